@@ -1,0 +1,23 @@
+"""Forebuy: how much to buy, how much to pre-order and what to charge when a cost moves.
+
+The names here are the public API. Each is imported on first use, so the command line starts fast.
+"""
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "load": "files.scenario",
+    "load_scenario": "files.scenario",
+    "solve": "solver",
+    "Policy": "solver",
+    "Problem": "model",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'forebuy' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"forebuy.{_HOMES[name]}"), name)

@@ -1,0 +1,1 @@
+"""The browser app: a form over the same functions as the command line."""

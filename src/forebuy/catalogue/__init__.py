@@ -1,0 +1,1 @@
+"""Many items planned at once, on Dask."""

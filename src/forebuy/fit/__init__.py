@@ -1,0 +1,1 @@
+"""Series in, cost process or demand curve out."""

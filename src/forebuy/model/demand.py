@@ -1,0 +1,181 @@
+"""Demand curves: the mean demand at a price, and the price that gives a mean demand."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Annotated, Literal, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import model_validator
+
+from forebuy.errors import InputError
+from forebuy.model.base import (
+    Array,
+    NonNegative,
+    NonNegativePerPeriod,
+    NumberPerPeriod,
+    Part,
+    Positive,
+    PositivePerPeriod,
+    in_period,
+    one_of,
+)
+from forebuy.model.noise import Noise
+
+# A normal factor with this standard deviation is negative about 3 times in 100,000.
+_WIDEST_NORMAL_FACTOR = 0.25
+
+
+class DemandCurve(Part):
+    """D = d·εm + εa, where the mean d falls with `price − pass_through·cost` (β).
+
+    `noise` is εa and `relative_noise` is εm. In whole units, d·εm is the mean of the count.
+    """
+
+    noise: Noise | None = None
+    relative_noise: Noise | None = None
+    pass_through: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _check_noise(self) -> Self:
+        factor = self.relative_noise
+        if factor and factor.whole_units:
+            remedy = "Move it to demand.noise, or use gamma here."
+            raise InputError(f"a factor cannot be {factor.distribution}", remedy, "relative_noise")
+        if factor and self.whole_units and _can_be_negative(factor):
+            raise InputError(
+                "this factor can make the mean of a count negative",
+                "Use gamma or lognormal relative noise with whole-unit demand.",
+                "relative_noise",
+            )
+        return self
+
+    @abstractmethod
+    def _demand(self, net_price: Array, period: int) -> Array:
+        """The curve, at the price net of what the market passes through."""
+
+    @abstractmethod
+    def _net_price(self, demand: Array, period: int) -> Array:
+        """The curve's inverse. It may be infinite where no price gives `demand`."""
+
+    @property
+    def whole_units(self) -> bool:
+        """Whether demand, and with it every order, comes in whole units."""
+        return self.noise is not None and self.noise.whole_units
+
+    def mean_at(self, price: ArrayLike, cost: ArrayLike = 0.0, period: int = 0) -> Array:
+        """Mean demand at `price` when the spot cost is `cost`."""
+        net = np.asarray(price, dtype=float) - self.pass_through * np.asarray(cost, dtype=float)
+        with np.errstate(divide="ignore", over="ignore"):
+            return self._demand(net, period)
+
+    def price_for(self, demand: ArrayLike, cost: ArrayLike = 0.0, period: int = 0) -> Array:
+        """The price at which mean demand is `demand`."""
+        with np.errstate(divide="ignore", over="ignore"):
+            net = self._net_price(np.asarray(demand, dtype=float), period)
+        return np.asarray(net + self.pass_through * np.asarray(cost, dtype=float))
+
+    def sd_at(self, demand: ArrayLike, period: int = 0) -> Array:
+        """The standard deviation of demand when its mean is `demand`."""
+        mean = np.asarray(demand, dtype=float)
+        added = self.noise.sd_at(mean, period) if self.noise else 0.0
+        factor = self.relative_noise.sd_at(1.0, period) if self.relative_noise else 0.0
+        return np.asarray(np.hypot(added, factor * mean))
+
+
+def _can_be_negative(factor: Noise) -> bool:
+    widest = float(np.max(factor.sd or 0.0))
+    return {
+        "normal": widest > _WIDEST_NORMAL_FACTOR,
+        "uniform": widest > 3**-0.5,
+        "empirical": bool(factor.centred_residuals.min() < -1),
+    }.get(factor.distribution, False)
+
+
+class LinearDemand(DemandCurve):
+    """d = intercept − slope·price, and never below 0."""
+
+    curve: Literal["linear"] = "linear"
+    intercept: NonNegativePerPeriod
+    slope: PositivePerPeriod
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        line = in_period(self.intercept, period) - in_period(self.slope, period) * net_price
+        return np.maximum(line, 0.0)
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        return (in_period(self.intercept, period) - demand) / in_period(self.slope, period)
+
+
+class IsoelasticDemand(DemandCurve):
+    """d = scale·price^−elasticity."""
+
+    curve: Literal["isoelastic"] = "isoelastic"
+    scale: PositivePerPeriod
+    elasticity: Positive
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        return in_period(self.scale, period) * np.maximum(net_price, 0.0) ** -self.elasticity
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        return (in_period(self.scale, period) / demand) ** (1 / self.elasticity)
+
+
+class ExponentialDemand(DemandCurve):
+    """d = scale·exp(−sensitivity·price)."""
+
+    curve: Literal["exponential"] = "exponential"
+    scale: PositivePerPeriod
+    sensitivity: PositivePerPeriod
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        decay = np.exp(-in_period(self.sensitivity, period) * net_price)
+        return in_period(self.scale, period) * decay
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        return np.log(in_period(self.scale, period) / demand) / in_period(self.sensitivity, period)
+
+
+class LogitDemand(DemandCurve):
+    """d = scale / (1 + exp(sensitivity·(price − midpoint))); `scale` is the whole market."""
+
+    curve: Literal["logit"] = "logit"
+    scale: PositivePerPeriod
+    sensitivity: PositivePerPeriod
+    midpoint: NumberPerPeriod
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        gap = net_price - in_period(self.midpoint, period)
+        odds = np.exp(in_period(self.sensitivity, period) * gap)
+        return in_period(self.scale, period) / (1 + odds)
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        odds = np.maximum(in_period(self.scale, period) / demand - 1, 0.0)
+        gap: Array = np.log(odds) / in_period(self.sensitivity, period)
+        return in_period(self.midpoint, period) + gap
+
+
+class FixedDemand(DemandCurve):
+    """d = mean, whatever the price."""
+
+    curve: Literal["fixed"] = "fixed"
+    mean: NonNegativePerPeriod
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        return np.full(net_price.shape, in_period(self.mean, period))
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        return np.full(demand.shape, np.inf)
+
+
+Demand: TypeAlias = LinearDemand | IsoelasticDemand | ExponentialDemand | LogitDemand | FixedDemand
+
+DEMAND_CURVES: dict[str, type[Part]] = {
+    "linear": LinearDemand,
+    "isoelastic": IsoelasticDemand,
+    "exponential": ExponentialDemand,
+    "logit": LogitDemand,
+    "fixed": FixedDemand,
+}
+DemandTable = Annotated[Demand, one_of("curve", DEMAND_CURVES)]

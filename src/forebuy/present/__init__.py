@@ -1,0 +1,1 @@
+"""Results as terminal text, charts and HTML reports."""
