@@ -1,0 +1,43 @@
+"""Timing, and a measured figure beside its target."""
+
+import statistics
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+REFERENCE = Path(__file__).resolve().parent.parent / "tests" / "reference"
+
+
+@dataclass(frozen=True)
+class Measurement:
+    """One figure, with the limits that it should keep."""
+
+    name: str
+    value: float
+    unit: str = "x"
+    at_most: float | None = None
+    at_least: float | None = None
+
+    @property
+    def missed(self) -> bool:
+        too_high = self.at_most is not None and not self.value <= self.at_most
+        return too_high or (self.at_least is not None and not self.value >= self.at_least)
+
+    def __str__(self) -> str:
+        limits = (("at most", self.at_most), ("at least", self.at_least))
+        target = ", ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
+        verdict = f"{'MISSED' if self.missed else 'met'}: {target}" if target else ""
+        return f"{self.name:<66}{self.value:>10.4g} {self.unit:<4} {verdict}".rstrip()
+
+
+def seconds(job: Callable[[], object], repeats: int = 5, warm_up: bool = True) -> float:
+    """The median time of `job`."""
+    if warm_up:
+        job()
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        job()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)

@@ -1,0 +1,6 @@
+"""`python -m forebuy`."""
+
+from forebuy.cli.main import main
+
+if __name__ == "__main__":
+    main()

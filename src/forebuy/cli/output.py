@@ -1,0 +1,51 @@
+"""Where a command's words go: results to stdout, progress and warnings to stderr."""
+
+from __future__ import annotations
+
+import json
+import math
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from forebuy.present.terminal import print_summary, printable
+from forebuy.summary import Progress, Result
+
+
+def show(result: Result, as_json: bool) -> None:
+    """Print `result` for a person or for a program."""
+    if not as_json:
+        print_summary(result.summary())
+        return
+    fields = result.to_dict()
+    for warning in fields.get("warnings", ()):
+        tell(f"Warning: {warning}")
+    print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
+
+
+def tell(message: str) -> None:
+    """Say something that is not the result."""
+    print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress]:
+    """A progress callback, drawn as a bar with the time left when stderr is a terminal."""
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
+    with Bar(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _strict_json(value: Any) -> Any:
+    """JSON has no NaN, no infinity and no NumPy types."""
+    if isinstance(value, dict):
+        return {key: _strict_json(inner) for key, inner in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict_json(inner) for inner in value]
+    if hasattr(value, "tolist"):
+        return _strict_json(value.tolist())
+    return None if isinstance(value, float) and not math.isfinite(value) else value

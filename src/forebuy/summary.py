@@ -1,0 +1,136 @@
+"""A result in a buyer's words, ready for a terminal, a page or a notebook to lay out.
+
+Every string here is plain text. Whatever shows it must escape it.
+"""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+Progress = Callable[[int, int], None]
+"""Called by long runs with the steps done and the steps in all."""
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One headline figure."""
+
+    label: str
+    value: str
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A small table of formatted cells."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Summary:
+    """Read from the top: facts, paragraphs, warnings, tables, then the small print."""
+
+    title: str
+    facts: Sequence[Fact] = ()
+    paragraphs: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    tables: Sequence[Table] = ()
+    notes: Sequence[str] = ()
+
+    def __str__(self) -> str:
+        facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in self.facts]
+        warnings = [f"Warning: {warning}" for warning in self.warnings]
+        tables = [_table_text(table) for table in self.tables]
+        return "\n".join([self.title, *facts, *self.paragraphs, *warnings, *tables, *self.notes])
+
+    def _repr_html_(self) -> str:
+        facts = "".join(
+            f"<li>{escape(fact.label)}: <b>{escape(fact.value)}</b> {escape(fact.note)}</li>"
+            for fact in self.facts
+        )
+        return "".join(
+            [
+                f"<h3>{escape(self.title)}</h3><ul>{facts}</ul>",
+                *(f"<p>{escape(text)}</p>" for text in self.paragraphs),
+                *(f"<p><b>Warning:</b> {escape(text)}</p>" for text in self.warnings),
+                *(_table_html(table) for table in self.tables),
+                *(f"<p><small>{escape(text)}</small></p>" for text in self.notes),
+            ]
+        )
+
+
+class Result(ABC):
+    """What a command computes. It prints its own summary, also in a notebook."""
+
+    @abstractmethod
+    def summary(self) -> Summary:
+        """The result in plain words."""
+
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+
+    def __str__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`value` to about `digits` significant digits, with thousands separators."""
+    if math.isnan(value):
+        return "n/a"
+    if value == 0 or math.isinf(value):
+        return "0" if value == 0 else str(value)
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -7 <= magnitude < 15:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def money(value: float, currency: str = "", digits: int = 4) -> str:
+    """An amount with its currency: a sign goes before the figure, a code after it."""
+    figure = number(abs(value), digits)
+    if 0.1 <= abs(value) < 1000 and len(figure.partition(".")[2]) < 2:
+        figure = f"{abs(value):.2f}"
+    sign = "-" if value < 0 else ""
+    if len(currency) == 1 and not currency.isalpha():
+        return f"{sign}{currency}{figure}"
+    return f"{sign}{figure} {currency}".rstrip()
+
+
+def quantity(value: float, unit: str = "", digits: int = 4) -> str:
+    """A quantity with its unit."""
+    return f"{number(value, digits)} {unit or 'units'}"
+
+
+def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
+    """A share of 1 as a percentage."""
+    return "n/a" if math.isnan(share) else f"{share:{'+' if signed else ''}z.{decimals}%}"
+
+
+def _table_text(table: Table) -> str:
+    lines = [table.header, *table.rows]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    body = ["  ".join(map(str.rjust, line, widths)) for line in lines]
+    return "\n".join([table.title, *body, table.note]).strip("\n")
+
+
+def _table_html(table: Table) -> str:
+    def line(cells: Sequence[str], tag: str) -> str:
+        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    rows = line(table.header, "th") + "".join(line(row, "td") for row in table.rows)
+    note = f"<p><small>{escape(table.note)}</small></p>" if table.note else ""
+    return f"<table><caption>{escape(table.title)}</caption>{rows}</table>{note}"
