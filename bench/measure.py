@@ -1,6 +1,8 @@
 """Timing, and a measured figure beside its target."""
 
 import statistics
+import subprocess
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -41,3 +43,12 @@ def seconds(job: Callable[[], object], repeats: int = 5, warm_up: bool = True) -
         job()
         times.append(time.perf_counter() - start)
     return statistics.median(times)
+
+
+def peak_megabytes(source: str) -> float:
+    """The peak resident memory of a fresh Python process that runs `source`."""
+    # The child reads its own high-water mark: ru_maxrss would start from this process's.
+    report = "\nprint(open('/proc/self/status').read().split('VmHWM:')[1].split()[0])"
+    command = [sys.executable, "-c", source + report]
+    output = subprocess.run(command, check=True, capture_output=True, text=True).stdout
+    return int(output.split()[-1]) / 1024
