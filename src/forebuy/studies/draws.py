@@ -1,0 +1,116 @@
+"""Random costs and demands, drawn from the model's definitions and not from any grid.
+
+Each function takes its `luck` as a few whole numbers, like (seed, period). The same luck gives
+each path the same fortune whatever its mean demand, so policies that charge different prices
+still meet the same good and bad periods.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from forebuy.model import Array, ContinuousCost, MeanRevertingCost, Noise, Problem, in_period
+
+_COST, _FACTOR, _SCATTER = range(3)
+
+
+def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[int]) -> Array:
+    """The cost that follows each of `period`'s costs."""
+    process, rng = problem.cost, np.random.default_rng([_COST, *luck])
+    if isinstance(process, ContinuousCost):
+        if isinstance(process, MeanRevertingCost):
+            cost = cost ** (1 - process.reversion) * process.long_run**process.reversion
+        shock = process.volatility * rng.standard_normal(cost.shape) - process.volatility**2 / 2
+        return np.asarray(cost * np.exp(process.drift + shock))
+    distinct, row = np.unique(cost, return_inverse=True)
+    running = np.cumsum(process.chances(distinct, period), axis=1)
+    # Row r is moved to [2r, 2r + 1], so one search serves every path.
+    ladder = running / running[:, -1:] + 2 * np.arange(len(distinct))[:, None]
+    rung = np.searchsorted(ladder.ravel(), 2 * row + _open_uniform(rng, cost.shape))
+    return np.asarray(process.levels_in(period + 1)[rung % ladder.shape[1]])
+
+
+def draw_demand(problem: Problem, mean: Array, period: int, luck: Sequence[int]) -> Array:
+    """D = d·εm + εa for each mean demand d. It is not cut off at 0."""
+    noise, factor = problem.demand.noise, problem.demand.relative_noise
+    scaled = mean
+    if factor is not None:
+        rng = np.random.default_rng([_FACTOR, *luck])
+        scaled = mean * _around(np.ones(mean.shape), factor, period, rng)
+    if noise is None:
+        return scaled
+    rng = np.random.default_rng([_SCATTER, *luck])
+    if noise.whole_units:
+        return _count(np.maximum(scaled, 0.0), noise.dispersion_at(mean, period), rng)
+    return scaled - mean + _around(mean, noise, period, rng)
+
+
+def _open_uniform(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
+    return np.asarray(np.maximum(rng.random(shape), 1e-12))
+
+
+def _around(centre: Array, noise: Noise, period: int, rng: np.random.Generator) -> Array:
+    """One draw with each `centre` as its mean."""
+    if noise.distribution == "empirical":
+        return centre + rng.choice(noise.centred_residuals, centre.shape)
+    sd = in_period(noise.sd or 0.0, period)
+    if sd == 0:
+        return centre
+    if noise.distribution == "normal":
+        return centre + sd * rng.standard_normal(centre.shape)
+    if noise.distribution == "uniform":
+        return centre + sd * 3**0.5 * rng.uniform(-1, 1, centre.shape)
+    squared_spread = (sd / np.maximum(centre, sd * 1e-100)) ** 2
+    if noise.distribution == "gamma":
+        return centre * squared_spread * _gamma(1 / squared_spread, rng)
+    variance = np.log1p(squared_spread)
+    shock = np.sqrt(variance) * rng.standard_normal(centre.shape) - variance / 2
+    return np.asarray(centre * np.exp(shock))
+
+
+def _gamma(shape: Array, rng: np.random.Generator) -> Array:
+    """Gamma draws of scale 1, by Marsaglia and Tsang's method.
+
+    NumPy's own sampler uses a varying count of random numbers a draw, so one path's shape would
+    change the luck of all later paths; SciPy's inverse is ten times slower.
+    """
+    normal, uniform = rng.standard_normal(shape.shape), _open_uniform(rng, (2, *shape.shape))
+    is_small = shape < 1
+    mode = shape + is_small - 1 / 3
+    cube = np.maximum(1 + normal / np.sqrt(9 * mode), 1e-100) ** 3
+    rejected = np.log(uniform[0]) >= normal**2 / 2 + mode * (1 - cube + np.log(cube))
+    draws = mode * cube
+    draws[rejected] = rng.standard_gamma((shape + is_small)[rejected])
+    draws[is_small] *= uniform[1][is_small] ** (1 / shape[is_small])
+    return np.asarray(draws)
+
+
+def _count(mean: Array, dispersion: Array, rng: np.random.Generator) -> Array:
+    """A negative binomial count is a Poisson count whose mean is gamma distributed."""
+    from scipy.special import ndtri, pdtr
+
+    chance = _open_uniform(rng, mean.shape)
+    if dispersion.any():
+        spread = np.maximum(dispersion, 1e-12)
+        mean = mean * spread * _gamma(1 / spread, rng)
+    normal = ndtri(chance)
+    guess = np.maximum(np.rint(mean + np.sqrt(mean) * normal + (normal**2 - 1) / 6), 0.0)
+    return _first_count(guess, lambda count, at: pdtr(count, mean[at]) >= chance[at])
+
+
+def _first_count(guess: Array, is_enough: Callable[[Array, Any], Any]) -> Array:
+    """The smallest count that is enough, walking from a `guess` that is seldom 2 away."""
+    count = guess.copy()
+    enough = is_enough(count, ...)
+    rising, falling = ~enough & (count < 2**52), enough & (count > 0) & (count < 2**52)
+    while rising.any():
+        count[rising] += 1
+        rising[rising] = ~is_enough(count[rising], rising)
+    while falling.any():
+        falling[falling] = is_enough(count[falling] - 1, falling)
+        count[falling] -= 1
+        falling &= count > 0
+    return count
