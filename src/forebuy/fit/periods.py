@@ -1,0 +1,91 @@
+"""Dates as numbered periods, and a series as one value a period.
+
+Weeks run from Monday to Sunday. An index of plain numbers counts periods as it stands.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.errors import InputError
+from forebuy.model import Period
+
+DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
+
+_DAYS_FROM_MONDAY_TO_EPOCH = 3
+_WEEKEND_DAYS = 3
+
+
+def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
+    """The period of each date, counted so that neighbouring periods differ by 1.
+
+    Without a `period`, one period is the usual spacing of the dates.
+    """
+    if not isinstance(index, pd.DatetimeIndex):
+        return np.asarray(index, dtype=np.int64)
+    dates = _days(index)
+    days, months = dates.astype(np.int64), dates.astype("datetime64[M]").astype(np.int64)
+    if period is None:
+        steps = np.round(np.diff(days, prepend=days[:1]) / spacing_days(index))
+        return np.cumsum(steps).astype(np.int64)
+    weeks = (days + _DAYS_FROM_MONDAY_TO_EPOCH) // 7
+    return {"day": days, "week": weeks, "month": months, "quarter": months // 3}[period]
+
+
+def spacing_days(index: pd.DatetimeIndex) -> float:
+    """The usual number of days from one date to the next."""
+    steps = np.diff(np.unique(_days(index))).astype(float)
+    return float(np.median(steps)) if steps.size else 1.0
+
+
+def natural_period(index: pd.Index) -> Period | None:
+    """The period that the dates are spaced by, or None if it has no name."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return None
+    spacing = spacing_days(index)
+    return next((name for name, days in DAYS_IN.items() if 0.8 <= spacing / days <= 1.25), None)
+
+
+def last_per_period(values: pd.Series, period: Period | None) -> pd.Series:
+    """Each period's last value under its own date. `values` are in date order."""
+    numbers = period_numbers(values.index, period)
+    return values[np.diff(numbers, append=numbers[-1:] + 1) != 0]
+
+
+def check_spacing(index: pd.Index, period: Period | None) -> None:
+    """Refuse dates that lie further apart than `period`. Gaps alone do not count as that."""
+    if period is None or not isinstance(index, pd.DatetimeIndex):
+        return
+    steps = np.diff(np.unique(period_numbers(index, period)))
+    if steps.size and np.mean(steps == 1) < 0.25:
+        found = natural_period(index)
+        spacing = f"one value a {found}" if found else f"a value every {spacing_days(index):g} days"
+        longer = f'period = "{found}"' if found else "a longer period"
+        raise InputError(
+            f"the history has {spacing}, which is coarser than the period of a {period}",
+            f"Use {longer}, or give a history with a value every {period}.",
+        )
+
+
+def ends_mid_period(index: pd.Index, period: Period | None) -> bool:
+    """Whether more values are still to come in the period of the last date."""
+    if period is None or not isinstance(index, pd.DatetimeIndex):
+        return False
+    spacing = spacing_days(index)
+    if spacing > DAYS_IN[period] / 2:
+        return False
+    next_date = index[-1] + pd.Timedelta(days=max(spacing, _WEEKEND_DAYS))
+    last, following = period_numbers(pd.DatetimeIndex([index[-1], next_date]), period)
+    return bool(last == following)
+
+
+def date_text(label: object) -> str:
+    """An ISO date, or the period's number."""
+    return label.date().isoformat() if isinstance(label, pd.Timestamp) else f"period {label}"
+
+
+def _days(index: pd.DatetimeIndex) -> NDArray[np.datetime64]:
+    local = index if index.tz is None else index.tz_localize(None)
+    return local.to_numpy().astype("datetime64[D]")
