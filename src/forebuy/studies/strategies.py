@@ -1,0 +1,100 @@
+"""A problem with less freedom: one channel instead of two, or a rule instead of a free price."""
+
+from __future__ import annotations
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forebuy.errors import InputError
+from forebuy.model import Array, Price, Problem
+from forebuy.model.base import Number
+from forebuy.studies.outlook import expected_costs, lumpy_features
+from forebuy.studies.search import Optimum, best_value
+
+Sourcing: TypeAlias = Literal["spot", "forward", "both", "none"]
+PriceRule: TypeAlias = Literal["static", "markup", "margin"]
+
+_SCAN_POINTS = 11
+_LUMPY_SCAN_POINTS = 25
+_ENDLESS_OUTLOOK = 52
+_SAMPLED_PERIODS = 52
+
+
+class _CostPlus(Price):
+    """The price `times`·cost + `plus`, held within the range so that it competes fairly."""
+
+    times: Number = 1.0
+    plus: Number = 0.0
+
+    @property
+    def is_free(self) -> bool:
+        return False
+
+    def bounds(self, cost: ArrayLike) -> tuple[Array, Array]:
+        wanted = self.times * np.asarray(cost, dtype=float) + self.plus
+        price: Array = np.clip(wanted, *super().bounds(cost))
+        return price, price
+
+
+def sourcing_variants(problem: Problem) -> dict[Sourcing, Problem]:
+    """The problem with each choice among its open channels. The last is the problem itself."""
+    if problem.forward is None or not problem.forward.is_open:
+        return {"spot" if problem.spot.is_open else "none": problem}
+    if not problem.spot.is_open:
+        return {"forward": problem}
+    return {
+        "spot": problem.replace(forward=None),
+        "forward": problem.replace(spot=problem.spot.replace(enabled=False)),
+        "both": problem,
+    }
+
+
+def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
+    """The problem with one price for ever, or a fixed markup or margin on the spot cost."""
+    if rule == "static":
+        return problem.replace(price=Price(fixed=value))
+    if problem.price is None or not problem.price.is_free:
+        return problem.replace(price=Price(**{rule: value}))
+    terms = {"times": 1 + value} if rule == "markup" else {"plus": value}
+    return problem.replace(price=_CostPlus(**dict(problem.price), **terms))
+
+
+def best_price_rule(problem: Problem, rule: PriceRule, tolerance: float = 1e-4) -> Optimum:
+    """The static price, markup or margin that earns the most."""
+    return best_value(
+        lambda value: with_price_rule(problem, rule, value), _candidates(problem, rule), tolerance
+    )
+
+
+def _candidates(problem: Problem, rule: PriceRule) -> Array:
+    """Values to scan: some evenly over the range, more where sales would earn something.
+
+    The range holds every price that is allowed today or at a cost expected later.
+    """
+    outlook = expected_costs(problem, (problem.periods or _ENDLESS_OUTLOOK) - 1)
+    periods = np.unique(np.linspace(0, len(outlook) - 1, _SAMPLED_PERIODS).astype(int))
+    if rule == "markup":
+        periods = periods[outlook[periods] > 1e-200]
+        if not periods.size:
+            raise InputError("a markup on a cost of 0 sets no price", "Use a margin.", "markup")
+    costs = outlook[periods]
+    # In every rule, price = base + scale·value.
+    base = 0 * costs if rule == "static" else costs
+    scale = costs if rule == "markup" else np.ones(len(costs))
+    lowest, highest = problem.price_bounds(costs)
+    low, high = ((lowest - base) / scale).min(), ((highest - base) / scale).max()
+    shares = np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-12, 1, 800))
+    values = low + (high - low) * shares
+    earnings = np.zeros(len(values))
+    for index, period in enumerate(periods):
+        prices, cost = base[index] + scale[index] * values, costs[index]
+        sales = problem.demand.mean_at(prices, cost, int(period))
+        earnings += np.maximum(prices - cost, 0.0) * np.where(np.isfinite(sales), sales, 0.0)
+    weight = shares
+    if earnings.any():
+        earned = np.cumsum((earnings / earnings.max()) ** 2 * np.diff(shares, prepend=0.0))
+        weight = (shares + earned / (earned[-1] or 1.0)) / 2
+    count = _LUMPY_SCAN_POINTS if lumpy_features(problem) else _SCAN_POINTS
+    return np.r_[low, np.interp(np.linspace(0, 1, count)[1:-1], weight, values), high]
