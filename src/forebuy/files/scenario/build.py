@@ -1,0 +1,162 @@
+"""From a scenario's tables to the problem that they describe."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from forebuy.errors import InputError
+from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
+from forebuy.files.scenario.keys import FORMAT, check_format, check_keys
+from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
+from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
+
+if TYPE_CHECKING:
+    from forebuy.files.tables import Reading
+    from forebuy.fit.cost import CostFit
+    from forebuy.fit.demand import DemandFit
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """A problem, the `tables` that it was written as, and the fits that filled them in."""
+
+    problem: Problem
+    tables: Mapping[str, Any] = field(repr=False)
+    name: str
+    cost_history: Reading | None = field(repr=False)
+    cost_fit: CostFit | None = field(repr=False)
+    demand_fit: DemandFit | None = field(repr=False)
+    inputs: tuple[Path, ...]
+    warnings: tuple[str, ...]
+    _open_file: OpenFile = field(repr=False)
+    _cache: FitCache = field(repr=False)
+
+    @property
+    def cost_reason(self) -> str:
+        """Which model was fitted to the cost history and why. It is empty without a history."""
+        if self.cost_fit is None:
+            return ""
+        stated = ", ".join(stated_values(self.tables["cost"]))
+        replaced = f" The scenario's own values replace the fitted ones for: {stated}."
+        return self.cost_fit.reason + (replaced if stated else "")
+
+    def with_values(self, changes: Mapping[str, Any]) -> Scenario:
+        """A checked copy with values changed by dotted key. Only what changes is fitted again."""
+        tables = set_dotted(self.tables, changes)
+        return build_scenario(tables, self._open_file, self.name, self._cache)
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """The problem in a scenario file."""
+    return load_scenario(path).problem
+
+
+def load_scenario(
+    path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    """A scenario file with its fits, after any `changes` by dotted key."""
+    file = Path(path)
+    tables = parse_toml(read_start(file, MAX_BYTES + 1), str(file))
+    try:
+        tables = set_dotted(tables, changes or {})
+    except InputError as error:
+        raise error.in_file(file) from None
+    return build_scenario(tables, _Folder(file.absolute()), str(file))
+
+
+def build_scenario(
+    tables: Mapping[str, Any], open_file: OpenFile, name: str = "", cache: FitCache | None = None
+) -> Scenario:
+    """The scenario of `tables`. It reaches data only through `open_file(history)`.
+
+    Errors name the file `name`. Scenarios that share a `cache` read and fit a history once.
+    """
+    try:
+        return _build(tables, open_file, name, cache or FitCache())
+    except InputError as error:
+        raise error.in_file(name) from None
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """Up to `size` bytes of the file that was given as a scenario."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except FileNotFoundError:
+        cause, remedy = "no such file", "Check the path, or run `forebuy init DIR` to write one."
+    except OSError as error:
+        cause, remedy = f"cannot be read ({error.strerror})", "Check the path and its permissions."
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        cause, remedy = "this is a folder", f"Name the file in it, like {path / 'scenario.toml'}."
+    raise InputError(cause, remedy, file=str(path))
+
+
+@dataclass(frozen=True)
+class _Folder:
+    """Finds files relative to a scenario file."""
+
+    scenario: Path
+
+    def __call__(self, name: str) -> Path:
+        # A scenario written on Windows should also run elsewhere.
+        return self.scenario.parent / os.path.expanduser(name.replace("\\", "/"))  # noqa: PTH111
+
+
+def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: FitCache) -> Scenario:
+    check_format(tables.get("format", FORMAT))
+    check_keys(tables)
+    values = {key: value for key, value in tables.items() if key != "format"}
+    cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
+    reading = cost_fit = demand_fit = None
+    if cost or demand:
+        timing = _timing(values)
+        period = timing.period
+        if cost:
+            reading, cost_fit = cache.cost(cost, open_file, period)
+            values["cost"] = with_stated_values(cost_fit.process, cost)
+            if isinstance(now := values.get("now", {}), Mapping):
+                values["now"] = {"cost": cost_fit.last_cost, **now}
+            values["period"] = period = period or cost_fit.period
+        if demand:
+            costs = None if reading is None else reading.values
+            demand_fit = cache.demand(demand, open_file, period, timing.horizon, costs)
+            values["demand"] = demand_fit.demand
+            values.setdefault("price", demand_fit.price)
+    problem = Problem(**values)
+    fits = (reading, cost_fit, demand_fit)
+    warnings = [text for fit in fits if fit is not None for text in fit.warnings]
+    if demand_fit and demand_fit.price and _range_without_curve(problem):
+        problem = problem.replace(price=demand_fit.price)
+        warnings.append(
+            "The sales history gave no demand curve, so the [price] range is set aside and the "
+            "price is held where it last was."
+        )
+    inputs = _inputs(open_file, cost or {}, demand or {})
+    unique = tuple(dict.fromkeys(warnings))
+    return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache)
+
+
+def _range_without_curve(problem: Problem) -> bool:
+    """Whether the top of the price range would look like free money."""
+    has_range = problem.price is not None and problem.price.is_free
+    return has_range and isinstance(problem.demand, FixedDemand)
+
+
+def _with_history(table: Any) -> Mapping[str, Any] | None:
+    return table if isinstance(table, Mapping) and "history" in table else None
+
+
+def _timing(values: Mapping[str, Any]) -> Problem:
+    """A bare problem with the scenario's period and horizon, which a fit needs checked first."""
+    timing = {key: values[key] for key in ("period", "horizon") if key in values}
+    return Problem(**timing, cost=ConstantCost(level=0), demand=FixedDemand(mean=0))
+
+
+def _inputs(open_file: OpenFile, *tables: Mapping[str, Any]) -> tuple[Path, ...]:
+    names = [table[key] for table in tables for key in table if key.endswith("history")]
+    own = [open_file.scenario] if isinstance(open_file, _Folder) else []
+    return tuple(path for path in [*own, *map(open_file, names)] if isinstance(path, Path))

@@ -1,0 +1,87 @@
+"""Which keys a scenario may have, and where an unknown one was probably meant to be."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from forebuy.errors import InputError
+from forebuy.model import Contract, End, Forward, Noise, Now, Price, Problem, Spot, Stock
+from forebuy.model.base import Part, nearest_key_remedy
+from forebuy.model.costs import COST_MODELS
+from forebuy.model.demand import DEMAND_CURVES
+
+FORMAT = 1
+READ_KEYS = ("sheet", "date_column", "date_order", "decimal", "encoding")
+COST_HISTORY_KEYS = ("history", "column", *READ_KEYS)
+
+
+def _fields(*parts: type[Part]) -> list[str]:
+    return list(dict.fromkeys(key for part in parts for key in part.model_fields))
+
+
+KNOWN_KEYS = {
+    "": ["format", *_fields(Problem)],
+    "now": _fields(Now),
+    "cost": [*_fields(*COST_MODELS.values()), *COST_HISTORY_KEYS],
+    "demand": [*_fields(*DEMAND_CURVES.values()), "history"],
+    "demand.noise": _fields(Noise),
+    "demand.relative_noise": _fields(Noise),
+    "price": _fields(Price),
+    "stock": _fields(Stock),
+    "spot": _fields(Spot),
+    # A pre-order price that is a function can only come from Python.
+    "forward": [key for key in _fields(Forward) if key != "price"],
+    "contract": _fields(Contract),
+    "end": _fields(End),
+}
+
+
+def check_format(version: Any) -> None:
+    """Refuse a file that a later Forebuy wrote."""
+    if type(version) is not int or version < 1:
+        cause = f"{repr(version)[:40]} is not a format number"
+        raise InputError(cause, f"Give {FORMAT}, or remove the key.", "format")
+    if version > FORMAT:
+        cause = f"format {version} is newer than this Forebuy reads (up to {FORMAT})"
+        raise InputError(cause, "Upgrade Forebuy.", "format")
+
+
+def check_keys(values: Mapping[str, Any], table: str = "") -> None:
+    """Refuse the first unknown key, before a missing one can hide that it is only misspelt."""
+    known = KNOWN_KEYS[table]
+    if table == "demand" and not set(values) <= set(known):
+        known = [*known, *_sales_keys()]
+    for key, value in values.items():
+        dotted = f"{table}.{key}".lstrip(".")
+        if key not in known:
+            raise InputError("unknown key", _remedy(str(key), known), dotted)
+        if dotted in KNOWN_KEYS and isinstance(value, Mapping):
+            check_keys(value, dotted)
+    if table in ("cost", "demand") and "history" not in values:
+        kinds = COST_MODELS if table == "cost" else DEMAND_CURVES
+        _refuse_history_keys(values, _fields(*kinds.values()), table)
+
+
+def _sales_keys() -> Iterable[str]:
+    from forebuy.files.histories import HISTORY_KEYS
+
+    return HISTORY_KEYS
+
+
+def _refuse_history_keys(values: Mapping[str, Any], own: list[str], table: str) -> None:
+    for key, value in values.items():
+        if key not in own or (key in ("model", "curve") and str(value) == "auto"):
+            remedy = f'Add history = "FILE" to [{table}], or state the values instead.'
+            raise InputError("this needs a history to read", remedy, f"{table}.{key}")
+
+
+def _remedy(key: str, known: list[str]) -> str:
+    homes = [table for table, keys in KNOWN_KEYS.items() if key in keys]
+    if key in KNOWN_KEYS and key != "cost":
+        return f"Write it as a heading of its own: [{key}]."
+    if homes == [""]:
+        return "It belongs at the top of the file, above the first [table] heading."
+    if homes:
+        return f"It belongs under {' or '.join(f'[{table}]' for table in homes if table)}."
+    return nearest_key_remedy(key, known)
