@@ -59,6 +59,10 @@ class DemandCurve(Part):
     def _net_price(self, demand: Array, period: int) -> Array:
         """The curve's inverse. It may be infinite where no price gives `demand`."""
 
+    @abstractmethod
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        """The net price that maximises (net price − `net_cost`)·d."""
+
     @property
     def whole_units(self) -> bool:
         """Whether demand, and with it every order, comes in whole units."""
@@ -75,6 +79,12 @@ class DemandCurve(Part):
         with np.errstate(divide="ignore", over="ignore"):
             net = self._net_price(np.asarray(demand, dtype=float), period)
         return np.asarray(net + self.pass_through * np.asarray(cost, dtype=float))
+
+    def best_price(self, cost: ArrayLike, period: int = 0) -> Array:
+        """The price that earns most on units bought at `cost`, before any bound."""
+        spot = np.asarray(cost, dtype=float)
+        passed_on = self.pass_through * spot
+        return np.asarray(self._best_net_price(spot - passed_on, period) + passed_on)
 
     def sd_at(self, demand: ArrayLike, period: int = 0) -> Array:
         """The standard deviation of demand when its mean is `demand`."""
@@ -107,6 +117,9 @@ class LinearDemand(DemandCurve):
     def _net_price(self, demand: Array, period: int) -> Array:
         return (in_period(self.intercept, period) - demand) / in_period(self.slope, period)
 
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        return (self._net_price(np.zeros(()), period) + net_cost) / 2
+
 
 class IsoelasticDemand(DemandCurve):
     """d = scale·price^−elasticity."""
@@ -120,6 +133,11 @@ class IsoelasticDemand(DemandCurve):
 
     def _net_price(self, demand: Array, period: int) -> Array:
         return (in_period(self.scale, period) / demand) ** (1 / self.elasticity)
+
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        if self.elasticity <= 1:
+            return np.full(net_cost.shape, np.inf)
+        return net_cost * self.elasticity / (self.elasticity - 1)
 
 
 class ExponentialDemand(DemandCurve):
@@ -136,6 +154,9 @@ class ExponentialDemand(DemandCurve):
     def _net_price(self, demand: Array, period: int) -> Array:
         return np.log(in_period(self.scale, period) / demand) / in_period(self.sensitivity, period)
 
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        return net_cost + 1 / in_period(self.sensitivity, period)
+
 
 class LogitDemand(DemandCurve):
     """d = scale / (1 + exp(sensitivity·(price − midpoint))); `scale` is the whole market."""
@@ -148,12 +169,19 @@ class LogitDemand(DemandCurve):
     def _demand(self, net_price: Array, period: int) -> Array:
         gap = net_price - in_period(self.midpoint, period)
         odds = np.exp(in_period(self.sensitivity, period) * gap)
-        return in_period(self.scale, period) / (1 + odds)
+        return np.asarray(in_period(self.scale, period) / (1 + odds))
 
     def _net_price(self, demand: Array, period: int) -> Array:
         odds = np.maximum(in_period(self.scale, period) / demand - 1, 0.0)
         gap: Array = np.log(odds) / in_period(self.sensitivity, period)
         return in_period(self.midpoint, period) + gap
+
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        from scipy.special import wrightomega
+
+        sensitivity = in_period(self.sensitivity, period)
+        odds = wrightomega(sensitivity * (in_period(self.midpoint, period) - net_cost) - 1)
+        return np.asarray(net_cost + (1 + odds) / sensitivity)
 
 
 class FixedDemand(DemandCurve):
@@ -167,6 +195,9 @@ class FixedDemand(DemandCurve):
 
     def _net_price(self, demand: Array, period: int) -> Array:
         return np.full(demand.shape, np.inf)
+
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        return np.full(net_cost.shape, np.inf)
 
 
 Demand: TypeAlias = LinearDemand | IsoelasticDemand | ExponentialDemand | LogitDemand | FixedDemand

@@ -107,6 +107,11 @@ class Problem(Part):
             return np.zeros(np.shape(cost)), np.zeros(np.shape(cost))
         return self.price.bounds(cost)
 
+    def list_price(self, cost: ArrayLike, period: int) -> Array:
+        """The allowed price that earns most on units bought at `cost` (Theorem 4a)."""
+        low, high = self.price_bounds(cost)
+        return np.minimum(np.maximum(self.demand.best_price(cost, period), low), high)
+
     def can_preorder(self, period: int) -> bool:
         """Whether a pre-order can be placed in `period`."""
         is_last = self.periods is not None and period >= self.periods - 1

@@ -82,7 +82,7 @@ class Forward(Channel):
         """What one pre-ordered unit costs at each spot cost. It is never below 0."""
         spot = np.asarray(cost, dtype=float)
         if self.price is None:
-            return np.maximum(self.cost_ratio * spot + self.premium, 0.0)
+            return np.asarray(np.maximum(self.cost_ratio * spot + self.premium, 0.0))
         distinct, which = np.unique(spot, return_inverse=True)
         prices = np.array([float(self.price(level)) for level in distinct.tolist()])
         falls = np.diff(prices) < -_ROUNDING * prices[1:]

@@ -1,1 +1,36 @@
-"""The solver."""
+"""The solver: a problem in, its best policy out. Start reading at `recursion`."""
+
+from __future__ import annotations
+
+from forebuy.errors import InputError
+from forebuy.model import Problem
+from forebuy.solver.jit import on_compile
+from forebuy.solver.policy import Decision, Policy
+from forebuy.solver.refinement import refine, repeat
+
+__all__ = ["Decision", "Policy", "on_compile", "solve", "solve_like"]
+
+DEFAULT_TOLERANCE = 1e-4
+
+
+def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
+    """The best policy for `problem`.
+
+    `tolerance` is the error allowed in the expected profit, as a share of that profit or of one
+    period's turnover, whichever is larger.
+    """
+    if not isinstance(problem, Problem):
+        remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
+        raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
+    if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
+        remedy = "Give a share between 0 and 1, like 1e-4."
+        raise InputError(f"{tolerance!r} is not a usable tolerance", remedy, "tolerance")
+    return Policy(refine(problem, tolerance), tolerance)
+
+
+def solve_like(policy: Policy, problem: Problem) -> Policy:
+    """One pass over a slightly different `problem` on the grids of `policy`, for searches.
+
+    The error estimate is that of `policy`, so confirm a search's result with `solve`.
+    """
+    return Policy(repeat(policy._solution, problem), policy.tolerance)

@@ -1,0 +1,146 @@
+"""The value of every period on given grids: backward from the end, or until it settles.
+
+The cost moves whatever the firm does, so adding a function of the cost to the future changes no
+decision. Once a period's value differs from the next one's by only such a function, the policy
+has settled, and all earlier periods follow from the cost process alone. If the difference lies
+between low(c) and high(c), their discounted sums bound the error of stopping.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.model import Array, ContinuousCost
+from forebuy.solver.cost_lattice import CostLattice
+from forebuy.solver.grid import Region, StockGrid
+from forebuy.solver.jit import kernel
+from forebuy.solver.recursion import one_period
+from forebuy.solver.stage import Stage, build_stage
+
+# Averaging each iterate with the last one stops order cycles from ringing for ever.
+_UNDAMPED_ITERATIONS = 30
+_DAMPING = 0.7
+_ALMOST_ONE = 1 - 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Values:
+    """V by period, as `tables` with a row a cost level and a column a stock node.
+
+    `tables` starts at period `first`. A period t before it has `tables[0]` plus `offsets[t]`. An
+    endless horizon has one table and one row of offsets, which under no discount is the average
+    profit. `error` bounds what stopping early has changed, and `periods_run` counts the work.
+    """
+
+    lattice: CostLattice
+    grid: StockGrid
+    tables: list[Array]
+    first: int
+    offsets: Array
+    error: float = 0.0
+    periods_run: int = 0
+
+    def in_period(self, period: int) -> tuple[Array, Array]:
+        """The table of `period`, and what to add to each of its rows."""
+        if self.lattice.problem.periods is None:
+            return self.tables[0], self.offsets[0]
+        if period < self.first:
+            return self.tables[0], self.offsets[period]
+        table = self.tables[period - self.first]
+        return table, np.zeros(len(table))
+
+
+def induct(
+    lattice: CostLattice, grid: StockGrid, region: Region, allowance: float, most_periods: int
+) -> Values:
+    """Solve on these grids. Stopping early may cost `allowance` at the costs of `region`."""
+    if lattice.problem.periods is None:
+        return _endless(lattice, grid, region, allowance, most_periods)
+    return _backward(lattice, grid, region, allowance)
+
+
+def _backward(lattice: CostLattice, grid: StockGrid, region: Region, allowance: float) -> Values:
+    problem = lattice.problem
+    periods = problem.periods or 0
+    stationary = not problem.per_period_lengths()
+    lowest = grid.zero if problem.loses_sales else 0
+    weights = np.ones(1)
+    if isinstance(problem.cost, ContinuousCost) and region.highest_cost:
+        # Far above the likely costs everything is larger, and as much less likely.
+        weights = 1 / np.maximum(lattice.levels(0) / region.highest_cost, 1.0) ** 2
+
+    tables = [np.zeros((len(lattice.levels(periods)), grid.nodes))]
+    for period, stage in _stages_backward(lattice, grid, stationary):
+        tables.append(one_period(stage, tables[-1]))
+        if stationary and 1 < period < periods - 1:
+            middle, doubt = _change(tables[-1], tables[-2], lowest)
+            error = float((doubt * weights).max()) * period
+            if error <= allowance:
+                offsets = _accumulate(stage.chances, middle, period)
+                return Values(lattice, grid, tables[::-1], period, offsets, error, len(tables) - 1)
+    return Values(lattice, grid, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
+
+
+def _stages_backward(
+    lattice: CostLattice, grid: StockGrid, stationary: bool
+) -> Iterator[tuple[int, Stage]]:
+    problem = lattice.problem
+    last = (problem.periods or 0) - 1
+    same_costs = not problem.cost.per_period_lengths()
+    same_menu = same_costs and not problem.demand.per_period_lengths()
+    stage = build_stage(lattice, grid, lattice.levels(last), last)
+    yield last, stage
+    for period in range(last - 1, -1, -1):
+        if not stationary or period == last - 1:
+            menu, chances = stage.menu if same_menu else None, stage.chances if same_costs else None
+            stage = build_stage(lattice, grid, lattice.levels(period), period, menu, chances)
+        yield period, stage
+
+
+def _endless(
+    lattice: CostLattice, grid: StockGrid, region: Region, allowance: float, most_periods: int
+) -> Values:
+    problem, levels = lattice.problem, lattice.levels(0)
+    stage = build_stage(lattice, grid, levels, 0)
+    patience = _ALMOST_ONE if problem.maximises_average else 1.0
+    visits = np.linalg.inv(np.eye(len(levels)) - patience * stage.chances)
+    if problem.maximises_average:
+        visits /= visits.sum(axis=1, keepdims=True)
+    likely = abs(visits[(levels >= region.lowest_cost) & (levels <= region.highest_cost)])
+    lowest = grid.zero if problem.loses_sales else 0
+
+    table = np.outer(levels, np.minimum(grid.stock, 0.0))
+    for iteration in range(1, most_periods + 1):
+        improved = one_period(stage, table)
+        middle, doubt = _change(improved, table, lowest)
+        error = float((likely @ doubt).max())
+        if error <= allowance or iteration == most_periods:
+            break
+        if iteration > _UNDAMPED_ITERATIONS:
+            improved = table + _DAMPING * (improved - table)
+        table = improved - improved[:, grid.zero, None]
+    return Values(lattice, grid, [table], 0, (visits @ middle)[None], error, iteration)
+
+
+@kernel
+def _change(value: Array, previous: Array, lowest: int) -> tuple[Array, Array]:
+    """For each cost, the middle and half the width of the range of `value` − `previous`."""
+    middle, doubt = np.empty(len(value)), np.empty(len(value))
+    for r in range(len(value)):
+        low, high = np.inf, -np.inf
+        for i in range(lowest, value.shape[1]):
+            change = value[r, np.uint64(i)] - previous[r, np.uint64(i)]
+            low, high = min(low, change), max(high, change)
+        middle[r], doubt[r] = (high + low) / 2, (high - low) / 2
+    return middle, doubt
+
+
+def _accumulate(chances: Array, change: Array, periods: int) -> Array:
+    """What each of the `periods` before a settled one adds to its value."""
+    changes = np.empty((periods, len(change)))
+    for earlier in range(periods):
+        change = changes[earlier] = chances @ change
+    return np.cumsum(changes, axis=0)[::-1].copy()

@@ -1,0 +1,94 @@
+"""A function of stock between and beyond its grid nodes. Positions are counted in cells.
+
+Between nodes i and i+1 it is the parabola  f[i] + t·(f[i+1] − f[i]) + t·(1 − t)·bend[i].  The bend
+is the harmonic mean of the curvature at the two nodes, so a smooth function is followed to third
+order, while a kink or a flat stretch is never overshot. Beyond the grid it is a straight line.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver.jit import inner, kernel
+
+
+@inner
+def fill_bends(row: Array, bend: Array) -> None:
+    """Write each cell's bend."""
+    cells = len(row) - 1
+    bend[0] = bend[cells - 1] = bend[cells] = 0.0
+    for i in range(cells - 2):
+        left = 2 * row[i + 1] - row[i] - row[i + 2]
+        right = 2 * row[i + 2] - row[i + 1] - row[i + 3]
+        bend[i + 1] = left * right / (left + right) if left * right > 0 else 0.0
+
+
+@inner
+def slope_below(row: Array) -> float:
+    """The slope below the grid. A ripple at the edge must not make it look inviting there."""
+    far = len(row) // 4
+    return float(max(row[1] - row[0], (row[far] - row[0]) / far))
+
+
+@inner
+def slope_above(row: Array) -> float:
+    """The slope above the grid, likewise."""
+    last, far = len(row) - 1, len(row) // 4
+    return float(min(row[last] - row[last - 1], (row[last] - row[last - far]) / far))
+
+
+@inner
+def value_at(row: Array, bend: Array, at: float) -> float:
+    """The function at any position."""
+    last = len(row) - 1
+    if at <= 0:
+        return float(row[0] + at * slope_below(row))
+    if at >= last:
+        return float(row[last] + (at - last) * slope_above(row))
+    i = int(at)
+    t = at - i
+    return float(row[i] + t * (row[i + 1] - row[i] + (1 - t) * bend[i]))
+
+
+@inner
+def fill_shifted(row: Array, bend: Array, shift: float, out: Array) -> None:
+    """Write the function at `shift`, `shift` + 1, and so on."""
+    last, count = len(row) - 1, len(out)
+    whole = math.floor(max(min(shift, 1e15), -1e15))
+    t = shift - whole
+    start = min(max(-whole, 0), count)
+    stop = min(max(last - whole, start), count)
+    below, above = slope_below(row), slope_above(row)
+    for i in range(start):
+        out[i] = row[0] + (shift + i) * below
+    # Unsigned indices spare Numba the check for negative ones, so this loop vectorises.
+    for i in range(start, stop):
+        cell = np.uint64(i + whole)
+        rise = row[cell + np.uint64(1)] - row[cell]
+        out[np.uint64(i)] = row[cell] + t * (rise + (1 - t) * bend[cell])
+    for i in range(stop, count):
+        out[i] = row[last] + (shift + i - last) * above
+
+
+@inner
+def parabola_top(start: float, middle: float, end: float) -> tuple[float, float]:
+    """Where in [0, 1] the parabola through three evenly spaced values is highest, and how high."""
+    rise, bend = end - start, 4 * middle - 2 * (start + end)
+    t = 0.5 + 0.5 * rise / bend if bend > abs(rise) else (1.0 if rise > 0 else 0.0)
+    return t, start + t * (rise + (1 - t) * bend)
+
+
+@kernel
+def subdivide(rows: Array, parts: int) -> Array:
+    """The same functions on a grid with `parts` cells for each one."""
+    out = np.empty((rows.shape[0], (rows.shape[1] - 1) * parts + 1))
+    bend = np.empty(rows.shape[1])
+    for r in range(len(rows)):
+        row = rows[r]
+        fill_bends(row, bend)
+        for i in range(out.shape[1]):
+            out[r, i] = value_at(row, bend, i / parts)
+    return out

@@ -1,0 +1,120 @@
+"""The policy as the thresholds of Theorem 1, by period and cost.
+
+Below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge `list_price`,
+which leaves `safety_stock`. With a fixed cost those are the paper's s, S and p; without one the
+two levels are equal. Nothing is pre-ordered from `forward_threshold` up. All three levels count
+stock after the period's contract delivery, and are NaN where the channel is never used.
+`stock_worth` is the worth of one more unit in an empty store.
+
+Order limits, lots, and fixed costs on both channels make the policy richer than these thresholds.
+The row then describes the order at the reorder point; `Policy.decide` is always the policy.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from forebuy.errors import OutOfRangeError
+from forebuy.model import Array, ContinuousCost
+from forebuy.solver.decisions import Outcome, PeriodView
+from forebuy.solver.queries import checked_period, checked_states
+from forebuy.solver.refinement import Solution
+
+_DEFAULT_COSTS = 9
+_SCAN_POINTS = 129
+_ZOOMS = 3
+
+
+def rule_table(
+    solution: Solution, periods: Iterable[int] | None, costs: ArrayLike | None
+) -> pd.DataFrame:
+    """The rule in `periods` (all by default) at `costs` (the chain's levels, or likely costs)."""
+    problem = solution.values.lattice.problem
+    frames = []
+    for asked in range(problem.periods or 1) if periods is None else periods:
+        period = checked_period(problem, asked)
+        at = _default_costs(solution, period) if costs is None else _checked_costs(solution, costs)
+        frames.append(pd.DataFrame({"period": period, "cost": at} | _rule(solution, at, period)))
+    return pd.concat(frames, ignore_index=True)
+
+
+def _default_costs(solution: Solution, period: int) -> Array:
+    problem, region = solution.values.lattice.problem, solution.region
+    if not isinstance(problem.cost, ContinuousCost):
+        return np.sort(problem.cost.levels_in(period))
+    today, half = problem.cost_now, _DEFAULT_COSTS // 2 + 1
+    below = np.linspace(region.lowest_cost, today, half)
+    return np.unique(np.append(below, np.linspace(today, region.highest_cost, half)))
+
+
+def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
+    problem, region = solution.values.lattice.problem, solution.region
+    checked = checked_states(problem, 0.0, costs)[1].flatten()
+    outside = checked[(checked < region.lowest_cost) | (checked > region.highest_cost)]
+    if len(outside):
+        raise OutOfRangeError(
+            f"{outside[0]:g} is outside the solved range, "
+            f"{region.lowest_cost:.4g} to {region.highest_cost:.4g}",
+            "Ask about costs within it, or solve with that cost as today's.",
+            "costs",
+        )
+    return checked
+
+
+def _rule(solution: Solution, costs: Array, period: int) -> dict[str, Array]:
+    problem, grid = solution.values.lattice.problem, solution.values.grid
+    view = PeriodView(solution.values, costs, period, sharp=True)
+    delivery, whole = problem.delivery(period), problem.demand.whole_units
+
+    def at(stock: Array, with_worth: bool = False) -> Outcome:
+        """The outcome at each stock after delivery, given as a row for each cost."""
+        rows = np.repeat(np.arange(len(costs)), stock.shape[1])
+        found = view.outcome(rows, stock.ravel() - delivery, costs[rows], with_worth)
+        return Outcome(*(field.reshape(stock.shape) for field in found))
+
+    lowest = np.full(len(costs), 0.0 if problem.loses_sales else grid.stock[0])
+    highest = grid.stock[-1] + view.stage.menu.demand.max(axis=1)
+    last_spot, reorder_point = _threshold(lambda s: at(s).spot_order > 0, lowest, highest, whole)
+    _, forward_threshold = _threshold(lambda s: at(s).forward_order > 0, lowest, highest, whole)
+
+    buys = ~np.isnan(last_spot)
+    plain = not problem.spot.fixed_cost and not problem.spot.order_range()[0]
+    deep = plain and problem.spot.max_order is None
+    stock = np.where(buys, lowest if deep else last_spot, 0.0)
+    ordering = at(stock[:, None])
+    order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)
+    if whole:
+        reorder_point = last_spot + 1
+    return {
+        "reorder_point": order_up_to if deep and not _has_batches(view) else reorder_point,
+        "order_up_to": order_up_to,
+        "forward_order": ordering.forward_order[:, 0],
+        "forward_threshold": forward_threshold,
+        "list_price": ordering.price[:, 0],
+        "safety_stock": order_up_to - ordering.expected_demand[:, 0],
+        "stock_worth": at(np.full((len(costs), 1), delivery), True).stock_worth[:, 0],
+    }
+
+
+def _has_batches(view: PeriodView) -> bool:
+    forward = view.problem.forward
+    return forward is not None and bool(forward.fixed_cost or forward.order_range()[0])
+
+
+def _threshold(
+    orders: Callable[[Array], np.ndarray], low: Array, high: Array, whole_units: bool
+) -> tuple[Array, Array]:
+    """For each row, the highest stock that orders and the next one tried; NaN if none orders."""
+    rows, ever = np.arange(len(low)), np.zeros(len(low), dtype=bool)
+    for _ in range(_ZOOMS):
+        stock = np.linspace(low, high, _SCAN_POINTS, axis=1)
+        stock = np.round(stock) if whole_units else stock
+        ordering = orders(stock)
+        ever |= ordering.any(axis=1)
+        last = np.minimum(_SCAN_POINTS - 1 - ordering[:, ::-1].argmax(axis=1), _SCAN_POINTS - 2)
+        low, high = stock[rows, last], stock[rows, last + 1]
+    return np.where(ever, low, np.nan), np.where(ever, high, np.nan)

@@ -1,0 +1,90 @@
+"""Each noise distribution as its shortfall function, k → E(ε − k)⁺."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from forebuy.model import Array, Noise
+from forebuy.solver.jit import kernel
+
+
+@kernel
+def _upper_tail(scores: Array) -> Array:
+    chances = np.empty(len(scores))
+    for i in range(len(scores)):
+        chances[i] = 0.5 * math.erfc(scores[i] / math.sqrt(2))
+    return chances
+
+
+def _normal_tail(scores: Array) -> Array:
+    # SciPy has this, but importing it takes longer than a whole plan.
+    return _upper_tail(scores.ravel()).reshape(scores.shape)
+
+
+def normal_shortfall(level: Array, sd: Array) -> Array:
+    """E(ε − level)⁺ for a normal ε. An `sd` of 0 is allowed."""
+    sd = np.maximum(sd, 1e-150)
+    score = np.minimum(abs(level) / sd, 40.0)
+    excess = np.exp(-0.5 * score**2) / math.sqrt(2 * math.pi) - score * _normal_tail(score)
+    return np.asarray(sd * excess + np.maximum(-level, 0.0))
+
+
+def count_shortfall(level: Array, mean: Array, dispersion: Array) -> Array:
+    """E(N − level)⁺ for a negative-binomial count N, which is Poisson if `dispersion` is 0."""
+    from scipy.special import betainc, gammainc
+
+    least = np.maximum(np.floor(level) + 1, 1)
+    spread = dispersion * mean
+    is_poisson = spread < 1e-8
+    size, failure = 1 / np.where(is_poisson, 1.0, dispersion), spread / (1 + spread)
+
+    def at_least(count: Array, extra_size: int) -> Array:
+        positive = np.maximum(count, 1)
+        chance = gammainc(positive, mean)
+        if not is_poisson.all():
+            chance = np.where(is_poisson, chance, betainc(positive, size + extra_size, failure))
+        return np.where(count < 1, 1.0, chance)
+
+    above = mean * at_least(least - 1, 1) - level * at_least(least, 0)
+    return np.where(level < 0, mean - level, above)
+
+
+def shortfall(noise: Noise, centre: Array, level: Array, period: int) -> Array:
+    """E(ε − level)⁺ for the scatter ε of `noise` around `centre`."""
+    if noise.whole_units:
+        return count_shortfall(level + centre, centre, noise.dispersion_at(centre, period))
+    if noise.distribution == "empirical":
+        values = np.sort(noise.centred_residuals)
+        sums_above = np.append(np.cumsum(values[::-1])[::-1], 0.0)
+        below = np.searchsorted(values, level)
+        return np.asarray((sums_above[below] - level * (len(values) - below)) / len(values))
+    sd = noise.sd_at(centre, period)
+    if noise.distribution == "normal":
+        return normal_shortfall(level, sd)
+    certain = np.maximum(-level, 0.0)
+    if noise.distribution == "uniform":
+        reach = np.maximum(sd * math.sqrt(3), 1e-150)
+        return np.asarray(certain + np.maximum(reach - abs(level), 0.0) ** 2 / (4 * reach))
+    varies = (sd > 1e-9 * centre) & (centre + level > 0)
+    mean = np.where(centre > 0, centre, 1.0)
+    ratio = np.where(varies, (centre + level) / mean, 1.0)
+    variation = np.maximum(sd / mean, 1e-9) ** 2
+    skewed = _gamma_shortfall if noise.distribution == "gamma" else _lognormal_shortfall
+    return np.where(varies, mean * skewed(ratio, variation), certain)
+
+
+def _gamma_shortfall(level: Array, variance: Array) -> Array:
+    """E(G − level)⁺ where G has mean 1."""
+    from scipy.special import gammaincc
+
+    shape = 1 / variance
+    return np.asarray(gammaincc(shape + 1, level * shape) - level * gammaincc(shape, level * shape))
+
+
+def _lognormal_shortfall(level: Array, variance: Array) -> Array:
+    """E(G − level)⁺ where G has mean 1."""
+    sigma = np.sqrt(np.log1p(variance))
+    score = np.log(level) / sigma
+    return _normal_tail(score - sigma / 2) - level * _normal_tail(score + sigma / 2)

@@ -1,0 +1,155 @@
+"""A first stock grid, chosen from the problem's own quantities."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from forebuy.model import Array, Problem
+from forebuy.solver.cost_lattice import CostLattice
+from forebuy.solver.grid import Region, StockGrid
+from forebuy.solver.menu import list_demand, noise_depends_on_price
+from forebuy.solver.stage import channel_terms
+
+_PERIODS_OF_STOCK_COVERED = 4
+_MOST_FIRST_CELLS = 300
+_MOST_ALIGNED_CELLS = 6000
+_MOST_FIRST_MENU_CELLS = 24
+
+
+class Sizes(NamedTuple):
+    """The problem's scales: demand and its noise in a period, and a period's turnover."""
+
+    demand: float
+    sd: float
+    least_sd: float
+    turnover: float
+    demand_span: float
+    list_demands: Array
+
+
+def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
+    """The scales at today's cost, and the largest demand at any cost in the range."""
+    costs = np.array([problem.cost_now, lowest_cost, highest_cost])
+    periods = range(max(problem.demand.per_period_lengths().values(), default=1))
+    demands = np.array([list_demand(problem, costs, period) for period in periods])
+    largest = float(demands.max())
+    if not largest:
+        largest = float(problem.demand.mean_at(problem.price_bounds(costs)[0], costs).max())
+    today = np.where(demands[:, 0] > 0, demands[:, 0], demands.max(axis=1))
+    sds = np.array([problem.demand.sd_at(today[period], period) for period in periods])
+    sd = max(float(sds.max()), float(problem.demand.sd_at(largest)))
+    unit_value = max(float(problem.list_price(costs[0], 0)), problem.cost_now)
+    turnover = unit_value * float(np.maximum(today, sds).mean())
+    least_sd = float(sds[sds > 0].min()) if sds.any() else 0.0
+    most, least = problem.demand.mean_at(problem.price_bounds(costs[0]), costs[0])
+    return Sizes(largest, sd, least_sd, turnover, float(most - least), demands[:, 0])
+
+
+def stock_to_cover(problem: Problem, sizes: Sizes) -> tuple[float, float]:
+    """The stock that a policy answers for, at least."""
+    busy = sizes.demand + sizes.sd or abs(problem.now.inventory) or problem.delivery(0) or 1.0
+    lowest = 0.0 if problem.loses_sales else min(problem.now.inventory, 0.0) - busy
+    usual = min(_PERIODS_OF_STOCK_COVERED * busy, 1.5 * (problem.stock.capacity or math.inf))
+    return lowest, max(problem.now.inventory + busy, usual)
+
+
+def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[StockGrid, bool]:
+    """A coarse grid that is probably wide enough, and whether its nodes lie on every kink."""
+    problem, demand = lattice.problem, sizes.demand
+    cover = _periods_worth_buying(lattice, region)
+    batch, backlog = _batch_and_backlog(problem, demand)
+    wanted = (cover + 1) * demand + batch + (2 + math.sqrt(cover)) * sizes.sd
+    wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
+    delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
+    surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
+    top = max(wanted, region.highest_stock + surplus) + sizes.sd
+    bottom = min(region.lowest_stock - backlog - 2 * sizes.sd, -5 * sizes.sd)
+
+    span, busy = top - bottom, max(demand, sizes.sd) or top
+    menu_span = min(sizes.demand_span, span) * (1.0 if noise_depends_on_price(problem) else 0.25)
+    coarsest = max(span / _MOST_FIRST_CELLS, menu_span / _MOST_FIRST_MENU_CELLS)
+    detail = min(max(sizes.least_sd or busy / 8, coarsest), busy / 2)
+    detail = max(detail, span / _MOST_ALIGNED_CELLS)
+    aligned = False
+    if problem.demand.whole_units:
+        detail, aligned = 2.0 ** math.floor(math.log2(detail)), True
+    elif unit := _common_unit(problem, sizes, detail, span):
+        detail = unit / 2 ** max(math.ceil(math.log2(unit / detail) - 1e-6), 0)
+        aligned = True
+    return StockGrid.over(bottom, top, detail, problem.demand.whole_units), aligned
+
+
+def _contract_periods(problem: Problem) -> int:
+    return (problem.periods or _PERIODS_OF_STOCK_COVERED) if problem.contract else 1
+
+
+def _periods_worth_buying(lattice: CostLattice, region: Region) -> int:
+    """How many periods ahead it can pay to buy, were demand certain and period 0 repeated."""
+    problem, costs = lattice.problem, lattice.levels(0)
+    if len(lattice.levels(1)) != len(costs):
+        return 1
+    chances = problem.discount_factor * lattice.chances(costs, 0)
+    holding = problem.stock.holding(costs, 0)
+    preorder_cost = problem.forward.unit_cost(costs) if problem.forward else costs + holding
+    to_beat = np.minimum(costs + holding, preorder_cost) * (1 + 1e-7)
+    to_beat[(costs < region.lowest_cost) | (costs > region.highest_cost)] = np.inf
+    worth, longest = costs, min((problem.periods or 1000) - 1, 1000)
+    for periods in range(longest):
+        on_arrival = chances @ worth
+        if not (on_arrival > to_beat).any():
+            return periods
+        worth = np.minimum(np.minimum(on_arrival, preorder_cost) - holding, costs)
+    return longest
+
+
+def _batch_and_backlog(problem: Problem, demand: float) -> tuple[float, float]:
+    """The largest order that fixed costs or limits call for, and the backlog before it."""
+    cost = problem.cost_now
+    holding = float(problem.stock.holding(cost, 0)) + (1 - problem.discount_factor) * cost
+    penalty = float(problem.stock.penalty(cost, 0))
+    batch = 0.0
+    for channel in (problem.spot, problem.forward):
+        terms = channel_terms(problem, channel)
+        economic = math.sqrt(2 * terms.fixed_cost * demand / holding) if holding else math.inf
+        economic = min(economic, demand * (problem.periods or 100)) if terms.fixed_cost else 0.0
+        batch = max(batch, min(1.3 * economic, terms.largest), terms.smallest + terms.lot)
+    waits = 0.0 if problem.loses_sales else holding / (holding + penalty or 1.0)
+    return batch, batch * waits
+
+
+def _common_unit(problem: Problem, sizes: Sizes, detail: float, span: float) -> float:
+    """A quantity that demands, deliveries and limits are all multiples of, or 0.
+
+    Without smooth noise the value has kinks at sums of these, and a grid through them is exact.
+    """
+    noise = problem.demand.noise
+    listed = noise is not None and noise.distribution == "empirical"
+    if sizes.least_sd >= detail / 2 and not listed:
+        return 0.0
+    demands = set(sizes.list_demands.tolist())
+    if noise is not None and listed:
+        demands |= set(abs(noise.centred_residuals).tolist())
+    others = {problem.delivery(t) for t in range(_contract_periods(problem))}
+    others.add(problem.stock.capacity or 0.0)
+    for channel in (problem.spot, problem.forward):
+        others.update(channel_terms(problem, channel)[1:])
+    most_cells = _MOST_FIRST_CELLS if problem.price_is_free else _MOST_ALIGNED_CELLS
+    for quantities in (demands | others, demands):
+        unit = _greatest_common_measure([q for q in quantities if 1e-9 * span < q <= span])
+        if unit * most_cells >= span:
+            return unit
+    return 0.0
+
+
+def _greatest_common_measure(quantities: list[float]) -> float:
+    largest, parts = max(quantities, default=0.0), 1
+    for quantity in quantities:
+        share = Fraction(quantity / largest).limit_denominator(_MOST_ALIGNED_CELLS)
+        parts = math.lcm(parts, share.denominator)
+        if abs(share - quantity / largest) > 1e-11 or parts > _MOST_ALIGNED_CELLS:
+            return 0.0
+    return largest / parts
