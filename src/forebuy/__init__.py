@@ -11,6 +11,12 @@ __version__ = "0.1.0"
 _HOMES = {
     "load": "files.scenario",
     "load_scenario": "files.scenario",
+    "load_policy": "files.saved_policy",
+    "save_policy": "files.saved_policy",
+    "plan": "studies.plan",
+    "read_series": "files.tables",
+    "ReadOptions": "files.tables",
+    "Reading": "files.tables",
     "solve": "solver",
     "Policy": "solver",
     "Problem": "model",

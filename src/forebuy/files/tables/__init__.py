@@ -1,0 +1,25 @@
+"""The one reader behind every table that users give us, and the writer of those we give back.
+
+source -> delimited or workbook -> layout -> DataTable (names, numbers, dates) -> series -> Reading
+"""
+
+from forebuy.files.tables.options import ReadOptions
+from forebuy.files.tables.read import read_table
+from forebuy.files.tables.reading import Reading
+from forebuy.files.tables.series import read_series
+from forebuy.files.tables.source import Source, Upload
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.write import check_table_output, csv_text, write_table
+
+__all__ = [
+    "DataTable",
+    "ReadOptions",
+    "Reading",
+    "Source",
+    "Upload",
+    "check_table_output",
+    "csv_text",
+    "read_series",
+    "read_table",
+    "write_table",
+]

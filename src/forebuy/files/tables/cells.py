@@ -1,0 +1,101 @@
+"""Cells as they come from a file: text, or a workbook's own numbers and dates."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Cells = NDArray[np.object_]
+
+_MISSING = re.compile(
+    r"[-–—―－.…:?*_/]*|#?n[./]? ?[advc]\.?(?: .*)?|nan|nat|<na>|null|\(null\)|none|nil|missing|\\n"
+    r"|k\. ?a\.|s/[od]|x|w|no data|not available|#[\w/]+[!?]|#+",
+    re.IGNORECASE,
+)
+# How programs keep a cell as text in a spreadsheet: ="00123" and '=name.
+_GUARDED = re.compile(r"""="(.*)"|'('*[-=+@].*)""", re.DOTALL)
+_INVISIBLE = "\ufeff\u200b\u200e\u200f"
+
+
+def text_of(cell: Any) -> str:
+    """A cell as typed, without the spaces around it."""
+    if isinstance(cell, str):
+        text = cell.strip().strip(_INVISIBLE)
+        guarded = _GUARDED.fullmatch(text) if text.startswith(("=", "'")) else None
+        return (guarded[1] or guarded[2] or "") if guarded else text
+    if isinstance(cell, float):
+        return "" if cell != cell else repr(float(cell)).removesuffix(".0")
+    if isinstance(cell, dt.datetime):
+        return cell.isoformat(" ").removesuffix(" 00:00:00")
+    return str(cell).lower() if isinstance(cell, bool) else str(cell)
+
+
+def is_missing(text: str) -> bool:
+    """Whether `text` is empty, or one of the marks that stand for no value."""
+    return _MISSING.fullmatch(text) is not None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A column's cells. Each distinct one is read once, which makes long tables quick."""
+
+    cells: Cells | pd.Series
+
+    @cached_property
+    def _factors(self) -> tuple[NDArray[np.intp], Cells]:
+        try:
+            codes, distinct = pd.factorize(self.cells)
+        except TypeError:  # a frame's cells may be lists
+            codes, distinct = pd.factorize(pd.Series(self.cells).map(str, na_action="ignore"))
+        cells = np.asarray(distinct.astype(object), dtype=object)
+        if codes.size and codes.min() < 0:
+            return np.where(codes < 0, len(cells), codes), np.append(cells, np.array([""], object))
+        return codes, cells
+
+    @property
+    def codes(self) -> NDArray[np.intp]:
+        """Each row's place in `distinct`."""
+        return self._factors[0]
+
+    @property
+    def distinct(self) -> Cells:
+        """The different cells, in the order in which they first appear."""
+        return self._factors[1]
+
+    def sample(self, size: int = 60) -> list[Any]:
+        """Some cells that hold something, from the whole length of the column."""
+        cells = self.cells[:: max(len(self.cells) // size, 1)]
+        filled = _filled(cells if isinstance(cells, np.ndarray) else cells.dropna())
+        return filled or _filled(self.distinct[:size])
+
+    def row_of(self, cell: Any) -> int:
+        """The first position of `cell`."""
+        return int(np.argmax(self.codes == list(self.distinct).index(cell)))
+
+
+def _filled(cells: Cells | pd.Series) -> list[Any]:
+    return [cell for cell in cells if not is_missing(text_of(cell))]
+
+
+def as_lines(cells: Cells) -> str | None:
+    """The cells one to a line, for one pattern to check them all; None unless all are text."""
+    try:
+        lines = "\n".join(cells.tolist())
+    except TypeError:
+        return None
+    return lines if lines.count("\n") == len(cells) - 1 else None
+
+
+class UnclearError(Exception):
+    """A column can be read two ways. `cell` shows it."""
+
+    def __init__(self, cell: Any, cause: str, remedy: str) -> None:
+        super().__init__(cause)
+        self.cell, self.cause, self.remedy = cell, cause, remedy

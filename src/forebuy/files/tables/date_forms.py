@@ -1,0 +1,143 @@
+"""The ways in which one date is written."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from typing import NamedTuple
+
+from forebuy.files.tables.words import MONTH_NUMBERS, WEEKDAYS, fold
+
+ORDERS = ("day-first", "month-first", "year-first")
+YEARS = range(1700, 2200)
+TIME = re.compile(
+    r"(?:[T _]|, | at )(?: *(午前|午後|上午|下午|오전|오후))? *(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?"
+    r"(?: ?([AaPp])\.?[Mm]\.?)?(?: ?(?:Z|Uhr|[A-Z]{2,5}))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: \(.*\))?"
+)
+
+_ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+_FRIDAY = 5
+_YEARS_AHEAD = 10
+_SPANS = {
+    **dict.fromkeys(("q", "t", "qtr", "quarter", "quartal", "trimestre", "季度"), "quarter"),
+    **dict.fromkeys(("w", "wk", "week", "kw", "cw", "woche", "semaine", "semana", "周"), "week"),
+    **dict.fromkeys(("m", "mm", "month"), "month"),
+}
+_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "del", "г", "r", "年第", *"年月日년월일"}
+_ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911}
+
+
+class WrittenDate(NamedTuple):
+    """A date as each of `ORDERS` reads it, and the span that it names."""
+
+    readings: tuple[dt.date | None, ...]
+    span: str = "day"
+
+
+def written_date(text: str) -> WrittenDate | None:
+    """The date in `text`, without its time; None if there is none."""
+    if _ISO.fullmatch(text):
+        return _certain(_date(int(text[:4]), int(text[5:7]), int(text[8:])))
+    if len(text) > 70 or not re.search(r"\d", text):
+        return None
+    text = re.sub(r"\(\w{1,3}\)$|(?<=\d{8})T\d{4,6}Z?$", "", TIME.sub(" ", text).strip())
+    if re.fullmatch(r"\d{4}-\d\d-\d\d(/\d{4}-\d\d-\d\d|Z|[-+]\d\d:\d\d)", text):
+        return written_date(text[11:] if text[10] == "/" else text[:10])
+    tokens = re.findall(r"\d+|[^\W\d]+", fold(text))
+    digits = [token for token in tokens if token.isdecimal()]
+    words = [token for token in tokens if not token.isdecimal() and token not in _FILLERS]
+    if words and words[0] in WEEKDAYS and (len(words) > 1 or len(digits) == 3):
+        words = words[1:]
+    elif words and words[-1] in WEEKDAYS and len(digits) == 3:
+        words = words[:-1]
+    if len(words) > 1 or not digits:
+        return None
+    if not words:
+        return _from_digits(digits)
+    if words[0] in MONTH_NUMBERS:
+        return _with_month(MONTH_NUMBERS[words[0]], digits, tokens[0] == words[0])
+    if words[0] in _ERAS:
+        return _from_digits([str(_ERAS[words[0]] + int(digits[0])), *digits[1:]])
+    return _with_span(_SPANS[words[0]], digits) if words[0] in _SPANS else None
+
+
+def _year(digits: str) -> int:
+    if len(digits) != 2:
+        return int(digits)
+    year = 2000 + int(digits)
+    return year if year <= dt.date.today().year + _YEARS_AHEAD else year - 100
+
+
+def _date(year: int, month: int, day: int) -> dt.date | None:
+    try:
+        return dt.date(year, month, day) if year in YEARS else None
+    except (ValueError, OverflowError):
+        return None
+
+
+def _certain(date: dt.date | None, span: str = "day") -> WrittenDate | None:
+    return WrittenDate((date,) * len(ORDERS), span) if date else None
+
+
+def _either(*readings: dt.date | None) -> WrittenDate | None:
+    return WrittenDate(readings) if any(readings) else None
+
+
+def _from_digits(digits: list[str]) -> WrittenDate | None:
+    if len(digits) == 1 and len(only := digits[0]) in (4, 6, 8):
+        digits = [part for part in (only[:4], only[4:6], only[6:]) if part]
+    if len(digits) == 1:
+        return _certain(_date(int(digits[0]), 1, 1), "year")
+    if len(digits) == 2:
+        return _with_span("month", digits) if 4 in map(len, digits) else None
+    if len(digits) != 3:
+        return None
+    first, second, third = map(int, digits)
+    if len(digits[0]) == 4:
+        return _certain(_date(first, second, third))
+    year = _year(digits[2])
+    return _either(
+        _date(year, second, first),
+        _date(year, first, second),
+        _date(_year(digits[0]), second, third),
+    )
+
+
+def _with_month(month: int, digits: list[str], month_leads: bool) -> WrittenDate | None:
+    if len(digits) == 1:
+        # Jan-24 is a month, but 24-Jan is a day that has lost its year.
+        has_year = month_leads or len(digits[0]) == 4
+        return _certain(_date(_year(digits[0]), month, 1), "month") if has_year else None
+    if len(digits) != 2:
+        return None
+    day, year = reversed(digits) if len(digits[0]) == 4 else digits
+    date = _date(_year(year), month, int(day))
+    if month_leads or len(year) == 4:
+        return _certain(date)
+    return _either(date, date, _date(_year(day), month, int(year)))
+
+
+def _with_span(span: str, digits: list[str]) -> WrittenDate | None:
+    weekday = int(digits.pop()) if span == "week" and len(digits) == 3 else _FRIDAY
+    if len(digits) != 2:
+        return None
+    year_leads = len(digits[0]) > len(digits[1])
+    year_digits, count_digits = digits if year_leads else reversed(digits)
+    year, count = _year(year_digits), int(count_digits)
+    if span != "week":
+        return _certain(_date(year, count if span == "month" else 3 * count - 2, 1), span)
+    try:
+        date = dt.date.fromisocalendar(year, count, weekday)
+    except (ValueError, OverflowError):
+        return None
+    return _certain(date, span if weekday == _FRIDAY else "day") if year in YEARS else None
+
+
+def seconds_into_day(text: str) -> float:
+    """The time of day in `text`, or 0."""
+    if not (found := TIME.search(f" {text}")):
+        return 0.0
+    half = (found[1] or found[5] or "").lower()
+    hours = int(found[2]) % 12 if half else int(found[2])
+    hours += 12 * (half in ("p", "午後", "下午", "오후"))
+    return hours * 3600 + int(found[3]) * 60 + float((found[4] or "0").replace(",", "."))

@@ -1,0 +1,175 @@
+"""A column of cells as dates. What one cell leaves open, the whole column decides."""
+
+from __future__ import annotations
+
+import datetime as dt
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.date_forms import ORDERS, TIME, WrittenDate, written_date
+from forebuy.files.tables.options import option
+
+Days = NDArray[np.datetime64]
+
+_ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
+_BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
+_DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d")
+_EXCEL_EPOCH = np.datetime64("1899-12-30")
+_EXCEL_SERIALS = (10_000, 73_000)  # 1927 to 2099
+_SPAN_NOTES = {
+    "week": "A week is dated its Friday.",
+    "month": "A month is dated its first day.",
+    "quarter": "A quarter is dated its first day.",
+    "year": "A year is dated its first day.",
+}
+_SETTLE = f"Say which: {option('date_order', 'day-first')} or --date-order month-first."
+
+
+@dataclass(frozen=True)
+class Dates:
+    """Days (NaT where a cell has none), or plain period numbers (NaN there)."""
+
+    values: Days | NDArray[np.float64]
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def read_dates(cells: Cells, order: str | None) -> Dates:
+    """`cells` as days. A time and its zone are dropped, so the day stays as it was written."""
+    lines = as_lines(cells)
+    if lines is not None and _ISO_LINES.fullmatch(lines + "\n"):
+        with suppress(ValueError):
+            return Dates(cells.astype("S10").astype("datetime64[D]"))
+    texts = [text_of(cell) for cell in cells]
+    if ":" in texts[len(texts) // 2]:
+        texts = [TIME.sub(" ", text).strip() for text in texts]
+    codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    try:
+        dates = _read_distinct(distinct.tolist(), order)
+    except UnclearError as unclear:
+        unclear.cell = cells[texts.index(unclear.cell)]
+        raise
+    return Dates(dates.values[codes], dates.notes, dates.warnings)
+
+
+def _read_distinct(texts: list[str], order: str | None) -> Dates:
+    bare = np.array([_BARE.fullmatch(text) is not None for text in texts])
+    written = [None if skip else written_date(text) for text, skip in zip(texts, bare, strict=True)]
+    counted = _from_numbers([text for text, keep in zip(texts, bare, strict=True) if keep])
+    if counted.values.dtype.kind == "f" and bare.sum() > sum(map(bool, written)):
+        periods = np.full(len(texts), np.nan)
+        periods[bare] = counted.values
+        return Dates(periods, counted.notes)
+    dates = _from_written(texts, written, order)
+    # Some cells of a column may have lost their date format; a lone year is a heading.
+    if counted.values.dtype.kind == "M" and (not any(written) or "Excel" in str(counted.notes)):
+        dates.values[bare] = counted.values
+        return Dates(dates.values, dates.notes + counted.notes, dates.warnings)
+    return dates
+
+
+def _days(dates: Sequence[dt.date | None]) -> Days:
+    return np.array([date.isoformat() if date else "NaT" for date in dates], "datetime64[D]")
+
+
+def _from_numbers(texts: list[str]) -> Dates:
+    """Dates that look like numbers: 20240131, 202401, 2024, 01.2024, serials, Unix times."""
+    numbers = np.array([float(text.replace(",", ".")) for text in texts])
+    if not texts:
+        return Dates(numbers)
+    whole = numbers == np.floor(numbers)
+    if all(re.fullmatch(r"\d{4}(\d\d){0,2}|\d\d?\.\d{4}|\d{4}\.\d\d", text) for text in texts):
+        written = [written_date(text) for text in texts]
+        if sum(map(bool, written)) < len(texts) and {len(text) for text in texts} == {6}:
+            written = [written_date(f"{text[:4]}W{text[4:]}") for text in texts]
+        if sum(map(bool, written)) >= 0.9 * len(texts):
+            return _from_written(texts, written, None)
+    usual = np.median(numbers)
+    if _EXCEL_SERIALS[0] < usual < _EXCEL_SERIALS[1]:
+        days = _EXCEL_EPOCH + np.minimum(numbers, 1e6).astype("timedelta64[D]")
+        days[(numbers < _EXCEL_SERIALS[0]) | (numbers > _EXCEL_SERIALS[1])] = "NaT"
+        return Dates(days, ("The dates are Excel's day numbers, counted from 1900.",))
+    for per_second in (1, 1000):
+        if numbers.min() > 1e8 * per_second and numbers.max() < 4e9 * per_second:
+            days = (numbers // (86_400 * per_second)).astype(np.int64).astype("datetime64[D]")
+            return Dates(days, ("The dates are Unix times, read as days in UTC.",))
+    periods = np.where(whole & (numbers < 1e6), numbers, np.nan)
+    return Dates(periods, ("The rows are numbered periods, not dates.",))
+
+
+def _from_written(texts: list[str], written: list[WrittenDate | None], order: str | None) -> Dates:
+    days = {
+        name: _days([date.readings[index] if date else None for date in written])
+        for index, name in enumerate(ORDERS)
+    }
+    spans = {date.span for date in written if date}
+    if "day" in spans and len(spans) > 1:
+        # Among days, "March 2024" heads a section or a subtotal.
+        headings = np.array([date is not None and date.span != "day" for date in written])
+        if headings.sum() < sum(map(bool, written)) / 2:
+            spans = {"day"}
+            for reading in days.values():
+                reading[headings] = "NaT"
+    notes = tuple(note for span, note in _SPAN_NOTES.items() if span in spans)
+    open_cells = [i for i, date in enumerate(written) if date and len(set(date.readings)) > 1]
+    if not open_cells:
+        return Dates(days[ORDERS[0]], notes)
+    if order:
+        _check_order(order, texts, days[order], open_cells)
+        return Dates(days[order], notes)
+    order, doubt = _settle_order(
+        [texts[i] for i in open_cells], {name: days[name][open_cells] for name in ORDERS}
+    )
+    note = f"The dates are {order}: {texts[open_cells[0]]} is {days[order][open_cells[0]]}."
+    if doubt:
+        return Dates(days[order], notes, (f"{note} If not, use {option('date_order', doubt)}.",))
+    return Dates(days[order], (*notes, note))
+
+
+def _check_order(order: str, texts: list[str], days: Days, open_cells: list[int]) -> None:
+    for index in open_cells:
+        if np.isnat(days[index]):
+            remedy = f"Correct the date, or change or drop {option('date_order', order)}."
+            raise UnclearError(texts[index], f"{texts[index]} is not a {order} date", remedy)
+
+
+def _settle_order(texts: list[str], days: dict[str, Days]) -> tuple[str, str | None]:
+    """The order that the column shows, and the other one if some doubt remains."""
+    day_first, month_first, year_first = (~np.isnat(days[order]) for order in ORDERS)
+    only_day, only_month = day_first & ~month_first, month_first & ~day_first
+    order = "month-first" if only_month.sum() > only_day.sum() else "day-first"
+    if year_first.all():
+        if np.isnat(days[order]).any():
+            return "year-first", None if len(texts) > 30 else order
+        if _path(days["year-first"]) < 0.75 * _path(days[order]):
+            return "year-first", order
+    if only_day.any() and only_month.any():
+        one, other = texts[np.argmax(only_day)], texts[np.argmax(only_month)]
+        raise UnclearError(
+            other if order == "day-first" else one,
+            f"{one} has the day first but {other} has the month first",
+            "Write all the dates one way, best as year-month-day.",
+        )
+    differing = np.flatnonzero(day_first & (days["day-first"] != days["month-first"]))
+    # Nobody puts the month first with dots.
+    if only_day.any() or only_month.any() or not differing.size or _DOTTED.match(texts[0]):
+        return order, None
+    index = differing[0]
+    readings = " or ".join(
+        f"{days[name][index].item():%d %B %Y}".lstrip("0") for name in ORDERS[:2]
+    )
+    cause = f"{texts[index]} can be {readings}, and no date in the column shows which"
+    raise UnclearError(texts[index], cause, _SETTLE)
+
+
+def _path(days: Days) -> Any:
+    """How far the dates travel from row to row: short when they are read the right way."""
+    return np.abs(np.diff(days).astype(np.int64)).sum()

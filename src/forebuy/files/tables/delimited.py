@@ -1,0 +1,137 @@
+"""Text with separators, split into a grid of cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections import Counter
+from contextlib import suppress
+from itertools import zip_longest
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.tables.cells import Cells
+from forebuy.files.tables.kinds import Kind, kind_of_cell
+from forebuy.files.tables.limits import check_limit, check_shape
+
+_SEPARATORS = "\t;|,"
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_SAMPLE_CHARACTERS = 30_000
+_SAMPLE_LINES = 60
+_LONG_TEXT = 500_000
+
+
+def split_text(text: str) -> tuple[list[Cells], str]:
+    """The columns of `text`, with a cell for every line, and its separator."""
+    check_limit(text.count("\n"), "rows")
+    if declared := _DECLARED.match(text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text)
+    if separator == " ":
+        text, separator = _tabs_for_spaces(text), "\t"
+    if len(text) > _LONG_TEXT:
+        with suppress(pd.errors.ParserError):
+            return _split_quickly(text, separator), separator
+    rows = _rows(text, separator)
+    check_shape(len(rows), max(map(len, rows)))
+    return [np.array(cells, dtype=object) for cells in zip_longest(*rows, fillvalue="")], separator
+
+
+def _sample_lines(text: str) -> list[str]:
+    lines = text[:_SAMPLE_CHARACTERS].split("\n")
+    lines = [line for line in lines[:-1] or lines if line.strip()] + lines[-1:]
+    return lines[:: max(len(lines) // _SAMPLE_LINES, 1)]
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    return next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+
+
+def _separator(text: str) -> str:
+    """The separator that splits the most lines alike, into cells that make sense."""
+    lines = _sample_lines(text)
+
+    def merit(separator: str) -> float:
+        rows = [_cells(line, separator) for line in lines if separator in line]
+        rows = [row for row in rows if len(row) > 1]
+        if not rows:
+            return 0
+        alike = Counter(map(len, rows)).most_common(1)[0][1]
+        # A cell that still holds another separator was split in the wrong place.
+        others = _SEPARATORS[: _SEPARATORS.index(separator)]
+        wrong = sum(any(mark in cell for cell in row for mark in others) for row in rows)
+        return len(rows) + 0.01 * alike - 0.5 * wrong
+
+    best = max(_SEPARATORS, key=merit)
+    if best != "," and merit(best):
+        return best
+    half = len(lines) / 2
+    if sum(map(_is_spaced, lines[-10:])) > min(half, 5):
+        return " "
+    whole = [line for line in lines if kind_of_cell(line) in (Kind.NUMBER, Kind.DATE)]
+    first = text[:_SAMPLE_CHARACTERS].lstrip().partition("\n")[0]
+    # One column of numbers with decimal commas, under a heading that has no comma.
+    return ";" if len(whole) >= half and "," not in first else ","
+
+
+def _tabs_for_spaces(text: str) -> str:
+    wide = sum("  " in line.strip() for line in _sample_lines(text)[-10:]) > 1
+    return re.sub(" {2,}" if wide else " +", "\t", re.sub("(?m)^ +| +$", "", text))
+
+
+def _is_spaced(line: str) -> bool:
+    """Whether `line` is a date or a period, then spaces, then numbers."""
+    first, *rest = line.split() or [""]
+    if not rest or "," in first or kind_of_cell(line) in (Kind.DATE, Kind.NUMBER):
+        return False
+    return all(kind_of_cell(cell) in (Kind.DATE, Kind.NUMBER) for cell in (first, *rest))
+
+
+def _rows(text: str, separator: str) -> list[list[str]]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows: list[list[str]] = []
+    with suppress(csv.Error):  # a cell past the module's limit: an open quotation mark
+        rows.extend(reader)
+        if reader.line_num == len(rows) or (swallowing := _swallowing(rows, separator)) is None:
+            return rows
+        del rows[swallowing:]
+    raise InputError(
+        "a quotation mark opens and does not close, or a cell is far too long",
+        "Remove the mark, or export the file again.",
+        f"row {len(rows) + 1}",
+    )
+
+
+def _swallowing(rows: list[list[str]], separator: str) -> int | None:
+    """The first row with a cell that has taken in whole rows of figures."""
+    for index, row in enumerate(rows):
+        for cell in row:
+            for line in cell.split("\n")[1:]:
+                kinds = [kind_of_cell(part) for part in line.split(separator)]
+                if len(kinds) >= max(len(row), 2) and {Kind.DATE, Kind.NUMBER} & set(kinds):
+                    return index
+    return None
+
+
+def _split_quickly(text: str, separator: str) -> list[Cells]:
+    """The same split by pandas, which gives up on a line that is wider than those sampled."""
+    lines = text[:_SAMPLE_CHARACTERS].split("\n") + text[-_SAMPLE_CHARACTERS:].split("\n")[1:]
+    width = max(len(_cells(line, separator)) for line in lines)
+    line_count = text.count("\n") + (not text.endswith("\n"))
+    check_shape(line_count, width)
+    heading = separator.join(map(str, range(width)))
+    frame = pd.read_csv(
+        io.BytesIO(f"{heading}\n{text}".encode()),
+        sep=separator,
+        dtype=object,
+        na_filter=False,
+        skip_blank_lines=False,
+        skipinitialspace=True,
+    )
+    if len(frame) != line_count or not isinstance(frame.index, pd.RangeIndex):
+        raise pd.errors.ParserError("cells run over several lines, so they need checking")
+    return [frame[name].to_numpy() for name in frame]

@@ -1,0 +1,150 @@
+"""Where the header is in a grid of cells, and where the data start."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from forebuy.files.tables.cells import Cells, text_of
+from forebuy.files.tables.kinds import Kind, kind_of_cell
+from forebuy.files.tables.words import WHEN
+
+_FIGURES = (Kind.NUMBER, Kind.DATE)
+_ENOUGH_ROWS = 40
+_DEEPEST_HEADER = 1000
+
+Row = Sequence[Kind]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows by index from 0. `header` has the row of names first, then any other header rows."""
+
+    header: tuple[int, ...]
+    start: int
+    date_column: int | None = None
+
+
+def find_layout(grid: Sequence[Cells]) -> Layout:
+    """The layout that the top of `grid` shows."""
+    rows = _top_rows(grid)
+    date_column = _date_column(rows)
+    if date_column is None:
+        data = [row for row in rows if Kind.NUMBER in row]
+    else:
+        data = [row for row in rows if row[date_column] is Kind.DATE]
+    figure_columns = [
+        index
+        for index, kinds in enumerate(zip(*data, strict=True))
+        if sum(kind in _FIGURES for kind in kinds) > kinds.count(Kind.TEXT)
+    ]
+    top = _Top(grid, rows, figure_columns, date_column)
+    first = top.first_data_row()
+    block = top.header_block(first)
+    if not block:
+        return Layout((), first, date_column)
+    names = top.row_of_names(block)
+    # Without dates, a row of words under the names may well be an item.
+    last = names if date_column is None else max(names, *filter(top.is_heading, [names, *block]), 0)
+    others = [index for index in block if index != names and index <= last]
+    return Layout((names, *others), last + 1, date_column)
+
+
+def _top_rows(grid: Sequence[Cells]) -> list[Row]:
+    """The kinds of the cells, down to where the data are surely under way."""
+    rows: list[Row] = []
+    with_figures = 0
+    for cells in zip(*(column[:_DEEPEST_HEADER] for column in grid), strict=True):
+        rows.append([kind_of_cell(cell) for cell in cells])
+        with_figures += any(kind in _FIGURES for kind in rows[-1])
+        if with_figures == _ENOUGH_ROWS:
+            break
+    return rows
+
+
+def _date_column(rows: list[Row]) -> int | None:
+    counts = Counter(i for row in rows for i, kind in enumerate(row) if kind is Kind.DATE)
+    if not counts:
+        return None
+    column, count = counts.most_common(1)[0]
+    undated = sum(Kind.NUMBER in row and row[column] is not Kind.DATE for row in rows)
+    return column if count >= undated else None
+
+
+@dataclass(frozen=True)
+class _Top:
+    grid: Sequence[Cells]
+    rows: list[Row]
+    figure_columns: list[int]
+    date_column: int | None
+
+    def width(self, index: int) -> int:
+        return sum(kind is not Kind.BLANK for kind in self.rows[index])
+
+    def _count(self, index: int, *kinds: Kind) -> int:
+        return sum(self.rows[index][column] in kinds for column in self.figure_columns)
+
+    def is_heading(self, index: int) -> bool:
+        """Whether the row has words where the data have figures, and few figures."""
+        return self._count(index, Kind.TEXT) > self._count(index, *_FIGURES)
+
+    def _is_data(self, index: int) -> bool:
+        if self.date_column is not None:
+            return self.rows[index][self.date_column] is Kind.DATE
+        return self._count(index, *_FIGURES) > self._count(index, Kind.TEXT)
+
+    def first_data_row(self) -> int:
+        """The first row of figures, passing over any in the titles above a wider header."""
+        data = [index for index in range(len(self.rows)) if self._is_data(index)]
+        if not data:
+            return len(self.rows)
+        first = data[0]
+        widest = max(map(self.width, range(first)), default=0)
+        for index in range(first, data[-1]):
+            before = sum(row < index for row in data)
+            wider = self.width(index) > max(widest, 1) and not self._count(index, *_FIGURES)
+            if wider and self.is_heading(index) and before <= max(len(data) - before, 3):
+                first, widest = data[before], self.width(index)
+        return first
+
+    def header_block(self, first: int) -> list[int]:
+        """The rows above the data that may name columns: those around the widest."""
+        above = [index for index in range(first) if self.width(index)]
+        widest = max(map(self.width, above), default=0)
+        data_width = max(map(self.width, range(first, len(self.rows))), default=widest)
+        wide = [
+            index
+            for index in above
+            if self.width(index) >= min(widest, data_width) * 0.6
+            and (self.width(index) > 1 or data_width == 1 or self._names_values(index))
+        ]
+        headings = [index for index in wide if self.is_heading(index)] or wide
+        if not headings:
+            return []
+        top = headings[-1] if first < len(self.rows) else headings[0]
+        while top and data_width > 1 and self._joins_header(top - 1):
+            top -= 1
+        return [index for index in above if index >= top]
+
+    def _names_values(self, index: int) -> bool:
+        return any(self.rows[index][column] is Kind.TEXT for column in self.figure_columns[1:])
+
+    def _joins_header(self, index: int) -> bool:
+        is_comment = text_of(self.grid[0][index]).startswith("# ")
+        return not is_comment and (self.width(index) > 1 or self._names_values(index))
+
+    def row_of_names(self, block: list[int]) -> int:
+        """The row that calls the dates by name; failing that, the first of the widest."""
+        when = self.date_column if self.date_column is not None else (self.figure_columns or [0])[0]
+
+        def words(index: int) -> int:
+            return sum(k is Kind.TEXT for i, k in enumerate(self.rows[index]) if i != when)
+
+        most = max(map(words, block))
+        for index in reversed(block):
+            if words(index) >= 0.6 * most and WHEN.are(text_of(self.grid[when][index])):
+                return index
+        if self.date_column is None:
+            return max(block, key=self.width)
+        return max(block, key=words)

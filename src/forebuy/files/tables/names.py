@@ -1,0 +1,94 @@
+"""Finding a column or a sheet by what a user calls it."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Callable, Sequence
+
+from forebuy.errors import InputError
+from forebuy.files.tables.words import fold
+
+
+class NoSuchNameError(InputError):
+    """Nothing here has that name, though another sheet may."""
+
+
+def column_number(letters: str) -> int:
+    """A is 1 and AA is 27."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
+
+
+def listed(names: Sequence[str], most: int = 80) -> str:
+    """Names in quotes, since they may hold commas."""
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(f'"{name[:150]}"' for name in names[:most]) + more
+
+
+def find_name(
+    wanted: str | int,
+    names: Sequence[str],
+    labels: Sequence[Sequence[str]],
+    positions: Sequence[int],
+    what: str,
+) -> int:
+    """The index of the one name that fits `wanted` best.
+
+    `labels` are each column's other header cells, and `positions` count from 1.
+    """
+    text = str(wanted).strip()
+    key = fold(text)
+    own = [fold(name) for name in names]
+    others = [[fold(label) for label in each] for each in labels]
+    whole = [" ".join([name, *rest]) for name, rest in zip(own, others, strict=True)]
+    position = _position(text, what)
+    tests: list[Callable[[int], bool]] = [
+        lambda i: isinstance(wanted, str) and names[i] == text,
+        lambda i: isinstance(wanted, str) and names[i].casefold() == text.casefold(),
+        lambda i: isinstance(wanted, str) and _tight(own[i]) == _tight(key) != "",
+        lambda i: positions[i] == position and (len(text) == 1 or not text.isalpha()),
+        lambda i: key in others[i],
+        lambda i: fold(re.sub(r"[(\[（].*", "", names[i])) == key != "",
+        lambda i: f" {key} " in f" {own[i]} " and not text.isdecimal(),
+        lambda i: _has_words(whole[i], key) and not text.isdecimal(),
+        lambda i: positions[i] == position,
+        lambda i: (len(key) > 2 or not key.isascii()) and _tight(key) in _tight(own[i]),
+        lambda i: " " in key and all(_abbreviates(word, whole[i]) for word in key.split()),
+    ]
+    for test in tests:
+        found = [index for index in range(len(names)) if test(index)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            choices = listed([names[index] for index in found])
+            raise InputError(f'"{text}" fits more than one {what}', f"Choose one of {choices}.")
+    near = difflib.get_close_matches(key, own, n=1)
+    guess = f'Did you mean "{names[own.index(near[0])]}"? ' if near else ""
+    raise NoSuchNameError(f'has no {what} "{text}"', f"{guess}The {what}s are {listed(names)}.")
+
+
+def _position(text: str, what: str) -> int | None:
+    named = re.fullmatch(rf"(?i:(?:{what}|col\.?) *(\d{{1,5}}|(?<= )[a-z]{{1,2}}))", text)
+    place = named[1] if named else text
+    if re.fullmatch(r"\d{1,5}", place):
+        return int(place)
+    is_letter = re.fullmatch("[A-Z]{1,2}|[a-z]", place) or named
+    return column_number(place) if is_letter and what == "column" else None
+
+
+def _tight(key: str) -> str:
+    return key.replace(" ", "")
+
+
+def _has_words(name: str, key: str) -> bool:
+    return bool(key) and set(key.split()) <= set(name.split())
+
+
+def _abbreviates(word: str, name: str) -> bool:
+    """Whether `word` starts a word of `name`, or is the initials of some (NY for New York)."""
+    words = name.split()
+    initials = "".join(each[0] for each in words)
+    return any(each.startswith(word) for each in words) or (len(word) > 1 and word in initials)

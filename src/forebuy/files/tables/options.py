@@ -1,0 +1,35 @@
+"""What a user can say to settle how a table is read."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from forebuy.errors import InputError
+
+_CHOICES = {"date_order": ("day-first", "month-first", "year-first"), "decimal": (".", ",")}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each is worked out from the file when it is None."""
+
+    sheet: str | int | None = None
+    date_column: str | int | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        for key, choices in _CHOICES.items():
+            if (value := getattr(self, key)) not in (None, *choices):
+                remedy = f"Use {' or '.join(map(repr, choices))}."
+                raise InputError(f"{value!r} is not one of its values", remedy, key)
+
+
+AUTOMATIC = ReadOptions()
+
+
+def option(key: str, value: str = "NAME") -> str:
+    """How to set an option, as a flag and as a scenario key."""
+    shown = value if value.replace("-", "").isalpha() else f'"{value}"'
+    return f'--{key.replace("_", "-")} {shown} (in a scenario, {key} = "{value}")'

@@ -1,0 +1,98 @@
+"""From any source to its tables."""
+
+from __future__ import annotations
+
+import importlib.util
+import io
+from collections.abc import Iterator
+
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.tables.body import body_of_frame, body_of_grid
+from forebuy.files.tables.delimited import split_text
+from forebuy.files.tables.kinds import Kind
+from forebuy.files.tables.limits import check_shape
+from forebuy.files.tables.names import find_name
+from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
+from forebuy.files.tables.source import Source, content_of, kind_of, name_of, refuse_other_text
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.words import COVER, LIKELY_WORDS
+from forebuy.files.tables.workbook import Workbook
+from forebuy.files.text import decode_with_guess
+
+
+def read_table(source: Source, options: ReadOptions = AUTOMATIC) -> DataTable:
+    """The table in a file or a data frame; in a workbook, the first sheet that holds data."""
+    tables = read_tables(source, options)
+    with_numbers = (
+        t for t in tables if Kind.NUMBER in map(t.kind, t.columns) and len(t.columns) > 1
+    )
+    return tables[0] if len(tables) == 1 else next(with_numbers, tables[0])
+
+
+def read_tables(source: Source, options: ReadOptions) -> list[DataTable]:
+    """Every table in `source` that has rows, cover sheets aside. There is at least one."""
+    name = name_of(source)
+    try:
+        tables = [table for table in _tables(source, name, options) if len(table)]
+        if not tables:
+            raise InputError("has no rows of data", "Download or export it again, with its rows.")
+    except InputError as error:
+        raise error.in_file(name) from None
+    return [table for table in tables if not COVER.are(table.sheet or "")] or tables
+
+
+def _tables(source: Source, name: str, options: ReadOptions) -> Iterator[DataTable]:
+    if isinstance(source, pd.DataFrame | pd.Series):
+        yield DataTable(body_of_frame(source), name, options)
+        return
+    content = content_of(source)
+    kind = kind_of(content)
+    if kind == "workbook":
+        book = Workbook(content)
+        for sheet in _sheets(book, options.sheet):
+            yield DataTable(body_of_grid(book.grid(sheet)), name, options, sheet, book.visible)
+    elif kind == "parquet":
+        yield DataTable(body_of_frame(_parquet(content)), name, options)
+    else:
+        text, guess = decode_with_guess(content, name, options.encoding, LIKELY_WORDS)
+        del content
+        refuse_other_text(text)
+        grid, separator = split_text(text)
+        table = DataTable(body_of_grid(grid, separator), name, options, separator=separator)
+        if guess:
+            remedy = f"If names look wrong, use {option('encoding')}."
+            table.notes.append(f"The text is not UTF-8, and was read as {guess}. {remedy}")
+        yield table
+
+
+def _sheets(book: Workbook, wanted: str | int | None) -> tuple[str, ...]:
+    if wanted is None:
+        return book.visible
+    # Numbers count the tabs that a user sees.
+    tabs = [book.visible.index(name) + 1 if name in book.visible else -1 for name in book.sheets]
+    return (book.sheets[find_name(wanted, book.sheets, [()] * len(tabs), tabs, "sheet")],)
+
+
+def require_parquet() -> None:
+    """Refuse Parquet where its optional library is absent."""
+    if not importlib.util.find_spec("pyarrow"):
+        raise InputError(
+            "Parquet needs the pyarrow library",
+            "Install Forebuy's parquet extra (pip install pyarrow), or use CSV or XLSX.",
+        )
+
+
+def _parquet(content: bytes) -> pd.DataFrame:
+    require_parquet()
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        file = pyarrow.parquet.ParquetFile(io.BytesIO(content))
+        check_shape(file.metadata.num_rows, file.metadata.num_columns)
+        frame: pd.DataFrame = file.read().to_pandas()
+    except (pyarrow.ArrowException, OSError):
+        raise InputError("is a damaged Parquet file", "Export it again.") from None
+    return frame

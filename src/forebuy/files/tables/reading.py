@@ -1,0 +1,132 @@
+"""A series as it was read, and an account of how."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebuy.files.tables.names import listed
+from forebuy.files.tables.spacing import Spacing, spacing_of
+from forebuy.summary import Fact, Result, Summary, Table
+
+_MOST_COLUMNS_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """Rows left out for one reason, with the numbers of the first few."""
+
+    reason: str
+    count: int
+    first_rows: tuple[int, ...]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Reading(Result):
+    """`values` are in date order, one for each date or plain period number."""
+
+    values: pd.Series
+    file: str
+    sheet: str | None
+    sheets: tuple[str, ...]
+    columns: tuple[str, ...]
+    date_column: str | None
+    column: str
+    skipped: tuple[Skipped, ...]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The columns `date` and `value`."""
+        return pd.DataFrame({"date": self.values.index, "value": self.values.to_numpy()})
+
+    def to_dict(self) -> dict[str, Any]:
+        values, spacing = self.values, spacing_of(self.values.index)
+        return {
+            "file": self.file,
+            "sheet": self.sheet,
+            "sheets": list(self.sheets),
+            "columns": list(self.columns),
+            "date_column": self.date_column,
+            "column": self.column,
+            "count": len(values),
+            "first_date": _when(values.index[0]),
+            "first": float(values.iloc[0]),
+            "last_date": _when(values.index[-1]),
+            "last": float(values.iloc[-1]),
+            "min": float(values.min()),
+            "max": float(values.max()),
+            "zero_or_negative": int((values <= 0).sum()),
+            "spacing": spacing.name,
+            "gaps": spacing.gaps,
+            "skipped_rows": sum(each.count for each in self.skipped),
+            "skipped": [asdict(each) for each in self.skipped],
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    def summary(self) -> Summary:
+        values = self.values
+        numbers = values.to_numpy()
+
+        def point(label: str, place: Any) -> Fact:
+            return Fact(label, f"{numbers[place]:,.10g}", str(_when(values.index[place])))
+
+        facts = [
+            *([Fact("Sheet", self.sheet)] if self.sheet else []),
+            Fact("Dates", self.date_column or "none"),
+            Fact("Values", self.column),
+            Fact("Count", f"{len(values):,}"),
+            point("First", 0),
+            point("Last", -1),
+            point("Lowest", np.argmin(numbers)),
+            point("Highest", np.argmax(numbers)),
+            *_spacing_facts(spacing_of(values.index)),
+        ]
+        if (low := np.flatnonzero(numbers <= 0)).size:
+            first = f"kept as read; first at {_when(values.index[low[0]])}"
+            facts.append(Fact("Zero or negative", f"{low.size:,}", first))
+        tables = [self._skipped_table()] if self.skipped else []
+        notes = [*self.notes, *self._alternatives()]
+        return Summary(self.file, facts, (), self.warnings, tables, notes)
+
+    def _skipped_table(self) -> Table:
+        rows = [
+            (
+                each.reason,
+                f"{each.count:,}",
+                ", ".join(map(str, each.first_rows))
+                + ", ..." * (each.count > len(each.first_rows)),
+            )
+            for each in self.skipped
+        ]
+        return Table("Skipped rows", ("Why", "Count", "Rows"), rows)
+
+    def _alternatives(self) -> list[str]:
+        columns = [name for name in self.columns if name not in (self.column, self.date_column)]
+        sheets = [name for name in self.sheets if name != self.sheet]
+        return [
+            f"Other {what}: {listed(names, _MOST_COLUMNS_SHOWN)}."
+            for what, names in (("columns", columns), ("sheets", sheets))
+            if names
+        ]
+
+
+def counted(count: int, noun: str) -> str:
+    """Such as 1 row or 1,200 rows."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def _when(stamp: Any) -> str | int:
+    return stamp.date().isoformat() if isinstance(stamp, pd.Timestamp) else int(stamp)
+
+
+def _spacing_facts(spacing: Spacing) -> list[Fact]:
+    longest = (
+        "the longest from {} to {}".format(*map(_when, spacing.longest)) if spacing.gaps else ""
+    )
+    return [Fact("Spacing", spacing.name), Fact("Gaps", f"{spacing.gaps:,}", longest)]

@@ -1,0 +1,156 @@
+"""One column of a table as values in date order."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.tables.cells import is_missing
+from forebuy.files.tables.choice import Choice, choose_series, label_column
+from forebuy.files.tables.date_forms import seconds_into_day
+from forebuy.files.tables.names import listed
+from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
+from forebuy.files.tables.read import read_tables
+from forebuy.files.tables.reading import Reading, Skipped, counted
+from forebuy.files.tables.source import Source
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.words import TOTAL
+
+_MOST_UNREADABLE = 0.25
+
+
+def read_series(
+    source: Source, column: str | int | None = None, options: ReadOptions = AUTOMATIC
+) -> Reading:
+    """The values of `column`, or of the one obvious column, in date order."""
+    choice = choose_series(read_tables(source, options), column)
+    table = choice.table
+    values = table.numbers(choice.column)
+    dates = _dates(table)
+    skipped = dict(table.skipped)
+    usable = np.ones(len(table), dtype=bool)
+    for reason, rows in _unusable_rows(choice, dates, values).items():
+        if (rows & usable).any():
+            skipped[reason] = table.rows[rows & usable].to_numpy()
+        usable &= ~rows
+    if not usable.any():
+        remedy = f"Choose another column with {option('column')}: {listed(table.columns)}."
+        raise InputError("has no dated numbers", remedy, table.place(choice.column), table.name)
+    dates, values = _in_order(table, dates[usable], values[usable])
+    repeated = dates.duplicated(keep="last").to_numpy()
+    if repeated.any():
+        _report_repeats(choice, dates, values)
+        skipped["repeated date"] = np.sort(dates.index[repeated])
+    stamps = dates.to_numpy()[~repeated]
+    index = pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64))
+    return Reading(
+        values=pd.Series(values.to_numpy()[~repeated], index, name=choice.name),
+        file=table.name,
+        sheet=table.sheet,
+        sheets=table.sheets,
+        columns=table.columns,
+        date_column=None if dates.name is None else str(dates.name),
+        column=choice.name,
+        skipped=tuple(
+            Skipped(why, len(rows), tuple(rows[:5].tolist())) for why, rows in skipped.items()
+        ),
+        notes=tuple(table.notes),
+        warnings=tuple(table.warnings),
+    )
+
+
+def _dates(table: DataTable) -> pd.Series:
+    if len(table.columns) == 1 and not table.date_columns():
+        table.warnings.append("There are no dates, so each row is one period, the oldest first.")
+        return pd.Series(table.rows - table.rows[0] + 1.0, table.rows).rename(None)
+    return table.dates()
+
+
+def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[str, np.ndarray]:
+    """Masks of the rows to leave out, by reason. A row counts under the first that fits it."""
+    table = choice.table
+    other = np.zeros(len(table), dtype=bool) if choice.rows is None else ~choice.rows
+    undated, empty = dates.isna().to_numpy() & ~other, values.isna().to_numpy() & ~other
+    bad_values = np.zeros(len(table), dtype=bool)
+    if empty.any():
+        bad = table.unreadable(choice.column)
+        bad_values = table.rows.isin(bad.index) & empty & ~undated
+        _report_unreadable(table, choice.column, bad_values, (~empty & ~other).sum(), "number")
+    if undated.any():
+        column = table.date_columns()[-1]
+        texts = table.text(column)
+        harmless = [t for t in texts[undated].unique() if TOTAL.within(t)]
+        bad_dates = undated & ~empty & ~texts.isin(harmless).to_numpy()
+        _report_unreadable(table, column, bad_dates, (~undated & ~other).sum(), "date")
+    return {
+        "another series": other,
+        "no date (a total, a note or a mistyped date)": undated,
+        "not a number": bad_values,
+        "no value": empty,
+    }
+
+
+def _report_unreadable(
+    table: DataTable, column: str, bad: np.ndarray, good: int, what: str
+) -> None:
+    """Warn of a few cells that cannot be read, and refuse a column of many."""
+    if not (count := int(bad.sum())):
+        return
+    row = table.rows[bad][0]
+    text = table.text(column)[row]
+    problem = f"the {what} is missing" if is_missing(text) else f'"{text[:80]}" is not a {what}'
+    if not good or count > max(_MOST_UNREADABLE * (count + good), 3):
+        key, example = ("date_column", "2024-01-31") if what == "date" else ("column", "1234.5")
+        raise InputError(
+            f"{problem}, and {count:,} of {counted(count + good, 'row')} are like it",
+            f"Write the {what}s like {example}, or choose another column with {option(key)}.",
+            table.place(column, row),
+            table.name,
+        )
+    table.warnings.append(
+        f'Left out {counted(count, "row")} with no readable {what} in "{column}". '
+        f"In row {row}, {problem}."
+    )
+
+
+def _in_order(table: DataTable, dates: pd.Series, values: pd.Series) -> tuple[pd.Series, pd.Series]:
+    """Oldest first. Within a day, by the time if there is one, or else as the file runs."""
+    stamps = dates.to_numpy()
+    if (stamps[1:] > stamps[:-1]).all():
+        return dates, values
+    order = np.arange(len(stamps))
+    backward, forward = (stamps[1:] < stamps[:-1]).sum(), (stamps[1:] > stamps[:-1]).sum()
+    if backward > forward:
+        order = order[::-1]
+    if backward:
+        was = "in no date order" if forward else "newest first"
+        table.notes.append(f"The rows were {was}, and have been sorted.")
+    seconds = np.zeros(len(stamps))
+    if dates.duplicated().any():
+        texts = table.text(table.date_columns()[0])[dates.index]
+        seconds = texts.map({text: seconds_into_day(text) for text in texts.unique()}).to_numpy()
+    order = order[np.lexsort((seconds[order], stamps[order]))]
+    return dates.iloc[order], values.iloc[order]
+
+
+def _report_repeats(choice: Choice, dates: pd.Series, values: pd.Series) -> None:
+    """Warn where one date has different values, and refuse a stack of several series."""
+    table, stamps, numbers = choice.table, dates.to_numpy(), values.to_numpy()
+    differing = dates.iloc[1:][(stamps[1:] == stamps[:-1]) & (numbers[1:] != numbers[:-1])]
+    if differing.empty:
+        return
+    count = differing.nunique()
+    label = label_column(table, dates) if count > dates.nunique() / 4 else None
+    if label and choice.rows is None:
+        names = list(table.text(label)[dates.index].unique())
+        raise InputError(
+            f"holds several series, one under another: {listed(names)}",
+            f"Choose one with {option('column', f'{choice.column} for {names[0]}')}.",
+            table.place(label),
+            table.name,
+        )
+    table.warnings.append(
+        f"More than one value was found for {counted(count, 'date')}, as in row "
+        f"{differing.index[0]}. The latest entry of each was kept, and nothing was added up."
+    )

@@ -1,0 +1,161 @@
+"""A table whose columns can be had as text, numbers or dates."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.tables.body import Body
+from forebuy.files.tables.cells import Column, UnclearError, is_missing, text_of
+from forebuy.files.tables.dates import read_dates
+from forebuy.files.tables.kinds import Kind, kind_of_cell
+from forebuy.files.tables.names import find_name, listed
+from forebuy.files.tables.numbers import marks_shown, read_numbers
+from forebuy.files.tables.options import ReadOptions, option
+from forebuy.files.tables.time_axis import find_time_axis, joined_dates
+
+
+class DataTable:
+    """The rows of a table. Every series that it gives is indexed by the row number in the file.
+
+    `skipped` maps a reason to the rows left out for it. `notes` and `warnings` grow as columns
+    are read.
+    """
+
+    def __init__(
+        self,
+        body: Body,
+        name: str,
+        options: ReadOptions,
+        sheet: str | None = None,
+        sheets: tuple[str, ...] = (),
+        separator: str = "",
+    ) -> None:
+        self._body, self._options, self._separator = body, options, separator
+        self._kinds: dict[str, Kind] = {}
+        self.name, self.sheet, self.sheets = name, sheet, sheets
+        self.columns = tuple(body.names)
+        self.rows = pd.Index(body.rows, name="row")
+        self.skipped = dict(body.skipped)
+        self.notes = list(body.notes)
+        self.warnings: list[str] = []
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        return f"<DataTable {self.name}: {len(self)} rows of {listed(self.columns)}>"
+
+    def find(self, name: str | int) -> str:
+        """The column that `name` means: its name or a part of it, its number, or its letter."""
+        if isinstance(name, str) and name in self.columns:
+            return name
+        body = self._body
+        try:
+            return self.columns[find_name(name, body.names, body.labels, body.positions, "column")]
+        except InputError as error:
+            raise type(error)(error.cause, error.remedy, self.place(), self.name) from None
+
+    def kind(self, column: str | int) -> Kind:
+        """What most of the column's filled cells are."""
+        name = self.find(column)
+        if name not in self._kinds:
+            kinds = Counter(map(kind_of_cell, self._column(name).sample()))
+            self._kinds[name] = kinds.most_common(1)[0][0] if kinds else Kind.BLANK
+        return self._kinds[name]
+
+    def text(self, column: str | int) -> pd.Series:
+        """The cells as typed, trimmed; an empty one is ""."""
+        cells = self._column(column)
+        texts = np.array([text_of(cell) for cell in cells.distinct], dtype=object)
+        return pd.Series(texts[cells.codes], self.rows, dtype=object, name=self.find(column))
+
+    def numbers(self, column: str | int) -> pd.Series:
+        """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
+        name, cells = self.find(column), self._column(column)
+        if cells.cells.dtype.kind in "iufb":
+            values = pd.Series(cells.cells).to_numpy(float, na_value=np.nan)
+            return pd.Series(np.where(np.isinf(values), np.nan, values), self.rows, name=name)
+        with self._placing(name, cells):
+            numbers = read_numbers(cells.distinct, self._options.decimal, self._decimal_hint)
+        if numbers.mark == ",":
+            _add(self.notes, "The numbers have a decimal comma.")
+        if len(numbers.units) > 1:
+            mixed = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
+            _add(self.warnings, mixed)
+        return pd.Series(numbers.values[cells.codes], self.rows, name=name)
+
+    def unreadable(self, column: str | int) -> pd.Series:
+        """The text of the cells that hold neither a number nor a mark for a missing one."""
+        texts = self.text(column)[self.numbers(column).isna()]
+        return texts[~texts.isin([text for text in texts.unique() if is_missing(text)])]
+
+    def date_columns(self) -> tuple[str, ...]:
+        """The column of dates, or those of the year and its parts; empty if there is none."""
+        if self._options.date_column is not None:
+            return (self.find(self._options.date_column),)
+        return find_time_axis({name: self._column(name) for name in self.columns}, self.kind)
+
+    def dates(self, column: str | int | None = None) -> pd.Series:
+        """The days (NaT where a row has none), or plain period numbers (floats, if any is NaN)."""
+        names = self.date_columns() if column is None else (self.find(column),)
+        if not names:
+            remedy = (
+                f"Name it with {option('date_column')}. The columns are {listed(self.columns)}."
+            )
+            raise InputError("has no column of dates", remedy, self.place(), self.name)
+        parts = {name: self._column(name) for name in names}
+        cells = parts[names[0]] if len(names) == 1 else joined_dates(parts)
+        with self._placing(names[0], cells):
+            dates = read_dates(cells.distinct, self._options.date_order)
+        _add(self.notes, *dates.notes)
+        _add(self.warnings, *dates.warnings)
+        values: Any = dates.values
+        if values.dtype.kind == "M":
+            values = values.astype("datetime64[ns]")
+        elif not np.isnan(values).any():
+            values = values.astype(np.int64)
+        return pd.Series(values[cells.codes], self.rows, name=" and ".join(names))
+
+    def place(self, column: str | None = None, row: int | None = None) -> str:
+        """Where a cell is, for a message."""
+        parts = (
+            self.sheet and f'sheet "{self.sheet}"',
+            column and f'column "{column}"',
+            row and f"row {row}",
+        )
+        return ", ".join(str(part) for part in parts if part)
+
+    def _column(self, column: str | int) -> Column:
+        return self._body.columns[self.columns.index(self.find(column))]
+
+    def _decimal_hint(self) -> str | None:
+        """The decimal mark that the table's other numbers show, or that its form implies."""
+        dated = self.date_columns()
+        figures = [n for n in self.columns if n not in dated and self.kind(n) is Kind.NUMBER]
+        samples = [cell for name in figures for cell in self._column(name).sample()]
+        if shown := marks_shown(samples):
+            return shown.pop() if len(shown) == 1 else None
+        if any("," in text_of(cell) for cell in samples):
+            return None
+        dotted = any(text_of(c).count(".") == 2 for n in dated for c in self._column(n).sample(2))
+        continental = self._separator == ";" or (dotted and self._separator != ",")
+        return None if continental and len(self.columns) > 1 else "."
+
+    @contextmanager
+    def _placing(self, name: str, cells: Column) -> Iterator[None]:
+        try:
+            yield
+        except UnclearError as unclear:
+            place = self.place(name, self.rows[cells.row_of(unclear.cell)])
+            raise InputError(unclear.cause, unclear.remedy, place, self.name) from None
+
+
+def _add(remarks: list[str], *new: str) -> None:
+    remarks.extend(remark for remark in new if remark not in remarks)

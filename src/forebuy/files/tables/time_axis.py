@@ -1,0 +1,82 @@
+"""Which column says when each row happened."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from forebuy.files.tables.cells import Column, UnclearError, text_of
+from forebuy.files.tables.dates import read_dates
+from forebuy.files.tables.kinds import Kind
+from forebuy.files.tables.words import COUNTER, DATE, DAY, MONTH, PERIOD, QUARTER, WEEK, WHEN, YEAR
+
+_PARTS_OF_A_YEAR = ((MONTH, "M"), (WEEK, "W"), (QUARTER, "Q"), (PERIOD, "M"))
+
+
+def find_time_axis(columns: Mapping[str, Column], kind: Callable[[str], Kind]) -> tuple[str, ...]:
+    """The column of dates or period numbers, or the columns of a year and its parts."""
+    names = list(columns)
+    dated = [name for name in names if kind(name) is Kind.DATE]
+    counted = [name for name in names if kind(name) is Kind.NUMBER and WHEN.within(name)]
+    dated += [name for name in counted if DATE.within(name) and _holds_dates(columns[name])]
+    # A column that never changes is the day of the download.
+    varying = [n for n in dated if len(dated) == 1 or len(set(columns[n].sample())) > 1]
+    if varying:
+        return (
+            next(filter(DATE.are, varying), None) or next(filter(DATE.within, varying), varying[0]),
+        )
+    if parts := _year_and_parts(names):
+        return parts
+    if named := [name for name in counted if WHEN.are(name)]:
+        return (named[0],)
+    if names[1:] and kind(names[0]) is Kind.NUMBER:
+        first = columns[names[0]]
+        if names[0] in counted or _counts_up(first, COUNTER.are(names[0])):
+            return (names[0],)
+    return tuple(dated[:1])
+
+
+def _year_and_parts(names: list[str]) -> tuple[str, ...]:
+    year = next(filter(YEAR.are, names), None)
+    for words, _ in _PARTS_OF_A_YEAR:
+        if year and (part := next(filter(words.are, names), None)):
+            days = list(filter(DAY.are, names))[:1] if words is MONTH else []
+            return (year, part, *days)
+    return ()
+
+
+def _holds_dates(column: Column) -> bool:
+    try:
+        return read_dates(np.array(column.sample(), dtype=object), None).values.dtype.kind == "M"
+    except UnclearError:
+        return True
+
+
+def _counts_up(column: Column, is_counter: bool) -> bool:
+    """Whether an unnamed column runs steadily one way, as periods do and prices do not."""
+    texts = [text_of(cell) for cell in column.cells[:200]]
+    numbers = [int(text) for text in texts if re.fullmatch(r"\d{1,15}", text)]
+    steps = np.diff(numbers)
+    if len(numbers) < max(0.8 * len(texts), 2) or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    return is_counter or bool(np.median(np.abs(steps)) == 1) or _holds_dates(column)
+
+
+def joined_dates(parts: Mapping[str, Column]) -> Column:
+    """One column of written dates from a year's column and those of its parts."""
+    name = list(parts)[1]
+    letter = next(letter for words, letter in _PARTS_OF_A_YEAR if words.are(name))
+    years, within, *days = (
+        np.array([text_of(cell) for cell in part.distinct], dtype=object)[part.codes]
+        for part in parts.values()
+    )
+    texts, year = [], ""
+    for index, part in enumerate(within):
+        year = years[index] or year  # a year is often written once for all its months
+        if days:
+            texts.append(f"{year} {part} {days[0][index]}")
+        else:
+            texts.append(f"{year} {letter * part.isdecimal()}{part}" if part else "")
+    return Column(np.array(texts, dtype=object))

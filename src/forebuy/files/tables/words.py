@@ -1,0 +1,112 @@
+"""The words that head columns and name months, in the languages of common exports."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+
+def fold(text: str) -> str:
+    """`text` as lower-case words without accents or punctuation, for comparing names."""
+    if not text.isascii():
+        letters = unicodedata.normalize("NFKD", text.replace("ı", "i"))
+        text = unicodedata.normalize("NFC", re.sub("[\u0300-\u036f]", "", letters))
+    return " ".join(re.findall(r"[^\W_]+|%", text.casefold()))
+
+
+class Words:
+    """Words that mean one thing. A + joins those of a phrase."""
+
+    def __init__(self, words: str) -> None:
+        self.spelt = words.replace("+", "\xa0").split(" ")
+        self._folded = {fold(word) for word in self.spelt}
+
+    def are(self, name: str) -> bool:
+        """Whether `name` is one of the words, apart from anything in brackets."""
+        return fold(re.sub(r"(?<=.)[(\[（].*", "", name)) in self._folded
+
+    def within(self, name: str) -> bool:
+        """Whether one of the words is in `name`."""
+        spaced = f" {fold(re.sub('(?<=[a-z])(?=[A-Z])', ' ', name))} "
+        # Chinese, Japanese and Korean put no spaces between words.
+        return any(
+            f" {word} " in spaced or (word >= "\u3000" and len(word) > 1 and word in spaced)
+            for word in self._folded
+        )
+
+
+YEAR = Words("year yr jahr année an año anno ano jaar år rok yıl год 年 年份 年度 연도 년")
+QUARTER = Words("quarter qtr quartal trimestre kwartaal квартал 四半期 季度 분기")
+MONTH = Words("month mo monat mois mes mese maand månad miesiąc ay месяц 月 月份 월")
+WEEK = Words("week wk woche kw kalenderwoche semaine semana settimana неделя 週 周 주")
+DAY = Words("day tag jour día giorno dag день 日 일")
+PERIOD = Words("period période periodo t zeitraum период 期間 期间 기간")
+DATE = Words(
+    "date dates datetime timestamp time datum fecha data dato tarih päivä tanggal ngày zeit "
+    "buchungsdatum belegdatum rechnungsdatum stichtag time+period observation+date дата "
+    "ημερομηνία תאריך التاريخ วันที่ 日付 日時 年月日 年月 日期 时间 時間 날짜 일자"
+)
+WHEN = Words(
+    " ".join(" ".join(each.spelt) for each in (DATE, YEAR, QUARTER, MONTH, WEEK, DAY, PERIOD))
+)
+CLOSE = Words(
+    "close close+last closing+price close+price settle settlement settlement+price last px+last "
+    "last+price schluss schlusskurs zuletzt clôture dernier cierre último fechamento chiusura "
+    "slot zamknięcie закрытие 終値 收盘 收盘价 收盤 收盤價 종가"
+)
+PRICE = Words(
+    "price cost unit+price unit+cost spot+price obs+value value preis kurs prix cours precio "
+    "preço prezzo prijs pris cena fiyat wert valeur valor цена τιμή 価格 単価 价格 单价 價格 가격"
+)
+QUOTE = Words(
+    "open high low vol volume change chg % bid ask interest eröffnung hoch tief volumen "
+    "ouverture haut bas apertura máximo mínimo 始値 高値 安値 出来高 开盘 最高 最低 成交量"
+)
+TOTAL = Words(
+    "total totals grand+total subtotal sum average avg mean summe gesamt gesamtsumme insgesamt "
+    "gesamtergebnis mittelwert durchschnitt somme moyenne total+général totale totaal suma "
+    "promedio razem итого всего 合計 合计 总计 總計 平均 합계"
+)
+COUNTER = Words("rownames row index id no nr n unnamed+0 序号")
+COVER = Words(
+    "contents content readme read+me notes note about cover info description metadata "
+    "instructions help inhalt hinweise sommaire caractéristiques 目次 说明"
+)
+LIKELY_WORDS = [
+    *(word for each in (WHEN, CLOSE, PRICE, TOTAL) for word in each.spelt),
+    *("数量", "數量", "商品", "수량", "ilość", "množství", "количество"),
+]
+
+_MONTHS = (
+    "january januar jänner janvier enero gennaio janeiro januari styczeń stycznia ocak января "
+    "январь",
+    "february februar février febrero febbraio fevereiro februari luty lutego şubat февраля "
+    "февраль",
+    "march märz maerz mrz mars marzo março maart mrt marts marzec marca mart марта",
+    "april avril abril aprile kwiecień kwietnia nisan апреля апрель",
+    "may mai mayo maggio maio mei maj maja mayıs мая май",
+    "june juni juin junio giugno junho czerwiec czerwca haziran июня июнь",
+    "july juli juillet julio luglio julho lipiec lipca temmuz июля июль",
+    "august août agosto augustus augusti sierpień sierpnia ağustos августа",
+    "september septembre septiembre settembre setembro wrzesień września eylül сентября сентябрь",
+    "october oktober octobre octubre ottobre outubro październik października ekim октября октябрь",
+    "november novembre noviembre novembro listopad listopada kasım ноября ноябрь",
+    "december dezember décembre diciembre dicembre dezembro desember grudzień grudnia aralık "
+    "декабря декабрь",
+)
+MONTH_NUMBERS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTHS, 1)
+    for name in fold(names).split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"  # juin or juillet
+}
+WEEKDAYS = {
+    name[:length]
+    for name in fold(
+        "monday tuesday wednesday thursday friday saturday sunday montag dienstag mittwoch "
+        "donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi dimanche "
+        "lunes martes miércoles jueves viernes sábado domingo"
+    ).split()
+    for length in (2, 3, 4, 5, len(name))
+}

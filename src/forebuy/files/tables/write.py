@@ -1,0 +1,105 @@
+"""Tables for users' spreadsheets, in which text stays text."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+from collections.abc import Iterable
+from numbers import Real
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.atomic import check_output, write_atomically
+from forebuy.files.tables.read import require_parquet
+
+_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+_FORMULA = re.compile(r"\s*'*[-=+@]")
+_SHEET_ROWS = 1_048_576
+
+
+def check_table_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work, a path that `write_table` would refuse."""
+    check_output(path, inputs)
+    if path.suffix.lower() not in _SUFFIXES:
+        remedy = f"End the name with one of {', '.join(_SUFFIXES)}."
+        raise InputError(
+            "the name does not say what kind of table to write", remedy, file=str(path)
+        )
+    if path.suffix.lower() == ".parquet":
+        try:
+            require_parquet()
+        except InputError as error:
+            raise error.in_file(path) from None
+
+
+def write_table(frame: pd.DataFrame, path: Path | str, inputs: Iterable[Path] = ()) -> None:
+    """Write `frame`, without its index, in the format that the suffix of `path` names."""
+    path = Path(path)
+    check_table_output(path, inputs)
+    suffix = path.suffix.lower()
+    if suffix == ".parquet":
+        content = frame.to_parquet(index=False)
+    elif suffix == ".xlsx":
+        if len(frame) >= _SHEET_ROWS:
+            cause = f"a sheet cannot hold {len(frame):,} rows"
+            raise InputError(cause, "Write CSV or Parquet instead.", file=str(path))
+        content = _workbook(frame)
+    else:
+        text = csv_text(frame, "\t" if suffix == ".tsv" else ",")
+        # Without the mark, Excel reads UTF-8 in the local code page.
+        content = text.encode("utf-8" if text.isascii() else "utf-8-sig")
+    write_atomically(path, content)
+
+
+def csv_text(frame: pd.DataFrame, separator: str = ",") -> str:
+    """`frame` as CSV. Text that a spreadsheet would run as a formula gets an apostrophe first."""
+    safe = frame.copy()
+    for index, dtype in enumerate(frame.dtypes):
+        if dtype.kind == "O":
+            safe.isetitem(index, frame.iloc[:, index].astype(object).map(_guarded).to_numpy())
+    header = [_guarded(str(name)) for name in frame.columns]
+    return safe.to_csv(index=False, header=header, sep=separator, lineterminator="\n")
+
+
+def _plain(cell: Any) -> Any:
+    return "; ".join(map(str, cell)) if isinstance(cell, list | tuple) else cell
+
+
+def _guarded(cell: Any) -> Any:
+    cell = _plain(cell)
+    if not isinstance(cell, str):
+        return cell
+    # A bare carriage return would end the row, and start another with what follows it.
+    text = cell.replace("\r\n", "\n").replace("\r", "\n")
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _workbook(frame: pd.DataFrame) -> bytes:
+    import xlsxwriter
+
+    buffer = io.BytesIO()
+    settings = {"in_memory": True, "default_date_format": "yyyy-mm-dd", "remove_timezone": True}
+    with xlsxwriter.Workbook(buffer, settings) as book:
+        sheet, bold = book.add_worksheet(), book.add_format({"bold": True})
+        as_text = book.add_format({"num_format": "@"})
+        sheet.freeze_panes(1, 0)
+        for column, (name, cells) in enumerate(frame.items()):
+            sheet.set_column(column, column, max(len(str(name)) + 2, 12))
+            sheet.write_string(0, column, str(name), bold)
+            for row, cell in enumerate(map(_plain, cells), 1):
+                if pd.isna(cell) or cell == "":
+                    continue
+                if isinstance(cell, bool | np.bool_):
+                    sheet.write_boolean(row, column, bool(cell))
+                elif isinstance(cell, Real) and math.isfinite(cell):
+                    sheet.write_number(row, column, cell)
+                elif hasattr(cell, "toordinal"):
+                    sheet.write_datetime(row, column, cell)
+                else:
+                    sheet.write_string(row, column, str(cell), as_text)
+    return buffer.getvalue()

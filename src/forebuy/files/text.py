@@ -1,0 +1,97 @@
+"""Bytes to text, however the file was saved."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+
+from forebuy.errors import InputError
+
+# UTF-32 comes first because its little-endian mark starts with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = (
+    *("cp1252", "cp932", "gb18030", "cp949", "cp950", "euc_jp"),
+    *("cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"),
+)
+_SAMPLE_BYTES = 200_000
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_RESAVE = "Save it again as UTF-8 text."
+
+
+def decode(content: bytes, name: str) -> str:
+    """The text of the file `name`, with no byte-order mark and with plain line ends."""
+    return decode_with_guess(content, name)[0]
+
+
+def decode_with_guess(
+    content: bytes, name: str, encoding: str | None = None, likely_words: Iterable[str] = ()
+) -> tuple[str, str | None]:
+    """The text, and the code page if it had to be guessed.
+
+    A table of numbers has too few letters for statistics, so a code page that spells one of
+    `likely_words` wins.
+    """
+    known = _marked_encoding(content) or encoding
+    guess = None
+    try:
+        try:
+            text = content.decode(known or "utf-8")
+        except UnicodeDecodeError:
+            if known:
+                raise
+            guess = _code_page(content, likely_words)
+            text = content.decode(guess, errors="replace")
+    except LookupError:
+        remedy = "Use a name such as utf-8, cp1252, shift_jis or gbk."
+        raise InputError(f"{known!r} is no known encoding", remedy, "encoding", name) from None
+    except UnicodeError:
+        raise InputError(f"is not whole, valid {known} text", _RESAVE, file=name) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if "\x00" in text or len(_CONTROL.findall(text, 0, 2000)) > 20:
+        raise InputError("is not a text file", _RESAVE, file=name)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, guess
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark: every other byte of digits and separators is zero.
+    head = content[:4000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 6 and min(even, odd) < len(head) / 40:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(content: bytes, likely_words: Iterable[str]) -> str:
+    lines = (line for line in content.splitlines() if not line.isascii())
+    sample = b"\n".join(dict.fromkeys(lines))
+    if len(sample) > _SAMPLE_BYTES:
+        sample = sample[:_SAMPLE_BYTES].rpartition(b"\n")[0]
+    readings = {}
+    for page in _CODE_PAGES:
+        with suppress(UnicodeDecodeError):
+            readings[page] = sample.decode(page).casefold()
+    words = [word for word in likely_words if len(word) > 1 and not word.isascii()]
+    hits = {page: sum(word in text for word in words) for page, text in readings.items()}
+    if any(hits.values()):
+        return max(hits, key=hits.__getitem__)
+    # Western text has its accents one or two at a time; other scripts come in runs.
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
+        return "cp1252" if "cp1252" in readings else next(iter(readings), "cp1252")
+
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=list(readings)).best()
+    return best.encoding if best else next(iter(readings), "cp1252")
