@@ -97,6 +97,11 @@ class Part(BaseModel):
         """A checked copy with some fields changed."""
         return type(self)(**(dict(self) | changes))
 
+    @property
+    def varies_by_period(self) -> bool:
+        """Whether any value differs from one period to another."""
+        return bool(self.per_period_lengths())
+
     def per_period_lengths(self) -> dict[str, int]:
         """The length of each list that gives one value a period, by dotted key."""
         lengths: dict[str, int] = {}

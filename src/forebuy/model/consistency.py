@@ -110,6 +110,9 @@ def _check_whole_units(problem: Problem) -> None:
 
 def _check_endless(problem: Problem) -> None:
     cost = problem.cost
+    if cost.varies_by_period:
+        cause = "a season cannot be combined with an endless horizon"
+        raise InputError(cause, "Give a finite horizon of a few cycles.", "cost.season")
     if not isinstance(cost, ContinuousCost) or cost.log_mean_line[1] < 1:
         return
     if problem.maximises_average and (cost.volatility or cost.drift):

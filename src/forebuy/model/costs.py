@@ -15,6 +15,7 @@ from forebuy.model.base import (
     NonNegative,
     NonNegativePerPeriod,
     Number,
+    Numbers,
     Part,
     Positive,
     in_period,
@@ -149,30 +150,51 @@ def _pick(value: Any, depth: int, period: int) -> Array:
 
 
 class ContinuousCost(Part):
-    """c' = c·exp(drift + reversion·ln(long_run/c) + σB − σ²/2), with σ the `volatility`."""
+    """c' = c·exp(drift + reversion·ln(long_run/c) + σB − σ²/2), with σ the `volatility`.
+
+    `season` is a cycle of extra drifts: the first acts from period 0 to period 1, and after the
+    last it starts again.
+    """
 
     volatility: NonNegative
     drift: Number = 0.0
+    season: Numbers | None = None
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
-        for key, limit in (("volatility", MAX_VOLATILITY), ("drift", MAX_DRIFT)):
-            if abs(getattr(self, key)) > limit:
+        for key, value, limit in (
+            ("volatility", self.volatility, MAX_VOLATILITY),
+            ("drift", self.drift, MAX_DRIFT),
+            ("season", max(self.season or (0.0,), key=abs), MAX_DRIFT),
+        ):
+            if abs(value) > limit:
                 raise InputError(
-                    f"{getattr(self, key):g} is past the limit of {limit:g} a period",
+                    f"{value:g} is past the limit of {limit:g} a period",
                     "Give a share, not a percentage: 0.05 for 5%.",
                     key,
                 )
         return self
 
+    def per_period_lengths(self) -> dict[str, int]:
+        return {}
+
+    @property
+    def varies_by_period(self) -> bool:
+        return bool(self.season)
+
+    def seasonal_drift(self, period: int) -> float:
+        """The extra drift from `period` to the next."""
+        return self.season[period % len(self.season)] if self.season else 0.0
+
     @property
     def log_mean_line(self) -> tuple[float, float]:
-        """The (a, b) of ln E[c' | c] = a + b·ln c."""
+        """The (a, b) of ln E[c' | c] = a + b·ln c, without the season."""
         return self.drift, 1.0
 
     def expected_next(self, cost: ArrayLike, period: int) -> Array:
         """E[c' | c]."""
         constant, persistence = self.log_mean_line
+        constant += self.seasonal_drift(period)
         mean: Array = np.exp(constant) * np.asarray(cost, dtype=float) ** persistence
         return mean
 
@@ -181,6 +203,8 @@ class ContinuousCost(Part):
         constant, persistence = self.log_mean_line
         decay = persistence ** np.arange(periods + 1)
         drifted = (constant - self.volatility**2 / 2) * (np.cumsum(decay) - decay)
+        if self.season and periods:
+            drifted[1:] += np.convolve(np.resize(self.season, periods), decay)[:periods]
         spread = self.volatility * np.sqrt(np.cumsum(decay**2) - decay**2)
         return decay * np.log(cost) + drifted, spread
 

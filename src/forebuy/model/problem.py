@@ -70,6 +70,10 @@ class Problem(Part):
         return self.horizon if isinstance(self.horizon, int) else None
 
     @property
+    def varies_by_period(self) -> bool:
+        return super().varies_by_period or self.cost.varies_by_period
+
+    @property
     def discount_factor(self) -> float:
         """What money a period from now is worth today (α). It is 1 if nothing says otherwise."""
         if self.annual_interest is not None and self.period is not None:

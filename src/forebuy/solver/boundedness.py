@@ -33,7 +33,7 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
         costs = lattice.levels(period)
         if period == 0:
             costs, chances = np.append(costs, problem.cost_now), None
-        if chances is None or problem.cost.per_period_lengths():
+        if chances is None or problem.cost.varies_by_period:
             chances = problem.discount_factor * lattice.chances(costs, period)
         on_arrival = chances @ worth
         worth = on_arrival - carrying_costs(problem, costs, period)[0]

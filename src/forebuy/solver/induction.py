@@ -65,7 +65,7 @@ def induct(
 def _backward(lattice: CostLattice, grid: StockGrid, region: Region, allowance: float) -> Values:
     problem = lattice.problem
     periods = problem.periods or 0
-    stationary = not problem.per_period_lengths()
+    stationary = not problem.varies_by_period
     lowest = grid.zero if problem.loses_sales else 0
     weights = np.ones(1)
     if isinstance(problem.cost, ContinuousCost) and region.highest_cost:
@@ -89,8 +89,8 @@ def _stages_backward(
 ) -> Iterator[tuple[int, Stage]]:
     problem = lattice.problem
     last = (problem.periods or 0) - 1
-    same_costs = not problem.cost.per_period_lengths()
-    same_menu = same_costs and not problem.demand.per_period_lengths()
+    same_costs = not problem.cost.varies_by_period
+    same_menu = not (problem.cost.per_period_lengths() or problem.demand.varies_by_period)
     stage = build_stage(lattice, grid, lattice.levels(last), last)
     yield last, stage
     for period in range(last - 1, -1, -1):

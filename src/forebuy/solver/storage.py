@@ -55,7 +55,7 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
     ends = np.cumsum([len(lattice.levels(t)) for t in range(first, (problem.periods or 0) + 1)])
     _require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
     _require(offsets.shape[1] == ends[0] if len(offsets) else bool(problem.periods), "offsets")
-    _require(not first or not problem.per_period_lengths(), "offsets")
+    _require(not first or not problem.varies_by_period, "offsets")
     values = Values(lattice, grid, np.split(stacked, ends[:-1]), first, offsets)
 
     tolerance, error, allowed_error = numbers("accuracy", 1).tolist()

@@ -48,7 +48,7 @@ class Workload:
         """`grid`, or a coarser one if that is the only way to refine at all."""
         problem = self.problem
         periods = problem.periods or _TYPICAL_SETTLING_PERIODS
-        if not problem.per_period_lengths():
+        if not problem.varies_by_period:
             periods = min(periods, 10 * _TYPICAL_SETTLING_PERIODS)
         while not self.fits(lattice, grid, periods, _HEADROOM) and grid.nodes > 32:
             grid = StockGrid.over(
