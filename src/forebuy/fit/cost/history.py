@@ -8,37 +8,63 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.fit import periods
-from forebuy.fit.cost.likelihood import REVERSIONS, profile
+from forebuy.fit.cost import doubts
+from forebuy.fit.cost.jumps import mended
+from forebuy.fit.cost.models import MODELS, Fitted, fit_process
 from forebuy.fit.estimate import Estimate, estimates_table
-from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
-from forebuy.model.base import nearest_key_remedy
-from forebuy.summary import Result, Summary
+from forebuy.model import Array, MeanRevertingCost, Period, RandomWalkCost
+from forebuy.model.base import LARGEST_NUMBER, nearest_key_remedy
+from forebuy.summary import Fact, Result, Summary, number
 
-MODELS = ("auto", "random-walk", "mean-reverting")
+MIN_PERIODS = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class CostFit(Result):
-    """A cost process, and the history that it was fitted to."""
+    """A cost process, why it was taken, and the history that it was fitted to.
+
+    `series` holds each period's last positive value under its own date. `model` is the one asked
+    for, and `period` is None where neither the caller nor the dates name one.
+    """
 
     process: RandomWalkCost | MeanRevertingCost
     series: pd.Series
     period: Period | None
-    last_cost: float
+    model: str
     reason: str
     estimates: tuple[Estimate, ...]
     warnings: tuple[str, ...]
 
+    @property
+    def last_cost(self) -> float:
+        """The latest usable cost."""
+        return float(self.series.iloc[-1])
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """The fitted values with their 95% intervals."""
+        return pd.DataFrame([asdict(estimate) for estimate in self.estimates])
+
     def summary(self) -> Summary:
-        table = estimates_table("Fitted values", self.estimates)
-        return Summary("Cost fit", (), [self.reason], self.warnings, [table])
+        first, last = map(periods.date_text, self.series.index[[0, -1]])
+        history = f"{len(self.series):,} {self.period or 'period'}s"
+        facts = [
+            Fact("Cost model", self.process.model),
+            Fact("History", history, f"from {first} to {last}"),
+            Fact("Last cost", number(self.last_cost)),
+        ]
+        table = estimates_table("How the cost moves", self.estimates)
+        return Summary("Cost fit", facts, [self.reason], self.warnings, [table])
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            "cost": dict(self.process),
+            **dict(self.process),
+            "period": self.period,
+            "count": len(self.series),
             "last_cost": self.last_cost,
             "reason": self.reason,
             "estimates": [asdict(estimate) for estimate in self.estimates],
@@ -48,31 +74,79 @@ class CostFit(Result):
 
 def fit_cost(
     values: pd.Series,
-    period: Period | None,
+    period: Period | None = None,
     model: str = "auto",
     today: datetime.date | None = None,
 ) -> CostFit:
-    """Fit `model` to each period's last value."""
-    if model not in MODELS:
-        remedy = nearest_key_remedy(str(model), list(MODELS))
-        raise InputError(f"{model!r} cannot be fitted", remedy, "cost.model")
-    period = period or periods.natural_period(values.index)
-    periods.check_spacing(values.index, period)
-    series = periods.last_per_period(values[values > 0], period)
-    if len(series) < 12:
-        raise InputError(f"{len(series)} periods are too short a history", "Give 12 or more.")
-    logs, steps = np.log(series.to_numpy()), np.diff(periods.period_numbers(series.index, period))
-    volatility = float(np.sqrt(np.sum(np.diff(logs) ** 2) / steps.sum()))
-    process: RandomWalkCost | MeanRevertingCost = RandomWalkCost(volatility=volatility)
-    reason = "The cost is taken as a random walk, as its history shows no clear reversion."
-    if volatility and model != "random-walk":
-        found = profile(logs, steps)
-        best = 1 + int(found.log_likelihood[1:].argmax())
-        if model != "auto" or found.log_likelihood[best] > 4:
-            reversion, variance = REVERSIONS[best], found.variance[best]
-            long_run = np.exp(found.level[best] + min(variance / 2 / reversion, 1))
-            process = MeanRevertingCost(
-                volatility=variance**0.5, reversion=reversion, long_run=long_run
-            )
-            reason = "The cost is taken as mean-reverting."
-    return CostFit(process, series, period, float(series.iloc[-1]), reason, (), ())
+    """Fit a cost process to each period's last value. `values` go by date or by period number.
+
+    `auto` takes a random walk with no drift unless the history clearly shows reversion. Without
+    a `period`, one period is the usual spacing of the dates. `today` decides what is stale.
+    """
+    _check_word(model, list(MODELS), "cost.model")
+    values, warnings = _in_order(values), []
+    if period is not None:
+        _check_word(period, list(periods.DAYS_IN), "period")
+        periods.check_spacing(values.index, period)
+    elif isinstance(values.index, pd.DatetimeIndex):
+        period = periods.natural_period(values.index)
+        length = f"a {period}" if period else f"{periods.spacing_days(values.index):g} days"
+        warnings.append(f"No period is set, so one period is {length}, as in the cost history.")
+    usable = values[values > 0]
+    series = periods.last_per_period(usable, period)
+    if len(series) < MIN_PERIODS:
+        raise InputError(
+            f"the history is too short: only {len(series)} {period or 'period'}s have a cost "
+            f"above 0, and a fit needs {MIN_PERIODS}",
+            "Give a longer history, use a shorter period, or set cost.model and its values.",
+        )
+    # The move into an unfinished period is only part of a period's move.
+    whole = series.iloc[:-1] if periods.ends_mid_period(usable.index, period) else series
+    numbers = periods.period_numbers(whole.index, period)
+    fitted = fit_periods(whole.to_numpy(), numbers, model, period)
+    warnings += [
+        *doubts.unusable_values(values),
+        *doubts.strange_jumps(series, period),
+        *doubts.stale_date(series.index, period, today or datetime.date.today()),
+        *doubts.thin_history(series, period),
+        *doubts.unused_season(whole),
+        *fitted.warnings,
+    ]
+    return CostFit(
+        fitted.process, series, period, model, fitted.reason, fitted.estimates, tuple(warnings)
+    )
+
+
+def fit_periods(
+    costs: Array, numbers: NDArray[np.int64], model: str, period: Period | None
+) -> Fitted:
+    """Fit one positive cost for each of the periods `numbers`."""
+    steps = np.diff(numbers)
+    return fit_process(mended(np.log(costs), steps), steps, model, period or "period")
+
+
+def _check_word(word: object, known: list[str], key: str) -> None:
+    if word not in known:
+        cause = f"a history cannot be fitted with {word!r}"
+        raise InputError(cause, nearest_key_remedy(str(word), known), key)
+
+
+def _in_order(given: pd.Series) -> pd.Series:
+    """The values as floats in date order, without the missing ones."""
+    try:
+        values = pd.Series(given).dropna().astype(float)
+    except (TypeError, ValueError):
+        cause = "the history is not one column of numbers"
+        raise InputError(cause, "Give a series of costs by date.") from None
+    if isinstance(values.index, pd.PeriodIndex):
+        values.index = values.index.to_timestamp()
+    elif values.index.inferred_type in ("date", "datetime"):
+        values.index = pd.to_datetime(values.index)
+    is_dated = isinstance(values.index, pd.DatetimeIndex)
+    if values.index.hasnans or not (is_dated or values.index.dtype.kind in "iu" or values.empty):
+        cause = "not every cost has a date or a period number"
+        raise InputError(cause, "Index the series by dates or by whole numbers.")
+    if (too_large := values[values.abs() > LARGEST_NUMBER]).size:
+        cause = f"{too_large.iloc[0]:g} is not a usable cost"
+        raise InputError(cause, "Correct or remove it.", periods.date_text(too_large.index[0]))
+    return values.sort_index(kind="stable")

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from forebuy.model import Array
 
-REVERSIONS: Array = np.concatenate([[0.0], np.geomspace(1e-4, 1.0, 400)])
+REVERSIONS: Array = np.concatenate([[0.0], np.geomspace(1e-4, 1.0, 800)])
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,16 @@ class Profile:
     level: Array
     level_variance: Array
     variance: Array
+
+    @property
+    def best(self) -> int:
+        """The position of the likeliest speed."""
+        return int(self.log_likelihood.argmax())
+
+    @property
+    def evidence(self) -> float:
+        """How much better than a random walk that speed explains the history."""
+        return float(self.log_likelihood.max())
 
 
 def profile(logs: Array, steps: NDArray[np.int64]) -> Profile:
@@ -49,7 +59,8 @@ def profile(logs: Array, steps: NDArray[np.int64]) -> Profile:
     precision = 1 - kept**2 + (weight * closed**2) @ count
     pull = (1 - kept**2) * first + (weight * closed * (changes + closed * starts)).sum(axis=1)
     squares = (weight * (changes2 + 2 * closed * crossed + closed**2 * starts2)).sum(axis=1)
-    variance = (squares + (1 - kept**2) * first**2 - pull**2 / precision) / len(change)
+    unexplained = squares + (1 - kept**2) * first**2 - pull**2 / precision
+    variance = np.maximum(unexplained, 1e-12 * changes2.sum()) / len(change)
     doubled = np.log((1 - kept**2) / precision) + np.log(weight) @ count
     log_likelihood = (doubled - len(change) * np.log(variance)) / 2
     level_variance = np.where(REVERSIONS > 0, variance / precision, np.inf)

@@ -1,0 +1,111 @@
+"""What a buyer should know about a cost history before trusting its fit."""
+
+from __future__ import annotations
+
+import calendar
+import datetime
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from forebuy.fit.cost.jumps import mended, suspect_jumps, unbelievable_jumps
+from forebuy.fit.periods import DAYS_IN, date_text, last_per_period, period_numbers, spacing_days
+from forebuy.model import Period
+from forebuy.summary import number, percent
+
+_COMFORTABLE_PERIODS = 36
+_LONG_WEEKEND_DAYS = 4
+_PUBLISHING_DELAY_DAYS = 10
+_SEASON_YEARS = 5
+# Twelve monthly means of pure noise differ this much (an F statistic) about once in 1,000 times.
+_CLEAR_SEASON = 3.2
+
+
+def unusable_values(values: pd.Series) -> Iterator[str]:
+    """Say what was done with zero and negative values."""
+    unusable = values[values <= 0]
+    if unusable.empty:
+        return
+    first = f"{number(unusable.iloc[0])} on {date_text(unusable.index[0])}"
+    subject = f"{len(unusable):,} zero or negative costs, the first {first}, were"
+    if len(unusable) == 1:
+        subject = f"The cost of {first} was"
+    yield f"{subject} left out: the cost models need values above 0."
+    if values.iloc[-1] <= 0:
+        yield "The last value was among those left out, so the last cost is an earlier one."
+
+
+def strange_jumps(series: pd.Series, period: Period | None) -> Iterator[str]:
+    """Name the jumps that look like a change of unit."""
+    logs, steps = np.log(series.to_numpy()), np.diff(period_numbers(series.index, period))
+
+    def describe(jumps: list[int]) -> str:
+        at = jumps[-1]
+        move = f"from {number(series.iloc[at])} to {number(series.iloc[at + 1])}"
+        others = f" (the last of {len(jumps):,} such jumps)" if len(jumps) > 1 else ""
+        return f"The cost jumps {move} on {date_text(series.index[at + 1])}{others}"
+
+    if jumps := np.flatnonzero(unbelievable_jumps(logs, steps)).tolist():
+        yield (
+            f"{describe(jumps)}, which looks like a change of unit or a typing slip. The fit "
+            "leaves the jump out and takes the last value's unit as right. Correct the file."
+        )
+    if jumps := suspect_jumps(logs, steps):
+        yield (
+            f"{describe(jumps)}. The fit takes that as a real move. If it is a change of unit "
+            "or currency, convert the earlier values."
+        )
+
+
+def thin_history(series: pd.Series, period: Period | None) -> Iterator[str]:
+    """Warn of few values, and of many gaps."""
+    word, steps = period or "period", np.diff(period_numbers(series.index, period))
+    if len(series) < _COMFORTABLE_PERIODS:
+        yield f"The history has only {len(series)} {word}s, so the fitted values are rough."
+    gaps = steps[steps > (_LONG_WEEKEND_DAYS if period == "day" else 1)] - 1
+    if gaps.sum() > 0.1 * steps.sum():
+        yield (
+            f"The history has no value in {gaps.sum():,} of its {steps.sum() + 1:,} {word}s. "
+            "The fit allows for the gaps."
+        )
+
+
+def stale_date(index: pd.Index, period: Period | None, today: datetime.date) -> Iterator[str]:
+    """Warn if the last value cannot be today's cost."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return
+    days = DAYS_IN[period] if period else spacing_days(index)
+    age, last = (today - index[-1].date()).days, date_text(index[-1])
+    if age > 2 * days + _PUBLISHING_DELAY_DAYS:
+        yield (
+            f"The history is stale: it ends on {last}, {age:,} days ago. "
+            "Bring it up to date, or give today's cost as now.cost."
+        )
+    elif age < -days:
+        yield f"The history ends in the future, on {last}. Remove forecasts, and check the dates."
+
+
+def unused_season(series: pd.Series) -> Iterator[str]:
+    """Point out a clear yearly pattern, which no cost model here can use."""
+    if not isinstance(series.index, pd.DatetimeIndex):
+        return
+    monthly = last_per_period(series, "month")
+    months = period_numbers(monthly.index, "month")
+    steps = np.diff(months)
+    counts = np.bincount(month := months[1:][steps == 1] % 12, minlength=12)
+    if counts.min() < _SEASON_YEARS:
+        return
+    changes = np.diff(mended(np.log(monthly.to_numpy()), steps))[steps == 1]
+    usual = np.bincount(month, changes - changes.mean()) / counts
+    unexplained = np.sum((changes - changes.mean() - usual[month]) ** 2) / (len(changes) - 12)
+    pattern = np.cumsum(usual)
+    swing = float(np.expm1(np.ptp(pattern)))
+    if counts @ usual**2 / 11 > _CLEAR_SEASON * unexplained and swing > 0.01:
+        high, low = (
+            calendar.month_name[int(at) + 1] for at in (pattern.argmax(), pattern.argmin())
+        )
+        yield (
+            f"The cost has a season: it tends to be {percent(swing, 0)} higher in {high} than in "
+            f"{low}. The fitted model does not know that, so the advice does not buy ahead of it."
+        )
