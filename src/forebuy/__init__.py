@@ -20,6 +20,10 @@ _HOMES = {
     "solve": "solver",
     "Policy": "solver",
     "Problem": "model",
+    "compare": "studies.compare",
+    "contract": "studies.contract",
+    "simulate": "studies.simulate",
+    "sweep": "studies.sweep",
 }
 
 

@@ -97,7 +97,7 @@ def _close_in(
                 continue
         at = np.array(sorted(profits))
         ceilings = _ceilings(at, np.array([profits[point] for point in at]))
-        ceilings[np.diff(at) <= (1 if whole else 1e-7 * (points[-1] - points[0]))] = -math.inf
+        ceilings[np.diff(at) <= (1 if whole else 1e-7 * abs(at[1:]))] = -math.inf
         hidden = max(float(ceilings.max(initial=-math.inf)) - profits[best], 0.0)
         if hidden <= enough:
             break

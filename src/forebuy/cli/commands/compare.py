@@ -1,0 +1,39 @@
+"""`forebuy compare`."""
+
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.options import AsJson, ScenarioPath, Tolerance
+from forebuy.cli.output import progress_bar, show
+
+
+def run(
+    scenario: ScenarioPath,
+    static_price: Annotated[
+        float | None, typer.Option(help="Use this static price, not the best one.")
+    ] = None,
+    markup: Annotated[
+        float | None, typer.Option(help="Use this markup (0.3 for 30%), not the best one.")
+    ] = None,
+    margin: Annotated[
+        float | None, typer.Option(help="Use this margin a unit, not the best one.")
+    ] = None,
+    tolerance: Tolerance = 1e-4,
+    as_json: AsJson = False,
+) -> None:
+    """What flexible pricing and a second channel are worth."""
+    from forebuy.files.scenario import load_scenario
+    from forebuy.studies.compare import compare
+
+    loaded = load_scenario(scenario)
+    with progress_bar("Comparing") as progress:
+        result = compare(
+            loaded,
+            static_price=static_price,
+            markup=markup,
+            margin=margin,
+            tolerance=tolerance,
+            progress=progress,
+        )
+    show(result, as_json)

@@ -1,0 +1,39 @@
+"""`forebuy contract`."""
+
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.options import AsJson, ScenarioPath, Tolerance
+from forebuy.cli.output import progress_bar, show
+
+
+def run(
+    scenario: ScenarioPath,
+    quantity: Annotated[
+        float | None, typer.Option(help="The delivery each period, in place of the scenario's.")
+    ] = None,
+    unit_cost: Annotated[
+        float | None, typer.Option(help="The price a unit, in place of the scenario's.")
+    ] = None,
+    max_quantity: Annotated[
+        float | None, typer.Option(help="The largest delivery that a best schedule may have.")
+    ] = None,
+    tolerance: Tolerance = 1e-4,
+    as_json: AsJson = False,
+) -> None:
+    """What a supply contract is worth, its break-even price and the best deliveries."""
+    from forebuy.files.scenario import load_scenario
+    from forebuy.studies.contract import contract
+
+    loaded = load_scenario(scenario)
+    with progress_bar("Searching") as progress:
+        result = contract(
+            loaded,
+            quantity=quantity,
+            unit_cost=unit_cost,
+            max_quantity=max_quantity,
+            tolerance=tolerance,
+            progress=progress,
+        )
+    show(result, as_json)

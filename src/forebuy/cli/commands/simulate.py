@@ -1,0 +1,44 @@
+"""`forebuy simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.options import AsJson, ScenarioPath, Seed, Tolerance
+from forebuy.cli.output import progress_bar, show
+
+_AGAINST = (
+    "Also run this policy on the same draws: spot-only, preorder-only, static-price, markup, "
+    "margin, or the best policy of another scenario file. It may be repeated."
+)
+
+
+def run(
+    scenario: ScenarioPath,
+    against: Annotated[list[str] | None, typer.Option(metavar="POLICY", help=_AGAINST)] = None,
+    paths: Annotated[int, typer.Option(help="How many futures to draw.")] = 10_000,
+    periods: Annotated[
+        int | None, typer.Option(help="How many periods of an endless horizon to simulate.")
+    ] = None,
+    seed: Seed = 0,
+    tolerance: Tolerance = 1e-4,
+    as_json: AsJson = False,
+) -> None:
+    """Run the plan through random futures: the spread of profit, and the risk."""
+    from forebuy.files.scenario import load_scenario
+    from forebuy.studies.simulate import simulate
+
+    loaded = load_scenario(scenario)
+    rivals = {name: load_scenario(name) if Path(name).suffix else name for name in against or ()}
+    with progress_bar("Simulating") as progress:
+        result = simulate(
+            loaded,
+            rivals,
+            paths=paths,
+            seed=seed,
+            periods=periods,
+            tolerance=tolerance,
+            progress=progress,
+        )
+    show(result, as_json)

@@ -1,0 +1,141 @@
+"""The best delivery for each period.
+
+The gradient of profit in period t's delivery is α^t·(E[worth of one more unit in t] − its price).
+L-BFGS-B follows it. It is sampled, and profit may have kinks, so a direct search on the solver's
+own values has the last word.
+"""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver import Policy, solve, solve_like
+from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.outlook import expected_costs
+from forebuy.studies.paths import follow, walk
+from forebuy.studies.search import allowed_error
+
+MAX_PERIODS = 400
+
+_PATHS = 2_000
+_COST_GROUPS = 40
+_MOST_GRADIENTS = 40
+_MOST_TRIALS = 1_500
+_ALL_PAIRS_UP_TO = 6
+
+
+def gradient(offer: Offer, policy: Policy) -> Array:
+    """What one more unit delivered in each period adds to `policy`'s profit."""
+    premiums = []
+    for step in walk(policy.problem, follow(policy), _PATHS, offer.length, seed=0):
+        costs = _grouped(step.cost)
+        premiums.append(np.mean(policy.stock_worth(step.inventory, costs, step.period) - costs))
+    # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
+    worth = np.array(premiums) + expected_costs(policy.problem, offer.length - 1)
+    return np.asarray(offer.weights * (worth - offer.unit_costs))
+
+
+def _grouped(costs: Array) -> Array:
+    """Near costs replaced by their mean: the solver's time goes by the count of distinct ones."""
+    if len(np.unique(costs)) <= _COST_GROUPS:
+        return costs
+    order, grouped = np.argsort(costs), np.empty(len(costs))
+    means = costs[order].reshape(_COST_GROUPS, -1).mean(axis=1)
+    grouped[order] = np.repeat(means, len(costs) // _COST_GROUPS)
+    return grouped
+
+
+def best_free(
+    offer: Offer,
+    starts: Sequence[Array],
+    usual_demand: float,
+    tolerance: float,
+    tick: Callable[[], None],
+) -> tuple[Array, Policy, bool]:
+    """The best schedule reached from `starts`, its policy, and whether its search came to rest."""
+    found = []
+    for start in starts:
+        schedule = _ascend(offer, start, usual_demand, tolerance)
+        tick()
+        trials = _MOST_TRIALS // len(starts)
+        schedule, settled = _polish(offer, schedule, usual_demand, tolerance, trials)
+        found.append((schedule, solve(offer.with_deliveries(schedule), tolerance), settled))
+        tick()
+    return max(found, key=lambda each: each[1].expected_profit)
+
+
+def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
+    from scipy.optimize import minimize
+
+    anchor = solve(offer.with_deliveries(start), tolerance)
+    scale = size * max(offer.unit_costs.max(), offer.without.cost_now) or 1.0
+    whole = offer.without.demand.whole_units
+    visited = [(anchor.expected_profit, start)]
+
+    def loss(shares: Array) -> tuple[float, Array]:
+        schedule = np.clip(np.rint(shares * size) if whole else shares * size, 0, offer.largest)
+        policy = solve_like(anchor, offer.with_deliveries(schedule))
+        visited.append((policy.expected_profit, schedule))
+        gain = policy.expected_profit - anchor.expected_profit
+        return -gain / scale, -gradient(offer, policy) * size / scale
+
+    rest = allowed_error(anchor) / scale / 100
+    minimize(
+        loss,
+        start / size,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=[(0, offer.largest / size)] * offer.length,
+        options={"maxfun": _MOST_GRADIENTS, "maxls": 6, "ftol": min(rest, 1e-5), "gtol": 1e-4},
+    )
+    return max(visited, key=lambda each: each[0])[1]
+
+
+def _polish(
+    offer: Offer, schedule: Array, size: float, tolerance: float, trials: int
+) -> tuple[Array, bool]:
+    """Take any move that gains; halve the step when none does, until steps no longer matter."""
+    anchor = best = solve(offer.with_deliveries(schedule), tolerance)
+    concave, whole = not reasons_for_several_peaks(offer.without), offer.without.demand.whole_units
+    negligible = allowed_error(anchor) / (2 * offer.length)
+    slopes = gradient(offer, best) if concave else None
+    step = size / 4 if concave else size
+    while step >= (0.5 if whole else 1e-7 * size):
+        before, at_stake = best, 0.0
+        for move in _moves(offer.length):
+            # Follow a move for as long as it gains, twice as far each time.
+            for reach in itertools.count():
+                stride = (np.ceil(step) if whole else step) * 2**reach
+                trial = np.clip(schedule + stride * move, 0, offer.largest)
+                # A concave profit gains no more than its slope promises.
+                hopeless = slopes is not None and slopes @ (trial - schedule) <= negligible
+                if hopeless or np.array_equal(trial, schedule):
+                    break
+                if (trials := trials - 1) < 0:
+                    return schedule, False
+                policy = solve_like(anchor, offer.with_deliveries(trial))
+                gain = policy.expected_profit - best.expected_profit
+                at_stake = max(at_stake, abs(gain))
+                if gain <= negligible / 10:
+                    break
+                schedule, best = trial, policy
+        if best is not before:
+            slopes = gradient(offer, best) if concave else None
+        elif at_stake <= negligible:
+            break
+        else:
+            step /= 2
+    return schedule, True
+
+
+def _moves(length: int) -> Iterator[Array]:
+    """More or less in one period, and a shift from one period to another."""
+    unit = np.eye(length)
+    yield from itertools.chain(unit, -unit)
+    for source, target in itertools.permutations(range(length), 2):
+        if abs(source - target) == 1 or length <= _ALL_PAIRS_UP_TO:
+            yield unit[target] - unit[source]

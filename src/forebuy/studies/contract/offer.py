@@ -1,0 +1,89 @@
+"""A contract's prices, with its quantities left open."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forebuy.errors import InputError
+from forebuy.model import Array, Contract, IsoelasticDemand, Problem
+from forebuy.studies.outlook import expected_costs, lumpy_features
+from forebuy.summary import money
+
+
+@dataclass(frozen=True, eq=False)
+class Offer:
+    """The `terms` offered for a problem, and the `largest` delivery that may be chosen.
+
+    Arrays have a value for each period, or one in all if the horizon is endless.
+    """
+
+    without: Problem
+    terms: Contract
+    largest: float
+
+    @property
+    def length(self) -> int:
+        """How many quantities a schedule has."""
+        return self.without.periods or 1
+
+    @property
+    def quantities(self) -> Array:
+        """The deliveries on offer."""
+        return np.full(self.length, self.terms.quantity)
+
+    @cached_property
+    def unit_costs(self) -> Array:
+        """The price of a unit in each period."""
+        return np.full(self.length, self.terms.unit_cost)
+
+    @cached_property
+    def weights(self) -> Array:
+        """What one unit of money in each period adds to the profit."""
+        discount = self.without.discount_factor
+        if self.without.periods is None:
+            return np.array([1.0 if discount == 1 else 1 / (1 - discount)])
+        return discount ** np.arange(self.length, dtype=float)
+
+    def with_deliveries(self, quantities: ArrayLike) -> Problem:
+        """The problem with one quantity for all periods, or one for each, at these prices."""
+        schedule = np.asarray(quantities, dtype=float).ravel().tolist()
+        quantity = schedule[0] if len(set(schedule)) == 1 else schedule
+        return self.without.replace(contract=self.terms.replace(quantity=quantity))
+
+    def check_bounded(self) -> None:
+        """Refuse an offer on which a unit earns money just by being kept to the end."""
+        problem = self.without
+        if problem.periods is None or np.isfinite(self.largest):
+            return
+        costs = expected_costs(problem, self.length)
+        holding = np.array([problem.stock.holding(costs[t], t) for t in range(self.length)])
+        outlay = self.weights * self.unit_costs + np.cumsum((self.weights * holding)[::-1])[::-1]
+        salvage = problem.discount_factor**self.length * problem.end.salvage_ratio * costs[-1]
+        for period in np.flatnonzero(salvage > outlay * (1 + 1e-9)):
+            raise InputError(
+                f"a unit delivered in period {period} at "
+                f"{money(self.unit_costs[period], problem.currency)} is worth more at the end than "
+                "it costs to buy and hold, so the best schedule is unbounded",
+                "Give the largest delivery (--max-quantity), or lower end.salvage_ratio.",
+                "contract.unit_cost",
+            )
+
+
+def reasons_for_several_peaks(problem: Problem) -> list[str]:
+    """What keeps profit from being surely concave in the schedule. With none, a peak is the top."""
+    demand, noise = problem.demand, problem.demand.noise
+    inelastic = isinstance(demand, IsoelasticDemand) and demand.elasticity < 1
+    skewed = noise is not None and noise.depends_on_centre and not noise.whole_units
+    end_is_convex = problem.end.salvage_ratio > problem.end.backlog_ratio
+    features = {
+        "lost sales": problem.loses_sales,
+        "a storage capacity": problem.stock.capacity is not None,
+        "an elasticity below 1": inelastic and problem.price_is_free,
+        "noise whose shape changes with the price": skewed and problem.price_is_free,
+        "salvage above the cost of a backlog": end_is_convex and problem.periods is not None,
+    }
+    return lumpy_features(problem) + [name for name, present in features.items() if present]

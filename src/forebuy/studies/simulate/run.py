@@ -1,0 +1,147 @@
+"""Run each policy through the same random futures, and keep what each earned."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from itertools import count
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import Scenario
+from forebuy.model import Array, Problem
+from forebuy.model.problem import MAX_HORIZON
+from forebuy.solver import Policy, solve
+from forebuy.studies.accounts import end_value
+from forebuy.studies.paths import Step, follow, walk
+from forebuy.studies.search import allowed_error
+from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
+from forebuy.studies.simulate.result import Outcome, Simulation
+from forebuy.studies.subject import checked_count, unpack
+from forebuy.summary import Progress, money
+
+MAX_PATHS = 1_000_000
+MAX_PATH_PERIODS = 1_000_000_000
+ENDLESS_PERIODS = 260
+_FADED = 1e-4
+_FEW_PATHS = 200
+_SURPRISING_ERRORS = 4.5
+
+
+def simulate(
+    subject: Scenario | Problem | Policy,
+    against: Rivals = (),
+    *,
+    paths: int = 10_000,
+    seed: int = 0,
+    periods: int | None = None,
+    tolerance: float = 1e-4,
+    progress: Progress | None = None,
+) -> Simulation:
+    """Simulate the best policy, and those in `against`, on the same draws.
+
+    `against` lists policies, or maps names to them. Each is a strategy's name, the best policy
+    of another scenario or problem, a `Policy`, or a function of (inventory, cost, period) that
+    returns (spot_order, forward_order, price). `periods` is for endless horizons.
+    """
+    problem, warnings = unpack(subject.problem if isinstance(subject, Policy) else subject)
+    paths = checked_count(paths, "paths", 2, MAX_PATHS)
+    seed = checked_count(seed, "seed", 0, 2**64)
+    periods = _periods(problem, periods)
+    if paths * periods > MAX_PATH_PERIODS:
+        cause = f"{paths:,} paths of {periods:,} periods pass the limit of {MAX_PATH_PERIODS:,}"
+        raise InputError(cause, f"Give at most {MAX_PATH_PERIODS // periods:,}.", "paths")
+    rivals = named_rivals(against)
+    own = subject if isinstance(subject, Policy) else solve(problem, tolerance)
+    players = [Player(OWN_NAME, follow(own), own)]
+    players += [player_for(name, rival, own) for name, rival in rivals.items()]
+    done = count(1)
+
+    def tick() -> None:
+        if progress:
+            progress(next(done), len(players) * periods)
+
+    outcomes = {p.name: _play(p, own, paths, periods, seed, tick) for p in players}
+    warnings += own.warnings
+    for player in players:
+        warnings += _disagreement(player, outcomes[player.name])
+    if paths < _FEW_PATHS:
+        warnings += (f"With {paths} paths, the intervals and the worst cases are rough.",)
+    return Simulation(problem, own, paths, periods, seed, outcomes, warnings)
+
+
+def _periods(problem: Problem, wanted: int | None) -> int:
+    if problem.periods is not None:
+        if wanted not in (None, problem.periods):
+            cause = f"the scenario has a horizon of its own ({problem.periods})"
+            raise InputError(cause, "Leave this out, or change the horizon.", "periods")
+        return problem.periods
+    if wanted is not None:
+        return checked_count(wanted, "periods", 1, MAX_HORIZON)
+    if problem.maximises_average:
+        return ENDLESS_PERIODS
+    return min(math.ceil(math.log(_FADED) / math.log(problem.discount_factor)), ENDLESS_PERIODS)
+
+
+def _play(
+    player: Player, own: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
+) -> Outcome:
+    problem = own.problem
+    profits, served, wanted, rows = np.zeros(paths), 0.0, 0.0, []
+    for step in walk(problem, player.choose, paths, periods, seed):
+        profits += problem.discount_factor**step.period * step.accounts.profit
+        served += float(step.accounts.served.sum())
+        wanted += float(np.maximum(step.demand, 0.0).sum())
+        rows.append(_describe(step))
+        tick()
+    rest = _value_after(step, player.policy or own)
+    profits += problem.discount_factor**periods * rest
+    if problem.maximises_average:
+        profits /= periods
+    expected = player.policy.expected_profit if player.policy else math.nan
+    fill_rate = served / wanted if wanted else math.nan
+    return Outcome(profits, fill_rate, pd.DataFrame(rows), expected)
+
+
+def _value_after(last: Step, policy: Policy) -> Array:
+    """The worth of where each path ends. Only an endless horizon needs the solver for it."""
+    problem, stock = policy.problem, last.accounts.next_inventory
+    if problem.periods is not None:
+        return end_value(problem, stock, last.next_cost)
+    if not problem.maximises_average:
+        return np.asarray(policy.value(stock, last.next_cost))
+    # Counting the change in relative value keeps a short run's average unbiased.
+    states = np.r_[problem.now.inventory, stock], np.r_[problem.cost_now, last.next_cost]
+    values = policy._answer(*states, 0, True).value
+    return np.asarray(values[1:] - values[0])
+
+
+def _describe(step: Step) -> dict[str, float]:
+    row: dict[str, float] = {"period": step.period}
+    series = {"cost": step.cost, "stock": step.accounts.closing_stock, **step.choice._asdict()}
+    edge = int(0.05 * len(step.cost))
+    for name, values in series.items():
+        ordered = np.sort(values)
+        row[name] = float(values.mean())
+        row[f"{name}_low"], row[f"{name}_high"] = float(ordered[edge]), float(ordered[-1 - edge])
+    return row | {"demand": float(step.demand.mean()), "profit": float(step.accounts.profit.mean())}
+
+
+def _disagreement(player: Player, outcome: Outcome) -> tuple[str, ...]:
+    policy = player.policy
+    if policy is None or len(outcome.profits) < _FEW_PATHS:
+        return ()
+    slack = _SURPRISING_ERRORS * outcome.standard_error + policy.error_estimate
+    if abs(outcome.mean - policy.expected_profit) <= slack + allowed_error(policy):
+        return ()
+    simulated, solved = (
+        money(profit, policy.problem.currency, digits=6)
+        for profit in (outcome.mean, policy.expected_profit)
+    )
+    return (
+        f"The simulated mean of {player.name} ({simulated}) is further from the solver's "
+        f"{solved} than chance explains. Try more paths and a smaller tolerance before "
+        "relying on either.",
+    )

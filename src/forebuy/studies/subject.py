@@ -1,0 +1,55 @@
+"""What a study is about, and the words and checks that all studies share."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+from typing import Any
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import Scenario
+from forebuy.model import Problem
+
+
+def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
+    """The problem, and the warnings that came up while it was read."""
+    if isinstance(subject, Scenario):
+        return subject.problem, tuple(subject.warnings)
+    if isinstance(subject, Problem):
+        return subject, ()
+    cause = f"a {type(subject).__name__} is not a scenario or a problem"
+    raise InputError(cause, "Read a file with forebuy.load_scenario(path).")
+
+
+def checked_number(value: Any, key: str, least: float = 0, most: float = 1e30) -> float:
+    """`value` as a float, if it is a number from `least` to `most`."""
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not least <= value <= most:
+        bounds = f"from {least:,} to {most:,}" if most < 1e30 else f"of {least:,} or more"
+        remedy = f"Give a finite number {bounds if least > -1e30 else ''}".rstrip() + "."
+        raise InputError(f"{repr(value)[:40]} is not allowed", remedy, key)
+    return float(value)
+
+
+def checked_count(value: Any, key: str, least: int, most: int) -> int:
+    """`value` as an int, if it is a whole number from `least` to `most`."""
+    if checked_number(value, key, least, most) != math.floor(value):
+        raise InputError(f"{value} is not a whole number", "Round it.", key)
+    return int(value)
+
+
+def titled(problem: Problem, title: str) -> str:
+    """A summary's title, with the problem's name if it has one."""
+    return f"{problem.name}: {title[0].lower()}{title[1:]}" if problem.name else title
+
+
+def profit_basis(problem: Problem) -> str:
+    """One sentence on what a figure for profit covers."""
+    period = problem.period or "period"
+    what = "Nothing is sold, so profit is minus the cost. It" if problem.price is None else "Profit"
+    if problem.maximises_average:
+        return f"{what} is the long-run average for one {period}."
+    count = problem.periods
+    span = "an endless horizon" if count is None else f"{count} {period}{'s' * (count > 1)}"
+    discounted = ", in today's money" if problem.discount_factor < 1 else ""
+    return f"{what} is the total over {span}{discounted}."

@@ -1,0 +1,6 @@
+"""How profit and today's decisions change with one or two of a scenario's numbers."""
+
+from forebuy.studies.sweep.result import Sweep
+from forebuy.studies.sweep.run import sweep
+
+__all__ = ["Sweep", "sweep"]

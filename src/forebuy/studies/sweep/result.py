@@ -1,0 +1,53 @@
+"""The table that a sweep gives."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from forebuy.model import Problem
+from forebuy.studies.subject import profit_basis, titled
+from forebuy.summary import Result, Summary, Table, money, number
+
+DECISIONS = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Result):
+    """`frame` has a row for each point: the `keys`, profit, today's decisions and any `error`."""
+
+    problem: Problem
+    keys: tuple[str, ...]
+    frame: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        points = self.frame.to_dict("records")
+        return {"keys": list(self.keys), "points": points, "warnings": list(self.warnings)}
+
+    def summary(self) -> Summary:
+        def cash(amount: float, digits: int) -> str:
+            return "n/a" if math.isnan(amount) else money(amount, self.problem.currency, digits)
+
+        rows = [
+            [
+                *(number(point[key], 8) for key in self.keys),
+                cash(point["expected_profit"], 6),
+                number(point["spot_order"]),
+                number(point["forward_order"]),
+                cash(point["price"], 4),
+            ]
+            for point in self.frame.to_dict("records")
+        ]
+        header = [*self.keys, "Profit", "Buy spot", "Pre-order", "Price"]
+        error = f"The largest error of a profit is {cash(self.frame['error_estimate'].max(), 2)}."
+        changes_basis = {"horizon", "discount", "annual_interest"} & set(self.keys)
+        return Summary(
+            titled(self.problem, f"Sweep of {' and '.join(self.keys)}"),
+            warnings=self.warnings,
+            tables=[Table("Expected profit and today's decisions", header, rows)],
+            notes=[error] if changes_basis else [profit_basis(self.problem), error],
+        )
