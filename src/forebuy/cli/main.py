@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
 import importlib.util
+import io
 import sys
-from collections.abc import Sequence
-from typing import Annotated
+from collections.abc import Callable, Sequence
+from typing import Annotated, Any
 
 import typer
 
@@ -27,6 +29,8 @@ COMMANDS = (
     "catalogue",
     "app",
 )
+_NEVER_SOLVE = ("init", "inspect", "fit", "app")
+_COMPILING = "Compiling the solver for this machine. It is kept, so later runs start at once."
 
 
 def _print_version(wanted: bool) -> None:
@@ -44,15 +48,32 @@ def _about(
     """How much to buy, how much to pre-order and what to charge when your cost moves."""
 
 
+def _announcing_compilation(run: Callable[..., None]) -> Callable[..., None]:
+    """`run`, saying why it pauses if Numba starts to compile. Its `--help` loads no solver."""
+
+    @functools.wraps(run)
+    def announcing(*arguments: Any, **options: Any) -> None:
+        from forebuy.solver import on_compile
+
+        with on_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
+            run(*arguments, **options)
+
+    return announcing
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Bad input exits 2 with one message."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A redirected Windows console cannot encode every currency sign or item name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_about)
     named = [name for name in arguments[:1] if name in COMMANDS]
     for name in named or COMMANDS:
         if importlib.util.find_spec(f"forebuy.cli.commands.{name}"):
-            app.command(name)(importlib.import_module(f"forebuy.cli.commands.{name}").run)
+            run = importlib.import_module(f"forebuy.cli.commands.{name}").run
+            app.command(name)(run if name in _NEVER_SOLVE else _announcing_compilation(run))
     try:
         app(arguments, prog_name="forebuy")
     except ForebuyError as error:

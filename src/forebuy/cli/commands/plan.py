@@ -1,0 +1,60 @@
+"""`forebuy plan`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.options import AsJson, Tolerance
+from forebuy.cli.output import show, tell
+from forebuy.errors import InputError
+from forebuy.files.atomic import check_output
+
+
+def run(
+    file: Annotated[
+        Path, typer.Argument(metavar="SCENARIO", help="A scenario file, or a saved policy.")
+    ],
+    inventory: Annotated[
+        float | None, typer.Option(help="The stock in hand; negative for a backlog.")
+    ] = None,
+    cost: Annotated[float | None, typer.Option(help="The spot cost.")] = None,
+    period: Annotated[int, typer.Option(help="The period to advise on; 0 is today.")] = 0,
+    tolerance: Tolerance = 1e-4,
+    save: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Store the policy, to answer later without solving."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """How much to buy now, how much to pre-order and what to charge."""
+    from forebuy.files.saved_policy import SavedPolicy, is_saved_policy
+    from forebuy.files.scenario import Scenario, load_scenario
+    from forebuy.studies.plan import plan
+
+    now = _checked_state(inventory, cost)
+    source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
+    inputs = source.inputs if isinstance(source, Scenario) else (file,)
+    if save:
+        check_output(save, inputs)
+    try:
+        advice = plan(source, inventory, cost, period, tolerance)
+    except InputError as error:
+        raise error.in_file(file) from None
+    if save:
+        SavedPolicy(advice.policy, advice.cost_reason, advice.fit_warnings).write(save, inputs)
+        tell(f"Saved the policy to {save}")
+    show(advice, as_json)
+
+
+def _checked_state(inventory: float | None, cost: float | None) -> dict[str, float]:
+    """The options as scenario keys. A bad value is blamed on its option, not on the file."""
+    from forebuy.model import Now
+
+    given = {"inventory": inventory, "cost": cost}
+    state = {key: value for key, value in given.items() if value is not None}
+    try:
+        Now(**state)
+    except InputError as error:
+        raise InputError(error.cause, error.remedy, f"--{error.key}") from None
+    return {f"now.{key}": value for key, value in state.items()}

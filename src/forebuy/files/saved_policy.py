@@ -1,0 +1,113 @@
+"""A solved policy in a file: a NumPy .npz of plain arrays, whose first member is a JSON header."""
+
+from __future__ import annotations
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from forebuy import __version__
+from forebuy.errors import InputError
+from forebuy.files.atomic import write_atomically
+from forebuy.files.scenario.build import read_start
+from forebuy.files.scenario.keys import check_format
+from forebuy.model import Problem
+from forebuy.solver import Policy
+
+FORMAT = 1
+MAX_BYTES = 2**30
+
+_HEADER = "forebuy_policy"
+_SAVE_AGAIN = "Save it again with `forebuy plan SCENARIO --save FILE`."
+_ZIP_SIGNATURE = b"PK\x03\x04"
+_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
+
+
+@dataclass(frozen=True, eq=False)
+class SavedPolicy:
+    """A policy, and what the fits behind its problem had to say."""
+
+    policy: Policy
+    cost_reason: str = ""
+    warnings: tuple[str, ...] = ()
+
+    def write(self, path: Path, inputs: Iterable[Path] = ()) -> None:
+        """Store it in `path`, whole or not at all."""
+        if (forward := self.policy.problem.forward) and forward.price is not None:
+            cause = "a pre-order price that is a Python function cannot be saved"
+            raise InputError(cause, "Use cost_ratio and premium instead.", "forward.price")
+        header = {
+            "format": FORMAT,
+            "written_by": f"forebuy {__version__}",
+            "problem": self.policy.problem.to_dict(),
+            "cost_reason": self.cost_reason,
+            "warnings": self.warnings,
+        }
+        text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+        arrays: dict[str, Any] = {_HEADER: text, **self.policy.to_arrays()}
+        content = io.BytesIO()
+        np.savez(content, **arrays)
+        _check_size(content.getbuffer().nbytes, path)
+        write_atomically(path, content.getvalue(), inputs)
+
+    @classmethod
+    def read(cls, path: Path) -> SavedPolicy:
+        """What `write` stored."""
+        if not is_saved_policy(path):
+            raise InputError("this is not a saved policy", _SAVE_AGAIN, file=str(path))
+        try:
+            header, arrays = _read_members(path)
+            policy = Policy.from_arrays(Problem(**header["problem"]), arrays)
+            return cls(policy, str(header["cost_reason"]), tuple(map(str, header["warnings"])))
+        except InputError as error:
+            raise error.in_file(path) from None
+        except (*_UNREADABLE, KeyError, TypeError, MemoryError):
+            cause = "this saved policy is cut short or damaged"
+            raise InputError(cause, _SAVE_AGAIN, file=str(path)) from None
+
+
+def save_policy(policy: Policy, path: str | os.PathLike[str]) -> None:
+    """Store `policy` with the whole problem that it solves."""
+    SavedPolicy(policy).write(Path(path))
+
+
+def load_policy(path: str | os.PathLike[str]) -> Policy:
+    """A stored policy. It never solves: outside its solved range it raises OutOfRangeError."""
+    return SavedPolicy.read(Path(path)).policy
+
+
+def is_saved_policy(path: Path) -> bool:
+    """Whether the file starts as a saved policy does, however early it was cut."""
+    # A zip file names its first member from its 31st byte on.
+    start = read_start(path, 30 + len(_HEADER))
+    is_zip = bool(start) and _ZIP_SIGNATURE.startswith(start[:4])
+    return is_zip and _HEADER.encode().startswith(start[30:])
+
+
+def _read_members(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
+    _check_size(path.stat().st_size, path)
+    with zipfile.ZipFile(path) as archive:
+        _check_size(sum(member.file_size for member in archive.infolist()), path)
+        header = json.loads(_read_array(archive, f"{_HEADER}.npy").tobytes())
+        check_format(header["format"], FORMAT)
+        names = archive.namelist()[1:]
+        return header, {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
+
+
+def _read_array(archive: zipfile.ZipFile, name: str) -> Any:
+    # Reading the member whole checks its checksum before NumPy trusts its header.
+    return np.lib.format.read_array(io.BytesIO(archive.read(name)), allow_pickle=False)
+
+
+def _check_size(size: int, path: Path) -> None:
+    if size > MAX_BYTES:
+        cause = f"the policy is larger than the limit of {MAX_BYTES // 2**20:,} MB"
+        raise InputError(cause, "Use a shorter horizon or a looser tolerance.", file=str(path))

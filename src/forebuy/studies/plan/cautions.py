@@ -1,0 +1,106 @@
+"""Signs that the advice follows from a slip in the scenario more than from the business."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from forebuy.model import ChainCost
+from forebuy.studies.plan.situation import Situation
+from forebuy.summary import percent
+
+OFTEN = 0.02
+_NEAR_BOUND = 1e-6
+
+
+def cautions(now: Situation) -> list[str]:
+    """A warning for each sign."""
+    checks = (_price_on_bound, _cheap_shortage, _negative_demand, _cost_off_chain, _percentages)
+    return [warning for check in checks if (warning := check(now))]
+
+
+def _price_on_bound(now: Situation) -> str:
+    low, high = map(float, now.problem.price_bounds(now.cost))
+    if low == high:
+        return ""
+    if now.problem.price_is_free and now.decision.expected_demand <= 0:
+        return (
+            "At this price nothing is expected to sell. Check the demand curve and the price "
+            "range against today's cost."
+        )
+    for name, bound, further in (("upper", high, "higher"), ("lower", low, "lower")):
+        if abs(now.decision.price - bound) <= _NEAR_BOUND * (high - low):
+            return (
+                f"The price sits on its {name} bound of {now.money(bound)}, so the bound sets it. "
+                f"The demand curve may favour a {further} one: check both."
+            )
+    return ""
+
+
+def _cheap_shortage(now: Situation) -> str:
+    problem, remedy = now.problem, "If that is not so, raise stock.shortage_cost."
+    alpha, forward = problem.discount_factor, problem.forward
+    preorder = np.inf
+    if forward is not None and problem.can_preorder(now.period):
+        preorder = float(forward.unit_cost(now.cost))
+    if problem.loses_sales:
+        highest_price = float(problem.price_bounds(now.cost)[1])
+        if highest_price + now.penalty > min(now.cost, preorder):
+            return ""
+        return f"Losing a sale is cheaper than buying for it, so demand goes unmet. {remedy}"
+    at_the_end = alpha * problem.end.backlog_ratio
+    later = at_the_end * now.next_cost if now.is_last else min(alpha * now.next_cost, preorder)
+    # With no spot channel, the choice is between this period's pre-order and the next one.
+    waiting_pays = now.penalty + later <= now.cost if problem.spot.is_open else now.penalty == 0
+    if waiting_pays:
+        return (
+            f"Backlog is cheaper than buying: keeping a customer waiting costs only "
+            f"{now.money(now.penalty)} a unit, so the plan runs short on purpose. {remedy}"
+        )
+    if problem.periods is not None and problem.end.backlog_ratio < 1:
+        last_penalty = float(problem.stock.penalty(now.cost, problem.periods - 1))
+        if last_penalty + at_the_end * now.cost < now.cost:
+            return (
+                "At the end of the horizon backlog is cheaper than buying, so the profit counts "
+                "sales that are never delivered. Set end.backlog_ratio to 1 to pay for them."
+            )
+    return ""
+
+
+def _negative_demand(now: Situation) -> str:
+    demand, mean = now.problem.demand, now.decision.expected_demand
+    variance = float(demand.sd_at(mean, now.period)) ** 2
+    # By Cantelli's inequality, no distribution this narrow is often negative.
+    if demand.whole_units or variance <= OFTEN * (variance + mean**2):
+        return ""
+    chance = float(np.mean(now.demands < 0))
+    if chance < OFTEN:
+        return ""
+    return (
+        f"The noise makes demand negative {percent(chance, 0)} of the time, which counts as "
+        "returned goods. Use gamma, lognormal or poisson noise, which is never negative."
+    )
+
+
+def _cost_off_chain(now: Situation) -> str:
+    if not isinstance(now.problem.cost, ChainCost):
+        return ""
+    levels = now.problem.cost.levels_in(now.period)
+    if levels.min() <= now.cost <= levels.max():
+        return ""
+    return (
+        f"The cost of {now.money(now.cost)} lies outside the chain's levels "
+        f"({now.money(levels.min())} to {now.money(levels.max())}), so the plan is certain that "
+        "it will be back among them next period. Add levels that cover it."
+    )
+
+
+def _percentages(now: Situation) -> str:
+    shares = {
+        "annual_interest": now.problem.annual_interest or 0.0,
+        "stock.holding_rate": now.problem.stock.holding_rate,
+    }
+    return " ".join(
+        f"{key} = {share:g} means {percent(share, 0)}; for {share:g}%, give {share / 100:g}."
+        for key, share in shares.items()
+        if share >= 1
+    )

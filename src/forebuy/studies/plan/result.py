@@ -1,0 +1,158 @@
+"""`plan`, and the result that it returns."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+from forebuy.errors import InputError
+from forebuy.files.saved_policy import SavedPolicy
+from forebuy.files.scenario import Scenario
+from forebuy.model import ContinuousCost, Problem
+from forebuy.solver import Decision, Policy, solve
+from forebuy.studies.plan import words
+from forebuy.studies.plan.cautions import cautions
+from forebuy.studies.plan.situation import Situation
+from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
+from forebuy.studies.plan.why import explain
+from forebuy.summary import Result, Summary
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_DECIDED = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Plan(Result):
+    """The advice for one state. All but `figures` and `input_warnings` is worked out on demand."""
+
+    policy: Policy
+    situation: Situation
+    expected_profit: float
+    cost_reason: str
+    fit_warnings: tuple[str, ...]
+    was_solved: bool
+    """False if the policy came ready made, in which case nothing here solves."""
+
+    @property
+    def decision(self) -> Decision:
+        """What to buy, pre-order and charge."""
+        return self.situation.decision
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        """The state, the decisions and the profit, as one flat row."""
+        now = self.situation
+        return {
+            **_decided(now.decision),
+            "expected_profit": self.expected_profit,
+            "error_estimate": float(self.policy.error_estimate),
+            "converged": bool(self.policy.converged),
+            "profit_is_average": now.problem.maximises_average,
+            "inventory": now.inventory,
+            "cost": now.cost,
+            "period": now.period,
+            "cost_model": now.problem.cost.model,
+        }
+
+    @property
+    def input_warnings(self) -> list[str]:
+        """The warnings that take no second solve: the plan's, the solver's and the fits'."""
+        return [*cautions(self.situation), *self.policy.warnings, *self.fit_warnings]
+
+    @property
+    def warnings(self) -> list[str]:
+        """`input_warnings`, after one if much of the advice rests on the cost forecast."""
+        return [*words.forecast_warnings(self.situation, self.no_view), *self.input_warnings]
+
+    @cached_property
+    def no_view(self) -> NoView | None:
+        """What it would do with no view on the cost, if it has one and may solve."""
+        return with_no_view(self.situation, self.policy.tolerance) if self.was_solved else None
+
+    @cached_property
+    def other_costs(self) -> dict[float, Decision]:
+        """The decision at this cost and a few around it."""
+        return at_other_costs(self.policy, self.situation)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """`other_costs`, a row for each."""
+        import pandas as pd
+
+        return pd.DataFrame(self._rows())
+
+    def summary(self) -> Summary:
+        now = self.situation
+        outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
+        return Summary(
+            words.title(now),
+            words.facts(now, self.expected_profit, self.policy.error_estimate),
+            list(filter(None, [" ".join(explain(now)), " ".join(filter(None, outlook))])),
+            self.warnings,
+            words.cost_tables(now, self.other_costs),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            **self.figures,
+            **asdict(self.situation.parts),
+            "expected_next_cost": self.situation.next_cost,
+            "cost_reason": self.cost_reason,
+            "why": explain(self.situation),
+            "what_if": self._rows(),
+            "no_view": self.no_view and _decided(self.no_view.decision),
+            "warnings": self.warnings,
+        }
+
+    def _rows(self) -> list[dict[str, float]]:
+        return [{"cost": cost, **_decided(each)} for cost, each in self.other_costs.items()]
+
+
+def plan(
+    source: Scenario | Problem | Policy | SavedPolicy,
+    inventory: float | None = None,
+    cost: float | None = None,
+    period: int = 0,
+    tolerance: float = 1e-4,
+) -> Plan:
+    """The advice with `inventory` in stock at the spot `cost`; None means today's.
+
+    A scenario or a problem is solved with that state as its `now`. A policy is only asked.
+    """
+    reason, warnings = "", tuple[str, ...]()
+    if isinstance(source, Scenario | SavedPolicy):
+        reason, warnings = source.cost_reason, source.warnings
+        source = source.problem if isinstance(source, Scenario) else source.policy
+    problem = _in_state(
+        source if isinstance(source, Problem) else source.problem, inventory, cost, period
+    )
+    policy = solve(problem, tolerance) if isinstance(source, Problem) else source
+    state = (problem.now.inventory, problem.cost_now, int(period))
+    situation = Situation(problem, *state, policy.decide(*state))
+    is_today = state == (policy.problem.now.inventory, policy.problem.cost_now, 0)
+    profit = policy.expected_profit if is_today or problem.maximises_average else None
+    profit = float(policy.value(*state) if profit is None else profit)
+    return Plan(policy, situation, profit, reason, warnings, isinstance(source, Problem))
+
+
+def _in_state(
+    problem: Problem, inventory: float | None, cost: float | None, period: int
+) -> Problem:
+    end = problem.periods
+    if not isinstance(period, Integral) or period < 0 or (end is not None and period >= end):
+        remedy = f"Give a whole number from 0{f' to {end - 1}' if end else ' up'}; 0 is today."
+        raise InputError(f"{period!r} is not a period of the horizon", remedy, "period")
+    if cost is None and period and not isinstance(problem.cost, ContinuousCost):
+        levels = problem.cost.levels_in(period)
+        cost = float(levels[0]) if len(levels) == 1 else None
+    state = {"inventory": inventory, "cost": cost}
+    changes = {key: value for key, value in state.items() if value is not None}
+    return problem.replace(now=problem.now.replace(**changes)) if changes else problem
+
+
+def _decided(decision: Decision) -> dict[str, float]:
+    return {name: float(getattr(decision, name)) for name in _DECIDED}

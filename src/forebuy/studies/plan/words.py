@@ -1,0 +1,117 @@
+"""The pieces of a plan's summary."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from forebuy.model import ContinuousCost
+from forebuy.solver import Decision
+from forebuy.studies.plan.situation import Situation
+from forebuy.studies.plan.what_if import NoView
+from forebuy.studies.plan.why import listed
+from forebuy.summary import Fact, Table, money, number, percent
+
+
+def title(now: Situation) -> str:
+    """Whose plan it is, and for when."""
+    period = now.problem.period or "period"
+    when = f"{period} {now.period}" if now.period else f"this {period}"
+    return f"{now.problem.name}: plan for {when}" if now.problem.name else f"Plan for {when}"
+
+
+def facts(now: Situation, profit: float, error: float) -> list[Fact]:
+    """The three decisions, then the profit."""
+    problem, decision = now.problem, now.decision
+    spot_note = f"at {now.money(now.cost)}" if problem.spot.is_open else "spot buying is off"
+    forward_note = "not offered"
+    if problem.forward is not None and problem.can_preorder(now.period):
+        unit_cost = now.money(float(problem.forward.unit_cost(now.cost)))
+        forward_note = f"at {unit_cost}, to arrive next {problem.period or 'period'}"
+    if problem.price is None:
+        price = Fact("Charge", "no price", "the plan only buys")
+    else:
+        note = "" if problem.price.is_free else "set by the scenario"
+        price = Fact("Charge", now.money(decision.price), note)
+    return [
+        Fact("Buy now", now.quantity(decision.spot_order), spot_note),
+        Fact("Pre-order", now.quantity(decision.forward_order), forward_note),
+        price,
+        _profit(now, profit, error),
+    ]
+
+
+def _profit(now: Situation, profit: float, error: float) -> Fact:
+    problem, period = now.problem, now.problem.period or "period"
+    name, amount = ("cost", -profit) if problem.price is None else ("profit", profit)
+    if problem.maximises_average:
+        label, span = f"Average {name}", f"a {period}"
+    elif problem.periods is None:
+        label, span = f"Expected {name}", "over all time, discounted"
+    else:
+        left = problem.periods - now.period
+        label, span = f"Expected {name}", f"over {left} {period}{'s' * (left > 1)}"
+    # Enough digits to show the error, without a row of meaningless ones.
+    digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
+    shown_error = number(float(f"{error:.2g}"), 2)
+    return Fact(
+        label, money(amount, problem.currency, digits), f"{span} (numerical error ±{shown_error})"
+    )
+
+
+def outlook(now: Situation) -> str:
+    """What the cost model expects of the next period."""
+    process, period = now.problem.cost, now.problem.period or "period"
+    stays = math.isclose(now.next_cost, now.cost, rel_tol=1e-9)
+    move = "stay at" if stays else "rise to" if now.next_cost > now.cost else "fall to"
+    spread = ""
+    if isinstance(process, ContinuousCost) and process.volatility:
+        spread = f", give or take {percent(process.volatility)}"
+    return f"The plan expects the cost to {move} {now.money(now.next_cost)} next {period}{spread}."
+
+
+def no_view(now: Situation, neutral: NoView | None) -> str:
+    """What it would do if it expected the cost to stay put."""
+    if neutral is None:
+        return ""
+    problem, decision = now.problem, neutral.decision
+    actions = [f"buy {now.quantity(decision.spot_order)} now"]
+    if problem.can_preorder(now.period):
+        actions.append(f"pre-order {number(decision.forward_order)}")
+    if problem.price_is_free:
+        actions.append(f"charge {now.money(decision.price)}")
+    return f"With no view on where the cost is going, it would {listed(actions)}."
+
+
+def forecast_warnings(now: Situation, neutral: NoView | None) -> list[str]:
+    """A warning if the advice is far from what it would be with no view."""
+    if neutral is None or not neutral.is_large:
+        return []
+    gap, side = abs(neutral.extra_ordered), "more" if neutral.extra_ordered > 0 else "fewer"
+    return [
+        f"Much of this advice rests on the cost forecast: it orders {now.quantity(gap)} {side} "
+        f"(worth {now.money(gap * now.cost)}) than it would with no view on the price. Check the "
+        "forecast first; with a cost history, `forebuy backtest` shows how it has done."
+    ]
+
+
+def cost_tables(now: Situation, decisions: Mapping[float, Decision]) -> list[Table]:
+    """The decisions at other costs, without the columns that do not apply."""
+    if len(decisions) < 2:
+        return []
+    problem, each = now.problem, decisions.values()
+    changes = [percent(cost / now.cost - 1, 0, True) if now.cost else "" for cost in decisions]
+    columns = {
+        "Spot cost": [now.money(cost) for cost in decisions],
+        "Change": [
+            "now" if cost == now.cost else change
+            for cost, change in zip(decisions, changes, strict=True)
+        ],
+        "Buy now": [number(decision.spot_order) for decision in each],
+    }
+    if problem.can_preorder(now.period):
+        columns["Pre-order"] = [number(decision.forward_order) for decision in each]
+    if problem.price is not None:
+        columns["Charge"] = [now.money(decision.price) for decision in each]
+    rows = list(zip(*columns.values(), strict=True))
+    return [Table("If the cost comes in higher or lower", list(columns), rows)]
