@@ -1,0 +1,131 @@
+"""The look that all charts share. Each colour has one meaning, and users' text stays text."""
+
+from __future__ import annotations
+
+import html
+import textwrap
+from typing import Any, TypeAlias
+
+import numpy as np
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from forebuy.present.terminal import printable
+
+Charts: TypeAlias = dict[str, go.Figure]
+
+# Okabe and Ito's palette for colour-blind readers, with Paul Tol's indigo and wine.
+COST = "#22272E"
+SPOT = "#0072B2"
+PREORDER = "#E69F00"
+PRICE = "#CC79A7"
+STOCK = "#56B4E9"
+PROFIT = "#009E73"
+TODAY = "#D55E00"
+DEMAND = "#332288"
+CONTRACT = "#882255"
+YARDSTICK = "#8A929C"
+"""Whatever Forebuy's figures are set against."""
+
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+"""Lines of one colour are told apart by these."""
+
+_HEIGHT = 300
+_AXIS_LETTERS = 36
+_AXIS = {
+    "automargin": True,
+    "gridcolor": "#E9ECEF",
+    "zerolinecolor": "#B8BEC6",
+    "linecolor": "#B8BEC6",
+    "separatethousands": True,
+    "exponentformat": "B",
+    "minexponent": 6,
+    "title": {"standoff": 8},
+}
+_TEMPLATE = {
+    "layout": {
+        "font": {"family": "system-ui, 'Segoe UI', Arial, sans-serif", "size": 12, "color": COST},
+        "title": {"x": 0, "xref": "paper", "y": 0.97, "yanchor": "top", "font": {"size": 15}},
+        "paper_bgcolor": "white",
+        "plot_bgcolor": "white",
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "hovermode": "closest",
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
+        "yaxis": _AXIS,
+    }
+}
+
+
+def plain(text: str, width: int = 0) -> str:
+    """`text` for Plotly, which would read tags, `%{...}` and `$...$` in it. `width` wraps it."""
+    text = printable(text)
+    lines = textwrap.wrap(text, width, break_on_hyphens=False) if width else [text]
+    escaped = "<br>".join(html.escape(line, quote=False) for line in lines)
+    escaped = escaped.replace("%{", "&#37;{")
+    return escaped.replace("$", "&#36;") if escaped.count("$") > 1 else escaped
+
+
+def new_chart(question: str, x_title: str, y_title: str, wide: bool = False) -> go.Figure:
+    """An empty chart that answers `question`. In a report a `wide` one has a row to itself."""
+    layout = {
+        "template": _TEMPLATE,
+        "title": {"text": plain(question)},
+        "xaxis": {"title": {"text": plain(x_title, _AXIS_LETTERS)}},
+        "yaxis": {"title": {"text": plain(y_title, _AXIS_LETTERS)}},
+        "height": _HEIGHT + 80,
+        "margin": {"l": 10, "r": 16, "t": 90, "b": 10},
+        "meta": {"wide": wide, "caption": ""},
+    }
+    return go.Figure(layout=layout)
+
+
+def add_caption(chart: go.Figure, caption: str) -> go.Figure:
+    """Give `chart` a plain sentence for a report to show under it."""
+    chart.layout.meta = chart.layout.meta | {"caption": caption}
+    return chart
+
+
+def add_line(
+    chart: go.Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, **line: Any
+) -> None:
+    """A line, or a dot if there is one point. `line` holds Plotly's `dash`, `width` or `shape`."""
+    mode = "lines" if np.size(x) > 1 else "markers"
+    style = {"color": colour, "width": 2.2} | line
+    chart.add_scatter(x=x, y=y, name=plain(name), mode=mode, line=style, marker_color=colour)
+
+
+def add_band(
+    chart: go.Figure, x: ArrayLike, low: ArrayLike, high: ArrayLike, name: str, fill: str
+) -> None:
+    """The area between `low` and `high`."""
+    along = np.asarray(x)
+    chart.add_scatter(
+        x=np.concatenate([along, along[::-1]]),
+        y=np.concatenate([np.asarray(high), np.asarray(low)[::-1]]),
+        name=plain(name),
+        mode="lines",
+        line_width=0,
+        fill="toself",
+        fillcolor=fill,
+        hoverinfo="skip",
+    )
+
+
+def add_today(chart: go.Figure, x: Any, *y: float, name: str = "Today") -> None:
+    """A diamond at `x` for each `y`."""
+    marker = {
+        "symbol": "diamond",
+        "size": 11,
+        "color": TODAY,
+        "line": {"color": "white", "width": 1},
+    }
+    chart.add_scatter(
+        x=[x] * len(y), y=y, name=plain(name), mode="markers", marker=marker, cliponaxis=False
+    )
+
+
+def tint(colour: str, opacity: float = 0.2) -> str:
+    """A see-through `colour`."""
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"

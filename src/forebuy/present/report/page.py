@@ -1,0 +1,73 @@
+"""Sections laid out as one HTML page that needs no other file and no network."""
+
+from __future__ import annotations
+
+import html
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+import plotly.graph_objects as go
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from forebuy import __version__
+from forebuy.present.terminal import printable
+from forebuy.summary import Summary, Table
+
+_WORDY_CELL = 28
+_FIGURE = re.compile(r"\d")
+
+
+@dataclass(frozen=True)
+class Section:
+    """A summary, with charts between its warnings and its tables."""
+
+    summary: Summary
+    charts: Sequence[go.Figure] = ()
+
+
+def page_html(sections: Sequence[Section]) -> str:
+    """The page of `sections`. The first one's title is the page's."""
+    environment = Environment(
+        loader=PackageLoader("forebuy.present.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        finalize=lambda value: printable(value) if type(value) is str else value,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    library = files("plotly").joinpath("package_data", "plotly.min.js")
+    has_charts = any(section.charts for section in sections)
+    return environment.get_template("page.html").render(
+        sections=sections,
+        embedded=_embedded,
+        column_kinds=_column_kinds,
+        library=Markup(library.read_text(encoding="utf-8")) if has_charts else "",
+        version=__version__,
+    )
+
+
+def _embedded(chart: go.Figure) -> dict[str, Any]:
+    """The chart without its title and caption, which the page sets as text so that they wrap."""
+    figure = json.loads(chart.to_json())
+    layout = figure["layout"]
+    question = layout.pop("title", {}).get("text", "")
+    layout["height"] = layout.get("height", 380) - 80
+    layout["margin"] = layout.get("margin", {}) | {"t": 10}
+    extras = {"wide": False, "caption": ""} | layout.pop("meta", {})
+    return extras | {"question": html.unescape(question), "figure": figure}
+
+
+def _column_kinds(table: Table) -> list[str]:
+    """Figures stand to the right and never wrap; words stand to the left."""
+    kinds = []
+    for place in range(len(table.header)):
+        cells = [row[place] for row in table.rows]
+        is_short = all(len(cell) <= _WORDY_CELL for cell in cells)
+        has_figures = 2 * sum(bool(_FIGURE.search(cell)) for cell in cells) >= sum(map(bool, cells))
+        kinds.append("figure" if is_short and has_figures else "words")
+    return kinds

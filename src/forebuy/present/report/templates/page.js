@@ -1,0 +1,35 @@
+// Printing leaves no time to draw again, so each chart is made to scale as a picture does.
+function makeScalable(chart) {
+  const { width, height } = chart.querySelector(".main-svg").getBoundingClientRect();
+  chart.style.setProperty("--shape", `${width} / ${height}`);
+  chart.style.setProperty("--drawn-width", `${width}px`);
+  for (const layer of chart.querySelectorAll(".main-svg")) {
+    layer.setAttribute("viewBox", `0 0 ${width} ${height}`);
+  }
+}
+
+async function draw(chart) {
+  const { data, layout } = JSON.parse(chart.nextElementSibling.textContent);
+  // With no dragging, a finger on a chart still scrolls the page.
+  const sized = { ...layout, width: chart.clientWidth, dragmode: false };
+  await Plotly.newPlot(chart, data, sized, { displayModeBar: false });
+  makeScalable(chart);
+}
+
+let drawnWidth;
+
+async function drawAll() {
+  const width = document.querySelector("main").clientWidth;
+  if (width === drawnWidth || matchMedia("print").matches) return;
+  drawnWidth = width;
+  delete document.body.dataset.drawn;
+  await Promise.all([...document.querySelectorAll(".chart")].map(draw));
+  document.body.dataset.drawn = "true";
+}
+
+let pending;
+addEventListener("resize", () => {
+  clearTimeout(pending);
+  pending = setTimeout(drawAll, 150);
+});
+drawAll();
