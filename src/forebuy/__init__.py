@@ -17,6 +17,8 @@ _HOMES = {
     "read_series": "files.tables",
     "ReadOptions": "files.tables",
     "Reading": "files.tables",
+    "fit_histories": "studies.fitting",
+    "fit_demand": "fit.demand",
     "solve": "solver",
     "Policy": "solver",
     "Problem": "model",

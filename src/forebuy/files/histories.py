@@ -1,0 +1,140 @@
+"""A scenario's [demand] table with a `history` key: read the sales and fit them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
+from forebuy.files.tables import ReadOptions, Source, read_series
+from forebuy.fit.demand import DemandFit, fit_demand
+from forebuy.fit.demand.options import DemandOptions
+from forebuy.model import Period
+from forebuy.model.base import nearest_key_remedy
+from forebuy.model.demand import DEMAND_CURVES
+
+OpenSales = Callable[[str], Source | SalesRows]
+"""Gives the file of that name, or rows of it that have been read already."""
+
+_READ_KEYS = tuple(each.name for each in fields(ReadOptions))
+_NAME_KEYS = ("quantity_column", "price_column", "revenue_column", "item_column", "item")
+HISTORY_KEYS = (
+    "history",
+    *_READ_KEYS,
+    *_NAME_KEYS,
+    "price_history",
+    "price_sheet",
+    "no_curve",
+    *DemandOptions.model_fields,
+)
+
+
+def demand_from_history(
+    table: Mapping[str, Any],
+    open_file: OpenSales,
+    period: Period | None,
+    horizon: Any,
+    costs: pd.Series | None,
+) -> DemandFit:
+    """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
+    options = _options(table)
+    rows = sales_rows(table, open_file)
+    prices, notes, warnings = None, rows.notes, rows.warnings
+    if "price_history" in table:
+        source: Any = open_file(table["price_history"])
+        sheet = _name(table, "price_sheet")
+        reading = read_series(source, _name(table, "price_column"), ReadOptions(sheet))
+        prices, warnings = reading.values, (*warnings, *reading.warnings)
+        notes += (f'The prices are "{reading.column}" in {reading.file}.',)
+    asked = {key: value for key, value in options if value is not None}
+    asked["controls"] = {
+        column: options.controls[name] for name, each in rows.controls.items() for column in each
+    }
+    try:
+        fit = fit_demand(
+            rows.frame, period, horizon, costs, prices=prices, until=rows.until, **asked
+        )
+    except InputError as error:
+        raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
+    if fit.no_curve and table.get("no_curve", "stop") == "stop":
+        raise InputError(
+            f"the sales in {table['history']} give no demand curve. {fit.no_curve}",
+            'To plan purchases at a fixed price, set curve = "fixed" beside the history.',
+            "demand.history",
+        )
+    return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
+
+
+def sales_rows(table: Mapping[str, Any], open_file: OpenSales) -> SalesRows:
+    """The rows of the item that `table` names."""
+    columns, reading = _columns(table), _read_options(table)
+    source, item = open_file(table["history"]), _name(table, "item")
+    if isinstance(source, SalesRows):
+        return source
+    return read_sales(source, columns, reading, None if item is None else str(item).strip())
+
+
+def sales_by_item(
+    table: Mapping[str, Any], open_file: Callable[[str], Source]
+) -> dict[str, SalesRows]:
+    """The rows of every item in the history, whatever item `table` names."""
+    columns, reading = _columns(table), _read_options(table)
+    return read_sales_by_item(open_file(table["history"]), columns, reading)
+
+
+def _options(table: Mapping[str, Any]) -> DemandOptions:
+    for key in table:
+        if key not in HISTORY_KEYS:
+            if any(key in curve.model_fields for curve in DEMAND_CURVES.values()):
+                remedy = "Remove it, or remove the history and state the whole curve."
+                raise InputError("the history is there to fit this", remedy, f"demand.{key}")
+            remedy = nearest_key_remedy(key, list(HISTORY_KEYS))
+            raise InputError("unknown key", remedy, f"demand.{key}")
+    if table.get("no_curve", "stop") not in ("stop", "fixed"):
+        cause = f"{repr(table['no_curve'])[:40]} is not allowed here"
+        raise InputError(cause, 'Give "stop" or "fixed".', "demand.no_curve")
+    try:
+        return DemandOptions(
+            **{key: table[key] for key in table if key in DemandOptions.model_fields}
+        )
+    except InputError as error:
+        raise _in_demand(error) from None
+
+
+def _columns(table: Mapping[str, Any]) -> SalesColumns:
+    has_prices = "price_history" not in table
+    return SalesColumns(
+        quantity=_name(table, "quantity_column"),
+        price=_name(table, "price_column") if has_prices else None,
+        revenue=_name(table, "revenue_column"),
+        item=_name(table, "item_column"),
+        controls=tuple(_options(table).controls),
+        has_prices=has_prices,
+    )
+
+
+def _read_options(table: Mapping[str, Any]) -> ReadOptions:
+    settings = {
+        key: None if (value := _name(table, key)) is None else str(value) for key in _READ_KEYS
+    }
+    try:
+        return ReadOptions(**settings)
+    except InputError as error:
+        raise _in_demand(error) from None
+
+
+def _name(table: Mapping[str, Any], key: str) -> str | int | None:
+    value: str | int | None = table.get(key)
+    if value is not None and type(value) not in (str, int):
+        cause = f"{repr(value)[:40]} is not a name"
+        raise InputError(cause, "Give text in quotes.", f"demand.{key}")
+    return value
+
+
+def _in_demand(error: InputError) -> InputError:
+    key = error.key if error.key in ("period", "horizon") else f"demand.{error.key}"
+    return InputError(error.cause, error.remedy, key)

@@ -1,0 +1,139 @@
+"""Which columns of a sales table hold the quantity, the money and the item."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.errors import InputError
+from forebuy.files.sales.words import ITEM, is_plain_name, role_of
+from forebuy.files.tables import DataTable
+from forebuy.files.tables.kinds import Kind
+from forebuy.files.tables.names import listed
+from forebuy.files.tables.options import option
+
+_MOST_ITEMS_LISTED = 12
+
+
+@dataclass(frozen=True)
+class SalesColumns:
+    """The columns that a user names. Those left out are worked out from the table."""
+
+    quantity: str | int | None = None
+    price: str | int | None = None
+    revenue: str | int | None = None
+    item: str | int | None = None
+    controls: tuple[str, ...] = ()
+    has_prices: bool = True
+
+
+def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) -> dict[str, str]:
+    """The columns that hold "quantity", "price" and "revenue", as far as there are any."""
+    stated = {"quantity": named.quantity, "price": named.price, "revenue": named.revenue}
+    found = {role: table.find(name) for role, name in stated.items() if name is not None}
+    taken = {*found.values(), *table.date_columns(), *map(table.find, named.controls)}
+    taken |= set() if named.item is None else {table.find(named.item)}
+    roles = {
+        name: role_of(name)
+        for name in table.columns
+        if name not in taken and table.kind(name) is Kind.NUMBER
+    }
+    for role in ("quantity", "price", "revenue"):
+        names = [name for name in roles if roles[name] == role]
+        names = [name for name in names if is_plain_name(name)] or names
+        if names and role not in found and len(found) < 2 and (named.has_prices or not found):
+            if len(names) > 1:
+                raise _ask(table, f"has several columns that may be the {role}", [role], names)
+            found[role] = names[0]
+    either, unknown = ([n for n in roles if roles[n] == role] for role in ("either", "unknown"))
+    if not {"quantity"} <= set(found) and len(found) < 2:
+        found |= _without_a_quantity(table, found, either, unknown, one_row_a_date)
+    elif len(found) == 1 and named.has_prices and either:
+        if len(either) > 1:
+            raise _ask(table, "has several columns that may be the revenue", ["revenue"], either)
+        found["revenue"] = either[0]
+    if not found and one_row_a_date:
+        raise _ask(table, "has no column of quantities", ["quantity"], list(table.columns))
+    if found:
+        read = ", ".join(f'"{name}" as the {role}' for role, name in found.items())
+        table.notes.append(f"Read {read}.")
+    return found
+
+
+def _without_a_quantity(
+    table: DataTable,
+    found: dict[str, str],
+    either: list[str],
+    unknown: list[str],
+    one_row_a_date: bool,
+) -> dict[str, str]:
+    """No name says "quantity": go by what is left, or else leave each row as one unit."""
+    left = either or unknown
+    if len(left) == 1 and either and "price" in found:
+        amounts = table.numbers(left[0])
+        if _all_whole(amounts / table.numbers(found["price"])):
+            return {"revenue": left[0]}
+        if _all_whole(amounts):
+            return {"quantity": left[0]}
+    elif len(left) == 1 and (one_row_a_date or (either and "revenue" in found)):
+        return {"quantity": left[0]}
+    elif len(left) == 1 and either and not _all_whole(table.numbers(left[0])):
+        table.warnings.append(
+            f'"{left[0]}" was taken as the price of one unit. If it is the quantity, use '
+            f"{option('quantity_column')}."
+        )
+        return {"price": left[0]}
+    if either or (unknown and one_row_a_date):
+        roles = ["quantity", "revenue" if "price" in found else "price"]
+        raise _ask(table, "does not say which column is the quantity", roles, left)
+    if unknown:
+        table.warnings.append(
+            f"Each row counts as one unit. If one of {listed(unknown)} is the quantity, use "
+            f"{option('quantity_column')}."
+        )
+    return {}
+
+
+def find_item_column(table: DataTable, named: SalesColumns, item: str | None) -> str | None:
+    """The column named, else one that holds `item`, else one whose name says that it holds items."""
+    if named.item is not None:
+        return table.find(named.item)
+    labels = [
+        name
+        for name in table.columns
+        if name not in table.date_columns()
+        and (table.kind(name) is not Kind.NUMBER or role_of(name) in ("other", "unknown"))
+    ]
+    likely = [
+        name
+        for name in labels
+        if ITEM.within(name)
+        and (ITEM.are(name) or role_of(name) == "other" or table.kind(name) is not Kind.NUMBER)
+        and "cost" not in name.casefold()
+    ]
+    likely.sort(key=lambda name: "descr" in name.casefold())
+    if item is not None:
+        for name in dict.fromkeys([*likely, *labels]):
+            if item.casefold() in {text.casefold() for text in table.text(name).unique()}:
+                return name
+    return likely[0] if likely else None
+
+
+def choose_an_item(table: DataTable, column: str, items: list[str], cause: str) -> InputError:
+    """An error that lists the items to choose from."""
+    remedy = f"Choose one with {option('item')}: {listed(items, _MOST_ITEMS_LISTED)}."
+    return InputError(cause, remedy, table.place(column), table.name)
+
+
+def _all_whole(values: np.typing.ArrayLike) -> bool:
+    numbers = np.asarray(values, dtype=float)
+    numbers = numbers[np.isfinite(numbers)]
+    return bool(np.mean(abs(numbers - numbers.round()) < 0.02) > 0.95) if numbers.size else False
+
+
+def _ask(table: DataTable, cause: str, roles: list[str], names: list[str]) -> InputError:
+    options = " or ".join(option(f"{role}_column") for role in roles)
+    return InputError(
+        cause, f"Use {options} for one of {listed(names)}.", table.place(), table.name
+    )

@@ -1,0 +1,77 @@
+"""Numbered periods as dates, and the seasonal terms that go with them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.fit.periods import date_text, period_numbers
+from forebuy.model import PERIODS_PER_YEAR, Array, Period
+
+Numbers: TypeAlias = NDArray[np.int64]
+
+# A year is not a whole number of days or weeks, and a season must not drift against it.
+_TRUE_YEAR = {"day": 365.2425, "week": 365.2425 / 7}
+_EPOCH_WEEKDAY = 3
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """What the period numbers of a history mean. Undated ones are the user's own numbers."""
+
+    period: Period | None
+    dated: bool
+
+    @property
+    def word(self) -> str:
+        """What one period is called."""
+        return self.period or "period"
+
+    @property
+    def year(self) -> float | None:
+        """The number of periods in a year, if known."""
+        return self.period and _TRUE_YEAR.get(self.period, PERIODS_PER_YEAR[self.period])
+
+    def count(self, periods: int) -> str:
+        """Like "3 weeks"."""
+        return f"{periods:,} {self.word}{'' if periods == 1 else 's'}"
+
+    def numbers(self, index: pd.Index) -> Numbers:
+        """The period of each date."""
+        return period_numbers(index, self.period)
+
+    def first_days(self, numbers: Numbers) -> Numbers:
+        """The first day of each period, counted from 1970-01-01."""
+        if self.period in ("month", "quarter"):
+            months = numbers * (3 if self.period == "quarter" else 1)
+            return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
+        return numbers * 7 - _EPOCH_WEEKDAY if self.period == "week" else numbers
+
+    def labels(self, numbers: Numbers) -> pd.Index:
+        """The periods as their first days, or as the plain numbers."""
+        if not self.dated:
+            return pd.Index(numbers, name="period")
+        days = self.first_days(numbers).astype("datetime64[D]")
+        return pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
+
+    def name(self, number: int) -> str:
+        """One period in a sentence."""
+        text = date_text(self.labels(np.array([number]))[0])
+        return f"the {self.period} of {text}" if self.dated and self.period != "day" else text
+
+    def waves(self, numbers: Numbers, count: int) -> Array:
+        """Sines and cosines that repeat 1 to `count` times a year, as columns."""
+        year = self.year or 1.0
+        turns = np.arange(1, count + 1)
+        angles = 2 * np.pi * np.outer(numbers / year, turns)
+        # The sine that turns once in two periods is 0 in all of them.
+        return np.hstack([np.cos(angles), np.sin(angles)[:, 2 * turns < year]])
+
+
+def weekdays(days: Numbers) -> Numbers:
+    """0 for Monday to 6 for Sunday."""
+    return (days + _EPOCH_WEEKDAY) % 7

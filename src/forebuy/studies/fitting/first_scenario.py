@@ -1,0 +1,148 @@
+"""The commented scenario that `forebuy fit --out` writes."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from forebuy.files.scenario import FORMAT, scenario_text
+from forebuy.fit.cost import CostFit
+from forebuy.fit.demand import DemandFit
+from forebuy.fit.estimate import Estimate
+from forebuy.model import PERIODS_PER_YEAR, Period
+from forebuy.summary import number
+
+_HOLDING_A_YEAR = 0.12
+_COST_SHARE_OF_PRICE = 0.7
+
+_TEMPLATE = """\
+# Written by `forebuy fit`. `forebuy plan` runs it as it is, and fits the histories again each
+# time, so keep those files up to date.
+#
+# Every line marked ASSUMED is a guess that no history can give. The advice depends on them:
+# put in your own figures before you spend money on it.
+
+format = {format}
+# name = "My product"
+# unit = "tonnes"
+# currency = "$"
+{timing}
+
+[now]
+inventory = 0            # ASSUMED: the stock in hand, with anything pre-ordered for today
+
+[cost]
+{cost}
+
+[demand]
+{demand}
+
+{price}
+
+[stock]
+holding_rate = {holding:<9.2g} # ASSUMED: storage and spoilage for a {word}, as a share of the cost
+shortage_rate = 0.25     # ASSUMED: the harm of a unit that is a {word} late, as a share of the cost
+shortage = "backlog"     # ASSUMED: customers wait; "lost" if they go elsewhere
+# capacity = 10000       # ASSUMED: without it, there is room for any amount
+
+# ASSUMED: there is no pre-ordering. If your supplier offers it, take the # off these two lines.
+# [forward]
+# cost_ratio = 0.99      # pay now, take delivery next {word}, and get 1% off
+
+[end]
+salvage_ratio = 0.95     # ASSUMED: stock left after the horizon fetches 95% of the spot cost
+"""
+
+
+def first_scenario(
+    keys: Mapping[str, Mapping[str, Any]],
+    cost: CostFit | None,
+    demand: DemandFit | None,
+    period: Period | None,
+    horizon: int | str,
+) -> str:
+    """The text of a scenario whose [cost] and [demand] tables have these `keys`."""
+    span = {"period": period, "horizon": horizon} if period else {"horizon": horizon}
+    interest = (
+        "annual_interest = 0.06   # ASSUMED: on money tied up; 0.06 is 6%"
+        if period
+        else "discount = 0.999         # ASSUMED: what money a period from now is worth today"
+    )
+    return _TEMPLATE.format(
+        format=FORMAT,
+        timing=scenario_text(span) + interest,
+        cost=_fitted(keys["cost"], cost.reason, cost.estimates) if cost else _assumed_cost(demand),
+        demand=_demand(keys.get("demand", {}), demand),
+        price=_price(demand),
+        holding=_HOLDING_A_YEAR / PERIODS_PER_YEAR[period or "week"],
+        word=period or "period",
+    )
+
+
+def _fitted(keys: Mapping[str, Any], reason: str, estimates: Iterable[Estimate]) -> str:
+    values = [
+        f"  {each.name} {number(each.value, 3)} ({number(each.low, 3)} to {number(each.high, 3)})"
+        for each in estimates
+    ]
+    lines = [
+        *textwrap.wrap(reason, 96),
+        "Fitted when this was written, with 95% intervals:",
+        *values,
+    ]
+    # Inner tables are written in line, so that the comments and keys stay under one heading.
+    written = [f"{key} = {_value(value)}" for key, value in keys.items()]
+    return "\n".join([*map(_comment, lines), *written])
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_value(k)} = {_value(v)}" for k, v in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    return scenario_text({"key": value}).removeprefix("key = ").strip()
+
+
+def _comment(text: str) -> str:
+    """A column's name may hold a line break, which would end the comment."""
+    return "# " + re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def _assumed_cost(demand: DemandFit | None) -> str:
+    prices = demand.frame["price"].dropna() if demand else ()
+    level = _COST_SHARE_OF_PRICE * float(min(prices[-12:])) if len(prices) else 1.0
+    return (
+        '# No cost history was given. With one, replace these two lines by history = "FILE".\n'
+        'model = "constant"       # ASSUMED: the cost never moves\n'
+        f"level = {float(f'{level:.3g}')!r:<16} # ASSUMED: what one unit costs you"
+    )
+
+
+def _demand(keys: Mapping[str, Any], fit: DemandFit | None) -> str:
+    if fit is None:
+        return (
+            '# No sales history was given. With one, replace these two lines by history = "FILE".\n'
+            'curve = "fixed"          # ASSUMED: demand is certain, whatever the price\n'
+            "mean = 100               # ASSUMED: the units that you need each period"
+        )
+    if not fit.no_curve:
+        return _fitted(keys, fit.reason, fit.estimates)
+    reason = f"The sales give no demand curve. {fit.no_curve}. So purchases are planned at a fixed price."
+    return _fitted({**keys, "curve": "fixed"}, reason, fit.estimates)
+
+
+def _price(fit: DemandFit | None) -> str:
+    if fit is None or fit.price is None:
+        return "# Without a [price] table, the plan meets demand at the least cost."
+    default = (
+        "stays at the last one seen" if fit.price.fixed else "stays within what the sales show"
+    )
+    bounds = [f"# {key} = {value:.4g}" for key, value in fit.price if value is not None]
+    return "\n".join(
+        [
+            f"# The price {default}. To set it yourself, take the # off these lines.",
+            "# [price]",
+            *bounds,
+        ]
+    )

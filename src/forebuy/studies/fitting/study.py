@@ -1,0 +1,210 @@
+"""Fitting a cost history, a sales history or both."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.atomic import check_output, write_atomically
+from forebuy.files.histories import demand_from_history, sales_rows
+from forebuy.files.sales import SalesRows
+from forebuy.files.scenario import FitCache, parse_toml
+from forebuy.files.scenario.keys import check_keys
+from forebuy.files.tables import Reading, Source, Upload
+from forebuy.fit.cost import CostFit
+from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.options import PlanSpan
+from forebuy.fit.demand.spacing import row_days, shortest_period
+from forebuy.fit.periods import DAYS_IN, spacing_days
+from forebuy.model import Period
+from forebuy.studies.fitting.first_scenario import first_scenario
+from forebuy.summary import Result, Summary
+
+_HORIZONS = {"day": 28, "week": 26, "month": 12, "quarter": 8, None: 12}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HistoryFit(Result):
+    """The `cost` and `demand` fits, either of which may be None, and a scenario that uses them."""
+
+    cost: CostFit | None
+    demand: DemandFit | None
+    cost_history: Reading | None
+    period: Period | None
+    horizon: int | Literal["endless"]
+    _keys: Mapping[str, Mapping[str, Any]]
+    _sources: Mapping[str, Source]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the readings and of both fits."""
+        parts = (self.demand, self.cost_history, self.cost)
+        return tuple(warning for part in parts if part for warning in part.warnings)
+
+    @property
+    def frame(self) -> pd.DataFrame:
+        """Every fitted value with its 95% interval and its meaning."""
+        fits = (("cost", self.cost), ("demand", self.demand))
+        return pd.DataFrame(
+            [{"of": of, **asdict(each)} for of, fit in fits if fit for each in fit.estimates]
+        )
+
+    @property
+    def inputs(self) -> tuple[Path, ...]:
+        """The files that were read."""
+        sources = self._sources.values()
+        return tuple(Path(each).expanduser() for each in sources if isinstance(each, str | Path))
+
+    @property
+    def tables(self) -> dict[str, Any]:
+        """The tables of `scenario_text()`."""
+        return parse_toml(self.scenario_text().encode())
+
+    def scenario_text(self, folder: str | os.PathLike[str] = ".") -> str:
+        """A commented scenario for `folder` that names the histories and marks its assumptions."""
+        keys = {
+            table: {
+                key: _file_name(self._sources[value], value, Path(folder))
+                if key.endswith("history")
+                else value
+                for key, value in values.items()
+            }
+            for table, values in self._keys.items()
+        }
+        return first_scenario(keys, self.cost, self.demand, self.period, self.horizon)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the scenario to a new file."""
+        file = Path(path)
+        check_new_scenario(file)
+        if len(self.inputs) < len(self._sources):
+            remedy = "Save each table as a file and fit from those, or use scenario_text()."
+            raise InputError("a scenario can only name histories that are files", remedy)
+        write_atomically(file, self.scenario_text(file.parent), self.inputs)
+
+    def summary(self) -> Summary:
+        parts = [fit.summary() for fit in (self.cost, self.demand) if fit]
+        notes = [note for part in parts for note in part.notes]
+        if reading := self.cost_history:
+            notes[:0] = [f'The costs are "{reading.column}" in {reading.file}.', *reading.notes]
+        return Summary(
+            "What the histories show",
+            [fact for part in parts for fact in part.facts],
+            [paragraph for part in parts for paragraph in part.paragraphs],
+            self.warnings,
+            [table for part in parts for table in part.tables],
+            notes,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "period": self.period,
+            "horizon": self.horizon,
+            "cost": self.cost and self.cost.to_dict(),
+            "demand": self.demand and self.demand.to_dict(),
+            "warnings": list(self.warnings),
+        }
+
+
+def fit_histories(
+    costs: Source | None = None,
+    sales: Source | None = None,
+    prices: Source | None = None,
+    *,
+    period: Period | None = None,
+    horizon: int | Literal["endless"] | None = None,
+    cost_keys: Mapping[str, Any] | None = None,
+    demand_keys: Mapping[str, Any] | None = None,
+) -> HistoryFit:
+    """Fit `costs`, `sales` or both; `prices` are for sales whose table has none.
+
+    Each is a path, an `Upload` or a data frame. `cost_keys` and `demand_keys` are the keys that go
+    beside `history` in a scenario. The `period` is a week, or longer if a history is coarser.
+    """
+    if sales is None and (costs is None or prices is not None):
+        raise InputError(
+            "there are no sales to fit" if prices is not None else "there is nothing to fit",
+            "Give costs, sales or both.",
+        )
+    PlanSpan(period=period, horizon=1 if horizon is None else horizon)
+    given = {"costs.csv": costs, "sales.csv": sales, "prices.csv": prices}
+    sources = {name: source for name, source in given.items() if source is not None}
+    keys = _tables(sources, cost_keys or {}, demand_keys or {})
+    cache, reading, cost, demand = FitCache(), None, None, None
+    rows = None if sales is None else sales_rows(keys["demand"], sources.__getitem__)
+    if costs is not None:
+        try:
+            reading, cost = cache.cost(keys["cost"], sources.__getitem__, period)
+            if period is None and (period := _natural_period(reading, rows)):
+                reading, cost = cache.cost(keys["cost"], sources.__getitem__, period)
+        except InputError as error:
+            name = _file_name(costs, "costs", Path()) if error.file == "costs.csv" else error.file
+            raise InputError(error.cause, error.remedy, error.key, name) from None
+    period = period or _natural_period(reading, rows)
+    horizon = horizon or _HORIZONS[period]
+    if rows is not None:
+        read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}
+        table = {**keys["demand"], "no_curve": "fixed"}
+        values = None if reading is None else reading.values
+        demand = demand_from_history(table, read.__getitem__, period, horizon, values)
+    return HistoryFit(cost, demand, reading, period, horizon, keys, sources)
+
+
+def check_new_scenario(path: Path) -> None:
+    """Refuse to write over a scenario, which may hold a user's edits."""
+    check_output(path)
+    if path.exists():
+        remedy = "Choose another name, or delete it first."
+        raise InputError("this file exists already", remedy, file=str(path))
+
+
+def _tables(
+    sources: Mapping[str, Source], cost_keys: Mapping[str, Any], demand_keys: Mapping[str, Any]
+) -> dict[str, dict[str, Any]]:
+    """The [cost] and [demand] tables, naming each history by its place in `sources`."""
+    tables = {}
+    for table, name, keys in (
+        ("cost", "costs.csv", cost_keys),
+        ("demand", "sales.csv", demand_keys),
+    ):
+        stated = {k: v for k, v in keys.items() if v is not None and not k.endswith("history")}
+        if name in sources:
+            tables[table] = {"history": name, **stated}
+        elif stated:
+            what = name.removesuffix(".csv")
+            raise InputError(
+                f"this is for the {what}, but none are given",
+                f"Give the {what}, or leave it out.",
+                next(iter(stated)),
+            )
+    if "prices.csv" in sources:
+        tables["demand"]["price_history"] = "prices.csv"
+    check_keys(tables)
+    return tables
+
+
+def _natural_period(costs: Reading | None, sales: SalesRows | None) -> Period | None:
+    spacings = []
+    if costs is not None and isinstance(costs.values.index, pd.DatetimeIndex):
+        spacings.append(0.95 * spacing_days(costs.values.index))
+    if sales is not None and isinstance(sales.frame.index, pd.DatetimeIndex):
+        spacings.append(row_days(sales.frame.index))
+    return (shortest_period(max(DAYS_IN["week"], *spacings)) or "quarter") if spacings else None
+
+
+def _file_name(source: Source, unnamed: str, folder: Path) -> str:
+    """A path from `folder`, so that the scenario and its data can move together."""
+    if not isinstance(source, str | Path):
+        return source.name if isinstance(source, Upload) else unnamed
+    path = Path(source).expanduser()
+    path = path.parent.resolve() / path.name
+    try:
+        return Path(os.path.relpath(path, folder.resolve())).as_posix()
+    except ValueError:  # On Windows, another drive.
+        return path.as_posix()
