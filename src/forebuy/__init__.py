@@ -22,6 +22,8 @@ _HOMES = {
     "solve": "solver",
     "Policy": "solver",
     "Problem": "model",
+    "backtest": "studies.backtest",
+    "fit_cost": "fit.cost",
     "compare": "studies.compare",
     "contract": "studies.contract",
     "simulate": "studies.simulate",

@@ -177,10 +177,39 @@ def test_only_a_stale_or_future_last_date_is_warned_of():
     assert "in the future" in warnings(1994, 6, 1)
 
 
-def test_a_clear_season_is_pointed_out():
-    values = cost_path(120, reversion=0.5, volatility=0.02)
-    values *= 1 + 0.2 * np.cos((values.index.month - 7) * np.pi / 6)
-    assert "higher in July than in January" in fit(values).warnings[0]
+def summer(dates):
+    """A log cost that peaks on 31 July."""
+    return 0.2 * np.cos((np.asarray(dates.day_of_year) - 212) * 2 * np.pi / 365)
+
+
+@pytest.mark.parametrize("reversion", [0.0, 0.3])
+@pytest.mark.parametrize(
+    ("period", "freq", "count", "a_year"),
+    [("month", "ME", 245, 12), ("week", "W", 1100, 52), ("quarter", "QE", 83, 4)],
+)
+def test_a_season_is_forecast_at_the_right_time_of_year(period, freq, count, a_year, reversion):
+    values = cost_path(count, reversion=reversion, volatility=0.02 / a_year**0.5, freq=freq)
+    result = fit(values * np.exp(summer(values.index)), period)
+    forecast = result.process.log_forecast(result.last_cost, a_year)[0]
+    ahead = pd.date_range(values.index[-1], periods=a_year + 1, freq=freq)
+    assert forecast - summer(ahead) == pytest.approx(np.log(values.iloc[-1]), abs=0.03)
+    assert result.process.volatility == pytest.approx(0.02 / a_year**0.5, rel=0.3)
+
+
+def test_a_season_is_named_and_can_be_left_out():
+    values = cost_path(120, reversion=0.5, volatility=0.02, freq="ME")
+    values *= np.exp(summer(values.index))
+    result = fit(values)
+    assert "higher in July than in January" in result.reason
+    assert result.estimates[-1].low < np.expm1(0.4) < result.estimates[-1].high
+    assert fit_cost(values, "month", seasonal=False).process.season is None
+    assert fit(values, model="random-walk").process.season is None
+
+
+def test_auto_seldom_sees_a_season_in_noise():
+    paths = (cost_path(60, seed, freq=None).to_numpy() for seed in range(500))
+    fits = [fit_periods(path, np.arange(60), "auto", "month", 59) for path in paths]
+    assert sum(bool(one.process.season) for one in fits) <= 3
 
 
 @pytest.mark.parametrize(

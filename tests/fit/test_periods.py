@@ -18,6 +18,8 @@ def test_resampling_agrees_with_pandas_also_before_1970(period):
     calendar = dates.to_period(CODES[period])
     assert list(periods.last_per_period(values, period)) == list(values.groupby(calendar).last())
     assert list(np.diff(periods.period_numbers(dates, period))) == list(np.diff(calendar.asi8))
+    starts = periods.period_starts(periods.period_numbers(dates, period), period)
+    assert list(starts) == list(calendar.start_time)
 
 
 def test_a_date_belongs_to_its_local_period():

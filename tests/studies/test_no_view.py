@@ -37,6 +37,7 @@ def test_a_cost_that_is_expected_to_stay_has_no_view(cost):
     [
         (REVERTING, 0.1),
         ({"model": "random-walk", "volatility": 0.1, "drift": 0.02}, 0.1),
+        ({"model": "random-walk", "volatility": 0.1, "season": [-0.1, 0.1]}, 0.1),
         (CHAIN, np.log(1 + (1 / 5) ** 2) ** 0.5),
         ({"model": "constant", "level": [4, 4, 5]}, 0),
     ],

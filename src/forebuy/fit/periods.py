@@ -34,6 +34,16 @@ def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
     return {"day": days, "week": weeks, "month": months, "quarter": months // 3}[period]
 
 
+def period_starts(numbers: NDArray[np.int64], period: Period) -> pd.DatetimeIndex:
+    """The first day of each numbered period."""
+    if period in ("month", "quarter"):
+        dates = (numbers * (3 if period == "quarter" else 1)).astype("datetime64[M]")
+    else:
+        days = numbers * 7 - _DAYS_FROM_MONDAY_TO_EPOCH if period == "week" else numbers
+        dates = days.astype("datetime64[D]")
+    return pd.DatetimeIndex(dates.astype("datetime64[s]"))
+
+
 def spacing_days(index: pd.DatetimeIndex) -> float:
     """The usual number of days from one date to the next."""
     steps = np.diff(np.unique(_days(index))).astype(float)

@@ -2,24 +2,20 @@
 
 from __future__ import annotations
 
-import calendar
 import datetime
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from forebuy.fit.cost.jumps import mended, suspect_jumps, unbelievable_jumps
-from forebuy.fit.periods import DAYS_IN, date_text, last_per_period, period_numbers, spacing_days
+from forebuy.fit.cost.jumps import suspect_jumps, unbelievable_jumps
+from forebuy.fit.periods import DAYS_IN, date_text, period_numbers, spacing_days
 from forebuy.model import Period
-from forebuy.summary import number, percent
+from forebuy.summary import number
 
 _COMFORTABLE_PERIODS = 36
 _LONG_WEEKEND_DAYS = 4
 _PUBLISHING_DELAY_DAYS = 10
-_SEASON_YEARS = 5
-# Twelve monthly means of pure noise differ this much (an F statistic) about once in 1,000 times.
-_CLEAR_SEASON = 3.2
 
 
 def unusable_values(values: pd.Series) -> Iterator[str]:
@@ -84,28 +80,3 @@ def stale_date(index: pd.Index, period: Period | None, today: datetime.date) -> 
         )
     elif age < -days:
         yield f"The history ends in the future, on {last}. Remove forecasts, and check the dates."
-
-
-def unused_season(series: pd.Series) -> Iterator[str]:
-    """Point out a clear yearly pattern, which no cost model here can use."""
-    if not isinstance(series.index, pd.DatetimeIndex):
-        return
-    monthly = last_per_period(series, "month")
-    months = period_numbers(monthly.index, "month")
-    steps = np.diff(months)
-    counts = np.bincount(month := months[1:][steps == 1] % 12, minlength=12)
-    if counts.min() < _SEASON_YEARS:
-        return
-    changes = np.diff(mended(np.log(monthly.to_numpy()), steps))[steps == 1]
-    usual = np.bincount(month, changes - changes.mean()) / counts
-    unexplained = np.sum((changes - changes.mean() - usual[month]) ** 2) / (len(changes) - 12)
-    pattern = np.cumsum(usual)
-    swing = float(np.expm1(np.ptp(pattern)))
-    if counts @ usual**2 / 11 > _CLEAR_SEASON * unexplained and swing > 0.01:
-        high, low = (
-            calendar.month_name[int(at) + 1] for at in (pattern.argmax(), pattern.argmin())
-        )
-        yield (
-            f"The cost has a season: it tends to be {percent(swing, 0)} higher in {high} than in "
-            f"{low}. The fitted model does not know that, so the advice does not buy ahead of it."
-        )

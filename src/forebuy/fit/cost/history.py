@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from forebuy.fit import periods
 from forebuy.fit.cost import doubts
 from forebuy.fit.cost.jumps import mended
 from forebuy.fit.cost.models import MODELS, Fitted, fit_process
+from forebuy.fit.cost.season import find_season
 from forebuy.fit.estimate import Estimate, estimates_table
 from forebuy.model import Array, MeanRevertingCost, Period, RandomWalkCost
 from forebuy.model.base import LARGEST_NUMBER, nearest_key_remedy
@@ -77,11 +78,13 @@ def fit_cost(
     period: Period | None = None,
     model: str = "auto",
     today: datetime.date | None = None,
+    seasonal: bool = True,
 ) -> CostFit:
     """Fit a cost process to each period's last value. `values` go by date or by period number.
 
-    `auto` takes a random walk with no drift unless the history clearly shows reversion. Without
-    a `period`, one period is the usual spacing of the dates. `today` decides what is stale.
+    `auto` takes a random walk with no drift unless the history clearly shows reversion. If
+    `seasonal`, it adds a season that is just as clear, counted from the history's last period.
+    Without a `period`, one period is the usual spacing of the dates. `today` decides what is stale.
     """
     _check_word(model, list(MODELS), "cost.model")
     values, warnings = _in_order(values), []
@@ -101,15 +104,15 @@ def fit_cost(
             "Give a longer history, use a shorter period, or set cost.model and its values.",
         )
     # The move into an unfinished period is only part of a period's move.
-    whole = series.iloc[:-1] if periods.ends_mid_period(usable.index, period) else series
-    numbers = periods.period_numbers(whole.index, period)
-    fitted = fit_periods(whole.to_numpy(), numbers, model, period)
+    whole = slice(len(series) - periods.ends_mid_period(usable.index, period))
+    numbers = periods.period_numbers(series.index, period)
+    now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
+    fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)
     warnings += [
         *doubts.unusable_values(values),
         *doubts.strange_jumps(series, period),
         *doubts.stale_date(series.index, period, today or datetime.date.today()),
         *doubts.thin_history(series, period),
-        *doubts.unused_season(whole),
         *fitted.warnings,
     ]
     return CostFit(
@@ -118,11 +121,34 @@ def fit_cost(
 
 
 def fit_periods(
-    costs: Array, numbers: NDArray[np.int64], model: str, period: Period | None
+    costs: Array,
+    numbers: NDArray[np.int64],
+    model: str,
+    period: Period | None,
+    now: int | None = None,
 ) -> Fitted:
-    """Fit one positive cost for each of the periods `numbers`."""
+    """Fit one positive cost for each of the periods `numbers`.
+
+    Given today's period number `now`, `auto` also looks for a season.
+    """
     steps = np.diff(numbers)
-    return fit_process(mended(np.log(costs), steps), steps, model, period or "period")
+    logs = mended(np.log(costs), steps)
+    if (
+        now is None
+        or not period
+        or model != "auto"
+        or not (season := find_season(logs, numbers, period))
+    ):
+        return fit_process(logs, steps, model, period or "period")
+    rest = fit_process(logs - season.at(numbers), steps, model, period)
+    drifts = season.drifts(now, 1 - rest.process.log_mean_line[1])
+    first = periods.date_text(periods.period_starts(np.array([now]), period)[0])
+    reason = (
+        f"The history clearly shows a season, counted here from the {period} of {first}. "
+        f"{season.swing.meaning} Apart from that, t{rest.reason[1:]}"
+    )
+    process = rest.process.replace(season=drifts)
+    return replace(rest, process=process, reason=reason, estimates=(*rest.estimates, season.swing))
 
 
 def _check_word(word: object, known: list[str], key: str) -> None:

@@ -47,8 +47,8 @@ def fit_process(logs: Array, steps: NDArray[np.int64], model: str, period: str) 
     if model == "mean-reverting" or found.evidence > _CLEAR_EVIDENCE:
         return _mean_reverting(logs, steps, period, found, cautious=model == "auto")
     reason = (
-        f"The cost is taken as a random walk with no drift, as {len(logs):,} {period}s of history "
-        "show no clear return to a usual level. Today's cost is then the best forecast."
+        "The cost is taken as a random walk with no drift, expected to stay where it is, as "
+        f"{len(logs):,} {period}s of history show no clear return to a usual level."
     )
     return _random_walk(logs, steps, period, reason)
 

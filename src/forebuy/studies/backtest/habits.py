@@ -1,0 +1,93 @@
+"""The habits that the advice is measured against: buying as needed, and a fixed markup."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forebuy.model import Array, End, Now, Problem, RandomWalkCost
+from forebuy.solver import Decision, Policy, solve
+from forebuy.studies.backtest.staging import as_booked, phase_of, restaged
+from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.strategies import with_price_rule
+
+# An as-needed policy serves until the cost has moved by this factor from where it was solved.
+_COST_BAND = 1.25
+# With free storage, any safety stock would be too small.
+_LEAST_HOLDING_RATE = 1e-4
+
+
+@dataclass(eq=False)
+class AsNeeded:
+    """Buy for this period only, at the price that earns most in it or at a `markup` by step."""
+
+    problem: Problem
+    timeline: Timeline
+    tolerance: float
+    markups: Array | None = None
+    _policies: dict[tuple[int, float | None], Policy] = field(default_factory=dict)
+
+    def __call__(self, step: int, inventory: float) -> Decision:
+        cost = self.timeline.past(step, 1)[0][0]
+        markup = None if self.markups is None else float(self.markups[step])
+        key = (phase_of(self.problem, step, len(self.timeline)), markup)
+        policy = self._policies.get(key)
+        if policy is None or not 1 / _COST_BAND <= cost / policy.problem.cost_now <= _COST_BAND:
+            problem = _one_purchase(self.problem, key[0], Now(inventory=inventory, cost=cost))
+            if markup is not None:
+                problem = with_price_rule(problem, "markup", markup)
+            policy = self._policies[key] = solve(problem, self.tolerance)
+        return policy.decide(inventory, cost)
+
+
+def reviewed_markups(problem: Problem, timeline: Timeline) -> Array:
+    """The markup at each step. Once a year it is set to what was best at last year's costs.
+
+    One markup for decades would be a straw man, and the best one overall would know the future.
+    """
+    markups, year = np.empty(len(timeline)), timeline.per_year
+    for step in range(0, len(timeline), year):
+        costs = timeline.past(step, year)[0]
+        low, high = problem.price_bounds(costs)
+        most = (high / costs).max()
+        factors = np.geomspace(
+            max((low / costs).min(), min(most, 1.0), 1e-9), max(most, 1e-9), 1000
+        )
+        earnings = np.zeros(len(factors))
+        for age, cost in enumerate(costs[::-1]):
+            prices = np.clip(factors * cost, low[-1 - age], high[-1 - age])
+            sales = problem.demand.mean_at(
+                prices, cost, phase_of(problem, step - age, len(markups))
+            )
+            earnings += (prices - cost) * np.where(np.isfinite(sales), sales, 0.0)
+        markups[step : step + year] = factors[earnings.argmax()] - 1
+    return markups
+
+
+def _one_purchase(problem: Problem, phase: int, now: Now) -> Problem:
+    """One order for one period's demand. What is left over, or owed, is worth what it costs.
+
+    The order is on spot, or else a pre-order for the next period. Its fixed cost is no reason
+    to skip it, and neither is a cheap backlog.
+    """
+    booked = as_booked(problem)
+    stock = booked.stock.replace(holding_rate=max(booked.stock.holding_rate, _LEAST_HOLDING_RATE))
+    cost = now.cost or 0.0
+    if not booked.loses_sales and stock.penalty(cost, phase) <= stock.holding(cost, phase):
+        stock = stock.replace(shortage_cost=stock.holding_cost, shortage_rate=stock.holding_rate)
+    forward, worth = None, 1.0
+    if not booked.spot.is_open and booked.forward is not None:
+        # A price in proportion to the cost keeps leftovers worth what they cost at any cost.
+        worth = float(booked.forward.unit_cost(cost)) / cost
+        forward = booked.forward.replace(fixed_cost=0, cost_ratio=worth, premium=0, price=None)
+    return restaged(
+        booked.replace(stock=stock),
+        phase,
+        2 if forward else 1,
+        now=now,
+        cost=RandomWalkCost(volatility=np.log(_COST_BAND) / 2),
+        spot=booked.spot.replace(fixed_cost=0),
+        forward=forward,
+        end=End(salvage_ratio=worth, backlog_ratio=worth),
+    )

@@ -1,0 +1,127 @@
+"""A backtest's outcome, in a buyer's words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import pandas as pd
+
+from forebuy.fit.periods import date_text
+from forebuy.model import Problem
+from forebuy.studies.backtest.figures import Gain, Record
+from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
+
+LABELS = {
+    "forebuy": "Forebuy",
+    "as_needed": "As needed",
+    "fixed_markup": "Fixed markup",
+    "hindsight": "Hindsight",
+}
+_HABITS = {"as_needed": "buying as needed", "fixed_markup": "a fixed markup"}
+_SOURCES = {
+    "pricing": "Pricing",
+    "discount": "Pre-order discount",
+    "timing": "Timing",
+    "order_fees": "Order fees",
+}
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Backtest(Result):
+    """Each policy's record, Forebuy's `gains` over the habits, and the ledger as `frame`."""
+
+    problem: Problem
+    policies: Mapping[str, Record]
+    gains: Mapping[str, Gain]
+    frame: pd.DataFrame
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    def summary(self) -> Summary:
+        first, last, count = self._span()
+        title = f"Backtest: {count:,} {self.problem.period or 'period'}s, {first} to {last}"
+        facts = [
+            Fact(
+                f"Gain over {_HABITS[name]}",
+                self._money(gain.total),
+                f"({percent(gain.share, 2, signed=True)} of its purchases)",
+            )
+            for name, gain in self.gains.items()
+        ]
+        verdicts = [self._verdict(name) for name in self.gains]
+        tables = [self._policy_table(), self._source_table()]
+        return Summary(title, facts, verdicts, self.warnings, tables, self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        first, last, count = self._span()
+        return {
+            "first_date": first,
+            "last_date": last,
+            "periods": count,
+            "policies": {name: asdict(record) for name, record in self.policies.items()},
+            "gains": {
+                name: {**asdict(gain), "is_clear": gain.is_clear}
+                for name, gain in self.gains.items()
+            },
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+    def _span(self) -> tuple[str, str, int]:
+        dates = self.frame.date
+        return date_text(dates.iloc[0]), date_text(dates.iloc[-1]), len(dates) // len(self.policies)
+
+    def _money(self, value: float) -> str:
+        return money(value, self.problem.currency)
+
+    def _verdict(self, name: str) -> str:
+        gain, habit = self.gains[name], _HABITS[name]
+        if math.isinf(gain.high):
+            return f"The gain over {habit} cannot be told from zero: there are too few periods."
+        if gain.low == gain.high == 0:
+            return f"The advice earned just what {habit} did: it found nothing better to do."
+        interval = f"the 95% interval is {self._money(gain.low)} to {self._money(gain.high)}"
+        if not gain.is_clear:
+            return f"The gain over {habit} cannot be told from zero: {interval}."
+        if gain.total < 0:
+            return f"The advice clearly did worse than {habit}: {interval}."
+        largest = _SOURCES[max(_SOURCES, key=lambda source: getattr(gain, source))].lower()
+        return f"The advice clearly beat {habit}: {interval}. The largest part is from {largest}."
+
+    def _policy_table(self) -> Table:
+        def column(name: str, record: Record) -> dict[str, str]:
+            worst = f"{self._money(record.worst_year_gain)} ({record.worst_year})"
+            is_base = name == "as_needed"
+            return {
+                "Profit": self._money(record.profit),
+                "Purchase cost": self._money(record.purchase_cost),
+                "Average price paid": self._money(record.average_price_paid),
+                "Fill rate": percent(record.fill_rate),
+                "Peak stock": number(record.peak_stock),
+                "Worst year": "" if is_base else worst,
+                "Deepest fall": "" if is_base else self._money(record.deepest_fall),
+            }
+
+        columns = [column(name, record) for name, record in self.policies.items()]
+        rows = [[figure, *(cells[figure] for cells in columns)] for figure in columns[0]]
+        note = (
+            "The worst year and the deepest fall are measured against buying as needed. "
+            "Hindsight knows every future cost, so nobody could have followed it."
+        )
+        return Table("Policies", ["", *map(LABELS.__getitem__, self.policies)], rows, note)
+
+    def _source_table(self) -> Table:
+        gains = self.gains.values()
+        rows = [
+            [label, *(self._money(getattr(gain, source)) for gain in gains)]
+            for source, label in (_SOURCES | {"total": "Total"}).items()
+            if source != "order_fees" or any(gain.order_fees for gain in gains)
+        ]
+        header = ["", *(f"Over {_HABITS[name]}" for name in self.gains)]
+        note = (
+            "Timing is what stock gained as the cost moved, less storage, interest and shortages."
+        )
+        return Table("Where the gain came from", header, rows, note)

@@ -1,0 +1,116 @@
+"""Walking every policy through the cost history."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import Scenario
+from forebuy.fit.cost import MIN_PERIODS
+from forebuy.model import Problem
+from forebuy.studies.backtest.adviser import Adviser
+from forebuy.studies.backtest.caveats import backtest_notes, backtest_warnings
+from forebuy.studies.backtest.figures import gain, record
+from forebuy.studies.backtest.habits import AsNeeded, reviewed_markups
+from forebuy.studies.backtest.hindsight import Hindsight
+from forebuy.studies.backtest.ledger import Buyer, close_books, trade
+from forebuy.studies.backtest.result import Backtest
+from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
+from forebuy.summary import Progress
+
+_LARGEST_MARKUP = 1000
+
+
+def backtest(
+    scenario: Scenario,
+    *,
+    start: Start = None,
+    window: int | None = None,
+    refit_every: int = 1,
+    markup: float | None = None,
+    seed: int = 0,
+    tolerance: float = 1e-4,
+    progress: Progress | None = None,
+) -> Backtest:
+    """Walk through the scenario's cost history: refit on the past, solve, act, meet the next cost.
+
+    `start` is a date, a year of the history, or the count of warm-up periods (36 by default); a
+    negative count tests that many periods at the end. Each fit sees the last `window` periods,
+    or all of them. `markup` is today's practice; without it, a markup is chosen once a year.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("a backtest needs a scenario", "Pass what load_scenario returns.")
+    if (fit := scenario.cost_fit) is None:
+        remedy = "A backtest replays past costs: name a file of dates and costs."
+        raise InputError("missing", remedy, "cost.history", scenario.name)
+    problem = scenario.problem
+    _check_options(problem, window, refit_every, markup, seed)
+    try:
+        timeline = timeline_of(fit, start)
+        adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
+        buyers = {"forebuy": adviser, **_yardsticks(problem, timeline, markup, tolerance)}
+        books = _walk(problem, timeline, buyers, seed, progress)
+    except InputError as error:
+        raise error.in_file(scenario.name) from None
+    as_needed, habits = books["as_needed"], books.keys() - {"forebuy", "hindsight"}
+    return Backtest(
+        problem=problem,
+        policies={name: record(one, as_needed, timeline.years) for name, one in books.items()},
+        gains={name: gain(problem, books["forebuy"], books[name]) for name in sorted(habits)},
+        frame=pd.concat(books, names=["policy"]).reset_index("policy").reset_index(drop=True),
+        notes=tuple(backtest_notes(adviser)),
+        warnings=tuple(backtest_warnings(adviser, fit, as_needed)),
+    )
+
+
+def _yardsticks(
+    problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
+) -> dict[str, Buyer]:
+    buyers: dict[str, Buyer] = {"as_needed": AsNeeded(problem, timeline, tolerance)}
+    if problem.price_is_free:
+        given = None if markup is None else np.full(len(timeline), markup)
+        markups = reviewed_markups(problem, timeline) if given is None else given
+        buyers["fixed_markup"] = AsNeeded(problem, timeline, tolerance, markups)
+    return buyers | {"hindsight": Hindsight(problem, timeline.costs, tolerance)}
+
+
+def _walk(
+    problem: Problem,
+    timeline: Timeline,
+    buyers: dict[str, Buyer],
+    seed: int,
+    progress: Progress | None,
+) -> dict[str, pd.DataFrame]:
+    """Each buyer's books. All take a step together, so that progress is even."""
+    steps = []
+    for rows in zip(*(trade(problem, timeline, b, seed) for b in buyers.values()), strict=True):
+        steps.append(rows)
+        if progress:
+            progress(len(steps), len(timeline))
+    books = {
+        name: close_books(problem, timeline, rows)
+        for name, rows in zip(buyers, zip(*steps, strict=True), strict=True)
+    }
+    # With certain demand, hindsight could have copied any other policy. That pays where the
+    # solver's tolerance, or the value of stock left at the end, is all that separates them.
+    if all(np.allclose(b.demand, b.expected_demand, rtol=1e-12, atol=0) for b in books.values()):
+        books["hindsight"] = max(reversed(books.values()), key=lambda one: one.profit.sum())
+    return books
+
+
+def _check_options(
+    problem: Problem, window: int | None, refit_every: int, markup: float | None, seed: int
+) -> None:
+    counts = {"refit_every": (refit_every, 1), "seed": (seed, 0)}
+    if window is not None:
+        counts["window"] = (window, MIN_PERIODS)
+    for key, (count, least) in counts.items():
+        if not isinstance(count, int | np.integer) or count < least:
+            raise InputError(f"{count} is not usable", f"Give a whole number from {least} up.", key)
+    if markup is not None and not problem.price_is_free:
+        cause = "the scenario has no price to choose, so there is no markup to compare with"
+        raise InputError(cause, "Leave it out, or give a price range and a curve.", "markup")
+    if markup is not None and not 0 <= markup <= _LARGEST_MARKUP:
+        remedy = "Give a share of the cost, like 0.25 for 25%."
+        raise InputError(f"{markup:g} is not a usable markup", remedy, "markup")

@@ -1,0 +1,61 @@
+"""Today's scenario, restated for a period in the past."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from forebuy.model import Problem
+from forebuy.model.base import Part
+
+
+def phase_of(problem: Problem, step: int, steps: int) -> int:
+    """The scenario's period that stands for `step` of `steps`.
+
+    Lists by period repeat backward from the last step, which is today and so period 0.
+    """
+    length = max(problem.per_period_lengths().values(), default=1)
+    return (step - steps + 1) % length
+
+
+def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) -> Problem:
+    """`problem` over `periods` periods from `phase` on, with its lists repeating."""
+    if periods is None:
+        return problem.replace(**changes)
+    cycled = _cycled_fields(problem, phase + np.arange(periods))
+    return problem.replace(**cycled | changes, horizon=periods)
+
+
+def interest_rate(problem: Problem) -> float:
+    """The interest for one period."""
+    return 1 / problem.discount_factor - 1
+
+
+def as_booked(problem: Problem) -> Problem:
+    """`problem` as the books judge it: no discounting, but interest on stock and pre-orders."""
+    rate, forward = interest_rate(problem), problem.forward
+    if forward is not None and (price := forward.price) is not None:
+        forward = forward.replace(price=lambda cost: price(cost) * (1 + rate))
+    elif forward is not None:
+        forward = forward.replace(
+            cost_ratio=forward.cost_ratio * (1 + rate), premium=forward.premium * (1 + rate)
+        )
+    return problem.replace(
+        horizon=problem.periods or 1,
+        discount=None,
+        annual_interest=None,
+        stock=problem.stock.replace(holding_rate=problem.stock.holding_rate + rate),
+        forward=forward,
+    )
+
+
+def _cycled_fields(part: Part, periods: np.ndarray) -> dict[str, Any]:
+    fields = {}
+    for name in {key.partition(".")[0] for key in part.per_period_lengths()}:
+        value = getattr(part, name)
+        if isinstance(value, Part):
+            fields[name] = value.replace(**_cycled_fields(value, periods))
+        else:
+            fields[name] = np.take(value, periods, mode="wrap").tolist()
+    return fields
