@@ -24,7 +24,8 @@ Period: TypeAlias = Literal["day", "week", "month", "quarter"]
 PERIODS_PER_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12, "quarter": 4}
 
 
-def _horizon(value: Any) -> int | str:
+def checked_horizon(value: Any) -> int | str:
+    """A whole number of periods within the limit, or "endless"."""
     if isinstance(value, str) and value == "endless":
         return value
     is_number = isinstance(value, int | float | np.integer) and not isinstance(value, bool)
@@ -46,7 +47,7 @@ class Problem(Part):
     unit: StrictStr = ""
     currency: StrictStr = ""
     period: Period | None = None
-    horizon: Annotated[int | Literal["endless"], PlainValidator(_horizon)]
+    horizon: Annotated[int | Literal["endless"], PlainValidator(checked_horizon)]
     discount: Positive | None = None
     annual_interest: NonNegative | None = None
     now: Now = Now()

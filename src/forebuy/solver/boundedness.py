@@ -28,14 +28,13 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
     """Follow what a unit that is never sold is worth, back from the end."""
     problem = lattice.problem
     periods, forward = problem.periods or 0, problem.forward
-    worth, chances = np.zeros(len(lattice.levels(periods))), None
+    worth = np.zeros(len(lattice.levels(periods)))
     for period in range(periods - 1, -1, -1):
-        costs = lattice.levels(period)
+        costs, chances = lattice.levels(period), lattice.level_chances(period)
         if period == 0:
-            costs, chances = np.append(costs, problem.cost_now), None
-        if chances is None or problem.cost.varies_by_period:
-            chances = problem.discount_factor * lattice.chances(costs, period)
-        on_arrival = chances @ worth
+            costs = np.append(costs, problem.cost_now)
+            chances = np.vstack([chances, lattice.chances(costs[-1:], 0)])
+        on_arrival = problem.discount_factor * (chances @ worth)
         worth = on_arrival - carrying_costs(problem, costs, period)[0]
         offers = []
         if problem.spot.is_open and problem.spot.max_order is None:
@@ -80,7 +79,7 @@ def _check_average(lattice: CostLattice) -> None:
     problem, costs = lattice.problem, lattice.levels(0)
     channels = [channel_terms(problem, channel) for channel in (problem.spot, problem.forward)]
     cheapest, dearest = problem.price_bounds(costs)
-    shares = np.linalg.matrix_power((lattice.chances(costs, 0) + np.eye(len(costs))) / 2, 2**16)
+    shares = np.linalg.matrix_power((lattice.level_chances(0) + np.eye(len(costs))) / 2, 2**16)
 
     def long_run_demand(price: Array) -> Array:
         return shares @ np.minimum(problem.demand.mean_at(price, costs), 1e100)

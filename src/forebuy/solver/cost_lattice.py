@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,19 +18,32 @@ _LONGEST_LOG_TAIL = 20.0
 _TAIL_SDS = 6.5
 
 
-@dataclass(frozen=True, eq=False)
 class CostLattice:
     """A chain's own levels, or `continuous_levels` in place of a continuous cost."""
 
-    problem: Problem
-    continuous_levels: Array
+    def __init__(self, problem: Problem, continuous_levels: Array) -> None:
+        self.problem, self.continuous_levels = problem, continuous_levels
+        cost = problem.cost
+        self._first_levels = (
+            continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(0)
+        )
+        season = cost.season if isinstance(cost, ContinuousCost) else None
+        self._cycle = max(cost.per_period_lengths().values(), default=len(season or (0,)))
+        self._level_chances: dict[int, Array] = {}
 
     def levels(self, period: int) -> Array:
         """The levels of `period`."""
         cost = self.problem.cost
-        return (
-            self.continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(period)
-        )
+        if isinstance(cost, ContinuousCost) or self._cycle == 1:
+            return self._first_levels
+        return cost.levels_in(period)
+
+    def level_chances(self, period: int) -> Array:
+        """The transition matrix from `period` to the next."""
+        key = period % self._cycle
+        if key not in self._level_chances:
+            self._level_chances[key] = self.chances(self.levels(period), period)
+        return self._level_chances[key]
 
     def chances(self, costs: Array, period: int) -> Array:
         """A row for each of `costs` in `period`: the chance of each of the next period's levels."""

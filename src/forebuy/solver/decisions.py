@@ -16,7 +16,7 @@ from forebuy.solver.interpolation import subdivide
 from forebuy.solver.menu import list_demand
 from forebuy.solver.ordering import Terms
 from forebuy.solver.recursion import Worths, before_spot
-from forebuy.solver.stage import Stage, build_stage, channel_terms
+from forebuy.solver.stage import Stages, channel_terms
 
 # Decisions are read from a finer grid than values need, of up to this many nodes.
 _SHARP_NODES = 1200
@@ -43,15 +43,19 @@ class Outcome(NamedTuple):
 class PeriodView:
     """One period solved at a few costs, ready to answer for any stock."""
 
-    def __init__(self, values: Values, costs: Array, period: int, sharp: bool) -> None:
-        self.problem, self.costs, self.period = values.lattice.problem, costs, period
-        parts = _sharpening(self.problem, values.grid) if sharp else 1
-        self.grid = values.grid.subdivided(parts) if sharp else values.grid
-        self.stage: Stage = build_stage(values.lattice, self.grid, costs, period)
+    def __init__(self, values: Values, costs: Array | None, period: int, sharp: bool) -> None:
+        """`costs` of None are the period's own levels. `sharp` takes the step on a finer grid."""
+        stages, self.period = values.stages, period
+        self.problem = stages.lattice.problem
+        parts = _sharpening(self.problem, stages.grid) if sharp else 1
+        if sharp:
+            stages = Stages(stages.lattice, stages.grid.subdivided(parts), stages.noise)
+        self.grid = stages.grid
+        self.stage = stages.at_levels(period) if costs is None else stages.at_costs(costs, period)
         table, offsets = values.in_period(period + 1)
         future = steps.expect_cost(self.stage.chances, table)
         self.offsets: Array = self.stage.chances @ offsets
-        self.worths: Worths = before_spot(self.stage, subdivide(future, parts))
+        self.worths: Worths = before_spot(self.stage, subdivide(future, parts) if sharp else future)
 
     def value(self, rows: Rows, inventory: Array) -> Array:
         """The value of each `inventory` at the cost in its row. `rows` are sorted."""
@@ -68,7 +72,7 @@ class PeriodView:
         spot_terms, capacity = channel_terms(problem, problem.spot), problem.stock.capacity
         if self._list_price_holds:
             # Theorem 4a is exact where the grid is only close. The safety stock stays as found.
-            change = list_demand(problem, self.costs, period)[rows] - demand
+            change = list_demand(problem, self.stage.costs, period)[rows] - demand
             largest = np.minimum(spot_terms.largest, (capacity or math.inf) - stock)
             leeway = np.minimum(spot_order - spot_terms.smallest, largest - spot_order)
             change *= (abs(change) < step) & (leeway > abs(change) + 1e-6 * step)

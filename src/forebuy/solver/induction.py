@@ -8,7 +8,6 @@ between low(c) and high(c), their discounted sums bound the error of stopping.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +17,7 @@ from forebuy.solver.cost_lattice import CostLattice
 from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.jit import kernel
 from forebuy.solver.recursion import one_period
-from forebuy.solver.stage import Stage, build_stage
+from forebuy.solver.stage import Stages
 
 # Averaging each iterate with the last one stops order cycles from ringing for ever.
 _UNDAMPED_ITERATIONS = 30
@@ -35,13 +34,20 @@ class Values:
     profit. `error` bounds what stopping early has changed, and `periods_run` counts the work.
     """
 
-    lattice: CostLattice
-    grid: StockGrid
+    stages: Stages
     tables: list[Array]
     first: int
     offsets: Array
     error: float = 0.0
     periods_run: int = 0
+
+    @property
+    def lattice(self) -> CostLattice:
+        return self.stages.lattice
+
+    @property
+    def grid(self) -> StockGrid:
+        return self.stages.grid
 
     def in_period(self, period: int) -> tuple[Array, Array]:
         """The table of `period`, and what to add to each of its rows."""
@@ -53,19 +59,16 @@ class Values:
         return table, np.zeros(len(table))
 
 
-def induct(
-    lattice: CostLattice, grid: StockGrid, region: Region, allowance: float, most_periods: int
-) -> Values:
+def induct(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:
     """Solve on these grids. Stopping early may cost `allowance` at the costs of `region`."""
-    if lattice.problem.periods is None:
-        return _endless(lattice, grid, region, allowance, most_periods)
-    return _backward(lattice, grid, region, allowance)
+    if stages.lattice.problem.periods is None:
+        return _endless(stages, region, allowance, most_periods)
+    return _backward(stages, region, allowance)
 
 
-def _backward(lattice: CostLattice, grid: StockGrid, region: Region, allowance: float) -> Values:
-    problem = lattice.problem
+def _backward(stages: Stages, region: Region, allowance: float) -> Values:
+    lattice, grid, problem = stages.lattice, stages.grid, stages.lattice.problem
     periods = problem.periods or 0
-    stationary = not problem.varies_by_period
     lowest = grid.zero if problem.loses_sales else 0
     weights = np.ones(1)
     if isinstance(problem.cost, ContinuousCost) and region.highest_cost:
@@ -73,38 +76,21 @@ def _backward(lattice: CostLattice, grid: StockGrid, region: Region, allowance: 
         weights = 1 / np.maximum(lattice.levels(0) / region.highest_cost, 1.0) ** 2
 
     tables = [np.zeros((len(lattice.levels(periods)), grid.nodes))]
-    for period, stage in _stages_backward(lattice, grid, stationary):
+    for period in range(periods - 1, -1, -1):
+        stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
-        if stationary and 1 < period < periods - 1:
+        if stages.stationary and 1 < period < periods - 1:
             middle, doubt = _change(tables[-1], tables[-2], lowest)
-            error = float((doubt * weights).max()) * period
+            error = max((doubt * weights).tolist()) * period
             if error <= allowance:
                 offsets = _accumulate(stage.chances, middle, period)
-                return Values(lattice, grid, tables[::-1], period, offsets, error, len(tables) - 1)
-    return Values(lattice, grid, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
+                return Values(stages, tables[::-1], period, offsets, error, len(tables) - 1)
+    return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
 
 
-def _stages_backward(
-    lattice: CostLattice, grid: StockGrid, stationary: bool
-) -> Iterator[tuple[int, Stage]]:
-    problem = lattice.problem
-    last = (problem.periods or 0) - 1
-    same_costs = not problem.cost.varies_by_period
-    same_menu = not (problem.cost.per_period_lengths() or problem.demand.varies_by_period)
-    stage = build_stage(lattice, grid, lattice.levels(last), last)
-    yield last, stage
-    for period in range(last - 1, -1, -1):
-        if not stationary or period == last - 1:
-            menu, chances = stage.menu if same_menu else None, stage.chances if same_costs else None
-            stage = build_stage(lattice, grid, lattice.levels(period), period, menu, chances)
-        yield period, stage
-
-
-def _endless(
-    lattice: CostLattice, grid: StockGrid, region: Region, allowance: float, most_periods: int
-) -> Values:
-    problem, levels = lattice.problem, lattice.levels(0)
-    stage = build_stage(lattice, grid, levels, 0)
+def _endless(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:
+    problem, grid, stage = stages.lattice.problem, stages.grid, stages.at_levels(0)
+    levels = stage.costs
     patience = _ALMOST_ONE if problem.maximises_average else 1.0
     visits = np.linalg.inv(np.eye(len(levels)) - patience * stage.chances)
     if problem.maximises_average:
@@ -122,7 +108,7 @@ def _endless(
         if iteration > _UNDAMPED_ITERATIONS:
             improved = table + _DAMPING * (improved - table)
         table = improved - improved[:, grid.zero, None]
-    return Values(lattice, grid, [table], 0, (visits @ middle)[None], error, iteration)
+    return Values(stages, [table], 0, (visits @ middle)[None], error, iteration)
 
 
 @kernel

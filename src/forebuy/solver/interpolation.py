@@ -74,11 +74,50 @@ def fill_shifted(row: Array, bend: Array, shift: float, out: Array) -> None:
 
 
 @inner
+def fill_padded(row: Array, before: int, padded: Array) -> None:
+    """Write `row` from position −`before` on, as straight lines beyond the grid."""
+    last, below, above = len(row) - 1, slope_below(row), slope_above(row)
+    for i in range(before):
+        padded[i] = row[0] + (i - before) * below
+    for i in range(len(row)):
+        padded[np.uint64(before + i)] = row[i]
+    for i in range(before + len(row), len(padded)):
+        padded[i] = row[last] + (i - before - last) * above
+
+
+@inner
+def fill_padded_curve(row: Array, before: int, curve: Array) -> None:
+    """Write the padded `row` and its bends as the two rows of `curve`."""
+    fill_padded(row, before, curve[0])
+    for i in range(curve.shape[1]):
+        curve[1, i] = 0.0
+    fill_bends(row, curve[1, before:])
+
+
+@inner
+def add_padded_curve(curve: Array, start: float, factor: float, total: Array) -> None:
+    """Add `factor` times a padded curve at `start`, `start` + 1, and so on, to `total`."""
+    # Before the padding the curve goes on in a straight line.
+    beyond = min(start, 0.0) * (curve[0, 1] - curve[0, 0])
+    whole = int(max(start, 0.0))
+    t = max(start, 0.0) - whole
+    row, bend = curve[0, whole:], curve[1, whole:]
+    for i in range(len(total)):
+        total[i] += factor * (beyond + row[i] + t * (row[i + 1] - row[i] + (1 - t) * bend[i]))
+
+
+@inner
+def vector_width(count: int) -> int:
+    """`count` rounded up, as a loop's leftover iterations cost more than all its vector ones."""
+    return (count + 15) // 16 * 16
+
+
+@inner
 def parabola_top(start: float, middle: float, end: float) -> tuple[float, float]:
     """Where in [0, 1] the parabola through three evenly spaced values is highest, and how high."""
     rise, bend = end - start, 4 * middle - 2 * (start + end)
-    t = 0.5 + 0.5 * rise / bend if bend > abs(rise) else (1.0 if rise > 0 else 0.0)
-    return t, start + t * (rise + (1 - t) * bend)
+    t = min(max(0.5 + 0.5 * rise / max(bend, 1e-300), 0.0), 1.0)
+    return t, start + t * (rise + (1 - t) * max(bend, 0.0))
 
 
 @kernel

@@ -12,7 +12,7 @@ from numba.core import event
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These flags let loops vectorise, and keep the meaning of infinity.
-_OPTIONS = {"fastmath": {"contract", "nsz"}, "error_model": "numpy", "nogil": True}
+_OPTIONS = {"fastmath": {"contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -24,8 +24,9 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "forceinline": True}
+    """Compile a function that only kernels call, and that allocates nothing."""
+    # Without Numba's runtime no array's references are counted, which would dominate short rows.
+    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 

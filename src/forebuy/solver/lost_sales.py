@@ -5,10 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import fill_bends
+from forebuy.solver.interpolation import fill_bends, fill_padded
 from forebuy.solver.jit import kernel
 from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
-from forebuy.solver.steps import fill_padded
 
 
 @kernel

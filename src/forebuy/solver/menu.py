@@ -10,7 +10,7 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
 from forebuy.solver.grid import StockGrid
-from forebuy.solver.scatter import Scatter, scatter_on_grid
+from forebuy.solver.scatter import NoiseLattices, Scatter
 
 
 class Menu(NamedTuple):
@@ -51,7 +51,9 @@ def list_demand(problem: Problem, costs: Array, period: int) -> Array:
     return demand
 
 
-def build_menu(problem: Problem, costs: Array, period: int, grid: StockGrid) -> Menu:
+def build_menu(
+    problem: Problem, costs: Array, period: int, grid: StockGrid, noise: NoiseLattices
+) -> Menu:
     """The menu of `period` at each of `costs`."""
     curve, step = problem.demand, grid.step
     cheapest, dearest = problem.price_bounds(costs)
@@ -76,7 +78,11 @@ def build_menu(problem: Problem, costs: Array, period: int, grid: StockGrid) -> 
         origin = anchor[:, 0] / step
     else:
         origin = np.zeros(len(costs)) if own_noise else listed / step % 1
-    scatters = _scatters(problem, demand, anchor, period, grid)
+    if own_noise:
+        columns = zip(demand.T, anchor.T, strict=True)
+        scatters = tuple(noise.around(*column, period, grid) for column in columns)
+    else:
+        scatters = (noise.shared(period, grid),)
     short = np.empty((len(scatters), max(len(s.short) for s in scatters), grid.nodes))
     for layer, scatter in zip(short, scatters, strict=True):
         layer[:] = scatter.short
@@ -91,15 +97,6 @@ def build_menu(problem: Problem, costs: Array, period: int, grid: StockGrid) -> 
         short=short,
         smooth=not (own_noise and _preorder_jumps(problem)),
     )
-
-
-def _scatters(
-    problem: Problem, demand: Array, anchor: Array, period: int, grid: StockGrid
-) -> tuple[Scatter, ...]:
-    if not noise_depends_on_price(problem):
-        return (scatter_on_grid(problem.demand, np.zeros(1), np.zeros(1), period, grid),)
-    columns = zip(demand.T, anchor.T, strict=True)
-    return tuple(scatter_on_grid(problem.demand, *column, period, grid) for column in columns)
 
 
 def _preorder_jumps(problem: Problem) -> bool:

@@ -55,6 +55,7 @@ class Policy(Result):
         self.tolerance = tolerance
         self.region: Region = solution.region
         self.error_estimate: float = solution.error
+        self.allowed_error: float = solution.allowed_error
         self.converged: bool = solution.error <= solution.allowed_error
 
     @cached_property
@@ -86,19 +87,20 @@ class Policy(Result):
         self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
     ) -> Any:
         """The expected profit from `period` on, in that period's money."""
-        stock, costs = checked_states(self.problem, inventory, cost)
-        period = checked_period(self.problem, period)
-        found = self._answer(stock.ravel(), costs.ravel(), period, True)
-        return _shaped(found.average if self.problem.maximises_average else found.value, stock)
+        field = "average" if self.problem.maximises_average else "value"
+        return self._field(field, inventory, cost, period)
+
+    def relative_value(
+        self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
+    ) -> Any:
+        """`value`, except where that is an average: then what stock adds to the total profit."""
+        return self._field("value", inventory, cost, period)
 
     def stock_worth(
         self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
     ) -> Any:
         """What one more unit of stock adds to the value."""
-        stock, costs = checked_states(self.problem, inventory, cost)
-        period = checked_period(self.problem, period)
-        found = self._answer(stock.ravel(), costs.ravel(), period, True, with_worth=True)
-        return _shaped(found.stock_worth, stock)
+        return self._field("stock_worth", inventory, cost, period)
 
     def rule(
         self, periods: Iterable[int] | None = None, costs: ArrayLike | None = None
@@ -134,6 +136,14 @@ class Policy(Result):
     def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> Policy:
         """The policy that `to_arrays` gave. It never solves."""
         return cls(*storage.from_arrays(problem, arrays), can_extend=False)
+
+    def _field(
+        self, name: str, inventory: ArrayLike | None, cost: ArrayLike | None, period: int
+    ) -> Any:
+        stock, costs = checked_states(self.problem, inventory, cost)
+        period = checked_period(self.problem, period)
+        found = self._answer(stock.ravel(), costs.ravel(), period, True, name == "stock_worth")
+        return _shaped(getattr(found, name), stock)
 
     def _answer(
         self, stock: Array, costs: Array, period: int, exact: bool, with_worth: bool = False

@@ -9,13 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model import Array, Problem
 from forebuy.solver.boundedness import check_bounded
 from forebuy.solver.cost_lattice import CostLattice, continuous_levels, likely_costs
 from forebuy.solver.decisions import PeriodView
 from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.induction import Values, induct
+from forebuy.solver.scatter import NoiseLattices
 from forebuy.solver.sizing import first_grid, measure, stock_to_cover
+from forebuy.solver.stage import Stages
 from forebuy.solver.workload import Workload
 
 # Shares of the tolerance.
@@ -61,7 +63,7 @@ class Convergence:
         before = self.moves[-2]
         if not self.smooth:
             return max(last, before / 2)
-        return max(last / min(max(before / last - 1, 1.0), 3.0), before / 24)
+        return max(last / min(max(before / last - 1, 1.0), 5.0), before / 48)
 
 
 def refine(problem: Problem, tolerance: float, also_cover: Region | None = None) -> Solution:
@@ -76,7 +78,8 @@ def repeat(solution: Solution, problem: Problem) -> Solution:
     check_bounded(lattice, region)
     workload = Workload(problem, measure(problem, region.lowest_cost, region.highest_cost))
     allowance = _STOPPING_SHARE * solution.allowed_error
-    values = induct(lattice, grid, region, allowance, workload.most_periods(lattice, grid))
+    stages = Stages(lattice, grid, NoiseLattices(problem.demand))
+    values = induct(stages, region, allowance, workload.most_periods(lattice, grid))
     return solution._replace(values=values)
 
 
@@ -95,13 +98,15 @@ class _Refinement:
         self.workload = Workload(problem, self.sizes)
         self.lattices: dict[int, CostLattice] = {}
         typical = max(float(self.sizes.list_demands[0]), self.sizes.sd)
-        self.probe_stock = problem.now.inventory + _PROBES * typical
+        self.stock = problem.now.inventory + _PROBES * typical
         if problem.demand.whole_units:
-            self.probe_stock = np.round(self.probe_stock)
-        self.probe_costs = np.array([problem.cost_now])
-        if isinstance(problem.cost, ContinuousCost):
-            nearby = np.exp(np.array([0.0, -0.7, 0.6]) * problem.cost.volatility)
-            self.probe_costs = np.clip(problem.cost_now * nearby, *costs)
+            self.stock = np.round(self.stock)
+        self.rows = np.zeros(len(_PROBES), dtype=np.int64)
+        # Finer cost lattices keep the coarsest one's levels next to today's.
+        levels = self._lattice(0).continuous_levels
+        place = int(np.searchsorted(levels, problem.cost_now * (1 - 1e-9)))
+        self.nearby_costs = levels[place - 1 : place + 2 : 2] * (1 - 1e-9)
+        self.noise = NoiseLattices(problem.demand)
 
     def run(self) -> Solution:
         check_bounded(self._lattice(0), self.region)
@@ -155,15 +160,24 @@ class _Refinement:
         lattice = self._lattice(fineness)
         allowance = max(_STOPPING_SHARE * self.tolerance, _ROUNDING_ERROR / 10) * self.scale
         most_periods = self.workload.most_periods(lattice, grid)
-        values = induct(lattice, grid, self.region, allowance, most_periods)
-        rows = np.repeat(np.arange(len(self.probe_costs)), len(self.probe_stock))
-        view = PeriodView(values, self.probe_costs, 0, sharp=False)
-        probes = view.value(rows, np.tile(self.probe_stock, len(self.probe_costs)))
+        values = induct(Stages(lattice, grid, self.noise), self.region, allowance, most_periods)
+        probes = self._probe(values)
         if not np.isfinite(probes).all():
             cause = "the profit overflows, so the problem is unbounded in practice"
             raise InputError(cause, "Check the cost's volatility and drift, and the price bounds.")
         self.scale = max(self.sizes.turnover, abs(float(probes[0])))
         return Pass(values, probes, fineness)
+
+    def _probe(self, values: Values) -> Array:
+        """The value at a few states around today's. One alone could agree by luck."""
+        levels, today = values.lattice.levels(0), self.problem.cost_now
+        nearest = int(abs(levels - today).argmin())
+        if abs(levels[nearest] - today) > 1e-12 * today:
+            return PeriodView(values, np.array([today]), 0, False).value(self.rows, self.stock)
+        view = PeriodView(values, None, 0, sharp=False)
+        rows = np.repeat(np.searchsorted(levels, self.nearby_costs), len(self.stock))
+        rows, stock = np.append(self.rows + nearest, rows), self.stock
+        return view.value(rows, np.tile(stock, 1 + len(self.nearby_costs)))
 
     def _widen(self, current: Pass) -> tuple[Pass, float]:
         """Double the stock range until that changes no value in the region."""
@@ -193,7 +207,10 @@ class _Refinement:
         grid, region = narrow.values.grid, self.region
         start = wide.values.grid.zero - grid.zero
         gaps, periods = np.zeros(grid.nodes), self.problem.periods or 1
-        for period in {0, *range(min(narrow.values.first, wide.values.first), periods)}:
+        # Stationary values change ever more slowly away from the end.
+        from_end = {periods, *(2**k for k in range(periods.bit_length()))}
+        sample = [periods - k for k in from_end] if narrow.values.stages.stationary else None
+        for period in sample or range(periods):
             (table, offsets), (other, more) = (p.values.in_period(period) for p in (narrow, wide))
             costs = narrow.values.lattice.levels(period)
             likely = (costs >= region.lowest_cost) & (costs <= region.highest_cost)

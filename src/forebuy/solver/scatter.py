@@ -32,22 +32,48 @@ class Scatter(NamedTuple):
     short: Array
 
 
-def scatter_on_grid(
-    demand: Demand, mean: Array, anchor: Array, period: int, grid: StockGrid
+class NoiseLattices:
+    """Puts one problem's noise on grids. Its passes and periods mostly ask for the same."""
+
+    def __init__(self, demand: Demand) -> None:
+        self._demand = demand
+        self._varies = any("noise" in key for key in demand.per_period_lengths())
+        self._shared: dict[tuple[float, int], tuple[np.ndarray, Array, Array]] = {}
+
+    def shared(self, period: int, grid: StockGrid) -> Scatter:
+        """The distribution of D − d, where that is the same for every d."""
+        key, zero = (grid.step, period if self._varies else 0), np.zeros((1, 1))
+        if key not in self._shared:
+            self._shared[key] = self._band(zero, zero, period, grid)
+        return _on_grid(*self._shared[key], zero, grid)
+
+    def around(self, mean: Array, anchor: Array, period: int, grid: StockGrid) -> Scatter:
+        """The distribution of D − `anchor` when D has the given `mean`."""
+        offset = mean - anchor
+        if np.ptp(mean) <= 1e-9 * grid.step and np.ptp(offset) <= 1e-9 * grid.step:
+            mean, offset = mean[:1], offset[:1]
+        mean, offset = mean[:, None], offset[:, None]
+        return _on_grid(*self._band(mean, offset, period, grid), offset, grid)
+
+    def _band(
+        self, mean: Array, offset: Array, period: int, grid: StockGrid
+    ) -> tuple[np.ndarray, Array, Array]:
+        """The cells that the noise reaches, their chances, and the cells unmet from each."""
+        unmet = _demand_shortfall(self._demand, mean, period, grid.detail)
+        sd = self._demand.sd_at(mean, period)
+        cells, weights = _lattice(unmet, sd, offset, grid.step, farthest=4 * grid.nodes)
+        return cells, weights[:, ::-1].copy(), unmet(cells * grid.step - offset) / grid.step
+
+
+def _on_grid(
+    cells: np.ndarray, weights: Array, unmet: Array, offset: Array, grid: StockGrid
 ) -> Scatter:
-    """The distribution of D − `anchor` when D has the given `mean`."""
-    offset = mean - anchor
-    if np.ptp(mean) <= 1e-9 * grid.step and np.ptp(offset) <= 1e-9 * grid.step:
-        mean, offset = mean[:1], offset[:1]
-    mean, offset = mean[:, None], offset[:, None]
-    unmet = _demand_shortfall(demand, mean, period, grid.detail)
-    sd = demand.sd_at(mean, period)
-    cells, weights = _lattice(unmet, sd, offset, grid.step, farthest=4 * grid.nodes)
-    above_mean = (np.arange(grid.nodes) - grid.zero) - offset / grid.step
+    above_mean = np.arange(-grid.zero, grid.nodes - grid.zero) - offset / grid.step
     short = np.maximum(-above_mean, 0.0)
-    band = slice(max(grid.zero + cells[0], 0), grid.zero + cells[-1] + 1)
-    short[:, band] = unmet(above_mean[:, band] * grid.step) / grid.step
-    return Scatter(weights[:, ::-1].copy(), int(cells[-1]), short + above_mean, short)
+    start = grid.zero + int(cells[0])
+    low, high = max(start, 0), min(start + len(cells), grid.nodes)
+    short[:, low:high] = unmet[:, low - start : high - start]
+    return Scatter(weights, int(cells[-1]), short + above_mean, short)
 
 
 def _demand_shortfall(demand: Demand, mean: Array, period: int, detail: float) -> Shortfall:
@@ -112,9 +138,8 @@ def _lattice(
         slopes[:, 1:-1] = (curve[:, 1:] - curve[:, :-1] + tilt) / step
         weights = slopes[:, 1:] - slopes[:, :-1]
         found = np.maximum((weights * level**2).sum(axis=1, keepdims=True), 1e-200)
-        if (found - variance <= 1e-6 * np.maximum(variance, step**2)).all() and attempt == 0:
-            break
-        if (abs(found - variance) <= 1e-5 * np.maximum(variance, step**2)).all():
+        excess = np.where(shrink < 1, abs(found - variance), found - variance)
+        if (excess <= 1e-4 * step**2).all():
             break
         ratio = 2 - found / variance if attempt == 0 else variance / found
         shrink = np.minimum(shrink * np.sqrt(np.clip(ratio, 0.1, 2.0)), 1.0)

@@ -92,7 +92,7 @@ def _periods_worth_buying(lattice: CostLattice, region: Region) -> int:
     problem, costs = lattice.problem, lattice.levels(0)
     if len(lattice.levels(1)) != len(costs):
         return 1
-    chances = problem.discount_factor * lattice.chances(costs, 0)
+    chances = problem.discount_factor * lattice.level_chances(0)
     holding = problem.stock.holding(costs, 0)
     preorder_cost = problem.forward.unit_cost(costs) if problem.forward else costs + holding
     to_beat = np.minimum(costs + holding, preorder_cost) * (1 + 1e-7)

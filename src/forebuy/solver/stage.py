@@ -12,6 +12,7 @@ from forebuy.solver.cost_lattice import CostLattice
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.menu import Menu, build_menu
 from forebuy.solver.ordering import Terms
+from forebuy.solver.scatter import NoiseLattices
 
 _CLOSED = Terms(0.0, 0.0, 0.0, 0.0)
 
@@ -32,6 +33,7 @@ class Stage(NamedTuple):
     `room` is the most that a pre-order can add to an empty store.
     """
 
+    costs: Array
     chances: Array
     preorders: tuple[Purchase, ...]
     can_preorder: bool
@@ -66,19 +68,42 @@ def carrying_costs(problem: Problem, costs: Array, period: int) -> tuple[Array, 
     return holding - problem.end.salvage_ratio * next_cost, penalty + backlog_ratio * next_cost
 
 
-def build_stage(
-    lattice: CostLattice,
-    grid: StockGrid,
-    costs: Array,
-    period: int,
-    menu: Menu | None = None,
-    chances: Array | None = None,
+class Stages:
+    """Builds the stages of one pass, and builds nothing twice that no period changes."""
+
+    def __init__(self, lattice: CostLattice, grid: StockGrid, noise: NoiseLattices) -> None:
+        self.lattice, self.grid, self.noise = lattice, grid, noise
+        problem = lattice.problem
+        self.stationary = not problem.varies_by_period
+        self._same_menu = not (problem.cost.per_period_lengths() or problem.demand.varies_by_period)
+        self._latest: tuple[int, Stage] | None = None
+
+    def at_levels(self, period: int) -> Stage:
+        """The stage of `period` at its cost levels."""
+        problem, costs = self.lattice.problem, self.lattice.levels(period)
+        if self.stationary and period + 1 != problem.periods:
+            period = 0
+        latest = self._latest
+        if latest is None or latest[0] != period:
+            menu = latest[1].menu if latest and self._same_menu else self._menu(costs, period)
+            chances = self.lattice.level_chances(period)
+            latest = period, _stage(problem, self.grid, costs, period, menu, chances)
+            self._latest = latest
+        return latest[1]
+
+    def at_costs(self, costs: Array, period: int) -> Stage:
+        """The stage of `period` at any costs."""
+        menu, chances = self._menu(costs, period), self.lattice.chances(costs, period)
+        return _stage(self.lattice.problem, self.grid, costs, period, menu, chances)
+
+    def _menu(self, costs: Array, period: int) -> Menu:
+        return build_menu(self.lattice.problem, costs, period, self.grid, self.noise)
+
+
+def _stage(
+    problem: Problem, grid: StockGrid, costs: Array, period: int, menu: Menu, chances: Array
 ) -> Stage:
-    """The stage of `period` at each of `costs`. Pass a `menu` or `chances` that still holds."""
-    problem, step = lattice.problem, grid.step
-    menu = menu or build_menu(problem, costs, period, grid)
-    if chances is None:
-        chances = problem.discount_factor * lattice.chances(costs, period)
+    step = grid.step
     capacity = (problem.stock.capacity or math.inf) / step
     room = capacity - problem.delivery(period + 1) / step
 
@@ -97,7 +122,8 @@ def build_stage(
     )
     holding, penalty = carrying_costs(problem, costs, period)
     return Stage(
-        chances=chances,
+        costs=costs,
+        chances=problem.discount_factor * chances,
         preorders=preorders,
         can_preorder=forward is not None,
         holding=holding * step,

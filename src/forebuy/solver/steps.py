@@ -10,13 +10,14 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.interpolation import (
     fill_bends,
+    fill_padded,
+    fill_padded_curve,
     fill_shifted,
-    parabola_top,
-    slope_above,
-    slope_below,
+    vector_width,
 )
 from forebuy.solver.jit import inner, kernel
 from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
+from forebuy.solver.pricing import fill_earnings, fill_windows, raise_to, raise_to_segment
 
 
 @kernel
@@ -32,18 +33,6 @@ def expect_cost(chances: Array, future: Array) -> Array:
     return out
 
 
-@inner
-def fill_padded(row: Array, before: int, padded: Array) -> None:
-    """Write `row` from position −`before` on, as straight lines beyond the grid."""
-    last, below, above = len(row) - 1, slope_below(row), slope_above(row)
-    for i in range(before):
-        padded[i] = row[0] + (i - before) * below
-    for i in range(len(row)):
-        padded[np.uint64(before + i)] = row[i]
-    for i in range(before + len(row), len(padded)):
-        padded[i] = row[last] + (i - before - last) * above
-
-
 @kernel
 def expect_demand(future: Array, weights: Array, most: int) -> Array:
     """Ψ(y) = E Φ(y − ε), where `weights[k]` is the chance that ε is `most` − k cells.
@@ -51,15 +40,26 @@ def expect_demand(future: Array, weights: Array, most: int) -> Array:
     `weights` has a row for each cost, or one for all.
     """
     nodes, taps = future.shape[1], weights.shape[1]
-    out = np.zeros(future.shape)
-    padded = np.empty(nodes + taps - 1)
+    out, total = np.empty(future.shape), np.empty(vector_width(nodes))
+    padded, w = np.empty(len(total) + taps + 3), np.zeros(taps + 3)
     for r in range(len(future)):
         fill_padded(future[r], most, padded)
         for k in range(taps):
-            weight = weights[r % len(weights), k]
-            for i in range(nodes):
-                out[r, i] += weight * padded[i + k]
+            w[k] = weights[r % len(weights), k]
+        for i in range(len(total)):
+            total[i] = 0.0
+        for k in range(0, taps, 4):
+            _add_four_taps(padded[k:], w[k:], total)
+        for i in range(nodes):
+            out[r, i] = total[i]
     return out
+
+
+@inner
+def _add_four_taps(row: Array, weights: Array, total: Array) -> None:
+    first, second, third, fourth = weights[0], weights[1], weights[2], weights[3]
+    for i in range(len(total)):
+        total[i] += first * row[i] + second * row[i + 1] + third * row[i + 2] + fourth * row[i + 3]
 
 
 @kernel
@@ -110,37 +110,29 @@ def price(
     `short` have a layer for each d, or one for all. Nothing here needs R or W to be concave.
     """
     layers, rows, nodes = carried.shape
-    out = np.empty((rows, nodes))
-    bend, short_bend, lost = np.empty(nodes), np.empty(nodes), np.empty(nodes)
-    start, middle, end = np.empty(nodes), np.empty(nodes), np.empty(nodes)
+    entries, width, before = revenue.shape[1], vector_width(nodes), 0
     for r in range(rows):
-        best = out[r]
-        for j in range(revenue.shape[1]):
-            if layers == 1 and j % 2 == 1 and shift[r, j + 1] == shift[r, j - 1]:
-                break  # This row's menu is shorter than the longest.
-            row, unmet = carried[j % layers, r], short[j % layers, r % short.shape[1]]
-            if j < layers:
-                fill_bends(row, bend)
-                if forgone[r, 0] != 0:
-                    fill_bends(unmet, short_bend)
-            earned = middle if j % 2 else end
-            fill_shifted(row, bend, -shift[r, j], earned)
-            if forgone[r, 0] != 0:
-                fill_shifted(unmet, short_bend, -shift[r, j], lost)
-                for i in range(nodes):
-                    earned[i] -= forgone[r, j] * lost[i]
-            income = revenue[r, j]
-            for i in range(nodes):
-                earned[i] += income
-            if j == 0:
-                for i in range(nodes):
-                    best[i] = end[i]
-            elif not smooth:
-                for i in range(nodes):
-                    best[i] = max(best[i], earned[i])
-            elif j % 2 == 0:
-                for i in range(nodes):
-                    best[i] = max(best[i], parabola_top(start[i], middle[i], end[i])[1])
-            if j % 2 == 0:
-                start, end = end, start
+        before = max(before, int(min(shift[r, -1], nodes)) + 2)
+    out, best, earned = np.empty((rows, nodes)), np.empty(width), np.empty((3, width))
+    curves = np.empty((layers, 4, before + width + 3))
+    windows = np.empty((entries, 2), dtype=np.int64)
+    for r in range(rows):
+        for layer in range(layers):
+            fill_padded_curve(carried[layer, r], before, curves[layer])
+            if forgone[r, 0]:
+                fill_padded_curve(short[layer, r % short.shape[1]], before, curves[layer][2:])
+        menu = (curves, before, revenue[r], forgone[r], shift[r])
+        fill_earnings(*menu, 0, 0, best)
+        fill_earnings(*menu, entries - 1, 0, earned[0])
+        raise_to(best, earned[0])
+        fill_windows(*menu, width, windows)
+        for j in range(0, entries - 1, 2):
+            low, high = windows[j, 0], windows[j, 1]
+            if low == high:
+                continue
+            for k in range(3):
+                fill_earnings(*menu, j + k, low, earned[k, : high - low])
+            raise_to_segment(best[low:high], earned, smooth)
+        for i in range(nodes):
+            out[r, i] = best[i]
     return out

@@ -12,6 +12,8 @@ from forebuy.solver.cost_lattice import CostLattice
 from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.induction import Values
 from forebuy.solver.refinement import Solution
+from forebuy.solver.scatter import NoiseLattices
+from forebuy.solver.stage import Stages
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
@@ -56,7 +58,8 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
     _require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
     _require(offsets.shape[1] == ends[0] if len(offsets) else bool(problem.periods), "offsets")
     _require(not first or not problem.varies_by_period, "offsets")
-    values = Values(lattice, grid, np.split(stacked, ends[:-1]), first, offsets)
+    stages = Stages(lattice, grid, NoiseLattices(problem.demand))
+    values = Values(stages, np.split(stacked, ends[:-1]), first, offsets)
 
     tolerance, error, allowed_error = numbers("accuracy", 1).tolist()
     return Solution(values, Region(*numbers("region", 1).tolist()), error, allowed_error), tolerance
