@@ -125,9 +125,8 @@ def run(
         fit.save(out)
     show(fit, as_json)
     if out:
-        tell(
-            f"\nWrote {out}. Put your own figures in the lines marked ASSUMED, then run: forebuy plan {out}"
-        )
+        tell(f"\nWrote {out}. Put your own figures in the lines marked ASSUMED.")
+        tell(f"Next: forebuy plan {out}")
 
 
 def _number_or_text(text: str | None) -> int | str | None:

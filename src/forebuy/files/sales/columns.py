@@ -47,7 +47,7 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
                 raise _ask(table, f"has several columns that may be the {role}", [role], names)
             found[role] = names[0]
     either, unknown = ([n for n in roles if roles[n] == role] for role in ("either", "unknown"))
-    if not {"quantity"} <= set(found) and len(found) < 2:
+    if "quantity" not in found and len(found) < 2:
         found |= _without_a_quantity(table, found, either, unknown, one_row_a_date)
     elif len(found) == 1 and named.has_prices and either:
         if len(either) > 1:
@@ -96,23 +96,17 @@ def _without_a_quantity(
 
 
 def find_item_column(table: DataTable, named: SalesColumns, item: str | None) -> str | None:
-    """The column named, else one that holds `item`, else one whose name says that it holds items."""
+    """The column named, else one that holds `item`, else one that is headed like items."""
     if named.item is not None:
         return table.find(named.item)
     labels = [
         name
         for name in table.columns
         if name not in table.date_columns()
-        and (table.kind(name) is not Kind.NUMBER or role_of(name) in ("other", "unknown"))
+        and (table.kind(name) is not Kind.NUMBER or role_of(name) in ("code", "unknown"))
     ]
-    likely = [
-        name
-        for name in labels
-        if ITEM.within(name)
-        and (ITEM.are(name) or role_of(name) == "other" or table.kind(name) is not Kind.NUMBER)
-        and "cost" not in name.casefold()
-    ]
-    likely.sort(key=lambda name: "descr" in name.casefold())
+    # A code tells items apart better than a description, which may be retyped.
+    likely = sorted(filter(ITEM.within, labels), key=lambda name: "descr" in name.casefold())
     if item is not None:
         for name in dict.fromkeys([*likely, *labels]):
             if item.casefold() in {text.casefold() for text in table.text(name).unique()}:

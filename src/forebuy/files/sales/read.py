@@ -115,7 +115,7 @@ def _read(
     notes, warnings = (*table.notes, *skipped), tuple(table.warnings)
     names = {name: tuple(each) for name, each in controls.items()}
     return SalesRows(
-        frame, index[[index.argmax()]].tolist()[0], names, table.name, notes, warnings
+        frame, index[[int(index.argmax())]].tolist()[0], names, table.name, notes, warnings
     ), labels
 
 

@@ -6,7 +6,7 @@ from typing import Literal, TypeAlias
 
 from forebuy.files.tables.words import COUNTER, WHEN, Words
 
-Role: TypeAlias = Literal["quantity", "price", "revenue", "either", "other", "unknown"]
+Role: TypeAlias = Literal["quantity", "price", "revenue", "either", "code", "other", "unknown"]
 
 ITEM = Words(
     "item sku product article material part description grade upc ean gtin stock+code itemcode "
@@ -39,11 +39,14 @@ _OTHER = Words(
     "cost cogs purchase competitor rival tax vat discount margin profit stock inventory "
     "kosten einkaufspreis mwst rabatt coût costo"
 )
+_ITEM_CODE = Words("stockcode stock+code")
 _CODE = Words("id no nr number code invoice order customer store zip nummer kunde")
 
 
 def role_of(name: str) -> Role:
     """What a column of numbers holds, by its name. "either" is a quantity or an amount of money."""
+    if _ITEM_CODE.are(name):
+        return "code"
     if _OTHER.within(name):
         return "other"
     if _PRICE.within(name):
@@ -55,7 +58,7 @@ def role_of(name: str) -> Role:
     if _SUM.within(name) or _EITHER.within(name):
         return "either"
     known = COUNTER.are(name) or WHEN.within(name) or _CODE.within(name) or ITEM.within(name)
-    return "other" if known else "unknown"
+    return "code" if known else "unknown"
 
 
 def is_plain_name(name: str) -> bool:

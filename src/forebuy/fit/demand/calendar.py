@@ -55,8 +55,7 @@ class Calendar:
         """The periods as their first days, or as the plain numbers."""
         if not self.dated:
             return pd.Index(numbers, name="period")
-        days = self.first_days(numbers).astype("datetime64[D]")
-        return pd.DatetimeIndex(days.astype("datetime64[s]"), name="date")
+        return as_dates(self.first_days(numbers))
 
     def name(self, number: int) -> str:
         """One period in a sentence."""
@@ -70,6 +69,11 @@ class Calendar:
         angles = 2 * np.pi * np.outer(numbers / year, turns)
         # The sine that turns once in two periods is 0 in all of them.
         return np.hstack([np.cos(angles), np.sin(angles)[:, 2 * turns < year]])
+
+
+def as_dates(days: Numbers) -> pd.DatetimeIndex:
+    """Days counted from 1970-01-01 as dates."""
+    return pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[s]"), name="date")
 
 
 def weekdays(days: Numbers) -> Numbers:

@@ -16,7 +16,7 @@ from forebuy.fit.demand.noise import NoiseFit, fit_noise
 from forebuy.fit.demand.options import DemandOptions, PlanSpan
 from forebuy.fit.demand.regression import Regression, regress
 from forebuy.fit.demand.result import FIXED_PRICE_OFFER, DemandFit
-from forebuy.fit.demand.rows import dated_rows
+from forebuy.fit.demand.rows import dated_values
 from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE, Sample, fixed_sample, priced_sample
 from forebuy.model import Array, Period, Price
 from forebuy.model.demand import DEMAND_CURVES
@@ -47,9 +47,10 @@ def fit_demand(
     span = PlanSpan(period=period, horizon=horizon)
     chosen.check_lengths(span)
     history = sales_history(sales, period, chosen, prices, until)
-    if costs is not None:
-        costs = dated_rows(costs.to_frame("cost"))["cost"].dropna().sort_index(kind="stable")
-        costs = costs[costs > 0] if (costs > 0).any() else None
+    if len(history.periods) < MIN_PERIODS_FOR_A_CURVE:
+        chosen = chosen.replace(trend=False)
+    costs = None if costs is None else dated_values(costs, "costs")
+    costs = None if costs is None or costs.empty else costs
     start = _start(history, costs, chosen)
     cost_today = 0.0 if costs is None else float(costs.iloc[-1])
 
@@ -62,7 +63,7 @@ def fit_demand(
     if chosen.curve != "fixed" and not (no_curve := _too_few_prices(history)):
         sample = priced_sample(history, costs, chosen)
         if not (no_curve := _price_is_explained(sample)):
-            tried = identify(sample.equation, sample.costs is not None, chosen)
+            tried = identify(sample.equation, chosen)
             if tried is None:
                 cause = f"the {chosen.curve} curve does not fit these sales"
                 raise InputError(cause, 'Use curve = "auto".', "curve")
@@ -70,7 +71,7 @@ def fit_demand(
                 return _result(forecast(sample, tried.fit), sample, tried, span, "")
             no_curve = wording.slope_refusal(forecast(sample, tried.fit))
     sample = fixed_sample(history, chosen)
-    fixed = Identified(regress(sample.equation), {}, strength=tried and tried.strength)
+    fixed = Identified(regress(sample.equation), {}, strength=tried.strength if tried else None)
     return _result(forecast(sample, fixed.fit), sample, fixed, span, no_curve)
 
 
@@ -87,13 +88,14 @@ def _start(history: SalesHistory, costs: pd.Series | None, options: DemandOption
 def _too_few_prices(history: SalesHistory) -> str:
     prices = history.periods["price"].dropna()
     if prices.empty:
-        return "There are no prices for the dates of the sales"
+        return "No prices were found for the dates of the sales (price_column names them)"
     if prices.max() - prices.min() <= _ROUNDING * prices.max():
         return (
             f"The price never changed from {number(prices.median())}, so its effect cannot be seen"
         )
     if len(prices) < MIN_PERIODS_FOR_A_CURVE:
-        return f"Prices cover {history.calendar.count(len(prices))}, and a curve needs {MIN_PERIODS_FOR_A_CURVE}"
+        covered = history.calendar.count(len(prices))
+        return f"Prices cover {covered}, and a curve needs {MIN_PERIODS_FOR_A_CURVE}"
     return ""
 
 
@@ -170,7 +172,7 @@ def _level(forecast: Forecast, span: PlanSpan, warnings: list[str]) -> Array:
             f"{forecast.shifters.history.calendar.word} at today's level and does not follow the "
             "trend or the season. Give a finite horizon to follow them."
         )
-    return year.mean(keepdims=True)
+    return np.array([year.mean()])
 
 
 def _noise(forecast: Forecast) -> NoiseFit:

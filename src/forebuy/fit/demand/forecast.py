@@ -15,6 +15,8 @@ from forebuy.model import Array, Price
 
 _RECENT_PERIODS = {"day": 28, "week": 8}
 _TREND_COLUMN = 1
+# A trend is followed until it has moved demand by about this share.
+_LARGEST_TREND = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +42,13 @@ class Forecast:
     @cached_property
     def trend_ends(self) -> int:
         """A clear trend goes on for half as long as it was seen; a doubtful one stops today."""
-        last = int(self.shifters.numbers[-1])
-        if self.shifters.options.trend:
-            trend, low, high = self.fit.uncertainty.interval_of(self.trend_position)
-            if low * high > 0 and abs(trend) > 1e-6:
-                return last + self.shifters.span // 2
-        return last
+        last, span = int(self.shifters.numbers[-1]), self.shifters.span
+        if not self.shifters.options.trend:
+            return last
+        trend, low, high = self.fit.uncertainty.interval_of(self.trend_position)
+        if low * high <= 0 or abs(trend) < 1e-6:
+            return last
+        return last + max(int(span * min(0.5, _LARGEST_TREND / abs(trend))), 1)
 
     @cached_property
     def recent_shift(self) -> float:
@@ -57,7 +60,7 @@ class Forecast:
             np.convolve(v, np.ones(window), "valid") for v in (fit.equation.quantity, fit.mean)
         )
         gaps = sold / np.maximum(expected, 0.05 * window) - 1
-        lasting = (gaps[window:] @ gaps[:-window]) / max(gaps[:-window] @ gaps[:-window], 1e-12)
+        lasting = (gaps[window:] @ gaps[:-window]) / (gaps[:-window] @ gaps[:-window] + 1e-12)
         shift = float(min(lasting, 1.0) * gaps[-1])
         return max(shift, -0.9) if lasting > 0.3 and abs(shift) >= 0.01 else 0.0
 

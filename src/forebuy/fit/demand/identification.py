@@ -31,7 +31,14 @@ STRONG_INSTRUMENT = 10.0
 _CHASING = (
     "If you raise prices when demand is high, customers mind the price more than this fit says."
 )
-_STATE_IT = "If your rivals' prices follow the cost, state pass_through (1 if they follow in full)."
+_PLAIN = f"This is a plain regression. {_CHASING}"
+_HIDDEN_PASS_THROUGH = (
+    "Your price has moved so closely with the cost that the sales cannot show whether customers "
+    "forgive a rise that the cost explains. The fit assumes not. If your rivals' prices follow "
+    "the cost, they mind your own price moves more than it says: state the curve and its "
+    "pass_through yourself, or vary your margin for a while and fit again."
+)
+_UNKNOWN = (0.0, 0.0, np.inf)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,66 +64,75 @@ def own_moves(price: Array, others: Array) -> Array:
     return left
 
 
-def identify(equation: Equation, has_costs: bool, options: DemandOptions) -> Identified | None:
+def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     """Choose the curve and the way to fit it. None if the one curve asked for does not fit."""
     names: list[str] = list(CURVES) if options.curve == "auto" else [options.curve]
-    if not has_costs or np.ptp(equation.cost) < 1e-9:
+    if np.ptp(equation.cost) < 1e-9:
         fit, errors = choose_curve(equation, names)
         reason = f"This is a plain regression, as no moving cost covers the same dates. {_CHASING}"
-        return fit and Identified(fit, errors, reason=reason)
+        return None if fit is None else Identified(fit, errors, reason=reason)
 
-    cost = (equation.cost - equation.cost.mean()) / equation.cost.std()
-    instruments = np.column_stack([cost, cost**2])
-    net_price = equation.price - equation.pass_through * equation.cost
-    first_stage = regress(replace(equation.with_shifter(cost), curve=FLAT_LINE, quantity=net_price))
-    strength = first_stage.uncertainty.strength(slice(-1, None))
-    unexplained = own_moves(net_price, np.hstack([equation.shifters, instruments]))
-    # With strict cost-plus prices, only rounding is left.
-    has_own_moves = unexplained.std() > 0.02 * own_moves(net_price, equation.shifters).std()
+    strength, unexplained = _first_stage(equation)
     strong = strength >= STRONG_INSTRUMENT
     # Holding the unexplained moves fixed keeps chasing from bending the comparison of curves.
-    chosen, errors = choose_curve(
-        equation.with_shifter(unexplained) if strong and has_own_moves else equation, names
+    compared = (
+        equation.with_shifter(unexplained) if strong and unexplained is not None else equation
     )
+    chosen, errors = choose_curve(compared, names)
     if chosen is None:
         return None
     equation = replace(equation, curve=chosen.equation.curve)
 
     doubts = []
     if options.pass_through is None:
-        share, low, high = _pass_through_hint(equation) if has_own_moves else (0.0, 0.0, np.inf)
+        share, low, high = _UNKNOWN if unexplained is None else _pass_through_hint(equation)
         if low > 0 and (found := _with_pass_through(equation, share, names, strength)):
             return found
-        if high > 0.5 and strong:
-            doubts.append(
-                "Your price has moved so closely with the cost that the sales cannot show "
-                f"whether customers forgive a rise that the cost explains. The fit assumes not. {_STATE_IT}"
-            )
+        doubts = [_HIDDEN_PASS_THROUGH] if strong and high > 0.5 else []
+    plain = Identified(regress(equation), errors, "plain", strength, _PLAIN, doubts)
+    return _instrumented(plain, strength) if options.instrument else plain
 
-    plain = Identified(regress(equation), errors, "plain", strength, "This is a plain regression.")
-    if not options.instrument:
-        return replace(plain, reason=f"{plain.reason} {_CHASING}", warnings=doubts)
-    figure = f"first-stage F = {min(strength, 9999):,.1f}"
-    if not strong:
-        weak = (
-            f"The cost is a weak instrument ({figure}, and {STRONG_INSTRUMENT:g} is needed): it "
-            f"explains too little of your price moves, so it was not used. {_CHASING}"
-        )
-        return replace(plain, warnings=[weak])
-    fit = regress(replace(equation, instruments=instruments))
-    _, low, high = fit.uncertainty.interval_of(0)
-    vague = not falls_with_price(fit) and low < plain.fit.values[0] < high
-    if not fit.is_sound or (vague and falls_with_price(plain.fit)):
-        weak = (
-            f"The cost is too weak an instrument to measure the slope, though it moves your price "
-            f"({figure}), so it was not used. {_CHASING}"
-        )
-        return replace(plain, warnings=[weak, *doubts])
-    reason = (
-        f"The cost is the instrument ({figure}): the slope comes only from price moves that the "
-        "cost explains, so prices that chase demand do not bias it."
+
+def _instruments(equation: Equation) -> Array:
+    """The cost, and its square for a curve with two values to find."""
+    cost = (equation.cost - equation.cost.mean()) / equation.cost.std()
+    return np.column_stack([cost, cost**2])
+
+
+def _first_stage(equation: Equation) -> tuple[float, Array | None]:
+    """The F statistic of the cost's effect on the price, and the price moves that it leaves."""
+    instruments = _instruments(equation)
+    price = equation.price - equation.pass_through * equation.cost
+    fit = regress(
+        replace(equation.with_shifter(instruments[:, 0]), curve=FLAT_LINE, quantity=price)
     )
-    return Identified(fit, errors, "instrumented", strength, reason, doubts)
+    left = own_moves(price, np.hstack([equation.shifters, instruments]))
+    # With strict cost-plus prices, only rounding is left.
+    matters = left.std() > 0.02 * own_moves(price, equation.shifters).std()
+    return fit.uncertainty.strength(slice(-1, None)), left if matters else None
+
+
+def _instrumented(plain: Identified, strength: float) -> Identified:
+    """The fit with the cost as instrument, or `plain` with a warning if it is too weak."""
+    figure = f"first-stage F {f'= {strength:,.1f}' if strength < 1e4 else 'above 10,000'}"
+    weakness = f"{figure}, and {STRONG_INSTRUMENT:g} is needed"
+    if strength >= STRONG_INSTRUMENT:
+        equation = plain.fit.equation
+        fit = regress(replace(equation, instruments=_instruments(equation)))
+        _, low, high = fit.uncertainty.interval_of(0)
+        says_nothing = not falls_with_price(fit) and low < plain.fit.values[0] < high
+        if fit.is_sound and not (says_nothing and falls_with_price(plain.fit)):
+            reason = (
+                f"The cost is the instrument ({figure}): the slope comes only from price moves "
+                "that the cost explains, so prices that chase demand do not bias it."
+            )
+            return replace(plain, fit=fit, method="instrumented", reason=reason)
+        weakness = f"{figure}, but it leaves the slope wide open"
+    warning = (
+        f"The cost is a weak instrument ({weakness}): it explains too little of your price moves, "
+        "so it was not used."
+    )
+    return replace(plain, warnings=[warning, *plain.warnings])
 
 
 def _pass_through_hint(equation: Equation) -> tuple[float, float, float]:
@@ -125,7 +141,7 @@ def _pass_through_hint(equation: Equation) -> tuple[float, float, float]:
     fit = regress(replace(equation, curve=curve).with_shifter(equation.cost - equation.cost.mean()))
     effect, low, high = fit.uncertainty.interval_of(-1)
     if not falls_with_price(fit):
-        return 0.0, 0.0, np.inf if high > 0 else 0.0
+        return _UNKNOWN if high > 0 else (0.0, 0.0, 0.0)
     slope = float(fit.values[0])
     return effect / slope, low / slope, high / slope
 
@@ -141,4 +157,6 @@ def _with_pass_through(
         "on. So the cost is part of the curve and cannot also be its instrument: the slope comes "
         f"from price moves that the cost does not explain. {_CHASING}"
     )
+    if strength < STRONG_INSTRUMENT:
+        reason += f" The cost would be a weak instrument anyway (first-stage F = {strength:.1f})."
     return Identified(fit, errors, "pass-through", strength, reason)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy import stats
@@ -51,6 +52,8 @@ def fit_noise(
     if added.std() < 1e-9 * quantity.mean():
         return NoiseFit("noise", None, Estimate("noise", 0.0, 0.0, 0.0, "The fit misses nothing."))
     lead = len(quantity) * np.log(added.std() / relative.std()) - np.log(positive).sum()
+    # A dead season's misses are large shares of next to nothing.
+    relative = relative[mean > 0.25 * mean.mean()]
     wide = added.std() > _WIDEST_NORMAL * np.median(positive)
     if lead > _CLEAR_LEAD or wide or reaches_zero:
         noise = _shape(
@@ -84,10 +87,13 @@ def _count_noise(quantity: Array, mean: Array, spare: int, word: str) -> NoiseFi
     margin = 1.96 * float(np.linalg.norm(weights * (excess - dispersion * mean)))
     if dispersion > 0 and ratio > stats.chi2.ppf(0.975, spare) / spare:
         noise = Noise(distribution="negative-binomial", dispersion=dispersion)
-        meaning = f"Sales come in whole units, and a {word}'s vary more than chance alone (negative binomial)."
+        verdict = "more than by chance alone (negative binomial)"
     else:
-        noise = Noise(distribution="poisson")
-        meaning = f"Sales come in whole units, and a {word}'s vary as by chance alone (Poisson), which is 0 here."
+        noise, verdict = (
+            Noise(distribution="poisson"),
+            "as by chance alone (Poisson), which is 0 here",
+        )
+    meaning = f"A {word}'s sales come in whole units, and vary {verdict}."
     low, high = max(dispersion - margin, 0.0), max(dispersion + margin, 0.0)
     return NoiseFit(
         "noise", noise, Estimate("dispersion", max(dispersion, 0.0), low, high, meaning)
@@ -105,7 +111,7 @@ def _shape(scatter: Array, kinds: tuple[str, ...]) -> Noise:
         "lognormal": (stats.lognorm, (sigma, 0, np.exp(-(sigma**2) / 2))),
     }
     likelihood = {kind: laws[kind][0].logpdf(1 + scatter, *laws[kind][1]).sum() for kind in kinds}
-    best = max(kinds, key=lambda kind: likelihood[kind] + _CLEAR_LEAD * (kind == kinds[0]))
+    best: Any = max(kinds, key=lambda kind: likelihood[kind] + _CLEAR_LEAD * (kind == kinds[0]))
     chances = laws[best][0].cdf(1 + scatter, *laws[best][1])
     scores = stats.norm.ppf(np.clip(chances, 1e-9, 1 - 1e-9))
     if len(scatter) < _EMPIRICAL_POINTS or stats.shapiro(scores[-5000:]).pvalue > 1e-3:

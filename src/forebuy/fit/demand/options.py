@@ -13,7 +13,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.calendar import Calendar
 from forebuy.model import Noise, Period
 from forebuy.model.base import NonNegative, NumberPerPeriod, Part, is_list
-from forebuy.model.problem import _horizon
+from forebuy.model.problem import checked_horizon
 
 
 def _controls(value: Any) -> Any:
@@ -39,7 +39,7 @@ class PlanSpan(Part):
     """The period and the horizon of the plan that a fit is for."""
 
     period: Period | None
-    horizon: Annotated[int | Literal["endless"], PlainValidator(_horizon)]
+    horizon: Annotated[int | Literal["endless"], PlainValidator(checked_horizon)]
 
 
 class DemandOptions(Part):

@@ -70,7 +70,8 @@ class Equation:
     def gradient(self, values: Array) -> Array:
         """How each period's mean moves with each value."""
         columns = np.hstack([jacobian(self._effect, values[: self.first_shifter]), self.shifters])
-        return columns * self.mean(values)[:, None] if self.curve.multiplies else columns
+        growth = self.mean(values)[:, None] if self.curve.multiplies else 1.0
+        return np.asarray(columns * growth)
 
     def scatter(self, values: Array) -> Array:
         """How the noise is taken to grow with the mean: not at all, as a count's, or in step."""
@@ -148,13 +149,13 @@ def _one_pass(equation: Equation, values: Array) -> Array:
         scaled: Array = (rows.T / scatter).T
         return scaled if basis is None else basis.T @ scaled
 
-    return least_squares(
-        lambda trial: weigh(equation.mean(trial) - equation.quantity),
-        values,
-        lambda trial: weigh(equation.gradient(trial)),
-        method="lm",
-        max_nfev=30,
-    ).x
+    def misses(trial: Array) -> Array:
+        return weigh(equation.mean(trial) - equation.quantity)
+
+    def gradient(trial: Array) -> Array:
+        return weigh(equation.gradient(trial))
+
+    return least_squares(misses, values, gradient, method="lm", max_nfev=30).x
 
 
 def _instrument_basis(equation: Equation) -> Array | None:

@@ -33,6 +33,14 @@ def dated_rows(sales: pd.DataFrame) -> pd.DataFrame:
     return sales[sales.index.notna()] if sales.index.hasnans else sales
 
 
+def dated_values(values: pd.Series, name: str) -> pd.Series:
+    """The positive ones of dated prices or costs, in date order."""
+    if not isinstance(values, pd.Series):
+        raise InputError(f"the {name} are not a series", "Give a pandas Series indexed by date.")
+    numbers = _numbers(dated_rows(values.to_frame(name)), name)
+    return numbers[numbers > 0].sort_index(kind="stable")
+
+
 def sold_rows(sales: pd.DataFrame, controls: Iterable[str], notes: list[str]) -> pd.DataFrame:
     """Columns `quantity` (negative for a return), `price` (NaN if unknown) and the controls."""
     money = next((name for name in ("price", "revenue") if name in sales), None)

@@ -16,6 +16,7 @@ from forebuy.fit.demand.selection import choose_season
 from forebuy.fit.demand.shifters import Shifters
 
 MIN_PERIODS_FOR_A_CURVE = 12
+_SHARE_WITH_COSTS = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,19 +45,15 @@ def priced_sample(history: SalesHistory, costs: pd.Series | None, options: Deman
         notes.append(f"Left out for want of a price: {calendar.count(unpriced)}.")
     aligned = None
     if costs is not None:
-        known = pd.Series(
-            by_period(costs, calendar, periods.index.to_numpy(), "costs"), periods.index
-        ).dropna()
+        known = by_period(costs, calendar, periods.index).dropna()
         covers = f"The costs cover {len(known):,} of the {calendar.count(len(periods))} of sales"
-        enough = len(known) >= max(
-            MIN_PERIODS_FOR_A_CURVE, min(0.6 * len(periods), 3 * (calendar.year or np.inf))
-        )
-        if enough:
+        # Three years with costs are worth more than a longer history without them.
+        most = min(_SHARE_WITH_COSTS * len(periods), 3 * (calendar.year or np.inf))
+        if len(known) < max(MIN_PERIODS_FOR_A_CURVE, most):
+            notes.append(f"{covers}, which is too few to use.")
+        else:
+            notes += [f"{covers}, so the fit is on those."] if len(known) < len(periods) else []
             aligned, periods = known, periods.loc[known.index]
-        if not enough or len(known) < len(history.periods) - unpriced:
-            notes.append(
-                f"{covers}, so {'only those' if enough else 'they'} were {'' if enough else 'not '}used."
-            )
     if options.pass_through and aligned is None:
         remedy = "Give a cost history for the same dates, or remove this key."
         raise InputError("it needs the cost in each period of the sales", remedy, "pass_through")

@@ -20,7 +20,7 @@ _WAVES = (1, 2, 3, 6, 12)
 
 @dataclass(frozen=True, eq=False)
 class Shifters:
-    """Columns: 1, the trend, weekdays, controls, yearly waves. The trend is 0 in the last period."""
+    """Columns: 1, the trend (0 in the last period), weekdays, controls, yearly waves."""
 
     history: SalesHistory
     options: DemandOptions
@@ -73,11 +73,8 @@ class Shifters:
 
     def control_column(self, name: str) -> int:
         """The column of a control."""
-        return (
-            replace(self, controls=self.controls[: self.controls.index(name)], waves=0)
-            .past()
-            .shape[1]
-        )
+        before = replace(self, controls=self.controls[: self.controls.index(name)], waves=0)
+        return len(before.past().T)
 
     def control_spread(self, name: str) -> float:
         """The control's standard deviation, which is one unit of its column."""
@@ -108,13 +105,13 @@ class Shifters:
         return self._columns(self.numbers, self.numbers, controls)
 
     def ahead(self, numbers: Numbers, trend_ends: int) -> Array:
-        """The columns in the periods of a plan, with the trend standing still after `trend_ends`."""
+        """The columns in the periods of a plan. The trend stands still after `trend_ends`."""
         controls = {name: self._planned(name, numbers) for name in self.controls}
         return self._columns(numbers, np.minimum(numbers, trend_ends), controls)
 
     def is_open(self, numbers: Numbers) -> Array:
         """1 for each period, but 0 for a weekday that never has sales."""
-        return 1.0 - np.isin(weekdays(numbers), self.history.closed)
+        return np.where(np.isin(weekdays(numbers), self.history.closed), 0.0, 1.0)
 
     def _columns(self, numbers: Numbers, times: Numbers, controls: dict[str, Array]) -> Array:
         columns = [np.ones(len(numbers))]
@@ -129,7 +126,7 @@ class Shifters:
         return np.column_stack([*columns, self.history.calendar.waves(numbers, self.waves)])
 
     def _control(self, name: str) -> Array:
-        """Blanks are 0 in a column that is mostly blank, and otherwise lie between their neighbours."""
+        """Blanks are 0 in a switch, and otherwise lie between their neighbours."""
         values = self.history.periods[name]
         if values.isna().mean() < 0.5 and (values == 0).mean() < 0.25:
             values = values.interpolate(limit_direction="both")

@@ -41,7 +41,8 @@ def estimates(forecast: Forecast) -> Iterator[Estimate]:
         yield from _curve_keys(forecast)
     if fit.equation.fits_pass_through:
         ends = fit.uncertainty.interval_of(fit.equation.first_shifter - 1)
-        meaning = f"When the cost rises by 1, you can add {number(ends[0], 2)} to the price and sell as much."
+        rise = number(ends[0], 2)
+        meaning = f"If the cost rises by 1, you can charge {rise} more and sell as much."
         yield Estimate("pass_through", *ends, meaning)
     if shifters.options.trend:
         yield _trend(forecast)
@@ -52,7 +53,8 @@ def estimates(forecast: Forecast) -> Iterator[Estimate]:
         ends = _change(forecast, position, 1 / shifters.control_spread(name))
         planned = "off" if shifters.is_switch(name) else "at its usual value"
         planned = planned if shifters.options.controls[name] is None else "as you state"
-        meaning = f"Each 1 of it changes demand by {percent(ends[0], signed=True)}. The plan has it {planned}."
+        change = percent(ends[0], signed=True)
+        meaning = f"Each 1 of it changes demand by {change}. The plan has it {planned}."
         yield Estimate(name, *ends, meaning)
 
 
@@ -114,19 +116,17 @@ def _season(forecast: Forecast) -> Estimate:
         return float(forecast.year_levels(values)[peak] / forecast.open_level(values) - 1)
 
     ends = forecast.fit.uncertainty.interval(height)
-    when = calendar.name(forecast.start + peak)
-    return Estimate(
-        "season",
-        *ends,
-        f"The busiest {calendar.word} is {percent(ends[0], 0)} above the average; the next is {when}.",
-    )
+    size, when = percent(ends[0], 0), calendar.name(forecast.start + peak)
+    meaning = f"The busiest {calendar.word} is {size} above the average; the next is {when}."
+    return Estimate("season", *ends, meaning)
 
 
 def slope_refusal(forecast: Forecast) -> str:
     """Why a slope that is not clearly downward gives no curve."""
-    value, low, high = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
-    found = f"1% more on the price went with {value:+z.2f}% in sales (95% interval {high:+z.2f}% to {low:+z.2f}%)"
-    if high > 0:
+    value, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
+    interval = f"95% interval {low:+z.2f}% to {high:+z.2f}%"
+    found = f"1% more on the price went with {value:+z.2f}% in sales ({interval})"
+    if low > 0:
         return (
             f"The slope has the wrong sign: {found}. Most likely prices rose because demand was "
             "high, which says nothing of what a price change would do"

@@ -52,7 +52,7 @@ shortage = "backlog"     # ASSUMED: customers wait; "lost" if they go elsewhere
 # cost_ratio = 0.99      # pay now, take delivery next {word}, and get 1% off
 
 [end]
-salvage_ratio = 0.95     # ASSUMED: stock left after the horizon fetches 95% of the spot cost
+salvage_ratio = 0        # ASSUMED: what stock fetches after the horizon, as a share of the cost
 """
 
 
@@ -128,7 +128,7 @@ def _demand(keys: Mapping[str, Any], fit: DemandFit | None) -> str:
         )
     if not fit.no_curve:
         return _fitted(keys, fit.reason, fit.estimates)
-    reason = f"The sales give no demand curve. {fit.no_curve}. So purchases are planned at a fixed price."
+    reason = f"The sales give no demand curve, so the price is fixed. {fit.no_curve}."
     return _fitted({**keys, "curve": "fixed"}, reason, fit.estimates)
 
 

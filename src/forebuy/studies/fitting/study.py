@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -139,13 +140,10 @@ def fit_histories(
     cache, reading, cost, demand = FitCache(), None, None, None
     rows = None if sales is None else sales_rows(keys["demand"], sources.__getitem__)
     if costs is not None:
-        try:
-            reading, cost = cache.cost(keys["cost"], sources.__getitem__, period)
-            if period is None and (period := _natural_period(reading, rows)):
-                reading, cost = cache.cost(keys["cost"], sources.__getitem__, period)
-        except InputError as error:
-            name = _file_name(costs, "costs", Path()) if error.file == "costs.csv" else error.file
-            raise InputError(error.cause, error.remedy, error.key, name) from None
+        fit_costs = partial(cache.cost, keys["cost"], sources.__getitem__)
+        reading, cost = fit_costs(period, horizon or 1)
+        if period is None and (period := _natural_period(reading, rows)):
+            reading, cost = fit_costs(period, horizon or 1)
     period = period or _natural_period(reading, rows)
     horizon = horizon or _HORIZONS[period]
     if rows is not None:
