@@ -14,6 +14,7 @@ _HOMES = {
     "load_policy": "files.saved_policy",
     "save_policy": "files.saved_policy",
     "plan": "studies.plan",
+    "plan_catalogue": "catalogue.planning",
     "read_series": "files.tables",
     "ReadOptions": "files.tables",
     "Reading": "files.tables",

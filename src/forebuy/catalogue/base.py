@@ -1,0 +1,67 @@
+"""The scenario that every item starts from. It need not be whole until an item fills it in."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import FORMAT, Scenario, parse_toml
+from forebuy.files.scenario.build import _Folder, read_start
+from forebuy.files.scenario.keys import check_format, check_keys
+from forebuy.files.scenario.syntax import MAX_BYTES
+from forebuy.model import Problem
+
+BaseSource: TypeAlias = str | os.PathLike[str] | Scenario | Problem | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Base:
+    """A scenario's `tables`, the `file` that they came from, and how to find the data they name."""
+
+    tables: Mapping[str, Any]
+    file: Path | None = None
+
+    @property
+    def name(self) -> str:
+        """What messages call it."""
+        return str(self.file or "")
+
+    @property
+    def locate(self) -> Callable[[str], Path]:
+        """Finds a data file beside the scenario, or else in the working folder."""
+        return _Folder((self.file or Path("scenario.toml")).absolute())
+
+
+def read_base(source: BaseSource) -> Base:
+    """The base scenario, with its keys checked."""
+    if isinstance(source, Problem):
+        return Base(source.to_dict())
+    if isinstance(source, Scenario):
+        return Base(source.tables, next(iter(source.inputs), None))
+    if isinstance(source, Mapping):
+        base = Base(source)
+    elif isinstance(source, str | os.PathLike):
+        base = Base(parse_toml(read_start(Path(source), MAX_BYTES + 1), str(source)), Path(source))
+    else:
+        remedy = "Give a scenario file, a Scenario, a Problem or a dict of tables, then the items."
+        raise InputError(f"a {type(source).__name__} is not a scenario", remedy, "base")
+    try:
+        check_format(base.tables.get("format", FORMAT))
+        check_known(base.tables)
+    except InputError as error:
+        raise error.in_file(base.name) from None
+    return base
+
+
+def check_known(tables: Mapping[str, Any]) -> None:
+    """Refuse an unknown key. Keys that need a history pass, as an item may name one."""
+    histories = {
+        name: {"history": "", **tables[name]}
+        for name in ("cost", "demand")
+        if isinstance(tables.get(name), Mapping)
+    }
+    check_keys({**tables, **histories})

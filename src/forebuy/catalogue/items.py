@@ -1,0 +1,113 @@
+"""The item table: a code for each row, and the scenario values that the row changes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebuy.catalogue.columns import ITEM, key_of, values_of
+from forebuy.errors import InputError
+from forebuy.files.tables import DataTable, ReadOptions, Source
+from forebuy.files.tables.names import listed
+from forebuy.files.tables.read import read_tables
+from forebuy.model.base import is_list
+
+
+@dataclass(frozen=True, eq=False)
+class Items:
+    """`values` holds a column for each dotted key, outer tables first."""
+
+    name: str
+    codes: Sequence[str]
+    rows: Sequence[int]
+    values: Mapping[str, Sequence[Any]]
+    warnings: tuple[str, ...]
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def changes(self, index: int) -> dict[str, Any]:
+        """What an item's filled cells say, by dotted key."""
+        place = f"row {self.rows[index]}"
+        if not self.codes[index]:
+            raise InputError("the item has no code", "Give it one.", place, self.name)
+        changes = {key: cells[index] for key, cells in self.values.items() if cells[index] != ""}
+        for key, value in changes.items():
+            if isinstance(value, InputError):
+                raise InputError(value.cause, value.remedy, f'column "{key}", {place}', self.name)
+        return changes
+
+
+def read_items(source: Source, options: ReadOptions) -> Items:
+    """The items in `source`. Unknown keys and repeated codes are refused by name."""
+    if isinstance(source, pd.DataFrame):
+        source = source.apply(_lists_as_text) if len(source) else source
+    table = _item_table(read_tables(source, options))
+    columns = _columns_by_key(table)
+    ignored = [name for name in table.columns if name not in columns.values()]
+    codes = table.text(columns.pop(ITEM)).tolist()
+    _refuse_repeats(table, codes)
+    keys = sorted(columns, key=lambda key: key.count("."))
+    values = {key: values_of(table, columns[key], key) for key in keys}
+    warnings = (*_left_out(table, ignored), *table.warnings)
+    return Items(table.name, codes, table.rows.tolist(), values, warnings)
+
+
+def _lists_as_text(cells: pd.Series) -> pd.Series:
+    """A frame's cell may hold a value for each period; a file would have it in brackets."""
+    if cells.dtype != object:
+        return cells
+    texts = [str(np.asarray(cell, object).tolist()) if is_list(cell) else cell for cell in cells]
+    return pd.Series(texts, cells.index, dtype=object)
+
+
+def _item_table(tables: Sequence[DataTable]) -> DataTable:
+    """The first sheet with an item column."""
+    for table in tables:
+        if any(name.lower().partition(" (column ")[0] == ITEM for name in table.columns):
+            return table
+    first = tables[0]
+    remedy = f'Head the column of codes "{ITEM}". The columns are {listed(first.columns)}.'
+    raise InputError(f'has no "{ITEM}" column', remedy, first.place(), first.name)
+
+
+def _columns_by_key(table: DataTable) -> dict[str, str]:
+    columns: dict[str, str] = {}
+    for name in table.columns:
+        try:
+            key = key_of(table, name)
+            if key in columns:
+                raise InputError("this column stands twice", "Keep one of the two.")
+        except InputError as error:
+            raise InputError(error.cause, error.remedy, table.place(name), table.name) from None
+        if key:
+            columns[key] = name
+    return columns
+
+
+def _refuse_repeats(table: DataTable, codes: Sequence[str]) -> None:
+    if len(set(codes)) == len(codes):
+        return
+    rows: dict[str, list[int]] = defaultdict(list)
+    for code, row in zip(codes, table.rows, strict=True):
+        rows[code].append(row)
+    if repeated := [code for code in rows if code and len(rows[code]) > 1]:
+        first, second = rows[repeated[0]][:2]
+        cause = f'the item "{repeated[0]}" stands in rows {first} and {second}'
+        if repeated[1:]:
+            cause += f", and these are repeated too: {listed(repeated[1:])}"
+        raise InputError(cause, "Keep one row for each item.", table.place(), table.name)
+
+
+def _left_out(table: DataTable, ignored: Sequence[str]) -> Iterator[str]:
+    if ignored:
+        yield f"These columns are not scenario keys and were passed over: {listed(ignored)}."
+    for reason, rows in table.skipped.items():
+        if reason != "empty":
+            numbers = ", ".join(map(str, rows[:10])) + (" and more" if len(rows) > 10 else "")
+            yield f"Rows of {table.name} that were not taken as items ({reason}): {numbers}."

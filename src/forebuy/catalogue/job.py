@@ -1,0 +1,86 @@
+"""What a worker does: plan an item from a job that carries all of its data."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from forebuy.errors import ForebuyError
+from forebuy.files.scenario import FitCache, build_scenario
+from forebuy.files.scenario.fits import OpenFile
+from forebuy.model import set_dotted
+from forebuy.studies.plan import plan
+
+if TYPE_CHECKING:
+    from forebuy.files.sales import SalesRows
+    from forebuy.files.tables import Reading, Source
+    from forebuy.fit.cost import CostFit
+    from forebuy.fit.demand import DemandFit
+
+Outcome: TypeAlias = dict[str, Any] | ForebuyError
+"""The object that `plan --json` prints, or why there is none."""
+
+Deliver: TypeAlias = Callable[[Iterable[tuple[int, Outcome]]], None]
+"""Takes the outcomes of finished jobs, each after its item's index."""
+
+_PRICES = "the price history"
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """The item at `index`. Jobs that travel together send what they share only once."""
+
+    index: int
+    base: Mapping[str, Any]
+    changes: Mapping[str, Any]
+    tolerance: float
+    files: Mapping[str, Source] = field(default_factory=dict)
+    sales: SalesRows | None = None
+    cost_fit: tuple[Reading, CostFit] | None = None
+
+
+def plan_batch(jobs: Sequence[Job]) -> list[tuple[int, Outcome]]:
+    """Each job's outcome. No item's failure stops another."""
+    return [(job.index, _outcome(job)) for job in jobs]
+
+
+def as_failure(error: Exception) -> ForebuyError:
+    """`error` as a message that is safe to send between processes."""
+    if isinstance(error, ForebuyError):
+        return type(error)(*error.args)
+    if isinstance(error, MemoryError):
+        return ForebuyError("There was not enough memory. Use fewer workers or a wider tolerance.")
+    return ForebuyError(
+        f"Forebuy failed on this item ({type(error).__name__}: {error}). Please report it."
+    )
+
+
+def _outcome(job: Job) -> Outcome:
+    try:
+        tables = set_dotted(job.base, job.changes)
+        # The sales are not among the files, and the scenario asks for them only to list its inputs.
+        open_file: Any = job.files.get
+        scenario = build_scenario(tables, open_file, cache=_Prepared(job))
+        return plan(scenario, tolerance=job.tolerance).to_dict()
+    except Exception as error:
+        return as_failure(error)
+
+
+class _Prepared(FitCache):
+    """Takes up what the caller has already read or fitted for a job."""
+
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self._job = job
+
+    def cost(self, *asked: Any) -> tuple[Reading, CostFit]:  # type: ignore[override]
+        return self._job.cost_fit or super().cost(*asked)
+
+    def demand(self, table: Mapping[str, Any], open_file: OpenFile, *asked: Any) -> DemandFit:  # type: ignore[override]
+        sources: dict[str, Any] = {table["history"]: self._job.sales}
+        if "price_history" in table:
+            # One workbook may hold both, so the file's name cannot tell the prices from the sales.
+            sources[_PRICES] = open_file(table["price_history"])
+            table = {**table, "price_history": _PRICES}
+        return super().demand(table, sources.__getitem__, *asked)

@@ -1,0 +1,121 @@
+"""From the base and the items to a job for each, and to a key that stands for all its inputs."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import Counter
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+import forebuy
+from forebuy.catalogue.base import Base
+from forebuy.catalogue.items import Items
+from forebuy.catalogue.job import Job
+from forebuy.catalogue.shared_data import SharedData, sales_digest
+from forebuy.errors import ForebuyError, InputError
+from forebuy.files.scenario import FitCache
+from forebuy.files.scenario.build import _timing
+from forebuy.files.scenario.keys import COST_HISTORY_KEYS
+from forebuy.files.scenario.syntax import check_path_text
+from forebuy.model import set_dotted
+from forebuy.model.base import Part
+
+
+class Jobs:
+    """Jobs are made as they are needed, so a long catalogue never holds them all."""
+
+    def __init__(
+        self, base: Base, items: Items, tolerance: float, frames: Mapping[str, pd.DataFrame]
+    ) -> None:
+        self.base, self.items, self._tolerance = base, items, tolerance
+        self.data = SharedData(base.locate, frames)
+        self._fits = FitCache()
+        self._cost_users: Counter[str] = Counter()
+        self._sales_users = Counter(items.values.get("demand.history", ()))
+
+    def common_key(self) -> str:
+        """A digest of what all the items depend on."""
+        return _digest([forebuy.__version__, self._tolerance, self.base.tables])
+
+    def admit(self, index: int, common_key: str) -> str:
+        """Read an item's cells and files, and return a digest of all that its plan depends on."""
+        job = self._without_fit(index)
+        self._cost_users[_cost_series(set_dotted(job.base, job.changes))] += 1
+        files = {name: self.data.digest(name) for name in job.files}
+        sales = job.sales and sales_digest(job.sales)
+        return _digest([common_key, self.items.codes[index], job.changes, files, sales])
+
+    def make(self, index: int) -> Job:
+        """The item's job. A cost history of its own is left for its worker to fit."""
+        job = self._without_fit(index)
+        tables = set_dotted(job.base, job.changes)
+        if not (series := _cost_series(tables)) or self._cost_users[series] < 2:
+            return job
+        timing = _timing(tables)
+        fit = self._fits.cost(tables["cost"], self.data.file, timing.period, timing.horizon)
+        prices = _table(tables, "demand").get("price_history")
+        files = {name: file for name, file in job.files.items() if name == prices}
+        return replace(job, cost_fit=fit, files=files)
+
+    def placed(self, index: int, error: ForebuyError) -> ForebuyError:
+        """`error` in the item's cell, if that is what set the value."""
+        if not isinstance(error, InputError) or error.file:
+            return error
+        row = self.items.rows[index]
+        with suppress(InputError):
+            for key in reversed(self.items.changes(index)):
+                if f"{error.key}.".startswith(f"{key}."):
+                    cause = error.cause if key == error.key else f"{error.key}: {error.cause}"
+                    place = f'column "{key}", row {row}'
+                    return InputError(cause, error.remedy, place, self.items.name)
+        return error
+
+    def _without_fit(self, index: int) -> Job:
+        changes = self.items.changes(index)
+        tables = set_dotted(self.base.tables, changes)
+        cost, demand = _table(tables, "cost"), _table(tables, "demand")
+        names = {
+            "cost.history": cost.get("history"),
+            "demand.price_history": demand.get("price_history"),
+            "demand.history": demand.get("history"),
+        }
+        names = {key: name for key, name in names.items() if name is not None}
+        for key, name in names.items():
+            check_path_text(name, key)
+        sales = None
+        if names.pop("demand.history", None):
+            own = changes.get("demand.history")
+            is_own_file = bool(own) and self._sales_users[own] == 1
+            sales = self.data.sales(demand, self.items.codes[index], is_own_file)
+        files = {name: self.data.file(name) for name in names.values()}
+        return Job(index, self.base.tables, changes, self._tolerance, files, sales)
+
+
+def _table(tables: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    table = tables.get(name)
+    return table if isinstance(table, Mapping) else {}
+
+
+def _cost_series(tables: Mapping[str, Any]) -> str:
+    """Which series of costs a scenario reads; empty if none."""
+    cost = _table(tables, "cost")
+    return repr([cost.get(key) for key in COST_HISTORY_KEYS]) if "history" in cost else ""
+
+
+def _digest(inputs: Any) -> str:
+    text = json.dumps(inputs, sort_keys=True, default=_plain)
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _plain(value: Any) -> Any:
+    if callable(value):
+        remedy = "Leave out the journal, or state the value with plain numbers."
+        raise InputError("a journal cannot tell whether a Python function has changed", remedy)
+    if isinstance(value, Part | Mapping):
+        return dict(value)
+    return value.tolist() if hasattr(value, "tolist") else repr(value)

@@ -1,0 +1,140 @@
+"""Plan every item of a catalogue."""
+
+from __future__ import annotations
+
+import datetime
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from forebuy.catalogue.base import BaseSource, read_base
+from forebuy.catalogue.cluster import check_scheduler
+from forebuy.catalogue.dispatch import dispatch
+from forebuy.catalogue.items import read_items
+from forebuy.catalogue.jobs import Jobs
+from forebuy.catalogue.journal import Journal
+from forebuy.catalogue.result import Catalogue
+from forebuy.catalogue.tally import Tally
+from forebuy.errors import InputError
+from forebuy.files.tables import ReadOptions, Source, check_table_output, write_table
+from forebuy.files.tables.options import AUTOMATIC
+from forebuy.summary import Progress
+
+MOST_WORKERS = 512
+
+
+def plan_catalogue(
+    base: BaseSource,
+    items: Source,
+    *,
+    data: Mapping[str, pd.DataFrame] | None = None,
+    journal: str | os.PathLike[str] | None = None,
+    scheduler: Any = None,
+    workers: int | None = None,
+    tolerance: float = 1e-4,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """A row for each of `items`, in their order: `item`, the keys of `plan --json`, and `error`.
+
+    `items` has an `item` column, and columns named by dotted keys that override `base`. `data`
+    gives data frames in place of the history files of those names. With a `journal` file, a later
+    call plans only what is missing or changed. `scheduler` is a Dask scheduler's address or a
+    `distributed.Client`; without it, `workers` processes run here, by default one for each core.
+    """
+    result = run_catalogue(
+        base,
+        items,
+        data=data,
+        journal=None if journal is None else Path(journal),
+        scheduler=scheduler,
+        workers=workers,
+        tolerance=tolerance,
+        progress=progress,
+    )
+    for warning in result.warnings:
+        warnings.warn(warning, stacklevel=2)
+    return result.frame
+
+
+def run_catalogue(
+    base: BaseSource,
+    items: Source,
+    *,
+    out: Path | None = None,
+    options: ReadOptions = AUTOMATIC,
+    data: Mapping[str, pd.DataFrame] | None = None,
+    journal: Path | None = None,
+    scheduler: Any = None,
+    workers: int | None = None,
+    tolerance: float = 1e-4,
+    progress: Progress | None = None,
+) -> Catalogue:
+    """`plan_catalogue` with the counts of what was done, and the table written to `out`."""
+    _check_settings(scheduler, workers, tolerance)
+    jobs = Jobs(read_base(base), read_items(items, options), tolerance, data or {})
+    inputs = [Path(file) for file in (jobs.base.file, items) if isinstance(file, str | Path)]
+    if out:
+        check_table_output(out, inputs)
+        if journal and journal.resolve() == out.resolve():
+            raise InputError("this is the journal too", "Give two names.", file=str(out))
+    tally = Tally(jobs, journal and Journal(journal, inputs), progress)
+    if out:
+        check_table_output(out, jobs.data.paths)
+    if tally.left:
+        dispatch(tally.jobs(), len(tally.left), tally.deliver, scheduler, workers)
+    _refuse_a_common_fault(tally, jobs)
+    frame = tally.rows.frame()
+    if out:
+        _write(frame, out, journal)
+    tally.tidy_journal()
+    return Catalogue(frame, tally.reused, out, journal, tuple(_warnings(tally, jobs)))
+
+
+def _check_settings(scheduler: Any, workers: int | None, tolerance: float) -> None:
+    if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
+        remedy = "Give a share between 0 and 1, like 1e-4."
+        raise InputError(f"{tolerance!r} is not a usable tolerance", remedy, "tolerance")
+    if workers is not None and (type(workers) is not int or not 1 <= workers <= MOST_WORKERS):
+        remedy = f"Give a whole number from 1 to {MOST_WORKERS}."
+        raise InputError(f"{workers!r} is not a number of workers", remedy, "workers")
+    if scheduler is not None:
+        check_scheduler(scheduler)
+        if workers is not None:
+            raise InputError("a cluster has its own workers", "Leave this out.", "workers")
+
+
+def _refuse_a_common_fault(tally: Tally, jobs: Jobs) -> None:
+    """One error for every item, and in none's own cell, is a fault of the base or its data."""
+    errors = list(tally.failures.values())
+    is_common = len(errors) == len(jobs.items) > 1 and len(set(map(str, errors))) == 1
+    if is_common and isinstance(errors[0], InputError):
+        raise errors[0].in_file(jobs.base.name)
+
+
+def _write(frame: pd.DataFrame, out: Path, journal: Path | None) -> None:
+    try:
+        write_table(frame, out)
+    except InputError as error:
+        kept = f" The plans are kept in {journal}, so running again plans nothing twice."
+        remedy = error.remedy + (kept if journal else "")
+        raise InputError(error.cause, remedy, error.key, error.file) from None
+
+
+def _warnings(tally: Tally, jobs: Jobs) -> Iterator[str]:
+    yield from jobs.items.warnings
+    demand = jobs.base.tables.get("demand")
+    item = demand.get("item") if isinstance(demand, Mapping) else None
+    if item not in (None, "*") and "demand.item" not in jobs.items.values:
+        yield (
+            f'Every item takes the sales of "{item}", because the base sets demand.item. '
+            "Remove that key to give each item its own sales."
+        )
+    if tally.oldest_date < (datetime.date.today() - datetime.timedelta(days=1)).isoformat():
+        yield (
+            f"Some plans date from {tally.oldest_date}, as their inputs have not changed since. "
+            "Check that the stock and the costs are today's."
+        )

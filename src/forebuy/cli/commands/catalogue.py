@@ -1,0 +1,66 @@
+"""`forebuy catalogue`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.options import AsJson, Tolerance
+from forebuy.cli.output import progress_bar, show, tell
+from forebuy.cli.read_options import Decimal, Encoding, Sheet
+
+_SOME_FAILED, _INTERRUPTED = 1, 130
+
+
+def run(
+    base: Annotated[
+        Path, typer.Argument(metavar="BASE", help="The scenario that every item starts from.")
+    ],
+    items: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ITEMS", help="A table with an item column, and columns like now.inventory."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The result: CSV, XLSX or Parquet.")],
+    journal: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Keeps finished items. By default, beside the result."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Processes here. By default, one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster instead.")
+    ] = None,
+    tolerance: Tolerance = 1e-4,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
+    encoding: Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan many items at once. Exits 1 if some failed; their rows say why."""
+    journal = journal or Path(f"{out}.journal")
+    try:
+        from forebuy.catalogue.planning import run_catalogue
+        from forebuy.files.tables import ReadOptions
+
+        options = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
+        with progress_bar("Planning") as progress:
+            result = run_catalogue(
+                base,
+                items,
+                out=out,
+                options=options,
+                journal=journal,
+                scheduler=scheduler,
+                workers=workers,
+                tolerance=tolerance,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        tell(f"Stopped. Finished items are kept in {journal}: run the same command to go on.")
+        raise typer.Exit(_INTERRUPTED) from None
+    show(result, as_json)
+    if result.errors:
+        raise typer.Exit(_SOME_FAILED)
