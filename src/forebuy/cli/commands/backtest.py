@@ -25,7 +25,7 @@ def run(
     markup: Annotated[float | None, typer.Option(metavar="SHARE", help=_MARKUP)] = None,
     ledger: Annotated[Path | None, typer.Option(metavar="FILE", help=_LEDGER)] = None,
     seed: Seed = 0,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = 1e-3,
     as_json: AsJson = False,
 ) -> None:
     """Replay the cost history: how the advice would have done against buying as needed."""

@@ -76,7 +76,7 @@ def stale_date(index: pd.Index, period: Period | None, today: datetime.date) -> 
     if age > 2 * days + _PUBLISHING_DELAY_DAYS:
         yield (
             f"The history is stale: it ends on {last}, {age:,} days ago. "
-            "Bring it up to date, or give today's cost as now.cost."
+            "Bring it up to date, and make sure that now.cost is today's cost."
         )
     elif age < -days:
         yield f"The history ends in the future, on {last}. Remove forecasts, and check the dates."

@@ -12,7 +12,7 @@ from forebuy.files.scenario import Scenario, with_stated_values
 from forebuy.fit.cost import fit_periods
 from forebuy.model import ConstantCost, Cost, MeanRevertingCost, Now, RandomWalkCost
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import phase_of, restaged
+from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.backtest.timeline import Timeline
 
 
@@ -38,8 +38,8 @@ class Adviser:
     def __call__(self, step: int, inventory: float) -> Decision:
         if step % self.refit_every == 0:
             self._refit(step)
-        cost = float(self.timeline.past(step, 1)[0][0])
-        key = (phase_of(self.scenario.problem, step, len(self.timeline)), self._process(step))
+        cost = self.timeline.cost(step)
+        key = (self.timeline.phase(step), self._process(step))
         policy = self._policies.get(key) or self._solve(*key, Now(inventory=inventory, cost=cost))
         return policy.decide(inventory, cost)
 

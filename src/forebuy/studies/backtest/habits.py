@@ -8,7 +8,7 @@ import numpy as np
 
 from forebuy.model import Array, End, Now, Problem, RandomWalkCost
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import as_booked, phase_of, restaged
+from forebuy.studies.backtest.staging import as_booked, restaged
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.strategies import with_price_rule
 
@@ -29,9 +29,9 @@ class AsNeeded:
     _policies: dict[tuple[int, float | None], Policy] = field(default_factory=dict)
 
     def __call__(self, step: int, inventory: float) -> Decision:
-        cost = self.timeline.past(step, 1)[0][0]
+        cost = self.timeline.cost(step)
         markup = None if self.markups is None else float(self.markups[step])
-        key = (phase_of(self.problem, step, len(self.timeline)), markup)
+        key = (self.timeline.phase(step), markup)
         policy = self._policies.get(key)
         if policy is None or not 1 / _COST_BAND <= cost / policy.problem.cost_now <= _COST_BAND:
             problem = _one_purchase(self.problem, key[0], Now(inventory=inventory, cost=cost))
@@ -57,9 +57,7 @@ def reviewed_markups(problem: Problem, timeline: Timeline) -> Array:
         earnings = np.zeros(len(factors))
         for age, cost in enumerate(costs[::-1]):
             prices = np.clip(factors * cost, low[-1 - age], high[-1 - age])
-            sales = problem.demand.mean_at(
-                prices, cost, phase_of(problem, step - age, len(markups))
-            )
+            sales = problem.demand.mean_at(prices, cost, timeline.phase(step - age))
             earnings += (prices - cost) * np.where(np.isfinite(sales), sales, 0.0)
         markups[step : step + year] = factors[earnings.argmax()] - 1
     return markups

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
 from forebuy.model import Array, ConstantCost, End, Now, Problem
 from forebuy.model.problem import MAX_HORIZON
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import as_booked, phase_of, restaged
+from forebuy.studies.backtest.staging import as_booked, restaged
+from forebuy.studies.backtest.timeline import Timeline
 
 # A history longer than the longest horizon is solved in overlapping stretches.
 _STRETCH = MAX_HORIZON // 2
@@ -20,22 +21,23 @@ class Hindsight:
     """The scenario solved with the real costs as a known path, under the backtest's own books."""
 
     problem: Problem
-    costs: Array
+    timeline: Timeline
     tolerance: float
     _first: int = 0
-    _policy: Policy | None = field(default=None)
+    _policy: Policy | None = None
 
     def __call__(self, step: int, inventory: float) -> Decision:
-        falls_short = self._first + MAX_HORIZON < len(self.costs)
+        falls_short = self._first + MAX_HORIZON < len(self.timeline)
         if self._policy is None or (falls_short and step - self._first == _STRETCH):
             self._first, self._policy = step, self._solve(step, inventory)
-        return self._policy.decide(inventory, self.costs[step], step - self._first)
+        cost = self.timeline.cost(step)
+        return self._policy.decide(inventory, cost, step - self._first)
 
     def _solve(self, step: int, inventory: float) -> Policy:
-        costs = self.costs[step : step + MAX_HORIZON]
+        costs = self.timeline.costs[step : step + MAX_HORIZON]
         known = restaged(
             as_booked(self.problem),
-            phase_of(self.problem, step, len(self.costs)),
+            self.timeline.phase(step),
             len(costs),
             now=Now(inventory=inventory),
             cost=ConstantCost(level=costs.tolist()),

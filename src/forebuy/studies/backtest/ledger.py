@@ -16,7 +16,7 @@ from forebuy.fit.periods import date_text
 from forebuy.model import Problem
 from forebuy.solver import Decision
 from forebuy.studies.accounts import settle
-from forebuy.studies.backtest.staging import interest_rate, phase_of
+from forebuy.studies.backtest.staging import interest_rate
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.draws import draw_demand
 
@@ -34,7 +34,7 @@ def trade(problem: Problem, timeline: Timeline, buyer: Buyer, seed: int) -> Iter
         except InputError as error:
             cause = f"at the cost of {cost:g} on {date_text(timeline.dates[step])}, {error.cause}"
             raise InputError(cause, error.remedy, error.key) from None
-        phase, mean = phase_of(problem, step, len(timeline)), float(decision.expected_demand)
+        phase, mean = timeline.phase(step), float(decision.expected_demand)
         chosen = {
             "spot_order": float(decision.spot_order),
             "forward_order": float(decision.forward_order),

@@ -20,6 +20,8 @@ from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
 from forebuy.summary import Progress
 
 _LARGEST_MARKUP = 1000
+# A loosely solved yardstick would flatter the advice, and they take few solves.
+_YARDSTICK_TOLERANCE = 1e-4
 
 
 def backtest(
@@ -30,7 +32,7 @@ def backtest(
     refit_every: int = 1,
     markup: float | None = None,
     seed: int = 0,
-    tolerance: float = 1e-4,
+    tolerance: float = 1e-3,
     progress: Progress | None = None,
 ) -> Backtest:
     """Walk through the scenario's cost history: refit on the past, solve, act, meet the next cost.
@@ -47,7 +49,7 @@ def backtest(
     problem = scenario.problem
     _check_options(problem, window, refit_every, markup, seed)
     try:
-        timeline = timeline_of(fit, start)
+        timeline = timeline_of(problem, fit, start)
         adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
         buyers = {"forebuy": adviser, **_yardsticks(problem, timeline, markup, tolerance)}
         books = _walk(problem, timeline, buyers, seed, progress)
@@ -67,12 +69,13 @@ def backtest(
 def _yardsticks(
     problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
 ) -> dict[str, Buyer]:
+    tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
     buyers: dict[str, Buyer] = {"as_needed": AsNeeded(problem, timeline, tolerance)}
     if problem.price_is_free:
         given = None if markup is None else np.full(len(timeline), markup)
         markups = reviewed_markups(problem, timeline) if given is None else given
         buyers["fixed_markup"] = AsNeeded(problem, timeline, tolerance, markups)
-    return buyers | {"hindsight": Hindsight(problem, timeline.costs, tolerance)}
+    return buyers | {"hindsight": Hindsight(problem, timeline, tolerance)}
 
 
 def _walk(

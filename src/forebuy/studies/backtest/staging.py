@@ -10,15 +10,6 @@ from forebuy.model import Problem
 from forebuy.model.base import Part
 
 
-def phase_of(problem: Problem, step: int, steps: int) -> int:
-    """The scenario's period that stands for `step` of `steps`.
-
-    Lists by period repeat backward from the last step, which is today and so period 0.
-    """
-    length = max(problem.per_period_lengths().values(), default=1)
-    return (step - steps + 1) % length
-
-
 def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) -> Problem:
     """`problem` over `periods` periods from `phase` on, with its lists repeating."""
     if periods is None:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError
 from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.periods import date_text, period_numbers, period_starts
-from forebuy.model import PERIODS_PER_YEAR, Array, Period
+from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
 
 WARM_UP = 36
 MAX_PERIODS = 25_000
@@ -37,6 +37,7 @@ class Timeline:
     known: NDArray[np.intp]
     dates: pd.Index
     period: Period | None
+    cycle: int
 
     def __len__(self) -> int:
         return len(self.known)
@@ -58,6 +59,17 @@ class Timeline:
             return np.asarray(self.dates.year, dtype=np.int64)
         return np.arange(len(self), dtype=np.int64) // self.per_year + 1
 
+    def cost(self, step: int) -> float:
+        """The spot cost at `step`."""
+        return float(self.quotes[self.known[step] - 1])
+
+    def phase(self, step: int) -> int:
+        """The scenario's period that stands for `step`.
+
+        Its lists repeat every `cycle` periods, backward from the last step, which is today.
+        """
+        return (step - len(self) + 1) % self.cycle
+
     def number(self, step: int) -> int:
         """The period number of `step`."""
         return int(self.numbers[self.known[0] - 1]) + step
@@ -69,7 +81,7 @@ class Timeline:
         return self.quotes[seen], self.numbers[seen]
 
 
-def timeline_of(fit: CostFit, start: Start) -> Timeline:
+def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
     """The steps from `start` to the end of the fitted history."""
     index = fit.series.index
     if isinstance(index, pd.DatetimeIndex) and fit.period is None:
@@ -86,7 +98,8 @@ def timeline_of(fit: CostFit, start: Start) -> Timeline:
     if isinstance(index, pd.DatetimeIndex) and fit.period:
         quoted = index.tz_localize(None).normalize()[known - 1]
         dates = quoted.where(numbers[known - 1] == steps, period_starts(steps, fit.period))
-    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period)
+    cycle = max(problem.per_period_lengths().values(), default=1)
+    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, cycle)
 
 
 def _warm_up(index: pd.Index, start: Start) -> int:

@@ -1,0 +1,63 @@
+"""500 monthly refits and solves, and the fit alone."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from bench.measure import Measurement, seconds
+from forebuy.files.scenario import build_scenario
+from forebuy.fit.cost import fit_cost
+from forebuy.studies.backtest import backtest
+
+MONTHS = 36 + 500
+BUYER = {
+    "period": "month",
+    "horizon": 12,
+    "annual_interest": 0.06,
+    "cost": {"history": "costs"},
+    "demand": {"curve": "fixed", "mean": 100},
+    "stock": {"holding_rate": 0.01, "shortage_rate": 2},
+}
+SELLER = BUYER | {
+    "demand": {
+        "curve": "linear",
+        "intercept": 200,
+        "slope": 10,
+        "pass_through": 1,
+        "noise": {"sd": 12},
+    },
+    "price": {"min_margin": 2, "max_margin": 18},
+    "forward": {"cost_ratio": 0.98},
+}
+
+
+def invented_costs(reversion: float, season: float = 0.0) -> pd.Series:
+    """Monthly costs around 50."""
+    logs = np.random.default_rng(0).normal(0, 0.06, MONTHS)
+    for month in range(1, MONTHS):
+        logs[month] += (1 - reversion) * logs[month - 1]
+    logs += season * np.sin(np.arange(MONTHS) * np.pi / 6)
+    return pd.Series(50 * np.exp(logs), pd.date_range("1980-01-01", periods=MONTHS, freq="MS"))
+
+
+def backtest_seconds(tables: dict, costs: pd.Series) -> float:
+    """The time of one whole backtest, once the kernels are loaded."""
+    history = costs.rename("cost").rename_axis("date").reset_index()
+    scenario = build_scenario(tables, lambda _: history)
+    backtest(scenario, start=-2)
+    return seconds(lambda: backtest(scenario), repeats=1, warm_up=False)
+
+
+def run() -> Iterator[Measurement]:
+    """The backtest against its limit of 15 s."""
+    wandering, seasonal = invented_costs(0.0), invented_costs(0.2, season=0.1)
+    for name, tables, costs in (
+        ("spot only", BUYER, wandering),
+        ("reverting with a season", BUYER, seasonal),
+        ("pricing and pre-orders", SELLER, wandering),
+    ):
+        taken = backtest_seconds(tables, costs)
+        yield Measurement(f"backtest, 500 monthly refits: {name}", taken, "s", at_most=15)
+    taken = seconds(lambda: fit_cost(seasonal, "month"))
+    yield Measurement(f"cost fit of {MONTHS} months", 1000 * taken, "ms")

@@ -1,0 +1,130 @@
+"""Rerun the studies in docs/cost-study.md on files that you have downloaded.
+
+python scripts/cost_study.py pink-sheet CMO-Historical-Data-Monthly.xlsx [--window 120]
+python scripts/cost_study.py energy wti-daily.csv wti-weekly.csv
+"""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from forebuy.errors import ForebuyError, InputError
+from forebuy.files.scenario import Scenario, build_scenario
+from forebuy.files.tables import ReadOptions, read_series, read_table
+from forebuy.fit.periods import natural_period
+from forebuy.model import PERIODS_PER_YEAR
+from forebuy.studies.backtest import backtest
+from forebuy.summary import percent
+
+FIRST_MONTH = "1980-01-01"
+INTEREST = 0.06
+MONTHLY_HOLDING_RATE = 0.01
+
+
+def scenario_for(costs: pd.Series, **tables: object) -> Scenario:
+    """A scenario whose cost history is `costs`."""
+    history = pd.DataFrame({"date": costs.index, "cost": costs.to_numpy()})
+    common = {"annual_interest": INTEREST, "cost": {"history": "costs"}}
+    return build_scenario(common | tables, lambda _: history)
+
+
+def manufacturer(costs: pd.Series) -> Scenario:
+    """A certain need each month, bought on spot, and a shortage too dear to use."""
+    stock = {"holding_rate": MONTHLY_HOLDING_RATE, "shortage_rate": 10}
+    demand = {"curve": "fixed", "mean": 100}
+    return scenario_for(costs, period="month", horizon=12, demand=demand, stock=stock)
+
+
+def distributor(costs: pd.Series) -> Scenario:
+    """An invented seller with a pre-order discount, whose margins suit the average cost."""
+    period, level = natural_period(costs.index), float(costs.mean())
+    if period not in ("day", "week"):
+        raise InputError("this is not a daily or weekly series", "Give one that is.")
+    share_of_month = 12 / PERIODS_PER_YEAR[period]
+    return scenario_for(
+        costs,
+        period=period,
+        horizon=26,
+        demand={
+            "curve": "linear",
+            "intercept": 2000,
+            "slope": 1000 / (0.15 * level),
+            "pass_through": 1.0,
+            "noise": {"sd": 120},
+        },
+        price={"min_margin": 0.05 * level, "max_margin": 0.25 * level},
+        stock={"holding_rate": MONTHLY_HOLDING_RATE * share_of_month, "shortage_cost": 0.1 * level},
+        forward={"cost_ratio": {"day": 0.998, "week": 0.99}[period]},
+    )
+
+
+def complete_series(path: Path) -> Iterator[tuple[str, pd.Series]]:
+    """The Pink Sheet's series that have a price in every month from 1980 on."""
+    table = read_table(path, ReadOptions(sheet="Monthly Prices"))
+    dates = table.dates()
+    for name in table.columns[1:]:
+        costs = pd.Series(table.numbers(name).to_numpy(), pd.DatetimeIndex(dates))
+        costs = costs[costs.index >= FIRST_MONTH]
+        if (costs > 0).all():
+            yield name, costs
+
+
+def pink_sheet(path: Path, window: int | None) -> None:
+    """Each series' savings on buying as needed, then their spread in each half and in all."""
+    savings = []
+    print("series | savings | told from zero | hindsight")
+    for name, costs in complete_series(path):
+        result = backtest(manufacturer(costs), window=window)
+        gain, as_needed = result.gains["as_needed"], result.policies["as_needed"]
+        best = (result.policies["hindsight"].profit - as_needed.profit) / as_needed.purchase_cost
+        print_row(name, gain.share, "yes" if gain.is_clear else "no", best)
+        savings.append(gain.share)
+    print("\nseries | median | mean | worst | best")
+    groups = {"choosing half": savings[::2], "confirming half": savings[1::2], "all": savings}
+    for name, group in groups.items():
+        print_row(f"{name} ({len(group)})", *pd.Series(group).agg(["median", "mean", "min", "max"]))
+
+
+def energy(paths: list[Path]) -> None:
+    """The gain and its sources, as shares of the purchases of buying as needed."""
+    print("series | periods | gain | low | high | pricing | discount | timing | over a markup")
+    for path in paths:
+        scenario = distributor(read_series(path).values)
+        result = backtest(scenario, refit_every={"day": 28, "week": 4}[scenario.problem.period])
+        gain, over_markup = result.gains["as_needed"], result.gains["fixed_markup"].total
+        figures = gain.total, gain.low, gain.high, gain.pricing, gain.discount, gain.timing
+        purchases = result.policies["as_needed"].purchase_cost
+        shares = (figure / purchases for figure in (*figures, over_markup))
+        print_row(path.stem, f"{result.to_dict()['periods']:,}", *shares)
+
+
+def print_row(*cells: str | float) -> None:
+    """One line of a table, with shares as percentages."""
+    texts = (cell if isinstance(cell, str) else percent(cell, 2, signed=True) for cell in cells)
+    print(" | ".join(texts), flush=True)
+
+
+def main(arguments: list[str]) -> None:
+    """Run the study that `arguments` name."""
+    parser = argparse.ArgumentParser(description="Rerun a study of the cost fit.")
+    studies = parser.add_subparsers(dest="study", required=True)
+    monthly = studies.add_parser("pink-sheet", help="the World Bank's monthly prices")
+    monthly.add_argument("file", type=Path)
+    monthly.add_argument("--window", type=int, help="fit to this many months, not to all")
+    fuels = studies.add_parser("energy", help="daily or weekly prices, one series a file")
+    fuels.add_argument("files", type=Path, nargs="+")
+    asked = parser.parse_args(arguments)
+    try:
+        if asked.study == "energy":
+            energy(asked.files)
+        else:
+            pink_sheet(asked.file, asked.window)
+    except ForebuyError as error:
+        parser.exit(2, f"Error: {error}\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,321 @@
+"""The backtest keeps fair books, sees no future, and is never ahead of hindsight."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from cost_paths import cost_path, scenario_on
+from scipy.optimize import linprog
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import build_scenario
+from forebuy.studies.backtest import backtest, hindsight
+from forebuy.studies.backtest.figures import interval_half_width
+from forebuy.studies.plan import plan
+
+RATE = 1.06 ** (1 / 12) - 1
+REVERTING = cost_path(48, 1, reversion=0.6)
+PRICED = {
+    "demand": {"curve": "linear", "intercept": 300, "slope": 2.5},
+    "price": {"min": 40, "max": 115},
+}
+NOISE = {"demand.noise": {"sd": 15}}
+DISCOUNT = {"forward": {"cost_ratio": 0.97}}
+FEATURES = {
+    "plain": {},
+    "priced": PRICED | DISCOUNT,
+    "noisy": PRICED | DISCOUNT | NOISE,
+    "lost sales": {"stock.shortage": "lost", "price.fixed": 90} | NOISE | DISCOUNT,
+    "limits": {"spot": {"min_order": 130, "max_order": 250}},
+    "lots and capacity": {"spot.lot_size": 30, "stock.capacity": 240},
+    "fixed costs": {"spot.fixed_cost": 300, "forward": {"cost_ratio": 0.97, "fixed_cost": 100}},
+    "contract": {"contract": {"quantity": [50, 0, 20, 150], "unit_cost": 48}},
+    "contract only": {"contract": {"quantity": 100, "unit_cost": 48}, "spot.enabled": False},
+    "pre-orders only": {"spot.enabled": False, "forward": {"cost_ratio": 0.97, "premium": 0.2}},
+    "lists": {"demand.mean": [100, 50, 0, 150], "stock.holding_cost": [0.1, 0.2, 0.3, 0.4]},
+    "endless": {"horizon": "endless", "annual_interest": 1.0},
+    "margins": PRICED | {"price": {"min_margin": 5, "max_margin": 30}},
+    "whole units": {"demand.mean": 4, "demand.noise": {"distribution": "poisson"}},
+    "relative noise": {"demand.relative_noise": {"distribution": "gamma", "sd": 0.2}},
+    "free backlog": {"stock.shortage_rate": 0},
+}
+
+
+def books(result, policy="forebuy"):
+    return result.frame[result.frame.policy == policy].reset_index(drop=True)
+
+
+@pytest.mark.parametrize("changes", FEATURES.values(), ids=FEATURES)
+def test_stock_and_cash_add_up_in_every_period(changes):
+    scenario = scenario_on(REVERTING, changes)
+    result, problem = backtest(scenario, start=-6, refit_every=3), scenario.problem
+    for name, record in result.policies.items():
+        rows = books(result, name)
+        arrived = rows.opening_stock + rows.contract_delivery + rows.spot_order
+        assert np.allclose(arrived - rows.demand + rows.lost_sales, rows.closing_stock)
+        carried = (rows.closing_stock + rows.forward_order).shift(fill_value=0)
+        assert np.allclose(rows.opening_stock, carried)
+
+        forward = problem.forward
+        prepaid = rows.forward_order * (forward.unit_cost(rows.cost) if forward else 0)
+        fees = problem.spot.fixed_cost * (rows.spot_order > 0)
+        fees += forward.fixed_cost * (rows.forward_order > 0) if forward else 0
+        paid = rows.cost * rows.spot_order + prepaid + fees + 48 * rows.contract_delivery
+        assert np.allclose(rows.purchase_cost, paid)
+        earned = rows.price * (rows.demand - rows.lost_sales)
+        kept = earned - paid - rows.holding_cost - rows.shortage_cost - rows.interest
+        assert np.allclose(rows.cash_flow, kept)
+        left = rows.closing_stock.iloc[-1] * rows.cost.iloc[-1] + prepaid.iloc[-1]
+        assert record.profit == pytest.approx(kept.sum() + left)
+        if problem.demand.sd_at(1.0) == 0:
+            assert record.profit <= result.policies["hindsight"].profit
+    for name, gain in result.gains.items():
+        lead = result.policies["forebuy"].profit - result.policies[name].profit
+        parts = gain.pricing + gain.discount + gain.timing + gain.order_fees
+        assert (gain.total, parts) == pytest.approx((lead, lead), abs=1e-4)
+    assert "simulated" in str(result)
+
+
+@pytest.mark.parametrize("changes", [{}, {"spot.fixed_cost": 5000}, {"stock": {}}])
+def test_as_needed_buys_each_periods_demand_whatever_tempts_it_to_wait(changes):
+    result = backtest(scenario_on(REVERTING, changes), refit_every=12)
+    assert list(books(result, "as_needed").spot_order) == pytest.approx([100] * 12)
+    fees = 12 * changes.get("spot.fixed_cost", 0)
+    cost = 100 * REVERTING.iloc[36:].sum() + fees
+    assert result.policies["as_needed"].purchase_cost == pytest.approx(cost)
+
+
+def test_as_needed_has_the_same_pricing_freedom_and_the_markup_is_fixed():
+    result = backtest(scenario_on(REVERTING, PRICED), start=-8, refit_every=8, markup=0.5)
+    costs = REVERTING.iloc[-8:].to_numpy()
+    assert list(books(result, "as_needed").price) == pytest.approx((120 + costs) / 2, rel=2e-3)
+    assert list(books(result, "fixed_markup").price) == pytest.approx(1.5 * costs)
+    lost_margin = 2.5 * ((120 + costs) / 2 - 1.5 * costs) ** 2
+    lead = result.gains["fixed_markup"].pricing - result.gains["as_needed"].pricing
+    assert lead == pytest.approx(lost_margin.sum(), rel=1e-3)
+
+
+def test_without_a_given_markup_the_best_one_is_found():
+    changes = {
+        "demand": {"curve": "isoelastic", "scale": 1e8, "elasticity": 3},
+        "price": {"min": 30, "max": 200},
+    }
+    rows = books(backtest(scenario_on(REVERTING, changes), start=-3), "fixed_markup")
+    assert list(rows.price / rows.cost) == pytest.approx([3 / 2] * 3, rel=2e-3)
+
+
+def cheapest_plan(costs, ratio):
+    """The least cost of 100 units a period, by a linear program in spot, pre-order and stock."""
+    count = len(costs)
+    same, before = np.eye(count), np.eye(count, k=-1)
+    prices = np.r_[costs, ratio * costs * (1 + RATE), (0.01 + RATE) * costs]
+    balance = np.hstack([same, before, before - same])
+    return linprog(prices, A_eq=balance, b_eq=np.full(count, 100)).fun
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hindsight_matches_a_linear_program(seed):
+    values = cost_path(100, seed)
+    result = backtest(scenario_on(values, DISCOUNT | {"horizon": 1}), refit_every=64)
+    best = cheapest_plan(values.iloc[36:].to_numpy(), 0.97)
+    assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
+
+
+def test_hindsight_goes_on_past_the_longest_horizon(monkeypatch):
+    monkeypatch.setattr(hindsight, "MAX_HORIZON", 30)
+    monkeypatch.setattr(hindsight, "_STRETCH", 15)
+    values = cost_path(110, reversion=0.8, volatility=0.05)
+    result = backtest(scenario_on(values, {"horizon": 1}), refit_every=80)
+    best = cheapest_plan(values.iloc[36:].to_numpy(), 10)
+    assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
+
+
+def test_at_a_flat_cost_the_whole_gain_is_the_discount_less_its_interest():
+    result = backtest(scenario_on(cost_path(46, volatility=0), {"forward.cost_ratio": 0.99}))
+    gain = result.gains["as_needed"]
+    assert gain.discount == pytest.approx(100 * 50 * (9 * 0.01 - 10 * 0.99 * RATE))
+    assert (gain.pricing, gain.timing) == (0, 0)
+    assert result.policies["forebuy"].profit < result.policies["hindsight"].profit
+
+
+def test_timing_and_the_record_follow_from_the_stock_held():
+    result = backtest(scenario_on(REVERTING), start=30)
+    rows, record = books(result), result.policies["forebuy"]
+    earned = rows.opening_stock * rows.cost.diff().fillna(0)
+    lead = earned - (0.01 + RATE) * rows.cost * rows.closing_stock
+    assert result.gains["as_needed"].timing == pytest.approx(lead.sum())
+    by_year = lead.groupby(rows.date.dt.year).sum()
+    assert record.worst_year == by_year.idxmin()
+    assert record.worst_year_gain == pytest.approx(by_year.min())
+    falls = [-lead[a:b].sum() for a in range(len(lead)) for b in range(a, len(lead) + 1)]
+    assert record.deepest_fall == pytest.approx(max(falls))
+    assert record.peak_stock == pytest.approx(rows.closing_stock.max() + 100)
+    assert record.peak_stock > 100
+    assert record.fill_rate == 1
+    assert record.average_price_paid == pytest.approx(
+        np.average(rows.cost, weights=rows.spot_order)
+    )
+
+
+def seasonal(count):
+    values = cost_path(count, reversion=0.5, volatility=0.03)
+    return values * (1 + 0.2 * np.sin(values.index.month * np.pi / 6))
+
+
+@pytest.mark.parametrize("values", [REVERTING, seasonal(72)], ids=["reverting", "seasonal"])
+def test_each_decision_is_what_plan_would_have_said_that_day(values):
+    changes = PRICED | DISCOUNT | NOISE
+    rows = books(backtest(scenario_on(values, changes), start=-3, tolerance=1e-4))
+    for row in rows.itertuples():
+        then = scenario_on(values[: row.date], changes | {"now.inventory": row.opening_stock})
+        said = plan(then).decision
+        did = (row.spot_order, row.forward_order, row.price)
+        assert did == pytest.approx((said.spot_order, said.forward_order, said.price))
+
+
+def test_between_refits_the_season_moves_on():
+    scenario = scenario_on(seasonal(108))
+    often, once = (books(backtest(scenario, start=-12, refit_every=n)) for n in (1, 12))
+    assert once.closing_stock.max() > 100
+    assert np.abs(once.closing_stock - often.closing_stock).mean() < 30
+
+
+@pytest.mark.parametrize("options", [{}, {"window": 24, "refit_every": 3}])
+def test_changing_the_future_moves_no_earlier_decision(options):
+    days = cost_path(1050, reversion=0.05, volatility=0.03, freq="B")
+    days.iloc[[400, 860]] = -5.0
+    cut = pd.Timestamp("1993-07-15")
+    # Another unit, another model, gaps and zeros, from the middle of a month on.
+    future = 100 * days[cut:] * np.exp(np.linspace(0, 1, len(days[cut:])))
+    future.iloc[30:80] = np.nan
+    future.iloc[-3:] = 0
+    changes = PRICED | DISCOUNT | NOISE | {"demand.pass_through": 1.0}
+    changes |= {"price": {"min_margin": 10, "max_margin": 80}}
+    ledgers = [
+        backtest(scenario_on(values, changes), **options).frame.query("policy != 'hindsight'")
+        for values in (days, pd.concat([days[days.index < cut], future]))
+    ]
+    before = [ledger[ledger.date < cut].reset_index(drop=True) for ledger in ledgers]
+    assert len(before[0]) == 3 * 6
+    pd.testing.assert_frame_equal(*before, check_exact=True)
+    assert ledgers[0].spot_order.sum() != ledgers[1].spot_order.sum()
+
+
+def test_a_window_forgets_what_came_before_it():
+    rising = REVERTING * np.minimum(np.linspace(0.1, 2.5, 48), 1)
+    same, other = (backtest(scenario_on(v), start=-6, window=24) for v in (REVERTING, rising))
+    assert books(same).equals(books(other))
+    assert not books(same).equals(books(backtest(scenario_on(rising), start=-6)))
+
+
+def test_every_policy_meets_the_same_luck_and_the_seed_sets_it():
+    def luck(seed):
+        frame = backtest(scenario_on(REVERTING, PRICED | NOISE), start=-3, seed=seed).frame
+        return (frame.demand - frame.expected_demand).to_numpy().reshape(4, 3)
+
+    first = luck(1)
+    assert np.allclose(first, first[0])
+    assert np.array_equal(first, luck(1))
+    assert not np.allclose(first, luck(2))
+
+
+def test_auto_earns_nine_tenths_of_what_the_true_model_earns():
+    truth = {"cost.reversion": 0.2, "cost.volatility": 0.1, "cost.long_run": 50}
+    earned = np.zeros(2)
+    for seed in range(2):
+        values = cost_path(480, seed, reversion=0.2)
+        for at, changes in enumerate([{}, truth]):
+            scenario = scenario_on(values, changes | {"horizon": 12})
+            earned[at] += backtest(scenario, start=240, refit_every=24).gains["as_needed"].total
+    assert earned[0] >= 0.9 * earned[1] > 0
+
+
+def test_the_interval_covers_zero_95_times_in_100_although_gains_come_in_streaks():
+    paths = [np.log(cost_path(300, seed, reversion=0.3, long_run=1)) for seed in range(400)]
+    gains = [path.to_numpy() + 0.1**2 / 2 / 0.3 for path in paths]
+    covered = np.mean([abs(gain.sum()) < interval_half_width(gain) for gain in gains])
+    naive = np.mean([abs(gain.sum()) < 1.96 * gain.std() * 300**0.5 for gain in gains])
+    assert covered == pytest.approx(0.95, abs=0.03)
+    assert naive < 0.7
+
+
+@pytest.mark.parametrize(
+    ("values", "changes", "words"),
+    [
+        (cost_path(60, 2), {"cost.model": "random-walk"}, "found nothing better to do"),
+        (cost_path(60, 2), {"forward.cost_ratio": 0.99}, "cannot be told from zero"),
+        (cost_path(60, 2, volatility=0.01), {"forward.cost_ratio": 0.9}, "clearly beat"),
+        (cost_path(60, volatility=0), {"cost.drift": 0.1}, "clearly did worse"),
+        (cost_path(40), {}, "too few periods"),
+    ],
+)
+def test_the_verdict_is_plain(values, changes, words):
+    assert words in backtest(scenario_on(values, changes), refit_every=12).summary().paragraphs[0]
+
+
+@pytest.mark.parametrize(
+    ("values", "changes", "words"),
+    [
+        (REVERTING * 3, PRICED, "nothing sold above cost"),
+        (REVERTING, PRICED | {"price.max": 60}, "sat on a bound in 100%"),
+        (REVERTING.drop(REVERTING.index[-3:-1]), {}, "No cost is known for 2"),
+        (REVERTING, {"annual_interest": None}, "no interest"),
+        (REVERTING, {"cost.long_run": 50}, "flatters"),
+        (REVERTING, {"end.salvage_ratio": 1}, "could not be solved"),
+    ],
+)
+def test_what_could_mislead_is_warned_of(values, changes, words):
+    result = backtest(scenario_on(values, changes), start=-4, refit_every=4)
+    assert words in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(
+    "start", [44, "44", -4, "1993-09", "1993-08-15", datetime.date(1993, 9, 1)]
+)
+def test_a_start_can_be_given_in_several_ways(start):
+    result = backtest(scenario_on(REVERTING), start=start, refit_every=9).to_dict()
+    assert (result["first_date"], result["periods"]) == ("1993-09-01", 4)
+
+
+def test_a_year_and_plain_period_numbers_also_serve():
+    assert len(books(backtest(scenario_on(REVERTING), start=1993, refit_every=12))) == 12
+    numbered = scenario_on(REVERTING.set_axis(range(1, 49)))
+    assert backtest(numbered, start=-2).to_dict()["first_date"] == "period 47"
+
+
+def test_days_without_a_quote_keep_the_last_cost():
+    values = cost_path(45, volatility=0.01, freq="B")
+    rows = books(backtest(scenario_on(values, {"period": "day"}), refit_every=30))
+    expected = values.iloc[36:].asfreq("D").ffill()
+    assert list(zip(rows.date, rows.cost, strict=True)) == list(expected.items())
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"start": 5}, "start: 5 leaves 5 periods of warm-up"),
+        ({"start": "2030-01"}, "nothing to test"),
+        ({"start": "1/2/1993"}, "not a date or a count"),
+        ({"start": "1993-13"}, "no date 1993-13"),
+        ({"window": 3}, "window: 3 is not usable"),
+        ({"refit_every": 0}, "refit_every"),
+        ({"markup": 0.2}, "no price to choose"),
+        ({"tolerance": 0}, "^tolerance"),
+    ],
+)
+def test_bad_options_are_refused_by_name(options, words):
+    with pytest.raises(InputError, match=words):
+        backtest(scenario_on(REVERTING), **options)
+
+
+def test_a_scenario_that_cannot_be_replayed_is_refused():
+    with pytest.raises(InputError, match="too short a history to backtest"):
+        backtest(scenario_on(cost_path(30)))
+    with pytest.raises(InputError, match="on 1993-01-01, profit is unbounded"):
+        backtest(scenario_on(REVERTING, {"end.salvage_ratio": 2}))
+    with pytest.raises(InputError, match="past the limit"):
+        backtest(scenario_on(REVERTING.set_axis([*range(47), 30_000])))
+    stated = dict(scenario_on(REVERTING).tables) | {"cost": {"model": "constant", "level": 1}}
+    with pytest.raises(InputError, match=r"cost\.history: missing"):
+        backtest(build_scenario(stated, lambda name: name))
