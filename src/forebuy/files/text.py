@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 
 from forebuy.errors import InputError
@@ -22,7 +22,8 @@ _CODE_PAGES = (
     *("cp1251", "cp1250", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"),
 )
 _SAMPLE_BYTES = 200_000
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1e]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1e]")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _RESAVE = "Save it again as UTF-8 text."
 
 
@@ -32,7 +33,7 @@ def decode(content: bytes, name: str) -> str:
 
 
 def decode_with_guess(
-    content: bytes, name: str, encoding: str | None = None, likely_words: Iterable[str] = ()
+    content: bytes, name: str, encoding: str | None = None, likely_words: Sequence[str] = ()
 ) -> tuple[str, str | None]:
     """The text, and the code page if it had to be guessed.
 
@@ -47,16 +48,16 @@ def decode_with_guess(
         except UnicodeDecodeError:
             if known:
                 raise
-            guess = _code_page(content, likely_words)
-            text = content.decode(guess, errors="replace")
+            text, guess = _decode_unmarked(content, likely_words)
     except LookupError:
         remedy = "Use a name such as utf-8, cp1252, shift_jis or gbk."
         raise InputError(f"{known!r} is no known encoding", remedy, "encoding", name) from None
     except UnicodeError:
         raise InputError(f"is not whole, valid {known} text", _RESAVE, file=name) from None
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
-    if "\x00" in text or len(_CONTROL.findall(text, 0, 2000)) > 20:
+    if len(_CONTROL.findall(text, 0, 2000)) > min(len(text), 2000) / 25:
         raise InputError("is not a text file", _RESAVE, file=name)
+    text = text.replace("\x00", "")  # the padding of fixed-width exports
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, guess
@@ -74,7 +75,22 @@ def _marked_encoding(content: bytes) -> str | None:
     return None
 
 
-def _code_page(content: bytes, likely_words: Iterable[str]) -> str:
+def _decode_unmarked(content: bytes, likely_words: Sequence[str]) -> tuple[str, str]:
+    """Text that is not clean UTF-8, and what it was taken for."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    stray = len(_STRAY_BYTE.findall(text))
+    if 0 < stray <= len(re.findall("[\xa0-\u017f\u20ac]", text)):
+        # UTF-8 into which an older program has written a few letters.
+        return _STRAY_BYTE.sub(_as_western, text), "UTF-8 mixed with cp1252"
+    page = _code_page(content, likely_words)
+    return content.decode(page, errors="replace"), page
+
+
+def _as_western(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace")
+
+
+def _code_page(content: bytes, likely_words: Sequence[str]) -> str:
     lines = (line for line in content.splitlines() if not line.isascii())
     sample = b"\n".join(dict.fromkeys(lines))
     if len(sample) > _SAMPLE_BYTES:
@@ -83,13 +99,16 @@ def _code_page(content: bytes, likely_words: Iterable[str]) -> str:
     for page in _CODE_PAGES:
         with suppress(UnicodeDecodeError):
             readings[page] = sample.decode(page).casefold()
-    words = [word for word in likely_words if len(word) > 1 and not word.isascii()]
-    hits = {page: sum(word in text for word in words) for page, text in readings.items()}
+    hits = {page: sum(word in text for word in likely_words) for page, text in readings.items()}
     if any(hits.values()):
         return max(hits, key=hits.__getitem__)
     # Western text has its accents one or two at a time; other scripts come in runs.
     if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", sample):
         return "cp1252" if "cp1252" in readings else next(iter(readings), "cp1252")
+
+    # Chinese bytes also pass for Korean, but then with Chinese characters among the Hangul.
+    if "gb18030" in readings and re.search("[\u4e00-\u9fff]", readings.get("cp949", "")):
+        del readings["cp949"]
 
     from charset_normalizer import from_bytes
 

@@ -19,7 +19,7 @@ _LABEL_ROOM = 14
 def chart(values: pd.Series, width: int = 60, height: int = 6, blocks: str = _BLOCKS) -> str:
     """`values` as bars over time, with gaps left blank.
 
-    A bar shows the value in its stretch that is furthest from the usual, so one bad cell stands out.
+    A bar shows the most unusual value in its stretch, so that one bad cell stands out.
     """
     bars = _bars(values, min(width, len(values) * max(width // len(values), 1)))
     low, high = values.min(), values.max()

@@ -4,9 +4,9 @@ source -> delimited or workbook -> layout -> DataTable (names, numbers, dates) -
 """
 
 from forebuy.files.tables.options import ReadOptions
-from forebuy.files.tables.read import read_table
+from forebuy.files.tables.read import read_table, read_tables
 from forebuy.files.tables.reading import Reading
-from forebuy.files.tables.series import read_series
+from forebuy.files.tables.series import read_series, series_from
 from forebuy.files.tables.source import Source, Upload
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.write import check_table_output, csv_text, write_table
@@ -21,5 +21,7 @@ __all__ = [
     "csv_text",
     "read_series",
     "read_table",
+    "read_tables",
+    "series_from",
     "write_table",
 ]

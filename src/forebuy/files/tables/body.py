@@ -13,16 +13,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Cells, Column, text_of
+from forebuy.files.tables.cells import Cells, Column, Grid, text_of
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.layout import Layout, find_layout
 from forebuy.files.tables.limits import check_shape
-from forebuy.files.tables.words import TOTAL, WHEN
+from forebuy.files.tables.spans import Spans
+from forebuy.files.tables.words import DATE, SUM, TOTAL, WHEN
 
 Rows = NDArray[np.intp]
 
+HEADER_AGAIN = "header again"
 _LONGEST_FOOTER = 200
-_NOTE = re.compile(r"#|\*|©|(notes?|sources?|quelle)\b.*[: ]", re.IGNORECASE)
+_PADDING = " \t\xa0\ufeff"
+_NOTE = re.compile(r"# |\* |©|(notes?|sources?|quelle)\b.*[: ]", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -54,15 +57,17 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
     return Body(columns, _names(headers, positions), headers, positions, np.arange(len(frame)) + 1)
 
 
-def body_of_grid(grid: Sequence[Cells], separator: str = "") -> Body:
+def body_of_grid(grid: Grid, separator: str = "") -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
+    if not grid:
+        return Body((), (), (), (), np.arange(0))
     if _dates_run_across(grid):
-        grid, notes = list(np.array(grid, dtype=object).T), ("The dates run across the columns.",)
-        return _cut(grid, "", notes)
+        turned = np.array([list(cells) for cells in grid], dtype=object).T
+        return _cut(list(turned), "", ("The dates run across the columns.",))
     return _cut(grid, separator, ())
 
 
-def _dates_run_across(grid: Sequence[Cells]) -> bool:
+def _dates_run_across(grid: Grid) -> bool:
     if len(grid) < 5 or len(grid[0]) > 5000:
         return False
     kinds = np.array([[kind_of_cell(cell) for cell in cells[:20]] for cells in grid[:20]])
@@ -70,28 +75,38 @@ def _dates_run_across(grid: Sequence[Cells]) -> bool:
     return bool(dates.sum(axis=0).max() >= 4 and dates.sum(axis=1).max() <= 1)
 
 
-def _cut(grid: Sequence[Cells], separator: str, notes: tuple[str, ...]) -> Body:
+def _cut(grid: Grid, separator: str, notes: tuple[str, ...]) -> Body:
     layout = find_layout(grid)
-    everything = np.arange(len(grid[0]) if grid else 0)
-    below = everything[layout.start :]
-    empty = _rows_like(grid, below, [""] * len(grid))
+    empty = _rows_like(grid, layout.start, [""] * len(grid))
     header = [text_of(cells[layout.header[0]]) for cells in grid] if layout.header else []
-    repeats = _rows_like(grid, below, header) if header else below[:0]
-    rows = np.delete(below, np.concatenate([empty, repeats]) - layout.start)
+    repeats = _rows_like(grid, layout.start, header) if header else empty[:0]
+    rows = np.delete(np.arange(layout.start, len(grid[0])), np.r_[empty, repeats] - layout.start)
     end = _end_of_data(grid, rows, layout)
     skipped = {
-        "title or note above the table": np.setdiff1d(everything[: layout.start], layout.header),
+        "title or note above the table": np.delete(np.arange(layout.start), list(layout.header)),
         "empty": empty,
-        "header again": repeats,
+        HEADER_AGAIN: repeats,
         "total or note below the table": rows[end:],
     }
     rows = rows[:end]
     unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
     columns = [cells[slice(rows[0], rows[-1] + 1) if unbroken else rows] for cells in grid]
-    if separator and header:
-        _check_overflow(grid, layout, rows, separator)
     headers = _headers(grid, layout)
-    used = [i for i, cells in enumerate(columns) if headers[i] or any(map(text_of, cells))]
+    if (
+        layout.date_column == 1
+        and header
+        and DATE.are(header[0])
+        and not header[-1]
+        and _counts(columns[0])
+    ):
+        headers = [[], *headers[:-1]]  # R writes row numbers without a name above them
+    elif separator == "," and header:
+        _check_overflow(grid, layout, rows)
+    used = [
+        i
+        for i, cells in enumerate(columns)
+        if headers[i] or any(map(text_of, Column(cells).distinct))
+    ]
     positions, labels = [index + 1 for index in used], [headers[index] for index in used]
     return Body(
         [Column(columns[index]) for index in used],
@@ -104,23 +119,41 @@ def _cut(grid: Sequence[Cells], separator: str, notes: tuple[str, ...]) -> Body:
     )
 
 
-def _rows_like(grid: Sequence[Cells], rows: Rows, texts: Sequence[str]) -> Rows:
-    for index, (cells, text) in enumerate(zip(grid, texts, strict=True)):
-        if index == 0 and rows.size:
-            # Narrowing by the usual spellings spares a long table a call for every row.
-            first = cells[rows[0] :]
-            rows = rows[pd.Series(first, dtype=object).isin([text, f"\ufeff{text}", "\xa0", "\t"])]
-        rows = rows[[text_of(cell) == text for cell in cells[rows]]] if rows.size else rows
+def _counts(cells: Any) -> bool:
+    return all(text_of(cell).isdecimal() for cell in cells[:20])
+
+
+def _rows_like(grid: Grid, start: int, texts: Sequence[str]) -> Rows:
+    """The rows from `start` on whose cells are `texts`."""
+    rows = np.arange(start, len(grid[0]))
+    for cells, text in zip(grid, texts, strict=True):
+        if isinstance(cells, Spans):
+            # Only a cell of about the right length can match, with quotes or spaces around it.
+            excess = cells.lengths[rows] - len(text.encode())
+            rows = rows[(excess >= 0) & (excess <= 3)]
+            codes, distinct = cells[rows].factorize()
+            rows = rows[_are(distinct, text)[codes]]
+        else:
+            rows = rows[_are(cells[rows], text)]
+        if not rows.size:
+            break
     return rows
 
 
-def _end_of_data(grid: Sequence[Cells], rows: Rows, layout: Layout) -> int:
+def _are(cells: Cells, text: str) -> NDArray[np.bool_]:
+    return np.array(
+        [isinstance(c, str) and c.strip(_PADDING) == text for c in cells.tolist()], bool
+    )
+
+
+def _end_of_data(grid: Grid, rows: Rows, layout: Layout) -> int:
     """How many of `rows` come before the totals and notes."""
     end = len(rows)
+    totals = SUM if layout.date_column is None else TOTAL  # an item may be called Average
     for place in range(len(rows) - 1, max(len(rows) - _LONGEST_FOOTER, 0), -1):
         cells = [column[rows[place]] for column in grid]
         filled = [text for text in map(text_of, cells) if text]
-        if not filled or TOTAL.are(filled[0]):
+        if not filled or totals.are(filled[0]):
             end = place
         elif layout.date_column is not None:
             if not _is_remark(cells, layout.date_column):
@@ -138,20 +171,20 @@ def _end_of_data(grid: Sequence[Cells], rows: Rows, layout: Layout) -> int:
 
 def _is_remark(cells: Sequence[Any], date_column: int) -> bool:
     kinds = [kind_of_cell(cell) for cell in cells]
+    if date_column and re.fullmatch(r"\S+", text_of(cells[0])):
+        return False  # one word before an empty date is an item
     return kinds[date_column] is not Kind.DATE and Kind.NUMBER not in kinds
 
 
-def _check_overflow(grid: Sequence[Cells], layout: Layout, rows: Rows, separator: str) -> None:
+def _check_overflow(grid: Grid, layout: Layout, rows: Rows) -> None:
     """A figure past the last name means that a cell was split and its row has slipped."""
     named = [i for i, cells in enumerate(grid) if any(text_of(cells[r]) for r in layout.header)]
-    if separator != "," or named[-1] + 1 == len(grid):
+    if named[-1] + 1 == len(grid):
         return
-    beyond = grid[named[-1] + 1]
-    for row in rows[beyond[rows] != ""]:
-        if (
-            kind_of_cell(beyond[row]) is Kind.NUMBER
-            and kind_of_cell(grid[0][row]) is not Kind.BLANK
-        ):
+    beyond = Column(grid[named[-1] + 1][rows])
+    figures = np.array([kind_of_cell(cell) is Kind.NUMBER for cell in beyond.distinct], dtype=bool)
+    for row in rows[figures[beyond.codes]]:
+        if kind_of_cell(grid[0][row]) is not Kind.BLANK:
             raise InputError(
                 "has more cells than the header has names, as when a comma in a number or a name "
                 "splits it in two",
@@ -160,7 +193,7 @@ def _check_overflow(grid: Sequence[Cells], layout: Layout, rows: Rows, separator
             )
 
 
-def _headers(grid: Sequence[Cells], layout: Layout) -> list[list[str]]:
+def _headers(grid: Grid, layout: Layout) -> list[list[str]]:
     """Each column's header cells, with its name first."""
     lines = [[" ".join(text_of(cells[row]).split()) for cells in grid] for row in layout.header]
     if len(lines) > 1 and len(set(lines[0]) - {""}) < sum(map(bool, lines[0])):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import datetime as dt
 import re
+import unicodedata
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -12,7 +14,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forebuy.files.tables.spans import Spans
+
 Cells = NDArray[np.object_]
+Grid = Sequence[Cells | Spans]
 
 _MISSING = re.compile(
     r"[-–—―－.…:?*_/]*|#?n[./]? ?[advc]\.?(?: .*)?|nan|nat|<na>|null|\(null\)|none|nil|missing|\\n"
@@ -21,13 +26,15 @@ _MISSING = re.compile(
 )
 # How programs keep a cell as text in a spreadsheet: ="00123" and '=name.
 _GUARDED = re.compile(r"""="(.*)"|'('*[-=+@].*)""", re.DOTALL)
-_INVISIBLE = "\ufeff\u200b\u200e\u200f"
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f")
 
 
 def text_of(cell: Any) -> str:
     """A cell as typed, without the spaces around it."""
     if isinstance(cell, str):
-        text = cell.strip().strip(_INVISIBLE)
+        text = cell.strip()
+        if not text.isascii():
+            text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).strip()
         guarded = _GUARDED.fullmatch(text) if text.startswith(("=", "'")) else None
         return (guarded[1] or guarded[2] or "") if guarded else text
     if isinstance(cell, float):
@@ -46,10 +53,12 @@ def is_missing(text: str) -> bool:
 class Column:
     """A column's cells. Each distinct one is read once, which makes long tables quick."""
 
-    cells: Cells | pd.Series
+    cells: Cells | Spans | pd.Series
 
     @cached_property
     def _factors(self) -> tuple[NDArray[np.intp], Cells]:
+        if isinstance(self.cells, Spans):
+            return self.cells.factorize()
         try:
             codes, distinct = pd.factorize(self.cells)
         except TypeError:  # a frame's cells may be lists
@@ -72,15 +81,20 @@ class Column:
     def sample(self, size: int = 60) -> list[Any]:
         """Some cells that hold something, from the whole length of the column."""
         cells = self.cells[:: max(len(self.cells) // size, 1)]
-        filled = _filled(cells if isinstance(cells, np.ndarray) else cells.dropna())
+        filled = _filled(cells.dropna() if isinstance(cells, pd.Series) else cells)
         return filled or _filled(self.distinct[:size])
+
+    @cached_property
+    def days(self) -> Column:
+        """The column for reading dates from: without times of day, where that saves work."""
+        return Column(self.cells.without_times()) if isinstance(self.cells, Spans) else self
 
     def row_of(self, cell: Any) -> int:
         """The first position of `cell`."""
         return int(np.argmax(self.codes == list(self.distinct).index(cell)))
 
 
-def _filled(cells: Cells | pd.Series) -> list[Any]:
+def _filled(cells: Iterable[Any]) -> list[Any]:
     return [cell for cell in cells if not is_missing(text_of(cell))]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -47,11 +48,12 @@ def choose_series(tables: Sequence[DataTable], wanted: str | int | None) -> Choi
         raise _with_sheets(errors[0], tables[0], tables)
     exact = [choice for choice in choices if fold(choice.column) == fold(str(wanted))]
     best, *others = exact or choices
+    table = best.table
     if others:
-        best.table.warnings.append(
-            f'Sheet "{best.table.sheet}" was read, but {listed([str(c.table.sheet) for c in others])} '
-            f"would also fit. Choose with {option('sheet')}."
-        )
+        sheets = listed([str(choice.table.sheet) for choice in others])
+        remedy = f"Choose with {option('sheet')}."
+        table.warnings.append(f'Sheet "{table.sheet}" was read, but {sheets} also fit. {remedy}')
+    table.use_dates_beside(best.column)
     return best
 
 
@@ -136,7 +138,7 @@ def _stacked(table: DataTable, wanted: str) -> Choice | None:
     """The rows labelled Copper, for "Copper" or "Price for Copper"."""
     column, _, label = wanted.partition(" for ") if " for " in wanted else ("", "", wanted)
     for name in table.columns:
-        if table.kind(name) is not (Kind.TEXT) and not column:
+        if table.kind(name) is not Kind.TEXT and not column:
             continue
         texts = table.text(name)
         found = [text for text in texts.unique() if text == label] or [
@@ -153,7 +155,7 @@ def label_column(table: DataTable, dates: pd.Series) -> str | None:
     for name in table.columns:
         if name not in table.date_columns():
             labels = table.text(name)[dates.index]
-            is_label = table.kind(name) is Kind.TEXT and not labels.iloc[0][2:3] == ":"
+            is_label = table.kind(name) is Kind.TEXT and not re.match(r"\d+:\d\d", labels.iloc[0])
             few = 1 < labels.nunique() <= len(labels) / 2
             pairs = pd.DataFrame({"date": dates, "label": labels})
             if is_label and few and pairs.duplicated().mean() < 0.05:

@@ -11,7 +11,8 @@ from forebuy.files.tables.words import MONTH_NUMBERS, WEEKDAYS, fold
 ORDERS = ("day-first", "month-first", "year-first")
 YEARS = range(1700, 2200)
 TIME = re.compile(
-    r"(?:[T _]|, | at )(?: *(午前|午後|上午|下午|오전|오후))? *(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?"
+    r"(?:[T _]|, | at )(?: *(午前|午後|上午|下午|오전|오후))?"
+    r" *(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?"
     r"(?: ?([AaPp])\.?[Mm]\.?)?(?: ?(?:Z|Uhr|[A-Z]{2,5}))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: \(.*\))?"
 )
 
@@ -23,7 +24,21 @@ _SPANS = {
     **dict.fromkeys(("w", "wk", "week", "kw", "cw", "woche", "semaine", "semana", "周"), "week"),
     **dict.fromkeys(("m", "mm", "month"), "month"),
 }
-_FILLERS = {"st", "nd", "rd", "th", "er", "of", "de", "del", "г", "r", "年第", *"年月日년월일"}
+_FILLERS = {
+    "st",
+    "nd",
+    "rd",
+    "th",
+    "er",
+    "of",
+    "de",
+    "del",
+    "г",
+    "r",
+    "年第",
+    "月份",
+    *"年月日년월일",
+}
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911}
 
 

@@ -22,8 +22,10 @@ Days = NDArray[np.datetime64]
 _ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
 _BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d")
+_DAY_AND_MONTH = re.compile(r" *\d\d?[-/.]\d\d?[-/.]")
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _EXCEL_SERIALS = (10_000, 73_000)  # 1927 to 2099
+_SERIAL_NOTE = "Dates are given as Excel's day numbers, counted from 1900."
 _SPAN_NOTES = {
     "week": "A week is dated its Friday.",
     "month": "A month is dated its first day.",
@@ -57,7 +59,27 @@ def read_dates(cells: Cells, order: str | None) -> Dates:
     except UnclearError as unclear:
         unclear.cell = cells[texts.index(unclear.cell)]
         raise
+    _check_half_converted(cells, dates.values[codes])
     return Dates(dates.values[codes], dates.notes, dates.warnings)
+
+
+def _check_half_converted(cells: Cells, days: Any) -> None:
+    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
+    converted = np.array([isinstance(cell, dt.date) for cell in cells])
+    left = np.array([isinstance(c, str) and _DAY_AND_MONTH.match(c) is not None for c in cells])
+    if not (converted.any() and left.any()) or np.isnat(days[converted | left]).any():
+        return
+    day_numbers = (days - days.astype("datetime64[M]")).astype(int) + 1
+    if day_numbers[converted].max() > 12 or day_numbers[left].min() <= 12:
+        return
+    swapped = days.copy()
+    swapped[converted] = _days([dt.date(c.year, c.day, c.month) for c in cells[converted]])
+    if _path(swapped[converted | left]) < _path(days[converted | left]):
+        raise UnclearError(
+            cells[converted][0],
+            "a spreadsheet has swapped the day and month of some dates and left the others as text",
+            "Give the file as it was before the spreadsheet opened it.",
+        )
 
 
 def _read_distinct(texts: list[str], order: str | None) -> Dates:
@@ -70,7 +92,7 @@ def _read_distinct(texts: list[str], order: str | None) -> Dates:
         return Dates(periods, counted.notes)
     dates = _from_written(texts, written, order)
     # Some cells of a column may have lost their date format; a lone year is a heading.
-    if counted.values.dtype.kind == "M" and (not any(written) or "Excel" in str(counted.notes)):
+    if counted.values.dtype.kind == "M" and (not any(written) or _SERIAL_NOTE in counted.notes):
         dates.values[bare] = counted.values
         return Dates(dates.values, dates.notes + counted.notes, dates.warnings)
     return dates
@@ -85,6 +107,8 @@ def _from_numbers(texts: list[str]) -> Dates:
     numbers = np.array([float(text.replace(",", ".")) for text in texts])
     if not texts:
         return Dates(numbers)
+    if all(len(text) in (12, 14) and text[:2] in ("19", "20") for text in texts):
+        return _from_numbers([text[:8] for text in texts])  # with the time of day
     whole = numbers == np.floor(numbers)
     if all(re.fullmatch(r"\d{4}(\d\d){0,2}|\d\d?\.\d{4}|\d{4}\.\d\d", text) for text in texts):
         written = [written_date(text) for text in texts]
@@ -96,7 +120,7 @@ def _from_numbers(texts: list[str]) -> Dates:
     if _EXCEL_SERIALS[0] < usual < _EXCEL_SERIALS[1]:
         days = _EXCEL_EPOCH + np.minimum(numbers, 1e6).astype("timedelta64[D]")
         days[(numbers < _EXCEL_SERIALS[0]) | (numbers > _EXCEL_SERIALS[1])] = "NaT"
-        return Dates(days, ("The dates are Excel's day numbers, counted from 1900.",))
+        return Dates(days, (_SERIAL_NOTE,))
     for per_second in (1, 1000):
         if numbers.min() > 1e8 * per_second and numbers.max() < 4e9 * per_second:
             days = (numbers // (86_400 * per_second)).astype(np.int64).astype("datetime64[D]")
@@ -111,16 +135,21 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
         for index, name in enumerate(ORDERS)
     }
     spans = {date.span for date in written if date}
-    if "day" in spans and len(spans) > 1:
-        # Among days, "March 2024" heads a section or a subtotal.
-        headings = np.array([date is not None and date.span != "day" for date in written])
-        if headings.sum() < sum(map(bool, written)) / 2:
-            spans = {"day"}
+    if len(spans) > 1 and spans != {"day", "week"}:
+        # Among days, "March 2024" heads a section; among months, "2024 Q1" is their average.
+        finest = next(span for span in ("day", *_SPAN_NOTES) if span in spans)
+        coarser = np.array([date is not None and date.span != finest for date in written])
+        if coarser.sum() < sum(map(bool, written)) / 2:
+            spans = {finest}
             for reading in days.values():
-                reading[headings] = "NaT"
+                reading[coarser] = "NaT"
     notes = tuple(note for span, note in _SPAN_NOTES.items() if span in spans)
     open_cells = [i for i, date in enumerate(written) if date and len(set(date.readings)) > 1]
     if not open_cells:
+        if spans == {"month"}:
+            _check_years(
+                [text for text, date in zip(texts, written, strict=True) if date], days[ORDERS[0]]
+            )
         return Dates(days[ORDERS[0]], notes)
     if order:
         _check_order(order, texts, days[order], open_cells)
@@ -132,6 +161,13 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
     if doubt:
         return Dates(days[order], notes, (f"{note} If not, use {option('date_order', doubt)}.",))
     return Dates(days[order], (*notes, note))
+
+
+def _check_years(texts: list[str], days: Days) -> None:
+    """Jan 24, Feb 24 are months, but Jan 24, Jan 25 are days that have lost their year."""
+    steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
+    if steps.size and np.median(steps) > 360 and not re.search(r"\d{4}", texts[0]):
+        raise UnclearError(texts[0], f"{texts[0]} has no year", "Write the dates with their years.")
 
 
 def _check_order(order: str, texts: list[str], days: Days, open_cells: list[int]) -> None:

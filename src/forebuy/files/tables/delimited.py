@@ -10,35 +10,54 @@ from contextlib import suppress
 from itertools import zip_longest
 
 import numpy as np
-import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Cells
+from forebuy.files.tables.cells import Grid
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.limits import check_limit, check_shape
+from forebuy.files.tables.spans import split_into_spans
 
 _SEPARATORS = "\t;|,"
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)";*$', re.MULTILINE)
 _SAMPLE_CHARACTERS = 30_000
 _SAMPLE_LINES = 60
 _LONG_TEXT = 500_000
 
 
-def split_text(text: str) -> tuple[list[Cells], str]:
+def split_text(text: str) -> tuple[Grid, str]:
     """The columns of `text`, with a cell for every line, and its separator."""
     check_limit(text.count("\n"), "rows")
+    text = _unwrapped(_without_markdown(text))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text)
     if separator == " ":
         text, separator = _tabs_for_spaces(text), "\t"
-    if len(text) > _LONG_TEXT:
-        with suppress(pd.errors.ParserError):
-            return _split_quickly(text, separator), separator
+    is_long = len(text) > _LONG_TEXT and separator.isascii()
+    if is_long and (columns := split_into_spans(text, separator)):
+        return columns, separator
     rows = _rows(text, separator)
     check_shape(len(rows), max(map(len, rows)))
     return [np.array(cells, dtype=object) for cells in zip_longest(*rows, fillvalue="")], separator
+
+
+def _without_markdown(text: str) -> str:
+    """A table copied from a chat or a README, with its fences and its ruled line left empty."""
+    if not re.match(r"\s*[`|]", text):
+        return text
+    return re.sub(r"(?m)^(```\w*|\|[-:| ]*---[-:| ]*)$", "", text)
+
+
+def _unwrapped(text: str) -> str:
+    """Lines that a spreadsheet took for one cell each, and saved in quotes."""
+    lines = [line for line in _sample_lines(text) if line]
+    wrapped = [found[1] for line in lines if (found := _WRAPPED.fullmatch(line))]
+    rows = [line for line in wrapped if "," in line and kind_of_cell(line) is Kind.TEXT]
+    if len(rows) < max(0.8 * len(lines), 2):
+        return text
+    return _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
 
 
 def _sample_lines(text: str) -> list[str]:
@@ -69,8 +88,9 @@ def _separator(text: str) -> str:
     best = max(_SEPARATORS, key=merit)
     if best != "," and merit(best):
         return best
+    lines = [line for line in lines[-15:] if line]
     half = len(lines) / 2
-    if sum(map(_is_spaced, lines[-10:])) > min(half, 5):
+    if sum(" " in line and _is_spaced(line) for line in lines) > half:
         return " "
     whole = [line for line in lines if kind_of_cell(line) in (Kind.NUMBER, Kind.DATE)]
     first = text[:_SAMPLE_CHARACTERS].lstrip().partition("\n")[0]
@@ -115,23 +135,3 @@ def _swallowing(rows: list[list[str]], separator: str) -> int | None:
                 if len(kinds) >= max(len(row), 2) and {Kind.DATE, Kind.NUMBER} & set(kinds):
                     return index
     return None
-
-
-def _split_quickly(text: str, separator: str) -> list[Cells]:
-    """The same split by pandas, which gives up on a line that is wider than those sampled."""
-    lines = text[:_SAMPLE_CHARACTERS].split("\n") + text[-_SAMPLE_CHARACTERS:].split("\n")[1:]
-    width = max(len(_cells(line, separator)) for line in lines)
-    line_count = text.count("\n") + (not text.endswith("\n"))
-    check_shape(line_count, width)
-    heading = separator.join(map(str, range(width)))
-    frame = pd.read_csv(
-        io.BytesIO(f"{heading}\n{text}".encode()),
-        sep=separator,
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=True,
-    )
-    if len(frame) != line_count or not isinstance(frame.index, pd.RangeIndex):
-        raise pd.errors.ParserError("cells run over several lines, so they need checking")
-    return [frame[name].to_numpy() for name in frame]

@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from forebuy.files.tables.cells import Cells, text_of
+from forebuy.files.tables.cells import Grid, text_of
 from forebuy.files.tables.kinds import Kind, kind_of_cell
-from forebuy.files.tables.words import WHEN
+from forebuy.files.tables.words import ITEM, PRICE, WHEN
 
 _FIGURES = (Kind.NUMBER, Kind.DATE)
 _ENOUGH_ROWS = 40
@@ -26,7 +26,7 @@ class Layout:
     date_column: int | None = None
 
 
-def find_layout(grid: Sequence[Cells]) -> Layout:
+def find_layout(grid: Grid) -> Layout:
     """The layout that the top of `grid` shows."""
     rows = _top_rows(grid)
     date_column = _date_column(rows)
@@ -45,13 +45,14 @@ def find_layout(grid: Sequence[Cells]) -> Layout:
     if not block:
         return Layout((), first, date_column)
     names = top.row_of_names(block)
-    # Without dates, a row of words under the names may well be an item.
-    last = names if date_column is None else max(names, *filter(top.is_heading, [names, *block]), 0)
+    # Without dates, a row of words under the names may well be an item, unless it has no name.
+    is_header = top.is_heading if date_column is not None else lambda i: top.holds_units(i, names)
+    last = max([names, *filter(is_header, block)])
     others = [index for index in block if index != names and index <= last]
     return Layout((names, *others), last + 1, date_column)
 
 
-def _top_rows(grid: Sequence[Cells]) -> list[Row]:
+def _top_rows(grid: Grid) -> list[Row]:
     """The kinds of the cells, down to where the data are surely under way."""
     rows: list[Row] = []
     with_figures = 0
@@ -74,7 +75,7 @@ def _date_column(rows: list[Row]) -> int | None:
 
 @dataclass(frozen=True)
 class _Top:
-    grid: Sequence[Cells]
+    grid: Grid
     rows: list[Row]
     figure_columns: list[int]
     date_column: int | None
@@ -89,10 +90,25 @@ class _Top:
         """Whether the row has words where the data have figures, and few figures."""
         return self._count(index, Kind.TEXT) > self._count(index, *_FIGURES)
 
+    def holds_units(self, index: int, names: int) -> bool:
+        """Whether the row lies just under the `names`, starts empty and has only words."""
+        row = self.rows[index]
+        first = next(
+            kind for kind, name in zip(row, self.rows[names], strict=True) if name is not Kind.BLANK
+        )
+        return index == names + 1 and first is Kind.BLANK and self.is_heading(index)
+
     def _is_data(self, index: int) -> bool:
         if self.date_column is not None:
             return self.rows[index][self.date_column] is Kind.DATE
         return self._count(index, *_FIGURES) > self._count(index, Kind.TEXT)
+
+    def _names_rows(self, index: int) -> bool:
+        """Whether the row is all words, and one of them is such as Date or Item."""
+        if self.width(index) < 2 or any(kind in _FIGURES for kind in self.rows[index]):
+            return False
+        texts = [text_of(cells[index]) for cells in self.grid]
+        return any(WHEN.are(text) or ITEM.are(text) for text in texts if text)
 
     def first_data_row(self) -> int:
         """The first row of figures, passing over any in the titles above a wider header."""
@@ -101,11 +117,14 @@ class _Top:
             return len(self.rows)
         first = data[0]
         widest = max(map(self.width, range(first)), default=0)
+        named = any(map(self._names_rows, range(first)))
         for index in range(first, data[-1]):
+            if self._count(index, *_FIGURES) or not self.is_heading(index):
+                continue
             before = sum(row < index for row in data)
-            wider = self.width(index) > max(widest, 1) and not self._count(index, *_FIGURES)
-            if wider and self.is_heading(index) and before <= max(len(data) - before, 3):
-                first, widest = data[before], self.width(index)
+            better = self.width(index) > max(widest, 1) or (self._names_rows(index) and not named)
+            if better and before <= max(len(data) - before, 5):
+                first, widest, named = data[before], self.width(index), self._names_rows(index)
         return first
 
     def header_block(self, first: int) -> list[int]:
@@ -123,16 +142,20 @@ class _Top:
         if not headings:
             return []
         top = headings[-1] if first < len(self.rows) else headings[0]
-        while top and data_width > 1 and self._joins_header(top - 1):
+        while top and self._joins_header(top - 1, data_width):
             top -= 1
         return [index for index in above if index >= top]
 
     def _names_values(self, index: int) -> bool:
         return any(self.rows[index][column] is Kind.TEXT for column in self.figure_columns[1:])
 
-    def _joins_header(self, index: int) -> bool:
-        is_comment = text_of(self.grid[0][index]).startswith("# ")
-        return not is_comment and (self.width(index) > 1 or self._names_values(index))
+    def _joins_header(self, index: int, data_width: int) -> bool:
+        first = text_of(self.grid[0][index])
+        if data_width == 1:  # in a lone column, only its spaces tell a title from a name
+            return (
+                bool(first) and " " not in first and not PRICE.are(text_of(self.grid[0][index + 1]))
+            )
+        return not first.startswith("# ") and (self.width(index) > 1 or self._names_values(index))
 
     def row_of_names(self, block: list[int]) -> int:
         """The row that calls the dates by name; failing that, the first of the widest."""

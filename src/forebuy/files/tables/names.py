@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from forebuy.errors import InputError
-from forebuy.files.tables.words import fold
+from forebuy.files.tables.words import fold, fold_words
 
 
 class NoSuchNameError(InputError):
@@ -55,7 +55,7 @@ def find_name(
         lambda i: f" {key} " in f" {own[i]} " and not text.isdecimal(),
         lambda i: _has_words(whole[i], key) and not text.isdecimal(),
         lambda i: positions[i] == position,
-        lambda i: (len(key) > 2 or not key.isascii()) and _tight(key) in _tight(own[i]),
+        lambda i: _is_part(key, names[i]),
         lambda i: " " in key and all(_abbreviates(word, whole[i]) for word in key.split()),
     ]
     for test in tests:
@@ -85,6 +85,15 @@ def _tight(key: str) -> str:
 
 def _has_words(name: str, key: str) -> bool:
     return bool(key) and set(key.split()) <= set(name.split())
+
+
+def _is_part(key: str, name: str) -> bool:
+    """WTI is in DCOILWTICO and preis in Einkaufspreis, but tin is not in Platinum."""
+    if not key or _tight(key) not in _tight(fold(name)) or (len(key) < 3 and key.isascii()):
+        return False
+    starts_a_word = f" {key}" in f" {fold_words(name)}"
+    is_code = name.isupper() and " " not in name and len(name) > len(key) + 2
+    return starts_a_word or is_code or len(key) > 4 or not key.isascii()
 
 
 def _abbreviates(word: str, name: str) -> bool:

@@ -40,7 +40,8 @@ _WITH_MARK = {
 }
 _POWERS = {"K": 3, "M": 6, "B": 9, "%": -2}
 _PLAIN = {mark: re.compile(rf"[-\d\n{mark}]*", re.ASCII) for mark in ".,"}
-_SURELY_DECIMAL = re.compile(r"[.,](?:\d\d?|\d{4,})$|^-?(?:0|\d{4,})[.,]", re.MULTILINE)
+_SURELY_DECIMAL = re.compile(r"\d[.,](?:\d\d?|\d{4,})$|^-?(?:0|\d{4,})[.,]\d", re.MULTILINE)
+_THREE_DIGITS = re.compile(r"^\d{3}$", re.MULTILINE)
 _SIGNS = str.maketrans("−–‐▲", "----")
 
 
@@ -56,6 +57,13 @@ class _Written(NamedTuple):
             return math.nan
         plain = re.sub(rf"[^\d{mark}]", "", self.digits).replace(",", ".")
         return float(f"{'-' * self.negative}{plain}e{self.power}")
+
+
+class Hint(NamedTuple):
+    """The decimal mark that the rest of a file shows, or only makes likely."""
+
+    mark: str | None = None
+    shown: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,36 +101,34 @@ def marks_shown(cells: Iterable[Any]) -> set[str]:
     return {number.marks for number in written if number and len(number.marks) == 1}
 
 
-def read_numbers(cells: Cells, decimal: str | None, hint: Callable[[], str | None]) -> Numbers:
-    """`cells` as numbers. `hint` gives the mark that the rest of the file suggests, if any."""
+def read_numbers(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> Numbers:
+    """`cells` as numbers. `hint` is asked only when they leave the decimal mark open."""
     numbers = _read_plain(cells, decimal, hint) or _read_each(cells, decimal, hint)
     numbers.values[np.isinf(numbers.values)] = np.nan
     return numbers
 
 
-def _read_plain(
-    cells: Cells, decimal: str | None, hint: Callable[[], str | None]
-) -> Numbers | None:
-    """The quick way, for a column of nothing but digits and one clear decimal mark."""
-    lines = as_lines(cells)
-    if lines is None:
+def _read_plain(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> Numbers | None:
+    """The quick way, where every number is only digits and one clear decimal mark."""
+    if (lines := as_lines(cells)) is None:
         return None
-    mark = decimal or ("," if "," in lines else ".")
+    top = "\n".join(cells[:2000].tolist())
+    mark = decimal or ("," if re.search(r"\d,\d", top) else ".")
+    is_clear = decimal or mark not in lines or _SURELY_DECIMAL.search(top)
+    if not is_clear and (mark == "," or _THREE_DIGITS.search(lines) or hint().mark != "."):
+        return None
     if not _PLAIN[mark].fullmatch(lines):
-        return None
-    if not decimal and mark in lines and not _SURELY_DECIMAL.search(lines, 0, _end(lines)):
-        return None if mark == "," or hint() != "." else _read_plain(cells, ".", hint)
-    texts = cells if mark == "." else np.array(lines.replace(",", ".").split("\n"), dtype=object)
+        odd = re.compile(rf"^(?!-?[0-9]*[{mark}]?[0-9]+$).+", re.MULTILINE)
+        if any(looks_like_number(text_of(found[0])) for found in odd.finditer(lines)):
+            return None
+        lines = odd.sub("", lines)
+    texts = lines.replace(",", ".").split("\n")
     with suppress(ValueError):
-        return Numbers(np.where((texts == "") | (texts == "."), "nan", texts).astype(float), mark)
+        return Numbers(np.array([float(t) if t not in ".-" else math.nan for t in texts]), mark)
     return None
 
 
-def _end(lines: str) -> int:
-    return end if (end := lines.find("\n", 20_000)) > 0 else len(lines)
-
-
-def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], str | None]) -> Numbers:
+def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> Numbers:
     values = np.full(len(cells), np.nan)
     written = {}
     for index, cell in enumerate(cells):
@@ -136,7 +142,7 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], str | None]
     unclear = [i for i, n in written.items() if n.marks == ".," and re.search("[.,]", n.digits)]
     if not mark and unclear:
         digits = written[unclear[0]].digits
-        mark = None if shown else hint() or _mark_by_size(written.values(), digits)
+        mark = None if shown else _likely_mark(written.values(), digits, hint())
         if not mark:
             raise UnclearError(
                 cells[unclear[0]],
@@ -149,9 +155,10 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], str | None]
     return Numbers(values, mark or ".", tuple(units))
 
 
-def _mark_by_size(written: Iterable[_Written], unclear: str) -> str | None:
-    """Beside 987, and no 1234, the mark in 1,234 separates thousands."""
-    lengths = {len(number.digits) for number in written if number.digits.isdecimal()}
-    if max(lengths, default=0) != 3:
-        return None
-    return "." if "," in unclear else ","
+def _likely_mark(written: Iterable[_Written], unclear: str, hint: Hint) -> str | None:
+    """Beside 987 and 640, and no 1234, the mark in 1,234 separates thousands."""
+    lengths = [len(number.digits) for number in written if number.digits.isdecimal()]
+    if hint.shown or not lengths or max(lengths) != 3 or np.median(lengths) < 3:
+        return hint.mark
+    by_size = "." if "," in unclear else ","
+    return by_size if hint.mark in (None, by_size) and len(lengths) > 1 else None

@@ -31,7 +31,7 @@ def read_table(source: Source, options: ReadOptions = AUTOMATIC) -> DataTable:
     return tables[0] if len(tables) == 1 else next(with_numbers, tables[0])
 
 
-def read_tables(source: Source, options: ReadOptions) -> list[DataTable]:
+def read_tables(source: Source, options: ReadOptions = AUTOMATIC) -> list[DataTable]:
     """Every table in `source` that has rows, cover sheets aside. There is at least one."""
     name = name_of(source)
     try:
@@ -63,7 +63,11 @@ def _tables(source: Source, name: str, options: ReadOptions) -> Iterator[DataTab
         table = DataTable(body_of_grid(grid, separator), name, options, separator=separator)
         if guess:
             remedy = f"If names look wrong, use {option('encoding')}."
-            table.notes.append(f"The text is not UTF-8, and was read as {guess}. {remedy}")
+            is_clear = guess == "cp1252" or any(
+                word in text[:5000].lower() for word in LIKELY_WORDS
+            )
+            remarks = table.notes if is_clear else table.warnings
+            remarks.append(f"The text is not plain UTF-8, and was read as {guess}. {remedy}")
         yield table
 
 

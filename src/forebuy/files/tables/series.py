@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from copy import copy
+
 import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.files.tables.body import HEADER_AGAIN
 from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.choice import Choice, choose_series, label_column
-from forebuy.files.tables.date_forms import seconds_into_day
+from forebuy.files.tables.date_forms import seconds_into_day, written_date
 from forebuy.files.tables.names import listed
 from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
 from forebuy.files.tables.read import read_tables
 from forebuy.files.tables.reading import Reading, Skipped, counted
 from forebuy.files.tables.source import Source
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import TOTAL
+from forebuy.files.tables.words import TOTAL, WHEN
 
 _MOST_UNREADABLE = 0.25
 
@@ -24,7 +28,12 @@ def read_series(
     source: Source, column: str | int | None = None, options: ReadOptions = AUTOMATIC
 ) -> Reading:
     """The values of `column`, or of the one obvious column, in date order."""
-    choice = choose_series(read_tables(source, options), column)
+    return series_from(read_tables(source, options), column)
+
+
+def series_from(tables: Sequence[DataTable], column: str | int | None = None) -> Reading:
+    """As `read_series`, from tables that are read already. They are left as they were."""
+    choice = choose_series([copy(table) for table in tables], column)
     table = choice.table
     values = table.numbers(choice.column)
     dates = _dates(table)
@@ -35,8 +44,8 @@ def read_series(
             skipped[reason] = table.rows[rows & usable].to_numpy()
         usable &= ~rows
     if not usable.any():
-        remedy = f"Choose another column with {option('column')}: {listed(table.columns)}."
-        raise InputError("has no dated numbers", remedy, table.place(choice.column), table.name)
+        remedy = f"Fill it in, or choose another with {option('column')}."
+        raise InputError("has no values", remedy, table.place(choice.column), table.name)
     dates, values = _in_order(table, dates[usable], values[usable])
     repeated = dates.duplicated(keep="last").to_numpy()
     if repeated.any():
@@ -76,13 +85,13 @@ def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[
     if empty.any():
         bad = table.unreadable(choice.column)
         bad_values = table.rows.isin(bad.index) & empty & ~undated
-        _report_unreadable(table, choice.column, bad_values, (~empty & ~other).sum(), "number")
+        report_unreadable(table, choice.column, bad_values, (~empty & ~other).sum(), "number")
     if undated.any():
         column = table.date_columns()[-1]
         texts = table.text(column)
-        harmless = [t for t in texts[undated].unique() if TOTAL.within(t)]
+        harmless = [t for t in texts[undated].unique() if TOTAL.within(t) or _is_span(t)]
         bad_dates = undated & ~empty & ~texts.isin(harmless).to_numpy()
-        _report_unreadable(table, column, bad_dates, (~undated & ~other).sum(), "date")
+        report_unreadable(table, column, bad_dates, (~undated & ~other).sum(), "date")
     return {
         "another series": other,
         "no date (a total, a note or a mistyped date)": undated,
@@ -91,9 +100,12 @@ def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[
     }
 
 
-def _report_unreadable(
-    table: DataTable, column: str, bad: np.ndarray, good: int, what: str
-) -> None:
+def _is_span(text: str) -> bool:
+    date = written_date(text)
+    return date is not None and date.span != "day"
+
+
+def report_unreadable(table: DataTable, column: str, bad: np.ndarray, good: int, what: str) -> None:
     """Warn of a few cells that cannot be read, and refuse a column of many."""
     if not (count := int(bad.sum())):
         return
@@ -141,7 +153,12 @@ def _report_repeats(choice: Choice, dates: pd.Series, values: pd.Series) -> None
     if differing.empty:
         return
     count = differing.nunique()
-    label = label_column(table, dates) if count > dates.nunique() / 4 else None
+    widespread = count > dates.nunique() / 4
+    if widespread and (row := _second_header(table)):
+        remedy = "Give each table a file or a sheet of its own."
+        cause = "a second table starts here, with other values for the same dates"
+        raise InputError(cause, remedy, table.place(row=row), table.name)
+    label = label_column(table, dates) if widespread else None
     if label and choice.rows is None:
         names = list(table.text(label)[dates.index].unique())
         raise InputError(
@@ -154,3 +171,9 @@ def _report_repeats(choice: Choice, dates: pd.Series, values: pd.Series) -> None
         f"More than one value was found for {counted(count, 'date')}, as in row "
         f"{differing.index[0]}. The latest entry of each was kept, and nothing was added up."
     )
+
+
+def _second_header(table: DataTable) -> int | None:
+    texts = table.text(table.date_columns()[0])[table.dates().isna()]
+    rows = [*table.skipped.get(HEADER_AGAIN, ()), *texts.index[texts.map(WHEN.are).astype(bool)]]
+    return int(min(rows)) if rows else None

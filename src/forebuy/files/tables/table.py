@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,9 +17,10 @@ from forebuy.files.tables.cells import Column, UnclearError, is_missing, text_of
 from forebuy.files.tables.dates import read_dates
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.names import find_name, listed
-from forebuy.files.tables.numbers import marks_shown, read_numbers
+from forebuy.files.tables.numbers import Hint, marks_shown, read_numbers
 from forebuy.files.tables.options import ReadOptions, option
 from forebuy.files.tables.time_axis import find_time_axis, joined_dates
+from forebuy.files.tables.words import WHEN
 
 
 class DataTable:
@@ -45,6 +47,14 @@ class DataTable:
         self.skipped = dict(body.skipped)
         self.notes = list(body.notes)
         self.warnings: list[str] = []
+
+    def __copy__(self) -> DataTable:
+        """The same cells, with notes and warnings of its own."""
+        twin = DataTable(
+            self._body, self.name, self._options, self.sheet, self.sheets, self._separator
+        )
+        twin._kinds, twin.notes, twin.warnings = self._kinds, [*self.notes], [*self.warnings]
+        return twin
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -79,8 +89,8 @@ class DataTable:
     def numbers(self, column: str | int) -> pd.Series:
         """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
         name, cells = self.find(column), self._column(column)
-        if cells.cells.dtype.kind in "iufb":
-            values = pd.Series(cells.cells).to_numpy(float, na_value=np.nan)
+        if isinstance(cells.cells, pd.Series) and cells.cells.dtype.kind in "iufb":
+            values = cells.cells.to_numpy(float, na_value=np.nan)
             return pd.Series(np.where(np.isinf(values), np.nan, values), self.rows, name=name)
         with self._placing(name, cells):
             numbers = read_numbers(cells.distinct, self._options.decimal, self._decimal_hint)
@@ -102,6 +112,22 @@ class DataTable:
             return (self.find(self._options.date_column),)
         return find_time_axis({name: self._column(name) for name in self.columns}, self.kind)
 
+    def use_dates_beside(self, column: str) -> None:
+        """Of tables side by side, take the dates from the one that `column` is in."""
+        dated = [name for name in self.columns if self.kind(name) is Kind.DATE]
+        if self._options.date_column is not None or len(dated) < 2:
+            return
+        (taken, *_), body = self.date_columns(), self._body
+        for index, name in enumerate(self.columns[: self.columns.index(column)]):
+            if name in dated and index:
+                apart = body.positions[index] > body.positions[index - 1] + 1
+                after_values = self.kind(self.columns[index - 1]) is Kind.NUMBER
+                unqualified = all(map(WHEN.are, body.labels[index][:1]))
+                taken = name if apart or (after_values and unqualified) else taken
+        self._options = replace(self._options, date_column=taken)
+        remedy = f"For other dates, use {option('date_column')}."
+        self.notes.append(f'Of the columns of dates, "{taken}" was taken. {remedy}')
+
     def dates(self, column: str | int | None = None) -> pd.Series:
         """The days (NaT where a row has none), or plain period numbers (floats, if any is NaN)."""
         names = self.date_columns() if column is None else (self.find(column),)
@@ -111,7 +137,7 @@ class DataTable:
             )
             raise InputError("has no column of dates", remedy, self.place(), self.name)
         parts = {name: self._column(name) for name in names}
-        cells = parts[names[0]] if len(names) == 1 else joined_dates(parts)
+        cells = parts[names[0]].days if len(names) == 1 else joined_dates(parts)
         with self._placing(names[0], cells):
             dates = read_dates(cells.distinct, self._options.date_order)
         _add(self.notes, *dates.notes)
@@ -135,18 +161,18 @@ class DataTable:
     def _column(self, column: str | int) -> Column:
         return self._body.columns[self.columns.index(self.find(column))]
 
-    def _decimal_hint(self) -> str | None:
+    def _decimal_hint(self) -> Hint:
         """The decimal mark that the table's other numbers show, or that its form implies."""
         dated = self.date_columns()
         figures = [n for n in self.columns if n not in dated and self.kind(n) is Kind.NUMBER]
         samples = [cell for name in figures for cell in self._column(name).sample()]
         if shown := marks_shown(samples):
-            return shown.pop() if len(shown) == 1 else None
+            return Hint(shown.pop() if len(shown) == 1 else None, shown=True)
         if any("," in text_of(cell) for cell in samples):
-            return None
+            return Hint()
         dotted = any(text_of(c).count(".") == 2 for n in dated for c in self._column(n).sample(2))
         continental = self._separator == ";" or (dotted and self._separator != ",")
-        return None if continental and len(self.columns) > 1 else "."
+        return Hint() if continental and len(self.columns) > 1 else Hint(".")
 
     @contextmanager
     def _placing(self, name: str, cells: Column) -> Iterator[None]:

@@ -24,9 +24,8 @@ def find_time_axis(columns: Mapping[str, Column], kind: Callable[[str], Kind]) -
     # A column that never changes is the day of the download.
     varying = [n for n in dated if len(dated) == 1 or len(set(columns[n].sample())) > 1]
     if varying:
-        return (
-            next(filter(DATE.are, varying), None) or next(filter(DATE.within, varying), varying[0]),
-        )
+        exact = [name for name in varying if DATE.are(name)]
+        return tuple((exact or [name for name in varying if DATE.within(name)] or varying)[:1])
     if parts := _year_and_parts(names):
         return parts
     if named := [name for name in counted if WHEN.are(name)]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import cached_property
 
 
 def fold(text: str) -> str:
@@ -14,12 +15,20 @@ def fold(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|%", text.casefold()))
 
 
+def fold_words(name: str) -> str:
+    """As `fold`, with the words of OrderDate set apart."""
+    return fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", name))
+
+
 class Words:
     """Words that mean one thing. A + joins those of a phrase."""
 
     def __init__(self, words: str) -> None:
         self.spelt = words.replace("+", "\xa0").split(" ")
-        self._folded = {fold(word) for word in self.spelt}
+
+    @cached_property
+    def _folded(self) -> set[str]:
+        return {fold(word) for word in self.spelt}
 
     def are(self, name: str) -> bool:
         """Whether `name` is one of the words, apart from anything in brackets."""
@@ -27,7 +36,7 @@ class Words:
 
     def within(self, name: str) -> bool:
         """Whether one of the words is in `name`."""
-        spaced = f" {fold(re.sub('(?<=[a-z])(?=[A-Z])', ' ', name))} "
+        spaced = f" {fold_words(name)} "
         # Chinese, Japanese and Korean put no spaces between words.
         return any(
             f" {word} " in spaced or (word >= "\u3000" and len(word) > 1 and word in spaced)
@@ -62,19 +71,25 @@ QUOTE = Words(
     "open high low vol volume change chg % bid ask interest eröffnung hoch tief volumen "
     "ouverture haut bas apertura máximo mínimo 始値 高値 安値 出来高 开盘 最高 最低 成交量"
 )
-TOTAL = Words(
-    "total totals grand+total subtotal sum average avg mean summe gesamt gesamtsumme insgesamt "
-    "gesamtergebnis mittelwert durchschnitt somme moyenne total+général totale totaal suma "
-    "promedio razem итого всего 合計 合计 总计 總計 平均 합계"
+SUM = Words(
+    "total totals grand+total subtotal sum summe gesamt gesamtsumme insgesamt gesamtergebnis somme "
+    "total+général totale totaal suma razem итого всего 合計 合计 总计 總計 합계"
 )
+TOTAL = Words(
+    " ".join(SUM.spelt) + " average avg mean mittelwert durchschnitt moyenne promedio 平均"
+)
+ITEM = Words("item sku product artikel article")
 COUNTER = Words("rownames row index id no nr n unnamed+0 序号")
 COVER = Words(
     "contents content readme read+me notes note about cover info description metadata "
     "instructions help inhalt hinweise sommaire caractéristiques 目次 说明"
 )
+# Words that show whether a code page is the right one.
 LIKELY_WORDS = [
-    *(word for each in (WHEN, CLOSE, PRICE, TOTAL) for word in each.spelt),
-    *("数量", "數量", "商品", "수량", "ilość", "množství", "количество"),
+    word
+    for each in (WHEN, CLOSE, PRICE, TOTAL, Words("数量 數量 商品 수량 ilość množství количество"))
+    for word in each.spelt
+    if len(word) > 1 and not word.replace("\xa0", "").isascii()
 ]
 
 _MONTHS = (

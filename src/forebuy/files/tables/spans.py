@@ -1,0 +1,142 @@
+"""The cells of a long text as spans of its bytes.
+
+pandas takes three to five times as long to read cells as text as to read them as numbers, and we
+need the text. Here no string is made until a column is asked for, and then one for each distinct
+cell.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.files.tables.date_forms import TIME
+from forebuy.files.tables.limits import check_shape
+
+Places = NDArray[np.int32]
+
+_LINE_END, _QUOTE = b'\n"'
+_WORD = 8
+_WORD_MASKS = np.array([(1 << 8 * size) - 1 for size in range(_WORD + 1)], dtype=np.uint64)
+_BLOCK = 1 << 18  # small enough to stay in the processor's cache
+_PADDING = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """A column that is indexed like an array of strings."""
+
+    content: bytes
+    starts: Places
+    lengths: Places
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, rows: Any) -> Any:
+        if isinstance(rows, slice | np.ndarray):
+            return Spans(self.content, self.starts[rows], self.lengths[rows])
+        return _unquoted(self._raw(rows))
+
+    def __iter__(self) -> Iterator[str]:
+        return (self[row] for row in range(len(self)))
+
+    def _raw(self, row: int) -> str:
+        return self.content[self.starts[row] : self.starts[row] + self.lengths[row]].decode()
+
+    def factorize(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
+        """Each row's code, and the distinct cells. Cells are compared eight bytes at a time."""
+        words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
+
+        def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
+            masks = _WORD_MASKS.take(self.lengths[rows] - offset, mode="clip")
+            return pd.factorize(words[self.starts[rows] + offset] & masks, size_hint=1024)
+
+        rows: Any = slice(None)
+        codes, _ = word_codes(rows, 0)
+        for offset in range(_WORD, self.lengths.max(initial=0), _WORD):
+            if self.lengths[rows].min() <= offset:
+                rows = np.flatnonzero(self.lengths > offset)
+            more, seen = word_codes(rows, offset)
+            pairs = pd.factorize(codes[rows] * len(seen) + more, size_hint=1024)[0]
+            codes[rows] = pairs if isinstance(rows, slice) else pairs + codes.max() + 1
+        if not isinstance(rows, slice):
+            codes = pd.factorize(codes)[0]
+        examples = np.empty(codes.max(initial=-1) + 1, np.intp)
+        examples[codes] = np.arange(len(codes))
+        return codes, np.array(self[examples].strings(), dtype=object)
+
+    def strings(self) -> list[str]:
+        """Every cell, decoded in one go."""
+        ends = np.cumsum(self.lengths + 1, dtype=np.int32)
+        places = np.repeat(self.starts + self.lengths + 1 - ends, self.lengths + 1)
+        places += np.arange(len(places), dtype=np.int32)
+        joined = np.frombuffer(self.content, np.uint8).take(places)
+        joined[ends - 1] = _LINE_END
+        lines = joined.tobytes().decode()
+        cells = lines.split("\n")[:-1]
+        return list(map(_unquoted, cells)) if '"' in lines or " " in lines else cells
+
+    def without_times(self) -> Spans:
+        """The cells cut short of a time of day, which would make nearly all of them distinct."""
+        sample = [self._raw(row) for row in range(0, len(self), len(self) // 50 + 1)]
+        times = [TIME.search(cell.rstrip('" ')) for cell in sample if cell.isascii()]
+        content, lengths = np.frombuffer(self.content, np.uint8), self.lengths
+        for start, colon in {(t.start(), t.end(2)) for t in times if t and t.end() == t.endpos}:
+            timed = content.take(self.starts + colon, mode="clip") == ord(":")
+            before = content.take(self.starts + start, mode="clip")
+            timed &= ((before == ord(" ")) | (before == ord("T"))) & (lengths > colon)
+            lengths = np.where(timed, np.int32(start), lengths)
+        return Spans(self.content, self.starts, lengths)
+
+
+def _unquoted(cell: str) -> str:
+    cell = cell.lstrip(" ")
+    return cell[1:].rstrip().removesuffix('"').replace('""', '"') if cell[:1] == '"' else cell
+
+
+def split_into_spans(text: str, separator: str) -> list[Spans] | None:
+    """The columns of `text`; None if its quotation marks need a full parser."""
+    content = text.encode() + (b"" if text.endswith("\n") else b"\n").ljust(_PADDING, b"\0")
+    codes = np.frombuffer(content, np.uint8)
+    ends = _places_of(codes, _LINE_END, ord(separator))
+    if b'"' in content:
+        quotes = _places_of(codes, _QUOTE, _QUOTE)
+        quoted = (np.searchsorted(quotes, ends) & 1).astype(bool)
+        if (codes[ends[quoted]] == _LINE_END).any() or not _open_cells(
+            codes, quotes[::2], separator
+        ):
+            return None
+        ends = ends[~quoted]
+    last_cells = np.flatnonzero(codes.take(ends) == _LINE_END).astype(np.int32)
+    widths = np.diff(last_cells, prepend=np.int32(-1))
+    width = int(widths.max())
+    check_shape(len(widths), width)
+    starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
+    lengths = ends - starts
+    if widths.min() == width:
+        return [Spans(content, starts[i::width], lengths[i::width]) for i in range(width)]
+    cells = (last_cells - np.maximum(widths - 1 - i, 0) for i in range(width))
+    return [Spans(content, starts[at], lengths[at] * (i < widths)) for i, at in enumerate(cells)]
+
+
+def _places_of(codes: NDArray[np.uint8], one: int, other: int) -> Places:
+    blocks = ((start, codes[start : start + _BLOCK]) for start in range(0, len(codes), _BLOCK))
+    return np.concatenate(
+        [
+            (np.flatnonzero((b == one) | (b == other)) + start).astype(np.int32)
+            for start, b in blocks
+        ]
+    )
+
+
+def _open_cells(codes: NDArray[np.uint8], openings: Places, separator: str) -> bool:
+    """Whether each of the opening quotation marks starts a cell, or is the second of a pair."""
+    before = codes[openings - 1]
+    before = np.where(before == ord(" "), codes[openings - 2], before)
+    return bool(np.isin(before, [ord(separator), _LINE_END, _QUOTE, 0]).all())

@@ -1,0 +1,38 @@
+"""The quick split of long texts, against the standard library's parser."""
+
+import csv
+import io
+import random
+
+import numpy as np
+import pytest
+
+from forebuy.files.tables.spans import split_into_spans
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_random_ragged_rows_split_as_the_csv_module_splits_them(seed):
+    draw = random.Random(seed)
+    pieces = ["abcdefgh", "abcdefg", "1", "é", "日本", ",", '"', ";"]
+    rows = [
+        ["".join(draw.choices(pieces, k=draw.randint(0, 4))) for _ in range(draw.randint(0, 4))]
+        for _ in range(200)
+    ]
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n", quoting=draw.choice([0, csv.QUOTE_ALL])).writerows(rows)
+    for index, column in enumerate(split_into_spans(text.getvalue(), ",")):
+        expected = [row[index] if index < len(row) else "" for row in rows]
+        codes, distinct = column.factorize()
+        assert list(column) == list(distinct[codes]) == expected
+
+
+@pytest.mark.parametrize("text", ['a,12" pipe,3\nb,6" pipe,4\n', 'a,"two\nlines"\n', 'a,"open'])
+def test_odd_quotation_marks_are_left_to_the_full_parser(text):
+    assert split_into_spans(text, ",") is None
+
+
+def test_times_are_cut_off_wherever_they_start():
+    cells = ["1/5/2024 9:30", "1/15/2024 10:30:00 AM", '"2024-01-05T10:30Z"', "5 Jan 2024", "Total"]
+    (column,) = split_into_spans("\n".join(cells), ";")
+    expected = ["1/5/2024", "1/15/2024", "2024-01-05", "5 Jan 2024", "Total"]
+    assert np.array_equal(column.without_times().strings(), expected)
