@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import functools
+import gc
 import importlib
 import importlib.util
 import io
@@ -30,6 +32,7 @@ COMMANDS = (
     "app",
 )
 _NEVER_SOLVE = ("init", "inspect", "fit", "app")
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _COMPILING = "Compiling the solver for this machine. It is kept, so later runs start at once."
 
 
@@ -61,12 +64,21 @@ def _announcing_compilation(run: Callable[..., None]) -> Callable[..., None]:
     return announcing
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command. Bad input exits 2 with one message."""
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
+def _set_up_process() -> None:
+    """Settings for a process that is ours alone."""
+    # Imports make little garbage, yet searching them for it takes a quarter of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A redirected Windows console cannot encode every currency sign or item name.
         sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run one command. Bad input exits 2 with one message."""
+    if arguments is None:
+        _set_up_process()
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_about)
     named = [name for name in arguments[:1] if name in COMMANDS]

@@ -9,6 +9,11 @@ import typer
 from forebuy.files.examples import example_names, write_example
 from forebuy.present.terminal import printable
 
+_NEXT_STEPS = {
+    "scenario.toml": "plan DIR/scenario.toml",
+    "items.csv": "catalogue DIR/base.toml DIR/items.csv --out DIR/plans.csv",
+}
+
 
 def run(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")],
@@ -20,5 +25,7 @@ def run(
     written = write_example(folder, example)
     for path in written:
         print(printable(f"Wrote {path}"))
-    if (scenario := folder / "scenario.toml") in written:
-        print(printable(f"Next: forebuy plan {shlex.quote(scenario.as_posix())}"))
+    for first_file, words in _NEXT_STEPS.items():
+        if folder / first_file in written:
+            command = [word.replace("DIR", folder.as_posix()) for word in words.split()]
+            print(printable(f"Next: forebuy {shlex.join(command)}"))

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, Tolerance
+from forebuy.cli.options import AsJson, Report, Tolerance
 from forebuy.cli.output import show, tell
+from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 from forebuy.files.atomic import check_output
 
@@ -25,6 +26,7 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Store the policy, to answer later without solving."),
     ] = None,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """How much to buy now, how much to pre-order and what to charge."""
@@ -35,6 +37,7 @@ def run(
     now = _checked_state(inventory, cost)
     source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
     inputs = source.inputs if isinstance(source, Scenario) else (file,)
+    check_report(report, inputs, save)
     if save:
         check_output(save, inputs)
     try:
@@ -45,6 +48,7 @@ def run(
         SavedPolicy(advice.policy, advice.cost_reason, advice.fit_warnings).write(save, inputs)
         tell(f"Saved the policy to {save}")
     show(advice, as_json)
+    report_to(report, advice)
 
 
 def _checked_state(inventory: float | None, cost: float | None) -> dict[str, float]:

@@ -44,6 +44,18 @@ class Scenario:
         replaced = f" The scenario's own values replace the fitted ones for: {stated}."
         return self.cost_fit.reason + (replaced if stated else "")
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The small print: what was read from the histories, and how demand was fitted."""
+        notes = []
+        if costs := self.cost_history:
+            sheet = f', sheet "{costs.sheet}"' if costs.sheet else ""
+            notes += [f'The costs are "{costs.column}" in {Path(costs.file).name}{sheet}.']
+            notes += costs.notes
+        if self.demand_fit:
+            notes += [self.demand_fit.reason, *self.demand_fit.notes]
+        return tuple(notes)
+
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
         """A checked copy with values changed by dotted key. Only what changes is fitted again."""
         tables = set_dotted(self.tables, changes)
@@ -65,7 +77,7 @@ def load_scenario(
         tables = set_dotted(tables, changes or {})
     except InputError as error:
         raise error.in_file(file) from None
-    return build_scenario(tables, _Folder(file.absolute()), str(file))
+    return build_scenario(tables, ScenarioFolder(file.absolute()), str(file))
 
 
 def build_scenario(
@@ -96,7 +108,7 @@ def read_start(path: Path, size: int) -> bytes:
 
 
 @dataclass(frozen=True)
-class _Folder:
+class ScenarioFolder:
     """Finds files relative to a scenario file."""
 
     scenario: Path
@@ -113,17 +125,16 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
     if cost or demand:
-        timing = _timing(values)
+        timing = checked_timing(values)
         period = timing.period
         if cost:
-            reading, cost_fit = cache.cost(cost, open_file, period)
+            reading, cost_fit = cache.cost(cost, open_file, period, timing.horizon)
             values["cost"] = with_stated_values(cost_fit.process, cost)
             if isinstance(now := values.get("now", {}), Mapping):
                 values["now"] = {"cost": cost_fit.last_cost, **now}
             values["period"] = period = period or cost_fit.period
         if demand:
-            costs = None if reading is None else reading.values
-            demand_fit = cache.demand(demand, open_file, period, timing.horizon, costs)
+            demand_fit = cache.demand(demand, open_file, period, timing.horizon, reading)
             values["demand"] = demand_fit.demand
             values.setdefault("price", demand_fit.price)
     problem = Problem(**values)
@@ -150,7 +161,7 @@ def _with_history(table: Any) -> Mapping[str, Any] | None:
     return table if isinstance(table, Mapping) and "history" in table else None
 
 
-def _timing(values: Mapping[str, Any]) -> Problem:
+def checked_timing(values: Mapping[str, Any]) -> Problem:
     """A bare problem with the scenario's period and horizon, which a fit needs checked first."""
     timing = {key: values[key] for key in ("period", "horizon") if key in values}
     return Problem(**timing, cost=ConstantCost(level=0), demand=FixedDemand(mean=0))
@@ -158,5 +169,5 @@ def _timing(values: Mapping[str, Any]) -> Problem:
 
 def _inputs(open_file: OpenFile, *tables: Mapping[str, Any]) -> tuple[Path, ...]:
     names = [table[key] for table in tables for key in table if key.endswith("history")]
-    own = [open_file.scenario] if isinstance(open_file, _Folder) else []
+    own = [open_file.scenario] if isinstance(open_file, ScenarioFolder) else []
     return tuple(path for path in [*own, *map(open_file, names)] if isinstance(path, Path))

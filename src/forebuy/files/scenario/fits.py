@@ -11,45 +11,43 @@ from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from forebuy.files.tables import Reading, Source
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
 
 OpenFile = Callable[[str], "Source"]
 _Found = TypeVar("_Found")
+# Items of a catalogue share cost histories, but each has its own sales.
+_DEMAND_FITS_KEPT = 32
 
 
 class FitCache:
     """Readings and fits by what was asked for. Share one among scenarios with the same files."""
 
     def __init__(self) -> None:
-        self._found: dict[str, Any] = {}
+        self._costs: dict[str, Any] = {}
+        self._demands: dict[str, Any] = {}
 
     def cost(
-        self, table: Mapping[str, Any], open_file: OpenFile, period: Period | None
+        self,
+        table: Mapping[str, Any],
+        open_file: OpenFile,
+        period: Period | None,
+        horizon: int | str,
     ) -> tuple[Reading, CostFit]:
         """The history that a [cost] table names, and the process fitted to it."""
-        from forebuy.files.tables import ReadOptions, read_series
         from forebuy.fit.cost import fit_cost
 
-        name = table["history"]
-        check_path_text(name, "cost.history")
-        column, *settings = (_text(table, key) for key in ("column", *READ_KEYS))
-        options: dict[str, Any] = dict(zip(READ_KEYS, settings, strict=True))
-        asked = (name, column, options)
-        reading = self._once(
-            asked, lambda: read_series(open_file(name), column, ReadOptions(**options))
-        )
-        model = model_to_fit(table)
+        reading, model = self._reading(table, open_file), model_to_fit(table)
+        seasonal = horizon != "endless" and "season" not in table
         try:
-            fit = self._once(
-                (asked, period, model), lambda: fit_cost(reading.values, period, model)
+            return reading, found_once(
+                self._costs,
+                (id(reading), period, model, seasonal),
+                lambda: fit_cost(reading.values, period, model, seasonal=seasonal),
             )
         except InputError as error:
-            raise (error if error.key.startswith("cost.") else error.in_file(name)) from None
-        return reading, fit
+            raise (error if error.key else error.in_file(reading.file)) from None
 
     def demand(
         self,
@@ -57,30 +55,54 @@ class FitCache:
         open_file: OpenFile,
         period: Period | None,
         horizon: int | str,
-        costs: pd.Series | None,
+        costs: Reading | None,
     ) -> DemandFit:
         """The curve fitted to the history that a [demand] table names."""
         from forebuy.files.histories import demand_from_history
 
         for key in table.keys() & {"history", "price_history"}:
             check_path_text(table[key], f"demand.{key}")
-        # `costs` is kept by this cache, so its id stands for it.
-        asked = ("demand", dict(table), period, horizon, id(costs))
-        return self._once(
-            asked, lambda: demand_from_history(table, open_file, period, horizon, costs)
+        if len(self._demands) > _DEMAND_FITS_KEPT:
+            self._demands.clear()
+        values = None if costs is None else costs.values
+        return found_once(
+            self._demands,
+            (dict(table), period, horizon, id(costs)),
+            lambda: demand_from_history(table, open_file, period, horizon, values),
         )
 
-    def _once(self, asked: object, find: Callable[[], _Found]) -> _Found:
-        key = repr(asked)
-        if key not in self._found:
-            try:
-                self._found[key] = find()
-            except InputError as error:
-                self._found[key] = error
-        if isinstance(self._found[key], InputError):
-            raise self._found[key].with_traceback(None)
-        found: _Found = self._found[key]
-        return found
+    def _reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:
+        """A reading is kept for good, so its id can stand for it in other keys."""
+        from forebuy.files.tables import ReadOptions, read_tables, series_from
+
+        name, column = table["history"], _text(table, "column")
+        check_path_text(name, "cost.history")
+        settings = {key: _text(table, key) for key in READ_KEYS}
+        try:
+            options = ReadOptions(**settings)
+        except InputError as error:
+            raise _under_cost(error) from None
+        asked = (name, options)
+        tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
+        return found_once(self._costs, (asked, column), lambda: series_from(tables, column))
+
+
+def found_once(kept: dict[str, Any], asked: object, find: Callable[[], _Found]) -> _Found:
+    """What `find` gives or raises, found only the first time that this is `asked`."""
+    key = repr(asked)
+    if key not in kept:
+        try:
+            kept[key] = find()
+        except InputError as error:
+            kept[key] = error
+    found: _Found | InputError = kept[key]
+    if isinstance(found, InputError):
+        raise found.with_traceback(None)
+    return found
+
+
+def _under_cost(error: InputError) -> InputError:
+    return InputError(error.cause, error.remedy, f"cost.{error.key}")
 
 
 def stated_values(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -107,7 +129,7 @@ def with_stated_values(
     try:
         return process.replace(**stated) if stated else process
     except InputError as error:
-        raise InputError(error.cause, error.remedy, f"cost.{error.key}") from None
+        raise _under_cost(error) from None
 
 
 def _text(table: Mapping[str, Any], key: str) -> str | None:

@@ -4,18 +4,37 @@ from __future__ import annotations
 
 import numpy as np
 
-from forebuy.model import ChainCost
+from forebuy.files.scenario import Scenario
+from forebuy.model import ChainCost, MeanRevertingCost
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import percent
 
 OFTEN = 0.02
 _NEAR_BOUND = 1e-6
+_FAR_FROM_HISTORY = 1.5
 
 
 def cautions(now: Situation) -> list[str]:
     """A warning for each sign."""
     checks = (_price_on_bound, _cheap_shortage, _negative_demand, _cost_off_chain, _percentages)
     return [warning for check in checks if (warning := check(now))]
+
+
+def cost_off_history(scenario: Scenario, now: Situation) -> tuple[str, ...]:
+    """Warn if the cost may be in other units than a level that was fitted to the history."""
+    fit, demand = scenario.cost_fit, scenario.demand_fit
+    if fit is None or 1 / _FAR_FROM_HISTORY <= now.cost / fit.last_cost <= _FAR_FROM_HISTORY:
+        return ()
+    reverts = isinstance(fit.process, MeanRevertingCost)
+    has_fitted_level = reverts and "long_run" not in scenario.tables["cost"]
+    if not has_fitted_level and not (demand and demand.demand.pass_through):
+        return ()
+    fitted = "long-run level" if has_fitted_level else "demand curve"
+    return (
+        f"The cost of {now.money(now.cost)} is far from the history's last value of "
+        f"{now.money(fit.last_cost)}. The fitted {fitted} is in the history's units, so the "
+        "advice is wrong if the history is an index or in another unit or currency.",
+    )
 
 
 def _price_on_bound(now: Situation) -> str:
@@ -67,10 +86,9 @@ def _cheap_shortage(now: Situation) -> str:
 
 
 def _negative_demand(now: Situation) -> str:
-    demand, mean = now.problem.demand, now.decision.expected_demand
-    variance = float(demand.sd_at(mean, now.period)) ** 2
+    mean, variance = now.decision.expected_demand, now.demand_sd**2
     # By Cantelli's inequality, no distribution this narrow is often negative.
-    if demand.whole_units or variance <= OFTEN * (variance + mean**2):
+    if now.problem.demand.whole_units or variance <= OFTEN * (variance + mean**2):
         return ""
     chance = float(np.mean(now.demands < 0))
     if chance < OFTEN:

@@ -13,7 +13,7 @@ from forebuy.files.scenario import Scenario
 from forebuy.model import ContinuousCost, Problem
 from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.plan import words
-from forebuy.studies.plan.cautions import cautions
+from forebuy.studies.plan.cautions import cautions, cost_off_history
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
@@ -22,6 +22,10 @@ from forebuy.summary import Result, Summary
 if TYPE_CHECKING:
     import pandas as pd
 
+_FROM_SAVED = (
+    "Answered from a saved policy. Its fits and their warnings date from when it was saved, and "
+    "it has no comparison with having no view on the cost."
+)
 _DECIDED = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 
 
@@ -30,10 +34,12 @@ class Plan(Result):
     """The advice for one state. All but `figures` and `input_warnings` is worked out on demand."""
 
     policy: Policy
+    scenario: Scenario | None
     situation: Situation
     expected_profit: float
     cost_reason: str
     fit_warnings: tuple[str, ...]
+    notes: tuple[str, ...]
     was_solved: bool
     """False if the policy came ready made, in which case nothing here solves."""
 
@@ -94,6 +100,7 @@ class Plan(Result):
             list(filter(None, [" ".join(explain(now)), " ".join(filter(None, outlook))])),
             self.warnings,
             words.cost_tables(now, self.other_costs),
+            self.notes,
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -105,6 +112,7 @@ class Plan(Result):
             "why": explain(self.situation),
             "what_if": self._rows(),
             "no_view": self.no_view and _decided(self.no_view.decision),
+            "notes": list(self.notes),
             "warnings": self.warnings,
         }
 
@@ -124,6 +132,10 @@ def plan(
     A scenario or a problem is solved with that state as its `now`. A policy is only asked.
     """
     reason, warnings = "", tuple[str, ...]()
+    scenario = source if isinstance(source, Scenario) else None
+    notes = scenario.notes if scenario else ()
+    if isinstance(source, SavedPolicy):
+        notes = (_FROM_SAVED,)
     if isinstance(source, Scenario | SavedPolicy):
         reason, warnings = source.cost_reason, source.warnings
         source = source.problem if isinstance(source, Scenario) else source.policy
@@ -133,10 +145,11 @@ def plan(
     policy = solve(problem, tolerance) if isinstance(source, Problem) else source
     state = (problem.now.inventory, problem.cost_now, int(period))
     situation = Situation(problem, *state, policy.decide(*state))
-    is_today = state == (policy.problem.now.inventory, policy.problem.cost_now, 0)
-    profit = policy.expected_profit if is_today or problem.maximises_average else None
-    profit = float(policy.value(*state) if profit is None else profit)
-    return Plan(policy, situation, profit, reason, warnings, isinstance(source, Problem))
+    profit = float(policy.value(*state))
+    if scenario:
+        warnings += cost_off_history(scenario, situation)
+    was_solved = isinstance(source, Problem)
+    return Plan(policy, scenario, situation, profit, reason, warnings, notes, was_solved)
 
 
 def _in_state(

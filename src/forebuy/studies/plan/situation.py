@@ -15,6 +15,8 @@ from forebuy.summary import money, quantity
 _DEMAND_DRAWS = 20_000
 _HIGHEST_SERVICE = 0.999
 _ROUNDING = 1e-6
+# A quantile of the draws is off by less than this many standard deviations.
+_SAMPLING_SLACK = 0.1
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,11 @@ class Situation:
         return self.problem.discount_factor * share * self.next_cost - self.holding - self.cost
 
     @cached_property
+    def demand_sd(self) -> float:
+        """The standard deviation of this period's demand."""
+        return float(self.problem.demand.sd_at(self.decision.expected_demand, self.period))
+
+    @cached_property
     def demands(self) -> Array:
         """A fixed sample of this period's demand."""
         mean = np.full(_DEMAND_DRAWS, self.decision.expected_demand)
@@ -97,6 +104,8 @@ class Situation:
         """The spot order, filling first the backlog, then demand, then the safety stock."""
         demand, order = self.decision.expected_demand, self.decision.spot_order
         ordinary = self._ordinary_safety_stock() if order and self.reasons_to_store else np.inf
+        if self.decision.safety_stock < ordinary + _SAMPLING_SLACK * self.demand_sd:
+            ordinary = np.inf
         levels = np.array([0.0, demand, demand + ordinary, np.inf])
         filled = np.clip(levels - self.on_hand, 0.0, order)
         return OrderParts(*np.diff(filled, prepend=0.0).tolist())

@@ -39,17 +39,13 @@ def _spot(now: Situation) -> str:
     uses = (
         (parts.for_backlog, "to clear the backlog"),
         (parts.for_demand, f"for this period's demand{beyond}"),
-        (parts.for_safety_stock, "for safety stock" if _is_uncertain(now) else "for later"),
+        (parts.for_safety_stock, "for safety stock"),
         (parts.for_later, f"bought ahead, since {_why_ahead(now)}"),
     )
     shown = [(amount, use) for amount, use in uses if now.counts(amount)] or [max(uses)]
     if len(shown) == 1:
         return f"The whole spot order is {shown[0][1]}."
     return f"Of the spot order, {listed([f'{number(n)} is {use}' for n, use in shown])}."
-
-
-def _is_uncertain(now: Situation) -> bool:
-    return bool(now.problem.demand.sd_at(now.decision.expected_demand, now.period) > 0)
 
 
 def _why_ahead(now: Situation) -> str:
