@@ -14,7 +14,8 @@ import numpy as np
 
 from forebuy.model import Array, ContinuousCost, MeanRevertingCost, Noise, Problem, in_period
 
-_COST, _FACTOR, _SCATTER = range(3)
+_COST, _FACTOR, _SCATTER, _LONG_RUN = range(4)
+_ALMOST_ONE = 1 - 1e-9
 
 
 def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[int]) -> Array:
@@ -24,13 +25,29 @@ def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[in
         if isinstance(process, MeanRevertingCost):
             cost = cost ** (1 - process.reversion) * process.long_run**process.reversion
         shock = process.volatility * rng.standard_normal(cost.shape) - process.volatility**2 / 2
-        return np.asarray(cost * np.exp(process.drift + shock))
+        return np.asarray(cost * np.exp(process.drift + process.seasonal_drift(period) + shock))
     distinct, row = np.unique(cost, return_inverse=True)
     running = np.cumsum(process.chances(distinct, period), axis=1)
     # Row r is moved to [2r, 2r + 1], so one search serves every path.
     ladder = running / running[:, -1:] + 2 * np.arange(len(distinct))[:, None]
     rung = np.searchsorted(ladder.ravel(), 2 * row + _open_uniform(rng, cost.shape))
     return np.asarray(process.levels_in(period + 1)[rung % ladder.shape[1]])
+
+
+def draw_long_run_cost(problem: Problem, paths: int, luck: Sequence[int]) -> Array:
+    """Costs from a period far ahead, for a process that has a long-run average."""
+    process, rng = problem.cost, np.random.default_rng([_LONG_RUN, *luck])
+    if isinstance(process, ContinuousCost):
+        if not isinstance(process, MeanRevertingCost) or process.log_mean_line[1] == 1:
+            return np.full(paths, problem.cost_now)
+        pull = process.reversion
+        centre = np.log(process.long_run) + (process.drift - process.volatility**2 / 2) / pull
+        return rng.lognormal(centre, process.volatility / np.sqrt(pull * (2 - pull)), paths)
+    levels = process.levels_in(0)
+    # Discounted visits, unlike a power of the matrix, also settle for a chain that cycles.
+    moves = np.eye(len(levels)) - _ALMOST_ONE * process.chances(levels, 0)
+    visits = np.maximum(np.linalg.solve(moves.T, process.chances(problem.cost_now, 0)[0]), 0.0)
+    return np.asarray(rng.choice(levels, paths, p=visits / visits.sum()))
 
 
 def draw_demand(problem: Problem, mean: Array, period: int, luck: Sequence[int]) -> Array:

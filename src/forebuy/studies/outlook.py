@@ -6,6 +6,11 @@ import numpy as np
 
 from forebuy.model import Array, ContinuousCost, Problem
 
+TINY_COST = 1e-200
+_LIKELY_SDS = 2.0
+_LONGEST_LOG_REACH = 2.0
+_LEAST_SMOOTHING_NOISE = 0.05
+
 
 def expected_costs(problem: Problem, periods: int) -> Array:
     """The mean spot cost today and in each of the next `periods` periods."""
@@ -22,6 +27,21 @@ def expected_costs(problem: Problem, periods: int) -> Array:
     return np.array(means)
 
 
+def cost_extremes(problem: Problem, periods: int) -> Array:
+    """The lowest and highest cost above 0, if any, that is likely within `periods` periods."""
+    process, costs = problem.cost, [np.array([problem.cost_now])]
+    if isinstance(process, ContinuousCost):
+        centre, spread = process.log_forecast(max(problem.cost_now, 1e-300), periods)
+        reach = np.minimum(_LIKELY_SDS * spread, _LONGEST_LOG_REACH)
+        costs += [np.exp(centre - reach), np.exp(centre + reach)]
+    else:
+        varies = max(process.per_period_lengths().values(), default=1)
+        costs += map(process.levels_in, range(varies))
+    positive = np.concatenate(costs)
+    positive = positive[positive > TINY_COST]
+    return np.array([positive.min(), positive.max()]) if positive.size else positive
+
+
 def lumpy_features(problem: Problem) -> list[str]:
     """What makes orders come in lumps, and so can give profit several peaks."""
     channels = [c for c in (problem.spot, problem.forward) if c is not None and c.is_open]
@@ -32,3 +52,16 @@ def lumpy_features(problem: Problem) -> list[str]:
         "whole units": problem.demand.whole_units,
     }
     return [name for name, present in features.items() if present]
+
+
+def is_smooth(problem: Problem) -> bool:
+    """Whether demand is noisy enough to round off the kinks that stock gives profit."""
+    noises = [noise for noise in (problem.demand.noise, problem.demand.relative_noise) if noise]
+    if any(noise.distribution == "empirical" for noise in noises):
+        return False
+    cost = problem.cost_now
+    for period in range(max(problem.demand.per_period_lengths().values(), default=1)):
+        mean = problem.demand.mean_at(problem.list_price(cost, period), cost, period)
+        if not problem.demand.sd_at(mean, period) > _LEAST_SMOOTHING_NOISE * mean:
+            return False
+    return True

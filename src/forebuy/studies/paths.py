@@ -50,9 +50,17 @@ def follow(policy: Policy) -> Chooser:
     return choose
 
 
-def walk(problem: Problem, choose: Chooser, paths: int, periods: int, seed: int) -> Iterator[Step]:
-    """Start from today. With the same `seed`, every policy meets the same luck."""
-    inventory, cost = np.full(paths, problem.now.inventory), np.full(paths, problem.cost_now)
+def walk(
+    problem: Problem,
+    choose: Chooser,
+    paths: int,
+    periods: int,
+    seed: int,
+    first_cost: Array | None = None,
+) -> Iterator[Step]:
+    """Start from today, or at `first_cost`. With one `seed`, all policies meet the same luck."""
+    inventory = np.full(paths, problem.now.inventory)
+    cost = np.full(paths, problem.cost_now) if first_cost is None else first_cost
     for period in range(periods):
         choice = choose(inventory, cost, period)
         mean = problem.demand.mean_at(choice.price, cost, period)

@@ -3,128 +3,146 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.model import Array, Problem
+from forebuy.model import Problem
 from forebuy.solver import Policy, solve, solve_like
+from forebuy.studies.outlook import is_smooth
+from forebuy.studies.peak import ceilings, close_in
 
 SCAN_TOLERANCE = 1e-2
 _MOST_PEAKS = 4
-_MOST_SPLITS = 40
+_SAME_SIZE = 1.5
 
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """The best `value`, its policy, and how far that policy's profit may be from the best."""
+    """The best `value`, its policy, and how far that policy's profit may be from the best.
+
+    `scan` has the most that each value scanned can earn.
+    """
 
     value: float
     policy: Policy
     error_estimate: float
-
-
-def allowed_error(policy: Policy) -> float:
-    """The policy's tolerance in money: a share of its profit or of one period's turnover."""
-    today = policy.decide()
-    turnover = float(today.expected_demand) * max(float(today.price), policy.problem.cost_now)
-    return policy.tolerance * max(abs(policy.expected_profit), turnover)
+    scan: Mapping[float, float] = field(default_factory=dict)
 
 
 def best_value(
     build: Callable[[float], Problem],
     candidates: Iterable[float],
     tolerance: float = 1e-4,
+    *,
     whole: bool = False,
+    small_error: float = 0.0,
+    freer: Optimum | None = None,
 ) -> Optimum:
     """Scan `candidates` roughly, then close in on every peak that could be the highest.
 
-    A value that the model refuses is passed over. If it refuses all, that error is raised.
+    An error of `small_error` is always good enough. `freer` is the same search on a problem with
+    more freedom: no value earns more here than there, which spares most of the scan. A value that
+    the model refuses is passed over. If it refuses all, that error is raised.
     """
-    points = sorted(set(map(float, candidates)))
-    scan: dict[float, Policy] = {}
-    refusals = []
-    for point in points:
-        try:
-            scan[point] = solve(build(point), max(tolerance, SCAN_TOLERANCE))
-        except InputError as refusal:
-            refusals.append(refusal)
-    if not scan:
-        raise refusals[0]
-    profits = np.array([scan[p].expected_profit if p in scan else -math.inf for p in points])
-    errors = np.array([scan[p].error_estimate if p in scan else 0.0 for p in points])
-    ceilings = np.r_[-math.inf, _ceilings(np.array(points), profits + errors), -math.inf]
-    padded = np.r_[-math.inf, profits, -math.inf]
-    peaks = np.flatnonzero((profits > padded[:-2]) & (profits >= padded[2:]))
-    found: list[Optimum] = []
-    unexplored = -math.inf
-    for peak in sorted(peaks, key=lambda index: -profits[index]):
-        ceiling = max(profits[peak] + errors[peak], *ceilings[peak : peak + 2])
-        if len(found) == _MOST_PEAKS:
-            unexplored = max(unexplored, ceiling)
-        elif all(ceiling > other.policy.expected_profit for other in found):
-            found.append(_close_in(build, points, int(peak), tolerance, whole))
-    best = max(found, key=lambda optimum: optimum.policy.expected_profit)
-    highest = max(unexplored, *(o.policy.expected_profit + o.error_estimate for o in found))
-    return Optimum(best.value, best.policy, highest - best.policy.expected_profit)
+    search = _Search(build, sorted(set(map(float, candidates))), tolerance, whole, small_error)
+    return search.run(freer.scan if freer else {})
 
 
-def _close_in(
-    build: Callable[[float], Problem], points: list[float], peak: int, tolerance: float, whole: bool
-) -> Optimum:
-    """Halve the gap that could hide the most profit, until none hides more than is allowed."""
-    anchor = solve(build(points[peak]), tolerance)
-    enough = allowed_error(anchor) / 2
-    profits = {points[peak]: anchor.expected_profit}
+@dataclass
+class _Search:
+    build: Callable[[float], Problem]
+    points: list[float]
+    tolerance: float
+    whole: bool
+    small_error: float
+    # For each point scanned: its policy, and the solved one whose grids it is on.
+    scanned: dict[float, tuple[Policy, Policy]] = field(default_factory=dict)
 
-    def visit(point: float) -> None:
-        try:
-            profits[point] = solve_like(anchor, build(point)).expected_profit
-        except InputError:
-            profits[point] = -math.inf
+    def run(self, bounds: Mapping[float, float]) -> Optimum:
+        most = self._scan(bounds)
+        tops = np.array([most[point] for point in self.points])
+        limits = np.r_[-math.inf, ceilings(np.array(self.points), tops), -math.inf]
+        profits = np.r_[-math.inf, [self._scanned_profit(p) for p in self.points], -math.inf]
+        peaks = np.flatnonzero((profits[1:-1] > profits[:-2]) & (profits[1:-1] >= profits[2:]))
+        found: list[Optimum] = []
+        unexplored = -math.inf
+        for peak in sorted(peaks, key=lambda index: -profits[index + 1]):
+            ceiling = max(tops[peak], *limits[peak : peak + 2])
+            if len(found) == _MOST_PEAKS:
+                unexplored = max(unexplored, ceiling)
+            elif all(ceiling > other.policy.expected_profit for other in found):
+                found.append(self._climb(self.points[peak]))
+        best = max(found, key=lambda optimum: optimum.policy.expected_profit)
+        highest = max(unexplored, *(o.policy.expected_profit + o.error_estimate for o in found))
+        error = float(highest - best.policy.expected_profit)
+        reach = np.maximum(limits[:-1], limits[1:]).tolist()
+        return Optimum(best.value, best.policy, error, dict(zip(self.points, reach, strict=True)))
 
-    for _ in range(_MOST_SPLITS):
-        best = max(profits, key=profits.__getitem__)
-        # The rough scan may have put the peak a place off, so keep a point on either side.
-        if best in points:
-            place = points.index(best)
-            for neighbour in set(points[max(place - 1, 0) : place + 2]) - set(profits):
-                visit(neighbour)
-            if max(profits.values()) > profits[best]:
-                hidden = math.inf
+    def _scanned_profit(self, point: float) -> float:
+        return self.scanned[point][0].expected_profit if point in self.scanned else -math.inf
+
+    def _scan(self, bounds: Mapping[float, float]) -> dict[float, float]:
+        """The most that each point can earn. Those that `bounds` rule out are not solved."""
+        most, refusals, surely = dict.fromkeys(self.points, -math.inf), [], -math.inf
+        for point in sorted(self.points, key=lambda point: -bounds.get(point, math.inf)):
+            if bounds.get(point, math.inf) < surely:
                 continue
-        at = np.array(sorted(profits))
-        ceilings = _ceilings(at, np.array([profits[point] for point in at]))
-        ceilings[np.diff(at) <= (1 if whole else 1e-7 * abs(at[1:]))] = -math.inf
-        hidden = max(float(ceilings.max(initial=-math.inf)) - profits[best], 0.0)
-        if hidden <= enough:
-            break
-        gap = int(ceilings.argmax())
-        middle = float(at[gap] + at[gap + 1]) / 2
-        visit(float(round(middle)) if whole else middle)
-    best = max(profits, key=profits.__getitem__)
-    policy = anchor if best == points[peak] else solve(build(best), tolerance)
-    mismatch = abs(policy.expected_profit - profits[best])
-    return Optimum(best, policy, policy.error_estimate + mismatch + hidden)
+            try:
+                policy, _ = self.scanned[point] = self._roughly(self.build(point))
+            except InputError as refusal:
+                refusals.append(refusal)
+                continue
+            most[point] = policy.expected_profit + policy.error_estimate
+            surely = max(surely, policy.expected_profit - policy.error_estimate)
+        if not self.scanned:
+            raise refusals[0]
+        return most
+
+    def _roughly(self, problem: Problem) -> tuple[Policy, Policy]:
+        for policy, anchor in reversed(self.scanned.values()):
+            if policy is anchor and _grids_will_do(anchor, problem):
+                return solve_like(anchor, problem), anchor
+        policy = solve(problem, max(self.tolerance, SCAN_TOLERANCE))
+        return policy, policy
+
+    def _climb(self, start: float) -> Optimum:
+        policy, anchor = self.scanned[start]
+        scale = policy.allowed_error / policy.tolerance
+        tolerance = max(self.tolerance, min(self.small_error / (scale or 1.0), SCAN_TOLERANCE))
+        if anchor.error_estimate > tolerance * scale:
+            policy = anchor = solve(policy.problem, tolerance)
+        known = {p: found for p, (found, grids) in self.scanned.items() if grids is anchor}
+        known[start] = policy
+
+        def profit(point: float) -> float:
+            try:
+                if point not in known:
+                    problem = self.build(point)
+                    alike = _grids_will_do(anchor, problem)
+                    known[point] = (
+                        solve_like(anchor, problem) if alike else solve(problem, tolerance)
+                    )
+            except InputError:
+                return -math.inf
+            return known[point].expected_profit
+
+        first = {start: profit(start)}
+        best, hidden = close_in(profit, first, self.points, tolerance * scale / 2, self.whole)
+        error = max(known[best].error_estimate, anchor.error_estimate) + hidden
+        return Optimum(best, known[best], error)
 
 
-def _ceilings(at: Array, profits: Array) -> Array:
-    """The most that profit can reach in each gap, if it bends down no more than it does nearby.
-
-    A concave curve lies under the lines through the two points on either side of a gap.
-    """
-    if len(at) == 2 and np.isfinite(profits).any():
-        return np.array([math.inf])
-    widths = np.diff(at)
-    ends = np.maximum(profits[:-1], profits[1:])
-    with np.errstate(invalid="ignore", divide="ignore"):
-        slopes = np.diff(profits) / widths
-        usable = np.where(np.isfinite(slopes), slopes, np.nan)
-        before, after = np.r_[np.nan, usable][:-1], np.r_[usable, np.nan][1:]
-        before[before < slopes] = np.nan
-        after[after > slopes] = np.nan
-        one_line = np.fmin(profits[:-1] + before * widths, profits[1:] - after * widths)
-        crossing = profits[:-1] + before * widths * (slopes - after) / (before - after)
-    return np.asarray(np.fmax(ends, np.where(np.isfinite(crossing), crossing, one_line)))
+def _grids_will_do(anchor: Policy, problem: Problem) -> bool:
+    """Whether `problem` moves about as much stock as `anchor`'s, and has no kinks to meet."""
+    if problem.contract != anchor.problem.contract or not is_smooth(problem):
+        return False
+    costs = np.array([anchor.region.lowest_cost, problem.cost_now, anchor.region.highest_cost])
+    periods = range(max(problem.demand.per_period_lengths().values(), default=1))
+    new, old = (
+        max(each.demand.mean_at(each.list_price(costs, t), costs, t).max() for t in periods)
+        for each in (problem, anchor.problem)
+    )
+    return bool(old / _SAME_SIZE < new < old * _SAME_SIZE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError
 from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
-from forebuy.studies.outlook import expected_costs, lumpy_features
+from forebuy.studies.outlook import TINY_COST, cost_extremes, expected_costs, lumpy_features
 from forebuy.studies.search import Optimum, best_value
 
 Sourcing: TypeAlias = Literal["spot", "forward", "both", "none"]
@@ -61,30 +62,44 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
     return problem.replace(price=_CostPlus(**dict(problem.price), **terms))
 
 
-def best_price_rule(problem: Problem, rule: PriceRule, tolerance: float = 1e-4) -> Optimum:
-    """The static price, markup or margin that earns the most."""
-    return best_value(
-        lambda value: with_price_rule(problem, rule, value), _candidates(problem, rule), tolerance
-    )
+def best_price_rule(
+    problem: Problem,
+    rule: PriceRule,
+    tolerance: float = 1e-4,
+    small_error: float = 0.0,
+    freer: Optimum | None = None,
+) -> Optimum:
+    """The static price, markup or margin that earns the most. See `search.best_value`."""
+    build, candidates = partial(with_price_rule, problem, rule), _candidates(problem, rule)
+    return best_value(build, candidates, tolerance, small_error=small_error, freer=freer)
+
+
+def _price_line(rule: PriceRule, costs: Array) -> tuple[Array, Array]:
+    """The (base, scale) of price = base + scale·value, at each cost."""
+    return 0 * costs if rule == "static" else costs, costs if rule == "markup" else costs**0
+
+
+def _value_range(problem: Problem, rule: PriceRule, outlook: Array) -> tuple[float, float]:
+    """A static price must be allowed at an expected cost; cost-plus must matter at a likely one."""
+    costs = outlook
+    if rule != "static":
+        costs = np.r_[outlook, cost_extremes(problem, len(outlook) - 1)]
+    if rule == "markup":
+        costs = costs[costs > TINY_COST]
+        if not costs.size:
+            raise InputError("a markup on a cost of 0 sets no price", "Use a margin.", "markup")
+    base, scale = _price_line(rule, costs)
+    lowest, highest = problem.price_bounds(costs)
+    return float(((lowest - base) / scale).min()), float(((highest - base) / scale).max())
 
 
 def _candidates(problem: Problem, rule: PriceRule) -> Array:
-    """Values to scan: some evenly over the range, more where sales would earn something.
-
-    The range holds every price that is allowed today or at a cost expected later.
-    """
+    """Values to scan: some evenly over their range, more where sales would earn something."""
     outlook = expected_costs(problem, (problem.periods or _ENDLESS_OUTLOOK) - 1)
+    low, high = _value_range(problem, rule, outlook)
     periods = np.unique(np.linspace(0, len(outlook) - 1, _SAMPLED_PERIODS).astype(int))
-    if rule == "markup":
-        periods = periods[outlook[periods] > 1e-200]
-        if not periods.size:
-            raise InputError("a markup on a cost of 0 sets no price", "Use a margin.", "markup")
     costs = outlook[periods]
-    # In every rule, price = base + scale·value.
-    base = 0 * costs if rule == "static" else costs
-    scale = costs if rule == "markup" else np.ones(len(costs))
-    lowest, highest = problem.price_bounds(costs)
-    low, high = ((lowest - base) / scale).min(), ((highest - base) / scale).max()
+    base, scale = _price_line(rule, costs)
     shares = np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-12, 1, 800))
     values = low + (high - low) * shares
     earnings = np.zeros(len(values))

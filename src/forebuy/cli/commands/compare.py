@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, ScenarioPath, Tolerance
+from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show
+from forebuy.cli.report import check_report, report_to
 
 
 def run(
@@ -20,6 +21,7 @@ def run(
         float | None, typer.Option(help="Use this margin a unit, not the best one.")
     ] = None,
     tolerance: Tolerance = 1e-4,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """What flexible pricing and a second channel are worth."""
@@ -27,6 +29,7 @@ def run(
     from forebuy.studies.compare import compare
 
     loaded = load_scenario(scenario)
+    check_report(report, loaded.inputs)
     with progress_bar("Comparing") as progress:
         result = compare(
             loaded,
@@ -37,3 +40,4 @@ def run(
             progress=progress,
         )
     show(result, as_json)
+    report_to(report, result)

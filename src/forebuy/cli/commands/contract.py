@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, ScenarioPath, Tolerance
+from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show
+from forebuy.cli.report import check_report, report_to
 
 
 def run(
@@ -20,6 +21,7 @@ def run(
         float | None, typer.Option(help="The largest delivery that a best schedule may have.")
     ] = None,
     tolerance: Tolerance = 1e-4,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """What a supply contract is worth, its break-even price and the best deliveries."""
@@ -27,6 +29,7 @@ def run(
     from forebuy.studies.contract import contract
 
     loaded = load_scenario(scenario)
+    check_report(report, loaded.inputs)
     with progress_bar("Searching") as progress:
         result = contract(
             loaded,
@@ -37,3 +40,4 @@ def run(
             progress=progress,
         )
     show(result, as_json)
+    report_to(report, result)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, ScenarioPath, Seed, Tolerance
+from forebuy.cli.options import AsJson, Report, ScenarioPath, Seed, Tolerance
 from forebuy.cli.output import progress_bar, show
+from forebuy.cli.report import check_report, report_to
 
 _AGAINST = (
     "Also run this policy on the same draws: spot-only, preorder-only, static-price, markup, "
@@ -23,6 +24,7 @@ def run(
     ] = None,
     seed: Seed = 0,
     tolerance: Tolerance = 1e-4,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Run the plan through random futures: the spread of profit, and the risk."""
@@ -31,6 +33,8 @@ def run(
 
     loaded = load_scenario(scenario)
     rivals = {name: load_scenario(name) if Path(name).suffix else name for name in against or ()}
+    others = [path for rival in rivals.values() for path in getattr(rival, "inputs", ())]
+    check_report(report, [*loaded.inputs, *others])
     with progress_bar("Simulating") as progress:
         result = simulate(
             loaded,
@@ -42,3 +46,4 @@ def run(
             progress=progress,
         )
     show(result, as_json)
+    report_to(report, result)

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, ScenarioPath, Tolerance
+from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show, tell
+from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 
 _VARY = "A key and its values, as KEY=A,B,C or KEY=FROM:TO:STEP. Give it twice for two keys."
@@ -20,6 +21,7 @@ def run(
         Path | None, typer.Option(metavar="FILE", help="Also write a .csv, .xlsx or .parquet file.")
     ] = None,
     tolerance: Tolerance = 1e-4,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """How profit and today's decisions change with one or two of the scenario's numbers."""
@@ -32,12 +34,14 @@ def run(
         raise InputError("--csv and --json both print", "Keep one, or write the table with --out.")
     values = parse_variations(vary)
     loaded = load_scenario(scenario)
+    check_report(report, loaded.inputs, out)
     if out:
         check_table_output(out, loaded.inputs)
     with progress_bar("Sweeping") as progress:
         result = sweep(loaded, values, tolerance=tolerance, progress=progress)
     if out:
         write_table(result.frame, out, loaded.inputs)
+    report_to(report, result)
     if not as_csv:
         show(result, as_json)
         return

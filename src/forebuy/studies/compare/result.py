@@ -178,6 +178,11 @@ class Comparison(Result):
                     f"For a firm that {habit}, dynamic pricing and {channel} are {meaning} "
                     f"(error up to {self._money(gain.error_estimate, 2)})."
                 )
+        if self.problem.price_is_free and self.problem.demand.pass_through:
+            paragraphs.append(
+                "Your market's prices follow the cost, so a static price falls out of line with "
+                "them. The fixed markup and margin are the fairer yardsticks."
+            )
         if not self.problem.price_is_free:
             paragraphs.append(
                 "Dynamic pricing is not valued: that needs a range of prices, and demand that "

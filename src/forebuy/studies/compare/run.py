@@ -45,23 +45,33 @@ def compare(
             sourcings = reversed(variants) if rule == "static" else [own_sourcing]
             wanted += [(rule, sourcing) for sourcing in sourcings]
 
+    own = solve(problem, tolerance)
+    warnings += own.warnings
+    solved: dict[tuple[Pricing, Sourcing], Optimum] = {}
+
+    def optimum(pricing: Pricing, sourcing: Sourcing) -> Optimum:
+        variant, setting = variants[sourcing], math.nan
+        if pricing != "dynamic" and pricing != "stated":
+            value = given[pricing]
+            if value is None:
+                # Each row is set against the first, so it needs no smaller error than that.
+                freer = solved.get((pricing, "both"))
+                return best_price_rule(variant, pricing, tolerance, own.allowed_error, freer)
+            variant, setting = with_price_rule(variant, pricing, value), value
+        policy = own if variant is problem else solve(variant, tolerance)
+        return Optimum(setting, policy, policy.error_estimate)
+
     strategies: list[Strategy] = []
-    for pricing, sourcing in wanted:
+    for kind in wanted:
         try:
-            found = _solved(variants[sourcing], pricing, given, tolerance)
+            found = solved[kind] = optimum(*kind)
         except InputError as refusal:
-            if not strategies:
-                raise
-            strategies.append(Strategy(pricing, sourcing))
+            strategies.append(Strategy(*kind))
             warnings += (f"{strategies[-1].label} has no figure: {refusal}",)
         else:
             profit = found.policy.expected_profit
-            strategies.append(
-                Strategy(pricing, sourcing, profit, found.error_estimate, found.value)
-            )
-            if len(strategies) == 1:
-                warnings += found.policy.warnings
-            elif not found.policy.converged:
+            strategies.append(Strategy(*kind, profit, found.error_estimate, found.value))
+            if not found.policy.converged and found.error_estimate > 2 * own.allowed_error:
                 warnings += (f"{strategies[-1].label} misses the tolerance; see its error.",)
         if progress:
             progress(len(strategies), len(wanted))
@@ -83,19 +93,6 @@ def _given_rules(
             raise InputError("the scenario sells nothing, so it has no price", remedy, key)
         given[rule] = None if value is None else checked_number(value, key, least)
     return given
-
-
-def _solved(
-    variant: Problem, pricing: Pricing, given: dict[PriceRule, float | None], tolerance: float
-) -> Optimum:
-    value = math.nan
-    if pricing != "dynamic" and pricing != "stated":
-        setting = given[pricing]
-        if setting is None:
-            return best_price_rule(variant, pricing, tolerance)
-        variant, value = with_price_rule(variant, pricing, setting), setting
-    policy = solve(variant, tolerance)
-    return Optimum(value, policy, policy.error_estimate)
 
 
 def _out_of_range(strategies: list[Strategy], problem: Problem) -> tuple[str, ...]:

@@ -21,7 +21,7 @@ def best_flat(offer: Offer, usual_demand: float, tolerance: float) -> Optimum:
     whole = offer.without.demand.whole_units
     if whole:
         candidates = np.rint(candidates)
-    return best_value(offer.with_deliveries, candidates, tolerance, whole)
+    return best_value(offer.with_deliveries, candidates, tolerance, whole=whole)
 
 
 def _past_the_peak(offer: Offer, quantity: float, tolerance: float) -> float:

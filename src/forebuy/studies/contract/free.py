@@ -17,7 +17,6 @@ from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import follow, walk
-from forebuy.studies.search import allowed_error
 
 MAX_PERIODS = 400
 
@@ -83,7 +82,7 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
         gain = policy.expected_profit - anchor.expected_profit
         return -gain / scale, -gradient(offer, policy) * size / scale
 
-    rest = allowed_error(anchor) / scale / 100
+    rest = anchor.allowed_error / scale / 100
     minimize(
         loss,
         start / size,
@@ -101,16 +100,17 @@ def _polish(
     """Take any move that gains; halve the step when none does, until steps no longer matter."""
     anchor = best = solve(offer.with_deliveries(schedule), tolerance)
     concave, whole = not reasons_for_several_peaks(offer.without), offer.without.demand.whole_units
-    negligible = allowed_error(anchor) / (2 * offer.length)
+    negligible = anchor.allowed_error / (2 * offer.length)
     slopes = gradient(offer, best) if concave else None
     step = size / 4 if concave else size
     while step >= (0.5 if whole else 1e-7 * size):
         before, at_stake = best, 0.0
-        for move in _moves(offer.length):
+        for move in _moves(schedule, offer.largest):
             # Follow a move for as long as it gains, twice as far each time.
             for reach in itertools.count():
                 stride = (np.ceil(step) if whole else step) * 2**reach
-                trial = np.clip(schedule + stride * move, 0, offer.largest)
+                room = np.where(move < 0, schedule, offer.largest - schedule)[move != 0].min()
+                trial = np.clip(schedule + min(stride, room) * move, 0, offer.largest)
                 # A concave profit gains no more than its slope promises.
                 hopeless = slopes is not None and slopes @ (trial - schedule) <= negligible
                 if hopeless or np.array_equal(trial, schedule):
@@ -132,10 +132,13 @@ def _polish(
     return schedule, True
 
 
-def _moves(length: int) -> Iterator[Array]:
-    """More or less in one period, and a shift from one period to another."""
-    unit = np.eye(length)
+def _moves(schedule: Array, largest: float) -> Iterator[Array]:
+    """More or less in one period, and a shift to it from the nearest deliveries either side."""
+    unit = np.eye(len(schedule))
     yield from itertools.chain(unit, -unit)
-    for source, target in itertools.permutations(range(length), 2):
-        if abs(source - target) == 1 or length <= _ALL_PAIRS_UP_TO:
-            yield unit[target] - unit[source]
+    used, flexible = np.flatnonzero(schedule), np.flatnonzero((schedule > 0) & (schedule < largest))
+    for target in range(len(schedule)):
+        sources = set(used) - {target} if len(schedule) <= _ALL_PAIRS_UP_TO else set()
+        for periods in (used, flexible):
+            sources.update(periods[periods < target][-1:], periods[periods > target][:1])
+        yield from (unit[target] - unit[source] for source in sorted(sources))

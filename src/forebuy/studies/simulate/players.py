@@ -82,7 +82,8 @@ def _restricted(strategy: str, own: Policy) -> Policy:
         if not own.problem.price_is_free:
             remedy = "It needs a range of prices, and demand that responds to the price."
             raise InputError(f"{strategy} has no price to choose", remedy, "against")
-        return best_price_rule(own.problem, _RULES[strategy], own.tolerance).policy
+        rule = _RULES[strategy]
+        return best_price_rule(own.problem, rule, own.tolerance, own.allowed_error).policy
     variant = sourcing_variants(own.problem).get(_CHANNELS[strategy])
     if variant is None:
         remedy = f"Open it in the scenario's [{_CHANNELS[strategy]}] table."

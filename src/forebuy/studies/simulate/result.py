@@ -203,7 +203,7 @@ class Simulation(Result):
             return []
         weight = percent(self.problem.discount_factor**self.periods, decimals=2)
         ending = (
-            "Each average counts the solver's value of the change in stock and cost."
+            "Profits are averages over as many periods far ahead, when today no longer matters."
             if self.problem.maximises_average
             else f"The solver's value stands in for the rest, which has {weight} of the weight."
         )

@@ -15,8 +15,8 @@ from forebuy.model import Array, Problem
 from forebuy.model.problem import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
-from forebuy.studies.paths import Step, follow, walk
-from forebuy.studies.search import allowed_error
+from forebuy.studies.draws import draw_long_run_cost
+from forebuy.studies.paths import Chooser, Step, follow, walk
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
@@ -57,11 +57,11 @@ def simulate(
     own = subject if isinstance(subject, Policy) else solve(problem, tolerance)
     players = [Player(OWN_NAME, follow(own), own)]
     players += [player_for(name, rival, own) for name, rival in rivals.items()]
-    done = count(1)
+    done, walks = count(1), len(players) * (2 if problem.maximises_average else 1)
 
     def tick() -> None:
         if progress:
-            progress(next(done), len(players) * periods)
+            progress(next(done), walks * periods)
 
     outcomes = {p.name: _play(p, own, paths, periods, seed, tick) for p in players}
     warnings += own.warnings
@@ -88,7 +88,7 @@ def _periods(problem: Problem, wanted: int | None) -> int:
 def _play(
     player: Player, own: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
 ) -> Outcome:
-    problem = own.problem
+    problem, solved = own.problem, player.policy or own
     profits, served, wanted, rows = np.zeros(paths), 0.0, 0.0, []
     for step in walk(problem, player.choose, paths, periods, seed):
         profits += problem.discount_factor**step.period * step.accounts.profit
@@ -96,26 +96,29 @@ def _play(
         wanted += float(np.maximum(step.demand, 0.0).sum())
         rows.append(_describe(step))
         tick()
-    rest = _value_after(step, player.policy or own)
-    profits += problem.discount_factor**periods * rest
+    closing = step.accounts.next_inventory, step.next_cost
     if problem.maximises_average:
-        profits /= periods
+        profits = _long_run_averages(player.choose, solved, paths, periods, seed, tick)
+    else:
+        rest = end_value(problem, *closing) if problem.periods else solved.value(*closing)
+        profits += problem.discount_factor**periods * rest
     expected = player.policy.expected_profit if player.policy else math.nan
     fill_rate = served / wanted if wanted else math.nan
     return Outcome(profits, fill_rate, pd.DataFrame(rows), expected)
 
 
-def _value_after(last: Step, policy: Policy) -> Array:
-    """The worth of where each path ends. Only an endless horizon needs the solver for it."""
-    problem, stock = policy.problem, last.accounts.next_inventory
-    if problem.periods is not None:
-        return end_value(problem, stock, last.next_cost)
-    if not problem.maximises_average:
-        return np.asarray(policy.value(stock, last.next_cost))
-    # Counting the change in relative value keeps a short run's average unbiased.
-    states = np.r_[problem.now.inventory, stock], np.r_[problem.cost_now, last.next_cost]
-    values = policy._answer(*states, 0, True).value
-    return np.asarray(values[1:] - values[0])
+def _long_run_averages(
+    choose: Chooser, policy: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
+) -> Array:
+    """Averages that today does not bias: costs start far ahead, and stock's change is valued."""
+    problem = policy.problem
+    costs = draw_long_run_cost(problem, paths, [seed])
+    total: Array = -policy.relative_value(problem.now.inventory, costs)
+    for step in walk(problem, choose, paths, periods, seed, costs):
+        total += step.accounts.profit
+        tick()
+    total += policy.relative_value(step.accounts.next_inventory, step.next_cost)
+    return total / periods
 
 
 def _describe(step: Step) -> dict[str, float]:
@@ -134,7 +137,7 @@ def _disagreement(player: Player, outcome: Outcome) -> tuple[str, ...]:
     if policy is None or len(outcome.profits) < _FEW_PATHS:
         return ()
     slack = _SURPRISING_ERRORS * outcome.standard_error + policy.error_estimate
-    if abs(outcome.mean - policy.expected_profit) <= slack + allowed_error(policy):
+    if abs(outcome.mean - policy.expected_profit) <= slack + policy.allowed_error:
         return ()
     simulated, solved = (
         money(profit, policy.problem.currency, digits=6)

@@ -1,0 +1,38 @@
+"""The speed of simulation and of the other studies."""
+
+import tomllib
+from collections.abc import Iterator
+
+from bench.measure import REFERENCE, Measurement, peak_megabytes, seconds
+from forebuy.model import Problem
+from forebuy.studies.compare import compare
+from forebuy.studies.contract import contract
+from forebuy.studies.simulate import simulate
+
+PATHS = 100_000
+REVERTING = {"model": "mean-reverting", "volatility": 0.05, "reversion": 0.05, "long_run": 4.5}
+
+
+def _year(case: str, changes: dict[str, object]) -> Problem:
+    problem = Problem(**tomllib.loads((REFERENCE / f"{case}.toml").read_text()))
+    return problem.with_values({"horizon": 52, **changes})
+
+
+def run() -> Iterator[Measurement]:
+    problems = {
+        "the paper's chain": _year("core-paper", {}),
+        "mean-reverting cost": _year("core-base", {"cost": REVERTING}),
+    }
+    for name, problem in problems.items():
+        label = f"simulate {PATHS:,} paths of 52 periods, {name}"
+        taken = seconds(lambda problem=problem: simulate(problem, paths=PATHS), repeats=1)
+        yield Measurement(label, taken, "s", at_most=5)
+        source = (
+            "import forebuy\n"
+            f"forebuy.simulate(forebuy.Problem(**{problem.to_dict()!r}), paths={PATHS})"
+        )
+        yield Measurement("  its peak memory", peak_megabytes(source), "MB", at_most=1000)
+    year = problems["mean-reverting cost"]
+    yield Measurement("compare, 52 periods", seconds(lambda: compare(year), repeats=1), "s")
+    taken = seconds(lambda: contract(year, quantity=40, unit_cost=4), repeats=1, warm_up=False)
+    yield Measurement("contract, 52 periods", taken, "s")

@@ -1,0 +1,83 @@
+"""Closing in on a peak of a function of one number, with a bound on what is left."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from forebuy.model import Array
+
+_MOST_VISITS = 60
+
+
+def close_in(
+    profit: Callable[[float], float],
+    known: Mapping[float, float],
+    ladder: Sequence[float],
+    enough: float,
+    whole: bool = False,
+) -> tuple[float, float]:
+    """The best point, and the most that the gaps around it may still hide.
+
+    It climbs the rising `ladder` from the `known` profits until it has a lower rung on either
+    side, then splits the gap that could hide the most until none hides more than `enough`.
+    """
+    profits, hidden = dict(known), math.inf
+    for visits in range(_MOST_VISITS):
+        best = max(profits, key=profits.__getitem__)
+        place = ladder.index(best) if best in ladder else None
+        rungs = [] if place is None else ladder[max(place - 1, 0) : place + 2]
+        point = next((rung for rung in rungs if rung not in profits), None)
+        if point is None:
+            at = np.array(sorted(profits))
+            values = np.array([profits[each] for each in at])
+            limits = ceilings(at, values)
+            limits[np.diff(at) <= (1 if whole else 1e-7 * abs(at[1:]))] = -math.inf
+            hidden = max(float(limits.max(initial=-math.inf)) - profits[best], 0.0)
+            if hidden <= enough:
+                break
+            low, high = at[limits.argmax() :][:2]
+            # At a kink the parabola misleads, and plain halving is the sure way.
+            hints = _by_parabola(at, values, enough) if visits < 8 and not whole else []
+            point = next((p for p in hints if low < p < high), (low + high) / 2)
+            point = float(round(point) if whole else point)
+        profits[point] = profit(point)
+    return max(profits, key=profits.__getitem__), hidden
+
+
+def _by_parabola(at: Array, profits: Array, enough: float) -> list[float]:
+    """The top of the parabola around the best point, or else points just beside the best."""
+    best = int(profits.argmax())
+    first = max(min(best - 1, len(at) - 3), 0)
+    x, y = at[first : first + 3], profits[first : first + 3]
+    if len(x) < 3 or not np.isfinite(y).all():
+        return []
+    left, right = np.diff(y) / np.diff(x)
+    bend = (left - right) / (x[2] - x[0])
+    if bend <= 0:
+        return []
+    top, near = (x[0] + x[1] + left / bend) / 2, math.sqrt(enough / bend) / 2
+    wanted = [top, at[best] - near, at[best] + near]
+    return [point for point in wanted if abs(at - point).min() > near / 2]
+
+
+def ceilings(at: Array, profits: Array) -> Array:
+    """The most that profit can reach in each gap, where it is concave.
+
+    A concave curve lies under the lines through the two points on either side of a gap.
+    """
+    if len(at) == 2 and np.isfinite(profits).any():
+        return np.array([math.inf])
+    widths = np.diff(at)
+    ends = np.maximum(profits[:-1], profits[1:])
+    with np.errstate(invalid="ignore", divide="ignore"):
+        slopes = np.diff(profits) / widths
+        usable = np.where(np.isfinite(slopes), slopes, np.nan)
+        before, after = np.r_[np.nan, usable][:-1], np.r_[usable, np.nan][1:]
+        before[before < slopes] = np.nan
+        after[after > slopes] = np.nan
+        one_line = np.fmin(profits[:-1] + before * widths, profits[1:] - after * widths)
+        crossing = profits[:-1] + before * widths * (slopes - after) / (before - after)
+    return np.asarray(np.fmax(ends, np.where(np.isfinite(crossing), crossing, one_line)))

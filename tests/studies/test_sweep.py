@@ -1,0 +1,108 @@
+"""Sweeps: their values, their rows, and what a bad point does."""
+
+import itertools
+
+import numpy as np
+import pytest
+from support import REFERENCE, reference_problem
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import load_scenario
+from forebuy.studies.sweep import sweep
+from forebuy.studies.sweep.values import parse_variations
+
+
+def test_two_keys_give_every_pair_with_its_closed_form():
+    changes = {"horizon": 1, "demand.noise": None, "now.inventory": 0}
+    vary = {"now.cost": [3, 4.5], "demand.intercept": np.array([180, 200, 220])}
+    frame = sweep(reference_problem(changes=changes), vary).frame
+    costs, intercepts = np.array(list(itertools.product(*vary.values()))).T
+    sales = (intercepts - 15 * costs) / 2
+    assert frame["now.cost"].tolist() == costs.tolist()
+    assert frame["expected_profit"].to_numpy() == pytest.approx(sales**2 / 15, rel=1e-4)
+    assert frame["spot_order"].to_numpy() == pytest.approx(sales, rel=0.01)
+    assert frame["price"].to_numpy() == pytest.approx(costs + sales / 15, rel=0.01)
+
+
+def test_a_bad_point_keeps_its_row_and_loses_no_other():
+    seen = []
+    vary = {"end.salvage_ratio": [0, 5], "stock.holding_cost": [-1, 0.2]}
+    result = sweep(reference_problem(), vary, progress=lambda *step: seen.append(step))
+    assert result.frame["expected_profit"].notna().tolist() == [False, True, False, False]
+    assert result.frame["expected_profit"][1] == pytest.approx(2526.24, rel=1e-4)
+    assert "negative" in result.frame["error"][0]
+    assert "unbounded" in result.frame["error"][3]
+    assert "At end.salvage_ratio = 5, stock.holding_cost = 0.2" in str(result)
+    assert seen[-1] == (4, 4)
+
+
+@pytest.mark.parametrize(
+    "load", [reference_problem, lambda: load_scenario(REFERENCE / "core-base.toml")]
+)
+def test_a_key_replaces_those_that_say_the_same_another_way(load):
+    fixed = reference_problem("core-fixed-price").price.fixed
+    profit = sweep(load(), {"price.fixed": [fixed]}).frame["expected_profit"][0]
+    assert profit == pytest.approx(2485.97, rel=1e-4)
+
+
+def test_an_interest_rate_replaces_the_discount():
+    problem = reference_problem(changes={"period": "quarter"})
+    frame = sweep(problem, {"annual_interest": [0.98**-4 - 1]}).frame
+    assert frame["expected_profit"][0] == pytest.approx(2526.24, rel=1e-4)
+
+
+def test_flattening_a_list_by_period_is_said():
+    result = sweep(reference_problem("core-seasonal"), {"demand.intercept": [200]})
+    assert any("one value for all periods" in text for text in result.warnings)
+
+
+@pytest.mark.parametrize(
+    ("vary", "complaint"),
+    [
+        ({}, "one key or two"),
+        ({"a": [1], "b": [1], "c": [1]}, "one key or two"),
+        ({"forward.cost_ration": [1, 2]}, "Did you mean 'cost_ratio'"),
+        ({"stock.shortage": [1]}, "stock.shortage"),
+        ({"discount.x": [1]}, "not a table"),
+        ({"discount": 0.9}, "not a list"),
+        ({"discount": []}, "no values"),
+        ({"discount": [np.nan]}, "finite"),
+        ({"horizon": itertools.count(1)}, "limit of 2,500"),
+        ({"discount": [0.9], "annual_interest": [0.1]}, "cannot be set together"),
+    ],
+)
+def test_a_sweep_that_cannot_work_is_refused(vary, complaint):
+    with pytest.raises(InputError, match=complaint):
+        sweep(reference_problem(), vary)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("k=1, 2.5,-3e2", [1, 2.5, -300]),
+        ("k = 0:0.3:0.1", [0, 0.1, 0.2, 0.3]),
+        ("k=0.02:-0.02:0.02", [0.02, 0, -0.02]),
+        ("k=0:10:4", [0, 4, 8]),
+    ],
+)
+def test_values_are_read_as_typed(text, values):
+    assert parse_variations([text]) == {"k": values}
+
+
+@pytest.mark.parametrize(
+    ("texts", "complaint"),
+    [
+        (["k"], "not a key with values"),
+        (["k=1", "k=2"], "varied twice"),
+        (["k=0,05"], "decimal comma"),
+        (["k=5%"], "not a number"),
+        (["k=nan"], "not a number"),
+        (["k=0:1"], "FROM:TO:STEP"),
+        (["k=0:1:5"], "not their count"),
+        (["k=0:1:0"], "a step of 0"),
+        (["k=0:1e30:1e-30"], "limit of 2,500"),
+    ],
+)
+def test_unclear_values_are_refused(texts, complaint):
+    with pytest.raises(InputError, match=complaint):
+        parse_variations(texts)
