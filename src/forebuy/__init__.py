@@ -21,6 +21,7 @@ _HOMES = {
     "fit_histories": "studies.fitting",
     "fit_demand": "fit.demand",
     "solve": "solver",
+    "reproduce_paper": "studies.paper",
     "Policy": "solver",
     "Problem": "model",
     "backtest": "studies.backtest",
@@ -29,6 +30,8 @@ _HOMES = {
     "contract": "studies.contract",
     "simulate": "studies.simulate",
     "sweep": "studies.sweep",
+    "charts": "present.charts",
+    "write_report": "present.report",
 }
 
 

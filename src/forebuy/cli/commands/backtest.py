@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, ScenarioPath, Seed, Tolerance
+from forebuy.cli.options import AsJson, Report, ScenarioPath, Seed, Tolerance
 from forebuy.cli.output import progress_bar, show, tell
+from forebuy.cli.report import check_report, report_to
 
 _START = (
     "Where to start: a date, a month, a year of the history, or a count of warm-up periods "
@@ -26,6 +27,7 @@ def run(
     ledger: Annotated[Path | None, typer.Option(metavar="FILE", help=_LEDGER)] = None,
     seed: Seed = 0,
     tolerance: Tolerance = 1e-3,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Replay the cost history: how the advice would have done against buying as needed."""
@@ -34,6 +36,7 @@ def run(
     from forebuy.studies.backtest import backtest
 
     loaded = load_scenario(scenario)
+    check_report(report, loaded.inputs, ledger)
     if ledger:
         check_table_output(ledger, loaded.inputs)
     with progress_bar("Backtesting") as progress:
@@ -51,3 +54,4 @@ def run(
         write_table(result.frame, ledger, loaded.inputs)
         tell(f"Wrote the ledger to {ledger}")
     show(result, as_json)
+    report_to(report, result)

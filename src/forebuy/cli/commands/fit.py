@@ -6,8 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from forebuy.cli.options import AsJson
+from forebuy.cli.options import AsJson, Report
 from forebuy.cli.read_options import Column, DateColumn, DateOrder, Decimal, Encoding, Sheet
+from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 
 _READ_FLAG = re.compile(r"--(?=(sheet|date-column|date-order|decimal|encoding) )")
@@ -71,6 +72,7 @@ def run(
         str | None, _demand("Periods without rows: auto, zero or missing.")
     ] = None,
     since: Annotated[str | None, _demand("Leave out earlier sales.", metavar="DATE")] = None,
+    report: Report = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit your cost history, your sales or both, and write a scenario to plan from."""
@@ -79,6 +81,7 @@ def run(
 
     if costs is None and sales is None:
         raise InputError("there is nothing to fit", "Give --costs FILE, --sales FILE or both.")
+    check_report(report, (costs, sales, prices), out)
     if out:
         check_new_scenario(out)
     read = {
@@ -124,6 +127,7 @@ def run(
     if out:
         fit.save(out)
     show(fit, as_json)
+    report_to(report, fit)
     if out:
         tell(f"\nWrote {out}. Put your own figures in the lines marked ASSUMED.")
         tell(f"Next: forebuy plan {out}")

@@ -12,7 +12,18 @@ if TYPE_CHECKING:
     from forebuy.present.charts.style import Charts
 
 # By name, so that drawing one result does not import every study.
-_MODULES = {"Reproduction": "paper"}
+_MODULES = {
+    "Plan": "plan",
+    "Simulation": "simulate",
+    "Comparison": "compare",
+    "Sweep": "sweep",
+    "ContractStudy": "contract",
+    "Backtest": "backtest",
+    "HistoryFit": "fit",
+    "CostFit": "fit",
+    "DemandFit": "fit",
+    "Reproduction": "paper",
+}
 
 
 def charts(result: Result) -> Charts:

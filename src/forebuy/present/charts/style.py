@@ -10,6 +10,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
+from forebuy.model import Array
 from forebuy.present.terminal import printable
 
 Charts: TypeAlias = dict[str, go.Figure]
@@ -30,8 +31,12 @@ YARDSTICK = "#8A929C"
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 """Lines of one colour are told apart by these."""
 
+TITLE_HEIGHT = 80
 _HEIGHT = 300
 _AXIS_LETTERS = 36
+_DIGITS = 8
+_LEAST_SPAN = 0.01
+_FEW_PERIODS = 8
 _AXIS = {
     "automargin": True,
     "gridcolor": "#E9ECEF",
@@ -49,6 +54,7 @@ _TEMPLATE = {
         "paper_bgcolor": "white",
         "plot_bgcolor": "white",
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "showlegend": True,
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
@@ -73,8 +79,8 @@ def new_chart(question: str, x_title: str, y_title: str, wide: bool = False) -> 
         "title": {"text": plain(question)},
         "xaxis": {"title": {"text": plain(x_title, _AXIS_LETTERS)}},
         "yaxis": {"title": {"text": plain(y_title, _AXIS_LETTERS)}},
-        "height": _HEIGHT + 80,
-        "margin": {"l": 10, "r": 16, "t": 90, "b": 10},
+        "height": _HEIGHT + TITLE_HEIGHT,
+        "margin": {"l": 10, "r": 16, "t": 10 + TITLE_HEIGHT, "b": 10},
         "meta": {"wide": wide, "caption": ""},
     }
     return go.Figure(layout=layout)
@@ -92,7 +98,14 @@ def add_line(
     """A line, or a dot if there is one point. `line` holds Plotly's `dash`, `width` or `shape`."""
     mode = "lines" if np.size(x) > 1 else "markers"
     style = {"color": colour, "width": 2.2} | line
-    chart.add_scatter(x=x, y=y, name=plain(name), mode=mode, line=style, marker_color=colour)
+    chart.add_scatter(
+        x=x,
+        y=rounded(y),
+        name=plain(name, _AXIS_LETTERS),
+        mode=mode,
+        line=style,
+        marker_color=colour,
+    )
 
 
 def add_band(
@@ -102,7 +115,7 @@ def add_band(
     along = np.asarray(x)
     chart.add_scatter(
         x=np.concatenate([along, along[::-1]]),
-        y=np.concatenate([np.asarray(high), np.asarray(low)[::-1]]),
+        y=rounded(np.concatenate([np.asarray(high), np.asarray(low)[::-1]])),
         name=plain(name),
         mode="lines",
         line_width=0,
@@ -123,6 +136,39 @@ def add_today(chart: go.Figure, x: Any, *y: float, name: str = "Today") -> None:
     chart.add_scatter(
         x=[x] * len(y), y=y, name=plain(name), mode="markers", marker=marker, cliponaxis=False
     )
+
+
+def flat_range(values: ArrayLike) -> tuple[float, float] | tuple[None, None]:
+    """A range around nearly equal `values`, so that a trifle does not fill a chart; else None."""
+    low, high = float(np.nanmin(np.asarray(values))), float(np.nanmax(np.asarray(values)))
+    room = _LEAST_SPAN * max(abs(low), abs(high)) - (high - low)
+    return (low - room / 2, high + room / 2) if room > 0 else (None, None)
+
+
+def keep_flat(chart: go.Figure, values: ArrayLike) -> None:
+    """Give the y axis the `flat_range` of `values`."""
+    if None not in (ends := flat_range(values)):
+        chart.layout.yaxis.range = ends
+
+
+def from_zero(chart: go.Figure) -> None:
+    """Take 0 into the y axis, for quantities. Lines that are all 0 lie at its foot."""
+    chart.layout.yaxis.rangemode = "tozero"
+    if not any(np.nan_to_num(trace.y).any() for trace in chart.data):
+        chart.layout.yaxis.update(range=[-0.05, 1], dtick=1)
+
+
+def count_periods(chart: go.Figure, periods: int) -> None:
+    """Keep the x axis to whole periods."""
+    if periods <= _FEW_PERIODS:
+        chart.layout.xaxis.dtick = 1
+
+
+def rounded(values: ArrayLike) -> Array:
+    """`values` without the rounding noise that an axis would zoom in on."""
+    exact = np.asarray(values, dtype=float)
+    largest = np.abs(exact[np.isfinite(exact)]).max(initial=0.0)
+    return exact.round(_DIGITS - int(np.log10(largest))) if largest > 1e-200 else exact
 
 
 def tint(colour: str, opacity: float = 0.2) -> str:

@@ -15,6 +15,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from forebuy import __version__
+from forebuy.present.charts.style import TITLE_HEIGHT
 from forebuy.present.terminal import printable
 from forebuy.summary import Summary, Table
 
@@ -28,6 +29,11 @@ class Section:
 
     summary: Summary
     charts: Sequence[go.Figure] = ()
+
+    @classmethod
+    def saying(cls, sentence: str) -> Section:
+        """A section of one sentence, with no title yet."""
+        return cls(Summary("", paragraphs=[sentence]))
 
 
 def page_html(sections: Sequence[Section]) -> str:
@@ -56,8 +62,8 @@ def _embedded(chart: go.Figure) -> dict[str, Any]:
     figure = json.loads(chart.to_json())
     layout = figure["layout"]
     question = layout.pop("title", {}).get("text", "")
-    layout["height"] = layout.get("height", 380) - 80
-    layout["margin"] = layout.get("margin", {}) | {"t": 10}
+    layout["height"] -= TITLE_HEIGHT
+    layout["margin"] = layout["margin"] | {"t": 10}
     extras = {"wide": False, "caption": ""} | layout.pop("meta", {})
     return extras | {"question": html.unescape(question), "figure": figure}
 

@@ -1,0 +1,28 @@
+"""A comparison of strategies."""
+
+from __future__ import annotations
+
+import math
+
+from forebuy.present.charts import style
+from forebuy.present.charts.bars import bar_chart
+from forebuy.present.labels import Labels
+from forebuy.studies.compare import Comparison
+
+
+def charts(comparison: Comparison) -> style.Charts:
+    """The lead of the scenario's own strategy over each other one, if there is another."""
+    own, *others = comparison.strategies
+    labels = Labels.of(comparison.problem)
+    leads = {}
+    for other in sorted((s for s in others if not math.isnan(s.profit)), key=lambda s: -s.profit):
+        lead = own.profit - other.profit
+        if abs(lead) > own.error_estimate + other.error_estimate + 1e-12 * abs(own.profit):
+            leads[other.label] = lead
+        else:
+            leads[f"{other.label} (too close to call)"] = 0.0
+    if not leads:
+        return {}
+    verb, axis = ("earn", "Extra profit") if labels.sells else ("save", "Saving")
+    question = f"How much does the plan {verb} over each simpler strategy?"
+    return {"lead": bar_chart(question, axis, leads, [style.PROFIT] * len(leads), labels)}

@@ -1,0 +1,62 @@
+"""Fits: the cost with its forecast, and sales beside what the fit makes of them."""
+
+from __future__ import annotations
+
+import numpy as np
+import plotly.graph_objects as go
+
+from forebuy.fit.cost import CostFit
+from forebuy.fit.demand import DemandFit
+from forebuy.model import PERIODS_PER_YEAR, FixedDemand
+from forebuy.present.charts import style
+from forebuy.present.charts.cost import cost_chart, plain_times
+from forebuy.present.forecast import forecast
+from forebuy.present.labels import Labels
+from forebuy.studies.fitting import HistoryFit
+from forebuy.summary import percent
+
+_YEARS_SHOWN = 10
+
+
+def charts(fit: HistoryFit | CostFit | DemandFit) -> style.Charts:
+    """The charts of each fit that there is."""
+    if isinstance(fit, HistoryFit):
+        parts = [charts(part) for part in (fit.cost, fit.demand) if part]
+        return {name: chart for part in parts for name, chart in part.items()}
+    labels = Labels(period=fit.period or "period")
+    if isinstance(fit, DemandFit):
+        return demand_charts(fit, labels)
+    year = PERIODS_PER_YEAR[fit.period or "month"]
+    fan = forecast(fit.process, fit.last_cost, 0, min(year, len(fit.series) // 2))
+    return {"cost": cost_chart(fan, labels, fit, _YEARS_SHOWN * year)}
+
+
+def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
+    """Sales over time, and against the price if there is a curve."""
+    times = plain_times(fit.frame.index)
+    sales = f"Sales ({labels.unit} a {labels.period})"
+    x_title = "Date" if times.dtype.kind == "M" else "Period"
+    chart = style.new_chart("How well does the fit follow past sales?", x_title, sales)
+    _add_dots(chart, times, fit.frame["quantity"].to_numpy())
+    style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
+    if isinstance(fit.demand, FixedDemand):
+        return {"sales": chart}
+    return {"sales": chart, "demand_curve": _curve(fit, labels, sales)}
+
+
+def _curve(fit: DemandFit, labels: Labels, y_title: str) -> go.Figure:
+    rows, passed_on = fit.frame[fit.frame["fitted"] > 0], fit.demand.pass_through
+    prices = (rows["price"] - (passed_on * rows["cost"] if passed_on else 0.0)).to_numpy()
+    name = f"Price less {percent(passed_on, 0)} of the cost" if passed_on else "Price"
+    chart = style.new_chart("How do sales respond to the price?", labels.per_unit(name), y_title)
+    misses = (rows["quantity"] / rows["fitted"]).to_numpy()
+    _add_dots(chart, prices, misses * fit.demand.mean_at(prices))
+    along = np.linspace(np.nanmin(prices), np.nanmax(prices), 60)
+    style.add_line(chart, along, fit.demand.mean_at(along), "Fitted", style.DEMAND)
+    caption = f"Each {labels.period}'s sales are scaled to today's season and trend."
+    return style.add_caption(chart, caption)
+
+
+def _add_dots(chart: go.Figure, x: np.ndarray, y: np.ndarray) -> None:
+    marker = {"color": style.tint(style.DEMAND, 0.3), "size": 5}
+    chart.add_scatter(x=x, y=y, name="Sold", mode="markers", marker=marker)

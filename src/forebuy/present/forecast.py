@@ -1,0 +1,56 @@
+"""Where the cost may go, straight from its model."""
+
+from __future__ import annotations
+
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from forebuy.model import PERIODS_PER_YEAR, Array, ContinuousCost, Cost, Problem
+
+_SHARES = (0.05, 0.25, 0.75, 0.95)
+_LONGEST = 260
+# Past this an exponential overflows.
+_LARGEST_LOG = 600
+
+
+class Forecast(NamedTuple):
+    """The mean cost and four of its percentiles, from now on."""
+
+    mean: Array
+    p05: Array
+    p25: Array
+    p75: Array
+    p95: Array
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the percentiles leave no room for doubt."""
+        return bool(np.allclose([self.p05, self.p95], self.mean, rtol=1e-9, atol=0))
+
+
+def periods_ahead(problem: Problem, period: int) -> int:
+    """How far a forecast from `period` looks: to the horizon, or a year if that is endless."""
+    left = problem.periods - period if problem.periods else None
+    return min(left or PERIODS_PER_YEAR[problem.period or "week"], _LONGEST)
+
+
+def forecast(process: Cost, cost: float, period: int, ahead: int) -> Forecast:
+    """The cost in `period`, which is `cost`, and in each of the `ahead` periods after it."""
+    if isinstance(process, ContinuousCost):
+        if process.season:
+            process = process.replace(season=np.roll(process.season, -period))
+        centre, spread = process.log_forecast(max(cost, 1e-300), ahead)
+        logs = [
+            centre + spread**2 / 2,
+            *(centre + NormalDist().inv_cdf(s) * spread for s in _SHARES),
+        ]
+        return Forecast(*np.exp(np.minimum(logs, _LARGEST_LOG)))
+    levels, chances, rows = np.array([cost]), np.ones(1), [np.full(len(Forecast._fields), cost)]
+    for step in range(period, period + ahead):
+        chances, levels = chances @ process.chances(levels, step), process.levels_in(step + 1)
+        order = np.argsort(levels)
+        places = np.searchsorted(np.cumsum(chances[order]), _SHARES)
+        rows.append(np.r_[chances @ levels, levels[order][places]])
+    return Forecast(*np.array(rows).T)

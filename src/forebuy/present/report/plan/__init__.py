@@ -1,0 +1,39 @@
+"""The plan's report, in the order in which an approver asks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from forebuy.errors import InputError
+from forebuy.present.report.page import Section
+from forebuy.present.report.plan import basis, futures, outlook, past, rule, worth
+from forebuy.studies.plan import Plan
+from forebuy.summary import Progress
+
+_PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
+    ("The cost", outlook.section),
+    ("The rule", rule.section),
+    ("What may happen", futures.section),
+    ("What the plan is worth", worth.section),
+    ("How it would have done", past.section),
+    ("What the advice rests on", basis.section),
+)
+
+
+def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]:
+    """The decisions with every warning, then each part or the reason why it is missing."""
+    top = replace(plan.summary(), tables=(), notes=())
+    warnings, sections = list(top.warnings), []
+    for title, build in _PARTS:
+        try:
+            part = build(plan)
+        except InputError as refusal:
+            reason = InputError(refusal.cause, key=refusal.key)
+            part = Section.saying(f"This part is left out: {reason}")
+        own = [warning for warning in part.summary.warnings if warning not in top.warnings]
+        warnings += [f"{warning} See “{title}”." for warning in own]
+        sections.append(replace(part, summary=replace(part.summary, title=title, warnings=own)))
+        if progress:
+            progress(len(sections), len(_PARTS))
+    return [Section(replace(top, warnings=warnings)), *sections]

@@ -1,0 +1,77 @@
+"""The assumptions, the fitted values and the solver's error."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from forebuy import __version__
+from forebuy.fit.estimate import estimates_table
+from forebuy.model import Problem
+from forebuy.present.labels import Labels
+from forebuy.present.report.page import Section
+from forebuy.studies.plan import Plan
+from forebuy.summary import Summary, Table, number
+
+_SHOWN_ELSEWHERE = ("name", "unit", "currency", "period")
+# A zero anywhere else only says that the scenario does not use that feature.
+_TELLING_ZEROS = ("now.", "cost.level", "demand.mean", "price.", "contract.", "end.")
+_TELLING_ZEROS += (".max_order", ".cost_ratio", ".enabled")
+_WORDS = {"backlog": "waits", "lost": "is lost", True: "yes", False: "no"}
+
+
+def section(plan: Plan) -> Section:
+    """The problem that was solved, what of it was fitted, and how exactly it was solved."""
+    problem, scenario, policy = plan.situation.problem, plan.scenario, plan.policy
+    labels = Labels.of(problem)
+    tables, paragraphs = [assumptions(problem)], []
+    if scenario and scenario.cost_fit:
+        tables.append(estimates_table("Fitted to the cost history", scenario.cost_fit.estimates))
+    if scenario and scenario.demand_fit:
+        tables.append(estimates_table("Fitted to the sales history", scenario.demand_fit.estimates))
+        paragraphs.append(scenario.demand_fit.reason)
+    accuracy = (
+        f"Forebuy {__version__} solved this with an estimated error of "
+        f"{labels.money(float(f'{policy.error_estimate:.2g}'))} in the {labels.outcome} (tolerance "
+        f"{number(100 * policy.tolerance)}%). That is the error of the arithmetic alone. The "
+        "advice is only as good as the assumptions below, and it treats fitted values as exact."
+    )
+    notes = list(plan.summary().notes)
+    if scenario and (reading := scenario.cost_history):
+        file = scenario.tables["cost"]["history"]
+        notes.insert(0, f'The cost history is "{reading.column}" in {file}.')
+    return Section(Summary("", (), [accuracy, *filter(None, paragraphs)], (), tables, notes))
+
+
+def assumptions(problem: Problem) -> Table:
+    """Every value of `problem` that has an effect, in words and by its key."""
+    labels, rows = Labels.of(problem), []
+    for key, value in _flat(problem.to_dict()):
+        is_idle = value == 0 and not any(part in key for part in _TELLING_ZEROS)
+        if not (is_idle or value is True or key in _SHOWN_ELSEWHERE):
+            rows.append([labels.key_name(key), _text(key, value, labels), key])
+    return Table("Assumptions", ["Assumption", "Value", "Scenario key"], rows)
+
+
+def _flat(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for key, value in tables.items():
+        if isinstance(value, Mapping):
+            yield from _flat(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
+
+
+def _text(key: str, value: Any, labels: Labels) -> str:
+    if isinstance(value, str | bool):
+        return _WORDS.get(value, str(value))
+    if callable(value):
+        return "a Python function"
+    if not isinstance(value, list):
+        return labels.key_value(key, value)
+    if key == "cost.transition":
+        return "as in the scenario"
+    values = np.concatenate([np.ravel(each) for each in value])
+    low, high = (labels.key_value(key, end) for end in (values.min(), values.max()))
+    return low if low == high else f"{len(values):,} values, from {low} to {high}"

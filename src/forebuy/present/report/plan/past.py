@@ -1,0 +1,46 @@
+"""A backtest of the last few years."""
+
+from __future__ import annotations
+
+from forebuy.model import PERIODS_PER_YEAR
+from forebuy.present.charts.backtest import charts
+from forebuy.present.report.page import Section
+from forebuy.studies.backtest import backtest
+from forebuy.studies.backtest.timeline import WARM_UP
+from forebuy.studies.plan import Plan
+from forebuy.summary import Summary
+
+_YEARS = 3
+_MOST_PERIODS = 365
+_FEWEST_PERIODS = 8
+_REFITS_A_YEAR = 4
+
+
+def section(plan: Plan) -> Section:
+    """The gains over the usual habits, and the command that gives the whole backtest."""
+    scenario = plan.scenario
+    if scenario is None or scenario.cost_fit is None:
+        return Section.saying("There is no backtest: it needs a scenario with a cost history.")
+    year = PERIODS_PER_YEAR[scenario.problem.period or "month"]
+    periods = min(_YEARS * year, _MOST_PERIODS, len(scenario.cost_fit.series) - WARM_UP)
+    if periods < _FEWEST_PERIODS:
+        return Section.saying(
+            f"There is no backtest: it needs a cost history of {WARM_UP + _FEWEST_PERIODS} periods."
+        )
+    refit_every = year // _REFITS_A_YEAR
+    result = backtest(
+        scenario, start=-periods, refit_every=refit_every, tolerance=plan.policy.tolerance
+    )
+    whole = result.summary()
+    span = whole.title.rpartition("acktest: ")[2]
+    lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
+    warnings = list(whole.warnings)
+    if any(gain.high < 0 for gain in result.gains.values()):
+        warnings.append("Replayed on past costs, the advice clearly did worse than a simple habit.")
+    command = f"forebuy backtest --start -{periods} --refit-every {refit_every}"
+    notes = [*whole.notes, f"For the details, run: {command}"]
+    summary = Summary(
+        "", whole.facts, [" ".join([lead_in, *whole.paragraphs])], warnings, (), notes
+    )
+    drawn = charts(result)
+    return Section(summary, [chart for name, chart in drawn.items() if name.startswith("gain")])

@@ -1,0 +1,100 @@
+"""The costs and stocks that are worth showing a policy at, and its decisions there."""
+
+from __future__ import annotations
+
+from dataclasses import astuple, fields
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forebuy.errors import InputError
+from forebuy.model import Array, ContinuousCost
+from forebuy.solver import Decision, Policy
+from forebuy.studies.plan import Plan
+
+_COST_SDS = 2.5
+_DEMAND_SDS = 2.5
+_LEAST_COST_SHARE = 0.03
+_LEAST_DEMAND_SHARE = 0.2
+_ROUND_STEPS = np.array([1, 2, 5, 10])
+_TABLE_ROWS = 7
+_TABLE_COLUMNS = 6
+
+
+def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, period: int) -> Decision:
+    """The decisions in each state, with NaN in those that the policy has no answer for."""
+    try:
+        return policy.decide(stock, cost, period)
+    except InputError:
+        states = np.broadcast(stock, cost)
+    found = np.full((states.size, len(fields(Decision))), np.nan)
+    for row, state in zip(found, states, strict=True):
+        try:
+            row[:] = astuple(policy.decide(state[0], state[1], period))
+        except InputError:
+            continue
+    return Decision(*(column.reshape(states.shape) for column in found.T))
+
+
+def cost_span(plan: Plan, period: int, moves: int) -> tuple[float, float]:
+    """The costs that `moves` periods could bring, as far as the policy was solved for them."""
+    now, region = plan.situation, plan.policy.region
+    process = now.problem.cost
+    if isinstance(process, ContinuousCost):
+        centre = now.cost if period == now.period else now.next_cost
+        reach = np.exp(max(_COST_SDS * process.volatility * moves**0.5, _LEAST_COST_SHARE))
+        ends = np.array([centre / reach, centre * reach])
+    else:
+        ends = process.levels_in(period)
+    if period == now.period:
+        ends = np.append(ends, now.cost)
+    low, high = np.clip([ends.min(), ends.max()], region.lowest_cost, region.highest_cost)
+    return float(low), float(high)
+
+
+def stock_span(plan: Plan) -> tuple[float, float]:
+    """From an empty store to a little past the stock at which nothing more is ordered."""
+    now, region = plan.situation, plan.policy.region
+    ordered = now.decision.spot_order + now.decision.forward_order
+    enough = max(now.inventory + ordered, now.decision.expected_demand + 3 * now.demand_sd)
+    high = min(1.3 * enough or 1.0, now.problem.stock.capacity or np.inf, region.highest_stock)
+    return min(now.inventory, 0.0), max(high, now.inventory)
+
+
+def table_costs(plan: Plan, period: int) -> Array:
+    """A few round costs, or levels of the chain, that `period` may bring."""
+    now = plan.situation
+    low, high = cost_span(plan, period, moves=1)
+    if isinstance(now.problem.cost, ContinuousCost):
+        costs, region = _round_values(low, high, _TABLE_ROWS), plan.policy.region
+        costs = costs[(costs >= region.lowest_cost) & (costs <= region.highest_cost)]
+        return costs if len(costs) else np.array([low])
+    levels = now.problem.cost.levels_in(period)
+    if period == now.period:
+        levels = np.union1d(levels, now.cost)
+    centre = now.cost if period == now.period else now.next_cost
+    return np.sort(levels[np.argsort(abs(levels - centre))[: _TABLE_ROWS + 2]])
+
+
+def table_stocks(plan: Plan, period: int) -> Array:
+    """A few round stocks that `period` may start with."""
+    now, decision = plan.situation, plan.decision
+    low, high = stock_span(plan)
+    if period > now.period:
+        reach = max(_DEMAND_SDS * now.demand_sd, _LEAST_DEMAND_SHARE * decision.expected_demand)
+        left = decision.safety_stock + (reach or 1.0) * np.array([-1.0, 1.0])
+        low, high = left.clip(min=0.0 if now.problem.loses_sales else None) + decision.forward_order
+    stocks = _round_values(low, high, _TABLE_COLUMNS)
+    return np.unique(stocks.round()) if now.problem.demand.whole_units else stocks
+
+
+def _round_values(low: float, high: float, count: int) -> Array:
+    """Up to `count` round values that come within half a step of `low` and `high`."""
+    if not high > low:
+        return np.array([low])
+    power = 10 ** np.floor(np.log10((high - low) / count))
+    for step in power * np.append(_ROUND_STEPS, 20):
+        multiples = np.arange(round(low / step), round(high / step) + 1)
+        if len(multiples) <= count:
+            break
+    return np.asarray(multiples * step)
