@@ -175,7 +175,16 @@ def test_names_survive_the_encoding(encoding, date, price):
     "form",
     [
         *("%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%d-%m-%Y", "%Y/%m/%d", "%Y.%m.%d"),
-        *("%y-%m-%d", "%Y%m%d", "%d %B %Y", "%b %d, %Y", "%d-%b-%y", "%d%b%Y", "%B %dth, %Y"),
+        *(
+            "R6.%m.%d",
+            "Week ending %d %b %Y",
+            "%Y%m%d",
+            "%d %B %Y",
+            "%b %d, %Y",
+            "%d-%b-%y",
+            "%d%b%Y",
+            "%B %dth, %Y",
+        ),
         *("%A, %d %B %Y", "%d. Januar %Y", "%d janv. %Y", "%d de enero de %Y", "%d января %Y г."),
         *("%Y年%m月%d日", "%Y년 %m월 %d일", "令和6年%m月%d日", "%Y/%m/%d(金)", "%Y. %m. %d."),
         *("%G-W%V", "%G W%V", "%GW%V-%u", "KW %V/%G", "%Y-%m-%d 00:00:00", "%Y-%m-%dT23:30:00Z"),
@@ -208,6 +217,8 @@ def test_a_form_of_day(form):
         ("2023-Q4|2024Q1|Q2 2024", ["2023-10-01", "2024-01-01", "2024-04-01"]),
         ("4Q23|1Q24|2Q24", ["2023-10-01", "2024-01-01", "2024-04-01"]),
         ("2020-W52|2020-W53|2021-W01", ["2020-12-25", "2021-01-01", "2021-01-08"]),
+        ("24-01-26|24-02-02|24-02-09", ["2024-01-26", "2024-02-02", "2024-02-09"]),
+        ("2024-01-08/2024-01-12|2024-01-15 to 2024-01-19|2024-01-26", DAYS),
         ("2021|2022|2023", ["2021-01-01", "2022-01-01", "2023-01-01"]),
         ("15/12/68|15/12/99|15/12/00", ["1968-12-15", "1999-12-15", "2000-12-15"]),
         ("01.02.2024|01.03.2024|01.04.2024", ["2024-02-01", "2024-03-01", "2024-04-01"]),
@@ -238,6 +249,7 @@ def test_months_beside_their_years(text):
     [
         "Period,Cost\n1,1078.5\n2,980.25\n3,1102\n",
         "Invented costs\n\nweek;cost\n3;1102\n2;980,25\n1;1078,5\n",
+        "Period,Cost\nWeek 1,1078.5\nWeek 2,980.25\nWeek 3,1102\n",
         "1,1078.5\n2,980.25\n3,1102\n",
         "Cost\n1078.5\n980.25\n1102\n",
         "Preis\n1078,5\n980,25\n1102\n",
@@ -335,3 +347,26 @@ def test_a_label_picks_one_of_several_stacked_series():
 def test_repeated_names_are_told_apart_by_the_other_header_row(header):
     text = header + "".join(f"\n{day},1,2,3,4" for day in DAYS)
     assert read(text, "BZ close").values.iloc[0] == (2 if header.startswith("Price") else 4)
+
+
+@pytest.mark.parametrize("weeks", ["2024-02|2024-03|2024-04", "202402|202403|202404"])
+def test_a_heading_tells_weeks_from_months(weeks):
+    text = table(weeks.split("|")).replace("Date", "Week")
+    assert pairs(read(text)) == list(zip(DAYS, VALUES, strict=True))
+
+
+def test_a_column_of_times_orders_the_rows_of_a_day():
+    text = "Date,Time,Price\n" + "".join(f"{day},15:00,5\n{day},09:00,6\n" for day in DAYS)
+    assert list(read(text).values) == [5, 5, 5]
+
+
+def test_one_impossible_date_does_not_turn_the_others_round():
+    reading = read(table(["15/01/24", "16/01/24", "31/02/24", "18/01/24"], [5, 6, 7, 8]))
+    assert pairs(reading) == [("2024-01-15", 5), ("2024-01-16", 6), ("2024-01-18", 8)]
+    assert "31/02/24" in reading.warnings[0]
+
+
+def test_a_mistyped_year_and_mixed_currencies_are_pointed_out():
+    reading = read(CLEAN + "2042-02-02,$5\n2024-02-09,6 EUR\n")
+    assert 'mixes "$", "EUR"' in reading.warnings[0]
+    assert "row 5, 2042-02-02, lies far" in reading.warnings[1]

@@ -63,6 +63,10 @@ REFUSED = {
     "row 2: has more cells than the header": b"Date,Price\n2024-01-12,78,5\n2024-01-19,80,25\n",
     "row 2: a quotation mark opens": CLEAN.replace(b"78.5", b'"78.5'),
     "13/01/2024 has the day first but 01/14/2024": b"Date,P\n13/01/2024,1\n01/14/2024,2\n",
+    "--date-order year-first": b"Date,Price\n24-01-12,1\n24-01-19,2\n24-01-26,3\n",
+    "period numbers start again": b"Week,Price\n1,5\n2,6\n52,7\n1,8\n2,9\n",
+    '"240112" is not a date': b"Date,Price\n240112,5\n240119,6\n",
+    "row 2: has more cells": b"Date,Price,Unit\n2024-01-12,1,250.5,t\n2024-01-19,990.5,t\n",
     "Jan 12 has no year": b"Date,Price\nJan 12,1\nJan 13,2\nJan 14,3\n",
     "row 5: a second table": CLEAN + CLEAN.replace(b"Price", b"Tin").replace(b",8", b",9"),
     'several series, one under another: "Tin", "Zinc"': b"Date,Metal,Price\n2024-01,Tin,1\n"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -14,16 +13,19 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.cells import Cells, Column, Grid, text_of
+from forebuy.files.tables.header import column_names, header_cells
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.layout import Layout, find_layout
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.spans import Spans
-from forebuy.files.tables.words import DATE, SUM, TOTAL, WHEN
+from forebuy.files.tables.words import DATE, SUM, TOTAL
 
 Rows = NDArray[np.intp]
 
 HEADER_AGAIN = "header again"
 _LONGEST_FOOTER = 200
+_MOST_CHECKED = 5000
+_SPLIT_NUMBER = re.compile(r"^[-$€£]?\d{1,3}\n(\d{1,3}|\d{3}\.\d+)$", re.MULTILINE)
 _PADDING = " \t\xa0\ufeff"
 _NOTE = re.compile(r"# |\* |©|(notes?|sources?|quelle)\b.*[: ]", re.IGNORECASE)
 
@@ -54,7 +56,9 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
     ]
     positions = range(1, len(headers) + 1)
     columns = [Column(frame.iloc[:, place - 1].reset_index(drop=True)) for place in positions]
-    return Body(columns, _names(headers, positions), headers, positions, np.arange(len(frame)) + 1)
+    return Body(
+        columns, column_names(headers, positions), headers, positions, np.arange(len(frame)) + 1
+    )
 
 
 def body_of_grid(grid: Grid, separator: str = "") -> Body:
@@ -68,11 +72,11 @@ def body_of_grid(grid: Grid, separator: str = "") -> Body:
 
 
 def _dates_run_across(grid: Grid) -> bool:
-    if len(grid) < 5 or len(grid[0]) > 5000:
+    if len(grid) < 4 or len(grid[0]) > 5000:
         return False
     kinds = np.array([[kind_of_cell(cell) for cell in cells[:20]] for cells in grid[:20]])
     dates = kinds == Kind.DATE
-    return bool(dates.sum(axis=0).max() >= 4 and dates.sum(axis=1).max() <= 1)
+    return bool(dates[:, :-1].sum(axis=0).max(initial=0) >= 3 and dates.sum(axis=1).max() <= 1)
 
 
 def _cut(grid: Grid, separator: str, notes: tuple[str, ...]) -> Body:
@@ -91,7 +95,7 @@ def _cut(grid: Grid, separator: str, notes: tuple[str, ...]) -> Body:
     rows = rows[:end]
     unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
     columns = [cells[slice(rows[0], rows[-1] + 1) if unbroken else rows] for cells in grid]
-    headers = _headers(grid, layout)
+    headers = header_cells(grid, layout)
     if (
         layout.date_column == 1
         and header
@@ -110,7 +114,7 @@ def _cut(grid: Grid, separator: str, notes: tuple[str, ...]) -> Body:
     positions, labels = [index + 1 for index in used], [headers[index] for index in used]
     return Body(
         [Column(columns[index]) for index in used],
-        _names(labels, positions),
+        column_names(labels, positions),
         labels,
         positions,
         rows + 1,
@@ -177,48 +181,19 @@ def _is_remark(cells: Sequence[Any], date_column: int) -> bool:
 
 
 def _check_overflow(grid: Grid, layout: Layout, rows: Rows) -> None:
-    """A figure past the last name means that a cell was split and its row has slipped."""
+    """A cell past the last name may mean that a cell was split and its row has slipped."""
     named = [i for i, cells in enumerate(grid) if any(text_of(cells[r]) for r in layout.header)]
     if named[-1] + 1 == len(grid):
         return
     beyond = Column(grid[named[-1] + 1][rows])
-    figures = np.array([kind_of_cell(cell) is Kind.NUMBER for cell in beyond.distinct], dtype=bool)
-    for row in rows[figures[beyond.codes]]:
-        if kind_of_cell(grid[0][row]) is not Kind.BLANK:
+    filled = np.array([bool(text_of(cell)) for cell in beyond.distinct], dtype=bool)
+    for row in rows[filled[beyond.codes]][:_MOST_CHECKED]:
+        texts = [text_of(cells[row]) for cells in grid[: named[-1] + 2]]
+        is_split = _SPLIT_NUMBER.search("\n".join(texts)) or kind_of_cell(texts[-1]) is Kind.NUMBER
+        if is_split and any(texts[:-1]):
             raise InputError(
                 "has more cells than the header has names, as when a comma in a number or a name "
                 "splits it in two",
                 "Put such cells in quotes, save the file with semicolons, or name every column.",
                 f"row {row + 1}",
             )
-
-
-def _headers(grid: Grid, layout: Layout) -> list[list[str]]:
-    """Each column's header cells, with its name first."""
-    lines = [[" ".join(text_of(cells[row]).split()) for cells in grid] for row in layout.header]
-    if len(lines) > 1 and len(set(lines[0]) - {""}) < sum(map(bool, lines[0])):
-        # Names repeat under headings that were merged across them.
-        for line in lines[1:]:
-            for index in range(2, len(line)):
-                line[index] = line[index] or line[index - 1]
-    headers = [[line[index] for line in lines if line[index]] for index in range(len(grid))]
-    if layout.date_column is not None:
-        labels = headers[layout.date_column]
-        if len(lines) > 1:  # its other cells label the header's rows, not the dates
-            headers[layout.date_column] = [name for name in labels if WHEN.within(name)][:1]
-    return headers
-
-
-def _names(headers: Sequence[Sequence[str]], positions: Sequence[int]) -> list[str]:
-    """A different name for each column: more of its header where names repeat, or its place."""
-    names = [labels[0] if labels else "" for labels in headers]
-    counts = Counter(names)
-    names = [
-        " ".join(labels[:2]) if counts[name] > 1 else name
-        for name, labels in zip(names, headers, strict=True)
-    ]
-    counts = Counter(names)
-    return [
-        f"column {place}" if not name else f"{name} (column {place})" if counts[name] > 1 else name
-        for name, place in zip(names, positions, strict=True)
-    ]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -155,7 +154,7 @@ def label_column(table: DataTable, dates: pd.Series) -> str | None:
     for name in table.columns:
         if name not in table.date_columns():
             labels = table.text(name)[dates.index]
-            is_label = table.kind(name) is Kind.TEXT and not re.match(r"\d+:\d\d", labels.iloc[0])
+            is_label = table.kind(name) is Kind.TEXT and not table.holds_times(name)
             few = 1 < labels.nunique() <= len(labels) / 2
             pairs = pd.DataFrame({"date": dates, "label": labels})
             if is_label and few and pairs.duplicated().mean() < 0.05:

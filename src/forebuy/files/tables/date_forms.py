@@ -17,6 +17,8 @@ TIME = re.compile(
 )
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
+# A stretch of days is dated its last.
+_LEAD = re.compile(r"(?i:week (?:ending|ended|of)|w/[ec]) +|\d{4}-\d\d-\d\d(?:/| to | - )(?=\d{4})")
 _FRIDAY = 5
 _YEARS_AHEAD = 10
 _SPANS = {
@@ -56,8 +58,12 @@ def written_date(text: str) -> WrittenDate | None:
     if len(text) > 70 or not re.search(r"\d", text):
         return None
     text = re.sub(r"\(\w{1,3}\)$|(?<=\d{8})T\d{4,6}Z?$", "", TIME.sub(" ", text).strip())
-    if re.fullmatch(r"\d{4}-\d\d-\d\d(/\d{4}-\d\d-\d\d|Z|[-+]\d\d:\d\d)", text):
-        return written_date(text[11:] if text[10] == "/" else text[:10])
+    if re.fullmatch(r"\d{4}-\d\d-\d\d(Z|[-+]\d\d:\d\d)", text):
+        return written_date(text[:10])
+    if lead := _LEAD.match(text):
+        return written_date(text[lead.end() :])
+    if re.fullmatch(r"[RH]\d\d?([./]\d\d?){2}", text):
+        text = {"R": "令和", "H": "平成"}[text[0]] + text[1:]
     tokens = re.findall(r"\d+|[^\W\d]+", fold(text))
     digits = [token for token in tokens if token.isdecimal()]
     words = [token for token in tokens if not token.isdecimal() and token not in _FILLERS]

@@ -7,7 +7,6 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,14 +14,13 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.date_forms import ORDERS, TIME, WrittenDate, written_date
-from forebuy.files.tables.options import option
-
-Days = NDArray[np.datetime64]
+from forebuy.files.tables.date_order import Days, check_half_converted, check_order, settle_order
+from forebuy.files.tables.words import QUARTER, WEEK, WHEN
 
 _ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
 _BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
-_DOTTED = re.compile(r"\d\d?\. ?\d\d?\. ?\d")
-_DAY_AND_MONTH = re.compile(r" *\d\d?[-/.]\d\d?[-/.]")
+_YEAR_AND_COUNT = re.compile(r"((?:19|20)\d\d)(?:[-/. ]|(?=\d\d))(\d\d?)|(\d\d?)[-/. ](\d{4})")
+_NAMED_PERIOD = re.compile(r"([^\W\d]+) ?(\d{1,3})")
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _EXCEL_SERIALS = (10_000, 73_000)  # 1927 to 2099
 _SERIAL_NOTE = "Dates are given as Excel's day numbers, counted from 1900."
@@ -32,7 +30,6 @@ _SPAN_NOTES = {
     "quarter": "A quarter is dated its first day.",
     "year": "A year is dated its first day.",
 }
-_SETTLE = f"Say which: {option('date_order', 'day-first')} or --date-order month-first."
 
 
 @dataclass(frozen=True)
@@ -41,10 +38,9 @@ class Dates:
 
     values: Days | NDArray[np.float64]
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
 
 
-def read_dates(cells: Cells, order: str | None) -> Dates:
+def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
     """`cells` as days. A time and its zone are dropped, so the day stays as it was written."""
     lines = as_lines(cells)
     if lines is not None and _ISO_LINES.fullmatch(lines + "\n"):
@@ -54,32 +50,22 @@ def read_dates(cells: Cells, order: str | None) -> Dates:
     if ":" in texts[len(texts) // 2]:
         texts = [TIME.sub(" ", text).strip() for text in texts]
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
+    span = "W" if WEEK.within(heading) else "Q" if QUARTER.within(heading) else ""
     try:
-        dates = _read_distinct(distinct.tolist(), order)
+        dates = _read_distinct([_spelt_out(text, span) for text in distinct], order)
     except UnclearError as unclear:
-        unclear.cell = cells[texts.index(unclear.cell)]
+        unclear.cell = cells[[_spelt_out(text, span) for text in texts].index(unclear.cell)]
         raise
-    _check_half_converted(cells, dates.values[codes])
-    return Dates(dates.values[codes], dates.notes, dates.warnings)
+    check_half_converted(cells, dates.values[codes])
+    return Dates(dates.values[codes], dates.notes)
 
 
-def _check_half_converted(cells: Cells, days: Any) -> None:
-    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
-    converted = np.array([isinstance(cell, dt.date) for cell in cells])
-    left = np.array([isinstance(c, str) and _DAY_AND_MONTH.match(c) is not None for c in cells])
-    if not (converted.any() and left.any()) or np.isnat(days[converted | left]).any():
-        return
-    day_numbers = (days - days.astype("datetime64[M]")).astype(int) + 1
-    if day_numbers[converted].max() > 12 or day_numbers[left].min() <= 12:
-        return
-    swapped = days.copy()
-    swapped[converted] = _days([dt.date(c.year, c.day, c.month) for c in cells[converted]])
-    if _path(swapped[converted | left]) < _path(days[converted | left]):
-        raise UnclearError(
-            cells[converted][0],
-            "a spreadsheet has swapped the day and month of some dates and left the others as text",
-            "Give the file as it was before the spreadsheet opened it.",
-        )
+def _spelt_out(text: str, span: str) -> str:
+    """Under the heading Week, 2024-03 is not March. And Week 3 is the period 3."""
+    if span and (found := _YEAR_AND_COUNT.fullmatch(text)):
+        return f"{found[1] or found[4]} {span}{found[2] or found[3]}"
+    found = _NAMED_PERIOD.fullmatch(text)
+    return found[2] if found and (WHEN.are(found[1]) or found[1] in "PW") else text
 
 
 def _read_distinct(texts: list[str], order: str | None) -> Dates:
@@ -94,7 +80,7 @@ def _read_distinct(texts: list[str], order: str | None) -> Dates:
     # Some cells of a column may have lost their date format; a lone year is a heading.
     if counted.values.dtype.kind == "M" and (not any(written) or _SERIAL_NOTE in counted.notes):
         dates.values[bare] = counted.values
-        return Dates(dates.values, dates.notes + counted.notes, dates.warnings)
+        return Dates(dates.values, dates.notes + counted.notes)
     return dates
 
 
@@ -125,7 +111,7 @@ def _from_numbers(texts: list[str]) -> Dates:
         if numbers.min() > 1e8 * per_second and numbers.max() < 4e9 * per_second:
             days = (numbers // (86_400 * per_second)).astype(np.int64).astype("datetime64[D]")
             return Dates(days, ("The dates are Unix times, read as days in UTC.",))
-    periods = np.where(whole & (numbers < 1e6), numbers, np.nan)
+    periods = np.where(whole & (numbers < _EXCEL_SERIALS[0]), numbers, np.nan)
     return Dates(periods, ("The rows are numbered periods, not dates.",))
 
 
@@ -151,15 +137,12 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
                 [text for text, date in zip(texts, written, strict=True) if date], days[ORDERS[0]]
             )
         return Dates(days[ORDERS[0]], notes)
+    open_texts = [texts[index] for index in open_cells]
     if order:
-        _check_order(order, texts, days[order], open_cells)
+        check_order(order, open_texts, days[order][open_cells])
         return Dates(days[order], notes)
-    order, doubt = _settle_order(
-        [texts[i] for i in open_cells], {name: days[name][open_cells] for name in ORDERS}
-    )
-    note = f"The dates are {order}: {texts[open_cells[0]]} is {days[order][open_cells[0]]}."
-    if doubt:
-        return Dates(days[order], notes, (f"{note} If not, use {option('date_order', doubt)}.",))
+    order = settle_order(open_texts, {name: days[name][open_cells] for name in ORDERS})
+    note = f"The dates are {order}: {open_texts[0]} is {days[order][open_cells[0]]}."
     return Dates(days[order], (*notes, note))
 
 
@@ -168,44 +151,3 @@ def _check_years(texts: list[str], days: Days) -> None:
     steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
     if steps.size and np.median(steps) > 360 and not re.search(r"\d{4}", texts[0]):
         raise UnclearError(texts[0], f"{texts[0]} has no year", "Write the dates with their years.")
-
-
-def _check_order(order: str, texts: list[str], days: Days, open_cells: list[int]) -> None:
-    for index in open_cells:
-        if np.isnat(days[index]):
-            remedy = f"Correct the date, or change or drop {option('date_order', order)}."
-            raise UnclearError(texts[index], f"{texts[index]} is not a {order} date", remedy)
-
-
-def _settle_order(texts: list[str], days: dict[str, Days]) -> tuple[str, str | None]:
-    """The order that the column shows, and the other one if some doubt remains."""
-    day_first, month_first, year_first = (~np.isnat(days[order]) for order in ORDERS)
-    only_day, only_month = day_first & ~month_first, month_first & ~day_first
-    order = "month-first" if only_month.sum() > only_day.sum() else "day-first"
-    if year_first.all():
-        if np.isnat(days[order]).any():
-            return "year-first", None if len(texts) > 30 else order
-        if _path(days["year-first"]) < 0.75 * _path(days[order]):
-            return "year-first", order
-    if only_day.any() and only_month.any():
-        one, other = texts[np.argmax(only_day)], texts[np.argmax(only_month)]
-        raise UnclearError(
-            other if order == "day-first" else one,
-            f"{one} has the day first but {other} has the month first",
-            "Write all the dates one way, best as year-month-day.",
-        )
-    differing = np.flatnonzero(day_first & (days["day-first"] != days["month-first"]))
-    # Nobody puts the month first with dots.
-    if only_day.any() or only_month.any() or not differing.size or _DOTTED.match(texts[0]):
-        return order, None
-    index = differing[0]
-    readings = " or ".join(
-        f"{days[name][index].item():%d %B %Y}".lstrip("0") for name in ORDERS[:2]
-    )
-    cause = f"{texts[index]} can be {readings}, and no date in the column shows which"
-    raise UnclearError(texts[index], cause, _SETTLE)
-
-
-def _path(days: Days) -> Any:
-    """How far the dates travel from row to row: short when they are read the right way."""
-    return np.abs(np.diff(days).astype(np.int64)).sum()

@@ -9,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.body import HEADER_AGAIN
 from forebuy.files.tables.cells import is_missing
-from forebuy.files.tables.choice import Choice, choose_series, label_column
-from forebuy.files.tables.date_forms import seconds_into_day, written_date
-from forebuy.files.tables.names import listed
+from forebuy.files.tables.choice import Choice, choose_series
+from forebuy.files.tables.date_forms import written_date
 from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
+from forebuy.files.tables.ordering import in_order, report_repeats, warn_of_strays
 from forebuy.files.tables.read import read_tables
 from forebuy.files.tables.reading import Reading, Skipped, counted
 from forebuy.files.tables.source import Source
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import TOTAL, WHEN
+from forebuy.files.tables.words import TOTAL
 
 _MOST_UNREADABLE = 0.25
 
@@ -46,11 +45,12 @@ def series_from(tables: Sequence[DataTable], column: str | int | None = None) ->
     if not usable.any():
         remedy = f"Fill it in, or choose another with {option('column')}."
         raise InputError("has no values", remedy, table.place(choice.column), table.name)
-    dates, values = _in_order(table, dates[usable], values[usable])
+    dates, values = in_order(table, dates[usable], values[usable])
     repeated = dates.duplicated(keep="last").to_numpy()
     if repeated.any():
-        _report_repeats(choice, dates, values)
+        report_repeats(choice, dates, values)
         skipped["repeated date"] = np.sort(dates.index[repeated])
+    warn_of_strays(table, dates[~repeated])
     stamps = dates.to_numpy()[~repeated]
     index = pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64))
     return Reading(
@@ -90,7 +90,7 @@ def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[
         column = table.date_columns()[-1]
         texts = table.text(column)
         harmless = [t for t in texts[undated].unique() if TOTAL.within(t) or _is_span(t)]
-        bad_dates = undated & ~empty & ~texts.isin(harmless).to_numpy()
+        bad_dates = undated & ~empty & (~texts.isin(harmless).to_numpy() | undated.all())
         report_unreadable(table, column, bad_dates, (~undated & ~other).sum(), "date")
     return {
         "another series": other,
@@ -124,56 +124,3 @@ def report_unreadable(table: DataTable, column: str, bad: np.ndarray, good: int,
         f'Left out {counted(count, "row")} with no readable {what} in "{column}". '
         f"In row {row}, {problem}."
     )
-
-
-def _in_order(table: DataTable, dates: pd.Series, values: pd.Series) -> tuple[pd.Series, pd.Series]:
-    """Oldest first. Within a day, by the time if there is one, or else as the file runs."""
-    stamps = dates.to_numpy()
-    if (stamps[1:] > stamps[:-1]).all():
-        return dates, values
-    order = np.arange(len(stamps))
-    backward, forward = (stamps[1:] < stamps[:-1]).sum(), (stamps[1:] > stamps[:-1]).sum()
-    if backward > forward:
-        order = order[::-1]
-    if backward:
-        was = "in no date order" if forward else "newest first"
-        table.notes.append(f"The rows were {was}, and have been sorted.")
-    seconds = np.zeros(len(stamps))
-    if dates.duplicated().any():
-        texts = table.text(table.date_columns()[0])[dates.index]
-        seconds = texts.map({text: seconds_into_day(text) for text in texts.unique()}).to_numpy()
-    order = order[np.lexsort((seconds[order], stamps[order]))]
-    return dates.iloc[order], values.iloc[order]
-
-
-def _report_repeats(choice: Choice, dates: pd.Series, values: pd.Series) -> None:
-    """Warn where one date has different values, and refuse a stack of several series."""
-    table, stamps, numbers = choice.table, dates.to_numpy(), values.to_numpy()
-    differing = dates.iloc[1:][(stamps[1:] == stamps[:-1]) & (numbers[1:] != numbers[:-1])]
-    if differing.empty:
-        return
-    count = differing.nunique()
-    widespread = count > dates.nunique() / 4
-    if widespread and (row := _second_header(table)):
-        remedy = "Give each table a file or a sheet of its own."
-        cause = "a second table starts here, with other values for the same dates"
-        raise InputError(cause, remedy, table.place(row=row), table.name)
-    label = label_column(table, dates) if widespread else None
-    if label and choice.rows is None:
-        names = list(table.text(label)[dates.index].unique())
-        raise InputError(
-            f"holds several series, one under another: {listed(names)}",
-            f"Choose one with {option('column', f'{choice.column} for {names[0]}')}.",
-            table.place(label),
-            table.name,
-        )
-    table.warnings.append(
-        f"More than one value was found for {counted(count, 'date')}, as in row "
-        f"{differing.index[0]}. The latest entry of each was kept, and nothing was added up."
-    )
-
-
-def _second_header(table: DataTable) -> int | None:
-    texts = table.text(table.date_columns()[0])[table.dates().isna()]
-    rows = [*table.skipped.get(HEADER_AGAIN, ()), *texts.index[texts.map(WHEN.are).astype(bool)]]
-    return int(min(rows)) if rows else None

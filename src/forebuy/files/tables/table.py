@@ -14,6 +14,7 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.files.tables.body import Body
 from forebuy.files.tables.cells import Column, UnclearError, is_missing, text_of
+from forebuy.files.tables.date_forms import TIME
 from forebuy.files.tables.dates import read_dates
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.names import find_name, listed
@@ -80,6 +81,11 @@ class DataTable:
             self._kinds[name] = kinds.most_common(1)[0][0] if kinds else Kind.BLANK
         return self._kinds[name]
 
+    def holds_times(self, column: str | int) -> bool:
+        """Whether the column has times of day without dates."""
+        sample = self._column(column).sample(5)
+        return bool(sample) and all(TIME.fullmatch(f" {text_of(cell)}") for cell in sample)
+
     def text(self, column: str | int) -> pd.Series:
         """The cells as typed, trimmed; an empty one is ""."""
         cells = self._column(column)
@@ -139,9 +145,8 @@ class DataTable:
         parts = {name: self._column(name) for name in names}
         cells = parts[names[0]].days if len(names) == 1 else joined_dates(parts)
         with self._placing(names[0], cells):
-            dates = read_dates(cells.distinct, self._options.date_order)
+            dates = read_dates(cells.distinct, self._options.date_order, names[0])
         _add(self.notes, *dates.notes)
-        _add(self.warnings, *dates.warnings)
         values: Any = dates.values
         if values.dtype.kind == "M":
             values = values.astype("datetime64[ns]")

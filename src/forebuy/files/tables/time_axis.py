@@ -34,7 +34,8 @@ def find_time_axis(columns: Mapping[str, Column], kind: Callable[[str], Kind]) -
         first = columns[names[0]]
         if names[0] in counted or _counts_up(first, COUNTER.are(names[0])):
             return (names[0],)
-    return tuple(dated[:1])
+    # Reading a column that is only called Date shows what is wrong with it.
+    return tuple((dated or [name for name in names if WHEN.are(name)])[:1])
 
 
 def _year_and_parts(names: list[str]) -> tuple[str, ...]:
@@ -60,7 +61,8 @@ def _counts_up(column: Column, is_counter: bool) -> bool:
     steps = np.diff(numbers)
     if len(numbers) < max(0.8 * len(texts), 2) or not ((steps > 0).all() or (steps < 0).all()):
         return False
-    return is_counter or bool(np.median(np.abs(steps)) == 1) or _holds_dates(column)
+    from_one = min(numbers) <= 1 or len(numbers) > 10
+    return is_counter or (from_one and np.median(np.abs(steps)) == 1) or _holds_dates(column)
 
 
 def joined_dates(parts: Mapping[str, Column]) -> Column:

@@ -77,6 +77,7 @@ SUM = Words(
 )
 TOTAL = Words(
     " ".join(SUM.spelt) + " average avg mean mittelwert durchschnitt moyenne promedio 平均"
+    " min max minimum maximum median count std+dev"
 )
 ITEM = Words("item sku product artikel article")
 COUNTER = Words("rownames row index id no nr n unnamed+0 序号")
