@@ -39,8 +39,6 @@ def run():
         ]
         plain = seconds(lambda: pd.read_csv(large, parse_dates=["date"]), 3)
         memory = [peak_megabytes(FIT.format(path=str(path))) for path in (small, large)]
-    yield Measurement(
-        "Fit a million sales / pandas' read_csv with dates", times[1] / plain, at_most=3
-    )
-    yield Measurement("Fit ten times the sales: time", times[1] / times[0], at_most=12)
-    yield Measurement("Fit ten times the sales: peak memory", memory[1] / memory[0], at_most=12)
+    yield Measurement("read and fit a million sales, against pandas", times[1] / plain, at_most=3)
+    yield Measurement("time to fit ten times the sales", times[1] / times[0], at_most=12)
+    yield Measurement("peak memory to fit ten times the sales", memory[1] / memory[0], at_most=12)

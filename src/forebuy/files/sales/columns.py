@@ -1,4 +1,4 @@
-"""Which columns of a sales table hold the quantity, the money and the item."""
+"""Which columns of a sales table hold the quantity and the money."""
 
 from __future__ import annotations
 
@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.sales.words import ITEM, is_plain_name, role_of
+from forebuy.files.sales.words import is_plain_name, role_of
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.kinds import Kind
 from forebuy.files.tables.names import listed
 from forebuy.files.tables.options import option
-
-_MOST_ITEMS_LISTED = 12
 
 
 @dataclass(frozen=True)
@@ -55,9 +53,9 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
         found["revenue"] = either[0]
     if not found and one_row_a_date:
         raise _ask(table, "has no column of quantities", ["quantity"], list(table.columns))
-    if found:
-        read = ", ".join(f'"{name}" as the {role}' for role, name in found.items())
-        table.notes.append(f"Read {read}.")
+    dates = {"date": " and ".join(table.date_columns())} if table.date_columns() else {}
+    read = ", ".join(f'"{name}" as the {role}' for role, name in (dates | found).items())
+    table.notes += [f"In the sales, read {read}."] if read else []
     return found
 
 
@@ -93,31 +91,6 @@ def _without_a_quantity(
             f"{option('quantity_column')}."
         )
     return {}
-
-
-def find_item_column(table: DataTable, named: SalesColumns, item: str | None) -> str | None:
-    """The column named, else one that holds `item`, else one that is headed like items."""
-    if named.item is not None:
-        return table.find(named.item)
-    labels = [
-        name
-        for name in table.columns
-        if name not in table.date_columns()
-        and (table.kind(name) is not Kind.NUMBER or role_of(name) in ("code", "unknown"))
-    ]
-    # A code tells items apart better than a description, which may be retyped.
-    likely = sorted(filter(ITEM.within, labels), key=lambda name: "descr" in name.casefold())
-    if item is not None:
-        for name in dict.fromkeys([*likely, *labels]):
-            if item.casefold() in {text.casefold() for text in table.text(name).unique()}:
-                return name
-    return likely[0] if likely else None
-
-
-def choose_an_item(table: DataTable, column: str, items: list[str], cause: str) -> InputError:
-    """An error that lists the items to choose from."""
-    remedy = f"Choose one with {option('item')}: {listed(items, _MOST_ITEMS_LISTED)}."
-    return InputError(cause, remedy, table.place(column), table.name)
 
 
 def _all_whole(values: np.typing.ArrayLike) -> bool:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
@@ -10,16 +9,15 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.sales.columns import SalesColumns, choose_an_item, find_amounts, find_item_column
+from forebuy.files.sales.columns import SalesColumns, find_amounts
+from forebuy.files.sales.items import EVERY_ITEM, Items, check_one_item, find_item, item_columns
 from forebuy.files.sales.words import NO, YES
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
 from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.kinds import Kind
 from forebuy.files.tables.options import option
-from forebuy.files.tables.series import _report_unreadable
+from forebuy.files.tables.series import report_unreadable
 from forebuy.files.tables.words import TOTAL
-
-EVERY_ITEM = "*"
 
 _MOST_CATEGORIES = 12
 
@@ -45,25 +43,14 @@ def read_sales(
 ) -> SalesRows:
     """The rows of `item`. A table of several items needs one, or "*" to add them all up."""
     table = read_table(source, options)
-    column = None if item == EVERY_ITEM else find_item_column(table, named, item)
-    if column is None:
-        if item not in (None, EVERY_ITEM):
-            remedy = f"Check the item, or use {option('item_column')}."
-            raise InputError(f'has no item "{item}"', remedy, table.place(), table.name)
-        return _read(table, named, None)[0]
-    rows, labels = _read(table, named, column)
-    items = [label for label in labels.unique() if label]
     if item is None:
-        if len(items) > 1:
-            raise choose_an_item(table, column, items, f"holds {len(items):,} items")
-        return rows
-    same = [item] if item in items else [i for i in items if i.casefold() == item.casefold()]
-    if not same:
-        nearest = difflib.get_close_matches(item, items[:20_000], n=3)
-        raise choose_an_item(
-            table, column, list(dict.fromkeys(nearest + items)), f'has no item "{item}"'
-        )
-    return replace(rows, frame=rows.frame[labels.isin(same).to_numpy()])
+        check_one_item(table, named.item)
+    if item is None or item == EVERY_ITEM:
+        return _read(table, named, None)[0]
+    items = find_item(table, named.item, item)
+    rows, dated = _read(table, named, items)
+    note = f'The rows are those with "{item}" under "{items.column}".'
+    return replace(rows, frame=rows.frame[items.rows_of(item)[dated]], notes=(*rows.notes, note))
 
 
 def read_sales_by_item(
@@ -71,30 +58,58 @@ def read_sales_by_item(
 ) -> dict[str, SalesRows]:
     """Each item's rows under its code as typed, from one reading of the table."""
     table = read_table(source, options)
-    column = find_item_column(table, named, None)
-    if column is None:
+    items = next(item_columns(table, named.item), None)
+    if items is None:
         remedy = f"Name it with {option('item_column')}."
         raise InputError("has no column of items", remedy, table.place(), table.name)
-    rows, labels = _read(table, named, column)
-    groups = rows.frame.groupby(labels.to_numpy(), sort=False)
-    return {str(item): replace(rows, frame=frame) for item, frame in groups if item}
+    rows, dated = _read(table, named, items)
+    codes = items.codes[dated]
+    groups = zip(np.unique(codes), rows.frame.groupby(codes), strict=True)
+    found = {items.names[code]: frame for code, (_, frame) in groups}
+    return {item: replace(rows, frame=frame) for item, frame in found.items() if item}
 
 
 def _read(
-    table: DataTable, named: SalesColumns, item_column: str | None
-) -> tuple[SalesRows, pd.Series]:
-    """Every dated row, and the item of each."""
+    table: DataTable, named: SalesColumns, items: Items | None
+) -> tuple[SalesRows, np.ndarray]:
+    """The rows of all items that have a date, and which of the table's rows those are."""
     dates = _dates(table)
     dated = dates.notna().to_numpy()
     if not dated.any():
-        raise InputError(
-            "has no dated rows", f"Use {option('date_column')}.", table.place(), table.name
-        )
-    labels = table.text(item_column)[dated] if item_column else pd.Series(dtype=object)
+        remedy = f"Use {option('date_column')}."
+        raise InputError("has no dated rows", remedy, table.place(), table.name)
     stamps = dates.to_numpy()[dated]
     index = pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name="date")
-    first_item = (labels == labels.iloc[0]).to_numpy() if item_column else slice(None)
-    found = find_amounts(table, replace(named, item=item_column), index[first_item].is_unique)
+    of_one_item = index
+    if items:
+        named = replace(named, item=items.column)
+        of_one_item = index[items.codes[dated] == items.codes[dated][0]]
+        if (blank := items.rows_of("") & dated).any():
+            table.skipped["no item"] = table.rows[blank].to_numpy()
+    columns = _amounts(table, named, dated, of_one_item.is_unique)
+    controls = {name: _control(table, table.find(name), dated) for name in named.controls}
+    for each in controls.values():
+        if clash := each.keys() & {"quantity", "price", "revenue", "date"}:
+            remedy = "Take it out of the controls, or rename the column."
+            raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
+        columns |= each
+    skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
+    rows = SalesRows(
+        frame=pd.DataFrame({name: each.to_numpy()[dated] for name, each in columns.items()}, index),
+        until=index[[int(index.argmax())]].tolist()[0],
+        controls={name: tuple(each) for name, each in controls.items()},
+        name=table.name,
+        notes=(*table.notes, *skipped),
+        warnings=tuple(table.warnings),
+    )
+    return rows, dated
+
+
+def _amounts(
+    table: DataTable, named: SalesColumns, dated: np.ndarray, one_row_a_date: bool
+) -> dict[str, pd.Series]:
+    """The quantity and one of price and revenue, as far as the table has them."""
+    found = find_amounts(table, named, one_row_a_date)
     columns = {role: _numbers(table, name, dated) for role, name in found.items()}
     _report_undated(table, dated, [values.notna().to_numpy() for values in columns.values()])
     if set(columns) == {"price", "revenue"}:
@@ -102,21 +117,7 @@ def _read(
         columns["quantity"] = (columns["revenue"] / price.where(price > 0)).round(6)
     if "revenue" in columns and "price" in columns:
         del columns["price" if named.revenue is not None else "revenue"]
-    controls = {name: _control(table, table.find(name), dated) for name in named.controls}
-    for each in controls.values():
-        if clash := each.keys() & {"quantity", "price", "revenue", "date"}:
-            remedy = "Take it out of the controls, or rename the column."
-            raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
-        columns |= each
-    frame = pd.DataFrame(
-        {name: values.to_numpy()[dated] for name, values in columns.items()}, index
-    )
-    skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
-    notes, warnings = (*table.notes, *skipped), tuple(table.warnings)
-    names = {name: tuple(each) for name, each in controls.items()}
-    return SalesRows(
-        frame, index[[int(index.argmax())]].tolist()[0], names, table.name, notes, warnings
-    ), labels
+    return columns
 
 
 def _dates(table: DataTable) -> pd.Series:
@@ -133,7 +134,7 @@ def _numbers(table: DataTable, column: str, dated: np.ndarray) -> pd.Series:
     values = table.numbers(column)
     if values[dated].hasnans:
         bad = table.rows.isin(table.unreadable(column).index) & dated
-        _report_unreadable(table, column, bad, int(values.count()), "number")
+        report_unreadable(table, column, bad, int(values.count()), "number")
     return values
 
 
@@ -144,7 +145,7 @@ def _report_undated(table: DataTable, dated: np.ndarray, filled: list[np.ndarray
     texts = table.text(column)
     totals = [text for text in texts[~dated].unique() if TOTAL.within(text)]
     bad = ~dated & np.any(filled, axis=0) & ~texts.isin(totals).to_numpy()
-    _report_unreadable(table, column, bad, int(dated.sum()), "date")
+    report_unreadable(table, column, bad, int(dated.sum()), "date")
     table.skipped["no date"] = table.rows[~dated].to_numpy()
 
 
@@ -155,7 +156,9 @@ def _control(table: DataTable, column: str, dated: np.ndarray) -> dict[str, pd.S
         return {column: values.fillna(0.0) if values.nunique() == 1 else values}
     texts = table.text(column)
     words = texts[dated].value_counts().index.tolist()
-    on = [word for word in words if not (is_missing(word) or word == "0" or NO.are(word))]
+    off = [word for word in words if is_missing(word) or word == "0" or NO.are(word)]
+    # An x is a tick here, not a mark for a missing value.
+    on = [word for word in words if word not in off or YES.are(word)]
     if len(on) <= 1 or all(YES.are(word) or word == "1" for word in on):
         return {column: texts.isin(on).astype(float)}
     if len(on) > _MOST_CATEGORIES:

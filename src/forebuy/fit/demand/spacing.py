@@ -11,7 +11,7 @@ from forebuy.fit.periods import DAYS_IN, period_numbers
 from forebuy.model import Period
 
 _REGULAR_SHARE = 0.8
-_FEWEST_DATES_FOR_A_PATTERN = 6
+_FEWEST_DATES_FOR_A_PATTERN = 4
 
 
 def row_days(index: pd.DatetimeIndex) -> float:
