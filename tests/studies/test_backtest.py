@@ -174,6 +174,16 @@ def test_each_decision_is_what_plan_would_have_said_that_day(values):
         assert did == pytest.approx((said.spot_order, said.forward_order, said.price))
 
 
+def test_keeping_a_solution_while_only_the_volatility_shifts_changes_next_to_nothing():
+    scenario = scenario_on(cost_path(130, volatility=0.04), PRICED | DISCOUNT | NOISE)
+    kept = books(backtest(scenario, start=-10))
+    for row in kept.itertuples():
+        then = cost_path(130, volatility=0.04)[: row.date]
+        said = plan(scenario_on(then, PRICED | DISCOUNT | NOISE), row.opening_stock).decision
+        did = (row.spot_order, row.forward_order, row.price)
+        assert did == pytest.approx((said.spot_order, said.forward_order, said.price), abs=1.0)
+
+
 def test_between_refits_the_season_moves_on():
     scenario = scenario_on(seasonal(108))
     often, once = (books(backtest(scenario, start=-12, refit_every=n)) for n in (1, 12))

@@ -61,7 +61,7 @@ def natural_period(index: pd.Index) -> Period | None:
 def last_per_period(values: pd.Series, period: Period | None) -> pd.Series:
     """Each period's last value under its own date. `values` are in date order."""
     numbers = period_numbers(values.index, period)
-    return values[np.diff(numbers, append=numbers[-1:] + 1) != 0]
+    return values.iloc[np.flatnonzero(np.diff(numbers, append=numbers[-1:] + 1))]
 
 
 def check_spacing(index: pd.Index, period: Period | None) -> None:

@@ -57,7 +57,7 @@ def _random_walk(logs: Array, steps: NDArray[np.int64], period: str, reason: str
     span = float(steps.sum())
     trend = (logs[-1] - logs[0]) / span
     surprises = np.diff(logs) - trend * steps
-    variance = float(surprises @ surprises) / (span - steps @ steps / span)
+    variance = float(surprises @ surprises) / (span - float(steps @ steps) / span)
     volatility = _volatility(variance, surprises, period)
     drift, doubt = trend + variance / 2, _quantile(len(steps)) * math.sqrt(variance / span)
     meaning = f"Past growth a {period}. It says little about the future, so no plan counts on it."

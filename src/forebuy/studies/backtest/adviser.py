@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,10 +11,13 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario, with_stated_values
 from forebuy.fit.cost import fit_periods
-from forebuy.model import ConstantCost, Cost, MeanRevertingCost, Now, RandomWalkCost
+from forebuy.model import ConstantCost, ContinuousCost, Cost, MeanRevertingCost, Now, RandomWalkCost
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import restaged
+from forebuy.studies.backtest.staging import restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
+
+# In multiples of the tolerance. Decisions follow the forecast; the volatility hardly moves them.
+_VOLATILITY_LEEWAY = 30
 
 
 @dataclass(eq=False)
@@ -33,25 +37,38 @@ class Adviser:
     fits: list[RandomWalkCost | MeanRevertingCost] = field(default_factory=list)
     refusals: list[InputError] = field(default_factory=list)
     rough: int = 0
-    _policies: dict[tuple[int, Cost], Policy] = field(default_factory=dict)
+    _policies: dict[int, Policy] = field(default_factory=dict)
 
     def __call__(self, step: int, inventory: float) -> Decision:
         if step % self.refit_every == 0:
             self._refit(step)
-        cost = self.timeline.cost(step)
-        key = (self.timeline.phase(step), self._process(step))
-        policy = self._policies.get(key) or self._solve(*key, Now(inventory=inventory, cost=cost))
+        cost, phase = self.timeline.cost(step), self.timeline.phase(step)
+        policy, process = self._policies.get(phase), self._process(step)
+        if not (
+            policy and self._agrees(policy.problem.cost, process) and still_serves(policy, cost)
+        ):
+            policy = self._policies[phase] = self._solve(phase, process, inventory, cost)
         return policy.decide(inventory, cost)
 
     def _refit(self, step: int) -> None:
-        timeline = self.timeline
-        seasonal = self.scenario.problem.periods and isinstance(timeline.dates, pd.DatetimeIndex)
+        timeline, table = self.timeline, self.scenario.tables["cost"]
+        is_dated = isinstance(timeline.dates, pd.DatetimeIndex)
+        seasonal = is_dated and self.scenario.problem.periods and "season" not in table
         now = timeline.number(step) if seasonal else None
         fitted = fit_periods(*timeline.past(step, self.window), self.model, timeline.period, now)
-        self.fits.append(with_stated_values(fitted.process, self.scenario.tables["cost"]))
-        self._policies.clear()
+        self.fits.append(with_stated_values(fitted.process, table))
 
-    def _process(self, step: int) -> Cost:
+    def _agrees(self, solved: Cost, process: ContinuousCost) -> bool:
+        """Whether two processes have the same forecast, and all but the same volatility."""
+        return (
+            isinstance(solved, ContinuousCost)
+            and (solved.log_mean_line, solved.season) == (process.log_mean_line, process.season)
+            and math.isclose(
+                solved.volatility, process.volatility, rel_tol=_VOLATILITY_LEEWAY * self.tolerance
+            )
+        )
+
+    def _process(self, step: int) -> RandomWalkCost | MeanRevertingCost:
         """The last fit, with its season moved on to `step`. A stated season counts from today."""
         process = self.fits[-1]
         is_stated = "season" in self.scenario.tables["cost"]
@@ -60,16 +77,16 @@ class Adviser:
             return process
         return process.replace(season=np.roll(process.season, -elapsed))
 
-    def _solve(self, phase: int, process: Cost, now: Now) -> Policy:
-        def solved(cost: Cost) -> Policy:
-            problem = self.scenario.problem
-            staged = restaged(problem, phase, problem.periods, cost=cost, now=now)
+    def _solve(self, phase: int, process: Cost, inventory: float, cost: float) -> Policy:
+        def solved(model: Cost) -> Policy:
+            problem, now = self.scenario.problem, Now(inventory=inventory, cost=cost)
+            staged = restaged(problem, phase, problem.periods, cost=model, now=now)
             return solve(staged, self.tolerance)
 
         try:
-            policy = self._policies[phase, process] = solved(process)
+            policy = solved(process)
         except InputError as refusal:
-            policy = solved(ConstantCost(level=now.cost))
+            policy = solved(ConstantCost(level=cost))
             self.refusals.append(refusal)
         self.rough += not policy.converged
         return policy

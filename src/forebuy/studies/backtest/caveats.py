@@ -52,8 +52,8 @@ def backtest_notes(adviser: Adviser) -> Iterator[str]:
     problem, fits = adviser.scenario.problem, adviser.fits
     reverting = sum(fit.model == "mean-reverting" for fit in fits)
     yield (
-        "The costs are real. Demand is simulated from the scenario's curve and noise, with the "
-        "same luck for every policy."
+        "The costs are the history's. Demand is simulated from the scenario's curve and noise, "
+        "with the same luck for every policy."
     )
     past = f"the last {adviser.window:,} periods" if adviser.window else "all earlier periods"
     yield (

@@ -8,12 +8,10 @@ import numpy as np
 
 from forebuy.model import Array, End, Now, Problem, RandomWalkCost
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import as_booked, restaged
+from forebuy.studies.backtest.staging import COST_BAND, as_booked, restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.strategies import with_price_rule
 
-# An as-needed policy serves until the cost has moved by this factor from where it was solved.
-_COST_BAND = 1.25
 # With free storage, any safety stock would be too small.
 _LEAST_HOLDING_RATE = 1e-4
 
@@ -33,7 +31,7 @@ class AsNeeded:
         markup = None if self.markups is None else float(self.markups[step])
         key = (self.timeline.phase(step), markup)
         policy = self._policies.get(key)
-        if policy is None or not 1 / _COST_BAND <= cost / policy.problem.cost_now <= _COST_BAND:
+        if policy is None or not still_serves(policy, cost):
             problem = _one_purchase(self.problem, key[0], Now(inventory=inventory, cost=cost))
             if markup is not None:
                 problem = with_price_rule(problem, "markup", markup)
@@ -84,7 +82,7 @@ def _one_purchase(problem: Problem, phase: int, now: Now) -> Problem:
         phase,
         2 if forward else 1,
         now=now,
-        cost=RandomWalkCost(volatility=np.log(_COST_BAND) / 2),
+        cost=RandomWalkCost(volatility=np.log(COST_BAND) / 2),
         spot=booked.spot.replace(fixed_cost=0),
         forward=forward,
         end=End(salvage_ratio=worth, backlog_ratio=worth),

@@ -51,7 +51,8 @@ def backtest(
     try:
         timeline = timeline_of(problem, fit, start)
         adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
-        buyers = {"forebuy": adviser, **_yardsticks(problem, timeline, markup, tolerance)}
+        buyers: dict[str, Buyer] = {"forebuy": adviser}
+        buyers |= _yardsticks(problem, timeline, markup, tolerance)
         books = _walk(problem, timeline, buyers, seed, progress)
     except InputError as error:
         raise error.in_file(scenario.name) from None

@@ -8,6 +8,15 @@ import numpy as np
 
 from forebuy.model import Problem
 from forebuy.model.base import Part
+from forebuy.solver import Policy
+
+COST_BAND = 1.25
+
+
+def still_serves(policy: Policy, cost: float) -> bool:
+    """Whether `cost` is near enough to the one that `policy` was solved for."""
+    is_near = 1 / COST_BAND <= cost / policy.problem.cost_now <= COST_BAND
+    return is_near and policy.region.lowest_cost <= cost <= policy.region.highest_cost
 
 
 def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) -> Problem:
