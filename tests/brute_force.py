@@ -109,6 +109,15 @@ class BruteForce:
         sales = price * (stocked if self.lost else mean)
         return float(sales + chances @ (takings + future) - bills - self._payment(0))
 
+    def price_rounding(self):
+        """The most that revenue's bend can hide between two listed prices, over all periods."""
+        cost = model.cost_today(self.scenario)
+        prices = model.price_list(self.scenario, cost, 0, self.price_step)[1:-1]
+        revenue = prices * model.mean_demand(self.scenario, prices, cost, 0)
+        periods = self.periods or (1 if self.discount == 1 else 1 / (1 - self.discount))
+        bend = np.median(abs(np.diff(revenue, 2))) if len(prices) > 2 else 0.0
+        return periods * float(bend) / 8 + 1e-6 * abs(self.profit)
+
     def _backward(self):
         ratios = (
             setting(self.scenario, "end.salvage_ratio"),
@@ -125,7 +134,7 @@ class BruteForce:
         values = np.zeros((len(self._levels(0)), len(self.stock)))
         for _ in range(2000):
             gains = np.array([self._values(0, c, values) for c in self._levels(0)]) - values
-            if np.ptp(gains) < 1e-6 * np.ptp(values):
+            if np.ptp(gains) < 1e-7 * np.ptp(values):
                 break
             values += gains if self.discount < 1 else 0.8 * gains  # damping ends order cycles
         else:
@@ -239,4 +248,6 @@ def measure(scenario, step, lowest, highest, cost_fineness=4):
     ]
     fine, middle, coarse = (lattice.profit for lattice in lattices)
     uncertainty = max(abs(fine - middle), abs(middle - coarse) / 4) * 2 / 3
-    return Measured(fine + (fine - middle) / 3, uncertainty + 1e-8 * abs(fine), lattices[0])
+    # All three can pick the same price near the best one, and so agree without being exact.
+    finest = lattices[0]
+    return Measured(fine + (fine - middle) / 3, uncertainty + finest.price_rounding(), finest)

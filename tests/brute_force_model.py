@@ -162,9 +162,11 @@ def cost_today(scenario):
     return setting(scenario, "now.cost", default=setting(scenario, "cost.level"))
 
 
-def _next_log_mean(process, cost):
+def _next_log_mean(process, cost, period):
+    season = process.get("season", [0])
     pull = process.get("reversion", 0) * math.log(process.get("long_run", 1) / cost)
-    return math.log(cost) + process.get("drift", 0) + pull - process["volatility"] ** 2 / 2
+    drift = process.get("drift", 0) + season[period % len(season)]
+    return math.log(cost) + drift + pull - process["volatility"] ** 2 / 2
 
 
 def cost_levels(scenario, period, fineness):
@@ -175,8 +177,8 @@ def cost_levels(scenario, period, fineness):
     if process["model"] == "chain":
         return _of_period(process["levels"], 1, period)
     centre = cost_today(scenario)
-    for _ in range(period):
-        centre = math.exp(_next_log_mean(process, centre))
+    for earlier in range(period):
+        centre = math.exp(_next_log_mean(process, centre, earlier))
     reach = math.ceil(6 * math.sqrt(period) * fineness)
     return centre * np.exp(process["volatility"] * np.arange(-reach, reach + 1) / fineness)
 
@@ -190,6 +192,8 @@ def cost_chances(scenario, period, cost, fineness):
         levels = cost_levels(scenario, period, fineness)
         order, rows = np.argsort(levels), _of_period(process["transition"], 2, period)
         return np.array([np.interp(cost, levels[order], column[order]) for column in rows.T])
-    gaps = np.log(cost_levels(scenario, period + 1, fineness)) - _next_log_mean(process, cost)
+    gaps = np.log(cost_levels(scenario, period + 1, fineness)) - _next_log_mean(
+        process, cost, period
+    )
     density = np.exp(-((gaps / process["volatility"]) ** 2) / 2)
     return density / density.sum()

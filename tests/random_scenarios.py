@@ -35,9 +35,9 @@ class Case:
 
     def measure(self, within=2e-5):
         """The brute force's answer, on finer lattices until it is `within` that share."""
-        steps = (32, 128, 512) if model.counts_units(self.scenario) else (4, 8, 16)
-        for parts in steps:
-            found = measure(self.scenario, self.grain / parts, self.lowest, self.highest, parts)
+        for fineness in (4, 8, 16):
+            parts = 2 * fineness**2 if model.counts_units(self.scenario) else fineness
+            found = measure(self.scenario, self.grain / parts, self.lowest, self.highest, fineness)
             if found.uncertainty <= within * self.scale(found.profit):
                 break
         return found
@@ -141,6 +141,8 @@ class _Dice:
                 pull = {"reversion": self.between(0.05, 0.6), "long_run": self.between(3.5, 5)}
                 process |= pull | {"model": "mean-reverting"}
             drift = self.sometimes(0.5, drift=lambda: self.between(-0.03, 0.03))
+            if not self.endless and self.chance(0.3):
+                drift["season"] = self.random.uniform(-0.08, 0.08, self.pick((2, 3))).tolist()
             return {"now": today, "cost": process | drift}
         if self.chance(0.2):
             level = self.maybe_by_period(self.cost_level)
