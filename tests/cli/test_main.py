@@ -1,5 +1,6 @@
 """Starting up: what is imported, and what is said."""
 
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -31,13 +32,19 @@ def loaded_by(runs, heavy):
 def test_help_and_init_import_nothing_heavy(tmp_path):
     helps = [["--help"], ["--version"], *([name, "--help"] for name in COMMANDS)]
     runs = [*helps, ["init", str(tmp_path)]]
-    assert loaded_by(runs, ["numpy", "numba", "pandas", "pydantic", "typer"]) == ["typer"]
+    assert loaded_by(runs, ["numpy", "numba", "pandas", "forebuy.model", "typer"]) == ["typer"]
 
 
 def test_planning_the_example_imports_only_what_it_needs():
     runs = [["plan", str(example_folder("oil") / "scenario.toml")]]
     heavy = ["numba", "scipy.stats", "scipy.optimize", "statsmodels", "plotly", "dask"]
     assert loaded_by(runs, heavy) == ["numba"]
+
+
+def test_a_console_that_cannot_show_a_letter_still_gets_the_output(tmp_path):
+    command = [sys.executable, "-m", "forebuy", "init", str(tmp_path / "café")]
+    environment = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert b"caf\\xe9" in subprocess.check_output(command, env=environment)
 
 
 def test_compiling_is_announced_on_stderr_only(cli, monkeypatch):

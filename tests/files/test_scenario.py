@@ -118,6 +118,7 @@ def test_a_file_past_the_size_limit_is_refused(tmp_path):
         ({"demand": {"history": "a.csv", "item_colum": "a"}}, "Did you mean 'item_column'"),
         ({"demand.noise.sdd": 1}, "demand.noise.sdd: unknown key. Did you mean 'sd'"),
         ({"fromat": 1}, "Did you mean 'format'"),
+        ({"pre-order": {}}, "Did you mean 'forward'"),
         ({"stok": {}}, "Did you mean 'stock'"),
         ({"now.holding_cost": 1}, r"belongs under \[stock\]"),
         ({"fixed_cost": 1}, r"belongs under \[spot\] or \[forward\]"),

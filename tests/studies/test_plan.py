@@ -146,4 +146,4 @@ def test_an_endless_plan_with_no_discount_gives_the_average():
 
 
 def test_a_cost_of_zero_is_ordinary():
-    assert "Buy now: 100 units" in str(plan(problem({"cost.level": 0})))
+    assert "Buy now: 100 units" in str(plan(problem({"cost.level": 0, "price.fixed": 1})))

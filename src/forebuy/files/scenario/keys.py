@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -78,6 +79,8 @@ def _refuse_history_keys(values: Mapping[str, Any], own: list[str], table: str) 
 
 def _remedy(key: str, known: list[str]) -> str:
     homes = [table for table, keys in KNOWN_KEYS.items() if key in keys]
+    if "forward" in known and re.sub("[-_ ]", "", key.lower()).startswith("preorder"):
+        return "Did you mean 'forward'?"
     if key in KNOWN_KEYS and key != "cost":
         return f"Write it as a heading of its own: [{key}]."
     if homes == [""]:

@@ -97,7 +97,7 @@ def _explain(message: str, text: str) -> InputError:
     place = re.search(r"\(at line (\d+), column \d+\)", message)
     number = min(int(place[1]), len(lines)) if place else len(lines)
     line, key = lines[number - 1].strip(" \t")[:2000], f"line {number}"
-    shown = f" ({line[:60]})"
+    shown = f" ({line.partition(' #')[0].rstrip(' ')[:60]})"
     if re.search("overwrite|twice|Duplicate", message):
         return InputError(f"this stands twice{shown}", "Keep one of the two.", key)
     if "\\" in line.partition("#")[0]:

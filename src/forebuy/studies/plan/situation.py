@@ -65,7 +65,8 @@ class Situation:
     @property
     def room(self) -> float:
         """The space left in the store after the spot order."""
-        return (self.problem.stock.capacity or np.inf) - self.on_hand - self.decision.spot_order
+        after_spot: float = self.on_hand + self.decision.spot_order
+        return (self.problem.stock.capacity or np.inf) - after_spot
 
     @cached_property
     def next_cost(self) -> float:

@@ -24,7 +24,8 @@ def facts(now: Situation, profit: float, error: float) -> list[Fact]:
     """The three decisions, then the profit."""
     problem, decision = now.problem, now.decision
     spot_note = f"at {now.money(now.cost)}" if problem.spot.is_open else "spot buying is off"
-    forward_note = "not offered"
+    is_offered = problem.forward is not None and problem.forward.is_open
+    forward_note = "none in the last period" if is_offered else "not offered"
     if problem.forward is not None and problem.can_preorder(now.period):
         unit_cost = now.money(float(problem.forward.unit_cost(now.cost)))
         forward_note = f"at {unit_cost}, to arrive next {problem.period or 'period'}"
