@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from forebuy.errors import InputError
 from forebuy.files.scenario import FORMAT, Scenario, parse_toml
-from forebuy.files.scenario.build import _Folder, read_start
+from forebuy.files.scenario.build import ScenarioFolder, read_start
 from forebuy.files.scenario.keys import check_format, check_keys
 from forebuy.files.scenario.syntax import MAX_BYTES
 from forebuy.model import Problem
@@ -33,7 +33,7 @@ class Base:
     @property
     def locate(self) -> Callable[[str], Path]:
         """Finds a data file beside the scenario, or else in the working folder."""
-        return _Folder((self.file or Path("scenario.toml")).absolute())
+        return ScenarioFolder((self.file or Path("scenario.toml")).absolute())
 
 
 def read_base(source: BaseSource) -> Base:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import importlib.util
 import pickle
 import pkgutil
@@ -9,6 +10,7 @@ import queue
 import re
 import time
 from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
 from itertools import islice
 from typing import TYPE_CHECKING, Any
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from forebuy.catalogue.job import Deliver, Job
 
 SECONDS_TO_ANSWER = 5.0
+SECONDS_FOR_A_BUSY_SCHEDULER = 20.0
 SECONDS_FOR_WORKERS_TO_RETURN = 60.0
 
 _SECONDS_BETWEEN_LOOKS = 0.5
@@ -94,7 +97,7 @@ class Cluster:
     def _threads(self, patience: float) -> int:
         """How many jobs the cluster can plan at once, as soon as it has a worker."""
         deadline = time.monotonic() + patience
-        while not (threads := self._client.nthreads(callback_timeout=SECONDS_TO_ANSWER * 6)):
+        while not (threads := self._client.nthreads(callback_timeout=SECONDS_FOR_A_BUSY_SCHEDULER)):
             if time.monotonic() > deadline:
                 raise ForebuyError(
                     f"The scheduler at {self._address} has no workers. Start some with "
@@ -121,8 +124,6 @@ class Cluster:
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
-        from concurrent.futures import CancelledError
-
         try:
             yield
         except ForebuyError:
@@ -149,10 +150,21 @@ def check_scheduler(scheduler: Any) -> None:
 
 
 def _connect(address: str) -> Any:
-    from distributed import Client
+    import distributed
+
+    dask: Any = distributed
+
+    async def ask() -> Any:
+        security = dask.Security().get_connection_args("client")
+        async with dask.rpc(address, connection_args=security) as server:
+            return await server.ncores()
 
     try:
-        return Client(address, timeout=SECONDS_TO_ANSWER, set_as_default=False)  # type: ignore[no-untyped-call]
+        # A client waits for ever on a port that accepts and says nothing, so ask first. The
+        # thread is for notebooks, whose own event loop is running.
+        with ThreadPoolExecutor(1) as thread:
+            thread.submit(asyncio.run, asyncio.wait_for(ask(), SECONDS_TO_ANSWER)).result()
+        return dask.Client(address, timeout=SECONDS_FOR_A_BUSY_SCHEDULER, set_as_default=False)
     except Exception as error:
         reason = "" if isinstance(error, OSError) else f" ({error})"
         raise ForebuyError(

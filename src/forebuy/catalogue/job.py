@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from forebuy.errors import ForebuyError
-from forebuy.files.scenario import FitCache, build_scenario
+from forebuy.files.scenario import FitCache, Scenario, build_scenario
 from forebuy.files.scenario.fits import OpenFile
-from forebuy.model import set_dotted
+from forebuy.model import Problem, set_dotted
 from forebuy.studies.plan import plan
 
 if TYPE_CHECKING:
@@ -58,13 +58,18 @@ def as_failure(error: Exception) -> ForebuyError:
 
 def _outcome(job: Job) -> Outcome:
     try:
-        tables = set_dotted(job.base, job.changes)
-        # The sales are not among the files, and the scenario asks for them only to list its inputs.
-        open_file: Any = job.files.get
-        scenario = build_scenario(tables, open_file, cache=_Prepared(job))
-        return plan(scenario, tolerance=job.tolerance).to_dict()
+        return plan(_scenario(job), tolerance=job.tolerance).to_dict()
     except Exception as error:
         return as_failure(error)
+
+
+def _scenario(job: Job) -> Scenario | Problem:
+    tables = set_dotted(job.base, job.changes)
+    if isinstance(forward := tables.get("forward"), Mapping) and callable(forward.get("price")):
+        return Problem(**tables)  # A scenario's tables cannot hold a function.
+    # The sales are not among the files, and the scenario asks for them only to list its inputs.
+    open_file: Any = job.files.get
+    return build_scenario(tables, open_file, cache=_Prepared(job))
 
 
 class _Prepared(FitCache):

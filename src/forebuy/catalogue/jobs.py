@@ -19,7 +19,7 @@ from forebuy.catalogue.job import Job
 from forebuy.catalogue.shared_data import SharedData, sales_digest
 from forebuy.errors import ForebuyError, InputError
 from forebuy.files.scenario import FitCache
-from forebuy.files.scenario.build import _timing
+from forebuy.files.scenario.build import checked_timing
 from forebuy.files.scenario.keys import COST_HISTORY_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import set_dotted
@@ -56,7 +56,7 @@ class Jobs:
         tables = set_dotted(job.base, job.changes)
         if not (series := _cost_series(tables)) or self._cost_users[series] < 2:
             return job
-        timing = _timing(tables)
+        timing = checked_timing(tables)
         fit = self._fits.cost(tables["cost"], self.data.file, timing.period, timing.horizon)
         prices = _table(tables, "demand").get("price_history")
         files = {name: file for name, file in job.files.items() if name == prices}

@@ -22,7 +22,7 @@ COLUMNS: Mapping[str, type] = {
     "period": int,
     "cost_model": str,
     **dict.fromkeys((*_ORDER_PARTS, "expected_next_cost"), float),
-    **dict.fromkeys(("cost_reason", "why", "what_if", "no_view", "warnings"), str),
+    **dict.fromkeys(("cost_reason", "why", "what_if", "no_view", "notes", "warnings"), str),
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.fits import _once
+from forebuy.files.scenario.fits import found_once
 from forebuy.files.scenario.keys import READ_KEYS
 from forebuy.files.tables import Upload
 from forebuy.files.tables.source import content_of
@@ -33,11 +33,11 @@ class SharedData:
         """The content of the file that a scenario calls `name`."""
         if name in self._frames:
             return self._frames[name]
-        return _once(self._kept, ("file", name), lambda: self._read(name))
+        return found_once(self._kept, ("file", name), lambda: self._read(name))
 
     def digest(self, name: str) -> str:
         """Changes whenever the file's content does."""
-        return _once(self._kept, ("digest", name), lambda: _digest(self.file(name)))
+        return found_once(self._kept, ("digest", name), lambda: _digest(self.file(name)))
 
     def sales(self, demand: Mapping[str, Any], code: str, is_own_file: bool) -> SalesRows:
         """The rows of `demand.item`, or else of `code`. An item's own file may hold no codes."""
@@ -48,12 +48,12 @@ class SharedData:
 
         def as_plan_reads_it() -> SalesRows:
             table = {**reading, "item": stated}
-            return _once(self._kept, ("rows", table), lambda: sales_rows(table, self.file))
+            return found_once(self._kept, ("rows", table), lambda: sales_rows(table, self.file))
 
         if wanted == _ALL_ITEMS:
             return as_plan_reads_it()
         try:
-            by_item = _once(
+            by_item = found_once(
                 self._kept, ("split", reading), lambda: sales_by_item(reading, self.file)
             )
         except InputError:
@@ -64,7 +64,7 @@ class SharedData:
             return by_item[wanted]
         if is_own_file and stated is None and len(by_item) == 1:
             return next(iter(by_item.values()))
-        folded = _once(self._kept, ("folded", reading), lambda: _by_loose_code(by_item))
+        folded = found_once(self._kept, ("folded", reading), lambda: _by_loose_code(by_item))
         alike = folded.get(_loose(wanted), [])
         if len(alike) == 1 and alike[0].casefold() == wanted.casefold():
             return by_item[alike[0]]
