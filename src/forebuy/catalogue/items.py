@@ -47,7 +47,7 @@ def read_items(source: Source, options: ReadOptions) -> Items:
     """The items in `source`. Unknown keys and repeated codes are refused by name."""
     if isinstance(source, pd.DataFrame):
         source = source.apply(_lists_as_text) if len(source) else source
-    table = _item_table(read_tables(source, options))
+    table = _item_table(read_tables(source, options, headed=ITEM))
     columns = _columns_by_key(table)
     ignored = [name for name in table.columns if name not in columns.values()]
     codes = table.text(columns.pop(ITEM)).tolist()

@@ -44,6 +44,7 @@ def refusal(content, column=None, **options):
 REFUSED = {
     "is empty": b"\xef\xbb\xbf \r\n",
     "has no rows of data": b"Date,Price\n",
+    "no rows of data": b"```csv",
     "is a PDF": b"%PDF-1.7\n%\xe2\xe3\xcf\xd3\n1 0 obj",
     "is a saved web page": b"\n<!DOCTYPE html>\n<html><body>Sign in</body></html>",
     "is JSON": b'{"error": "too many requests"}',

@@ -13,7 +13,7 @@ from forebuy.files.tables.spans import split_into_spans
 @pytest.mark.parametrize("seed", range(20))
 def test_random_ragged_rows_split_as_the_csv_module_splits_them(seed):
     draw = random.Random(seed)
-    pieces = ["abcdefgh", "abcdefg", "1", "é", "日本", ",", '"', ";"]
+    pieces = ["abcdefgh", "abcdefg", "1", "é", "日本", ";", *draw.choice([',"', ""])]
     rows = [
         ["".join(draw.choices(pieces, k=draw.randint(0, 4))) for _ in range(draw.randint(0, 4))]
         for _ in range(200)
@@ -26,8 +26,17 @@ def test_random_ragged_rows_split_as_the_csv_module_splits_them(seed):
         assert list(column) == list(distinct[codes]) == expected
 
 
-@pytest.mark.parametrize("text", ['a,12" pipe,3\nb,6" pipe,4\n', 'a,"two\nlines"\n', 'a,"open'])
-def test_odd_quotation_marks_are_left_to_the_full_parser(text):
+def test_inch_marks_and_line_breaks_are_text():
+    columns = split_into_spans('a,12" pipe,3\n"b ""x""",6" pipe,4\nc,"two\nlines",5\n', ",")
+    assert [column.strings() for column in columns] == [
+        ["a", 'b "x"', "c"],
+        ['12" pipe', '6" pipe', "two\nlines"],
+        ["3", "4", "5"],
+    ]
+
+
+@pytest.mark.parametrize("text", ['a,1\nb,"2\nc,3\nd,4"\ne,5\n', 'a,"open'])
+def test_a_quotation_mark_that_may_swallow_rows_is_left_to_the_full_parser(text):
     assert split_into_spans(text, ",") is None
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.tables import Upload, delimited, read_table
+from forebuy.files.tables import Upload, delimited, read_table, read_tables
 
 
 def read(text):
@@ -22,6 +22,7 @@ def test_items_keep_their_codes_their_empty_cells_and_their_bad_ones():
 @pytest.mark.parametrize(
     ("text", "items"),
     [
+        ("item,stock\n,-\nA,1\n", ["A"]),
         ("item\nA\nB\n", ["A", "B"]),
         ("item\n001\nB\n003\n", ["001", "B", "003"]),
         ("item\nA\n002\n003\n", ["A", "002", "003"]),
@@ -41,6 +42,18 @@ def test_items_keep_their_codes_their_empty_cells_and_their_bad_ones():
 )
 def test_no_item_is_taken_for_a_header_or_a_note(text, items):
     assert list(read(text).text("item")) == items
+
+
+@pytest.mark.parametrize(
+    ("text", "items"),
+    [
+        ("item\n1/2/24\nx\n", ["1/2/24", "x"]),
+        ("Item\n\nITEM,name\nb,Jan 2024\nMAR-21,bolt\n*9,\nTotal,\n", ["b", "MAR-21", "*9"]),
+    ],
+)
+def test_under_a_known_header_every_row_is_an_item(text, items):
+    (table,) = read_tables(Upload("items.csv", text.encode()), headed="item")
+    assert list(table.text("item")) == items
 
 
 def test_sales_keep_their_repeated_dates_row_by_row():

@@ -15,7 +15,7 @@ from forebuy.errors import InputError
 from forebuy.files.tables.cells import Cells, Column, Grid, text_of
 from forebuy.files.tables.header import column_names, header_cells
 from forebuy.files.tables.kinds import Kind, kind_of_cell
-from forebuy.files.tables.layout import Layout, find_layout
+from forebuy.files.tables.layout import Layout, find_layout, layout_headed
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.words import DATE, SUM, TOTAL
@@ -61,14 +61,15 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
     )
 
 
-def body_of_grid(grid: Grid, separator: str = "") -> Body:
+def body_of_grid(grid: Grid, separator: str = "", headed: str | None = None) -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
     if not grid:
         return Body((), (), (), (), np.arange(0))
-    if _dates_run_across(grid):
-        turned = np.array([list(cells) for cells in grid], dtype=object).T
-        return _cut(list(turned), "", ("The dates run across the columns.",))
-    return _cut(grid, separator, ())
+    layout = layout_headed(grid, headed) if headed else None
+    if layout is None and _dates_run_across(grid):
+        turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
+        return _cut(turned, find_layout(turned), "", ("The dates run across the columns.",))
+    return _cut(grid, layout or find_layout(grid), separator, ())
 
 
 def _dates_run_across(grid: Grid) -> bool:
@@ -79,8 +80,7 @@ def _dates_run_across(grid: Grid) -> bool:
     return bool(dates[:, :-1].sum(axis=0).max(initial=0) >= 3 and dates.sum(axis=1).max() <= 1)
 
 
-def _cut(grid: Grid, separator: str, notes: tuple[str, ...]) -> Body:
-    layout = find_layout(grid)
+def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> Body:
     empty = _rows_like(grid, layout.start, [""] * len(grid))
     header = [text_of(cells[layout.header[0]]) for cells in grid] if layout.header else []
     repeats = _rows_like(grid, layout.start, header) if header else empty[:0]

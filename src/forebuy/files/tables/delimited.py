@@ -39,7 +39,7 @@ def split_text(text: str) -> tuple[Grid, str]:
     if is_long and (columns := split_into_spans(text, separator)):
         return columns, separator
     rows = _rows(text, separator)
-    check_shape(len(rows), max(map(len, rows)))
+    check_shape(len(rows), max(map(len, rows), default=0))
     return [np.array(cells, dtype=object) for cells in zip_longest(*rows, fillvalue="")], separator
 
 

@@ -52,6 +52,20 @@ def find_layout(grid: Grid) -> Layout:
     return Layout((names, *others), last + 1, date_column)
 
 
+def layout_headed(grid: Grid, name: str) -> Layout | None:
+    """The layout under the first widest row with a cell `name`, whatever the rows below hold."""
+    top = zip(*(column[:_DEEPEST_HEADER] for column in grid), strict=True)
+    widths = {
+        index: sum(bool(text_of(cell)) for cell in cells)
+        for index, cells in enumerate(top)
+        if any(text_of(cell).casefold() == name.casefold() for cell in cells)
+    }
+    if not widths:
+        return None
+    header = max(widths, key=widths.__getitem__)
+    return Layout((header,), header + 1)
+
+
 def _top_rows(grid: Grid) -> list[Row]:
     """The kinds of the cells, down to where the data are surely under way."""
     rows: list[Row] = []
@@ -91,12 +105,12 @@ class _Top:
         return self._count(index, Kind.TEXT) > self._count(index, *_FIGURES)
 
     def holds_units(self, index: int, names: int) -> bool:
-        """Whether the row lies just under the `names`, starts empty and has only words."""
+        """Whether the row lies just under the `names`, starts empty and has no number."""
         row = self.rows[index]
         first = next(
             kind for kind, name in zip(row, self.rows[names], strict=True) if name is not Kind.BLANK
         )
-        return index == names + 1 and first is Kind.BLANK and self.is_heading(index)
+        return index == names + 1 and first is Kind.BLANK and Kind.NUMBER not in row
 
     def _is_data(self, index: int) -> bool:
         if self.date_column is not None:

@@ -31,11 +31,16 @@ def read_table(source: Source, options: ReadOptions = AUTOMATIC) -> DataTable:
     return tables[0] if len(tables) == 1 else next(with_numbers, tables[0])
 
 
-def read_tables(source: Source, options: ReadOptions = AUTOMATIC) -> list[DataTable]:
-    """Every table in `source` that has rows, cover sheets aside. There is at least one."""
+def read_tables(
+    source: Source, options: ReadOptions = AUTOMATIC, headed: str | None = None
+) -> list[DataTable]:
+    """Every table in `source` that has rows, cover sheets aside. There is at least one.
+
+    A row with the cell `headed` is the header for certain.
+    """
     name = name_of(source)
     try:
-        tables = [table for table in _tables(source, name, options) if len(table)]
+        tables = [table for table in _tables(source, name, options, headed) if len(table)]
         if not tables:
             raise InputError("has no rows of data", "Download or export it again, with its rows.")
     except InputError as error:
@@ -43,7 +48,9 @@ def read_tables(source: Source, options: ReadOptions = AUTOMATIC) -> list[DataTa
     return [table for table in tables if not COVER.are(table.sheet or "")] or tables
 
 
-def _tables(source: Source, name: str, options: ReadOptions) -> Iterator[DataTable]:
+def _tables(
+    source: Source, name: str, options: ReadOptions, headed: str | None
+) -> Iterator[DataTable]:
     if isinstance(source, pd.DataFrame | pd.Series):
         yield DataTable(body_of_frame(source), name, options)
         return
@@ -52,7 +59,9 @@ def _tables(source: Source, name: str, options: ReadOptions) -> Iterator[DataTab
     if kind == "workbook":
         book = Workbook(content)
         for sheet in _sheets(book, options.sheet):
-            yield DataTable(body_of_grid(book.grid(sheet)), name, options, sheet, book.visible)
+            yield DataTable(
+                body_of_grid(book.grid(sheet), "", headed), name, options, sheet, book.visible
+            )
     elif kind == "parquet":
         yield DataTable(body_of_frame(_parquet(content)), name, options)
     else:
@@ -60,7 +69,7 @@ def _tables(source: Source, name: str, options: ReadOptions) -> Iterator[DataTab
         del content
         refuse_other_text(text)
         grid, separator = split_text(text)
-        table = DataTable(body_of_grid(grid, separator), name, options, separator=separator)
+        table = DataTable(body_of_grid(grid, separator, headed), name, options, separator=separator)
         if guess:
             remedy = f"If names look wrong, use {option('encoding')}."
             is_clear = guess == "cp1252" or any(

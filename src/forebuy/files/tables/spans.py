@@ -7,6 +7,7 @@ cell.
 
 from __future__ import annotations
 
+import csv
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -77,9 +78,9 @@ class Spans:
         places = np.repeat(self.starts + self.lengths + 1 - ends, self.lengths + 1)
         places += np.arange(len(places), dtype=np.int32)
         joined = np.frombuffer(self.content, np.uint8).take(places)
-        joined[ends - 1] = _LINE_END
+        joined[ends - 1] = 0  # decoded text never holds this byte
         lines = joined.tobytes().decode()
-        cells = lines.split("\n")[:-1]
+        cells = lines.split("\0")[:-1]
         return list(map(_unquoted, cells)) if '"' in lines or " " in lines else cells
 
     def without_times(self) -> Spans:
@@ -105,13 +106,16 @@ def split_into_spans(text: str, separator: str) -> list[Spans] | None:
     content = text.encode() + (b"" if text.endswith("\n") else b"\n").ljust(_PADDING, b"\0")
     codes = np.frombuffer(content, np.uint8)
     ends = _places_of(codes, _LINE_END, ord(separator))
-    if b'"' in content:
-        quotes = _places_of(codes, _QUOTE, _QUOTE)
-        quoted = (np.searchsorted(quotes, ends) & 1).astype(bool)
-        if (codes[ends[quoted]] == _LINE_END).any() or not _open_cells(
-            codes, quotes[::2], separator
-        ):
+    doubtful = 0
+    if b'"' in content and not _quotes_hide_nothing(codes, ends):
+        quotes = _cell_quotes(codes, separator)
+        if len(quotes) % 2:
             return None
+        marks_before = np.searchsorted(quotes, ends)
+        quoted = (marks_before & 1).astype(bool)
+        # The most separators and line ends in one cell that runs over several lines.
+        cell, breaks = marks_before[quoted], codes[ends[quoted]] == _LINE_END
+        doubtful = np.bincount(cell)[cell[breaks]].max(initial=0)
         ends = ends[~quoted]
     last_cells = np.flatnonzero(codes.take(ends) == _LINE_END).astype(np.int32)
     widths = np.diff(last_cells, prepend=np.int32(-1))
@@ -119,6 +123,8 @@ def split_into_spans(text: str, separator: str) -> list[Spans] | None:
     check_shape(len(widths), width)
     starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
     lengths = ends - starts
+    if doubtful >= np.median(widths[:1000]) or lengths.max() > csv.field_size_limit():
+        return None  # a stray quotation mark may have swallowed whole rows
     if widths.min() == width:
         return [Spans(content, starts[i::width], lengths[i::width]) for i in range(width)]
     cells = (last_cells - np.maximum(widths - 1 - i, 0) for i in range(width))
@@ -135,8 +141,27 @@ def _places_of(codes: NDArray[np.uint8], one: int, other: int) -> Places:
     )
 
 
-def _open_cells(codes: NDArray[np.uint8], openings: Places, separator: str) -> bool:
-    """Whether each of the opening quotation marks starts a cell, or is the second of a pair."""
-    before = codes[openings - 1]
-    before = np.where(before == ord(" "), codes[openings - 2], before)
-    return bool(np.isin(before, [ord(separator), _LINE_END, _QUOTE, 0]).all())
+def _quotes_hide_nothing(codes: NDArray[np.uint8], ends: Places) -> bool:
+    """Whether every quotation mark is one of a pair around a whole cell: the usual, quick case."""
+    starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
+    wrapped = (
+        (codes.take(starts) == _QUOTE) & (codes.take(ends - 1) == _QUOTE) & (ends - starts > 1)
+    )
+    return bool(2 * np.count_nonzero(wrapped) == np.count_nonzero(codes == _QUOTE))
+
+
+def _cell_quotes(codes: NDArray[np.uint8], separator: str) -> Places:
+    """The quotation marks that open and close cells, without those such as in 12" pipe."""
+    quotes = _places_of(codes, _QUOTE, _QUOTE)
+    before = codes[quotes - 1]
+    starts_cell = np.isin(
+        np.where(before == ord(" "), codes[quotes - 2], before), [ord(separator), _LINE_END, 0]
+    )
+    doubled = before == _QUOTE
+    if starts_cell[0] and (starts_cell | doubled)[::2].all():
+        return quotes
+    kept: list[int] = []
+    for place, opens in zip(quotes.tolist(), starts_cell.tolist(), strict=True):
+        if opens or len(kept) % 2 or kept[-1:] == [place - 1]:
+            kept.append(place)
+    return np.array(kept, np.int32)
