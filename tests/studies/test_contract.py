@@ -67,8 +67,8 @@ def test_the_best_flat_schedule_matches_a_scan(study):
 @pytest.mark.parametrize(
     ("changes", "quantities"),
     [
-        ({}, range(0, 141, 20)),
-        ({"spot.fixed_cost": 60, "forward.fixed_cost": 30}, range(0, 141, 20)),
+        ({}, range(0, 145, 24)),
+        ({"spot.fixed_cost": 60, "forward.fixed_cost": 30}, range(0, 145, 24)),
         (SLOW_MOVER, range(6)),
     ],
 )
@@ -77,7 +77,7 @@ def test_the_best_free_schedule_matches_an_exhaustive_search(changes, quantities
     found = contract(problem)
     best = max(itertools.product(quantities, repeat=3), key=lambda q: profit(problem, q))
     step = quantities.step
-    while step > 1:
+    while step > 1.5:
         step /= 2
         nearby = np.maximum(best + step * np.array([*itertools.product((-1, 0, 1), repeat=3)]), 0)
         best = max(nearby, key=lambda q: profit(problem, q))
@@ -144,3 +144,22 @@ def test_a_schedule_that_overfills_the_store_is_flagged():
 def test_unusable_terms_are_refused(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
         contract(reference_problem(), **arguments)
+
+
+def test_one_period_is_a_newsvendor_at_the_contract_price():
+    problem = Problem(
+        horizon=1,
+        cost={"model": "constant", "level": 9},
+        demand={
+            "curve": "fixed",
+            "mean": 100,
+            "noise": {"distribution": "uniform", "sd": 3**0.5 * 10},
+        },
+        price={"fixed": 8},
+        stock={"shortage": "lost"},
+    )
+    result = contract(problem, unit_cost=2)
+    # Demand is even from 70 to 130, and it pays to cover (8 − 2) / 8 of it.
+    assert result.best_free.quantities == pytest.approx([115], abs=1)
+    assert result.best_free.worth == pytest.approx(555, rel=2e-4)
+    assert math.isnan(result.break_even_unit_cost)

@@ -106,3 +106,19 @@ def test_values_are_read_as_typed(text, values):
 def test_unclear_values_are_refused(texts, complaint):
     with pytest.raises(InputError, match=complaint):
         parse_variations(texts)
+
+
+def test_fitted_values_are_swept_without_losing_the_rest_of_the_fit(tmp_path):
+    rng = np.random.default_rng(0)
+    prices = rng.uniform(6, 11, 80)
+    sales = 200 - 15 * prices + rng.normal(0, 5, 80)
+    rows = [f"{np.datetime64('2024-01-01') + 7 * n},{prices[n]},{sales[n]}" for n in range(80)]
+    (tmp_path / "sales.csv").write_text("\n".join(["date,price,quantity", *rows]))
+    (tmp_path / "s.toml").write_text(
+        'horizon = 1\nperiod = "week"\ncost = { model = "constant", level = 4 }\n'
+        'demand = { history = "sales.csv", curve = "linear", trend = false, season = false }\n'
+    )
+    scenario = load_scenario(tmp_path / "s.toml")
+    frame = sweep(scenario, {"demand.slope": [14, 16], "price.max": [7]}).frame
+    intercept = np.mean(scenario.problem.demand.intercept)
+    assert frame["expected_demand"].tolist() == pytest.approx([intercept - 98, intercept - 112])

@@ -18,7 +18,7 @@ def expected_costs(problem: Problem, periods: int) -> Array:
     if isinstance(process, ContinuousCost):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             centre, spread = process.log_forecast(max(problem.cost_now, 1e-300), periods)
-            return np.r_[means, np.exp(centre + spread**2 / 2)[1:]]
+            return np.append(means, np.exp(centre + spread**2 / 2)[1:])
     levels, chances = np.array(means), np.ones(1)
     for period in range(periods):
         chances = chances @ process.chances(levels, period)

@@ -64,9 +64,10 @@ def _by_parabola(at: Array, profits: Array, enough: float) -> list[float]:
 
 
 def ceilings(at: Array, profits: Array) -> Array:
-    """The most that profit can reach in each gap, where it is concave.
+    """The most that profit can reach in each gap.
 
-    A concave curve lies under the lines through the two points on either side of a gap.
+    A concave curve lies under the lines through the two points on either side of a gap. Where the
+    points show that it is not concave, it is taken to be no steeper than it is next to the gap.
     """
     if len(at) == 2 and np.isfinite(profits).any():
         return np.array([math.inf])
@@ -76,8 +77,11 @@ def ceilings(at: Array, profits: Array) -> Array:
         slopes = np.diff(profits) / widths
         usable = np.where(np.isfinite(slopes), slopes, np.nan)
         before, after = np.r_[np.nan, usable][:-1], np.r_[usable, np.nan][1:]
+        steepest = np.fmax(abs(usable), np.fmax(abs(before), abs(after)))
+        tent = (profits[:-1] + profits[1:] + steepest * widths) / 2
         before[before < slopes] = np.nan
         after[after > slopes] = np.nan
         one_line = np.fmin(profits[:-1] + before * widths, profits[1:] - after * widths)
         crossing = profits[:-1] + before * widths * (slopes - after) / (before - after)
-    return np.asarray(np.fmax(ends, np.where(np.isfinite(crossing), crossing, one_line)))
+    concave = np.where(np.isfinite(crossing), crossing, one_line)
+    return np.asarray(np.fmax(ends, np.where(np.isnan(concave), tent, concave)))

@@ -90,7 +90,8 @@ def _value_range(problem: Problem, rule: PriceRule, outlook: Array) -> tuple[flo
             raise InputError("a markup on a cost of 0 sets no price", "Use a margin.", "markup")
     base, scale = _price_line(rule, costs)
     lowest, highest = problem.price_bounds(costs)
-    return float(((lowest - base) / scale).min()), float(((highest - base) / scale).max())
+    low, high = float(((lowest - base) / scale).min()), float(((highest - base) / scale).max())
+    return (max(low, 0.0), max(high, 0.0)) if rule == "markup" else (low, high)
 
 
 def _candidates(problem: Problem, rule: PriceRule) -> Array:
@@ -107,9 +108,13 @@ def _candidates(problem: Problem, rule: PriceRule) -> Array:
         prices, cost = base[index] + scale[index] * values, costs[index]
         sales = problem.demand.mean_at(prices, cost, int(period))
         earnings += np.maximum(prices - cost, 0.0) * np.where(np.isfinite(sales), sales, 0.0)
-    weight = shares
+    # The markups that matter span orders of magnitude, so they are spread on a log scale.
+    even = np.log1p(values - low) / (np.log1p(high - low) or 1.0) if rule == "markup" else shares
+    weight = even
     if earnings.any():
         earned = np.cumsum((earnings / earnings.max()) ** 2 * np.diff(shares, prepend=0.0))
-        weight = (shares + earned / (earned[-1] or 1.0)) / 2
-    count = _LUMPY_SCAN_POINTS if lumpy_features(problem) else _SCAN_POINTS
-    return np.r_[low, np.interp(np.linspace(0, 1, count)[1:-1], weight, values), high]
+        weight = (even + earned / (earned[-1] or 1.0)) / 2
+    # On a chain, cost-plus has a kink wherever one level's price meets a bound.
+    rippled = lumpy_features(problem) or (rule != "static" and problem.cost.model == "chain")
+    count = _LUMPY_SCAN_POINTS if rippled else _SCAN_POINTS
+    return np.hstack([low, np.interp(np.linspace(0, 1, count)[1:-1], weight, values), high])

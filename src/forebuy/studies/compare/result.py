@@ -116,10 +116,10 @@ class Comparison(Result):
 
     def to_dict(self) -> dict[str, Any]:
         def fields(gain: Gain | None) -> dict[str, Any] | None:
-            return gain and asdict(gain)
+            return asdict(gain) if gain else None
 
         def judged(gain: Gain | None) -> dict[str, Any] | None:
-            return gain and asdict(gain) | {"relationship": _relationship(gain)}
+            return asdict(gain) | {"relationship": _relationship(gain)} if gain else None
 
         rules: tuple[PriceRule, ...] = ("static", "markup", "margin")
         channels: tuple[Sourcing, ...] = ("spot", "forward")

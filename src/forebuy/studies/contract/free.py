@@ -8,7 +8,7 @@ own values has the last word.
 from __future__ import annotations
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import follow, walk
+from forebuy.summary import Progress
 
 MAX_PERIODS = 400
 
@@ -24,7 +25,8 @@ _PATHS = 2_000
 _COST_GROUPS = 40
 _MOST_GRADIENTS = 40
 _MOST_TRIALS = 1_500
-_ALL_PAIRS_UP_TO = 6
+_SHORT_HORIZON = 6
+_SAME_PEAK = 0.1
 
 
 def gradient(offer: Offer, policy: Policy) -> Array:
@@ -53,17 +55,34 @@ def best_free(
     starts: Sequence[Array],
     usual_demand: float,
     tolerance: float,
-    tick: Callable[[], None],
+    progress: Progress | None,
 ) -> tuple[Array, Policy, bool]:
     """The best schedule reached from `starts`, its policy, and whether its search came to rest."""
+
+    def solved(schedule: Array) -> Policy:
+        return solve(offer.with_deliveries(schedule), tolerance)
+
+    def most_promising(schedules: Sequence[Array], count: int) -> Sequence[Array]:
+        if offer.length <= _SHORT_HORIZON or len(schedules) <= count:
+            return schedules
+        return sorted(schedules, key=lambda each: -solved(each).expected_profit)[:count]
+
+    def reported(schedules: Sequence[Array], half: int) -> Iterator[Array]:
+        for done, schedule in enumerate(schedules):
+            if progress:
+                progress(half * len(schedules) + done, 2 * len(schedules))
+            yield schedule
+
+    starts = most_promising(starts, 2)
+    peaks: list[Array] = []
+    for start in reported(starts, 0):
+        peak = _ascend(offer, start, usual_demand, tolerance)
+        if all(abs(peak - other).max() > _SAME_PEAK * usual_demand for other in peaks):
+            peaks.append(peak)
     found = []
-    for start in starts:
-        schedule = _ascend(offer, start, usual_demand, tolerance)
-        tick()
-        trials = _MOST_TRIALS // len(starts)
-        schedule, settled = _polish(offer, schedule, usual_demand, tolerance, trials)
-        found.append((schedule, solve(offer.with_deliveries(schedule), tolerance), settled))
-        tick()
+    for peak in reported(most_promising(peaks, 1), 1):
+        schedule, settled = _polish(offer, peak, usual_demand, tolerance)
+        found.append((schedule, solved(schedule), settled))
     return max(found, key=lambda each: each[1].expected_profit)
 
 
@@ -94,16 +113,17 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
     return max(visited, key=lambda each: each[0])[1]
 
 
-def _polish(
-    offer: Offer, schedule: Array, size: float, tolerance: float, trials: int
-) -> tuple[Array, bool]:
+def _polish(offer: Offer, schedule: Array, size: float, tolerance: float) -> tuple[Array, bool]:
     """Take any move that gains; halve the step when none does, until steps no longer matter."""
     anchor = best = solve(offer.with_deliveries(schedule), tolerance)
     concave, whole = not reasons_for_several_peaks(offer.without), offer.without.demand.whole_units
     negligible = anchor.allowed_error / (2 * offer.length)
-    slopes = gradient(offer, best) if concave else None
+    slopes, trials = None, _MOST_TRIALS
     step = size / 4 if concave else size
     while step >= (0.5 if whole else 1e-7 * size):
+        # Over short steps, any profit is taken to be concave.
+        if slopes is None and (concave or step < size / 8):
+            slopes = gradient(offer, best)
         before, at_stake = best, 0.0
         for move in _moves(schedule, offer.largest):
             # Follow a move for as long as it gains, twice as far each time.
@@ -124,7 +144,7 @@ def _polish(
                     break
                 schedule, best = trial, policy
         if best is not before:
-            slopes = gradient(offer, best) if concave else None
+            slopes = None
         elif at_stake <= negligible:
             break
         else:
@@ -138,7 +158,7 @@ def _moves(schedule: Array, largest: float) -> Iterator[Array]:
     yield from itertools.chain(unit, -unit)
     used, flexible = np.flatnonzero(schedule), np.flatnonzero((schedule > 0) & (schedule < largest))
     for target in range(len(schedule)):
-        sources = set(used) - {target} if len(schedule) <= _ALL_PAIRS_UP_TO else set()
+        sources = set(used) - {target} if len(schedule) <= _SHORT_HORIZON else set()
         for periods in (used, flexible):
             sources.update(periods[periods < target][-1:], periods[periods > target][:1])
         yield from (unit[target] - unit[source] for source in sorted(sources))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 
@@ -61,17 +60,11 @@ def contract(
     flat_found = best_flat(offer, size, tolerance)
     flat = schedule(flat_found.value, flat_found.policy, flat_found.error_estimate)
     policies = {"offered": signed, "best flat": flat_found.policy}
-    free = None
-    if problem.periods is not None and problem.periods <= MAX_PERIODS:
+    free = flat if problem.periods == 1 else None
+    if 1 < offer.length <= MAX_PERIODS:
         others = [offer.quantities, demands, 0 * demands] if reasons else []
         starts = _distinct(offer, [flat.quantities, *others])
-        done = itertools.count(1)
-
-        def tick() -> None:
-            if progress:
-                progress(next(done), 2 * len(starts))
-
-        quantities, policy, settled = best_free(offer, starts, size, tolerance, tick)
+        quantities, policy, settled = best_free(offer, starts, size, tolerance, progress)
         policies["best free"] = policy
         known = [flat, schedule(quantities, policy, policy.error_estimate)]
         known += [offered] if offer.quantities.max() <= offer.largest else []

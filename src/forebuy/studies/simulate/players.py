@@ -39,7 +39,7 @@ def named_rivals(against: Rivals) -> dict[str, Rival]:
     if isinstance(against, Mapping):
         pairs = [(str(name), rival) for name, rival in against.items()]
     else:
-        listed = against if isinstance(against, list | tuple) else [against]
+        listed: Any = against if isinstance(against, list | tuple) else [against]
         pairs = [(_name(rival, place), rival) for place, rival in enumerate(listed, start=1)]
     names = [OWN_NAME, *(name for name, _ in pairs)]
     for name, rival in pairs:

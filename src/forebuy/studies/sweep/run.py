@@ -26,6 +26,7 @@ _ALTERNATIVES = {
     "annual_interest": ("discount",),
     **dict.fromkeys(_PRICE_RULES, tuple(f"price.{key}" for key in Price.model_fields)),
 }
+_SHAPES_THE_FIT = ("demand.pass_through", "demand.controls")
 _NAMED_POINTS = 3
 
 
@@ -103,7 +104,11 @@ def _changed(subject: Scenario | Problem, point: Mapping[str, float]) -> Problem
         return subject.with_values(changes)
     # What a history of sales fills in is not in the tables, so it changes after the fit.
     fitted = ("demand.", "price.") if subject.demand_fit else ()
-    after_fit = {key: value for key, value in changes.items() if key.startswith(fitted)}
+    after_fit = {
+        key: value
+        for key, value in changes.items()
+        if key.startswith(fitted) and not key.startswith(_SHAPES_THE_FIT)
+    }
     written = {key: value for key, value in changes.items() if key not in after_fit}
     problem = (subject.with_values(written) if written else subject).problem
     return problem.with_values(after_fit) if after_fit else problem
