@@ -37,8 +37,10 @@ def test_the_examples_sales_give_back_its_curve_and_its_price(cli, tmp_path):
     assert cli("plan", tmp_path / "s.toml", "--json").json["price"] == pytest.approx(best, abs=0.3)
 
 
-@pytest.mark.parametrize("horizon", ["4", "endless"])
-@pytest.mark.parametrize("files", [COSTS, SALES], ids=["costs", "sales"])
+@pytest.mark.parametrize(
+    ("files", "horizon"),
+    [(COSTS, "4"), (SALES, "4"), (SALES, "endless"), ((*SALES, "--curve", "fixed"), "endless")],
+)
 def test_one_history_alone_gives_a_scenario_that_runs(cli, tmp_path, files, horizon):
     out = tmp_path / "s.toml"
     assert cli("fit", *files, "--horizon", horizon, "--out", out).code == 0
@@ -61,6 +63,13 @@ def test_a_scenario_keeps_the_options_and_moves_with_its_data(cli, tmp_path, mon
     Path("a").rename("b")
     assert forebuy.load_scenario("b/s.toml").demand_fit.to_dict()["demand"] == fit["demand"]
     assert (fit["curve"], fit["periods"]) == ("exponential", 31)
+
+
+def test_a_written_scenario_is_bounded_under_a_reverting_cost():
+    sales, costs = weekly_sales(0)
+    files = {"costs.csv": costs.to_frame("cost"), "sales.csv": sales}
+    fit = forebuy.fit_histories(*files.values(), horizon=3, cost_keys={"model": "mean-reverting"})
+    assert forebuy.plan(build_scenario(fit.tables, files.get)).decision.spot_order > 0
 
 
 def test_uploads_are_fitted_without_a_disk(tmp_path):
@@ -110,7 +119,8 @@ def test_a_two_way_sales_file_names_the_option_that_settles_it(cli, tmp_path):
 
 def test_avocados_are_inelastic_and_the_advice_is_the_upper_bound(cli, tmp_path):
     sales = public_data("sales/avocado-california-weekly.csv")
-    fit = cli("fit", "--sales", sales, "--out", tmp_path / "s.toml", "--json").json["demand"]
+    out = ("--out", tmp_path / "s.toml", "--horizon", 3)
+    fit = cli("fit", "--sales", sales, *out, "--json").json["demand"]
     # Least squares in logarithms gives 0.68, or 0.90 with trend and month.
     assert 0.68 < estimates(fit)["elasticity"]["value"] < 0.95
     plan = cli("plan", tmp_path / "s.toml", "--json").json

@@ -80,7 +80,7 @@ def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
         could_be = not tried or table.kind(name) is not Kind.NUMBER
         if could_be and (items := Items.read(table, name)).rows_of(item).any():
             return items
-    if not tried:
+    if not tried or not tried[0].filled:
         remedy = f"Check the item, or use {option('item_column')}."
         raise InputError(f'has no item "{item}"', remedy, table.place(), table.name)
     names = tried[0].filled
