@@ -23,6 +23,7 @@ def test_items_keep_their_codes_their_empty_cells_and_their_bad_ones():
     ("text", "items"),
     [
         ("item,stock\n,-\nA,1\n", ["A"]),
+        ("item,stock\nA,1\nNote 5 pro,\n", ["A", "Note 5 pro"]),
         ("item\nA\nB\n", ["A", "B"]),
         ("item\n001\nB\n003\n", ["001", "B", "003"]),
         ("item\nA\n002\n003\n", ["A", "002", "003"]),

@@ -27,7 +27,7 @@ _LONGEST_FOOTER = 200
 _MOST_CHECKED = 5000
 _SPLIT_NUMBER = re.compile(r"^[-$€£]?\d{1,3}\n(\d{1,3}|\d{3}\.\d+)$", re.MULTILINE)
 _PADDING = " \t\xa0\ufeff"
-_NOTE = re.compile(r"# |\* |©|(notes?|sources?|quelle)\b.*[: ]", re.IGNORECASE)
+_NOTE = re.compile(r"# |\* |©|(notes?|sources?|quelle) ?:", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
