@@ -77,7 +77,7 @@ class Equation:
         """How the noise is taken to grow with the mean: not at all, as a count's, or in step."""
         if not self.curve.multiplies:
             return np.ones(len(self.quantity))
-        mean = np.maximum(self.mean(values), _SMALLEST_SCALE * self.quantity.mean())
+        mean: Array = np.maximum(self.mean(values), _SMALLEST_SCALE * self.quantity.mean())
         return mean if self.quantity.min() > 0 else np.sqrt(mean)
 
     def _effect(self, values: Array) -> Array:
