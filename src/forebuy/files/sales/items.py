@@ -41,6 +41,10 @@ class Items:
         """The names but the empty one."""
         return [name for name in self.names if name]
 
+    def holds(self, item: str) -> bool:
+        """Whether `item` is among the names, in any letter case."""
+        return item.casefold() in map(str.casefold, self.names)
+
     def rows_of(self, item: str) -> NDArray[np.bool_]:
         """The rows of `item` as typed, or failing that in any letter case."""
         exact = [name == item for name in self.names]
@@ -72,13 +76,13 @@ def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
     """The column that holds `item`."""
     tried = []
     for items in item_columns(table, named):
-        if items.rows_of(item).any():
+        if items.holds(item):
             return items
         tried.append(items)
     for name in _label_columns(table) if named is None else ():
         # Beside a real column of items, an equal number elsewhere is a shop's or a customer's.
         could_be = not tried or table.kind(name) is not Kind.NUMBER
-        if could_be and (items := Items.read(table, name)).rows_of(item).any():
+        if could_be and (items := Items.read(table, name)).holds(item):
             return items
     if not tried or not tried[0].filled:
         remedy = f"Check the item, or use {option('item_column')}."

@@ -84,7 +84,7 @@ def _read(
     if items:
         named = replace(named, item=items.column)
         of_one_item = index[items.codes[dated] == items.codes[dated][0]]
-        if (blank := items.rows_of("") & dated).any():
+        if items.holds("") and (blank := items.rows_of("") & dated).any():
             table.skipped["no item"] = table.rows[blank].to_numpy()
     columns = _amounts(table, named, dated, of_one_item.is_unique)
     controls = {name: _control(table, table.find(name), dated) for name in named.controls}
