@@ -88,8 +88,10 @@ def test_data_frames_stand_in_for_files(base):
     data = {name: read(base.with_name(name)) for name in ("costs.csv", "sales.csv")}
     for name in data:
         base.with_name(name).unlink()
+    from_frames = forebuy.plan_catalogue(base, items, data=data, workers=1)
+    # The notes name where the data came from.
     pd.testing.assert_frame_equal(
-        forebuy.plan_catalogue(base, items, data=data, workers=1), from_files
+        from_frames.drop(columns="notes"), from_files.drop(columns="notes")
     )
 
 

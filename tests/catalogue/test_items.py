@@ -75,6 +75,7 @@ def test_a_frame_may_hold_lists_switches_gaps_and_its_codes_in_the_index():
         ["00123", "123", "1E5", "100000", "1.10", "1.1", "NA", "x", "TRUE", "12345678901234567890"],
         ["bolt", "2024-01", "2024-02", "MAR-21", "1/2/24", "nut"],
         ["2024-01-05", "Total care"],
+        ["x", "20240101", "20240102", "Date", "#12"],
     ],
 )
 def test_codes_stay_as_typed(codes):
@@ -86,6 +87,7 @@ def test_codes_stay_as_typed(codes):
     "text",
     [
         "item\nbolt\nnut\n",
+        "item,stock.shortage,name\nbolt,lost,Big bolt\nnut,lost,Jan 2024\n",
         "item,stock.shortage\nbolt,lost\nnut,backlog\n",
         "item,now.inventory,now.cost\nbolt,,\nnut,3,4\n",
         "item,now.inventory,now.cost\nbolt,3,4\nnut,,\n",

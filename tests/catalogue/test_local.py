@@ -37,7 +37,7 @@ def is_gone(pid):
 
 
 def test_a_killed_caller_leaves_no_workers_and_resumes_with_no_row_lost_or_doubled(tmp_path):
-    base, items, journal = write_base(tmp_path), some_items(130), tmp_path / "journal"
+    base, items, journal = write_base(tmp_path), some_items(150), tmp_path / "journal"
     items.to_csv(tmp_path / "items.csv", index=False)
     (tmp_path / "script.py").write_text(KILLED_SCRIPT)
     command = [sys.executable, "script.py"]

@@ -79,7 +79,7 @@ class Cluster:
                     finished.put(future)
                 except queue.Empty:
                     pass
-                if time.monotonic() > next_look:
+                if running and time.monotonic() > next_look:
                     self.count = self._threads(SECONDS_FOR_WORKERS_TO_RETURN)
                     next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
 
@@ -154,10 +154,11 @@ def _connect(address: str) -> Any:
 
     dask: Any = distributed
 
-    async def ask() -> Any:
+    async def ask() -> None:
         security = dask.Security().get_connection_args("client")
         async with dask.rpc(address, connection_args=security) as server:
-            return await server.ncores()
+            if (await server.identity())["type"] != "Scheduler":
+                raise ValueError("a worker does")
 
     try:
         # A client waits for ever on a port that accepts and says nothing, so ask first. The

@@ -79,10 +79,10 @@ class _Prepared(FitCache):
         super().__init__()
         self._job = job
 
-    def cost(self, *asked: Any) -> tuple[Reading, CostFit]:  # type: ignore[override]
+    def cost(self, *asked: Any) -> tuple[Reading, CostFit]:
         return self._job.cost_fit or super().cost(*asked)
 
-    def demand(self, table: Mapping[str, Any], open_file: OpenFile, *asked: Any) -> DemandFit:  # type: ignore[override]
+    def demand(self, table: Mapping[str, Any], open_file: OpenFile, *asked: Any) -> DemandFit:
         sources: dict[str, Any] = {table["history"]: self._job.sales}
         if "price_history" in table:
             # One workbook may hold both, so the file's name cannot tell the prices from the sales.

@@ -79,7 +79,7 @@ class Jobs:
         changes = self.items.changes(index)
         tables = set_dotted(self.base.tables, changes)
         cost, demand = _table(tables, "cost"), _table(tables, "demand")
-        names = {
+        names: dict[str, Any] = {
             "cost.history": cost.get("history"),
             "demand.price_history": demand.get("price_history"),
             "demand.history": demand.get("history"),

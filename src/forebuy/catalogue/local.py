@@ -6,6 +6,7 @@ unless it has a `__main__` guard.
 
 from __future__ import annotations
 
+import gc
 import importlib
 import multiprocessing
 import os
@@ -59,7 +60,8 @@ class LocalWorkers:
         """Plan the batches, and return the jobs that were under way when a worker died."""
         lost: list[Job] = []
         while wave := list(islice(batches, _BATCHES_A_WORKER * self.count)):
-            waiting = {("plan", number): batch for number, batch in enumerate(wave)}
+            # Dask starts with the key that sorts last.
+            waiting = {f"plan-{len(wave) - place:06}": batch for place, batch in enumerate(wave)}
             while waiting:
                 lost += self._compute(waiting, deliver)
         return lost
@@ -142,8 +144,11 @@ def _interrupts_blocked() -> Iterator[None]:
 def _prepare(lifeline: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_caller, args=(lifeline,), daemon=True).start()
+    gc.disable()  # Imports make little garbage, and what they keep need never be searched again.
     for module in ("dask.multiprocessing", "forebuy.catalogue.job"):
         importlib.import_module(module)
+    gc.freeze()
+    gc.enable()
 
 
 def _end_with_caller(lifeline: Any) -> None:

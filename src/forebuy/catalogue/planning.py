@@ -81,11 +81,11 @@ def run_catalogue(
         check_table_output(out, inputs)
         if journal and journal.resolve() == out.resolve():
             raise InputError("this is the journal too", "Give two names.", file=str(out))
-    tally = Tally(jobs, journal and Journal(journal, inputs), progress)
+    tally = Tally(jobs, Journal(journal, inputs) if journal else None, progress)
     if out:
         check_table_output(out, jobs.data.paths)
     if tally.left:
-        dispatch(tally.jobs(), len(tally.left), tally.deliver, scheduler, workers)
+        dispatch(tally, scheduler, workers)
     _refuse_a_common_fault(tally, jobs)
     frame = tally.rows.frame()
     if out:

@@ -67,10 +67,10 @@ class Rows:
 
     def frame(self) -> pd.DataFrame:
         """A row for each item, in input order. Figures are missing where there is an error."""
-        columns = {"item": pd.Series(self._codes, dtype=object)}
+        columns: dict[str, Any] = {"item": pd.Series(self._codes, dtype=object)}
         for name, cells in self._cells.items():
-            dtype = _DTYPES.get(COLUMNS.get(name, str), object)
-            columns[name] = pd.Series(cells, dtype=cells.dtype).astype(dtype)  # type: ignore[call-overload]
+            dtype: Any = _DTYPES.get(COLUMNS.get(name, str), object)
+            columns[name] = pd.Series(cells, dtype=cells.dtype).astype(dtype)
         return pd.DataFrame(columns, copy=False)
 
 

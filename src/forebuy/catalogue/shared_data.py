@@ -84,7 +84,7 @@ class SharedData:
 
 def sales_digest(rows: SalesRows) -> str:
     """Changes with an item's own rows, and not with those of the others."""
-    return repr((_digest(rows.frame), rows.until, rows.controls, rows.warnings))
+    return repr((_digest(rows.frame), rows.until, rows.controls, rows.notes, rows.warnings))
 
 
 def _digest(source: Upload | pd.DataFrame) -> str:

@@ -22,7 +22,7 @@ class Tally:
         self.failures: dict[int, ForebuyError] = {}
         self.reused, self.oldest_date = 0, datetime.date.today().isoformat()
         self._keys: dict[int, str] = {}
-        self._done = 0
+        self.done = 0
         common = jobs.common_key() if journal else ""
         for index in range(len(jobs.items)):
             try:
@@ -46,7 +46,7 @@ class Tally:
         """Take in finished jobs. They are on disk before they count as progress."""
         finished = []
         for index, outcome in outcomes:
-            self._done += 1
+            self.done += 1
             if isinstance(outcome, ForebuyError):
                 self._fail(index, outcome)
             else:
@@ -55,7 +55,7 @@ class Tally:
         if self._journal and finished:
             self._journal.add(finished)
         if self._progress:
-            self._progress(self._done, len(self.left))
+            self._progress(self.done, len(self.left))
 
     def tidy_journal(self) -> None:
         """Once the result is safe, drop the entries of other inputs."""
