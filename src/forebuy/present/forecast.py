@@ -39,6 +39,8 @@ def periods_ahead(problem: Problem, period: int) -> int:
 def forecast(process: Cost, cost: float, period: int, ahead: int) -> Forecast:
     """The cost in `period`, which is `cost`, and in each of the `ahead` periods after it."""
     if isinstance(process, ContinuousCost):
+        if cost == 0 and process.log_mean_line[1] > 0:
+            return Forecast(*np.zeros((len(Forecast._fields), ahead + 1)))
         if process.season:
             process = process.replace(season=np.roll(process.season, -period))
         centre, spread = process.log_forecast(max(cost, 1e-300), ahead)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -89,7 +90,7 @@ class Labels:
     @property
     def outcome(self) -> str:
         """What the plan is judged by. With nothing sold, that is minus the profit."""
-        return "profit" if self.sells else "cost"
+        return "profit" if self.sells else "total cost"
 
     @property
     def sign(self) -> int:
@@ -111,19 +112,25 @@ class Labels:
 
     def in_money(self, name: str) -> str:
         """The title of an axis of amounts."""
-        return f"{name} ({self.currency or 'money'})"
+        return f"{name} ({self.currency or 'in your currency'})"
 
     def per_unit(self, name: str) -> str:
         """The title of an axis of prices."""
-        return f"{name} ({self.currency or 'money'} a unit)"
+        return f"{name} ({self.currency} per unit)" if self.currency else f"{name} (per unit)"
 
     def money(self, *amounts: float, digits: int = 4) -> str:
         """An amount, or a range of two."""
         return " to ".join(money(amount, self.currency, digits) for amount in amounts)
 
+    def roughly(self, *amounts: float, digits: int = 3) -> str:
+        """The same with only `digits` significant digits, for amounts that are not exact."""
+        return re.sub(
+            r"(?<=\d\d)\.00\b", "", self.money(*(float(f"{a:.{digits}g}") for a in amounts))
+        )
+
     def periods(self, count: float) -> str:
         """A length of time."""
-        return f"{number(count)} {self.period}{'s' * (count != 1)}"
+        return f"{number(count)} {self.period}{'' if count == 1 else 's'}"
 
     def key_name(self, key: str) -> str:
         """A scenario's dotted key in a buyer's words."""

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
-from forebuy.model import Array, ContinuousCost
+from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.solver import Decision, Policy
 from forebuy.studies.plan import Plan
 
@@ -16,9 +16,9 @@ _COST_SDS = 2.5
 _DEMAND_SDS = 2.5
 _LEAST_COST_SHARE = 0.03
 _LEAST_DEMAND_SHARE = 0.2
-_ROUND_STEPS = np.array([1, 2, 5, 10])
+_ROUND_STEPS = np.array([1, 1.5, 2, 2.5, 4, 5, 10, 15, 20])
 _TABLE_ROWS = 7
-_TABLE_COLUMNS = 6
+_TABLE_COLUMNS = 5
 
 
 def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, period: int) -> Decision:
@@ -34,6 +34,11 @@ def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, period: int)
         except InputError:
             continue
     return Decision(*(column.reshape(states.shape) for column in found.T))
+
+
+def has_price_to_show(problem: Problem, costs: ArrayLike) -> bool:
+    """Whether the price is chosen, or follows from a rule that moves it over `costs`."""
+    return problem.price_is_free or bool(np.ptp(problem.price_bounds(costs)[1]) > 0)
 
 
 def cost_span(plan: Plan, period: int, moves: int) -> tuple[float, float]:
@@ -93,7 +98,7 @@ def _round_values(low: float, high: float, count: int) -> Array:
     if not high > low:
         return np.array([low])
     power = 10 ** np.floor(np.log10((high - low) / count))
-    for step in power * np.append(_ROUND_STEPS, 20):
+    for step in power * _ROUND_STEPS:
         multiples = np.arange(round(low / step), round(high / step) + 1)
         if len(multiples) <= count:
             break

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
+from numpy.typing import ArrayLike
 
+from forebuy.model import Array
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import plain_times
+from forebuy.present.charts.cost import plain_times, time_title
 from forebuy.present.labels import Labels
 from forebuy.studies.backtest import Backtest
 
@@ -21,22 +23,27 @@ def charts(backtest: Backtest) -> style.Charts:
     own = books["forebuy"]
     dates = plain_times(pd.Index(own.date))
 
-    def new(question: str, y_title: str) -> go.Figure:
-        return style.new_chart(question, "Date" if dates.dtype.kind == "M" else "Period", y_title)
+    def chart(question: str, y_title: str, values: ArrayLike, colour: str) -> go.Figure:
+        figure = style.new_chart(question, time_title(dates), y_title)
+        style.add_line(figure, dates, values, "", colour, width=1.8)
+        return figure.update_layout(showlegend=False)
 
     drawn = {}
     for name in backtest.gains:
-        # Rounding at the size of the totals keeps noise out of a gain that is really 0.
-        totals = style.rounded(np.cumsum([own.profit, books[name].profit], axis=1))
-        chart = new(f"How far ahead of {_HABITS[name]} did it get?", labels.in_money("Gain so far"))
-        style.add_line(chart, dates, totals[0] - totals[1], "Forebuy's gain", style.PROFIT)
-        style.from_zero(chart)
-        drawn[f"gain_over_{name}"] = chart
-    stock = drawn["stock"] = new("When did it hold more stock?", labels.in_units("Stock left"))
-    plain_stock = books["as_needed"].closing_stock
-    style.add_line(stock, dates, own.closing_stock, "Forebuy", style.STOCK, width=1.6)
-    style.add_line(stock, dates, plain_stock, "As needed", style.YARDSTICK, width=1.2, dash="dot")
-    style.from_zero(stock)
-    cost = drawn["cost"] = new("What did the cost do meanwhile?", labels.per_unit("Spot cost"))
-    style.add_line(cost, dates, own.cost, "Spot cost", style.COST, width=1.5)
-    return drawn
+        question = f"How far ahead of {_HABITS[name]} did it get?"
+        gain = _lead(own.profit.cumsum(), books[name].profit.cumsum())
+        drawn[f"gain_over_{name}"] = chart(
+            question, labels.in_money("Gain so far"), gain, style.PROFIT
+        )
+    question = "When did it hold more than buying as needed?"
+    extra = _lead(own.closing_stock, books["as_needed"].closing_stock)
+    drawn["stock"] = chart(question, labels.in_units("Extra stock"), extra, style.STOCK)
+    for each in drawn.values():
+        style.from_zero(each)
+    question = "What did the cost do meanwhile?"
+    return drawn | {"cost": chart(question, labels.per_unit("Spot cost"), own.cost, style.COST)}
+
+
+def _lead(ours: pd.Series, theirs: pd.Series) -> Array:
+    """Rounding both first keeps noise out of a difference that is really 0."""
+    return np.asarray(np.subtract(*style.rounded([ours, theirs])))

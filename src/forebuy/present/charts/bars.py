@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import plotly.graph_objects as go
 
@@ -14,14 +14,12 @@ _AXIS_HEIGHT = 70
 _LETTERS = 44
 
 
-def bar_chart(
-    question: str, axis: str, amounts: Mapping[str, float], colours: Sequence[str], labels: Labels
-) -> go.Figure:
+def bar_chart(question: str, axis: str, amounts: Mapping[str, float], labels: Labels) -> go.Figure:
     """A bar for each amount. Its name and figure stand above it, where a phone has room."""
     chart = style.new_chart(question, labels.in_money(axis), "", wide=True)
     rows, values = list(range(len(amounts))), style.rounded(list(amounts.values()))
     texts = [
-        f"{style.plain(name, _LETTERS)}: <b>{style.plain(labels.money(amount))}</b>"
+        f"{style.plain(name, _LETTERS)}: <b>{style.plain(labels.roughly(amount))}</b>"
         for name, amount in amounts.items()
     ]
     chart.add_bar(
@@ -29,7 +27,7 @@ def bar_chart(
         y=rows,
         orientation="h",
         width=0.36,
-        marker_color=list(colours),
+        marker_color=style.PROFIT,
         hovertext=texts,
         hoverinfo="text",
     )

@@ -11,7 +11,7 @@ from forebuy.studies.compare import Comparison
 
 
 def charts(comparison: Comparison) -> style.Charts:
-    """The lead of the scenario's own strategy over each other one, if there is another."""
+    """The lead of the scenario's own strategy over each other one, if any differs from it."""
     own, *others = comparison.strategies
     labels = Labels.of(comparison.problem)
     leads = {}
@@ -21,8 +21,8 @@ def charts(comparison: Comparison) -> style.Charts:
             leads[other.label] = lead
         else:
             leads[f"{other.label} (too close to call)"] = 0.0
-    if not leads:
+    if not any(leads.values()):
         return {}
     verb, axis = ("earn", "Extra profit") if labels.sells else ("save", "Saving")
     question = f"How much does the plan {verb} over each simpler strategy?"
-    return {"lead": bar_chart(question, axis, leads, [style.PROFIT] * len(leads), labels)}
+    return {"lead": bar_chart(question, axis, leads, labels)}

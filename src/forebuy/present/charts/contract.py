@@ -20,8 +20,10 @@ def charts(study: ContractStudy) -> style.Charts:
     }
     schedules = {name: schedule for name, schedule in named.items() if schedule}
     worths = {name: schedule.worth for name, schedule in schedules.items()}
-    question, colours = "What does each schedule add to the profit?", [style.PROFIT] * len(worths)
-    drawn = {"worth": bar_chart(question, "Gain over no contract", worths, colours, labels)}
+    question = "What is each schedule worth?"
+    if not any(schedule.quantities.any() for schedule in schedules.values()):
+        return {}
+    drawn = {"worth": bar_chart(question, "Gain over no contract", worths, labels)}
     periods = np.arange(len(study.unit_costs))
     if len(periods) > 1:
         question = "How much should the contract deliver, and when?"

@@ -26,7 +26,7 @@ def cost_chart(
     else:
         question = "Where has the cost been, and where may it go?"
         past, ahead = _times(fit, steps)
-        x_title = "Date" if past.dtype.kind == "M" else "Period"
+        x_title = time_title(past)
     chart = style.new_chart(question, x_title, labels.per_unit("Spot cost"), wide=True)
     if not fan.is_certain:
         style.add_band(
@@ -51,6 +51,11 @@ def plain_times(index: pd.Index) -> NDArray[Any]:
     if isinstance(index, pd.DatetimeIndex):
         return index.tz_localize(None).to_numpy().astype("datetime64[D]")
     return index.to_numpy()
+
+
+def time_title(times: NDArray[Any]) -> str:
+    """The title of an axis of `plain_times`."""
+    return "Date" if times.dtype.kind == "M" else "Period"
 
 
 def _times(fit: CostFit, steps: NDArray[Any]) -> tuple[NDArray[Any], NDArray[Any]]:

@@ -9,7 +9,7 @@ from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.model import PERIODS_PER_YEAR, FixedDemand
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import cost_chart, plain_times
+from forebuy.present.charts.cost import cost_chart, plain_times, time_title
 from forebuy.present.forecast import forecast
 from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
@@ -35,8 +35,7 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
     """Sales over time, and against the price if there is a curve."""
     times = plain_times(fit.frame.index)
     sales = f"Sales ({labels.unit} a {labels.period})"
-    x_title = "Date" if times.dtype.kind == "M" else "Period"
-    chart = style.new_chart("How well does the fit follow past sales?", x_title, sales)
+    chart = style.new_chart("How well does the fit follow past sales?", time_title(times), sales)
     _add_dots(chart, times, fit.frame["quantity"].to_numpy())
     style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
     if isinstance(fit.demand, FixedDemand):
@@ -47,13 +46,14 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
 def _curve(fit: DemandFit, labels: Labels, y_title: str) -> go.Figure:
     rows, passed_on = fit.frame[fit.frame["fitted"] > 0], fit.demand.pass_through
     prices = (rows["price"] - (passed_on * rows["cost"] if passed_on else 0.0)).to_numpy()
-    name = f"Price less {percent(passed_on, 0)} of the cost" if passed_on else "Price"
+    share = percent(passed_on, 0)
+    name = {"0%": "Price", "100%": "Margin"}.get(share, f"Price less {share} of the cost")
     chart = style.new_chart("How do sales respond to the price?", labels.per_unit(name), y_title)
     misses = (rows["quantity"] / rows["fitted"]).to_numpy()
     _add_dots(chart, prices, misses * fit.demand.mean_at(prices))
     along = np.linspace(np.nanmin(prices), np.nanmax(prices), 60)
     style.add_line(chart, along, fit.demand.mean_at(along), "Fitted", style.DEMAND)
-    caption = f"Each {labels.period}'s sales are scaled to today's season and trend."
+    caption = f"Each {labels.period}'s sales are scaled to today's level of demand."
     return style.add_caption(chart, caption)
 
 

@@ -10,7 +10,7 @@ from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart
 from forebuy.present.forecast import Forecast, forecast, periods_ahead
 from forebuy.present.labels import Labels
-from forebuy.present.states import cost_span, decisions_at, stock_span
+from forebuy.present.states import cost_span, decisions_at, has_price_to_show, stock_span
 from forebuy.solver import Decision
 from forebuy.studies.plan import Plan
 
@@ -57,7 +57,7 @@ def rule_charts(plan: Plan) -> style.Charts:
     if problem.spot.is_open or problem.can_preorder(now.period):
         drawn |= {f"orders_by_{each.name}": each.orders(labels) for each in slices}
     for each in slices:
-        if problem.price_is_free or np.ptp(problem.price_bounds(each.cost)[1]) > 0:
+        if has_price_to_show(problem, each.cost):
             drawn[f"price_by_{each.name}"] = each.price(labels)
     return drawn
 

@@ -25,7 +25,8 @@ def charts(simulation: Simulation) -> style.Charts:
     cost = "What will the spot cost be?", labels.per_unit("Spot cost"), "cost", style.COST
     for question, y_title, column, colour in (stock, price, cost):
         low, high = means[f"{column}_low"], means[f"{column}_high"]
-        if column != "stock" and np.allclose([low, high], low[0], rtol=1e-9, atol=0):
+        is_chosen = column == "stock" or (column == "price" and problem.price_is_free)
+        if not is_chosen and np.allclose([low, high, means[column]], low[0], rtol=1e-9, atol=0):
             continue
         chart = drawn[column] = _by_period(simulation, question, y_title)
         if (high > low).any():
@@ -36,7 +37,7 @@ def charts(simulation: Simulation) -> style.Charts:
             if low.min() < 0:
                 style.add_caption(chart, "Below 0, customers are waiting.")
         else:
-            style.keep_flat(chart, [low, high])
+            style.keep_flat(chart, [low, high, means[column]])
     chart = _by_period(simulation, "How much will we order?", labels.in_units("Average order"))
     if problem.spot.is_open:
         style.add_line(chart, means.period, means.spot_order, "Buy spot", style.SPOT)
@@ -63,8 +64,8 @@ def _spread(simulation: Simulation, labels: Labels) -> style.Charts:
     edges = np.linspace(low, high, _BINS + 1)
     centres = (edges[:-1] + edges[1:]) / 2
     question = f"How high or low could the {labels.outcome} be?"
-    total = "Average" if simulation.problem.maximises_average else "Total"
-    x_title = labels.in_money(f"{total} {labels.outcome}")
+    span = f" a {labels.period}" if simulation.problem.maximises_average else ""
+    x_title = labels.in_money(labels.outcome.capitalize() + span)
     chart = style.new_chart(question, x_title, "Share of futures", wide=True)
     for place, (name, sample) in enumerate(samples.items()):
         shares = np.histogram(sample.clip(low, high), edges)[0] / len(sample)
@@ -73,5 +74,6 @@ def _spread(simulation: Simulation, labels: Labels) -> style.Charts:
         else:
             dash = style.DASHES[(place - 1) % len(style.DASHES)]
             style.add_line(chart, centres, shares, name, style.YARDSTICK, dash=dash, shape="hvh")
-    chart.update_layout(bargap=0.08, showlegend=len(samples) > 1, yaxis_tickformat=".0%")
+    chart.update_layout(bargap=0.08, showlegend=len(samples) > 1)
+    chart.layout.yaxis.update(tickformat=".0%", hoverformat=".1%")
     return {"spread": style.add_caption(chart, "The rarest futures count in the outermost bars.")}

@@ -33,18 +33,19 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 
 TITLE_HEIGHT = 80
 _HEIGHT = 300
-_AXIS_LETTERS = 36
+_AXIS_LETTERS = 30
 _DIGITS = 8
 _LEAST_SPAN = 0.01
 _FEW_PERIODS = 8
-_AXIS = {
+FIGURES = {"separatethousands": True, "exponentformat": "B", "minexponent": 6}
+"""How a scale writes its numbers."""
+
+_AXIS = FIGURES | {
     "automargin": True,
     "gridcolor": "#E9ECEF",
     "zerolinecolor": "#B8BEC6",
     "linecolor": "#B8BEC6",
-    "separatethousands": True,
-    "exponentformat": "B",
-    "minexponent": 6,
+    "ticklabelstandoff": 4,
     "title": {"standoff": 8},
 }
 _TEMPLATE = {
@@ -58,7 +59,7 @@ _TEMPLATE = {
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
         "xaxis": _AXIS | {"showgrid": False, "showline": True, "zeroline": False},
-        "yaxis": _AXIS,
+        "yaxis": _AXIS | {"hoverformat": ",.5~r"},
     }
 }
 

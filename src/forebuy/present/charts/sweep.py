@@ -41,12 +41,13 @@ def charts(sweep: Sweep) -> style.Charts:
 
 
 def _new(sweep: Sweep, measure: _Measure, labels: Labels, y_title: str) -> go.Figure:
-    question = f"How does {measure.name} change with {' and '.join(sweep.keys)}?"
+    names = " and ".join(f"“{labels.key_name(key)}”" for key in sweep.keys)
+    question = f"How does {measure.name} change with {names}?"
     chart = style.new_chart(question, labels.key_axis(sweep.keys[0]), y_title)
     chart.layout.showlegend = False
     for key, axis in zip(sweep.keys, (chart.layout.xaxis, chart.layout.yaxis), strict=False):
         if key_kind(key) == "share":
-            axis.tickformat = ".4~%"
+            axis.update(tickformat=".4~%", hoverformat=".4~%")
         if (values := sweep.frame[key].unique()).size <= _MOST_TICKS and len(sweep.keys) > 1:
             axis.tickvals = values
     return chart
@@ -80,7 +81,8 @@ def _map(sweep: Sweep, measure: _Measure, labels: Labels) -> go.Figure:
         name="",
         hoverongaps=False,
         colorscale=[style.tint(measure.colour, 0.12), style.tint(measure.colour, 1)],
-        colorbar={
+        colorbar=style.FIGURES
+        | {
             "thickness": 12,
             "title": {"text": style.plain(measure.axis, 30), "side": "right"},
         },

@@ -34,15 +34,11 @@ def section(plan: Plan) -> Section:
         paragraphs.append(scenario.demand_fit.reason)
     accuracy = (
         f"Forebuy {__version__} solved this with an estimated error of "
-        f"{labels.money(float(f'{policy.error_estimate:.2g}'))} in the {labels.outcome} (tolerance "
+        f"{labels.roughly(policy.error_estimate, digits=2)} in the {labels.outcome} (tolerance "
         f"{number(100 * policy.tolerance)}%). That is the error of the arithmetic alone. The "
         "advice is only as good as the assumptions below, and it treats fitted values as exact."
     )
-    notes = list(plan.summary().notes)
-    if scenario and (reading := scenario.cost_history):
-        file = scenario.tables["cost"]["history"]
-        notes.insert(0, f'The cost history is "{reading.column}" in {file}.')
-    return Section(Summary("", (), [accuracy, *filter(None, paragraphs)], (), tables, notes))
+    return Section(Summary("", (), [accuracy, *filter(None, paragraphs)], (), tables, plan.notes))
 
 
 def assumptions(problem: Problem) -> Table:
@@ -56,7 +52,8 @@ def assumptions(problem: Problem) -> Table:
 
 
 def _flat(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in tables.items():
+    """Each value by its dotted key. A table's kind, which is a word, comes first."""
+    for key, value in sorted(tables.items(), key=lambda item: not isinstance(item[1], str)):
         if isinstance(value, Mapping):
             yield from _flat(value, f"{prefix}{key}.")
         else:

@@ -34,7 +34,7 @@ def section(plan: Plan) -> Section:
         shown.append(drawn["orders"])
     labels = Labels.of(problem)
     if "spread" not in drawn:
-        sentence = f"Nothing in this scenario leaves the {labels.outcome} in doubt."
+        sentence = f"The simulated futures show no spread in the {labels.outcome}."
         return Section(Summary("", (), [sentence], simulation.warnings), shown)
     notes = [f"From {_PATHS:,} simulated futures. {profit_basis(problem)}"]
     return Section(
@@ -44,7 +44,7 @@ def section(plan: Plan) -> Section:
 
 def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:
     def amounts(*profits: float) -> str:
-        return labels.money(*sorted(labels.sign * float(f"{profit:.3g}") for profit in profits))
+        return labels.roughly(*sorted(labels.sign * profit for profit in profits))
 
     outcome, levels = simulation.outcome, simulation.outcome.quantiles
     likely = f"9 futures in 10: {amounts(levels['p05'], levels['p95'])}"

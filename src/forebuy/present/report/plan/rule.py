@@ -10,7 +10,7 @@ from forebuy.model import Array
 from forebuy.present.charts.plan import rule_charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
-from forebuy.present.states import decisions_at, table_costs, table_stocks
+from forebuy.present.states import decisions_at, has_price_to_show, table_costs, table_stocks
 from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary, Table, number
@@ -19,53 +19,62 @@ from forebuy.summary import Summary, Table, number
 def section(plan: Plan) -> Section:
     """The charts, and a table of the policy's own decisions for each choice that there is."""
     now, labels = plan.situation, Labels.of(plan.situation.problem)
-    problem, period = now.problem, now.period + (not now.is_last)
     when = f"{'This' if now.is_last else 'Next'} {labels.period}"
+    tables = _tables(plan, now.period + (not now.is_last), when)
+    paragraphs = [
+        f"The charts show how this {labels.period}'s advice changes. The tables under them give "
+        f"the advice for {when.lower()}. {_how_to_read(plan)}"
+        if tables
+        else "This scenario leaves nothing to choose."
+    ]
+    return Section(Summary("", (), paragraphs, (), tables), list(rule_charts(plan).values()))
+
+
+def _tables(plan: Plan, period: int, when: str) -> list[Table]:
+    problem, labels = plan.situation.problem, Labels.of(plan.situation.problem)
     costs, stocks = table_costs(plan, period), table_stocks(plan, period)
     decided = decisions_at(plan.policy, stocks, costs[:, None], period)
+    thresholds = plan.policy.rule([period], costs)
+    header = ["Spot cost", *(f"{number(stock, 6)} in stock" for stock in stocks)]
 
-    def table(question: str, values: Array, text: Callable[[float], str]) -> Table:
-        rows = [
+    def rows(values: Array, text: Callable[[float], str]) -> list[list[str]]:
+        return [
             [labels.money(cost, digits=5), *("n/a" if np.isnan(v) else text(v) for v in row)]
             for cost, row in zip(costs, values, strict=True)
         ]
-        header = ["Spot cost ↓  Stock →", *(number(stock, 6) for stock in stocks)]
-        return Table(f"{when}: {question}", header, rows)
 
-    tables, notes = [], []
-    orders = (
-        ("buy spot", decided.spot_order, problem.spot.is_open),
-        ("pre-order", decided.forward_order, problem.can_preorder(period)),
-    )
-    for verb, amounts, is_open in orders:
+    tables = []
+    for verb, amounts, threshold, is_open in (
+        ("buy spot", decided.spot_order, "reorder_point", problem.spot.is_open),
+        ("pre-order", decided.forward_order, "forward_threshold", problem.can_preorder(period)),
+    ):
         if is_open:
-            tables.append(table(f"how much to {verb} ({labels.unit})", amounts, _amount(amounts)))
-    if problem.price_is_free or np.ptp(problem.price_bounds(costs)[1]) > 0:
-        tables.append(table("what to charge", decided.price, labels.money))
-    if tables:
-        notes.append(_how_to_read(plan, labels))
-    intro = "The charts show how the advice changes with the spot cost and with the stock."
-    intro += f" The tables give the advice for {when.lower()}, to look up." * bool(tables)
-    summary = Summary("", paragraphs=[intro], tables=tables, notes=notes)
-    return Section(summary, list(rule_charts(plan).values()))
+            stops = thresholds[threshold].to_numpy() - problem.delivery(period)
+            body = rows(amounts, _amount(amounts))
+            for row, stop in zip(body, stops, strict=True):
+                row.append("never" if np.isnan(stop) else _amount(stops)(stop))
+            title = f"{when}: how much to {verb} ({labels.unit})"
+            tables.append(Table(title, [*header, "Order if stock is under"], body))
+    if has_price_to_show(problem, costs):
+        tables.append(Table(f"{when}: what to charge", header, rows(decided.price, labels.money)))
+    return tables
 
 
 def _amount(amounts: Array) -> Callable[[float], str]:
     """A format with the same decimals for every cell, enough for three digits of the largest."""
-    largest = np.nan_to_num(amounts).max()
+    largest = abs(np.nan_to_num(amounts)).max()
     is_whole = np.allclose(amounts, amounts.round(), rtol=1e-9, atol=0, equal_nan=True)
     decimals = 0 if is_whole else max(2 - int(np.floor(np.log10(largest))), 0)
-    return lambda amount: f"{amount:,.{decimals}f}" if amount else "0"
+    return lambda amount: f"{amount:z,.{decimals}f}" if amount else "0"
 
 
-def _how_to_read(plan: Plan, labels: Labels) -> str:
+def _how_to_read(plan: Plan) -> str:
     problem = plan.situation.problem
-    between = "take the nearest" if lumpy_features(problem) else "take a figure in between"
-    contract = " and before the contract's delivery" if problem.contract else ""
-    counted = (
-        f", with the pre-order that has arrived{contract}" if problem.forward else contract[4:]
-    )
+    is_limited = lumpy_features(problem) or problem.stock.capacity
+    allowed = " that the supplier and the store allow" if is_limited else ""
+    arrived = " Count a pre-order that has arrived as stock." if problem.forward else ""
+    contract = " Do not count that period's contract delivery." if problem.contract else ""
     return (
-        f"Find the row of the spot cost and the column of the stock in hand ({labels.unit}"
-        f"{counted}). Between rows or columns, {between}. Outside the tables, plan again."
+        "Find the row of the spot cost and the column of the stock, or take a figure in between"
+        f"{allowed}.{arrived}{contract} Outside the tables, plan again."
     )

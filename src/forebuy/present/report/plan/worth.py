@@ -43,7 +43,12 @@ def section(plan: Plan) -> Section:
             "and no second way to order."
         )
     drawn = charts(Comparison(problem, tuple(strategies), ()))
-    return Section(Summary("", (), [_lead_in(problem)], notes=notes), list(drawn.values()))
+    sentence = _lead_in(problem)
+    if not drawn:
+        names = "; ".join(strategy.label.lower() for strategy in strategies[1:])
+        sentence = f"These simpler strategies do as well, within the solver's error: {names}."
+    paragraphs = [sentence] if len(strategies) > 1 else []
+    return Section(Summary("", (), paragraphs, notes=notes), list(drawn.values()))
 
 
 def _price_rules(problem: Problem) -> tuple[PriceRule, ...]:

@@ -16,6 +16,11 @@ async function draw(chart) {
   makeScalable(chart);
 }
 
+function stackIfTooWide(table) {
+  table.classList.remove("stacked");
+  table.classList.toggle("stacked", table.offsetWidth > table.parentElement.clientWidth);
+}
+
 let drawnWidth;
 
 async function drawAll() {
@@ -23,6 +28,7 @@ async function drawAll() {
   if (width === drawnWidth || matchMedia("print").matches) return;
   drawnWidth = width;
   delete document.body.dataset.drawn;
+  document.querySelectorAll("table").forEach(stackIfTooWide);
   await Promise.all([...document.querySelectorAll(".chart")].map(draw));
   document.body.dataset.drawn = "true";
 }
