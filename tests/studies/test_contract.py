@@ -163,3 +163,9 @@ def test_one_period_is_a_newsvendor_at_the_contract_price():
     assert result.best_free.quantities == pytest.approx([115], abs=1)
     assert result.best_free.worth == pytest.approx(555, rel=2e-4)
     assert math.isnan(result.break_even_unit_cost)
+
+
+def test_a_firm_that_cannot_do_without_the_contract_is_told_so():
+    changes = {"horizon": "endless", "discount": None, "forward": None, "spot.max_order": 30}
+    with pytest.raises(InputError, match="without the contract, supply cannot keep up"):
+        contract(offered(changes), tolerance=1e-2)

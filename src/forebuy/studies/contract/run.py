@@ -42,8 +42,12 @@ def contract(
     problem, warnings = unpack(subject)
     offer = _offer(problem, quantity, unit_cost, max_quantity)
     offer.check_bounded()
-    without = solve(offer.without, tolerance)
     signed = solve(offer.with_deliveries(offer.quantities), tolerance)
+    try:
+        without = solve(offer.without, tolerance)
+    except InputError as error:
+        cause = f"there is nothing to compare with: without the contract, {error.cause}"
+        raise InputError(cause, error.remedy, error.key) from None
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
     reasons = reasons_for_several_peaks(problem)
     demands = _mean_demands(signed)
