@@ -8,7 +8,7 @@ from forebuy.solver.jit import on_compile
 from forebuy.solver.policy import Decision, Policy
 from forebuy.solver.refinement import refine, repeat
 
-__all__ = ["Decision", "Policy", "on_compile", "solve", "solve_like"]
+__all__ = ["Decision", "Policy", "check_tolerance", "on_compile", "solve", "solve_like"]
 
 DEFAULT_TOLERANCE = 1e-4
 
@@ -22,10 +22,15 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
     if not isinstance(problem, Problem):
         remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
         raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
+    check_tolerance(tolerance)
+    return Policy(refine(problem, tolerance), tolerance)
+
+
+def check_tolerance(tolerance: float) -> None:
+    """Refuse a tolerance that is not a share."""
     if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
         remedy = "Give a share between 0 and 1, like 1e-4."
         raise InputError(f"{tolerance!r} is not a usable tolerance", remedy, "tolerance")
-    return Policy(refine(problem, tolerance), tolerance)
 
 
 def solve_like(policy: Policy, problem: Problem) -> Policy:

@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model import Array, ContinuousCost, FixedDemand, Problem
 from forebuy.solver.grid import Region
 from forebuy.solver.jit import inner, kernel
 
@@ -53,6 +53,31 @@ class CostLattice:
         means = cost.expected_next(costs, period)
         return lognormal_chances(means, cost.volatility, self.continuous_levels)
 
+    def missed_margin(self, costs: Array, period: int, chances: Array) -> Array:
+        """What `chances` miss of the next period's margin at the list price.
+
+        That margin holds most of the value's curvature in the cost, and its kinks, and is cheap
+        to integrate finely. Adding this lets a few levels do the work of many.
+        """
+        problem, cost, levels = self.problem, self.problem.cost, self.continuous_levels
+        is_linear = isinstance(problem.demand, FixedDemand) or period + 1 == problem.periods
+        if not isinstance(cost, ContinuousCost) or is_linear:
+            return np.zeros(len(costs))
+
+        def margin(spot: Array) -> Array:
+            price = problem.list_price(spot, period + 1)
+            return np.asarray((price - spot) * problem.demand.mean_at(price, spot, period + 1))
+
+        scores = np.linspace(-6, 6, min(3 * len(levels), 1000)) if cost.volatility else np.zeros(1)
+        weights, growth = np.exp(-(scores**2) / 2), np.exp(cost.volatility * scores)
+        weights /= weights.sum()
+        outcomes = np.outer(cost.expected_next(costs, period), growth / (weights @ growth))
+        # Outside the lattice its own straight line stands.
+        inside = (outcomes[:, 0] >= levels[0]) & (outcomes[:, -1] <= levels[-1])
+        missed = np.zeros(len(costs))
+        missed[inside] = margin(outcomes[inside]) @ weights - chances[inside] @ margin(levels)
+        return missed
+
 
 def likely_costs(problem: Problem) -> tuple[float, float]:
     """The range of costs that a policy answers for."""
@@ -91,7 +116,7 @@ def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
     above = min((from_high + sd**2 + 3.5 * sd).max() - high + margin, _LONGEST_LOG_TAIL)
 
     coarsest = min(max(2 * cost.volatility, (high - low) / 24), (high - low) / 6)
-    step, stretch = coarsest / 2**fineness, 2 * coarsest
+    step, stretch = coarsest / 2**fineness, max(2 * coarsest, 0.8 * float(sd[-1]))
     centre = math.log(problem.cost_now) if problem.cost_now else high
     first, last = math.floor((low - centre) / step), math.ceil((high - centre) / step)
     core = centre + step * np.arange(first, last + 1)

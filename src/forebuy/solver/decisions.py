@@ -97,8 +97,10 @@ class PeriodView:
             forward_order = _within_limits(wanted, terms, arriving, capacity, step)
         worth = np.full(len(rows), np.nan)
         if with_worth:
-            more = 1.0 if problem.demand.whole_units else step / 16
-            worth = (self._buy_and_price(rows, inventory + more)[2] - value) / more
+            # Starting just above the stock keeps a jump at a full store out of the slope.
+            start, end = (0.0, 1.0) if problem.demand.whole_units else (step / 1e6, step / 16)
+            low, high = (self._buy_and_price(rows, inventory + more)[2] for more in (start, end))
+            worth = (high - low) / (end - start)
         at_edge = self._at_edge(rows, stock, spot_order, safety, forward_order)
         decisions = spot_order, forward_order, price, demand
         return Outcome(*decisions, value, self.offsets[rows], worth, at_edge)
@@ -120,7 +122,7 @@ class PeriodView:
         )
         prices = (menu.short, menu.revenue, menu.forgone, menu.shift, menu.smooth)
         place, value = choose_demands(worths.carried, *prices, rows, at + cells)
-        paid = cells * spot.unit_cost[rows] + (cells > 0) * spot.terms[0] + self.stage.payment
+        paid = cells * spot.unit_cost[rows] + (cells > 0) * spot.terms[0] - self.stage.income[rows]
         return cells * self.grid.step, place, value - paid + self.offsets[rows]
 
     def _preorder(self, rows: Rows, place: Array, safety: Array) -> Array:

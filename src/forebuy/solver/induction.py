@@ -98,7 +98,7 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
     likely = abs(visits[(levels >= region.lowest_cost) & (levels <= region.highest_cost)])
     lowest = grid.zero if problem.loses_sales else 0
 
-    table = np.outer(levels, np.minimum(grid.stock, 0.0))
+    table = np.outer(_backlog_cost(stage, patience), np.minimum(grid.stock / grid.step, 0.0))
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
         middle, doubt = _change(improved, table, lowest)
@@ -109,6 +109,28 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
             improved = table + _DAMPING * (improved - table)
         table = improved - improved[:, grid.zero, None]
     return Values(stages, [table], 0, (visits @ middle)[None], error, iteration)
+
+
+def _backlog_cost(stage: Stage, patience: float) -> Array:
+    """What a cell of deep backlog costs at each level, when it is filled at the best moment.
+
+    Where waiting is cheaper than buying, iteration would find this only at the discount's pace.
+    """
+    preorder, never = stage.preorders[0], np.full(len(stage.costs), np.inf)
+    filled = np.minimum(
+        stage.spot.unit_cost if stage.spot.terms[2] else never,
+        stage.penalty + preorder.unit_cost if stage.can_preorder else never,
+    )
+    if stage.loses_sales:
+        return np.zeros(len(filled))
+    waits = np.isinf(filled)
+    while True:
+        moves = patience * stage.chances * waits[:, None]
+        cost = np.linalg.solve(np.eye(len(filled)) - moves, np.where(waits, stage.penalty, filled))
+        also_waits = ~waits & (stage.penalty + stage.chances @ cost < cost * (1 - 1e-12))
+        if not also_waits.any():
+            return np.asarray(cost)
+        waits |= also_waits
 
 
 @kernel

@@ -64,7 +64,10 @@ def build_menu(
         width = (grid.nodes - 1) * step
         least = np.maximum(curve.mean_at(dearest, costs, period), listed - width)
         most = np.minimum(curve.mean_at(cheapest, costs, period), listed + width)
-        if own_noise:
+        if curve.whole_units:
+            # Whole mean demands are where a capacity makes room for one more unit.
+            demand = _lattice_menu(least, most, np.zeros(len(costs)), 2 * grid.detail)
+        elif own_noise:
             demand = _even_menu(least, most, 2 * grid.detail)
         else:
             demand = _lattice_menu(least, most, listed, step)
@@ -73,7 +76,7 @@ def build_menu(
     prices = curve.price_for(demand, costs[:, None], period)
     prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
 
-    anchor = np.floor(demand / step) * step if curve.whole_units else demand
+    anchor = np.floor(demand / step + 1e-9) * step if curve.whole_units else demand
     if demand.shape[1] == 1:
         origin = anchor[:, 0] / step
     else:
@@ -112,9 +115,9 @@ def _even_menu(least: Array, most: Array, spacing: float) -> Array:
 
 
 def _lattice_menu(least: Array, most: Array, listed: Array, step: float) -> Array:
-    """Segments one cell long that meet at the list demand, cut off at the bounds."""
+    """Segments `step` long, laid so that two would meet at `listed`, cut off at the bounds."""
     below = np.ceil((listed - least) / step - 1e-6)
-    segments = int((below + np.ceil((most - listed) / step - 1e-6)).max())
+    segments = max(int((below + np.ceil((most - listed) / step - 1e-6)).max()), 0)
     ends = listed[:, None] + (np.arange(segments + 1) - below[:, None]) * step
     ends = np.minimum(np.maximum(ends, least[:, None]), most[:, None])
     demand = np.empty((len(listed), 2 * segments + 1))

@@ -34,7 +34,8 @@ def one_period(stage: Stage, future: Array) -> Array:
     """V from V'."""
     priced = before_spot(stage, steps.expect_cost(stage.chances, future)).priced
     value = steps.order(priced, *stage.spot)
-    return value - stage.payment if stage.payment else value
+    value += stage.income[:, None]
+    return value
 
 
 def before_spot(stage: Stage, future: Array) -> Worths:

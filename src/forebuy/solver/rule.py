@@ -1,8 +1,8 @@
 """The policy as the thresholds of Theorem 1, by period and cost.
 
-Below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge `list_price`,
+At or below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge `list_price`,
 which leaves `safety_stock`. With a fixed cost those are the paper's s, S and p; without one the
-two levels are equal. Nothing is pre-ordered from `forward_threshold` up. All three levels count
+two levels are equal, or one whole unit apart. Nothing is pre-ordered from `forward_threshold` up. All three levels count
 stock after the period's contract delivery, and are NaN where the channel is never used.
 `stock_worth` is the worth of one more unit in an empty store.
 
@@ -88,7 +88,7 @@ def _rule(solution: Solution, costs: Array, period: int) -> dict[str, Array]:
     ordering = at(stock[:, None])
     order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)
     if whole:
-        reorder_point = last_spot + 1
+        reorder_point = last_spot
     return {
         "reorder_point": order_up_to if deep and not _has_batches(view) else reorder_point,
         "order_up_to": order_up_to,

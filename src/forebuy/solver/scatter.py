@@ -10,13 +10,13 @@ import numpy as np
 
 from forebuy.model import Array, Demand, Noise
 from forebuy.solver.grid import StockGrid
-from forebuy.solver.shortfall import count_shortfall, normal_shortfall, shortfall
+from forebuy.solver.shortfall import count_shortfall, factor_outcomes, normal_shortfall, shortfall
 
 Shortfall = Callable[[Array], Array]
 
-_REACHES = np.array([1, 1.75, 2.5, 3.5, 4.5, 5.5, 7, 9, 12, 16, 24, 32, 48, 64, 128, 256])
-_NEGLIGIBLE_TAIL = 1e-6
-_MOST_FACTOR_NODES_PER_SD = 24
+_REACHES = np.array([1, 1.75, 2.5, 3.5, 5, 6, 7, 9, 12, 16, 24, 32, 48, 64, 128, 256])
+_NEGLIGIBLE_TAIL = 1e-7
+_ONE = np.ones((1, 1))
 
 
 class Scatter(NamedTuple):
@@ -59,10 +59,17 @@ class NoiseLattices:
         self, mean: Array, offset: Array, period: int, grid: StockGrid
     ) -> tuple[np.ndarray, Array, Array]:
         """The cells that the noise reaches, their chances, and the cells unmet from each."""
-        unmet = _demand_shortfall(self._demand, mean, period, grid.detail)
-        sd = self._demand.sd_at(mean, period)
-        cells, weights = _lattice(unmet, sd, offset, grid.step, farthest=4 * grid.nodes)
-        return cells, weights[:, ::-1].copy(), unmet(cells * grid.step - offset) / grid.step
+        step, farthest = grid.step, 4 * grid.nodes
+        (unmet, sd), *narrower = _independent_parts(self._demand, mean, period)
+        cells, weights = _lattice(unmet, sd, offset, step, farthest)
+        if not narrower:
+            return cells, weights[:, ::-1].copy(), unmet(cells * step - offset) / step
+        more_cells, more_weights = _lattice(*narrower[0], offset, step, farthest)
+        cells = np.arange(cells[0] + more_cells[0], cells[-1] + more_cells[-1] + 1)
+        reached = np.arange(cells[0] - more_cells[-1], cells[-1] - more_cells[0] + 1)
+        rows = list(zip(weights, unmet(reached * step - offset) / step, more_weights, strict=True))
+        weights = np.array([np.convolve(first, second)[::-1] for first, _, second in rows])
+        return cells, weights, np.array([np.convolve(u, second, "valid") for _, u, second in rows])
 
 
 def _on_grid(
@@ -76,35 +83,30 @@ def _on_grid(
     return Scatter(weights, int(cells[-1]), short + above_mean, short)
 
 
-def _demand_shortfall(demand: Demand, mean: Array, period: int, detail: float) -> Shortfall:
-    """k → E(D − mean − k)⁺."""
-    added, factor = demand.noise, demand.relative_noise
-    one = np.ones((1, 1))
+def _independent_parts(demand: Demand, mean: Array, period: int) -> list[tuple[Shortfall, Array]]:
+    """D − mean as one term or the sum of two, the wider first: each one's shortfall and sd."""
+    added, factor, sd = demand.noise, demand.relative_noise, demand.sd_at(mean, period)
     if all(noise is None or noise.distribution == "normal" for noise in (added, factor)):
-        sd = demand.sd_at(mean, period)
-        return lambda level: normal_shortfall(level, sd)
-    scatter = added or Noise(sd=0.0)
-    if factor is None or not factor.sd_at(1.0, period):
-        return lambda level: shortfall(scatter, mean, level, period)
-    scale = np.maximum(mean, 1e-100)
-    if not scatter.sd_at(mean, period).any():
-        return lambda level: scale * shortfall(factor, one, level / scale, period)
+        return [(lambda level: normal_shortfall(level, sd), sd)]
+    parts: list[tuple[Shortfall, Array]] = []
+    if added:
+        parts.append((lambda k: shortfall(added, mean, k, period), added.sd_at(mean, period)))
+    if factor and (factor.sd_at(1.0, period) or not added):
+        if added and added.whole_units:
+            return [(_mixed_count_shortfall(added, factor, mean, period), sd)]
+        scale, factor_sd = np.maximum(mean, 1e-100), factor.sd_at(1.0, period) * mean
+        parts.append((lambda k: scale * shortfall(factor, _ONE, k / scale, period), factor_sd))
+    return sorted(parts, key=lambda part: -part[1].mean())
 
-    factor_sd = factor.sd_at(one, period)
-    finest = float(factor_sd[0, 0]) / _MOST_FACTOR_NODES_PER_SD
-    step = 1 / math.ceil(1 / max(min(detail / scale.max() / 2, 8 * finest), finest))
-    cells, weights = _lattice(
-        lambda level: shortfall(factor, one, level, period), factor_sd, 0 * one, step, 10_000
-    )
 
-    def given_factor(level: Array, stray: float) -> Array:
-        if scatter.whole_units:
-            dispersion = scatter.dispersion_at(mean, period)
-            return count_shortfall(level + mean, mean * max(1 + stray, 0.0), dispersion)
-        return shortfall(scatter, mean, level - mean * stray, period)
-
-    outcomes = list(zip(cells * step, weights[0], strict=True))
-    return lambda level: np.asarray(sum(w * given_factor(level, stray) for stray, w in outcomes))
+def _mixed_count_shortfall(count: Noise, factor: Noise, mean: Array, period: int) -> Shortfall:
+    """The shortfall of a count whose mean is `mean` times a random factor."""
+    # The wider the factor is against the count's own noise, the more outcomes it needs.
+    width = float(mean.max() * factor.sd_at(1.0, period) ** 2)
+    factors, chances = factor_outcomes(factor, period, min(12 + math.ceil(10 * width), 200))
+    means = mean * np.maximum(factors, 0.0)[:, None, None]
+    dispersion = count.dispersion_at(mean, period)
+    return lambda k: np.tensordot(chances, count_shortfall(k + mean, means, dispersion), 1)
 
 
 def _lattice(

@@ -75,6 +75,32 @@ def shortfall(noise: Noise, centre: Array, level: Array, period: int) -> Array:
     return np.where(varies, mean * skewed(ratio, variation), certain)
 
 
+def factor_outcomes(factor: Noise, period: int, count: int) -> tuple[Array, Array]:
+    """Gaussian quadrature for a factor with mean 1: `count` values, and their chances."""
+    from scipy.special import gammaincinv, ndtr, roots_hermitenorm, roots_legendre
+
+    sd = float(factor.sd_at(1.0, period))
+    if factor.distribution == "empirical":
+        ascending = 1 + np.sort(factor.centred_residuals)
+        groups = np.array_split(ascending, min(len(ascending), 500))
+        return np.array([g.mean() for g in groups]), np.array([len(g) for g in groups]) / len(
+            ascending
+        )
+    if factor.distribution == "uniform":
+        points, weights = roots_legendre(count)
+        return 1 + math.sqrt(3) * sd * points, weights / 2
+    points, weights = roots_hermitenorm(count)
+    points, weights = points[abs(points) < 7], weights[abs(points) < 7]
+    if factor.distribution == "gamma":
+        values = gammaincinv(sd**-2, ndtr(points))
+    elif factor.distribution == "lognormal":
+        values = np.exp(math.sqrt(math.log1p(sd**2)) * points)
+    else:
+        values = 1 + sd * points
+    chances = weights / weights.sum()
+    return values / (chances @ values), chances
+
+
 def _gamma_shortfall(level: Array, variance: Array) -> Array:
     """E(G − level)⁺ where G has mean 1."""
     from scipy.special import gammaincc

@@ -16,6 +16,7 @@ from forebuy.solver.stage import channel_terms
 
 _PERIODS_OF_STOCK_COVERED = 4
 _MOST_FIRST_CELLS = 300
+_MOST_EXACT_CELLS = 600
 _MOST_ALIGNED_CELLS = 6000
 _MOST_FIRST_MENU_CELLS = 24
 
@@ -43,6 +44,8 @@ def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
     sds = np.array([problem.demand.sd_at(today[period], period) for period in periods])
     sd = max(float(sds.max()), float(problem.demand.sd_at(largest)))
     unit_value = max(float(problem.list_price(costs[0], 0)), problem.cost_now)
+    # With no price and no cost, the costs of stock are the only money that moves.
+    unit_value = unit_value or float(problem.stock.holding(0, 0) + problem.stock.penalty(0, 0))
     turnover = unit_value * float(np.maximum(today, sds).mean())
     least_sd = float(sds[sds > 0].min()) if sds.any() else 0.0
     most, least = problem.demand.mean_at(problem.price_bounds(costs[0]), costs[0])
@@ -57,8 +60,8 @@ def stock_to_cover(problem: Problem, sizes: Sizes) -> tuple[float, float]:
     return lowest, max(problem.now.inventory + busy, usual)
 
 
-def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[StockGrid, bool]:
-    """A coarse grid that is probably wide enough, and whether its nodes lie on every kink."""
+def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[StockGrid, float]:
+    """A coarse grid that is probably wide enough, and a quantity to keep on a node, or 0."""
     problem, demand = lattice.problem, sizes.demand
     cover = _periods_worth_buying(lattice, region)
     batch, backlog = _batch_and_backlog(problem, demand)
@@ -74,13 +77,15 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
     coarsest = max(span / _MOST_FIRST_CELLS, menu_span / _MOST_FIRST_MENU_CELLS)
     detail = min(max(sizes.least_sd or busy / 8, coarsest), busy / 2)
     detail = max(detail, span / _MOST_ALIGNED_CELLS)
-    aligned = False
+    unit = 0.0
     if problem.demand.whole_units:
-        detail, aligned = 2.0 ** math.floor(math.log2(detail)), True
+        detail = min(detail, 1.0) if span <= _MOST_EXACT_CELLS else detail
+        detail = 2.0 ** math.floor(math.log2(detail))
     elif unit := _common_unit(problem, sizes, detail, span):
-        detail = unit / 2 ** max(math.ceil(math.log2(unit / detail) - 1e-6), 0)
-        aligned = True
-    return StockGrid.over(bottom, top, detail, problem.demand.whole_units), aligned
+        # Without a price to choose, certain demand is exact on a step of one unit.
+        exact = not sizes.sd and not problem.price_is_free
+        detail = unit / max(math.ceil(unit / (span / 16 if exact else detail) - 1e-6), 1)
+    return StockGrid.over(bottom, top, detail, problem.demand.whole_units), unit
 
 
 def _contract_periods(problem: Problem) -> int:

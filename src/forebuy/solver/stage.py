@@ -30,7 +30,8 @@ class Stage(NamedTuple):
     """Everything in a period but the value of the future.
 
     `chances` are discounted. There is one of `preorders` for each of the menu's scatters.
-    `room` is the most that a pre-order can add to an empty store.
+    `income` is the money that no decision changes. `room` is the most that a pre-order can add to
+    an empty store.
     """
 
     costs: Array
@@ -41,7 +42,7 @@ class Stage(NamedTuple):
     penalty: Array
     menu: Menu
     spot: Purchase
-    payment: float
+    income: Array
     loses_sales: bool
     zero: int
     room: float
@@ -87,23 +88,24 @@ class Stages:
         if latest is None or latest[0] != period:
             menu = latest[1].menu if latest and self._same_menu else self._menu(costs, period)
             chances = self.lattice.level_chances(period)
-            latest = period, _stage(problem, self.grid, costs, period, menu, chances)
+            latest = period, _stage(self.lattice, self.grid, costs, period, menu, chances)
             self._latest = latest
         return latest[1]
 
     def at_costs(self, costs: Array, period: int) -> Stage:
         """The stage of `period` at any costs."""
         menu, chances = self._menu(costs, period), self.lattice.chances(costs, period)
-        return _stage(self.lattice.problem, self.grid, costs, period, menu, chances)
+        return _stage(self.lattice, self.grid, costs, period, menu, chances)
 
     def _menu(self, costs: Array, period: int) -> Menu:
         return build_menu(self.lattice.problem, costs, period, self.grid, self.noise)
 
 
 def _stage(
-    problem: Problem, grid: StockGrid, costs: Array, period: int, menu: Menu, chances: Array
+    lattice: CostLattice, grid: StockGrid, costs: Array, period: int, menu: Menu, chances: Array
 ) -> Stage:
-    step = grid.step
+    problem, step = lattice.problem, grid.step
+    missed = lattice.missed_margin(costs, period, chances)
     capacity = (problem.stock.capacity or math.inf) / step
     room = capacity - problem.delivery(period + 1) / step
 
@@ -130,7 +132,7 @@ def _stage(
         penalty=penalty * step,
         menu=menu,
         spot=spot,
-        payment=problem.contract_payment(period),
+        income=problem.discount_factor * missed - problem.contract_payment(period),
         loses_sales=problem.loses_sales,
         zero=grid.zero,
         room=room,

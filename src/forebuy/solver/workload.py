@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver.cost_lattice import CostLattice
@@ -19,6 +21,7 @@ _MOST_ENDLESS_PERIODS = 20_000
 # A first grid leaves room for a wider pass, and for a finer one in each direction.
 _HEADROOM = 8
 _CALL_OVERHEAD = 1e5
+_SPECIAL_FUNCTION = 1e4
 _TYPICAL_SETTLING_PERIODS = 100
 
 
@@ -33,15 +36,16 @@ class Workload:
         """Whether `periods` periods on these grids stay within the limits."""
         levels = len(lattice.levels(0))
         tables = (periods if self.problem.periods else 1) + 4 * self._layers(grid)
+        steps = self._operations(lattice, grid) * periods
         return (
             levels <= _MOST_LEVELS
             and headroom * levels * grid.nodes * tables <= _MOST_NUMBERS
-            and headroom * self._operations(lattice, grid) * periods <= _MOST_OPERATIONS
+            and headroom * (steps + self._set_up(lattice, grid)) <= _MOST_OPERATIONS
         )
 
     def most_periods(self, lattice: CostLattice, grid: StockGrid) -> int:
         """How long an endless horizon may take to settle."""
-        affordable = _MOST_OPERATIONS / (self._operations(lattice, grid) + _CALL_OVERHEAD)
+        affordable = _MOST_OPERATIONS / self._operations(lattice, grid)
         return int(min(max(affordable, _TYPICAL_SETTLING_PERIODS), _MOST_ENDLESS_PERIODS))
 
     def coarsened_to_fit(self, lattice: CostLattice, grid: StockGrid) -> StockGrid:
@@ -69,7 +73,22 @@ class Workload:
 
     def _operations(self, lattice: CostLattice, grid: StockGrid) -> float:
         levels = len(lattice.levels(0))
-        taps = 1 + 10 * self.sizes.sd / grid.step
-        per_layer = 60 + taps * (20 if self.problem.loses_sales else 1)
-        per_node = levels / 2 + per_layer * self._layers(grid) + 5 * self._entries(grid)
-        return levels * grid.nodes * per_node
+        per_layer = 60 + self._taps(grid) * (20 if self.problem.loses_sales else 1)
+        tried = self._entries(grid) if self.problem.loses_sales else self._layers(grid)
+        per_node = levels / 2 + per_layer * self._layers(grid) + 8 * tried
+        return (levels * grid.nodes * per_node) + _CALL_OVERHEAD * self._layers(grid)
+
+    def _set_up(self, lattice: CostLattice, grid: StockGrid) -> float:
+        """Putting the noise on the grid, where it differs from one price to the next."""
+        problem, demand = self.problem, self.problem.demand
+        if not noise_depends_on_price(problem):
+            return 0.0
+        ends = demand.mean_at(problem.price_bounds(lattice.levels(0)), lattice.levels(0))
+        rows = 1 if np.allclose(ends, ends[:, :1], rtol=1e-9, atol=0) else len(ends[0])
+        changes = demand.varies_by_period or problem.cost.per_period_lengths()
+        mixture = 20 if demand.whole_units and demand.relative_noise else 1
+        per_layer = 50 * _CALL_OVERHEAD + _SPECIAL_FUNCTION * mixture * rows * self._taps(grid)
+        return per_layer * self._layers(grid) * ((problem.periods or 1) if changes else 1)
+
+    def _taps(self, grid: StockGrid) -> float:
+        return 1 + 10 * self.sizes.sd / grid.step

@@ -1,0 +1,76 @@
+"""How much error a grid has left, judged from how far the value moved as it was refined."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+
+from forebuy.model import Problem
+from forebuy.solver.grid import StockGrid
+from forebuy.solver.stage import channel_terms
+
+
+class Texture(Enum):
+    """How the error falls with the step, which decides how far the moves can be trusted."""
+
+    SMOOTH = auto()
+    """Steadily, with its third power or faster."""
+    KINKED = auto()
+    """With its square, unsteadily, as kinks fall nearer to a node or further from one."""
+    ROUGH = auto()
+    """In proportion, and unsteadily."""
+
+
+@dataclass
+class Convergence:
+    """The moves of one grid's refinements."""
+
+    texture: Texture
+    moves: list[float] = field(default_factory=list)
+    exhausted: bool = False
+
+    def curable_error(self, rounding: float) -> float:
+        """The error, if refining further is still affordable."""
+        return 0.0 if self.exhausted else self.error(rounding)
+
+    def error(self, rounding: float) -> float:
+        """What is left. Two grids can agree by luck, so earlier moves count too."""
+        if not self.moves:
+            return math.inf
+        last, *earlier = reversed(self.moves[-3:])
+        if last <= rounding:
+            return last
+        if self.texture is Texture.ROUGH:
+            caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
+            if self.exhausted:
+                caution = min(caution, 3.0)
+            return caution * max(move / 2**age for age, move in enumerate([last, *earlier]))
+        if not earlier:
+            return last * (8 if self.texture is Texture.SMOOTH else 20)
+        if self.texture is Texture.KINKED:
+            return max(last, earlier[0] / 4)
+        shrinking = min(max(earlier[0] / last, 2.0), 6.0)
+        return max(last / (shrinking - 1), earlier[0] / 48)
+
+
+def stock_texture(problem: Problem, least_sd: float, grid: StockGrid) -> Texture:
+    """Noise that the grid resolves smooths kinks, but not the jumps of batches in a full store."""
+    demand, has_capacity = problem.demand, problem.stock.capacity is not None
+    kinds = {
+        noise.distribution
+        for noise in (demand.noise, demand.relative_noise)
+        if noise and np.all(noise.sd or noise.whole_units)
+    }
+    channels = [channel_terms(problem, channel) for channel in (problem.spot, problem.forward)]
+    if demand.whole_units and grid.step == 1:
+        return Texture.KINKED
+    jumps = has_capacity and any(terms.smallest for terms in channels)
+    if not kinds or demand.whole_units or least_sd < 0.45 * grid.detail or jumps:
+        return Texture.ROUGH
+    limited = any(t.fixed_cost or t.smallest or 0 < t.largest < math.inf for t in channels)
+    resolved = least_sd >= 0.9 * grid.detail
+    plain = resolved and "normal" in kinds and not limited and not has_capacity
+    return Texture.SMOOTH if plain else Texture.KINKED
