@@ -112,7 +112,8 @@ def money(value: float, currency: str = "", digits: int = 4) -> str:
 
 def quantity(value: float, unit: str = "", digits: int = 4) -> str:
     """A quantity with its unit."""
-    return f"{number(value, digits)} {unit or 'units'}"
+    figure = number(value, digits)
+    return f"{figure} {unit or ('unit' if figure == '1' else 'units')}"
 
 
 def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
