@@ -28,16 +28,14 @@ def section(plan: Plan) -> Section:
             f"There is no backtest: it needs a cost history of {WARM_UP + _FEWEST_PERIODS} periods."
         )
     refit_every = year // _REFITS_A_YEAR
-    result = backtest(
-        scenario, start=-periods, refit_every=refit_every, tolerance=plan.policy.tolerance
-    )
+    result = backtest(scenario, start=-periods, refit_every=refit_every)
     whole = result.summary()
     span = whole.title.rpartition("acktest: ")[2]
     lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
     warnings = list(whole.warnings)
     if any(gain.high < 0 for gain in result.gains.values()):
         warnings.append("Replayed on past costs, the advice clearly did worse than a simple habit.")
-    command = f"forebuy backtest --start -{periods} --refit-every {refit_every}"
+    command = f"forebuy backtest SCENARIO --start -{periods} --refit-every {refit_every}"
     notes = [*whole.notes, f"For the details, run: {command}"]
     summary = Summary(
         "", whole.facts, [" ".join([lead_in, *whole.paragraphs])], warnings, (), notes

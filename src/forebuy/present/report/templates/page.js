@@ -30,7 +30,7 @@ async function drawAll() {
   delete document.body.dataset.drawn;
   document.querySelectorAll("table").forEach(stackIfTooWide);
   await Promise.all([...document.querySelectorAll(".chart")].map(draw));
-  document.body.dataset.drawn = "true";
+  document.body.dataset.drawn = width;
 }
 
 let pending;

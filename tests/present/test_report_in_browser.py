@@ -1,0 +1,119 @@
+"""Every command's report in Chromium, for a scenario whose names all look like markup."""
+
+import browser
+import pytest
+from browser import LAPTOP, PHONE, chromium, visit, visit_report
+from reports import COLUMN, CURRENCY, FILE, NAME, UNIT, write_awkward_scenario
+
+from forebuy.cli.main import main
+
+RIVAL = "<b>rival.toml"
+COMMANDS = {
+    "plan": [],
+    "compare": ["--static-price", "9", "--markup", "1", "--margin", "4"],
+    "simulate": ["--paths", "300", "--against", RIVAL],
+    "sweep": ["--vary", "now.cost=3,4", "--vary", "forward.cost_ratio=0.95,1"],
+    "contract": ["--tolerance", "0.01"],
+    "backtest": ["--refit-every", "6"],
+    "fit": ["--costs", FILE],
+}
+CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
+    question: figure.querySelector("h3").textContent,
+    marks: figure.querySelectorAll(".js-line, .point, .hm image").length,
+    axis: figure.querySelector(".xtitle")?.textContent,
+}))"""
+CUT_OFF = """() => {
+    const outside = (inner, frame) => {
+        const [a, b] = [inner, frame].map(each => each.getBoundingClientRect());
+        const overhangs = [b.left - a.left, a.right - b.right, b.top - a.top, a.bottom - b.bottom];
+        return a.width && Math.max(...overhangs) > 1;
+    };
+    const within = (inner, frame) => [...document.querySelectorAll(inner)]
+        .filter(each => outside(each, each.closest(frame))).map(each => each.textContent);
+    return [
+        ...within(".chart text", ".chart"),
+        ...within("td, th", ".scroller"),
+        ...within("h1, p, dd, figure, .chart .main-svg", "main"),
+    ];
+}"""
+A4_WITHOUT_MARGINS = {"width": 688, "height": 1000}
+
+
+@pytest.fixture(scope="module")
+def opened():
+    with chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    """The file that a command's --report writes."""
+    folder = tmp_path_factory.mktemp("reports")
+    (folder / RIVAL).write_text(write_awkward_scenario(folder).read_text().replace("0.97", "1.1"))
+
+    def written(command):
+        path = folder / f"{command}.html"
+        if not path.exists():
+            subject = [] if command == "fit" else ["scenario.toml"]
+            with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit, match=r"^0$"):
+                patch.chdir(folder)
+                main([command, *subject, *COMMANDS[command], "--report", path.name])
+        return path
+
+    return written
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_every_chart_is_drawn_whole_with_no_error_and_no_request(command, opened, report):
+    with visit_report(opened, report(command), LAPTOP) as seen:
+        page = seen.page
+        charts = page.evaluate(CHARTS)
+        assert charts
+        assert all(c["question"].endswith("?") and c["marks"] and c["axis"] for c in charts), charts
+        assert page.evaluate(CUT_OFF) == []
+
+        page.emulate_media(media="print")
+        page.set_viewport_size(A4_WITHOUT_MARGINS)
+        assert page.evaluate(CUT_OFF) == []
+
+        page.emulate_media(media="screen")
+        page.set_viewport_size(PHONE)
+        page.wait_for_selector(f"body[data-drawn='{PHONE['width']}']")
+        assert page.evaluate(CUT_OFF) == []
+        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+        assert seen.errors == seen.outside_requests == []
+
+
+def test_names_stay_text_in_the_page_and_its_charts(opened, report):
+    with visit_report(opened, report("plan")) as seen:
+        page = seen.page
+        assert page.inner_text("h1") == page.title() == f"{NAME}: plan for this month"
+        assert all(name in page.inner_text("main") for name in (UNIT, CURRENCY, COLUMN, FILE))
+        axes = page.locator(".ytitle").all_text_contents()
+        assert {f"Order ({UNIT})", f"Price ({CURRENCY} per unit)"} <= set(axes)
+
+
+def test_a_name_stays_text_in_a_legend_and_a_hover(opened, report):
+    with visit_report(opened, report("simulate")) as seen:
+        page = seen.page
+        assert RIVAL in page.locator(".legendtext").all_text_contents()
+        point = "[{curveNumber: 1, pointNumber: 20}]"
+        page.evaluate(f"Plotly.Fx.hover(document.querySelector('.chart'), {point})")
+        assert page.locator(".hovertext .name").text_content() == RIVAL
+
+
+def test_the_helper_notices_errors_and_requests(opened, tmp_path):
+    path = tmp_path / "noisy.html"
+    path.write_text("<img src='other.png'><script>alert('x'); missing()</script>")
+    with visit(opened, path.as_uri()) as seen:
+        assert seen.outside_requests == [(tmp_path / "other.png").as_uri()]
+        assert {"a dialog opened: x", "missing is not defined"} <= set(seen.errors)
+
+
+@pytest.mark.parametrize(("ci", "outcome"), [("", pytest.skip), ("true", pytest.fail)])
+def test_without_a_browser_tests_skip_but_never_in_ci(ci, outcome, monkeypatch):
+    monkeypatch.setattr(browser.shutil, "which", lambda name: None)
+    monkeypatch.setenv("CI", ci)
+    with pytest.raises(BaseException, match="no Chromium") as stopped, chromium():
+        pass
+    assert stopped.type is outcome.Exception
