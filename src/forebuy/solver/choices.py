@@ -45,13 +45,13 @@ def _between(values: Array, j: int, t: float) -> float:
 @inner
 def _worth(curves: Array, layer: int, at: float, forgone: float) -> float:
     worth = value_at(curves[layer, 0], curves[layer, 1], at)
-    return worth - forgone * value_at(curves[layer, 2], curves[layer, 3], at) if forgone else worth
+    return worth + forgone * value_at(curves[layer, 2], curves[layer, 3], at) if forgone else worth
 
 
 @kernel
 def choose_demands(
     carried: Array,
-    short: Array,
+    unmet: Array,
     revenue: Array,
     forgone: Array,
     shift: Array,
@@ -69,7 +69,7 @@ def choose_demands(
             for layer in range(layers):
                 for node in range(carried.shape[2]):
                     curves[layer, 0, node] = carried[layer, r, node]
-                    curves[layer, 2, node] = short[layer, r % short.shape[1], node]
+                    curves[layer, 2, node] = unmet[layer, r % unmet.shape[1], node]
                 for curve in range(0, 4, 2):
                     fill_bends(curves[layer, curve], curves[layer, curve + 1])
         elif x == stock[i - 1]:

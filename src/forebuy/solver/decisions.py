@@ -120,7 +120,7 @@ class PeriodView:
         cells = choose_orders(
             worths.priced, spot.unit_cost, spot.terms, rows, at, spot.ceiling[rows]
         )
-        prices = (menu.short, menu.revenue, menu.forgone, menu.shift, menu.smooth)
+        prices = (menu.unmet, menu.revenue, menu.forgone, menu.shift, menu.smooth)
         place, value = choose_demands(worths.carried, *prices, rows, at + cells)
         paid = cells * spot.unit_cost[rows] + (cells > 0) * spot.terms[0] - self.stage.income[rows]
         return cells * self.grid.step, place, value - paid + self.offsets[rows]

@@ -42,7 +42,7 @@ class StockGrid:
     def over(cls, bottom: float, top: float, detail: float, whole_units: bool) -> StockGrid:
         """The grid with spacing `detail` that covers `bottom` to `top`."""
         step = max(detail, 1.0) if whole_units else detail
-        zero = max(math.ceil(-bottom / step - 1e-6), 2)
+        zero = max(math.ceil(-bottom / step - 1e-6), 4)
         above = max(math.ceil(top / step - 1e-6), _FEWEST_CELLS)
         return cls(bottom, top, detail, step, zero, zero + above + 1)
 

@@ -17,7 +17,7 @@ from forebuy.solver.cost_lattice import CostLattice
 from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.jit import kernel
 from forebuy.solver.recursion import one_period
-from forebuy.solver.stage import Stages
+from forebuy.solver.stage import Stage, Stages
 
 # Averaging each iterate with the last one stops order cycles from ringing for ever.
 _UNDAMPED_ITERATIONS = 30

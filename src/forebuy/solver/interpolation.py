@@ -29,13 +29,14 @@ def fill_bends(row: Array, bend: Array) -> None:
 @inner
 def slope_below(row: Array) -> float:
     """The slope below the grid. A ripple at the edge must not make it look inviting there."""
-    far = len(row) // 4
-    return float(max(row[1] - row[0], (row[far] - row[0]) / far))
+    edge, further, far = row[1] - row[0], row[3] - row[2], len(row) // 4
+    is_straight = abs(edge - further) <= 1e-3 * abs(edge) + 1e-12 * abs(row[0])
+    return float(edge if is_straight else max(edge, (row[far] - row[0]) / far))
 
 
 @inner
 def slope_above(row: Array) -> float:
-    """The slope above the grid, likewise."""
+    """The slope above the grid, which is never more inviting than its last quarter."""
     last, far = len(row) - 1, len(row) // 4
     return float(min(row[last] - row[last - 1], (row[last] - row[last - far]) / far))
 

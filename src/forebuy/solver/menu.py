@@ -19,6 +19,7 @@ class Menu(NamedTuple):
     The steps before the price step work on stock less an `anchor`: the mean demand, or for whole
     units the node below it. The price step's result starts `origin` cells above the grid, so
     that the list price's demand lies exactly on a node, and a kink there is not blurred.
+    `unmet` is the expected shortage, negative like any loss; each cell of it costs `forgone`.
     """
 
     demand: Array
@@ -28,7 +29,7 @@ class Menu(NamedTuple):
     revenue: Array
     forgone: Array
     scatters: tuple[Scatter, ...]
-    short: Array
+    unmet: Array
     smooth: bool
 
 
@@ -59,10 +60,12 @@ def build_menu(
     cheapest, dearest = problem.price_bounds(costs)
     listed = list_demand(problem, costs, period)
     own_noise = noise_depends_on_price(problem)
+    lift = _lift(problem, listed, grid)
     if problem.price_is_free:
         # The grid cannot tell what a demand further than its width from the list demand earns.
         width = (grid.nodes - 1) * step
         least = np.maximum(curve.mean_at(dearest, costs, period), listed - width)
+        least = np.maximum(least, lift * step)
         most = np.minimum(curve.mean_at(cheapest, costs, period), listed + width)
         if curve.whole_units:
             # Whole mean demands are where a capacity makes room for one more unit.
@@ -80,15 +83,15 @@ def build_menu(
     if demand.shape[1] == 1:
         origin = anchor[:, 0] / step
     else:
-        origin = np.zeros(len(costs)) if own_noise else listed / step % 1
+        origin = lift if own_noise else lift + listed / step % 1
     if own_noise:
         columns = zip(demand.T, anchor.T, strict=True)
         scatters = tuple(noise.around(*column, period, grid) for column in columns)
     else:
         scatters = (noise.shared(period, grid),)
-    short = np.empty((len(scatters), max(len(s.short) for s in scatters), grid.nodes))
-    for layer, scatter in zip(short, scatters, strict=True):
-        layer[:] = scatter.short
+    unmet = np.empty((len(scatters), max(len(s.short) for s in scatters), grid.nodes))
+    for layer, scatter in zip(unmet, scatters, strict=True):
+        layer[:] = -scatter.short
     return Menu(
         demand=demand,
         anchor=anchor,
@@ -97,9 +100,20 @@ def build_menu(
         revenue=prices * demand,
         forgone=prices * (step * problem.loses_sales),
         scatters=scatters,
-        short=short,
+        unmet=unmet,
         smooth=not (own_noise and _preorder_jumps(problem)),
     )
+
+
+def _lift(problem: Problem, listed: Array, grid: StockGrid) -> Array:
+    """Whole cells by which to raise the price step's grid where the list demand lies above it.
+
+    That happens at rare costs. The spot order reaches up there, unless something limits it.
+    """
+    spot = problem.spot
+    if not spot.is_open or spot.max_order is not None or problem.stock.capacity is not None:
+        return np.zeros(len(listed))
+    return np.maximum(np.floor((listed - grid.top / 2) / grid.step), 0.0)
 
 
 def _preorder_jumps(problem: Problem) -> bool:

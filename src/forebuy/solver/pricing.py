@@ -1,6 +1,6 @@
 """The parts of the price step, for one cost.
 
-They share their first five arguments: `curves` holds, for each layer, W and the expected shortage
+They share their first five arguments: `curves` holds, for each layer, W and the unmet demand
 with their bends, padded by `before` cells; the other three are one row of the menu.
 """
 
@@ -31,7 +31,7 @@ def fill_earnings(
         out[i] = income
     add_padded_curve(curve[:2], start, 1.0, out)
     if forgone[0]:
-        add_padded_curve(curve[2:], start, -forgone[entry], out)
+        add_padded_curve(curve[2:], start, forgone[entry], out)
 
 
 @inner

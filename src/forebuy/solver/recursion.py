@@ -54,5 +54,5 @@ def before_spot(stage: Stage, future: Array) -> Worths:
         carried.append(steps.carry(worth, noise.left, noise.short, stage.holding, stage.penalty))
 
     layers = np.stack(carried) if len(carried) > 1 else carried[0][None]
-    priced = steps.price(layers, menu.short, menu.revenue, menu.forgone, menu.shift, menu.smooth)
+    priced = steps.price(layers, menu.unmet, menu.revenue, menu.forgone, menu.shift, menu.smooth)
     return Worths(expected, stockout_orders, layers, priced)

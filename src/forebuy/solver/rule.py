@@ -1,10 +1,10 @@
 """The policy as the thresholds of Theorem 1, by period and cost.
 
-At or below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge `list_price`,
-which leaves `safety_stock`. With a fixed cost those are the paper's s, S and p; without one the
-two levels are equal, or one whole unit apart. Nothing is pre-ordered from `forward_threshold` up. All three levels count
-stock after the period's contract delivery, and are NaN where the channel is never used.
-`stock_worth` is the worth of one more unit in an empty store.
+At or below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge
+`list_price`, which leaves `safety_stock`. With a fixed cost those are the paper's s, S and p;
+without one the two levels are equal, or one whole unit apart. Nothing is pre-ordered from
+`forward_threshold` up. All three levels count stock after the period's contract delivery, and are
+NaN where the channel is never used. `stock_worth` is the worth of one more unit in an empty store.
 
 Order limits, lots, and fixed costs on both channels make the policy richer than these thresholds.
 The row then describes the order at the reorder point; `Policy.decide` is always the policy.

@@ -33,11 +33,12 @@ class Sizes(NamedTuple):
 
 
 def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
-    """The scales at today's cost, and the largest demand at any cost in the range."""
+    """The scales at today's cost, and a high demand among the costs in the range."""
     costs = np.array([problem.cost_now, lowest_cost, highest_cost])
     periods = range(max(problem.demand.per_period_lengths().values(), default=1))
     demands = np.array([list_demand(problem, costs, period) for period in periods])
-    largest = float(demands.max())
+    # Widening finds out whether the rare costs at which demand is far larger need a wider grid.
+    largest = float(min(demands.max(), 3 * demands[:, 0].max() or math.inf))
     if not largest:
         largest = float(problem.demand.mean_at(problem.price_bounds(costs)[0], costs).max())
     today = np.where(demands[:, 0] > 0, demands[:, 0], demands.max(axis=1))

@@ -101,13 +101,13 @@ def carry(worth: Array, left: Array, short: Array, holding: Array, penalty: Arra
 
 @kernel
 def price(
-    carried: Array, short: Array, revenue: Array, forgone: Array, shift: Array, smooth: bool
+    carried: Array, unmet: Array, revenue: Array, forgone: Array, shift: Array, smooth: bool
 ) -> Array:
     """U(x) = max over d of R(d) + W(x − d) − (revenue forgone)·E(x − D)⁻.
 
     The mean demands d on the menu are the ends and midpoints of segments; if `smooth`, the best
     point within each segment is that of the parabola through its three values. `carried` and
-    `short` have a layer for each d, or one for all. Nothing here needs R or W to be concave.
+    `unmet` have a layer for each d, or one for all. Nothing here needs R or W to be concave.
     """
     layers, rows, nodes = carried.shape
     entries, width, before = revenue.shape[1], vector_width(nodes), 0
@@ -120,7 +120,7 @@ def price(
         for layer in range(layers):
             fill_padded_curve(carried[layer, r], before, curves[layer])
             if forgone[r, 0]:
-                fill_padded_curve(short[layer, r % short.shape[1]], before, curves[layer][2:])
+                fill_padded_curve(unmet[layer, r % unmet.shape[1]], before, curves[layer][2:])
         menu = (curves, before, revenue[r], forgone[r], shift[r])
         fill_earnings(*menu, 0, 0, best)
         fill_earnings(*menu, entries - 1, 0, earned[0])
