@@ -108,6 +108,7 @@ def test_asking_for_reversion_that_is_not_there_warns():
 def test_a_flat_history_has_no_volatility(model):
     process = fit(cost_path(40, volatility=0), model=model).process
     assert (process.volatility, process.log_mean_line) == (0, (0, 1))
+    assert model in ("auto", process.model)
 
 
 def test_the_unit_of_money_only_scales_the_level():
@@ -202,6 +203,9 @@ def test_a_season_is_named_and_can_be_left_out():
     result = fit(values)
     assert "higher in July than in January" in result.reason
     assert result.estimates[-1].low < np.expm1(0.4) < result.estimates[-1].high
+    assert result.warnings == ()
+    late = fit_cost(values, "month", today=datetime.date(2000, 1, 20))
+    assert "the advice is for that time of year" in late.warnings[0]
     assert fit_cost(values, "month", seasonal=False).process.season is None
     assert fit(values, model="random-walk").process.season is None
 

@@ -311,7 +311,7 @@ def test_days_without_a_quote_keep_the_last_cost():
         ({"window": 3}, "window: 3 is not usable"),
         ({"refit_every": 0}, "refit_every"),
         ({"markup": 0.2}, "no price to choose"),
-        ({"tolerance": 0}, "^tolerance"),
+        ({"tolerance": 0}, "^tolerance: 0 is not"),
     ],
 )
 def test_bad_options_are_refused_by_name(options, words):

@@ -80,3 +80,13 @@ def stale_date(index: pd.Index, period: Period | None, today: datetime.date) -> 
         )
     elif age < -days:
         yield f"The history ends in the future, on {last}. Remove forecasts, and check the dates."
+
+
+def late_season(index: pd.Index, period: Period | None, today: datetime.date) -> Iterator[str]:
+    """Warn if a season that counts from the last date does not count from today."""
+    last, now = period_numbers(pd.DatetimeIndex([index[-1].date(), today]), period)
+    if period and (now - last) * DAYS_IN[period] > _PUBLISHING_DELAY_DAYS:
+        yield (
+            f"The season counts from the history's last date, {date_text(index[-1])}, so the "
+            "advice is for that time of year. Add today's cost to the history to plan for today."
+        )

@@ -108,10 +108,12 @@ def fit_cost(
     numbers = periods.period_numbers(series.index, period)
     now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
     fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)
+    today = today or datetime.date.today()
     warnings += [
         *doubts.unusable_values(values),
         *doubts.strange_jumps(series, period),
-        *doubts.stale_date(series.index, period, today or datetime.date.today()),
+        *doubts.stale_date(series.index, period, today),
+        *(doubts.late_season(series.index, period, today) if fitted.process.season else ()),
         *doubts.thin_history(series, period),
         *fitted.warnings,
     ]

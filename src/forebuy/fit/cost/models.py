@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,9 @@ def fit_process(logs: Array, steps: NDArray[np.int64], model: str, period: str) 
     """Fit `model` to log costs that lie `steps` periods apart. `period` is a word for them."""
     if np.ptp(logs) < _ROUNDING:
         reason = "The cost never changed in its history, so it is taken to stay where it is."
-        return _random_walk(logs, steps, period, reason)
+        flat = _random_walk(logs, steps, period, reason)
+        resting = MeanRevertingCost(volatility=0, reversion=0, long_run=math.exp(logs[-1]))
+        return replace(flat, process=resting) if model == "mean-reverting" else flat
     if model == "random-walk":
         reason = "As asked, the cost is taken as a random walk: today's cost is the best forecast."
         return _random_walk(logs, steps, period, reason)

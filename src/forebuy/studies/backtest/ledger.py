@@ -32,6 +32,8 @@ def trade(problem: Problem, timeline: Timeline, buyer: Buyer, seed: int) -> Iter
         try:
             decision = buyer(step, inventory)
         except InputError as error:
+            if error.key == "tolerance":
+                raise
             cause = f"at the cost of {cost:g} on {date_text(timeline.dates[step])}, {error.cause}"
             raise InputError(cause, error.remedy, error.key) from None
         phase, mean = timeline.phase(step), float(decision.expected_demand)

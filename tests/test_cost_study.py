@@ -1,0 +1,33 @@
+"""The script that reruns the cost study reads files laid out as they are published."""
+
+import runpy
+
+import pandas as pd
+from cost_paths import cost_path
+from support import ROOT
+
+main = runpy.run_path(str(ROOT / "scripts" / "cost_study.py"))["main"]
+
+
+def test_the_pink_sheet_study_takes_only_series_that_are_complete_from_1980(tmp_path, capsys):
+    months = pd.period_range("1979-11", periods=42, freq="M").strftime("%YM%m")
+    rows = [
+        ["Invented prices", None, None, None],
+        [None, "Flat", "Patchy", "Late"],
+        [None, *["($/kg)"] * 3],
+    ]
+    rows += [[m, 2.5, "…" if i == 9 else 1.5, "…" if i < 2 else 3.5] for i, m in enumerate(months)]
+    path = tmp_path / "pink.xlsx"
+    pd.DataFrame(rows).to_excel(path, sheet_name="Monthly Prices", header=False, index=False)
+    main(["pink-sheet", str(path)])
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[1:3] == ["Flat | +0.00% | no | +0.00%", "Late | +0.00% | no | +0.00%"]
+    assert lines[-1].startswith("all (2)")
+
+
+def test_the_energy_study_finds_the_discount_on_all_but_the_first_purchase(tmp_path, capsys):
+    path = tmp_path / "flat.csv"
+    cost_path(46, volatility=0, freq="W").rename("Price").to_csv(path, index_label="Date")
+    main(["energy", str(path)])
+    header, row = (line.split(" | ") for line in capsys.readouterr().out.splitlines())
+    assert 0.7 < float(row[header.index("discount")].rstrip("%")) < 1.0
