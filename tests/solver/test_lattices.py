@@ -1,0 +1,64 @@
+"""Cost and noise on grids keep the moments that decisions turn on."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from forebuy.model import FixedDemand
+from forebuy.solver.cost_lattice import lognormal_chances
+from forebuy.solver.grid import StockGrid
+from forebuy.solver.scatter import NoiseLattices
+
+
+@pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])
+def test_cost_chances_keep_the_mean_everywhere_and_the_variance_inside(spacing):
+    levels = np.exp(np.arange(-2, 2.001, spacing))
+    chances = lognormal_chances(levels * 1.001, 0.1, levels)
+    assert chances.sum(axis=1) == pytest.approx(1, abs=1e-12)
+    assert chances @ levels == pytest.approx(levels * 1.001, rel=1e-12)
+    inside = abs(np.log(levels)) < 1.3
+    assert chances[inside].min() > -1e-9
+    variance = (chances @ levels**2) / (levels * 1.001) ** 2 - 1
+    assert variance[inside] == pytest.approx(np.expm1(0.01), rel=1e-5)
+
+
+def scatter(step, **noise):
+    demand, mean = FixedDemand(mean=40, **noise), np.array([40.0])
+    grid = StockGrid.over(-100, 200, step, demand.whole_units)
+    return grid, NoiseLattices(demand).around(mean, mean, 0, grid)
+
+
+@pytest.mark.parametrize(
+    ("noise", "demand"),
+    [
+        ({"sd": 8}, stats.norm(40, 8)),
+        ({"distribution": "uniform", "sd": 8}, stats.uniform(40 - 192**0.5, 768**0.5)),
+        ({"distribution": "gamma", "sd": 20}, stats.gamma(4, scale=10)),
+        ({"distribution": "lognormal", "sd": 20}, stats.lognorm(np.log(1.25) ** 0.5, 0, 1280**0.5)),
+        ({"distribution": "poisson"}, stats.poisson(40)),
+        ({"distribution": "negative-binomial", "sd": 10}, stats.nbinom(80 / 3, 0.4)),
+    ],
+)
+def test_noise_keeps_its_moments_and_its_exact_shortage(noise, demand):
+    grid, found = scatter(2.0, noise=noise)
+    strays = (found.most - np.arange(found.weights.shape[1])) * grid.step
+    assert found.weights.min() > -1e-8
+    moments = [found.weights[0] @ strays**power for power in range(3)]
+    assert moments == pytest.approx([1, 0, demand.var()], rel=1e-4, abs=1e-9)
+    shortage = demand.expect(lambda d: d - 46, lb=46)
+    assert found.short[0, grid.zero + 3] * grid.step == pytest.approx(shortage, rel=1e-6)
+
+
+def test_a_poisson_count_with_a_gamma_factor_is_negative_binomial():
+    factor = {"distribution": "gamma", "sd": 0.3}
+    _, mixed = scatter(1.0, noise={"distribution": "poisson"}, relative_noise=factor)
+    _, direct = scatter(1.0, noise={"distribution": "negative-binomial", "dispersion": 0.09})
+    assert mixed.short == pytest.approx(direct.short, abs=1e-5)
+
+
+def test_two_uniform_noises_add_up_to_a_triangle():
+    added, factor = ({"distribution": "uniform", "sd": sd} for sd in (12**0.5, 12**0.5 / 40))
+    grid, found = scatter(0.25, noise=added, relative_noise=factor)
+    triangle = np.maximum(12 - grid.stock, 0) ** 3 / (6 * 144)
+    above = grid.stock >= 0
+    assert (found.short[0] * grid.step)[above] == pytest.approx(triangle[above], abs=1e-3)

@@ -1,0 +1,132 @@
+"""Each step alone, against a closed form or an enumeration."""
+
+import numpy as np
+import pytest
+
+from forebuy.solver import steps
+from forebuy.solver.interpolation import subdivide
+from forebuy.solver.lost_sales import preorder_near_stockout
+
+NODES = np.arange(60.0)
+NO_CEILING = np.array([np.inf])
+
+
+def order(
+    worth, cost, fixed_cost=0.0, smallest=0.0, largest=np.inf, lot=0.0, start=0.0, top=np.inf
+):
+    terms = np.array([fixed_cost, smallest, largest, lot], dtype=float)
+    return steps.order(worth[None], np.array([cost]), terms, np.array([start]), np.array([top]))[0]
+
+
+def price(carried, revenue_of, demands, unmet=None, prices=None):
+    unmet = np.zeros(carried.shape) if unmet is None else unmet
+    forgone = np.zeros(len(demands)) if prices is None else prices
+    menu = revenue_of(demands)[None], forgone[None], demands[None]
+    return steps.price(carried[None, None], unmet[None, None], *menu, True)[0]
+
+
+def bumpy(seed):
+    """Straight pieces of four cells, on which interpolation is exact and peaks lie on nodes."""
+    corners = np.random.default_rng(seed).normal(0, 5, 16)
+    return np.interp(NODES, np.arange(16) * 4, corners)
+
+
+def test_interpolation_follows_a_parabola_and_does_not_overshoot_a_kink():
+    fine = np.arange(59 * 4 + 1) / 4
+    smooth, kinked, off_grid = subdivide(
+        np.array([-((NODES - 20.3) ** 2), -abs(NODES - 20), -abs(NODES - 20.3)]), 4
+    )
+    assert smooth[4:-4] == pytest.approx(-((fine - 20.3) ** 2)[4:-4])
+    assert kinked == pytest.approx(-abs(fine - 20))
+    assert (off_grid <= -abs(fine - 20.3) + 1e-12).all()
+
+
+def test_expecting_over_costs_is_a_matrix_product():
+    random = np.random.default_rng(1)
+    chances, future = np.triu(random.random((3, 4))), random.random((4, 9))
+    assert steps.expect_cost(chances, future) == pytest.approx(chances @ future)
+
+
+def test_expecting_over_demand_shifts_by_the_mean_and_pays_for_the_variance():
+    weights = np.array([[0.2, 0.5, 0.3]])  # 2, 1 and 0 cells: mean 0.9, variance 0.49.
+    curved, straight = steps.expect_demand(np.array([-(NODES**2), 3 * NODES]), weights, 2)
+    assert curved[2:] == pytest.approx(-((NODES[2:] - 0.9) ** 2) - 0.49)
+    assert straight == pytest.approx(3 * (NODES - 0.9))
+
+
+def test_ordering_finds_a_peak_between_nodes():
+    worth = -((NODES - 30.4) ** 2)
+    target = np.maximum(NODES, 29.4)
+    assert order(worth, 2.0) == pytest.approx(-((target - 30.4) ** 2) - 2 * (target - NODES))
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize(
+    "terms",
+    [
+        {},
+        {"fixed_cost": 3.0},
+        {"smallest": 7.0, "largest": 19.0},
+        {"smallest": 5.0, "lot": 5.0, "largest": 25.0, "fixed_cost": 1.0},
+        {"smallest": 3.0, "lot": 3.0, "top": 37.0},
+        {"largest": 0.0},
+    ],
+)
+def test_ordering_equals_trying_every_order(seed, terms):
+    worth = bumpy(seed)
+
+    def best(stock):
+        room = min(terms.get("largest", 59), terms.get("top", 59) - stock)
+        sizes = np.arange(terms.get("smallest", 1), room + 1, terms.get("lot", 1)).astype(int)
+        bought = worth[stock + sizes] - 0.2 * sizes - terms.get("fixed_cost", 0)
+        return max([worth[stock], *bought])
+
+    assert order(worth, 0.2, **terms)[:50] == pytest.approx([best(i) for i in range(50)])
+
+
+def test_a_delivery_shifts_the_result():
+    assert order(bumpy(0), 0.2, start=6.0)[:50] == pytest.approx(order(bumpy(0), 0.2)[6:56])
+
+
+def test_carrying_charges_for_units_left_and_short():
+    rows = np.array([[10.0, 10.0]]), np.array([[0.5, 2.0]]), np.array([[1.5, 0.0]])
+    assert steps.carry(*rows, np.array([1.0]), np.array([4.0]))[0] == pytest.approx([3.5, 8.0])
+
+
+def test_pricing_between_two_parabolas_has_a_closed_form():
+    demands = np.linspace(2, 12, 21)
+    found = price(-((NODES - 20) ** 2), lambda d: d * (20 - d), demands)
+    best = np.clip((NODES - 10) / 2, 2, 12)
+    assert found[13:58] == pytest.approx((best * (20 - best) - (NODES - best - 20) ** 2)[13:58])
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("bend", [-0.3, 0.0, 0.2])
+@pytest.mark.parametrize("lost", [False, True])
+def test_pricing_equals_trying_every_demand_whatever_the_shapes(seed, bend, lost):
+    def revenue(demand):
+        return demand + bend * (demand - 8) ** 2
+
+    carried, unmet = bumpy(seed), np.minimum(NODES - 20, 0)
+    demands, tried = np.linspace(2, 14, 25), np.linspace(2, 14, 2401)
+    found = price(carried, revenue, demands, unmet, lost * (3 - demands / 10))
+    left = NODES[16:, None] - tried
+    forgone = lost * (3 - tried / 10) * np.interp(left, NODES, unmet)
+    earned = revenue(tried) + np.interp(left, NODES, carried) + forgone
+    assert found[16:] == pytest.approx(earned.max(axis=1), abs=1e-5)
+
+
+def test_a_preorder_lands_on_zero_stock_when_sales_are_lost():
+    future, zero = -0.5 * abs(NODES - 30), 10
+    noise, chances = np.array([2, 1, 0, -1, -2]), np.array([0.1, 0.2, 0.4, 0.2, 0.1])
+    stock_left = np.maximum(NODES[:, None] - zero - noise, 0)
+    worth, terms = np.zeros((1, 60)), np.array([0.0, 1.0, np.inf, 1.0])
+    lattice = chances[None], 2, (stock_left @ chances)[None], zero
+    orders = preorder_near_stockout(
+        worth, future[None], *lattice, np.array([0.2]), terms, NO_CEILING, np.inf
+    )
+    for z in range(zero + 3):
+        earned = [
+            future[zero + q + stock_left[z].astype(int)] @ chances - 0.2 * q for q in range(40)
+        ]
+        assert (worth[0, z], orders[0, z]) == pytest.approx((max(earned), np.argmax(earned)))
