@@ -34,4 +34,5 @@ $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[app,cluster,parquet,bench]"
+	$(INSTALL) --no-deps stockpyl
 	touch $@
