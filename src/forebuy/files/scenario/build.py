@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
+from forebuy.files.scenario.bundle import ZIP_START, is_archive, unpack
 from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
 from forebuy.files.scenario.keys import FORMAT, check_format, check_keys
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
@@ -70,13 +71,18 @@ def load(path: str | os.PathLike[str]) -> Problem:
 def load_scenario(
     path: str | os.PathLike[str], changes: Mapping[str, Any] | None = None
 ) -> Scenario:
-    """A scenario file with its fits, after any `changes` by dotted key."""
+    """A scenario file or archive with its fits, after any `changes` by dotted key."""
     file = Path(path)
-    tables = parse_toml(read_start(file, MAX_BYTES + 1), str(file))
+    content = read_start(file, MAX_BYTES + 1)
+    is_packed = content.startswith(ZIP_START) and is_archive(str(file))
+    bundle = unpack(str(file), str(file)) if is_packed else None
+    tables = bundle.tables if bundle else parse_toml(content, str(file))
     try:
         tables = set_dotted(tables, changes or {})
     except InputError as error:
         raise error.in_file(file) from None
+    if bundle:
+        return replace(build_scenario(tables, bundle.open_file, str(file)), inputs=(file,))
     return build_scenario(tables, ScenarioFolder(file.absolute()), str(file))
 
 

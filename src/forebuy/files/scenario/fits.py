@@ -38,7 +38,7 @@ class FitCache:
         """The history that a [cost] table names, and the process fitted to it."""
         from forebuy.fit.cost import fit_cost
 
-        reading, model = self._reading(table, open_file), model_to_fit(table)
+        reading, model = self.reading(table, open_file), model_to_fit(table)
         seasonal = horizon != "endless" and "season" not in table
         try:
             return reading, found_once(
@@ -71,7 +71,7 @@ class FitCache:
             lambda: demand_from_history(table, open_file, period, horizon, values),
         )
 
-    def _reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:
+    def reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:
         """A reading is kept for good, so its id can stand for it in other keys."""
         from forebuy.files.tables import ReadOptions, read_tables, series_from
 

@@ -7,11 +7,12 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 import plotly.graph_objects as go
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from forebuy import __version__
@@ -38,6 +39,19 @@ class Section:
 
 def page_html(sections: Sequence[Section]) -> str:
     """The page of `sections`. The first one's title is the page's."""
+    library = files("plotly").joinpath("package_data", "plotly.min.js")
+    has_charts = any(section.charts for section in sections)
+    return _template().render(
+        sections=sections,
+        embedded=embedded_chart,
+        column_kinds=_column_kinds,
+        library=Markup(library.read_text(encoding="utf-8")) if has_charts else "",
+        version=__version__,
+    )
+
+
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=PackageLoader("forebuy.present.report"),
         autoescape=True,
@@ -46,25 +60,17 @@ def page_html(sections: Sequence[Section]) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    library = files("plotly").joinpath("package_data", "plotly.min.js")
-    has_charts = any(section.charts for section in sections)
-    return environment.get_template("page.html").render(
-        sections=sections,
-        embedded=_embedded,
-        column_kinds=_column_kinds,
-        library=Markup(library.read_text(encoding="utf-8")) if has_charts else "",
-        version=__version__,
-    )
+    return environment.get_template("page.html")
 
 
-def _embedded(chart: go.Figure) -> dict[str, Any]:
+def embedded_chart(chart: go.Figure) -> dict[str, Any]:
     """The chart without its title and caption, which the page sets as text so that they wrap."""
     figure = json.loads(chart.to_json())
     layout = figure["layout"]
     question = layout.pop("title", {}).get("text", "")
     layout["height"] -= TITLE_HEIGHT
     layout["margin"] = layout["margin"] | {"t": 10}
-    extras = {"wide": False, "caption": ""} | layout.pop("meta", {})
+    extras: dict[str, Any] = layout.pop("meta")
     return extras | {"question": html.unescape(question), "figure": figure}
 
 

@@ -1,0 +1,72 @@
+"""Results on the page, laid out as in a report.
+
+Streamlit reads Markdown in nearly every string. So whatever may hold users' text goes through
+here, as escaped HTML.
+"""
+
+from __future__ import annotations
+
+import html
+import itertools
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache
+from importlib.resources import files
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from forebuy.present.report.page import Section, embedded_chart, page_html
+from forebuy.present.terminal import printable
+from forebuy.summary import Summary
+
+_CHART_CONFIG = {"displayModeBar": False}
+
+
+@cache
+def style_sheet() -> str:
+    """The report's styles, confined to our own blocks, and the app's."""
+    report = files("forebuy.present.report").joinpath("templates", "page.css")
+    own = files("forebuy.app").joinpath("app.css")
+    return f"<style>.forebuy {{{report.read_text('utf-8')}}}{own.read_text('utf-8')}</style>"
+
+
+def say(text: str, kind: str = "", tag: str = "p") -> None:
+    """Show plain `text`. Its `kind` is "note", "warning", "error" or "invented"."""
+    role = ' role="alert"' if kind == "error" else ""
+    _block(f'<{tag} class="{kind}"{role}>{html.escape(printable(text))}</{tag}>')
+
+
+def show_summary(summary: Summary, charts: Iterable[go.Figure] = ()) -> None:
+    """Show `summary`, with `charts` between its warnings and its tables."""
+    _section(replace(summary, tables=(), notes=()))
+    for is_wide, run in itertools.groupby(charts, lambda chart: chart.layout.meta["wide"]):
+        waiting = list(run)
+        while waiting:
+            for column in st.columns(1 if is_wide else min(len(waiting), 2), gap="medium"):
+                with column:
+                    _chart(waiting.pop(0))
+    if summary.tables or summary.notes:
+        _section(Summary("", tables=summary.tables, notes=summary.notes))
+
+
+def _chart(chart: go.Figure) -> None:
+    parts = embedded_chart(chart)
+    # With no dragging, a finger on a chart still scrolls the page.
+    layout = parts["figure"]["layout"] | {"dragmode": False}
+    # The figure was checked when it was made, and checking takes most of a chart's time.
+    figure = go.Figure(parts["figure"]["data"], layout, _validate=False)
+    with st.container(gap=None):
+        say(parts["question"], tag="h3")
+        st.plotly_chart(figure, theme=None, config=_CHART_CONFIG, key=parts["question"])
+        if parts["caption"]:
+            say(parts["caption"], "note")
+
+
+def _section(summary: Summary) -> None:
+    page = page_html([Section(summary)])
+    _block(page[page.index("<section") : page.rindex("</section>")] + "</section>")
+
+
+def _block(markup: str) -> None:
+    st.html(f'<div class="forebuy">{markup}</div>')

@@ -1,0 +1,184 @@
+"""The scenario that a user is working on. A value changes only when they change it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from forebuy.errors import InputError
+from forebuy.files.examples import example_folder
+from forebuy.files.scenario import FitCache, Scenario, build_scenario, scenario_text
+from forebuy.files.scenario.bundle import Bundle, file_name, gather, histories
+from forebuy.files.scenario.fits import found_once
+from forebuy.files.scenario.keys import KNOWN_KEYS, READ_KEYS, check_format, check_keys
+from forebuy.model import set_dotted
+from forebuy.studies.plan import Plan, plan
+
+_Found = TypeVar("_Found")
+_WORDS = ("name", "unit", "currency")
+_NOT_FIGURES = (*_WORDS, "format", "period", "horizon", "model", "curve", "distribution")
+COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
+_ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, "item_column", "item")
+_TRIAL = "(trial on invented figures)"
+_INVENTED = "# Still an example's figures, which the advice depends on: "
+_HOW_TO_RUN = "# Run it with"
+
+
+@dataclass(eq=False)
+class Draft:
+    """A scenario's `tables`, which need not be valid yet, with its `files`.
+
+    `borrowed` are the keys that still hold an example's values. They start to matter once the
+    user brings data of their own.
+    """
+
+    tables: dict[str, Any]
+    files: dict[str, bytes]
+    written: bytes = b""
+    borrowed: set[str] = field(default_factory=set)
+    has_own_data: bool = False
+    wants_trial: bool = False
+    about_example: str = ""
+    cache: FitCache = field(default_factory=FitCache)
+    form: dict[str, Any] = field(default_factory=dict)
+    """What the form remembers that is no part of the scenario."""
+    results: dict[str, Any] = field(default_factory=dict)
+    """What has been worked out since the last change."""
+
+    @classmethod
+    def of_example(cls, name: str) -> Draft:
+        """A bundled example."""
+        bundle = gather({path.name: path.read_bytes() for path in example_folder(name).iterdir()})
+        draft = cls(dict(bundle.tables), dict(bundle.files), bundle.written)
+        draft.borrowed = set(leaves(bundle.tables))
+        heading = bundle.written.decode().partition("\n\n")[0].splitlines()
+        draft.about_example = "\n".join(each for each in heading if _HOW_TO_RUN not in each)
+        return draft
+
+    @classmethod
+    def of_uploads(cls, files: Mapping[str, bytes]) -> Draft:
+        """An uploaded scenario. Wrong values can be put right in the form, but not wrong keys."""
+        bundle = gather(files)
+        try:
+            _check_outline(bundle.tables)
+        except InputError as error:
+            raise error.in_file(next(iter(files)) if len(files) == 1 else "") from None
+        draft = cls(dict(bundle.tables), dict(bundle.files), bundle.written, has_own_data=True)
+        if found := re.match(f"{_INVENTED}(.*)", bundle.written.decode(errors="replace")):
+            name = str(draft.get("name") or "").removesuffix(_TRIAL).strip()
+            draft.change({"name": name or None})
+            draft.borrowed = set(found[1].split()) & set(leaves(draft.tables))
+        return draft
+
+    def get(self, key: str) -> Any:
+        """The value at a dotted key, or None."""
+        value: Any = self.tables
+        for part in key.split("."):
+            value = value.get(part) if isinstance(value, Mapping) else None
+        return value
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Set values by dotted key. None removes one."""
+        real = {key: new for key, new in changes.items() if (new, self.get(key)) != (None, None)}
+        self.tables = set_dotted(self.tables, real)
+        self.borrowed = (self.borrowed - set(real)) & set(leaves(self.tables))
+        self.results = {}
+
+    def use_file(self, table: str, name: str, content: bytes) -> None:
+        """Fit the `table` "cost" or "demand" to an uploaded file."""
+        key = f"{table}.history"
+        if not self.has_own_data:
+            self.change(dict.fromkeys(self.borrowed & set(_WORDS)))
+        if self.get(key) is None:
+            self.change({table: None})
+        elif self.get(key) in self.files:
+            self.change({f"{table}.{each}": None for each in _ABOUT_A_FILE})
+        fitted = ("now.cost",) if table == "cost" else ("price.",)
+        self.change({each: None for each in self.borrowed if each.startswith(fitted)})
+        if table == "demand" and not self.get("price"):
+            self.change({"price": None})
+            self.form.pop("price", None)
+        others = {each for place, each in histories(self.tables).items() if place != key}
+        name = file_name(name, others)
+        self.files = {each: self.files[each] for each in others & set(self.files)} | {name: content}
+        self.change({key: name})
+        self.cache, self.has_own_data = FitCache(), True
+
+    def drop_file(self, table: str) -> None:
+        """Go on without the history of `table`, with figures to be typed in."""
+        self.change({table: {"model": "constant"} if table == "cost" else {"curve": "fixed"}})
+
+    @property
+    def invented(self) -> list[str]:
+        """The keys whose example figures would pass for advice on the user's own data."""
+        keys = leaves(self.tables) if self.has_own_data else {}
+        return [k for k in keys if k in self.borrowed and k.split(".")[-1] not in _NOT_FIGURES]
+
+    def confirm(self) -> None:
+        """Take the example's remaining figures as the user's own."""
+        self.borrowed, self.results = set(), {}
+
+    def bundle(self) -> Bundle:
+        """The scenario as it stands. A trial says so in its name, which heads every output."""
+        if invented := self.invented:
+            tables = self.tables | {"name": f"{self.get('name') or ''} {_TRIAL}".strip()}
+            text = f"{_INVENTED}{' '.join(invented)}\n\n{scenario_text(tables)}"
+            return Bundle(tables, self.files, text.encode())
+        if self.about_example and not self.has_own_data:
+            # The heading credits the data, so it outlives a change of the figures.
+            text = f"{self.about_example}\n\n{scenario_text(self.tables)}"
+            return Bundle(self.tables, self.files, text.encode())
+        return Bundle(self.tables, self.files, self.written)
+
+    def once(self, name: object, find: Callable[[], _Found]) -> _Found:
+        """What `find` gives or raises, kept until the next change."""
+        return found_once(self.results, name, find)
+
+    def scenario(self) -> Scenario:
+        """The checked scenario with its fits."""
+        return self.once("scenario", self._build)
+
+    def plan(self) -> Plan:
+        """Today's advice."""
+        return self.once("plan", lambda: plan(self.scenario()))
+
+    def error(self) -> InputError | None:
+        """What stands in the way of a plan."""
+        try:
+            self.plan()
+        except InputError as error:
+            return error
+        return None
+
+    def _build(self) -> Scenario:
+        bundle = self.bundle()
+        scenario = build_scenario(bundle.tables, bundle.open_file, cache=self.cache)
+        if not self.invented:
+            return scenario
+        warning = (
+            "This is a trial, not advice to act on. These figures are an example's, not yours: "
+            f"{', '.join(self.invented)}."
+        )
+        return replace(scenario, warnings=(warning, *scenario.warnings))
+
+
+def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Every value that is not a table, by dotted key."""
+    found = {}
+    for key, value in tables.items():
+        if isinstance(value, Mapping):
+            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value).items()}
+        else:
+            found[key] = value
+    return found
+
+
+def _check_outline(tables: Mapping[str, Any]) -> None:
+    check_format(tables.get("format", 1))
+    check_keys(tables)
+    for key, value in leaves(tables).items():
+        if key in KNOWN_KEYS:
+            cause = f"{repr(value)[:40]} is not a table"
+            raise InputError(cause, f"Write its keys under the heading [{key}].", key)

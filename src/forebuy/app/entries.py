@@ -1,0 +1,176 @@
+"""The kinds of entry that the form is made of. Each reads and writes keys of the draft."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from forebuy.app.draft import Draft
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One value of the scenario. Streamlit reads Markdown in a label, so none has users' text."""
+
+    key: str
+    label: str
+    blank: str = ""
+    """What leaving it empty means."""
+
+    def read(self, draft: Draft) -> Any:
+        """The value as the form shows it."""
+        return draft.get(self.key)
+
+    def write(self, draft: Draft, value: Any) -> None:
+        """Store what the user entered."""
+        draft.change({self.key: value})
+
+
+class Text(Entry):
+    """A few words."""
+
+    def read(self, draft: Draft) -> str:
+        value = draft.get(self.key)
+        return "" if value is None else str(value)
+
+    def write(self, draft: Draft, value: str) -> None:
+        draft.change({self.key: value.strip() or None})
+
+
+class Horizon(Text):
+    """A count, or the word "endless"."""
+
+    def write(self, draft: Draft, value: str) -> None:
+        text = value.strip().lower()
+        draft.change({self.key: int(text) if text.isdecimal() and len(text) < 20 else text or None})
+
+
+@dataclass(frozen=True)
+class Number(Entry):
+    """A figure, shown `times` as large as it is stored: 100 for a percentage."""
+
+    times: int = 1
+
+    def read(self, draft: Draft) -> Any:
+        value = draft.get(self.key)
+        return tidy(value * self.times) if is_figure(value) else value
+
+    def write(self, draft: Draft, value: float | None) -> None:
+        draft.change({self.key: None if value is None else tidy(value / self.times)})
+
+
+class Scatter(Number):
+    """The size of demand's noise. With none, there is no noise table."""
+
+    def write(self, draft: Draft, value: float | None) -> None:
+        draft.change({"demand.noise": None} if value is None else {self.key: value})
+
+
+class LinePart(Number):
+    """A straight demand line as a buyer knows it: a usual price, the sales there and the slope."""
+
+    def read(self, draft: Draft) -> Any:
+        return self._line(draft)[self.key]
+
+    def write(self, draft: Draft, value: float | None) -> None:
+        draft.form["line"] = line = self._line(draft) | {self.key: value}
+        price, sales, slope = line.values()
+        was_borrowed = draft.borrowed & {"demand.intercept", "demand.slope"} - {self.key}
+        intercept = None if None in line.values() else tidy(sales + slope * price)
+        draft.change({"demand.intercept": intercept, "demand.slope": slope})
+        draft.borrowed |= was_borrowed
+        draft.form["line for"] = (intercept, slope)
+
+    @staticmethod
+    def _line(draft: Draft) -> dict[str, Any]:
+        intercept, slope = draft.get("demand.intercept"), draft.get("demand.slope")
+        if draft.form.get("line for") == (intercept, slope):
+            return dict(draft.form["line"])
+        price = sales = None
+        if is_figure(intercept) and is_figure(slope) and slope > 1e-30:
+            # Any point names the line. This one is half way to where sales stop.
+            price = float(f"{intercept / slope / 2:.2g}")
+            sales = tidy(intercept - slope * price)
+        slope = None if slope is None else float(slope)
+        return {"demand.usual_price": price, "demand.intercept": sales, "demand.slope": slope}
+
+
+@dataclass(frozen=True)
+class Choice(Entry):
+    """One of a few `options`, each a stored value with its words. The first is the default."""
+
+    options: Mapping[Any, str] = field(default_factory=dict)
+
+    def read(self, draft: Draft) -> Any:
+        value = draft.get(self.key)
+        if value is None:
+            return next(iter(self.options))
+        return value if isinstance(value, str | int) else str(value)
+
+    def write(self, draft: Draft, value: Any) -> None:
+        draft.change({self.key: None if value == "" else value})
+
+
+@dataclass(frozen=True)
+class Switch(Choice):
+    """A choice of which `keys` a table has. Values that it takes out come back on a change back."""
+
+    keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+
+    def write(self, draft: Draft, value: str) -> None:
+        self.keep_keys_of(draft, value)
+        draft.change({self.key: value})
+
+    def keep_keys_of(self, draft: Draft, kind: str) -> None:
+        """Swap the present kind's values for those that `kind` last had."""
+        before = self.read(draft)
+        old = {key: draft.get(key) for key in self.keys.get(before, ())}
+        draft.form[f"{self.key} {before}"] = (old, draft.borrowed & set(old))
+        new, borrowed = draft.form.get(f"{self.key} {kind}", ({}, set()))
+        draft.change(dict.fromkeys(old) | new)
+        draft.borrowed |= borrowed
+
+
+class PriceRule(Switch):
+    """How the price is set. The scenario says so only by which keys it has."""
+
+    def read(self, draft: Draft) -> str:
+        if (table := draft.get("price")) is None:
+            return ""
+        given = {f"price.{key}" for key in table}
+        fitting = [kind for kind, keys in self.keys.items() if given <= set(keys)] or ["mixed"]
+        chosen: str = draft.form.get("price", "")
+        return chosen if chosen in fitting else fitting[0]
+
+    def write(self, draft: Draft, value: str) -> None:
+        self.keep_keys_of(draft, value)
+        kept = {k: v for k, v in (draft.get("price") or {}).items() if value}
+        wanted = {k: v for k, v in kept.items() if f"price.{k}" in self.keys[value]}
+        draft.change({"price": wanted if value else None})
+        draft.form["price"] = value
+
+
+class PreorderOffer(Choice):
+    """Whether the supplier takes pre-orders. Saying no keeps the terms."""
+
+    def read(self, draft: Draft) -> str:
+        is_off = draft.get("forward") is None or draft.get(self.key) is False
+        return "no" if is_off else "yes"
+
+    def write(self, draft: Draft, value: str) -> None:
+        draft.change({self.key: value == "yes"})
+
+
+Group = Callable[[Draft], list[Entry]]
+"""The entries under one heading, which depend on the choices made so far."""
+
+
+def is_figure(value: Any) -> bool:
+    """Whether a number field can hold `value`."""
+    return type(value) in (int, float) and abs(value) <= 1e30
+
+
+def tidy(value: float) -> float:
+    """`value` without the last bit of rounding, as in 0.07 times 100."""
+    return float(f"{value:.15g}")

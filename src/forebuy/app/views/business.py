@@ -1,0 +1,54 @@
+"""The form, with each complaint beside the entry that it is about."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from forebuy.app.display import say, show_summary
+from forebuy.app.draft import Draft, leaves
+from forebuy.app.entries import Entry
+from forebuy.app.questions import FINER_POINTS, GROUPS, all_entries, entry_at_fault
+from forebuy.app.views.readiness import confirm_button, is_about_a_file
+from forebuy.app.widgets import ask, go_to, in_rows
+from forebuy.summary import Summary
+
+_SAME_UNITS = "Give every amount in the currency and for the unit that your costs are in."
+_NEVER_LISTED = ("format", "cost.history", "demand.history", "demand.noise.distribution")
+
+
+def show(draft: Draft) -> None:
+    error = draft.error()
+    at_fault = None if not error or is_about_a_file(error) else entry_at_fault(draft, error.key)
+    say(_SAME_UNITS, "note")
+    for heading, group in GROUPS.items():
+        entries = group(draft)
+        if heading == FINER_POINTS:
+            needs_a_look = {each.key for each in entries} & {at_fault, *draft.invented}
+            draft.form["open"] = is_open = draft.form.get("open") or bool(needs_a_look)
+            with st.expander(heading, expanded=is_open):
+                _ask_all(entries, draft, at_fault)
+        else:
+            say(heading, tag="h2")
+            _ask_all(entries, draft, at_fault)
+    shown = {*all_entries(draft), *_NEVER_LISTED}
+    if unseen := [key for key in leaves(draft.tables) if key not in shown]:
+        say(f"The scenario also sets these, which are kept: {', '.join(unseen)}.", "note")
+    if at_fault:
+        say("There is no plan until the marked entry is put right.", "warning")
+    elif error:
+        say(str(error), "error")
+    elif not draft.invented:
+        show_summary(Summary("", draft.once("summary", draft.plan().summary).facts))
+    with st.container(horizontal=True):
+        go_to("Plan", "See the plan, its reasons and warnings", primary=True)
+        if draft.invented:
+            confirm_button(draft)
+
+
+def _ask_all(entries: list[Entry], draft: Draft, at_fault: str | None) -> None:
+    for entry in in_rows(entries):
+        ask(entry, draft)
+        if entry.key == at_fault:
+            say(str(draft.error()), "error")
+        elif entry.key in draft.invented:
+            say("Still the example's", "invented")

@@ -1,0 +1,150 @@
+"""The cost and sales files: how each was read, and the choices that correct it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import streamlit as st
+
+from forebuy.app.display import say, show_summary
+from forebuy.app.draft import COLUMN_KEYS, Draft
+from forebuy.app.entries import Choice, Entry, Text
+from forebuy.app.views.readiness import is_about_a_file
+from forebuy.app.widgets import ask, go_to, in_rows, uploader
+from forebuy.errors import InputError
+from forebuy.files.histories import sales_rows
+from forebuy.files.scenario.fits import found_once
+from forebuy.files.tables import ReadOptions, read_tables
+from forebuy.fit.periods import date_text
+from forebuy.present.charts.fit import demand_charts
+from forebuy.present.labels import Labels
+from forebuy.summary import Summary, Table, number
+
+_AUTOMATIC = {"": "Automatic"}
+_DATE_ORDERS = {
+    "day-first": "Day first: 31/01/24",
+    "month-first": "Month first: 01/31/24",
+    "year-first": "Year first: 24/01/31",
+}
+_DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
+_COLUMNS = {
+    "cost": {"column": "Column of costs", "date_column": "Column of dates"},
+    "demand": {
+        "date_column": "Column of dates",
+        "quantity_column": "Column of quantities",
+        "price_column": "Column of prices",
+        "revenue_column": "Column of revenue",
+        "item_column": "Column of items",
+    },
+}
+_ROWS_SHOWN = 4
+
+
+class _Sheet(Choice):
+    """Another sheet has other columns."""
+
+    def write(self, draft: Draft, value: str) -> None:
+        table = self.key.partition(".")[0]
+        draft.change({f"{table}.{key}": None for key in COLUMN_KEYS})
+        super().write(draft, value)
+
+
+def show(draft: Draft) -> None:
+    say("What you pay", tag="h2")
+    label = "Cost history: dates and costs, as a spreadsheet or CSV"
+    _file(draft, "cost", label, _show_costs)
+    say("What you sell (optional)", tag="h2")
+    label = "Sales history: dates, quantities and prices, as a spreadsheet or CSV"
+    _file(draft, "demand", label, _show_sales)
+    go_to("Your business", "Next: your business", primary=True)
+
+
+def _file(draft: Draft, table: str, label: str, show_reading: Callable[[Draft], None]) -> None:
+    uploader(table, label, lambda files: draft.use_file(table, *files.popitem()), many=False)
+    name = draft.get(f"{table}.history")
+    if name is None:
+        say("There is no file, so the figures under Your business are used.", "note")
+        return
+    for entry in in_rows(_choices(draft, table)):
+        # In a table of stacked series, a label such as Copper names the costs.
+        ask(entry, draft, open_ended=entry.key == "cost.column")
+    with st.container(key=f"reading-{table}"):
+        try:
+            show_reading(draft)
+        except InputError as error:
+            say(str(error), "error")
+    st.button("Do without this file", key=f"drop-{table}", on_click=draft.drop_file, args=(table,))
+
+
+def _choices(draft: Draft, table: str) -> list[Entry]:
+    sheets, columns = _contents(draft, table)
+    entries: list[Entry] = []
+    if sheets or draft.get(f"{table}.sheet") is not None:
+        entries.append(_Sheet(f"{table}.sheet", "Sheet", options=_AUTOMATIC | sheets))
+    for key, label in _COLUMNS[table].items():
+        entries.append(Choice(f"{table}.{key}", label, options=_AUTOMATIC | columns))
+    if table == "demand":
+        entries.append(Text("demand.item", "Item", "if the file has several"))
+    return [
+        *entries,
+        Choice(f"{table}.date_order", "Order of a date", options=_AUTOMATIC | _DATE_ORDERS),
+        Choice(f"{table}.decimal", "Decimal mark", options=_AUTOMATIC | _DECIMALS),
+        Text(f"{table}.encoding", "Text encoding", "automatic"),
+    ]
+
+
+def _contents(draft: Draft, table: str) -> tuple[dict[str, str], dict[str, str]]:
+    """The sheets and columns to choose from, as far as the file can be read."""
+    name = str(draft.get(f"{table}.history"))
+    sheet, encoding = (draft.get(f"{table}.{key}") for key in ("sheet", "encoding"))
+    chosen = ReadOptions(sheet and str(sheet), encoding=encoding and str(encoding))
+
+    def look(options: ReadOptions) -> tuple[dict[str, str], dict[str, str]]:
+        found = read_tables(draft.bundle().open_file(name), options)
+        return {s: s for s in found[0].sheets}, {c: c for each in found for c in each.columns}
+
+    for options in (chosen, ReadOptions()):
+        with suppress(InputError):
+            asked = (name, hash(draft.files.get(name)), options)
+            return found_once(draft.form, asked, partial(look, options))
+    return {}, {}
+
+
+def _show_costs(draft: Draft) -> None:
+    summary = draft.cache.reading(draft.get("cost"), draft.bundle().open_file).summary()
+    if "cost.history" in draft.borrowed:
+        about = " ".join(draft.about_example.replace("#", "").split())
+        summary = replace(summary, notes=[*summary.notes, f"This is the example's file. {about}"])
+    _complain(draft, "cost")
+    show_summary(summary)
+
+
+def _show_sales(draft: Draft) -> None:
+    rows = draft.once("sales", lambda: sales_rows(draft.get("demand"), draft.bundle().open_file))
+    first = [
+        [date_text(date), *(number(value, 8) for value in values)]
+        for date, *values in rows.frame.head(_ROWS_SHOWN).itertuples()
+    ]
+    header = ["Date", *(str(name).capitalize() for name in rows.frame.columns)]
+    sample = Table(f"The first of {len(rows.frame):,} rows, as read", header, first)
+    _complain(draft, "demand")
+    show_summary(Summary(rows.name, (), rows.notes, rows.warnings, [sample]))
+    try:
+        scenario = draft.scenario()
+    except InputError:
+        return
+    if fit := scenario.demand_fit:
+        warnings = [text for text in fit.warnings if text not in rows.warnings]
+        summary = replace(fit.summary(), title="", warnings=warnings, tables=(), notes=())
+        show_summary(summary, demand_charts(fit, Labels.of(scenario.problem)).values())
+
+
+def _complain(draft: Draft, table: str) -> None:
+    """Show an error that a fit found in this table's files, though they could be read."""
+    error, names = draft.error(), (draft.get(f"{table}.{k}") for k in ("history", "price_history"))
+    is_here = error and (error.file in names or error.key.startswith(f"{table}."))
+    if error and is_here and is_about_a_file(error):
+        say(str(error), "error")

@@ -1,0 +1,45 @@
+"""The report and the scenario to take away, and other scenarios to open."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from forebuy.app.display import say
+from forebuy.app.draft import Draft
+from forebuy.app.views.readiness import is_ready
+from forebuy.app.views.studies import on_request, report_button
+from forebuy.app.widgets import uploader
+from forebuy.present.report import report_html
+
+_EXAMPLES = {"oil": "Oil distributor", "manufacturer": "Manufacturer", "retailer": "Retailer"}
+
+
+def show(draft: Draft) -> None:
+    say("The report", tag="h2")
+    if is_ready(draft):
+        say("One page for whoever approves the purchase. It opens offline and prints well.")
+        if page := on_request(draft, "Write the report", partial(report_html, draft.plan())):
+            report_button(page, "plan")
+    say("The scenario", tag="h2")
+    say("Your entries and files in one archive. Save it: they are gone once you reload this page.")
+    archive = draft.once("archive", lambda: draft.bundle().archive())
+    st.download_button(
+        "Download the scenario", archive, "scenario.zip", "application/zip", on_click="ignore"
+    )
+    say("Open another", tag="h2")
+    say("This replaces your entries and files.", "note")
+    label = "A saved archive, or a scenario file together with the data that it names"
+    uploader("scenario", label, lambda files: _open(Draft.of_uploads(files)), many=True)
+    with st.container(horizontal=True):
+        for name, words in _EXAMPLES.items():
+            st.button(f"{words} example", on_click=_open_example, args=(name,))
+
+
+def _open_example(name: str) -> None:
+    _open(Draft.of_example(name))
+
+
+def _open(draft: Draft) -> None:
+    st.session_state.update(draft=draft, page="Plan")

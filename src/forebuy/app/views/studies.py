@@ -1,0 +1,99 @@
+"""The comparison and the backtest: each is run on request, with its progress."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from forebuy.app.display import say, show_summary
+from forebuy.app.draft import Draft
+from forebuy.app.entries import tidy
+from forebuy.app.views.readiness import is_ready
+from forebuy.app.widgets import go_to, tied
+from forebuy.present.charts import charts
+from forebuy.present.report import report_html
+from forebuy.studies.backtest import backtest
+from forebuy.studies.compare import compare
+from forebuy.summary import Progress, Result
+
+_Done = TypeVar("_Done")
+
+
+def show_comparison(draft: Draft) -> None:
+    if is_ready(draft):
+        say("What are a flexible price and a second way to buy worth, against simpler habits?")
+        result = on_request(
+            draft, "Run the comparison", lambda step: compare(draft.scenario(), progress=step)
+        )
+        _show(draft, result, "comparison")
+
+
+def show_backtest(draft: Draft) -> None:
+    if not is_ready(draft):
+        return
+    if draft.scenario().cost_fit is None:
+        say("A backtest replays past costs, so it needs a cost history.")
+        go_to("Your data", "Upload one under Your data")
+        return
+    say("How would the advice have done on past costs, knowing only what was known at the time?")
+    left, right = st.columns(2)
+    last = left.number_input(
+        "Periods to replay, counted from the end",
+        min_value=1,
+        value=None,
+        placeholder="the whole history",
+        **_remembered(draft, "last"),
+    )
+    percent = right.number_input(
+        "Your usual markup on the cost (%)",
+        min_value=0.0,
+        value=None,
+        format="%g",
+        placeholder="chosen each year",
+        **_remembered(draft, "markup"),
+    )
+    start, markup = last and -last, percent and tidy(percent / 100)
+    result = on_request(
+        draft,
+        "Run the backtest",
+        lambda step: backtest(draft.scenario(), start=start, markup=markup, progress=step),
+        (start, markup),
+    )
+    _show(draft, result, "backtest")
+
+
+def on_request(
+    draft: Draft, label: str, work: Callable[[Progress], _Done], options: object = ()
+) -> _Done | None:
+    """What `work` gave since the last change; until then, a button that starts it."""
+    key, place = f"{label} {options}", st.empty()
+    if key not in draft.results and place.button(label, type="primary"):
+        place.progress(0.0, "Starting")
+
+        def advance(done: int, total: int) -> None:
+            place.progress(min(done / total, 1.0), f"Step {done:,} of {total:,}")
+
+        try:
+            draft.results[key] = work(advance)
+        finally:
+            place.empty()
+    found: _Done | None = draft.results.get(key)
+    return found
+
+
+def report_button(page: str, name: str) -> None:
+    """Offer the HTML `page` of a report."""
+    label = f"Download the {name}'s report"
+    st.download_button(label, page, f"{name}.html", "text/html", on_click="ignore", type="primary")
+
+
+def _show(draft: Draft, result: Result | None, name: str) -> None:
+    if result is not None:
+        show_summary(result.summary(), charts(result).values())
+        report_button(draft.once(id(result), lambda: report_html(result)), name)
+
+
+def _remembered(draft: Draft, name: str) -> dict[str, Any]:
+    return tied(f"option-{name}", draft.form.get(name), lambda new: draft.form.update({name: new}))

@@ -1,0 +1,28 @@
+"""`forebuy app`."""
+
+import importlib.util
+from typing import Annotated
+
+import typer
+
+from forebuy.cli.output import tell
+from forebuy.errors import InputError
+
+_PORT = "The port. By default it is 8501, or any free one if that is in use."
+_HOST = "The address to listen on. By default only this computer can reach the app."
+
+
+def run(
+    port: Annotated[int | None, typer.Option(min=0, max=65535, help=_PORT)] = None,
+    host: Annotated[str, typer.Option(metavar="ADDRESS", help=_HOST)] = "127.0.0.1",
+    browser: Annotated[bool, typer.Option(help="Open the app in a browser.")] = True,
+) -> None:
+    """Plan in a browser: upload your files, fill in a form and download the report."""
+    if importlib.util.find_spec("streamlit") is None:
+        raise InputError(
+            "the app needs Streamlit, which comes with the app extra",
+            'In your clone of Forebuy, run: python -m pip install -c constraints.txt -e ".[app]"',
+        )
+    from forebuy.app.server import serve
+
+    serve(host, port, browser, tell)

@@ -1,0 +1,193 @@
+"""A scenario with the data that it names, in memory or as one ZIP archive. It opens no path."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import re
+import unicodedata
+import zipfile
+import zlib
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from forebuy.errors import InputError
+from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml, scenario_text
+from forebuy.model import set_dotted
+
+if TYPE_CHECKING:
+    from forebuy.files.tables import Upload
+
+SCENARIO_NAME = "scenario.toml"
+ZIP_START = b"PK\x03\x04"
+_MOST_MEMBERS = 1_000
+_LONGEST_STEM = 50
+_UTF8_NAME = 0x800
+_NOT_IN_A_NAME = re.compile(r'[\x00-\x1f\x7f<>:"|?*\\/]|^[~. ]|[. ]$')
+_DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)")
+_PACK_AGAIN = "Pack the scenario and its data again as a plain ZIP, with no password."
+
+
+@dataclass(frozen=True, eq=False)
+class Bundle:
+    """A scenario's `tables`, and its `files` under the names that the tables give them.
+
+    `written` is a text of the scenario with its comments. It is used while it says the same.
+    """
+
+    tables: Mapping[str, Any]
+    files: Mapping[str, bytes] = field(repr=False)
+    written: bytes = field(default=b"", repr=False)
+
+    def open_file(self, name: str) -> Upload:
+        """The file that the scenario calls `name`."""
+        from forebuy.files.tables import Upload
+
+        if name not in self.files:
+            remedy = "Upload it too, or pack it in one ZIP archive with the scenario."
+            raise InputError("this file did not come with the scenario", remedy, file=name)
+        return Upload(name, self.files[name])
+
+    def archive(self) -> bytes:
+        """A ZIP archive that also runs unpacked. Only names that would not unpack are changed."""
+        names: dict[str, str] = {}
+        for name in dict.fromkeys(histories(self.tables).values()):
+            stays = all(part == file_name(part) for part in name.split("/"))
+            is_free = _folded(name) not in map(_folded, [SCENARIO_NAME, *names.values()])
+            names[name] = name if stays and is_free else file_name(name, names.values())
+        renamed = {key: names[name] for key, name in histories(self.tables).items()}
+        tables = set_dotted(self.tables, renamed)
+        is_as_written = self.written and parse_toml(self.written) == tables
+        members = {SCENARIO_NAME: self.written if is_as_written else scenario_text(tables).encode()}
+        members |= {names[name]: self.files[name] for name in names if name in self.files}
+        packed = io.BytesIO()
+        with zipfile.ZipFile(packed, "w") as archive:
+            for name, content in members.items():
+                # With no date, the same scenario always gives the same bytes.
+                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+        return packed.getvalue()
+
+
+def histories(tables: Mapping[str, Any]) -> dict[str, str]:
+    """The name of each file that a scenario reads, by dotted key."""
+    return {
+        f"{table}.{key}": name
+        for table in ("cost", "demand")
+        if isinstance(tables.get(table), Mapping)
+        for key, name in tables[table].items()
+        if key.endswith("history") and isinstance(name, str)
+    }
+
+
+def file_name(path: str, taken: Iterable[str] = ()) -> str:
+    """The last part of `path`, as a name that every system allows and that is not `taken`."""
+    allowed = _DEVICE.sub(r"\1_", _NOT_IN_A_NAME.sub("_", re.split(r"[\\/]", path)[-1])) or "data"
+    stem, suffix = posixpath.splitext(allowed)
+    stem, suffix = stem[:_LONGEST_STEM], suffix[:10]
+    used = {_folded(name.partition("/")[0]) for name in (SCENARIO_NAME, *taken)}
+    choices = [stem + suffix, *(f"{stem}-{count + 2}{suffix}" for count in range(len(used)))]
+    return next(name for name in choices if _folded(name) not in used)
+
+
+def is_archive(file: str | io.BytesIO) -> bool:
+    """Whether `file` is a ZIP archive with a scenario in it, unlike a workbook or a policy."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return bool(_scenarios(archive.namelist()))
+    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
+        return False
+
+
+def gather(files: Mapping[str, bytes]) -> Bundle:
+    """The scenario among `files`, by name: one archive, or a scenario and the data it names."""
+    if len(files) == 1:
+        [(name, content)] = files.items()
+        if name.lower().endswith(".zip") or is_archive(io.BytesIO(content)):
+            return unpack(io.BytesIO(content), name)
+        return _bundle(name, files, lambda each, _: files[each])
+    return _bundle(_the_scenario(files), files, lambda each, _: files[each])
+
+
+def unpack(file: str | io.BytesIO, name: str) -> Bundle:
+    """The scenario in a ZIP archive. Only the files that it names are unpacked, into memory."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            if (count := len(archive.infolist())) > _MOST_MEMBERS:
+                cause = f"the archive has {count:,} files, and the limit is {_MOST_MEMBERS:,}"
+                raise InputError(cause, "Pack only the scenario and its data.")
+            members = {_member_name(member): member for member in archive.infolist()}
+            scenario = _the_scenario(members)
+            return _bundle(
+                scenario, members, lambda each, most: _unpacked(archive, members[each], most)
+            )
+    except InputError as error:
+        raise error.in_file(name) from None
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
+        raise InputError("the archive is damaged or locked", _PACK_AGAIN, file=name) from None
+
+
+def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> bytes:
+    if member.file_size > most:
+        cause = f"it unpacks to {member.file_size:,} bytes, and the limit is {most:,}"
+        raise InputError(cause, "Keep only the rows and columns that you need.", member.filename)
+    # Only these two methods stop at the size that is asked for.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("it is compressed in an unusual way", _PACK_AGAIN, member.filename)
+    with archive.open(member) as content:
+        return content.read(member.file_size + 1)
+
+
+def _member_name(member: zipfile.ZipInfo) -> str:
+    """Some packers write UTF-8 names without saying so, and some write backslashes."""
+    name = member.filename.replace("\\", "/")
+    try:
+        return name if member.flag_bits & _UTF8_NAME else name.encode("cp437").decode()
+    except UnicodeError:
+        return name
+
+
+def _scenarios(names: Iterable[str]) -> list[str]:
+    # A Mac packs a hidden "._" twin of each file.
+    shown = (name for name in names if not posixpath.basename(name).startswith("._"))
+    return [name for name in shown if name.lower().endswith(".toml")]
+
+
+def _the_scenario(names: Iterable[str]) -> str:
+    found = _scenarios(names)
+    if len(found) != 1:
+        cause = f"there are {len(found)} scenarios" if found else "there is no scenario"
+        raise InputError(cause, "Give one .toml file with the data files that it names.")
+    return found[0]
+
+
+def _bundle(scenario: str, names: Collection[str], read: Callable[[str, int], bytes]) -> Bundle:
+    from forebuy.files.tables.limits import MEGABYTE, MOST
+
+    written = read(scenario, MAX_BYTES)
+    tables = parse_toml(written, scenario)
+    files: dict[str, bytes] = {}
+    paths: dict[str, str] = {}
+    for key, wanted in histories(tables).items():
+        path = posixpath.normpath(wanted.replace("\\", "/"))
+        if (found := _find(path, posixpath.dirname(scenario), names)) is None:
+            continue
+        if _folded(paths.setdefault(found, path)) != _folded(path):
+            cause = f"{found} could be {paths[found]} or {path}"
+            raise InputError(cause, "Give the two files different names.", key, scenario)
+        files[wanted] = read(found, MOST["megabytes"] * MEGABYTE)
+    return Bundle(tables, files, written)
+
+
+def _find(path: str, folder: str, names: Collection[str]) -> str | None:
+    """The file at `path` from the scenario's `folder`, or else its namesake beside the scenario."""
+    for place in (path, posixpath.basename(path)):
+        wanted = posixpath.normpath(posixpath.join(folder, place))
+        alike = [name for name in names if _folded(posixpath.normpath(name)) == _folded(wanted)]
+        if wanted in alike or len(alike) == 1:
+            return wanted if wanted in alike else alike[0]
+    return None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

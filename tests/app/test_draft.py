@@ -1,0 +1,112 @@
+"""The draft changes only what the user changes, and never passes an example off as theirs."""
+
+import pytest
+from support import REFERENCE
+
+from forebuy.app.draft import Draft
+from forebuy.app.questions import all_entries, entry_at_fault
+from forebuy.errors import InputError
+from forebuy.files.examples import example_folder
+from forebuy.files.scenario import load
+
+EXAMPLES = ("oil", "manufacturer", "retailer")
+RESIN = (example_folder("manufacturer") / "costs.csv").read_bytes()
+OIL, SALES = ((example_folder("oil") / name).read_bytes() for name in ("costs.csv", "sales.csv"))
+
+
+def enter(draft, key, value):
+    all_entries(draft)[key].write(draft, value)
+
+
+def reloaded(draft):
+    return Draft.of_uploads({"scenario.zip": draft.bundle().archive()})
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_an_example_is_the_command_lines_and_the_form_has_all_its_figures(name):
+    draft = Draft.of_example(name)
+    assert reloaded(draft).scenario().problem == load(example_folder(name) / "scenario.toml")
+    assert draft.invented == []
+    draft.has_own_data = True
+    assert set(draft.invented) - set(all_entries(draft)) <= {"cost.history"}
+
+
+@pytest.mark.parametrize("path", sorted(REFERENCE.glob("*.toml")), ids=lambda path: path.stem)
+def test_one_entry_changes_one_value(path):
+    draft = Draft.of_uploads({path.name: path.read_bytes()})
+    enter(draft, "end.salvage_ratio", 7.0)
+    expected = load(path).with_values({"end.salvage_ratio": 0.07})
+    assert reloaded(draft).scenario().problem == expected
+
+
+def test_own_costs_make_a_trial_until_the_figures_are_the_users(cli, tmp_path):
+    draft = Draft.of_example("oil")
+    draft.use_file("cost", "mine.csv", OIL)
+    enter(draft, "stock.holding_cost", 0.2)
+    assert {"demand.intercept", "price.min_margin", "now.inventory"} < set(draft.invented)
+    assert not {"stock.holding_cost", "cost.history"} & set(draft.invented)
+    assert (draft.get("name"), draft.get("unit"), draft.get("currency")) == (None, None, None)
+    assert any("trial" in text and "demand.slope" in text for text in draft.plan().warnings)
+    assert (reloaded(draft).invented, reloaded(draft).tables) == (draft.invented, draft.tables)
+    (tmp_path / "s.zip").write_bytes(draft.bundle().archive())
+    assert "trial on invented figures" in cli("plan", tmp_path / "s.zip").out
+    draft.confirm()
+    assert "trial" not in str(draft.plan()) + str(reloaded(draft).plan())
+
+
+def test_own_sales_replace_the_examples_curve_and_margins_but_not_its_costs():
+    draft = Draft.of_example("oil")
+    draft.use_file("demand", "costs.csv", SALES)
+    assert (draft.get("demand"), draft.get("price")) == ({"history": "costs-2.csv"}, None)
+    assert draft.files == {"costs.csv": OIL, "costs-2.csv": SALES}
+    assert "cost.history" in draft.invented
+
+
+def test_a_new_cost_file_drops_what_described_the_old_one():
+    draft = Draft.of_example("retailer")
+    draft.use_file("cost", "a.csv", OIL)
+    assert draft.plan().situation.cost == 46.92
+    draft.change({"cost.column": "wti", "period": "month"})
+    draft.use_file("cost", "a.csv", RESIN)
+    assert draft.scenario().problem.cost_now == float(RESIN.split(b",")[-1])
+
+
+def test_a_demand_line_turns_about_the_usual_price():
+    draft = Draft.of_example("oil")
+    enter(draft, "demand.slope", 500.0)
+    assert draft.scenario().problem.demand.mean_at([58, 59], 50).tolist() == [10_000, 9_500]
+    assert "demand.intercept" in draft.borrowed
+    enter(draft, "demand.intercept", None)
+    assert entry_at_fault(draft, draft.error().key) == "demand.intercept"
+    enter(draft, "demand.usual_price", 3.0)
+    enter(draft, "demand.intercept", 700.0)
+    assert draft.scenario().problem.demand.mean_at([53, 54], 50).tolist() == [700, 200]
+
+
+@pytest.mark.parametrize("key", ["price", "demand.curve", "cost.model", "stock.shortage"])
+@pytest.mark.parametrize("name", ["oil", "retailer"])
+def test_trying_every_option_of_a_choice_loses_nothing(name, key):
+    draft = Draft.of_example(name)
+    before, choice = draft.tables, all_entries(draft)[key]
+    first = choice.read(draft)
+    for option in [*choice.options, first]:
+        enter(draft, key, option)
+        assert all_entries(draft)[key].read(draft) == option
+    assert draft.tables == before
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [("horizon", "2.5"), ("price.min", 99.0), ("demand.noise.sd", -1.0), ("now.inventory", -5.0)],
+)
+def test_a_bad_entry_is_kept_and_blamed(key, value):
+    draft = Draft.of_example("retailer")
+    enter(draft, key, value)
+    assert entry_at_fault(draft, draft.error().key) == key
+    assert all_entries(draft)[key].read(draft) == value
+
+
+@pytest.mark.parametrize("text", ["price = 3", "horizn = 3", "format = 9", "demand.noise = 2"])
+def test_a_scenario_that_the_form_could_not_mend_is_refused(text):
+    with pytest.raises(InputError, match=r"^mine\.toml: "):
+        Draft.of_uploads({"mine.toml": text.encode()})

@@ -1,0 +1,137 @@
+"""The app in Chromium, as a buyer uses it."""
+
+import io
+import zipfile
+
+import pandas as pd
+import pytest
+from browser import chromium
+from playwright.sync_api import expect
+from running_app import app_server, using
+
+from forebuy.files.examples import example_folder
+from forebuy.files.scenario import parse_toml, scenario_text
+from forebuy.summary import money, quantity
+
+FOLDER = example_folder("manufacturer")
+NASTY = "<script>alert(1)</script> [red]x **x** $5 and $6 :smile: ![a](b.png)"
+PATIENCE = {"timeout": 60_000}
+
+
+@pytest.fixture(scope="module")
+def user():
+    """One visit serves all tests, as loading the page takes longer than any of them."""
+    with chromium() as browser, app_server(FOLDER) as url, using(browser, url) as visitor:
+        assert url.startswith("http://127.0.0.1:")
+        assert "Oil distributor" in visitor.text
+        yield visitor
+
+
+@pytest.fixture(autouse=True)
+def _nothing_goes_wrong_or_out(user):
+    user.open("Save and load")
+    yield
+    assert user.page.locator('[data-testid="stException"]').count() == 0
+    assert user.seen.errors == user.seen.outside_requests == []
+
+
+def workbook():
+    """Two sheets and two columns of numbers, so that the user has to choose."""
+    costs = pd.read_csv(FOLDER / "costs.csv").set_axis(["date", NASTY], axis=1)
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as book:
+        costs.assign(freight=range(240)).to_excel(book, sheet_name="old", index=False)
+        costs[:-1].assign(freight=range(239)).to_excel(book, sheet_name="**new**", index=False)
+    return content.getvalue()
+
+
+def test_upload_plan_change_and_download_give_the_command_lines_numbers(user, cli, tmp_path):
+    user.press("Manufacturer example")
+    user.open("Your data")
+    user.upload("cost", {"**resin** $5 and $6.xlsx": workbook()})
+    assert user.text.count("several columns of numbers") == 1
+    user.choose("Sheet", "**new**")
+    user.choose("Column of costs", NASTY)
+    assert (user.facts["Values"], user.facts["Count"]) == (NASTY, "239")
+    assert "**resin** $5 and $6.xlsx" in user.text
+
+    user.open("Plan")
+    assert user.facts == {}
+    user.press("Enter my figures")
+    user.type("Counted in", "bags")
+    user.type("Units needed in a month", 200)
+    user.press("These figures fit my business")
+    user.open("Plan")
+    before = user.facts
+    user.slide("Stock in hand today")
+    shown = user.facts
+    expect(user.page.locator(".js-plotly-plot")).to_have_count(3, **PATIENCE)
+
+    user.open("Save and load")
+    archive = user.download("Download the scenario", tmp_path)
+    advice = cli("plan", archive, "--json").json
+    assert (advice["inventory"], advice["expected_demand"]) == (50, 200)
+    assert shown != before
+    assert quantity(advice["spot_order"], "bags") in shown.values()
+    assert money(-advice["expected_profit"]) in shown.values()
+    user.press("Retailer example")
+    user.open("Save and load")
+    user.upload("scenario", {archive.name: archive.read_bytes()})
+    assert user.facts == shown
+
+
+def test_a_bad_entry_stays_with_the_command_lines_message_beside_it(user, cli, tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text(
+        (example_folder("retailer") / "scenario.toml").read_text().replace("15.0", "30")
+    )
+    user.press("Retailer example")
+    user.open("Your business")
+    user.type("Lowest price", 30)
+    message = cli("plan", path).err.strip().removeprefix(f"Error: {path}: ")
+    cell = user.page.locator('[data-testid="stColumn"]', has=user.field("Lowest price"))
+    assert cell.get_by_role("alert").inner_text() == message
+    user.open("Plan")
+    assert (user.facts, message in user.text) == ({}, True)
+    user.press("Put it right")
+    assert user.field("Lowest price").input_value() == "30"
+
+
+def test_a_scenario_cannot_name_a_file_of_the_server_and_its_upload_mends_that(user):
+    text = (FOLDER / "scenario.toml").read_text()
+    user.upload("scenario", {"s.toml": text.encode()})
+    assert "costs.csv: this file did not come with the scenario" in user.text
+    user.press("Put it right")
+    rows = [f'{day:02}/01/2024,"1,{day}0{day % 3}"' for day in range(1, 10)]
+    user.upload("cost", {"unclear.csv": "\n".join(["date,cost", *rows]).encode()})
+    user.choose("Decimal mark", "Comma: 1.234,5")
+    assert "no date in the column shows which" in user.text
+    user.choose("Order of a date", "Month first: 01/31/24")
+    assert (user.facts["Last"], "2024-09-01" in user.text) == ("1.9", True)
+
+
+def test_names_stay_text_through_the_studies_and_the_report(user, cli, tmp_path):
+    tables = parse_toml((FOLDER / "scenario.toml").read_bytes())
+    tables |= {"name": NASTY, "unit": "<b>$t$</b>", "horizon": 3, "spot": {}}
+    costs = b"".join((FOLDER / "costs.csv").read_bytes().splitlines(keepends=True)[:49])
+    user.upload("scenario", {"s.toml": scenario_text(tables).encode(), "costs.csv": costs})
+    assert NASTY in user.text
+    expect(user.page.locator(".ytitle").last).to_contain_text("<b>$t$</b>", **PATIENCE)
+    user.open("Compare")
+    user.press("Run the comparison")
+    assert NASTY in user.text
+    user.open("Backtest")
+    user.type("Periods to replay, counted from the end", 9)
+    user.press("Run the backtest")
+    replayed = user.facts
+
+    user.open("Save and load")
+    user.press("Write the report")
+    report = user.download("Download the plan's report", tmp_path).read_text(encoding="utf-8")
+    archive = user.download("Download the scenario", tmp_path)
+    with zipfile.ZipFile(archive) as unpacked:
+        assert parse_toml(unpacked.read("scenario.toml")) == tables
+    printed = cli("backtest", archive, "--start", "-9").out
+    assert replayed and all(value in printed for value in replayed.values())
+    cli("plan", archive, "--report", tmp_path / "same.html")
+    assert report == (tmp_path / "same.html").read_text(encoding="utf-8")

@@ -1,0 +1,54 @@
+"""Every page draws any scenario, sound or not, and leaves it as it was."""
+
+import pytest
+from streamlit.testing.v1 import AppTest
+from support import REFERENCE
+
+from forebuy.app.draft import Draft
+from forebuy.app.server import SCRIPT
+from forebuy.files.examples import example_folder
+
+PAGES = ("Plan", "Your data", "Your business", "Compare", "Backtest", "Save and load")
+COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()
+SOUND = {
+    "lists": (REFERENCE / "core-seasonal.toml").read_text(),
+    "contract": (REFERENCE / "ext-contract.toml").read_text(),
+    "free": 'horizon = 1\ncost = {model="constant", level=0}\ndemand = {curve="fixed", mean=0}',
+    "endless": """horizon = "endless"
+        discount = 0.9
+        now.inventory = -3
+        cost = { model = "constant", level = 1.23456789012 }
+        demand = { curve = "fixed", mean = 2, noise = { distribution = "poisson" } }
+        stock = { holding_cost = 0.1, shortage_cost = 2 }""",
+    "numbered column": """horizon = 2
+        cost = { history = "../costs.csv", column = 2, volatility = 0.1 }
+        demand = { curve = "fixed", mean = [1, 2] }
+        stock.shortage_cost = 900""",
+}
+UNSOUND = {
+    "no tables": "horizon = 3",
+    "wrong kinds": """horizon = [1]
+        period = [2]
+        name = 3
+        cost = { model = ["x"], level = "a" }
+        demand = { curve = "linear", slope = "b", intercept = true, pass_through = [1] }
+        price = { fixed = nan, min = 1 }
+        stock = { shortage = 1.5, capacity = { a = 1 } }""",
+    "no file": 'horizon = 3\ncost.history = "gone.csv"\ndemand.history = "gone too.csv"',
+    "wrong file keys": """horizon = 3
+        cost = { history = 5, sheet = [1] }
+        demand = { history = [1], encoding = 7, decimal = "x" }""",
+}
+
+
+@pytest.mark.parametrize("name", SOUND | UNSOUND)
+def test_no_page_fails_or_changes_the_scenario(name):
+    files = {"s.toml": (SOUND | UNSOUND)[name].encode(), "costs.csv": COSTS}
+    draft = Draft.of_uploads(files)
+    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
+    app.session_state["draft"] = draft
+    for page in PAGES:
+        app.session_state["page"] = page
+        assert not app.run().exception, page
+    assert (draft.error() is None) == (name in SOUND)
+    assert draft.bundle().archive() == Draft.of_uploads(files).bundle().archive()
