@@ -32,6 +32,12 @@ import forebuy
 table = forebuy.plan_catalogue({base!r}, {items!r}, journal={items!r} + ".journal")
 open({items!r} + ".bytes", "w").write(str(table.memory_usage(deep=True).sum()))
 """
+COMMAND = """
+import contextlib
+from forebuy.cli.main import main
+with contextlib.suppress(SystemExit):
+    main(["catalogue", {base!r}, {items!r}, "--out", {items!r} + ".out.csv"])
+"""
 
 
 def run():
@@ -63,11 +69,11 @@ def run():
             more = _items(folder, many)
             name, limit = f"time for {many:,} items, of that for {count:,}", 1.1 * many / count
             yield Measurement(name, _catalogue(base, more) / local, at_most=limit)
-            grown, table = _memory(base, more) - _memory(base, items)
+            grown, written, table = _memory(base, more) - _memory(base, items)
             yield Measurement("growth of the result table", table, "MB")
-            yield Measurement(
-                "growth of the caller's peak memory", grown, "MB", at_most=1.25 * table
-            )
+            # The rest is the item table and each item's key.
+            yield Measurement("growth of plan_catalogue's peak", grown, "MB", at_most=1.25 * table)
+            yield Measurement("growth of the command's peak, as it writes CSV", written, "MB")
 
 
 def _items(folder, count):
@@ -114,6 +120,7 @@ def _seconds_of(commands, environment=None):
 
 
 def _memory(base, items):
-    """The caller's peak and the result table, in megabytes."""
-    peak = peak_megabytes(FROM_PYTHON.format(base=str(base), items=str(items)))
-    return np.array([peak, int(Path(f"{items}.bytes").read_text()) / 2**20])
+    """The caller's peak from Python and as a command, and the result table, in megabytes."""
+    paths = {"base": str(base), "items": str(items)}
+    peaks = [peak_megabytes(source.format(**paths)) for source in (FROM_PYTHON, COMMAND)]
+    return np.array([*peaks, int(Path(f"{items}.bytes").read_text()) / 2**20])

@@ -22,6 +22,7 @@ from forebuy.catalogue.tally import Tally
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Source, check_table_output, write_table
 from forebuy.files.tables.options import AUTOMATIC
+from forebuy.solver import check_tolerance
 from forebuy.summary import Progress
 
 MOST_WORKERS = 512
@@ -95,9 +96,7 @@ def run_catalogue(
 
 
 def _check_settings(scheduler: Any, workers: int | None, tolerance: float) -> None:
-    if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
-        remedy = "Give a share between 0 and 1, like 1e-4."
-        raise InputError(f"{tolerance!r} is not a usable tolerance", remedy, "tolerance")
+    check_tolerance(tolerance)
     if workers is not None and (type(workers) is not int or not 1 <= workers <= MOST_WORKERS):
         remedy = f"Give a whole number from 1 to {MOST_WORKERS}."
         raise InputError(f"{workers!r} is not a number of workers", remedy, "workers")
