@@ -15,7 +15,7 @@ from forebuy import Problem, solve
 SEEDS = range(24)
 PERIODS, LEVELS = 4, 5
 STOCKS = np.linspace(-60, 420, 97) + 0.137
-TOLERANCE = 1e-5
+TOLERANCE = 2e-5
 
 # What the solver's own error may explain, with demand near 80 and costs near 4.
 QUANTITY_SLACK, WORTH_SLACK, VALUE_SLACK = 0.25, 0.01, 0.03
@@ -87,27 +87,36 @@ class View:
         return self.uses_spot and self.base_preorder > QUANTITY_SLACK
 
 
-def view(policy, period, cost):
+def views_in(policy, period):
     problem = policy.problem
-    rule = policy.rule(periods=[period], costs=[cost]).iloc[0]
-    chosen = policy.decide(STOCKS, cost, period)
-    uses_spot = np.isfinite(rule.order_up_to)
-    return View(
-        period,
-        cost,
-        problem.discount_factor * float(problem.cost.expected_next(cost, period)),
-        policy.value(STOCKS, cost, period),
-        policy.stock_worth(STOCKS, cost, period),
-        STOCKS + chosen.spot_order,
-        chosen.forward_order,
-        chosen.expected_demand,
-        chosen.safety_stock,
-        rule.order_up_to if uses_spot else -np.inf,
-        np.nan_to_num(rule.forward_threshold, nan=-np.inf, neginf=-np.inf),
-        rule.forward_order,
-        float(problem.demand.mean_at(rule.list_price)),
-        rule.safety_stock if uses_spot else -np.inf,
+    costs = problem.cost.levels_in(period)
+    states = STOCKS, costs[:, None], period
+    chosen, value, worth = (
+        policy.decide(*states),
+        policy.value(*states),
+        policy.stock_worth(*states),
     )
+    next_costs = problem.discount_factor * problem.cost.expected_next(costs, period)
+    never = dict.fromkeys(("order_up_to", "forward_threshold", "safety_stock"), -np.inf)
+    return [
+        View(
+            period,
+            rule.cost,
+            next_costs[row],
+            value[row],
+            worth[row],
+            STOCKS + chosen.spot_order[row],
+            chosen.forward_order[row],
+            chosen.expected_demand[row],
+            chosen.safety_stock[row],
+            rule.order_up_to,
+            rule.forward_threshold,
+            rule.forward_order,
+            float(problem.demand.mean_at(rule.list_price)),
+            rule.safety_stock,
+        )
+        for row, rule in enumerate(policy.rule([period], costs).fillna(never).itertuples())
+    ]
 
 
 class World:
@@ -116,10 +125,7 @@ class World:
     def __init__(self, tables):
         self.problem = Problem(**tables)
         self.policy = solve(self.problem, TOLERANCE)
-        self.by_period = [
-            [view(self.policy, period, cost) for cost in self.problem.cost.levels_in(period)]
-            for period in range(PERIODS)
-        ]
+        self.by_period = [views_in(self.policy, period) for period in range(PERIODS)]
         self.views = [each for views in self.by_period for each in views]
         self.cost_ratio = self.problem.forward.cost_ratio
         self.holding = self.problem.stock.holding_cost

@@ -17,7 +17,7 @@ def limited_cases(continuous_cost, count):
     return [
         pytest.param(case, id=f"{seed}-{case.scenario['cost']['model']}")
         for seed, case in cases.items()
-        if case.scenario["horizon"] != 1
+        if "price" in case.scenario  # without revenue it may be best to order nothing
         and sum(key.endswith(LIMITS) for key in features(case.scenario)) >= 2
     ][:count]
 

@@ -60,7 +60,7 @@ def values_by_cost(policy, period):
 def test_theorem_3a_the_value_is_convex_and_decreasing_in_the_cost():
     falls, bends = Tally(VALUE_SLACK * 4), Tally(VALUE_SLACK * 4)
     for seed in range(8):
-        policy = solve(concave_process(seed), 2 * TOLERANCE)
+        policy = solve(concave_process(seed), TOLERANCE)
         for period in range(PERIODS):
             steps = np.diff(values_by_cost(policy, period))
             falls.ordered(steps, 0)
@@ -101,7 +101,7 @@ def test_theorem_3b_more_volatility_earns_more_in_the_papers_two_processes():
     for seed in range(4):
         calm = concave_process(seed)
         wild = calm.with_values({"cost.volatility": calm.cost.volatility + 0.05})
-        gains.ordered(*(values_by_cost(solve(each, 2 * TOLERANCE), 0) for each in (calm, wild)))
+        gains.ordered(*(values_by_cost(solve(each, TOLERANCE), 0) for each in (calm, wild)))
     assert gains.strict == 4
 
 
