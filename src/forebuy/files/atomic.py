@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from forebuy.errors import InputError
@@ -20,13 +20,16 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
         raise InputError("this is one of the inputs", "Choose another name.", file=str(path))
 
 
-def write_atomically(path: Path, content: bytes | str, inputs: Iterable[Path] = ()) -> None:
-    """Write `content` (text as UTF-8) beside `path`, then move it into place."""
+def write_atomically(
+    path: Path, content: bytes | str | Iterator[bytes], inputs: Iterable[Path] = ()
+) -> None:
+    """Write `content` (text as UTF-8, or bytes, whole or in pieces) beside `path`, then move it."""
     check_output(path, inputs)
     draft = path.with_name(f".forebuy-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            encoded = content.encode() if isinstance(content, str) else content
+            file.writelines([encoded] if isinstance(encoded, bytes) else encoded)
             file.flush()
             os.fsync(file.fileno())
         draft.replace(path)

@@ -46,3 +46,9 @@ def test_an_input_or_an_unknown_suffix_is_refused(tmp_path):
     with pytest.raises(InputError, match=r"\.csv, \.tsv, \.xlsx"):
         write_table(FRAME, tmp_path / "plan.xls")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["item\nA\n"]
+
+
+def test_a_long_table_has_one_header_and_marks_an_accent_in_its_last_row(tmp_path):
+    frame = pd.DataFrame({"item": [*(f"a{n}" for n in range(1200)), "café"], "n": range(1201)})
+    write_table(frame, tmp_path / "long.csv")
+    assert (tmp_path / "long.csv").read_bytes() == csv_text(frame).encode("utf-8-sig")

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import io
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -20,6 +22,7 @@ from forebuy.files.tables.read import require_parquet
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _FORMULA = re.compile(r"\s*'*[-=+@]")
 _SHEET_ROWS = 1_048_576
+_ROWS_AT_ONCE = 500
 
 
 def check_table_output(path: Path, inputs: Iterable[Path] = ()) -> None:
@@ -42,6 +45,7 @@ def write_table(frame: pd.DataFrame, path: Path | str, inputs: Iterable[Path] = 
     path = Path(path)
     check_table_output(path, inputs)
     suffix = path.suffix.lower()
+    content: bytes | Iterator[bytes]
     if suffix == ".parquet":
         content = frame.to_parquet(index=False)
     elif suffix == ".xlsx":
@@ -50,20 +54,31 @@ def write_table(frame: pd.DataFrame, path: Path | str, inputs: Iterable[Path] = 
             raise InputError(cause, "Write CSV or Parquet instead.", file=str(path))
         content = _workbook(frame)
     else:
-        text = csv_text(frame, "\t" if suffix == ".tsv" else ",")
-        # Without the mark, Excel reads UTF-8 in the local code page.
-        content = text.encode("utf-8" if text.isascii() else "utf-8-sig")
+        content = _csv_pieces(frame, "\t" if suffix == ".tsv" else ",")
     write_atomically(path, content)
 
 
-def csv_text(frame: pd.DataFrame, separator: str = ",") -> str:
+def _csv_pieces(frame: pd.DataFrame, separator: str) -> Iterator[bytes]:
+    """The file a few rows at a time, as the whole text would take several times the table."""
+    texts = (frame.iloc[:, index] for index, dtype in enumerate(frame.dtypes) if dtype.kind == "O")
+    if not all(str(cell).isascii() for cell in chain(frame.columns, chain.from_iterable(texts))):
+        # Without the mark, Excel reads UTF-8 in the local code page.
+        yield codecs.BOM_UTF8
+    for start in range(0, max(len(frame), 1), _ROWS_AT_ONCE):
+        rows = frame.iloc[start : start + _ROWS_AT_ONCE]
+        yield csv_text(rows, separator, with_header=start == 0).encode()
+
+
+def csv_text(frame: pd.DataFrame, separator: str = ",", with_header: bool = True) -> str:
     """`frame` as CSV. Text that a spreadsheet would run as a formula gets an apostrophe first."""
     safe = frame.copy()
     for index, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O":
             safe.isetitem(index, frame.iloc[:, index].astype(object).map(_guarded).to_numpy())
     header = [_guarded(str(name)) for name in frame.columns]
-    return safe.to_csv(index=False, header=header, sep=separator, lineterminator="\n")
+    return safe.to_csv(
+        index=False, header=with_header and header, sep=separator, lineterminator="\n"
+    )
 
 
 def _plain(cell: Any) -> Any:
