@@ -47,6 +47,7 @@ def test_the_parts_come_in_order_with_the_warnings_on_top(scenario):
     places = [text.index(mark) for mark in marks]
     assert places == sorted(places)
     assert all(fact.value in text[: places[1]] for fact in plan.summary().facts)
+    assert all(words in text for words in (*plan.summary().paragraphs, *plan.warnings))
     assert not re.search("[\u0370-\u03ff]", text)
     assert steps == [(done, 6) for done in range(1, 7)]
 

@@ -123,10 +123,9 @@ class Labels:
         return " to ".join(money(amount, self.currency, digits) for amount in amounts)
 
     def roughly(self, *amounts: float, digits: int = 3) -> str:
-        """The same with only `digits` significant digits, for amounts that are not exact."""
-        return re.sub(
-            r"(?<=\d\d)\.00\b", "", self.money(*(float(f"{a:.{digits}g}") for a in amounts))
-        )
+        """The same with about `digits` significant digits, for amounts that are not exact."""
+        short = (a if abs(a) < 10 ** (digits - 1) else float(f"{a:.{digits}g}") for a in amounts)
+        return re.sub(r"(?<=\d\d)\.00\b", "", self.money(*short, digits=digits))
 
     def periods(self, count: float) -> str:
         """A length of time."""

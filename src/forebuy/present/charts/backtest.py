@@ -13,6 +13,8 @@ from forebuy.present.charts.cost import plain_times, time_title
 from forebuy.present.labels import Labels
 from forebuy.studies.backtest import Backtest
 
+# A gain below this share of the purchases is the solver's noise, and must not fill a chart.
+_TRIFLE = 1e-4
 _HABITS = {"as_needed": "buying as needed", "fixed_markup": "a fixed markup"}
 
 
@@ -35,6 +37,8 @@ def charts(backtest: Backtest) -> style.Charts:
         drawn[f"gain_over_{name}"] = chart(
             question, labels.in_money("Gain so far"), gain, style.PROFIT
         )
+        if abs(gain).max() < (trifle := _TRIFLE * own.purchase_cost.sum()):
+            drawn[f"gain_over_{name}"].layout.yaxis.range = [-trifle, trifle]
     question = "When did it hold more than buying as needed?"
     extra = _lead(own.closing_stock, books["as_needed"].closing_stock)
     drawn["stock"] = chart(question, labels.in_units("Extra stock"), extra, style.STOCK)

@@ -34,6 +34,7 @@ DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 TITLE_HEIGHT = 80
 _HEIGHT = 300
 _AXIS_LETTERS = 30
+_X_AXIS_LETTERS = 38
 _DIGITS = 8
 _LEAST_SPAN = 0.01
 _FEW_PERIODS = 8
@@ -78,7 +79,7 @@ def new_chart(question: str, x_title: str, y_title: str, wide: bool = False) -> 
     layout = {
         "template": _TEMPLATE,
         "title": {"text": plain(question)},
-        "xaxis": {"title": {"text": plain(x_title, _AXIS_LETTERS)}},
+        "xaxis": {"title": {"text": plain(x_title, _X_AXIS_LETTERS)}},
         "yaxis": {"title": {"text": plain(y_title, _AXIS_LETTERS)}},
         "height": _HEIGHT + TITLE_HEIGHT,
         "margin": {"l": 10, "r": 16, "t": 10 + TITLE_HEIGHT, "b": 10},

@@ -21,6 +21,7 @@ from forebuy.present.terminal import printable
 from forebuy.summary import Summary, Table
 
 _WORDY_CELL = 28
+_HYPHENATED_FIGURE = re.compile(r"\d{4}-\d\d-\d\d|(?<!\S)-[^\w\s&]?\d[\d,.]{0,24}")
 _FIGURE = re.compile(r"\d")
 
 
@@ -44,6 +45,7 @@ def page_html(sections: Sequence[Section]) -> str:
     return _template().render(
         sections=sections,
         embedded=embedded_chart,
+        prose=_prose,
         column_kinds=_column_kinds,
         library=Markup(library.read_text(encoding="utf-8")) if has_charts else "",
         version=__version__,
@@ -72,6 +74,12 @@ def embedded_chart(chart: go.Figure) -> dict[str, Any]:
     layout["margin"] = layout["margin"] | {"t": 10}
     extras: dict[str, Any] = layout.pop("meta")
     return extras | {"question": html.unescape(question), "figure": figure}
+
+
+def _prose(text: str) -> Markup:
+    """`text`, escaped, with no line break inside a date or after a minus sign."""
+    escaped = html.escape(printable(text))
+    return Markup(_HYPHENATED_FIGURE.sub(r'<span class="whole">\g<0></span>', escaped))
 
 
 def _column_kinds(table: Table) -> list[str]:

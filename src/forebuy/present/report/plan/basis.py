@@ -17,8 +17,17 @@ from forebuy.summary import Summary, Table, number
 
 _SHOWN_ELSEWHERE = ("name", "unit", "currency", "period")
 # A zero anywhere else only says that the scenario does not use that feature.
-_TELLING_ZEROS = ("now.", "cost.level", "demand.mean", "price.", "contract.", "end.")
-_TELLING_ZEROS += (".max_order", ".cost_ratio", ".enabled")
+_TELLING_ZEROS = (
+    "now.",
+    "cost.level",
+    "demand.mean",
+    "price.",
+    "contract.",
+    "end.",
+    ".max_order",
+    ".cost_ratio",
+    ".enabled",
+)
 _WORDS = {"backlog": "waits", "lost": "is lost", True: "yes", False: "no"}
 
 
@@ -26,19 +35,18 @@ def section(plan: Plan) -> Section:
     """The problem that was solved, what of it was fitted, and how exactly it was solved."""
     problem, scenario, policy = plan.situation.problem, plan.scenario, plan.policy
     labels = Labels.of(problem)
-    tables, paragraphs = [assumptions(problem)], []
+    tables = [assumptions(problem)]
     if scenario and scenario.cost_fit:
         tables.append(estimates_table("Fitted to the cost history", scenario.cost_fit.estimates))
     if scenario and scenario.demand_fit:
         tables.append(estimates_table("Fitted to the sales history", scenario.demand_fit.estimates))
-        paragraphs.append(scenario.demand_fit.reason)
     accuracy = (
         f"Forebuy {__version__} solved this with an estimated error of "
         f"{labels.roughly(policy.error_estimate, digits=2)} in the {labels.outcome} (tolerance "
         f"{number(100 * policy.tolerance)}%). That is the error of the arithmetic alone. The "
         "advice is only as good as the assumptions below, and it treats fitted values as exact."
     )
-    return Section(Summary("", (), [accuracy, *filter(None, paragraphs)], (), tables, plan.notes))
+    return Section(Summary("", (), [accuracy], (), tables, plan.notes))
 
 
 def assumptions(problem: Problem) -> Table:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def section(plan: Plan) -> Section:
     tables = _tables(plan, now.period + (not now.is_last), when)
     paragraphs = [
         f"The charts show how this {labels.period}'s advice changes. The tables under them give "
-        f"the advice for {when.lower()}. {_how_to_read(plan)}"
+        f"the advice for {when.lower()}."
         if tables
         else "This scenario leaves nothing to choose."
     ]
@@ -57,7 +58,7 @@ def _tables(plan: Plan, period: int, when: str) -> list[Table]:
             tables.append(Table(title, [*header, "Order if stock is under"], body))
     if has_price_to_show(problem, costs):
         tables.append(Table(f"{when}: what to charge", header, rows(decided.price, labels.money)))
-    return tables
+    return [replace(table, note=_how_to_read(plan)) for table in tables[:1]] + tables[1:]
 
 
 def _amount(amounts: Array) -> Callable[[float], str]:

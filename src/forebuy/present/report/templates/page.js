@@ -16,9 +16,11 @@ async function draw(chart) {
   makeScalable(chart);
 }
 
-function stackIfTooWide(table) {
-  table.classList.remove("stacked");
-  table.classList.toggle("stacked", table.offsetWidth > table.parentElement.clientWidth);
+function fitTable(table) {
+  const overflows = () => table.offsetWidth > table.parentElement.clientWidth;
+  table.classList.remove("tight", "stacked");
+  if (overflows()) table.classList.add("tight");
+  if (overflows()) table.classList.replace("tight", "stacked");
 }
 
 let drawnWidth;
@@ -28,7 +30,7 @@ async function drawAll() {
   if (width === drawnWidth || matchMedia("print").matches) return;
   drawnWidth = width;
   delete document.body.dataset.drawn;
-  document.querySelectorAll("table").forEach(stackIfTooWide);
+  document.querySelectorAll("table").forEach(fitTable);
   await Promise.all([...document.querySelectorAll(".chart")].map(draw));
   document.body.dataset.drawn = width;
 }
