@@ -99,7 +99,8 @@ def likely_costs(problem: Problem) -> tuple[float, float]:
 def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
     """Levels evenly spaced in log cost across `region`, then ever wider into the tails.
 
-    Each step up in `fineness` halves the spacing. Other cost models need none.
+    Each step up in `fineness` halves the spacing and keeps the coarser levels. Other cost models
+    need none.
     """
     cost = problem.cost
     if not isinstance(cost, ContinuousCost):
@@ -118,8 +119,8 @@ def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
     coarsest = min(max(2 * cost.volatility, (high - low) / 24), (high - low) / 6)
     step, stretch = coarsest / 2**fineness, max(2 * coarsest, 0.8 * float(sd[-1]))
     centre = math.log(problem.cost_now) if problem.cost_now else high
-    first, last = math.floor((low - centre) / step), math.ceil((high - centre) / step)
-    core = centre + step * np.arange(first, last + 1)
+    first, last = math.floor((low - centre) / coarsest), math.ceil((high - centre) / coarsest)
+    core = centre + step * np.arange(first * 2**fineness, last * 2**fineness + 1)
 
     def tail(length: float) -> Array:
         count = math.ceil(math.asinh(length / stretch) * stretch / step)

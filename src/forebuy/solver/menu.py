@@ -12,6 +12,9 @@ from forebuy.model import Array, Problem
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.scatter import NoiseLattices, Scatter
 
+# Keeps rounding from adding a segment to a range of whole cells.
+_JUST_UNDER = 1 - 1e-9
+
 
 class Menu(NamedTuple):
     """A row for each cost. Even columns are the ends of segments, odd ones their midpoints.
@@ -130,8 +133,8 @@ def _even_menu(least: Array, most: Array, spacing: float) -> Array:
 
 def _lattice_menu(least: Array, most: Array, listed: Array, step: float) -> Array:
     """Segments `step` long, laid so that two would meet at `listed`, cut off at the bounds."""
-    below = np.ceil((listed - least) / step - 1e-6)
-    segments = max(int((below + np.ceil((most - listed) / step - 1e-6)).max()), 0)
+    below = np.ceil((listed - least) / step * _JUST_UNDER)
+    segments = max(int((below + np.ceil((most - listed) / step * _JUST_UNDER)).max()), 0)
     ends = listed[:, None] + (np.arange(segments + 1) - below[:, None]) * step
     ends = np.minimum(np.maximum(ends, least[:, None]), most[:, None])
     demand = np.empty((len(listed), 2 * segments + 1))

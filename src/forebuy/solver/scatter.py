@@ -63,13 +63,18 @@ class NoiseLattices:
         (unmet, sd), *narrower = _independent_parts(self._demand, mean, period)
         cells, weights = _lattice(unmet, sd, offset, step, farthest)
         if not narrower:
-            return cells, weights[:, ::-1].copy(), unmet(cells * step - offset) / step
+            return cells, weights[:, ::-1].copy(), unmet(_with_tail(cells) * step - offset) / step
         more_cells, more_weights = _lattice(*narrower[0], offset, step, farthest)
         cells = np.arange(cells[0] + more_cells[0], cells[-1] + more_cells[-1] + 1)
-        reached = np.arange(cells[0] - more_cells[-1], cells[-1] - more_cells[0] + 1)
+        reached = np.arange(cells[0] - more_cells[-1], _with_tail(cells)[-1] - more_cells[0] + 1)
         rows = list(zip(weights, unmet(reached * step - offset) / step, more_weights, strict=True))
         weights = np.array([np.convolve(first, second)[::-1] for first, _, second in rows])
         return cells, weights, np.array([np.convolve(u, second, "valid") for _, u, second in rows])
+
+
+def _with_tail(cells: np.ndarray) -> np.ndarray:
+    """Twice as far up: a huge shortage cost makes even a negligible tail matter."""
+    return np.arange(cells[0], 2 * cells[-1] + 1)
 
 
 def _on_grid(
@@ -78,7 +83,7 @@ def _on_grid(
     above_mean = np.arange(-grid.zero, grid.nodes - grid.zero) - offset / grid.step
     short = np.maximum(-above_mean, 0.0)
     start = grid.zero + int(cells[0])
-    low, high = max(start, 0), min(start + len(cells), grid.nodes)
+    low, high = max(start, 0), min(start + unmet.shape[1], grid.nodes)
     short[:, low:high] = unmet[:, low - start : high - start]
     return Scatter(weights, int(cells[-1]), short + above_mean, short)
 
