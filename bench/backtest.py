@@ -1,4 +1,7 @@
-"""500 monthly refits and solves, and the fit alone."""
+"""500 monthly refits, and the fit alone.
+
+A reverting cost is solved again every month. A random walk keeps its solution for some months.
+"""
 
 from collections.abc import Iterator
 
@@ -56,6 +59,7 @@ def run() -> Iterator[Measurement]:
         ("spot only", BUYER, wandering),
         ("reverting with a season", BUYER, seasonal),
         ("pricing and pre-orders", SELLER, wandering),
+        ("those and a reverting cost", SELLER, invented_costs(0.2)),
     ):
         taken = backtest_seconds(tables, costs)
         yield Measurement(f"backtest, 500 monthly refits: {name}", taken, "s", at_most=15)

@@ -325,7 +325,7 @@ def test_a_scenario_that_cannot_be_replayed_is_refused():
     with pytest.raises(InputError, match="on 1993-01-01, profit is unbounded"):
         backtest(scenario_on(REVERTING, {"end.salvage_ratio": 2}))
     with pytest.raises(InputError, match="past the limit"):
-        backtest(scenario_on(REVERTING.set_axis([*range(47), 30_000])))
+        backtest(scenario_on(cost_path(25_040, volatility=0.001, freq="D"), {"period": "day"}))
     stated = dict(scenario_on(REVERTING).tables) | {"cost": {"model": "constant", "level": 1}}
     with pytest.raises(InputError, match=r"cost\.history: missing"):
         backtest(build_scenario(stated, lambda name: name))

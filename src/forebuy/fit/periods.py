@@ -16,6 +16,7 @@ DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarte
 
 _DAYS_FROM_MONDAY_TO_EPOCH = 3
 _WEEKEND_DAYS = 3
+_LONG_WEEKEND_DAYS = 4
 
 
 def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
@@ -77,6 +78,11 @@ def check_spacing(index: pd.Index, period: Period | None) -> None:
             f"the history has {spacing}, which is coarser than the period of a {period}",
             f"Use {longer}, or give a history with a value every {period}.",
         )
+
+
+def missing_periods(steps: NDArray[np.int64], period: Period | None) -> int:
+    """How many periods these steps between values skip. Weekends and holidays do not count."""
+    return int(np.sum(steps[steps > (_LONG_WEEKEND_DAYS if period == "day" else 1)] - 1))
 
 
 def ends_mid_period(index: pd.Index, period: Period | None) -> bool:

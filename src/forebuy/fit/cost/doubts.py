@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.cost.jumps import suspect_jumps, unbelievable_jumps
-from forebuy.fit.periods import DAYS_IN, date_text, period_numbers, spacing_days
+from forebuy.fit.periods import DAYS_IN, date_text, missing_periods, period_numbers, spacing_days
 from forebuy.model import Period
 from forebuy.summary import number
 
 _COMFORTABLE_PERIODS = 36
-_LONG_WEEKEND_DAYS = 4
 _PUBLISHING_DELAY_DAYS = 10
 
 
@@ -59,10 +58,9 @@ def thin_history(series: pd.Series, period: Period | None) -> Iterator[str]:
     word, steps = period or "period", np.diff(period_numbers(series.index, period))
     if len(series) < _COMFORTABLE_PERIODS:
         yield f"The history has only {len(series)} {word}s, so the fitted values are rough."
-    gaps = steps[steps > (_LONG_WEEKEND_DAYS if period == "day" else 1)] - 1
-    if gaps.sum() > 0.1 * steps.sum():
+    if (missing := missing_periods(steps, period)) > 0.1 * steps.sum():
         yield (
-            f"The history has no value in {gaps.sum():,} of its {steps.sum() + 1:,} {word}s. "
+            f"The history has no value in {missing:,} of its {steps.sum() + 1:,} {word}s. "
             "The fit allows for the gaps."
         )
 

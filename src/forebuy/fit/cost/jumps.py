@@ -34,7 +34,7 @@ def suspect_jumps(logs: Array, steps: NDArray[np.int64]) -> list[int]:
 def mended(logs: Array, steps: NDArray[np.int64]) -> Array:
     """`logs` with the unbelievable jumps taken out, and so all in the unit of the last value."""
     jumps = np.diff(logs) * unbelievable_jumps(logs, steps)
-    return logs + np.append(np.cumsum(jumps[::-1])[::-1], 0.0)
+    return np.asarray(logs + np.append(np.cumsum(jumps[::-1])[::-1], 0.0))
 
 
 def _stands_out(logs: Array, steps: NDArray[np.int64], size: float) -> NDArray[np.bool_]:

@@ -9,12 +9,12 @@ import pandas as pd
 
 from forebuy.files.scenario.fits import stated_values
 from forebuy.fit.cost import CostFit, doubts
+from forebuy.fit.periods import missing_periods
 from forebuy.model import Problem
 from forebuy.studies.backtest.adviser import Adviser
 from forebuy.summary import money, percent
 
 _OFTEN = 0.2
-_LONG_WEEKEND_DAYS = 4
 
 
 def backtest_warnings(adviser: Adviser, fit: CostFit, as_needed: pd.DataFrame) -> Iterator[str]:
@@ -28,8 +28,7 @@ def backtest_warnings(adviser: Adviser, fit: CostFit, as_needed: pd.DataFrame) -
     if scenario.demand_fit is not None:
         yield from scenario.demand_fit.warnings
     yield from _dated_prices(scenario.problem, as_needed)
-    gaps = np.bincount(timeline.known) - 1
-    if missing := gaps[gaps >= (_LONG_WEEKEND_DAYS if fit.period == "day" else 1)].sum():
+    if missing := missing_periods(np.diff(timeline.numbers[timeline.known[0] - 1 :]), fit.period):
         yield f"No cost is known for {missing:,} of the periods, so the one before stands in."
     if scenario.problem.discount_factor == 1:
         yield "The scenario has no interest, so money tied up is free. Set annual_interest."

@@ -65,7 +65,7 @@ def record(books: pd.DataFrame, as_needed: pd.DataFrame, years: NDArray[np.int64
         average_price_paid=_ratio(books.purchase_cost.sum(), bought.sum()),
         fill_rate=_ratio(books.served_at_once.sum(), books.demand.clip(lower=0).sum()),
         peak_stock=float(max(in_store.max(), books.closing_stock.max(), 0.0)),
-        worst_year=int(by_year.index[by_year.argmin()]),
+        worst_year=int(by_year.index[int(by_year.argmin())]),
         worst_year_gain=float(by_year.min()),
         deepest_fall=float((np.maximum.accumulate(running) - running).max()),
     )
