@@ -6,15 +6,29 @@ import sys
 from contextlib import contextmanager
 
 from browser import LAPTOP, visit
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 _IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
-# The app's state goes on in an attribute, and a short run is over before anyone could poll it.
-_COUNT_RUNS = """() => {
-  const app = document.querySelector('[data-testid="stApp"]');
+# A short run may never show on the page, so its end is read from the server's messages.
+_LISTEN = """() => {
+  const send = WebSocket.prototype.send;
+  const pass = async ({ data }) => {
+    const bytes = new Uint8Array(await new Blob([data]).arrayBuffer());
+    if (bytes.length < 300 && (await window.endsRun([...bytes]))) window.runs += 1;
+  };
   window.runs = 0;
-  new MutationObserver(() => { window.runs += app.dataset.testScriptState === "notRunning"; })
-    .observe(app, { attributeFilter: ["data-test-script-state"] });
+  WebSocket.prototype.send = function (message) {
+    this.addEventListener("message", pass);
+    send.call(this, message);
+  };
 }"""
+_TWO_FRAMES = "() => new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))"
+
+
+def _ends_run(content):
+    message = ForwardMsg.FromString(bytes(content))
+    is_end = message.WhichOneof("type") == "script_finished"
+    return is_end and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
 
 
 @contextmanager
@@ -41,18 +55,22 @@ class User:
         self.seen, self.page = seen, seen.page
         self.page.wait_for_selector(".facts")
         self.page.wait_for_selector(_IDLE)
-        self.page.evaluate(_COUNT_RUNS)
+        self.page.expose_function("endsRun", _ends_run)
+        self.page.evaluate(_LISTEN)
 
     @contextmanager
     def _acting(self):
         before = self.page.evaluate("window.runs")
         yield
         self.page.wait_for_function("before => window.runs > before", arg=before)
+        self.page.evaluate(_TWO_FRAMES)
         self.page.wait_for_selector(_IDLE)
 
     def open(self, name):
-        with self._acting():
-            self.page.locator(".st-key-page").get_by_text(name, exact=True).click()
+        tab = self.page.locator(".st-key-page").get_by_role("radio", name=name, exact=True)
+        if not tab.is_checked():
+            with self._acting():
+                tab.click()
 
     def press(self, label):
         with self._acting():

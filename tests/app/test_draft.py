@@ -71,6 +71,28 @@ def test_a_new_cost_file_drops_what_described_the_old_one():
     assert draft.scenario().problem.cost_now == float(RESIN.split(b",")[-1])
 
 
+def test_playing_with_the_sliders_leaves_no_figure_that_passes_for_the_users():
+    draft = Draft.of_example("oil")
+    draft.try_out("now.cost", 60.0)
+    draft.try_out("now.inventory", 9000.0)
+    draft.use_file("cost", "<b>mine?.csv", OIL)
+    assert draft.get("now.cost") is None
+    assert "now.inventory" in reloaded(draft).invented
+
+
+@pytest.mark.parametrize("table", ["cost", "demand"])
+def test_taking_back_a_wrong_file_brings_back_the_entries(table):
+    draft = Draft.of_example("retailer")
+    enter(draft, "demand.scale", 3000.0)
+    before = draft.scenario().problem.replace(name="", unit="", currency="")
+    draft.use_file(table, "letter.pdf", b"%PDF-1.7")
+    assert "letter.pdf: is a PDF" in str(draft.error())
+    draft.drop_file(table)
+    assert {"cost.volatility", "now.cost", "price.min"} < set(draft.invented)
+    assert "demand.scale" not in draft.invented
+    assert draft.scenario().problem.replace(name="") == before
+
+
 def test_a_demand_line_turns_about_the_usual_price():
     draft = Draft.of_example("oil")
     enter(draft, "demand.slope", 500.0)

@@ -41,7 +41,7 @@ def workbook():
     content = io.BytesIO()
     with pd.ExcelWriter(content) as book:
         costs.assign(freight=range(240)).to_excel(book, sheet_name="old", index=False)
-        costs[:-1].assign(freight=range(239)).to_excel(book, sheet_name="**new**", index=False)
+        costs[:-1].assign(freight=range(239)).to_excel(book, sheet_name="_new_ <b>", index=False)
     return content.getvalue()
 
 
@@ -50,7 +50,7 @@ def test_upload_plan_change_and_download_give_the_command_lines_numbers(user, cl
     user.open("Your data")
     user.upload("cost", {"**resin** $5 and $6.xlsx": workbook()})
     assert user.text.count("several columns of numbers") == 1
-    user.choose("Sheet", "**new**")
+    user.choose("Sheet", "_new_ <b>")
     user.choose("Column of costs", NASTY)
     assert (user.facts["Values"], user.facts["Count"]) == (NASTY, "239")
     assert "**resin** $5 and $6.xlsx" in user.text

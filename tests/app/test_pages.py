@@ -41,12 +41,28 @@ UNSOUND = {
 }
 
 
+def opened(draft):
+    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
+    app.session_state["draft"] = draft
+    return app
+
+
+def test_a_monthly_file_for_a_weekly_plan_is_mended_beside_its_message():
+    rows = [f"{2020 + i // 12}-{i % 12 + 1:02}-01,{50 + i * 7 % 5}" for i in range(48)]
+    draft = Draft.of_example("oil")
+    draft.use_file("cost", "monthly.csv", "\n".join(["date,cost", *rows]).encode())
+    app = opened(draft)
+    app.session_state["page"] = "Your data"
+    assert "coarser" in str(draft.error())
+    app.run().selectbox(key="entry-period").set_value("month").run()
+    assert draft.scenario().problem.period == "month"
+
+
 @pytest.mark.parametrize("name", SOUND | UNSOUND)
 def test_no_page_fails_or_changes_the_scenario(name):
     files = {"s.toml": (SOUND | UNSOUND)[name].encode(), "costs.csv": COSTS}
     draft = Draft.of_uploads(files)
-    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
-    app.session_state["draft"] = draft
+    app = opened(draft)
     for page in PAGES:
         app.session_state["page"] = page
         assert not app.run().exception, page

@@ -23,8 +23,16 @@ from forebuy.summary import Summary
 _CHART_CONFIG = {"displayModeBar": False}
 
 
+def set_up_page() -> None:
+    """Give the page its title, styles and script."""
+    st.set_page_config("Forebuy", layout="wide")
+    st.html(_style_sheet())
+    script = files("forebuy.app").joinpath("app.js").read_text("utf-8")
+    st.container(key="script").html(f"<script>{script}</script>", unsafe_allow_javascript=True)
+
+
 @cache
-def style_sheet() -> str:
+def _style_sheet() -> str:
     """The report's styles, confined to our own blocks, and the app's."""
     report = files("forebuy.present.report").joinpath("templates", "page.css")
     own = files("forebuy.app").joinpath("app.css")
@@ -56,7 +64,7 @@ def _chart(chart: go.Figure) -> None:
     layout = parts["figure"]["layout"] | {"dragmode": False}
     # The figure was checked when it was made, and checking takes most of a chart's time.
     figure = go.Figure(parts["figure"]["data"], layout, _validate=False)
-    with st.container(gap=None):
+    with st.container(gap=None, key=f"chart-{hash(parts['question'])}"):
         say(parts["question"], tag="h3")
         st.plotly_chart(figure, theme=None, config=_CHART_CONFIG, key=parts["question"])
         if parts["caption"]:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
-from forebuy.files.scenario import FitCache, Scenario, build_scenario, scenario_text
+from forebuy.files.scenario import FitCache, Scenario, build_scenario
 from forebuy.files.scenario.bundle import Bundle, file_name, gather, histories
 from forebuy.files.scenario.fits import found_once
 from forebuy.files.scenario.keys import KNOWN_KEYS, READ_KEYS, check_format, check_keys
@@ -20,7 +20,7 @@ _Found = TypeVar("_Found")
 _WORDS = ("name", "unit", "currency")
 _NOT_FIGURES = (*_WORDS, "format", "period", "horizon", "model", "curve", "distribution")
 COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
-_ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, "item_column", "item")
+ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, "item_column", "item")
 _TRIAL = "(trial on invented figures)"
 _INVENTED = "# Still an example's figures, which the advice depends on: "
 _HOW_TO_RUN = "# Run it with"
@@ -70,6 +70,7 @@ class Draft:
             name = str(draft.get("name") or "").removesuffix(_TRIAL).strip()
             draft.change({"name": name or None})
             draft.borrowed = set(found[1].split()) & set(leaves(draft.tables))
+            draft.written = b""
         return draft
 
     def get(self, key: str) -> Any:
@@ -89,26 +90,52 @@ class Draft:
     def use_file(self, table: str, name: str, content: bytes) -> None:
         """Fit the `table` "cost" or "demand" to an uploaded file."""
         key = f"{table}.history"
-        if not self.has_own_data:
-            self.change(dict.fromkeys(self.borrowed & set(_WORDS)))
+        self._begin_own_data()
         if self.get(key) is None:
-            self.change({table: None})
+            self._set_figures_aside(table)
         elif self.get(key) in self.files:
-            self.change({f"{table}.{each}": None for each in _ABOUT_A_FILE})
-        fitted = ("now.cost",) if table == "cost" else ("price.",)
-        self.change({each: None for each in self.borrowed if each.startswith(fitted)})
-        if table == "demand" and not self.get("price"):
-            self.change({"price": None})
-            self.form.pop("price", None)
+            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
+            # Today's cost belonged with the file that goes.
+            self.change({"now.cost": None} if table == "cost" else {})
         others = {each for place, each in histories(self.tables).items() if place != key}
-        name = file_name(name, others)
+        if name in others or not name.isprintable():
+            name = file_name(name, others)
         self.files = {each: self.files[each] for each in others & set(self.files)} | {name: content}
         self.change({key: name})
-        self.cache, self.has_own_data = FitCache(), True
+        self.cache = FitCache()
 
     def drop_file(self, table: str) -> None:
-        """Go on without the history of `table`, with figures to be typed in."""
-        self.change({table: {"model": "constant"} if table == "cost" else {"curve": "fixed"}})
+        """Go on without the history of `table`, with the figures that it replaced or new ones."""
+        self._begin_own_data()
+        blank = {table: {"model": "constant"} if table == "cost" else {"curve": "fixed"}}
+        values, borrowed = self.form.pop(f"before {table} file", (blank, set()))
+        self.change({table: None})
+        self.change({key: value for key, value in values.items() if self.get(key) is None})
+        self.borrowed |= borrowed & set(leaves(self.tables))
+
+    def _begin_own_data(self) -> None:
+        self.change(dict.fromkeys(self.borrowed & set(_WORDS)))
+        self.has_own_data = True
+
+    def _set_figures_aside(self, table: str) -> None:
+        """Take out what a history gives instead. A price range of the user's own stays."""
+        keys = [table, "now.cost"] if table == "cost" else [table]
+        if table == "demand" and any(key.startswith("price.") for key in self.borrowed):
+            keys.append("price")
+        values, borrowed = {key: self.get(key) for key in keys}, self.borrowed
+        self.change(dict.fromkeys(keys))
+        self.form[f"before {table} file"] = (values, borrowed - self.borrowed)
+
+    @property
+    def is_example(self) -> bool:
+        """Whether the user is still trying out an example."""
+        return bool(self.about_example) and not self.has_own_data
+
+    def try_out(self, key: str, value: float) -> None:
+        """Set a slider's value. Playing with an example does not make a figure the user's own."""
+        self.change({key: value})
+        if self.is_example:
+            self.borrowed.add(key)
 
     @property
     def invented(self) -> list[str]:
@@ -124,13 +151,10 @@ class Draft:
         """The scenario as it stands. A trial says so in its name, which heads every output."""
         if invented := self.invented:
             tables = self.tables | {"name": f"{self.get('name') or ''} {_TRIAL}".strip()}
-            text = f"{_INVENTED}{' '.join(invented)}\n\n{scenario_text(tables)}"
-            return Bundle(tables, self.files, text.encode())
-        if self.about_example and not self.has_own_data:
-            # The heading credits the data, so it outlives a change of the figures.
-            text = f"{self.about_example}\n\n{scenario_text(self.tables)}"
-            return Bundle(self.tables, self.files, text.encode())
-        return Bundle(self.tables, self.files, self.written)
+            return Bundle(tables, self.files, heading=_INVENTED + " ".join(invented))
+        # An example's heading credits its data, so it outlives a change of the figures.
+        heading = self.about_example if self.is_example else ""
+        return Bundle(self.tables, self.files, self.written, heading)
 
     def once(self, name: object, find: Callable[[], _Found]) -> _Found:
         """What `find` gives or raises, kept until the next change."""
@@ -166,7 +190,7 @@ class Draft:
 
 def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:
     """Every value that is not a table, by dotted key."""
-    found = {}
+    found: dict[str, Any] = {}
     for key, value in tables.items():
         if isinstance(value, Mapping):
             found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value).items()}

@@ -74,13 +74,13 @@ class LinePart(Number):
         return self._line(draft)[self.key]
 
     def write(self, draft: Draft, value: float | None) -> None:
-        draft.form["line"] = line = self._line(draft) | {self.key: value}
+        line: dict[str, Any] = self._line(draft) | {self.key: value}
         price, sales, slope = line.values()
         was_borrowed = draft.borrowed & {"demand.intercept", "demand.slope"} - {self.key}
         intercept = None if None in line.values() else tidy(sales + slope * price)
         draft.change({"demand.intercept": intercept, "demand.slope": slope})
         draft.borrowed |= was_borrowed
-        draft.form["line for"] = (intercept, slope)
+        draft.form |= {"line": line, "line for": (intercept, slope)}
 
     @staticmethod
     def _line(draft: Draft) -> dict[str, Any]:

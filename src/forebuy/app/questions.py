@@ -91,7 +91,7 @@ def _figures_of(switch: Switch, draft: Draft) -> list[Entry]:
 def _basics(draft: Draft) -> list[Entry]:
     periods = {"": "Period of the cost history"} | {p: p.capitalize() for p in PERIODS_PER_YEAR}
     return [
-        Text("name", "What you buy", "a name for the report"),
+        Text("name", "Name of the plan", "optional"),
         Text("unit", "Counted in", "units"),
         Text("currency", "Currency", "a sign or a code"),
         Choice("period", "You order once a", options=periods),

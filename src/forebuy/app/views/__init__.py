@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from forebuy.app.display import say, style_sheet
+from forebuy.app.display import say, set_up_page
 from forebuy.app.draft import Draft
 from forebuy.app.views import advice, business, data, saving, studies
 from forebuy.errors import ForebuyError
@@ -22,8 +22,7 @@ _WORKING = "Working out the plan. The first one on a computer can take half a mi
 
 def show_app() -> None:
     """Draw the page that is chosen."""
-    st.set_page_config("Forebuy", layout="wide")
-    st.html(style_sheet())
+    set_up_page()
     if "draft" not in st.session_state:
         st.session_state.update(draft=Draft.of_example("oil"))
     draft = st.session_state["draft"]
@@ -37,8 +36,7 @@ def show_app() -> None:
         label_visibility="collapsed",
     )
     with st.container(key="body"):
-        waiting = st.container()
-        with waiting, st.spinner(_WORKING):
+        with st.spinner(_WORKING):
             draft.error()
         try:
             _PAGES[page](draft)

@@ -26,7 +26,7 @@ def show(draft: Draft) -> None:
     if not is_ready(draft):
         return
     advice = draft.plan()
-    if draft.borrowed and not draft.has_own_data:
+    if draft.is_example:
         say(_EXAMPLE, "note")
     _sliders(draft, advice)
     show_summary(draft.once("summary", advice.summary), charts(advice).values())
@@ -48,11 +48,11 @@ def _sliders(draft: Draft, advice: Plan) -> None:
         "now.cost": ("Cost today", now.cost),
     }
     for column, (key, (label, value)) in zip(
-        st.columns(2, gap="large"), sliders.items(), strict=True
+        st.columns(2, gap="medium"), sliders.items(), strict=True
     ):
 
         def write(new: float, key: str = key) -> None:
-            draft.change({key: tidy(new)})
+            draft.try_out(key, tidy(new))
             draft.form["slid to"] = draft.tables
 
         low, high, step = scale = draft.form["scales"][key]

@@ -38,9 +38,10 @@ def show(draft: Draft) -> None:
     elif error:
         say(str(error), "error")
     elif not draft.invented:
-        show_summary(Summary("", draft.once("summary", draft.plan().summary).facts))
+        summary = draft.once("summary", draft.plan().summary)
+        show_summary(Summary("", summary.facts, warnings=summary.warnings))
     with st.container(horizontal=True):
-        go_to("Plan", "See the plan, its reasons and warnings", primary=True)
+        go_to("Plan", "See the plan", primary=True)
         if draft.invented:
             confirm_button(draft)
 

@@ -12,6 +12,7 @@ import streamlit as st
 from forebuy.app.display import say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
 from forebuy.app.entries import Choice, Entry, Text
+from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
 from forebuy.app.widgets import ask, go_to, in_rows, uploader
 from forebuy.errors import InputError
@@ -116,7 +117,7 @@ def _contents(draft: Draft, table: str) -> tuple[dict[str, str], dict[str, str]]
 def _show_costs(draft: Draft) -> None:
     summary = draft.cache.reading(draft.get("cost"), draft.bundle().open_file).summary()
     if "cost.history" in draft.borrowed:
-        about = " ".join(draft.about_example.replace("#", "").split())
+        about = " ".join(draft.about_example.replace("#", "").replace("`", "").split())
         summary = replace(summary, notes=[*summary.notes, f"This is the example's file. {about}"])
     _complain(draft, "cost")
     show_summary(summary)
@@ -148,3 +149,7 @@ def _complain(draft: Draft, table: str) -> None:
     is_here = error and (error.file in names or error.key.startswith(f"{table}."))
     if error and is_here and is_about_a_file(error):
         say(str(error), "error")
+        # A history that is too coarse, or gives no curve, is not mended by reading it another way.
+        remedies = {"period": "period =", "demand.curve": "curve ="}
+        for key in in_rows([key for key, words in remedies.items() if words in error.remedy]):
+            ask(all_entries(draft)[key], draft)

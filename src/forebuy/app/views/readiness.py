@@ -5,7 +5,7 @@ from __future__ import annotations
 import streamlit as st
 
 from forebuy.app.display import say, show_summary
-from forebuy.app.draft import Draft
+from forebuy.app.draft import ABOUT_A_FILE, Draft
 from forebuy.app.entries import Choice
 from forebuy.app.questions import all_entries
 from forebuy.app.widgets import go_to, label_of
@@ -15,7 +15,8 @@ from forebuy.summary import Summary, Table
 
 def is_about_a_file(error: InputError) -> bool:
     """Whether `error` is put right on the data page."""
-    return bool(error.file) or error.key.endswith("history")
+    last = error.key.rpartition(".")[2]
+    return bool(error.file) or last.endswith("history") or last in ABOUT_A_FILE
 
 
 def is_ready(draft: Draft) -> bool:

@@ -33,12 +33,14 @@ _PACK_AGAIN = "Pack the scenario and its data again as a plain ZIP, with no pass
 class Bundle:
     """A scenario's `tables`, and its `files` under the names that the tables give them.
 
-    `written` is a text of the scenario with its comments. It is used while it says the same.
+    `written` is a text of the scenario with its comments. It is used while it says the same;
+    otherwise the tables are written anew, under the comment lines `heading`.
     """
 
     tables: Mapping[str, Any]
     files: Mapping[str, bytes] = field(repr=False)
     written: bytes = field(default=b"", repr=False)
+    heading: str = ""
 
     def open_file(self, name: str) -> Upload:
         """The file that the scenario calls `name`."""
@@ -59,7 +61,8 @@ class Bundle:
         renamed = {key: names[name] for key, name in histories(self.tables).items()}
         tables = set_dotted(self.tables, renamed)
         is_as_written = self.written and parse_toml(self.written) == tables
-        members = {SCENARIO_NAME: self.written if is_as_written else scenario_text(tables).encode()}
+        text = "\n\n".join(filter(None, [self.heading, scenario_text(tables)]))
+        members = {SCENARIO_NAME: self.written if is_as_written else text.encode()}
         members |= {names[name]: self.files[name] for name in names if name in self.files}
         packed = io.BytesIO()
         with zipfile.ZipFile(packed, "w") as archive:
