@@ -41,7 +41,7 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
             offers.append(("bought", costs, worth))
         if forward and problem.can_preorder(period) and forward.max_order is None:
             offers.append(("pre-ordered", forward.unit_cost(costs), on_arrival))
-        likely = (costs >= region.lowest_cost) & (costs <= region.highest_cost)
+        likely = region.holds_cost(costs)
         for how, paid, fetched in offers:
             for i in np.flatnonzero(likely & (fetched > paid * (1 + 1e-7) + 1e-12 * costs)):
                 raise InputError(

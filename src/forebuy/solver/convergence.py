@@ -49,11 +49,11 @@ class Convergence:
                 caution = min(caution, 3.0)
             return caution * max(move / 2**age for age, move in enumerate([last, *earlier]))
         if not earlier:
-            return last * (8 if self.texture is Texture.SMOOTH else 20)
+            return last * (3 if self.texture is Texture.SMOOTH else 12)
         if self.texture is Texture.KINKED:
-            return max(last, earlier[0] / 4)
-        shrinking = min(max(earlier[0] / last, 2.0), 6.0)
-        return max(last / (shrinking - 1), earlier[0] / 48)
+            return max(last / 2, earlier[0] / 6)
+        shrinking = min(max(earlier[0] / last, 2.0), 5.0)
+        return max(last / (shrinking - 1), earlier[0] / 32)
 
 
 def stock_texture(problem: Problem, least_sd: float, grid: StockGrid) -> Texture:

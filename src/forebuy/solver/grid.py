@@ -22,6 +22,10 @@ class Region(NamedTuple):
     lowest_cost: float
     highest_cost: float
 
+    def holds_cost(self, costs: Array) -> np.ndarray:
+        """Which of `costs` lie in the range."""
+        return (costs >= self.lowest_cost) & (costs <= self.highest_cost)
+
 
 @dataclass(frozen=True)
 class StockGrid:

@@ -79,7 +79,7 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
     for period in range(periods - 1, -1, -1):
         stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
-        if stages.stationary and 1 < period < periods - 1:
+        if lattice.stationary and 1 < period < periods - 1:
             middle, doubt = _change(tables[-1], tables[-2], lowest)
             error = max((doubt * weights).tolist()) * period
             if error <= allowance:
@@ -95,7 +95,7 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
     visits = np.linalg.inv(np.eye(len(levels)) - patience * stage.chances)
     if problem.maximises_average:
         visits /= visits.sum(axis=1, keepdims=True)
-    likely = abs(visits[(levels >= region.lowest_cost) & (levels <= region.highest_cost)])
+    likely = abs(visits[region.holds_cost(levels)])
     lowest = grid.zero if problem.loses_sales else 0
 
     table = np.outer(_backlog_cost(stage, patience), np.minimum(grid.stock / grid.step, 0.0))

@@ -171,7 +171,7 @@ class Policy(Result):
     def _covers(self, region: Region, stock: Array, costs: Array) -> np.ndarray:
         covered = (stock >= region.lowest_stock) & (stock <= region.highest_stock)
         if isinstance(self.problem.cost, ContinuousCost) or not self._can_extend:
-            covered &= (costs >= region.lowest_cost) & (costs <= region.highest_cost)
+            covered &= region.holds_cost(costs)
         return covered
 
     def _extend(self, solution: Solution, stock: Array, costs: Array, at_edge: bool) -> Solution:

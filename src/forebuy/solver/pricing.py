@@ -55,7 +55,7 @@ def fill_windows(
     entries, row, bend = len(revenue), curves[0, 0], curves[0, 1]
     for j in range(0, entries - 1, 2):
         windows[j, 0], windows[j, 1] = 0, width
-    if len(curves) > 1 or forgone[0] or shift[-1] > before - 2:
+    if len(curves) > 1 or forgone[0] or shift[-1] >= before - 1:
         return
     last = len(row) - 2
     cell, previous = 0, np.inf

@@ -54,7 +54,7 @@ def _default_costs(solution: Solution, period: int) -> Array:
 def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
     problem, region = solution.values.lattice.problem, solution.region
     checked = checked_states(problem, 0.0, costs)[1].flatten()
-    outside = checked[(checked < region.lowest_cost) | (checked > region.highest_cost)]
+    outside = checked[~region.holds_cost(checked)]
     if len(outside):
         raise OutOfRangeError(
             f"{outside[0]:g} is outside the solved range, "

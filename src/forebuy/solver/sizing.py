@@ -102,7 +102,7 @@ def _periods_worth_buying(lattice: CostLattice, region: Region) -> int:
     holding = problem.stock.holding(costs, 0)
     preorder_cost = problem.forward.unit_cost(costs) if problem.forward else costs + holding
     to_beat = np.minimum(costs + holding, preorder_cost) * (1 + 1e-7)
-    to_beat[(costs < region.lowest_cost) | (costs > region.highest_cost)] = np.inf
+    to_beat[~region.holds_cost(costs)] = np.inf
     worth, longest = costs, min((problem.periods or 1000) - 1, 1000)
     for periods in range(longest):
         on_arrival = chances @ worth

@@ -74,19 +74,18 @@ class Stages:
 
     def __init__(self, lattice: CostLattice, grid: StockGrid, noise: NoiseLattices) -> None:
         self.lattice, self.grid, self.noise = lattice, grid, noise
-        problem = lattice.problem
-        self.stationary = not problem.varies_by_period
-        self._same_menu = not (problem.cost.per_period_lengths() or problem.demand.varies_by_period)
         self._latest: tuple[int, Stage] | None = None
 
     def at_levels(self, period: int) -> Stage:
         """The stage of `period` at its cost levels."""
         problem, costs = self.lattice.problem, self.lattice.levels(period)
-        if self.stationary and period + 1 != problem.periods:
+        if self.lattice.stationary and period + 1 != problem.periods:
             period = 0
         latest = self._latest
         if latest is None or latest[0] != period:
-            menu = latest[1].menu if latest and self._same_menu else self._menu(costs, period)
+            menu = (
+                latest[1].menu if latest and self.lattice.same_menu else self._menu(costs, period)
+            )
             chances = self.lattice.level_chances(period)
             latest = period, _stage(self.lattice, self.grid, costs, period, menu, chances)
             self._latest = latest

@@ -13,8 +13,8 @@ from forebuy.solver.passes import Pass, Passes
 # The share of the tolerance that the range may cost today. Far from today it may cost more.
 _RANGE_SHARE = 0.05
 _FAR_FROM_TODAY = 10
-_MOST_WIDENINGS = 16
-_BOTH_WAYS, _UPWARD, _DOWNWARD = (2.0, 2.0), (1.0, 1.6), (2.0, 1.0)
+_MOST_WIDENINGS = 24
+_BOTH_WAYS, _UPWARD, _DOWNWARD = (2.0, 2.0), (1.0, 1.4), (2.0, 1.0)
 
 
 class Check(NamedTuple):
@@ -28,7 +28,12 @@ class Check(NamedTuple):
 
 def widen(passes: Passes, current: Pass) -> tuple[Pass, Region, float]:
     """A pass that is wide enough, the region in which its values hold, and the range's error."""
-    checks = [_check(passes, current, _stretched(passes, current, *_BOTH_WAYS))]
+    wide = _stretched(passes, current, *_BOTH_WAYS)
+    checks = [_check(passes, current, wide)]
+    if not checks[0].passed:
+        # Mostly the top was only a little too low, and the same wide pass confirms a higher one.
+        current = _stretched(passes, current, *_UPWARD)
+        checks = [_check(passes, current, wide)]
     if not checks[0].passed:
         checks = []
         for direction in (_UPWARD, _DOWNWARD):
@@ -82,12 +87,12 @@ def _changes(narrow: Pass, wide: Pass, region: Region) -> Array:
     start = wide.grid.zero - grid.zero
     # Stationary values change ever more slowly away from the end.
     from_end = {periods, *(2**k for k in range(periods.bit_length()))}
-    sample = [periods - k for k in from_end] if narrow.values.stages.stationary else range(periods)
+    sample = [periods - k for k in from_end] if narrow.values.lattice.stationary else range(periods)
     changes = np.zeros(grid.nodes)
     for period in sample:
         (table, offsets), (other, more) = (p.values.in_period(period) for p in (narrow, wide))
         costs = narrow.values.lattice.levels(period)
-        likely = (costs >= region.lowest_cost) & (costs <= region.highest_cost)
+        likely = region.holds_cost(costs)
         change = other[:, start : start + grid.nodes] - table + (more - offsets)[:, None]
         changes = np.maximum(changes, abs(change[likely]).max(axis=0))
     return changes

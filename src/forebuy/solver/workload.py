@@ -13,8 +13,8 @@ from forebuy.solver.grid import StockGrid
 from forebuy.solver.menu import noise_depends_on_price
 from forebuy.solver.sizing import Sizes
 
-# About as many multiply-adds as a core does in two seconds.
-_MOST_OPERATIONS = 1.5e10
+# About as many multiply-adds as a core does in a second or two.
+_MOST_OPERATIONS = 3e10
 _MOST_NUMBERS = 3e7
 _MOST_LEVELS = 1200
 _MOST_ENDLESS_PERIODS = 20_000
@@ -52,7 +52,7 @@ class Workload:
         """`grid`, or a coarser one if that is the only way to refine at all."""
         problem = self.problem
         periods = problem.periods or _TYPICAL_SETTLING_PERIODS
-        if not problem.varies_by_period:
+        if lattice.stationary:
             periods = min(periods, 10 * _TYPICAL_SETTLING_PERIODS)
         while not self.fits(lattice, grid, periods, _HEADROOM) and grid.nodes > 32:
             grid = StockGrid.over(
@@ -85,10 +85,9 @@ class Workload:
             return 0.0
         ends = demand.mean_at(problem.price_bounds(lattice.levels(0)), lattice.levels(0))
         rows = 1 if np.allclose(ends, ends[:, :1], rtol=1e-9, atol=0) else len(ends[0])
-        changes = demand.varies_by_period or problem.cost.per_period_lengths()
         mixture = 20 if demand.whole_units and demand.relative_noise else 1
         per_layer = 50 * _CALL_OVERHEAD + _SPECIAL_FUNCTION * mixture * rows * self._taps(grid)
-        return per_layer * self._layers(grid) * ((problem.periods or 1) if changes else 1)
+        return per_layer * self._layers(grid) * (1 if lattice.same_menu else problem.periods or 1)
 
     def _taps(self, grid: StockGrid) -> float:
         return 1 + 10 * self.sizes.sd / grid.step
