@@ -172,3 +172,21 @@ def test_an_unbounded_problem_is_refused_by_name(tables, message):
 def test_a_limit_makes_a_high_salvage_value_bounded():
     policy = solve(buying(horizon=1, end={"salvage_ratio": 2}, spot={"max_order": 5000}))
     assert policy.expected_profit == pytest.approx(-2 * 5000 + (4 - 1) * 4900)
+
+
+def test_a_huge_shortage_cost_is_charged_far_into_the_tail():
+    demand = {"curve": "fixed", "mean": 100, "noise": {"sd": 10}}
+    stock = {"holding_cost": 1, "shortage_cost": 1e9}
+    policy = solve(buying(horizon=1, demand=demand, stock=stock, end={"backlog_ratio": 0}))
+    score = norm.isf(3 / (1e9 + 1))
+    assert policy.decide().spot_order == pytest.approx(100 + 10 * score, abs=0.2)
+    assert policy.expected_profit == pytest.approx(-200 - (1e9 + 1) * 10 * norm.pdf(score), 1e-4)
+
+
+def test_a_cost_far_from_its_long_run_level_converges():
+    cost = {"model": "mean-reverting", "volatility": 0.2, "reversion": 1, "long_run": 40}
+    assert solve(reference_problem(changes={"cost": cost})).converged
+
+
+def test_a_mountain_of_stock_is_sold_at_the_lowest_price():
+    assert solve(reference_problem(changes={"now.inventory": 1e12})).decide().price == 6

@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 from forebuy.errors import InputError
 from forebuy.files.scenario import build_scenario
-from forebuy.studies.backtest import backtest, hindsight
+from forebuy.studies.backtest import backtest, hindsight, run
 from forebuy.studies.backtest.figures import interval_half_width
 from forebuy.studies.plan import plan
 
@@ -120,6 +120,27 @@ def test_hindsight_matches_a_linear_program(seed):
     result = backtest(scenario_on(values, DISCOUNT | {"horizon": 1}), refit_every=64)
     best = cheapest_plan(values.iloc[36:].to_numpy(), 0.97)
     assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
+
+
+@pytest.mark.parametrize("name", [n for n, f in FEATURES.items() if "noise" not in str(f)])
+def test_hindsight_needs_no_other_ledger_to_be_best_under_certain_demand(name, monkeypatch):
+    monkeypatch.setattr(run, "_with_best_hindsight", lambda solved: solved)
+    result = backtest(scenario_on(REVERTING, FEATURES[name]), start=-9, refit_every=3)
+    best = result.policies["hindsight"].profit
+    for policy, record in result.policies.items():
+        # Hindsight values a leftover below its cost, and the books at the last cost.
+        leftover = max(books(result, policy).stock_value.iloc[-1], 0)
+        assert (
+            record.profit
+            <= best + 1e-4 * abs(best) + leftover * np.ptp(REVERTING) / REVERTING.max()
+        )
+
+
+def test_sharing_grids_between_refits_moves_no_order_by_a_percent_of_demand():
+    scenario = scenario_on(REVERTING, PRICED | DISCOUNT | NOISE)
+    shared, alone = (books(backtest(scenario, start=-8, tolerance=t)) for t in (1e-3, 1e-4))
+    for column in ("spot_order", "forward_order"):
+        assert np.allclose(shared[column], alone[column], atol=0.01 * alone.demand.mean())
 
 
 def test_hindsight_goes_on_past_the_longest_horizon(monkeypatch):

@@ -8,7 +8,15 @@ from forebuy.solver.jit import on_compile
 from forebuy.solver.policy import Decision, Policy
 from forebuy.solver.refinement import refine, repeat
 
-__all__ = ["Decision", "Policy", "check_tolerance", "on_compile", "solve", "solve_like"]
+__all__ = [
+    "DEFAULT_TOLERANCE",
+    "Decision",
+    "Policy",
+    "check_tolerance",
+    "on_compile",
+    "solve",
+    "solve_like",
+]
 
 DEFAULT_TOLERANCE = 1e-4
 

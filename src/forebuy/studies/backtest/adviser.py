@@ -11,13 +11,24 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario, with_stated_values
 from forebuy.fit.cost import fit_periods
-from forebuy.model import ConstantCost, ContinuousCost, Cost, MeanRevertingCost, Now, RandomWalkCost
-from forebuy.solver import Decision, Policy, solve
+from forebuy.model import (
+    ConstantCost,
+    ContinuousCost,
+    Cost,
+    MeanRevertingCost,
+    Now,
+    Problem,
+    RandomWalkCost,
+)
+from forebuy.solver import DEFAULT_TOLERANCE, Decision, Policy, solve, solve_like
 from forebuy.studies.backtest.staging import restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
 
 # In multiples of the tolerance. Decisions follow the forecast; the volatility hardly moves them.
 _VOLATILITY_LEEWAY = 30
+# One more period of history moves a fit so little that the last solve's grids still suit it.
+_SOLVES_ON_SAME_GRIDS = 6
+_SAME_GRIDS_LEEWAY = 0.15
 
 
 @dataclass(eq=False)
@@ -38,6 +49,8 @@ class Adviser:
     refusals: list[InputError] = field(default_factory=list)
     rough: int = 0
     _policies: dict[int, Policy] = field(default_factory=dict)
+    _grids: Policy | None = None
+    _grids_used: int = 0
 
     def __call__(self, step: int, inventory: float) -> Decision:
         if step % self.refit_every == 0:
@@ -81,7 +94,7 @@ class Adviser:
         def solved(model: Cost) -> Policy:
             problem, now = self.scenario.problem, Now(inventory=inventory, cost=cost)
             staged = restaged(problem, phase, problem.periods, cost=model, now=now)
-            return solve(staged, self.tolerance)
+            return self._solve_quickly(staged)
 
         try:
             policy = solved(process)
@@ -90,3 +103,25 @@ class Adviser:
             self.refusals.append(refusal)
         self.rough += not policy.converged
         return policy
+
+    def _solve_quickly(self, problem: Problem) -> Policy:
+        """At `plan`'s tolerance or finer, this is exactly what `plan` does."""
+        self._grids_used += 1
+        may_share = self.tolerance > DEFAULT_TOLERANCE and self._grids_used < _SOLVES_ON_SAME_GRIDS
+        if may_share and self._grids and _suit(self._grids, problem):
+            return solve_like(self._grids, problem)
+        self._grids, self._grids_used = solve(problem, self.tolerance), 0
+        return self._grids
+
+
+def _suit(grids: Policy, problem: Problem) -> bool:
+    """Whether `problem` is so like the one that `grids` was solved for that it can share them."""
+    old, new = grids.problem.cost, problem.cost
+    if not isinstance(old, MeanRevertingCost) or not isinstance(new, MeanRevertingCost):
+        return False
+    is_alike = all(
+        math.isclose(getattr(old, key), getattr(new, key), rel_tol=_SAME_GRIDS_LEEWAY)
+        for key in ("volatility", "reversion", "long_run")
+    )
+    same_demand = grids.problem.demand == problem.demand
+    return is_alike and same_demand and still_serves(grids, problem.cost_now)

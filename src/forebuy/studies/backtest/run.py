@@ -53,7 +53,7 @@ def backtest(
         adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
         buyers: dict[str, Buyer] = {"forebuy": adviser}
         buyers |= _yardsticks(problem, timeline, markup, tolerance)
-        books = _walk(problem, timeline, buyers, seed, progress)
+        books = _with_best_hindsight(_walk(problem, timeline, buyers, seed, progress))
     except InputError as error:
         raise error.in_file(scenario.name) from None
     as_needed, habits = books["as_needed"], books.keys() - {"forebuy", "hindsight"}
@@ -92,15 +92,20 @@ def _walk(
         steps.append(rows)
         if progress:
             progress(len(steps), len(timeline))
-    books = {
+    return {
         name: close_books(problem, timeline, rows)
         for name, rows in zip(buyers, zip(*steps, strict=True), strict=True)
     }
-    # With certain demand, hindsight could have copied any other policy. That pays where the
-    # solver's tolerance, or the value of stock left at the end, is all that separates them.
-    if all(np.allclose(b.demand, b.expected_demand, rtol=1e-12, atol=0) for b in books.values()):
-        books["hindsight"] = max(reversed(books.values()), key=lambda one: one.profit.sum())
-    return books
+
+
+def _with_best_hindsight(books: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
+    """With certain demand, hindsight could have copied any other policy, so it takes the best.
+
+    Another is better only within the solver's tolerance, or by stock left at the end.
+    """
+    if not all(np.allclose(b.demand, b.expected_demand, 1e-12, 0) for b in books.values()):
+        return books
+    return books | {"hindsight": max(reversed(books.values()), key=lambda one: one.profit.sum())}
 
 
 def _check_options(
