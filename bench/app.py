@@ -1,5 +1,6 @@
 """How long the app takes to answer a slider, from the new value to the last chart sent."""
 
+import logging
 from collections.abc import Iterator
 from functools import partial
 
@@ -26,6 +27,8 @@ def _update_seconds(example: str) -> float:
 
 
 def run() -> Iterator[Measurement]:
+    # Streamlit warns when a session is set up from outside a page.
+    logging.getLogger("streamlit.runtime.scriptrunner_utils.script_run_context").disabled = True
     for example in ("oil", "manufacturer", "retailer"):
-        name = f"a slider's update in the app, {example} example, without the browser"
+        name = f"a slider's update, {example} example, in the server"
         yield Measurement(name, _update_seconds(example), "s", at_most=1)

@@ -62,6 +62,8 @@ def _chart(chart: go.Figure) -> None:
     parts = embedded_chart(chart)
     # With no dragging, a finger on a chart still scrolls the page.
     layout = parts["figure"]["layout"] | {"dragmode": False}
+    # After a window is widened the legend can lie on the plot, where it must hide no line.
+    layout["legend"] = layout.get("legend", {}) | {"bgcolor": "rgba(0,0,0,0)"}
     # The figure was checked when it was made, and checking takes most of a chart's time.
     figure = go.Figure(parts["figure"]["data"], layout, _validate=False)
     with st.container(gap=None, key=f"chart-{hash(parts['question'])}"):
