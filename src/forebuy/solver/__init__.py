@@ -18,8 +18,6 @@ __all__ = [
     "solve_like",
 ]
 
-DEFAULT_TOLERANCE = 1e-4
-
 
 def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
     """The best policy for `problem`.
@@ -32,13 +30,6 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
         raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
     check_tolerance(tolerance)
     return Policy(refine(problem, tolerance), tolerance)
-
-
-def check_tolerance(tolerance: float) -> None:
-    """Refuse a tolerance that is not a share."""
-    if not isinstance(tolerance, int | float) or not 0 < tolerance < 1:
-        remedy = "Give a share between 0 and 1, like 1e-4."
-        raise InputError(f"{tolerance!r} is not a usable tolerance", remedy, "tolerance")
 
 
 def solve_like(policy: Policy, problem: Problem) -> Policy:
