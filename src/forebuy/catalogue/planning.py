@@ -22,8 +22,8 @@ from forebuy.catalogue.tally import Tally
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Source, check_table_output, write_table
 from forebuy.files.tables.options import AUTOMATIC
-from forebuy.solver import check_tolerance
 from forebuy.summary import Progress
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 MOST_WORKERS = 512
 
@@ -36,7 +36,7 @@ def plan_catalogue(
     journal: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
     workers: int | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> pd.DataFrame:
     """A row for each of `items`, in their order: `item`, the keys of `plan --json`, and `error`.
@@ -71,7 +71,7 @@ def run_catalogue(
     journal: Path | None = None,
     scheduler: Any = None,
     workers: int | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> Catalogue:
     """`plan_catalogue` with the counts of what was done, and the table written to `out`."""

@@ -6,7 +6,6 @@ import atexit
 import functools
 import gc
 import importlib
-import importlib.util
 import io
 import sys
 from collections.abc import Callable, Sequence
@@ -83,9 +82,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     app.callback()(_about)
     named = [name for name in arguments[:1] if name in COMMANDS]
     for name in named or COMMANDS:
-        if importlib.util.find_spec(f"forebuy.cli.commands.{name}"):
-            run = importlib.import_module(f"forebuy.cli.commands.{name}").run
-            app.command(name)(run if name in _NEVER_SOLVE else _announcing_compilation(run))
+        run = importlib.import_module(f"forebuy.cli.commands.{name}").run
+        app.command(name)(run if name in _NEVER_SOLVE else _announcing_compilation(run))
     try:
         app(arguments, prog_name="forebuy")
     except ForebuyError as error:

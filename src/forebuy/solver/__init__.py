@@ -7,16 +7,9 @@ from forebuy.model import Problem
 from forebuy.solver.jit import on_compile
 from forebuy.solver.policy import Decision, Policy
 from forebuy.solver.refinement import refine, repeat
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
-__all__ = [
-    "DEFAULT_TOLERANCE",
-    "Decision",
-    "Policy",
-    "check_tolerance",
-    "on_compile",
-    "solve",
-    "solve_like",
-]
+__all__ = ["Decision", "Policy", "on_compile", "solve", "solve_like"]
 
 
 def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:

@@ -82,7 +82,7 @@ def _check_average(lattice: CostLattice) -> None:
     shares = np.linalg.matrix_power((lattice.level_chances(0) + np.eye(len(costs))) / 2, 2**16)
 
     def long_run_demand(price: Array) -> Array:
-        return shares @ np.minimum(problem.demand.mean_at(price, costs), 1e100)
+        return np.asarray(shares @ np.minimum(problem.demand.mean_at(price, costs), 1e100))
 
     delivery = problem.delivery(0)
     supply = delivery + sum(terms.largest for terms in channels)

@@ -47,7 +47,7 @@ class Convergence:
             caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
             if self.exhausted:
                 caution = min(caution, 3.0)
-            return caution * max(move / 2**age for age, move in enumerate([last, *earlier]))
+            return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
         if not earlier:
             return last * (3 if self.texture is Texture.SMOOTH else 12)
         if self.texture is Texture.KINKED:

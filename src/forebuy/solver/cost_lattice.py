@@ -126,7 +126,7 @@ def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
 
     def tail(length: float) -> Array:
         count = math.ceil(math.asinh(length / stretch) * stretch / step)
-        return stretch * np.sinh(np.arange(1, count + 1) * step / stretch)
+        return np.asarray(stretch * np.sinh(np.arange(1, count + 1) * step / stretch))
 
     levels = np.exp(np.concatenate([core[0] - tail(below)[::-1], core, core[-1] + tail(above)]))
     return np.append(0.0, levels) if region.lowest_cost == 0 else levels

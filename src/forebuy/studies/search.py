@@ -13,6 +13,7 @@ from forebuy.model import Problem
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.outlook import is_smooth
 from forebuy.studies.peak import ceilings, close_in
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 SCAN_TOLERANCE = 1e-2
 _MOST_PEAKS = 4
@@ -35,7 +36,7 @@ class Optimum:
 def best_value(
     build: Callable[[float], Problem],
     candidates: Iterable[float],
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     *,
     whole: bool = False,
     small_error: float = 0.0,

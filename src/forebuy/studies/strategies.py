@@ -13,6 +13,7 @@ from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
 from forebuy.studies.outlook import TINY_COST, cost_extremes, expected_costs, lumpy_features
 from forebuy.studies.search import Optimum, best_value
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 Sourcing: TypeAlias = Literal["spot", "forward", "both", "none"]
 PriceRule: TypeAlias = Literal["static", "markup", "margin"]
@@ -65,7 +66,7 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
 def best_price_rule(
     problem: Problem,
     rule: PriceRule,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     small_error: float = 0.0,
     freer: Optimum | None = None,
 ) -> Optimum:

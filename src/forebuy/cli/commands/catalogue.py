@@ -8,6 +8,7 @@ import typer
 from forebuy.cli.options import AsJson, Tolerance
 from forebuy.cli.output import progress_bar, show, tell
 from forebuy.cli.read_options import Decimal, Encoding, Sheet
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _SOME_FAILED, _INTERRUPTED = 1, 130
 
@@ -33,7 +34,7 @@ def run(
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster instead.")
     ] = None,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     sheet: Sheet = None,
     decimal: Decimal = None,
     encoding: Encoding = None,

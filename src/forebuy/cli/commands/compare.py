@@ -7,6 +7,7 @@ import typer
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show
 from forebuy.cli.report import check_report, report_to
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 
 def run(
@@ -20,7 +21,7 @@ def run(
     margin: Annotated[
         float | None, typer.Option(help="Use this margin a unit, not the best one.")
     ] = None,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:

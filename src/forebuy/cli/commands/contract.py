@@ -7,6 +7,7 @@ import typer
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show
 from forebuy.cli.report import check_report, report_to
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 
 def run(
@@ -20,7 +21,7 @@ def run(
     max_quantity: Annotated[
         float | None, typer.Option(help="The largest delivery that a best schedule may have.")
     ] = None,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:

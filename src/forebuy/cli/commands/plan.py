@@ -10,6 +10,7 @@ from forebuy.cli.output import show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 from forebuy.files.atomic import check_output
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 
 def run(
@@ -21,7 +22,7 @@ def run(
     ] = None,
     cost: Annotated[float | None, typer.Option(help="The spot cost.")] = None,
     period: Annotated[int, typer.Option(help="The period to advise on; 0 is today.")] = 0,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     save: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Store the policy, to answer later without solving."),

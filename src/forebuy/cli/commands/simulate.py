@@ -8,6 +8,7 @@ import typer
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Seed, Tolerance
 from forebuy.cli.output import progress_bar, show
 from forebuy.cli.report import check_report, report_to
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _AGAINST = (
     "Also run this policy on the same draws: spot-only, preorder-only, static-price, markup, "
@@ -23,7 +24,7 @@ def run(
         int | None, typer.Option(help="How many periods of an endless horizon to simulate.")
     ] = None,
     seed: Seed = 0,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:

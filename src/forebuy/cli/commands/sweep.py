@@ -9,6 +9,7 @@ from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
 from forebuy.cli.output import progress_bar, show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _VARY = "A key and its values, as KEY=A,B,C or KEY=FROM:TO:STEP. Give it twice for two keys."
 
@@ -20,7 +21,7 @@ def run(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write a .csv, .xlsx or .parquet file.")
     ] = None,
-    tolerance: Tolerance = 1e-4,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:

@@ -20,9 +20,10 @@ from forebuy.model import (
     Problem,
     RandomWalkCost,
 )
-from forebuy.solver import DEFAULT_TOLERANCE, Decision, Policy, solve, solve_like
+from forebuy.solver import Decision, Policy, solve, solve_like
 from forebuy.studies.backtest.staging import restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 # In multiples of the tolerance. Decisions follow the forecast; the volatility hardly moves them.
 _VOLATILITY_LEEWAY = 30

@@ -19,6 +19,7 @@ from forebuy.studies.strategies import (
 )
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 
 def compare(
@@ -27,7 +28,7 @@ def compare(
     static_price: float | None = None,
     markup: float | None = None,
     margin: float | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> Comparison:
     """The profit with a dynamic or a static price, on either channel or both, and with cost-plus.

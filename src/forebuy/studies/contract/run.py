@@ -19,6 +19,7 @@ from forebuy.studies.contract.result import ContractStudy, Schedule
 from forebuy.studies.paths import follow, walk
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
@@ -31,7 +32,7 @@ def contract(
     quantity: float | Sequence[float] | None = None,
     unit_cost: float | Sequence[float] | None = None,
     max_quantity: float | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> ContractStudy:
     """What a contract is worth, its break-even price, and the best flat and free schedules.

@@ -11,6 +11,7 @@ from forebuy.studies.paper import published, settings
 from forebuy.studies.paper.result import Reproduction
 from forebuy.studies.strategies import sourcing_variants, with_price_rule
 from forebuy.summary import Progress
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 # Profit is smooth in the static price, so a spline through these finds each cell's best.
 _STATIC_PRICES = np.round(np.linspace(*settings.PRICE_RANGE, 16), 2)
@@ -23,7 +24,7 @@ class _Solver:
     def __init__(self, progress: Progress | None) -> None:
         self.progress, self.done, self.error = progress, 0, 0.0
 
-    def __call__(self, problem: Problem, tolerance: float = 1e-4) -> Policy:
+    def __call__(self, problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
         policy = solve(problem, tolerance)
         self.done, self.error = self.done + 1, max(self.error, policy.error_estimate)
         if self.progress:

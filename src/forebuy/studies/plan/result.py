@@ -18,6 +18,7 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
 from forebuy.summary import Result, Summary
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -125,7 +126,7 @@ def plan(
     inventory: float | None = None,
     cost: float | None = None,
     period: int = 0,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
 ) -> Plan:
     """The advice with `inventory` in stock at the spot `cost`; None means today's.
 

@@ -21,6 +21,7 @@ from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_riv
 from forebuy.studies.simulate.result import Outcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
 from forebuy.summary import Progress, money
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 MAX_PATHS = 1_000_000
 MAX_PATH_PERIODS = 1_000_000_000
@@ -37,7 +38,7 @@ def simulate(
     paths: int = 10_000,
     seed: int = 0,
     periods: int | None = None,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> Simulation:
     """Simulate the best policy, and those in `against`, on the same draws.

@@ -18,6 +18,7 @@ from forebuy.studies.subject import checked_number, unpack
 from forebuy.studies.sweep.result import DECISIONS, Sweep
 from forebuy.studies.sweep.values import MAX_POINTS, check_point_count
 from forebuy.summary import Progress
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _PRICE_RULES = ("price.fixed", "price.markup", "price.margin")
 # Keys that say the same thing another way, so that setting one must remove the others.
@@ -34,7 +35,7 @@ def sweep(
     subject: Scenario | Problem,
     vary: Mapping[str, Iterable[float]],
     *,
-    tolerance: float = 1e-4,
+    tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> Sweep:
     """Profit and today's decisions for each value of one dotted key, or each pair for two.
