@@ -67,8 +67,10 @@ def shortfall(noise: Noise, centre: Array, level: Array, period: int) -> Array:
     if noise.distribution == "uniform":
         reach = np.maximum(sd * math.sqrt(3), 1e-150)
         return np.asarray(certain + np.maximum(reach - abs(level), 0.0) ** 2 / (4 * reach))
-    varies = (sd > 1e-9 * centre) & (centre + level > 0)
-    mean = np.where(centre > 0, centre, 1.0)
+    # A mean that is nothing beside its sd leaves all but no chance of any demand.
+    has_mean = centre > 1e-9 * sd
+    varies = has_mean & (sd > 1e-9 * centre) & (centre + level > 0)
+    mean = np.where(has_mean, centre, 1.0)
     ratio = np.where(varies, (centre + level) / mean, 1.0)
     variation = np.maximum(sd / mean, 1e-9) ** 2
     skewed = _gamma_shortfall if noise.distribution == "gamma" else _lognormal_shortfall

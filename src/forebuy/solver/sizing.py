@@ -66,7 +66,9 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
     problem, demand = lattice.problem, sizes.demand
     cover = _periods_worth_buying(lattice, region)
     batch, backlog = _batch_and_backlog(problem, demand)
-    wanted = (cover + 1) * demand + batch + (2 + math.sqrt(cover)) * sizes.sd
+    # Stock bought on a cheap day is sold as the cost comes back, at prices nearer today's.
+    selling = (demand + float(sizes.list_demands.max())) / 2
+    wanted = demand + cover * selling + batch + (1 + math.sqrt(cover)) * sizes.sd
     wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()

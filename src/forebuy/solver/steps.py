@@ -17,7 +17,12 @@ from forebuy.solver.interpolation import (
 )
 from forebuy.solver.jit import inner, kernel
 from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
-from forebuy.solver.pricing import fill_earnings, fill_windows, raise_to, raise_to_segment
+from forebuy.solver.pricing import (
+    fill_earnings,
+    raise_to,
+    raise_to_segment,
+    raise_where_slopes_meet,
+)
 
 
 @kernel
@@ -115,24 +120,25 @@ def price(
         before = max(before, int(min(shift[r, -1], nodes)) + 2)
     out, best, earned = np.empty((rows, nodes)), np.empty(width), np.empty((3, width))
     curves = np.empty((layers, 4, before + width + 3))
-    windows = np.empty((entries, 2), dtype=np.int64)
+    firsts = np.empty(entries)
     for r in range(rows):
         for layer in range(layers):
             fill_padded_curve(carried[layer, r], before, curves[layer])
             if forgone[r, 0]:
                 fill_padded_curve(unmet[layer, r % unmet.shape[1]], before, curves[layer][2:])
         menu = (curves, before, revenue[r], forgone[r], shift[r])
-        fill_earnings(*menu, 0, 0, best)
-        fill_earnings(*menu, entries - 1, 0, earned[0])
+        fill_earnings(*menu, entries - 1, best)
+        fill_earnings(*menu, 0, earned[0])
         raise_to(best, earned[0])
-        fill_windows(*menu, width, windows)
-        for j in range(0, entries - 1, 2):
-            low, high = windows[j, 0], windows[j, 1]
-            if low == high:
-                continue
-            for k in range(3):
-                fill_earnings(*menu, j + k, low, earned[k, : high - low])
-            raise_to_segment(best[low:high], earned, smooth)
+        if layers == 1 and not forgone[r, 0] and shift[r, -1] < before - 1:
+            raise_where_slopes_meet(best[:nodes], curves[0], before, revenue[r], shift[r], firsts)
+        else:
+            for j in range(1, entries):
+                # Segments take turns in which of rows 0 and 2 holds their start.
+                slot = 1 if j % 2 else j % 4
+                fill_earnings(*menu, j, earned[slot])
+                if j % 2 == 0:
+                    raise_to_segment(best, earned, smooth)
         for i in range(nodes):
             out[r, i] = best[i]
     return out
