@@ -13,6 +13,7 @@ from forebuy.summary import Fact, Summary, Table, money, number, percent, quanti
         (number(100.0), "100"),
         (money(-8.5, "$"), "-$8.50"),
         (money(12345.6, "EUR"), "12,346 EUR"),
+        (money(24270.7, "£", 6), "£24,271"),
         (quantity(1), "1 unit"),
         (quantity(2.5, "tonnes"), "2.5 tonnes"),
         (percent(-0.00001, signed=True), "+0.0%"),

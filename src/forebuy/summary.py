@@ -102,8 +102,11 @@ def number(value: float, digits: int = 4) -> str:
 def money(value: float, currency: str = "", digits: int = 4) -> str:
     """An amount with its currency: a sign goes before the figure, a code after it."""
     figure = number(abs(value), digits)
-    if 0.1 <= abs(value) < 1000 and len(figure.partition(".")[2]) < 2:
+    decimals = len(figure.partition(".")[2])
+    if 0.1 <= abs(value) < 1000 and decimals < 2:
         figure = f"{abs(value):.2f}"
+    elif decimals == 1:
+        figure = f"{abs(value):,.0f}"
     sign = "-" if value < 0 else ""
     if len(currency) == 1 and not currency.isalpha():
         return f"{sign}{currency}{figure}"
