@@ -10,7 +10,7 @@ demo: $(VENV)/.core
 	$(BIN)/forebuy plan demo/scenario.toml --report demo/report.html
 
 test: lint
-	$(BIN)/pytest -n auto --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
