@@ -20,7 +20,8 @@ def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
     """The tables of all stored periods are stacked, earliest first."""
     values, grid = solution.values, solution.values.grid
     return {
-        "stock_grid": np.array([grid.bottom, grid.top, grid.detail]),
+        "stock_grid": np.array([grid.bottom, grid.top, grid.detail, grid.step]),
+        "stock_nodes": np.array([grid.zero, grid.nodes], dtype=float),
         "cost_levels": values.lattice.continuous_levels,
         "tables": np.concatenate(values.tables),
         "offsets": values.offsets,
@@ -44,9 +45,10 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
         _require(array.ndim == dimensions and bool(np.isfinite(array).all()), name)
         return array
 
-    bottom, top, detail = numbers("stock_grid", 1).tolist()
-    _require(detail > 0, "stock_grid")
-    grid = StockGrid.over(bottom, top, detail, problem.demand.whole_units)
+    bottom, top, detail, step = numbers("stock_grid", 1).tolist()
+    zero, nodes = map(int, numbers("stock_nodes", 1))
+    _require(step / 2**20 <= detail <= step and step > 0 and 4 <= zero < nodes - 8, "grid values")
+    grid = StockGrid(bottom, top, detail, step, zero, nodes)
     levels = numbers("cost_levels", 1)
     _require(bool(len(levels)) == isinstance(problem.cost, ContinuousCost), "cost_levels")
     _require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")

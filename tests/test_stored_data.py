@@ -1,0 +1,35 @@
+"""Files written in a released format keep opening, whole. Never rewrite those in `stored/`."""
+
+import pytest
+from support import ROOT
+
+import forebuy
+from forebuy.catalogue.journal import Journal
+from forebuy.files.tables import read_table
+
+STORED = ROOT / "tests" / "stored"
+
+
+def test_a_format_1_scenario_is_the_problem_that_its_policy_holds():
+    policy = forebuy.load_policy(STORED / "policy-1.npz")
+    assert forebuy.load(STORED / "scenario-1.toml") == policy.problem
+    fresh = forebuy.solve(policy.problem).expected_profit
+    assert policy.expected_profit == pytest.approx(fresh, abs=policy.error_estimate)
+
+
+def test_a_format_1_policy_answers_as_it_did_when_it_was_saved():
+    policy = forebuy.load_policy(STORED / "policy-1.npz")
+    then = policy.decide(inventory=33.3, cost=4.3, period=1)
+    assert (then.spot_order, then.forward_order, then.price) == pytest.approx(
+        (57.36634, 74.43716, 9.290941), rel=1e-6
+    )
+    assert policy.value(33.3, 4.3, 1) == pytest.approx(1215.4536, rel=1e-7)
+
+
+def test_a_format_1_catalogue_result_and_its_journal_hold_the_same_rows():
+    result = read_table(STORED / "catalogue-1.csv")
+    entries = list(Journal(STORED / "catalogue-1.csv.journal").entries())
+    assert list(result.text("item")) == [entry.item for entry in entries] == ["00123", "=B"]
+    orders = [entry.row["spot_order"] for entry in entries]
+    assert list(result.numbers("spot_order")) == pytest.approx(orders)
+    assert orders == pytest.approx([79.7424, 0], abs=1e-4)
