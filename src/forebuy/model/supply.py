@@ -47,7 +47,11 @@ class Channel(Part):
         largest = math.inf if self.max_order is None else self.max_order
         if lot:
             smallest = lot * max(math.ceil(smallest / lot - _ROUNDING), 1)
-            largest = lot * float(np.floor(largest / lot + _ROUNDING))
+            largest = min(lot * float(np.floor(largest / lot + _ROUNDING)), largest)
+            # Three lots of 0.1 are a little more than 0.3, and of 0.7 a little less than 2.1.
+            smallest = max(smallest, self.min_order)
+            if math.isclose(smallest, largest, rel_tol=_ROUNDING):
+                smallest = largest = max(largest, self.min_order)
         return smallest, largest, lot
 
     @property

@@ -188,14 +188,16 @@ def _within_limits(
     """`order` trimmed so that every limit holds exactly, in floating point too."""
     rounding = 1e-7 * step
     room = np.full(len(order), math.inf) if capacity is None else capacity - stock
+    if capacity is not None:
+        room = np.where(stock + room > capacity, np.nextafter(room, -math.inf), room)
     if terms.lot:
         lots = np.minimum(np.round(order / terms.lot), np.floor(room / terms.lot + 1e-12))
-        order = np.minimum(lots * terms.lot, terms.largest)
-    else:
-        if capacity is not None:
-            room = np.where(stock + room > capacity, np.nextafter(room, -math.inf), room)
-        for limit in (terms.smallest, terms.largest):
-            order = np.where(abs(order - limit) <= rounding, limit, order)
-        order = np.minimum(order, np.minimum(room, terms.largest))
-        order = np.where(abs(order - terms.smallest) <= 1e-12 * order, terms.smallest, order)
+        order = lots * terms.lot
+    for limit in (terms.smallest, terms.largest):
+        order = np.where(abs(order - limit) <= rounding, limit, order)
+    order = np.minimum(order, terms.largest)
+    # Whole lots stay whole, even where rounding has taken a hair off the room.
+    if not terms.lot or terms.lot % 1:
+        order = np.minimum(order, room)
+    order = np.where(abs(order - terms.smallest) <= 1e-12 * order, terms.smallest, order)
     return np.where((order >= terms.smallest) & (order > rounding), order, 0.0)
