@@ -190,3 +190,17 @@ def test_a_cost_far_from_its_long_run_level_converges():
 
 def test_a_mountain_of_stock_is_sold_at_the_lowest_price():
     assert solve(reference_problem(changes={"now.inventory": 1e12})).decide().price == 6
+
+
+@pytest.mark.parametrize(
+    ("spot", "capacity", "order"),
+    [
+        ({"lot_size": 0.1, "max_order": 0.3}, None, 0.3),
+        ({"lot_size": 0.1, "min_order": 0.25, "max_order": 0.3}, None, 0.3),
+        ({"lot_size": 0.7, "min_order": 2.1, "max_order": 2.5}, None, 2.1),
+        ({"lot_size": 0.1}, 0.3, 0.3),
+    ],
+)
+def test_decimal_lots_keep_their_limits_to_the_last_bit(spot, capacity, order):
+    stock, demand = AS_NEEDED | {"capacity": capacity}, {"curve": "fixed", "mean": 3}
+    assert solve(buying(spot=spot, stock=stock, demand=demand)).decide().spot_order == order
