@@ -271,6 +271,8 @@ def test_plain_period_numbers(text):
         ("R$ 1.078,50|R$ 980,25|R$ 1.102,00", VALUES),
         ("１０７８．５円|９８０．２５円|１１０２円", VALUES),
         ("1078.5 USD/t|980.25 USD/t|1102 USD/t", VALUES),
+        ("ARS 1078.5/t|ARS 980.25/t|ARS 1102/t", VALUES),
+        ("1078.5 per tonne|980.25 per tonne|1102 per tonne", VALUES),
         ("1.0785E+03|9.8025e2|+1102", VALUES),
         ("1078.5 (p)|980.25*|1102 r", VALUES),
         ("(36.98)|36.98-|−36.98", [-36.98] * 3),

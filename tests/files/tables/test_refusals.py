@@ -68,6 +68,10 @@ REFUSED = {
     "period numbers start again": b"Week,Price\n1,5\n2,6\n52,7\n1,8\n2,9\n",
     '"240112" is not a date': b"Date,Price\n240112,5\n240119,6\n",
     "row 2: has more cells": b"Date,Price,Unit\n2024-01-12,1,250.5,t\n2024-01-19,990.5,t\n",
+    "row 2: 78,5 looks like one number": b"Date,Price,Note\n2024-01-12,78,5\n2024-01-19,80,25\n",
+    "row 3: 80,25 looks like one": b"Date,Price,Note\n2024-01-12,78.5,low\n2024-01-19,80,25\n",
+    "row 3: 1,250.5 looks like": b"Date,Price,Tons\n2024-01-12,990.5,\n2024-01-19,1,250.5,\n",
+    'between "Qty" and "Price"': b"Date,Qty,Price,By\n2024-01-12,1,200,9.5\n2024-01-19,300,9.7\n",
     "Jan 12 has no year": b"Date,Price\nJan 12,1\nJan 13,2\nJan 14,3\n",
     "row 5: a second table": CLEAN + CLEAN.replace(b"Price", b"Tin").replace(b",8", b",9"),
     'several series, one under another: "Tin", "Zinc"': b"Date,Metal,Price\n2024-01,Tin,1\n"
@@ -79,6 +83,16 @@ REFUSED = {
 @pytest.mark.parametrize("words", REFUSED)
 def test_a_refusal_names_its_cause(words):
     assert words in refusal(REFUSED[words])
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_doubtful"),
+    [("78,5 79 80,25", True), ("78.5, 79.5, 80,1", True), ("78, 79,1 80,", False)],
+)
+def test_digits_that_may_be_a_price_s_decimals_get_a_warning(rows, is_doubtful):
+    lines = [f"2024-01-1{day},{row}" for day, row in enumerate(rows.split())]
+    reading = read_series(Upload("a", "\n".join(["Date,Price,Deal", *lines]).encode()), "Price")
+    assert any("its comma has split" in warning for warning in reading.warnings) == is_doubtful
 
 
 def test_unclear_dates_name_the_option_that_settles_them():

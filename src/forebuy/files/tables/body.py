@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.layout import Layout, find_layout, layout_headed
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.spans import Spans
+from forebuy.files.tables.split_numbers import check_split_numbers
 from forebuy.files.tables.words import DATE, SUM, TOTAL
 
 Rows = NDArray[np.intp]
@@ -41,6 +42,7 @@ class Body:
     rows: Rows
     skipped: dict[str, Rows] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
@@ -69,7 +71,11 @@ def body_of_grid(grid: Grid, separator: str = "", headed: str | None = None) -> 
     if layout is None and _dates_run_across(grid):
         turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
         return _cut(turned, find_layout(turned), "", ("The dates run across the columns.",))
-    return _cut(grid, layout or find_layout(grid), separator, ())
+    body = _cut(grid, layout or find_layout(grid), separator, ())
+    if separator != ",":
+        return body
+    doubts = check_split_numbers(body.columns, body.names, body.rows, is_sparse=bool(headed))
+    return replace(body, warnings=doubts)
 
 
 def _dates_run_across(grid: Grid) -> bool:

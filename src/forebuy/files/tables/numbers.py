@@ -19,16 +19,20 @@ from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.options import option
 
 _CURRENCY = (
-    r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"
+    r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿₴₸₡₲₵₭₮₼₾৳¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"
     r"|NOK|DKK|PLN|CZK|HUF|TRY|RUB|KRW|ZAR|SGD|HKD|TWD|THB|IDR|MYR|AED|SAR|[Kk]r\.?|Fr\.|Rs\.?"
-    r"|Rp|zł|Kč|Ft|TL|руб\.?|円|元|원)"
+    r"|ARS|CLP|COP|PEN|PHP|VND|PKR|BDT|EGP|NGN|KES|ILS|UAH|KZT|RON|BGN|ISK|QAR|KWD|lei|грн|лв\.?"
+    r"|RM|Rp|zł|Kč|Ft|TL|руб\.?|円|元|원)"
 )
-_UNIT = r"(?i:kg|g|t|mt|lbs?|oz|l|gal|bbl|m3|[km]wh|pcs?|ea|st|stk|stück|units?|ct|cents?)\.?"
+_UNIT = (
+    r"(?i:kg|g|t|mt|ton(?:ne)?s?|lbs?|oz|l|gal|bbl|m3|[km]wh|pcs?|ea|st|stk|stück|units?|ct"
+    r"|cents?)\.?"
+)
 _NUMBER = re.compile(
-    rf"(?P<before>[-+( ]*(?:(?P<prefix>{_CURRENCY})[-+( ]*)?)"
+    rf"(?P<before>[-+( ]*(?:(?P<prefix>{_CURRENCY}(?:/[^\W\d]+ )?)[-+( ]*)?)"
     r"(?P<digits>\d(?:[\d.,]|[ '’](?=\d{3}))*|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})?"
     r"(?P<scale>[KMB]| ?%)?"
-    rf"(?P<after>[-) ]*(?P<suffix>{_CURRENCY}(?: ?/ ?\w+)?|{_UNIT})?[-) ]*)"
+    rf"(?P<after>[-) ]*(?P<suffix>{_CURRENCY}(?: ?(?:/|per) ?\w+)?|(?:/ ?|per )?{_UNIT})?[-) ]*)"
     r"(?:\*+|[(\[][a-zA-Z][)\]]|(?<= )[pre])?"  # flags: provisional, revised, estimated
 )
 _WITH_MARK = {
@@ -86,7 +90,7 @@ def _written(text: str) -> _Written | None:
     if not marks or signs.count("(") != signs.count(")") or signs.count("-") > 1:
         return None
     power = int((found["power"] or "e0")[1:]) + _POWERS.get((found["scale"] or "").strip(), 0)
-    unit = found["prefix"] or found["suffix"] or ""
+    unit = "".join(part.strip() for part in found.group("prefix", "suffix") if part)
     return _Written(found["digits"], marks, power, "-" in signs or "(" in signs, unit)
 
 

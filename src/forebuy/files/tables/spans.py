@@ -53,16 +53,18 @@ class Spans:
     def factorize(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
         """Each row's code, and the distinct cells. Cells are compared eight bytes at a time."""
         words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
+        lengths = np.ascontiguousarray(self.lengths)
 
         def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
-            masks = _WORD_MASKS.take(self.lengths[rows] - offset, mode="clip")
-            return pd.factorize(words[self.starts[rows] + offset] & masks, size_hint=1024)
+            found = words[offset:][self.starts[rows]]
+            found &= _WORD_MASKS.take(lengths[rows] - offset, mode="clip")
+            return pd.factorize(found, size_hint=1024)
 
         rows: Any = slice(None)
         codes, _ = word_codes(rows, 0)
-        for offset in range(_WORD, self.lengths.max(initial=0), _WORD):
-            if self.lengths[rows].min() <= offset:
-                rows = np.flatnonzero(self.lengths > offset)
+        for offset in range(_WORD, lengths.max(initial=0), _WORD):
+            if lengths[rows].min() <= offset:
+                rows = np.flatnonzero(lengths > offset)
             more, seen = word_codes(rows, offset)
             pairs = pd.factorize(codes[rows] * len(seen) + more, size_hint=1024)[0]
             codes[rows] = pairs if isinstance(rows, slice) else pairs + codes.max() + 1

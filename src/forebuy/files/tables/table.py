@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.body import Body
@@ -47,7 +49,7 @@ class DataTable:
         self.rows = pd.Index(body.rows, name="row")
         self.skipped = dict(body.skipped)
         self.notes = list(body.notes)
-        self.warnings: list[str] = []
+        self.warnings = list(body.warnings)
 
     def __copy__(self) -> DataTable:
         """The same cells, with notes and warnings of its own."""
@@ -56,6 +58,13 @@ class DataTable:
         )
         twin._kinds, twin.notes, twin.warnings = self._kinds, [*self.notes], [*self.warnings]
         return twin
+
+    def thinned(self, count: int) -> DataTable:
+        """About `count` of the rows, from the whole length of the table."""
+        body, rows = self._body, slice(None, None, max(len(self) // count, 1))
+        columns = [Column(column.cells[rows]) for column in body.columns]
+        few = replace(body, columns=columns, rows=body.rows[rows])
+        return DataTable(few, self.name, self._options, self.sheet, self.sheets, self._separator)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -92,6 +101,12 @@ class DataTable:
         texts = np.array([text_of(cell) for cell in cells.distinct], dtype=object)
         return pd.Series(texts[cells.codes], self.rows, dtype=object, name=self.find(column))
 
+    def labels(self, column: str | int) -> tuple[list[str], NDArray[np.intp]]:
+        """The different texts in the column, and each row's place among them."""
+        cells = self._column(column)
+        places, texts = pd.factorize(np.array(list(map(text_of, cells.distinct)), dtype=object))
+        return list(texts), cells.codes if len(texts) == len(places) else places[cells.codes]
+
     def numbers(self, column: str | int) -> pd.Series:
         """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
         name, cells = self.find(column), self._column(column)
@@ -105,7 +120,7 @@ class DataTable:
         if len(numbers.units) > 1:
             mixed = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
             _add(self.warnings, mixed)
-        return pd.Series(numbers.values[cells.codes], self.rows, name=name)
+        return pd.Series(numbers.values[cells.codes], self.rows, name=name, copy=False)
 
     def unreadable(self, column: str | int) -> pd.Series:
         """The text of the cells that hold neither a number nor a mark for a missing one."""
@@ -116,6 +131,10 @@ class DataTable:
         """The column of dates, or those of the year and its parts; empty if there is none."""
         if self._options.date_column is not None:
             return (self.find(self._options.date_column),)
+        return self._time_axis
+
+    @cached_property
+    def _time_axis(self) -> tuple[str, ...]:
         return find_time_axis({name: self._column(name) for name in self.columns}, self.kind)
 
     def use_dates_beside(self, column: str) -> None:
@@ -152,7 +171,7 @@ class DataTable:
             values = values.astype("datetime64[ns]")
         elif not np.isnan(values).any():
             values = values.astype(np.int64)
-        return pd.Series(values[cells.codes], self.rows, name=" and ".join(names))
+        return pd.Series(values[cells.codes], self.rows, name=" and ".join(names), copy=False)
 
     def place(self, column: str | None = None, row: int | None = None) -> str:
         """Where a cell is, for a message."""
