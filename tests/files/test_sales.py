@@ -9,7 +9,7 @@ from invented_sales import weekly_sales
 
 from forebuy import fit_demand
 from forebuy.errors import InputError
-from forebuy.files.histories import demand_from_history, sales_by_item
+from forebuy.files.histories import demand_from_history, sales_by_item, sales_rows
 from forebuy.files.tables import Upload
 
 SALES = weekly_sales(0, count=40)[0].round({"price": 2, "quantity": 0}).reset_index()
@@ -42,12 +42,48 @@ def assert_reads_as_sales(found):
         {"Date": DATE, "Price": PRICE, "Revenue": REVENUE},
         {"Date": DATE, "List price": 15.0, "Price": PRICE, "Quantity": QUANTITY, "Total": REVENUE},
         {"Date": DATE, "Price": PRICE, "Competitor price": 9.0, "Crates": QUANTITY},
+        {"Date": DATE, "USD per bbl": PRICE, "Sales": QUANTITY},
+        {"Date": DATE, "EUR/kg": PRICE, "Sold": QUANTITY},
+        {"Date": DATE, "USD/week": REVENUE, "Tonnes": QUANTITY},
+        {"Date": DATE, "Unit Sales": QUANTITY, "Dollar Sales": REVENUE},
+        {"Date": DATE, "Order count": 7, "Units returned": 2, "Sales": QUANTITY, "Price": PRICE},
+        {"Date": DATE, "Demand forecast": 90, "Sales": QUANTITY, "Price excl. VAT": PRICE},
+        {"Date": DATE, "Exchange rate": 1.1, "Revenue": REVENUE, "Units net of returns": QUANTITY},
+        {"Date": DATE, "List price": 15.0, "Net revenue": REVENUE, "Quantity": QUANTITY},
         {"日付": DATE, "商品": "米", "数量": QUANTITY, "単価": PRICE},
     ],
     ids=lambda columns: ",".join(columns),
 )
 def test_columns_are_found_by_their_names(columns):
     assert_reads_as_sales(fit(upload(columns)))
+
+
+@pytest.mark.parametrize(
+    ("columns", "words"),
+    [
+        ({"Qty": QUANTITY, "Revenue": 0.8 * REVENUE}, '"Qty" times "Price" does not give'),
+        ({"Qty": QUANTITY, "Discount": 0.1}, '"Discount" was not taken off "Price"'),
+        ({"Weight kg": 2.5, "Ordered": QUANTITY}, '"Weight kg" was taken as the quantity'),
+        ({"Qty": QUANTITY, "Revenue": REVENUE, "Discount": 0.1}, ""),
+    ],
+)
+def test_columns_that_contradict_the_reading_get_a_warning(columns, words):
+    source = upload({"Date": DATE, "Price": PRICE, **columns})
+    warnings = sales_rows({"history": "sales.csv"}, lambda _: source).warnings
+    assert [words in warning for warning in warnings] == [True] * bool(words)
+
+
+@pytest.mark.parametrize(("share", "counted"), [(1.0, 1.0), (0.25, 1.25)])
+def test_rows_labelled_total_are_left_out_only_if_they_add_up_the_others(share, counted):
+    parts = {"North": 0.75, "South": 0.25, "Total": share}
+    rows = pd.concat(SALES.assign(buyer=name, quantity=QUANTITY * by) for name, by in parts.items())
+    assert fit(upload(rows)).frame.quantity.to_numpy() == pytest.approx(counted * QUANTITY)
+
+
+def test_exports_that_overlap_are_not_counted_twice():
+    found = fit(upload(pd.concat([SALES[:30], SALES[20:]])))
+    assert_reads_as_sales(found)
+    assert any("exact copies of their date's only other row: 10" in w for w in found.warnings)
 
 
 def test_a_german_export_with_a_title_and_a_total_reads_like_a_clean_one():

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.sales.words import is_plain_name, role_of
+from forebuy.files.sales.checks import doubts
+from forebuy.files.sales.words import is_list_price, is_plain_name, role_of
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.kinds import Kind
 from forebuy.files.tables.names import listed
@@ -37,6 +38,8 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
         for name in table.columns
         if name not in taken and table.kind(name) is Kind.NUMBER
     }
+    if {"quantity", "revenue"} <= {*roles.values(), *found}:
+        roles = {n: role for n, role in roles.items() if role != "price" or not is_list_price(n)}
     for role in ("quantity", "price", "revenue"):
         names = [name for name in roles if roles[name] == role]
         names = [name for name in names if is_plain_name(name)] or names
@@ -53,6 +56,8 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
         found["revenue"] = either[0]
     if not found and one_row_a_date:
         raise _ask(table, "has no column of quantities", ["quantity"], list(table.columns))
+    if any(stated[role] is None for role in found):
+        table.warnings += doubts(table, found, [n for n in roles if n not in found.values()])
     dates = {"date": " and ".join(table.date_columns())} if table.date_columns() else {}
     read = ", ".join(f'"{name}" as the {role}' for role, name in (dates | found).items())
     table.notes += [f"In the sales, read {read}."] if read else []

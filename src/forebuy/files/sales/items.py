@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
@@ -33,8 +32,7 @@ class Items:
     @classmethod
     def read(cls, table: DataTable, column: str) -> Items:
         """The items of one column."""
-        codes, names = pd.factorize(table.text(column).to_numpy())
-        return cls(column, list(names), codes)
+        return cls(column, *table.labels(column))
 
     @property
     def filled(self) -> list[str]:

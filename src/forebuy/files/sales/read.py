@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.files.sales.checks import subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import EVERY_ITEM, Items, check_one_item, find_item, item_columns
 from forebuy.files.sales.words import NO, YES
@@ -48,9 +49,9 @@ def read_sales(
     if item is None or item == EVERY_ITEM:
         return _read(table, named, None)[0]
     items = find_item(table, named.item, item)
-    rows, dated = _read(table, named, items)
+    rows, _ = _read(table, named, items, items.rows_of(item))
     note = f'The rows are those with "{item}" under "{items.column}".'
-    return replace(rows, frame=rows.frame[items.rows_of(item)[dated]], notes=(*rows.notes, note))
+    return replace(rows, notes=(*rows.notes, note))
 
 
 def read_sales_by_item(
@@ -70,23 +71,27 @@ def read_sales_by_item(
 
 
 def _read(
-    table: DataTable, named: SalesColumns, items: Items | None
+    table: DataTable, named: SalesColumns, items: Items | None, only: np.ndarray | None = None
 ) -> tuple[SalesRows, np.ndarray]:
-    """The rows of all items that have a date, and which of the table's rows those are."""
+    """The dated rows that are no totals, or `only` some, and which of the table's those are."""
     dates = _dates(table)
     dated = dates.notna().to_numpy()
     if not dated.any():
         remedy = f"Use {option('date_column')}."
         raise InputError("has no dated rows", remedy, table.place(), table.name)
-    stamps = dates.to_numpy()[dated]
-    index = pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name="date")
-    of_one_item = index
+    stamps, of_one_item = dates.to_numpy(), dated
     if items:
         named = replace(named, item=items.column)
-        of_one_item = index[items.codes[dated] == items.codes[dated][0]]
+        of_one_item = dated & (items.codes == items.codes[dated.argmax()])
         if items.holds("") and (blank := items.rows_of("") & dated).any():
             table.skipped["no item"] = table.rows[blank].to_numpy()
-    columns = _amounts(table, named, dated, of_one_item.is_unique)
+    columns = _amounts(table, named, dated, _index(stamps[of_one_item]).is_unique)
+    if amounts := [columns[role] for role in ("quantity", "revenue") if role in columns]:
+        skip = items.column if items else ""
+        totals = subtotal_rows(table, amounts[0].to_numpy(), skip, dated)
+        if totals.any():
+            table.skipped["a total of other rows"] = table.rows[totals].to_numpy()
+            dated = dated & ~totals
     controls = {name: _control(table, table.find(name), dated) for name in named.controls}
     for each in controls.values():
         if clash := each.keys() & {"quantity", "price", "revenue", "date"}:
@@ -94,15 +99,21 @@ def _read(
             raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
         columns |= each
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
+    kept = np.flatnonzero(dated if only is None else dated & only)
+    values = {name: each.to_numpy()[kept] for name, each in columns.items()}
     rows = SalesRows(
-        frame=pd.DataFrame({name: each.to_numpy()[dated] for name, each in columns.items()}, index),
-        until=index[[int(index.argmax())]].tolist()[0],
+        frame=pd.DataFrame(values, _index(stamps[kept])),
+        until=_index(stamps[[dates.argmax()]]).tolist()[0],
         controls={name: tuple(each) for name, each in controls.items()},
         name=table.name,
         notes=(*table.notes, *skipped),
         warnings=tuple(table.warnings),
     )
     return rows, dated
+
+
+def _index(stamps: np.ndarray) -> pd.Index:
+    return pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name="date")
 
 
 def _amounts(
@@ -132,7 +143,7 @@ def _dates(table: DataTable) -> pd.Series:
 
 def _numbers(table: DataTable, column: str, dated: np.ndarray) -> pd.Series:
     values = table.numbers(column)
-    if values[dated].hasnans:
+    if (values.isna().to_numpy() & dated).any():
         bad = table.rows.isin(table.unreadable(column).index) & dated
         report_unreadable(table, column, bad, int(values.count()), "number")
     return values

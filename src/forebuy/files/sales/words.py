@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Literal, TypeAlias
 
 from forebuy.files.tables.words import COUNTER, WHEN, Words
@@ -37,28 +38,47 @@ _EITHER = Words(
 _PER = Words("per unit each")
 _OTHER = Words(
     "cost cogs purchase competitor rival tax vat discount margin profit stock inventory "
-    "kosten einkaufspreis mwst rabatt coût costo"
+    "kosten einkaufspreis mwst rabatt coût costo returned returns refunded refund forecast "
+    "budget target on+hand last+year prior+year change growth % exchange+rate fx conversion "
+    "interest+rate fill+rate order+count customer+count store+count transaction+count"
 )
+# "Sales net of returns" are sales, and "Price excl. VAT" is a price.
+_TAKEN_OFF = re.compile(r"(?i)[ _(](?:net[ _]of|less|after|excl?|excluding)[ _.].*")
+_UNIT_SALES = Words("unit+sales")
+_LISTED = Words("list regular catalogue catalog msrp rrp listenpreis uvp")
+_MONEY = r"[$€£¥]|\b(?:usd|eur|gbp|chf|jpy|cny|dollars?|euros?|cents?)\b"
+_MONEY_PER = re.compile(rf"(?:{_MONEY}) ?(?:/|per ) ?(\w+)")
+DISCOUNT = Words("discount rabatt remise descuento sconto korting")
 _ITEM_CODE = Words("stockcode stock+code")
 _CODE = Words("id no nr number code invoice order customer store zip nummer kunde")
 
 
 def role_of(name: str) -> Role:
     """What a column of numbers holds, by its name. "either" is a quantity or an amount of money."""
+    spaced = name.casefold().replace("_", " ")
     if _ITEM_CODE.are(name):
         return "code"
-    if _OTHER.within(name):
+    if _OTHER.within(_TAKEN_OFF.sub("", name)):
         return "other"
+    if per := _MONEY_PER.search(spaced):
+        return "revenue" if WHEN.are(per[1]) else "price"
     if _PRICE.within(name):
         return "revenue" if _SUM.within(name) else "price"
     if _REVENUE.within(name):
         return "price" if _PER.within(name) else "revenue"
-    if _QUANTITY.within(name):
+    if re.search(_MONEY, spaced) and (_EITHER.within(name) or _QUANTITY.within(name)):
+        return "revenue"
+    if _QUANTITY.within(name) or _UNIT_SALES.within(name):
         return "quantity"
     if _SUM.within(name) or _EITHER.within(name):
         return "either"
     known = COUNTER.are(name) or WHEN.within(name) or _CODE.within(name) or ITEM.within(name)
     return "code" if known else "unknown"
+
+
+def is_list_price(name: str) -> bool:
+    """Whether `name` is for a price before any discount."""
+    return _LISTED.within(name)
 
 
 def is_plain_name(name: str) -> bool:

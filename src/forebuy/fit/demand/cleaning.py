@@ -1,4 +1,4 @@
-"""Periods without rows, and periods that look like mistakes."""
+"""Periods without rows, and rows and periods that look like mistakes."""
 
 from __future__ import annotations
 
@@ -29,6 +29,25 @@ def is_slow_mover(rows: pd.DataFrame, numbers: Numbers, are_totals: bool) -> boo
     totals = groups.sum()
     # A table that lists its zeros does not leave them out.
     return bool(totals.all() and (totals % 1 == 0).all() and totals.median() <= _SLOW_MOVER)
+
+
+def without_repeats(rows: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
+    """Among totals for a date, an identical row comes from two exports that overlap."""
+    dates = rows.index.nunique()
+    # Single sales repeat by chance: their quantities are few and small.
+    if not dates < len(rows) <= 2 * dates or rows["quantity"].nunique() < max(dates / 2, 8):
+        return rows
+    repeated = rows.reset_index(names="").duplicated().to_numpy()
+    if repeated.sum() < len(rows) - dates:
+        return rows
+    if len(rows) == 2 * dates:
+        warnings.append("Every row is there twice, and both were counted. Check the export.")
+        return rows
+    warnings.append(
+        f"Rows left out as exact copies of their date's only other row: {repeated.sum():,}. If "
+        "they are further sales, add them to those rows."
+    )
+    return rows[~repeated]
 
 
 def settle_empty(

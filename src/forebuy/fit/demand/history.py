@@ -44,14 +44,15 @@ def sales_history(
 ) -> SalesHistory:
     """Add up `sales` by period. The records run `until` a date, by default that of the last row."""
     notes: list[str] = []
-    rows = sold_rows(dated_rows(sales), options.controls, notes)
+    warnings: list[str] = []
+    rows = cleaning.without_repeats(sold_rows(dated_rows(sales), options.controls, notes), warnings)
     coverage = Coverage.of(rows, period, until)
     if "quantity" not in sales and coverage.row_days > 1 and rows.index.is_unique:
         cause = "the rows are totals for a period, but there is no quantity"
         raise InputError(cause, "Name the column that holds the quantity sold.")
     calendar = coverage.calendar
     numbers = calendar.numbers(rows.index)
-    warnings = cleaning.mixed_prices(rows, numbers, calendar)
+    warnings += cleaning.mixed_prices(rows, numbers, calendar)
     slow = cleaning.is_slow_mover(rows, numbers, are_totals=coverage.row_days > 1)
 
     whole = coverage.whole_periods(notes)
