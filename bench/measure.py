@@ -45,6 +45,14 @@ def seconds(job: Callable[[], object], repeats: int = 5, warm_up: bool = True) -
     return statistics.median(times)
 
 
+def times_as_long(job: Callable[[], object], other: Callable[[], object], pairs: int = 7) -> float:
+    """The median ratio of two jobs' times. They take turns, so a busy spell slows both alike."""
+    job(), other()
+    return statistics.median(
+        seconds(job, 1, False) / seconds(other, 1, False) for _ in range(pairs)
+    )
+
+
 def peak_megabytes(source: str) -> float:
     """The peak resident memory of a fresh Python process that runs `source`."""
     # The child reads its own high-water mark: ru_maxrss would start from this process's.

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from bench.measure import Measurement, peak_megabytes, seconds
+from bench.measure import Measurement, peak_megabytes, seconds, times_as_long
 from forebuy.files.tables import read_series, read_table
 
 ROWS = 1_000_000
@@ -36,8 +36,7 @@ def read_sales(path: Path | str) -> list[pd.Series]:
 
 
 def against_pandas(path: Path) -> float:
-    theirs = seconds(lambda: pd.read_csv(path, parse_dates=["date"]), repeats=3)
-    return seconds(lambda: read_sales(path), repeats=3) / theirs
+    return times_as_long(lambda: read_sales(path), lambda: pd.read_csv(path, parse_dates=["date"]))
 
 
 def cost_of_a_first_read(path: Path) -> tuple[float, float]:

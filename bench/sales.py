@@ -1,16 +1,21 @@
 """A million-row sales export: read, added up by week and fitted."""
 
+import subprocess
+import sys
 import tempfile
+from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import forebuy
-from bench.measure import Measurement, peak_megabytes, seconds
+from bench.measure import Measurement, peak_megabytes, times_as_long
 from forebuy.files.histories import sales_rows
 
 FIT = "import forebuy; forebuy.fit_histories(sales={path!r}, demand_keys={{'item': 'A-3'}})"
+READ = "import pandas; pandas.read_csv({path!r}, parse_dates=['date'])"
 
 
 def write_sales(path: Path, rows: int) -> None:
@@ -27,21 +32,32 @@ def write_sales(path: Path, rows: int) -> None:
     pd.DataFrame(table).to_csv(path, index=False)
 
 
-def run():
+def fit(path: Path) -> None:
+    forebuy.fit_histories(sales=path, demand_keys={"item": "A-3"})
+
+
+def python(*arguments: str) -> None:
+    subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+
+
+def run() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
         write_sales(small, 100_000)
         write_sales(large, 1_000_000)
-        times = [
-            seconds(
-                lambda path=path: forebuy.fit_histories(sales=path, demand_keys={"item": "A-3"}), 3
-            )
-            for path in (small, large)
-        ]
-        plain = seconds(lambda: pd.read_csv(large, parse_dates=["date"]), 3)
-        reading = seconds(lambda: sales_rows({"history": str(large), "item": "A-3"}, Path), 3)
+
+        plain = partial(pd.read_csv, large, parse_dates=["date"])
+        rows = partial(sales_rows, {"history": str(large), "item": "A-3"}, Path)
+        command = partial(python, "-m", "forebuy", "fit", "--sales", str(large), "--item", "A-3")
+        script = partial(python, "-c", READ.format(path=str(large)))
+        for name, ours, theirs in (
+            ("one item out of a million sales, against pandas", rows, plain),
+            ("the same with the whole demand fit", partial(fit, large), plain),
+            ("forebuy fit against a pandas script, both with their start-up", command, script),
+        ):
+            yield Measurement(name, times_as_long(ours, theirs), at_most=3)
+
+        time = times_as_long(partial(fit, large), partial(fit, small))
         memory = [peak_megabytes(FIT.format(path=str(path))) for path in (small, large)]
-    yield Measurement("one item out of a million sales, against pandas", reading / plain, at_most=3)
-    yield Measurement("the same with the whole demand fit", times[1] / plain)
-    yield Measurement("time to fit ten times the sales", times[1] / times[0], at_most=12)
+    yield Measurement("time to fit ten times the sales", time, at_most=12)
     yield Measurement("peak memory to fit ten times the sales", memory[1] / memory[0], at_most=12)

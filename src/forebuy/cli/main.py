@@ -7,6 +7,7 @@ import functools
 import gc
 import importlib
 import io
+import os
 import sys
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
@@ -63,11 +64,14 @@ def _announcing_compilation(run: Callable[..., None]) -> Callable[..., None]:
     return announcing
 
 
-def _set_up_process() -> None:
+def _set_up_process(command: list[str]) -> None:
     """Settings for a process that is ours alone."""
     # Imports make little garbage, yet searching them for it takes a quarter of a short run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    if command in (["fit"], ["inspect"]):
+        # Their matrices are small, and BLAS's idle threads only take time from a busy machine.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A redirected Windows console cannot encode every currency sign or item name.
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -76,7 +80,7 @@ def _set_up_process() -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run one command. Bad input exits 2 with one message."""
     if arguments is None:
-        _set_up_process()
+        _set_up_process(sys.argv[1:2])
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_about)
