@@ -326,6 +326,7 @@ def test_days_without_a_quote_keep_the_last_cost():
     ("options", "words"),
     [
         ({"start": 5}, "start: 5 leaves 5 periods of warm-up"),
+        ({"start": 1950}, "start: 1950 leaves 0 periods of warm-up"),
         ({"start": "2030-01"}, "nothing to test"),
         ({"start": "1/2/1993"}, "not a date or a count"),
         ({"start": "1993-13"}, "no date 1993-13"),

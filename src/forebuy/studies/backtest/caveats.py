@@ -55,10 +55,13 @@ def backtest_notes(adviser: Adviser) -> Iterator[str]:
         "with the same luck for every policy."
     )
     past = f"the last {adviser.window:,} periods" if adviser.window else "all earlier periods"
+    kinds = {0: "All were random walks", len(fits): "All were mean-reverting"}.get(
+        reverting, f"{reverting:,} were mean-reverting and the others random walks"
+    )
+    seasonal = sum(bool(fit.season) for fit in fits)
     yield (
         f"The cost model was fitted {len(fits):,} times, each time to {past}. "
-        f"Of those fits, {reverting:,} were mean-reverting and the others random walks; "
-        f"{sum(bool(fit.season) for fit in fits):,} had a season."
+        f"{kinds}, and {f'{seasonal:,}' if seasonal else 'none'} had a season."
     )
     yield (
         "Every policy starts with an empty store and pays interest on its stock and pre-orders. "

@@ -124,7 +124,10 @@ def _quotes_before(index: pd.Index, start: int | str | datetime.date) -> int:
     text = (start.isoformat()[:10] if isinstance(start, datetime.date) else str(start)).strip()
     if re.fullmatch(r"-?[0-9]{1,9}", text):
         count = int(text)
-        if not (isinstance(index, pd.DatetimeIndex) and index[0].year <= count <= index[-1].year):
+        is_year = isinstance(index, pd.DatetimeIndex) and (
+            index[0].year <= count <= index[-1].year or max(len(index), 1899) < count < 2200
+        )
+        if not is_year:
             return count if count >= 0 else len(index) + count
     elif not re.fullmatch(r"[0-9]{4}-[0-9]{2}(-[0-9]{2})?", text):
         raise InputError(f"{text[:40]!r} is not a date or a count", _START_REMEDY, "start")
