@@ -41,8 +41,9 @@ class Convergence:
         if not self.moves:
             return math.inf
         last, *earlier = reversed(self.moves[-3:])
-        if last <= rounding:
+        if last <= rounding and max(earlier[:1], default=last) <= rounding:
             return last
+        last = max(last, rounding)
         if self.texture is Texture.ROUGH:
             caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
             if self.exhausted:

@@ -12,9 +12,6 @@ from forebuy.model import Array, Problem
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.scatter import NoiseLattices, Scatter
 
-# Keeps rounding from adding a segment to a range of whole cells.
-_JUST_UNDER = 1 - 1e-9
-
 
 class Menu(NamedTuple):
     """A row for each cost. Even columns are the ends of segments, odd ones their midpoints.
@@ -104,7 +101,7 @@ def build_menu(
         forgone=prices * (step * problem.loses_sales),
         scatters=scatters,
         unmet=unmet,
-        smooth=not (own_noise and _preorder_jumps(problem)),
+        smooth=not (own_noise and _preorder_jumps(problem, grid)),
     )
 
 
@@ -119,11 +116,13 @@ def _lift(problem: Problem, listed: Array, grid: StockGrid) -> Array:
     return np.maximum(np.floor((listed - grid.top / 2) / grid.step), 0.0)
 
 
-def _preorder_jumps(problem: Problem) -> bool:
-    """Whether a little more demand can suddenly make room for a pre-order."""
-    if problem.forward is None or problem.stock.capacity is None:
+def _preorder_jumps(problem: Problem, grid: StockGrid) -> bool:
+    """Whether, inside a segment, a little more demand can suddenly make room for a pre-order."""
+    capacity, whole = problem.stock.capacity, problem.demand.whole_units
+    if problem.forward is None or capacity is None:
         return False
-    return problem.forward.order_range(problem.demand.whole_units)[0] > 0
+    at_ends_only = whole and capacity % 1 == 0 and 2 * grid.detail <= 1
+    return problem.forward.order_range(whole)[0] > 0 and not at_ends_only
 
 
 def _even_menu(least: Array, most: Array, spacing: float) -> Array:
@@ -133,10 +132,15 @@ def _even_menu(least: Array, most: Array, spacing: float) -> Array:
 
 def _lattice_menu(least: Array, most: Array, listed: Array, step: float) -> Array:
     """Segments `step` long, laid so that two would meet at `listed`, cut off at the bounds."""
-    below = np.ceil((listed - least) / step * _JUST_UNDER)
-    segments = max(int((below + np.ceil((most - listed) / step * _JUST_UNDER)).max()), 0)
+    below = _round_up((listed - least) / step)
+    segments = max(int((below + _round_up((most - listed) / step)).max()), 0)
     ends = listed[:, None] + (np.arange(segments + 1) - below[:, None]) * step
     ends = np.minimum(np.maximum(ends, least[:, None]), most[:, None])
     demand = np.empty((len(listed), 2 * segments + 1))
     demand[:, ::2], demand[:, 1::2] = ends, (ends[:, 1:] + ends[:, :-1]) / 2
     return demand
+
+
+def _round_up(steps: Array) -> Array:
+    """Rounding error must not add an empty segment, which would hide its neighbour."""
+    return np.asarray(np.ceil(steps - 1e-9 * abs(steps)))

@@ -113,13 +113,16 @@ class Policy(Result):
     def summary(self) -> Summary:
         """Today's decisions and the expected profit."""
         problem, today = self.problem, self.decide()
-        label = "Average profit a period" if problem.maximises_average else "Expected profit"
+        outcome, sign = ("profit", 1) if problem.price else ("cost", -1)
+        label = (
+            f"Average {outcome} a period" if problem.maximises_average else f"Expected {outcome}"
+        )
         error = f"± {money(self.error_estimate, problem.currency, 2)}"
         facts = [
             Fact("Buy now", quantity(today.spot_order, problem.unit)),
             Fact("Pre-order", quantity(today.forward_order, problem.unit)),
-            Fact("Charge", money(today.price, problem.currency)),
-            Fact(label, money(self.expected_profit, problem.currency, 6), error),
+            *([Fact("Charge", money(today.price, problem.currency))] if problem.price else []),
+            Fact(label, money(sign * self.expected_profit, problem.currency, 6), error),
         ]
         return Summary(problem.name or "Policy", facts, warnings=self.warnings)
 

@@ -25,8 +25,7 @@ def _normal_tail(scores: Array) -> Array:
 
 def normal_shortfall(level: Array, sd: Array) -> Array:
     """E(ε − level)⁺ for a normal ε. An `sd` of 0 is allowed."""
-    sd = np.maximum(sd, 1e-150)
-    score = np.minimum(abs(level) / sd, 40.0)
+    score = np.minimum(abs(level) / np.maximum(sd, 1e-150), 40.0)
     excess = np.exp(-0.5 * score**2) / math.sqrt(2 * math.pi) - score * _normal_tail(score)
     return np.asarray(sd * excess + np.maximum(-level, 0.0))
 
@@ -65,8 +64,9 @@ def shortfall(noise: Noise, centre: Array, level: Array, period: int) -> Array:
         return normal_shortfall(level, sd)
     certain = np.maximum(-level, 0.0)
     if noise.distribution == "uniform":
-        reach = np.maximum(sd * math.sqrt(3), 1e-150)
-        return np.asarray(certain + np.maximum(reach - abs(level), 0.0) ** 2 / (4 * reach))
+        reach = sd * math.sqrt(3)
+        overlap = np.maximum(reach - abs(level), 0.0)
+        return np.asarray(certain + overlap**2 / np.maximum(4 * reach, 1e-150))
     # A mean that is nothing beside its sd leaves all but no chance of any demand.
     has_mean = centre > 1e-9 * sd
     varies = has_mean & (sd > 1e-9 * centre) & (centre + level > 0)

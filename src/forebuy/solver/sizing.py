@@ -83,6 +83,9 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
     unit = 0.0
     if problem.demand.whole_units:
         detail = min(detail, 1.0) if span <= _MOST_EXACT_CELLS else detail
+        if problem.price_is_free and span <= _MOST_EXACT_CELLS:
+            # Within a narrow price range, a finer menu must really have more prices.
+            detail = min(detail, max(sizes.demand_span / 4, 2**-8))
         detail = 2.0 ** math.floor(math.log2(detail))
     elif unit := _common_unit(problem, sizes, detail, span):
         # Without a price to choose, certain demand is exact on a step of one unit.
