@@ -32,8 +32,8 @@ def write_sales(path: Path, rows: int) -> None:
     pd.DataFrame(table).to_csv(path, index=False)
 
 
-def fit(path: Path) -> None:
-    forebuy.fit_histories(sales=path, demand_keys={"item": "A-3"})
+def fit(path: Path, item: str = "A-3") -> None:
+    forebuy.fit_histories(sales=path, demand_keys={"item": item})
 
 
 def python(*arguments: str) -> None:
@@ -53,6 +53,7 @@ def run() -> Iterator[Measurement]:
         for name, ours, theirs in (
             ("one item out of a million sales, against pandas", rows, plain),
             ("the same with the whole demand fit", partial(fit, large), plain),
+            ("the same for all million rows added up", partial(fit, large, "*"), plain),
             ("forebuy fit against a pandas script, both with their start-up", command, script),
         ):
             yield Measurement(name, times_as_long(ours, theirs), at_most=3)

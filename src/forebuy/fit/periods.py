@@ -27,12 +27,19 @@ def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
     if not isinstance(index, pd.DatetimeIndex):
         return np.asarray(index, dtype=np.int64)
     dates = _days(index)
-    days, months = dates.astype(np.int64), dates.astype("datetime64[M]").astype(np.int64)
+    days = dates.view(np.int64)
     if period is None:
         steps = np.round(np.diff(days, prepend=days[:1]) / spacing_days(index))
         return np.cumsum(steps).astype(np.int64)
-    weeks = (days + _DAYS_FROM_MONDAY_TO_EPOCH) // 7
-    return {"day": days, "week": weeks, "month": months, "quarter": months // 3}[period]
+    if period in ("day", "week"):
+        return days if period == "day" else (days + _DAYS_FROM_MONDAY_TO_EPOCH) // 7
+    months = dates.astype("datetime64[M]").view(np.int64)
+    return months if period == "month" else months // 3
+
+
+def distinct_days(index: pd.Index) -> NDArray[np.int64]:
+    """The days that occur, in order. A million sales fall on few, so they are not all sorted."""
+    return np.sort(pd.unique(period_numbers(index, "day")))
 
 
 def period_starts(numbers: NDArray[np.int64], period: Period) -> pd.DatetimeIndex:
@@ -104,4 +111,7 @@ def date_text(label: object) -> str:
 
 def _days(index: pd.DatetimeIndex) -> NDArray[np.datetime64]:
     local = index if index.tz is None else index.tz_localize(None)
-    return local.to_numpy().astype("datetime64[D]")
+    # Dividing whole numbers is several times as quick as NumPy's change of unit.
+    ticks = np.timedelta64(1, "D") // np.timedelta64(1, local.unit)
+    days: NDArray[np.int64] = local.to_numpy().view(np.int64) // ticks
+    return days.view("datetime64[D]")

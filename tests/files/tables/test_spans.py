@@ -45,3 +45,18 @@ def test_times_are_cut_off_wherever_they_start():
     (column,) = split_into_spans("\n".join(cells), ";")
     expected = ["1/5/2024", "1/15/2024", "2024-01-05", "5 Jan 2024", "Total"]
     assert np.array_equal(column.without_times().strings(), expected)
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_plain_numbers_are_those_that_python_reads(mark):
+    draw = random.Random(0)
+    cells = [f"{draw.uniform(-999, 9999):.{draw.randint(0, 16)}f}" for _ in range(500)]
+    cells = ["", *cells, "12345678", ""]
+    column, _ = split_into_spans("".join(f"{cell};x\n" for cell in cells).replace(".", mark), ";")
+    expected = [float(cell or "nan") for cell in cells]
+    assert column.plain_numbers(mark) == pytest.approx(expected, rel=1e-15, nan_ok=True)
+
+
+@pytest.mark.parametrize("odd", ["1,5", "1.2.3", "5-", "-", ".", "$5", "1e3", "1" * 30])
+def test_one_odd_cell_leaves_a_column_to_the_careful_reader(odd):
+    assert split_into_spans(f"1.5\n{odd}\n2.5\n", ";")[0].plain_numbers(".") is None

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.options import option
+from forebuy.files.tables.spans import Spans
 
 _CURRENCY = (
     r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿₴₸₡₲₵₭₮₼₾৳¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"
@@ -46,6 +47,7 @@ _POWERS = {"K": 3, "M": 6, "B": 9, "%": -2}
 _PLAIN = {mark: re.compile(rf"[-\d\n{mark}]*", re.ASCII) for mark in ".,"}
 _SURELY_DECIMAL = re.compile(r"\d[.,](?:\d\d?|\d{4,})$|^-?(?:0|\d{4,})[.,]\d", re.MULTILINE)
 _THREE_DIGITS = re.compile(r"^\d{3}$", re.MULTILINE)
+_SAMPLE = 5000
 _SIGNS = str.maketrans("−–‐▲", "----")
 
 
@@ -110,6 +112,17 @@ def read_numbers(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) ->
     numbers = _read_plain(cells, decimal, hint) or _read_each(cells, decimal, hint)
     numbers.values[np.isinf(numbers.values)] = np.nan
     return numbers
+
+
+def read_varied_numbers(cells: Spans, decimal: str | None) -> Numbers | None:
+    """A long column of plain numbers that mostly differ, where reading each once saves nothing."""
+    sample = cells[:: len(cells) // _SAMPLE + 1].strings()
+    lines = "\n".join(sample)
+    mark = decimal or ("," if "," in lines else ".")
+    if len(set(sample)) < 0.9 * len(sample) or not (decimal or _SURELY_DECIMAL.search(lines)):
+        return None
+    values = cells.plain_numbers(mark)
+    return None if values is None else Numbers(values, mark)
 
 
 def _read_plain(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> Numbers | None:

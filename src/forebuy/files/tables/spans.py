@@ -8,6 +8,7 @@ cell.
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,7 @@ _WORD = 8
 _WORD_MASKS = np.array([(1 << 8 * size) - 1 for size in range(_WORD + 1)], dtype=np.uint64)
 _BLOCK = 1 << 18  # small enough to stay in the processor's cache
 _PADDING = 64
+_LONGEST_NUMBER = 23
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +54,10 @@ class Spans:
 
     def factorize(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
         """Each row's code, and the distinct cells. Cells are compared eight bytes at a time."""
-        words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
         lengths = np.ascontiguousarray(self.lengths)
 
         def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
-            found = words[offset:][self.starts[rows]]
-            found &= _WORD_MASKS.take(lengths[rows] - offset, mode="clip")
-            return pd.factorize(found, size_hint=1024)
+            return pd.factorize(self[rows]._words(offset), size_hint=1024)
 
         rows: Any = slice(None)
         codes, _ = word_codes(rows, 0)
@@ -73,6 +72,34 @@ class Spans:
         examples = np.empty(codes.max(initial=-1) + 1, np.intp)
         examples[codes] = np.arange(len(codes))
         return codes, np.array(self[examples].strings(), dtype=object)
+
+    def _words(self, offset: int) -> NDArray[np.uint64]:
+        """Eight bytes of each cell from `offset` on, with zeros past its end."""
+        words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
+        found: NDArray[np.uint64] = words[offset:][self.starts]
+        found &= _WORD_MASKS.take(self.lengths - offset, mode="clip")
+        return found
+
+    def plain_numbers(self, mark: str) -> NDArray[np.float64] | None:
+        """The cells as floats, if each is empty or only a sign, digits and the decimal `mark`."""
+        if (longest := self.lengths.max()) > _LONGEST_NUMBER:
+            return None
+        values = np.empty(len(self))
+        for start in range(0, len(self), _BLOCK):
+            part = self[start : start + _BLOCK]
+            words = np.column_stack([part._words(at) for at in range(0, longest + 1, _WORD)])
+            words[:, -1] |= np.uint64(_LINE_END << 56)
+            lines = words.tobytes().translate(None, b"\0")
+            if lines.translate(None, f"0123456789-\n{mark}".encode()):
+                return None
+            how: Any = {"names": [0], "sep": ";", "decimal": mark, "skip_blank_lines": False}
+            try:
+                values[start : start + _BLOCK] = pd.read_csv(io.BytesIO(lines), dtype=float, **how)[
+                    0
+                ]
+            except ValueError:
+                return None
+        return values
 
     def strings(self) -> list[str]:
         """Every cell, decoded in one go."""

@@ -40,7 +40,7 @@ def check_split_numbers(
         return ()
     for place in range(1, len(columns)):
         is_remark = _REMARK.are(names[place])
-        may_show = is_remark or (not is_sparse and _has_gaps(columns[place]))
+        may_show = is_remark or (not is_sparse and _shows_strays(columns[place]))
         if not may_show or not _holds_numbers(columns[place - 1]):
             continue
         pushed = _matches(columns[place], _FIGURE)
@@ -92,11 +92,12 @@ def _matches(column: Column, pattern: str) -> Mask:
 
 
 def _sample(column: Column) -> set[str]:
-    return set(map(text_of, column.cells[:: len(column.cells) // _SAMPLE + 1]))
+    return set(map(text_of, Column(column.cells[:: len(column.cells) // _SAMPLE + 1]).distinct))
 
 
-def _has_gaps(column: Column) -> bool:
-    return not all(re.fullmatch(_FIGURE, text) for text in _sample(column))
+def _shows_strays(column: Column) -> bool:
+    """Whether a number would stand out: not among numbers, nor among codes that all differ."""
+    return 0 < sum(not re.fullmatch(_FIGURE, text) for text in _sample(column)) < _SAMPLE / 4
 
 
 def _holds_numbers(column: Column) -> bool:

@@ -20,8 +20,9 @@ from forebuy.files.tables.date_forms import TIME
 from forebuy.files.tables.dates import read_dates
 from forebuy.files.tables.kinds import Kind, kind_of_cell
 from forebuy.files.tables.names import find_name, listed
-from forebuy.files.tables.numbers import Hint, marks_shown, read_numbers
+from forebuy.files.tables.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
 from forebuy.files.tables.options import ReadOptions, option
+from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.time_axis import find_time_axis, joined_dates
 from forebuy.files.tables.words import WHEN
 
@@ -113,14 +114,21 @@ class DataTable:
         if isinstance(cells.cells, pd.Series) and cells.cells.dtype.kind in "iufb":
             values = cells.cells.to_numpy(float, na_value=np.nan)
             return pd.Series(np.where(np.isinf(values), np.nan, values), self.rows, name=name)
-        with self._placing(name, cells):
-            numbers = read_numbers(cells.distinct, self._options.decimal, self._decimal_hint)
+        decimal = self._options.decimal
+        if isinstance(cells.cells, Spans) and (
+            numbers := read_varied_numbers(cells.cells, decimal)
+        ):
+            values = numbers.values
+        else:
+            with self._placing(name, cells):
+                numbers = read_numbers(cells.distinct, decimal, self._decimal_hint)
+            values = numbers.values[cells.codes]
         if numbers.mark == ",":
             _add(self.notes, "The numbers have a decimal comma.")
         if len(numbers.units) > 1:
             mixed = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
             _add(self.warnings, mixed)
-        return pd.Series(numbers.values[cells.codes], self.rows, name=name, copy=False)
+        return pd.Series(values, self.rows, name=name, copy=False)
 
     def unreadable(self, column: str | int) -> pd.Series:
         """The text of the cells that hold neither a number nor a mark for a missing one."""

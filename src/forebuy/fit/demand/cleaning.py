@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any, TypeAlias
+
 import numpy as np
 import pandas as pd
+from pandas.api.typing import DataFrameGroupBy
 
-from forebuy.fit.demand.calendar import Calendar, Numbers
-from forebuy.fit.periods import period_numbers
+from forebuy.fit.demand.calendar import Calendar
+from forebuy.fit.periods import distinct_days
 from forebuy.summary import percent
+
+Groups: TypeAlias = "DataFrameGroupBy[Any, Any]"
 
 # With more sales than this in a usual period, chance does not leave one empty.
 _SLOW_MOVER = 6
@@ -18,12 +23,12 @@ _STRAY_QUANTITY = 10.0
 _PERIODS_PER_MISTAKE = 100
 
 
-def is_slow_mover(rows: pd.DataFrame, numbers: Numbers, are_totals: bool) -> bool:
+def is_slow_mover(rows: pd.DataFrame, by_period: Groups, are_totals: bool) -> bool:
     """Whether a period without rows is likely to be one in which nothing was sold."""
-    groups = rows["quantity"].groupby(numbers)
+    groups = by_period["quantity"]
     # With one row for each of most days, the rows are totals too.
-    stamps = period_numbers(rows.index, "day")
-    daily = len(np.unique(stamps)) == len(rows) > 0.5 * np.ptp(stamps)
+    days = distinct_days(rows.index)
+    daily = len(days) == len(rows) > 0.5 * np.ptp(days)
     if not (are_totals or daily):
         return bool(groups.size().median() <= _SLOW_MOVER)
     totals = groups.sum()
@@ -92,9 +97,9 @@ def without_strays(periods: pd.DataFrame, calendar: Calendar, warnings: list[str
     return kept
 
 
-def mixed_prices(rows: pd.DataFrame, numbers: Numbers, calendar: Calendar) -> list[str]:
+def mixed_prices(by_period: Groups, calendar: Calendar) -> list[str]:
     """A warning if the prices of one period are too far apart to be those of one item."""
-    groups = rows["price"].groupby(numbers)
+    groups = by_period["price"]
     spread = (groups.std() / groups.mean()).dropna()
     if len(spread) < groups.ngroups / 2 or spread.median() < _MIXED_PRICES:
         return []

@@ -10,7 +10,7 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.fit.demand.calendar import Calendar, Numbers, as_dates, weekdays
 from forebuy.fit.demand.spacing import check_fine_enough, row_days, shortest_period
-from forebuy.fit.periods import DAYS_IN, period_numbers
+from forebuy.fit.periods import DAYS_IN, distinct_days, period_numbers
 from forebuy.model import Period
 
 MAX_PERIODS = 40_000
@@ -39,8 +39,7 @@ class Coverage:
     ) -> Coverage:
         """Without a `period`, the shortest one that holds a row."""
         index = rows.index
-        row_day = period_numbers(index, "day")
-        days = np.unique(row_day)
+        days = distinct_days(index)
         last = max(
             days[-1], days[-1] if until is None else period_numbers(pd.Index([until]), "day")[0]
         )
@@ -52,7 +51,10 @@ class Coverage:
             raise InputError(cause, 'Give "day", "week", "month" or "quarter".', "period")
         period = period or shortest_period(length) or "quarter"
         check_fine_enough(length, period)
-        counts = np.bincount(weekdays(np.unique(row_day[rows["quantity"] > 0])), minlength=7)
+        sold = rows["quantity"].to_numpy() > 0
+        counts = np.bincount(
+            weekdays(days if sold.all() else distinct_days(index[sold])), minlength=7
+        )
         has_pattern = length == 1 and np.median(counts[counts > 0]) >= _WEEKS_TO_SEE_A_CLOSED_DAY
         closed = np.flatnonzero((counts == 0) & has_pattern)
         return cls(Calendar(period, dated=True), days, last, length, closed)

@@ -51,14 +51,14 @@ def sales_history(
         cause = "the rows are totals for a period, but there is no quantity"
         raise InputError(cause, "Name the column that holds the quantity sold.")
     calendar = coverage.calendar
-    numbers = calendar.numbers(rows.index)
-    warnings += cleaning.mixed_prices(rows, numbers, calendar)
-    slow = cleaning.is_slow_mover(rows, numbers, are_totals=coverage.row_days > 1)
+    groups = rows.groupby(calendar.numbers(rows.index))
+    warnings += cleaning.mixed_prices(groups, calendar)
+    slow = cleaning.is_slow_mover(rows, groups, are_totals=coverage.row_days > 1)
 
     whole = coverage.whole_periods(notes)
     if options.since is not None:
         whole = whole[whole >= options.period_of("since", calendar)]
-    periods = _totals(rows, numbers)
+    periods = _totals(rows, groups)
     if not slow:
         periods["quantity"] *= coverage.to_full_length()
     if options.empty_periods == "auto":
@@ -87,14 +87,13 @@ def by_period(values: pd.Series, calendar: Calendar, numbers: pd.Index) -> pd.Se
     return grouped.mean().reindex(numbers).fillna(standing)
 
 
-def _totals(rows: pd.DataFrame, numbers: Numbers) -> pd.DataFrame:
+def _totals(rows: pd.DataFrame, groups: cleaning.Groups) -> pd.DataFrame:
     """The price is the average paid for a unit, or the listed one if nothing was sold."""
-    priced = rows["quantity"].where(rows["price"].notna(), 0.0)
-    groups = rows.groupby(numbers)
-    periods = groups.mean()
-    revenue = (priced * rows["price"]).groupby(numbers).sum()
-    units = priced.groupby(numbers).sum()
-    periods["price"] = (revenue / units.where(units > 0)).fillna(periods["price"])
+    periods: pd.DataFrame = groups.mean()
+    places, quantity, price = groups.ngroup(), rows["quantity"], rows["price"]
+    units = np.bincount(places, quantity.where(price.notna(), 0.0))
+    revenue = np.bincount(places, (quantity * price).fillna(0.0))
+    periods["price"] = np.divide(revenue, units, np.array(periods["price"]), where=units > 0)
     periods["quantity"] = groups["quantity"].sum().clip(lower=0.0)
     return periods
 

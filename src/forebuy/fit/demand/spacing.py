@@ -7,7 +7,7 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.calendar import as_dates
-from forebuy.fit.periods import DAYS_IN, period_numbers
+from forebuy.fit.periods import DAYS_IN, distinct_days
 from forebuy.model import Period
 
 _REGULAR_SHARE = 0.8
@@ -16,7 +16,7 @@ _FEWEST_DATES_FOR_A_PATTERN = 4
 
 def row_days(index: pd.DatetimeIndex) -> float:
     """The days that one date stands for: 7 for weekly totals, 1 for days or single sales."""
-    days = np.unique(period_numbers(index, "day"))
+    days = distinct_days(index)
     steps = np.diff(days)
     if len(days) < _FEWEST_DATES_FOR_A_PATTERN:
         return 1.0
