@@ -15,10 +15,13 @@ from forebuy.app.widgets import go_to, tied
 from forebuy.present.charts import charts
 from forebuy.present.report import report_html
 from forebuy.studies.backtest import backtest
+from forebuy.studies.backtest.timeline import WARM_UP
 from forebuy.studies.compare import compare
 from forebuy.summary import Progress, Result
 
 _Done = TypeVar("_Done")
+# Decades of weekly costs can take minutes to replay.
+_USUAL_PERIODS = 520
 
 
 def show_comparison(draft: Draft) -> None:
@@ -33,18 +36,19 @@ def show_comparison(draft: Draft) -> None:
 def show_backtest(draft: Draft) -> None:
     if not is_ready(draft):
         return
-    if draft.scenario().cost_fit is None:
+    if (fit := draft.scenario().cost_fit) is None:
         say("A backtest replays past costs, so it needs a cost history.")
         go_to("Your data", "Upload one under Your data")
         return
     say("How would the advice have done on past costs, knowing only what was known at the time?")
+    usual = _USUAL_PERIODS if len(fit.series) > _USUAL_PERIODS + WARM_UP else None
     left, right = st.columns(2)
     last = left.number_input(
         "Periods to replay, counted from the end",
         min_value=1,
         value=None,
         placeholder="the whole history",
-        **_remembered(draft, "last"),
+        **_remembered(draft, "last", usual),
     )
     percent = right.number_input(
         "Your usual markup on the cost (%)",
@@ -95,5 +99,6 @@ def _show(draft: Draft, result: Result | None, name: str) -> None:
         report_button(draft.once(id(result), lambda: report_html(result)), name)
 
 
-def _remembered(draft: Draft, name: str) -> dict[str, Any]:
-    return tied(f"option-{name}", draft.form.get(name), lambda new: draft.form.update({name: new}))
+def _remembered(draft: Draft, name: str, usual: int | None = None) -> dict[str, Any]:
+    value = draft.form.get(name, usual)
+    return tied(f"option-{name}", value, lambda new: draft.form.update({name: new}))
