@@ -1,6 +1,7 @@
 """`simulate`, `compare`, `sweep` and `contract` as a user runs them."""
 
 import csv
+import re
 import shutil
 
 import pytest
@@ -82,3 +83,65 @@ def test_each_study_prints_a_summary(cli, arguments, words):
 def test_bad_input_is_one_message(cli, arguments):
     run = cli(arguments[0], BASE, *arguments[1:])
     assert (run.code, run.out, run.err.count("\n")) == (2, "", 1)
+
+
+# 10 units at 3 and 10 at 3.50, less 1 saved by pre-ordering the second 10 at 3.40.
+BUY_ONLY = """
+horizon = 2
+cost = { model = "constant", level = [3, 3.5] }
+demand = { curve = "fixed", mean = 10 }
+stock = { holding_cost = 1, shortage_cost = 9 }
+forward = { premium = 0.4 }
+"""
+
+
+@pytest.fixture
+def buy_only(tmp_path):
+    path = tmp_path / "buy.toml"
+    path.write_text(BUY_ONLY)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["compare"], "Expected cost 64.00 Pre-ordering saves 1.00"),
+        (["simulate", "--against", "spot-only"], "Mean cost 64.00.*spends 1.00 less"),
+        (["sweep", "--vary", "forward.premium=0.4"], "Cost .* 0.4 64.00"),
+        (["contract", "--unit-cost", 3, "--quantity", 10], "contract 64.00.*lowers .* cost by 4"),
+    ],
+)
+def test_a_buyer_who_sells_nothing_is_told_of_cost(cli, buy_only, arguments, words):
+    text = " ".join(cli(arguments[0], buy_only, *arguments[1:]).out.split())
+    assert re.search(words, text)
+    assert "profit" not in text.lower()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [["compare"], ["simulate"], ["sweep", "--vary", "horizon=2"], ["contract"]],
+)
+def test_a_refusal_while_solving_names_the_file(cli, buy_only, arguments):
+    unbounded = "end = { salvage_ratio = 5 }\ncontract = { quantity = 1, unit_cost = 3 }"
+    buy_only.write_text(BUY_ONLY + unbounded)
+    assert cli(arguments[0], buy_only, *arguments[1:]).err.startswith(f"Error: {buy_only}: ")
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        ("plan", "--period"),
+        ("simulate", "--paths"),
+        ("compare", "--static-price"),
+        ("contract", "--unit-cost"),
+    ],
+)
+def test_a_bad_option_is_not_blamed_on_the_file(cli, command, option):
+    assert cli(command, BASE, option, -1).err.startswith(f"Error: {option}: ")
+
+
+def test_a_policy_saved_for_a_later_period_keeps_todays_state(cli, buy_only, tmp_path):
+    cli("plan", buy_only, "--period", 1, "--inventory", 4, "--save", tmp_path / "policy")
+    today = cli("plan", tmp_path / "policy", "--json").json
+    assert (today["inventory"], today["cost"]) == (0, 3)
+    assert today["expected_profit"] == pytest.approx(-64)

@@ -63,6 +63,21 @@ def problem(*changes):
             (0, 100, 0, 0),
             "does not pay.*fixed cost",
         ),
+        (
+            {"stock": {"shortage_cost": 1}, "forward.cost_ratio": 0.9, "now.inventory": 600},
+            (0, 0, 0, 0),
+            "does not pay to add stock",
+        ),
+        (
+            PRICED | {"stock.shortage": "lost", "spot.max_order": 15},
+            (0, 15, 0, 0),
+            "a demand of 20 units, of which at most 15 sell",
+        ),
+        (
+            PRICED | {"stock.shortage": "lost", "spot.enabled": False},
+            (0, 0, 0, 0),
+            "nothing to sell",
+        ),
         (PRICED, (0, 60, 0, 0), "3.00 above the spot cost and should sell 60"),
     ],
 )

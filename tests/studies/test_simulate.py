@@ -8,6 +8,7 @@ from support import reference_problem
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import solve
+from forebuy.studies.draws import draw_next_cost
 from forebuy.studies.simulate import simulate
 
 
@@ -149,3 +150,18 @@ def test_a_solver_that_is_wrong_is_noticed():
     object.__setattr__(policy, "__class__", Boastful)
     policy.__dict__.pop("expected_profit", None)
     assert any("than chance explains" in text for text in simulate(policy).warnings)
+
+
+def test_the_rest_of_an_endless_horizon_is_valued_at_each_paths_own_cost():
+    # Each period buys 10 at a cost that is expected to stay put, so all time costs 10·c / 0.1.
+    problem = Problem(
+        horizon="endless",
+        discount=0.9,
+        now={"cost": 4},
+        cost={"model": "random-walk", "volatility": 0.05},
+        demand={"curve": "fixed", "mean": 10},
+        stock={"holding_cost": 1, "shortage_cost": 50},
+    )
+    profits = simulate(problem, paths=2_000, periods=1).outcome.profits
+    next_costs = draw_next_cost(problem, np.full(2_000, 4.0), 0, (0, 0))
+    assert profits == pytest.approx(-40 - 0.9 * 100 * next_costs, rel=1e-4)

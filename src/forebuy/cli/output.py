@@ -7,8 +7,10 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from forebuy.errors import InputError
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
 
@@ -38,6 +40,21 @@ def progress_bar(label: str) -> Iterator[Progress]:
     with Bar(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+@contextmanager
+def placing_errors(file: Path, *options: str) -> Iterator[None]:
+    """Blame bad input on the option that it names, or else on `file`.
+
+    `options` are the keys that options set: "contract.unit_cost" stands for --unit-cost.
+    """
+    try:
+        yield
+    except InputError as error:
+        if error.key in options and not error.file:
+            option = f"--{error.key.rpartition('.')[2].replace('_', '-')}"
+            raise InputError(error.cause, error.remedy, option) from None
+        raise error.in_file(file) from None
 
 
 def _strict_json(value: Any) -> Any:

@@ -43,10 +43,25 @@ def titled(problem: Problem, title: str) -> str:
     return f"{problem.name}: {title[0].lower()}{title[1:]}" if problem.name else title
 
 
+def outcome_name(problem: Problem) -> str:
+    """What a person is told about: the "cost" if nothing is sold, else the "profit"."""
+    return "cost" if problem.price is None else "profit"
+
+
+def as_outcome(problem: Problem, profit: float) -> float:
+    """A profit, or a difference of profits, as the figure that `outcome_name` names."""
+    return 0.0 - profit if problem.price is None else profit
+
+
+def outcome_label(problem: Problem) -> str:
+    """The heading of the solver's figure, such as "Expected profit" or "Average cost"."""
+    return f"{'Average' if problem.maximises_average else 'Expected'} {outcome_name(problem)}"
+
+
 def profit_basis(problem: Problem) -> str:
-    """One sentence on what a figure for profit covers."""
+    """One sentence on what a figure for profit or cost covers."""
     period = problem.period or "period"
-    what = "Nothing is sold, so profit is minus the cost. It" if problem.price is None else "Profit"
+    what = outcome_name(problem).capitalize()
     if problem.maximises_average:
         return f"{what} is the long-run average for one {period}."
     count = problem.periods

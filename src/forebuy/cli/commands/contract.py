@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
-from forebuy.cli.output import progress_bar, show
+from forebuy.cli.output import placing_errors, progress_bar, show
 from forebuy.cli.report import check_report, report_to
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -31,7 +31,12 @@ def run(
 
     loaded = load_scenario(scenario)
     check_report(report, loaded.inputs)
-    with progress_bar("Searching") as progress:
+    terms = {"contract.quantity": quantity, "contract.unit_cost": unit_cost}
+    given = [key for key, value in terms.items() if value is not None]
+    with (
+        placing_errors(scenario, *given, "max_quantity", "tolerance"),
+        progress_bar("Searching") as progress,
+    ):
         result = contract(
             loaded,
             quantity=quantity,

@@ -1,12 +1,13 @@
 """`forebuy plan`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from forebuy.cli.options import AsJson, Report, Tolerance
-from forebuy.cli.output import show, tell
+from forebuy.cli.output import placing_errors, show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 from forebuy.files.atomic import check_output
@@ -41,12 +42,15 @@ def run(
     check_report(report, inputs, save)
     if save:
         check_output(save, inputs)
-    try:
+    with placing_errors(file, "period", "tolerance"):
         advice = plan(source, inventory, cost, period, tolerance)
-    except InputError as error:
-        raise error.in_file(file) from None
     if save:
-        SavedPolicy(advice.policy, advice.cost_reason, advice.fit_warnings).write(save, inputs)
+        kept = advice
+        if period and advice.was_solved:
+            # A saved policy takes its state for today's, so it must not keep a later period's.
+            with suppress(InputError):  # The scenario may leave today's cost to --cost.
+                kept = plan(load_scenario(file), tolerance=tolerance)
+        SavedPolicy(kept.policy, kept.cost_reason, kept.fit_warnings).write(save, inputs)
         tell(f"Saved the policy to {save}")
     show(advice, as_json)
     report_to(report, advice)

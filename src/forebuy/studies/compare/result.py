@@ -10,7 +10,7 @@ import pandas as pd
 
 from forebuy.model import Problem
 from forebuy.studies.strategies import PriceRule, Sourcing
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.subject import as_outcome, outcome_label, outcome_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]
@@ -150,14 +150,17 @@ class Comparison(Result):
 
     def _facts(self) -> list[Fact]:
         gains = [
-            ("Dynamic pricing adds", self.value_of_dynamic_pricing(), "a static price"),
-            ("Dynamic pricing adds", self.value_of_dynamic_pricing("markup"), "a fixed markup"),
-            ("Dynamic pricing adds", self.value_of_dynamic_pricing("margin"), "a fixed margin"),
-            ("Pre-ordering adds", self.value_of_dual_sourcing("spot"), "buying spot only"),
-            ("Buying spot adds", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
+            ("Dynamic pricing", self.value_of_dynamic_pricing(), "a static price"),
+            ("Dynamic pricing", self.value_of_dynamic_pricing("markup"), "a fixed markup"),
+            ("Dynamic pricing", self.value_of_dynamic_pricing("margin"), "a fixed margin"),
+            ("Pre-ordering", self.value_of_dual_sourcing("spot"), "buying spot only"),
+            ("Buying spot", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
         ]
-        facts = [Fact("Expected profit", self._money(self.strategies[0].profit, 6))]
-        for label, gain, baseline in gains:
+        own = as_outcome(self.problem, self.strategies[0].profit)
+        facts = [Fact(outcome_label(self.problem), self._money(own, 6))]
+        verb = "saves" if self.problem.price is None else "adds"
+        for freedom, gain, baseline in gains:
+            label = f"{freedom} {verb}"
             if gain is not None and gain.is_clear:
                 facts.append(Fact(label, self._money(gain.value), f"over {baseline}"))
             elif gain is not None:
@@ -204,11 +207,19 @@ class Comparison(Result):
                 [
                     strategy.label,
                     "" if math.isnan(setting) else shown,
-                    self._money(strategy.profit, 6),
-                    self._money(strategy.profit - self.strategies[0].profit),
+                    self._money(as_outcome(self.problem, strategy.profit), 6),
+                    self._money(
+                        as_outcome(self.problem, strategy.profit - self.strategies[0].profit)
+                    ),
                     number(strategy.error_estimate, 2),
                 ]
             )
         held = "A markup or margin is on the spot cost, and is held within the price range."
-        header = ["Strategy", "Set at", "Profit", "Difference", "Error"]
+        header = [
+            "Strategy",
+            "Set at",
+            outcome_name(self.problem).capitalize(),
+            "Difference",
+            "Error",
+        ]
         return Table("Strategies", header, rows, held if self.problem.price_is_free else "")

@@ -16,7 +16,7 @@ from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.paths import follow, walk
+from forebuy.studies.paths import Choice, follow, walk
 from forebuy.summary import Progress
 
 MAX_PERIODS = 400
@@ -31,8 +31,16 @@ _SAME_PEAK = 0.1
 
 def gradient(offer: Offer, policy: Policy) -> Array:
     """What one more unit delivered in each period adds to `policy`'s profit."""
+
+    def choose(inventory: Array, cost: Array, period: int) -> Choice:
+        grouped = _grouped(cost)
+        choice = follow(policy)(inventory, grouped, period)
+        # The price keeps its place in the market, so that demand is what was planned for.
+        shift = policy.problem.demand.pass_through * (cost - grouped)
+        return choice._replace(price=choice.price + shift)
+
     premiums = []
-    for step in walk(policy.problem, follow(policy), _PATHS, offer.length, seed=0):
+    for step in walk(policy.problem, choose, _PATHS, offer.length, seed=0):
         costs = _grouped(step.cost)
         premiums.append(np.mean(policy.stock_worth(step.inventory, costs, step.period) - costs))
     # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.

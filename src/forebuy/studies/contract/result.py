@@ -11,7 +11,7 @@ import pandas as pd
 
 from forebuy.model import Array, Problem
 from forebuy.studies.contract.free import MAX_PERIODS
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.subject import as_outcome, outcome_label, outcome_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, quantity
 
 
@@ -97,7 +97,8 @@ class ContractStudy(Result):
             [self._table()] if self.best_free else [],
             [
                 profit_basis(self.problem),
-                "Worth is expected profit; it gives no credit for safety.",
+                f"Worth is the change in expected {outcome_name(self.problem)}, in your favour; it "
+                "gives no credit for safety.",
             ],
         )
 
@@ -109,7 +110,8 @@ class ContractStudy(Result):
         return Fact(label, self._money(schedule.worth), f"{what} ({error})".lstrip())
 
     def _facts(self) -> list[Fact]:
-        facts = [Fact("Profit with no contract", self._money(self.profit_without, 6))]
+        label = f"{outcome_name(self.problem).capitalize()} with no contract"
+        facts = [Fact(label, self._money(as_outcome(self.problem, self.profit_without), 6))]
         if self.offered.quantities.any():
             facts.append(self._worth("Worth as offered", self.offered))
             facts.append(Fact("Break-even unit price", self._money(self.break_even_unit_cost)))
@@ -125,10 +127,9 @@ class ContractStudy(Result):
             return []
         if abs(self.worth) <= self.offered.error_estimate:
             return ["As offered, it is too close to call: its worth is within the error."]
-        change = "raises" if self.worth > 0 else "lowers"
-        return [
-            f"Signing it as offered {change} the expected profit by {self._money(abs(self.worth))}."
-        ]
+        change = "raises" if as_outcome(self.problem, self.worth) > 0 else "lowers"
+        outcome = outcome_label(self.problem).lower()
+        return [f"Signing it as offered {change} the {outcome} by {self._money(abs(self.worth))}."]
 
     def _caveats(self) -> list[str]:
         caveats = []

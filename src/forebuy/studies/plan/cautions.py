@@ -65,15 +65,18 @@ def _cheap_shortage(now: Situation) -> str:
         highest_price = float(problem.price_bounds(now.cost)[1])
         if highest_price + now.penalty > min(now.cost, preorder):
             return ""
-        return f"Losing a sale is cheaper than buying for it, so demand goes unmet. {remedy}"
+        lost = "so demand beyond the stock goes unmet"
+        return f"Losing a sale is cheaper than buying for it, {lost}. {remedy}"
     at_the_end = alpha * problem.end.backlog_ratio
     later = at_the_end * now.next_cost if now.is_last else min(alpha * now.next_cost, preorder)
     # With no spot channel, the choice is between this period's pre-order and the next one.
     waiting_pays = now.penalty + later <= now.cost if problem.spot.is_open else now.penalty == 0
     if waiting_pays:
+        is_short = now.counts(-now.decision.safety_stock)
+        result = "the plan runs short on purpose" if is_short else "the plan may let stock run out"
         return (
             f"Backlog is cheaper than buying: keeping a customer waiting costs only "
-            f"{now.money(now.penalty)} a unit, so the plan runs short on purpose. {remedy}"
+            f"{now.money(now.penalty)} a unit, so {result}. {remedy}"
         )
     if problem.periods is not None and problem.end.backlog_ratio < 1:
         last_penalty = float(problem.stock.penalty(now.cost, problem.periods - 1))

@@ -22,7 +22,7 @@ def listed(items: Sequence[str]) -> str:
 
 def _stock_in_hand(now: Situation) -> str:
     delivery = now.problem.delivery(now.period)
-    contract = f" with the contract's delivery of {number(delivery)}" if delivery else ""
+    contract = f" (counting the contract's delivery of {number(delivery)})" if delivery else ""
     return f"the stock of {now.quantity(now.on_hand)}{contract}"
 
 
@@ -103,10 +103,12 @@ def _preorder(now: Situation) -> str:
     if problem.spot.is_open and not is_cheaper:
         interest = " after interest" if unit_cost < now.next_cost else ""
         return f"Nothing is pre-ordered: {terms} next period, it saves nothing{interest}."
-    costs = ["the cost of holding more stock", *_obstacles(forward, "pre-order")]
+    costs = ["the cost of holding more stock"] if now.holding else []
+    costs += _obstacles(forward, "pre-order")
     if problem.stock.capacity is not None:
         costs.append("the size of the store")
-    return f"Nothing is pre-ordered {terms}: it does not pay, given {listed(costs)}."
+    given = f", given {listed(costs)}" if costs else " to add stock for next period"
+    return f"Nothing is pre-ordered {terms}: it does not pay{given}."
 
 
 def _obstacles(channel: Channel, name: str, with_maximum: bool = False) -> list[str]:
@@ -122,6 +124,14 @@ def _obstacles(channel: Channel, name: str, with_maximum: bool = False) -> list[
 def _price(now: Situation) -> str:
     if not now.problem.price_is_free:
         return ""
-    margin, demand = now.decision.price - now.cost, now.quantity(now.decision.expected_demand)
-    side = "above" if margin >= 0 else "below"
-    return f"The price is {now.money(abs(margin))} {side} the spot cost and should sell {demand}."
+    decision = now.decision
+    margin, demand = decision.price - now.cost, now.quantity(decision.expected_demand)
+    price = (
+        f"The price is {now.money(abs(margin))} {'above' if margin >= 0 else 'below'} the spot cost"
+    )
+    if not (now.problem.loses_sales and now.counts(-decision.safety_stock)):
+        return f"{price} and should sell {demand}."
+    stocked = now.on_hand + decision.spot_order
+    if not now.counts(stocked):
+        return "With nothing to sell, the price earns nothing this period."
+    return f"{price} and should draw a demand of {demand}, of which at most {number(stocked)} sell."

@@ -10,6 +10,7 @@ from forebuy.solver import Decision
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
+from forebuy.studies.subject import as_outcome, outcome_label
 from forebuy.summary import Fact, Table, money, number, percent
 
 
@@ -44,14 +45,14 @@ def facts(now: Situation, profit: float, error: float) -> list[Fact]:
 
 def _profit(now: Situation, profit: float, error: float) -> Fact:
     problem, period = now.problem, now.problem.period or "period"
-    name, amount = ("cost", -profit) if problem.price is None else ("profit", profit)
+    label, amount = outcome_label(problem), as_outcome(problem, profit)
     if problem.maximises_average:
-        label, span = f"Average {name}", f"a {period}"
+        span = f"a {period}"
     elif problem.periods is None:
-        label, span = f"Expected {name}", "over all time, discounted"
+        span = "over all time, discounted"
     else:
         left = problem.periods - now.period
-        label, span = f"Expected {name}", f"over {left} {period}{'s' * (left > 1)}"
+        span = f"over {left} {period}{'s' * (left > 1)}"
     # Enough digits to show the error, without a row of meaningless ones.
     digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
     shown_error = number(float(f"{error:.2g}"), 2)
@@ -91,7 +92,7 @@ def forecast_warnings(now: Situation, neutral: NoView | None) -> list[str]:
     gap, side = abs(neutral.extra_ordered), "more" if neutral.extra_ordered > 0 else "fewer"
     return [
         f"Much of this advice rests on the cost forecast: it orders {now.quantity(gap)} {side} "
-        f"(worth {now.money(gap * now.cost)}) than it would with no view on the price. Check the "
+        f"(worth {now.money(gap * now.cost)}) than it would with no view on the cost. Check the "
         "forecast first; with a cost history, `forebuy backtest` shows how it has done."
     ]
 

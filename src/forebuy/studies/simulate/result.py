@@ -11,7 +11,7 @@ import pandas as pd
 
 from forebuy.model import Array, Problem
 from forebuy.solver import Policy
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.subject import as_outcome, outcome_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
 _QUANTILES = {f"p{share:02d}": share / 100 for share in (1, 5, 25, 50, 75, 95, 99)}
@@ -149,19 +149,22 @@ class Simulation(Result):
     def _money(self, *amounts: float, digits: int = 4) -> str:
         return " to ".join(money(amount, self.problem.currency, digits) for amount in amounts)
 
+    def _outcomes(self, *profits: float, digits: int = 4) -> str:
+        return self._money(*sorted(as_outcome(self.problem, p) for p in profits), digits=digits)
+
     def _facts(self) -> list[Fact]:
         own, levels = self.outcome, self.outcome.quantiles
-        interval = self._money(*own.interval, digits=5)
+        name, interval = outcome_name(self.problem), self._outcomes(*own.interval, digits=5)
         loss = [Fact("Chance of a loss", percent(own.chance_of_loss))]
         return [
-            Fact("Mean profit", self._money(own.mean, digits=5), f"95% interval {interval}"),
-            Fact("Solver's figure", self._money(own.expected_profit, digits=5)),
+            Fact(f"Mean {name}", self._outcomes(own.mean, digits=5), f"95% interval {interval}"),
+            Fact("Solver's figure", self._outcomes(own.expected_profit, digits=5)),
             Fact(
-                "Median profit",
-                self._money(levels["p50"]),
-                f"9 futures in 10 give {self._money(levels['p05'], levels['p95'])}",
+                f"Median {name}",
+                self._outcomes(levels["p50"]),
+                f"9 futures in 10 give {self._outcomes(levels['p05'], levels['p95'])}",
             ),
-            Fact("Worst 5%", self._money(own.worst_5_percent), "their mean profit"),
+            Fact("Worst 5%", self._outcomes(own.worst_5_percent), f"their mean {name}"),
             *(loss if self.problem.price else []),
             Fact("Fill rate", percent(own.fill_rate), "demand met at once from stock"),
         ]
@@ -169,23 +172,25 @@ class Simulation(Result):
     def _verdict(self, name: str) -> str:
         gain, low, high = self.difference("forebuy", name)
         if low <= 0 <= high or abs(gain) <= self.policy.error_estimate:
-            interval = f"95% interval of the difference: {self._money(low, high)}"
+            interval = f"95% interval of the difference: {self._outcomes(low, high)}"
             return f"Forebuy and {name} are too close to call ({interval})."
         interval = f"95% interval {self._money(*sorted((abs(low), abs(high))))}"
-        side = "more" if gain > 0 else "less"
-        return f"Forebuy earns {self._money(abs(gain))} {side} than {name} ({interval})."
+        verb = "spends" if self.problem.price is None else "earns"
+        side = "more" if as_outcome(self.problem, gain) > 0 else "less"
+        return f"Forebuy {verb} {self._money(abs(gain))} {side} than {name} ({interval})."
 
     def _policy_table(self) -> Table:
         rows = [
             [
                 name,
-                *map(self._money, (one.mean, self.difference(name)[0], one.worst_5_percent)),
+                *map(self._outcomes, (one.mean, self.difference(name)[0], one.worst_5_percent)),
                 percent(one.chance_of_loss) if self.problem.price else "n/a",
                 percent(one.fill_rate),
             ]
             for name, one in self.outcomes.items()
         ]
-        header = ["Policy", "Mean profit", "Difference", "Worst 5%", "Loss chance", "Fill rate"]
+        mean = f"Mean {outcome_name(self.problem)}"
+        header = ["Policy", mean, "Difference", "Worst 5%", "Loss chance", "Fill rate"]
         return Table("On the same futures", header, rows)
 
     def _period_table(self) -> Table:
@@ -203,7 +208,7 @@ class Simulation(Result):
             return []
         weight = percent(self.problem.discount_factor**self.periods, decimals=2)
         ending = (
-            "Profits are averages over as many periods far ahead, when today no longer matters."
+            "The figures are averages over as many periods far ahead, when today has faded."
             if self.problem.maximises_average
             else f"The solver's value stands in for the rest, which has {weight} of the weight."
         )

@@ -19,7 +19,7 @@ from forebuy.studies.draws import draw_long_run_cost
 from forebuy.studies.paths import Chooser, Step, follow, walk
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
-from forebuy.studies.subject import checked_count, unpack
+from forebuy.studies.subject import as_outcome, checked_count, unpack
 from forebuy.summary import Progress, money
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -28,6 +28,7 @@ MAX_PATH_PERIODS = 1_000_000_000
 ENDLESS_PERIODS = 260
 _FADED = 1e-4
 _FEW_PATHS = 200
+_VALUED_COSTS = 256
 _SURPRISING_ERRORS = 4.5
 
 
@@ -101,7 +102,7 @@ def _play(
     if problem.maximises_average:
         profits = _long_run_averages(player.choose, solved, paths, periods, seed, tick)
     else:
-        rest = end_value(problem, *closing) if problem.periods else solved.value(*closing)
+        rest = end_value(problem, *closing) if problem.periods else _values(solved, *closing)
         profits += problem.discount_factor**periods * rest
     expected = player.policy.expected_profit if player.policy else math.nan
     fill_rate = served / wanted if wanted else math.nan
@@ -114,12 +115,27 @@ def _long_run_averages(
     """Averages that today does not bias: costs start far ahead, and stock's change is valued."""
     problem = policy.problem
     costs = draw_long_run_cost(problem, paths, [seed])
-    total: Array = -policy.relative_value(problem.now.inventory, costs)
+    total: Array = -_values(policy, np.full(paths, problem.now.inventory), costs)
     for step in walk(problem, choose, paths, periods, seed, costs):
         total += step.accounts.profit
         tick()
-    total += policy.relative_value(step.accounts.next_inventory, step.next_cost)
+    total += _values(policy, step.accounts.next_inventory, step.next_cost)
     return total / periods
+
+
+def _values(policy: Policy, stock: Array, costs: Array) -> Array:
+    """Each path's value, between those at two near costs: time goes by the count of costs."""
+    distinct = np.unique(costs)
+    if len(distinct) <= 2 * _VALUED_COSTS:
+        return np.asarray(policy.relative_value(stock, costs))
+    # Half the nodes split the paths evenly and half the range, so no gap is wide or crowded.
+    low, high = distinct[distinct > 0][0], distinct[-1]
+    evenly = np.quantile(distinct, np.linspace(0, 1, _VALUED_COSTS))
+    nodes = np.union1d(evenly, np.geomspace(low, high, _VALUED_COSTS)[1:-1])
+    above = np.maximum(np.searchsorted(nodes, costs), 1)
+    ends = nodes[[above - 1, above]]
+    values = policy.relative_value(stock, ends)
+    return np.asarray(values[0] + (costs - ends[0]) / (ends[1] - ends[0]) * (values[1] - values[0]))
 
 
 def _describe(step: Step) -> dict[str, float]:
@@ -141,7 +157,7 @@ def _disagreement(player: Player, outcome: Outcome) -> tuple[str, ...]:
     if abs(outcome.mean - policy.expected_profit) <= slack + policy.allowed_error:
         return ()
     simulated, solved = (
-        money(profit, policy.problem.currency, digits=6)
+        money(as_outcome(policy.problem, profit), policy.problem.currency, digits=6)
         for profit in (outcome.mean, policy.expected_profit)
     )
     return (

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from forebuy.model import Problem
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.subject import outcome_name, profit_basis, titled
 from forebuy.summary import Result, Summary, Table, money, number
 
 DECISIONS = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
@@ -32,22 +32,26 @@ class Sweep(Result):
         def cash(amount: float, digits: int) -> str:
             return "n/a" if math.isnan(amount) else money(amount, self.problem.currency, digits)
 
+        # A sweep of a price key gives a price to a scenario that has none.
+        sells = self.problem.price is not None or any(key.startswith("price.") for key in self.keys)
+        name, sign = ("profit", 1) if sells else ("cost", -1)
         rows = [
             [
                 *(number(point[key], 8) for key in self.keys),
-                cash(point["expected_profit"], 6),
+                cash(sign * point["expected_profit"], 6),
                 number(point["spot_order"]),
                 number(point["forward_order"]),
-                cash(point["price"], 4),
+                *([cash(point["price"], 4)] if sells else []),
             ]
             for point in self.frame.to_dict("records")
         ]
-        header = [*self.keys, "Profit", "Buy spot", "Pre-order", "Price"]
-        error = f"The largest error of a profit is {cash(self.frame['error_estimate'].max(), 2)}."
+        header = [*self.keys, name.capitalize(), "Buy spot", "Pre-order", *["Price"] * sells]
+        error = f"The largest error of a {name} is {cash(self.frame['error_estimate'].max(), 2)}."
         changes_basis = {"horizon", "discount", "annual_interest"} & set(self.keys)
+        same_basis = not changes_basis and name == outcome_name(self.problem)
         return Summary(
             titled(self.problem, f"Sweep of {' and '.join(self.keys)}"),
             warnings=self.warnings,
-            tables=[Table("Expected profit and today's decisions", header, rows)],
-            notes=[error] if changes_basis else [profit_basis(self.problem), error],
+            tables=[Table(f"Expected {name} and today's decisions", header, rows)],
+            notes=[profit_basis(self.problem), error] if same_basis else [error],
         )
