@@ -81,6 +81,12 @@ def test_a_cost_of_zero_is_ordinary(cost):
 def test_no_demand_only_holds_the_stock():
     policy = solve(buying(demand={"curve": "fixed", "mean": 0}, now={"inventory": 7}))
     assert policy.expected_profit == pytest.approx(-42)
+    assert policy.value(inventory=0) == 0
+    assert str(policy).splitlines()[1:] == [
+        "Buy now: 0 units",
+        "Pre-order: 0 units",
+        "Expected cost: 42.00 ± 0.0000042",
+    ]
 
 
 def test_buying_as_needed_costs_the_forecast_of_a_seasonal_walk():
