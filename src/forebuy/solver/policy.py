@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_EXTENSIONS = 10
+# The tolerance is for today's state. Far from it, only a miss by this factor is worth a warning.
+_NOTABLE_MISS = 2
 
 
 @dataclass(frozen=True)
@@ -188,7 +190,7 @@ class Policy(Result):
             max(old.highest_cost, costs.max() * 1.5),
         )
         wider = refine(self.problem, self.tolerance, region)
-        if self.converged and wider.error > wider.allowed_error:
+        if self.converged and wider.error > _NOTABLE_MISS * wider.allowed_error:
             warnings.warn(f"Far from today's state: {_shortfall_warning(wider)}", stacklevel=4)
         return wider
 
