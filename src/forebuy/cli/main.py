@@ -9,6 +9,7 @@ import importlib
 import io
 import os
 import sys
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
@@ -69,6 +70,7 @@ def _set_up_process(command: list[str]) -> None:
     # Imports make little garbage, yet searching them for it takes a quarter of a short run.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     atexit.register(gc.freeze)
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     if command in (["fit"], ["inspect"]):
         # Their matrices are small, and BLAS's idle threads only take time from a busy machine.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
