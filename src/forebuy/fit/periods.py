@@ -39,7 +39,8 @@ def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
 
 def distinct_days(index: pd.Index) -> NDArray[np.int64]:
     """The days that occur, in order. A million sales fall on few, so they are not all sorted."""
-    return np.sort(pd.unique(period_numbers(index, "day")))
+    days = period_numbers(index, "day")
+    return np.sort(pd.unique(np.append(days[:1], days[1:][days[1:] != days[:-1]])))
 
 
 def period_starts(numbers: NDArray[np.int64], period: Period) -> pd.DatetimeIndex:

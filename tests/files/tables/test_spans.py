@@ -60,3 +60,10 @@ def test_plain_numbers_are_those_that_python_reads(mark):
 @pytest.mark.parametrize("odd", ["1,5", "1.2.3", "5-", "-", ".", "$5", "1e3", "1" * 30])
 def test_one_odd_cell_leaves_a_column_to_the_careful_reader(odd):
     assert split_into_spans(f"1.5\n{odd}\n2.5\n", ";")[0].plain_numbers(".") is None
+
+
+def test_long_runs_of_one_cell_keep_their_rows():
+    cells = np.repeat(["2024-01-05", "2024-01-06", "", "2024-01-05", "2025-01-05"], 9000).tolist()
+    codes, distinct = split_into_spans("\n".join(cells), ";")[0].factorize()
+    assert list(distinct[codes]) == cells
+    assert list(distinct) == ["2024-01-05", "2024-01-06", "", "2025-01-05"]

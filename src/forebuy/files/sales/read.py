@@ -99,11 +99,12 @@ def _read(
             raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
         columns |= each
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
-    kept = np.flatnonzero(dated if only is None else dated & only)
+    wanted = dated if only is None else dated & only
+    kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
     values = {name: each.to_numpy()[kept] for name, each in columns.items()}
     rows = SalesRows(
-        frame=pd.DataFrame(values, _index(stamps[kept])),
-        until=_index(stamps[[dates.argmax()]]).tolist()[0],
+        frame=pd.DataFrame(values, _index(stamps[kept]), copy=False),
+        until=_index(np.fmax.reduce(stamps, keepdims=True)).tolist()[0],
         controls={name: tuple(each) for name, each in controls.items()},
         name=table.name,
         notes=(*table.notes, *skipped),

@@ -57,7 +57,7 @@ class Spans:
         lengths = np.ascontiguousarray(self.lengths)
 
         def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
-            return pd.factorize(self[rows]._words(offset), size_hint=1024)
+            return _factorize(self[rows]._words(offset))
 
         rows: Any = slice(None)
         codes, _ = word_codes(rows, 0)
@@ -65,7 +65,7 @@ class Spans:
             if lengths[rows].min() <= offset:
                 rows = np.flatnonzero(lengths > offset)
             more, seen = word_codes(rows, offset)
-            pairs = pd.factorize(codes[rows] * len(seen) + more, size_hint=1024)[0]
+            pairs = _factorize(codes[rows] * len(seen) + more)[0]
             codes[rows] = pairs if isinstance(rows, slice) else pairs + codes.max() + 1
         if not isinstance(rows, slice):
             codes = pd.factorize(codes)[0]
@@ -76,8 +76,11 @@ class Spans:
     def _words(self, offset: int) -> NDArray[np.uint64]:
         """Eight bytes of each cell from `offset` on, with zeros past its end."""
         words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
-        found: NDArray[np.uint64] = words[offset:][self.starts]
-        found &= _WORD_MASKS.take(self.lengths - offset, mode="clip")
+        found = np.empty(len(self), np.uint64)
+        for start in range(0, len(self), _BLOCK // _WORD):
+            rows = slice(start, start + _BLOCK // _WORD)
+            masks = _WORD_MASKS.take(self.lengths[rows] - offset, mode="clip")
+            np.bitwise_and(words[offset:][self.starts[rows]], masks, out=found[rows])
         return found
 
     def plain_numbers(self, mark: str) -> NDArray[np.float64] | None:
@@ -123,6 +126,16 @@ class Spans:
             timed &= ((before == ord(" ")) | (before == ord("T"))) & (lengths > colon)
             lengths = np.where(timed, np.int32(start), lengths)
         return Spans(self.content, self.starts, lengths)
+
+
+def _factorize(values: NDArray[Any]) -> tuple[Any, Any]:
+    """As pandas' own, but a run of equal values, as in sorted dates, is looked up once."""
+    changes = values[1:] != values[:-1]
+    if np.count_nonzero(changes) >= len(values) // 8:
+        return pd.factorize(values, size_hint=1024)
+    firsts = np.append(0, np.flatnonzero(changes) + 1)
+    codes, distinct = pd.factorize(values[firsts])
+    return codes.repeat(np.diff(firsts, append=len(values))), distinct
 
 
 def _unquoted(cell: str) -> str:
