@@ -57,7 +57,8 @@ def decode_with_guess(
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if len(_CONTROL.findall(text, 0, 2000)) > min(len(text), 2000) / 25:
         raise InputError("is not a text file", _RESAVE, file=name)
-    text = text.replace("\x00", "")  # the padding of fixed-width exports
+    if "\x00" in text:
+        text = text.replace("\x00", "")  # the padding of fixed-width exports
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, guess

@@ -55,9 +55,10 @@ class Spans:
     def factorize(self) -> tuple[NDArray[np.intp], NDArray[np.object_]]:
         """Each row's code, and the distinct cells. Cells are compared eight bytes at a time."""
         lengths = np.ascontiguousarray(self.lengths)
+        compact = Spans(self.content, self.starts, lengths)
 
         def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
-            return _factorize(self[rows]._words(offset))
+            return _factorize(compact[rows]._words(offset))
 
         rows: Any = slice(None)
         codes, _ = word_codes(rows, 0)
