@@ -97,7 +97,7 @@ def test_with_certain_demand_each_unit_comes_from_its_cheapest_period():
     )
     landed = [min(4, *(prices[s] + 0.4 * (t - s) for s in range(t + 1))) for t in range(10)]
     free = contract(problem, unit_cost=prices).best_free
-    assert free.profit == pytest.approx(-100 * sum(landed), rel=2e-4)
+    assert free.profit == pytest.approx(-100 * sum(landed), rel=1e-6)
     assert free.quantities == pytest.approx([200, 0, 200, 0, 0, 0, 100, 300, 0, 0], abs=3)
 
 

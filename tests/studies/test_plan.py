@@ -162,3 +162,10 @@ def test_an_endless_plan_with_no_discount_gives_the_average():
 
 def test_a_cost_of_zero_is_ordinary():
     assert "Buy now: 100 units" in str(plan(problem({"cost.level": 0, "price.fixed": 1})))
+
+
+def test_lost_sales_are_warned_of_when_a_cheaper_preorder_goes_unused():
+    losing = {"stock.shortage": "lost", "stock.shortage_cost": 3.9}
+    advice = plan(problem(losing, {"forward": {"cost_ratio": 0.97, "fixed_cost": 100}}))
+    assert (advice.decision.spot_order, advice.decision.forward_order) == (0, 0)
+    assert "Losing a sale is cheaper" in " ".join(advice.warnings)

@@ -15,7 +15,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
-from forebuy.studies.outlook import expected_costs
+from forebuy.studies.outlook import expected_costs, is_smooth
 from forebuy.studies.paths import Choice, follow, walk
 from forebuy.summary import Progress
 
@@ -27,6 +27,7 @@ _MOST_GRADIENTS = 40
 _MOST_TRIALS = 1_500
 _SHORT_HORIZON = 6
 _SAME_PEAK = 0.1
+_NEAR_KINK = 0.02
 
 
 def gradient(offer: Offer, policy: Policy) -> Array:
@@ -90,8 +91,19 @@ def best_free(
     found = []
     for peak in reported(most_promising(peaks, 1), 1):
         schedule, settled = _polish(offer, peak, usual_demand, tolerance)
-        found.append((schedule, solved(schedule), settled))
+        found += [
+            (each, solved(each), settled) for each in _with_kink(offer, schedule, usual_demand)
+        ]
     return max(found, key=lambda each: each[1].expected_profit)
+
+
+def _with_kink(offer: Offer, schedule: Array, demand: float) -> list[Array]:
+    """Without noise the top is a kink, often at whole periods' demand, that steps only near."""
+    periods = schedule / demand
+    near = abs(periods - np.rint(periods)) < _NEAR_KINK
+    snapped = np.minimum(np.where(near, np.rint(periods) * demand, schedule), offer.largest)
+    is_new = not is_smooth(offer.without) and not np.array_equal(snapped, schedule)
+    return [snapped, schedule] if is_new else [schedule]
 
 
 def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:

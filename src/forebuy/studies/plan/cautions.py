@@ -63,7 +63,9 @@ def _cheap_shortage(now: Situation) -> str:
         preorder = float(forward.unit_cost(now.cost))
     if problem.loses_sales:
         highest_price = float(problem.price_bounds(now.cost)[1])
-        if highest_price + now.penalty > min(now.cost, preorder):
+        # A cheaper pre-order that the plan does not take saves no sale.
+        gives_up = now.counts(-now.decision.safety_stock) and not now.decision.forward_order
+        if highest_price + now.penalty > (now.cost if gives_up else min(now.cost, preorder)):
             return ""
         lost = "so demand beyond the stock goes unmet"
         return f"Losing a sale is cheaper than buying for it, {lost}. {remedy}"
