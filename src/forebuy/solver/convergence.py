@@ -46,6 +46,9 @@ class Convergence:
         last = max(last, rounding)
         if self.texture is Texture.ROUGH:
             caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
+            # Moves keep growing while a kink lies nearer to a node than the step can show.
+            if self.moves[-3:] == sorted(self.moves[-3:]):
+                caution = 100.0
             if self.exhausted:
                 caution = min(caution, 3.0)
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))

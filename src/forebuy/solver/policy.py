@@ -99,10 +99,14 @@ class Policy(Result):
         return self._field("value", inventory, cost, period)
 
     def stock_worth(
-        self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
+        self,
+        inventory: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        period: int = 0,
+        exact: bool = True,
     ) -> Any:
-        """What one more unit of stock adds to the value."""
-        return self._field("stock_worth", inventory, cost, period)
+        """What one more unit of stock adds to the value. `exact` is as in `decide`."""
+        return self._field("stock_worth", inventory, cost, period, exact)
 
     def rule(
         self, periods: Iterable[int] | None = None, costs: ArrayLike | None = None
@@ -143,11 +147,16 @@ class Policy(Result):
         return cls(*storage.from_arrays(problem, arrays), can_extend=False)
 
     def _field(
-        self, name: str, inventory: ArrayLike | None, cost: ArrayLike | None, period: int
+        self,
+        name: str,
+        inventory: ArrayLike | None,
+        cost: ArrayLike | None,
+        period: int,
+        exact: bool = True,
     ) -> Any:
         stock, costs = checked_states(self.problem, inventory, cost)
         period = checked_period(self.problem, period)
-        found = self._answer(stock.ravel(), costs.ravel(), period, True, name == "stock_worth")
+        found = self._answer(stock.ravel(), costs.ravel(), period, exact, name == "stock_worth")
         return _shaped(getattr(found, name), stock)
 
     def _answer(
