@@ -210,3 +210,14 @@ def test_a_mountain_of_stock_is_sold_at_the_lowest_price():
 def test_decimal_lots_keep_their_limits_to_the_last_bit(spot, capacity, order):
     stock, demand = AS_NEEDED | {"capacity": capacity}, {"curve": "fixed", "mean": 3}
     assert solve(buying(spot=spot, stock=stock, demand=demand)).decide().spot_order == order
+
+
+def test_deliveries_a_hair_off_whole_periods_of_demand_are_resolved():
+    deliveries = [199.977, 0, 200.03, 0, 0, 0, 100.238, 299.644, 0, 0]
+    stock = cost = 0
+    for delivery in deliveries:
+        bought = max(100 - stock - delivery, 0)
+        stock += delivery + bought - 100
+        cost += 3 * delivery + 2 * bought + stock
+    policy = solve(buying(horizon=10, contract={"quantity": deliveries, "unit_cost": 3}))
+    assert policy.expected_profit == pytest.approx(-cost, abs=3 * policy.error_estimate)

@@ -43,7 +43,8 @@ def gradient(offer: Offer, policy: Policy) -> Array:
     premiums = []
     for step in walk(policy.problem, choose, _PATHS, offer.length, seed=0):
         costs = _grouped(step.cost)
-        premiums.append(np.mean(policy.stock_worth(step.inventory, costs, step.period) - costs))
+        worths = policy.stock_worth(step.inventory, costs, step.period, exact=False)
+        premiums.append(np.mean(worths - costs))
     # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
     worth = np.array(premiums) + expected_costs(policy.problem, offer.length - 1)
     return np.asarray(offer.weights * (worth - offer.unit_costs))
