@@ -146,9 +146,15 @@ def _change(value: Array, previous: Array, lowest: int) -> tuple[Array, Array]:
     return middle, doubt
 
 
+@kernel
 def _accumulate(chances: Array, change: Array, periods: int) -> Array:
     """What each of the `periods` before a settled one adds to its value."""
-    changes = np.empty((periods, len(change)))
-    for earlier in range(periods):
-        change = changes[earlier] = chances @ change
-    return np.cumsum(changes, axis=0)[::-1].copy()
+    offsets, change = np.zeros((periods + 1, len(change))), change.copy()
+    for period in range(periods - 1, -1, -1):
+        for r in range(len(change)):
+            for level in range(len(change)):
+                offsets[period, r] += chances[r, level] * change[level]
+        for r in range(len(change)):
+            change[r] = offsets[period, r]
+            offsets[period, r] += offsets[period + 1, r]
+    return offsets[:periods]

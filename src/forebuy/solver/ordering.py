@@ -112,3 +112,18 @@ def best_order(
     height = value_at(worth, bend, at + largest) - cost * (at + largest)
     size, best = (largest, height) if height > best else (size, best)
     return size, best - to_beat
+
+
+@inner
+def order_freely(
+    worth: Array, peak: Array, cost: float, surcharge: float, fixed_cost: float, start: float
+) -> int:
+    """`best_order` for a run of nodes: with no limits, all below the highest peak aim at it.
+
+    Raises `worth` at the nodes below the first `peak`, if that is the highest, and counts them.
+    """
+    count = int(min(max(np.ceil(peak[0] - start), 0.0), len(worth))) if peak[1] == peak[2] else 0
+    at_start = peak[1] + surcharge * peak[0] + cost * start - fixed_cost
+    for i in range(count):
+        worth[i] = max(worth[i], at_start + cost * i)
+    return count

@@ -16,7 +16,7 @@ from forebuy.solver.interpolation import (
     vector_width,
 )
 from forebuy.solver.jit import inner, kernel
-from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
+from forebuy.solver.ordering import best_order, fill_peaks, order_freely, tie_breaker
 from forebuy.solver.pricing import (
     fill_earnings,
     raise_to,
@@ -86,7 +86,10 @@ def order(worth: Array, unit_cost: Array, terms: Array, start: Array, ceiling: A
         count = fill_peaks(row, bend, cost, peaks)
         # Beyond the last peak, buying only loses.
         worthwhile = min(peaks[count - 1, 0] - start[r] + 1, nodes) if count else 0.0
-        for i in range(int(max(worthwhile, 0.0))):
+        settled = 0
+        if count and terms[1] == 0 and terms[2] == ceiling[r] == np.inf:
+            settled = order_freely(result, peaks[0], unit_cost[r], surcharge, terms[0], start[r])
+        for i in range(settled, int(max(worthwhile, 0.0))):
             at = start[r] + i
             size, gain = best_order(row, bend, peaks, count, cost, terms, at, ceiling[r], result[i])
             result[i] += gain + surcharge * size
