@@ -47,7 +47,9 @@ def run():
         write_example(folder, "oil")
         base, few, items = folder / "scenario.toml", _items(folder, 8), _items(folder, count)
         _catalogue(base, few)
-        alone, local = _independent(base, items), _catalogue(base, items)
+        # Taking turns lets a busy spell of the machine slow both alike.
+        turns = [(_independent(base, items), _catalogue(base, items)) for _ in range(3)]
+        alone, local = np.median(turns, axis=0)
         yield Measurement(f"{count:,} items on {cores()} cores", local, "s")
         yield Measurement(
             "throughput, of as many independent processes", alone / local, at_least=0.85
