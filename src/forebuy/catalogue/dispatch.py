@@ -32,11 +32,13 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def dispatch(tally: Tally, scheduler: Any, processes: int | None) -> None:
-    """Give `tally` one outcome for each item that it has left."""
+def dispatch(tally: Tally, scheduler: Any, processes: int | None, started: Workers | None) -> None:
+    """Give `tally` one outcome for each item that it has left, on any workers already `started`."""
     jobs, deliver = tally.jobs(), tally.deliver
     workers: Workers
-    if scheduler is None:
+    if started is not None:
+        workers = started
+    elif scheduler is None:
         workers = LocalWorkers(min(processes or cores(), len(tally.left) - 1))
     else:
         workers = Cluster(scheduler)

@@ -14,9 +14,10 @@ import signal
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import loky
@@ -30,6 +31,7 @@ _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM
 _ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
 # Dask holds a whole graph and its results, so a long catalogue goes as several.
 _BATCHES_A_WORKER = 64
+_BYTES_WORTH_A_WORKER = 500
 
 
 class LocalWorkers:
@@ -70,6 +72,7 @@ class LocalWorkers:
         """End the workers now."""
         if self._pool is not None:
             self._pool.shutdown(kill_workers=True)
+            self._pool = None
         self._held_end.close()
         self._lifeline.close()
 
@@ -116,6 +119,18 @@ class LocalWorkers:
                 self._started = self._pool.submit(os.getpid)
         except (OSError, NotImplementedError) as error:
             raise _cannot_start(error) from None
+
+
+@contextmanager
+def head_start(items: Path, count: int | None) -> Iterator[LocalWorkers | None]:
+    """For a long table, workers that load their libraries while the caller loads its own."""
+    count = cores() if count is None else count
+    is_long = items.is_file() and items.stat().st_size > count * _BYTES_WORTH_A_WORKER
+    if not is_long or not 1 < count <= cores():
+        yield None
+        return
+    with closing(LocalWorkers(count)) as workers:
+        yield workers
 
 
 def cores() -> int:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from forebuy.catalogue.base import BaseSource, read_base
 from forebuy.catalogue.cluster import check_scheduler
-from forebuy.catalogue.dispatch import dispatch
+from forebuy.catalogue.dispatch import Workers, dispatch
 from forebuy.catalogue.items import read_items
 from forebuy.catalogue.jobs import Jobs
 from forebuy.catalogue.journal import Journal
@@ -73,6 +73,7 @@ def run_catalogue(
     workers: int | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
+    started: Workers | None = None,
 ) -> Catalogue:
     """`plan_catalogue` with the counts of what was done, and the table written to `out`."""
     _check_settings(scheduler, workers, tolerance)
@@ -86,7 +87,7 @@ def run_catalogue(
     if out:
         check_table_output(out, jobs.data.paths)
     if tally.left:
-        dispatch(tally, scheduler, workers)
+        dispatch(tally, scheduler, workers, started)
     _refuse_a_common_fault(tally, jobs)
     frame = tally.rows.frame()
     if out:

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import atexit
-import functools
 import gc
 import importlib
 import io
 import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
 from forebuy import __version__
+from forebuy.cli.output import announcing_compilation
 from forebuy.errors import ForebuyError
 
 COMMANDS = (
@@ -32,9 +32,9 @@ COMMANDS = (
     "catalogue",
     "app",
 )
-_NEVER_SOLVE = ("init", "inspect", "fit", "app")
+# These never solve, or load the solver in their own time.
+_LOAD_NO_SOLVER_FIRST = ("init", "inspect", "fit", "app", "catalogue")
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
-_COMPILING = "Compiling the solver for this machine. It is kept, so later runs start at once."
 
 
 def _print_version(wanted: bool) -> None:
@@ -50,19 +50,6 @@ def _about(
     ] = False,
 ) -> None:
     """How much to buy, how much to pre-order and what to charge when your cost moves."""
-
-
-def _announcing_compilation(run: Callable[..., None]) -> Callable[..., None]:
-    """`run`, saying why it pauses if Numba starts to compile. Its `--help` loads no solver."""
-
-    @functools.wraps(run)
-    def announcing(*arguments: Any, **options: Any) -> None:
-        from forebuy.solver import on_compile
-
-        with on_compile(lambda: print(_COMPILING, file=sys.stderr, flush=True)):
-            run(*arguments, **options)
-
-    return announcing
 
 
 def _set_up_process(command: list[str]) -> None:
@@ -89,7 +76,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     named = [name for name in arguments[:1] if name in COMMANDS]
     for name in named or COMMANDS:
         run = importlib.import_module(f"forebuy.cli.commands.{name}").run
-        app.command(name)(run if name in _NEVER_SOLVE else _announcing_compilation(run))
+        app.command(name)(run if name in _LOAD_NO_SOLVER_FIRST else announcing_compilation()(run))
     try:
         app(arguments, prog_name="forebuy")
     except ForebuyError as error:

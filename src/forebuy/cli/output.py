@@ -57,6 +57,16 @@ def placing_errors(file: Path, *options: str) -> Iterator[None]:
         raise error.in_file(file) from None
 
 
+@contextmanager
+def announcing_compilation() -> Iterator[None]:
+    """Say why the command pauses if Numba starts to compile. It also serves as a decorator."""
+    from forebuy.solver import on_compile
+
+    message = "Compiling the solver for this machine. It is kept, so later runs start at once."
+    with on_compile(lambda: tell(message)):
+        yield
+
+
 def _strict_json(value: Any) -> Any:
     """JSON has no NaN, no infinity and no NumPy types."""
     if isinstance(value, dict):

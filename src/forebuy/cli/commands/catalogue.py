@@ -1,12 +1,13 @@
 """`forebuy catalogue`."""
 
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from forebuy.cli.options import AsJson, Tolerance
-from forebuy.cli.output import progress_bar, show, tell
+from forebuy.cli.output import announcing_compilation, progress_bar, show, tell
 from forebuy.cli.read_options import Decimal, Encoding, Sheet
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -43,11 +44,16 @@ def run(
     """Plan many items at once. Exits 1 if some failed; their rows say why."""
     journal = journal or Path(f"{out}.journal")
     try:
-        from forebuy.catalogue.planning import run_catalogue
-        from forebuy.files.tables import ReadOptions
+        from forebuy.catalogue.local import head_start
 
-        options = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
-        with progress_bar("Planning") as progress:
+        with ExitStack() as stack:
+            started = None if scheduler else stack.enter_context(head_start(items, workers))
+            from forebuy.catalogue.planning import run_catalogue
+            from forebuy.files.tables import ReadOptions
+
+            options = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
+            stack.enter_context(announcing_compilation())
+            progress = stack.enter_context(progress_bar("Planning"))
             result = run_catalogue(
                 base,
                 items,
@@ -58,6 +64,7 @@ def run(
                 workers=workers,
                 tolerance=tolerance,
                 progress=progress,
+                started=started,
             )
     except KeyboardInterrupt:
         tell(f"Stopped. Finished items are kept in {journal}: run the same command to go on.")
