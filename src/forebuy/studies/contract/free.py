@@ -107,6 +107,11 @@ def _with_kink(offer: Offer, schedule: Array, demand: float) -> list[Array]:
     return [snapped, schedule] if is_new else [schedule]
 
 
+def _within(schedule: Array, largest: float) -> Array:
+    """Deliveries from 0 to `largest`. One that rounding left a hair short of it is put on it."""
+    return np.where(schedule >= largest * (1 - 1e-12), largest, np.maximum(schedule, 0.0))
+
+
 def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
     from scipy.optimize import minimize
 
@@ -116,7 +121,7 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
     visited = [(anchor.expected_profit, start)]
 
     def loss(shares: Array) -> tuple[float, Array]:
-        schedule = np.clip(np.rint(shares * size) if whole else shares * size, 0, offer.largest)
+        schedule = _within(np.rint(shares * size) if whole else shares * size, offer.largest)
         policy = solve_like(anchor, offer.with_deliveries(schedule))
         visited.append((policy.expected_profit, schedule))
         gain = policy.expected_profit - anchor.expected_profit
@@ -151,7 +156,7 @@ def _polish(offer: Offer, schedule: Array, size: float, tolerance: float) -> tup
             for reach in itertools.count():
                 stride = (np.ceil(step) if whole else step) * 2**reach
                 room = np.where(move < 0, schedule, offer.largest - schedule)[move != 0].min()
-                trial = np.clip(schedule + min(stride, room) * move, 0, offer.largest)
+                trial = _within(schedule + min(stride, room) * move, offer.largest)
                 # A concave profit gains no more than its slope promises.
                 hopeless = slopes is not None and slopes @ (trial - schedule) <= negligible
                 if hopeless or np.array_equal(trial, schedule):
