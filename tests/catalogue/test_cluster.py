@@ -43,11 +43,6 @@ def command(tmp_path):
     return ["catalogue", *files, "--scheduler"]
 
 
-@pytest.fixture
-def impatient(monkeypatch):
-    monkeypatch.setattr(cluster_module, "SECONDS_TO_ANSWER", 1.0)
-
-
 def test_workers_need_no_files_and_one_may_die(cluster, tmp_path):
     folder = tmp_path / "data"
     write_example(folder, "catalogue")
@@ -97,14 +92,15 @@ def test_a_worker_that_joins_late_checks_its_own_version():
         plan_packed("0.0.1", b"")
 
 
-def test_a_scheduler_with_no_workers_says_so(cluster, command, cli, impatient):
+def test_a_scheduler_with_no_workers_says_so(cluster, command, cli):
     run = cli(*command, cluster.address)
     assert run.code == 2
     assert f"has no workers. Start some with `dask worker {cluster.address}`" in run.err
 
 
 @pytest.mark.parametrize("listens", [False, True])
-def test_an_unreachable_or_silent_scheduler_says_so(command, cli, impatient, listens):
+def test_an_unreachable_or_silent_scheduler_says_so(command, cli, monkeypatch, listens):
+    monkeypatch.setattr(cluster_module, "SECONDS_TO_ANSWER", 1.0)
     with socket.socket() as port:
         port.bind((HOST, 0))
         if listens:

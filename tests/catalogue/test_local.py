@@ -75,7 +75,9 @@ def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
     assert "run the same command" in said
     assert "Traceback" not in said
     assert not (tmp_path / "out.csv").exists()
-    assert run_catalogue(base, items[:3], journal=journal).reused == 3
+    # Workers finish in any order, so the finished items need not be the first ones.
+    finished = items[items["item"].isin(journalled(journal))]
+    assert run_catalogue(base, finished, journal=journal, workers=1).reused == len(finished) >= 3
 
 
 @pytest.fixture
