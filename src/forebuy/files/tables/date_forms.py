@@ -82,7 +82,8 @@ def written_date(text: str) -> WrittenDate | None:
     return _with_span(_SPANS[words[0]], digits) if words[0] in _SPANS else None
 
 
-def _year(digits: str) -> int:
+def full_year(digits: str) -> int:
+    """Two digits are the latest such year that is not far ahead."""
     if len(digits) != 2:
         return int(digits)
     year = 2000 + int(digits)
@@ -116,11 +117,11 @@ def _from_digits(digits: list[str]) -> WrittenDate | None:
     first, second, third = map(int, digits)
     if len(digits[0]) == 4:
         return _certain(_date(first, second, third))
-    year = _year(digits[2])
+    year = full_year(digits[2])
     return _either(
         _date(year, second, first),
         _date(year, first, second),
-        _date(_year(digits[0]), second, third),
+        _date(full_year(digits[0]), second, third),
     )
 
 
@@ -128,14 +129,14 @@ def _with_month(month: int, digits: list[str], month_leads: bool) -> WrittenDate
     if len(digits) == 1:
         # Jan-24 is a month, but 24-Jan is a day that has lost its year.
         has_year = month_leads or len(digits[0]) == 4
-        return _certain(_date(_year(digits[0]), month, 1), "month") if has_year else None
+        return _certain(_date(full_year(digits[0]), month, 1), "month") if has_year else None
     if len(digits) != 2:
         return None
     day, year = reversed(digits) if len(digits[0]) == 4 else digits
-    date = _date(_year(year), month, int(day))
+    date = _date(full_year(year), month, int(day))
     if month_leads or len(year) == 4:
         return _certain(date)
-    return _either(date, date, _date(_year(day), month, int(year)))
+    return _either(date, date, _date(full_year(day), month, int(year)))
 
 
 def _with_span(span: str, digits: list[str]) -> WrittenDate | None:
@@ -144,7 +145,7 @@ def _with_span(span: str, digits: list[str]) -> WrittenDate | None:
         return None
     year_leads = len(digits[0]) > len(digits[1])
     year_digits, count_digits = digits if year_leads else reversed(digits)
-    year, count = _year(year_digits), int(count_digits)
+    year, count = full_year(year_digits), int(count_digits)
     if span != "week":
         return _certain(_date(year, count if span == "month" else 3 * count - 2, 1), span)
     try:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.date_forms import ORDERS, TIME, WrittenDate, written_date
 from forebuy.files.tables.date_order import Days, check_half_converted, check_order, settle_order
+from forebuy.files.tables.short_dates import spell_out_short_dates
 from forebuy.files.tables.words import QUARTER, WEEK, WHEN
 
 _ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
@@ -51,10 +52,13 @@ def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
         texts = [TIME.sub(" ", text).strip() for text in texts]
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     span = "W" if WEEK.within(heading) else "Q" if QUARTER.within(heading) else ""
+    spelt = [_spelt_out(text, span) for text in distinct]
+    if span != "W":  # 12/21 may be the twelfth week
+        spelt = spell_out_short_dates(spelt)
     try:
-        dates = _read_distinct([_spelt_out(text, span) for text in distinct], order)
+        dates = _read_distinct(spelt, order)
     except UnclearError as unclear:
-        unclear.cell = cells[[_spelt_out(text, span) for text in texts].index(unclear.cell)]
+        unclear.cell = cells[np.argmax(codes == spelt.index(unclear.cell))]
         raise
     check_half_converted(cells, dates.values[codes])
     return Dates(dates.values[codes], dates.notes)

@@ -10,6 +10,7 @@ import numpy as np
 from forebuy.files.tables.cells import Column, UnclearError, text_of
 from forebuy.files.tables.dates import read_dates
 from forebuy.files.tables.kinds import Kind
+from forebuy.files.tables.short_dates import spell_out_short_dates
 from forebuy.files.tables.words import COUNTER, DATE, DAY, MONTH, PERIOD, QUARTER, WEEK, WHEN, YEAR
 
 _PARTS_OF_A_YEAR = ((MONTH, "M"), (WEEK, "W"), (QUARTER, "Q"), (PERIOD, "M"))
@@ -34,6 +35,8 @@ def find_time_axis(columns: Mapping[str, Column], kind: Callable[[str], Kind]) -
         first = columns[names[0]]
         if names[0] in counted or _counts_up(first, COUNTER.are(names[0])):
             return (names[0],)
+    if names[1:] and spell_out_short_dates(top := _top(columns[names[0]])) != top:
+        return (names[0],)
     # Reading a column that is only called Date shows what is wrong with it.
     return tuple((dated or [name for name in names if WHEN.are(name)])[:1])
 
@@ -54,9 +57,13 @@ def _holds_dates(column: Column) -> bool:
         return True
 
 
+def _top(column: Column) -> list[str]:
+    return [text_of(cell) for cell in column.cells[:200]]
+
+
 def _counts_up(column: Column, is_counter: bool) -> bool:
     """Whether an unnamed column runs steadily one way, as periods do and prices do not."""
-    texts = [text_of(cell) for cell in column.cells[:200]]
+    texts = _top(column)
     numbers = [int(text) for text in texts if re.fullmatch(r"\d{1,15}", text)]
     steps = np.diff(numbers)
     if len(numbers) < max(0.8 * len(texts), 2) or not ((steps > 0).all() or (steps < 0).all()):
