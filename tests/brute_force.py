@@ -98,8 +98,12 @@ class BruteForce:
         """The expected profit of any decision today, on the lattice or off it."""
         cost = model.cost_today(self.scenario)
         mean = float(model.mean_demand(self.scenario, price, cost, 0))
-        first, chances = model.demand_chances(self.scenario, 0, mean, self.step)
-        demand = self.step * (first + np.arange(len(chances)))
+        # Sharing a certain or listed demand between two lattice points would invent a shortage.
+        noise = self.scenario["demand"].get("noise", {"distribution": "empirical"})
+        is_listed = noise.get("distribution") == "empirical"
+        shift = mean if is_listed and "relative_noise" not in self.scenario["demand"] else 0.0
+        first, chances = model.demand_chances(self.scenario, 0, mean - shift, self.step)
+        demand = shift + self.step * (first + np.arange(len(chances)))
         stocked = inventory + self._delivery(0) + spot_order
         left = np.maximum(stocked - demand, 0 if self.lost else -np.inf)
         future = self._extended(self._ahead(0, cost, self.tomorrow), left + forward_order)
