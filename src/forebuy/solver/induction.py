@@ -69,7 +69,6 @@ def induct(stages: Stages, region: Region, allowance: float, most_periods: int) 
 def _backward(stages: Stages, region: Region, allowance: float) -> Values:
     lattice, grid, problem = stages.lattice, stages.grid, stages.lattice.problem
     periods = problem.periods or 0
-    lowest = grid.zero if problem.loses_sales else 0
     weights = np.ones(1)
     if isinstance(problem.cost, ContinuousCost) and region.highest_cost:
         # Far above the likely costs everything is larger, and as much less likely.
@@ -80,7 +79,7 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
         stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
         if lattice.stationary and 1 < period < periods - 1:
-            middle, doubt = _change(tables[-1], tables[-2], lowest)
+            middle, doubt = _change(tables[-1], tables[-2], stage.lowest_node)
             error = max((doubt * weights).tolist()) * period
             if error <= allowance:
                 offsets = _accumulate(stage.chances, middle, period)
@@ -96,12 +95,11 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
     if problem.maximises_average:
         visits /= visits.sum(axis=1, keepdims=True)
     likely = abs(visits[region.holds_cost(levels)])
-    lowest = grid.zero if problem.loses_sales else 0
 
     table = np.outer(_backlog_cost(stage, patience), np.minimum(grid.stock / grid.step, 0.0))
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
-        middle, doubt = _change(improved, table, lowest)
+        middle, doubt = _change(improved, table, stage.lowest_node)
         error = float((likely @ doubt).max())
         if error <= allowance or iteration == most_periods:
             break
@@ -116,13 +114,13 @@ def _backlog_cost(stage: Stage, patience: float) -> Array:
 
     Where waiting is cheaper than buying, iteration would find this only at the discount's pace.
     """
+    if stage.loses_sales:
+        return np.zeros(len(stage.costs))
     preorder, never = stage.preorders[0], np.full(len(stage.costs), np.inf)
     filled = np.minimum(
         stage.spot.unit_cost if stage.spot.terms[2] else never,
         stage.penalty + preorder.unit_cost if stage.can_preorder else never,
     )
-    if stage.loses_sales:
-        return np.zeros(len(filled))
     waits = np.isinf(filled)
     while True:
         moves = patience * stage.chances * waits[:, None]

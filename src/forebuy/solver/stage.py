@@ -47,6 +47,11 @@ class Stage(NamedTuple):
     zero: int
     room: float
 
+    @property
+    def lowest_node(self) -> int:
+        """The first node at which a period can start."""
+        return self.zero if self.loses_sales else 0
+
 
 def channel_terms(problem: Problem, channel: Channel | None) -> Terms:
     """The terms of `channel`, in units. A closed channel allows no order above 0."""
