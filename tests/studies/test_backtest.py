@@ -9,7 +9,8 @@ from cost_paths import cost_path, scenario_on
 from scipy.optimize import linprog
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import build_scenario
+from forebuy.files.examples import example_folder
+from forebuy.files.scenario import build_scenario, load_scenario
 from forebuy.studies.backtest import backtest, hindsight, run
 from forebuy.studies.backtest.figures import interval_half_width
 from forebuy.studies.plan import plan
@@ -299,6 +300,13 @@ def test_the_verdict_is_plain(values, changes, words):
 def test_what_could_mislead_is_warned_of(values, changes, words):
     result = backtest(scenario_on(values, changes), start=-4, refit_every=4)
     assert words in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize("is_fitted", [False, True])
+def test_a_demand_curve_that_was_fitted_to_later_sales_is_owned_up_to(is_fitted):
+    changes = {"horizon": 2} | ({"demand": {"history": "sales.csv"}} if is_fitted else {})
+    result = backtest(load_scenario(example_folder("oil") / "scenario.toml", changes), start=-2)
+    assert ("fitted once, to all the sales" in " ".join(result.notes)) == is_fitted
 
 
 @pytest.mark.parametrize(

@@ -54,6 +54,11 @@ def backtest_notes(adviser: Adviser) -> Iterator[str]:
         "The costs are the history's. Demand is simulated from the scenario's curve and noise, "
         "with the same luck for every policy."
     )
+    if adviser.scenario.demand_fit is not None:
+        yield (
+            "That curve was fitted once, to all the sales, so every policy knows it from the "
+            "start. The backtest tests the cost forecast, not the demand fit."
+        )
     past = f"the last {adviser.window:,} periods" if adviser.window else "all earlier periods"
     kinds = {0: "All were random walks", len(fits): "All were mean-reverting"}.get(
         reverting, f"{reverting:,} were mean-reverting and the others random walks"
