@@ -1,5 +1,7 @@
 """Cost and noise on grids keep the moments that decisions turn on."""
 
+import itertools
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -8,6 +10,7 @@ from forebuy.model import FixedDemand
 from forebuy.solver.cost_lattice import lognormal_chances
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.scatter import NoiseLattices
+from forebuy.solver.shortfall import count_shortfall
 
 
 @pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])
@@ -62,3 +65,23 @@ def test_two_uniform_noises_add_up_to_a_triangle():
     triangle = np.maximum(12 - grid.stock, 0) ** 3 / (6 * 144)
     above = grid.stock >= 0
     assert (found.short[0] * grid.step)[above] == pytest.approx(triangle[above], abs=1e-3)
+
+
+@pytest.mark.parametrize("dispersion", [0, 0.01, 0.4, 6])
+@pytest.mark.parametrize("mean", [0.02, 3, 60, 640, 5000])
+def test_the_shortfall_of_small_and_large_counts_is_the_sum_over_their_chances(mean, dispersion):
+    size = 1 / (dispersion or np.inf)
+    law = stats.nbinom(size, size / (size + mean)) if dispersion else stats.poisson(mean)
+    levels = np.array([-2, 0, 0.4, 1, mean, mean + 2.5 * law.std(), mean + 300 * law.std()])
+    counts = np.arange(law.isf(1e-15) + 1)
+    summed = np.maximum(counts - levels[:, None], 0) @ law.pmf(counts)
+    found = count_shortfall(levels[None], np.full((1, 1), mean), np.full((1, 1), dispersion))
+    assert found[0] == pytest.approx(summed, rel=1e-9, abs=1e-9)
+
+
+def test_kept_noise_is_told_apart_by_period_mean_and_grid():
+    demand = FixedDemand(mean=40, noise={"distribution": "gamma", "sd": [5, 9]})
+    kept, grids = NoiseLattices(demand), [StockGrid.over(-50, 90, s, False) for s in (2, 3)]
+    for mean, period, grid in 2 * list(itertools.product([[20.0], [40.0]], (0, 1), grids)):
+        asked = np.array(mean), np.array(mean), period, grid
+        assert (kept.around(*asked).short == NoiseLattices(demand).around(*asked).short).all()

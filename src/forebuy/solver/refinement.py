@@ -68,7 +68,9 @@ def repeat(solution: Solution, problem: Problem) -> Solution:
     check_bounded(lattice, region)
     workload = Workload(problem, measure(problem, region.lowest_cost, region.highest_cost))
     allowance = STOPPING_SHARE * solution.allowed_error
-    stages = Stages(lattice, grid, NoiseLattices(problem.demand))
+    same_noise = problem.demand == solution.values.lattice.problem.demand
+    noise = solution.values.stages.noise if same_noise else NoiseLattices(problem.demand)
+    stages = Stages(lattice, grid, noise)
     values = induct(stages, region, allowance, workload.most_periods(lattice, grid))
     return solution._replace(values=values)
 

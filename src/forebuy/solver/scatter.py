@@ -13,9 +13,11 @@ from forebuy.solver.grid import StockGrid
 from forebuy.solver.shortfall import count_shortfall, factor_outcomes, normal_shortfall, shortfall
 
 Shortfall = Callable[[Array], Array]
+_Band = tuple[np.ndarray, Array, Array]
 
 _REACHES = np.array([1, 1.75, 2.5, 3.5, 5, 6, 7, 9, 12, 16, 24, 32, 48, 64, 128, 256])
 _NEGLIGIBLE_TAIL = 1e-7
+_MOST_NUMBERS_KEPT = 4e6
 _ONE = np.ones((1, 1))
 
 
@@ -38,7 +40,9 @@ class NoiseLattices:
     def __init__(self, demand: Demand) -> None:
         self._demand = demand
         self._varies = any("noise" in key for key in demand.per_period_lengths())
-        self._shared: dict[tuple[float, int], tuple[np.ndarray, Array, Array]] = {}
+        self._shared: dict[tuple[float, int], _Band] = {}
+        self._around: dict[tuple[bytes, bytes, float, int, int], _Band] = {}
+        self._numbers_kept = 0
 
     def shared(self, period: int, grid: StockGrid) -> Scatter:
         """The distribution of D − d, where that is the same for every d."""
@@ -53,11 +57,15 @@ class NoiseLattices:
         if np.ptp(mean) <= 1e-9 * grid.step and np.ptp(offset) <= 1e-9 * grid.step:
             mean, offset = mean[:1], offset[:1]
         mean, offset = mean[:, None], offset[:, None]
-        return _on_grid(*self._band(mean, offset, period, grid), offset, grid)
+        key = (mean.tobytes(), offset.tobytes(), grid.step, grid.nodes, period * self._varies)
+        if (band := self._around.get(key)) is None:
+            if self._numbers_kept > _MOST_NUMBERS_KEPT:
+                self._around, self._numbers_kept = {}, 0
+            band = self._around[key] = self._band(mean, offset, period, grid)
+            self._numbers_kept += sum(part.size for part in band)
+        return _on_grid(*band, offset, grid)
 
-    def _band(
-        self, mean: Array, offset: Array, period: int, grid: StockGrid
-    ) -> tuple[np.ndarray, Array, Array]:
+    def _band(self, mean: Array, offset: Array, period: int, grid: StockGrid) -> _Band:
         """The cells that the noise reaches, their chances, and the cells unmet from each."""
         step, farthest = grid.step, 4 * grid.nodes
         (unmet, sd), *narrower = _independent_parts(self._demand, mean, period)

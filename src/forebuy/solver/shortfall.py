@@ -9,6 +9,9 @@ import numpy as np
 from forebuy.model import Array, Noise
 from forebuy.solver.jit import kernel
 
+# The chance of a count of 0 underflows a little above a mean of 700.
+_LONGEST_COUNT_TABLE = 900
+
 
 @kernel
 def _upper_tail(scores: Array) -> Array:
@@ -31,7 +34,28 @@ def normal_shortfall(level: Array, sd: Array) -> Array:
 
 
 def count_shortfall(level: Array, mean: Array, dispersion: Array) -> Array:
-    """E(N − level)⁺ for a negative-binomial count N, which is Poisson if `dispersion` is 0."""
+    """E(N − level)⁺ for a negative-binomial count N, which is Poisson if `dispersion` is 0.
+
+    Levels run along the last axis, on which `mean` and `dispersion` have one entry.
+    """
+    spread = dispersion * mean
+    reach = float((mean + 8 * np.sqrt(mean * (1 + spread)) + 30 * (1 + spread)).max())
+    if reach > _LONGEST_COUNT_TABLE:
+        return _large_count_shortfall(level, mean, dispersion)
+    # Adding up a small count's chances is many times quicker than a special function a level.
+    mean, spread = np.broadcast_arrays(mean, np.maximum(spread, 1e-100))
+    counts = np.arange(math.ceil(reach))
+    ratios = (mean + spread * counts) / ((1 + spread) * (counts + 1))
+    chances = np.exp(-mean * np.log1p(spread) / spread) * np.cumprod(ratios, axis=-1)
+    more_than = np.cumsum(chances[..., ::-1], axis=-1)
+    beyond = np.cumsum(more_than, axis=-1)
+    level = level + np.zeros(mean.shape)
+    whole = np.clip(level, 0, counts[-1]).astype(int)
+    at_whole, slope = (np.take_along_axis(t, counts[-1] - whole, -1) for t in (beyond, more_than))
+    return np.where(level < 0, mean - level, np.maximum(at_whole - (level - whole) * slope, 0.0))
+
+
+def _large_count_shortfall(level: Array, mean: Array, dispersion: Array) -> Array:
     from scipy.special import betainc, gammainc
 
     least = np.maximum(np.floor(level) + 1, 1)
