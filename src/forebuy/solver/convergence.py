@@ -8,9 +8,12 @@ from enum import Enum, auto
 
 import numpy as np
 
-from forebuy.model import Problem
+from forebuy.model import Noise, Problem
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.stage import channel_terms
+
+_RESIDUAL_BINS = 400
+_LARGEST_SMOOTH_SHARE = 1 / 20
 
 
 class Texture(Enum):
@@ -20,24 +23,31 @@ class Texture(Enum):
     """Steadily, with its third power or faster."""
     KINKED = auto()
     """With its square, unsteadily, as kinks fall nearer to a node or further from one."""
+    GRAINY = auto()
+    """Likewise, but the many small kinks of listed residuals can also cancel by luck."""
     ROUGH = auto()
     """In proportion, and unsteadily."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Convergence:
-    """The moves of one grid's refinements."""
+    """The moves of one grid's refinements. The last `scouted` ones are not in the answer."""
 
     texture: Texture
     moves: list[float] = field(default_factory=list)
+    scouted: int = 0
     exhausted: bool = False
 
     def curable_error(self, rounding: float) -> float:
         """The error, if refining further is still affordable."""
-        return 0.0 if self.exhausted else self.error(rounding)
+        return 0.0 if self.exhausted else self._still_to_move(rounding)
 
     def error(self, rounding: float) -> float:
-        """What is left. Two grids can agree by luck, so earlier moves count too."""
+        """The answer's error."""
+        return sum(self.moves[len(self.moves) - self.scouted :]) + self._still_to_move(rounding)
+
+    def _still_to_move(self, rounding: float) -> float:
+        """Two grids can agree by luck, so earlier moves count too."""
         if not self.moves:
             return math.inf
         last, *earlier = reversed(self.moves[-3:])
@@ -52,10 +62,11 @@ class Convergence:
             if self.exhausted:
                 caution = min(caution, 3.0)
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
+        if self.texture is not Texture.SMOOTH:
+            caution = 3 if self.texture is Texture.GRAINY else 1
+            return caution * (max(last / 2, earlier[0] / 6) if earlier else 12 * last)
         if not earlier:
-            return last * (3 if self.texture is Texture.SMOOTH else 12)
-        if self.texture is Texture.KINKED:
-            return max(last / 2, earlier[0] / 6)
+            return 3 * last
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
 
@@ -63,18 +74,25 @@ class Convergence:
 def stock_texture(problem: Problem, least_sd: float, grid: StockGrid) -> Texture:
     """Noise that the grid resolves smooths kinks, but not the jumps of batches in a full store."""
     demand, has_capacity = problem.demand, problem.stock.capacity is not None
-    kinds = {
-        noise.distribution
-        for noise in (demand.noise, demand.relative_noise)
-        if noise and np.all(noise.sd or noise.whole_units)
-    }
+    noises = (demand.noise, demand.relative_noise)
+    kinds = {noise.distribution for noise in noises if noise and _smooths(noise)}
     channels = [channel_terms(problem, channel) for channel in (problem.spot, problem.forward)]
     if demand.whole_units and grid.step == 1:
         return Texture.KINKED
     jumps = has_capacity and any(terms.smallest for terms in channels)
     if not kinds or demand.whole_units or least_sd < 0.45 * grid.detail or jumps:
         return Texture.ROUGH
+    if kinds == {"empirical"}:
+        return Texture.GRAINY
     limited = any(t.fixed_cost or t.smallest or 0 < t.largest < math.inf for t in channels)
     resolved = least_sd >= 0.9 * grid.detail
     plain = resolved and "normal" in kinds and not limited and not has_capacity
     return Texture.SMOOTH if plain else Texture.KINKED
+
+
+def _smooths(noise: Noise) -> bool:
+    """Listed residuals do if they are many and none of them is common."""
+    if noise.residuals is None:
+        return bool(np.all(noise.sd or noise.whole_units))
+    counts, _ = np.histogram(noise.residuals, _RESIDUAL_BINS)
+    return bool(counts.max() <= _LARGEST_SMOOTH_SHARE * len(noise.residuals))

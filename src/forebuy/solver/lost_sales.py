@@ -6,8 +6,23 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.interpolation import fill_bends, fill_padded
-from forebuy.solver.jit import kernel
+from forebuy.solver.jit import inner, kernel
 from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
+
+# Interpolation looks this many cells past the best size.
+_MARGIN = 8
+
+
+@inner
+def _sizes_worth_trying(future: Array, cost: float, terms: Array) -> int:
+    """Where `future` never again rises by `cost`, more only loses, whatever stock is left."""
+    smallest, largest, lot = terms[1], terms[2], terms[3]
+    if largest == 0:
+        return 1
+    last = len(future) - 1
+    while last > 0 and future[last] - future[last - 1] <= cost:
+        last -= 1
+    return int(min(min(max(last, smallest) + lot, largest) + _MARGIN, len(future)))
 
 
 @kernel
@@ -30,10 +45,9 @@ def preorder_near_stockout(
     no pre-order may exceed `room` or reach above `ceiling`. Returns the pre-orders.
     """
     nodes, taps = future.shape[1], weights.shape[1]
-    sizes = nodes - zero
     orders = np.zeros(future.shape)
-    padded, with_stock = np.empty(nodes + taps), np.empty(sizes + taps)
-    by_size, bend, peaks = np.empty(sizes), np.empty(sizes), np.empty((sizes, 3))
+    padded, with_stock = np.empty(nodes + taps), np.empty(nodes + taps)
+    scratch, peaks = np.empty((2, nodes)), np.empty((nodes, 3))
     lowest = zero + most - taps + 1
     for r in range(len(future)):
         noise = r % len(weights)
@@ -41,6 +55,8 @@ def preorder_near_stockout(
         ahead = padded[zero:]
         surcharge = tie_breaker(future[r], unit_cost[r])
         cost = unit_cost[r] + surcharge
+        sizes = _sizes_worth_trying(future[r, zero:], cost, terms)
+        by_size, bend = scratch[0, :sizes], scratch[1, :sizes]
         with_stock[:] = 0.0
         stockout, lattice_left = 1.0, 0.0
         for k in range(min(taps, nodes - lowest)):

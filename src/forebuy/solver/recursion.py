@@ -45,7 +45,7 @@ def before_spot(stage: Stage, future: Array) -> Worths:
     for noise, preorder in zip(menu.scatters, stage.preorders, strict=True):
         worth = steps.expect_demand(future, noise.weights, noise.most)
         expected.append(worth)
-        if stage.can_preorder or stage.loses_sales:
+        if stage.can_preorder:
             worth = steps.order(worth, *preorder)
         if stage.loses_sales:
             lattice = (noise.weights, noise.most, noise.left, stage.zero)

@@ -10,7 +10,7 @@ from forebuy.solver.convergence import Convergence, Texture, stock_texture
 from forebuy.solver.cost_lattice import CostLattice
 from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.induction import Values, induct
-from forebuy.solver.passes import STOPPING_SHARE, Passes
+from forebuy.solver.passes import STOPPING_SHARE, Pass, Passes
 from forebuy.solver.scatter import NoiseLattices
 from forebuy.solver.sizing import first_grid, measure
 from forebuy.solver.stage import Stages
@@ -41,6 +41,14 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
 
     stock = Convergence(stock_texture(problem, passes.sizes.least_sd, current.grid))
     cost = Convergence(Texture.KINKED, [] if len(coarsest.continuous_levels) > 1 else [0.0])
+    coarse_grid, scouts = current.grid, dict[Convergence, Pass]()
+
+    def finer(which: Convergence, grid: StockGrid, fineness: int) -> tuple[StockGrid, int]:
+        return (_finer(grid, unit, problem), fineness) if which is stock else (grid, fineness + 1)
+
+    def affordable(grid: StockGrid, fineness: int) -> bool:
+        return passes.workload.fits(passes.lattice(fineness), grid, current.values.periods_run)
+
     while True:
         rounding, allowed = passes.rounding, passes.allowed_error
         error = stock.error(rounding) + cost.error(rounding)
@@ -49,16 +57,22 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
         worst = max(cost, stock, key=lambda grid: grid.curable_error(rounding))
         if error <= allowed or worst.curable_error(rounding) <= max(0.1 * allowed, rounding):
             return Solution(current.values, region, error, allowed)
-
-        grid = _finer(current.grid, unit, problem) if worst is stock else current.grid
-        fineness = current.cost_fineness + (worst is cost)
-        periods = current.values.periods_run
-        if worst.moves and not passes.workload.fits(passes.lattice(fineness), grid, periods):
-            worst.exhausted = True
+        last = scouts.get(worst, current)
+        grids = finer(worst, last.grid, last.cost_fineness)
+        if not worst.moves or affordable(*grids):
+            refined = passes.solve(*grids)
+            worst.moves.append(refined.move_from(last))
+            if worst in scouts:
+                scouts[worst], worst.scouted = refined, worst.scouted + 1
+            else:
+                current = refined
             continue
-        finer = passes.solve(grid, fineness)
-        worst.moves.append(finer.move_from(current))
-        current = finer
+        # With the other grid coarse, a scout can still measure what refining this one would do.
+        start = (last.grid, 0) if worst is stock else (coarse_grid, last.cost_fineness)
+        if stock.texture is not Texture.ROUGH and affordable(*finer(worst, *start)):
+            scouts[worst] = passes.solve(*start)
+        else:
+            worst.exhausted = True
 
 
 def repeat(solution: Solution, problem: Problem) -> Solution:

@@ -73,7 +73,8 @@ class Workload:
 
     def _operations(self, lattice: CostLattice, grid: StockGrid) -> float:
         levels = len(lattice.levels(0))
-        per_layer = 60 + self._taps(grid) * (20 if self.problem.loses_sales else 1)
+        searches_at_stockout = self.problem.loses_sales and self.problem.can_preorder(0)
+        per_layer = 60 + self._taps(grid) * (8 if searches_at_stockout else 1)
         tried = self._entries(grid) if self.problem.loses_sales else self._layers(grid)
         per_node = levels / 2 + per_layer * self._layers(grid) + 8 * tried
         return (levels * grid.nodes * per_node) + _CALL_OVERHEAD * self._layers(grid)
