@@ -62,11 +62,12 @@ class Convergence:
             if self.exhausted:
                 caution = min(caution, 3.0)
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
-        if self.texture is not Texture.SMOOTH:
-            caution = 3 if self.texture is Texture.GRAINY else 1
-            return caution * (max(last / 2, earlier[0] / 6) if earlier else 12 * last)
+        caution = 3 if self.texture is Texture.GRAINY else 1
         if not earlier:
-            return 3 * last
+            return caution * last * (3 if self.texture is Texture.SMOOTH else 12)
+        if self.texture is not Texture.SMOOTH:
+            # With a kink inside today's cell the moves only halve, and as much again is to come.
+            return caution * (last if 3 * last > earlier[0] else earlier[0] / 6)
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
 
