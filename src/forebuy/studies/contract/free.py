@@ -27,6 +27,7 @@ _MOST_GRADIENTS = 40
 _MOST_TRIALS = 1_500
 _SHORT_HORIZON = 6
 _SAME_PEAK = 0.1
+_PEAK_FINDING_TOLERANCE = 2e-3
 _NEAR_KINK = 0.02
 
 
@@ -84,9 +85,11 @@ def best_free(
             yield schedule
 
     starts = most_promising(starts, 2)
+    # Where peaks are several, the ascents only find them, and the direct search does the rest.
+    roughly = max(tolerance, _PEAK_FINDING_TOLERANCE) if len(starts) > 1 else tolerance
     peaks: list[Array] = []
     for start in reported(starts, 0):
-        peak = _ascend(offer, start, usual_demand, tolerance)
+        peak = _ascend(offer, start, usual_demand, roughly)
         if all(abs(peak - other).max() > _SAME_PEAK * usual_demand for other in peaks):
             peaks.append(peak)
     found = []
