@@ -63,10 +63,12 @@ def quantecon_profit(problem: forebuy.Problem, step: float) -> float:
 
 def run() -> Iterator[Measurement]:
     paper, found = forebuy.load(REFERENCE / "core-paper.toml"), []
-    ours = seconds(lambda: forebuy.solve(paper).expected_profit, repeats=15)
+    # Timed for a second or two on both sides of the peer, so that no brief stall decides the ratio.
+    before = seconds(lambda: forebuy.solve(paper).expected_profit, repeats=200)
     error = abs(forebuy.solve(paper).expected_profit / PAPER_PROFIT - 1)
     quantecon_profit(paper, 0.1)
     theirs = seconds(lambda: found.append(quantecon_profit(paper, 0.025)), 1, warm_up=False)
+    ours = (before + seconds(lambda: forebuy.solve(paper).expected_profit, repeats=200)) / 2
     yield Measurement("the paper's case", 1000 * ours, "ms")
     yield Measurement("its relative error", error, "", at_most=1e-4)
     yield Measurement("QuantEcon's DiscreteDP", theirs, "s")
