@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from forebuy.model import FixedDemand
+from forebuy.model import FixedDemand, Noise
 from forebuy.solver.cost_lattice import lognormal_chances
 from forebuy.solver.grid import StockGrid
 from forebuy.solver.scatter import NoiseLattices
-from forebuy.solver.shortfall import count_shortfall
+from forebuy.solver.shortfall import count_shortfall, shortfall
 
 
 @pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])
@@ -85,3 +85,11 @@ def test_kept_noise_is_told_apart_by_period_mean_and_grid():
     for mean, period, grid in 2 * list(itertools.product([[20.0], [40.0]], (0, 1), grids)):
         asked = np.array(mean), np.array(mean), period, grid
         assert (kept.around(*asked).short == NoiseLattices(demand).around(*asked).short).all()
+
+
+def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_tail():
+    sd = np.array([[0.01], [30], [0.5], [1.2], [1]])
+    levels = np.hstack([0.01 + 0 * sd, 1 + 0 * sd, 1 + 3 * sd, 1 + 20 * sd**2, 2 + 100 * sd**2])
+    law, by_size = (stats.gamma(sd**-2 + extra, scale=sd**2) for extra in (0, 1))
+    found = sd * shortfall(Noise(distribution="gamma", sd=1), 1 / sd, (levels - 1) / sd, 0)
+    assert found == pytest.approx(by_size.sf(levels) - levels * law.sf(levels), abs=1e-11)

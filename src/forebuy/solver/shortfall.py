@@ -129,10 +129,20 @@ def factor_outcomes(factor: Noise, period: int, count: int) -> tuple[Array, Arra
 
 def _gamma_shortfall(level: Array, variance: Array) -> Array:
     """E(G − level)⁺ where G has mean 1."""
-    from scipy.special import gammaincc
+    from scipy.special import gammaincc, gammaln
 
-    shape = 1 / variance
-    return np.asarray(gammaincc(shape + 1, level * shape) - level * gammaincc(shape, level * shape))
+    level, shape = np.broadcast_arrays(level, 1 / variance)
+    # Every row is as long as the longest tail, so most levels lie where nothing is left.
+    matters = (level - 1) * shape < 9 * np.sqrt(shape) + 40
+    level, shape, found = level[matters], shape[matters], np.zeros(level.shape)
+    scaled = level * shape
+    # The tail of shape + 1 has one more term, and that of shape alone is slow to find below 1.
+    above, small, tail = gammaincc(shape + 1, scaled), shape < 1, np.empty(len(shape))
+    tail[~small] = gammaincc(shape[~small], scaled[~small])
+    a, x = shape[small], scaled[small]
+    tail[small] = above[small] - np.exp(a * np.log(x) - x - gammaln(a + 1))
+    found[matters] = above - level * tail
+    return found
 
 
 def _lognormal_shortfall(level: Array, variance: Array) -> Array:
