@@ -24,7 +24,7 @@ class CostLattice:
     def __init__(self, problem: Problem, continuous_levels: Array) -> None:
         self.problem, self.continuous_levels = problem, continuous_levels
         cost, lists = problem.cost, problem.per_period_lengths()
-        self.stationary = not (lists or cost.varies_by_period)
+        self.stationary = not problem.varies_by_period
         self.same_menu = not any(key.startswith(("cost.", "demand.")) for key in lists)
         self._first_levels = (
             continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(0)

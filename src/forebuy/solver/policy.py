@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError, OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model.outcome import as_outcome, outcome_label
 from forebuy.solver import storage
 from forebuy.solver.decisions import Outcome
 from forebuy.solver.grid import Region
@@ -119,16 +120,14 @@ class Policy(Result):
     def summary(self) -> Summary:
         """Today's decisions and the expected profit."""
         problem, today = self.problem, self.decide()
-        outcome, sign = ("profit", 1) if problem.price else ("cost", -1)
-        label = (
-            f"Average {outcome} a period" if problem.maximises_average else f"Expected {outcome}"
-        )
+        label = outcome_label(problem) + (" a period" if problem.maximises_average else "")
+        outcome = as_outcome(problem, self.expected_profit)
         error = f"± {money(self.error_estimate, problem.currency, 2)}"
         facts = [
             Fact("Buy now", quantity(today.spot_order, problem.unit)),
             Fact("Pre-order", quantity(today.forward_order, problem.unit)),
             *([Fact("Charge", money(today.price, problem.currency))] if problem.price else []),
-            Fact(label, money(sign * self.expected_profit, problem.currency, 6), error),
+            Fact(label, money(outcome, problem.currency, 6), error),
         ]
         return Summary(problem.name or "Policy", facts, warnings=self.warnings)
 

@@ -9,6 +9,7 @@ from typing import Any
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
+from forebuy.model.outcome import outcome_name
 
 
 def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
@@ -41,21 +42,6 @@ def checked_count(value: Any, key: str, least: int, most: int) -> int:
 def titled(problem: Problem, title: str) -> str:
     """A summary's title, with the problem's name if it has one."""
     return f"{problem.name}: {title[0].lower()}{title[1:]}" if problem.name else title
-
-
-def outcome_name(problem: Problem) -> str:
-    """What a person is told about: the "cost" if nothing is sold, else the "profit"."""
-    return "cost" if problem.price is None else "profit"
-
-
-def as_outcome(problem: Problem, profit: float) -> float:
-    """A profit, or a difference of profits, as the figure that `outcome_name` names."""
-    return 0.0 - profit if problem.price is None else profit
-
-
-def outcome_label(problem: Problem) -> str:
-    """The heading of the solver's figure, such as "Expected profit" or "Average cost"."""
-    return f"{'Average' if problem.maximises_average else 'Expected'} {outcome_name(problem)}"
 
 
 def profit_basis(problem: Problem) -> str:

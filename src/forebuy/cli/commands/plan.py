@@ -36,7 +36,7 @@ def run(
     from forebuy.files.scenario import Scenario, load_scenario
     from forebuy.studies.plan import plan
 
-    now = _checked_state(inventory, cost)
+    now = _checked_state(file, inventory, cost)
     source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
     inputs = source.inputs if isinstance(source, Scenario) else (file,)
     check_report(report, inputs, save)
@@ -56,14 +56,12 @@ def run(
     report_to(report, advice)
 
 
-def _checked_state(inventory: float | None, cost: float | None) -> dict[str, float]:
+def _checked_state(file: Path, inventory: float | None, cost: float | None) -> dict[str, float]:
     """The options as scenario keys. A bad value is blamed on its option, not on the file."""
     from forebuy.model import Now
 
     given = {"inventory": inventory, "cost": cost}
     state = {key: value for key, value in given.items() if value is not None}
-    try:
+    with placing_errors(file, *given):
         Now(**state)
-    except InputError as error:
-        raise InputError(error.cause, error.remedy, f"--{error.key}") from None
     return {f"now.{key}": value for key, value in state.items()}

@@ -9,8 +9,9 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 
 from forebuy.model import Problem
+from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.studies.strategies import PriceRule, Sourcing
-from forebuy.studies.subject import as_outcome, outcome_label, outcome_name, profit_basis, titled
+from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]

@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from forebuy.model import Array, Problem
+from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.studies.contract.free import MAX_PERIODS
-from forebuy.studies.subject import as_outcome, outcome_label, outcome_name, profit_basis, titled
+from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, quantity
 
 

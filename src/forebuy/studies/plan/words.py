@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping
 
 from forebuy.model import ContinuousCost
+from forebuy.model.outcome import as_outcome, outcome_label
 from forebuy.solver import Decision
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
-from forebuy.studies.subject import as_outcome, outcome_label
 from forebuy.summary import Fact, Table, money, number, percent
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Array, Problem
+from forebuy.model.outcome import as_outcome
 from forebuy.model.problem import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
@@ -19,7 +20,7 @@ from forebuy.studies.draws import draw_long_run_cost
 from forebuy.studies.paths import Chooser, Step, follow, walk
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
-from forebuy.studies.subject import as_outcome, checked_count, unpack
+from forebuy.studies.subject import checked_count, unpack
 from forebuy.summary import Progress, money
 from forebuy.tolerance import DEFAULT_TOLERANCE
 

@@ -9,7 +9,8 @@ from typing import Any
 import pandas as pd
 
 from forebuy.model import Problem
-from forebuy.studies.subject import outcome_name, profit_basis, titled
+from forebuy.model.outcome import outcome_name
+from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Result, Summary, Table, money, number
 
 DECISIONS = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
