@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import hashlib
 import json
 from collections import Counter
@@ -22,6 +23,7 @@ from forebuy.files.scenario import FitCache
 from forebuy.files.scenario.build import checked_timing
 from forebuy.files.scenario.keys import COST_HISTORY_KEYS
 from forebuy.files.scenario.syntax import check_path_text
+from forebuy.fit.dating import period_of
 from forebuy.model import set_dotted
 from forebuy.model.base import Part
 
@@ -45,10 +47,12 @@ class Jobs:
     def admit(self, index: int, common_key: str) -> str:
         """Read an item's cells and files, and return a digest of all that its plan depends on."""
         job = self._without_fit(index)
-        self._cost_users[_cost_series(set_dotted(job.base, job.changes))] += 1
+        tables = set_dotted(job.base, job.changes)
+        self._cost_users[_cost_series(tables)] += 1
         files = {name: self.data.digest(name) for name in job.files}
         sales = job.sales and sales_digest(job.sales)
-        return _digest([common_key, self.items.codes[index], job.changes, files, sales])
+        inputs = [common_key, self.items.codes[index], job.changes, files, sales]
+        return _digest([*inputs, _present_period(tables)] if files or sales else inputs)
 
     def make(self, index: int) -> Job:
         """The item's job. A cost history of its own is left for its worker to fit."""
@@ -99,6 +103,13 @@ class Jobs:
 def _table(tables: Mapping[str, Any], name: str) -> Mapping[str, Any]:
     table = tables.get(name)
     return table if isinstance(table, Mapping) else {}
+
+
+def _present_period(tables: Mapping[str, Any]) -> int | None:
+    """Fitted seasons count from today, unless the scenario has a date of its own."""
+    if "date" in _table(tables, "now"):
+        return None
+    return period_of(datetime.date.today(), checked_timing(tables).period or "day")
 
 
 def _cost_series(tables: Mapping[str, Any]) -> str:

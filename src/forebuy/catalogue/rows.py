@@ -23,9 +23,11 @@ COLUMNS: Mapping[str, type] = {
     "cost_model": str,
     **dict.fromkeys((*_ORDER_PARTS, "expected_next_cost"), float),
     **dict.fromkeys(("cost_reason", "why", "what_if", "no_view", "notes", "warnings"), str),
+    "date": str,
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 
+_ADDED_SINCE_FORMAT_1 = list(COLUMNS)[list(COLUMNS).index("warnings") + 1 :]
 _DTYPES = {float: "float64", bool: "boolean", int: "Int64"}
 
 
@@ -42,6 +44,7 @@ def is_row(row: Any) -> bool:
     return isinstance(row, dict) and all(
         type(row.get(name, ...)) is kind or (kind is float and row.get(name, ...) is None)
         for name, kind in COLUMNS.items()
+        if name in row or name not in _ADDED_SINCE_FORMAT_1
     )
 
 
@@ -59,7 +62,8 @@ class Rows:
         """Fill in an item's plan."""
         for name, kind in COLUMNS.items():
             # Most items repeat the same warnings, which are then held once.
-            self._cells[name][index] = sys.intern(row[name]) if kind is str else row[name]
+            value = sys.intern(row.get(name, "")) if kind is str else row.get(name)
+            self._cells[name][index] = value
 
     def fail(self, index: int, message: str) -> None:
         """Say why an item has no plan."""

@@ -31,14 +31,20 @@ class DemandCurve(Part):
     """D = d·εm + εa, where the mean d falls with `price − pass_through·cost` (β).
 
     `noise` is εa and `relative_noise` is εm. In whole units, d·εm is the mean of the count.
+    `correlation` is that of any two periods' forecast errors, so the demand of n periods has the
+    variance n·σ²·(1 + (n − 1)·correlation).
     """
 
     noise: Noise | None = None
     relative_noise: Noise | None = None
     pass_through: NonNegative = 0.0
+    correlation: NonNegative = 0.0
 
     @model_validator(mode="after")
     def _check_noise(self) -> Self:
+        if self.correlation > 1:
+            cause = f"{self.correlation:g} is above 1"
+            raise InputError(cause, "Give a value from 0 to 1.", "correlation")
         factor = self.relative_noise
         if factor and factor.whole_units:
             remedy = "Move it to demand.noise, or use gamma here."

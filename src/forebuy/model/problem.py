@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
@@ -69,6 +70,11 @@ class Problem(Part):
     def periods(self) -> int | None:
         """The number of periods, or None if the horizon is endless."""
         return self.horizon if isinstance(self.horizon, int) else None
+
+    @property
+    def date(self) -> datetime.date:
+        """The day that period 0 is planned on: `now.date`, or else today."""
+        return self.now.date or datetime.date.today()
 
     @property
     def varies_by_period(self) -> bool:
@@ -161,4 +167,6 @@ def set_dotted(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
 def _plain(value: Any) -> Any:
     if isinstance(value, Part):
         return {key: _plain(inner) for key, inner in value if inner is not None}
+    if isinstance(value, datetime.date):
+        return value.isoformat()
     return [_plain(inner) for inner in value] if isinstance(value, tuple) else value

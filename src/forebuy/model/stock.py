@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from typing import Literal
+import datetime
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from pydantic import BeforeValidator
 
+from forebuy.errors import InputError
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -17,12 +20,32 @@ from forebuy.model.base import (
     in_period,
 )
 
+_YEARS = range(1700, 2201)
+
+
+def _date(value: Any) -> datetime.date:
+    try:
+        moment = datetime.datetime.fromisoformat(value) if isinstance(value, str) else value
+        date = datetime.date(moment.year, moment.month, moment.day)
+    except (AttributeError, TypeError, ValueError):
+        date = None
+    if date is None or date.year not in _YEARS:
+        raise InputError(f"{str(value)[:40]!r} is not a usable date", "Give one like 2026-01-31.")
+    return date
+
+
+Date = Annotated[datetime.date, BeforeValidator(_date)]
+
 
 class Now(Part):
-    """Today's state. `inventory` includes last period's pre-order, but no contract delivery."""
+    """Today's state. `inventory` includes last period's pre-order, but no contract delivery.
+
+    `date` lies in period 0.
+    """
 
     inventory: Number = 0.0
     cost: NonNegative | None = None
+    date: Date | None = None
 
 
 class Stock(Part):

@@ -17,6 +17,8 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "discount": ("Worth today of money a {period} from now", "share"),
     "annual_interest": ("Interest a year", "share"),
     "now.inventory": ("Stock in hand", "quantity"),
+    "now.date": ("Date of the plan", "plain"),
+    "demand.correlation": ("Correlation of forecast errors", "plain"),
     "now.cost": ("Spot cost today", "money"),
     "cost.model": ("How the cost moves", "plain"),
     "cost.level": ("Spot cost", "money"),

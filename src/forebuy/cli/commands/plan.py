@@ -22,6 +22,10 @@ def run(
         float | None, typer.Option(help="The stock in hand; negative for a backlog.")
     ] = None,
     cost: Annotated[float | None, typer.Option(help="The spot cost.")] = None,
+    date: Annotated[
+        str | None,
+        typer.Option("--date", metavar="DATE", help="The date of period 0, like 2026-01-31."),
+    ] = None,
     period: Annotated[int, typer.Option(help="The period to advise on; 0 is today.")] = 0,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     save: Annotated[
@@ -36,8 +40,11 @@ def run(
     from forebuy.files.scenario import Scenario, load_scenario
     from forebuy.studies.plan import plan
 
-    now = _checked_state(file, inventory, cost)
+    now = _checked_state(file, inventory=inventory, cost=cost, date=date)
     source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
+    if date and isinstance(source, SavedPolicy):
+        remedy = "Plan from the scenario, or ask for a later period with --period."
+        raise InputError("a saved policy keeps the date that it was solved for", remedy, "--date")
     inputs = source.inputs if isinstance(source, Scenario) else (file,)
     check_report(report, inputs, save)
     if save:
@@ -49,18 +56,19 @@ def run(
         if period and advice.was_solved:
             # A saved policy takes its state for today's, so it must not keep a later period's.
             with suppress(InputError):  # The scenario may leave today's cost to --cost.
-                kept = plan(load_scenario(file), tolerance=tolerance)
+                kept = plan(
+                    load_scenario(file, {"now.date": date} if date else {}), tolerance=tolerance
+                )
         SavedPolicy(kept.policy, kept.cost_reason, kept.fit_warnings).write(save, inputs)
         tell(f"Saved the policy to {save}")
     show(advice, as_json)
     report_to(report, advice)
 
 
-def _checked_state(file: Path, inventory: float | None, cost: float | None) -> dict[str, float]:
+def _checked_state(file: Path, **given: float | str | None) -> dict[str, float | str]:
     """The options as scenario keys. A bad value is blamed on its option, not on the file."""
     from forebuy.model import Now
 
-    given = {"inventory": inventory, "cost": cost}
     state = {key: value for key, value in given.items() if value is not None}
     with placing_errors(file, *given):
         Now(**state)

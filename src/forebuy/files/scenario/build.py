@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.files.scenario.bundle import ZIP_START, is_archive, unpack
+from forebuy.files.scenario.dating import fit_from, fitted_date, moved_to, stated_date
 from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
 from forebuy.files.scenario.keys import FORMAT, check_format, check_keys
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
@@ -130,22 +131,31 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     values = {key: value for key, value in tables.items() if key != "format"}
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
+    warnings: list[str] = []
     if cost or demand:
         timing = checked_timing(values)
-        period = timing.period
+        period, date = timing.period, stated_date(values)
         if cost:
             reading, cost_fit = cache.cost(cost, open_file, period, timing.horizon)
-            values["cost"] = with_stated_values(cost_fit.process, cost)
             if isinstance(now := values.get("now", {}), Mapping):
                 values["now"] = {"cost": cost_fit.last_cost, **now}
             values["period"] = period = period or cost_fit.period
         if demand:
-            demand_fit = cache.demand(demand, open_file, period, timing.horizon, reading)
+            demand_fit = fit_from(
+                date, demand, lambda t: cache.demand(t, open_file, period, timing.horizon, reading)
+            )
             values["demand"] = demand_fit.demand
             values.setdefault("price", demand_fit.price)
+        if date is None:
+            date, warnings = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
+            if isinstance(now := values.get("now", {}), Mapping):
+                values["now"] = {**now, "date": date}
+        if cost and cost_fit:
+            cost_fit = moved_to(cost_fit, date)
+            values["cost"] = with_stated_values(cost_fit.process, cost)
     problem = Problem(**values)
     fits = (reading, cost_fit, demand_fit)
-    warnings = [text for fit in fits if fit is not None for text in fit.warnings]
+    warnings += [text for fit in fits if fit is not None for text in fit.warnings]
     if demand_fit and demand_fit.price and _range_without_curve(problem):
         problem = problem.replace(price=demand_fit.price)
         warnings.append(

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand import wording
 from forebuy.fit.demand.forecast import Forecast
 from forebuy.fit.demand.history import SalesHistory, sales_history
@@ -80,9 +81,12 @@ def _start(history: SalesHistory, costs: pd.Series | None, options: DemandOption
     if options.start is not None:
         return options.period_of("start", history.calendar)
     start = history.end + 1
-    if costs is None or isinstance(costs.index, pd.DatetimeIndex) != history.calendar.dated:
-        return start
-    return max(start, int(history.calendar.numbers(costs.index[-1:])[0]))
+    calendar = history.calendar
+    if costs is not None and isinstance(costs.index, pd.DatetimeIndex) == calendar.dated:
+        start = max(start, int(calendar.numbers(costs.index[-1:])[0]))
+    if calendar.dated and calendar.period:
+        return period_of(default_date(start, calendar.period), calendar.period)
+    return start
 
 
 def _too_few_prices(history: SalesHistory) -> str:

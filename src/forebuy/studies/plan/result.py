@@ -63,6 +63,7 @@ class Plan(Result):
             "cost": now.cost,
             "period": now.period,
             "cost_model": now.problem.cost.model,
+            "date": now.problem.date.isoformat(),
         }
 
     @property

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Mapping
 
@@ -17,12 +18,14 @@ from forebuy.summary import Fact, Table, money, number, percent
 def title(now: Situation) -> str:
     """Whose plan it is, and for when."""
     period = now.problem.period or "period"
-    when = f"{period} {now.period}" if now.period else f"this {period}"
+    date = now.problem.date
+    first = f"this {period}" if date == datetime.date.today() else f"the {period} of {date}"
+    when = f"{period} {now.period}" if now.period else first
     return f"{now.problem.name}: plan for {when}" if now.problem.name else f"Plan for {when}"
 
 
 def facts(now: Situation, profit: float, error: float) -> list[Fact]:
-    """The three decisions, then the profit."""
+    """The three decisions, then the profit and the date."""
     problem, decision = now.problem, now.decision
     spot_note = f"at {now.money(now.cost)}" if problem.spot.is_open else "spot buying is off"
     is_offered = problem.forward is not None and problem.forward.is_open
@@ -40,6 +43,7 @@ def facts(now: Situation, profit: float, error: float) -> list[Fact]:
         Fact("Pre-order", now.quantity(decision.forward_order), forward_note),
         price,
         _profit(now, profit, error),
+        Fact("Date", str(problem.date), f"of {problem.period or 'period'} 0" * bool(now.period)),
     ]
 
 
