@@ -7,10 +7,10 @@ import pytest
 from scipy import stats
 
 from forebuy.model import FixedDemand, Noise
-from forebuy.solver.cost_lattice import lognormal_chances
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.scatter import NoiseLattices
-from forebuy.solver.shortfall import count_shortfall, shortfall
+from forebuy.solver.kernels.cost_chances import lognormal_chances
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.scatter import NoiseLattices
+from forebuy.solver.stages.shortfall import count_shortfall, shortfall
 
 
 @pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from forebuy.solver import steps
-from forebuy.solver.interpolation import subdivide
-from forebuy.solver.lost_sales import preorder_near_stockout
+from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.interpolation import subdivide
+from forebuy.solver.kernels.lost_sales import preorder_near_stockout
 
 NODES = np.arange(60.0)
 NO_CEILING = np.array([np.inf])

@@ -7,7 +7,8 @@ from random_scenarios import random_case
 from forebuy.files.examples import example_folder
 from forebuy.files.scenario import load
 from forebuy.model import Problem
-from forebuy.solver import solve, workload
+from forebuy.solver import solve
+from forebuy.solver.accuracy import workload
 
 
 def short_scenario(seed, continuous_cost):

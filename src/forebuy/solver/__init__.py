@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver.jit import on_compile
-from forebuy.solver.policy import Decision, Policy
-from forebuy.solver.refinement import refine, repeat
+from forebuy.solver.accuracy.refinement import refine, repeat
+from forebuy.solver.kernels.jit import on_compile
+from forebuy.solver.policy.policy import Decision, Policy
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 __all__ = ["Decision", "Policy", "on_compile", "solve", "solve_like"]

@@ -8,15 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array, Problem
-from forebuy.solver import steps
-from forebuy.solver.choices import Rows, choose_demands, choose_orders
-from forebuy.solver.grid import StockGrid
 from forebuy.solver.induction import Values
-from forebuy.solver.interpolation import subdivide
-from forebuy.solver.menu import list_demand
-from forebuy.solver.ordering import Terms
+from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.choices import Rows, choose_demands, choose_orders
+from forebuy.solver.kernels.interpolation import subdivide
+from forebuy.solver.kernels.ordering import Terms
 from forebuy.solver.recursion import Worths, before_spot
-from forebuy.solver.stage import Stages, channel_terms
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.stages.stage import Stages, channel_terms
 
 # Decisions are read from a finer grid than values need, of up to this many nodes.
 _SHARP_NODES = 1200

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebuy.model import Array, ContinuousCost
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import Region, StockGrid
-from forebuy.solver.jit import kernel
+from forebuy.solver.kernels.settling import accumulate, change_range
 from forebuy.solver.recursion import one_period
-from forebuy.solver.stage import Stage, Stages
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import Region, StockGrid
+from forebuy.solver.stages.stage import Stage, Stages
 
 # Averaging each iterate with the last one stops order cycles from ringing for ever.
 _UNDAMPED_ITERATIONS = 30
@@ -79,10 +79,10 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
         stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
         if lattice.stationary and 1 < period < periods - 1:
-            middle, doubt = _change(tables[-1], tables[-2], stage.lowest_node)
+            middle, doubt = change_range(tables[-1], tables[-2], stage.lowest_node)
             error = max((doubt * weights).tolist()) * period
             if error <= allowance:
-                offsets = _accumulate(stage.chances, middle, period)
+                offsets = accumulate(stage.chances, middle, period)
                 return Values(stages, tables[::-1], period, offsets, error, len(tables) - 1)
     return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
 
@@ -99,7 +99,7 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
     table = np.outer(_backlog_cost(stage, patience), np.minimum(grid.stock / grid.step, 0.0))
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
-        middle, doubt = _change(improved, table, stage.lowest_node)
+        middle, doubt = change_range(improved, table, stage.lowest_node)
         error = float((likely @ doubt).max())
         if error <= allowance or iteration == most_periods:
             break
@@ -129,30 +129,3 @@ def _backlog_cost(stage: Stage, patience: float) -> Array:
         if not also_waits.any():
             return np.asarray(cost)
         waits |= also_waits
-
-
-@kernel
-def _change(value: Array, previous: Array, lowest: int) -> tuple[Array, Array]:
-    """For each cost, the middle and half the width of the range of `value` − `previous`."""
-    middle, doubt = np.empty(len(value)), np.empty(len(value))
-    for r in range(len(value)):
-        low, high = np.inf, -np.inf
-        for i in range(lowest, value.shape[1]):
-            change = value[r, np.uint64(i)] - previous[r, np.uint64(i)]
-            low, high = min(low, change), max(high, change)
-        middle[r], doubt[r] = (high + low) / 2, (high - low) / 2
-    return middle, doubt
-
-
-@kernel
-def _accumulate(chances: Array, change: Array, periods: int) -> Array:
-    """What each of the `periods` before a settled one adds to its value."""
-    offsets, change = np.zeros((periods + 1, len(change))), change.copy()
-    for period in range(periods - 1, -1, -1):
-        for r in range(len(change)):
-            for level in range(len(change)):
-                offsets[period, r] += chances[r, level] * change[level]
-        for r in range(len(change)):
-            change[r] = offsets[period, r]
-            offsets[period, r] += offsets[period + 1, r]
-    return offsets[:periods]

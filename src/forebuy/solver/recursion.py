@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver import steps
-from forebuy.solver.lost_sales import preorder_near_stockout
-from forebuy.solver.stage import Stage
+from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.lost_sales import preorder_near_stockout
+from forebuy.solver.stages.stage import Stage
 
 
 class Worths(NamedTuple):

@@ -8,12 +8,12 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import ContinuousCost, Problem
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import Region, StockGrid
+from forebuy.solver.accuracy.refinement import Solution
 from forebuy.solver.induction import Values
-from forebuy.solver.refinement import Solution
-from forebuy.solver.scatter import NoiseLattices
-from forebuy.solver.stage import Stages
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import Region, StockGrid
+from forebuy.solver.stages.scatter import NoiseLattices
+from forebuy.solver.stages.stage import Stages
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:

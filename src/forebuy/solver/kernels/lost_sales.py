@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import fill_bends, fill_padded
-from forebuy.solver.jit import inner, kernel
-from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
+from forebuy.solver.kernels.interpolation import fill_bends, fill_padded
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.ordering import best_order, fill_peaks, tie_breaker
 
 # Interpolation looks this many cells past the best size.
 _MARGIN = 8

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import value_at
-from forebuy.solver.jit import inner
+from forebuy.solver.kernels.interpolation import value_at
+from forebuy.solver.kernels.jit import inner
 
 SLACK = 1e-9
 """Cells by which rounding may carry an order past a limit; the policy trims that away."""

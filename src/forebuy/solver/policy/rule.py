@@ -20,9 +20,9 @@ from numpy.typing import ArrayLike
 
 from forebuy.errors import OutOfRangeError
 from forebuy.model import Array, ContinuousCost
+from forebuy.solver.accuracy.refinement import Solution
 from forebuy.solver.decisions import Outcome, PeriodView
-from forebuy.solver.queries import checked_period, checked_states
-from forebuy.solver.refinement import Solution
+from forebuy.solver.policy.states import checked_period, checked_states
 
 _DEFAULT_COSTS = 9
 _SCAN_POINTS = 129

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import fill_bends, parabola_top, value_at
-from forebuy.solver.jit import inner, kernel
-from forebuy.solver.ordering import best_order, fill_peaks, tie_breaker
+from forebuy.solver.kernels.interpolation import fill_bends, parabola_top, value_at
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.ordering import best_order, fill_peaks, tie_breaker
 
 Rows = NDArray[np.int64]
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import add_padded_curve, parabola_top
-from forebuy.solver.jit import inner
+from forebuy.solver.kernels.interpolation import add_padded_curve, parabola_top
+from forebuy.solver.kernels.jit import inner
 
 
 @inner

@@ -8,16 +8,16 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.interpolation import (
+from forebuy.solver.kernels.interpolation import (
     fill_bends,
     fill_padded,
     fill_padded_curve,
     fill_shifted,
     vector_width,
 )
-from forebuy.solver.jit import inner, kernel
-from forebuy.solver.ordering import best_order, fill_peaks, order_freely, tie_breaker
-from forebuy.solver.pricing import (
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.ordering import best_order, fill_peaks, order_freely, tie_breaker
+from forebuy.solver.kernels.pricing import (
     fill_earnings,
     raise_to,
     raise_to_segment,

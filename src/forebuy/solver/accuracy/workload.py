@@ -8,10 +8,10 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.menu import noise_depends_on_price
-from forebuy.solver.sizing import Sizes
+from forebuy.solver.accuracy.sizing import Sizes
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.menu import noise_depends_on_price
 
 # About as many multiply-adds as a core does in a second or two.
 _MOST_OPERATIONS = 3e10

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.grid import Region, StockGrid
-from forebuy.solver.passes import Pass, Passes
+from forebuy.solver.accuracy.passes import Pass, Passes
+from forebuy.solver.stages.grid import Region, StockGrid
 
 # The share of the tolerance that the range may cost today. Far from today it may cost more.
 _RANGE_SHARE = 0.05

@@ -9,8 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array, Demand, Noise
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.shortfall import count_shortfall, factor_outcomes, normal_shortfall, shortfall
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.shortfall import (
+    count_shortfall,
+    factor_outcomes,
+    normal_shortfall,
+    shortfall,
+)
 
 Shortfall = Callable[[Array], Array]
 _Band = tuple[np.ndarray, Array, Array]

@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
 from forebuy.model.base import LARGEST_NUMBER
-from forebuy.solver.choices import Rows
 from forebuy.solver.decisions import Outcome, PeriodView
 from forebuy.solver.induction import Values
+from forebuy.solver.kernels.choices import Rows
 
 _COSTS_AT_ONCE = 256
 

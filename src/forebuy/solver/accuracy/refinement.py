@@ -5,17 +5,17 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from forebuy.model import Problem
-from forebuy.solver.boundedness import check_bounded
-from forebuy.solver.convergence import Convergence, Texture, stock_texture
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import Region, StockGrid
+from forebuy.solver.accuracy.boundedness import check_bounded
+from forebuy.solver.accuracy.convergence import Convergence, Texture, stock_texture
+from forebuy.solver.accuracy.passes import STOPPING_SHARE, Pass, Passes
+from forebuy.solver.accuracy.sizing import first_grid, measure
+from forebuy.solver.accuracy.widening import widen
+from forebuy.solver.accuracy.workload import Workload
 from forebuy.solver.induction import Values, induct
-from forebuy.solver.passes import STOPPING_SHARE, Pass, Passes
-from forebuy.solver.scatter import NoiseLattices
-from forebuy.solver.sizing import first_grid, measure
-from forebuy.solver.stage import Stages
-from forebuy.solver.widening import widen
-from forebuy.solver.workload import Workload
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import Region, StockGrid
+from forebuy.solver.stages.scatter import NoiseLattices
+from forebuy.solver.stages.stage import Stages
 
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7

@@ -8,14 +8,14 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
-from forebuy.solver.cost_lattice import CostLattice, continuous_levels, likely_costs
+from forebuy.solver.accuracy.sizing import measure, stock_to_cover
+from forebuy.solver.accuracy.workload import Workload
 from forebuy.solver.decisions import PeriodView
-from forebuy.solver.grid import Region, StockGrid
 from forebuy.solver.induction import Values, induct
-from forebuy.solver.scatter import NoiseLattices
-from forebuy.solver.sizing import measure, stock_to_cover
-from forebuy.solver.stage import Stages
-from forebuy.solver.workload import Workload
+from forebuy.solver.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
+from forebuy.solver.stages.grid import Region, StockGrid
+from forebuy.solver.stages.scatter import NoiseLattices
+from forebuy.solver.stages.stage import Stages
 
 STOPPING_SHARE = 0.03
 """The share of the tolerance that stopping at a settled policy may use."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array, Channel, Problem
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.menu import Menu, build_menu
-from forebuy.solver.ordering import Terms
-from forebuy.solver.scatter import NoiseLattices
+from forebuy.solver.kernels.ordering import Terms
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.menu import Menu, build_menu
+from forebuy.solver.stages.scatter import NoiseLattices
 
 _CLOSED = Terms(0.0, 0.0, 0.0, 0.0)
 

@@ -9,8 +9,8 @@ from enum import Enum, auto
 import numpy as np
 
 from forebuy.model import Noise, Problem
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.stage import channel_terms
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.stage import channel_terms
 
 _RESIDUAL_BINS = 400
 _LARGEST_SMOOTH_SHARE = 1 / 20

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.jit import inner, kernel
+from forebuy.solver.kernels.jit import inner, kernel
 
 
 @inner

@@ -9,8 +9,8 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
-from forebuy.solver.grid import StockGrid
-from forebuy.solver.scatter import NoiseLattices, Scatter
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.scatter import NoiseLattices, Scatter
 
 
 class Menu(NamedTuple):

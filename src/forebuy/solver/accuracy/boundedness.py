@@ -8,9 +8,9 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, ContinuousCost, Problem
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import Region
-from forebuy.solver.stage import carrying_costs, channel_terms
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import Region
+from forebuy.solver.stages.stage import carrying_costs, channel_terms
 
 
 def check_bounded(lattice: CostLattice, region: Region) -> None:

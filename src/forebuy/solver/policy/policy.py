@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError, OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.outcome import as_outcome, outcome_label
-from forebuy.solver import storage
+from forebuy.solver.accuracy.refinement import Solution, refine
 from forebuy.solver.decisions import Outcome
-from forebuy.solver.grid import Region
-from forebuy.solver.queries import answer, checked_period, checked_states
-from forebuy.solver.refinement import Solution, refine
+from forebuy.solver.policy import storage
+from forebuy.solver.policy.states import answer, checked_period, checked_states
+from forebuy.solver.stages.grid import Region
 from forebuy.summary import Fact, Result, Summary, money, number, quantity
 
 if TYPE_CHECKING:
@@ -112,8 +112,8 @@ class Policy(Result):
     def rule(
         self, periods: Iterable[int] | None = None, costs: ArrayLike | None = None
     ) -> pd.DataFrame:
-        """The rule of Theorem 1, a row for each period and cost. See `solver.rule`."""
-        from forebuy.solver.rule import rule_table
+        """The rule of Theorem 1, a row for each period and cost. See `rule.py`."""
+        from forebuy.solver.policy.rule import rule_table
 
         return rule_table(self._solution, periods, costs)
 

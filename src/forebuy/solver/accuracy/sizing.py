@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array, Problem
-from forebuy.solver.cost_lattice import CostLattice
-from forebuy.solver.grid import Region, StockGrid
-from forebuy.solver.menu import list_demand, noise_depends_on_price
-from forebuy.solver.stage import channel_terms
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.grid import Region, StockGrid
+from forebuy.solver.stages.menu import list_demand, noise_depends_on_price
+from forebuy.solver.stages.stage import channel_terms
 
 _PERIODS_OF_STOCK_COVERED = 4
 _MOST_FIRST_CELLS = 300

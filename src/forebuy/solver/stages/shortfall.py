@@ -7,23 +7,15 @@ import math
 import numpy as np
 
 from forebuy.model import Array, Noise
-from forebuy.solver.jit import kernel
+from forebuy.solver.kernels.noise import upper_tail
 
 # The chance of a count of 0 underflows a little above a mean of 700.
 _LONGEST_COUNT_TABLE = 900
 
 
-@kernel
-def _upper_tail(scores: Array) -> Array:
-    chances = np.empty(len(scores))
-    for i in range(len(scores)):
-        chances[i] = 0.5 * math.erfc(scores[i] / math.sqrt(2))
-    return chances
-
-
 def _normal_tail(scores: Array) -> Array:
     # SciPy has this, but importing it takes longer than a whole plan.
-    return _upper_tail(scores.ravel()).reshape(scores.shape)
+    return upper_tail(scores.ravel()).reshape(scores.shape)
 
 
 def normal_shortfall(level: Array, sd: Array) -> Array:

@@ -1,0 +1,1 @@
+"""Choosing the grids, and estimating the error that they leave."""

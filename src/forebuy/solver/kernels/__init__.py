@@ -1,0 +1,1 @@
+"""The compiled loops. All compiled code lives here, and knows only arrays."""

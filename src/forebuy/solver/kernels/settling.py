@@ -1,0 +1,35 @@
+"""How far a value has settled, and what the periods before a settled one add."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver.kernels.jit import kernel
+
+
+@kernel
+def change_range(value: Array, previous: Array, lowest: int) -> tuple[Array, Array]:
+    """For each cost, the middle and half the width of the range of `value` − `previous`."""
+    middle, doubt = np.empty(len(value)), np.empty(len(value))
+    for r in range(len(value)):
+        low, high = np.inf, -np.inf
+        for i in range(lowest, value.shape[1]):
+            change = value[r, np.uint64(i)] - previous[r, np.uint64(i)]
+            low, high = min(low, change), max(high, change)
+        middle[r], doubt[r] = (high + low) / 2, (high - low) / 2
+    return middle, doubt
+
+
+@kernel
+def accumulate(chances: Array, change: Array, periods: int) -> Array:
+    """What each of the `periods` before a settled one adds to its value."""
+    offsets, change = np.zeros((periods + 1, len(change))), change.copy()
+    for period in range(periods - 1, -1, -1):
+        for r in range(len(change)):
+            for level in range(len(change)):
+                offsets[period, r] += chances[r, level] * change[level]
+        for r in range(len(change)):
+            change[r] = offsets[period, r]
+            offsets[period, r] += offsets[period + 1, r]
+    return offsets[:periods]

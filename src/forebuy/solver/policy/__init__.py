@@ -1,0 +1,1 @@
+"""A solution put to use: answers at any state, the rule, and storage."""
