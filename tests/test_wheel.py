@@ -21,10 +21,8 @@ def run(*command, **options):
 
 
 def lend_compiled_kernels(installed):
-    """Saves compiling again. Numba accepts a cache if its source has the same time and size."""
+    """Saves compiling again: the wheel has the same source."""
     source = Path(forebuy.__file__).parent
-    for module in (source / "solver").rglob("*.py"):
-        shutil.copystat(module, installed / module.relative_to(source))
     for kernel in source.rglob("*.nb[ic]"):
         copy = installed / kernel.relative_to(source)
         copy.parent.mkdir(exist_ok=True)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver.accuracy.refinement import refine, repeat
-from forebuy.solver.kernels.jit import on_compile
+from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
 from forebuy.solver.policy.policy import Decision, Policy
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
-__all__ = ["Decision", "Policy", "on_compile", "solve", "solve_like"]
+__all__ = ["Decision", "Policy", "can_keep_kernels", "on_compile", "solve", "solve_like"]
 
 
 def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:

@@ -3,24 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
+from forebuy.solver.kernels.cache import KernelCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These flags let loops vectorise, and keep the meaning of infinity.
 _OPTIONS = {"fastmath": {"contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+_caches: list[KernelCache] = []
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # No folder can hold the cache.
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+    compiled = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError, OSError):  # No folder can hold the cache.
+        compiled._cache = KernelCache(function)
+        _caches.append(compiled._cache)
+    return cast(Function, compiled)
+
+
+def can_keep_kernels() -> bool:
+    """Whether kernels that are compiled now will be there for later runs."""
+    return bool(_caches) and _caches[0].can_save()
 
 
 def inner(function: Function) -> Function:
