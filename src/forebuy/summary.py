@@ -8,9 +8,11 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
+
+from forebuy.errors import Wording, reworded
 
 Progress = Callable[[int, int], None]
 """Called by long runs with the steps done and the steps in all."""
@@ -45,6 +47,11 @@ class Summary:
     warnings: Sequence[str] = ()
     tables: Sequence[Table] = ()
     notes: Sequence[str] = ()
+
+    def reworded(self, wording: Wording) -> Summary:
+        """With the settings that its warnings and notes name in a front end's words."""
+        warnings = [reworded(text, wording) for text in self.warnings]
+        return replace(self, warnings=warnings, notes=[reworded(n, wording) for n in self.notes])
 
     def __str__(self) -> str:
         facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in self.facts]

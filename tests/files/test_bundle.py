@@ -9,7 +9,7 @@ from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
 from forebuy.files.scenario import build_scenario, load_scenario, scenario_text
 from forebuy.files.scenario.bundle import Bundle, file_name, gather
-from forebuy.files.tables.limits import MOST
+from forebuy.files.tables.formats.limits import MOST
 
 FOLDER = example_folder("manufacturer")
 SCENARIO, COSTS = (FOLDER / "scenario.toml").read_bytes(), (FOLDER / "costs.csv").read_bytes()

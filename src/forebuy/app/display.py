@@ -16,6 +16,8 @@ from importlib.resources import files
 import plotly.graph_objects as go
 import streamlit as st
 
+from forebuy.app.fields import as_field
+from forebuy.errors import reworded
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
 from forebuy.summary import Summary
@@ -42,6 +44,7 @@ def _style_sheet() -> str:
 def say(text: str, kind: str = "", tag: str = "p") -> None:
     """Show plain `text`. Its `kind` is "note", "warning", "error" or "invented"."""
     role = ' role="alert"' if kind == "error" else ""
+    text = reworded(text, as_field)
     _block(f'<{tag} class="{kind}"{role}>{html.escape(printable(text))}</{tag}>')
 
 
@@ -74,7 +77,7 @@ def _chart(chart: go.Figure) -> None:
 
 
 def _section(summary: Summary) -> None:
-    page = page_html([Section(summary)])
+    page = page_html([Section(summary.reworded(as_field))])
     _block(page[page.index("<section") : page.rindex("</section>")] + "</section>")
 
 

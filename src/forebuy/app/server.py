@@ -17,7 +17,7 @@ from streamlit import net_util
 from streamlit.web import bootstrap
 
 from forebuy.errors import InputError
-from forebuy.files.tables.limits import MOST
+from forebuy.files.tables.formats.limits import MOST
 
 SCRIPT = Path(__file__).with_name("script.py")
 _USUAL_PORT = 8501

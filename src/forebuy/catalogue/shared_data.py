@@ -13,7 +13,7 @@ from forebuy.errors import InputError
 from forebuy.files.scenario.fits import found_once
 from forebuy.files.scenario.keys import READ_KEYS
 from forebuy.files.tables import Upload
-from forebuy.files.tables.source import content_of
+from forebuy.files.tables.formats.source import content_of
 
 if TYPE_CHECKING:
     from forebuy.files.sales import SalesRows

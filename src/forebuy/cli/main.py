@@ -15,8 +15,9 @@ from typing import Annotated
 import typer
 
 from forebuy import __version__
+from forebuy.cli.flags import wording_of
 from forebuy.cli.output import announcing_compilation
-from forebuy.errors import ForebuyError
+from forebuy.errors import ForebuyError, reworded
 
 COMMANDS = (
     "init",
@@ -82,5 +83,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
     except ForebuyError as error:
         from forebuy.present.terminal import printable
 
-        print(f"Error: {printable(str(error))}", file=sys.stderr)
+        message = reworded(str(error), wording_of("".join(named)))
+        print(f"Error: {printable(message)}", file=sys.stderr)
         raise SystemExit(2) from None

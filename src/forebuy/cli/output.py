@@ -10,19 +10,20 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from forebuy.errors import InputError
+from forebuy.cli.flags import as_flag
+from forebuy.errors import InputError, Wording, reworded
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
 
 
-def show(result: Result, as_json: bool) -> None:
+def show(result: Result, as_json: bool, wording: Wording = as_flag) -> None:
     """Print `result` for a person or for a program."""
     if not as_json:
-        print_summary(result.summary())
+        print_summary(result.summary().reworded(wording))
         return
     fields = result.to_dict()
     for warning in fields.get("warnings", ()):
-        tell(f"Warning: {warning}")
+        tell(f"Warning: {reworded(warning, wording)}")
     print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, reworded, setting
+from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import ReadOptions, Source, read_series
 from forebuy.fit.demand import DemandFit, fit_demand
@@ -47,7 +48,10 @@ def demand_from_history(
     if "price_history" in table:
         source: Any = open_file(table["price_history"])
         sheet = _name(table, "price_sheet")
-        reading = read_series(source, _name(table, "price_column"), ReadOptions(sheet))
+        try:
+            reading = read_series(source, _name(table, "price_column"), ReadOptions(sheet))
+        except InputError as error:
+            raise error.but(remedy=reworded(error.remedy, _as_price_key)) from None
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (f'The prices are "{reading.column}" in {reading.file}.',)
     asked = {key: value for key, value in options if value is not None}
@@ -75,7 +79,9 @@ def sales_rows(table: Mapping[str, Any], open_file: OpenSales) -> SalesRows:
     source, item = open_file(table["history"]), _name(table, "item")
     if isinstance(source, SalesRows):
         return source
-    return read_sales(source, columns, reading, None if item is None else str(item).strip())
+    with settings_under("demand"):
+        rows = read_sales(source, columns, reading, None if item is None else str(item).strip())
+    return remarks_under("demand", rows)
 
 
 def sales_by_item(
@@ -83,7 +89,15 @@ def sales_by_item(
 ) -> dict[str, SalesRows]:
     """The rows of every item in the history, whatever item `table` names."""
     columns, reading = _columns(table), _read_options(table)
-    return read_sales_by_item(open_file(table["history"]), columns, reading)
+    with settings_under("demand"):
+        found = read_sales_by_item(open_file(table["history"]), columns, reading)
+    return {item: remarks_under("demand", rows) for item, rows in found.items()}
+
+
+def _as_price_key(key: str, value: str | None) -> str:
+    if key in ("column", "sheet"):
+        return setting(f"demand.price_{key}", value)
+    return "a change to the file"
 
 
 def _options(table: Mapping[str, Any]) -> DemandOptions:

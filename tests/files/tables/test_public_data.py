@@ -74,5 +74,5 @@ def test_a_name_that_fits_two_commodities_lists_both():
 
 
 def test_a_workbook_of_many_series_lists_its_columns_and_sheets():
-    with pytest.raises(InputError, match=r"--column.*WTI.*Brent.*--sheet.*Data 7"):
+    with pytest.raises(InputError, match=r"`column`.*WTI.*Brent.*`sheet`.*Data 7"):
         read_series(public_data(EIA))

@@ -9,7 +9,8 @@ import pytest
 import xlsxwriter
 
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions, Upload, limits, read_series
+from forebuy.files.tables import ReadOptions, Upload, read_series
+from forebuy.files.tables.formats import limits
 
 CLEAN = b"Date,Price\n2024-01-12,78.5\n2024-01-19,80.25\n2024-01-26,81\n"
 UNCLEAR_DATES = b"Date,Price\n01/02/2024,1\n01/03/2024,2\n01/04/2024,3\n"
@@ -64,7 +65,7 @@ REFUSED = {
     "row 2: has more cells than the header": b"Date,Price\n2024-01-12,78,5\n2024-01-19,80,25\n",
     "row 2: a quotation mark opens": CLEAN.replace(b"78.5", b'"78.5'),
     "13/01/2024 has the day first but 01/14/2024": b"Date,P\n13/01/2024,1\n01/14/2024,2\n",
-    "--date-order year-first": b"Date,Price\n24-01-12,1\n24-01-19,2\n24-01-26,3\n",
+    '`date_order = "year-first"`': b"Date,Price\n24-01-12,1\n24-01-19,2\n24-01-26,3\n",
     "period numbers start again": b"Week,Price\n1,5\n2,6\n52,7\n1,8\n2,9\n",
     '"240112" is not a date': b"Date,Price\n240112,5\n240119,6\n",
     "row 2: has more cells": b"Date,Price,Unit\n2024-01-12,1,250.5,t\n2024-01-19,990.5,t\n",
@@ -76,7 +77,7 @@ REFUSED = {
     "row 5: a second table": CLEAN + CLEAN.replace(b"Price", b"Tin").replace(b",8", b",9"),
     'several series, one under another: "Tin", "Zinc"': b"Date,Metal,Price\n2024-01,Tin,1\n"
     b"2024-01,Zinc,2\n2024-02,Tin,3\n2024-02,Zinc,4\n",
-    '--column NAME (in a scenario, column = "NAME"): "Tin", "Zinc"': b"Day,Tin,Zinc\n2024-01,1,2",
+    '`column`: "Tin", "Zinc"': b"Day,Tin,Zinc\n2024-01,1,2",
 }
 
 
@@ -98,7 +99,7 @@ def test_digits_that_may_be_a_price_s_decimals_get_a_warning(rows, is_doubtful):
 def test_unclear_dates_name_the_option_that_settles_them():
     message = refusal(UNCLEAR_DATES)
     assert 'column "Date", row 2: 01/02/2024 can be 1 February 2024 or 2 January 2024' in message
-    assert '--date-order day-first (in a scenario, date_order = "day-first")' in message
+    assert '`date_order = "day-first"`' in message
     for order, last in [("day-first", "2024-04-01"), ("month-first", "2024-01-04")]:
         reading = read_series(Upload("a", UNCLEAR_DATES), options=ReadOptions(date_order=order))
         assert reading.to_dict()["last_date"] == last
@@ -119,7 +120,7 @@ def test_a_date_order_that_the_file_contradicts_is_refused():
     ],
 )
 def test_unclear_numbers_name_the_option_that_settles_them(content):
-    assert '--decimal "." (in a scenario, decimal = ".")' in refusal(content)
+    assert '`decimal = "."`' in refusal(content)
     readings = [read_series(Upload("a", content), None, ReadOptions(decimal=m)) for m in ".,"]
     assert {reading.values.iloc[0] for reading in readings} == {1.234, 1234}
 

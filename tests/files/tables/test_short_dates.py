@@ -49,6 +49,6 @@ def test_digits_run_together_with_the_year_last(form, lost_zero):
 
 def test_run_together_digits_that_read_two_ways_need_the_order():
     texts = ["01022024", "01032024", "01042024"]
-    with pytest.raises(InputError, match=r"row 2: .* --date-order day-first"):
+    with pytest.raises(InputError, match=r"row 2: .* `date_order = .day-first"):
         read(texts)
     assert_read_as(read(texts, date_order="month-first"), pd.date_range("2024-01-02", periods=3))

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.tables import Upload, delimited, read_table, read_tables
+from forebuy.files.tables import Upload, read_table, read_tables
+from forebuy.files.tables.formats import delimited
 
 
 def read(text):

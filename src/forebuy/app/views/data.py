@@ -12,6 +12,7 @@ import streamlit as st
 from forebuy.app.display import say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
 from forebuy.app.entries import Choice, Entry, Text
+from forebuy.app.fields import FILE_FIELDS
 from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
 from forebuy.app.widgets import ask, go_to, in_rows, uploader
@@ -32,14 +33,8 @@ _DATE_ORDERS = {
 }
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _COLUMNS = {
-    "cost": {"column": "Column of costs", "date_column": "Column of dates"},
-    "demand": {
-        "date_column": "Column of dates",
-        "quantity_column": "Column of quantities",
-        "price_column": "Column of prices",
-        "revenue_column": "Column of revenue",
-        "item_column": "Column of items",
-    },
+    "cost": ("column", "date_column"),
+    "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
 }
 _ROWS_SHOWN = 4
 
@@ -83,17 +78,20 @@ def _file(draft: Draft, table: str, label: str, show_reading: Callable[[Draft], 
 def _choices(draft: Draft, table: str) -> list[Entry]:
     sheets, columns = _contents(draft, table)
     entries: list[Entry] = []
+
+    def field(key: str) -> tuple[str, str]:
+        return f"{table}.{key}", FILE_FIELDS[key]
+
     if sheets or draft.get(f"{table}.sheet") is not None:
-        entries.append(_Sheet(f"{table}.sheet", "Sheet", options=_AUTOMATIC | sheets))
-    for key, label in _COLUMNS[table].items():
-        entries.append(Choice(f"{table}.{key}", label, options=_AUTOMATIC | columns))
+        entries.append(_Sheet(*field("sheet"), options=_AUTOMATIC | sheets))
+    entries += [Choice(*field(key), options=_AUTOMATIC | columns) for key in _COLUMNS[table]]
     if table == "demand":
-        entries.append(Text("demand.item", "Item", "if the file has several"))
+        entries.append(Text(*field("item"), "if the file has several"))
     return [
         *entries,
-        Choice(f"{table}.date_order", "Order of a date", options=_AUTOMATIC | _DATE_ORDERS),
-        Choice(f"{table}.decimal", "Decimal mark", options=_AUTOMATIC | _DECIMALS),
-        Text(f"{table}.encoding", "Text encoding", "automatic"),
+        Choice(*field("date_order"), options=_AUTOMATIC | _DATE_ORDERS),
+        Choice(*field("decimal"), options=_AUTOMATIC | _DECIMALS),
+        Text(*field("encoding"), "automatic"),
     ]
 
 

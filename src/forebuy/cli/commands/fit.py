@@ -6,12 +6,11 @@ from typing import Annotated, Any
 
 import typer
 
+from forebuy.cli.flags import as_fit_flag
 from forebuy.cli.options import AsJson, Report
 from forebuy.cli.read_options import Column, DateColumn, DateOrder, Decimal, Encoding, Sheet
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
-
-_READ_FLAG = re.compile(r"--(?=(sheet|date-column|date-order|decimal|encoding) )")
 
 
 def _file(help: str) -> Any:
@@ -115,18 +114,12 @@ def run(
     }
     cost_keys = {"column": column, "model": model, **(read if costs else {})}
     timing: dict[str, Any] = {"period": period, "horizon": _number_or_text(horizon)}
-    try:
-        fit = fit_histories(
-            costs, sales, prices, **timing, cost_keys=cost_keys, demand_keys=demand_keys
-        )
-    except InputError as error:
-        if sales and error.file == str(sales):
-            remedy = _READ_FLAG.sub("--sales-", error.remedy)
-            raise InputError(error.cause, remedy, error.key, error.file) from None
-        raise
+    fit = fit_histories(
+        costs, sales, prices, **timing, cost_keys=cost_keys, demand_keys=demand_keys
+    )
     if out:
         fit.save(out)
-    show(fit, as_json)
+    show(fit, as_json, as_fit_flag)
     report_to(report, fit)
     if out:
         tell(f"\nWrote {out}. Put your own figures in the lines marked ASSUMED.")

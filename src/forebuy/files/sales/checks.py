@@ -8,12 +8,11 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.sales.words import DISCOUNT, is_plain_name, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.options import option
-from forebuy.files.tables.words import SUM
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import SUM
 
 _SAMPLE_ROWS = 300
 _ROUNDING = 0.02
@@ -31,8 +30,8 @@ def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -
             if sums and all(missed.mean() > 0.1 for missed in misses):
                 yield (
                     f'"{quantity}" times "{price}" does not give "{sums[0]}". If that is what '
-                    f"customers paid, use {option('revenue_column')}; if it is the quantity, "
-                    f"{option('quantity_column')}."
+                    f"customers paid, use {setting('revenue_column')}; if it is the quantity, "
+                    f"{setting('quantity_column')}."
                 )
             for name in () if sums else filter(DISCOUNT.within, spare):
                 if few.numbers(name).fillna(0).any():
@@ -45,7 +44,7 @@ def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -
         if name and others and not is_plain_name(name) and few.numbers(name).nunique() == 1:
             yield (
                 f'"{name}" was taken as the quantity, but it never changes. If that is '
-                f'"{others[0]}", use {option("quantity_column")}.'
+                f'"{others[0]}", use {setting("quantity_column")}.'
             )
 
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.sales.checks import doubts
 from forebuy.files.sales.words import is_list_price, is_plain_name, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.names import listed
-from forebuy.files.tables.options import option
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.values.kinds import Kind
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ def _without_a_quantity(
     elif len(left) == 1 and either and not _all_whole(table.numbers(left[0])):
         table.warnings.append(
             f'"{left[0]}" was taken as the price of one unit. If it is the quantity, use '
-            f"{option('quantity_column')}."
+            f"{setting('quantity_column')}."
         )
         return {"price": left[0]}
     if either or (unknown and one_row_a_date):
@@ -93,7 +92,7 @@ def _without_a_quantity(
     if unknown:
         table.warnings.append(
             f"Each row counts as one unit. If one of {listed(unknown)} is the quantity, use "
-            f"{option('quantity_column')}."
+            f"{setting('quantity_column')}."
         )
     return {}
 
@@ -105,7 +104,7 @@ def _all_whole(values: np.typing.ArrayLike) -> bool:
 
 
 def _ask(table: DataTable, cause: str, roles: list[str], names: list[str]) -> InputError:
-    options = " or ".join(option(f"{role}_column") for role in roles)
+    options = " or ".join(setting(f"{role}_column") for role in roles)
     return InputError(
-        cause, f"Use {options} for one of {listed(names)}.", table.place(), table.name
+        cause, f"Use {options} for one of {listed(names)}.", table.place(), table.name, names
     )

@@ -9,12 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.sales.words import ITEM, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.names import listed
-from forebuy.files.tables.options import option
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.values.kinds import Kind
 
 EVERY_ITEM = "*"
 
@@ -67,7 +66,7 @@ def check_one_item(table: DataTable, named: str | int | None) -> None:
         if len(items.filled) > 1:
             remedy = f'{_choose(items.filled)} The item "{EVERY_ITEM}" adds them all up.'
             cause = f"holds {len(items.filled):,} items"
-            raise InputError(cause, remedy, table.place(items.column), table.name)
+            raise InputError(cause, remedy, table.place(items.column), table.name, items.filled)
 
 
 def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
@@ -83,12 +82,14 @@ def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
         if could_be and (items := Items.read(table, name)).holds(item):
             return items
     if not tried or not tried[0].filled:
-        remedy = f"Check the item, or use {option('item_column')}."
+        remedy = f"Check the item, or use {setting('item_column')}."
         raise InputError(f'has no item "{item}"', remedy, table.place(), table.name)
     names = tried[0].filled
     nearest = difflib.get_close_matches(item, names[:20_000], n=3)
     remedy = _choose(list(dict.fromkeys(nearest + names)))
-    raise InputError(f'has no item "{item}"', remedy, table.place(tried[0].column), table.name)
+    raise InputError(
+        f'has no item "{item}"', remedy, table.place(tried[0].column), table.name, names
+    )
 
 
 def _label_columns(table: DataTable) -> list[str]:
@@ -102,4 +103,4 @@ def _label_columns(table: DataTable) -> list[str]:
 
 
 def _choose(names: list[str]) -> str:
-    return f"Choose one with {option('item')}: {listed(names, _MOST_LISTED)}."
+    return f"Choose one with {setting('item')}: {listed(names, _MOST_LISTED)}."

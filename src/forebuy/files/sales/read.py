@@ -8,17 +8,16 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.sales.checks import subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import EVERY_ITEM, Items, check_one_item, find_item, item_columns
 from forebuy.files.sales.words import NO, YES
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
-from forebuy.files.tables.cells import is_missing
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.options import option
-from forebuy.files.tables.series import report_unreadable
-from forebuy.files.tables.words import TOTAL
+from forebuy.files.tables.formats.cells import is_missing
+from forebuy.files.tables.series.dated import report_unreadable
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import TOTAL
 
 _MOST_CATEGORIES = 12
 
@@ -61,7 +60,7 @@ def read_sales_by_item(
     table = read_table(source, options)
     items = next(item_columns(table, named.item), None)
     if items is None:
-        remedy = f"Name it with {option('item_column')}."
+        remedy = f"Name it with {setting('item_column')}."
         raise InputError("has no column of items", remedy, table.place(), table.name)
     rows, dated = _read(table, named, items)
     codes = items.codes[dated]
@@ -77,7 +76,7 @@ def _read(
     dates = _dates(table)
     dated = dates.notna().to_numpy()
     if not dated.any():
-        remedy = f"Use {option('date_column')}."
+        remedy = f"Use {setting('date_column')}."
         raise InputError("has no dated rows", remedy, table.place(), table.name)
     stamps, of_one_item = dates.to_numpy(), dated
     if items:
@@ -137,7 +136,7 @@ def _dates(table: DataTable) -> pd.Series:
         return table.dates()
     table.warnings.append(
         "The sales have no dates, so each row is one period, the oldest first. If they have, use "
-        f"{option('date_column')}."
+        f"{setting('date_column')}."
     )
     return pd.Series(np.arange(1.0, len(table) + 1), table.rows)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Literal, TypeAlias
 
-from forebuy.files.tables.words import COUNTER, WHEN, Words
+from forebuy.files.tables.values.words import COUNTER, WHEN, Words
 
 Role: TypeAlias = Literal["quantity", "price", "revenue", "either", "code", "other", "unknown"]
 

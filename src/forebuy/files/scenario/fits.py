@@ -6,6 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
+from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.scenario.keys import COST_HISTORY_KEYS, READ_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
@@ -83,8 +84,13 @@ class FitCache:
         except InputError as error:
             raise _under_cost(error) from None
         asked = (name, options)
-        tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
-        return found_once(self._costs, (asked, column), lambda: series_from(tables, column))
+        with settings_under("cost"):
+            tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
+            return found_once(
+                self._costs,
+                (asked, column),
+                lambda: remarks_under("cost", series_from(tables, column)),
+            )
 
 
 def found_once(kept: dict[str, Any], asked: object, find: Callable[[], _Found]) -> _Found:

@@ -27,9 +27,3 @@ class ReadOptions:
 
 
 AUTOMATIC = ReadOptions()
-
-
-def option(key: str, value: str = "NAME") -> str:
-    """How to set an option, as a flag and as a scenario key."""
-    shown = value if value.replace("-", "").isalpha() else f'"{value}"'
-    return f'--{key.replace("_", "-")} {shown} (in a scenario, {key} = "{value}")'

@@ -8,17 +8,23 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from forebuy.errors import InputError
-from forebuy.files.tables.body import body_of_frame, body_of_grid
-from forebuy.files.tables.delimited import split_text
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.limits import check_shape
-from forebuy.files.tables.names import find_name
-from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
-from forebuy.files.tables.source import Source, content_of, kind_of, name_of, refuse_other_text
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.formats.delimited import split_text
+from forebuy.files.tables.formats.limits import check_shape
+from forebuy.files.tables.formats.source import (
+    Source,
+    content_of,
+    kind_of,
+    name_of,
+    refuse_other_text,
+)
+from forebuy.files.tables.formats.workbook import Workbook
+from forebuy.files.tables.layout.body import body_of_frame, body_of_grid
+from forebuy.files.tables.layout.names import find_name
+from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import COVER, LIKELY_WORDS
-from forebuy.files.tables.workbook import Workbook
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import COVER, LIKELY_WORDS
 from forebuy.files.text import decode_with_guess
 
 
@@ -71,7 +77,7 @@ def _tables(
         grid, separator = split_text(text)
         table = DataTable(body_of_grid(grid, separator, headed), name, options, separator=separator)
         if guess:
-            remedy = f"If names look wrong, use {option('encoding')}."
+            remedy = f"If names look wrong, use {setting('encoding')}."
             is_clear = guess == "cp1252" or any(
                 word in text[:5000].lower() for word in LIKELY_WORDS
             )

@@ -13,18 +13,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
-from forebuy.files.tables.body import Body
-from forebuy.files.tables.cells import Column, UnclearError, is_missing, text_of
-from forebuy.files.tables.date_forms import TIME
-from forebuy.files.tables.dates import read_dates
-from forebuy.files.tables.kinds import Kind, kind_of_cell
-from forebuy.files.tables.names import find_name, listed
-from forebuy.files.tables.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
-from forebuy.files.tables.options import ReadOptions, option
-from forebuy.files.tables.spans import Spans
-from forebuy.files.tables.time_axis import find_time_axis, joined_dates
-from forebuy.files.tables.words import WHEN
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.formats.cells import Column, UnclearError, is_missing, text_of
+from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.layout.body import Body
+from forebuy.files.tables.layout.names import find_name, listed
+from forebuy.files.tables.layout.time_axis import find_time_axis, joined_dates
+from forebuy.files.tables.options import ReadOptions
+from forebuy.files.tables.values.date_forms import TIME
+from forebuy.files.tables.values.dates import read_dates
+from forebuy.files.tables.values.kinds import Kind, kind_of_cell
+from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
+from forebuy.files.tables.values.words import WHEN
 
 
 class DataTable:
@@ -81,7 +81,7 @@ class DataTable:
         try:
             return self.columns[find_name(name, body.names, body.labels, body.positions, "column")]
         except InputError as error:
-            raise type(error)(error.cause, error.remedy, self.place(), self.name) from None
+            raise error.but(key=self.place(), file=self.name) from None
 
     def kind(self, column: str | int) -> Kind:
         """What most of the column's filled cells are."""
@@ -158,7 +158,7 @@ class DataTable:
                 unqualified = all(map(WHEN.are, body.labels[index][:1]))
                 taken = name if apart or (after_values and unqualified) else taken
         self._options = replace(self._options, date_column=taken)
-        remedy = f"For other dates, use {option('date_column')}."
+        remedy = f"For other dates, use {setting('date_column')}."
         self.notes.append(f'Of the columns of dates, "{taken}" was taken. {remedy}')
 
     def dates(self, column: str | int | None = None) -> pd.Series:
@@ -166,9 +166,11 @@ class DataTable:
         names = self.date_columns() if column is None else (self.find(column),)
         if not names:
             remedy = (
-                f"Name it with {option('date_column')}. The columns are {listed(self.columns)}."
+                f"Name it with {setting('date_column')}. The columns are {listed(self.columns)}."
             )
-            raise InputError("has no column of dates", remedy, self.place(), self.name)
+            raise InputError(
+                "has no column of dates", remedy, self.place(), self.name, self.columns
+            )
         parts = {name: self._column(name) for name in names}
         cells = parts[names[0]].days if len(names) == 1 else joined_dates(parts)
         with self._placing(names[0], cells):
@@ -212,7 +214,9 @@ class DataTable:
             yield
         except UnclearError as unclear:
             place = self.place(name, self.rows[cells.row_of(unclear.cell)])
-            raise InputError(unclear.cause, unclear.remedy, place, self.name) from None
+            raise InputError(
+                unclear.cause, unclear.remedy, place, self.name, unclear.choices
+            ) from None
 
 
 def _add(remarks: list[str], *new: str) -> None:

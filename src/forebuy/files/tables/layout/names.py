@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from forebuy.errors import InputError
-from forebuy.files.tables.words import fold, fold_words
+from forebuy.files.tables.values.words import fold, fold_words
 
 
 class NoSuchNameError(InputError):
@@ -63,11 +63,13 @@ def find_name(
         if len(found) == 1:
             return found[0]
         if found:
-            choices = listed([names[index] for index in found])
-            raise InputError(f'"{text}" fits more than one {what}', f"Choose one of {choices}.")
+            choices = [names[index] for index in found]
+            remedy = f"Choose one of {listed(choices)}."
+            raise InputError(f'"{text}" fits more than one {what}', remedy, choices=choices)
     near = difflib.get_close_matches(key, own, n=1)
     guess = f'Did you mean "{names[own.index(near[0])]}"? ' if near else ""
-    raise NoSuchNameError(f'has no {what} "{text}"', f"{guess}The {what}s are {listed(names)}.")
+    remedy = f"{guess}The {what}s are {listed(names)}."
+    raise NoSuchNameError(f'has no {what} "{text}"', remedy, choices=names)
 
 
 def _position(text: str, what: str) -> int | None:

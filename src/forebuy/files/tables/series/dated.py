@@ -8,17 +8,17 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
-from forebuy.files.tables.cells import is_missing
-from forebuy.files.tables.choice import Choice, choose_series
-from forebuy.files.tables.date_forms import written_date
-from forebuy.files.tables.options import AUTOMATIC, ReadOptions, option
-from forebuy.files.tables.ordering import in_order, report_repeats, warn_of_strays
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.formats.cells import is_missing
+from forebuy.files.tables.formats.source import Source
+from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.read import read_tables
-from forebuy.files.tables.reading import Reading, Skipped, counted
-from forebuy.files.tables.source import Source
+from forebuy.files.tables.series.choice import Choice, choose_series
+from forebuy.files.tables.series.ordering import in_order, report_repeats, warn_of_strays
+from forebuy.files.tables.series.reading import Reading, Skipped, counted
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import TOTAL
+from forebuy.files.tables.values.date_forms import written_date
+from forebuy.files.tables.values.words import TOTAL
 
 _MOST_UNREADABLE = 0.25
 
@@ -43,7 +43,7 @@ def series_from(tables: Sequence[DataTable], column: str | int | None = None) ->
             skipped[reason] = table.rows[rows & usable].to_numpy()
         usable &= ~rows
     if not usable.any():
-        remedy = f"Fill it in, or choose another with {option('column')}."
+        remedy = f"Fill it in, or choose another with {setting('column')}."
         raise InputError("has no values", remedy, table.place(choice.column), table.name)
     dates, values = in_order(table, dates[usable], values[usable])
     repeated = dates.duplicated(keep="last").to_numpy()
@@ -116,7 +116,7 @@ def report_unreadable(table: DataTable, column: str, bad: np.ndarray, good: int,
         key, example = ("date_column", "2024-01-31") if what == "date" else ("column", "1234.5")
         raise InputError(
             f"{problem}, and {count:,} of {counted(count + good, 'row')} are like it",
-            f"Write the {what}s like {example}, or choose another column with {option(key)}.",
+            f"Write the {what}s like {example}, or choose another column with {setting(key)}.",
             table.place(column, row),
             table.name,
         )

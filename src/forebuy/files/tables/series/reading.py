@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebuy.files.tables.names import listed
-from forebuy.files.tables.spacing import Spacing, spacing_of
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.spacing import Spacing, spacing_of
 from forebuy.summary import Fact, Result, Summary, Table
 
 _MOST_COLUMNS_SHOWN = 12

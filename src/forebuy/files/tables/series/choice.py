@@ -9,12 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.names import NoSuchNameError, listed
-from forebuy.files.tables.options import option
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.names import NoSuchNameError, listed
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import CLOSE, COUNTER, PRICE, QUOTE, WHEN, fold
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import CLOSE, COUNTER, PRICE, QUOTE, WHEN, fold
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +49,7 @@ def choose_series(tables: Sequence[DataTable], wanted: str | int | None) -> Choi
     table = best.table
     if others:
         sheets = listed([str(choice.table.sheet) for choice in others])
-        remedy = f"Choose with {option('sheet')}."
+        remedy = f"Choose with {setting('sheet')}."
         table.warnings.append(f'Sheet "{table.sheet}" was read, but {sheets} also fit. {remedy}')
     table.use_dates_beside(best.column)
     return best
@@ -72,8 +71,8 @@ def _with_sheets(error: InputError, table: DataTable, tables: Sequence[DataTable
     others = [str(other.sheet) for other in tables if other is not table]
     if not others:
         return error
-    remedy = f"{error.remedy} {option('sheet')} reads another sheet: {listed(others)}."
-    return InputError(error.cause, remedy, error.key, error.file)
+    remedy = f"{error.remedy} {setting('sheet')} reads another sheet: {listed(others)}."
+    return error.but(remedy=remedy)
 
 
 def _value_columns(table: DataTable) -> list[str]:
@@ -108,10 +107,10 @@ def _obvious(table: DataTable) -> Choice:
     if len(closes) != 1 and all(QUOTE.within(name) or _is_constant(table, name) for name in rest):
         closes = prices
     if len(closes) != 1:
-        remedy = f"Choose one with {option('column')}: {listed(names)}."
-        raise InputError("has several columns of numbers", remedy, table.place(), table.name)
+        remedy = f"Choose one with {setting('column')}: {listed(names)}."
+        raise InputError("has several columns of numbers", remedy, table.place(), table.name, names)
     table.notes.append(
-        f'"{closes[0]}" was taken as the price. For another, use {option("column")}.'
+        f'"{closes[0]}" was taken as the price. For another, use {setting("column")}.'
     )
     return Choice(table, closes[0])
 
@@ -128,7 +127,7 @@ def _named(table: DataTable, wanted: str | int) -> Choice:
             return stacked
         raise
     if table.date_columns() == (name,):
-        remedy = f"Choose the values with {option('column')}: {listed(_value_columns(table))}."
+        remedy = f"Choose the values with {setting('column')}: {listed(_value_columns(table))}."
         raise InputError("holds the dates", remedy, table.place(name), table.name)
     return Choice(table, name)
 

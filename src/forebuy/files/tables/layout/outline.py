@@ -6,9 +6,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from forebuy.files.tables.cells import Grid, text_of
-from forebuy.files.tables.kinds import Kind, kind_of_cell
-from forebuy.files.tables.words import ITEM, PRICE, WHEN
+from forebuy.files.tables.formats.cells import Grid, text_of
+from forebuy.files.tables.values.kinds import Kind, kind_of_cell
+from forebuy.files.tables.values.words import ITEM, PRICE, WHEN
 
 _FIGURES = (Kind.NUMBER, Kind.DATE)
 _ENOUGH_ROWS = 40

@@ -12,14 +12,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Cells, Column, Grid, text_of
-from forebuy.files.tables.header import column_names, header_cells
-from forebuy.files.tables.kinds import Kind, kind_of_cell
-from forebuy.files.tables.layout import Layout, find_layout, layout_headed
-from forebuy.files.tables.limits import check_shape
-from forebuy.files.tables.spans import Spans
-from forebuy.files.tables.split_numbers import check_split_numbers
-from forebuy.files.tables.words import DATE, SUM, TOTAL
+from forebuy.files.tables.formats.cells import Cells, Column, Grid, text_of
+from forebuy.files.tables.formats.limits import check_shape
+from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.layout.header import column_names, header_cells
+from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
+from forebuy.files.tables.layout.split_numbers import check_split_numbers
+from forebuy.files.tables.values.kinds import Kind, kind_of_cell
+from forebuy.files.tables.values.words import DATE, SUM, TOTAL
 
 Rows = NDArray[np.intp]
 

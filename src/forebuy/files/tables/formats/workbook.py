@@ -11,10 +11,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Cells
-from forebuy.files.tables.limits import MEGABYTE, MOST, check_limit, check_shape
-from forebuy.files.tables.names import column_number
-from forebuy.files.tables.source import EXPORT
+from forebuy.files.tables.formats.cells import Cells
+from forebuy.files.tables.formats.limits import MEGABYTE, MOST, check_limit, check_shape
+from forebuy.files.tables.formats.source import EXPORT
+from forebuy.files.tables.layout.names import column_number
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')

@@ -6,7 +6,7 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
-from forebuy.files.tables.words import MONTH_NUMBERS, WEEKDAYS, fold
+from forebuy.files.tables.values.words import MONTH_NUMBERS, WEEKDAYS, fold
 
 ORDERS = ("day-first", "month-first", "year-first")
 YEARS = range(1700, 2200)

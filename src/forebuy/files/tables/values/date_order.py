@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Cells, UnclearError
-from forebuy.files.tables.date_forms import ORDERS
-from forebuy.files.tables.options import option
+from forebuy.errors import setting
+from forebuy.files.tables.formats.cells import Cells, UnclearError
+from forebuy.files.tables.values.date_forms import ORDERS
 
 Days = NDArray[np.datetime64]
 
@@ -23,7 +23,7 @@ def check_order(order: str, texts: list[str], days: Days) -> None:
     """Refuse an `order` that one of the dates contradicts."""
     if np.isnat(days).any():
         text = texts[np.argmax(np.isnat(days))]
-        remedy = f"Correct the date, or change or drop {option('date_order', order)}."
+        remedy = f"Correct the date, or change or drop {setting('date_order', order)}."
         raise UnclearError(text, f"{text} is not a {order} date", remedy)
 
 
@@ -58,7 +58,8 @@ def _either_way(texts: list[str], days: dict[str, Days], one: str, other: str) -
     return UnclearError(
         texts[index],
         f"{texts[index]} can be {' or '.join(readings)}, and no date in the column shows which",
-        f"Say which: {option('date_order', one)} or --date-order {other}.",
+        f"Say which: {setting('date_order', one)} or {setting('date_order', other)}.",
+        (one, other),
     )
 
 

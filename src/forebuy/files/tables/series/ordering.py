@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
-from forebuy.files.tables.body import HEADER_AGAIN
-from forebuy.files.tables.choice import Choice, label_column
-from forebuy.files.tables.date_forms import seconds_into_day
-from forebuy.files.tables.names import listed
-from forebuy.files.tables.options import option
-from forebuy.files.tables.reading import counted
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.body import HEADER_AGAIN
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.choice import Choice, label_column
+from forebuy.files.tables.series.reading import counted
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.words import WHEN
+from forebuy.files.tables.values.date_forms import seconds_into_day
+from forebuy.files.tables.values.words import WHEN
 
 
 def in_order(table: DataTable, dates: pd.Series, values: pd.Series) -> tuple[pd.Series, pd.Series]:
@@ -57,7 +56,7 @@ def report_repeats(choice: Choice, dates: pd.Series, values: pd.Series) -> None:
         names = list(table.text(label)[dates.index].unique())
         raise InputError(
             f"holds several series, one under another: {listed(names)}",
-            f"Choose one with {option('column', f'{choice.column} for {names[0]}')}.",
+            f"Choose one with {setting('column', f'{choice.column} for {names[0]}')}.",
             table.place(label),
             table.name,
         )

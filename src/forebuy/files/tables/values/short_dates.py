@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forebuy.files.tables.date_forms import full_year
-from forebuy.files.tables.words import MONTH_NUMBERS, fold
+from forebuy.files.tables.values.date_forms import full_year
+from forebuy.files.tables.values.words import MONTH_NUMBERS, fold
 
 _TWO_PARTS = re.compile(r"(\d\d?|[^\W\d]+)\.?[-/. ]'?(\d\d?|[^\W\d]+)\.?")
 _RUN_TOGETHER = re.compile(r"([0-3]?\d)([0-3]\d)((?:19|20)\d\d)")

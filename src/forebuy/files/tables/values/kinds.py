@@ -5,9 +5,9 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import Any
 
-from forebuy.files.tables.cells import is_missing, text_of
-from forebuy.files.tables.date_forms import written_date
-from forebuy.files.tables.numbers import looks_like_number
+from forebuy.files.tables.formats.cells import is_missing, text_of
+from forebuy.files.tables.values.date_forms import written_date
+from forebuy.files.tables.values.numbers import looks_like_number
 
 
 class Kind(Enum):

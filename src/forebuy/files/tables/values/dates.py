@@ -12,11 +12,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
-from forebuy.files.tables.date_forms import ORDERS, TIME, WrittenDate, written_date
-from forebuy.files.tables.date_order import Days, check_half_converted, check_order, settle_order
-from forebuy.files.tables.short_dates import spell_out_short_dates
-from forebuy.files.tables.words import QUARTER, WEEK, WHEN
+from forebuy.files.tables.formats.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.values.date_forms import ORDERS, TIME, WrittenDate, written_date
+from forebuy.files.tables.values.date_order import (
+    Days,
+    check_half_converted,
+    check_order,
+    settle_order,
+)
+from forebuy.files.tables.values.short_dates import spell_out_short_dates
+from forebuy.files.tables.values.words import QUARTER, WEEK, WHEN
 
 _ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
 _BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)

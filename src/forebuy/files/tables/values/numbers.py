@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
-from forebuy.files.tables.options import option
-from forebuy.files.tables.spans import Spans
+from forebuy.errors import setting
+from forebuy.files.tables.formats.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.formats.spans import Spans
 
 _CURRENCY = (
     r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿₴₸₡₲₵₭₮₼₾৳¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"
@@ -164,7 +164,9 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> N
             raise UnclearError(
                 cells[unclear[0]],
                 f"{digits} can be read with a decimal point or with a decimal comma",
-                f'Say which mark is the decimal one: {option("decimal", ".")} or --decimal ",".',
+                f"Say which mark is the decimal one: {setting('decimal', '.')} or "
+                f"{setting('decimal', ',')}.",
+                (".", ","),
             )
     for index, number in written.items():
         values[index] = number.value(mark or number.marks[0])

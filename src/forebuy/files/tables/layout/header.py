@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from forebuy.files.tables.cells import Grid, text_of
-from forebuy.files.tables.layout import Layout
-from forebuy.files.tables.words import WHEN
+from forebuy.files.tables.formats.cells import Grid, text_of
+from forebuy.files.tables.layout.outline import Layout
+from forebuy.files.tables.values.words import WHEN
 
 
 def header_cells(grid: Grid, layout: Layout) -> list[list[str]]:

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.spans import Spans
+from forebuy.files.tables.formats.spans import Spans
 
 Cells = NDArray[np.object_]
 Grid = Sequence[Cells | Spans]
@@ -110,6 +110,6 @@ def as_lines(cells: Cells) -> str | None:
 class UnclearError(Exception):
     """A column can be read two ways. `cell` shows it."""
 
-    def __init__(self, cell: Any, cause: str, remedy: str) -> None:
+    def __init__(self, cell: Any, cause: str, remedy: str, choices: Sequence[str] = ()) -> None:
         super().__init__(cause)
-        self.cell, self.cause, self.remedy = cell, cause, remedy
+        self.cell, self.cause, self.remedy, self.choices = cell, cause, remedy, choices

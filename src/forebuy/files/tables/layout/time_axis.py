@@ -7,11 +7,21 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from forebuy.files.tables.cells import Column, UnclearError, text_of
-from forebuy.files.tables.dates import read_dates
-from forebuy.files.tables.kinds import Kind
-from forebuy.files.tables.short_dates import spell_out_short_dates
-from forebuy.files.tables.words import COUNTER, DATE, DAY, MONTH, PERIOD, QUARTER, WEEK, WHEN, YEAR
+from forebuy.files.tables.formats.cells import Column, UnclearError, text_of
+from forebuy.files.tables.values.dates import read_dates
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.short_dates import spell_out_short_dates
+from forebuy.files.tables.values.words import (
+    COUNTER,
+    DATE,
+    DAY,
+    MONTH,
+    PERIOD,
+    QUARTER,
+    WEEK,
+    WHEN,
+    YEAR,
+)
 
 _PARTS_OF_A_YEAR = ((MONTH, "M"), (WEEK, "W"), (QUARTER, "Q"), (PERIOD, "M"))
 

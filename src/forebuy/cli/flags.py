@@ -1,0 +1,32 @@
+"""The settings that a message names, as the flags that set them."""
+
+from __future__ import annotations
+
+import re
+
+from forebuy.errors import Wording
+
+_SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
+
+
+def as_flag(key: str, value: str | None) -> str | None:
+    """The flag for `key`. A key of a scenario's table stays one, as it is set in that file."""
+    if "." in key:
+        return None
+    flag = f"--{key.replace('_', '-')}"
+    if value is None:
+        return flag
+    return f"{flag} {value}" if re.fullmatch(r"\w[-\w]*", value) else f'{flag} "{value}"'
+
+
+def as_fit_flag(key: str, value: str | None) -> str | None:
+    """`forebuy fit` has no scenario yet, and a flag for each key of the two histories."""
+    table, _, name = key.rpartition(".")
+    return as_flag(
+        f"sales_{name}" if table == "demand" and name in _SHARED_WITH_COSTS else name, value
+    )
+
+
+def wording_of(command: str) -> Wording:
+    """How `command` words a setting."""
+    return as_fit_flag if command == "fit" else as_flag
