@@ -1,6 +1,7 @@
 """The problem and its parts: frozen, validated, and free of I/O."""
 
 from forebuy.model.base import Array, in_period
+from forebuy.model.capacity import room_on_arrival
 from forebuy.model.costs import (
     ChainCost,
     ConstantCost,
@@ -18,16 +19,29 @@ from forebuy.model.demand import (
     LogitDemand,
 )
 from forebuy.model.noise import Noise
+from forebuy.model.ordering import OrderRule, Tier
 from forebuy.model.price import Price
-from forebuy.model.problem import PERIODS_PER_YEAR, Period, Problem, set_dotted
-from forebuy.model.stock import End, Now, Stock
-from forebuy.model.supply import Channel, Contract, Forward, Spot
+from forebuy.model.problem import Problem, set_dotted
+from forebuy.model.stock import End, Now, OpenOrder, Stock
+from forebuy.model.supply import (
+    CHANNELS,
+    Channel,
+    ChannelName,
+    Contract,
+    Forward,
+    LeadTimes,
+    PriceBreak,
+    Spot,
+)
+from forebuy.model.timing import PERIODS_PER_YEAR, Period
 
 __all__ = [
+    "CHANNELS",
     "PERIODS_PER_YEAR",
     "Array",
     "ChainCost",
     "Channel",
+    "ChannelName",
     "ConstantCost",
     "ContinuousCost",
     "Contract",
@@ -38,17 +52,23 @@ __all__ = [
     "FixedDemand",
     "Forward",
     "IsoelasticDemand",
+    "LeadTimes",
     "LinearDemand",
     "LogitDemand",
     "MeanRevertingCost",
     "Noise",
     "Now",
+    "OpenOrder",
+    "OrderRule",
     "Period",
     "Price",
+    "PriceBreak",
     "Problem",
     "RandomWalkCost",
     "Spot",
     "Stock",
+    "Tier",
     "in_period",
+    "room_on_arrival",
     "set_dotted",
 ]

@@ -29,7 +29,8 @@ def _number(value: Any) -> float:
     return float(value)
 
 
-def _non_negative(value: Any) -> float:
+def non_negative(value: Any) -> float:
+    """`value` as a plain number of 0 or more."""
     if _number(value) < 0:
         raise InputError(f"{value:g} is negative", "Give 0 or more.")
     return float(value)
@@ -57,13 +58,13 @@ def _numbers(value: Any) -> tuple[float, ...]:
 
 
 Number = Annotated[float, BeforeValidator(_number)]
-NonNegative = Annotated[float, BeforeValidator(_non_negative)]
+NonNegative = Annotated[float, BeforeValidator(non_negative)]
 Positive = Annotated[float, BeforeValidator(_positive)]
 Numbers = Annotated[tuple[float, ...], BeforeValidator(_numbers)]
 
 PerPeriod: TypeAlias = float | tuple[float, ...]
 NumberPerPeriod = Annotated[PerPeriod, _one_or_many(_number)]
-NonNegativePerPeriod = Annotated[PerPeriod, _one_or_many(_non_negative)]
+NonNegativePerPeriod = Annotated[PerPeriod, _one_or_many(non_negative)]
 PositivePerPeriod = Annotated[PerPeriod, _one_or_many(_positive)]
 
 

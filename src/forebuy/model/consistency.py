@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,17 +10,20 @@ from forebuy.errors import InputError
 from forebuy.model.base import in_period
 from forebuy.model.costs import ContinuousCost
 from forebuy.model.demand import FixedDemand
+from forebuy.model.price import STICKY_KEYS
+from forebuy.model.supply import CHANNELS, MAX_LEAD_TIME
+from forebuy.model.tables import MAX_HORIZON, ProblemTables
+from forebuy.model.timing import NAME_THE_PERIOD, in_periods
 
-if TYPE_CHECKING:
-    from forebuy.model.problem import Problem
-    from forebuy.model.supply import Channel
 
-
-def check_consistency(problem: Problem) -> None:
+def check_consistency(problem: ProblemTables) -> None:
     """Raise an InputError for the first pair of values that contradict each other."""
     _check_discount(problem)
     _check_lengths(problem)
+    _check_timing(problem)
+    _check_open_orders(problem)
     _check_price(problem)
+    _check_sticky_price(problem)
     _check_stock(problem)
     if problem.demand.whole_units:
         _check_whole_units(problem)
@@ -29,12 +31,7 @@ def check_consistency(problem: Problem) -> None:
         _check_endless(problem)
 
 
-def _open_channels(problem: Problem) -> dict[str, Channel]:
-    channels = {"spot": problem.spot, "forward": problem.forward}
-    return {name: channel for name, channel in channels.items() if channel and channel.is_open}
-
-
-def _check_discount(problem: Problem) -> None:
+def _check_discount(problem: ProblemTables) -> None:
     if problem.annual_interest is not None:
         if problem.discount is not None:
             raise InputError("annual_interest is given too", "Keep one of the two.", "discount")
@@ -46,7 +43,7 @@ def _check_discount(problem: Problem) -> None:
         raise InputError(f"{problem.discount:g} is above 1", remedy, "discount")
 
 
-def _check_lengths(problem: Problem) -> None:
+def _check_lengths(problem: ProblemTables) -> None:
     for key, length in problem.per_period_lengths().items():
         if problem.periods is None:
             cause = "a list by period cannot cover an endless horizon"
@@ -56,7 +53,64 @@ def _check_lengths(problem: Problem) -> None:
             raise InputError(cause, "Give one value, or one for each period.", key)
 
 
-def _check_price(problem: Problem) -> None:
+def _check_timing(problem: ProblemTables) -> None:
+    for name in CHANNELS:
+        if (channel := getattr(problem, name)) is None:
+            continue
+        for key in ("lead_time", "payment_delay"):
+            try:
+                periods = in_periods(getattr(channel, key) or 0, problem.period)
+            except InputError as error:
+                raise InputError(error.cause, error.remedy, f"{name}.{key}") from None
+            if periods > (limit := MAX_LEAD_TIME if key == "lead_time" else MAX_HORIZON):
+                cause = f"{periods:g} periods is past the limit of {limit:,}"
+                remedy = 'Plan in longer periods. If you meant days, say so, like "120 days".'
+                raise InputError(cause, remedy, f"{name}.{key}")
+        if channel.opens_by_weekday and problem.period != "day":
+            remedy = 'Give period = "day", or a repeating list like [true, false].'
+            raise InputError("weekdays need daily periods", remedy, f"{name}.open")
+    spot, forward = problem.lead_times
+    least = spot + 1 if problem.spot.is_open else 1
+    if "forward" in problem.open_channels and forward < least:
+        cause = "a pre-order cannot arrive at once"
+        if problem.spot.is_open:
+            cause = f"a pre-order must be slower than spot, but in whole periods it takes {forward}"
+            cause += f" and spot takes {spot}"
+        remedy = f"Give {least} or more, or state the quicker supplier under [spot]."
+        raise InputError(cause, remedy, "forward.lead_time")
+
+
+def _check_open_orders(problem: ProblemTables) -> None:
+    for order in problem.now.dated_orders:
+        if problem.period is None:
+            raise InputError("dates need the length of a period", NAME_THE_PERIOD, "now.on_order")
+        if problem.arrival_period(order) > MAX_HORIZON:
+            cause = f"{order.date} is more than {MAX_HORIZON:,} periods away"
+            raise InputError(cause, "Check the year.", "now.on_order")
+
+
+def _check_sticky_price(problem: ProblemTables) -> None:
+    price, last = problem.price, problem.now.price
+    if price is None:
+        return
+    for key in STICKY_KEYS:
+        if getattr(price, key) is not None and isinstance(problem.demand, FixedDemand):
+            cause = "demand does not respond to the price, so there is no price to choose"
+            raise InputError(cause, "Give a demand curve, or price.fixed.", f"price.{key}")
+    if not price.is_sticky:
+        return
+    if last is None:
+        key = "change_cost" if price.change_cost else "max_change"
+        remedy = f"price.{key} needs it: give the price that you have charged until now."
+        raise InputError("missing", remedy, "now.price")
+    low, high = map(float, price.bounds(0.0))
+    nearest = np.clip(last, low, high) if price.ladder is None else price.ladder
+    if not low <= last <= high and not price.can_follow(nearest, last).any():
+        cause = f"no price from {low:g} to {high:g} lies within price.max_change of {last:g}"
+        raise InputError(cause, "Widen the range, or allow a larger change.", "now.price")
+
+
+def _check_price(problem: ProblemTables) -> None:
     if problem.price is None and not isinstance(problem.demand, FixedDemand):
         remedy = "Demand depends on the price: add the table with min and max, or fixed."
         raise InputError("missing", remedy, "price")
@@ -64,7 +118,9 @@ def _check_price(problem: Problem) -> None:
     if not isinstance(problem.cost, ContinuousCost):
         periods = range(problem.cost.per_period_lengths().get("levels", 1))
         costs = np.concatenate([costs, *map(problem.cost.levels_in, periods)])
-    if not np.isfinite(problem.demand.mean_at(problem.price_bounds(costs)[1], costs)).all():
+    periods = range(problem.per_period_lengths().get("price.fixed", 1))
+    dearest = np.min([problem.price_bounds(costs, period)[1] for period in periods], axis=0)
+    if not np.isfinite(problem.demand.mean_at(dearest, costs)).all():
         raise InputError(
             "demand is infinite at every allowed price",
             "Allow a price above 0 and above demand.pass_through times the cost.",
@@ -72,33 +128,40 @@ def _check_price(problem: Problem) -> None:
         )
 
 
-def _check_stock(problem: Problem) -> None:
+def _check_stock(problem: ProblemTables) -> None:
     if problem.loses_sales and problem.now.inventory < 0:
         cause = "stock cannot be negative when unmet demand is lost"
         raise InputError(cause, 'Give 0 or more, or stock.shortage = "backlog".', "now.inventory")
     capacity = problem.stock.capacity or math.inf
-    for name, channel in _open_channels(problem).items():
-        smallest, largest, _ = channel.order_range(problem.demand.whole_units)
-        key = f"{name}.min_order" if channel.min_order else f"{name}.lot_size"
-        if smallest > capacity * (1 + 1e-12):
-            cause = f"the smallest order ({smallest:g}) is above stock.capacity ({capacity:g})"
-            raise InputError(cause, "Allow smaller orders or raise the capacity.", key)
-        if smallest > largest:
-            cause = "no whole number lies between min_order and max_order"
-            raise InputError(cause, "Widen the limits.", f"{name}.max_order")
+    for name, channel in problem.open_channels.items():
+        for period in channel.distinct_periods():
+            if channel.max_order is not None and not in_period(channel.max_order, period):
+                continue
+            smallest, largest, _ = channel.order_range(problem.demand.whole_units, period)
+            key = f"{name}.min_order" if channel.min_order else f"{name}.lot_size"
+            if smallest > capacity * (1 + 1e-12):
+                cause = f"the smallest order ({smallest:g}) is above stock.capacity ({capacity:g})"
+                raise InputError(cause, "Allow smaller orders or raise the capacity.", key)
+            if smallest > largest:
+                cause = "no whole number lies between min_order and max_order"
+                raise InputError(cause, "Widen the limits.", f"{name}.max_order")
 
 
-def _check_whole_units(problem: Problem) -> None:
-    counts = {f"{name}.lot_size": c.lot_size or 0 for name, c in _open_channels(problem).items()}
+def _check_whole_units(problem: ProblemTables) -> None:
+    counts = {f"{name}.lot_size": c.lot_size or 0 for name, c in problem.open_channels.items()}
     deliveries = problem.contract.quantity if problem.contract else 0
-    quantities = {"now.inventory": problem.now.inventory, "contract.quantity": deliveries}
+    quantities = {
+        "now.inventory": problem.now.inventory,
+        "contract.quantity": deliveries,
+        "now.on_order": problem.open_orders,
+    }
     for key, value in (counts | quantities).items():
         if np.any(np.mod(value, 1)):
             raise InputError("demand comes in whole units, but this does not", "Round it.", key)
     noise = problem.demand.noise
     if noise is not None and noise.sd is not None:
-        lowest_price = problem.price_bounds(problem.cost_now)[0]
         for period in range(problem.periods or 1):
+            lowest_price = problem.price_bounds(problem.cost_now, period)[0]
             mean = float(problem.demand.mean_at(lowest_price, problem.cost_now, period))
             if in_period(noise.sd, period) ** 2 < mean * (1 - 1e-12):
                 raise InputError(
@@ -108,7 +171,11 @@ def _check_whole_units(problem: Problem) -> None:
                 )
 
 
-def _check_endless(problem: Problem) -> None:
+def _check_endless(problem: ProblemTables) -> None:
+    for name, channel in problem.open_channels.items():
+        if channel.varies_by_period:
+            cause = "set ordering days cannot be combined with an endless horizon"
+            raise InputError(cause, "Give a finite horizon of a few cycles.", f"{name}.open")
     cost = problem.cost
     if cost.varies_by_period:
         cause = "a season cannot be combined with an endless horizon"

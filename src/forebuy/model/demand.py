@@ -49,7 +49,7 @@ class DemandCurve(Part):
         if factor and factor.whole_units:
             remedy = "Move it to demand.noise, or use gamma here."
             raise InputError(f"a factor cannot be {factor.distribution}", remedy, "relative_noise")
-        if factor and self.whole_units and _can_be_negative(factor):
+        if factor and self.whole_units and can_be_negative(factor):
             raise InputError(
                 "this factor can make the mean of a count negative",
                 "Use gamma or lognormal relative noise with whole-unit demand.",
@@ -103,7 +103,8 @@ class DemandCurve(Part):
         return np.asarray(np.hypot(added, factor * mean))
 
 
-def _can_be_negative(factor: Noise) -> bool:
+def can_be_negative(factor: Noise) -> bool:
+    """Whether a relative noise can turn demand negative."""
     widest = float(np.max(factor.sd or 0.0))
     return {
         "normal": widest > _WIDEST_NORMAL_FACTOR,

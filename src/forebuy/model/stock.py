@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import datetime
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from forebuy.errors import InputError
 from forebuy.model.base import (
@@ -18,7 +19,11 @@ from forebuy.model.base import (
     Part,
     Positive,
     in_period,
+    is_list,
+    non_negative,
 )
+
+MAX_OPEN_ORDERS = 10_000
 
 _YEARS = range(1700, 2201)
 
@@ -37,23 +42,62 @@ def _date(value: Any) -> datetime.date:
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 
 
-class Now(Part):
-    """Today's state. `inventory` includes last period's pre-order, but no contract delivery.
+class OpenOrder(Part):
+    """An order that was placed before today, and the day that it is due."""
 
-    `date` lies in period 0.
+    date: Date
+    quantity: NonNegative
+
+
+def _open_orders(value: Any) -> tuple[float, ...] | tuple[OpenOrder, ...]:
+    remedy = (
+        "List what arrives in periods 1, 2 and so on, like [0, 50], or orders by date, like "
+        "[{ date = 2026-01-31, quantity = 50 }]."
+    )
+    if not is_list(value) or len(value) > MAX_OPEN_ORDERS:
+        raise InputError(f"this is not a list of up to {MAX_OPEN_ORDERS:,} orders", remedy)
+    dated = [isinstance(entry, Mapping | OpenOrder) for entry in value]
+    if not any(dated):
+        return tuple(map(non_negative, value))
+    if not all(dated):
+        raise InputError("it mixes quantities with dated orders", remedy)
+    return tuple(OpenOrder(**dict(entry)) for entry in value)
+
+
+OnOrder = Annotated[tuple[float, ...] | tuple[OpenOrder, ...], PlainValidator(_open_orders)]
+
+
+class Now(Part):
+    """Today's state. `inventory` includes the orders that have arrived, but no contract delivery.
+
+    `date` lies in period 0. `on_order` is paid for and yet to arrive. `price` is the one charged
+    until now.
     """
 
     inventory: Number = 0.0
     cost: NonNegative | None = None
     date: Date | None = None
+    on_order: OnOrder | None = None
+    price: NonNegative | None = None
+
+    def per_period_lengths(self) -> dict[str, int]:
+        return {}
+
+    @property
+    def dated_orders(self) -> tuple[OpenOrder, ...]:
+        """The open orders, if they are given by date."""
+        return tuple(entry for entry in self.on_order or () if isinstance(entry, OpenOrder))
 
 
 class Stock(Part):
     """The costs of stock left (h) and of demand unmet (b), and the size of the store.
 
-    `capacity` limits what may be ordered. A spot order must fit on top of today's stock and
-    contract delivery. A pre-order must fit on top of the stock that is left if demand equals its
-    mean, and next period's contract delivery. A delivery that still does not fit is kept.
+    `capacity` limits what may be ordered. An order must fit on top of the stock that is there
+    when it arrives, if demand until then equals its mean. A delivery that still does not fit is
+    kept.
+
+    A target stands in for the shortage cost: `service_level` is the share of periods with no
+    shortage, and `fill_rate` the share of demand met at once.
     """
 
     holding_cost: NonNegativePerPeriod = 0.0
@@ -62,6 +106,32 @@ class Stock(Part):
     shortage_rate: NonNegative = 0.0
     shortage: Literal["backlog", "lost"] = "backlog"
     capacity: Positive | None = None
+    service_level: Positive | None = None
+    fill_rate: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check_target(self) -> Self:
+        if self.service_level is not None and self.fill_rate is not None:
+            raise InputError("fill_rate is given too", "Keep one of the two.", "service_level")
+        if self.target is None:
+            return self
+        name, wanted = self.target
+        if wanted >= 1:
+            share = wanted / 100 if 1 < wanted < 100 else 0.99
+            remedy = f"Give a share: {share:g} for {100 * share:g}%."
+            raise InputError(f"{wanted:g} is not below 1", remedy, name)
+        for key in ("shortage_cost", "shortage_rate"):
+            if np.any(getattr(self, key)):
+                cause = f"a target stands in for the shortage cost, but stock.{key} is given too"
+                raise InputError(cause, "Keep one of the two.", name)
+        return self
+
+    @property
+    def target(self) -> tuple[str, float] | None:
+        """The key and the value of the service target, if there is one."""
+        if self.service_level is not None:
+            return "service_level", self.service_level
+        return None if self.fill_rate is None else ("fill_rate", self.fill_rate)
 
     def holding(self, cost: ArrayLike, period: int) -> Array:
         """The cost of one unit left at the end of `period`, at that period's spot cost."""

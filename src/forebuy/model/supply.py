@@ -4,68 +4,166 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import Self
+from itertools import pairwise
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import StrictBool, model_validator
+from pydantic import StrictBool, field_validator, model_validator
 
 from forebuy.errors import InputError
-from forebuy.model.base import Array, NonNegative, NonNegativePerPeriod, Number, Part, Positive
+from forebuy.model.base import (
+    Array,
+    NonNegative,
+    NonNegativePerPeriod,
+    Number,
+    Part,
+    Positive,
+    in_period,
+    is_list,
+)
+from forebuy.model.ordering import CLOSED, OrderRule, build_rule, order_range
+from forebuy.model.timing import WEEKDAYS, Duration, Opening
+
+ChannelName: TypeAlias = Literal["spot", "forward"]
+CHANNELS: tuple[ChannelName, ...] = ("spot", "forward")
+MAX_LEAD_TIME = 104
+MAX_BREAKS = 20
 
 _ROUNDING = 1e-9
 
 
-class Channel(Part):
-    """A way to order. An order is 0, or from `min_order` to `max_order` in whole `lot_size`s."""
+class LeadTimes(NamedTuple):
+    """Whole periods from an order to its arrival, on each channel."""
 
-    enabled: StrictBool = True
-    fixed_cost: NonNegative = 0.0
-    min_order: NonNegative = 0.0
-    max_order: NonNegative | None = None
-    lot_size: Positive | None = None
+    spot: int
+    forward: int
+
+
+class PriceBreak(Part):
+    """An order of at least `quantity` gets the share `discount` off all its units."""
+
+    quantity: NonNegative
+    discount: NonNegative
 
     @model_validator(mode="after")
-    def _check_limits(self) -> Self:
-        if self.max_order is not None and self.min_order > self.max_order:
-            cause = f"{self.min_order:g} is above max_order ({self.max_order:g})"
+    def _check(self) -> Self:
+        if self.discount >= 1:
+            remedy = "Give a share: 0.05 for 5% off."
+            raise InputError(f"{self.discount:g} is not below 1", remedy, "discount")
+        return self
+
+
+class Channel(Part):
+    """A way to order. An order is 0, or from `min_order` to `max_order` in whole `lot_size`s.
+
+    It is taken in the periods that are `open`, arrives `lead_time` later, and its units are paid
+    for `payment_delay` later.
+    """
+
+    enabled: StrictBool = True
+    fixed_cost: NonNegativePerPeriod = 0.0
+    min_order: NonNegativePerPeriod = 0.0
+    max_order: NonNegativePerPeriod | None = None
+    lot_size: Positive | None = None
+    lead_time: Duration | None = None
+    price_breaks: tuple[PriceBreak, ...] | None = None
+    payment_delay: Duration | None = None
+    open: Opening | None = None
+
+    @field_validator("price_breaks", mode="before")
+    @classmethod
+    def _listed(cls, breaks: Any) -> Any:
+        if breaks is not None and not (is_list(breaks) and len(breaks) <= MAX_BREAKS):
+            remedy = "Write it like [{ quantity = 100, discount = 0.05 }]."
+            raise InputError(f"this is not a list of up to {MAX_BREAKS} breaks", remedy)
+        return breaks
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        for period in self.distinct_periods():
+            self._check_limits(period)
+        for first, second in pairwise(self.price_breaks or ()):
+            if second.quantity <= first.quantity or second.discount < first.discount:
+                raise InputError(
+                    f"the breaks are out of order: {second.discount:g} off from "
+                    f"{second.quantity:g} follows {first.discount:g} off from {first.quantity:g}",
+                    "List them from the smallest quantity up, with discounts that do not fall.",
+                    "price_breaks",
+                )
+        return self
+
+    def _check_limits(self, period: int) -> None:
+        least, most = self._limits(period)
+        if most == 0 and isinstance(self.max_order, tuple):
+            return
+        where = f" in period {period}" if self.per_period_lengths() else ""
+        if least > most:
+            cause = f"{least:g} is above max_order ({most:g}){where}"
             raise InputError(cause, "Lower the minimum or raise the maximum.", "min_order")
-        smallest, largest, _ = self.order_range()
-        if smallest > largest and self.max_order:
+        smallest, largest, _ = self.order_range(period=period)
+        if smallest > largest and most:
             raise InputError(
                 f"no whole number of lots of {self.lot_size:g} lies between min_order "
-                f"({self.min_order:g}) and max_order ({self.max_order:g})",
+                f"({least:g}) and max_order ({most:g}){where}",
                 "Widen the limits or change the lot size.",
                 "lot_size",
             )
-        return self
 
-    def order_range(self, whole_units: bool = False) -> tuple[float, float, float]:
+    def _limits(self, period: int) -> tuple[float, float]:
+        most = math.inf if self.max_order is None else in_period(self.max_order, period)
+        return in_period(self.min_order, period), most
+
+    def per_period_lengths(self) -> dict[str, int]:
+        lengths = super().per_period_lengths()
+        return {key: n for key, n in lengths.items() if key not in ("price_breaks", "open")}
+
+    def distinct_periods(self) -> range:
+        """The periods that show every limit: just the first, unless one is a list."""
+        return range(max(self.per_period_lengths().values(), default=1))
+
+    def order_range(self, whole_units: bool = False, period: int = 0) -> tuple[float, float, float]:
         """The smallest order, the largest, and the lot (0 if any amount will do)."""
         lot = self.lot_size or float(whole_units)
-        smallest = self.min_order
-        largest = math.inf if self.max_order is None else self.max_order
-        if lot:
-            smallest = lot * max(math.ceil(smallest / lot - _ROUNDING), 1)
-            largest = min(lot * float(np.floor(largest / lot + _ROUNDING)), largest)
-            # Three lots of 0.1 are a little more than 0.3, and of 0.7 a little less than 2.1.
-            smallest = max(smallest, self.min_order)
-            if math.isclose(smallest, largest, rel_tol=_ROUNDING):
-                smallest = largest = max(largest, self.min_order)
-        return smallest, largest, lot
+        return *order_range(*self._limits(period), lot), lot
+
+    def rule(self, period: int, whole_units: bool, worth_of_payment: float) -> OrderRule:
+        """The terms in `period`, if orders are taken then. See `Problem.order_rule`."""
+        if not self.enabled:
+            return CLOSED
+        breaks = tuple((each.quantity, each.discount) for each in self.price_breaks or ())
+        fixed_cost, lot = in_period(self.fixed_cost, period), self.lot_size or float(whole_units)
+        return build_rule(fixed_cost, *self._limits(period), lot, breaks, worth_of_payment)
+
+    @property
+    def opens_by_weekday(self) -> bool:
+        """Whether `open` names weekdays."""
+        return self.open is not None and isinstance(self.open[0], str)
+
+    def opening(self, first_weekday: int) -> tuple[bool, ...]:
+        """`open` as a repeating list from period 0, which is that weekday (0 for Monday)."""
+        if self.open is None or not self.opens_by_weekday:
+            return tuple(map(bool, self.open or (True,)))
+        return tuple(WEEKDAYS[(first_weekday + day) % 7] in self.open for day in range(7))
+
+    @property
+    def varies_by_period(self) -> bool:
+        return super().varies_by_period or len(set(self.opening(0))) > 1
 
     @property
     def is_open(self) -> bool:
-        """Whether anything can be ordered."""
-        return self.enabled and self.max_order != 0
+        """Whether anything can be ordered, in some period."""
+        most = self.max_order
+        has_room = any(most) if isinstance(most, tuple) else most != 0
+        return self.enabled and has_room and any(self.open or (True,))
 
 
 class Spot(Channel):
-    """Buying at today's cost, delivered at once."""
+    """Buying at today's cost, delivered at once unless there is a `lead_time`."""
 
 
 class Forward(Channel):
-    """Pre-ordering: paid now, delivered next period, and closed in the last period.
+    """Pre-ordering: paid now, and delivered a period after a spot order unless it is slower.
 
     A unit costs `cost_ratio`·cost + `premium` (γc), or else `price(cost)` for any increasing
     function `price`.

@@ -19,6 +19,8 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "now.inventory": ("Stock in hand", "quantity"),
     "now.date": ("Date of the plan", "plain"),
     "demand.correlation": ("Correlation of forecast errors", "plain"),
+    "now.on_order": ("On order", "quantity"),
+    "now.price": ("Price until now", "money"),
     "now.cost": ("Spot cost today", "money"),
     "cost.model": ("How the cost moves", "plain"),
     "cost.level": ("Spot cost", "money"),
@@ -52,6 +54,11 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "price.fixed": ("Fixed price", "money"),
     "price.markup": ("Markup on the spot cost", "share"),
     "price.margin": ("Margin over the spot cost", "money"),
+    "price.step": ("Step between prices", "money"),
+    "price.change_cost": ("Cost of changing the price", "money"),
+    "price.max_change": ("Largest change of price in a {period}", "share"),
+    "stock.service_level": ("Target share of {period}s with no shortage", "share"),
+    "stock.fill_rate": ("Target share of demand met at once", "share"),
     "stock.holding_cost": ("Cost of holding a unit for a {period}", "money"),
     "stock.holding_rate": ("Holding cost, as a share of the spot cost", "share"),
     "stock.shortage_cost": ("Cost of being a unit short", "money"),
@@ -72,6 +79,10 @@ for _table, _order in _CHANNELS.items():
     _KEYS[f"{_table}.min_order"] = (f"Smallest {_order}", "quantity")
     _KEYS[f"{_table}.max_order"] = (f"Largest {_order}", "quantity")
     _KEYS[f"{_table}.lot_size"] = (f"Lot size of a {_order}", "quantity")
+    _KEYS[f"{_table}.lead_time"] = (f"Lead time of a {_order}", "periods")
+    _KEYS[f"{_table}.payment_delay"] = (f"Time to pay for a {_order}", "periods")
+    _KEYS[f"{_table}.price_breaks"] = (f"Price breaks on a {_order}", "plain")
+    _KEYS[f"{_table}.open"] = (f"When {_order}s are taken", "plain")
 
 
 @dataclass(frozen=True)

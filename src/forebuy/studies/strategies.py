@@ -34,7 +34,7 @@ class _CostPlus(Price):
     def is_free(self) -> bool:
         return False
 
-    def bounds(self, cost: ArrayLike) -> tuple[Array, Array]:
+    def bounds(self, cost: ArrayLike, period: int = 0) -> tuple[Array, Array]:
         wanted = self.times * np.asarray(cost, dtype=float) + self.plus
         price: Array = np.clip(wanted, *super().bounds(cost))
         return price, price

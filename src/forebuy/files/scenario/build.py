@@ -15,6 +15,7 @@ from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_
 from forebuy.files.scenario.keys import FORMAT, check_format, check_keys
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
+from forebuy.model.price import STICKY_KEYS
 
 if TYPE_CHECKING:
     from forebuy.files.tables import Reading
@@ -145,7 +146,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
                 date, demand, lambda t: cache.demand(t, open_file, period, timing.horizon, reading)
             )
             values["demand"] = demand_fit.demand
-            values.setdefault("price", demand_fit.price)
+            values["price"] = _fitted_price(values.get("price"), demand_fit)
         if date is None:
             date, warnings = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
             if isinstance(now := values.get("now", {}), Mapping):
@@ -165,6 +166,16 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     inputs = _inputs(open_file, cost or {}, demand or {})
     unique = tuple(dict.fromkeys(warnings))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache)
+
+
+def _fitted_price(stated: Any, fit: DemandFit) -> Any:
+    """A [price] table that only says how prices change takes its range from the sales."""
+    if not isinstance(stated, Mapping):
+        return fit.price if stated is None else stated
+    bounds = {key: value for key, value in stated.items() if key not in STICKY_KEYS}
+    if isinstance(fit.demand, FixedDemand):
+        return bounds or fit.price
+    return stated if bounds or fit.price is None else dict(fit.price) | dict(stated)
 
 
 def _range_without_curve(problem: Problem) -> bool:

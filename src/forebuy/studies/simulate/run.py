@@ -13,7 +13,7 @@ from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome
-from forebuy.model.problem import MAX_HORIZON
+from forebuy.model.tables import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
 from forebuy.studies.draws import draw_long_run_cost

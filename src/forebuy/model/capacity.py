@@ -1,0 +1,51 @@
+"""How much of an order the store will hold when it arrives."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forebuy.model.base import Array
+from forebuy.model.supply import ChannelName
+from forebuy.model.tables import ProblemTables
+
+
+def room_on_arrival(
+    problem: ProblemTables,
+    channel: ChannelName,
+    period: int,
+    inventory: ArrayLike,
+    cost: ArrayLike,
+    price: ArrayLike,
+    on_order: ArrayLike | None = None,
+    spot_order: ArrayLike = 0.0,
+) -> Array:
+    """The largest order of `period` that fits the store if demand until then equals its mean.
+
+    `inventory` is without this period's contract delivery. `on_order[..., k - 1]` arrives k
+    periods from now; None is what is still open of `now.on_order`. A pre-order must also fit on
+    top of today's `spot_order`. This period sells at `price`, and later ones at the list price
+    for `cost`, or at `price` again if prices are sticky. The room may be negative.
+    """
+    stock = np.asarray(inventory, dtype=float) + problem.delivery(period)
+    capacity = problem.stock.capacity
+    if capacity is None:
+        return np.full(stock.shape, math.inf)
+    due = np.asarray(problem.open_orders[period:] if on_order is None else on_order, dtype=float)
+    lead_times = problem.lead_times
+    for ahead in range(getattr(lead_times, channel) + 1):
+        if ahead:
+            selling = period + ahead - 1
+            if ahead > 1 and not problem.price_is_sticky:
+                price = problem.list_price(cost, selling)
+            stock = stock - problem.demand.mean_at(price, cost, selling)
+            stock = np.maximum(stock, 0.0) if problem.loses_sales else stock
+            stock = stock + problem.delivery(period + ahead)
+            if ahead <= due.shape[-1]:
+                stock = stock + due[..., ahead - 1]
+        if channel == "forward" and ahead == lead_times.spot:
+            stock = stock + np.asarray(spot_order, dtype=float)
+    room: Array = capacity - stock
+    return np.where(stock + room > capacity, np.nextafter(room, -math.inf), room)

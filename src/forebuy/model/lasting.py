@@ -1,0 +1,52 @@
+"""Independent noise that varies over a lead time as much as lasting forecast errors do."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from forebuy.model.base import Array, PerPeriod
+from forebuy.model.demand import Demand, FixedDemand, can_be_negative
+from forebuy.model.noise import Noise
+
+
+def widened(demand: Demand, times: float, means: Array) -> Demand:
+    """`demand` with `times` its variance and no correlation. `means` are typical, by period."""
+    noise, factor = demand.noise, demand.relative_noise
+    if times != 1 and noise and noise.whole_units:
+        noise = _widened_count(demand, noise, times, means)
+    elif times != 1:
+        noise = _stretched(noise, times) if noise else None
+        factor = _widened_factor(factor, times) if factor else None
+    return demand.replace(noise=noise, relative_noise=factor, correlation=0.0)
+
+
+def _stretched(noise: Noise, times: float) -> Noise:
+    key = "residuals" if noise.sd is None else "sd"
+    return noise.replace(**{key: np.multiply(getattr(noise, key), math.sqrt(times))})
+
+
+def _widened_factor(factor: Noise, times: float) -> Noise:
+    wide = _stretched(factor, times)
+    if not can_be_negative(wide):
+        return wide
+    sd = float(wide.centred_residuals.std()) if wide.sd is None else wide.sd
+    return Noise(distribution="gamma", sd=sd)
+
+
+def _widened_count(demand: Demand, noise: Noise, times: float, means: Array) -> Noise:
+    """With a factor of variance r, a count has the variance m + m²·(r + k·(1 + r)); solve for k."""
+    factor, periods = demand.relative_noise, range(len(means))
+    r = np.array([float(factor.sd_at(1.0, t)) ** 2 if factor else 0.0 for t in periods])
+    variance = times * np.array([float(demand.sd_at(means[t], t)) ** 2 for t in periods])
+    excess = np.maximum(variance - means - r * means**2, 0.0) / (1 + r)
+    # One dispersion cannot give a changing mean the same multiple of its variance.
+    if noise.sd is None and not (isinstance(demand, FixedDemand) and np.ptp(means)):
+        dispersion = float(excess.sum() / ((means**2).sum() or 1.0))
+        return Noise(distribution="negative-binomial", dispersion=dispersion)
+    sds = np.sqrt(means + excess)
+    if noise.sd is not None:
+        sds = np.maximum(sds, noise.sd)
+    sd: PerPeriod = tuple(sds.tolist()) if np.ptp(sds) else float(sds[0])
+    return Noise(distribution="negative-binomial", sd=sd)
