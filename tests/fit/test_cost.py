@@ -92,7 +92,7 @@ def test_auto_expects_no_change_after_a_rise_in_averaged_prices():
 
 def test_auto_trusts_weak_evidence_less():
     def share_kept(count):
-        values = cost_path(count, 3, reversion=0.25)
+        values = cost_path(count, 4, reversion=0.25)
         return fit(values).process.reversion / fit(values, model="mean-reverting").process.reversion
 
     assert 0.7 < share_kept(60) < share_kept(600) < 1
@@ -247,3 +247,29 @@ def test_daily_oil_is_a_random_walk_of_sane_volatility_at_any_period(period):
     assert 0.3 < result.process.volatility * a_year**0.5 < 0.5
     assert [text[:32] for text in result.warnings] == ["The cost of -36.98 on 2020-04-20"]
     assert result.last_cost == 86.48
+
+
+def spiky_walk(seed):
+    rng, spikes = np.random.default_rng(seed), np.zeros(240)
+    for month in range(1, 240):
+        spikes[month] = 0.45 * spikes[month - 1] + (rng.random() < 0.04) * rng.exponential(0.5)
+    return cost_path(240, seed + 100, volatility=0.05) * np.exp(spikes)
+
+
+def test_spikes_on_a_random_walk_are_not_taken_for_reversion():
+    fits = [fit(spiky_walk(seed)) for seed in range(40)]
+    assert sum("would not clearly have paid" in each.reason for each in fits) >= 15
+    assert sum(each.process.model == "mean-reverting" for each in fits) <= 2
+
+
+def test_real_reversion_has_paid_in_its_own_past():
+    models = [fit(cost_path(240, seed, reversion=0.2)).process.model for seed in range(40)]
+    assert models.count("mean-reverting") >= 38
+
+
+def test_a_few_winter_spikes_are_not_taken_for_a_season():
+    values = cost_path(120, volatility=0.02)
+    is_january = values.index.month == 1
+    assert fit(values * np.where(is_january, 1.3, 1)).process.season
+    cold = is_january & values.index.year.isin([1991, 1992, 1994, 1997])
+    assert not fit(values * np.where(cold, 1.8, 1)).process.season

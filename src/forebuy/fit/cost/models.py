@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.fit.cost.likelihood import REVERSIONS, Profile, profile
+from forebuy.fit.cost.track_record import reversion_paid
 from forebuy.fit.estimate import Estimate
 from forebuy.model import Array, MeanRevertingCost, RandomWalkCost
 from forebuy.model.costs import MAX_VOLATILITY
@@ -46,12 +47,19 @@ def fit_process(logs: Array, steps: NDArray[np.int64], model: str, period: str) 
         reason = "As asked, the cost is taken as a random walk: today's cost is the best forecast."
         return _random_walk(logs, steps, period, reason)
     found = profile(logs, steps)
-    if model == "mean-reverting" or found.evidence > _CLEAR_EVIDENCE:
+    seems_to_revert = found.evidence > _CLEAR_EVIDENCE
+    if model == "mean-reverting" or (seems_to_revert and reversion_paid(logs)):
         return _mean_reverting(logs, steps, period, found, cautious=model == "auto")
     reason = (
         "The cost is taken as a random walk with no drift, expected to stay where it is, as "
         f"{len(logs):,} {period}s of history show no clear return to a usual level."
     )
+    if seems_to_revert:
+        reason = (
+            "The cost is taken as a random walk with no drift, expected to stay where it is. Its "
+            f"{len(logs):,} {period}s of history seem to return to a usual level, but buying "
+            "ahead on that view would not clearly have paid in them."
+        )
     return _random_walk(logs, steps, period, reason)
 
 

@@ -1,4 +1,4 @@
-"""A yearly pattern in the cost, kept only where the history clearly shows one.
+"""A yearly pattern in the cost, kept only where the history clearly shows one that would have paid.
 
 It is always measured from month to month (or quarter to quarter): single weeks are too noisy.
 """
@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from forebuy.fit.cost.track_record import season_paid
 from forebuy.fit.estimate import Estimate
 from forebuy.fit.periods import period_starts
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
@@ -68,7 +69,7 @@ def find_season(logs: Array, numbers: NDArray[np.int64], period: Period) -> Seas
     if _normal_score(ratio, parts - 1, len(changes) - parts) < _CLEAR_EVIDENCE:
         return None
     pattern = np.cumsum(usual) * (1 - 1 / ratio)
-    if np.ptp(pattern) < _LEAST_SWING:
+    if np.ptp(pattern) < _LEAST_SWING or not season_paid(changes, part, usual):
         return None
     return Season(pattern - pattern.mean(), _swing(pattern, noise / years.mean()), period)
 
