@@ -1,12 +1,13 @@
 """Rerun the studies in docs/cost-study.md on files that you have downloaded.
 
 python scripts/cost_study.py pink-sheet CMO-Historical-Data-Monthly.xlsx [--window 120]
+python scripts/cost_study.py traded natgas.csv wti.csv [--column spot]
 python scripts/cost_study.py energy wti-daily.csv wti-weekly.csv
 """
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -72,32 +73,39 @@ def complete_series(path: Path) -> Iterator[tuple[str, pd.Series]]:
             yield name, costs
 
 
-def pink_sheet(path: Path, window: int | None) -> None:
-    """Each series' savings on buying as needed, then their spread in each half and in all."""
+def month_ends(paths: list[Path], column: str | None) -> Iterator[tuple[str, pd.Series]]:
+    """Each file's prices. The fit takes the last of each month."""
+    return ((path.stem, read_series(path, column).values) for path in paths)
+
+
+def timing(series: Iterable[tuple[str, pd.Series]], window: int | None) -> None:
+    """Each series' savings on buying as needed, then their spread."""
     savings = []
     print("series | savings | told from zero | hindsight")
-    for name, costs in complete_series(path):
+    for name, costs in series:
         result = backtest(manufacturer(costs), window=window)
         gain, as_needed = result.gains["as_needed"], result.policies["as_needed"]
         best = (result.policies["hindsight"].profit - as_needed.profit) / as_needed.purchase_cost
         print_row(name, gain.share, "yes" if gain.is_clear else "no", best)
         savings.append(gain.share)
     print("\nseries | median | mean | worst | best")
-    groups = {"choosing half": savings[::2], "confirming half": savings[1::2], "all": savings}
-    for name, group in groups.items():
-        print_row(f"{name} ({len(group)})", *pd.Series(group).agg(["median", "mean", "min", "max"]))
+    print_row(f"all ({len(savings)})", *pd.Series(savings).agg(["median", "mean", "min", "max"]))
 
 
 def energy(paths: list[Path]) -> None:
     """The gain and its sources, as shares of the purchases of buying as needed."""
-    print("series | periods | gain | low | high | pricing | discount | timing | over a markup")
+    print(
+        "series | periods | gain | low | high | pricing | discount | timing | over pre-ordering"
+        " | over a markup"
+    )
     for path in paths:
         scenario = distributor(read_series(path).values)
         result = backtest(scenario, refit_every={"day": 28, "week": 4}[scenario.problem.period])
-        gain, over_markup = result.gains["as_needed"], result.gains["fixed_markup"].total
+        gain = result.gains["as_needed"]
+        others = (result.gains[name].total for name in ("always_preorder", "fixed_markup"))
         figures = gain.total, gain.low, gain.high, gain.pricing, gain.discount, gain.timing
         purchases = result.policies["as_needed"].purchase_cost
-        shares = (figure / purchases for figure in (*figures, over_markup))
+        shares = (figure / purchases for figure in (*figures, *others))
         print_row(path.stem, f"{result.to_dict()['periods']:,}", *shares)
 
 
@@ -113,15 +121,21 @@ def main(arguments: list[str]) -> None:
     studies = parser.add_subparsers(dest="study", required=True)
     monthly = studies.add_parser("pink-sheet", help="the World Bank's monthly prices")
     monthly.add_argument("file", type=Path)
-    monthly.add_argument("--window", type=int, help="fit to this many months, not to all")
+    traded = studies.add_parser("traded", help="single days' prices, one series a file")
+    traded.add_argument("files", type=Path, nargs="+")
+    traded.add_argument("--column", help="the column of prices")
+    for study in (monthly, traded):
+        study.add_argument("--window", type=int, help="fit to this many months, not to all")
     fuels = studies.add_parser("energy", help="daily or weekly prices, one series a file")
     fuels.add_argument("files", type=Path, nargs="+")
     asked = parser.parse_args(arguments)
     try:
         if asked.study == "energy":
             energy(asked.files)
+        elif asked.study == "traded":
+            timing(month_ends(asked.files, asked.column), asked.window)
         else:
-            pink_sheet(asked.file, asked.window)
+            timing(complete_series(asked.file), asked.window)
     except ForebuyError as error:
         parser.exit(2, f"Error: {error}\n")
 

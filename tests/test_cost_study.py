@@ -3,6 +3,7 @@
 import runpy
 
 import pandas as pd
+import pytest
 from cost_paths import cost_path
 from support import ROOT
 
@@ -31,3 +32,11 @@ def test_the_energy_study_finds_the_discount_on_all_but_the_first_purchase(tmp_p
     main(["energy", str(path)])
     header, row = (line.split(" | ") for line in capsys.readouterr().out.splitlines())
     assert 0.7 < float(row[header.index("discount")].rstrip("%")) < 1.0
+
+
+def test_on_natural_gas_with_its_winter_spikes_timing_loses_under_a_percent(capsys):
+    path = ROOT.parent / "shared" / "data" / "futures" / "natgas.csv"
+    if not path.exists():
+        pytest.skip(f"{path} is not there")
+    main(["traded", str(path), "--column", "spot"])
+    assert float(capsys.readouterr().out.splitlines()[1].split(" | ")[1].rstrip("%")) > -1

@@ -20,7 +20,7 @@ def test_the_json_and_the_ledger_agree(cli, scenario):
     ledger = scenario.with_name("ledger.csv")
     policies = cli("backtest", scenario, "--json", "--ledger", ledger).json["policies"]
     totals = pd.read_csv(ledger).groupby("policy")[["profit", "purchase_cost"]].sum()
-    assert set(policies) == {"forebuy", "as_needed", "hindsight"}
+    assert set(policies) == {"forebuy", "as_needed", "always_preorder", "hindsight"}
     for name, row in totals.iterrows():
         assert (policies[name]["profit"], policies[name]["purchase_cost"]) == pytest.approx(
             tuple(row)

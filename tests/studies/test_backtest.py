@@ -11,12 +11,12 @@ from scipy.optimize import linprog
 from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
 from forebuy.files.scenario import build_scenario, load_scenario
-from forebuy.studies.backtest import backtest, hindsight, run
+from forebuy.studies.backtest import backtest, hindsight
 from forebuy.studies.backtest.figures import interval_half_width
 from forebuy.studies.plan import plan
 
 RATE = 1.06 ** (1 / 12) - 1
-REVERTING = cost_path(48, 1, reversion=0.6)
+REVERTING = cost_path(48, 0, reversion=0.6)
 PRICED = {
     "demand": {"curve": "linear", "intercept": 300, "slope": 2.5},
     "price": {"min": 40, "max": 115},
@@ -70,7 +70,8 @@ def test_stock_and_cash_add_up_in_every_period(changes):
         left = rows.closing_stock.iloc[-1] * rows.cost.iloc[-1] + prepaid.iloc[-1]
         assert record.profit == pytest.approx(kept.sum() + left)
         if problem.demand.sd_at(1.0) == 0:
-            assert record.profit <= result.policies["hindsight"].profit
+            best = result.policies["hindsight"].profit
+            assert record.profit <= best + 1e-9 * abs(best)
     for name, gain in result.gains.items():
         lead = result.policies["forebuy"].profit - result.policies[name].profit
         parts = gain.pricing + gain.discount + gain.timing + gain.order_fees
@@ -123,18 +124,28 @@ def test_hindsight_matches_a_linear_program(seed):
     assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
 
 
-@pytest.mark.parametrize("name", [n for n, f in FEATURES.items() if "noise" not in str(f)])
-def test_hindsight_needs_no_other_ledger_to_be_best_under_certain_demand(name, monkeypatch):
-    monkeypatch.setattr(run, "_with_best_hindsight", lambda solved: solved)
-    result = backtest(scenario_on(REVERTING, FEATURES[name]), start=-9, refit_every=3)
+@pytest.mark.parametrize(
+    "name", ["plain", "priced", "limits", "lots and capacity", "fixed costs", "pre-orders only"]
+)
+def test_hindsight_leads_on_its_own_ledger_when_a_lucky_bet_ends_with_a_full_store(name):
+    rising = cost_path(42, 3, volatility=0.02, drift=0.04, long_run=12)
+    result = backtest(scenario_on(rising, FEATURES[name] | {"cost.drift": 0.04}), refit_every=6)
+    assert books(result).closing_stock.iloc[-1] > 50
     best = result.policies["hindsight"].profit
-    for policy, record in result.policies.items():
-        # Hindsight values a leftover below its cost, and the books at the last cost.
-        leftover = max(books(result, policy).stock_value.iloc[-1], 0)
-        assert (
-            record.profit
-            <= best + 1e-4 * abs(best) + leftover * np.ptp(REVERTING) / REVERTING.max()
-        )
+    for record in result.policies.values():
+        assert record.profit <= best + 1e-6 * abs(best)
+
+
+@pytest.mark.parametrize("ratio", [0.97, 1.02])
+def test_always_preordering_buys_each_need_a_period_early(ratio):
+    changes = {"forward.cost_ratio": ratio, "cost.model": "random-walk"}
+    result = backtest(scenario_on(REVERTING, changes), refit_every=12)
+    rows = books(result, "always_preorder")
+    assert list(rows.spot_order) == pytest.approx([100] + [0] * 11, abs=1e-6)
+    assert list(rows.forward_order) == pytest.approx([100] * 12)
+    if ratio < 1:
+        assert result.gains["as_needed"].discount > 1000
+        assert result.gains["always_preorder"].total == pytest.approx(0, abs=1e-3)
 
 
 def test_sharing_grids_between_refits_moves_no_order_by_a_percent_of_demand():
@@ -190,7 +201,8 @@ def test_each_decision_is_what_plan_would_have_said_that_day(values):
     changes = PRICED | DISCOUNT | NOISE
     rows = books(backtest(scenario_on(values, changes), start=-3, tolerance=1e-4))
     for row in rows.itertuples():
-        then = scenario_on(values[: row.date], changes | {"now.inventory": row.opening_stock})
+        now = {"now.inventory": row.opening_stock, "now.date": row.date}
+        then = scenario_on(values[: row.date], changes | now)
         said = plan(then).decision
         did = (row.spot_order, row.forward_order, row.price)
         assert did == pytest.approx((said.spot_order, said.forward_order, said.price))
@@ -229,22 +241,26 @@ def test_changing_the_future_moves_no_earlier_decision(options):
         for values in (days, pd.concat([days[days.index < cut], future]))
     ]
     before = [ledger[ledger.date < cut].reset_index(drop=True) for ledger in ledgers]
-    assert len(before[0]) == 3 * 6
+    assert len(before[0]) == 4 * 6
     pd.testing.assert_frame_equal(*before, check_exact=True)
     assert ledgers[0].spot_order.sum() != ledgers[1].spot_order.sum()
 
 
 def test_a_window_forgets_what_came_before_it():
     rising = REVERTING * np.minimum(np.linspace(0.1, 2.5, 48), 1)
-    same, other = (backtest(scenario_on(v), start=-6, window=24) for v in (REVERTING, rising))
+    asked = {"cost.model": "mean-reverting"}
+    same, other = (
+        backtest(scenario_on(v, asked), start=-6, window=24) for v in (REVERTING, rising)
+    )
     assert books(same).equals(books(other))
-    assert not books(same).equals(books(backtest(scenario_on(rising), start=-6)))
+    whole = [backtest(scenario_on(v, asked), start=-12) for v in (REVERTING, rising)]
+    assert not books(whole[0]).equals(books(whole[1]))
 
 
 def test_every_policy_meets_the_same_luck_and_the_seed_sets_it():
     def luck(seed):
         frame = backtest(scenario_on(REVERTING, PRICED | NOISE), start=-3, seed=seed).frame
-        return (frame.demand - frame.expected_demand).to_numpy().reshape(4, 3)
+        return (frame.demand - frame.expected_demand).to_numpy().reshape(-1, 3)
 
     first = luck(1)
     assert np.allclose(first, first[0])

@@ -12,10 +12,10 @@ from forebuy.present.charts import style
 from forebuy.present.charts.cost import plain_times, time_title
 from forebuy.present.labels import Labels
 from forebuy.studies.backtest import Backtest
+from forebuy.studies.backtest.result import HABITS
 
 # A gain below this share of the purchases is the solver's noise, and must not fill a chart.
 _TRIFLE = 1e-4
-_HABITS = {"as_needed": "buying as needed", "fixed_markup": "a fixed markup"}
 
 
 def charts(backtest: Backtest) -> style.Charts:
@@ -32,7 +32,7 @@ def charts(backtest: Backtest) -> style.Charts:
 
     drawn = {}
     for name in backtest.gains:
-        question = f"How far ahead of {_HABITS[name]} did it get?"
+        question = f"How far ahead of {HABITS[name]} did it get?"
         gain = _lead(own.profit.cumsum(), books[name].profit.cumsum())
         drawn[f"gain_over_{name}"] = chart(
             question, labels.in_money("Gain so far"), gain, style.PROFIT

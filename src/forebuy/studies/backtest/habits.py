@@ -1,4 +1,4 @@
-"""The habits that the advice is measured against: buying as needed, and a fixed markup."""
+"""The habits that the advice is measured against: buying as needed, pre-ordering, a markup."""
 
 from __future__ import annotations
 
@@ -14,16 +14,21 @@ from forebuy.studies.strategies import with_price_rule
 
 # With free storage, any safety stock would be too small.
 _LEAST_HOLDING_RATE = 1e-4
+_DEAREST_PREORDER = 0.995
 
 
 @dataclass(eq=False)
 class AsNeeded:
-    """Buy for this period only, at the price that earns most in it or at a `markup` by step."""
+    """Buy for this period only, at the price that earns most in it or at a `markup` by step.
+
+    If it `preorders`, it always orders the next period's need too, and only tops up on spot.
+    """
 
     problem: Problem
     timeline: Timeline
     tolerance: float
     markups: Array | None = None
+    preorders: bool = False
     _policies: dict[tuple[int, float | None], Policy] = field(default_factory=dict)
 
     def __call__(self, step: int, inventory: float) -> Decision:
@@ -32,7 +37,8 @@ class AsNeeded:
         key = (self.timeline.phase(step), markup)
         policy = self._policies.get(key)
         if policy is None or not still_serves(policy, cost):
-            problem = _one_purchase(self.problem, key[0], Now(inventory=inventory, cost=cost))
+            now = Now(inventory=inventory, cost=cost)
+            problem = _one_purchase(self.problem, key[0], now, self.preorders)
             if markup is not None:
                 problem = with_price_rule(problem, "markup", markup)
             policy = self._policies[key] = solve(problem, self.tolerance)
@@ -61,11 +67,11 @@ def reviewed_markups(problem: Problem, timeline: Timeline) -> Array:
     return markups
 
 
-def _one_purchase(problem: Problem, phase: int, now: Now) -> Problem:
+def _one_purchase(problem: Problem, phase: int, now: Now, preorders: bool) -> Problem:
     """One order for one period's demand. What is left over, or owed, is worth what it costs.
 
     The order is on spot, or else a pre-order for the next period. Its fixed cost is no reason
-    to skip it, and neither is a cheap backlog.
+    to skip it, and neither is a cheap backlog or a dear pre-order.
     """
     booked = as_booked(problem)
     stock = booked.stock.replace(holding_rate=max(booked.stock.holding_rate, _LEAST_HOLDING_RATE))
@@ -73,9 +79,10 @@ def _one_purchase(problem: Problem, phase: int, now: Now) -> Problem:
     if not booked.loses_sales and stock.penalty(cost, phase) <= stock.holding(cost, phase):
         stock = stock.replace(shortage_cost=stock.holding_cost, shortage_rate=stock.holding_rate)
     forward, worth = None, 1.0
-    if not booked.spot.is_open and booked.forward is not None:
+    if (preorders or not booked.spot.is_open) and booked.forward is not None:
         # A price in proportion to the cost keeps leftovers worth what they cost at any cost.
         worth = float(booked.forward.unit_cost(cost)) / cost
+        worth = min(worth, _DEAREST_PREORDER) if preorders else worth
         forward = booked.forward.replace(fixed_cost=0, cost_ratio=worth, premium=0, price=None)
     return restaged(
         booked.replace(stock=stock),
@@ -83,7 +90,7 @@ def _one_purchase(problem: Problem, phase: int, now: Now) -> Problem:
         2 if forward else 1,
         now=now,
         cost=RandomWalkCost(volatility=np.log(COST_BAND) / 2),
-        spot=booked.spot.replace(fixed_cost=0),
+        spot=booked.spot if preorders else booked.spot.replace(fixed_cost=0),
         forward=forward,
-        end=End(salvage_ratio=worth, backlog_ratio=worth),
+        end=End(salvage_ratio=worth, backlog_ratio=1.0 if preorders else worth),
     )

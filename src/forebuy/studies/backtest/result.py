@@ -17,10 +17,15 @@ from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 LABELS = {
     "forebuy": "Forebuy",
     "as_needed": "As needed",
+    "always_preorder": "Always pre-order",
     "fixed_markup": "Fixed markup",
     "hindsight": "Hindsight",
 }
-_HABITS = {"as_needed": "buying as needed", "fixed_markup": "a fixed markup"}
+HABITS = {
+    "as_needed": "buying as needed",
+    "always_preorder": "always pre-ordering",
+    "fixed_markup": "a fixed markup",
+}
 _SOURCES = {
     "pricing": "Pricing",
     "discount": "Pre-order discount",
@@ -45,7 +50,7 @@ class Backtest(Result):
         title = f"Backtest: {count:,} {self.problem.period or 'period'}s, {first} to {last}"
         facts = [
             Fact(
-                f"Gain over {_HABITS[name]}",
+                f"Gain over {HABITS[name]}",
                 self._money(gain.total),
                 f"({percent(gain.share, 2, signed=True)} of its purchases)",
             )
@@ -78,7 +83,7 @@ class Backtest(Result):
         return money(value, self.problem.currency)
 
     def _verdict(self, name: str) -> str:
-        gain, habit = self.gains[name], _HABITS[name]
+        gain, habit = self.gains[name], HABITS[name]
         if math.isinf(gain.high):
             return f"The gain over {habit} cannot be told from zero: there are too few periods."
         if gain.low == gain.high == 0:
@@ -89,6 +94,8 @@ class Backtest(Result):
         if gain.total < 0:
             return f"The advice clearly did worse than {habit}: {interval}."
         largest = _SOURCES[max(_SOURCES, key=lambda source: getattr(gain, source))].lower()
+        if largest == _SOURCES["discount"].lower():
+            largest = f"the {largest}, which takes no skill"
         return f"The advice clearly beat {habit}: {interval}. The largest part is from {largest}."
 
     def _policy_table(self) -> Table:
@@ -120,7 +127,7 @@ class Backtest(Result):
             for source, label in (_SOURCES | {"total": "Total"}).items()
             if source != "order_fees" or any(gain.order_fees for gain in gains)
         ]
-        header = ["", *(f"Over {_HABITS[name]}" for name in self.gains)]
+        header = ["", *(f"Over {HABITS[name]}" for name in self.gains)]
         note = (
             "Timing is what stock gained as the cost moved, less storage, interest and shortages."
         )

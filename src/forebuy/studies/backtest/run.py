@@ -53,14 +53,17 @@ def backtest(
         adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
         buyers: dict[str, Buyer] = {"forebuy": adviser}
         buyers |= _yardsticks(problem, timeline, markup, tolerance)
-        books = _with_best_hindsight(_walk(problem, timeline, buyers, seed, progress))
+        books = _walk(problem, timeline, buyers, seed, progress)
+        leftover = max(round(float(one.closing_stock.iloc[-1]), 9) for one in books.values())
+        knowing = Hindsight(problem, timeline, min(tolerance, _YARDSTICK_TOLERANCE), leftover)
+        books |= _walk(problem, timeline, {"hindsight": knowing}, seed, None)
     except InputError as error:
         raise error.in_file(scenario.name) from None
-    as_needed, habits = books["as_needed"], books.keys() - {"forebuy", "hindsight"}
+    as_needed, habits = books["as_needed"], [name for name in buyers if name != "forebuy"]
     return Backtest(
         problem=problem,
         policies={name: record(one, as_needed, timeline.years) for name, one in books.items()},
-        gains={name: gain(problem, books["forebuy"], books[name]) for name in sorted(habits)},
+        gains={name: gain(problem, books["forebuy"], books[name]) for name in habits},
         frame=pd.concat(books, names=["policy"]).reset_index("policy").reset_index(drop=True),
         notes=tuple(backtest_notes(adviser)),
         warnings=tuple(backtest_warnings(adviser, fit, as_needed)),
@@ -72,11 +75,13 @@ def _yardsticks(
 ) -> dict[str, Buyer]:
     tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
     buyers: dict[str, Buyer] = {"as_needed": AsNeeded(problem, timeline, tolerance)}
+    if problem.spot.is_open and problem.forward is not None and problem.forward.is_open:
+        buyers["always_preorder"] = AsNeeded(problem, timeline, tolerance, preorders=True)
     if problem.price_is_free:
         given = None if markup is None else np.full(len(timeline), markup)
         markups = reviewed_markups(problem, timeline) if given is None else given
         buyers["fixed_markup"] = AsNeeded(problem, timeline, tolerance, markups)
-    return buyers | {"hindsight": Hindsight(problem, timeline, tolerance)}
+    return buyers
 
 
 def _walk(
@@ -96,16 +101,6 @@ def _walk(
         name: close_books(problem, timeline, rows)
         for name, rows in zip(buyers, zip(*steps, strict=True), strict=True)
     }
-
-
-def _with_best_hindsight(books: dict[str, pd.DataFrame]) -> dict[str, pd.DataFrame]:
-    """With certain demand, hindsight could have copied any other policy, so it takes the best.
-
-    Another is better only within the solver's tolerance, or by stock left at the end.
-    """
-    if not all(np.allclose(b.demand, b.expected_demand, 1e-12, 0) for b in books.values()):
-        return books
-    return books | {"hindsight": max(reversed(books.values()), key=lambda one: one.profit.sum())}
 
 
 def _check_options(
