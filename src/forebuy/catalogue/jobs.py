@@ -63,7 +63,8 @@ class Jobs:
         timing = checked_timing(tables)
         fit = self._fits.cost(tables["cost"], self.data.file, timing.period, timing.horizon)
         prices = _table(tables, "demand").get("price_history")
-        files = {name: file for name, file in job.files.items() if name == prices}
+        needed = (prices, tables["cost"].get("quotes"))
+        files = {name: file for name, file in job.files.items() if name in needed}
         return replace(job, cost_fit=fit, files=files)
 
     def placed(self, index: int, error: ForebuyError) -> ForebuyError:
@@ -85,6 +86,7 @@ class Jobs:
         cost, demand = _table(tables, "cost"), _table(tables, "demand")
         names: dict[str, Any] = {
             "cost.history": cost.get("history"),
+            "cost.quotes": cost.get("quotes"),
             "demand.price_history": demand.get("price_history"),
             "demand.history": demand.get("history"),
         }

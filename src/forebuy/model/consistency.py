@@ -177,6 +177,9 @@ def _check_endless(problem: ProblemTables) -> None:
             cause = "set ordering days cannot be combined with an endless horizon"
             raise InputError(cause, "Give a finite horizon of a few cycles.", f"{name}.open")
     cost = problem.cost
+    if isinstance(cost, ContinuousCost) and cost.expected:
+        cause = "an expected path cannot be combined with an endless horizon"
+        raise InputError(cause, "Give a finite horizon that reaches past its end.", "cost.expected")
     if cost.varies_by_period:
         cause = "a season cannot be combined with an endless horizon"
         raise InputError(cause, "Give a finite horizon of a few cycles.", "cost.season")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import PlainValidator, model_validator
+from pydantic import PlainValidator, PrivateAttr, model_validator
 
 from forebuy.errors import InputError
 from forebuy.model.base import (
@@ -154,11 +156,16 @@ class ContinuousCost(Part):
 
     `season` is a cycle of extra drifts: the first acts from period 0 to period 1, and after the
     last it starts again.
+
+    `expected` is the mean cost in periods 1, 2, …, and its last value serves after its end. It
+    takes the place of `drift`, `season` and `long_run`: the cost moves around that path instead.
     """
 
     volatility: NonNegative
     drift: Number = 0.0
     season: Numbers | None = None
+    expected: Numbers | None = None
+    _today: float | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
     def _check_size(self) -> Self:
@@ -175,21 +182,54 @@ class ContinuousCost(Part):
                 )
         return self
 
+    @model_validator(mode="after")
+    def _check_path(self) -> Self:
+        if self.expected is not None and min(self.expected, default=0) <= 0:
+            cause = f"it holds {min(self.expected):g}" if self.expected else "the list is empty"
+            raise InputError(cause, "Give a cost above 0 for periods 1, 2 and so on.", "expected")
+        return self
+
+    def starting_at(self, today: float) -> Self:
+        """This model with its `expected` path anchored at today's cost. A problem does this."""
+        path = (today, *(self.expected or ()))
+        for period, (before, after) in enumerate(itertools.pairwise(path), start=1):
+            if not before or abs(math.log(after / before)) > MAX_DRIFT:
+                raise InputError(
+                    f"it goes from {before:g} to {after:g} in period {period}, past the limit of "
+                    f"{math.exp(MAX_DRIFT):.1f}-fold a period",
+                    "Give it in the same unit and currency as today's cost.",
+                    "cost.expected",
+                )
+        anchored = self.model_copy()
+        anchored._today = today
+        return anchored
+
     def per_period_lengths(self) -> dict[str, int]:
         return {}
 
     @property
     def varies_by_period(self) -> bool:
-        return bool(self.season)
+        return bool(self.season or self.expected)
+
+    def path_at(self, period: int) -> float:
+        """The mean cost in `period`, for a model with an `expected` path."""
+        assert self.expected
+        return in_period(self.expected, period - 1) if period else self._today or self.expected[0]
 
     def seasonal_drift(self, period: int) -> float:
-        """The extra drift from `period` to the next."""
-        return self.season[period % len(self.season)] if self.season else 0.0
+        """The extra drift from `period` to the next: the season's, or what keeps to the path."""
+        if not self.expected:
+            return self.season[period % len(self.season)] if self.season else 0.0
+        constant, kept = self.log_mean_line
+        # Reverting in logarithms takes this much off the mean, as the cost spreads out.
+        sag = kept * self.volatility**2 * (1 - kept ** (2 * period)) / (1 + kept) / 2
+        here, there = math.log(self.path_at(period)), math.log(self.path_at(period + 1))
+        return there - constant - kept * here + sag
 
     @property
     def log_mean_line(self) -> tuple[float, float]:
-        """The (a, b) of ln E[c' | c] = a + b·ln c, without the season."""
-        return self.drift, 1.0
+        """The (a, b) of ln E[c' | c] = a + b·ln c, without `seasonal_drift`."""
+        return 0.0 if self.expected else self.drift, 1.0
 
     def expected_next(self, cost: ArrayLike, period: int) -> Array:
         """E[c' | c]."""
@@ -198,15 +238,23 @@ class ContinuousCost(Part):
         mean: Array = np.exp(constant) * np.asarray(cost, dtype=float) ** persistence
         return mean
 
-    def log_forecast(self, cost: float, periods: int) -> tuple[Array, Array]:
-        """The mean and standard deviation of ln c, 0 to `periods` periods after `cost`."""
+    def log_forecast(self, cost: float, periods: int, first: int = 0) -> tuple[Array, Array]:
+        """The mean and sd of ln c, from `cost` in period `first` to `periods` on."""
         constant, persistence = self.log_mean_line
         decay = persistence ** np.arange(periods + 1)
         drifted = (constant - self.volatility**2 / 2) * (np.cumsum(decay) - decay)
-        if self.season and periods:
-            drifted[1:] += np.convolve(np.resize(self.season, periods), decay)[:periods]
+        if self.varies_by_period and periods:
+            extra = [self.seasonal_drift(first + ahead) for ahead in range(periods)]
+            drifted[1:] += np.convolve(extra, decay)[:periods]
         spread = self.volatility * np.sqrt(np.cumsum(decay**2) - decay**2)
         return decay * np.log(cost) + drifted, spread
+
+    def after_move_to(self, cost: float, periods: int) -> Self:
+        """This model if today's cost turns out to be `cost`: its `expected` path moves along."""
+        if not self.expected or not cost:
+            return self
+        centre, spread = self.log_forecast(cost, periods)
+        return self.replace(expected=np.exp(centre + spread**2 / 2)[1:])
 
 
 class RandomWalkCost(ContinuousCost):
@@ -220,18 +268,28 @@ class MeanRevertingCost(ContinuousCost):
 
     model: Literal["mean-reverting"] = "mean-reverting"
     reversion: NonNegative
-    long_run: Positive
+    long_run: Positive | None = None
 
     @model_validator(mode="after")
     def _check_reversion(self) -> Self:
         if self.reversion > 1:
             remedy = "Give the share of the gap that closes each period, from 0 to 1."
             raise InputError(f"{self.reversion:g} is above 1", remedy, "reversion")
+        if self.long_run is None and self.expected is None:
+            raise InputError("missing", "Add this key.", "long_run")
         return self
 
     @property
     def log_mean_line(self) -> tuple[float, float]:
-        return self.drift + self.reversion * float(np.log(self.long_run)), 1 - self.reversion
+        drift = super().log_mean_line[0]
+        return drift + self.reversion * float(np.log(self.level)), 1 - self.reversion
+
+    @property
+    def level(self) -> float:
+        """What the cost returns to in the end: `long_run`, or the last of the `expected` path."""
+        level = self.expected[-1] if self.expected else self.long_run
+        assert level is not None
+        return level
 
 
 Cost: TypeAlias = ConstantCost | ChainCost | RandomWalkCost | MeanRevertingCost

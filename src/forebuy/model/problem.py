@@ -12,6 +12,7 @@ from pydantic import model_validator
 from forebuy.errors import InputError
 from forebuy.model.base import Part
 from forebuy.model.consistency import check_consistency
+from forebuy.model.costs import ContinuousCost
 from forebuy.model.lasting import widened
 from forebuy.model.tables import MAX_HORIZON as MAX_HORIZON
 from forebuy.model.tables import ProblemTables
@@ -31,6 +32,8 @@ class Problem(ProblemTables):
             # Or a policy that is saved today would mean something else tomorrow.
             object.__setattr__(self, "now", self.now.replace(date=self.date))
         check_consistency(self)
+        if isinstance(self.cost, ContinuousCost) and self.cost.expected:
+            object.__setattr__(self, "cost", self.cost.starting_at(self.cost_now))
         return self
 
     def with_lasting_errors(self) -> Problem:

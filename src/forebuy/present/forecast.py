@@ -41,9 +41,7 @@ def forecast(process: Cost, cost: float, period: int, ahead: int) -> Forecast:
     if isinstance(process, ContinuousCost):
         if cost == 0 and process.log_mean_line[1] > 0:
             return Forecast(*np.zeros((len(Forecast._fields), ahead + 1)))
-        if process.season:
-            process = process.replace(season=np.roll(process.season, -period))
-        centre, spread = process.log_forecast(max(cost, 1e-300), ahead)
+        centre, spread = process.log_forecast(max(cost, 1e-300), ahead, period)
         logs = [
             centre + spread**2 / 2,
             *(centre + NormalDist().inv_cdf(s) * spread for s in _SHARES),

@@ -29,6 +29,7 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "cost.volatility": ("Typical move of the cost in a {period}", "share"),
     "cost.drift": ("Drift of the cost in a {period}", "share"),
     "cost.season": ("Seasonal drift of the cost", "share"),
+    "cost.expected": ("Expected cost, from the next {period} on", "money"),
     "cost.reversion": ("Gap to the usual cost closed each {period}", "share"),
     "cost.long_run": ("Usual cost", "money"),
     "demand.curve": ("Demand curve", "plain"),

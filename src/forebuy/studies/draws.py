@@ -22,9 +22,11 @@ def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[in
     """The cost that follows each of `period`'s costs."""
     process, rng = problem.cost, np.random.default_rng([_COST, *luck])
     if isinstance(process, ContinuousCost):
-        if isinstance(process, MeanRevertingCost):
-            cost = cost ** (1 - process.reversion) * process.long_run**process.reversion
         shock = process.volatility * rng.standard_normal(cost.shape) - process.volatility**2 / 2
+        if process.expected:
+            return np.asarray(_along_the_path(process, cost, period) * np.exp(shock))
+        if isinstance(process, MeanRevertingCost):
+            cost = cost ** (1 - process.reversion) * process.level**process.reversion
         return np.asarray(cost * np.exp(process.drift + process.seasonal_drift(period) + shock))
     distinct, row = np.unique(cost, return_inverse=True)
     running = np.cumsum(process.chances(distinct, period), axis=1)
@@ -34,6 +36,16 @@ def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[in
     return np.asarray(process.levels_in(period + 1)[rung % ladder.shape[1]])
 
 
+def _along_the_path(process: ContinuousCost, cost: Array, period: int) -> Array:
+    """The next period's expected cost, times what is kept of each cost's ratio to this one's."""
+    kept = 1 - process.reversion if isinstance(process, MeanRevertingCost) else 1.0
+    variance = process.volatility**2 * np.sum(kept ** (2 * np.arange(period)))
+    ratio = (cost / process.path_at(period)) ** kept
+    return np.asarray(
+        process.path_at(period + 1) * ratio / np.exp(kept * (kept - 1) * variance / 2)
+    )
+
+
 def draw_long_run_cost(problem: Problem, paths: int, luck: Sequence[int]) -> Array:
     """Costs from a period far ahead, for a process that has a long-run average."""
     process, rng = problem.cost, np.random.default_rng([_LONG_RUN, *luck])
@@ -41,7 +53,7 @@ def draw_long_run_cost(problem: Problem, paths: int, luck: Sequence[int]) -> Arr
         if not isinstance(process, MeanRevertingCost) or process.log_mean_line[1] == 1:
             return np.full(paths, problem.cost_now)
         pull = process.reversion
-        centre = np.log(process.long_run) + (process.drift - process.volatility**2 / 2) / pull
+        centre = np.log(process.level) + (process.drift - process.volatility**2 / 2) / pull
         return rng.lognormal(centre, process.volatility / np.sqrt(pull * (2 - pull)), paths)
     levels = process.levels_in(0)
     # Discounted visits, unlike a power of the matrix, also settle for a chain that cycles.

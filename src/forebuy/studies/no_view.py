@@ -25,7 +25,8 @@ def without_view(problem: Problem) -> Problem | None:
 def _has_view(problem: Problem) -> bool:
     cost = problem.cost
     if isinstance(cost, ContinuousCost):
-        return cost.log_mean_line != (0.0, 1.0) or any(cost.season or ())
+        drifts = map(cost.seasonal_drift, range(len(cost.expected or cost.season or ())))
+        return cost.log_mean_line != (0.0, 1.0) or any(drifts)
     periods = range(max(cost.per_period_lengths().values(), default=1))
     states = [(np.array([problem.cost_now]), 0), *((cost.levels_in(t), t) for t in periods)]
     return not all(

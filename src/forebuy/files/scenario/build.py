@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -12,12 +13,14 @@ from forebuy.errors import InputError
 from forebuy.files.scenario.bundle import ZIP_START, is_archive, unpack
 from forebuy.files.scenario.dating import fit_from, fitted_date, moved_to, stated_date
 from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
-from forebuy.files.scenario.keys import FORMAT, check_format, check_keys
+from forebuy.files.scenario.keys import FORMAT, check_format, check_keys, names_a_file
+from forebuy.files.scenario.quoted import has_quotes, path_reason, set_aside, with_path
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 
 if TYPE_CHECKING:
+    from forebuy.files.quotes import QuotedPath
     from forebuy.files.tables import Reading
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
@@ -37,10 +40,16 @@ class Scenario:
     warnings: tuple[str, ...]
     _open_file: OpenFile = field(repr=False)
     _cache: FitCache = field(repr=False)
+    quotes: QuotedPath | None = field(default=None, repr=False)
 
     @property
     def cost_reason(self) -> str:
-        """Which model was fitted to the cost history and why. It is empty without a history."""
+        """Which model was fitted to the cost history and why. It is empty without a history.
+
+        With quotes or an expected path, it tells of those instead.
+        """
+        if reason := path_reason(self.problem, self.quotes, self.cost_fit is not None):
+            return reason
         if self.cost_fit is None:
             return ""
         stated = ", ".join(stated_values(self.tables["cost"]))
@@ -55,6 +64,8 @@ class Scenario:
             sheet = f', sheet "{costs.sheet}"' if costs.sheet else ""
             notes += [f'The costs are "{costs.column}" in {Path(costs.file).name}{sheet}.']
             notes += costs.notes
+        if self.quotes:
+            notes += self.quotes.notes
         if self.demand_fit:
             notes += [self.demand_fit.reason, *self.demand_fit.notes]
         return tuple(notes)
@@ -133,6 +144,12 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
     warnings: list[str] = []
+    if (
+        has_quotes(values)
+        and not stated_date(values)
+        and isinstance(values.get("now", {}), Mapping)
+    ):
+        values["now"] = {**values.get("now", {}), "date": datetime.date.today()}
     if cost or demand:
         timing = checked_timing(values)
         period, date = timing.period, stated_date(values)
@@ -154,7 +171,9 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
         if cost and cost_fit:
             cost_fit = moved_to(cost_fit, date)
             values["cost"] = with_stated_values(cost_fit.process, cost)
+    values, quotes = with_path(values, tables.get("cost"), open_file, checked_timing)
     problem = Problem(**values)
+    warnings += [*(quotes.warnings if quotes else ()), *set_aside(tables.get("cost"))]
     fits = (reading, cost_fit, demand_fit)
     warnings += [text for fit in fits if fit is not None for text in fit.warnings]
     if demand_fit and demand_fit.price and _range_without_curve(problem):
@@ -163,9 +182,9 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
             "The sales history gave no demand curve, so the [price] range is set aside and the "
             "price is held where it last was."
         )
-    inputs = _inputs(open_file, cost or {}, demand or {})
+    inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
     unique = tuple(dict.fromkeys(warnings))
-    return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache)
+    return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)
 
 
 def _fitted_price(stated: Any, fit: DemandFit) -> Any:
@@ -195,6 +214,6 @@ def checked_timing(values: Mapping[str, Any]) -> Problem:
 
 
 def _inputs(open_file: OpenFile, *tables: Mapping[str, Any]) -> tuple[Path, ...]:
-    names = [table[key] for table in tables for key in table if key.endswith("history")]
+    names = [table[key] for table in tables for key in table if names_a_file(key)]
     own = [open_file.scenario] if isinstance(open_file, ScenarioFolder) else []
     return tuple(path for path in [*own, *map(open_file, names)] if isinstance(path, Path))

@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
+from forebuy.files.scenario.keys import names_a_file
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml, scenario_text
 from forebuy.model import set_dotted
 
@@ -79,7 +80,7 @@ def histories(tables: Mapping[str, Any]) -> dict[str, str]:
         for table in ("cost", "demand")
         if isinstance(tables.get(table), Mapping)
         for key, name in tables[table].items()
-        if key.endswith("history") and isinstance(name, str)
+        if names_a_file(key) and isinstance(name, str)
     }
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
 from forebuy.files.remarks import remarks_under, settings_under
-from forebuy.files.scenario.keys import COST_HISTORY_KEYS, READ_KEYS
+from forebuy.files.scenario.keys import COST_HISTORY_KEYS, QUOTE_KEYS, READ_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
 
@@ -112,8 +112,9 @@ def _under_cost(error: InputError) -> InputError:
 
 
 def stated_values(table: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that a [cost] table states beside its history."""
-    return {key: table[key] for key in table if key not in (*COST_HISTORY_KEYS, "model")}
+    """The values that a [cost] table states beside its history, apart from an expected path."""
+    others = (*COST_HISTORY_KEYS, *QUOTE_KEYS, "model", "expected")
+    return {key: table[key] for key in table if key not in others}
 
 
 def model_to_fit(table: Mapping[str, Any]) -> str:

@@ -15,6 +15,8 @@ from forebuy.model.demand import DEMAND_CURVES
 FORMAT = 1
 READ_KEYS = ("sheet", "date_column", "date_order", "decimal", "encoding")
 COST_HISTORY_KEYS = ("history", "column", *READ_KEYS)
+_QUOTE_SETTINGS = ("column", "scale", "gap", "sheet", "date_order", "decimal", "encoding")
+QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS))
 
 
 def _fields(*parts: type[Part]) -> list[str]:
@@ -24,7 +26,7 @@ def _fields(*parts: type[Part]) -> list[str]:
 KNOWN_KEYS = {
     "": ["format", *_fields(Problem)],
     "now": _fields(Now),
-    "cost": [*_fields(*COST_MODELS.values()), *COST_HISTORY_KEYS],
+    "cost": [*_fields(*COST_MODELS.values()), *COST_HISTORY_KEYS, *QUOTE_KEYS],
     "demand": [*_fields(*DEMAND_CURVES.values()), "history"],
     "demand.noise": _fields(Noise),
     "demand.relative_noise": _fields(Noise),
@@ -36,6 +38,11 @@ KNOWN_KEYS = {
     "contract": _fields(Contract),
     "end": _fields(End),
 }
+
+
+def names_a_file(key: str) -> bool:
+    """Whether this key of [cost] or [demand] holds the name of a file."""
+    return key.endswith("history") or key == "quotes"
 
 
 def check_format(version: Any, newest: int = FORMAT) -> None:
@@ -59,9 +66,12 @@ def check_keys(values: Mapping[str, Any], table: str = "") -> None:
             raise InputError("unknown key", _remedy(str(key), known), dotted)
         if dotted in KNOWN_KEYS and isinstance(value, Mapping):
             check_keys(value, dotted)
+    if table == "cost" and "quotes" not in values:
+        for key in values.keys() & set(QUOTE_KEYS):
+            raise InputError("this needs quotes to read", 'Add quotes = "FILE".', f"cost.{key}")
     if table in ("cost", "demand") and "history" not in values:
         kinds = COST_MODELS if table == "cost" else DEMAND_CURVES
-        _refuse_history_keys(values, _fields(*kinds.values()), table)
+        _refuse_history_keys(values, [*_fields(*kinds.values()), *QUOTE_KEYS], table)
 
 
 def _sales_keys() -> Iterable[str]:

@@ -37,6 +37,11 @@ def backtest_warnings(adviser: Adviser, fit: CostFit, as_needed: pd.DataFrame) -
             f"The scenario states the cost's {stated}, so every refit used that. If you chose it "
             "knowing this history, the backtest flatters the advice."
         )
+    if {"quotes", "expected"} & set(scenario.tables["cost"]):
+        yield (
+            "Today's quotes or expected costs were not known in the past, so the replay uses the "
+            "history's own fit. It says nothing about buying on that path."
+        )
     if adviser.refusals:
         yield (
             f"In {len(adviser.refusals):,} periods the fitted model could not be solved "

@@ -1,0 +1,125 @@
+"""From the exchange's prices to the buyer's own expected cost."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from forebuy.errors import InputError, setting
+from forebuy.files.quotes.curve import curve_of
+from forebuy.files.quotes.table import QuoteTable
+from forebuy.model import Period
+from forebuy.model.costs import MAX_DRIFT
+from forebuy.summary import number, percent
+
+# Pounds to kilograms, the smallest usual change of unit, is a factor of 2.2.
+_OTHER_UNIT = 1.8
+_NOTABLE_GAP = 0.25
+_CONVERSIONS = {
+    "cents and whole money": 100,
+    "barrels and gallons": 42,
+    "gallons and litres": 3.78541,
+    "pounds and kilograms": 2.20462,
+    "kilograms and tonnes": 1000,
+    "cents a pound and money a kilogram": 45.3592,
+    "cents a pound and money a tonne": 22.0462,
+}
+
+
+@dataclass(frozen=True)
+class QuotedPath:
+    """The buyer's `expected` cost in periods 1, 2, …: the quotes plus a `gap`.
+
+    `quoted` marks the periods with a quote of their own, and `within` those up to the last quote.
+    """
+
+    cost_today: float
+    expected: tuple[float, ...]
+    quoted: tuple[bool, ...]
+    within: tuple[bool, ...]
+    gap: float
+    scale: float
+    reason: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def quoted_path(
+    table: QuoteTable,
+    today: dt.date,
+    period: Period,
+    periods: int,
+    cost: float | None,
+    scale: float = 1.0,
+    gap: float | None = None,
+) -> QuotedPath:
+    """The path from today's `cost`. The `gap` is by default today's, to the nearest price."""
+    nearest = min(
+        table.quotes, key=lambda quote: (max(quote.delivery.first, today), quote.delivery)
+    )
+    name, market = ("cash price", table.cash) if table.cash else (nearest.name, nearest.price)
+    what = f"the {name}" if table.cash else f"the nearest quote, {name},"
+    market *= scale
+    cost = market + (gap or 0.0) if cost is None else cost
+    _check_unit(table, cost, market + (gap or 0.0), scale)
+    warnings, how = list(table.warnings), "as stated"
+    if gap is None:
+        gap = cost - market
+        how = f"as today your cost is {number(cost)} and {what} is {number(market)}"
+        if abs(gap) > _NOTABLE_GAP * market:
+            warnings.append(
+                f"Your cost is {percent(abs(gap) / market, 0)} away from the quotes. Check their "
+                f"unit and currency; {setting('scale')} converts them."
+            )
+    curve = curve_of(table.quotes, (cost - gap) / scale, today, period, periods)
+    expected = scale * curve.prices + gap
+    _check_steps(table, np.r_[cost, expected], gap, period)
+    side = f"{'plus' if gap > 0 else 'less'} a gap of {number(abs(gap))}"
+    side = side if abs(gap) > 1e-9 * cost else "with no gap"
+    reason = (
+        f"The cost is expected to follow the quotes {side}, {how}. That is assumed to last. Quotes "
+        "are prices that can be fixed, and hardly a better forecast than no change."
+    )
+    column = f'"{table.column}" in ' if table.column else "from "
+    scaled = f", times {scale:g}" if scale != 1 else ""
+    notes = (f"The quotes are {column}{Path(table.file).name}{scaled}.", *table.notes, *curve.notes)
+    if not curve.within[0]:
+        warnings.append(f"No quote reaches past this {period}, so they say nothing of later costs.")
+    path = tuple(expected.tolist())
+    return QuotedPath(
+        cost, path, curve.quoted, curve.within, gap, scale, reason, notes, tuple(warnings)
+    )
+
+
+def _check_unit(table: QuoteTable, cost: float, market: float, scale: float) -> None:
+    if min(cost, market) > 0 and 1 / _OTHER_UNIT < cost / market < _OTHER_UNIT:
+        return
+    guess = ""
+    for what, factor in _CONVERSIONS.items():
+        for way in (factor, 1 / factor):
+            if not guess and market > 0 and 0.8 < cost / (market / scale * way) < 1.3:
+                guess = f", such as {way:.6g} for {what}"
+    raise InputError(
+        f"the quotes start at {number(market)}, but today's cost is {number(cost)}, so they seem "
+        "to be in another unit or currency",
+        f"Give the factor that converts them as {setting('scale')}{guess}. If the difference is "
+        f"real, state it as {setting('gap')}.",
+        file=table.file,
+    )
+
+
+def _check_steps(table: QuoteTable, path: np.ndarray, gap: float, period: str) -> None:
+    if path.min() <= 0:
+        cause = f"with a gap of {number(gap)}, the expected cost falls to {number(path.min())}"
+        raise InputError(cause, f"Check {setting('scale')} and {setting('gap')}.", file=table.file)
+    for at in np.flatnonzero(abs(np.diff(np.log(path))) > MAX_DRIFT):
+        raise InputError(
+            f"the quotes go from {number(path[at])} to {number(path[at + 1])} in {period} "
+            f"{at + 1}, past the limit of {math.exp(MAX_DRIFT):.1f}-fold",
+            "Give all of them in one unit, and check for a typing slip.",
+            file=table.file,
+        )

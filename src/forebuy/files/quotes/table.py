@@ -1,0 +1,199 @@
+"""A table of forward quotes as people paste it."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from forebuy.errors import InputError
+from forebuy.files.quotes.deliveries import (
+    CASH,
+    Delivery,
+    dated_deliveries,
+    days_of,
+    named_delivery,
+)
+from forebuy.files.quotes.grid import AS_OF, QuoteGrid, quote_grid
+from forebuy.files.quotes.prices import holds_a_price, price_columns, read_prices
+from forebuy.files.tables import ReadOptions, Source
+from forebuy.files.tables.formats.cells import UnclearError, text_of
+from forebuy.files.tables.formats.source import name_of
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.options import AUTOMATIC
+from forebuy.files.tables.values.words import SUM
+from forebuy.summary import number
+
+_FRESH_DAYS = 7
+_DATE_IN_TEXT = re.compile(
+    r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d? \w{3,9} \d{4}|\w{3,9}\.? \d\d?, \d{4}"
+)
+_GET_NEW = "Paste today's quotes, or give the day that they are for (now.date)."
+
+
+class Quote(NamedTuple):
+    """A price for a delivery, with the `name` that the table gives it and its `row`."""
+
+    name: str
+    delivery: Delivery
+    price: float
+    row: int
+
+
+@dataclass(frozen=True)
+class QuoteTable:
+    """The quotes that have not expired, in order of delivery, and the `cash` price if given."""
+
+    file: str
+    quotes: tuple[Quote, ...]
+    cash: float | None
+    column: str
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_quotes(
+    source: Source,
+    today: dt.date,
+    column: str | int | None = None,
+    options: ReadOptions = AUTOMATIC,
+) -> QuoteTable:
+    """The quotes in `source`, as seen on `today`. `column` names that of the prices."""
+    try:
+        return _read(quote_grid(source, options, today), name_of(source), today, column, options)
+    except UnclearError as unclear:
+        raise InputError(unclear.cause, unclear.remedy, file=name_of(source)) from None
+    except InputError as error:
+        raise error.in_file(name_of(source)) from None
+
+
+def _read(
+    grid: QuoteGrid, file: str, today: dt.date, wanted: str | int | None, options: ReadOptions
+) -> QuoteTable:
+    notes: list[str] = []
+    warnings: list[str] = []
+    places, as_of = _latest_rows(grid, today)
+    deliveries = _deliveries(grid, places, today, options, warnings)
+    rows = [grid.rows[place] for place in deliveries]
+    numeric = {
+        column: grid.heading(column)
+        for column in range(len(rows[0]))
+        if column != grid.column and any(holds_a_price(row[column]) for row in rows)
+    }
+    columns = price_columns(numeric, wanted)
+    figures = [row[column] for row in rows for column in numeric]
+    prices = [read_prices([row[c] for row in rows], figures, options.decimal) for c in columns]
+    quotes, unpriced = [], []
+    for (place, delivery), *found in zip(deliveries.items(), *prices, strict=True):
+        name = text_of(grid.rows[place][grid.column])
+        usable = [at for at, price in enumerate(found) if not math.isnan(price)]
+        if not usable:
+            unpriced.append(name)
+            continue
+        if usable[0]:
+            notes.append(
+                f'{name} has no price there, so its "{numeric[columns[usable[0]]]}" serves.'
+            )
+        quotes.append(Quote(name, delivery, float(found[usable[0]]), place + 1))
+    if unpriced:
+        warnings.append(f"Quotes with no price were left out: {listed(unpriced)}.")
+    live = _unexpired(_each_once(quotes), today, as_of, warnings)
+    cash = next((quote.price for quote in live if quote.delivery == CASH), None)
+    later = sorted((quote for quote in live if quote.delivery != CASH), key=lambda q: q.delivery)
+    return QuoteTable(file, tuple(later), cash, numeric[columns[0]], tuple(notes), tuple(warnings))
+
+
+def _latest_rows(grid: QuoteGrid, today: dt.date) -> tuple[list[int], dt.date | None]:
+    """The rows of the latest day of trading, and that day, if a column or a title gives it."""
+    places = list(range(grid.first, len(grid.rows)))
+    for column in range(len(grid.rows[0])):
+        heading = grid.heading(column)
+        if column != grid.column and (AS_OF.within(heading) or heading.lower() == "date"):
+            days = [_day_in(text_of(grid.rows[place][column]), today) for place in places]
+            if (latest := max(filter(None, days), default=None)) and latest <= today:
+                names = [text_of(grid.rows[place][grid.column]) for place in places]
+                renewed = {name for name, day in zip(names, days, strict=True) if day == latest}
+                rows = zip(places, names, days, strict=True)
+                return [
+                    at for at, name, day in rows if day == latest or name not in renewed
+                ], latest
+    title = " ".join(text_of(cell) for row in grid.rows[: grid.first] for cell in row)
+    return places, _day_in(title, today)
+
+
+def _day_in(text: str, today: dt.date) -> dt.date | None:
+    """The date in `text`. Of two readings it is the nearer to `today`."""
+    days: list[dt.date | None] = []
+    for written in _DATE_IN_TEXT.findall(text)[:1]:
+        for order in ("day-first", "month-first", None):
+            with suppress(UnclearError, InputError):
+                days += days_of([written], order)
+    return min(filter(None, days), key=lambda day: abs(day - today), default=None)
+
+
+def _deliveries(
+    grid: QuoteGrid, places: list[int], today: dt.date, options: ReadOptions, warnings: list[str]
+) -> dict[int, Delivery]:
+    cells = [grid.rows[place][grid.column] for place in places]
+    days = days_of(cells, options.date_order)
+    by_day, is_mangled = dated_deliveries(list(filter(None, days)), today)
+    if is_mangled:
+        warnings.append(
+            "The deliveries look like months that a spreadsheet turned into days, so the day was "
+            "read as the year: 27 February as February 2027."
+        )
+    found, unread, dated = {}, [], iter(by_day)
+    for place, cell, day in zip(places, cells, days, strict=True):
+        if delivery := next(dated) if day else named_delivery(cell, today):
+            found[place] = delivery
+        elif any(map(holds_a_price, grid.rows[place])) and not SUM.within(text_of(cell)):
+            unread.append(text_of(cell) or f"row {place + 1}")
+    if not found:
+        raise InputError("has no delivery that can be read", "Write them like Feb 27 or 2027-02.")
+    if unread:
+        warnings.append(f"Quotes with no readable delivery were left out: {listed(unread)}.")
+    return found
+
+
+def _each_once(quotes: Sequence[Quote]) -> Iterator[Quote]:
+    seen: dict[Delivery, Quote] = {}
+    for quote in quotes:
+        first = seen.setdefault(quote.delivery, quote)
+        if first is quote:
+            yield quote
+        elif not math.isclose(first.price, quote.price, rel_tol=1e-9):
+            raise InputError(
+                f"{first.name} is given twice, at {number(first.price, 7)} in row {first.row} and "
+                f"at {number(quote.price, 7)} in row {quote.row}",
+                "Keep the right one, and keep one commodity to a file.",
+            )
+
+
+def _unexpired(
+    given: Iterator[Quote], today: dt.date, as_of: dt.date | None, warnings: list[str]
+) -> list[Quote]:
+    quotes = list(given)
+    for quote in (quote for quote in quotes if quote.price < 0):
+        cause = f"the price of {quote.name} is {number(quote.price)}"
+        raise InputError(cause, "Give prices above 0, not their changes.", f"row {quote.row}")
+    expired = [quote for quote in quotes if quote.delivery.last < today]
+    live = [quote for quote in quotes if quote not in expired]
+    if all(quote.delivery == CASH for quote in live):
+        if not expired:
+            raise InputError("has no price for a later delivery", "Give one beside each delivery.")
+        last = max(expired, key=lambda quote: quote.delivery.last).name
+        raise InputError(
+            f"the quotes are out of date: the last, {last}, is before {today}", _GET_NEW
+        )
+    left_out = f"{listed([quote.name for quote in expired])} expired before {today}"
+    left_out += " and were left out." if expired[1:] else " and was left out."
+    if as_of and (age := (today - as_of).days) > _FRESH_DAYS:
+        stale = f"The quotes are out of date: they are from {as_of}, {age:,} days ago."
+        warnings.append(" ".join([stale, *[left_out] * bool(expired), _GET_NEW]))
+    elif expired:
+        warnings.append(f"The quote{'s' * bool(expired[1:])} for {left_out} Are the rest today's?")
+    return live

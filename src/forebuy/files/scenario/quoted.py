@@ -1,0 +1,147 @@
+"""A [cost] table that names forward quotes, or states an expected path."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from forebuy.errors import InputError, reworded, setting
+from forebuy.files.scenario.fits import OpenFile
+from forebuy.files.scenario.keys import QUOTE_KEYS
+from forebuy.files.scenario.syntax import check_path_text
+from forebuy.model import ContinuousCost, Now, Problem
+from forebuy.model.base import Number, Part, Positive
+from forebuy.model.timing import NAME_THE_PERIOD
+from forebuy.summary import percent
+
+if TYPE_CHECKING:
+    from forebuy.files.quotes import QuotedPath
+
+_READ_KEYS = ("sheet", "date_order", "decimal", "encoding")
+
+
+class _Terms(Part):
+    quotes_scale: Positive = 1.0
+    quotes_gap: Number | None = None
+
+
+def has_quotes(tables: Mapping[str, Any]) -> bool:
+    """Whether a scenario's `tables` name a file of quotes."""
+    return isinstance(tables.get("cost"), Mapping) and "quotes" in tables["cost"]
+
+
+def with_path(
+    values: dict[str, Any],
+    table: Any,
+    open_file: OpenFile,
+    timing: Callable[[Mapping[str, Any]], Problem],
+) -> tuple[dict[str, Any], QuotedPath | None]:
+    """A problem's `values` with the expected path that the [cost] `table` gives, if any."""
+    if has_quotes({"cost": table}):
+        return _with_quotes(values, table, open_file, timing(values))
+    if isinstance(table, Mapping) and "expected" in table and "history" in table:
+        return values | {"cost": dict(values["cost"]) | {"expected": table["expected"]}}, None
+    return values, None
+
+
+def path_reason(problem: Problem, quotes: QuotedPath | None, is_fitted: bool) -> str:
+    """Where the expected path is from, and how the cost moves around it. Empty without a path."""
+    cost = problem.cost
+    if not isinstance(cost, ContinuousCost) or not cost.expected:
+        return ""
+    source = quotes.reason if quotes else "The cost is expected to follow the scenario's own path."
+    if not is_fitted:
+        return source
+    kept = cost.log_mean_line[1]
+    moves = "wanders from" if kept == 1 else f"closes {percent(1 - kept)} a period of its gap to"
+    return f"{source} As in its history, the cost {moves} that path."
+
+
+def _with_quotes(
+    values: Mapping[str, Any], table: Mapping[str, Any], open_file: OpenFile, timing: Problem
+) -> tuple[dict[str, Any], QuotedPath]:
+    from forebuy.files.quotes import quoted_path, read_quotes
+    from forebuy.files.tables import ReadOptions
+
+    _check(table, timing)
+    assert timing.period
+    assert timing.periods
+    stated = values.get("now", {})
+    now = _part(Now, "now", stated, "cost", "date")
+    terms = _part(_Terms, "cost", table, *_Terms.model_fields)
+    today = now.date or datetime.date.today()
+    column, settings = _name(table, "column"), {key: _name(table, key) for key in _READ_KEYS}
+    try:
+        options = ReadOptions(**settings)
+    except InputError as error:
+        raise error.but(key=f"cost.quotes_{error.key}") from None
+    try:
+        quotes = read_quotes(open_file(table["quotes"]), today, column, options)
+        path = quoted_path(
+            quotes,
+            today,
+            timing.period,
+            timing.periods,
+            now.cost,
+            terms.quotes_scale,
+            terms.quotes_gap,
+        )
+    except InputError as error:
+        raise error.but(remedy=_as_keys(error.remedy)) from None
+    cost = values["cost"]
+    if isinstance(cost, ContinuousCost):
+        cost = cost.replace(expected=path.expected)
+    else:
+        cost = {key: cost[key] for key in cost if key not in QUOTE_KEYS} | {
+            "expected": path.expected
+        }
+    dated = {**stated, "cost": path.cost_today, "date": today}
+    path = replace(path, warnings=tuple(map(_as_keys, path.warnings)))
+    return {**values, "cost": cost, "now": dated}, path
+
+
+def set_aside(table: Any) -> list[str]:
+    """A warning if the table states a forecast beside the path that replaces it."""
+    if not isinstance(table, Mapping) or not {"expected", "quotes"} & set(table):
+        return []
+    unused = [f"cost.{key}" for key in ("drift", "season", "long_run") if table.get(key)]
+    if not unused:
+        return []
+    return [f"The expected path says where the cost is going, so it replaces {', '.join(unused)}."]
+
+
+def _check(table: Mapping[str, Any], timing: Problem) -> None:
+    check_path_text(table["quotes"], "cost.quotes")
+    if "expected" in table:
+        raise InputError("cost.quotes gives this already", "Keep one of the two.", "cost.expected")
+    if table.get("model") in ("constant", "chain"):
+        remedy = 'Give model = "random-walk" with a volatility, which may be 0.'
+        raise InputError(f"a {table['model']} cost cannot follow quotes", remedy, "cost.model")
+    if timing.period is None:
+        raise InputError("quotes need the length of a period", NAME_THE_PERIOD, "period")
+    if timing.periods is None:
+        remedy = "Give a finite horizon that reaches past the last quote."
+        raise InputError("quotes cannot be combined with an endless horizon", remedy, "horizon")
+
+
+def _part(kind: Any, name: str, table: Any, *keys: str) -> Any:
+    if not isinstance(table, Mapping):
+        raise InputError("this is not a table", "Give a table of keys and values.", name)
+    try:
+        return kind(**{key: table[key] for key in keys if key in table})
+    except InputError as error:
+        raise error.but(key=f"{name}.{error.key}") from None
+
+
+def _name(table: Mapping[str, Any], key: str) -> Any:
+    value = table.get(f"quotes_{key}")
+    if value is not None and type(value) not in (str, int):
+        cause = f"{repr(value)[:40]} is not a name"
+        raise InputError(cause, "Give text in quotes.", f"cost.quotes_{key}")
+    return value
+
+
+def _as_keys(text: str) -> str:
+    return reworded(text, lambda key, value: setting(f"cost.quotes_{key}", value))
