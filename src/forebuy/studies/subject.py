@@ -10,6 +10,7 @@ from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
+from forebuy.model.timing import date_after
 
 
 def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
@@ -54,3 +55,12 @@ def profit_basis(problem: Problem) -> str:
     span = "an endless horizon" if count is None else f"{count} {period}{'s' * (count > 1)}"
     discounted = ", in today's money" if problem.discount_factor < 1 else ""
     return f"{what} is the total over {span}{discounted}."
+
+
+def period_name(problem: Problem, period: int) -> str:
+    """A period by its month, quarter or date if the plan has a date, and else by its number."""
+    if problem.now.date is None or problem.period is None:
+        return str(period)
+    day = date_after(problem.now.date, period, problem.period)
+    names = {"month": f"{day:%b %Y}", "quarter": f"Q{(day.month + 2) // 3} {day.year}"}
+    return names.get(problem.period, day.isoformat())

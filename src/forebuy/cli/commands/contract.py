@@ -21,11 +21,15 @@ def run(
     max_quantity: Annotated[
         float | None, typer.Option(help="The largest delivery that a best schedule may have.")
     ] = None,
+    caution: Annotated[
+        float | None,
+        typer.Option(help="From 0 to 1: the weight of the worst 5% of futures against the mean."),
+    ] = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     report: Report = None,
     as_json: AsJson = False,
 ) -> None:
-    """What a supply contract is worth, its break-even price and the best deliveries."""
+    """How much to fix at quotes or offered prices, and what a supply contract is worth."""
     from forebuy.files.scenario import load_scenario
     from forebuy.studies.contract import contract
 
@@ -34,7 +38,7 @@ def run(
     terms = {"contract.quantity": quantity, "contract.unit_cost": unit_cost}
     given = [key for key, value in terms.items() if value is not None]
     with (
-        placing_errors(scenario, *given, "max_quantity", "tolerance"),
+        placing_errors(scenario, *given, "max_quantity", "caution", "tolerance"),
         progress_bar("Searching") as progress,
     ):
         result = contract(
@@ -42,8 +46,10 @@ def run(
             quantity=quantity,
             unit_cost=unit_cost,
             max_quantity=max_quantity,
+            caution=caution,
             tolerance=tolerance,
             progress=progress,
         )
+        result.cover  # noqa: B018 - worked out here, so that its errors are placed too
     show(result, as_json)
     report_to(report, result)

@@ -15,14 +15,14 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.contract.roughly import follow_roughly, grouped
 from forebuy.studies.outlook import expected_costs, is_smooth
-from forebuy.studies.paths import Choice, follow, walk
+from forebuy.studies.paths import walk
 from forebuy.summary import Progress
 
 MAX_PERIODS = 400
 
 _PATHS = 2_000
-_COST_GROUPS = 40
 _MOST_GRADIENTS = 40
 _MOST_TRIALS = 1_500
 _SHORT_HORIZON = 6
@@ -33,32 +33,14 @@ _NEAR_KINK = 0.02
 
 def gradient(offer: Offer, policy: Policy) -> Array:
     """What one more unit delivered in each period adds to `policy`'s profit."""
-
-    def choose(inventory: Array, cost: Array, period: int) -> Choice:
-        grouped = _grouped(cost)
-        choice = follow(policy)(inventory, grouped, period)
-        # The price keeps its place in the market, so that demand is what was planned for.
-        shift = policy.problem.demand.pass_through * (cost - grouped)
-        return choice._replace(price=choice.price + shift)
-
     premiums = []
-    for step in walk(policy.problem, choose, _PATHS, offer.length, seed=0):
-        costs = _grouped(step.cost)
+    for step in walk(policy.problem, follow_roughly(policy), _PATHS, offer.length, seed=0):
+        costs = grouped(step.cost)
         worths = policy.stock_worth(step.inventory, costs, step.period, exact=False)
         premiums.append(np.mean(worths - costs))
     # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
     worth = np.array(premiums) + expected_costs(policy.problem, offer.length - 1)
     return np.asarray(offer.weights * (worth - offer.unit_costs))
-
-
-def _grouped(costs: Array) -> Array:
-    """Near costs replaced by their mean: the solver's time goes by the count of distinct ones."""
-    if len(np.unique(costs)) <= _COST_GROUPS:
-        return costs
-    order, grouped = np.argsort(costs), np.empty(len(costs))
-    means = costs[order].reshape(_COST_GROUPS, -1).mean(axis=1)
-    grouped[order] = np.repeat(means, len(costs) // _COST_GROUPS)
-    return grouped
 
 
 def best_free(
@@ -67,8 +49,8 @@ def best_free(
     usual_demand: float,
     tolerance: float,
     progress: Progress | None,
-) -> tuple[Array, Policy, bool]:
-    """The best schedule reached from `starts`, its policy, and whether its search came to rest."""
+) -> tuple[Policy, bool]:
+    """The policy of the best schedule reached from `starts`, and whether the search settled."""
 
     def solved(schedule: Array) -> Policy:
         return solve(offer.with_deliveries(schedule), tolerance)
@@ -95,22 +77,20 @@ def best_free(
     found = []
     for peak in reported(most_promising(peaks, 1), 1):
         schedule, settled = _polish(offer, peak, usual_demand, tolerance)
-        found += [
-            (each, solved(each), settled) for each in _with_kink(offer, schedule, usual_demand)
-        ]
-    return max(found, key=lambda each: each[1].expected_profit)
+        found += [(solved(each), settled) for each in _with_kink(offer, schedule, usual_demand)]
+    return max(found, key=lambda each: each[0].expected_profit)
 
 
 def _with_kink(offer: Offer, schedule: Array, demand: float) -> list[Array]:
     """Without noise the top is a kink, often at whole periods' demand, that steps only near."""
     periods = schedule / demand
     near = abs(periods - np.rint(periods)) < _NEAR_KINK
-    snapped = np.minimum(np.where(near, np.rint(periods) * demand, schedule), offer.largest)
+    snapped = np.minimum(np.where(near, np.rint(periods) * demand, schedule), offer.limits)
     is_new = not is_smooth(offer.without) and not np.array_equal(snapped, schedule)
     return [snapped, schedule] if is_new else [schedule]
 
 
-def _within(schedule: Array, largest: float) -> Array:
+def _within(schedule: Array, largest: Array) -> Array:
     """Deliveries from 0 to `largest`. One that rounding left a hair short of it is put on it."""
     return np.where(schedule >= largest * (1 - 1e-12), largest, np.maximum(schedule, 0.0))
 
@@ -124,7 +104,7 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
     visited = [(anchor.expected_profit, start)]
 
     def loss(shares: Array) -> tuple[float, Array]:
-        schedule = _within(np.rint(shares * size) if whole else shares * size, offer.largest)
+        schedule = _within(np.rint(shares * size) if whole else shares * size, offer.limits)
         policy = solve_like(anchor, offer.with_deliveries(schedule))
         visited.append((policy.expected_profit, schedule))
         gain = policy.expected_profit - anchor.expected_profit
@@ -136,7 +116,7 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
         start / size,
         jac=True,
         method="L-BFGS-B",
-        bounds=[(0, offer.largest / size)] * offer.length,
+        bounds=[(0, limit / size) for limit in offer.limits],
         options={"maxfun": _MOST_GRADIENTS, "maxls": 6, "ftol": min(rest, 1e-5), "gtol": 1e-4},
     )
     return max(visited, key=lambda each: each[0])[1]
@@ -154,12 +134,12 @@ def _polish(offer: Offer, schedule: Array, size: float, tolerance: float) -> tup
         if slopes is None and (concave or step < size / 8):
             slopes = gradient(offer, best)
         before, at_stake = best, 0.0
-        for move in _moves(schedule, offer.largest):
+        for move in _moves(schedule, offer.limits):
             # Follow a move for as long as it gains, twice as far each time.
             for reach in itertools.count():
                 stride = (np.ceil(step) if whole else step) * 2**reach
-                room = np.where(move < 0, schedule, offer.largest - schedule)[move != 0].min()
-                trial = _within(schedule + min(stride, room) * move, offer.largest)
+                room = np.where(move < 0, schedule, offer.limits - schedule)[move != 0].min()
+                trial = _within(schedule + min(stride, room) * move, offer.limits)
                 # A concave profit gains no more than its slope promises.
                 hopeless = slopes is not None and slopes @ (trial - schedule) <= negligible
                 if hopeless or np.array_equal(trial, schedule):
@@ -181,7 +161,7 @@ def _polish(offer: Offer, schedule: Array, size: float, tolerance: float) -> tup
     return schedule, True
 
 
-def _moves(schedule: Array, largest: float) -> Iterator[Array]:
+def _moves(schedule: Array, largest: Array) -> Iterator[Array]:
     """More or less in one period, and a shift to it from the nearest deliveries either side."""
     unit = np.eye(len(schedule))
     yield from itertools.chain(unit, -unit)

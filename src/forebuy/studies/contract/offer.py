@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Contract, IsoelasticDemand, Problem
+from forebuy.solver import Policy
 from forebuy.studies.outlook import expected_costs, lumpy_features
 from forebuy.summary import money
 
@@ -18,12 +19,14 @@ from forebuy.summary import money
 class Offer:
     """The `terms` offered for a problem, and the `largest` delivery that may be chosen.
 
-    Arrays have a value for each period, or one in all if the horizon is endless.
+    Arrays have a value for each period, or one in all if the horizon is endless. `priced`
+    says in which periods there is a price at all; None means in every one.
     """
 
     without: Problem
     terms: Contract
     largest: float
+    priced: tuple[bool, ...] | None = None
 
     @property
     def length(self) -> int:
@@ -33,7 +36,21 @@ class Offer:
     @property
     def quantities(self) -> Array:
         """The deliveries on offer."""
-        return np.full(self.length, self.terms.quantity)
+        return np.where(self.priced or True, np.full(self.length, self.terms.quantity), 0.0)
+
+    @cached_property
+    def limits(self) -> Array:
+        """The largest delivery that may be chosen in each period."""
+        return np.where(self.priced or True, np.full(self.length, self.largest), 0.0)
+
+    def allowed(self, schedule: Array) -> Array:
+        """The nearest schedule that may be chosen."""
+        whole = self.without.demand.whole_units
+        return np.asarray(np.clip(np.rint(schedule) if whole else schedule, 0.0, self.limits))
+
+    def schedule_of(self, policy: Policy) -> Array:
+        """The deliveries that `policy` was solved for."""
+        return np.array([policy.problem.delivery(period) for period in range(self.length)])
 
     @cached_property
     def unit_costs(self) -> Array:
@@ -50,7 +67,7 @@ class Offer:
 
     def with_deliveries(self, quantities: ArrayLike) -> Problem:
         """The problem with one quantity for all periods, or one for each, at these prices."""
-        schedule = np.asarray(quantities, dtype=float).ravel().tolist()
+        schedule = np.where(self.priced or True, np.ravel(quantities).astype(float), 0.0).tolist()
         quantity = schedule[0] if len(set(schedule)) == 1 else schedule
         return self.without.replace(contract=self.terms.replace(quantity=quantity))
 
@@ -63,7 +80,7 @@ class Offer:
         holding = np.array([problem.stock.holding(costs[t], t) for t in range(self.length)])
         outlay = self.weights * self.unit_costs + np.cumsum((self.weights * holding)[::-1])[::-1]
         salvage = problem.discount_factor**self.length * problem.end.salvage_ratio * costs[-1]
-        for period in np.flatnonzero(salvage > outlay * (1 + 1e-9)):
+        for period in np.flatnonzero((salvage > outlay * (1 + 1e-9)) & (self.limits > 0)):
             raise InputError(
                 f"a unit delivered in period {period} at "
                 f"{money(self.unit_costs[period], problem.currency)} is worth more at the end than "

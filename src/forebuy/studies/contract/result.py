@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,10 @@ import pandas as pd
 
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
+from forebuy.studies.contract.cover import Cover, words
 from forebuy.studies.contract.free import MAX_PERIODS
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.contract.offer import Offer
+from forebuy.studies.subject import period_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, quantity
 
 
@@ -32,6 +36,7 @@ class ContractStudy(Result):
 
     `best_free` is None for an endless or very long horizon. `local_because` names the features
     that can give profit several peaks; if there are any, the best may be only a local optimum.
+    The best schedules are those for `caution`, which is None if none was asked for.
     """
 
     problem: Problem
@@ -43,7 +48,15 @@ class ContractStudy(Result):
     largest_delivery: float
     local_because: tuple[str, ...]
     warnings: tuple[str, ...]
-    _weights: Array
+    caution: float | None
+    notes: tuple[str, ...]
+    _offer: Offer
+    _menu: Callable[[], Cover] | None
+
+    @cached_property
+    def cover(self) -> Cover | None:
+        """The menu from no cover to full cover, worked out on demand. It needs a `best_free`."""
+        return self._menu() if self._menu else None
 
     @property
     def worth(self) -> float:
@@ -56,7 +69,7 @@ class ContractStudy(Result):
 
         The price changes no decision, so worth falls with it along a straight line.
         """
-        units = self._weights * self.offered.quantities
+        units = self._offer.weights * self.offered.quantities
         if not units.any():
             return math.nan
         return float((self.worth + units @ self.unit_costs) / units.sum())
@@ -86,20 +99,27 @@ class ContractStudy(Result):
             **({"offered": None, "best_flat": None, "best_free": None} | schedules),
             "local_optimum": bool(self.local_because),
             "local_because": list(self.local_because),
+            "caution": self.caution,
+            "cover": self.cover and self.cover.to_dict(),
+            "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
 
     def summary(self) -> Summary:
+        problem, cover, is_offer = self.problem, self.cover, self.offered.quantities.any()
+        facts = words.facts(problem, cover, self.caution) if cover else []
+        trade = words.paragraphs(problem, cover) if cover else []
         return Summary(
-            titled(self.problem, "What the contract is worth"),
-            self._facts(),
-            [*self._verdict(), *self._caveats()],
+            titled(problem, "What the contract is worth" if is_offer else "How much to fix"),
+            [*self._facts(), *facts] if is_offer or not cover else [*facts, *self._facts()],
+            [*self._verdict(), *trade, *self._caveats()],
             self.warnings,
-            [self._table()] if self.best_free else [],
+            [words.menu_table(problem, cover), self._table(cover)] if cover else [],
             [
-                profit_basis(self.problem),
-                f"Worth is the change in expected {outcome_name(self.problem)}, in your favour; it "
+                profit_basis(problem),
+                f"Worth is the change in expected {outcome_name(problem)}, in your favour; it "
                 "gives no credit for safety.",
+                *self.notes,
             ],
         )
 
@@ -116,7 +136,7 @@ class ContractStudy(Result):
         if self.offered.quantities.any():
             facts.append(self._worth("Worth as offered", self.offered))
             facts.append(Fact("Break-even unit price", self._money(self.break_even_unit_cost)))
-        flat = quantity(self.best_flat.quantities[0], self.problem.unit)
+        flat = quantity(self.best_flat.quantities.max(), self.problem.unit)
         every = f"{flat} every {self.problem.period or 'period'}"
         facts.append(self._worth("Best flat schedule", self.best_flat, every))
         if self.best_free:
@@ -139,7 +159,9 @@ class ContractStudy(Result):
             largest = quantity(self.largest_delivery, self.problem.unit)
             caveats.append(f"A best schedule reaches the largest delivery searched, {largest}.")
         if self.best_free is None:
-            caveats.append(f"A free schedule needs a horizon of at most {MAX_PERIODS} periods.")
+            caveats.append(f"A free schedule and cover need at most {MAX_PERIODS} periods.")
+        if self.caution:
+            caveats.append("The cautious schedules were searched by simulation, and are near-best.")
         if self.local_because:
             caveats.append(
                 f"With {' and '.join(self.local_because)}, profit can have several peaks, so the "
@@ -147,10 +169,22 @@ class ContractStudy(Result):
             )
         return caveats
 
-    def _table(self) -> Table:
+    def _table(self, cover: Cover) -> Table:
+        assert self.best_free
+        columns = {"Need": cover.need}
+        if self.offered.quantities.any():
+            columns["Offered"] = self.offered.quantities
+        if self.best_flat.quantities.any():
+            columns["Best flat"] = self.best_flat.quantities
+        if self.caution is None:
+            columns["Best on average"] = self.best_free.quantities
+        columns[words.featured(cover).name] = words.featured(cover).quantities
+        priced = self._offer.priced or (True,) * self._offer.length
         rows = [
-            [str(int(period)), self._money(price), *map(number, deliveries)]
-            for period, price, *deliveries in self.frame.to_numpy()
+            [period_name(self.problem, t), self._money(self.unit_costs[t])]
+            + [number(column[t]) for column in columns.values()]
+            for t in np.flatnonzero(priced).tolist()
         ]
-        header = ["Period", "Unit price", "Offered", "Best flat", "Best free"]
-        return Table(f"Deliveries ({self.problem.unit or 'units'})", header, rows)
+        header = ["Period", "Unit price", *columns]
+        note = "The need is the mean demand that today's stock and open orders do not meet."
+        return Table(f"Deliveries to fix ({self.problem.unit or 'units'})", header, rows, note)

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
-from forebuy.model import Array, Contract, Problem
+from forebuy.model import Array, Problem
 from forebuy.solver import Policy, solve
+from forebuy.studies.contract.cover import CautiousSearch, cover_menu
 from forebuy.studies.contract.flat import best_flat
 from forebuy.studies.contract.free import MAX_PERIODS, best_free
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.contract.result import ContractStudy, Schedule
-from forebuy.studies.paths import follow, walk
+from forebuy.studies.contract.roughly import follow_roughly
+from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
+from forebuy.studies.paths import walk
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -24,6 +27,10 @@ from forebuy.tolerance import DEFAULT_TOLERANCE
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
 _OFTEN = 0.1
+_NO_QUOTES = (
+    "No prices are quoted or offered, so the expected costs stand in for them. Ask for real "
+    "prices before you fix anything."
+)
 
 
 def contract(
@@ -32,102 +39,108 @@ def contract(
     quantity: float | Sequence[float] | None = None,
     unit_cost: float | Sequence[float] | None = None,
     max_quantity: float | None = None,
+    caution: float | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
     progress: Progress | None = None,
 ) -> ContractStudy:
     """What a contract is worth, its break-even price, and the best flat and free schedules.
 
-    `quantity` and `unit_cost` replace those of the scenario's own contract. No delivery of a
-    best schedule is above `max_quantity`.
+    `quantity` and `unit_cost` replace those of the scenario's own contract; with no price, the
+    forward quotes serve. No delivery of a best schedule is above `max_quantity`. The best
+    schedules maximise 1 − `caution` times the mean profit plus `caution` times the mean of the
+    worst 5%.
     """
     problem, warnings = unpack(subject)
-    offer = _offer(problem, quantity, unit_cost, max_quantity)
+    caution = _checked_caution(problem, caution)
+    quotes = subject.quotes if isinstance(subject, Scenario) else None
+    offer = offer_for(problem, quantity, unit_cost, max_quantity, quotes.within if quotes else None)
     offer.check_bounded()
-    signed = solve(offer.with_deliveries(offer.quantities), tolerance)
-    try:
-        without = solve(offer.without, tolerance)
-    except InputError as error:
-        cause = f"there is nothing to compare with: without the contract, {error.cause}"
-        raise InputError(cause, error.remedy, error.key) from None
+    without = _without(offer, tolerance)
+    demands, fee = usual_trade(without)
+    offer, notes = with_fees(offer, fee)
+    if offer.priced is not None:
+        notes = (*quotes.notes, *notes) if quotes else notes
+        warnings += () if quotes else (_NO_QUOTES,)
+
+    def solved(quantities: Array) -> Policy:
+        return solve(offer.with_deliveries(quantities), tolerance) if quantities.any() else without
+
+    def schedule(policy: Policy, error: float = 0.0) -> Schedule:
+        worth = policy.expected_profit - without.expected_profit
+        error = max(error, policy.error_estimate) + without.error_estimate
+        return Schedule(offer.schedule_of(policy), policy.expected_profit, worth, error)
+
+    signed, need = solved(offer.quantities), full_cover(offer, demands)
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
-    reasons = reasons_for_several_peaks(problem)
-    demands = _mean_demands(signed)
-    size = float(demands.max() or offer.quantities.max() or 1.0)
-    size = math.ceil(size) if problem.demand.whole_units else size
-
-    def schedule(quantities: ArrayLike, policy: Policy, error: float) -> Schedule:
-        deliveries = np.full(offer.length, quantities)
-        worth = policy.expected_profit - without.expected_profit if deliveries.any() else 0.0
-        error += without.error_estimate
-        return Schedule(deliveries, without.expected_profit + worth, worth, error)
-
-    offered = schedule(offer.quantities, signed, signed.error_estimate)
-    flat_found = best_flat(offer, size, tolerance)
-    flat = schedule(flat_found.value, flat_found.policy, flat_found.error_estimate)
-    policies = {"offered": signed, "best flat": flat_found.policy}
-    free = flat if problem.periods == 1 else None
-    if 1 < offer.length <= MAX_PERIODS:
-        others = [offer.quantities, demands, 0 * demands] if reasons else []
-        starts = _distinct(offer, [flat.quantities, *others])
-        quantities, policy, settled = best_free(offer, starts, size, tolerance, progress)
-        policies["best free"] = policy
-        known = [flat, schedule(quantities, policy, policy.error_estimate)]
-        known += [offered] if offer.quantities.max() <= offer.largest else []
-        free = max(known, key=lambda each: each.worth)
-        if not settled:
-            warnings += ("The search for the free schedule stopped early: a better one may exist.",)
-    warnings += _overfills(problem, policies)
+    flat, flat_error, free, settled = _best_on_average(offer, without, signed, demands, progress)
+    if caution:
+        assert free is not None
+        search = CautiousSearch(offer, need, caution, tolerance, progress=progress)
+        flat, flat_error = solved(search.best_flat()), 0.0
+        free = solved(search.best([offer.schedule_of(free)]))
+    elif not settled:
+        warnings += ("The search for the free schedule stopped early: a better one may exist.",)
+    policies = {"offered": signed, "best flat": flat} | ({"best free": free} if free else {})
+    advised = None if caution is None else free
     return ContractStudy(
         problem=problem,
         unit_costs=offer.unit_costs,
         profit_without=without.expected_profit,
-        offered=offered,
-        best_flat=flat,
-        best_free=free,
+        offered=schedule(signed),
+        best_flat=schedule(flat, flat_error),
+        best_free=schedule(free, flat_error if free is flat else 0.0) if free else None,
         largest_delivery=offer.largest,
-        local_because=tuple(reasons),
-        warnings=warnings,
-        _weights=offer.weights,
+        local_because=tuple(reasons_for_several_peaks(problem)),
+        warnings=warnings + _overfills(problem, policies),
+        caution=caution,
+        notes=notes,
+        _offer=offer,
+        _menu=partial(cover_menu, offer, without, need, advised) if free else None,
     )
 
 
-def _offer(
-    problem: Problem,
-    quantity: float | Sequence[float] | None,
-    unit_cost: float | Sequence[float] | None,
-    max_quantity: float | None,
-) -> Offer:
-    terms = dict(problem.contract) if problem.contract else {"quantity": 0.0}
-    given = {"quantity": quantity, "unit_cost": unit_cost}
-    terms |= {key: value for key, value in given.items() if value is not None}
-    if "unit_cost" not in terms:
-        remedy = "Add a [contract] table with quantity and unit_cost, or give --unit-cost."
-        raise InputError("there is no contract to value", remedy, "contract")
-    checked = problem.replace(contract=terms).contract
-    assert isinstance(checked, Contract)
-    if max_quantity is not None:
-        largest = checked_number(max_quantity, "max_quantity")
-    else:
-        # The model keeps a delivery that does not fit, but the search should not count on that.
-        largest = max(problem.stock.capacity or math.inf, float(np.max(checked.quantity)))
-    if problem.demand.whole_units:
-        largest = float(np.floor(largest))
-    return Offer(problem.replace(contract=None), checked, largest)
+def _checked_caution(problem: Problem, caution: float | None) -> float | None:
+    if caution is None:
+        return None
+    caution = checked_number(caution, "caution", 0, 1)
+    if caution and (problem.periods or math.inf) > MAX_PERIODS:
+        remedy = f"Give the span of your budget as the horizon, at most {MAX_PERIODS} periods."
+        raise InputError("caution needs a budget that ends", remedy, "horizon")
+    return caution
 
 
-def _mean_demands(policy: Policy) -> Array:
-    problem = policy.problem
-    steps = walk(problem, follow(policy), _PATHS, problem.periods or 1, seed=0)
-    return np.array(
-        [problem.demand.mean_at(s.choice.price, s.cost, s.period).mean() for s in steps]
-    )
+def _without(offer: Offer, tolerance: float) -> Policy:
+    try:
+        return solve(offer.without, tolerance)
+    except InputError as error:
+        # A fault that the contract does not cure is the scenario's own.
+        solve(offer.with_deliveries(offer.quantities), tolerance)
+        cause = f"there is nothing to compare with: without the contract, {error.cause}"
+        raise InputError(cause, error.remedy, error.key) from None
 
 
-def _distinct(offer: Offer, schedules: list[Array]) -> list[Array]:
-    allowed = np.minimum(schedules, offer.largest)
-    return list(
-        np.unique(np.rint(allowed) if offer.without.demand.whole_units else allowed, axis=0)
-    )
+def _best_on_average(
+    offer: Offer, without: Policy, signed: Policy, demands: Array, progress: Progress | None
+) -> tuple[Policy, float, Policy | None, bool]:
+    """The best flat schedule's policy and error, the free one's, and whether its search settled."""
+
+    def if_worth_it(policy: Policy) -> Policy:
+        doubt = policy.error_estimate + without.error_estimate
+        return policy if policy.expected_profit > without.expected_profit + doubt else without
+
+    problem, tolerance = offer.without, without.tolerance
+    size = float(demands.max() or offer.quantities.max() or 1.0)
+    size = math.ceil(size) if problem.demand.whole_units else size
+    found = best_flat(offer, size, tolerance)
+    flat = if_worth_it(found.policy)
+    if not 1 < offer.length <= MAX_PERIODS:
+        return flat, found.error_estimate, flat if problem.periods == 1 else None, True
+    others = [offer.quantities, demands, 0 * demands] if reasons_for_several_peaks(problem) else []
+    starts = np.unique([offer.allowed(each) for each in (offer.schedule_of(flat), *others)], axis=0)
+    free, settled = best_free(offer, list(starts), size, tolerance, progress)
+    known = [flat, free, *([signed] if offer.quantities.max() <= offer.largest else [])]
+    free = max(known, key=lambda policy: policy.expected_profit)
+    return flat, found.error_estimate, if_worth_it(free), settled
 
 
 def _overfills(problem: Problem, policies: dict[str, Policy]) -> tuple[str, ...]:
@@ -136,7 +149,9 @@ def _overfills(problem: Problem, policies: dict[str, Policy]) -> tuple[str, ...]
         return ()
     warnings = []
     for name, policy in policies.items():
-        for step in walk(policy.problem, follow(policy), _PATHS, periods, seed=0):
+        if policy.problem.contract is None:
+            continue
+        for step in walk(policy.problem, follow_roughly(policy), _PATHS, periods, seed=0):
             delivery = policy.problem.delivery(step.period)
             if delivery and np.mean(step.inventory + delivery > capacity * (1 + 1e-9)) > _OFTEN:
                 warnings.append(

@@ -1,0 +1,112 @@
+"""A schedule's profit in many random futures, with buying and pricing adapted around it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.model import Array, Problem
+from forebuy.solver import Policy
+from forebuy.studies.accounts import end_value
+from forebuy.studies.contract.offer import Offer
+from forebuy.studies.outlook import expected_costs
+from forebuy.studies.paths import Step
+
+WORST_SHARE = 0.05
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """The `steps` that `policy` took on each path, with a schedule of the `offer` signed."""
+
+    offer: Offer
+    policy: Policy
+    steps: Sequence[Step]
+
+    @cached_property
+    def profits(self) -> Array:
+        """Each path's profit."""
+        problem, last = self.policy.problem, self.steps[-1]
+        left = end_value(problem, last.accounts.next_inventory, last.next_cost)
+        earned = self.offer.weights @ [step.accounts.profit for step in self.steps]
+        return np.asarray(earned + problem.discount_factor ** len(self.steps) * left)
+
+    @property
+    def mean(self) -> float:
+        """The solver's mean, which has no sampling error."""
+        return self.policy.expected_profit
+
+    @cached_property
+    def _worst_paths(self) -> np.ndarray:
+        count = round(WORST_SHARE * len(self.profits))
+        return np.argpartition(self.profits, count - 1)[:count]
+
+    @cached_property
+    def surprises(self) -> Array:
+        """Each path's part in the gap from the mean down to the worst 5%. Their mean is the gap."""
+        edge = self.profits[self._worst_paths].max()
+        return np.asarray(self.profits - edge + np.maximum(edge - self.profits, 0) / WORST_SHARE)
+
+    @property
+    def worst(self) -> float:
+        """The mean profit of the worst 5% of futures."""
+        return self.mean - float(self.surprises.mean())
+
+    def score(self, caution: float) -> float:
+        """What a buyer with that `caution` maximises."""
+        return (1 - caution) * self.mean + caution * self.worst
+
+    def slopes(self, caution: float) -> Array:
+        """About what one more unit in each period adds to the score."""
+        worths, costs = self._unit_worths, np.array([step.cost for step in self.steps])
+        # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
+        known = expected_costs(self.policy.problem, len(self.steps) - 1)
+        mean = (worths - costs).mean(axis=1) + known
+        in_the_worst = worths[:, self._worst_paths].mean(axis=1) - worths.mean(axis=1)
+        gain = mean + caution * in_the_worst - self.offer.unit_costs
+        return np.asarray(self.offer.weights * gain)
+
+    @cached_property
+    def _unit_worths(self) -> Array:
+        """What one more unit in each period fetches on each path.
+
+        It replaces a unit of the order that arrives then. With none, it is carried forward.
+        """
+        problem, last = self.policy.problem, self.steps[-1]
+        worths = np.empty((len(self.steps), len(last.cost)))
+        owes = last.accounts.next_inventory < -_ROUNDING * abs(last.demand)
+        later = np.where(owes, problem.end.backlog_ratio, problem.end.salvage_ratio)
+        later = later * last.next_cost
+        for step in reversed(self.steps):
+            worth = _if_carried(problem, step, problem.discount_factor * later)
+            for replaced, unit_cost in self._arrivals(step.period):
+                worth = np.where(replaced, unit_cost, worth)
+            later = worths[step.period] = worth
+        return worths
+
+    def _arrivals(self, period: int) -> Iterator[tuple[np.ndarray, Array]]:
+        """For each channel, the paths on which an order that could shrink arrives, and its cost."""
+        problem = self.policy.problem
+        for name in problem.open_channels:
+            if (lead := getattr(problem.lead_times, name)) <= period:
+                placed = self.steps[period - lead]
+                order, paid = getattr(placed.choice, f"{name}_order"), placed.cost
+                if name == "forward" and problem.forward:
+                    paid = problem.forward.unit_cost(paid)
+                largest = problem.order_rule(name, placed.period).largest
+                can_shrink = (order > 0) & (order < largest * (1 - _ROUNDING))
+                yield can_shrink, paid / problem.discount_factor**lead
+
+
+def _if_carried(problem: Problem, step: Step, next_period: Array) -> Array:
+    is_short = step.accounts.served < step.demand * (1 - _ROUNDING)
+    made_up_for = step.choice.price if problem.loses_sales else next_period
+    return np.where(
+        is_short,
+        problem.stock.penalty(step.cost, step.period) + made_up_for,
+        next_period - problem.stock.holding(step.cost, step.period),
+    )

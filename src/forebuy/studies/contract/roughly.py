@@ -1,0 +1,35 @@
+"""Following a policy quickly: the solver's time goes by the count of distinct costs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver import Policy
+from forebuy.studies.paths import Choice, Chooser, follow
+
+_COST_GROUPS = 32
+
+
+def follow_roughly(policy: Policy) -> Chooser:
+    """`policy`'s choices at a near cost. Good enough to search with, but not to report."""
+    problem = policy.problem
+
+    def choose(inventory: Array, cost: Array, period: int) -> Choice:
+        near = grouped(cost)
+        choice = follow(policy)(inventory, near, period)
+        # The price keeps its place in the market, so that demand is what was planned for.
+        price = choice.price + problem.demand.pass_through * (cost - near)
+        return choice._replace(price=np.clip(price, *problem.price_bounds(cost, period)))
+
+    return choose
+
+
+def grouped(costs: Array) -> Array:
+    """Near costs replaced by their mean. The groups are equally wide, so the tails keep theirs."""
+    if len(np.unique(costs[: 4 * _COST_GROUPS])) <= _COST_GROUPS:
+        return costs
+    logs = np.log(np.maximum(costs, 1e-12 * costs.max()))
+    group = ((logs - logs.min()) * (_COST_GROUPS / np.ptp(logs))).astype(int)
+    means = np.bincount(group, costs) / np.maximum(np.bincount(group), 1)
+    return np.asarray(means[group])
