@@ -2,7 +2,8 @@
 
 It shares no code with Forebuy and assumes no structure: no concavity, no base stock, no split
 into steps. Its error is second order in the step if every limit, delivery and certain demand is
-a whole number of steps. `measure` says how large it is.
+a whole number of steps. `measure` says how large it is. Lead times and sticky prices are left to
+`enumeration.py`.
 """
 
 import math
@@ -78,7 +79,8 @@ class BruteForce:
         self.discount = scenario.get("discount", 1.0)
         self.periods = None if scenario["horizon"] == "endless" else scenario["horizon"]
         self._offers = cache(self._offers)
-        self.seasonal = model.has_lists(scenario["demand"] | scenario.get("stock", {}))
+        tables = {key: scenario.get(key, {}) for key in ("demand", "stock", "price")}
+        self.seasonal = model.has_lists(tables)
         self.average = None
         self.tomorrow = self._backward() if self.periods else self._settle()
         self.today = self._values(0, model.cost_today(scenario), self.tomorrow)
@@ -109,7 +111,8 @@ class BruteForce:
         future = self._extended(self._ahead(0, cost, self.tomorrow), left + forward_order)
         margin, leftover = self._rates(0, cost, price)
         takings = margin * (stocked - demand) + leftover * np.maximum(stocked - demand, 0)
-        bills = self._bill("spot", cost, spot_order) + self._bill("forward", cost, forward_order)
+        bills = model.bill(self.scenario, "spot", 0, cost, spot_order)
+        bills += model.bill(self.scenario, "forward", 0, cost, forward_order)
         sales = price * (stocked if self.lost else mean)
         return float(sales + chances @ (takings + future) - bills - self._payment(0))
 
@@ -120,6 +123,7 @@ class BruteForce:
         revenue = prices * model.mean_demand(self.scenario, prices, cost, 0)
         periods = self.periods or (1 if self.discount == 1 else 1 / (1 - self.discount))
         bend = np.median(abs(np.diff(revenue, 2))) if len(prices) > 2 else 0.0
+        bend *= model.ladder(self.scenario) is None
         return periods * float(bend) / 8 + 1e-6 * abs(self.profit)
 
     def _backward(self):
@@ -162,13 +166,12 @@ class BruteForce:
         from_zero = np.zeros((len(means), max(size, first + reach) + 1))
         np.add.at(from_zero.T, np.maximum(first + np.arange(reach) + 1, 0), chances.T)
         room = (self.capacity - self._delivery(period + 1) - self.stock[0]) / self.step
-        is_last = self.periods is not None and period == self.periods - 1
-        preorders = self._orders("forward", cost, "forward" in self.scenario and not is_last)
+        preorders = self._orders("forward", period, cost)
         stocked = _best_price_and_preorder(
             takings, ahead, from_zero, values, means / self.step, *preorders, room, self.lost
         )
         fullest = np.searchsorted(self.stock, self.capacity + SLACK * self.step) - 1
-        delivered = _best_spot_order(stocked, *self._orders("spot", cost, True), fullest)
+        delivered = _best_spot_order(stocked, *self._orders("spot", period, cost), fullest)
         arrived = self.stock + self._delivery(period)
         return self._extended(delivered, arrived) - self._payment(period)
 
@@ -190,28 +193,15 @@ class BruteForce:
 
     def _rates(self, period, cost, price):
         """What x − D and (x − D)⁺ add to the sales: short is left less (x − D)."""
-        holding, penalty = (
-            setting(self.scenario, f"stock.{name}_cost", period)
-            + setting(self.scenario, f"stock.{name}_rate") * cost
-            for name in ("holding", "shortage")
-        )
+        holding, penalty = model.stock_rates(self.scenario, period, cost)
         return penalty, -holding - penalty - (price if self.lost else 0)
 
-    def _orders(self, channel, cost, available):
+    def _orders(self, channel, period, cost):
         """Every allowed order in steps, 0 first, and what each costs."""
-        rules = self.scenario.get(channel, {})
-        orders = np.arange(len(self.stock) if available and rules.get("enabled", True) else 1)
-        lots = orders * self.step / rules.get("lot_size", self.step)
-        allowed = abs(lots - lots.round()) < SLACK
-        allowed &= orders + SLACK >= rules.get("min_order", 0) / self.step
-        allowed &= orders - SLACK <= rules.get("max_order", math.inf) / self.step
+        orders = np.arange(len(self.stock))
+        allowed = model.allowed(self.scenario, channel, period, orders * self.step)
         orders = orders[allowed | (orders == 0)]
-        return orders, self._bill(channel, cost, orders * self.step)
-
-    def _bill(self, channel, cost, order):
-        rules = self.scenario.get(channel, {})
-        unit_cost = max(rules.get("cost_ratio", 1) * cost + rules.get("premium", 0), 0)
-        return unit_cost * order + rules.get("fixed_cost", 0) * np.greater(order, 0)
+        return orders, model.bill(self.scenario, channel, period, cost, orders * self.step)
 
     def _ahead(self, period, cost, next_values):
         chances = model.cost_chances(self.scenario, period, cost, self.fineness)

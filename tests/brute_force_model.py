@@ -45,19 +45,76 @@ def mean_demand(scenario, price, cost, period):
     return np.full(net.shape, float(given("mean")))
 
 
-def price_range(scenario, cost):
+def price_range(scenario, cost, period=0):
     rule = scenario.get("price", {"fixed": 0.0})
     if rule.keys() & {"fixed", "markup", "margin"}:
-        price = rule.get("fixed", cost * (1 + rule.get("markup", 0)) + rule.get("margin", 0))
+        cost_plus = cost * (1 + rule.get("markup", 0)) + rule.get("margin", 0)
+        price = setting(rule, "fixed", period, cost_plus)
         return price, price
     low = max(rule.get("min", 0), cost + rule.get("min_margin", -math.inf))
     high = min(rule.get("max", math.inf), cost + rule.get("max_margin", math.inf))
     return low, max(low, high)
 
 
+def ladder(scenario):
+    rule = scenario.get("price", {})
+    return np.arange(rule["min"], rule["max"] + 1e-9, rule["step"]) if "step" in rule else None
+
+
+def list_price(scenario, cost, period):
+    """The price that earns most over `cost`, by trying many."""
+    prices = np.linspace(*price_range(scenario, cost, period), 20_001)
+    return prices[np.argmax((prices - cost) * mean_demand(scenario, prices, cost, period))]
+
+
+def stock_rates(scenario, period, cost):
+    """What a unit left costs, and a unit short."""
+    return [
+        setting(scenario, f"stock.{name}_cost", period)
+        + setting(scenario, f"stock.{name}_rate") * cost
+        for name in ("holding", "shortage")
+    ]
+
+
+def lead_times(scenario):
+    """Those of the channels that are on."""
+    spot = setting(scenario, "spot.lead_time", default=0)
+    found = {"spot": spot}
+    if "forward" in scenario:
+        found["forward"] = scenario["forward"].get("lead_time", spot + 1)
+    return {name: n for name, n in found.items() if setting(scenario, f"{name}.enabled", 0, True)}
+
+
+def allowed(scenario, channel, period, orders):
+    """Which of the `orders` above 0 the supplier takes in `period`."""
+    rules, horizon = scenario.get(channel, {}), scenario["horizon"]
+    days, lead_time = rules.get("open", [True]), lead_times(scenario).get(channel)
+    is_open = lead_time is not None and days[period % len(days)]
+    if not is_open or (horizon != "endless" and period + lead_time >= horizon):
+        return np.zeros(len(orders), dtype=bool)
+    lots = orders / rules["lot_size"] if "lot_size" in rules else np.zeros(len(orders))
+    fits = orders * (1 + 1e-9) >= setting(rules, "min_order", period)
+    fits &= orders * (1 - 1e-9) <= setting(rules, "max_order", period, math.inf)
+    return fits & (abs(lots - lots.round()) < 1e-6)
+
+
+def bill(scenario, channel, period, cost, order):
+    """What an order costs, in the money of its own period."""
+    rules = scenario.get(channel, {})
+    unit_cost = max(rules.get("cost_ratio", 1) * cost + rules.get("premium", 0), 0)
+    unit_cost *= scenario.get("discount", 1) ** rules.get("payment_delay", 0)
+    off = 0.0
+    for each in rules.get("price_breaks", []):
+        off = np.where(order * (1 + 1e-9) >= each["quantity"], each["discount"], off)
+    fixed_cost = setting(rules, "fixed_cost", period)
+    return unit_cost * (1 - off) * order + fixed_cost * np.greater(order, 0)
+
+
 def price_list(scenario, cost, period, step):
     """Both bounds, and each price between whose mean demand is a multiple of `step`."""
-    low, high = price_range(scenario, cost)
+    if (listed := ladder(scenario)) is not None:
+        return listed
+    low, high = price_range(scenario, cost, period)
     most, least = mean_demand(scenario, [low, high], cost, period)
     wanted = step * np.arange(math.floor(least / step + 1e-6) + 1, most / step - 1e-6)
     cheap, dear = np.full(len(wanted), float(low)), np.full(len(wanted), float(high))

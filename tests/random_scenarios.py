@@ -45,7 +45,7 @@ class Case:
 
 def random_case(seed, continuous_cost=False, horizon=None):
     """The scenario of `seed`. Costs lie near 4, prices near 9 and demand near 20 grains."""
-    return _Dice(seed, continuous_cost, horizon).case()
+    return Dice(seed, continuous_cost, horizon).case()
 
 
 def features(scenario):
@@ -62,13 +62,13 @@ def features(scenario):
     return found
 
 
-class _Dice:
-    def __init__(self, seed, continuous_cost, horizon):
+class Dice:
+    def __init__(self, seed, continuous_cost, horizon, noises=NOISES):
         self.random = np.random.default_rng([2015, seed])
         self.continuous_cost = continuous_cost
         self.horizon = horizon or self.pick((1, 2, 3, 3, 3, 4, 4, "endless"))
         self.endless = self.horizon == "endless"
-        self.noise = self.pick(NOISES)
+        self.noise = self.pick(noises)
         self.counts = self.noise in COUNTS
         self.grain = 1.0 if self.counts else 10 ** self.between(-2, 3)
         self.size = _USUAL_COUNT if self.counts else _USUAL_DEMAND
