@@ -155,16 +155,29 @@ class ProblemTables(Part):
 
     def order_rule(self, channel: ChannelName, period: int) -> OrderRule:
         """What may be ordered on `channel` in `period`, and what that costs."""
-        terms = self.spot if channel == "spot" else self.forward
+        table = self.spot if channel == "spot" else self.forward
         arrives = period + getattr(self.lead_times, channel)
-        if terms is None or (self.periods is not None and arrives >= self.periods):
+        if table is None or (self.periods is not None and arrives >= self.periods):
             return CLOSED
-        if terms.open is not None:
-            opening = terms.opening(self.date.weekday())
+        if table.open is not None:
+            opening = table.opening(self.date.weekday())
             if not opening[period % len(opening)]:
                 return CLOSED
-        delay = in_periods(terms.payment_delay or 0, self.period)
-        return terms.rule(period, self.demand.whole_units, self.discount_factor**delay)
+        return self.terms(channel, period)
+
+    def terms(self, channel: ChannelName, period: int) -> OrderRule:
+        """`order_rule`, whatever the ordering days and the end of the horizon."""
+        table = self.spot if channel == "spot" else self.forward
+        if table is None:
+            return CLOSED
+        delay = in_periods(table.payment_delay or 0, self.period)
+        return table.rule(period, self.demand.whole_units, self.discount_factor**delay)
+
+    def unit_cost(self, channel: ChannelName, cost: ArrayLike) -> Array:
+        """The list cost of a unit on `channel` at each spot cost."""
+        if channel == "forward" and self.forward is not None:
+            return self.forward.unit_cost(cost)
+        return np.asarray(cost, dtype=float)
 
     def can_preorder(self, period: int) -> bool:
         """Whether a pre-order can be placed in `period`."""

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError
 from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
+from forebuy.model.price import STICKY_KEYS
 from forebuy.studies.outlook import TINY_COST, cost_extremes, expected_costs, lumpy_features
 from forebuy.studies.search import Optimum, best_value
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -60,7 +61,8 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
     if problem.price is None or not problem.price.is_free:
         return problem.replace(price=Price(**{rule: value}))
     terms = {"times": 1 + value} if rule == "markup" else {"plus": value}
-    return problem.replace(price=_CostPlus(**dict(problem.price), **terms))
+    bounds = dict(problem.price) | dict.fromkeys(STICKY_KEYS)
+    return problem.replace(price=_CostPlus(**bounds, **terms))
 
 
 def best_price_rule(

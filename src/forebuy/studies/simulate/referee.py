@@ -2,44 +2,65 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.model import Array, Problem
+from forebuy.model import CHANNELS, ChannelName, Problem, room_on_arrival
 from forebuy.studies.paths import Choice, Chooser
+from forebuy.studies.state import State
 
 _ROUNDING = 1e-9
 _ANSWER = "Return (spot_order, forward_order, price), each one number or one for each path."
 
 
 def from_function(function: Callable[..., Any], problem: Problem, name: str) -> Chooser:
-    """Call `function(inventory, cost, period)` on all paths at once, or else path by path."""
-    takes_arrays = True
+    """Call `function(inventory, cost, period)` on all paths at once, or else path by path.
 
-    def read(answer: Any, cost: Any) -> tuple[Any, Any, Any]:
+    It also gets `on_order` and `last_price`, if it has parameters of those names.
+    """
+    takes_arrays, wanted = True, _named_parameters(function) & {"on_order", "last_price"}
+
+    def ask(state: State, path: int | slice) -> Any:
+        def part(values: Any) -> Any:
+            if values is None:
+                return None
+            return values[path].copy() if np.ndim(values[path]) else float(values[path])
+
+        extras = {name: part(getattr(state, name)) for name in wanted}
+        return function(part(state.inventory), part(state.cost), state.period, **extras)
+
+    def read(answer: Any, cost: Any, period: int) -> tuple[Any, Any, Any]:
         spot, forward, price = _parts(answer, name)
         if price is None and problem.price_is_free:
             raise InputError("it sets no price", _ANSWER, name)
-        return spot, forward, problem.price_bounds(cost)[1] if price is None else price
+        return spot, forward, problem.price_bounds(cost, period)[1] if price is None else price
 
-    def choose(inventory: Array, cost: Array, period: int) -> Choice:
+    def choose(state: State) -> Choice:
         nonlocal takes_arrays
+        cost, period = state.cost, state.period
         if takes_arrays:
             try:
-                answer = function(inventory.copy(), cost.copy(), period)
+                answer = ask(state, slice(None))
             except (TypeError, ValueError):
                 # How `if`, max() and math.* fail on arrays. A real fault is raised again below.
                 takes_arrays = False
             else:
-                return _as_choice(read(answer, cost), len(cost), name)
-        states = zip(inventory.tolist(), cost.tolist(), strict=True)
-        answers = [read(function(stock, level, period), level) for stock, level in states]
+                return _as_choice(read(answer, cost, period), len(cost), name)
+        answers = [read(ask(state, path), cost[path], period) for path in range(len(cost))]
         return _as_choice(tuple(zip(*answers, strict=True)), len(cost), name)
 
     return choose
+
+
+def _named_parameters(function: Callable[..., Any]) -> set[str]:
+    try:
+        return set(inspect.signature(function).parameters)
+    except (TypeError, ValueError):
+        return set()
 
 
 def _parts(answer: Any, name: str) -> tuple[Any, Any, Any]:
@@ -65,14 +86,15 @@ def _as_choice(parts: tuple[Any, ...], paths: int, name: str) -> Choice:
 def refereed(choose: Chooser, problem: Problem, name: str, check_price: bool = True) -> Chooser:
     """The same choices, refused by `name` at the first that `problem` does not allow."""
 
-    def checked(inventory: Array, cost: Array, period: int) -> Choice:
-        choice = choose(inventory, cost, period)
-        for field, broken, reason in _faults(problem, inventory, cost, period, choice, check_price):
+    def checked(state: State) -> Choice:
+        choice = choose(state)
+        for field, broken, reason in _faults(problem, state, choice, check_price):
             if broken.any():
                 path = int(broken.argmax())
                 raise InputError(
-                    f"in period {period}, with stock {inventory[path]:g} and cost {cost[path]:g}, "
-                    f"its {field} of {getattr(choice, field)[path]:.10g} {reason}",
+                    f"in period {state.period}, with stock {state.inventory[path]:g} and cost "
+                    f"{state.cost[path]:g}, its {field} of {getattr(choice, field)[path]:.10g} "
+                    + reason,
                     "Keep the policy within the scenario's limits.",
                     name,
                 )
@@ -82,37 +104,43 @@ def refereed(choose: Chooser, problem: Problem, name: str, check_price: bool = T
 
 
 def _faults(
-    problem: Problem, inventory: Array, cost: Array, period: int, choice: Choice, check_price: bool
+    problem: Problem, state: State, choice: Choice, check_price: bool
 ) -> Iterator[tuple[str, Any, str]]:
     """Each rule: the field it is about, the paths that break it, and how."""
     for field, values in choice._asdict().items():
         yield field, ~np.isfinite(values), "is not a finite number"
         yield field, values < 0, "is negative"
-    for key, channel in (("spot", problem.spot), ("forward", problem.forward)):
-        field = f"{key}_order"
-        order = getattr(choice, field)
-        if channel is None or not channel.is_open:
-            yield field, order > 0, "uses a channel that is off"
-            continue
-        smallest, largest, lot = channel.order_range(problem.demand.whole_units)
-        yield field, order > largest * (1 + _ROUNDING), f"is above the largest order ({largest:g})"
-        if lot:
-            broken = abs(order - lot * np.rint(order / lot)) > _ROUNDING * order
-            yield field, broken, f"is not in whole lots of {lot:g}"
-        too_small = (order > 0) & (order < smallest * (1 - _ROUNDING))
-        yield field, too_small, f"is below the smallest order ({smallest:g})"
-    if not problem.can_preorder(period):
-        yield "forward_order", choice.forward_order > 0, "would arrive after the last period"
+    orders = dict(zip(CHANNELS, (choice.spot_order, choice.forward_order), strict=True))
+    for channel, order in orders.items():
+        broken = ~problem.order_rule(channel, state.period).allows(order)
+        if broken.any():
+            reason = _objection(problem, channel, state.period, order[broken][0])
+            yield f"{channel}_order", broken, reason
     if check_price:
-        low, high = problem.price_bounds(cost)
+        low, high = problem.price_bounds(state.cost, state.period)
         yield "price", choice.price < low * (1 - _ROUNDING), "is below the lowest allowed"
         yield "price", choice.price > high * (1 + _ROUNDING), "is above the highest allowed"
-    if problem.stock.capacity is not None:
-        room = problem.stock.capacity * (1 + _ROUNDING)
-        stocked = inventory + problem.delivery(period) + choice.spot_order
-        left = stocked - problem.demand.mean_at(choice.price, cost, period)
-        left = np.maximum(left, 0.0) if problem.loses_sales else left
-        arriving = left + choice.forward_order + problem.delivery(period + 1)
-        reason = f"does not fit stock.capacity ({problem.stock.capacity:g})"
-        yield "spot_order", (choice.spot_order > 0) & (stocked > room), reason
-        yield "forward_order", (choice.forward_order > 0) & (arriving > room), reason
+        if problem.price is not None:
+            last = np.nan if state.last_price is None else state.last_price
+            broken = ~problem.price.can_follow(choice.price, last)
+            yield "price", broken, "is not one that price.step and price.max_change allow"
+    if (capacity := problem.stock.capacity) is not None:
+        known = (*state[:3], choice.price, state.on_order, choice.spot_order)
+        for channel, order in orders.items():
+            room = room_on_arrival(problem, channel, *known) + _ROUNDING * capacity
+            reason = f"does not fit stock.capacity ({capacity:g})"
+            yield f"{channel}_order", (order > 0) & (order > room), reason
+
+
+def _objection(problem: Problem, channel: ChannelName, period: int, order: float) -> str:
+    rule = problem.order_rule(channel, period)
+    if channel not in problem.open_channels:
+        return "uses a channel that is off"
+    if not rule.is_open:
+        is_late = period + getattr(problem.lead_times, channel) >= (problem.periods or np.inf)
+        return "would arrive after the last period" if is_late else "is not taken in this period"
+    if order > rule.largest:
+        return f"is above the largest order ({rule.largest:g})"
+    if order < rule.smallest > rule.lot:
+        return f"is below the smallest order ({rule.smallest:g})"
+    return f"is not in whole lots of {rule.lot:g}"

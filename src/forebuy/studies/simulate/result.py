@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -38,12 +39,17 @@ class Outcome:
     `profits` has one figure a path. `by_period` has the means of cost, stock (at the period's
     close), spot_order, forward_order, price, demand and profit; `_low` and `_high` columns hold
     the middle 90% of the first five. `expected_profit` is the solver's figure, or NaN.
+    `service_level` is the share of periods with no shortage. The figures `after_lead_time` leave
+    out the first periods, which no order of today can reach.
     """
 
     profits: Array
     fill_rate: float
     by_period: pd.DataFrame
     expected_profit: float
+    service_level: float = math.nan
+    fill_rate_after_lead_time: float = math.nan
+    service_level_after_lead_time: float = math.nan
 
     @property
     def mean(self) -> float:
@@ -110,6 +116,9 @@ class Simulation(Result):
             "worst_5_percent": outcome.worst_5_percent,
             "chance_of_loss": outcome.chance_of_loss,
             "fill_rate": outcome.fill_rate,
+            "service_level": outcome.service_level,
+            "fill_rate_after_lead_time": outcome.fill_rate_after_lead_time,
+            "service_level_after_lead_time": outcome.service_level_after_lead_time,
             **outcome.quantiles,
             **dict(zip(keys, self.difference(name), strict=True)),
         }
@@ -167,8 +176,17 @@ class Simulation(Result):
             ),
             Fact("Worst 5%", self._outcomes(own.worst_5_percent), f"their mean {name}"),
             *(loss if self.problem.price else []),
-            Fact("Fill rate", percent(own.fill_rate), "demand met at once from stock"),
+            self._service("Fill rate", "fill_rate", "demand met at once from stock"),
+            self._service("Service level", "service_level", "periods with no shortage"),
         ]
+
+    def _service(self, label: str, key: str, meaning: str) -> Fact:
+        if self.periods > (first := self.problem.quickest_lead_time) > 0:
+            later = percent(getattr(self.outcome, f"{key}_after_lead_time"))
+            meaning += f"; {later} from {self.problem.period or 'period'} {first} on"
+        if wanted := getattr(self.problem.stock, key):
+            meaning += f"; the target is {percent(wanted)}"
+        return Fact(label, percent(getattr(self.outcome, key)), meaning)
 
     def _verdict(self, name: str) -> str:
         gain, low, high = self.difference("forebuy", name)

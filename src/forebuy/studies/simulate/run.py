@@ -11,13 +11,13 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
-from forebuy.model import Array, Problem
+from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.model.tables import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
-from forebuy.studies.draws import draw_long_run_cost
-from forebuy.studies.paths import Chooser, Step, follow, walk
+from forebuy.studies.paths import Step, follow, walk
+from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
@@ -29,7 +29,6 @@ MAX_PATH_PERIODS = 1_000_000_000
 ENDLESS_PERIODS = 260
 _FADED = 1e-4
 _FEW_PATHS = 200
-_VALUED_COSTS = 256
 _SURPRISING_ERRORS = 4.5
 
 
@@ -47,7 +46,8 @@ def simulate(
 
     `against` lists policies, or maps names to them. Each is a strategy's name, the best policy
     of another scenario or problem, a `Policy`, or a function of (inventory, cost, period) that
-    returns (spot_order, forward_order, price). `periods` is for endless horizons.
+    returns (spot_order, forward_order, price); it also gets `on_order` and `last_price` if it names
+    them. `periods` is for endless horizons.
     """
     problem, warnings = unpack(subject.problem if isinstance(subject, Policy) else subject)
     paths = checked_count(paths, "paths", 2, MAX_PATHS)
@@ -92,51 +92,31 @@ def _play(
     player: Player, own: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
 ) -> Outcome:
     problem, solved = own.problem, player.policy or own
-    profits, served, wanted, rows = np.zeros(paths), 0.0, 0.0, []
+    profits, rows, service = np.zeros(paths), [], []
     for step in walk(problem, player.choose, paths, periods, seed):
         profits += problem.discount_factor**step.period * step.accounts.profit
-        served += float(step.accounts.served.sum())
-        wanted += float(np.maximum(step.demand, 0.0).sum())
+        wanted = np.maximum(step.demand, 0.0).sum()
+        service.append((step.accounts.served.sum(), wanted, 1 - step.is_short.mean()))
         rows.append(_describe(step))
         tick()
-    closing = step.accounts.next_inventory, step.next_cost
+    last = step.next_state
     if problem.maximises_average:
-        profits = _long_run_averages(player.choose, solved, paths, periods, seed, tick)
+        profits = long_run_averages(player.choose, solved, paths, periods, seed, tick)
+    elif problem.periods:
+        profits += problem.discount_factor**periods * end_value(problem, last.inventory, last.cost)
     else:
-        rest = end_value(problem, *closing) if problem.periods else _values(solved, *closing)
-        profits += problem.discount_factor**periods * rest
+        profits += problem.discount_factor**periods * worth_of_rest(solved, last)
     expected = player.policy.expected_profit if player.policy else math.nan
-    fill_rate = served / wanted if wanted else math.nan
-    return Outcome(profits, fill_rate, pd.DataFrame(rows), expected)
+    overall, in_reach = _service(service), _service(service[problem.quickest_lead_time :])
+    return Outcome(profits, overall[0], pd.DataFrame(rows), expected, overall[1], *in_reach)
 
 
-def _long_run_averages(
-    choose: Chooser, policy: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
-) -> Array:
-    """Averages that today does not bias: costs start far ahead, and stock's change is valued."""
-    problem = policy.problem
-    costs = draw_long_run_cost(problem, paths, [seed])
-    total: Array = -_values(policy, np.full(paths, problem.now.inventory), costs)
-    for step in walk(problem, choose, paths, periods, seed, costs):
-        total += step.accounts.profit
-        tick()
-    total += _values(policy, step.accounts.next_inventory, step.next_cost)
-    return total / periods
-
-
-def _values(policy: Policy, stock: Array, costs: Array) -> Array:
-    """Each path's value, between those at two near costs: time goes by the count of costs."""
-    distinct = np.unique(costs)
-    if len(distinct) <= 2 * _VALUED_COSTS:
-        return np.asarray(policy.relative_value(stock, costs))
-    # Half the nodes split the paths evenly and half the range, so no gap is wide or crowded.
-    low, high = distinct[distinct > 0][0], distinct[-1]
-    evenly = np.quantile(distinct, np.linspace(0, 1, _VALUED_COSTS))
-    nodes = np.union1d(evenly, np.geomspace(low, high, _VALUED_COSTS)[1:-1])
-    above = np.maximum(np.searchsorted(nodes, costs), 1)
-    ends = nodes[[above - 1, above]]
-    values = policy.relative_value(stock, ends)
-    return np.asarray(values[0] + (costs - ends[0]) / (ends[1] - ends[0]) * (values[1] - values[0]))
+def _service(by_period: list[tuple[float, float, float]]) -> tuple[float, float]:
+    """The fill rate and the service level, from what was served, wanted and not short."""
+    if not by_period:
+        return math.nan, math.nan
+    served, wanted, never_short = np.mean(by_period, axis=0).tolist()
+    return served / wanted if wanted else math.nan, never_short
 
 
 def _describe(step: Step) -> dict[str, float]:
