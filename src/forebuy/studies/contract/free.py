@@ -15,9 +15,9 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
-from forebuy.studies.contract.roughly import follow_roughly, grouped
 from forebuy.studies.outlook import expected_costs, is_smooth
 from forebuy.studies.paths import walk
+from forebuy.studies.roughly import follow_roughly, grouped
 from forebuy.summary import Progress
 
 MAX_PERIODS = 400
@@ -35,8 +35,8 @@ def gradient(offer: Offer, policy: Policy) -> Array:
     """What one more unit delivered in each period adds to `policy`'s profit."""
     premiums = []
     for step in walk(policy.problem, follow_roughly(policy), _PATHS, offer.length, seed=0):
-        costs = grouped(step.cost)
-        worths = policy.stock_worth(step.inventory, costs, step.period, exact=False)
+        costs, known = grouped(step.cost), step.state.history_for(policy)
+        worths = policy.stock_worth(step.inventory, costs, step.period, exact=False, **known)
         premiums.append(np.mean(worths - costs))
     # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
     worth = np.array(premiums) + expected_costs(policy.problem, offer.length - 1)

@@ -17,9 +17,9 @@ from forebuy.studies.contract.flat import best_flat
 from forebuy.studies.contract.free import MAX_PERIODS, best_free
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.contract.result import ContractStudy, Schedule
-from forebuy.studies.contract.roughly import follow_roughly
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 from forebuy.studies.paths import walk
+from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE

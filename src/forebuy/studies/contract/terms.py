@@ -12,9 +12,9 @@ from forebuy.errors import InputError
 from forebuy.model import Array, ContinuousCost, Contract, Problem
 from forebuy.solver import Policy
 from forebuy.studies.contract.offer import Offer
-from forebuy.studies.contract.roughly import follow_roughly
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import walk
+from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.subject import checked_number
 from forebuy.summary import money
 

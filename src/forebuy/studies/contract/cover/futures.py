@@ -94,12 +94,11 @@ class Futures:
         for name in problem.open_channels:
             if (lead := getattr(problem.lead_times, name)) <= period:
                 placed = self.steps[period - lead]
-                order, paid = getattr(placed.choice, f"{name}_order"), placed.cost
-                if name == "forward" and problem.forward:
-                    paid = problem.forward.unit_cost(paid)
-                largest = problem.order_rule(name, placed.period).largest
-                can_shrink = (order > 0) & (order < largest * (1 - _ROUNDING))
-                yield can_shrink, paid / problem.discount_factor**lead
+                order = getattr(placed.choice, f"{name}_order")
+                paid = problem.unit_cost(name, placed.cost)
+                rule = problem.order_rule(name, placed.period)
+                can_shrink = (order > 0) & (order < rule.largest * (1 - _ROUNDING))
+                yield can_shrink, paid * rule.share(order) / problem.discount_factor**lead
 
 
 def _if_carried(problem: Problem, step: Step, next_period: Array) -> Array:

@@ -14,9 +14,9 @@ from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.cover.search import QUICK, CautiousSearch
 from forebuy.studies.contract.offer import Offer
-from forebuy.studies.contract.roughly import follow_roughly
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import follow, walk
+from forebuy.studies.roughly import follow_roughly
 
 PATHS = 10_000
 SLUMP = 0.2

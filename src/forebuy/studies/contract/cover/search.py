@@ -17,8 +17,8 @@ from forebuy.model import Array
 from forebuy.solver import solve
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.offer import Offer
-from forebuy.studies.contract.roughly import follow_roughly
 from forebuy.studies.paths import walk
+from forebuy.studies.roughly import follow_roughly
 from forebuy.summary import Progress
 
 _SEARCH_SEED, _CHECK_SEED = 1, 2

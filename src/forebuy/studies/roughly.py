@@ -7,6 +7,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver import Policy
 from forebuy.studies.paths import Choice, Chooser, follow
+from forebuy.studies.state import State
 
 _COST_GROUPS = 32
 
@@ -14,13 +15,17 @@ _COST_GROUPS = 32
 def follow_roughly(policy: Policy) -> Chooser:
     """`policy`'s choices at a near cost. Good enough to search with, but not to report."""
     problem = policy.problem
+    has_set_prices = problem.price_is_sticky or bool(problem.price and problem.price.step)
 
-    def choose(inventory: Array, cost: Array, period: int) -> Choice:
-        near = grouped(cost)
-        choice = follow(policy)(inventory, near, period)
+    def choose(state: State) -> Choice:
+        near = grouped(state.cost)
+        choice = follow(policy)(state._replace(cost=near))
+        if has_set_prices:
+            return choice
         # The price keeps its place in the market, so that demand is what was planned for.
-        price = choice.price + problem.demand.pass_through * (cost - near)
-        return choice._replace(price=np.clip(price, *problem.price_bounds(cost, period)))
+        price = choice.price + problem.demand.pass_through * (state.cost - near)
+        bounds = problem.price_bounds(state.cost, state.period)
+        return choice._replace(price=np.clip(price, *bounds))
 
     return choose
 
