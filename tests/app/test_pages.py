@@ -8,7 +8,7 @@ from forebuy.app.draft import Draft
 from forebuy.app.server import SCRIPT
 from forebuy.files.examples import example_folder
 
-PAGES = ("Plan", "Your data", "Your business", "Compare", "Backtest", "Save and load")
+PAGES = ("Plan", "Your data", "Your business", "Fix prices", "Compare", "Backtest", "Save and load")
 COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()
 SOUND = {
     "lists": (REFERENCE / "core-seasonal.toml").read_text(),
@@ -75,3 +75,20 @@ def test_no_page_fails_or_changes_the_scenario(name):
         assert not app.run().exception, page
     assert (draft.error() is None) == (name in SOUND)
     assert draft.bundle().archive() == Draft.of_uploads(files).bundle().archive()
+
+
+def test_pasted_quotes_give_a_menu_of_cover_and_travel_with_the_scenario():
+    text = """period = "month"
+        horizon = 3
+        now = { cost = 70, date = 2026-12-21 }
+        cost = { model = "random-walk", volatility = 0.1 }
+        demand = { curve = "fixed", mean = 100 }
+        stock = { holding_cost = 2, shortage_cost = 900 }"""
+    draft = Draft.of_uploads({"s.toml": text.encode()})
+    app = opened(draft)
+    app.session_state["page"] = "Fix prices"
+    app.run().text_area(key="pasted-quotes").set_value("Cash 70\nJan 27 71\nFeb 27 72").run()
+    next(button for button in app.button if button.label == "Work out the cover").click().run()
+    assert "From no cover to full cover" in "".join(block.proto.body for block in app.get("html"))
+    saved = Draft.of_uploads({"scenario.zip": draft.bundle().archive()})
+    assert saved.scenario().problem.cost.expected == (71, 72, 72)

@@ -12,7 +12,7 @@ from forebuy.files.examples import example_folder
 from forebuy.files.scenario import FitCache, Scenario, build_scenario
 from forebuy.files.scenario.bundle import Bundle, file_name, gather, histories
 from forebuy.files.scenario.fits import found_once
-from forebuy.files.scenario.keys import KNOWN_KEYS, READ_KEYS, check_format, check_keys
+from forebuy.files.scenario.keys import KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_format, check_keys
 from forebuy.model import set_dotted
 from forebuy.studies.plan import Plan, plan
 
@@ -91,6 +91,8 @@ class Draft:
         """Fit the `table` "cost" or "demand" to an uploaded file."""
         key = f"{table}.history"
         self._begin_own_data()
+        if table == "cost" and "cost.quotes" in self.borrowed:
+            self.change({f"cost.{each}": None for each in QUOTE_KEYS})
         if self.get(key) is None:
             self._set_figures_aside(table)
         elif self.get(key) in self.files:
@@ -107,9 +109,11 @@ class Draft:
     def drop_file(self, table: str) -> None:
         """Go on without the history of `table`, with the figures that it replaced or new ones."""
         self._begin_own_data()
-        blank = {table: {"model": "constant"} if table == "cost" else {"curve": "fixed"}}
+        blank = {"cost.model": "constant"} if table == "cost" else {"demand.curve": "fixed"}
         values, borrowed = self.form.pop(f"before {table} file", (blank, set()))
+        quotes = {key: self.get(key) for key in (f"cost.{each}" for each in QUOTE_KEYS)}
         self.change({table: None})
+        self.change(quotes if table == "cost" else {})
         self.change({key: value for key, value in values.items() if self.get(key) is None})
         self.borrowed |= borrowed & set(leaves(self.tables))
 
@@ -119,7 +123,10 @@ class Draft:
 
     def _set_figures_aside(self, table: str) -> None:
         """Take out what a history gives instead. A price range of the user's own stays."""
-        keys = [table, "now.cost"] if table == "cost" else [table]
+        keys = [table]
+        if table == "cost":
+            keys = [f"cost.{key}" for key in self.get("cost") or () if key not in QUOTE_KEYS]
+            keys.append("now.cost")
         if table == "demand" and any(key.startswith("price.") for key in self.borrowed):
             keys.append("price")
         values, borrowed = {key: self.get(key) for key in keys}, self.borrowed

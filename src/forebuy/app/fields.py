@@ -16,9 +16,14 @@ FILE_FIELDS = {
     "decimal": "Decimal mark",
     "encoding": "Text encoding",
 }
+QUOTE_FIELDS = {
+    "quotes_column": "Column of prices",
+    "quotes_scale": "Factor to your unit",
+    "quotes_gap": "Your cost above the quotes",
+}
 
 
 def as_field(key: str, value: str | None) -> str | None:
-    """The field for `key`, if the data page has one."""
-    label = FILE_FIELDS.get(key.rpartition(".")[2])
+    """The field for `key`, if a page has one."""
+    label = (FILE_FIELDS | QUOTE_FIELDS).get(key.rpartition(".")[2])
     return label and f"the field “{label}”" + ("" if value is None else f" set to “{value}”")

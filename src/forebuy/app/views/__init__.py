@@ -6,13 +6,14 @@ import streamlit as st
 
 from forebuy.app.display import say, set_up_page
 from forebuy.app.draft import Draft
-from forebuy.app.views import advice, business, data, saving, studies
+from forebuy.app.views import advice, business, cover, data, saving, studies
 from forebuy.errors import ForebuyError
 
 _PAGES = {
     "Plan": advice.show,
     "Your data": data.show,
     "Your business": business.show,
+    "Fix prices": cover.show,
     "Compare": studies.show_comparison,
     "Backtest": studies.show_backtest,
     "Save and load": saving.show,

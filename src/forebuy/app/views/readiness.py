@@ -24,7 +24,10 @@ def is_ready(draft: Draft) -> bool:
     if error := draft.error():
         say(str(error), "error")
         page = "Your data" if is_about_a_file(error) else "Your business"
-        go_to(page, f"Put it right under {page}", primary=True)
+        if error.key.startswith("cost.quotes") or error.file == draft.get("cost.quotes"):
+            page = "Fix prices"
+        if page != st.session_state.get("page"):
+            go_to(page, f"Put it right under {page}", primary=True)
         return False
     if draft.invented and not draft.wants_trial:
         _ask_for_own_figures(draft)

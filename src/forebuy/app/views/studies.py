@@ -30,7 +30,7 @@ def show_comparison(draft: Draft) -> None:
         result = on_request(
             draft, "Run the comparison", lambda step: compare(draft.scenario(), progress=step)
         )
-        _show(draft, result, "comparison")
+        show_result(draft, result, "comparison")
 
 
 def show_backtest(draft: Draft) -> None:
@@ -48,7 +48,7 @@ def show_backtest(draft: Draft) -> None:
         min_value=1,
         value=None,
         placeholder="the whole history",
-        **_remembered(draft, "last", usual),
+        **remembered(draft, "last", usual),
     )
     percent = right.number_input(
         "Your usual markup on the cost (%)",
@@ -56,7 +56,7 @@ def show_backtest(draft: Draft) -> None:
         value=None,
         format="%g",
         placeholder="chosen each year",
-        **_remembered(draft, "markup"),
+        **remembered(draft, "markup"),
     )
     start, markup = last and -last, percent and tidy(percent / 100)
     result = on_request(
@@ -65,7 +65,7 @@ def show_backtest(draft: Draft) -> None:
         lambda step: backtest(draft.scenario(), start=start, markup=markup, progress=step),
         (start, markup),
     )
-    _show(draft, result, "backtest")
+    show_result(draft, result, "backtest")
 
 
 def on_request(
@@ -93,12 +93,14 @@ def report_button(page: str, name: str) -> None:
     st.download_button(label, page, f"{name}.html", "text/html", on_click="ignore", type="primary")
 
 
-def _show(draft: Draft, result: Result | None, name: str) -> None:
+def show_result(draft: Draft, result: Result | None, name: str) -> None:
+    """A study's result with its charts and its report, once there is one."""
     if result is not None:
         show_summary(result.summary(), charts(result).values())
         report_button(draft.once(id(result), lambda: report_html(result)), name)
 
 
-def _remembered(draft: Draft, name: str, usual: int | None = None) -> dict[str, Any]:
+def remembered(draft: Draft, name: str, usual: int | None = None) -> dict[str, Any]:
+    """The arguments that keep a study's option while other pages are shown."""
     value = draft.form.get(name, usual)
     return tied(f"option-{name}", value, lambda new: draft.form.update({name: new}))

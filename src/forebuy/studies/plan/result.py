@@ -12,7 +12,8 @@ from forebuy.files.saved_policy import SavedPolicy
 from forebuy.files.scenario import Scenario
 from forebuy.model import ContinuousCost, Problem
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.plan import words
+from forebuy.studies.plan import ahead, words
+from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import cautions, cost_off_history
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
@@ -82,6 +83,11 @@ class Plan(Result):
         return with_no_view(self.situation, self.policy.tolerance) if self.was_solved else None
 
     @cached_property
+    def ahead(self) -> Ahead | None:
+        """Storing against later delivery, if the cost has an expected path."""
+        return ahead.looking_ahead(self.situation, self.scenario.quotes if self.scenario else None)
+
+    @cached_property
     def other_costs(self) -> dict[float, Decision]:
         """The decision at this cost and a few around it."""
         return at_other_costs(self.policy, self.situation)
@@ -96,12 +102,14 @@ class Plan(Result):
     def summary(self) -> Summary:
         now = self.situation
         outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
+        why = [*explain(now), ahead.sentence(now, self.ahead)]
+        paragraphs = [" ".join(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),
             words.facts(now, self.expected_profit, self.policy.error_estimate),
-            list(filter(None, [" ".join(explain(now)), " ".join(filter(None, outlook))])),
+            list(filter(None, paragraphs)),
             self.warnings,
-            words.cost_tables(now, self.other_costs),
+            [*words.cost_tables(now, self.other_costs), *ahead.tables(now, self.ahead)],
             self.notes,
         )
 
@@ -114,6 +122,7 @@ class Plan(Result):
             "why": explain(self.situation),
             "what_if": self._rows(),
             "no_view": self.no_view and _decided(self.no_view.decision),
+            "ahead": self.ahead and self.ahead.to_dict(),
             "notes": list(self.notes),
             "warnings": self.warnings,
         }
@@ -164,6 +173,13 @@ def _in_state(
     if cost is None and period and not isinstance(problem.cost, ContinuousCost):
         levels = problem.cost.levels_in(period)
         cost = float(levels[0]) if len(levels) == 1 else None
+    if isinstance(process := problem.cost, ContinuousCost) and process.expected:
+        cost = process.path_at(period) if cost is None and period else cost
+        if cost is not None:
+            # Another cost is a move of the market, and not a bargain against an unchanged path.
+            moved = problem.now.replace(cost=cost)
+            path = process.after_move_to(moved.cost or 0.0, end or 1)
+            problem = problem.replace(now=moved, cost=path)
     state = {"inventory": inventory, "cost": cost}
     changes = {key: value for key, value in state.items() if value is not None}
     return problem.replace(now=problem.now.replace(**changes)) if changes else problem

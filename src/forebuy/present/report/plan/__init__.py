@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from forebuy.errors import InputError
 from forebuy.present.report.page import Section
-from forebuy.present.report.plan import basis, futures, outlook, past, rule, worth
+from forebuy.present.report.plan import basis, cover, futures, outlook, past, rule, worth
 from forebuy.studies.plan import Plan
 from forebuy.summary import Progress
 
@@ -15,6 +15,7 @@ _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("The cost", outlook.section),
     ("The rule", rule.section),
     ("What may happen", futures.section),
+    ("Storing ahead and fixing prices", cover.section),
     ("What the plan is worth", worth.section),
     ("How it would have done", past.section),
     ("What the advice rests on", basis.section),
@@ -25,7 +26,8 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     """The decisions with every warning, then each part or the reason why it is missing."""
     top = replace(plan.summary(), tables=(), notes=())
     warnings, sections = list(top.warnings), []
-    for title, build in _PARTS:
+    parts = [(title, build) for title, build in _PARTS if plan.ahead or build is not cover.section]
+    for title, build in parts:
         try:
             part = build(plan)
         except InputError as refusal:
@@ -35,5 +37,5 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
         warnings += [f"{warning} See “{title}”." for warning in own]
         sections.append(replace(part, summary=replace(part.summary, title=title, warnings=own)))
         if progress:
-            progress(len(sections), len(_PARTS))
+            progress(len(sections), len(parts))
     return [Section(replace(top, warnings=warnings)), *sections]

@@ -1,0 +1,97 @@
+"""Forward quotes in, and how much to fix at them out."""
+
+from __future__ import annotations
+
+import streamlit as st
+
+from forebuy.app.display import say
+from forebuy.app.draft import Draft
+from forebuy.app.entries import Entry, Number, Text
+from forebuy.app.fields import QUOTE_FIELDS
+from forebuy.app.views.readiness import is_ready
+from forebuy.app.views.studies import on_request, remembered, show_result
+from forebuy.app.widgets import ask, in_rows, uploader
+from forebuy.files.scenario.bundle import file_name, histories
+from forebuy.files.scenario.keys import QUOTE_KEYS
+from forebuy.studies.contract import ContractStudy, contract
+from forebuy.summary import Progress
+
+_PASTED = "pasted-quotes.txt"
+_SETTINGS: tuple[Entry, ...] = (
+    Text("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
+    Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "1"),
+    Number("cost.quotes_gap", QUOTE_FIELDS["quotes_gap"], "as today"),
+)
+
+
+def show(draft: Draft) -> None:
+    say("Forward quotes", tag="h2")
+    _quotes(draft)
+    say("How much to fix", tag="h2")
+    if not is_ready(draft):
+        return
+    say("Fixing a price buys certainty, and is no saving. What does it cost, and how much is safe?")
+    left, right = st.columns(2)
+    price = left.number_input(
+        "A fixed price that you were offered",
+        min_value=0.0,
+        value=None,
+        format="%g",
+        placeholder="the quotes, or the scenario's contract",
+        **remembered(draft, "offer"),
+    )
+    percent = right.number_input(
+        "Caution (%): the weight of the worst futures",
+        min_value=0,
+        max_value=100,
+        value=None,
+        placeholder="show a menu",
+        **remembered(draft, "caution"),
+    )
+    if price is None and not any(map(draft.get, ("cost.quotes", "cost.expected", "contract"))):
+        say("Give quotes above, or a price that you were offered.", "note")
+        return
+
+    def work(step: Progress) -> ContractStudy:
+        caution = None if percent is None else percent / 100
+        return contract(draft.scenario(), unit_cost=price, caution=caution, progress=step)
+
+    show_result(draft, on_request(draft, "Work out the cover", work, (price, percent)), "cover")
+
+
+def _quotes(draft: Draft) -> None:
+    label = "Quotes: delivery months and prices, as a spreadsheet or CSV"
+    uploader("quotes", label, lambda files: _use(draft, *files.popitem()), many=False)
+
+    def paste() -> None:
+        if text := st.session_state["pasted-quotes"].strip():
+            _use(draft, _PASTED, text.encode())
+        st.session_state["pasted-quotes"] = ""
+
+    st.text_area("Or paste them", key="pasted-quotes", placeholder="Feb 27  71.20", on_change=paste)
+    if (name := draft.get("cost.quotes")) is None:
+        return
+    say(f"The quotes are from {name}.", "note")
+    for entry in in_rows(_SETTINGS):
+        ask(entry, draft)
+    if draft.error() is None and (quotes := draft.scenario().quotes):
+        say(" ".join([quotes.reason, *quotes.notes]))
+        for warning in quotes.warnings:
+            say(warning, "warning")
+    st.button("Do without quotes", on_click=lambda: _drop(draft))
+
+
+def _use(draft: Draft, name: str, content: bytes) -> None:
+    """New quotes keep the unit and gap of the user's earlier ones, but not an example's."""
+    if "cost.quotes" in draft.borrowed:
+        _drop(draft)
+        draft.change({"now.date": None} if "now.date" in draft.borrowed else {})
+    others = {each for key, each in histories(draft.tables).items() if key != "cost.quotes"}
+    name = file_name(name, others)
+    draft.files = {each: draft.files[each] for each in others & set(draft.files)} | {name: content}
+    draft.change({"cost.quotes": name, "cost.expected": None})
+    draft.has_own_data = True
+
+
+def _drop(draft: Draft) -> None:
+    draft.change({f"cost.{key}": None for key in QUOTE_KEYS})

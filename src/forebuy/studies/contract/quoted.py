@@ -1,0 +1,34 @@
+"""The menu of cover alone, for a report: it needs no search for the best schedule on average."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from forebuy.errors import InputError
+from forebuy.model import Problem
+from forebuy.solver import solve
+from forebuy.studies.contract.cover import Cover, cover_menu
+from forebuy.studies.contract.free import MAX_PERIODS
+from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
+
+if TYPE_CHECKING:
+    from forebuy.files.quotes import QuotedPath
+
+NO_QUOTES = (
+    "No prices are quoted or offered, so the expected costs stand in for them. Ask for real "
+    "prices before you fix anything."
+)
+
+
+def cover_at_the_path(
+    problem: Problem, quotes: QuotedPath | None, tolerance: float
+) -> tuple[Cover, tuple[str, ...]]:
+    """The menu at the prices of `problem`'s expected path, and its warnings."""
+    offer = offer_for(problem, None, None, None, quotes.within if quotes else None)
+    if offer.length > MAX_PERIODS:
+        raise InputError(f"cover needs at most {MAX_PERIODS} periods", key="horizon")
+    without = solve(offer.without, tolerance)
+    demands, fee = usual_trade(without)
+    offer, _ = with_fees(offer, fee)
+    cover = cover_menu(offer, without, full_cover(offer, demands), None)
+    return cover, () if quotes else (NO_QUOTES,)
