@@ -96,7 +96,7 @@ def test_a_slump_leaves_the_fixed_amount_in_store():
 
 def test_an_expected_path_prices_only_the_periods_that_it_reaches():
     found = study({"contract": None, "cost.expected": [10.1], "spot.fixed_cost": 5})
-    assert list(found.cover.options["Safest"].quantities > 0) == [False, True, False]
+    assert list(found.cover.options["Cautious"].quantities > 0) == [False, True, False]
     assert list(found.cover.need) == [0, 100, 0]
     assert found.unit_costs[1] == pytest.approx(10.1 + 5 / 100)
     assert "Ask for real prices" in str(found)

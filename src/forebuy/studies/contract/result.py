@@ -109,6 +109,10 @@ class ContractStudy(Result):
         problem, cover, is_offer = self.problem, self.cover, self.offered.quantities.any()
         facts = words.facts(problem, cover, self.caution) if cover else []
         trade = words.paragraphs(problem, cover) if cover else []
+        worth = (
+            f"A schedule's worth is the change in expected {outcome_name(problem)}, in your "
+            "favour; it gives no credit for safety."
+        )
         return Summary(
             titled(problem, "What the contract is worth" if is_offer else "How much to fix"),
             [*self._facts(), *facts] if is_offer or not cover else [*facts, *self._facts()],
@@ -117,8 +121,7 @@ class ContractStudy(Result):
             [words.menu_table(problem, cover), self._table(cover)] if cover else [],
             [
                 profit_basis(problem),
-                f"Worth is the change in expected {outcome_name(problem)}, in your favour; it "
-                "gives no credit for safety.",
+                *([worth] if is_offer or not self._offer.priced else []),
                 *self.notes,
             ],
         )
@@ -131,6 +134,12 @@ class ContractStudy(Result):
         return Fact(label, self._money(schedule.worth), f"{what} ({error})".lstrip())
 
     def _facts(self) -> list[Fact]:
+        if self._offer.priced and self.best_free and not self.offered.quantities.any():
+            if self.caution is not None:
+                return []
+            total = self.best_free.quantities.sum()
+            amount = quantity(total, self.problem.unit) if total else "nothing"
+            return [Fact("Fix, for the best average", amount)]
         label = f"{outcome_name(self.problem).capitalize()} with no contract"
         facts = [Fact(label, self._money(as_outcome(self.problem, self.profit_without), 6))]
         if self.offered.quantities.any():
@@ -176,7 +185,7 @@ class ContractStudy(Result):
             columns["Offered"] = self.offered.quantities
         if self.best_flat.quantities.any():
             columns["Best flat"] = self.best_flat.quantities
-        if self.caution is None:
+        if self.caution is None and self.best_free.quantities.any():
             columns["Best on average"] = self.best_free.quantities
         columns[words.featured(cover).name] = words.featured(cover).quantities
         priced = self._offer.priced or (True,) * self._offer.length

@@ -16,6 +16,7 @@ from forebuy.studies.contract.cover import CautiousSearch, cover_menu
 from forebuy.studies.contract.flat import best_flat
 from forebuy.studies.contract.free import MAX_PERIODS, best_free
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.contract.quoted import NO_QUOTES
 from forebuy.studies.contract.result import ContractStudy, Schedule
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 from forebuy.studies.paths import walk
@@ -27,10 +28,6 @@ from forebuy.tolerance import DEFAULT_TOLERANCE
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
 _OFTEN = 0.1
-_NO_QUOTES = (
-    "No prices are quoted or offered, so the expected costs stand in for them. Ask for real "
-    "prices before you fix anything."
-)
 
 
 def contract(
@@ -60,7 +57,7 @@ def contract(
     offer, notes = with_fees(offer, fee)
     if offer.priced is not None:
         notes = (*quotes.notes, *notes) if quotes else notes
-        warnings += () if quotes else (_NO_QUOTES,)
+        warnings += () if quotes else (NO_QUOTES,)
 
     def solved(quantities: Array) -> Policy:
         return solve(offer.with_deliveries(quantities), tolerance) if quantities.any() else without

@@ -94,10 +94,16 @@ def forecast_warnings(now: Situation, neutral: NoView | None) -> list[str]:
     if neutral is None or not neutral.is_large:
         return []
     gap, side = abs(neutral.extra_ordered), "more" if neutral.extra_ordered > 0 else "fewer"
+    process, check = (
+        now.problem.cost,
+        "with a cost history, `forebuy backtest` shows how it has done",
+    )
+    if isinstance(process, ContinuousCost) and process.expected:
+        check = "see that its prices are today's, and that they hold for your own purchases"
     return [
         f"Much of this advice rests on the cost forecast: it orders {now.quantity(gap)} {side} "
         f"(worth {now.money(gap * now.cost)}) than it would with no view on the cost. Check the "
-        "forecast first; with a cost history, `forebuy backtest` shows how it has done."
+        f"forecast first; {check}."
     ]
 
 

@@ -18,12 +18,12 @@ from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import follow, walk
 from forebuy.studies.roughly import follow_roughly
 
-PATHS = 10_000
+PATHS = 8_000
 SLUMP = 0.2
-NO_COVER, FULL_COVER, SAFEST, ADVISED = "No cover", "Full cover", "Safest", "Advised"
+MENU_CAUTION = 0.5
+NO_COVER, FULL_COVER, CAUTIOUS, ADVISED = "No cover", "Full cover", "Cautious", "Advised"
 _SHARES = {"A third": 1 / 3, "Two thirds": 2 / 3}
 _SEED = 3
-_SAFEST_TOLERANCE = 1e-3
 _SLUMP_PATHS = 1_000
 _MOST_PATH_PERIODS = 1_000_000
 _DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
@@ -89,7 +89,7 @@ class Cover:
 
 
 def cover_menu(offer: Offer, without: Policy, need: Array, advised: Policy | None) -> Cover:
-    """No cover, full cover and steps between; then the `advised` policy, or else the safest."""
+    """No cover, full cover and steps between; then the `advised` policy, or else a cautious one."""
     paths = min(PATHS, _MOST_PATH_PERIODS // offer.length)
     policies = {(0.0,) * offer.length: without}
     measured: dict[Policy, tuple[float, float]] = {}
@@ -103,8 +103,9 @@ def cover_menu(offer: Offer, without: Policy, need: Array, advised: Policy | Non
     shares = {NO_COVER: 0.0, **_SHARES, FULL_COVER: 1.0}
     named = {name: solved(offer.allowed(share * need)) for name, share in shares.items()}
     if advised is None:
-        tolerance = max(without.tolerance, _SAFEST_TOLERANCE)
-        named[SAFEST] = solved(CautiousSearch(offer, need, 1.0, tolerance, QUICK).best())
+        named[CAUTIOUS] = solved(
+            CautiousSearch(offer, need, MENU_CAUTION, without.tolerance, QUICK).best()
+        )
     else:
         named[ADVISED] = policies.setdefault(tuple(offer.schedule_of(advised)), advised)
     options = []

@@ -23,9 +23,10 @@ from forebuy.summary import Progress
 
 _SEARCH_SEED, _CHECK_SEED = 1, 2
 _FIRST_STRIDE, _LAST_STRIDE = 0.2, 0.004
-_FLAT_TRIALS = 14
+_FLAT_TRIALS, _MOST_DIRECT_TRIALS = 10, 50
 _PAIRED_PERIODS = 4
 _CLEAR_ERRORS = 2.0
+_FINEST_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,14 @@ class CautiousSearch:
     def _size(self) -> Array:
         return np.maximum(self.need, 0.1 * self.need.max() or 1.0)
 
+    @property
+    def _direct_trials(self) -> int:
+        return min(self.effort.direct_periods // self.offer.length, _MOST_DIRECT_TRIALS)
+
     def best(self, known: Sequence[Array] = ()) -> Array:
         """The best schedule found. No cover, full cover and the `known` ones win a close call."""
         simple = [self.offer.allowed(each) for each in (0 * self.need, self.need, *known)]
-        start = max(simple, key=self._score)
-        self._climb(start)
+        self._climb(max([*simple, self._stocking_up()], key=self._score))
         self._search_directly()
         return self._unless_luck(self._leader(), simple)
 
@@ -80,14 +84,24 @@ class CautiousSearch:
         )
         return self._unless_luck(flat(found.x), [flat(0), flat(self.need.max())])
 
+    def _stocking_up(self) -> Array:
+        """Full cover, and in the last periods with a price as much again for those without one."""
+        priced = np.flatnonzero(self.offer.limits)
+        if not len(priced) or not (later := self.offer.length - 1 - priced[-1]):
+            return self.need
+        last, schedule = priced[-min(later + 1, len(priced)) :], self.need.copy()
+        schedule[last] += later * self.need[last].mean() / len(last)
+        return self.offer.allowed(schedule)
+
     def _futures(self, schedule: Array, seed: int = _SEARCH_SEED) -> Futures:
-        policy = solve(self.offer.with_deliveries(schedule), self.tolerance)
+        # Sampling the worst 5% is far less exact than this anyway.
+        policy = solve(self.offer.with_deliveries(schedule), max(self.tolerance, _FINEST_TOLERANCE))
         steps = walk(policy.problem, follow_roughly(policy), self.effort.paths, len(schedule), seed)
         futures = Futures(self.offer, policy, list(steps))
         if seed == _SEARCH_SEED:
             self._scores[tuple(schedule)] = futures.score(self.caution)
         if self.progress:
-            most = _FLAT_TRIALS + self.effort.steps + self.effort.direct_periods // len(schedule)
+            most = _FLAT_TRIALS + self.effort.steps + self._direct_trials
             self.progress(min(len(self._scores), most), most)
         return futures
 
@@ -100,7 +114,10 @@ class CautiousSearch:
         return np.array(max(self._scores, key=self._scores.__getitem__))
 
     def _climb(self, place: Array) -> None:
-        stride, last_way = _FIRST_STRIDE * self._size, np.zeros(len(place))
+        stride, last_way = (
+            _FIRST_STRIDE * self._size / (2 if place.any() else 1),
+            np.zeros(len(place)),
+        )
         trail = [place]
         for _ in range(self.effort.steps):
             way = np.sign(self._futures(self.offer.allowed(place)).slopes(self.caution))
@@ -119,7 +136,7 @@ class CautiousSearch:
 
     def _search_directly(self) -> None:
         """Take any move that gains, and halve the stride when none does."""
-        most = len(self._scores) + self.effort.direct_periods // self.offer.length
+        most = len(self._scores) + self._direct_trials
         best, stride = self._leader(), _FIRST_STRIDE / 2
         while stride > _LAST_STRIDE:
             before = best

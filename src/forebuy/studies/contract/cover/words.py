@@ -4,14 +4,22 @@ from __future__ import annotations
 
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_name
-from forebuy.studies.contract.cover.menu import ADVISED, FULL_COVER, NO_COVER, SAFEST, Cover, Option
+from forebuy.studies.contract.cover.menu import (
+    ADVISED,
+    CAUTIOUS,
+    FULL_COVER,
+    MENU_CAUTION,
+    NO_COVER,
+    Cover,
+    Option,
+)
 from forebuy.summary import Fact, Table, money, percent, quantity
 
 
 def facts(problem: Problem, cover: Cover, caution: float | None) -> list[Fact]:
-    """How much the advised schedule fixes, or else the safest, and what comes of it."""
+    """How much the advised schedule fixes, or else the cautious one, and what comes of it."""
     option, none, name = featured(cover), cover.options[NO_COVER], outcome_name(problem)
-    label = "Safest to fix" if caution is None else f"Fix, at a caution of {caution:g}"
+    label = f"Fix, at a caution of {MENU_CAUTION if caution is None else caution:g}"
     if not option.quantities.any():
         return [Fact(label, "nothing")]
     amount = quantity(option.quantities.sum(), problem.unit)
@@ -29,7 +37,7 @@ def facts(problem: Problem, cover: Cover, caution: float | None) -> list[Fact]:
 
 def featured(cover: Cover) -> Option:
     """The option that was searched for."""
-    return cover.options.get(ADVISED) or cover.options[SAFEST]
+    return cover.options.get(ADVISED) or cover.options[CAUTIOUS]
 
 
 def paragraphs(problem: Problem, cover: Cover) -> list[str]:
@@ -56,6 +64,8 @@ def menu_table(problem: Problem, cover: Cover) -> Table:
         f"in choosing a schedule, to within {money(2 * error, problem.currency, 2)}. It leaves "
         "out a lasting change in demand and a supplier that fails to deliver."
     )
+    if CAUTIOUS in cover.options:
+        note += " The cautious row is from a quick search; stating a caution gives a longer one."
     header = ["", "Need fixed", f"Average {name}", "Worst 5%", "Cover costs"]
     return Table("From no cover to full cover", header, rows, note)
 
@@ -71,9 +81,7 @@ def _trade(problem: Problem, cover: Cover) -> str:
             f"from {_outcome(problem, none.worst)} to {_outcome(problem, full.worst)}."
         )
     if not option.quantities.any():
-        if option.name == SAFEST:
-            return "At these prices no cover makes the worst 5% clearly better."
-        return "At this caution, the certainty that cover brings is not worth its price."
+        return "At this caution, fixing is not clearly worth its price."
     safer, price = option.worst - none.worst, none.mean - option.mean
     if safer < 0:
         return f"This schedule makes the worst 5% worse by {_money(problem, -safer)}."
@@ -83,9 +91,11 @@ def _trade(problem: Problem, cover: Cover) -> str:
             f"is {_money(problem, -price)} better on average, but only if the cost forecast and "
             "the terms are right"
         )
+    beyond = " What exceeds the need is stored for later, or against high demand."
     return (
         f"Fixing buys certainty. It makes the worst 5% better by {_money(problem, safer)} and "
         f"{average}. If the cost falls, you will pay more than the market."
+        f"{beyond if option.share > 1.02 else ''}"
     )
 
 
