@@ -136,6 +136,12 @@ class ProblemTables(Part):
         """The lead time of the quickest open channel, or 0 if none is open."""
         return min((getattr(self.lead_times, name) for name in self.open_channels), default=0)
 
+    @property
+    def has_lead_times(self) -> bool:
+        """Whether spot takes time, or a pre-order more than one period."""
+        usual, stated = LeadTimes(0, 1), self.lead_times
+        return any(getattr(stated, name) > getattr(usual, name) for name in self.open_channels)
+
     def arrival_period(self, order: OpenOrder) -> int:
         """The time until a dated order is due, rounded up. An overdue one comes next period."""
         return max(periods_until(self.date, order.date, self.period or "day"), 1)
@@ -144,7 +150,8 @@ class ProblemTables(Part):
     def open_orders(self) -> tuple[float, ...]:
         """What is on order today. Entry k − 1 arrives at the start of period k."""
         due: dict[int, float] = {}
-        for place, entry in enumerate(self.now.on_order or (), 1):
+        entries: tuple[float | OpenOrder, ...] = self.now.on_order or ()
+        for place, entry in enumerate(entries, 1):
             if isinstance(entry, OpenOrder):
                 period, quantity = self.arrival_period(entry), entry.quantity
             else:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from forebuy.model import Array, Problem
+from forebuy.model import Array, Now, Problem
 from forebuy.solver import Decision, Policy
 
 
@@ -28,6 +28,13 @@ class State(NamedTuple):
         """The problem's `now`, taken to hold in `period`, with the orders still open by then."""
         on_order = np.array(problem.open_orders[period : problem.periods], dtype=float)
         return cls(period, problem.now.inventory, problem.cost_now, on_order, problem.now.price)
+
+    def as_now(self) -> Now:
+        """This one state as the start of a problem."""
+        on_order = np.trim_zeros(self.on_order, "b").tolist() or None
+        return Now(
+            inventory=self.inventory, cost=self.cost, on_order=on_order, price=self.last_price
+        )
 
     def repeated(self, paths: int) -> State:
         """This one state on each of `paths` paths."""

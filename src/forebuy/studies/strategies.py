@@ -61,7 +61,7 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
     if problem.price is None or not problem.price.is_free:
         return problem.replace(price=Price(**{rule: value}))
     terms = {"times": 1 + value} if rule == "markup" else {"plus": value}
-    bounds = dict(problem.price) | dict.fromkeys(STICKY_KEYS)
+    bounds = {key: value for key, value in problem.price if key not in STICKY_KEYS}
     return problem.replace(price=_CostPlus(**bounds, **terms))
 
 

@@ -16,13 +16,13 @@ from forebuy.model import (
     ContinuousCost,
     Cost,
     MeanRevertingCost,
-    Now,
     Problem,
     RandomWalkCost,
 )
 from forebuy.solver import Decision, Policy, solve, solve_like
 from forebuy.studies.backtest.staging import restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.state import State
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 # In multiples of the tolerance. Decisions follow the forecast; the volatility hardly moves them.
@@ -53,16 +53,17 @@ class Adviser:
     _grids: Policy | None = None
     _grids_used: int = 0
 
-    def __call__(self, step: int, inventory: float) -> Decision:
+    def __call__(self, state: State) -> Decision:
+        step, today = state.period, state._replace(period=0)
         if step % self.refit_every == 0:
             self._refit(step)
-        cost, phase = self.timeline.cost(step), self.timeline.phase(step)
+        cost, phase = state.cost, self.timeline.turn(step)
         policy, process = self._policies.get(phase), self._process(step)
         if not (
             policy and self._agrees(policy.problem.cost, process) and still_serves(policy, cost)
         ):
-            policy = self._policies[phase] = self._solve(phase, process, inventory, cost)
-        return policy.decide(inventory, cost)
+            policy = self._policies[phase] = self._solve(phase, process, today)
+        return today.decision(policy)
 
     def _refit(self, step: int) -> None:
         timeline, table = self.timeline, self.scenario.tables["cost"]
@@ -91,16 +92,16 @@ class Adviser:
             return process
         return process.replace(season=np.roll(process.season, -elapsed))
 
-    def _solve(self, phase: int, process: Cost, inventory: float, cost: float) -> Policy:
+    def _solve(self, phase: int, process: Cost, state: State) -> Policy:
         def solved(model: Cost) -> Policy:
-            problem, now = self.scenario.problem, Now(inventory=inventory, cost=cost)
+            problem, now = self.scenario.problem, state.as_now()
             staged = restaged(problem, phase, problem.periods, cost=model, now=now)
             return self._solve_quickly(staged)
 
         try:
             policy = solved(process)
         except InputError as refusal:
-            policy = solved(ConstantCost(level=cost))
+            policy = solved(ConstantCost(level=state.cost))
             self.refusals.append(refusal)
         self.rough += not policy.converged
         return policy

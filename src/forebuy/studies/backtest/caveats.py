@@ -73,10 +73,15 @@ def backtest_notes(adviser: Adviser) -> Iterator[str]:
         f"The cost model was fitted {len(fits):,} times, each time to {past}. "
         f"{kinds}, and {f'{seasonal:,}' if seasonal else 'none'} had a season."
     )
+    start = "an empty store"
+    if problem.has_lead_times and problem.quickest_lead_time:
+        start = "the mean demand of one lead time in stock or on order,"
     yield (
-        "Every policy starts with an empty store and pays interest on its stock and pre-orders. "
-        "Stock left at the end counts at the last cost, and open pre-orders at what was paid."
+        f"Every policy starts with {start} and pays interest on its stock and open orders. "
+        "Stock left at the end counts at the last cost, and open orders at what was paid."
     )
+    if problem.stock.target:
+        yield "With a service target no shortage is charged, so compare the fill rates too."
     if problem.per_period_lengths():
         yield f"The scenario's values by period repeat every {problem.periods} periods."
 

@@ -58,13 +58,12 @@ def record(books: pd.DataFrame, as_needed: pd.DataFrame, years: NDArray[np.int64
     lead = _lead(books.profit, as_needed.profit, as_needed)
     by_year, running = pd.Series(lead).groupby(years).sum(), np.r_[0.0, np.cumsum(lead)]
     bought = books.spot_order + books.forward_order + books.contract_delivery
-    in_store = books.opening_stock + books.contract_delivery + books.spot_order
     return Record(
         profit=float(books.profit.sum()),
         purchase_cost=float(books.purchase_cost.sum()),
         average_price_paid=_ratio(books.purchase_cost.sum(), bought.sum()),
         fill_rate=_ratio(books.served_at_once.sum(), books.demand.clip(lower=0).sum()),
-        peak_stock=float(max(in_store.max(), books.closing_stock.max(), 0.0)),
+        peak_stock=float(max(books.stock_for_sale.max(), books.closing_stock.max(), 0.0)),
         worst_year=int(by_year.index[int(by_year.argmin())]),
         worst_year_gain=float(by_year.min()),
         deepest_fall=float((np.maximum.accumulate(running) - running).max()),

@@ -10,6 +10,7 @@ from forebuy.model import Array, End, Now, Problem, RandomWalkCost
 from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.backtest.staging import COST_BAND, as_booked, restaged, still_serves
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.state import State
 from forebuy.studies.strategies import with_price_rule
 
 # With free storage, any safety stock would be too small.
@@ -21,7 +22,8 @@ _DEAREST_PREORDER = 0.995
 class AsNeeded:
     """Buy for this period only, at the price that earns most in it or at a `markup` by step.
 
-    If it `preorders`, it always orders the next period's need too, and only tops up on spot.
+    If it `preorders`, it always orders the next period's need too, and only tops up on spot. It is
+    for plain terms; `OrderUpTo` is the same habit under any others.
     """
 
     problem: Problem
@@ -31,8 +33,8 @@ class AsNeeded:
     preorders: bool = False
     _policies: dict[tuple[int, float | None], Policy] = field(default_factory=dict)
 
-    def __call__(self, step: int, inventory: float) -> Decision:
-        cost = self.timeline.cost(step)
+    def __call__(self, state: State) -> Decision:
+        step, inventory, cost = state.period, state.inventory, state.cost
         markup = None if self.markups is None else float(self.markups[step])
         key = (self.timeline.phase(step), markup)
         policy = self._policies.get(key)

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forebuy.model import ConstantCost, End, Now, Problem
-from forebuy.model.problem import MAX_HORIZON
+from forebuy.model import ChannelName, ConstantCost, End, Problem
+from forebuy.model.tables import MAX_HORIZON
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import as_booked, restaged
+from forebuy.studies.backtest.staging import as_booked, interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.state import State
 
 # A history longer than the longest horizon is solved in overlapping stretches.
 _STRETCH = MAX_HORIZON // 2
@@ -24,13 +25,16 @@ class _Purchase(NamedTuple):
 
     unit_cost: float
     period: int
-    channel: str
+    channel: ChannelName
     amount: float = 0.0
 
 
 @dataclass(eq=False)
 class Hindsight:
     """The scenario solved with the real costs as a known path, under the backtest's own books.
+
+    Interest until a late delivery or payment has no place in an undiscounted problem, so with
+    either it discounts instead, which weighs the same trade.
 
     The books value the last stock at the last cost, so a cheap period would earn without limit.
     It may therefore end with about the `leftover` that another policy ended with, and no more.
@@ -44,27 +48,40 @@ class Hindsight:
     _policy: Policy | None = None
     _extra: _Purchase | None = None
 
-    def __call__(self, step: int, inventory: float) -> Decision:
+    def __call__(self, state: State) -> Decision:
+        step = state.period
         falls_short = self._first + MAX_HORIZON < len(self.timeline)
         if self._policy is None or (falls_short and step - self._first == _STRETCH):
-            self._first, self._policy = step, self._solve(step, inventory)
+            self._first, self._policy = step, self._solve(state)
         period, extra = step - self._first, self._extra
         if extra and period > extra.period:
-            inventory -= extra.amount
-            inventory = max(inventory, 0.0) if self.problem.loses_sales else inventory
-        decision = self._policy.decide(inventory, self.timeline.cost(step), period)
+            state = self._without(state, extra, period)
+        decision = state._replace(period=period).decision(self._policy)
         if extra and period == extra.period:
             order = f"{extra.channel}_order"
             return replace(decision, **{order: getattr(decision, order) + extra.amount})
         return decision
 
-    def _solve(self, step: int, inventory: float) -> Policy:
+    def _without(self, state: State, extra: _Purchase, period: int) -> State:
+        """The state as the policy should see it, which knows nothing of the `extra`."""
+        wait = extra.period + getattr(self.problem.lead_times, extra.channel) - period
+        if wait > 0:
+            hidden = extra.amount * (np.arange(len(state.on_order)) == wait - 1)
+            return state._replace(on_order=np.maximum(state.on_order - hidden, 0.0))
+        stock = state.inventory - extra.amount
+        return state._replace(inventory=max(stock, 0.0) if self.problem.loses_sales else stock)
+
+    def _solve(self, state: State) -> Policy:
+        problem, step = self.problem, state.period
+        is_late = problem.has_lead_times or any(
+            channel.payment_delay for channel in problem.open_channels.values()
+        )
         costs = self.timeline.costs[step : step + MAX_HORIZON]
         known = restaged(
-            as_booked(self.problem),
-            self.timeline.phase(step),
+            problem if is_late else as_booked(problem),
+            self.timeline.turn(step),
             len(costs),
-            now=Now(inventory=inventory),
+            now=state.as_now().replace(cost=None),
             cost=ConstantCost(level=costs.tolist()),
         )
         has_leftover = self.leftover > 0 and step + len(costs) == len(self.timeline)
@@ -83,21 +100,22 @@ def _ways_to_end_with_stock(known: Problem, unlimited_only: bool) -> list[_Purch
     costs = [float(known.cost.expected_next(0.0, period - 1)) for period in periods]
     holding = [float(known.stock.holding(costs[period], period)) for period in periods]
     to_the_end = np.append(np.cumsum(holding[::-1])[::-1], 0.0)
-    ways = []
-    if known.spot.is_open:
-        ways += [_Purchase(costs[t] + to_the_end[t], t, "spot") for t in periods]
-    if known.forward is not None:
-        paid = known.forward.unit_cost(costs) + to_the_end[1:]
-        ways += [_Purchase(paid[t], t, "forward") for t in periods if known.can_preorder(t)]
-    if not unlimited_only:
-        return ways
-    has_room = known.stock.capacity is None
-    return [way for way in ways if has_room and getattr(known, way.channel).max_order is None]
+    # Zero where the books' interest is in the holding cost already.
+    interest = interest_rate(known) * np.arange(len(costs), 0, -1)
+    ways, has_room = [], known.stock.capacity is None
+    for name in known.open_channels:
+        unit_costs, lead_time = known.unit_cost(name, costs), getattr(known.lead_times, name)
+        for period in periods:
+            rule = known.order_rule(name, period)
+            if rule.is_open and (not unlimited_only or (has_room and rule.largest == math.inf)):
+                paid = unit_costs[period] * rule.tiers[-1].share * (1 + interest[period])
+                ways.append(_Purchase(paid + to_the_end[period + lead_time], period, name))
+    return ways
 
 
 def _if_it_pays(known: Problem, way: _Purchase, wanted: float, worth: float) -> _Purchase | None:
-    channel = getattr(known, way.channel)
-    smallest, _, lot = channel.order_range(known.demand.whole_units)
-    amount = max(lot * math.ceil(wanted / lot) if lot else wanted, smallest)
-    pays = amount * (worth - way.unit_cost) > channel.fixed_cost
+    rule = known.order_rule(way.channel, way.period)
+    lots = rule.lot * math.ceil(wanted / rule.lot) if rule.lot else wanted
+    amount = max(lots, rule.tiers[-1].smallest)
+    pays = amount * (worth - way.unit_cost) > rule.fixed_cost
     return way._replace(amount=amount) if pays else None

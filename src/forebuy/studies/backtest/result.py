@@ -28,7 +28,7 @@ HABITS = {
 }
 _SOURCES = {
     "pricing": "Pricing",
-    "discount": "Pre-order discount",
+    "discount": "Discounts",
     "timing": "Timing",
     "order_fees": "Order fees",
 }

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -15,7 +19,9 @@ from forebuy.studies.backtest.figures import gain, record
 from forebuy.studies.backtest.habits import AsNeeded, reviewed_markups
 from forebuy.studies.backtest.hindsight import Hindsight
 from forebuy.studies.backtest.ledger import Buyer, close_books, trade
+from forebuy.studies.backtest.order_up_to import OrderUpTo
 from forebuy.studies.backtest.result import Backtest
+from forebuy.studies.backtest.staging import has_plain_terms
 from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
 from forebuy.summary import Progress
 
@@ -50,6 +56,8 @@ def backtest(
     _check_options(problem, window, refit_every, markup, seed)
     try:
         timeline = timeline_of(problem, fit, start)
+        problem = _on_its_weekdays(problem, timeline)
+        scenario = replace(scenario, problem=problem)
         adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
         buyers: dict[str, Buyer] = {"forebuy": adviser}
         buyers |= _yardsticks(problem, timeline, markup, tolerance)
@@ -70,17 +78,28 @@ def backtest(
     )
 
 
+def _on_its_weekdays(problem: Problem, timeline: Timeline) -> Problem:
+    """The last step is period 0, so named weekdays must count from its date."""
+    by_weekday = any(channel.opens_by_weekday for channel in problem.open_channels.values())
+    if not (by_weekday and isinstance(timeline.dates, pd.DatetimeIndex)):
+        return problem
+    return problem.replace(now=problem.now.replace(date=timeline.dates[-1], on_order=None))
+
+
 def _yardsticks(
     problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
 ) -> dict[str, Buyer]:
     tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
-    buyers: dict[str, Buyer] = {"as_needed": AsNeeded(problem, timeline, tolerance)}
+    habit: Callable[..., Buyer] = partial(OrderUpTo, problem, timeline)
+    if has_plain_terms(problem):
+        habit = partial(AsNeeded, problem, timeline, tolerance)
+    buyers = {"as_needed": habit()}
     if problem.spot.is_open and problem.forward is not None and problem.forward.is_open:
-        buyers["always_preorder"] = AsNeeded(problem, timeline, tolerance, preorders=True)
+        buyers["always_preorder"] = habit(preorders=True)
     if problem.price_is_free:
         given = None if markup is None else np.full(len(timeline), markup)
         markups = reviewed_markups(problem, timeline) if given is None else given
-        buyers["fixed_markup"] = AsNeeded(problem, timeline, tolerance, markups)
+        buyers["fixed_markup"] = habit(markups)
     return buyers
 
 

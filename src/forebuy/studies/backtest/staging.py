@@ -20,11 +20,28 @@ def still_serves(policy: Policy, cost: float) -> bool:
 
 
 def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) -> Problem:
-    """`problem` over `periods` periods from `phase` on, with its lists repeating."""
+    """`problem` over `periods` periods from `phase` on, with its lists and days repeating."""
     if periods is None:
         return problem.replace(**changes)
     cycled = _cycled_fields(problem, phase + np.arange(periods))
-    return problem.replace(**cycled | changes, horizon=periods)
+    fields = cycled | changes
+    for name, channel in problem.open_channels.items():
+        if channel.open is not None and (table := fields.get(name, channel)) is not None:
+            opening = np.roll(channel.opening(problem.date.weekday()), -phase)
+            fields[name] = table.replace(open=opening)
+    return problem.replace(**fields, horizon=periods)
+
+
+def has_plain_terms(problem: Problem) -> bool:
+    """Whether each period can be bought and priced for by itself, at the list cost."""
+    channels, price = problem.open_channels.values(), problem.price
+    return not (
+        problem.has_lead_times
+        or problem.stock.target
+        or (price and (price.is_sticky or price.step))
+        or any(each.price_breaks or each.payment_delay or each.open for each in channels)
+        or any(each.varies_by_period for each in channels)
+    )
 
 
 def interest_rate(problem: Problem) -> float:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 import re
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -38,6 +39,7 @@ class Timeline:
     dates: pd.Index
     period: Period | None
     cycle: int
+    turns: int
 
     def __len__(self) -> int:
         return len(self.known)
@@ -70,6 +72,10 @@ class Timeline:
         """
         return (step - len(self) + 1) % self.cycle
 
+    def turn(self, step: int) -> int:
+        """As `phase`, in the longer cycle of `turns` in which the ordering days repeat too."""
+        return (step - len(self) + 1) % self.turns
+
     def number(self, step: int) -> int:
         """The period number of `step`."""
         return int(self.numbers[self.known[0] - 1]) + step
@@ -99,7 +105,8 @@ def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
         quoted = index.tz_localize(None).normalize()[known - 1]
         dates = quoted.where(numbers[known - 1] == steps, period_starts(steps, fit.period))
     cycle = max(problem.per_period_lengths().values(), default=1)
-    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, cycle)
+    turns = math.lcm(cycle, *(len(each.opening(0)) for each in problem.open_channels.values()))
+    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, cycle, turns)
 
 
 def _warm_up(index: pd.Index, start: Start) -> int:

@@ -1,0 +1,119 @@
+"""Buying as needed where an order must last: through a lead time, or to the next ordering day."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forebuy.model import Array, ChannelName, ConstantCost, Now, OrderRule, Problem, room_on_arrival
+from forebuy.model.price import is_change
+from forebuy.studies.backtest.staging import interest_rate, restaged
+from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.draws import draw_demand
+from forebuy.studies.paths import Choice
+from forebuy.studies.state import State
+
+_DRAWS = 2000
+_LONGEST_WAIT = 60
+_SERVICE = (0.5, 0.999)
+
+
+@dataclass(eq=False)
+class OrderUpTo:
+    """Order enough to last until the next order can arrive, with the newsvendor's safety stock.
+
+    It uses the quickest channel, and if it `preorders` the slower one too. The price is the one
+    that earns most in this period, or a `markup` by step, as far as the price may change.
+    """
+
+    problem: Problem
+    timeline: Timeline
+    markups: Array | None = None
+    preorders: bool = False
+    _staged: dict[int, Problem] = field(default_factory=dict)
+
+    def __call__(self, state: State) -> Choice:
+        problem = self._from_now_on(state.period)
+        markup = None if self.markups is None else float(self.markups[state.period])
+        price = habitual_price(problem, state.cost, state.last_price, markup)
+        orders = {"spot": 0.0, "forward": 0.0}
+        for channel in list(problem.open_channels)[: 2 if self.preorders else 1]:
+            if (rule := problem.order_rule(channel, 0)).is_open:
+                wanted = _wanted(problem, channel, state, price, orders["spot"])
+                known = (state.inventory, state.cost, price, state.on_order, orders["spot"])
+                room = room_on_arrival(problem, channel, 0, *known)
+                orders[channel] = float(rule.trim(_rounded_up(rule, wanted), room))
+        return Choice(*map(np.asarray, (*orders.values(), price)))
+
+    def _from_now_on(self, step: int) -> Problem:
+        turn, problem = self.timeline.turn(step), self.problem
+        if turn not in self._staged:
+            periods = max(problem.lead_times) + min(self.timeline.turns, _LONGEST_WAIT) + 1
+            cost = ConstantCost(level=problem.cost_now)
+            staged = restaged(problem, turn, periods, cost=cost, now=Now(price=problem.now.price))
+            self._staged[turn] = staged.with_lasting_errors()
+        return self._staged[turn]
+
+
+def habitual_price(
+    problem: Problem, cost: float, last: float | None = None, markup: float | None = None
+) -> float:
+    """The allowed price that earns most in period 0, or the nearest to a `markup`."""
+    wanted = float(problem.list_price(cost, 0)) if markup is None else cost * (1 + markup)
+    low, high = map(float, problem.price_bounds(cost))
+    if (rule := problem.price) is None:
+        return wanted
+    prices = np.clip([wanted], low, high) if rule.ladder is None else rule.ladder
+    if rule.is_sticky and last is not None:
+        reachable = np.clip(prices, *rule.reach(last)) if rule.ladder is None else prices
+        prices = np.append(reachable[rule.can_follow(reachable, last)], last)
+    if markup is not None:
+        return float(prices[abs(prices - wanted).argmin()])
+    earnings = (prices - cost) * problem.demand.mean_at(prices, cost)
+    if last is not None:
+        earnings -= (rule.change_cost or 0.0) * is_change(prices, last)
+    return float(prices[earnings.argmax()])
+
+
+def _wanted(
+    problem: Problem, channel: ChannelName, state: State, price: float, spot_order: float
+) -> float:
+    lead_time, periods = getattr(problem.lead_times, channel), problem.periods or 1
+    later = (t for t in range(1, periods) if problem.order_rule(channel, t).is_open)
+    lasts_until = lead_time + next(later, periods - lead_time)
+    arrivals = np.zeros(max(lasts_until, len(state.on_order) + 1))
+    arrivals[1 : len(state.on_order) + 1] = state.on_order
+    arrivals[problem.lead_times.spot if spot_order else 0] += spot_order
+    stock, demand = np.full(_DRAWS, state.inventory), 0.0
+    for period in range(lasts_until):
+        charged = np.clip(price, *problem.price_bounds(state.cost, period))
+        mean = float(problem.demand.mean_at(charged, state.cost, period))
+        stock = stock + arrivals[period] + problem.delivery(period)
+        stock -= draw_demand(problem, np.full(_DRAWS, mean), period, (0, period))
+        if period >= lead_time:
+            demand += mean
+        elif problem.loses_sales:
+            stock = np.maximum(stock, 0.0)
+    return _level(problem, np.sort(-stock), demand, state.cost, price)
+
+
+def _level(problem: Problem, needs: Array, demand: float, cost: float, price: float) -> float:
+    """The order that meets the target on the sorted `needs`, or balances too few and too many."""
+    stock = problem.stock
+    if stock.fill_rate is not None:
+        short = np.cumsum(needs[::-1])[::-1] - needs * np.arange(len(needs), 0, -1)
+        return float(np.interp(-(1 - stock.fill_rate) * demand * len(needs), -short, needs))
+    too_few = float(stock.penalty(cost, 0)) + problem.loses_sales * max(price - cost, 0.0)
+    too_many = float(stock.holding(cost, 0)) + interest_rate(problem) * cost
+    service = stock.service_level or np.clip(too_few / ((too_few + too_many) or 1.0), *_SERVICE)
+    return float(np.quantile(needs, service, method="inverted_cdf"))
+
+
+def _rounded_up(rule: OrderRule, wanted: float) -> float:
+    """The least allowed order that covers `wanted`, or a break that costs less in all."""
+    if wanted <= 1e-9 * rule.smallest or wanted <= 0:
+        return 0.0
+    order = rule.lot * np.ceil(wanted / rule.lot - 1e-9) if rule.lot else wanted
+    orders = np.maximum(min(order, rule.largest), [tier.smallest for tier in rule.tiers])
+    return float(orders[rule.bill(orders, 1.0).argmin()])
