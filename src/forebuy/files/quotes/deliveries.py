@@ -15,18 +15,18 @@ from forebuy.files.tables.values.words import MONTH_NUMBERS, Words, fold
 
 IS_CASH = Words("cash spot today kasse kassa comptant contado disponible")
 _CODES = "fghjkmnquvxz"
-_YEAR = r"(?P<year>20\d\d|\d\d)"
+_YEAR = r"(?P<year>(?:19|20)\d\d|\d\d)"
 _ROOT = r"(?:[a-z0-9]{0,3}[a-z] ?|[a-z]\d)?"
-_CODE = re.compile(rf"{_ROOT}(?P<month>[{_CODES}]) ?(?P<year>20\d\d|\d\d?)(?: [a-z]+)?")
+_CODE = re.compile(rf"{_ROOT}(?P<month>[{_CODES}]) ?(?P<year>(?:19|20)\d\d|\d\d?)(?: [a-z]+)?")
 _CASH_CODE = re.compile(r"[a-z]{1,3}y00")
 _DAY = re.compile(
     r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T].*)?|20\d{6}"
     r"|\d\d?[-. ]*[^\W\d]{3,}[-., ]*\d{2,4}|[^\W\d]{3,}\.? \d\d?,? \d{4}"
 )
 _MONTHS = (
-    re.compile(r"(?P<year>20\d\d)[-/m ]?(?P<month>\d\d?)", re.IGNORECASE),
+    re.compile(r"(?P<year>(?:19|20)\d\d)[-/m ]?(?P<month>\d\d?)", re.IGNORECASE),
     re.compile(rf"(?P<month>\d\d?)[-/]{_YEAR}"),
-    re.compile(r"(?P<month>\d\d)\.(?P<year>20\d\d)"),
+    re.compile(r"(?P<month>\d\d)\.(?P<year>(?:19|20)\d\d)"),
 )
 # Each form, with the first month of its first part and the length of a part.
 _PARTS_OF_A_YEAR = tuple(
@@ -34,7 +34,7 @@ _PARTS_OF_A_YEAR = tuple(
     for form, first, months in (
         (rf"q(?P<part>[1-4]) ?{_YEAR}", 1, 3),
         (rf"(?P<part>[1-4]) ?q ?{_YEAR}", 1, 3),
-        (r"(?P<year>20\d\d) ?q(?P<part>[1-4])", 1, 3),
+        (r"(?P<year>(?:19|20)\d\d) ?q(?P<part>[1-4])", 1, 3),
         (rf"h(?P<part>[12]) {_YEAR}", 1, 6),
         (rf"(?P<part>[12])h ?{_YEAR}", 1, 6),
         (rf"sum(?:mer)? ?{_YEAR}", 4, 6),
@@ -134,7 +134,7 @@ def _by_month_names(words: str, today: dt.date) -> Delivery | None:
 
 def _year(digits: str, today: dt.date) -> int:
     if len(digits) > 1:
-        return 2000 + int(digits) % 100
+        return int(digits) if len(digits) == 4 else 2000 + int(digits)
     earliest = today.year - _YEARS_BACK
     return earliest + (int(digits) - earliest) % 10
 

@@ -67,8 +67,8 @@ def best_free(
             yield schedule
 
     starts = most_promising(starts, 2)
-    # Where peaks are several, the ascents only find them, and the direct search does the rest.
-    roughly = max(tolerance, _PEAK_FINDING_TOLERANCE) if len(starts) > 1 else tolerance
+    # The ascents only find the peaks, and the direct search does the rest.
+    roughly = max(tolerance, _PEAK_FINDING_TOLERANCE)
     peaks: list[Array] = []
     for start in reported(starts, 0):
         peak = _ascend(offer, start, usual_demand, roughly)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import solve
-from forebuy.studies.contract.cover import Cover, cover_menu
+from forebuy.studies.contract.cover import CautiousSearch, Cover, cover_menu
 from forebuy.studies.contract.free import MAX_PERIODS
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 
@@ -28,7 +28,8 @@ def cover_at_the_path(
     if offer.length > MAX_PERIODS:
         raise InputError(f"cover needs at most {MAX_PERIODS} periods", key="horizon")
     without = solve(offer.without, tolerance)
-    demands, fee = usual_trade(without)
-    offer, _ = with_fees(offer, fee)
-    cover = cover_menu(offer, without, full_cover(offer, demands), None)
+    usual = usual_trade(without)
+    offer, _ = with_fees(offer, usual.fee)
+    search = CautiousSearch(offer, full_cover(offer, usual.demands), usual.arrivals, without)
+    cover = cover_menu(search, without, None)
     return cover, () if quotes else (NO_QUOTES,)

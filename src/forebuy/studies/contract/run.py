@@ -14,7 +14,7 @@ from forebuy.model import Array, Problem
 from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover import CautiousSearch, cover_menu
 from forebuy.studies.contract.flat import best_flat
-from forebuy.studies.contract.free import MAX_PERIODS, best_free
+from forebuy.studies.contract.free import MAX_PERIODS, best_free, gradient
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.contract.quoted import NO_QUOTES
 from forebuy.studies.contract.result import ContractStudy, Schedule
@@ -53,7 +53,7 @@ def contract(
     offer = offer_for(problem, quantity, unit_cost, max_quantity, quotes.within if quotes else None)
     offer.check_bounded()
     without = _without(offer, tolerance)
-    demands, fee = usual_trade(without)
+    demands, arrivals, fee = usual_trade(without)
     offer, notes = with_fees(offer, fee)
     if offer.priced is not None:
         notes = (*quotes.notes, *notes) if quotes else notes
@@ -70,11 +70,10 @@ def contract(
     signed, need = solved(offer.quantities), full_cover(offer, demands)
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
     flat, flat_error, free, settled = _best_on_average(offer, without, signed, demands, progress)
+    search = CautiousSearch(offer, need, arrivals, free or flat, caution or 0.0, progress=progress)
     if caution:
-        assert free is not None
-        search = CautiousSearch(offer, need, caution, tolerance, progress=progress)
         flat, flat_error = solved(search.best_flat()), 0.0
-        free = solved(search.best([offer.schedule_of(free)]))
+        free = solved(search.best())
     elif not settled:
         warnings += ("The search for the free schedule stopped early: a better one may exist.",)
     policies = {"offered": signed, "best flat": flat} | ({"best free": free} if free else {})
@@ -92,7 +91,7 @@ def contract(
         caution=caution,
         notes=notes,
         _offer=offer,
-        _menu=partial(cover_menu, offer, without, need, advised) if free else None,
+        _menu=partial(cover_menu, search, without, advised) if free else None,
     )
 
 
@@ -126,6 +125,12 @@ def _best_on_average(
         return policy if policy.expected_profit > without.expected_profit + doubt else without
 
     problem, tolerance = offer.without, without.tolerance
+    is_concave = problem.periods and not reasons_for_several_peaks(problem)
+    if is_concave and offer.length <= MAX_PERIODS:
+        # A concave profit gains no more than its slopes at no deliveries promise.
+        rises = np.maximum(gradient(offer, without), 0.0) * (offer.limits > 0)
+        if rises.sum() * demands.sum() <= without.allowed_error:
+            return without, 0.0, without, True
     size = float(demands.max() or offer.quantities.max() or 1.0)
     size = math.ceil(size) if problem.demand.whole_units else size
     found = best_flat(offer, size, tolerance)

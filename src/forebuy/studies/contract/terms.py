@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -65,17 +65,29 @@ def _at_the_path(problem: Problem, quoted: Sequence[bool] | None) -> tuple[Array
     return costs / problem.discount_factor**lead, priced
 
 
-def usual_trade(policy: Policy) -> tuple[Array, float]:
-    """The mean demand in each period, and what a unit bought costs beyond its plain price."""
-    problem, demands, fees, units = policy.problem, [], 0.0, 0.0
-    for step in walk(problem, follow_roughly(policy), _PATHS, problem.periods or 1, seed=0):
+class Trade(NamedTuple):
+    """Each period's mean demand and mean `arrivals`, and a unit's `fee` beyond its plain price."""
+
+    demands: Array
+    arrivals: Array
+    fee: float
+
+
+def usual_trade(policy: Policy) -> Trade:
+    """What `policy` sells and buys."""
+    problem, demands, fees = policy.problem, [], 0.0
+    length, leads = problem.periods or 1, problem.lead_times
+    arrivals = np.zeros(length + max(leads))
+    for step in walk(problem, follow_roughly(policy), _PATHS, length, seed=0):
         demands.append(problem.demand.mean_at(step.choice.price, step.cost, step.period).mean())
         spot, forward = step.choice.spot_order, step.choice.forward_order
         plain = step.cost * spot
         plain += problem.forward.unit_cost(step.cost) * forward if problem.forward else 0.0
-        fees += np.sum(step.accounts.purchase_cost - plain)
-        units += np.sum(spot + forward)
-    return np.array(demands), float(fees / units) if units else 0.0
+        fees += float(np.mean(step.accounts.purchase_cost - plain))
+        arrivals[step.period + leads.spot] += spot.mean()
+        arrivals[step.period + leads.forward] += forward.mean()
+    fee = fees / arrivals.sum() if arrivals.any() else 0.0
+    return Trade(np.array(demands), arrivals[:length].round(9), fee)
 
 
 def full_cover(offer: Offer, demands: Array) -> Array:

@@ -12,13 +12,13 @@ import numpy as np
 from forebuy.model import Array, Problem
 from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover.futures import Futures
-from forebuy.studies.contract.cover.search import QUICK, CautiousSearch
+from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.paths import follow, walk
 from forebuy.studies.roughly import follow_roughly
 
-PATHS = 8_000
+PATHS = 6_000
 SLUMP = 0.2
 MENU_CAUTION = 0.5
 NO_COVER, FULL_COVER, CAUTIOUS, ADVISED = "No cover", "Full cover", "Cautious", "Advised"
@@ -88,8 +88,9 @@ class Cover:
         }
 
 
-def cover_menu(offer: Offer, without: Policy, need: Array, advised: Policy | None) -> Cover:
+def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) -> Cover:
     """No cover, full cover and steps between; then the `advised` policy, or else a cautious one."""
+    offer, need = search.offer, search.need
     paths = min(PATHS, _MOST_PATH_PERIODS // offer.length)
     policies = {(0.0,) * offer.length: without}
     measured: dict[Policy, tuple[float, float]] = {}
@@ -103,9 +104,7 @@ def cover_menu(offer: Offer, without: Policy, need: Array, advised: Policy | Non
     shares = {NO_COVER: 0.0, **_SHARES, FULL_COVER: 1.0}
     named = {name: solved(offer.allowed(share * need)) for name, share in shares.items()}
     if advised is None:
-        named[CAUTIOUS] = solved(
-            CautiousSearch(offer, need, MENU_CAUTION, without.tolerance, QUICK).best()
-        )
+        named[CAUTIOUS] = solved(search.quick(MENU_CAUTION).best())
     else:
         named[ADVISED] = policies.setdefault(tuple(offer.schedule_of(advised)), advised)
     options = []

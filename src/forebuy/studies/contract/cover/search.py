@@ -10,11 +10,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver import solve
+from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.paths import walk
@@ -38,20 +39,30 @@ class Effort:
     direct_periods: int
 
 
-QUICK, THOROUGH = Effort(2_000, 8, 0), Effort(4_000, 20, 300)
+_QUICK, _THOROUGH = Effort(2_000, 6, 0), Effort(4_000, 20, 300)
+
+
+class _Trial(NamedTuple):
+    score: float
+    slopes: Array
 
 
 @dataclass(eq=False)
 class CautiousSearch:
-    """A search for one `caution`. `need` is the schedule of full cover."""
+    """A search for one `caution`.
+
+    `need` is the schedule of full cover, and `arrivals` what would be bought without any.
+    `neutral` is the best policy on average: no score can be above its mean.
+    """
 
     offer: Offer
     need: Array
-    caution: float
-    tolerance: float
-    effort: Effort = THOROUGH
+    arrivals: Array
+    neutral: Policy
+    caution: float = 0.0
+    effort: Effort = _THOROUGH
     progress: Progress | None = None
-    _scores: dict[tuple[float, ...], float] = field(default_factory=dict)
+    _trials: dict[tuple[float, ...], _Trial] = field(default_factory=dict)
 
     @property
     def _size(self) -> Array:
@@ -61,10 +72,21 @@ class CautiousSearch:
     def _direct_trials(self) -> int:
         return min(self.effort.direct_periods // self.offer.length, _MOST_DIRECT_TRIALS)
 
-    def best(self, known: Sequence[Array] = ()) -> Array:
-        """The best schedule found. No cover, full cover and the `known` ones win a close call."""
-        simple = [self.offer.allowed(each) for each in (0 * self.need, self.need, *known)]
-        self._climb(max([*simple, self._stocking_up()], key=self._score))
+    def quick(self, caution: float) -> CautiousSearch:
+        """A shorter search from the same starts."""
+        return CautiousSearch(self.offer, self.need, self.arrivals, self.neutral, caution, _QUICK)
+
+    def best(self) -> Array:
+        """The best schedule found. No cover, full cover and the neutral one win a close call."""
+        # Today's cost is known, so there is nothing to insure in period 0.
+        is_worth_fixing = np.ones(self.offer.length)
+        is_worth_fixing[0] = self.offer.unit_costs[0] < self.offer.without.cost_now
+        full, usual = (self.offer.allowed(is_worth_fixing * q) for q in (self.need, self.arrivals))
+        simple = [self.offer.schedule_of(self.neutral), 0 * full, full]
+        for schedule in (*simple, usual):
+            if self._score(schedule) >= self.neutral.expected_profit - self.neutral.allowed_error:
+                return schedule
+        self._climb(max([*simple, usual, self._stocking_up(full)], key=self._score))
         self._search_directly()
         return self._unless_luck(self._leader(), simple)
 
@@ -75,6 +97,9 @@ class CautiousSearch:
         def flat(quantity: float) -> Array:
             return self.offer.allowed(np.full(self.offer.length, quantity))
 
+        full = flat(self.need.max())
+        if self._score(full) >= self.neutral.expected_profit - self.neutral.allowed_error:
+            return max(flat(0), full, key=self._score)
         most = min(2 * self._size.max(), self.offer.largest)
         found = minimize_scalar(
             lambda quantity: -self._score(flat(quantity)),
@@ -82,36 +107,38 @@ class CautiousSearch:
             method="bounded",
             options={"maxiter": _FLAT_TRIALS, "xatol": _LAST_STRIDE * most},
         )
-        return self._unless_luck(flat(found.x), [flat(0), flat(self.need.max())])
+        return self._unless_luck(flat(found.x), [flat(0), full])
 
-    def _stocking_up(self) -> Array:
+    def _stocking_up(self, cover: Array) -> Array:
         """Full cover, and in the last periods with a price as much again for those without one."""
         priced = np.flatnonzero(self.offer.limits)
         if not len(priced) or not (later := self.offer.length - 1 - priced[-1]):
-            return self.need
-        last, schedule = priced[-min(later + 1, len(priced)) :], self.need.copy()
+            return cover
+        last, schedule = priced[-min(later + 1, len(priced)) :], cover.copy()
         schedule[last] += later * self.need[last].mean() / len(last)
         return self.offer.allowed(schedule)
 
-    def _futures(self, schedule: Array, seed: int = _SEARCH_SEED) -> Futures:
+    def _futures(self, schedule: Array, seed: int) -> Futures:
         # Sampling the worst 5% is far less exact than this anyway.
-        policy = solve(self.offer.with_deliveries(schedule), max(self.tolerance, _FINEST_TOLERANCE))
+        tolerance = max(self.neutral.tolerance, _FINEST_TOLERANCE)
+        policy = solve(self.offer.with_deliveries(schedule), tolerance)
         steps = walk(policy.problem, follow_roughly(policy), self.effort.paths, len(schedule), seed)
-        futures = Futures(self.offer, policy, list(steps))
-        if seed == _SEARCH_SEED:
-            self._scores[tuple(schedule)] = futures.score(self.caution)
-        if self.progress:
-            most = _FLAT_TRIALS + self.effort.steps + self._direct_trials
-            self.progress(min(len(self._scores), most), most)
-        return futures
+        return Futures(self.offer, policy, list(steps))
+
+    def _trial(self, schedule: Array) -> _Trial:
+        if (key := tuple(schedule)) not in self._trials:
+            futures = self._futures(schedule, _SEARCH_SEED)
+            self._trials[key] = _Trial(futures.score(self.caution), futures.slopes(self.caution))
+            if self.progress:
+                most = _FLAT_TRIALS + self.effort.steps + self._direct_trials
+                self.progress(min(len(self._trials), most), most)
+        return self._trials[key]
 
     def _score(self, schedule: Array) -> float:
-        if tuple(schedule) not in self._scores:
-            self._futures(schedule)
-        return self._scores[tuple(schedule)]
+        return self._trial(schedule).score
 
     def _leader(self) -> Array:
-        return np.array(max(self._scores, key=self._scores.__getitem__))
+        return max(map(np.array, self._trials), key=self._score)
 
     def _climb(self, place: Array) -> None:
         stride, last_way = (
@@ -120,7 +147,7 @@ class CautiousSearch:
         )
         trail = [place]
         for _ in range(self.effort.steps):
-            way = np.sign(self._futures(self.offer.allowed(place)).slopes(self.caution))
+            way = np.sign(self._trial(self.offer.allowed(place)).slopes)
             stride = stride * np.where(way * last_way < 0, 0.5, np.where(way == last_way, 1.2, 1))
             stride = np.minimum(stride, 2 * _FIRST_STRIDE * self._size)
             moved = np.clip(place + way * stride, 0, self.offer.limits)
@@ -129,19 +156,20 @@ class CautiousSearch:
             place, last_way = moved, way
             trail.append(place)
         # The last steps straddle the top, and a top near the need is often exactly there.
-        middle = np.mean(trail[-4:], axis=0)
+        middle = np.mean(trail[-3:], axis=0)
+        middle = np.where(middle < stride / 2, 0.0, middle)
         at_need = np.where(abs(middle - self.need) <= 2 * stride, self.need, middle)
         for schedule in (middle, at_need):
             self._score(self.offer.allowed(schedule))
 
     def _search_directly(self) -> None:
         """Take any move that gains, and halve the stride when none does."""
-        most = len(self._scores) + self._direct_trials
+        most = len(self._trials) + self._direct_trials
         best, stride = self._leader(), _FIRST_STRIDE / 2
         while stride > _LAST_STRIDE:
             before = best
             for move in self._moves(best):
-                if len(self._scores) >= most:
+                if len(self._trials) >= most:
                     return
                 step = stride * move
                 if self.offer.without.demand.whole_units:
