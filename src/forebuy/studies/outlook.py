@@ -12,15 +12,15 @@ _LONGEST_LOG_REACH = 2.0
 _LEAST_SMOOTHING_NOISE = 0.05
 
 
-def expected_costs(problem: Problem, periods: int) -> Array:
-    """The mean spot cost today and in each of the next `periods` periods."""
+def expected_costs(problem: Problem, periods: int, first: int = 0) -> Array:
+    """The mean spot cost in period `first`, which is `now`, and in each of the next `periods`."""
     process, means = problem.cost, [problem.cost_now]
     if isinstance(process, ContinuousCost):
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            centre, spread = process.log_forecast(max(problem.cost_now, 1e-300), periods)
+            centre, spread = process.log_forecast(max(problem.cost_now, 1e-300), periods, first)
             return np.append(means, np.exp(centre + spread**2 / 2)[1:])
     levels, chances = np.array(means), np.ones(1)
-    for period in range(periods):
+    for period in range(first, first + periods):
         chances = chances @ process.chances(levels, period)
         levels = process.levels_in(period + 1)
         means.append(float(chances @ levels))
@@ -42,13 +42,21 @@ def cost_extremes(problem: Problem, periods: int) -> Array:
     return np.array([positive.min(), positive.max()]) if positive.size else positive
 
 
+def shortest_sound_horizon(problem: Problem) -> int:
+    """The fewest periods in which the horizon's end leaves today's orders nearly alone."""
+    if not problem.has_lead_times:
+        return 1
+    return 2 * max(int(getattr(problem.lead_times, name)) for name in problem.open_channels) + 2
+
+
 def lumpy_features(problem: Problem) -> list[str]:
     """What makes orders come in lumps, and so can give profit several peaks."""
-    channels = [c for c in (problem.spot, problem.forward) if c is not None and c.is_open]
+    channels = problem.open_channels.values()
     features = {
-        "fixed order costs": any(channel.fixed_cost for channel in channels),
-        "minimum orders": any(channel.min_order for channel in channels),
+        "fixed order costs": any(np.any(channel.fixed_cost) for channel in channels),
+        "minimum orders": any(np.any(channel.min_order) for channel in channels),
         "lot sizes": any(channel.lot_size for channel in channels),
+        "price breaks": any(channel.price_breaks for channel in channels),
         "whole units": problem.demand.whole_units,
     }
     return [name for name, present in features.items() if present]

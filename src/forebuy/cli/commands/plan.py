@@ -1,8 +1,9 @@
 """`forebuy plan`."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -22,6 +23,11 @@ def run(
         float | None, typer.Option(help="The stock in hand; negative for a backlog.")
     ] = None,
     cost: Annotated[float | None, typer.Option(help="The spot cost.")] = None,
+    on_order: Annotated[
+        str | None,
+        typer.Option(metavar="A,B,...", help="Open orders: what arrives in 1, 2, ... periods."),
+    ] = None,
+    last_price: Annotated[float | None, typer.Option(help="The price charged until now.")] = None,
     date: Annotated[
         str | None,
         typer.Option("--date", metavar="DATE", help="The date of period 0, like 2026-01-31."),
@@ -40,7 +46,8 @@ def run(
     from forebuy.files.scenario import Scenario, load_scenario
     from forebuy.studies.plan import plan
 
-    now = _checked_state(file, inventory=inventory, cost=cost, date=date)
+    now = _checked_state(inventory=inventory, cost=cost, date=date, price=last_price)
+    due = None if on_order is None else _open_orders(on_order)
     source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
     if date and isinstance(source, SavedPolicy):
         remedy = "Plan from the scenario, or ask for a later period with --period."
@@ -49,8 +56,9 @@ def run(
     check_report(report, inputs, save)
     if save:
         check_output(save, inputs)
-    with placing_errors(file, "period", "tolerance"):
-        advice = plan(source, inventory, cost, period, tolerance)
+    with placing_errors(file, "period", "tolerance", *["now.on_order"] * (due is not None)):
+        history: dict[str, Any] = {"on_order": due, "last_price": last_price}
+        advice = plan(source, inventory, cost, period, tolerance, **history)
     if save:
         kept = advice
         if period and advice.was_solved:
@@ -65,11 +73,21 @@ def run(
     report_to(report, advice)
 
 
-def _checked_state(file: Path, **given: float | str | None) -> dict[str, float | str]:
+def _open_orders(text: str) -> list[float]:
+    parts = [part.strip() for part in text.split(",")] if text.strip() else []
+    if re.search(r",0\d", text) or not all(re.fullmatch(r"-?\d+(\.\d+)?", p) for p in parts):
+        remedy = "Write numbers like 1234.5, with commas only between them: 0,500,0,250."
+        raise InputError(f"{text[:60]!r} is not a list of quantities", remedy, "--on-order")
+    return [float(part) for part in parts]
+
+
+def _checked_state(**given: Any) -> dict[str, Any]:
     """The options as scenario keys. A bad value is blamed on its option, not on the file."""
     from forebuy.model import Now
 
     state = {key: value for key, value in given.items() if value is not None}
-    with placing_errors(file, *given):
+    try:
         Now(**state)
+    except InputError as error:
+        raise error.but(key="--last-price" if error.key == "price" else f"--{error.key}") from None
     return {f"now.{key}": value for key, value in state.items()}

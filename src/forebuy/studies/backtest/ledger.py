@@ -7,6 +7,7 @@ stock or backlog at the period's spot cost, an open order at what was paid for i
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -53,7 +54,8 @@ def trade(problem: Problem, timeline: Timeline, buyer: Buyer, seed: int) -> Iter
         chosen, phase = _choice(buyer, state, timeline), timeline.phase(step)
         mean = problem.demand.mean_at([chosen["price"]], cost, phase)
         chosen["demand"] = float(draw_demand(world, mean, phase, (seed, step))[0])
-        accounts = settle(problem, **state._replace(period=phase)._asdict() | chosen)
+        known: dict[str, Any] = state._replace(period=phase)._asdict() | chosen
+        accounts = settle(problem, **known)
         fees = 0.0
         for channel, lead_time in zip(CHANNELS, problem.lead_times, strict=True):
             if order := chosen[f"{channel}_order"]:

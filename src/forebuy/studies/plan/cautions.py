@@ -38,7 +38,7 @@ def cost_off_history(scenario: Scenario, now: Situation) -> tuple[str, ...]:
 
 
 def _price_on_bound(now: Situation) -> str:
-    low, high = map(float, now.problem.price_bounds(now.cost))
+    low, high = map(float, now.problem.price_bounds(now.cost, now.period))
     if low == high:
         return ""
     if now.problem.price_is_free and now.decision.expected_demand <= 0:
@@ -57,24 +57,26 @@ def _price_on_bound(now: Situation) -> str:
 
 def _cheap_shortage(now: Situation) -> str:
     problem, remedy = now.problem, "If that is not so, raise stock.shortage_cost."
+    if problem.stock.target:
+        return ""
     alpha, forward = problem.discount_factor, problem.forward
     preorder = np.inf
-    if forward is not None and problem.can_preorder(now.period):
+    if forward is not None and problem.can_preorder(now.period) and not problem.has_lead_times:
         preorder = float(forward.unit_cost(now.cost))
     if problem.loses_sales:
-        highest_price = float(problem.price_bounds(now.cost)[1])
+        highest_price = float(problem.price_bounds(now.cost, now.period)[1])
         # A cheaper pre-order that the plan does not take saves no sale.
-        gives_up = now.counts(-now.decision.safety_stock) and not now.decision.forward_order
+        gives_up = now.counts(-now.spare) and not now.decision.forward_order
         if highest_price + now.penalty > (now.cost if gives_up else min(now.cost, preorder)):
             return ""
         lost = "so demand beyond the stock goes unmet"
         return f"Losing a sale is cheaper than buying for it, {lost}. {remedy}"
     at_the_end = alpha * problem.end.backlog_ratio
-    later = at_the_end * now.next_cost if now.is_last else min(alpha * now.next_cost, preorder)
+    later = at_the_end * now.next_cost if now.orders_last else min(alpha * now.next_cost, preorder)
     # With no spot channel, the choice is between this period's pre-order and the next one.
     waiting_pays = now.penalty + later <= now.cost if problem.spot.is_open else now.penalty == 0
     if waiting_pays:
-        is_short = now.counts(-now.decision.safety_stock)
+        is_short = now.counts(-now.spare)
         result = "the plan runs short on purpose" if is_short else "the plan may let stock run out"
         return (
             f"Backlog is cheaper than buying: keeping a customer waiting costs only "

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.saved_policy import SavedPolicy
 from forebuy.files.scenario import Scenario
 from forebuy.model import ContinuousCost, Problem
+from forebuy.model.base import is_list
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.plan import ahead, words
+from forebuy.studies.plan import ahead, sticky, supply_words, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import cautions, cost_off_history
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
+from forebuy.studies.state import State
 from forebuy.summary import Result, Summary
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -27,6 +30,10 @@ if TYPE_CHECKING:
 _FROM_SAVED = (
     "Answered from a saved policy. Its fits and their warnings date from when it was saved, and "
     "it has no comparison with having no view on the cost."
+)
+_OLD_ORDERS = (
+    "Only the orders that were open in period 0 are counted. Give those that are open now with "
+    f"{setting('on_order')}."
 )
 _DECIDED = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 
@@ -65,12 +72,23 @@ class Plan(Result):
             "period": now.period,
             "cost_model": now.problem.cost.model,
             "date": now.problem.date.isoformat(),
+            "spot_arrives": now.orders[0].arrives,
+            "forward_arrives": now.orders[1].arrives,
+            "order_value": now.order_value,
+            "on_order": float(now.state.on_order.sum()),
+            "keeps_price": sticky.keeps_price(now),
         }
 
     @property
     def input_warnings(self) -> list[str]:
         """The warnings that take no second solve: the plan's, the solver's and the fits'."""
-        return [*cautions(self.situation), *self.policy.warnings, *self.fit_warnings]
+        now = self.situation
+        return [
+            *supply_words.warnings(now),
+            *cautions(now),
+            *self.policy.warnings,
+            *self.fit_warnings,
+        ]
 
     @property
     def warnings(self) -> list[str]:
@@ -88,6 +106,16 @@ class Plan(Result):
         return ahead.looking_ahead(self.situation, self.scenario.quotes if self.scenario else None)
 
     @cached_property
+    def why(self) -> list[str]:
+        """The reasons for the decisions, a sentence each."""
+        keeping = sticky.sentence(self.situation, *self._triggers)
+        return [*explain(self.situation), *filter(None, [keeping])]
+
+    @cached_property
+    def _triggers(self) -> tuple[sticky.Trigger | None, sticky.Trigger | None]:
+        return sticky.triggers(self.situation)
+
+    @cached_property
     def other_costs(self) -> dict[float, Decision]:
         """The decision at this cost and a few around it."""
         return at_other_costs(self.policy, self.situation)
@@ -102,7 +130,7 @@ class Plan(Result):
     def summary(self) -> Summary:
         now = self.situation
         outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
-        why = [*explain(now), ahead.sentence(now, self.ahead)]
+        why = [*self.why, ahead.sentence(now, self.ahead)]
         paragraphs = [" ".join(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),
@@ -119,7 +147,10 @@ class Plan(Result):
             **asdict(self.situation.parts),
             "expected_next_cost": self.situation.next_cost,
             "cost_reason": self.cost_reason,
-            "why": explain(self.situation),
+            "chance_of_running_out": self.situation.chance_of_running_out,
+            "price_changes_below": self._triggers[0] and self._triggers[0].cost,
+            "price_changes_above": self._triggers[1] and self._triggers[1].cost,
+            "why": self.why,
             "what_if": self._rows(),
             "no_view": self.no_view and _decided(self.no_view.decision),
             "ahead": self.ahead and self.ahead.to_dict(),
@@ -137,9 +168,13 @@ def plan(
     cost: float | None = None,
     period: int = 0,
     tolerance: float = DEFAULT_TOLERANCE,
+    *,
+    on_order: Sequence[float] | None = None,
+    last_price: float | None = None,
 ) -> Plan:
     """The advice with `inventory` in stock at the spot `cost`; None means today's.
 
+    Entry k − 1 of `on_order` arrives k periods after `period`. `last_price` stands for `now.price`.
     A scenario or a problem is solved with that state as its `now`. A policy is only asked.
     """
     reason, warnings = "", tuple[str, ...]()
@@ -153,10 +188,13 @@ def plan(
     problem = _in_state(
         source if isinstance(source, Problem) else source.problem, inventory, cost, period
     )
+    problem = _with_history(problem, period, on_order, last_price)
     policy = solve(problem, tolerance) if isinstance(source, Problem) else source
-    state = (problem.now.inventory, problem.cost_now, int(period))
-    situation = Situation(problem, *state, policy.decide(*state))
-    profit = float(policy.value(*state))
+    state = State.today(problem, int(period))
+    situation = Situation(problem, *state[1:3], state.period, state.decision(policy), policy)
+    profit = float(state.value(policy))
+    if on_order is None and problem.has_lead_times and (period or not isinstance(source, Problem)):
+        notes += (_OLD_ORDERS,)
     if scenario:
         warnings += cost_off_history(scenario, situation)
     was_solved = isinstance(source, Problem)
@@ -183,6 +221,15 @@ def _in_state(
     state = {"inventory": inventory, "cost": cost}
     changes = {key: value for key, value in state.items() if value is not None}
     return problem.replace(now=problem.now.replace(**changes)) if changes else problem
+
+
+def _with_history(
+    problem: Problem, period: int, on_order: Sequence[float] | None, last_price: float | None
+) -> Problem:
+    changes: dict[str, Any] = {"price": last_price} if last_price is not None else {}
+    if on_order is not None:
+        changes["on_order"] = [*[0.0] * period, *on_order] if is_list(on_order) else on_order
+    return problem.replace(now=dict(problem.now) | changes) if changes else problem
 
 
 def _decided(decision: Decision) -> dict[str, float]:

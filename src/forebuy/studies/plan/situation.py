@@ -7,9 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.model import Array, Problem
-from forebuy.solver import Decision
+from forebuy.model import CHANNELS, Array, Problem, room_on_arrival
+from forebuy.solver import Decision, Policy
 from forebuy.studies.draws import draw_demand
+from forebuy.studies.paths import Step
+from forebuy.studies.plan.orders import Order
+from forebuy.studies.plan.waiting import first_delivery, futures
+from forebuy.studies.state import State
 from forebuy.summary import money, quantity
 
 _DEMAND_DRAWS = 20_000
@@ -31,13 +35,36 @@ class OrderParts:
 
 @dataclass(frozen=True, eq=False)
 class Situation:
-    """What was decided with `inventory` in stock at the spot `cost`, in `period`."""
+    """What `policy` decided with `inventory` in stock at the spot `cost`, in `period`.
+
+    A spot order is for the period in which it arrives, `reach` periods on.
+    """
 
     problem: Problem
     inventory: float
     cost: float
     period: int
     decision: Decision
+    policy: Policy
+
+    @cached_property
+    def state(self) -> State:
+        """The whole state, with the open orders and the last price."""
+        return State.today(self.problem, self.period)
+
+    @cached_property
+    def orders(self) -> tuple[Order, ...]:
+        """The spot order and the pre-order."""
+        amounts = self.decision.spot_order, self.decision.forward_order
+        return tuple(
+            Order(self.problem, channel, self.period, self.cost, float(amount))
+            for channel, amount in zip(CHANNELS, amounts, strict=True)
+        )
+
+    @property
+    def order_value(self) -> float:
+        """What both orders are invoiced at."""
+        return sum(order.value for order in self.orders)
 
     def quantity(self, value: float) -> str:
         """A quantity in the problem's unit."""
@@ -62,11 +89,66 @@ class Situation:
         """Whether the horizon ends with this period."""
         return self.period + 1 == self.problem.periods
 
+    @cached_property
+    def reach(self) -> int:
+        """The periods until today's spot order arrives, or 0 if there can be none."""
+        return self.orders[0].lead_time if self.orders[0].rule.is_open else 0
+
+    @property
+    def orders_last(self) -> bool:
+        """Whether the horizon ends with the period that the spot order is for."""
+        return self.period + self.reach + 1 == self.problem.periods
+
+    @cached_property
+    def wait(self) -> int:
+        """The periods that pass before any new order can arrive. It is 0 if none ever can."""
+        first = first_delivery(self.problem, self.period)
+        return 0 if first is None else first - self.period
+
+    @cached_property
+    def _futures(self) -> list[Step]:
+        periods = max(self.wait, self.reach + 1)
+        return futures(self.problem, self.policy, self.state, self.decision, periods)
+
+    @cached_property
+    def chance_of_running_out(self) -> float:
+        """The chance that some demand goes unmet during the `wait`."""
+        if not self.wait:
+            return 0.0
+        return float(np.any([step.is_short for step in self._futures[: self.wait]], axis=0).mean())
+
+    @cached_property
+    def left_on_arrival(self) -> float:
+        """The stock that the spot order is expected to land on."""
+        if not self.reach:
+            return self.on_hand
+        steps = self._futures[: self.reach + 1]
+        stock = steps[-1].accounts.available.mean() - self.decision.spot_order
+        if not self.problem.loses_sales:
+            # The draws' own luck with demand is known, and no part of the expectation.
+            stock += sum(step.demand.mean() - self._mean_demand(step) for step in steps[:-1])
+        return float(stock)
+
+    @cached_property
+    def demand_on_arrival(self) -> float:
+        """The mean demand of the period that the spot order is for."""
+        if not self.reach:
+            return float(self.decision.expected_demand)
+        return self._mean_demand(self._futures[self.reach])
+
+    def _mean_demand(self, step: Step) -> float:
+        return float(self.problem.demand.mean_at(step.choice.price, step.cost, step.period).mean())
+
+    @property
+    def spare(self) -> float:
+        """What that period is expected to leave. It is negative for a shortage."""
+        return float(self.left_on_arrival + self.decision.spot_order - self.demand_on_arrival)
+
     @property
     def room(self) -> float:
         """The space left in the store after the spot order."""
-        after_spot: float = self.on_hand + self.decision.spot_order
-        return (self.problem.stock.capacity or np.inf) - after_spot
+        known = (*self.state[:3], self.decision.price, self.state.on_order)
+        return float(room_on_arrival(self.problem, "spot", *known) - self.decision.spot_order)
 
     @cached_property
     def next_cost(self) -> float:
@@ -86,8 +168,11 @@ class Situation:
     @property
     def gain_from_storing(self) -> float:
         """What a unit that is surely needed later saves if it is bought now."""
-        share = self.problem.end.salvage_ratio if self.is_last else 1.0
-        return self.problem.discount_factor * share * self.next_cost - self.holding - self.cost
+        share = self.problem.end.salvage_ratio if self.orders_last else 1.0
+        alpha, paid = self.problem.discount_factor, self.orders[0].worth_of_payment
+        return (
+            paid * (alpha * share * self.next_cost - self.cost) - alpha**self.reach * self.holding
+        )
 
     @cached_property
     def demand_sd(self) -> float:
@@ -103,34 +188,51 @@ class Situation:
     @cached_property
     def parts(self) -> OrderParts:
         """The spot order, filling first the backlog, then demand, then the safety stock."""
-        demand, order = self.decision.expected_demand, self.decision.spot_order
-        ordinary = self._ordinary_safety_stock() if order and self.reasons_to_store else np.inf
-        if self.decision.safety_stock < ordinary + _SAMPLING_SLACK * self.demand_sd:
-            ordinary = np.inf
+        demand, order = self.demand_on_arrival, self.decision.spot_order
+        ordinary = np.inf
+        if order and self.reasons_to_store:
+            surprises = self._surprises()
+            ordinary = self._ordinary_safety_stock(surprises)
+            if self.spare < ordinary + _SAMPLING_SLACK * surprises.std():
+                ordinary = np.inf
         levels = np.array([0.0, demand, demand + ordinary, np.inf])
-        filled = np.clip(levels - self.on_hand, 0.0, order)
+        filled = np.clip(levels - self.left_on_arrival, 0.0, order)
         return OrderParts(*np.diff(filled, prepend=0.0).tolist())
 
     @cached_property
     def reasons_to_store(self) -> list[str]:
         """Whatever can make an order exceed this period's demand and safety stock."""
-        spot, order = self.problem.spot, self.decision.spot_order
+        spot, goes_on = self.orders[0], not self.orders_last
+        later = self.problem.order_rule("spot", self.period + 1)
+        has_minimum = bool(np.any(self.problem.spot.min_order))
         reasons = {
             "rise": self.gain_from_storing > 0,
-            "fixed_cost": spot.fixed_cost > 0 and not self.is_last,
-            "min_order": spot.min_order > 0 and not self.counts(order - spot.order_range()[0]),
-            "lot_size": spot.lot_size is not None,
-            "max_order": spot.max_order is not None and not self.is_last,
+            "fixed_cost": later.fixed_cost > 0,
+            "min_order": has_minimum and not self.counts(spot.amount - spot.rule.smallest),
+            "lot_size": self.problem.spot.lot_size is not None,
+            "max_order": later.is_open and later.largest < np.inf,
+            "price_break": spot.sits_on_break,
+            "closed": goes_on and not later.is_open,
         }
-        if spot.min_order > 0 and not self.is_last and not any(reasons.values()):
+        if has_minimum and goes_on and not any(reasons.values()):
             return ["later_min_order"]
         return [reason for reason, holds in reasons.items() if holds]
 
-    def _ordinary_safety_stock(self) -> float:
+    def _surprises(self) -> Array:
+        """By how much the need, up to the period that the spot order is for, passes its mean."""
+        if not self.reach:
+            return np.asarray(self.demands - self.decision.expected_demand)
+        step = self._futures[self.reach]
+        needs = step.demand - step.accounts.available
+        return np.asarray(needs - needs.mean())
+
+    def _ordinary_safety_stock(self, surprises: Array) -> float:
         """The newsvendor's buffer if the cost stood still and any amount could be ordered."""
         problem, alpha = self.problem, self.problem.discount_factor
         kept, owed = (
-            (problem.end.salvage_ratio, problem.end.backlog_ratio) if self.is_last else (1.0, 1.0)
+            (problem.end.salvage_ratio, problem.end.backlog_ratio)
+            if self.orders_last
+            else (1.0, 1.0)
         )
         made_up_for = self.decision.price if problem.loses_sales else alpha * owed * self.cost
         too_few = self.penalty + made_up_for - self.cost
@@ -138,5 +240,4 @@ class Situation:
         if too_few <= 0:
             return 0.0
         service = min(too_few / (too_few + max(too_many, 0.0)), _HIGHEST_SERVICE)
-        level = float(np.quantile(self.demands, service, method="inverted_cdf"))
-        return max(level - self.decision.expected_demand, 0.0)
+        return max(float(np.quantile(surprises, service, method="inverted_cdf")), 0.0)

@@ -33,7 +33,7 @@ def at_other_costs(policy: Policy, now: Situation) -> dict[float, Decision]:
     decisions = {now.cost: now.decision}
     for cost in _other_costs(now):
         try:
-            decisions[cost] = policy.decide(now.inventory, cost, now.period)
+            decisions[cost] = now.state._replace(cost=cost).decision(policy)
         except InputError:
             continue  # Outside a saved policy's range, or unbounded at that cost.
     return dict(sorted(decisions.items()))
@@ -45,7 +45,7 @@ def with_no_view(now: Situation, tolerance: float) -> NoView | None:
         neutral = without_view(now.problem)
         if neutral is None:
             return None
-        decision = solve(neutral, tolerance).decide(now.inventory, now.cost, now.period)
+        decision = now.state.decision(solve(neutral, tolerance))
     except InputError:
         return None
     advised, plain = (each.spot_order + each.forward_order for each in (now.decision, decision))

@@ -4,14 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from forebuy.model import Channel
+from forebuy.studies.outlook import expected_costs
+from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import number
 
 
 def explain(now: Situation) -> list[str]:
     """The sentences, in the order of the decisions."""
-    sentences = [_spot(now), _shortfall(now), _preorder(now), _price(now)]
+    sentences = [
+        _spot(now),
+        _shortfall(now),
+        _preorder(now),
+        *supply_words.price_breaks(now),
+        _price(now),
+    ]
     return [sentence for sentence in sentences if sentence]
 
 
@@ -21,6 +31,9 @@ def listed(items: Sequence[str]) -> str:
 
 
 def _stock_in_hand(now: Situation) -> str:
+    if now.reach:
+        arrival = supply_words.when(now, now.period + now.reach).partition(" (")[0]
+        return f"the {now.quantity(now.left_on_arrival)} expected in stock {arrival}"
     delivery = now.problem.delivery(now.period)
     contract = f" (counting the contract's delivery of {number(delivery)})" if delivery else ""
     return f"the stock of {now.quantity(now.on_hand)}{contract}"
@@ -29,16 +42,17 @@ def _stock_in_hand(now: Situation) -> str:
 def _spot(now: Situation) -> str:
     decision, parts = now.decision, now.parts
     if not decision.spot_order:
-        if now.counts(-decision.safety_stock):
+        if now.counts(-now.spare):
             return ""
-        spare = decision.safety_stock
-        left = f" with {number(spare)} to spare" if now.counts(spare) else ""
+        left = f" with {number(now.spare)} to spare" if now.counts(now.spare) else ""
         nothing = "Nothing is bought now" if now.problem.spot.is_open else "Spot buying is off"
-        return f"{nothing}, and {_stock_in_hand(now)} covers the expected demand{left}."
-    beyond = f" beyond {_stock_in_hand(now)}" if now.on_hand > 0 else ""
+        demand = "the demand expected then" if now.reach else "the expected demand"
+        return f"{nothing}, and {_stock_in_hand(now)} covers {demand}{left}."
+    beyond = f" beyond {_stock_in_hand(now)}" if now.left_on_arrival > 0 else ""
+    demand = "the demand when it arrives" if now.reach else "this period's demand"
     uses = (
-        (parts.for_backlog, "to clear the backlog"),
-        (parts.for_demand, f"for this period's demand{beyond}"),
+        (parts.for_backlog, "to clear the backlog" + " expected by then" * bool(now.reach)),
+        (parts.for_demand, f"for {demand}{beyond}"),
         (parts.for_safety_stock, "for safety stock"),
         (parts.for_later, f"bought ahead, since {_why_ahead(now)}"),
     )
@@ -49,65 +63,76 @@ def _spot(now: Situation) -> str:
 
 
 def _why_ahead(now: Situation) -> str:
-    spot = now.problem.spot
+    today, later = now.orders[0].rule, now.problem.order_rule("spot", now.period + 1)
     rise = f"the cost is expected to rise to {now.money(now.next_cost)}"
     words = {
-        "rise": "stock left at the end fetches more than it costs" if now.is_last else rise,
-        "fixed_cost": f"each order costs {now.money(spot.fixed_cost)}",
-        "min_order": f"the smallest order is {number(spot.order_range()[0])}",
-        "later_min_order": f"a later order must be at least {number(spot.min_order)}",
-        "lot_size": f"orders come in lots of {number(spot.lot_size or 0)}",
-        "max_order": f"later orders are limited to {number(spot.max_order or 0)}",
+        "rise": "stock left at the end fetches more than it costs" if now.orders_last else rise,
+        "fixed_cost": f"each order costs {now.money(later.fixed_cost)}",
+        "min_order": f"the smallest order is {number(today.smallest)}",
+        "later_min_order": f"a later order must be at least {number(later.smallest)}",
+        "lot_size": f"orders come in lots of {number(today.lot)}",
+        "max_order": f"later orders are limited to {number(later.largest)}",
+        "price_break": "that reaches a price break",
+        "closed": f"no spot order is taken next {now.problem.period or 'period'}",
     }
     return listed([words[reason] for reason in now.reasons_to_store])
 
 
 def _shortfall(now: Situation) -> str:
-    problem, order, short = now.problem, now.decision.spot_order, -now.decision.safety_stock
+    problem, order, short = now.problem, now.decision.spot_order, -now.spare
     if not now.counts(short):
         return ""
-    smallest, largest, lot = problem.spot.order_range(problem.demand.whole_units)
-    if not problem.spot.is_open:
-        cause = "spot buying is off"
-    elif not now.counts(largest - order):
+    rule = now.orders[0].rule
+    if not rule.is_open:
+        cause = "no spot order can be placed now" if problem.spot.is_open else "spot buying is off"
+    elif not now.counts(rule.largest - order):
         cause = "the order is at its maximum"
-    elif not now.counts(now.room) or now.counts((lot if order else smallest) - now.room):
+    elif not now.counts(now.room) or now.counts((rule.lot if order else rule.smallest) - now.room):
         cause = "the store has no room for more"
     else:
         more = "buying more now" if order else "ordering now"
         cause = f"running short costs less than {more}"
     fate = "is lost" if problem.loses_sales else "waits as backlog"
-    return f"Stock falls {now.quantity(short)} short of the expected need, which {fate}: {cause}."
+    need = "the need expected on arrival" if now.reach else "the expected need"
+    return f"Stock falls {now.quantity(short)} short of {need}, which {fate}: {cause}."
 
 
 def _preorder(now: Situation) -> str:
     problem, forward = now.problem, now.problem.forward
     if forward is None or not forward.is_open:
         return ""
-    if now.is_last:
-        return "A pre-order would arrive after the horizon."
-    unit_cost = float(forward.unit_cost(now.cost))
-    is_cheaper = unit_cost < problem.discount_factor * now.next_cost * (1 - 1e-9)
-    terms = f"at {now.money(unit_cost)} against an expected spot cost of {now.money(now.next_cost)}"
-    if now.decision.forward_order:
+    spot, order = now.orders
+    if not order.rule.is_open:
+        return "A pre-order would arrive after the horizon." * ("horizon" in order.why_closed)
+    # A spot order placed this much later would arrive with it.
+    gap = max(order.lead_time - spot.lead_time, 1)
+    later_cost = float(expected_costs(problem, gap, now.period)[-1]) if gap > 1 else now.next_cost
+    later_bill = problem.discount_factor**gap * later_cost * spot.worth_of_payment
+    unit_cost, plain = order.unit_cost, order.lead_time == 1
+    is_cheaper = unit_cost * order.worth_of_payment < later_bill * (1 - 1e-9)
+    terms = f"at {now.money(unit_cost)} against an expected spot cost of {now.money(later_cost)}"
+    if order.amount:
         if not problem.spot.is_open:
             return f"Pre-ordering, at {now.money(unit_cost)}, is the only way to order."
         limit = ""
-        if not now.counts(forward.order_range()[1] - now.decision.forward_order):
+        if not now.counts(order.rule.largest - order.amount):
             limit = ", up to the largest pre-order allowed"
         if is_cheaper:
-            return f"The pre-order buys for next period {terms}{limit}."
+            return f"The pre-order buys {'for next period' if plain else 'ahead'} {terms}{limit}."
         if limits := _obstacles(problem.spot, "spot", with_maximum=True):
             return f"The pre-order, {terms}, gets round {listed(limits)}{limit}."
         return f"The pre-order locks in a price {terms}{limit}."
     if problem.spot.is_open and not is_cheaper:
-        interest = " after interest" if unit_cost < now.next_cost else ""
-        return f"Nothing is pre-ordered: {terms} next period, it saves nothing{interest}."
+        interest = " after interest" if unit_cost < later_cost else ""
+        then = "next period" if gap == 1 else f"in {supply_words.length(problem, gap)}"
+        return f"Nothing is pre-ordered: {terms} {then}, it saves nothing{interest}."
     costs = ["the cost of holding more stock"] if now.holding else []
     costs += _obstacles(forward, "pre-order")
     if problem.stock.capacity is not None:
         costs.append("the size of the store")
-    given = f", given {listed(costs)}" if costs else " to add stock for next period"
+    if now.state.on_order.any():
+        costs.append("what is on order")
+    given = f", given {listed(costs)}" if costs else " to add stock" + " for next period" * plain
     return f"Nothing is pre-ordered {terms}: it does not pay{given}."
 
 
@@ -117,8 +142,9 @@ def _obstacles(channel: Channel, name: str, with_maximum: bool = False) -> list[
         "minimum": channel.min_order,
         "lot size": channel.lot_size,
         "maximum": with_maximum and channel.max_order,
+        "ordering days": with_maximum and channel.open,
     }
-    return [f"the {name} {obstacle}" for obstacle, present in obstacles.items() if present]
+    return [f"the {name} {obstacle}" for obstacle, present in obstacles.items() if np.any(present)]
 
 
 def _price(now: Situation) -> str:
@@ -129,9 +155,9 @@ def _price(now: Situation) -> str:
     price = (
         f"The price is {now.money(abs(margin))} {'above' if margin >= 0 else 'below'} the spot cost"
     )
-    if not (now.problem.loses_sales and now.counts(-decision.safety_stock)):
+    stocked = now.on_hand + (0.0 if now.reach else decision.spot_order)
+    if not (now.problem.loses_sales and now.counts(decision.expected_demand - stocked)):
         return f"{price} and should sell {demand}."
-    stocked = now.on_hand + decision.spot_order
     if not now.counts(stocked):
         return "With nothing to sell, the price earns nothing this period."
     return f"{price} and should draw a demand of {demand}, of which at most {number(stocked)} sell."

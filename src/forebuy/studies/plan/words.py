@@ -9,7 +9,9 @@ from collections.abc import Mapping
 from forebuy.model import ContinuousCost
 from forebuy.model.outcome import as_outcome, outcome_label
 from forebuy.solver import Decision
+from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation
+from forebuy.studies.plan.sticky import keeps_price
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
 from forebuy.summary import Fact, Table, money, number, percent
@@ -25,24 +27,22 @@ def title(now: Situation) -> str:
 
 
 def facts(now: Situation, profit: float, error: float) -> list[Fact]:
-    """The three decisions, then the profit and the date."""
+    """The three decisions, then the profit, the supply and the date."""
     problem, decision = now.problem, now.decision
-    spot_note = f"at {now.money(now.cost)}" if problem.spot.is_open else "spot buying is off"
-    is_offered = problem.forward is not None and problem.forward.is_open
-    forward_note = "none in the last period" if is_offered else "not offered"
-    if problem.forward is not None and problem.can_preorder(now.period):
-        unit_cost = now.money(float(problem.forward.unit_cost(now.cost)))
-        forward_note = f"at {unit_cost}, to arrive next {problem.period or 'period'}"
     if problem.price is None:
         price = Fact("Charge", "no price", "the plan only buys")
     else:
         note = "" if problem.price.is_free else "set by the scenario"
+        if (keeps := keeps_price(now)) is not None:
+            way = "up" if decision.price > now.state.last_price else "down"
+            note = "keep the price" if keeps else f"{way} from {now.money(now.state.last_price)}"
         price = Fact("Charge", now.money(decision.price), note)
     return [
-        Fact("Buy now", now.quantity(decision.spot_order), spot_note),
-        Fact("Pre-order", now.quantity(decision.forward_order), forward_note),
+        supply_words.order_fact(now, "Buy now", now.orders[0]),
+        supply_words.order_fact(now, "Pre-order", now.orders[1]),
         price,
         _profit(now, profit, error),
+        *supply_words.facts(now),
         Fact("Date", str(problem.date), f"of {problem.period or 'period'} 0" * bool(now.period)),
     ]
 

@@ -1,0 +1,156 @@
+"""What a plan says about lead times, open orders and price breaks."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from forebuy.errors import setting
+from forebuy.model import Problem
+from forebuy.model.timing import date_after, in_periods
+from forebuy.studies.outlook import shortest_sound_horizon
+from forebuy.studies.plan.orders import Order
+from forebuy.studies.plan.situation import Situation
+from forebuy.summary import Fact, number, percent
+
+_LIKELY = 0.25
+_NAMED_ORDERS = 3
+
+
+def length(problem: Problem, periods: float) -> str:
+    """So many of the problem's periods."""
+    return f"{number(periods)} {problem.period or 'period'}{'' if periods == 1 else 's'}"
+
+
+def when(now: Situation, period: int) -> str:
+    """How far off `period` is, with its date where that says more."""
+    problem, wait = now.problem, period - now.period
+    if wait <= 1:
+        return f"next {problem.period or 'period'}" if wait else "at once"
+    date = f" ({date_after(problem.date, period, problem.period)})" if problem.period else ""
+    return f"in {length(problem, wait)}{date}"
+
+
+def order_fact(now: Situation, label: str, order: Order) -> Fact:
+    """An order with its unit cost and its arrival."""
+    if order.arrives is None:
+        return Fact(label, now.quantity(order.amount), order.why_closed)
+    off = order.discount_on(order.amount)
+    cost = now.money(order.unit_cost) + (f" after {_share(off)} off" if off else "")
+    return Fact(
+        label, now.quantity(order.amount), f"at {cost}, to arrive {when(now, order.arrives)}"
+    )
+
+
+def facts(now: Situation) -> list[Fact]:
+    """The spend, the lead time that was assumed, the open orders and the risk until delivery."""
+    has_fee = any(order.amount and order.rule.fixed_cost for order in now.orders)
+    found = [Fact("Order value", now.money(now.order_value), "with fixed costs" * has_fee)]
+    found += _lead_time(now)
+    if (due := now.state.on_order).any():
+        first = int(np.flatnonzero(due)[0])
+        part = "" if due[first] == due.sum() else f"{number(due[first])} of it "
+        note = f"{part}to arrive {when(now, now.period + first + 1)}"
+        found.append(Fact("On order", now.quantity(due.sum()), note))
+    if now.wait:
+        note = f"before a new order can arrive {when(now, now.period + now.wait)}"
+        found.append(Fact("Chance of running out", _chance(now.chance_of_running_out), note))
+    return found
+
+
+def _lead_time(now: Situation) -> list[Fact]:
+    problem = now.problem
+    orders = [order for order in now.orders if order.channel in problem.open_channels]
+    if not orders:
+        return []
+    notes = [f"assumed for a {orders[0].name}{_rounding(orders[0])}"]
+    notes += [f"{length(problem, o.lead_time)} for a {o.name}{_rounding(o)}" for o in orders[1:]]
+    first = orders[0].lead_time
+    return [Fact("Lead time", length(problem, first) if first else "none", "; ".join(notes))]
+
+
+def _rounding(order: Order) -> str:
+    stated = getattr(order.problem, order.channel).lead_time
+    if stated is None or abs(in_periods(stated, order.problem.period) - order.lead_time) < 1e-9:
+        return ""
+    return f", rounded up from {stated if isinstance(stated, str) else number(stated)}"
+
+
+def _chance(chance: float) -> str:
+    return "under 1%" if chance < 0.01 else "over 99%" if 0.99 < chance < 1 else percent(chance, 0)
+
+
+def _share(share: float) -> str:
+    return f"{number(100 * share, 3)}%"
+
+
+def price_breaks(now: Situation) -> list[str]:
+    """For each order that reaches a break, what the break saves."""
+    sentences = []
+    for order in now.orders:
+        if not (off := order.discount_on(order.amount)):
+            continue
+        if not order.sits_on_break:
+            saving = now.money(off * order.amount * order.list_cost)
+            sentences.append(f"The {order.name} gets {_share(off)} off, which saves {saving}.")
+            continue
+        below = order.discount_on(order.amount * (1 - 1e-6))
+        saving = now.money((off - below) * order.amount * order.list_cost)
+        # Whole lots can land on a break by themselves.
+        by_chance = order.channel == "spot" and order.rule.lot and not now.parts.for_later
+        verb = "just reaches" if by_chance else f"is rounded up to {number(order.amount)} to reach"
+        against = f" against the {_share(below)} below it" if below else ""
+        sentences.append(
+            f"The {order.name} {verb} the price break of {_share(off)}, which saves {saving} on "
+            f"this order{against}."
+        )
+    return sentences
+
+
+def warnings(now: Situation) -> list[str]:
+    """Overdue orders, a horizon that cuts the lead time short, and a likely shortage."""
+    checks = (_overdue, _short_horizon, _past_the_horizon, _running_out)
+    return [warning for check in checks if (warning := check(now))]
+
+
+def _overdue(now: Situation) -> str:
+    problem = now.problem
+    late = [each for each in problem.now.dated_orders if each.quantity and each.date < problem.date]
+    if not late:
+        return ""
+    named = [f"{now.quantity(each.quantity)} due {each.date}" for each in late[:_NAMED_ORDERS]]
+    more = f", and {len(late) - len(named)} more" if len(late) > len(named) else ""
+    return (
+        f"Overdue, and taken to arrive next {problem.period or 'period'}: {'; '.join(named)}"
+        f"{more}. If that has come, count it as stock. If it will be later, correct its date."
+    )
+
+
+def _short_horizon(now: Situation) -> str:
+    problem, enough = now.problem, shortest_sound_horizon(now.problem)
+    if problem.periods is None or problem.periods >= enough:
+        return ""
+    slowest = max(getattr(problem.lead_times, name) for name in problem.open_channels)
+    effect = "the end of the plan holds today's orders down"
+    if problem.periods <= slowest:
+        effect = "such an order would arrive after the plan ends, and none is placed"
+    return (
+        f"The horizon of {length(problem, problem.periods)} is too short for a lead time of "
+        f"{length(problem, slowest)}: {effect}. Give a horizon of {enough} or more."
+    )
+
+
+def _past_the_horizon(now: Situation) -> str:
+    end = now.problem.periods
+    if end is None or not (ignored := sum(now.problem.open_orders[end - 1 :])):
+        return ""
+    return f"Of the open orders, {now.quantity(ignored)} is due after the horizon and is left out."
+
+
+def _running_out(now: Situation) -> str:
+    if not now.problem.has_lead_times or not now.wait or now.chance_of_running_out < _LIKELY:
+        return ""
+    return (
+        f"The chance of running out before a new order can arrive is "
+        f"{_chance(now.chance_of_running_out)}, and nothing ordered today can mend that. Hurry an "
+        f"open order or find a quicker source, and see that {setting('now.on_order')} is complete."
+    )
