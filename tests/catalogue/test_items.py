@@ -48,7 +48,7 @@ def test_cells_override_the_base_and_empty_ones_keep_it(tmp_path):
     result = forebuy.plan_catalogue(base, table(text), workers=1)
     plans = plain_loop(base, expected)
     assert_same_plans(result, plans)
-    assert list(result.columns) == ["item", *plans[0], "error"]
+    assert sorted(result.columns) == sorted(["item", *plans[0], "error"])
     assert json.loads(result["what_if"][1]) == plans[1]["what_if"]
 
 

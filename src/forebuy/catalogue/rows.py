@@ -24,6 +24,11 @@ COLUMNS: Mapping[str, type] = {
     **dict.fromkeys((*_ORDER_PARTS, "expected_next_cost"), float),
     **dict.fromkeys(("cost_reason", "why", "what_if", "no_view", "notes", "warnings"), str),
     "date": str,
+    "ahead": str,
+    **dict.fromkeys(("spot_arrives", "forward_arrives"), int),
+    **dict.fromkeys(("order_value", "on_order", "chance_of_running_out"), float),
+    "keeps_price": bool,
+    **dict.fromkeys(("price_changes_below", "price_changes_above"), float),
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 
@@ -42,10 +47,14 @@ def flat_row(advice: Mapping[str, Any]) -> dict[str, Any]:
 def is_row(row: Any) -> bool:
     """Whether `row`, read from a file, is one that `flat_row` could have made."""
     return isinstance(row, dict) and all(
-        type(row.get(name, ...)) is kind or (kind is float and row.get(name, ...) is None)
+        type(row.get(name, ...)) is kind or (_may_be_empty(name) and row.get(name, ...) is None)
         for name, kind in COLUMNS.items()
         if name in row or name not in _ADDED_SINCE_FORMAT_1
     )
+
+
+def _may_be_empty(name: str) -> bool:
+    return COLUMNS[name] is float or (COLUMNS[name] is not str and name in _ADDED_SINCE_FORMAT_1)
 
 
 class Rows:

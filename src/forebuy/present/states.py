@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.solver import Decision, Policy
+from forebuy.studies.accounts import settle
 from forebuy.studies.plan import Plan
+from forebuy.studies.state import State
 
 _COST_SDS = 2.5
 _DEMAND_SDS = 2.5
@@ -21,19 +23,29 @@ _TABLE_ROWS = 7
 _TABLE_COLUMNS = 5
 
 
-def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, period: int) -> Decision:
-    """The decisions in each state, with NaN in those that the policy has no answer for."""
+def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, rest: State) -> Decision:
+    """The decisions at each stock and cost, with NaN where the policy has no answer."""
     try:
-        return policy.decide(stock, cost, period)
+        return rest._replace(inventory=stock, cost=cost).decision(policy)
     except InputError:
         states = np.broadcast(stock, cost)
     found = np.full((states.size, len(fields(Decision))), np.nan)
     for row, state in zip(found, states, strict=True):
         try:
-            row[:] = astuple(policy.decide(state[0], state[1], period))
+            row[:] = astuple(rest._replace(inventory=state[0], cost=state[1]).decision(policy))
         except InputError:
             continue
     return Decision(*(column.reshape(states.shape) for column in found.T))
+
+
+def expected_state(plan: Plan, period: int) -> State:
+    """The plan's own state, or the next one if demand equals its mean."""
+    now, decision = plan.situation, plan.decision
+    if period == now.period:
+        return now.state
+    chosen = {name: getattr(decision, name) for name in ("spot_order", "forward_order", "price")}
+    after = settle(now.problem, demand=decision.expected_demand, **now.state._asdict(), **chosen)
+    return State(period, after.next_inventory, now.next_cost, after.next_on_order, decision.price)
 
 
 def has_price_to_show(problem: Problem, costs: ArrayLike) -> bool:
@@ -87,8 +99,10 @@ def table_stocks(plan: Plan, period: int) -> Array:
     low, high = stock_span(plan)
     if period > now.period:
         reach = max(_DEMAND_SDS * now.demand_sd, _LEAST_DEMAND_SHARE * decision.expected_demand)
-        left = decision.safety_stock + (reach or 1.0) * np.array([-1.0, 1.0])
-        low, high = left.clip(min=0.0 if now.problem.loses_sales else None) + decision.forward_order
+        spare = now.on_hand + (0.0 if now.reach else decision.spot_order) - decision.expected_demand
+        least = 0.0 if now.problem.loses_sales else -np.inf
+        arriving = expected_state(plan, period).inventory - max(spare, least)
+        low, high = (spare + (reach or 1.0) * np.array([-1.0, 1.0])).clip(min=least) + arriving
     stocks = _round_values(low, high, _TABLE_COLUMNS)
     return np.unique(stocks.round()) if now.problem.demand.whole_units else stocks
 

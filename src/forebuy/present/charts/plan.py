@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 import plotly.graph_objects as go
 
+from forebuy.errors import OutOfRangeError
 from forebuy.model import PERIODS_PER_YEAR, Array
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart
+from forebuy.present.charts.stock import has_stock_to_come, stock_chart
 from forebuy.present.forecast import Forecast, forecast, periods_ahead
 from forebuy.present.labels import Labels
 from forebuy.present.states import cost_span, decisions_at, has_price_to_show, stock_span
@@ -22,7 +26,11 @@ _YEARS_SHOWN = 3
 
 def charts(plan: Plan) -> style.Charts:
     """The charts that need no other study."""
-    return outlook_charts(plan) | rule_charts(plan)
+    drawn: style.Charts = {}
+    if has_stock_to_come(plan):
+        with suppress(OutOfRangeError):  # A saved policy may not reach every future.
+            drawn["stock"] = stock_chart(plan)
+    return drawn | outlook_charts(plan) | rule_charts(plan)
 
 
 def cost_outlook(plan: Plan) -> Forecast:
@@ -54,7 +62,7 @@ def rule_charts(plan: Plan) -> style.Charts:
     by_stock = _Slice(plan, "stock", stocks, stocks, now.cost)
     slices = [each for each in (by_cost, by_stock) if len(each.along) > 1]
     drawn: style.Charts = {}
-    if problem.spot.is_open or problem.can_preorder(now.period):
+    if any(order.rule.is_open for order in now.orders):
         drawn |= {f"orders_by_{each.name}": each.orders(labels) for each in slices}
     for each in slices:
         if has_price_to_show(problem, each.cost):
@@ -69,12 +77,12 @@ class _Slice:
         self, plan: Plan, name: str, along: Array, stock: Array | float, cost: Array | float
     ) -> None:
         self.now, self.name, self.along, self.cost = plan.situation, name, along, cost
-        self.decided: Decision = decisions_at(plan.policy, stock, cost, self.now.period)
+        self.decided: Decision = decisions_at(plan.policy, stock, cost, self.now.state)
 
     def orders(self, labels: Labels) -> go.Figure:
         chart = self._new("How much should we order", labels.in_units("Order"), labels)
         today, now = [], self.now
-        if now.problem.spot.is_open:
+        if now.orders[0].rule.is_open:
             style.add_line(chart, self.along, self.decided.spot_order, "Buy now", style.SPOT)
             today.append(now.decision.spot_order)
         if now.problem.can_preorder(now.period):
@@ -98,6 +106,8 @@ class _Slice:
             if by_cost
             else f"At a spot cost of {now.money(now.cost)}."
         )
+        if on_order := now.state.on_order.sum():
+            held += f" The open orders of {now.quantity(on_order)} are counted."
         chart = style.new_chart(f"{question} if the {self.name} differs?", x_title, y_title)
         return style.add_caption(chart, held)
 

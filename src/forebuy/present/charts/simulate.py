@@ -41,7 +41,7 @@ def charts(simulation: Simulation) -> style.Charts:
     chart = _by_period(simulation, "How much will we order?", labels.in_units("Average order"))
     if problem.spot.is_open:
         style.add_line(chart, means.period, means.spot_order, "Buy spot", style.SPOT)
-    if problem.can_preorder(0):
+    if any(problem.can_preorder(period) for period in range(simulation.periods)):
         style.add_line(
             chart, means.period, means.forward_order, "Pre-order", style.PREORDER, dash="dash"
         )

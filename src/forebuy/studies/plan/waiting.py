@@ -14,9 +14,9 @@ from forebuy.studies.paths import Choice, Step, walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.state import State
 
-_PATHS = 20_000
-_PRICED_PATHS = 4_000
-_MOST_PATH_PERIODS = 200_000
+_PATHS = 10_000
+_PRICED_PATHS = 2_000
+_PATH_PERIODS = 60_000
 _LONGEST_SEARCH = 370
 
 
@@ -39,7 +39,8 @@ def futures(
     problem: Problem, policy: Policy, state: State, decision: Decision, periods: int
 ) -> list[Step]:
     """The next `periods` on many paths. Later orders count only where they move the price."""
-    paths = min(_PRICED_PATHS if problem.price_is_free else _PATHS, _MOST_PATH_PERIODS // periods)
+    paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
+    paths = max(paths, _PRICED_PATHS)
     today = decision.spot_order, decision.forward_order, decision.price
 
     def choose(later: State) -> Choice:

@@ -6,12 +6,14 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from forebuy.errors import InputError
+from forebuy.present.charts.stock import has_stock_to_come
 from forebuy.present.report.page import Section
-from forebuy.present.report.plan import basis, cover, futures, outlook, past, rule, worth
+from forebuy.present.report.plan import basis, cover, futures, outlook, past, rule, stock, worth
 from forebuy.studies.plan import Plan
 from forebuy.summary import Progress
 
 _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
+    ("The stock to come", stock.section),
     ("The cost", outlook.section),
     ("The rule", rule.section),
     ("What may happen", futures.section),
@@ -26,7 +28,11 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     """The decisions with every warning, then each part or the reason why it is missing."""
     top = replace(plan.summary(), tables=(), notes=())
     warnings, sections = list(top.warnings), []
-    parts = [(title, build) for title, build in _PARTS if plan.ahead or build is not cover.section]
+    applies: dict[object, bool] = {
+        cover.section: bool(plan.ahead),
+        stock.section: has_stock_to_come(plan),
+    }
+    parts = [(title, build) for title, build in _PARTS if applies.get(build, True)]
     for title, build in parts:
         try:
             part = build(plan)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -13,7 +15,7 @@ from forebuy.model import Problem
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
-from forebuy.summary import Summary, Table, number
+from forebuy.summary import Summary, Table, number, quantity
 
 _SHOWN_ELSEWHERE = ("name", "unit", "currency", "period")
 # A zero anywhere else only says that the scenario does not use that feature.
@@ -27,6 +29,7 @@ _TELLING_ZEROS = (
     ".max_order",
     ".cost_ratio",
     ".enabled",
+    ".lead_time",
 )
 _WORDS = {"backlog": "waits", "lost": "is lost", True: "yes", False: "no"}
 
@@ -77,6 +80,20 @@ def _text(key: str, value: Any, labels: Labels) -> str:
         return labels.key_value(key, value)
     if key == "cost.transition":
         return "as in the scenario"
+    if not value or key == "now.on_order" or key.endswith((".price_breaks", ".open")):
+        return "; ".join(filter(None, map(partial(_entry, labels), count(1), value))) or "none"
     values = np.concatenate([np.ravel(each) for each in value])
     low, high = (labels.key_value(key, end) for end in (values.min(), values.max()))
     return low if low == high else f"{len(values):,} values, from {low} to {high}"
+
+
+def _entry(labels: Labels, place: int, entry: Any) -> str:
+    """An ordering day, a price break or an open order."""
+    if isinstance(entry, str | bool):
+        return _WORDS.get(entry, str(entry))
+    if not isinstance(entry, Mapping):
+        return f"{quantity(entry, labels.unit)} in {labels.periods(place)}" if entry else ""
+    amount = quantity(entry["quantity"], labels.unit)
+    if "date" in entry:
+        return f"{amount} on {entry['date']}"
+    return f"{number(100 * entry['discount'])}% off from {amount}"

@@ -11,7 +11,13 @@ from forebuy.model import Array
 from forebuy.present.charts.plan import rule_charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
-from forebuy.present.states import decisions_at, has_price_to_show, table_costs, table_stocks
+from forebuy.present.states import (
+    decisions_at,
+    expected_state,
+    has_price_to_show,
+    table_costs,
+    table_stocks,
+)
 from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary, Table, number
@@ -34,8 +40,10 @@ def section(plan: Plan) -> Section:
 def _tables(plan: Plan, period: int, when: str) -> list[Table]:
     problem, labels = plan.situation.problem, Labels.of(plan.situation.problem)
     costs, stocks = table_costs(plan, period), table_stocks(plan, period)
-    decided = decisions_at(plan.policy, stocks, costs[:, None], period)
-    thresholds = plan.policy.rule([period], costs)
+    decided = decisions_at(plan.policy, stocks, costs[:, None], expected_state(plan, period))
+    # With open orders or a last price, no one level of the stock in hand says when to order.
+    has_levels = not (problem.has_lead_times or problem.open_orders or problem.price_is_sticky)
+    thresholds = plan.policy.rule([period], costs) if has_levels else None
     header = ["Spot cost", *(f"{number(stock, 6)} in stock" for stock in stocks)]
 
     def rows(values: Array, text: Callable[[float], str]) -> list[list[str]]:
@@ -44,18 +52,20 @@ def _tables(plan: Plan, period: int, when: str) -> list[Table]:
             for cost, row in zip(costs, values, strict=True)
         ]
 
-    tables = []
+    tables, takes_spot = [], problem.order_rule("spot", period).is_open
     for verb, amounts, threshold, is_open in (
-        ("buy spot", decided.spot_order, "reorder_point", problem.spot.is_open),
+        ("buy spot", decided.spot_order, "reorder_point", takes_spot),
         ("pre-order", decided.forward_order, "forward_threshold", problem.can_preorder(period)),
     ):
         if is_open:
-            stops = thresholds[threshold].to_numpy() - problem.delivery(period)
-            body = rows(amounts, _amount(amounts))
-            for row, stop in zip(body, stops, strict=True):
-                row.append("never" if np.isnan(stop) else _amount(stops)(stop))
+            body, last = rows(amounts, _amount(amounts)), []
+            if thresholds is not None:
+                stops = thresholds[threshold].to_numpy() - problem.delivery(period)
+                for row, stop in zip(body, stops, strict=True):
+                    row.append("never" if np.isnan(stop) else _amount(stops)(stop))
+                last = ["Order if stock is under"]
             title = f"{when}: how much to {verb} ({labels.unit})"
-            tables.append(Table(title, [*header, "Order if stock is under"], body))
+            tables.append(Table(title, [*header, *last], body))
     if has_price_to_show(problem, costs):
         tables.append(Table(f"{when}: what to charge", header, rows(decided.price, labels.money)))
     return [replace(table, note=_how_to_read(plan)) for table in tables[:1]] + tables[1:]
@@ -74,6 +84,9 @@ def _how_to_read(plan: Plan) -> str:
     is_limited = lumpy_features(problem) or problem.stock.capacity
     allowed = " that the supplier and the store allow" if is_limited else ""
     arrived = " Count a pre-order that has arrived as stock." if problem.forward else ""
+    if problem.has_lead_times or problem.open_orders:
+        arrived = " Count what has arrived as stock. Today's and the open orders are counted in."
+    arrived += " Today's price is taken as the last one." * problem.price_is_sticky
     contract = " Do not count that period's contract delivery." if problem.contract else ""
     return (
         "Find the row of the spot cost and the column of the stock, or take a figure in between"

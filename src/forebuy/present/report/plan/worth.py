@@ -62,7 +62,9 @@ def _lead_in(problem: Problem) -> str:
     sentence = (
         "Each strategy below gives up one of the plan's freedoms and does its best without it."
     )
-    if problem.price_is_free:
+    if problem.price_is_sticky:
+        sentence += " The price rules pay nothing for changing the price, which flatters them."
+    elif problem.price_is_free:
         period = Labels.of(problem).period
         sentence += f" A dynamic price is set anew each {period}, as the plan's is."
     return sentence
