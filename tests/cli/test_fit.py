@@ -96,7 +96,8 @@ def test_an_existing_file_is_never_overwritten(cli, tmp_path):
     ("arguments", "message"),
     [
         ((), "nothing to fit"),
-        ((*COSTS, "--item", "a"), "for the sales, but none are given"),
+        ((*COSTS, "--curve", "linear"), "for the sales, but none are given"),
+        ((*COSTS, "--item", "a"), 'has no item "a"'),
         ((*COSTS, "--prices", COSTS[1]), "no sales"),
         ((*SALES, "--period", "day"), "coarser than the period of a day"),
         ((*SALES, "--period", "year"), "period: 'year' is not allowed"),

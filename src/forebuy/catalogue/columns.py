@@ -96,6 +96,8 @@ def _check_dotted(key: str) -> None:
 def _nearest_keys(name: str) -> list[str]:
     """The keys that `name` is a slip for: misspelt, or with no table or the wrong one."""
     words = re.sub(r"\W+", "_", name).strip("_")
+    if words in ("items", "where"):
+        return []
     spelt = {key.replace(".", "_"): key for key in _ALL_KEYS if key not in KNOWN_KEYS}
     near = [spelt[key] for key in difflib.get_close_matches(words, spelt, n=1, cutoff=0.9)]
     last = words if "." not in name else name.rpartition(".")[2]

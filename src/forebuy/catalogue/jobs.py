@@ -38,6 +38,7 @@ class Jobs:
         self.data = SharedData(base.locate, frames)
         self._fits = FitCache()
         self._cost_users: Counter[str] = Counter()
+        self._cost_files = Counter(items.values.get("cost.history", ()))
         self._sales_users = Counter(items.values.get("demand.history", ()))
 
     def common_key(self) -> str:
@@ -93,6 +94,12 @@ class Jobs:
         names = {key: name for key, name in names.items() if name is not None}
         for key, name in names.items():
             check_path_text(name, key)
+        if (
+            "history" in cost
+            and "item" not in cost
+            and self._cost_files[changes.get("cost.history")] != 1
+        ):
+            changes |= self._own_costs(cost, self.items.codes[index])
         sales = None
         if names.pop("demand.history", None):
             own = changes.get("demand.history")
@@ -100,6 +107,20 @@ class Jobs:
             sales = self.data.sales(demand, self.items.codes[index], is_own_file)
         files = {name: self.data.file(name) for name in names.values()}
         return Job(index, self.base.tables, changes, self._tolerance, files, sales)
+
+    def _own_costs(self, cost: Mapping[str, Any], code: str) -> dict[str, str]:
+        """In a history of several items, an item takes the rows with its code."""
+        try:
+            self._fits.reading(cost, self.data.file)
+        except InputError as error:
+            if error.setting == "cost.item":
+                ledger = self._fits.source(cost, self.data.file).ledger
+                if ledger and not ledger.holds(code):
+                    remedy = "Give its code there in a cost.item column, or state its cost."
+                    cause = f'has no purchases of "{code}"'
+                    raise InputError(cause, remedy, file=cost["history"]) from None
+                return {"cost.item": code}
+        return {}
 
 
 def _table(tables: Mapping[str, Any], name: str) -> Mapping[str, Any]:
@@ -115,9 +136,9 @@ def _present_period(tables: Mapping[str, Any]) -> int | None:
 
 
 def _cost_series(tables: Mapping[str, Any]) -> str:
-    """Which series of costs a scenario reads; empty if none."""
-    cost = _table(tables, "cost")
-    return repr([cost.get(key) for key in COST_HISTORY_KEYS]) if "history" in cost else ""
+    """Which costs a scenario reads, whatever its item; empty if none."""
+    cost, keys = _table(tables, "cost"), [key for key in COST_HISTORY_KEYS if key != "item"]
+    return repr([cost.get(key) for key in keys]) if "history" in cost else ""
 
 
 def _digest(inputs: Any) -> str:

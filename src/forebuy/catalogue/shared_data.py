@@ -100,7 +100,7 @@ def _reading_keys(demand: Mapping[str, Any]) -> dict[str, Any]:
     table = {
         key: demand[key]
         for key in sorted(demand)
-        if key in ("history", *READ_KEYS) or key.endswith("_column")
+        if key in ("history", "where", *READ_KEYS) or key.endswith("_column")
     }
     if "price_history" in demand:
         table.pop("price_column", None)

@@ -23,3 +23,17 @@ Decimal = Annotated[str | None, _option("--decimal", "MARK", 'The decimal mark: 
 Encoding = Annotated[
     str | None, _option("--encoding", "NAME", "The text's code page, such as cp1252 or shift_jis.")
 ]
+Item = Annotated[
+    str | None, _option("--item", "NAME", "The item to take, from a ledger or a table of several.")
+]
+Where = Annotated[
+    list[str] | None,
+    _option("--where", "COLUMN=VALUE", "Take only the rows with this label. Repeat for more."),
+]
+ItemColumn = Annotated[str | None, _option("--item-column", "NAME", "The column of items.")]
+QuantityColumn = Annotated[
+    str | None, _option("--quantity-column", "NAME", "The units bought or sold.")
+]
+SupplierColumn = Annotated[
+    str | None, _option("--supplier-column", "NAME", "A ledger's column of suppliers.")
+]

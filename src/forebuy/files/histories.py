@@ -12,6 +12,7 @@ from forebuy.errors import InputError, reworded, setting
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import ReadOptions, Source, read_series
+from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit, fit_demand
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.model import Period
@@ -27,6 +28,7 @@ HISTORY_KEYS = (
     "history",
     *_READ_KEYS,
     *_NAME_KEYS,
+    "where",
     "price_history",
     "price_sheet",
     "no_curve",
@@ -80,7 +82,8 @@ def sales_rows(table: Mapping[str, Any], open_file: OpenSales) -> SalesRows:
     if isinstance(source, SalesRows):
         return source
     with settings_under("demand"):
-        rows = read_sales(source, columns, reading, None if item is None else str(item).strip())
+        item = None if item is None else str(item).strip()
+        rows = read_sales(source, columns, reading, item, _where(table))
     return remarks_under("demand", rows)
 
 
@@ -90,7 +93,7 @@ def sales_by_item(
     """The rows of every item in the history, whatever item `table` names."""
     columns, reading = _columns(table), _read_options(table)
     with settings_under("demand"):
-        found = read_sales_by_item(open_file(table["history"]), columns, reading)
+        found = read_sales_by_item(open_file(table["history"]), columns, reading, _where(table))
     return {item: remarks_under("demand", rows) for item, rows in found.items()}
 
 
@@ -129,6 +132,13 @@ def _columns(table: Mapping[str, Any]) -> SalesColumns:
         controls=tuple(_options(table).controls),
         has_prices=has_prices,
     )
+
+
+def _where(table: Mapping[str, Any]) -> dict[str, list[str]]:
+    try:
+        return conditions(table.get("where"))
+    except InputError as error:
+        raise _in_demand(error) from None
 
 
 def _read_options(table: Mapping[str, Any]) -> ReadOptions:

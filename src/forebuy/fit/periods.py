@@ -29,7 +29,8 @@ def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
     dates = _days(index)
     days = dates.view(np.int64)
     if period is None:
-        steps = np.round(np.diff(days, prepend=days[:1]) / spacing_days(index))
+        spans = np.diff(days, prepend=days[:1])
+        steps = np.maximum(np.round(spans / spacing_days(index)), spans > 0)
         return np.cumsum(steps).astype(np.int64)
     if period in ("day", "week"):
         return days if period == "day" else (days + _DAYS_FROM_MONDAY_TO_EPOCH) // 7
@@ -67,6 +68,22 @@ def natural_period(index: pd.Index) -> Period | None:
     return next((name for name, days in DAYS_IN.items() if 0.8 <= spacing / days <= 1.25), None)
 
 
+def is_irregular(index: pd.Index) -> bool:
+    """Whether the dates keep to no spacing, as those of orders do not."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return False
+    steps, usual = np.diff(distinct_days(index)), spacing_days(index)
+    return bool(steps.size and usual > 1 and np.mean(abs(steps - usual) <= 0.15 * usual) < 0.75)
+
+
+def fillable_period(index: pd.DatetimeIndex, fewest: int) -> Period:
+    """The period nearest the dates' spacing, from a week up, in which they fill `fewest`."""
+    longest = max(1.25 * spacing_days(index), DAYS_IN["week"])
+    names = [name for name, days in reversed(DAYS_IN.items()) if days <= longest and name != "day"]
+    filled = (name for name in names if len(np.unique(period_numbers(index, name))) >= fewest)
+    return next(filled, names[0])
+
+
 def last_per_period(values: pd.Series, period: Period | None) -> pd.Series:
     """Each period's last value under its own date. `values` are in date order."""
     numbers = period_numbers(values.index, period)
@@ -75,7 +92,7 @@ def last_per_period(values: pd.Series, period: Period | None) -> pd.Series:
 
 def check_spacing(index: pd.Index, period: Period | None) -> None:
     """Refuse dates that lie further apart than `period`. Gaps alone do not count as that."""
-    if period is None or not isinstance(index, pd.DatetimeIndex):
+    if period is None or not isinstance(index, pd.DatetimeIndex) or is_irregular(index):
         return
     steps = np.diff(np.unique(period_numbers(index, period)))
     if steps.size and np.mean(steps == 1) < 0.25:

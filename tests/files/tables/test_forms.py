@@ -318,11 +318,17 @@ def test_a_mistyped_first_date_is_not_taken_for_a_header():
     assert "row 2" in reading.warnings[0]
 
 
-def test_the_latest_time_of_a_day_is_kept_with_a_warning():
+def test_several_prices_within_a_day_give_their_mean():
     reading = read(
         table(["1/13/2024 1:00 PM", "1/13/2024 9:00 AM", "1/14/2024 9:00 AM"], [1, 2, 3])
     )
-    assert list(reading.values) == [1, 3]
+    assert list(reading.values) == [1.5, 3]
+    assert not reading.warnings
+
+
+def test_two_values_for_a_date_without_times_get_a_warning():
+    reading = read(table(["2024-01-13", "2024-01-13", "2024-01-14"], [1, 2, 3]))
+    assert list(reading.values) == [1.5, 3]
     assert "More than one value" in reading.warnings[0]
 
 
@@ -357,9 +363,9 @@ def test_a_heading_tells_weeks_from_months(weeks):
     assert pairs(read(text)) == list(zip(DAYS, VALUES, strict=True))
 
 
-def test_a_column_of_times_orders_the_rows_of_a_day():
+def test_a_column_of_times_is_no_column_of_labels():
     text = "Date,Time,Price\n" + "".join(f"{day},15:00,5\n{day},09:00,6\n" for day in DAYS)
-    assert list(read(text).values) == [5, 5, 5]
+    assert list(read(text).values) == [5.5, 5.5, 5.5]
 
 
 def test_one_impossible_date_does_not_turn_the_others_round():

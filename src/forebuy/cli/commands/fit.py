@@ -8,7 +8,19 @@ import typer
 
 from forebuy.cli.flags import as_fit_flag
 from forebuy.cli.options import AsJson, Report
-from forebuy.cli.read_options import Column, DateColumn, DateOrder, Decimal, Encoding, Sheet
+from forebuy.cli.read_options import (
+    Column,
+    DateColumn,
+    DateOrder,
+    Decimal,
+    Encoding,
+    Item,
+    ItemColumn,
+    QuantityColumn,
+    Sheet,
+    SupplierColumn,
+    Where,
+)
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 
@@ -36,16 +48,18 @@ def run(
         str | None, typer.Option(help="The cost model: auto, random-walk or mean-reverting.")
     ] = None,
     column: Column = None,
+    item: Item = None,
+    where: Where = None,
     sheet: Sheet = None,
     date_column: DateColumn = None,
     date_order: DateOrder = None,
     decimal: Decimal = None,
     encoding: Encoding = None,
-    quantity_column: Annotated[str | None, _sales("The units sold.")] = None,
+    item_column: ItemColumn = None,
+    supplier_column: SupplierColumn = None,
+    quantity_column: QuantityColumn = None,
     price_column: Annotated[str | None, _sales("The price of one unit.")] = None,
     revenue_column: Annotated[str | None, _sales("The money for the whole row.")] = None,
-    item_column: Annotated[str | None, _sales("The column of items.")] = None,
-    item: Annotated[str | None, _sales("The item to fit.")] = None,
     sales_sheet: Annotated[str | None, _sales("As --sheet.")] = None,
     sales_date_column: Annotated[str | None, _sales("As --date-column.")] = None,
     sales_date_order: Annotated[str | None, _sales("As --date-order.", "ORDER")] = None,
@@ -92,11 +106,8 @@ def run(
     }
     sales_read = (sales_sheet, sales_date_column, sales_date_order, sales_decimal, sales_encoding)
     demand_keys: dict[str, Any] = {
-        "quantity_column": quantity_column,
         "price_column": price_column,
         "revenue_column": revenue_column,
-        "item_column": item_column,
-        "item": item,
         # With no costs, the plain reading options can only be meant for the sales.
         **{
             key: own or (None if costs else read[key])
@@ -112,10 +123,24 @@ def run(
         "empty_periods": empty_periods,
         "since": _number_or_text(since),
     }
-    cost_keys = {"column": column, "model": model, **(read if costs else {})}
+    cost_keys: dict[str, Any] = {
+        "column": column,
+        "supplier_column": supplier_column,
+        "model": model,
+    }
+    cost_keys |= read if costs else {}
+    own = {"quantity_column": quantity_column, "item_column": item_column}
+    (demand_keys if sales else cost_keys).update(own)
     timing: dict[str, Any] = {"period": period, "horizon": _number_or_text(horizon)}
     fit = fit_histories(
-        costs, sales, prices, **timing, cost_keys=cost_keys, demand_keys=demand_keys
+        costs,
+        sales,
+        prices,
+        **timing,
+        item=item,
+        where=where,
+        cost_keys=cost_keys,
+        demand_keys=demand_keys,
     )
     if out:
         fit.save(out)

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError, setting
-from forebuy.files.sales.words import DISCOUNT, is_plain_name, role_of
+from forebuy.files.sales.words import is_plain_name, role_of
 from forebuy.files.tables import DataTable
+from forebuy.files.tables.series.reading import counted
+from forebuy.files.tables.series.unreadable import report_unreadable
+from forebuy.files.tables.values.book_words import DISCOUNT
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
 
 _SAMPLE_ROWS = 300
 _ROUNDING = 0.02
+_NEIGHBOURS = 5
 
 
 def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -> Iterator[str]:
@@ -26,6 +32,8 @@ def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -
             quantity, price = found["quantity"], found["price"]
             worth = few.numbers(quantity) * few.numbers(price)
             sums = [name for name in spare if role_of(name) in ("revenue", "either")]
+            # An order's total stands on its first line only, and is no line's own.
+            sums = [name for name in sums if few.blanks(name).mean() < 0.1]
             misses = [abs(few.numbers(name) / worth - 1).dropna() > _ROUNDING for name in sums]
             if sums and all(missed.mean() > 0.1 for missed in misses):
                 yield (
@@ -46,6 +54,45 @@ def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -
                 f'"{name}" was taken as the quantity, but it never changes. If that is '
                 f'"{others[0]}", use {setting("quantity_column")}.'
             )
+
+
+def check_amounts(
+    table: DataTable, found: Mapping[str, str], read: Mapping[str, pd.Series]
+) -> None:
+    """Refuse a column that holds errors alone, and prices that are no prices."""
+    for name in table.columns:
+        role = role_of(name)
+        if role not in found and role in ("quantity", "revenue") and table.kind(name) is Kind.BLANK:
+            report_unreadable(
+                table, name, table.unreadable_rows(name, with_errors=True), 0, "number"
+            )
+    if "price" in read and (read["price"] < 0).sum() > read["price"].count() / 2:
+        remedy = "Give what one unit sold for, and not its logarithm or its change."
+        raise InputError("the prices are negative", remedy, table.place(found["price"]), table.name)
+
+
+def estimate_failed(table: DataTable, read: dict[str, pd.Series], items: NDArray[Any]) -> None:
+    """Give a row whose quantity is an error that of its item's rows around it, and not 0."""
+    quantities = read.get("quantity")
+    if quantities is None or quantities.name not in table.columns or not quantities.hasnans:
+        return
+    name = str(quantities.name)
+    failed = table.unreadable_rows(name, with_errors=True) & ~table.unreadable_rows(name)
+    if not failed.any():
+        return
+    values = pd.Series(quantities.to_numpy())
+    near = (
+        values.groupby(items).rolling(_NEIGHBOURS, 1, center=True).mean().droplevel(0).sort_index()
+    )
+    near = near.round() if (values.dropna() % 1 == 0).all() else near
+    read["quantity"] = quantities.where(~failed, near.to_numpy())
+    if "revenue" in read:
+        read["revenue"] = read["revenue"].where(~failed)
+    table.warnings[:] = [text for text in table.warnings if f'number in "{name}"' not in text]
+    table.warnings.append(
+        f'"{name}" has an error in {counted(int(failed.sum()), "row")}, the first in row '
+        f"{table.rows[failed][0]}. Each was taken as the mean of the rows around it. Correct them."
+    )
 
 
 def subtotal_rows(

@@ -2,74 +2,73 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError, setting
-from forebuy.files.sales.words import ITEM, role_of
+from forebuy.files.sales.words import role_of
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.layout.wide import MADE_LONG, QUANTITY
+from forebuy.files.tables.series import labels
+from forebuy.files.tables.series.labels import EVERY_ITEM, MOST_LISTED, Labels, no_such_item
+from forebuy.files.tables.values.book_words import PLACE
 from forebuy.files.tables.values.kinds import Kind
-
-EVERY_ITEM = "*"
-
-_MOST_LISTED = 12
+from forebuy.files.tables.values.words import SUM
 
 
-@dataclass(frozen=True, eq=False)
-class Items:
-    """The distinct `names` in a `column` as typed, and each row's place among them."""
-
-    column: str
-    names: list[str]
-    codes: NDArray[np.intp]
-
-    @classmethod
-    def read(cls, table: DataTable, column: str) -> Items:
-        """The items of one column."""
-        return cls(column, *table.labels(column))
-
-    @property
-    def filled(self) -> list[str]:
-        """The names but the empty one."""
-        return [name for name in self.names if name]
-
-    def holds(self, item: str) -> bool:
-        """Whether `item` is among the names, in any letter case."""
-        return item.casefold() in map(str.casefold, self.names)
-
-    def rows_of(self, item: str) -> NDArray[np.bool_]:
-        """The rows of `item` as typed, or failing that in any letter case."""
-        exact = [name == item for name in self.names]
-        same = exact if any(exact) else [n.casefold() == item.casefold() for n in self.names]
-        return np.array(same)[self.codes]
-
-
-def item_columns(table: DataTable, named: str | int | None) -> Iterator[Items]:
+def item_columns(table: DataTable, named: str | int | None) -> Iterator[Labels]:
     """The column named, or else those that are headed like items, the likeliest first."""
     if named is not None:
-        yield Items.read(table, table.find(named))
+        yield Labels.read(table, table.find(named))
         return
-    headed = [name for name in _label_columns(table) if ITEM.within(name)]
-    # A code tells items apart better than a description, which may be retyped.
-    for name in sorted(headed, key=lambda name: ("descr" in name.casefold(), not ITEM.are(name))):
-        yield Items.read(table, name)
+    names = _label_columns(table)
+    headed = labels.item_columns(table, names)
+    if not headed and MADE_LONG in table.notes:
+        headed = [name for name in names if not PLACE.within(name)][:1]
+    elif not headed and not table.date_columns():
+        # Without dates, nothing says which rows of different shops belong to one period.
+        headed = [name for name in names if PLACE.within(name)][:1]
+    for name in headed:
+        yield Labels.read(table, name)
 
 
-def check_one_item(table: DataTable, named: str | int | None) -> None:
-    """Refuse a table of several items, whose sum would not be the demand for any."""
+def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
+    """A table with a column for each item, as one with a row for each date and item."""
+    if not table.date_columns() or next(item_columns(table, None), None):
+        return table
+    names = [n for n in table.columns if n not in table.date_columns() and not SUM.are(n)]
+    names = [name for name in names if table.kind(name) is Kind.NUMBER]
+    roles = [role_of(name) for name in names]
+    are_items = len(names) > 1 and sum(r in ("unknown", "code") for r in roles) > 0.8 * len(names)
+    if item in (None, EVERY_ITEM):
+        is_wide = are_items and table.dates().dropna().is_unique
+    else:
+        is_wide = str(item).casefold() in map(str.casefold, names)
+    if not is_wide:
+        return table
+    table = table.stacked(names, "item", QUANTITY)
+    table.notes.append("Each column of numbers was read as the quantities of one item.")
+    return table
+
+
+def check_one_item(table: DataTable, named: str | int | None, rows: NDArray[np.bool_]) -> None:
+    """Refuse `rows` of several items, whose sum would not be the demand for any."""
     for items in item_columns(table, named):
-        if len(items.filled) > 1:
-            remedy = f'{_choose(items.filled)} The item "{EVERY_ITEM}" adds them all up.'
-            cause = f"holds {len(items.filled):,} items"
-            raise InputError(cause, remedy, table.place(items.column), table.name, items.filled)
+        if len(names := items.among(rows)) > 1:
+            remedy = (
+                f"Choose one with {setting('item')}: {listed(names, MOST_LISTED)}. "
+                f'The item "{EVERY_ITEM}" adds them all up.'
+            )
+            if items.column == "item" and table.columns[-1] == QUANTITY:
+                remedy += f" If one of them is the quantity, use {setting('quantity_column')}."
+            cause = f"holds {len(names):,} items"
+            raise InputError(cause, remedy, table.place(items.column), table.name, names)
 
 
-def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
+def find_item(table: DataTable, named: str | int | None, item: str) -> Labels:
     """The column that holds `item`."""
     tried = []
     for items in item_columns(table, named):
@@ -79,17 +78,9 @@ def find_item(table: DataTable, named: str | int | None, item: str) -> Items:
     for name in _label_columns(table) if named is None else ():
         # Beside a real column of items, an equal number elsewhere is a shop's or a customer's.
         could_be = not tried or table.kind(name) is not Kind.NUMBER
-        if could_be and (items := Items.read(table, name)).holds(item):
+        if could_be and (items := Labels.read(table, name)).holds(item):
             return items
-    if not tried or not tried[0].filled:
-        remedy = f"Check the item, or use {setting('item_column')}."
-        raise InputError(f'has no item "{item}"', remedy, table.place(), table.name)
-    names = tried[0].filled
-    nearest = difflib.get_close_matches(item, names[:20_000], n=3)
-    remedy = _choose(list(dict.fromkeys(nearest + names)))
-    raise InputError(
-        f'has no item "{item}"', remedy, table.place(tried[0].column), table.name, names
-    )
+    raise no_such_item(table, next(iter(tried), None), item)
 
 
 def _label_columns(table: DataTable) -> list[str]:
@@ -100,7 +91,3 @@ def _label_columns(table: DataTable) -> list[str]:
         if name not in dated
         and (table.kind(name) is not Kind.NUMBER or role_of(name) in ("code", "unknown"))
     ]
-
-
-def _choose(names: list[str]) -> str:
-    return f"Choose one with {setting('item')}: {listed(names, _MOST_LISTED)}."

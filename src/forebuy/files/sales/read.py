@@ -9,17 +9,21 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError, setting
-from forebuy.files.sales.checks import subtotal_rows
+from forebuy.files.sales.checks import check_amounts, estimate_failed, subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
-from forebuy.files.sales.items import EVERY_ITEM, Items, check_one_item, find_item, item_columns
-from forebuy.files.sales.words import NO, YES
+from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
 from forebuy.files.tables.formats.cells import is_missing
-from forebuy.files.tables.series.dated import report_unreadable
+from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, rows_where
+from forebuy.files.tables.series.ledger.lead_times import order_and_delivery
+from forebuy.files.tables.series.orders import void_rows, with_shared_labels
+from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.tables.values.words import TOTAL
+from forebuy.files.tables.values.words import DATE, NO, YES
+from forebuy.fit.periods import spacing_days
 
 _MOST_CATEGORIES = 12
+_SAMPLE_ROWS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,58 +43,93 @@ class SalesRows:
 
 
 def read_sales(
-    source: Source, named: SalesColumns, options: ReadOptions, item: str | None = None
+    source: Source,
+    named: SalesColumns,
+    options: ReadOptions,
+    item: str | None = None,
+    where: Where = None,
 ) -> SalesRows:
     """The rows of `item`. A table of several items needs one, or "*" to add them all up."""
-    table = read_table(source, options)
+    table = _table(source, named, options, item)
+    wanted = rows_where(table, where)
     if item is None:
-        check_one_item(table, named.item)
+        check_one_item(table, named.item, wanted)
     if item is None or item == EVERY_ITEM:
-        return _read(table, named, None)[0]
+        return _read(table, named, None, wanted)[0]
     items = find_item(table, named.item, item)
-    rows, _ = _read(table, named, items, items.rows_of(item))
+    if not (wanted := wanted & items.mask(item)).any():
+        remedy = f"Check {setting('where')}."
+        raise InputError(f'has no such row for "{item}"', remedy, table.place(), table.name)
+    rows, _ = _read(table, named, items, wanted)
     note = f'The rows are those with "{item}" under "{items.column}".'
     return replace(rows, notes=(*rows.notes, note))
 
 
 def read_sales_by_item(
-    source: Source, named: SalesColumns, options: ReadOptions
+    source: Source, named: SalesColumns, options: ReadOptions, where: Where = None
 ) -> dict[str, SalesRows]:
     """Each item's rows under its code as typed, from one reading of the table."""
-    table = read_table(source, options)
+    table = _table(source, named, options, None)
     items = next(item_columns(table, named.item), None)
     if items is None:
         remedy = f"Name it with {setting('item_column')}."
         raise InputError("has no column of items", remedy, table.place(), table.name)
-    rows, dated = _read(table, named, items)
-    codes = items.codes[dated]
+    rows, kept = _read(table, named, items, rows_where(table, where))
+    codes = items.codes[kept]
     groups = zip(np.unique(codes), rows.frame.groupby(codes), strict=True)
     found = {items.names[code]: frame for code, (_, frame) in groups}
-    return {item: replace(rows, frame=frame) for item, frame in found.items() if item}
+    return {
+        item: replace(rows, frame=frame, until=rows.until if table.date_columns() else len(frame))
+        for item, frame in found.items()
+        if item
+    }
+
+
+def _table(
+    source: Source, named: SalesColumns, options: ReadOptions, item: str | None
+) -> DataTable:
+    """The table with a row for each sale, and every label on every row."""
+    table = read_table(source, options, long=named.quantity is None)
+    for name in table.date_columns()[:1]:
+        # An unpaid order has no date of payment, but every order was once made.
+        if not DATE.within(name) or table.thinned(_SAMPLE_ROWS).blanks(name).any():
+            table.prefer_dates(order_and_delivery(table)[0])
+    if named.quantity is None and named.item is None:
+        table = with_items_as_rows(table, item)
+    return with_shared_labels(table)
 
 
 def _read(
-    table: DataTable, named: SalesColumns, items: Items | None, only: np.ndarray | None = None
+    table: DataTable, named: SalesColumns, items: Labels | None, wanted: np.ndarray
 ) -> tuple[SalesRows, np.ndarray]:
-    """The dated rows that are no totals, or `only` some, and which of the table's those are."""
-    dates = _dates(table)
+    """The `wanted` rows that are dated sales, and which of the table's those are."""
+    dates = _dates(table, items, wanted)
     dated = dates.notna().to_numpy()
     if not dated.any():
         remedy = f"Use {setting('date_column')}."
         raise InputError("has no dated rows", remedy, table.place(), table.name)
-    stamps, of_one_item = dates.to_numpy(), dated
+    stamps, of_one_item = dates.to_numpy(), dated & wanted
     if items:
         named = replace(named, item=items.column)
-        of_one_item = dated & (items.codes == items.codes[dated.argmax()])
-        if items.holds("") and (blank := items.rows_of("") & dated).any():
+        of_one_item = of_one_item & (items.codes == items.codes[of_one_item.argmax()])
+        if items.holds("") and (blank := items.mask("") & dated).any():
             table.skipped["no item"] = table.rows[blank].to_numpy()
-    columns = _amounts(table, named, dated, _index(stamps[of_one_item]).is_unique)
+    own = _index(stamps[of_one_item])
+    columns = _amounts(table, named, dated, own.is_unique)
+    # A period's total that has failed is a gap in the history, but one sale of many is not.
+    if not own.is_unique or (isinstance(own, pd.DatetimeIndex) and spacing_days(own) < 5):
+        estimate_failed(table, columns, items.codes if items else np.zeros(len(table)))
     if amounts := [columns[role] for role in ("quantity", "revenue") if role in columns]:
         skip = items.column if items else ""
         totals = subtotal_rows(table, amounts[0].to_numpy(), skip, dated)
         if totals.any():
             table.skipped["a total of other rows"] = table.rows[totals].to_numpy()
             dated = dated & ~totals
+    for reason, void in void_rows(table, (items.column if items else None,)).items():
+        # A return that is booked with a minus takes its sale back, and so it stays.
+        if not amounts or (amounts[0].to_numpy()[void] > 0).any():
+            table.skipped[reason] = table.rows[void & dated].to_numpy()
+            dated = dated & ~void
     controls = {name: _control(table, table.find(name), dated) for name in named.controls}
     for each in controls.values():
         if clash := each.keys() & {"quantity", "price", "revenue", "date"}:
@@ -98,7 +137,7 @@ def _read(
             raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
         columns |= each
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
-    wanted = dated if only is None else dated & only
+    wanted = dated & wanted
     kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
     values = {name: each.to_numpy()[kept] for name, each in columns.items()}
     rows = SalesRows(
@@ -109,7 +148,7 @@ def _read(
         notes=(*table.notes, *skipped),
         warnings=tuple(table.warnings),
     )
-    return rows, dated
+    return rows, wanted
 
 
 def _index(stamps: np.ndarray) -> pd.Index:
@@ -122,7 +161,11 @@ def _amounts(
     """The quantity and one of price and revenue, as far as the table has them."""
     found = find_amounts(table, named, one_row_a_date)
     columns = {role: _numbers(table, name, dated) for role, name in found.items()}
-    _report_undated(table, dated, [values.notna().to_numpy() for values in columns.values()])
+    check_amounts(table, found, columns)
+    if table.date_columns() and not dated.all():
+        filled = np.any([values.notna().to_numpy() for values in columns.values()], axis=0)
+        report_undated(table, ~dated, filled, int(dated.sum()))
+        table.skipped["no date"] = table.rows[~dated].to_numpy()
     if set(columns) == {"price", "revenue"}:
         price = columns["price"].abs()
         columns["quantity"] = (columns["revenue"] / price.where(price > 0)).round(6)
@@ -131,33 +174,25 @@ def _amounts(
     return columns
 
 
-def _dates(table: DataTable) -> pd.Series:
+def _dates(table: DataTable, items: Labels | None, wanted: np.ndarray) -> pd.Series:
     if table.date_columns():
         return table.dates()
     table.warnings.append(
         "The sales have no dates, so each row is one period, the oldest first. If they have, use "
         f"{setting('date_column')}."
     )
-    return pd.Series(np.arange(1.0, len(table) + 1), table.rows)
+    # Each item counts its own rows, so that another's are no periods without sales.
+    owners = np.where(wanted, items.codes if items else 0, -1)
+    counts = pd.Series(owners, table.rows).groupby(owners).cumcount() + 1.0
+    return counts.where(wanted)
 
 
 def _numbers(table: DataTable, column: str, dated: np.ndarray) -> pd.Series:
     values = table.numbers(column)
     if (values.isna().to_numpy() & dated).any():
-        bad = table.rows.isin(table.unreadable(column).index) & dated
+        bad = table.unreadable_rows(column, with_errors=True) & dated
         report_unreadable(table, column, bad, int(values.count()), "number")
     return values
-
-
-def _report_undated(table: DataTable, dated: np.ndarray, filled: list[np.ndarray]) -> None:
-    if dated.all():
-        return
-    column = table.date_columns()[-1]
-    texts = table.text(column)
-    totals = [text for text in texts[~dated].unique() if TOTAL.within(text)]
-    bad = ~dated & np.any(filled, axis=0) & ~texts.isin(totals).to_numpy()
-    report_unreadable(table, column, bad, int(dated.sum()), "date")
-    table.skipped["no date"] = table.rows[~dated].to_numpy()
 
 
 def _control(table: DataTable, column: str, dated: np.ndarray) -> dict[str, pd.Series]:

@@ -5,17 +5,10 @@ from __future__ import annotations
 import re
 from typing import Literal, TypeAlias
 
+from forebuy.files.tables.values.book_words import ITEM
 from forebuy.files.tables.values.words import COUNTER, WHEN, Words
 
 Role: TypeAlias = Literal["quantity", "price", "revenue", "either", "code", "other", "unknown"]
-
-ITEM = Words(
-    "item sku product article material part description grade upc ean gtin stock+code itemcode "
-    "productid artikel artikelnummer artikelnr produkt produit référence artículo producto produto "
-    "articolo prodotto towar товар 商品 品名 品目 产品 상품"
-)
-YES = Words("yes y true x on ja j oui sí si sim tak да はい 是")
-NO = Words("no n false off none nein non não nie нет いいえ 否")
 
 _PRICE = Words(
     "price unitprice rate asp preis einzelpreis stückpreis verkaufspreis prix precio preço prezzo "
@@ -24,7 +17,8 @@ _PRICE = Words(
 _QUANTITY = Words(
     "quantity qty units volume vol count pieces pcs cases barrels bbl gallons litres liters tons "
     "tonnes kg lbs demand sold menge anzahl stück absatz quantité qté cantidad unidades "
-    "quantidade quantità aantal antal ilość množství adet количество 数量 數量 販売数 销量 수량"
+    "quantidade quantità aantal antal ilość množství adet количество 数量 數量 販売数 销量 수량 "
+    "销售量 銷量 銷售量 個数 판매량"
 )
 _REVENUE = Words(
     "revenue revenues turnover takings income umsatz erlös gesamtpreis chiffre+d+affaires ingresos "
@@ -37,7 +31,7 @@ _EITHER = Words(
 )
 _PER = Words("per unit each")
 _OTHER = Words(
-    "cost cogs purchase competitor rival tax vat discount margin profit stock inventory "
+    "cost cogs purchase competitor rival tax vat discount margin profit stock inventory 成本 原価 "
     "kosten einkaufspreis mwst rabatt coût costo returned returns refunded refund forecast "
     "budget target on+hand last+year prior+year change growth % exchange+rate fx conversion "
     "interest+rate fill+rate order+count customer+count store+count transaction+count"
@@ -48,7 +42,6 @@ _UNIT_SALES = Words("unit+sales")
 _LISTED = Words("list regular catalogue catalog msrp rrp listenpreis uvp")
 _MONEY = r"[$€£¥]|\b(?:usd|eur|gbp|chf|jpy|cny|dollars?|euros?|cents?)\b"
 _MONEY_PER = re.compile(rf"(?:{_MONEY}) ?(?:/|per ) ?(\w+)")
-DISCOUNT = Words("discount rabatt remise descuento sconto korting")
 _ITEM_CODE = Words("stockcode stock+code")
 _CODE = Words("id no nr number code invoice order customer store zip nummer kunde")
 

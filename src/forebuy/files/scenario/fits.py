@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
 from forebuy.files.remarks import remarks_under, settings_under
-from forebuy.files.scenario.keys import COST_HISTORY_KEYS, QUOTE_KEYS, READ_KEYS
+from forebuy.files.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
 
 if TYPE_CHECKING:
-    from forebuy.files.tables import Reading, Source
+    from forebuy.files.tables import Reading, SeriesSource, Source
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
 
@@ -45,7 +45,7 @@ class FitCache:
             return reading, found_once(
                 self._costs,
                 (id(reading), period, model, seasonal),
-                lambda: fit_cost(reading.values, period, model, seasonal=seasonal),
+                lambda: fit_cost(reading.history, period, model, seasonal=seasonal),
             )
         except InputError as error:
             raise (error if error.key else error.in_file(reading.file)) from None
@@ -74,23 +74,32 @@ class FitCache:
 
     def reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:
         """A reading is kept for good, so its id can stand for it in other keys."""
-        from forebuy.files.tables import ReadOptions, read_tables, series_from
-
-        name, column = table["history"], _text(table, "column")
-        check_path_text(name, "cost.history")
-        settings = {key: _text(table, key) for key in READ_KEYS}
-        try:
-            options = ReadOptions(**settings)
-        except InputError as error:
-            raise _under_cost(error) from None
-        asked = (name, options)
+        source, item = self.source(table, open_file), _text(table, "item")
+        item = item and item.strip()
         with settings_under("cost"):
-            tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
             return found_once(
-                self._costs,
-                (asked, column),
-                lambda: remarks_under("cost", series_from(tables, column)),
+                self._costs, (id(source), item), lambda: remarks_under("cost", source.reading(item))
             )
+
+    def source(self, table: Mapping[str, Any], open_file: OpenFile) -> SeriesSource:
+        """The history's tables, read once for all of their items."""
+        from forebuy.files.tables import LedgerColumns, ReadOptions, SeriesSource, read_tables
+        from forebuy.files.tables.series.labels import conditions
+
+        name = table["history"]
+        check_path_text(name, "cost.history")
+        columns = LedgerColumns(*(_text(table, key) for key in LEDGER_COLUMN_KEYS))
+        settings = {key: _text(table, key) for key in READ_KEYS}
+        with settings_under("cost"):
+            try:
+                options, where = ReadOptions(**settings), conditions(table.get("where"))
+            except InputError as error:
+                raise _under_cost(error) from None
+            asked = (name, options)
+            tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
+        return found_once(
+            self._costs, (asked, columns, where), lambda: SeriesSource(tables, columns, where)
+        )
 
 
 def found_once(kept: dict[str, Any], asked: object, find: Callable[[], _Found]) -> _Found:

@@ -14,7 +14,8 @@ from forebuy.model.demand import DEMAND_CURVES
 
 FORMAT = 1
 READ_KEYS = ("sheet", "date_column", "date_order", "decimal", "encoding")
-COST_HISTORY_KEYS = ("history", "column", *READ_KEYS)
+LEDGER_COLUMN_KEYS = ("column", "quantity_column", "item_column", "supplier_column")
+COST_HISTORY_KEYS = ("history", *LEDGER_COLUMN_KEYS, "item", "where", *READ_KEYS)
 _QUOTE_SETTINGS = ("column", "scale", "gap", "sheet", "date_order", "decimal", "encoding")
 QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS))
 

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import importlib.util
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from forebuy.errors import InputError, setting
+from forebuy.files.tables.formats.cells import Grid
 from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.limits import check_shape
 from forebuy.files.tables.formats.source import (
@@ -18,9 +19,10 @@ from forebuy.files.tables.formats.source import (
     name_of,
     refuse_other_text,
 )
-from forebuy.files.tables.formats.workbook import Workbook
-from forebuy.files.tables.layout.body import body_of_frame, body_of_grid
+from forebuy.files.tables.formats.workbook import Merge, Workbook
+from forebuy.files.tables.layout.body import Body, body_of_frame, body_of_grid
 from forebuy.files.tables.layout.names import find_name
+from forebuy.files.tables.layout.wide import long_body, periods_across, years_by_months
 from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
@@ -28,9 +30,9 @@ from forebuy.files.tables.values.words import COVER, LIKELY_WORDS
 from forebuy.files.text import decode_with_guess
 
 
-def read_table(source: Source, options: ReadOptions = AUTOMATIC) -> DataTable:
+def read_table(source: Source, options: ReadOptions = AUTOMATIC, long: bool = False) -> DataTable:
     """The table in a file or a data frame; in a workbook, the first sheet that holds data."""
-    tables = read_tables(source, options)
+    tables = read_tables(source, options, long=long)
     with_numbers = (
         t for t in tables if Kind.NUMBER in map(t.kind, t.columns) and len(t.columns) > 1
     )
@@ -38,15 +40,16 @@ def read_table(source: Source, options: ReadOptions = AUTOMATIC) -> DataTable:
 
 
 def read_tables(
-    source: Source, options: ReadOptions = AUTOMATIC, headed: str | None = None
+    source: Source, options: ReadOptions = AUTOMATIC, headed: str | None = None, long: bool = False
 ) -> list[DataTable]:
     """Every table in `source` that has rows, cover sheets aside. There is at least one.
 
-    A row with the cell `headed` is the header for certain.
+    A row with the cell `headed` is the header for certain. If `long`, a table of quantities with a
+    column for each period gets a row for each cell.
     """
     name = name_of(source)
     try:
-        tables = [table for table in _tables(source, name, options, headed) if len(table)]
+        tables = [table for table in _tables(source, name, options, headed, long) if len(table)]
         if not tables:
             raise InputError("has no rows of data", "Download or export it again, with its rows.")
     except InputError as error:
@@ -55,8 +58,14 @@ def read_tables(
 
 
 def _tables(
-    source: Source, name: str, options: ReadOptions, headed: str | None
+    source: Source, name: str, options: ReadOptions, headed: str | None, long: bool
 ) -> Iterator[DataTable]:
+    def body(grid: Grid, separator: str = "", merges: Sequence[Merge] = ()) -> Body:
+        wide = years_by_months(grid) if grid and not headed else None
+        if wide := wide or (periods_across(grid) if grid and long else None):
+            return long_body(grid, wide, merges)
+        return body_of_grid(grid, separator, headed, merges)
+
     if isinstance(source, pd.DataFrame | pd.Series):
         yield DataTable(body_of_frame(source), name, options)
         return
@@ -65,9 +74,12 @@ def _tables(
     if kind == "workbook":
         book = Workbook(content)
         for sheet in _sheets(book, options.sheet):
-            yield DataTable(
-                body_of_grid(book.grid(sheet), "", headed), name, options, sheet, book.visible
+            cells = book.sheet(sheet)
+            table = DataTable(
+                body(cells.grid, "", cells.merges), name, options, sheet, book.visible
             )
+            table.warnings += cells.warnings
+            yield table
     elif kind == "parquet":
         yield DataTable(body_of_frame(_parquet(content)), name, options)
     else:
@@ -75,7 +87,7 @@ def _tables(
         del content
         refuse_other_text(text)
         grid, separator = split_text(text)
-        table = DataTable(body_of_grid(grid, separator, headed), name, options, separator=separator)
+        table = DataTable(body(grid, separator), name, options, separator=separator)
         if guess:
             remedy = f"If names look wrong, use {setting('encoding')}."
             is_clear = guess == "cp1252" or any(

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,11 +15,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError, setting
-from forebuy.files.tables.formats.cells import Column, UnclearError, is_missing, text_of
+from forebuy.files.tables.formats.cells import (
+    Column,
+    UnclearError,
+    is_error,
+    is_missing,
+    rows_like,
+    text_of,
+)
 from forebuy.files.tables.formats.spans import Spans
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.names import find_name, listed
-from forebuy.files.tables.layout.time_axis import find_time_axis, joined_dates
+from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
+from forebuy.files.tables.layout.wide import stacked
 from forebuy.files.tables.options import ReadOptions
 from forebuy.files.tables.values.date_forms import TIME
 from forebuy.files.tables.values.dates import read_dates
@@ -31,7 +40,7 @@ class DataTable:
     """The rows of a table. Every series that it gives is indexed by the row number in the file.
 
     `skipped` maps a reason to the rows left out for it. `notes` and `warnings` grow as columns
-    are read.
+    are read. `mixed` has the warning for each column whose numbers carry different signs.
     """
 
     def __init__(
@@ -51,21 +60,65 @@ class DataTable:
         self.skipped = dict(body.skipped)
         self.notes = list(body.notes)
         self.warnings = list(body.warnings)
+        self.mixed: dict[str, str] = {}
+        self._whole: DataTable | None = None
 
     def __copy__(self) -> DataTable:
         """The same cells, with notes and warnings of its own."""
-        twin = DataTable(
-            self._body, self.name, self._options, self.sheet, self.sheets, self._separator
-        )
-        twin._kinds, twin.notes, twin.warnings = self._kinds, [*self.notes], [*self.warnings]
+        twin = object.__new__(DataTable)
+        twin.__dict__.update(self.__dict__)
+        twin.notes, twin.warnings = [*self.notes], [*self.warnings]
+        twin.skipped, twin.mixed = dict(self.skipped), dict(self.mixed)
         return twin
+
+    def with_body(self, body: Body) -> DataTable:
+        """Other columns and rows from the same file, with what was said of it so far."""
+        table = DataTable(body, self.name, self._options, self.sheet, self.sheets, self._separator)
+        table.notes, table.warnings = [*self.notes], [*self.warnings]
+        table.skipped = dict(self.skipped)
+        return table
+
+    def taken(self, rows: slice | NDArray[np.intp]) -> DataTable:
+        """Some of the rows. Each column stays of the kind that it has in the whole table."""
+        body, part = self._body, copy(self)
+        columns = [column.taken(rows) for column in body.columns]
+        part._body = replace(body, columns=columns, rows=body.rows[rows])
+        part.rows, part._whole = (
+            pd.Index(part._body.rows, name="row"),
+            self if self._whole is None else self._whole,
+        )
+        return part
 
     def thinned(self, count: int) -> DataTable:
         """About `count` of the rows, from the whole length of the table."""
-        body, rows = self._body, slice(None, None, max(len(self) // count, 1))
-        columns = [Column(column.cells[rows]) for column in body.columns]
-        few = replace(body, columns=columns, rows=body.rows[rows])
-        return DataTable(few, self.name, self._options, self.sheet, self.sheets, self._separator)
+        return self.taken(slice(None, None, max(len(self) // count, 1)))
+
+    def filled(self, sources: Mapping[str, NDArray[np.intp]]) -> DataTable:
+        """With the empty cells of some columns taken from the rows that `sources` give."""
+        own = np.arange(len(self))
+        columns = [
+            column.taken(np.where(self.blanks(name), sources[name], own))
+            if name in sources
+            else column
+            for name, column in zip(self.columns, self._body.columns, strict=True)
+        ]
+        table = self.with_body(replace(self._body, columns=columns))
+        table.notes.append(f"Empty cells under {listed(list(sources))} repeat the line above.")
+        return table
+
+    def stacked(self, names: Sequence[str], label: str, value: str) -> DataTable:
+        """The dates, and a row for each cell under `names`: its heading, and what it holds."""
+        again, dated = np.arange(len(self)).repeat(len(names)), self.date_columns()
+        columns = [self._column(name).taken(again) for name in dated]
+        columns += [Column(np.tile(np.array(names, dtype=object), len(self)))]
+        columns += [stacked([self._column(name) for name in names])]
+        heads = [*dated, label, value]
+        places = range(1, len(heads) + 1)
+        table = self.with_body(
+            Body(columns, heads, [[n] for n in heads], places, self._body.rows[again])
+        )
+        table._time_axis = dated
+        return table
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -87,7 +140,12 @@ class DataTable:
         """What most of the column's filled cells are."""
         name = self.find(column)
         if name not in self._kinds:
-            kinds = Counter(map(kind_of_cell, self._column(name).sample()))
+            kinds = Counter(
+                map(
+                    kind_of_cell,
+                    (self if self._whole is None else self._whole)._column(name).sample(),
+                )
+            )
             self._kinds[name] = kinds.most_common(1)[0][0] if kinds else Kind.BLANK
         return self._kinds[name]
 
@@ -104,9 +162,22 @@ class DataTable:
 
     def labels(self, column: str | int) -> tuple[list[str], NDArray[np.intp]]:
         """The different texts in the column, and each row's place among them."""
+        return self._column(column).labels
+
+    def blanks(self, column: str | int) -> NDArray[np.bool_]:
+        """Which cells are empty."""
         cells = self._column(column)
-        places, texts = pd.factorize(np.array(list(map(text_of, cells.distinct)), dtype=object))
-        return list(texts), cells.codes if len(texts) == len(places) else places[cells.codes]
+        if isinstance(cells.cells, Spans):
+            blank = np.zeros(len(self), dtype=bool)
+            blank[rows_like([cells.cells], np.arange(len(self)), [""])] = True
+            return blank
+        texts, codes = cells.labels
+        return np.array([not text for text in texts], dtype=bool)[codes]
+
+    def repeats(self, column: str | int) -> NDArray[np.bool_]:
+        """Which cells are the same as the one above."""
+        codes = self._column(column).codes
+        return np.append(False, codes[1:] == codes[:-1])
 
     def numbers(self, column: str | int) -> pd.Series:
         """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
@@ -126,14 +197,21 @@ class DataTable:
         if numbers.mark == ",":
             _add(self.notes, "The numbers have a decimal comma.")
         if len(numbers.units) > 1:
-            mixed = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
-            _add(self.warnings, mixed)
+            self.mixed[name] = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
+            _add(self.warnings, self.mixed[name])
         return pd.Series(values, self.rows, name=name, copy=False)
 
     def unreadable(self, column: str | int) -> pd.Series:
         """The text of the cells that hold neither a number nor a mark for a missing one."""
-        texts = self.text(column)[self.numbers(column).isna()]
-        return texts[~texts.isin([text for text in texts.unique() if is_missing(text)])]
+        return self.text(column)[self.unreadable_rows(column)]
+
+    def unreadable_rows(self, column: str | int, with_errors: bool = False) -> NDArray[np.bool_]:
+        """The rows of those cells, and if asked of those with an error such as #REF!."""
+        bad = self.numbers(column).isna().to_numpy().copy()
+        texts, codes = self._column(column).taken(np.flatnonzero(bad)).labels
+        odd = [not is_missing(text) or (with_errors and is_error(text)) for text in texts]
+        bad[bad] = np.array(odd, dtype=bool)[codes]
+        return bad
 
     def date_columns(self) -> tuple[str, ...]:
         """The column of dates, or those of the year and its parts; empty if there is none."""
@@ -143,7 +221,27 @@ class DataTable:
 
     @cached_property
     def _time_axis(self) -> tuple[str, ...]:
+        if self._whole is not None:
+            return self._whole._time_axis
         return find_time_axis({name: self._column(name) for name in self.columns}, self.kind)
+
+    def holds_dates(self, column: str) -> bool:
+        """Whether a column of numbers reads as dates, as 20240131 does."""
+        return holds_dates(self._column(column))
+
+    def prefer_dates(self, column: str | None) -> None:
+        """Take the dates from `column`, unless the user has named one."""
+        if self._options.date_column is None and column:
+            self._options = replace(self._options, date_column=column)
+
+    def dates_like(self, column: str, other: str) -> NDArray[Any]:
+        """The days in `column`. If it leaves their order open, the column `other` settles it."""
+        if self.kind(column) is not Kind.DATE or other not in self.columns:
+            return copy(self).dates(column).to_numpy()
+        own, known = self._column(column).days, self._column(other).days
+        with self._placing(column, own):
+            both = read_dates(np.append(known.distinct, own.distinct), self._options.date_order)
+        return both.values[len(known.distinct) :].astype("datetime64[ns]")[own.codes]
 
     def use_dates_beside(self, column: str) -> None:
         """Of tables side by side, take the dates from the one that `column` is in."""
@@ -197,6 +295,8 @@ class DataTable:
 
     def _decimal_hint(self) -> Hint:
         """The decimal mark that the table's other numbers show, or that its form implies."""
+        if self._whole is not None:
+            return self._whole._decimal_hint()
         dated = self.date_columns()
         figures = [n for n in self.columns if n not in dated and self.kind(n) is Kind.NUMBER]
         samples = [cell for name in figures for cell in self._column(name).sample()]
@@ -213,7 +313,8 @@ class DataTable:
         try:
             yield
         except UnclearError as unclear:
-            place = self.place(name, self.rows[cells.row_of(unclear.cell)])
+            is_own = unclear.cell in list(cells.distinct)
+            place = self.place(name, self.rows[cells.row_of(unclear.cell)] if is_own else None)
             raise InputError(
                 unclear.cause, unclear.remedy, place, self.name, unclear.choices
             ) from None

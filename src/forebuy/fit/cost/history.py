@@ -15,6 +15,7 @@ from forebuy.fit import periods
 from forebuy.fit.cost import doubts
 from forebuy.fit.cost.jumps import mended
 from forebuy.fit.cost.models import MODELS, Fitted, fit_process
+from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.cost.season import find_season
 from forebuy.fit.estimate import Estimate, estimates_table
 from forebuy.model import Array, MeanRevertingCost, Period, RandomWalkCost
@@ -74,7 +75,7 @@ class CostFit(Result):
 
 
 def fit_cost(
-    values: pd.Series,
+    values: pd.Series | Purchases,
     period: Period | None = None,
     model: str = "auto",
     today: datetime.date | None = None,
@@ -82,44 +83,61 @@ def fit_cost(
 ) -> CostFit:
     """Fit a cost process to each period's last value. `values` go by date or by period number.
 
+    A ledger's `Reading.history` gives each period its mean by quantity instead.
+
     `auto` takes a random walk with no drift unless the history clearly shows reversion. If
     `seasonal`, it adds a season that is just as clear, counted from the history's last period.
     Without a `period`, one period is the usual spacing of the dates. `today` decides what is stale.
     """
     _check_word(model, list(MODELS), "cost.model")
-    values, warnings = _in_order(values), []
+    purchases = values if isinstance(values, Purchases) else None
+    values, warnings = _in_order(values.costs if isinstance(values, Purchases) else values), []
     if period is not None:
         _check_word(period, list(periods.DAYS_IN), "period")
-        periods.check_spacing(values.index, period)
+        if not purchases:
+            periods.check_spacing(values.index, period)
     elif isinstance(values.index, pd.DatetimeIndex):
-        period = periods.natural_period(values.index)
+        period = _own_period(values.index, is_ledger=bool(purchases))
         length = f"a {period}" if period else f"{periods.spacing_days(values.index):g} days"
         warnings.append(f"No period is set, so one period is {length}, as in the cost history.")
     usable = values[values > 0]
-    series = periods.last_per_period(usable, period)
-    if len(series) < MIN_PERIODS:
+    series = purchases.per_period(period) if purchases else periods.last_per_period(usable, period)
+    if len(series) >= MIN_PERIODS:
+        # The move into an unfinished period is only part of a period's move.
+        whole = slice(len(series) - periods.ends_mid_period(usable.index, period))
+        numbers = periods.period_numbers(series.index, period)
+        now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
+        fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)
+        if purchases:
+            fitted = replace(fitted, reason=" ".join([fitted.reason, *purchases.gaps]))
+    elif purchases and purchases.usual_volatility is not None and model != "mean-reverting":
+        fitted = purchases.borrowed(len(series), period)
+    else:
         raise InputError(
             f"the history is too short: only {len(series)} {period or 'period'}s have a cost "
             f"above 0, and a fit needs {MIN_PERIODS}",
             "Give a longer history, use a shorter period, or set cost.model and its values.",
         )
-    # The move into an unfinished period is only part of a period's move.
-    whole = slice(len(series) - periods.ends_mid_period(usable.index, period))
-    numbers = periods.period_numbers(series.index, period)
-    now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
-    fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)
     today = today or datetime.date.today()
     warnings += [
         *doubts.unusable_values(values),
-        *doubts.strange_jumps(series, period),
+        *(doubts.strange_jumps(series, period) if len(series) > 1 else ()),
         *doubts.stale_date(series.index, period, today),
         *(doubts.late_season(series.index, period, today) if fitted.process.season else ()),
-        *doubts.thin_history(series, period),
+        *(doubts.thin_history(series, period) if len(series) >= MIN_PERIODS else ()),
         *fitted.warnings,
     ]
     return CostFit(
         fitted.process, series, period, model, fitted.reason, fitted.estimates, tuple(warnings)
     )
+
+
+def _own_period(index: pd.DatetimeIndex, is_ledger: bool) -> Period | None:
+    period = periods.natural_period(index)
+    is_filled = period and len(np.unique(periods.period_numbers(index, period))) >= MIN_PERIODS
+    if not is_filled and (is_ledger or periods.is_irregular(index)):
+        return periods.fillable_period(index, MIN_PERIODS)
+    return period
 
 
 def fit_periods(

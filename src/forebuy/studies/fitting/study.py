@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -13,18 +12,21 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.files.atomic import check_output, write_atomically
-from forebuy.files.histories import demand_from_history, sales_rows
+from forebuy.files.histories import demand_from_history
 from forebuy.files.sales import SalesRows
 from forebuy.files.scenario import FitCache, parse_toml
 from forebuy.files.scenario.keys import check_keys
 from forebuy.files.tables import Reading, Source, Upload
-from forebuy.fit.cost import CostFit
+from forebuy.files.tables.series.labels import Where
+from forebuy.files.tables.series.ledger.lead_times import lead_times_table
+from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.options import PlanSpan
 from forebuy.fit.demand.spacing import row_days, shortest_period
-from forebuy.fit.periods import DAYS_IN, spacing_days
+from forebuy.fit.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
 from forebuy.model import Period
 from forebuy.studies.fitting.first_scenario import first_scenario
+from forebuy.studies.fitting.selection import Chooser
 from forebuy.summary import Result, Summary
 
 _HORIZONS = {"day": 28, "week": 26, "month": 12, "quarter": 8, None: 12}
@@ -92,14 +94,17 @@ class HistoryFit(Result):
     def summary(self) -> Summary:
         parts = [fit.summary() for fit in (self.cost, self.demand) if fit]
         notes = [note for part in parts for note in part.notes]
+        tables = [table for part in parts for table in part.tables]
         if reading := self.cost_history:
-            notes[:0] = [f'The costs are "{reading.column}" in {reading.file}.', *reading.notes]
+            told = [note for note in reading.notes if not self.cost or note not in self.cost.reason]
+            notes[:0] = [f'The costs are "{reading.column}" in {reading.file}.', *told]
+            tables += [lead_times_table(reading.lead_times)] if reading.lead_times else []
         return Summary(
             "What the histories show",
             [fact for part in parts for fact in part.facts],
             [paragraph for part in parts for paragraph in part.paragraphs],
             self.warnings,
-            [table for part in parts for table in part.tables],
+            tables,
             notes,
         )
 
@@ -109,6 +114,7 @@ class HistoryFit(Result):
             "horizon": self.horizon,
             "cost": self.cost and self.cost.to_dict(),
             "demand": self.demand and self.demand.to_dict(),
+            "lead_times": self.cost_history.to_dict()["lead_times"] if self.cost_history else [],
             "warnings": list(self.warnings),
         }
 
@@ -120,6 +126,8 @@ def fit_histories(
     *,
     period: Period | None = None,
     horizon: int | Literal["endless"] | None = None,
+    item: str | None = None,
+    where: Where = None,
     cost_keys: Mapping[str, Any] | None = None,
     demand_keys: Mapping[str, Any] | None = None,
 ) -> HistoryFit:
@@ -127,6 +135,8 @@ def fit_histories(
 
     Each is a path, an `Upload` or a data frame. `cost_keys` and `demand_keys` are the keys that go
     beside `history` in a scenario. The `period` is a week, or longer if a history is coarser.
+    `item` and `where` choose the rows in each history that has such labels. Without `costs`, those
+    in the sales are taken, if it has any.
     """
     if sales is None and (costs is None or prices is not None):
         raise InputError(
@@ -136,15 +146,16 @@ def fit_histories(
     PlanSpan(period=period, horizon=1 if horizon is None else horizon)
     given = {"costs.csv": costs, "sales.csv": sales, "prices.csv": prices}
     sources = {name: source for name, source in given.items() if source is not None}
-    keys = _tables(sources, cost_keys or {}, demand_keys or {})
-    cache, reading, cost, demand = FitCache(), None, None, None
-    rows = None if sales is None else sales_rows(keys["demand"], sources.__getitem__)
-    if costs is not None:
-        fit_costs = partial(cache.cost, keys["cost"], sources.__getitem__)
-        reading, cost = fit_costs(period, horizon or 1)
-        if period is None and (period := _natural_period(reading, rows)):
-            reading, cost = fit_costs(period, horizon or 1)
+    cache, cost, demand = FitCache(), None, None
+    chooser = Chooser(sources, cache, item, where)
+    cost_keys, demand_keys = dict(cost_keys or {}), demand_keys or {}
+    if costs is None and sales is not None:
+        cost_keys = chooser.costs_in_sales(cost_keys, demand_keys)
+    keys = _tables(sources, cost_keys, demand_keys)
+    reading, rows = chooser.read(keys)
     period = period or _natural_period(reading, rows)
+    if reading is not None:
+        reading, cost = cache.cost(keys["cost"], sources.__getitem__, period, horizon or 1)
     horizon = horizon or _HORIZONS[period]
     if rows is not None:
         read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}
@@ -189,8 +200,13 @@ def _tables(
 
 def _natural_period(costs: Reading | None, sales: SalesRows | None) -> Period | None:
     spacings = []
-    if costs is not None and isinstance(costs.values.index, pd.DatetimeIndex):
-        spacings.append(0.95 * spacing_days(costs.values.index))
+    if costs is not None and isinstance(dates := costs.values.index, pd.DatetimeIndex):
+        usual = shortest_period(max(DAYS_IN["week"], 0.95 * spacing_days(dates))) or "quarter"
+        is_filled = len(set(period_numbers(dates, usual))) >= MIN_PERIODS
+        # Orders do not come once a period, so the period need not hold their usual spacing.
+        if costs.purchases or is_irregular(dates) or not is_filled:
+            usual = fillable_period(dates, MIN_PERIODS)
+        spacings.append(DAYS_IN[usual])
     if sales is not None and isinstance(sales.frame.index, pd.DatetimeIndex):
         spacings.append(row_days(sales.frame.index))
     return (shortest_period(max(DAYS_IN["week"], *spacings)) or "quarter") if spacings else None

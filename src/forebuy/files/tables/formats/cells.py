@@ -19,9 +19,14 @@ from forebuy.files.tables.formats.spans import Spans
 Cells = NDArray[np.object_]
 Grid = Sequence[Cells | Spans]
 
+UNSAVED = "#UNSAVED!"
+"""Stands in a workbook's cell whose formula has no saved value."""
+
+_ERROR = re.compile(r"#[\w/¡¿ ]+[!?]|#N/?[AVD]|Err:\d+|##+", re.IGNORECASE)
+_PADDING = " \t\xa0\ufeff"
 _MISSING = re.compile(
     r"[-–—―－.…:?*_/]*|#?n[./]? ?[advc]\.?(?: .*)?|nan|nat|<na>|null|\(null\)|none|nil|missing|\\n"
-    r"|k\. ?a\.|s/[od]|x|w|no data|not available|#[\w/]+[!?]|#+",
+    r"|k\. ?a\.|s/[od]|x|w|no data|not available|#[\w/¡¿]+[!?]|#+|err:\d+|: [a-z]{1,3}",
     re.IGNORECASE,
 )
 # How programs keep a cell as text in a spreadsheet: ="00123" and '=name.
@@ -47,6 +52,33 @@ def text_of(cell: Any) -> str:
 def is_missing(text: str) -> bool:
     """Whether `text` is empty, or one of the marks that stand for no value."""
     return _MISSING.fullmatch(text) is not None
+
+
+def is_error(text: str) -> bool:
+    """Whether `text` is a spreadsheet's mark for a value that it could not work out."""
+    return _ERROR.fullmatch(text) is not None
+
+
+def rows_like(grid: Grid, rows: NDArray[np.intp], texts: Sequence[str]) -> NDArray[np.intp]:
+    """Those of `rows` whose cells are `texts`."""
+    for cells, text in zip(grid, texts, strict=True):
+        if isinstance(cells, Spans):
+            # Only a cell of about the right length can match, with quotes or spaces around it.
+            excess = cells.lengths[rows] - len(text.encode())
+            rows = rows[(excess >= 0) & (excess <= 3)]
+            codes, distinct = cells[rows].factorize()
+            rows = rows[_are(distinct, text)[codes]]
+        else:
+            rows = rows[_are(cells[rows], text)]
+        if not rows.size:
+            break
+    return rows
+
+
+def _are(cells: Cells, text: str) -> NDArray[np.bool_]:
+    return np.array(
+        [isinstance(c, str) and c.strip(_PADDING) == text for c in cells.tolist()], bool
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +110,20 @@ class Column:
         """The different cells, in the order in which they first appear."""
         return self._factors[1]
 
+    @cached_property
+    def labels(self) -> tuple[list[str], NDArray[np.intp]]:
+        """The different texts, and each row's place among them."""
+        places, texts = pd.factorize(np.array(list(map(text_of, self.distinct)), dtype=object))
+        return list(texts), self.codes if len(texts) == len(places) else places[self.codes]
+
+    def taken(self, rows: slice | NDArray[np.intp]) -> Column:
+        """Some of the rows."""
+        cells = self.cells
+        return Column(cells.iloc[rows] if isinstance(cells, pd.Series) else cells[rows])
+
     def sample(self, size: int = 60) -> list[Any]:
         """Some cells that hold something, from the whole length of the column."""
-        cells = self.cells[:: max(len(self.cells) // size, 1)]
+        cells = self.taken(slice(None, None, max(len(self.cells) // size, 1))).cells
         filled = _filled(cells.dropna() if isinstance(cells, pd.Series) else cells)
         return filled or _filled(self.distinct[:size])
 

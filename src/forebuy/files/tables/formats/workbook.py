@@ -5,20 +5,37 @@ from __future__ import annotations
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Cells
+from forebuy.files.tables.formats.cells import UNSAVED, Grid
+from forebuy.files.tables.formats.failed_cells import Faults, xls_faults, xlsx_faults
 from forebuy.files.tables.formats.limits import MEGABYTE, MOST, check_limit, check_shape
+from forebuy.files.tables.formats.ods import OdsSheet, survey_ods
 from forebuy.files.tables.formats.source import EXPORT
 from forebuy.files.tables.layout.names import column_number
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+
+
+Merge: TypeAlias = tuple[tuple[int, int], tuple[int, int]]
+"""The first and the last cell of a merged range, each as a row and a column from 0."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet's columns, its merged ranges, and what is wrong with it."""
+
+    grid: Grid
+    merges: Sequence[Merge] = ()
+    warnings: Sequence[str] = ()
 
 
 class Workbook:
@@ -28,8 +45,8 @@ class Workbook:
         from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
         with _refusing_damage(content):
-            if content.startswith(b"PK"):
-                _check_archive(content)
+            self._content = content
+            self._ods = _check_archive(content) if content.startswith(b"PK") else None
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [
             each for each in self._book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet
@@ -37,14 +54,54 @@ class Workbook:
         self.sheets = tuple(each.name for each in sheets)
         self.visible = tuple(s.name for s in sheets if s.visible == SheetVisibleEnum.Visible)
 
-    def grid(self, sheet: str) -> list[Cells]:
-        """The columns of `sheet`, from cell A1."""
+    def sheet(self, name: str) -> Sheet:
+        """The cells of a sheet, from A1. One that failed holds its error, and is never empty."""
         with _refusing_damage(b""):
-            cells = self._book.get_sheet_by_name(sheet)
-            if cells.end is None:
-                return []
-            check_shape(cells.end[0] + 1, cells.end[1] + 1)
-            return list(np.array(cells.to_python(skip_empty_area=False), dtype=object).T)
+            found = self._book.get_sheet_by_name(name)
+            faults, merges = self._marks(name)
+            corners = [*faults, *([found.end] if found.end else [])]
+            if not corners:
+                return Sheet([])
+            shape = tuple(1 + max(each) for each in zip(*corners, strict=True))
+            check_shape(*shape)
+            cells = np.full(shape, "", dtype=object)
+            if found.end:
+                rows = found.to_python(skip_empty_area=False)
+                cells[: len(rows), : len(rows[0])] = rows
+            merges = merges or found.merged_cell_ranges or []
+        for place, text in faults.items():
+            cells[place] = text
+        unsaved = [place for place, text in faults.items() if text == UNSAVED]
+        warning = (
+            f'Formulas on sheet "{name}" have no saved value ({len(unsaved):,}, the first in row '
+            f"{min(unsaved, default=(0,))[0] + 1}). Open the workbook in a spreadsheet and save it."
+        )
+        return Sheet(list(cells.T), merges, [warning] if unsaved else [])
+
+    def grid(self, name: str) -> Grid:
+        """The columns of a sheet, as they are stored."""
+        return self.sheet(name).grid
+
+    def _marks(self, name: str) -> tuple[Faults, Sequence[Merge]]:
+        """What the library does not report: failed cells, and an ODS file's merged ones."""
+        if self._ods is not None:
+            marks = self._ods.get(name, OdsSheet())
+            return marks.faults, marks.merges
+        finder = xlsx_faults if self._content.startswith(b"PK") else xls_faults
+        return finder(self._content, name), ()
+
+
+def with_merges_filled(grid: Grid, merges: Sequence[Merge], start: int) -> Grid:
+    """Each merged range from row `start` on, filled. One across an empty row stays a heading."""
+    if not merges:
+        return grid
+    cells = np.array(grid, dtype=object).T
+    for (top, left), (bottom, right) in merges:
+        if start <= top < len(cells) and left < len(grid):
+            is_alone = top == bottom and np.count_nonzero(cells[top] != "") == 1
+            if not is_alone:
+                cells[top : bottom + 1, left : right + 1] = cells[top, left]
+    return list(cells.T)
 
 
 @contextmanager
@@ -60,7 +117,8 @@ def _refusing_damage(content: bytes) -> Iterator[None]:
         raise InputError("is damaged, cut short or no workbook", remedy) from None
 
 
-def _check_archive(content: bytes) -> None:
+def _check_archive(content: bytes) -> dict[str, OdsSheet] | None:
+    """Refuse what is no workbook or too large. Measuring an ODS file also surveys its sheets."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         check_limit(sum(p.file_size for p in archive.infolist()) / MEGABYTE, "megabytes unpacked")
         names = archive.namelist()
@@ -73,6 +131,10 @@ def _check_archive(content: bytes) -> None:
         for name in names:
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 _check_extent(archive, name)
+        if "content.xml" not in names:
+            return None
+        with archive.open("content.xml") as part:
+            return survey_ods(part)
 
 
 def _check_extent(archive: zipfile.ZipFile, name: str) -> None:

@@ -12,9 +12,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Cells, Column, Grid, text_of
+from forebuy.files.tables.formats.cells import Column, Grid, rows_like, text_of
 from forebuy.files.tables.formats.limits import check_shape
-from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
+from forebuy.files.tables.layout.groups import HEADING, find_groups
 from forebuy.files.tables.layout.header import column_names, header_cells
 from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
 from forebuy.files.tables.layout.split_numbers import check_split_numbers
@@ -24,10 +25,10 @@ from forebuy.files.tables.values.words import DATE, SUM, TOTAL
 Rows = NDArray[np.intp]
 
 HEADER_AGAIN = "header again"
+TURNED = "The dates run across the columns."
 _LONGEST_FOOTER = 200
 _MOST_CHECKED = 5000
 _SPLIT_NUMBER = re.compile(r"^[-$€£]?\d{1,3}\n(\d{1,3}|\d{3}\.\d+)$", re.MULTILINE)
-_PADDING = " \t\xa0\ufeff"
 _NOTE = re.compile(r"# |\* |©|(notes?|sources?|quelle) ?:", re.IGNORECASE)
 
 
@@ -63,15 +64,19 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
     )
 
 
-def body_of_grid(grid: Grid, separator: str = "", headed: str | None = None) -> Body:
+def body_of_grid(
+    grid: Grid, separator: str = "", headed: str | None = None, merges: Sequence[Merge] = ()
+) -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
     if not grid:
         return Body((), (), (), (), np.arange(0))
     layout = layout_headed(grid, headed) if headed else None
     if layout is None and _dates_run_across(grid):
+        grid = with_merges_filled(grid, merges, 1)
         turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
-        return _cut(turned, find_layout(turned), "", ("The dates run across the columns.",))
-    body = _cut(grid, layout or find_layout(grid), separator, ())
+        return _cut(turned, find_layout(turned), "", (TURNED,))
+    layout = layout or find_layout(grid)
+    body = _cut(with_merges_filled(grid, merges, layout.start), layout, separator, ())
     if separator != ",":
         return body
     doubts = check_split_numbers(body.columns, body.names, body.rows, is_sparse=bool(headed))
@@ -87,10 +92,11 @@ def _dates_run_across(grid: Grid) -> bool:
 
 
 def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> Body:
-    empty = _rows_like(grid, layout.start, [""] * len(grid))
+    rows = np.arange(layout.start, len(grid[0]))
+    empty = rows_like(grid, rows, [""] * len(grid))
     header = [text_of(cells[layout.header[0]]) for cells in grid] if layout.header else []
-    repeats = _rows_like(grid, layout.start, header) if header else empty[:0]
-    rows = np.delete(np.arange(layout.start, len(grid[0])), np.r_[empty, repeats] - layout.start)
+    repeats = rows_like(grid, rows, header) if header else empty[:0]
+    rows = np.delete(rows, np.r_[empty, repeats] - layout.start)
     end = _end_of_data(grid, rows, layout)
     skipped = {
         "title or note above the table": np.delete(np.arange(layout.start), list(layout.header)),
@@ -99,6 +105,9 @@ def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> 
         "total or note below the table": rows[end:],
     }
     rows = rows[:end]
+    if groups := find_groups(grid, layout, rows):
+        skipped |= {HEADING: groups.headings, "total of a group": groups.totals}
+        rows = np.setdiff1d(rows, np.r_[groups.headings, groups.totals], assume_unique=True)
     unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
     columns = [cells[slice(rows[0], rows[-1] + 1) if unbroken else rows] for cells in grid]
     headers = header_cells(grid, layout)
@@ -112,6 +121,8 @@ def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> 
         headers = [[], *headers[:-1]]  # R writes row numbers without a name above them
     elif separator == "," and header:
         _check_overflow(grid, layout, rows)
+    for name, cells in groups.columns.items() if groups else ():
+        columns, headers = [*columns, cells], [*headers, [name]]
     used = [
         i
         for i, cells in enumerate(columns)
@@ -131,29 +142,6 @@ def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> 
 
 def _counts(cells: Any) -> bool:
     return all(text_of(cell).isdecimal() for cell in cells[:20])
-
-
-def _rows_like(grid: Grid, start: int, texts: Sequence[str]) -> Rows:
-    """The rows from `start` on whose cells are `texts`."""
-    rows = np.arange(start, len(grid[0]))
-    for cells, text in zip(grid, texts, strict=True):
-        if isinstance(cells, Spans):
-            # Only a cell of about the right length can match, with quotes or spaces around it.
-            excess = cells.lengths[rows] - len(text.encode())
-            rows = rows[(excess >= 0) & (excess <= 3)]
-            codes, distinct = cells[rows].factorize()
-            rows = rows[_are(distinct, text)[codes]]
-        else:
-            rows = rows[_are(cells[rows], text)]
-        if not rows.size:
-            break
-    return rows
-
-
-def _are(cells: Cells, text: str) -> NDArray[np.bool_]:
-    return np.array(
-        [isinstance(c, str) and c.strip(_PADDING) == text for c in cells.tolist()], bool
-    )
 
 
 def _end_of_data(grid: Grid, rows: Rows, layout: Layout) -> int:

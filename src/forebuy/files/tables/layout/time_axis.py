@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 
 from forebuy.files.tables.formats.cells import Column, UnclearError, text_of
+from forebuy.files.tables.values.date_forms import part_of_year, year_in
 from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.short_dates import spell_out_short_dates
@@ -31,13 +33,13 @@ def find_time_axis(columns: Mapping[str, Column], kind: Callable[[str], Kind]) -
     names = list(columns)
     dated = [name for name in names if kind(name) is Kind.DATE]
     counted = [name for name in names if kind(name) is Kind.NUMBER and WHEN.within(name)]
-    dated += [name for name in counted if DATE.within(name) and _holds_dates(columns[name])]
+    dated += [name for name in counted if DATE.within(name) and holds_dates(columns[name])]
     # A column that never changes is the day of the download.
     varying = [n for n in dated if len(dated) == 1 or len(set(columns[n].sample())) > 1]
     if varying:
         exact = [name for name in varying if DATE.are(name)]
         return tuple((exact or [name for name in varying if DATE.within(name)] or varying)[:1])
-    if parts := _year_and_parts(names):
+    if parts := _year_and_parts(names) or _unnamed_parts(columns):
         return parts
     if named := [name for name in counted if WHEN.are(name)]:
         return (named[0],)
@@ -60,7 +62,27 @@ def _year_and_parts(names: list[str]) -> tuple[str, ...]:
     return ()
 
 
-def _holds_dates(column: Column) -> bool:
+def _unnamed_parts(columns: Mapping[str, Column]) -> tuple[str, ...]:
+    """A column of years and one of months or quarters side by side, whatever their headings."""
+    for pair in pairwise(list(columns)[:4]):
+        for year, part in (pair, pair[::-1]):
+            years, parts = ([text for text in _top(columns[name]) if text] for name in (year, part))
+            found = [part_of_year(text) for text in parts]
+            are_years = len(years) > 1 and np.mean([bool(year_in(text)) for text in years]) > 0.8
+            # Small whole numbers could be anything, unless they run through the year.
+            is_named = not all(map(str.isdecimal, parts)) or len(set(found)) == 12
+            if (
+                are_years
+                and len(set(found)) > 2
+                and np.mean(list(map(bool, found))) > 0.8
+                and is_named
+            ):
+                return (year, part)
+    return ()
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether the column's numbers read as days."""
     try:
         return read_dates(np.array(column.sample(), dtype=object), None).values.dtype.kind == "M"
     except UnclearError:
@@ -68,7 +90,7 @@ def _holds_dates(column: Column) -> bool:
 
 
 def _top(column: Column) -> list[str]:
-    return [text_of(cell) for cell in column.cells[:200]]
+    return [text_of(cell) for cell in column.taken(slice(200)).cells]
 
 
 def _counts_up(column: Column, is_counter: bool) -> bool:
@@ -79,13 +101,13 @@ def _counts_up(column: Column, is_counter: bool) -> bool:
     if len(numbers) < max(0.8 * len(texts), 2) or not ((steps > 0).all() or (steps < 0).all()):
         return False
     from_one = min(numbers) <= 1 or len(numbers) > 10
-    return is_counter or (from_one and np.median(np.abs(steps)) == 1) or _holds_dates(column)
+    return is_counter or (from_one and np.median(np.abs(steps)) == 1) or holds_dates(column)
 
 
 def joined_dates(parts: Mapping[str, Column]) -> Column:
     """One column of written dates from a year's column and those of its parts."""
     name = list(parts)[1]
-    letter = next(letter for words, letter in _PARTS_OF_A_YEAR if words.are(name))
+    letter = next((letter for words, letter in _PARTS_OF_A_YEAR if words.are(name)), "M")
     years, within, *days = (
         np.array([text_of(cell) for cell in part.distinct], dtype=object)[part.codes]
         for part in parts.values()

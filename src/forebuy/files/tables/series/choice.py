@@ -3,41 +3,60 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.body import TURNED
 from forebuy.files.tables.layout.names import NoSuchNameError, listed
+from forebuy.files.tables.series.labels import (
+    Labels,
+    Where,
+    conditions,
+    find_label,
+    item_columns,
+    no_such_item,
+    rows_where,
+)
+from forebuy.files.tables.series.ledger.columns import role_of
 from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import CLOSE, COUNTER, PRICE, QUOTE, WHEN, fold
 
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """A column, and in a table of stacked series the `rows` of the one with `label`."""
+    """A column, and in a table of stacked series only the `rows` of the one with `label`."""
 
     table: DataTable
     column: str
+    rows: NDArray[np.bool_]
     label: str = ""
-    rows: NDArray[np.bool_] | None = None
+
+    @classmethod
+    def whole(cls, table: DataTable, column: str) -> Choice:
+        """All the rows of `column`."""
+        return cls(table, column, np.ones(len(table), dtype=bool))
 
     @property
     def name(self) -> str:
         return f"{self.column} for {self.label}" if self.label else self.column
 
 
-def choose_series(tables: Sequence[DataTable], wanted: str | int | None) -> Choice:
+def choose_series(
+    tables: Sequence[DataTable], wanted: str | int | None, item: str | None, where: Where
+) -> Choice:
     """The column `wanted`, or the obvious one, on the first sheet that has it."""
     if len(tables) > 1:
         tables = _with_series(tables)
     choices, errors = [], []
     for table in tables:
         try:
-            choices.append(_named(table, wanted) if wanted is not None else _obvious(table))
+            choices.append(_chosen(table, wanted, item, where))
         except InputError as error:
             if not choices and not isinstance(error, NoSuchNameError):
                 raise _with_sheets(error, table, tables) from None
@@ -78,7 +97,11 @@ def _with_sheets(error: InputError, table: DataTable, tables: Sequence[DataTable
 def _value_columns(table: DataTable) -> list[str]:
     dated = table.date_columns()
     numeric = [n for n in table.columns if n not in dated and table.kind(n) is Kind.NUMBER]
-    return [n for n in numeric if not WHEN.are(n) and not _is_counter(table, n)] or numeric
+    labels = item_columns(table, numeric)
+    spare = [
+        n for n in numeric if WHEN.are(n) or HOUR.are(n) or n in labels or _is_counter(table, n)
+    ]
+    return [name for name in numeric if name not in spare] or numeric
 
 
 def _is_counter(table: DataTable, name: str) -> bool:
@@ -87,15 +110,15 @@ def _is_counter(table: DataTable, name: str) -> bool:
     return COUNTER.are(name) and fold(name) != "index"
 
 
-def _obvious(table: DataTable) -> Choice:
-    names = _value_columns(table)
+def _obvious(table: DataTable, labels: str = "") -> Choice:
+    names = [name for name in _value_columns(table) if name != labels]
     if len(names) == 1:
-        return Choice(table, names[0])
+        return Choice.whole(table, names[0])
     if not names:
         dated = table.date_columns()
         rest = [name for name in table.columns if name not in dated]
         if dated and len(rest) == 1:
-            return Choice(table, rest[0])  # reading it shows what is wrong with it
+            return Choice.whole(table, rest[0])  # reading it shows what is wrong with it
         remedy = f"Give a table of dates and numbers. Its columns are {listed(table.columns)}."
         raise InputError("has no column of numbers", remedy, table.place(), table.name)
     closes = [name for name in names if CLOSE.are(name)]
@@ -112,7 +135,7 @@ def _obvious(table: DataTable) -> Choice:
     table.notes.append(
         f'"{closes[0]}" was taken as the price. For another, use {setting("column")}.'
     )
-    return Choice(table, closes[0])
+    return Choice.whole(table, closes[0])
 
 
 def _is_constant(table: DataTable, name: str) -> bool:
@@ -123,39 +146,51 @@ def _named(table: DataTable, wanted: str | int) -> Choice:
     try:
         name = table.find(wanted)
     except NoSuchNameError:
-        if stacked := _stacked(table, str(wanted)):
+        column, found, label = str(wanted).partition(" for ")
+        if stacked := _labelled(table, column if found else None, label if found else column):
             return stacked
         raise
     if table.date_columns() == (name,):
         remedy = f"Choose the values with {setting('column')}: {listed(_value_columns(table))}."
         raise InputError("holds the dates", remedy, table.place(name), table.name)
-    return Choice(table, name)
+    return Choice.whole(table, name)
 
 
-def _stacked(table: DataTable, wanted: str) -> Choice | None:
-    """The rows labelled Copper, for "Copper" or "Price for Copper"."""
-    column, _, label = wanted.partition(" for ") if " for " in wanted else ("", "", wanted)
-    for name in table.columns:
-        if table.kind(name) is not Kind.TEXT and not column:
-            continue
-        texts = table.text(name)
-        found = [text for text in texts.unique() if text == label] or [
-            text for text in texts.unique() if text.casefold() == label.casefold()
-        ]
-        if found and label:
-            values = table.find(column) if column else _obvious(table).column
-            return Choice(table, values, found[0], texts.isin(found).to_numpy())
-    return None
+def _labelled(table: DataTable, column: str | int | None, label: str) -> Choice | None:
+    """The rows with `label`, in whichever column it stands."""
+    names = [name for name in table.columns if name not in table.date_columns()]
+    names = [n for n in names if table.kind(n) is Kind.TEXT or role_of(n) == "label" or column]
+    if not (found := find_label(table, (Labels.read(table, name) for name in names), label)):
+        return None
+    labels, label = found
+    values = _obvious(table, labels.column).column if column is None else table.find(column)
+    return Choice(table, values, labels.mask(label), label)
 
 
-def label_column(table: DataTable, dates: pd.Series) -> str | None:
-    """The column that tells apart the rows of each date, if a few labels do that."""
-    for name in table.columns:
-        if name not in table.date_columns():
-            labels = table.text(name)[dates.index]
-            is_label = table.kind(name) is Kind.TEXT and not table.holds_times(name)
-            few = 1 < labels.nunique() <= len(labels) / 2
-            pairs = pd.DataFrame({"date": dates, "label": labels})
-            if is_label and few and pairs.duplicated().mean() < 0.05:
-                return name
-    return None
+def _chosen(table: DataTable, wanted: str | int | None, item: str | None, where: Where) -> Choice:
+    if TURNED in table.notes:
+        # Each row has become a column, named by its labels.
+        labels = [wanted, item, *(label for each in conditions(where).values() for label in each)]
+        wanted = " ".join(str(each) for each in labels if each) if item or where else wanted
+        item = where = None
+    if item is None:
+        choice = _obvious(table) if wanted is None else _named(table, wanted)
+    else:
+        choice = _labelled(table, wanted, item) or _as_column(table, wanted, item)
+    kept = rows_where(table, where)
+    return replace(
+        choice,
+        rows=choice.rows & kept,
+        label=choice.label
+        or " and ".join(label for each in conditions(where).values() for label in each),
+    )
+
+
+def _as_column(table: DataTable, wanted: str | int | None, item: str) -> Choice:
+    """In a table with a column for each item."""
+    with suppress(NoSuchNameError):
+        if wanted is None and f" {fold(item)} " in f" {fold(table.find(item))} ":
+            return _named(table, item)
+    texts = [name for name in table.columns if table.kind(name) is Kind.TEXT]
+    names = item_columns(table, texts) or texts
+    raise no_such_item(table, Labels.read(table, names[0]) if names else None, item)

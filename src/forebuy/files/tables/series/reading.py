@@ -2,15 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from forebuy.errors import InputError
 from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times_table
 from forebuy.files.tables.series.spacing import Spacing, spacing_of
+from forebuy.files.tables.table import DataTable
 from forebuy.summary import Fact, Result, Summary, Table
+
+if TYPE_CHECKING:
+    from forebuy.fit.cost.purchases import Purchases
 
 _MOST_COLUMNS_SHOWN = 12
 
@@ -23,10 +31,18 @@ class Skipped:
     count: int
     first_rows: tuple[int, ...]
 
+    @classmethod
+    def of(cls, reason: str, rows: NDArray[Any]) -> Skipped:
+        """From the numbers of all the rows."""
+        return cls(reason, len(rows), tuple(rows[:5].tolist()))
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Reading(Result):
-    """`values` are in date order, one for each date or plain period number."""
+    """`values` are in date order, one for each date or plain period number.
+
+    From a ledger they are what was paid. `obstacle` is why they cannot be fitted, if they cannot.
+    """
 
     values: pd.Series
     file: str
@@ -38,6 +54,16 @@ class Reading(Result):
     skipped: tuple[Skipped, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    lead_times: tuple[LeadTime, ...] = ()
+    purchases: Purchases | None = None
+    obstacle: InputError | None = None
+
+    @property
+    def history(self) -> pd.Series | Purchases:
+        """What `fit_cost` takes: from a ledger, with its quantities and without its steady gaps."""
+        if self.obstacle:
+            raise self.obstacle.but()
+        return self.purchases or self.values
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -65,6 +91,7 @@ class Reading(Result):
             "gaps": spacing.gaps,
             "skipped_rows": sum(each.count for each in self.skipped),
             "skipped": [asdict(each) for each in self.skipped],
+            "lead_times": [asdict(each) for each in self.lead_times],
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
@@ -91,6 +118,7 @@ class Reading(Result):
             first = f"kept as read; first at {_when(values.index[low[0]])}"
             facts.append(Fact("Zero or negative", f"{low.size:,}", first))
         tables = [self._skipped_table()] if self.skipped else []
+        tables += [lead_times_table(self.lead_times)] if self.lead_times else []
         notes = [*self.notes, *self._alternatives()]
         return Summary(self.file, facts, (), self.warnings, tables, notes)
 
@@ -114,6 +142,30 @@ class Reading(Result):
             for what, names in (("columns", columns), ("sheets", sheets))
             if names
         ]
+
+
+def reading_of(
+    table: DataTable,
+    values: pd.Series,
+    date_column: str | None,
+    skipped: Iterable[Skipped],
+    **more: Any,
+) -> Reading:
+    """The reading of `values`, with all that was said of their `table`."""
+    skipped = [*(Skipped.of(why, rows) for why, rows in table.skipped.items()), *skipped]
+    return Reading(
+        values=values,
+        file=table.name,
+        sheet=table.sheet,
+        sheets=table.sheets,
+        columns=table.columns,
+        date_column=date_column,
+        column=str(values.name),
+        skipped=tuple(each for each in skipped if each.count),
+        notes=tuple(dict.fromkeys(table.notes)),
+        warnings=tuple(table.warnings),
+        **more,
+    )
 
 
 def counted(count: int, noun: str) -> str:

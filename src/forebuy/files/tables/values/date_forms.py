@@ -19,6 +19,9 @@ TIME = re.compile(
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 # A stretch of days is dated its last.
 _LEAD = re.compile(r"(?i:week (?:ending|ended|of)|w/[ec]) +|\d{4}-\d\d-\d\d(?:/| to | - )(?=\d{4})")
+_RANGE = re.compile(
+    r"(.+?)(?: (?:[-–—~]|to|bis|au) |[–~～]|(?<=:\d\d)[-/](?=\d+[-./])|(?<=[Zz])/)(.+)"
+)
 _FRIDAY = 5
 _YEARS_AHEAD = 10
 _SPANS = {
@@ -57,6 +60,8 @@ def written_date(text: str) -> WrittenDate | None:
         return _certain(_date(int(text[:4]), int(text[5:7]), int(text[8:])))
     if len(text) > 70 or not re.search(r"\d", text):
         return None
+    if (ends := _RANGE.fullmatch(text)) and (date := _of_range(*ends.groups())):
+        return date
     text = re.sub(r"\(\w{1,3}\)$|(?<=\d{8})T\d{4,6}Z?$", "", TIME.sub(" ", text).strip())
     if re.fullmatch(r"\d{4}-\d\d-\d\d(Z|[-+]\d\d:\d\d)", text):
         return written_date(text[:10])
@@ -80,6 +85,15 @@ def written_date(text: str) -> WrittenDate | None:
     if words[0] in _ERAS:
         return _from_digits([str(_ERAS[words[0]] + int(digits[0])), *digits[1:]])
     return _with_span(_SPANS[words[0]], digits) if words[0] in _SPANS else None
+
+
+def _of_range(start: str, end: str) -> WrittenDate | None:
+    """Hours belong to the day on which they start, and a stretch of days is dated its last."""
+    first = written_date(start)
+    if first and TIME.search(start):
+        return first if re.search(r"\d:\d\d", end) else None
+    last = written_date(end) if first or re.fullmatch(r"[\d./]{1,6}|\w+ \w+", start) else None
+    return last if last and last.span == "day" else None
 
 
 def full_year(digits: str) -> int:
@@ -155,11 +169,17 @@ def _with_span(span: str, digits: list[str]) -> WrittenDate | None:
     return _certain(date, span if weekday == _FRIDAY else "day") if year in YEARS else None
 
 
-def seconds_into_day(text: str) -> float:
-    """The time of day in `text`, or 0."""
-    if not (found := TIME.search(f" {text}")):
-        return 0.0
-    half = (found[1] or found[5] or "").lower()
-    hours = int(found[2]) % 12 if half else int(found[2])
-    hours += 12 * (half in ("p", "午後", "下午", "오후"))
-    return hours * 3600 + int(found[3]) * 60 + float((found[4] or "0").replace(",", "."))
+def year_in(text: str) -> str:
+    """The year that stands alone in `text`, perhaps with a footnote's mark; "" if none does."""
+    found = re.fullmatch(r"((?:19|20)\d\d) ?(?:年|년|\*+|\(\w\))?", text)
+    return found[1] if found else ""
+
+
+def part_of_year(text: str) -> str:
+    """A month or a quarter without its year, as M01 or Q1; "" for anything else."""
+    if month := MONTH_NUMBERS.get(fold(text)):
+        return f"M{month:02}"
+    found = re.fullmatch(r"(q|t|qtr|m)? ?(\d\d?) ?[月월]?", text.casefold())
+    if not found or not 1 <= int(found[2]) <= 12:
+        return ""
+    return f"Q{found[2]}" if found[1] in ("q", "t", "qtr") else f"M{int(found[2]):02}"

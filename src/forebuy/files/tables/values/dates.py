@@ -54,7 +54,7 @@ def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
             return Dates(cells.astype("S10").astype("datetime64[D]"))
     texts = [text_of(cell) for cell in cells]
     if ":" in texts[len(texts) // 2]:
-        texts = [TIME.sub(" ", text).strip() for text in texts]
+        texts = [text[: time.start()] if (time := _ends(text)) else text for text in texts]
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     span = "W" if WEEK.within(heading) else "Q" if QUARTER.within(heading) else ""
     spelt = [_spelt_out(text, span) for text in distinct]
@@ -67,6 +67,14 @@ def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
         raise
     check_half_converted(cells, dates.values[codes])
     return Dates(dates.values[codes], dates.notes)
+
+
+def _ends(text: str) -> re.Match[str] | None:
+    """The time of day in `text`, if no part of the date comes after it."""
+    time = TIME.search(text)
+    return (
+        time if time and (time.end() == len(text) or text.count(":") > time[0].count(":")) else None
+    )
 
 
 def _spelt_out(text: str, span: str) -> str:

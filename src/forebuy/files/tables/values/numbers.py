@@ -34,7 +34,7 @@ _NUMBER = re.compile(
     r"(?P<digits>\d(?:[\d.,]|[ '’](?=\d{3}))*|[.,]\d+)(?P<power>[eE][-+]?\d{1,3})?"
     r"(?P<scale>[KMB]| ?%)?"
     rf"(?P<after>[-) ]*(?P<suffix>{_CURRENCY}(?: ?(?:/|per) ?\w+)?|(?:/ ?|per )?{_UNIT})?[-) ]*)"
-    r"(?:\*+|[(\[][a-zA-Z][)\]]|(?<= )[pre])?"  # flags: provisional, revised, estimated
+    r"(?:\*+|[(\[][a-zA-Z][)\]]|(?<= )[bcdefnprsuz]{1,3})?"  # flags, such as p for provisional
 )
 _WITH_MARK = {
     mark: re.compile(
@@ -99,6 +99,12 @@ def _written(text: str) -> _Written | None:
 def looks_like_number(text: str) -> bool:
     """Whether `text` is a number with one decimal mark or the other."""
     return text.replace(".", "", 1).isdecimal() or _written(text) is not None
+
+
+def unit_in(text: str) -> str:
+    """The currency sign or the unit beside the number in `text`, if any."""
+    number = _written(text)
+    return number.unit if number else ""
 
 
 def marks_shown(cells: Iterable[Any]) -> set[str]:

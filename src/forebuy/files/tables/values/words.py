@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from functools import cached_property
+from collections.abc import Iterable
+from functools import cached_property, lru_cache
+
+_SHORTEST_IN_A_COMPOUND = 5
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """`text` as lower-case words without accents or punctuation, for comparing names."""
     if not text.isascii():
@@ -36,12 +40,32 @@ class Words:
 
     def within(self, name: str) -> bool:
         """Whether one of the words is in `name`."""
-        spaced = f" {fold_words(name)} "
-        # Chinese, Japanese and Korean put no spaces between words.
+        words = fold_words(name)
+        return self.among(words.split()) or any(each in f" {words} " for each in self._phrases)
+
+    def among(self, words: Iterable[str]) -> bool:
+        """Whether one of these folded `words` is among them."""
         return any(
-            f" {word} " in spaced or (word >= "\u3000" and len(word) > 1 and word in spaced)
-            for word in self._folded
+            word in self._folded or (not word.isascii() and any(w in word for w in self._unspaced))
+            for word in words
         )
+
+    def inside(self, name: str) -> bool:
+        """As `within`, and also in compounds such as Bestellmenge."""
+        return self.within(name) or any(word in fold(name) for word in self._long)
+
+    @cached_property
+    def _phrases(self) -> list[str]:
+        return [f" {word} " for word in self._folded if " " in word]
+
+    @cached_property
+    def _unspaced(self) -> list[str]:
+        # Chinese, Japanese and Korean put no spaces between words.
+        return [word for word in self._folded if word >= "\u3000" and len(word) > 1]
+
+    @cached_property
+    def _long(self) -> list[str]:
+        return [word for word in self._folded if len(word) >= _SHORTEST_IN_A_COMPOUND]
 
 
 YEAR = Words("year yr jahr année an año anno ano jaar år rok yıl год 年 年份 年度 연도 년")
@@ -79,6 +103,8 @@ TOTAL = Words(
     " ".join(SUM.spelt) + " average avg mean mittelwert durchschnitt moyenne promedio 平均"
     " min max minimum maximum median count std+dev"
 )
+YES = Words("yes y true x on ja j oui sí si sim tak да はい 是")
+NO = Words("no n false off none nein non não nie нет いいえ 否")
 ITEM = Words("item sku product artikel article")
 COUNTER = Words("rownames row index id no nr n unnamed+0 序号")
 COVER = Words(

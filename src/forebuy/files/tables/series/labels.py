@@ -1,0 +1,211 @@
+"""Choosing the rows of a table by their labels."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.names import NoSuchNameError, listed
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.values import book_words as heads
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import Words, fold
+
+Places = NDArray[np.intp]
+Where: TypeAlias = Mapping[str, Any] | Sequence[str] | str | None
+"""Labels by column, or texts such as "Market=Elmford". Several for one column are alternatives."""
+
+EVERY_ITEM = "*"
+MOST_LISTED = 12
+
+_TOP_ROWS = 20_000
+_REFERENCE = Words("reference ref ref+no reference+no reference+number")
+_DECIMAL = re.compile(r"\d{1,3}[.,]\d\d?")
+_NOT_AN_ITEM = Words(
+    "status tax payment order+reference order+ref po invoice account customer currency"
+)
+
+
+class NoSuchItemError(NoSuchNameError):
+    """No row has that label."""
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    """The distinct `names` in a `column` as typed, and each row's place among them."""
+
+    column: str
+    names: list[str]
+    codes: Places
+
+    @classmethod
+    def read(cls, table: DataTable, column: str) -> Labels:
+        """The labels of one column."""
+        return cls(column, *table.labels(column))
+
+    def among(self, rows: Any = slice(None)) -> list[str]:
+        """The labels that `rows` have, but the empty one."""
+        used = np.flatnonzero(np.bincount(self.codes[rows], minlength=len(self.names)))
+        return [self.names[code] for code in used.tolist() if self.names[code]]
+
+    def of(self, rows: Places) -> NDArray[np.object_]:
+        """The label of each of `rows`."""
+        return np.array([self.names[code] for code in self.codes[rows].tolist()], dtype=object)
+
+    def places(self, label: str) -> Places:
+        """The rows with `label` as typed, or failing that in any letter case."""
+        alike = self._by_case.get(label.casefold(), [])
+        codes = [code for code in alike if self.names[code] == label] or alike
+        order, ends = self._sorted
+        runs = [order[ends[code] : ends[code + 1]] for code in codes]
+        return runs[0] if len(runs) == 1 else np.sort(np.concatenate([order[:0], *runs]))
+
+    def mask(self, label: str) -> NDArray[np.bool_]:
+        """The same rows, as a mask."""
+        mask = np.zeros(len(self.codes), dtype=bool)
+        mask[self.places(label)] = True
+        return mask
+
+    def holds(self, label: str) -> bool:
+        """Whether `label` is among the names, in any letter case."""
+        return label.casefold() in self._by_case
+
+    def nearest(self, label: str) -> list[str]:
+        """The names, with those that look like `label` first."""
+        names = [name for name in self.names if name]
+        key = fold(label)
+        parts = [name for name in names[:2000] if key and key in fold(name)]
+        return list(dict.fromkeys(parts + difflib.get_close_matches(label, names[:2000]) + names))
+
+    @cached_property
+    def _by_case(self) -> dict[str, list[int]]:
+        codes: dict[str, list[int]] = {}
+        for code, name in enumerate(self.names):
+            codes.setdefault(name.casefold(), []).append(code)
+        return codes
+
+    @cached_property
+    def _sorted(self) -> tuple[Places, Places]:
+        # NumPy sorts 16-bit numbers in linear time.
+        small = self.codes.astype(np.uint16) if len(self.names) < 2**16 else self.codes
+        counts = np.bincount(self.codes, minlength=len(self.names))
+        return np.argsort(small, kind="stable"), np.append(0, np.cumsum(counts))
+
+
+def item_columns(table: DataTable, names: Iterable[str]) -> list[str]:
+    """Those of `names` that are headed like items and mostly filled, the likeliest first."""
+    few = table.thinned(300)
+
+    def is_item(name: str) -> bool:
+        if _REFERENCE.are(name):
+            return _recurs(table, name)
+        if table.kind(name) is Kind.NUMBER:
+            is_code = heads.ITEM.are(name) or (heads.ITEM.inside(name) and heads.CODE.inside(name))
+            return is_code and not any(_DECIMAL.fullmatch(text) for text in few.labels(name)[0])
+        if heads.ITEM.are(name) or heads.DESCRIPTION.are(name):
+            return True
+        is_named = heads.ITEM.inside(name) or heads.DESCRIPTION.inside(name)
+        is_other = any(w.within(name) for w in (_NOT_AN_ITEM, heads.SUPPLIER, heads.UNIT))
+        return is_named and not is_other
+
+    def rank(name: str) -> tuple[bool, ...]:
+        # A code tells items apart better than a description, which may be retyped.
+        labels = few.labels(name)[0]
+        is_position = all(label.isdecimal() and len(label) < 4 for label in labels if label)
+        return (
+            few.blanks(name).mean() > 0.5,
+            heads.CATEGORY.inside(name) and not heads.CODE.within(name),
+            is_position,
+            heads.DESCRIPTION.inside(name) or "name" in fold(name),
+            not (heads.ITEM.are(name) or heads.CODE.inside(name)),
+        )
+
+    filled = (name for name in names if table.kind(name) in (Kind.TEXT, Kind.NUMBER, Kind.DATE))
+    return sorted(filter(is_item, filled), key=rank)
+
+
+def _recurs(table: DataTable, name: str) -> bool:
+    """Whether labels come back on other dates, as an item's do and an invoice's do not."""
+    top = table.taken(slice(_TOP_ROWS))
+    if not top.date_columns():
+        return True
+    filled = ~top.blanks(name)
+    codes, days = (top.labels(each)[1][filled] for each in (name, top.date_columns()[0]))
+    return len(set(zip(codes, days, strict=True))) > 1.2 * len(set(codes))
+
+
+def conditions(where: Where) -> dict[str, list[str]]:
+    """`where` as the labels that are allowed in each column."""
+    pairs: list[tuple[Any, Any]] = []
+    if isinstance(where, Mapping):
+        for column, value in where.items():
+            pairs += [(column, v) for v in (value if isinstance(value, list | tuple) else [value])]
+    elif where is not None:
+        for text in where if isinstance(where, list | tuple) else [where]:
+            column, sign, value = str(text).partition("=")
+            pairs.append((column, value) if sign and column.strip() else (text, None))
+    found: dict[str, list[str]] = {}
+    for column, value in pairs:
+        if type(value) not in (str, int):
+            cause = f"{repr(column)[:60]} does not give a column and a label"
+            raise InputError(cause, f"Write it like {setting('where', 'Market=Elmford')}.", "where")
+        found.setdefault(str(column).strip(), []).append(str(value).strip())
+    return found
+
+
+def rows_where(table: DataTable, where: Where) -> NDArray[np.bool_]:
+    """The rows that meet every condition. There is at least one."""
+    kept = np.ones(len(table), dtype=bool)
+    for column, wanted in conditions(where).items():
+        labels = Labels.read(table, table.find(column))
+        meets = np.any([labels.mask(label) for label in wanted], axis=0) & kept
+        absent = [label for label in wanted if not labels.holds(label)]
+        if absent or not meets.any():
+            names = labels.among(kept)
+            remedy = f"With {setting('where')}, choose from {listed(names, MOST_LISTED)}."
+            cause = f"has no {'' if absent else 'such '}row with {listed(absent or wanted)}"
+            raise NoSuchItemError(cause, remedy, table.place(labels.column), table.name, names)
+        kept = meets
+        table.notes.append(f'The rows are those with {listed(wanted)} under "{labels.column}".')
+    return kept
+
+
+def find_label(
+    table: DataTable, columns: Iterable[Labels], label: str
+) -> tuple[Labels, str] | None:
+    """The column that `label` picks rows by, and the label as it stands there."""
+    columns = list(columns)
+    holding = sorted((c for c in columns if c.holds(label)), key=lambda c: len(c.places(label)))
+    if holding:
+        # A market may have its district's name. Then the narrower one is meant.
+        rows = holding[0].places(label)
+        if not all(np.isin(rows, other.places(label)).all() for other in holding[1:]):
+            choices = [f"{each.column}={label}" for each in holding]
+            remedy = f"Say which with {setting('where')}: {listed(choices)}."
+            cause = f'"{label}" stands in more than one column'
+            raise InputError(cause, remedy, table.place(), table.name, choices)
+        return holding[0], holding[0].names[holding[0].codes[rows[0]]]
+    key = f" {fold(label)} "
+    parts = [(c, name) for c in columns for name in c.names[:2000] if key in f" {fold(name)} "]
+    return parts[0] if len(parts) == 1 and key.strip() else None
+
+
+def no_such_item(table: DataTable, labels: Labels | None, item: str) -> InputError:
+    """The error for an item that no column holds. `labels` are the likeliest column's."""
+    names = labels.nearest(item) if labels else []
+    remedy = f"Choose one with {setting('item')}: {listed(names, MOST_LISTED)}."
+    remedy = (
+        remedy
+        if names
+        else f"Check {setting('item')}, or name its column with {setting('item_column')}."
+    )
+    place = table.place(labels.column if labels else None)
+    return NoSuchItemError(f'has no item "{item}"', remedy, place, table.name, names)

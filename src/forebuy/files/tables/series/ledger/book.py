@@ -1,0 +1,193 @@
+"""A ledger that is read once, and gives the costs of any of its items."""
+
+from __future__ import annotations
+
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.labels import (
+    EVERY_ITEM,
+    Labels,
+    Places,
+    Where,
+    find_label,
+    no_such_item,
+    rows_where,
+)
+from forebuy.files.tables.series.ledger.columns import Roles
+from forebuy.files.tables.series.ledger.costs import item_costs, usual_volatility
+from forebuy.files.tables.series.ledger.items import check_one_item, items_of, with_unnamed_items
+from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times, order_and_delivery
+from forebuy.files.tables.series.ledger.lines import read_lines
+from forebuy.files.tables.series.ordering import in_order, warn_of_strays
+from forebuy.files.tables.series.orders import order_column, with_shared_labels
+from forebuy.files.tables.series.reading import Reading, Skipped, reading_of
+from forebuy.files.tables.series.splits import check_one_series, label_columns
+from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
+from forebuy.files.tables.table import DataTable
+
+
+class Ledger:
+    """The purchases in a table. `notes` and `warnings` are about the whole of it."""
+
+    def __init__(self, table: DataTable, roles: Roles, where: Where = None) -> None:
+        table = copy(table)
+        ordered, self._delivered = order_and_delivery(table)
+        table.prefer_dates(ordered)
+        self._table = table = with_shared_labels(table)
+        dates, wanted = table.dates(), rows_where(table, where)
+        self._date_column = str(dates.name)
+        self._units = unit_columns(table)
+        self._others = label_columns(table, (roles.supplier, order_column(table), *self._units))
+        self._roles = roles = with_unnamed_items(table, roles, self._others, dates)
+        self._lines = read_lines(table, roles, dates, wanted)
+        self._items = items_of(table, roles, self._lines.aside == 0)
+        self._suppliers = Labels.read(table, roles.supplier) if roles.supplier else None
+        self._labels = {self._items.column: self._items} if self._items else {}
+        # Items may differ in currency or unit, as long as each keeps to its own.
+        table.warnings = [text for text in table.warnings if text not in table.mixed.values()]
+        table.notes.append(_account(roles, self._date_column))
+        self.cost_column = roles.figures[0]
+        self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
+
+    @cached_property
+    def items(self) -> tuple[str, ...]:
+        """The items that were bought, as typed. It is empty if no column names them."""
+        return tuple(self._items.among(self._lines.aside == 0)) if self._items else ()
+
+    def holds(self, item: str) -> bool:
+        """Whether `item` is a code or a name in a column of items, in any letter case."""
+        return any(self._column(name).holds(item) for name in self._roles.items)
+
+    def reading(self, item: str | None = None, exact: bool = False) -> Reading:
+        """The costs of `item`. Unless `exact`, any label will do, or words that only one has."""
+        table, roles, lines = copy(self._table), self._roles, self._lines
+        places, label = self._places(table, item, exact)
+        rows = places[lines.aside[places] == 0]
+        if not rows.size:
+            why = listed([each.reason for each in self._skipped(places)[:-1]] or ["no rows"])
+            cause = f"has no purchase{f' of {listed([label])}' * bool(label)} (set aside: {why})"
+            raise InputError(cause, "Check the item and the columns.", table.place(), table.name)
+        rows = rows[in_order(table, lines.stamps[rows])]
+        if self._items and item != EVERY_ITEM:
+            check_one_item(
+                table, self._items, rows, lines.costs[rows], "where" if label else "item"
+            )
+        own, stamps = table.taken(rows), lines.stamps[rows]
+        check_units(own, self._units)
+        suppliers = self._suppliers.of(rows) if self._suppliers else None
+        quantities = None if lines.quantities is None else lines.quantities[rows]
+        paid, purchases, steady = item_costs(
+            stamps, lines.costs[rows], quantities, suppliers, roles
+        )
+        if item != EVERY_ITEM and not (roles.is_sales and roles.quantity):
+            key = "where" if label or self._items else "item"
+            one_a_date = not roles.has_purchases
+            check_one_series(table, rows, self._others, (stamps, steady), key, one_a_date)
+        warn_of_strays(table, stamps, own.rows)
+        if purchases:
+            purchases = replace(purchases, usual_volatility=self.usual_volatility)
+            table.notes += purchases.gaps
+        if obstacle := mixed_signs(own, [name for name in roles.figures if name in table.mixed]):
+            table.warnings.append(f"The {obstacle.key} {obstacle.cause}.")
+        name = str(roles.price or f"{roles.amount} / {roles.quantity}")
+        return reading_of(
+            table,
+            paid.rename(f"{name} for {label}" if label else name),
+            self._date_column,
+            self._skipped(places),
+            purchases=purchases,
+            lead_times=tuple(
+                t for t in self.lead_times if suppliers is None or t.supplier in suppliers
+            ),
+            obstacle=obstacle,
+        )
+
+    def last_supplier(self, item: str) -> str:
+        """Who `item` was last bought from; "" if that is not known."""
+        lines, (places, _) = self._lines, self._places(copy(self._table), item, exact=True)
+        rows = places[lines.aside[places] == 0]
+        if not (self._suppliers and rows.size):
+            return ""
+        last = rows[in_order(copy(self._table), lines.stamps[rows])[-1]]
+        return self._suppliers.names[int(self._suppliers.codes[last])]
+
+    @cached_property
+    def lead_times(self) -> tuple[LeadTime, ...]:
+        """Each supplier's, over all items. Without a column of suppliers, one for the name ""."""
+        bought, stamps = self._lines.aside == 0, self._lines.stamps
+        if not self._delivered or self._delivered == self._date_column or stamps.dtype.kind != "M":
+            return ()
+        delivered = self._table.dates_like(self._delivered, self._date_column)
+        suppliers = self._suppliers or Labels("", [""], np.zeros(len(stamps), np.intp))
+        return lead_times(
+            suppliers.names, suppliers.codes[bought], stamps[bought], delivered[bought]
+        )
+
+    @cached_property
+    def usual_volatility(self) -> float | None:
+        """How much a day moves the cost of the median item; None with fewer than two items."""
+        if not self._items or len(self.items) < 2:
+            return None
+        bought = np.flatnonzero((self._lines.aside == 0) & (self._lines.costs > 0))
+        terms = [
+            self._column(name).codes[bought]
+            for name in (self._roles.supplier, *self._units)
+            if name
+        ]
+        lines = self._lines
+        return usual_volatility(
+            self._items.codes[bought], terms, lines.stamps[bought], lines.costs[bought]
+        )
+
+    def _column(self, name: str) -> Labels:
+        if name not in self._labels:
+            self._labels[name] = Labels.read(self._table, name)
+        return self._labels[name]
+
+    def _places(self, table: DataTable, item: str | None, exact: bool) -> tuple[Places, str]:
+        """The rows of `item`, whether bought or set aside, and its label as typed."""
+        if item is None or item == EVERY_ITEM:
+            return np.arange(len(table)), ""
+        for labels in map(self._column, self._roles.items):
+            if labels.holds(item):
+                places = labels.places(item)
+                return places, labels.names[labels.codes[places[0]]]
+        names = () if exact else filter(None, (*self._others, self._roles.supplier))
+        if not (found := find_label(table, map(self._column, names), item)):
+            raise no_such_item(table, self._items, item)
+        return found[0].places(found[1]), found[1]
+
+    @cached_property
+    def _set_aside(self) -> list[Skipped]:
+        """Charges belong to no item, so every item's reading counts them all."""
+        rows, aside = self._table.rows.to_numpy(), self._lines.aside
+        reasons = enumerate(self._lines.reasons, 1)
+        return [Skipped.of(why, rows[aside == code]) for code, why in reasons if code > 1]
+
+    def _skipped(self, places: Places) -> list[Skipped]:
+        aside = self._lines.aside
+        counted = sum(each.count for each in self._set_aside)
+        others = len(aside) - counted - np.count_nonzero(aside[places] == 0)
+        top = np.flatnonzero(aside[: len(places) + 200] <= 1)
+        top = top[~np.isin(top, places[:200]) | (aside[top] == 1)][:5]
+        first = tuple(self._table.rows[top].tolist())
+        found = [each for each in self._set_aside if each.count]
+        return [*found, Skipped("another series", int(others), first)]
+
+
+def _account(roles: Roles, date_column: str) -> str:
+    named = {
+        "date": date_column,
+        "item": next(iter(roles.items), None),
+        "supplier": roles.supplier,
+        "quantity": roles.quantity,
+        "unit cost": roles.price,
+    }
+    read = ", ".join(f'"{name}" as the {role}' for role, name in named.items() if name)
+    return f"In the costs, read {read}. For another cost, use {setting('column')}."

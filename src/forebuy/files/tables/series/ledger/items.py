@@ -1,0 +1,78 @@
+"""Which item each line of a ledger is for."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.files.tables.series.labels import Labels, Places
+from forebuy.files.tables.series.ledger.columns import Roles
+from forebuy.files.tables.series.splits import separation, several_series
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.values.book_words import ITEM
+from forebuy.model import Array
+
+_TOP_ROWS = 20_000
+_FEWEST_TEXTS = 8
+_LARGEST_MOVE = 0.2
+
+
+def with_unnamed_items(
+    table: DataTable, roles: Roles, columns: Sequence[str], dates: pd.Series
+) -> Roles:
+    """Where no heading says "item", it is the column that best tells the costs apart."""
+    if roles.items or not columns or roles.is_sales:
+        return roles
+    top = table.taken(slice(_TOP_ROWS))
+    costs = top.numbers(roles.figures[0]).to_numpy()
+    if not roles.price:
+        counts = top.numbers(roles.figures[1]).to_numpy()
+        costs = costs / np.where(counts == 0, np.nan, counts)
+    stamps = dates.to_numpy()[:_TOP_ROWS]
+    rows = np.flatnonzero((np.abs(costs) > 0) & ~pd.isna(stamps))
+    if not rows.size:
+        return roles
+    rows = rows[np.argsort(stamps[rows], kind="stable")]
+    scores = {
+        name: separation(top.labels(name)[1][rows], stamps[rows], np.abs(costs[rows]))
+        for name in columns
+    }
+    best = max(scores, key=scores.__getitem__)
+    return replace(roles, items=(best,)) if scores[best] > 1 else roles
+
+
+def items_of(table: DataTable, roles: Roles, bought: NDArray[np.bool_]) -> Labels | None:
+    """Each line's code. A line without one goes by its description, or by that one's usual code."""
+    if not roles.items:
+        return None
+    items = Labels.read(table, roles.items[0])
+    blank = items.mask("") & bought if "" in items.names else np.zeros(len(table), dtype=bool)
+    if len(roles.items) < 2 or not blank.any():
+        return items
+    spare = Labels.read(table, roles.items[1])
+    coded = pd.Series(items.codes[~blank & bought]).groupby(spare.codes[~blank & bought])
+    usual = coded.first()[coded.nunique() == 1]
+    names = [
+        items.names[usual[code]] if code in usual.index else name
+        for code, name in enumerate(spare.names)
+    ]
+    merged, distinct = pd.factorize(np.array(items.names + names, dtype=object))
+    codes = merged[np.where(blank, spare.codes + len(items.names), items.codes)]
+    return Labels(items.column, list(distinct), codes)
+
+
+def check_one_item(table: DataTable, items: Labels, rows: Places, costs: Array, key: str) -> None:
+    """Refuse `rows` of several items. Free text beside steady `costs` only describes one anew."""
+    if len(names := items.among(rows)) < 2:
+        return
+    is_free_text = not ITEM.inside(items.column) and len(names) > max(len(rows) / 2, _FEWEST_TEXTS)
+    if not is_free_text or costs.min() <= 0 or np.abs(np.diff(np.log(costs))).max() > _LARGEST_MOVE:
+        raise several_series(table, [(items.column, names)], key)
+    table.warnings.append(
+        f'"{items.column}" has {len(names):,} different texts, but the costs run on steadily, so '
+        "they were read as those of one item."
+    )

@@ -1,0 +1,110 @@
+"""Whether a column of labels splits rows into different series."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from forebuy.errors import InputError, setting
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.labels import MOST_LISTED, Labels
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.values import book_words as heads
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import WHEN
+
+_SMALLEST_MOVE = 0.003
+_FEWEST_STEPS = 2
+
+
+def label_columns(table: DataTable, taken: Iterable[str | None]) -> list[str]:
+    """The columns, apart from those `taken`, whose labels could tell series apart."""
+    left_out = {*taken, *table.date_columns()}
+    return [name for name in table.columns if name not in left_out and _is_label(table, name)]
+
+
+def _is_label(table: DataTable, name: str) -> bool:
+    if heads.HOUR.are(name) or WHEN.are(name) or heads.REMARK.are(name):
+        return False
+    if table.kind(name) is Kind.NUMBER:
+        return heads.CODE.within(name) or heads.ITEM.are(name) or heads.PLACE.are(name)
+    return table.kind(name) is Kind.TEXT and not table.holds_times(name)
+
+
+def separation(codes: NDArray[np.intp], stamps: NDArray[Any], values: NDArray[Any]) -> float:
+    """Above 1 if the labels `codes` belong to different series. The rows are in date order.
+
+    Within one series, a move from one label to another is no larger than a label's own move from
+    one of its rows to its next, which spans more time.
+    """
+    levels = np.log(values) if values.min() > 0 else values / (np.abs(values).mean() or 1)
+    across = np.diff(levels)[codes[1:] != codes[:-1]]
+    order = np.argsort(codes, kind="stable")
+    follows = (np.diff(codes[order]) == 0) & (stamps[order][1:] != stamps[order][:-1])
+    within = np.diff(levels[order])[follows]
+    if not across.size or within.size < _FEWEST_STEPS:
+        return 0.0
+    by_luck = (1.5 + 24 / across.size) * (1 + 4 / within.size)
+    return float(np.mean(across**2) / (np.mean(within**2) + _SMALLEST_MOVE**2) / by_luck)
+
+
+def check_one_series(
+    table: DataTable,
+    rows: NDArray[np.intp],
+    columns: Sequence[str],
+    points: tuple[NDArray[Any], NDArray[Any]],
+    key: str,
+    one_a_date: bool,
+) -> None:
+    """Refuse `rows` that one of `columns` splits, and say where labels differ with no such sign.
+
+    `points` are the rows' dates, in order, and their values. If a series has `one_a_date`, labels
+    that share dates are different series, however alike. `key` is the setting to choose with.
+    """
+    (stamps, values), own, split = points, table.taken(rows), []
+    days = np.cumsum(np.append(False, stamps[1:] != stamps[:-1]))
+    repeats = len(days) - 1 - days[-1]
+    for labels in (Labels.read(own, name) for name in columns):
+        count = len(labels.names)
+        take_turns = np.count_nonzero(np.diff(labels.codes)) >= 1.2 * count
+        are_batches = count > max(3, len(rows) / 4) and not take_turns
+        if not 2 <= count <= len(rows) / 1.5 or are_batches or _is_a_flag(labels):
+            continue
+        left = len(rows) - len(pd.unique(days * count + labels.codes))
+        shares_dates = one_a_date and repeats > (days[-1] + 1) / 4 and left < repeats
+        if shares_dates or separation(labels.codes, stamps, values) > 1:
+            split.append((labels.column, labels.among()))
+        elif not heads.STATUS.inside(labels.column):
+            (table.warnings if take_turns else table.notes).append(
+                f'The rows with {listed(labels.among(), 4)} under "{labels.column}" were read as '
+                f"one series, as their values show no gap. For one alone, use {setting('where')}."
+            )
+    if split:
+        raise several_series(table, split, key)
+
+
+def _is_a_flag(labels: Labels) -> bool:
+    """Mostly empty, as a column that marks a few values as provisional is."""
+    return "" in labels.names and bool(np.mean(labels.codes == labels.names.index("")) > 0.5)
+
+
+def several_series(
+    table: DataTable, split: Sequence[tuple[str, list[str]]], key: str
+) -> InputError:
+    """The question which series is meant. `split` are columns, each with its labels."""
+    (column, names), *others = split
+    cause = f"holds several series, one under another: {listed(names, MOST_LISTED)}"
+    for name, labels in others:
+        cause += f', and under "{name}" {listed(labels, MOST_LISTED)}'
+    if key == "item" and not others:
+        remedy = f"Choose one, as with {setting('item', names[0])}."
+        return InputError(cause, remedy, table.place(column), table.name, names)
+    example = " and ".join(setting("where", f"{name}={labels[0]}") for name, labels in split[:3])
+    choices = [f"{column}={name}" for name in names]
+    return InputError(
+        cause, f"Choose one, as with {example}.", table.place(column), table.name, choices
+    )

@@ -1,0 +1,62 @@
+"""A business's own purchases as a cost history."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forebuy.fit import periods
+from forebuy.fit.cost.models import Fitted
+from forebuy.fit.estimate import Estimate
+from forebuy.model import Array, Period, RandomWalkCost
+from forebuy.model.costs import MAX_VOLATILITY
+from forebuy.summary import percent
+
+# Items of one ledger differ in volatility, so a borrowed one is only known to about this factor.
+_BORROWED_DOUBT = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Purchases:
+    """Each day's positive cost in date order, without the steady `gaps` that are named here.
+
+    `usual_volatility` is that of the ledger's median item for one day, if it has other items.
+    """
+
+    costs: pd.Series
+    quantities: Array | None = None
+    gaps: tuple[str, ...] = ()
+    usual_volatility: float | None = None
+
+    def per_period(self, period: Period | None) -> pd.Series:
+        """Each period's cost under its last date, weighted by quantity if that is known."""
+        last = periods.last_per_period(self.costs, period)
+        if self.quantities is None:
+            return last
+        numbers = periods.period_numbers(self.costs.index, period)
+        places = np.unique(numbers, return_inverse=True)[1]
+        excess = self.costs.to_numpy() - last.to_numpy()[places]
+        shares = self.quantities / np.bincount(places, self.quantities)[places]
+        return last + np.bincount(places, excess * shares)
+
+    def borrowed(self, count: int, period: Period | None) -> Fitted:
+        """For an item bought in only `count` periods: a random walk as the other items have."""
+        is_dated = isinstance(self.costs.index, pd.DatetimeIndex)
+        days = periods.DAYS_IN[period] if period and is_dated else 1.0
+        value, word = (
+            min((self.usual_volatility or 0.0) * math.sqrt(days), MAX_VOLATILITY),
+            period or "period",
+        )
+        meaning = f"A typical {word} moves the other items' costs by {percent(value)}."
+        estimate = Estimate(
+            "volatility", value, value / _BORROWED_DOUBT, value * _BORROWED_DOUBT, meaning
+        )
+        reason = (
+            f"The item was bought in only {count} {word}{'s' * (count > 1)}, too few to fit. Its "
+            "cost is taken as a random walk from its last one, with a volatility borrowed from "
+            "the other items."
+        )
+        return Fitted(RandomWalkCost(volatility=value), reason, (estimate,))
