@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from forebuy.model import FixedDemand, Noise
+from forebuy.model import FixedDemand, Noise, Problem
 from forebuy.solver.kernels.cost_chances import lognormal_chances
+from forebuy.solver.kernels.noise import factor_shortfalls
+from forebuy.solver.stages.factor import factor_table
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.shortfall import count_shortfall, shortfall
@@ -25,10 +27,14 @@ def test_cost_chances_keep_the_mean_everywhere_and_the_variance_inside(spacing):
     assert variance[inside] == pytest.approx(np.expm1(0.01), rel=1e-5)
 
 
+def lattices(demand):
+    return NoiseLattices(Problem(horizon=2, cost={"model": "constant", "level": 1}, demand=demand))
+
+
 def scatter(step, **noise):
     demand, mean = FixedDemand(mean=40, **noise), np.array([40.0])
     grid = StockGrid.over(-100, 200, step, demand.whole_units)
-    return grid, NoiseLattices(demand).around(mean, mean, 0, grid)
+    return grid, lattices(demand).around(mean, mean, 0, grid)
 
 
 @pytest.mark.parametrize(
@@ -44,9 +50,9 @@ def scatter(step, **noise):
 )
 def test_noise_keeps_its_moments_and_its_exact_shortage(noise, demand):
     grid, found = scatter(2.0, noise=noise)
-    strays = (found.most - np.arange(found.weights.shape[1])) * grid.step
-    assert found.weights.min() > -1e-8
-    moments = [found.weights[0] @ strays**power for power in range(3)]
+    strays = (found.least[0] + np.arange(found.taps[0])) * grid.step
+    assert found.chances.min() > -1e-8
+    moments = [found.chances[0] @ strays**power for power in range(3)]
     assert moments == pytest.approx([1, 0, demand.var()], rel=1e-4, abs=1e-9)
     shortage = demand.expect(lambda d: d - 46, lb=46)
     assert found.short[0, grid.zero + 3] * grid.step == pytest.approx(shortage, rel=1e-6)
@@ -81,10 +87,10 @@ def test_the_shortfall_of_small_and_large_counts_is_the_sum_over_their_chances(m
 
 def test_kept_noise_is_told_apart_by_period_mean_and_grid():
     demand = FixedDemand(mean=40, noise={"distribution": "gamma", "sd": [5, 9]})
-    kept, grids = NoiseLattices(demand), [StockGrid.over(-50, 90, s, False) for s in (2, 3)]
+    kept, grids = lattices(demand), [StockGrid.over(-50, 90, s, False) for s in (2, 3)]
     for mean, period, grid in 2 * list(itertools.product([[20.0], [40.0]], (0, 1), grids)):
         asked = np.array(mean), np.array(mean), period, grid
-        assert (kept.around(*asked).short == NoiseLattices(demand).around(*asked).short).all()
+        assert (kept.around(*asked).short == lattices(demand).around(*asked).short).all()
 
 
 def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_tail():
@@ -93,3 +99,30 @@ def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_t
     law, by_size = (stats.gamma(sd**-2 + extra, scale=sd**2) for extra in (0, 1))
     found = sd * shortfall(Noise(distribution="gamma", sd=1), 1 / sd, (levels - 1) / sd, 0)
     assert found == pytest.approx(by_size.sf(levels) - levels * law.sf(levels), abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("factor", "law"),
+    [
+        ({"sd": 0.2}, stats.norm(1, 0.2)),
+        ({"distribution": "uniform", "sd": 12**-0.5}, stats.uniform(0.5, 1)),
+        ({"distribution": "gamma", "sd": 1.25}, stats.gamma(0.64, scale=1 / 0.64)),
+        ({"distribution": "lognormal", "sd": 1}, stats.lognorm(np.log(2) ** 0.5, 0, 0.5**0.5)),
+        ({"distribution": "empirical", "residuals": [-1, 0, 1]}, stats.randint(0, 3)),
+    ],
+)
+def test_the_table_of_a_factor_is_its_expected_shortfall(factor, law):
+    levels = np.array([-3, 0.013, 0.51, 1, 1.37, 2.9, 11.0])
+    low, high = law.support()
+    wanted = [
+        law.expect(
+            lambda x, u=u: np.maximum(x - u, 0),
+            lb=max(np.ceil(u) if law.dist.name == "randint" else u, low),
+        )
+        if u < high
+        else 0
+        for u in levels
+    ]
+    assert factor_shortfalls(factor_table(Noise(**factor), 0), levels) == pytest.approx(
+        wanted, abs=1e-7
+    )

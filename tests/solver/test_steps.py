@@ -3,26 +3,42 @@
 import numpy as np
 import pytest
 
+from forebuy.model.ordering import OrderRule, Tier
 from forebuy.solver.kernels import steps
-from forebuy.solver.kernels.interpolation import subdivide
+from forebuy.solver.kernels.interpolation import resample
+from forebuy.solver.kernels.layouts import Purchase, Scatter
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
+from forebuy.solver.kernels.noise import thin_out
+from forebuy.solver.recursion import no_summits
+from forebuy.solver.stages.rungs import one_line_each
+from forebuy.solver.stages.stage import in_cells
 
 NODES = np.arange(60.0)
-NO_CEILING = np.array([np.inf])
 
 
-def order(
-    worth, cost, fixed_cost=0.0, smallest=0.0, largest=np.inf, lot=0.0, start=0.0, top=np.inf
-):
-    terms = np.array([fixed_cost, smallest, largest, lot], dtype=float)
-    return steps.order(worth[None], np.array([cost]), terms, np.array([start]), np.array([top]))[0]
+def purchase(cost, fixed_cost=0, smallest=0, largest=np.inf, lot=0, start=0, top=np.inf, breaks=()):
+    tiers = tuple(Tier(least, largest, share) for least, share in ((smallest, 1), *breaks))
+    rule = OrderRule(fixed_cost, lot, tiers if largest else ())
+    return Purchase(in_cells(rule, 1.0), *np.array([[cost], [start], [top]], dtype=float))
+
+
+def order(worth, cost, **terms):
+    bought = purchase(cost, **terms)
+    return steps.order(worth[None], bought, no_summits(bought))[0]
 
 
 def price(carried, revenue_of, demands, unmet=None, prices=None):
     unmet = np.zeros(carried.shape) if unmet is None else unmet
     forgone = np.zeros(len(demands)) if prices is None else prices
-    menu = revenue_of(demands)[None], forgone[None], demands[None]
-    return steps.price(carried[None, None], unmet[None, None], *menu, True)[0]
+    return steps.price(
+        carried[None], unmet, revenue_of(demands)[None], forgone[None], demands[None]
+    )[0]
+
+
+def scatter(least, chances, budget=0.0):
+    chances, ends = np.array([chances]), (np.array([least]), np.array([len(chances)]))
+    left = np.maximum(NODES[:, None] - 10 - least - np.arange(chances.size), 0) @ chances.T
+    return Scatter(chances, *ends, *thin_out(chances, *ends, budget), left.T.copy(), left.T.copy())
 
 
 def bumpy(seed):
@@ -33,8 +49,8 @@ def bumpy(seed):
 
 def test_interpolation_follows_a_parabola_and_does_not_overshoot_a_kink():
     fine = np.arange(59 * 4 + 1) / 4
-    smooth, kinked, off_grid = subdivide(
-        np.array([-((NODES - 20.3) ** 2), -abs(NODES - 20), -abs(NODES - 20.3)]), 4
+    smooth, kinked, off_grid = resample(
+        np.array([-((NODES - 20.3) ** 2), -abs(NODES - 20), -abs(NODES - 20.3)]), 0.0, 4
     )
     assert smooth[4:-4] == pytest.approx(-((fine - 20.3) ** 2)[4:-4])
     assert kinked == pytest.approx(-abs(fine - 20))
@@ -48,10 +64,22 @@ def test_expecting_over_costs_is_a_matrix_product():
 
 
 def test_expecting_over_demand_shifts_by_the_mean_and_pays_for_the_variance():
-    weights = np.array([[0.2, 0.5, 0.3]])  # 2, 1 and 0 cells: mean 0.9, variance 0.49.
-    curved, straight = steps.expect_demand(np.array([-(NODES**2), 3 * NODES]), weights, 2)
+    noise = scatter(0, [0.3, 0.5, 0.2])  # Mean 0.9, variance 0.49.
+    curved, straight = steps.expect_demand(
+        np.array([-(NODES**2), 3 * NODES]), one_line_each(2), noise
+    )
     assert curved[2:] == pytest.approx(-((NODES[2:] - 0.9) ** 2) - 0.49)
     assert straight == pytest.approx(3 * (NODES - 0.9))
+
+
+def test_thinning_a_long_tail_keeps_its_mean_and_variance_on_far_fewer_points():
+    cells = np.arange(1, 400)
+    chances = np.exp(-(np.log(cells / 8) ** 2) / 1.5) / cells
+    noise = scatter(-8, chances / chances.sum(), budget=4.0)
+    assert noise.counts[0] < len(cells) / 5
+    for power in range(3):
+        wanted = noise.chances[0] @ (cells - 9.0) ** power
+        assert noise.weights[0] @ noise.points[0] ** power == pytest.approx(wanted)
 
 
 def test_ordering_finds_a_peak_between_nodes():
@@ -70,6 +98,7 @@ def test_ordering_finds_a_peak_between_nodes():
         {"smallest": 5.0, "lot": 5.0, "largest": 25.0, "fixed_cost": 1.0},
         {"smallest": 3.0, "lot": 3.0, "top": 37.0},
         {"largest": 0.0},
+        {"smallest": 2.0, "fixed_cost": 1.0, "top": 50.0, "breaks": ((9.0, 0.8), (20.0, 0.3))},
     ],
 )
 def test_ordering_equals_trying_every_order(seed, terms):
@@ -78,7 +107,10 @@ def test_ordering_equals_trying_every_order(seed, terms):
     def best(stock):
         room = min(terms.get("largest", 59), terms.get("top", 59) - stock)
         sizes = np.arange(terms.get("smallest", 1), room + 1, terms.get("lot", 1)).astype(int)
-        bought = worth[stock + sizes] - 0.2 * sizes - terms.get("fixed_cost", 0)
+        shares = np.ones(len(sizes))
+        for least, share in terms.get("breaks", ()):
+            shares[sizes >= least] = share
+        bought = worth[stock + sizes] - 0.2 * shares * sizes - terms.get("fixed_cost", 0)
         return max([worth[stock], *bought])
 
     assert order(worth, 0.2, **terms)[:50] == pytest.approx([best(i) for i in range(50)])
@@ -89,7 +121,12 @@ def test_a_delivery_shifts_the_result():
 
 
 def test_carrying_charges_for_units_left_and_short():
-    rows = np.array([[10.0, 10.0]]), np.array([[0.5, 2.0]]), np.array([[1.5, 0.0]])
+    rows = (
+        np.array([[10.0, 10.0]]),
+        one_line_each(1),
+        np.array([[0.5, 2.0]]),
+        np.array([[1.5, 0.0]]),
+    )
     assert steps.carry(*rows, np.array([1.0]), np.array([4.0]))[0] == pytest.approx([3.5, 8.0])
 
 
@@ -120,10 +157,9 @@ def test_a_preorder_lands_on_zero_stock_when_sales_are_lost():
     future, zero = -0.5 * abs(NODES - 30), 10
     noise, chances = np.array([2, 1, 0, -1, -2]), np.array([0.1, 0.2, 0.4, 0.2, 0.1])
     stock_left = np.maximum(NODES[:, None] - zero - noise, 0)
-    worth, terms = np.zeros((1, 60)), np.array([0.0, 1.0, np.inf, 1.0])
-    lattice = chances[None], 2, (stock_left @ chances)[None], zero
+    worth, lines, bought = np.zeros((1, 60)), one_line_each(1), purchase(0.2, smallest=1, lot=1)
     orders = preorder_near_stockout(
-        worth, future[None], *lattice, np.array([0.2]), terms, NO_CEILING, np.inf
+        worth, future[None], lines, scatter(-2, chances), bought, zero, np.inf
     )
     for z in range(zero + 3):
         earned = [

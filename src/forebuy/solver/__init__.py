@@ -6,7 +6,9 @@ from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver.accuracy.refinement import refine, repeat
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
+from forebuy.solver.policy.exact import ExactAnswers
 from forebuy.solver.policy.policy import Decision, Policy
+from forebuy.solver.stages.timing import position_suffices
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 __all__ = ["Decision", "Policy", "can_keep_kernels", "on_compile", "solve", "solve_like"]
@@ -22,7 +24,12 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
         remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
         raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
     check_tolerance(tolerance)
-    return Policy(refine(problem, tolerance), tolerance)
+    if problem.stock.target or not position_suffices(problem):
+        raise InputError(
+            "this mix of lead times or service target is not solved yet", "", "problem"
+        )
+    solution = refine(problem.with_lasting_errors(), tolerance)
+    return Policy(problem, ExactAnswers(solution, tolerance), tolerance)
 
 
 def solve_like(policy: Policy, problem: Problem) -> Policy:
@@ -30,4 +37,5 @@ def solve_like(policy: Policy, problem: Problem) -> Policy:
 
     The error estimate is that of `policy`, so confirm a search's result with `solve`.
     """
-    return Policy(repeat(policy._solution, problem), policy.tolerance)
+    solution = repeat(policy._answers.solution, problem.with_lasting_errors())
+    return Policy(problem, ExactAnswers(solution, policy.tolerance), policy.tolerance)

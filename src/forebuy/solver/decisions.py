@@ -2,21 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.solver.induction import Values
-from forebuy.solver.kernels import steps
-from forebuy.solver.kernels.choices import Rows, choose_demands, choose_orders
-from forebuy.solver.kernels.interpolation import subdivide
-from forebuy.solver.kernels.ordering import Terms
-from forebuy.solver.recursion import Worths, before_spot
+from forebuy.solver.kernels.choices import choose_demands, choose_orders
+from forebuy.solver.kernels.interpolation import resample
+from forebuy.solver.kernels.layouts import Indices
+from forebuy.solver.kernels.price_search import Market, search_prices
+from forebuy.solver.recursion import Worths, before_spot, expect_cost, no_summits
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.menu import list_demand
-from forebuy.solver.stages.stage import Stages, channel_terms
+from forebuy.solver.stages.sticky import change_bills
 
 # Decisions are read from a finer grid than values need, of up to this many nodes.
 _SHARP_NODES = 1200
@@ -41,131 +40,211 @@ class Outcome(NamedTuple):
 
 
 class PeriodView:
-    """One period solved at a few costs, ready to answer for any stock."""
+    """One period solved at a few costs, ready to answer for any position (see `Timing`).
+
+    States are given as the ascending `levels` of their costs, their positions and last prices.
+    """
 
     def __init__(self, values: Values, costs: Array | None, period: int, sharp: bool) -> None:
         """`costs` of None are the period's own levels. `sharp` takes the step on a finer grid."""
         stages, self.period = values.stages, period
-        self.problem = stages.lattice.problem
+        self.problem, self.timing = stages.lattice.problem, stages.lattice.timing
         parts = _sharpening(self.problem, stages.grid) if sharp else 1
         if sharp:
-            stages = Stages(stages.lattice, stages.grid.subdivided(parts), stages.noise)
-        self.grid = stages.grid
+            stages = stages.subdivided(parts)
+        self.stages, self.grid = stages, stages.grid
         self.stage = stages.at_levels(period) if costs is None else stages.at_costs(costs, period)
         table, offsets = values.in_period(period + 1)
-        future = steps.expect_cost(self.stage.chances, table)
+        future = expect_cost(self.stage, table)
         self.offsets: Array = self.stage.chances @ offsets
-        self.worths: Worths = before_spot(self.stage, subdivide(future, parts) if sharp else future)
+        self.worths: Worths = before_spot(
+            self.stage, resample(future, 0.0, parts) if sharp else future
+        )
 
-    def value(self, rows: Rows, inventory: Array) -> Array:
-        """The value of each `inventory` at the cost in its row. `rows` are sorted."""
+    def value(self, levels: Indices, position: Array, last_price: Array) -> Array:
+        """The value of each state, but for the charges before an order can arrive."""
         if self.problem.maximises_average:
-            return self.offsets[rows]
-        return self._buy_and_price(rows, inventory)[2]
+            return self.offsets[levels]
+        return self._relative_value(levels, position, last_price)
 
-    def outcome(self, rows: Rows, inventory: Array, cost: Array, with_worth: bool) -> Outcome:
-        """The decisions too. Each true `cost` may differ a little from its row's."""
-        problem, period, step = self.problem, self.period, self.grid.step
-        spot_order, place, value = self._buy_and_price(rows, inventory)
-        stock = inventory + problem.delivery(period)
-        demand = _on_menu(self.stage.menu.demand, rows, place)
-        spot_terms, capacity = channel_terms(problem, problem.spot), problem.stock.capacity
+    def outcome(
+        self, levels: Indices, position: Array, last_price: Array, cost: Array, with_worth: bool
+    ) -> Outcome:
+        """The decisions too. Each true `cost` may differ a little from its level's."""
+        rows, bills = self._rows(levels, position, last_price)
+        order = np.argsort(rows, kind="stable") if len(self.stages.prices) else slice(None)
+        found = np.empty((6, len(rows)))
+        found[:, order] = self._decide(rows[order], position[order], cost[order])
+        quick, slow, price, demand, value, at_edge = found
+        worth = np.full(len(rows), np.nan)
+        if with_worth:
+            # Starting just above the stock keeps a jump at a full store out of the slope.
+            step, whole = self.grid.step, self.problem.demand.whole_units
+            start, end = (0.0, 1.0) if whole else (step / 1e6, step / 16)
+            low, high = (
+                self._relative_value(levels, position + x, last_price) for x in (start, end)
+            )
+            worth = (high - low) / (end - start)
+        orders = (slow, quick) if self.timing.slow == "spot" else (quick, slow)
+        offsets = self.offsets[levels]
+        return Outcome(*orders, price, demand, value - bills + offsets, offsets, worth, at_edge)
+
+    def _relative_value(self, levels: Indices, position: Array, last_price: Array) -> Array:
+        if len(self.stages.prices):
+            value = np.subtract(*self._by_price(levels, position, last_price)).max(axis=1)
+        else:
+            value = self._buy_and_price(levels, position)[2]
+        return np.asarray(value + self.offsets[levels])
+
+    def _rows(self, levels: Indices, position: Array, last_price: Array) -> tuple[Indices, Array]:
+        """Each state's row, which with sticky prices is the choice of price, and its bill."""
+        if not len(self.stages.prices):
+            return levels, np.zeros(len(levels))
+        values, bills = self._by_price(levels, position, last_price)
+        # Ties go to the price that is nearest to the last.
+        nudge = 1e-11 * abs(values).max(axis=1, keepdims=True)
+        moves = abs(self.stages.prices - last_price[:, None]) / self.stages.prices[-1]
+        best = (values - bills - nudge * moves).argmax(axis=1)
+        return levels * len(self.stages.prices) + best, bills[np.arange(len(best)), best]
+
+    def _by_price(self, levels: Indices, position: Array, last_price: Array) -> tuple[Array, Array]:
+        prices = self.stages.prices
+        assert self.problem.price is not None
+        distinct, which = np.unique(last_price, return_inverse=True)
+        bills = change_bills(self.problem.price, prices, distinct)[which]
+        values = np.zeros(bills.shape)
+        price, state = np.nonzero(np.isfinite(bills.T))
+        rows = levels[state] * len(prices) + price
+        values[state, price] = self._buy_and_price(rows, position[state])[2]
+        return values, bills
+
+    def _decide(self, rows: Indices, position: Array, cost: Array) -> tuple[Array, ...]:
+        problem, timing, period, step = self.problem, self.timing, self.period, self.grid.step
+        quick, demand, value = self._buy_and_price(rows, position)
+        stock, rule = position + timing.delivery(period), timing.rule(timing.quick, period)
+        quick_room, slow_room = timing.room(period)
         if self._list_price_holds:
             # Theorem 4a is exact where the grid is only close. The safety stock stays as found.
-            change = list_demand(problem, self.stage.costs, period)[rows] - demand
-            largest = np.minimum(spot_terms.largest, (capacity or math.inf) - stock)
-            leeway = np.minimum(spot_order - spot_terms.smallest, largest - spot_order)
+            change = (
+                list_demand(problem, self.stage.costs * rule.tiers[0].share, period)[rows] - demand
+            )
+            leeway = np.minimum(
+                quick - rule.smallest, np.minimum(rule.largest, quick_room - stock) - quick
+            )
             change *= (abs(change) < step) & (leeway > abs(change) + 1e-6 * step)
-            spot_order, demand = spot_order + change, demand + change
+            quick, demand = quick + change, demand + change
+        price = self._price(rows, demand, cost)
+        demand = problem.demand.mean_at(price, cost, period)
+        quick = rule.trim(quick, _free(quick_room, stock), 1e-7 * step)
 
-        cheapest, dearest = problem.price_bounds(cost)
+        safety, slow = stock + quick - demand, np.zeros(len(rows))
+        left = np.maximum(safety, 0.0) if problem.loses_sales else safety
+        if self.stage.can_preorder:
+            wanted = self._preorder(rows, demand, safety)
+            slow = timing.rule(timing.slow, period).trim(
+                wanted, _free(slow_room, left), 1e-7 * step
+            )
+        top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * step
+        bought_up_to = stock + quick - self.stage.menu.origin[rows] * step
+        at_edge = ((quick > 0) & (bought_up_to > top)) | ((slow > 0) & (left + slow > top))
+        return quick, slow, price, demand, value, at_edge
+
+    def _price(self, rows: Indices, demand: Array, cost: Array) -> Array:
+        """The price that gives `demand`, exactly on any bound or step that it is next to."""
+        problem, period, prices = self.problem, self.period, self.stages.prices
+        if len(prices):
+            return prices[rows % len(prices)]
+        cheapest, dearest = problem.price_bounds(cost, period)
+        if problem.price and (ladder := problem.price.ladder) is not None:
+            offered = self.stage.menu.offers.demand[rows] * self.grid.step
+            return np.asarray(ladder[::-1][abs(offered - demand[:, None]).argmin(axis=1)])
         price = np.minimum(
             np.maximum(problem.demand.price_for(demand, cost, period), cheapest), dearest
         )
         for exact in (problem.list_price(cost, period), cheapest, dearest):
             price = np.where(abs(price - exact) <= 1e-10 * exact, exact, price)
-        demand = problem.demand.mean_at(price, cost, period)
-        spot_order = _within_limits(spot_order, spot_terms, stock, capacity, step)
-
-        safety = stock + spot_order - demand
-        forward_order = np.zeros(len(rows))
-        if self.stage.can_preorder:
-            terms = channel_terms(problem, problem.forward)
-            left = np.maximum(safety, 0.0) if problem.loses_sales else safety
-            wanted = self._preorder(rows, place, safety)
-            arriving = left + problem.delivery(period + 1)
-            forward_order = _within_limits(wanted, terms, arriving, capacity, step)
-        worth = np.full(len(rows), np.nan)
-        if with_worth:
-            # Starting just above the stock keeps a jump at a full store out of the slope.
-            start, end = (0.0, 1.0) if problem.demand.whole_units else (step / 1e6, step / 16)
-            low, high = (self._buy_and_price(rows, inventory + more)[2] for more in (start, end))
-            worth = (high - low) / (end - start)
-        at_edge = self._at_edge(rows, stock, spot_order, safety, forward_order)
-        decisions = spot_order, forward_order, price, demand
-        return Outcome(*decisions, value, self.offsets[rows], worth, at_edge)
+        return price
 
     @property
     def _list_price_holds(self) -> bool:
         """Whether any spot order that no limit holds back comes with the list price."""
-        problem, scatters = self.problem, self.stage.menu.scatters
-        certain = scatters[0].weights.shape[1] == 1
-        separable = len(scatters) == 1 and (certain or not problem.loses_sales)
-        return problem.price_is_free and separable and not self.stage.spot.terms[3]
+        problem, menu, terms = self.problem, self.stage.menu, self.stage.spot.terms
+        separable = not menu.searched and (menu.noise.taps[0] == 1 or not problem.loses_sales)
+        is_plain = terms.share.tolist() == [1.0] and not terms.lot
+        return problem.price_is_free and not problem.price_is_sticky and separable and is_plain
 
-    def _buy_and_price(self, rows: Rows, inventory: Array) -> tuple[Array, Array, Array]:
-        """The spot order, the place on the menu and the value."""
-        spot, menu, worths = self.stage.spot, self.stage.menu, self.worths
-        at = inventory / self.grid.step + self.grid.zero + spot.start[rows]
-        cells = choose_orders(
-            worths.priced, spot.unit_cost, spot.terms, rows, at, spot.ceiling[rows]
+    def _buy_and_price(self, rows: Indices, position: Array) -> tuple[Array, Array, Array]:
+        """The spot order, the mean demand, and the value without the offsets."""
+        spot, menu, worths, step = self.stage.spot, self.stage.menu, self.worths, self.grid.step
+        at = position / step + self.grid.zero + spot.start[rows]
+        cells, bills = choose_orders(worths.priced, spot, worths.summits, rows, at)
+        offers, origin = menu.offers, menu.origin[rows]
+        if isinstance(worths.carried, Market):
+            stock, no_costs = (at + cells + origin)[:, None].copy(), np.empty((len(rows), 0))
+            demand, value = (
+                x[:, 0] for x in search_prices(worths.carried, rows, stock, no_costs, 0)[:2]
+            )
+        else:
+            menus = offers.revenue, offers.forgone, offers.demand - menu.origin[:, None]
+            shift, value = choose_demands(
+                worths.carried, -menu.noise.short[0], *menus, rows, at + cells
+            )
+            demand = shift + origin
+        return cells * step, demand * step, value - bills + self.stage.income[rows]
+
+    def _preorder(self, rows: Indices, demand: Array, safety: Array) -> Array:
+        """The pre-order, from the noise of the rungs on both sides of `demand`."""
+        lines, cells = self.stage.menu.lines, demand / self.grid.step
+        if len(lines.row) == len(self.stage.menu.origin):
+            return self._preorder_on(rows, safety)
+        # Squeezed below 1, the means order the lines within each row.
+        keys, wanted = lines.row + lines.mean / (1 + lines.mean), rows + cells / (1 + cells)
+        first, end = np.searchsorted(lines.row, rows), np.searchsorted(lines.row, rows, "right")
+        above = np.minimum(np.maximum(np.searchsorted(keys, wanted), first + 1), end - 1)
+        below = np.maximum(above - 1, first)
+        width = np.maximum(lines.mean[above] - lines.mean[below], 1e-100)
+        share = np.clip((cells - lines.mean[below]) / width, 0, 1)
+        orders = []
+        for line in (below, above):
+            # Single units are followed at a given stock.
+            moved = (1 - lines.follows) * (cells - lines.mean[line]) * self.grid.step
+            order, found = np.argsort(line, kind="stable"), np.empty(len(rows))
+            found[order] = self._preorder_on(line[order], (safety + moved)[order])
+            orders.append(found)
+        return self._blend(*orders, share, 2 * self.grid.detail + 3 * width * self.grid.step)
+
+    def _preorder_on(self, line: Indices, safety: Array) -> Array:
+        """The pre-order if the noise is that of each `line`."""
+        (_, _, lines, noise, *_), preorder, grid = self.stage.menu, self.stage.preorder, self.grid
+        at = (
+            safety / grid.step
+            + grid.zero
+            + ((1 - lines.follows) * (lines.mean - lines.anchor))[line]
         )
-        prices = (menu.unmet, menu.revenue, menu.forgone, menu.shift, menu.smooth)
-        place, value = choose_demands(worths.carried, *prices, rows, at + cells)
-        paid = cells * spot.unit_cost[rows] + (cells > 0) * spot.terms[0] - self.stage.income[rows]
-        return cells * self.grid.step, place, value - paid + self.offsets[rows]
-
-    def _preorder(self, rows: Rows, place: Array, safety: Array) -> Array:
-        """The pre-order, from the noise of the menu entries on both sides of `place`."""
-        if len(self.worths.expected) == 1:
-            return self._preorder_under(0, rows, safety)
-        sides = np.stack([np.floor(place), np.ceil(place)]).astype(np.int64)
-        orders = np.empty(sides.shape)
-        for entry in np.unique(sides):
-            for side, found in zip(sides, orders, strict=True):
-                (which,) = np.nonzero(side == entry)
-                found[which] = self._preorder_under(entry, rows[which], safety[which])
-        return self._blend(orders[0], orders[1], place % 1, 2 * self.grid.detail)
-
-    def _preorder_under(self, entry: int, rows: Rows, safety: Array) -> Array:
-        """The pre-order if the noise is that of one menu entry."""
-        menu, preorder, grid = self.stage.menu, self.stage.preorders[entry], self.grid
-        at = (safety + (menu.demand - menu.anchor)[rows, entry]) / grid.step + grid.zero
-        expected, ceiling = self.worths.expected[entry], preorder.ceiling[rows]
-        cells = choose_orders(expected, preorder.unit_cost, preorder.terms, rows, at, ceiling)
+        cells, _ = choose_orders(self.worths.expected, preorder, no_summits(preorder), line, at)
         if self.stage.loses_sales:
-            last = min(grid.zero + menu.scatters[entry].most, grid.nodes - 1)
-            near = np.clip(at, 0, last)
-            table = self.worths.stockout_orders[entry]
-            below, above = table[rows, near.astype(int)], table[rows, np.ceil(near).astype(int)]
+            last = (
+                np.minimum(grid.zero + noise.least + noise.taps, grid.nodes)[lines.rung[line]] - 1
+            )
+            near, table = np.clip(at, 0, last), self.worths.stockout_orders
+            below, above = table[line, near.astype(int)], table[line, np.ceil(near).astype(int)]
             cells = np.where(at <= last, self._blend(below, above, near % 1, 2.0), cells)
         return cells * grid.step
 
-    def _blend(self, first: Array, second: Array, share: Array, close: float) -> Array:
+    def _blend(self, first: Array, second: Array, share: Array, close: Array | float) -> Array:
         """An order between two neighbours' orders, or the nearer one's if there is a jump."""
-        fixed_cost, smallest, _, lot = self.stage.preorders[0].terms
-        both_order = (np.minimum(first, second) > 0) | (fixed_cost == smallest == 0)
-        gradual = both_order & (abs(first - second) <= close) & (lot == 0)
+        terms = self.stage.preorder.terms
+        both_order = (np.minimum(first, second) > 0) | (terms.fixed_cost == terms.smallest[0] == 0)
+        gradual = both_order & (abs(first - second) <= close) & (terms.lot == 0)
+        if len(terms.share) > 1:
+            gradual &= abs(first - second) <= min(np.min(close), 2 * self.grid.detail)
         return first + np.where(gradual, share, np.round(share)) * (second - first)
 
-    def _at_edge(
-        self, rows: Rows, stock: Array, spot_order: Array, safety: Array, forward_order: Array
-    ) -> Array:
-        top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * self.grid.step
-        bought_up_to = stock + spot_order - self.stage.menu.origin[rows] * self.grid.step
-        left = np.maximum(safety, 0.0) if self.stage.loses_sales else safety
-        spot = (spot_order > 0) & (bought_up_to > top)
-        return np.asarray(spot | ((forward_order > 0) & (left + forward_order > top)))
+
+def _free(most: float, stock: Array) -> Array:
+    """The room above `stock`, which added to it is never above `most` in floating point."""
+    room = most - stock
+    return np.where(stock + room > most, np.nextafter(room, -np.inf), room)
 
 
 def _sharpening(problem: Problem, grid: StockGrid) -> int:
@@ -176,28 +255,17 @@ def _sharpening(problem: Problem, grid: StockGrid) -> int:
     return min(parts, int(grid.step)) if problem.demand.whole_units else parts
 
 
-def _on_menu(column_values: Array, rows: Rows, place: Array) -> Array:
-    below = column_values[rows, place.astype(int)]
-    above = column_values[rows, np.ceil(place).astype(int)]
-    return np.asarray(below + place % 1 * (above - below))
-
-
-def _within_limits(
-    order: Array, terms: Terms, stock: Array, capacity: float | None, step: float
-) -> Array:
-    """`order` trimmed so that every limit holds exactly, in floating point too."""
-    rounding = 1e-7 * step
-    room = np.full(len(order), math.inf) if capacity is None else capacity - stock
-    if capacity is not None:
-        room = np.where(stock + room > capacity, np.nextafter(room, -math.inf), room)
-    if terms.lot:
-        lots = np.minimum(np.round(order / terms.lot), np.floor(room / terms.lot + 1e-12))
-        order = lots * terms.lot
-    for limit in (terms.smallest, terms.largest):
-        order = np.where(abs(order - limit) <= rounding, limit, order)
-    order = np.minimum(order, terms.largest)
-    # Whole lots stay whole, even where rounding has taken a hair off the room.
-    if not terms.lot or terms.lot % 1:
-        order = np.minimum(order, room)
-    order = np.where(abs(order - terms.smallest) <= 1e-12 * order, terms.smallest, order)
-    return np.where((order >= terms.smallest) & (order > rounding), order, 0.0)
+def cost_groups(costs: Array, most: int | None) -> tuple[Indices, Indices, Array]:
+    """An order that sorts the states by cost, the group of each in that order, and its cost."""
+    order = np.argsort(costs)
+    ascending = costs[order]
+    starts = np.append(True, ascending[1:] != ascending[:-1])
+    if most and starts.sum() > most:
+        # Half the groups split the states evenly, and half the range, so no group is wide.
+        half, logs = most // 2, np.log(np.maximum(ascending, 1e-12 * ascending[-1]))
+        by_range = np.searchsorted(logs, np.linspace(logs[0], logs[-1], half, endpoint=False))
+        starts[:] = False
+        starts[by_range] = starts[np.arange(half) * len(costs) // half] = True
+        rows = np.cumsum(starts) - 1
+        return order, rows, np.bincount(rows, ascending) / np.bincount(rows)
+    return order, np.cumsum(starts) - 1, ascending[starts]

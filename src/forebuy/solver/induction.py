@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from forebuy.model import Array, ContinuousCost
+from forebuy.solver.kernels.layouts import Terms
 from forebuy.solver.kernels.settling import accumulate, change_range
 from forebuy.solver.recursion import one_period
 from forebuy.solver.stages.cost_lattice import CostLattice
@@ -24,14 +25,18 @@ _UNDAMPED_ITERATIONS = 30
 _DAMPING = 0.7
 _ALMOST_ONE = 1 - 1e-9
 
+MOST_NUMBERS = 20_000_000
+"""The most that the tables of one pass may hold."""
+
 
 @dataclass(frozen=True, eq=False)
 class Values:
     """V by period, as `tables` with a row a cost level and a column a stock node.
 
     `tables` starts at period `first`. A period t before it has `tables[0]` plus `offsets[t]`. An
-    endless horizon has one table and one row of offsets, which under no discount is the average
-    profit. `error` bounds what stopping early has changed, and `periods_run` counts the work.
+    endless horizon keeps to its last table, and has one row of offsets, which under no discount is
+    the average profit. `error` bounds what stopping early has changed, and `periods_run` counts
+    the work.
     """
 
     stages: Stages
@@ -50,13 +55,13 @@ class Values:
         return self.stages.grid
 
     def in_period(self, period: int) -> tuple[Array, Array]:
-        """The table of `period`, and what to add to each of its rows."""
+        """The table of `period`, and what to add to it at each cost."""
         if self.lattice.problem.periods is None:
-            return self.tables[0], self.offsets[0]
+            return self.tables[min(period, len(self.tables) - 1)], self.offsets[0]
         if period < self.first:
             return self.tables[0], self.offsets[period]
         table = self.tables[period - self.first]
-        return table, np.zeros(len(table))
+        return table, np.zeros(len(self.lattice.levels(period)))
 
 
 def induct(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:
@@ -74,21 +79,29 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
         # Far above the likely costs everything is larger, and as much less likely.
         weights = 1 / np.maximum(lattice.levels(0) / region.highest_cost, 1.0) ** 2
 
-    tables = [np.zeros((len(lattice.levels(periods)), grid.nodes))]
+    tables = [np.zeros((stages.rows(periods), grid.nodes))]
+    most_tables = max(MOST_NUMBERS // tables[0].size, lattice.timing.lag + 4)
     for period in range(periods - 1, -1, -1):
         stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
-        if lattice.stationary and 1 < period < periods - 1:
-            middle, doubt = change_range(tables[-1], tables[-2], stage.lowest_node)
+        if lattice.stationary and 1 < period < periods - 1 - lattice.timing.lag:
+            middle, doubt = change_range(
+                tables[-1], tables[-2], len(stage.costs), stage.lowest_node
+            )
             error = max((doubt * weights).tolist()) * period
-            if error <= allowance:
+            if error <= allowance or len(tables) >= most_tables:
                 offsets = accumulate(stage.chances, middle, period)
                 return Values(stages, tables[::-1], period, offsets, error, len(tables) - 1)
     return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
 
 
 def _endless(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:
-    problem, grid, stage = stages.lattice.problem, stages.grid, stages.at_levels(0)
+    problem, grid, first_steady = (
+        stages.lattice.problem,
+        stages.grid,
+        stages.lattice.timing.first_steady,
+    )
+    stage = stages.at_levels(first_steady)
     levels = stage.costs
     patience = _ALMOST_ONE if problem.maximises_average else 1.0
     visits = np.linalg.inv(np.eye(len(levels)) - patience * stage.chances)
@@ -96,17 +109,23 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
         visits /= visits.sum(axis=1, keepdims=True)
     likely = abs(visits[region.holds_cost(levels)])
 
-    table = np.outer(_backlog_cost(stage, patience), np.minimum(grid.stock / grid.step, 0.0))
+    table = np.outer(
+        stage.by_row(_backlog_cost(stage, patience)), np.minimum(grid.stock / grid.step, 0.0)
+    )
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
-        middle, doubt = change_range(improved, table, stage.lowest_node)
+        middle, doubt = change_range(improved, table, len(levels), stage.lowest_node)
         error = float((likely @ doubt).max())
         if error <= allowance or iteration == most_periods:
             break
         if iteration > _UNDAMPED_ITERATIONS:
             improved = table + _DAMPING * (improved - table)
-        table = improved - improved[:, grid.zero, None]
-    return Values(stages, [table], 0, (visits @ middle)[None], error, iteration)
+        table = improved - stage.by_row(improved[:: len(table) // len(levels), grid.zero])[:, None]
+    offsets, tables = visits @ middle, [table]
+    added = 0.0 if problem.maximises_average else stage.by_row(offsets)[:, None]
+    for period in range(first_steady - 1, -1, -1):
+        tables.append(one_period(stages.at_levels(period), tables[-1] + added) - added)
+    return Values(stages, tables[::-1], 0, offsets[None], error, iteration)
 
 
 def _backlog_cost(stage: Stage, patience: float) -> Array:
@@ -116,16 +135,22 @@ def _backlog_cost(stage: Stage, patience: float) -> Array:
     """
     if stage.loses_sales:
         return np.zeros(len(stage.costs))
-    preorder, never = stage.preorders[0], np.full(len(stage.costs), np.inf)
+    levels, lines = len(stage.costs), stage.menu.lines
+    rows = np.arange(levels) * (len(stage.income) // levels)
+    penalty, spot, preorder = stage.carry.penalty[rows], stage.spot, stage.preorder
     filled = np.minimum(
-        stage.spot.unit_cost if stage.spot.terms[2] else never,
-        stage.penalty + preorder.unit_cost if stage.can_preorder else never,
+        _least_cost(spot.unit_cost[rows], spot.terms),
+        penalty + _least_cost(preorder.unit_cost[np.searchsorted(lines.row, rows)], preorder.terms),
     )
     waits = np.isinf(filled)
     while True:
         moves = patience * stage.chances * waits[:, None]
-        cost = np.linalg.solve(np.eye(len(filled)) - moves, np.where(waits, stage.penalty, filled))
-        also_waits = ~waits & (stage.penalty + stage.chances @ cost < cost * (1 - 1e-12))
+        cost = np.linalg.solve(np.eye(len(filled)) - moves, np.where(waits, penalty, filled))
+        also_waits = ~waits & (penalty + stage.chances @ cost < cost * (1 - 1e-12))
         if not also_waits.any():
             return np.asarray(cost)
         waits |= also_waits
+
+
+def _least_cost(unit_cost: Array, terms: Terms) -> Array:
+    return unit_cost * terms.share[-1] if len(terms.share) else np.full(len(unit_cost), np.inf)

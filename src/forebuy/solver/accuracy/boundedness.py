@@ -8,9 +8,10 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model.supply import CHANNELS
+from forebuy.solver.stages.carrying import expected_rates
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import Region
-from forebuy.solver.stages.stage import carrying_costs, channel_terms
 
 
 def check_bounded(lattice: CostLattice, region: Region) -> None:
@@ -27,7 +28,7 @@ def check_bounded(lattice: CostLattice, region: Region) -> None:
 def _check_salvage(lattice: CostLattice, region: Region) -> None:
     """Follow what a unit that is never sold is worth, back from the end."""
     problem = lattice.problem
-    periods, forward = problem.periods or 0, problem.forward
+    periods, timing = problem.periods or 0, lattice.timing
     worth = np.zeros(len(lattice.levels(periods)))
     for period in range(periods - 1, -1, -1):
         costs, chances = lattice.levels(period), lattice.level_chances(period)
@@ -35,12 +36,12 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
             costs = np.append(costs, problem.cost_now)
             chances = np.vstack([chances, lattice.chances(costs[-1:], 0)])
         on_arrival = problem.discount_factor * (chances @ worth)
-        worth = on_arrival - carrying_costs(problem, costs, period)[0]
+        worth = on_arrival - expected_rates(lattice, costs, period, chances, timing.lag)[0]
         offers = []
-        if problem.spot.is_open and problem.spot.max_order is None:
-            offers.append(("bought", costs, worth))
-        if forward and problem.can_preorder(period) and forward.max_order is None:
-            offers.append(("pre-ordered", forward.unit_cost(costs), on_arrival))
+        for channel, fetched in ((timing.quick, worth), (timing.slow, on_arrival)):
+            if (rule := timing.rule(channel, period)).largest == math.inf:
+                paid = timing.unit_cost(channel, costs) * rule.tiers[-1].share
+                offers.append(("bought" if channel == "spot" else "pre-ordered", paid, fetched))
         likely = region.holds_cost(costs)
         for how, paid, fetched in offers:
             for i in np.flatnonzero(likely & (fetched > paid * (1 + 1e-7) + 1e-12 * costs)):
@@ -77,7 +78,7 @@ def _check_growth(problem: Problem) -> None:
 
 def _check_average(lattice: CostLattice) -> None:
     problem, costs = lattice.problem, lattice.levels(0)
-    channels = [channel_terms(problem, channel) for channel in (problem.spot, problem.forward)]
+    channels = [problem.order_rule(channel, 0) for channel in CHANNELS]
     cheapest, dearest = problem.price_bounds(costs)
     shares = np.linalg.matrix_power((lattice.level_chances(0) + np.eye(len(costs))) / 2, 2**16)
 

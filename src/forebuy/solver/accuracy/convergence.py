@@ -8,9 +8,9 @@ from enum import Enum, auto
 
 import numpy as np
 
-from forebuy.model import Noise, Problem
+from forebuy.model import Noise
 from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.stage import channel_terms
+from forebuy.solver.stages.timing import Timing
 
 _RESIDUAL_BINS = 400
 _LARGEST_SMOOTH_SHARE = 1 / 20
@@ -72,20 +72,21 @@ class Convergence:
         return max(last / (shrinking - 1), earlier[0] / 32)
 
 
-def stock_texture(problem: Problem, least_sd: float, grid: StockGrid) -> Texture:
+def stock_texture(timing: Timing, least_sd: float, grid: StockGrid) -> Texture:
     """Noise that the grid resolves smooths kinks, but not the jumps of batches in a full store."""
+    problem, channels = timing.problem, timing.all_rules
     demand, has_capacity = problem.demand, problem.stock.capacity is not None
     noises = (demand.noise, demand.relative_noise)
     kinds = {noise.distribution for noise in noises if noise and _smooths(noise)}
-    channels = [channel_terms(problem, channel) for channel in (problem.spot, problem.forward)]
     if demand.whole_units and grid.step == 1:
         return Texture.KINKED
-    jumps = has_capacity and any(terms.smallest for terms in channels)
+    jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
     if not kinds or demand.whole_units or least_sd < 0.45 * grid.detail or jumps:
         return Texture.ROUGH
     if kinds == {"empirical"}:
         return Texture.GRAINY
-    limited = any(t.fixed_cost or t.smallest or 0 < t.largest < math.inf for t in channels)
+    limited = any(r.fixed_cost or r.tiers[-1].smallest or r.largest < math.inf for r in channels)
+    limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
     resolved = least_sd >= 0.9 * grid.detail
     plain = resolved and "normal" in kinds and not limited and not has_capacity
     return Texture.SMOOTH if plain else Texture.KINKED

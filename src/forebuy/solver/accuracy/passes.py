@@ -12,10 +12,12 @@ from forebuy.solver.accuracy.sizing import measure, stock_to_cover
 from forebuy.solver.accuracy.workload import Workload
 from forebuy.solver.decisions import PeriodView
 from forebuy.solver.induction import Values, induct
+from forebuy.solver.stages.committed import charges_before_arrival
 from forebuy.solver.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
 from forebuy.solver.stages.grid import Region, StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.stage import Stages
+from forebuy.solver.stages.timing import Timing
 
 STOPPING_SHARE = 0.03
 """The share of the tolerance that stopping at a settled policy may use."""
@@ -46,21 +48,21 @@ class Passes:
 
     def __init__(self, problem: Problem, tolerance: float, also_cover: Region | None) -> None:
         self.problem, self.tolerance = problem, tolerance
-        costs = likely_costs(problem)
+        self.timing, costs = Timing(problem), likely_costs(problem)
         if also_cover:
             costs = min(costs[0], also_cover.lowest_cost), max(costs[1], also_cover.highest_cost)
         self.sizes = measure(problem, *costs)
-        stock = stock_to_cover(problem, self.sizes)
+        stock = stock_to_cover(self.timing, self.sizes)
         if also_cover:
             stock = min(stock[0], also_cover.lowest_stock), max(stock[1], also_cover.highest_stock)
         self.region = Region(*map(float, (*stock, *costs)))
         self.scale = self.sizes.turnover
         self.workload = Workload(problem, self.sizes)
         self._lattices: dict[int, CostLattice] = {}
-        self._noise = NoiseLattices(problem.demand)
+        self._noise = NoiseLattices(problem)
 
         typical = max(float(self.sizes.list_demands[0]), self.sizes.sd)
-        self._probe_stock = problem.now.inventory + _PROBES * typical
+        self._probe_stock = self.timing.position_now + _PROBES * typical
         if problem.demand.whole_units:
             self._probe_stock = np.round(self._probe_stock)
         # Finer cost lattices keep the coarsest one's levels on both sides of today's.
@@ -106,4 +108,9 @@ class Passes:
         else:
             view = PeriodView(values, None, 0, sharp=False)
             rows = np.append(nearest, np.searchsorted(levels, self._nearby_costs))
-        return view.value(np.repeat(rows, len(stock)), np.tile(stock, len(rows)))
+        last_price = np.full(len(rows) * len(stock), self.problem.now.price or 0.0)
+        probes = view.value(np.repeat(rows, len(stock)), np.tile(stock, len(rows)), last_price)
+        if self.timing.lag and not self.problem.maximises_average:
+            there = self.timing.in_hand_by(0, *self.timing.today)
+            probes -= charges_before_arrival(values.stages, 0, np.array([today]), there)
+        return probes

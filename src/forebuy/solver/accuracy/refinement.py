@@ -39,7 +39,7 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
     first = passes.solve(passes.workload.coarsened_to_fit(coarsest, grid))
     current, region, range_error = widen(passes, first)
 
-    stock = Convergence(stock_texture(problem, passes.sizes.least_sd, current.grid))
+    stock = Convergence(stock_texture(passes.timing, passes.sizes.least_sd, current.grid))
     cost = Convergence(Texture.KINKED, [] if len(coarsest.continuous_levels) > 1 else [0.0])
     coarse_grid, scouts = current.grid, dict[Convergence, Pass]()
 
@@ -83,7 +83,7 @@ def repeat(solution: Solution, problem: Problem) -> Solution:
     workload = Workload(problem, measure(problem, region.lowest_cost, region.highest_cost))
     allowance = STOPPING_SHARE * solution.allowed_error
     same_noise = problem.demand == solution.values.lattice.problem.demand
-    noise = solution.values.stages.noise if same_noise else NoiseLattices(problem.demand)
+    noise = solution.values.stages.noise if same_noise else NoiseLattices(problem)
     stages = Stages(lattice, grid, noise)
     values = induct(stages, region, allowance, workload.most_periods(lattice, grid))
     return solution._replace(values=values)

@@ -11,8 +11,9 @@ import numpy as np
 from forebuy.model import Array, Problem
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import Region, StockGrid
-from forebuy.solver.stages.menu import list_demand, noise_depends_on_price
-from forebuy.solver.stages.stage import channel_terms
+from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.stages.scatter import noise_depends_on_price
+from forebuy.solver.stages.timing import Timing
 
 _PERIODS_OF_STOCK_COVERED = 4
 _MOST_FIRST_CELLS = 300
@@ -35,7 +36,10 @@ class Sizes(NamedTuple):
 def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
     """The scales at today's cost, and a high demand among the costs in the range."""
     costs = np.array([problem.cost_now, lowest_cost, highest_cost])
-    periods = range(max(problem.demand.per_period_lengths().values(), default=1))
+    lists = problem.per_period_lengths().items()
+    periods = range(
+        max((n for key, n in lists if key.startswith(("demand.", "price."))), default=1)
+    )
     demands = np.array([list_demand(problem, costs, period) for period in periods])
     # Widening finds out whether the rare costs at which demand is far larger need a wider grid.
     largest = float(min(demands.max(), 3 * demands[:, 0].max() or math.inf))
@@ -53,27 +57,29 @@ def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
     return Sizes(largest, sd, least_sd, turnover, float(most - least), demands[:, 0])
 
 
-def stock_to_cover(problem: Problem, sizes: Sizes) -> tuple[float, float]:
-    """The stock that a policy answers for, at least."""
-    busy = sizes.demand + sizes.sd or abs(problem.now.inventory) or problem.delivery(0) or 1.0
-    lowest = 0.0 if problem.loses_sales else min(problem.now.inventory, 0.0) - busy
+def stock_to_cover(timing: Timing, sizes: Sizes) -> tuple[float, float]:
+    """The positions that a policy answers for, at least."""
+    problem, now = timing.problem, timing.position_now
+    busy = sizes.demand + sizes.sd or abs(now) or problem.delivery(0) or 1.0
+    lowest = 0.0 if problem.loses_sales else min(now, -timing.netted(0)) - busy
     usual = min(_PERIODS_OF_STOCK_COVERED * busy, 1.5 * (problem.stock.capacity or math.inf))
-    return lowest, max(problem.now.inventory + busy, usual)
+    return lowest, max(now + busy, usual + 2 * sizes.sd * math.sqrt(timing.lag))
 
 
 def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[StockGrid, float]:
     """A coarse grid that is probably wide enough, and a quantity to keep on a node, or 0."""
-    problem, demand = lattice.problem, sizes.demand
+    problem, timing, demand = lattice.problem, lattice.timing, sizes.demand
+    sd = sizes.sd * math.sqrt(timing.lag + 1)
     cover = _periods_worth_buying(lattice, region)
-    batch, backlog = _batch_and_backlog(problem, demand)
+    batch, backlog = _batch_and_backlog(timing, demand)
     # Stock bought on a cheap day is sold as the cost comes back, at prices nearer today's.
     selling = (demand + float(sizes.list_demands.max())) / 2
-    wanted = demand + cover * selling + batch + (1 + math.sqrt(cover)) * sizes.sd
+    wanted = demand + cover * selling + batch + sd + math.sqrt(cover) * sizes.sd
     wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
-    top = max(wanted, region.highest_stock + surplus) + sizes.sd
-    bottom = min(region.lowest_stock - backlog - 2 * sizes.sd, -5 * sizes.sd)
+    top = max(wanted, region.highest_stock + surplus + sum(timing.open_orders[timing.lag :])) + sd
+    bottom = min(region.lowest_stock - backlog - 2 * sd, -5 * sd)
 
     span, busy = top - bottom, max(demand, sizes.sd) or top
     menu_span = min(sizes.demand_span, span) * (1.0 if noise_depends_on_price(problem) else 0.25)
@@ -87,7 +93,7 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
             # Within a narrow price range, a finer menu must really have more prices.
             detail = min(detail, max(sizes.demand_span / 4, 2**-8))
         detail = 2.0 ** math.floor(math.log2(detail))
-    elif unit := _common_unit(problem, sizes, detail, span):
+    elif unit := _common_unit(timing, sizes, detail, span):
         # Without a price to choose, certain demand is exact on a step of one unit.
         exact = not sizes.sd and not problem.price_is_free
         detail = unit / max(math.ceil(unit / (span / 16 if exact else detail) - 1e-6), 1)
@@ -117,27 +123,26 @@ def _periods_worth_buying(lattice: CostLattice, region: Region) -> int:
     return longest
 
 
-def _batch_and_backlog(problem: Problem, demand: float) -> tuple[float, float]:
+def _batch_and_backlog(timing: Timing, demand: float) -> tuple[float, float]:
     """The largest order that fixed costs or limits call for, and the backlog before it."""
-    cost = problem.cost_now
+    problem, cost = timing.problem, timing.problem.cost_now
     holding = float(problem.stock.holding(cost, 0)) + (1 - problem.discount_factor) * cost
     penalty = float(problem.stock.penalty(cost, 0))
     batch = 0.0
-    for channel in (problem.spot, problem.forward):
-        terms = channel_terms(problem, channel)
+    for terms in timing.all_rules:
         economic = math.sqrt(2 * terms.fixed_cost * demand / holding) if holding else math.inf
         economic = min(economic, demand * (problem.periods or 100)) if terms.fixed_cost else 0.0
-        batch = max(batch, min(1.3 * economic, terms.largest), terms.smallest + terms.lot)
+        batch = max(batch, min(1.3 * economic, terms.largest), terms.tiers[-1].smallest + terms.lot)
     waits = 0.0 if problem.loses_sales else holding / (holding + penalty or 1.0)
     return batch, batch * waits
 
 
-def _common_unit(problem: Problem, sizes: Sizes, detail: float, span: float) -> float:
+def _common_unit(timing: Timing, sizes: Sizes, detail: float, span: float) -> float:
     """A quantity that demands, deliveries and limits are all multiples of, or 0.
 
     Without smooth noise the value has kinks at sums of these, and a grid through them is exact.
     """
-    noise = problem.demand.noise
+    problem, noise = timing.problem, timing.problem.demand.noise
     listed = noise is not None and noise.distribution == "empirical"
     if sizes.least_sd >= detail / 2 and not listed:
         return 0.0
@@ -146,8 +151,9 @@ def _common_unit(problem: Problem, sizes: Sizes, detail: float, span: float) -> 
         demands |= set(abs(noise.centred_residuals).tolist())
     others = {problem.delivery(t) for t in range(_contract_periods(problem))}
     others.add(problem.stock.capacity or 0.0)
-    for channel in (problem.spot, problem.forward):
-        others.update(channel_terms(problem, channel)[1:])
+    others.update(timing.open_orders[timing.lag :])
+    for rule in timing.all_rules:
+        others.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
     most_cells = _MOST_FIRST_CELLS if problem.price_is_free else _MOST_ALIGNED_CELLS
     for quantities in (demands | others, demands):
         unit = _greatest_common_measure([q for q in quantities if 1e-9 * span < q <= span])

@@ -93,6 +93,7 @@ def _changes(narrow: Pass, wide: Pass, region: Region) -> Array:
         (table, offsets), (other, more) = (p.values.in_period(period) for p in (narrow, wide))
         costs = narrow.values.lattice.levels(period)
         likely = region.holds_cost(costs)
-        change = other[:, start : start + grid.nodes] - table + (more - offsets)[:, None]
-        changes = np.maximum(changes, abs(change[likely]).max(axis=0))
+        change = (other[:, start : start + grid.nodes] - table).reshape(len(costs), -1, grid.nodes)
+        change += (more - offsets)[:, None, None]
+        changes = np.maximum(changes, abs(change[likely]).max(axis=(0, 1)))
     return changes

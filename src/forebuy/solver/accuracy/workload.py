@@ -11,7 +11,7 @@ from forebuy.model import Problem
 from forebuy.solver.accuracy.sizing import Sizes
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.menu import noise_depends_on_price
+from forebuy.solver.stages.scatter import noise_depends_on_price
 
 # About as many multiply-adds as a core does in a second or two.
 _MOST_OPERATIONS = 3e10

@@ -5,34 +5,36 @@ from __future__ import annotations
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_bends, parabola_top, value_at
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.ordering import best_order, fill_peaks, tie_breaker
-
-Rows = NDArray[np.int64]
+from forebuy.solver.kernels.layouts import Indices, Purchase, Summits
+from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 
 
 @kernel
 def choose_orders(
-    worth: Array, unit_cost: Array, terms: Array, rows: Rows, stock: Array, ceiling: Array
-) -> Array:
-    """The best order from each `stock`, on its row of `worth`. Equal rows should be adjacent."""
-    nodes = worth.shape[1]
-    sizes = np.empty(len(rows))
-    bend, peaks = np.empty(nodes), np.empty((nodes, 3))
-    cost, count = 0.0, 0
-    for i in range(len(rows)):
-        row = worth[rows[i]]
-        if i == 0 or rows[i] != rows[i - 1]:
-            cost = unit_cost[rows[i]] + tie_breaker(row, unit_cost[rows[i]])
-            fill_bends(row, bend)
-            count = fill_peaks(row, bend, cost, peaks)
-        idle = value_at(row, bend, stock[i])
-        sizes[i] = best_order(row, bend, peaks, count, cost, terms, stock[i], ceiling[i], idle)[0]
-    return sizes
+    worth: Array, purchase: Purchase, summits: Summits, rows: Indices, stock: Array
+) -> tuple[Array, Array]:
+    """The best order from each `stock` on its row, and its bill. Equal rows should be adjacent."""
+    terms, space = purchase.terms, np.empty((4, worth.shape[1]))
+    sizes, bills, gains = np.zeros(len(rows)), np.zeros(len(rows)), np.zeros(len(rows))
+    peaks, bend, cost, count = Peaks(space[0], space[1], space[2]), space[3], 0.0, 0
+    for tier in range(len(terms.share)):
+        for i in range(len(rows)):
+            r, at = rows[i], stock[i]
+            row, unit_cost = worth[r], purchase.unit_cost[r] * terms.share[tier]
+            if i == 0 or r != rows[i - 1]:
+                cost = unit_cost + tie_breaker(row, unit_cost)
+                fill_bends(row, bend)
+                summit, summit_worth = summits.at[r, tier], summits.worth[r, tier]
+                count = fill_peaks(row, bend, cost, summit, summit_worth, peaks)
+            idle, ceiling = value_at(row, bend, at), purchase.ceiling[r]
+            size, gain = best_order(row, bend, peaks, count, cost, terms, tier, at, ceiling, idle)
+            if gain > gains[i]:
+                sizes[i], bills[i], gains[i] = size, size * unit_cost + terms.fixed_cost, gain
+    return sizes, bills
 
 
 @inner
@@ -43,9 +45,9 @@ def _between(values: Array, j: int, t: float) -> float:
 
 
 @inner
-def _worth(curves: Array, layer: int, at: float, forgone: float) -> float:
-    worth = value_at(curves[layer, 0], curves[layer, 1], at)
-    return worth + forgone * value_at(curves[layer, 2], curves[layer, 3], at) if forgone else worth
+def _worth(row: Array, unmet: Array, bends: Array, at: float, forgone: float) -> float:
+    worth = value_at(row, bends[0], at)
+    return worth + forgone * value_at(unmet, bends[1], at) if forgone else worth
 
 
 @kernel
@@ -55,46 +57,39 @@ def choose_demands(
     revenue: Array,
     forgone: Array,
     shift: Array,
-    smooth: bool,
-    rows: Rows,
+    rows: Indices,
     stock: Array,
 ) -> tuple[Array, Array]:
-    """For each `stock`, the best place on the menu (a column, or between two) and its value."""
-    layers, entries = len(carried), revenue.shape[1]
-    places, values = np.empty(len(rows)), np.empty(len(rows))
-    curves, trio = np.empty((layers, 4, carried.shape[2])), np.empty(3)
+    """For each `stock`, the shift that attains `steps.price`, and its value."""
+    entries, bends, trio = revenue.shape[1], np.empty((2, len(unmet))), np.empty(3)
+    shifts, values = np.empty(len(rows)), np.empty(len(rows))
+    fill_bends(unmet, bends[1])
     for i in range(len(rows)):
-        r, x = rows[i], stock[i]
+        r, x, row = rows[i], stock[i], carried[rows[i]]
         if i == 0 or r != rows[i - 1]:
-            for layer in range(layers):
-                for node in range(carried.shape[2]):
-                    curves[layer, 0, node] = carried[layer, r, node]
-                    curves[layer, 2, node] = unmet[layer, r % unmet.shape[1], node]
-                for curve in range(0, 4, 2):
-                    fill_bends(curves[layer, curve], curves[layer, curve + 1])
+            fill_bends(row, bends[0])
         elif x == stock[i - 1]:
-            places[i], values[i] = places[i - 1], values[i - 1]
+            shifts[i], values[i] = shifts[i - 1], values[i - 1]
             continue
         knot, best = 0, -math.inf
-        for j in range(0, entries, 2 if smooth else 1):
-            value = revenue[r, j] + _worth(
-                curves, min(j, layers - 1), x - shift[r, j], forgone[r, j]
-            )
+        for j in range(0, entries, 2):
+            value = revenue[r, j] + _worth(row, unmet, bends, x - shift[r, j], forgone[r, j])
             knot, best = (j, value) if value > best else (knot, best)
-        place = float(knot)
-        for j in range(max(knot - 2, 0), min(knot + 1, entries - 2) if smooth else 0, 2):
+        chosen = shift[r, knot]
+        for j in range(max(knot - 2, 0), min(knot + 1, entries - 2), 2):
             first, length = x - shift[r, j], shift[r, j + 2] - shift[r, j]
-            # With shared noise, cut the segment where it crosses a node, which may be a kink.
-            cut = min((first - np.floor(first)) / length, 1.0) if layers == 1 and length else 1.0
+            # Cut the segment where it crosses a node, which may be a kink.
+            cut = min((first - np.floor(first)) / length, 1.0) if length else 1.0
             for piece in range(2 if cut < 1 else 1):
                 low, high = (cut, 1.0) if piece else (0.0, cut)
                 for k in range(3):
                     t = low + (high - low) * k / 2
-                    at = first - t * length if layers == 1 else x - shift[r, j + k]
-                    worth = _worth(curves, min(j + k, layers - 1), at, _between(forgone[r], j, t))
+                    worth = _worth(
+                        row, unmet, bends, first - t * length, _between(forgone[r], j, t)
+                    )
                     trio[k] = _between(revenue[r], j, t) + worth
                 t, value = parabola_top(trio[0], trio[1], trio[2])
                 if value > best:
-                    place, best = j + 2 * (low + (high - low) * t), value
-        places[i], values[i] = place, best
-    return places, values
+                    chosen, best = shift[r, j] + length * (low + (high - low) * t), value
+        shifts[i], values[i] = chosen, best
+    return shifts, values

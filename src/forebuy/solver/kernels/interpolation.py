@@ -122,13 +122,23 @@ def parabola_top(start: float, middle: float, end: float) -> tuple[float, float]
 
 
 @kernel
-def subdivide(rows: Array, parts: int) -> Array:
-    """The same functions on a grid with `parts` cells for each one."""
+def resample(rows: Array, start: float, parts: int) -> Array:
+    """The same functions from position `start` on, with `parts` cells for each one."""
     out = np.empty((rows.shape[0], (rows.shape[1] - 1) * parts + 1))
     bend = np.empty(rows.shape[1])
     for r in range(len(rows)):
         row = rows[r]
         fill_bends(row, bend)
         for i in range(out.shape[1]):
-            out[r, i] = value_at(row, bend, i / parts)
+            out[r, i] = value_at(row, bend, start + i / parts)
+    return out
+
+
+@kernel
+def values_at(row: Array, positions: Array) -> Array:
+    """One function at many positions."""
+    out, bend = np.empty(len(positions)), np.empty(len(row))
+    fill_bends(row, bend)
+    for i in range(len(out)):
+        out[i] = value_at(row, bend, positions[i])
     return out

@@ -33,7 +33,7 @@ def can_keep_kernels() -> bool:
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call, and that allocates nothing."""
+    """Compile a function that only kernels call, and that neither makes nor returns an array."""
     # Without Numba's runtime no array's references are counted, which would dominate short rows.
     options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
     return cast(Function, numba.njit(**options, **_OPTIONS)(function))

@@ -7,82 +7,100 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_bends, fill_padded
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.ordering import best_order, fill_peaks, tie_breaker
+from forebuy.solver.kernels.layouts import Lines, Purchase, Scatter, Terms
+from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 
 # Interpolation looks this many cells past the best size.
 _MARGIN = 8
+_WINDOW = 4
 
 
 @inner
-def _sizes_worth_trying(future: Array, cost: float, terms: Array) -> int:
+def _sizes_worth_trying(future: Array, cost: float, terms: Terms) -> int:
     """Where `future` never again rises by `cost`, more only loses, whatever stock is left."""
-    smallest, largest, lot = terms[1], terms[2], terms[3]
-    if largest == 0:
+    if not len(terms.share):
         return 1
     last = len(future) - 1
-    while last > 0 and future[last] - future[last - 1] <= cost:
+    while last > 0 and future[last] - future[last - 1] <= cost * terms.share[-1]:
         last -= 1
-    return int(min(min(max(last, smallest) + lot, largest) + _MARGIN, len(future)))
+    reach = max(last, terms.smallest[-1]) + terms.lot
+    return int(min(min(reach, terms.largest) + _MARGIN, len(future)))
+
+
+@inner
+def _has_one_peak(future: Array, cost: float, terms: Terms) -> bool:
+    """Whether the best size falls by at most a cell for each cell of stock, as under concavity."""
+    if len(terms.share) != 1 or terms.fixed_cost or terms.smallest[0]:
+        return False
+    for i in range(1, len(future) - 1):
+        if future[i + 1] - 2 * future[i] + future[i - 1] > 1e-5 * cost:
+            return False
+    return True
 
 
 @kernel
 def preorder_near_stockout(
     worth: Array,
     future: Array,
-    weights: Array,
-    most: int,
-    left: Array,
+    lines: Lines,
+    noise: Scatter,
+    purchase: Purchase,
     zero: int,
-    unit_cost: Array,
-    terms: Array,
-    ceiling: Array,
     room: float,
 ) -> Array:
-    """G(z) = max over q of E Φ((z − ε)⁺ + q) − cost·q, written into `worth` where z < `most`.
+    """G(z) = max over q of E Φ((z − ε)⁺ + q) − cost·q, written into `worth` where ε can exceed z.
 
-    Above that no stock-out can occur, and `worth` is already right. Each cell of z adds one more
-    outcome of ε that leaves stock, so one running sum serves them all. Node `zero` is stock 0;
-    no pre-order may exceed `room` or reach above `ceiling`. Returns the pre-orders.
+    Above that `worth` is already right. Each cell of z adds one more outcome of ε that leaves
+    stock, so one running sum serves them all. Node `zero` is stock 0, and no pre-order may exceed
+    `room`. Returns the pre-orders.
     """
-    nodes, taps = future.shape[1], weights.shape[1]
-    orders = np.zeros(future.shape)
-    padded, with_stock = np.empty(nodes + taps), np.empty(nodes + taps)
-    scratch, peaks = np.empty((2, nodes)), np.empty((nodes, 3))
-    lowest = zero + most - taps + 1
-    for r in range(len(future)):
-        noise = r % len(weights)
-        fill_padded(future[r], 0, padded)
-        ahead = padded[zero:]
-        surcharge = tie_breaker(future[r], unit_cost[r])
-        cost = unit_cost[r] + surcharge
-        sizes = _sizes_worth_trying(future[r, zero:], cost, terms)
-        by_size, bend = scratch[0, :sizes], scratch[1, :sizes]
+    nodes, terms = future.shape[1], purchase.terms
+    orders, reach = np.zeros(worth.shape), nodes + noise.chances.shape[1] + 1
+    padded, with_stock, space = np.empty(reach), np.empty(reach), np.empty((5, nodes))
+    peaks, ahead = Peaks(space[0], space[1], space[2]), padded[zero:]
+    surcharge, sizes, narrows = 0.0, 0, False
+    for line in range(len(worth)):
+        r, rung, unit_cost = lines.row[line], lines.rung[line], purchase.unit_cost[line]
+        if line == 0 or r != lines.row[line - 1]:
+            fill_padded(future[r], 0, padded)
+            surcharge = tie_breaker(future[r], unit_cost)
+            sizes = _sizes_worth_trying(future[r, zero:], unit_cost + surcharge, terms)
+            narrows = _has_one_peak(future[r, zero:], unit_cost, terms)
+        lowest = zero + noise.least[rung]
+        taps = min(noise.taps[rung], nodes - lowest)
         with_stock[:] = 0.0
-        stockout, lattice_left = 1.0, 0.0
-        for k in range(min(taps, nodes - lowest)):
+        stockout, lattice_left, low, high = 1.0, 0.0, 0, sizes
+        for k in range(taps):
             z = lowest + k
             if k > 0:
-                weight = weights[noise, taps - k]
-                stockout -= weight
+                chance = noise.chances[rung, k - 1]
+                stockout -= chance
                 lattice_left += 1 - stockout
-                for y in range(k, sizes + taps - 1):
-                    with_stock[np.uint64(y)] += weight * ahead[np.uint64(y - k + 1)]
+                for y in range(k, high + taps - 1):
+                    with_stock[np.uint64(y)] += chance * ahead[np.uint64(y - k + 1)]
             if z < 0:
                 continue
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
-            missing = left[noise, z] - lattice_left
-            for q in range(sizes):
+            missing = noise.left[rung, z] - lattice_left
+            idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])
+            by_size, bend = space[3, : high - low], space[4, : high - low]
+            for q in range(low, high):
                 restored = missing * (ahead[q + 1] - ahead[q])
-                by_size[q] = with_stock[q + k] + stockout * ahead[q] + restored
-            size, gain = 0.0, 0.0
-            if terms[2] > 0:
+                by_size[q - low] = with_stock[q + k] + stockout * ahead[q] + restored
+            size, best = 0.0, idle
+            top = min(purchase.ceiling[line] - z, room) - low
+            for tier in range(len(terms.share)):
+                cost = unit_cost * terms.share[tier] + surcharge
                 fill_bends(by_size, bend)
-                count = fill_peaks(by_size, bend, cost, peaks)
-                top = min(ceiling[r] - z, room)
-                size, gain = best_order(
-                    by_size, bend, peaks, count, cost, terms, 0.0, top, by_size[0]
+                count = fill_peaks(by_size, bend, cost, np.nan, np.nan, peaks)
+                bought, gain = best_order(
+                    by_size, bend, peaks, count, cost, terms, tier, -1.0 * low, top, idle
                 )
-            worth[r, z], orders[r, z] = by_size[0] + gain + surcharge * size, size
+                if idle + gain + surcharge * bought > best:
+                    size, best = bought, idle + gain + surcharge * bought
+            worth[line, z], orders[line, z] = best, size
+            if narrows:
+                low, high = max(int(size) - _WINDOW, 0), min(int(size) + _WINDOW + 1, high)
         for z in range(lowest):
-            worth[r, z], orders[r, z] = worth[r, lowest], orders[r, lowest]
+            worth[line, z], orders[line, z] = worth[line, lowest], orders[line, lowest]
     return orders

@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.kernels.jit import kernel
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.layouts import FactorTable, Indices
 
 
 @kernel
@@ -17,3 +18,73 @@ def upper_tail(scores: Array) -> Array:
     for i in range(len(scores)):
         chances[i] = 0.5 * math.erfc(scores[i] / math.sqrt(2))
     return chances
+
+
+@inner
+def piece_at(table: FactorTable, level: float) -> int:
+    """The index of the last knot at or below `level`."""
+    off_mean, half = level - 1, len(table.first_knot) // 2
+    piece = table.first_knot[np.uint64(half + half * off_mean / (table.spread + abs(off_mean)))]
+    while table.knots[np.uint64(piece + 1)] <= level:
+        piece += 1
+    return int(piece)
+
+
+@inner
+def factor_shortfall(table: FactorTable, level: float) -> float:
+    """E(factor − level)⁺."""
+    if level <= table.knots[0]:
+        return 1 - level
+    piece = np.uint64(piece_at(table, level))
+    run = level - table.knots[piece]
+    return float(table.value[piece] + run * (table.slope[piece] + run * table.bend[piece]))
+
+
+@kernel
+def factor_shortfalls(table: FactorTable, levels: Array) -> Array:
+    """`factor_shortfall` at each level."""
+    out = np.empty(len(levels))
+    for i in range(len(levels)):
+        out[i] = factor_shortfall(table, levels[i])
+    return out
+
+
+@kernel
+def thin_out(
+    chances: Array, least: Indices, lengths: Indices, budget: float
+) -> tuple[Indices, Array, Indices]:
+    """For each row of `chances` on the cells from `least` on: fewer points, weights and a count.
+
+    Neighbouring cells form a bin while its chance times its width cubed is within `budget`. Three
+    points keep each bin's chance, mean and variance, so a long thin tail needs only a few.
+    """
+    rungs, most = len(chances), chances.shape[1] + 4
+    points, weights = np.zeros((rungs, most), np.int64), np.zeros((rungs, most))
+    counts = np.zeros(rungs, np.int64)
+    for rung in range(rungs):
+        row, taps, first, count = chances[rung], lengths[rung], 0, 0
+        while first < taps:
+            end, mass, moment, square = first, 0.0, 0.0, 0.0
+            while end < taps and (mass + abs(row[end])) * (end - first) ** 3 <= budget:
+                mass += row[end]
+                moment += row[end] * (end - first)
+                square += row[end] * (end - first) ** 2
+                end += 1
+            mean = moment / max(mass, 1e-300)
+            centre = int(mean + 0.5) if 0 <= mean < taps else 0
+            spread = square - 2 * centre * moment + centre**2 * mass
+            if end - first > 3 and mass > 1e-13 and 0 < centre < end - first:
+                reach = math.ceil(math.sqrt(max(2 * spread / mass, 1.0)))
+                reach = max(min(reach, first + centre, taps - 1 - first - centre), 1)
+                outer, tilt = spread / reach**2, (moment - centre * mass) / reach
+                for side in range(-1, 2):
+                    points[rung, count] = least[rung] + min(first + centre + side * reach, taps - 1)
+                    weights[rung, count] = (outer + side * tilt) / 2 if side else mass - outer
+                    count += 1
+            else:
+                for cell in range(first, end):
+                    points[rung, count], weights[rung, count] = least[rung] + cell, row[cell]
+                    count += abs(row[cell]) > 1e-15
+            first = end
+        weights[rung, count], counts[rung] = 0.0, count
+    return points, weights, counts

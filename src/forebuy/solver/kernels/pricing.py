@@ -1,6 +1,6 @@
-"""The parts of the price step, for one cost.
+"""The parts of the price step for one cost, where every price has the same noise.
 
-A `curve` is W and its bends, then the unmet demand and its bends, all padded by `before` cells.
+A curve is a function and its bends, as two rows that are padded by `before` cells.
 `revenue`, `forgone` and `shift` are one row of the menu.
 """
 
@@ -15,19 +15,22 @@ from forebuy.solver.kernels.jit import inner
 
 @inner
 def fill_earnings(
-    curves: Array, before: int, revenue: Array, forgone: Array, shift: Array, entry: int, out: Array
+    worth: Array,
+    shortage: Array,
+    before: int,
+    revenue: Array,
+    forgone: Array,
+    shift: Array,
+    entry: int,
+    out: Array,
 ) -> None:
     """Write what one entry of the menu earns at each stock."""
-    curve, start, income = (
-        curves[min(entry, len(curves) - 1)],
-        before - shift[entry],
-        revenue[entry],
-    )
+    start, income = before - shift[entry], revenue[entry]
     for i in range(len(out)):
         out[i] = income
-    add_padded_curve(curve[:2], start, 1.0, out)
+    add_padded_curve(worth, start, 1.0, out)
     if forgone[0]:
-        add_padded_curve(curve[2:], start, forgone[entry], out)
+        add_padded_curve(shortage, start, forgone[entry], out)
 
 
 @inner
@@ -38,14 +41,10 @@ def raise_to(best: Array, earned: Array) -> None:
 
 
 @inner
-def raise_to_segment(best: Array, earned: Array, smooth: bool) -> None:
+def raise_to_segment(best: Array, earned: Array) -> None:
     """Raise `best` to the most that a segment earns, given that at its ends and middle."""
-    if smooth:
-        for i in range(len(best)):
-            best[i] = max(best[i], parabola_top(earned[0, i], earned[1, i], earned[2, i])[1])
-    else:
-        for point in range(3):
-            raise_to(best, earned[point])
+    for i in range(len(best)):
+        best[i] = max(best[i], parabola_top(earned[0, i], earned[1, i], earned[2, i])[1])
 
 
 @inner
@@ -57,7 +56,7 @@ def raise_where_slopes_meet(
     Between the price bounds, marginal revenue at the best price equals the slope of W. So a
     segment matters only from the first cell where W is as flat as its steepest revenue to the last
     where W is as steep as its flattest. That makes the step linear in the grid when W is concave.
-    It does not hold with lost sales, or with noise that depends on the price.
+    It does not hold with lost sales.
     """
     row, bend, last = curve[0], curve[1], curve.shape[1] - 2
     cell, previous = 0, np.inf

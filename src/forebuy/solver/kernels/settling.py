@@ -9,15 +9,16 @@ from forebuy.solver.kernels.jit import kernel
 
 
 @kernel
-def change_range(value: Array, previous: Array, lowest: int) -> tuple[Array, Array]:
+def change_range(value: Array, previous: Array, costs: int, lowest: int) -> tuple[Array, Array]:
     """For each cost, the middle and half the width of the range of `value` − `previous`."""
-    middle, doubt = np.empty(len(value)), np.empty(len(value))
-    for r in range(len(value)):
+    middle, doubt, prices = np.empty(costs), np.empty(costs), len(value) // costs
+    for level in range(costs):
         low, high = np.inf, -np.inf
-        for i in range(lowest, value.shape[1]):
-            change = value[r, np.uint64(i)] - previous[r, np.uint64(i)]
-            low, high = min(low, change), max(high, change)
-        middle[r], doubt[r] = (high + low) / 2, (high - low) / 2
+        for r in range(level * prices, (level + 1) * prices):
+            for i in range(lowest, value.shape[1]):
+                change = value[r, np.uint64(i)] - previous[r, np.uint64(i)]
+                low, high = min(low, change), max(high, change)
+        middle[level], doubt[level] = (high + low) / 2, (high - low) / 2
     return middle, doubt
 
 

@@ -16,7 +16,14 @@ from forebuy.solver.kernels.interpolation import (
     vector_width,
 )
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.ordering import best_order, fill_peaks, order_freely, tie_breaker
+from forebuy.solver.kernels.layouts import Indices, Lines, Purchase, Scatter, Summits
+from forebuy.solver.kernels.ordering import (
+    Peaks,
+    best_order,
+    fill_peaks,
+    order_freely,
+    tie_breaker,
+)
 from forebuy.solver.kernels.pricing import (
     fill_earnings,
     raise_to,
@@ -39,109 +46,135 @@ def expect_cost(chances: Array, future: Array) -> Array:
 
 
 @kernel
-def expect_demand(future: Array, weights: Array, most: int) -> Array:
-    """Ψ(y) = E Φ(y − ε), where `weights[k]` is the chance that ε is `most` − k cells.
-
-    `weights` has a row for each cost, or one for all.
-    """
-    nodes, taps = future.shape[1], weights.shape[1]
-    out, total = np.empty(future.shape), np.empty(vector_width(nodes))
-    padded, w = np.empty(len(total) + taps + 3), np.zeros(taps + 3)
-    for r in range(len(future)):
-        fill_padded(future[r], most, padded)
-        for k in range(taps):
-            w[k] = weights[r % len(weights), k]
+def expect_demand(future: Array, lines: Lines, noise: Scatter) -> Array:
+    """Ψ(y) = E Φ(y − ε), for each line's row and noise."""
+    nodes = future.shape[1]
+    out, total = np.empty((len(lines.row), nodes)), np.empty(vector_width(nodes))
+    before, after = 0, 0
+    for rung in range(len(noise.least)):
+        before = max(before, noise.least[rung] + noise.taps[rung])
+        after = max(after, -noise.least[rung])
+    padded = np.empty(before + len(total) + after)
+    for line in range(len(out)):
+        r, rung = lines.row[line], lines.rung[line]
+        if line == 0 or r != lines.row[line - 1]:
+            fill_padded(future[r], before, padded)
         for i in range(len(total)):
             total[i] = 0.0
-        for k in range(0, taps, 4):
-            _add_four_taps(padded[k:], w[k:], total)
+        for k in range(0, noise.counts[rung], 4):
+            _add_four_points(padded, before, noise.points[rung, k:], noise.weights[rung, k:], total)
         for i in range(nodes):
-            out[r, i] = total[i]
+            out[line, i] = total[i]
     return out
 
 
 @inner
-def _add_four_taps(row: Array, weights: Array, total: Array) -> None:
+def _add_four_points(row: Array, start: int, points: Indices, weights: Array, total: Array) -> None:
+    a, b = row[start - points[0] :], row[start - points[1] :]
+    c, d = row[start - points[2] :], row[start - points[3] :]
     first, second, third, fourth = weights[0], weights[1], weights[2], weights[3]
     for i in range(len(total)):
-        total[i] += first * row[i] + second * row[i + 1] + third * row[i + 2] + fourth * row[i + 3]
+        total[i] += first * a[i] + second * b[i] + third * c[i] + fourth * d[i]
 
 
 @kernel
-def order(worth: Array, unit_cost: Array, terms: Array, start: Array, ceiling: Array) -> Array:
+def order(worth: Array, purchase: Purchase, summits: Summits) -> Array:
     """G(z) = max over allowed y ≥ z of worth(y) − cost·(y − z) − fixed cost, or worth(z).
 
-    This is both the pre-order step and the spot step. The result's node i is z = `start` + i,
-    so a contract delivery is a shift. No order may reach above `ceiling`.
+    This is both the pre-order step and the spot step. The result's node i is z = start + i, so a
+    contract delivery is a shift.
     """
-    nodes = worth.shape[1]
-    out = np.empty(worth.shape)
-    bend, peaks = np.empty(nodes), np.empty((nodes, 3))
+    nodes, terms = worth.shape[1], purchase.terms
+    out, space = np.empty(worth.shape), np.empty((5, nodes))
+    peaks, bend, idle = Peaks(space[0], space[1], space[2]), space[3], space[4]
     for r in range(len(worth)):
-        row, result = worth[r], out[r]
-        surcharge = tie_breaker(row, unit_cost[r])
-        cost = unit_cost[r] + surcharge
+        row, result, start, ceiling = worth[r], out[r], purchase.start[r], purchase.ceiling[r]
         fill_bends(row, bend)
-        fill_shifted(row, bend, start[r], result)
-        count = fill_peaks(row, bend, cost, peaks)
-        # Beyond the last peak, buying only loses.
-        worthwhile = min(peaks[count - 1, 0] - start[r] + 1, nodes) if count else 0.0
-        settled = 0
-        if count and terms[1] == 0 and terms[2] == ceiling[r] == np.inf:
-            settled = order_freely(result, peaks[0], unit_cost[r], surcharge, terms[0], start[r])
-        for i in range(settled, int(max(worthwhile, 0.0))):
-            at = start[r] + i
-            size, gain = best_order(row, bend, peaks, count, cost, terms, at, ceiling[r], result[i])
-            result[i] += gain + surcharge * size
+        fill_shifted(row, bend, start, idle)
+        for i in range(nodes):
+            result[i] = idle[i]
+        for tier in range(len(terms.share)):
+            unit_cost = purchase.unit_cost[r] * terms.share[tier]
+            surcharge = tie_breaker(row, unit_cost)
+            cost = unit_cost + surcharge
+            count = fill_peaks(row, bend, cost, summits.at[r, tier], summits.worth[r, tier], peaks)
+            # Beyond the last peak, buying only loses.
+            worthwhile = min(peaks.at[count - 1] - start + 1, nodes) if count else 0.0
+            settled = 0
+            if count and terms.smallest[tier] == 0 and terms.largest == ceiling == np.inf:
+                settled = order_freely(result, peaks, unit_cost, surcharge, terms.fixed_cost, start)
+            for i in range(settled, int(max(worthwhile, 0.0))):
+                size, gain = best_order(
+                    row, bend, peaks, count, cost, terms, tier, start + i, ceiling, idle[i]
+                )
+                result[i] = max(result[i], idle[i] + gain + surcharge * size)
     return out
 
 
 @kernel
-def carry(worth: Array, left: Array, short: Array, holding: Array, penalty: Array) -> Array:
+def carry(
+    worth: Array, lines: Lines, left: Array, short: Array, holding: Array, penalty: Array
+) -> Array:
     """W(z) = G(z) − h·E(z − ε)⁺ − b·E(z − ε)⁻, from the expected units `left` and `short`."""
     out = np.empty(worth.shape)
-    for r in range(len(worth)):
-        noise, h, b = r % len(short), holding[r], penalty[r]
+    for line in range(len(worth)):
+        r, rung = lines.row[line], min(lines.rung[line], len(short) - 1)
+        h, b = holding[r], penalty[r]
         for i in range(worth.shape[1]):
-            out[r, i] = worth[r, i] - h * left[noise, i] - b * short[noise, i]
+            out[line, i] = worth[line, i] - h * left[rung, i] - b * short[rung, i]
     return out
 
 
 @kernel
-def price(
-    carried: Array, unmet: Array, revenue: Array, forgone: Array, shift: Array, smooth: bool
-) -> Array:
-    """U(x) = max over d of R(d) + W(x − d) − (revenue forgone)·E(x − D)⁻.
+def price(carried: Array, unmet: Array, revenue: Array, forgone: Array, shift: Array) -> Array:
+    """U(x) = max over d of R(d) + W(x − d) − (revenue forgone)·E(x − D)⁻, for one noise.
 
-    The mean demands d on the menu are the ends and midpoints of segments; if `smooth`, the best
-    point within each segment is that of the parabola through its three values. `carried` and
-    `unmet` have a layer for each d, or one for all. Nothing here needs R or W to be concave.
+    The mean demands d on the menu are the ends and midpoints of segments, and the best point
+    within each segment is that of the parabola through its three values. Nothing here needs R or
+    W to be concave. `price_search` takes this step where the noise depends on d.
     """
-    layers, rows, nodes = carried.shape
+    rows, nodes = carried.shape
     entries, width, before = revenue.shape[1], vector_width(nodes), 0
     for r in range(rows):
         before = max(before, int(min(shift[r, -1], nodes)) + 2)
     out, best, earned = np.empty((rows, nodes)), np.empty(width), np.empty((3, width))
-    curves = np.empty((layers, 4, before + width + 3))
-    firsts = np.empty(entries)
+    curves, firsts = np.empty((2, 2, before + width + 3)), np.empty(entries)
+    worth, shortage = curves[0], curves[1]
+    fill_padded_curve(unmet, before, shortage)
     for r in range(rows):
-        for layer in range(layers):
-            fill_padded_curve(carried[layer, r], before, curves[layer])
-            if forgone[r, 0]:
-                fill_padded_curve(unmet[layer, r % unmet.shape[1]], before, curves[layer][2:])
-        menu = (curves, before, revenue[r], forgone[r], shift[r])
+        fill_padded_curve(carried[r], before, worth)
+        menu = (worth, shortage, before, revenue[r], forgone[r], shift[r])
         fill_earnings(*menu, entries - 1, best)
         fill_earnings(*menu, 0, earned[0])
         raise_to(best, earned[0])
-        if layers == 1 and not forgone[r, 0] and shift[r, -1] < before - 1:
-            raise_where_slopes_meet(best[:nodes], curves[0], before, revenue[r], shift[r], firsts)
+        if not forgone[r, 0] and shift[r, -1] < before - 1:
+            raise_where_slopes_meet(best[:nodes], worth, before, revenue[r], shift[r], firsts)
         else:
             for j in range(1, entries):
                 # Segments take turns in which of rows 0 and 2 holds their start.
                 slot = 1 if j % 2 else j % 4
                 fill_earnings(*menu, j, earned[slot])
                 if j % 2 == 0:
-                    raise_to_segment(best, earned, smooth)
+                    raise_to_segment(best, earned)
         for i in range(nodes):
             out[r, i] = best[i]
+    return out
+
+
+@kernel
+def change_price(value: Array, change_bills: Array) -> Array:
+    """V(I, last price) = max over prices of V(I, price) − the bill, which is ∞ if not allowed.
+
+    `value` has a row for each cost and price.
+    """
+    prices, out = len(change_bills), np.empty(value.shape)
+    for r in range(len(value)):
+        last, best = r % prices, out[r]
+        for i in range(len(best)):
+            best[i] = -np.inf
+        for new in range(prices):
+            bill, row = change_bills[last, new], value[r - last + new]
+            if bill < np.inf:
+                for i in range(len(best)):
+                    best[i] = max(best[i], row[i] - bill)
     return out

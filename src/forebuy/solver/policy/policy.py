@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,29 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forebuy.errors import InputError, OutOfRangeError
-from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model import Array, Problem
+from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
-from forebuy.solver.accuracy.refinement import Solution, refine
-from forebuy.solver.decisions import Outcome
 from forebuy.solver.policy import storage
-from forebuy.solver.policy.states import answer, checked_period, checked_states
+from forebuy.solver.policy.exact import ExactAnswers, shortfall_warning
 from forebuy.solver.stages.grid import Region
-from forebuy.summary import Fact, Result, Summary, money, number, quantity
+from forebuy.solver.states import States, checked_period, checked_states
+from forebuy.summary import Fact, Result, Summary, money, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_MOST_EXTENSIONS = 10
-# The tolerance is for today's state. Far from it, only a miss by this factor is worth a warning.
-_NOTABLE_MISS = 2
 
 
 @dataclass(frozen=True)
 class Decision:
     """What to do in a period. Each field is a number, or an array if the state was one.
 
-    `safety_stock` is the stock left after the spot order if demand equals its mean.
+    `safety_stock` is the stock left after the spot order if demand equals its mean; with a
+    lead time, at the end of the period in which that order arrives.
     """
 
     spot_order: Any
@@ -46,20 +41,20 @@ class Decision:
 class Policy(Result):
     """The best policy for a problem. `solve` makes one.
 
-    In `decide`, `value` and `stock_worth`, `inventory` and `cost` are numbers or arrays, and
-    default to today's. A state outside the solved `region` is solved for when it is asked about;
-    a policy that was restored from a file refuses it instead.
+    In `decide`, `value` and `stock_worth`, each part of the state is a number or an array, and
+    defaults to today's. Along its last axis, `on_order` lists what arrives 1, 2, … periods later.
+    A state outside the solved `region` is solved for when it is asked about; a policy that was
+    restored from a file refuses it instead.
     """
 
-    def __init__(self, solution: Solution, tolerance: float, can_extend: bool = True) -> None:
-        self._solution, self._can_extend = solution, can_extend
-        self._extension: Solution | None = None
-        self.problem: Problem = solution.values.lattice.problem
-        self.tolerance = tolerance
-        self.region: Region = solution.region
-        self.error_estimate: float = solution.error
-        self.allowed_error: float = solution.allowed_error
-        self.converged: bool = solution.error <= solution.allowed_error
+    def __init__(self, problem: Problem, answers: ExactAnswers, tolerance: float) -> None:
+        self._answers = answers
+        self.problem, self.tolerance = problem, tolerance
+        self.optimal = True
+        self.region: Region = answers.region()
+        self.error_estimate: float = answers.solution.error
+        self.allowed_error: float = answers.solution.allowed_error
+        self.converged: bool = self.error_estimate <= self.allowed_error
 
     @cached_property
     def expected_profit(self) -> float:
@@ -69,7 +64,7 @@ class Policy(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """What a user of the answer must know about its accuracy."""
-        return () if self.converged else (_shortfall_warning(self._solution),)
+        return () if self.converged else (shortfall_warning(self._answers.solution),)
 
     def decide(
         self,
@@ -77,27 +72,45 @@ class Policy(Result):
         cost: ArrayLike | None = None,
         period: int = 0,
         exact: bool = True,
+        *,
+        on_order: ArrayLike | None = None,
+        last_price: ArrayLike | None = None,
     ) -> Decision:
         """The best decisions. `exact=False` lets near costs share their work, for large arrays."""
-        stock, costs = checked_states(self.problem, inventory, cost)
         period = checked_period(self.problem, period)
-        found = self._answer(stock.ravel(), costs.ravel(), period, exact)
-        after_spot = stock.ravel() + self.problem.delivery(period) + found.spot_order
-        fields = (*found[:4], after_spot - found.expected_demand)
-        return Decision(*(_shaped(field, stock) for field in fields))
+        states, shape = checked_states(self.problem, period, inventory, cost, on_order, last_price)
+        spot, forward, price, demand = self._answers.answer(states, period, exact)[:4]
+        if self.problem.stock.capacity is not None:
+            spot, forward = _fitted(self.problem, period, states, spot, forward, price)
+        safety = _before_spot(self.problem, period, states, price) + spot - demand
+        return Decision(
+            *(_shaped(field, shape) for field in (spot, forward, price, demand, safety))
+        )
 
     def value(
-        self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
+        self,
+        inventory: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        period: int = 0,
+        *,
+        on_order: ArrayLike | None = None,
+        last_price: ArrayLike | None = None,
     ) -> Any:
         """The expected profit from `period` on, in that period's money."""
         field = "average" if self.problem.maximises_average else "value"
-        return self._field(field, inventory, cost, period)
+        return self._field(field, period, True, inventory, cost, on_order, last_price)
 
     def relative_value(
-        self, inventory: ArrayLike | None = None, cost: ArrayLike | None = None, period: int = 0
+        self,
+        inventory: ArrayLike | None = None,
+        cost: ArrayLike | None = None,
+        period: int = 0,
+        *,
+        on_order: ArrayLike | None = None,
+        last_price: ArrayLike | None = None,
     ) -> Any:
         """`value`, except where that is an average: then what stock adds to the total profit."""
-        return self._field("value", inventory, cost, period)
+        return self._field("value", period, True, inventory, cost, on_order, last_price)
 
     def stock_worth(
         self,
@@ -105,9 +118,12 @@ class Policy(Result):
         cost: ArrayLike | None = None,
         period: int = 0,
         exact: bool = True,
+        *,
+        on_order: ArrayLike | None = None,
+        last_price: ArrayLike | None = None,
     ) -> Any:
         """What one more unit of stock adds to the value. `exact` is as in `decide`."""
-        return self._field("stock_worth", inventory, cost, period, exact)
+        return self._field("stock_worth", period, exact, inventory, cost, on_order, last_price)
 
     def rule(
         self, periods: Iterable[int] | None = None, costs: ArrayLike | None = None
@@ -115,7 +131,7 @@ class Policy(Result):
         """The rule of Theorem 1, a row for each period and cost. See `rule.py`."""
         from forebuy.solver.policy.rule import rule_table
 
-        return rule_table(self._solution, periods, costs)
+        return rule_table(self._answers.solution, periods, costs)
 
     def summary(self) -> Summary:
         """Today's decisions and the expected profit."""
@@ -138,86 +154,44 @@ class Policy(Result):
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """The solution as plain arrays of numbers."""
-        return storage.to_arrays(self._solution, self.tolerance)
+        return storage.to_arrays(self._answers.solution, self.tolerance)
 
     @classmethod
     def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> Policy:
         """The policy that `to_arrays` gave. It never solves."""
-        return cls(*storage.from_arrays(problem, arrays), can_extend=False)
+        solution, tolerance = storage.from_arrays(problem.with_lasting_errors(), arrays)
+        return cls(problem, ExactAnswers(solution, tolerance, can_extend=False), tolerance)
 
-    def _field(
-        self,
-        name: str,
-        inventory: ArrayLike | None,
-        cost: ArrayLike | None,
-        period: int,
-        exact: bool = True,
-    ) -> Any:
-        stock, costs = checked_states(self.problem, inventory, cost)
+    def _field(self, name: str, period: int, exact: bool, *state: ArrayLike | None) -> Any:
         period = checked_period(self.problem, period)
-        found = self._answer(stock.ravel(), costs.ravel(), period, exact, name == "stock_worth")
-        return _shaped(getattr(found, name), stock)
+        states, shape = checked_states(self.problem, period, *state)
+        found = self._answers.answer(states, period, exact, name == "stock_worth")
+        return _shaped(getattr(found, name), shape)
 
-    def _answer(
-        self, stock: Array, costs: Array, period: int, exact: bool, with_worth: bool = False
-    ) -> Outcome:
-        solution, unanswered = self._solution, np.arange(len(stock))
-        result = np.empty((len(Outcome._fields), len(stock)))
-        for _ in range(_MOST_EXTENSIONS):
-            covered = self._covers(solution.region, stock[unanswered], costs[unanswered])
-            inside = unanswered[covered]
-            found = answer(solution.values, stock[inside], costs[inside], period, exact, with_worth)
-            if len(inside) == len(stock) and not found.at_edge.any():
-                return found
-            result[:, inside] = found
-            unanswered = np.concatenate([unanswered[~covered], inside[found.at_edge > 0]])
-            if not len(unanswered):
-                return Outcome(*result)
-            if not self._can_extend:
-                break
-            if self._extension is None or self._extension is solution:
-                states = stock[unanswered], costs[unanswered]
-                self._extension = self._extend(solution, *states, bool(found.at_edge.any()))
-            solution = self._extension
-        raise self._out_of_range(stock[unanswered[0]], costs[unanswered[0]])
 
-    def _covers(self, region: Region, stock: Array, costs: Array) -> np.ndarray:
-        covered = (stock >= region.lowest_stock) & (stock <= region.highest_stock)
-        if isinstance(self.problem.cost, ContinuousCost) or not self._can_extend:
-            covered &= region.holds_cost(costs)
-        return covered
+def _fitted(
+    problem: Problem, period: int, states: States, spot: Array, forward: Array, price: Array
+) -> tuple[Array, Array]:
+    """The orders, trimmed so that they fit the store on arrival in floating point too."""
+    state = period, states.inventory, states.cost, price, states.on_order
+    spot = problem.order_rule("spot", period).trim(spot, room_on_arrival(problem, "spot", *state))
+    if forward.any():
+        room = room_on_arrival(problem, "forward", *state, spot)
+        forward = problem.order_rule("forward", period).trim(forward, room)
+    return spot, forward
 
-    def _extend(self, solution: Solution, stock: Array, costs: Array, at_edge: bool) -> Solution:
-        """Solve again over a region that takes in these states with room to spare."""
-        old = solution.region
-        highest = 2 * solution.values.grid.top if at_edge else old.highest_stock
-        region = Region(
-            min(old.lowest_stock, 1.5 * stock.min()),
-            max(highest, 1.5 * stock.max()),
-            min(old.lowest_cost, costs.min() / 1.5),
-            max(old.highest_cost, costs.max() * 1.5),
+
+def _before_spot(problem: Problem, period: int, states: States, price: Array) -> Array:
+    """All that is there by the time of a spot order, less the mean demand of the later periods."""
+    lead_time = problem.lead_times.spot
+    stock = states.inventory + problem.delivery(period)
+    for later in range(period + 1, period + lead_time + 1):
+        charged = price if problem.price_is_sticky else problem.list_price(states.cost, later)
+        stock = (
+            stock + problem.delivery(later) - problem.demand.mean_at(charged, states.cost, later)
         )
-        wider = refine(self.problem, self.tolerance, region)
-        if self.converged and wider.error > _NOTABLE_MISS * wider.allowed_error:
-            warnings.warn(f"Far from today's state: {_shortfall_warning(wider)}", stacklevel=4)
-        return wider
-
-    def _out_of_range(self, stock: float, cost: float) -> InputError:
-        low_stock, high_stock, low_cost, high_cost = map(number, self.region)
-        solved = f"stock {low_stock} to {high_stock}, cost {low_cost} to {high_cost}"
-        return OutOfRangeError(
-            f"stock {number(stock)} at cost {number(cost)}, or the order that it calls for, lies "
-            f"outside the range that this policy was solved for ({solved})",
-            "Plan from the scenario again, with this stock and cost as today's.",
-        )
+    return np.asarray(stock + states.on_order[:, :lead_time].sum(axis=1))
 
 
-def _shortfall_warning(solution: Solution) -> str:
-    return (
-        "The solver could not reach the tolerance within its limits: the profit may be off by "
-        f"{number(solution.error, 2)}, where {number(solution.allowed_error, 2)} was asked for."
-    )
-
-
-def _shaped(flat: Array, like: Array) -> Any:
-    return flat.reshape(like.shape) if like.ndim else float(flat[0])
+def _shaped(flat: Array, shape: tuple[int, ...]) -> Any:
+    return flat.reshape(shape) if shape else float(flat[0])

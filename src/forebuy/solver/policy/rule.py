@@ -3,8 +3,9 @@
 At or below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` and charge
 `list_price`, which leaves `safety_stock`. With a fixed cost those are the paper's s, S and p;
 without one the two levels are equal, or one whole unit apart. Nothing is pre-ordered from
-`forward_threshold` up. All three levels count stock after the period's contract delivery, and are
-NaN where the channel is never used. `stock_worth` is the worth of one more unit in an empty store.
+`forward_threshold` up. All three levels count stock after the period's contract delivery, with
+all that arrives within the lead time, and are NaN where the channel is never used.
+ `stock_worth` is the worth of one more unit in an empty store.
 
 Order limits, lots, and fixed costs on both channels make the policy richer than these thresholds.
 The row then describes the order at the reorder point; `Policy.decide` is always the policy.
@@ -12,6 +13,7 @@ The row then describes the order at the reorder point; `Policy.decide` is always
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable
 
 import numpy as np
@@ -19,10 +21,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from forebuy.errors import OutOfRangeError
-from forebuy.model import Array, ContinuousCost
+from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model.ordering import OrderRule
 from forebuy.solver.accuracy.refinement import Solution
 from forebuy.solver.decisions import Outcome, PeriodView
-from forebuy.solver.policy.states import checked_period, checked_states
+from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.states import checked_period, checked_states
 
 _DEFAULT_COSTS = 9
 _SCAN_POINTS = 129
@@ -53,7 +57,7 @@ def _default_costs(solution: Solution, period: int) -> Array:
 
 def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
     problem, region = solution.values.lattice.problem, solution.region
-    checked = checked_states(problem, 0.0, costs)[1].flatten()
+    checked = checked_states(problem, 0, 0.0, costs)[0].cost
     outside = checked[~region.holds_cost(checked)]
     if len(outside):
         raise OutOfRangeError(
@@ -68,41 +72,57 @@ def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
 def _rule(solution: Solution, costs: Array, period: int) -> dict[str, Array]:
     problem, grid = solution.values.lattice.problem, solution.values.grid
     view = PeriodView(solution.values, costs, period, sharp=True)
-    delivery, whole = problem.delivery(period), problem.demand.whole_units
+    timing, whole, last_price = view.timing, problem.demand.whole_units, problem.now.price or 0.0
+    netted = timing.netted(period)
+    delivery, spot = timing.delivery(period) + netted, problem.order_rule("spot", period)
 
     def at(stock: Array, with_worth: bool = False) -> Outcome:
         """The outcome at each stock after delivery, given as a row for each cost."""
         rows = np.repeat(np.arange(len(costs)), stock.shape[1])
-        found = view.outcome(rows, stock.ravel() - delivery, costs[rows], with_worth)
+        found = view.outcome(
+            rows, stock.ravel() - delivery, np.full(len(rows), last_price), costs[rows], with_worth
+        )
         return Outcome(*(field.reshape(stock.shape) for field in found))
 
-    lowest = np.full(len(costs), 0.0 if problem.loses_sales else grid.stock[0])
-    highest = grid.stock[-1] + view.stage.menu.demand.max(axis=1)
+    lowest = np.full(len(costs), 0.0 if problem.loses_sales else grid.stock[0] + netted)
+    highest = (
+        grid.stock[-1]
+        + netted
+        + grid.step * view.stage.menu.offers.demand.reshape(len(costs), -1).max(axis=1)
+    )
     last_spot, reorder_point = _threshold(lambda s: at(s).spot_order > 0, lowest, highest, whole)
     _, forward_threshold = _threshold(lambda s: at(s).forward_order > 0, lowest, highest, whole)
 
     buys = ~np.isnan(last_spot)
-    plain = not problem.spot.fixed_cost and not problem.spot.order_range()[0]
-    deep = plain and problem.spot.max_order is None
+    deep = not _has_batches(spot, whole) and spot.largest == math.inf and timing.slow != "spot"
+    deep &= not problem.price_is_sticky
     stock = np.where(buys, lowest if deep else last_spot, 0.0)
     ordering = at(stock[:, None])
     order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)
     if whole:
         reorder_point = last_spot
     return {
-        "reorder_point": order_up_to if deep and not _has_batches(view) else reorder_point,
+        "reorder_point": order_up_to
+        if deep and not _has_batches(problem.order_rule("forward", period), whole)
+        else reorder_point,
         "order_up_to": order_up_to,
         "forward_order": ordering.forward_order[:, 0],
         "forward_threshold": forward_threshold,
         "list_price": ordering.price[:, 0],
-        "safety_stock": order_up_to - ordering.expected_demand[:, 0],
+        "safety_stock": order_up_to
+        - ordering.expected_demand[:, 0]
+        - _later_demand(problem, costs, period),
         "stock_worth": at(np.full((len(costs), 1), delivery), True).stock_worth[:, 0],
     }
 
 
-def _has_batches(view: PeriodView) -> bool:
-    forward = view.problem.forward
-    return forward is not None and bool(forward.fixed_cost or forward.order_range()[0])
+def _has_batches(rule: OrderRule, whole_units: bool) -> bool:
+    return rule.is_open and bool(rule.fixed_cost or rule.tiers[-1].smallest > whole_units)
+
+
+def _later_demand(problem: Problem, costs: Array, period: int) -> Array | float:
+    later = range(period + 1, period + problem.lead_times.spot + 1)
+    return sum((list_demand(problem, costs, t) for t in later), 0.0)
 
 
 def _threshold(

@@ -56,11 +56,15 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
 
     stacked, offsets = numbers("tables", 2), numbers("offsets", 2)
     first = len(offsets) if problem.periods else 0
-    ends = np.cumsum([len(lattice.levels(t)) for t in range(first, (problem.periods or 0) + 1)])
+    stages = Stages(lattice, grid, NoiseLattices(problem))
+    last = problem.periods or lattice.timing.first_steady
+    ends = np.cumsum([stages.rows(period) for period in range(first, last + 1)])
     _require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
-    _require(offsets.shape[1] == ends[0] if len(offsets) else bool(problem.periods), "offsets")
-    _require(not first or not problem.varies_by_period, "offsets")
-    stages = Stages(lattice, grid, NoiseLattices(problem.demand))
+    _require(
+        offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else bool(problem.periods),
+        "offsets",
+    )
+    _require(not first or lattice.stationary, "offsets")
     values = Values(stages, np.split(stacked, ends[:-1]), first, offsets)
 
     tolerance, error, allowed_error = numbers("accuracy", 1).tolist()

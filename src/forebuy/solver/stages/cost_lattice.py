@@ -9,12 +9,14 @@ import numpy as np
 from forebuy.model import Array, ContinuousCost, FixedDemand, Problem
 from forebuy.solver.kernels.cost_chances import TAIL_SDS, lognormal_chances
 from forebuy.solver.stages.grid import Region
+from forebuy.solver.stages.timing import Timing
 
 # A policy answers for the costs that are likely within this many periods.
 _PERIODS_COVERED = 104
 _LIKELY_SDS = 3.0
 _LEAST_LOG_RANGE = math.log(1.25)
 _LONGEST_LOG_TAIL = 20.0
+_MOST_NUMBERS_KEPT = 4e6
 
 
 class CostLattice:
@@ -22,14 +24,23 @@ class CostLattice:
 
     def __init__(self, problem: Problem, continuous_levels: Array) -> None:
         self.problem, self.continuous_levels = problem, continuous_levels
+        self.timing = Timing(problem)
         cost, lists = problem.cost, problem.per_period_lengths()
-        self.stationary = not problem.varies_by_period
-        self.same_menu = not any(key.startswith(("cost.", "demand.")) for key in lists)
+        self._repeats = not problem.varies_by_period
+        self.stationary = self._repeats and not self.timing.first_steady
+        self.same_menu = not any(key.startswith(("cost.", "demand.", "price.")) for key in lists)
         self._first_levels = (
             continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(0)
         )
         self._cycle = max(cost.per_period_lengths().values(), default=1)
         self._level_chances: dict[float, Array] = {}
+        self._level_margins: dict[tuple[float, int], Array] = {}
+
+    def representative(self, period: int) -> int:
+        """The first period whose stage is the same as that of `period`."""
+        periods, timing = self.problem.periods, self.timing
+        is_alike = self._repeats and (periods is None or period + timing.lag + 1 < periods)
+        return min(period, timing.first_steady) if is_alike else period
 
     def levels(self, period: int) -> Array:
         """The levels of `period`."""
@@ -40,15 +51,33 @@ class CostLattice:
 
     def level_chances(self, period: int) -> Array:
         """The transition matrix from `period` to the next."""
+        key, levels = self._move(period), self.levels(period)
+        if key not in self._level_chances:
+            if len(self._level_chances) * len(levels) ** 2 > _MOST_NUMBERS_KEPT:
+                self._level_chances.clear()
+            self._level_chances[key] = self.chances(levels, period)
+        return self._level_chances[key]
+
+    def level_margin(self, period: int) -> Array:
+        """`missed_margin` at the levels."""
+        is_alike = self.same_menu and period + 1 != self.problem.periods
+        key, levels = (self._move(period), -1 if is_alike else period), self.levels(period)
+        if key not in self._level_margins:
+            if len(self._level_margins) * len(levels) > _MOST_NUMBERS_KEPT:
+                self._level_margins.clear()
+            self._level_margins[key] = self.missed_margin(
+                levels, period, self.level_chances(period)
+            )
+        return self._level_margins[key]
+
+    def _move(self, period: int) -> float:
+        """The same number for periods in which the cost moves alike."""
         cost = self.problem.cost
-        key = (
+        return (
             cost.seasonal_drift(period)
             if isinstance(cost, ContinuousCost)
             else period % self._cycle
         )
-        if key not in self._level_chances:
-            self._level_chances[key] = self.chances(self.levels(period), period)
-        return self._level_chances[key]
 
     def chances(self, costs: Array, period: int) -> Array:
         """A row for each of `costs` in `period`: the chance of each of the next period's levels."""

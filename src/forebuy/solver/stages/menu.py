@@ -9,42 +9,44 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
+from forebuy.solver.kernels.layouts import FactorTable, Indices, Lines, Offers, Scatter
+from forebuy.solver.stages.cost_lattice import CostLattice
+from forebuy.solver.stages.factor import NO_FACTOR
 from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.scatter import NoiseLattices, Scatter
+from forebuy.solver.stages.rungs import Rungs, one_line_each
+from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price
+
+_SCANNED_COLUMNS = 4
+_STOCKS_BETWEEN_SCANS = 16
+_NO_LINES, _NO_LENGTHS = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
 
 class Menu(NamedTuple):
-    """A row for each cost. Even columns are the ends of segments, odd ones their midpoints.
+    """A row for each cost, or with sticky prices for each cost and price.
 
-    The steps before the price step work on stock less an `anchor`: the mean demand, or for whole
-    units the node below it. The price step's result starts `origin` cells above the grid, so
-    that the list price's demand lies exactly on a node, and a kink there is not blurred.
-    `unmet` is the expected shortage, negative like any loss; each cell of it costs `forgone`.
+    The price step's result starts `origin` cells above the grid, so that the list price's demand
+    lies exactly on a node, and a kink there is not blurred. The step is `searched` unless one noise
+    serves a whole range of prices; then even columns of `offers` are the ends of segments, and odd
+    ones their midpoints.
     """
 
-    demand: Array
-    anchor: Array
+    offers: Offers
     origin: Array
-    shift: Array
-    revenue: Array
-    forgone: Array
-    scatters: tuple[Scatter, ...]
-    unmet: Array
-    smooth: bool
-
-
-def noise_depends_on_price(problem: Problem) -> bool:
-    """Whether each mean demand needs its own expect, pre-order and carry steps."""
-    noise = problem.demand.noise
-    return problem.demand.relative_noise is not None or bool(noise and noise.depends_on_centre)
+    lines: Lines
+    noise: Scatter
+    factor: FactorTable
+    searched: bool
 
 
 def list_demand(problem: Problem, costs: Array, period: int) -> Array:
     """Mean demand at the list price."""
-    demand = problem.demand.mean_at(problem.list_price(costs, period), costs, period)
-    if not (demand < 1e100).all():
+    return _bounded(problem.demand.mean_at(problem.list_price(costs, period), costs, period), costs)
+
+
+def _bounded(demand: Array, costs: Array) -> Array:
+    if not demand.max() < 1e100:
         raise InputError(
-            f"demand has no limit at a cost of {costs[~(demand < 1e100)][0]:.4g}",
+            f"demand has no limit at a cost of {costs[np.nonzero(~(demand < 1e100))[0][0]]:.4g}",
             "Keep the price above 0 and above demand.pass_through times the cost, for example "
             "with min_margin and max_margin.",
             "price",
@@ -52,82 +54,138 @@ def list_demand(problem: Problem, costs: Array, period: int) -> Array:
     return demand
 
 
-def build_menu(
-    problem: Problem, costs: Array, period: int, grid: StockGrid, noise: NoiseLattices
-) -> Menu:
-    """The menu of `period` at each of `costs`."""
-    curve, step = problem.demand, grid.step
-    cheapest, dearest = problem.price_bounds(costs)
-    listed = list_demand(problem, costs, period)
-    own_noise = noise_depends_on_price(problem)
-    lift = _lift(problem, listed, grid)
-    if problem.price_is_free:
+class Menus:
+    """Builds the menus of one grid."""
+
+    def __init__(self, lattice: CostLattice, grid: StockGrid, noise: NoiseLattices) -> None:
+        self._lattice, self._grid, self._noise = lattice, grid, noise
+        self._problem = problem = lattice.problem
+        self._own_noise = noise_depends_on_price(problem)
+        self._rungs = Rungs(problem, grid, noise)
+        self._ladder = problem.price.ladder if problem.price and problem.price_is_free else None
+
+    def at_prices(self, costs: Array, prices: Array, period: int) -> Menu:
+        """The menu whose rows have one price each."""
+        demand = _bounded(self._problem.demand.mean_at(prices, costs, period), costs)[:, None]
+        origin = self._rungs.anchor(demand[:, 0]) / self._grid.step
+        return self._menu(demand, prices[:, None], origin, period, self._own_noise)
+
+    def at_costs(self, costs: Array, period: int) -> Menu:
+        """The menu of `period` at each of `costs`."""
+        problem, step = self._problem, self._grid.step
+        if not problem.price_is_free:
+            return self.at_prices(costs, problem.list_price(costs, period), period)
+        curve, listed = problem.demand, list_demand(problem, costs, period)
+        lift = self._lift(listed)
+        if self._ladder is not None:
+            prices = np.tile(self._ladder[::-1], (len(costs), 1))
+            demand = curve.mean_at(prices, costs[:, None], period)
+            return self._menu(np.minimum(demand, 1e30), prices, lift, period, True)
+
+        cheapest, dearest = problem.price_bounds(costs, period)
         # The grid cannot tell what a demand further than its width from the list demand earns.
-        width = (grid.nodes - 1) * step
+        width = (self._grid.nodes - 1) * step
         least = np.maximum(curve.mean_at(dearest, costs, period), listed - width)
         least = np.maximum(least, lift * step)
         most = np.minimum(curve.mean_at(cheapest, costs, period), listed + width)
-        if curve.whole_units:
-            # Whole mean demands are where a capacity makes room for one more unit.
-            demand = _lattice_menu(least, most, np.zeros(len(costs)), 2 * grid.detail)
-        elif own_noise:
-            demand = _even_menu(least, most, 2 * grid.detail)
+        if not self._own_noise:
+            demand, origin = _lattice_menu(least, most, listed, step), lift + listed / step % 1
+        elif curve.whole_units and step == 1:
+            demand, origin = _whole_menu(least, most, self._grid.detail), lift
         else:
-            demand = _lattice_menu(least, most, listed, step)
-    else:
-        demand = listed[:, None].copy()
-    prices = curve.price_for(demand, costs[:, None], period)
-    prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
+            demand, origin = self._spread_menu(least, most, listed), lift
+        prices = curve.price_for(demand, costs[:, None], period)
+        prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
+        return self._menu(demand, prices, origin, period, self._own_noise)
 
-    anchor = np.floor(demand / step + 1e-9) * step if curve.whole_units else demand
-    if demand.shape[1] == 1:
-        origin = anchor[:, 0] / step
-    else:
-        origin = lift if own_noise else lift + listed / step % 1
-    if own_noise:
-        columns = zip(demand.T, anchor.T, strict=True)
-        scatters = tuple(noise.around(*column, period, grid) for column in columns)
-    else:
-        scatters = (noise.shared(period, grid),)
-    unmet = np.empty((len(scatters), max(len(s.short) for s in scatters), grid.nodes))
-    for layer, scatter in zip(unmet, scatters, strict=True):
-        layer[:] = -scatter.short
-    return Menu(
-        demand=demand,
-        anchor=anchor,
-        origin=origin,
-        shift=anchor / step - origin[:, None],
-        revenue=prices * demand,
-        forgone=prices * (step * problem.loses_sales),
-        scatters=scatters,
-        unmet=unmet,
-        smooth=not (own_noise and _preorder_jumps(problem, grid)),
-    )
+    def _menu(
+        self, demand: Array, prices: Array, origin: Array, period: int, searched: bool
+    ) -> Menu:
+        problem, grid, lag = self._problem, self._grid, self._lattice.timing.lag
+        rows, columns = demand.shape
+        if self._own_noise:
+            is_listed = columns == 1 or (self._ladder is not None and problem.demand.whole_units)
+            pays = (
+                self._lattice.same_menu
+                or lag
+                or problem.price_is_sticky
+                or problem.demand.whole_units
+            )
+            lines, line, noise = self._rungs.serve(demand, period, is_listed and bool(pays))
+        else:
+            lines, noise = one_line_each(rows), self._noise.shared(period, grid)
+            line = np.repeat(lines.row, columns).reshape(demand.shape) if searched else _NO_LINES
+        offers = Offers(
+            demand / grid.step,
+            prices * demand,
+            prices * (grid.step * problem.loses_sales),
+            line,
+            self._lengths(demand) if searched else _NO_LENGTHS,
+            self._ladder is None and not self._preorder_jumps(),
+            *self._scanning(demand),
+        )
+        factor = NO_FACTOR if lag else self._noise.sole_factor(period)
+        return Menu(offers, origin, lines, noise, factor, searched)
+
+    def _lengths(self, demand: Array) -> Indices:
+        """A row's columns, without those that only repeat its last."""
+        if self._ladder is not None:
+            return np.full(len(demand), demand.shape[1])
+        return np.asarray(1 + (demand < demand[:, -1:] * (1 - 1e-9)).sum(axis=1))
+
+    def _scanning(self, demand: Array) -> tuple[int, int]:
+        """Batches make the earnings bumpy in the price, so then every stock scans the menu."""
+        problem, columns = self._problem, demand.shape[1]
+        whole = problem.demand.whole_units
+        if whole and self._grid.step == 1 and problem.stock.capacity is not None:
+            return 1, 1
+        rules = self._lattice.timing.all_rules
+        if any(rule.fixed_cost or rule.tiers[-1].smallest > whole for rule in rules):
+            return (3 if columns < 48 else round(math.sqrt(columns / 4))), 1
+        return max(columns // _SCANNED_COLUMNS, 1), _STOCKS_BETWEEN_SCANS
+
+    def _lift(self, listed: Array) -> Array:
+        """Whole cells by which to raise the price step's grid where the list demand lies above it.
+
+        That happens at rare costs. The spot order reaches up there, unless something limits it.
+        """
+        problem, spot = self._problem, self._problem.spot
+        is_limited = spot.max_order is not None or problem.stock.capacity is not None
+        if not self._lattice.timing.quick or is_limited or spot.open is not None:
+            return np.zeros(len(listed))
+        return np.maximum(np.floor((listed - self._grid.top / 2) / self._grid.step), 0.0)
+
+    def _preorder_jumps(self) -> bool:
+        """Whether, inside a segment, a little more demand can make room for a whole pre-order."""
+        problem, grid = self._problem, self._grid
+        capacity = problem.stock.capacity
+        if capacity is None or not (problem.demand.whole_units and grid.step == 1):
+            return False
+        return bool(self._lattice.timing.slow) and not (capacity % 1 == 0 and 2 * grid.detail <= 1)
+
+    def _spread_menu(self, least: Array, most: Array, listed: Array) -> Array:
+        """Columns evenly spaced in logarithms, and closer on every finer grid."""
+        typical = self._noise.typical[0]
+        floor = listed / 3 + typical / 100
+        growth = np.log((most + floor) / (least + floor))
+        spacing = 0.1 * (self._grid.detail / typical) ** (2 / 3)
+        columns = min(math.ceil((growth.mean() + 0.3) / spacing), 2000) + 2
+        shares = np.arange(columns) / (columns - 1)
+        demand = (least + floor)[:, None] * np.exp(growth[:, None] * shares) - floor[:, None]
+        demand[:, 0], demand[:, -1] = least, most
+        is_narrow = growth[:, None] < 1e-6
+        return np.where(is_narrow, listed[:, None], demand)
 
 
-def _lift(problem: Problem, listed: Array, grid: StockGrid) -> Array:
-    """Whole cells by which to raise the price step's grid where the list demand lies above it.
-
-    That happens at rare costs. The spot order reaches up there, unless something limits it.
-    """
-    spot = problem.spot
-    if not spot.is_open or spot.max_order is not None or problem.stock.capacity is not None:
-        return np.zeros(len(listed))
-    return np.maximum(np.floor((listed - grid.top / 2) / grid.step), 0.0)
-
-
-def _preorder_jumps(problem: Problem, grid: StockGrid) -> bool:
-    """Whether, inside a segment, a little more demand can suddenly make room for a pre-order."""
-    capacity, whole = problem.stock.capacity, problem.demand.whole_units
-    if problem.forward is None or capacity is None:
-        return False
-    at_ends_only = whole and capacity % 1 == 0 and 2 * grid.detail <= 1
-    return problem.forward.order_range(whole)[0] > 0 and not at_ends_only
-
-
-def _even_menu(least: Array, most: Array, spacing: float) -> Array:
-    segments = max(math.ceil((most - least).max() / spacing - 1e-6), 1)
-    return least[:, None] + (most - least)[:, None] * (np.arange(2 * segments + 1) / (2 * segments))
+def _whole_menu(least: Array, most: Array, spacing: float) -> Array:
+    """Both bounds, and the multiples of `spacing` between them, or else their midpoint."""
+    first = np.floor(least / spacing + 1e-6)
+    columns = max(int((np.ceil(most / spacing - 1e-6) - first).max()), 2) + 1
+    demand = (first[:, None] + np.arange(columns)) * spacing
+    demand = np.where(demand > most[:, None] - 1e-6 * spacing, most[:, None], demand)
+    demand[:, 0] = np.where(most - least > 1e-6 * spacing + 1e-8 * most, least, most)
+    demand[:, 1] = np.where(demand[:, 1] < most, demand[:, 1], (demand[:, 0] + most) / 2)
+    return demand
 
 
 def _lattice_menu(least: Array, most: Array, listed: Array, step: float) -> Array:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from forebuy.model import Array, Demand, Noise
+from forebuy.model import Array, Noise, Problem
+from forebuy.solver.kernels.layouts import FactorTable, Scatter
+from forebuy.solver.kernels.noise import factor_shortfalls, thin_out
+from forebuy.solver.stages.factor import NO_FACTOR, factor_table
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.shortfall import (
     count_shortfall,
@@ -23,66 +26,124 @@ _Band = tuple[np.ndarray, Array, Array]
 _REACHES = np.array([1, 1.75, 2.5, 3.5, 5, 6, 7, 9, 12, 16, 24, 32, 48, 64, 128, 256])
 _NEGLIGIBLE_TAIL = 1e-7
 _MOST_NUMBERS_KEPT = 4e6
-_ONE = np.ones((1, 1))
+_MOST_FACTORS_KEPT = 128
+# A bin of the quadrature may have this much chance times its width in cells, cubed.
+_BIN_BUDGET = 4.0
+_ZERO = np.zeros(1)
 
 
-class Scatter(NamedTuple):
-    """Demand less its anchor, in cells: a row for each cost, or one for all.
+def noise_depends_on_price(problem: Problem) -> bool:
+    """Whether each mean demand needs its own expect, pre-order and carry steps."""
+    noise = problem.demand.noise
+    return problem.demand.relative_noise is not None or bool(noise and noise.depends_on_centre)
 
-    `weights[k]` is the chance of `most` − k cells. `left` and `short` are the exact expected
-    cells left over and unmet at each grid node.
-    """
 
-    weights: Array
-    most: int
-    left: Array
-    short: Array
+def stacked(parts: list[Scatter]) -> Scatter:
+    """The rungs of all `parts` in one."""
+
+    def joined(*arrays: np.ndarray) -> np.ndarray:
+        if arrays[0].ndim == 1:
+            return np.concatenate(arrays)
+        shape = sum(map(len, arrays)), max(array.shape[1] for array in arrays)
+        whole, row = np.zeros(shape, arrays[0].dtype), 0
+        for array in arrays:
+            whole[row : row + len(array), : array.shape[1]] = array
+            row += len(array)
+        return whole
+
+    return parts[0] if len(parts) == 1 else Scatter(*map(joined, *parts))
 
 
 class NoiseLattices:
     """Puts one problem's noise on grids. Its passes and periods mostly ask for the same."""
 
-    def __init__(self, demand: Demand) -> None:
-        self._demand = demand
-        self._varies = any("noise" in key for key in demand.per_period_lengths())
-        self._shared: dict[tuple[float, int], _Band] = {}
-        self._around: dict[tuple[bytes, bytes, float, int, int], _Band] = {}
+    def __init__(self, problem: Problem) -> None:
+        self._problem, self._demand = problem, problem.demand
+        self._varies = any("noise" in key for key in self._demand.per_period_lengths())
+        self._kept: dict[tuple[object, ...], Scatter] = {}
+        self._factors: dict[int, FactorTable] = {}
         self._numbers_kept = 0
+
+    def key(self, period: int) -> int:
+        """The same number for periods whose noise is the same."""
+        return period * self._varies
+
+    @cached_property
+    def typical(self) -> tuple[float, float]:
+        """A usual period's demand with its standard deviation added, and that deviation."""
+        problem, cost = self._problem, self._problem.cost_now
+        last = max(self._demand.per_period_lengths().values(), default=1) - 1
+        periods = sorted({last * share // 4 for share in range(5)})
+        means = [self._demand.mean_at(problem.list_price(cost, t), cost, t) for t in periods]
+        mean = min(float(np.mean(means)), 1e30)
+        mean = mean or float(self._demand.mean_at(problem.price_bounds(cost)[0], cost))
+        sd = float(self._demand.sd_at(mean))
+        return mean + sd or 1.0, sd
+
+    def sole_factor(self, period: int) -> FactorTable:
+        """The table of the relative noise, if there is no other noise."""
+        return self._factor(period) if self._demand.noise is None else NO_FACTOR
+
+    def _factor(self, period: int) -> FactorTable:
+        factor, key = self._demand.relative_noise, self.key(period)
+        if factor is not None and key not in self._factors:
+            if len(self._factors) > _MOST_FACTORS_KEPT:
+                self._factors.clear()
+            self._factors[key] = factor_table(factor, period)
+        return self._factors.get(key, NO_FACTOR)
 
     def shared(self, period: int, grid: StockGrid) -> Scatter:
         """The distribution of D − d, where that is the same for every d."""
-        key, zero = (grid.step, period if self._varies else 0), np.zeros((1, 1))
-        if key not in self._shared:
-            self._shared[key] = self._band(zero, zero, period, grid)
-        return _on_grid(*self._shared[key], zero, grid)
+        return self.around(_ZERO, _ZERO, period, grid)
 
     def around(self, mean: Array, anchor: Array, period: int, grid: StockGrid) -> Scatter:
-        """The distribution of D − `anchor` when D has the given `mean`."""
-        offset = mean - anchor
-        if np.ptp(mean) <= 1e-9 * grid.step and np.ptp(offset) <= 1e-9 * grid.step:
-            mean, offset = mean[:1], offset[:1]
-        mean, offset = mean[:, None], offset[:, None]
-        key = (mean.tobytes(), offset.tobytes(), grid.step, grid.nodes, period * self._varies)
-        if (band := self._around.get(key)) is None:
+        """The distribution of D − `anchor` when D has each `mean`."""
+        key = (mean.tobytes(), anchor.tobytes(), grid.step, grid.zero, grid.nodes, self.key(period))
+        if (scatter := self._kept.get(key)) is None:
             if self._numbers_kept > _MOST_NUMBERS_KEPT:
-                self._around, self._numbers_kept = {}, 0
-            band = self._around[key] = self._band(mean, offset, period, grid)
-            self._numbers_kept += sum(part.size for part in band)
-        return _on_grid(*band, offset, grid)
+                self._kept, self._numbers_kept = {}, 0
+            offset = (mean - anchor)[:, None]
+            band = self._band(mean[:, None], offset, period, grid)
+            # Single units are exact, and no finer grid would measure what thinning them loses.
+            thins = mean is not _ZERO and not (self._demand.whole_units and grid.step == 1)
+            scatter = self._kept[key] = _on_grid(*band, offset, grid, _BIN_BUDGET * thins)
+            self._numbers_kept += sum(part.size for part in scatter)
+        return scatter
 
     def _band(self, mean: Array, offset: Array, period: int, grid: StockGrid) -> _Band:
         """The cells that the noise reaches, their chances, and the cells unmet from each."""
         step, farthest = grid.step, 4 * grid.nodes
-        (unmet, sd), *narrower = _independent_parts(self._demand, mean, period)
+        (unmet, sd), *narrower = self._independent_parts(mean, period)
         cells, weights = _lattice(unmet, sd, offset, step, farthest)
         if not narrower:
-            return cells, weights[:, ::-1].copy(), unmet(_with_tail(cells) * step - offset) / step
+            return cells, weights, unmet(_with_tail(cells) * step - offset) / step
         more_cells, more_weights = _lattice(*narrower[0], offset, step, farthest)
         cells = np.arange(cells[0] + more_cells[0], cells[-1] + more_cells[-1] + 1)
         reached = np.arange(cells[0] - more_cells[-1], _with_tail(cells)[-1] - more_cells[0] + 1)
         rows = list(zip(weights, unmet(reached * step - offset) / step, more_weights, strict=True))
-        weights = np.array([np.convolve(first, second)[::-1] for first, _, second in rows])
+        weights = np.array([np.convolve(first, second) for first, _, second in rows])
         return cells, weights, np.array([np.convolve(u, second, "valid") for _, u, second in rows])
+
+    def _independent_parts(self, mean: Array, period: int) -> list[tuple[Shortfall, Array]]:
+        """D − mean as one term or the sum of two, the wider first: each one's shortfall and sd."""
+        added, factor = self._demand.noise, self._demand.relative_noise
+        sd = self._demand.sd_at(mean, period)
+        if all(noise is None or noise.distribution == "normal" for noise in (added, factor)):
+            return [(lambda level: normal_shortfall(level, sd), sd)]
+        parts: list[tuple[Shortfall, Array]] = []
+        if added:
+            parts.append((lambda k: shortfall(added, mean, k, period), added.sd_at(mean, period)))
+        if factor and (factor.sd_at(1.0, period) or not added):
+            if added and added.whole_units:
+                return [(_mixed_count_shortfall(added, factor, mean, period), sd)]
+            scale, table = np.maximum(mean, 1e-100), self._factor(period)
+
+            def scaled(level: Array) -> Array:
+                shares = 1 + level / scale
+                return scale * factor_shortfalls(table, shares.ravel()).reshape(shares.shape)
+
+            parts.append((scaled, factor.sd_at(1.0, period) * mean))
+        return sorted(parts, key=lambda part: -part[1].mean())
 
 
 def _with_tail(cells: np.ndarray) -> np.ndarray:
@@ -91,30 +152,22 @@ def _with_tail(cells: np.ndarray) -> np.ndarray:
 
 
 def _on_grid(
-    cells: np.ndarray, weights: Array, unmet: Array, offset: Array, grid: StockGrid
+    cells: np.ndarray, chances: Array, unmet: Array, offset: Array, grid: StockGrid, budget: float
 ) -> Scatter:
     above_mean = np.arange(-grid.zero, grid.nodes - grid.zero) - offset / grid.step
     short = np.maximum(-above_mean, 0.0)
     start = grid.zero + int(cells[0])
     low, high = max(start, 0), min(start + unmet.shape[1], grid.nodes)
     short[:, low:high] = unmet[:, low - start : high - start]
-    return Scatter(weights, int(cells[-1]), short + above_mean, short)
-
-
-def _independent_parts(demand: Demand, mean: Array, period: int) -> list[tuple[Shortfall, Array]]:
-    """D − mean as one term or the sum of two, the wider first: each one's shortfall and sd."""
-    added, factor, sd = demand.noise, demand.relative_noise, demand.sd_at(mean, period)
-    if all(noise is None or noise.distribution == "normal" for noise in (added, factor)):
-        return [(lambda level: normal_shortfall(level, sd), sd)]
-    parts: list[tuple[Shortfall, Array]] = []
-    if added:
-        parts.append((lambda k: shortfall(added, mean, k, period), added.sd_at(mean, period)))
-    if factor and (factor.sd_at(1.0, period) or not added):
-        if added and added.whole_units:
-            return [(_mixed_count_shortfall(added, factor, mean, period), sd)]
-        scale, factor_sd = np.maximum(mean, 1e-100), factor.sd_at(1.0, period) * mean
-        parts.append((lambda k: scale * shortfall(factor, _ONE, k / scale, period), factor_sd))
-    return sorted(parts, key=lambda part: -part[1].mean())
+    # Each rung keeps only the cells that it reaches.
+    reached = (abs(chances) > 1e-13) | (cells == 0)
+    first = reached.argmax(axis=1)
+    taps = len(cells) - reached[:, ::-1].argmax(axis=1) - first
+    kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)
+    chances, least = np.take_along_axis(chances, kept, axis=1), cells[first]
+    return Scatter(
+        chances, least, taps, *thin_out(chances, least, taps, budget), short + above_mean, short
+    )
 
 
 def _mixed_count_shortfall(count: Noise, factor: Noise, mean: Array, period: int) -> Shortfall:

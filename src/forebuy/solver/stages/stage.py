@@ -2,142 +2,158 @@
 
 from __future__ import annotations
 
-import math
+from collections import deque
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from forebuy.model import Array, Channel, Problem
-from forebuy.solver.kernels.ordering import Terms
+from forebuy.model import Array
+from forebuy.model.ordering import OrderRule
+from forebuy.solver.kernels.layouts import Purchase, Terms
+from forebuy.solver.stages.carrying import expected_rates, shortage_ahead
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.menu import Menu, build_menu
+from forebuy.solver.stages.menu import Menu, Menus
 from forebuy.solver.stages.scatter import NoiseLattices
+from forebuy.solver.stages.sticky import change_bills, sticky_prices
 
-_CLOSED = Terms(0.0, 0.0, 0.0, 0.0)
 
+class Carry(NamedTuple):
+    """The cells `left` and `short` at each node for each rung, and what they cost in each row."""
 
-class Purchase(NamedTuple):
-    """The arguments of the order step."""
-
-    unit_cost: Array
-    terms: Array
-    start: Array
-    ceiling: Array
+    left: Array
+    short: Array
+    holding: Array
+    penalty: Array
 
 
 class Stage(NamedTuple):
     """Everything in a period but the value of the future.
 
-    `chances` are discounted. There is one of `preorders` for each of the menu's scatters.
-    `income` is the money that no decision changes. `room` is the most that a pre-order can add to
-    an empty store.
+    `chances` are discounted. `preorder` has a row for each of the menu's lines. `income` is the
+    money that no decision changes, and `arriving` the stock. `room` is the most that a pre-order
+    can add to an empty store. With sticky prices, each cost has a row for each price, and
+    `change_bills` is what each price costs after each other one.
     """
 
     costs: Array
     chances: Array
-    preorders: tuple[Purchase, ...]
-    can_preorder: bool
-    holding: Array
-    penalty: Array
+    arriving: float
+    preorder: Purchase
+    carry: Carry
     menu: Menu
     spot: Purchase
+    change_bills: Array
     income: Array
     loses_sales: bool
     zero: int
     room: float
 
     @property
+    def can_preorder(self) -> bool:
+        return bool(len(self.preorder.terms.share))
+
+    @property
     def lowest_node(self) -> int:
         """The first node at which a period can start."""
         return self.zero if self.loses_sales else 0
 
-
-def channel_terms(problem: Problem, channel: Channel | None) -> Terms:
-    """The terms of `channel`, in units. A closed channel allows no order above 0."""
-    if channel is None or not channel.is_open:
-        return _CLOSED
-    return Terms(channel.fixed_cost, *channel.order_range(problem.demand.whole_units))
+    def by_row(self, by_cost: Array) -> Array:
+        """A figure for each cost, repeated for each of its rows."""
+        return np.repeat(by_cost, len(self.change_bills)) if len(self.change_bills) else by_cost
 
 
-def carrying_costs(problem: Problem, costs: Array, period: int) -> tuple[Array, Array]:
-    """The cost of a unit left and of a unit short.
-
-    What stock fetches and backlog costs after the end counts in the last period's, which is exact
-    and leaves a future worth 0.
-    """
-    holding, penalty = problem.stock.holding(costs, period), problem.stock.penalty(costs, period)
-    if period + 1 != problem.periods:
-        return holding, penalty
-    next_cost = problem.discount_factor * problem.cost.expected_next(costs, period)
-    backlog_ratio = 0.0 if problem.loses_sales else problem.end.backlog_ratio
-    return holding - problem.end.salvage_ratio * next_cost, penalty + backlog_ratio * next_cost
+@lru_cache(maxsize=256)
+def in_cells(rule: OrderRule, step: float) -> Terms:
+    """`rule` as the kernels take it."""
+    smallest = np.array([tier.smallest / step for tier in rule.tiers], dtype=float)
+    share = np.array([tier.share for tier in rule.tiers], dtype=float)
+    return Terms(float(rule.fixed_cost), rule.lot / step, rule.largest / step, smallest, share)
 
 
 class Stages:
     """Builds the stages of one pass, and builds nothing twice that no period changes."""
 
-    def __init__(self, lattice: CostLattice, grid: StockGrid, noise: NoiseLattices) -> None:
+    def __init__(
+        self,
+        lattice: CostLattice,
+        grid: StockGrid,
+        noise: NoiseLattices,
+        prices: Array | None = None,
+    ) -> None:
         self.lattice, self.grid, self.noise = lattice, grid, noise
+        self.prices = sticky_prices(lattice.problem, grid) if prices is None else prices
+        self._menus, self._bills = Menus(lattice, grid, noise), np.empty((0, 0))
+        if len(self.prices) and lattice.problem.price:
+            self._bills = change_bills(lattice.problem.price, self.prices, self.prices)
         self._latest: tuple[int, Stage] | None = None
+        self._subdivided: dict[int, Stages] = {}
+
+    def subdivided(self, parts: int) -> Stages:
+        """The same on a grid with `parts` cells for each one."""
+        if parts not in self._subdivided:
+            grid = self.grid.subdivided(parts)
+            self._subdivided[parts] = Stages(self.lattice, grid, self.noise, self.prices)
+        return self._subdivided[parts]
+
+    def rows(self, period: int) -> int:
+        """How many rows the table of `period` has."""
+        return len(self.lattice.levels(period)) * max(len(self.prices), 1)
 
     def at_levels(self, period: int) -> Stage:
         """The stage of `period` at its cost levels."""
-        problem, costs = self.lattice.problem, self.lattice.levels(period)
-        if self.lattice.stationary and period + 1 != problem.periods:
-            period = 0
-        latest = self._latest
+        lattice, latest = self.lattice, self._latest
+        period = lattice.representative(period)
         if latest is None or latest[0] != period:
-            menu = (
-                latest[1].menu if latest and self.lattice.same_menu else self._menu(costs, period)
-            )
-            chances = self.lattice.level_chances(period)
-            latest = period, _stage(self.lattice, self.grid, costs, period, menu, chances)
-            self._latest = latest
+            costs = lattice.levels(period)
+            menu = latest[1].menu if latest and lattice.same_menu else self._menu(costs, period)
+            chances, missed = lattice.level_chances(period), lattice.level_margin(period)
+            latest = self._latest = period, self._stage(costs, period, menu, chances, missed)
         return latest[1]
 
     def at_costs(self, costs: Array, period: int) -> Stage:
         """The stage of `period` at any costs."""
-        menu, chances = self._menu(costs, period), self.lattice.chances(costs, period)
-        return _stage(self.lattice, self.grid, costs, period, menu, chances)
+        chances = self.lattice.chances(costs, period)
+        missed = self.lattice.missed_margin(costs, period, chances)
+        return self._stage(costs, period, self._menu(costs, period), chances, missed)
 
     def _menu(self, costs: Array, period: int) -> Menu:
-        return build_menu(self.lattice.problem, costs, period, self.grid, self.noise)
+        if not len(self.prices):
+            return self._menus.at_costs(costs, period)
+        rows = np.repeat(costs, len(self.prices)), np.tile(self.prices, len(costs))
+        return self._menus.at_prices(*rows, period)
 
-
-def _stage(
-    lattice: CostLattice, grid: StockGrid, costs: Array, period: int, menu: Menu, chances: Array
-) -> Stage:
-    problem, step = lattice.problem, grid.step
-    missed = lattice.missed_margin(costs, period, chances)
-    capacity = (problem.stock.capacity or math.inf) / step
-    room = capacity - problem.delivery(period + 1) / step
-
-    forward = problem.forward if problem.can_preorder(period) else None
-    terms = channel_terms(problem, forward).in_cells(step)
-    unit_cost, start = (forward.unit_cost(costs) if forward else costs) * step, np.zeros(len(costs))
-    preorders = tuple(
-        Purchase(unit_cost, terms, start, grid.zero + room + (mean - anchor) / step)
-        for mean, anchor, _ in zip(menu.demand.T, menu.anchor.T, menu.scatters, strict=False)
-    )
-    spot = Purchase(
-        unit_cost=costs * step,
-        terms=channel_terms(problem, problem.spot).in_cells(step),
-        start=problem.delivery(period) / step - menu.origin,
-        ceiling=grid.zero + capacity - menu.origin,
-    )
-    holding, penalty = carrying_costs(problem, costs, period)
-    return Stage(
-        costs=costs,
-        chances=problem.discount_factor * chances,
-        preorders=preorders,
-        can_preorder=forward is not None,
-        holding=holding * step,
-        penalty=penalty * step,
-        menu=menu,
-        spot=spot,
-        income=problem.discount_factor * missed - problem.contract_payment(period),
-        loses_sales=problem.loses_sales,
-        zero=grid.zero,
-        room=room,
-    )
+    def _stage(self, costs: Array, period: int, menu: Menu, chances: Array, missed: Array) -> Stage:
+        lattice, grid, step, lines = self.lattice, self.grid, self.grid.step, menu.lines
+        problem, timing = lattice.problem, lattice.timing
+        level = np.arange(len(menu.origin)) // max(len(self.prices), 1)
+        spot_room, room = (most / step for most in timing.room(period))
+        preorder = Purchase(
+            terms=in_cells(timing.rule(timing.slow, period), step),
+            unit_cost=(timing.unit_cost(timing.slow, costs) * step)[level[lines.row]],
+            start=np.zeros(len(lines.row)),
+            ceiling=grid.zero + room + (1 - lines.follows) * (lines.mean - lines.anchor),
+        )
+        spot = Purchase(
+            terms=in_cells(timing.rule(timing.quick, period), step),
+            unit_cost=costs[level] * step,
+            start=timing.delivery(period) / step - menu.origin,
+            ceiling=grid.zero + spot_room - menu.origin,
+        )
+        (curves,) = deque(shortage_ahead(lattice, grid, self.noise, period, menu.noise), maxlen=1)
+        holding, penalty = expected_rates(lattice, costs, period, chances, timing.lag)
+        return Stage(
+            costs=costs,
+            chances=problem.discount_factor * chances,
+            arriving=timing.arriving(period) / step,
+            preorder=preorder,
+            carry=Carry(*curves, holding[level] * step, penalty[level] * step),
+            menu=menu,
+            spot=spot,
+            change_bills=self._bills,
+            income=problem.discount_factor * missed[level] - problem.contract_payment(period),
+            loses_sales=problem.loses_sales,
+            zero=grid.zero,
+            room=room,
+        )

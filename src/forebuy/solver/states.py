@@ -1,0 +1,86 @@
+"""The states that a policy is asked about, checked and laid out flat."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from forebuy.errors import InputError
+from forebuy.model import Array, Problem
+from forebuy.model.base import LARGEST_NUMBER
+
+
+class States(NamedTuple):
+    """An entry for each state. Column k − 1 of `on_order` arrives k periods later."""
+
+    inventory: Array
+    cost: Array
+    on_order: Array
+    last_price: Array
+
+    def take(self, which: np.ndarray) -> States:
+        """Some of the states."""
+        return States(*(field[which] for field in self))
+
+
+def checked_states(
+    problem: Problem,
+    period: int,
+    inventory: ArrayLike | None,
+    cost: ArrayLike | None,
+    on_order: ArrayLike | None = None,
+    last_price: ArrayLike | None = None,
+) -> tuple[States, tuple[int, ...]]:
+    """The states, with today's values where none are given, and the shape that they came in."""
+    now = problem.now
+    stock = _checked("inventory", now.inventory if inventory is None else inventory)
+    costs = _not_negative("cost", problem.cost_now if cost is None else cost)
+    due = _not_negative("on_order", problem.open_orders[period:] if on_order is None else on_order)
+    last = _not_negative("last_price", now.price or 0.0 if last_price is None else last_price)
+    if problem.loses_sales and (stock < 0).any():
+        cause = "stock cannot be negative when unmet demand is lost"
+        raise InputError(cause, "Give 0 or more.", "inventory")
+    due, shape = np.atleast_1d(due), costs.shape
+    for name, own in (
+        ("inventory", stock.shape),
+        ("on_order", due.shape[:-1]),
+        ("last_price", last.shape),
+    ):
+        try:
+            shape = np.broadcast_shapes(shape, own)
+        except ValueError:
+            other = "cost" if name == "inventory" else "the other states"
+            cause = f"its shape {own} does not match that of {other}, {shape}"
+            raise InputError(cause, "Give arrays of one length, or one number.", name) from None
+    stock, costs, last = (np.broadcast_to(field, shape).flatten() for field in (stock, costs, last))
+    due = np.broadcast_to(due, (*shape, due.shape[-1])).reshape(len(stock), due.shape[-1])
+    return States(stock, costs, due, last), shape
+
+
+def _not_negative(name: str, values: ArrayLike) -> Array:
+    numbers = _checked(name, values)
+    if (numbers < 0).any():
+        raise InputError(f"{numbers.min():g} is negative", "Give 0 or more.", name)
+    return numbers
+
+
+def _checked(name: str, values: ArrayLike) -> Array:
+    try:
+        numbers = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError("this is not a number", "Give numbers.", name) from None
+    if not (abs(numbers) <= LARGEST_NUMBER).all():
+        raise InputError("this is not a usable number", "Give finite numbers.", name)
+    return numbers
+
+
+def checked_period(problem: Problem, period: int) -> int:
+    """`period`, if the problem has it."""
+    is_whole = isinstance(period, int | np.integer) and not isinstance(period, bool)
+    if not is_whole or period < 0 or period >= (problem.periods or np.inf):
+        last = f" to {problem.periods - 1}" if problem.periods else " on"
+        cause = f"{period!r} is outside the horizon"
+        raise InputError(cause, f"Give a whole number from 0{last}.", "period")
+    return int(period)
