@@ -10,6 +10,7 @@ from forebuy.files.examples import example_folder
 from forebuy.files.scenario import load
 
 EXAMPLES = ("oil", "manufacturer", "retailer")
+RETAILER = example_folder("retailer") / "scenario.toml"
 RESIN = (example_folder("manufacturer") / "costs.csv").read_bytes()
 OIL, SALES = ((example_folder("oil") / name).read_bytes() for name in ("costs.csv", "sales.csv"))
 
@@ -105,7 +106,9 @@ def test_a_demand_line_turns_about_the_usual_price():
     assert draft.scenario().problem.demand.mean_at([53, 54], 50).tolist() == [700, 200]
 
 
-@pytest.mark.parametrize("key", ["price", "demand.curve", "cost.model", "stock.shortage"])
+@pytest.mark.parametrize(
+    "key", ["price", "demand.curve", "cost.model", "stock.shortage", "shortages"]
+)
 @pytest.mark.parametrize("name", ["oil", "retailer"])
 def test_trying_every_option_of_a_choice_loses_nothing(name, key):
     draft = Draft.of_example(name)
@@ -126,6 +129,50 @@ def test_a_bad_entry_is_kept_and_blamed(key, value):
     enter(draft, key, value)
     assert entry_at_fault(draft, draft.error().key) == key
     assert all_entries(draft)[key].read(draft) == value
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "stored"),
+    [
+        ("spot.lead_time", "2", 2),
+        ("spot.payment_delay", "30 days", "30 days"),
+        ("now.on_order", "50 in 1; 7.5 in 3", [50, 0, 7.5]),
+        ("now.on_order", "50 on 2027-01-18", [{"date": "2027-01-18", "quantity": 50}]),
+        ("spot.price_breaks", "7% from 100", [{"quantity": 100, "discount": 0.07}]),
+        ("spot.open", "yes; no", [True, False]),
+    ],
+)
+def test_a_list_is_typed_in_words_and_reads_back_the_same(key, typed, stored):
+    draft = Draft.of_example("retailer")
+    enter(draft, key, typed)
+    again = reloaded(draft)
+    assert again.scenario().problem == load(RETAILER).with_values({key: stored})
+    assert all_entries(again)[key].read(again) == typed
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "words"),
+    [
+        ("now.on_order", "1,500 in 2", "like 500 in 3"),
+        ("now.on_order", "500 on 18.1.27", "not a usable date"),
+        ("spot.price_breaks", "5 from 100", "like 5% from 100"),
+        ("spot.price_breaks", "8% from 200; 5% from 100", "out of order"),
+        ("spot.open", "Mon", "Weekdays need daily periods"),
+    ],
+)
+def test_a_list_that_cannot_be_read_is_kept_and_explained(key, typed, words):
+    draft = Draft.of_example("retailer")
+    enter(draft, key, typed)
+    assert entry_at_fault(draft, draft.error().key) == key
+    assert all_entries(draft)[key].read(draft) == typed
+    assert words in all_entries(draft)[key].complaint(draft)
+
+
+def test_a_target_takes_the_place_of_the_shortage_cost():
+    draft = Draft.of_example("retailer")
+    enter(draft, "shortages", "fill")
+    enter(draft, "stock.fill_rate", 97.0)
+    assert reloaded(draft).scenario().problem.stock.target == ("fill_rate", 0.97)
 
 
 @pytest.mark.parametrize("text", ["price = 3", "horizn = 3", "format = 9", "demand.noise = 2"])

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from forebuy.app.draft import Draft
+from forebuy.model.price import STICKY_KEYS
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,10 @@ class Entry:
     def write(self, draft: Draft, value: Any) -> None:
         """Store what the user entered."""
         draft.change({self.key: value})
+
+    def complaint(self, draft: Draft) -> str:
+        """What to say beside it when the draft's error is about it."""
+        return str(draft.error())
 
 
 class Text(Entry):
@@ -138,7 +143,9 @@ class PriceRule(Switch):
     def read(self, draft: Draft) -> str:
         if (table := draft.get("price")) is None:
             return ""
-        given = {f"price.{key}" for key in table}
+        given = {f"price.{key}" for key in table if key not in STICKY_KEYS}
+        if not given and draft.get("demand.history") and not draft.form.get("price"):
+            return ""
         fitting = [kind for kind, keys in self.keys.items() if given <= set(keys)] or ["mixed"]
         chosen: str = draft.form.get("price", "")
         return chosen if chosen in fitting else fitting[0]
@@ -146,9 +153,28 @@ class PriceRule(Switch):
     def write(self, draft: Draft, value: str) -> None:
         self.keep_keys_of(draft, value)
         kept = {k: v for k, v in (draft.get("price") or {}).items() if value}
-        wanted = {k: v for k, v in kept.items() if f"price.{k}" in self.keys[value]}
+        allowed = (
+            *self.keys.get(value, ()),
+            *(f"price.{k}" for k in STICKY_KEYS if value == "range"),
+        )
+        wanted = {k: v for k, v in kept.items() if f"price.{k}" in allowed}
         draft.change({"price": wanted if value else None})
         draft.form["price"] = value
+
+
+class ShortageRule(Switch):
+    """A service target or a shortage cost. The scenario says which only by its keys."""
+
+    def read(self, draft: Draft) -> str:
+        given = [kind for kind, keys in self.keys.items() if any(map(draft.get, keys))]
+        chosen: str = draft.form.get(self.key, next(iter(self.options)))
+        return chosen if chosen in given or not given else given[0]
+
+    def write(self, draft: Draft, value: str) -> None:
+        self.keep_keys_of(draft, value)
+        others = [key for kind, keys in self.keys.items() if kind != value for key in keys]
+        draft.change(dict.fromkeys(others))
+        draft.form[self.key] = value
 
 
 class PreorderOffer(Choice):

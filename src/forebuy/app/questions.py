@@ -13,10 +13,12 @@ from forebuy.app.entries import (
     PreorderOffer,
     PriceRule,
     Scatter,
+    ShortageRule,
     Switch,
     Text,
     is_figure,
 )
+from forebuy.app.lists import Duration, OpenOrders, OrderingDays, PriceBreaks
 from forebuy.model import PERIODS_PER_YEAR
 
 _NEEDED, _NO_LIMIT = "needed", "no limit"
@@ -58,6 +60,16 @@ _PRICE_RULES = {
     "markup": "Cost plus a markup",
     "margin": "Cost plus a margin",
 }
+_SHORTAGE_KEYS = {
+    "service": ("stock.service_level",),
+    "fill": ("stock.fill_rate",),
+    "cost": ("stock.shortage_cost", "stock.shortage_rate"),
+}
+_SHORTAGE_RULES = {
+    "service": "A target for how often I run out",
+    "fill": "A target for the demand met at once",
+    "cost": "What a unit short costs me",
+}
 _FIGURES = {
     each.key: each
     for each in (
@@ -80,6 +92,10 @@ _FIGURES = {
         Number("price.fixed", "Price", _NEEDED),
         Number("price.markup", "Markup on the cost (%)", _NEEDED, 100),
         Number("price.margin", "Margin over the cost", _NEEDED),
+        Number("stock.service_level", "Share of {period}s with no shortage (%)", "like 95", 100),
+        Number("stock.fill_rate", "Share of demand met at once (%)", "like 98", 100),
+        Number("stock.shortage_cost", "Harm of being a unit short in a {period}", "0"),
+        Number("stock.shortage_rate", "Further harm of a unit short (% of cost)", "0", 100),
     )
 }
 
@@ -97,6 +113,8 @@ def _basics(draft: Draft) -> list[Entry]:
         Choice("period", "You order once a", options=periods),
         Horizon("horizon", "Number of {period}s to look ahead", "a number, or endless"),
         Number("now.inventory", "Stock in hand today", "0"),
+        Duration("spot.lead_time", "Time from order to delivery", "none; or like 25 days"),
+        OpenOrders("now.on_order", "Already on order", "like 500 on 2027-01-18"),
     ]
 
 
@@ -146,23 +164,53 @@ def _price(draft: Draft) -> list[Entry]:
     has_sales = draft.get("demand.history") is not None
     unset = "Within what my sales show" if has_sales else "None: I only buy"
     rule = PriceRule("price", "Selling price", options={"": unset} | _PRICE_RULES, keys=_PRICE_KEYS)
-    return [rule, *_figures_of(rule, draft)]
+    entries = [rule, *_figures_of(rule, draft)]
+    is_plain_range = rule.read(draft) == "range" or (has_sales and not rule.read(draft))
+    if not is_plain_range:
+        return entries
+    return [
+        *entries,
+        Number("now.price", "Price until now", "optional"),
+        Number("price.step", "Prices move in steps of", "any amount"),
+        Number("price.change_cost", "Cost of changing the price", "0"),
+        Number("price.max_change", "Largest change in a {period} (%)", _NO_LIMIT, 100),
+    ]
 
 
 def _stock(draft: Draft) -> list[Entry]:
     shortage = {"backlog": "Wait", "lost": "Go elsewhere"}
+    label = "To weigh shortages, use"
+    rule = ShortageRule("shortages", label, options=_SHORTAGE_RULES, keys=_SHORTAGE_KEYS)
     return [
         Number("stock.holding_cost", "Cost of storing a unit for a {period}", "0"),
-        Number("stock.shortage_cost", "Harm of being a unit short in a {period}", "0"),
         Choice("stock.shortage", "When you run out, customers", options=shortage),
+        rule,
+        *_figures_of(rule, draft),
     ]
 
 
 def _preorder(draft: Draft) -> list[Entry]:
-    label = "Can you pay now for delivery next {period}?"
+    label = "Can you pre-order, for a later delivery?"
     offer = PreorderOffer("forward.enabled", label, options={"no": "No", "yes": "Yes"})
-    terms = Number("forward.cost_ratio", "Pre-order price (% of the cost today)", "100", 100)
-    return [offer, terms] if offer.read(draft) == "yes" else [offer]
+    if offer.read(draft) == "no":
+        return [offer]
+    return [
+        offer,
+        Number("forward.cost_ratio", "Pre-order price (% of the cost today)", "100", 100),
+        Duration("forward.lead_time", "Time from pre-order to delivery", "one period more"),
+    ]
+
+
+def _terms(table: str, order: str) -> list[Entry]:
+    return [
+        Number(f"{table}.min_order", f"Smallest {order}", _NO_LIMIT),
+        Number(f"{table}.max_order", f"Largest {order}", _NO_LIMIT),
+        Number(f"{table}.lot_size", f"{order.capitalize()}s come in lots of", "any amount"),
+        Number(f"{table}.fixed_cost", f"Charge for each {order}", "0"),
+        PriceBreaks(f"{table}.price_breaks", f"Price breaks on a {order}", "like 5% from 100"),
+        Duration(f"{table}.payment_delay", f"Time to pay for a {order}", "none; or like 30 days"),
+        OrderingDays(f"{table}.open", f"When {order}s are taken", "always; or like yes; no"),
+    ]
 
 
 def _finer_points(draft: Draft) -> list[Entry]:
@@ -172,12 +220,9 @@ def _finer_points(draft: Draft) -> list[Entry]:
         interest if draft.get("discount") is None else discount,
         Number("stock.capacity", "Size of the store", _NO_LIMIT),
         Number("end.salvage_ratio", "Worth of stock left at the end (% of cost)", "0", 100),
-        Number("spot.min_order", "Smallest spot order", _NO_LIMIT),
-        Number("spot.max_order", "Largest spot order", _NO_LIMIT),
-        Number("spot.lot_size", "Spot orders come in lots of", "any amount"),
-        Number("spot.fixed_cost", "Charge for each spot order", "0"),
         Number("stock.holding_rate", "Further storage cost (% of cost a {period})", "0", 100),
-        Number("stock.shortage_rate", "Further harm of a unit short (% of cost)", "0", 100),
+        *_terms("spot", "spot order"),
+        *(_terms("forward", "pre-order") if len(_preorder(draft)) > 1 else []),
     ]
 
 

@@ -50,6 +50,6 @@ def _ask_all(entries: list[Entry], draft: Draft, at_fault: str | None) -> None:
     for entry in in_rows(entries):
         ask(entry, draft)
         if entry.key == at_fault:
-            say(str(draft.error()), "error")
+            say(entry.complaint(draft), "error")
         elif entry.key in draft.invented:
             say("Still the example's", "invented")

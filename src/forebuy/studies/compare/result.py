@@ -10,6 +10,8 @@ import pandas as pd
 
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
+from forebuy.studies.compare import stickiness
+from forebuy.studies.compare.stickiness import Pace
 from forebuy.studies.strategies import PriceRule, Sourcing
 from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
@@ -81,6 +83,7 @@ class Comparison(Result):
     problem: Problem
     strategies: tuple[Strategy, ...]
     warnings: tuple[str, ...]
+    paces: tuple[Pace, ...] = ()
 
     def _gain(self, *terms: tuple[int, Pricing, Sourcing]) -> Gain | None:
         known = {(s.pricing, s.sourcing): s for s in self.strategies if not math.isnan(s.profit)}
@@ -133,6 +136,7 @@ class Comparison(Result):
                 f"over_{one}": fields(self.value_of_dual_sourcing(one)) for one in channels
             },
             "interaction": {f"over_{one}": judged(self.interaction(one)) for one in channels},
+            "price_changes": [asdict(each) for each in self.paces],
             "warnings": list(self.warnings),
         }
 
@@ -142,7 +146,7 @@ class Comparison(Result):
             self._facts(),
             self._paragraphs(),
             self.warnings,
-            [self._table()],
+            [self._table(), *([stickiness.table(self.problem, self.paces)] if self.paces else [])],
             [profit_basis(self.problem)],
         )
 
@@ -170,7 +174,7 @@ class Comparison(Result):
         return facts
 
     def _paragraphs(self) -> list[str]:
-        paragraphs = []
+        paragraphs = [stickiness.sentence(self.problem, self.paces)] if self.paces else []
         firms = (
             ("buys only spot", "pre-ordering", self.interaction("spot")),
             ("only pre-orders", "spot buying", self.interaction("forward")),
@@ -216,6 +220,8 @@ class Comparison(Result):
                 ]
             )
         held = "A markup or margin is on the spot cost, and is held within the price range."
+        if self.problem.price_is_sticky:
+            held += " Each rule pays for its changes of price, but may take any step."
         header = [
             "Strategy",
             "Set at",

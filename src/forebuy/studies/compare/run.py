@@ -9,6 +9,8 @@ from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.solver import solve
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy
+from forebuy.studies.compare.stickiness import paces
+from forebuy.studies.price_changes import after_fees
 from forebuy.studies.search import Optimum
 from forebuy.studies.strategies import (
     PriceRule,
@@ -70,13 +72,16 @@ def compare(
             strategies.append(Strategy(*kind))
             warnings += (f"{strategies[-1].label} has no figure: {refusal}",)
         else:
-            profit = found.policy.expected_profit
-            strategies.append(Strategy(*kind, profit, found.error_estimate, found.value))
+            figures = found.policy.expected_profit, found.error_estimate
+            if kind[0] != own_pricing:
+                figures = after_fees(variants[kind[1]], found.policy, found.error_estimate)
+            strategies.append(Strategy(*kind, *figures, found.value))
             if not found.policy.converged and found.error_estimate > 2 * own.allowed_error:
                 warnings += (f"{strategies[-1].label} misses the tolerance; see its error.",)
         if progress:
             progress(len(strategies), len(wanted))
-    return Comparison(problem, tuple(strategies), warnings + _out_of_range(strategies, problem))
+    warnings += _out_of_range(strategies, problem)
+    return Comparison(problem, tuple(strategies), warnings, paces(problem, own, tolerance))
 
 
 def _given_rules(
@@ -104,6 +109,11 @@ def _out_of_range(strategies: list[Strategy], problem: Problem) -> tuple[str, ..
     static = next(s for s in strategies if (s.pricing, s.sourcing) == ("static", own.sourcing))
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if static.profit - own.profit > static.error_estimate + own.error_estimate:
+        if problem.price and (problem.price.step or problem.price.max_change is not None):
+            return (
+                "The static price earns more than the dynamic one, because it is not held to "
+                "price.step or price.max_change.",
+            )
         return (
             "The static price earns more than the dynamic one, because it is not held to the "
             "scenario's price range. A wider range would pay.",

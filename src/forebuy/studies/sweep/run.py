@@ -21,11 +21,15 @@ from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _PRICE_RULES = ("price.fixed", "price.markup", "price.margin")
+_TARGETS = ("stock.service_level", "stock.fill_rate")
+_SHORTAGE_COSTS = ("stock.shortage_cost", "stock.shortage_rate")
 # Keys that say the same thing another way, so that setting one must remove the others.
 _ALTERNATIVES = {
     "discount": ("annual_interest",),
     "annual_interest": ("discount",),
     **dict.fromkeys(_PRICE_RULES, tuple(f"price.{key}" for key in Price.model_fields)),
+    **dict.fromkeys(_TARGETS, (*_TARGETS, *_SHORTAGE_COSTS)),
+    **dict.fromkeys(_SHORTAGE_COSTS, _TARGETS),
 }
 _SHAPES_THE_FIT = ("demand.pass_through", "demand.controls")
 _NAMED_POINTS = 3

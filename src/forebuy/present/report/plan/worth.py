@@ -11,6 +11,7 @@ from forebuy.present.report.plan.futures import problem_from_today
 from forebuy.solver import solve
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy
 from forebuy.studies.plan import Plan
+from forebuy.studies.price_changes import after_fees
 from forebuy.studies.strategies import PriceRule, best_price_rule, sourcing_variants
 from forebuy.studies.subject import profit_basis
 from forebuy.summary import Summary
@@ -32,9 +33,8 @@ def section(plan: Plan) -> Section:
     for rule in _price_rules(problem):
         try:
             best = best_price_rule(problem, rule, tolerance, plan.policy.allowed_error)
-            strategies.append(
-                Strategy(rule, sourcing, best.policy.expected_profit, best.error_estimate)
-            )
+            figures = after_fees(problem, best.policy, best.error_estimate)
+            strategies.append(Strategy(rule, sourcing, *figures))
         except InputError as refusal:
             notes.append(f"{Strategy(rule, sourcing).label} has no figure: {refusal.cause}.")
     if len(notes) == len(strategies) == 1:
@@ -63,7 +63,7 @@ def _lead_in(problem: Problem) -> str:
         "Each strategy below gives up one of the plan's freedoms and does its best without it."
     )
     if problem.price_is_sticky:
-        sentence += " The price rules pay nothing for changing the price, which flatters them."
+        sentence += " Each pays for its changes of price."
     elif problem.price_is_free:
         period = Labels.of(problem).period
         sentence += f" A dynamic price is set anew each {period}, as the plan's is."

@@ -1,0 +1,122 @@
+"""Entries for a duration or a list, typed in a few words."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from forebuy.app.draft import Draft
+from forebuy.app.entries import Text, is_figure, tidy
+
+_NUMBER = r"(\d{1,15}(?:\.\d{1,15})?)"
+_LONGEST_WAIT = 10_000
+
+
+def _figure(text: str) -> float:
+    return int(text) if text.isdecimal() else float(text)
+
+
+def _shown(value: Any) -> str:
+    return f"{value:.15g}" if is_figure(value) else str(value)
+
+
+class Duration(Text):
+    """A number of periods, or words like "25 days"."""
+
+    def write(self, draft: Draft, value: str) -> None:
+        text = value.strip()
+        draft.change({self.key: _figure(text) if re.fullmatch(_NUMBER, text) else text or None})
+
+
+class Listed(Text):
+    """A list with a semicolon between its parts. Text that is no such list is kept as typed."""
+
+    how = ""
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        """The scenario's list, or None if a part cannot be read."""
+        raise NotImplementedError
+
+    def words(self, place: int, entry: Any) -> str:
+        """One entry as it is typed."""
+        raise NotImplementedError
+
+    def read(self, draft: Draft) -> str:
+        value = draft.get(self.key)
+        if not isinstance(value, list):
+            return super().read(draft)
+        return "; ".join(filter(None, (self.words(*each) for each in enumerate(value, 1))))
+
+    def write(self, draft: Draft, value: str) -> None:
+        parts = [part.strip() for part in value.split(";") if part.strip()]
+        draft.change({self.key: (self.parse(parts) or value.strip()) if parts else None})
+
+    def complaint(self, draft: Draft) -> str:
+        return self.how if isinstance(draft.get(self.key), str) else super().complaint(draft)
+
+
+class OpenOrders(Listed):
+    """Orders that are on their way, all by date or all by the periods until they arrive."""
+
+    how = (
+        "Write each order like 500 on 2027-01-18, or like 500 in 3 if it arrives in three periods, "
+        "with a semicolon between them."
+    )
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        dated = [re.fullmatch(rf"{_NUMBER} +on +(\S+)", part) for part in parts]
+        if all(dated):
+            return [{"date": each[2], "quantity": _figure(each[1])} for each in dated if each]
+        due: list[float] = []
+        for part in parts:
+            found = re.fullmatch(rf"{_NUMBER} +in +(\d{{1,5}})", part)
+            if not found or not 0 < (wait := int(found[2])) <= _LONGEST_WAIT:
+                return None
+            due += [0] * (wait - len(due))
+            due[wait - 1] += _figure(found[1])
+        return due
+
+    def words(self, place: int, entry: Any) -> str:
+        if isinstance(entry, Mapping):
+            return f"{_shown(entry.get('quantity'))} on {entry.get('date')}"
+        return f"{_shown(entry)} in {place}" if entry else ""
+
+
+class PriceBreaks(Listed):
+    """A discount in percent, and the quantity from which it holds."""
+
+    how = "Write each break like 5% from 100, with a semicolon between them."
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        found = [re.fullmatch(rf"{_NUMBER} *% +(?:off +)?from +{_NUMBER}", part) for part in parts]
+        breaks = [
+            {"quantity": _figure(each[2]), "discount": tidy(float(each[1]) / 100)}
+            for each in found
+            if each
+        ]
+        return breaks if all(found) else None
+
+    def words(self, place: int, entry: Any) -> str:
+        if not (isinstance(entry, Mapping) and is_figure(entry.get("discount"))):
+            return str(entry)
+        return f"{_shown(100 * entry['discount'])}% from {_shown(entry.get('quantity'))}"
+
+
+class OrderingDays(Listed):
+    """Weekdays, or a yes or no for each period of a cycle."""
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        words = re.findall(r"[^\s,]+", " ".join(parts))
+        is_cycle = {word.lower() for word in words} <= {"yes", "no"}
+        return [word.lower() == "yes" for word in words] if is_cycle else list(words)
+
+    def words(self, place: int, entry: Any) -> str:
+        return ("yes" if entry else "no") if isinstance(entry, bool) else str(entry)
+
+    def complaint(self, draft: Draft) -> str:
+        error = draft.error()
+        how = (
+            "Write yes; no for every other period. With daily periods, weekdays will do: Mon; Thu."
+        )
+        return f"{error.cause[0].upper()}{error.cause[1:]}. {how}" if error else ""
