@@ -10,6 +10,7 @@ FILE_FIELDS = {
     "price_column": "Column of prices",
     "revenue_column": "Column of revenue",
     "item_column": "Column of items",
+    "supplier_column": "Column of suppliers",
     "item": "Item",
     "where": "Only the rows where",
     "date_order": "Order of a date",

@@ -20,8 +20,11 @@ from forebuy.catalogue.journal import Journal
 from forebuy.catalogue.result import Catalogue
 from forebuy.catalogue.tally import Tally
 from forebuy.errors import InputError
+from forebuy.files.scenario.bundle import histories
+from forebuy.files.scenario.keys import names_a_file
 from forebuy.files.tables import ReadOptions, Source, check_table_output, write_table
 from forebuy.files.tables.options import AUTOMATIC
+from forebuy.model import set_dotted
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
@@ -79,13 +82,12 @@ def run_catalogue(
     _check_settings(scheduler, workers, tolerance)
     jobs = Jobs(read_base(base), read_items(items, options), tolerance, data or {})
     inputs = [Path(file) for file in (jobs.base.file, items) if isinstance(file, str | Path)]
+    inputs += _named_files(jobs)
     if out:
         check_table_output(out, inputs)
         if journal and journal.resolve() == out.resolve():
             raise InputError("this is the journal too", "Give two names.", file=str(out))
     tally = Tally(jobs, Journal(journal, inputs) if journal else None, progress)
-    if out:
-        check_table_output(out, jobs.data.paths)
     if tally.left:
         dispatch(tally, scheduler, workers, started)
     _refuse_a_common_fault(tally, jobs)
@@ -94,6 +96,16 @@ def run_catalogue(
         _write(frame, out, journal)
     tally.tidy_journal()
     return Catalogue(frame, tally.reused, out, journal, tuple(_warnings(tally, jobs)))
+
+
+def _named_files(jobs: Jobs) -> list[Path]:
+    """Every file that the base or an item names, whether or not a plan comes to read it."""
+    names = set(histories(jobs.base.tables).values())
+    for key, cells in jobs.items.values.items():
+        if key in ("cost", "demand") or names_a_file(key.rpartition(".")[2]):
+            for cell in {repr(cell): cell for cell in cells}.values():
+                names.update(histories(set_dotted({}, {key: cell})).values())
+    return [jobs.base.locate(name) for name in names if name]
 
 
 def _check_settings(scheduler: Any, workers: int | None, tolerance: float) -> None:

@@ -27,7 +27,6 @@ class SharedData:
     def __init__(self, locate: Callable[[str], Path], frames: Mapping[str, pd.DataFrame]) -> None:
         self._kept: dict[str, Any] = {}
         self._locate, self._frames = locate, frames
-        self.paths: list[Path] = []
 
     def file(self, name: str) -> Upload | pd.DataFrame:
         """The content of the file that a scenario calls `name`."""
@@ -75,7 +74,6 @@ class SharedData:
 
     def _read(self, name: str) -> Upload:
         path = self._locate(name)
-        self.paths.append(path)
         try:
             return Upload(name, content_of(path))
         except InputError as error:

@@ -10,14 +10,16 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, NoReturn
 
 import typer
 
 from forebuy import __version__
 from forebuy.cli.flags import wording_of
 from forebuy.cli.output import announcing_compilation
+from forebuy.cli.streams import patient_streams
 from forebuy.errors import ForebuyError, reworded
+from forebuy.files.atomic import unusable_path
 
 COMMANDS = (
     "init",
@@ -79,10 +81,19 @@ def main(arguments: Sequence[str] | None = None) -> None:
         run = importlib.import_module(f"forebuy.cli.commands.{name}").run
         app.command(name)(run if name in _LOAD_NO_SOLVER_FIRST else announcing_compilation()(run))
     try:
-        app(arguments, prog_name="forebuy")
+        with patient_streams():
+            app(arguments, prog_name="forebuy")
     except ForebuyError as error:
-        from forebuy.present.terminal import printable
+        _fail(reworded(str(error), wording_of("".join(named))))
+    except OSError as error:
+        if error.filename is None:
+            raise
+        _fail(str(unusable_path(error.filename, error)))
 
-        message = reworded(str(error), wording_of("".join(named)))
+
+def _fail(message: str) -> NoReturn:
+    from forebuy.present.terminal import printable
+
+    with patient_streams():
         print(f"Error: {printable(message)}", file=sys.stderr)
-        raise SystemExit(2) from None
+    raise SystemExit(2) from None

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import secrets
+import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 
 from forebuy.errors import InputError
@@ -12,12 +15,35 @@ from forebuy.errors import InputError
 
 def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work, an output that is an input or has nowhere to go."""
-    if path.is_dir():
-        raise InputError("this is a folder", "Give a file name.", file=str(path))
-    if not path.parent.is_dir():
-        raise InputError("its folder does not exist", "Create the folder first.", file=str(path))
-    if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+    try:
+        if path.is_dir():
+            raise InputError("this is a folder", "Give a file name.", file=str(path))
+        if not path.parent.is_dir():
+            raise InputError(
+                "its folder does not exist", "Create the folder first.", file=str(path)
+            )
+        with suppress(FileNotFoundError):
+            if not stat.S_ISREG(path.stat().st_mode):
+                raise InputError("this is a device or a pipe", "Give a file name.", file=str(path))
+    except OSError as error:
+        raise unusable_path(path, error) from None
+    if any(_is_same(path, source) for source in inputs):
         raise InputError("this is one of the inputs", "Choose another name.", file=str(path))
+
+
+def unusable_path(path: object, error: OSError) -> InputError:
+    """For a name that the system refuses."""
+    remedy = "Shorten it." if error.errno == errno.ENAMETOOLONG else "Check it and its permissions."
+    return InputError(f"this name cannot be used ({error.strerror})", remedy, file=str(path))
+
+
+def _is_same(path: Path, source: Path) -> bool:
+    """An input that is only named, and not there yet, counts too."""
+    with suppress(OSError, ValueError):
+        return path.samefile(source)
+    with suppress(OSError, ValueError, RuntimeError):
+        return path.resolve() == source.expanduser().resolve()
+    return False
 
 
 def write_atomically(
@@ -37,5 +63,5 @@ def write_atomically(
         remedy = "Free some space, close the file in other programs, or choose another place."
         raise InputError(f"cannot be written ({error.strerror})", remedy, file=str(path)) from None
     finally:
-        if draft.exists():
+        with suppress(OSError):
             draft.unlink()

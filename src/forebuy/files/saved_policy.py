@@ -16,7 +16,7 @@ import numpy as np
 
 from forebuy import __version__
 from forebuy.errors import InputError
-from forebuy.files.atomic import write_atomically
+from forebuy.files.atomic import check_output, write_atomically
 from forebuy.files.scenario.build import read_start
 from forebuy.files.scenario.keys import check_format
 from forebuy.model import Problem
@@ -90,6 +90,14 @@ def is_saved_policy(path: Path) -> bool:
     start = read_start(path, 30 + len(_HEADER))
     is_zip = bool(start) and _ZIP_SIGNATURE.startswith(start[:4])
     return is_zip and _HEADER.encode().startswith(start[30:])
+
+
+def check_policy_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before any work, to replace anything but a saved policy."""
+    check_output(path, inputs)
+    if path.exists() and path.stat().st_size and not is_saved_policy(path):
+        remedy = "Choose another name, or delete it first."
+        raise InputError("this file exists, and is not a saved policy", remedy, file=str(path))
 
 
 def _read_members(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:

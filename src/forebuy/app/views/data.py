@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -15,11 +16,12 @@ from forebuy.app.entries import Choice, Entry, Text
 from forebuy.app.fields import FILE_FIELDS
 from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
-from forebuy.app.widgets import ask, go_to, in_rows, uploader
+from forebuy.app.widgets import ask, go_to, in_rows, tied, uploader
 from forebuy.errors import InputError
 from forebuy.files.histories import sales_rows
 from forebuy.files.scenario.fits import found_once
 from forebuy.files.tables import ReadOptions, read_tables
+from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.periods import date_text
 from forebuy.present.charts.fit import demand_charts
 from forebuy.present.labels import Labels
@@ -33,10 +35,11 @@ _DATE_ORDERS = {
 }
 _DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _COLUMNS = {
-    "cost": ("column", "date_column"),
+    "cost": ("column", "date_column", "quantity_column", "item_column", "supplier_column"),
     "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
 }
 _ROWS_SHOWN = 4
+_MOST_CHOICES = 5000
 
 
 class _Sheet(Choice):
@@ -46,6 +49,25 @@ class _Sheet(Choice):
         table = self.key.partition(".")[0]
         draft.change({f"{table}.{key}": None for key in COLUMN_KEYS})
         super().write(draft, value)
+
+
+class _Where(Text):
+    """Conditions such as Shop=North, with semicolons between them."""
+
+    def read(self, draft: Draft) -> str:
+        try:
+            found = conditions(draft.get(self.key))
+        except InputError:
+            return super().read(draft)
+        return "; ".join(f"{column}={label}" for column in found for label in found[column])
+
+    def write(self, draft: Draft, value: str) -> None:
+        parts = [part.strip() for part in re.split(r";(?=[^;]*=)", value) if part.strip()]
+        draft.change({self.key: parts[0] if len(parts) == 1 else parts or None})
+
+    def add(self, draft: Draft, condition: str) -> None:
+        """Narrow the rows further."""
+        self.write(draft, f"{self.read(draft)};{condition}")
 
 
 def show(draft: Draft) -> None:
@@ -72,7 +94,22 @@ def _file(draft: Draft, table: str, label: str, show_reading: Callable[[Draft], 
             show_reading(draft)
         except InputError as error:
             say(str(error), "error")
+            _offer_choices(draft, error)
     st.button("Do without this file", key=f"drop-{table}", on_click=draft.drop_file, args=(table,))
+
+
+def _offer_choices(draft: Draft, error: InputError) -> None:
+    """A menu of the labels that would settle `error`. Columns have their menus already."""
+    key = error.setting
+    if key.endswith(".item"):
+        write = partial(Text(key, "").write, draft)
+    elif key.endswith(".where") and all("=" in each for each in error.choices):
+        write = partial(_Where(key, "").add, draft)
+    else:
+        return
+    if error.choices:
+        link = tied(f"choice-{key}", None, write)
+        st.selectbox("Which one?", error.choices[:_MOST_CHOICES], index=None, **link)
 
 
 def _choices(draft: Draft, table: str) -> list[Entry]:
@@ -85,10 +122,10 @@ def _choices(draft: Draft, table: str) -> list[Entry]:
     if sheets or draft.get(f"{table}.sheet") is not None:
         entries.append(_Sheet(*field("sheet"), options=_AUTOMATIC | sheets))
     entries += [Choice(*field(key), options=_AUTOMATIC | columns) for key in _COLUMNS[table]]
-    if table == "demand":
-        entries.append(Text(*field("item"), "if the file has several"))
     return [
         *entries,
+        Text(*field("item"), "if the file has several"),
+        _Where(*field("where"), "such as Shop=North"),
         Choice(*field("date_order"), options=_AUTOMATIC | _DATE_ORDERS),
         Choice(*field("decimal"), options=_AUTOMATIC | _DECIMALS),
         Text(*field("encoding"), "automatic"),

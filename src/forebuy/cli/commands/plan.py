@@ -11,7 +11,6 @@ from forebuy.cli.options import AsJson, Report, Tolerance
 from forebuy.cli.output import placing_errors, show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 
@@ -42,7 +41,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """How much to buy now, how much to pre-order and what to charge."""
-    from forebuy.files.saved_policy import SavedPolicy, is_saved_policy
+    from forebuy.files.saved_policy import SavedPolicy, check_policy_output, is_saved_policy
     from forebuy.files.scenario import Scenario, load_scenario
     from forebuy.studies.plan import plan
 
@@ -55,7 +54,7 @@ def run(
     inputs = source.inputs if isinstance(source, Scenario) else (file,)
     check_report(report, inputs, save)
     if save:
-        check_output(save, inputs)
+        check_policy_output(save, inputs)
     with placing_errors(file, "period", "tolerance", *["now.on_order"] * (due is not None)):
         history: dict[str, Any] = {"on_order": due, "last_price": last_price}
         advice = plan(source, inventory, cost, period, tolerance, **history)
