@@ -18,7 +18,8 @@ def follow_roughly(policy: Policy) -> Chooser:
     has_set_prices = problem.price_is_sticky or bool(problem.price and problem.price.step)
 
     def choose(state: State) -> Choice:
-        near = grouped(state.cost)
+        # A rare cost outside the solved range would have the whole problem solved again.
+        near = grouped(np.clip(state.cost, policy.region.lowest_cost, policy.region.highest_cost))
         choice = follow(policy)(state._replace(cost=near))
         if has_set_prices:
             return choice

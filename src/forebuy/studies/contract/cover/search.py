@@ -163,7 +163,7 @@ class CautiousSearch:
             self._score(self.offer.allowed(schedule))
 
     def _search_directly(self) -> None:
-        """Take any move that gains, and halve the stride when none does."""
+        """Take any move that gains, and shorten the stride when none does."""
         most = len(self._trials) + self._direct_trials
         best, stride = self._leader(), _FIRST_STRIDE / 2
         while stride > _LAST_STRIDE:
@@ -175,7 +175,7 @@ class CautiousSearch:
                 if self.offer.without.demand.whole_units:
                     step = np.sign(step) * np.ceil(abs(step))
                 best = max(best, self.offer.allowed(best + step), key=self._score)
-            stride /= 2 if best is before else 1
+            stride /= 3 if best is before else 1
 
     def _moves(self, schedule: Array) -> Iterator[Array]:
         """All deliveries scaled, each on its own, and in a short schedule two at once."""
