@@ -3,6 +3,7 @@
 python scripts/cost_study.py pink-sheet CMO-Historical-Data-Monthly.xlsx [--window 120]
 python scripts/cost_study.py traded natgas.csv wti.csv [--column spot]
 python scripts/cost_study.py energy wti-daily.csv wti-weekly.csv
+python scripts/cost_study.py reverting
 """
 
 import argparse
@@ -10,6 +11,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from forebuy.errors import ForebuyError, InputError
@@ -109,6 +111,20 @@ def energy(paths: list[Path]) -> None:
         print_row(path.stem, f"{result.to_dict()['periods']:,}", *shares)
 
 
+def reverting(histories: int) -> None:
+    """What `auto` earns on simulated costs that really revert, beside the true model."""
+    truth = {"cost.reversion": 0.2, "cost.volatility": 0.1, "cost.long_run": 50}
+    months, earned = pd.date_range("1980-01", periods=480, freq="MS"), np.zeros(2)
+    for seed in range(histories):
+        logs = np.random.default_rng(seed).normal(-(0.1**2) / 2, 0.1, len(months))
+        for month in range(1, len(months)):
+            logs[month] += 0.8 * logs[month - 1]
+        scenario = manufacturer(pd.Series(50 * np.exp(logs), months))
+        for at, each in enumerate((scenario, scenario.with_values(truth))):
+            earned[at] += backtest(each, start=240, refit_every=3).gains["as_needed"].total
+    print(f"auto earns {percent(earned[0] / earned[1], 0)} of the true model's gain")
+
+
 def print_row(*cells: str | float) -> None:
     """One line of a table, with shares as percentages."""
     texts = (cell if isinstance(cell, str) else percent(cell, 2, signed=True) for cell in cells)
@@ -128,10 +144,14 @@ def main(arguments: list[str]) -> None:
         study.add_argument("--window", type=int, help="fit to this many months, not to all")
     fuels = studies.add_parser("energy", help="daily or weekly prices, one series a file")
     fuels.add_argument("files", type=Path, nargs="+")
+    simulated = studies.add_parser("reverting", help="simulated costs that really revert")
+    simulated.add_argument("--histories", type=int, default=8)
     asked = parser.parse_args(arguments)
     try:
         if asked.study == "energy":
             energy(asked.files)
+        elif asked.study == "reverting":
+            reverting(asked.histories)
         elif asked.study == "traded":
             timing(month_ends(asked.files, asked.column), asked.window)
         else:
