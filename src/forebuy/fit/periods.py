@@ -97,6 +97,8 @@ def check_spacing(index: pd.Index, period: Period | None) -> None:
     steps = np.diff(np.unique(period_numbers(index, period)))
     if steps.size and np.mean(steps == 1) < 0.25:
         found = natural_period(index)
+        if not found and spacing_days(index) < DAYS_IN["month"] and period != "day":
+            return  # every other week is a weekly history with gaps
         spacing = f"one value a {found}" if found else f"a value every {spacing_days(index):g} days"
         longer = f'period = "{found}"' if found else "a longer period"
         raise InputError(

@@ -21,33 +21,33 @@ _Read = TypeVar("_Read")
 class Chooser:
     """An item and conditions go to each history that has them, and at least one must."""
 
-    def __init__(
-        self, sources: dict[str, Source], cache: FitCache, item: str | None, where: Where
-    ) -> None:
-        self._sources, self._cache = sources, cache
+    def __init__(self, item: str | None, where: Where) -> None:
         self._item, self._where = item, conditions(where)
         self._refusals: dict[str | None, list[InputError]] = {}
+        self.cache = FitCache()
+        self.warnings: list[str] = []
 
-    def costs_in_sales(self, cost: dict[str, Any], demand: Mapping[str, Any]) -> dict[str, Any]:
-        """The keys that read costs from the sales, which join the sources, if it has a cost."""
+    def costs_in_sales(
+        self, sales: Source, cost: Mapping[str, Any], demand: Mapping[str, Any]
+    ) -> dict[str, Any] | None:
+        """The keys that read costs from the `sales`, if they have a column of costs."""
         shared = (*READ_KEYS, "quantity_column", "item_column", "item", "where")
         keys = {key: demand.get(key) for key in shared} | {k: v for k, v in cost.items() if v}
-        sources = {"costs.csv": self._sources["sales.csv"]}
         with suppress(InputError):
-            source = self._cache.source({"history": "costs.csv", **keys}, sources.__getitem__)
+            source = self.cache.source({**keys, "history": "costs.csv"}, lambda _: sales)
             if cost.get("column") or source.gives_cost_of_sales:
-                self._sources |= sources
                 return keys
-        return cost
+        return None
 
-    def read(self, keys: dict[str, dict[str, Any]]) -> tuple[Reading | None, SalesRows | None]:
+    def read(
+        self, keys: dict[str, dict[str, Any]], open_file: Callable[[str], Source]
+    ) -> tuple[Reading | None, SalesRows | None]:
         """Both histories as read. Their tables in `keys` gain the `item` and `where` that fit."""
         reading = rows = None
-        open_file = self._sources.__getitem__
         if "demand" in keys:
             rows = self._narrowed(keys["demand"], lambda table: sales_rows(table, open_file))
         if "cost" in keys:
-            reading = self._narrowed(keys["cost"], lambda t: self._cache.reading(t, open_file))
+            reading = self._narrowed(keys["cost"], lambda t: self.cache.reading(t, open_file))
         for errors in self._refusals.values():
             if len(errors) == len(keys):
                 raise errors[0]
@@ -66,6 +66,9 @@ class Chooser:
                 if isinstance(error, NoSuchNameError) and absent:
                     del where[absent[0]]
                 elif isinstance(error, NoSuchItemError) and item and error.setting.endswith("item"):
+                    if error.choices:
+                        taken = f'so its "{error.choices[0]}" was taken'
+                        self.warnings.append(f'{error.file} has no item "{item}", {taken}.')
                     item = None
                 else:
                     raise (missed[-1] if missed and error.choices else error) from None

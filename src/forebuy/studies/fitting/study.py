@@ -14,7 +14,7 @@ from forebuy.errors import InputError
 from forebuy.files.atomic import check_output, write_atomically
 from forebuy.files.histories import demand_from_history
 from forebuy.files.sales import SalesRows
-from forebuy.files.scenario import FitCache, parse_toml
+from forebuy.files.scenario import parse_toml
 from forebuy.files.scenario.keys import check_keys
 from forebuy.files.tables import Reading, Source, Upload
 from forebuy.files.tables.series.labels import Where
@@ -43,12 +43,14 @@ class HistoryFit(Result):
     horizon: int | Literal["endless"]
     _keys: Mapping[str, Mapping[str, Any]]
     _sources: Mapping[str, Source]
+    _doubts: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of the readings and of both fits."""
         parts = (self.demand, self.cost_history, self.cost)
-        return tuple(warning for part in parts if part for warning in part.warnings)
+        found = (warning for part in parts if part for warning in part.warnings)
+        return tuple(dict.fromkeys((*self._doubts, *found)))
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -146,23 +148,40 @@ def fit_histories(
     PlanSpan(period=period, horizon=1 if horizon is None else horizon)
     given = {"costs.csv": costs, "sales.csv": sales, "prices.csv": prices}
     sources = {name: source for name, source in given.items() if source is not None}
-    cache, cost, demand = FitCache(), None, None
-    chooser = Chooser(sources, cache, item, where)
-    cost_keys, demand_keys = dict(cost_keys or {}), demand_keys or {}
-    if costs is None and sales is not None:
-        cost_keys = chooser.costs_in_sales(cost_keys, demand_keys)
-    keys = _tables(sources, cost_keys, demand_keys)
-    reading, rows = chooser.read(keys)
+    chooser, stated = Chooser(item, where), (cost_keys or {}, demand_keys or {})
+    if costs is None and sales is not None and (own := chooser.costs_in_sales(sales, *stated)):
+        both = {"costs.csv": sales, **sources}
+        try:
+            return _fit(both, _tables(both, own, stated[1]), chooser, period, horizon)
+        except InputError as error:
+            if any(stated[0].values()):
+                raise
+            chooser = Chooser(item, where)
+            chooser.warnings.append(f"The costs in the sales were not used: {error.cause}.")
+    return _fit(sources, _tables(sources, *stated), chooser, period, horizon)
+
+
+def _fit(
+    sources: Mapping[str, Source],
+    keys: dict[str, dict[str, Any]],
+    chooser: Chooser,
+    period: Period | None,
+    horizon: int | Literal["endless"] | None,
+) -> HistoryFit:
+    cost = demand = None
+    reading, rows = chooser.read(keys, sources.__getitem__)
     period = period or _natural_period(reading, rows)
     if reading is not None:
-        reading, cost = cache.cost(keys["cost"], sources.__getitem__, period, horizon or 1)
+        reading, cost = chooser.cache.cost(keys["cost"], sources.__getitem__, period, horizon or 1)
     horizon = horizon or _HORIZONS[period]
     if rows is not None:
         read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}
         table = {**keys["demand"], "no_curve": "fixed"}
         values = None if reading is None else reading.values
         demand = demand_from_history(table, read.__getitem__, period, horizon, values)
-    return HistoryFit(cost, demand, reading, period, horizon, keys, sources)
+    return HistoryFit(
+        cost, demand, reading, period, horizon, keys, sources, tuple(chooser.warnings)
+    )
 
 
 def check_new_scenario(path: Path) -> None:

@@ -21,7 +21,7 @@ from forebuy.files.tables.series.labels import (
     no_such_item,
     rows_where,
 )
-from forebuy.files.tables.series.ledger.columns import role_of
+from forebuy.files.tables.series.ledger.headings import role_of
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.kinds import Kind
@@ -192,5 +192,5 @@ def _as_column(table: DataTable, wanted: str | int | None, item: str) -> Choice:
         if wanted is None and f" {fold(item)} " in f" {fold(table.find(item))} ":
             return _named(table, item)
     texts = [name for name in table.columns if table.kind(name) is Kind.TEXT]
-    names = item_columns(table, texts) or texts
+    names = item_columns(table, texts) or [n for n in texts if len(table.labels(n)[0]) > 1]
     raise no_such_item(table, Labels.read(table, names[0]) if names else None, item)

@@ -20,7 +20,9 @@ from forebuy.files.tables.series.ledger.columns import LedgerColumns, find_roles
 from forebuy.files.tables.series.reading import Reading
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import COST
+from forebuy.files.tables.values.words import Words
 
+_PURCHASE = Words("purchase purchases achat compra acquisto")
 _UNNAMED = LedgerColumns()
 
 
@@ -105,7 +107,11 @@ class SeriesSource:
     @property
     def gives_cost_of_sales(self) -> bool:
         """Whether the rows are sales with a column of what they cost."""
-        return bool(self.ledger and COST.inside(self.ledger.cost_column))
+        if not self.ledger:
+            return False
+        name = self.ledger.roles.figures[0]
+        # Alone in a table of sales, a purchase is the customer's.
+        return COST.inside(name) and (self.ledger.roles.is_sales or not _PURCHASE.inside(name))
 
     def reading(self, item: str | None = None, exact: bool = False) -> Reading:
         """The series of `item`. A table of several needs one, or "*" to take them all as one."""

@@ -91,7 +91,8 @@ DISCOUNT = Words(
 )
 OTHER_FIGURE = Words(
     "freight shipping fracht versand flete frete balance saldo solde stock on+hand bestand "
-    "exchange fx kurs cambio margin profit budget list listenpreis % days lead credit 运费 送料"
+    "exchange fx kurs cambio margin profit budget list listenpreis % days lead credit marketing "
+    "advertising ad labour labor holding storage handling promotion 运费 送料"
 )
 PRICE_BASIS = Words("per price+unit price+per preiseinheit pe")
 CURRENCY = Words(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from forebuy.files.tables.values.book_words import TAX
-from forebuy.files.tables.values.words import Words, fold
+from forebuy.files.tables.values.words import SUM, Words, fold
 
 FREIGHT = Words(
     "freight shipping carriage delivery postage haulage transport transportation courier handling "
@@ -49,7 +49,11 @@ IN_PART = Words(
     "partially partial partly part no not non teilweise nicht partiellement parcialmente "
     "parzialmente gedeeltelijk частично 一部 部分 부분"
 )
-_CHARGES = {"freight": FREIGHT, "tax": TAX, "credit or return": REBATE, "fee": FEE}
+_CHARGES = {"freight": FREIGHT, "tax": TAX, "credit or return": REBATE, "fee": FEE, "total": SUM}
+_ANY_CHARGE = Words(" ".join(word for each in _CHARGES.values() for word in each.spelt))
+
+
+CHARGES = ("freight", "tax", "fee")
 
 
 def charge_in(label: str) -> tuple[str, bool] | None:
@@ -58,8 +62,8 @@ def charge_in(label: str) -> tuple[str, bool] | None:
     "Freight charge" is surely one. "Carriage bolt" and "Freight, 12 May" only may be.
     """
     words = [word for word in fold(label).split() if not word.isdecimal()]
-    found = [kind for kind, known in _CHARGES.items() if known.among(words)]
-    if not found:
+    if not _ANY_CHARGE.among(words):
         return None
+    found = [kind for kind, known in _CHARGES.items() if known.among(words)]
     lists = (*_CHARGES.values(), _FILLERS)
     return found[0], all(any(known.among([word]) for known in lists) for word in words)

@@ -1,4 +1,4 @@
 """A purchase ledger: a row for each order line, at irregular dates.
 
-columns (which holds what) -> lines (the purchases) -> book (each item's costs), lead_times
+headings and figures -> columns -> lines and items -> costs and lead_times. `book` joins them.
 """

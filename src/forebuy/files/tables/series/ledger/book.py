@@ -21,7 +21,12 @@ from forebuy.files.tables.series.labels import (
 )
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.ledger.costs import item_costs, usual_volatility
-from forebuy.files.tables.series.ledger.items import check_one_item, items_of, with_unnamed_items
+from forebuy.files.tables.series.ledger.items import (
+    check_one_item,
+    check_same_goods,
+    items_of,
+    with_unnamed_items,
+)
 from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times, order_and_delivery
 from forebuy.files.tables.series.ledger.lines import read_lines
 from forebuy.files.tables.series.ordering import in_order, warn_of_strays
@@ -44,7 +49,7 @@ class Ledger:
         self._date_column = str(dates.name)
         self._units = unit_columns(table)
         self._others = label_columns(table, (roles.supplier, order_column(table), *self._units))
-        self._roles = roles = with_unnamed_items(table, roles, self._others, dates)
+        self.roles = roles = with_unnamed_items(table, roles, self._others, dates)
         self._lines = read_lines(table, roles, dates, wanted)
         self._items = items_of(table, roles, self._lines.aside == 0)
         self._suppliers = Labels.read(table, roles.supplier) if roles.supplier else None
@@ -52,7 +57,6 @@ class Ledger:
         # Items may differ in currency or unit, as long as each keeps to its own.
         table.warnings = [text for text in table.warnings if text not in table.mixed.values()]
         table.notes.append(_account(roles, self._date_column))
-        self.cost_column = roles.figures[0]
         self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
 
     @cached_property
@@ -62,13 +66,15 @@ class Ledger:
 
     def holds(self, item: str) -> bool:
         """Whether `item` is a code or a name in a column of items, in any letter case."""
-        return any(self._column(name).holds(item) for name in self._roles.items)
+        return any(self._column(name).holds(item) for name in self.roles.items)
 
     def reading(self, item: str | None = None, exact: bool = False) -> Reading:
         """The costs of `item`. Unless `exact`, any label will do, or words that only one has."""
-        table, roles, lines = copy(self._table), self._roles, self._lines
+        table, roles, lines = copy(self._table), self.roles, self._lines
         places, label = self._places(table, item, exact)
         rows = places[lines.aside[places] == 0]
+        if not rows.size and label:
+            rows = lines.charged(places)  # who asks for Port means the wine
         if not rows.size:
             why = listed([each.reason for each in self._skipped(places)[:-1]] or ["no rows"])
             cause = f"has no purchase{f' of {listed([label])}' * bool(label)} (set aside: {why})"
@@ -89,6 +95,8 @@ class Ledger:
             key = "where" if label or self._items else "item"
             one_a_date = not roles.has_purchases
             check_one_series(table, rows, self._others, (stamps, steady), key, one_a_date)
+        if suppliers is not None and item != EVERY_ITEM and purchases and purchases.gaps:
+            check_same_goods(table, str(roles.supplier), suppliers, lines.costs[rows] / steady)
         warn_of_strays(table, stamps, own.rows)
         if purchases:
             purchases = replace(purchases, usual_volatility=self.usual_volatility)
@@ -136,9 +144,7 @@ class Ledger:
             return None
         bought = np.flatnonzero((self._lines.aside == 0) & (self._lines.costs > 0))
         terms = [
-            self._column(name).codes[bought]
-            for name in (self._roles.supplier, *self._units)
-            if name
+            self._column(name).codes[bought] for name in (self.roles.supplier, *self._units) if name
         ]
         lines = self._lines
         return usual_volatility(
@@ -154,11 +160,11 @@ class Ledger:
         """The rows of `item`, whether bought or set aside, and its label as typed."""
         if item is None or item == EVERY_ITEM:
             return np.arange(len(table)), ""
-        for labels in map(self._column, self._roles.items):
+        for labels in map(self._column, self.roles.items):
             if labels.holds(item):
                 places = labels.places(item)
                 return places, labels.names[labels.codes[places[0]]]
-        names = () if exact else filter(None, (*self._others, self._roles.supplier))
+        names = () if exact else filter(None, (*self._others, self.roles.supplier))
         if not (found := find_label(table, map(self._column, names), item)):
             raise no_such_item(table, self._items, item)
         return found[0].places(found[1]), found[1]

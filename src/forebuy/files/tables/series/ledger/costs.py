@@ -44,7 +44,8 @@ def usual_volatility(
     """The median item's volatility for a day, from its moves between purchases on equal `terms`."""
     groups = items.astype(np.int64)
     for codes in terms:
-        groups = pd.factorize(groups * (int(codes.max()) + 1) + codes)[0]
+        groups = groups * (int(codes.max()) + 1) + codes
+        groups = pd.factorize(groups)[0] if groups.max() > 2**31 else groups
     days = _as_days(stamps)
     order = np.argsort(groups * (int(np.ptp(days)) + 1) + (days - days.min()).astype(np.int64))
     moves, spans = np.diff(np.log(costs[order])), np.diff(days[order])

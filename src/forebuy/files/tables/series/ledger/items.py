@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from forebuy.model import Array
 _TOP_ROWS = 20_000
 _FEWEST_TEXTS = 8
 _LARGEST_MOVE = 0.2
+_LARGEST_GAP = 1.75
 
 
 def with_unnamed_items(
@@ -76,3 +78,10 @@ def check_one_item(table: DataTable, items: Labels, rows: Places, costs: Array, 
         f'"{items.column}" has {len(names):,} different texts, but the costs run on steadily, so '
         "they were read as those of one item."
     )
+
+
+def check_same_goods(table: DataTable, column: str, suppliers: NDArray[Any], gaps: Array) -> None:
+    """Refuse suppliers so far apart that they cannot be selling the same thing in the same unit."""
+    usual = pd.Series(gaps).groupby(suppliers, sort=False).median()
+    if usual.max() > _LARGEST_GAP * usual.min():
+        raise several_series(table, [(column, list(usual.index))], "where")

@@ -16,8 +16,7 @@ from forebuy.files.tables.series.unreadable import report_undated, report_unread
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.tables.values.line_words import charge_in
-from forebuy.files.tables.values.words import SUM
+from forebuy.files.tables.values.line_words import CHARGES, charge_in
 from forebuy.model import Array
 
 Mask = NDArray[np.bool_]
@@ -35,6 +34,13 @@ class Lines:
     aside: NDArray[np.int8]
     reasons: tuple[str, ...]
 
+    def charged(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Those of `rows` that were set aside only for their names."""
+        codes = [code for code, why in enumerate(self.reasons, 1) if why in CHARGES]
+        rows = rows[np.isin(self.aside[rows], codes) & (self.costs[rows] > 0)]
+        rows = rows if self.quantities is None else rows[~(self.quantities[rows] <= 0)]
+        return rows[~pd.isna(self.stamps[rows])]
+
 
 def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -> Lines:
     """The lines of `table`. A row that is not `wanted` is set aside first."""
@@ -47,6 +53,8 @@ def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -
     if roles.has_purchases:
         masks += void_rows(table, (*roles.items, roles.supplier, *roles.figures)).items()
         masks += _charges(table, roles, quantities)
+        if quantities is not None and not roles.items:
+            masks.append(("lump sum", _lump_sums(costs, quantities)))
         negative = costs < 0 if quantities is None else (costs < 0) | (quantities < 0)
         masks += [("credit or return", negative), ("free of charge", costs == 0)]
         masks += [] if quantities is None else [("nothing delivered", quantities == 0)]
@@ -104,6 +112,15 @@ def _as_outgoings(costs: Array) -> Array:
     return -costs if np.count_nonzero(costs < 0) > 4 * np.count_nonzero(costs > 0) else costs
 
 
+def _lump_sums(costs: Array, quantities: Array) -> Mask:
+    """With no item to say what a line is for: one of something, at quite another cost."""
+    counted = (quantities > 1) & (costs > 0)
+    if counted.mean() < 0.5:
+        return np.zeros(len(costs), dtype=bool)
+    low, high = np.quantile(costs[counted], [0.02, 0.98])
+    return ~(np.abs(quantities) > 1) & (costs > 0) & ((costs > 2 * high) | (costs < low / 2))
+
+
 def _charges(table: DataTable, roles: Roles, quantities: Array | None) -> list[tuple[str, Mask]]:
     """Lines for freight, tax and the like, and lines that add up others."""
     kinds = [
@@ -118,8 +135,6 @@ def _charges(table: DataTable, roles: Roles, quantities: Array | None) -> list[t
     for name in dict.fromkeys([*roles.items, *kinds, *remarks]):
         labels, codes = table.labels(name)
         named = {code: charge for code, label in enumerate(labels) if (charge := charge_in(label))}
-        if name in roles.items:
-            named |= {code: ("total", True) for code, label in enumerate(labels) if SUM.are(label)}
         if not named:
             continue
         counted = np.zeros(len(table), bool) if quantities is None else np.abs(quantities) > 1
@@ -129,7 +144,9 @@ def _charges(table: DataTable, roles: Roles, quantities: Array | None) -> list[t
             # Goods are bought by the dozen, and a column of kinds may call every line a delivery.
             may_be = quantities is not None and not by_count[code] and name in roles.items
             is_rare = lines[code] <= len(table) / 2
-            if (is_sure and name in roles.items) or (is_rare and (may_be or is_sure)):
+            if (is_sure and name in roles.items and len(labels) > 1) or (
+                is_rare and (may_be or is_sure)
+            ):
                 is_goods = name not in roles.items and by_count[code] > lines[code] / 2
                 is_goods = is_goods and not (is_sure and kind == "credit or return")
                 reasons[code] = "" if is_goods else kind
