@@ -207,3 +207,14 @@ def test_a_fault_of_the_whole_run_exits_2(base, options, words, tmp_path, cli, m
     assert (run.code, run.out) == (2, "")
     assert words in run.err
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_items_have_their_own_lead_times_and_open_orders(tmp_path):
+    text = (
+        "item,horizon,forward,spot.lead_time,now.on_order,price,Lead time\n"
+        'a,6,unset,2,"[0, 40]",{fixed = 9},5\n'
+        "b,6,unset,,,{fixed = 9},5\n"
+    )
+    result = run_catalogue(write_base(tmp_path), table(text), workers=1)
+    assert result.frame[["spot_arrives", "on_order"]].to_numpy().tolist() == [[2, 40], [0, 0]]
+    assert 'To plan with the column "Lead time", head it spot.lead_time.' in result.warnings

@@ -21,6 +21,13 @@ _TEXT_KEYS = ("name", "unit", "currency", "item", *COST_HISTORY_KEYS)
 _TEXT_ENDINGS = ("_column", "_history", "_sheet")
 _SWITCH_KEYS = ("enabled", "trend", "season", "instrument")
 _TRUE, _FALSE = ("true", "yes"), ("false", "no")
+# Tables that ran before these keys existed may have such columns of their own.
+_LATER_KEYS = (
+    *("now.date", "now.on_order", "cost.expected", "cost.quotes", "demand.correlation"),
+    *("spot.lead_time", "spot.price_breaks", "spot.payment_delay", "spot.open"),
+    *("stock.service_level", "stock.fill_rate", "price.step", "price.change_cost"),
+    *("price.max_change", "now.price"),
+)
 _ALL_KEYS = [f"{table}.{key}".lstrip(".") for table, keys in KNOWN_KEYS.items() for key in keys]
 
 
@@ -40,10 +47,15 @@ def key_of(table: DataTable, column: str) -> str | None:
     if _is_dotted(key):
         _check_dotted(key)
         return key
-    if nearest := _nearest_keys(key):
+    if (nearest := _nearest_keys(key)) and not key_for_own_heading(key):
         remedy = f"Name it {' or '.join(nearest[:3])} to use it, or something else to pass it over."
         raise InputError("this looks like a scenario key, but is not one", remedy)
     return None
+
+
+def key_for_own_heading(column: str) -> str | None:
+    """The key that a heading like `Lead time` could be renamed to. Such a column is passed over."""
+    return next((key for key in _nearest_keys(column.lower()) if key in _LATER_KEYS), None)
 
 
 def values_of(table: DataTable, column: str, key: str) -> list[Any]:

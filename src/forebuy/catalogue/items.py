@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebuy.catalogue.columns import ITEM, key_of, values_of
+from forebuy.catalogue.columns import ITEM, key_for_own_heading, key_of, values_of
 from forebuy.errors import InputError
 from forebuy.files.tables import DataTable, ReadOptions, Source
 from forebuy.files.tables.layout.names import listed
@@ -107,6 +107,9 @@ def _refuse_repeats(table: DataTable, codes: Sequence[str]) -> None:
 def _left_out(table: DataTable, ignored: Sequence[str]) -> Iterator[str]:
     if ignored:
         yield f"These columns are not scenario keys and were passed over: {listed(ignored)}."
+    for name in ignored:
+        if key := key_for_own_heading(name):
+            yield f'To plan with the column "{name}", head it {key}.'
     for reason, rows in table.skipped.items():
         if reason != "empty":
             numbers = ", ".join(map(str, rows[:10])) + (" and more" if len(rows) > 10 else "")

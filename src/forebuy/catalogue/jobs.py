@@ -24,8 +24,8 @@ from forebuy.files.scenario.build import checked_timing
 from forebuy.files.scenario.keys import COST_HISTORY_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.fit.dating import period_of
-from forebuy.model import set_dotted
-from forebuy.model.base import Part
+from forebuy.model import CHANNELS, set_dotted
+from forebuy.model.base import Part, is_list
 
 
 class Jobs:
@@ -53,6 +53,7 @@ class Jobs:
         files = {name: self.data.digest(name) for name in job.files}
         sales = job.sales and sales_digest(job.sales)
         inputs = [common_key, self.items.codes[index], job.changes, files, sales]
+        inputs += [datetime.date.today()] * _counts_from_today(tables)
         return _digest([*inputs, _present_period(tables)] if files or sales else inputs)
 
     def make(self, index: int) -> Job:
@@ -133,6 +134,17 @@ def _present_period(tables: Mapping[str, Any]) -> int | None:
     if "date" in _table(tables, "now"):
         return None
     return period_of(datetime.date.today(), checked_timing(tables).period or "day")
+
+
+def _counts_from_today(tables: Mapping[str, Any]) -> bool:
+    """Whether dated orders or named weekdays make today's plan differ from tomorrow's."""
+    now = _table(tables, "now")
+    lists: list[Any] = [
+        now.get("on_order"),
+        *(_table(tables, name).get("open") for name in CHANNELS),
+    ]
+    entries = [entry for each in lists for entry in (each if is_list(each) else [each])]
+    return "date" not in now and any(isinstance(entry, str | Mapping | Part) for entry in entries)
 
 
 def _cost_series(tables: Mapping[str, Any]) -> str:

@@ -25,6 +25,7 @@ COLUMNS: Mapping[str, type] = {
     **dict.fromkeys(("cost_reason", "why", "what_if", "no_view", "notes", "warnings"), str),
     "date": str,
     "ahead": str,
+    "optimal": bool,
     **dict.fromkeys(("spot_arrives", "forward_arrives"), int),
     **dict.fromkeys(("order_value", "on_order", "chance_of_running_out"), float),
     "keeps_price": bool,

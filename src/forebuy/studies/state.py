@@ -26,7 +26,8 @@ class State(NamedTuple):
     @classmethod
     def today(cls, problem: Problem, period: int = 0) -> State:
         """The problem's `now`, taken to hold in `period`, with the orders still open by then."""
-        on_order = np.array(problem.open_orders[period : problem.periods], dtype=float)
+        last = None if problem.periods is None else problem.periods - 1
+        on_order = np.array(problem.open_orders[period:last], dtype=float)
         return cls(period, problem.now.inventory, problem.cost_now, on_order, problem.now.price)
 
     def as_now(self) -> Now:

@@ -72,6 +72,7 @@ class Plan(Result):
             "period": now.period,
             "cost_model": now.problem.cost.model,
             "date": now.problem.date.isoformat(),
+            "optimal": bool(self.policy.optimal),
             "spot_arrives": now.orders[0].arrives,
             "forward_arrives": now.orders[1].arrives,
             "order_value": now.order_value,
@@ -130,7 +131,7 @@ class Plan(Result):
     def summary(self) -> Summary:
         now = self.situation
         outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
-        why = [*self.why, ahead.sentence(now, self.ahead)]
+        why = [*self.why, ahead.sentence(now, self.ahead), words.near_best(now)]
         paragraphs = [" ".join(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),

@@ -7,7 +7,7 @@ import math
 from collections.abc import Mapping
 
 from forebuy.model import ContinuousCost
-from forebuy.model.outcome import as_outcome, outcome_label
+from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.solver import Decision
 from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation
@@ -60,8 +60,19 @@ def _profit(now: Situation, profit: float, error: float) -> Fact:
     # Enough digits to show the error, without a row of meaningless ones.
     digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
     shown_error = number(float(f"{error:.2g}"), 2)
+    kind = "numerical" if now.policy.optimal else "sampling"
     return Fact(
-        label, money(amount, problem.currency, digits), f"{span} (numerical error ±{shown_error})"
+        label, money(amount, problem.currency, digits), f"{span} ({kind} error ±{shown_error})"
+    )
+
+
+def near_best(now: Situation) -> str:
+    """One sentence if the policy is not the exact optimum."""
+    if now.policy.optimal:
+        return ""
+    return (
+        "This advice is near the best and not exact, because here it matters when each open order "
+        f"arrives; the {outcome_name(now.problem)} shown is what following it gave in simulation."
     )
 
 

@@ -15,6 +15,7 @@ from forebuy.model import Problem
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
+from forebuy.studies.plan.words import near_best
 from forebuy.summary import Summary, Table, number, quantity
 
 _SHOWN_ELSEWHERE = ("name", "unit", "currency", "period")
@@ -49,7 +50,8 @@ def section(plan: Plan) -> Section:
         f"{number(100 * policy.tolerance)}%). That is the error of the arithmetic alone. The "
         "advice is only as good as the assumptions below, and it treats fitted values as exact."
     )
-    return Section(Summary("", (), [accuracy], (), tables, plan.notes))
+    paragraphs = list(filter(None, [near_best(plan.situation), accuracy]))
+    return Section(Summary("", (), paragraphs, (), tables, plan.notes))
 
 
 def assumptions(problem: Problem) -> Table:
