@@ -9,6 +9,7 @@ from support import ROOT, public_data
 
 import forebuy
 from forebuy.errors import InputError
+from forebuy.files.examples import example_folder
 from forebuy.files.scenario import build_scenario
 from forebuy.files.tables import Upload
 
@@ -143,3 +144,12 @@ def test_gasoline_gives_no_curve_but_a_plan_at_a_fixed_price(cli, tmp_path, with
     plan = cli("plan", tmp_path / "s.toml", "--json").json
     assert plan["price"] == pytest.approx(fit["price"]["fixed"])
     assert 8 < plan["expected_demand"] < 9.5
+
+
+def test_a_lead_time_is_written_with_a_horizon_that_is_long_enough(cli, tmp_path):
+    costs, out = example_folder("manufacturer") / "costs.csv", tmp_path / "mine.toml"
+    assert cli("fit", "--costs", costs, "--lead-time", "200 days", "--out", out).code == 0
+    advice = cli("plan", out, "--json", "--tolerance", "0.01").json
+    assert advice["spot_arrives"] == 7
+    assert "too short" not in " ".join(advice["warnings"])
+    assert "is not a duration" in cli("fit", "--costs", costs, "--lead-time", "soon").err

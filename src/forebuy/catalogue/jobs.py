@@ -53,7 +53,7 @@ class Jobs:
         files = {name: self.data.digest(name) for name in job.files}
         sales = job.sales and sales_digest(job.sales)
         inputs = [common_key, self.items.codes[index], job.changes, files, sales]
-        inputs += [datetime.date.today()] * _counts_from_today(tables)
+        inputs += [datetime.date.today().isoformat()] * _counts_from_today(tables)
         return _digest([*inputs, _present_period(tables)] if files or sales else inputs)
 
     def make(self, index: int) -> Job:

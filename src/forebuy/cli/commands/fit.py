@@ -44,6 +44,9 @@ def run(
     out: Annotated[Path | None, _file("Write a scenario that `forebuy plan` can run.")] = None,
     period: Annotated[str | None, typer.Option(help="day, week, month or quarter.")] = None,
     horizon: Annotated[str | None, typer.Option(help="Periods to plan, or endless.")] = None,
+    lead_time: Annotated[
+        str | None, typer.Option(help='From order to delivery: periods, or like "25 days".')
+    ] = None,
     model: Annotated[
         str | None, typer.Option(help="The cost model: auto, random-walk or mean-reverting.")
     ] = None,
@@ -132,6 +135,7 @@ def run(
     own = {"quantity_column": quantity_column, "item_column": item_column}
     (demand_keys if sales else cost_keys).update(own)
     timing: dict[str, Any] = {"period": period, "horizon": _number_or_text(horizon)}
+    timing["lead_time"] = _number_or_text(lead_time)
     fit = fit_histories(
         costs,
         sales,

@@ -12,6 +12,7 @@ from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.estimate import Estimate
 from forebuy.model import PERIODS_PER_YEAR, Period
+from forebuy.studies.fitting.supply import FirstSupply
 from forebuy.summary import number
 
 _HOLDING_A_YEAR = 0.12
@@ -31,7 +32,8 @@ format = {format}
 {timing}
 
 [now]
-inventory = 0            # ASSUMED: the stock in hand, with anything pre-ordered for today
+inventory = 0            # ASSUMED: the stock in hand, with anything that arrives today
+# on_order = [0, 500]    # ASSUMED: nothing is on order; this is 500 to arrive in two {word}s
 
 [cost]
 {cost}
@@ -47,9 +49,12 @@ shortage_rate = 0.25     # ASSUMED: the harm of a unit that is a {word} late, as
 shortage = "backlog"     # ASSUMED: customers wait; "lost" if they go elsewhere
 # capacity = 10000       # ASSUMED: without it, there is room for any amount
 
+[spot]
+{lead_time}
+
 # ASSUMED: there is no pre-ordering. If your supplier offers it, take the # off these two lines.
 # [forward]
-# cost_ratio = 0.99      # pay now, take delivery next {word}, and get 1% off
+# cost_ratio = 0.99      # pay now, take delivery a {word} later, and get 1% off
 
 [end]
 salvage_ratio = 0        # ASSUMED: what stock fetches after the horizon, as a share of the cost
@@ -62,6 +67,7 @@ def first_scenario(
     demand: DemandFit | None,
     period: Period | None,
     horizon: int | str,
+    supply: FirstSupply,
 ) -> str:
     """The text of a scenario whose [cost] and [demand] tables have these `keys`."""
     span = {"period": period, "horizon": horizon} if period else {"horizon": horizon}
@@ -76,6 +82,7 @@ def first_scenario(
         cost=_fitted(keys["cost"], cost.reason, cost.estimates) if cost else _assumed_cost(demand),
         demand=_demand(keys.get("demand", {}), demand),
         price=_price(demand),
+        lead_time=f"lead_time = {_value(supply.lead_time):<12} {_comment(supply.remark)}",
         holding=_HOLDING_A_YEAR / PERIODS_PER_YEAR[period or "week"],
         word=period or "period",
     )

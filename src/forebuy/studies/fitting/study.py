@@ -27,6 +27,7 @@ from forebuy.fit.periods import DAYS_IN, fillable_period, is_irregular, period_n
 from forebuy.model import Period
 from forebuy.studies.fitting.first_scenario import first_scenario
 from forebuy.studies.fitting.selection import Chooser
+from forebuy.studies.fitting.supply import FirstSupply, first_supply
 from forebuy.summary import Result, Summary
 
 _HORIZONS = {"day": 28, "week": 26, "month": 12, "quarter": 8, None: 12}
@@ -43,6 +44,7 @@ class HistoryFit(Result):
     horizon: int | Literal["endless"]
     _keys: Mapping[str, Mapping[str, Any]]
     _sources: Mapping[str, Source]
+    _supply: FirstSupply
     _doubts: tuple[str, ...] = ()
 
     @property
@@ -82,7 +84,7 @@ class HistoryFit(Result):
             }
             for table, values in self._keys.items()
         }
-        return first_scenario(keys, self.cost, self.demand, self.period, self.horizon)
+        return first_scenario(keys, self.cost, self.demand, self.period, self.horizon, self._supply)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the scenario to a new file."""
@@ -128,6 +130,7 @@ def fit_histories(
     *,
     period: Period | None = None,
     horizon: int | Literal["endless"] | None = None,
+    lead_time: float | str | None = None,
     item: str | None = None,
     where: Where = None,
     cost_keys: Mapping[str, Any] | None = None,
@@ -138,7 +141,8 @@ def fit_histories(
     Each is a path, an `Upload` or a data frame. `cost_keys` and `demand_keys` are the keys that go
     beside `history` in a scenario. The `period` is a week, or longer if a history is coarser.
     `item` and `where` choose the rows in each history that has such labels. Without `costs`, those
-    in the sales are taken, if it has any.
+    in the sales are taken, if it has any. The scenario gets the `lead_time`, or a ledger's usual
+    one.
     """
     if sales is None and (costs is None or prices is not None):
         raise InputError(
@@ -152,13 +156,13 @@ def fit_histories(
     if costs is None and sales is not None and (own := chooser.costs_in_sales(sales, *stated)):
         both = {"costs.csv": sales, **sources}
         try:
-            return _fit(both, _tables(both, own, stated[1]), chooser, period, horizon)
+            return _fit(both, _tables(both, own, stated[1]), chooser, period, horizon, lead_time)
         except InputError as error:
             if any(stated[0].values()):
                 raise
             chooser = Chooser(item, where)
             chooser.warnings.append(f"The costs in the sales were not used: {error.cause}.")
-    return _fit(sources, _tables(sources, *stated), chooser, period, horizon)
+    return _fit(sources, _tables(sources, *stated), chooser, period, horizon, lead_time)
 
 
 def _fit(
@@ -167,20 +171,22 @@ def _fit(
     chooser: Chooser,
     period: Period | None,
     horizon: int | Literal["endless"] | None,
+    lead_time: float | str | None,
 ) -> HistoryFit:
     cost = demand = None
     reading, rows = chooser.read(keys, sources.__getitem__)
     period = period or _natural_period(reading, rows)
     if reading is not None:
         reading, cost = chooser.cache.cost(keys["cost"], sources.__getitem__, period, horizon or 1)
-    horizon = horizon or _HORIZONS[period]
+    supply = first_supply(lead_time, reading, period)
+    horizon = horizon or max(_HORIZONS[period], supply.least_horizon)
     if rows is not None:
         read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}
         table = {**keys["demand"], "no_curve": "fixed"}
         values = None if reading is None else reading.values
         demand = demand_from_history(table, read.__getitem__, period, horizon, values)
     return HistoryFit(
-        cost, demand, reading, period, horizon, keys, sources, tuple(chooser.warnings)
+        cost, demand, reading, period, horizon, keys, sources, supply, tuple(chooser.warnings)
     )
 
 

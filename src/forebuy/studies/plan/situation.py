@@ -223,8 +223,7 @@ class Situation:
         if not self.reach:
             return np.asarray(self.demands - self.decision.expected_demand)
         step = self._futures[self.reach]
-        needs = step.demand - step.accounts.available
-        return np.asarray(needs - needs.mean())
+        return np.asarray(step.demand - step.accounts.available + self.spare)
 
     def _ordinary_safety_stock(self, surprises: Array) -> float:
         """The newsvendor's buffer if the cost stood still and any amount could be ordered."""

@@ -32,8 +32,7 @@ def listed(items: Sequence[str]) -> str:
 
 def _stock_in_hand(now: Situation) -> str:
     if now.reach:
-        arrival = supply_words.when(now, now.period + now.reach).partition(" (")[0]
-        return f"the {now.quantity(now.left_on_arrival)} expected in stock {arrival}"
+        return f"the {now.quantity(now.left_on_arrival)} expected in stock by then"
     delivery = now.problem.delivery(now.period)
     contract = f" (counting the contract's delivery of {number(delivery)})" if delivery else ""
     return f"the stock of {now.quantity(now.on_hand)}{contract}"
@@ -41,15 +40,17 @@ def _stock_in_hand(now: Situation) -> str:
 
 def _spot(now: Situation) -> str:
     decision, parts = now.decision, now.parts
+    arrival = supply_words.when(now, now.period + now.reach).partition(" (")[0]
     if not decision.spot_order:
         if now.counts(-now.spare):
             return ""
         left = f" with {number(now.spare)} to spare" if now.counts(now.spare) else ""
         nothing = "Nothing is bought now" if now.problem.spot.is_open else "Spot buying is off"
-        demand = "the demand expected then" if now.reach else "the expected demand"
-        return f"{nothing}, and {_stock_in_hand(now)} covers {demand}{left}."
+        if now.reach:
+            return f"{nothing}: it would arrive {arrival}, and {_stock_in_hand(now)} will do{left}."
+        return f"{nothing}, and {_stock_in_hand(now)} covers the expected demand{left}."
     beyond = f" beyond {_stock_in_hand(now)}" if now.left_on_arrival > 0 else ""
-    demand = "the demand when it arrives" if now.reach else "this period's demand"
+    demand = f"the demand {arrival}" if now.reach else "this period's demand"
     uses = (
         (parts.for_backlog, "to clear the backlog" + " expected by then" * bool(now.reach)),
         (parts.for_demand, f"for {demand}{beyond}"),

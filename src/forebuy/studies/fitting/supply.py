@@ -1,0 +1,47 @@
+"""The lead time and the service target of a first scenario."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from forebuy.errors import InputError
+from forebuy.files.tables import Reading
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot
+
+# The orders of today and of the next lead time should both arrive well before the end.
+_LEAD_TIMES_AHEAD = 3
+_SPARE_PERIODS = 4
+
+
+@dataclass(frozen=True)
+class FirstSupply:
+    """A `lead_time` as it is to be written, its whole `periods`, and a `remark` on its source."""
+
+    lead_time: float | str
+    periods: int
+    remark: str
+
+    @property
+    def least_horizon(self) -> int:
+        """A horizon that leaves room for the lead time."""
+        return _LEAD_TIMES_AHEAD * self.periods + _SPARE_PERIODS
+
+
+def first_supply(
+    lead_time: float | str | None, costs: Reading | None, period: Period | None
+) -> FirstSupply:
+    """The lead time given, or else that of a ledger's main supplier, or else none."""
+    remark = "from order to delivery"
+    if lead_time is None and costs is not None and costs.lead_times and period:
+        usual = max(costs.lead_times, key=lambda each: each.deliveries)
+        whose = f" by {usual.supplier}" if usual.supplier else ""
+        lead_time = f"{usual.days:g} days"
+        remark = f"ASSUMED: the median of {usual.deliveries:,} deliveries{whose}"
+    elif lead_time is None:
+        lead_time, remark = 0, 'ASSUMED: delivery at once; give periods, or a time like "25 days"'
+    try:
+        cost, demand, spot = ConstantCost(level=0), FixedDemand(mean=0), Spot(lead_time=lead_time)
+        problem = Problem(period=period, horizon=1, cost=cost, demand=demand, spot=spot)
+    except InputError as error:
+        raise error.but(key="lead_time") from None
+    return FirstSupply(problem.spot.lead_time or 0, problem.lead_times.spot, remark)
