@@ -148,7 +148,9 @@ def test_gasoline_gives_no_curve_but_a_plan_at_a_fixed_price(cli, tmp_path, with
 
 def test_a_lead_time_is_written_with_a_horizon_that_is_long_enough(cli, tmp_path):
     costs, out = example_folder("manufacturer") / "costs.csv", tmp_path / "mine.toml"
-    assert cli("fit", "--costs", costs, "--lead-time", "200 days", "--out", out).code == 0
+    fit = ("fit", "--costs", costs, "--lead-time", "200 days")
+    assert "Give --period" in cli(*fit).err
+    assert cli(*fit, "--period", "month", "--out", out).code == 0
     advice = cli("plan", out, "--json", "--tolerance", "0.01").json
     assert advice["spot_arrives"] == 7
     assert "too short" not in " ".join(advice["warnings"])

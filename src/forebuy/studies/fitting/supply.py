@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.files.tables import Reading
 from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot
+from forebuy.model.timing import NAME_THE_PERIOD
 
 # The orders of today and of the next lead time should both arrive well before the end.
 _LEAD_TIMES_AHEAD = 3
@@ -43,5 +44,8 @@ def first_supply(
         cost, demand, spot = ConstantCost(level=0), FixedDemand(mean=0), Spot(lead_time=lead_time)
         problem = Problem(period=period, horizon=1, cost=cost, demand=demand, spot=spot)
     except InputError as error:
-        raise error.but(key="lead_time") from None
+        remedy = (
+            f"Give {setting('period')} too." if error.remedy == NAME_THE_PERIOD else error.remedy
+        )
+        raise error.but(key="lead_time", remedy=remedy) from None
     return FirstSupply(problem.spot.lead_time or 0, problem.lead_times.spot, remark)
