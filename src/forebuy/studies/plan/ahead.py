@@ -9,6 +9,7 @@ import numpy as np
 
 from forebuy.model import ContinuousCost
 from forebuy.studies.outlook import expected_costs
+from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.subject import period_name
 from forebuy.summary import Table, number
@@ -69,7 +70,7 @@ def looking_ahead(now: Situation, quotes: QuotedPath | None) -> Ahead | None:
     weights = problem.discount_factor ** np.arange(count + lead + 1)
     held = [weights[t] * problem.stock.holding(costs[t], t) for t in range(lead, count + lead)]
     break_even = (now.cost + np.cumsum(held)) / weights[1 : count + 1]
-    later, left = [], now.parts.for_later
+    later, left = [], order_parts(now).for_later
     # What is in store already serves the nearest periods.
     stored = max(now.on_hand - now.decision.expected_demand, 0.0) if left and not lead else 0.0
     for period, even in enumerate(break_even.tolist(), start=1):
@@ -84,7 +85,7 @@ def looking_ahead(now: Situation, quotes: QuotedPath | None) -> Ahead | None:
     gain = sum(weights[s.period] * s.bought_ahead * (s.cost - s.break_even) for s in sure)
     # Where lots or fees also call for stock, only what the path rewards counts as a bet.
     rewarded = sum(each.bought_ahead for each in pays)
-    on_the_path = now.parts.for_later if now.reasons_to_store == ["rise"] else rewarded
+    on_the_path = order_parts(now).for_later if reasons_to_store(now) == ["rise"] else rewarded
     return Ahead(tuple(later), float(locked), float(gain), float(max(on_the_path - locked, 0.0)))
 
 

@@ -17,6 +17,7 @@ from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.plan import ahead, sticky, supply_words, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import cautions, cost_off_history
+from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
@@ -145,7 +146,7 @@ class Plan(Result):
     def to_dict(self) -> dict[str, Any]:
         return {
             **self.figures,
-            **asdict(self.situation.parts),
+            **asdict(order_parts(self.situation)),
             "expected_next_cost": self.situation.next_cost,
             "cost_reason": self.cost_reason,
             "chance_of_running_out": self.situation.chance_of_running_out,

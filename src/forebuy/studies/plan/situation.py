@@ -17,20 +17,7 @@ from forebuy.studies.state import State
 from forebuy.summary import money, quantity
 
 _DEMAND_DRAWS = 20_000
-_HIGHEST_SERVICE = 0.999
 _ROUNDING = 1e-6
-# A quantile of the draws is off by less than this many standard deviations.
-_SAMPLING_SLACK = 0.1
-
-
-@dataclass(frozen=True)
-class OrderParts:
-    """What a spot order is for. The parts add up to it."""
-
-    for_backlog: float
-    for_demand: float
-    for_safety_stock: float
-    for_later: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,15 +152,6 @@ class Situation:
         """The cost of a unit short at the end of the period."""
         return float(self.problem.stock.penalty(self.cost, self.period))
 
-    @property
-    def gain_from_storing(self) -> float:
-        """What a unit that is surely needed later saves if it is bought now."""
-        share = self.problem.end.salvage_ratio if self.orders_last else 1.0
-        alpha, paid = self.problem.discount_factor, self.orders[0].worth_of_payment
-        return (
-            paid * (alpha * share * self.next_cost - self.cost) - alpha**self.reach * self.holding
-        )
-
     @cached_property
     def demand_sd(self) -> float:
         """The standard deviation of this period's demand."""
@@ -185,58 +163,9 @@ class Situation:
         mean = np.full(_DEMAND_DRAWS, self.decision.expected_demand)
         return draw_demand(self.problem, mean, self.period, (0,))
 
-    @cached_property
-    def parts(self) -> OrderParts:
-        """The spot order, filling first the backlog, then demand, then the safety stock."""
-        demand, order = self.demand_on_arrival, self.decision.spot_order
-        ordinary = np.inf
-        if order and self.reasons_to_store:
-            surprises = self._surprises()
-            ordinary = self._ordinary_safety_stock(surprises)
-            if self.spare < ordinary + _SAMPLING_SLACK * surprises.std():
-                ordinary = np.inf
-        levels = np.array([0.0, demand, demand + ordinary, np.inf])
-        filled = np.clip(levels - self.left_on_arrival, 0.0, order)
-        return OrderParts(*np.diff(filled, prepend=0.0).tolist())
-
-    @cached_property
-    def reasons_to_store(self) -> list[str]:
-        """Whatever can make an order exceed this period's demand and safety stock."""
-        spot, goes_on = self.orders[0], not self.orders_last
-        later = self.problem.order_rule("spot", self.period + 1)
-        has_minimum = bool(np.any(self.problem.spot.min_order))
-        reasons = {
-            "rise": self.gain_from_storing > 0,
-            "fixed_cost": later.fixed_cost > 0,
-            "min_order": has_minimum and not self.counts(spot.amount - spot.rule.smallest),
-            "lot_size": self.problem.spot.lot_size is not None,
-            "max_order": later.is_open and later.largest < np.inf,
-            "price_break": spot.sits_on_break,
-            "closed": goes_on and not later.is_open,
-        }
-        if has_minimum and goes_on and not any(reasons.values()):
-            return ["later_min_order"]
-        return [reason for reason, holds in reasons.items() if holds]
-
-    def _surprises(self) -> Array:
+    def surprises(self) -> Array:
         """By how much the need, up to the period that the spot order is for, passes its mean."""
         if not self.reach:
             return np.asarray(self.demands - self.decision.expected_demand)
         step = self._futures[self.reach]
         return np.asarray(step.demand - step.accounts.available + self.spare)
-
-    def _ordinary_safety_stock(self, surprises: Array) -> float:
-        """The newsvendor's buffer if the cost stood still and any amount could be ordered."""
-        problem, alpha = self.problem, self.problem.discount_factor
-        kept, owed = (
-            (problem.end.salvage_ratio, problem.end.backlog_ratio)
-            if self.orders_last
-            else (1.0, 1.0)
-        )
-        made_up_for = self.decision.price if problem.loses_sales else alpha * owed * self.cost
-        too_few = self.penalty + made_up_for - self.cost
-        too_many = self.holding + self.cost - alpha * kept * self.cost
-        if too_few <= 0:
-            return 0.0
-        service = min(too_few / (too_few + max(too_many, 0.0)), _HIGHEST_SERVICE)
-        return max(float(np.quantile(surprises, service, method="inverted_cdf")), 0.0)

@@ -9,6 +9,7 @@ from forebuy.model import Problem
 from forebuy.model.timing import date_after, in_periods
 from forebuy.studies.outlook import shortest_sound_horizon
 from forebuy.studies.plan.orders import Order
+from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact, number, percent
 
@@ -96,7 +97,7 @@ def price_breaks(now: Situation) -> list[str]:
         below = order.discount_on(order.amount * (1 - 1e-6))
         saving = now.money((off - below) * order.amount * order.list_cost)
         # Whole lots can land on a break by themselves.
-        by_chance = order.channel == "spot" and order.rule.lot and not now.parts.for_later
+        by_chance = order.channel == "spot" and order.rule.lot and not order_parts(now).for_later
         verb = "just reaches" if by_chance else f"is rounded up to {number(order.amount)} to reach"
         against = f" against the {_share(below)} below it" if below else ""
         sentences.append(

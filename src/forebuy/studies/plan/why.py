@@ -9,6 +9,7 @@ import numpy as np
 from forebuy.model import Channel
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan import supply_words
+from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import number
 
@@ -39,7 +40,7 @@ def _stock_in_hand(now: Situation) -> str:
 
 
 def _spot(now: Situation) -> str:
-    decision, parts = now.decision, now.parts
+    decision, parts = now.decision, order_parts(now)
     arrival = supply_words.when(now, now.period + now.reach).partition(" (")[0]
     if not decision.spot_order:
         if now.counts(-now.spare):
@@ -76,7 +77,7 @@ def _why_ahead(now: Situation) -> str:
         "price_break": "that reaches a price break",
         "closed": f"no spot order is taken next {now.problem.period or 'period'}",
     }
-    return listed([words[reason] for reason in now.reasons_to_store])
+    return listed([words[reason] for reason in reasons_to_store(now)])
 
 
 def _shortfall(now: Situation) -> str:
