@@ -58,6 +58,16 @@ def test_ranges_of_time_give_each_day_s_mean(form):
     assert not reading.warnings
 
 
+def test_a_bar_in_a_label_is_no_separator():
+    reading = read("Day,Area,Price", "2026-01-13,BZN|DE,5", "2026-01-14,BZN|DE,6")
+    assert list(reading.values) == [5, 6]
+
+
+def test_a_label_written_once_for_its_years():
+    rows = ("Item,Year,Q1,Q2,Q3,Q4", "Tin,2025,1,2,3,4", ",2026,5,6,7,8", "Zinc,2025,9,9,9,9")
+    assert list(read(*rows, item="Tin").values) == list(range(1, 9))
+
+
 def test_a_range_of_days_is_dated_its_last():
     reading = read("Week,Price", "08.01.2024 - 12.01.2024,5", "15.01.2024 - 19.01.2024,6")
     assert [day.day for day in reading.values.index] == [12, 19]

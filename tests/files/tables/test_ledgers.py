@@ -55,6 +55,7 @@ FLOUR = {
 AMONG_OTHERS = {
     "dates apart": ("Date,Item,Qty,Price", "{d},Flour,{q},{p}", "{later},Sugar,{q},{p}"),
     "an unknown heading": ("Date,Bidhaa,Price", "{d},Flour,{p}", "{later},Sugar,{p2}"),
+    "items in a memo": ("Date,Memo,Qty,Price", "{d},Flour,{q},{p}", "{later},Sugar,{q},{p2}"),
     "positions and codes": (
         "Document Date,Item,Material,Description,Quantity,Price",
         *("{d},10,700123,Flour,{q},{p}", "{d},20,700124,Sugar,{q},{p2}"),
@@ -90,6 +91,7 @@ def test_several_items_are_never_merged(form):
         (",Date,Cost", "Tin,,", ",2026-01-05,1", ",2026-01-19,2", "Total Tin,,3", "Zinc,,"),
         ("Date,Cost,", "Item: Tin,,", "2026-01-05,1,", "2026-01-19,2,", "Item: Zinc,,"),
         ("Tin", "Date,Cost", "2026-01-05,1", "2026-01-19,2", "", "Zinc", "Date,Cost"),
+        (",Date,Cost", "Tin,,3", ",2026-01-05,1", ",2026-01-19,2", "Zinc,,27"),
         ("Item,Date,Cost", "Tin,2026-01-05,1", ",2026-01-19,2", "Zinc,2026-01-06,9"),
     ],
 )
@@ -109,6 +111,11 @@ def test_a_second_column_of_labels_is_asked_for_in_turn():
     assert (caught.value.setting, caught.value.choices) == ("where", ("market=East", "market=West"))
     for where in (["market=East", "commodity=Maize"], {"commodity": "maize", "market": "East"}):
         assert list(read_series(table, where=where).values) == list(PRICES)
+
+
+def test_codes_under_an_unknown_heading_are_labels():
+    table = ledger("Date,Sorte,Qty,Price", "{d},405,{q},{p}", "{later},550,{q},{p2}")
+    assert read_ledger(table).items == ("405", "550")
 
 
 def test_a_market_with_its_district_s_name_is_the_market():

@@ -86,6 +86,8 @@ def _separator(text: str) -> str:
         return len(rows) + 0.01 * alike - 0.5 * wrong
 
     best = max(_SEPARATORS, key=merit)
+    if best == "|" and _is_bar_a_letter(lines):
+        return ","
     if best != "," and merit(best):
         return best
     lines = [line for line in lines[-15:] if line]
@@ -96,6 +98,12 @@ def _separator(text: str) -> str:
     first = text[:_SAMPLE_CHARACTERS].lstrip().partition("\n")[0]
     # One column of numbers with decimal commas, under a heading that has no comma.
     return ";" if len(whole) >= half and "," not in first else ","
+
+
+def _is_bar_a_letter(lines: list[str]) -> bool:
+    """As in the zone BZN|DE, under a header that has the same commas and no bar."""
+    usual = Counter(line.count(",") for line in lines if "|" in line).most_common(1)[0][0]
+    return usual > 1 and any(line.count(",") == usual and "|" not in line for line in lines)
 
 
 def _tabs_for_spaces(text: str) -> str:

@@ -105,7 +105,10 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
     stamps = wide.stamps(grid, rows)
     kept = np.flatnonzero(stamps != "")
     places = [at for at in places if any(Column(grid[at][rows]).labels[0])]
-    columns = [Column(grid[place][rows.repeat(count)[kept]]) for place in places]
+    columns = [
+        Column(grid[place][_labelled(grid, place, rows, wide).repeat(count)[kept]])
+        for place in places
+    ]
     values = stacked([Column(cells[rows]) for cells in figures])
     names = [[text_of(grid[place][wide.header])] for place in places]
     names += [[PERIOD], ["value" if wide.beside is not None else QUANTITY]]
@@ -124,6 +127,14 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
         {why: found for why, found in skipped.items() if found.size},
         (MADE_LONG,),
     )
+
+
+def _labelled(grid: Grid, place: int, rows: np.ndarray, wide: Wide) -> np.ndarray:
+    """The row that labels each of `rows`. A pivot table writes an outer label only once."""
+    labels, codes = Column(grid[place][rows]).labels
+    filled = np.array(list(map(bool, labels)), dtype=bool)[codes]
+    is_outer = place < min(wide.periods) - 1 and len(set(codes[filled])) == filled.sum()
+    return np.maximum.accumulate(np.where(filled, rows, rows[0])) if is_outer else rows
 
 
 def stacked(columns: Sequence[Column]) -> Column:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError, setting
 from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.series.labels import MOST_LISTED, Labels
+from forebuy.files.tables.series.ledger.headings import role_of
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
@@ -28,11 +29,19 @@ def label_columns(table: DataTable, taken: Iterable[str | None]) -> list[str]:
 
 
 def _is_label(table: DataTable, name: str) -> bool:
-    if heads.HOUR.are(name) or WHEN.are(name) or heads.REMARK.are(name):
+    if heads.HOUR.are(name) or WHEN.are(name):
         return False
     if table.kind(name) is Kind.NUMBER:
-        return heads.CODE.within(name) or heads.ITEM.are(name) or heads.PLACE.are(name)
+        is_named = heads.CODE.within(name) or heads.ITEM.are(name) or heads.PLACE.are(name)
+        return is_named or (role_of(name) == "unknown" and _holds_codes(table.thinned(200), name))
     return table.kind(name) is Kind.TEXT and not table.holds_times(name)
+
+
+def _holds_codes(table: DataTable, name: str) -> bool:
+    """Whether a few whole numbers of one length keep coming back."""
+    labels = table.labels(name)[0]
+    are_alike = all(label.isdecimal() and len(label) == len(labels[0]) > 2 for label in labels)
+    return are_alike and len(labels) <= len(table) / 4
 
 
 def separation(codes: NDArray[np.intp], stamps: NDArray[Any], values: NDArray[Any]) -> float:
@@ -78,7 +87,7 @@ def check_one_series(
         shares_dates = one_a_date and repeats > (days[-1] + 1) / 4 and left < repeats
         if shares_dates or separation(labels.codes, stamps, values) > 1:
             split.append((labels.column, labels.among()))
-        elif not heads.STATUS.inside(labels.column):
+        elif not (heads.STATUS.inside(labels.column) or heads.REMARK.are(labels.column)):
             (table.warnings if take_turns else table.notes).append(
                 f'The rows with {listed(labels.among(), 4)} under "{labels.column}" were read as '
                 f"one series, as their values show no gap. For one alone, use {setting('where')}."

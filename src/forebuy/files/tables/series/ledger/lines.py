@@ -118,7 +118,8 @@ def _lump_sums(costs: Array, quantities: Array) -> Mask:
     if counted.mean() < 0.5:
         return np.zeros(len(costs), dtype=bool)
     low, high = np.quantile(costs[counted], [0.02, 0.98])
-    return ~(np.abs(quantities) > 1) & (costs > 0) & ((costs > 2 * high) | (costs < low / 2))
+    is_far = (costs > 2 * high) | ((costs > 0) & (costs < low / 2))
+    return np.asarray(is_far & ~(np.abs(quantities) > 1))
 
 
 def _charges(table: DataTable, roles: Roles, quantities: Array | None) -> list[tuple[str, Mask]]:
