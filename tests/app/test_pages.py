@@ -92,3 +92,15 @@ def test_pasted_quotes_give_a_menu_of_cover_and_travel_with_the_scenario():
     assert "From no cover to full cover" in "".join(block.proto.body for block in app.get("html"))
     saved = Draft.of_uploads({"scenario.zip": draft.bundle().archive()})
     assert saved.scenario().problem.cost.expected == (71, 72, 72)
+
+
+def test_a_ledger_of_several_series_is_narrowed_by_menus():
+    prices = {("Tin", "East"): 1, ("Tin", "West"): 2, ("Zinc", "East"): 9}
+    rows = [f"2025-{m:02},{i},{at},{p}" for m in range(1, 13) for (i, at), p in prices.items()]
+    draft = Draft.of_example("manufacturer")
+    draft.use_file("cost", "long.csv", "\n".join(["Date,Item,Market,Price", *rows]).encode())
+    app = opened(draft)
+    app.session_state["page"] = "Your data"
+    app.run().selectbox(key="choice-cost.item").select("Tin").run()
+    app.selectbox(key="choice-cost.where").select("Market=West").run()
+    assert (draft.scenario().cost_fit.last_cost, list(app.exception)) == (2, [])
