@@ -14,6 +14,7 @@ from .fit.cost import CostFit as CostFit
 from .fit.cost import fit_cost as fit_cost
 from .fit.demand import DemandFit as DemandFit
 from .fit.demand import fit_demand as fit_demand
+from .fit.demand import forecast as forecast
 from .model import ChainCost as ChainCost
 from .model import ConstantCost as ConstantCost
 from .model import Contract as Contract

@@ -85,7 +85,6 @@ def test_a_trend_is_not_followed_for_ever():
 @pytest.mark.parametrize(
     ("sales", "options", "message"),
     [
-        (SALES[:5], {}, "cover 5 weeks in full, and a fit needs 8"),
         (SALES[:0], {}, "no row has a quantity"),
         (SALES.assign(quantity=0), {}, "no row has a quantity"),
         (SALES.assign(price="dear"), {}, "price: it holds something other than numbers"),

@@ -65,7 +65,8 @@ def test_a_slow_movers_silent_weeks_are_zeros_up_to_the_end_of_the_records():
     sold = days.repeat(rng.poisson(0.1, 700) * (np.arange(700) < 600))
     fit = periods(daily(sold, 1.0), until=days[-1], trend=False, season=False)
     assert fit.frame.index[-1] == days[-7]
-    assert fit.demand.mean == pytest.approx(len(sold) / 100, rel=0.05)
+    assert fit.frame.quantity.sum() == len(sold)
+    assert 0 < fit.demand.mean < len(sold) / 100
     assert fit.demand.whole_units
 
 

@@ -32,13 +32,14 @@ class DemandCurve(Part):
 
     `noise` is εa and `relative_noise` is εm. In whole units, d·εm is the mean of the count.
     `correlation` is that of any two periods' forecast errors, so the demand of n periods has the
-    variance n·σ²·(1 + (n − 1)·correlation).
+    variance n·σ²·(1 + (n − 1)·correlation). No price lifts d above `ceiling`.
     """
 
     noise: Noise | None = None
     relative_noise: Noise | None = None
     pass_through: NonNegative = 0.0
     correlation: NonNegative = 0.0
+    ceiling: Positive | None = None
 
     @model_validator(mode="after")
     def _check_noise(self) -> Self:
@@ -78,7 +79,8 @@ class DemandCurve(Part):
         """Mean demand at `price` when the spot cost is `cost`."""
         net = np.asarray(price, dtype=float) - self.pass_through * np.asarray(cost, dtype=float)
         with np.errstate(divide="ignore", over="ignore"):
-            return self._demand(net, period)
+            mean = self._demand(net, period)
+        return mean if self.ceiling is None else np.asarray(np.minimum(mean, self.ceiling))
 
     def price_for(self, demand: ArrayLike, cost: ArrayLike = 0.0, period: int = 0) -> Array:
         """The price at which mean demand is `demand`."""
@@ -90,7 +92,10 @@ class DemandCurve(Part):
         """The price that earns most on units bought at `cost`, before any bound."""
         spot = np.asarray(cost, dtype=float)
         passed_on = self.pass_through * spot
-        return np.asarray(self._best_net_price(spot - passed_on, period) + passed_on)
+        best = self._best_net_price(spot - passed_on, period) + passed_on
+        # A cut that sells no more only loses money.
+        lowest = -np.inf if self.ceiling is None else self.price_for(self.ceiling, spot, period)
+        return np.asarray(np.maximum(best, lowest))
 
     def sd_at(self, demand: ArrayLike, period: int = 0) -> Array:
         """The standard deviation of demand when its mean is `demand`."""

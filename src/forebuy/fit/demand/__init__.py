@@ -1,6 +1,7 @@
 """Sales in, a demand curve out, or the reason why the sales support none."""
 
 from forebuy.fit.demand.fitting import fit_demand
+from forebuy.fit.demand.panel import forecast
 from forebuy.fit.demand.result import DemandFit
 
-__all__ = ["DemandFit", "fit_demand"]
+__all__ = ["DemandFit", "fit_demand", "forecast"]

@@ -1,4 +1,4 @@
-"""The kind and the size of the scatter around fitted mean demand."""
+"""The kind and the size of the errors of forecasts, and how long they last."""
 
 from __future__ import annotations
 
@@ -6,18 +6,40 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
+from forebuy.fit.demand.level import Errors
 from forebuy.fit.estimate import Estimate
-from forebuy.model import Array, Noise
+from forebuy.model import Array, Demand, Noise
 from forebuy.summary import percent
 
-_LARGEST_COUNT = 20
 # A less usual kind must be this much more likely (in logarithms) than the plain one.
-_CLEAR_LEAD = 2.0
+_CLEAR_LEAD = 3.0
 # Normal noise wider than this share of the mean would often make demand negative.
-_WIDEST_NORMAL = 0.3
+_WIDEST_NORMAL = 0.22
+_WIDEST = 2.0
+WIDEST_LOG = float(np.sqrt(np.log1p(_WIDEST**2)))
 _EMPIRICAL_POINTS = 40
+# The largest gap between two distribution functions that still counts as the same shape.
+_WRONG_SHAPE = 0.25
+_MOST_CORRELATION = 0.9
+_ENOUGH_ERRORS = 12
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The typical relative `miss`, a count's variance over its mean, and the errors' correlation.
+
+    As a prior, it counts for as many errors as `weight`.
+    """
+
+    miss: float
+    lumpiness: float
+    correlation: float
+    weight: float
+
+
+_WITHOUT_EVIDENCE = Spread(0.4, 2.0, 0.2, 3.0)
 
 
 @dataclass(frozen=True)
@@ -27,106 +49,157 @@ class NoiseFit:
     key: str
     noise: Noise | None
     estimate: Estimate
+    spread: Spread
+
+
+def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
+    """Of an item's own errors, whose variance the fit has shrunk by `inflation`."""
+    sold, count = errors.sold, len(errors.sold)
+    if not count or not average:
+        return Spread(0.0, 1.0, 0.0, 0.0)
+    mean = np.maximum(errors.forecast, 0.05 * average)
+    misses = _relative(sold, mean)
+    variance, steps = float(np.mean(misses**2)), sold.shape[1]
+    together = np.mean(misses.sum(axis=1) ** 2) / steps / max(variance, 1e-24)
+    lumpiness = np.sum((sold - errors.forecast) ** 2) / max(mean.sum(), sold.sum())
+    correlation = float(together - 1) / max(steps - 1, 1)
+    return Spread((variance * inflation) ** 0.5, lumpiness * inflation, correlation, count)
 
 
 def fit_noise(
-    quantity: Array, mean: Array, fitted: int, persistence: float, word: str, reaches_zero: bool
+    errors: Errors, own: Spread, borrowed: Spread | None, history: Array, kind: str, word: str
 ) -> NoiseFit:
-    """Counts for slow movers; otherwise additive or relative, with the likeliest shape.
+    """Noise for a demand whose `history` would have had these means at today's level.
 
-    `fitted` values went into `mean`, and `persistence` is that of the residuals. If the plan's
-    mean `reaches_zero`, the noise has to vanish with it.
+    `kind` is "counts" for slow movers, "relative" if the noise must vanish with the mean, "wild"
+    for sales that were fitted in logarithms, and otherwise "either".
     """
-    spare = max(len(quantity) - fitted, 1)
-    # A fit absorbs some of the noise, and more of it if the noise lingers.
-    absorbed = min(fitted * (1 + persistence) / (1 - persistence), max(fitted, 0.2 * len(quantity)))
-    inflation = np.sqrt(len(quantity) / max(len(quantity) - absorbed, 1))
-    # Lingering noise holds fewer independent observations of its size.
-    independent = spare * (1 - persistence**2) / (1 + persistence**2)
-    positive = np.maximum(mean, 0.05 * quantity.mean())
-    if not (quantity % 1).any() and quantity.mean() <= _LARGEST_COUNT:
-        counts = _count_noise(quantity, positive, spare, word)
-        if counts:
-            return counts
-    added, relative = (quantity - mean) * inflation, (quantity / positive - 1) * inflation
-    if added.std() < 1e-9 * quantity.mean():
-        return NoiseFit("noise", None, Estimate("noise", 0.0, 0.0, 0.0, "The fit misses nothing."))
-    lead = len(quantity) * np.log(added.std() / relative.std()) - np.log(positive).sum()
-    # A dead season's misses are large shares of next to nothing.
-    relative = relative[mean > 0.25 * mean.mean()]
-    wide = added.std() > _WIDEST_NORMAL * np.median(positive)
-    if lead > _CLEAR_LEAD or wide or reaches_zero:
-        noise = _shape(
-            relative, ("gamma", "lognormal") if wide else ("normal", "gamma", "lognormal")
-        )
-        meaning = (
-            f"Demand in a {word} typically misses its mean by {percent(relative.std(), 0)} "
-            f"({noise.distribution} noise that grows with demand)."
-        )
-        return NoiseFit(
-            "relative_noise", noise, _size("relative_noise", relative, independent, meaning)
-        )
-    noise = _shape(added, ("normal",))
+    spread = blended(own, borrowed)
+    independent = max(own.weight * (1 - spread.correlation) ** 2, 1.0) + spread.weight
+    steadiest = special.chdtri(independent, 0.999) / independent
+    if kind == "counts" and spread.lumpiness >= steadiest:
+        return _counts(spread, history, independent, borrowed is None, word)
+    if spread.miss < 1e-9:
+        nothing = Estimate("noise", 0.0, 0.0, 0.0, "The forecasts miss nothing.")
+        return NoiseFit("noise", None, nothing, spread)
+    sold = errors.sold.ravel()
+    mean = np.maximum(errors.forecast.ravel(), 0.05 * history.mean())
+    in_logs = len(sold) == 0 or sold.min() > 0
+    sd = min(
+        float(np.sqrt(np.expm1(min(spread.miss, WIDEST_LOG) ** 2))) if in_logs else spread.miss,
+        _WIDEST,
+    )
+    key, noise = "relative_noise", Noise(distribution="lognormal" if in_logs else "gamma", sd=sd)
+    if own.weight >= _ENOUGH_ERRORS and own.miss and (kind != "wild" or borrowed is None):
+        added, shares = sold - mean, sold / mean - 1
+        lead = own.weight * (np.log(_rms(added) / _rms(shares)) - np.log(mean).mean())
+        is_narrow = _rms(added) < _WIDEST_NORMAL * float(np.median(mean))
+        if is_narrow and kind != "relative" and lead < _CLEAR_LEAD:
+            key, scatter = "noise", added
+        else:
+            # A dead season's misses are large shares of next to nothing.
+            scatter = shares[mean > 0.25 * mean.mean()]
+        widening = spread.miss / _rms(_relative(sold, mean))
+        scatter = scatter / max(float(np.mean(sold / mean)), 1.0) if kind == "wild" else scatter
+        noise = _shape(scatter * widening, noise, key == "noise", is_narrow, own.weight)
+        sd = float(noise.sd_at(1.0, 0))
+    size = "this many units" if key == "noise" else percent(sd, 0)
+    growth = "of a steady size" if key == "noise" else "that grows with demand"
     meaning = (
-        f"Demand in a {word} typically misses its mean by this many units "
-        f"({noise.distribution} noise of a steady size)."
+        f"The forecast for a {word} typically misses by {size} ({noise.distribution} noise "
+        f"{growth})."
     )
-    return NoiseFit("noise", noise, _size("noise", added, independent, meaning))
+    factor = float(np.exp(1.96 * np.sqrt(0.6 / independent)))
+    return NoiseFit(key, noise, Estimate(key, sd, sd / factor, sd * factor, meaning), spread)
 
 
-def _count_noise(quantity: Array, mean: Array, spare: int, word: str) -> NoiseFit | None:
-    """Poisson or negative binomial; None if sales are steadier than counts can be."""
-    squares = (quantity - mean) ** 2 * len(quantity) / spare
-    ratio = squares.sum() / mean.sum()
-    if ratio < stats.chi2.ppf(0.001, spare) / spare:
-        return None
-    # Cameron and Trivedi's regression of the excess variance on the mean.
-    weights = mean / (mean @ mean)
-    excess = (squares - quantity) / mean
-    dispersion = float(weights @ excess)
-    margin = 1.96 * float(np.linalg.norm(weights * (excess - dispersion * mean)))
-    if dispersion > 0 and ratio > stats.chi2.ppf(0.975, spare) / spare:
-        noise = Noise(distribution="negative-binomial", dispersion=dispersion)
-        verdict = "more than by chance alone (negative binomial)"
+def quantiles(demand: Demand, means: Array, shares: Array) -> Array:
+    """For each mean (rows), the quantiles of a demand with fitted noise, which is of one kind."""
+    noise, means = demand.noise or demand.relative_noise, means[:, None]
+    if noise is None:
+        return means + 0 * shares
+    if noise.whole_units:
+        from scipy import stats
+
+        size, means = 1 / max(noise.dispersion or 0.0, 1e-9), np.maximum(means, 1e-12)
+        return np.asarray(stats.nbinom.ppf(shares, size, size / (size + means)))
+    sd = float(noise.sd_at(1.0, 0))
+    if noise.residuals:
+        scatter = np.quantile(noise.centred_residuals, shares, method="inverted_cdf")
+    elif noise.distribution == "gamma":
+        scatter = special.gammaincinv(sd**-2, shares) * sd**2 - 1
+    elif noise.distribution == "lognormal":
+        sigma = np.sqrt(np.log1p(sd**2))
+        scatter = np.expm1(sigma * special.ndtri(shares) - sigma**2 / 2)
     else:
-        noise, verdict = (
-            Noise(distribution="poisson"),
-            "as by chance alone (Poisson), which is 0 here",
-        )
-    meaning = f"A {word}'s sales come in whole units, and vary {verdict}."
-    low, high = max(dispersion - margin, 0.0), max(dispersion + margin, 0.0)
-    return NoiseFit(
-        "noise", noise, Estimate("dispersion", max(dispersion, 0.0), low, high, meaning)
+        scatter = sd * special.ndtri(shares)
+    return np.asarray(np.maximum(means + scatter * (1 if demand.noise else means), 0.0))
+
+
+def _relative(sold: Array, mean: Array) -> Array:
+    if sold.min() > 0:
+        return np.asarray(np.log(sold / mean))
+    # Periods count by their size, or one sale after a dead spell would be the whole error.
+    return np.asarray((sold - mean) / np.sqrt(np.mean(mean**2)))
+
+
+def _rms(values: Array) -> float:
+    return float(np.sqrt(np.mean(values**2))) + 1e-300
+
+
+def blended(own: Spread, borrowed: Spread | None) -> Spread:
+    """An item's own errors with what others lend, or with a cautious guess while they are few."""
+    prior = borrowed or _WITHOUT_EVIDENCE
+    weight = prior.weight * (1.0 if borrowed else max(1 - own.weight / _ENOUGH_ERRORS, 0.0))
+    share = weight / (weight + own.weight)
+    # An item that is far steadier than the others is another kind of item.
+    miss = min(prior.miss, 3 * own.miss) if own.weight >= _ENOUGH_ERRORS else prior.miss
+    correlation = own.correlation + share * (prior.correlation - own.correlation)
+    return Spread(
+        float(np.sqrt(own.miss**2 + share * (miss**2 - own.miss**2))),
+        own.lumpiness + share * (prior.lumpiness - own.lumpiness),
+        min(max(correlation, 0.0), _MOST_CORRELATION),
+        weight,
     )
 
 
-def _shape(scatter: Array, kinds: tuple[str, ...]) -> Noise:
-    """The likeliest of `kinds`, or the residuals themselves if none of them fits."""
-    scatter = scatter - scatter.mean()
-    sd = float(scatter.std())
-    sigma = np.sqrt(np.log1p(sd**2))
-    laws = {
-        "normal": (stats.norm, (1, sd)),
-        "gamma": (stats.gamma, (sd**-2, 0, sd**2)),
-        "lognormal": (stats.lognorm, (sigma, 0, np.exp(-(sigma**2) / 2))),
+def _counts(spread: Spread, history: Array, freedom: float, is_alone: bool, word: str) -> NoiseFit:
+    """Poisson, or negative binomial with today's variance over the mean like the past's."""
+    usual = history @ history / history.sum()
+    ends = spread.lumpiness * freedom / special.chdtri(freedom, np.array([0.025, 0.975]))
+    value, low, high = (min(max(each - 1, 0.0) / usual, 50.0) for each in (spread.lumpiness, *ends))
+    is_chance = not value or (is_alone and not low and spread.lumpiness < 1.25)
+    noise = Noise(distribution="poisson")
+    verdict = "as by chance alone (Poisson), which is 0 here"
+    if not is_chance:
+        noise = Noise(distribution="negative-binomial", dispersion=value)
+        verdict = "more than by chance alone (negative binomial)"
+    meaning = f"A {word}'s sales come in whole units, and vary about the forecast {verdict}."
+    return NoiseFit("noise", noise, Estimate("dispersion", value, low, high, meaning), spread)
+
+
+def _shape(scatter: Array, usual: Noise, is_added: bool, is_narrow: bool, count: float) -> Noise:
+    """The likeliest shape of `count` independent errors, or they themselves if none comes near."""
+    sd = _rms(scatter)
+    factor = np.maximum(1 + scatter - scatter.mean(), 1e-3)
+    logs, shape, sigma = np.log(factor), sd**-2, np.sqrt(np.log1p(sd**2))
+    scores = {"normal": (scatter - scatter.mean()) / sd, "lognormal": logs / sigma + sigma / 2}
+    gamma = shape * (np.log(shape) + logs - factor) - logs - special.gammaln(shape)
+    likelihood = {
+        "normal": -np.log(sd) - np.mean(scores["normal"] ** 2) / 2,
+        "lognormal": -np.log(sigma) - np.mean(scores["lognormal"] ** 2 / 2 + logs),
+        "gamma": gamma.mean() + np.log(2 * np.pi) / 2,
     }
-    likelihood = {kind: laws[kind][0].logpdf(1 + scatter, *laws[kind][1]).sum() for kind in kinds}
-    best: Any = max(kinds, key=lambda kind: likelihood[kind] + _CLEAR_LEAD * (kind == kinds[0]))
-    chances = laws[best][0].cdf(1 + scatter, *laws[best][1])
-    scores = stats.norm.ppf(np.clip(chances, 1e-9, 1 - 1e-9))
-    if len(scatter) < _EMPIRICAL_POINTS or stats.shapiro(scores[-5000:]).pvalue > 1e-3:
-        return Noise(distribution=best, sd=sd)
-    # The mean of each equally likely slice keeps the tails that a plain quantile would cut.
-    slices = (
-        np.repeat(np.sort(scatter), _EMPIRICAL_POINTS).reshape(_EMPIRICAL_POINTS, -1).mean(axis=1)
-    )
-    if len(kinds) > 1:
-        slices /= max(-slices[0] * (1 + 1e-9), 1.0)  # A factor is never negative.
-    return Noise(distribution="empirical", residuals=slices)
-
-
-def _size(name: str, scatter: Array, independent: float, meaning: str) -> Estimate:
-    sd = float(scatter.std())
-    kurtosis = max(float(np.mean(((scatter - scatter.mean()) / sd) ** 4)), 3.0)
-    factor = float(np.exp(1.96 * np.sqrt((kurtosis - 1) / (4 * max(independent, 1.0)))))
-    return Estimate(name, sd, sd / factor, sd * factor, meaning)
+    kinds = ["normal"] * is_narrow + [usual.distribution, "gamma"] * (not is_added)
+    best: Any = max(kinds, key=lambda k: count * likelihood[k] + _CLEAR_LEAD * (k == kinds[0]))
+    if is_narrow and count >= _EMPIRICAL_POINTS:
+        chances = special.ndtr(np.sort(scores["normal"]))
+        if abs(chances - np.linspace(0, 1, len(chances))).max() > _WRONG_SHAPE:
+            # The mean of each equally likely slice keeps the tails that a quantile would cut.
+            slices = np.repeat(np.sort(scatter), _EMPIRICAL_POINTS).reshape(_EMPIRICAL_POINTS, -1)
+            residuals = slices.mean(axis=1) - scatter.mean()
+            floor = 1.0 if is_added else max(-residuals[0] * (1 + 1e-9), 1.0)
+            return Noise(distribution="empirical", residuals=residuals / floor)
+    if best == "lognormal" == usual.distribution:
+        return usual
+    return Noise(distribution=best, sd=sd if is_added else min(sd, _WIDEST))

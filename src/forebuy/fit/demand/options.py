@@ -6,14 +6,17 @@ import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
+import numpy as np
 import pandas as pd
 from pydantic import BeforeValidator, PlainValidator, StrictBool
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.calendar import Calendar
-from forebuy.model import Noise, Period
+from forebuy.fit.demand.history.calendar import Calendar
+from forebuy.model import Array, Noise, Period, in_period
 from forebuy.model.base import NonNegative, NumberPerPeriod, Part, is_list
 from forebuy.model.problem import checked_horizon
+
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
 def _controls(value: Any) -> Any:
@@ -57,12 +60,24 @@ class DemandOptions(Part):
     noise: Noise | None = None
     relative_noise: Noise | None = None
 
-    def check_lengths(self, span: PlanSpan) -> None:
-        """Refuse a control's planned values unless there is one for each period."""
-        for name, planned in self.controls.items():
+    def planned(self, count: int) -> dict[str, Array]:
+        """The controls whose values are stated, in each of the first `count` periods."""
+        return {
+            name: np.array([in_period(stated, period) for period in range(count)])
+            for name, stated in self.controls.items()
+            if stated is not None
+        }
+
+    def check_names(self) -> None:
+        """Refuse a control that is named like a column of the fit."""
+        for name in self.controls:
             if name in ("date", "period", "quantity", "price", "revenue", "cost", "fitted"):
                 remedy = "Take it out of the controls, or rename the column."
                 raise InputError(f"'{name}' has a part of its own in the fit", remedy, "controls")
+
+    def check_lengths(self, span: PlanSpan) -> None:
+        """Refuse a control's planned values unless there is one for each period."""
+        for name, planned in self.controls.items():
             if isinstance(planned, tuple) and len(planned) != span.horizon:
                 cause = f"the list has {len(planned)} values, but the horizon is {span.horizon}"
                 raise InputError(
@@ -75,4 +90,5 @@ class DemandOptions(Part):
         if isinstance(moment, pd.Timestamp) != calendar.dated:
             wanted = "a date like 2024-01-31" if calendar.dated else "a period's number"
             raise InputError("this does not match the dates of the sales", f"Give {wanted}.", key)
-        return int(calendar.numbers(pd.Index([moment]))[0])
+        day = moment.toordinal() - _EPOCH if calendar.dated else moment
+        return int(calendar.of_days(np.array([day]))[0])

@@ -3,10 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from forebuy.fit.demand import wording
+from forebuy.fit.demand.estimates import estimates
+from forebuy.fit.demand.held_out import HeldOut, held_out
+from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import Estimate, estimates_table
 from forebuy.fit.periods import date_text
 from forebuy.model import Demand, Period, Price
@@ -20,23 +27,79 @@ class DemandFit(Result):
     """A `demand` curve for a plan whose period 0 is `start`, and the `price` range it holds for.
 
     If the sales support no curve, `no_curve` says why, `demand` is fixed and `price` is the last
-    one seen. `method` is "plain", "instrumented" or "pass-through"; `instrument_strength` is the
-    cost's first-stage F statistic. `frame` has each period's quantity, price, cost and fitted mean.
+    one seen. `method` is "plain", "instrumented" or "pass-through".
     """
 
     demand: Demand
     price: Price | None
-    period: Period | None
-    start: pd.Timestamp | int
-    estimates: tuple[Estimate, ...]
-    frame: pd.DataFrame
-    reason: str
-    no_curve: str
-    method: str
-    instrument_strength: float | None
-    held_out_errors: dict[str, float]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    _series: Series
+    _forecast: Forecast
+
+    @property
+    def period(self) -> Period | None:
+        """The length of a period."""
+        return self._series.history.calendar.period
+
+    @cached_property
+    def start(self) -> pd.Timestamp | int:
+        """The first day of period 0, or its number."""
+        return self._series.history.calendar.label(self._forecast.start)
+
+    @property
+    def no_curve(self) -> str:
+        """Why the sales support no curve. It is empty if they do, or if none was asked for."""
+        return self._forecast.no_curve
+
+    @property
+    def method(self) -> str:
+        """Which price moves the slope comes from."""
+        return self._forecast.found.method
+
+    @property
+    def instrument_strength(self) -> float | None:
+        """The cost's first-stage F statistic."""
+        return self._forecast.found.strength
+
+    @property
+    def held_out_errors(self) -> dict[str, float]:
+        """The typical miss of each curve that was tried."""
+        return self._forecast.found.errors
+
+    @property
+    def reason(self) -> str:
+        """Why this curve was taken, and how its slope was found."""
+        return wording.curve_reason(self._forecast) + self._forecast.found.reason
+
+    @property
+    def last_price(self) -> float | None:
+        """The price that was charged last."""
+        return self._forecast.last_price
+
+    @cached_property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """Each fitted value with its interval."""
+        return tuple(estimates(self._forecast))
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """Each period's quantity, price, controls, cost and fitted mean."""
+        sample, history = self._forecast.sample, self._forecast.shifters.history
+        periods = history.periods
+        columns = {"quantity": periods.quantity, "price": periods.price, **periods.controls}
+        costs = np.nan if sample.costs is None else sample.costs
+        fitted = {"cost": costs, "fitted": self._forecast.fitted}
+        return pd.DataFrame(columns | fitted, history.calendar.labels(periods.numbers))
+
+    @cached_property
+    def held_out(self) -> HeldOut | None:
+        """How the method did on the latest periods when it had not seen them. It refits."""
+        return held_out(self._series)
+
+    def slope_ends(self) -> tuple[Demand, Demand]:
+        """Period 0's curve at the flattest and at the steepest slope that the sales support."""
+        return self._forecast.slope_ends(self.demand.varies_by_period)
 
     def estimate(self, name: str) -> Estimate:
         """The estimate with this name."""
@@ -52,6 +115,7 @@ class DemandFit(Result):
             Fact("Plan starts", date_text(self.start)),
         ]
         tables = [estimates_table("Fitted demand", self.estimates)]
+        tables += [self.held_out.table()] if self.held_out else []
         if len(self.held_out_errors) > 1:
             rows = [(name, percent(error, 2)) for name, error in self.held_out_errors.items()]
             tables.append(Table("Curves on held-out periods", ("Curve", "Typical miss"), rows))
@@ -72,6 +136,7 @@ class DemandFit(Result):
             "price": self.price and self.price.model_dump(exclude_none=True),
             "estimates": [asdict(estimate) for estimate in self.estimates],
             "held_out_errors": self.held_out_errors,
+            "held_out": self.held_out and self.held_out.to_dict(),
             "notes": list(self.notes),
             "warnings": list(self.warnings),
         }

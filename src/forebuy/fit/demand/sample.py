@@ -1,19 +1,25 @@
-"""The periods that a demand fit uses, with their costs, in units near 1."""
+"""One item's history, ready to fit: in units near 1, with its season and its level's memory."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.curves import CURVES, FIXED
-from forebuy.fit.demand.history import SalesHistory, by_period
+from forebuy.fit.demand.curve.censoring import with_lost_sales
+from forebuy.fit.demand.curve.curves import CURVES, FIXED
+from forebuy.fit.demand.curve.regression import Equation
+from forebuy.fit.demand.curve.selection import choose_motion, is_wild
+from forebuy.fit.demand.curve.shifters import Shifters
+from forebuy.fit.demand.history.build import SalesHistory
+from forebuy.fit.demand.history.periods import by_period, standing
+from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.fit.demand.regression import Equation
-from forebuy.fit.demand.selection import choose_season
-from forebuy.fit.demand.shifters import Shifters
+from forebuy.model import Array
+from forebuy.summary import percent
 
 MIN_PERIODS_FOR_A_CURVE = 12
 _SHARE_WITH_COSTS = 0.6
@@ -21,15 +27,31 @@ _SHARE_WITH_COSTS = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """An `equation` ready to fit, the `shifters` in it, and what was said in making it."""
+    """An `equation`, the `shifters` in it, and what was said in making it.
+
+    `costs` are in the user's units, and NaN in periods that the cost history does not cover.
+    """
 
     equation: Equation
     shifters: Shifters
-    costs: pd.Series | None
+    costs: Array | None
     quantity_unit: float
     price_unit: float
     notes: list[str]
     warnings: list[str]
+
+    @property
+    def costed(self) -> NDArray[np.bool_] | None:
+        """The periods with a cost, if only some have one."""
+        known = None if self.costs is None else ~np.isnan(self.costs)
+        return None if known is None or known.all() else known
+
+    def with_shifters(self, **changes: Any) -> Sample:
+        """The same sample with another season or trend."""
+        shifters = replace(self.shifters, **changes)
+        equation = replace(self.equation, shifters=shifters.past)
+        equation = replace(equation, is_wild=is_wild(equation))
+        return replace(self, shifters=shifters, equation=equation)
 
 
 def fixed_sample(history: SalesHistory, options: DemandOptions) -> Sample:
@@ -37,23 +59,22 @@ def fixed_sample(history: SalesHistory, options: DemandOptions) -> Sample:
     return _sample(history, options, None, False, [])
 
 
-def priced_sample(history: SalesHistory, costs: pd.Series | None, options: DemandOptions) -> Sample:
-    """The periods with a price, and with a cost too if the costs cover most of them."""
+def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOptions) -> Sample:
+    """The periods with a price, and their costs if those cover most of them."""
     calendar, notes = history.calendar, []
-    periods = history.periods.dropna(subset="price")
+    periods = history.periods[~np.isnan(history.periods.price)]
     if unpriced := len(history.periods) - len(periods):
         notes.append(f"Left out for want of a price: {calendar.count(unpriced)}.")
-    aligned = None
-    if costs is not None:
-        known = by_period(costs, calendar, periods.index).dropna()
-        covers = f"The costs cover {len(known):,} of the {calendar.count(len(periods))} of sales"
+    aligned = None if costs is None else by_period(costs, calendar, periods.numbers)
+    if aligned is not None and (known := np.count_nonzero(aligned > 0)) < len(periods):
+        covers = f"The costs cover {known:,} of the {calendar.count(len(periods))} of sales"
         # Three years with costs are worth more than a longer history without them.
         most = min(_SHARE_WITH_COSTS * len(periods), 3 * (calendar.year or np.inf))
-        if len(known) < max(MIN_PERIODS_FOR_A_CURVE, most):
+        if known < max(MIN_PERIODS_FOR_A_CURVE, most):
             notes.append(f"{covers}, which is too few to use.")
+            aligned = None
         else:
-            notes += [f"{covers}, so the fit is on those."] if len(known) < len(periods) else []
-            aligned, periods = known, periods.loc[known.index]
+            notes.append(f"{covers}, so what they add comes from those.")
     if options.pass_through and aligned is None:
         remedy = "Give a cost history for the same dates, or remove this key."
         raise InputError("it needs the cost in each period of the sales", remedy, "pass_through")
@@ -63,30 +84,42 @@ def priced_sample(history: SalesHistory, costs: pd.Series | None, options: Deman
 def _sample(
     history: SalesHistory,
     options: DemandOptions,
-    costs: pd.Series | None,
+    costs: Array | None,
     priced: bool,
     notes: list[str],
 ) -> Sample:
     warnings: list[str] = []
-    shifters = Shifters.of(history, options, warnings)
-    quantity = history.periods["quantity"].to_numpy()
-    price = history.periods["price"].to_numpy() if priced else np.ones(len(quantity))
-    cost = np.zeros(len(quantity)) if costs is None else costs.to_numpy()
-    quantity_unit, price_unit = float(quantity.mean()), float(price.mean())
-    if not quantity_unit:
-        raise InputError(
-            "nothing was sold in the periods that have a price", "Check the prices' dates."
+    shifters, periods = Shifters.of(history, options, warnings), history.periods
+    quantity, count = periods.quantity, len(periods)
+    price = periods.price if priced else np.ones(count)
+    cost = np.zeros(count) if costs is None else standing(costs)
+    if sold_out := int(periods.sold_out.sum()):
+        waves, widths = shifters.season_choices()
+        season = waves[:, : widths.get(2, widths.get(1, 0))]
+        columns = np.column_stack([shifters.past, np.log(price), season])
+        quantity = with_lost_sales(quantity, periods.sold_out, columns, periods.are_counts)
+        notes.append(
+            f"The stock ran out in {history.calendar.count(sold_out)}, whose sales are a floor "
+            f"under demand. About {percent(1 - periods.quantity.sum() / quantity.sum(), 0)} of all "
+            "demand was lost that way, and the fit counts it."
         )
+    quantity_unit, price_unit = float(quantity.mean()) or 1.0, float(price.mean())
     equation = Equation(
-        CURVES["exponential"] if priced else FIXED,
+        CURVES["exponential" if options.pass_through else "isoelastic"] if priced else FIXED,
         quantity / quantity_unit,
         price / price_unit,
         cost / price_unit,
-        shifters.past(),
+        shifters.past,
         (options.pass_through or 0.0) * priced,
+        known=1 - sold_out / count,
     )
-    # The season is settled first, with the cost free to play either of its parts.
-    pilot = equation.with_shifter((cost - cost.mean()) / cost.std()) if np.ptp(cost) else equation
-    shifters = replace(shifters, waves=choose_season(pilot, shifters.season_choices()))
-    equation = replace(equation, shifters=shifters.past())
-    return Sample(equation, shifters, costs, quantity_unit, price_unit, notes, warnings)
+    equation, waves_chosen = replace(equation, is_wild=is_wild(equation)), 0
+    if np.count_nonzero(quantity) >= MIN_PERIODS_FOR_A_CURVE:
+        # The season is settled first, with the cost free to play either of its parts.
+        pilot = (
+            equation.with_shifter((cost - cost.mean()) / cost.std()) if np.ptp(cost) else equation
+        )
+        memory, waves_chosen = choose_motion(pilot, *shifters.season_choices())
+        equation = replace(equation, memory=memory)
+    sample = Sample(equation, shifters, costs, quantity_unit, price_unit, notes, warnings)
+    return sample.with_shifters(waves=waves_chosen) if waves_chosen else sample

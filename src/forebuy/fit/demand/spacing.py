@@ -6,23 +6,30 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.calendar import as_dates
+from forebuy.fit.demand.history.calendar import Numbers, as_dates
 from forebuy.fit.periods import DAYS_IN, distinct_days
 from forebuy.model import Period
 
 _REGULAR_SHARE = 0.8
-_FEWEST_DATES_FOR_A_PATTERN = 4
+# Fewer single sales than this often lie evenly by chance.
+FEWEST_DATES_FOR_A_PATTERN = 7
 
 
 def row_days(index: pd.DatetimeIndex) -> float:
     """The days that one date stands for: 7 for weekly totals, 1 for days or single sales."""
-    days = distinct_days(index)
+    return days_apart(distinct_days(index))
+
+
+def days_apart(days: Numbers) -> float:
+    """`row_days` of distinct days in order, counted from 1970-01-01."""
     steps = np.diff(days)
-    if len(days) < _FEWEST_DATES_FOR_A_PATTERN:
+    if not len(steps):
         return 1.0
     usual = float(np.median(steps))
     if usual >= 5 and np.mean(abs(steps - usual) <= max(1, 0.12 * usual)) >= _REGULAR_SHARE:
-        return next((span for span in DAYS_IN.values() if abs(usual / span - 1) < 0.06), usual)
+        named = next((span for span in DAYS_IN.values() if abs(usual / span - 1) < 0.06), None)
+        if named or len(days) >= FEWEST_DATES_FOR_A_PATTERN:
+            return named or usual
     if np.mean(steps % 7 == 0) >= _REGULAR_SHARE:
         return 7.0
     dates = as_dates(days)

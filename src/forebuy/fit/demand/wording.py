@@ -1,124 +1,28 @@
-"""Each fitted value with its interval and a sentence, and what a buyer should be warned of."""
+"""What a buyer should be told of a fit, and warned of."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 import numpy as np
 
-from forebuy.fit.demand.forecast import Forecast
-from forebuy.fit.demand.shifters import YEARS_FOR_A_SEASON
-from forebuy.fit.estimate import Estimate
-from forebuy.model import Array, Demand, Price
-from forebuy.summary import number, percent
+from forebuy.fit.demand.curve.shifters import YEARS_FOR_A_SEASON
+from forebuy.fit.demand.projection import Forecast
+from forebuy.model import Demand, Price
+from forebuy.summary import number
 
-_KEY_MEANINGS = {
-    "intercept": "Where the straight line would reach at a price of 0.",
-    "slope": "The units of demand lost in a {word} for each 1 added to the price.",
-    "sensitivity": "How fast demand falls for each 1 added to the price.",
-    "midpoint": "The price at which half of the market buys.",
-    "scale": "The height of the curve; with the values beside it, it gives the demand above.",
-}
 _FEW_PRICE_CHANGES = 5
+_FEW_SALES = 8
 
 
-def estimates(forecast: Forecast) -> Iterator[Estimate]:
-    """Demand at a typical price first, then the curve, then what shifts it."""
-    fit, shifters, word = forecast.fit, forecast.shifters, forecast.shifters.history.calendar.word
-    interval = fit.uncertainty.interval
-    has_curve = bool(fit.equation.curve.start)
-    at = f" at a price of {number(forecast.typical_price)}" if has_curve else ""
-    yield Estimate(
-        "demand",
-        *_in_logs(forecast, lambda values: float(forecast.year_levels(values).mean())),
-        f"The units that you sell in an average {word} today{at}.",
-    )
-    if has_curve:
-        ends = interval(forecast.elasticity)
-        meaning = f"At that price, 1% more on the price loses {number(ends[0], 2)}% of demand."
-        yield Estimate("elasticity", *ends, meaning)
-        yield from _curve_keys(forecast)
-    if fit.equation.fits_pass_through:
-        ends = fit.uncertainty.interval_of(fit.equation.first_shifter - 1)
-        rise = number(ends[0], 2)
-        meaning = f"If the cost rises by 1, you can charge {rise} more and sell as much."
-        yield Estimate("pass_through", *ends, meaning)
-    if shifters.options.trend:
-        yield _trend(forecast)
-    if shifters.waves or shifters.has_weekdays:
-        yield _season(forecast)
-    for name in shifters.controls:
-        position = fit.equation.first_shifter + shifters.control_column(name)
-        ends = _change(forecast, position, 1 / shifters.control_spread(name))
-        planned = "off" if shifters.is_switch(name) else "at its usual value"
-        planned = planned if shifters.options.controls[name] is None else "as you state"
-        change = percent(ends[0], signed=True)
-        meaning = f"Each 1 of it changes demand by {change}. The plan has it {planned}."
-        yield Estimate(name, *ends, meaning)
-
-
-def _in_logs(forecast: Forecast, function: Callable[[Array], float]) -> tuple[float, float, float]:
-    """The interval of a value that cannot be negative."""
-    ends = forecast.fit.uncertainty.interval(lambda values: np.log(function(values)))
-    value, low, high = np.exp(np.minimum(ends, 700)).tolist()
-    return value, low, high
-
-
-def _curve_keys(forecast: Forecast) -> Iterator[Estimate]:
-    def key(name: str, values: Array) -> float:
-        return float(forecast.keys(values, forecast.year_levels(values).mean())[name])
-
-    for name in forecast.keys(forecast.fit.values, 1.0):
-        function = partial(key, name)
-        if name == "elasticity":
-            continue
-        ends = (
-            _in_logs(forecast, function)
-            if name == "scale"
-            else forecast.fit.uncertainty.interval(function)
-        )
-        yield Estimate(
-            name, *ends, _KEY_MEANINGS[name].format(word=forecast.shifters.history.calendar.word)
-        )
-
-
-def _change(forecast: Forecast, position: int, step: float) -> tuple[float, float, float]:
-    """The share by which demand changes when a shifter moves by `step`."""
-    uncertainty = forecast.fit.uncertainty
-    if forecast.fit.equation.curve.multiplies:
-        logs = np.multiply(uncertainty.interval_of(position), step)
-        value, low, high = np.expm1(np.minimum(logs, 50)).tolist()
-        return value, low, high
-    units = step * forecast.quantity_unit
-    return uncertainty.interval(
-        lambda values: values[position] * units / forecast.open_level(values)
-    )
-
-
-def _trend(forecast: Forecast) -> Estimate:
-    calendar, last = forecast.shifters.history.calendar, forecast.shifters.numbers[-1]
-    ends = _change(forecast, forecast.trend_position, (calendar.year or 1) / forecast.shifters.span)
-    pace = f"{percent(ends[0], signed=True)} a {'year' if calendar.year else 'period'}"
-    if forecast.trend_ends == last:
-        return Estimate("trend", *ends, f"{pace} cannot be told from none, so the plan has none.")
-    lasting = calendar.count(int(forecast.trend_ends - last))
-    return Estimate(
-        "trend", *ends, f"Demand changes by {pace}. The plan follows that for up to {lasting}."
-    )
-
-
-def _season(forecast: Forecast) -> Estimate:
-    calendar = forecast.shifters.history.calendar
-    peak = int(np.argmax(forecast.year_levels(forecast.fit.values)))
-
-    def height(values: Array) -> float:
-        return float(forecast.year_levels(values)[peak] / forecast.open_level(values) - 1)
-
-    ends = forecast.fit.uncertainty.interval(height)
-    size, when = percent(ends[0], 0), calendar.name(forecast.start + peak)
-    meaning = f"The busiest {calendar.word} is {size} above the average; the next is {when}."
-    return Estimate("season", *ends, meaning)
+def curve_reason(forecast: Forecast) -> str:
+    """Why this curve was taken from among those that were tried."""
+    errors, curve = forecast.found.errors, forecast.fit.equation.curve.name
+    if len(errors) < 2:
+        return ""
+    if errors[curve] == min(errors.values()):
+        return f"The {curve} curve did best on held-out periods. "
+    return f"No other curve did clearly better than the {curve} one on held-out periods. "
 
 
 def slope_refusal(forecast: Forecast) -> str:
@@ -126,6 +30,11 @@ def slope_refusal(forecast: Forecast) -> str:
     value, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
     interval = f"95% interval {low:+z.2f}% to {high:+z.2f}%"
     found = f"1% more on the price went with {value:+z.2f}% in sales ({interval})"
+    if high < 0:
+        return (
+            f"The slope is too steep to believe: {found}. Most likely something else moved with "
+            "the price"
+        )
     if low > 0:
         return (
             f"The slope has the wrong sign: {found}. Most likely prices rose because demand was "
@@ -139,7 +48,7 @@ def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator
     cost = forecast.cost_today
     top = float(price.bounds(cost)[1])
     value = forecast.elasticity(forecast.fit.values)
-    prices = forecast.shifters.history.periods["price"].to_numpy()
+    prices = forecast.shifters.history.periods.price
     if value <= 1:
         near = np.array([0.9999 * top, top])
         sold = demand.mean_at(near, cost)
@@ -166,29 +75,58 @@ def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator
         )
 
 
-def time_remarks(forecast: Forecast, notes: list[str], warnings: list[str]) -> None:
-    """Add what the plan assumes about the time after the history."""
-    shifters, fit = forecast.shifters, forecast.fit
+def thin_history(forecast: Forecast) -> str:
+    """A warning if there are too few sales for more than a rough forecast."""
+    history = forecast.shifters.history
+    sales, count = int(np.count_nonzero(history.periods.quantity)), history.calendar.count
+    if sales >= _FEW_SALES:
+        return ""
+    return (
+        f"There are sales in only {count(sales)} of {len(history.periods):,}, so the forecast is "
+        "rough. Check it against what you know of the item."
+    )
+
+
+def remarks(forecast: Forecast, is_endless: bool, notes: list[str], warnings: list[str]) -> None:
+    """Add what the forecast rests on, and what it assumes about the time after the history."""
+    shifters, borrowed, options = forecast.shifters, forecast.borrowed, forecast.shifters.options
     calendar, last = shifters.history.calendar, int(shifters.numbers[-1])
-    if shifters.options.season and calendar.year and not shifters.can_see_season:
-        remarks = warnings if forecast.trend_ends > last else notes
-        remarks.append(
+    warnings += filter(None, [thin_history(forecast)])
+    if options.season and calendar.year and not (shifters.can_see_season or shifters.waves):
+        said = warnings if forecast.trend_ends > last else notes
+        said.append(
             f"It takes {YEARS_FOR_A_SEASON:g} years of sales to fit a season, so the plan has none"
-            + (", and what looks like a trend may be one." if remarks is warnings else ".")
+            + (", and what looks like a trend may be one." if said is warnings else ".")
         )
-    if forecast.recent_shift:
-        notes.append(
-            f"Sales have lately stood apart from the long-run line, and such spells have lasted, "
-            f"so demand is moved by {percent(forecast.recent_shift, signed=True)}."
-        )
+    if remembers := forecast.level.remembers:
+        recent = calendar.count(remembers)
+        notes.append(f"The level of demand moves, so half of today's comes from the last {recent}.")
+    if borrowed.lenders:
+        others = "this item in other shops" if borrowed.from_shops else "similar items"
+        notes.append(f"Slopes, smoothing and noise lean on those of {others}.")
+    if options.noise or options.relative_noise:
+        notes.append("The plan uses the noise that you state, not the fitted one.")
     if forecast.start - last > max((calendar.year or 0) / 4, 2):
         warnings.append(
             f"The fit ends with {calendar.name(last)}, {calendar.count(forecast.start - last)} "
             "before the plan starts. Demand may have changed since."
         )
-    misses = fit.equation.quantity / np.maximum(fit.mean, 0.05) - 1
-    if misses[-1] < min(-4 * misses[:-1].std(), -0.2):
+    if forecast.start < last:
+        warnings.append(
+            f"The sales run on to {calendar.name(last)}, past the date of the plan, and the fit "
+            "uses them all."
+        )
+    misses = forecast.level.sold / np.maximum(forecast.level.fitted, 0.05) - 1
+    if len(misses) > _FEW_SALES and misses[-1] < min(-4 * misses[:-1].std(), -0.2):
         warnings.append(
             f"Sales in {calendar.name(last)} are far below the fit. If that {calendar.word} is "
             "not complete, take it out."
         )
+    if is_endless:
+        year = forecast.year_levels(forecast.fit.values)
+        if np.ptp(year) > 1e-6 * year.mean() or forecast.trend_ends > forecast.start:
+            warnings.append(
+                "An endless horizon has one curve for all periods, so the plan takes an average "
+                f"{calendar.word} at today's level and does not follow the trend or the season. "
+                "Give a finite horizon to follow them."
+            )

@@ -12,12 +12,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.signal import lfilter
-from scipy.special import fdtrc, stdtrit
+from scipy.special import stdtrit
 
 from forebuy.model import Array
 
 _MOST_LAGS = 8
 _MOST_PERSISTENCE = 0.98
+_FEWEST = 8
 _STEP = 1e-6
 
 
@@ -42,17 +43,26 @@ class Uncertainty:
     freedom: float
 
     @classmethod
-    def of(cls, values: Array, gradient: Array, residuals: Array) -> Uncertainty:
-        """For a least-squares fit with this `gradient` and these `residuals`."""
-        basis = np.linalg.qr(gradient)[0]
-        lags = _autoregression(residuals, basis)
-        whitener = np.r_[1.0, -lags]
-        influence = lfilter([1.0], whitener, np.linalg.pinv(gradient)[:, ::-1])[:, ::-1]
-        shocks = lfilter(whitener, [1.0], residuals)
-        leverage = (basis**2).sum(axis=1)
-        spare = max(len(residuals) - len(values), 1)
+    def of(
+        cls, values: Array, gradient: Array, residuals: Array, prior: Array, widening: float
+    ) -> Uncertainty:
+        """For a least-squares fit with this `gradient` and these `residuals`.
+
+        Each row of `prior` is one more observation. Variances are `widening` times what they seem.
+        """
+        count, stacked = len(residuals), np.vstack([gradient, prior])
+        influence = np.linalg.pinv(stacked.T @ stacked, hermitian=True) @ stacked.T
+        own = influence[:, :count]
+        leverage = np.einsum("ij,ji->i", stacked, influence)
+        lags = _autoregression(residuals, float(np.sum(gradient[1:] * own.T[:-1])))
+        whitener = np.append(1.0, -lags)
+        influence[:, :count] = lfilter([1.0], whitener, own[:, ::-1])[:, ::-1]
+        shocks = np.append(lfilter(whitener, [1.0], residuals), np.zeros(len(prior)))
+        spare = max(count - len(values), 1)
         # A period that steers the fit has too small a residual; the usual one makes up for it.
         variances = shocks**2 + leverage * (shocks @ shocks) / spare
+        variances[:count] *= widening
+        variances[count:], leverage[count:] = residuals @ residuals / spare, 0.0
         persistence = float(lags.sum())
         freedom = max(spare * (1 - persistence) / (1 + persistence) / len(lags), min(spare, 3))
         return cls(values, influence, variances + 1e-24, leverage, persistence, freedom)
@@ -60,48 +70,49 @@ class Uncertainty:
     def interval(self, function: Callable[[Array], float]) -> tuple[float, float, float]:
         """`function` of the values, and the low and high ends of its 95% interval."""
         slopes = jacobian(lambda values: np.array([function(values)]), self.values)[0]
-        weights = (slopes @ self.influence) ** 2
+        value, margin = float(function(self.values)), self._margin(slopes @ self.influence)
+        return value, value - margin, value + margin
+
+    def _margin(self, influence: Array) -> float:
+        weights = influence**2
         # Satterthwaite's count: an estimate that rests on a few periods has few degrees of freedom.
         counted = weights.sum() ** 2 / max(((weights * (1 - self.leverage)) ** 2).sum(), 1e-300)
         freedom = min(max(counted, 1.0), self.freedom)
-        margin = float(stdtrit(freedom, 0.975) * np.sqrt(weights @ self.variances))
-        value = float(function(self.values))
-        return value, value - margin, value + margin
+        return float(stdtrit(freedom, 0.975) * np.sqrt(weights @ self.variances))
 
     def interval_of(self, position: int) -> tuple[float, float, float]:
         """One value with its interval."""
-        return self.interval(lambda values: values[position])
+        value, margin = float(self.values[position]), self._margin(self.influence[position])
+        return value, value - margin, value + margin
 
-    def strength(self, which: slice) -> float:
-        """The F statistic for all the values in `which` being 0."""
-        tested, influence = self.values[which], self.influence[which]
-        covariance = (influence * self.variances) @ influence.T
-        return float(tested @ np.linalg.pinv(covariance) @ tested) / len(tested)
-
-    def chance_of_none(self, which: slice) -> float:
-        """The p-value for all the values in `which` being 0."""
-        return float(fdtrc(len(self.values[which]), self.freedom, self.strength(which)))
+    @property
+    def value_variances(self) -> Array:
+        """The variance of each value."""
+        return np.asarray(self.influence**2 @ self.variances)
 
 
-def _autoregression(residuals: Array, basis: Array) -> Array:
+def _autoregression(residuals: Array, smoothness: float) -> Array:
     """The weights on earlier residuals, with their number chosen by the Hannan-Quinn criterion."""
-    from statsmodels.tsa.stattools import acovf, levinson_durbin
-
     count = len(residuals)
-    if residuals.std() < 1e-9:
+    if count < _FEWEST or residuals @ residuals < 1e-18:
         return np.zeros(1)
     most = max(min(_MOST_LAGS, count // 15), 1)
-    covariances = acovf(residuals, demean=False, nlag=most, fft=False)
-    *_, variances, weights = levinson_durbin(covariances, most, isacov=True)
-    orders = np.arange(1, most + 1)
-    scores = count * np.log(variances[1:]) + 2 * orders * np.log(np.log(count))
-    order = int(orders[np.argmin(scores)])
-    lags: Array = weights[1 : order + 1, order].copy()
+    covariances = np.array([residuals[lag:] @ residuals[: count - lag] for lag in range(most + 1)])
+    weights, variance, tried = np.zeros(0), covariances[0], []
+    for order in range(1, most + 1):  # Levinson and Durbin's recursion
+        last = (covariances[order] - weights @ covariances[order - 1 : 0 : -1]) / variance
+        weights, variance = (
+            np.append(weights - last * weights[::-1], last),
+            variance * (1 - last**2),
+        )
+        tried.append((count * np.log(variance) + 2 * order * np.log(np.log(count)), weights))
+    plain: Array = min(tried, key=lambda each: each[0])[1]
+    lags = plain.copy()
     # Fitting a trend, a season and a slow price takes some persistence out of the residuals.
     persistence = lags.sum()
-    removed = ((1 + persistence) * np.sum(basis[1:] * basis[:-1]) + 2 * persistence) / count
+    removed = ((1 + persistence) * smoothness + 2 * persistence) / count
     lags[0] += min(removed, _MOST_PERSISTENCE - persistence)
     if lags.sum() < 0:
         return np.zeros(1)  # Mostly chance, and it would only narrow the intervals.
-    stable = np.abs(np.roots(np.r_[1.0, -lags])).max() < 1
-    return lags if stable else weights[1 : order + 1, order]
+    stable = len(lags) == 1 or np.abs(np.roots(np.r_[1.0, -lags])).max() < 1
+    return lags if stable else plain

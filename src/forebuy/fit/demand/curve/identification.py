@@ -6,8 +6,9 @@ demand is high, which flattens the second slope. Rivals pass their costs on, so 
 with a rise that the cost explains, which flattens the first.
 
 Two slopes cannot settle three things, so one of the last two is taken to be absent. If the first
-slope is clearly the flatter, the gap is pass-through, and cost is in the curve. Otherwise cost
-is the instrument, which needs it to be out of the curve. If both are at work, either fit makes
+slope is clearly the flatter, the gap is pass-through, and cost is in the curve. If it is clearly
+the steeper, cost is the instrument, which needs it to be out of the curve. If they agree, all price
+moves count. If both are at work, either fit makes
 customers look less sensitive to the price than they are.
 """
 
@@ -18,20 +19,26 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from forebuy.fit.demand.curves import CURVES, FLAT_LINE
+from forebuy.fit.demand.curve.curves import CURVES, FLAT_LINE
+from forebuy.fit.demand.curve.regression import Equation, Regression, regress, solved
+from forebuy.fit.demand.curve.selection import choose_curve
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.fit.demand.regression import Equation, Regression, regress
-from forebuy.fit.demand.selection import choose_curve
 from forebuy.model import Array
 
 Method: TypeAlias = Literal["plain", "instrumented", "pass-through"]
 
 STRONG_INSTRUMENT = 10.0
+# No real demand loses more than this many percent for 1% on the price.
+STEEPEST = 15.0
 
 _CHASING = (
     "If you raise prices when demand is high, customers mind the price more than this fit says."
 )
 _PLAIN = f"This is a plain regression. {_CHASING}"
+_NO_CHASING = (
+    "Sales answered the price moves that the cost explains as they did the others, so there is no "
+    "sign that your prices chase demand, and the slope comes from all of them."
+)
 _HIDDEN_PASS_THROUGH = (
     "Your price has moved so closely with the cost that the sales cannot show whether customers "
     "forgive a rise that the cost explains. The fit assumes not. If your rivals' prices follow "
@@ -60,19 +67,22 @@ def falls_with_price(fit: Regression) -> bool:
 
 def own_moves(price: Array, others: Array) -> Array:
     """What is left of `price` once the columns of `others` have explained all they can."""
-    left: Array = price - others @ np.linalg.lstsq(others, price, rcond=None)[0]
+    left: Array = price - others @ solved(others.T @ others, price @ others)
     return left
 
 
 def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     """Choose the curve and the way to fit it. None if the one curve asked for does not fit."""
-    names: list[str] = list(CURVES) if options.curve == "auto" else [options.curve]
+    names: list[str] = [*CURVES] if options.curve == "auto" else [options.curve]
+    # Among many wild series, a chance lead for another curve or for pass-through forecast worse.
+    is_plain = equation.is_wild and any(equation.prior) and not equation.pass_through
+    names = ["isoelastic"] if is_plain and options.curve == "auto" else names
     if np.ptp(equation.cost) < 1e-9:
         fit, errors = choose_curve(equation, names)
         reason = f"This is a plain regression, as no moving cost covers the same dates. {_CHASING}"
         return None if fit is None else Identified(fit, errors, reason=reason)
 
-    strength, unexplained = _first_stage(equation)
+    given, (strength, unexplained) = equation, _first_stage(equation)
     strong = strength >= STRONG_INSTRUMENT
     # Holding the unexplained moves fixed keeps chasing from bending the comparison of curves.
     compared = (
@@ -82,15 +92,34 @@ def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     if chosen is None:
         return None
     equation = replace(equation, curve=chosen.equation.curve)
+    if equation.curve.name == "logit":
+        hinted = replace(equation, curve=CURVES["exponential"])
+    else:
+        hinted = equation
 
     doubts = []
-    if options.pass_through is None:
-        share, low, high = _UNKNOWN if unexplained is None else _pass_through_hint(equation)
+    if options.pass_through is None and not is_plain:
+        share, low, high = _UNKNOWN if unexplained is None else _pass_through_hint(hinted)
         if low > 0 and (found := _with_pass_through(equation, share, names, strength)):
             return found
         doubts = [_HIDDEN_PASS_THROUGH] if strong and high > 0.5 else []
-    plain = Identified(regress(equation), errors, "plain", strength, _PLAIN, doubts)
+    plain = Identified(
+        chosen if compared is given else regress(equation),
+        errors,
+        "plain",
+        strength,
+        _PLAIN,
+        doubts,
+    )
+    if strong and unexplained is not None and not _is_clear(chosen, -1):
+        return replace(plain, reason=_NO_CHASING if options.instrument else _PLAIN)
     return _instrumented(plain, strength) if options.instrument else plain
+
+
+def _is_clear(fit: Regression, position: int) -> bool:
+    """Whether a value is above 0. Items that borrow are many, so chance would pick some of them."""
+    value, low, _ = fit.uncertainty.interval_of(position)
+    return low > (value / 2 if any(fit.equation.prior) else 0.0)
 
 
 def _instruments(equation: Equation) -> Array:
@@ -103,13 +132,13 @@ def _first_stage(equation: Equation) -> tuple[float, Array | None]:
     """The F statistic of the cost's effect on the price, and the price moves that it leaves."""
     instruments = _instruments(equation)
     price = equation.price - equation.pass_through * equation.cost
-    fit = regress(
-        replace(equation.with_shifter(instruments[:, 0]), curve=FLAT_LINE, quantity=price)
-    )
+    explained = equation.with_shifter(instruments[:, 0])
+    fit = regress(replace(explained, curve=FLAT_LINE, quantity=price, prior=(), known=1.0))
+    strength = float(fit.values[-1] ** 2 / fit.uncertainty.value_variances[-1])
     left = own_moves(price, np.hstack([equation.shifters, instruments]))
     # With strict cost-plus prices, only rounding is left.
     matters = left.std() > 0.02 * own_moves(price, equation.shifters).std()
-    return fit.uncertainty.strength(slice(-1, None)), left if matters else None
+    return strength, left if matters else None
 
 
 def _instrumented(plain: Identified, strength: float) -> Identified:
@@ -137,8 +166,7 @@ def _instrumented(plain: Identified, strength: float) -> Identified:
 
 def _pass_through_hint(equation: Equation) -> tuple[float, float, float]:
     """The cost's effect on demand at a given price, in units of the price's, with its interval."""
-    curve = equation.curve if not equation.curve.multiplies else CURVES["exponential"]
-    fit = regress(replace(equation, curve=curve).with_shifter(equation.cost - equation.cost.mean()))
+    fit = regress(equation.with_shifter(equation.cost - equation.cost.mean()))
     effect, low, high = fit.uncertainty.interval_of(-1)
     if not falls_with_price(fit):
         return _UNKNOWN if high > 0 else (0.0, 0.0, 0.0)
@@ -150,7 +178,7 @@ def _with_pass_through(
     equation: Equation, guess: float, names: list[str], strength: float
 ) -> Identified | None:
     fit, errors = choose_curve(replace(equation, pass_through=guess, fits_pass_through=True), names)
-    if fit is None or fit.uncertainty.interval_of(fit.equation.first_shifter - 1)[1] <= 0:
+    if fit is None or not _is_clear(fit, fit.equation.first_shifter - 1):
         return None
     reason = (
         "Customers minded price rises less when the cost rose too, as they do when rivals pass it "

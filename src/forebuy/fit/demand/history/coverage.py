@@ -5,13 +5,18 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.calendar import Calendar, Numbers, as_dates, weekdays
-from forebuy.fit.demand.spacing import check_fine_enough, row_days, shortest_period
-from forebuy.fit.periods import DAYS_IN, distinct_days, period_numbers
-from forebuy.model import Period
+from forebuy.fit.demand.history.calendar import Calendar, Numbers, weekdays
+from forebuy.fit.demand.history.rows import Rows
+from forebuy.fit.demand.spacing import (
+    FEWEST_DATES_FOR_A_PATTERN,
+    check_fine_enough,
+    days_apart,
+    shortest_period,
+)
+from forebuy.fit.periods import DAYS_IN
+from forebuy.model import Array, Period
 
 MAX_PERIODS = 40_000
 
@@ -34,30 +39,31 @@ class Coverage:
     closed_weekdays: Numbers
 
     @classmethod
-    def of(
-        cls, rows: pd.DataFrame, period: Period | None, until: pd.Timestamp | int | None
-    ) -> Coverage:
+    def of(cls, rows: Rows, period: Period | None, until: int | None) -> Coverage:
         """Without a `period`, the shortest one that holds a row."""
-        index = rows.index
-        days = distinct_days(index)
-        last = max(
-            days[-1], days[-1] if until is None else period_numbers(pd.Index([until]), "day")[0]
-        )
-        if not isinstance(index, pd.DatetimeIndex):
+        days = np.unique(rows.days)
+        last = int(days[-1] if until is None else max(days[-1], until))
+        if not rows.dated:
             return cls(Calendar(period, dated=False), days, last, 1.0, days[:0])
-        length = row_days(as_dates(days))
+        length = days_apart(days)
+        if period and len(days) < FEWEST_DATES_FOR_A_PATTERN:
+            length = min(length, DAYS_IN[period]) if len(days) > 1 else DAYS_IN[period]
         if period is None and length == 1 and len(days) < len(rows):
             cause = "the rows are single sales, but there is no period to add them up by"
             raise InputError(cause, 'Give "day", "week", "month" or "quarter".', "period")
         period = period or shortest_period(length) or "quarter"
         check_fine_enough(length, period)
-        sold = rows["quantity"].to_numpy() > 0
-        counts = np.bincount(
-            weekdays(days if sold.all() else distinct_days(index[sold])), minlength=7
-        )
-        has_pattern = length == 1 and np.median(counts[counts > 0]) >= _WEEKS_TO_SEE_A_CLOSED_DAY
-        closed = np.flatnonzero((counts == 0) & has_pattern)
+        closed = days[:0]
+        if length == 1 and (sold := rows.quantity > 0).any():
+            counts = np.bincount(weekdays(np.unique(rows.days[sold])), minlength=7)
+            if np.median(counts[counts > 0]) >= _WEEKS_TO_SEE_A_CLOSED_DAY:
+                closed = np.flatnonzero(counts == 0)
         return cls(Calendar(period, dated=True), days, last, length, closed)
+
+    @property
+    def has_pattern(self) -> bool:
+        """Whether there are dates enough to trust their spacing."""
+        return len(self.days) >= FEWEST_DATES_FOR_A_PATTERN
 
     @property
     def closed_days(self) -> Numbers:
@@ -67,26 +73,29 @@ class Coverage:
     def whole_periods(self, notes: list[str]) -> Numbers:
         """Every period from the first to the last, less closed days and partial ends."""
         calendar, ends = self.calendar, np.array([self.days[0], self.last])
-        first, last = (calendar.numbers(as_dates(ends)) if calendar.dated else ends).tolist()
+        first, last = calendar.of_days(ends).tolist()
         if last - first >= MAX_PERIODS:
             cause = f"the sales span {calendar.count(last - first + 1)}"
             remedy = "Correct any mistyped date, or use a longer period."
             raise InputError(f"{cause}, past the limit of {MAX_PERIODS:,}", remedy)
         partial = [number for number in sorted({first, last}) if self._is_partial(number)]
+        # A new item's few days are better than nothing.
+        if np.isin(calendar.of_days(self.days), partial).all():
+            partial = []
         if partial:
             names = " and ".join(map(calendar.name, partial))
             notes.append(f"Left out because the rows cover only a part: {names}.")
         numbers = np.arange(first, last + 1)
         return numbers[~np.isin(numbers, partial) & ~np.isin(weekdays(numbers), self.closed_days)]
 
-    def to_full_length(self) -> pd.Series | float:
+    def to_full_length(self) -> Array | float:
         """What turns the sum of four or five weekly rows into a whole month's worth."""
         if self.row_days == 1 or not self._rows_are_shorter:
             return 1.0
-        numbers, counts = np.unique(self.calendar.numbers(as_dates(self.days)), return_counts=True)
+        numbers, counts = np.unique(self.calendar.of_days(self.days), return_counts=True)
         lengths = self.calendar.first_days(numbers + 1) - self.calendar.first_days(numbers)
         expected = 3 if self.row_days == DAYS_IN["month"] else lengths / self.row_days
-        return pd.Series(expected / counts, numbers)
+        return np.asarray(expected / counts)
 
     @property
     def _rows_are_shorter(self) -> bool:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.fit.periods import date_text, period_numbers
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
 
 Numbers: TypeAlias = NDArray[np.int64]
@@ -40,9 +39,14 @@ class Calendar:
         """Like "3 weeks"."""
         return f"{periods:,} {self.word}{'' if periods == 1 else 's'}"
 
-    def numbers(self, index: pd.Index) -> Numbers:
-        """The period of each date."""
-        return period_numbers(index, self.period)
+    def of_days(self, days: Numbers) -> Numbers:
+        """The period of each day counted from 1970-01-01. Undated days are periods already."""
+        if not self.dated or self.period == "day":
+            return days
+        if self.period == "week":
+            return (days + _EPOCH_WEEKDAY) // 7
+        months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
+        return months // (3 if self.period == "quarter" else 1)
 
     def first_days(self, numbers: Numbers) -> Numbers:
         """The first day of each period, counted from 1970-01-01."""
@@ -57,18 +61,26 @@ class Calendar:
             return pd.Index(numbers, name="period")
         return as_dates(self.first_days(numbers))
 
+    def label(self, number: int) -> pd.Timestamp | int:
+        """One period as its first day, or as the plain number."""
+        day = self.first_days(np.array([number])).astype("datetime64[D]")[0]
+        return pd.Timestamp(day) if self.dated else int(number)
+
     def name(self, number: int) -> str:
         """One period in a sentence."""
-        text = date_text(self.labels(np.array([number]))[0])
-        return f"the {self.period} of {text}" if self.dated and self.period != "day" else text
+        if not self.dated:
+            return f"period {number}"
+        text = str(self.first_days(np.array([number])).astype("datetime64[D]")[0])
+        return text if self.period == "day" else f"the {self.period} of {text}"
 
     def waves(self, numbers: Numbers, count: int) -> Array:
-        """Sines and cosines that repeat 1 to `count` times a year, as columns."""
+        """Sines and cosines that repeat 1 to `count` times a year, as columns, slowest first."""
         year = self.year or 1.0
         turns = np.arange(1, count + 1)
         angles = 2 * np.pi * np.outer(numbers / year, turns)
+        pairs = np.dstack([np.cos(angles), np.sin(angles)]).reshape(len(numbers), 2 * count)
         # The sine that turns once in two periods is 0 in all of them.
-        return np.hstack([np.cos(angles), np.sin(angles)[:, 2 * turns < year]])
+        return pairs[:, :-1] if 2 * count == year else pairs
 
 
 def as_dates(days: Numbers) -> pd.DatetimeIndex:

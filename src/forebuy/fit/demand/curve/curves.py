@@ -18,6 +18,7 @@ from forebuy.model import Array
 
 # A logit curve that sells more or less than this share of its market is an exponential in disguise.
 _LOGIT_SHARES = (0.03, 0.97)
+_STEP = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class Curve:
     def multiplies(self) -> bool:
         """Whether shifts of demand multiply instead of adding."""
         return self.name != "linear"
+
+    def slopes(self, shape: Array, x: Array, x0: float) -> tuple[Array, Array]:
+        """How the effect moves with each shape value (as columns), and with the net price."""
+        steps = _STEP * np.eye(len(shape))
+        by_shape = [self.effect(shape + s, x, x0) - self.effect(shape - s, x, x0) for s in steps]
+        by_price = self.effect(shape, x + _STEP, x0) - self.effect(shape, x - _STEP, x0)
+        return np.reshape(by_shape, (len(shape), len(x))).T / (2 * _STEP), by_price / (2 * _STEP)
 
     def is_sound(self, shape: Array, net_prices: Array) -> bool:
         """Whether the curve is defined at these prices, and its values can be told apart."""

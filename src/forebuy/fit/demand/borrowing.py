@@ -1,0 +1,143 @@
+"""What an item borrows from the same item in other shops, and from similar items in its table."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.fit.demand.noise import Spread
+from forebuy.model import Array
+
+_FEWEST_LENDERS = 4
+# How many of an item's own errors the others' count for: in other shops, and of other items.
+_SHOPS_WEIGHT, _ITEMS_WEIGHT = 15.0, 8.0
+# Series are never taken to be closer than this share of a value, as their luck is shared too.
+# For items it is so wide that what they lend can never make a curve by itself.
+_CLOSEST_SHOPS, _CLOSEST_ITEMS = 0.06, 0.6
+# Most of what sets a shop's slopes apart in the past is its own spells, which do not come again.
+_LASTING_IN_SHOPS = 0.35
+
+_PERIODS_TO_CORRECT = 500
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """What an item shows alone: `values` with variances by name, and its level's and noise's."""
+
+    is_slow: bool
+    values: Mapping[str, tuple[float, float]]
+    waves: int | None
+    losses: tuple[float, ...]
+    spread: Spread
+    lately: Array
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    """A mean and a standard deviation for `values` by name, and the rest of what `lenders` show.
+
+    The figures are rounded, so that a small change in another item changes nothing here.
+    """
+
+    lenders: int = 0
+    from_shops: bool = False
+    values: tuple[tuple[str, float, float], ...] = ()
+    waves: int = 0
+    losses: tuple[float, ...] = ()
+    spread: Spread | None = None
+    correction: tuple[float, float] = (0.0, 1.0)
+
+
+ALONE = Borrowed()
+
+
+class Pool:
+    """The evidence of many series, each under the name of its item."""
+
+    def __init__(self, evidence: Iterable[tuple[Hashable, Evidence]]) -> None:
+        self._items: dict[Hashable, list[Evidence]] = defaultdict(list)
+        self._kinds: dict[bool, list[Evidence]] = {False: [], True: []}
+        self._lent: dict[Hashable, Borrowed] = {}
+        for item, each in evidence:
+            self._items[item, each.is_slow].append(each)
+            self._kinds[each.is_slow].append(each)
+
+    def lend(self, item: Hashable, is_slow: bool) -> Borrowed:
+        """From the item's shops if it has enough, and else from the items that move as it does."""
+        shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]
+        from_shops = len(shops) >= _FEWEST_LENDERS
+        key = (item if from_shops else None, is_slow)
+        if key not in self._lent:
+            enough = len(similar) >= _FEWEST_LENDERS
+            self._lent[key] = (
+                _pooled(shops if from_shops else similar, similar, from_shops) if enough else ALONE
+            )
+        return self._lent[key]
+
+
+def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Borrowed:
+    seasons = sorted(each.waves for each in lenders if each.waves is not None)
+    waves = seasons[(len(seasons) - 1) // 2] if len(seasons) >= _FEWEST_LENDERS else 0
+    by_name = defaultdict(list)
+    for each in lenders:
+        for name, value in each.values.items():
+            by_name[name].append(value)
+    values = tuple(
+        (name, *_belief(found, from_shops))
+        for name, found in sorted(by_name.items())
+        if len(found) >= _FEWEST_LENDERS and (waves or not name.startswith("wave"))
+    )
+    # One item's shops have lived through the same weeks, so smoothing is judged on every item.
+    losses = [each.losses for each in similar if each.losses]
+    spreads = [each.spread for each in lenders if each.spread.weight]
+    return Borrowed(
+        len(lenders),
+        from_shops,
+        values,
+        waves,
+        tuple(np.mean(losses, axis=0).round(3).tolist()) if losses else (),
+        _typical(spreads, _SHOPS_WEIGHT if from_shops else _ITEMS_WEIGHT) if spreads else None,
+        _correction(similar) if similar[0].is_slow else ALONE.correction,
+    )
+
+
+def _correction(slow_movers: Sequence[Evidence]) -> tuple[float, float]:
+    """The line from their latest forecasts to the sales that came: busy ones fade, idle ones wake.
+
+    Each alone has too few sales to show that.
+    """
+    sold, forecast = np.hstack([each.lately for each in slow_movers])
+    if np.count_nonzero(sold) < _FEWEST_LENDERS or not np.ptp(forecast):
+        return 0.0, 1.0
+    slope, start = np.polyfit(forecast, sold, 1, w=(forecast + forecast.mean()) ** -0.5)
+    share = len(sold) / (len(sold) + _PERIODS_TO_CORRECT)
+    start, slope = np.clip(start, 0.0, np.median(forecast)), np.clip(slope, 0.5, 1.2)
+    return round(float(share * start), 2), round(float(1 + share * (slope - 1)), 2)
+
+
+def _belief(found: Sequence[tuple[float, float]], from_shops: bool) -> tuple[float, float]:
+    """DerSimonian and Laird's mean, and how far from it one more item's true value would lie."""
+    values, variances = np.array(found).T
+    # No item may be so sure of itself that it decides for all.
+    variances = np.maximum(variances, np.median(variances) / 4 + 1e-18)
+    weights = 1 / variances
+    excess = weights @ (values - np.average(values, weights=weights)) ** 2 - (len(values) - 1)
+    between = max(excess / (weights.sum() - weights @ weights / weights.sum()), 0.0)
+    weights = 1 / (variances + between)
+    mean = float(np.average(values, weights=weights))
+    between *= _LASTING_IN_SHOPS if from_shops else 1.0
+    closest = (_CLOSEST_SHOPS if from_shops else _CLOSEST_ITEMS) * mean
+    return _rounded(mean), _rounded(np.sqrt(max(between, closest**2) + 1 / weights.sum()))
+
+
+def _typical(spreads: Sequence[Spread], weight: float) -> Spread:
+    figures = np.array([(each.miss, each.lumpiness, each.correlation) for each in spreads])
+    miss, lumpiness, correlation = np.median(figures, axis=0)
+    return Spread(_rounded(miss), _rounded(lumpiness), round(float(correlation), 2), weight)
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

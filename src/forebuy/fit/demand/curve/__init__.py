@@ -1,0 +1,1 @@
+"""How demand answers the price, the season and the controls."""

@@ -1,0 +1,117 @@
+"""Choosing the level's memory, a season and a curve by their errors on periods not yet seen."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forebuy.fit.demand.curve.curves import CURVES
+from forebuy.fit.demand.curve.regression import Equation, Regression, regress, solved, surprises
+from forebuy.model import Array
+
+_MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
+# What a moving level, and each column of a season, must add to twice the log likelihood.
+_CLEAR_GAIN = 4.0
+# Sales that miss a standing level by more than this share are wild.
+_WILD = 0.15
+_BLOCKS = 8
+# In standard errors: the lead over the usual curve that another one needs.
+_CLEAR_LEAD = 1.5
+# Up to this ratio of the highest price to the lowest, all curves look straight.
+_NARROW_PRICES = 1.35
+
+
+def is_wild(equation: Equation) -> bool:
+    """Whether sales stray so far from their curve that their logarithms are the better guide."""
+    if equation.quantity.min() <= 0:
+        return False
+    logs, columns = np.log(equation.quantity), np.column_stack([equation.shifters, equation.price])
+    misses = logs - columns @ solved(columns.T @ columns, logs @ columns)
+    return bool(misses @ misses > _WILD**2 * max(len(logs) - columns.shape[1], 0))
+
+
+def choose_motion(equation: Equation, waves: Array, widths: Mapping[int, int]) -> tuple[float, int]:
+    """The memory and the number of yearly waves with the least error one period ahead.
+
+    Each number of waves in `widths` takes that many of the first columns of `waves`.
+    """
+    gradient, misses, _ = equation.linearised(regress(equation).values)
+    constant, (count, plain) = gradient[:, equation.first_shifter], gradient.shape
+    columns = np.column_stack([gradient, waves * constant[:, None], misses])
+    scores = {}
+    for memory in _MEMORIES:
+        # The last column of the triangle holds what each further column explains.
+        triangle = np.linalg.qr(surprises(columns, constant, memory), mode="r")
+        left = np.append(np.cumsum(triangle[::-1, -1] ** 2)[::-1], np.zeros(columns.shape[1]))
+        for number, width in {0: 0, **widths}.items():
+            squares = left[plain + width] + 1e-16
+            # Real sales that stay wild never stand still, and their long spells look like seasons.
+            stays_wild = equation.is_wild and squares > count * _WILD**2
+            price = width * max(_CLEAR_GAIN, np.log(count)) * (2 if stays_wild else 1)
+            if memory < 1 or not stays_wild:
+                scores[memory, number] = (
+                    count * np.log(squares) + price + _CLEAR_GAIN * (memory < 1)
+                )
+    return min(scores, key=scores.__getitem__)
+
+
+def held_out_means(fit: Regression) -> Array:
+    """Each period's forecast from the level before it, with its block left out of the slopes.
+
+    Whole blocks are left out because neighbours share their luck. Each refit is one Newton step
+    from the full fit, which is exact for the linear curve.
+    """
+    gradient, misses, prior, aims = fit.system
+    blocks = np.arange(len(misses)) * _BLOCKS // len(misses)
+    others = (blocks != np.arange(_BLOCKS)[:, None])[:, None, :] * gradient.T
+    steps = solved(others @ gradient + prior.T @ prior, others @ misses + aims @ prior)
+    missed = fit.linear.misses - np.sum(fit.linear.gradient * steps[blocks], axis=1)
+    sold = fit.equation.quantity
+    if fit.equation.scale == "log":
+        return np.asarray(sold * np.exp(-missed.clip(-20, 20)))
+    return np.asarray(np.maximum(sold - missed * fit.linear.size, 0.0))
+
+
+def choose_curve(
+    equation: Equation, names: Sequence[str]
+) -> tuple[Regression | None, dict[str, float]]:
+    """The best sound curve, and each one's held-out error as a share of mean demand."""
+    fits: dict[str, Regression] = {}
+    losses: dict[str, Array] = {}
+    for name in names:
+        # The logit bends the other way from the isoelastic curve, so it cannot mend that one.
+        if name == "logit" and losses and _best(losses) == "isoelastic":
+            continue
+        if (fit := regress(replace(equation, curve=CURVES[name]))).is_sound:
+            fits[name], losses[name] = fit, _losses(held_out_means(fit), equation)
+    if not fits:
+        return None, {}
+    simple = {name: loss for name, loss in losses.items() if name != "logit"} or losses
+    chosen = _usual(equation) if _usual(equation) in fits else _best(simple)
+    for rival in (_best(simple), _best(losses)):
+        lead = losses[chosen] - losses[rival]
+        if lead.mean() > _CLEAR_LEAD * lead.std() / np.sqrt(len(lead)):
+            chosen = rival
+    return fits[chosen], {name: float(np.sqrt(loss.mean())) for name, loss in losses.items()}
+
+
+def _best(losses: Mapping[str, Array]) -> str:
+    return min(losses, key=lambda name: losses[name].mean())
+
+
+def _usual(equation: Equation) -> str:
+    """Real sales are mostly isoelastic. Where that cannot show, a line advises less change."""
+    is_narrow = equation.price.max() < _NARROW_PRICES * equation.price.min()
+    is_still = equation.memory == 1 and not any(equation.prior)
+    is_straight = equation.fits_pass_through or (is_narrow and is_still)
+    return "linear" if is_straight else "isoelastic"
+
+
+def _losses(means: Array, equation: Equation) -> Array:
+    """Squared relative misses; for tame sales, halfway between additive and relative noise."""
+    sold, average = equation.quantity, equation.quantity.mean()
+    if equation.is_wild:
+        return np.asarray(np.log(np.maximum(means, sold.min() / 2) / sold) ** 2)
+    return np.asarray((sold - means) ** 2 / (np.maximum(sold, average / 2) * average))

@@ -1,0 +1,155 @@
+"""What moves demand apart from the price: trend, weekday, controls and season."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.fit.demand.curve.identification import own_moves
+from forebuy.fit.demand.history.build import SalesHistory
+from forebuy.fit.demand.history.calendar import Numbers, weekdays
+from forebuy.fit.demand.options import DemandOptions
+from forebuy.model import Array
+
+# A season must be seen about twice to be told from a trend or a one-off.
+YEARS_FOR_A_SEASON = 1.8
+_WAVES = (1, 2, 3, 6, 12)
+_SALES_FOR_A_TREND = 12
+_SALES_FOR_WEEKDAYS = 15
+_SPARE_PERIODS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Shifters:
+    """Columns: 1, the trend (0 in the last period), weekdays, controls, yearly waves."""
+
+    history: SalesHistory
+    options: DemandOptions
+    controls: Mapping[str, Array]
+    has_trend: bool
+    days: tuple[int, ...]
+    waves: int = 0
+
+    @classmethod
+    def of(cls, history: SalesHistory, options: DemandOptions, warnings: list[str]) -> Shifters:
+        """With no season yet, and without controls that add nothing to the columns before them."""
+        periods, calendar = history.periods, history.calendar
+        sales = np.count_nonzero(periods.quantity)
+        is_daily = calendar.dated and calendar.period == "day" and options.season
+        has_days = is_daily and np.ptp(periods.numbers) >= 20 and sales >= _SALES_FOR_WEEKDAYS
+        days = tuple(np.unique(weekdays(periods.numbers))[1:].tolist()) if has_days else ()
+        shifters = cls(history, options, {}, options.trend and sales >= _SALES_FOR_A_TREND, days)
+        for name in options.controls:
+            values = _filled(periods.controls[name])
+            if len(shifters.names) + _SPARE_PERIODS >= sales:
+                why = "there are too few sales to show what it does"
+            elif own_moves(values, shifters.past).std() <= 1e-6 * (values.std() or np.inf):
+                why = "it never changes, or only along with the trend or another control"
+            else:
+                shifters = replace(shifters, controls={**shifters.controls, name: values})
+                continue
+            warnings.append(f"The control '{name}' was left out: {why}.")
+        return shifters
+
+    @property
+    def numbers(self) -> Numbers:
+        """The periods of the history."""
+        return self.history.periods.numbers
+
+    @property
+    def span(self) -> int:
+        """The number of periods from the first to the last."""
+        return int(self.numbers[-1] - self.numbers[0] + 1)
+
+    @property
+    def can_see_season(self) -> bool:
+        """Whether the history is long enough to show a season."""
+        year = self.history.calendar.year
+        return year is not None and self.span >= YEARS_FOR_A_SEASON * year
+
+    @cached_property
+    def names(self) -> dict[str, float]:
+        """Each column's name, with how much of what it measures is 1 in it."""
+        waves = self.history.calendar.waves(self.numbers[:1], self.waves).shape[1]
+        return {
+            "level": 1.0,
+            **({"trend": float(self.span)} if self.has_trend else {}),
+            **{f"weekday {day} of {self.days}": 1.0 for day in self.days},
+            **{f"control {name}": float(values.std()) for name, values in self.controls.items()},
+            **{f"wave {column}": 1.0 for column in range(waves)},
+        }
+
+    def column(self, name: str) -> int:
+        """Where one of the `names` stands."""
+        return list(self.names).index(name)
+
+    def is_switch(self, name: str) -> bool:
+        """Whether a control is mostly off, like a promotion, or is only ever on or off."""
+        values = self.controls[name]
+        return bool(values.min() == 0 and (np.mean(values == 0) >= 0.5 or set(values) == {0, 1}))
+
+    def season_choices(self) -> tuple[Array, dict[int, int]]:
+        """Yearly waves, and how many of their columns each number that the history bears takes."""
+        calendar, (count, plain) = self.history.calendar, self.past.shape
+        if not (self.options.season and self.can_see_season and calendar.year):
+            return np.empty((count, 0)), {}
+        room = min(0.6 * count - plain, np.count_nonzero(self.history.periods.quantity) / 2)
+        widths = {n: 2 * n - (2 * n == calendar.year) for n in _WAVES if 2 * n <= calendar.year}
+        widths = {n: width for n, width in widths.items() if width <= room}
+        waves = calendar.waves(self.numbers, max(widths, default=0))
+        if count < self.span:  # Gaps may hide a part of every year.
+            widths = {
+                n: width
+                for n, width in widths.items()
+                if np.linalg.cond(np.hstack([self.past, waves[:, :width]])) < 100
+            }
+        return waves, widths
+
+    @cached_property
+    def past(self) -> Array:
+        """The columns in the periods of the history."""
+        return self._columns(self.numbers, self.numbers, self.controls)
+
+    def ahead(self, numbers: Numbers, trend_ends: int, planned: Mapping[str, Array]) -> Array:
+        """The columns in the periods of a plan. The trend stands still after `trend_ends`."""
+        controls = {name: self._planned(name, numbers, planned.get(name)) for name in self.controls}
+        return self._columns(numbers, np.minimum(numbers, trend_ends), controls)
+
+    def is_open(self, numbers: Numbers) -> Array:
+        """1 for each period, but 0 for a weekday that never has sales."""
+        return np.all(weekdays(numbers)[:, None] != self.history.closed, axis=1).astype(float)
+
+    def _columns(self, numbers: Numbers, times: Numbers, controls: Mapping[str, Array]) -> Array:
+        columns = [np.ones(len(numbers))]
+        if self.has_trend:
+            columns.append((times - self.numbers[-1]) / self.span)
+        columns += [1.0 * (weekdays(numbers) == day) for day in self.days]
+        for name, seen in self.controls.items():
+            columns.append((controls[name] - seen.mean()) / seen.std())
+        waves = [self.history.calendar.waves(numbers, self.waves)] if self.waves else []
+        return np.column_stack([*columns, *waves])
+
+    def _planned(self, name: str, numbers: Numbers, stated: Array | None) -> Array:
+        """As stated; else off for a switch, and the usual value at that time of year for others."""
+        if stated is not None and not np.isnan(stated).any():
+            return stated
+        usual = np.zeros(len(numbers))
+        if not self.is_switch(name):
+            calendar, count = self.history.calendar, 2 if self.can_see_season else 0
+            past, ahead = (
+                np.column_stack([np.ones(len(n)), calendar.waves(n, count)])
+                for n in (self.numbers, numbers)
+            )
+            usual = ahead @ np.linalg.lstsq(past, self.controls[name], rcond=None)[0]
+        return usual if stated is None else np.where(np.isnan(stated), usual, stated)
+
+
+def _filled(values: Array) -> Array:
+    """Blanks are 0 in a switch, and otherwise lie between their neighbours."""
+    blank = np.isnan(values)
+    if blank.any() and blank.mean() < 0.5 and np.mean(values == 0) < 0.25:
+        return np.interp(np.arange(len(values)), np.flatnonzero(~blank), values[~blank])
+    return np.where(blank, 0.0, values)

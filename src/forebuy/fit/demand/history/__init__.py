@@ -1,0 +1,1 @@
+"""Rows of sales as the demand of each period."""

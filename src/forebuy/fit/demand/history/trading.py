@@ -1,0 +1,120 @@
+"""Sales are not demand: empty shelves, quantity discounts, and shops or items that come and go."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forebuy.fit.demand.history.calendar import Calendar, Numbers
+from forebuy.fit.demand.history.periods import Periods, means, standing
+from forebuy.fit.demand.history.rows import Rows
+from forebuy.model import Array
+from forebuy.summary import percent
+
+# A shop is shut if its silence lasts as long as this many of its usual gaps between sales.
+_SILENT_GAPS = 6
+_FEWEST_DISCOUNTS = 5
+_CHEAPER_WHEN_LARGER = 0.85
+# Prices closer than this share differ by rounding.
+_SAME_PRICE = 0.005
+_FEWEST_IN_STOCK = 5
+# One empty period at the start may be chance.
+_SHORTEST_WAIT = 2
+
+
+def sold_out(rows: Rows) -> NDArray[np.bool_]:
+    """Rows that ended with an empty shelf. A stock that sales never pass is the opening one."""
+    sold, stock = rows.quantity, rows.stock
+    reached = (sold == stock) & (sold > 0)
+    is_opening = reached.sum() >= 2 and not (sold > stock).any()
+    return np.asarray((rows.stockout > 0) | (stock <= 0) | (reached & is_opening))
+
+
+def while_on_sale(
+    periods: Periods, calendar: Calendar, notes: list[str], warnings: list[str]
+) -> Periods:
+    """Without the periods before the launch, and those with nothing to sell."""
+    if periods.sold_out.any():
+        if np.count_nonzero(periods.quantity[~periods.sold_out]) < _FEWEST_IN_STOCK:
+            warnings.append(
+                f"The stock ran out in nearly every {calendar.word} with a sale, so the sales "
+                "cannot show how much more was wanted. Demand may be higher than this fit says."
+            )
+            periods = replace(periods, sold_out=periods.sold_out & (periods.quantity == 0))
+        bare = periods.sold_out & (periods.quantity == 0)
+        if bare.any() and not bare.all():
+            notes.append(f"Left out for want of stock to sell: {calendar.count(int(bare.sum()))}.")
+            periods = periods[~bare]
+    sold = np.flatnonzero(periods.quantity)
+    if not len(sold):
+        return replace(periods, sold_out=np.zeros(len(periods), dtype=bool))
+    # The first sale ended a wait like the others, and without it a slow mover would look quicker.
+    wait = round((len(periods) - sold[0]) / len(sold)) - 1 if len(sold) > 1 else len(periods) // 2
+    if (launch := int(sold[0] - wait)) < _SHORTEST_WAIT:
+        return periods
+    notes.append(f"Left out as before the item was on sale: {calendar.count(launch)}.")
+    return periods[launch:]
+
+
+def at_list_prices(rows: Rows, numbers: Numbers, notes: list[str]) -> Rows:
+    """If a period's larger orders pay less, every row at the price of its ordinary orders."""
+    priced = ~np.isnan(rows.price)
+    days = np.unique(rows.days, return_inverse=True)[1]
+    # Daily totals are larger on cheaper days because demand is, so a day is compared with itself.
+    fills_days = days.max() + 1 > 0.6 * np.ptp(rows.days)
+    group = (days if fills_days else numbers) * (rows.shop.max() + 2) + rows.shop
+    order = np.flatnonzero(priced)[np.argsort(group[priced], kind="stable")]
+    dearer, larger = np.diff(np.log(rows.price[order])), np.diff(rows.quantity[order])
+    telling = (np.diff(group[order]) == 0) & (abs(dearer) > _SAME_PRICE) & (larger != 0)
+    cheaper = (dearer * larger < 0)[telling]
+    if len(cheaper) < _FEWEST_DISCOUNTS or cheaper.mean() < _CHEAPER_WHEN_LARGER:
+        return rows
+    # The smaller order of such a pair is mostly one without a discount.
+    smaller = np.minimum(rows.quantity[order][1:], rows.quantity[order][:-1])[telling]
+    ordinary = rows.quantity <= min(np.median(smaller), np.median(rows.quantity[priced]))
+    places = np.unique(numbers, return_inverse=True)[1]
+    listed = standing(means(places, np.where(ordinary, rows.price, np.nan)))[places]
+    paid = rows.quantity[priced] @ rows.price[priced] / (rows.quantity[priced] @ listed[priced])
+    notes.append(
+        "Larger orders pay less, which is a discount and not an answer to the price. So the price "
+        f"is that of small orders. The average unit fetched {percent(1 - paid)} less."
+    )
+    return replace(rows, price=np.where(priced, listed, np.nan))
+
+
+def to_todays_shops(
+    rows: Rows, numbers: Numbers, calendar: Calendar, warnings: list[str]
+) -> Array | float:
+    """For each period with rows, what turns its sales into those of the shops that are open now."""
+    if rows.shop.min() == rows.shop.max():
+        return 1.0
+    own, places = np.unique(numbers, return_inverse=True)
+    shops = np.unique(rows.shop, return_inverse=True)[1]
+    sold = np.bincount(shops * len(own) + places, rows.quantity, (shops.max() + 1) * len(own))
+    sold = np.maximum(sold.reshape(-1, len(own)), 0.0)
+    sold = sold[sold.any(axis=1)]
+    selling = sold > 0
+    first, last = selling.argmax(axis=1), len(own) - 1 - selling[:, ::-1].argmax(axis=1)
+    # A shop with few sales has not shown its usual gap.
+    silence = _SILENT_GAPS * (last - first + 1) / selling.sum(axis=1)
+    silence = np.where(selling.sum(axis=1) < _SILENT_GAPS, np.inf, silence)
+    silence = np.where(selling.sum(axis=1) == last - first + 1, np.minimum(silence, 3), silence)
+    opens, shuts = first >= silence, len(own) - 1 - last >= silence
+    if not (opens | shuts).any() or shuts.all():
+        return 1.0
+    steps = np.arange(len(own))
+    is_open = (steps >= (first * opens)[:, None]) & ~(shuts[:, None] & (steps > last[:, None]))
+    size, busy = np.ones(len(sold)), np.ones(len(own))
+    # Sizes are compared over the periods that shops share, so that a season does not count.
+    for _ in range(20):
+        size = sold.sum(axis=1) / (is_open @ busy)
+        busy = sold.sum(axis=0) / np.maximum(size @ is_open, 1e-12)
+    scale: Array = size[~shuts].sum() / np.maximum(size @ is_open, size.min())
+    changed = calendar.name(own[np.r_[first[opens], last[shuts] + 1].max()])
+    warnings.append(
+        f"Shops that opened: {opens.sum():,}; that closed: {shuts.sum():,}; the latest in "
+        f"{changed}. Earlier sales are scaled to the {np.sum(~shuts):,} open now."
+    )
+    return scale

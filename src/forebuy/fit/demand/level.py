@@ -1,0 +1,166 @@
+"""Today's level of demand, smoothed in the way that has forecast best, and that way's errors."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.fit.demand.curve.regression import LARGEST_MISS, Scale, discounted_sums
+from forebuy.model import Array
+
+STEPS = 4
+"""Errors are those of forecasts for each of this many periods in a row."""
+
+_MEMORIES = (1.0, 0.99, 0.97, 0.94, 0.88, 0.75, 0.5, 0.2, 0.0)
+# Half a quick average and half a slow one suit spells that last a while and then pass.
+_MIXED = [(0, 4), (0, 5), (2, 5), (2, 6), (3, 6), (3, 7), (4, 7), (5, 8)]
+_PAIRS = [(each, each) for each in range(len(_MEMORIES))] + _MIXED
+_BLENDS = np.eye(len(_MEMORIES))[np.array(_PAIRS)].mean(axis=1)
+_HASTE = _BLENDS @ (1 - np.array(_MEMORIES))
+_FOR_SHORT_HISTORIES = _PAIRS.index((3, 3))
+
+# In wild sales a quick level chases promotions, so it must gain this much for each 1 of haste.
+_PRICE_OF_HASTE = 0.2
+_WARM_UP = 6
+_LATELY = 12
+# The level stands still unless moving it cuts the error by this share.
+_CLEAR_GAIN = 0.015
+# What the other items have found counts for as many of an item's own periods.
+_BORROWED_PERIODS = 1000
+# A blend whose error is larger by this share counts for a third as much.
+_NEAR = 0.02
+
+
+@dataclass(frozen=True)
+class Errors:
+    """What was `sold` beside what was `forecast`: a row an origin, and a column a step ahead."""
+
+    sold: Array
+    forecast: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The level under `sold`, once the fitted `index` of each period is taken out.
+
+    `memory` is that of the fit. The plan starts `gap` periods after the one that follows the sales.
+    """
+
+    sold: Array
+    index: Array
+    scale: Scale
+    memory: float
+    gap: int
+    borrowed_losses: tuple[float, ...] = ()
+
+    @cached_property
+    def log_errors(self) -> Array | None:
+        """The logarithm of each blend's error. None if there are too few forecasts to tell."""
+        origins, targets = self._trials
+        if len(origins) < _WARM_UP:
+            return None
+        paths, sold = self._paths[:, origins, None], self.sold[targets]
+        if self.scale in ("log", "share"):
+            # A busy period counts for more, as it does in the stock.
+            size = self._factor[targets]
+            errors = np.sum(abs(np.log(sold / size) - np.log(paths)) * size, (1, 2)) / size.sum()
+        else:
+            size = self._factor[targets] if self.scale == "count" else 1.0
+            errors = np.sqrt(np.mean((sold - self._mean(paths, targets)) ** 2 / size, axis=(1, 2)))
+        return np.asarray(np.log(errors + 1e-12))
+
+    @property
+    def losses(self) -> Array | None:
+        """`log_errors` about their median, which items of any size can share."""
+        if (errors := self.log_errors) is None:
+            return None
+        # A blend that happens to miss nothing must not outvote every other item.
+        return np.asarray((errors - np.median(errors)).clip(-1, 1))
+
+    @cached_property
+    def shares(self) -> Array:
+        """Each blend's share in the level. Those near the best all count, as a lead may be luck."""
+        own, count = self.losses, len(self.sold)
+        if self.borrowed_losses:
+            losses = np.array(self.borrowed_losses)
+            losses += 0 if own is None else (own - losses) * count / (count + _BORROWED_PERIODS)
+        elif own is None:
+            return np.eye(len(_PAIRS))[_FOR_SHORT_HISTORIES]
+        elif self.memory == 1 and own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
+            return np.eye(len(_PAIRS))[0]
+        else:
+            losses = own
+        losses = losses + _PRICE_OF_HASTE * _HASTE * (self.scale == "log")
+        shares = np.exp((losses.min() - losses) / _NEAR)
+        return np.asarray(shares / shares.sum())
+
+    @cached_property
+    def path(self) -> Array:
+        """The level after each period: a factor on the fitted mean, or what is added to a line."""
+        return np.asarray(self.shares @ self._paths)
+
+    @property
+    def remembers(self) -> int:
+        """How many of the latest periods make up half of today's level; 0 if all count alike."""
+        weights = np.array(_MEMORIES)[:, None] ** np.arange(len(self.sold))
+        mixed = self.shares @ _BLENDS @ (weights / weights.sum(axis=1, keepdims=True))
+        half = int(np.searchsorted(np.cumsum(mixed), 0.5)) + 1
+        return half if half < len(self.sold) / 3 else 0
+
+    @property
+    def fitted(self) -> Array:
+        """Each period's mean, at the level that was seen before it if the level moves."""
+        path = self.path
+        levels = np.append(path[0], path[:-1]) if self.remembers else np.full(len(path), path[-1])
+        return self._mean(levels, np.arange(len(path)))
+
+    @cached_property
+    def errors(self) -> Errors:
+        """The level's past forecasts, from as far ahead as the plan's are."""
+        origins, targets = self._trials
+        return Errors(self.sold[targets], self._mean(self.path[origins, None], targets))
+
+    @property
+    def lately(self) -> Array:
+        """The mean sales after each of the latest forecasts (first row), and those forecasts."""
+        return np.array([self.errors.sold, self.errors.forecast])[:, -_LATELY:].mean(axis=2)
+
+    @cached_property
+    def _trials(self) -> tuple[Array, Array]:
+        count = len(self.sold)
+        gap, steps = min(self.gap, count // 4), min(STEPS, max(count // 4, 1))
+        origins = np.arange(min(_WARM_UP, count // 4), count - gap - steps)
+        return origins, origins[:, None] + gap + np.arange(1, steps + 1)
+
+    @cached_property
+    def _factor(self) -> Array:
+        return np.exp(self.index.clip(-20, 20))
+
+    def _mean(self, levels: Array, periods: Array) -> Array:
+        if self.scale == "plain":
+            return np.asarray(levels + self.index[periods])
+        return np.asarray(levels * self._factor[periods])
+
+    @cached_property
+    def _paths(self) -> Array:
+        """Each blend's level (rows) after each period."""
+        weights = self._factor if self.scale == "count" else np.ones(len(self.sold))
+        values = self.sold - self.index if self.scale == "plain" else self.sold / self._factor
+        if self.scale == "log":
+            values = self._without_peaks(np.log(values))
+        pairs = np.column_stack([values * weights, weights])
+        sums = np.array([discounted_sums(pairs, memory) for memory in _MEMORIES])
+        paths: Array = _BLENDS @ (sums[..., 0] / sums[..., 1])
+        return np.exp(paths) if self.scale == "log" else paths
+
+    def _without_peaks(self, logs: Array) -> Array:
+        """In passes, as a peak also lifts the level that it is measured from."""
+        memory, kept = min(self.memory, 0.9), logs
+        seen = discounted_sums(np.ones(len(logs)), memory)
+        for _ in range(3):
+            near = discounted_sums(kept, memory) / seen
+            limit = LARGEST_MISS * np.sqrt(np.mean((kept - np.append(near[0], near[:-1])) ** 2))
+            kept = near + (logs - near).clip(-limit, limit)
+        return kept

@@ -1,0 +1,263 @@
+"""A fitted regression carried forward: the demand of each period of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from forebuy.fit.demand.borrowing import Borrowed
+from forebuy.fit.demand.curve.identification import Identified
+from forebuy.fit.demand.curve.regression import Regression
+from forebuy.fit.demand.curve.shifters import Shifters
+from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.fit.demand.level import Errors, Level
+from forebuy.fit.demand.noise import WIDEST_LOG, NoiseFit, Spread, blended, fit_noise, own_spread
+from forebuy.fit.demand.sample import Sample
+from forebuy.model import Array, Demand, Price
+from forebuy.model.demand import DEMAND_CURVES
+
+CEILING = 1.5
+"""Mean demand never exceeds this many times the most that was wanted in one period."""
+
+# A trend is followed until it has moved demand by about this share.
+_LARGEST_TREND = 0.3
+# A clear trend is this many times the margin of its 95% interval.
+_CLEAR_TREND = 1.5
+# The slope has seen the periods that it is tried on, so it must cut their error by this share.
+_TREND_GAIN = 0.05
+# The level never falls below this share of the worst period, or of one sale in the whole history.
+_FLOOR = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """What was `found` in a `sample`, in the user's units, from period `start` on.
+
+    `no_curve` says why demand is fixed, unless that was asked for. Methods that take `values` are
+    functions of the fitted values, so that each can be given an interval.
+    """
+
+    sample: Sample
+    found: Identified
+    start: int
+    cost_today: float
+    borrowed: Borrowed
+    no_curve: str = ""
+
+    @property
+    def fit(self) -> Regression:
+        """The regression that gave the slopes."""
+        return self.found.fit
+
+    @property
+    def shifters(self) -> Shifters:
+        """What moves demand apart from the price."""
+        return self.sample.shifters
+
+    def position(self, name: str) -> int:
+        """Where a shifter's weight stands among the fitted values."""
+        return self.fit.equation.first_shifter + self.shifters.column(name)
+
+    def demand(
+        self, numbers: Numbers | None, planned: Mapping[str, Array], values: Array | None = None
+    ) -> Demand:
+        """The demand of these periods with `planned` controls, or of an average one for None."""
+        options, equation = self.shifters.options, self.fit.equation
+        values = self.fit.values if values is None else values
+        if numbers is None:
+            level = self.year_levels(values).mean(keepdims=True)
+        else:
+            ahead = self.shifters.ahead(numbers, self.trend_ends, planned)
+            level = self._levels(values, ahead, self.shifters.is_open(numbers))
+        keys = {key: _one_or_many(value) for key, value in self.keys(values, level).items()}
+        stated = {key: getattr(options, key) for key in ("noise", "relative_noise")}
+        demand: Any = DEMAND_CURVES[equation.curve.name](
+            **keys,
+            **(stated if any(stated.values()) else {self.noise.key: self.noise.noise}),
+            pass_through=equation.pass_through_in(values),
+            correlation=round(self.noise.spread.correlation, 3),
+            ceiling=self._ceiling if equation.curve.start else None,
+        )
+        return demand  # type: ignore[no-any-return]
+
+    def means(
+        self, numbers: Numbers, prices: Array, costs: Array, planned: Mapping[str, Array]
+    ) -> tuple[Array, Demand]:
+        """Each period's mean demand, and its source. An unknown price or cost stays as it was."""
+        demand = self.demand(numbers, planned)
+        prices = np.where(prices > 0, prices, self.last_price or 0.0)
+        costs = np.where(costs > 0, costs, self.cost_today)
+        means = [demand.mean_at(prices[row], costs[row], row) for row in range(len(numbers))]
+        return np.array(means), demand
+
+    def slope_ends(self, by_period: bool) -> tuple[Demand, Demand]:
+        """Today's curve, or an average period's, at each end of its slope's 95% interval."""
+        numbers = np.array([self.start]) if by_period else None
+        ends = []
+        for slope in self.fit.uncertainty.interval_of(0)[1:]:
+            values = np.append(slope, self.fit.values[1:])
+            ends.append(self.demand(numbers, self.shifters.options.planned(1), values))
+        return ends[0], ends[1]
+
+    @property
+    def fitted(self) -> Array:
+        """Each past period's mean demand, at the level that was seen before it."""
+        return self._bounded(self.level.fitted * self._skew * self.sample.quantity_unit)
+
+    @cached_property
+    def last_price(self) -> float | None:
+        """The price that was charged last."""
+        prices = self.shifters.history.periods.price
+        known = prices[~np.isnan(prices)]
+        return float(known[-1]) if len(known) else None
+
+    @cached_property
+    def trend_ends(self) -> int:
+        """A trend that is clear and has forecast better goes on for half as long as it was seen."""
+        last, span = int(self.shifters.numbers[-1]), self.shifters.span
+        if not self.shifters.has_trend:
+            return last
+        own, other = self._with_trend.log_errors, self._without_trend.log_errors
+        if own is None or other is None or other.min() - own.min() < _TREND_GAIN:
+            return last
+        trend, low, _ = self.fit.uncertainty.interval_of(self.position("trend"))
+        if abs(trend) < max(_CLEAR_TREND * (trend - low), 1e-6):
+            return last
+        return last + max(int(span * min(0.5, _LARGEST_TREND / abs(trend))), 1)
+
+    @property
+    def level(self) -> Level:
+        """The level under the sales. It takes up a trend that the plan does not follow."""
+        follows = self.trend_ends > self.shifters.numbers[-1]
+        return self._with_trend if follows else self._without_trend
+
+    @cached_property
+    def _with_trend(self) -> Level:
+        return self._level_at(self.fit.values)
+
+    @cached_property
+    def _without_trend(self) -> Level:
+        values = self.fit.values.copy()
+        if self.shifters.has_trend:
+            values[self.position("trend")] = 0.0
+        return self._level_at(values)
+
+    def _level_at(self, values: Array) -> Level:
+        equation, whole = self.fit.equation, self.sample.equation
+        gap = max(self.start - int(self.shifters.numbers[-1]) - 1, 0)
+        scale = "count" if equation.curve.multiplies and whole.scale == "count" else equation.scale
+        index = equation.index(values, whole)
+        return Level(whole.quantity, index, scale, equation.memory, gap, self.borrowed.losses)
+
+    @cached_property
+    def own_spread(self) -> Spread:
+        """That of the item's own errors. Slopes that it fitted alone saw them, and flatter them."""
+        count, slopes = len(self.level.sold), len(self.fit.values) - 1
+        slopes -= sum(map(bool, self.fit.equation.prior))
+        inflation = min((count + slopes) / max(count - slopes, 1), 3.0)
+        average = self.sample.quantity_unit * float(self.level.sold.mean())
+        return own_spread(self._errors, average, inflation)
+
+    @cached_property
+    def noise(self) -> NoiseFit:
+        """The errors of past forecasts, as the noise of a plan."""
+        history = self.shifters.history
+        kind = "wild" if self.level.scale == "log" else "either"
+        kind = "relative" if len(history.closed) or self.level.scale == "count" else kind
+        kind = "counts" if history.periods.are_counts else kind
+        start, slope = self.borrowed.correction
+        means = self._bounded(start + slope * self._at_level(self.level.index))
+        lent, word = self.borrowed.spread, history.calendar.word
+        return fit_noise(self._errors, self.own_spread, lent, means, kind, word)
+
+    @cached_property
+    def _errors(self) -> Errors:
+        errors, unit = self.level.errors, self.sample.quantity_unit
+        return Errors(errors.sold * unit, errors.forecast * unit)
+
+    @cached_property
+    def _coming_year(self) -> tuple[Array, Array]:
+        """The shifters of a year of whole weeks, with the trend held where it starts."""
+        calendar, options = self.shifters.history.calendar, self.shifters.options
+        numbers = self.start + np.arange({"day": 364}.get(calendar.word, round(calendar.year or 1)))
+        held = min(self.start, self.trend_ends)
+        ahead = self.shifters.ahead(numbers, held, options.planned(len(numbers)))
+        return ahead, self.shifters.is_open(numbers)
+
+    def year_levels(self, values: Array) -> Array:
+        """Mean demand at the typical price through the coming year, without its trend."""
+        return self._levels(values, *self._coming_year)
+
+    def open_level(self, values: Array) -> float:
+        """The year's average demand at the typical price, in the periods that have any."""
+        return float(self.year_levels(values).sum() / self._coming_year[1].sum())
+
+    def keys(self, values: Array, level: Any) -> dict[str, Any]:
+        """The curve's keys in a scenario, when it sells `level` at the typical price."""
+        equation, sample = self.fit.equation, self.sample
+        shape = values[: len(equation.curve.start)].copy()
+        shape[:1] *= (
+            1.0 if equation.curve.multiplies else sample.quantity_unit
+        ) / sample.price_unit
+        return equation.curve.keys(shape, level, equation.centre * sample.price_unit)
+
+    @cached_property
+    def typical_price(self) -> float:
+        """The average price seen, moved to today's cost by the pass-through."""
+        equation = self.fit.equation
+        passed = equation.pass_through_in(self.fit.values) * self.cost_today
+        return equation.centre * self.sample.price_unit + passed
+
+    def elasticity(self, values: Array) -> float:
+        """The percent of demand lost for each percent on the typical price."""
+        slope = float(values[0]) * self.typical_price / self.sample.price_unit
+        if self.fit.equation.curve.multiplies:
+            return slope
+        return slope * self.sample.quantity_unit / self.open_level(values)
+
+    def price_range(self) -> Price:
+        """The prices that the curve was fitted on, as margins if they follow the market."""
+        equation, values = self.fit.equation, self.fit.values
+        share = equation.pass_through_in(values)
+        net = equation.net_prices(values) * self.sample.price_unit
+        low, high = (float(end) + share * self.cost_today for end in (net.min(), net.max()))
+        if share >= 0.5 or (share > 0 and equation.curve.name == "isoelastic"):
+            return Price(min_margin=low - self.cost_today, max_margin=high - self.cost_today)
+        return Price(min=max(low, 0.0), max=max(high, 0.0))
+
+    @cached_property
+    def _ceiling(self) -> float:
+        return CEILING * (float(self.level.sold.max()) * self.sample.quantity_unit or 1.0)
+
+    @cached_property
+    def _skew(self) -> float:
+        """A level of logarithms is a median, and the plan needs the mean."""
+        miss = blended(self.own_spread, self.borrowed.spread).miss
+        return float(np.exp(min(miss, WIDEST_LOG) ** 2 / 2)) if self.level.scale == "log" else 1.0
+
+    def _at_level(self, index: Array) -> Array:
+        equation, level, unit = self.fit.equation, self.level, self.sample.quantity_unit
+        if not equation.curve.multiplies:
+            return (index + level.path[-1]) * unit
+        return np.asarray(equation.link(index) * level.path[-1] * self._skew * unit)
+
+    def _bounded(self, means: Array) -> Array:
+        return np.clip(means, 1e-9 * self.sample.quantity_unit, self._ceiling)
+
+    def _levels(self, values: Array, shifters: Array, is_open: Array) -> Array:
+        """Mean demand at the typical price, within what the history supports."""
+        means = self._at_level(shifters @ values[self.fit.equation.first_shifter :])
+        sold = self.level.sold * self.sample.quantity_unit
+        smallest_sale = sold[sold > 0].min() if sold.any() else 1.0
+        floor = _FLOOR * (sold.min() or smallest_sale / (len(sold) + 1))
+        start, slope = self.borrowed.correction
+        return self._bounded(np.maximum(start + slope * means, floor) * is_open)
+
+
+def _one_or_many(value: Any) -> Any:
+    values = np.atleast_1d(value)
+    return float(values[0]) if np.ptp(values) <= 1e-9 * abs(values[0]) else values

@@ -1,0 +1,176 @@
+"""The one way from past sales to demand, for an item alone or for many that borrow."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.errors import InputError
+from forebuy.fit.dating import default_date, period_of
+from forebuy.fit.demand import wording
+from forebuy.fit.demand.borrowing import ALONE, Borrowed, Evidence, Pool
+from forebuy.fit.demand.curve import identification
+from forebuy.fit.demand.curve.identification import Identified, falls_with_price, identify
+from forebuy.fit.demand.curve.regression import regress
+from forebuy.fit.demand.history.build import SalesHistory
+from forebuy.fit.demand.history.rows import Dated
+from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE, Sample, fixed_sample, priced_sample
+from forebuy.summary import number
+
+# Revenue over quantity wobbles by this share through rounding alone.
+_ROUNDING = 0.002
+_FEWEST_SALES_FOR_A_CURVE = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """One item's `history` in one place, with its `costs` and the choices for its fit."""
+
+    history: SalesHistory
+    options: DemandOptions
+    costs: Dated | None = None
+
+    @cached_property
+    def start(self) -> int:
+        """The period that the plan starts in."""
+        calendar, costs = self.history.calendar, self.costs
+        if self.options.start is not None:
+            return self.options.period_of("start", calendar)
+        start = self.history.end + 1
+        if costs is not None and len(costs.days) and costs.dated == calendar.dated:
+            start = max(start, int(calendar.of_days(costs.days[-1:])[0]))
+        if calendar.dated and calendar.period:
+            return period_of(default_date(start, calendar.period), calendar.period)
+        return start
+
+    def before(self, number: int) -> Series:
+        """The series as it was known when the period `number` began."""
+        history, costs = self.history, self.costs
+        periods = history.periods[history.periods.numbers < number]
+        if costs is not None and costs.dated == history.calendar.dated:
+            known = history.calendar.of_days(costs.days) < number
+            costs = Dated(costs.days[known], costs.dated, costs.values[known])
+        start = history.calendar.label(number)
+        past = replace(history, periods=periods, end=number - 1)
+        return Series(past, self.options.replace(start=start), costs)
+
+    def evidence(self) -> Evidence:
+        """What the series has to lend, from a plain fit."""
+        sample = self._priced[0] or self._fixed
+        alone = self._carried(sample, Identified(regress(sample.equation), {}), ALONE)
+        fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
+        units = {"price": 1.0} if fit.equation.curve.start else {}
+        values = {}
+        if len(fit.values) > 1 and len(shifters.numbers) >= MIN_PERIODS_FOR_A_CURVE:
+            found = zip(fit.values, fit.uncertainty.value_variances, strict=True)
+            values = {
+                name: (value / unit, variance / unit**2)
+                for (name, unit), (value, variance) in zip(
+                    (units | shifters.names).items(), found, strict=True
+                )
+                if name not in ("level", "trend")
+            }
+        waves = shifters.waves if shifters.can_see_season and self.options.season else None
+        lost = () if losses is None else tuple(losses)
+        return Evidence(
+            self.history.periods.are_counts,
+            values,
+            waves,
+            lost,
+            alone.own_spread,
+            alone.level.lately * sample.quantity_unit,
+        )
+
+    def forecast(self, borrowed: Borrowed = ALONE) -> Forecast:
+        """The fit, with a curve if the sales and what they borrow support one."""
+        (sample, no_curve), strength = self._priced, None
+        if sample is not None:
+            sample = _with_prior(sample, borrowed)
+            found = self._identified(sample)
+            forecast, strength = self._carried(sample, found, borrowed), found.strength
+            if falls_with_price(found.fit) and found.fit.values[0] < identification.STEEPEST:
+                return forecast
+            no_curve = wording.slope_refusal(forecast)
+        sample = _with_prior(self._fixed, borrowed)
+        fixed = Identified(regress(sample.equation), {}, strength=strength)
+        return replace(self._carried(sample, fixed, borrowed), no_curve=no_curve)
+
+    def _identified(self, sample: Sample) -> Identified:
+        """What the costs add comes from the periods that have one, and the rest from all."""
+        equation, costed = sample.equation, sample.costed
+        found = identify(equation if costed is None else equation.only(costed), self.options)
+        if found is None:
+            cause = f"the {self.options.curve} curve does not fit these sales"
+            raise InputError(cause, 'Use curve = "auto".', "curve")
+        if costed is not None and found.method == "plain":
+            whole = regress(replace(equation, curve=found.fit.equation.curve))
+            return replace(found, fit=whole) if whole.is_sound else found
+        return found
+
+    def _carried(self, sample: Sample, found: Identified, borrowed: Borrowed) -> Forecast:
+        has_cost = self.costs is not None and len(self.costs.values)
+        cost_today = float(self.costs.values[-1]) if self.costs and has_cost else 0.0
+        return Forecast(sample, found, self.start, cost_today, borrowed)
+
+    @cached_property
+    def _fixed(self) -> Sample:
+        return fixed_sample(self.history, self.options)
+
+    @cached_property
+    def _priced(self) -> tuple[Sample | None, str]:
+        """The sample for a curve, or why there can be none."""
+        if self.options.curve == "fixed":
+            return None, ""
+        if why := _too_few_prices(self.history):
+            return None, why
+        sample = priced_sample(self.history, self.costs, self.options)
+        equation = sample.equation
+        net_price = equation.price - equation.pass_through * equation.cost
+        if identification.own_moves(net_price, equation.shifters).std() > _ROUNDING / 4:
+            return sample, ""
+        return None, (
+            "The price moved only along with the trend, the season, a control or the cost that is "
+            "passed through, so its own effect cannot be told from theirs (trend = false and "
+            "season = false rule those two out)"
+        )
+
+
+def pool_of(series: Iterable[tuple[Hashable, Series]]) -> Pool:
+    """What these series lend, each under the name of its item."""
+    return Pool((item, each.evidence()) for item, each in series)
+
+
+def _with_prior(sample: Sample, borrowed: Borrowed) -> Sample:
+    if not borrowed.lenders:
+        return sample
+    if sample.shifters.options.season and borrowed.waves > sample.shifters.waves:
+        sample = sample.with_shifters(waves=borrowed.waves)
+    if sample.equation.is_wild:
+        # Among many wild series the trends were spells, which the level follows better.
+        sample = sample.with_shifters(has_trend=False)
+    lent = {name: (mean, sd) for name, mean, sd in borrowed.values}
+    prior = tuple(
+        (lent[name][0] * unit, lent[name][1] * unit) if name in lent else None
+        for name, unit in {"price": 1.0, **sample.shifters.names}.items()
+    )
+    return replace(sample, equation=replace(sample.equation, prior=prior))
+
+
+def _too_few_prices(history: SalesHistory) -> str:
+    periods = history.periods[~np.isnan(history.periods.price)]
+    prices, count = periods.price, history.calendar.count
+    if not len(prices):
+        return "No prices were found for the dates of the sales (price_column names them)"
+    if np.ptp(prices) <= _ROUNDING * prices.max():
+        usual = number(float(np.median(prices)))
+        return f"The price never changed from {usual}, so its effect cannot be seen"
+    if len(prices) < MIN_PERIODS_FOR_A_CURVE:
+        return f"Prices cover {count(len(prices))}, and a curve needs {MIN_PERIODS_FOR_A_CURVE}"
+    if (sales := int(np.count_nonzero(periods.quantity))) < _FEWEST_SALES_FOR_A_CURVE:
+        return f"There are sales in {count(sales)}, and a curve needs {_FEWEST_SALES_FOR_A_CURVE}"
+    return ""
