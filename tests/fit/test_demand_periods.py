@@ -65,7 +65,7 @@ def test_a_slow_movers_silent_weeks_are_zeros_up_to_the_end_of_the_records():
     sold = days.repeat(rng.poisson(0.1, 700) * (np.arange(700) < 600))
     fit = periods(daily(sold, 1.0), until=days[-1], trend=False, season=False)
     assert fit.frame.index[-1] == days[-7]
-    assert fit.frame.quantity.sum() == len(sold)
+    assert fit.frame.quantity.sum() == np.sum(sold >= fit.frame.index[0])
     assert 0 < fit.demand.mean < len(sold) / 100
     assert fit.demand.whole_units
 

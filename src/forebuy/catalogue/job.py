@@ -84,6 +84,8 @@ class _Prepared(FitCache):
 
     def demand(self, table: Mapping[str, Any], open_file: OpenFile, *asked: Any) -> DemandFit:
         sources: dict[str, Any] = {table["history"]: self._job.sales}
+        # One item without a curve is no reason to leave it unbought.
+        table = {"no_curve": "fixed", **table}
         if "price_history" in table:
             # One workbook may hold both, so the file's name cannot tell the prices from the sales.
             sources[_PRICES] = open_file(table["price_history"])

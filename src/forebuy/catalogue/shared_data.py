@@ -40,7 +40,7 @@ class SharedData:
 
     def sales(self, demand: Mapping[str, Any], code: str, is_own_file: bool) -> SalesRows:
         """The rows of `demand.item`, or else of `code`. An item's own file may hold no codes."""
-        from forebuy.files.histories import sales_by_item, sales_rows
+        from forebuy.files.histories import sales_rows
 
         reading, stated = _reading_keys(demand), demand.get("item")
         wanted = code if stated is None else str(stated).strip()
@@ -52,9 +52,7 @@ class SharedData:
         if wanted == _ALL_ITEMS:
             return as_plan_reads_it()
         try:
-            by_item = found_once(
-                self._kept, ("split", reading), lambda: sales_by_item(reading, self.file)
-            )
+            by_item = self.by_item(demand)
         except InputError:
             if is_own_file or stated is not None:
                 return as_plan_reads_it()
@@ -72,6 +70,13 @@ class SharedData:
             remedy = f'If it is "{alike[0]}", give that in a demand.item column.'
         raise InputError(f'has no sales of "{wanted}"', remedy, file=demand["history"])
 
+    def by_item(self, demand: Mapping[str, Any]) -> dict[str, SalesRows]:
+        """The rows of every item in the history that `demand` names."""
+        from forebuy.files.histories import sales_by_item
+
+        reading = _reading_keys(demand)
+        return found_once(self._kept, ("split", reading), lambda: sales_by_item(reading, self.file))
+
     def _read(self, name: str) -> Upload:
         path = self._locate(name)
         try:
@@ -81,8 +86,14 @@ class SharedData:
 
 
 def sales_digest(rows: SalesRows) -> str:
-    """Changes with an item's own rows, and not with those of the others."""
-    return repr((_digest(rows.frame), rows.until, rows.controls, rows.notes, rows.warnings))
+    """Changes with an item's own rows, and with what it borrows from the others."""
+    said = (rows.until, rows.controls, rows.notes, rows.warnings)
+    return repr((_digest(rows.frame), *said, rows.borrowed))
+
+
+def table_key(demand: Mapping[str, Any]) -> dict[str, Any]:
+    """What items must share to be of one table, whichever of its rows they keep."""
+    return {key: value for key, value in _reading_keys(demand).items() if key != "where"}
 
 
 def _digest(source: Upload | pd.DataFrame) -> str:

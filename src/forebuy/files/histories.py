@@ -13,7 +13,9 @@ from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import ReadOptions, Source, read_series
 from forebuy.files.tables.series.labels import conditions
-from forebuy.fit.demand import DemandFit, fit_demand
+from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.fitting import fit_series, series_of
+from forebuy.fit.demand.series import Series
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
@@ -28,6 +30,9 @@ HISTORY_KEYS = (
     "history",
     *_READ_KEYS,
     *_NAME_KEYS,
+    "stock_column",
+    "stockout_column",
+    "shop_column",
     "where",
     "price_history",
     "price_sheet",
@@ -44,7 +49,6 @@ def demand_from_history(
     costs: pd.Series | None,
 ) -> DemandFit:
     """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
-    options = _options(table)
     rows = sales_rows(table, open_file)
     prices, notes, warnings = None, rows.notes, rows.warnings
     if "price_history" in table:
@@ -56,23 +60,33 @@ def demand_from_history(
             raise error.but(remedy=reworded(error.remedy, _as_price_key)) from None
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (f'The prices are "{reading.column}" in {reading.file}.',)
-    asked = {key: value for key, value in options if value is not None}
-    asked["controls"] = {
-        column: options.controls[name] for name, each in rows.controls.items() for column in each
-    }
     try:
-        fit = fit_demand(
-            rows.frame, period, horizon, costs, prices=prices, until=rows.until, **asked
-        )
+        fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, rows.borrowed)
     except InputError as error:
         raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
-    if fit.no_curve and table.get("no_curve", "stop") == "stop":
+    if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":
         raise InputError(
             f"the sales in {table['history']} give no demand curve. {fit.no_curve}",
             'To plan purchases at a fixed price, set curve = "fixed" beside the history.',
             "demand.history",
         )
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
+
+
+def series_from_rows(
+    table: Mapping[str, Any],
+    rows: SalesRows,
+    period: Period | None,
+    costs: pd.Series | None = None,
+    prices: pd.Series | None = None,
+) -> Series:
+    """The rows by period, with the choices in `table` and a control for each of their columns."""
+    options = _options(table)
+    controls = {
+        column: options.controls[name] for name, each in rows.controls.items() for column in each
+    }
+    chosen = options.replace(controls=controls) if controls else options
+    return series_of(rows.frame, period, chosen, costs, prices, rows.until)
 
 
 def sales_rows(table: Mapping[str, Any], open_file: OpenSales) -> SalesRows:
@@ -131,6 +145,9 @@ def _columns(table: Mapping[str, Any]) -> SalesColumns:
         item=_name(table, "item_column"),
         controls=tuple(_options(table).controls),
         has_prices=has_prices,
+        stock=_name(table, "stock_column"),
+        stockout=_name(table, "stockout_column"),
+        shop=_name(table, "shop_column"),
     )
 
 

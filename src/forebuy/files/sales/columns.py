@@ -24,6 +24,9 @@ class SalesColumns:
     item: str | int | None = None
     controls: tuple[str, ...] = ()
     has_prices: bool = True
+    stock: str | int | None = None
+    stockout: str | int | None = None
+    shop: str | int | None = None
 
 
 def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) -> dict[str, str]:
@@ -32,6 +35,8 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
     found = {role: table.find(name) for role, name in stated.items() if name is not None}
     taken = {*found.values(), *table.date_columns(), *map(table.find, named.controls)}
     taken |= set() if named.item is None else {table.find(named.item)}
+    others = (named.stock, named.stockout, named.shop)
+    taken |= {table.find(name) for name in others if name not in (None, "")}
     roles = {
         name: role_of(name)
         for name in table.columns

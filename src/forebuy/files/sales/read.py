@@ -12,6 +12,7 @@ from forebuy.errors import InputError, setting
 from forebuy.files.sales.checks import check_amounts, estimate_failed, subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
+from forebuy.files.sales.trading import find_trading
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
 from forebuy.files.tables.formats.cells import is_missing
 from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, rows_where
@@ -20,6 +21,7 @@ from forebuy.files.tables.series.orders import void_rows, with_shared_labels
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import DATE, NO, YES
+from forebuy.fit.demand.borrowing import NO_OFFER, Offer
 from forebuy.fit.periods import spacing_days
 
 _MOST_CATEGORIES = 12
@@ -32,6 +34,7 @@ class SalesRows:
 
     `until` is the last date of the whole table: an item's silence up to it means no sales.
     `controls` gives the columns of `frame` that stand for each control that was asked for.
+    `borrowed` is what the table's other items lend.
     """
 
     frame: pd.DataFrame = field(repr=False)
@@ -40,6 +43,7 @@ class SalesRows:
     name: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    borrowed: Offer = NO_OFFER
 
 
 def read_sales(
@@ -136,6 +140,9 @@ def _read(
             remedy = "Take it out of the controls, or rename the column."
             raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
         columns |= each
+    taken = [*table.date_columns(), *map(table.find, named.controls), items and items.column]
+    for role, name in find_trading(table, named, list(filter(None, taken))).items():
+        columns[role] = _trading(table, role, name, dated)
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
     wanted = dated & wanted
     kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
@@ -193,6 +200,18 @@ def _numbers(table: DataTable, column: str, dated: np.ndarray) -> pd.Series:
         bad = table.unreadable_rows(column, with_errors=True) & dated
         report_unreadable(table, column, bad, int(values.count()), "number")
     return values
+
+
+def _trading(table: DataTable, role: str, column: str, dated: np.ndarray) -> pd.Series:
+    """A shop as its name, and the stock or a mark for running out as a number."""
+    if role == "store":
+        names, codes = table.labels(column)
+        return pd.Series(np.array(names, dtype=object)[codes])
+    if table.kind(column) is Kind.NUMBER:
+        return table.numbers(column)
+    marks = next(iter(_control(table, column, dated).values()))
+    # A blank does not say that there was no stock.
+    return marks.where(table.text(column) != "")
 
 
 def _control(table: DataTable, column: str, dated: np.ndarray) -> dict[str, pd.Series]:

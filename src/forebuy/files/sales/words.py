@@ -42,6 +42,22 @@ _UNIT_SALES = Words("unit+sales")
 _LISTED = Words("list regular catalogue catalog msrp rrp listenpreis uvp")
 _MONEY = r"[$€£¥]|\b(?:usd|eur|gbp|chf|jpy|cny|dollars?|euros?|cents?)\b"
 _MONEY_PER = re.compile(rf"(?:{_MONEY}) ?(?:/|per ) ?(\w+)")
+STOCK = Words(
+    "stock inventory on+hand onhand soh closing+stock stock+on+hand in+stock bestand lagerbestand "
+    "endbestand existencias inventario estoque giacenza voorraad остаток 库存 在庫 재고"
+)
+STOCKOUT = Words(
+    "stockout stockouts stock+out out+of+stock outofstock oos sold+out soldout ausverkauft rupture "
+    "agotado esgotado esaurito uitverkocht 缺货 欠品 품절"
+)
+_NO_LEVEL = Words(
+    "value cost price min minimum max maximum safety reorder target days weeks turn turns turnover "
+    "received receipts in+transit on+order change adjustment wert valeur valor"
+)
+SHOP = Words(
+    "store shop branch outlet location site filiale laden magasin boutique tienda sucursal loja "
+    "negozio winkel sklep магазин 门店 店舗 店铺 매장"
+)
 _ITEM_CODE = Words("stockcode stock+code")
 _CODE = Words("id no nr number code invoice order customer store zip nummer kunde")
 
@@ -51,7 +67,7 @@ def role_of(name: str) -> Role:
     spaced = name.casefold().replace("_", " ")
     if _ITEM_CODE.are(name):
         return "code"
-    if _OTHER.within(_TAKEN_OFF.sub("", name)):
+    if _OTHER.within(_TAKEN_OFF.sub("", name)) or STOCK.within(name) or STOCKOUT.within(name):
         return "other"
     if per := _MONEY_PER.search(spaced):
         return "revenue" if WHEN.are(per[1]) else "price"
@@ -67,6 +83,11 @@ def role_of(name: str) -> Role:
         return "either"
     known = COUNTER.are(name) or WHEN.within(name) or _CODE.within(name) or ITEM.within(name)
     return "code" if known else "unknown"
+
+
+def is_stock_level(name: str) -> bool:
+    """Whether `name` is for the units in stock, and not for their code, value or limits."""
+    return STOCK.within(name) and not any(each.within(name) for each in (_NO_LEVEL, _CODE, _ITEM_CODE))
 
 
 def is_list_price(name: str) -> bool:

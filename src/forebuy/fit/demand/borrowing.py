@@ -11,7 +11,7 @@ import numpy as np
 from forebuy.fit.demand.noise import Spread
 from forebuy.model import Array
 
-_FEWEST_LENDERS = 4
+FEWEST_LENDERS = 4
 # How many of an item's own errors the others' count for: in other shops, and of other items.
 _SHOPS_WEIGHT, _ITEMS_WEIGHT = 15.0, 8.0
 # Series are never taken to be closer than this share of a value, as their luck is shared too.
@@ -54,6 +54,17 @@ class Borrowed:
 ALONE = Borrowed()
 
 
+@dataclass(frozen=True)
+class Offer:
+    """What there is to borrow for a slow mover, and for a busy item."""
+
+    slow: Borrowed = ALONE
+    busy: Borrowed = ALONE
+
+
+NO_OFFER = Offer()
+
+
 class Pool:
     """The evidence of many series, each under the name of its item."""
 
@@ -65,13 +76,17 @@ class Pool:
             self._items[item, each.is_slow].append(each)
             self._kinds[each.is_slow].append(each)
 
-    def lend(self, item: Hashable, is_slow: bool) -> Borrowed:
+    def lend(self, item: Hashable) -> Offer:
         """From the item's shops if it has enough, and else from the items that move as it does."""
+        kinds = [is_slow for is_slow in (True, False) if (item, is_slow) in self._items]
+        return Offer(*(self._of(item, s) if s in kinds or not kinds else ALONE for s in (True, False)))
+
+    def _of(self, item: Hashable, is_slow: bool) -> Borrowed:
         shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]
-        from_shops = len(shops) >= _FEWEST_LENDERS
+        from_shops = len(shops) >= FEWEST_LENDERS
         key = (item if from_shops else None, is_slow)
         if key not in self._lent:
-            enough = len(similar) >= _FEWEST_LENDERS
+            enough = len(similar) >= FEWEST_LENDERS
             self._lent[key] = (
                 _pooled(shops if from_shops else similar, similar, from_shops) if enough else ALONE
             )
@@ -80,7 +95,7 @@ class Pool:
 
 def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Borrowed:
     seasons = sorted(each.waves for each in lenders if each.waves is not None)
-    waves = seasons[(len(seasons) - 1) // 2] if len(seasons) >= _FEWEST_LENDERS else 0
+    waves = seasons[(len(seasons) - 1) // 2] if len(seasons) >= FEWEST_LENDERS else 0
     by_name = defaultdict(list)
     for each in lenders:
         for name, value in each.values.items():
@@ -88,7 +103,7 @@ def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops
     values = tuple(
         (name, *_belief(found, from_shops))
         for name, found in sorted(by_name.items())
-        if len(found) >= _FEWEST_LENDERS and (waves or not name.startswith("wave"))
+        if len(found) >= FEWEST_LENDERS and (waves or not name.startswith("wave"))
     )
     # One item's shops have lived through the same weeks, so smoothing is judged on every item.
     losses = [each.losses for each in similar if each.losses]
@@ -110,7 +125,7 @@ def _correction(slow_movers: Sequence[Evidence]) -> tuple[float, float]:
     Each alone has too few sales to show that.
     """
     sold, forecast = np.hstack([each.lately for each in slow_movers])
-    if np.count_nonzero(sold) < _FEWEST_LENDERS or not np.ptp(forecast):
+    if np.count_nonzero(sold) < FEWEST_LENDERS or not np.ptp(forecast):
         return 0.0, 1.0
     slope, start = np.polyfit(forecast, sold, 1, w=(forecast + forecast.mean()) ** -0.5)
     share = len(sold) / (len(sold) + _PERIODS_TO_CORRECT)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.borrowing import ALONE, Borrowed
+from forebuy.fit.demand.borrowing import NO_OFFER, Offer
 from forebuy.fit.demand.history.build import sales_history
 from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows
 from forebuy.fit.demand.options import DemandOptions, PlanSpan
@@ -63,16 +63,16 @@ def series_of(
 
 
 def fit_series(
-    series: Series, horizon: int | Literal["endless"], borrowed: Borrowed = ALONE
+    series: Series, horizon: int | Literal["endless"], offer: Offer = NO_OFFER
 ) -> DemandFit:
     """The fit for a plan of `horizon` periods."""
     history, options = series.history, series.options
     span = PlanSpan(period=history.calendar.period, horizon=horizon)
     options.check_lengths(span)
     # Alone, no sales at all are more likely the wrong column than a dead item.
-    if not (borrowed.lenders or history.periods.quantity.any()):
+    if offer == NO_OFFER and not history.periods.quantity.any():
         raise InputError("no row has a quantity above 0", "Check the quantity column and the item.")
-    forecast = series.forecast(borrowed)
+    forecast = series.forecast(offer)
     found, sample = forecast.found, forecast.sample
     notes = [*history.notes, *sample.notes]
     warnings = [*history.warnings, *sample.warnings, *found.warnings]

@@ -53,6 +53,7 @@ class DemandOptions(Part):
     trend: StrictBool = True
     season: StrictBool = True
     instrument: StrictBool = True
+    borrow: StrictBool = True
     pass_through: NonNegative | None = None
     empty_periods: Literal["auto", "zero", "missing"] = "auto"
     since: Annotated[Any, PlainValidator(_moment)] = None

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -60,15 +61,14 @@ def forecast(
         own_costs = Dated.of(rows.days[places], rows.dated, costs[places])
         dated = options.replace(start=start) if len(plans) else options
         series[name] = Series(history, dated, own_costs if len(own_costs.days) else None)
-    pool = pool_of((_item(name, keys), each) for name, each in series.items())
+    pool = pool_of([(_item(name, keys), partial(series.__getitem__, name)) for name in series])
 
     found, thin = np.empty((len(future), 1 + len(shares))), []
     for name, places in wanted.items():
         if name not in series:
             remedy = "Give at least one row of its sales, even one of 0, or leave it out."
             raise _of(name, InputError("there are no sales to forecast it from", remedy))
-        lent = pool.lend(_item(name, keys), series[name].history.periods.are_counts)
-        fit = series[name].forecast(lent)
+        fit = series[name].forecast(pool.lend(_item(name, keys)))
         plan = plans[places]
         numbers = series[name].history.calendar.of_days(plan.days)
         means, demand = fit.means(numbers, plan.price, planned_costs[places], plan.controls)
@@ -120,7 +120,7 @@ def _costs(table: pd.DataFrame) -> Array:
     return numbers_in(table, "cost") if "cost" in table else np.full(len(table), np.nan)
 
 
-def _item(name: tuple[str, ...], keys: list[str]) -> Hashable:
+def _item(name: tuple[str, ...], keys: list[str]) -> str:
     return name[0] if "item" in keys else ""
 
 

@@ -13,6 +13,7 @@ from forebuy.fit.demand import wording
 from forebuy.fit.demand.estimates import estimates
 from forebuy.fit.demand.held_out import HeldOut, held_out
 from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import Estimate, estimates_table
 from forebuy.fit.periods import date_text
@@ -71,6 +72,12 @@ class DemandFit(Result):
     def reason(self) -> str:
         """Why this curve was taken, and how its slope was found."""
         return wording.curve_reason(self._forecast) + self._forecast.found.reason
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether there are too few sales to look for a curve."""
+        quantity = self._series.history.periods.quantity
+        return bool(np.count_nonzero(quantity) < MIN_PERIODS_FOR_A_CURVE)
 
     @property
     def last_price(self) -> float | None:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+import zlib
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,9 +14,9 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.borrowing import ALONE, Borrowed, Evidence, Pool
+from forebuy.fit.demand.borrowing import ALONE, FEWEST_LENDERS, Borrowed, Evidence, NO_OFFER, Offer, Pool
 from forebuy.fit.demand.curve import identification
-from forebuy.fit.demand.curve.identification import Identified, falls_with_price, identify
+from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import regress
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.rows import Dated
@@ -24,6 +27,7 @@ from forebuy.summary import number
 
 # Revenue over quantity wobbles by this share through rounding alone.
 _ROUNDING = 0.002
+_MOST_LENDERS = 300
 _FEWEST_SALES_FOR_A_CURVE = 8
 
 
@@ -60,9 +64,12 @@ class Series:
         return Series(past, self.options.replace(start=start), costs)
 
     def evidence(self) -> Evidence:
-        """What the series has to lend, from a plain fit."""
+        """What the series has to lend, from a plain fit of its sales alone."""
+        if self.costs is not None:
+            return Series(self.history, self.options.replace(pass_through=None)).evidence()
         sample = self._priced[0] or self._fixed
-        alone = self._carried(sample, Identified(regress(sample.equation), {}), ALONE)
+        found = Identified(regress(sample.equation), {})
+        alone = Forecast(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, ALONE)
         fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
@@ -86,14 +93,15 @@ class Series:
             alone.level.lately * sample.quantity_unit,
         )
 
-    def forecast(self, borrowed: Borrowed = ALONE) -> Forecast:
+    def forecast(self, offer: Offer = NO_OFFER) -> Forecast:
         """The fit, with a curve if the sales and what they borrow support one."""
+        borrowed = offer.slow if self.history.periods.are_counts else offer.busy
         (sample, no_curve), strength = self._priced, None
         if sample is not None:
-            sample = _with_prior(sample, borrowed)
+            sample = _with_prior(sample, borrowed) if borrowed.lenders else _for_lasting_prices(sample)
             found = self._identified(sample)
             forecast, strength = self._carried(sample, found, borrowed), found.strength
-            if falls_with_price(found.fit) and found.fit.values[0] < identification.STEEPEST:
+            if is_believable(found.fit):
                 return forecast
             no_curve = wording.slope_refusal(forecast)
         sample = _with_prior(self._fixed, borrowed)
@@ -140,9 +148,31 @@ class Series:
         )
 
 
-def pool_of(series: Iterable[tuple[Hashable, Series]]) -> Pool:
-    """What these series lend, each under the name of its item."""
-    return Pool((item, each.evidence()) for item, each in series)
+def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
+    """What these series lend, each under its item's name. One that is faulty lends nothing.
+
+    A few hundred series say all that more would, so the rest are never made.
+    """
+    shops = Counter(item for item, _ in lenders)
+    # A checksum picks the same ones when items come and go.
+    ranked = sorted(lenders, key=lambda each: zlib.crc32(each[0].encode(errors="replace")))
+    found = []
+    for rank, (item, series) in enumerate(ranked if len(lenders) >= FEWEST_LENDERS else ()):
+        if rank < _MOST_LENDERS or shops[item] >= FEWEST_LENDERS:
+            with suppress(InputError):
+                found.append((item, series().evidence()))
+    return Pool(found)
+
+
+def _for_lasting_prices(sample: Sample) -> Sample:
+    """About a moving level, the slope is that of brief price moves. So it must be the surer one."""
+    moving = sample.equation
+    if moving.memory == 1 or moving.is_wild:
+        return sample
+    standing = replace(moving, memory=1.0)
+    ends = [regress(each).uncertainty.interval_of(0) for each in (standing, moving)]
+    widths = [high - low for _, low, high in ends]
+    return replace(sample, equation=standing) if widths[0] <= widths[1] else sample
 
 
 def _with_prior(sample: Sample, borrowed: Borrowed) -> Sample:

@@ -30,6 +30,8 @@ def slope_refusal(forecast: Forecast) -> str:
     value, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
     interval = f"95% interval {low:+z.2f}% to {high:+z.2f}%"
     found = f"1% more on the price went with {value:+z.2f}% in sales ({interval})"
+    if high < 0 and value > -1:
+        return f"The effect of the price is so slight that it cannot be told from zero: {found}"
     if high < 0:
         return (
             f"The slope is too steep to believe: {found}. Most likely something else moved with "

@@ -30,6 +30,8 @@ Method: TypeAlias = Literal["plain", "instrumented", "pass-through"]
 STRONG_INSTRUMENT = 10.0
 # No real demand loses more than this many percent for 1% on the price.
 STEEPEST = 15.0
+# Below this, a slope that is real is still no guide to a price.
+FLATTEST = 0.1
 
 _CHASING = (
     "If you raise prices when demand is high, customers mind the price more than this fit says."
@@ -63,6 +65,12 @@ class Identified:
 def falls_with_price(fit: Regression) -> bool:
     """Whether the whole 95% interval of the slope says that a higher price sells less."""
     return fit.uncertainty.interval_of(0)[1] > 1e-9
+
+
+def is_believable(fit: Regression) -> bool:
+    """Whether the slope clearly falls, and is neither absurd nor next to nothing."""
+    slope, _, high = fit.uncertainty.interval_of(0)
+    return falls_with_price(fit) and high > FLATTEST and slope < STEEPEST
 
 
 def own_moves(price: Array, others: Array) -> Array:

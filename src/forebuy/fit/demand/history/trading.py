@@ -29,7 +29,9 @@ def sold_out(rows: Rows) -> NDArray[np.bool_]:
     sold, stock = rows.quantity, rows.stock
     reached = (sold == stock) & (sold > 0)
     is_opening = reached.sum() >= 2 and not (sold > stock).any()
-    return np.asarray((rows.stockout > 0) | (stock <= 0) | (reached & is_opening))
+    # A stock that is never above 0 is not tracked, or is today's on every row.
+    is_empty = (stock <= 0) & (stock > 0).any()
+    return np.asarray((rows.stockout > 0) | is_empty | (reached & is_opening))
 
 
 def while_on_sale(
@@ -42,14 +44,14 @@ def while_on_sale(
                 f"The stock ran out in nearly every {calendar.word} with a sale, so the sales "
                 "cannot show how much more was wanted. Demand may be higher than this fit says."
             )
-            periods = replace(periods, sold_out=periods.sold_out & (periods.quantity == 0))
+            periods = replace(periods, sold_out=np.zeros(len(periods), dtype=bool))
         bare = periods.sold_out & (periods.quantity == 0)
-        if bare.any() and not bare.all():
+        if bare.any():
             notes.append(f"Left out for want of stock to sell: {calendar.count(int(bare.sum()))}.")
             periods = periods[~bare]
     sold = np.flatnonzero(periods.quantity)
     if not len(sold):
-        return replace(periods, sold_out=np.zeros(len(periods), dtype=bool))
+        return periods
     # The first sale ended a wait like the others, and without it a slow mover would look quicker.
     wait = round((len(periods) - sold[0]) / len(sold)) - 1 if len(sold) > 1 else len(periods) // 2
     if (launch := int(sold[0] - wait)) < _SHORTEST_WAIT:
