@@ -201,7 +201,7 @@ def test_no_curve_stops_a_scenario_unless_a_fixed_price_is_asked_for():
         (upload(SALES), {"item": 1.5}, "demand.item: 1.5 is not a name"),
         (upload(SALES), {"decimal": ";"}, "demand.decimal"),
         (upload(SALES), {"controls": ["rain"]}, 'has no column "rain"'),
-        (upload(SALES[:4]), {}, "sales.csv: the sales cover"),
+        (upload(SALES), {"since": "2099-01-01"}, "sales.csv: the sales cover"),
     ],
 )
 def test_what_is_unclear_or_wrong_is_refused_by_name(source, keys, message):

@@ -19,7 +19,7 @@ UNSET = "unset"
 _CONTROLS = "demand.controls."
 _TEXT_KEYS = ("name", "unit", "currency", "item", *COST_HISTORY_KEYS)
 _TEXT_ENDINGS = ("_column", "_history", "_sheet")
-_SWITCH_KEYS = ("enabled", "trend", "season", "instrument")
+_SWITCH_KEYS = ("enabled", "trend", "season", "instrument", "borrow")
 _TRUE, _FALSE = ("true", "yes"), ("false", "no")
 # Tables that ran before these keys existed may have such columns of their own.
 _LATER_KEYS = (

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ import forebuy
 from forebuy.catalogue.base import Base
 from forebuy.catalogue.items import Items
 from forebuy.catalogue.job import Job
+from forebuy.catalogue.lending import Lending, Wanted
 from forebuy.catalogue.shared_data import SharedData, sales_digest
 from forebuy.errors import ForebuyError, InputError
 from forebuy.files.scenario import FitCache
@@ -40,6 +42,7 @@ class Jobs:
         self._cost_users: Counter[str] = Counter()
         self._cost_files = Counter(items.values.get("cost.history", ()))
         self._sales_users = Counter(items.values.get("demand.history", ()))
+        self._lending = Lending(self.data, self._wanted, len(items))
 
     def common_key(self) -> str:
         """A digest of what all the items depend on."""
@@ -101,13 +104,21 @@ class Jobs:
             and self._cost_files[changes.get("cost.history")] != 1
         ):
             changes |= self._own_costs(cost, self.items.codes[index])
-        sales = None
-        if names.pop("demand.history", None):
-            own = changes.get("demand.history")
-            is_own_file = bool(own) and self._sales_users[own] == 1
-            sales = self.data.sales(demand, self.items.codes[index], is_own_file)
+        wanted = self._wanted(index) if names.pop("demand.history", None) else None
+        sales = wanted and self._lending.rows(wanted)
         files = {name: self.data.file(name) for name in names.values()}
         return Job(index, self.base.tables, changes, self._tolerance, files, sales)
+
+    def _wanted(self, index: int) -> Wanted | None:
+        """The sales that an item asks for, if any."""
+        changes, code = self.items.changes(index), self.items.codes[index]
+        tables = set_dotted(self.base.tables, changes)
+        demand, own = _table(tables, "demand"), changes.get("demand.history")
+        if not isinstance(demand.get("history"), str):
+            return None
+        is_own_file = bool(own) and self._sales_users[own] == 1
+        rows = partial(self.data.sales, demand, code, is_own_file)
+        return Wanted(code, demand, tables.get("period"), rows)
 
     def _own_costs(self, cost: Mapping[str, Any], code: str) -> dict[str, str]:
         """In a history of several items, an item takes the rows with its code."""

@@ -42,7 +42,9 @@ class Wanted(NamedTuple):
 class Lending:
     """Every item of a table lends, whether or not the catalogue lists it."""
 
-    def __init__(self, data: SharedData, wanted: Callable[[int], Wanted | None], count: int) -> None:
+    def __init__(
+        self, data: SharedData, wanted: Callable[[int], Wanted | None], count: int
+    ) -> None:
         self._data, self._wanted, self._count = data, wanted, count
         self._pools: dict[str, Any] = {}
 

@@ -15,8 +15,8 @@ from forebuy.files.tables import ReadOptions, Source, read_series
 from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
-from forebuy.fit.demand.series import Series
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.series import Series
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
@@ -61,7 +61,9 @@ def demand_from_history(
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (f'The prices are "{reading.column}" in {reading.file}.',)
     try:
-        fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, rows.borrowed)
+        fit = fit_series(
+            series_from_rows(table, rows, period, costs, prices), horizon, rows.borrowed
+        )
     except InputError as error:
         raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
     if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":

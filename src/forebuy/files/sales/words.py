@@ -87,7 +87,9 @@ def role_of(name: str) -> Role:
 
 def is_stock_level(name: str) -> bool:
     """Whether `name` is for the units in stock, and not for their code, value or limits."""
-    return STOCK.within(name) and not any(each.within(name) for each in (_NO_LEVEL, _CODE, _ITEM_CODE))
+    return STOCK.within(name) and not any(
+        each.within(name) for each in (_NO_LEVEL, _CODE, _ITEM_CODE)
+    )
 
 
 def is_list_price(name: str) -> bool:

@@ -79,7 +79,9 @@ class Pool:
     def lend(self, item: Hashable) -> Offer:
         """From the item's shops if it has enough, and else from the items that move as it does."""
         kinds = [is_slow for is_slow in (True, False) if (item, is_slow) in self._items]
-        return Offer(*(self._of(item, s) if s in kinds or not kinds else ALONE for s in (True, False)))
+        return Offer(
+            *(self._of(item, s) if s in kinds or not kinds else ALONE for s in (True, False))
+        )
 
     def _of(self, item: Hashable, is_slow: bool) -> Borrowed:
         shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]

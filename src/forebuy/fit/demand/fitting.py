@@ -74,6 +74,7 @@ def fit_series(
         raise InputError("no row has a quantity above 0", "Check the quantity column and the item.")
     forecast = series.forecast(offer)
     found, sample = forecast.found, forecast.sample
+    history = forecast.shifters.history
     notes = [*history.notes, *sample.notes]
     warnings = [*history.warnings, *sample.warnings, *found.warnings]
     if forecast.no_curve:

@@ -88,7 +88,7 @@ class Level:
             losses += 0 if own is None else (own - losses) * count / (count + _BORROWED_PERIODS)
         elif own is None:
             return np.eye(len(_PAIRS))[_FOR_SHORT_HISTORIES]
-        elif self.memory == 1 and own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
+        elif own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
             return np.eye(len(_PAIRS))[0]
         else:
             losses = own

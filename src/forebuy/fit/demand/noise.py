@@ -167,7 +167,9 @@ def _counts(spread: Spread, history: Array, freedom: float, is_alone: bool, word
     """Poisson, or negative binomial with today's variance over the mean like the past's."""
     usual = history @ history / history.sum()
     ends = spread.lumpiness * freedom / special.chdtri(freedom, np.array([0.025, 0.975]))
-    value, low, high = (min(max(each - 1, 0.0) / usual, 50.0) for each in (spread.lumpiness, *ends))
+    value, low, high = (
+        min(float(max(each - 1, 0.0) / usual), 50.0) for each in (spread.lumpiness, *ends)
+    )
     is_chance = not value or (is_alone and not low and spread.lumpiness < 1.25)
     noise = Noise(distribution="poisson")
     verdict = "as by chance alone (Poisson), which is 0 here"

@@ -14,7 +14,15 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.borrowing import ALONE, FEWEST_LENDERS, Borrowed, Evidence, NO_OFFER, Offer, Pool
+from forebuy.fit.demand.borrowing import (
+    ALONE,
+    FEWEST_LENDERS,
+    NO_OFFER,
+    Borrowed,
+    Evidence,
+    Offer,
+    Pool,
+)
 from forebuy.fit.demand.curve import identification
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import regress
@@ -28,6 +36,8 @@ from forebuy.summary import number
 # Revenue over quantity wobbles by this share through rounding alone.
 _ROUNDING = 0.002
 _MOST_LENDERS = 300
+_LATEST = 16
+_STALE = 1.5
 _FEWEST_SALES_FOR_A_CURVE = 8
 
 
@@ -98,15 +108,30 @@ class Series:
         borrowed = offer.slow if self.history.periods.are_counts else offer.busy
         (sample, no_curve), strength = self._priced, None
         if sample is not None:
-            sample = _with_prior(sample, borrowed) if borrowed.lenders else _for_lasting_prices(sample)
+            sample = (
+                _with_prior(sample, borrowed) if borrowed.lenders else _for_lasting_prices(sample)
+            )
             found = self._identified(sample)
             forecast, strength = self._carried(sample, found, borrowed), found.strength
+            if is_believable(found.fit) and (since := _stale_since(forecast)):
+                return self._since(since).forecast(offer)
             if is_believable(found.fit):
                 return forecast
             no_curve = wording.slope_refusal(forecast)
         sample = _with_prior(self._fixed, borrowed)
         fixed = Identified(regress(sample.equation), {}, strength=strength)
         return replace(self._carried(sample, fixed, borrowed), no_curve=no_curve)
+
+    def _since(self, number: int) -> Series:
+        history = self.history
+        warning = (
+            "Sales no longer answer the price as they did: the curve of the whole history does "
+            f"worse on the latest {history.calendar.word}s than none. So the fit starts with "
+            f"{history.calendar.name(number)}."
+        )
+        periods = history.periods[history.periods.numbers >= number]
+        later = replace(history, periods=periods, warnings=[*history.warnings, warning])
+        return replace(self, history=later)
 
     def _identified(self, sample: Sample) -> Identified:
         """What the costs add comes from the periods that have one, and the rest from all."""
@@ -162,6 +187,23 @@ def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
             with suppress(InputError):
                 found.append((item, series().evidence()))
     return Pool(found)
+
+
+def _stale_since(forecast: Forecast) -> int | None:
+    """The first of the latest periods, if the curve makes their misses far larger."""
+    whole, fit = forecast.sample.equation, forecast.fit
+    count = max(_LATEST, len(whole.quantity) // 4)
+    # An instrumented curve is not meant to follow the sales.
+    if len(whole.quantity) < 2 * count or forecast.found.method != "plain":
+        return None
+    index = fit.equation.index(fit.values, whole)
+    effect = (index - whole.shifters @ fit.values[fit.equation.first_shifter :])[-count:]
+    sold = whole.quantity[-count:]
+    if sold.min() <= 0:
+        return None
+    misses = (np.log(sold) if fit.equation.curve.multiplies else sold) - index[-count:]
+    is_stale = misses.var() > _STALE * (misses + effect).var()
+    return int(forecast.shifters.numbers[-count]) if is_stale else None
 
 
 def _for_lasting_prices(sample: Sample) -> Sample:

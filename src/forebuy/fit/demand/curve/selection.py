@@ -15,7 +15,7 @@ _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 # What a moving level, and each column of a season, must add to twice the log likelihood.
 _CLEAR_GAIN = 4.0
 # Sales that miss a standing level by more than this share are wild.
-_WILD = 0.15
+_WILD = 0.2
 _BLOCKS = 8
 # In standard errors: the lead over the usual curve that another one needs.
 _CLEAR_LEAD = 1.5
@@ -104,7 +104,7 @@ def _best(losses: Mapping[str, Array]) -> str:
 def _usual(equation: Equation) -> str:
     """Real sales are mostly isoelastic. Where that cannot show, a line advises less change."""
     is_narrow = equation.price.max() < _NARROW_PRICES * equation.price.min()
-    is_still = equation.memory == 1 and not any(equation.prior)
+    is_still = equation.memory >= _MEMORIES[1] and not any(equation.prior)
     is_straight = equation.fits_pass_through or (is_narrow and is_still)
     return "linear" if is_straight else "isoelastic"
 
