@@ -30,7 +30,14 @@ def counting(monkeypatch, module, name):
     return calls
 
 
-def test_the_example_plans_as_each_item_would_alone(base, cli, monkeypatch):
+@pytest.fixture
+def unborrowed(base):
+    base.write_text(base.read_text().replace("[demand]", "[demand]\nborrow = false"))
+
+
+def test_without_borrowing_the_example_plans_as_each_item_would_alone(
+    base, unborrowed, cli, monkeypatch
+):
     items, out = base.with_name("items.csv"), base.with_name("plans.csv")
     changes = [row.dropna().rename({"item": "demand.item"}) for _, row in read(items).iterrows()]
     plans = plain_loop(base, map(dict, changes))
@@ -41,7 +48,7 @@ def test_the_example_plans_as_each_item_would_alone(base, cli, monkeypatch):
     assert_same_plans(read_result(out), plans)
 
 
-def test_only_items_whose_data_changed_are_planned_again(base):
+def test_only_items_whose_data_changed_are_planned_again(base, unborrowed):
     items = pd.DataFrame({"item": ["00123", "00124", "1E5"]})
 
     def reused():
@@ -53,6 +60,36 @@ def test_only_items_whose_data_changed_are_planned_again(base):
     assert reused() == 2
     costs.write_text(costs.read_text().replace("2026-12-18,9.4,", "2026-12-18,9.5,"))
     assert reused() == 0
+
+
+def test_the_journal_notices_when_what_an_item_borrowed_has_changed(base):
+    items, sales = pd.DataFrame({"item": ["00123"]}), base.with_name("sales.csv")
+
+    def run():
+        return run_catalogue(base, items, journal=base.with_name("journal"), workers=1)
+
+    first = run()
+    assert "similar items" in first.frame["notes"][0]
+    table = read(sales)
+    pd.concat([table[table.item != "1E5"], table[table.item == "1E5"]]).to_csv(sales, index=False)
+    assert run().reused == 1
+    others = table.item != "00123"
+    table["quantity"] *= (table.price / table.groupby("item").price.transform("mean")) ** -(
+        2 * others
+    )
+    table.to_csv(sales, index=False)
+    again = run()
+    assert again.reused == 0
+    assert again.frame["expected_demand"][0] != first.frame["expected_demand"][0]
+
+
+def test_an_item_with_no_curve_is_planned_at_its_present_price(base):
+    sales = read(base.with_name("sales.csv"))
+    sales.loc[sales.item == "00123", "price"] = 14.25
+    items = pd.DataFrame({"item": ["00123"]})
+    (row,) = forebuy.plan_catalogue(base, items, data={"sales.csv": sales}, workers=1).itertuples()
+    assert (row.error, row.price) == ("", 14.25)
+    assert "never changed" in row.warnings
 
 
 def test_an_item_never_takes_anothers_sales_unasked(base):
@@ -70,7 +107,7 @@ def test_sales_with_no_item_column_are_not_added_up_for_every_item(base):
         forebuy.plan_catalogue(base, items, data={"sales.csv": sales}, workers=1)
 
 
-def test_an_items_own_workbook_may_hold_its_sales_and_its_prices(base):
+def test_an_items_own_workbook_may_hold_its_sales_and_its_prices(base, unborrowed):
     sales = read(base.with_name("sales.csv")).query("item == 'CU-15'")
     with pd.ExcelWriter(base.with_name("own.xlsx")) as book:
         sales[["date", "quantity"]].to_excel(book, sheet_name="sold", index=False)

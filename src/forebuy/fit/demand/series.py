@@ -26,6 +26,7 @@ from forebuy.fit.demand.borrowing import (
 from forebuy.fit.demand.curve import identification
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import regress
+from forebuy.fit.demand.curve.selection import for_lasting_prices, outgrown
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
@@ -36,8 +37,6 @@ from forebuy.summary import number
 # Revenue over quantity wobbles by this share through rounding alone.
 _ROUNDING = 0.002
 _MOST_LENDERS = 300
-_LATEST = 16
-_STALE = 1.5
 _FEWEST_SALES_FOR_A_CURVE = 8
 
 
@@ -108,15 +107,15 @@ class Series:
         borrowed = offer.slow if self.history.periods.are_counts else offer.busy
         (sample, no_curve), strength = self._priced, None
         if sample is not None:
-            sample = (
-                _with_prior(sample, borrowed) if borrowed.lenders else _for_lasting_prices(sample)
-            )
+            sample = _with_prior(sample, borrowed)
             found = self._identified(sample)
+            found = replace(found, fit=for_lasting_prices(found.fit))
             forecast, strength = self._carried(sample, found, borrowed), found.strength
-            if is_believable(found.fit) and (since := _stale_since(forecast)):
-                return self._since(since).forecast(offer)
             if is_believable(found.fit):
-                return forecast
+                # One shop's spell proves little against what all of them show.
+                latest = not borrowed.from_shops and outgrown(found.fit, sample.equation)
+                since = sample.shifters.numbers[-latest]
+                return self._since(since).forecast(offer) if latest else forecast
             no_curve = wording.slope_refusal(forecast)
         sample = _with_prior(self._fixed, borrowed)
         fixed = Identified(regress(sample.equation), {}, strength=strength)
@@ -125,9 +124,8 @@ class Series:
     def _since(self, number: int) -> Series:
         history = self.history
         warning = (
-            "Sales no longer answer the price as they did: the curve of the whole history does "
-            f"worse on the latest {history.calendar.word}s than none. So the fit starts with "
-            f"{history.calendar.name(number)}."
+            "Sales answer the price less than half as strongly as they once did, so the fit starts "
+            f"with {history.calendar.name(number)}."
         )
         periods = history.periods[history.periods.numbers >= number]
         later = replace(history, periods=periods, warnings=[*history.warnings, warning])
@@ -187,34 +185,6 @@ def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
             with suppress(InputError):
                 found.append((item, series().evidence()))
     return Pool(found)
-
-
-def _stale_since(forecast: Forecast) -> int | None:
-    """The first of the latest periods, if the curve makes their misses far larger."""
-    whole, fit = forecast.sample.equation, forecast.fit
-    count = max(_LATEST, len(whole.quantity) // 4)
-    # An instrumented curve is not meant to follow the sales.
-    if len(whole.quantity) < 2 * count or forecast.found.method != "plain":
-        return None
-    index = fit.equation.index(fit.values, whole)
-    effect = (index - whole.shifters @ fit.values[fit.equation.first_shifter :])[-count:]
-    sold = whole.quantity[-count:]
-    if sold.min() <= 0:
-        return None
-    misses = (np.log(sold) if fit.equation.curve.multiplies else sold) - index[-count:]
-    is_stale = misses.var() > _STALE * (misses + effect).var()
-    return int(forecast.shifters.numbers[-count]) if is_stale else None
-
-
-def _for_lasting_prices(sample: Sample) -> Sample:
-    """About a moving level, the slope is that of brief price moves. So it must be the surer one."""
-    moving = sample.equation
-    if moving.memory == 1 or moving.is_wild:
-        return sample
-    standing = replace(moving, memory=1.0)
-    ends = [regress(each).uncertainty.interval_of(0) for each in (standing, moving)]
-    widths = [high - low for _, low, high in ends]
-    return replace(sample, equation=standing) if widths[0] <= widths[1] else sample
 
 
 def _with_prior(sample: Sample, borrowed: Borrowed) -> Sample:

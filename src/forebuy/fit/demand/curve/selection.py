@@ -15,8 +15,11 @@ _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 # What a moving level, and each column of a season, must add to twice the log likelihood.
 _CLEAR_GAIN = 4.0
 # Sales that miss a standing level by more than this share are wild.
-_WILD = 0.2
+_WILD = 0.15
 _BLOCKS = 8
+_LATEST = 16
+# In standard errors.
+_CLEARLY_CHANGED = 4.0
 # In standard errors: the lead over the usual curve that another one needs.
 _CLEAR_LEAD = 1.5
 # Up to this ratio of the highest price to the lowest, all curves look straight.
@@ -95,6 +98,32 @@ def choose_curve(
         if lead.mean() > _CLEAR_LEAD * lead.std() / np.sqrt(len(lead)):
             chosen = rival
     return fits[chosen], {name: float(np.sqrt(loss.mean())) for name, loss in losses.items()}
+
+
+def for_lasting_prices(fit: Regression) -> Regression:
+    """About a moving level, the slope is that of brief price moves. So it must be the surer one."""
+    equation = fit.equation
+    if equation.memory == 1 or equation.is_wild:
+        return fit
+    standing = regress(replace(equation, memory=1.0))
+    widths = [np.ptp(each.uncertainty.interval_of(0)) for each in (standing, fit)]
+    return standing if standing.is_sound and widths[0] <= widths[1] else fit
+
+
+def outgrown(fit: Regression, whole: Equation) -> int:
+    """The number of latest periods, if they clearly show under half of the slope; else 0."""
+    equation, count = fit.equation, max(_LATEST, len(whole.quantity) // 4)
+    sold = whole.quantity[-count:]
+    # An instrumented curve is not meant to follow the sales.
+    if len(whole.quantity) < 2 * count or sold.min() <= 0 or equation.instruments is not None:
+        return 0
+    shifted = (whole.shifters @ fit.values[equation.first_shifter :])[-count:]
+    effect = equation.index(fit.values, whole)[-count:] - shifted
+    effect -= effect.mean()
+    seen = (np.log(sold) if equation.curve.multiplies else sold) - shifted
+    share = effect @ seen / (effect @ effect + 1e-12)
+    doubt = np.std(seen - share * effect) / np.sqrt(effect @ effect + 1e-12)
+    return count if share < 0.5 and 1 - share > _CLEARLY_CHANGED * doubt else 0
 
 
 def _best(losses: Mapping[str, Array]) -> str:
