@@ -17,9 +17,9 @@ _CLEAR_GAIN = 4.0
 # Sales that miss a standing level by more than this share are wild.
 _WILD = 0.15
 _BLOCKS = 8
-_LATEST = 16
+_LATEST = 12
 # In standard errors.
-_CLEARLY_CHANGED = 4.0
+_CLEARLY_CHANGED = 5.0
 # In standard errors: the lead over the usual curve that another one needs.
 _CLEAR_LEAD = 1.5
 # Up to this ratio of the highest price to the lowest, all curves look straight.
@@ -30,7 +30,10 @@ def is_wild(equation: Equation) -> bool:
     """Whether sales stray so far from their curve that their logarithms are the better guide."""
     if equation.quantity.min() <= 0:
         return False
-    logs, columns = np.log(equation.quantity), np.column_stack([equation.shifters, equation.price])
+    logs, columns = (
+        np.log(equation.quantity),
+        np.column_stack([equation.shifters, equation.price, equation.cost]),
+    )
     misses = logs - columns @ solved(columns.T @ columns, logs @ columns)
     return bool(misses @ misses > _WILD**2 * max(len(logs) - columns.shape[1], 0))
 
@@ -112,18 +115,22 @@ def for_lasting_prices(fit: Regression) -> Regression:
 
 def outgrown(fit: Regression, whole: Equation) -> int:
     """The number of latest periods, if they clearly show under half of the slope; else 0."""
-    equation, count = fit.equation, max(_LATEST, len(whole.quantity) // 4)
-    sold = whole.quantity[-count:]
+    counts = sorted({_LATEST, max(_LATEST, len(whole.quantity) // 4)}, reverse=True)
+    return next((count for count in counts if _is_flatter(fit, whole, count)), 0)
+
+
+def _is_flatter(fit: Regression, whole: Equation, count: int) -> bool:
+    equation, sold = fit.equation, whole.quantity[-count:]
     # An instrumented curve is not meant to follow the sales.
     if len(whole.quantity) < 2 * count or sold.min() <= 0 or equation.instruments is not None:
-        return 0
+        return False
     shifted = (whole.shifters @ fit.values[equation.first_shifter :])[-count:]
     effect = equation.index(fit.values, whole)[-count:] - shifted
     effect -= effect.mean()
     seen = (np.log(sold) if equation.curve.multiplies else sold) - shifted
     share = effect @ seen / (effect @ effect + 1e-12)
     doubt = np.std(seen - share * effect) / np.sqrt(effect @ effect + 1e-12)
-    return count if share < 0.5 and 1 - share > _CLEARLY_CHANGED * doubt else 0
+    return bool(share < 0.5 and 1 - share > _CLEARLY_CHANGED * doubt)
 
 
 def _best(losses: Mapping[str, Array]) -> str:
