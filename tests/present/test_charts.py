@@ -89,11 +89,13 @@ def test_a_map_puts_each_point_in_its_cell_and_leaves_a_refused_one_blank(proble
 
 def test_the_demand_curve_runs_through_the_examples_sales():
     folder = example_folder("oil")
-    drawn = forebuy.charts(forebuy.fit_histories(folder / "costs.csv", folder / "sales.csv"))
+    fit = forebuy.fit_histories(folder / "costs.csv", folder / "sales.csv")
+    drawn = forebuy.charts(fit)
     assert list(drawn) == ["cost", "sales", "demand_curve"]
     dots, line = drawn["demand_curve"].data
-    # The sales were invented from 20,000 - 1,250 * margin.
-    assert line.y == pytest.approx(20_000 - 1250 * line.x, rel=0.05)
+    # The sales were invented from 20,000 - 1,250 * margin. The axis takes off the fitted share.
+    margin = line.x + (fit.demand.demand.pass_through - 1) * fit.demand.frame["cost"].mean()
+    assert line.y == pytest.approx(20_000 - 1250 * margin, rel=0.05)
     assert np.polyfit(dots.x, dots.y, 1) == pytest.approx([-1250, 20_000], rel=0.05)
 
 

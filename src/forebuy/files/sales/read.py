@@ -140,8 +140,8 @@ def _read(
             remedy = "Take it out of the controls, or rename the column."
             raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
         columns |= each
-    taken = [*table.date_columns(), *map(table.find, named.controls), items and items.column]
-    for role, name in find_trading(table, named, list(filter(None, taken))).items():
+    taken = [*table.date_columns(), *map(table.find, named.controls), items.column if items else ""]
+    for role, name in find_trading(table, named, taken).items():
         columns[role] = _trading(table, role, name, dated)
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
     wanted = dated & wanted

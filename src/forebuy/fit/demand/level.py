@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.fit.demand.curve.regression import LARGEST_MISS, Scale, discounted_sums
+from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.model import Array
 
 STEPS = 4
@@ -125,10 +126,11 @@ class Level:
     @property
     def lately(self) -> Array:
         """The mean sales after each of the latest forecasts (first row), and those forecasts."""
-        return np.array([self.errors.sold, self.errors.forecast])[:, -_LATELY:].mean(axis=2)
+        both = np.array([self.errors.sold, self.errors.forecast])
+        return np.asarray(both[:, -_LATELY:].mean(axis=2))
 
     @cached_property
-    def _trials(self) -> tuple[Array, Array]:
+    def _trials(self) -> tuple[Numbers, Numbers]:
         count = len(self.sold)
         gap, steps = min(self.gap, count // 4), min(STEPS, max(count // 4, 1))
         origins = np.arange(min(_WARM_UP, count // 4), count - gap - steps)
@@ -136,9 +138,9 @@ class Level:
 
     @cached_property
     def _factor(self) -> Array:
-        return np.exp(self.index.clip(-20, 20))
+        return np.asarray(np.exp(self.index.clip(-20, 20)))
 
-    def _mean(self, levels: Array, periods: Array) -> Array:
+    def _mean(self, levels: Array, periods: Numbers) -> Array:
         if self.scale == "plain":
             return np.asarray(levels + self.index[periods])
         return np.asarray(levels * self._factor[periods])

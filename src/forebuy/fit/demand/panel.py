@@ -29,7 +29,7 @@ def forecast(
     future: pd.DataFrame,
     period: Period,
     quantiles: Sequence[float] = (0.5, 0.8, 0.95),
-    controls: Iterable[str] = (),
+    controls: Iterable[str] | None = None,
 ) -> pd.DataFrame:
     """A row for each row of `future`, with the `mean` of demand and quantiles such as `q0.95`.
 
@@ -40,7 +40,10 @@ def forecast(
     """
     PlanSpan(period=period, horizon=1)
     shares = _checked(quantiles)
-    options = DemandOptions(controls=controls if isinstance(controls, str) else list(controls))
+    names = (
+        [controls] if isinstance(controls, str) else map(str, () if controls is None else controls)
+    )
+    options = DemandOptions(controls=dict.fromkeys(names))
     options.check_names()
     past, asked = dated_rows(sales), dated_rows(future)
     keys = _keys(past, asked, len(future))

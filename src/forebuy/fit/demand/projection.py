@@ -246,7 +246,7 @@ class Forecast:
         return np.asarray(equation.link(index) * level.path[-1] * self._skew * unit)
 
     def _bounded(self, means: Array) -> Array:
-        return np.clip(means, 1e-9 * self.sample.quantity_unit, self._ceiling)
+        return np.asarray(np.clip(means, 1e-9 * self.sample.quantity_unit, self._ceiling))
 
     def _levels(self, values: Array, shifters: Array, is_open: Array) -> Array:
         """Mean demand at the typical price, within what the history supports."""

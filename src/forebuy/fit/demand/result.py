@@ -17,7 +17,7 @@ from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import Estimate, estimates_table
 from forebuy.fit.periods import date_text
-from forebuy.model import Demand, Period, Price
+from forebuy.model import Demand, Period, Price, in_period
 from forebuy.summary import Fact, Result, Summary, Table, number, percent
 
 FIXED_PRICE_OFFER = 'Purchases can still be planned at a fixed price, with curve = "fixed".'
@@ -153,7 +153,7 @@ class DemandFit(Result):
         if price is None:
             return []
         if price.fixed is not None:
-            return [Fact("Price", number(price.fixed), "the last one seen")]
+            return [Fact("Price", number(in_period(price.fixed, 0)), "the last one seen")]
         low, high = (number(end) for _, end in price if end is not None)
         if price.min is not None:
             return [Fact("Price range", f"{low} to {high}", "the prices seen")]

@@ -83,11 +83,11 @@ class Series:
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
         if len(fit.values) > 1 and len(shifters.numbers) >= MIN_PERIODS_FOR_A_CURVE:
-            found = zip(fit.values, fit.uncertainty.value_variances, strict=True)
+            pairs = zip(fit.values, fit.uncertainty.value_variances, strict=True)
             values = {
                 name: (value / unit, variance / unit**2)
                 for (name, unit), (value, variance) in zip(
-                    (units | shifters.names).items(), found, strict=True
+                    (units | shifters.names).items(), pairs, strict=True
                 )
                 if name not in ("level", "trend")
             }

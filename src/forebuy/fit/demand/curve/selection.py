@@ -49,7 +49,7 @@ def choose_motion(equation: Equation, waves: Array, widths: Mapping[int, int]) -
     scores = {}
     for memory in _MEMORIES:
         # The last column of the triangle holds what each further column explains.
-        triangle = np.linalg.qr(surprises(columns, constant, memory), mode="r")
+        triangle = np.asarray(np.linalg.qr(surprises(columns, constant, memory), mode="r"))
         left = np.append(np.cumsum(triangle[::-1, -1] ** 2)[::-1], np.zeros(columns.shape[1]))
         for number, width in {0: 0, **widths}.items():
             squares = left[plain + width] + 1e-16

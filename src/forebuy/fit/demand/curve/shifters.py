@@ -37,7 +37,7 @@ class Shifters:
     def of(cls, history: SalesHistory, options: DemandOptions, warnings: list[str]) -> Shifters:
         """With no season yet, and without controls that add nothing to the columns before them."""
         periods, calendar = history.periods, history.calendar
-        sales = np.count_nonzero(periods.quantity)
+        sales = int(np.count_nonzero(periods.quantity))
         is_daily = calendar.dated and calendar.period == "day" and options.season
         has_days = is_daily and np.ptp(periods.numbers) >= 20 and sales >= _SALES_FOR_WEEKDAYS
         days = tuple(np.unique(weekdays(periods.numbers))[1:].tolist()) if has_days else ()
@@ -120,7 +120,7 @@ class Shifters:
 
     def is_open(self, numbers: Numbers) -> Array:
         """1 for each period, but 0 for a weekday that never has sales."""
-        return np.all(weekdays(numbers)[:, None] != self.history.closed, axis=1).astype(float)
+        return np.where((weekdays(numbers)[:, None] == self.history.closed).any(axis=1), 0.0, 1.0)
 
     def _columns(self, numbers: Numbers, times: Numbers, controls: Mapping[str, Array]) -> Array:
         columns = [np.ones(len(numbers))]

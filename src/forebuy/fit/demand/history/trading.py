@@ -81,7 +81,7 @@ def at_list_prices(rows: Rows, numbers: Numbers, notes: list[str]) -> Rows:
     paid = rows.quantity[priced] @ rows.price[priced] / (rows.quantity[priced] @ listed[priced])
     notes.append(
         "Larger orders pay less, which is a discount and not an answer to the price. So the price "
-        f"is that of small orders. The average unit fetched {percent(1 - paid)} less."
+        f"is that of small orders. The average unit fetched {percent(float(1 - paid))} less."
     )
     return replace(rows, price=np.where(priced, listed, np.nan))
 
