@@ -36,6 +36,8 @@ from forebuy.files.tables.series.splits import check_one_series, label_columns
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.table import DataTable
 
+_ENOUGH_ITEMS = 1000
+
 
 class Ledger:
     """The purchases in a table. `notes` and `warnings` are about the whole of it."""
@@ -142,7 +144,11 @@ class Ledger:
         """How much a day moves the cost of the median item; None with fewer than two items."""
         if not self._items or len(self.items) < 2:
             return None
-        bought = np.flatnonzero((self._lines.aside == 0) & (self._lines.costs > 0))
+        sampled = np.arange(len(self._items.names)) % (len(self.items) // _ENOUGH_ITEMS + 1) == 0
+        is_bought = (self._lines.aside == 0) & (self._lines.costs > 0)
+        bought = np.flatnonzero(is_bought & sampled[self._items.codes])
+        if not bought.size:
+            return None
         terms = [
             self._column(name).codes[bought] for name in (self.roles.supplier, *self._units) if name
         ]
