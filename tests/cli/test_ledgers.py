@@ -77,3 +77,10 @@ def test_one_ledger_serves_a_catalogue(ledger, monkeypatch):
     last = [costs_of(LINES, "Flour").iloc[-1], 3.5, costs_of(LINES, "Sugar").iloc[-1]]
     assert list(plans["cost"][:3]) == pytest.approx(last)
     assert ('no purchases of "Rye"' in plans["error"][3], len(read)) == (True, 1)
+
+
+def test_a_base_that_fixes_one_item_s_costs_gets_a_warning(ledger):
+    base = write_base(ledger.parent, FROM_A_FILE.replace('.csv"', '.csv", item = "Flour"'))
+    with pytest.warns(UserWarning) as caught:
+        forebuy.plan_catalogue(base, pd.DataFrame({"item": ["Flour", "Sugar"]}), workers=1)
+    assert 'Every item takes the costs of "Flour"' in str(caught[0].message)

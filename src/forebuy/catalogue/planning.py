@@ -145,6 +145,18 @@ def _warnings(tally: Tally, jobs: Jobs) -> Iterator[str]:
             f'Every item takes the sales of "{item}", because the base sets demand.item. '
             "Remove that key to give each item its own sales."
         )
+    cost = jobs.base.tables.get("cost")
+    item = cost.get("item") if isinstance(cost, Mapping) else None
+    if (
+        item
+        and item in jobs.items.codes
+        and len(jobs.items) > 1
+        and "cost.item" not in jobs.items.values
+    ):
+        yield (
+            f'Every item takes the costs of "{item}", because the base sets cost.item. '
+            "Remove that key to give each item its own costs."
+        )
     if tally.oldest_date < (datetime.date.today() - datetime.timedelta(days=1)).isoformat():
         yield (
             f"Some plans date from {tally.oldest_date}, as their inputs have not changed since. "

@@ -45,6 +45,7 @@ FLOUR = {
     "free text": ("Date,Description,Litres,Total", "{d},Oil delivery {n},{q},{a}"),
     "goods named like a charge": ("Date,Item,Qty,Price", "{d},Port,{q},{p}"),
     "a kind of line": ("Date,Type,Qty,Price", "{d},Item,{q},{p}", "~{d},Credit,{q},9"),
+    "weeks with no sales": ("Date,Units,Price", "{d},0,{p}"),
     "a lump sum": ("Date,Supplier,Qty,Price", "{d},A,{q},{p}", "~{d},B,1,100"),
     "two spellings of a unit": ("Date,Unit,Qty,Price", "{d},kg,{q},{p}", "~{d},Kilo,{q},{p}"),
     "a line without its code": (

@@ -12,6 +12,7 @@ from forebuy.files.sales import SalesRows
 from forebuy.files.scenario import FitCache
 from forebuy.files.scenario.keys import READ_KEYS
 from forebuy.files.tables import Reading, Source
+from forebuy.files.tables.formats.source import top_of
 from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
 
@@ -34,8 +35,11 @@ class Chooser:
         shared = (*READ_KEYS, "quantity_column", "item_column", "item", "where")
         keys = {key: demand.get(key) for key in shared} | {k: v for k, v in cost.items() if v}
         with suppress(InputError):
-            source = self.cache.source({**keys, "history": "costs.csv"}, lambda _: sales)
-            if cost.get("column") or source.gives_cost_of_sales:
+            if (top := top_of(sales)) is None:
+                return None
+            cache = self.cache if top is sales else FitCache()
+            table = {**keys, "history": "costs.csv", "where": None}
+            if cost.get("column") or cache.source(table, lambda _: top).gives_cost_of_sales:
                 return keys
         return None
 

@@ -24,6 +24,7 @@ class Upload:
 Source = Path | str | Upload | pd.DataFrame
 
 EXPORT = "Download or export the data as CSV or as an Excel workbook."
+_TOP_BYTES = 50_000
 _UNPACK = "Unpack it and give the table inside."
 _OTHER_BYTES = (
     (rb"\s*%PDF-", "a PDF", EXPORT),
@@ -79,6 +80,22 @@ def _read(location: Path | str) -> bytes:
         reason = getattr(error, "strerror", error)
         remedy = "Check its name, and close it in other programs."
         raise InputError(f"cannot be opened ({reason})", remedy) from None
+
+
+def top_of(source: Source) -> Source | None:
+    """Enough of a long text file to see its headings; None for a pipe, which reads only once."""
+    if not isinstance(source, Path | str):
+        return source
+    try:
+        path = Path(source).expanduser()
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            start = file.read(_TOP_BYTES)
+    except (OSError, ValueError, RuntimeError):
+        return None
+    is_plain = len(start) == _TOP_BYTES and b"\0" not in start and kind_of(start) == "text"
+    return Upload(str(source), start.rpartition(b"\n")[0] or start) if is_plain else source
 
 
 def kind_of(content: bytes) -> Literal["workbook", "parquet", "text"]:

@@ -107,11 +107,14 @@ class SeriesSource:
     @property
     def gives_cost_of_sales(self) -> bool:
         """Whether the rows are sales with a column of what they cost."""
-        if not self.ledger:
-            return False
-        name = self.ledger.roles.figures[0]
-        # Alone in a table of sales, a purchase is the customer's.
-        return COST.inside(name) and (self.ledger.roles.is_sales or not _PURCHASE.inside(name))
+        for table in self._tables:
+            if any(map(COST.inside, table.columns)) and table.date_columns():
+                roles = find_roles(copy(table), self._columns)
+                name = roles.figures[0] if roles else ""
+                # Alone in a table of sales, a purchase is the customer's.
+                if roles and COST.inside(name) and (roles.is_sales or not _PURCHASE.inside(name)):
+                    return True
+        return False
 
     def reading(self, item: str | None = None, exact: bool = False) -> Reading:
         """The series of `item`. A table of several needs one, or "*" to take them all as one."""

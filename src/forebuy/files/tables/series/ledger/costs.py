@@ -23,9 +23,9 @@ def item_costs(
     stamps: NDArray[Any], costs: Array, quantities: Array | None, suppliers: Any, roles: Roles
 ) -> tuple[pd.Series, Purchases | None, Array]:
     """What was paid each day, the same as a fit takes it, and each line's cost without gaps."""
-    if quantities is not None and np.isnan(quantities).any():
-        usual = 1.0 if np.isnan(quantities).all() else float(np.nanmedian(quantities))
-        quantities = np.where(np.isnan(quantities), usual, quantities)
+    if quantities is not None and not (known := quantities > 0).all():
+        usual = float(np.median(quantities[known])) if known.any() else 1.0
+        quantities = np.where(known, quantities, usual)
     days, paid, bought = mean_by_date(stamps, costs, quantities)
     index = date_index(days)
     if not roles.has_purchases:

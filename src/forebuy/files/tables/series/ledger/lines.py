@@ -57,7 +57,9 @@ def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -
             masks.append(("lump sum", _lump_sums(costs, quantities)))
         negative = costs < 0 if quantities is None else (costs < 0) | (quantities < 0)
         masks += [("credit or return", negative), ("free of charge", costs == 0)]
-        masks += [] if quantities is None else [("nothing delivered", quantities == 0)]
+        # A week in which nothing was sold still had its price.
+        if quantities is not None and (roles.supplier or not roles.price):
+            masks.append(("nothing delivered", quantities == 0))
     open_rows = ~np.any([mask for _, mask in masks], axis=0)
     report_undated(table, undated & open_rows, ~np.isnan(costs), int((~undated).sum()))
     priceless = np.isnan(costs) & open_rows & ~undated
