@@ -96,12 +96,15 @@ def test_a_kept_price_changes_at_the_costs_that_the_plan_names():
 
 
 def test_compare_sets_the_stated_pace_between_free_and_never():
-    sticky = reference_problem("supply/terms-change-cost", {"horizon": 4, "forward": None})
-    result = compare(sticky, static_price=8, markup=1, margin=4, tolerance=1e-3)
+    sticky = reference_problem(
+        "supply/terms-change-cost", {"horizon": 4, "forward": None, "now.price": 6}
+    )
+    result = compare(sticky, markup=1, margin=4, tolerance=1e-3)
     free, stated, never = result.paces
     assert free.profit > stated.profit >= never.profit
     assert free.share_of_periods > stated.share_of_periods > never.share_of_periods == 0
     static = solve(sticky.with_values({"price": {"fixed": 8}}), 1e-3).expected_profit
+    assert result.strategies[1].setting == 8
     assert result.strategies[1].profit == pytest.approx(static - 1.5)
     assert "What changing less often gives up" in str(result)
 

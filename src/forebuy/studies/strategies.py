@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias
 
@@ -12,6 +13,7 @@ from forebuy.errors import InputError
 from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
 from forebuy.model.price import STICKY_KEYS
+from forebuy.solver import solve
 from forebuy.studies.outlook import TINY_COST, cost_extremes, expected_costs, lumpy_features
 from forebuy.studies.search import Optimum, best_value
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -74,7 +76,28 @@ def best_price_rule(
 ) -> Optimum:
     """The static price, markup or margin that earns the most. See `search.best_value`."""
     build, candidates = partial(with_price_rule, problem, rule), _candidates(problem, rule)
-    return best_value(build, candidates, tolerance, small_error=small_error, freer=freer)
+    search = partial(best_value, tolerance=tolerance, small_error=small_error, freer=freer)
+    if rule != "static" or (price := problem.price) is None:
+        return search(build, candidates)
+    if (ladder := price.ladder) is None:
+        best = search(build, candidates)
+    else:
+        rungs = abs(ladder - candidates[:, None]).argmin(axis=1)
+        best = search(lambda rung: build(ladder[round(rung)]), rungs, whole=True)
+        best = replace(best, value=float(ladder[round(best.value)]))
+    return _or_last_price(problem, best, tolerance)
+
+
+def _or_last_price(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
+    """Keeping `now.price` spares the one change that any other static price needs."""
+    price, last = problem.price, problem.now.price
+    low, high = map(float, problem.price_bounds(problem.cost_now))
+    if price is None or last is None or not price.is_sticky or not low <= last <= high:
+        return best
+    kept = solve(with_price_rule(problem, "static", last), tolerance)
+    if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
+        return best
+    return Optimum(last, kept, kept.error_estimate, best.scan)
 
 
 def _price_line(rule: PriceRule, costs: Array) -> tuple[Array, Array]:

@@ -221,7 +221,7 @@ class Comparison(Result):
             )
         held = "A markup or margin is on the spot cost, and is held within the price range."
         if self.problem.price_is_sticky:
-            held += " Each rule pays for its changes of price, but may take any step."
+            held += " Each rule pays for its changes of price."
         header = [
             "Strategy",
             "Set at",
