@@ -42,6 +42,10 @@ def test_one_item_of_an_export(form):
         assert list(rows.frame["quantity"].dropna()) == [2, 3]
 
 
+def test_items_numbers_head_columns_beside_numbered_weeks():
+    assert list(read("Week,501,502\n1,2,9\n2,3,9\n", "501").frame["quantity"]) == [2, 3]
+
+
 def test_orders_are_dated_as_they_were_made():
     assert [day.day for day in read(ORDERS, "Mug").frame.index] == [5, 12]
 

@@ -53,7 +53,7 @@ def test_ranges_of_time_give_each_day_s_mean(form):
         for day in (13, 14)
         for start, end, step in (("00", "12", 1), ("12", "00", 4))
     ]
-    reading = read("When," + "Hours," * ("," in form) + "Price", *rows)
+    reading = read("# Invented", "When," + "Hours," * ("," in form) + "Price", *rows)
     assert {d.day: value for d, value in reading.values.items()} == {13: 15.5, 14: 16.5}
     assert not reading.warnings
 

@@ -115,6 +115,8 @@ class _Top:
     def _is_data(self, index: int) -> bool:
         if self.date_column is not None:
             return self.rows[index][self.date_column] is Kind.DATE
+        if WHEN.are(text_of(self.grid[0][index])):
+            return False  # the other headings may be items' numbers
         return self._count(index, *_FIGURES) > self._count(index, Kind.TEXT)
 
     def _names_rows(self, index: int) -> bool:

@@ -91,7 +91,7 @@ def _of_range(start: str, end: str) -> WrittenDate | None:
     """Hours belong to the day on which they start, and a stretch of days is dated its last."""
     first = written_date(start)
     if first and TIME.search(start):
-        return first if re.search(r"\d:\d\d", end) else None
+        return first if TIME.fullmatch(f" {end}") or written_date(end) else None
     last = written_date(end) if first or re.fullmatch(r"[\d./]{1,6}|\w+ \w+", start) else None
     return last if last and last.span == "day" else None
 
@@ -171,7 +171,7 @@ def _with_span(span: str, digits: list[str]) -> WrittenDate | None:
 
 def year_in(text: str) -> str:
     """The year that stands alone in `text`, perhaps with a footnote's mark; "" if none does."""
-    found = re.fullmatch(r"((?:19|20)\d\d) ?(?:年|년|\*+|\(\w\))?", text)
+    found = re.fullmatch(r"((?:19|20)\d\d) ?(?:[.,]0+|年|년|\*+|\(\w\))?", text)
     return found[1] if found else ""
 
 
