@@ -84,3 +84,10 @@ def test_a_base_that_fixes_one_item_s_costs_gets_a_warning(ledger):
     with pytest.warns(UserWarning) as caught:
         forebuy.plan_catalogue(base, pd.DataFrame({"item": ["Flour", "Sugar"]}), workers=1)
     assert 'Every item takes the costs of "Flour"' in str(caught[0].message)
+
+
+def test_one_item_s_ledger_gives_no_costs_to_another(ledger):
+    LINES[LINES["item"] == "Flour"].to_csv(ledger, index=False)
+    base = write_base(ledger.parent, FROM_A_FILE)
+    plans = forebuy.plan_catalogue(base, pd.DataFrame({"item": ["Flour", "Sugar"]}), workers=1)
+    assert ["no purchases" in error for error in plans["error"]] == [False, True]

@@ -40,6 +40,7 @@ class Jobs:
         self.data = SharedData(base.locate, frames)
         self._fits = FitCache()
         self._cost_users: Counter[str] = Counter()
+        self._codes = set(items.codes)
         self._cost_files = Counter(items.values.get("cost.history", ()))
         self._sales_users = Counter(items.values.get("demand.history", ()))
         self._lending = Lending(self.data, self._wanted, len(items))
@@ -121,18 +122,21 @@ class Jobs:
         return Wanted(code, demand, tables.get("period"), rows)
 
     def _own_costs(self, cost: Mapping[str, Any], code: str) -> dict[str, str]:
-        """In a history of several items, an item takes the rows with its code."""
+        """In a history of several items, or of one of these, each takes the rows with its code."""
         try:
             self._fits.reading(cost, self.data.file)
+            holds_several = False
         except InputError as error:
-            if error.setting == "cost.item":
-                ledger = self._fits.source(cost, self.data.file).ledger
-                if ledger and not ledger.holds(code):
-                    remedy = "Give its code there in a cost.item column, or state its cost."
-                    cause = f'has no purchases of "{code}"'
-                    raise InputError(cause, remedy, file=cost["history"]) from None
-                return {"cost.item": code}
-        return {}
+            if not (holds_several := error.setting == "cost.item"):
+                return {}
+        ledger = self._fits.source(cost, self.data.file).ledger
+        is_of_one = ledger and len(ledger.items) == 1 and ledger.items[0] in self._codes
+        if not (holds_several or (is_of_one and not self._cost_files)):
+            return {}
+        if ledger and not ledger.holds(code):
+            remedy = "Give its code there in a cost.item column, or state its cost."
+            raise InputError(f'has no purchases of "{code}"', remedy, file=cost["history"])
+        return {"cost.item": code}
 
 
 def _table(tables: Mapping[str, Any], name: str) -> Mapping[str, Any]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import copy
@@ -20,23 +19,22 @@ from forebuy.files.tables.formats.cells import (
     UnclearError,
     is_error,
     is_missing,
-    rows_like,
     text_of,
 )
 from forebuy.files.tables.formats.spans import Spans
 from forebuy.files.tables.layout.body import Body
-from forebuy.files.tables.layout.names import find_name, listed
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.layout.text_table import TextTable
 from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
 from forebuy.files.tables.layout.wide import stacked
 from forebuy.files.tables.options import ReadOptions
-from forebuy.files.tables.values.date_forms import TIME
 from forebuy.files.tables.values.dates import read_dates
-from forebuy.files.tables.values.kinds import Kind, kind_of_cell
+from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
 from forebuy.files.tables.values.words import WHEN
 
 
-class DataTable:
+class DataTable(TextTable):
     """The rows of a table. Every series that it gives is indexed by the row number in the file.
 
     `skipped` maps a reason to the rows left out for it. `notes` and `warnings` grow as columns
@@ -52,16 +50,12 @@ class DataTable:
         sheets: tuple[str, ...] = (),
         separator: str = "",
     ) -> None:
-        self._body, self._options, self._separator = body, options, separator
-        self._kinds: dict[str, Kind] = {}
-        self.name, self.sheet, self.sheets = name, sheet, sheets
-        self.columns = tuple(body.names)
-        self.rows = pd.Index(body.rows, name="row")
+        super().__init__(body, name, sheet)
+        self._options, self._separator, self.sheets = options, separator, sheets
         self.skipped = dict(body.skipped)
         self.notes = list(body.notes)
         self.warnings = list(body.warnings)
         self.mixed: dict[str, str] = {}
-        self._whole: DataTable | None = None
 
     def __copy__(self) -> DataTable:
         """The same cells, with notes and warnings of its own."""
@@ -77,21 +71,6 @@ class DataTable:
         table.notes, table.warnings = [*self.notes], [*self.warnings]
         table.skipped = dict(self.skipped)
         return table
-
-    def taken(self, rows: slice | NDArray[np.intp]) -> DataTable:
-        """Some of the rows. Each column stays of the kind that it has in the whole table."""
-        body, part = self._body, copy(self)
-        columns = [column.taken(rows) for column in body.columns]
-        part._body = replace(body, columns=columns, rows=body.rows[rows])
-        part.rows, part._whole = (
-            pd.Index(part._body.rows, name="row"),
-            self if self._whole is None else self._whole,
-        )
-        return part
-
-    def thinned(self, count: int) -> DataTable:
-        """About `count` of the rows, from the whole length of the table."""
-        return self.taken(slice(None, None, max(len(self) // count, 1)))
 
     def filled(self, sources: Mapping[str, NDArray[np.intp]]) -> DataTable:
         """With the empty cells of some columns taken from the rows that `sources` give."""
@@ -120,64 +99,8 @@ class DataTable:
         table._time_axis = dated
         return table
 
-    def __len__(self) -> int:
-        return len(self.rows)
-
     def __repr__(self) -> str:
         return f"<DataTable {self.name}: {len(self)} rows of {listed(self.columns)}>"
-
-    def find(self, name: str | int) -> str:
-        """The column that `name` means: its name or a part of it, its number, or its letter."""
-        if isinstance(name, str) and name in self.columns:
-            return name
-        body = self._body
-        try:
-            return self.columns[find_name(name, body.names, body.labels, body.positions, "column")]
-        except InputError as error:
-            raise error.but(key=self.place(), file=self.name) from None
-
-    def kind(self, column: str | int) -> Kind:
-        """What most of the column's filled cells are."""
-        name = self.find(column)
-        if name not in self._kinds:
-            kinds = Counter(
-                map(
-                    kind_of_cell,
-                    (self if self._whole is None else self._whole)._column(name).sample(),
-                )
-            )
-            self._kinds[name] = kinds.most_common(1)[0][0] if kinds else Kind.BLANK
-        return self._kinds[name]
-
-    def holds_times(self, column: str | int) -> bool:
-        """Whether the column has times of day without dates."""
-        sample = self._column(column).sample(5)
-        return bool(sample) and all(TIME.fullmatch(f" {text_of(cell)}") for cell in sample)
-
-    def text(self, column: str | int) -> pd.Series:
-        """The cells as typed, trimmed; an empty one is ""."""
-        cells = self._column(column)
-        texts = np.array([text_of(cell) for cell in cells.distinct], dtype=object)
-        return pd.Series(texts[cells.codes], self.rows, dtype=object, name=self.find(column))
-
-    def labels(self, column: str | int) -> tuple[list[str], NDArray[np.intp]]:
-        """The different texts in the column, and each row's place among them."""
-        return self._column(column).labels
-
-    def blanks(self, column: str | int) -> NDArray[np.bool_]:
-        """Which cells are empty."""
-        cells = self._column(column)
-        if isinstance(cells.cells, Spans):
-            blank = np.zeros(len(self), dtype=bool)
-            blank[rows_like([cells.cells], np.arange(len(self)), [""])] = True
-            return blank
-        texts, codes = cells.labels
-        return np.array([not text for text in texts], dtype=bool)[codes]
-
-    def repeats(self, column: str | int) -> NDArray[np.bool_]:
-        """Which cells are the same as the one above."""
-        codes = self._column(column).codes
-        return np.append(False, codes[1:] == codes[:-1])
 
     def numbers(self, column: str | int) -> pd.Series:
         """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
@@ -280,18 +203,6 @@ class DataTable:
         elif not np.isnan(values).any():
             values = values.astype(np.int64)
         return pd.Series(values[cells.codes], self.rows, name=" and ".join(names), copy=False)
-
-    def place(self, column: str | None = None, row: int | None = None) -> str:
-        """Where a cell is, for a message."""
-        parts = (
-            self.sheet and f'sheet "{self.sheet}"',
-            column and f'column "{column}"',
-            row and f"row {row}",
-        )
-        return ", ".join(str(part) for part in parts if part)
-
-    def _column(self, column: str | int) -> Column:
-        return self._body.columns[self.columns.index(self.find(column))]
 
     def _decimal_hint(self) -> Hint:
         """The decimal mark that the table's other numbers show, or that its form implies."""
