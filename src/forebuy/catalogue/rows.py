@@ -30,6 +30,8 @@ COLUMNS: Mapping[str, type] = {
     **dict.fromkeys(("order_value", "on_order", "chance_of_running_out"), float),
     "keeps_price": bool,
     **dict.fromkeys(("price_changes_below", "price_changes_above"), float),
+    **dict.fromkeys(("price_low", "price_high", "loss_at_price_low", "loss_at_price_high"), float),
+    "assumed": str,
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 

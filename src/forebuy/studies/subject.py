@@ -50,11 +50,11 @@ def profit_basis(problem: Problem) -> str:
     period = problem.period or "period"
     what = outcome_name(problem).capitalize()
     if problem.maximises_average:
-        return f"{what} is the long-run average for one {period}."
+        return f"{what} is the long-run average for one {period}, planned on {problem.date}."
     count = problem.periods
     span = "an endless horizon" if count is None else f"{count} {period}{'s' * (count > 1)}"
     discounted = ", in today's money" if problem.discount_factor < 1 else ""
-    return f"{what} is the total over {span}{discounted}."
+    return f"{what} is the total over {span}{discounted}, from {problem.date}."
 
 
 def period_name(problem: Problem, period: int) -> str:

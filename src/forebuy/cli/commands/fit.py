@@ -62,6 +62,9 @@ def run(
     supplier_column: SupplierColumn = None,
     quantity_column: QuantityColumn = None,
     price_column: Annotated[str | None, _sales("The price of one unit.")] = None,
+    stock_column: Annotated[str | None, _sales('The stock that was left; "" for none.')] = None,
+    stockout_column: Annotated[str | None, _sales("A mark for having run out.")] = None,
+    shop_column: Annotated[str | None, _sales("The column of shops.")] = None,
     revenue_column: Annotated[str | None, _sales("The money for the whole row.")] = None,
     sales_sheet: Annotated[str | None, _sales("As --sheet.")] = None,
     sales_date_column: Annotated[str | None, _sales("As --date-column.")] = None,
@@ -110,6 +113,9 @@ def run(
     sales_read = (sales_sheet, sales_date_column, sales_date_order, sales_decimal, sales_encoding)
     demand_keys: dict[str, Any] = {
         "price_column": price_column,
+        "stock_column": stock_column,
+        "stockout_column": stockout_column,
+        "shop_column": shop_column,
         "revenue_column": revenue_column,
         # With no costs, the plain reading options can only be meant for the sales.
         **{

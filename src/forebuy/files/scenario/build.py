@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
+from forebuy.files.scenario.assumed import guesses_in
 from forebuy.files.scenario.bundle import ZIP_START, is_archive, unpack
 from forebuy.files.scenario.dating import fit_from, fitted_date, moved_to, stated_date
 from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
@@ -41,6 +42,16 @@ class Scenario:
     _open_file: OpenFile = field(repr=False)
     _cache: FitCache = field(repr=False)
     quotes: QuotedPath | None = field(default=None, repr=False)
+    _guesses: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def assumed(self) -> dict[str, Any]:
+        """By dotted key, the figures that `fit` guessed and that nothing has replaced."""
+        return {
+            key: guess
+            for key, guess in self._guesses.items()
+            if set_dotted(self.tables, {key: guess}) == self.tables
+        }
 
     @property
     def cost_reason(self) -> str:
@@ -73,7 +84,8 @@ class Scenario:
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
         """A checked copy with values changed by dotted key. Only what changes is fitted again."""
         tables = set_dotted(self.tables, changes)
-        return build_scenario(tables, self._open_file, self.name, self._cache)
+        changed = build_scenario(tables, self._open_file, self.name, self._cache)
+        return replace(changed, _guesses=_untouched(self._guesses, changes))
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
@@ -96,7 +108,18 @@ def load_scenario(
         raise error.in_file(file) from None
     if bundle:
         return replace(build_scenario(tables, bundle.open_file, str(file)), inputs=(file,))
-    return build_scenario(tables, ScenarioFolder(file.absolute()), str(file))
+    guesses = _untouched(guesses_in(content), changes or {})
+    if "cost.level" in guesses and isinstance(cost := (changes or {}).get("now.cost"), float):
+        # Beside a guess for later periods, today's real cost would look like a bargain or a peak.
+        tables = set_dotted(tables, {"cost.level": cost})
+        del guesses["cost.level"]
+    scenario = build_scenario(tables, ScenarioFolder(file.absolute()), str(file))
+    return replace(scenario, _guesses=guesses)
+
+
+def _untouched(guesses: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A value that is given is the user's own, even if it equals the guess."""
+    return {key: guess for key, guess in guesses.items() if key not in changes}
 
 
 def build_scenario(

@@ -67,10 +67,12 @@ def fitted_date(
 
 def moved_to(fit: CostFit, date: datetime.date | None) -> CostFit:
     """`fit` with its season counted from `date`, and not from the last cost."""
-    from forebuy.fit.dating import period_of
+    from forebuy.fit.dating import first_day, period_of
 
     last, season = fit.series.index[-1], fit.process.season
     if not (date and season and fit.period and isinstance(last, datetime.date)):
         return fit
     elapsed = period_of(date, fit.period) - period_of(last, fit.period)
-    return replace(fit, process=fit.process.replace(season=np.roll(season, -elapsed)))
+    then, now = (first_day(period_of(each, fit.period), fit.period) for each in (last, date))
+    process = fit.process.replace(season=np.roll(season, -elapsed))
+    return replace(fit, process=process, reason=fit.reason.replace(f"of {then}.", f"of {now}."))

@@ -7,13 +7,14 @@ import plotly.graph_objects as go
 
 from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.held_out import HeldOut
 from forebuy.model import PERIODS_PER_YEAR, FixedDemand
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart, plain_times, time_title
 from forebuy.present.forecast import forecast
 from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
-from forebuy.summary import percent
+from forebuy.summary import number, percent
 
 _YEARS_SHOWN = 10
 
@@ -38,9 +39,31 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
     chart = style.new_chart("How well does the fit follow past sales?", time_title(times), sales)
     _add_dots(chart, times, fit.frame["quantity"].to_numpy())
     style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
-    if isinstance(fit.demand, FixedDemand):
-        return {"sales": chart}
-    return {"sales": chart, "demand_curve": _curve(fit, labels, sales)}
+    drawn = {"sales": chart}
+    if not isinstance(fit.demand, FixedDemand):
+        drawn["demand_curve"] = _curve(fit, labels, sales)
+    if fit.held_out:
+        drawn["held_out"] = _held_out(fit.held_out, labels, sales)
+    return drawn
+
+
+def _held_out(held_out: HeldOut, labels: Labels, y_title: str) -> go.Figure:
+    rows, found = held_out.frame, held_out.to_dict()
+    times = plain_times(rows.index)
+    title = f"How did it forecast {labels.period}s that it had not seen?"
+    chart = style.new_chart(title, time_title(times), y_title)
+    marker = {"color": style.COST, "size": 6}
+    chart.add_scatter(x=times, y=rows["quantity"], name="Sold", mode="markers", marker=marker)
+    style.add_line(chart, times, rows["forecast"], "Forecast", style.DEMAND)
+    style.add_line(
+        chart, times, rows["q0.95"], "Its 95% level", style.tint(style.DEMAND, 0.4), width=1
+    )
+    style.add_line(chart, times, rows["recent"], "Mean of the last eight", style.YARDSTICK, width=1.5)
+    caption = (
+        f"The forecast missed by {number(found['miss'], 3)} on average, and the mean of the last "
+        f"eight {labels.period}s by {number(found['miss_of_last_eight'], 3)}."
+    )
+    return style.add_caption(chart, caption)
 
 
 def _curve(fit: DemandFit, labels: Labels, y_title: str) -> go.Figure:

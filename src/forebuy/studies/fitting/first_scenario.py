@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from forebuy.files.scenario import FORMAT, scenario_text
+from forebuy.files.scenario.assumed import HOLDING_A_YEAR
 from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.estimate import Estimate
@@ -15,7 +16,6 @@ from forebuy.model import PERIODS_PER_YEAR, Period
 from forebuy.studies.fitting.supply import FirstSupply
 from forebuy.summary import number
 
-_HOLDING_A_YEAR = 0.12
 _COST_SHARE_OF_PRICE = 0.7
 
 _TEMPLATE = """\
@@ -83,7 +83,7 @@ def first_scenario(
         demand=_demand(keys.get("demand", {}), demand),
         price=_price(demand),
         lead_time=f"lead_time = {_value(supply.lead_time):<12} {_comment(supply.remark)}",
-        holding=_HOLDING_A_YEAR / PERIODS_PER_YEAR[period or "week"],
+        holding=HOLDING_A_YEAR / PERIODS_PER_YEAR[period or "week"],
         word=period or "period",
     )
 
@@ -119,10 +119,11 @@ def _comment(text: str) -> str:
 def _assumed_cost(demand: DemandFit | None) -> str:
     prices = demand.frame["price"].dropna() if demand else ()
     level = _COST_SHARE_OF_PRICE * float(min(prices[-12:])) if len(prices) else 1.0
+    guess = float(f"{level:.3g}")
     return (
         '# No cost history was given. With one, replace these two lines by history = "FILE".\n'
         'model = "constant"       # ASSUMED: the cost never moves\n'
-        f"level = {float(f'{level:.3g}')!r:<16} # ASSUMED: what one unit costs you"
+        f"level = {guess!r:<16} # ASSUMED: what one unit costs you; a guess of {guess!r}"
     )
 
 

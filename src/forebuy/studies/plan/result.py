@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -14,11 +14,12 @@ from forebuy.files.scenario import Scenario
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.plan import ahead, sticky, supply_words, words
+from forebuy.studies.plan import ahead, assumed, sticky, supply_words, sureness, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import cautions, cost_off_history
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
+from forebuy.studies.plan.sureness import Sureness
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
 from forebuy.studies.state import State
@@ -52,6 +53,8 @@ class Plan(Result):
     notes: tuple[str, ...]
     was_solved: bool
     """False if the policy came ready made, in which case nothing here solves."""
+    sureness: Sureness | None = None
+    assumed: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def decision(self) -> Decision:
@@ -78,14 +81,21 @@ class Plan(Result):
             "forward_arrives": now.orders[1].arrives,
             "order_value": now.order_value,
             "on_order": float(now.state.on_order.sum()),
-            "keeps_price": sticky.keeps_price(now),
+            "keeps_price": self._holds_price or sticky.keeps_price(now),
+            **(self.sureness.to_dict() if self.sureness else dict.fromkeys(sureness.KEYS)),
         }
+
+    @property
+    def _holds_price(self) -> bool:
+        """Whether the price stays only because the sales cannot tell a better one."""
+        return self.sureness is not None and self.sureness.instead_of is not None
 
     @property
     def input_warnings(self) -> list[str]:
         """The warnings that take no second solve: the plan's, the solver's and the fits'."""
         now = self.situation
         return [
+            *assumed.warnings(now, self.assumed),
             *supply_words.warnings(now),
             *cautions(now),
             *self.policy.warnings,
@@ -110,12 +120,13 @@ class Plan(Result):
     @cached_property
     def why(self) -> list[str]:
         """The reasons for the decisions, a sentence each."""
-        keeping = sticky.sentence(self.situation, *self._triggers)
-        return [*explain(self.situation), *filter(None, [keeping])]
+        now = self.situation
+        keeping = "" if self._holds_price else sticky.sentence(now, *self._triggers)
+        return [*explain(now), *filter(None, [keeping, sureness.sentence(now, self.sureness)])]
 
     @cached_property
     def _triggers(self) -> tuple[sticky.Trigger | None, sticky.Trigger | None]:
-        return sticky.triggers(self.situation)
+        return (None, None) if self._holds_price else sticky.triggers(self.situation)
 
     @cached_property
     def other_costs(self) -> dict[float, Decision]:
@@ -136,7 +147,7 @@ class Plan(Result):
         paragraphs = [" ".join(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),
-            words.facts(now, self.expected_profit, self.policy.error_estimate),
+            words.facts(now, self.expected_profit, self.policy.error_estimate, self.sureness),
             list(filter(None, paragraphs)),
             self.warnings,
             [*words.cost_tables(now, self.other_costs), *ahead.tables(now, self.ahead)],
@@ -156,6 +167,7 @@ class Plan(Result):
             "what_if": self._rows(),
             "no_view": self.no_view and _decided(self.no_view.decision),
             "ahead": self.ahead and self.ahead.to_dict(),
+            "assumed": list(self.assumed),
             "notes": list(self.notes),
             "warnings": self.warnings,
         }
@@ -195,12 +207,18 @@ def plan(
     state = State.today(problem, int(period))
     situation = Situation(problem, *state[1:3], state.period, state.decision(policy), policy)
     profit = float(state.value(policy))
+    situation, sure = sureness.with_sureness(situation, scenario)
+    guessed = dict(scenario.assumed) if scenario else {}
+    if inventory is not None:
+        guessed.pop("now.inventory", None)
     if on_order is None and problem.has_lead_times and (period or not isinstance(source, Problem)):
         notes += (_OLD_ORDERS,)
     if scenario:
         warnings += cost_off_history(scenario, situation)
     was_solved = isinstance(source, Problem)
-    return Plan(policy, scenario, situation, profit, reason, warnings, notes, was_solved)
+    return Plan(
+        policy, scenario, situation, profit, reason, warnings, notes, was_solved, sure, guessed
+    )
 
 
 def _in_state(

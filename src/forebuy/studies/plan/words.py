@@ -12,6 +12,7 @@ from forebuy.solver import Decision
 from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sticky import keeps_price
+from forebuy.studies.plan.sureness import Sureness
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
 from forebuy.summary import Fact, Table, money, number, percent
@@ -26,7 +27,7 @@ def title(now: Situation) -> str:
     return f"{now.problem.name}: plan for {when}" if now.problem.name else f"Plan for {when}"
 
 
-def facts(now: Situation, profit: float, error: float) -> list[Fact]:
+def facts(now: Situation, profit: float, error: float, sure: Sureness | None = None) -> list[Fact]:
     """The three decisions, then the profit, the supply and the date."""
     problem, decision = now.problem, now.decision
     if problem.price is None:
@@ -36,6 +37,9 @@ def facts(now: Situation, profit: float, error: float) -> list[Fact]:
         if (keeps := keeps_price(now)) is not None:
             way = "up" if decision.price > now.state.last_price else "down"
             note = "keep the price" if keeps else f"{way} from {now.money(now.state.last_price)}"
+        if sure and (low := now.money(sure.low)) != (high := now.money(sure.high)):
+            note = note if sure.instead_of is None else "keep the price"
+            note = "; ".join(filter(None, [note, f"the best lies between {low} and {high}"]))
         price = Fact("Charge", now.money(decision.price), note)
     return [
         supply_words.order_fact(now, "Buy now", now.orders[0]),
