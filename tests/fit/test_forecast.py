@@ -120,6 +120,7 @@ def test_a_catalogue_borrows_just_what_the_forecast_does():
         }
     )
     plans = forebuy.plan_catalogue(base, items, data={"sales": past}, workers=1)
+    assert set(plans.error) == {""}
     assert list(plans.expected_demand) == pytest.approx(list(found["mean"]), rel=1e-9)
 
 
@@ -127,9 +128,13 @@ def test_a_catalogue_borrows_just_what_the_forecast_does():
 def test_no_forecast_leaves_the_range_of_its_history(seed):
     rng = np.random.default_rng(seed)
     count, period = int(rng.choice([1, 2, 5, 14, 30, 60, 120])), rng.choice(["week", "month"])
-    dates = pd.date_range("2010-01-04", periods=count + 200, freq="7D" if period == "week" else "MS")
+    dates = pd.date_range(
+        "2010-01-04", periods=count + 200, freq="7D" if period == "week" else "MS"
+    )
     steps = np.arange(count)
-    price = np.exp(rng.choice([0, 0.01, 0.4]) * rng.normal(size=count) - rng.random() * steps / count)
+    price = np.exp(
+        rng.choice([0, 0.01, 0.4]) * rng.normal(size=count) - rng.random() * steps / count
+    )
     logs = rng.normal(0, 3) * steps / count + rng.choice([0, 3]) * np.cos(steps * np.pi / 6)
     ad = rng.choice([0, 1e-3, 1]) * rng.random(count)
     mean = np.exp(logs + rng.normal(1, 3) + ad) * price ** -rng.choice([0, 2, 8])

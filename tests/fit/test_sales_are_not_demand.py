@@ -28,7 +28,9 @@ def test_the_months_before_a_new_parts_first_sale_do_not_count():
     assert fit.demand.whole_units
 
 
-@pytest.mark.parametrize(("sold", "most"), [([0] * 14 + [2] + [0] * 9, 0.2), ([40, 50], 50), ([7], 7)])
+@pytest.mark.parametrize(
+    ("sold", "most"), [([0] * 14 + [2] + [0] * 9, 0.2), ([40, 50], 50), ([7], 7)]
+)
 def test_one_sale_or_a_short_history_gets_a_sober_forecast_and_a_warning(sold, most):
     sales = pd.DataFrame({"date": MONTHS[: len(sold)], "quantity": sold})
     fit = forebuy.fit_demand(sales, "month")

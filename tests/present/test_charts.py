@@ -91,7 +91,7 @@ def test_the_demand_curve_runs_through_the_examples_sales():
     folder = example_folder("oil")
     fit = forebuy.fit_histories(folder / "costs.csv", folder / "sales.csv")
     drawn = forebuy.charts(fit)
-    assert list(drawn) == ["cost", "sales", "demand_curve"]
+    assert list(drawn) == ["cost", "sales", "demand_curve", "held_out"]
     dots, line = drawn["demand_curve"].data
     # The sales were invented from 20,000 - 1,250 * margin. The axis takes off the fitted share.
     margin = line.x + (fit.demand.demand.pass_through - 1) * fit.demand.frame["cost"].mean()

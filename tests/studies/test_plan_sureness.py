@@ -54,7 +54,7 @@ def test_an_unsure_slope_keeps_the_price_and_buys_for_it(tmp_path):
 def test_the_range_stays_within_stated_bounds_and_a_far_price_is_not_kept(tmp_path):
     changes = {"price.min": 4, "price.max": 5.5, "now.price": 4.1}
     found = planned(tmp_path, 15, **changes).to_dict()
-    assert (found["price_high"], found["keeps_price"]) == (5.5, False)
+    assert found["price_high"] == 5.5 and found["price"] == pytest.approx(5.25, abs=0.05)
 
 
 def test_guesses_are_listed_until_they_are_replaced_or_confirmed(tmp_path, cli):

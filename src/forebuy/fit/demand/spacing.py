@@ -30,12 +30,10 @@ def days_apart(days: Numbers) -> float:
         named = next((span for span in DAYS_IN.values() if abs(usual / span - 1) < 0.06), None)
         if named or len(days) >= FEWEST_DATES_FOR_A_PATTERN:
             return named or usual
-    if np.mean(steps % 7 == 0) >= _REGULAR_SHARE:
-        return 7.0
     dates = as_dates(days)
     if dates.day.nunique() == 1 or dates.is_month_end.all():
         return DAYS_IN["month"]
-    return 1.0
+    return 7.0 if np.mean(steps % 7 == 0) >= _REGULAR_SHARE else 1.0
 
 
 def shortest_period(days: float) -> Period | None:

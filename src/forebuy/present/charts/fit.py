@@ -58,7 +58,9 @@ def _held_out(held_out: HeldOut, labels: Labels, y_title: str) -> go.Figure:
     style.add_line(
         chart, times, rows["q0.95"], "Its 95% level", style.tint(style.DEMAND, 0.4), width=1
     )
-    style.add_line(chart, times, rows["recent"], "Mean of the last eight", style.YARDSTICK, width=1.5)
+    style.add_line(
+        chart, times, rows["recent"], "Mean of the last eight", style.YARDSTICK, width=1.5
+    )
     caption = (
         f"The forecast missed by {number(found['miss'], 3)} on average, and the mean of the last "
         f"eight {labels.period}s by {number(found['miss_of_last_eight'], 3)}."

@@ -52,7 +52,7 @@ def sales_history(
         whole = whole[whole >= options.period_of("since", calendar)]
     numbers = calendar.of_days(rows.days)
     warnings += cleaning.mixed_prices(rows, numbers, calendar)
-    if not is_one_a_day:
+    if coverage.row_days == 1 or not is_one_a_day:
         rows = trading.at_list_prices(rows, numbers, notes)
 
     periods = Periods.of(rows, numbers, trading.sold_out(rows))
