@@ -115,7 +115,7 @@ def test_a_catalogue_borrows_just_what_the_forecast_does():
         {
             "item": future["item"] + future.store,
             "demand.item": future["item"],
-            "demand.where": '{ store = "' + future.store + '" }',
+            "demand.where": "store=" + future.store,
             "price.fixed": future.price,
         }
     )

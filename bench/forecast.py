@@ -1,0 +1,168 @@
+"""Race forebuy.forecast against plain rules and LightGBM on sales that none of them has seen.
+
+A panel has `item`, `date`, `quantity`, and optionally `store`, `price`, `cost` and controls. At six
+dates in its last quarter, each method gets the rows before that date and forecasts the next four
+periods at the prices really charged. Errors are scaled by each series' own earlier mean.
+
+    loss    pinball loss at the 50%, 80% and 95% quantiles, as a ratio to `recent` (lower is better)
+    cover   the share of periods whose sales were at or below the 80% and the 95% quantile
+    bias    forecast means over sales, less 1
+"""
+
+import time
+import warnings
+
+import numpy as np
+import pandas as pd
+
+import forebuy
+from bench.measure import Measurement
+from bench.panels import PANELS, panel
+
+QUANTILES = (0.5, 0.8, 0.95)
+COLUMNS = ["mean", *(f"q{q}" for q in QUANTILES)]
+KNOWN = {"item", "store", "date", "quantity", "price", "cost"}
+
+
+def keys(frame):
+    return [key for key in ("item", "store") if key in frame]
+
+
+def controls(frame):
+    return [column for column in frame if column not in KNOWN]
+
+
+def each_series(rule):
+    def method(past, future, period):
+        history = dict(list(past.groupby(keys(past))))
+        parts = [
+            pd.DataFrame(dict(zip(COLUMNS, rule(history[name], rows), strict=True)), rows.index)
+            for name, rows in future.groupby(keys(future))
+        ]
+        return pd.concat(parts).loc[future.index]
+
+    return method
+
+
+@each_series
+def recent(past, future):
+    """The mean of the last eight periods, with that rule's own past errors."""
+    level = past.quantity.rolling(8, min_periods=1).mean()
+    errors = (past.quantity - level.shift()).dropna()
+    return level.iloc[-1], *np.maximum(level.iloc[-1] + errors.quantile(QUANTILES), 0)
+
+
+@each_series
+def regression(past, future):
+    """Log sales on log price and the controls; with no price, the last 24 periods as they fell."""
+    if "price" not in past:
+        return past.quantity.tail(24).mean(), *past.quantity.tail(24).quantile(QUANTILES)
+
+    def design(rows):
+        return np.column_stack([np.ones(len(rows)), np.log(rows.price), rows[controls(past)]])
+
+    sales = np.log(np.maximum(past.quantity, 0.5))
+    slopes = np.linalg.lstsq(design(past), sales)[0]
+    factors, usual = np.exp(sales - design(past) @ slopes), np.exp(design(future) @ slopes)
+    return usual * factors.mean(), *(usual * factors.quantile(q) for q in QUANTILES)
+
+
+def lightgbm(past, future, period):
+    """One model for all series, on each one's recent levels, relative price and controls."""
+    import lightgbm as lgb
+
+    rows = pd.concat([past, future], ignore_index=True)
+    series = rows.groupby(keys(rows)).ngroup()
+    scale = np.maximum(rows.quantity.groupby(series).transform("mean"), 0.1)
+    sales, features = rows.quantity / scale, rows[controls(past)].copy()
+
+    def before(column, window, how):
+        rolled = column.groupby(series).transform(
+            lambda x: x.shift(2).rolling(window, min_periods=1).agg(how)
+        )
+        return rolled.mask(rows.quantity.isna() & rows.quantity.groupby(series).shift(2).isna())
+
+    for window, how in ((4, "mean"), (13, "mean"), (13, "median"), (52, "mean"), (26, "std")):
+        features[f"{how}{window}"] = before(sales, window, how).groupby(series).ffill()
+    features["scale"] = scale
+    if "price" in rows:
+        features["item"] = rows["item"].astype("category")
+        features["price"] = rows.price / rows.price.groupby(series).transform("mean")
+        for window in (4, 13):
+            usual = before(rows.price, window, "mean").groupby(series).ffill()
+            features[f"price{window}"] = rows.price / usual
+    known = rows.quantity.notna()
+    goals = [{"objective": "tweedie"}, *({"objective": "quantile", "alpha": q} for q in QUANTILES)]
+    settings = {"learning_rate": 0.05, "num_leaves": 15, "verbose": -1, "num_threads": 1}
+    found = [
+        lgb.train(settings | goal, lgb.Dataset(features[known], sales[known]), 200)
+        .predict(features[~known])
+        .clip(0)
+        * scale[~known].to_numpy()
+        for goal in goals
+    ]
+    return pd.DataFrame(dict(zip(COLUMNS, found, strict=True)))
+
+
+def ours(past, future, period):
+    return forebuy.forecast(past, future, period, quantiles=QUANTILES, controls=controls(past))
+
+
+def race(sales, period, methods):
+    dates = np.sort(sales.date.unique())
+    starts = np.linspace(0.75 * len(dates), len(dates) - 4, 6).astype(int)
+    scored = {name: [] for name in methods}
+    seconds = dict.fromkeys(methods, 0.0)
+    for start in starts:
+        past = sales[sales.date < dates[start]]
+        seen = past.groupby(keys(past)).quantity.agg(["mean", "size"]).query("size >= 16")
+        test = sales[sales.date.isin(dates[start : start + 4])].join(seen, keys(past), how="inner")
+        test = test.reset_index(drop=True)
+        scale, sold = np.maximum(test["mean"].to_numpy(), 0.1), test.quantity.to_numpy()
+        future = test.drop(columns=["quantity", "mean", "size"])
+        for name, method in methods.items():
+            began = time.process_time()
+            found = method(past.copy(), future.copy(), period)[COLUMNS].to_numpy(float)
+            seconds[name] += time.process_time() - began
+            scored[name].append(np.column_stack([sold, found]) / scale[:, None])
+    results = {}
+    for name, parts in scored.items():
+        sold, mean, *bounds = np.concatenate(parts).T
+        over = sold - np.array(bounds)
+        level = np.array(QUANTILES)[:, None]
+        results[name] = {
+            "loss": np.maximum(level * over, (level - 1) * over).mean(),
+            "cover80": (over[1] <= 1e-9).mean(),
+            "cover95": (over[2] <= 1e-9).mean(),
+            "bias": mean.sum() / sold.sum() - 1,
+            "seconds": seconds[name],
+        }
+    unit = results["recent"]["loss"]
+    return {
+        name: {key: round(float(x / unit if key == "loss" else x), 3) for key, x in row.items()}
+        for name, row in results.items()
+    }
+
+
+METHODS = {"recent": recent, "regression": regression, "lightgbm": lightgbm, "forebuy": ours}
+MOST_LOSS = {"orange-juice": 0.69, "cheese": 0.56, "car-parts": 0.87}
+
+
+def run():
+    warnings.filterwarnings("ignore", "Series with too few sales")
+    for name, period in PANELS.items():
+        if (sales := panel(name)) is None:
+            continue
+        found = race(sales, period, METHODS)
+        own = found.pop("forebuy")
+        for peer, row in found.items():
+            yield Measurement(f"{name}: loss of {peer}", row["loss"])
+            yield Measurement(f"{name}: at or below its 95% quantile", 100 * row["cover95"], "%")
+        most = min(MOST_LOSS[name], *(row["loss"] for row in found.values()))
+        yield Measurement(f"{name}: loss of forebuy", own["loss"], at_most=most)
+        yield Measurement(
+            f"{name}: at or below its 95% quantile", 100 * own["cover95"], "%", 98, 93
+        )
+        yield Measurement(f"{name}: its bias", 100 * own["bias"], "%", 8, -8)
+        slower = own["seconds"] / found["lightgbm"]["seconds"]
+        yield Measurement(f"{name}: its time over LightGBM's", slower, at_most=3)

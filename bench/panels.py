@@ -1,0 +1,68 @@
+"""Every series of two public panels through the catalogue, from its sales to its plan."""
+
+import time
+
+import pandas as pd
+
+import forebuy
+from bench.measure import REFERENCE, Measurement, seconds
+
+FOLDER = REFERENCE.parents[2] / "shared" / "data" / "panels"
+PANELS = {"orange-juice": "week", "cheese": "week", "car-parts": "month"}
+
+
+def panel(name):
+    """The panel's sales, or None with the reason."""
+    if not (file := FOLDER / f"{name}.csv").exists():
+        print(f"  skipped: there is no {file}")
+        return None
+    sales = pd.read_csv(file, parse_dates=["date"], dtype={"item": str, "store": str})
+    return sales.sort_values("date", kind="stable")
+
+
+def _orange_juice(sales):
+    """Each brand in each shop, with its own costs, promotions and a free price."""
+    series = sales[["item", "store"]].drop_duplicates()
+    rows = {"item": series["item"], "where": "store=" + series.store}
+    items = {f"{table}.{key}": rows[key] for table in ("cost", "demand") for key in rows}
+    base = {
+        "period": "week",
+        "horizon": 26,
+        "cost": {"history": "sales", "column": "cost"},
+        "demand": {"history": "sales", "controls": ["deal", "feature"]},
+        "stock": {"holding_rate": 0.0023, "shortage_rate": 0.25},
+    }
+    return base, pd.DataFrame({"item": series["item"] + " " + series.store, **items})
+
+
+def _car_parts(sales):
+    base = {
+        "period": "month",
+        "horizon": 12,
+        "cost": {"model": "constant", "level": 10},
+        "demand": {"history": "sales"},
+        "stock": {"holding_rate": 0.01, "shortage_rate": 0.25},
+    }
+    return base, sales[["item"]].drop_duplicates()
+
+
+def planned(name, sales):
+    """The catalogue of a panel, and the processor time of one item."""
+    base, items = {"orange-juice": _orange_juice, "car-parts": _car_parts}[name](sales)
+    base |= {"annual_interest": 0.06}
+    forebuy.plan_catalogue(base, items[:2], data={"sales": sales}, workers=1)  # compiles
+    start = time.process_time()
+    plans = forebuy.plan_catalogue(base, items, data={"sales": sales}, workers=1)
+    return plans, (time.process_time() - start) / len(items)
+
+
+def run():
+    paper = forebuy.load(REFERENCE / "core-paper.toml")
+    for name in ("orange-juice", "car-parts"):
+        if (sales := panel(name)) is None:
+            continue
+        plans, each = planned(name, sales)
+        unit = seconds(lambda: forebuy.solve(paper), 21)
+        yield Measurement(f"{name}: items that failed", (plans.error != "").sum(), "", 0)
+        yield Measurement(f"{name}: missed tolerances", (~plans.converged).sum(), "", 0)
+        yield Measurement(f"{name}: an item over the paper's case", each / unit, at_most=40)
