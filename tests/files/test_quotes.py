@@ -46,6 +46,7 @@ def path(content, changes=None):
         "Cash|Jan|Feb|Mar",
         "Kasse|Januar 2027|Februar 2027|März 2027",
         "Cash|2027-01-01|2027-02-01|2027-03-01",
+        "Cash|46388|46419|46447",
         "Cash|1/29/2027|2/26/2027|3/31/2027",
         "Cash|2026-01-27|2026-02-27|2026-03-27",
     ],

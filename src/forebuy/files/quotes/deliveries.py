@@ -20,7 +20,7 @@ _ROOT = r"(?:[a-z0-9]{0,3}[a-z] ?|[a-z]\d)?"
 _CODE = re.compile(rf"{_ROOT}(?P<month>[{_CODES}]) ?(?P<year>(?:19|20)\d\d|\d\d?)(?: [a-z]+)?")
 _CASH_CODE = re.compile(r"[a-z]{1,3}y00")
 _DAY = re.compile(
-    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T].*)?|20\d{6}"
+    r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?:[ T].*)?|20\d{6}|[45]\d{4}"
     r"|\d\d?[-. ]*[^\W\d]{3,}[-., ]*\d{2,4}|[^\W\d]{3,}\.? \d\d?,? \d{4}"
 )
 _MONTHS = (

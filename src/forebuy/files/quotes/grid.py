@@ -87,7 +87,7 @@ def _ways(rows: Rows, today: dt.date) -> Iterator[tuple[tuple[int, ...], QuoteGr
             if prices[at] - {column}:
                 if delivery := named_delivery(row[column], today):
                     named[at] = delivery
-                elif is_day(row[column]):
+                elif is_day(row[column]) and not (column and text_of(row[column]).isdecimal()):
                     dated[at] = text_of(row[column])
         if named or dated:
             first = min([*named, *dated])
