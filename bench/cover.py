@@ -5,10 +5,12 @@ The release is taken from the repository's history, and each side runs in a proc
 
 import io
 import os
+import statistics
 import subprocess
 import sys
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from bench.measure import Measurement
@@ -38,20 +40,29 @@ CASES = {
         "forward": {"cost_ratio": 0.99},
     },
 }
+_PAIRS = 3
 _TIMING = f"""
-import time, forebuy
-for tables in {list(CASES.values())!r}:
-    forebuy.contract(forebuy.Problem(**tables | {{"horizon": 2}})).to_dict()
-    start = time.process_time()
-    forebuy.contract(forebuy.Problem(**tables)).to_dict()
-    print(time.process_time() - start)
+import sys, time, forebuy
+for name in sys.stdin:
+    problem, start = forebuy.Problem(**{CASES!r}[name.strip()]), time.process_time()
+    forebuy.contract(problem).to_dict()
+    print(time.process_time() - start, flush=True)
 """
 
 
-def _seconds(source: Path) -> list[float]:
+@contextmanager
+def _timer(source: Path) -> Iterator[Callable[[str], float]]:
+    """Gives the seconds that the code in `source` takes for a case."""
     command, settings = [sys.executable, "-c", _TIMING], os.environ | {"PYTHONPATH": str(source)}
-    done = subprocess.run(command, env=settings, check=True, capture_output=True, text=True)
-    return list(map(float, done.stdout.split()))
+    pipe = subprocess.PIPE
+    with subprocess.Popen(command, env=settings, stdin=pipe, stdout=pipe, text=True) as child:
+
+        def seconds(name: str) -> float:
+            print(name, file=child.stdin, flush=True)
+            return float(child.stdout.readline())
+
+        seconds(next(iter(CASES)))
+        yield seconds
 
 
 def _released_source() -> Path | None:
@@ -67,9 +78,13 @@ def _released_source() -> Path | None:
 
 
 def run() -> Iterator[Measurement]:
-    """The times, and their ratios if this is a clone with its history."""
-    today, release = _seconds(ROOT / "src"), _released_source()
-    for name, taken in zip(CASES, today, strict=True):
-        yield Measurement(f"contract with its menu, 12 months: {name}", taken, "s")
-    for name, new, old in zip(CASES, today, _seconds(release) if release else (), strict=False):
-        yield Measurement(f"  against the release's contract: {name}", new / old, at_most=3)
+    """The two take turns, so a busy spell slows both alike. A copy with no history gives times."""
+    release = _released_source()
+    with _timer(ROOT / "src") as new, _timer(release) if release else nullcontext() as old:
+        for name in CASES:
+            pairs = [(new(name), old(name) if old else 1.0) for _ in range(_PAIRS)]
+            label = f"contract with its menu, 12 months: {name}"
+            yield Measurement(label, statistics.median(own for own, _ in pairs), "s")
+            if old:
+                ratio = statistics.median(own / other for own, other in pairs)
+                yield Measurement("  against the release's contract", ratio, at_most=3)

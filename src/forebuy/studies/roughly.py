@@ -12,14 +12,15 @@ from forebuy.studies.state import State
 _COST_GROUPS = 32
 
 
-def follow_roughly(policy: Policy) -> Chooser:
-    """`policy`'s choices at a near cost. Good enough to search with, but not to report."""
+def follow_roughly(policy: Policy, groups: int = _COST_GROUPS) -> Chooser:
+    """`policy`'s choices at a near cost. The usual `groups` are good enough to search with."""
     problem = policy.problem
     has_set_prices = problem.price_is_sticky or bool(problem.price and problem.price.step)
 
     def choose(state: State) -> Choice:
         # A rare cost outside the solved range would have the whole problem solved again.
-        near = grouped(np.clip(state.cost, policy.region.lowest_cost, policy.region.highest_cost))
+        inside = np.clip(state.cost, policy.region.lowest_cost, policy.region.highest_cost)
+        near = grouped(inside, groups)
         choice = follow(policy)(state._replace(cost=near))
         if has_set_prices:
             return choice
@@ -31,11 +32,11 @@ def follow_roughly(policy: Policy) -> Chooser:
     return choose
 
 
-def grouped(costs: Array) -> Array:
+def grouped(costs: Array, groups: int = _COST_GROUPS) -> Array:
     """Near costs replaced by their mean. The groups are equally wide, so the tails keep theirs."""
-    if len(np.unique(costs[: 4 * _COST_GROUPS])) <= _COST_GROUPS:
+    if len(np.unique(costs[: 4 * groups])) <= groups:
         return costs
     logs = np.log(np.maximum(costs, 1e-12 * costs.max()))
-    group = ((logs - logs.min()) * (_COST_GROUPS / np.ptp(logs))).astype(int)
+    group = ((logs - logs.min()) * (groups / np.ptp(logs))).astype(int)
     means = np.bincount(group, costs) / np.maximum(np.bincount(group), 1)
     return np.asarray(means[group])

@@ -27,7 +27,7 @@ _SETTINGS: tuple[Entry, ...] = (
 def show(draft: Draft) -> None:
     say("Forward quotes", tag="h2")
     _quotes(draft)
-    say("How much to fix", tag="h2")
+    say("Cover for your budget", tag="h2")
     if not is_ready(draft):
         return
     say("Fixing a price buys certainty, and is no saving. What does it cost, and how much is safe?")

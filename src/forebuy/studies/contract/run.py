@@ -125,12 +125,8 @@ def _best_on_average(
         return policy if policy.expected_profit > without.expected_profit + doubt else without
 
     problem, tolerance = offer.without, without.tolerance
-    is_concave = problem.periods and not reasons_for_several_peaks(problem)
-    if is_concave and offer.length <= MAX_PERIODS:
-        # A concave profit gains no more than its slopes at no deliveries promise.
-        rises = np.maximum(gradient(offer, without), 0.0) * (offer.limits > 0)
-        if rises.sum() * demands.sum() <= without.allowed_error:
-            return without, 0.0, without, True
+    if _gains_nothing(offer, without, demands):
+        return without, 0.0, without, True
     size = float(demands.max() or offer.quantities.max() or 1.0)
     size = math.ceil(size) if problem.demand.whole_units else size
     found = best_flat(offer, size, tolerance)
@@ -143,6 +139,21 @@ def _best_on_average(
     known = [flat, free, *([signed] if offer.quantities.max() <= offer.largest else [])]
     free = max(known, key=lambda policy: policy.expected_profit)
     return flat, found.error_estimate, if_worth_it(free), settled
+
+
+def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
+    """Whether it is plain, with no search, that no schedule gains on average."""
+    problem, spot = offer.without, offer.without.spot
+    if (problem.periods or math.inf) > MAX_PERIODS:
+        return False
+    if offer.priced and spot.is_open and spot.max_order is None and spot.open is None:
+        # The same can be had on spot, at what is expected to be the same price.
+        return True
+    if reasons_for_several_peaks(problem):
+        return False
+    # A concave profit gains no more than its slopes at no deliveries promise.
+    rises = np.maximum(gradient(offer, without), 0.0) * (offer.limits > 0)
+    return bool(rises.sum() * demands.sum() <= without.allowed_error)
 
 
 def _overfills(problem: Problem, policies: dict[str, Policy]) -> tuple[str, ...]:

@@ -15,16 +15,18 @@ from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.paths import follow, walk
+from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 
-PATHS = 6_000
+PATHS = 4_000
 SLUMP = 0.2
 MENU_CAUTION = 0.5
 NO_COVER, FULL_COVER, CAUTIOUS, ADVISED = "No cover", "Full cover", "Cautious", "Advised"
 _SHARES = {"A third": 1 / 3, "Two thirds": 2 / 3}
 _SEED = 3
-_SLUMP_PATHS = 1_000
+# Ten times as many move the worst 5% by far less than its sampling error.
+_COST_GROUPS = 24
+_SLUMP_PATHS = 500
 _MOST_PATH_PERIODS = 1_000_000
 _DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
 
@@ -110,7 +112,9 @@ def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) 
     options = []
     for name, policy in named.items():
         if policy not in measured:
-            steps = walk(policy.problem, follow(policy), paths, offer.length, _SEED)
+            steps = walk(
+                policy.problem, follow_roughly(policy, _COST_GROUPS), paths, offer.length, _SEED
+            )
             futures = Futures(offer, policy, list(steps))
             measured[policy] = futures.worst, float(futures.surprises.std() / math.sqrt(paths))
             pass_on = _pass_on(futures) if policy is without else pass_on

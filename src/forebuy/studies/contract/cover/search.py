@@ -18,6 +18,7 @@ from forebuy.model import Array
 from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.offer import Offer
+from forebuy.studies.outlook import is_smooth
 from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.summary import Progress
@@ -26,25 +27,29 @@ _SEARCH_SEED, _CHECK_SEED = 1, 2
 _FIRST_STRIDE, _LAST_STRIDE = 0.2, 0.004
 _FLAT_TRIALS, _MOST_DIRECT_TRIALS = 10, 50
 _PAIRED_PERIODS = 4
-_CLEAR_ERRORS = 2.0
+_CLEAR_ERRORS, _BEYOND_LUCK = 2.0, 5.0
+_ALIKE = 0.1
 _FINEST_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
 class Effort:
-    """The futures of a trial, the steps along the slopes, and the periods that trials may walk."""
+    """A trial's size, the steps along the slopes, and the periods that direct trials may walk."""
 
     paths: int
+    cost_groups: int
     steps: int
     direct_periods: int
 
 
-_QUICK, _THOROUGH = Effort(2_000, 6, 0), Effort(4_000, 20, 300)
+_QUICK, _THOROUGH = Effort(1_500, 12, 4, 0), Effort(4_000, 32, 20, 300)
 
 
 class _Trial(NamedTuple):
     score: float
     slopes: Array
+    surprises: Array
+    error: float
 
 
 @dataclass(eq=False)
@@ -83,6 +88,7 @@ class CautiousSearch:
         is_worth_fixing[0] = self.offer.unit_costs[0] < self.offer.without.cost_now
         full, usual = (self.offer.allowed(is_worth_fixing * q) for q in (self.need, self.arrivals))
         simple = [self.offer.schedule_of(self.neutral), 0 * full, full]
+        usual = full if abs(usual - full).sum() < _ALIKE * full.sum() else usual
         for schedule in (*simple, usual):
             if self._score(schedule) >= self.neutral.expected_profit - self.neutral.allowed_error:
                 return schedule
@@ -118,17 +124,21 @@ class CautiousSearch:
         schedule[last] += later * self.need[last].mean() / len(last)
         return self.offer.allowed(schedule)
 
-    def _futures(self, schedule: Array, seed: int) -> Futures:
-        # Sampling the worst 5% is far less exact than this anyway.
-        tolerance = max(self.neutral.tolerance, _FINEST_TOLERANCE)
-        policy = solve(self.offer.with_deliveries(schedule), tolerance)
-        steps = walk(policy.problem, follow_roughly(policy), self.effort.paths, len(schedule), seed)
-        return Futures(self.offer, policy, list(steps))
+    def _simulate(self, schedule: Array, seed: int) -> _Trial:
+        policy = self.neutral
+        if not np.array_equal(schedule, self.offer.schedule_of(policy)):
+            # Sampling the worst 5% is far less exact than this anyway.
+            tolerance = max(policy.tolerance, _FINEST_TOLERANCE)
+            policy = solve(self.offer.with_deliveries(schedule), tolerance)
+        choose = follow_roughly(policy, self.effort.cost_groups)
+        steps = walk(policy.problem, choose, self.effort.paths, len(schedule), seed)
+        futures, caution = Futures(self.offer, policy, list(steps)), self.caution
+        score, slopes = futures.score(caution), futures.slopes(caution)
+        return _Trial(score, slopes, futures.surprises, policy.error_estimate)
 
     def _trial(self, schedule: Array) -> _Trial:
         if (key := tuple(schedule)) not in self._trials:
-            futures = self._futures(schedule, _SEARCH_SEED)
-            self._trials[key] = _Trial(futures.score(self.caution), futures.slopes(self.caution))
+            self._trials[key] = self._simulate(schedule, _SEARCH_SEED)
             if self.progress:
                 most = _FLAT_TRIALS + self.effort.steps + self._direct_trials
                 self.progress(min(len(self._trials), most), most)
@@ -148,6 +158,13 @@ class CautiousSearch:
         trail = [place]
         for _ in range(self.effort.steps):
             way = np.sign(self._trial(self.offer.allowed(place)).slopes)
+            if len(trail) == 2 and not is_smooth(self.offer.without):
+                # With a certain need, slopes that all turn at once enclose the kink that we left.
+                has_moved = trail[0] != place
+                if (way * last_way < 0)[has_moved].all() and (trail[0] == self.need)[
+                    has_moved
+                ].all():
+                    return
             stride = stride * np.where(way * last_way < 0, 0.5, np.where(way == last_way, 1.2, 1))
             stride = np.minimum(stride, 2 * _FIRST_STRIDE * self._size)
             moved = np.clip(place + way * stride, 0, self.offer.limits)
@@ -159,8 +176,9 @@ class CautiousSearch:
         middle = np.mean(trail[-3:], axis=0)
         middle = np.where(middle < stride / 2, 0.0, middle)
         at_need = np.where(abs(middle - self.need) <= 2 * stride, self.need, middle)
-        for schedule in (middle, at_need):
-            self._score(self.offer.allowed(schedule))
+        self._score(self.offer.allowed(middle))
+        if not is_smooth(self.offer.without):
+            self._score(self.offer.allowed(at_need))
 
     def _search_directly(self) -> None:
         """Take any move that gains, and shorten the stride when none does."""
@@ -185,10 +203,14 @@ class CautiousSearch:
             yield from (move, -move)
 
     def _unless_luck(self, found: Array, simple: Sequence[Array]) -> Array:
+        def leads(new: _Trial, old: _Trial, errors: float) -> bool:
+            luck = np.std(new.surprises - old.surprises) / np.sqrt(self.effort.paths)
+            return bool(new.score - old.score > errors * self.caution * luck + new.error)
+
         plain = max(simple, key=self._score)
-        if np.array_equal(found, plain):
-            return plain
-        new, old = (self._futures(each, _CHECK_SEED) for each in (found, plain))
-        luck = np.std(new.surprises - old.surprises) / np.sqrt(self.effort.paths)
-        doubt = _CLEAR_ERRORS * self.caution * luck + new.policy.error_estimate
-        return found if new.score(self.caution) - old.score(self.caution) > doubt else plain
+        if np.array_equal(found, plain) or leads(
+            self._trial(found), self._trial(plain), _BEYOND_LUCK
+        ):
+            return found
+        new, old = (self._simulate(each, _CHECK_SEED) for each in (found, plain))
+        return found if leads(new, old, _CLEAR_ERRORS) else plain
