@@ -108,7 +108,7 @@ def report(name: str, rows: pd.DataFrame) -> None:
         return rows[[way, "never"]].apply(each).groupby(rows.year.to_numpy()).sum()
 
     for way in ("always", *CAUTIONS):
-        bills = by_year(way, lambda bill: bill / rows["quarter's budget"])
+        bills = by_year(way, lambda bill: bill / rows["usual bill"])
         cells = [with_interval(bills, lambda total: 1 - total[0] / total[1])]
         for budget in ("quarter's budget", "year's budget"):
             squares = by_year(way, lambda bill, budget=budget: (bill / rows[budget] - 1) ** 2)
@@ -140,6 +140,8 @@ def main(arguments: list[str]) -> None:
             rows = pd.DataFrame(quarters(read_prices(path), path.stem in asked.expires_early))
             if rows.empty:
                 parser.exit(2, f"Error: {path} needs over {WARM_UP + MONTHS} months.\n")
+            # Each series then counts alike when they are pooled.
+            rows["usual bill"] = rows.never.mean()
             report(path.stem, rows)
             found.append(rows)
     except forebuy.ForebuyError as error:
