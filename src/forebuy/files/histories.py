@@ -11,7 +11,7 @@ import pandas as pd
 from forebuy.errors import InputError, reworded, setting
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
-from forebuy.files.tables import ReadOptions, Source, read_series
+from forebuy.files.tables import Reading, ReadOptions, Source, read_series
 from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
@@ -51,13 +51,7 @@ def demand_from_history(
     """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
     rows = sales_rows(table, open_file)
     prices, notes, warnings = None, rows.notes, rows.warnings
-    if "price_history" in table:
-        source: Any = open_file(table["price_history"])
-        sheet = _name(table, "price_sheet")
-        try:
-            reading = read_series(source, _name(table, "price_column"), ReadOptions(sheet))
-        except InputError as error:
-            raise error.but(remedy=reworded(error.remedy, _as_price_key)) from None
+    if reading := listed_prices(table, open_file):
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (f'The prices are "{reading.column}" in {reading.file}.',)
     try:
@@ -73,6 +67,18 @@ def demand_from_history(
             "demand.history",
         )
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
+
+
+def listed_prices(table: Mapping[str, Any], open_file: OpenSales) -> Reading | None:
+    """The prices that `table` names apart from the sales, if it does."""
+    if "price_history" not in table:
+        return None
+    source: Any = open_file(table["price_history"])
+    sheet = _name(table, "price_sheet")
+    try:
+        return read_series(source, _name(table, "price_column"), ReadOptions(sheet))
+    except InputError as error:
+        raise error.but(remedy=reworded(error.remedy, _as_price_key)) from None
 
 
 def series_from_rows(
