@@ -61,10 +61,15 @@ def placing_errors(file: Path, *options: str) -> Iterator[None]:
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
     """Say why the command pauses if Numba starts to compile. It also serves as a decorator."""
-    from forebuy.solver import on_compile
+    from forebuy.solver import can_keep_kernels, on_compile
 
-    message = "Compiling the solver for this machine. It is kept, so later runs start at once."
-    with on_compile(lambda: tell(message)):
+    def announce() -> None:
+        later = "It is kept, so later runs start at once."
+        if not can_keep_kernels():
+            later = "It cannot be saved: set NUMBA_CACHE_DIR to a folder that you can write to."
+        tell(f"Compiling the solver for this machine. {later}")
+
+    with on_compile(announce):
         yield
 
 

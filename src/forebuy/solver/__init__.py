@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver.accuracy.refinement import refine, repeat
+from forebuy.solver.accuracy.refinement import refine
+from forebuy.solver.answers import Answers
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
+from forebuy.solver.pipeline.answers import NearBest
 from forebuy.solver.policy.exact import ExactAnswers
 from forebuy.solver.policy.policy import Decision, Policy
+from forebuy.solver.policy.target import meet_target, search, with_shortage_cost
 from forebuy.solver.stages.timing import position_suffices
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
@@ -18,18 +21,23 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
     """The best policy for `problem`.
 
     `tolerance` is the error allowed in the expected profit, as a share of that profit or of one
-    period's turnover, whichever is larger.
+    period's turnover, whichever is larger. Where open orders cannot be summed up in one number,
+    the policy is near-best and not `optimal`, and its profit is simulated.
     """
     if not isinstance(problem, Problem):
         remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
         raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
     check_tolerance(tolerance)
-    if problem.stock.target or not position_suffices(problem):
-        raise InputError(
-            "this mix of lead times or service target is not solved yet", "", "problem"
-        )
-    solution = refine(problem.with_lasting_errors(), tolerance)
-    return Policy(problem, ExactAnswers(solution, tolerance), tolerance)
+
+    def answers(solved: Problem) -> Answers:
+        if position_suffices(solved):
+            return ExactAnswers(refine(solved, tolerance), tolerance)
+        return NearBest.solve(solved)
+
+    if problem.stock.target is None:
+        return Policy(problem, answers(problem.with_lasting_errors()), tolerance)
+    found = meet_target(problem.with_lasting_errors(), answers)
+    return Policy(problem, found.answers, tolerance, found.shortage_cost)
 
 
 def solve_like(policy: Policy, problem: Problem) -> Policy:
@@ -37,5 +45,18 @@ def solve_like(policy: Policy, problem: Problem) -> Policy:
 
     The error estimate is that of `policy`, so confirm a search's result with `solve`.
     """
-    solution = repeat(policy._answers.solution, problem.with_lasting_errors())
-    return Policy(problem, ExactAnswers(solution, policy.tolerance), policy.tolerance)
+    solved, cost, target = (
+        problem.with_lasting_errors(),
+        policy._shortage_cost,
+        problem.stock.target,
+    )
+    if position_suffices(solved) != policy.optimal or bool(target) != bool(
+        policy.problem.stock.target
+    ):
+        return solve(problem, policy.tolerance)
+    if target is None:
+        return Policy(problem, policy._answers.repeat(solved), policy.tolerance)
+    found = search(
+        solved, policy._answers.repeat(with_shortage_cost(solved, cost)), cost, target[1]
+    )
+    return Policy(problem, found.answers, policy.tolerance, found.shortage_cost)

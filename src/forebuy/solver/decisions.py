@@ -9,9 +9,10 @@ import numpy as np
 from forebuy.model import Array, Problem
 from forebuy.solver.induction import Values
 from forebuy.solver.kernels.choices import choose_demands, choose_orders
-from forebuy.solver.kernels.interpolation import resample
+from forebuy.solver.kernels.earnings import Market
+from forebuy.solver.kernels.interpolation import resample, values_at
 from forebuy.solver.kernels.layouts import Indices
-from forebuy.solver.kernels.price_search import Market, search_prices
+from forebuy.solver.kernels.price_search import search_prices
 from forebuy.solver.recursion import Worths, before_spot, expect_cost, no_summits
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.menu import list_demand
@@ -56,10 +57,9 @@ class PeriodView:
         self.stage = stages.at_levels(period) if costs is None else stages.at_costs(costs, period)
         table, offsets = values.in_period(period + 1)
         future = expect_cost(self.stage, table)
+        self._future = resample(future, 0.0, parts) if sharp else future
         self.offsets: Array = self.stage.chances @ offsets
-        self.worths: Worths = before_spot(
-            self.stage, resample(future, 0.0, parts) if sharp else future
-        )
+        self.worths: Worths = before_spot(self.stage, self._future)
 
     def value(self, levels: Indices, position: Array, last_price: Array) -> Array:
         """The value of each state, but for the charges before an order can arrive."""
@@ -88,6 +88,40 @@ class PeriodView:
         orders = (slow, quick) if self.timing.slow == "spot" else (quick, slow)
         offsets = self.offsets[levels]
         return Outcome(*orders, price, demand, value - bills + offsets, offsets, worth, at_edge)
+
+    def choices(self, levels: Indices, position: Array, last_price: Array) -> tuple[Array, ...]:
+        """Each state's row, position after the spot step, pre-order and mean demand, untrimmed."""
+        rows = self._rows(levels, position, last_price)[0]
+        quick, demand, _ = self._buy_and_price(rows, position)
+        stock = position + self.timing.delivery(self.period) + quick
+        slow = (
+            self._preorder(rows, demand, stock - demand) if self.stage.can_preorder else 0 * quick
+        )
+        return rows.astype(float), stock, slow, demand
+
+    def worth_of_orders(self, position: Array, last_price: Array, quantities: Array) -> Array:
+        """What one state is worth after each spot order, but for a constant."""
+        row = self._rows(np.zeros(1, np.int64), position, last_price)[0]
+        rows, step, stage = np.repeat(row, len(quantities)), self.grid.step, self.stage
+        if self.timing.slow != "spot":
+            at = (position + quantities) / step + self.grid.zero + stage.spot.start[rows]
+            return self._price_at(rows, at)[1]
+        demand, noise, lines = (
+            self._buy_and_price(row, position)[1],
+            stage.menu.noise,
+            stage.menu.lines,
+        )
+        below, above, share = self.lines_beside(row, demand)
+        line = int((above if share[0] > 0.5 else below)[0])
+        rung = lines.rung[line]
+        left = (
+            position + self.timing.delivery(self.period) - lines.follows * demand
+        ) / step - lines.anchor[line]
+        left = left - noise.least[rung] - np.arange(noise.taps[rung])
+        left = np.maximum(left, 0.0) if stage.loses_sales else left
+        at = left + quantities[:, None] / step + self.grid.zero + stage.arriving
+        worth = values_at(self._future, np.repeat(row, at.size), at.ravel()).reshape(at.shape)
+        return np.asarray(worth @ noise.chances[rung, : len(left)])
 
     def _relative_value(self, levels: Indices, position: Array, last_price: Array) -> Array:
         if len(self.stages.prices):
@@ -175,47 +209,55 @@ class PeriodView:
 
     def _buy_and_price(self, rows: Indices, position: Array) -> tuple[Array, Array, Array]:
         """The spot order, the mean demand, and the value without the offsets."""
-        spot, menu, worths, step = self.stage.spot, self.stage.menu, self.worths, self.grid.step
+        spot, worths, step = self.stage.spot, self.worths, self.grid.step
         at = position / step + self.grid.zero + spot.start[rows]
         cells, bills = choose_orders(worths.priced, spot, worths.summits, rows, at)
-        offers, origin = menu.offers, menu.origin[rows]
-        if isinstance(worths.carried, Market):
-            stock, no_costs = (at + cells + origin)[:, None].copy(), np.empty((len(rows), 0))
-            demand, value = (
-                x[:, 0] for x in search_prices(worths.carried, rows, stock, no_costs, 0)[:2]
-            )
-        else:
-            menus = offers.revenue, offers.forgone, offers.demand - menu.origin[:, None]
-            shift, value = choose_demands(
-                worths.carried, -menu.noise.short[0], *menus, rows, at + cells
-            )
-            demand = shift + origin
+        demand, value = self._price_at(rows, at + cells)
         return cells * step, demand * step, value - bills + self.stage.income[rows]
 
-    def _preorder(self, rows: Indices, demand: Array, safety: Array) -> Array:
-        """The pre-order, from the noise of the rungs on both sides of `demand`."""
+    def _price_at(self, rows: Indices, at: Array) -> tuple[Array, Array]:
+        """The best mean demand in cells, and U, at places on the price step's grid."""
+        menu, carried = self.stage.menu, self.worths.carried
+        if isinstance(carried, Market):
+            no_costs = np.empty((len(rows), 0))
+            found = search_prices(carried, rows, at + menu.origin[rows], 1, no_costs, 0)
+            return found[0][:, 0], found[1][:, 0]
+        offers = menu.unmet[0], menu.offers.revenue, menu.offers.forgone, menu.shift
+        shift, value = choose_demands(carried, *offers, rows, at)
+        return shift + menu.origin[rows], value
+
+    def lines_beside(self, rows: Indices, demand: Array) -> tuple[Indices, Indices, Array]:
+        """The lines whose rungs lie below and above each `demand`, and how far between it is."""
         lines, cells = self.stage.menu.lines, demand / self.grid.step
         if len(lines.row) == len(self.stage.menu.origin):
-            return self._preorder_on(rows, safety)
+            return rows, rows, np.zeros(len(rows))
         # Squeezed below 1, the means order the lines within each row.
         keys, wanted = lines.row + lines.mean / (1 + lines.mean), rows + cells / (1 + cells)
         first, end = np.searchsorted(lines.row, rows), np.searchsorted(lines.row, rows, "right")
         above = np.minimum(np.maximum(np.searchsorted(keys, wanted), first + 1), end - 1)
         below = np.maximum(above - 1, first)
         width = np.maximum(lines.mean[above] - lines.mean[below], 1e-100)
-        share = np.clip((cells - lines.mean[below]) / width, 0, 1)
-        orders = []
+        return below, above, np.clip((cells - lines.mean[below]) / width, 0, 1)
+
+    def _preorder(self, rows: Indices, demand: Array, safety: Array) -> Array:
+        """The pre-order, from the noise of the rungs on both sides of `demand`."""
+        below, above, share = self.lines_beside(rows, demand)
+        if below is above:
+            return self._preorder_on(rows, safety)
+        lines, step, orders = self.stage.menu.lines, self.grid.step, []
         for line in (below, above):
             # Single units are followed at a given stock.
-            moved = (1 - lines.follows) * (cells - lines.mean[line]) * self.grid.step
+            moved = (1 - lines.follows) * (demand - lines.mean[line] * step)
             order, found = np.argsort(line, kind="stable"), np.empty(len(rows))
             found[order] = self._preorder_on(line[order], (safety + moved)[order])
             orders.append(found)
-        return self._blend(*orders, share, 2 * self.grid.detail + 3 * width * self.grid.step)
+        width = (lines.mean[above] - lines.mean[below]) * step
+        return self._blend(orders[0], orders[1], share, 2 * self.grid.detail + 3 * width)
 
     def _preorder_on(self, line: Indices, safety: Array) -> Array:
         """The pre-order if the noise is that of each `line`."""
-        (_, _, lines, noise, *_), preorder, grid = self.stage.menu, self.stage.preorder, self.grid
+        menu, preorder, grid = self.stage.menu, self.stage.preorder, self.grid
+        lines, noise = menu.lines, menu.noise
         at = (
             safety / grid.step
             + grid.zero

@@ -19,14 +19,15 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.earnings import Market, all_bends
 from forebuy.solver.kernels.interpolation import resample
 from forebuy.solver.kernels.layouts import Purchase, Summits
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
-from forebuy.solver.kernels.price_search import Market, all_bends, search_prices
+from forebuy.solver.kernels.price_search import search_prices
 from forebuy.solver.stages.stage import Stage
 
-# Golden sections that place the order-up-to level between two nodes: at a kink, and otherwise.
-_SUMMIT_STEPS = {True: 18, False: 11}
+# Trials that place the order-up-to level between two nodes: at a kink, and otherwise.
+_SUMMIT_STEPS = {True: 18, False: 3}
 
 
 class Worths(NamedTuple):
@@ -70,8 +71,9 @@ def before_spot(stage: Stage, future: Array) -> Worths:
     if menu.searched:
         return Worths(expected, orders, *_carry_and_search(stage, worth, future))
     carried = steps.carry(worth, menu.lines, *stage.carry)
-    offers, shift = menu.offers, menu.offers.demand - menu.origin[:, None]
-    priced = steps.price(carried, -menu.noise.short[0], offers.revenue, offers.forgone, shift)
+    priced = steps.price(
+        carried, menu.unmet[0], menu.offers.revenue, menu.offers.forgone, menu.shift
+    )
     return Worths(expected, orders, carried, priced, no_summits(stage.spot))
 
 
@@ -81,15 +83,17 @@ def _carry_and_search(stage: Stage, worth: Array, future: Array) -> tuple[Market
     # The search charges shortage exactly if it can, and leaves W with no bend at a stock-out.
     charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
     carried = steps.carry(worth, menu.lines, left, short, holding, penalty - charge)
-    unmet = -menu.noise.short
-    curves = carried, all_bends(carried), unmet, all_bends(unmet)
+    curves = (
+        carried,
+        all_bends(carried),
+        menu.unmet,
+        menu.unmet if is_exact else all_bends(menu.unmet),
+    )
     market = Market(*curves, charge, menu.lines, menu.offers, menu.factor, float(stage.zero))
-    stock = menu.origin[:, None] + np.arange(future.shape[1])
+    grid = np.arange(len(future)), menu.origin, future.shape[1]
     unit_costs = spot.unit_cost[:, None] * spot.terms.share
     summit_steps = _SUMMIT_STEPS[menu.factor.kinked] * is_exact
-    _, priced, *summits = search_prices(
-        market, np.arange(len(stock)), stock, unit_costs, summit_steps
-    )
+    _, priced, *summits = search_prices(market, *grid, unit_costs, summit_steps)
     return market, priced, Summits(*summits)
 
 

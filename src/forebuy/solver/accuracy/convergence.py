@@ -31,20 +31,20 @@ class Texture(Enum):
 
 @dataclass(eq=False)
 class Convergence:
-    """The moves of one grid's refinements. The last `scouted` ones are not in the answer."""
+    """How far the value moved at each refinement of one grid."""
 
     texture: Texture
     moves: list[float] = field(default_factory=list)
-    scouted: int = 0
+    first_caution: float = 12
     exhausted: bool = False
 
     def curable_error(self, rounding: float) -> float:
-        """The error, if refining further is still affordable."""
+        """The error of the finest grid, if refining further is still affordable."""
         return 0.0 if self.exhausted else self._still_to_move(rounding)
 
-    def error(self, rounding: float) -> float:
-        """The answer's error."""
-        return sum(self.moves[len(self.moves) - self.scouted :]) + self._still_to_move(rounding)
+    def error(self, refinements: int, rounding: float) -> float:
+        """The error after so many `refinements`: the later moves, and those still to come."""
+        return sum(self.moves[refinements:]) + self._still_to_move(rounding)
 
     def _still_to_move(self, rounding: float) -> float:
         """Two grids can agree by luck, so earlier moves count too."""
@@ -64,7 +64,7 @@ class Convergence:
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
         caution = 3 if self.texture is Texture.GRAINY else 1
         if not earlier:
-            return caution * last * (3 if self.texture is Texture.SMOOTH else 12)
+            return caution * last * (2 if self.texture is Texture.SMOOTH else self.first_caution)
         if self.texture is not Texture.SMOOTH:
             # With a kink inside today's cell the moves only halve, and as much again is to come.
             return caution * (last if 3 * last > earlier[0] else earlier[0] / 6)
@@ -88,7 +88,8 @@ def stock_texture(timing: Timing, least_sd: float, grid: StockGrid) -> Texture:
     limited = any(r.fixed_cost or r.tiers[-1].smallest or r.largest < math.inf for r in channels)
     limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
     resolved = least_sd >= 0.9 * grid.detail
-    plain = resolved and "normal" in kinds and not limited and not has_capacity
+    is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)
+    plain = resolved and is_smooth and not limited and not has_capacity
     return Texture.SMOOTH if plain else Texture.KINKED
 
 

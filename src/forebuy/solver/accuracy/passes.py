@@ -51,13 +51,13 @@ class Passes:
         self.timing, costs = Timing(problem), likely_costs(problem)
         if also_cover:
             costs = min(costs[0], also_cover.lowest_cost), max(costs[1], also_cover.highest_cost)
-        self.sizes = measure(problem, *costs)
+        self.sizes = measure(self.timing, *costs)
         stock = stock_to_cover(self.timing, self.sizes)
         if also_cover:
             stock = min(stock[0], also_cover.lowest_stock), max(stock[1], also_cover.highest_stock)
         self.region = Region(*map(float, (*stock, *costs)))
         self.scale = self.sizes.turnover
-        self.workload = Workload(problem, self.sizes)
+        self.workload = Workload(self.timing, self.sizes)
         self._lattices: dict[int, CostLattice] = {}
         self._noise = NoiseLattices(problem)
 
@@ -84,7 +84,7 @@ class Passes:
         """The cost levels, halved in spacing `fineness` times."""
         if fineness not in self._lattices:
             levels = continuous_levels(self.problem, self.region, fineness)
-            self._lattices[fineness] = CostLattice(self.problem, levels)
+            self._lattices[fineness] = CostLattice(self.timing, levels)
         return self._lattices[fineness]
 
     def solve(self, grid: StockGrid, fineness: int = 0) -> Pass:

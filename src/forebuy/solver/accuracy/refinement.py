@@ -16,9 +16,14 @@ from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import Region, StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.stage import Stages
+from forebuy.solver.stages.timing import Timing
 
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
+_FIRST_COST_CAUTION = 4
+_PASSES_KEPT = 3
+
+Level = tuple[int, int]
 
 
 class Solution(NamedTuple):
@@ -34,53 +39,122 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
     """Solve `problem` to `tolerance`, or as closely as the limits on work allow."""
     passes = Passes(problem, tolerance, also_cover)
     coarsest = passes.lattice(0)
-    check_bounded(coarsest, passes.region)
     grid, unit = first_grid(coarsest, passes.region, passes.sizes)
-    first = passes.solve(passes.workload.coarsened_to_fit(coarsest, grid))
-    current, region, range_error = widen(passes, first)
-
-    stock = Convergence(stock_texture(passes.timing, passes.sizes.least_sd, current.grid))
-    cost = Convergence(Texture.KINKED, [] if len(coarsest.continuous_levels) > 1 else [0.0])
-    coarse_grid, scouts = current.grid, dict[Convergence, Pass]()
-
-    def finer(which: Convergence, grid: StockGrid, fineness: int) -> tuple[StockGrid, int]:
-        return (_finer(grid, unit, problem), fineness) if which is stock else (grid, fineness + 1)
-
-    def affordable(grid: StockGrid, fineness: int) -> bool:
-        return passes.workload.fits(passes.lattice(fineness), grid, current.values.periods_run)
-
+    grid = passes.workload.coarsened_to_fit(coarsest, grid)
+    check_bounded(coarsest, passes.region)
+    first, region, range_error = widen(passes, passes.solve(grid))
+    grids = _Grids(passes, first, unit)
     while True:
-        rounding, allowed = passes.rounding, passes.allowed_error
-        error = stock.error(rounding) + cost.error(rounding)
-        error += range_error + current.values.error + _LEAST_ERROR * passes.scale
-        # On a draw the cost goes first, while the stock grid is still cheap.
-        worst = max(cost, stock, key=lambda grid: grid.curable_error(rounding))
-        if error <= allowed or worst.curable_error(rounding) <= max(0.1 * allowed, rounding):
-            return Solution(current.values, region, error, allowed)
-        last = scouts.get(worst, current)
-        grids = finer(worst, last.grid, last.cost_fineness)
-        if not worst.moves or affordable(*grids):
-            refined = passes.solve(*grids)
-            worst.moves.append(refined.move_from(last))
-            if worst in scouts:
-                scouts[worst], worst.scouted = refined, worst.scouted + 1
-            else:
-                current = refined
+        allowed = passes.allowed_error
+        other_errors = range_error + grids.stopping_error + _LEAST_ERROR * passes.scale
+        worst = max(grids.cost, grids.stock, key=lambda axis: axis.curable_error(passes.rounding))
+        curable = worst.curable_error(passes.rounding) > max(0.1 * allowed, passes.rounding)
+        level = grids.best_level(allowed - other_errors, or_closest=not curable)
+        if level is None:
+            grids.measure(worst)
             continue
-        # With the other grid coarse, a scout can still measure what refining this one would do.
-        start = (last.grid, 0) if worst is stock else (coarse_grid, last.cost_fineness)
-        if stock.texture is not Texture.ROUGH and affordable(*finer(worst, *start)):
-            scouts[worst] = passes.solve(*start)
+        values = grids.solved(level).values
+        error = grids.error(level) + other_errors
+        if error <= allowed or not curable:
+            return Solution(values, region, error, allowed)
+
+
+class _Grids:
+    """Passes by level: how often the stock grid and the cost grid were refined.
+
+    The two errors nearly add up, so each grid's moves are measured with the other coarse. Only the
+    answer needs both fine, and no finer than the tolerance asks.
+    """
+
+    def __init__(self, passes: Passes, first: Pass, unit: float) -> None:
+        self._passes, self._unit, self._periods = passes, unit, first.values.periods_run
+        self._stock_grids, self._kept = [first.grid], {(0, 0): first}
+        self._probes, self._interplay = {(0, 0): first.probes}, 0.0
+        self.stopping_error = first.values.error
+        self.stock = Convergence(stock_texture(passes.timing, passes.sizes.least_sd, first.grid))
+        self.cost = Convergence(Texture.KINKED, first_caution=_FIRST_COST_CAUTION)
+        self._has_cost_grid = len(passes.lattice(0).continuous_levels) > 1
+        if not self._has_cost_grid:
+            self.cost.moves.append(0.0)
+
+    @property
+    def _finest(self) -> Level:
+        return len(self.stock.moves), len(self.cost.moves) * self._has_cost_grid
+
+    def error(self, level: Level) -> float:
+        """The error of both grids at `level`."""
+        rounding = self._passes.rounding
+        apart = self.stock.error(level[0], rounding) + self.cost.error(level[1], rounding)
+        return apart * (1 + self._interplay)
+
+    def best_level(self, allowed: float, or_closest: bool) -> Level | None:
+        """The level that keeps within `allowed` for the least further work."""
+        stock, cost = self._finest
+        if self.error((stock, cost)) > allowed and not or_closest:
+            return None
+        levels = [(s, c) for s in range(stock + 1) for c in range(cost + 1)]
+        levels = [level for level in levels if level in self._kept or self._affordable(level)]
+        enough = [level for level in levels if self.error(level) <= allowed]
+        if not enough:
+            return min(levels, key=self.error) if or_closest else None
+        if at_hand := [level for level in enough if level in self._kept]:
+            return min(at_hand, key=self.error)
+        return min(enough, key=lambda level: (sum(level), self.error(level)))
+
+    def measure(self, axis: Convergence) -> None:
+        """Refine one grid once more, and note how far the value moves."""
+        stock, cost = self._finest
+        # The stock grid's own error would hide the cost's later moves, and sooner if it is rough.
+        rough = self.stock.texture is Texture.ROUGH
+        if axis is self.stock:
+            last, finer = (stock, 0), (stock + 1, 0)
         else:
-            worst.exhausted = True
+            beside = min(stock, max(cost - 1, 0) + rough)
+            last, finer = (beside, cost), (beside, cost + 1)
+        if axis.moves and not self._affordable(finer):
+            axis.exhausted = True
+            return
+        before = self._probes[last] if last in self._probes else self.solved(last).probes
+        axis.moves.append(float(abs(self.solved(finer).probes - before).max()))
+
+    def solved(self, level: Level) -> Pass:
+        """The pass at `level`. Only the latest few are kept."""
+        if level not in self._kept:
+            for old in list(self._kept)[: 1 - _PASSES_KEPT]:
+                del self._kept[old]
+            found = self._kept[level] = self._passes.solve(self._grid(level[0]), level[1])
+            self._probes[level] = found.probes
+            self.stopping_error = max(found.values.error, self.stopping_error * (not all(level)))
+            self._note_interplay(level)
+        return self._kept[level]
+
+    def _note_interplay(self, level: Level) -> None:
+        """How far the two grids' moves fail to add up, as a share of them."""
+        corners = (0, 0), (level[0], 0), (0, level[1]), level
+        if all(level) and all(corner in self._probes for corner in corners):
+            coarse, by_stock, by_cost, both = (self._probes[corner] for corner in corners)
+            moves = abs(by_stock - coarse).max() + abs(by_cost - coarse).max()
+            missed = abs(both - by_stock - by_cost + coarse).max()
+            self._interplay = float(missed / max(moves, self._passes.rounding))
+
+    def _grid(self, refinements: int) -> StockGrid:
+        while len(self._stock_grids) <= refinements:
+            self._stock_grids.append(
+                _finer(self._stock_grids[-1], self._unit, self._passes.problem)
+            )
+        return self._stock_grids[refinements]
+
+    def _affordable(self, level: Level) -> bool:
+        lattice = self._passes.lattice(level[1])
+        return self._passes.workload.fits(lattice, self._grid(level[0]), self._periods)
 
 
 def repeat(solution: Solution, problem: Problem) -> Solution:
     """One pass over `problem` on the grids of `solution`."""
-    grid, region = solution.values.grid, solution.region
-    lattice = CostLattice(problem, solution.values.lattice.continuous_levels)
+    grid, region, timing = solution.values.grid, solution.region, Timing(problem)
+    lattice = CostLattice(timing, solution.values.lattice.continuous_levels)
     check_bounded(lattice, region)
-    workload = Workload(problem, measure(problem, region.lowest_cost, region.highest_cost))
+    workload = Workload(timing, measure(timing, region.lowest_cost, region.highest_cost))
     allowance = STOPPING_SHARE * solution.allowed_error
     same_noise = problem.demand == solution.values.lattice.problem.demand
     noise = solution.values.stages.noise if same_noise else NoiseLattices(problem)

@@ -33,10 +33,10 @@ class Sizes(NamedTuple):
     list_demands: Array
 
 
-def measure(problem: Problem, lowest_cost: float, highest_cost: float) -> Sizes:
+def measure(timing: Timing, lowest_cost: float, highest_cost: float) -> Sizes:
     """The scales at today's cost, and a high demand among the costs in the range."""
+    problem, lists = timing.problem, timing.lists.items()
     costs = np.array([problem.cost_now, lowest_cost, highest_cost])
-    lists = problem.per_period_lengths().items()
     periods = range(
         max((n for key, n in lists if key.startswith(("demand.", "price."))), default=1)
     )

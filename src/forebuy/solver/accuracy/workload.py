@@ -2,45 +2,45 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
-import numpy as np
-
 from forebuy.errors import InputError
-from forebuy.model import Problem
 from forebuy.solver.accuracy.sizing import Sizes
+from forebuy.solver.induction import MOST_NUMBERS
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.scatter import noise_depends_on_price
+from forebuy.solver.stages.sticky import sticky_prices
+from forebuy.solver.stages.timing import Timing
 
-# About as many multiply-adds as a core does in a second or two.
-_MOST_OPERATIONS = 3e10
-_MOST_NUMBERS = 3e7
+# About as many multiply-adds as a core does in a second.
+_MOST_OPERATIONS = 2e10
 _MOST_LEVELS = 1200
 _MOST_ENDLESS_PERIODS = 20_000
 # A first grid leaves room for a wider pass, and for a finer one in each direction.
-_HEADROOM = 8
+_HEADROOM = 4
 _CALL_OVERHEAD = 1e5
-_SPECIAL_FUNCTION = 1e4
+_TRIAL_PRICE = 300
+_SPECIAL_FUNCTION = 3e3
 _TYPICAL_SETTLING_PERIODS = 100
 
 
 @dataclass(frozen=True)
 class Workload:
-    """What a pass over `problem` would take."""
+    """What a pass over a problem would take."""
 
-    problem: Problem
+    timing: Timing
     sizes: Sizes
 
     def fits(self, lattice: CostLattice, grid: StockGrid, periods: int, headroom: int = 1) -> bool:
         """Whether `periods` periods on these grids stay within the limits."""
-        levels = len(lattice.levels(0))
-        tables = (periods if self.problem.periods else 1) + 4 * self._layers(grid)
+        tables = (periods if self.timing.problem.periods else 1) + 4 * self._lines(grid)
         steps = self._operations(lattice, grid) * periods
         return (
-            levels <= _MOST_LEVELS
-            and headroom * levels * grid.nodes * tables <= _MOST_NUMBERS
-            and headroom * (steps + self._set_up(lattice, grid)) <= _MOST_OPERATIONS
+            len(lattice.levels(0)) <= _MOST_LEVELS
+            and headroom * self._rows(lattice, grid) * grid.nodes * tables <= MOST_NUMBERS
+            and headroom * (steps + self._set_up(grid)) <= _MOST_OPERATIONS
         )
 
     def most_periods(self, lattice: CostLattice, grid: StockGrid) -> int:
@@ -50,45 +50,62 @@ class Workload:
 
     def coarsened_to_fit(self, lattice: CostLattice, grid: StockGrid) -> StockGrid:
         """`grid`, or a coarser one if that is the only way to refine at all."""
-        problem = self.problem
-        periods = problem.periods or _TYPICAL_SETTLING_PERIODS
+        problem, levels = self.timing.problem, len(lattice.levels(0))
+        periods = horizon = problem.periods or _TYPICAL_SETTLING_PERIODS
         if lattice.stationary:
-            periods = min(periods, 10 * _TYPICAL_SETTLING_PERIODS)
+            periods = min(periods, 3 * _TYPICAL_SETTLING_PERIODS)
         while not self.fits(lattice, grid, periods, _HEADROOM) and grid.nodes > 32:
-            grid = StockGrid.over(
-                grid.bottom, grid.top, 2 * grid.detail, problem.demand.whole_units
-            )
-        if len(lattice.levels(0)) * grid.nodes * periods > 2 * _MOST_NUMBERS:
-            cause = "the horizon times the number of cost levels is too large to hold"
-            raise InputError(cause, "Use fewer periods or fewer levels.", "horizon")
+            whole = problem.demand.whole_units
+            grid = StockGrid.over(grid.bottom, grid.top, 2 * grid.detail, whole)
+        numbers = self._rows(lattice, grid) * grid.nodes * periods
+        if numbers > MOST_NUMBERS or levels**2 * horizon > _MOST_OPERATIONS / 10 + 1e9:
+            cause = f"{horizon:,} periods with {levels:,} cost levels are too large to solve"
+            raise InputError(cause, 'Use fewer periods or fewer levels, or "endless".', "horizon")
         return grid
 
-    def _entries(self, grid: StockGrid) -> float:
-        """The length of the menu, at today's cost."""
-        span = min(self.sizes.demand_span, 2 * grid.nodes * grid.step)
-        return 1 + span / grid.detail * (1 if noise_depends_on_price(self.problem) else 2)
+    def _rows(self, lattice: CostLattice, grid: StockGrid) -> int:
+        return len(lattice.levels(0)) * max(len(sticky_prices(self.timing.problem, grid)), 1)
 
-    def _layers(self, grid: StockGrid) -> float:
-        return self._entries(grid) if noise_depends_on_price(self.problem) else 1.0
+    def _entries(self, grid: StockGrid) -> float:
+        """How many steps of the grid the price can move demand, at today's cost."""
+        span = min(self.sizes.demand_span, 2 * grid.nodes * grid.step)
+        return 1 + span / grid.detail * (not self.timing.problem.price_is_sticky)
+
+    def _lines(self, grid: StockGrid) -> float:
+        """The rungs of noise that a row needs."""
+        problem, entries = self.timing.problem, self._entries(grid)
+        if not noise_depends_on_price(problem):
+            return 1.0
+        in_units = problem.demand.whole_units and grid.step == 1
+        return 2 + (entries if in_units else entries ** (2 / 3))
 
     def _operations(self, lattice: CostLattice, grid: StockGrid) -> float:
-        levels = len(lattice.levels(0))
-        searches_at_stockout = self.problem.loses_sales and self.problem.can_preorder(0)
-        per_layer = 60 + self._taps(grid) * (8 if searches_at_stockout else 1)
-        tried = self._entries(grid) if self.problem.loses_sales else self._layers(grid)
-        per_node = levels / 2 + per_layer * self._layers(grid) + 8 * tried
-        return (levels * grid.nodes * per_node) + _CALL_OVERHEAD * self._layers(grid)
+        problem, entries, taps = self.timing.problem, self._entries(grid), self._taps(grid)
+        rules = self.timing.all_rules
+        bumpy = any(rule.fixed_cost or rule.tiers[-1].smallest for rule in rules)
+        tiers = max((len(rule.tiers) for rule in rules), default=0)
+        ordering = tiers * (300 if bumpy or problem.stock.capacity else 30)
+        per_line = 30 + ordering * bool(self.timing.slow)
+        if problem.loses_sales:
+            per_line += taps * (16 * tiers if self.timing.slow and bumpy else 3)
+        if noise_depends_on_price(problem):
+            scanned = entries if problem.demand.whole_units else math.sqrt(8 * entries)
+            per_line += min(taps, 10 * math.sqrt(taps))
+            pricing = _TRIAL_PRICE * (1 + 2 * (entries > 1) + scanned * bumpy * (entries > 1))
+        else:
+            per_line, pricing = per_line + taps, 100 + 16 * entries * problem.loses_sales
+        per_node = len(lattice.levels(0)) / 2 + per_line * self._lines(grid) + pricing + ordering
+        prices = len(sticky_prices(problem, grid))
+        return self._rows(lattice, grid) * grid.nodes * (per_node + 2 * prices) + _CALL_OVERHEAD
 
-    def _set_up(self, lattice: CostLattice, grid: StockGrid) -> float:
+    def _set_up(self, grid: StockGrid) -> float:
         """Putting the noise on the grid, where it differs from one price to the next."""
-        problem, demand = self.problem, self.problem.demand
-        if not noise_depends_on_price(problem):
+        demand = self.timing.problem.demand
+        if demand.noise is None or not noise_depends_on_price(self.timing.problem):
             return 0.0
-        ends = demand.mean_at(problem.price_bounds(lattice.levels(0)), lattice.levels(0))
-        rows = 1 if np.allclose(ends, ends[:, :1], rtol=1e-9, atol=0) else len(ends[0])
         mixture = 20 if demand.whole_units and demand.relative_noise else 1
-        per_layer = 50 * _CALL_OVERHEAD + _SPECIAL_FUNCTION * mixture * rows * self._taps(grid)
-        return per_layer * self._layers(grid) * (1 if lattice.same_menu else problem.periods or 1)
+        periods = max((n for key, n in self.timing.lists.items() if "noise" in key), default=1)
+        return 8 * _SPECIAL_FUNCTION * mixture * self._taps(grid) * self._lines(grid) * periods
 
     def _taps(self, grid: StockGrid) -> float:
         return 1 + 10 * self.sizes.sd / grid.step

@@ -13,6 +13,7 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.layouts import Indices
 
 
 @inner
@@ -135,10 +136,13 @@ def resample(rows: Array, start: float, parts: int) -> Array:
 
 
 @kernel
-def values_at(row: Array, positions: Array) -> Array:
-    """One function at many positions."""
-    out, bend = np.empty(len(positions)), np.empty(len(row))
-    fill_bends(row, bend)
+def values_at(rows: Array, which: Indices, positions: Array) -> Array:
+    """At each position, the function in its row."""
+    out, bends, known = np.empty(len(positions)), np.empty(rows.shape), np.zeros(len(rows))
     for i in range(len(out)):
-        out[i] = value_at(row, bend, positions[i])
+        r = which[i]
+        if not known[r]:
+            fill_bends(rows[r], bends[r])
+            known[r] = 1.0
+        out[i] = value_at(rows[r], bends[r], positions[i])
     return out

@@ -15,6 +15,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # These flags let loops vectorise, and keep the meaning of infinity.
 _OPTIONS = {"fastmath": {"contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
+# Without Numba's runtime no array's references are counted, which would dominate short rows.
+_INNER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
 _caches: list[KernelCache] = []
 
 
@@ -34,9 +36,13 @@ def can_keep_kernels() -> bool:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that neither makes nor returns an array."""
-    # Without Numba's runtime no array's references are counted, which would dominate short rows.
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
-    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER, **_OPTIONS)(function))
+
+
+def summing(function: Function) -> Function:
+    """Like `inner`, for a loop that adds up: it may do so in any order, and so vectorises."""
+    options = _INNER | _OPTIONS | {"fastmath": {"contract", "nsz", "reassoc"}}
+    return cast(Function, numba.njit(**options)(function))
 
 
 @contextmanager

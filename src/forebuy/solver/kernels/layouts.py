@@ -79,8 +79,8 @@ class Offers(NamedTuple):
     """The ascending mean demands that each row chooses among: its first `length` columns.
 
     Each earns `revenue`, loses `forgone` for a cell of demand unmet, and lies in the segment that
-    starts at `line`. If `smooth`, so do demands between them. A search scans every `stride`-th
-    column at every `scan_every`-th stock, and elsewhere climbs from its neighbour's best.
+    starts at `line`. If `smooth`, so do demands between them. A scan tries every `stride`-th
+    column. The best demand is searched at every `search_every`-th node, and interpolated between.
     """
 
     demand: Array
@@ -90,7 +90,7 @@ class Offers(NamedTuple):
     length: Indices
     smooth: bool
     stride: int
-    scan_every: int
+    search_every: int
 
 
 class FactorTable(NamedTuple):

@@ -80,6 +80,7 @@ def preorder_near_stockout(
                     with_stock[np.uint64(y)] += chance * ahead[np.uint64(y - k + 1)]
             if z < 0:
                 continue
+            high = int(min(high, max(purchase.ceiling[line] - z, low) + _MARGIN))
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
             missing = noise.left[rung, z] - lattice_left
             idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])

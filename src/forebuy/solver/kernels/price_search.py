@@ -1,115 +1,32 @@
 """The price step as a search, for noise that depends on the price and for listed prices.
 
-    U(x) = max over d of R(d) + W(x − d; d) − (charge + revenue forgone)·E(x − D)⁻
-
-W is interpolated between the rungs of noise on either side of d. Under purely relative noise the
-shortage, which holds nearly all of the curvature, is exact at every x and d.
+The best price moves little from one stock to the next, so the search climbs from its neighbour's.
+Scans of the whole menu find a better peak elsewhere.
 """
 
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.kernels.interpolation import fill_bends, value_at
+from forebuy.solver.kernels.bracket import (
+    Bracket,
+    golden_trial,
+    highest,
+    is_new,
+    narrowed,
+    parabola_trial,
+)
+from forebuy.solver.kernels.earnings import Market, earned, earned_between, earned_near
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.layouts import FactorTable, Indices, Lines, Offers
-from forebuy.solver.kernels.noise import factor_shortfall, piece_at
+from forebuy.solver.kernels.layouts import Indices
+from forebuy.solver.kernels.noise import piece_at
 from forebuy.solver.kernels.ordering import tie_breaker
 
 _MOST_KINKS = 6
-_GOLDEN = (3 - math.sqrt(5)) / 2
-
-
-class Market(NamedTuple):
-    """What the search reads: W for each line, and the shortage for each rung, with their bends.
-
-    A cell of shortage costs each row its `charge`. Node `zero` is stock 0.
-    """
-
-    carried: Array
-    bends: Array
-    unmet: Array
-    unmet_bends: Array
-    charge: Array
-    lines: Lines
-    offers: Offers
-    factor: FactorTable
-    zero: float
-
-
-@kernel
-def all_bends(rows: Array) -> Array:
-    """The bends of each row."""
-    bends = np.empty(rows.shape)
-    for r in range(len(rows)):
-        fill_bends(rows[r], bends[r])
-    return bends
-
-
-@inner
-def _across(rows: Array, bends: Array, first: int, anchors: Array, t: float, at: float) -> float:
-    """A function at the share `t` of the way through the segment of rows that starts at `first`."""
-    total, last = 0.0, rows.shape[1] - 1
-    for k in range(3 if t else 1):
-        weight = (1 - t) * (1 - 2 * t) if k == 0 else 4 * t * (1 - t) if k == 1 else t * (2 * t - 1)
-        r, position = np.uint64(first + k), at - anchors[k]
-        if 0 <= position < last:
-            i = np.uint64(position)
-            s, here = position - i, rows[r, i]
-            total += weight * (
-                here + s * (rows[r, i + np.uint64(1)] - here + (1 - s) * bends[r, i])
-            )
-        else:
-            total += weight * value_at(rows[r], bends[r], position)
-    return total
-
-
-@inner
-def _kept(market: Market, x: float, demand: float, line: int, charge: float) -> float:
-    """What stock `x` is worth at a mean `demand` in the segment from `line`, but for revenue."""
-    lines = market.lines
-    t, at = (demand - lines.mean[line]) * lines.inverse_width[line], x - lines.follows * demand
-    anchors = lines.anchor[line:]
-    worth = _across(market.carried, market.bends, line, anchors, t, at)
-    if not charge:
-        return worth
-    if len(market.factor.knots):
-        mean = max(demand, 1e-100)
-        return worth - charge * mean * factor_shortfall(market.factor, (x - market.zero) / mean)
-    return worth + charge * _across(
-        market.unmet, market.unmet_bends, lines.rung[line], anchors, t, at
-    )
-
-
-@inner
-def _earned(market: Market, r: int, j: int, x: float) -> float:
-    """What column `j` of the menu earns."""
-    offers = market.offers
-    charge = market.charge[r] + offers.forgone[r, j]
-    return float(
-        offers.revenue[r, j] + _kept(market, x, offers.demand[r, j], offers.line[r, j], charge)
-    )
-
-
-@inner
-def _earned_near(market: Market, r: int, j: int, demand: float, x: float) -> float:
-    """What a `demand` between columns j − 1 and j + 1 earns."""
-    offers = market.offers
-    low, middle, high = offers.demand[r, j - 1], offers.demand[r, j], offers.demand[r, j + 1]
-    below = (demand - middle) * (demand - high) / ((low - middle) * (low - high))
-    above = (demand - middle) * (demand - low) / ((high - middle) * (high - low))
-    at = 1 - below - above
-    revenue, forgone = offers.revenue[r], offers.forgone[r]
-    earned = below * revenue[j - 1] + at * revenue[j] + above * revenue[j + 1]
-    charge = market.charge[r] + below * forgone[j - 1] + at * forgone[j] + above * forgone[j + 1]
-    left = j - 1 if demand < middle else j
-    line = offers.line[r, left + 1]
-    line = line if demand >= market.lines.mean[line] else offers.line[r, left]
-    return float(earned + _kept(market, x, demand, line, charge))
+_SEARCHES_A_SCAN = 4
 
 
 @inner
@@ -119,7 +36,7 @@ def _scan(market: Market, r: int, x: float, start: int) -> int:
     best, found = -math.inf, start
     for trial in range(-stride, last + stride, stride):
         column = start if trial < 0 else min(trial, last)
-        value = _earned(market, r, column, x)
+        value = earned(market, r, column, x)
         best, found = (value, column) if value > best else (best, found)
     return found
 
@@ -131,7 +48,7 @@ def _climb(market: Market, r: int, x: float, start: int) -> tuple[int, float, fl
     j = min(max(start, 1), last - 1)
     column, before, here, after = j - 1, math.nan, math.nan, math.nan
     while True:
-        value = _earned(market, r, min(max(column, 0), last), x)
+        value = earned(market, r, min(max(column, 0), last), x)
         if column < j:
             before = value
         elif column == j:
@@ -154,7 +71,7 @@ def _best(market: Market, r: int, x: float, start: int, scan: bool) -> tuple[int
     offers, factor = market.offers, market.factor
     last = offers.length[r] - 1
     if last == 0:
-        return 0, offers.demand[r, 0], _earned(market, r, 0, x)
+        return 0, offers.demand[r, 0], earned(market, r, 0, x)
     j, at_low, at_middle, at_high = _climb(
         market, r, x, _scan(market, r, x, start) if scan else start
     )
@@ -163,93 +80,93 @@ def _best(market: Market, r: int, x: float, start: int, scan: bool) -> tuple[int
     if not offers.smooth:
         return column, offers.demand[r, column], max(at_low, at_middle, at_high)
 
-    low, middle, high = offers.demand[r, j - 1], offers.demand[r, j], offers.demand[r, j + 1]
+    row = offers.demand[r]
+    near = Bracket(row[j - 1], row[j], row[j + 1], at_low, at_middle, at_high)
     stock, first, kinks = x - market.zero, 0, 0
     if factor.kinked and stock > 0:
-        first = piece_at(factor, max(stock / high, factor.knots[0])) + 1
-        kinks = piece_at(factor, max(stock / max(low, 1e-100), factor.knots[0])) + 1 - first
+        first = piece_at(factor, max(stock / near.high, factor.knots[0])) + 1
+        kinks = piece_at(factor, max(stock / max(near.low, 1e-100), factor.knots[0])) + 1 - first
         kinks = kinks if kinks <= _MOST_KINKS else 0
     # Try each kink, then both sides of the best one, and last the top of a parabola.
     for trial in range(kinks + 3 if kinks else 1):
         if trial < kinks:
             demand = stock / factor.knots[first + trial]
-        elif trial < kinks + 2 and kinks:
-            demand = (middle + (low if middle - low > high - middle else high)) / 2
         else:
-            rise, fall = (
-                (at_middle - at_low) / (middle - low),
-                (at_high - at_middle) / (high - middle),
-            )
-            demand = (low + middle + rise * (high - low) / max(rise - fall, 1e-300)) / 2
-        if not low < demand < high or demand == middle:
-            continue
-        value = _earned_near(market, r, j, demand, x)
-        if demand < middle:
-            if max(value, at_low) > at_middle and at_high < max(value, at_low):
-                middle, at_middle, high, at_high = demand, value, middle, at_middle
-            else:
-                low, at_low = demand, value
-        elif max(value, at_high) > at_middle and at_low < max(value, at_high):
-            low, at_low, middle, at_middle = middle, at_middle, demand, value
-        else:
-            high, at_high = demand, value
-    best = max(at_low, at_middle, at_high)
-    return column, low if best == at_low else middle if best == at_middle else high, best
+            demand = golden_trial(near) if kinks and trial < kinks + 2 else parabola_trial(near)
+        if is_new(near, demand):
+            near = narrowed(near, demand, earned_near(market, r, j, demand, x))
+    demand, best = highest(near)
+    return column, demand, best
 
 
 @kernel
 def search_prices(
-    market: Market, rows: Indices, stock: Array, unit_costs: Array, summit_steps: int
+    market: Market, rows: Indices, starts: Array, nodes: int, unit_costs: Array, summit_steps: int
 ) -> tuple[Array, Array, Array, Array]:
-    """The best mean demand and U at each `stock` of each of `rows`, and U's summits.
+    """The best mean demand and U at `nodes` stocks from each of `starts`, and U's summits.
 
-    With no `unit_costs`, each row of `stock` is one state. With them it is a grid, and for each
-    cost a golden section of `summit_steps` finds where U(x) − cost·x peaks, and U there.
+    For each of `unit_costs`, `summit_steps` trials find where U(x) − cost·x peaks, and U there.
     """
-    (count, nodes), tiers = stock.shape, unit_costs.shape[1]
-    demands, values = np.empty(stock.shape), np.empty(stock.shape)
+    offers, count, tiers = market.offers, len(rows), unit_costs.shape[1]
+    demands, values = np.empty((count, nodes)), np.empty((count, nodes))
     summits, worths = np.full((count, tiers), np.nan), np.full((count, tiers), np.nan)
-    columns = np.zeros(nodes, np.int64)
-    column, demand, value, cost, low, high, at, top = 0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+    columns, every = np.zeros(nodes, np.int64), offers.search_every
+    near, cost, tier, last, next_ = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0, 0, 0
     for k in range(count):
-        r = rows[k]
-        if nodes == 1 and k and r == rows[k - 1] and stock[k, 0] == stock[k - 1, 0]:
-            demands[k, 0], values[k, 0] = demand, value
+        r, start, column, node = rows[k], starts[k], 0, 0
+        if nodes == 1 and k and r == rows[k - 1] and start == starts[k - 1]:
+            demands[k, 0], values[k, 0] = demands[k - 1, 0], values[k - 1, 0]
             continue
-        column = 0
         # The summits' trials follow the grid's in one loop, so that the search is compiled once.
-        for i in range(nodes + tiers * summit_steps):
-            tier, trial = divmod(i - nodes, max(summit_steps, 1)) if i >= nodes else (0, 0)
-            if i >= nodes and trial == 0:
-                cost = unit_costs[k, tier] + tie_breaker(values[k], unit_costs[k, tier])
-                node = _highest_node(values[k], cost)
-                column, at, top = columns[node], 1.0 * node, values[k, node]
-                low, high = (at - 1, at + 1) if 0 < node < nodes - 1 else (np.nan, np.nan)
-            if i < nodes:
-                x = stock[k, i]
-            elif math.isnan(low):
-                continue
+        for trial in range(nodes + tiers * summit_steps):
+            scan = trial == 0
+            if trial == 0:
+                # Searches fall on the same stocks, however far down the grid begins.
+                last, next_, at = 0, min(int(market.zero - 1) % every + 1, nodes - 1), 0.0
+            elif trial < nodes:
+                if trial > next_:
+                    last, next_ = next_, min(next_ + every, nodes - 1)
+                node = next_ if trial == last + 1 else trial - 1
+                if node < next_ and abs(columns[next_] - columns[last]) <= offers.smooth:
+                    share = (node - last) / (next_ - last)
+                    demand = demands[k, last] + share * (demands[k, next_] - demands[k, last])
+                    columns[node], demands[k, node] = columns[last], demand
+                    values[k, node] = earned_between(market, r, columns[last], demand, start + node)
+                    continue
+                at, column = 1.0 * node, columns[max(node - 1, last) if node < next_ else last]
+                scan = every == 1 or (node - int(market.zero)) % (_SEARCHES_A_SCAN * every) == 0
             else:
-                x = stock[k, 0] + at + _GOLDEN * ((low if at - low > high - at else high) - at)
-            scan = i < nodes and i % market.offers.scan_every == 0
-            column, demand, value = _best(market, r, x, column, scan)
-            if i < nodes:
-                columns[i], demands[k, i], values[k, i] = column, demand, value
-                continue
-            tried = x - stock[k, 0]
-            if value - cost * tried > top - cost * at:
-                low, high = (low, at) if tried < at else (at, high)
-                at, top = tried, value
+                tier, step = divmod(trial - nodes, summit_steps)
+                if step == 0:
+                    cost = unit_costs[k, tier] + tie_breaker(values[k], unit_costs[k, tier])
+                    empty = min(max(int(market.zero - start), 0), nodes - 1)
+                    node = _highest_node(values[k], cost, empty if offers.forgone[r, 0] else 0)
+                    near, column = _around(values[k], cost, node), columns[node]
+                at = golden_trial(near) if market.factor.kinked else parabola_trial(near)
+                if not is_new(near, at):
+                    continue
+            column, demand, value = _best(market, r, start + at, column, scan)
+            if trial < nodes:
+                columns[node], demands[k, node], values[k, node] = column, demand, value
             else:
-                low, high = (tried, high) if tried < at else (low, tried)
-            summits[k, tier], worths[k, tier] = at, top
+                near = narrowed(near, at, value - cost * at)
+                summits[k, tier], worths[k, tier] = near.middle, near.at_middle + cost * near.middle
     return demands, values, summits, worths
 
 
 @inner
-def _highest_node(worth: Array, cost: float) -> int:
-    found = 0
-    for i in range(1, len(worth)):
+def _around(worth: Array, cost: float, node: int) -> Bracket:
+    """worth − cost·x at `node` and beside it. At an edge of the grid nothing fits inside."""
+    side = 1 if 0 < node < len(worth) - 1 else 0
+    low, high = node - side, node + side
+    heights = worth[low] - cost * low, worth[node] - cost * node, worth[high] - cost * high
+    return Bracket(1.0 * low, 1.0 * node, 1.0 * high, *heights)
+
+
+@inner
+def _highest_node(worth: Array, cost: float, first: int) -> int:
+    found = first
+    for i in range(first + 1, len(worth)):
         if worth[i] - cost * i > worth[found] - cost * found:
             found = i
     return found

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 
 from forebuy.errors import InputError, OutOfRangeError
-from forebuy.model import Array, ContinuousCost
+from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.price import is_change
-from forebuy.solver.accuracy.refinement import Solution, refine
+from forebuy.solver.accuracy import storage
+from forebuy.solver.accuracy.refinement import Solution, refine, repeat
+from forebuy.solver.answers import Accuracy, Profile, Wanted
 from forebuy.solver.decisions import Outcome, PeriodView, cost_groups
 from forebuy.solver.induction import Values
+from forebuy.solver.service import Shortfalls, follow
 from forebuy.solver.stages.committed import charges_before_arrival
 from forebuy.solver.stages.grid import Region
-from forebuy.solver.states import States
+from forebuy.solver.states import States, checked_states
 from forebuy.summary import number
 
 _MOST_EXTENSIONS = 10
@@ -30,14 +34,61 @@ _PLAN_AGAIN = "Plan from the scenario again, with this state as today's."
 class ExactAnswers:
     """Answers at any state. Without `can_extend`, a state that was not solved for is refused."""
 
+    optimal = True
+
     def __init__(self, solution: Solution, tolerance: float, can_extend: bool = True) -> None:
         self.solution, self._tolerance, self._can_extend = solution, tolerance, can_extend
         self.problem, self._timing = solution.values.lattice.problem, solution.values.lattice.timing
         self._extension: Solution | None = None
         self._variants: dict[tuple[float, ...], ExactAnswers] = {}
 
-    def answer(self, states: States, period: int, exact: bool, with_worth: bool = False) -> Outcome:
-        """The outcome in each state."""
+    def accuracy(self) -> Accuracy:
+        return Accuracy(self.solution.error, self.solution.allowed_error)
+
+    def repeat(self, problem: Problem) -> ExactAnswers:
+        return ExactAnswers(repeat(self.solution, problem), self._tolerance)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return storage.to_arrays(self.solution, self._tolerance)
+
+    @cached_property
+    def _shortfalls_today(self) -> Shortfalls:
+        return follow(self.solution.values, checked_states(self.problem, 0, None, None)[0])
+
+    def shortfalls(self, state: States | None = None, period: int = 0) -> Shortfalls:
+        if state is None:
+            return self._shortfalls_today
+        answers = next(each for each, which in self._by_variant(state, period) if len(which))
+        answers._extending(state, period, True, False)
+        position = answers._timing.position(period, state.inventory, state.on_order)
+        covered = answers._covers(answers.solution.region, position, state.cost).all()
+        solution = answers.solution if covered else answers._extension or answers.solution
+        return follow(solution.values, state, period)
+
+    def order_values(self, quantities: Array) -> Array:
+        today = checked_states(self.problem, 0, None, None)[0]
+        view = PeriodView(self.solution.values, today.cost, 0, sharp=True)
+        position = np.array([self._timing.position_now])
+        worth = view.worth_of_orders(position, today.last_price, np.append(0.0, quantities))
+        return np.asarray(worth[1:] - worth[0])
+
+    def profile(self, costs: Array, period: int) -> Profile:
+        grid, netted = self.solution.values.grid, self._timing.netted(period)
+        view = PeriodView(self.solution.values, costs, period, sharp=True)
+
+        def at(stock: Array, with_worth: bool) -> Outcome:
+            levels = np.repeat(np.arange(len(costs)), stock.shape[1])
+            position = stock.ravel() - self._timing.delivery(period) - netted
+            last_price = np.full(len(levels), self.problem.now.price or 0.0)
+            found = view.outcome(levels, position, last_price, costs[levels], with_worth)
+            return Outcome(*(field.reshape(stock.shape) for field in found))
+
+        lowest = 0.0 if self.problem.loses_sales else grid.stock[0] + netted
+        most = view.grid.step * view.stage.menu.offers.demand.reshape(len(costs), -1).max(axis=1)
+        return Profile(at, np.full(len(costs), lowest), grid.stock[-1] + netted + most)
+
+    def answer(self, states: States, period: int, exact: bool, wanted: Wanted) -> Outcome:
+        with_worth = wanted == "stock_worth"
         result = np.empty((len(Outcome._fields), len(states.cost)))
         for answers, which in self._by_variant(states, period):
             result[:, which] = answers._extending(states.take(which), period, exact, with_worth)
@@ -131,7 +182,8 @@ class ExactAnswers:
         wider = refine(self.problem, self._tolerance, region)
         converged = self.solution.error <= self.solution.allowed_error
         if converged and wider.error > _NOTABLE_MISS * wider.allowed_error:
-            warnings.warn(f"Far from today's state: {shortfall_warning(wider)}", stacklevel=6)
+            warning = inaccuracy_warning(Accuracy(wider.error, wider.allowed_error))
+            warnings.warn(f"Far from today's state: {warning}", stacklevel=6)
         return wider
 
     def region(self, period: int = 0) -> Region:
@@ -152,11 +204,11 @@ class ExactAnswers:
         )
 
 
-def shortfall_warning(solution: Solution) -> str:
+def inaccuracy_warning(accuracy: Accuracy) -> str:
     """What to say of a solution that missed its tolerance."""
     return (
         "The solver could not reach the tolerance within its limits: the profit may be off by "
-        f"{number(solution.error, 2)}, where {number(solution.allowed_error, 2)} was asked for."
+        f"{number(accuracy.error, 2)}, where {number(accuracy.allowed, 2)} was asked for."
     )
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,12 +11,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from forebuy.errors import InputError
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
-from forebuy.solver.policy import storage
-from forebuy.solver.policy.exact import ExactAnswers, shortfall_warning
+from forebuy.solver.accuracy import storage
+from forebuy.solver.answers import Accuracy, Answers, Wanted
+from forebuy.solver.pipeline.answers import NearBest
+from forebuy.solver.policy.exact import ExactAnswers, inaccuracy_warning
+from forebuy.solver.policy.target import Steered, Target, next_point_cost, with_shortage_cost
+from forebuy.solver.service import Service
 from forebuy.solver.stages.grid import Region
+from forebuy.solver.stages.timing import position_suffices
 from forebuy.solver.states import States, checked_period, checked_states
 from forebuy.summary import Fact, Result, Summary, money, quantity
 
@@ -39,7 +46,7 @@ class Decision:
 
 
 class Policy(Result):
-    """The best policy for a problem. `solve` makes one.
+    """The best policy for a problem, or a near-best one if not `optimal`. `solve` makes one.
 
     In `decide`, `value` and `stock_worth`, each part of the state is a number or an array, and
     defaults to today's. Along its last axis, `on_order` lists what arrives 1, 2, … periods later.
@@ -47,24 +54,61 @@ class Policy(Result):
     restored from a file refuses it instead.
     """
 
-    def __init__(self, problem: Problem, answers: ExactAnswers, tolerance: float) -> None:
-        self._answers = answers
-        self.problem, self.tolerance = problem, tolerance
-        self.optimal = True
+    def __init__(
+        self, problem: Problem, answers: Answers, tolerance: float, shortage_cost: float = 0.0
+    ) -> None:
+        """With a service target, `answers` were steered by a `shortage_cost` that nobody pays."""
+        self._answers, self._shortage_cost = answers, shortage_cost
+        self.problem, self.tolerance, self.optimal = problem, tolerance, answers.optimal
         self.region: Region = answers.region()
-        self.error_estimate: float = answers.solution.error
-        self.allowed_error: float = answers.solution.allowed_error
-        self.converged: bool = self.error_estimate <= self.allowed_error
 
     @cached_property
     def expected_profit(self) -> float:
         """Today's value: discounted, or the average per period if endless with no discount."""
         return float(self.value())
 
+    @cached_property
+    def _accuracy(self) -> Accuracy:
+        error, allowed = self._answers.accuracy()
+        luck = self._shortage_cost and 2 * self._answers.shortfalls().standard_error
+        return Accuracy(error + self._shortage_cost * luck, allowed + self._shortage_cost * luck)
+
+    @property
+    def error_estimate(self) -> float:
+        """How far `expected_profit` may be from the truth."""
+        return self._accuracy.error
+
+    @property
+    def allowed_error(self) -> float:
+        """The tolerance in money, with the sampling error where the profit is simulated."""
+        return self._accuracy.allowed
+
+    @property
+    def converged(self) -> bool:
+        """Whether the tolerance was reached. A near-best policy has none to reach."""
+        return (
+            not self.optimal or self._answers.accuracy().error <= self._answers.accuracy().allowed
+        )
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """What a user of the answer must know about its accuracy."""
-        return () if self.converged else (shortfall_warning(self._answers.solution),)
+        return () if self.converged else (inaccuracy_warning(self._accuracy),)
+
+    @property
+    def service(self) -> Service:
+        """The service that is expected from the first period that today's orders can reach."""
+        return self._answers.shortfalls().service
+
+    @cached_property
+    def target(self) -> Target | None:
+        """How the problem's service target is met, if it has one."""
+        if self.problem.stock.target is None:
+            return None
+        name, wanted = self.problem.stock.target
+        own = Steered(self._answers, self._shortage_cost, getattr(self.service, name))
+        more = next_point_cost(self.problem.with_lasting_errors(), own)
+        return Target(name, wanted, own.achieved, own.achieved >= wanted, own.shortage_cost, more)
 
     def decide(
         self,
@@ -79,8 +123,8 @@ class Policy(Result):
         """The best decisions. `exact=False` lets near costs share their work, for large arrays."""
         period = checked_period(self.problem, period)
         states, shape = checked_states(self.problem, period, inventory, cost, on_order, last_price)
-        spot, forward, price, demand = self._answers.answer(states, period, exact)[:4]
-        if self.problem.stock.capacity is not None:
+        spot, forward, price, demand = self._answers.answer(states, period, exact, "decisions")[:4]
+        if self.optimal and self.problem.stock.capacity is not None:
             spot, forward = _fitted(self.problem, period, states, spot, forward, price)
         safety = _before_spot(self.problem, period, states, price) + spot - demand
         return Decision(
@@ -97,8 +141,7 @@ class Policy(Result):
         last_price: ArrayLike | None = None,
     ) -> Any:
         """The expected profit from `period` on, in that period's money."""
-        field = "average" if self.problem.maximises_average else "value"
-        return self._field(field, period, True, inventory, cost, on_order, last_price)
+        return self._field("value", period, True, inventory, cost, on_order, last_price)
 
     def relative_value(
         self,
@@ -110,7 +153,7 @@ class Policy(Result):
         last_price: ArrayLike | None = None,
     ) -> Any:
         """`value`, except where that is an average: then what stock adds to the total profit."""
-        return self._field("value", period, True, inventory, cost, on_order, last_price)
+        return self._field("relative_value", period, True, inventory, cost, on_order, last_price)
 
     def stock_worth(
         self,
@@ -131,7 +174,7 @@ class Policy(Result):
         """The rule of Theorem 1, a row for each period and cost. See `rule.py`."""
         from forebuy.solver.policy.rule import rule_table
 
-        return rule_table(self._answers.solution, periods, costs)
+        return rule_table(self._answers, periods, costs)
 
     def summary(self) -> Summary:
         """Today's decisions and the expected profit."""
@@ -154,19 +197,68 @@ class Policy(Result):
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """The solution as plain arrays of numbers."""
-        return storage.to_arrays(self._answers.solution, self.tolerance)
+        arrays = self._answers.to_arrays()
+        if not self.optimal:
+            arrays["accuracy"] = np.array([self.tolerance])
+        if target := self.target:
+            more = -1.0 if math.isnan(target.next_point_cost) else target.next_point_cost
+            arrays["target"] = np.array([target.shortage_cost, more])
+        return arrays
 
     @classmethod
     def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> Policy:
         """The policy that `to_arrays` gave. It never solves."""
-        solution, tolerance = storage.from_arrays(problem.with_lasting_errors(), arrays)
-        return cls(problem, ExactAnswers(solution, tolerance, can_extend=False), tolerance)
+        solved, cost, more = problem.with_lasting_errors(), 0.0, 0.0
+        if problem.stock.target:
+            if np.shape(arrays.get("target", ())) != (2,):
+                raise InputError(
+                    "the stored policy lacks its target", "Save it again from the scenario."
+                )
+            cost, more = map(float, arrays["target"])
+            solved = with_shortage_cost(solved, cost)
+        answers: Answers
+        if position_suffices(solved):
+            solution, tolerance = storage.from_arrays(solved, arrays)
+            answers = ExactAnswers(solution, tolerance, can_extend=False)
+        else:
+            answers, tolerance = NearBest.from_arrays(solved, arrays), float(arrays["accuracy"][0])
+        policy = cls(problem, answers, tolerance, cost)
+        if problem.stock.target:
+            name, wanted = problem.stock.target
+            achieved = getattr(policy.service, name)
+            policy.target = Target(
+                name, wanted, achieved, achieved >= wanted, cost, more if more >= 0 else math.nan
+            )
+        return policy
 
-    def _field(self, name: str, period: int, exact: bool, *state: ArrayLike | None) -> Any:
-        period = checked_period(self.problem, period)
+    def _order_values(self, quantities: ArrayLike) -> Array:
+        """What each spot order of today adds to ordering nothing, after paying for it."""
+        sizes, rule = (
+            np.asarray(quantities, dtype=float).ravel(),
+            self.problem.order_rule("spot", 0),
+        )
+        return self._answers.order_values(sizes) - rule.bill(sizes, self.problem.cost_now)
+
+    def _field(self, name: Wanted, period: int, exact: bool, *state: ArrayLike | None) -> Any:
+        period, average = checked_period(self.problem, period), self.problem.maximises_average
         states, shape = checked_states(self.problem, period, *state)
-        found = self._answers.answer(states, period, exact, name == "stock_worth")
-        return _shaped(getattr(found, name), shape)
+        outcome = self._answers.answer(states, period, exact, name)
+        if name == "stock_worth":
+            return _shaped(outcome.stock_worth, shape)
+        found = outcome.average if average and name == "value" else outcome.value
+        if self._shortage_cost and not (average and name == "relative_value"):
+            found = found + self._shortage_cost * self._units_short(states, period, name, state)
+        return _shaped(found, shape)
+
+    def _units_short(
+        self, states: States, period: int, name: Wanted, given: tuple[object, ...]
+    ) -> ArrayLike:
+        is_today = period == 0 and all(part is None for part in given)
+        # Today's figure stands for every settled state of an endless horizon.
+        if is_today or (self.problem.periods is None and name == "relative_value"):
+            return self._answers.shortfalls().units
+        each = (states.take(np.array([index])) for index in range(len(states.cost)))
+        return [self._answers.shortfalls(state, period).units for state in each]
 
 
 def _fitted(

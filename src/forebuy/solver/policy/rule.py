@@ -23,9 +23,10 @@ from numpy.typing import ArrayLike
 from forebuy.errors import OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.ordering import OrderRule
-from forebuy.solver.accuracy.refinement import Solution
-from forebuy.solver.decisions import Outcome, PeriodView
+from forebuy.solver.answers import Answers
+from forebuy.solver.decisions import Outcome
 from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.stages.timing import demand_is_given
 from forebuy.solver.states import checked_period, checked_states
 
 _DEFAULT_COSTS = 9
@@ -34,20 +35,20 @@ _ZOOMS = 3
 
 
 def rule_table(
-    solution: Solution, periods: Iterable[int] | None, costs: ArrayLike | None
+    answers: Answers, periods: Iterable[int] | None, costs: ArrayLike | None
 ) -> pd.DataFrame:
     """The rule in `periods` (all by default) at `costs` (the chain's levels, or likely costs)."""
-    problem = solution.values.lattice.problem
+    problem = answers.problem
     frames = []
     for asked in range(problem.periods or 1) if periods is None else periods:
         period = checked_period(problem, asked)
-        at = _default_costs(solution, period) if costs is None else _checked_costs(solution, costs)
-        frames.append(pd.DataFrame({"period": period, "cost": at} | _rule(solution, at, period)))
+        at = _default_costs(answers, period) if costs is None else _checked_costs(answers, costs)
+        frames.append(pd.DataFrame({"period": period, "cost": at} | _rule(answers, at, period)))
     return pd.concat(frames, ignore_index=True)
 
 
-def _default_costs(solution: Solution, period: int) -> Array:
-    problem, region = solution.values.lattice.problem, solution.region
+def _default_costs(answers: Answers, period: int) -> Array:
+    problem, region = answers.problem, answers.region()
     if not isinstance(problem.cost, ContinuousCost):
         return np.sort(problem.cost.levels_in(period))
     today, half = problem.cost_now, _DEFAULT_COSTS // 2 + 1
@@ -55,8 +56,8 @@ def _default_costs(solution: Solution, period: int) -> Array:
     return np.unique(np.append(below, np.linspace(today, region.highest_cost, half)))
 
 
-def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
-    problem, region = solution.values.lattice.problem, solution.region
+def _checked_costs(answers: Answers, costs: ArrayLike) -> Array:
+    problem, region = answers.problem, answers.region()
     checked = checked_states(problem, 0, 0.0, costs)[0].cost
     outside = checked[~region.holds_cost(checked)]
     if len(outside):
@@ -69,33 +70,24 @@ def _checked_costs(solution: Solution, costs: ArrayLike) -> Array:
     return checked
 
 
-def _rule(solution: Solution, costs: Array, period: int) -> dict[str, Array]:
-    problem, grid = solution.values.lattice.problem, solution.values.grid
-    view = PeriodView(solution.values, costs, period, sharp=True)
-    timing, whole, last_price = view.timing, problem.demand.whole_units, problem.now.price or 0.0
-    netted = timing.netted(period)
-    delivery, spot = timing.delivery(period) + netted, problem.order_rule("spot", period)
+def _rule(answers: Answers, costs: Array, period: int) -> dict[str, Array]:
+    problem, (outcome, lowest, highest) = answers.problem, answers.profile(costs, period)
+    whole, spot = problem.demand.whole_units, problem.order_rule("spot", period)
+    delivery = problem.delivery(period)
 
     def at(stock: Array, with_worth: bool = False) -> Outcome:
-        """The outcome at each stock after delivery, given as a row for each cost."""
-        rows = np.repeat(np.arange(len(costs)), stock.shape[1])
-        found = view.outcome(
-            rows, stock.ravel() - delivery, np.full(len(rows), last_price), costs[rows], with_worth
-        )
-        return Outcome(*(field.reshape(stock.shape) for field in found))
+        return outcome(stock, with_worth)
 
-    lowest = np.full(len(costs), 0.0 if problem.loses_sales else grid.stock[0] + netted)
-    highest = (
-        grid.stock[-1]
-        + netted
-        + grid.step * view.stage.menu.offers.demand.reshape(len(costs), -1).max(axis=1)
-    )
     last_spot, reorder_point = _threshold(lambda s: at(s).spot_order > 0, lowest, highest, whole)
     _, forward_threshold = _threshold(lambda s: at(s).forward_order > 0, lowest, highest, whole)
 
     buys = ~np.isnan(last_spot)
-    deep = not _has_batches(spot, whole) and spot.largest == math.inf and timing.slow != "spot"
-    deep &= not problem.price_is_sticky
+    deep = not _has_batches(spot, whole) and spot.largest == math.inf
+    # Only then does every stock below the reorder point aim at the same level.
+    deep &= not problem.price_is_sticky and (
+        not problem.lead_times.spot or demand_is_given(problem)
+    )
+    deep &= answers.optimal
     stock = np.where(buys, lowest if deep else last_spot, 0.0)
     ordering = at(stock[:, None])
     order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)

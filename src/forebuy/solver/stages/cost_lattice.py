@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,22 +20,32 @@ _LONGEST_LOG_TAIL = 20.0
 _MOST_NUMBERS_KEPT = 4e6
 
 
+class PriceRange(NamedTuple):
+    """The bounds on the price, and mean demand at the list price and at the two bounds."""
+
+    cheapest: Array
+    dearest: Array
+    listed: Array
+    least: Array
+    most: Array
+
+
 class CostLattice:
     """A chain's own levels, or `continuous_levels` in place of a continuous cost."""
 
-    def __init__(self, problem: Problem, continuous_levels: Array) -> None:
-        self.problem, self.continuous_levels = problem, continuous_levels
-        self.timing = Timing(problem)
-        cost, lists = problem.cost, problem.per_period_lengths()
-        self._repeats = not problem.varies_by_period
+    def __init__(self, timing: Timing, continuous_levels: Array) -> None:
+        self.problem, self.timing = timing.problem, timing
+        self.continuous_levels, cost, lists = continuous_levels, timing.problem.cost, timing.lists
+        self._repeats = timing.repeats
         self.stationary = self._repeats and not self.timing.first_steady
         self.same_menu = not any(key.startswith(("cost.", "demand.", "price.")) for key in lists)
         self._first_levels = (
             continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(0)
         )
-        self._cycle = max(cost.per_period_lengths().values(), default=1)
+        self._cycle = max((n for key, n in lists.items() if key.startswith("cost.")), default=1)
         self._level_chances: dict[float, Array] = {}
         self._level_margins: dict[tuple[float, int], Array] = {}
+        self._price_ranges: dict[int, PriceRange] = {}
 
     def representative(self, period: int) -> int:
         """The first period whose stage is the same as that of `period`."""
@@ -70,6 +81,20 @@ class CostLattice:
             )
         return self._level_margins[key]
 
+    def price_range(self, costs: Array, period: int) -> PriceRange:
+        """What the price can do at `costs`. That of the levels is kept for the next pass."""
+        is_kept = costs is self._first_levels and len(costs) * period < _MOST_NUMBERS_KEPT / 5
+        if is_kept and period in self._price_ranges:
+            return self._price_ranges[period]
+        curve = self.problem.demand
+        cheapest, dearest = self.problem.price_bounds(costs, period)
+        listed = np.minimum(np.maximum(curve.best_price(costs, period), cheapest), dearest)
+        demands = curve.mean_at(np.array([listed, dearest, cheapest]), costs, period)
+        found = PriceRange(cheapest, dearest, *demands)
+        if is_kept:
+            self._price_ranges[period] = found
+        return found
+
     def _move(self, period: int) -> float:
         """The same number for periods in which the cost moves alike."""
         cost = self.problem.cost
@@ -102,7 +127,9 @@ class CostLattice:
             price = problem.list_price(spot, period + 1)
             return np.asarray((price - spot) * problem.demand.mean_at(price, spot, period + 1))
 
-        scores = np.linspace(-6, 6, min(3 * len(levels), 1000)) if cost.volatility else np.zeros(1)
+        scores = (
+            np.linspace(-6, 6, min(max(len(levels), 25), 1000)) if cost.volatility else np.zeros(1)
+        )
         weights, growth = np.exp(-(scores**2) / 2), np.exp(cost.volatility * scores)
         weights /= weights.sum()
         outcomes = np.outer(cost.expected_next(costs, period), growth / (weights @ growth))
@@ -133,8 +160,8 @@ def likely_costs(problem: Problem) -> tuple[float, float]:
 def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
     """Levels evenly spaced in log cost across `region`, then ever wider into the tails.
 
-    Each step up in `fineness` halves the spacing and keeps the coarser levels. Other cost models
-    need none.
+    Each step up in `fineness` halves the spacing and keeps the region's coarser levels. Other cost
+    models need none.
     """
     cost = problem.cost
     if not isinstance(cost, ContinuousCost):
@@ -152,6 +179,9 @@ def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
 
     coarsest = min(max(2 * cost.volatility, (high - low) / 24), (high - low) / 6)
     step, stretch = coarsest / 2**fineness, max(2 * coarsest, 0.8 * float(sd[-1]))
+    if periods <= _PERIODS_COVERED:
+        # The region holds nearly every path, so the tails matter little and spread fast.
+        stretch = 1.5 * step * 1.25**fineness
     centre = math.log(problem.cost_now) if problem.cost_now else high
     first, last = math.floor((low - centre) / coarsest), math.ceil((high - centre) / coarsest)
     core = centre + step * np.arange(first * 2**fineness, last * 2**fineness + 1)

@@ -9,6 +9,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
+from forebuy.solver.kernels.earnings import first_lines
 from forebuy.solver.kernels.layouts import FactorTable, Indices, Lines, Offers, Scatter
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.factor import NO_FACTOR
@@ -17,7 +18,7 @@ from forebuy.solver.stages.rungs import Rungs, one_line_each
 from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price
 
 _SCANNED_COLUMNS = 4
-_STOCKS_BETWEEN_SCANS = 16
+_NODES_A_SEARCH = 4
 _NO_LINES, _NO_LENGTHS = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
 
@@ -27,13 +28,15 @@ class Menu(NamedTuple):
     The price step's result starts `origin` cells above the grid, so that the list price's demand
     lies exactly on a node, and a kink there is not blurred. The step is `searched` unless one noise
     serves a whole range of prices; then even columns of `offers` are the ends of segments, and odd
-    ones their midpoints.
+    ones their midpoints, each a `shift` from the origin. `unmet` is the shortage as a loss.
     """
 
     offers: Offers
     origin: Array
+    shift: Array
     lines: Lines
     noise: Scatter
+    unmet: Array
     factor: FactorTable
     searched: bool
 
@@ -75,19 +78,18 @@ class Menus:
         problem, step = self._problem, self._grid.step
         if not problem.price_is_free:
             return self.at_prices(costs, problem.list_price(costs, period), period)
-        curve, listed = problem.demand, list_demand(problem, costs, period)
-        lift = self._lift(listed)
+        curve = problem.demand
+        cheapest, dearest, listed, least, most = self._lattice.price_range(costs, period)
+        lift = self._lift(_bounded(listed, costs))
         if self._ladder is not None:
             prices = np.tile(self._ladder[::-1], (len(costs), 1))
             demand = curve.mean_at(prices, costs[:, None], period)
             return self._menu(np.minimum(demand, 1e30), prices, lift, period, True)
 
-        cheapest, dearest = problem.price_bounds(costs, period)
         # The grid cannot tell what a demand further than its width from the list demand earns.
         width = (self._grid.nodes - 1) * step
-        least = np.maximum(curve.mean_at(dearest, costs, period), listed - width)
-        least = np.maximum(least, lift * step)
-        most = np.minimum(curve.mean_at(cheapest, costs, period), listed + width)
+        least = np.maximum(np.maximum(least, listed - width), lift * step)
+        most = np.minimum(most, listed + width)
         if not self._own_noise:
             demand, origin = _lattice_menu(least, most, listed, step), lift + listed / step % 1
         elif curve.whole_units and step == 1:
@@ -104,28 +106,22 @@ class Menus:
         problem, grid, lag = self._problem, self._grid, self._lattice.timing.lag
         rows, columns = demand.shape
         if self._own_noise:
-            is_listed = columns == 1 or (self._ladder is not None and problem.demand.whole_units)
-            pays = (
-                self._lattice.same_menu
-                or lag
-                or problem.price_is_sticky
-                or problem.demand.whole_units
-            )
-            lines, line, noise = self._rungs.serve(demand, period, is_listed and bool(pays))
+            whole = problem.demand.whole_units
+            is_listed = columns == 1 or (whole and self._ladder is not None)
+            pays = self._lattice.same_menu or lag > 0 or whole or problem.price_is_sticky
+            lines, noise = self._rungs.serve(demand, period, is_listed and pays)
         else:
             lines, noise = one_line_each(rows), self._noise.shared(period, grid)
-            line = np.repeat(lines.row, columns).reshape(demand.shape) if searched else _NO_LINES
-        offers = Offers(
-            demand / grid.step,
-            prices * demand,
-            prices * (grid.step * problem.loses_sales),
-            line,
-            self._lengths(demand) if searched else _NO_LENGTHS,
-            self._ladder is None and not self._preorder_jumps(),
-            *self._scanning(demand),
-        )
+        cells, forgone = demand / grid.step, prices * (grid.step * problem.loses_sales)
+        line, length, shift = _NO_LINES, _NO_LENGTHS, cells
+        if searched:
+            line, length = first_lines(cells, lines), self._lengths(demand)
+        else:
+            shift = cells - origin[:, None]
+        search = self._scanning(columns) if searched else (True, 1, 1)
+        offers = Offers(cells, prices * demand, forgone, line, length, *search)
         factor = NO_FACTOR if lag else self._noise.sole_factor(period)
-        return Menu(offers, origin, lines, noise, factor, searched)
+        return Menu(offers, origin, shift, lines, noise, -noise.short, factor, searched)
 
     def _lengths(self, demand: Array) -> Indices:
         """A row's columns, without those that only repeat its last."""
@@ -133,16 +129,17 @@ class Menus:
             return np.full(len(demand), demand.shape[1])
         return np.asarray(1 + (demand < demand[:, -1:] * (1 - 1e-9)).sum(axis=1))
 
-    def _scanning(self, demand: Array) -> tuple[int, int]:
-        """Batches make the earnings bumpy in the price, so then every stock scans the menu."""
-        problem, columns = self._problem, demand.shape[1]
-        whole = problem.demand.whole_units
-        if whole and self._grid.step == 1 and problem.stock.capacity is not None:
-            return 1, 1
+    def _scanning(self, columns: int) -> tuple[bool, int, int]:
+        """`Offers.smooth`, `stride` and `search_every`. Batches make the earnings bumpy."""
+        whole = self._problem.demand.whole_units
+        smooth = self._ladder is None and not self._preorder_jumps()
+        in_units = whole and self._grid.step == 1
+        if in_units and self._problem.stock.capacity is not None:
+            return smooth, 1, 1
         rules = self._lattice.timing.all_rules
         if any(rule.fixed_cost or rule.tiers[-1].smallest > whole for rule in rules):
-            return (3 if columns < 48 else round(math.sqrt(columns / 4))), 1
-        return max(columns // _SCANNED_COLUMNS, 1), _STOCKS_BETWEEN_SCANS
+            return smooth, max(round(math.sqrt(columns / 2)), 1), 1
+        return smooth, max(columns // _SCANNED_COLUMNS, 1), 1 if in_units else _NODES_A_SEARCH
 
     def _lift(self, listed: Array) -> Array:
         """Whole cells by which to raise the price step's grid where the list demand lies above it.
@@ -169,7 +166,7 @@ class Menus:
         floor = listed / 3 + typical / 100
         growth = np.log((most + floor) / (least + floor))
         spacing = 0.1 * (self._grid.detail / typical) ** (2 / 3)
-        columns = min(math.ceil((growth.mean() + 0.3) / spacing), 2000) + 2
+        columns = min(math.ceil((growth.sum() / len(growth) + 0.3) / spacing), 2000) + 2
         shares = np.arange(columns) / (columns - 1)
         demand = (least + floor)[:, None] * np.exp(growth[:, None] * shares) - floor[:, None]
         demand[:, 0], demand[:, -1] = least, most

@@ -31,35 +31,41 @@ class Rungs:
         self._in_units = problem.demand.whole_units and grid.step == 1
         typical, sd = noise.typical
         self._floor = typical / 4
-        self._log_width = min(0.7 * (grid.detail / max(sd, typical / 4)) ** (2 / 3), 2.0)
+        # Where the shortage is exact, the rungs carry only the future, which bends little.
+        power = 0.45 if problem.demand.noise is None else 0.67
+        self._log_width = min(0.8 * (grid.detail / max(sd, typical / 4)) ** power, 2.0)
         self._latest: tuple[object, Scatter] | None = None
+        self._served: tuple[object, tuple[Lines, Scatter]] | None = None
 
     def anchor(self, demand: Array) -> Array:
         """What the steps before the price step count stock net of."""
         return np.floor(demand + 1e-9) if self._in_units else demand
 
-    def serve(self, demand: Array, period: int, exactly: bool) -> tuple[Lines, Indices, Scatter]:
-        """The lines for ascending rows of `demand`, each demand's first line, and their noise.
+    def serve(self, demand: Array, period: int, exactly: bool) -> tuple[Lines, Scatter]:
+        """The lines for ascending rows of `demand`, and their noise.
 
         Where there are few demands, they are the rungs themselves if `exactly` asks for it.
         """
+        ends = demand[:, :: max(demand.shape[1] - 1, 1)]
         if exactly:
-            digits = np.round(np.log1p(demand / self._floor), 12)
-            distinct, first, place = np.unique(digits, return_index=True, return_inverse=True)
-            if len(distinct) <= _MOST_EXACT_RUNGS:
-                means, place = demand.ravel()[first], place.reshape(demand.shape)
-                row, rung, line = _spans(place, 1)
+            means = np.unique(demand)
+            means = means[np.append(True, np.diff(means) > 1e-11 * means[1:])]
+            if len(means) <= _MOST_EXACT_RUNGS:
+                row, rung = _spans(np.searchsorted(means, ends, "right") - 1, 1)
                 noise = self._noise.around(means, self.anchor(means), period, self._grid)
-                return self._lines(row, rung, means[rung], np.zeros(len(row))), line, noise
+                return self._lines(row, rung, means[rung], np.zeros(len(row))), noise
 
-        segments = np.floor(self._place(demand) + 1e-9).astype(np.int64)
-        row, step, line = _spans(2 * segments, 3)
-        blocks = np.unique(step // _BLOCK)
-        rung = np.searchsorted(blocks, step // _BLOCK) * _BLOCK + step % _BLOCK
-        start, end = self._end(step // 2), self._end(step // 2 + 1)
-        mean = np.where(step % 2, (start + end) / 2, start)
-        lines = self._lines(row, rung, mean, self._grid.step / (end - start))
-        return lines, line, self._noise_of(blocks, period)
+        segments = np.floor(self._place(ends) + 1e-9).astype(np.int64)
+        key = segments.tobytes(), self._noise.key(period)
+        if self._served is None or self._served[0] != key:
+            row, step = _spans(2 * segments, 3)
+            blocks = np.unique(step // _BLOCK)
+            rung = np.searchsorted(blocks, step // _BLOCK) * _BLOCK + step % _BLOCK
+            start, end = self._end(step // 2), self._end(step // 2 + 1)
+            mean = np.where(step % 2, (start + end) / 2, start)
+            lines = self._lines(row, rung, mean, self._grid.step / (end - start))
+            self._served = key, (lines, self._noise_of(blocks, period))
+        return self._served[1]
 
     def _lines(self, row: Indices, rung: Indices, mean: Array, inverse_width: Array) -> Lines:
         anchor = self.anchor(mean) if self._in_units else np.zeros(len(row))
@@ -86,10 +92,9 @@ class Rungs:
         return self._latest[1]
 
 
-def _spans(place: Indices, width: int) -> tuple[Indices, Indices, Indices]:
-    """Lines from each row's first place to `width` from its last: rows, places, and `place`'s."""
-    first = place[:, 0]
-    counts = place[:, -1] - first + width
-    offset = np.cumsum(counts) - counts - first
-    row = np.repeat(np.arange(len(place)), counts)
-    return row, np.arange(len(row)) - offset[row], place + offset[:, None]
+def _spans(places: Indices, width: int) -> tuple[Indices, Indices]:
+    """The row and the place of lines that run from each row's first to `width` from its last."""
+    first = places[:, 0]
+    counts = places[:, -1] - first + width
+    row = np.repeat(np.arange(len(places)), counts)
+    return row, np.arange(len(row)) - (np.cumsum(counts) - counts - first)[row]

@@ -22,10 +22,10 @@ def position_suffices(problem: Problem) -> bool:
     leads = [getattr(problem.lead_times, name) for name in problem.open_channels]
     if max(leads, default=0) <= 1:
         return True
-    return max(leads) - min(leads) <= 1 and _demand_is_given(problem)
+    return max(leads) - min(leads) <= 1 and demand_is_given(problem)
 
 
-def _demand_is_given(problem: Problem) -> bool:
+def demand_is_given(problem: Problem) -> bool:
     """Whether all demand is met in the end, and neither we nor the cost can move it."""
     demand, price = problem.demand, problem.price
     if problem.loses_sales or problem.price_is_free:
@@ -42,26 +42,32 @@ class Timing:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.open_orders = problem, problem.open_orders
+        self.lists, self.repeats = problem.per_period_lengths(), not problem.varies_by_period
         names, leads = list(problem.open_channels), problem.lead_times
         self.quick: ChannelName | None = "spot" if "spot" in names else None
         self.slow: ChannelName | None = "forward" if "forward" in names else None
-        if names == ["spot"] and leads.spot == 1:
+        if names == ["spot"] and leads.spot == 1 and not demand_is_given(problem):
             # That is a pre-order, which the recursion takes with any demand.
             self.quick, self.slow = None, "spot"
         self.lag: int = getattr(leads, self.slow) - 1 if self.slow else leads.spot * len(names)
         self.first_steady = max(len(self.open_orders) - self.lag, 0)
         self._means: dict[int, float] = {}
+        self._rules: dict[tuple[ChannelName | None, int], OrderRule] = {}
 
     def rule(self, channel: ChannelName | None, period: int) -> OrderRule:
         """The terms of `quick` or `slow`."""
-        return self.problem.order_rule(channel, period) if channel else CLOSED
+        if (channel, period) not in self._rules:
+            self._rules[channel, period] = (
+                self.problem.order_rule(channel, period) if channel else CLOSED
+            )
+        return self._rules[channel, period]
 
     def rules(self, channel: ChannelName | None) -> set[OrderRule]:
         """All the terms on which `quick` or `slow` ever takes an order."""
         if channel is None:
             return set()
-        terms = self.problem.open_channels[channel]
-        periods = range(max(len(terms.distinct_periods()), len(terms.opening(0))))
+        lengths = [n for key, n in self.lists.items() if key.startswith(channel)]
+        periods = range(max([*lengths, len(self.problem.open_channels[channel].opening(0))]))
         return {self.rule(channel, period) for period in periods} - {CLOSED}
 
     @cached_property

@@ -14,6 +14,7 @@ from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import Region, StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.stage import Stages
+from forebuy.solver.stages.timing import Timing
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
@@ -52,7 +53,7 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
     levels = numbers("cost_levels", 1)
     _require(bool(len(levels)) == isinstance(problem.cost, ContinuousCost), "cost_levels")
     _require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")
-    lattice = CostLattice(problem, levels)
+    lattice = CostLattice(Timing(problem), levels)
 
     stacked, offsets = numbers("tables", 2), numbers("offsets", 2)
     first = len(offsets) if problem.periods else 0

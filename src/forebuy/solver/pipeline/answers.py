@@ -1,0 +1,298 @@
+"""Near-best answers: the guides' orders from the projected stock, with tuned corrections.
+
+    project   the stock to each order's arrival, along a few futures with the real open orders
+    correct   its mean, by how much it spreads and how much lost sales or quick orders add to it
+    order     as the guide would from there
+    price     by today's shortage, and by what a unit is worth until the next delivery
+
+The corrections are tuned on simulated futures, and the profit is measured on others.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.errors import InputError, OutOfRangeError
+from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model.capacity import room_on_arrival
+from forebuy.solver.accuracy import storage
+from forebuy.solver.accuracy.refinement import Solution, repeat
+from forebuy.solver.answers import Accuracy, Profile, Wanted
+from forebuy.solver.decisions import Outcome, cost_groups
+from forebuy.solver.kernels.interpolation import values_at
+from forebuy.solver.kernels.play import play, prepare
+from forebuy.solver.kernels.projection import FEATURES
+from forebuy.solver.pipeline.book import Book
+from forebuy.solver.pipeline.guides import roles, solve_guide
+from forebuy.solver.pipeline.trials import (
+    Course,
+    Played,
+    Trials,
+    after_last_prices,
+    known_margins,
+    new_ledger,
+    start_of,
+)
+from forebuy.solver.pipeline.tuning import Tuning, tune
+from forebuy.solver.service import Service, Shortfalls
+from forebuy.solver.stages.cost_lattice import likely_costs
+from forebuy.solver.stages.grid import Region
+from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.states import States, checked_states
+from forebuy.summary import number
+
+_MEASURED_STEPS = 500_000
+_MEASURING_SEED = 100
+# Simulated costs and demand lie on lattices, which is this share of the profit away from the truth.
+_LATTICE_ERROR = 3e-4
+_COSTS_AT_ONCE = 128
+_NO_DRAWS, _ONCE = np.empty((0, 2, 0)), np.zeros((1, 2))
+
+
+class NearBest:
+    """The answers where the stock position cannot sum up the open orders."""
+
+    optimal = False
+
+    def __init__(self, book: Book, tuning: Tuning | None = None, can_extend: bool = True) -> None:
+        self.problem, self._book, self._can_extend = book.problem, book, can_extend
+        self._wider, self._today = book, checked_states(book.problem, 0, None, None)[0]
+        self._tuning = tuning or tune(self._course)
+
+    @classmethod
+    def solve(cls, problem: Problem) -> NearBest:
+        """Solve the guides, and tune the corrections."""
+        both = roles(problem)
+        return cls(Book(problem, both, tuple(role and solve_guide(problem, role) for role in both)))
+
+    def repeat(self, problem: Problem) -> NearBest:
+        both, own = roles(problem), self._book
+        if [role and role[:2] for role in both] != [role and role[:2] for role in own.roles]:
+            return self.solve(problem)
+        guides = (
+            role and guide and repeat(guide, role.guide)
+            for role, guide in zip(both, own.guides, strict=True)
+        )
+        return NearBest(Book(problem, both, tuple(guides)), self._tuning)
+
+    @cached_property
+    def _course(self) -> Course:
+        return Course(self._book, self._today, 0)
+
+    @cached_property
+    def _played_today(self) -> Played:
+        played = self._play(self._course)
+        del self._course
+        return played
+
+    def _play(self, course: Course) -> Played:
+        trials = Trials(course, self._tuning.spreads, _MEASURED_STEPS, _MEASURING_SEED)
+        return trials.play(self._tuning.corrections)
+
+    def _played(self, state: States | None, period: int) -> Played:
+        pairs = zip(state or self._today, self._today, strict=True)
+        if period == 0 and all(np.array_equal(*pair) for pair in pairs):
+            return self._played_today
+        assert state is not None
+        return self._play(Course(self._covering(state.cost), state, period))
+
+    def accuracy(self) -> Accuracy:
+        played = self._played_today
+        error = 2 * played.standard_error + _LATTICE_ERROR * abs(played.profit)
+        return Accuracy(error, error)
+
+    def shortfalls(self, state: States | None = None, period: int = 0) -> Shortfalls:
+        return self._played(state, period).shortfalls
+
+    def region(self) -> Region:
+        tops = [guide.region.highest_stock for guide in self._book.guides if guide]
+        in_transit = self._book.longest * float(list_demand(self.problem, self._today.cost, 0)[0])
+        highest = max(
+            max(tops, default=0.0) + in_transit,
+            self._today.inventory[0] + self._today.on_order.sum(),
+        )
+        lowest = (
+            0.0 if self.problem.loses_sales else min(self._today.inventory[0], 0.0) - in_transit
+        )
+        return Region(float(lowest), float(highest), *likely_costs(self.problem))
+
+    def answer(self, states: States, period: int, exact: bool, wanted: Wanted) -> Outcome:
+        found = np.full((len(Outcome._fields), len(states.cost)), np.nan)
+        outcome = Outcome(*found)
+        if not len(states.cost):
+            return outcome
+        if wanted == "relative_value" and self.problem.periods is None:
+            outcome.value[:] = self._settled_value(states)
+        elif wanted in ("value", "relative_value"):
+            each = (states.take(np.array([index])) for index in range(len(states.cost)))
+            outcome.value[:] = outcome.average[:] = [
+                self._played(state, period).profit for state in each
+            ]
+        else:
+            book = self._covering(states.cost)
+            order, levels, costs = cost_groups(states.cost, None if exact else _COSTS_AT_ONCE)
+            for first in range(0, len(costs), _COSTS_AT_ONCE):
+                batch = slice(*np.searchsorted(levels, [first, first + _COSTS_AT_ONCE]))
+                some = costs[first : first + _COSTS_AT_ONCE], levels[batch] - first
+                decided = self._decide(book, states.take(order[batch]), *some, period)
+                for field, values in zip((*outcome[:4], outcome.stock_worth), decided, strict=True):
+                    field[order[batch]] = values
+        return outcome
+
+    def _decide(
+        self, book: Book, states: States, costs: Array, levels: np.ndarray, period: int
+    ) -> tuple[Array, ...]:
+        problem, page = self.problem, book.blurred(book.page(costs, period), self._tuning.spreads)
+        page, ledger = after_last_prices(book, page, states.last_price), new_ledger(len(levels))
+        paths = start_of(book, states)._replace(level=levels.astype(np.int64))
+        prepared = prepare(page.quick), prepare(page.slow)
+        play(page, prepared, self._tuning.corrections, paths, _NO_DRAWS, _ONCE, ledger)
+        *placed, column, worth = ledger.choices.T
+        price = page.shelf.price[levels, column.astype(int)]
+        if not (problem.price and (problem.price.is_sticky or problem.price.step)):
+            # A state's own cost may differ a little from that of its level.
+            price = (
+                price
+                + problem.list_price(states.cost, period)
+                - problem.list_price(costs, period)[levels]
+            )
+            price = np.clip(price, *problem.price_bounds(states.cost, period))
+        orders = {"spot": np.zeros(len(levels)), "forward": np.zeros(len(levels))}
+        for role, supplier, order in zip(book.roles, page[:2], placed, strict=True):
+            if role:
+                state = states.inventory, states.cost, price, states.on_order, orders["spot"]
+                room = room_on_arrival(problem, role.channel, period, *state)
+                orders[role.channel] = problem.order_rule(role.channel, period).trim(
+                    order, room, 1e-7 * supplier.step
+                )
+        return *orders.values(), price, problem.demand.mean_at(price, states.cost, period), worth
+
+    def _settled_value(self, states: States) -> Array:
+        """An endless horizon's value once the pipeline has settled, and stock at its cost."""
+        problem, played = self.problem, self._played_today
+        stock = states.inventory + states.on_order.sum(axis=1)
+        extra: Array = states.cost * (stock - played.settled_stock)
+        if problem.maximises_average:
+            return extra
+        order, levels, costs = cost_groups(states.cost, _COSTS_AT_ONCE)
+        extra[order] += known_margins(self._book, costs, 0)[levels]
+        return extra + played.settled_gap / (1 - problem.discount_factor)
+
+    def _covering(self, costs: Array) -> Book:
+        """A book whose guides reach these costs."""
+        problem, book = self.problem, self._wider
+        low, high = float(costs.min()), float(costs.max())
+        reach = [guide.values.lattice.continuous_levels for guide in book.guides if guide]
+        if not isinstance(problem.cost, ContinuousCost) or all(
+            r[min(2, len(r) - 1)] <= low and high <= r[-min(3, len(r))] for r in reach
+        ):
+            return book
+        if not self._can_extend:
+            cause = f"this policy was not solved for costs of {number(low)} to {number(high)}"
+            raise OutOfRangeError(cause, "Plan from the scenario again, with this cost as today's.")
+        likely = likely_costs(problem)
+        wider = min(low / 1.5, likely[0]), max(1.5 * high, likely[1])
+        guides = tuple(role and solve_guide(problem, role, wider) for role in book.roles)
+        self._wider = Book(problem, book.roles, guides, wider)
+        return self._wider
+
+    def order_values(self, quantities: Array) -> Array:
+        book, today = self._book, self._today
+        channel = next(
+            (k for k, role in enumerate(book.roles) if role and role.channel == "spot"), None
+        )
+        if channel is None:
+            return np.zeros(len(quantities))
+        page = after_last_prices(
+            book, book.blurred(book.page(today.cost, 0), self._tuning.spreads), today.last_price
+        )
+        ledger, prepared = new_ledger(1), (prepare(page.quick), prepare(page.slow))
+        play(
+            page,
+            prepared,
+            self._tuning.corrections,
+            start_of(book, today),
+            _NO_DRAWS,
+            _ONCE,
+            ledger,
+        )
+        supplier, row = (
+            (page.quick, page.slow)[channel],
+            int(ledger.choices[0, 2]) * self.problem.price_is_sticky,
+        )
+        at = (
+            ledger.projected[0, channel] + np.append(0.0, quantities)
+        ) / supplier.step + supplier.zero[row]
+        worth = values_at(supplier.worth, np.full(len(at), row), at)
+        return np.asarray(worth[1:] - worth[0])
+
+    def profile(self, costs: Array, period: int) -> Profile:
+        """The position is taken to be on order as far as a usual period's demand is."""
+        problem, region, slots = self.problem, self.region(), self._book.longest - 1
+        usual, delivery = list_demand(problem, costs, period)[:, None], problem.delivery(period)
+
+        def at(stock: Array, with_worth: bool) -> Outcome:
+            each = np.clip((stock - delivery) / max(slots, 1), 0.0, usual)
+            each = np.floor(each) if problem.demand.whole_units else each
+            inventory = stock - delivery - slots * each
+            inventory = np.maximum(inventory, 0.0) if problem.loses_sales else inventory
+            on_order = np.repeat(each[..., None], slots, axis=-1)
+            states = checked_states(problem, period, inventory, costs[:, None], on_order)[0]
+            found = self.answer(states, period, True, "decisions")
+            return Outcome(*(field.reshape(stock.shape) for field in found))
+
+        return Profile(
+            at,
+            np.full(len(costs), region.lowest_stock),
+            region.highest_stock + 2 * usual[:, 0] * slots,
+        )
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        played, arrays = (
+            self._played_today,
+            {"spreads": self._tuning.spreads, "weights": self._tuning.weights},
+        )
+        (service, *units), settled = played.shortfalls, (played.settled_gap, played.settled_stock)
+        arrays["played"] = np.array(
+            [played.profit, played.standard_error, *service, *units, *settled]
+        )
+        for channel, guide in enumerate(self._book.guides):
+            own = storage.to_arrays(guide, 0.0) if guide else {}
+            arrays |= {f"guide{channel}_{name}": array for name, array in own.items()}
+        return arrays
+
+    @classmethod
+    def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> NearBest:
+        """What `to_arrays` gave. It never solves."""
+        both, guides = roles(problem), list[Solution | None]()
+        for channel, role in enumerate(both):
+            prefix = f"guide{channel}_"
+            own = {
+                name.removeprefix(prefix): a
+                for name, a in arrays.items()
+                if name.startswith(prefix)
+            }
+            guides.append(role and storage.from_arrays(role.guide, own)[0])
+        spreads, weights, played = (
+            np.array(arrays.get(name, math.nan), dtype=float)
+            for name in ("spreads", "weights", "played")
+        )
+        shapes = spreads.shape, weights.shape, played.shape
+        if (
+            shapes != ((2,), (2 * FEATURES + 1,), (8,))
+            or not abs(np.r_[spreads, weights, played * 0]).max() < 1e6
+        ):
+            raise InputError(
+                "the stored policy does not fit its problem", "Save it again from the scenario."
+            )
+        answers = cls(
+            Book(problem, both, tuple(guides)), Tuning(spreads, weights), can_extend=False
+        )
+        profit, error, fill_rate, level, units, units_error, gap, stock = played.tolist()
+        shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)
+        vars(answers)["_played_today"] = Played(profit, error, shortfalls, np.empty(0), gap, stock)
+        return answers

@@ -1,0 +1,159 @@
+"""The prices that a near-best policy chooses among, and the demand at each."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from forebuy.model import Array, Problem
+from forebuy.solver.kernels.earnings import all_bends
+from forebuy.solver.kernels.layouts import Indices, Scatter
+from forebuy.solver.kernels.pages import Chances, Shelf
+from forebuy.solver.stages.carrying import carrying_costs
+from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price, stacked
+
+LANES = 64
+
+# Shares of the way from the list price to either bound.
+_AWAY = np.linspace(0, 1, 13)[1:] ** 1.5
+_LARGEST_COUNT_SD = 24
+_MOST_EXACT_RUNGS = 64
+_BLOCK = 16
+_NOTHING = np.empty((0, 0))
+
+
+class Shelves:
+    """Builds each period's prices and noise. `sticky_prices` are the guides'."""
+
+    def __init__(self, problem: Problem, sticky_prices: Array) -> None:
+        self._problem, self.sticky_prices = problem, sticky_prices
+        self._noise = NoiseLattices(problem)
+        typical, sd = self._noise.typical
+        self._mean = typical - sd
+        self._in_units = problem.demand.whole_units and sd <= _LARGEST_COUNT_SD
+        step = 1.0 if self._in_units else (sd or typical) / 8
+        reach = 8 * typical + 16 * sd if self._in_units else 200 * step
+        self._grid = StockGrid.over(-min(reach, 4 * typical + 10 * sd), reach, step, False)
+        self._lanes: dict[tuple[int, int], Array] = {}
+
+    def build(self, costs: Array, period: int, moves: Array) -> tuple[Shelf, Chances]:
+        """The shelf of `period` with no regard to the last price, and its chances."""
+        problem, (prices, usual) = self._problem, self._prices(costs, period)
+        mean = np.minimum(problem.demand.mean_at(prices, costs[:, None], period), 1e30)
+        sd = problem.demand.sd_at(mean, period)
+        means, rung, noise = self._rungs(mean, period)
+        if self._in_units:
+            mean, base, cell = means[rung], np.floor(means[rung] + 1e-9), np.ones(mean.shape)
+        else:
+            own_sd = problem.demand.sd_at(means, period)[rung]
+            stretch = np.where(
+                own_sd > 0, np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150), 1
+            )
+            base, cell = mean, self._grid.step * stretch
+        rates = carrying_costs(problem, costs, period)
+        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, *rates, _NOTHING, _NOTHING)
+        unmet, whole = -noise.short, problem.demand.whole_units
+        reached = noise.chances * (np.arange(noise.chances.shape[1]) < noise.taps[:, None])
+        return shelf, Chances(
+            unmet,
+            all_bends(unmet),
+            self._grid.zero,
+            _up_to(reached),
+            noise.least,
+            whole,
+            _up_to(moves),
+        )
+
+    def lanes(self, period: int, steps: int) -> Array:
+        """For each of `steps` periods, equally likely outcomes of the noise over its sd."""
+        key = self._noise.key(period), steps
+        if key not in self._lanes:
+            means = np.array([self._mean])
+            noise = self._scatter(means, period)
+            chances = noise.chances[0, : noise.taps[0]]
+            cells = np.arange(len(chances)) - chances @ np.arange(len(chances))
+            edges = np.linspace(0, 1, LANES + 1)
+            sums = np.interp(
+                edges, np.append(0, np.cumsum(chances)), np.append(0, np.cumsum(chances * cells))
+            )
+            outcomes = np.diff(sums) * LANES * self._grid.step
+            sd = float(self._problem.demand.sd_at(self._mean, period))
+            self._lanes[key] = (outcomes / (sd or 1.0))[_orders(steps)]
+        return self._lanes[key]
+
+    def _prices(self, costs: Array, period: int) -> tuple[Array, Indices]:
+        problem = self._problem
+        listed = problem.list_price(costs, period)[:, None]
+        ladder = (
+            self.sticky_prices
+            if len(self.sticky_prices)
+            else problem.price and problem.price.ladder
+        )
+        if isinstance(ladder, np.ndarray):
+            return np.tile(ladder, (len(costs), 1)), abs(ladder - listed).argmin(axis=1)
+        if not problem.price_is_free:
+            return listed.copy(), np.zeros(len(costs), np.int64)
+        demand, (cheapest, dearest) = (
+            list_demand(problem, costs, period),
+            problem.price_bounds(costs, period),
+        )
+        most = np.maximum(3 * demand, self._mean)
+        low = np.clip(problem.demand.price_for(most, costs, period), cheapest, listed[:, 0])
+        high = np.clip(problem.demand.price_for(demand / 20, costs, period), listed[:, 0], dearest)
+        sides = (
+            listed + (low[:, None] - listed) * _AWAY[::-1],
+            listed + (high[:, None] - listed) * _AWAY,
+        )
+        return np.hstack([sides[0], listed, sides[1]]), np.full(len(costs), len(_AWAY))
+
+    def _rungs(self, mean: Array, period: int) -> tuple[Array, Indices, Scatter]:
+        """The means at which noise is built, and the one that serves each `mean`."""
+        demand = self._problem.demand
+        if not self._in_units and (
+            demand.noise is None or not noise_depends_on_price(self._problem)
+        ):
+            # This noise has the same shape at every mean.
+            means = np.array([self._mean])
+            return means, np.zeros(mean.shape, np.int64), self._scatter(means, period)
+        mean = np.minimum(mean, 6 * self._noise.typical[0])
+        means, rung = np.unique(mean, return_inverse=True)
+        if self._in_units and len(means) <= _MOST_EXACT_RUNGS:
+            return means, rung.reshape(mean.shape), self._scatter(means, period)
+        floor, spacing = (0.05, 0.006) if self._in_units else (self._noise.typical[1] / 8, 0.25)
+        steps = np.rint(np.log1p(mean / floor) / spacing).astype(np.int64)
+        blocks = np.unique(steps // _BLOCK)
+        rows = floor * np.expm1(spacing * (blocks[:, None] * _BLOCK + np.arange(_BLOCK)))
+        rung = np.searchsorted(blocks, steps // _BLOCK) * _BLOCK + steps % _BLOCK
+        return rows.ravel(), rung, stacked([self._scatter(row, period) for row in rows])
+
+    def _scatter(self, means: Array, period: int) -> Scatter:
+        anchors = np.floor(means + 1e-9) if self._in_units else means
+        return self._noise.around(means, anchors, period, self._grid)
+
+
+def _up_to(chances: Array) -> Array:
+    """Running chances that end at exactly 1."""
+    sums = np.cumsum(np.maximum(chances, 0.0), axis=1)
+    return np.asarray(sums / sums[:, -1:])
+
+
+@lru_cache(maxsize=128)
+def _orders(steps: int) -> Indices:
+    """An order of the lanes for each period, as unlike the sums of the latest ones as we find."""
+    if steps <= 1:
+        return np.arange(LANES)[None]
+    earlier = _orders(steps - 1)
+    trials = np.random.default_rng(steps).permuted(np.tile(np.arange(LANES), (400, 1)), axis=1)
+    sums = (
+        np.cumsum(earlier[::-1] - (LANES - 1) / 2, axis=0) / np.sqrt(np.arange(1, steps))[:, None]
+    )
+    shapes = np.vstack([sums, abs(sums) - abs(sums).mean(axis=1, keepdims=True)])
+    centred = trials - (LANES - 1) / 2
+    likeness = sum(
+        ((form @ shapes.T) ** 2).sum(axis=1) for form in (centred, math.sqrt(2) * abs(centred))
+    )
+    return np.vstack([earlier, trials[np.argmin(likeness)]])
