@@ -111,7 +111,7 @@ def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
 
 def _warm_up(index: pd.Index, start: Start) -> int:
     """How many quotes come before the first decision."""
-    count = WARM_UP if start is None else _quotes_before(index, start)
+    count = WARM_UP if start is None else periods_before(index, start)
     if start is None and len(index) < WARM_UP + 2:
         raise InputError(
             f"{len(index)} periods are too short a history to backtest after {WARM_UP} of warm-up",
@@ -127,7 +127,8 @@ def _warm_up(index: pd.Index, start: Start) -> int:
     return count
 
 
-def _quotes_before(index: pd.Index, start: int | str | datetime.date) -> int:
+def periods_before(index: pd.Index, start: int | str | datetime.date) -> int:
+    """How many of the dates in `index` come before `start`."""
     text = (start.isoformat()[:10] if isinstance(start, datetime.date) else str(start)).strip()
     if re.fullmatch(r"-?[0-9]{1,9}", text):
         count = int(text)
