@@ -46,7 +46,8 @@ def test_the_parts_come_in_order_with_the_warnings_on_top(scenario):
     ]
     places = [text.index(mark) for mark in marks]
     assert places == sorted(places)
-    assert all(fact.value in text[: places[1]] for fact in plan.summary().facts)
+    assert all(fact.value in text[: places[2]] for fact in plan.summary().facts)
+    assert "error" not in text[: places[2]]
     assert all(words in text for words in (*plan.summary().paragraphs, *plan.warnings))
     assert not re.search("[\u0370-\u03ff]", text)
     assert steps == [(done, 6) for done in range(1, 7)]
@@ -80,6 +81,31 @@ def test_the_worth_agrees_with_compare():
     assert list(shown) == pytest.approx(sorted(gain.value for gain in gains), abs=error)
 
 
+def test_the_first_sheet_is_the_approval():
+    dated = {"period": "week", "now.date": "2027-01-04", "spot.fixed_cost": 7}
+    plan = forebuy.plan(short(dated))
+    sheet = plan_sections(plan)[0].summary
+    facts = {fact.label: fact for fact in sheet.facts}
+    spot, forward = sheet.tables[0].rows
+    assert (spot[-1], forward[-1]) == ("at once (2027-01-04)", "next week (2027-01-11)")
+    assert facts["Date"].value == "2027-01-04"
+    spend = figure_in(facts["Total to spend"].value)
+    assert spend == pytest.approx(figure_in(spot[3]) + figure_in(forward[3]), abs=0.02)
+    assert spend == pytest.approx(plan.figures["order_value"], abs=0.01)
+    low, high = map(figure_in, facts["Range of outcomes"].value.split(" to "))
+    assert low < plan.expected_profit < high
+    met = forebuy.simulate(plan.policy, seed=5).outcome.fill_rate
+    assert float(facts["Expected fill rate"].value[:-1]) == pytest.approx(100 * met, abs=0.5)
+
+    # The routine that it names, stated as a scenario of its own and played on other draws.
+    gain = facts["Expected gain"]
+    named = re.search(r"spot buying only, one price of ([\d.]+),? and no view", gain.note)
+    routine = {"forward": None, "price": {"fixed": float(named[1])}, "now.cost": 4}
+    routine["cost"] = {"model": "random-walk", "volatility": 0.2}
+    played = forebuy.simulate(plan.policy, {"it": short(dated | routine)}, seed=5)
+    assert figure_in(gain.value) == pytest.approx(-played.difference("it")[0], rel=0.15)
+
+
 def test_the_command_that_it_quotes_gives_the_same_backtest(scenario, cli):
     section = past.section(forebuy.plan(scenario))
     words = shlex.split(section.summary.notes[-1].partition("run: forebuy ")[2])
@@ -89,7 +115,7 @@ def test_the_command_that_it_quotes_gives_the_same_backtest(scenario, cli):
 
 
 def test_a_later_parts_warning_also_stands_on_top(scenario):
-    top, *parts = plan_sections(forebuy.plan(scenario.with_values({"annual_interest": None})))
+    top, _, *parts = plan_sections(forebuy.plan(scenario.with_values({"annual_interest": None})))
     (warning,) = parts[4].summary.warnings
     assert "no interest" in warning
     assert f"{warning} See “How it would have done”." in top.summary.warnings
@@ -115,7 +141,8 @@ def test_a_study_that_refuses_costs_only_its_own_part(scenario, monkeypatch):
         ({"horizon": 1}, 0, "This period: how much to buy spot"),
         ({"horizon": "endless", "discount": 0.8}, 0, "In 52 periods"),
         ({"demand": {"curve": "fixed", "mean": 9}, "price": None}, 0, "Typical total cost"),
-        ({"forward": None, "price": {"fixed": 8}}, 0, "no simpler strategy"),
+        ({"forward": None, "price": {"fixed": 8}, "cost": CONSTANT}, 0, "none claimed"),
+        ({"forward": None, "price": {"fixed": 8}}, 0, "routine: no view on the cost"),
         ({"forward": None, "price": {"fixed": 8}, "spot.enabled": False}, 0, "nothing to choose"),
         ({"forward": {"price": lambda cost: 0.97 * cost}}, 0, "a Python function"),
         ({}, 1, "this plan is for period 1"),
@@ -135,8 +162,9 @@ def test_a_saved_policys_report_is_about_the_state_asked_for(tmp_path):
     forebuy.save_policy(forebuy.solve(problem), tmp_path / "policy.npz")
     saved = plan_sections(forebuy.plan(forebuy.load_policy(tmp_path / "policy.npz"), 150))
     fresh = plan_sections(forebuy.plan(problem, 150))
-    assert saved[3].summary.facts == fresh[3].summary.facts
-    assert saved[3].summary.facts != plan_sections(forebuy.plan(problem))[3].summary.facts
+    assert saved[4].summary.facts == fresh[4].summary.facts
+    assert saved[4].summary.facts != plan_sections(forebuy.plan(problem))[4].summary.facts
+    assert saved[0].summary.facts == fresh[0].summary.facts
 
 
 def test_every_key_of_a_scenario_has_words():

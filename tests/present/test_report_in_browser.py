@@ -1,11 +1,18 @@
 """Every command's report in Chromium, for a scenario whose names all look like markup."""
 
+import re
+from dataclasses import replace
+
 import browser
 import pytest
 from browser import LAPTOP, PHONE, chromium, visit, visit_report
 from reports import COLUMN, CURRENCY, FILE, NAME, UNIT, write_awkward_scenario
 
+import forebuy
 from forebuy.cli.main import main
+from forebuy.present.report.page import page_html
+from forebuy.present.report.plan import approval
+from forebuy.summary import Fact
 
 RIVAL = "<b>rival.toml"
 COMMANDS = {
@@ -84,10 +91,27 @@ def test_every_chart_is_drawn_whole_with_no_error_and_no_request(command, opened
         assert seen.errors == seen.outside_requests == []
 
 
+@pytest.mark.parametrize("length", [1, 8, 30])
+def test_the_fullest_approval_prints_on_one_sheet(opened, tmp_path, length):
+    changes = {"name": "A long name " * 8, "now.on_order": [5, 9], "spot.lead_time": 1}
+    changes |= {"demand": {"curve": "fixed", "mean": 50}, "price": {"fixed": 9}, "horizon": 6}
+    plan = forebuy.plan(forebuy.load_scenario(write_awkward_scenario(tmp_path), changes))
+    findings = [Fact("A finding", "$2,070,000 to $2,640,000", "and its note " * 10)] * 4
+    warnings = [f"{count} " + "Wordy warning, " * length for count in range(30)]
+    sheet, reasons = approval.sections(plan, findings, warnings)
+    assert [*sheet.summary.warnings[:-1], *reasons.summary.warnings] == warnings
+    path = tmp_path / "sheet.html"
+    short_reasons = replace(reasons, summary=replace(reasons.summary, warnings=()))
+    path.write_text(page_html([sheet, short_reasons]), encoding="utf-8")
+    with visit_report(opened, path) as seen:
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type /Page\b", seen.page.pdf(format=paper))) == 2
+
+
 def test_names_stay_text_in_the_page_and_its_charts(opened, report):
     with visit_report(opened, report("plan")) as seen:
         page = seen.page
-        assert page.inner_text("h1") == page.title() == f"{NAME}: plan for this month"
+        assert page.inner_text("h1") == page.title() == f"{NAME}: plan for the month of 2019-01-01"
         assert all(name in page.inner_text("main") for name in (UNIT, CURRENCY, COLUMN, FILE))
         axes = page.locator(".ytitle").all_text_contents()
         assert {f"Order ({UNIT})", f"Price ({CURRENCY} per unit)"} <= set(axes)

@@ -7,6 +7,7 @@ import pytest
 from support import reference_problem
 
 from forebuy.errors import InputError
+from forebuy.model import Problem
 from forebuy.solver import solve
 from forebuy.studies.compare import compare
 
@@ -99,3 +100,39 @@ def test_a_static_price_that_wins_by_leaving_the_range_is_explained():
 def test_unusable_settings_are_refused_by_name(given):
     with pytest.raises(InputError, match=next(iter(given))):
         compare(reference_problem(), **given)
+
+
+def test_dynamic_pricing_gets_one_figure_and_it_is_the_smallest():
+    comparison = compare(reference_problem("core-base", {"horizon": 3}))
+    (fact,) = (each for each in comparison.summary().facts if "Dynamic" in each.label)
+    gains = {
+        r: comparison.value_of_dynamic_pricing(r).value for r in ("static", "markup", "margin")
+    }
+    assert float(fact.value) == pytest.approx(min(gains.values()), abs=0.01)
+    assert gains[comparison.to_dict()["best_price_rule"]] == min(gains.values())
+
+
+def buyer(levels, **more):
+    return Problem(
+        horizon=2,
+        cost={"model": "constant", "level": levels},
+        demand={"curve": "fixed", "mean": 10},
+        stock={"holding_cost": 0.5, "shortage_cost": 50},
+        **more,
+    )
+
+
+@pytest.mark.parametrize(
+    ("problem", "saving"),
+    [(buyer([4, 6]), 10 * (2 - 0.5)), (buyer(4, spot={"fixed_cost": 12}), 12 - 10 * 0.5)],
+)
+def test_a_buyer_who_sells_nothing_is_told_what_timing_saves(problem, saving):
+    comparison = compare(problem)
+    assert comparison.value_of_timing().value == pytest.approx(saving, abs=0.1)
+    assert comparison.summary().facts[1].label == "Timing the orders saves"
+
+
+def test_with_nothing_to_compare_it_says_so_and_has_no_table():
+    summary = compare(buyer(4)).summary()
+    assert "no gain is claimed" in summary.paragraphs[0]
+    assert not summary.tables

@@ -13,6 +13,7 @@ from forebuy.studies.compare import Comparison
 def charts(comparison: Comparison) -> style.Charts:
     """The lead of the scenario's own strategy over each other one, if any differs from it."""
     own, *others = comparison.strategies
+    others += comparison.habits
     labels = Labels.of(comparison.problem)
     leads = {}
     for other in sorted((s for s in others if not math.isnan(s.profit)), key=lambda s: -s.profit):

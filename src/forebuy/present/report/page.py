@@ -18,7 +18,7 @@ from markupsafe import Markup
 from forebuy import __version__
 from forebuy.present.charts.style import TITLE_HEIGHT
 from forebuy.present.terminal import printable
-from forebuy.summary import Summary, Table
+from forebuy.summary import Fact, Summary, Table
 
 _WORDY_CELL = 28
 _HYPHENATED_FIGURE = re.compile(r"\d{4}-\d\d-\d\d|(?<!\S)-[^\w\s&]?\d[\d,.]{0,24}")
@@ -27,10 +27,16 @@ _FIGURE = re.compile(r"\d")
 
 @dataclass(frozen=True)
 class Section:
-    """A summary, with charts between its warnings and its tables."""
+    """A summary, with charts between its warnings and its tables.
+
+    An approval is a sheet of its own, with its tables first and a line to sign. `findings` are
+    what another section gives to it.
+    """
 
     summary: Summary
     charts: Sequence[go.Figure] = ()
+    findings: Sequence[Fact] = ()
+    is_approval: bool = False
 
     @classmethod
     def saying(cls, sentence: str) -> Section:

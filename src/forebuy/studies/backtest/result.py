@@ -11,6 +11,7 @@ import pandas as pd
 
 from forebuy.fit.periods import date_text
 from forebuy.model import Problem
+from forebuy.model.outcome import as_outcome
 from forebuy.studies.backtest.figures import Gain, Record
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
@@ -18,13 +19,13 @@ LABELS = {
     "forebuy": "Forebuy",
     "as_needed": "As needed",
     "always_preorder": "Always pre-order",
-    "fixed_markup": "Fixed markup",
+    "fixed_markup": "As needed, at a markup",
     "hindsight": "Hindsight",
 }
 HABITS = {
     "as_needed": "buying as needed",
     "always_preorder": "always pre-ordering",
-    "fixed_markup": "a fixed markup",
+    "fixed_markup": "buying as needed at a markup",
 }
 _SOURCES = {
     "pricing": "Pricing",
@@ -99,11 +100,13 @@ class Backtest(Result):
         return f"The advice clearly beat {habit}: {interval}. The largest part is from {largest}."
 
     def _policy_table(self) -> Table:
+        outcome = "Total cost" if self.problem.price is None else "Profit"
+
         def column(name: str, record: Record) -> dict[str, str]:
             worst = f"{self._money(record.worst_year_gain)} ({record.worst_year})"
             is_base = name == "as_needed"
             return {
-                "Profit": self._money(record.profit),
+                outcome: self._money(as_outcome(self.problem, record.profit)),
                 "Purchase cost": self._money(record.purchase_cost),
                 "Average price paid": self._money(record.average_price_paid),
                 "Fill rate": percent(record.fill_rate),
@@ -126,6 +129,7 @@ class Backtest(Result):
             [label, *(self._money(getattr(gain, source)) for gain in gains)]
             for source, label in (_SOURCES | {"total": "Total"}).items()
             if source != "order_fees" or any(gain.order_fees for gain in gains)
+            if source != "pricing" or self.problem.price is not None
         ]
         header = ["", *(f"Over {HABITS[name]}" for name in self.gains)]
         note = (

@@ -17,6 +17,12 @@ from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]
+Timing: TypeAlias = Literal["planned", "no view", "as needed"]
+_RULES: dict[PriceRule, str] = {
+    "static": "a static price",
+    "markup": "a fixed markup",
+    "margin": "a fixed margin",
+}
 
 _PRICING = {
     "dynamic": "Dynamic price",
@@ -31,6 +37,7 @@ _SOURCING = {
     "both": "both channels",
     "none": "no orders",
 }
+_TIMING = {"no view": "No view on the cost", "as needed": "Buying as needed"}
 _MEANING = {
     "complements": "complements: together they earn {} more than the sum of each alone",
     "substitutes": "substitutes: together they earn {} less than the sum of each alone",
@@ -40,7 +47,7 @@ _MEANING = {
 
 @dataclass(frozen=True)
 class Strategy:
-    """One way to price and source. `setting` is its static price, markup or margin.
+    """One way to price, source and time orders. `setting` is its price, markup or margin.
 
     A strategy that the model refuses has NaN for each figure.
     """
@@ -50,10 +57,13 @@ class Strategy:
     profit: float = math.nan
     error_estimate: float = math.nan
     setting: float = math.nan
+    timing: Timing = "planned"
 
     @property
     def label(self) -> str:
         """Its name in words."""
+        if self.timing != "planned":
+            return f"{_TIMING[self.timing]}, {_SOURCING[self.sourcing]}"
         return f"{_PRICING[self.pricing]}, {_SOURCING[self.sourcing]}"
 
 
@@ -76,14 +86,22 @@ def _relationship(gain: Gain) -> str:
     return "complements" if gain.value > 0 else "substitutes"
 
 
+def _row(strategy: Strategy) -> dict[str, Any]:
+    return {"strategy": strategy.label, **asdict(strategy)}
+
+
 @dataclass(frozen=True, repr=False)
 class Comparison(Result):
-    """The `strategies`, the scenario's own first. A gain is None if it lacks one of its terms."""
+    """The `strategies`, the scenario's own first. A gain is None if it lacks one of its terms.
+
+    `habits` price and source as the scenario does, but do not time their orders.
+    """
 
     problem: Problem
     strategies: tuple[Strategy, ...]
     warnings: tuple[str, ...]
     paces: tuple[Pace, ...] = ()
+    habits: tuple[Strategy, ...] = ()
 
     def _gain(self, *terms: tuple[int, Pricing, Sourcing]) -> Gain | None:
         known = {(s.pricing, s.sourcing): s for s in self.strategies if not math.isnan(s.profit)}
@@ -98,6 +116,23 @@ class Comparison(Result):
         """What a dynamic price adds to a "static" one, a "markup" or a "margin"."""
         sourcing = self.strategies[0].sourcing
         return self._gain((1, "dynamic", sourcing), (-1, over, sourcing))
+
+    @property
+    def best_price_rule(self) -> PriceRule | None:
+        """The simple rule that comes closest to a dynamic price, and so is the fair yardstick."""
+        gains = {rule: self.value_of_dynamic_pricing(rule) for rule in _RULES}
+        known = {rule: gain.value for rule, gain in gains.items() if gain}
+        return min(known, key=known.__getitem__, default=None)
+
+    def value_of_timing(self) -> Gain | None:
+        """What choosing when to buy adds to the best of the `habits`."""
+        if (habit := self._best_habit()) is None:
+            return None
+        own = self.strategies[0].profit
+        return Gain(own - habit.profit, habit.error_estimate + 1e-12 * abs(own))
+
+    def _best_habit(self) -> Strategy | None:
+        return max(self.habits, key=lambda habit: habit.profit, default=None)
 
     def value_of_dual_sourcing(self, over: Sourcing = "spot") -> Gain | None:
         """What both channels add to "spot" alone or "forward" alone."""
@@ -116,7 +151,7 @@ class Comparison(Result):
     @property
     def frame(self) -> pd.DataFrame:
         """One row for each strategy."""
-        return pd.DataFrame([{"strategy": s.label, **asdict(s)} for s in self.strategies])
+        return pd.DataFrame(list(map(_row, self.strategies)))
 
     def to_dict(self) -> dict[str, Any]:
         def fields(gain: Gain | None) -> dict[str, Any] | None:
@@ -125,13 +160,15 @@ class Comparison(Result):
         def judged(gain: Gain | None) -> dict[str, Any] | None:
             return asdict(gain) | {"relationship": _relationship(gain)} if gain else None
 
-        rules: tuple[PriceRule, ...] = ("static", "markup", "margin")
         channels: tuple[Sourcing, ...] = ("spot", "forward")
         return {
             "strategies": self.frame.to_dict("records"),
             "value_of_dynamic_pricing": {
-                f"over_{rule}": fields(self.value_of_dynamic_pricing(rule)) for rule in rules
+                f"over_{rule}": fields(self.value_of_dynamic_pricing(rule)) for rule in _RULES
             },
+            "best_price_rule": self.best_price_rule,
+            "habits": list(map(_row, self.habits)),
+            "value_of_timing": fields(self.value_of_timing()),
             "value_of_dual_sourcing": {
                 f"over_{one}": fields(self.value_of_dual_sourcing(one)) for one in channels
             },
@@ -141,23 +178,28 @@ class Comparison(Result):
         }
 
     def summary(self) -> Summary:
+        problem = self.problem
+        title = "What flexible pricing and a second channel are worth"
+        tables = [self._table()] if self.habits or self.strategies[1:] else []
+        tables += [stickiness.table(problem, self.paces)] if self.paces else []
         return Summary(
-            titled(self.problem, "What flexible pricing and a second channel are worth"),
+            titled(problem, title if problem.price_is_free else "What the plan is worth"),
             self._facts(),
             self._paragraphs(),
             self.warnings,
-            [self._table(), *([stickiness.table(self.problem, self.paces)] if self.paces else [])],
-            [profit_basis(self.problem)],
+            tables,
+            [*self._interactions(), profit_basis(problem)],
         )
 
     def _money(self, amount: float, digits: int = 4) -> str:
         return "n/a" if math.isnan(amount) else money(amount, self.problem.currency, digits)
 
     def _facts(self) -> list[Fact]:
+        rule, habit = self.best_price_rule or "static", self._best_habit()
+        untimed = _TIMING[habit.timing].lower() if habit else ""
         gains = [
-            ("Dynamic pricing", self.value_of_dynamic_pricing(), "a static price"),
-            ("Dynamic pricing", self.value_of_dynamic_pricing("markup"), "a fixed markup"),
-            ("Dynamic pricing", self.value_of_dynamic_pricing("margin"), "a fixed margin"),
+            ("Dynamic pricing", self.value_of_dynamic_pricing(rule), _RULES[rule]),
+            ("Timing the orders", self.value_of_timing(), untimed),
             ("Pre-ordering", self.value_of_dual_sourcing("spot"), "buying spot only"),
             ("Buying spot", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
         ]
@@ -174,24 +216,25 @@ class Comparison(Result):
         return facts
 
     def _paragraphs(self) -> list[str]:
-        paragraphs = [stickiness.sentence(self.problem, self.paces)] if self.paces else []
-        firms = (
-            ("buys only spot", "pre-ordering", self.interaction("spot")),
-            ("only pre-orders", "spot buying", self.interaction("forward")),
-        )
-        for habit, channel, gain in firms:
-            if gain is not None:
-                meaning = _MEANING[_relationship(gain)].format(self._money(abs(gain.value)))
-                paragraphs.append(
-                    f"For a firm that {habit}, dynamic pricing and {channel} are {meaning} "
-                    f"(error up to {self._money(gain.error_estimate, 2)})."
-                )
-        if self.problem.price_is_free and self.problem.demand.pass_through:
+        problem = self.problem
+        paragraphs = [stickiness.sentence(problem, self.paces)] if self.paces else []
+        if rule := self.best_price_rule:
             paragraphs.append(
-                "Your market's prices follow the cost, so a static price falls out of line with "
-                "them. The fixed markup and margin are the fairer yardsticks."
+                f"Dynamic pricing is set against {_RULES[rule]}, because no other simple rule "
+                "does as well here. Its lead over the weaker ones would flatter it."
             )
-        if not self.problem.price_is_free:
+        if any(habit.timing == "no view" for habit in self.habits):
+            paragraphs.append(
+                "With no view, a buyer takes each cost to stay where it is, and otherwise orders "
+                "as well as can be. The gain over that is only as real as the cost forecast."
+            )
+        if not (self.habits or self.strategies[1:]):
+            paragraphs.append(
+                "There is no simpler strategy to compare with, so no gain is claimed. With no "
+                "price to choose, one way to order and no move of the cost to buy ahead of, the "
+                "plan is to buy as needed. Its work is to set the stock to keep."
+            )
+        elif problem.price is not None and not problem.price_is_free:
             paragraphs.append(
                 "Dynamic pricing is not valued: that needs a range of prices, and demand that "
                 "responds to the price."
@@ -203,9 +246,22 @@ class Comparison(Result):
             )
         return paragraphs
 
+    def _interactions(self) -> list[str]:
+        firms = (
+            ("buys only spot", "pre-ordering", self.interaction("spot")),
+            ("only pre-orders", "spot buying", self.interaction("forward")),
+        )
+        return [
+            f"For a firm that {habit} and has a static price, dynamic pricing and {channel} are "
+            f"{_MEANING[_relationship(gain)].format(self._money(abs(gain.value)))} "
+            f"(error up to {self._money(gain.error_estimate, 2)})."
+            for habit, channel, gain in firms
+            if gain is not None
+        ]
+
     def _table(self) -> Table:
         rows = []
-        for strategy in self.strategies:
+        for strategy in (*self.strategies, *self.habits):
             setting = strategy.setting
             shown = percent(setting) if strategy.pricing == "markup" else self._money(setting)
             rows.append(
@@ -229,4 +285,6 @@ class Comparison(Result):
             "Difference",
             "Error",
         ]
+        if not any(row[1] for row in rows):
+            header, *rows = ([line[0], *line[2:]] for line in (header, *rows))
         return Table("Strategies", header, rows, held if self.problem.price_is_free else "")

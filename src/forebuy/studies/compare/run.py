@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
-from forebuy.solver import solve
-from forebuy.studies.compare.result import Comparison, Pricing, Strategy
+from forebuy.solver import Policy, solve
+from forebuy.studies.compare import timing
+from forebuy.studies.compare.result import Comparison, Pricing, Strategy, Timing
 from forebuy.studies.compare.stickiness import paces
 from forebuy.studies.price_changes import after_fees
 from forebuy.studies.search import Optimum
@@ -81,7 +83,27 @@ def compare(
         if progress:
             progress(len(strategies), len(wanted))
     warnings += _out_of_range(strategies, problem)
-    return Comparison(problem, tuple(strategies), warnings, paces(problem, own, tolerance))
+    untimed, refusals = ((), ()) if problem.price_is_free else habits(own, strategies[0])
+    changes = paces(problem, own, tolerance)
+    return Comparison(problem, tuple(strategies), warnings + refusals, changes, untimed)
+
+
+def habits(own: Policy, strategy: Strategy) -> tuple[tuple[Strategy, ...], tuple[str, ...]]:
+    """`own`'s `strategy` without the timing of its orders, and why any such has no figure."""
+    rivals: dict[Timing, Problem | None] = {
+        "no view": timing.with_no_view(own.problem),
+        "as needed": timing.as_needed(own.problem),
+    }
+    found, refusals = [], []
+    for name, rival in rivals.items():
+        habit = replace(strategy, timing=name)
+        try:
+            if rival is not None:
+                profit, error = timing.simulated_profit(own, rival)
+                found.append(replace(habit, profit=profit, error_estimate=error))
+        except InputError as refusal:
+            refusals.append(f"{habit.label} has no figure: {refusal.cause}.")
+    return tuple(found), tuple(refusals)
 
 
 def _given_rules(

@@ -151,7 +151,7 @@ class Plan(Result):
             list(filter(None, paragraphs)),
             self.warnings,
             [*words.cost_tables(now, self.other_costs), *ahead.tables(now, self.ahead)],
-            self.notes,
+            [*self.notes, words.accuracy(now, self.policy.error_estimate)],
         )
 
     def to_dict(self) -> dict[str, Any]:

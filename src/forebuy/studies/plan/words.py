@@ -63,10 +63,16 @@ def _profit(now: Situation, profit: float, error: float) -> Fact:
         span = f"over {left} {period}{'s' * (left > 1)}"
     # Enough digits to show the error, without a row of meaningless ones.
     digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
-    shown_error = number(float(f"{error:.2g}"), 2)
+    return Fact(label, money(amount, problem.currency, digits), span)
+
+
+def accuracy(now: Situation, error: float) -> str:
+    """The error of the arithmetic. Beside the profit, it would be taken for the risk."""
     kind = "numerical" if now.policy.optimal else "sampling"
-    return Fact(
-        label, money(amount, problem.currency, digits), f"{span} ({kind} error ±{shown_error})"
+    return (
+        f"The {outcome_label(now.problem).lower()} has a {kind} error of up to "
+        f"{number(float(f'{error:.2g}'), 2)}. That is not the risk: "
+        f"the {outcome_name(now.problem)} that really comes can differ far more."
     )
 
 

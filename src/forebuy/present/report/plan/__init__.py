@@ -8,9 +8,19 @@ from dataclasses import replace
 from forebuy.errors import InputError
 from forebuy.present.charts.stock import has_stock_to_come
 from forebuy.present.report.page import Section
-from forebuy.present.report.plan import basis, cover, futures, outlook, past, rule, stock, worth
+from forebuy.present.report.plan import (
+    approval,
+    basis,
+    cover,
+    futures,
+    outlook,
+    past,
+    rule,
+    stock,
+    worth,
+)
 from forebuy.studies.plan import Plan
-from forebuy.summary import Progress
+from forebuy.summary import Fact, Progress
 
 _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("The stock to come", stock.section),
@@ -22,12 +32,16 @@ _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("How it would have done", past.section),
     ("What the advice rests on", basis.section),
 )
+_OWED: dict[object, tuple[str, ...]] = {
+    futures.section: (futures.FILL_RATE, futures.RANGE),
+    worth.section: (worth.GAIN,),
+}
 
 
 def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]:
-    """The decisions with every warning, then each part or the reason why it is missing."""
-    top = replace(plan.summary(), tables=(), notes=())
-    warnings, sections = list(top.warnings), []
+    """The approval and its reasons with every warning, then each part or why it is missing."""
+    first = plan.warnings
+    warnings, sections = list(first), []
     applies: dict[object, bool] = {
         cover.section: bool(plan.ahead),
         stock.section: has_stock_to_come(plan),
@@ -39,9 +53,12 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
         except InputError as refusal:
             reason = InputError(refusal.cause, key=refusal.key)
             part = Section.saying(f"This part is left out: {reason}")
-        own = [warning for warning in part.summary.warnings if warning not in top.warnings]
+            missing = [Fact(label, "not known", refusal.cause) for label in _OWED.get(build, ())]
+            part = replace(part, findings=missing)
+        own = [warning for warning in part.summary.warnings if warning not in first]
         warnings += [f"{warning} See “{title}”." for warning in own]
         sections.append(replace(part, summary=replace(part.summary, title=title, warnings=own)))
         if progress:
             progress(len(sections), len(parts))
-    return [Section(replace(top, warnings=warnings)), *sections]
+    findings = [fact for section in sections for fact in section.findings]
+    return [*approval.sections(plan, findings, warnings), *sections]

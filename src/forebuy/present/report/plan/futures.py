@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.present.charts.simulate import charts
@@ -12,7 +14,9 @@ from forebuy.studies.simulate import Simulation, simulate
 from forebuy.studies.subject import profit_basis
 from forebuy.summary import Fact, Summary, percent
 
+FILL_RATE, RANGE = "Expected fill rate", "Range of outcomes"
 _PATHS = 4000
+_WORTH_A_WORD = 0.01
 
 
 def problem_from_today(plan: Plan) -> Problem:
@@ -20,6 +24,13 @@ def problem_from_today(plan: Plan) -> Problem:
     if period := plan.situation.period:
         raise InputError(f"it runs from today, and this plan is for period {period}")
     return plan.situation.problem
+
+
+def span(problem: Problem) -> str:
+    """The time that a profit or a gain covers."""
+    if problem.maximises_average:
+        return f"a {problem.period or 'period'}"
+    return f"in {Labels.of(problem).periods(problem.periods)}" if problem.periods else "in all time"
 
 
 def section(plan: Plan) -> Section:
@@ -33,13 +44,35 @@ def section(plan: Plan) -> Section:
     if "price" not in drawn and "orders" in drawn:
         shown.append(drawn["orders"])
     labels = Labels.of(problem)
+    findings = [_fill_rate(simulation), _range(simulation, labels)]
     if "spread" not in drawn:
         sentence = f"The simulated futures show no spread in the {labels.outcome}."
-        return Section(Summary("", (), [sentence], simulation.warnings), shown)
+        return Section(Summary("", (), [sentence], simulation.warnings), shown, findings)
     notes = [f"From {_PATHS:,} simulated futures. {profit_basis(problem)}"]
-    return Section(
-        Summary("", _facts(simulation, labels), (), simulation.warnings, (), notes), shown
-    )
+    summary = Summary("", _facts(simulation, labels), (), simulation.warnings, (), notes)
+    return Section(summary, shown, findings)
+
+
+def _fill_rate(simulation: Simulation) -> Fact:
+    outcome, target = simulation.outcome, simulation.problem.stock.fill_rate
+    if math.isnan(outcome.fill_rate):
+        return Fact(FILL_RATE, "no demand")
+    overall, later = percent(outcome.fill_rate), percent(outcome.fill_rate_after_lead_time)
+    notes = ["of demand met at once"]
+    if later != overall and not math.isnan(outcome.fill_rate_after_lead_time):
+        notes.append(f"{later} once new orders can arrive")
+    notes += [f"the target is {percent(target)}"] if target else []
+    return Fact(FILL_RATE, overall, "; ".join(notes))
+
+
+def _range(simulation: Simulation, labels: Labels) -> Fact:
+    outcome = simulation.outcome
+    ends = sorted(labels.sign * outcome.quantiles[name] for name in ("p05", "p95"))
+    note = f"the {labels.outcome} {span(simulation.problem)}, in 9 futures out of 10"
+    if labels.sells and outcome.chance_of_loss >= _WORTH_A_WORD:
+        note += f"; a loss in {percent(outcome.chance_of_loss, 0)} of all"
+    is_sure = labels.roughly(ends[0]) == labels.roughly(ends[1])
+    return Fact(RANGE, labels.roughly(*ends[is_sure:]), note)
 
 
 def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:
