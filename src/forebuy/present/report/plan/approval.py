@@ -15,7 +15,7 @@ from forebuy.summary import Fact, Summary, Table
 
 REASONS = "Why this plan"
 # The lines of warnings that fit on a sheet of A4 or Letter under the most that can stand above.
-_LINES, _LETTERS_IN_A_LINE = 18, 90
+_LINES, _LETTERS_IN_A_LINE = 15, 90
 _RISKS = ("On order", "Chance of running out")
 _SAID_ON_THE_SHEET = ("Buy now", "Pre-order", "Charge", "Order value", "Date", "Fill rate", *_RISKS)
 
