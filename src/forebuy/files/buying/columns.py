@@ -1,0 +1,167 @@
+"""Which column holds what: as the user says, as its heading says, or else we ask."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError, setting
+from forebuy.files.buying import headings
+from forebuy.files.buying.choices import NONE, Choices, in_words
+from forebuy.files.tables import DataTable
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.labels import item_columns
+from forebuy.files.tables.values import book_words as heads
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import Words
+from forebuy.model import Array
+
+_DAYS_IN = {"days": 1.0, "working days": 7 / 5, "weeks": 7.0, "months": 365 / 12}
+_MOST_WEEKS = 26
+_DURATION = re.compile(r"(?:\d+(?:[.,]\d+)? ?[-–] ?)?(\d+(?:[.,]\d+)?) ?(\D*)")
+_BARE_CODE = Words("code id ref reference no nr number nummer código codice kod код")
+
+
+@dataclass(frozen=True)
+class Taken:
+    """What was made of a file: the heading for each role, and what the reader has to say."""
+
+    file: str
+    columns: dict[str, str]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+class Columns:
+    """The columns of a table by role. A column has at most one."""
+
+    def __init__(self, table: DataTable, choices: Choices) -> None:
+        self.table, self._choices = table, choices
+        self.found: dict[str, str] = {}
+        for key, name in choices.values.items():
+            if key.endswith("_column") and name != NONE:
+                role = key.removesuffix("_column")
+                try:
+                    self.found[role] = table.find(name)
+                except InputError as error:
+                    raise self._asking(error.cause, role, table.columns) from None
+
+    def spare(self, role_of: Callable[[str], str], role: str) -> list[str]:
+        """The columns with no role yet whose headings suggest `role`."""
+        names = [name for name in self.table.columns if name not in self.found.values()]
+        return [name for name in names if role_of(name) == role and not self._is_blank(name)]
+
+    def take(self, role: str, names: Sequence[str], needed: bool = False) -> None:
+        """Give `role` to the only one of `names`, unless the user has settled it."""
+        if role in self.found or (self._choices.column(role) == NONE and not needed):
+            return
+        if len(names) > 1:
+            raise self._asking(f"has several columns that may be the {in_words(role)}", role, names)
+        if names:
+            self.found[role] = names[0]
+        elif needed:
+            names = [name for name in self.table.columns if name not in self.found.values()]
+            raise self._asking(f"has no column headed like the {in_words(role)}", role, names)
+
+    def take_items(self) -> None:
+        """The column of item codes."""
+        names = [name for name in self.table.columns if name not in self.found.values()]
+        likely = item_columns(self.table, [n for n in names if not headings.figure_role(n)])
+        codes = [name for name in names if _BARE_CODE.are(name)]
+        is_described = likely and headings.label_role(likely[0]) == "description"
+        self.take("item", ((codes if is_described else []) or likely or codes)[:1], needed=True)
+
+    def take_label(self, role: str, needed: bool = False) -> None:
+        """Of several columns of names, one in words comes before one of codes."""
+        names = [n for n in self.spare(headings.label_role, role) if not headings.figure_role(n)]
+        self.take(role, sorted(names, key=heads.CODE.within)[:1], needed)
+
+    def texts(self, role: str) -> list[str]:
+        """The cells as typed; all empty without the column."""
+        if role not in self.found:
+            return [""] * len(self.table)
+        return list(self.table.text(self.found[role]))
+
+    def numbers(self, role: str, faults: dict[int, str]) -> Array:
+        """NaN where a cell is empty. One that holds no number adds its row's place to `faults`."""
+        if role not in self.found:
+            return np.full(len(self.table), np.nan)
+        name = self.found[role]
+        self._blame(name, self.table.unreadable_rows(name, with_errors=True), "a number", faults)
+        return self.table.numbers(name).to_numpy()
+
+    def dates(self, role: str) -> list[datetime.date | None]:
+        """None where a cell has none."""
+        if role not in self.found or self.table.kind(self.found[role]) is Kind.BLANK:
+            return [None] * len(self.table)
+        days = self.table.dates(self.found[role])
+        return [day.date() if isinstance(day, pd.Timestamp) else None for day in days]
+
+    def lead_days(self, faults: dict[int, str]) -> Array:
+        """Lead times in days. The unit is the cell's, the user's, the heading's, or obvious."""
+        if "lead_time" not in self.found:
+            return np.full(len(self.table), np.nan)
+        name, texts = self.found["lead_time"], self.texts("lead_time")
+        parts = [_DURATION.fullmatch(text) for text in texts]
+        units = np.array([_DAYS_IN.get(_unit_in(p[2]) if p else "", np.nan) for p in parts])
+        counts = np.array([float(p[1].replace(",", ".")) if p else np.nan for p in parts])
+        counts[[bool(p and p[2]) for p in parts] & np.isnan(units)] = np.nan
+        bad = np.isnan(counts) & self.table.unreadable_rows(name, with_errors=True)
+        self._blame(name, bad | [text[:1] == "-" != text for text in texts], "a lead time", faults)
+        self.table.warnings[:] = [w for w in self.table.warnings if w != self.table.mixed.get(name)]
+        if (bare := np.isnan(units) & ~np.isnan(counts)).any():
+            units[bare] = _DAYS_IN[self._lead_unit(name, counts[bare])]
+        return np.asarray(counts * units)
+
+    def taken(self) -> Taken:
+        """What was read, once everything has been."""
+        table = self.table
+        columns = dict(sorted(self.found.items(), key=lambda each: table.columns.index(each[1])))
+        notes = list(table.notes)
+        if others := [name for name in table.columns if name not in columns.values()]:
+            notes.append(f"In {table.name}, these columns were passed over: {listed(others)}.")
+        return Taken(table.name, columns, tuple(notes), tuple(table.warnings))
+
+    def _lead_unit(self, name: str, counts: Array) -> str:
+        stated = self._choices.values.get("lead_time_unit")
+        unit = _unit_in(stated or name)
+        is_days = counts.max() > _MOST_WEEKS or not (counts % 7).any()
+        if not unit and (stated or not is_days):
+            choice = setting("lead_time_unit", "days"), setting("lead_time_unit", "weeks")
+            raise InputError(
+                f"does not say whether a lead time of {counts.max():g} is in days or in weeks",
+                f"Put the unit in the heading, or use {' or '.join(choice)}.",
+                self.table.place(name),
+                self.table.name,
+                list(_DAYS_IN),
+            )
+        remarks = self.table.notes if unit else self.table.warnings
+        remedy = "" if unit else f" If that is wrong, use {setting('lead_time_unit')}."
+        remarks.append(f'The lead times under "{name}" were read as {unit or "days"}.{remedy}')
+        return unit or "days"
+
+    def _blame(self, name: str, bad: np.ndarray, wanted: str, faults: dict[int, str]) -> None:
+        texts = self.table.text(name).to_numpy() if bad.any() else ()
+        for at in np.flatnonzero(bad).tolist():
+            place = self.table.place(name, self.table.rows[at])
+            cause = f'"{texts[at][:40]}" is not {wanted}'
+            faults.setdefault(at, str(InputError(cause, "Correct it.", place, self.table.name)))
+
+    def _is_blank(self, name: str) -> bool:
+        return self.table.kind(name) is Kind.BLANK
+
+    def _asking(self, cause: str, role: str, names: Sequence[str]) -> InputError:
+        remedy = f"Name it with {setting(f'{role}_column')}: {listed(names, 20)}."
+        return InputError(cause, remedy, self.table.place(), self.table.name, names)
+
+
+def _unit_in(text: str) -> str:
+    if headings.WORKING.inside(text):
+        return "working days"
+    units = {"weeks": headings.WEEKS, "months": headings.MONTHS, "days": headings.DAYS}
+    return next((unit for unit, words in units.items() if words.within(text)), "")

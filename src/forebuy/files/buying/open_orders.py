@@ -1,0 +1,96 @@
+"""The orders that were placed and have not come yet."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.errors import InputError, setting
+from forebuy.files.buying import headings
+from forebuy.files.buying.choices import Choices
+from forebuy.files.buying.columns import Columns, Taken
+from forebuy.files.remarks import remarks_under, settings_under
+from forebuy.files.tables import DataTable, Source, read_table
+from forebuy.files.tables.series.orders import void_rows
+from forebuy.files.tables.values.book_words import STATE
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import Words
+
+_DONE = Words(
+    "received fully+received delivered closed complete completed geliefert erledigt abgeschlossen "
+    "reçu livré livrée clôturé recibido entregado cerrado recebido entregue ricevuto evaso"
+)
+_NO_ROWS = "has no rows of data"
+
+
+@dataclass(frozen=True)
+class OpenLine:
+    """What is still to come of one order of one item."""
+
+    item: str
+    shop: str
+    quantity: float
+    due: datetime.date | None
+    ordered: datetime.date | None
+
+
+def read_open_orders(source: Source, choices: Choices) -> tuple[list[OpenLine], Taken]:
+    """The lines with something still to come. A table with no rows means that nothing is."""
+    with settings_under("open_orders"):
+        try:
+            table = read_table(source, choices.options)
+        except InputError as error:
+            if error.cause != _NO_ROWS:
+                raise
+            return [], Taken(error.file, {}, (f"{error.file} lists no open orders.",), ())
+        columns = _columns(table, choices)
+        faults: dict[int, str] = {}
+        amounts = columns.numbers("quantity", faults)
+        amounts = amounts - np.nan_to_num(columns.numbers("received", faults))
+        is_open = _is_open(table)
+        if bad := [fault for at, fault in faults.items() if is_open[at]]:
+            raise InputError(bad[0])
+        labels = columns.texts("item"), columns.texts("shop")
+        cells = zip(*labels, amounts.tolist(), *map(columns.dates, ("due", "ordered")), strict=True)
+        lines = [OpenLine(*row) for row, kept in zip(cells, is_open, strict=True) if kept]
+    lines = [line for line in lines if line.item and line.quantity > 0]
+    return lines, remarks_under("open_orders", columns.taken())
+
+
+def _columns(table: DataTable, choices: Choices) -> Columns:
+    columns = Columns(table, choices)
+
+    def having(kind: Kind, role: str) -> list[str]:
+        role_of = headings.date_role if kind is Kind.DATE else headings.order_figure_role
+        return [name for name in columns.spare(role_of, role) if table.kind(name) is kind]
+
+    columns.take_items()
+    columns.take("quantity", having(Kind.NUMBER, "open") or having(Kind.NUMBER, "quantity"), True)
+    if headings.order_figure_role(columns.found["quantity"]) != "open":
+        columns.take("received", having(Kind.NUMBER, "received"))
+    columns.take_label("shop")
+    for role in ("due", "ordered"):
+        columns.take(role, having(Kind.DATE, role))
+    if (plain := having(Kind.DATE, "date")) and "due" not in columns.found:
+        # Of open orders, those that lie ahead can only be due; the caller knows today.
+        columns.take("due" if "ordered" in columns.found else "ordered", plain[:1])
+        if columns.found.get("ordered") == plain[0]:
+            table.warnings.append(
+                f'In {table.name}, a day under "{plain[0]}" was read as the date due if it lies '
+                f"ahead, and else as the date ordered. To settle it, use {setting('due_column')} "
+                f"or {setting('ordered_column')}."
+            )
+    return columns
+
+
+def _is_open(table: DataTable) -> np.ndarray:
+    closed = void_rows(table)
+    for name in filter(STATE.inside, table.columns):
+        labels, codes = table.labels(name)
+        closed[name] = np.array([_DONE.are(label) for label in labels])[codes]
+    is_open = ~np.any([np.zeros(len(table), bool), *closed.values()], axis=0)
+    if left_out := int((~is_open).sum()):
+        table.notes.append(f"Lines of {table.name} that are closed or cancelled: {left_out:,}.")
+    return np.asarray(is_open)
