@@ -33,6 +33,8 @@ from .model import Problem as Problem
 from .model import RandomWalkCost as RandomWalkCost
 from .model import Spot as Spot
 from .model import Stock as Stock
+from .orders.result import OrderList as OrderList
+from .orders.run import plan_orders as plan_orders
 from .present.charts import charts as charts
 from .present.report import write_report as write_report
 from .solver import Decision as Decision

@@ -29,7 +29,10 @@ _PRICES = "the price history"
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """The item at `index`. Jobs that travel together send what they share only once."""
+    """The item at `index`. Jobs that travel together send what they share only once.
+
+    `answer` gives the outcome, where another is wanted than that of `plan --json`.
+    """
 
     index: int
     base: Mapping[str, Any]
@@ -38,6 +41,7 @@ class Job:
     files: Mapping[str, Source] = field(default_factory=dict)
     sales: SalesRows | None = None
     cost_fit: tuple[Reading, CostFit] | None = None
+    answer: Callable[[Job], dict[str, Any]] | None = None
 
 
 def plan_batch(jobs: Sequence[Job]) -> list[tuple[int, Outcome]]:
@@ -58,12 +62,15 @@ def as_failure(error: Exception) -> ForebuyError:
 
 def _outcome(job: Job) -> Outcome:
     try:
-        return plan(_scenario(job), tolerance=job.tolerance).to_dict()
+        if job.answer:
+            return job.answer(job)
+        return plan(scenario_of(job), tolerance=job.tolerance).to_dict()
     except Exception as error:
         return as_failure(error)
 
 
-def _scenario(job: Job) -> Scenario | Problem:
+def scenario_of(job: Job) -> Scenario | Problem:
+    """The job's tables, with their histories fitted."""
     tables = set_dotted(job.base, job.changes)
     if isinstance(forward := tables.get("forward"), Mapping) and callable(forward.get("price")):
         return Problem(**tables)  # A scenario's tables cannot hold a function.

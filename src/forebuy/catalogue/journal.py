@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 import os
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,9 +35,11 @@ class Entry:
 class Journal:
     """A file that only grows while a run lasts. A line that was cut short is passed over."""
 
-    def __init__(self, path: Path, inputs: Iterable[Path] = ()) -> None:
+    def __init__(
+        self, path: Path, inputs: Iterable[Path] = (), accepts: Callable[[Any], bool] = is_row
+    ) -> None:
         check_output(path, inputs)
-        self.path = path
+        self.path, self._accepts = path, accepts
         self._lines = 0
         try:
             with path.open("rb") as file:
@@ -61,7 +63,7 @@ class Journal:
                 next(file, None)
                 for line in file:
                     self._lines += 1
-                    if entry := _entry(line):
+                    if (entry := _entry(line)) and self._accepts(entry.row):
                         yield entry
         except OSError as error:
             raise self._failure("read", error) from None
@@ -121,7 +123,7 @@ def _parsed(line: bytes) -> Any:
 
 def _entry(line: bytes) -> Entry | None:
     fields = _parsed(line)
-    if not isinstance(fields, dict) or not is_row(fields.get("row")):
+    if not isinstance(fields, dict) or "row" not in fields:
         return None
     labels = [fields.get(name) for name in ("item", "key", "date")]
     if not all(isinstance(label, str) for label in labels):

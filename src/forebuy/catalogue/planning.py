@@ -18,6 +18,7 @@ from forebuy.catalogue.items import read_items
 from forebuy.catalogue.jobs import Jobs
 from forebuy.catalogue.journal import Journal
 from forebuy.catalogue.result import Catalogue
+from forebuy.catalogue.rows import Rows
 from forebuy.catalogue.tally import Tally
 from forebuy.errors import InputError
 from forebuy.files.scenario.bundle import histories
@@ -79,7 +80,7 @@ def run_catalogue(
     started: Workers | None = None,
 ) -> Catalogue:
     """`plan_catalogue` with the counts of what was done, and the table written to `out`."""
-    _check_settings(scheduler, workers, tolerance)
+    check_workers(scheduler, workers, tolerance)
     jobs = Jobs(read_base(base), read_items(items, options), tolerance, data or {})
     inputs = [Path(file) for file in (jobs.base.file, items) if isinstance(file, str | Path)]
     inputs += _named_files(jobs)
@@ -87,11 +88,12 @@ def run_catalogue(
         check_table_output(out, inputs)
         if journal and journal.resolve() == out.resolve():
             raise InputError("this is the journal too", "Give two names.", file=str(out))
-    tally = Tally(jobs, Journal(journal, inputs) if journal else None, progress)
+    rows = Rows(jobs.items.codes)
+    tally = Tally(jobs, rows, Journal(journal, inputs) if journal else None, progress)
     if tally.left:
         dispatch(tally, scheduler, workers, started)
-    _refuse_a_common_fault(tally, jobs)
-    frame = tally.rows.frame()
+    tally.refuse_a_common_fault()
+    frame = rows.frame()
     if out:
         _write(frame, out, journal)
     tally.tidy_journal()
@@ -108,7 +110,8 @@ def _named_files(jobs: Jobs) -> list[Path]:
     return [jobs.base.locate(name) for name in names if name]
 
 
-def _check_settings(scheduler: Any, workers: int | None, tolerance: float) -> None:
+def check_workers(scheduler: Any, workers: int | None, tolerance: float) -> None:
+    """Refuse, before any work, a way of running that cannot be had."""
     check_tolerance(tolerance)
     if workers is not None and (type(workers) is not int or not 1 <= workers <= MOST_WORKERS):
         remedy = f"Give a whole number from 1 to {MOST_WORKERS}."
@@ -117,14 +120,6 @@ def _check_settings(scheduler: Any, workers: int | None, tolerance: float) -> No
         check_scheduler(scheduler)
         if workers is not None:
             raise InputError("a cluster has its own workers", "Leave this out.", "workers")
-
-
-def _refuse_a_common_fault(tally: Tally, jobs: Jobs) -> None:
-    """One error for every item, and in none's own cell, is a fault of the base or its data."""
-    errors = list(tally.failures.values())
-    is_common = len(errors) == len(jobs.items) > 1 and len(set(map(str, errors))) == 1
-    if is_common and isinstance(errors[0], InputError):
-        raise errors[0].in_file(jobs.base.name)
 
 
 def _write(frame: pd.DataFrame, out: Path, journal: Path | None) -> None:

@@ -3,22 +3,37 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, Protocol
 
 from forebuy.catalogue.job import Job, Outcome, as_failure
 from forebuy.catalogue.jobs import Jobs
 from forebuy.catalogue.journal import Journal
-from forebuy.catalogue.rows import Rows, flat_row
-from forebuy.errors import ForebuyError
+from forebuy.catalogue.rows import flat_row
+from forebuy.errors import ForebuyError, InputError
 from forebuy.summary import Progress
+
+
+class Store(Protocol):
+    """Where each item's row, or the reason why it has none, is put."""
+
+    def put(self, index: int, row: Mapping[str, Any]) -> None: ...
+    def fail(self, index: int, message: str) -> None: ...
 
 
 class Tally:
     """Failures are not journalled, so every run tries them again."""
 
-    def __init__(self, jobs: Jobs, journal: Journal | None, progress: Progress | None) -> None:
+    def __init__(
+        self,
+        jobs: Jobs,
+        rows: Store,
+        journal: Journal | None,
+        progress: Progress | None,
+        as_row: Callable[[dict[str, Any]], dict[str, Any]] = flat_row,
+    ) -> None:
         self._jobs, self._journal, self._progress = jobs, journal, progress
-        self.rows = Rows(jobs.items.codes)
+        self.rows, self._as_row = rows, as_row
         self.failures: dict[int, ForebuyError] = {}
         self.reused, self.oldest_date = 0, datetime.date.today().isoformat()
         self._keys: dict[int, str] = {}
@@ -50,12 +65,19 @@ class Tally:
             if isinstance(outcome, ForebuyError):
                 self._fail(index, outcome)
             else:
-                self.rows.put(index, row := flat_row(outcome))
+                self.rows.put(index, row := self._as_row(outcome))
                 finished.append((self._jobs.items.codes[index], self._keys[index], row))
         if self._journal and finished:
             self._journal.add(finished)
         if self._progress:
             self._progress(self.done, len(self.left))
+
+    def refuse_a_common_fault(self) -> None:
+        """One error for every item, and in none's own cell, is a fault of the base or its data."""
+        errors = list(self.failures.values())
+        is_common = len(errors) == len(self._jobs.items) > 1 and len(set(map(str, errors))) == 1
+        if is_common and isinstance(errors[0], InputError):
+            raise errors[0].in_file(self._jobs.base.name)
 
     def tidy_journal(self) -> None:
         """Once the result is safe, drop the entries of other inputs."""

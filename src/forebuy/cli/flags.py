@@ -27,6 +27,14 @@ def as_fit_flag(key: str, value: str | None) -> str | None:
     )
 
 
+def as_orders_flag(key: str, value: str | None) -> str | None:
+    """`forebuy orders` reads five files, and has one flag for the choices about them all."""
+    if key.partition(".")[0] not in ("sales", "stock", "purchases", "open_orders", "suppliers"):
+        return as_flag(key, value)
+    choice = "..." if value is None else value
+    return f'--read "{key}={choice}"' if " " in choice else f"--read {key}={choice}"
+
+
 def wording_of(command: str) -> Wording:
     """How `command` words a setting."""
-    return as_fit_flag if command == "fit" else as_flag
+    return {"fit": as_fit_flag, "orders": as_orders_flag}.get(command, as_flag)

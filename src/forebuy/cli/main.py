@@ -23,6 +23,7 @@ from forebuy.files.atomic import unusable_path
 
 COMMANDS = (
     "init",
+    "orders",
     "plan",
     "inspect",
     "fit",
@@ -36,7 +37,7 @@ COMMANDS = (
     "app",
 )
 # These never solve, or load the solver in their own time.
-_LOAD_NO_SOLVER_FIRST = ("init", "inspect", "fit", "app", "catalogue")
+_LOAD_NO_SOLVER_FIRST = ("init", "inspect", "fit", "app", "catalogue", "orders")
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 

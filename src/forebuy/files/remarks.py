@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, TypeVar
 from forebuy.errors import InputError, under
 
 if TYPE_CHECKING:
+    from forebuy.files.buying.columns import Taken
     from forebuy.files.sales import SalesRows
     from forebuy.files.tables import Reading
 
-_Read = TypeVar("_Read", "Reading", "SalesRows")
+_Read = TypeVar("_Read", "Reading", "SalesRows", "Taken")
 
 
 @contextmanager

@@ -12,6 +12,11 @@ from forebuy.present.terminal import printable
 _NEXT_STEPS = {
     "scenario.toml": "plan DIR/scenario.toml",
     "items.csv": "catalogue DIR/base.toml DIR/items.csv --out DIR/plans.csv",
+    "stock.csv": (
+        "orders --sales DIR/sales.csv --stock DIR/stock.csv --purchases DIR/purchases.csv "
+        "--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --date 2026-12-07 "
+        "--out DIR/orders.xlsx"
+    ),
 }
 
 
@@ -21,7 +26,7 @@ def run(
         str, typer.Option(metavar="NAME", help=f"One of: {', '.join(example_names())}.")
     ] = "oil",
 ) -> None:
-    """Write an example scenario with its data, ready to run and to edit."""
+    """Write an example with its data, ready to run and to edit."""
     written = write_example(folder, example)
     for path in written:
         print(printable(f"Wrote {path}"))

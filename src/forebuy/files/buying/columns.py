@@ -35,6 +35,21 @@ class Taken:
     columns: dict[str, str]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    headings: tuple[str, ...] = ()
+    sheet: str | None = None
+    sheets: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        table: DataTable,
+        columns: dict[str, str],
+        notes: Sequence[str],
+        warnings: Sequence[str],
+    ) -> Taken:
+        """With the `headings` and the `sheets` that could be chosen instead."""
+        others = tuple(table.columns), table.sheet, table.sheets
+        return cls(table.name, columns, tuple(notes), tuple(warnings), *others)
 
 
 class Columns:
@@ -125,7 +140,7 @@ class Columns:
         notes = list(table.notes)
         if others := [name for name in table.columns if name not in columns.values()]:
             notes.append(f"In {table.name}, these columns were passed over: {listed(others)}.")
-        return Taken(table.name, columns, tuple(notes), tuple(table.warnings))
+        return Taken.of(table, columns, notes, table.warnings)
 
     def _lead_unit(self, name: str, counts: Array) -> str:
         stated = self._choices.values.get("lead_time_unit")

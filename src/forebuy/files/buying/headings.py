@@ -36,8 +36,8 @@ _LEAD_TIME = Words(
     "交期 交货期 提前期 리드타임"
 )
 DAYS = Words(
-    "d day days tag tage tagen j jour jours día días dia dias giorni gg dag dagen dagar dage päivää "
-    "dni dny nap zile gün дн дней дни 日 日数 天 天数 일"
+    "d day days tag tage tagen j jour jours día días dia dias giorni gg dag dagen dagar dage "
+    "päivää dni dny nap zile gün дн дней дни 日 日数 天 天数 일"
 )
 WORKING = Words("working business workdays werktage arbeitstage ouvrés hábiles úteis lavorativi")
 WEEKS = Words(
@@ -50,7 +50,8 @@ _PACK = Words(
     "box+size carton lot+size multiple multiples increment vpe ve verpackungseinheit packungsgröße "
     "gebinde gebindegröße losgröße colisage conditionnement pcb por+caja embalaje múltiplo "
     "embalagem por+caixa confezione imballo verpakking colli förpackning pakning pakkauskoko "
-    "opakowanie opakowaniu balení koli упаковка упаковке кратность 入数 入り数 ロット 箱规 包装 입수"
+    "opakowanie opakowaniu balení koli упаковка упаковке кратность 入数 入り数 ロット 箱规 "
+    "包装 입수"
 )
 _PER_PACK = Words("pack case box carton vpe gebinde colis caja caixa")
 PACKS = Words("packs cases boxes cartons")

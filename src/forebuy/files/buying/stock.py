@@ -6,6 +6,7 @@ import datetime
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -147,10 +148,11 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
             continue
         blank += [item] * bool(math.isnan(figures["on_hand"][at]) and at not in faults)
         stated = ("unit_cost", "price", "pack_size", "min_order", *_TARGETS)
+        given: dict[str, Any] = {role: cells[at] for role, cells in labels.items()}
+        given |= {role: _if_positive(figures[role][at]) for role in stated}
         lines.append(
             StockLine(
-                **{role: cells[at] for role, cells in labels.items()},
-                **{role: _if_positive(figures[role][at]) for role in stated},
+                **given,
                 row=row,
                 on_hand=float(on_hand[at]),
                 on_order=_if_positive(figures["on_order"][at]) or 0.0,
@@ -160,7 +162,9 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
             )
         )
     if unnamed:
-        table.warnings.append(f"Rows of {table.name} with no item were left out: {listed(unnamed)}.")
+        table.warnings.append(
+            f"Rows of {table.name} with no item were left out: {listed(unnamed)}."
+        )
     if blank:
         table.warnings.append(f"An empty cell for the stock was read as 0: {listed(blank)}.")
     if not lines:

@@ -58,6 +58,11 @@ def write_table(frame: pd.DataFrame, path: Path | str, inputs: Iterable[Path] = 
     write_atomically(path, content)
 
 
+def csv_bytes(frame: pd.DataFrame) -> bytes:
+    """The CSV file that `write_table` writes."""
+    return b"".join(_csv_pieces(frame, ","))
+
+
 def _csv_pieces(frame: pd.DataFrame, separator: str) -> Iterator[bytes]:
     """The file a few rows at a time, as the whole text would take several times the table."""
     texts = (frame.iloc[:, index] for index, dtype in enumerate(frame.dtypes) if dtype.kind == "O")

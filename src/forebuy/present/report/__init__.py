@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from forebuy.errors import InputError
 from forebuy.files.atomic import check_output, write_atomically
@@ -13,6 +14,9 @@ from forebuy.present.report.plan import plan_sections
 from forebuy.studies.plan import Plan
 from forebuy.summary import Progress, Result
 
+if TYPE_CHECKING:
+    from forebuy.orders.result import OrderList
+
 __all__ = ["check_report_path", "report_html", "write_report"]
 
 
@@ -20,6 +24,11 @@ def report_html(result: Result, progress: Progress | None = None) -> str:
     """The report of `result`. A plan's runs further studies, which call `progress`."""
     if isinstance(result, Plan):
         return page_html(plan_sections(result, progress))
+    # By name, so that a plan's report does not import the catalogue.
+    if type(result).__name__ == "OrderList":
+        from forebuy.present.report.orders import order_sections
+
+        return page_html(order_sections(cast("OrderList", result)))
     drawn = list(charts(result).values())
     return page_html([Section(result.summary(), drawn)])
 

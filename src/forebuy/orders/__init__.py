@@ -1,0 +1,7 @@
+"""This week's order list, from a buyer's exports. Start reading at `run`.
+
+inputs/     the exports, joined into a line for each item
+items/      what a worker finds for one line: each quantity, and what it is worth
+sharing     a budget and suppliers' minimums choose among those
+listing/    the rows, what needs attention, the words and the workbook
+"""

@@ -1,0 +1,73 @@
+"""From each line's own choice to the quantities that the budget and the suppliers allow."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forebuy.files.buying.suppliers import Terms
+from forebuy.model import Array
+from forebuy.orders.listing.rows import Cause, Row
+from forebuy.orders.sharing import Menu, share
+
+_CLOSER_LOOKS = 3
+_BETWEEN = 17
+
+
+def allot(rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None) -> list[Row]:
+    """`rows` with their final quantities. A line with no unit cost keeps its own."""
+    rows = list(rows)
+    places = [at for at, row in enumerate(rows) if row.advice and row.line.unit_cost]
+    priced = [rows[at] for at in places]
+    unlimited = _quantities(priced, terms, None)
+    limited = unlimited
+    if budget is not None and _spend(priced, unlimited, terms) > budget:
+        limited = _quantities(priced, terms, budget)
+    for at, free, final in zip(places, unlimited, limited, strict=True):
+        if final != free:
+            rows[at] = replace(rows[at], quantity=final, cause=Cause.BUDGET, unlimited=free)
+        elif final != rows[at].quantity:
+            rows[at] = replace(rows[at], quantity=final, cause=Cause.SUPPLIER, unlimited=free)
+    return rows
+
+
+def _spend(rows: Sequence[Row], quantities: Sequence[float], terms: Mapping[str, Terms]) -> float:
+    values: dict[str, float] = {}
+    for row, quantity in zip(rows, quantities, strict=True):
+        values[row.supplier] = values.get(row.supplier, 0.0) + (row.value_of(quantity) or 0.0)
+    return sum(each + terms.get(name, Terms()).freight_on(each) for name, each in values.items())
+
+
+def _quantities(
+    rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None
+) -> list[float]:
+    """An item with many packs offers a spread of them first, and then those near its pick."""
+    offered = [np.array(row.advice.quantities) for row in rows if row.advice]
+    for _ in range(1 + _CLOSER_LOOKS):
+        picks = share(list(map(_menu, rows, offered)), terms, budget)
+        chosen = [float(each[pick]) for each, pick in zip(offered, picks, strict=True)]
+        closer = list(map(_closer, rows, offered, picks))
+        if all(len(new) == len(old) for new, old in zip(closer, offered, strict=True)):
+            break
+        offered = closer
+    return chosen
+
+
+def _menu(row: Row, quantities: Array) -> Menu:
+    assert row.advice
+    values, gains = (row.advice.at(figure, quantities) for figure in ("values", "gains"))
+    return Menu(row.supplier, values, gains, int(np.searchsorted(quantities, row.advice.wanted)))
+
+
+def _closer(row: Row, quantities: Array, pick: int) -> Array:
+    """More quantities between the neighbours of `pick`. None lies between 0 and the least order."""
+    if not pick:
+        return quantities
+    pack, ends = (
+        row.line.pack_size,
+        quantities[[max(pick - 1, 1), min(pick + 1, len(quantities) - 1)]],
+    )
+    between = np.linspace(ends[0] / pack, ends[1] / pack, _BETWEEN).round() * pack
+    return np.union1d(quantities, between.round(9))

@@ -1,0 +1,225 @@
+"""The sales behind a list: read once, split by item and shop, and lent between them."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
+from forebuy.files.buying import headings
+from forebuy.files.buying.choices import NONE, Choices
+from forebuy.files.buying.columns import Taken
+from forebuy.files.histories import series_from_rows
+from forebuy.files.remarks import remarks_under, settings_under
+from forebuy.files.sales import SalesColumns, SalesRows, read_sales_by_item
+from forebuy.files.tables import DataTable, Source, read_table
+from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.values import book_words as heads
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.tables.values.words import NO, YES
+from forebuy.fit.dating import default_date, period_of
+from forebuy.fit.demand.borrowing import Pool
+from forebuy.fit.demand.series import pool_of
+from forebuy.fit.periods import DAYS_IN, natural_period
+from forebuy.model import Period
+from forebuy.orders.inputs.codes import Codes
+from forebuy.orders.inputs.settings import Settings
+
+_ROLE = re.compile(r'"([^"]*)" as the (\w+)')
+_LATE_DAYS = 35
+_SAMPLE_ROWS = 300
+_LATEST_ROWS = 9
+
+
+class History:
+    """Every item's sales before `date`. They are fitted by `period`, with the keys `fitting`."""
+
+    def __init__(
+        self, source: Source, choices: Choices, settings: Settings, date: datetime.date | None
+    ) -> None:
+        stated = dict(settings.base.tables["demand"])
+        with settings_under("sales"):
+            table = read_table(source, choices.options, long=True)
+            self._cost = _cost_column(table, choices)
+            controls = list(stated.get("controls", _promotions(table, choices)))
+            named = {
+                role: choices.column(role) for role in ("quantity", "price", "revenue", "item")
+            }
+            columns = SalesColumns(
+                **{role: None if name == NONE else name for role, name in named.items()},
+                controls=(*controls, *filter(None, [self._cost])),
+                has_prices=named["price"] != NONE,
+                shop="" if choices.column("shop") == NONE else choices.column("shop"),
+            )
+            self._rows = read_sales_by_item(source, columns, choices.options)
+        if not self._rows:
+            raise InputError("names no items", "Export it with their codes.", file=table.name)
+        first = remarks_under("sales", next(iter(self._rows.values())))
+        self.codes, self.has_shops = Codes(self._rows), "store" in first.frame
+        dates = pd.Index(np.concatenate([rows.frame.index for rows in self._rows.values()]))
+        spacing, self.period = natural_period(dates), settings.period
+        if spacing and DAYS_IN[spacing] > DAYS_IN[settings.period]:
+            self.period = spacing
+        self.date, warnings = _dating(first, self.period, date)
+        self.fitting: dict[str, Any] = {"controls": controls, **stated}
+        if isinstance(first.until, pd.Timestamp):
+            self.fitting["start"] = self.date
+        self.taken = self._taken(table, first, controls, warnings, settings.period)
+        self._shops: dict[str, tuple[Codes, dict[str, SalesRows]]] = {}
+        self._pools: dict[bool, Pool] = {}
+
+    def rows(self, item: str, shop: str = "") -> SalesRows | None:
+        """The sales of `item`, as the sales spell it, in one shop or in all."""
+        if not shop or item not in self._plain:
+            return self._plain.get(item)
+        shops, by_shop = self._by_shop(item)
+        return by_shop.get(shops.find(shop) or "")
+
+    def lenders(self, by_shop: bool) -> list[tuple[str, SalesRows]]:
+        """Every item with its rows: in all shops, or in each."""
+        if not by_shop:
+            return list(self._plain.items())
+        return [(item, rows) for item in self._plain for rows in self._by_shop(item)[1].values()]
+
+    def lent(self, item: str, shop: str) -> SalesRows | None:
+        """The same, with what they borrow from the other items or shops."""
+        rows = self.rows(item, shop)
+        if rows is None or self.fitting.get("borrow") is False:
+            return rows
+        if bool(shop) not in self._pools:
+            self._pools[bool(shop)] = self._pool(bool(shop))
+        return replace(rows, borrowed=self._pools[bool(shop)].lend(item))
+
+    def last_cost(self, item: str, shop: str) -> float | None:
+        """The latest unit cost that the sales give, if they have a column of costs."""
+        if not self._cost or item not in self._rows or (own := self.rows(item, shop)) is None:
+            return None
+        frame = own.frame[own.frame[self._cost] > 0].sort_index(kind="stable")
+        frame = frame[frame["quantity"] > 0] if "quantity" in frame else frame
+        if not len(frame):
+            return None
+        last = frame.iloc[-1]
+        return float(last[self._cost] / (last.get("quantity", 1) if self._is_line_cost else 1))
+
+    def last_price(self, item: str, shop: str) -> float | None:
+        """The usual price of the latest sales, if they have prices."""
+        if (own := self.rows(item, shop)) is None or not {"price", "revenue"} & set(own.frame):
+            return None
+        frame = own.frame
+        latest = np.argsort(frame.index.to_numpy(), kind="stable")[-_LATEST_ROWS:]
+        prices = frame["price" if "price" in frame else "revenue"].to_numpy(float)[latest]
+        if "price" not in frame and "quantity" in frame:
+            sold = frame["quantity"].to_numpy(float)[latest]
+            prices = prices[sold > 0] / sold[sold > 0]
+        return float(np.median(prices[prices > 0])) if (prices > 0).any() else None
+
+    @cached_property
+    def _is_line_cost(self) -> bool:
+        """A bare "Cost" is a line's if that brings it nearer to the price."""
+        name = str(self._cost)
+        if heads.WHOLE_LINE.inside(name) or heads.PER_UNIT.inside(name):
+            return heads.WHOLE_LINE.inside(name)
+        sample = pd.concat([rows.frame for rows in list(self._rows.values())[:_SAMPLE_ROWS]])
+        if "quantity" not in sample or not {"price", "revenue"} & set(sample):
+            return False
+        sample = sample[(sample["quantity"] > 1) & (sample[name] > 0)]
+        price = sample["price"] if "price" in sample else sample["revenue"] / sample["quantity"]
+        ratio = (sample[name] / price.where(price > 0)).to_numpy(float)
+        misses = np.abs(np.log([ratio / sample["quantity"].to_numpy(float), ratio]))
+        return bool(np.nansum(misses[0]) < np.nansum(misses[1]))
+
+    @cached_property
+    def _plain(self) -> dict[str, SalesRows]:
+        """Without the remarks on the whole file, and without what was not yet known on `date`."""
+        found, today = {}, pd.Timestamp(self.date)
+        for item, rows in self._rows.items():
+            controls = {name: each for name, each in rows.controls.items() if name != self._cost}
+            rows = replace(rows, controls=controls, notes=(), warnings=())
+            if isinstance(rows.until, pd.Timestamp) and rows.until > today:
+                past = rows.frame[rows.frame.index < today]
+                rows = replace(rows, frame=past, until=today - pd.Timedelta(days=1))
+            if len(rows.frame):
+                found[item] = rows
+        return found
+
+    def _pool(self, by_shop: bool) -> Pool:
+        fit = partial(series_from_rows, self.fitting)
+        return pool_of([(k, partial(fit, rows, self.period)) for k, rows in self.lenders(by_shop)])
+
+    def _by_shop(self, item: str) -> tuple[Codes, dict[str, SalesRows]]:
+        if item not in self._shops:
+            rows = self._plain[item]
+            found = {str(k): replace(rows, frame=f) for k, f in rows.frame.groupby("store")}
+            self._shops[item] = Codes(found), found
+        return self._shops[item]
+
+    def _taken(
+        self,
+        table: DataTable,
+        first: SalesRows,
+        controls: list[str],
+        warnings: list[str],
+        planned: Period,
+    ) -> Taken:
+        said = [note for note in first.notes if note.startswith("In the sales, read")]
+        columns = {role: name for note in said for name, role in _ROLE.findall(note)}
+        notes = [note for note in first.notes if note not in said or not _ROLE.search(note)]
+        if controls:
+            notes.append(f"The forecasts allow for past promotions, from {listed(controls)}.")
+        if self.period != planned:
+            notes.append(f"The sales are by {self.period}, and were spread evenly over its days.")
+        columns |= {"cost": self._cost} if self._cost else {}
+        dated = dict(zip(["date"], table.date_columns(), strict=False))
+        return Taken.of(table, dated | columns, notes, (*warnings, *first.warnings))
+
+
+def _dating(
+    rows: SalesRows, period: Period, date: datetime.date | None
+) -> tuple[datetime.date, list[str]]:
+    if not isinstance(rows.until, pd.Timestamp):
+        return date or datetime.date.today(), []
+    last = rows.until.date()
+    is_stated, date = date is not None, date or default_date(period_of(last, period) + 1, period)
+    if not is_stated and date != datetime.date.today():
+        return date, [
+            f"The sales end on {last}, so this list is for {date} and not for today. Bring them "
+            "up to date, or give the date."
+        ]
+    if last > date:
+        return date, [f"The sales run on to {last}. Those from {date} on were left out."]
+    is_late = (date - last).days > DAYS_IN[period] + _LATE_DAYS
+    return date, [f"The sales end on {last}, so the forecasts know nothing since."] * is_late
+
+
+def _cost_column(table: DataTable, choices: Choices) -> str | None:
+    if named := choices.column("cost"):
+        return None if named == NONE else table.find(named)
+    names = [
+        name
+        for name in table.columns
+        if heads.COST.inside(name)
+        and not (heads.OTHER_FIGURE.within(name) or heads.PLACE.within(name))
+        and name not in choices.values.values()
+        and table.kind(name) is Kind.NUMBER
+    ]
+    return min(names, key=heads.WHOLE_LINE.inside, default=None)
+
+
+def _promotions(table: DataTable, choices: Choices) -> Mapping[str, None]:
+    """The columns that are headed like promotions and hold shares or switches."""
+
+    def is_switch(name: str) -> bool:
+        if table.kind(name) is Kind.NUMBER:
+            return bool(table.numbers(name).dropna().between(0, 1).all())
+        labels = table.thinned(_SAMPLE_ROWS).labels(name)[0]
+        return any(labels) and all(not text or YES.are(text) or NO.are(text) for text in labels)
+
+    names = [name for name in table.columns if name not in choices.values.values()]
+    return dict.fromkeys(n for n in names if headings.PROMOTION.within(n) and is_switch(n))

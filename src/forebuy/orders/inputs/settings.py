@@ -1,0 +1,139 @@
+"""The scenario that every item of a list starts from: safe defaults, under the user's own."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from forebuy.catalogue.base import Base, BaseSource, read_base
+from forebuy.errors import InputError
+from forebuy.files.buying.choices import KEYS
+from forebuy.files.scenario.build import checked_timing
+from forebuy.files.scenario.bundle import histories
+from forebuy.files.scenario.dating import stated_date
+from forebuy.fit.demand.options import DemandOptions
+from forebuy.model import PERIODS_PER_YEAR, End, Period, Spot, Stock, set_dotted
+from forebuy.model.timing import in_periods
+from forebuy.summary import number, percent
+
+FILL_RATE = 0.95
+YEARLY_HOLDING = 0.25
+LEAD_DAYS = 14.0
+SHORTAGE_KEYS = ("fill_rate", "service_level", "shortage_cost", "shortage_rate")
+
+_PLANNED_AHEAD = "13 weeks"
+_FEWEST_PERIODS_AHEAD = 4
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The `base` scenario, and the choices of reading that its [demand] table made."""
+
+    base: Base
+    period: Period
+    date: datetime.date | None
+    read: dict[str, Any]
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def currency(self) -> str:
+        """Empty unless the settings name one."""
+        return str(self.base.tables.get("currency", ""))
+
+    @property
+    def files(self) -> list[Path]:
+        """The settings' own file, and those that they name."""
+        named = map(self.base.locate, filter(None, histories(self.base.tables).values()))
+        return [*filter(None, [self.base.file]), *named]
+
+    def get(self, table: str, key: str) -> Any:
+        """A value of the base, or None."""
+        return self.base.tables.get(table, {}).get(key)
+
+    @property
+    def days_a_period(self) -> float:
+        """The length of a period."""
+        return 1 / in_periods("1 day", self.period)
+
+    def periods_in(self, days: float) -> int:
+        """`days` rounded up to whole periods."""
+        return math.ceil(days / self.days_a_period - 1e-9)
+
+    def horizon(self, lead_time: int) -> int | str:
+        """The stated horizon, unless an order could not arrive within it."""
+        stated: int | str = self.base.tables.get("horizon", 0)
+        if isinstance(stated, str) or stated > lead_time:
+            return stated
+        ahead = math.ceil(in_periods(_PLANNED_AHEAD, self.period))
+        return lead_time + max(ahead, _FEWEST_PERIODS_AHEAD)
+
+
+def read_settings(source: BaseSource | None) -> Settings:
+    """The base, checked as far as it can be without an item."""
+    base = read_base({} if source is None else source)
+    try:
+        return _completed(base)
+    except InputError as error:
+        raise error.in_file(base.name) from None
+
+
+def _completed(base: Base) -> Settings:
+    tables = {"period": "week", **base.tables}
+    for name in ("now", "cost", "demand", "price", "stock", "spot", "end"):
+        if not isinstance(tables.get(name, {}), Mapping):
+            raise InputError("this is not a table", f"Write its keys under [{name}].", name)
+    period = checked_timing({"horizon": 1, **tables}).period or "week"
+    stock, demand = tables.get("stock", {}), tables.get("demand", {})
+    changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.on_order", "name"))
+    if not stock.keys() & set(SHORTAGE_KEYS):
+        changes["stock.fill_rate"] = FILL_RATE
+    if not stock.keys() & {"holding_cost", "holding_rate"}:
+        changes["stock.holding_rate"] = YEARLY_HOLDING / PERIODS_PER_YEAR[period]
+    if "end" not in tables:
+        # The business goes on, so what is left at the horizon is as good as bought then.
+        changes["end.salvage_ratio"] = 1.0
+    read = {f"sales.{key}": demand[key] for key in demand if f"sales.{key}" in KEYS}
+    fitting = {key: demand[key] for key in demand if key in DemandOptions.model_fields}
+    unused = [f"demand.{k}" for k in demand if k not in fitting and f"sales.{k}" not in read]
+    unused += [name for name in ("forward", "contract") if name in tables]
+    changes |= {"demand": fitting, "forward": None, "contract": None}
+    tables = set_dotted(tables, changes)
+    for name, part in {"stock": Stock, "spot": Spot, "end": End, "demand": DemandOptions}.items():
+        try:
+            part(**tables.get(name, {}))
+        except InputError as error:
+            raise error.but(key=f"{name}.{error.key}".rstrip(".")) from None
+    warning = (
+        "An order list has one order for each item, and takes demand from the sales, so these "
+        f"settings were not used: {', '.join(unused)}."
+    )
+    notes = (_in_words(tables, period),)
+    date = stated_date(tables)
+    return Settings(Base(tables, base.file), period, date, read, notes, (warning,) * bool(unused))
+
+
+def _in_words(tables: Mapping[str, Any], period: Period) -> str:
+    stock, cost = Stock(**tables["stock"]), tables.get("cost", {})
+    if stock.target:
+        aim = f"a {stock.target[0].replace('_', ' ')} of {number(100 * stock.target[1])}%"
+    else:
+        aim = "the stated cost of a shortage"
+    yearly = percent(stock.holding_rate * PERIODS_PER_YEAR[period], 0)
+    holding = "as stated" if stock.holding_cost else f"{yearly} of its cost a year"
+    moves = "history" in cost or cost.get("model", "constant") != "constant"
+    parts = (
+        f"an order every {period}",
+        f"{aim}, unless the stock sheet gives a target",
+        "prices as the settings allow" if tables.get("price") else "present prices kept",
+        "the cost as the settings expect it" if moves else "no bet on the cost",
+        f"holding stock costs {holding}",
+        "a sale is lost if stock is out"
+        if stock.shortage == "lost"
+        else "customers wait if need be",
+    )
+    return f"Planned for: {'; '.join(parts)}."

@@ -1,0 +1,1 @@
+"""One line on one of the catalogue's workers: its scenario, then its advice."""

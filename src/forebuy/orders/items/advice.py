@@ -1,0 +1,168 @@
+"""What a worker finds for one line: each quantity that may be ordered, and what it is worth."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from forebuy.catalogue.job import Job
+from forebuy.fit.demand import DemandFit
+from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
+from forebuy.model.capacity import room_on_arrival
+from forebuy.orders.items import demand as demands
+from forebuy.orders.items.outlook import Outlook
+from forebuy.orders.items.scenario import item_scenario
+from forebuy.solver import Decision, Policy, solve
+from forebuy.studies.plan.orders import Order
+from forebuy.studies.state import State
+
+_FEWER, _MORE = 32, 32
+_MENU = ("quantities", "values", "gains", "shorts")
+
+
+@dataclass(frozen=True)
+class Advice:
+    """Ordering `quantities[k]` is invoiced at `values[k]`, and adds `gains[k]` to ordering nothing.
+
+    It leaves `shorts[k]` units short in the period when it arrives. `best` is the place of the
+    item's own choice. `demand` is a period's. `short` units are expected to be short before an
+    order can come, and `excess` ones to outlast half a year. An `idle` item sold none for a year.
+    """
+
+    quantities: list[float]
+    values: list[float]
+    gains: list[float]
+    shorts: list[float]
+    best: int
+    demand: float
+    chance_short: float
+    short: float
+    excess: float
+    idle: bool
+    price: float | None
+    sold_at: float | None
+    new_price: float | None
+    price_gain: float | None
+    warnings: list[str]
+
+    @property
+    def wanted(self) -> float:
+        """The item's own choice."""
+        return self.quantities[self.best]
+
+    def at(self, figure: str, quantity: Any) -> Any:
+        """One of `values`, `gains` and `shorts`, also between the quantities that were tried."""
+        return np.interp(quantity, self.quantities, getattr(self, figure))
+
+    @classmethod
+    def is_row(cls, row: Any) -> bool:
+        """Whether `row`, read from a journal, is one that `advise` could have made."""
+        if not isinstance(row, dict) or row.keys() != {each.name for each in fields(cls)}:
+            return False
+        menu = [row[name] for name in _MENU]
+        is_menu = all(isinstance(each, list) and len(each) == len(menu[0]) for each in menu)
+        return is_menu and row["best"] in range(len(menu[0]))
+
+
+def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[str, Any]:
+    """The fields of the line's `Advice`, with the quantities `also` among those tried."""
+    scenario, fit = item_scenario(sales_period, job)
+    problem, pack = scenario.problem, job.changes["spot.lot_size"]
+    policy = solve(problem, job.tolerance)
+    decision, is_idle = policy.decide(), demands.is_idle(fit)
+    outlook = Outlook(problem, decision.price)
+    # No target is worth stocking what nobody buys, beyond what customers are waiting for.
+    own = min(decision.spot_order, outlook.owed) if is_idle else decision.spot_order
+    a_year = 0.0 if is_idle else outlook.mean * outlook.periods_a_year
+    quantities = np.union1d(_quantities(problem, decision, own, pack, a_year), also)
+    worth, shorts = policy._order_values(quantities), outlook.short_on_arrival(quantities)
+    best = _best(quantities, worth, own, pack)
+    orders = [Order(problem, "spot", 0, problem.cost_now, each) for each in quantities.tolist()]
+    chance, short = outlook.short_before_arrival()
+    new_price, price_gain = _price_change(problem, fit, decision)
+    advice = Advice(
+        quantities=quantities.tolist(),
+        values=[order.amount * order.unit_cost for order in orders],
+        gains=_gains(policy, outlook, quantities, worth, shorts, best).tolist(),
+        shorts=shorts.tolist(),
+        best=best,
+        demand=outlook.mean,
+        chance_short=chance,
+        short=short,
+        excess=outlook.excess(pack),
+        idle=is_idle,
+        price=problem.now.price,
+        sold_at=demands.present_price(fit),
+        new_price=new_price,
+        price_gain=price_gain,
+        warnings=[*policy.warnings, *demands.warnings_at_one_price(fit)],
+    )
+    return asdict(advice)
+
+
+def whole_packs(policy: Policy, pack: float) -> float:
+    """Today's order alone, without the values of the others."""
+    decision = policy.decide()
+    quantities = _quantities(policy.problem, decision, decision.spot_order, pack, 0.0)
+    quantities = quantities[np.argsort(abs(quantities - decision.spot_order))[:2]]
+    return float(
+        quantities[_best(quantities, policy._order_values(quantities), decision.spot_order, pack)]
+    )
+
+
+def _quantities(
+    problem: Problem, decision: Decision, own: float, pack: float, most_extra: float
+) -> Array:
+    """Nothing, and whole packs: all of them while they are few, and else a spread."""
+    rule, state = problem.order_rule("spot", 0), State.today(problem)
+    room = float(room_on_arrival(problem, "spot", *state[:3], decision.price, state.on_order))
+    least, top, extra = (math.ceil(x / pack - 1e-9) for x in (rule.smallest, own, most_extra))
+    least = max(least, 1)
+    fewer = np.linspace(least, max(top, least), _FEWER if top else 0)
+    # Steps that start at one pack and grow, as a top-up is mostly small.
+    steps = np.arange(1, min(extra, _MORE) + 1)
+    more = np.maximum(np.geomspace(1, max(extra, 1), len(steps)), steps)
+    breaks = np.array([math.ceil(tier.smallest / pack - 1e-9) for tier in rule.tiers[1:]])
+    near = [top - 1, top, *breaks, *(breaks - 1)]
+    packs = np.concatenate([fewer, max(top, least - 1) + more, near]).round()
+    amounts = np.unique(packs[packs >= least]) * pack
+    return np.append(0.0, amounts[amounts <= min(rule.largest, room) * (1 + 1e-9)].round(9))
+
+
+def _best(quantities: Array, worth: Array, own: float, pack: float) -> int:
+    """The policy's own order, or the better of the whole numbers of packs on either side of it."""
+    distance = np.abs(quantities - own)
+    near = np.flatnonzero(distance < pack * (1 - 1e-6))
+    return int(near[worth[near].argmax()] if near.size else distance.argmin())
+
+
+def _gains(
+    policy: Policy, outlook: Outlook, quantities: Array, worth: Array, shorts: Array, best: int
+) -> Array:
+    """The policy's own values, with two costs of leaving its choice that it cannot see."""
+    problem, loss = policy.problem, np.maximum(worth[best] - worth, 0.0)
+    if problem.stock.target and not problem.loses_sales:
+        # A target's shortage cost knows no margin, but a customer who is let down may not wait.
+        margin = (problem.now.price or 0.0) - problem.cost_now
+        loss += max(margin - policy._shortage_cost, 0.0) * np.maximum(shorts - shorts[best], 0.0)
+    if problem.end.salvage_ratio >= 1:
+        later = outlook.holding_after_horizon(quantities)
+        loss += np.maximum(later - later[best], 0.0)
+    return np.asarray(loss[0] - loss)
+
+
+def _price_change(
+    problem: Problem, fit: DemandFit, decision: Decision
+) -> tuple[float | None, float | None]:
+    """The price that the settings lead to; or else a suggestion, and its gain a year."""
+    if not (price := problem.now.price):
+        return None, None
+    if not math.isclose(decision.price, price):
+        return decision.price, None
+    if not (found := demands.better_price(fit, price, problem.cost_now)):
+        return None, None
+    return found.price, found.gain * PERIODS_PER_YEAR[fit.period or problem.period or "week"]

@@ -1,0 +1,98 @@
+"""An item's demand at the price that it has, and a better price if the sales show one."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.fit.dating import period_of
+from forebuy.fit.demand import DemandFit
+from forebuy.model import PERIODS_PER_YEAR, Demand, FixedDemand, Noise, Period
+from forebuy.model.timing import date_after
+
+_PRICES_LOOKED_BACK = 8
+_LARGEST_CHANGE = 0.10
+_LEAST_CHANGE = 0.02
+_LEAST_GAIN = 0.01
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A `price`, and what it should add to a period's margin."""
+
+    price: float
+    gain: float
+
+
+def present_price(fit: DemandFit) -> float | None:
+    """The last price in the sales, unless that was an offer."""
+    prices = fit.frame["price"].dropna().to_numpy()[-_PRICES_LOOKED_BACK:]
+    return float(max(prices[-1], np.median(prices))) if len(prices) else None
+
+
+def price_as_seen(fit: DemandFit, price: float | None) -> float:
+    """The nearest price that the sales have seen. A curve says nothing beyond those."""
+    seen = fit.frame["price"].dropna()
+    return float(np.clip(price, seen.min(), seen.max())) if price and len(seen) else 0.0
+
+
+def at_price(demand: Demand, price: float, cost: float, periods: int) -> FixedDemand:
+    """`demand` with the price held."""
+    means = [float(demand.mean_at(price, cost, period)) for period in range(periods)]
+    return FixedDemand(
+        mean=means if np.ptp(means) else means[0],
+        noise=demand.noise,
+        relative_noise=demand.relative_noise,
+        correlation=demand.correlation,
+    )
+
+
+def periods_needed(date: datetime.date, horizon: int, period: Period, longer: Period) -> int:
+    """How many `longer` periods a horizon touches."""
+    return period_of(date_after(date, horizon, period), longer) - period_of(date, longer) + 1
+
+
+def spread_out(
+    demand: FixedDemand, date: datetime.date, horizon: int, period: Period, longer: Period
+) -> FixedDemand:
+    """Demand by a `longer` period, as independent shorter ones that add up to it."""
+    share, first = PERIODS_PER_YEAR[longer] / PERIODS_PER_YEAR[period], period_of(date, longer)
+    within = [period_of(date_after(date, t, period), longer) - first for t in range(horizon)]
+    means = np.array([float(demand.mean_at(0.0, 0.0, each)) for each in within])
+    sds = np.array([float(demand.sd_at(m, each)) for m, each in zip(means, within, strict=True)])
+    means, sds = means * share, np.maximum(sds * math.sqrt(share), 1e-9)
+    is_steady = not np.ptp(means) and not np.ptp(sds)
+    mean, sd = (each[0] if is_steady else each.tolist() for each in (means, sds))
+    noise = Noise(distribution="negative-binomial" if demand.whole_units else "gamma", sd=sd)
+    return FixedDemand(mean=mean, noise=noise, correlation=demand.correlation * share)
+
+
+def better_price(fit: DemandFit, price: float, cost: float) -> Suggestion | None:
+    """A step towards the best price, if it gains at both ends of the slope's interval."""
+    if isinstance(fit.demand, FixedDemand) or price_as_seen(fit, price) != price or price <= cost:
+        return None
+    ends = (price_as_seen(fit, price * (1 + side * _LARGEST_CHANGE)) for side in (-1, 1))
+    prices = np.linspace(*ends, 41)  # type: ignore[call-overload]
+    sold = float(fit.demand.mean_at(price, cost))
+    curves = (fit.demand, *fit.slope_ends())
+    shares = np.array([c.mean_at(prices, cost) / (c.mean_at(price, cost) or 1.0) for c in curves])
+    gains = sold * (shares * (prices - cost) - (price - cost))
+    best = int(gains.min(axis=0).argmax())
+    is_sure = gains[:, best].min() > _LEAST_GAIN * sold * (price - cost)
+    if not is_sure or abs(prices[best] / price - 1) < _LEAST_CHANGE:
+        return None
+    return Suggestion(float(prices[best]), float(gains[0, best]))
+
+
+def is_idle(fit: DemandFit) -> bool:
+    """Whether the sales have a whole last year, and nothing was sold in it."""
+    year, sold = PERIODS_PER_YEAR[fit.period or "week"], fit.frame["quantity"].to_numpy()
+    return not sold.any() or (len(sold) >= year and not sold[-year:].any())
+
+
+def warnings_at_one_price(fit: DemandFit) -> list[str]:
+    """The fit's warnings. That it found no curve is no matter where the price is kept."""
+    return [text for text in fit.warnings if not fit.no_curve or fit.no_curve not in text]

@@ -1,0 +1,91 @@
+"""What a buyer should look at, ranked by the money at stake."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from forebuy.orders.inputs.exports import Exports
+from forebuy.orders.listing.rows import Cause, Row, span
+from forebuy.orders.listing.tables import LABELS, frame, labels
+from forebuy.summary import number, percent
+
+RUNS_OUT = "Will run out"
+
+_LIKELY = 0.5
+_LONG_WEEKS = 52
+
+_Matter = tuple[str, float | None, str]
+
+
+def table(rows: Sequence[Row], exports: Exports) -> pd.DataFrame:
+    """A row for each matter. Failed lines come first, as nobody knows what they put at stake."""
+    cells: list[tuple[Any, ...]] = [
+        (*labels(row), matter, money if money is None else round(money, 2), detail)
+        for row in rows
+        for matter, money, detail in _matters(row)
+    ]
+    detail = "It was sold, but the stock sheet does not list it."
+    cells += [
+        (code, "", "", "", "Not on the stock sheet", None, detail) for code in exports.unlisted
+    ]
+    cells.sort(key=lambda each: (each[-3] != "Failed", -(each[-2] or 0.0)))
+    return frame(cells, (*LABELS, "matter", "money", "detail"))
+
+
+def _matters(row: Row) -> Iterator[_Matter]:
+    line, advice = row.line, row.advice
+
+    def at_cost(units: float) -> float | None:
+        return line.unit_cost and units * line.unit_cost
+
+    held = at_cost(max(line.position, 0.0))
+    if row.error:
+        yield "Failed", held, row.error
+        return
+    if line.slip:
+        yield "Check the figures", max(row.value or 0.0, held or 0.0), line.slip
+    if line.overdue:
+        late = f"{number(line.overdue)} on order should have come. They are counted on."
+        yield "Overdue", at_cost(line.overdue), late
+    if not advice:
+        yield "No history", held, "The sales do not have it, so nothing is ordered."
+        return
+    if row.quantity and not line.unit_cost:
+        yield "No cost", None, "Its order is in no total, minimum or budget."
+    if advice.idle:
+        if line.position > 0:
+            yield "Overstocked", held, f"{number(line.position)} held, and no sale for a year."
+        return
+    yield from _shortages(row)
+    if advice.excess:
+        lasts = span(row.cover(line.position) or float("inf"))
+        detail = f"{number(line.position)} in stock or on order last {lasts}."
+        yield "Overstocked", at_cost(advice.excess), detail
+    least = max(line.pack_size, line.min_order)
+    if row.quantity and least > 1 and (weeks := row.cover(least) or 0.0) > _LONG_WEEKS:
+        detail = f"The least order lasts {span(weeks)}. Is the item worth stocking?"
+        yield "Large for its sales", row.value, detail
+
+
+def _shortages(row: Row) -> Iterator[_Matter]:
+    assert row.advice
+    advice, worth = row.advice, row.advice.price or row.line.unit_cost
+    if advice.chance_short >= _LIKELY:
+        chance = (
+            "Almost surely"
+            if advice.chance_short > 0.99
+            else f"{percent(advice.chance_short, 0)} likely to be"
+        )
+        detail = f"{chance} short before an order can come, by about {_units(advice.short)}."
+        yield RUNS_OUT, worth and worth * advice.short, detail
+    if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
+        detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."
+        yield "Order waits", worth and worth * more, detail
+
+
+def _units(count: float) -> str:
+    figure = number(count, 2 if count >= 1 else 1)
+    return f"{figure} unit{'s' * (figure != '1')}"

@@ -1,0 +1,43 @@
+"""An order list's report: the totals, what needs attention, and a table for each supplier."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from forebuy.orders.listing import words
+from forebuy.orders.listing.workbook import by_supplier, changes
+from forebuy.orders.result import OrderList
+from forebuy.present.report.page import Section
+from forebuy.summary import Summary
+
+_ITEM = ("item", "shop", "description")
+_ORDER = (*_ITEM, "quantity", "unit_cost", "value", "arrives", "weeks_of_cover", "reason")
+_MOST_ROWS = 100
+
+
+def order_sections(orders: OrderList) -> list[Section]:
+    """Every order is shown. Of the other tables, the workbook has the rest."""
+    whole, lines = orders.summary(), by_supplier(orders.orders)
+    by_name = lines.groupby("supplier", sort=False)
+    parts = {
+        "Orders": [words.table(str(name or "No supplier"), own, _ORDER) for name, own in by_name],
+        "Needs attention": [
+            words.table("", orders.attention, (*_ITEM, "matter", "money", "detail"), _MOST_ROWS)
+        ],
+        "Cut, raised or waiting": [
+            words.table(
+                "",
+                changes(orders.orders),
+                (*_ITEM, "wanted", "quantity", "cost_of_change", "reason"),
+                _MOST_ROWS,
+            )
+        ],
+        "Prices to consider": [
+            words.table(
+                "", orders.prices, (*_ITEM, "price", "new_price", "yearly_gain"), _MOST_ROWS
+            )
+        ],
+    }
+    top = replace(whole, tables=whole.tables[: bool(len(orders.suppliers))], notes=())
+    filled = [Summary(title, tables=each) for title, each in parts.items() if each and each[0].rows]
+    return [*map(Section, [top, *filled, Summary("What was read and assumed", notes=whole.notes)])]
