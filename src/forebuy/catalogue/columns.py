@@ -16,6 +16,7 @@ from forebuy.model import set_dotted
 ITEM = "item"
 UNSET = "unset"
 
+_UNIT_COST = re.compile(r"unit[ _-]?cost")
 _CONTROLS = "demand.controls."
 _TEXT_KEYS = ("name", "unit", "currency", "item", *COST_HISTORY_KEYS)
 _TEXT_ENDINGS = ("_column", "_history", "_sheet")
@@ -38,6 +39,8 @@ def key_of(table: DataTable, column: str) -> str | None:
     if re.search(r" \(column \d+\)$", column) and _is_meant_as_key(column.rpartition(" (")[0]):
         raise InputError("this column stands twice", "Keep one of the two.")
     key = column.lower()
+    if _UNIT_COST.fullmatch(key):
+        return "now.cost"
     if key in KNOWN_KEYS and not all(t == UNSET or t[:1] in "{" for t in table.text(column)):
         example = {"cost": "now.cost", "price": "price.fixed", "stock": "now.inventory"}
         remedy = f"Name a key, like {example.get(key, f'{key}.{KNOWN_KEYS[key][0]}')}"

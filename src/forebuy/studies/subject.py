@@ -10,6 +10,7 @@ from forebuy.errors import InputError
 from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
+from forebuy.model.slips import slips
 from forebuy.model.timing import date_after
 
 
@@ -18,7 +19,7 @@ def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
     if isinstance(subject, Scenario):
         return subject.problem, tuple(subject.warnings)
     if isinstance(subject, Problem):
-        return subject, ()
+        return subject, tuple(slips(subject))
     cause = f"a {type(subject).__name__} is not a scenario or a problem"
     raise InputError(cause, "Read a file with forebuy.load_scenario(path).")
 

@@ -31,11 +31,11 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Replay the cost history: how the advice would have done against buying as needed."""
-    from forebuy.files.scenario import load_scenario
+    from forebuy.cli.loading import load_checked
     from forebuy.files.tables import check_table_output, write_table
     from forebuy.studies.backtest import backtest
 
-    loaded = load_scenario(scenario)
+    loaded = load_checked(scenario)
     check_report(report, loaded.inputs, ledger)
     if ledger:
         check_table_output(ledger, loaded.inputs)

@@ -26,10 +26,10 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """What flexible pricing and a second channel are worth."""
-    from forebuy.files.scenario import load_scenario
+    from forebuy.cli.loading import load_checked
     from forebuy.studies.compare import compare
 
-    loaded = load_scenario(scenario)
+    loaded = load_checked(scenario)
     check_report(report, loaded.inputs)
     with (
         placing_errors(scenario, "static_price", "markup", "margin", "tolerance"),

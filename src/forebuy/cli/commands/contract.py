@@ -30,10 +30,10 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """How much to fix at quotes or offered prices, and what a supply contract is worth."""
-    from forebuy.files.scenario import load_scenario
+    from forebuy.cli.loading import load_checked
     from forebuy.studies.contract import contract
 
-    loaded = load_scenario(scenario)
+    loaded = load_checked(scenario)
     check_report(report, loaded.inputs)
     terms = {"contract.quantity": quantity, "contract.unit_cost": unit_cost}
     given = [key for key, value in terms.items() if value is not None]

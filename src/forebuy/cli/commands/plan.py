@@ -41,13 +41,14 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """How much to buy now, how much to pre-order and what to charge."""
+    from forebuy.cli.loading import load_checked
     from forebuy.files.saved_policy import SavedPolicy, check_policy_output, is_saved_policy
     from forebuy.files.scenario import Scenario, load_scenario
     from forebuy.studies.plan import plan
 
     now = _checked_state(inventory=inventory, cost=cost, date=date, price=last_price)
     due = None if on_order is None else _open_orders(on_order)
-    source = SavedPolicy.read(file) if is_saved_policy(file) else load_scenario(file, now)
+    source = SavedPolicy.read(file) if is_saved_policy(file) else load_checked(file, now)
     if date and isinstance(source, SavedPolicy):
         remedy = "Plan from the scenario, or ask for a later period with --period."
         raise InputError("a saved policy keeps the date that it was solved for", remedy, "--date")

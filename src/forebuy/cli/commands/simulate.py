@@ -29,10 +29,11 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Run the plan through random futures: the spread of profit, and the risk."""
+    from forebuy.cli.loading import load_checked
     from forebuy.files.scenario import load_scenario
     from forebuy.studies.simulate import simulate
 
-    loaded = load_scenario(scenario)
+    loaded = load_checked(scenario)
     rivals = {name: load_scenario(name) if Path(name).suffix else name for name in against or ()}
     others = [path for rival in rivals.values() for path in getattr(rival, "inputs", ())]
     check_report(report, [*loaded.inputs, *others])

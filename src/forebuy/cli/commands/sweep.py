@@ -26,7 +26,7 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """How profit and today's decisions change with one or two of the scenario's numbers."""
-    from forebuy.files.scenario import load_scenario
+    from forebuy.cli.loading import load_checked
     from forebuy.files.tables import check_table_output, csv_text, write_table
     from forebuy.studies.sweep import sweep
     from forebuy.studies.sweep.values import parse_variations
@@ -34,7 +34,7 @@ def run(
     if as_csv and as_json:
         raise InputError("--csv and --json both print", "Keep one, or write the table with --out.")
     values = parse_variations(vary)
-    loaded = load_scenario(scenario)
+    loaded = load_checked(scenario)
     check_report(report, loaded.inputs, out)
     if out:
         check_table_output(out, loaded.inputs)

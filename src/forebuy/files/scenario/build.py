@@ -16,6 +16,7 @@ from forebuy.files.scenario.dating import fit_from, fitted_date, moved_to, state
 from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
 from forebuy.files.scenario.keys import FORMAT, check_format, check_keys, names_a_file
 from forebuy.files.scenario.quoted import has_quotes, path_reason, set_aside, with_path
+from forebuy.files.scenario.slips import scenario_slips
 from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
@@ -52,6 +53,11 @@ class Scenario:
             for key, guess in self._guesses.items()
             if set_dotted(self.tables, {key: guess}) == self.tables
         }
+
+    @property
+    def slips(self) -> list[str]:
+        """Those of the `warnings` that say a figure is probably in another unit."""
+        return scenario_slips(self.problem, self.cost_history, self.cost_fit)
 
     @property
     def cost_reason(self) -> str:
@@ -206,7 +212,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
             "price is held where it last was."
         )
     inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
-    unique = tuple(dict.fromkeys(warnings))
+    unique = tuple(dict.fromkeys([*scenario_slips(problem, reading, cost_fit), *warnings]))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)
 
 

@@ -20,6 +20,7 @@ _OFTEN = 0.2
 def backtest_warnings(adviser: Adviser, fit: CostFit, as_needed: pd.DataFrame) -> Iterator[str]:
     """What could make the figures misleading."""
     scenario, timeline = adviser.scenario, adviser.timeline
+    yield from scenario.slips
     if scenario.cost_history is not None:
         yield from scenario.cost_history.warnings
         yield from doubts.unusable_values(scenario.cost_history.values)

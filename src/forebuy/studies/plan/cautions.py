@@ -5,7 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.files.scenario import Scenario
-from forebuy.model import ChainCost, MeanRevertingCost
+from forebuy.files.scenario.slips import scenario_slips
+from forebuy.model import ChainCost, MeanRevertingCost, Problem
+from forebuy.model.slips import slips
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import percent
 
@@ -18,6 +20,25 @@ def cautions(now: Situation) -> list[str]:
     """A warning for each sign."""
     checks = (_price_on_bound, _cheap_shortage, _negative_demand, _cost_off_chain, _percentages)
     return [warning for check in checks if (warning := check(now))]
+
+
+def likely_slips(problem: Problem, stated: Problem, scenario: Scenario | None) -> list[str]:
+    """The slips of unit in `problem`, which is the `stated` one in the state that was asked for."""
+    if scenario and scenario.cost_fit:
+        return scenario_slips(problem, scenario.cost_history, scenario.cost_fit)
+    return slips(problem, ("the scenario's cost", stated.cost_now))
+
+
+def below_cost(now: Situation) -> str:
+    """A warning if the price that was chosen does not pay for replacing what it sells."""
+    price, is_selling = now.decision.price, now.decision.expected_demand > 0
+    if now.problem.price is None or not is_selling or price >= now.cost * (1 - _NEAR_BOUND):
+        return ""
+    return (
+        f"The plan sells below cost: it charges {now.money(price)}, and a unit costs "
+        f"{now.money(now.cost)} today. That can be right to clear stock or to sit out a dear "
+        "spell. If not, check that the stock, the prices and the costs are for the same unit."
+    )
 
 
 def cost_off_history(scenario: Scenario, now: Situation) -> tuple[str, ...]:

@@ -16,7 +16,7 @@ from forebuy.model.base import is_list
 from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.plan import ahead, assumed, sticky, supply_words, sureness, words
 from forebuy.studies.plan.ahead import Ahead
-from forebuy.studies.plan.cautions import cautions, cost_off_history
+from forebuy.studies.plan.cautions import below_cost, cautions, cost_off_history, likely_slips
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sureness import Sureness
@@ -55,6 +55,7 @@ class Plan(Result):
     """False if the policy came ready made, in which case nothing here solves."""
     sureness: Sureness | None = None
     assumed: Mapping[str, Any] = field(default_factory=dict)
+    slips: Sequence[str] = ()
 
     @property
     def decision(self) -> Decision:
@@ -95,6 +96,7 @@ class Plan(Result):
         """The warnings that take no second solve: the plan's, the solver's and the fits'."""
         now = self.situation
         return [
+            *(self.slips or filter(None, [below_cost(now)])),
             *assumed.warnings(now, self.assumed),
             *supply_words.warnings(now),
             *cautions(now),
@@ -104,8 +106,9 @@ class Plan(Result):
 
     @property
     def warnings(self) -> list[str]:
-        """`input_warnings`, after one if much of the advice rests on the cost forecast."""
-        return [*words.forecast_warnings(self.situation, self.no_view), *self.input_warnings]
+        """`input_warnings`, after any slip and one if much rests on the cost forecast."""
+        forecast = words.forecast_warnings(self.situation, self.no_view)
+        return list(dict.fromkeys([*self.slips, *forecast, *self.input_warnings]))
 
     @cached_property
     def no_view(self) -> NoView | None:
@@ -199,11 +202,18 @@ def plan(
     if isinstance(source, Scenario | SavedPolicy):
         reason, warnings = source.cost_reason, source.warnings
         source = source.problem if isinstance(source, Scenario) else source.policy
-    problem = _in_state(
-        source if isinstance(source, Problem) else source.problem, inventory, cost, period
+    stated = source if isinstance(source, Problem) else source.problem
+    problem = _with_history(
+        _in_state(stated, inventory, cost, period), period, on_order, last_price
     )
-    problem = _with_history(problem, period, on_order, last_price)
-    policy = solve(problem, tolerance) if isinstance(source, Problem) else source
+    slips = likely_slips(problem, stated, scenario)
+    warnings = tuple(
+        text for text in warnings if text not in (scenario.slips if scenario else slips)
+    )
+    try:
+        policy = solve(problem, tolerance) if isinstance(source, Problem) else source
+    except InputError as refusal:
+        raise refusal.but(remedy=" ".join([*slips[:1], refusal.remedy])) from None
     state = State.today(problem, int(period))
     situation = Situation(problem, *state[1:3], state.period, state.decision(policy), policy)
     profit = float(state.value(policy))
@@ -213,12 +223,11 @@ def plan(
         guessed.pop("now.inventory", None)
     if on_order is None and problem.has_lead_times and (period or not isinstance(source, Problem)):
         notes += (_OLD_ORDERS,)
-    if scenario:
+    if scenario and not slips:
         warnings += cost_off_history(scenario, situation)
     was_solved = isinstance(source, Problem)
-    return Plan(
-        policy, scenario, situation, profit, reason, warnings, notes, was_solved, sure, guessed
-    )
+    remarks = (reason, warnings, notes)
+    return Plan(policy, scenario, situation, profit, *remarks, was_solved, sure, guessed, slips)
 
 
 def _in_state(

@@ -1,0 +1,55 @@
+"""Slips of unit that only the cost history can show."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from forebuy.errors import setting
+from forebuy.model import Problem
+from forebuy.model.slips import slips
+
+if TYPE_CHECKING:
+    from forebuy.files.tables import Reading
+    from forebuy.fit.cost import CostFit
+
+_MONEY_OR_RATE = re.compile(r"[/$€£¥₹¢]|(?i:\b(?:per|pro|par|por|usd|eur|gbp|cents?|index)\b)")
+_ABOUT_A_QUANTITY = (
+    "delivered delivery bought ordered received sold used sales usage consumption demand total net "
+    "gross in of us metric geliefert bestellt livrés"
+)
+# Hardly any market usually moves this much from one value to the next, and most deliveries do.
+_JUMPY = 0.1
+
+
+def scenario_slips(problem: Problem, reading: Reading | None, fit: CostFit | None) -> list[str]:
+    """The likely slips of `problem`, and of the cost history that it was fitted to."""
+    if reading is not None and (warning := quantities_as_costs(reading)):
+        return [warning]
+    return slips(problem, fit and ("the history's last value", fit.last_cost))
+
+
+def quantities_as_costs(reading: Reading) -> str:
+    """A warning if the column is headed as a quantity. "Crude (bbl)" must also move like one."""
+    from forebuy.files.tables.values import book_words as heads
+    from forebuy.files.tables.values.words import fold_words
+
+    name = reading.column
+    is_money = any(words.inside(name) for words in (heads.PRICE, heads.COST, heads.AMOUNT))
+    words = set(fold_words(name).split()) - set(_ABOUT_A_QUANTITY.split())
+    is_quantity = [heads.QUANTITY.among([word]) or heads.VOLUME.among([word]) for word in words]
+    if _MONEY_OR_RATE.search(name) or is_money:
+        return ""
+    values = reading.values.to_numpy()
+    moves = np.abs(np.diff(np.log(values[values > 0])))
+    is_jumpy = len(moves) > 0 and np.median(moves) > _JUMPY
+    is_only_quantity = bool(words) and all(is_quantity)
+    if not (is_only_quantity or (heads.QUANTITY.inside(name) and is_jumpy)):
+        return ""
+    return (
+        f'The costs were read from "{name}", which looks like quantities and not like money. '
+        f"Name the cost of one unit with {setting('cost.column')}, or give a file that also has "
+        "the amounts paid."
+    )
