@@ -169,3 +169,13 @@ def test_bad_input_is_refused_by_name(change, message):
     past, future = split(panel(0, items=2))
     with pytest.raises(forebuy.InputError, match=message):
         forebuy.forecast(**{"sales": past, "future": future, "period": "week"} | change)
+
+
+def test_steady_slow_movers_get_no_season_and_no_lasting_errors():
+    rng = np.random.default_rng(0)
+    sales = (
+        pd.DataFrame({"date": weeks(104), "quantity": rng.poisson(0.15, 104)}) for _ in range(60)
+    )
+    demands = [forebuy.fit_demand(each, "week", 26, trend=False).demand for each in sales]
+    assert not any(demand.varies_by_period for demand in demands)
+    assert np.quantile([demand.correlation for demand in demands], 0.9) < 0.05

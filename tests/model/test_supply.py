@@ -8,6 +8,7 @@ import pytest
 
 from forebuy.errors import InputError
 from forebuy.model import Price, Problem, Tier, room_on_arrival
+from forebuy.model.lasting import variance_ratio
 
 BASE = Problem(
     period="week",
@@ -140,13 +141,26 @@ def test_an_order_must_fit_on_the_stock_that_is_there_when_it_arrives(shortage, 
 )
 @pytest.mark.parametrize("mean", [7, [3, 9, 0, 4, 5, 6]])
 def test_lasting_errors_widen_every_noise(noises, mean):
-    demand = {"curve": "fixed", "mean": mean, "correlation": 0.5, **noises}
-    problem = BASE.with_values({"demand": demand, "spot.lead_time": 4})
+    demand = {"curve": "fixed", "mean": mean, "correlation": 2 / 3, **noises}
+    problem = BASE.with_values({"demand": demand, "spot.lead_time": 3})
     wide = problem.with_lasting_errors()
     for period, centre in enumerate(np.broadcast_to(mean, 6)):
         before, after = (p.demand.sd_at(centre, period) ** 2 for p in (problem, wide))
         assert after == pytest.approx(3 * before)
     assert wide.with_lasting_errors() is wide
+
+
+@pytest.mark.parametrize("kept", [0.1, 0.3, 1.0])
+@pytest.mark.parametrize("lead_time", [3, 7, 11])
+def test_lasting_errors_grow_over_a_lead_time_as_a_wandering_level_makes_them(kept, lead_time):
+    # The level keeps a share of each surprise, so each also counts in the periods after it.
+    def of_total(periods):
+        return np.sum((1 + kept * np.arange(periods)) ** 2)
+
+    of_one = np.mean(1 + kept**2 * np.arange(4))
+    correlation = (of_total(4) / (4 * of_one) - 1) / 3
+    exact = of_total(lead_time + 1) / ((lead_time + 1) * of_one)
+    assert variance_ratio(correlation, lead_time) == pytest.approx(exact, rel=0.12)
 
 
 @pytest.mark.parametrize(

@@ -31,8 +31,8 @@ class DemandCurve(Part):
     """D = d·εm + εa, where the mean d falls with `price − pass_through·cost` (β).
 
     `noise` is εa and `relative_noise` is εm. In whole units, d·εm is the mean of the count.
-    `correlation` is that of any two periods' forecast errors, so the demand of n periods has the
-    variance n·σ²·(1 + (n − 1)·correlation). No price lifts d above `ceiling`.
+    `correlation` is that among the forecast errors of four periods in a row; `lasting.py` turns it
+    into the variance over a lead time. No price lifts d above `ceiling`.
     """
 
     noise: Noise | None = None

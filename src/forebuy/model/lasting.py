@@ -10,6 +10,20 @@ from forebuy.model.base import Array, PerPeriod
 from forebuy.model.demand import Demand, FixedDemand, can_be_negative
 from forebuy.model.noise import Noise
 
+# The correlation is that among four periods in a row, which a lead time of three spans.
+_MEASURED_LEAD = 3
+
+
+def variance_ratio(correlation: float, lead_time: int) -> float:
+    """The variance of demand in `lead_time` + 1 periods, over that of independent ones.
+
+    Errors last because the level wanders, and it wanders further in a longer time. The last term is
+    about what a random walk adds beyond the span that was measured. Real levels stay within bounds,
+    so the total's relative variance stops at twice one period's.
+    """
+    further = correlation**2 * lead_time * max(lead_time - _MEASURED_LEAD, 0) / 3
+    return min(1 + lead_time * correlation + further, 2.0 * (lead_time + 1))
+
 
 def widened(demand: Demand, times: float, means: Array) -> Demand:
     """`demand` with `times` its variance and no correlation. `means` are typical, by period."""

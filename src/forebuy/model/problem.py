@@ -13,7 +13,7 @@ from forebuy.errors import InputError
 from forebuy.model.base import Part
 from forebuy.model.consistency import check_consistency
 from forebuy.model.costs import ContinuousCost
-from forebuy.model.lasting import widened
+from forebuy.model.lasting import variance_ratio, widened
 from forebuy.model.tables import MAX_HORIZON as MAX_HORIZON
 from forebuy.model.tables import ProblemTables
 from forebuy.model.tables import checked_horizon as checked_horizon
@@ -39,10 +39,10 @@ class Problem(ProblemTables):
     def with_lasting_errors(self) -> Problem:
         """The problem with independent periods that vary as much as its own over a lead time.
 
-        An order must cover L + 1 periods. Errors with `demand.correlation` make their demand
-        1 + L·correlation times as variable, so each period's variance grows by that.
+        An order must cover L + 1 periods. Errors with `demand.correlation` make their demand more
+        variable than independent ones would, so each period's variance grows by as much.
         """
-        times = 1 + self.quickest_lead_time * self.demand.correlation
+        times = variance_ratio(self.demand.correlation, self.quickest_lead_time)
         if times == 1:
             return self
         cost, varies = self.cost_now, bool(self.per_period_lengths())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -63,6 +63,9 @@ def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
     together = np.mean(misses.sum(axis=1) ** 2) / steps / max(variance, 1e-24)
     lumpiness = np.sum((sold - errors.forecast) ** 2) / max(mean.sum(), sold.sum())
     correlation = float(together - 1) / max(steps - 1, 1)
+    if (sales := np.count_nonzero(sold[:, 0])) < count:
+        # Two of a slow mover's few sales often fall close together by chance.
+        correlation *= sales / (sales + _ENOUGH_ERRORS)
     return Spread((variance * inflation) ** 0.5, lumpiness * inflation, correlation, count)
 
 
@@ -78,6 +81,9 @@ def fit_noise(
     independent = max(own.weight * (1 - spread.correlation) ** 2, 1.0) + spread.weight
     steadiest = special.chdtri(independent, 0.999) / independent
     if kind == "counts" and spread.lumpiness >= steadiest:
+        # Chance does not last: only what lies beyond it can, and the error of the level itself.
+        most = max(1 - 1 / spread.lumpiness, 0.0) + 1 / (own.weight + _ENOUGH_ERRORS)
+        spread = replace(spread, correlation=min(spread.correlation, most))
         return _counts(spread, history, independent, borrowed is None, word)
     if spread.miss < 1e-9:
         nothing = Estimate("noise", 0.0, 0.0, 0.0, "The forecasts miss nothing.")

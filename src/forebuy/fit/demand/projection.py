@@ -155,9 +155,11 @@ class Forecast:
 
     @cached_property
     def own_spread(self) -> Spread:
-        """That of the item's own errors. Slopes that it fitted alone saw them, and flatter them."""
-        count, slopes = len(self.level.sold), len(self.fit.values) - 1
-        slopes -= sum(map(bool, self.fit.equation.prior))
+        """That of the item's own errors. Its slopes saw them, and flatter them."""
+        count, slopes = len(self.level.sold), len(self.fit.values) - 1.0
+        if any(self.fit.equation.prior):
+            # A borrowed slope counts as far as the item's own sales have moved it.
+            slopes = max(float(self.fit.uncertainty.leverage.sum()) - 1, 0.0)
         inflation = min((count + slopes) / max(count - slopes, 1), 3.0)
         average = self.sample.quantity_unit * float(self.level.sold.mean())
         return own_spread(self._errors, average, inflation)

@@ -16,6 +16,7 @@ _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 _CLEAR_GAIN = 4.0
 # Sales that miss a standing level by more than this share are wild.
 _WILD = 0.15
+_SALES_FOR_A_SEASON = 40
 _BLOCKS = 8
 _LATEST = 12
 # In standard errors.
@@ -46,6 +47,8 @@ def choose_motion(equation: Equation, waves: Array, widths: Mapping[int, int]) -
     gradient, misses, _ = equation.linearised(regress(equation).values)
     constant, (count, plain) = gradient[:, equation.first_shifter], gradient.shape
     columns = np.column_stack([gradient, waves * constant[:, None], misses])
+    # A few sales among many empty periods cluster by chance, in one of every hundred items or so.
+    is_sparse = np.count_nonzero(equation.quantity) < min(count / 2, _SALES_FOR_A_SEASON)
     scores = {}
     for memory in _MEMORIES:
         # The last column of the triangle holds what each further column explains.
@@ -55,7 +58,7 @@ def choose_motion(equation: Equation, waves: Array, widths: Mapping[int, int]) -
             squares = left[plain + width] + 1e-16
             # Real sales that stay wild never stand still, and their long spells look like seasons.
             stays_wild = equation.is_wild and squares > count * _WILD**2
-            price = width * max(_CLEAR_GAIN, np.log(count)) * (2 if stays_wild else 1)
+            price = width * max(_CLEAR_GAIN, np.log(count)) * (2 if stays_wild or is_sparse else 1)
             if memory < 1 or not stays_wild:
                 scores[memory, number] = (
                     count * np.log(squares) + price + _CLEAR_GAIN * (memory < 1)
