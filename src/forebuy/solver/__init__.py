@@ -32,7 +32,7 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
     def answers(solved: Problem) -> Answers:
         if position_suffices(solved):
             return ExactAnswers(refine(solved, tolerance), tolerance)
-        return NearBest.solve(solved)
+        return NearBest.solve(solved, tolerance)
 
     if problem.stock.target is None:
         return Policy(problem, answers(problem.with_lasting_errors()), tolerance)

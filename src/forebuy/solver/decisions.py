@@ -181,7 +181,7 @@ class PeriodView:
         top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * step
         bought_up_to = stock + quick - self.stage.menu.origin[rows] * step
         at_edge = ((quick > 0) & (bought_up_to > top)) | ((slow > 0) & (left + slow > top))
-        return quick, slow, price, demand, value, at_edge
+        return quick, slow, price, demand, value, at_edge.astype(float)
 
     def _price(self, rows: Indices, demand: Array, cost: Array) -> Array:
         """The price that gives `demand`, exactly on any bound or step that it is next to."""

@@ -156,13 +156,14 @@ def _common_unit(timing: Timing, sizes: Sizes, detail: float, span: float) -> fl
         others.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
     most_cells = _MOST_FIRST_CELLS if problem.price_is_free else _MOST_ALIGNED_CELLS
     for quantities in (demands | others, demands):
-        unit = _greatest_common_measure([q for q in quantities if 1e-9 * span < q <= span])
+        unit = greatest_common_measure([q for q in quantities if 1e-9 * span < q <= span])
         if unit * most_cells >= span:
             return unit
     return 0.0
 
 
-def _greatest_common_measure(quantities: list[float]) -> float:
+def greatest_common_measure(quantities: list[float]) -> float:
+    """The largest amount that all `quantities` are multiples of, or 0 if it is tiny."""
     largest, parts = max(quantities, default=0.0), 1
     for quantity in quantities:
         share = Fraction(quantity / largest).limit_denominator(_MOST_ALIGNED_CELLS)

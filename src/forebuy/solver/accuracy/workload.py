@@ -85,7 +85,7 @@ class Workload:
         bumpy = any(rule.fixed_cost or rule.tiers[-1].smallest for rule in rules)
         tiers = max((len(rule.tiers) for rule in rules), default=0)
         ordering = tiers * (300 if bumpy or problem.stock.capacity else 30)
-        per_line = 30 + ordering * bool(self.timing.slow)
+        per_line = 30.0 + ordering * bool(self.timing.slow)
         if problem.loses_sales:
             per_line += taps * (16 * tiers if self.timing.slow and bumpy else 3)
         if noise_depends_on_price(problem):

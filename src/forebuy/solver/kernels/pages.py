@@ -12,7 +12,8 @@ class Supplier(NamedTuple):
     """One channel, with a row for each cost, or with sticky prices for each cost and price.
 
     `worth` is what stock is worth on arrival, on a grid of this `step` with stock 0 at `zero`.
-    `terms` and `unit_cost` are in its cells. Corrections are counted in the row's `scale`.
+    `terms` and `unit_cost` are in its cells. Corrections are counted in the row's `scale`, and
+    `dearness` is its cost against today's.
     """
 
     lead_time: int
@@ -22,6 +23,7 @@ class Supplier(NamedTuple):
     terms: Terms
     unit_cost: Array
     scale: Array
+    dearness: Array
 
 
 class Outlook(NamedTuple):
@@ -41,14 +43,14 @@ class Outlook(NamedTuple):
     deliveries: Array
     lanes: Array
     capacity: float
-    loses_sales: bool
 
 
 class Shelf(NamedTuple):
     """Today's ascending prices for each cost, of which column `usual` is the first to be tried.
 
     Demand is `base` plus `cell` times an outcome of its `rung` of noise. With sticky prices,
-    `change_bills` has a row for each last price, and `lasting` is what a price is worth later.
+    `change_bills` has a row for each last price, `nearest` is its cheapest column, and `lasting` is
+    what a price is worth later.
     """
 
     price: Array
@@ -60,15 +62,17 @@ class Shelf(NamedTuple):
     usual: Indices
     holding: Array
     penalty: Array
+    loses_sales: bool
     change_bills: Array
+    nearest: Indices
     lasting: Array
 
 
 class Chances(NamedTuple):
     """For each rung: minus the shortage with its bends, and the chances up to each outcome.
 
-    Outcome k is `least` + k cells, and node `zero` is 0. `moves` are the like chances of the next
-    cost level.
+    Outcome k is `least` + k cells, and node `zero` is 0. Demand is a multiple of `unit`,
+    unless that is 0. `moves` are the like chances of the next cost level.
     """
 
     unmet: Array
@@ -76,7 +80,7 @@ class Chances(NamedTuple):
     zero: int
     up_to: Array
     least: Indices
-    whole_units: bool
+    unit: float
     moves: Array
 
 
@@ -101,11 +105,15 @@ class Paths(NamedTuple):
 
 
 class Corrections(NamedTuple):
-    """What each channel adds to the projected stock, by its features, and the price's damping."""
+    """What each channel adds to the projected stock, by its features.
+
+    Later prices will answer the stock, so a unit's worth is damped, and lifted in holding costs.
+    """
 
     quick: Array
     slow: Array
     damping: float
+    lift: float
 
 
 class Ledger(NamedTuple):
@@ -113,7 +121,7 @@ class Ledger(NamedTuple):
 
     `service` sums the demand unmet at once, the demand, and the periods with no shortage.
     `moments` sums the outer product of each channel's features. `choices` are the latest quick
-    order, slow order, price column and worth of a unit, and `projected` each order's stock.
+    order, slow order, price column and worth of a unit.
     """
 
     profit: Array
@@ -121,4 +129,3 @@ class Ledger(NamedTuple):
     service: Array
     moments: Array
     choices: Array
-    projected: Array

@@ -9,12 +9,14 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_bends, value_at
-from forebuy.solver.kernels.jit import inner, kernel, summing
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.lanes import charge, mean_and_sd, sell, top_up
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
-from forebuy.solver.kernels.pages import Supplier
+from forebuy.solver.kernels.pages import Corrections, Page, Supplier
 
-FEATURES = 4
-"""1, the stock that floors have added, the spread, and the stock itself up to a few spreads."""
+FEATURES = 6
+"""What an order's correction depends on: 1, the stock that floors have added, the spread, the stock
+itself (for a quick order, the later deliveries), the delivery beside this one, and the cost."""
 
 _BLUR_POINTS = 14
 _BLUR_SDS = 4.0
@@ -26,6 +28,29 @@ class Prepared(NamedTuple):
     bends: Array
     peaks: Array
     counts: Array
+
+
+class Scratch(NamedTuple):
+    """Room for the lanes, and each channel's latest features, corrected stock and order."""
+
+    lanes: Array
+    alive: Array
+    features: Array
+    projected: Array
+    orders: Array
+
+
+def prepare(supplier: Supplier) -> Prepared:
+    """Room for what `place_order` works out once for each row."""
+    (rows, nodes), tiers = supplier.worth.shape, max(len(supplier.terms.share), 1)
+    peaks = np.empty((rows, tiers, 3, nodes))
+    return Prepared(np.empty((rows, nodes)), peaks, np.full((rows, tiers), -1.0))
+
+
+def new_scratch(page: Page) -> Scratch:
+    """Room for `look_ahead` on this `page`."""
+    lanes, alive = np.empty((2, page.outlook.lanes.shape[1]))
+    return Scratch(lanes, alive, np.zeros((2, FEATURES)), np.zeros(2), np.zeros(2))
 
 
 @kernel
@@ -46,62 +71,25 @@ def blur(rows: Array, spreads: Array) -> Array:
     return out
 
 
-@summing
-def sell(stock: Array, arriving: float, mean: float, sd: float, noise: Array, least: float) -> None:
-    """Take a period's demand from each lane, down to `least`, and add what is `arriving`."""
-    for lane in range(len(stock)):
-        left = stock[lane] - mean - sd * noise[lane]
-        stock[lane] = (left if left > least else least) + arriving
-
-
-@summing
-def charge(
-    stock: Array, alive: Array, mean: float, sd: float, noise: Array, h: float, b: float, lost: bool
-) -> float:
-    """What one more unit gains in a period, over the lanes in which it is still `alive`."""
-    total, stays = 0.0, 1.0 - lost
-    for lane in range(len(stock)):
-        is_short = stock[lane] < mean + sd * noise[lane]
-        total += alive[lane] * (b if is_short else -h)
-        alive[lane] *= stays if is_short else 1.0
-    return total / len(stock)
-
-
-@summing
-def top_up(stock: Array, alive: Array, floor: float, most: float) -> float:
-    """Lift each lane to `floor`. Returns the share in which one more unit saves buying one."""
-    saved = 0.0
-    for lane in range(len(stock)):
-        wanted = floor - stock[lane]
-        buys = 1.0 if wanted > 0 else 0.0
-        stock[lane] += buys * (wanted if wanted < most else most)
-        saved += buys * alive[lane]
-        alive[lane] *= 1 - buys
-    return saved / len(stock)
-
-
-@summing
-def mean_and_sd(values: Array) -> tuple[float, float]:
-    """Over the lanes."""
-    total, squares, first = 0.0, 0.0, values[0]
-    for lane in range(len(values)):
-        total += values[lane] - first
-        squares += (values[lane] - first) ** 2
-    mean = total / len(values)
-    return first + mean, math.sqrt(max(squares / len(values) - mean**2, 0.0))
+@inner
+def _tamed(size: float) -> float:
+    """`size`, levelling off so that a rare state gets no wild correction."""
+    return 4 * size / (4 + abs(size))
 
 
 @inner
-def corrected_stock(
-    stock: Array, unfloored: float, scale: float, weights: Array, features: Array
-) -> float:
-    """The mean projected stock, corrected by its `features`, which are written too."""
-    mean, sd = mean_and_sd(stock)
-    features[0], features[1], features[2] = 1.0, (mean - unfloored) / scale, sd / scale
-    features[3] = 4 * mean / (4 * scale + abs(mean))
-    for feature in range(FEATURES):
-        mean += scale * weights[feature] * features[feature]
-    return mean
+def _fill_features(
+    page: Page, row: int, due: Array, channel: int, mean: float, sd: float, added: float, out: Array
+) -> None:
+    """Write a channel's features, from its projected stock, to which floors have `added` some."""
+    supplier, demand = page.slow if channel else page.quick, page.outlook.mean[row]
+    k, scale = supplier.lead_time, supplier.scale[row]
+    beside, surplus = k - 1 if channel else k + 1, mean * channel
+    for later in range(k + 2, len(demand)):
+        surplus += due[later - 1] - demand[later]
+    out[0], out[1], out[2] = 1.0, _tamed(added / scale), sd / scale
+    out[3], out[5] = _tamed(surplus / scale), _tamed(supplier.dearness[row])
+    out[4] = _tamed((due[beside - 1] - demand[beside]) / scale) if 0 < beside < len(demand) else 0.0
 
 
 @inner
@@ -132,3 +120,63 @@ def place_order(
     prepared.counts[row, 0] = max(prepared.counts[row, 0], 0)
     slope = value_at(worth, bend, at + size + 0.5) - value_at(worth, bend, at + size - 0.5)
     return size * step, bill, slope / step
+
+
+@inner
+def look_ahead(
+    page: Page,
+    prepared: tuple[Prepared, Prepared],
+    corrections: Corrections,
+    scratch: Scratch,
+    row: int,
+    stock: float,
+    due: Array,
+    today: tuple[float, float],
+    values_stock: bool,
+) -> tuple[float, float]:
+    """Place both orders in `scratch`, where `today` is the mean and sd of today's demand.
+
+    Returns their bill, and if asked what a unit that is left tonight is worth. That unit is `alive`
+    in a lane until it is sold, or takes the place of one that would be bought.
+    """
+    outlook, quick, slow, lost = page.outlook, page.quick, page.slow, page.shelf.loses_sales
+    lanes, alive, features, projected, orders = scratch
+    steps, least = outlook.mean.shape[1], 0.0 if lost else -np.inf
+    for lane in range(len(lanes)):
+        lanes[lane], alive[lane] = stock, 1.0
+    usual, unfloored, bill, gained, replaced = stock, stock, 0.0, 0.0, 0.0
+    orders[0] = orders[1] = features[0, 0] = features[1, 0] = 0.0
+    for k in range(steps + 1):
+        if k == quick.lead_time or k == slow.lead_time:
+            channel = 0 if k == quick.lead_time else 1
+            supplier = slow if channel else quick
+            weights = corrections.slow if channel else corrections.quick
+            at, sd = mean_and_sd(lanes)
+            _fill_features(page, row, due, channel, at, sd, at - unfloored, features[channel])
+            for feature in range(FEATURES):
+                at += supplier.scale[row] * weights[feature] * features[channel, feature]
+            room = outlook.capacity - usual
+            size, paid, replaced = place_order(supplier, prepared[channel], row, at, room)
+            projected[channel], orders[channel] = at, size
+            usual, unfloored, bill = usual + size, unfloored + size, bill + paid
+            for lane in range(len(lanes) if k < steps else 0):
+                lanes[lane] += size
+            if values_stock and k and (channel or size):
+                gained += replaced * mean_and_sd(alive)[0]
+                for lane in range(len(lanes)):
+                    alive[lane] = 0.0
+        if k == steps:
+            break
+        if k > quick.lead_time and outlook.floor[row, k] > -np.inf:
+            most = max(quick.terms.largest * quick.step, 0.0) or np.inf
+            gained += top_up(lanes, alive, outlook.floor[row, k], most) * outlook.top_up_cost[row]
+        mean, sd = (outlook.mean[row, k], outlook.sd[row, k]) if k else today
+        if values_stock and k:
+            rates = outlook.holding[row, k], outlook.penalty[row, k]
+            gained += charge(lanes, alive, mean, sd, outlook.lanes[k], *rates, lost)
+        arriving = due[k] + outlook.deliveries[k + 1]
+        sell(lanes, arriving, mean, sd, outlook.lanes[k], least)
+        usual, unfloored = max(usual - mean, least) + arriving, unfloored - mean + arriving
+    plain = replaced if slow.lead_time >= 0 else gained
+    lifted = plain + corrections.lift * outlook.holding[row, 0]
+    return bill, lifted + corrections.damping * (gained - plain)

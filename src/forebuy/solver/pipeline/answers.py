@@ -24,8 +24,7 @@ from forebuy.solver.accuracy.refinement import Solution, repeat
 from forebuy.solver.answers import Accuracy, Profile, Wanted
 from forebuy.solver.decisions import Outcome, cost_groups
 from forebuy.solver.kernels.interpolation import values_at
-from forebuy.solver.kernels.play import play, prepare
-from forebuy.solver.kernels.projection import FEATURES
+from forebuy.solver.kernels.pages import Page
 from forebuy.solver.pipeline.book import Book
 from forebuy.solver.pipeline.guides import roles, solve_guide
 from forebuy.solver.pipeline.trials import (
@@ -33,11 +32,11 @@ from forebuy.solver.pipeline.trials import (
     Played,
     Trials,
     after_last_prices,
+    choose,
     known_margins,
-    new_ledger,
     start_of,
 )
-from forebuy.solver.pipeline.tuning import Tuning, tune
+from forebuy.solver.pipeline.tuning import WEIGHTS, Tuning, tune
 from forebuy.solver.service import Service, Shortfalls
 from forebuy.solver.stages.cost_lattice import likely_costs
 from forebuy.solver.stages.grid import Region
@@ -45,12 +44,13 @@ from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.states import States, checked_states
 from forebuy.summary import number
 
-_MEASURED_STEPS = 500_000
+# From this tolerance on, tuning and measuring take a fifth of the futures.
+_ROUGH_TOLERANCE = 1e-3
+_MEASURED_STEPS, _ROUGH_STEPS = 400_000, 80_000
 _MEASURING_SEED = 100
 # Simulated costs and demand lie on lattices, which is this share of the profit away from the truth.
 _LATTICE_ERROR = 3e-4
 _COSTS_AT_ONCE = 128
-_NO_DRAWS, _ONCE = np.empty((0, 2, 0)), np.zeros((1, 2))
 
 
 class NearBest:
@@ -58,26 +58,30 @@ class NearBest:
 
     optimal = False
 
-    def __init__(self, book: Book, tuning: Tuning | None = None, can_extend: bool = True) -> None:
+    def __init__(
+        self, book: Book, tolerance: float, tuning: Tuning | None = None, can_extend: bool = True
+    ) -> None:
         self.problem, self._book, self._can_extend = book.problem, book, can_extend
         self._wider, self._today = book, checked_states(book.problem, 0, None, None)[0]
-        self._tuning = tuning or tune(self._course)
+        self._tolerance, self._is_rough = tolerance, tolerance >= _ROUGH_TOLERANCE
+        self._tuning = tuning or tune(self._course, self._is_rough)
 
     @classmethod
-    def solve(cls, problem: Problem) -> NearBest:
+    def solve(cls, problem: Problem, tolerance: float) -> NearBest:
         """Solve the guides, and tune the corrections."""
         both = roles(problem)
-        return cls(Book(problem, both, tuple(role and solve_guide(problem, role) for role in both)))
+        guides = tuple(role and solve_guide(problem, role, tolerance) for role in both)
+        return cls(Book(problem, both, guides), tolerance)
 
     def repeat(self, problem: Problem) -> NearBest:
         both, own = roles(problem), self._book
         if [role and role[:2] for role in both] != [role and role[:2] for role in own.roles]:
-            return self.solve(problem)
+            return self.solve(problem, self._tolerance)
         guides = (
             role and guide and repeat(guide, role.guide)
             for role, guide in zip(both, own.guides, strict=True)
         )
-        return NearBest(Book(problem, both, tuple(guides)), self._tuning)
+        return NearBest(Book(problem, both, tuple(guides)), self._tolerance, self._tuning)
 
     @cached_property
     def _course(self) -> Course:
@@ -90,7 +94,8 @@ class NearBest:
         return played
 
     def _play(self, course: Course) -> Played:
-        trials = Trials(course, self._tuning.spreads, _MEASURED_STEPS, _MEASURING_SEED)
+        steps = _ROUGH_STEPS if self._is_rough else _MEASURED_STEPS
+        trials = Trials(course, self._tuning.spreads, steps, _MEASURING_SEED)
         return trials.play(self._tuning.corrections)
 
     def _played(self, state: States | None, period: int) -> Played:
@@ -143,15 +148,16 @@ class NearBest:
                     field[order[batch]] = values
         return outcome
 
+    def _page(self, book: Book, costs: Array, period: int, states: States) -> Page:
+        page = book.blurred(book.page(costs, period), self._tuning.spreads)
+        return after_last_prices(book, page, states.last_price)
+
     def _decide(
         self, book: Book, states: States, costs: Array, levels: np.ndarray, period: int
     ) -> tuple[Array, ...]:
-        problem, page = self.problem, book.blurred(book.page(costs, period), self._tuning.spreads)
-        page, ledger = after_last_prices(book, page, states.last_price), new_ledger(len(levels))
+        problem, page = self.problem, self._page(book, costs, period, states)
         paths = start_of(book, states)._replace(level=levels.astype(np.int64))
-        prepared = prepare(page.quick), prepare(page.slow)
-        play(page, prepared, self._tuning.corrections, paths, _NO_DRAWS, _ONCE, ledger)
-        *placed, column, worth = ledger.choices.T
+        *placed, column, worth = choose(page, self._tuning.corrections, paths)[0].T
         price = page.shelf.price[levels, column.astype(int)]
         if not (problem.price and (problem.price.is_sticky or problem.price.step)):
             # A state's own cost may differ a little from that of its level.
@@ -196,7 +202,9 @@ class NearBest:
             raise OutOfRangeError(cause, "Plan from the scenario again, with this cost as today's.")
         likely = likely_costs(problem)
         wider = min(low / 1.5, likely[0]), max(1.5 * high, likely[1])
-        guides = tuple(role and solve_guide(problem, role, wider) for role in book.roles)
+        guides = tuple(
+            role and solve_guide(problem, role, self._tolerance, wider) for role in book.roles
+        )
         self._wider = Book(problem, book.roles, guides, wider)
         return self._wider
 
@@ -207,26 +215,11 @@ class NearBest:
         )
         if channel is None:
             return np.zeros(len(quantities))
-        page = after_last_prices(
-            book, book.blurred(book.page(today.cost, 0), self._tuning.spreads), today.last_price
-        )
-        ledger, prepared = new_ledger(1), (prepare(page.quick), prepare(page.slow))
-        play(
-            page,
-            prepared,
-            self._tuning.corrections,
-            start_of(book, today),
-            _NO_DRAWS,
-            _ONCE,
-            ledger,
-        )
-        supplier, row = (
-            (page.quick, page.slow)[channel],
-            int(ledger.choices[0, 2]) * self.problem.price_is_sticky,
-        )
-        at = (
-            ledger.projected[0, channel] + np.append(0.0, quantities)
-        ) / supplier.step + supplier.zero[row]
+        page = self._page(book, today.cost, 0, today)
+        choices, projected = choose(page, self._tuning.corrections, start_of(book, today))
+        supplier = page.slow if channel else page.quick
+        row = int(choices[0, 2]) * self.problem.price_is_sticky
+        at = (projected[channel] + np.append(0.0, quantities)) / supplier.step + supplier.zero[row]
         worth = values_at(supplier.worth, np.full(len(at), row), at)
         return np.asarray(worth[1:] - worth[0])
 
@@ -266,7 +259,9 @@ class NearBest:
         return arrays
 
     @classmethod
-    def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> NearBest:
+    def from_arrays(
+        cls, problem: Problem, arrays: Mapping[str, np.ndarray], tolerance: float
+    ) -> NearBest:
         """What `to_arrays` gave. It never solves."""
         both, guides = roles(problem), list[Solution | None]()
         for channel, role in enumerate(both):
@@ -283,14 +278,17 @@ class NearBest:
         )
         shapes = spreads.shape, weights.shape, played.shape
         if (
-            shapes != ((2,), (2 * FEATURES + 1,), (8,))
+            shapes != ((2,), (WEIGHTS,), (8,))
             or not abs(np.r_[spreads, weights, played * 0]).max() < 1e6
         ):
             raise InputError(
                 "the stored policy does not fit its problem", "Save it again from the scenario."
             )
         answers = cls(
-            Book(problem, both, tuple(guides)), Tuning(spreads, weights), can_extend=False
+            Book(problem, both, tuple(guides)),
+            tolerance,
+            Tuning(spreads, weights),
+            can_extend=False,
         )
         profit, error, fill_rate, level, units, units_error, gap, stock = played.tolist()
         shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)

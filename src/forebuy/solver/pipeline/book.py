@@ -24,9 +24,22 @@ from forebuy.solver.stages.sticky import change_bills, sticky_prices
 from forebuy.solver.stages.timing import Timing
 
 _ABSENT = Supplier(
-    -1, np.empty((0, 0)), np.empty(0), 1.0, in_cells(CLOSED, 1.0), np.empty(0), np.empty(0)
+    -1,
+    np.empty((0, 0)),
+    np.empty(0),
+    1.0,
+    in_cells(CLOSED, 1.0),
+    np.empty(0),
+    np.empty(0),
+    np.empty(0),
 )
 _PERIODS_KEPT = 256
+_USUAL_COST_MOVE = 0.2
+
+
+def with_bills(shelf: Shelf, bills: Array) -> Shelf:
+    """`shelf` with a row of `bills` for each last price."""
+    return shelf._replace(change_bills=bills, nearest=bills.argmin(axis=1))
 
 
 class Book:
@@ -77,7 +90,7 @@ class Book:
         quick, slow = (self._supplier(channel, costs, period) for channel in range(2))
         if len(prices := self.shelves.sticky_prices) and problem.price:
             bills = change_bills(problem.price, prices, prices)
-            shelf = shelf._replace(change_bills=bills, lasting=self._lasting(costs, period, shelf))
+            shelf = with_bills(shelf, bills)._replace(lasting=self._lasting(costs, period, shelf))
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
         return Page(quick, slow, self._outlook(costs, period, quick), shelf, noise, income)
@@ -119,9 +132,18 @@ class Book:
         worth = worth[own] * float(true_cost.sum() / unit_cost.sum() if unit_cost.any() else 1.0)
         mean, sd = self._in_period(costs, arrival)[:2]
         scale = np.maximum(sd, 0.05 * mean + 1e-6 * grid.step)
+        dearness = np.log((costs[rows] + 1e-100) / (problem.cost_now + 1e-100)) / _USUAL_COST_MOVE
         terms = in_cells(problem.order_rule(role.channel, period), grid.step)
+        terms = terms._replace(lot=terms.lot or self.shelves.unit / grid.step)
         return Supplier(
-            role.lead_time, worth, zero[own], grid.step, terms, true_cost * grid.step, scale
+            role.lead_time,
+            worth,
+            zero[own],
+            grid.step,
+            terms,
+            true_cost * grid.step,
+            scale,
+            dearness,
         )
 
     def _rows(self, costs: int, own_prices: Array) -> tuple[np.ndarray, np.ndarray]:
@@ -176,9 +198,7 @@ class Book:
         deliveries = np.array([problem.delivery(period + k) for k in range(count + 1)], dtype=float)
         lanes, capacity = self.shelves.lanes(period, count), problem.stock.capacity or math.inf
         rates = holding * later, penalty * later
-        return Outlook(
-            mean, sd, *rates, floor, top_up_cost, deliveries, lanes, capacity, problem.loses_sales
-        )
+        return Outlook(mean, sd, *rates, floor, top_up_cost, deliveries, lanes, capacity)
 
     def _in_period(self, costs: Array, period: int) -> Array:
         """Mean demand, its sd, and the rates of a later period, were the costs to stay."""

@@ -19,7 +19,7 @@ from forebuy.solver.stages.cost_lattice import likely_costs
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.scatter import NoiseLattices
 
-GUIDE_TOLERANCE = 2e-3
+_GUIDE_TOLERANCE = 2e-3
 
 _Part = TypeVar("_Part", bound=Part)
 
@@ -50,13 +50,14 @@ def roles(problem: Problem) -> tuple[Role | None, Role | None]:
     return role(quick, 0), role(slow, -1)
 
 
-def solve_guide(problem: Problem, role: Role, costs: tuple[float, float] | None = None) -> Solution:
+def solve_guide(
+    problem: Problem, role: Role, tolerance: float, costs: tuple[float, float] | None = None
+) -> Solution:
     """The guide's solution, on a grid that holds the safety stock of the whole lead time."""
     typical, sd = NoiseLattices(problem).typical
     highest = 2 * typical + 4 * sd * math.sqrt(role.lead_time)
-    return refine(
-        role.guide, GUIDE_TOLERANCE, Region(0.0, highest, *(costs or likely_costs(problem)))
-    )
+    region = Region(0.0, highest, *(costs or likely_costs(problem)))
+    return refine(role.guide, max(tolerance, _GUIDE_TOLERANCE), region)
 
 
 def _shifted(

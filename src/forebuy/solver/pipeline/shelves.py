@@ -7,7 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from forebuy.model import Array, Problem
+from forebuy.model import Array, FixedDemand, Problem
+from forebuy.solver.accuracy.sizing import greatest_common_measure
 from forebuy.solver.kernels.earnings import all_bends
 from forebuy.solver.kernels.layouts import Indices, Scatter
 from forebuy.solver.kernels.pages import Chances, Shelf
@@ -15,6 +16,7 @@ from forebuy.solver.stages.carrying import carrying_costs
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price, stacked
+from forebuy.solver.stages.timing import Timing
 
 LANES = 64
 
@@ -34,9 +36,13 @@ class Shelves:
         self._noise = NoiseLattices(problem)
         typical, sd = self._noise.typical
         self._mean = typical - sd
-        self._in_units = problem.demand.whole_units and sd <= _LARGEST_COUNT_SD
-        step = 1.0 if self._in_units else (sd or typical) / 8
-        reach = 8 * typical + 16 * sd if self._in_units else 200 * step
+        self.unit = 1.0 if problem.demand.whole_units else _listed_unit(problem)
+        self._in_units = bool(self.unit) and sd <= _LARGEST_COUNT_SD * self.unit
+        # Listed residuals make kinks, which a coarse table would move.
+        noises = filter(None, (problem.demand.noise, problem.demand.relative_noise))
+        cells = 32 if any(noise.residuals for noise in noises) else 8
+        step = self.unit if self._in_units else (sd or typical) / cells
+        reach = min(8 * typical + 16 * sd, 4000 * step) if self._in_units else 25 * cells * step
         self._grid = StockGrid.over(-min(reach, 4 * typical + 10 * sd), reach, step, False)
         self._lanes: dict[tuple[int, int], Array] = {}
 
@@ -47,16 +53,17 @@ class Shelves:
         sd = problem.demand.sd_at(mean, period)
         means, rung, noise = self._rungs(mean, period)
         if self._in_units:
-            mean, base, cell = means[rung], np.floor(means[rung] + 1e-9), np.ones(mean.shape)
+            mean, cell = means[rung], np.full(mean.shape, self.unit)
+            base = self._anchors(mean)
         else:
             own_sd = problem.demand.sd_at(means, period)[rung]
             stretch = np.where(
                 own_sd > 0, np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150), 1
             )
             base, cell = mean, self._grid.step * stretch
-        rates = carrying_costs(problem, costs, period)
-        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, *rates, _NOTHING, _NOTHING)
-        unmet, whole = -noise.short, problem.demand.whole_units
+        rates = *carrying_costs(problem, costs, period), problem.loses_sales
+        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, *rates, _NOTHING, usual, _NOTHING)
+        unmet = -noise.short
         reached = noise.chances * (np.arange(noise.chances.shape[1]) < noise.taps[:, None])
         return shelf, Chances(
             unmet,
@@ -64,7 +71,7 @@ class Shelves:
             self._grid.zero,
             _up_to(reached),
             noise.least,
-            whole,
+            self.unit,
             _up_to(moves),
         )
 
@@ -131,8 +138,34 @@ class Shelves:
         return rows.ravel(), rung, stacked([self._scatter(row, period) for row in rows])
 
     def _scatter(self, means: Array, period: int) -> Scatter:
-        anchors = np.floor(means + 1e-9) if self._in_units else means
-        return self._noise.around(means, anchors, period, self._grid)
+        return self._noise.around(means, self._anchors(means), period, self._grid)
+
+    def _anchors(self, means: Array) -> Array:
+        return self.unit * np.floor(means / self.unit + 1e-9) if self._in_units else means
+
+
+def _listed_unit(problem: Problem) -> float:
+    """A unit that listed demands, stock and limits are all multiples of, or 0.
+
+    The best orders are then multiples of it too, and being a little off costs as much as a kink.
+    """
+    demand, noise = problem.demand, problem.demand.noise
+    is_fixed = isinstance(demand, FixedDemand) and demand.relative_noise is None
+    if not is_fixed or noise is None or noise.residuals is None:
+        return 0.0
+    periods = range(max(problem.per_period_lengths().values(), default=1))
+    means = {float(list_demand(problem, np.array([problem.cost_now]), t)[0]) for t in periods}
+    if len(means) > _MOST_EXACT_RUNGS:
+        return 0.0
+    outcomes = np.unique(np.add.outer(list(means), np.unique(noise.centred_residuals)))
+    amounts = {problem.now.inventory, problem.stock.capacity or 0.0, *problem.open_orders}
+    amounts.update(problem.delivery(t) for t in periods)
+    for rule in Timing(problem).all_rules:
+        amounts.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
+    sd = float(noise.centred_residuals.std())
+    sizes = [abs(each) for each in (*outcomes.tolist(), *amounts)]
+    unit = greatest_common_measure([size for size in sizes if 1e-9 * sd < size < math.inf])
+    return unit if unit * _LARGEST_COUNT_SD >= sd > 0 else 0.0
 
 
 def _up_to(chances: Array) -> Array:

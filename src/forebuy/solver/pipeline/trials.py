@@ -10,9 +10,9 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.pages import Corrections, Ledger, Page, Paths
-from forebuy.solver.kernels.play import play, prepare
-from forebuy.solver.kernels.projection import FEATURES
-from forebuy.solver.pipeline.book import Book
+from forebuy.solver.kernels.play import play
+from forebuy.solver.kernels.projection import FEATURES, new_scratch, prepare
+from forebuy.solver.pipeline.book import Book, with_bills
 from forebuy.solver.service import Service, Shortfalls, stratified
 from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.stages.sticky import change_bills
@@ -85,30 +85,20 @@ class Trials:
         self._draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES).reshape(
             count, 2, -1
         )
-        self._pages = [
-            (course.book.blurred(page, spreads), length) for page, length in course.pages
-        ]
-        self._start = start_of(course.book, course.state)
-        first, length = self._pages[0]
-        self._pages[0] = after_last_prices(course.book, first, course.state.last_price), length
+        book, self._start = course.book, start_of(course.book, course.state)
+        pages = [book.blurred(page, spreads) for page, _ in course.pages]
+        pages[0] = after_last_prices(book, pages[0], course.state.last_price)
+        self._pages = [(page, (prepare(page.quick), prepare(page.slow))) for page in pages]
 
     def play(self, corrections: Corrections) -> Played:
         """What the policy with these `corrections` does."""
         course, count, done = self._course, self._paths, 0
-        paths = Paths(*(np.repeat(field, count, axis=0) for field in self._start))
-        ledger = new_ledger(count)
-        for page, length in self._pages:
+        paths = Paths._make(np.repeat(field, count, axis=0) for field in self._start)
+        ledger, scratch = _new_ledger(count), new_scratch(self._pages[0][0])
+        for prepared, (_, length) in zip(self._pages, course.pages, strict=True):
             these = slice(done, done := done + length)
-            prepared = prepare(page.quick), prepare(page.slow)
-            play(
-                page,
-                prepared,
-                corrections,
-                paths,
-                self._draws[these],
-                course.weights[these],
-                ledger,
-            )
+            periods = self._draws[these], course.weights[these]
+            play(*prepared, corrections, paths, *periods, ledger, scratch)
         batches = ledger.profit.reshape(_BATCHES, -1).mean(axis=1)
         shortages = ledger.shortage.reshape(_BATCHES, -1).mean(axis=1)
         (unmet, demand, met), counted = ledger.service, count * course.weights[:, 1].sum()
@@ -122,19 +112,25 @@ class Trials:
         )
 
 
+def choose(page: Page, corrections: Corrections, paths: Paths) -> tuple[Array, Array]:
+    """Each path's choices, as in `Ledger`, and the stock that the last path's orders start from."""
+    ledger, scratch = _new_ledger(len(paths.level)), new_scratch(page)
+    prepared = prepare(page.quick), prepare(page.slow)
+    play(page, prepared, corrections, paths, np.empty((0, 2, 0)), np.zeros((1, 2)), ledger, scratch)
+    return ledger.choices, scratch.projected
+
+
 def _standard_error(batches: Array) -> float:
     return float(batches.std(ddof=1) / math.sqrt(len(batches)))
 
 
-def new_ledger(paths: int) -> Ledger:
-    """An empty ledger."""
+def _new_ledger(paths: int) -> Ledger:
     return Ledger(
         np.zeros(paths),
         np.zeros(paths),
         np.zeros(3),
         np.zeros((2, FEATURES, FEATURES)),
         np.zeros((paths, 4)),
-        np.zeros((paths, 2)),
     )
 
 
@@ -153,7 +149,7 @@ def after_last_prices(book: Book, page: Page, last_prices: Array) -> Page:
     if rule is None or not len(prices):
         return page
     bills = change_bills(rule, prices, np.unique(last_prices))
-    return page._replace(shelf=page.shelf._replace(change_bills=bills))
+    return page._replace(shelf=with_bills(page.shelf, bills))
 
 
 def _margin(book: Book, costs: Array, period: int) -> Array:

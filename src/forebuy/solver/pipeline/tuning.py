@@ -13,16 +13,22 @@ from forebuy.solver.kernels.pages import Corrections
 from forebuy.solver.kernels.projection import FEATURES
 from forebuy.solver.pipeline.trials import Course, Trials
 
+WEIGHTS = 2 * FEATURES + 2
+
 # For each round: the periods that a trial plays in all, and the first step in sds of demand.
-_ROUNDS = ((20_000, 0.6), (60_000, 0.3))
-_PILOT_STEPS = 10_000
+_ROUNDS = ((16_000, 0.6), (60_000, 0.3))
+_PILOT_STEPS = 8_000
 _MOST_STRIDES = 6
-_LEAST_FEATURE_SD = 0.02
+_LEAST_FEATURE_SD = 0.03
+# Features that nearly repeat each other must not get huge weights that only cancel in usual states.
+_RIDGE = 0.1
 _FIRST_DAMPING = 0.6
+# A direction is dropped once a whole step along it moves the profit by less than this share.
+_LEAST_STAKE = 4e-4
 
 
 class Tuning(NamedTuple):
-    """Each channel's usual spread of projected stock, and the weights: quick, slow, damping."""
+    """Each channel's usual spread of projected stock, and the weights: quick, slow, price."""
 
     spreads: Array
     weights: Array
@@ -33,55 +39,66 @@ class Tuning(NamedTuple):
 
 
 def _corrections(weights: Array) -> Corrections:
-    return Corrections(weights[:FEATURES].copy(), weights[FEATURES:-1].copy(), float(weights[-1]))
+    quick, slow, price = np.split(weights.copy(), [FEATURES, 2 * FEATURES])
+    return Corrections(quick, slow, *price.tolist())
 
 
-def tune(course: Course) -> Tuning:
+def tune(course: Course, roughly: bool) -> Tuning:
     """Search along directions that change the orders independently of each other."""
-    book, weights = course.book, np.append(np.zeros(2 * FEATURES), _FIRST_DAMPING)
+    book, weights = course.book, np.append(np.zeros(2 * FEATURES), [_FIRST_DAMPING, 0.0])
     is_certain = not book.problem.demand.sd_at(1.0)
     spreads = np.array(
         [math.sqrt(role.lead_time) if role and not is_certain else 0.0 for role in book.roles]
     )
     moments = Trials(course, spreads, _PILOT_STEPS, 0).play(_corrections(weights)).moments
     spreads = np.sqrt(moments[:, 2, 2] / np.maximum(moments[:, 0, 0], 1))
-    for seed, (steps, stride) in enumerate(_ROUNDS, 1):
+    directions = None
+    for seed, (steps, stride) in enumerate(_ROUNDS[:1] if roughly else _ROUNDS, 1):
         trials = Trials(course, spreads, steps, seed)
 
         def earns(trial: Array, trials: Trials = trials) -> float:
             return trials.play(_corrections(trial)).profit
 
-        best, *_, moments, _, _ = trials.play(_corrections(weights))
-        for direction in _directions(moments, book.problem.price_is_free):
-            weights, best = _along(earns, weights, best, stride * direction)
+        played = trials.play(_corrections(weights))
+        if directions is None:
+            directions = _directions(played.moments, book.problem.price_is_free)
+        best, worthwhile = played.profit, []
+        for direction in directions:
+            weights, best, stake = _along(earns, weights, best, stride * direction)
+            worthwhile += [direction] * (stake > _LEAST_STAKE * abs(best))
+        if not (directions := worthwhile):
+            break
     return Tuning(spreads, weights)
 
 
 def _directions(moments: Array, price_is_free: bool) -> list[Array]:
     """Weights that each move the projected stock by one scale, with no two moves correlated."""
-    directions = []
+    ranked, every = [], np.eye(WEIGHTS)
     for channel in (1, 0):
         if not moments[channel, 0, 0]:
             continue
         products, found = moments[channel] / moments[channel, 0, 0], list[Array]()
+        sizes = products + _RIDGE**2 * np.diag(np.arange(FEATURES) > 0)
         for feature in np.eye(FEATURES):
-            rest = feature - sum((feature @ products @ other) * other for other in found)
-            if (size := math.sqrt(max(rest @ products @ rest, 0.0))) > _LEAST_FEATURE_SD:
-                found.append(rest / size)
-        for rank, direction in enumerate(found):
-            whole = np.zeros(2 * FEATURES + 1)
-            whole[channel * FEATURES :][:FEATURES] = direction * (0.5 if rank else 1.0)
-            directions.append((rank, whole))
+            rest = feature - sum((feature @ sizes @ other) * other for other in found)
+            if rest @ products @ rest > _LEAST_FEATURE_SD**2:
+                found.append(rest / math.sqrt(rest @ sizes @ rest))
+        own = every[channel * FEATURES :][:FEATURES]
+        ranked += [(rank, each @ own / (2 if rank else 1)) for rank, each in enumerate(found)]
     if price_is_free:
-        directions.append((0, np.eye(2 * FEATURES + 1)[-1]))
-    return [direction for _, direction in sorted(directions, key=lambda each: each[0])]
+        ranked += enumerate(every[-2:])
+    return [direction for _, direction in sorted(ranked, key=lambda each: each[0])]
 
 
 def _along(
     earns: Callable[[Array], float], start: Array, here: float, step: Array
-) -> tuple[Array, float]:
-    """Stride uphill from `start`, then try the top of the parabola through the last three."""
+) -> tuple[Array, float, float]:
+    """Stride uphill from `start`, then try the top of the parabola through the last three.
+
+    Returns the weights, what they earn, and by how much the first steps changed that.
+    """
     before, after = earns(start - step), earns(start + step)
+    stake = max(abs(before - here), abs(after - here))
     if before > after:
         before, after, step = after, before, -step
     for _ in range(_MOST_STRIDES):
@@ -91,8 +108,8 @@ def _along(
         after = earns(start + step)
     bend = 2 * here - before - after
     if bend <= 0 or after > here:
-        return start, here
+        return start, here, stake
     top = start + step * (after - before) / (2 * bend)
     at_top = earns(top)
     # A little below the best trial, the parabola knows more than that trial's luck does.
-    return (top, at_top) if at_top >= here - bend / 50 else (start, here)
+    return (top, at_top, stake) if at_top >= here - bend / 50 else (start, here, stake)

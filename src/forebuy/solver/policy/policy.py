@@ -210,18 +210,15 @@ class Policy(Result):
         """The policy that `to_arrays` gave. It never solves."""
         solved, cost, more = problem.with_lasting_errors(), 0.0, 0.0
         if problem.stock.target:
-            if np.shape(arrays.get("target", ())) != (2,):
-                raise InputError(
-                    "the stored policy lacks its target", "Save it again from the scenario."
-                )
-            cost, more = map(float, arrays["target"])
+            cost, more = map(float, _stored(arrays, "target", 2))
             solved = with_shortage_cost(solved, cost)
         answers: Answers
         if position_suffices(solved):
             solution, tolerance = storage.from_arrays(solved, arrays)
             answers = ExactAnswers(solution, tolerance, can_extend=False)
         else:
-            answers, tolerance = NearBest.from_arrays(solved, arrays), float(arrays["accuracy"][0])
+            tolerance = float(_stored(arrays, "accuracy", 1)[0])
+            answers = NearBest.from_arrays(solved, arrays, tolerance)
         policy = cls(problem, answers, tolerance, cost)
         if problem.stock.target:
             name, wanted = problem.stock.target
@@ -252,13 +249,19 @@ class Policy(Result):
 
     def _units_short(
         self, states: States, period: int, name: Wanted, given: tuple[object, ...]
-    ) -> ArrayLike:
+    ) -> Array | float:
         is_today = period == 0 and all(part is None for part in given)
         # Today's figure stands for every settled state of an endless horizon.
         if is_today or (self.problem.periods is None and name == "relative_value"):
             return self._answers.shortfalls().units
         each = (states.take(np.array([index])) for index in range(len(states.cost)))
-        return [self._answers.shortfalls(state, period).units for state in each]
+        return np.array([self._answers.shortfalls(state, period).units for state in each])
+
+
+def _stored(arrays: Mapping[str, np.ndarray], name: str, count: int) -> np.ndarray:
+    if np.shape(arrays.get(name, ())) != (count,):
+        raise InputError(f"the stored policy lacks its {name}", "Save it again from the scenario.")
+    return arrays[name]
 
 
 def _fitted(

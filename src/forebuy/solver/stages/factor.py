@@ -13,7 +13,9 @@ from forebuy.solver.stages.shortfall import shortfall
 _HALF_OF_BUCKETS = 256
 _MOST_KINKS = 1000
 
-NO_FACTOR = FactorTable(*(np.empty(0) for _ in range(4)), np.empty(0, np.int64), 1.0, False)
+_EMPTY = np.empty(0)
+
+NO_FACTOR = FactorTable(_EMPTY, _EMPTY, _EMPTY, _EMPTY, np.empty(0, np.int64), 1.0, False)
 
 
 def factor_table(factor: Noise, period: int) -> FactorTable:

@@ -182,7 +182,7 @@ def _whole_menu(least: Array, most: Array, spacing: float) -> Array:
     demand = np.where(demand > most[:, None] - 1e-6 * spacing, most[:, None], demand)
     demand[:, 0] = np.where(most - least > 1e-6 * spacing + 1e-8 * most, least, most)
     demand[:, 1] = np.where(demand[:, 1] < most, demand[:, 1], (demand[:, 0] + most) / 2)
-    return demand
+    return np.asarray(demand, dtype=float)
 
 
 def _lattice_menu(least: Array, most: Array, listed: Array, step: float) -> Array:

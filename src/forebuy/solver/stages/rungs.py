@@ -79,8 +79,8 @@ class Rungs:
 
     def _end(self, segment: Indices) -> Array:
         if self._in_units:
-            return 2.0 * self._grid.detail * segment
-        return self._floor * np.expm1(self._log_width * segment)
+            return np.asarray(2.0 * self._grid.detail * segment, dtype=float)
+        return np.asarray(self._floor * np.expm1(self._log_width * segment))
 
     def _noise_of(self, blocks: Indices, period: int) -> Scatter:
         key = blocks.tobytes(), self._noise.key(period)

@@ -31,7 +31,7 @@ def sticky_prices(problem: Problem, grid: StockGrid) -> Array:
             moves = np.arange(min(problem.periods or count, count))
             kept = last * np.append((1 + rule.max_change) ** moves, (1 - rule.max_change) ** moves)
     prices = np.sort(np.append(prices, kept[(kept >= low) & (kept <= high)]))
-    return prices[np.append(True, is_change(prices[1:], prices[:-1]))]
+    return np.asarray(prices[np.append(True, is_change(prices[1:], prices[:-1]))])
 
 
 def change_bills(rule: Price, prices: Array, last: Array) -> Array:
