@@ -84,7 +84,7 @@ def average_costs(problem: forebuy.Problem, chances: np.ndarray, paths: int) -> 
     return total / COUNTED
 
 
-def test_bed(name: str, paths: int, rows: slice | list[int]) -> Iterator[Gap]:
+def gaps_in_bed(name: str, paths: int, rows: slice | list[int]) -> Iterator[Gap]:
     """The cost above the optimum, or above the best known, in some `rows` of a public test bed."""
     build = lost_sales_case if name == "lost-sales" else dual_sourcing_case
     for row in pd.read_csv(CASES / f"{name}.csv").iloc[rows].itertuples(index=False):
@@ -117,7 +117,7 @@ def main(arguments: list[str]) -> None:
     asked, gaps = parser.parse_args(arguments), []
     for bed in asked.beds:
         how = asked.paths, slice(None, None, asked.every)
-        for gap in near_cases(*how) if bed == "near" else test_bed(bed, *how):
+        for gap in near_cases(*how) if bed == "near" else gaps_in_bed(bed, *how):
             print(f"{gap.case:<28}{gap.gap:>8.2%} ± {gap.standard_error:.2%}", flush=True)
             gaps.append(gap)
     for group, found in pd.DataFrame(gaps).groupby("group", sort=False).gap:

@@ -14,7 +14,15 @@ from forebuy.solver.policy.target import meet_target, search, with_shortage_cost
 from forebuy.solver.stages.timing import position_suffices
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
-__all__ = ["Decision", "Policy", "can_keep_kernels", "on_compile", "solve", "solve_like"]
+__all__ = [
+    "Decision",
+    "Policy",
+    "can_keep_kernels",
+    "on_compile",
+    "solve",
+    "solve_like",
+    "with_shortage_cost",
+]
 
 
 def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
@@ -40,23 +48,20 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
     return Policy(problem, found.answers, tolerance, found.shortage_cost)
 
 
-def solve_like(policy: Policy, problem: Problem) -> Policy:
-    """One pass over a slightly different `problem` on the grids of `policy`, for searches.
+def solve_like(policy: Policy, problem: Problem, own_grids: bool = False) -> Policy:
+    """A quick solve of a slightly different `problem`, for searches and replays.
 
-    The error estimate is that of `policy`, so confirm a search's result with `solve`.
+    It takes over the corrections of a near-best `policy`, and starts from its shortage cost. Unless
+    it has its `own_grids`, it is one pass with the error estimate of `policy`: confirm a search's
+    result with `solve`.
     """
-    solved, cost, target = (
-        problem.with_lasting_errors(),
-        policy._shortage_cost,
-        problem.stock.target,
-    )
-    if position_suffices(solved) != policy.optimal or bool(target) != bool(
-        policy.problem.stock.target
+    solved, target, old = problem.with_lasting_errors(), problem.stock.target, policy._answers
+    if position_suffices(solved) != policy.optimal or (not target) != (
+        not policy.problem.stock.target
     ):
         return solve(problem, policy.tolerance)
     if target is None:
-        return Policy(problem, policy._answers.repeat(solved), policy.tolerance)
-    found = search(
-        solved, policy._answers.repeat(with_shortage_cost(solved, cost)), cost, target[1]
-    )
+        return Policy(problem, old.repeat(solved, own_grids), policy.tolerance)
+    start = old.repeat(with_shortage_cost(solved, policy.shortage_cost), own_grids)
+    found = search(solved, start, policy.shortage_cost, target[1])
     return Policy(problem, found.answers, policy.tolerance, found.shortage_cost)

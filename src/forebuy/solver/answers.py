@@ -46,8 +46,11 @@ class Answers(Protocol):
     def answer(self, states: States, period: int, exact: bool, wanted: Wanted) -> Outcome:
         """The outcome in each state. Only the `wanted` part need be right."""
 
-    def shortfalls(self, state: States | None = None, period: int = 0) -> Shortfalls:
-        """The service from one state on, or from today's."""
+    def shortfalls(self, state: States, period: int) -> Shortfalls:
+        """The shortfalls from one state on, as they are charged in its value."""
+
+    def outlook(self) -> Shortfalls:
+        """Today's, from fewer futures: enough for the service, and quick for a search."""
 
     def order_values(self, quantities: Array) -> Array:
         """What each spot order of today adds to ordering nothing, before paying for it."""
@@ -55,8 +58,8 @@ class Answers(Protocol):
     def profile(self, costs: Array, period: int) -> Profile:
         """The outcome by stock position, from which the rule is read."""
 
-    def repeat(self, problem: Problem) -> Answers:
-        """One quick solve of a slightly different `problem`, with the choices made for this one."""
+    def repeat(self, problem: Problem, own_grids: bool = False) -> Answers:
+        """A quick solve of a similar `problem` with this one's corrections, and maybe its grids."""
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """Plain arrays of numbers, for saving."""

@@ -84,3 +84,16 @@ def checked_period(problem: Problem, period: int) -> int:
         cause = f"{period!r} is outside the horizon"
         raise InputError(cause, f"Give a whole number from 0{last}.", "period")
     return int(period)
+
+
+def is_today(problem: Problem, state: States, period: int) -> bool:
+    """Whether the one `state` is the problem's own."""
+    today = checked_states(problem, 0, None, None)[0]
+    width = max(state.on_order.shape[1], today.on_order.shape[1])
+
+    def flat(one: States) -> Array:
+        return np.r_[one.inventory, one.cost, one.last_price, one.on_order[0], np.zeros(width)][
+            : 3 + width
+        ]
+
+    return period == 0 and np.array_equal(flat(state), flat(today))

@@ -26,7 +26,7 @@ from forebuy.solver.decisions import Outcome, cost_groups
 from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.pages import Page
 from forebuy.solver.pipeline.book import Book
-from forebuy.solver.pipeline.guides import roles, solve_guide
+from forebuy.solver.pipeline.guides import Role, roles, solve_guide
 from forebuy.solver.pipeline.trials import (
     Course,
     Played,
@@ -41,7 +41,7 @@ from forebuy.solver.service import Service, Shortfalls
 from forebuy.solver.stages.cost_lattice import likely_costs
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.menu import list_demand
-from forebuy.solver.states import States, checked_states
+from forebuy.solver.states import States, checked_states, is_today
 from forebuy.summary import number
 
 # From this tolerance on, tuning and measuring take a fifth of the futures.
@@ -73,15 +73,17 @@ class NearBest:
         guides = tuple(role and solve_guide(problem, role, tolerance) for role in both)
         return cls(Book(problem, both, guides), tolerance)
 
-    def repeat(self, problem: Problem) -> NearBest:
-        both, own = roles(problem), self._book
+    def repeat(self, problem: Problem, own_grids: bool = False) -> NearBest:
+        both, own, tolerance = roles(problem), self._book, self._tolerance
         if [role and role[:2] for role in both] != [role and role[:2] for role in own.roles]:
-            return self.solve(problem, self._tolerance)
-        guides = (
-            role and guide and repeat(guide, role.guide)
-            for role, guide in zip(both, own.guides, strict=True)
-        )
-        return NearBest(Book(problem, both, tuple(guides)), self._tolerance, self._tuning)
+            return self.solve(problem, tolerance)
+
+        def guide(role: Role, old: Solution) -> Solution:
+            return solve_guide(problem, role, tolerance) if own_grids else repeat(old, role.guide)
+
+        pairs = zip(both, own.guides, strict=True)
+        guides = tuple(role and old and guide(role, old) for role, old in pairs)
+        return NearBest(Book(problem, both, guides), tolerance, self._tuning)
 
     @cached_property
     def _course(self) -> Course:
@@ -89,28 +91,31 @@ class NearBest:
 
     @cached_property
     def _played_today(self) -> Played:
-        played = self._play(self._course)
-        del self._course
-        return played
+        return self._sampled if self._is_rough else self._play(self._course, _MEASURED_STEPS)
 
-    def _play(self, course: Course) -> Played:
-        steps = _ROUGH_STEPS if self._is_rough else _MEASURED_STEPS
+    @cached_property
+    def _sampled(self) -> Played:
+        return self._play(self._course, _ROUGH_STEPS)
+
+    def _play(self, course: Course, steps: int) -> Played:
         trials = Trials(course, self._tuning.spreads, steps, _MEASURING_SEED)
         return trials.play(self._tuning.corrections)
 
-    def _played(self, state: States | None, period: int) -> Played:
-        pairs = zip(state or self._today, self._today, strict=True)
-        if period == 0 and all(np.array_equal(*pair) for pair in pairs):
+    def _played(self, state: States, period: int) -> Played:
+        if is_today(self.problem, state, period):
             return self._played_today
-        assert state is not None
-        return self._play(Course(self._covering(state.cost), state, period))
+        course = Course(self._covering(state.cost), state, period)
+        return self._play(course, _ROUGH_STEPS if self._is_rough else _MEASURED_STEPS)
 
     def accuracy(self) -> Accuracy:
         played = self._played_today
         error = 2 * played.standard_error + _LATTICE_ERROR * abs(played.profit)
         return Accuracy(error, error)
 
-    def shortfalls(self, state: States | None = None, period: int = 0) -> Shortfalls:
+    def outlook(self) -> Shortfalls:
+        return self._sampled.shortfalls
+
+    def shortfalls(self, state: States, period: int) -> Shortfalls:
         return self._played(state, period).shortfalls
 
     def region(self) -> Region:
@@ -249,7 +254,8 @@ class NearBest:
             self._played_today,
             {"spreads": self._tuning.spreads, "weights": self._tuning.weights},
         )
-        (service, *units), settled = played.shortfalls, (played.settled_gap, played.settled_stock)
+        service, units = self.outlook().service, played.shortfalls[1:]
+        settled = played.settled_gap, played.settled_stock
         arrays["played"] = np.array(
             [played.profit, played.standard_error, *service, *units, *settled]
         )
@@ -292,5 +298,6 @@ class NearBest:
         )
         profit, error, fill_rate, level, units, units_error, gap, stock = played.tolist()
         shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)
-        vars(answers)["_played_today"] = Played(profit, error, shortfalls, np.empty(0), gap, stock)
+        stored = Played(profit, error, shortfalls, np.empty(0), gap, stock)
+        answers._played_today = answers._sampled = stored
         return answers

@@ -19,7 +19,7 @@ from forebuy.solver.induction import Values
 from forebuy.solver.service import Shortfalls, follow
 from forebuy.solver.stages.committed import charges_before_arrival
 from forebuy.solver.stages.grid import Region
-from forebuy.solver.states import States, checked_states
+from forebuy.solver.states import States, checked_states, is_today
 from forebuy.summary import number
 
 _MOST_EXTENSIONS = 10
@@ -28,6 +28,7 @@ _ROWS_AT_ONCE = 1024
 _COSTS_AT_ONCE = 256
 # The tolerance is for today's state. Far from it, only a miss by this factor is worth a warning.
 _NOTABLE_MISS = 2
+_ROUGH_TOLERANCE = 1e-2
 _PLAN_AGAIN = "Plan from the scenario again, with this state as today's."
 
 
@@ -45,8 +46,9 @@ class ExactAnswers:
     def accuracy(self) -> Accuracy:
         return Accuracy(self.solution.error, self.solution.allowed_error)
 
-    def repeat(self, problem: Problem) -> ExactAnswers:
-        return ExactAnswers(repeat(self.solution, problem), self._tolerance)
+    def repeat(self, problem: Problem, own_grids: bool = False) -> ExactAnswers:
+        found = refine(problem, self._tolerance) if own_grids else repeat(self.solution, problem)
+        return ExactAnswers(found, self._tolerance)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return storage.to_arrays(self.solution, self._tolerance)
@@ -55,8 +57,11 @@ class ExactAnswers:
     def _shortfalls_today(self) -> Shortfalls:
         return follow(self.solution.values, checked_states(self.problem, 0, None, None)[0])
 
-    def shortfalls(self, state: States | None = None, period: int = 0) -> Shortfalls:
-        if state is None:
+    def outlook(self) -> Shortfalls:
+        return self._shortfalls_today
+
+    def shortfalls(self, state: States, period: int) -> Shortfalls:
+        if is_today(self.problem, state, period):
             return self._shortfalls_today
         answers = next(each for each, which in self._by_variant(state, period) if len(which))
         answers._extending(state, period, True, False)
@@ -66,11 +71,27 @@ class ExactAnswers:
         return follow(solution.values, state, period)
 
     def order_values(self, quantities: Array) -> Array:
-        today = checked_states(self.problem, 0, None, None)[0]
-        view = PeriodView(self.solution.values, today.cost, 0, sharp=True)
+        today, region = checked_states(self.problem, 0, None, None)[0], self.solution.region
         position = np.array([self._timing.position_now])
-        worth = view.worth_of_orders(position, today.last_price, np.append(0.0, quantities))
-        return np.asarray(worth[1:] - worth[0])
+
+        def added(solution: Solution, start: float) -> Array:
+            view = PeriodView(solution.values, today.cost, 0, sharp=True)
+            worth = view.worth_of_orders(position, today.last_price, np.append(start, quantities))
+            return np.asarray(worth[1:] - worth[0])
+
+        found, covered = (
+            added(self.solution, 0.0),
+            quantities <= self.solution.values.grid.top - position,
+        )
+        if covered.all() or not self._can_extend:
+            return found
+        # Orders beyond the grid are far from the best, so a rough solution prices the excess.
+        wider = region._replace(highest_stock=float(position[0] + quantities.max()))
+        rough = refine(self.problem, max(self._tolerance, _ROUGH_TOLERANCE), wider)
+        last = int(np.where(covered, quantities, -1.0).argmax())
+        if not covered[last]:
+            return added(rough, 0.0)
+        return np.where(covered, found, found[last] + added(rough, float(quantities[last])))
 
     def profile(self, costs: Array, period: int) -> Profile:
         grid, netted = self.solution.values.grid, self._timing.netted(period)

@@ -20,7 +20,7 @@ from forebuy.solver.answers import Accuracy, Answers, Wanted
 from forebuy.solver.pipeline.answers import NearBest
 from forebuy.solver.policy.exact import ExactAnswers, inaccuracy_warning
 from forebuy.solver.policy.target import Steered, Target, next_point_cost, with_shortage_cost
-from forebuy.solver.service import Service
+from forebuy.solver.service import Service, Shortfalls
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.timing import position_suffices
 from forebuy.solver.states import States, checked_period, checked_states
@@ -58,8 +58,9 @@ class Policy(Result):
         self, problem: Problem, answers: Answers, tolerance: float, shortage_cost: float = 0.0
     ) -> None:
         """With a service target, `answers` were steered by a `shortage_cost` that nobody pays."""
-        self._answers, self._shortage_cost = answers, shortage_cost
+        self._answers, self.shortage_cost = answers, shortage_cost
         self.problem, self.tolerance, self.optimal = problem, tolerance, answers.optimal
+        self._shortage_cost = shortage_cost
         self.region: Region = answers.region()
 
     @cached_property
@@ -67,11 +68,15 @@ class Policy(Result):
         """Today's value: discounted, or the average per period if endless with no discount."""
         return float(self.value())
 
+    @property
+    def _shortfalls_today(self) -> Shortfalls:
+        return self._answers.shortfalls(checked_states(self.problem, 0, None, None)[0], 0)
+
     @cached_property
     def _accuracy(self) -> Accuracy:
         error, allowed = self._answers.accuracy()
-        luck = self._shortage_cost and 2 * self._answers.shortfalls().standard_error
-        return Accuracy(error + self._shortage_cost * luck, allowed + self._shortage_cost * luck)
+        luck = self.shortage_cost and 2 * self._shortfalls_today.standard_error
+        return Accuracy(error + self.shortage_cost * luck, allowed + self.shortage_cost * luck)
 
     @property
     def error_estimate(self) -> float:
@@ -98,7 +103,7 @@ class Policy(Result):
     @property
     def service(self) -> Service:
         """The service that is expected from the first period that today's orders can reach."""
-        return self._answers.shortfalls().service
+        return self._answers.outlook().service
 
     @cached_property
     def target(self) -> Target | None:
@@ -106,7 +111,7 @@ class Policy(Result):
         if self.problem.stock.target is None:
             return None
         name, wanted = self.problem.stock.target
-        own = Steered(self._answers, self._shortage_cost, getattr(self.service, name))
+        own = Steered(self._answers, self.shortage_cost, getattr(self.service, name))
         more = next_point_cost(self.problem.with_lasting_errors(), own)
         return Target(name, wanted, own.achieved, own.achieved >= wanted, own.shortage_cost, more)
 
@@ -243,17 +248,14 @@ class Policy(Result):
         if name == "stock_worth":
             return _shaped(outcome.stock_worth, shape)
         found = outcome.average if average and name == "value" else outcome.value
-        if self._shortage_cost and not (average and name == "relative_value"):
-            found = found + self._shortage_cost * self._units_short(states, period, name, state)
+        if self.shortage_cost and not (average and name == "relative_value"):
+            found = found + self.shortage_cost * self._units_short(states, period, name)
         return _shaped(found, shape)
 
-    def _units_short(
-        self, states: States, period: int, name: Wanted, given: tuple[object, ...]
-    ) -> Array | float:
-        is_today = period == 0 and all(part is None for part in given)
+    def _units_short(self, states: States, period: int, name: Wanted) -> Array | float:
         # Today's figure stands for every settled state of an endless horizon.
-        if is_today or (self.problem.periods is None and name == "relative_value"):
-            return self._answers.shortfalls().units
+        if self.problem.periods is None and name == "relative_value":
+            return self._shortfalls_today.units
         each = (states.take(np.array([index])) for index in range(len(states.cost)))
         return np.array([self._answers.shortfalls(state, period).units for state in each])
 

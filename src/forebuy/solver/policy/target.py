@@ -75,7 +75,7 @@ def next_point_cost(problem: Problem, own: Steered) -> float:
     if other.achieved < higher:
         return math.nan
     # Each unit of shortage that is given up costs the shortage cost at which that happens.
-    fewer = own.answers.shortfalls().units - other.answers.shortfalls().units
+    fewer = own.answers.outlook().units - other.answers.outlook().units
     is_step = problem.demand.whole_units and other.achieved > higher + _ONE_POINT / 4
     price = other.shortage_cost if is_step else _mean_cost(own.shortage_cost, other.shortage_cost)
     return max(fewer * price, 0.0)
@@ -119,7 +119,7 @@ def search(problem: Problem, start: Answers, cost: float, wanted: float) -> Stee
         return _log_odds(trial.achieved) - _log_odds(wanted + close / 3)
 
     for attempt in range(_MOST_TRIALS):
-        tried.append(latest := Steered(answers, cost, getattr(answers.shortfalls().service, name)))
+        tried.append(latest := Steered(answers, cost, getattr(answers.outlook().service, name)))
         met = min(
             (t for t in tried if t.achieved >= wanted), key=lambda t: t.shortage_cost, default=None
         )
