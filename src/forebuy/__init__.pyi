@@ -33,6 +33,7 @@ from .model import Problem as Problem
 from .model import RandomWalkCost as RandomWalkCost
 from .model import Spot as Spot
 from .model import Stock as Stock
+from .orders.replay import backtest_orders as backtest_orders
 from .orders.result import OrderList as OrderList
 from .orders.run import plan_orders as plan_orders
 from .present.charts import charts as charts
@@ -52,6 +53,8 @@ from .studies.paper import Reproduction as Reproduction
 from .studies.paper import reproduce_paper as reproduce_paper
 from .studies.plan import Plan as Plan
 from .studies.plan import plan as plan
+from .studies.real_sales import SalesBacktest as SalesBacktest
+from .studies.real_sales import backtest_sales as backtest_sales
 from .studies.simulate import Simulation as Simulation
 from .studies.simulate import simulate as simulate
 from .studies.sweep import Sweep as Sweep

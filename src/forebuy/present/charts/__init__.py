@@ -19,6 +19,7 @@ _MODULES = {
     "Sweep": "sweep",
     "ContractStudy": "contract",
     "Backtest": "backtest",
+    "SalesBacktest": "real_sales",
     "HistoryFit": "fit",
     "CostFit": "fit",
     "DemandFit": "fit",

@@ -15,6 +15,7 @@ from forebuy.present.report.plan import (
     futures,
     outlook,
     past,
+    real_sales,
     rule,
     stock,
     worth,
@@ -28,6 +29,7 @@ _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("The rule", rule.section),
     ("What may happen", futures.section),
     ("Storing ahead and fixing prices", cover.section),
+    ("On your real sales", real_sales.section),
     ("What the plan is worth", worth.section),
     ("How it would have done", past.section),
     ("What the advice rests on", basis.section),
@@ -44,6 +46,7 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     warnings, sections = list(first), []
     applies: dict[object, bool] = {
         cover.section: bool(plan.ahead),
+        real_sales.section: bool(plan.scenario and plan.scenario.demand_fit),
         stock.section: has_stock_to_come(plan),
     }
     parts = [(title, build) for title, build in _PARTS if applies.get(build, True)]

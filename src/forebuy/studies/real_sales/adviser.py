@@ -1,0 +1,106 @@
+"""The advice for one problem after another, each much like the last."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Period, Problem
+from forebuy.solver import Policy, solve, solve_like, with_shortage_cost
+from forebuy.studies.backtest.staging import still_serves
+from forebuy.studies.real_sales.walk import Advised
+from forebuy.tolerance import DEFAULT_TOLERANCE
+
+REVIEWS_A_YEAR = 4
+# Grids serve a demand that is up to this many times larger or smaller than the one they are for.
+_SAME_GRIDS = 1.5
+
+
+def own_orders(policy: Policy) -> tuple[float, float]:
+    """Today's spot order and pre-order."""
+    decision = policy.decide()
+    return decision.spot_order, decision.forward_order
+
+
+@dataclass(eq=False)
+class Adviser:
+    """Every period is solved. At `plan`'s tolerance or finer, it is solved just as `plan` does.
+
+    At a looser one that is done only at a review. Until the next, the worth that a target puts on
+    a shortage stays, and so do the service that is promised and any grids that still suit.
+    """
+
+    tolerance: float
+    orders: Callable[[Policy], tuple[float, float]] = own_orders
+    _asked: int = 0
+    _reviewed: Policy = field(init=False)
+    _grids: Policy = field(init=False)
+
+    def __call__(self, problem: Problem) -> Advised:
+        if self._asked % review_every(problem.period, self.tolerance) == 0:
+            policy = self._reviewed = self._grids = self._review(problem)
+        else:
+            policy = self._between(problem)
+        self._asked += 1
+        return Advised(*self.orders(policy), self._reviewed.service)
+
+    def _review(self, problem: Problem) -> Policy:
+        if not self._asked or self.tolerance <= DEFAULT_TOLERANCE:
+            return solve(problem, self.tolerance)
+        return solve_like(self._reviewed, problem, own_grids=True)
+
+    def _between(self, problem: Problem) -> Policy:
+        if problem.stock.target:
+            problem = with_shortage_cost(problem, _carried(self._reviewed, problem))
+        grids = self._grids
+        if grids.problem.stock.target:
+            steered = with_shortage_cost(grids.problem, grids.shortage_cost)
+            grids = Policy(steered, grids._answers, grids.tolerance)
+        if _suit(grids, problem):
+            return solve_like(grids, problem)
+        self._grids = solve_like(grids, problem, own_grids=True)
+        return self._grids
+
+
+def review_every(period: Period | None, tolerance: float) -> int:
+    """The periods from one review to the next."""
+    if tolerance <= DEFAULT_TOLERANCE:
+        return 1
+    return min(PERIODS_PER_YEAR[period or "month"] // REVIEWS_A_YEAR, 28)
+
+
+def _carried(reviewed: Policy, problem: Problem) -> float:
+    """The shortage cost that keeps a unit short as many times as bad as a unit held."""
+    if not reviewed.shortage_cost:
+        return 0.0
+    (old_margin, old_holding), (margin, holding) = _stakes(reviewed.problem), _stakes(problem)
+    growth = holding / old_holding if old_holding else 1.0
+    return max((reviewed.shortage_cost + old_margin) * growth - margin, 0.0)
+
+
+def _stakes(problem: Problem) -> tuple[float, float]:
+    """What a usual shortage loses by itself, and what holding a unit costs."""
+    cost, (prices, means) = problem.cost_now, _ahead(problem)
+    margin = float(np.average(prices, weights=means + 1e-300)) - cost
+    interest = (1 - problem.discount_factor) * cost
+    holding = float(problem.stock.holding(cost, 0)) + interest
+    return margin if problem.loses_sales else -interest, holding
+
+
+def _suit(grids: Policy, problem: Problem) -> bool:
+    old, soon = grids.problem, problem.quickest_lead_time + 2
+    is_same_kind = (
+        old.demand.whole_units == problem.demand.whole_units
+        and old.cost.model == problem.cost.model
+        and (isinstance(old.cost, ConstantCost) or still_serves(grids, problem.cost_now))
+    )
+    before, needed = _ahead(old)[1], _ahead(problem)[1][:soon].max()
+    return is_same_kind and before.min() / _SAME_GRIDS <= needed <= before.max() * _SAME_GRIDS
+
+
+def _ahead(problem: Problem) -> tuple[Array, Array]:
+    cost, periods = problem.cost_now, range(problem.periods or 1)
+    prices = np.array([problem.price_bounds(cost, period)[0] for period in periods])
+    return prices, np.array([problem.demand.mean_at(prices[t], cost, t) for t in periods])

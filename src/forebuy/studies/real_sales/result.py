@@ -1,0 +1,271 @@
+"""The result of a replay on real sales, in words and as data."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from forebuy.fit.periods import date_text
+from forebuy.studies.real_sales.figures import SameFill, Score, Totals
+from forebuy.studies.real_sales.track import Track
+from forebuy.summary import Fact, Result, Summary, Table, money, number, percent, quantity
+
+UNTESTED_PRICES = (
+    "This tests the orders, at the prices that you really charged. It cannot test a price that was "
+    "never charged, as nobody knows what would have sold at it."
+)
+_CLEAR_MISS = 0.02
+_ITEMS_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class Words:
+    """The `title`, what a period is called, and what stock is measured in."""
+
+    title: str
+    period: str
+    unit: str = ""
+    currency: str = ""
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class SalesBacktest(Result):
+    """The advice and the spreadsheet rule on the same real sales, of one item or of a list.
+
+    A list's stock and fill rates count each item by its unit cost in `_costs`.
+    """
+
+    words: Words
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+    _tracks: Mapping[str, Track]
+    _costs: Mapping[str, float] | None = None
+
+    @cached_property
+    def _totals(self) -> Totals:
+        weights = [self._costs[name] if self._costs else 1.0 for name in self._tracks]
+        return Totals(list(self._tracks.values()), weights)
+
+    @property
+    def is_of_list(self) -> bool:
+        """Whether stock is a value, and not a quantity."""
+        return self._costs is not None
+
+    @property
+    def promised(self) -> float:
+        """The fill rate that the plans expected."""
+        return self._totals.promised.fill_rate
+
+    @property
+    def advice(self) -> Score:
+        """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
+        return self._totals.advice
+
+    @property
+    def rule(self) -> Score:
+        """The same for the spreadsheet rule."""
+        return self._totals.rule
+
+    @property
+    def same_fill(self) -> SameFill:
+        """The stock that the rule needs for the advice's fill rate, and the share saved."""
+        return self._totals.same_fill
+
+    @property
+    def curve(self) -> pd.DataFrame:
+        """The rule's `fill_rate` and `average_stock` for each safety factor that was tried."""
+        return self._totals.curve
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """Every period's sales, orders and stock. A list's has an `item` column."""
+        frames = {name: each.frame for name, each in self._tracks.items()}
+        whole = pd.concat(frames, names=["item"]).reset_index("item", drop=not self.is_of_list)
+        return whole.reset_index(drop=True)
+
+    @property
+    def by_date(self) -> pd.DataFrame:
+        """The sales, and each buyer's shortage and closing stock, in the periods that count."""
+        return self._totals.by_date
+
+    @cached_property
+    def items(self) -> pd.DataFrame:
+        """A row for each item, with its stock in units. `short` is weighted as the totals are."""
+        rows = []
+        for name, each in self._tracks.items():
+            own, cost = Totals([each], [1.0]), self._costs[name] if self._costs else 1.0
+            advice, rule = own.advice, own.rule
+            rows.append(
+                {
+                    "item": name,
+                    "promised_fill_rate": own.promised.fill_rate,
+                    "fill_rate": advice.fill_rate,
+                    "average_stock": advice.average_stock,
+                    "rule_fill_rate": rule.fill_rate,
+                    "rule_average_stock": rule.average_stock,
+                    "short": cost * float((own.sales - own.served).sum()),
+                }
+            )
+        return pd.DataFrame(rows)
+
+    @property
+    def target(self) -> tuple[str, float] | None:
+        """The service target, if every item has the same."""
+        targets = {each.target for each in self._tracks.values()}
+        return targets.pop() if len(targets) == 1 else None
+
+    @property
+    def span(self) -> str:
+        """The periods that count, in words."""
+        dates = self._totals.dates
+        count = f"{len(dates):,} {self.words.period}{'s' * (len(dates) != 1)}"
+        return f"{count} from {date_text(dates[0])}"
+
+    def stock_text(self, stock: float) -> str:
+        """An amount of stock, in units or in money."""
+        words = self.words
+        return money(stock, words.currency) if self.is_of_list else quantity(stock, words.unit, 3)
+
+    def summary(self) -> Summary:
+        title = f"{self.words.title} on real sales: {self.span}"
+        if math.isnan(self.advice.fill_rate):
+            nothing = "Nothing was sold in this time, so it says nothing of the fill rate."
+            return Summary(title, (), [nothing], self.warnings, [self._table()], self.notes)
+        paragraphs = [self._on_stock(), self._on_service(), UNTESTED_PRICES]
+        tables = [self._table(), *([self._shortest()] if len(self._tracks) > 1 else [])]
+        return Summary(title, self._facts(), paragraphs, self.warnings, tables, self.notes)
+
+    def to_dict(self) -> dict[str, Any]:
+        totals, same = self._totals, self.same_fill
+        return {
+            "first_date": date_text(totals.dates[0]),
+            "last_date": date_text(totals.dates[-1]),
+            "periods": len(totals.dates),
+            "target": self.target and dict([self.target]),
+            "promised_fill_rate": self.promised,
+            "promised_service_level": totals.promised.service_level,
+            "policies": {"forebuy": asdict(self.advice), "spreadsheet": asdict(self.rule)},
+            "same_fill": asdict(same),
+            "items": self.items.to_dict("records") if self.is_of_list else None,
+            "notes": [UNTESTED_PRICES, *self.notes],
+            "warnings": list(self.warnings),
+        }
+
+    @property
+    def finding(self) -> list[Fact]:
+        """The result as one figure for an approver, if anything was sold."""
+        same, achieved = self.same_fill, self.advice.fill_rate
+        if math.isnan(achieved):
+            return []
+        note = f"{percent(self.promised)} was promised"
+        if same.reaches and (same.low > 0 or same.high < 0):
+            note += f"; {_less(same.saving)} stock than a spreadsheet needs"
+        return [Fact("Fill rate on past sales", percent(achieved), note)]
+
+    @property
+    def alarms(self) -> list[str]:
+        """Warnings for whoever is about to act on the advice."""
+        found = {
+            "clearly fell short of the fill rate that it promised": self._broke_its_promise,
+            "clearly held more stock than a spreadsheet needs": self.same_fill.high < 0,
+        }
+        return [
+            f"Replayed on real sales, the advice {what}." for what, holds in found.items() if holds
+        ]
+
+    def _facts(self) -> list[Fact]:
+        advice, same = self.advice, self.same_fill
+        needs = "for the same fill rate" if same.reaches else "for its best, lower, fill rate"
+        facts = [
+            Fact("Fill rate", percent(advice.fill_rate), f"{percent(self.promised)} was promised"),
+            Fact("Average stock", self.stock_text(advice.average_stock)),
+            Fact("The spreadsheet needs", self.stock_text(same.rule_stock), needs),
+        ]
+        if math.isfinite(same.saving):
+            ends = "" if math.isnan(same.low) else f"95% interval: {self._ends()}"
+            facts.append(Fact("Stock against it", _less(same.saving), ends))
+        return facts
+
+    def _ends(self) -> str:
+        return f"{_less(self.same_fill.low)} to {_less(self.same_fill.high)}"
+
+    def _on_stock(self) -> str:
+        same, rule = self.same_fill, "the spreadsheet rule"
+        if not same.reaches:
+            best = percent(self.curve.fill_rate.max())
+            return f"No safety stock takes {rule} to the advice's fill rate: its best is {best}."
+        if math.isnan(same.low):
+            return f"There are too few periods to tell the advice's stock from that of {rule}."
+        if same.low > 0:
+            return f"For the same fill rate, the advice clearly held less stock than {rule}."
+        if same.high < 0:
+            return f"For the same fill rate, the advice clearly held more stock than {rule}."
+        return f"For the same fill rate, the advice's stock cannot be told from that of {rule}."
+
+    @property
+    def _broke_its_promise(self) -> bool:
+        """Whether the fill rate fell short by more than chance and two points explain."""
+        is_sure = self.same_fill.fill_rate_high < self.promised
+        return is_sure and self.advice.fill_rate < self.promised - _CLEAR_MISS
+
+    def _on_service(self) -> str:
+        same, achieved = self.same_fill, self.advice.fill_rate
+        if self._broke_its_promise:
+            verdict = "The fill rate fell clearly short of the promise"
+        elif achieved >= self.promised:
+            verdict = "The promised fill rate was met"
+        elif achieved >= self.promised - _CLEAR_MISS:
+            verdict = "The fill rate was within two points of the promise"
+        else:
+            verdict = "The fill rate fell short of the promise, which may be chance"
+        if not math.isnan(same.fill_rate_low):
+            verdict += (
+                f": its 95% interval is {percent(same.fill_rate_low)} to "
+                f"{percent(same.fill_rate_high)}"
+            )
+        name, wanted = self.target or ("", 1.0)
+        if getattr(self._totals.promised, name, 0.0) > wanted + _CLEAR_MISS / 2:
+            verdict += (
+                f". The plans went past the target of {percent(wanted)}, as they do where a lost "
+                "sale costs more than the stock, or where whole units or packs force it"
+            )
+        return verdict + "."
+
+    def _table(self) -> Table:
+        promised, scores = self._totals.promised, (self.advice, self.rule)
+        rows = [
+            ["Fill rate", *(percent(each.fill_rate) for each in (promised, *scores))],
+            [
+                f"{self.words.period.capitalize()}s with no shortage",
+                *(percent(each.service_level) for each in (promised, *scores)),
+            ],
+            ["Average stock", "", *(self.stock_text(each.average_stock) for each in scores)],
+        ]
+        note = f"Stock is what is in hand at the end of a {self.words.period}."
+        note += " Items count by their unit cost." * self.is_of_list
+        return Table("Side by side", ["", "Promised", "Forebuy", "Spreadsheet"], rows, note)
+
+    def _shortest(self) -> Table:
+        worst = self.items[self.items.short > 0].nlargest(_ITEMS_SHOWN, "short")
+        rows = [
+            [
+                each["item"],
+                money(each["short"], self.words.currency),
+                *(percent(each[key]) for key in ("fill_rate", "rule_fill_rate")),
+                *(number(each[key], 3) for key in ("average_stock", "rule_average_stock")),
+            ]
+            for each in worst.to_dict("records")
+        ]
+        header = ["Item", "Short, at cost", "Fill rate", "Spreadsheet's", "Stock", "Spreadsheet's"]
+        return Table("Where the advice fell shortest", header, rows)
+
+
+def _less(saving: float) -> str:
+    if math.isinf(saving):
+        return "far more"
+    return f"{percent(abs(saving), 0)} {'less' if saving >= 0 else 'more'}"

@@ -1,0 +1,71 @@
+"""`backtest --real-sales` for one scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from forebuy.errors import InputError
+from forebuy.files.scenario import Scenario
+from forebuy.studies.backtest.timeline import Start
+from forebuy.studies.real_sales.adviser import Adviser
+from forebuy.studies.real_sales.hindcast import Hindcast
+from forebuy.studies.real_sales.remarks import method_notes, method_warnings
+from forebuy.studies.real_sales.result import SalesBacktest, Words
+from forebuy.studies.real_sales.track import first_order, track
+from forebuy.summary import Progress
+from forebuy.tolerance import check_tolerance
+
+
+def backtest_sales(
+    scenario: Scenario,
+    *,
+    start: Start = None,
+    tolerance: float = 1e-3,
+    progress: Progress | None = None,
+) -> SalesBacktest:
+    """Walk through the scenario's sales: refit on the past, order, and meet what was really sold.
+
+    `start` is that of the first order: a date, a year, or the count of periods before it. A
+    negative count takes that many at the end. By default the last year is replayed.
+    """
+    if not isinstance(scenario, Scenario):
+        raise InputError("a backtest needs a scenario", "Pass what load_scenario returns.")
+    if scenario.demand_fit is None:
+        remedy = "A backtest on real sales needs them: name a file of dates and quantities."
+        raise InputError("missing", remedy, "demand.history", scenario.name)
+    check_tolerance(tolerance)
+    problem, adviser = scenario.problem, Adviser(tolerance)
+    try:
+        hindcast = Hindcast(scenario, scenario.demand_fit)
+        actual, lead_time = hindcast.actual, problem.quickest_lead_time
+        first = first_order(actual, lead_time, start)
+        found = track(actual, first, lead_time, hindcast, adviser, progress)
+    except InputError as error:
+        raise error.in_file(scenario.name) from None
+    calendar = actual.calendar
+    title = f"{problem.name}, backtest" if problem.name else "Backtest"
+    return SalesBacktest(
+        Words(title, calendar.word, problem.unit, problem.currency),
+        (*method_notes([found], calendar, tolerance), *_notes(scenario, hindcast)),
+        tuple(method_warnings([found], calendar)),
+        {problem.name: found},
+    )
+
+
+def _notes(scenario: Scenario, hindcast: Hindcast) -> Iterator[str]:
+    problem = scenario.problem
+    if hindcast.margin:
+        yield "Your prices follow the market, so only each period's own margin was taken as known."
+    if hindcast.costs.view:
+        yield (
+            "The advice's stock includes what it bought ahead of a rise in the cost. The backtest "
+            "of costs shows whether that paid."
+        )
+    if scenario.cost_fit is None:
+        yield "There is no cost history, so today's cost was used throughout."
+    elif scenario.quotes or "expected" in scenario.tables["cost"]:
+        yield "Today's quotes and expected costs were not known then, and were left out."
+    if len(problem.open_channels) > 1:
+        yield "The advice could also pre-order. The rule uses the quicker supplier alone."
+    if problem.periods is None:
+        yield "An endless horizon takes no prices by period, so each plan looked a quarter ahead."

@@ -1,0 +1,63 @@
+"""A list's replay gives the list's own orders, and borrows nothing from later sales."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from promoted_shop import weekly_sales
+
+import forebuy
+
+SETTINGS = {"horizon": 3, "stock": {"shortage_rate": 0.2}}
+STOCK = pd.DataFrame(
+    {"Item": ["A"], "On hand": 0, "Lead time (weeks)": 0, "Pack size": 2, "Unit cost": 2.0}
+)
+
+
+@pytest.fixture(scope="module")
+def sales():
+    each = [weekly_sales(30, seed).assign(item=item) for seed, item in enumerate("ABCDE")]
+    return pd.concat(each, ignore_index=True)[["date", "item", "quantity"]]
+
+
+def replay(sales, stock=STOCK, **options):
+    options = {"settings": SETTINGS, "start": 26, "workers": 1} | options
+    return forebuy.backtest_orders(sales, stock, **options)
+
+
+def week(number):
+    return pd.Timestamp("2019-01-07") + pd.Timedelta(weeks=number)
+
+
+@pytest.fixture(scope="module")
+def exact(sales):
+    return replay(sales, tolerance=1e-4).frame
+
+
+def test_each_order_is_that_of_the_list_on_that_day(sales, exact):
+    stock, day = STOCK.assign(**{"On hand": exact.closing_stock[0]}), week(27).date()
+    orders = forebuy.plan_orders(sales, stock, settings=SETTINGS, date=day, workers=1).orders
+    assert exact.spot_order[1] == orders.quantity.iloc[0] > 0
+
+
+def test_other_items_sales_reach_later_orders_alone(sales, exact):
+    changed, hit = sales.copy(), (sales.date >= week(27)) & (sales["item"] != "A")
+    changed.loc[hit, "quantity"] *= np.random.default_rng(0).integers(2, 30, hit.sum())
+    newcomer = changed[hit & (changed["item"] == "B")].assign(item="F")
+    other = replay(pd.concat([changed, newcomer]), tolerance=1e-4).frame
+    pd.testing.assert_frame_equal(exact[:2], other[:2], check_exact=True)
+    assert (exact.forecast[2:] != other.forecast[2:]).all()
+
+
+def test_monthly_sales_are_replayed_by_month_and_a_new_item_is_left_out():
+    months = pd.date_range("2019-01-01", periods=20, freq="MS")
+    sold = np.random.default_rng(0).poisson(2, 20) + (months == months[0])
+    sales = pd.DataFrame({"date": [*months, *months[-3:]], "quantity": [*sold, 1, 2, 1]})
+    sales["item"] = ["A"] * 20 + ["New"] * 3
+    stock = pd.DataFrame(
+        {"Item": ["A", "New"], "On hand": 0, "Lead time (days)": 30, "Unit cost": 5}
+    )
+    result = replay(sales, stock, settings=None, start=-5)
+    assert result.frame.sales.tolist() == sold[-5:].tolist()
+    assert result.frame.scored.tolist() == [False, True, True, True, True]
+    assert "For New" in result.warnings[0]
+    assert result.advice.average_stock == pytest.approx(5 * result.items.average_stock[0])
