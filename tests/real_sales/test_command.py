@@ -58,6 +58,11 @@ def test_options_that_do_not_fit_are_refused(cli, arguments, message):
 def test_a_plans_report_leads_its_evidence_with_real_sales(monkeypatch):
     evidence = [part for part in report._PARTS if part[1] in (past.section, real_sales.section)]
     monkeypatch.setattr(report, "_PARTS", evidence)
-    page = report_html(forebuy.plan(scenario(weekly_sales(13), {"price.fixed": 4, "horizon": 2})))
+    changes = {
+        "demand.curve": "fixed",
+        "horizon": 2,
+        "stock": {"shortage_cost": 1, "holding_cost": 1},
+    }
+    page = report_html(forebuy.plan(scenario(weekly_sales(13), changes)))
     assert page.index("Fill rate on past sales") < page.index("met the sales that really came")
     assert page.index("met the sales that really came") < page.rindex("How it would have done")
