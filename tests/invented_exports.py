@@ -81,3 +81,24 @@ def write(frames, folder):
     for name, frame in frames.items():
         frame.to_csv(folder / f"{name}.csv", index=False)
     return {name: folder / f"{name}.csv" for name in frames}
+
+
+def stock_sheet_for(sales, seed=0):
+    """An invented stock sheet for real `sales`, with a line for each item in each shop."""
+    rng = np.random.default_rng(seed)
+    keys = [name for name in ("item", "store") if name in sales]
+    weeks = pd.Series(pd.to_datetime(sales["date"].unique())).sort_values().diff().median().days / 7
+    recent = sales.groupby(keys).tail(12).groupby(keys).mean(numeric_only=True).reset_index()
+    rate, count = recent["quantity"].to_numpy() / weeks, len(recent)
+    lead = rng.integers(1, 9 if weeks > 1 else 3, count)
+    sheet = recent[keys].assign(
+        supplier=[SUPPLIERS[at % 4] for at in pd.factorize(recent["item"])[0]],
+        on_hand=np.round(rate * rng.gamma(2, 1, count) + rng.integers(0, 3, count)).astype(int),
+        on_order=np.round(rate * (lead - 1) * rng.random(count)).astype(int),
+        lead_time_weeks=lead,
+        pack_size=np.where(rate > 20, 12, 1),
+    )
+    if "cost" not in sales:
+        cost = 0.7 * recent["price"] if "price" in sales else rng.lognormal(3, 1, count)
+        sheet["unit_cost"] = np.round(cost, 2)
+    return sheet

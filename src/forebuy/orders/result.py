@@ -7,7 +7,7 @@ import json
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from pathlib import Path
@@ -38,6 +38,7 @@ class OrderList(Result):
     _exports: Exports
     _answers: Answers
     _rows: Sequence[Row]
+    _wording: Wording = field(default=lambda key, value: None)
 
     @classmethod
     def of(cls, exports: Exports, answers: Answers, budget: float | None) -> OrderList:
@@ -57,7 +58,7 @@ class OrderList(Result):
     @cached_property
     def orders(self) -> pd.DataFrame:
         """Every line, in the stock sheet's order, with a quantity of 0 if none is to be ordered."""
-        return tables.orders(self._rows)
+        return self._in_words(tables.orders(self._rows), "warnings", "error")
 
     @cached_property
     def suppliers(self) -> pd.DataFrame:
@@ -67,7 +68,7 @@ class OrderList(Result):
     @cached_property
     def attention(self) -> pd.DataFrame:
         """What a buyer should look at, the most money first."""
-        return attention.table(self._rows, self._exports)
+        return self._in_words(attention.table(self._rows, self._exports), "detail")
 
     @cached_property
     def prices(self) -> pd.DataFrame:
@@ -92,11 +93,17 @@ class OrderList(Result):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What to check before sending the orders."""
-        return (*words.warnings(self), *self._exports.warnings)
+        found = (*words.warnings(self), *self._exports.warnings)
+        return tuple(reworded(text, self._wording) for text in found)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The defaults, what each column was taken for, and what was filled in."""
+        return tuple(reworded(text, self._wording) for text in words.notes(self._exports))
 
     def with_budget(self, budget: float | None) -> OrderList:
         """The list for another budget, or for none. Quantities set by hand are dropped."""
-        return OrderList.of(self._exports, self._answers, budget)
+        return OrderList.of(self._exports, self._answers, budget).worded(self._wording)
 
     def with_quantity(self, row: int, quantity: float) -> OrderList:
         """The list with one quantity set by hand. Its `cost_of_change` is what that gives up."""
@@ -111,13 +118,7 @@ class OrderList(Result):
 
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""
-        exports = self._exports
-        notes, warnings = (
-            tuple(reworded(text, wording) for text in texts)
-            for texts in (exports.notes, exports.warnings)
-        )
-        rows = [replace(row, error=reworded(row.error, wording)) for row in self._rows]
-        return replace(self, _exports=replace(exports, notes=notes, warnings=warnings), _rows=rows)
+        return replace(self, _wording=wording)
 
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""
@@ -155,9 +156,14 @@ class OrderList(Result):
             "attention": tables.records(self.attention),
             "prices": tables.records(self.prices),
             "columns": {file: dict(each.columns) for file, each in taken.items()},
-            "notes": list(self._exports.notes),
+            "notes": list(self.notes),
             "warnings": list(self.warnings),
         }
+
+    def _in_words(self, table: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        for name in columns:
+            table[name] = table[name].map(lambda text: reworded(text, self._wording))
+        return table
 
     def _place(self, row: int) -> int:
         if row not in range(len(self._rows)):

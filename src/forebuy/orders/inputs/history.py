@@ -26,10 +26,12 @@ from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import NO, YES
 from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand.borrowing import Pool
+from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.series import pool_of
 from forebuy.fit.periods import DAYS_IN, natural_period
 from forebuy.model import Period
 from forebuy.orders.inputs.codes import Codes
+from forebuy.orders.inputs.planned import last_recorded, plan_in
 from forebuy.orders.inputs.settings import Settings
 
 _ROLE = re.compile(r'"([^"]*)" as the (\w+)')
@@ -48,7 +50,7 @@ class History:
         with settings_under("sales"):
             table = read_table(source, choices.options, long=True)
             self._cost = _cost_column(table, choices)
-            controls = list(stated.get("controls", _promotions(table, choices)))
+            controls = DemandOptions(**{"controls": _promotions(table, choices), **stated}).controls
             named = {
                 role: choices.column(role) for role in ("quantity", "price", "revenue", "item")
             }
@@ -61,6 +63,12 @@ class History:
             self._rows = read_sales_by_item(source, columns, choices.options)
         if not self._rows:
             raise InputError("names no items", "Export it with their codes.", file=table.name)
+        self._ahead: dict[str, pd.DataFrame] = {}
+        if last := last_recorded(self._rows.values()):
+            for item, rows in self._rows.items():
+                is_past = rows.frame.index <= last
+                self._rows[item] = replace(rows, frame=rows.frame[is_past], until=last)
+                self._ahead[item] = rows.frame[~is_past]
         first = remarks_under("sales", next(iter(self._rows.values())))
         self.codes, self.has_shops = Codes(self._rows), "store" in first.frame
         dates = pd.Index(np.concatenate([rows.frame.index for rows in self._rows.values()]))
@@ -68,10 +76,10 @@ class History:
         if spacing and DAYS_IN[spacing] > DAYS_IN[settings.period]:
             self.period = spacing
         self.date, warnings = _dating(first, self.period, date)
-        self.fitting: dict[str, Any] = {"controls": controls, **stated}
+        self.fitting: dict[str, Any] = {**stated, "controls": controls}
         if isinstance(first.until, pd.Timestamp):
             self.fitting["start"] = self.date
-        self.taken = self._taken(table, first, controls, warnings, settings.period)
+        self.taken = self._taken(table, first, list(controls), warnings, settings.period)
         self._shops: dict[str, tuple[Codes, dict[str, SalesRows]]] = {}
         self._pools: dict[bool, Pool] = {}
 
@@ -96,6 +104,15 @@ class History:
         if bool(shop) not in self._pools:
             self._pools[bool(shop)] = self._pool(bool(shop))
         return replace(rows, borrowed=self._pools[bool(shop)].lend(item))
+
+    def plan(self, item: str, shop: str, horizon: int) -> tuple[dict[str, Any], dict[int, float]]:
+        """The promotions and the prices that the export has for the periods to come."""
+        ahead, past = self._ahead.get(item), self.rows(item, shop)
+        if ahead is None or past is None:
+            return {}, {}
+        if shop:
+            ahead = ahead[ahead["store"].isin([past.frame["store"].iloc[0], ""])]
+        return plan_in(past, ahead, period_of(self.date, self.period), horizon, self.period)
 
     def last_cost(self, item: str, shop: str) -> float | None:
         """The latest unit cost that the sales give, if they have a column of costs."""
@@ -142,7 +159,7 @@ class History:
         for item, rows in self._rows.items():
             controls = {name: each for name, each in rows.controls.items() if name != self._cost}
             rows = replace(rows, controls=controls, notes=(), warnings=())
-            if isinstance(rows.until, pd.Timestamp) and rows.until > today:
+            if isinstance(rows.until, pd.Timestamp) and rows.until >= today:
                 past = rows.frame[rows.frame.index < today]
                 rows = replace(rows, frame=past, until=today - pd.Timedelta(days=1))
             if len(rows.frame):
@@ -173,6 +190,15 @@ class History:
         notes = [note for note in first.notes if note not in said or not _ROLE.search(note)]
         if controls:
             notes.append(f"The forecasts allow for past promotions, from {listed(controls)}.")
+        if self._ahead and self.period == planned:
+            notes.append("The last rows, with no quantity, were read as planned prices and offers.")
+        elif self._ahead:
+            notes.append("The last rows have no quantity, and were left out.")
+        elif controls and not any(self.fitting["controls"].values()):
+            notes.append(
+                "No promotion is planned. To plan one, add rows for the coming weeks to the "
+                "sales, with the price and the promotion but no quantity."
+            )
         if self.period != planned:
             notes.append(f"The sales are by {self.period}, and were spread evenly over its days.")
         columns |= {"cost": self._cost} if self._cost else {}

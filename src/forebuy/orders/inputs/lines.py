@@ -179,10 +179,12 @@ class Lines:
         )
         days = self._lead_days(stock, supplier.casefold())
         least = stock.min_order or settings.get("spot", "min_order")
+        rows = history.rows(sold_as, stock.shop)
         return Line(
             stock,
             sold_as,
-            history.rows(sold_as, stock.shop) is not None,
+            rows is not None
+            and bool("quantity" not in rows.frame or (rows.frame["quantity"] > 0).any()),
             supplier,
             cost,
             days,

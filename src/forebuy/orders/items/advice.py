@@ -21,6 +21,7 @@ from forebuy.studies.plan.orders import Order
 from forebuy.studies.state import State
 
 _FEWER, _MORE = 32, 32
+_IDLE_WEEKS = 52
 _MENU = ("quantities", "values", "gains", "shorts")
 
 
@@ -30,7 +31,7 @@ class Advice:
 
     It leaves `shorts[k]` units short in the period when it arrives. `best` is the place of the
     item's own choice. `demand` is a period's. `short` units are expected to be short before an
-    order can come, and `excess` ones to outlast half a year. An `idle` item sold none for a year.
+    order can come, and `excess` ones to outlast half a year. The last sale was `silent_weeks` ago.
     """
 
     quantities: list[float]
@@ -42,7 +43,7 @@ class Advice:
     chance_short: float
     short: float
     excess: float
-    idle: bool
+    silent_weeks: float
     price: float | None
     sold_at: float | None
     new_price: float | None
@@ -53,6 +54,11 @@ class Advice:
     def wanted(self) -> float:
         """The item's own choice."""
         return self.quantities[self.best]
+
+    @property
+    def idle(self) -> bool:
+        """Whether it has sold nothing for a year."""
+        return self.silent_weeks >= _IDLE_WEEKS
 
     def at(self, figure: str, quantity: Any) -> Any:
         """One of `values`, `gains` and `shorts`, also between the quantities that were tried."""
@@ -73,8 +79,9 @@ def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[s
     scenario, fit = item_scenario(sales_period, job)
     problem, pack = scenario.problem, job.changes["spot.lot_size"]
     policy = solve(problem, job.tolerance)
-    decision, is_idle = policy.decide(), demands.is_idle(fit)
-    outlook = Outlook(problem, decision.price)
+    assert job.sales is not None
+    decision, silence = policy.decide(), demands.silent_weeks(job.sales, sales_period)
+    outlook, is_idle = Outlook(problem, decision.price), silence >= _IDLE_WEEKS
     # No target is worth stocking what nobody buys, beyond what customers are waiting for.
     own = min(decision.spot_order, outlook.owed) if is_idle else decision.spot_order
     a_year = 0.0 if is_idle else outlook.mean * outlook.periods_a_year
@@ -94,12 +101,12 @@ def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[s
         chance_short=chance,
         short=short,
         excess=outlook.excess(pack),
-        idle=is_idle,
+        silent_weeks=silence,
         price=problem.now.price,
         sold_at=demands.present_price(fit),
         new_price=new_price,
         price_gain=price_gain,
-        warnings=[*policy.warnings, *demands.warnings_at_one_price(fit)],
+        warnings=[*policy.warnings, *demands.warnings_for_a_buyer(fit, problem.price_is_free)],
     )
     return asdict(advice)
 
@@ -161,7 +168,8 @@ def _price_change(
     """The price that the settings lead to; or else a suggestion, and its gain a year."""
     if not (price := problem.now.price):
         return None, None
-    if not math.isclose(decision.price, price):
+    is_given = problem.price is not None and problem.price.fixed is not None
+    if not is_given and not math.isclose(decision.price, price):
         return decision.price, None
     if not (found := demands.better_price(fit, price, problem.cost_now)):
         return None, None

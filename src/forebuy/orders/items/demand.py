@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import datetime
 import math
+import re
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from forebuy.files.sales import SalesRows
 from forebuy.fit.dating import period_of
 from forebuy.fit.demand import DemandFit
+from forebuy.fit.periods import DAYS_IN
 from forebuy.model import PERIODS_PER_YEAR, Demand, FixedDemand, Noise, Period
 from forebuy.model.timing import date_after
 
@@ -17,6 +22,7 @@ _PRICES_LOOKED_BACK = 8
 _LARGEST_CHANGE = 0.10
 _LEAST_CHANGE = 0.02
 _LEAST_GAIN = 0.01
+_ABOUT_PRICING = re.compile("curve|price bound")
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ def at_price(demand: Demand, price: float, cost: float, periods: int) -> FixedDe
     """`demand` with the price held."""
     means = [float(demand.mean_at(price, cost, period)) for period in range(periods)]
     return FixedDemand(
-        mean=means if np.ptp(means) else means[0],
+        mean=tuple(means) if np.ptp(means) else means[0],
         noise=demand.noise,
         relative_noise=demand.relative_noise,
         correlation=demand.correlation,
@@ -87,12 +93,18 @@ def better_price(fit: DemandFit, price: float, cost: float) -> Suggestion | None
     return Suggestion(float(prices[best]), float(gains[0, best]))
 
 
-def is_idle(fit: DemandFit) -> bool:
-    """Whether the sales have a whole last year, and nothing was sold in it."""
-    year, sold = PERIODS_PER_YEAR[fit.period or "week"], fit.frame["quantity"].to_numpy()
-    return not sold.any() or (len(sold) >= year and not sold[-year:].any())
+def silent_weeks(sales: SalesRows, period: Period) -> float:
+    """The time from the item's last sale to the end of the export."""
+    frame = sales.frame
+    sold: Any = frame.index[frame["quantity"] > 0] if "quantity" in frame else frame.index
+    gap = sales.until - (sold if len(sold) else frame.index).max()
+    return float(gap.days if isinstance(gap, pd.Timedelta) else gap * DAYS_IN[period]) / 7
 
 
-def warnings_at_one_price(fit: DemandFit) -> list[str]:
-    """The fit's warnings. That it found no curve is no matter where the price is kept."""
-    return [text for text in fit.warnings if not fit.no_curve or fit.no_curve not in text]
+def warnings_for_a_buyer(fit: DemandFit, is_price_free: bool) -> list[str]:
+    """Without those about a price that is kept anyway, or about a slow mover's empty weeks."""
+    return [
+        text
+        for text in fit.warnings
+        if "count as no sales" not in text and (is_price_free or not _ABOUT_PRICING.search(text))
+    ]

@@ -14,6 +14,7 @@ from forebuy.catalogue.jobs import Jobs
 from forebuy.errors import ForebuyError, InputError
 from forebuy.files.scenario import Scenario
 from forebuy.orders.inputs.exports import Exports
+from forebuy.orders.inputs.lines import Line
 from forebuy.orders.items.advice import Advice, advise
 from forebuy.orders.items.scenario import item_scenario
 
@@ -28,7 +29,7 @@ class OrderJobs(Jobs):
             at for at, line in enumerate(exports.lines) if line.has_sales and not line.stock.fault
         ]
         self._lines = lines = [exports.lines[at] for at in self.planned]
-        changes = [line.changes(settings, exports.date) for line in lines]
+        changes = [_changes(line, exports) for line in lines]
         keys = sorted({key for each in changes for key in each}, key=lambda k: (k.count("."), k))
         values = {key: [each.get(key, "") for each in changes] for key in keys}
         codes, rows = [line.item for line in lines], [line.stock.row for line in lines]
@@ -53,6 +54,21 @@ class OrderJobs(Jobs):
         sales = self._history.lent(line.sold_as, line.shop)
         answer = partial(advise, self.sales_period)
         return replace(super()._without_fit(index), sales=sales, answer=answer)
+
+
+def _changes(line: Line, exports: Exports) -> dict[str, Any]:
+    """The line's own figures, and what the sales plan for it."""
+    history, settings = exports.history, exports.settings
+    changes = line.changes(settings, exports.date)
+    if history.period != settings.period or not isinstance(horizon := changes["horizon"], int):
+        return changes
+    controls, prices = history.plan(line.sold_as, line.shop, horizon)
+    if controls:
+        changes["demand.controls"] = history.fitting["controls"] | controls
+    usual = line.stock.price or history.last_price(line.sold_as, line.shop)
+    if prices and usual and not settings.base.tables.get("price"):
+        changes["price"] = {"fixed": [prices.get(period, usual) for period in range(horizon)]}
+    return changes
 
 
 class Answers:

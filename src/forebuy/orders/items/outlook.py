@@ -15,14 +15,15 @@ _PATHS = 2_000
 
 
 class Outlook:
-    """Demand at `price`, drawn up to the period in which today's order would arrive."""
+    """Demand, at `price` if that is free, drawn up to the period in which today's order would arrive."""
 
     def __init__(self, problem: Problem, price: float) -> None:
         self._problem, self._lead = problem, problem.lead_times.spot
         self.periods_a_year = PERIODS_PER_YEAR[problem.period or "week"]
         cost, lead = problem.cost_now, self._lead
         ahead = range(problem.periods or lead + 1)
-        self._means = np.array([float(problem.demand.mean_at(price, cost, t)) for t in ahead])
+        prices = [price if problem.price_is_free else problem.list_price(cost, t) for t in ahead]
+        self._means = np.array([float(problem.demand.mean_at(prices[t], cost, t)) for t in ahead])
         self.mean = float(self._means[: lead + math.ceil(self.periods_a_year / 4)].mean())
         self._position = problem.now.inventory + sum(problem.open_orders)
         lasting, coming = problem.with_lasting_errors(), (0.0, *problem.open_orders, *[0.0] * lead)

@@ -16,6 +16,8 @@ RUNS_OUT = "Will run out"
 
 _LIKELY = 0.5
 _LONG_WEEKS = 52
+# A silence is notable if it is this long, and the forecast expected this many sales in it.
+_SILENT_WEEKS, _MISSED = 6, 20
 
 _Matter = tuple[str, float | None, str]
 
@@ -60,6 +62,12 @@ def _matters(row: Row) -> Iterator[_Matter]:
             yield "Overstocked", held, f"{number(line.position)} held, and no sale for a year."
         return
     yield from _shortages(row)
+    if (
+        advice.silent_weeks >= _SILENT_WEEKS
+        and advice.silent_weeks * (row.weekly_demand or 0) > _MISSED
+    ):
+        detail = f"Nothing sold for {span(advice.silent_weeks)}. Is it still on sale?"
+        yield "Sales stopped", row.value or held, detail
     if advice.excess:
         lasts = span(row.cover(line.position) or float("inf"))
         detail = f"{number(line.position)} in stock or on order last {lasts}."

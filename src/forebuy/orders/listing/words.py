@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -23,6 +24,8 @@ SUMS = ("value", "freight", "minimum", "free_from", "money", "cost_of_change", "
 PRICES = ("unit_cost", "price", "new_price")
 
 _SHOWN = 10
+# A warning of many items is about the export.
+_MOST_COMMON, _COMMON_SHARE = 3, 0.25
 
 
 class Cuts(NamedTuple):
@@ -64,7 +67,7 @@ def summary(orders: OrderList) -> Summary:
     ]
     title, shown = f"Orders for {orders.date}", [each for each in tables if each.rows]
     said = paragraphs(orders)
-    return Summary(title, facts(orders), said, orders.warnings, shown, notes(orders._exports))
+    return Summary(title, facts(orders), said, orders.warnings, shown, orders.notes)
 
 
 def facts(orders: OrderList) -> list[Fact]:
@@ -118,6 +121,10 @@ def warnings(orders: OrderList) -> Iterator[str]:
             f"{' and the budget leave' if budget is not None else ' leaves'} "
             f"{'it' if unpriced == 1 else 'them'} out."
         )
+    said = Counter(text for row in rows if row.advice for text in row.advice.warnings)
+    for text, count in said.most_common(_MOST_COMMON):
+        if count >= _COMMON_SHARE * len(rows):
+            yield f"For {_count(count, 'item')}: {text}"
     if budget is not None and (over := orders.total_value + orders.freight - budget) > 1e-5:
         yield f"The quantities set by hand go over the budget by {over:,.2f}."
     for each in orders.suppliers.to_dict("records"):
