@@ -10,9 +10,9 @@ import numpy as np
 from forebuy.files.buying.suppliers import Terms
 from forebuy.model import Array
 from forebuy.orders.listing.rows import Cause, Row
-from forebuy.orders.sharing import Menu, share
+from forebuy.orders.sharing import Menu, share, worth
 
-_CLOSER_LOOKS = 3
+_CLOSER_LOOKS = 2
 _BETWEEN = 17
 
 
@@ -45,9 +45,12 @@ def _quantities(
 ) -> list[float]:
     """An item with many packs offers a spread of them first, and then those near its pick."""
     offered = [np.array(row.advice.quantities) for row in rows if row.advice]
+    chosen, most = [], -np.inf
     for _ in range(1 + _CLOSER_LOOKS):
-        picks = share(list(map(_menu, rows, offered)), terms, budget)
-        chosen = [float(each[pick]) for each, pick in zip(offered, picks, strict=True)]
+        picks = share(menus := list(map(_menu, rows, offered)), terms, budget)
+        if (found := worth(menus, picks, terms)) <= most:
+            break
+        chosen, most = [float(each[k]) for each, k in zip(offered, picks, strict=True)], found
         closer = list(map(_closer, rows, offered, picks))
         if all(len(new) == len(old) for new, old in zip(closer, offered, strict=True)):
             break

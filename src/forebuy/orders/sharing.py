@@ -2,32 +2,25 @@
 
 Each item takes one entry of its menu. With x[i, k] = 1 where item i takes entry k, the list
 
-    maximises  Σ gain[i, k]·x[i, k] − Σ freight[s]·pays[s]
+    maximises  Σ gain[i, k]·x[i, k] − Σ avoidable freight[s]·pays[s]
     where      Σ value·x + Σ freight·pays ≤ budget,
     and each supplier's value is 0, or at least its minimum; below its threshold it pays freight.
 """
 
 from __future__ import annotations
 
-import os
-import sys
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import coo_array
 
 from forebuy.errors import ForebuyError
 from forebuy.files.buying.suppliers import Terms
 from forebuy.model import Array
+from forebuy.orders.programme import Programme
 
-# Up to this many entries the search runs to the end. Beyond it, it stops within a gap.
-_ALWAYS_EXACT = 400
-_GAP = 1e-3
-_MOST_NODES = 200
 _MARGINS = (0.0, 1e-9, 1e-6, 1e-4)
 
 
@@ -46,25 +39,34 @@ def share(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | Non
     picks = [menu.best for menu in menus]
     for supplier, own in _by_supplier(menus).items():
         rule, value = terms.get(supplier, Terms()), sum(menus[i].values[picks[i]] for i in own)
-        if (
-            not rule.allows(value)
-            or (rule.free_from and rule.freight_on(value))
-            or (value and rule.freight)
-        ):
+        if not rule.allows(value) or (rule.avoidable and rule.freight_on(value)):
             for item, pick in zip(own, _search([menus[i] for i in own], terms, None), strict=True):
                 picks[item] = pick
-    if budget is None or spend(menus, picks, terms) <= budget:
+    if budget is None or _fits(_orders(menus, picks, terms), budget):
         return picks
     return _search(menus, terms, budget)
 
 
-def spend(menus: Sequence[Menu], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
-    """The goods and their freight. It is infinite if an order is below its supplier's minimum."""
-    total = 0.0
-    for supplier, own in _by_supplier(menus).items():
-        rule, value = terms.get(supplier, Terms()), sum(menus[i].values[picks[i]] for i in own)
-        total += value + rule.freight_on(value) if rule.allows(value) else np.inf
-    return float(total)
+def worth(menus: Sequence[Menu], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
+    """What `share` makes as large as it can."""
+    gains = sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True))
+    orders = _orders(menus, picks, terms)
+    return float(gains) - sum(rule.avoidable for rule, value in orders if rule.freight_on(value))
+
+
+def _orders(
+    menus: Sequence[Menu], picks: Sequence[int], terms: Mapping[str, Terms]
+) -> list[tuple[Terms, float]]:
+    return [
+        (terms.get(supplier, Terms()), math.fsum(menus[i].values[picks[i]] for i in own))
+        for supplier, own in _by_supplier(menus).items()
+    ]
+
+
+def _fits(orders: Sequence[tuple[Terms, float]], budget: float | None) -> bool:
+    spend = math.fsum(value + rule.freight_on(value) for rule, value in orders)
+    is_allowed = all(rule.allows(value) for rule, value in orders)
+    return is_allowed and (budget is None or spend <= budget * (1 + 1e-12))
 
 
 def _by_supplier(menus: Sequence[Menu]) -> dict[str, list[int]]:
@@ -76,10 +78,9 @@ def _by_supplier(menus: Sequence[Menu]) -> dict[str, list[int]]:
 
 def _search(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | None) -> list[int]:
     """The solver allows itself a little rounding, so its answer is checked and else asked again."""
-    limit = sys.float_info.max if budget is None else budget * (1 + 1e-12)
     for margin in _MARGINS:
         picks = _solved(menus, terms, budget, margin)
-        if picks is not None and spend(menus, picks, terms) <= limit:
+        if picks is not None and _fits(_orders(menus, picks, terms), budget):
             return picks
     raise ForebuyError("No list was found within the budget and the minimums. Please report it.")
 
@@ -98,79 +99,30 @@ def _worth_trying(menu: Menu, rule: Terms) -> np.ndarray:
 def _solved(
     menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | None, margin: float
 ) -> list[int] | None:
-    entries = [_worth_trying(menu, terms.get(menu.supplier, Terms())) for menu in menus]
-    pairs = list(zip(menus, entries, strict=True))
-    starts = np.cumsum([0, *map(len, entries)])
-    values = np.concatenate([menu.values[kept] for menu, kept in pairs])
-    losses = np.concatenate([menu.gains[menu.best] - menu.gains[kept] for menu, kept in pairs])
-    # Of equally good lists, the one nearest to the items' own choices.
-    moves = np.concatenate(
-        [abs(menu.values[kept] - menu.values[menu.best]) for menu, kept in pairs]
-    )
-    costs, bills, rows = [*(losses + 1e-9 * moves)], [*values], _Rows()
-    for item in range(len(menus)):
-        rows.add(np.arange(starts[item], starts[item + 1]), 1.0, 1, 1)
+    programme, entries, columns, bills = Programme(), [], [], list[float]()
+    for menu in menus:
+        kept = _worth_trying(menu, terms.get(menu.supplier, Terms()))
+        # Of equally good lists, the one nearest to the items' own choices.
+        moves = 1e-9 * abs(menu.values[kept] - menu.values[menu.best])
+        entries.append(kept)
+        columns.append(programme.choice(menu.gains[menu.best] - menu.gains[kept] + moves))
+        bills += menu.values[kept].tolist()
     for supplier, own in _by_supplier(menus).items():
         rule = terms.get(supplier, Terms())
         if not (rule.least or rule.freight):
             continue
-        # Two switches: an order that pays freight, and one that is large enough not to.
-        pays, free = len(costs), len(costs) + 1
-        costs, bills = [*costs, rule.freight, 0.0], [*bills, rule.freight, 0.0]
-        rows.add([pays, free], [1.0, 1.0], 0, 1)
-        rows.add([free], 1.0, 0, bool(rule.free_from))
+        # No order, one that pays freight, or one that is large enough not to.
+        none, pays, free = programme.choice([0.0, rule.avoidable, 0.0])
+        bills += [0.0, rule.freight, 0.0]
+        if not rule.free_from:
+            programme.at_most([free], [1.0], 0)
         for item in own:
-            rows.add([starts[item], pays, free], 1.0, 1, np.inf)
-        places = np.concatenate([np.arange(starts[item], starts[item + 1]) for item in own])
-        least = -(1 + margin) * np.array([rule.least, max(rule.least, rule.free_from)])
-        rows.add([*places, pays, free], [*values[places], *least], 0, np.inf)
+            programme.at_most([none, columns[item][0]], [1.0, -1.0], 0)
+        places = np.concatenate([columns[item] for item in own]).tolist()
+        least = (1 + margin) * np.array([rule.least, max(rule.least, rule.free_from)])
+        programme.at_most([*places, pays, free], [*(-bills[at] for at in places), *least], 0)
     if budget is not None:
-        rows.add(np.arange(len(bills)), bills, 0, budget * (1 - margin))
-    is_small = len(values) <= _ALWAYS_EXACT
-    options = {"mip_rel_gap": 0.0} if is_small else {"mip_rel_gap": _GAP, "node_limit": _MOST_NODES}
-    scaled = np.array(costs) * 1e4 / (max(np.abs(costs)) or 1.0)
-    with _quietly():
-        found = milp(
-            scaled,
-            integrality=np.ones(len(costs), np.int64),
-            bounds=Bounds(0, 1),
-            constraints=rows.constraint(len(costs)),
-            options=options,  # type: ignore[arg-type]
-        )
-    if found.x is None:
+        programme.at_most(range(len(bills)), bills, budget * (1 - margin))
+    if (found := programme.solve()) is None:
         return None
-    return [
-        int(kept[found.x[at : at + len(kept)].argmax()])
-        for at, kept in zip(starts, entries, strict=False)
-    ]
-
-
-class _Rows:
-    """Sparse constraints, a row at a time."""
-
-    def __init__(self) -> None:
-        self._cells: list[tuple[Array, Array, Array]] = []
-        self._limits: list[tuple[float, float]] = []
-
-    def add(self, columns: object, weights: object, low: float, high: float) -> None:
-        cells = np.broadcast_arrays(len(self._limits), np.asarray(columns), np.asarray(weights))
-        self._cells.append((cells[0], cells[1], cells[2]))
-        self._limits.append((low, high))
-
-    def constraint(self, count: int) -> LinearConstraint:
-        rows, columns, weights = map(np.concatenate, zip(*self._cells, strict=True))
-        matrix = coo_array((weights, (rows, columns)), shape=(len(self._limits), count))
-        return LinearConstraint(matrix.tocsr(), *np.array(self._limits, dtype=float).T)
-
-
-@contextmanager
-def _quietly() -> Iterator[None]:
-    """HiGHS prints the odd line of its own whatever it is told, which would spoil JSON."""
-    with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
-        kept = os.dup(1)
-        os.dup2(nowhere.fileno(), 1)
-        try:
-            yield
-        finally:
-            os.dup2(kept, 1)
-            os.close(kept)
+    return [int(kept[found[own].argmax()]) for kept, own in zip(entries, columns, strict=True)]

@@ -21,7 +21,11 @@ from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
 from forebuy.model import Array
 
+IsKnown = Callable[[str], bool]
+"""Whether another export has an item of this code."""
+
 _DAYS_IN = {"days": 1.0, "working days": 7 / 5, "weeks": 7.0, "months": 365 / 12}
+_SERIAL_DAYS, _DIGIT_DAYS = (30_000, 70_000), (19_800_101, 21_000_101)
 _MOST_WEEKS = 26
 _DURATION = re.compile(r"(?:\d+(?:[.,]\d+)? ?[-–] ?)?(\d+(?:[.,]\d+)?) ?(\D*)")
 _BARE_CODE = Words("code id ref reference no nr number nummer código codice kod код")
@@ -71,6 +75,13 @@ class Columns:
         names = [name for name in self.table.columns if name not in self.found.values()]
         return [name for name in names if role_of(name) == role and not self._is_blank(name)]
 
+    def holds_dates(self, name: str) -> bool:
+        """Under a date's heading, a spreadsheet's serial numbers are dates too."""
+        if self.table.kind(name) is not Kind.NUMBER or not headings.date_role(name):
+            return self.table.kind(name) is Kind.DATE
+        numbers = self.table.numbers(name).dropna()
+        return bool((numbers.between(*_SERIAL_DAYS) | numbers.between(*_DIGIT_DAYS)).all())
+
     def take(self, role: str, names: Sequence[str], needed: bool = False) -> None:
         """Give `role` to the only one of `names`, unless the user has settled it."""
         if role in self.found or (self._choices.column(role) == NONE and not needed):
@@ -83,13 +94,20 @@ class Columns:
             names = [name for name in self.table.columns if name not in self.found.values()]
             raise self._asking(f"has no column headed like the {in_words(role)}", role, names)
 
-    def take_items(self) -> None:
-        """The column of item codes."""
+    def take_items(self, is_known: IsKnown) -> None:
+        """The column that has the codes of the other exports, or else one headed like it."""
         names = [name for name in self.table.columns if name not in self.found.values()]
-        likely = item_columns(self.table, [n for n in names if not headings.figure_role(n)])
-        codes = [name for name in names if _BARE_CODE.are(name)]
-        is_described = likely and headings.label_role(likely[0]) == "description"
-        self.take("item", ((codes if is_described else []) or likely or codes)[:1], needed=True)
+        names = [name for name in names if not headings.figure_role(name)]
+        headed = [*item_columns(self.table, names), *filter(_BARE_CODE.are, names)]
+        headed += filter(heads.ITEM.inside, names)
+        headed.sort(key=lambda name: headings.label_role(name) == "description")
+        # Shops and orders may well be numbered like items.
+        others = [n for n in names if not headings.label_role(n) and not heads.ORDERED.inside(n)]
+        counts = {n: sum(map(is_known, self.table.labels(n)[0])) for n in (*headed, *others)}
+        most = max(counts.values(), default=0)
+        matching = [name for name, count in counts.items() if 2 * count > most]
+        sure = [name for name in matching if name in headed or 2 * counts[name] >= len(self.table)]
+        self.take("item", (sure or headed or matching)[:1], needed=True)
 
     def take_label(self, role: str, needed: bool = False) -> None:
         """Of several columns of names, one in words comes before one of codes."""

@@ -77,6 +77,7 @@ _SERVICE = Words(
     "服务水平 서비스+수준"
 )
 _BUYING = Words("buy supplier vendor landed einkauf ek inkoop inköp kaufpreis pa")
+_SELLING = Words("rrp msrp pvp uvp vk 売価 售价 판매가")
 _LIMIT = Words(
     "max maximum safety reorder target par turn turns turnover cover opening code id status type "
     "sold sales last+year meldebestand mindestbestand sicherheitsbestand höchstbestand sécurité "
@@ -93,6 +94,7 @@ PROMOTION = Words(
     "행사"
 )
 LATEST = Words("last latest current letzter aktueller dernier último ultimo laatste")
+_NAME = Words("nom nombre nome naam namn navn nimi title")
 _MONEY = re.compile(r"(?i)[$€£¥]|\b(usd|eur|gbp|chf)\b")
 
 
@@ -100,6 +102,8 @@ def figure_role(name: str) -> str:
     """What a column of figures in a stock sheet holds; "" if nothing that an order needs."""
     is_sum = heads.AMOUNT.inside(name) or heads.WHOLE_LINE.inside(name)
     is_money = is_sum or bool(_MONEY.search(name))
+    if heads.SUPPLIER.are(name):
+        return ""
     if _FILL_RATE.inside(name):
         return "fill_rate"
     if _SERVICE.inside(name):
@@ -114,7 +118,7 @@ def figure_role(name: str) -> str:
         return role
     if _LEAST.within(name) or heads.DISCOUNT.inside(name):
         return ""
-    if heads.COST.inside(name) or heads.PRICE.inside(name):
+    if heads.COST.inside(name) or heads.PRICE.inside(name) or _SELLING.within(name):
         return _money_role(name)
     if _PACK.inside(name):
         return "" if _ON_HAND.inside(name) or is_money else "pack_size"
@@ -185,5 +189,5 @@ def label_role(name: str) -> str:
         return "supplier"
     if heads.PLACE.within(name) and not heads.QUANTITY.inside(name):
         return "shop"
-    is_name = "name" in fold(name) or fold(name) in ("nom", "nombre", "nome", "naam", "title")
+    is_name = "name" in fold(name) or _NAME.within(name) or name.endswith(("名", "명"))
     return "description" if is_name and not heads.SUPPLIER.inside(name) else ""

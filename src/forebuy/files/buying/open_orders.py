@@ -10,7 +10,7 @@ import numpy as np
 from forebuy.errors import InputError, setting
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import Choices
-from forebuy.files.buying.columns import Columns, Taken
+from forebuy.files.buying.columns import Columns, IsKnown, Taken
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.tables import DataTable, Source, read_table
 from forebuy.files.tables.series.orders import void_rows
@@ -36,7 +36,9 @@ class OpenLine:
     ordered: datetime.date | None
 
 
-def read_open_orders(source: Source, choices: Choices) -> tuple[list[OpenLine], Taken]:
+def read_open_orders(
+    source: Source, choices: Choices, is_known: IsKnown
+) -> tuple[list[OpenLine], Taken]:
     """The lines with something still to come. A table with no rows means that nothing is."""
     with settings_under("open_orders"):
         try:
@@ -45,7 +47,7 @@ def read_open_orders(source: Source, choices: Choices) -> tuple[list[OpenLine], 
             if error.cause != _NO_ROWS:
                 raise
             return [], Taken(error.file, {}, (f"{error.file} lists no open orders.",), ())
-        columns = _columns(table, choices)
+        columns = _columns(table, choices, is_known)
         faults: dict[int, str] = {}
         amounts = columns.numbers("quantity", faults)
         amounts = amounts - np.nan_to_num(columns.numbers("received", faults))
@@ -59,14 +61,16 @@ def read_open_orders(source: Source, choices: Choices) -> tuple[list[OpenLine], 
     return lines, remarks_under("open_orders", columns.taken())
 
 
-def _columns(table: DataTable, choices: Choices) -> Columns:
+def _columns(table: DataTable, choices: Choices, is_known: IsKnown) -> Columns:
     columns = Columns(table, choices)
 
     def having(kind: Kind, role: str) -> list[str]:
-        role_of = headings.date_role if kind is Kind.DATE else headings.order_figure_role
-        return [name for name in columns.spare(role_of, role) if table.kind(name) is kind]
+        if kind is Kind.DATE:
+            return list(filter(columns.holds_dates, columns.spare(headings.date_role, role)))
+        names = columns.spare(headings.order_figure_role, role)
+        return [n for n in names if table.kind(n) is kind and not columns.holds_dates(n)]
 
-    columns.take_items()
+    columns.take_items(is_known)
     columns.take("quantity", having(Kind.NUMBER, "open") or having(Kind.NUMBER, "quantity"), True)
     if headings.order_figure_role(columns.found["quantity"]) != "open":
         columns.take("received", having(Kind.NUMBER, "received"))

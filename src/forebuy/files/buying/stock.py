@@ -13,7 +13,7 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import Choices, in_words
-from forebuy.files.buying.columns import Columns, Taken
+from forebuy.files.buying.columns import Columns, IsKnown, Taken
 from forebuy.files.buying.suppliers import Terms, take_terms, terms_by_supplier
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.tables import DataTable, Source, read_tables
@@ -59,12 +59,12 @@ class StockSheet:
     taken: Taken
 
 
-def read_stock(source: Source, choices: Choices) -> StockSheet:
+def read_stock(source: Source, choices: Choices, is_known: IsKnown) -> StockSheet:
     """The stock sheet in `source`. A bad cell fails its own line and no other."""
     with settings_under("stock"):
         tables = read_tables(source, choices.options)
         table = max(tables, key=_likeness)
-        columns = _columns(table, choices)
+        columns = _columns(table, choices, is_known)
         faults: dict[int, str] = {}
         days = columns.lead_days(faults)
         lines = _lines(columns, days, faults)
@@ -94,7 +94,7 @@ def _terms_sheet(table: DataTable) -> Columns | None:
     return columns
 
 
-def _columns(table: DataTable, choices: Choices) -> Columns:
+def _columns(table: DataTable, choices: Choices, is_known: IsKnown) -> Columns:
     columns = Columns(table, choices)
 
     def figures(role: str, *first: Callable[[str], bool]) -> list[str]:
@@ -104,7 +104,7 @@ def _columns(table: DataTable, choices: Choices) -> Columns:
             names = list(filter(is_better, names)) or names
         return names
 
-    columns.take_items()
+    columns.take_items(is_known)
     on_hand = figures("on_hand", lambda name: not headings.AVAILABLE.inside(name))
     columns.take("on_hand", on_hand or figures("quantity"), needed=True)
     if not headings.AVAILABLE.inside(columns.found["on_hand"]):
@@ -121,7 +121,7 @@ def _columns(table: DataTable, choices: Choices) -> Columns:
         columns.take_label(role)
     if "on_order" in columns.found:
         dated = columns.spare(headings.date_role, "due")
-        columns.take("due", [name for name in dated if table.kind(name) is Kind.DATE])
+        columns.take("due", list(filter(columns.holds_dates, dated)))
     return columns
 
 

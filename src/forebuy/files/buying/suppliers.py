@@ -32,6 +32,11 @@ class Terms:
         """The smallest order to place. Freight of an unknown size is not to be paid."""
         return self.minimum if self.freight else max(self.minimum, self.free_from)
 
+    @property
+    def avoidable(self) -> float:
+        """The freight that a larger order saves. Waiting only puts off any other."""
+        return self.freight if self.free_from else 0.0
+
     def freight_on(self, value: float) -> float:
         """The charge on an order of this value."""
         is_free = self.free_from and reaches(value, self.free_from)

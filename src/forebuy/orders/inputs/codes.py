@@ -17,6 +17,10 @@ class Codes:
     def __iter__(self) -> Iterator[str]:
         return iter(self._typed)
 
+    def has(self, code: str) -> bool:
+        """Whether any code is like `code`."""
+        return bool(code) and _loose(code) in self._alike
+
     def find(self, code: str, rivals: Codes | None = None) -> str | None:
         """This file's spelling of `code`. It is no guess if one of `rivals` is as near."""
         if code in self._typed:

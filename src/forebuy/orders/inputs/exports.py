@@ -59,8 +59,8 @@ def read_exports(
     settings, day = read_settings(base), _day(date)
     choices = {file: Choices.of(file, {**settings.read, **(read or {})}) for file in ROLES}
     given = {file: source for file, source in sources.items() if source is not None}
-    sheet = read_stock(given["stock"], choices["stock"])
     history = History(given["sales"], choices["sales"], settings, day or settings.date)
+    sheet = read_stock(given["stock"], choices["stock"], history.codes.has)
     taken, terms = {"sales": history.taken, "stock": sheet.taken}, sheet.terms
     purchases, coming, warnings = None, list[OpenLine](), list(settings.warnings)
     if "purchases" in given:
@@ -68,7 +68,9 @@ def read_exports(
         taken["purchases"] = purchases.taken
     if "open_orders" in given:
         coming, taken["open_orders"] = read_open_orders(
-            given["open_orders"], choices["open_orders"]
+            given["open_orders"],
+            choices["open_orders"],
+            Codes(each.item for each in sheet.lines).has,
         )
     if "suppliers" in given:
         stated, taken["suppliers"] = read_suppliers(given["suppliers"], choices["suppliers"])

@@ -21,9 +21,10 @@ from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales_by_item
 from forebuy.files.tables import DataTable, Source, read_table
 from forebuy.files.tables.layout.names import listed
+from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.tables.values.words import NO, YES
+from forebuy.files.tables.values.words import NO, YES, fold
 from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand.borrowing import Pool
 from forebuy.fit.demand.options import DemandOptions
@@ -54,6 +55,12 @@ class History:
             named = {
                 role: choices.column(role) for role in ("quantity", "price", "revenue", "item")
             }
+            items = item_columns(table, table.columns)
+            # Short numbers under "Item" may count an invoice's lines, but under "SKU" they do not.
+            coded = [name for name in items if heads.CODE.inside(name) or fold(name) == "sku"]
+            if not named["item"] and coded and headings.label_role(items[0]) == "description":
+                named["item"] = coded[0]
+            self._items = table.find(named["item"]) if named["item"] else next(iter(items), None)
             columns = SalesColumns(
                 **{role: None if name == NONE else name for role, name in named.items()},
                 controls=(*controls, *filter(None, [self._cost])),
@@ -203,6 +210,7 @@ class History:
             notes.append(f"The sales are by {self.period}, and were spread evenly over its days.")
         columns |= {"cost": self._cost} if self._cost else {}
         dated = dict(zip(["date"], table.date_columns(), strict=False))
+        dated |= {"item": self._items} if self._items else {}
         return Taken.of(table, dated | columns, notes, (*warnings, *first.warnings))
 
 

@@ -51,6 +51,7 @@ class Line:
     has_sales: bool
     supplier: str
     unit_cost: float | None
+    price: float | None
     lead_days: float
     lead_time: int
     pack_size: float
@@ -96,7 +97,7 @@ class Line:
     def changes(self, settings: Settings, date: datetime.date) -> dict[str, Any]:
         """What makes the base scenario this item's, by dotted key."""
         # A target is met by the same order at any cost, so a missing one need not stop the item.
-        cost, stock = self.unit_cost or 1.0, self.stock
+        cost, stock = self.unit_cost or self.price or 1.0, self.stock
         changes: dict[str, Any] = {
             "name": self.name,
             "horizon": settings.horizon(self.lead_time),
@@ -179,7 +180,7 @@ class Lines:
         )
         days = self._lead_days(stock, supplier.casefold())
         least = stock.min_order or settings.get("spot", "min_order")
-        rows = history.rows(sold_as, stock.shop)
+        rows, sold_at = history.rows(sold_as, stock.shop), history.last_price(sold_as, stock.shop)
         return Line(
             stock,
             sold_as,
@@ -187,14 +188,13 @@ class Lines:
             and bool("quantity" not in rows.frame or (rows.frame["quantity"] > 0).any()),
             supplier,
             cost,
+            stock.price or sold_at,
             days,
             settings.periods_in(days),
             float(stock.pack_size or settings.get("spot", "lot_size") or 1.0),
             float(least) if isinstance(least, int | float) else 0.0,
             *self._coming(stock, orders, days),
-            slip_in(
-                cost, paid, stock.price, history.last_price(sold_as, stock.shop), stock.pack_size
-            ),
+            slip_in(cost, paid, stock.price, sold_at, stock.pack_size),
         )
 
     def _lead_days(self, stock: StockLine, supplier: str) -> float:

@@ -23,6 +23,8 @@ from forebuy.summary import number, percent
 FILL_RATE = 0.95
 YEARLY_HOLDING = 0.25
 LEAD_DAYS = 14.0
+MOST_YEARS = 2
+"""The default target is not chased beyond holding the sales of this many years."""
 SHORTAGE_KEYS = ("fill_rate", "service_level", "shortage_cost", "shortage_rate")
 
 _PLANNED_AHEAD = "13 weeks"
@@ -39,6 +41,7 @@ class Settings:
     read: dict[str, Any]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    is_target_assumed: bool
 
     @property
     def currency(self) -> str:
@@ -90,7 +93,7 @@ def _completed(base: Base) -> Settings:
     period = checked_timing({"horizon": 1, **tables}).period or "week"
     stock, demand = tables.get("stock", {}), tables.get("demand", {})
     changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.on_order", "name"))
-    if not stock.keys() & set(SHORTAGE_KEYS):
+    if is_assumed := not stock.keys() & set(SHORTAGE_KEYS):
         changes["stock.fill_rate"] = FILL_RATE
     if not stock.keys() & {"holding_cost", "holding_rate"}:
         changes["stock.holding_rate"] = YEARLY_HOLDING / PERIODS_PER_YEAR[period]
@@ -112,17 +115,20 @@ def _completed(base: Base) -> Settings:
         "An order list has one order for each item, and takes demand from the sales, so these "
         f"settings were not used: {', '.join(unused)}."
     )
-    notes = (_in_words(tables, period),)
+    notes = (_in_words(tables, period, is_assumed),)
     date = stated_date(tables)
-    return Settings(Base(tables, base.file), period, date, read, notes, (warning,) * bool(unused))
+    return Settings(
+        Base(tables, base.file), period, date, read, notes, (warning,) * bool(unused), is_assumed
+    )
 
 
-def _in_words(tables: Mapping[str, Any], period: Period) -> str:
+def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> str:
     stock, cost = Stock(**tables["stock"]), tables.get("cost", {})
     if stock.target:
         aim = f"a {stock.target[0].replace('_', ' ')} of {number(100 * stock.target[1])}%"
     else:
         aim = "the stated cost of a shortage"
+    aim += f", on at most {MOST_YEARS} years' sales in stock" * is_assumed
     yearly = percent(stock.holding_rate * PERIODS_PER_YEAR[period], 0)
     holding = "as stated" if stock.holding_cost else f"{yearly} of its cost a year"
     moves = "history" in cost or cost.get("model", "constant") != "constant"

@@ -13,6 +13,7 @@ from forebuy.catalogue.job import Job
 from forebuy.fit.demand import DemandFit
 from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
 from forebuy.model.capacity import room_on_arrival
+from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.items import demand as demands
 from forebuy.orders.items.outlook import Outlook
 from forebuy.orders.items.scenario import item_scenario
@@ -30,8 +31,9 @@ class Advice:
     """Ordering `quantities[k]` is invoiced at `values[k]`, and adds `gains[k]` to ordering nothing.
 
     It leaves `shorts[k]` units short in the period when it arrives. `best` is the place of the
-    item's own choice. `demand` is a period's. `short` units are expected to be short before an
-    order can come, and `excess` ones to outlast half a year. The last sale was `silent_weeks` ago.
+    item's own choice, which `is_capped` if its target would take more. `demand` is a period's.
+    `short` units are expected to be short before an order can come, and `excess` ones to outlast
+    half a year. The last sale was `silent_weeks` ago.
     """
 
     quantities: list[float]
@@ -39,6 +41,7 @@ class Advice:
     gains: list[float]
     shorts: list[float]
     best: int
+    is_capped: bool
     demand: float
     chance_short: float
     short: float
@@ -48,6 +51,7 @@ class Advice:
     sold_at: float | None
     new_price: float | None
     price_gain: float | None
+    slips: list[str]
     warnings: list[str]
 
     @property
@@ -74,7 +78,9 @@ class Advice:
         return is_menu and row["best"] in range(len(menu[0]))
 
 
-def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[str, Any]:
+def advise(
+    sales_period: Period, is_target_assumed: bool, job: Job, also: Sequence[float] = ()
+) -> dict[str, Any]:
     """The fields of the line's `Advice`, with the quantities `also` among those tried."""
     scenario, fit = item_scenario(sales_period, job)
     problem, pack = scenario.problem, job.changes["spot.lot_size"]
@@ -82,8 +88,10 @@ def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[s
     assert job.sales is not None
     decision, silence = policy.decide(), demands.silent_weeks(job.sales, sales_period)
     outlook, is_idle = Outlook(problem, decision.price), silence >= _IDLE_WEEKS
-    # No target is worth stocking what nobody buys, beyond what customers are waiting for.
-    own = min(decision.spot_order, outlook.owed) if is_idle else decision.spot_order
+    # A line's own target is among its changes, and is chased whatever stock it takes.
+    is_capped = is_target_assumed and "stock.fill_rate" not in job.changes
+    room = outlook.owed if is_idle else outlook.room(MOST_YEARS if is_capped else math.inf)
+    own = min(decision.spot_order, max(room, problem.order_rule("spot", 0).smallest) * (room > 0))
     a_year = 0.0 if is_idle else outlook.mean * outlook.periods_a_year
     quantities = np.union1d(_quantities(problem, decision, own, pack, a_year), also)
     worth, shorts = policy._order_values(quantities), outlook.short_on_arrival(quantities)
@@ -97,6 +105,9 @@ def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[s
         gains=_gains(policy, outlook, quantities, worth, shorts, best).tolist(),
         shorts=shorts.tolist(),
         best=best,
+        is_capped=bool(
+            quantities[best] < decision.spot_order - pack / 2 and own < decision.spot_order
+        ),
         demand=outlook.mean,
         chance_short=chance,
         short=short,
@@ -106,7 +117,12 @@ def advise(sales_period: Period, job: Job, also: Sequence[float] = ()) -> dict[s
         sold_at=demands.present_price(fit),
         new_price=new_price,
         price_gain=price_gain,
-        warnings=[*policy.warnings, *demands.warnings_for_a_buyer(fit, problem.price_is_free)],
+        slips=scenario.slips,
+        warnings=[
+            *policy.warnings,
+            *(w for w in scenario.warnings if w not in scenario.slips),
+            *demands.warnings_for_a_buyer(fit, problem.price_is_free),
+        ],
     )
     return asdict(advice)
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.errors import under
 from forebuy.files.sales import SalesRows
 from forebuy.fit.dating import period_of
 from forebuy.fit.demand import DemandFit
@@ -104,7 +105,7 @@ def silent_weeks(sales: SalesRows, period: Period) -> float:
 def warnings_for_a_buyer(fit: DemandFit, is_price_free: bool) -> list[str]:
     """Without those about a price that is kept anyway, or about a slow mover's empty weeks."""
     return [
-        text
+        under("demand", text)
         for text in fit.warnings
         if "count as no sales" not in text and (is_price_free or not _ABOUT_PRICING.search(text))
     ]

@@ -25,6 +25,7 @@ class OrderJobs(Jobs):
     def __init__(self, exports: Exports, tolerance: float) -> None:
         self._history, settings = exports.history, exports.settings
         self.sales_period = exports.history.period
+        self.advise = partial(advise, self.sales_period, settings.is_target_assumed)
         self.planned = [
             at for at, line in enumerate(exports.lines) if line.has_sales and not line.stock.fault
         ]
@@ -38,7 +39,7 @@ class OrderJobs(Jobs):
         super().__init__(base, items, tolerance, {})
 
     def common_key(self) -> str:
-        return super().common_key() + self.sales_period
+        return super().common_key() + repr(self.advise.args)
 
     def placed(self, index: int, error: ForebuyError) -> ForebuyError:
         """A stock sheet's columns are no keys, so an error about its figures names none."""
@@ -52,8 +53,7 @@ class OrderJobs(Jobs):
     def _without_fit(self, index: int) -> Job:
         line = self._lines[index]
         sales = self._history.lent(line.sold_as, line.shop)
-        answer = partial(advise, self.sales_period)
-        return replace(super()._without_fit(index), sales=sales, answer=answer)
+        return replace(super()._without_fit(index), sales=sales, answer=self.advise)
 
 
 def _changes(line: Line, exports: Exports) -> dict[str, Any]:
@@ -65,9 +65,8 @@ def _changes(line: Line, exports: Exports) -> dict[str, Any]:
     controls, prices = history.plan(line.sold_as, line.shop, horizon)
     if controls:
         changes["demand.controls"] = history.fitting["controls"] | controls
-    usual = line.stock.price or history.last_price(line.sold_as, line.shop)
-    if prices and usual and not settings.base.tables.get("price"):
-        changes["price"] = {"fixed": [prices.get(period, usual) for period in range(horizon)]}
+    if prices and line.price and not settings.base.tables.get("price"):
+        changes["price"] = {"fixed": [prices.get(period, line.price) for period in range(horizon)]}
     return changes
 
 
@@ -89,7 +88,7 @@ class Answers:
 
     def again(self, place: int, quantity: float) -> Advice:
         """A line's advice with one more quantity tried."""
-        return Advice(**advise(self._jobs.sales_period, self._job(place), [quantity]))
+        return Advice(**self._jobs.advise(self._job(place), [quantity]))
 
     def scenario(self, place: int) -> Scenario:
         """What a line was planned as."""

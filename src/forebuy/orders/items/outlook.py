@@ -15,7 +15,7 @@ _PATHS = 2_000
 
 
 class Outlook:
-    """Demand, at `price` if that is free, drawn up to the period in which today's order would arrive."""
+    """Demand, at `price` if that is free, drawn until today's order would arrive."""
 
     def __init__(self, problem: Problem, price: float) -> None:
         self._problem, self._lead = problem, problem.lead_times.spot
@@ -40,6 +40,11 @@ class Outlook:
     def owed(self) -> float:
         """What customers are waiting for, and no open order will bring."""
         return max(-self._position, 0.0)
+
+    def room(self, years: float) -> float:
+        """The order that brings the stock to the demand of the lead time and `years` more."""
+        demand = self.mean * (self._lead + years * self.periods_a_year)
+        return float(np.ceil(demand)) - self._position if self.mean else math.inf
 
     def short_before_arrival(self) -> tuple[float, float]:
         """The chance of a shortage before an order can come, and the units expected to be short."""

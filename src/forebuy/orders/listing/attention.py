@@ -47,8 +47,8 @@ def _matters(row: Row) -> Iterator[_Matter]:
     if row.error:
         yield "Failed", held, row.error
         return
-    if line.slip:
-        yield "Check the figures", max(row.value or 0.0, held or 0.0), line.slip
+    if slip := line.slip or (advice and line.unit_cost and " ".join(advice.slips)):
+        yield "Check the figures", max(row.value or 0.0, held or 0.0), slip
     if line.overdue:
         late = f"{number(line.overdue)} on order should have come. They are counted on."
         yield "Overdue", at_cost(line.overdue), late
@@ -72,10 +72,21 @@ def _matters(row: Row) -> Iterator[_Matter]:
         lasts = span(row.cover(line.position) or float("inf"))
         detail = f"{number(line.position)} in stock or on order last {lasts}."
         yield "Overstocked", at_cost(advice.excess), detail
-    least = max(line.pack_size, line.min_order)
-    if row.quantity and least > 1 and (weeks := row.cover(least) or 0.0) > _LONG_WEEKS:
-        detail = f"The least order lasts {span(weeks)}. Is the item worth stocking?"
-        yield "Large for its sales", row.value, detail
+    if row.quantity and (weeks := row.cover(line.position + row.quantity) or 0.0) > _LONG_WEEKS:
+        yield (
+            "Large for its sales",
+            row.value,
+            f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
+        )
+
+
+def _why_large(row: Row) -> str:
+    least = max(row.line.pack_size, row.line.min_order)
+    if row.quantity > row.wanted:
+        return "It was raised."
+    if row.quantity < least + row.line.pack_size:
+        return "It is the least order. Is the item worth stocking?"
+    return "Its sales come in lumps. A lower target would need less."
 
 
 def _shortages(row: Row) -> Iterator[_Matter]:

@@ -10,6 +10,7 @@ from enum import Enum
 from forebuy.files.buying.suppliers import Terms
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.items.advice import Advice
 from forebuy.summary import number
 
@@ -109,15 +110,12 @@ class Row:
         if not advice:
             return "Not planned: see what needs attention." if self.error else "No sales to go by."
         if self.quantity > self.wanted:
-            is_short = self.terms.minimum and not self.terms.free_from
-            aim = (
-                "the supplier's minimum"
-                if is_short
-                else "free freight"
-                if not self.terms.minimum
-                else "the supplier's minimum or free freight"
-            )
-            return f"Raised from {wanted} to reach {aim}."
+            aims = {
+                "the supplier's minimum": self.terms.minimum,
+                "free freight": self.terms.free_from,
+            }
+            reached = " or ".join(aim for aim, threshold in aims.items() if threshold)
+            return f"Raised from {wanted}" + f" to reach {reached}" * bool(reached) + "."
         if self.quantity < self.wanted and self.cause is Cause.BUDGET:
             return f"Cut from {wanted} to keep to the budget."
         if self.quantity < self.wanted:
@@ -126,7 +124,7 @@ class Row:
             return f"{wanted} would do, but waits until the supplier's order is large enough."
         if advice.idle:
             return "Customers are waiting." if self.quantity else "No sale in the last year."
-        return self._need() + self._rounding()
+        return self._need() + self._limit()
 
     def _need(self) -> str:
         line, lead = self.line, span(self.line.lead_days / 7)
@@ -142,8 +140,10 @@ class Row:
         is_long = (self.cover(line.position) or 0) > 2 * (line.lead_days / 7 + self.weeks_a_period)
         return f"{start}{' on average, but sales vary' * is_long}; delivery takes {lead}."
 
-    def _rounding(self) -> str:
+    def _limit(self) -> str:
         line = self.line
+        if self.advice and self.advice.is_capped:
+            return f" The target would take over {MOST_YEARS} years' sales, and is not met."
         is_least = (
             line.pack_size < line.min_order <= self.quantity < line.min_order + line.pack_size
         )

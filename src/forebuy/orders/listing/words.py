@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
+from forebuy.errors import setting
 from forebuy.files.buying.choices import in_words
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing.attention import RUNS_OUT
@@ -119,7 +120,8 @@ def warnings(orders: OrderList) -> Iterator[str]:
         yield (
             f"No unit cost is known for {_count(unpriced, 'order')}, so the total"
             f"{' and the budget leave' if budget is not None else ' leaves'} "
-            f"{'it' if unpriced == 1 else 'them'} out."
+            f"{'it' if unpriced == 1 else 'them'} out. Give the costs in the stock sheet, or name "
+            f"their column with {setting('stock.unit_cost_column')}."
         )
     said = Counter(text for row in rows if row.advice for text in row.advice.warnings)
     for text, count in said.most_common(_MOST_COMMON):

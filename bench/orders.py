@@ -1,0 +1,54 @@
+"""An order list from the raw files to the workbook, on one core, against the paper's case."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import forebuy
+from bench.measure import REFERENCE, Measurement
+from tests.invented_exports import TODAY, distributor, write
+
+FEW, MANY = 100, 1000
+_ITEMS_A_SOLVE = 5
+
+
+def run():
+    paper = forebuy.load(REFERENCE / "core-paper.toml")
+    _timed(20, paper)
+    few, many = _timed(FEW, paper), _timed(MANY, paper)
+    yield Measurement(f"{MANY:,} items on one core", many["seconds"], "s")
+    yield Measurement("items that failed", many["failed"], "", at_most=0)
+    yield Measurement("an item / the paper's case", many["solves"] / MANY, at_most=60)
+    yield Measurement(f"{MANY:,} items / {FEW}", many["solves"] / few["solves"], at_most=11)
+    yield Measurement("sharing half the money / making the list", many["budget"] / many["seconds"])
+
+
+def _timed(count, paper):
+    """The paper's case is solved in between, so that a busy spell slows both alike."""
+    solves = []
+
+    def between(done, _):
+        if done % _ITEMS_A_SOLVE == 0:
+            solves.append(_seconds(lambda: forebuy.solve(paper))[1])
+
+    with tempfile.TemporaryDirectory() as name:
+        files = write(distributor(count), Path(name))
+
+        def whole():
+            orders = forebuy.plan_orders(**files, date=TODAY, workers=1, progress=between)
+            orders.write(Path(name, "orders.xlsx"))
+            return orders
+
+        orders, seconds = _seconds(whole)
+    seconds -= sum(solves)
+    return {
+        "seconds": seconds,
+        "solves": seconds * len(solves) / sum(solves),
+        "failed": orders.failed,
+        "budget": _seconds(lambda: orders.with_budget(orders.total_value / 2))[1],
+    }
+
+
+def _seconds(job):
+    start = time.process_time()
+    return job(), time.process_time() - start

@@ -1,0 +1,63 @@
+"""A budget and suppliers' terms, against trying every list."""
+
+from itertools import product
+
+import numpy as np
+import pytest
+
+from forebuy.files.buying.suppliers import Terms
+from forebuy.orders import programme
+from forebuy.orders.sharing import Menu, share
+
+
+def random_case(rng, items, most_entries=5):
+    menus = []
+    for _ in range(items):
+        packs = np.append(0, rng.integers(1, 4) + np.arange(rng.integers(1, most_entries)))
+        gains = np.append(0, np.cumsum(-np.sort(-rng.normal(4, 12, len(packs) - 1))))
+        values = packs * round(rng.uniform(3, 40), 2)
+        menus.append(Menu("abc"[rng.integers(3)], values, gains, int(gains.argmax())))
+    terms = {
+        name: Terms(*(rng.random(3) < 0.5) * rng.uniform([40, 80, 3], [250, 400, 25]).round())
+        for name in "ab"
+    }
+    return menus, terms
+
+
+def outcome(menus, picks, terms):
+    """The gain and the spend, from the rules as the docs state them."""
+    gain, spend = sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True)), 0.0
+    for name in "abc":
+        value = round(
+            sum(m.values[k] for m, k in zip(menus, picks, strict=True) if m.supplier == name), 6
+        )
+        rule = terms.get(name, Terms())
+        is_under = value < rule.free_from
+        if value and (value < rule.minimum or (is_under and not rule.freight)):
+            return -np.inf, np.inf
+        spend += value + rule.freight * bool(value and (is_under or not rule.free_from))
+        gain -= rule.freight * bool(value and is_under)
+    return gain, spend
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_list_is_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    menus, terms = random_case(rng, 5)
+    every = [outcome(menus, p, terms) for p in product(*(range(len(m.values)) for m in menus))]
+    just_enough = rng.choice([spend for _, spend in every if spend < np.inf])
+    for budget in (None, just_enough, max(just_enough - 0.01, 0), rng.uniform(0, 200)):
+        limit = 1e9 if budget is None else budget + 1e-9
+        gain, spend = outcome(menus, share(menus, terms, budget), terms)
+        assert spend <= limit
+        assert gain == pytest.approx(max(g for g, s in every if s <= limit), abs=1e-5)
+
+
+def test_a_long_list_is_near_the_best(monkeypatch):
+    menus, terms = random_case(np.random.default_rng(1), 60, most_entries=9)
+    best = outcome(menus, share(menus, terms, 1500), terms)[0]
+    monkeypatch.setattr(programme, "_ALWAYS_EXACT", 0)
+    monkeypatch.setattr(programme, "_RIVALS", 20)
+    gain, spend = outcome(menus, share(menus, terms, 1500), terms)
+    assert spend <= 1500
+    assert 0.99 * best <= gain <= best + 1e-6
