@@ -7,8 +7,12 @@ periods at the prices really charged. Errors are scaled by each series' own earl
     loss    pinball loss at the 50%, 80% and 95% quantiles, as a ratio to `recent` (lower is better)
     cover   the share of periods whose sales were at or below the 80% and the 95% quantile
     bias    forecast means over sales, less 1
+    behind  the share of series on which the loss is above that of `recent`
+
+`python -m bench.forecast SALES.csv week` races a panel of your own.
 """
 
+import sys
 import time
 import warnings
 
@@ -112,11 +116,13 @@ def race(sales, period, methods):
     dates = np.sort(sales.date.unique())
     starts = np.linspace(0.75 * len(dates), len(dates) - 4, 6).astype(int)
     scored = {name: [] for name in methods}
-    seconds = dict.fromkeys(methods, 0.0)
+    seconds, series = dict.fromkeys(methods, 0.0), []
+    sales = sales.set_axis(sales.groupby(keys(sales)).ngroup().rename("series"))
     for start in starts:
-        past = sales[sales.date < dates[start]]
+        past = sales[sales.date < dates[start]].reset_index(drop=True)
         seen = past.groupby(keys(past)).quantity.agg(["mean", "size"]).query("size >= 16")
         test = sales[sales.date.isin(dates[start : start + 4])].join(seen, keys(past), how="inner")
+        series += list(test.index)
         test = test.reset_index(drop=True)
         scale, sold = np.maximum(test["mean"].to_numpy(), 0.1), test.quantity.to_numpy()
         future = test.drop(columns=["quantity", "mean", "size"])
@@ -125,13 +131,16 @@ def race(sales, period, methods):
             found = method(past.copy(), future.copy(), period)[COLUMNS].to_numpy(float)
             seconds[name] += time.process_time() - began
             scored[name].append(np.column_stack([sold, found]) / scale[:, None])
-    results = {}
+    results, by_series = {}, {}
     for name, parts in scored.items():
         sold, mean, *bounds = np.concatenate(parts).T
         over = sold - np.array(bounds)
         level = np.array(QUANTILES)[:, None]
+        losses = np.maximum(level * over, (level - 1) * over).mean(axis=0)
+        by_series[name] = pd.Series(losses).groupby(series).sum()
         results[name] = {
-            "loss": np.maximum(level * over, (level - 1) * over).mean(),
+            "loss": losses.mean(),
+            "behind": (by_series[name] > by_series["recent"]).mean(),
             "cover80": (over[1] <= 1e-9).mean(),
             "cover95": (over[2] <= 1e-9).mean(),
             "bias": mean.sum() / sold.sum() - 1,
@@ -145,13 +154,22 @@ def race(sales, period, methods):
 
 
 METHODS = {"recent": recent, "regression": regression, "lightgbm": lightgbm, "forebuy": ours}
-MOST_LOSS = {"orange-juice": 0.69, "cheese": 0.56, "car-parts": 0.87}
+MOST_LOSS = {"orange-juice": 0.69, "cheese": 0.56, "car-parts": 0.87, "drifting": 1.0}
+
+
+def drifting():
+    """Invented weekly sales of 40 items, whose levels walk by 6% a week under noise of 12%."""
+    rng = np.random.default_rng(0)
+    logs = rng.normal(0, 0.06, (110, 40)).cumsum(axis=0) + rng.normal(0, 0.12, (110, 40))
+    dates = pd.date_range("2020-01-06", periods=110, freq="7D", name="date")
+    table = pd.DataFrame(rng.poisson(200 * np.exp(logs)), dates)
+    return table.melt(var_name="item", value_name="quantity", ignore_index=False).reset_index()
 
 
 def run():
     warnings.filterwarnings("ignore", "Series with too few sales")
-    for name, period in PANELS.items():
-        if (sales := panel(name)) is None:
+    for name, period in {**PANELS, "drifting": "week"}.items():
+        if (sales := drifting() if name == "drifting" else panel(name)) is None:
             continue
         found = race(sales, period, METHODS)
         own = found.pop("forebuy")
@@ -164,5 +182,11 @@ def run():
             f"{name}: at or below its 95% quantile", 100 * own["cover95"], "%", 98, 93
         )
         yield Measurement(f"{name}: its bias", 100 * own["bias"], "%", 8, -8)
+        yield Measurement(f"{name}: series behind the last eight periods", 100 * own["behind"], "%")
         slower = own["seconds"] / found["lightgbm"]["seconds"]
         yield Measurement(f"{name}: its time over LightGBM's", slower, at_most=3)
+
+
+if __name__ == "__main__":
+    table = pd.read_csv(sys.argv[1], parse_dates=["date"], dtype={"item": str, "store": str})
+    print(pd.DataFrame(race(table.sort_values("date", kind="stable"), sys.argv[2], METHODS)).T)
