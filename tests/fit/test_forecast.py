@@ -179,3 +179,17 @@ def test_steady_slow_movers_get_no_season_and_no_lasting_errors():
     demands = [forebuy.fit_demand(each, "week", 26, trend=False).demand for each in sales]
     assert not any(demand.varies_by_period for demand in demands)
     assert np.quantile([demand.correlation for demand in demands], 0.9) < 0.05
+
+
+@pytest.mark.parametrize("has_peaks", [False, True])
+def test_stock_for_a_fill_rate_meets_it_with_or_without_rare_peaks(has_peaks):
+    sales = panel(4, items=30, count=140, noise=0.3)
+    rng = np.random.default_rng(1)
+    peaks = np.where(rng.random(len(sales)) < 0.04 * has_peaks, rng.uniform(2, 6, len(sales)), 1)
+    past, future = split(sales.assign(quantity=sales.quantity * peaks), 40)
+    found = forebuy.forecast(past, future, "week", quantiles=(np.arange(200) + 0.5) / 200)
+    levels = found.drop(columns="mean").to_numpy()
+    above = np.cumsum(levels[:, ::-1], axis=1)[:, ::-1] - levels * np.arange(200, 0, -1)
+    enough = (above <= 0.05 * levels.sum(axis=1, keepdims=True)).argmax(axis=1)
+    met = np.minimum(future.quantity, levels[np.arange(len(levels)), enough])
+    assert met.sum() / future.quantity.sum() == pytest.approx(0.95, abs=0.02)

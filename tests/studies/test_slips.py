@@ -92,7 +92,9 @@ def test_python_judges_the_cost_that_it_is_given(tmp_path):
 
 
 def test_clearing_stock_below_cost_is_told():
-    problem = reference_problem("core-base", {"horizon": 1, "price.min": 1, "stock.holding_cost": 3})
+    problem = reference_problem(
+        "core-base", {"horizon": 1, "price.min": 1, "stock.holding_cost": 3}
+    )
     assert slips(problem) == []
     assert any("sells below cost" in text for text in forebuy.plan(problem, 900, 5.5).warnings)
 

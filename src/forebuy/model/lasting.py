@@ -12,6 +12,7 @@ from forebuy.model.noise import Noise
 
 # The correlation is that among four periods in a row, which a lead time of three spans.
 _MEASURED_LEAD = 3
+_HIGHEST_POWER = 4
 
 
 def variance_ratio(correlation: float, lead_time: int) -> float:
@@ -45,8 +46,23 @@ def _widened_factor(factor: Noise, times: float) -> Noise:
     wide = _stretched(factor, times)
     if not can_be_negative(wide):
         return wide
-    sd = float(wide.centred_residuals.std()) if wide.sd is None else wide.sd
-    return Noise(distribution="gamma", sd=sd)
+    if wide.sd is not None:
+        return Noise(distribution="gamma", sd=wide.sd)
+    return _raised(1 + factor.centred_residuals, float(wide.centred_residuals.std()))
+
+
+def _raised(factors: Array, sd: float) -> Noise:
+    """A power of listed factors keeps their long tail. A gamma stands in if none is wide enough."""
+    from scipy.optimize import brentq
+
+    def shares(power: float) -> Array:
+        raised = (np.maximum(factors, 0) / factors.max()) ** power
+        return np.asarray(raised / raised.mean() - 1)
+
+    if not shares(1).std() < sd < shares(_HIGHEST_POWER).std():
+        return Noise(distribution="gamma", sd=sd)
+    power = brentq(lambda each: shares(each).std() - sd, 1, _HIGHEST_POWER)
+    return Noise(distribution="empirical", residuals=shares(power))
 
 
 def _widened_count(demand: Demand, noise: Noise, times: float, means: Array) -> Noise:

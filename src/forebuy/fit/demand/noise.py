@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from forebuy.fit.demand.level import Errors
+from forebuy.fit.demand.peaks import WIDEST_LOG
 from forebuy.fit.estimate import Estimate
 from forebuy.model import Array, Demand, Noise
 from forebuy.summary import percent
@@ -18,7 +19,6 @@ _CLEAR_LEAD = 3.0
 # Normal noise wider than this share of the mean would often make demand negative.
 _WIDEST_NORMAL = 0.22
 _WIDEST = 2.0
-WIDEST_LOG = float(np.sqrt(np.log1p(_WIDEST**2)))
 _EMPIRICAL_POINTS = 40
 # The largest gap between two distribution functions that still counts as the same shape.
 _WRONG_SHAPE = 0.25
@@ -78,7 +78,7 @@ def fit_noise(
     for sales that were fitted in logarithms, and otherwise "either".
     """
     spread = blended(own, borrowed)
-    independent = max(own.weight * (1 - spread.correlation) ** 2, 1.0) + spread.weight
+    independent = _independent(own, spread)
     steadiest = special.chdtri(independent, 0.999) / independent
     if kind == "counts" and spread.lumpiness >= steadiest:
         # Chance does not last: only what lies beyond it can, and the error of the level itself.
@@ -115,8 +115,27 @@ def fit_noise(
         f"The forecast for a {word} typically misses by {size} ({noise.distribution} noise "
         f"{growth})."
     )
+    return NoiseFit(key, noise, _estimate(key, sd, independent, meaning), spread)
+
+
+def peaked_noise(factors: Array, own: Spread, borrowed: Spread | None, word: str) -> NoiseFit:
+    """Relative noise with these equally likely `factors`, whose last few are peaks."""
+    key, spread, shares = "relative_noise", blended(own, borrowed), factors / factors.mean()
+    meaning = (
+        f"The forecast for a {word} typically misses by {percent(spread.miss, 0)}, and about one "
+        f"{word} in 100 sells {shares[-1]:.1f} times as much. This figure counts those peaks."
+    )
+    estimate = _estimate(key, float(shares.std()), _independent(own, spread), meaning)
+    return NoiseFit(key, Noise(distribution="empirical", residuals=shares - 1), estimate, spread)
+
+
+def _independent(own: Spread, spread: Spread) -> float:
+    return max(own.weight * (1 - spread.correlation) ** 2, 1.0) + spread.weight
+
+
+def _estimate(key: str, sd: float, independent: float, meaning: str) -> Estimate:
     factor = float(np.exp(1.96 * np.sqrt(0.6 / independent)))
-    return NoiseFit(key, noise, Estimate(key, sd, sd / factor, sd * factor, meaning), spread)
+    return Estimate(key, sd, sd / factor, sd * factor, meaning)
 
 
 def quantiles(demand: Demand, means: Array, shares: Array) -> Array:

@@ -15,7 +15,8 @@ from forebuy.fit.demand.curve.regression import Regression
 from forebuy.fit.demand.curve.shifters import Shifters
 from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.level import Errors, Level
-from forebuy.fit.demand.noise import WIDEST_LOG, NoiseFit, Spread, blended, fit_noise, own_spread
+from forebuy.fit.demand.noise import NoiseFit, Spread, blended, fit_noise, own_spread, peaked_noise
+from forebuy.fit.demand.peaks import WIDEST_LOG, peaked_factors
 from forebuy.fit.demand.sample import Sample
 from forebuy.model import Array, Demand, Price
 from forebuy.model.demand import DEMAND_CURVES
@@ -168,12 +169,14 @@ class Forecast:
     def noise(self) -> NoiseFit:
         """The errors of past forecasts, as the noise of a plan."""
         history = self.shifters.history
+        lent, word = self.borrowed.spread, history.calendar.word
+        if self._peaked is not None:
+            return peaked_noise(self._peaked, self.own_spread, lent, word)
         kind = "wild" if self.level.scale == "log" else "either"
         kind = "relative" if len(history.closed) or self.level.scale == "count" else kind
         kind = "counts" if history.periods.are_counts else kind
         start, slope = self.borrowed.correction
         means = self._bounded(start + slope * self._at_level(self.level.index))
-        lent, word = self.borrowed.spread, history.calendar.word
         return fit_noise(self._errors, self.own_spread, lent, means, kind, word)
 
     @cached_property
@@ -236,10 +239,21 @@ class Forecast:
         return CEILING * (float(self.level.sold.max()) * self.sample.quantity_unit or 1.0)
 
     @cached_property
+    def _miss(self) -> float:
+        return min(blended(self.own_spread, self.borrowed.spread).miss, WIDEST_LOG)
+
+    @cached_property
+    def _peaked(self) -> Array | None:
+        if self.level.scale != "log" or self.shifters.history.periods.are_counts:
+            return None
+        return peaked_factors(self._errors, self._miss)
+
+    @cached_property
     def _skew(self) -> float:
         """A level of logarithms is a median, and the plan needs the mean."""
-        miss = blended(self.own_spread, self.borrowed.spread).miss
-        return float(np.exp(min(miss, WIDEST_LOG) ** 2 / 2)) if self.level.scale == "log" else 1.0
+        if self._peaked is not None:
+            return float(self._peaked.mean())
+        return float(np.exp(self._miss**2 / 2)) if self.level.scale == "log" else 1.0
 
     def _at_level(self, index: Array) -> Array:
         equation, level, unit = self.fit.equation, self.level, self.sample.quantity_unit

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.fit.demand.history.calendar import Numbers, as_dates
 from forebuy.fit.periods import DAYS_IN, distinct_days
 from forebuy.model import Period
@@ -50,5 +50,5 @@ def check_fine_enough(days: float, period: Period) -> None:
         finer = f"sales by the {period} or one row a sale."
         raise InputError(
             f"the sales have {spacing}, which is coarser than the period of a {period}",
-            f'Use period = "{longer}", or give {finer}' if longer else f"Give {finer}",
+            f"Use {setting('period', longer)}, or give {finer}" if longer else f"Give {finer}",
         )
