@@ -60,6 +60,7 @@ class Shelf(NamedTuple):
     cell: Array
     rung: Indices
     usual: Indices
+    cost: Array
     holding: Array
     penalty: Array
     loses_sales: bool
@@ -107,13 +108,14 @@ class Paths(NamedTuple):
 class Corrections(NamedTuple):
     """What each channel adds to the projected stock, by its features.
 
-    Later prices will answer the stock, so a unit's worth is damped, and lifted in holding costs.
+    A unit's worth is damped, and lifted in holding costs. Later prices `echo` this share of it.
     """
 
     quick: Array
     slow: Array
     damping: float
     lift: float
+    echo: float
 
 
 class Ledger(NamedTuple):

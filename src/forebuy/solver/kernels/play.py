@@ -8,7 +8,7 @@ from forebuy.model import Array
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.pages import Corrections, Ledger, Page, Paths
 from forebuy.solver.kernels.projection import FEATURES, Prepared, Scratch, look_ahead
-from forebuy.solver.kernels.shelf import best_column, shortage, takings
+from forebuy.solver.kernels.shelf import best_column, later_demand, shortage, takings
 
 
 @inner
@@ -20,6 +20,13 @@ def _draw(up_to: Array, share: float) -> int:
         low += half * (up_to[np.uint64(low + half - 1)] < share)
         size -= half
     return low
+
+
+@inner
+def _secant(tried: float, found: float, step: float) -> float:
+    """The worth to try next, when `tried`, a `step` on from the first try, has led to `found`."""
+    overshoot = tried - found
+    return tried - step * overshoot / (step + overshoot) if overshoot * step > 0 else found
 
 
 @inner
@@ -53,21 +60,23 @@ def play(
         money, counted = weights[period, 0], weights[period, 1]
         for path in range(len(paths.level)):
             level, last, due = paths.level[path], paths.last_price[path], paths.on_order[path]
-            stock, worth = paths.stock[path] + page.outlook.deliveries[0], 0.0
+            stock, worth = paths.stock[path] + page.outlook.deliveries[0], shelf.cost[level]
             column = shelf.nearest[last] if sticky else shelf.usual[level]
-            # The first round finds what stock is worth and so the price, and the second the orders.
-            values_stock = columns > 1 or stays
+            # Prices follow from what stock is worth, and that from the prices. So the cost is tried
+            # as the worth, then what that gave, and last the point between them that agrees.
+            excess, tries = 0.0, 2 if columns > 1 or stays else 0
             while True:
                 row = level * columns + column if sticky else level
                 today = shelf.mean[level, column], shelf.sd[level, column]
-                state = row, stock, due, today, values_stock
-                bill, unit_worth = look_ahead(page, prepared, corrections, scratch, *state)
-                if not values_stock:
+                later = later_demand(shelf, level, worth, corrections.echo * (not sticky))
+                state = row, stock, due, today, later, tries > 0
+                bill, found = look_ahead(page, prepared, corrections, scratch, *state)
+                if not tries:
                     break
-                tried, worth, values_stock = column, unit_worth, False
-                in_hand = stock + orders[0] * at_once
+                worth, excess = _secant(worth, found, excess), found - worth
+                tried, in_hand, tries = column, stock + orders[0] * at_once, tries - 1
                 column = best_column(shelf, chances, level, last, in_hand, worth)
-                if column == tried:
+                if tries and column == tried and (sticky or column == shelf.usual[level]):
                     break
 
             stock += orders[0] * at_once

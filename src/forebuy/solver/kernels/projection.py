@@ -132,9 +132,12 @@ def look_ahead(
     stock: float,
     due: Array,
     today: tuple[float, float],
+    later: tuple[float, float],
     values_stock: bool,
 ) -> tuple[float, float]:
     """Place both orders in `scratch`, where `today` is the mean and sd of today's demand.
+
+    Those of the `later` periods are these shares of the outlook's.
 
     Returns their bill, and if asked what a unit that is left tonight is worth. That unit is `alive`
     in a lane until it is sold, or takes the place of one that would be bought.
@@ -170,7 +173,8 @@ def look_ahead(
         if k > quick.lead_time and outlook.floor[row, k] > -np.inf:
             most = max(quick.terms.largest * quick.step, 0.0) or np.inf
             gained += top_up(lanes, alive, outlook.floor[row, k], most) * outlook.top_up_cost[row]
-        mean, sd = (outlook.mean[row, k], outlook.sd[row, k]) if k else today
+        usual_demand = later[0] * outlook.mean[row, k], later[1] * outlook.sd[row, k]
+        mean, sd = usual_demand if k else today
         if values_stock and k:
             rates = outlook.holding[row, k], outlook.penalty[row, k]
             gained += charge(lanes, alive, mean, sd, outlook.lanes[k], *rates, lost)

@@ -50,3 +50,20 @@ def best_column(
             column, direction = start, -1
         column += direction
     return int(found)
+
+
+@inner
+def later_demand(shelf: Shelf, level: int, worth: float, echo: float) -> tuple[float, float]:
+    """Later demand's mean and sd over those at the list price, if prices `echo` this `worth`."""
+    price, mean, sd = shelf.price[level], shelf.mean[level], shelf.sd[level]
+    column = usual = shelf.usual[level]
+    step = 1 if worth > shelf.cost[level] else -1
+    while echo and 0 <= column + step < len(price):
+        beside = column + step
+        if (price[beside] - worth) * mean[beside] <= (price[column] - worth) * mean[column]:
+            break
+        column = beside
+    if column == usual or not mean[usual] > 0:
+        return 1.0, 1.0
+    more, wider = mean[column] / mean[usual] - 1, (sd[column] + 1e-300) / (sd[usual] + 1e-300) - 1
+    return max(1 + echo * more, 0.0), max(1 + echo * wider, 0.0)

@@ -62,7 +62,9 @@ class Shelves:
             )
             base, cell = mean, self._grid.step * stretch
         rates = *carrying_costs(problem, costs, period), problem.loses_sales
-        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, *rates, _NOTHING, usual, _NOTHING)
+        shelf = Shelf(
+            prices, mean, sd, base, cell, rung, usual, costs, *rates, _NOTHING, usual, _NOTHING
+        )
         unmet = -noise.short
         reached = noise.chances * (np.arange(noise.chances.shape[1]) < noise.taps[:, None])
         return shelf, Chances(

@@ -81,6 +81,8 @@ class Trials:
 
     def __init__(self, course: Course, spreads: Array, steps: int, seed: int) -> None:
         self._course, count = course, len(course.periods)
+        # Choosing a price takes three looks ahead instead of one.
+        steps //= 2 if course.book.problem.price_is_free else 1
         self._paths = _BATCHES * min(max(steps // count // _BATCHES, 8), 4096)
         self._draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES).reshape(
             count, 2, -1

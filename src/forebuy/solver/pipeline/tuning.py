@@ -13,7 +13,7 @@ from forebuy.solver.kernels.pages import Corrections
 from forebuy.solver.kernels.projection import FEATURES
 from forebuy.solver.pipeline.trials import Course, Trials
 
-WEIGHTS = 2 * FEATURES + 2
+WEIGHTS = 2 * FEATURES + 3
 
 # For each round: the periods that a trial plays in all, and the first step in sds of demand.
 _ROUNDS = ((16_000, 0.6), (60_000, 0.3))
@@ -22,7 +22,7 @@ _MOST_STRIDES = 6
 _LEAST_FEATURE_SD = 0.03
 # Features that nearly repeat each other must not get huge weights that only cancel in usual states.
 _RIDGE = 0.1
-_FIRST_DAMPING = 0.6
+_FIRST_PRICE_WEIGHTS = (1.0, 0.0, 0.7)
 # A direction is dropped once a whole step along it moves the profit by less than this share.
 _LEAST_STAKE = 4e-4
 
@@ -45,7 +45,7 @@ def _corrections(weights: Array) -> Corrections:
 
 def tune(course: Course, roughly: bool) -> Tuning:
     """Search along directions that change the orders independently of each other."""
-    book, weights = course.book, np.append(np.zeros(2 * FEATURES), [_FIRST_DAMPING, 0.0])
+    book, weights = course.book, np.append(np.zeros(2 * FEATURES), _FIRST_PRICE_WEIGHTS)
     is_certain = not book.problem.demand.sd_at(1.0)
     spreads = np.array(
         [math.sqrt(role.lead_time) if role and not is_certain else 0.0 for role in book.roles]
@@ -86,7 +86,7 @@ def _directions(moments: Array, price_is_free: bool) -> list[Array]:
         own = every[channel * FEATURES :][:FEATURES]
         ranked += [(rank, each @ own / (2 if rank else 1)) for rank, each in enumerate(found)]
     if price_is_free:
-        ranked += enumerate(every[-2:])
+        ranked += enumerate(every[2 * FEATURES :])
     return [direction for _, direction in sorted(ranked, key=lambda each: each[0])]
 
 
