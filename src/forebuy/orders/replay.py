@@ -129,7 +129,7 @@ class _ReplayJobs(OrderJobs):
         first = first_order(actual, lead_time, self._start)
         reviews = {int(number) // self._every * self._every for number in actual.numbers[first:]}
         offers = {number: self._offer(line.sold_as, bool(line.shop), number) for number in reviews}
-        brief = Brief(actual, first, lead_time, offers)
+        brief = Brief(actual, first, lead_time, offers, exports.settings.is_target_assumed)
         return replace(job, answer=partial(replay_line, brief))
 
     def _offer(self, item: str, by_shop: bool, number: int) -> Offer:

@@ -121,16 +121,15 @@ class History:
             ahead = ahead[ahead["store"].isin([past.frame["store"].iloc[0], ""])]
         return plan_in(past, ahead, period_of(self.date, self.period), horizon, self.period)
 
-    def last_cost(self, item: str, shop: str) -> float | None:
-        """The latest unit cost that the sales give, if they have a column of costs."""
-        if not self._cost or item not in self._rows or (own := self.rows(item, shop)) is None:
+    def costs(self, item: str, shop: str) -> pd.Series | None:
+        """The dated unit costs, oldest first, if the sales have any."""
+        if not self._cost or (own := self.rows(item, shop)) is None:
             return None
-        frame = own.frame[own.frame[self._cost] > 0].sort_index(kind="stable")
-        frame = frame[frame["quantity"] > 0] if "quantity" in frame else frame
-        if not len(frame):
-            return None
-        last = frame.iloc[-1]
-        return float(last[self._cost] / (last.get("quantity", 1) if self._is_line_cost else 1))
+        frame = own.frame
+        units = frame["quantity"] if "quantity" in frame else pd.Series(1.0, frame.index)
+        costs = frame[self._cost] / (units if self._is_line_cost else 1)
+        costs = costs[(costs > 0) & (units > 0)].sort_index(kind="stable")
+        return costs if len(costs) else None
 
     def last_price(self, item: str, shop: str) -> float | None:
         """The usual price of the latest sales, if they have prices."""

@@ -11,6 +11,8 @@ from numbers import Real
 from statistics import median
 from typing import Any
 
+import pandas as pd
+
 from forebuy.errors import InputError
 from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.stock import StockLine
@@ -19,7 +21,7 @@ from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.model.timing import in_periods, periods_until
 from forebuy.orders.inputs.codes import Codes
 from forebuy.orders.inputs.history import History
-from forebuy.orders.inputs.purchases import LastPurchase, Purchases
+from forebuy.orders.inputs.purchases import Bought, Purchases
 from forebuy.orders.inputs.settings import LEAD_DAYS, SHORTAGE_KEYS, Settings
 from forebuy.orders.inputs.slips import slip_in
 from forebuy.summary import number
@@ -39,11 +41,12 @@ _REMARKS = {
 _WARNINGS = ("no days", "respelt", "more open")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Line:
     """`sold_as` is the item's code in the sales. Entry k of `coming` arrives in period k + 1.
 
     `overdue` is the part of `coming` that should have come, and `slip` a figure that looks wrong.
+    `costs` are the dated unit costs of the ledger, or else of the sales.
     """
 
     stock: StockLine
@@ -59,6 +62,7 @@ class Line:
     coming: tuple[float, ...]
     overdue: float
     slip: str
+    costs: pd.Series | None
 
     @property
     def item(self) -> str:
@@ -168,12 +172,13 @@ class Lines:
         history, settings = self._history, self._settings
         sold_as = history.codes.find(stock.item, self._codes) or ""
         self._counts.update(["respelt"] * (sold_as not in ("", stock.item)))
-        last = self._purchases.last(stock.item, self._codes) if self._purchases else LastPurchase()
-        supplier = stock.supplier or last.supplier
+        bought = self._purchases.of(stock.item, self._codes) if self._purchases else Bought()
+        supplier = stock.supplier or bought.supplier
         supplier = self._spelling.setdefault(supplier.casefold(), supplier)
-        paid = last.cost or history.last_cost(sold_as, stock.shop)
+        costs = history.costs(sold_as, stock.shop) if bought.costs is None else bought.costs
+        paid = None if costs is None else float(costs.iloc[-1])
         if paid and not stock.unit_cost:
-            self._counts["ledger cost" if last.cost else "sales cost"] += 1
+            self._counts["sales cost" if bought.costs is None else "ledger cost"] += 1
         stated = settings.get("now", "cost") or settings.get("cost", "level")
         cost = (
             stock.unit_cost or paid or (float(stated) if isinstance(stated, int | float) else None)
@@ -195,6 +200,7 @@ class Lines:
             float(least) if isinstance(least, int | float) else 0.0,
             *self._coming(stock, orders, days),
             slip_in(cost, paid, stock.price, sold_at, stock.pack_size),
+            costs,
         )
 
     def _lead_days(self, stock: StockLine, supplier: str) -> float:

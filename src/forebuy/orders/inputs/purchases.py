@@ -5,6 +5,8 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import NamedTuple
 
+import pandas as pd
+
 from forebuy.errors import InputError, reworded, setting
 from forebuy.files.buying.choices import NONE, Choices
 from forebuy.files.buying.columns import Taken
@@ -13,11 +15,11 @@ from forebuy.files.tables import LedgerColumns, Source, read_ledger
 from forebuy.orders.inputs.codes import Codes
 
 
-class LastPurchase(NamedTuple):
-    """What the ledger knows of one item."""
+class Bought(NamedTuple):
+    """An item's last supplier, and its dated unit costs if it has any."""
 
     supplier: str = ""
-    cost: float | None = None
+    costs: pd.Series | None = None
 
 
 class Purchases:
@@ -45,19 +47,19 @@ class Purchases:
         dated = dict(zip(["date"], ledger._table.date_columns(), strict=False))
         taken = Taken.of(ledger._table, dated | headed, notes, ledger.warnings)
         self.taken = remarks_under("purchases", taken)
-        self._found: dict[str, LastPurchase] = {}
+        self._found: dict[str, Bought] = {}
 
-    def last(self, item: str, rivals: Codes) -> LastPurchase:
-        """The latest purchase of `item`, one of the stock sheet's `rivals`."""
+    def of(self, item: str, rivals: Codes) -> Bought:
+        """The purchases of `item`, one of the stock sheet's `rivals`."""
         if (code := self.codes.find(item, rivals)) is None:
-            return LastPurchase()
+            return Bought()
         if code not in self._found:
-            cost = None
+            costs = None
             with suppress(InputError):  # Its lines are in two units or currencies.
                 reading = self._ledger.reading(code, exact=True)
                 paid = reading.values[reading.values > 0]
-                cost = float(paid.iloc[-1]) if len(paid) and not reading.obstacle else None
-            self._found[code] = LastPurchase(self._ledger.last_supplier(code), cost)
+                costs = paid if len(paid) and not reading.obstacle else None
+            self._found[code] = Bought(self._ledger.last_supplier(code), costs)
         return self._found[code]
 
 

@@ -79,7 +79,11 @@ class Advice:
 
 
 def advise(
-    sales_period: Period, is_target_assumed: bool, job: Job, also: Sequence[float] = ()
+    sales_period: Period,
+    is_target_assumed: bool,
+    job: Job,
+    also: Sequence[float] = (),
+    may_top_up: bool = False,
 ) -> dict[str, Any]:
     """The fields of the line's `Advice`, with the quantities `also` among those tried."""
     scenario, fit = item_scenario(sales_period, job)
@@ -87,12 +91,9 @@ def advise(
     policy = solve(problem, job.tolerance)
     assert job.sales is not None
     decision, silence = policy.decide(), demands.silent_weeks(job.sales, sales_period)
-    outlook, is_idle = Outlook(problem, decision.price), silence >= _IDLE_WEEKS
-    # A line's own target is among its changes, and is chased whatever stock it takes.
-    is_capped = is_target_assumed and "stock.fill_rate" not in job.changes
-    room = outlook.owed if is_idle else outlook.room(MOST_YEARS if is_capped else math.inf)
-    own = min(decision.spot_order, max(room, problem.order_rule("spot", 0).smallest) * (room > 0))
-    a_year = 0.0 if is_idle else outlook.mean * outlook.periods_a_year
+    outlook = Outlook(problem, decision.price)
+    own = _within_reason(job, outlook, decision, silence, is_target_assumed)
+    a_year = outlook.mean * outlook.periods_a_year * (may_top_up and silence < _IDLE_WEEKS)
     quantities = np.union1d(_quantities(problem, decision, own, pack, a_year), also)
     worth, shorts = policy._order_values(quantities), outlook.short_on_arrival(quantities)
     best = _best(quantities, worth, own, pack)
@@ -127,14 +128,29 @@ def advise(
     return asdict(advice)
 
 
-def whole_packs(policy: Policy, pack: float) -> float:
-    """Today's order alone, without the values of the others."""
-    decision = policy.decide()
-    quantities = _quantities(policy.problem, decision, decision.spot_order, pack, 0.0)
-    quantities = quantities[np.argsort(abs(quantities - decision.spot_order))[:2]]
-    return float(
-        quantities[_best(quantities, policy._order_values(quantities), decision.spot_order, pack)]
+def own_order(sales_period: Period, is_target_assumed: bool, job: Job, policy: Policy) -> float:
+    """The choice that `advise` makes from this `policy`, without the values of the others."""
+    assert job.sales is not None
+    problem, decision, pack = policy.problem, policy.decide(), job.changes["spot.lot_size"]
+    silence = demands.silent_weeks(job.sales, sales_period)
+    own = _within_reason(
+        job, Outlook(problem, decision.price), decision, silence, is_target_assumed
     )
+    quantities = _quantities(problem, decision, own, pack, 0.0)
+    quantities = np.sort(quantities[np.argsort(abs(quantities - own))[:2]])
+    return float(quantities[_best(quantities, policy._order_values(quantities), own, pack)])
+
+
+def _within_reason(
+    job: Job, outlook: Outlook, decision: Decision, silent_weeks: float, is_target_assumed: bool
+) -> float:
+    """The policy's order, short of stocking a dead item, or years of a slow one by default."""
+    # A line's own target is among its changes.
+    is_capped = is_target_assumed and "stock.fill_rate" not in job.changes
+    room = outlook.room(MOST_YEARS if is_capped else math.inf)
+    room = outlook.owed if silent_weeks >= _IDLE_WEEKS else room
+    least = job.changes["spot.min_order"]
+    return float(min(decision.spot_order, max(room, least))) if room > 0 else 0.0
 
 
 def _quantities(
@@ -171,7 +187,7 @@ def _gains(
     if problem.stock.target and not problem.loses_sales:
         # A target's shortage cost knows no margin, but a customer who is let down may not wait.
         margin = (problem.now.price or 0.0) - problem.cost_now
-        loss += max(margin - policy._shortage_cost, 0.0) * np.maximum(shorts - shorts[best], 0.0)
+        loss += max(margin - policy.shortage_cost, 0.0) * np.maximum(shorts - shorts[best], 0.0)
     if problem.end.salvage_ratio >= 1:
         later = outlook.holding_after_horizon(quantities)
         loss += np.maximum(later - later[best], 0.0)

@@ -29,6 +29,7 @@ class OrderJobs(Jobs):
         self.planned = [
             at for at, line in enumerate(exports.lines) if line.has_sales and not line.stock.fault
         ]
+        self._terms = exports.terms
         self._lines = lines = [exports.lines[at] for at in self.planned]
         changes = [_changes(line, exports) for line in lines]
         keys = sorted({key for each in changes for key in each}, key=lambda k: (k.count("."), k))
@@ -40,6 +41,9 @@ class OrderJobs(Jobs):
 
     def common_key(self) -> str:
         return super().common_key() + repr(self.advise.args)
+
+    def admit(self, index: int, common_key: str) -> str:
+        return super().admit(index, common_key + "+" * self._may_top_up(index))
 
     def placed(self, index: int, error: ForebuyError) -> ForebuyError:
         """A stock sheet's columns are no keys, so an error about its figures names none."""
@@ -53,7 +57,13 @@ class OrderJobs(Jobs):
     def _without_fit(self, index: int) -> Job:
         line = self._lines[index]
         sales = self._history.lent(line.sold_as, line.shop)
-        return replace(super()._without_fit(index), sales=sales, answer=self.advise)
+        answer = partial(self.advise, may_top_up=self._may_top_up(index))
+        return replace(super()._without_fit(index), sales=sales, answer=answer)
+
+    def _may_top_up(self, index: int) -> bool:
+        """Valuing larger orders takes another solve, which only a threshold calls for."""
+        terms = self._terms.get(self._lines[index].supplier.casefold())
+        return bool(terms and (terms.minimum or terms.free_from))
 
 
 def _changes(line: Line, exports: Exports) -> dict[str, Any]:

@@ -12,7 +12,7 @@ import numpy as np
 from forebuy.catalogue.job import Job
 from forebuy.fit.demand.borrowing import Offer
 from forebuy.model import PERIODS_PER_YEAR, Period, Problem, set_dotted
-from forebuy.orders.items.advice import whole_packs
+from forebuy.orders.items.advice import own_order
 from forebuy.orders.items.scenario import item_scenario
 from forebuy.solver import Policy
 from forebuy.studies.real_sales.actual import Actual
@@ -30,6 +30,7 @@ class Brief:
     first: int
     lead_time: int
     offers: Mapping[int, Offer]
+    is_target_assumed: bool
 
 
 def replay_line(brief: Brief, job: Job) -> dict[str, Any]:
@@ -71,7 +72,7 @@ class _Line:
         return item_scenario(self._period, self._job)[0].problem
 
     def orders(self, policy: Policy) -> tuple[float, float]:
-        return whole_packs(policy, self._job.changes["spot.lot_size"]), 0.0
+        return own_order(self._period, self._brief.is_target_assumed, self._job, policy), 0.0
 
 
 def _timing(tables: Mapping[str, Any], period: Period, lead_time: int) -> dict[str, Any]:
