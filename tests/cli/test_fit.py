@@ -10,7 +10,7 @@ from support import ROOT, public_data
 import forebuy
 from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
-from forebuy.files.scenario import build_scenario
+from forebuy.files.scenario import build_scenario, load_scenario
 from forebuy.files.tables import Upload
 
 OIL = ROOT / "src" / "forebuy" / "examples" / "oil"
@@ -155,3 +155,14 @@ def test_a_lead_time_is_written_with_a_horizon_that_is_long_enough(cli, tmp_path
     assert advice["spot_arrives"] == 7
     assert "too short" not in " ".join(advice["warnings"])
     assert "is not a duration" in cli("fit", "--costs", costs, "--lead-time", "soon").err
+
+
+def test_a_first_scenario_has_a_service_target_and_no_guessed_shortage_cost(cli, tmp_path):
+    fit = ("fit", "--costs", example_folder("manufacturer") / "costs.csv", "--out")
+    assert cli(*fit, tmp_path / "a.toml").code == 0
+    assert cli(*fit, tmp_path / "b.toml", "--service-level", "0.9").code == 0
+    guessed, asked = (load_scenario(tmp_path / name) for name in ("a.toml", "b.toml"))
+    assert guessed.problem.stock.target == ("fill_rate", guessed.assumed["stock.fill_rate"])
+    assert asked.problem.stock.target == ("service_level", 0.9)
+    assert "stock.service_level" not in asked.assumed
+    assert "0.95 for 95%" in cli(*fit, tmp_path / "c.toml", "--fill-rate", "95").err

@@ -47,6 +47,12 @@ def run(
     lead_time: Annotated[
         str | None, typer.Option(help='From order to delivery: periods, or like "25 days".')
     ] = None,
+    fill_rate: Annotated[
+        float | None, typer.Option(help="Your target for the demand met at once, like 0.98.")
+    ] = None,
+    service_level: Annotated[
+        float | None, typer.Option(help="Or your target for the periods with no shortage.")
+    ] = None,
     model: Annotated[
         str | None, typer.Option(help="The cost model: auto, random-walk or mean-reverting.")
     ] = None,
@@ -147,6 +153,8 @@ def run(
         sales,
         prices,
         **timing,
+        fill_rate=fill_rate,
+        service_level=service_level,
         item=item,
         where=where,
         cost_keys=cost_keys,

@@ -10,6 +10,7 @@ from typing import Any
 from forebuy.model import PERIODS_PER_YEAR
 
 HOLDING_A_YEAR = 0.12
+FILL_RATE = 0.98
 
 _GUESSES: dict[str, tuple[Any, ...]] = {
     "annual_interest": (0.06,),
@@ -21,6 +22,7 @@ _GUESSES: dict[str, tuple[Any, ...]] = {
     "stock.holding_rate": tuple(
         float(f"{HOLDING_A_YEAR / periods:.2g}") for periods in PERIODS_PER_YEAR.values()
     ),
+    "stock.fill_rate": (FILL_RATE,),
     "stock.shortage_rate": (0.25,),
     "stock.shortage": ("backlog",),
     "spot.lead_time": (0,),

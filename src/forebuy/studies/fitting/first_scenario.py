@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from forebuy.files.scenario import FORMAT, scenario_text
-from forebuy.files.scenario.assumed import HOLDING_A_YEAR
+from forebuy.files.scenario.assumed import FILL_RATE, HOLDING_A_YEAR
 from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.estimate import Estimate
@@ -45,7 +45,7 @@ inventory = 0            # ASSUMED: the stock in hand, with anything that arrive
 
 [stock]
 holding_rate = {holding:<9.2g} # ASSUMED: storage and spoilage for a {word}, as a share of the cost
-shortage_rate = 0.25     # ASSUMED: the harm of a unit that is a {word} late, as a share of the cost
+{target}
 shortage = "backlog"     # ASSUMED: customers wait; "lost" if they go elsewhere
 # capacity = 10000       # ASSUMED: without it, there is room for any amount
 
@@ -83,9 +83,17 @@ def first_scenario(
         demand=_demand(keys.get("demand", {}), demand),
         price=_price(demand),
         lead_time=f"lead_time = {_value(supply.lead_time):<12} {_comment(supply.remark)}",
+        target=_target(supply.target, period or "period"),
         holding=HOLDING_A_YEAR / PERIODS_PER_YEAR[period or "week"],
         word=period or "period",
     )
+
+
+def _target(target: tuple[str, float] | None, word: str) -> str:
+    key, value = target or ("fill_rate", FILL_RATE)
+    meaning = "demand to meet at once" if key == "fill_rate" else f"{word}s to have no shortage"
+    mark = "" if target else "ASSUMED: "
+    return f"{f'{key} = {value!r}':<24} # {mark}your target for the share of {meaning}"
 
 
 def _fitted(keys: Mapping[str, Any], reason: str, estimates: Iterable[Estimate]) -> str:

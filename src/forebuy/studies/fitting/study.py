@@ -16,6 +16,7 @@ from forebuy.files.histories import demand_from_history
 from forebuy.files.sales import SalesRows
 from forebuy.files.scenario import parse_toml
 from forebuy.files.scenario.keys import check_keys
+from forebuy.files.scenario.slips import quantities_as_costs
 from forebuy.files.tables import Reading, Source, Upload
 from forebuy.files.tables.series.labels import Where
 from forebuy.files.tables.series.ledger.lead_times import lead_times_table
@@ -25,9 +26,10 @@ from forebuy.fit.demand.options import PlanSpan
 from forebuy.fit.demand.spacing import row_days, shortest_period
 from forebuy.fit.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
 from forebuy.model import Period
+from forebuy.model.slips import price_against_cost
 from forebuy.studies.fitting.first_scenario import first_scenario
 from forebuy.studies.fitting.selection import Chooser
-from forebuy.studies.fitting.supply import FirstSupply, first_supply
+from forebuy.studies.fitting.supply import Asked, FirstSupply, first_supply
 from forebuy.summary import Result, Summary
 
 _HORIZONS = {"day": 28, "week": 26, "month": 12, "quarter": 8, None: 12}
@@ -52,7 +54,14 @@ class HistoryFit(Result):
         """Those of the readings and of both fits."""
         parts = (self.demand, self.cost_history, self.cost)
         found = (warning for part in parts if part for warning in part.warnings)
-        return tuple(dict.fromkeys((*self._doubts, *found)))
+        return tuple(dict.fromkeys((*self._slips(), *self._doubts, *found)))
+
+    def _slips(self) -> list[str]:
+        """Signs that the costs are no costs, or are in another unit than the prices."""
+        found = [quantities_as_costs(self.cost_history)] if self.cost_history else []
+        if self.cost and self.demand and self.demand.last_price:
+            found.append(price_against_cost(self.demand.last_price, self.cost.last_cost))
+        return list(filter(None, found))
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -131,6 +140,8 @@ def fit_histories(
     period: Period | None = None,
     horizon: int | Literal["endless"] | None = None,
     lead_time: float | str | None = None,
+    fill_rate: float | None = None,
+    service_level: float | None = None,
     item: str | None = None,
     where: Where = None,
     cost_keys: Mapping[str, Any] | None = None,
@@ -142,7 +153,7 @@ def fit_histories(
     beside `history` in a scenario. The `period` is a week, or longer if a history is coarser.
     `item` and `where` choose the rows in each history that has such labels. Without `costs`, those
     in the sales are taken, if it has any. The scenario gets the `lead_time`, or a ledger's usual
-    one.
+    one, and the `fill_rate` or `service_level` as its target.
     """
     if sales is None and (costs is None or prices is not None):
         raise InputError(
@@ -150,19 +161,20 @@ def fit_histories(
             "Give costs, sales or both.",
         )
     PlanSpan(period=period, horizon=1 if horizon is None else horizon)
+    asked = Asked(lead_time, fill_rate, service_level)
     given = {"costs.csv": costs, "sales.csv": sales, "prices.csv": prices}
     sources = {name: source for name, source in given.items() if source is not None}
     chooser, stated = Chooser(item, where), (cost_keys or {}, demand_keys or {})
     if costs is None and sales is not None and (own := chooser.costs_in_sales(sales, *stated)):
         both = {"costs.csv": sales, **sources}
         try:
-            return _fit(both, _tables(both, own, stated[1]), chooser, period, horizon, lead_time)
+            return _fit(both, _tables(both, own, stated[1]), chooser, period, horizon, asked)
         except InputError as error:
             if any(stated[0].values()):
                 raise
             chooser = Chooser(item, where)
             chooser.warnings.append(f"The costs in the sales were not used: {error.cause}.")
-    return _fit(sources, _tables(sources, *stated), chooser, period, horizon, lead_time)
+    return _fit(sources, _tables(sources, *stated), chooser, period, horizon, asked)
 
 
 def _fit(
@@ -171,14 +183,14 @@ def _fit(
     chooser: Chooser,
     period: Period | None,
     horizon: int | Literal["endless"] | None,
-    lead_time: float | str | None,
+    asked: Asked,
 ) -> HistoryFit:
     cost = demand = None
     reading, rows = chooser.read(keys, sources.__getitem__)
     period = period or _natural_period(reading, rows)
     if reading is not None:
         reading, cost = chooser.cache.cost(keys["cost"], sources.__getitem__, period, horizon or 1)
-    supply = first_supply(lead_time, reading, period)
+    supply = first_supply(asked, reading, period)
     horizon = horizon or max(_HORIZONS[period], supply.least_horizon)
     if rows is not None:
         read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}

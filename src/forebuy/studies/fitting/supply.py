@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from forebuy.errors import InputError, setting
 from forebuy.files.tables import Reading
-from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot, Stock
 from forebuy.model.timing import NAME_THE_PERIOD
 
 # The orders of today and of the next lead time should both arrive well before the end.
@@ -14,13 +15,25 @@ _LEAD_TIMES_AHEAD = 3
 _SPARE_PERIODS = 4
 
 
+class Asked(NamedTuple):
+    """What the user said of the supply, if anything."""
+
+    lead_time: float | str | None
+    fill_rate: float | None
+    service_level: float | None
+
+
 @dataclass(frozen=True)
 class FirstSupply:
-    """A `lead_time` as it is to be written, its whole `periods`, and a `remark` on its source."""
+    """A `lead_time` as it is to be written, its whole `periods`, and a `remark` on its source.
+
+    `target` is the key and the value of the service target, if one was asked for.
+    """
 
     lead_time: float | str
     periods: int
     remark: str
+    target: tuple[str, float] | None
 
     @property
     def least_horizon(self) -> int:
@@ -28,11 +41,10 @@ class FirstSupply:
         return _LEAD_TIMES_AHEAD * self.periods + _SPARE_PERIODS
 
 
-def first_supply(
-    lead_time: float | str | None, costs: Reading | None, period: Period | None
-) -> FirstSupply:
+def first_supply(asked: Asked, costs: Reading | None, period: Period | None) -> FirstSupply:
     """The lead time given, or else that of a ledger's main supplier, or else none."""
-    remark = "from order to delivery"
+    target = Stock(fill_rate=asked.fill_rate, service_level=asked.service_level).target
+    lead_time, remark = asked.lead_time, "from order to delivery"
     if lead_time is None and costs is not None and costs.lead_times and period:
         usual = max(costs.lead_times, key=lambda each: each.deliveries)
         whose = f" by {usual.supplier}" if usual.supplier else ""
@@ -48,4 +60,4 @@ def first_supply(
             f"Give {setting('period')} too." if error.remedy == NAME_THE_PERIOD else error.remedy
         )
         raise error.but(key="lead_time", remedy=remedy) from None
-    return FirstSupply(problem.spot.lead_time or 0, problem.lead_times.spot, remark)
+    return FirstSupply(problem.spot.lead_time or 0, problem.lead_times.spot, remark, target)
