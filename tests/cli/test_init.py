@@ -49,6 +49,16 @@ def test_the_retailer_loses_sales(cli, tmp_path):
     assert advice["warnings"] == []
 
 
+def test_the_roaster_orders_a_container_on_top_of_the_two_at_sea(cli, tmp_path):
+    assert cli("init", tmp_path, "--example", "roaster").code == 0
+    assert all("nvented" in path.read_text(encoding="utf-8") for path in tmp_path.iterdir())
+    advice = cli("plan", tmp_path / "scenario.toml", "--json", "--tolerance", "0.01").json
+    assert (advice["spot_order"], advice["spot_arrives"], advice["on_order"]) == (19200, 8, 38400)
+    assert advice["keeps_price"] and advice["target_reached"] and not advice["optimal"]
+    assert advice["ahead"]["later"][9]["quote"] == pytest.approx(323.25)
+    assert advice["warnings"] == []
+
+
 @pytest.mark.parametrize("name", example_names())
 def test_the_next_step_that_init_prints_runs(cli, tmp_path, name):
     printed = cli("init", tmp_path / "my plans", "--example", name).out
