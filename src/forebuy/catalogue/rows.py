@@ -32,6 +32,9 @@ COLUMNS: Mapping[str, type] = {
     **dict.fromkeys(("price_changes_below", "price_changes_above"), float),
     **dict.fromkeys(("price_low", "price_high", "loss_at_price_low", "loss_at_price_high"), float),
     "assumed": str,
+    **dict.fromkeys(("fill_rate", "service_level"), float),
+    "target_reached": bool,
+    **dict.fromkeys(("implied_shortage_cost", "next_point_cost"), float),
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 

@@ -14,7 +14,7 @@ from forebuy.files.scenario import Scenario
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
 from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.plan import ahead, assumed, sticky, supply_words, sureness, words
+from forebuy.studies.plan import ahead, assumed, service, sticky, supply_words, sureness, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import below_cost, cautions, cost_off_history, likely_slips
 from forebuy.studies.plan.parts import order_parts
@@ -171,6 +171,7 @@ class Plan(Result):
             "no_view": self.no_view and _decided(self.no_view.decision),
             "ahead": self.ahead and self.ahead.to_dict(),
             "assumed": list(self.assumed),
+            **service.figures(self.situation),
             "notes": list(self.notes),
             "warnings": self.warnings,
         }

@@ -149,8 +149,9 @@ class Situation:
 
     @property
     def penalty(self) -> float:
-        """The cost of a unit short at the end of the period."""
-        return float(self.problem.stock.penalty(self.cost, self.period))
+        """The cost of a unit short at the end of the period, or what a target implies for it."""
+        stated = float(self.problem.stock.penalty(self.cost, self.period))
+        return stated + self.policy.shortage_cost
 
     @cached_property
     def demand_sd(self) -> float:

@@ -8,6 +8,7 @@ from forebuy.errors import setting
 from forebuy.model import Problem
 from forebuy.model.timing import date_after, in_periods
 from forebuy.studies.outlook import shortest_sound_horizon
+from forebuy.studies.plan import service
 from forebuy.studies.plan.orders import Order
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
@@ -43,7 +44,7 @@ def order_fact(now: Situation, label: str, order: Order) -> Fact:
 
 
 def facts(now: Situation) -> list[Fact]:
-    """The spend, the lead time that was assumed, the open orders and the risk until delivery."""
+    """The spend, the lead time that was assumed, the open orders, the risk and the service."""
     has_fee = any(order.amount and order.rule.fixed_cost for order in now.orders)
     found = [Fact("Order value", now.money(now.order_value), "with fixed costs" * has_fee)]
     found += _lead_time(now)
@@ -55,7 +56,7 @@ def facts(now: Situation) -> list[Fact]:
     if now.wait:
         note = f"before a new order can arrive {when(now, now.period + now.wait)}"
         found.append(Fact("Chance of running out", _chance(now.chance_of_running_out), note))
-    return found
+    return found + service.facts(now)
 
 
 def _lead_time(now: Situation) -> list[Fact]:
@@ -108,8 +109,8 @@ def price_breaks(now: Situation) -> list[str]:
 
 
 def warnings(now: Situation) -> list[str]:
-    """Overdue orders, a horizon that cuts the lead time short, and a likely shortage."""
-    checks = (_overdue, _short_horizon, _past_the_horizon, _running_out)
+    """Overdue orders, a horizon that cuts the lead time short, and likely shortages."""
+    checks = (_overdue, _short_horizon, _past_the_horizon, _running_out, service.warning)
     return [warning for check in checks if (warning := check(now))]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from forebuy.model import Channel
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.plan import supply_words
+from forebuy.studies.plan import service, supply_words
 from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import number
@@ -22,6 +22,7 @@ def explain(now: Situation) -> list[str]:
         _preorder(now),
         *supply_words.price_breaks(now),
         _price(now),
+        service.sentence(now),
     ]
     return [sentence for sentence in sentences if sentence]
 
@@ -91,6 +92,8 @@ def _shortfall(now: Situation) -> str:
         cause = "the order is at its maximum"
     elif not now.counts(now.room) or now.counts((rule.lot if order else rule.smallest) - now.room):
         cause = "the store has no room for more"
+    elif problem.stock.target:
+        cause = "the service target allows that"
     else:
         more = "buying more now" if order else "ordering now"
         cause = f"running short costs less than {more}"

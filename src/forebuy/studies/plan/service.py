@@ -1,0 +1,98 @@
+"""The service that a plan expects, and what its target costs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from forebuy.studies.plan.situation import Situation
+from forebuy.summary import Fact, money, number, percent
+
+_NAMES = {"fill_rate": "fill rate", "service_level": "service level"}
+_CLEARLY_ABOVE = 0.005
+
+
+def figures(now: Situation) -> dict[str, Any]:
+    """The keys of `plan --json`."""
+    target, service = now.policy.target, now.policy.service
+    more = target.next_point_cost if target else math.nan
+    return {
+        "fill_rate": float(service.fill_rate),
+        "service_level": float(service.service_level),
+        "target_reached": target and bool(target.reached),
+        "implied_shortage_cost": target and float(target.shortage_cost),
+        "next_point_cost": None if math.isnan(more) else float(more),
+    }
+
+
+def facts(now: Situation) -> list[Fact]:
+    """The fill rate, and the service level too if that is the target."""
+    problem, first = now.policy.problem, now.policy.problem.quickest_lead_time
+    if first >= (problem.periods or math.inf):
+        return []
+    span = f", from {problem.period or 'period'} {first} on" if first and problem.periods else ""
+    if now.period or problem.now != now.problem.now:
+        span += ", from the start that was solved for"
+    meanings = {"fill_rate": "of demand met at once"}
+    if problem.stock.service_level:
+        meanings["service_level"] = f"of {problem.period or 'period'}s with no shortage"
+    found = []
+    for key, meaning in meanings.items():
+        wanted = getattr(problem.stock, key)
+        note = meaning + span + (f"; the target is {_share(wanted)}" if wanted else "")
+        achieved = _achieved(getattr(now.policy.service, key), wanted)
+        found.append(Fact(_NAMES[key].capitalize(), achieved, note))
+    return found
+
+
+def sentence(now: Situation) -> str:
+    """The shortage cost that the target implies, and what one point more would cost."""
+    target, problem = now.policy.target, now.problem
+    if target is None or not target.reached:
+        return ""
+    aim = f"{_NAMES[target.name]} of {_share(target.wanted)}"
+    if not target.shortage_cost:
+        text = f"The {aim} costs nothing: it pays to serve that well anyway."
+    else:
+        short = f"a unit that waits a {problem.period or 'period'} cost"
+        short = "a lost sale cost its margin and" if problem.loses_sales else short
+        implied = money(target.shortage_cost, problem.currency, 3)
+        text = f"A {aim} is worth having if {short} {implied}, and the plan acts as if it did."
+        if target.achieved > target.wanted + _CLEARLY_ABOVE:
+            text += " Service moves in steps here, and the next step down would miss the target."
+    if target.next_point_cost > 0:
+        span = f" a {problem.period or 'period'}" if problem.maximises_average else " in all"
+        more = money(target.next_point_cost, problem.currency, 2)
+        text += f" One point more would cost about {more}{span}."
+    elif math.isnan(target.next_point_cost) and target.wanted < 0.99:
+        text += " One point more is out of reach."
+    return text
+
+
+def warning(now: Situation) -> str:
+    """A target that the limits put out of reach."""
+    if now.problem.stock.target is None:
+        return ""
+    name, wanted = now.problem.stock.target
+    achieved = getattr(now.policy.service, name)
+    # Only a miss is worth asking for the whole target, which takes a second search.
+    if achieved >= wanted or not (target := now.policy.target) or target.reached:
+        return ""
+    return (
+        f"The {_NAMES[name]} of {_share(wanted)} is out of reach. The best that can be had is "
+        f"{_achieved(achieved, wanted)}, and the plan gives that whatever it costs. Lower the "
+        "target, or ease the limits on orders and on the store."
+    )
+
+
+def _share(share: float) -> str:
+    return f"{number(100 * share)}%"
+
+
+def _achieved(share: float, wanted: float | None) -> str:
+    """With enough decimals to tell it from a target that it misses, and from 100%."""
+    for decimals in (1, 2):
+        shown = round(share, decimals + 2)
+        if not ((wanted and share < wanted <= shown) or shown == 1 > round(share, 4)):
+            break
+    return percent(share, decimals)
