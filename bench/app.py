@@ -30,6 +30,7 @@ def _update_seconds(example: str) -> float:
     """The slower of the two sliders. Every move is to a new value, so each one solves."""
     app = AppTest.from_file(str(SCRIPT), default_timeout=120)
     app.session_state["draft"] = draft = Draft.of_example(example)
+    app.session_state["page"] = "Plan"
     app.run()
 
     def move(place: int) -> None:
@@ -49,6 +50,7 @@ def _browser_seconds() -> float:
 
     with chromium() as browser, app_server() as url, visit(browser, url) as seen:
         page = seen.page
+        page.get_by_role("radio", name="One item").click()
         page.wait_for_selector(".js-plotly-plot")
         page.evaluate(_STOPWATCH)
 

@@ -53,9 +53,12 @@ class User:
 
     def __init__(self, seen):
         self.seen, self.page = seen, seen.page
-        self.page.wait_for_selector(".facts")
-        self.page.wait_for_selector(_IDLE)
         self.page.expose_function("endsRun", _ends_run)
+        self._arrive()
+
+    def _arrive(self):
+        self.page.wait_for_selector(".st-key-body .forebuy")
+        self.page.wait_for_selector(_IDLE)
         self.page.evaluate(_LISTEN)
 
     @contextmanager
@@ -66,8 +69,12 @@ class User:
         self.page.evaluate(_TWO_FRAMES)
         self.page.wait_for_selector(_IDLE)
 
+    def reload(self, afresh=False):
+        self.page.goto(self.page.url.partition("?")[0] if afresh else self.page.url)
+        self._arrive()
+
     def open(self, name):
-        tab = self.page.locator(".st-key-page").get_by_role("radio", name=name, exact=True)
+        tab = self.page.locator(".st-key-bar").get_by_role("radio", name=name, exact=True)
         if not tab.is_checked():
             with self._acting():
                 tab.click()
@@ -81,6 +88,12 @@ class User:
             self.field(label).fill(str(value))
             self.field(label).press("Enter")
 
+    def pick(self, label, date):
+        with self._acting():
+            self.page.get_by_role("group", name=label).get_by_role("spinbutton").first.click()
+            self.page.keyboard.type(date.replace("-", ""))
+            self.page.keyboard.press("Enter")
+
     def choose(self, label, option):
         with self._acting():
             self.page.get_by_role("combobox", name=label).first.click()
@@ -91,7 +104,7 @@ class User:
             self.page.get_by_role("slider", name=label).press(key)
 
     def upload(self, place, files):
-        """Drop `files`, by name, on the "cost", "demand" or "scenario" uploader."""
+        """Drop `files`, by name, on an uploader such as "cost", "scenario" or "sales"."""
         parts = [{"name": n, "mimeType": "text/plain", "buffer": c} for n, c in files.items()]
         with self._acting():
             self.page.locator(f'[class*="st-key-upload-{place}"] input').set_input_files(parts)
@@ -109,6 +122,14 @@ class User:
     @property
     def text(self):
         return self.page.locator('[data-testid="stMain"]').inner_text()
+
+    @property
+    def lines(self):
+        """The rows of the order list's table, by heading."""
+        return self.page.locator(".st-key-lines tbody tr").evaluate_all(
+            "rows => rows.map(row => Object.fromEntries("
+            "[...row.cells].map(cell => [cell.dataset.heading, cell.textContent])))"
+        )
 
     @property
     def facts(self):

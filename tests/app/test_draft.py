@@ -4,7 +4,7 @@ import pytest
 from support import REFERENCE
 
 from forebuy.app.draft import Draft
-from forebuy.app.questions import all_entries, entry_at_fault
+from forebuy.app.questions import all_entries, entry_at_fault, wording
 from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
 from forebuy.files.scenario import load
@@ -165,7 +165,8 @@ def test_a_list_that_cannot_be_read_is_kept_and_explained(key, typed, words):
     enter(draft, key, typed)
     assert entry_at_fault(draft, draft.error().key) == key
     assert all_entries(draft)[key].read(draft) == typed
-    assert words in all_entries(draft)[key].complaint(draft)
+    complaint = all_entries(draft)[key].complaint(draft, draft.error())
+    assert words in wording(draft).error(complaint, is_beside_field=True)
 
 
 def test_a_target_takes_the_place_of_the_shortage_cost():

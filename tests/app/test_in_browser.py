@@ -3,6 +3,7 @@
 import io
 import zipfile
 
+import invented_exports
 import pandas as pd
 import pytest
 from browser import chromium
@@ -23,12 +24,13 @@ def user():
     """One visit serves all tests, as loading the page takes longer than any of them."""
     with chromium() as browser, app_server(FOLDER) as url, using(browser, url) as visitor:
         assert url.startswith("http://127.0.0.1:")
-        assert "Oil distributor" in visitor.text
+        assert "What to order this week" in visitor.text
         yield visitor
 
 
 @pytest.fixture(autouse=True)
 def _nothing_goes_wrong_or_out(user):
+    user.open("One item")
     user.open("Save and load")
     yield
     assert user.page.locator('[data-testid="stException"]').count() == 0
@@ -80,15 +82,13 @@ def test_upload_plan_change_and_download_give_the_command_lines_numbers(user, cl
     assert user.facts == shown
 
 
-def test_a_bad_entry_stays_with_the_command_lines_message_beside_it(user, cli, tmp_path):
-    path = tmp_path / "s.toml"
-    path.write_text(
-        (example_folder("retailer") / "scenario.toml").read_text().replace("15.0", "30")
-    )
+def test_a_bad_entry_stays_with_its_message_beside_it_in_the_forms_words(user):
     user.press("Retailer example")
     user.open("Your business")
+    user.type("Cost today", "0,90")
+    assert user.field("Cost today").input_value() == "0.9"
     user.type("Lowest price", 30)
-    message = cli("plan", path).err.strip().removeprefix(f"Error: {path}: ")
+    message = "30 is above “Highest price” (25). Lower the minimum or raise the maximum."
     cell = user.page.locator('[data-testid="stColumn"]', has=user.field("Lowest price"))
     assert cell.get_by_role("alert").inner_text() == message
     user.open("Plan")
@@ -135,3 +135,72 @@ def test_names_stay_text_through_the_studies_and_the_report(user, cli, tmp_path)
     assert replayed and all(value in printed for value in replayed.values())
     cli("plan", archive, "--report", tmp_path / "same.html")
     assert report == (tmp_path / "same.html").read_text(encoding="utf-8")
+
+
+def exports(folder, weeks_on=0):
+    """Three exports, of which the stock sheet does not say which column is the stock."""
+    frames = invented_exports.distributor(8, seed=3, weeks=30)
+    sales, stock, ledger = (frames[name] for name in ("sales", "stock", "purchases"))
+    stock = stock.rename(columns={"On hand": "Shelf A"}).assign(**{"Shelf B": 999})
+    stock["Shelf A"] //= 2 + weeks_on
+    stock["Description"] = [f"={at} {NASTY}" for at in range(len(stock))]
+    sales["Invoice date"] += pd.Timedelta(weeks=weeks_on)
+    folder.mkdir()
+    chosen = {"sales": sales, "stock": stock.drop(columns="Unit cost"), "purchases": ledger}
+    return invented_exports.write(chosen, folder)
+
+
+def cells(path):
+    sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=str)
+    return {name: sheet.fillna("").to_numpy().tolist() for name, sheet in sheets.items()}
+
+
+def test_three_exports_give_the_command_lines_workbook_and_so_does_next_week(user, cli, tmp_path):
+    def command(files, date):
+        (settings := tmp_path / "settings.toml").write_text("stock.fill_rate = 0.975")
+        named = [part for kind, path in files.items() for part in (f"--{kind}", path)]
+        options = ["--settings", settings, "--read", "stock.on_hand_column=Shelf A", "--workers", 1]
+        book = files["sales"].with_name("orders.xlsx")
+        run = cli("orders", *named, *options, "--date", date, "--out", book, "--json")
+        return run.json, cells(book)
+
+    def give(files, date):
+        for kind, path in files.items():
+            user.upload(kind, {path.name: path.read_bytes()})
+        user.open("Settings")
+        user.pick("Day to order", date)
+
+    files = exports(tmp_path / "first")
+    user.open("Order list")
+    give(files, "2026-12-07")
+    user.choose("Which one?", "Shelf A")
+    user.type("Share of demand met at once (%)", "97,5")
+    user.open("Columns")
+    user.reload()
+    assert user.field("Stock on hand").input_value() == "Shelf A"
+    user.press("Make the list")
+    wanted, book = command(files, "2026-12-07")
+    ordered = sorted((o for o in wanted["orders"] if o["quantity"]), key=lambda o: -o["value"])
+    assert user.facts["To spend"] == f"{wanted['total_value']:,.2f}"
+    assert [(row["Item"], row["Description"], row["Value"]) for row in user.lines] == [
+        (each["item"], each["description"], f"{each['value']:,.2f}") for each in ordered
+    ]
+    assert cells(user.download("Download the workbook", tmp_path)) == book
+
+    largest = ordered[0]
+    user.type("Quantity", 0)
+    assert float(user.facts["The change costs"].replace(",", "")) > 0
+    assert user.facts["To spend"] == f"{wanted['total_value'] - largest['value']:,.2f}"
+    user.press("Open this item's plan")
+    assert user.facts["Buy now"] == quantity(largest["quantity"])
+    user.press("Back to the list")
+    archive = user.download("Save for next week", tmp_path)
+
+    user.reload(afresh=True)
+    user.upload("archive", {archive.name: archive.read_bytes()})
+    files = exports(tmp_path / "next", weeks_on=1)
+    give(files, "2026-12-14")
+    user.press("Make the list")
+    later, book = command(files, "2026-12-14")
+    assert later["total_value"] != wanted["total_value"]
+    assert cells(user.download("Download the workbook", tmp_path)) == book

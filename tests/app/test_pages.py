@@ -58,11 +58,11 @@ def test_a_monthly_file_for_a_weekly_plan_is_mended_beside_its_message():
     assert draft.scenario().problem.period == "month"
 
 
-@pytest.mark.parametrize(("example", "periods"), [("oil", 520), ("manufacturer", None)])
+@pytest.mark.parametrize(("example", "periods"), [("oil", "520"), ("manufacturer", "")])
 def test_only_a_long_history_is_cut_short_for_the_backtest(example, periods):
     app = opened(Draft.of_example(example))
     app.session_state["page"] = "Backtest"
-    assert app.run().number_input(key="option-last").value == periods
+    assert app.run().text_input(key="option-last").value == periods
 
 
 @pytest.mark.parametrize("name", SOUND | UNSOUND)

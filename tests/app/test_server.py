@@ -3,6 +3,7 @@
 import importlib.util
 import socket
 
+import pytest
 from streamlit import config, net_util
 
 from forebuy.app import server
@@ -18,11 +19,24 @@ def test_by_default_it_is_private_and_silent(cli, monkeypatch, tmp_path):
     monkeypatch.setattr(server, "_announce", lambda *_: None)
     for look_up in ("get_external_ip", "get_internal_ip"):
         monkeypatch.setattr(net_util, look_up, lambda: "looked up")
+    monkeypatch.setattr(server.bootstrap, "by_name", net_util.get_external_ip, raising=False)
     assert cli("app", "--port", 0).code == 0
     assert config.get_option("server.address") == "127.0.0.1"
     assert config.get_option("browser.gatherUsageStats") is False
     assert config.get_option("server.headless") is True
     assert net_util.get_external_ip() is net_util.get_internal_ip() is None
+    assert server.bootstrap.by_name() is None
+
+
+@pytest.mark.parametrize("gone", ["get_external_ip", "get_internal_ip"])
+def test_it_does_not_start_if_a_look_up_cannot_be_switched_off(cli, monkeypatch, gone):
+    started = []
+    monkeypatch.setattr(server.bootstrap, "run", lambda *_: started.append(True))
+    monkeypatch.setattr(server, "_announce", lambda *_: None)
+    monkeypatch.delattr(net_util, gone)
+    run = cli("app", "--port", 0, "--no-browser")
+    assert (run.code, started) == (2, [])
+    assert "no longer has the address look-ups" in run.err
 
 
 def test_a_port_in_use_is_refused_if_asked_for_and_else_avoided(cli, monkeypatch):

@@ -16,13 +16,16 @@ from importlib.resources import files
 import plotly.graph_objects as go
 import streamlit as st
 
-from forebuy.app.fields import as_field
-from forebuy.errors import reworded
+from forebuy.app.wording import Wording
+from forebuy.errors import ForebuyError, InputError
+from forebuy.present.charts import charts as charts_of
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
+from forebuy.studies.plan import Plan
 from forebuy.summary import Summary
 
 _CHART_CONFIG = {"displayModeBar": False}
+_ROUGH = "This case is hard to work out exactly, so take the figures as rough."
 
 
 def set_up_page() -> None:
@@ -42,10 +45,34 @@ def _style_sheet() -> str:
 
 
 def say(text: str, kind: str = "", tag: str = "p") -> None:
-    """Show plain `text`. Its `kind` is "note", "warning", "error" or "invented"."""
+    """Show plain `text`. Its `kind` is "note", "warning", "error", "invented" or "file"."""
     role = ' role="alert"' if kind == "error" else ""
-    text = reworded(text, as_field)
+    text = text if kind in ("file", "error") or tag != "p" else wording().text(text)
     _block(f'<{tag} class="{kind}"{role}>{html.escape(printable(text))}</{tag}>')
+
+
+def wording() -> Wording:
+    """The words of the form that the user is at."""
+    found: Wording = st.session_state.get("wording", Wording())
+    return found
+
+
+def complain(error: ForebuyError, is_beside_field: bool = False) -> None:
+    """Show `error` in the form's words."""
+    placed = error if isinstance(error, InputError) else InputError(str(error))
+    say(wording().error(placed, is_beside_field), "error")
+
+
+def show_plan(advice: Plan, is_brief: bool = False) -> None:
+    """A plan with its charts, or only its figures and warnings. The solver's own are left out."""
+    summary = advice.summary()
+    warnings = [text for text in summary.warnings if text not in advice.policy.warnings]
+    warnings += [_ROUGH] if len(warnings) < len(summary.warnings) else []
+    if is_brief:
+        show_summary(Summary("", summary.facts, warnings=warnings))
+    else:
+        shown = replace(summary, warnings=warnings, notes=advice.notes)
+        show_summary(shown, charts_of(advice).values())
 
 
 def show_summary(summary: Summary, charts: Iterable[go.Figure] = ()) -> None:
@@ -77,7 +104,7 @@ def _chart(chart: go.Figure) -> None:
 
 
 def _section(summary: Summary) -> None:
-    page = page_html([Section(summary.reworded(as_field))])
+    page = page_html([Section(wording().summary(summary))])
     _block(page[page.index("<section") : page.rindex("</section>")] + "</section>")
 
 

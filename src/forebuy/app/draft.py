@@ -3,20 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, TypeVar
+from typing import Any
 
+from forebuy.app.form import Form, leaves
+from forebuy.app.wording import Wording
 from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
+from forebuy.files.histories import sales_rows
 from forebuy.files.scenario import FitCache, Scenario, build_scenario
 from forebuy.files.scenario.bundle import Bundle, file_name, gather, histories
-from forebuy.files.scenario.fits import found_once
 from forebuy.files.scenario.keys import KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_format, check_keys
-from forebuy.model import set_dotted
 from forebuy.studies.plan import Plan, plan
 
-_Found = TypeVar("_Found")
 _WORDS = ("name", "unit", "currency")
 _NOT_FIGURES = (*_WORDS, "format", "period", "horizon", "model", "curve", "distribution")
 COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
@@ -27,31 +27,22 @@ _HOW_TO_RUN = "# Run it with"
 
 
 @dataclass(eq=False)
-class Draft:
-    """A scenario's `tables`, which need not be valid yet, with its `files`.
+class Draft(Form):
+    """A scenario. An example's values start to matter once the user brings data of their own."""
 
-    `borrowed` are the keys that still hold an example's values. They start to matter once the
-    user brings data of their own.
-    """
-
-    tables: dict[str, Any]
-    files: dict[str, bytes]
     written: bytes = b""
-    borrowed: set[str] = field(default_factory=set)
     has_own_data: bool = False
     wants_trial: bool = False
     about_example: str = ""
     cache: FitCache = field(default_factory=FitCache)
-    form: dict[str, Any] = field(default_factory=dict)
-    """What the form remembers that is no part of the scenario."""
-    results: dict[str, Any] = field(default_factory=dict)
-    """What has been worked out since the last change."""
+    vouched: set[str] = field(default_factory=set)
+    """The likely slips that the user says are none."""
 
     @classmethod
     def of_example(cls, name: str) -> Draft:
         """A bundled example."""
         bundle = gather({path.name: path.read_bytes() for path in example_folder(name).iterdir()})
-        draft = cls(dict(bundle.tables), dict(bundle.files), bundle.written)
+        draft = cls(dict(bundle.tables), dict(bundle.files), written=bundle.written)
         draft.borrowed = set(leaves(bundle.tables))
         heading = bundle.written.decode().partition("\n\n")[0].splitlines()
         draft.about_example = "\n".join(each for each in heading if _HOW_TO_RUN not in each)
@@ -65,7 +56,8 @@ class Draft:
             _check_outline(bundle.tables)
         except InputError as error:
             raise error.in_file(next(iter(files)) if len(files) == 1 else "") from None
-        draft = cls(dict(bundle.tables), dict(bundle.files), bundle.written, has_own_data=True)
+        draft = cls(dict(bundle.tables), dict(bundle.files), written=bundle.written)
+        draft.has_own_data = True
         if found := re.match(f"{_INVENTED}(.*)", bundle.written.decode(errors="replace")):
             name = str(draft.get("name") or "").removesuffix(_TRIAL).strip()
             draft.change({"name": name or None})
@@ -73,30 +65,23 @@ class Draft:
             draft.written = b""
         return draft
 
-    def get(self, key: str) -> Any:
-        """The value at a dotted key, or None."""
-        value: Any = self.tables
-        for part in key.split("."):
-            value = value.get(part) if isinstance(value, Mapping) else None
-        return value
-
-    def change(self, changes: Mapping[str, Any]) -> None:
-        """Set values by dotted key. None removes one."""
-        real = {key: new for key, new in changes.items() if (new, self.get(key)) != (None, None)}
-        self.tables = set_dotted(self.tables, real)
-        self.borrowed = (self.borrowed - set(real)) & set(leaves(self.tables))
-        self.results = {}
+    @property
+    def period(self) -> str:
+        try:
+            return self.scenario().problem.period or "period"
+        except InputError:
+            return super().period
 
     def use_file(self, table: str, name: str, content: bytes) -> None:
-        """Fit the `table` "cost" or "demand" to an uploaded file."""
+        """Fit the `table` "cost" or "demand" to an upload. Choices that still fit it stay."""
         key = f"{table}.history"
+        is_examples, had_file = key in self.borrowed, self.get(key) in self.files
         self._begin_own_data()
         if table == "cost" and "cost.quotes" in self.borrowed:
             self.change({f"cost.{each}": None for each in QUOTE_KEYS})
         if self.get(key) is None:
             self._set_figures_aside(table)
-        elif self.get(key) in self.files:
-            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
+        elif had_file:
             # Today's cost belonged with the file that goes.
             self.change({"now.cost": None} if table == "cost" else {})
         others = {each for place, each in histories(self.tables).items() if place != key}
@@ -105,6 +90,17 @@ class Draft:
         self.files = {each: self.files[each] for each in others & set(self.files)} | {name: content}
         self.change({key: name})
         self.cache = FitCache()
+        self.form.pop(f"{table}.item", None)
+        if had_file and (is_examples or not self._can_read(table)):
+            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
+
+    def _can_read(self, table: str) -> bool:
+        read = self.cache.reading if table == "cost" else sales_rows
+        try:
+            read(self.get(table), self.bundle().open_file)
+        except InputError:
+            return False
+        return True
 
     def drop_file(self, table: str) -> None:
         """Go on without the history of `table`, with the figures that it replaced or new ones."""
@@ -143,6 +139,20 @@ class Draft:
         self.change({key: value})
         if self.is_example:
             self.borrowed.add(key)
+        # A slider has no other unit, and the plan still warns of a price below cost.
+        self.vouch()
+
+    @property
+    def doubts(self) -> list[str]:
+        """The likely slips of unit. They hold the plan back until mended or vouched for."""
+        try:
+            return [slip for slip in self.scenario().slips if slip not in self.vouched]
+        except InputError:
+            return []
+
+    def vouch(self) -> None:
+        """Take the figures as right, however far apart they are."""
+        self.vouched.update(self.doubts)
 
     @property
     def invented(self) -> list[str]:
@@ -163,10 +173,6 @@ class Draft:
         heading = self.about_example if self.is_example else ""
         return Bundle(self.tables, self.files, self.written, heading)
 
-    def once(self, name: object, find: Callable[[], _Found]) -> _Found:
-        """What `find` gives or raises, kept until the next change."""
-        return found_once(self.results, name, find)
-
     def scenario(self) -> Scenario:
         """The checked scenario with its fits."""
         return self.once("scenario", self._build)
@@ -176,9 +182,8 @@ class Draft:
         return self.once("plan", lambda: plan(self.scenario()))
 
     def error(self) -> InputError | None:
-        """What stands in the way of a plan."""
         try:
-            self.plan()
+            _ = self.scenario() if self.doubts else self.plan()
         except InputError as error:
             return error
         return None
@@ -188,22 +193,12 @@ class Draft:
         scenario = build_scenario(bundle.tables, bundle.open_file, cache=self.cache)
         if not self.invented:
             return scenario
+        name = Wording(period=scenario.problem.period or "period").label
         warning = (
             "This is a trial, not advice to act on. These figures are an example's, not yours: "
-            f"{', '.join(self.invented)}."
+            f"{'; '.join(map(name, self.invented))}."
         )
         return replace(scenario, warnings=(warning, *scenario.warnings))
-
-
-def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """Every value that is not a table, by dotted key."""
-    found: dict[str, Any] = {}
-    for key, value in tables.items():
-        if isinstance(value, Mapping):
-            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value).items()}
-        else:
-            found[key] = value
-    return found
 
 
 def _check_outline(tables: Mapping[str, Any]) -> None:

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+import datetime
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from forebuy.app.draft import Draft
+from forebuy.app.form import Form
+from forebuy.app.typed import as_typed, read_number
+from forebuy.errors import InputError
+from forebuy.model import Now
 from forebuy.model.price import STICKY_KEYS
 
 
@@ -19,34 +23,47 @@ class Entry:
     blank: str = ""
     """What leaving it empty means."""
 
-    def read(self, draft: Draft) -> Any:
+    def read(self, draft: Form) -> Any:
         """The value as the form shows it."""
         return draft.get(self.key)
 
-    def write(self, draft: Draft, value: Any) -> None:
+    def write(self, draft: Form, value: Any) -> None:
         """Store what the user entered."""
         draft.change({self.key: value})
 
-    def complaint(self, draft: Draft) -> str:
-        """What to say beside it when the draft's error is about it."""
-        return str(draft.error())
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        """What to say beside it when the draft's `error` is about it."""
+        return error
 
 
 class Text(Entry):
     """A few words."""
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         value = draft.get(self.key)
         return "" if value is None else str(value)
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         draft.change({self.key: value.strip() or None})
+
+
+class Day(Entry):
+    """A date, or none for today."""
+
+    def read(self, draft: Form) -> datetime.date | None:
+        try:
+            return Now(date=draft.get(self.key)).date
+        except InputError:
+            return None
+
+    def write(self, draft: Form, value: datetime.date | None) -> None:
+        draft.change({self.key: value and value.isoformat()})
 
 
 class Horizon(Text):
     """A count, or the word "endless"."""
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         text = value.strip().lower()
         draft.change({self.key: int(text) if text.isdecimal() and len(text) < 20 else text or None})
 
@@ -57,38 +74,65 @@ class Number(Entry):
 
     times: int = 1
 
-    def read(self, draft: Draft) -> Any:
+    def read(self, draft: Form) -> Any:
         value = draft.get(self.key)
         return tidy(value * self.times) if is_figure(value) else value
 
-    def write(self, draft: Draft, value: float | None) -> None:
-        draft.change({self.key: None if value is None else tidy(value / self.times)})
+    def write(self, draft: Form, value: float | str | None) -> None:
+        is_number = isinstance(value, int | float)
+        draft.change({self.key: tidy(float(value or 0) / self.times) if is_number else value})
+
+    def take(self, draft: Form, text: str) -> None:
+        """Store what was typed. Text that is no clear number is kept, so that it is refused."""
+        typed = text.strip().removesuffix("%" if self.times > 1 else "").strip()
+        try:
+            value: float | str | None = read_number(typed) if typed else None
+        except InputError:
+            value = typed
+        self.write(draft, value)
+
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        """The model's own speaks of shares, where the form has percentages."""
+        if isinstance(value := self.read(draft), str):
+            try:
+                read_number(value)
+            except InputError as unclear:
+                return unclear
+        if self.times > 1 and error.key == self.key and is_figure(value) and not 0 < value < 100:
+            least = "below 100" if value > 0 else "above 0"
+            return InputError(f"{as_typed(value)}% is not possible here", f"Give a figure {least}.")
+        return error
 
 
 class Scatter(Number):
     """The size of demand's noise. With none, there is no noise table."""
 
-    def write(self, draft: Draft, value: float | None) -> None:
+    def write(self, draft: Form, value: float | str | None) -> None:
         draft.change({"demand.noise": None} if value is None else {self.key: value})
 
 
 class LinePart(Number):
     """A straight demand line as a buyer knows it: a usual price, the sales there and the slope."""
 
-    def read(self, draft: Draft) -> Any:
+    def read(self, draft: Form) -> Any:
         return self._line(draft)[self.key]
 
-    def write(self, draft: Draft, value: float | None) -> None:
+    def write(self, draft: Form, value: float | str | None) -> None:
         line: dict[str, Any] = self._line(draft) | {self.key: value}
         price, sales, slope = line.values()
         was_borrowed = draft.borrowed & {"demand.intercept", "demand.slope"} - {self.key}
-        intercept = None if None in line.values() else tidy(sales + slope * price)
+        is_whole = all(map(is_figure, line.values()))
+        unclear = next((each for each in line.values() if isinstance(each, str)), None)
+        intercept = tidy(sales + slope * price) if is_whole else unclear
         draft.change({"demand.intercept": intercept, "demand.slope": slope})
         draft.borrowed |= was_borrowed
         draft.form |= {"line": line, "line for": (intercept, slope)}
 
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        return Number("demand.intercept", "").complaint(draft, error)
+
     @staticmethod
-    def _line(draft: Draft) -> dict[str, Any]:
+    def _line(draft: Form) -> dict[str, Any]:
         intercept, slope = draft.get("demand.intercept"), draft.get("demand.slope")
         if draft.form.get("line for") == (intercept, slope):
             return dict(draft.form["line"])
@@ -97,7 +141,7 @@ class LinePart(Number):
             # Any point names the line. This one is half way to where sales stop.
             price = float(f"{intercept / slope / 2:.2g}")
             sales = tidy(intercept - slope * price)
-        slope = None if slope is None else float(slope)
+        slope = float(slope) if is_figure(slope) else slope
         return {"demand.usual_price": price, "demand.intercept": sales, "demand.slope": slope}
 
 
@@ -107,13 +151,13 @@ class Choice(Entry):
 
     options: Mapping[Any, str] = field(default_factory=dict)
 
-    def read(self, draft: Draft) -> Any:
+    def read(self, draft: Form) -> Any:
         value = draft.get(self.key)
         if value is None:
             return next(iter(self.options))
         return value if isinstance(value, str | int) else str(value)
 
-    def write(self, draft: Draft, value: Any) -> None:
+    def write(self, draft: Form, value: Any) -> None:
         draft.change({self.key: None if value == "" else value})
 
 
@@ -123,11 +167,11 @@ class Switch(Choice):
 
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         self.keep_keys_of(draft, value)
         draft.change({self.key: value})
 
-    def keep_keys_of(self, draft: Draft, kind: str) -> None:
+    def keep_keys_of(self, draft: Form, kind: str) -> None:
         """Swap the present kind's values for those that `kind` last had."""
         before = self.read(draft)
         old = {key: draft.get(key) for key in self.keys.get(before, ())}
@@ -140,7 +184,7 @@ class Switch(Choice):
 class PriceRule(Switch):
     """How the price is set. The scenario says so only by which keys it has."""
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         if (table := draft.get("price")) is None:
             return ""
         given = {f"price.{key}" for key in table if key not in STICKY_KEYS}
@@ -150,7 +194,7 @@ class PriceRule(Switch):
         chosen: str = draft.form.get("price", "")
         return chosen if chosen in fitting else fitting[0]
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         self.keep_keys_of(draft, value)
         kept = {k: v for k, v in (draft.get("price") or {}).items() if value}
         allowed = (
@@ -165,12 +209,12 @@ class PriceRule(Switch):
 class ShortageRule(Switch):
     """A service target or a shortage cost. The scenario says which only by its keys."""
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         given = [kind for kind, keys in self.keys.items() if any(map(draft.get, keys))]
         chosen: str = draft.form.get(self.key, next(iter(self.options)))
         return chosen if chosen in given or not given else given[0]
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         self.keep_keys_of(draft, value)
         others = [key for kind, keys in self.keys.items() if kind != value for key in keys]
         draft.change(dict.fromkeys(others))
@@ -180,16 +224,12 @@ class ShortageRule(Switch):
 class PreorderOffer(Choice):
     """Whether the supplier takes pre-orders. Saying no keeps the terms."""
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         is_off = draft.get("forward") is None or draft.get(self.key) is False
         return "no" if is_off else "yes"
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         draft.change({self.key: value == "yes"})
-
-
-Group = Callable[[Draft], list[Entry]]
-"""The entries under one heading, which depend on the choices made so far."""
 
 
 def is_figure(value: Any) -> bool:

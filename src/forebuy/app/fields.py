@@ -1,4 +1,4 @@
-"""The fields that settle how a file is read, and the words for them in a message."""
+"""The fields that settle how a file is read."""
 
 from __future__ import annotations
 
@@ -22,9 +22,31 @@ QUOTE_FIELDS = {
     "quotes_scale": "Factor to your unit",
     "quotes_gap": "Your cost above the quotes",
 }
-
-
-def as_field(key: str, value: str | None) -> str | None:
-    """The field for `key`, if a page has one."""
-    label = (FILE_FIELDS | QUOTE_FIELDS).get(key.rpartition(".")[2])
-    return label and f"the field “{label}”" + ("" if value is None else f" set to “{value}”")
+AUTOMATIC = {"": "Automatic"}
+FORMATS = {
+    "date_order": {
+        **AUTOMATIC,
+        "day-first": "Day first: 31/01/24",
+        "month-first": "Month first: 01/31/24",
+        "year-first": "Year first: 24/01/31",
+    },
+    "decimal": {**AUTOMATIC, ".": "Point: 1,234.5", ",": "Comma: 1.234,5"},
+    "encoding": {
+        **AUTOMATIC,
+        "utf-8": "Unicode (UTF-8)",
+        "utf-16": "Unicode (UTF-16)",
+        "cp1252": "Western European",
+        "cp1250": "Central European",
+        "cp1257": "Baltic",
+        "cp1251": "Cyrillic",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+        "cp1255": "Hebrew",
+        "cp1256": "Arabic",
+        "cp874": "Thai",
+        "cp932": "Japanese",
+        "gb18030": "Simplified Chinese",
+        "big5": "Traditional Chinese",
+        "cp949": "Korean",
+    },
+}

@@ -6,15 +6,17 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from forebuy.app.draft import Draft
 from forebuy.app.entries import Text, is_figure, tidy
+from forebuy.app.form import Form
+from forebuy.errors import InputError
 
-_NUMBER = r"(\d{1,15}(?:\.\d{1,15})?)"
+# A comma before three digits could mark decimals or thousands.
+_NUMBER = r"(\d{1,15}(?:\.\d{1,15}|,\d\d?)?)"
 _LONGEST_WAIT = 10_000
 
 
 def _figure(text: str) -> float:
-    return int(text) if text.isdecimal() else float(text)
+    return int(text) if text.isdecimal() else float(text.replace(",", "."))
 
 
 def _shown(value: Any) -> str:
@@ -24,7 +26,7 @@ def _shown(value: Any) -> str:
 class Duration(Text):
     """A number of periods, or words like "25 days"."""
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         text = value.strip()
         draft.change({self.key: _figure(text) if re.fullmatch(_NUMBER, text) else text or None})
 
@@ -42,18 +44,18 @@ class Listed(Text):
         """One entry as it is typed."""
         raise NotImplementedError
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         value = draft.get(self.key)
         if not isinstance(value, list):
             return super().read(draft)
         return "; ".join(filter(None, (self.words(*each) for each in enumerate(value, 1))))
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         parts = [part.strip() for part in value.split(";") if part.strip()]
         draft.change({self.key: (self.parse(parts) or value.strip()) if parts else None})
 
-    def complaint(self, draft: Draft) -> str:
-        return self.how if isinstance(draft.get(self.key), str) else super().complaint(draft)
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        return InputError(self.how) if isinstance(draft.get(self.key), str) else error
 
 
 class OpenOrders(Listed):
@@ -91,7 +93,7 @@ class PriceBreaks(Listed):
     def parse(self, parts: list[str]) -> list[Any] | None:
         found = [re.fullmatch(rf"{_NUMBER} *% +(?:off +)?from +{_NUMBER}", part) for part in parts]
         breaks = [
-            {"quantity": _figure(each[2]), "discount": tidy(float(each[1]) / 100)}
+            {"quantity": _figure(each[2]), "discount": tidy(_figure(each[1]) / 100)}
             for each in found
             if each
         ]
@@ -114,9 +116,8 @@ class OrderingDays(Listed):
     def words(self, place: int, entry: Any) -> str:
         return ("yes" if entry else "no") if isinstance(entry, bool) else str(entry)
 
-    def complaint(self, draft: Draft) -> str:
-        error = draft.error()
+    def complaint(self, draft: Form, error: InputError) -> InputError:
         how = (
             "Write yes; no for every other period. With daily periods, weekdays will do: Mon; Thu."
         )
-        return f"{error.cause[0].upper()}{error.cause[1:]}. {how}" if error else ""
+        return error.but(remedy=how)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from forebuy.app.draft import Draft
 from forebuy.app.entries import (
     Choice,
+    Day,
     Entry,
-    Group,
     Horizon,
     LinePart,
     Number,
@@ -18,7 +21,9 @@ from forebuy.app.entries import (
     Text,
     is_figure,
 )
+from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS
 from forebuy.app.lists import Duration, OpenOrders, OrderingDays, PriceBreaks
+from forebuy.app.wording import Wording
 from forebuy.model import PERIODS_PER_YEAR
 
 _NEEDED, _NO_LIMIT = "needed", "no limit"
@@ -112,6 +117,7 @@ def _basics(draft: Draft) -> list[Entry]:
         Text("currency", "Currency", "a sign or a code"),
         Choice("period", "You order once a", options=periods),
         Horizon("horizon", "Number of {period}s to look ahead", "a number, or endless"),
+        Day("now.date", "Day of the plan"),
         Number("now.inventory", "Stock in hand today", "0"),
         Duration("spot.lead_time", "Time from order to delivery", "none; or like 25 days"),
         OpenOrders("now.on_order", "Already on order", "like 500 on 2027-01-18"),
@@ -147,7 +153,7 @@ def _demand(draft: Draft) -> list[Entry]:
 
 def _line(draft: Draft) -> list[Entry]:
     stated = [draft.get(key) for key in _CURVE_KEYS["linear"]]
-    is_plain = all(value is None or is_figure(value) for value in stated)
+    is_plain = all(isinstance(value, str | None) or is_figure(value) for value in stated)
     if draft.get("demand.curve") != "linear" or not is_plain:
         return []
     passed_on = draft.get("demand.pass_through") or 0
@@ -227,7 +233,7 @@ def _finer_points(draft: Draft) -> list[Entry]:
 
 
 FINER_POINTS = "Interest, limits and charges"
-GROUPS: dict[str, Group] = {
+GROUPS: dict[str, Callable[[Draft], list[Entry]]] = {
     "The basics": _basics,
     "What it costs": _cost,
     "Demand": _demand,
@@ -241,6 +247,18 @@ GROUPS: dict[str, Group] = {
 def all_entries(draft: Draft) -> dict[str, Entry]:
     """Every entry that the form now has, by key."""
     return {entry.key: entry for group in GROUPS.values() for entry in group(draft)}
+
+
+def wording(draft: Draft) -> Wording:
+    """The words for a message about a scenario."""
+    entries, period = _FIGURES | all_entries(draft), draft.period
+    labels = {key: entry.label.format(period=period) for key, entry in entries.items()}
+    options: dict[str, Any] = {k: e.options for k, e in entries.items() if isinstance(e, Choice)}
+    for table, history in (("cost", "Cost history"), ("demand", "Sales history")):
+        fields = FILE_FIELDS | QUOTE_FIELDS | {"history": history}
+        labels |= {f"{table}.{key}": label for key, label in fields.items()}
+        options |= {f"{table}.{key}": menu for key, menu in FORMATS.items()}
+    return Wording(labels, options, period)
 
 
 def entry_at_fault(draft: Draft, key: str) -> str | None:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import errno
+import importlib
 import ipaddress
 import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
@@ -13,14 +15,15 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from streamlit import net_util
+import streamlit
 from streamlit.web import bootstrap
 
-from forebuy.errors import InputError
+from forebuy.errors import ForebuyError, InputError
 from forebuy.files.tables.formats.limits import MOST
 
 SCRIPT = Path(__file__).with_name("script.py")
 _USUAL_PORT = 8501
+_LOOK_UPS = ("get_external_ip", "get_internal_ip")
 _SETTINGS = {
     "browser.gatherUsageStats": False,
     "client.showErrorDetails": "type",
@@ -47,17 +50,36 @@ _SETTINGS = {
 
 def serve(host: str, port: int | None, open_browser: bool, tell: Callable[[str], None]) -> None:
     """Run the app until it is interrupted. It will `tell` its address once it answers."""
+    _switch_off_look_ups()
     address, port = free_address(host, port)
     if not ipaddress.ip_address(address).is_loopback:
         tell("Warning: the app has no password. Anyone who can reach this address can use it.")
     options = settings(address, port)
-    # Streamlit looks these up on the internet to judge a request from another site's page.
-    # No setting turns that off.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     bootstrap.load_config_options(options)
     announcing = (address, port, open_browser, tell)
     threading.Thread(target=_announce, args=announcing, daemon=True).start()
     bootstrap.run(str(SCRIPT), False, [], options)
+
+
+def _switch_off_look_ups() -> None:
+    """Streamlit looks up its address on the internet to judge a request from another site's page.
+
+    No setting turns that off, so the functions are replaced, under every name that they have.
+    """
+    try:
+        module = importlib.import_module("streamlit.net_util")
+        look_ups = [getattr(module, name) for name in _LOOK_UPS]
+    except (ImportError, AttributeError):
+        raise ForebuyError(
+            f"Streamlit {streamlit.__version__} no longer has the address look-ups that Forebuy "
+            "switches off, so the app might contact other computers, and does not start. Install "
+            "the version of Streamlit in constraints.txt."
+        ) from None
+    for name, loaded in list(sys.modules.items()):
+        if name.partition(".")[0] == "streamlit":
+            for attribute, value in list(getattr(loaded, "__dict__", {}).items()):
+                if any(value is each for each in look_ups):
+                    setattr(loaded, attribute, lambda: None)
 
 
 def settings(address: str, port: int) -> dict[str, Any]:

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import datetime
+import math
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from forebuy.app.display import say
-from forebuy.app.draft import Draft
-from forebuy.app.entries import Choice, Entry, Number
+from forebuy.app.display import complain
+from forebuy.app.entries import Choice, Day, Entry, Number, is_figure
+from forebuy.app.form import Form
+from forebuy.app.typed import as_typed, read_number
 from forebuy.errors import InputError
+from forebuy.summary import Progress
 
 _Item = TypeVar("_Item")
 _IN_A_ROW = 3
+_MOST_CHOICES = 5000
+_DAYS = datetime.date(1700, 1, 1), datetime.date(2250, 1, 1)
 
 
-def tied(key: str, value: Any, write: Callable[[Any], None]) -> dict[str, Any]:
+def tied(key: str, value: Any, write: Callable[[Any], None], redraw: Any = None) -> dict[str, Any]:
     """The arguments that make a widget show `value` and `write` its changes."""
     # Setting an equal value again would wipe out what the user is typing there.
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    state, words = st.session_state, f"words of {key}"
+    if key not in state or state[key] != value or state.get(words) != redraw:
+        state[key], state[words] = value, redraw
     return {"key": key, "on_change": lambda: write(st.session_state[key])}
 
 
@@ -33,24 +43,21 @@ def in_rows(items: Sequence[_Item]) -> Iterator[_Item]:
                 yield item
 
 
-def label_of(entry: Entry, draft: Draft) -> str:
+def label_of(entry: Entry, draft: Form) -> str:
     """The entry's label, with the plan's own word for a period."""
-    try:
-        period = draft.scenario().problem.period
-    except InputError:
-        period = draft.get("period")
-    known = period in ("day", "week", "month", "quarter")
-    return entry.label.format(period=period if known else "period")
+    return entry.label.format(period=draft.period)
 
 
-def ask(entry: Entry, draft: Draft, open_ended: bool = False) -> None:
+def ask(entry: Entry, draft: Form, open_ended: bool = False) -> None:
     """Show one entry. An `open_ended` choice also takes a typed answer."""
-    label, value = label_of(entry, draft), entry.read(draft)
-    if isinstance(entry, Number) and not (value is None or _fits_a_number_field(value)):
-        shown = "a list, kept as it is" if isinstance(value, list) else str(value)
-        st.text_input(label, placeholder=shown, disabled=True)
-        return
-    link = tied(f"entry-{entry.key}", value, lambda new: entry.write(draft, new))
+    label, value, key = label_of(entry, draft), entry.read(draft), f"entry-{entry.key}"
+    write = partial(entry.write, draft)
+    if isinstance(entry, Number):
+        if isinstance(value, list):
+            st.text_input(label, placeholder="a list, kept as it is", disabled=True)
+            return
+        value = as_typed(value) if is_figure(value) else "" if value is None else str(value)
+        write = partial(entry.take, draft)
     if isinstance(entry, Choice):
         words = {**entry.options} if value in entry.options else {**entry.options, value: value}
         st.selectbox(
@@ -58,16 +65,73 @@ def ask(entry: Entry, draft: Draft, open_ended: bool = False) -> None:
             list(words),
             format_func=lambda option: str(words.get(option, option)),
             accept_new_options=open_ended,
-            **link,
+            # The browser knows an option by its words, so it must be told when they change.
+            **tied(key, value, write, redraw=words[value]),
         )
-    elif isinstance(entry, Number):
-        st.number_input(label, value=None, step=1.0, format="%g", placeholder=entry.blank, **link)
+    elif isinstance(entry, Day):
+        st.date_input(label, None, *_DAYS, format="YYYY-MM-DD", **tied(key, value, write))
     else:
-        st.text_input(label, placeholder=entry.blank, **link)
+        st.text_input(label, placeholder=entry.blank, **tied(key, value, write))
 
 
-def _fits_a_number_field(value: Any) -> bool:
-    return isinstance(value, float) and abs(value) <= 1e32
+def ask_to_settle(menu: Choice, draft: Form, error: InputError) -> None:
+    """A menu of the answers that `error` offers, or else of all that `menu` has."""
+    options = error.choices[:_MOST_CHOICES] or [option for option in menu.options if option]
+    if options:
+        st.selectbox(
+            "Which one?",
+            options,
+            index=None,
+            format_func=lambda option: str(menu.options.get(option, option)),
+            **tied(f"choice-{menu.key}", None, partial(menu.write, draft)),
+        )
+
+
+def complain_beside(entry: Entry, draft: Form) -> None:
+    """Say what is wrong with `entry`."""
+    if error := draft.error():
+        complain(entry.complaint(draft, error), is_beside_field=error.key == entry.key)
+
+
+def remembered(draft: Form, name: str, usual: Any = None) -> dict[str, Any]:
+    """The arguments that keep an option of a page while other pages are shown."""
+    value = draft.form.get(name, usual)
+    return tied(f"option-{name}", value, lambda new: draft.form.update({name: new}))
+
+
+def remembered_menu(draft: Form, label: str, options: Sequence[str]) -> str:
+    """The option that is chosen; the first at the start, or if that one is gone."""
+    if draft.form.get(label) not in options:
+        draft.form[label] = options[0]
+    return str(st.selectbox(label, options, **remembered(draft, label)))
+
+
+def remembered_number(
+    draft: Form, name: str, label: str, blank: str, usual: str = "", most: float = math.inf
+) -> float | None:
+    """A figure from 0 to `most`, or None if the field is empty. Anything else is refused."""
+    text = st.text_input(label, placeholder=blank, **remembered(draft, name, usual)).strip()
+    try:
+        value = read_number(text) if text else None
+    except InputError as error:
+        raise error.but(key=label) from None
+    if value is not None and not 0 <= value <= most:
+        remedy = "Give 0 or more." if value < 0 else f"Give at most {most:g}."
+        raise InputError(f"{text} is not possible here", remedy, label)
+    return value
+
+
+@contextmanager
+def progress_in(place: DeltaGenerator, step: str) -> Iterator[Progress]:
+    """A callback that draws a bar in `place` until the work is done."""
+
+    def advance(done: int, total: int) -> None:
+        place.progress(min(done / max(total, 1), 1.0), f"{step} {done:,} of {total:,}")
+
+    try:
+        yield advance
+    finally:
+        place.empty()
 
 
 def uploader(name: str, label: str, take: Callable[[dict[str, bytes]], None], many: bool) -> None:
@@ -81,11 +145,11 @@ def uploader(name: str, label: str, take: Callable[[dict[str, bytes]], None], ma
         try:
             take({each.name: each.getvalue() for each in arrived})
         except InputError as error:
-            state[refusal] = str(error)
+            state[refusal] = error
 
     st.file_uploader(label, accept_multiple_files=many, key=key, on_change=arrive)
     if refusal in state:
-        say(state.pop(refusal), "error")
+        complain(state.pop(refusal))
 
 
 def go_to(page: str, label: str, primary: bool = False) -> None:

@@ -10,9 +10,11 @@ _SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding
 
 
 def as_flag(key: str, value: str | None) -> str | None:
-    """The flag for `key`. A key of a scenario's table stays one, as it is set in that file."""
-    if "." in key:
-        return None
+    """The flag for `key`. A scenario's key stays one, as it is set in that file."""
+    return None if "." in key or key == "period" else _flag(key, value)
+
+
+def _flag(key: str, value: str | None) -> str:
     flag = f"--{key.replace('_', '-')}"
     if value is None:
         return flag
@@ -22,7 +24,7 @@ def as_flag(key: str, value: str | None) -> str | None:
 def as_fit_flag(key: str, value: str | None) -> str | None:
     """`forebuy fit` has no scenario yet, and a flag for each key of the two histories."""
     table, _, name = key.rpartition(".")
-    return as_flag(
+    return _flag(
         f"sales_{name}" if table == "demand" and name in _SHARED_WITH_COSTS else name, value
     )
 

@@ -63,7 +63,7 @@ def demand_from_history(
     if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":
         raise InputError(
             f"the sales in {table['history']} give no demand curve. {fit.no_curve}",
-            'To plan purchases at a fixed price, set curve = "fixed" beside the history.',
+            f"To plan purchases at a fixed price, use {setting('demand.curve', 'fixed')}.",
             "demand.history",
         )
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.model import Period
 
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
@@ -100,7 +100,7 @@ def check_spacing(index: pd.Index, period: Period | None) -> None:
         if not found and spacing_days(index) < DAYS_IN["month"] and period != "day":
             return  # every other week is a weekly history with gaps
         spacing = f"one value a {found}" if found else f"a value every {spacing_days(index):g} days"
-        longer = f'period = "{found}"' if found else "a longer period"
+        longer = setting("period", found) if found else "a longer period"
         raise InputError(
             f"the history has {spacing}, which is coarser than the period of a {period}",
             f"Use {longer}, or give a history with a value every {period}.",

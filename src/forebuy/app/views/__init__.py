@@ -2,11 +2,17 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import streamlit as st
 
-from forebuy.app.display import say, set_up_page
+from forebuy.app import keeping, questions
+from forebuy.app.display import complain, say, set_up_page
 from forebuy.app.draft import Draft
-from forebuy.app.views import advice, business, cover, data, saving, studies
+from forebuy.app.order_list import questions as list_questions
+from forebuy.app.order_list.draft import ListDraft
+from forebuy.app.views import advice, business, cover, data, orders, saving, studies
+from forebuy.app.widgets import tied
 from forebuy.errors import ForebuyError
 
 _PAGES = {
@@ -18,28 +24,50 @@ _PAGES = {
     "Backtest": studies.show_backtest,
     "Save and load": saving.show,
 }
+_JOBS = {"Order list": list(orders.PAGES), "One item": list(_PAGES)}
 _WORKING = "Working out the plan. The first one on a computer can take half a minute."
 
 
 def show_app() -> None:
     """Draw the page that is chosen."""
     set_up_page()
-    if "draft" not in st.session_state:
-        st.session_state.update(draft=Draft.of_example("oil"))
-    draft = st.session_state["draft"]
-    say("Forebuy", "brand")
-    page = st.segmented_control(
-        "Page",
-        list(_PAGES),
-        key="page",
-        default="Plan",
-        required=True,
-        label_visibility="collapsed",
-    )
+    keeping.restore()
+    state = st.session_state
+    state.setdefault("list", ListDraft())
+    _bar(page := state.setdefault("page", "Exports"))
+    if page in _PAGES and "draft" not in state:
+        state.update(draft=Draft.of_example("oil"))
+    keeping.keep()
     with st.container(key="body"):
-        with st.spinner(_WORKING):
-            draft.error()
         try:
-            _PAGES[page](draft)
+            _show(page)
         except ForebuyError as error:
-            say(str(error), "error")
+            complain(error)
+
+
+def _bar(page: str) -> None:
+    def open_page(name: str) -> None:
+        st.session_state.update(page=name)
+
+    job = next(name for name, pages in _JOBS.items() if page in pages)
+    quiet: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
+    with st.container(key="bar"):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            say("Forebuy", "brand")
+            link = tied("job", job, lambda name: open_page(_JOBS[name][0]))
+            st.segmented_control("Job", list(_JOBS), **quiet, **link)
+        st.segmented_control(
+            "Page", _JOBS[job], **quiet, **tied(f"pages of {job}", page, open_page)
+        )
+
+
+def _show(page: str) -> None:
+    state = st.session_state
+    if page in orders.PAGES:
+        state["wording"] = list_questions.wording(state["list"])
+        orders.PAGES[page](state["list"])
+        return
+    with st.spinner(_WORKING):
+        state["draft"].error()
+    state["wording"] = questions.wording(state["draft"])
+    _PAGES[page](state["draft"])

@@ -6,12 +6,11 @@ import math
 
 import streamlit as st
 
-from forebuy.app.display import say, show_summary
+from forebuy.app.display import say, show_plan
 from forebuy.app.draft import Draft
 from forebuy.app.entries import tidy
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.widgets import tied
-from forebuy.present.charts import charts
 from forebuy.studies.plan import Plan
 
 _EXAMPLE = (
@@ -29,7 +28,7 @@ def show(draft: Draft) -> None:
     if draft.is_example:
         say(_EXAMPLE, "note")
     _sliders(draft, advice)
-    show_summary(draft.once("summary", advice.summary), charts(advice).values())
+    show_plan(advice)
 
 
 def _sliders(draft: Draft, advice: Plan) -> None:

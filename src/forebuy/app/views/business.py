@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import streamlit as st
 
-from forebuy.app.display import say, show_summary
-from forebuy.app.draft import Draft, leaves
+from forebuy.app.display import complain, say, show_plan, wording
+from forebuy.app.draft import Draft
 from forebuy.app.entries import Entry
+from forebuy.app.form import leaves
 from forebuy.app.questions import FINER_POINTS, GROUPS, all_entries, entry_at_fault
-from forebuy.app.views.readiness import confirm_button, is_about_a_file
-from forebuy.app.widgets import ask, go_to, in_rows
-from forebuy.summary import Summary
+from forebuy.app.views.readiness import ask_about_units, confirm_button, is_about_a_file
+from forebuy.app.widgets import ask, complain_beside, go_to, in_rows
 
 _SAME_UNITS = "Give every amount in the currency and for the unit that your costs are in."
 _NEVER_LISTED = ("format", "cost.history", "demand.history", "demand.noise.distribution")
@@ -32,14 +32,16 @@ def show(draft: Draft) -> None:
             _ask_all(entries, draft, at_fault)
     shown = {*all_entries(draft), *_NEVER_LISTED}
     if unseen := [key for key in leaves(draft.tables) if key not in shown]:
-        say(f"The scenario also sets these, which are kept: {', '.join(unseen)}.", "note")
+        names = "; ".join(dict.fromkeys(map(wording().label, unseen)))
+        say(f"These are also set, and are kept: {names}.", "note")
     if at_fault:
         say("There is no plan until the marked entry is put right.", "warning")
     elif error:
-        say(str(error), "error")
+        complain(error)
+    elif draft.doubts and not draft.invented:
+        ask_about_units(draft)
     elif not draft.invented:
-        summary = draft.once("summary", draft.plan().summary)
-        show_summary(Summary("", summary.facts, warnings=summary.warnings))
+        show_plan(draft.plan(), is_brief=True)
     with st.container(horizontal=True):
         go_to("Plan", "See the plan", primary=True)
         if draft.invented:
@@ -50,6 +52,6 @@ def _ask_all(entries: list[Entry], draft: Draft, at_fault: str | None) -> None:
     for entry in in_rows(entries):
         ask(entry, draft)
         if entry.key == at_fault:
-            say(entry.complaint(draft), "error")
+            complain_beside(entry, draft)
         elif entry.key in draft.invented:
             say("Still the example's", "invented")

@@ -6,11 +6,11 @@ import streamlit as st
 
 from forebuy.app.display import say
 from forebuy.app.draft import Draft
-from forebuy.app.entries import Entry, Number, Text
+from forebuy.app.entries import Choice, Entry, Number, Text
 from forebuy.app.fields import QUOTE_FIELDS
 from forebuy.app.views.readiness import is_ready
-from forebuy.app.views.studies import on_request, remembered, show_result
-from forebuy.app.widgets import ask, in_rows, uploader
+from forebuy.app.views.studies import on_request, show_result
+from forebuy.app.widgets import ask, ask_to_settle, in_rows, remembered_number, uploader
 from forebuy.files.scenario.bundle import file_name, histories
 from forebuy.files.scenario.keys import QUOTE_KEYS
 from forebuy.studies.contract import ContractStudy, contract
@@ -32,22 +32,15 @@ def show(draft: Draft) -> None:
         return
     say("Fixing a price buys certainty, and is no saving. What does it cost, and how much is safe?")
     left, right = st.columns(2)
-    price = left.number_input(
-        "A fixed price that you were offered",
-        min_value=0.0,
-        value=None,
-        format="%g",
-        placeholder="the quotes, or the scenario's contract",
-        **remembered(draft, "offer"),
-    )
-    percent = right.number_input(
-        "Caution (%): the weight of the worst futures",
-        min_value=0,
-        max_value=100,
-        value=None,
-        placeholder="show a menu",
-        **remembered(draft, "caution"),
-    )
+    with left:
+        label, blank = (
+            "A fixed price that you were offered",
+            "the quotes, or the scenario's contract",
+        )
+        price = remembered_number(draft, "offer", label, blank)
+    with right:
+        label = "Caution (%): the weight of the worst futures"
+        percent = remembered_number(draft, "caution", label, "show a menu", most=100)
     if price is None and not any(map(draft.get, ("cost.quotes", "cost.expected", "contract"))):
         say("Give quotes above, or a price that you were offered.", "note")
         return
@@ -74,7 +67,9 @@ def _quotes(draft: Draft) -> None:
     say(f"The quotes are from {name}.", "note")
     for entry in in_rows(_SETTINGS):
         ask(entry, draft)
-    if draft.error() is None and (quotes := draft.scenario().quotes):
+    if (error := draft.error()) and error.setting.endswith("quotes_column"):
+        ask_to_settle(Choice("cost.quotes_column", ""), draft, error)
+    if error is None and (quotes := draft.scenario().quotes):
         say(" ".join([quotes.reason, *quotes.notes]))
         for warning in quotes.warnings:
             say(warning, "warning")

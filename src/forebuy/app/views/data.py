@@ -10,13 +10,14 @@ from functools import partial
 
 import streamlit as st
 
-from forebuy.app.display import say, show_summary
+from forebuy.app.display import complain, say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
 from forebuy.app.entries import Choice, Entry, Text
-from forebuy.app.fields import FILE_FIELDS
+from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS
+from forebuy.app.form import Form
 from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
-from forebuy.app.widgets import ask, go_to, in_rows, tied, uploader
+from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
 from forebuy.files.histories import sales_rows
 from forebuy.files.scenario.fits import found_once
@@ -27,13 +28,6 @@ from forebuy.present.charts.fit import demand_charts
 from forebuy.present.labels import Labels
 from forebuy.summary import Summary, Table, number
 
-_AUTOMATIC = {"": "Automatic"}
-_DATE_ORDERS = {
-    "day-first": "Day first: 31/01/24",
-    "month-first": "Month first: 01/31/24",
-    "year-first": "Year first: 24/01/31",
-}
-_DECIMALS = {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}
 _COLUMNS = {
     "cost": ("column", "date_column", "quantity_column", "item_column", "supplier_column"),
     "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
@@ -45,7 +39,7 @@ _MOST_CHOICES = 5000
 class _Sheet(Choice):
     """Another sheet has other columns."""
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         table = self.key.partition(".")[0]
         draft.change({f"{table}.{key}": None for key in COLUMN_KEYS})
         super().write(draft, value)
@@ -54,20 +48,24 @@ class _Sheet(Choice):
 class _Where(Text):
     """Conditions such as Shop=North, with semicolons between them."""
 
-    def read(self, draft: Draft) -> str:
+    def read(self, draft: Form) -> str:
         try:
             found = conditions(draft.get(self.key))
         except InputError:
             return super().read(draft)
         return "; ".join(f"{column}={label}" for column in found for label in found[column])
 
-    def write(self, draft: Draft, value: str) -> None:
+    def write(self, draft: Form, value: str) -> None:
         parts = [part.strip() for part in re.split(r";(?=[^;]*=)", value) if part.strip()]
         draft.change({self.key: parts[0] if len(parts) == 1 else parts or None})
 
-    def add(self, draft: Draft, condition: str) -> None:
-        """Narrow the rows further."""
-        self.write(draft, f"{self.read(draft)};{condition}")
+
+class _Narrower(Choice):
+    """One more condition on the rows."""
+
+    def write(self, draft: Form, value: str) -> None:
+        where = _Where(self.key, "")
+        where.write(draft, f"{where.read(draft)};{value}")
 
 
 def show(draft: Draft) -> None:
@@ -88,12 +86,12 @@ def _file(draft: Draft, table: str, label: str, show_reading: Callable[[Draft], 
         return
     for entry in in_rows(_choices(draft, table)):
         # In a table of stacked series, a label such as Copper names the costs.
-        ask(entry, draft, open_ended=entry.key == "cost.column")
+        ask(entry, draft, open_ended=entry.key in ("cost.column", f"{table}.item"))
     with st.container(key=f"reading-{table}"):
         try:
             show_reading(draft)
         except InputError as error:
-            say(str(error), "error")
+            complain(error)
             _offer_choices(draft, error)
     st.button("Do without this file", key=f"drop-{table}", on_click=draft.drop_file, args=(table,))
 
@@ -102,33 +100,28 @@ def _offer_choices(draft: Draft, error: InputError) -> None:
     """A menu of the labels that would settle `error`. Columns have their menus already."""
     key = error.setting
     if key.endswith(".item"):
-        write = partial(Text(key, "").write, draft)
+        draft.form[key] = error.choices[:_MOST_CHOICES]
+        ask_to_settle(Choice(key, ""), draft, error)
     elif key.endswith(".where") and all("=" in each for each in error.choices):
-        write = partial(_Where(key, "").add, draft)
-    else:
-        return
-    if error.choices:
-        link = tied(f"choice-{key}", None, write)
-        st.selectbox("Which one?", error.choices[:_MOST_CHOICES], index=None, **link)
+        ask_to_settle(_Narrower(key, ""), draft, error)
 
 
 def _choices(draft: Draft, table: str) -> list[Entry]:
     sheets, columns = _contents(draft, table)
     entries: list[Entry] = []
+    items = draft.form.get(f"{table}.item", ())
 
     def field(key: str) -> tuple[str, str]:
         return f"{table}.{key}", FILE_FIELDS[key]
 
     if sheets or draft.get(f"{table}.sheet") is not None:
-        entries.append(_Sheet(*field("sheet"), options=_AUTOMATIC | sheets))
-    entries += [Choice(*field(key), options=_AUTOMATIC | columns) for key in _COLUMNS[table]]
+        entries.append(_Sheet(*field("sheet"), options=AUTOMATIC | sheets))
+    entries += [Choice(*field(key), options=AUTOMATIC | columns) for key in _COLUMNS[table]]
     return [
         *entries,
-        Text(*field("item"), "if the file has several"),
+        Choice(*field("item"), options={"": "The only one"} | {each: each for each in items}),
         _Where(*field("where"), "such as Shop=North"),
-        Choice(*field("date_order"), options=_AUTOMATIC | _DATE_ORDERS),
-        Choice(*field("decimal"), options=_AUTOMATIC | _DECIMALS),
-        Text(*field("encoding"), "automatic"),
+        *(Choice(*field(key), options=options) for key, options in FORMATS.items()),
     ]
 
 
@@ -183,8 +176,7 @@ def _complain(draft: Draft, table: str) -> None:
     error, names = draft.error(), (draft.get(f"{table}.{k}") for k in ("history", "price_history"))
     is_here = error and (error.file in names or error.key.startswith(f"{table}."))
     if error and is_here and is_about_a_file(error):
-        say(str(error), "error")
+        complain(error)
         # A history that is too coarse, or gives no curve, is not mended by reading it another way.
-        remedies = {"period": "period =", "demand.curve": "curve ="}
-        for key in in_rows([key for key, words in remedies.items() if words in error.remedy]):
-            ask(all_entries(draft)[key], draft)
+        if entry := all_entries(draft).get(error.setting):
+            ask(entry, draft)

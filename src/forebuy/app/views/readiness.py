@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import streamlit as st
 
-from forebuy.app.display import say, show_summary
+from forebuy.app.display import complain, show_summary, wording
 from forebuy.app.draft import ABOUT_A_FILE, Draft
 from forebuy.app.entries import Choice
 from forebuy.app.questions import all_entries
@@ -22,7 +22,7 @@ def is_about_a_file(error: InputError) -> bool:
 def is_ready(draft: Draft) -> bool:
     """Whether advice may be shown. If not, this shows why."""
     if error := draft.error():
-        say(str(error), "error")
+        complain(error)
         page = "Your data" if is_about_a_file(error) else "Your business"
         if error.key.startswith("cost.quotes") or error.file == draft.get("cost.quotes"):
             page = "Fix prices"
@@ -32,7 +32,17 @@ def is_ready(draft: Draft) -> bool:
     if draft.invented and not draft.wants_trial:
         _ask_for_own_figures(draft)
         return False
+    if draft.doubts:
+        ask_about_units(draft)
+        go_to("Your business", "Correct it under Your business", primary=True)
+        return False
     return True
+
+
+def ask_about_units(draft: Draft) -> None:
+    """Show each likely slip, and let the user say that it is none."""
+    show_summary(Summary("Check the units first", warnings=draft.doubts))
+    st.button("The figures are right", on_click=draft.vouch)
 
 
 def confirm_button(draft: Draft) -> None:
@@ -46,7 +56,7 @@ def _ask_for_own_figures(draft: Draft) -> None:
         entry = entries.get(key)
         value = entry.read(draft) if entry else draft.get(key)
         words = entry.options.get(value, value) if isinstance(entry, Choice) else value
-        label = label_of(entry, draft) if entry else key.replace("cost.history", "Cost history")
+        label = label_of(entry, draft) if entry else wording().label(key)
         rows.append((label, f"{words:,.10g}" if isinstance(words, float) else str(words)))
     why = (
         "You have brought your own data, but the figures below are still the example's. A plan "

@@ -8,9 +8,11 @@ import streamlit as st
 
 from forebuy.app.display import say
 from forebuy.app.draft import Draft
+from forebuy.app.views.orders.exports import open_archive
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.views.studies import on_request, report_button
 from forebuy.app.widgets import uploader
+from forebuy.files.saved_choices import is_saved_choices
 from forebuy.present.report import report_html
 
 _EXAMPLES = {"oil": "Oil distributor", "manufacturer": "Manufacturer", "retailer": "Retailer"}
@@ -23,7 +25,7 @@ def show(draft: Draft) -> None:
         if page := on_request(draft, "Write the report", partial(report_html, draft.plan())):
             report_button(page, "plan")
     say("The scenario", tag="h2")
-    say("Your entries and files in one archive. Save it: they are gone once you reload this page.")
+    say("Your entries and files in one archive. Save it: they are gone once the app stops.")
     archive = draft.once("archive", lambda: draft.bundle().archive())
     st.download_button(
         "Download the scenario", archive, "scenario.zip", "application/zip", on_click="ignore"
@@ -31,10 +33,18 @@ def show(draft: Draft) -> None:
     say("Open another", tag="h2")
     say("This replaces your entries and files.", "note")
     label = "A saved archive, or a scenario file together with the data that it names"
-    uploader("scenario", label, lambda files: _open(Draft.of_uploads(files)), many=True)
+    uploader("scenario", label, _open_uploads, many=True)
     with st.container(horizontal=True):
         for name, words in _EXAMPLES.items():
             st.button(f"{words} example", on_click=_open_example, args=(name,))
+
+
+def _open_uploads(files: dict[str, bytes]) -> None:
+    name, content = next(iter(files.items()))
+    if is_saved_choices(content):
+        open_archive(st.session_state["list"], name, content)
+    else:
+        _open(Draft.of_uploads(files))
 
 
 def _open_example(name: str) -> None:

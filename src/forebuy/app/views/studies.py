@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 import streamlit as st
 
@@ -11,13 +13,13 @@ from forebuy.app.display import say, show_summary
 from forebuy.app.draft import Draft
 from forebuy.app.entries import tidy
 from forebuy.app.views.readiness import is_ready
-from forebuy.app.widgets import go_to, tied
+from forebuy.app.widgets import go_to, progress_in, remembered_number
 from forebuy.present.charts import charts
 from forebuy.present.report import report_html
 from forebuy.studies.backtest import backtest
 from forebuy.studies.backtest.timeline import WARM_UP
-from forebuy.studies.compare import compare
-from forebuy.summary import Progress, Result
+from forebuy.studies.compare import Comparison, compare
+from forebuy.summary import Progress, Result, Summary
 
 _Done = TypeVar("_Done")
 # Decades of weekly costs can take minutes to replay.
@@ -41,24 +43,15 @@ def show_backtest(draft: Draft) -> None:
         go_to("Your data", "Upload one under Your data")
         return
     say("How would the advice have done on past costs, knowing only what was known at the time?")
-    usual = _USUAL_PERIODS if len(fit.series) > _USUAL_PERIODS + WARM_UP else None
+    usual = str(_USUAL_PERIODS) if len(fit.series) > _USUAL_PERIODS + WARM_UP else ""
     left, right = st.columns(2)
-    last = left.number_input(
-        "Periods to replay, counted from the end",
-        min_value=1,
-        value=None,
-        placeholder="the whole history",
-        **remembered(draft, "last", usual),
-    )
-    percent = right.number_input(
-        "Your usual markup on the cost (%)",
-        min_value=0.0,
-        value=None,
-        format="%g",
-        placeholder="chosen each year",
-        **remembered(draft, "markup"),
-    )
-    start, markup = last and -last, percent and tidy(percent / 100)
+    with left:
+        label = "Periods to replay, counted from the end"
+        last = remembered_number(draft, "last", label, "the whole history", usual)
+    with right:
+        label = "Your usual markup on the cost (%)"
+        percent = remembered_number(draft, "markup", label, "chosen each year")
+    start, markup = -math.ceil(last) if last else None, percent and tidy(percent / 100)
     result = on_request(
         draft,
         "Run the backtest",
@@ -75,14 +68,8 @@ def on_request(
     key, place = f"{label} {options}", st.empty()
     if key not in draft.results and place.button(label, type="primary"):
         place.progress(0.0, "Starting")
-
-        def advance(done: int, total: int) -> None:
-            place.progress(min(done / total, 1.0), f"Step {done:,} of {total:,}")
-
-        try:
+        with progress_in(place, "Step") as advance:
             draft.results[key] = work(advance)
-        finally:
-            place.empty()
     found: _Done | None = draft.results.get(key)
     return found
 
@@ -96,11 +83,15 @@ def report_button(page: str, name: str) -> None:
 def show_result(draft: Draft, result: Result | None, name: str) -> None:
     """A study's result with its charts and its report, once there is one."""
     if result is not None:
-        show_summary(result.summary(), charts(result).values())
+        show_summary(_without_errors(result), charts(result).values())
         report_button(draft.once(id(result), lambda: report_html(result)), name)
 
 
-def remembered(draft: Draft, name: str, usual: int | None = None) -> dict[str, Any]:
-    """The arguments that keep a study's option while other pages are shown."""
-    value = draft.form.get(name, usual)
-    return tied(f"option-{name}", value, lambda new: draft.form.update({name: new}))
+def _without_errors(result: Result) -> Summary:
+    """A comparison ends its table and starts its small print with the solver's errors."""
+    summary = result.summary()
+    if not isinstance(result, Comparison) or not summary.tables:
+        return summary
+    first, *others = summary.tables
+    first = replace(first, header=first.header[:-1], rows=[row[:-1] for row in first.rows])
+    return replace(summary, tables=[first, *others], notes=summary.notes[-1:])

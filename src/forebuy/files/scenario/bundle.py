@@ -65,12 +65,16 @@ class Bundle:
         text = "\n\n".join(filter(None, [self.heading, scenario_text(tables)]))
         members = {SCENARIO_NAME: self.written if is_as_written else text.encode()}
         members |= {names[name]: self.files[name] for name in names if name in self.files}
-        packed = io.BytesIO()
-        with zipfile.ZipFile(packed, "w") as archive:
-            for name, content in members.items():
-                # With no date, the same scenario always gives the same bytes.
-                archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-        return packed.getvalue()
+        return packed(members)
+
+
+def packed(members: Mapping[str, bytes]) -> bytes:
+    """A ZIP archive. With no dates in it, the same members always give the same bytes."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, member in members.items():
+            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
 
 
 def histories(tables: Mapping[str, Any]) -> dict[str, str]:
@@ -123,7 +127,7 @@ def unpack(file: str | io.BytesIO, name: str) -> Bundle:
             members = {_member_name(member): member for member in archive.infolist()}
             scenario = _the_scenario(members)
             return _bundle(
-                scenario, members, lambda each, most: _unpacked(archive, members[each], most)
+                scenario, members, lambda each, most: unpacked(archive, members[each], most)
             )
     except InputError as error:
         raise error.in_file(name) from None
@@ -131,7 +135,8 @@ def unpack(file: str | io.BytesIO, name: str) -> Bundle:
         raise InputError("the archive is damaged or locked", _PACK_AGAIN, file=name) from None
 
 
-def _unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> bytes:
+def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> bytes:
+    """The content of `member`, unless it has more than `most` bytes."""
     if member.file_size > most:
         cause = f"it unpacks to {member.file_size:,} bytes, and the limit is {most:,}"
         raise InputError(cause, "Keep only the rows and columns that you need.", member.filename)

@@ -28,7 +28,7 @@ def scenario_slips(problem: Problem, reading: Reading | None, fit: CostFit | Non
     """The likely slips of `problem`, and of the cost history that it was fitted to."""
     if reading is not None and (warning := quantities_as_costs(reading)):
         return [warning]
-    return slips(problem, fit and ("the history's last value", fit.last_cost))
+    return slips(problem, ("the history's last value", fit.last_cost) if fit else None)
 
 
 def quantities_as_costs(reading: Reading) -> str:

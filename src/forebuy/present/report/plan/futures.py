@@ -14,7 +14,8 @@ from forebuy.studies.simulate import Simulation, simulate
 from forebuy.studies.subject import profit_basis
 from forebuy.summary import Fact, Summary, percent
 
-FILL_RATE, RANGE = "Expected fill rate", "Range of outcomes"
+FILL_RATE = "Expected fill rate"
+RANGE = "Range of outcomes"
 _PATHS = 4000
 _WORTH_A_WORD = 0.01
 

@@ -1,0 +1,69 @@
+"""What a user has entered. A value changes only when they change it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from forebuy.errors import InputError
+from forebuy.files.scenario.fits import found_once
+from forebuy.model import PERIODS_PER_YEAR, set_dotted
+
+_Found = TypeVar("_Found")
+
+
+@dataclass(eq=False)
+class Form(ABC):
+    """`tables` of values that need not be valid yet, with the uploaded `files`.
+
+    `borrowed` are the keys that still hold an example's values.
+    """
+
+    tables: dict[str, Any] = field(default_factory=dict)
+    files: dict[str, bytes] = field(default_factory=dict)
+    borrowed: set[str] = field(default_factory=set)
+    form: dict[str, Any] = field(default_factory=dict)
+    """What the pages remember that is no part of the tables."""
+    results: dict[str, Any] = field(default_factory=dict)
+    """What has been worked out since the last change."""
+
+    def get(self, key: str) -> Any:
+        """The value at a dotted key, or None."""
+        value: Any = self.tables
+        for part in key.split("."):
+            value = value.get(part) if isinstance(value, Mapping) else None
+        return value
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Set values by dotted key. None removes one."""
+        real = {key: new for key, new in changes.items() if (new, self.get(key)) != (None, None)}
+        self.tables = set_dotted(self.tables, real)
+        self.borrowed = (self.borrowed - set(real)) & set(leaves(self.tables))
+        self.results = {}
+
+    def once(self, name: object, find: Callable[[], _Found]) -> _Found:
+        """What `find` gives or raises, kept until the next change."""
+        return found_once(self.results, name, find)
+
+    @property
+    def period(self) -> str:
+        """What the labels call a period."""
+        period = self.get("period")
+        return str(period) if period in list(PERIODS_PER_YEAR) else "period"
+
+    @abstractmethod
+    def error(self) -> InputError | None:
+        """What stands in the way of advice."""
+
+
+def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """Every value that is not a table, by dotted key."""
+    found: dict[str, Any] = {}
+    for key, value in tables.items():
+        if isinstance(value, Mapping):
+            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value).items()}
+        else:
+            found[key] = value
+    return found

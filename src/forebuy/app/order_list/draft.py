@@ -1,0 +1,159 @@
+"""The exports and settings of an order list, and the list that they give."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from forebuy.app.form import Form, leaves
+from forebuy.errors import InputError
+from forebuy.files.buying.choices import ROLES, Choices
+from forebuy.files.examples import example_folder
+from forebuy.files.saved_choices import SavedChoices
+from forebuy.files.scenario.fits import found_once
+from forebuy.files.tables import DataTable, ReadOptions, Upload, read_tables
+from forebuy.model import set_dotted
+from forebuy.orders.inputs.exports import Exports, read_exports
+from forebuy.orders.result import OrderList, check_budget
+from forebuy.orders.run import order_list
+from forebuy.summary import Progress
+
+NEEDED = ("sales", "stock")
+_NO_SETTINGS = ("read", "budget", "date")
+_EXAMPLE_DATE = "2026-12-07"
+# Fewer items are planned before a second process has started.
+_WORTH_WORKERS = 40
+
+
+@dataclass(eq=False)
+class ListDraft(Form):
+    """`tables` are a base scenario, with the `budget`, the `date` and how to `read` each export.
+
+    `files` and their `names` go by the kinds in `choices.ROLES`. `usual` are the kinds that an
+    opened archive was made with, and `by_hand` the quantities that the buyer set, by row.
+    """
+
+    names: dict[str, str] = field(default_factory=dict)
+    usual: tuple[str, ...] = ()
+    by_hand: dict[int, float] = field(default_factory=dict)
+    is_example: bool = False
+
+    @classmethod
+    def of_example(cls) -> ListDraft:
+        """The invented distributor."""
+        paths = {kind: example_folder("distributor") / f"{kind}.csv" for kind in ROLES}
+        files = {kind: path.read_bytes() for kind, path in paths.items()}
+        names = {kind: path.name for kind, path in paths.items()}
+        return cls({"date": _EXAMPLE_DATE}, files, names=names, is_example=True)
+
+    @property
+    def period(self) -> str:
+        return super().period if self.get("period") else "week"
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Another budget only shares the money anew. Anything else makes a new list."""
+        results = self.results
+        super().change(changes)
+        if set(changes) == {"budget"}:
+            self.results = results
+        else:
+            self.by_hand = {}
+
+    def use_file(self, kind: str, name: str, content: bytes) -> None:
+        """Take an export. The choices stay, and none of the example's files does."""
+        self._leave_example()
+        self.files[kind], self.names[kind] = content, name
+        self.form.pop(f"sheets of {kind}", None)
+        self.change({})
+
+    def drop_file(self, kind: str) -> None:
+        """Go on without an export, and without the choices about it."""
+        self.files.pop(kind, None)
+        self.names.pop(kind, None)
+        self.usual = tuple(each for each in self.usual if each != kind)
+        self.change({f"read.{kind}": None})
+
+    def saved(self) -> SavedChoices:
+        """All that next week's list needs beside its exports."""
+        terms = None if self.is_example else self._upload("suppliers")
+        kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
+        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, terms)
+
+    def take_up(self, saved: SavedChoices) -> None:
+        """Use the choices of an archive, with any exports that are here already."""
+        self._leave_example()
+        own: dict[str, Any] = {f"read.{key}": value for key, value in saved.read.items()}
+        own |= {"budget": saved.budget, "date": self.get("date")}
+        self.tables, self.usual = set_dotted(saved.settings, own), saved.exports
+        self.change({})
+        if saved.suppliers and "suppliers" not in self.files:
+            self.use_file("suppliers", saved.suppliers.name, saved.suppliers.content)
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether the exports that every list needs are there."""
+        return all(kind in self.files for kind in NEEDED)
+
+    def exports(self) -> Exports:
+        """The exports as they were read. This solves nothing."""
+        sources = {kind: self._upload(kind) for kind in self.files}
+        asked = (sources, self._settings(), self._read(), self.get("date"))
+        return self.once("exports", lambda: read_exports(*asked))
+
+    def error(self) -> InputError | None:
+        try:
+            check_budget(self.get("budget"))
+            if self.is_complete:
+                self.exports()
+        except InputError as error:
+            return error
+        return None
+
+    def orders(self, progress: Progress | None = None) -> OrderList:
+        """The list within the budget, with the quantities that were set by hand."""
+        exports, budget = self.exports(), self.get("budget")
+        workers = None if len(exports.lines) >= _WORTH_WORKERS else 1
+        planned = self.once("list", lambda: order_list(exports, workers=workers, progress=progress))
+        orders = planned
+        if budget is not None:
+            orders = self.once(("budget", budget), lambda: planned.with_budget(budget))
+        steps: tuple[object, ...] = (budget,)
+        for step in self.by_hand.items():
+            steps += step
+            orders = self.once(steps, partial(orders.with_quantity, *step))
+        return orders
+
+    def set_quantity(self, row: int, quantity: float | None) -> None:
+        """Overrule the list in one row, or with None go back to it. Broken packs are refused."""
+        if quantity is not None:
+            self.orders().with_quantity(row, quantity)
+        self.by_hand.pop(row, None)
+        self.by_hand |= {} if quantity is None else {row: quantity}
+
+    def table_in(self, kind: str) -> DataTable | None:
+        """The export's chosen sheet, or else its first, to choose columns from."""
+        upload, chosen = self._upload(kind), Choices.of(kind, self._read()).values
+        assert upload is not None
+        for sheet in (chosen.get("sheet"), None):
+            with suppress(InputError):
+                options = ReadOptions(sheet, encoding=chosen.get("encoding"))
+                kept = self.form.setdefault(f"sheets of {kind}", {})
+                return found_once(kept, options, partial(read_tables, upload, options))[0]
+        return None
+
+    def _upload(self, kind: str) -> Upload | None:
+        return Upload(self.names[kind], self.files[kind]) if kind in self.files else None
+
+    def _settings(self) -> dict[str, Any]:
+        return {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}
+
+    def _read(self) -> dict[str, str]:
+        return leaves(self.get("read") or {})
+
+    def _leave_example(self) -> None:
+        if self.is_example:
+            self.tables, self.files, self.names, self.form = {}, {}, {}, {}
+            self.is_example = False

@@ -1,0 +1,99 @@
+"""What an order list keeps from week to week, as a ZIP archive. It opens no path."""
+
+from __future__ import annotations
+
+import io
+import json
+import zipfile
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from forebuy.errors import InputError
+from forebuy.files.buying.choices import KEYS, ROLES
+from forebuy.files.scenario.bundle import file_name, histories, packed, unpacked
+from forebuy.files.scenario.keys import check_keys
+from forebuy.files.scenario.syntax import MAX_BYTES
+from forebuy.files.tables import Upload
+from forebuy.files.tables.formats.limits import MEGABYTE, MOST
+
+FORMAT = 1
+_INDEX = "order-list.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, KeyError)
+
+
+@dataclass(frozen=True)
+class SavedChoices:
+    """`settings`, `read` and `budget` as `plan_orders` takes them, and the `exports` that it had.
+
+    Of the files it holds only the `suppliers`' terms: last week's stock or open orders, used by
+    mistake, would give a wrong list.
+    """
+
+    settings: Mapping[str, Any]
+    read: Mapping[str, str]
+    budget: float | None
+    exports: tuple[str, ...]
+    suppliers: Upload | None = None
+
+    def archive(self) -> bytes:
+        """The same choices always give the same bytes."""
+        terms = self.suppliers
+        files = {file_name(terms.name, [_INDEX]): terms.content} if terms else {}
+        index = {
+            "format": FORMAT,
+            "settings": self.settings,
+            "read": self.read,
+            "budget": self.budget,
+            "exports": self.exports,
+            "suppliers": next(iter(files), None),
+        }
+        return packed({_INDEX: json.dumps(index, indent=2).encode(), **files})
+
+    @classmethod
+    def of_archive(cls, content: bytes, name: str) -> SavedChoices:
+        """The choices in the file `name`."""
+        try:
+            with zipfile.ZipFile(io.BytesIO(content)) as archive:
+                index = _checked(json.loads(unpacked(archive, archive.getinfo(_INDEX), MAX_BYTES)))
+                terms = None
+                if member := index.get("suppliers"):
+                    most = MOST["megabytes"] * MEGABYTE
+                    terms = Upload(member, unpacked(archive, archive.getinfo(member), most))
+        except InputError as error:
+            raise error.in_file(name) from None
+        except _DAMAGE:
+            cause = "this is not the archive of an order list, or it is damaged"
+            raise InputError(cause, "Give the order-list.zip that you saved.", file=name) from None
+        kinds = tuple(index["exports"])
+        return cls(index["settings"], index["read"], index.get("budget"), kinds, terms)
+
+
+def is_saved_choices(content: bytes) -> bool:
+    """Whether `content` is the archive of an order list."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            return _INDEX in archive.namelist()
+    except _DAMAGE:
+        return False
+
+
+def _checked(index: Any) -> dict[str, Any]:
+    if not isinstance(index, dict):
+        raise ValueError
+    if index["format"] != FORMAT:
+        raise InputError("a newer Forebuy saved this archive", "Upgrade Forebuy to open it.")
+    settings, read, exports = index["settings"], index["read"], index["exports"]
+    is_sound = (
+        isinstance(settings, dict)
+        and isinstance(read, dict)
+        and all(key in KEYS and isinstance(value, str) for key, value in read.items())
+        and isinstance(exports, list)
+        and all(kind in list(ROLES) for kind in exports)
+        and isinstance(index.get("suppliers"), str | None)
+    )
+    if not is_sound or histories(settings):
+        raise ValueError
+    check_keys(settings)
+    return index
