@@ -92,7 +92,7 @@ class User:
         with self._acting():
             self.page.get_by_role("group", name=label).get_by_role("spinbutton").first.click()
             self.page.keyboard.type(date.replace("-", ""))
-            self.page.keyboard.press("Enter")
+            self.page.locator(".brand").click()
 
     def choose(self, label, option):
         with self._acting():

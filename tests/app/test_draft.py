@@ -47,7 +47,7 @@ def test_own_costs_make_a_trial_until_the_figures_are_the_users(cli, tmp_path):
     assert {"demand.intercept", "price.min_margin", "now.inventory"} < set(draft.invented)
     assert not {"stock.holding_cost", "cost.history"} & set(draft.invented)
     assert (draft.get("name"), draft.get("unit"), draft.get("currency")) == (None, None, None)
-    assert any("trial" in text and "demand.slope" in text for text in draft.plan().warnings)
+    assert any("trial" in text and "Sales lost" in text for text in draft.plan().warnings)
     assert (reloaded(draft).invented, reloaded(draft).tables) == (draft.invented, draft.tables)
     (tmp_path / "s.zip").write_bytes(draft.bundle().archive())
     assert "trial on invented figures" in cli("plan", tmp_path / "s.zip").out
@@ -70,6 +70,63 @@ def test_a_new_cost_file_drops_what_described_the_old_one():
     draft.change({"cost.column": "wti", "period": "month"})
     draft.use_file("cost", "a.csv", RESIN)
     assert draft.scenario().problem.cost_now == float(RESIN.split(b",")[-1])
+
+
+def test_choices_outlive_a_new_file_that_they_still_fit():
+    def costs(last):
+        rows = [f"2026-{month:02}-01,{month},{last + month % 2}" for month in range(1, 13)]
+        return "\n".join(["date,tin,zinc", *rows]).encode()
+
+    draft = Draft.of_example("manufacturer")
+    draft.use_file("cost", "november.csv", costs(40))
+    draft.change({"cost.column": "zinc"})
+    draft.use_file("cost", "december.csv", costs(44))
+    assert draft.scenario().problem.cost_now == 44
+
+
+@pytest.mark.parametrize(
+    ("typed", "value"),
+    [
+        *[(text, 0.9) for text in ("0,90", "0.90", ",9", "0,900", " +0,9 ")],
+        *[(text, 1234.5) for text in ("1234,5", "1,234.5", "1.234,5", "1 234,5", "1'234.5")],
+        *[("1,234,567", 1234567), ("1.234.567", 1234567), ("12,50", 12.5), ("1e-05", 1e-5)],
+        *[("10,000", 10000), ("1.234", 1.234)],
+        *[(text, None) for text in ("1,234", "2.500", "1,23,4", "1,2.5", "9 0", "nan", "5%", "-")],
+    ],
+)
+def test_a_number_is_read_as_it_was_meant_or_refused(typed, value):
+    draft = Draft.of_example("retailer")
+    entry = all_entries(draft)["spot.fixed_cost"]
+    entry.take(draft, typed)
+    if value is None:
+        with pytest.raises(InputError) as refusal:
+            draft.scenario()
+        assert typed in entry.complaint(draft, refusal.value).cause
+    else:
+        assert draft.scenario().problem.spot.fixed_cost == value
+
+
+def test_a_percentage_is_refused_as_a_percentage():
+    draft = Draft.of_example("retailer")
+    enter(draft, "shortages", "fill")
+    entry = all_entries(draft)["stock.fill_rate"]
+    entry.take(draft, "100 %")
+    assert str(entry.complaint(draft, draft.error())).startswith("100% is not possible")
+
+
+@pytest.mark.parametrize(
+    ("message", "worded"),
+    [
+        ("Raise stock.shortage_cost.", "Raise “Harm of being a unit short in a week”."),
+        ('Or stock.shortage = "lost".', "Or “When you run out, customers” set to “Go elsewhere”."),
+        ("It is above max_order (5)", "It is above “Largest spot order” (5)"),
+        ('Use `cost.decimal = ","`.', "Use “Decimal mark” set to “Comma: 1.234,5”."),
+        ("See `forebuy backtest` too.", "See the page Backtest too."),
+        *[(text, text) for text in ('Read "now.cost" in cost.csv.', "In price.min.csv, a cost.")],
+    ],
+)
+def test_a_message_names_fields_and_leaves_users_names_alone(message, worded):
+    assert wording(Draft.of_example("retailer")).text(message) == worded
 
 
 def test_playing_with_the_sliders_leaves_no_figure_that_passes_for_the_users():

@@ -1,6 +1,8 @@
 """The app in Chromium, as a buyer uses it."""
 
 import io
+import os
+import re
 import zipfile
 
 import invented_exports
@@ -151,8 +153,12 @@ def exports(folder, weeks_on=0):
 
 
 def cells(path):
-    sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=str)
-    return {name: sheet.fillna("").to_numpy().tolist() for name, sheet in sheets.items()}
+    """Every sheet's cells. The command line names a file with its folder, and the app cannot."""
+    sheets = pd.read_excel(path, sheet_name=None, header=None, dtype=str, engine="calamine")
+    return {
+        name: sheet.fillna("").replace(re.escape(f"{path.parent}{os.sep}"), "", regex=True).to_csv()
+        for name, sheet in sheets.items()
+    }
 
 
 def test_three_exports_give_the_command_lines_workbook_and_so_does_next_week(user, cli, tmp_path):
@@ -192,7 +198,7 @@ def test_three_exports_give_the_command_lines_workbook_and_so_does_next_week(use
     assert float(user.facts["The change costs"].replace(",", "")) > 0
     assert user.facts["To spend"] == f"{wanted['total_value'] - largest['value']:,.2f}"
     user.press("Open this item's plan")
-    assert user.facts["Buy now"] == quantity(largest["quantity"])
+    assert user.facts["On the list"] == quantity(largest["quantity"])
     user.press("Back to the list")
     archive = user.download("Save for next week", tmp_path)
 

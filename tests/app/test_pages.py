@@ -1,12 +1,20 @@
 """Every page draws any scenario, sound or not, and leaves it as it was."""
 
+import re
+
+import invented_exports
 import pytest
+from reports import text_of
 from streamlit.testing.v1 import AppTest
 from support import REFERENCE
 
 from forebuy.app.draft import Draft
+from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.server import SCRIPT
+from forebuy.app.views import orders
+from forebuy.errors import InputError
 from forebuy.files.examples import example_folder
+from forebuy.files.saved_choices import SavedChoices
 
 PAGES = ("Plan", "Your data", "Your business", "Fix prices", "Compare", "Backtest", "Save and load")
 COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()
@@ -41,6 +49,20 @@ UNSOUND = {
 }
 
 
+NOT_THE_FORMS = re.compile(
+    r"`|\s--\w|\b(now|cost|demand|price|stock|spot|forward|end)\.(?!csv)[a-z]|\s[a-z]+_[a-z]+\b(?!\.)"
+    r"|numerical|tolerance|\bkey\b"
+)
+
+
+def text_on(app):
+    return text_of(" ".join(block.proto.body.replace("<", " <") for block in app.get("html")))
+
+
+def press(app, label):
+    return next(button for button in app.button if button.label == label).click().run()
+
+
 def opened(draft):
     app = AppTest.from_file(str(SCRIPT), default_timeout=120)
     app.session_state["draft"] = draft
@@ -73,6 +95,7 @@ def test_no_page_fails_or_changes_the_scenario(name):
     for page in PAGES:
         app.session_state["page"] = page
         assert not app.run().exception, page
+        assert not NOT_THE_FORMS.search(text_on(app)), page
     assert (draft.error() is None) == (name in SOUND)
     assert draft.bundle().archive() == Draft.of_uploads(files).bundle().archive()
 
@@ -104,3 +127,67 @@ def test_a_ledger_of_several_series_is_narrowed_by_menus():
     app.run().selectbox(key="choice-cost.item").select("Tin").run()
     app.selectbox(key="choice-cost.where").select("Market=West").run()
     assert (draft.scenario().cost_fit.last_cost, list(app.exception)) == (2, [])
+
+
+def test_a_slip_of_unit_holds_the_plan_back_unsolved_until_it_is_vouched_for():
+    draft = Draft.of_example("retailer")
+    draft.change({"price.min": 1500, "price.max": 2500})
+    app = opened(draft)
+    app.session_state["page"] = "Plan"
+    assert "Are the prices in cents" in text_on(app.run())
+    assert repr("plan") not in draft.results
+    assert "Buy now" in text_on(press(app, "The figures are right"))
+
+
+def listing(page, **renamed):
+    draft = ListDraft({"date": "2026-12-07"})
+    for kind, frame in invented_exports.distributor(8, seed=3, weeks=30).items():
+        if kind != "open_orders":
+            table = frame.rename(columns=renamed).to_csv(index=False)
+            draft.use_file(kind, f"{kind}.csv", table.encode())
+    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
+    app.session_state["list"], app.session_state["page"] = draft, page
+    return app.run(), draft
+
+
+def test_an_unclear_export_gets_a_menu_and_every_page_speaks_the_forms_words():
+    app, draft = listing("Orders", **{"Lead time (days)": "Lead time", "On hand": "Rack"})
+    for is_settled in (False, True):
+        for page in orders.PAGES:
+            app.session_state["page"] = page
+            assert not app.run().exception, page
+            assert not NOT_THE_FORMS.search(text_on(app)), page
+        if not is_settled:
+            app.selectbox(key="choice-read.stock.on_hand_column").select("Rack").run()
+    assert draft.orders().failed == 0
+
+
+def test_the_list_is_filtered_and_changed_without_planning_it_again():
+    app, draft = listing("Orders")
+    planned, full = draft.results[repr("list")], draft.orders().total_value
+    app.text_input(key="entry-budget").set_value("300,50").run()
+    assert 0 < draft.orders().total_value <= 300.5 < full
+    row = int(planned.orders["value"].argmax())
+    app.text_input(key=f"quantity-{row}").set_value("2,5").run()
+    assert "it comes in packs of" in text_on(app)
+    assert (draft.by_hand, draft.results[repr("list")]) == ({}, planned)
+    app.selectbox(key="option-Show").select("All items").run()
+    app.selectbox(key="option-Supplier").select("Brook Fasteners").run()
+    assert re.findall(r"\b000\d\d\b", text_on(app).partition("The lines")[2]) in (
+        ["00017", "00045"],
+        ["00045", "00017"],
+    )
+
+
+def test_a_stored_archive_brings_back_the_choices_and_misses_a_usual_export():
+    content = (REFERENCE.parent / "stored" / "order-list-1.zip").read_bytes()
+    app, draft = listing("Exports", **{"On hand": "Rack"})
+    draft.drop_file("suppliers")
+    draft.take_up(SavedChoices.of_archive(content, "order-list.zip"))
+    assert "Last time you also gave your open orders" in text_on(app.run())
+    exports = draft.exports()
+    assert (exports.taken["stock"].columns["on_hand"], draft.get("budget")) == ("Rack", 900)
+    assert exports.settings.get("stock", "fill_rate") == 0.98
+    assert exports.terms["brook fasteners"].minimum == 600
+    with pytest.raises(InputError, match="damaged"):
+        SavedChoices.of_archive(content[:-40], "order-list.zip")

@@ -18,7 +18,6 @@ import streamlit as st
 
 from forebuy.app.wording import Wording
 from forebuy.errors import ForebuyError, InputError
-from forebuy.present.charts import charts as charts_of
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
 from forebuy.studies.plan import Plan
@@ -63,16 +62,12 @@ def complain(error: ForebuyError, is_beside_field: bool = False) -> None:
     say(wording().error(placed, is_beside_field), "error")
 
 
-def show_plan(advice: Plan, is_brief: bool = False) -> None:
-    """A plan with its charts, or only its figures and warnings. The solver's own are left out."""
+def plan_summary(advice: Plan) -> Summary:
+    """A plan's summary without the solver's own figures."""
     summary = advice.summary()
     warnings = [text for text in summary.warnings if text not in advice.policy.warnings]
     warnings += [_ROUGH] if len(warnings) < len(summary.warnings) else []
-    if is_brief:
-        show_summary(Summary("", summary.facts, warnings=warnings))
-    else:
-        shown = replace(summary, warnings=warnings, notes=advice.notes)
-        show_summary(shown, charts_of(advice).values())
+    return replace(summary, warnings=warnings, notes=advice.notes)
 
 
 def show_summary(summary: Summary, charts: Iterable[go.Figure] = ()) -> None:

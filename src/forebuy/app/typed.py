@@ -8,7 +8,9 @@ from forebuy.errors import InputError
 
 _GROUPED = r"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+"
 _PLAIN = re.compile(r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,2})?")
-_EITHER_WAY = re.compile(r"[1-9]\d{0,2},\d{3}")
+_ROUND_THOUSANDS = re.compile(r"[1-9]\d{0,2},000")
+# A field shows 1.234 for a fraction, but never 2.500.
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}(?:,\d{3}|\.\d\d0)")
 _WITH_THOUSANDS = (
     (re.compile(_GROUPED.format(mark="[ '’\xa0\u202f]") + r"(?:[.,]\d+)?"), r"[^\d.,]"),
     (re.compile(_GROUPED.format(mark=",") + r"(?:\.\d+)?"), ","),
@@ -21,8 +23,10 @@ def read_number(text: str) -> float:
     """With a decimal point or comma, and any mark between thousands. 1,234 is unclear."""
     typed = text.strip()
     digits = re.sub("^[-+−] ?", "", typed.lower())
+    if _ROUND_THOUSANDS.fullmatch(digits):
+        digits = digits.replace(",", "")
     if _EITHER_WAY.fullmatch(digits):
-        whole, part = typed.replace(",", ""), typed.replace(",", ".")
+        whole, part = re.sub("[.,]", "", digits), as_typed(float(digits.replace(",", ".")))
         raise InputError(f"{typed} could be {whole} or {part}", "Type the one that you mean.")
     if not _PLAIN.fullmatch(digits):
         mark = next((mark for form, mark in _WITH_THOUSANDS if form.fullmatch(digits)), None)

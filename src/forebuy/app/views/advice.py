@@ -6,11 +6,12 @@ import math
 
 import streamlit as st
 
-from forebuy.app.display import say, show_plan
+from forebuy.app.display import plan_summary, say, show_summary
 from forebuy.app.draft import Draft
 from forebuy.app.entries import tidy
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.widgets import tied
+from forebuy.present.charts import charts
 from forebuy.studies.plan import Plan
 
 _EXAMPLE = (
@@ -28,7 +29,7 @@ def show(draft: Draft) -> None:
     if draft.is_example:
         say(_EXAMPLE, "note")
     _sliders(draft, advice)
-    show_plan(advice)
+    show_summary(plan_summary(advice), charts(advice).values())
 
 
 def _sliders(draft: Draft, advice: Plan) -> None:

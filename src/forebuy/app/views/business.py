@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import streamlit as st
 
-from forebuy.app.display import complain, say, show_plan, wording
+from forebuy.app.display import complain, plan_summary, say, show_summary, wording
 from forebuy.app.draft import Draft
 from forebuy.app.entries import Entry
 from forebuy.app.form import leaves
 from forebuy.app.questions import FINER_POINTS, GROUPS, all_entries, entry_at_fault
 from forebuy.app.views.readiness import ask_about_units, confirm_button, is_about_a_file
 from forebuy.app.widgets import ask, complain_beside, go_to, in_rows
+from forebuy.summary import Summary
 
 _SAME_UNITS = "Give every amount in the currency and for the unit that your costs are in."
 _NEVER_LISTED = ("format", "cost.history", "demand.history", "demand.noise.distribution")
@@ -41,7 +42,8 @@ def show(draft: Draft) -> None:
     elif draft.doubts and not draft.invented:
         ask_about_units(draft)
     elif not draft.invented:
-        show_plan(draft.plan(), is_brief=True)
+        summary = plan_summary(draft.plan())
+        show_summary(Summary("", summary.facts, warnings=summary.warnings))
     with st.container(horizontal=True):
         go_to("Plan", "See the plan", primary=True)
         if draft.invented:

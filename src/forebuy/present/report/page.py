@@ -22,7 +22,7 @@ from forebuy.summary import Fact, Summary, Table
 
 _WORDY_CELL = 28
 _HYPHENATED_FIGURE = re.compile(r"\d{4}-\d\d-\d\d|(?<!\S)-[^\w\s&]?\d[\d,.]{0,24}")
-_FIGURE = re.compile(r"\d")
+_FIGURE = re.compile(r"^\W*\d")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import math
 
 import streamlit as st
 
-from forebuy.app.display import complain, say, show_plan, show_summary
+from forebuy.app.display import complain, plan_summary, show_summary
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.typed import as_typed, read_number
 from forebuy.app.views.orders.readiness import ready_list
@@ -14,8 +14,13 @@ from forebuy.app.widgets import go_to, tied
 from forebuy.errors import InputError
 from forebuy.orders.listing.words import amount
 from forebuy.orders.result import OrderList
+from forebuy.present.charts import charts
 from forebuy.studies.plan import plan
-from forebuy.summary import Fact, Summary, number
+from forebuy.summary import Fact, Summary, number, quantity
+
+# A list keeps the price and takes no view on the cost, so its plans have nothing to say of those.
+_ABOUT_SUPPLY = ("Lead time", "On order", "Chance of running out", "Fill rate")
+_CHARTS = ("stock", "orders_by_stock")
 
 
 def show(draft: ListDraft) -> None:
@@ -23,13 +28,17 @@ def show(draft: ListDraft) -> None:
         return
     row = choose(draft, orders)
     line = orders.orders.iloc[row]
-    say(f"The list orders {number(line['quantity'], 12)}. {line['reason']}")
-    go_to("Orders", "Back to the list")
     with st.spinner("Working out the plan."):
         advice = draft.once(("plan", row), lambda: plan(orders.scenario(row)))
-    if not math.isclose(line["quantity"], advice.decision.spot_order):
-        say("The plan below is for this item alone, with no budget or supplier's terms.", "note")
-    show_plan(advice)
+    whole, drawn = plan_summary(advice), charts(advice)
+    facts = [Fact("On the list", quantity(line["quantity"], digits=12), line["reason"])]
+    if line["quantity"] != line["wanted"]:
+        alone = quantity(line["wanted"], digits=12)
+        facts.append(Fact("Best for the item alone", alone, "which the plan below explains"))
+    facts += [fact for fact in whole.facts if fact.label in _ABOUT_SUPPLY]
+    summary = Summary(whole.title, facts, whole.paragraphs[:1], whole.warnings)
+    show_summary(summary, [drawn[name] for name in _CHARTS if name in drawn])
+    go_to("Orders", "Back to the list")
 
 
 def choose(draft: ListDraft, orders: OrderList) -> int:
@@ -53,8 +62,8 @@ def ask_quantity(draft: ListDraft, row: int) -> None:
         except InputError as error:
             draft.form["refusal"] = error
 
-    quantity = as_typed(draft.orders().orders["quantity"].iloc[row])
-    st.text_input("Quantity", **tied(f"quantity-{row}", quantity, write))
+    ordered = as_typed(draft.orders().orders["quantity"].iloc[row])
+    st.text_input("Quantity", **tied(f"quantity-{row}", ordered, write))
 
 
 def show_change(draft: ListDraft, orders: OrderList, row: int) -> None:
@@ -69,7 +78,9 @@ def show_change(draft: ListDraft, orders: OrderList, row: int) -> None:
     best, cover = number(line["wanted"], 12), line["weeks_of_cover"]
     facts = [
         Fact("Value", money(line["value"]), f"in packs of {number(line['pack_size'], 9)}"),
-        Fact("Weeks of cover", "not known" if math.isnan(cover) else number(cover), "with it"),
+        Fact(
+            "Weeks of cover", "not known" if math.isnan(cover) else number(cover), "with this order"
+        ),
     ]
     if line["quantity"] != line["wanted"] and not math.isnan(line["wanted"]):
         note = f"in expected shortage and storage, against ordering {best}"

@@ -9,7 +9,7 @@ from forebuy.app.entries import Choice
 from forebuy.app.order_list import questions
 from forebuy.app.order_list.draft import NEEDED, ListDraft
 from forebuy.app.order_list.questions import EXPORTS
-from forebuy.app.widgets import ask_to_settle, go_to, progress_in
+from forebuy.app.widgets import ask, ask_to_settle, complain_beside, go_to, progress_in
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS
 from forebuy.orders.result import OrderList
@@ -47,6 +47,11 @@ def ready_list(draft: ListDraft) -> OrderList | None:
 
 
 def _ask_about(draft: ListDraft, error: InputError) -> None:
+    for entry in questions.settings(draft):
+        if entry.key == error.key and not error.file:
+            ask(entry, draft)
+            complain_beside(entry, draft)
+            return
     complain(error)
     kind = error.setting.partition(".")[0]
     if error.setting in KEYS and kind in draft.files:
