@@ -198,7 +198,7 @@ def test_three_exports_give_the_command_lines_workbook_and_so_does_next_week(use
     assert float(user.facts["The change costs"].replace(",", "")) > 0
     assert user.facts["To spend"] == f"{wanted['total_value'] - largest['value']:,.2f}"
     user.press("Open this item's plan")
-    assert user.facts["On the list"] == quantity(largest["quantity"])
+    assert user.facts["Best for the item alone"] == quantity(largest["quantity"])
     user.press("Back to the list")
     archive = user.download("Save for next week", tmp_path)
 

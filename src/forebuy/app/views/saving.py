@@ -15,7 +15,12 @@ from forebuy.app.widgets import uploader
 from forebuy.files.saved_choices import is_saved_choices
 from forebuy.present.report import report_html
 
-_EXAMPLES = {"oil": "Oil distributor", "manufacturer": "Manufacturer", "retailer": "Retailer"}
+_EXAMPLES = {
+    "oil": "Oil distributor",
+    "manufacturer": "Manufacturer",
+    "retailer": "Retailer",
+    "roaster": "Coffee roaster",
+}
 
 
 def show(draft: Draft) -> None:
