@@ -6,6 +6,7 @@ import pytest
 from promoted_shop import weekly_sales
 
 import forebuy
+from forebuy.present.report import report_html
 
 SETTINGS = {"horizon": 3, "stock": {"shortage_rate": 0.2}}
 STOCK = pd.DataFrame(
@@ -61,3 +62,22 @@ def test_monthly_sales_are_replayed_by_month_and_a_new_item_is_left_out():
     assert result.frame.scored.tolist() == [False, True, True, True, True]
     assert "For New" in result.warnings[0]
     assert result.advice.average_stock == pytest.approx(5 * result.items.average_stock[0])
+
+
+def test_later_costs_in_the_sales_move_no_earlier_order():
+    sales, stock = weekly_sales(30).assign(item="A"), STOCK.drop(columns="Unit cost")
+    dearer = sales.assign(cost=sales.cost * np.where(sales.index >= 27, 1.7, 1))
+    settings = {"horizon": 2, "stock": {"shortage": "lost", "holding_rate": 0.2}}
+    first, second = (replay(each, stock, settings=settings).frame for each in (sales, dearer))
+    assert first.cost.tolist() == sales.cost[25:29].tolist()
+    assert first.spot_order[:2].tolist() == second.spot_order[:2].tolist()
+    assert first.spot_order[2] > second.spot_order[2]
+
+
+def test_the_lists_report_shows_the_replay_or_why_there_is_none(sales):
+    def report(weeks):
+        own = sales[(sales["item"] == "A") & (sales.date < week(weeks))]
+        return report_html(forebuy.plan_orders(own, STOCK, settings=SETTINGS, workers=1))
+
+    assert "Fill rate on past sales" in report(12)
+    assert "There is no replay: 11 weeks of sales are too few" in report(11)

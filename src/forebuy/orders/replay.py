@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from forebuy.catalogue.base import BaseSource
 from forebuy.catalogue.dispatch import dispatch
 from forebuy.catalogue.job import Job
@@ -25,6 +27,7 @@ from forebuy.fit.periods import DAYS_IN
 from forebuy.orders.inputs.exports import Exports, read_exports
 from forebuy.orders.items.jobs import OrderJobs
 from forebuy.orders.items.replay import Brief, replay_line
+from forebuy.orders.result import OrderList
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.actual import Actual, rows_before
@@ -35,6 +38,9 @@ from forebuy.studies.real_sales.track import Track, first_order
 from forebuy.summary import Progress
 
 _NAMED = 3
+# A line's replay takes about as long as this many lines' orders.
+_LINES_FOR_ONE_SAMPLED = 15
+_SAMPLED = (3, 20)
 
 
 def backtest_orders(
@@ -70,6 +76,7 @@ def replay_list(
     exports: Exports,
     *,
     only: Collection[int] | None = None,
+    years: float = 1.0,
     start: Start = None,
     scheduler: Any = None,
     workers: int | None = None,
@@ -80,7 +87,7 @@ def replay_list(
     check_workers(scheduler, workers, tolerance)
     if only is not None:
         exports = replace(exports, lines=[exports.lines[place] for place in only])
-    jobs, found = _ReplayJobs(exports, tolerance, start), _Found()
+    jobs, found = _ReplayJobs(exports, tolerance, start, years), _Found()
     tally = Tally(jobs, found, None, progress, as_row=dict)
     if tally.left:
         dispatch(tally, scheduler, workers, None)
@@ -103,13 +110,22 @@ def replay_list(
     )
 
 
+def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesBacktest:
+    """The last half year of the lines with the most sales at cost, for a report."""
+    lines, exports = orders.orders, orders._exports
+    turnover = (lines.weekly_demand * lines.unit_cost.fillna(1.0)).to_numpy(float)
+    count = int(np.clip(len(lines) // _LINES_FOR_ONE_SAMPLED, *_SAMPLED))
+    largest = np.argsort(-np.nan_to_num(turnover), kind="stable")[:count].tolist()
+    return replay_list(exports, only=largest, years=0.5, workers=1, progress=progress)
+
+
 class _ReplayJobs(OrderJobs):
     """A line's job carries what it could borrow at each review, from the sales before it alone."""
 
-    def __init__(self, exports: Exports, tolerance: float, start: Start) -> None:
+    def __init__(self, exports: Exports, tolerance: float, start: Start, years: float) -> None:
         super().__init__(exports, tolerance)
-        self._exports, self._start, fitting = exports, start, exports.history.fitting
-        self._options = DemandOptions(**{**fitting, "controls": {}, "start": None})
+        self._exports, self._span, fitting = exports, (start, years), exports.history.fitting
+        self._options = DemandOptions(**fitting)
         self.calendar = Calendar(self.sales_period, dated="start" in fitting)
         self._every = review_every(self.sales_period, tolerance)
         self._pools: dict[tuple[bool, int], Pool] = {}
@@ -126,10 +142,11 @@ class _ReplayJobs(OrderJobs):
         lead_time = line.lead_time
         if period != exports.settings.period:
             lead_time = int(-(-line.lead_days // (DAYS_IN[period] + 1)))
-        first = first_order(actual, lead_time, self._start)
+        first = first_order(actual, lead_time, *self._span)
         reviews = {int(number) // self._every * self._every for number in actual.numbers[first:]}
         offers = {number: self._offer(line.sold_as, bool(line.shop), number) for number in reviews}
-        brief = Brief(actual, first, lead_time, offers, exports.settings.is_target_assumed)
+        paid = None if line.stock.unit_cost else line.costs
+        brief = Brief(actual, first, lead_time, offers, exports.settings.is_target_assumed, paid)
         return replace(job, answer=partial(replay_line, brief))
 
     def _offer(self, item: str, by_shop: bool, number: int) -> Offer:

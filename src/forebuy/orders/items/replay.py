@@ -8,29 +8,34 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from forebuy.catalogue.job import Job
 from forebuy.fit.demand.borrowing import Offer
-from forebuy.model import PERIODS_PER_YEAR, Period, Problem, set_dotted
+from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
 from forebuy.orders.items.advice import own_order
 from forebuy.orders.items.scenario import item_scenario
 from forebuy.solver import Policy
-from forebuy.studies.real_sales.actual import Actual
+from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.adviser import Adviser
-from forebuy.studies.real_sales.hindcast import PastCosts, day_of
+from forebuy.studies.real_sales.hindcast import PastCosts, as_stated, day_of
 from forebuy.studies.real_sales.track import track
 from forebuy.studies.real_sales.walk import Shelf
 
 
 @dataclass(frozen=True, eq=False)
 class Brief:
-    """The place of the `first` order, and what could be borrowed from each period number on."""
+    """The place of the `first` order, and what could be borrowed from each period number on.
+
+    `paid` are the dated unit costs, if the stock sheet states none.
+    """
 
     actual: Actual
     first: int
     lead_time: int
     offers: Mapping[int, Offer]
     is_target_assumed: bool
+    paid: pd.Series | None
 
 
 def replay_line(brief: Brief, job: Job) -> dict[str, Any]:
@@ -52,7 +57,7 @@ class _Line:
     def problem(self, at: int, shelf: Shelf) -> Problem:
         actual, horizon = self._brief.actual, self._horizon
         date, number = actual.date(at), int(actual.numbers[at])
-        process, cost = self._costs.on(date, at - len(actual))
+        process, cost = self._cost(date, at - len(actual))
         inventory, on_order = shelf.counted(in_whole_units=False)
         changes = {
             "now.date": day_of(date) or self._today.changes["now.date"],
@@ -64,12 +69,18 @@ class _Line:
             "demand.controls": actual.planned_controls(at, horizon),
         }
         if (prices := actual.planned_prices(at, horizon)) is not None:
-            fixed = prices.tolist() if np.ptp(prices) else float(prices[0])
-            changes |= {"price": {"fixed": fixed}, "now.price": float(prices[0])}
+            changes |= {"price": {"fixed": as_stated(prices)}, "now.price": float(prices[0])}
         offers = self._brief.offers
         sales = actual.known(at, offers[max(each for each in offers if each <= number)])
         self._job = replace(self._today, changes={**self._today.changes, **changes}, sales=sales)
         return item_scenario(self._period, self._job)[0].problem
+
+    def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:
+        """Before an item's first cost on record, that one stands in."""
+        if (paid := self._brief.paid) is None or self._costs.known(date) is not None:
+            return self._costs.on(date, phase)
+        cost = float(paid.iloc[max(int(is_before(paid.index, date).sum()) - 1, 0)])
+        return ConstantCost(level=cost), cost
 
     def orders(self, policy: Policy) -> tuple[float, float]:
         return own_order(self._period, self._brief.is_target_assumed, self._job, policy), 0.0

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from forebuy.errors import InputError
 from forebuy.orders.listing import words
 from forebuy.orders.listing.workbook import by_supplier, changes
+from forebuy.orders.replay import replay_sample
 from forebuy.orders.result import OrderList
 from forebuy.present.report.page import Section
+from forebuy.present.report.plan.real_sales import evidence
 from forebuy.summary import Summary
 
 _ITEM = ("item", "shop", "description")
 _ORDER = (*_ITEM, "quantity", "unit_cost", "value", "arrives", "weeks_of_cover", "reason")
 _MOST_ROWS = 100
+_EVIDENCE = "On your real sales"
 
 
 def order_sections(orders: OrderList) -> list[Section]:
@@ -40,4 +44,27 @@ def order_sections(orders: OrderList) -> list[Section]:
     }
     top = replace(whole, tables=whole.tables[: bool(len(orders.suppliers))], notes=())
     filled = [Summary(title, tables=each) for title, each in parts.items() if each and each[0].rows]
-    return [*map(Section, [top, *filled, Summary("What was read and assumed", notes=whole.notes)])]
+    past = _on_real_sales(orders)
+    top = replace(
+        top,
+        facts=[*top.facts, *past.findings],
+        warnings=[*top.warnings, *(f"{text} See “{_EVIDENCE}”." for text in past.summary.warnings)],
+    )
+    rest = [*filled, Summary("What was read and assumed", notes=whole.notes)]
+    return [Section(top), past, *map(Section, rest)]
+
+
+def _on_real_sales(orders: OrderList) -> Section:
+    try:
+        result = replay_sample(orders)
+    except InputError as refusal:
+        return Section(Summary(_EVIDENCE, paragraphs=[f"There is no replay: {refusal.cause}."]))
+    count, whole = len(result.items), len(orders.orders)
+    subject = "The list was" if count == whole else f"A sample, the {count} largest by sales, was"
+    part = evidence(result, subject, "forebuy backtest --real-sales --sales FILE --stock FILE")
+    of_sample = f"; on {count} of {whole:,} lines" * (count < whole)
+    return Section(
+        replace(part.summary, title=_EVIDENCE),
+        part.charts,
+        [replace(fact, note=fact.note + of_sample) for fact in part.findings],
+    )

@@ -96,20 +96,32 @@ class Totals:
         }
         return pd.DataFrame(columns, self.dates)
 
+    @property
+    def saving(self) -> float:
+        """`same_fill.saving`, without the work of an interval."""
+        return float(self._against_rule(np.ones((1, len(self.dates))))[1][0])
+
     @cached_property
     def same_fill(self) -> SameFill:
         """The intervals come from resampling runs of periods, the same ones for every item."""
         count = len(self.dates)
-        shares = np.vstack([np.ones(count), _resampled(count, self._lead_time)]) / count
-        served, tried = shares @ self.served, shares @ self.rule_served
-        needed = stock_for(served, tried, shares @ self.rule_stock)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            stock = shares @ self.stock
-            saving = np.where(abs(needed - stock) <= _ROUNDING * stock, 0.0, 1 - stock / needed)
-            fill_rate = served / (shares @ self.sales)
-        reaches = bool(tried[0].max() >= served[0] * (1 - _ROUNDING))
+        draws = np.vstack([np.ones(count), _resampled(count, self._lead_time)])
+        needed, saving = self._against_rule(draws)
+        with np.errstate(invalid="ignore"):
+            fill_rate = (draws @ self.served) / (draws @ self.sales)
+        reaches = self.rule_served.sum(axis=0).max() >= self.served.sum() * (1 - _ROUNDING)
         ends = (*_interval(saving[1:], count), *_interval(fill_rate[1:], count))
-        return SameFill(float(needed[0]), reaches, float(saving[0]), *ends)
+        return SameFill(float(needed[0]), bool(reaches), float(saving[0]), *ends)
+
+    def _against_rule(self, draws: Array) -> tuple[Array, Array]:
+        """The rule's stock and the saving, with each period as often as a row of `draws` has it."""
+        shares = draws / len(self.dates)
+        needed = stock_for(
+            shares @ self.served, shares @ self.rule_served, shares @ self.rule_stock
+        )
+        stock = shares @ self.stock
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return needed, np.where(abs(needed - stock) <= _ROUNDING * stock, 0, 1 - stock / needed)
 
     def _by_date(self, values: pd.Series | Array) -> Array:
         weighted = (np.asarray(values, dtype=float).T * self._weights).T

@@ -15,7 +15,8 @@ from forebuy.fit.cost import fit_cost
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
-from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Now, Price, Problem
+from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Price, Problem
+from forebuy.model.base import PerPeriod
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.walk import Shelf
@@ -71,7 +72,7 @@ class Hindcast:
             # Such prices follow the market, so nobody planned them, and they tell of later costs.
             self.margin = True
             return Price(margin=float(prices[0]) - cost)
-        return Price(fixed=prices if np.ptp(prices) else prices[0])
+        return Price(fixed=as_stated(prices))
 
 
 class PastCosts:
@@ -111,6 +112,11 @@ class PastCosts:
             process = process.replace(season=np.roll(process.season, -phase))
         self.view |= bool(process.season or process.drift or process.log_mean_line[1] < 1)
         return process, fit.last_cost
+
+
+def as_stated(values: Array) -> PerPeriod:
+    """One number if that says it all, and else one for each period."""
+    return tuple(values.tolist()) if np.ptp(values) else float(values[0])
 
 
 def day_of(date: pd.Timestamp | int) -> datetime.date | None:

@@ -108,6 +108,7 @@ class SalesBacktest(Result):
                     "average_stock": advice.average_stock,
                     "rule_fill_rate": rule.fill_rate,
                     "rule_average_stock": rule.average_stock,
+                    "saving": own.saving,
                     "short": cost * float((own.sales - own.served).sum()),
                 }
             )

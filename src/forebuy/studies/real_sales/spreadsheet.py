@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forebuy.model import Array, OrderRule, Period, Problem, room_on_arrival
+from forebuy.model import Array, ChannelName, OrderRule, Period, Problem, room_on_arrival
 from forebuy.studies.real_sales.walk import Shelf, Step
 
 SHIFTS = np.concatenate([np.arange(-32, 17) / 8, np.geomspace(2.2, 40, 22)])
@@ -75,7 +75,7 @@ def replay_rule(
 
 def _orders(problem: Problem, shelf: Shelf, mean: float, safety: Array) -> dict[str, Array]:
     orders = {name: np.zeros(len(safety)) for name in ("spot", "forward")}
-    channel = next(iter(problem.open_channels), "spot")
+    channel: ChannelName = "spot" if problem.spot.is_open else "forward"
     if not (rule := problem.order_rule(channel, 0)).is_open:
         return orders
     later = (t for t in range(1, problem.periods or 2) if problem.order_rule(channel, t).is_open)

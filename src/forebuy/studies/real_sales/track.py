@@ -36,8 +36,8 @@ class Track:
     lead_time: int
 
 
-def first_order(actual: Actual, lead_time: int, start: Start) -> int:
-    """The place of the first order. By default, its delivery starts the last year."""
+def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0) -> int:
+    """The place of the first order. By default, its delivery starts the last `years`."""
     count, calendar = len(actual), actual.calendar
     # The rule's standard deviation needs two periods on record.
     second = int(np.searchsorted(np.cumsum(~np.isnan(actual.quantity)), 2))
@@ -51,7 +51,10 @@ def first_order(actual: Actual, lead_time: int, start: Start) -> int:
         )
     if start is None:
         year = PERIODS_PER_YEAR[calendar.period or "month"]
-        wanted = max(count - lead_time - min(max(year, 8), _MOST_BY_DEFAULT), min(count, year) // 2)
+        wanted = max(
+            count - lead_time - min(max(int(years * year), 8), _MOST_BY_DEFAULT),
+            min(count, year) // 2,
+        )
         return min(max(wanted, earliest), latest)
     place = periods_before(calendar.labels(actual.numbers), start)
     if place < earliest:
@@ -75,7 +78,7 @@ def track(
     recorded, windows = actual.demand(first), Windows.usual(actual.calendar.period)
     # The shelf does not stand still in a period whose record is lost.
     demand = recorded.copy()
-    for gap in first + np.flatnonzero(np.isnan(recorded[first:])):
+    for gap in (first + np.flatnonzero(np.isnan(recorded[first:]))).tolist():
         demand[gap] = recent(recorded, gap, windows.mean).mean()
     past = recent(recorded, first, windows.mean)
     opening = opening_shelf(past.mean(), lead_time, not (past % 1).any())

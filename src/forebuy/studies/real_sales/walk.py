@@ -21,11 +21,11 @@ class Shelf(NamedTuple):
     inventory: Any
     on_order: Array
 
-    def counted(self, in_whole_units: bool) -> tuple[float, list[float] | None]:
+    def counted(self, in_whole_units: bool) -> tuple[float, tuple[float, ...] | None]:
         """As a problem's `now` takes them."""
         held = np.append(self.inventory, self.on_order)
         inventory, *on_order = (np.floor(held + 1e-9) if in_whole_units else held).tolist()
-        return inventory, on_order if any(on_order) else None
+        return inventory, tuple(on_order) if any(on_order) else None
 
     def after(self, problem: Problem, spot: Any, forward: Any, demand: float) -> Accounts:
         """The accounts of a period that starts with this shelf."""
