@@ -11,7 +11,7 @@ _KINDS = (
     ("Ball bearing", "Pillow block", "Oil seal"),
     ("Hex bolt M8 x", "Coach screw 10 x", "Spring pin 6 x"),
     ("Hose fitting", "Return filter", "Check valve"),
-    ("V-belt SPA", "Timing belt T5-", "Taper bush"),
+    ("V-belt SPA", "Timing belt T5 x", "Taper bush"),
 )
 
 

@@ -29,12 +29,13 @@ class Fact:
 
 @dataclass(frozen=True)
 class Table:
-    """A small table of formatted cells."""
+    """A small table of formatted cells. The columns at `words` are text, even with digits."""
 
     title: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     note: str = ""
+    words: Sequence[int] = ()
 
 
 @dataclass(frozen=True)

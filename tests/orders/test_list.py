@@ -205,6 +205,20 @@ def test_no_target_stocks_a_dead_item_or_years_of_a_slow_one(shop):
     assert 0 < rows.loc["LUMPY", "quantity"] <= np.ceil(105 * rows.loc["LUMPY", "weekly_demand"])
 
 
+def test_a_pack_for_a_lifetime_is_left_to_the_buyer():
+    orders = listed(sales_of(A=1), ("A", "", "", 0, 0, 2.0, 3.0, 600, 0))
+    assert (orders.total_value, matters(orders)) == (0, {("A", "Not ordered")})
+
+
+def test_a_price_break_in_the_settings_is_taken_and_invoiced():
+    settings = {"spot": {"price_breaks": [{"quantity": 40, "discount": 0.1}]}}
+    row = listed(
+        sales_of(A=6), ("A", "", "", 0, 7, 10.0, 15.0, 5, 0), settings=settings
+    ).orders.iloc[0]
+    assert row["quantity"] >= 40
+    assert (row["unit_cost"], row["value"]) == (9, 9 * row["quantity"])
+
+
 def test_codes_and_text_stay_as_typed(shop, capsys):
     book = openpyxl.load_workbook(io.BytesIO(shop.to_bytes(".xlsx")))
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]

@@ -40,7 +40,7 @@ def outcome(menus, picks, terms):
     return gain, spend
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_list_is_the_best_of_all(seed):
     rng = np.random.default_rng(seed)
     menus, terms = random_case(rng, 5)

@@ -55,7 +55,8 @@ def _grid(table: Table) -> Grid:
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False)
     for index, heading in enumerate(table.header):
         # Folding, unlike Rich's default ellipsis, never hides a digit.
-        grid.add_column(_text(heading), justify="right" if index else "left", overflow="fold")
+        is_figure = index and index not in table.words
+        grid.add_column(_text(heading), justify="right" if is_figure else "left", overflow="fold")
     for row in table.rows:
         grid.add_row(*map(_text, row))
     return grid

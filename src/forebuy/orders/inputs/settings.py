@@ -97,9 +97,6 @@ def _completed(base: Base) -> Settings:
         changes["stock.fill_rate"] = FILL_RATE
     if not stock.keys() & {"holding_cost", "holding_rate"}:
         changes["stock.holding_rate"] = YEARLY_HOLDING / PERIODS_PER_YEAR[period]
-    if "end" not in tables:
-        # The business goes on, so what is left at the horizon is as good as bought then.
-        changes["end.salvage_ratio"] = 1.0
     read = {f"sales.{key}": demand[key] for key in demand if f"sales.{key}" in KEYS}
     fitting = {key: demand[key] for key in demand if key in DemandOptions.model_fields}
     unused = [f"demand.{k}" for k in demand if k not in fitting and f"sales.{k}" not in read]

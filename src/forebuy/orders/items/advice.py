@@ -22,7 +22,7 @@ from forebuy.studies.plan.orders import Order
 from forebuy.studies.state import State
 
 _FEWER, _MORE = 32, 32
-_IDLE_WEEKS = 52
+_IDLE_WEEKS, _LIFETIME_YEARS = 52, 10
 _MENU = ("quantities", "values", "gains", "shorts")
 
 
@@ -46,6 +46,7 @@ class Advice:
     chance_short: float
     short: float
     excess: float
+    periods_seen: int
     silent_weeks: float
     price: float | None
     sold_at: float | None
@@ -113,6 +114,7 @@ def advise(
         chance_short=chance,
         short=short,
         excess=outlook.excess(pack),
+        periods_seen=len(fit.frame),
         silent_weeks=silence,
         price=problem.now.price,
         sold_at=demands.present_price(fit),
@@ -149,7 +151,9 @@ def _within_reason(
     is_capped = is_target_assumed and "stock.fill_rate" not in job.changes
     room = outlook.room(MOST_YEARS if is_capped else math.inf)
     room = outlook.owed if silent_weeks >= _IDLE_WEEKS else room
-    least = job.changes["spot.min_order"]
+    least = max(job.changes["spot.min_order"], job.changes["spot.lot_size"])
+    if is_capped and not outlook.owed and least > max(outlook.room(_LIFETIME_YEARS), 1):
+        return 0.0
     return float(min(decision.spot_order, max(room, least))) if room > 0 else 0.0
 
 
@@ -188,7 +192,7 @@ def _gains(
         # A target's shortage cost knows no margin, but a customer who is let down may not wait.
         margin = (problem.now.price or 0.0) - problem.cost_now
         loss += max(margin - policy.shortage_cost, 0.0) * np.maximum(shorts - shorts[best], 0.0)
-    if problem.end.salvage_ratio >= 1:
+    if problem.end.salvage_ratio > 0:
         later = outlook.holding_after_horizon(quantities)
         loss += np.maximum(later - later[best], 0.0)
     return np.asarray(loss[0] - loss)

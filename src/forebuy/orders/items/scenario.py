@@ -8,16 +8,20 @@ from dataclasses import replace
 from typing import Any
 
 from forebuy.catalogue.job import Job, scenario_of
+from forebuy.errors import InputError
 from forebuy.files.histories import series_from_rows
 from forebuy.files.scenario import Scenario
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
-from forebuy.model import FixedDemand, Period, set_dotted
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.orders.items import demand as demands
+from forebuy.solver import solve
 
 # Packs this small against a period's demand do not change the plan, only its rounding.
 _FINE_PACKS = 30
+_ROUGH = 0.05
+_SALVAGE_RATIOS = (1.0, 0.97, 0.9, 0.75, 0.5, 0.0)
 
 
 def item_scenario(sales_period: Period, job: Job) -> tuple[Scenario, DemandFit]:
@@ -38,9 +42,26 @@ def item_scenario(sales_period: Period, job: Job) -> tuple[Scenario, DemandFit]:
     mean = float(changes["demand"].mean_at(demands.price_as_seen(fit, price), now["cost"]))
     if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
         changes["spot.lot_size"] = None
-    scenario = scenario_of(replace(job, changes={**job.changes, **changes}, sales=None))
-    assert isinstance(scenario, Scenario)
+    # The business goes on, so what is left at the horizon is as good as bought then. With a
+    # discount or a rising cost that would pay for any amount, and then it counts for less.
+    for ratio in (None,) if "end" in tables or horizon == "endless" else _SALVAGE_RATIOS:
+        changes |= {} if ratio is None else {"end.salvage_ratio": ratio}
+        scenario = scenario_of(replace(job, changes={**job.changes, **changes}, sales=None))
+        assert isinstance(scenario, Scenario)
+        if _is_bounded(scenario.problem):
+            break
     return scenario, fit
+
+
+def _is_bounded(problem: Problem) -> bool:
+    is_cheaper = problem.spot.price_breaks or problem.spot.payment_delay
+    if isinstance(problem.cost, ConstantCost) and not is_cheaper:
+        return True
+    try:
+        solve(problem, _ROUGH)
+    except InputError as error:
+        return error.key != "end.salvage_ratio"
+    return True
 
 
 def _selling(

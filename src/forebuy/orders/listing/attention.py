@@ -15,7 +15,7 @@ from forebuy.summary import number, percent
 RUNS_OUT = "Will run out"
 
 _LIKELY = 0.5
-_LONG_WEEKS = 52
+_LONG_WEEKS, _SHORT_HISTORY = 52, 4
 # A silence is notable if it is this long, and the forecast expected this many sales in it.
 _SILENT_WEEKS, _MISSED = 6, 20
 
@@ -68,6 +68,12 @@ def _matters(row: Row) -> Iterator[_Matter]:
     ):
         detail = f"Nothing sold for {span(advice.silent_weeks)}. Is it still on sale?"
         yield "Sales stopped", row.value or held, detail
+    if row.quantity and advice.periods_seen < _SHORT_HISTORY:
+        yield "Short history", row.value, "It has only just begun to sell, so check the quantity."
+    if advice.is_capped and not row.quantity and (row.cover(line.position) or 0) < _LONG_WEEKS:
+        least = max(line.pack_size, line.min_order)
+        detail = f"The least order, {number(least)}, would last {span(row.cover(least) or 0)}."
+        yield "Not ordered", at_cost(_LONG_WEEKS * (row.weekly_demand or 0)), detail
     if advice.excess:
         lasts = span(row.cover(line.position) or float("inf"))
         detail = f"{number(line.position)} in stock or on order last {lasts}."

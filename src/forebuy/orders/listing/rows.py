@@ -134,7 +134,8 @@ class Row:
         else:
             start = f"{held} {span(self.cover(line.position) or math.inf)}"
         if not self.quantity:
-            return f"{start}." if line.position > 0 else f"{start}, but an order does not pay yet."
+            is_plain = line.position > 0 or (self.advice and self.advice.is_capped)
+            return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
         if not line.lead_days:
             return f"{start}."
         is_long = (self.cover(line.position) or 0) > 2 * (line.lead_days / 7 + self.weeks_a_period)

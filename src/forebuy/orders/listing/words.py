@@ -15,7 +15,7 @@ from forebuy.files.buying.choices import in_words
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing.attention import RUNS_OUT
 from forebuy.orders.listing.rows import Cause, Row
-from forebuy.orders.listing.tables import HEADINGS
+from forebuy.orders.listing.tables import HEADINGS, LABELS
 from forebuy.summary import Fact, Summary, Table, money, number
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def facts(orders: OrderList) -> list[Fact]:
         Fact(
             "Needs attention",
             f"{len(orders.attention):,}",
-            f"{short:,} will run out before an order can come" * bool(short),
+            f"including {short:,} that will run out before an order can come" * bool(short),
         ),
     ]
     return found + [Fact("Failed", f"{orders.failed:,}", "not ordered")] * bool(orders.failed)
@@ -153,9 +153,13 @@ def table(title: str, rows: pd.DataFrame, columns: Sequence[str], most: int | No
     cells = {name: texts for name, texts in cells.items() if any(texts)}
     more = len(rows) - (most or len(rows))
     body = list(zip(*cells.values(), strict=True))
-    return Table(
-        title, [HEADINGS[name] for name in cells], body, f"And {more:,} more." * (more > 0)
-    )
+    words = [
+        at
+        for at, name in enumerate(cells)
+        if name in (*LABELS, "reason", "matter", "detail", "note")
+    ]
+    note = f"And {more:,} more." * (more > 0)
+    return Table(title, [HEADINGS[name] for name in cells], body, note, words)
 
 
 def amount(value: float, currency: str) -> str:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import datetime
 import io
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from forebuy.orders.listing import words
@@ -22,7 +24,8 @@ ORDER_COLUMNS = (
 CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
 
 _KEPT_IF_EMPTY = ("item", "supplier", "quantity", "unit_cost", "value", "matter", "money", "detail")
-_WIDEST, _LONGEST_CELL = 70, 32_767
+_WIDEST, _NOTES_WIDTH, _PADDING, _LINE_HEIGHT = 70, 110, 4, 15
+_LONGEST_CELL = 32_767
 
 
 def by_supplier(orders: pd.DataFrame) -> pd.DataFrame:
@@ -65,14 +68,18 @@ def _sheet(book: Any, name: str, table: pd.DataFrame, date: datetime.date) -> No
     suppliers = table["supplier"].tolist()
     starts = {at for at in range(1, len(table)) if suppliers[at] != suppliers[at - 1]}
     starts = starts if name == "Orders" else set()
+    heights = np.ones(len(table) + 1)
     for place, column in enumerate(columns):
         cells, style = table[column].tolist(), _style(column, table[column])
         heading = {"bold": True, "bottom": 1, "bg_color": "#E9ECEF", "text_wrap": True}
         sheet.write_string(0, place, HEADINGS[column], book.add_format(style | heading))
-        sheet.set_column(place, place, _width(column, cells))
+        sheet.set_column(place, place, width := _width(column, cells))
+        heights = np.maximum(heights, [_lines(each, width) for each in (HEADINGS[column], *cells)])
         plain, ruled = book.add_format(style), book.add_format(style | {"top": 1})
         for at, cell in enumerate(cells):
             _write(sheet, at + 1, place, cell, ruled if at in starts else plain)
+    for row in np.flatnonzero(heights > 1).tolist():
+        sheet.set_row(row, _LINE_HEIGHT * heights[row])
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(table), len(columns) - 1)
     sheet.set_landscape()
@@ -98,7 +105,15 @@ def _style(column: str, cells: pd.Series) -> dict[str, Any]:
 def _width(column: str, cells: Sequence[Any]) -> float:
     texts = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
     longest_word = max(map(len, HEADINGS[column].split()))
-    return min(max(*map(len, texts), longest_word + 2, 8) + 4, _WIDEST)
+    return min(max(*map(len, texts), longest_word + 2, 8) + _PADDING, _WIDEST)
+
+
+def _lines(cell: Any, width: float) -> int:
+    """Not every spreadsheet makes room for wrapped text by itself."""
+    is_long = isinstance(cell, str) and len(cell) > width - _PADDING
+    return (
+        min(len(textwrap.wrap(cell[:_LONGEST_CELL], int(width - _PADDING))), 20) if is_long else 1
+    )
 
 
 def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
@@ -116,9 +131,10 @@ def _notes(book: Any, orders: OrderList) -> None:
     sheet, summary = book.add_worksheet("Notes"), orders.summary()
     facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in summary.facts]
     warnings = [f"Warning: {text}" for text in summary.warnings]
-    sheet.set_column(0, 0, 110)
+    sheet.set_column(0, 0, _NOTES_WIDTH)
     sheet.fit_to_pages(1, 0)
     sheet.write_string(0, 0, summary.title, book.add_format({"bold": True}))
     style = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
     for row, text in enumerate([*facts, *summary.paragraphs, *warnings, *summary.notes], 1):
         _write(sheet, row, 0, text, style)
+        sheet.set_row(row, _LINE_HEIGHT * _lines(text, _NOTES_WIDTH))

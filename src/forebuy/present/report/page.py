@@ -95,5 +95,6 @@ def _column_kinds(table: Table) -> list[str]:
         cells = [row[place] for row in table.rows]
         is_short = all(len(cell) <= _WORDY_CELL for cell in cells)
         has_figures = 2 * sum(bool(_FIGURE.search(cell)) for cell in cells) >= sum(map(bool, cells))
-        kinds.append("figure" if is_short and has_figures else "words")
+        is_figure = is_short and has_figures and place not in table.words
+        kinds.append("figure" if is_figure else "words")
     return kinds
