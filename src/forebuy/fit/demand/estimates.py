@@ -110,7 +110,9 @@ def _trend(forecast: Forecast) -> Estimate:
     )
     pace = f"{percent(ends[0], signed=True)} a {'year' if calendar.year else 'period'}"
     if forecast.trend_ends == last:
-        return Estimate("trend", *ends, f"{pace} cannot be told from none, so the plan has none.")
+        is_open = ends[1] <= 0 <= ends[2]
+        doubt = "cannot be told from none" if is_open else "is too unsteady to forecast with"
+        return Estimate("trend", *ends, f"{pace} {doubt}, so the plan has none.")
     lasting = calendar.count(int(forecast.trend_ends - last))
     return Estimate(
         "trend", *ends, f"Demand changes by {pace}. The plan follows that for up to {lasting}."
