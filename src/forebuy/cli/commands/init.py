@@ -12,7 +12,11 @@ from forebuy.present.terminal import printable
 _NEXT_STEPS = {
     "scenario.toml": "plan DIR/scenario.toml",
     "items.csv": "catalogue DIR/base.toml DIR/items.csv --out DIR/plans.csv",
-    "stock.csv": (
+    "settings.toml": (
+        "orders --sales DIR/sales.csv --stock DIR/stock.csv --settings DIR/settings.toml "
+        "--date 2026-12-07 --out DIR/orders.xlsx"
+    ),
+    "suppliers.csv": (
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --purchases DIR/purchases.csv "
         "--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --date 2026-12-07 "
         "--out DIR/orders.xlsx"
