@@ -42,6 +42,8 @@ def run_command(line, cli):
 @pytest.fixture
 def empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    # The examples are so small that starting workers would take most of the time.
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

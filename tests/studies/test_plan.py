@@ -169,3 +169,8 @@ def test_lost_sales_are_warned_of_when_a_cheaper_preorder_goes_unused():
     advice = plan(problem(losing, {"forward": {"cost_ratio": 0.97, "fixed_cost": 100}}))
     assert (advice.decision.spot_order, advice.decision.forward_order) == (0, 0)
     assert "Losing a sale is cheaper" in " ".join(advice.warnings)
+
+
+def test_a_path_in_place_of_a_scenario_is_told_how_to_read_it():
+    with pytest.raises(forebuy.InputError, match="load_scenario"):
+        forebuy.plan("scenario.toml")

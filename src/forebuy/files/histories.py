@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from forebuy.errors import InputError, reworded, setting
-from forebuy.files.remarks import remarks_under, settings_under
+from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import Reading, ReadOptions, Source, read_series
 from forebuy.files.tables.series.labels import conditions
@@ -177,11 +177,7 @@ def _read_options(table: Mapping[str, Any]) -> ReadOptions:
 
 
 def _name(table: Mapping[str, Any], key: str) -> str | int | None:
-    value: str | int | None = table.get(key)
-    if value is not None and type(value) not in (str, int):
-        cause = f"{repr(value)[:40]} is not a name"
-        raise InputError(cause, "Give text in quotes.", f"demand.{key}")
-    return value
+    return named_in("demand", table, key)
 
 
 def _in_demand(error: InputError) -> InputError:

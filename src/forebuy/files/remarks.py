@@ -1,11 +1,11 @@
-"""What a reader says, with its settings named as the keys of a scenario's table."""
+"""A reader's settings as the keys of a scenario's table: in what it takes and in what it says."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError, under
 
@@ -15,6 +15,15 @@ if TYPE_CHECKING:
     from forebuy.files.tables import Reading
 
 _Read = TypeVar("_Read", "Reading", "SalesRows", "Taken")
+
+
+def named_in(name: str, table: Mapping[str, Any], key: str) -> str | int | None:
+    """A setting of the `table` with this `name`, which must be a name or a position."""
+    value: str | int | None = table.get(key)
+    if value is not None and type(value) not in (str, int):
+        cause = f"{repr(value)[:40]} is not a name"
+        raise InputError(cause, "Give text in quotes.", f"{name}.{key}")
+    return value
 
 
 @contextmanager

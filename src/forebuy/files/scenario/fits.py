@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
-from forebuy.files.remarks import remarks_under, settings_under
+from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 from forebuy.files.scenario.syntax import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
@@ -149,7 +149,4 @@ def with_stated_values(
 
 
 def _text(table: Mapping[str, Any], key: str) -> str | None:
-    value = table.get(key)
-    if value is not None and type(value) not in (str, int):
-        raise InputError(f"{repr(value)[:40]} is not a name", "Give text in quotes.", f"cost.{key}")
-    return None if value is None else str(value)
+    return None if (value := named_in("cost", table, key)) is None else str(value)

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError, reworded, setting
+from forebuy.files.remarks import named_in
 from forebuy.files.scenario.fits import OpenFile
 from forebuy.files.scenario.keys import QUOTE_KEYS
 from forebuy.files.scenario.syntax import check_path_text
@@ -136,11 +137,7 @@ def _part(kind: Any, name: str, table: Any, *keys: str) -> Any:
 
 
 def _name(table: Mapping[str, Any], key: str) -> Any:
-    value = table.get(f"quotes_{key}")
-    if value is not None and type(value) not in (str, int):
-        cause = f"{repr(value)[:40]} is not a name"
-        raise InputError(cause, "Give text in quotes.", f"cost.quotes_{key}")
-    return value
+    return named_in("cost", table, f"quotes_{key}")
 
 
 def _as_keys(text: str) -> str:

@@ -195,6 +195,9 @@ def plan(
     Entry k − 1 of `on_order` arrives k periods after `period`. `last_price` stands for `now.price`.
     A scenario or a problem is solved with that state as its `now`. A policy is only asked.
     """
+    if not isinstance(source, Scenario | Problem | Policy | SavedPolicy):
+        cause = f"a {type(source).__name__} is not a scenario, a problem or a policy"
+        raise InputError(cause, "Read a file with forebuy.load_scenario(path).")
     reason, warnings = "", tuple[str, ...]()
     scenario = source if isinstance(source, Scenario) else None
     notes = scenario.notes if scenario else ()
