@@ -5,7 +5,7 @@ from statistics import NormalDist
 
 import pytest
 
-from forebuy import Problem, plan, solve
+from forebuy import InputError, Problem, plan, solve
 from forebuy.model import set_dotted
 
 TABLES = {
@@ -172,5 +172,5 @@ def test_lost_sales_are_warned_of_when_a_cheaper_preorder_goes_unused():
 
 
 def test_a_path_in_place_of_a_scenario_is_told_how_to_read_it():
-    with pytest.raises(forebuy.InputError, match="load_scenario"):
-        forebuy.plan("scenario.toml")
+    with pytest.raises(InputError, match="load_scenario"):
+        plan("scenario.toml")
