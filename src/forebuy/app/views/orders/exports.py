@@ -6,12 +6,13 @@ from functools import partial
 
 import streamlit as st
 
-from forebuy.app.display import say
+from forebuy.app.display import say, show_summary
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.order_list.questions import EXPORTS
 from forebuy.app.views.orders.readiness import is_read
 from forebuy.app.widgets import go_to, in_rows, uploader
 from forebuy.files.saved_choices import SavedChoices, is_saved_choices
+from forebuy.summary import Summary
 
 _HOLDS = {
     "sales": "Dates, item codes and quantities. A year or two is best.",
@@ -38,7 +39,8 @@ def show(draft: ListDraft) -> None:
     is_ready = bool(draft.files or draft.usual) and is_read(draft)
     if is_ready:
         exports = draft.exports()
-        say(f"{len(exports.lines):,} items were read, for the orders of {exports.date}.")
+        read = f"{len(exports.lines):,} items were read, for the orders of {exports.date}."
+        show_summary(Summary("", paragraphs=[read], warnings=exports.warnings))
     with st.container(horizontal=True):
         if is_ready:
             go_to("Columns", "Next: check the columns", primary=not draft.usual)
