@@ -10,11 +10,11 @@ from forebuy.files.examples import example_folder
 ROOT = Path(__file__).resolve().parent.parent
 PICTURE = ROOT / "docs" / "report.png"
 WINDOW = {"width": 960, "height": 800}
-LAST_CHART_SHOWN = 2
+LAST_CHART_SHOWN = 0
 
 
 def screenshot(report: Path) -> bytes:
-    """The page down to the first row of the rule's charts."""
+    """The page down to its first chart."""
     sys.path.insert(0, str(ROOT / "tests"))
     from browser import chromium, visit_report
 

@@ -54,6 +54,7 @@ def run(
     """This week's order list, from your exports. Exits 1 if some items failed."""
     from forebuy.catalogue.planning import check_workers
     from forebuy.orders.inputs.exports import read_exports
+    from forebuy.orders.inputs.slips import slip_warnings
     from forebuy.orders.result import check_budget, check_list_output
     from forebuy.orders.run import order_list
 
@@ -81,6 +82,8 @@ def run(
     if out:
         check_list_output(out, [*exports.files, *filter(None, [journal])])
     check_report(report, [*exports.files, journal], out)
+    for slip in slip_warnings(exports.lines):
+        tell(f"Check the units: {slip}")
     try:
         with ExitStack() as stack:
             stack.enter_context(announcing_compilation())
