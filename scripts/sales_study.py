@@ -19,18 +19,20 @@ from forebuy.summary import percent
 
 
 class Panel(NamedTuple):
-    """The `lead_times` are in periods."""
+    """The `lead_times` are in periods, and `series` is how many are replayed."""
 
     period: str
     lead_times: tuple[int, ...]
     controls: tuple[str, ...] = ()
     shortage: str = "lost"
+    series: int = 30
 
 
 PANELS = {
     "orange-juice": Panel("week", (0, 2), ("deal", "feature")),
     "cheese": Panel("week", (0, 2), ("display",)),
-    "car-parts": Panel("month", (0, 2), shortage="backlog"),
+    # Thirty slow movers sell too little in a year to show anything.
+    "car-parts": Panel("month", (0, 2), shortage="backlog", series=251),
 }
 TARGET = 0.95
 # At an ordinary holding cost, lost margins alone justify far more than the target.
@@ -65,7 +67,7 @@ def replay(
     settings = {"period": panel.period, "stock": stock, "demand": {"controls": panel.controls}}
     return forebuy.backtest_orders(
         sales,
-        stock_sheet(sales, options.series, panel.period, lead_time),
+        stock_sheet(sales, options.series or panel.series, panel.period, lead_time),
         settings=settings,
         start=options.start,
         workers=options.workers,
@@ -97,7 +99,7 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("folder", type=Path)
     parser.add_argument("--panel", choices=PANELS, action="append")
     parser.add_argument("--lead-time", type=int, action="append")
-    parser.add_argument("--series", type=int, default=30)
+    parser.add_argument("--series", type=int)
     parser.add_argument("--holding", choices=("dear", "ordinary"), default="dear")
     parser.add_argument("--start")
     parser.add_argument("--workers", type=int)
