@@ -76,8 +76,11 @@ def test_later_costs_in_the_sales_move_no_earlier_order():
 
 def test_the_lists_report_shows_the_replay_or_why_there_is_none(sales):
     def report(weeks):
-        own = sales[(sales["item"] == "A") & (sales.date < week(weeks))]
-        return report_html(forebuy.plan_orders(own, STOCK, settings=SETTINGS, workers=1))
+        own = sales[sales.date < sales["item"].map({"A": week(weeks), "B": week(8)})]
+        stock = pd.concat([STOCK, STOCK.assign(Item="B")])
+        return report_html(forebuy.plan_orders(own, stock, settings=SETTINGS, workers=1))
 
-    assert "Fill rate on past sales" in report(12)
+    page = report(12)
+    assert "Fill rate on past sales" in page
+    assert "For B: there is no record of any sales" in page
     assert "There is no replay: 11 weeks of sales are too few" in report(11)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, setting
 from forebuy.fit.periods import date_text
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.studies.backtest.timeline import Start, periods_before
@@ -76,6 +76,15 @@ def track(
 ) -> Track:
     """Both buyers from the place `first` on, from the same stock."""
     recorded, windows = actual.demand(first), Windows.usual(actual.calendar.period)
+    scored = ~np.isnan(recorded[first:]) & (np.arange(len(actual) - first) >= lead_time)
+    if not scored.any():
+        cause = (
+            f"there is no record of any sales from {date_text(actual.date(first + lead_time))} on"
+        )
+        remedy = (
+            f"Start earlier. If nothing was sold, use {setting('demand.empty_periods', 'zero')}."
+        )
+        raise InputError(cause, remedy)
     # The shelf does not stand still in a period whose record is lost.
     demand = recorded.copy()
     for gap in (first + np.flatnonzero(np.isnan(recorded[first:]))).tolist():
@@ -90,7 +99,7 @@ def track(
     tried = replay_rule(steps, recorded, demand, opening, windows)
     columns = {
         "date": actual.calendar.labels(actual.numbers[first:]),
-        "scored": ~np.isnan(recorded[first:]) & (np.arange(len(steps)) >= lead_time),
+        "scored": scored,
         "sales": demand[first:],
         "sold_out": actual.sold_out[first:],
         "price": actual.price[first:],
