@@ -57,6 +57,12 @@ def test_the_range_stays_within_stated_bounds_and_a_far_price_is_not_kept(tmp_pa
     assert found["price_high"] == 5.5 and found["price"] == pytest.approx(5.25, abs=0.05)
 
 
+def test_a_price_held_down_by_the_prices_seen_loses_nothing_at_its_own_end(tmp_path):
+    found = planned(tmp_path, 0.5, **{"cost.level": 4}).to_dict()
+    assert found["price_low"] == found["price"] == pytest.approx(5.4)
+    assert found["loss_at_price_low"] == 0 < found["loss_at_price_high"]
+
+
 def test_guesses_are_listed_until_they_are_replaced_or_confirmed(tmp_path, cli):
     file = written(tmp_path, 0.5)
     lines = file.read_text().splitlines()

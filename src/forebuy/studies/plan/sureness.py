@@ -68,9 +68,11 @@ def with_sureness(now: Situation, scenario: Scenario | None) -> tuple[Situation,
         held = _held_at(now, present)
         now, instead_of = held, None if held is now else advised
     charged = float(now.decision.price)
+    # The range is stretched to hold the advice, which then loses nothing at that end.
+    ends = (min(best[0], charged - shift), max(best[1], charged - shift))
     losses = [
         _loss(curve, now.cost, price, charged - shift)
-        for curve, price in zip(curves, best, strict=True)
+        for curve, price in zip(curves, ends, strict=True)
     ]
     is_open_ended = not is_stated and best[1] >= limits[1]
     return now, Sureness(
