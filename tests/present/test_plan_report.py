@@ -125,7 +125,7 @@ def test_a_study_that_refuses_costs_only_its_own_part(scenario, monkeypatch):
     def refuse(*arguments, **options):
         raise InputError("too long a history", "Start later.", "start")
 
-    monkeypatch.setattr(past, "backtest", refuse)
+    monkeypatch.setattr(past, "replay", refuse)
     text = text_of(report_html(forebuy.plan(scenario)))
     assert "This part is left out: start: too long a history." in text
     assert "Assumptions" in text

@@ -218,6 +218,16 @@ def test_keeping_a_solution_while_only_the_volatility_shifts_changes_next_to_not
         assert did == pytest.approx((said.spot_order, said.forward_order, said.price), abs=1.0)
 
 
+def test_following_one_solution_through_the_lists_orders_as_solving_each_period_does():
+    need = [100 + 10 * (period % 5) for period in range(18)]
+    changes = NOISE | {"horizon": 18, "demand.mean": need, "cost.model": "random-walk"}
+    scenario = scenario_on(cost_path(60, volatility=0.02), changes)
+    kept, fresh = (
+        books(backtest(scenario, start=-5, refit_every=5, tolerance=t)) for t in (1e-2, 1e-4)
+    )
+    assert list(kept.spot_order) == pytest.approx(list(fresh.spot_order), abs=1.0)
+
+
 def test_between_refits_the_season_moves_on():
     scenario = scenario_on(seasonal(108))
     often, once = (books(backtest(scenario, start=-12, refit_every=n)) for n in (1, 12))

@@ -7,6 +7,7 @@ from support import reference_problem
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import solve
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.search import best_value
 from forebuy.studies.strategies import best_price_rule, sourcing_variants, with_price_rule
@@ -110,3 +111,16 @@ def test_the_best_markup_may_pass_the_range_at_todays_cost():
     found = best_price_rule(problem, "markup")
     assert found.value > 0.8 / 0.5 - 1
     assert found.policy.expected_profit == pytest.approx(best, rel=2e-3)
+
+
+@pytest.mark.parametrize("changes", [{}, {"spot.lot_size": 40, "stock.capacity": 90}])
+def test_climbing_from_a_guess_finds_what_the_whole_scan_finds(changes):
+    problem = reference_problem("core-base", {"horizon": 12, "forward": None} | changes)
+    problem = problem.replace(cost={"model": "constant", "level": problem.cost_now})
+    climbed = best_price_rule(problem, "static", Yardstick(solve(problem)))
+    scanned = best_price_rule(problem, "static")
+    assert not climbed.scan
+    doubt = climbed.error_estimate + scanned.error_estimate
+    assert climbed.policy.expected_profit == pytest.approx(
+        scanned.policy.expected_profit, abs=doubt
+    )

@@ -67,6 +67,11 @@ def is_smooth(problem: Problem) -> bool:
     noises = [noise for noise in (problem.demand.noise, problem.demand.relative_noise) if noise]
     if any(noise.distribution == "empirical" for noise in noises):
         return False
+    return is_noisy(problem)
+
+
+def is_noisy(problem: Problem) -> bool:
+    """Whether demand is far from certain in every period."""
     cost = problem.cost_now
     for period in range(max(problem.demand.per_period_lengths().values(), default=1)):
         mean = problem.demand.mean_at(problem.list_price(cost, period), cost, period)

@@ -10,7 +10,8 @@ import numpy as np
 from forebuy.model import Problem
 from forebuy.model.price import STICKY_KEYS, is_change
 from forebuy.solver import Policy
-from forebuy.studies.paths import follow, walk
+from forebuy.studies.paths import walk
+from forebuy.studies.roughly import follow_roughly
 
 _PATHS = 400
 _ENDLESS_PERIODS = 104
@@ -35,7 +36,7 @@ def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
     changed = np.array(
         [
             is_change(step.choice.price, step.state.last_price)
-            for step in walk(problem, follow(policy), _PATHS, periods, seed=0)
+            for step in walk(problem, follow_roughly(policy), _PATHS, periods, seed=0)
         ]
     )
     weights = alpha ** np.arange(periods)

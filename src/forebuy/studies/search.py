@@ -11,11 +11,11 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import Policy, solve, solve_like
+from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.outlook import is_smooth
 from forebuy.studies.peak import ceilings, close_in
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
-SCAN_TOLERANCE = 1e-2
 _MOST_PEAKS = 4
 _SAME_SIZE = 1.5
 
@@ -138,8 +138,12 @@ class _Search:
 
 def _grids_will_do(anchor: Policy, problem: Problem) -> bool:
     """Whether `problem` moves about as much stock as `anchor`'s, and has no kinks to meet."""
-    if problem.contract != anchor.problem.contract or not is_smooth(problem):
-        return False
+    is_alike = problem.contract == anchor.problem.contract and is_smooth(problem)
+    return is_alike and moves_as_much_stock(anchor, problem)
+
+
+def moves_as_much_stock(anchor: Policy, problem: Problem) -> bool:
+    """Whether `problem`'s largest demand is about that of `anchor`'s."""
     costs = np.array([anchor.region.lowest_cost, problem.cost_now, anchor.region.highest_cost])
     periods = range(max(problem.demand.per_period_lengths().values(), default=1))
     new, old = (

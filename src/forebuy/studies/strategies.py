@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeAlias
@@ -14,7 +16,15 @@ from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
 from forebuy.model.price import STICKY_KEYS
 from forebuy.solver import solve
-from forebuy.studies.outlook import TINY_COST, cost_extremes, expected_costs, lumpy_features
+from forebuy.studies.climb import climb
+from forebuy.studies.effort import Yardstick, is_dear
+from forebuy.studies.outlook import (
+    TINY_COST,
+    cost_extremes,
+    expected_costs,
+    is_noisy,
+    lumpy_features,
+)
 from forebuy.studies.search import Optimum, best_value
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -25,6 +35,7 @@ _SCAN_POINTS = 11
 _LUMPY_SCAN_POINTS = 25
 _ENDLESS_OUTLOOK = 52
 _SAMPLED_PERIODS = 52
+_MANY_PERIODS = 12
 
 
 class _CostPlus(Price):
@@ -70,31 +81,54 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
 def best_price_rule(
     problem: Problem,
     rule: PriceRule,
-    tolerance: float = DEFAULT_TOLERANCE,
-    small_error: float = 0.0,
+    yardstick: Yardstick | None = None,
     freer: Optimum | None = None,
 ) -> Optimum:
-    """The static price, markup or margin that earns the most. See `search.best_value`."""
-    build, candidates = partial(with_price_rule, problem, rule), _candidates(problem, rule)
-    search = partial(best_value, tolerance=tolerance, small_error=small_error, freer=freer)
-    if rule != "static" or (price := problem.price) is None:
-        return search(build, candidates)
-    if (ladder := price.ladder) is None:
-        best = search(build, candidates)
+    """The static price, markup or margin that earns the most.
+
+    `freer` is the same search on a problem with more freedom.
+    """
+    own = yardstick.policy if yardstick else None
+    tolerance, small_error = (own.tolerance, own.allowed_error) if own else (DEFAULT_TOLERANCE, 0)
+    build: Callable[[float], Problem] = partial(with_price_rule, problem, rule)
+    candidates, guess = _candidates(problem, rule)
+    guess = freer.value if freer else guess
+    rungs = problem.price.ladder if rule == "static" and problem.price else None
+    if rungs is not None:
+        candidates = abs(rungs - candidates[:, None]).argmin(axis=1)
+        guess, build = float(abs(rungs - guess).argmin()), partial(_at_rung, problem, rungs)
+    whole = rungs is not None
+    if yardstick and (is_dear(yardstick.policy) or _has_one_broad_peak(problem)):
+        best = climb(build, candidates, guess, yardstick, whole)
     else:
-        rungs = abs(ladder - candidates[:, None]).argmin(axis=1)
-        best = search(lambda rung: build(ladder[round(rung)]), rungs, whole=True)
-        best = replace(best, value=float(ladder[round(best.value)]))
-    return _or_last_price(problem, best, tolerance)
+        best = best_value(
+            build, candidates, tolerance, whole=whole, small_error=small_error, freer=freer
+        )
+    if rungs is not None:
+        best = replace(best, value=float(rungs[round(best.value)]))
+    return _or_last_price(problem, best) if rule == "static" else best
 
 
-def _or_last_price(problem: Problem, best: Optimum, tolerance: float) -> Optimum:
+def _at_rung(problem: Problem, rungs: Array, rung: float) -> Problem:
+    return with_price_rule(problem, "static", rungs[round(rung)])
+
+
+def _has_one_broad_peak(problem: Problem) -> bool:
+    """Over many noisy periods, no price suits the lots or the cost's levels much better."""
+    is_long = (problem.periods or _MANY_PERIODS) >= _MANY_PERIODS
+    is_stepped = problem.demand.whole_units or problem.cost.model == "chain"
+    return is_long and not is_stepped and is_noisy(problem)
+
+
+def _or_last_price(problem: Problem, best: Optimum) -> Optimum:
     """Keeping `now.price` spares the one change that any other static price needs."""
     price, last = problem.price, problem.now.price
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if price is None or last is None or not price.is_sticky or not low <= last <= high:
         return best
-    kept = solve(with_price_rule(problem, "static", last), tolerance)
+    if math.isclose(best.value, last):
+        return best
+    kept = solve(with_price_rule(problem, "static", last), best.policy.tolerance)
     if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
         return best
     return Optimum(last, kept, kept.error_estimate, best.scan)
@@ -120,8 +154,8 @@ def _value_range(problem: Problem, rule: PriceRule, outlook: Array) -> tuple[flo
     return (max(low, 0.0), max(high, 0.0)) if rule == "markup" else (low, high)
 
 
-def _candidates(problem: Problem, rule: PriceRule) -> Array:
-    """Values to scan: some evenly over their range, more where sales would earn something."""
+def _candidates(problem: Problem, rule: PriceRule) -> tuple[Array, float]:
+    """Values to scan, more of them where sales would earn something, and a guess at the best."""
     outlook = expected_costs(problem, (problem.periods or _ENDLESS_OUTLOOK) - 1)
     low, high = _value_range(problem, rule, outlook)
     periods = np.unique(np.linspace(0, len(outlook) - 1, _SAMPLED_PERIODS).astype(int))
@@ -129,11 +163,14 @@ def _candidates(problem: Problem, rule: PriceRule) -> Array:
     base, scale = _price_line(rule, costs)
     shares = np.union1d(np.linspace(0, 1, 400), np.geomspace(1e-12, 1, 800))
     values = low + (high - low) * shares
-    earnings = np.zeros(len(values))
+    earnings, within_range = np.zeros((2, len(values)))
     for index, period in enumerate(periods):
         prices, cost = base[index] + scale[index] * values, costs[index]
         sales = problem.demand.mean_at(prices, cost, int(period))
         earnings += np.maximum(prices - cost, 0.0) * np.where(np.isfinite(sales), sales, 0.0)
+        prices = prices if rule == "static" else np.clip(prices, *problem.price_bounds(cost))
+        sales = problem.demand.mean_at(prices, cost, int(period))
+        within_range += (prices - cost) * np.where(np.isfinite(sales), sales, 0.0)
     # The markups that matter span orders of magnitude, so they are spread on a log scale.
     even = np.log1p(values - low) / (np.log1p(high - low) or 1.0) if rule == "markup" else shares
     weight = even
@@ -143,4 +180,5 @@ def _candidates(problem: Problem, rule: PriceRule) -> Array:
     # On a chain, cost-plus has a kink wherever one level's price meets a bound.
     rippled = lumpy_features(problem) or (rule != "static" and problem.cost.model == "chain")
     count = _LUMPY_SCAN_POINTS if rippled else _SCAN_POINTS
-    return np.hstack([low, np.interp(np.linspace(0, 1, count)[1:-1], weight, values), high])
+    inner = np.interp(np.linspace(0, 1, count)[1:-1], weight, values)
+    return np.hstack([low, inner, high]), float(values[within_range.argmax()])

@@ -19,9 +19,11 @@ from forebuy.model import (
     Problem,
     RandomWalkCost,
 )
-from forebuy.solver import Decision, Policy, solve, solve_like
-from forebuy.studies.backtest.staging import restaged, still_serves
+from forebuy.solver import Decision, Policy, solve_like
+from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_serves
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.effort import is_dear
+from forebuy.studies.outlook import shortest_sound_horizon
 from forebuy.studies.state import State
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -30,6 +32,7 @@ _VOLATILITY_LEEWAY = 30
 # One more period of history moves a fit so little that the last solve's grids still suit it.
 _SOLVES_ON_SAME_GRIDS = 6
 _SAME_GRIDS_LEEWAY = 0.15
+_FAR_END = 12
 
 
 @dataclass(eq=False)
@@ -49,21 +52,37 @@ class Adviser:
     fits: list[RandomWalkCost | MeanRevertingCost] = field(default_factory=list)
     refusals: list[InputError] = field(default_factory=list)
     rough: int = 0
-    _policies: dict[int, Policy] = field(default_factory=dict)
+    _policies: dict[tuple[int, int], tuple[Policy, int]] = field(default_factory=dict)
     _grids: Policy | None = None
     _grids_used: int = 0
 
     def __call__(self, state: State) -> Decision:
-        step, today = state.period, state._replace(period=0)
+        step = state.period
         if step % self.refit_every == 0:
             self._refit(step)
-        cost, phase = state.cost, self.timeline.turn(step)
-        policy, process = self._policies.get(phase), self._process(step)
+        process = self._process(step)
+        policy, ahead = self._policies.get(self._key(step, process), (None, 0))
         if not (
-            policy and self._agrees(policy.problem.cost, process) and still_serves(policy, cost)
+            policy
+            and self._agrees(policy.problem.cost, process, ahead)
+            and still_serves(policy, state.cost)
         ):
-            policy = self._policies[phase] = self._solve(phase, process, today)
-        return today.decision(policy)
+            policy, ahead = self._solve(self.timeline.turn(step), process, state), 0
+            for later in reversed(range(self._stretch(process))):
+                self._policies[self._key(step + later, process)] = policy, later
+        return state._replace(period=ahead).decision(policy)
+
+    def _key(self, step: int, process: ContinuousCost) -> tuple[int, int]:
+        """Steps with the same key stand at the same place in the lists and in the cost's season."""
+        return self.timeline.turn(step), step % len(process.season or [0])
+
+    def _stretch(self, process: ContinuousCost) -> int:
+        """For how many periods one solution is followed: while the end of its horizon is far."""
+        problem = self.scenario.problem
+        if self.tolerance <= DEFAULT_TOLERANCE or not (process.season or self.timeline.turns > 1):
+            return 1
+        spare = (problem.periods or 0) - max(shortest_sound_horizon(problem), _FAR_END)
+        return max(min(spare, (problem.periods or 0) // 3), 0) + 1
 
     def _refit(self, step: int) -> None:
         timeline, table = self.timeline, self.scenario.tables["cost"]
@@ -73,11 +92,12 @@ class Adviser:
         fitted = fit_periods(*timeline.past(step, self.window), self.model, timeline.period, now)
         self.fits.append(with_stated_values(fitted.process, table))
 
-    def _agrees(self, solved: Cost, process: ContinuousCost) -> bool:
-        """Whether two processes have the same forecast, and all but the same volatility."""
+    def _agrees(self, solved: Cost, process: ContinuousCost, ahead: int) -> bool:
+        """Whether `solved` has the same forecast `ahead` periods on, and a like volatility."""
         return (
             isinstance(solved, ContinuousCost)
-            and (solved.log_mean_line, solved.season) == (process.log_mean_line, process.season)
+            and solved.log_mean_line == process.log_mean_line
+            and np.array_equal(np.roll(solved.season or (), -ahead), process.season or ())
             and math.isclose(
                 solved.volatility, process.volatility, rel_tol=_VOLATILITY_LEEWAY * self.tolerance
             )
@@ -112,7 +132,12 @@ class Adviser:
         may_share = self.tolerance > DEFAULT_TOLERANCE and self._grids_used < _SOLVES_ON_SAME_GRIDS
         if may_share and self._grids and _suit(self._grids, problem):
             return solve_like(self._grids, problem)
-        self._grids, self._grids_used = solve(problem, self.tolerance), 0
+        if self.tolerance > DEFAULT_TOLERANCE and self._grids and is_dear(self._grids):
+            # The corrections and the shortage cost hardly depend on the day.
+            self._grids = solve_like(self._grids, problem, own_grids=True)
+        else:
+            self._grids = solved_for_replay(problem, self.tolerance)
+        self._grids_used = 0
         return self._grids
 
 

@@ -7,8 +7,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from forebuy.model import Array, End, Now, Problem, RandomWalkCost
-from forebuy.solver import Decision, Policy, solve
-from forebuy.studies.backtest.staging import COST_BAND, as_booked, restaged, still_serves
+from forebuy.solver import Decision, Policy
+from forebuy.studies.backtest.staging import (
+    COST_BAND,
+    as_booked,
+    restaged,
+    solved_for_replay,
+    still_serves,
+)
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.state import State
 from forebuy.studies.strategies import with_price_rule
@@ -43,7 +49,7 @@ class AsNeeded:
             problem = _one_purchase(self.problem, key[0], now, self.preorders)
             if markup is not None:
                 problem = with_price_rule(problem, "markup", markup)
-            policy = self._policies[key] = solve(problem, self.tolerance)
+            policy = self._policies[key] = solved_for_replay(problem, self.tolerance)
         return policy.decide(inventory, cost)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,11 +24,24 @@ from forebuy.studies.backtest.order_up_to import OrderUpTo
 from forebuy.studies.backtest.result import Backtest
 from forebuy.studies.backtest.staging import has_plain_terms
 from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
+from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.summary import Progress
 
+TOLERANCE = 1e-3
 _LARGEST_MARKUP = 1000
-# A loosely solved yardstick would flatter the advice, and they take few solves.
+# A loosely solved yardstick would flatter the advice, and without lists they take few solves.
 _YARDSTICK_TOLERANCE = 1e-4
+
+
+class Options(NamedTuple):
+    """As the arguments of `backtest`."""
+
+    start: Start
+    window: int | None
+    refit_every: int
+    markup: float | None
+    seed: int
+    tolerance: float
 
 
 def backtest(
@@ -38,7 +52,7 @@ def backtest(
     refit_every: int = 1,
     markup: float | None = None,
     seed: int = 0,
-    tolerance: float = 1e-3,
+    tolerance: float = TOLERANCE,
     progress: Progress | None = None,
 ) -> Backtest:
     """Walk through the scenario's cost history: refit on the past, solve, act, meet the next cost.
@@ -47,6 +61,15 @@ def backtest(
     negative count tests that many periods at the end. Each fit sees the last `window` periods,
     or all of them. `markup` is today's practice; without it, a markup is chosen once a year.
     """
+    options = Options(start, window, refit_every, markup, seed, tolerance)
+    return replay(scenario, options, progress=progress)
+
+
+def replay(
+    scenario: Scenario, options: Options, hindsight: bool = True, progress: Progress | None = None
+) -> Backtest:
+    """`backtest`, which is quicker without `hindsight`."""
+    start, window, refit_every, markup, seed, tolerance = options
     if not isinstance(scenario, Scenario):
         raise InputError("a backtest needs a scenario", "Pass what load_scenario returns.")
     if (fit := scenario.cost_fit) is None:
@@ -62,9 +85,10 @@ def backtest(
         buyers: dict[str, Buyer] = {"forebuy": adviser}
         buyers |= _yardsticks(problem, timeline, markup, tolerance)
         books = _walk(problem, timeline, buyers, seed, progress)
-        leftover = max(round(float(one.closing_stock.iloc[-1]), 9) for one in books.values())
-        knowing = Hindsight(problem, timeline, min(tolerance, _YARDSTICK_TOLERANCE), leftover)
-        books |= _walk(problem, timeline, {"hindsight": knowing}, seed, None)
+        if hindsight:
+            leftover = max(round(float(one.closing_stock.iloc[-1]), 9) for one in books.values())
+            knowing = Hindsight(problem, timeline, min(tolerance, _YARDSTICK_TOLERANCE), leftover)
+            books |= _walk(problem, timeline, {"hindsight": knowing}, seed, None)
     except InputError as error:
         raise error.in_file(scenario.name) from None
     as_needed, habits = books["as_needed"], [name for name in buyers if name != "forebuy"]
@@ -89,7 +113,8 @@ def _on_its_weekdays(problem: Problem, timeline: Timeline) -> Problem:
 def _yardsticks(
     problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
 ) -> dict[str, Buyer]:
-    tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
+    if timeline.cycle == 1 or tolerance < SCAN_TOLERANCE:
+        tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
     habit: Callable[..., Buyer] = partial(OrderUpTo, problem, timeline)
     if has_plain_terms(problem):
         habit = partial(AsNeeded, problem, timeline, tolerance)

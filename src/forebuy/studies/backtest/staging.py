@@ -8,9 +8,18 @@ import numpy as np
 
 from forebuy.model import Problem
 from forebuy.model.base import Part
-from forebuy.solver import Policy
+from forebuy.solver import Policy, solve
+from forebuy.studies.effort import SCAN_TOLERANCE, sketch
+from forebuy.studies.no_view import without_view
 
 COST_BAND = 1.25
+
+
+def solved_for_replay(problem: Problem, tolerance: float) -> Policy:
+    """A sketch will do at a wide tolerance, unless a view on the cost may outgrow its grid."""
+    if tolerance >= SCAN_TOLERANCE and without_view(problem) is None:
+        return sketch(problem)
+    return solve(problem, tolerance)
 
 
 def still_serves(policy: Policy, cost: float) -> bool:

@@ -10,6 +10,7 @@ from forebuy.errors import InputError
 from forebuy.solver import Policy
 from forebuy.studies.compare import timing
 from forebuy.studies.compare.result import Gain, Strategy
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.price_changes import after_fees
 from forebuy.studies.search import Optimum
 from forebuy.studies.strategies import PriceRule, best_price_rule, sourcing_variants
@@ -42,7 +43,7 @@ def best_routine(
     if rule := next((name for each in ranked for name in rules if name == each.pricing), None):
         best = rules[rule]
         if single:
-            best = best_price_rule(rival, rule, own.tolerance, own.allowed_error, best)
+            best = best_price_rule(rival, rule, Yardstick(own, rounded=True), best)
         profit, error = after_fees(rival, best.policy, best.error_estimate)
         rival = best.policy.problem
         habits.append(_pricing(rule, best.value, problem.currency))

@@ -12,6 +12,7 @@ from forebuy.solver import Policy, solve
 from forebuy.studies.compare import timing
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy, Timing
 from forebuy.studies.compare.stickiness import paces
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.price_changes import after_fees
 from forebuy.studies.search import Optimum
 from forebuy.studies.strategies import (
@@ -51,7 +52,7 @@ def compare(
             wanted += [(rule, sourcing) for sourcing in sourcings]
 
     own = solve(problem, tolerance)
-    warnings += own.warnings
+    yardstick, warnings = Yardstick(own), warnings + own.warnings
     solved: dict[tuple[Pricing, Sourcing], Optimum] = {}
 
     def optimum(pricing: Pricing, sourcing: Sourcing) -> Optimum:
@@ -59,11 +60,10 @@ def compare(
         if pricing != "dynamic" and pricing != "stated":
             value = given[pricing]
             if value is None:
-                # Each row is set against the first, so it needs no smaller error than that.
                 freer = solved.get((pricing, "both"))
-                return best_price_rule(variant, pricing, tolerance, own.allowed_error, freer)
+                return best_price_rule(variant, pricing, yardstick, freer)
             variant, setting = with_price_rule(variant, pricing, value), value
-        policy = own if variant is problem else solve(variant, tolerance)
+        policy = yardstick.solve(variant)
         return Optimum(setting, policy, policy.error_estimate)
 
     strategies: list[Strategy] = []
@@ -84,7 +84,7 @@ def compare(
             progress(len(strategies), len(wanted))
     warnings += _out_of_range(strategies, problem)
     untimed, refusals = ((), ()) if problem.price_is_free else habits(own, strategies[0])
-    changes = paces(problem, own, tolerance)
+    changes = paces(problem, own)
     return Comparison(problem, tuple(strategies), warnings + refusals, changes, untimed)
 
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from forebuy.model import Price, Problem
-from forebuy.solver import Policy, solve
+from forebuy.solver import Policy
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.price_changes import price_changes, without_stickiness
 from forebuy.summary import Table, money, percent
 
@@ -27,15 +28,17 @@ class Pace:
     error_estimate: float
 
 
-def paces(problem: Problem, own: Policy, tolerance: float) -> tuple[Pace, ...]:
+def paces(problem: Problem, own: Policy) -> tuple[Pace, ...]:
     """The paces from quickest to slowest, or none unless prices are sticky."""
     if not problem.price_is_sticky:
         return ()
-    free = solve(without_stickiness(problem), tolerance)
+    free = Yardstick(own).solve(without_stickiness(problem))
     policies = {"free": free, "stated": own}
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if low <= (problem.now.price or 0.0) <= high:
-        policies["never"] = solve(problem.replace(price=Price(fixed=problem.now.price)), tolerance)
+        policies["never"] = Yardstick(own).solve(
+            problem.replace(price=Price(fixed=problem.now.price))
+        )
     found = []
     for name, policy in policies.items():
         changes = price_changes(problem, policy)

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from forebuy.model import ConstantCost, Problem, RandomWalkCost
-from forebuy.solver import Policy
+from forebuy.solver import Policy, solve
 from forebuy.studies.no_view import without_view
-from forebuy.studies.simulate import simulate
+from forebuy.studies.simulate.run import simulate_roughly
 
 _PATHS = 2000
+# Only the rival's decisions count, and they are right long before its profit is.
+_RIVAL_TOLERANCE = 1e-3
 _SOME_VOLATILITY = 0.05
 
 
@@ -37,5 +39,6 @@ def simulated_profit(own: Policy, rival: Problem) -> tuple[float, float]:
 
     It is `own`'s profit less its lead on the same draws, which is far surer than a mean alone.
     """
-    difference, _, high = simulate(own, {"rival": rival}, paths=_PATHS).difference("rival")
+    policy = solve(rival, max(own.tolerance, _RIVAL_TOLERANCE))
+    difference, _, high = simulate_roughly(own, _PATHS, policy).difference("rival")
     return own.expected_profit + difference, high - difference

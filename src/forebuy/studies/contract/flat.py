@@ -7,7 +7,8 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.solver import solve
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
-from forebuy.studies.search import SCAN_TOLERANCE, Optimum, best_value
+from forebuy.studies.effort import SCAN_TOLERANCE
+from forebuy.studies.search import Optimum, best_value
 
 _MOST_DOUBLINGS = 30
 _CONCAVE_SCAN_POINTS = 7

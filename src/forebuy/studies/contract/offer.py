@@ -43,6 +43,11 @@ class Offer:
         """The largest delivery that may be chosen in each period."""
         return np.where(self.priced or True, np.full(self.length, self.largest), 0.0)
 
+    @property
+    def is_within_limits(self) -> bool:
+        """Whether the deliveries on offer may be chosen."""
+        return bool(self.quantities.max() <= self.largest)
+
     def allowed(self, schedule: Array) -> Array:
         """The nearest schedule that may be chosen."""
         whole = self.without.demand.whole_units
@@ -98,6 +103,7 @@ def reasons_for_several_peaks(problem: Problem) -> list[str]:
     end_is_convex = problem.end.salvage_ratio > problem.end.backlog_ratio
     features = {
         "lost sales": problem.loses_sales,
+        "a service target": problem.stock.target is not None,
         "a storage capacity": problem.stock.capacity is not None,
         "an elasticity below 1": inelastic and problem.price_is_free,
         "noise whose shape changes with the price": skewed and problem.price_is_free,

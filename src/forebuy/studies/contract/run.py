@@ -19,6 +19,7 @@ from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.contract.quoted import NO_QUOTES
 from forebuy.studies.contract.result import ContractStudy, Schedule
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
+from forebuy.studies.effort import is_dear
 from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.subject import checked_number, unpack
@@ -28,6 +29,7 @@ from forebuy.tolerance import DEFAULT_TOLERANCE
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
 _OFTEN = 0.1
+_NEAR_BEST = "orders that are near-best"
 
 
 def contract(
@@ -69,11 +71,21 @@ def contract(
 
     signed, need = solved(offer.quantities), full_cover(offer, demands)
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
-    flat, flat_error, free, settled = _best_on_average(offer, without, signed, demands, progress)
+    # The exact searches take hundreds of solves, and trust each one to its last digits.
+    by_steps = is_dear(without) and (problem.periods or math.inf) <= MAX_PERIODS
+    by_steps = by_steps and not _is_on_spot_anyway(offer)
+    flat, flat_error, free, settled = (
+        (without, 0.0, without, True)
+        if by_steps
+        else _best_on_average(offer, without, signed, demands, progress)
+    )
     search = CautiousSearch(offer, need, arrivals, free or flat, caution or 0.0, progress=progress)
-    if caution:
+    if caution or by_steps:
         flat, flat_error = solved(search.best_flat()), 0.0
         free = solved(search.best())
+        if not caution:
+            known = [without, flat, free, *([signed] if offer.is_within_limits else [])]
+            free = max(known, key=lambda policy: policy.expected_profit)
     elif not settled:
         warnings += ("The search for the free schedule stopped early: a better one may exist.",)
     policies = {"offered": signed, "best flat": flat} | ({"best free": free} if free else {})
@@ -86,7 +98,7 @@ def contract(
         best_flat=schedule(flat, flat_error),
         best_free=schedule(free, flat_error if free is flat else 0.0) if free else None,
         largest_delivery=offer.largest,
-        local_because=tuple(reasons_for_several_peaks(problem)),
+        local_because=(*reasons_for_several_peaks(problem), *[_NEAR_BEST] * (not without.optimal)),
         warnings=warnings + _overfills(problem, policies),
         caution=caution,
         notes=notes,
@@ -136,24 +148,29 @@ def _best_on_average(
     others = [offer.quantities, demands, 0 * demands] if reasons_for_several_peaks(problem) else []
     starts = np.unique([offer.allowed(each) for each in (offer.schedule_of(flat), *others)], axis=0)
     free, settled = best_free(offer, list(starts), size, tolerance, progress)
-    known = [flat, free, *([signed] if offer.quantities.max() <= offer.largest else [])]
+    known = [flat, free, *([signed] if offer.is_within_limits else [])]
     free = max(known, key=lambda policy: policy.expected_profit)
     return flat, found.error_estimate, if_worth_it(free), settled
 
 
 def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
     """Whether it is plain, with no search, that no schedule gains on average."""
-    problem, spot = offer.without, offer.without.spot
+    problem = offer.without
     if (problem.periods or math.inf) > MAX_PERIODS:
         return False
-    if offer.priced and spot.is_open and spot.max_order is None and spot.open is None:
-        # The same can be had on spot, at what is expected to be the same price.
+    if _is_on_spot_anyway(offer):
         return True
     if reasons_for_several_peaks(problem):
         return False
     # A concave profit gains no more than its slopes at no deliveries promise.
     rises = np.maximum(gradient(offer, without), 0.0) * (offer.limits > 0)
     return bool(rises.sum() * demands.sum() <= without.allowed_error)
+
+
+def _is_on_spot_anyway(offer: Offer) -> bool:
+    """Whether the same can be had on spot, at what is expected to be the same price."""
+    spot = offer.without.spot
+    return bool(offer.priced) and spot.is_open and spot.max_order is None and spot.open is None
 
 
 def _overfills(problem: Problem, policies: dict[str, Policy]) -> tuple[str, ...]:

@@ -113,7 +113,7 @@ class Plan(Result):
     @cached_property
     def no_view(self) -> NoView | None:
         """What it would do with no view on the cost, if it has one and may solve."""
-        return with_no_view(self.situation, self.policy.tolerance) if self.was_solved else None
+        return with_no_view(self.situation) if self.was_solved else None
 
     @cached_property
     def ahead(self) -> Ahead | None:

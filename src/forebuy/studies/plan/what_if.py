@@ -8,7 +8,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import ChainCost, ContinuousCost
-from forebuy.solver import Decision, Policy, solve
+from forebuy.solver import Decision, Policy, solve_like
 from forebuy.studies.no_view import without_view
 from forebuy.studies.plan.situation import Situation
 
@@ -39,13 +39,13 @@ def at_other_costs(policy: Policy, now: Situation) -> dict[float, Decision]:
     return dict(sorted(decisions.items()))
 
 
-def with_no_view(now: Situation, tolerance: float) -> NoView | None:
+def with_no_view(now: Situation) -> NoView | None:
     """Solves again. It is None if the problem takes no view, or cannot be solved without one."""
     try:
         neutral = without_view(now.problem)
         if neutral is None:
             return None
-        decision = now.state.decision(solve(neutral, tolerance))
+        decision = now.state.decision(solve_like(now.policy, neutral, own_grids=True))
     except InputError:
         return None
     advised, plain = (each.spot_order + each.forward_order for each in (now.decision, decision))

@@ -11,6 +11,7 @@ from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.model.base import nearest_key_remedy
 from forebuy.solver import Policy, solve
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.paths import Chooser, follow
 from forebuy.studies.simulate.referee import from_function, refereed
 from forebuy.studies.strategies import PriceRule, Sourcing, best_price_rule, sourcing_variants
@@ -88,9 +89,9 @@ def _restricted(strategy: str, own: Policy) -> Policy:
             remedy = "It needs a range of prices, and demand that responds to the price."
             raise InputError(f"{strategy} has no price to choose", remedy, "against")
         rule = _RULES[strategy]
-        return best_price_rule(own.problem, rule, own.tolerance, own.allowed_error).policy
+        return best_price_rule(own.problem, rule, Yardstick(own)).policy
     variant = sourcing_variants(own.problem).get(_CHANNELS[strategy])
     if variant is None:
         remedy = f"Open it in the scenario's [{_CHANNELS[strategy]}] table."
         raise InputError(f"{strategy} needs a channel that is off", remedy, "against")
-    return solve(variant, own.tolerance)
+    return Yardstick(own).solve(variant)

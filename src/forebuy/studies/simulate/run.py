@@ -17,6 +17,7 @@ from forebuy.model.tables import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
 from forebuy.studies.paths import Step, follow, walk
+from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
@@ -60,6 +61,30 @@ def simulate(
     own = subject if isinstance(subject, Policy) else solve(problem, tolerance)
     players = [Player(OWN_NAME, follow(own), own)]
     players += [player_for(name, rival, own) for name, rival in rivals.items()]
+    return _simulation(players, paths, periods, seed, warnings, progress)
+
+
+def simulate_roughly(own: Policy, paths: int, rival: Policy | None = None) -> Simulation:
+    """A simulation for figures of three digits, in which near costs share their decisions.
+
+    The `rival`, under that name, must keep to the same limits.
+    """
+    players = [Player(OWN_NAME, follow_roughly(own), own)]
+    players += [Player("rival", follow_roughly(rival))] if rival else []
+    return _simulation(players, paths, _periods(own.problem, None), 0, (), None)
+
+
+def _simulation(
+    players: list[Player],
+    paths: int,
+    periods: int,
+    seed: int,
+    warnings: tuple[str, ...],
+    progress: Progress | None,
+) -> Simulation:
+    own = players[0].policy
+    assert own is not None
+    problem = own.problem
     done, walks = count(1), len(players) * (2 if problem.maximises_average else 1)
 
     def tick() -> None:

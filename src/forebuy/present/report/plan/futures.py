@@ -9,8 +9,10 @@ from forebuy.model import Problem
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
+from forebuy.solver import solve
 from forebuy.studies.plan import Plan
-from forebuy.studies.simulate import Simulation, simulate
+from forebuy.studies.simulate import Simulation
+from forebuy.studies.simulate.run import simulate_roughly
 from forebuy.studies.subject import profit_basis
 from forebuy.summary import Fact, Summary, percent
 
@@ -38,8 +40,8 @@ def section(plan: Plan) -> Section:
     """The spread of the outcome, and stock and price over time."""
     problem, tolerance = problem_from_today(plan), plan.policy.tolerance
     # A policy that came ready made starts from the state that it was solved for, not this one.
-    subject = plan.policy if plan.was_solved else problem
-    simulation = simulate(subject, paths=_PATHS, tolerance=tolerance)
+    policy = plan.policy if plan.was_solved else solve(problem, tolerance)
+    simulation = simulate_roughly(policy, _PATHS)
     drawn = charts(simulation)
     shown = [drawn[name] for name in ("spread", "stock", "price") if name in drawn]
     if "price" not in drawn and "orders" in drawn:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.present.charts.backtest import charts
 from forebuy.present.report.page import Section
-from forebuy.studies.backtest import backtest
+from forebuy.studies.backtest.run import TOLERANCE, Options, replay
 from forebuy.studies.backtest.timeline import WARM_UP
+from forebuy.studies.effort import SCAN_TOLERANCE, is_dear
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary
 
@@ -28,7 +29,10 @@ def section(plan: Plan) -> Section:
             f"There is no backtest: it needs a cost history of {WARM_UP + _FEWEST_PERIODS} periods."
         )
     refit_every = year // _REFITS_A_YEAR
-    result = backtest(scenario, start=-periods, refit_every=refit_every)
+    is_slow = is_dear(plan.policy) or scenario.problem.per_period_lengths()
+    tolerance = SCAN_TOLERANCE if is_slow else TOLERANCE
+    options = Options(-periods, None, refit_every, None, 0, tolerance)
+    result = replay(scenario, options, hindsight=False)
     whole = result.summary()
     span = whole.title.rpartition("acktest: ")[2]
     lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
@@ -36,6 +40,7 @@ def section(plan: Plan) -> Section:
     if any(gain.high < 0 for gain in result.gains.values()):
         warnings.append("Replayed on past costs, the advice clearly did worse than a simple habit.")
     command = f"forebuy backtest SCENARIO --start -{periods} --refit-every {refit_every}"
+    command += f" --tolerance {tolerance:g}" if is_slow else ""
     notes = [*whole.notes, f"For the details, run: {command}"]
     summary = Summary(
         "", whole.facts, [" ".join([lead_in, *whole.paragraphs])], warnings, (), notes

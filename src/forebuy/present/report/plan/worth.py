@@ -12,6 +12,7 @@ from forebuy.solver import Policy, solve
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy
 from forebuy.studies.compare.routine import Routine, best_routine
 from forebuy.studies.compare.run import habits
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.plan import Plan
 from forebuy.studies.plan.why import listed
 from forebuy.studies.price_changes import after_fees
@@ -52,20 +53,20 @@ def section(plan: Plan) -> Section:
 
 def _strategies(own: Policy) -> tuple[list[Strategy], dict[PriceRule, Optimum], list[str]]:
     """The plan's strategy and the simpler ones, the searches for their prices, and refusals."""
-    problem, tolerance = own.problem, own.tolerance
+    problem, yardstick = own.problem, Yardstick(own, rounded=True)
     *single, (sourcing, _) = sourcing_variants(problem).items()
     pricing: Pricing = "dynamic" if problem.price_is_free else "stated"
     strategies = [Strategy(pricing, sourcing, own.expected_profit, own.error_estimate)]
     rules, refusals = {}, []
     for one, variant in single:
         try:
-            policy = solve(variant, tolerance)
+            policy = yardstick.solve(variant)
             strategies.append(Strategy(pricing, one, policy.expected_profit, policy.error_estimate))
         except InputError as refusal:
             refusals.append(f"{Strategy(pricing, one).label} has no figure: {refusal.cause}.")
     for rule in _price_rules(problem):
         try:
-            best = rules[rule] = best_price_rule(problem, rule, tolerance, own.allowed_error)
+            best = rules[rule] = best_price_rule(problem, rule, yardstick)
             figures = after_fees(problem, best.policy, best.error_estimate)
             strategies.append(Strategy(rule, sourcing, *figures))
         except InputError as refusal:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.model import Array, Problem
+from forebuy.model import Array
 from forebuy.solver import Policy
 from forebuy.studies.accounts import end_value
 from forebuy.studies.contract.offer import Offer
@@ -82,7 +82,7 @@ class Futures:
         later = np.where(owes, problem.end.backlog_ratio, problem.end.salvage_ratio)
         later = later * last.next_cost
         for step in reversed(self.steps):
-            worth = _if_carried(problem, step, problem.discount_factor * later)
+            worth = _if_carried(self.policy, step, problem.discount_factor * later)
             for replaced, unit_cost in self._arrivals(step.period):
                 worth = np.where(replaced, unit_cost, worth)
             later = worths[step.period] = worth
@@ -101,11 +101,12 @@ class Futures:
                 yield can_shrink, paid * rule.share(order) / problem.discount_factor**lead
 
 
-def _if_carried(problem: Problem, step: Step, next_period: Array) -> Array:
+def _if_carried(policy: Policy, step: Step, next_period: Array) -> Array:
+    problem = policy.problem
     is_short = step.accounts.served < step.demand * (1 - _ROUNDING)
     made_up_for = step.choice.price if problem.loses_sales else next_period
     return np.where(
         is_short,
-        problem.stock.penalty(step.cost, step.period) + made_up_for,
+        problem.stock.penalty(step.cost, step.period) + policy.shortage_cost + made_up_for,
         next_period - problem.stock.holding(step.cost, step.period),
     )

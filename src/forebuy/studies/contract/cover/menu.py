@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from forebuy.model import Array, Problem
-from forebuy.solver import Policy, solve
+from forebuy.solver import Policy, solve_like
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import Offer
@@ -100,7 +100,8 @@ def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) 
 
     def solved(schedule: Array) -> Policy:
         if tuple(schedule) not in policies:
-            policies[tuple(schedule)] = solve(offer.with_deliveries(schedule), without.tolerance)
+            covered = offer.with_deliveries(schedule)
+            policies[tuple(schedule)] = solve_like(without, covered, own_grids=True)
         return policies[tuple(schedule)]
 
     shares = {NO_COVER: 0.0, **_SHARES, FULL_COVER: 1.0}

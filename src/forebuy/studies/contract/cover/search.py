@@ -8,16 +8,19 @@ search follows. Other draws then decide whether the find really beats no cover a
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver import Policy, solve
+from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.offer import Offer
+from forebuy.studies.effort import is_dear, sketch
 from forebuy.studies.outlook import is_smooth
 from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
@@ -57,7 +60,8 @@ class CautiousSearch:
     """A search for one `caution`.
 
     `need` is the schedule of full cover, and `arrivals` what would be bought without any.
-    `neutral` is the best policy on average: no score can be above its mean.
+    `neutral` is the best policy on average, and then no score can be above its mean. If it is
+    dear to solve, it is only the policy with no cover.
     """
 
     offer: Offer
@@ -77,6 +81,16 @@ class CautiousSearch:
     def _direct_trials(self) -> int:
         return min(self.effort.direct_periods // self.offer.length, _MOST_DIRECT_TRIALS)
 
+    @property
+    def _unbeatable(self) -> float:
+        if is_dear(self.neutral):
+            return math.inf
+        return self.neutral.expected_profit - self.neutral.allowed_error
+
+    @cached_property
+    def _rough(self) -> Policy:
+        return sketch(self.neutral.problem)
+
     def quick(self, caution: float) -> CautiousSearch:
         """A shorter search from the same starts."""
         return CautiousSearch(self.offer, self.need, self.arrivals, self.neutral, caution, _QUICK)
@@ -90,7 +104,7 @@ class CautiousSearch:
         simple = [self.offer.schedule_of(self.neutral), 0 * full, full]
         usual = full if abs(usual - full).sum() < _ALIKE * full.sum() else usual
         for schedule in (*simple, usual):
-            if self._score(schedule) >= self.neutral.expected_profit - self.neutral.allowed_error:
+            if self._score(schedule) >= self._unbeatable:
                 return schedule
         self._climb(max([*simple, usual, self._stocking_up(full)], key=self._score))
         self._search_directly()
@@ -104,7 +118,7 @@ class CautiousSearch:
             return self.offer.allowed(np.full(self.offer.length, quantity))
 
         full = flat(self.need.max())
-        if self._score(full) >= self.neutral.expected_profit - self.neutral.allowed_error:
+        if self._score(full) >= self._unbeatable:
             return max(flat(0), full, key=self._score)
         most = min(2 * self._size.max(), self.offer.largest)
         found = minimize_scalar(
@@ -126,7 +140,9 @@ class CautiousSearch:
 
     def _simulate(self, schedule: Array, seed: int) -> _Trial:
         policy = self.neutral
-        if not np.array_equal(schedule, self.offer.schedule_of(policy)):
+        if is_dear(policy):
+            policy = solve_like(self._rough, self.offer.with_deliveries(schedule), own_grids=True)
+        elif not np.array_equal(schedule, self.offer.schedule_of(policy)):
             # Sampling the worst 5% is far less exact than this anyway.
             tolerance = max(policy.tolerance, _FINEST_TOLERANCE)
             policy = solve(self.offer.with_deliveries(schedule), tolerance)
