@@ -17,6 +17,7 @@ from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.stages.carrying import shortage_ahead
 from forebuy.solver.stages.committed import shortages_before_arrival
+from forebuy.solver.stages.weights import running_chances, running_noise
 from forebuy.solver.states import States
 
 _BATCHES = 4
@@ -78,7 +79,7 @@ def follow(values: Values, state: States, period: int = 0) -> Shortfalls:
         position = left_over + slow + timing.arriving(now)
         prices = view.stages.prices
         last_price = prices[rows % len(prices)] if len(prices) else last_price
-        level = _draw(view.stage.chances, level, draws[ahead, 2])
+        level = _draw(running_chances(view.stage.chances), level, draws[ahead, 2])
 
     by_batch = np.reshape(totals, (periods, 4, _BATCHES, _PATHS)).mean(axis=3)
     money, counted = (
@@ -143,15 +144,13 @@ def _one_period(
     if lag:
         waiting = short_at(curves[-2], at + view.timing.anchor(view.period + lag) / grid.step)
     noise = menu.noise
-    reached = noise.chances * (np.arange(noise.chances.shape[1]) < noise.taps[:, None])
-    left = safety - grid.step * (noise.least[rung] + _draw(reached, rung, draws[1]))
+    left = safety - grid.step * (noise.least[rung] + _draw(running_noise(noise), rung, draws[1]))
     left = np.maximum(left, 0.0) if problem.loses_sales else left
     return short, np.maximum(short - waiting, 0.0), 1 - np.clip(chance, 0, 1), left
 
 
-def _draw(chances: Array, rows: Indices, shares: Array) -> Indices:
-    """A column for each of `rows`, by that row's `chances`."""
-    sums = np.cumsum(np.maximum(chances, 0.0), axis=1)
-    ladder = sums / sums[:, -1:] + np.arange(len(sums))[:, None]
+def _draw(sums: Array, rows: Indices, shares: Array) -> Indices:
+    """A column for each of `rows`, by that row's running chances."""
+    ladder = sums + np.arange(len(sums))[:, None]
     found = np.searchsorted(ladder.ravel(), rows + shares) - rows * sums.shape[1]
     return np.asarray(np.clip(found, 0, sums.shape[1] - 1))

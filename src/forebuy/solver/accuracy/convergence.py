@@ -10,9 +10,11 @@ import numpy as np
 
 from forebuy.model import Noise
 from forebuy.solver.stages.grid import StockGrid
+from forebuy.solver.stages.scatter import LEAST_SMOOTH_COUNT_SD
 from forebuy.solver.stages.timing import Timing
 
 _RESIDUAL_BINS = 400
+_LEAST_SMEARED_FACTORS = 100
 _LARGEST_SMOOTH_SHARE = 1 / 20
 
 
@@ -31,11 +33,15 @@ class Texture(Enum):
 
 @dataclass(eq=False)
 class Convergence:
-    """How far the value moved at each refinement of one grid."""
+    """How far the value moved at each refinement of one grid.
+
+    With kinks, the error is `first_caution` times the only move, or the last but one over `fading`.
+    """
 
     texture: Texture
-    moves: list[float] = field(default_factory=list)
     first_caution: float = 12
+    fading: float = 6
+    moves: list[float] = field(default_factory=list)
     exhausted: bool = False
 
     def curable_error(self, rounding: float) -> float:
@@ -67,7 +73,9 @@ class Convergence:
             return caution * last * (2 if self.texture is Texture.SMOOTH else self.first_caution)
         if self.texture is not Texture.SMOOTH:
             # With a kink inside today's cell the moves only halve, and as much again is to come.
-            return caution * (last if 3 * last > earlier[0] else earlier[0] / 6)
+            return caution * (
+                last if 3 * last > earlier[0] else max(earlier[0] / self.fading, last / 2)
+            )
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
 
@@ -81,10 +89,14 @@ def stock_texture(timing: Timing, least_sd: float, grid: StockGrid) -> Texture:
     if demand.whole_units and grid.step == 1:
         return Texture.KINKED
     jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
-    if not kinds or demand.whole_units or least_sd < 0.45 * grid.detail or jumps:
+    is_lumpy = demand.whole_units and least_sd < LEAST_SMOOTH_COUNT_SD
+    if not kinds or is_lumpy or least_sd < 0.45 * grid.detail or jumps:
         return Texture.ROUGH
     if kinds == {"empirical"}:
-        return Texture.GRAINY
+        # A free price moves each kink of a long list of factors from one stock to the next.
+        factors = demand.relative_noise.residuals or () if demand.relative_noise else ()
+        is_smeared = problem.price_is_free and len(factors) >= _LEAST_SMEARED_FACTORS
+        return Texture.KINKED if is_smeared else Texture.GRAINY
     limited = any(r.fixed_cost or r.tiers[-1].smallest or r.largest < math.inf for r in channels)
     limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
     resolved = least_sd >= 0.9 * grid.detail

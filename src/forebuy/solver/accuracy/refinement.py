@@ -20,7 +20,8 @@ from forebuy.solver.stages.timing import Timing
 
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
-_FIRST_COST_CAUTION = 4
+# Kinks in the cost lie mostly in the margin, which is integrated apart, so this error fades fast.
+_FIRST_COST_CAUTION, _COST_FADING = 4, 14
 _PASSES_KEPT = 3
 
 Level = tuple[int, int]
@@ -72,7 +73,7 @@ class _Grids:
         self._probes, self._interplay = {(0, 0): first.probes}, 0.0
         self.stopping_error = first.values.error
         self.stock = Convergence(stock_texture(passes.timing, passes.sizes.least_sd, first.grid))
-        self.cost = Convergence(Texture.KINKED, first_caution=_FIRST_COST_CAUTION)
+        self.cost = Convergence(Texture.KINKED, _FIRST_COST_CAUTION, _COST_FADING)
         self._has_cost_grid = len(passes.lattice(0).continuous_levels) > 1
         if not self._has_cost_grid:
             self.cost.moves.append(0.0)
@@ -109,7 +110,7 @@ class _Grids:
         if axis is self.stock:
             last, finer = (stock, 0), (stock + 1, 0)
         else:
-            beside = min(stock, max(cost - 1, 0) + rough)
+            beside = min(stock, cost // 2 + rough)
             last, finer = (beside, cost), (beside, cost + 1)
         if axis.moves and not self._affordable(finer):
             axis.exhausted = True

@@ -12,7 +12,7 @@ from forebuy.model import Array, Problem
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import Region, StockGrid
 from forebuy.solver.stages.menu import list_demand
-from forebuy.solver.stages.scatter import noise_depends_on_price
+from forebuy.solver.stages.scatter import LEAST_SMOOTH_COUNT_SD, noise_depends_on_price
 from forebuy.solver.stages.timing import Timing
 
 _PERIODS_OF_STOCK_COVERED = 4
@@ -79,17 +79,25 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
     top = max(wanted, region.highest_stock + surplus + sum(timing.open_orders[timing.lag :])) + sd
-    bottom = min(region.lowest_stock - backlog - 2 * sd, -5 * sd)
+    # Relative noise has its long tail on the side of shortage, where values soon run straight.
+    is_relative = problem.demand.noise is None and problem.demand.relative_noise is not None
+    dip = min(sd, demand / 2 * math.sqrt(timing.lag + 1)) if is_relative else sd
+    bottom = min(region.lowest_stock - backlog - 2 * dip, -5 * dip)
 
     span, busy = top - bottom, max(demand, sizes.sd) or top
     menu_span = min(sizes.demand_span, span) * (1.0 if noise_depends_on_price(problem) else 0.25)
     coarsest = max(span / _MOST_FIRST_CELLS, menu_span / _MOST_FIRST_MENU_CELLS)
-    detail = min(max(sizes.least_sd or busy / 8, coarsest), busy / 2)
+    usual = float(sizes.list_demands.mean()) if is_relative else 0.0
+    # Most outcomes of a wide factor crowd together below its mean.
+    width = min(sizes.least_sd or busy / 8, 0.5 * usual or math.inf)
+    detail = min(max(width, coarsest), busy / 2)
     detail = max(detail, span / _MOST_ALIGNED_CELLS)
     unit = 0.0
     if problem.demand.whole_units:
-        detail = min(detail, 1.0) if span <= _MOST_EXACT_CELLS else detail
-        if problem.price_is_free and span <= _MOST_EXACT_CELLS:
+        is_smooth = problem.price_is_free and sizes.least_sd >= LEAST_SMOOTH_COUNT_SD
+        in_units = span <= _MOST_EXACT_CELLS and not is_smooth
+        detail = min(detail, 1.0) if in_units else detail
+        if problem.price_is_free and in_units:
             # Within a narrow price range, a finer menu must really have more prices.
             detail = min(detail, max(sizes.demand_span / 4, 2**-8))
         detail = 2.0 ** math.floor(math.log2(detail))

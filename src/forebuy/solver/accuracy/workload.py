@@ -14,12 +14,13 @@ from forebuy.solver.stages.scatter import noise_depends_on_price
 from forebuy.solver.stages.sticky import sticky_prices
 from forebuy.solver.stages.timing import Timing
 
-# About as many multiply-adds as a core does in a second.
-_MOST_OPERATIONS = 2e10
+# About as many multiply-adds as a core does in two seconds.
+_MOST_OPERATIONS = 4e10
 _MOST_LEVELS = 1200
+_MOST_LEVEL_MOVES = 3e9
 _MOST_ENDLESS_PERIODS = 20_000
 # A first grid leaves room for a wider pass, and for a finer one in each direction.
-_HEADROOM = 4
+_HEADROOM = 8
 _CALL_OVERHEAD = 1e5
 _TRIAL_PRICE = 300
 _SPECIAL_FUNCTION = 3e3
@@ -39,7 +40,7 @@ class Workload:
         steps = self._operations(lattice, grid) * periods
         return (
             len(lattice.levels(0)) <= _MOST_LEVELS
-            and headroom * self._rows(lattice, grid) * grid.nodes * tables <= MOST_NUMBERS
+            and min(headroom, 4) * self._rows(lattice, grid) * grid.nodes * tables <= MOST_NUMBERS
             and headroom * (steps + self._set_up(grid)) <= _MOST_OPERATIONS
         )
 
@@ -58,7 +59,7 @@ class Workload:
             whole = problem.demand.whole_units
             grid = StockGrid.over(grid.bottom, grid.top, 2 * grid.detail, whole)
         numbers = self._rows(lattice, grid) * grid.nodes * periods
-        if numbers > MOST_NUMBERS or levels**2 * horizon > _MOST_OPERATIONS / 10 + 1e9:
+        if numbers > MOST_NUMBERS or levels**2 * horizon > _MOST_LEVEL_MOVES:
             cause = f"{horizon:,} periods with {levels:,} cost levels are too large to solve"
             raise InputError(cause, 'Use fewer periods or fewer levels, or "endless".', "horizon")
         return grid
@@ -77,7 +78,7 @@ class Workload:
         if not noise_depends_on_price(problem):
             return 1.0
         in_units = problem.demand.whole_units and grid.step == 1
-        return 2 + (entries if in_units else entries ** (2 / 3))
+        return 2 + (entries if in_units and problem.stock.capacity else entries ** (2 / 3))
 
     def _operations(self, lattice: CostLattice, grid: StockGrid) -> float:
         problem, entries, taps = self.timing.problem, self._entries(grid), self._taps(grid)

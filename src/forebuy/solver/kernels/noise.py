@@ -51,12 +51,12 @@ def factor_shortfalls(table: FactorTable, levels: Array) -> Array:
 
 @kernel
 def thin_out(
-    chances: Array, least: Indices, lengths: Indices, budget: float
+    chances: Array, least: Indices, lengths: Indices, budgets: Array
 ) -> tuple[Indices, Array, Indices]:
     """For each row of `chances` on the cells from `least` on: fewer points, weights and a count.
 
-    Neighbouring cells form a bin while its chance times its width cubed is within `budget`. Three
-    points keep each bin's chance, mean and variance, so a long thin tail needs only a few.
+    Neighbouring cells form a bin while its chance times its width cubed is within the row's budget.
+    Three points keep each bin's chance, mean and variance, so a thin tail needs only a few.
     """
     rungs, most = len(chances), chances.shape[1] + 4
     points, weights = np.zeros((rungs, most), np.int64), np.zeros((rungs, most))
@@ -65,7 +65,7 @@ def thin_out(
         row, taps, first, count = chances[rung], lengths[rung], 0, 0
         while first < taps:
             end, mass, moment, square = first, 0.0, 0.0, 0.0
-            while end < taps and (mass + abs(row[end])) * (end - first) ** 3 <= budget:
+            while end < taps and (mass + abs(row[end])) * (end - first) ** 3 <= budgets[rung]:
                 mass += row[end]
                 moment += row[end] * (end - first)
                 square += row[end] * (end - first) ** 2

@@ -17,6 +17,7 @@ from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price, stacked
 from forebuy.solver.stages.timing import Timing
+from forebuy.solver.stages.weights import running_chances, running_noise
 
 LANES = 64
 
@@ -66,15 +67,14 @@ class Shelves:
             prices, mean, sd, base, cell, rung, usual, costs, *rates, _NOTHING, usual, _NOTHING
         )
         unmet = -noise.short
-        reached = noise.chances * (np.arange(noise.chances.shape[1]) < noise.taps[:, None])
         return shelf, Chances(
             unmet,
             all_bends(unmet),
             self._grid.zero,
-            _up_to(reached),
+            running_noise(noise),
             noise.least,
             self.unit,
-            _up_to(moves),
+            running_chances(moves),
         )
 
     def lanes(self, period: int, steps: int) -> Array:
@@ -83,7 +83,7 @@ class Shelves:
         if key not in self._lanes:
             means = np.array([self._mean])
             noise = self._scatter(means, period)
-            chances = noise.chances[0, : noise.taps[0]]
+            chances = np.diff(running_noise(noise)[0], prepend=0.0)
             cells = np.arange(len(chances)) - chances @ np.arange(len(chances))
             edges = np.linspace(0, 1, LANES + 1)
             sums = np.interp(
@@ -168,12 +168,6 @@ def _listed_unit(problem: Problem) -> float:
     sizes = [abs(each) for each in (*outcomes.tolist(), *amounts)]
     unit = greatest_common_measure([size for size in sizes if 1e-9 * sd < size < math.inf])
     return unit if unit * _LARGEST_COUNT_SD >= sd > 0 else 0.0
-
-
-def _up_to(chances: Array) -> Array:
-    """Running chances that end at exactly 1."""
-    sums = np.cumsum(np.maximum(chances, 0.0), axis=1)
-    return np.asarray(sums / sums[:, -1:])
 
 
 @lru_cache(maxsize=128)

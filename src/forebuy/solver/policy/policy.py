@@ -60,7 +60,6 @@ class Policy(Result):
         """With a service target, `answers` were steered by a `shortage_cost` that nobody pays."""
         self._answers, self.shortage_cost = answers, shortage_cost
         self.problem, self.tolerance, self.optimal = problem, tolerance, answers.optimal
-        self._shortage_cost = shortage_cost
         self.region: Region = answers.region()
 
     @cached_property

@@ -13,6 +13,7 @@ from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices, stacked
 
 _BLOCK = 8
+_EVEN_UNITS = 16.0
 _MOST_EXACT_RUNGS = 64
 
 
@@ -29,10 +30,13 @@ class Rungs:
         self._grid, self._noise = grid, noise
         # Single units are followed at a given stock, and all else at a given safety stock.
         self._in_units = problem.demand.whole_units and grid.step == 1
+        # Whole mean demands end segments where a capacity makes room for one more unit at each.
+        # Otherwise segments widen as the noise of a count does.
+        self._even_until = np.inf if problem.stock.capacity is not None else _EVEN_UNITS
         typical, sd = noise.typical
         self._floor = typical / 4
         # Where the shortage is exact, the rungs carry only the future, which bends little.
-        power = 0.45 if problem.demand.noise is None else 0.67
+        power = 0.35 if problem.demand.noise is None else 0.67
         self._log_width = min(0.8 * (grid.detail / max(sd, typical / 4)) ** power, 2.0)
         self._latest: tuple[object, Scatter] | None = None
         self._served: tuple[object, tuple[Lines, Scatter]] | None = None
@@ -73,13 +77,16 @@ class Rungs:
 
     def _place(self, demand: Array) -> Array:
         if self._in_units:
-            # Whole mean demands end segments: there a capacity makes room for one more unit.
-            return np.minimum(demand / (2 * self._grid.detail), 1e15)
+            even = np.minimum(demand, self._even_until)
+            widening = 2 * np.sqrt(even) * (np.sqrt(demand) - np.sqrt(even))
+            return np.asarray(np.minimum((even + widening) / (2 * self._grid.detail), 1e15))
         return np.log1p(demand / self._floor) / self._log_width
 
     def _end(self, segment: Indices) -> Array:
         if self._in_units:
-            return np.asarray(2.0 * self._grid.detail * segment, dtype=float)
+            place = 2.0 * self._grid.detail * segment
+            beyond = np.maximum(place - self._even_until, 0.0)
+            return np.asarray(place + beyond**2 / (4 * self._even_until), dtype=float)
         return np.asarray(self._floor * np.expm1(self._log_width * segment))
 
     def _noise_of(self, blocks: Indices, period: int) -> Scatter:

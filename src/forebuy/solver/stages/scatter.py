@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -19,17 +18,20 @@ from forebuy.solver.stages.shortfall import (
     normal_shortfall,
     shortfall,
 )
+from forebuy.solver.stages.weights import Shortfall, on_cells
 
-Shortfall = Callable[[Array], Array]
 _Band = tuple[np.ndarray, Array, Array]
 
-_REACHES = np.array([1, 1.75, 2.5, 3.5, 5, 6, 7, 9, 12, 16, 24, 32, 48, 64, 128, 256])
-_NEGLIGIBLE_TAIL = 1e-7
+LEAST_SMOOTH_COUNT_SD = 10
+"""From this standard deviation on, single units hardly show in a value."""
+
 _MOST_NUMBERS_KEPT = 4e6
 _MOST_FACTORS_KEPT = 128
-# A bin of the quadrature may have this much chance times its width in cells, cubed.
+# A bin of the quadrature may have this much chance times its width in cells, cubed. Noise that
+# spans many cells may have more, though its bins still narrow as the grid does.
 _BIN_BUDGET = 4.0
 _ZERO = np.zeros(1)
+_SYMMETRIC = ("normal", "uniform")
 
 
 def noise_depends_on_price(problem: Problem) -> bool:
@@ -104,9 +106,12 @@ class NoiseLattices:
                 self._kept, self._numbers_kept = {}, 0
             offset = (mean - anchor)[:, None]
             band = self._band(mean[:, None], offset, period, grid)
-            # Single units are exact, and no finer grid would measure what thinning them loses.
-            thins = mean is not _ZERO and not (self._demand.whole_units and grid.step == 1)
-            scatter = self._kept[key] = _on_grid(*band, offset, grid, _BIN_BUDGET * thins)
+            cells = self._demand.sd_at(mean, period) / grid.step
+            budgets = (mean is not _ZERO) * _BIN_BUDGET * np.maximum(cells / 3, 1.0) ** 1.5
+            if self._demand.whole_units and grid.step == 1:
+                # No finer grid would measure what thinning loses, so that must be next to nothing.
+                budgets = _BIN_BUDGET * np.floor(cells / LEAST_SMOOTH_COUNT_SD)
+            scatter = self._kept[key] = _on_grid(*band, offset, grid, budgets)
             self._numbers_kept += sum(part.size for part in scatter)
         return scatter
 
@@ -114,10 +119,13 @@ class NoiseLattices:
         """The cells that the noise reaches, their chances, and the cells unmet from each."""
         step, farthest = grid.step, 4 * grid.nodes
         (unmet, sd), *narrower = self._independent_parts(mean, period)
-        cells, weights = _lattice(unmet, sd, offset, step, farthest)
+        noises = filter(None, (self._demand.noise, self._demand.relative_noise))
+        in_units = self._demand.whole_units and step == 1
+        skewed = not in_units and any(each.distribution not in _SYMMETRIC for each in noises)
+        cells, weights = on_cells(unmet, sd, offset, step, farthest, skewed)
         if not narrower:
             return cells, weights, unmet(_with_tail(cells) * step - offset) / step
-        more_cells, more_weights = _lattice(*narrower[0], offset, step, farthest)
+        more_cells, more_weights = on_cells(*narrower[0], offset, step, farthest, skewed)
         cells = np.arange(cells[0] + more_cells[0], cells[-1] + more_cells[-1] + 1)
         reached = np.arange(cells[0] - more_cells[-1], _with_tail(cells)[-1] - more_cells[0] + 1)
         rows = list(zip(weights, unmet(reached * step - offset) / step, more_weights, strict=True))
@@ -152,7 +160,7 @@ def _with_tail(cells: np.ndarray) -> np.ndarray:
 
 
 def _on_grid(
-    cells: np.ndarray, chances: Array, unmet: Array, offset: Array, grid: StockGrid, budget: float
+    cells: np.ndarray, chances: Array, unmet: Array, offset: Array, grid: StockGrid, budgets: Array
 ) -> Scatter:
     above_mean = np.arange(-grid.zero, grid.nodes - grid.zero) - offset / grid.step
     short = np.maximum(-above_mean, 0.0)
@@ -166,7 +174,7 @@ def _on_grid(
     kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)
     chances, least = np.take_along_axis(chances, kept, axis=1), cells[first]
     return Scatter(
-        chances, least, taps, *thin_out(chances, least, taps, budget), short + above_mean, short
+        chances, least, taps, *thin_out(chances, least, taps, budgets), short + above_mean, short
     )
 
 
@@ -178,42 +186,3 @@ def _mixed_count_shortfall(count: Noise, factor: Noise, mean: Array, period: int
     means = mean * np.maximum(factors, 0.0)[:, None, None]
     dispersion = count.dispersion_at(mean, period)
     return lambda k: np.tensordot(chances, count_shortfall(k + mean, means, dispersion), 1)
-
-
-def _lattice(
-    unmet: Shortfall, sd: Array, offset: Array, step: float, farthest: int
-) -> tuple[np.ndarray, Array]:
-    """Whole cells, and chances on them with the mean and variance of `offset` + ε.
-
-    Second differences of the shortfall give chances with the right mean but too much variance,
-    so ε is first shrunk by as much.
-    """
-    reach = sd * _REACHES
-    tails = unmet(np.concatenate([-reach, reach], axis=1))
-    extents = []
-    for tail in (tails[:, : len(_REACHES)] - reach, tails[:, len(_REACHES) :]):
-        first = (tail > _NEGLIGIBLE_TAIL * sd).sum(axis=1, keepdims=True)
-        extents.append(sd * _REACHES[np.minimum(first, len(_REACHES) - 1)])
-    least = max(math.floor((offset - extents[0]).min() / step + 1e-9), -farthest)
-    most = min(math.ceil((offset + extents[1]).max() / step - 1e-9), farthest)
-    cells = np.arange(min(least, 0), max(most, 0) + 1)
-    if len(cells) == 1:
-        return cells, np.ones((len(sd), 1))
-
-    level = cells * step - offset
-    variance, shrink = np.maximum(sd**2, 1e-200), np.ones(sd.shape)
-    slopes = np.zeros((len(sd), len(cells) + 1))
-    slopes[:, 0] = -1.0
-    for attempt in range(5):
-        curve = shrink * unmet(level / shrink)
-        # Tilting the curve onto its asymptotes folds the cut tails in, and keeps the mean.
-        tilt = (curve[:, :1] + level[:, :1] - curve[:, -1:]) / (len(cells) - 1)
-        slopes[:, 1:-1] = (curve[:, 1:] - curve[:, :-1] + tilt) / step
-        weights = slopes[:, 1:] - slopes[:, :-1]
-        found = np.maximum((weights * level**2).sum(axis=1, keepdims=True), 1e-200)
-        excess = np.where(shrink < 1, abs(found - variance), found - variance)
-        if (excess <= 1e-4 * step**2).all():
-            break
-        ratio = 2 - found / variance if attempt == 0 else variance / found
-        shrink = np.minimum(shrink * np.sqrt(np.clip(ratio, 0.1, 2.0)), 1.0)
-    return cells, weights
