@@ -6,9 +6,13 @@ import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
+import forebuy
+
 REFERENCE = Path(__file__).resolve().parent.parent / "tests" / "reference"
+FITTED = REFERENCE.parents[2] / "shared" / "reference" / "fitted"
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,21 @@ def times_as_long(job: Callable[[], object], other: Callable[[], object], pairs:
     return statistics.median(
         seconds(job, 1, False) / seconds(other, 1, False) for _ in range(pairs)
     )
+
+
+def solving(problem: "forebuy.Problem") -> Callable[[], float]:
+    """The job of solving `problem` for its profit."""
+    return lambda: forebuy.solve(problem).expected_profit
+
+
+@cache
+def _solving_the_paper() -> Callable[[], float]:
+    return solving(forebuy.load(REFERENCE / "core-paper.toml"))
+
+
+def in_papers(problem: "forebuy.Problem", repeats: int = 1) -> float:
+    """The time to solve `problem`, over that of the paper's case just after."""
+    return seconds(solving(problem), repeats, False) / seconds(_solving_the_paper(), 3)
 
 
 def peak_megabytes(source: str) -> float:

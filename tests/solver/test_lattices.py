@@ -13,6 +13,7 @@ from forebuy.solver.stages.factor import factor_table
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.shortfall import count_shortfall, shortfall
+from forebuy.solver.stages.weights import running_noise
 
 
 @pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])
@@ -51,11 +52,25 @@ def scatter(step, **noise):
 def test_noise_keeps_its_moments_and_its_exact_shortage(noise, demand):
     grid, found = scatter(2.0, noise=noise)
     strays = (found.least[0] + np.arange(found.taps[0])) * grid.step
-    assert found.chances.min() > -1e-8
+    is_sharpened = noise.get("distribution") not in (None, "uniform")
+    assert is_sharpened or found.chances.min() > -1e-8
     moments = [found.chances[0] @ strays**power for power in range(3)]
     assert moments == pytest.approx([1, 0, demand.var()], rel=1e-4, abs=1e-9)
     shortage = demand.expect(lambda d: d - 46, lb=46)
     assert found.short[0, grid.zero + 3] * grid.step == pytest.approx(shortage, rel=1e-6)
+
+
+@pytest.mark.parametrize(("step", "allowed"), [(20.0, 3e-3), (10.0, 3e-4)])
+def test_a_coarse_grid_follows_a_smooth_value_under_very_skewed_noise(step, allowed):
+    def value(demand):
+        return np.exp(-(((demand - 30) / 60) ** 2))
+
+    grid, found = scatter(step, noise={"distribution": "lognormal", "sd": 50})
+    demands = 40 + (found.least[0] + np.arange(found.taps[0])) * grid.step
+    spread = np.log(1 + 1.25**2) ** 0.5
+    exact = stats.lognorm(spread, 0, 40 * np.exp(-(spread**2) / 2)).expect(value)
+    assert found.chances[0] @ value(demands) == pytest.approx(exact, abs=allowed)
+    assert (np.diff(running_noise(found)) >= 0).all()
 
 
 def test_a_poisson_count_with_a_gamma_factor_is_negative_binomial():

@@ -38,7 +38,9 @@ def price(carried, revenue_of, demands, unmet=None, prices=None):
 def scatter(least, chances, budget=0.0):
     chances, ends = np.array([chances]), (np.array([least]), np.array([len(chances)]))
     left = np.maximum(NODES[:, None] - 10 - least - np.arange(chances.size), 0) @ chances.T
-    return Scatter(chances, *ends, *thin_out(chances, *ends, budget), left.T.copy(), left.T.copy())
+    return Scatter(
+        chances, *ends, *thin_out(chances, *ends, np.array([budget])), left.T.copy(), left.T.copy()
+    )
 
 
 def bumpy(seed):

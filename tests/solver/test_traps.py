@@ -9,7 +9,7 @@ from support import reference_problem
 
 from forebuy.errors import InputError
 from forebuy.model import Forward, Problem
-from forebuy.solver import solve, solve_like
+from forebuy.solver import sketch, solve, solve_like
 from forebuy.solver.accuracy import workload
 
 WALK = {"model": "random-walk", "volatility": 0.1}
@@ -222,3 +222,11 @@ def test_deliveries_a_hair_off_whole_periods_of_demand_are_resolved():
         cost += 3 * delivery + 2 * bought + stock
     policy = solve(buying(horizon=10, contract={"quantity": deliveries, "unit_cost": 3}))
     assert policy.expected_profit == pytest.approx(-cost, abs=3 * policy.error_estimate)
+
+
+@pytest.mark.parametrize("changes", [{}, {"cost": WALK, "demand.relative_noise.sd": 0.3}])
+def test_a_sketch_is_near_the_solution_and_still_answers_far_from_today(changes):
+    problem = reference_problem(changes=changes)
+    rough, exact = sketch(problem), solve(problem, 1e-3)
+    assert rough.expected_profit == pytest.approx(exact.expected_profit, abs=rough.error_estimate)
+    assert rough.value(2000) == pytest.approx(exact.value(2000), rel=0.01)

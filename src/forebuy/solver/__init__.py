@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver.accuracy.refinement import refine
+from forebuy.solver.accuracy.refinement import SKETCH, refine
 from forebuy.solver.answers import Answers
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
 from forebuy.solver.pipeline.answers import NearBest
@@ -19,6 +19,7 @@ __all__ = [
     "Policy",
     "can_keep_kernels",
     "on_compile",
+    "sketch",
     "solve",
     "solve_like",
     "with_shortage_cost",
@@ -36,7 +37,15 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
         remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
         raise InputError(f"a {type(problem).__name__} cannot be solved", remedy, "problem")
     check_tolerance(tolerance)
+    return _solve(problem, tolerance)
 
+
+def sketch(problem: Problem) -> Policy:
+    """A policy from one coarse pass, for searches and replays. Its profit is not for showing."""
+    return _solve(problem, SKETCH)
+
+
+def _solve(problem: Problem, tolerance: float) -> Policy:
     def answers(solved: Problem) -> Answers:
         if position_suffices(solved):
             return ExactAnswers(refine(solved, tolerance), tolerance)
@@ -59,7 +68,7 @@ def solve_like(policy: Policy, problem: Problem, own_grids: bool = False) -> Pol
     if position_suffices(solved) != policy.optimal or (not target) != (
         not policy.problem.stock.target
     ):
-        return solve(problem, policy.tolerance)
+        return _solve(problem, policy.tolerance)
     if target is None:
         return Policy(problem, old.repeat(solved, own_grids), policy.tolerance)
     start = old.repeat(with_shortage_cost(solved, policy.shortage_cost), own_grids)

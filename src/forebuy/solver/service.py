@@ -24,6 +24,7 @@ _BATCHES = 4
 _PATHS = 128
 _SETTLING_PERIODS, _ENDLESS_PERIODS = 10, 40
 _MOST_PERIODS = 400
+_FINE_CELLS_IN_AN_SD = 3
 
 
 class Service(NamedTuple):
@@ -58,7 +59,8 @@ def follow(values: Values, state: States, period: int = 0) -> Shortfalls:
     draws = stratified(0, (periods, 3, _BATCHES), _PATHS).reshape(periods, 3, count)
     position = np.repeat(timing.position(period, state.inventory, state.on_order), count)
     level, last_price, totals = np.zeros(count, np.int64), np.repeat(state.last_price, count), []
-    view, key = PeriodView(values, state.cost, period, sharp=True), None
+    sharp = _FINE_CELLS_IN_AN_SD * values.grid.step > values.stages.noise.typical[1]
+    view, key = PeriodView(values, state.cost, period, sharp), None
     early = shortages_before_arrival(
         view.stages, period, timing.in_hand_by(period, state.inventory, state.on_order)
     )
@@ -67,7 +69,7 @@ def follow(values: Values, state: States, period: int = 0) -> Shortfalls:
         if ahead and key != (
             key := (values.lattice.representative(now), id(values.in_period(now + 1)[0]))
         ):
-            view = PeriodView(values, None, now, sharp=True)
+            view = PeriodView(values, None, now, sharp)
         order = np.argsort(level, kind="stable")
         found = np.empty((4, count))
         found[:, order] = view.choices(level[order], position[order], last_price[order])

@@ -18,6 +18,10 @@ from forebuy.solver.stages.scatter import NoiseLattices
 from forebuy.solver.stages.stage import Stages
 from forebuy.solver.stages.timing import Timing
 
+SKETCH = 1.0
+"""The tolerance that asks for one coarse pass, whose error is assumed and not measured."""
+
+_SKETCH_ERROR, _SKETCH_CELLS, _LEAST_SKETCH_LEVELS = 3e-3, 64, 20
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
 # Kinks in the cost lie mostly in the margin, which is integrated apart, so this error fades fast.
@@ -38,6 +42,8 @@ class Solution(NamedTuple):
 
 def refine(problem: Problem, tolerance: float, also_cover: Region | None = None) -> Solution:
     """Solve `problem` to `tolerance`, or as closely as the limits on work allow."""
+    if tolerance >= SKETCH:
+        return _sketch(problem, also_cover)
     passes = Passes(problem, tolerance, also_cover)
     coarsest = passes.lattice(0)
     grid, unit = first_grid(coarsest, passes.region, passes.sizes)
@@ -58,6 +64,18 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
         error = grids.error(level) + other_errors
         if error <= allowed or not curable:
             return Solution(values, region, error, allowed)
+
+
+def _sketch(problem: Problem, also_cover: Region | None) -> Solution:
+    passes = Passes(problem, _SKETCH_ERROR, also_cover)
+    # A reverting cost starts with so few levels that they would decide the error.
+    fineness = int(1 < len(passes.lattice(0).continuous_levels) < _LEAST_SKETCH_LEVELS)
+    lattice = passes.lattice(fineness)
+    grid, _ = first_grid(lattice, passes.region, passes.sizes, _SKETCH_CELLS)
+    grid = passes.workload.coarsened_to_fit(lattice, grid)
+    check_bounded(lattice, passes.region)
+    values = passes.solve(grid, fineness).values
+    return Solution(values, passes.region, passes.allowed_error, passes.allowed_error)
 
 
 class _Grids:

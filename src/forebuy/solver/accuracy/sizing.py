@@ -66,7 +66,9 @@ def stock_to_cover(timing: Timing, sizes: Sizes) -> tuple[float, float]:
     return lowest, max(now + busy, usual + 2 * sizes.sd * math.sqrt(timing.lag))
 
 
-def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[StockGrid, float]:
+def first_grid(
+    lattice: CostLattice, region: Region, sizes: Sizes, most_cells: int = _MOST_FIRST_CELLS
+) -> tuple[StockGrid, float]:
     """A coarse grid that is probably wide enough, and a quantity to keep on a node, or 0."""
     problem, timing, demand = lattice.problem, lattice.timing, sizes.demand
     sd = sizes.sd * math.sqrt(timing.lag + 1)
@@ -86,7 +88,7 @@ def first_grid(lattice: CostLattice, region: Region, sizes: Sizes) -> tuple[Stoc
 
     span, busy = top - bottom, max(demand, sizes.sd) or top
     menu_span = min(sizes.demand_span, span) * (1.0 if noise_depends_on_price(problem) else 0.25)
-    coarsest = max(span / _MOST_FIRST_CELLS, menu_span / _MOST_FIRST_MENU_CELLS)
+    coarsest = max(span / most_cells, menu_span / _MOST_FIRST_MENU_CELLS)
     usual = float(sizes.list_demands.mean()) if is_relative else 0.0
     # Most outcomes of a wide factor crowd together below its mean.
     width = min(sizes.least_sd or busy / 8, 0.5 * usual or math.inf)

@@ -1,0 +1,58 @@
+"""Real items' scenarios, and random mixes of all features, against the paper's case."""
+
+import statistics
+import sys
+from collections.abc import Iterator
+
+import pandas as pd
+
+import forebuy
+from bench.measure import FITTED, REFERENCE, Measurement, in_papers
+
+MIXES = 200
+
+
+def fitted_cases() -> Iterator[tuple[forebuy.Problem, float, float]]:
+    """Each fitted scenario with its known profit and how well that is known."""
+    if not FITTED.exists():
+        print(f"  skipped: there is no {FITTED}")
+        return
+    for row in pd.read_csv(FITTED / "expected.csv").itertuples():
+        yield forebuy.load(FITTED / f"{row.scenario}.toml"), row.expected_profit, row.uncertainty
+
+
+def _fitted() -> Iterator[Measurement]:
+    times, wrong = [], 0
+    for problem, profit, uncertainty in fitted_cases():
+        policy = forebuy.solve(problem)
+        error = abs(policy.expected_profit - profit)
+        wrong += not policy.converged or error > 1e-4 * profit + uncertainty
+        times.append(in_papers(problem, repeats=3))
+    if times:
+        yield Measurement("fitted items that are off or miss the tolerance", wrong, "", at_most=0)
+        yield Measurement(
+            "a fitted item / the paper's case: median", statistics.median(times), at_most=20
+        )
+        yield Measurement("a fitted item / the paper's case: worst", max(times), at_most=150)
+
+
+def _mixes() -> Iterator[Measurement]:
+    sys.path.append(str(REFERENCE.parent))
+    from random_scenarios import random_case
+
+    times, missed = [], 0
+    for seed in range(1000, 1000 + MIXES):
+        problem = forebuy.Problem(**random_case(seed, continuous_cost=seed % 2 == 0).scenario)
+        try:
+            missed += not forebuy.solve(problem).converged
+        except forebuy.InputError:
+            continue
+        times.append(in_papers(problem))
+    yield Measurement(f"of {len(times)} random mixes, missed the tolerance", missed, "", at_most=2)
+    yield Measurement("a mix / the paper's case: median", statistics.median(times))
+    yield Measurement("a mix / the paper's case: worst", max(times), at_most=500)
+
+
+def run() -> Iterator[Measurement]:
+    yield from _fitted()
+    yield from _mixes()
