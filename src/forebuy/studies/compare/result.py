@@ -199,9 +199,9 @@ class Comparison(Result):
         untimed = _TIMING[habit.timing].lower() if habit else ""
         gains = [
             ("Dynamic pricing", self.value_of_dynamic_pricing(rule), _RULES[rule]),
-            ("Timing the orders", self.value_of_timing(), untimed),
             ("Pre-ordering", self.value_of_dual_sourcing("spot"), "buying spot only"),
             ("Buying spot", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
+            ("Timing the orders", self.value_of_timing(), untimed),
         ]
         own = as_outcome(self.problem, self.strategies[0].profit)
         facts = [Fact(outcome_label(self.problem), self._money(own, 6))]
