@@ -228,7 +228,7 @@ def test_codes_and_text_stay_as_typed(shop, capsys):
     assert rows[1][heads.index("Description")] == FORMULA
     assert sum(row[heads.index("Value")] for row in rows) == pytest.approx(shop.total_value)
     first = next(csv.DictReader(io.StringIO(shop.to_bytes(".csv").decode())))
-    assert (first["item"], first["description"]) == ("007", f"'{FORMULA}")
+    assert (first["item"], first["description"], first["pack_size"]) == ("007", f"'{FORMULA}", "6")
     page = report_html(shop)
     assert "&lt;b&gt;[red]Seal" in page
     assert "<b>[red]" not in page

@@ -9,7 +9,7 @@ import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from typing import Any
 
@@ -131,7 +131,8 @@ class OrderList(Result):
         if _checked(suffix) == ".xlsx":
             return workbook(self)
         if suffix.lower() == ".csv":
-            return csv_bytes(self.orders)
+            figures = self.orders.select_dtypes(float)
+            return csv_bytes(self.orders.assign(**dict(figures.convert_dtypes().items())))
         return json.dumps(self.to_dict(), indent=2, allow_nan=False).encode() + b"\n"
 
     def write(self, path: str | os.PathLike[str]) -> None:
@@ -166,7 +167,7 @@ class OrderList(Result):
         return table
 
     def _place(self, row: int) -> int:
-        if row not in range(len(self._rows)):
+        if not isinstance(row, Integral) or not 0 <= row < len(self._rows):
             remedy = f"Give a row of `orders`, from 0 to {len(self._rows) - 1}."
             raise InputError(f"{repr(row)[:40]} is not a row of the list", remedy, "row")
         return row

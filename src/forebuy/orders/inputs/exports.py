@@ -31,7 +31,7 @@ _SHOWN = 5
 
 @dataclass(frozen=True, eq=False)
 class Exports:
-    """`taken` says how each file was read. `unlisted` items were sold, but have no line."""
+    """`taken` says how each file was read. `unlisted` items were sold lately, but have no line."""
 
     lines: list[Line]
     history: History
@@ -59,6 +59,8 @@ def read_exports(
     settings, day = read_settings(base), _day(date)
     choices = {file: Choices.of(file, {**settings.read, **(read or {})}) for file in ROLES}
     given = {file: source for file, source in sources.items() if source is not None}
+    for needed in {"sales", "stock"} - given.keys():
+        raise InputError("this export is needed", "Give a file or a data frame.", needed)
     history = History(given["sales"], choices["sales"], settings, day or settings.date)
     sheet = read_stock(given["stock"], choices["stock"], history.codes.has)
     taken, terms = {"sales": history.taken, "stock": sheet.taken}, sheet.terms
@@ -82,7 +84,7 @@ def read_exports(
     _check_match(lines, history, sheet.taken.file)
     if strangers := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
         warnings.append(f"These suppliers have terms but no items: {listed(strangers, _SHOWN)}.")
-    unlisted = [code for code in history.codes if code not in sold]
+    unlisted = [code for code in history.codes if code not in sold and history.sold_lately(code)]
     warnings = [*slip_warnings(lines), *warnings]
     warnings += [*maker.warnings, *(text for each in taken.values() for text in each.warnings)]
     notes = (*settings.notes, *maker.notes, *(text for t in taken.values() for text in t.notes))

@@ -36,6 +36,7 @@ from forebuy.orders.inputs.planned import last_recorded, plan_in
 from forebuy.orders.inputs.settings import Settings
 
 _ROLE = re.compile(r'"([^"]*)" as the (\w+)')
+_LATELY = pd.Timedelta(weeks=13)
 _LATE_DAYS = 35
 _SAMPLE_ROWS = 300
 _LATEST_ROWS = 9
@@ -96,6 +97,14 @@ class History:
             return self._plain.get(item)
         shops, by_shop = self._by_shop(item)
         return by_shop.get(shops.find(shop) or "")
+
+    def sold_lately(self, item: str) -> bool:
+        """Whether `item` has a sale in the last quarter of the export."""
+        if (rows := self.rows(item)) is None:
+            return False
+        sold = rows.frame[rows.frame["quantity"] > 0] if "quantity" in rows.frame else rows.frame
+        since = rows.until - _LATELY if isinstance(rows.until, pd.Timestamp) else 0
+        return bool((sold.index >= since).any())
 
     def lenders(self, by_shop: bool) -> list[tuple[str, SalesRows]]:
         """Every item with its rows: in all shops, or in each."""

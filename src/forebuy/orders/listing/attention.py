@@ -29,7 +29,7 @@ def table(rows: Sequence[Row], exports: Exports) -> pd.DataFrame:
         for row in rows
         for matter, money, detail in _matters(row)
     ]
-    detail = "It was sold, but the stock sheet does not list it."
+    detail = "It was sold lately, but the stock sheet does not list it."
     cells += [
         (code, "", "", "", "Not on the stock sheet", None, detail) for code in exports.unlisted
     ]
@@ -53,7 +53,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         late = f"{number(line.overdue)} on order should have come. They are counted on."
         yield "Overdue", at_cost(line.overdue), late
     if not advice:
-        yield "No history", held, "The sales do not have it, so nothing is ordered."
+        yield "No history", held, "It has no sales to go by, so nothing is ordered."
         return
     if row.quantity and not line.unit_cost:
         yield "No cost", None, "Its order is in no total, minimum or budget."
