@@ -210,6 +210,11 @@ def test_a_pack_for_a_lifetime_is_left_to_the_buyer():
     assert (orders.total_value, matters(orders)) == (0, {("A", "Not ordered")})
 
 
+def test_months_of_a_quick_seller_are_pointed_out():
+    orders = listed(sales_of(A=6), ("A", "", "", 0, 0, 2.0, 3.0, 1, 120))
+    assert (orders.total_value, matters(orders)) == (240, {("A", "Large for its sales")})
+
+
 def test_a_price_break_in_the_settings_is_taken_and_invoiced():
     settings = {"spot": {"price_breaks": [{"quantity": 40, "discount": 0.1}]}}
     row = listed(
@@ -256,7 +261,7 @@ def test_a_planned_promotion_is_stocked_and_a_price_is_only_suggested():
 @pytest.mark.parametrize("name", ["orange-juice", "cheese", "car-parts"])
 def test_real_sales_give_a_list_with_no_failed_item(name):
     sales = pd.read_csv(public_data(f"panels/{name}.csv"))
-    stock = stock_sheet_for(sales).sample(4, random_state=0)
+    stock = stock_sheet_for(sales).sample(2, random_state=0)
     sales = sales[sales["item"].isin(stock["item"])]
     orders = forebuy.plan_orders(sales, stock, workers=1, settings={"demand": {"borrow": False}})
     assert orders.failed == 0

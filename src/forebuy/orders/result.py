@@ -131,8 +131,9 @@ class OrderList(Result):
         if _checked(suffix) == ".xlsx":
             return workbook(self)
         if suffix.lower() == ".csv":
-            figures = self.orders.select_dtypes(float)
-            return csv_bytes(self.orders.assign(**dict(figures.convert_dtypes().items())))
+            # A whole number is written without its ".0".
+            figures = self.orders.select_dtypes(float).convert_dtypes()
+            return csv_bytes(self.orders.astype(figures.dtypes.to_dict()))
         return json.dumps(self.to_dict(), indent=2, allow_nan=False).encode() + b"\n"
 
     def write(self, path: str | os.PathLike[str]) -> None:

@@ -46,9 +46,9 @@ def item_scenario(sales_period: Period, job: Job) -> tuple[Scenario, DemandFit]:
     # discount or a rising cost that would pay for any amount, and then it counts for less.
     for ratio in (None,) if "end" in tables or horizon == "endless" else _SALVAGE_RATIOS:
         changes |= {} if ratio is None else {"end.salvage_ratio": ratio}
-        scenario = scenario_of(replace(job, changes={**job.changes, **changes}, sales=None))
-        assert isinstance(scenario, Scenario)
-        if _is_bounded(scenario.problem):
+        built = scenario_of(replace(job, changes={**job.changes, **changes}, sales=None))
+        assert isinstance(built, Scenario)
+        if _is_bounded((scenario := built).problem):
             break
     return scenario, fit
 

@@ -18,6 +18,7 @@ _LIKELY = 0.5
 _LONG_WEEKS, _SHORT_HISTORY = 52, 4
 # A silence is notable if it is this long, and the forecast expected this many sales in it.
 _SILENT_WEEKS, _MISSED = 6, 20
+_QUICK_SALES, _MANY_TIMES = 5, 4
 
 _Matter = tuple[str, float | None, str]
 
@@ -78,12 +79,20 @@ def _matters(row: Row) -> Iterator[_Matter]:
         lasts = span(row.cover(line.position) or float("inf"))
         detail = f"{number(line.position)} in stock or on order last {lasts}."
         yield "Overstocked", at_cost(advice.excess), detail
-    if row.quantity and (weeks := row.cover(line.position + row.quantity) or 0.0) > _LONG_WEEKS:
+    weeks = row.cover(line.position + row.quantity) or 0.0
+    if row.quantity and weeks > _usual_cover(row):
         yield (
             "Large for its sales",
             row.value,
             f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
         )
+
+
+def _usual_cover(row: Row) -> float:
+    """A slow mover needs many weeks to have a few units, but a quick one should not."""
+    if (row.weekly_demand or 0.0) < _QUICK_SALES:
+        return _LONG_WEEKS
+    return max(_LONG_WEEKS / 4, _MANY_TIMES * (row.line.lead_days / 7 + row.weeks_a_period))
 
 
 def _why_large(row: Row) -> str:

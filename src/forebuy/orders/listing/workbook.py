@@ -132,6 +132,7 @@ def _notes(book: Any, orders: OrderList) -> None:
     facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in summary.facts]
     warnings = [f"Warning: {text}" for text in summary.warnings]
     sheet.set_column(0, 0, _NOTES_WIDTH)
+    sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
     sheet.write_string(0, 0, summary.title, book.add_format({"bold": True}))
     style = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
