@@ -171,6 +171,13 @@ def test_lost_sales_are_warned_of_when_a_cheaper_preorder_goes_unused():
     assert "Losing a sale is cheaper" in " ".join(advice.warnings)
 
 
+def test_the_table_of_other_costs_says_that_a_stated_cost_comes_back():
+    assert "for this period only" in " ".join(str(plan(problem())).split())
+    assert "for this period only" not in " ".join(
+        str(plan(problem({"cost": CHAIN, "now.cost": 3}))).split()
+    )
+
+
 def test_a_path_in_place_of_a_scenario_is_told_how_to_read_it():
     with pytest.raises(InputError, match="load_scenario"):
         plan("scenario.toml")

@@ -29,7 +29,7 @@ _LARGEST_TREND = 0.3
 # A clear trend is this many times the margin of its 95% interval.
 _CLEAR_TREND = 1.5
 # The slope has seen the periods that it is tried on, so it must cut their error by this share.
-_TREND_GAIN = 0.05
+_TREND_GAIN = 0.1
 # The level never falls below this share of the worst period, or of one sale in the whole history.
 _FLOOR = 0.5
 

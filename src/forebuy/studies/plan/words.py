@@ -147,4 +147,6 @@ def cost_tables(now: Situation, decisions: Mapping[float, Decision]) -> list[Tab
     if problem.price is not None:
         columns["Charge"] = [now.money(decision.price) for decision in each]
     rows = list(zip(*columns.values(), strict=True))
-    return [Table("If the cost comes in higher or lower", list(columns), rows)]
+    passes = "The cost is stated, so another one is taken to last for this period only."
+    note = passes if problem.cost.model == "constant" else ""
+    return [Table("If the cost comes in higher or lower", list(columns), rows, note)]
