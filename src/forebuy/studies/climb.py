@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver import Policy, solve, solve_like
-from forebuy.studies.effort import Yardstick, sketch
+from forebuy.solver import Policy, sketch, solve_like
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.peak import close_in
 from forebuy.studies.search import Optimum, moves_as_much_stock
@@ -44,7 +44,7 @@ def climb(
     enough = yardstick.policy.allowed_error / 2
     best, hidden = close_in(sketches.profit, sketches.profits, ladder, enough, whole)
     found = sketches.policy(best)
-    policy = solve(found.problem, yardstick.tolerance_for(found))
+    policy = yardstick.finished(found)
     miss = abs(policy.expected_profit - found.expected_profit)
     if policy.optimal and miss > _MISLEADING * policy.allowed_error:
         # A sketch that is this far off may also misplace the peak.

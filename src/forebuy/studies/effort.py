@@ -5,17 +5,12 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from forebuy.model import Problem
-from forebuy.solver import Policy, solve
+from forebuy.solver import Policy, sketch, solve
 
 SCAN_TOLERANCE = 1e-2
 # A near-best policy's error is mostly sampling, which a finer tolerance buys dearly.
 _NEAR_BEST_TOLERANCE = 1e-3
 _ERROR_IN_TWO_DIGITS = 0.02
-
-
-def sketch(problem: Problem) -> Policy:
-    """A rough solution, to search or to replay with."""
-    return solve(problem, SCAN_TOLERANCE)
 
 
 def is_dear(policy: Policy) -> bool:
@@ -37,22 +32,18 @@ class Yardstick(NamedTuple):
         own = self.policy
         if rival == own.problem:
             return own
-        if self.rounded and own.optimal:
-            return solve(rival, self.tolerance_for(sketch(rival)))
-        return solve(rival, own.tolerance if own.optimal else self.tolerance_for(own))
+        if self.rounded:
+            return self.finished(sketch(rival))
+        return solve(rival, max(own.tolerance, 0 if own.optimal else _NEAR_BEST_TOLERANCE))
 
-    def tolerance_for(self, rival: Policy) -> float:
-        """The tolerance for a rival, of which a rough solution is known."""
+    def finished(self, rival: Policy) -> Policy:
+        """A sketch, solved as exactly as is needed. A near-best one's profit is measured anyway."""
         own = self.policy
-        if not (own.optimal and rival.optimal):
-            return max(own.tolerance, _NEAR_BEST_TOLERANCE)
+        if not rival.optimal and self.rounded:
+            return rival
+        if not rival.optimal:
+            return solve(rival.problem, max(own.tolerance, _NEAR_BEST_TOLERANCE))
         gap = abs(own.expected_profit - rival.expected_profit)
         enough = max(own.allowed_error, self.rounded * _ERROR_IN_TWO_DIGITS * gap)
-        return max(own.tolerance, min(enough / (money_scale(rival) or 1.0), SCAN_TOLERANCE))
-
-
-def money_scale(policy: Policy) -> float:
-    """What a tolerance is a share of."""
-    if policy.optimal:
-        return policy.allowed_error / policy.tolerance
-    return abs(policy.expected_profit)
+        scale = rival.allowed_error / rival.tolerance or 1.0
+        return solve(rival.problem, max(own.tolerance, min(enough / scale, SCAN_TOLERANCE)))

@@ -10,8 +10,9 @@ import numpy as np
 from forebuy.model import Problem
 from forebuy.model.price import STICKY_KEYS, is_change
 from forebuy.solver import Policy
-from forebuy.studies.paths import walk
+from forebuy.studies.paths import Choice, walk
 from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.state import State
 
 _PATHS = 400
 _ENDLESS_PERIODS = 104
@@ -33,10 +34,16 @@ def without_stickiness(problem: Problem) -> Problem:
 def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
     """Simulated in `problem`'s world, whether or not `policy` was solved for its fees."""
     periods, alpha = problem.periods or _ENDLESS_PERIODS, problem.discount_factor
+
+    def by_rule(state: State) -> Choice:
+        price = policy.problem.price_bounds(state.cost, state.period)[0] + 0 * state.cost
+        return Choice(0 * price, 0 * price, price)
+
+    choose = follow_roughly(policy) if policy.problem.price_is_free else by_rule
     changed = np.array(
         [
             is_change(step.choice.price, step.state.last_price)
-            for step in walk(problem, follow_roughly(policy), _PATHS, periods, seed=0)
+            for step in walk(problem, choose, _PATHS, periods, seed=0)
         ]
     )
     weights = alpha ** np.arange(periods)

@@ -106,7 +106,7 @@ def best_price_rule(
         )
     if rungs is not None:
         best = replace(best, value=float(rungs[round(best.value)]))
-    return _or_last_price(problem, best) if rule == "static" else best
+    return _or_last_price(problem, best, yardstick) if rule == "static" else best
 
 
 def _at_rung(problem: Problem, rungs: Array, rung: float) -> Problem:
@@ -120,7 +120,7 @@ def _has_one_broad_peak(problem: Problem) -> bool:
     return is_long and not is_stepped and is_noisy(problem)
 
 
-def _or_last_price(problem: Problem, best: Optimum) -> Optimum:
+def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None) -> Optimum:
     """Keeping `now.price` spares the one change that any other static price needs."""
     price, last = problem.price, problem.now.price
     low, high = map(float, problem.price_bounds(problem.cost_now))
@@ -128,7 +128,7 @@ def _or_last_price(problem: Problem, best: Optimum) -> Optimum:
         return best
     if math.isclose(best.value, last):
         return best
-    kept = solve(with_price_rule(problem, "static", last), best.policy.tolerance)
+    kept = (yardstick.solve if yardstick else solve)(with_price_rule(problem, "static", last))
     if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
         return best
     return Optimum(last, kept, kept.error_estimate, best.scan)

@@ -8,8 +8,8 @@ import numpy as np
 
 from forebuy.model import Problem
 from forebuy.model.base import Part
-from forebuy.solver import Policy, solve
-from forebuy.studies.effort import SCAN_TOLERANCE, sketch
+from forebuy.solver import Policy, sketch, solve
+from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.no_view import without_view
 
 COST_BAND = 1.25

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from forebuy.model import ConstantCost, Problem, RandomWalkCost
-from forebuy.solver import Policy, solve
+from forebuy.solver import Policy, sketch, solve
 from forebuy.studies.no_view import without_view
 from forebuy.studies.simulate.run import simulate_roughly
 
@@ -39,6 +39,6 @@ def simulated_profit(own: Policy, rival: Problem) -> tuple[float, float]:
 
     It is `own`'s profit less its lead on the same draws, which is far surer than a mean alone.
     """
-    policy = solve(rival, max(own.tolerance, _RIVAL_TOLERANCE))
+    policy = solve(rival, max(own.tolerance, _RIVAL_TOLERANCE)) if own.optimal else sketch(rival)
     difference, _, high = simulate_roughly(own, _PATHS, policy).difference("rival")
     return own.expected_profit + difference, high - difference

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from forebuy.errors import InputError
-from forebuy.model import Problem
-from forebuy.solver import solve
+from forebuy.solver import Policy, sketch
 from forebuy.studies.contract.cover import CautiousSearch, Cover, cover_menu
 from forebuy.studies.contract.free import MAX_PERIODS
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
@@ -20,14 +19,13 @@ NO_QUOTES = (
 )
 
 
-def cover_at_the_path(
-    problem: Problem, quotes: QuotedPath | None, tolerance: float
-) -> tuple[Cover, tuple[str, ...]]:
-    """The menu at the prices of `problem`'s expected path, and its warnings."""
+def cover_at_the_path(own: Policy, quotes: QuotedPath | None) -> tuple[Cover, tuple[str, ...]]:
+    """The menu at the expected path of a problem with no contract, and its warnings."""
+    problem = own.problem
     offer = offer_for(problem, None, None, None, quotes.within if quotes else None)
     if offer.length > MAX_PERIODS:
         raise InputError(f"cover needs at most {MAX_PERIODS} periods", key="horizon")
-    without = solve(offer.without, tolerance)
+    without = own if own.optimal else sketch(problem)
     usual = usual_trade(without)
     offer, _ = with_fees(offer, usual.fee)
     search = CautiousSearch(offer, full_cover(offer, usual.demands), usual.arrivals, without)

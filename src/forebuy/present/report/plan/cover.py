@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from forebuy.present.charts.contract import cover_chart
 from forebuy.present.report.page import Section
+from forebuy.solver import solve
 from forebuy.studies.contract.cover import words
 from forebuy.studies.contract.quoted import cover_at_the_path
 from forebuy.studies.plan import Plan, ahead
@@ -17,7 +18,8 @@ def section(plan: Plan) -> Section:
         sentence = "The plan takes its contract as signed. `forebuy contract` weighs other amounts."
         return Section(Summary("", paragraphs=[sentence], tables=tables))
     quotes = plan.scenario.quotes if plan.scenario else None
-    cover, warnings = cover_at_the_path(problem, quotes, plan.policy.tolerance)
+    own = plan.policy if plan.was_solved else solve(problem, plan.policy.tolerance)
+    cover, warnings = cover_at_the_path(own, quotes)
     summary = Summary(
         "",
         words.facts(problem, cover, None),
