@@ -88,7 +88,7 @@ class Workload:
         ordering = tiers * (300 if bumpy or problem.stock.capacity else 30)
         per_line = 30.0 + ordering * bool(self.timing.slow)
         if problem.loses_sales:
-            per_line += taps * (16 * tiers if self.timing.slow and bumpy else 3)
+            per_line += taps * (8 * tiers if self.timing.slow and bumpy else 3)
         if noise_depends_on_price(problem):
             scanned = entries if problem.demand.whole_units else math.sqrt(8 * entries)
             per_line += min(taps, 10 * math.sqrt(taps))

@@ -86,25 +86,28 @@ def _mean_cost(low: float, high: float) -> float:
 
 
 class _Pressure:
-    """The log of all that a shortage costs. The log odds of service rise about as fast."""
+    """About the log of all that a shortage costs. The log odds of service rise about as fast.
+
+    A lost sale also costs its margin. Where that is below 0, service only starts once the shortage
+    cost makes up for it, so the scale runs both ways from there.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        cost = problem.cost_now
-        price = float(problem.list_price(cost, 0))
-        interest = (1 - problem.discount_factor) * cost
-        self.holding = float(problem.stock.holding(cost, 0)) + interest or 1e-3 * (
-            cost or price or 1.0
-        )
-        self.margin = max(price - cost, 0.0) if problem.loses_sales else -interest
-        self._offset = max(self.margin, self.holding / 20)
+        cost, forward = problem.cost_now, problem.open_channels.get("forward") and problem.forward
+        price, interest = float(problem.list_price(cost, 0)), (1 - problem.discount_factor) * cost
+        holding = float(problem.stock.holding(cost, 0)) + interest
+        self.holding = holding or 1e-3 * (cost or price or 1.0)
+        cheapest = min(cost, float(forward.unit_cost(cost))) if forward else cost
+        self.margin = price - cheapest if problem.loses_sales else -interest
+        self._unit = self.holding / 10
         self.lowest = self.of(0.0)
         self.highest = self.of(_HIGHEST_IN_PRICES * max(cost, price, self.holding))
 
     def of(self, shortage_cost: float) -> float:
-        return math.log(shortage_cost + self._offset)
+        return math.asinh((shortage_cost + self.margin) / self._unit)
 
     def cost(self, pressure: float) -> float:
-        return max(math.exp(pressure) - self._offset, 0.0) if pressure > self.lowest else 0.0
+        return self._unit * math.sinh(pressure) - self.margin if pressure > self.lowest else 0.0
 
 
 def search(problem: Problem, start: Answers, cost: float, wanted: float) -> Steered:

@@ -5,6 +5,8 @@ The rungs are the same for all costs and periods, so their noise is built once f
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from forebuy.model import Array, Problem
@@ -31,8 +33,11 @@ class Rungs:
         # Single units are followed at a given stock, and all else at a given safety stock.
         self._in_units = problem.demand.whole_units and grid.step == 1
         # Whole mean demands end segments where a capacity makes room for one more unit at each.
-        # Otherwise segments widen as the noise of a count does.
-        self._even_until = np.inf if problem.stock.capacity is not None else _EVEN_UNITS
+        # Otherwise the segments of large counts widen as their noise does.
+        self._power = 1.0
+        if self._in_units and problem.stock.capacity is None:
+            near, far = problem.demand.sd_at(_EVEN_UNITS * np.array([1.0, 16.0]))
+            self._power = max(1 - math.log(far / near, 16), 0.1)
         typical, sd = noise.typical
         self._floor = typical / 4
         # Where the shortage is exact, the rungs carry only the future, which bends little.
@@ -77,16 +82,16 @@ class Rungs:
 
     def _place(self, demand: Array) -> Array:
         if self._in_units:
-            even = np.minimum(demand, self._even_until)
-            widening = 2 * np.sqrt(even) * (np.sqrt(demand) - np.sqrt(even))
-            return np.asarray(np.minimum((even + widening) / (2 * self._grid.detail), 1e15))
+            beyond = np.maximum(demand / _EVEN_UNITS, 1.0) ** self._power - 1
+            place = np.minimum(demand, _EVEN_UNITS) + _EVEN_UNITS * beyond / self._power
+            return np.asarray(np.minimum(place / (2 * self._grid.detail), 1e15))
         return np.log1p(demand / self._floor) / self._log_width
 
     def _end(self, segment: Indices) -> Array:
         if self._in_units:
             place = 2.0 * self._grid.detail * segment
-            beyond = np.maximum(place - self._even_until, 0.0)
-            return np.asarray(place + beyond**2 / (4 * self._even_until), dtype=float)
+            beyond = 1 + self._power * np.maximum(place / _EVEN_UNITS - 1, 0.0)
+            return np.asarray(np.minimum(place, _EVEN_UNITS) * beyond ** (1 / self._power))
         return np.asarray(self._floor * np.expm1(self._log_width * segment))
 
     def _noise_of(self, blocks: Indices, period: int) -> Scatter:

@@ -9,8 +9,9 @@ import numpy as np
 from forebuy.model import Array, Noise
 from forebuy.solver.kernels.noise import upper_tail
 
-# The chance of a count of 0 underflows a little above a mean of 700.
-_LONGEST_COUNT_TABLE = 900
+# A table of chances starts from that of 0, which must not underflow.
+_LOG_OF_LEAST_CHANCE = 600
+_COUNTS_A_LEVEL = 40
 
 
 def _normal_tail(scores: Array) -> Array:
@@ -32,13 +33,15 @@ def count_shortfall(level: Array, mean: Array, dispersion: Array) -> Array:
     """
     spread = dispersion * mean
     reach = float((mean + 8 * np.sqrt(mean * (1 + spread)) + 30 * (1 + spread)).max())
-    if reach > _LONGEST_COUNT_TABLE:
+    spread = np.maximum(spread, 1e-100)
+    rarity = mean * np.log1p(spread) / spread
+    if rarity.max() > _LOG_OF_LEAST_CHANCE or reach > _COUNTS_A_LEVEL * (level.shape[-1] + 10):
         return _large_count_shortfall(level, mean, dispersion)
     # Adding up a small count's chances is many times quicker than a special function a level.
-    mean, spread = np.broadcast_arrays(mean, np.maximum(spread, 1e-100))
+    mean, spread = np.broadcast_arrays(mean, spread)
     counts = np.arange(math.ceil(reach))
     ratios = (mean + spread * counts) / ((1 + spread) * (counts + 1))
-    chances = np.exp(-mean * np.log1p(spread) / spread) * np.cumprod(ratios, axis=-1)
+    chances = np.exp(-rarity) * np.cumprod(ratios, axis=-1)
     more_than = np.cumsum(chances[..., ::-1], axis=-1)
     beyond = np.cumsum(more_than, axis=-1)
     level = level + np.zeros(mean.shape)
