@@ -295,19 +295,3 @@ def _sharpening(problem: Problem, grid: StockGrid) -> int:
         parts //= 2
     # Whole-unit grids have steps of a power of two.
     return min(parts, int(grid.step)) if problem.demand.whole_units else parts
-
-
-def cost_groups(costs: Array, most: int | None) -> tuple[Indices, Indices, Array]:
-    """An order that sorts the states by cost, the group of each in that order, and its cost."""
-    order = np.argsort(costs)
-    ascending = costs[order]
-    starts = np.append(True, ascending[1:] != ascending[:-1])
-    if most and starts.sum() > most:
-        # Half the groups split the states evenly, and half the range, so no group is wide.
-        half, logs = most // 2, np.log(np.maximum(ascending, 1e-12 * ascending[-1]))
-        by_range = np.searchsorted(logs, np.linspace(logs[0], logs[-1], half, endpoint=False))
-        starts[:] = False
-        starts[by_range] = starts[np.arange(half) * len(costs) // half] = True
-        rows = np.cumsum(starts) - 1
-        return order, rows, np.bincount(rows, ascending) / np.bincount(rows)
-    return order, np.cumsum(starts) - 1, ascending[starts]

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
 from forebuy.model.base import LARGEST_NUMBER
+from forebuy.solver.kernels.layouts import Indices
 
 
 class States(NamedTuple):
@@ -91,9 +92,24 @@ def is_today(problem: Problem, state: States, period: int) -> bool:
     today = checked_states(problem, 0, None, None)[0]
     width = max(state.on_order.shape[1], today.on_order.shape[1])
 
-    def flat(one: States) -> Array:
-        return np.r_[one.inventory, one.cost, one.last_price, one.on_order[0], np.zeros(width)][
-            : 3 + width
-        ]
+    def flat(one: States) -> list[float]:
+        due = np.pad(one.on_order[0], (0, width - one.on_order.shape[1]))
+        return [*one.inventory, *one.cost, *one.last_price, *due]
 
-    return period == 0 and np.array_equal(flat(state), flat(today))
+    return period == 0 and flat(state) == flat(today)
+
+
+def cost_groups(costs: Array, most: int | None) -> tuple[Indices, Indices, Array]:
+    """An order that sorts the states by cost, the group of each in that order, and its cost."""
+    order = np.argsort(costs)
+    ascending = costs[order]
+    starts = np.append(True, ascending[1:] != ascending[:-1])
+    if most and starts.sum() > most:
+        # Half the groups split the states evenly, and half the range, so no group is wide.
+        half, logs = most // 2, np.log(np.maximum(ascending, 1e-12 * ascending[-1]))
+        by_range = np.searchsorted(logs, np.linspace(logs[0], logs[-1], half, endpoint=False))
+        starts[:] = False
+        starts[by_range] = starts[np.arange(half) * len(costs) // half] = True
+        rows = np.cumsum(starts) - 1
+        return order, rows, np.bincount(rows, ascending) / np.bincount(rows)
+    return order, np.cumsum(starts) - 1, ascending[starts]

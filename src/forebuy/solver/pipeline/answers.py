@@ -10,21 +10,20 @@ The corrections are tuned on simulated futures, and the profit is measured on ot
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
-from forebuy.errors import InputError, OutOfRangeError
+from forebuy.errors import OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.capacity import room_on_arrival
-from forebuy.solver.accuracy import storage
 from forebuy.solver.accuracy.refinement import Solution, repeat
 from forebuy.solver.answers import Accuracy, Profile, Wanted
-from forebuy.solver.decisions import Outcome, cost_groups
+from forebuy.solver.decisions import Outcome
 from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.pages import Page
+from forebuy.solver.pipeline import storage
 from forebuy.solver.pipeline.book import Book
 from forebuy.solver.pipeline.guides import Role, roles, solve_guide
 from forebuy.solver.pipeline.trials import (
@@ -36,12 +35,12 @@ from forebuy.solver.pipeline.trials import (
     known_margins,
     start_of,
 )
-from forebuy.solver.pipeline.tuning import WEIGHTS, Tuning, tune
-from forebuy.solver.service import Service, Shortfalls
+from forebuy.solver.pipeline.tuning import Tuning, tune
+from forebuy.solver.service import Shortfalls
 from forebuy.solver.stages.cost_lattice import likely_costs
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.menu import list_demand
-from forebuy.solver.states import States, checked_states, is_today
+from forebuy.solver.states import States, checked_states, cost_groups, is_today
 from forebuy.summary import number
 
 # From this tolerance on, tuning and measuring take a fifth of the futures.
@@ -64,6 +63,7 @@ class NearBest:
         self.problem, self._book, self._can_extend = book.problem, book, can_extend
         self._wider, self._today = book, checked_states(book.problem, 0, None, None)[0]
         self._tolerance, self._is_rough = tolerance, tolerance >= _ROUGH_TOLERANCE
+        self._latest: tuple[object, Page] | None = None
         self._tuning = tuning or tune(self._course, self._is_rough)
 
     @classmethod
@@ -154,8 +154,10 @@ class NearBest:
         return outcome
 
     def _page(self, book: Book, costs: Array, period: int, states: States) -> Page:
-        page = book.blurred(book.page(costs, period), self._tuning.spreads)
-        return after_last_prices(book, page, states.last_price)
+        key = book, costs.tobytes(), book.representative(period)
+        if self._latest is None or self._latest[0] != key:
+            self._latest = key, book.blurred(book.page(costs, period), self._tuning.spreads)
+        return after_last_prices(book, self._latest[1], states.last_price)
 
     def _decide(
         self, book: Book, states: States, costs: Array, levels: np.ndarray, period: int
@@ -250,54 +252,16 @@ class NearBest:
         )
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        played, arrays = (
-            self._played_today,
-            {"spreads": self._tuning.spreads, "weights": self._tuning.weights},
-        )
-        service, units = self.outlook().service, played.shortfalls[1:]
-        settled = played.settled_gap, played.settled_stock
-        arrays["played"] = np.array(
-            [played.profit, played.standard_error, *service, *units, *settled]
-        )
-        for channel, guide in enumerate(self._book.guides):
-            own = storage.to_arrays(guide, 0.0) if guide else {}
-            arrays |= {f"guide{channel}_{name}": array for name, array in own.items()}
-        return arrays
+        played = self._played_today
+        shortfalls = played.shortfalls._replace(service=self.outlook().service)
+        return storage.to_arrays(self._book, self._tuning, played._replace(shortfalls=shortfalls))
 
     @classmethod
     def from_arrays(
         cls, problem: Problem, arrays: Mapping[str, np.ndarray], tolerance: float
     ) -> NearBest:
         """What `to_arrays` gave. It never solves."""
-        both, guides = roles(problem), list[Solution | None]()
-        for channel, role in enumerate(both):
-            prefix = f"guide{channel}_"
-            own = {
-                name.removeprefix(prefix): a
-                for name, a in arrays.items()
-                if name.startswith(prefix)
-            }
-            guides.append(role and storage.from_arrays(role.guide, own)[0])
-        spreads, weights, played = (
-            np.array(arrays.get(name, math.nan), dtype=float)
-            for name in ("spreads", "weights", "played")
-        )
-        shapes = spreads.shape, weights.shape, played.shape
-        if (
-            shapes != ((2,), (WEIGHTS,), (8,))
-            or not abs(np.r_[spreads, weights, played * 0]).max() < 1e6
-        ):
-            raise InputError(
-                "the stored policy does not fit its problem", "Save it again from the scenario."
-            )
-        answers = cls(
-            Book(problem, both, tuple(guides)),
-            tolerance,
-            Tuning(spreads, weights),
-            can_extend=False,
-        )
-        profit, error, fill_rate, level, units, units_error, gap, stock = played.tolist()
-        shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)
-        stored = Played(profit, error, shortfalls, np.empty(0), gap, stock)
-        answers._played_today = answers._sampled = stored
+        book, tuning, played = storage.from_arrays(problem, arrays)
+        answers = cls(book, tolerance, tuning, can_extend=False)
+        answers._played_today = answers._sampled = played
         return answers

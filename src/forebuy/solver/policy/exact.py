@@ -14,12 +14,12 @@ from forebuy.model.price import is_change
 from forebuy.solver.accuracy import storage
 from forebuy.solver.accuracy.refinement import Solution, refine, repeat
 from forebuy.solver.answers import Accuracy, Profile, Wanted
-from forebuy.solver.decisions import Outcome, PeriodView, cost_groups
+from forebuy.solver.decisions import Outcome, PeriodView
 from forebuy.solver.induction import Values
 from forebuy.solver.service import Shortfalls, follow
 from forebuy.solver.stages.committed import charges_before_arrival
 from forebuy.solver.stages.grid import Region
-from forebuy.solver.states import States, checked_states, is_today
+from forebuy.solver.states import States, checked_states, cost_groups, is_today
 from forebuy.summary import number
 
 _MOST_EXTENSIONS = 10

@@ -93,7 +93,8 @@ class _Pressure:
     """
 
     def __init__(self, problem: Problem) -> None:
-        cost, forward = problem.cost_now, problem.open_channels.get("forward") and problem.forward
+        cost = problem.cost_now
+        forward = problem.forward if "forward" in problem.open_channels else None
         price, interest = float(problem.list_price(cost, 0)), (1 - problem.discount_factor) * cost
         holding = float(problem.stock.holding(cost, 0)) + interest
         self.holding = holding or 1e-3 * (cost or price or 1.0)
