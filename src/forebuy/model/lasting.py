@@ -62,7 +62,7 @@ def _raised(factors: Array, sd: float) -> Noise:
     if not shares(1).std() < sd < shares(_HIGHEST_POWER).std():
         return Noise(distribution="gamma", sd=sd)
     power = brentq(lambda each: shares(each).std() - sd, 1, _HIGHEST_POWER)
-    return Noise(distribution="empirical", residuals=shares(power))
+    return Noise(distribution="empirical", residuals=tuple(shares(power)))
 
 
 def _widened_count(demand: Demand, noise: Noise, times: float, means: Array) -> Noise:

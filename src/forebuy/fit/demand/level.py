@@ -68,7 +68,7 @@ class Level:
             size = self._factor[targets]
             errors = np.sum(abs(np.log(sold / size) - np.log(paths)) * size, (1, 2)) / size.sum()
         else:
-            size = self._factor[targets] if self.scale == "count" else 1.0
+            size = self._factor[targets] if self.scale == "count" else np.ones(1)
             errors = np.sqrt(np.mean((sold - self._mean(paths, targets)) ** 2 / size, axis=(1, 2)))
         return np.asarray(np.log(errors + 1e-12))
 
@@ -88,9 +88,9 @@ class Level:
             losses = np.array(self.borrowed_losses)
             losses += 0 if own is None else (own - losses) * count / (count + _BORROWED_PERIODS)
         elif own is None:
-            return np.eye(len(_PAIRS))[_FOR_SHORT_HISTORIES]
+            return 1.0 * (np.arange(len(_PAIRS)) == _FOR_SHORT_HISTORIES)
         elif own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
-            return np.eye(len(_PAIRS))[0]
+            return 1.0 * (np.arange(len(_PAIRS)) == 0)
         else:
             losses = own
         losses = losses + _PRICE_OF_HASTE * _HASTE * (self.scale == "log")

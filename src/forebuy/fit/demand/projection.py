@@ -258,7 +258,7 @@ class Forecast:
     def _at_level(self, index: Array) -> Array:
         equation, level, unit = self.fit.equation, self.level, self.sample.quantity_unit
         if not equation.curve.multiplies:
-            return (index + level.path[-1]) * unit
+            return np.asarray((index + level.path[-1]) * unit)
         return np.asarray(equation.link(index) * level.path[-1] * self._skew * unit)
 
     def _bounded(self, means: Array) -> Array:
