@@ -1,5 +1,6 @@
-"""What the example's report adds to `forebuy plan`, and its size."""
+"""What the example's report adds to `forebuy plan`, its size, and real items' reports beside it."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -7,15 +8,41 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.measure import Measurement, seconds
-from bench.startup import PLAN
+from bench.measure import FITTED, Measurement, seconds
+from bench.startup import PLAN, SCENARIO
+from forebuy.files.examples import example_folder
 
 PAIRS = 5
+DEALER = FITTED.parent.parent / "faults" / "sales" / "dealer.toml"
 
 
 def _plan_seconds(*options: str) -> float:
     command = [sys.executable, *PLAN, *options]
     return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1, False)
+
+
+def report_seconds(scenario: Path | str) -> float:
+    """The processor time of `plan --report`, which a busy machine disturbs least."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, *PLAN[:-1], scenario, "--report", Path(folder, "report.html")]
+        before = os.times()
+        subprocess.run(command, check=True, capture_output=True)
+    return sum(os.times()[2:4]) - sum(before[2:4])
+
+
+def _other_reports() -> Iterator[Measurement]:
+    roaster = example_folder("roaster") / "scenario.toml"
+    report_seconds(roaster)
+    yield Measurement("plan --report of the roaster: near-best", report_seconds(roaster), "s")
+    if not DEALER.exists():
+        print(f"  skipped: there is no {DEALER}")
+        return
+    report_seconds(DEALER)
+    oil = statistics.median(report_seconds(SCENARIO) for _ in range(3))
+    yield Measurement("the dealer's report / the oil's", report_seconds(DEALER) / oil, at_most=4)
+    fitted = [report_seconds(case) / oil for case in sorted(FITTED.glob("*.toml"))]
+    yield Measurement("a fitted item's report / the oil's: median", statistics.median(fitted))
+    yield Measurement("a fitted item's report / the oil's: worst", max(fitted), at_most=4)
 
 
 def run() -> Iterator[Measurement]:
@@ -30,3 +57,4 @@ def run() -> Iterator[Measurement]:
     yield Measurement("plan --report of the example", statistics.median(p for p, _ in pairs), "s")
     yield Measurement("plan --report / plain plan", ratio, at_most=5)
     yield Measurement("size of the example's report", size, "MB", at_most=8)
+    yield from _other_reports()

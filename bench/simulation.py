@@ -2,9 +2,11 @@
 
 import tomllib
 from collections.abc import Iterator
+from functools import partial
 
-from bench.measure import REFERENCE, Measurement, peak_megabytes, seconds
+from bench.measure import REFERENCE, Measurement, peak_megabytes, seconds, times_as_long
 from forebuy.model import Problem
+from forebuy.solver import solve
 from forebuy.studies.compare import compare
 from forebuy.studies.contract import contract
 from forebuy.studies.simulate import simulate
@@ -18,7 +20,19 @@ def _year(case: str, changes: dict[str, object]) -> Problem:
     return problem.with_values({"horizon": 52, **changes})
 
 
+def near_best_against_no_lead_time() -> Iterator[Measurement]:
+    """10,000 futures of each near-best case, once it is solved."""
+    for file in sorted((REFERENCE / "supply").glob("near-*.toml")):
+        late = Problem(**tomllib.loads(file.read_text()))
+        at_once = {"spot.lead_time": 0, "now.on_order": None}
+        at_once |= {"forward.lead_time": 1} if late.forward else {}
+        jobs = (partial(simulate, solve(each)) for each in (late, late.with_values(at_once)))
+        label = f"simulate {file.stem} / with no lead time"
+        yield Measurement(label, times_as_long(*jobs, pairs=3), at_most=10)
+
+
 def run() -> Iterator[Measurement]:
+    yield from near_best_against_no_lead_time()
     problems = {
         "the paper's chain": _year("core-paper", {}),
         "mean-reverting cost": _year("core-base", {"cost": REVERTING}),
