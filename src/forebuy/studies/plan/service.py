@@ -54,10 +54,13 @@ def sentence(now: Situation) -> str:
     if not target.shortage_cost:
         text = f"The {aim} costs nothing: it pays to serve that well anyway."
     else:
-        short = f"a unit that waits a {problem.period or 'period'} cost"
-        short = "a lost sale cost its margin and" if problem.loses_sales else short
         implied = money(target.shortage_cost, problem.currency, 3)
-        text = f"A {aim} is worth having if {short} {implied}, and the plan acts as if it did."
+        harm = f"a unit that is a {problem.period or 'period'} late costs {implied}"
+        if problem.loses_sales:
+            harm = f"each unit short costs {implied}" + " beyond the lost sale" * bool(
+                problem.price
+            )
+        text = f"To meet the {aim}, the plan acts as if {harm}."
         if target.achieved > target.wanted + _CLEARLY_ABOVE:
             text += " Service moves in steps here, and the next step down would miss the target."
     if target.next_point_cost > 0:

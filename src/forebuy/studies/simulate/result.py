@@ -18,6 +18,7 @@ from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
 
 _QUANTILES = {f"p{share:02d}": share / 100 for share in (1, 5, 25, 50, 75, 95, 99)}
 _SHOWN_PERIODS = 13
+_SERVICE_LUCK = 0.005
 
 
 def _standard_error(sample: Array) -> float:
@@ -150,7 +151,7 @@ class Simulation(Result):
         return Summary(
             titled(self.problem, f"Simulation of {self.paths:,} futures"),
             self._facts(),
-            [self._verdict(name) for name in rivals],
+            [self._verdict(name) + self._missed_target(name) for name in rivals],
             self.warnings,
             [*([self._policy_table()] if rivals else []), self._period_table()],
             [profit_basis(self.problem), *self._endless_note(), f"The seed is {self.seed}."],
@@ -197,6 +198,22 @@ class Simulation(Result):
         verb = "spends" if self.problem.price is None else "earns"
         side = "more" if as_outcome(self.problem, gain) > 0 else "less"
         return f"Forebuy {verb} {self._money(abs(gain))} {side} than {name} ({interval})."
+
+    def _missed_target(self, name: str) -> str:
+        """No shortage is charged under a target, so a rival can win by serving less."""
+        if self.problem.stock.target is None:
+            return ""
+        key, wanted = self.problem.stock.target
+        achieved, own = (
+            getattr(outcome, f"{key}_after_lead_time")
+            for outcome in (self.outcomes[name], self.outcome)
+        )
+        if not achieved < min(wanted, own) - _SERVICE_LUCK:
+            return ""
+        return (
+            f" But {name} misses the target, with a {key.replace('_', ' ')} of "
+            f"{percent(achieved)}, and its figure bears no cost for that."
+        )
 
     def _policy_table(self) -> Table:
         rows = [

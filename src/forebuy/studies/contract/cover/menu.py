@@ -27,6 +27,8 @@ _SEED = 3
 # Ten times as many move the worst 5% by far less than its sampling error.
 _COST_GROUPS = 24
 _SLUMP_PATHS = 500
+# Where prices follow the cost by less, a wider risk comes from uncertain demand.
+_LEAST_HEDGE = 0.2
 _MOST_PATH_PERIODS = 1_000_000
 _DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
 
@@ -74,7 +76,8 @@ class Cover:
         """Whether prices follow the cost so far that full cover widens the risk."""
         none, full = self.options[NO_COVER], self.options[FULL_COVER]
         doubt = 2 * math.hypot(none.worst_standard_error, full.worst_standard_error)
-        return self.pass_on > 0 and full.mean - full.worst > none.mean - none.worst + doubt
+        is_wider = full.mean - full.worst > none.mean - none.worst + doubt
+        return self.pass_on >= _LEAST_HEDGE and is_wider
 
     def to_dict(self) -> dict[str, Any]:
         """The `cover` of `--json`."""
