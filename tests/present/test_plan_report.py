@@ -71,14 +71,14 @@ def test_next_periods_tables_are_what_planning_again_would_say(case):
                 assert below > 0 == above
 
 
-def test_the_worth_agrees_with_compare():
+def test_the_worth_agrees_with_compare_in_the_two_digits_shown():
     problem = short()
     shown = worth.section(forebuy.plan(problem)).charts[0].data[0].x
     comparison = forebuy.compare(problem)
     gains = [comparison.value_of_dynamic_pricing(each) for each in ("static", "markup", "margin")]
     gains += [comparison.value_of_dual_sourcing(each) for each in ("spot", "forward")]
     error = 2 * max(gain.error_estimate for gain in gains)
-    assert list(shown) == pytest.approx(sorted(gain.value for gain in gains), abs=error)
+    assert list(shown) == pytest.approx(sorted(gain.value for gain in gains), 0.02, error)
 
 
 def test_the_first_sheet_is_the_approval():

@@ -44,7 +44,7 @@ def climb(
     enough = yardstick.policy.allowed_error / 2
     best, hidden = close_in(sketches.profit, sketches.profits, ladder, enough, whole)
     found = sketches.policy(best)
-    policy = yardstick.finished(found)
+    policy, error = yardstick.finished(found)
     miss = abs(policy.expected_profit - found.expected_profit)
     if policy.optimal and miss > _MISLEADING * policy.allowed_error:
         # A sketch that is this far off may also misplace the peak.
@@ -53,7 +53,7 @@ def climb(
         enough = policy.allowed_error / 2
         best, hidden = close_in(exact.profit, exact.profits, ladder, enough, whole)
         policy = exact.policy(best)
-    return Optimum(best, policy, policy.error_estimate + hidden)
+    return Optimum(best, policy, error + hidden)
 
 
 class _Profits:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from forebuy.model import Problem
@@ -11,6 +13,7 @@ SCAN_TOLERANCE = 1e-2
 # A near-best policy's error is mostly sampling, which a finer tolerance buys dearly.
 _NEAR_BEST_TOLERANCE = 1e-3
 _ERROR_IN_TWO_DIGITS = 0.02
+_SKETCH_CAUTION = 3
 
 
 def is_dear(policy: Policy) -> bool:
@@ -18,7 +21,15 @@ def is_dear(policy: Policy) -> bool:
     return not policy.optimal or policy.problem.stock.target is not None
 
 
-class Yardstick(NamedTuple):
+class Solved(NamedTuple):
+    """A policy, and how far its profit may be off."""
+
+    policy: Policy
+    error: float
+
+
+@dataclass(frozen=True)
+class Yardstick:
     """The policy that rivals are set against. They need no smaller error than it has.
 
     If only a `rounded` gap to it is shown, a share of that gap is small enough too.
@@ -27,23 +38,38 @@ class Yardstick(NamedTuple):
     policy: Policy
     rounded: bool = False
 
-    def solve(self, rival: Problem) -> Policy:
+    def solve(self, rival: Problem) -> Solved:
         """The best policy of `rival`, as exactly as is needed."""
         own = self.policy
         if rival == own.problem:
-            return own
+            return Solved(own, own.error_estimate)
         if self.rounded:
             return self.finished(sketch(rival))
-        return solve(rival, max(own.tolerance, 0 if own.optimal else _NEAR_BEST_TOLERANCE))
+        return _solved(rival, max(own.tolerance, 0 if own.optimal else _NEAR_BEST_TOLERANCE))
 
-    def finished(self, rival: Policy) -> Policy:
-        """A sketch, solved as exactly as is needed. A near-best one's profit is measured anyway."""
+    def finished(self, rival: Policy) -> Solved:
+        """A sketch, solved further if need be. A near-best one's profit is measured anyway."""
         own = self.policy
         if not rival.optimal and self.rounded:
-            return rival
+            return Solved(rival, rival.error_estimate)
         if not rival.optimal:
-            return solve(rival.problem, max(own.tolerance, _NEAR_BEST_TOLERANCE))
+            return _solved(rival.problem, max(own.tolerance, _NEAR_BEST_TOLERANCE))
         gap = abs(own.expected_profit - rival.expected_profit)
-        enough = max(own.allowed_error, self.rounded * _ERROR_IN_TWO_DIGITS * gap)
-        scale = rival.allowed_error / rival.tolerance or 1.0
-        return solve(rival.problem, max(own.tolerance, min(enough / scale, SCAN_TOLERANCE)))
+        enough = self.rounded * _ERROR_IN_TWO_DIGITS * gap
+        if enough and own.optimal and self._sketch_error <= enough:
+            return Solved(rival, enough)
+        scale = own.allowed_error / own.tolerance if own.optimal else abs(own.expected_profit)
+        share = max(own.allowed_error, enough) / (max(scale, abs(rival.expected_profit)) or 1.0)
+        return _solved(rival.problem, max(own.tolerance, min(share, SCAN_TOLERANCE)))
+
+    @cached_property
+    def _sketch_error(self) -> float:
+        """What sketches of such problems miss by, judged by the one whose answer is known."""
+        own = self.policy
+        miss = abs(sketch(own.problem).expected_profit - own.expected_profit)
+        return _SKETCH_CAUTION * miss + own.allowed_error
+
+
+def _solved(problem: Problem, tolerance: float) -> Solved:
+    policy = solve(problem, tolerance)
+    return Solved(policy, policy.error_estimate)

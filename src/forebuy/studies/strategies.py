@@ -128,10 +128,11 @@ def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None)
         return best
     if math.isclose(best.value, last):
         return best
-    kept = (yardstick.solve if yardstick else solve)(with_price_rule(problem, "static", last))
+    held = with_price_rule(problem, "static", last)
+    kept, error = (yardstick or Yardstick(solve(held))).solve(held)
     if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
         return best
-    return Optimum(last, kept, kept.error_estimate, best.scan)
+    return Optimum(last, kept, error, best.scan)
 
 
 def _price_line(rule: PriceRule, costs: Array) -> tuple[Array, Array]:

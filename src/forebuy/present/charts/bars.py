@@ -14,12 +14,14 @@ _AXIS_HEIGHT = 70
 _LETTERS = 44
 
 
-def bar_chart(question: str, axis: str, amounts: Mapping[str, float], labels: Labels) -> go.Figure:
+def bar_chart(
+    question: str, axis: str, amounts: Mapping[str, float], labels: Labels, digits: int = 3
+) -> go.Figure:
     """A bar for each amount. Its name and figure stand above it, where a phone has room."""
     chart = style.new_chart(question, labels.in_money(axis), "", wide=True)
     rows, values = list(range(len(amounts))), style.rounded(list(amounts.values()))
     texts = [
-        f"{style.plain(name, _LETTERS)}: <b>{style.plain(labels.roughly(amount))}</b>"
+        f"{style.plain(name, _LETTERS)}: <b>{style.plain(labels.roughly(amount, digits=digits))}</b>"
         for name, amount in amounts.items()
     ]
     chart.add_bar(

@@ -10,7 +10,7 @@ from forebuy.present.labels import Labels
 from forebuy.studies.compare import Comparison
 
 
-def charts(comparison: Comparison) -> style.Charts:
+def charts(comparison: Comparison, digits: int = 3) -> style.Charts:
     """The lead of the scenario's own strategy over each other one, if any differs from it."""
     own, *others = comparison.strategies
     others += comparison.habits
@@ -26,4 +26,4 @@ def charts(comparison: Comparison) -> style.Charts:
         return {}
     verb, axis = ("earn", "Extra profit") if labels.sells else ("save", "Saving")
     question = f"How much does the plan {verb} over each simpler strategy?"
-    return {"lead": bar_chart(question, axis, leads, labels)}
+    return {"lead": bar_chart(question, axis, leads, labels, digits)}

@@ -63,8 +63,7 @@ def compare(
                 freer = solved.get((pricing, "both"))
                 return best_price_rule(variant, pricing, yardstick, freer)
             variant, setting = with_price_rule(variant, pricing, value), value
-        policy = yardstick.solve(variant)
-        return Optimum(setting, policy, policy.error_estimate)
+        return Optimum(setting, *yardstick.solve(variant))
 
     strategies: list[Strategy] = []
     for kind in wanted:

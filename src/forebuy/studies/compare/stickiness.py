@@ -32,13 +32,12 @@ def paces(problem: Problem, own: Policy) -> tuple[Pace, ...]:
     """The paces from quickest to slowest, or none unless prices are sticky."""
     if not problem.price_is_sticky:
         return ()
-    free = Yardstick(own).solve(without_stickiness(problem))
+    free = Yardstick(own).solve(without_stickiness(problem)).policy
     policies = {"free": free, "stated": own}
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if low <= (problem.now.price or 0.0) <= high:
-        policies["never"] = Yardstick(own).solve(
-            problem.replace(price=Price(fixed=problem.now.price))
-        )
+        kept = problem.replace(price=Price(fixed=problem.now.price))
+        policies["never"] = Yardstick(own).solve(kept).policy
     found = []
     for name, policy in policies.items():
         changes = price_changes(problem, policy)

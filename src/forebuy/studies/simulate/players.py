@@ -94,4 +94,4 @@ def _restricted(strategy: str, own: Policy) -> Policy:
     if variant is None:
         remedy = f"Open it in the scenario's [{_CHANNELS[strategy]}] table."
         raise InputError(f"{strategy} needs a channel that is off", remedy, "against")
-    return Yardstick(own).solve(variant)
+    return Yardstick(own).solve(variant).policy

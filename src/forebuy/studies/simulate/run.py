@@ -30,6 +30,7 @@ MAX_PATH_PERIODS = 1_000_000_000
 ENDLESS_PERIODS = 260
 _FADED = 1e-4
 _FEW_PATHS = 200
+_ROUGH_GROUPS = 16
 _SURPRISING_ERRORS = 4.5
 
 
@@ -69,8 +70,8 @@ def simulate_roughly(own: Policy, paths: int, rival: Policy | None = None) -> Si
 
     The `rival`, under that name, must keep to the same limits.
     """
-    players = [Player(OWN_NAME, follow_roughly(own), own)]
-    players += [Player("rival", follow_roughly(rival))] if rival else []
+    players = [Player(OWN_NAME, follow_roughly(own, _ROUGH_GROUPS), own)]
+    players += [Player("rival", follow_roughly(rival, _ROUGH_GROUPS))] if rival else []
     return _simulation(players, paths, _periods(own.problem, None), 0, (), None)
 
 

@@ -11,7 +11,8 @@ from forebuy.studies.effort import SCAN_TOLERANCE, is_dear
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary
 
-_YEARS = 3
+_YEARS, _YEARS_IF_SLOW = 3, 1
+_MONTHS = 12
 _MOST_PERIODS = 365
 _FEWEST_PERIODS = 8
 _REFITS_A_YEAR = 4
@@ -23,13 +24,14 @@ def section(plan: Plan) -> Section:
     if scenario is None or scenario.cost_fit is None:
         return Section.saying("There is no backtest: it needs a scenario with a cost history.")
     year = PERIODS_PER_YEAR[scenario.problem.period or "month"]
-    periods = min(_YEARS * year, _MOST_PERIODS, len(scenario.cost_fit.series) - WARM_UP)
+    is_slow = is_dear(plan.policy) or scenario.problem.per_period_lengths()
+    years = _YEARS_IF_SLOW if is_slow and year > _MONTHS else _YEARS
+    periods = min(years * year, _MOST_PERIODS, len(scenario.cost_fit.series) - WARM_UP)
     if periods < _FEWEST_PERIODS:
         return Section.saying(
             f"There is no backtest: it needs a cost history of {WARM_UP + _FEWEST_PERIODS} periods."
         )
     refit_every = year // _REFITS_A_YEAR
-    is_slow = is_dear(plan.policy) or scenario.problem.per_period_lengths()
     tolerance = SCAN_TOLERANCE if is_slow else TOLERANCE
     options = Options(-periods, None, refit_every, None, 0, tolerance)
     result = replay(scenario, options, hindsight=False)

@@ -6,6 +6,8 @@ from dataclasses import replace
 
 from forebuy.present.charts.real_sales import charts
 from forebuy.present.report.page import Section
+from forebuy.studies.effort import SCAN_TOLERANCE
+from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.plan import Plan
 from forebuy.studies.real_sales import SalesBacktest, backtest_sales
 
@@ -14,7 +16,11 @@ def section(plan: Plan) -> Section:
     """The replay of a plan whose scenario has sales."""
     assert plan.scenario is not None
     command = "forebuy backtest SCENARIO --real-sales"
-    return evidence(backtest_sales(plan.scenario), "The advice was", command)
+    if not lumpy_features(plan.scenario.problem) or plan.scenario.problem.demand.whole_units:
+        return evidence(backtest_sales(plan.scenario), "The advice was", command)
+    # Lots and fixed costs make each period's solve slow, and fine grids seldom move such an order.
+    result = backtest_sales(plan.scenario, tolerance=SCAN_TOLERANCE)
+    return evidence(result, "The advice was", f"{command} --tolerance {SCAN_TOLERANCE:g}")
 
 
 def evidence(result: SalesBacktest, subject: str, command: str) -> Section:

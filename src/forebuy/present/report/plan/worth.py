@@ -40,7 +40,7 @@ def section(plan: Plan) -> Section:
             "no second way to order and no move of the cost to buy ahead of."
         )
         return Section(Summary("", paragraphs=[sentence]), findings=[gain])
-    drawn = charts(Comparison(problem, tuple(strategies), (), habits=untimed))
+    drawn = charts(Comparison(problem, tuple(strategies), (), habits=untimed), digits=2)
     sentence = _lead_in(problem)
     if not drawn:
         names = "; ".join(strategy.label.lower() for strategy in simpler)
@@ -60,8 +60,8 @@ def _strategies(own: Policy) -> tuple[list[Strategy], dict[PriceRule, Optimum], 
     rules, refusals = {}, []
     for one, variant in single:
         try:
-            policy = yardstick.solve(variant)
-            strategies.append(Strategy(pricing, one, policy.expected_profit, policy.error_estimate))
+            policy, error = yardstick.solve(variant)
+            strategies.append(Strategy(pricing, one, policy.expected_profit, error))
         except InputError as refusal:
             refusals.append(f"{Strategy(pricing, one).label} has no figure: {refusal.cause}.")
     for rule in _price_rules(problem):
