@@ -20,9 +20,10 @@ def bar_chart(
     """A bar for each amount. Its name and figure stand above it, where a phone has room."""
     chart = style.new_chart(question, labels.in_money(axis), "", wide=True)
     rows, values = list(range(len(amounts))), style.rounded(list(amounts.values()))
+    shown = {name: labels.roughly(amount, digits=digits) for name, amount in amounts.items()}
     texts = [
-        f"{style.plain(name, _LETTERS)}: <b>{style.plain(labels.roughly(amount, digits=digits))}</b>"
-        for name, amount in amounts.items()
+        f"{style.plain(name, _LETTERS)}: <b>{style.plain(figure)}</b>"
+        for name, figure in shown.items()
     ]
     chart.add_bar(
         x=values,

@@ -57,9 +57,8 @@ def sentence(now: Situation) -> str:
         implied = money(target.shortage_cost, problem.currency, 3)
         harm = f"a unit that is a {problem.period or 'period'} late costs {implied}"
         if problem.loses_sales:
-            harm = f"each unit short costs {implied}" + " beyond the lost sale" * bool(
-                problem.price
-            )
+            beyond = " beyond the lost sale" if problem.price else ""
+            harm = f"each unit short costs {implied}{beyond}"
         text = f"To meet the {aim}, the plan acts as if {harm}."
         if target.achieved > target.wanted + _CLEARLY_ABOVE:
             text += " Service moves in steps here, and the next step down would miss the target."
