@@ -24,7 +24,7 @@ def purchase(cost, fixed_cost=0, smallest=0, largest=np.inf, lot=0, start=0, top
 
 def order(worth, cost, **terms):
     bought = purchase(cost, **terms)
-    return steps.order(worth[None], bought, no_summits(bought))[0]
+    return steps.order(worth[None], *bought, *no_summits(bought))[0]
 
 
 def price(carried, revenue_of, demands, unmet=None, prices=None):
@@ -68,7 +68,7 @@ def test_expecting_over_costs_is_a_matrix_product():
 def test_expecting_over_demand_shifts_by_the_mean_and_pays_for_the_variance():
     noise = scatter(0, [0.3, 0.5, 0.2])  # Mean 0.9, variance 0.49.
     curved, straight = steps.expect_demand(
-        np.array([-(NODES**2), 3 * NODES]), one_line_each(2), noise
+        np.array([-(NODES**2), 3 * NODES]), np.arange(2), np.zeros(2, int), *noise.quadrature
     )
     assert curved[2:] == pytest.approx(-((NODES[2:] - 0.9) ** 2) - 0.49)
     assert straight == pytest.approx(3 * (NODES - 0.9))
@@ -125,7 +125,7 @@ def test_a_delivery_shifts_the_result():
 def test_carrying_charges_for_units_left_and_short():
     rows = (
         np.array([[10.0, 10.0]]),
-        one_line_each(1),
+        *np.zeros((2, 1), int),
         np.array([[0.5, 2.0]]),
         np.array([[1.5, 0.0]]),
     )

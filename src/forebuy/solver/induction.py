@@ -23,6 +23,7 @@ from forebuy.solver.stages.stage import Stage, Stages
 # Averaging each iterate with the last one stops order cycles from ringing for ever.
 _UNDAMPED_ITERATIONS = 30
 _DAMPING = 0.7
+_FAR_FROM_SETTLED, _UNCHECKED_PERIODS = 100, 3
 _ALMOST_ONE = 1 - 1e-9
 
 MOST_NUMBERS = 20_000_000
@@ -81,10 +82,11 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
 
     tables = [np.zeros((stages.rows(periods), grid.nodes))]
     most_tables = max(MOST_NUMBERS // tables[0].size, lattice.timing.lag + 4)
+    next_check = periods - 2 - lattice.timing.lag
     for period in range(periods - 1, -1, -1):
         stage = stages.at_levels(period)
         tables.append(one_period(stage, tables[-1]))
-        if lattice.stationary and 1 < period < periods - 1 - lattice.timing.lag:
+        if lattice.stationary and 1 < period <= next_check:
             middle, doubt = change_range(
                 tables[-1], tables[-2], len(stage.costs), stage.lowest_node
             )
@@ -92,6 +94,8 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
             if error <= allowance or len(tables) >= most_tables:
                 offsets = accumulate(stage.chances, middle, period)
                 return Values(stages, tables[::-1], period, offsets, error, len(tables) - 1)
+            if error > _FAR_FROM_SETTLED * allowance:
+                next_check = period - min(_UNCHECKED_PERIODS, most_tables - len(tables))
     return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
 
 

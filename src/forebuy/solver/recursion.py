@@ -43,7 +43,7 @@ class Worths(NamedTuple):
 def one_period(stage: Stage, future: Array) -> Array:
     """V from V'."""
     worths = before_spot(stage, expect_cost(stage, future))
-    value = steps.order(worths.priced, stage.spot, worths.summits)
+    value = steps.order(worths.priced, *stage.spot, *worths.summits)
     if len(stage.change_bills):
         value = steps.change_price(value, stage.change_bills)
     value += stage.income[:, None]
@@ -52,25 +52,27 @@ def one_period(stage: Stage, future: Array) -> Array:
 
 def expect_cost(stage: Stage, future: Array) -> Array:
     """The `future` expected over the next cost."""
+    if not len(stage.change_bills):
+        return steps.expect_cost(stage.chances, future)
     by_cost = future.reshape(stage.chances.shape[1], -1)
     return steps.expect_cost(stage.chances, by_cost).reshape(-1, future.shape[1])
 
 
 def before_spot(stage: Stage, future: Array) -> Worths:
     """Expect, pre-order, carry and price, from the `future` expected over the next cost."""
-    menu, preorder = stage.menu, stage.preorder
+    menu, lines, preorder = stage.menu, stage.menu.lines, stage.preorder
     if stage.arriving:
         future = resample(future, stage.arriving, 1)
-    worth = expected = steps.expect_demand(future, menu.lines, menu.noise)
+    worth = expected = steps.expect_demand(future, lines.row, lines.rung, *menu.noise.quadrature)
     if stage.can_preorder:
-        worth = steps.order(expected, preorder, no_summits(preorder))
+        worth = steps.order(expected, *preorder, *no_summits(preorder))
     orders = worth[:0]
     if stage.loses_sales:
         limits = preorder, stage.zero, stage.room
-        orders = preorder_near_stockout(worth, future, menu.lines, menu.noise, *limits)
+        orders = preorder_near_stockout(worth, future, lines, menu.noise, *limits)
     if menu.searched:
         return Worths(expected, orders, *_carry_and_search(stage, worth, future))
-    carried = steps.carry(worth, menu.lines, *stage.carry)
+    carried = steps.carry(worth, lines.row, lines.rung, *stage.carry)
     priced = steps.price(
         carried, menu.unmet[0], menu.offers.revenue, menu.offers.forgone, menu.shift
     )
@@ -82,7 +84,8 @@ def _carry_and_search(stage: Stage, worth: Array, future: Array) -> tuple[Market
     is_exact = len(menu.factor.knots) > 0
     # The search charges shortage exactly if it can, and leaves W with no bend at a stock-out.
     charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
-    carried = steps.carry(worth, menu.lines, left, short, holding, penalty - charge)
+    lines = menu.lines
+    carried = steps.carry(worth, lines.row, lines.rung, left, short, holding, penalty - charge)
     curves = (
         carried,
         all_bends(carried),

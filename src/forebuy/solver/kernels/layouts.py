@@ -58,6 +58,10 @@ class Scatter(NamedTuple):
     left: Array
     short: Array
 
+    @property
+    def quadrature(self) -> tuple[Indices, Array, Indices]:
+        return self.points, self.weights, self.counts
+
 
 class Lines(NamedTuple):
     """Each row with each rung of noise that its prices need. A row's lines are adjacent.

@@ -1,6 +1,7 @@
 """The steps of one period. Each maps functions of stock to functions of stock, a row a cost.
 
-`recursion.one_period` strings them together. Stock is counted in grid cells.
+`recursion.one_period` strings them together. Stock is counted in grid cells. The steps take the
+fields of `layouts` one by one, because passing whole tuples would cost a fifth of a small solve.
 """
 
 from __future__ import annotations
@@ -16,7 +17,7 @@ from forebuy.solver.kernels.interpolation import (
     vector_width,
 )
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.layouts import Indices, Lines, Purchase, Scatter, Summits
+from forebuy.solver.kernels.layouts import Indices, Terms
 from forebuy.solver.kernels.ordering import (
     Peaks,
     best_order,
@@ -46,23 +47,25 @@ def expect_cost(chances: Array, future: Array) -> Array:
 
 
 @kernel
-def expect_demand(future: Array, lines: Lines, noise: Scatter) -> Array:
-    """Ψ(y) = E Φ(y − ε), for each line's row and noise."""
+def expect_demand(
+    future: Array, rows: Indices, rungs: Indices, points: Indices, weights: Array, counts: Indices
+) -> Array:
+    """Ψ(y) = E Φ(y − ε), for each line's row and the quadrature of its rung."""
     nodes = future.shape[1]
-    out, total = np.empty((len(lines.row), nodes)), np.empty(vector_width(nodes))
+    out, total = np.empty((len(rows), nodes)), np.empty(vector_width(nodes))
     before, after = 0, 0
-    for rung in range(len(noise.least)):
-        before = max(before, noise.least[rung] + noise.taps[rung])
-        after = max(after, -noise.least[rung])
+    for rung in range(len(counts)):
+        for k in range(counts[rung] + 3):
+            before, after = max(before, points[rung, k]), max(after, -points[rung, k])
     padded = np.empty(before + len(total) + after)
     for line in range(len(out)):
-        r, rung = lines.row[line], lines.rung[line]
-        if line == 0 or r != lines.row[line - 1]:
+        r, rung = rows[line], rungs[line]
+        if line == 0 or r != rows[line - 1]:
             fill_padded(future[r], before, padded)
         for i in range(len(total)):
             total[i] = 0.0
-        for k in range(0, noise.counts[rung], 4):
-            _add_four_points(padded, before, noise.points[rung, k:], noise.weights[rung, k:], total)
+        for k in range(0, counts[rung], 4):
+            _add_four_points(padded, before, points[rung, k:], weights[rung, k:], total)
         for i in range(nodes):
             out[line, i] = total[i]
     return out
@@ -78,26 +81,34 @@ def _add_four_points(row: Array, start: int, points: Indices, weights: Array, to
 
 
 @kernel
-def order(worth: Array, purchase: Purchase, summits: Summits) -> Array:
+def order(
+    worth: Array,
+    terms: Terms,
+    unit_costs: Array,
+    starts: Array,
+    ceilings: Array,
+    summits: Array,
+    summit_worths: Array,
+) -> Array:
     """G(z) = max over allowed y ≥ z of worth(y) − cost·(y − z) − fixed cost, or worth(z).
 
     This is both the pre-order step and the spot step. The result's node i is z = start + i, so a
     contract delivery is a shift.
     """
-    nodes, terms = worth.shape[1], purchase.terms
+    nodes = worth.shape[1]
     out, space = np.empty(worth.shape), np.empty((5, nodes))
     peaks, bend, idle = Peaks(space[0], space[1], space[2]), space[3], space[4]
     for r in range(len(worth)):
-        row, result, start, ceiling = worth[r], out[r], purchase.start[r], purchase.ceiling[r]
+        row, result, start, ceiling = worth[r], out[r], starts[r], ceilings[r]
         fill_bends(row, bend)
         fill_shifted(row, bend, start, idle)
         for i in range(nodes):
             result[i] = idle[i]
         for tier in range(len(terms.share)):
-            unit_cost = purchase.unit_cost[r] * terms.share[tier]
+            unit_cost = unit_costs[r] * terms.share[tier]
             surcharge = tie_breaker(row, unit_cost)
             cost = unit_cost + surcharge
-            count = fill_peaks(row, bend, cost, summits.at[r, tier], summits.worth[r, tier], peaks)
+            count = fill_peaks(row, bend, cost, summits[r, tier], summit_worths[r, tier], peaks)
             # Beyond the last peak, buying only loses.
             worthwhile = min(peaks.at[count - 1] - start + 1, nodes) if count else 0.0
             settled = 0
@@ -113,12 +124,18 @@ def order(worth: Array, purchase: Purchase, summits: Summits) -> Array:
 
 @kernel
 def carry(
-    worth: Array, lines: Lines, left: Array, short: Array, holding: Array, penalty: Array
+    worth: Array,
+    rows: Indices,
+    rungs: Indices,
+    left: Array,
+    short: Array,
+    holding: Array,
+    penalty: Array,
 ) -> Array:
     """W(z) = G(z) − h·E(z − ε)⁺ − b·E(z − ε)⁻, from the expected units `left` and `short`."""
     out = np.empty(worth.shape)
     for line in range(len(worth)):
-        r, rung = lines.row[line], min(lines.rung[line], len(short) - 1)
+        r, rung = rows[line], min(rungs[line], len(short) - 1)
         h, b = holding[r], penalty[r]
         for i in range(worth.shape[1]):
             out[line, i] = worth[line, i] - h * left[rung, i] - b * short[rung, i]

@@ -11,10 +11,10 @@ from forebuy.solver.kernels import steps
 from forebuy.solver.kernels.layouts import Scatter
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.rungs import one_line_each
 from forebuy.solver.stages.scatter import NoiseLattices, noise_depends_on_price
 
-_ONE_LINE = one_line_each(1)
+_MOST_RATES_KEPT = 500
+_FIRST = np.zeros(1, np.int64)
 
 
 def carrying_costs(problem: Problem, costs: Array, period: int) -> tuple[Array, Array]:
@@ -47,6 +47,16 @@ def expected_rates(
     return holding.copy(), penalty.copy()
 
 
+def level_rates(lattice: CostLattice, period: int) -> tuple[Array, Array]:
+    """`expected_rates` at the levels, when an order arrives. They are kept for the next pass."""
+    if (rates := lattice.level_rates.get(period)) is None:
+        levels, chances = lattice.levels(period), lattice.level_chances(period)
+        rates = expected_rates(lattice, levels, period, chances, lattice.timing.lag)
+        if period < _MOST_RATES_KEPT or lattice.stationary:
+            lattice.level_rates[period] = rates
+    return rates
+
+
 def shortage_ahead(
     lattice: CostLattice, grid: StockGrid, noise: NoiseLattices, period: int, own: Scatter
 ) -> Iterator[tuple[Array, Array]]:
@@ -55,7 +65,7 @@ def shortage_ahead(
     above_mean, short = own.left - own.short, own.short
     for later in range(period + 1, period + lattice.timing.lag + 1):
         scatter = given_demand(lattice, grid, noise, later)
-        short = np.maximum(-steps.expect_demand(-short, _ONE_LINE, scatter), 0.0)
+        short = np.maximum(-steps.expect_demand(-short, _FIRST, _FIRST, *scatter.quadrature), 0.0)
         above_mean = (
             above_mean
             - (lattice.timing.mean_demand(later) - lattice.timing.anchor(later)) / grid.step

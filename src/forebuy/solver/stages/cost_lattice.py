@@ -46,6 +46,7 @@ class CostLattice:
         self._level_chances: dict[float, Array] = {}
         self._level_margins: dict[tuple[float, int], Array] = {}
         self._price_ranges: dict[int, PriceRange] = {}
+        self.level_rates: dict[int, tuple[Array, Array]] = {}
 
     def representative(self, period: int) -> int:
         """The first period whose stage is the same as that of `period`."""

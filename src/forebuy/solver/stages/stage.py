@@ -11,7 +11,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.model.ordering import OrderRule
 from forebuy.solver.kernels.layouts import Purchase, Terms
-from forebuy.solver.stages.carrying import expected_rates, shortage_ahead
+from forebuy.solver.stages.carrying import expected_rates, level_rates, shortage_ahead
 from forebuy.solver.stages.cost_lattice import CostLattice
 from forebuy.solver.stages.grid import StockGrid
 from forebuy.solver.stages.menu import Menu, Menus
@@ -109,14 +109,16 @@ class Stages:
             costs = lattice.levels(period)
             menu = latest[1].menu if latest and lattice.same_menu else self._menu(costs, period)
             chances, missed = lattice.level_chances(period), lattice.level_margin(period)
-            latest = self._latest = period, self._stage(costs, period, menu, chances, missed)
+            stage = self._stage(costs, period, menu, chances, missed, level_rates(lattice, period))
+            latest = self._latest = period, stage
         return latest[1]
 
     def at_costs(self, costs: Array, period: int) -> Stage:
         """The stage of `period` at any costs."""
         chances = self.lattice.chances(costs, period)
         missed = self.lattice.missed_margin(costs, period, chances)
-        return self._stage(costs, period, self._menu(costs, period), chances, missed)
+        rates = expected_rates(self.lattice, costs, period, chances, self.lattice.timing.lag)
+        return self._stage(costs, period, self._menu(costs, period), chances, missed, rates)
 
     def _menu(self, costs: Array, period: int) -> Menu:
         if not len(self.prices):
@@ -124,7 +126,15 @@ class Stages:
         rows = np.repeat(costs, len(self.prices)), np.tile(self.prices, len(costs))
         return self._menus.at_prices(*rows, period)
 
-    def _stage(self, costs: Array, period: int, menu: Menu, chances: Array, missed: Array) -> Stage:
+    def _stage(
+        self,
+        costs: Array,
+        period: int,
+        menu: Menu,
+        chances: Array,
+        missed: Array,
+        rates: tuple[Array, Array],
+    ) -> Stage:
         lattice, grid, step, lines = self.lattice, self.grid, self.grid.step, menu.lines
         problem, timing = lattice.problem, lattice.timing
         level = np.arange(len(menu.origin)) // max(len(self.prices), 1)
@@ -142,7 +152,7 @@ class Stages:
             ceiling=grid.zero + spot_room - menu.origin,
         )
         (curves,) = deque(shortage_ahead(lattice, grid, self.noise, period, menu.noise), maxlen=1)
-        holding, penalty = expected_rates(lattice, costs, period, chances, timing.lag)
+        holding, penalty = rates
         return Stage(
             costs=costs,
             chances=problem.discount_factor * chances,

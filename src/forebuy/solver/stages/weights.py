@@ -33,15 +33,15 @@ def on_cells(
     for tail in (tails[:, : len(_REACHES)] - reach, tails[:, len(_REACHES) :]):
         first = (tail > _NEGLIGIBLE_TAIL * sd).sum(axis=1, keepdims=True)
         extents.append(sd * _REACHES[np.minimum(first, len(_REACHES) - 1)])
-    sharpens = skewed & (sd >= _LEAST_SHARPENED_SD * step)
-    margin = int(sharpens.any())
+    sharpens = sd >= (_LEAST_SHARPENED_SD * step if skewed else math.inf)
+    margin = int(skewed and sharpens.any())
     least = max(math.floor((offset - extents[0]).min() / step + 1e-9), -farthest) - margin
     most = min(math.ceil((offset + extents[1]).max() / step - 1e-9), farthest) + margin
     cells = np.arange(min(least, 0), max(most, 0) + 1)
     if len(cells) == 1:
         return cells, np.ones((len(sd), 1))
     level = cells * step - offset
-    if sharpens.all():
+    if margin and sharpens.all():
         return cells, _sharpened(unmet, level, step)
     shrunk = _shrunk(unmet, level, step, sd, sharpens)
     return cells, np.where(sharpens, _sharpened(unmet, level, step), shrunk) if margin else shrunk
