@@ -26,6 +26,23 @@ def test_a_format_1_policy_answers_as_it_did_when_it_was_saved():
     assert policy.value(33.3, 4.3, 1) == pytest.approx(1215.4536, rel=1e-7)
 
 
+@pytest.mark.parametrize(
+    ("name", "state", "order"),
+    [
+        ("lead-time", {"inventory": 9, "on_order": [3]}, 15),
+        ("near-best", {"inventory": 50, "on_order": [45], "last_price": 8}, 44.57),
+    ],
+)
+def test_a_policy_with_a_lead_time_and_a_target_answers_as_it_did(name, state, order):
+    policy = forebuy.load_policy(STORED / f"policy-1-{name}.npz")
+    assert forebuy.load(STORED / f"scenario-1-{name}.toml") == policy.problem
+    assert policy.optimal == (name == "lead-time")
+    assert policy.decide(period=2, **state).spot_order == pytest.approx(order, rel=5e-3)
+    assert policy.target.reached
+    fresh = forebuy.solve(policy.problem, 1e-3).expected_profit
+    assert policy.expected_profit == pytest.approx(fresh, rel=0.005)
+
+
 def test_a_format_1_catalogue_result_and_its_journal_hold_the_same_rows():
     result = read_table(STORED / "catalogue-1.csv")
     entries = list(Journal(STORED / "catalogue-1.csv.journal").entries())

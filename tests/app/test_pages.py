@@ -21,6 +21,7 @@ COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()
 SOUND = {
     "lists": (REFERENCE / "core-seasonal.toml").read_text(),
     "contract": (REFERENCE / "ext-contract.toml").read_text(),
+    "near-best": (REFERENCE.parent / "stored" / "scenario-1-near-best.toml").read_text(),
     "free": 'horizon = 1\ncost = {model="constant", level=0}\ndemand = {curve="fixed", mean=0}',
     "endless": """horizon = "endless"
         discount = 0.9
