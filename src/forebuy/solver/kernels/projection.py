@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_bends, value_at
-from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.jit import inner
 from forebuy.solver.kernels.lanes import charge, mean_and_sd, sell, top_up
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 from forebuy.solver.kernels.pages import Corrections, Page, Supplier
@@ -17,9 +16,6 @@ from forebuy.solver.kernels.pages import Corrections, Page, Supplier
 FEATURES = 6
 """What an order's correction depends on: 1, the stock that floors have added, the spread, the stock
 itself (for a quick order, the later deliveries), the delivery beside this one, and the cost."""
-
-_BLUR_POINTS = 14
-_BLUR_SDS = 4.0
 
 
 class Prepared(NamedTuple):
@@ -51,24 +47,6 @@ def new_scratch(page: Page) -> Scratch:
     """Room for `look_ahead` on this `page`."""
     lanes, alive = np.empty((2, page.outlook.lanes.shape[1]))
     return Scratch(lanes, alive, np.zeros((2, FEATURES)), np.zeros(2), np.zeros(2))
-
-
-@kernel
-def blur(rows: Array, spreads: Array) -> Array:
-    """Each row's mean under a normal shift, whose sd is its entry of `spreads` in cells."""
-    out, bend = np.zeros(rows.shape), np.empty(rows.shape[1])
-    for r in range(len(rows)):
-        fill_bends(rows[r], bend)
-        points, total = min(math.ceil(_BLUR_SDS * max(spreads[r], 1.0)), _BLUR_POINTS), 0.0
-        for point in range(-points, points + 1):
-            score = _BLUR_SDS * point / points
-            weight = math.exp(-(score**2) / 2)
-            total += weight
-            for i in range(rows.shape[1]):
-                out[r, i] += weight * value_at(rows[r], bend, i + score * spreads[r])
-        for i in range(rows.shape[1]):
-            out[r, i] /= total
-    return out
 
 
 @inner

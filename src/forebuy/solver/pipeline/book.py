@@ -12,8 +12,8 @@ from forebuy.model.ordering import CLOSED
 from forebuy.solver.accuracy.refinement import Solution
 from forebuy.solver.decisions import PeriodView
 from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.blur import blur
 from forebuy.solver.kernels.pages import Outlook, Page, Shelf, Supplier
-from forebuy.solver.kernels.projection import blur
 from forebuy.solver.pipeline.guides import Role
 from forebuy.solver.pipeline.shelves import Shelves
 from forebuy.solver.stages.carrying import carrying_costs

@@ -11,7 +11,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.pages import Corrections, Ledger, Page, Paths
 from forebuy.solver.kernels.play import play
-from forebuy.solver.kernels.projection import FEATURES, new_scratch, prepare
+from forebuy.solver.kernels.projection import FEATURES, Prepared, new_scratch, prepare
 from forebuy.solver.pipeline.book import Book, with_bills
 from forebuy.solver.service import Service, Shortfalls, stratified
 from forebuy.solver.stages.menu import list_demand
@@ -42,6 +42,7 @@ class Course:
 
     def __init__(self, book: Book, state: States, period: int) -> None:
         self.book, self.state, problem = book, state, book.problem
+        self._ready: tuple[Array, list[tuple[Page, tuple[Prepared, Prepared]]]] | None = None
         self.settling = 3 * book.longest + 20
         count = problem.periods - period if problem.periods else self.settling + _ENDLESS_PERIODS
         if not problem.periods and problem.discount_factor < 0.98:
@@ -56,6 +57,14 @@ class Course:
             self._weights(),
             float(known_margins(book, state.cost, period)[0]),
         )
+
+    def ready(self, spreads: Array) -> list[tuple[Page, tuple[Prepared, Prepared]]]:
+        """The pages as `play` takes them. Those of the latest `spreads` are kept."""
+        if self._ready is None or self._ready[0] is not spreads:
+            pages = [self.book.blurred(page, spreads) for page, _ in self.pages]
+            pages[0] = after_last_prices(self.book, pages[0], self.state.last_price)
+            self._ready = spreads, [(p, (prepare(p.quick), prepare(p.slow))) for p in pages]
+        return self._ready[1]
 
     def _page(self, costs: Array, period: int) -> Page:
         page = self.book.page(costs, period)
@@ -87,10 +96,8 @@ class Trials:
         self._draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES).reshape(
             count, 2, -1
         )
-        book, self._start = course.book, start_of(course.book, course.state)
-        pages = [book.blurred(page, spreads) for page, _ in course.pages]
-        pages[0] = after_last_prices(book, pages[0], course.state.last_price)
-        self._pages = [(page, (prepare(page.quick), prepare(page.slow))) for page in pages]
+        self._start = start_of(course.book, course.state)
+        self._pages = course.ready(spreads)
 
     def play(self, corrections: Corrections) -> Played:
         """What the policy with these `corrections` does."""
@@ -103,7 +110,10 @@ class Trials:
             play(*prepared, corrections, paths, *periods, ledger, scratch)
         batches = ledger.profit.reshape(_BATCHES, -1).mean(axis=1)
         shortages = ledger.shortage.reshape(_BATCHES, -1).mean(axis=1)
-        (unmet, demand, met), counted = ledger.service, count * course.weights[:, 1].sum()
+        (unmet, demand, met), counted = (
+            ledger.service.tolist(),
+            count * float(course.weights[:, 1].sum()),
+        )
         service = Service(1 - unmet / demand if demand else 1.0, met / counted if counted else 1.0)
         shortfalls = Shortfalls(service, float(shortages.mean()), _standard_error(shortages))
         stock = float((paths.stock + paths.on_order.sum(axis=1)).mean())
