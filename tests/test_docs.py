@@ -33,6 +33,9 @@ def run_page(text, name, cli):
 def run_command(line, cli):
     words = shlex.split(line, comments=True)[1:]
     output = words[-1] if words[-2:-1] == [">"] else None
+    if words[0] == "orders":
+        # Several pages list the same example, and a journal beside their folders plans it once.
+        words[1:1] = ["--journal", f"../{Path(words[words.index('--sales') + 1]).parent}.journal"]
     run = cli(*(words[:-2] if output else words))
     assert run.code == 0, f"{line}\n{run.err}"
     if output:
