@@ -14,6 +14,8 @@ SCAN_TOLERANCE = 1e-2
 _NEAR_BEST_TOLERANCE = 1e-3
 _ERROR_IN_TWO_DIGITS = 0.02
 _SKETCH_CAUTION = 3
+# A gap below this share of the profit may stay too close to call.
+_TRIFLE = 5e-4
 
 
 def is_dear(policy: Policy) -> bool:
@@ -56,8 +58,10 @@ class Yardstick:
             return _solved(rival.problem, max(own.tolerance, _NEAR_BEST_TOLERANCE))
         gap = abs(own.expected_profit - rival.expected_profit)
         enough = self.rounded * _ERROR_IN_TWO_DIGITS * gap
-        if enough and own.optimal and self._sketch_error <= enough:
-            return Solved(rival, enough)
+        if self.rounded and own.optimal:
+            is_a_tie = gap <= self._sketch_error <= _TRIFLE * abs(own.expected_profit)
+            if is_a_tie or self._sketch_error <= enough:
+                return Solved(rival, max(enough, self._sketch_error))
         scale = own.allowed_error / own.tolerance if own.optimal else abs(own.expected_profit)
         share = max(own.allowed_error, enough) / (max(scale, abs(rival.expected_profit)) or 1.0)
         return _solved(rival.problem, max(own.tolerance, min(share, SCAN_TOLERANCE)))
@@ -67,7 +71,7 @@ class Yardstick:
         """What sketches of such problems miss by, judged by the one whose answer is known."""
         own = self.policy
         miss = abs(sketch(own.problem).expected_profit - own.expected_profit)
-        return _SKETCH_CAUTION * miss + own.allowed_error
+        return max(_SKETCH_CAUTION * miss, 2 * own.allowed_error)
 
 
 def _solved(problem: Problem, tolerance: float) -> Solved:
