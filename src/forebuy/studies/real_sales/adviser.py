@@ -7,7 +7,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Period, Problem
+from forebuy.model import (
+    PERIODS_PER_YEAR,
+    Array,
+    ConstantCost,
+    Cost,
+    MeanRevertingCost,
+    Period,
+    Problem,
+    RandomWalkCost,
+)
 from forebuy.solver import Policy, solve, solve_like, with_shortage_cost
 from forebuy.studies.backtest.staging import still_serves
 from forebuy.studies.real_sales.walk import Advised
@@ -52,6 +61,9 @@ class Adviser:
         return solve_like(self._reviewed, problem, own_grids=True)
 
     def _between(self, problem: Problem) -> Policy:
+        if not takes_a_view(problem.cost):
+            # Moves that are as likely up as down hardly change an order, and take most of the time.
+            problem = problem.replace(cost=ConstantCost(level=problem.cost_now))
         if problem.stock.target:
             problem = with_shortage_cost(problem, _carried(self._reviewed, problem))
         grids = self._grids
@@ -69,6 +81,13 @@ def review_every(period: Period | None, tolerance: float) -> int:
     if tolerance <= DEFAULT_TOLERANCE:
         return 1
     return min(PERIODS_PER_YEAR[period or "month"] // REVIEWS_A_YEAR, 28)
+
+
+def takes_a_view(cost: Cost) -> bool:
+    """Whether a fitted cost is expected to go anywhere."""
+    if not isinstance(cost, RandomWalkCost | MeanRevertingCost):
+        return False
+    return bool(cost.season or cost.drift or cost.log_mean_line[1] < 1)
 
 
 def _carried(reviewed: Policy, problem: Problem) -> float:

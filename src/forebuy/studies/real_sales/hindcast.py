@@ -19,6 +19,7 @@ from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Pric
 from forebuy.model.base import PerPeriod
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
+from forebuy.studies.real_sales.adviser import takes_a_view
 from forebuy.studies.real_sales.walk import Shelf
 
 
@@ -110,7 +111,7 @@ class PastCosts:
             return ConstantCost(level=last), last
         if "season" in table and process.season:
             process = process.replace(season=np.roll(process.season, -phase))
-        self.view |= bool(process.season or process.drift or process.log_mean_line[1] < 1)
+        self.view |= takes_a_view(process)
         return process, fit.last_cost
 
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterator
 
-from forebuy.errors import setting
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.studies.real_sales.adviser import review_every
 from forebuy.studies.real_sales.spreadsheet import Windows
@@ -35,7 +34,7 @@ def method_notes(tracks: Collection[Track], calendar: Calendar, tolerance: float
     if (every := review_every(calendar.period, tolerance)) > 1:
         yield (
             f"To save time, the promise and what a target implies were worked out every "
-            f"{calendar.count(every)}. With {setting('tolerance', f'{DEFAULT_TOLERANCE:g}')}, "
+            f"{calendar.count(every)}. At a tolerance of {DEFAULT_TOLERANCE:g}, "
             "every plan is made in full."
         )
 
