@@ -1,4 +1,4 @@
-"""Replaying a year of one item on its sales, against its fit and its plan's figures alone."""
+"""Replaying a year of one item on its sales, against its fit and plan."""
 
 import statistics
 import tempfile
@@ -57,7 +57,7 @@ def _seconds(job: Callable[[], object]) -> float:
 
 def _ratio(file: Path) -> float:
     def plan() -> object:
-        return forebuy.plan(forebuy.load_scenario(file)).figures
+        return forebuy.plan(forebuy.load_scenario(file)).to_dict()
 
     forebuy.backtest_sales(forebuy.load_scenario(file), start=-8), plan()
     before = _seconds(plan)

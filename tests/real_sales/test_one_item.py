@@ -43,10 +43,19 @@ def test_each_order_is_what_plan_says_with_the_files_of_that_day(sales, exact):
     assert today.promised_fill_rate == pytest.approx(advice.policy.service.fill_rate)
 
 
-def test_the_quick_replay_orders_much_as_the_exact_one(sales, exact):
-    quick = backtest_sales(scenario(sales, exact[1]), start=35).frame
-    gaps = (quick.spot_order.cumsum() - exact[0].frame.spot_order.cumsum()).abs()
+def test_the_quick_replay_orders_much_as_the_exact_one(sales):
+    far = scenario(sales, {"horizon": 10, "spot.lead_time": 1, "stock.holding_rate": 0.05})
+    quick, exact = (backtest_sales(far, start=35, tolerance=each).frame for each in (1e-3, 1e-4))
+    gaps = (quick.spot_order.cumsum() - exact.spot_order.cumsum()).abs()
     assert gaps.max() < 0.1 * quick.sales.mean()
+
+
+def test_a_slow_movers_quick_replay_is_the_exact_one():
+    sold = np.append(np.random.default_rng(0).poisson(1.5, 14) + 1, [6, 0, 0, 9, 1])
+    slow = scenario(weekly_sales(19).assign(quantity=sold, price=4.0), {"horizon": 2})
+    quick, exact = (backtest_sales(slow, start=14, tolerance=each) for each in (1e-3, 1e-4))
+    assert quick.frame.spot_order.tolist() == exact.frame.spot_order.tolist()
+    assert quick.promised == pytest.approx(exact.promised, abs=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -12,19 +12,22 @@ from forebuy.model import (
     Array,
     ConstantCost,
     Cost,
+    End,
     MeanRevertingCost,
     Period,
     Problem,
     RandomWalkCost,
 )
-from forebuy.solver import Policy, solve, solve_like, with_shortage_cost
-from forebuy.studies.backtest.staging import still_serves
+from forebuy.solver import Policy, solve_like, with_shortage_cost
+from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_serves
+from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.real_sales.walk import Advised
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 REVIEWS_A_YEAR = 4
 # Grids serve a demand that is up to this many times larger or smaller than the one they are for.
 _SAME_GRIDS = 1.5
+_SHORT_LOOK_AHEAD = 7
 
 
 def own_orders(policy: Policy) -> tuple[float, float]:
@@ -38,7 +41,8 @@ class Adviser:
     """Every period is solved. At `plan`'s tolerance or finer, it is solved just as `plan` does.
 
     At a looser one that is done only at a review. Until the next, the worth that a target puts on
-    a shortage stays, and so do the service that is promised and any grids that still suit.
+    a shortage stays, and so do the service that is promised and any grids that still suit. What
+    cannot move today's order is left out.
     """
 
     tolerance: float
@@ -48,16 +52,23 @@ class Adviser:
     _grids: Policy = field(init=False)
 
     def __call__(self, problem: Problem) -> Advised:
-        if self._asked % review_every(problem.period, self.tolerance) == 0:
+        if self._is_review_due(problem):
             policy = self._reviewed = self._grids = self._review(problem)
         else:
             policy = self._between(problem)
         self._asked += 1
         return Advised(*self.orders(policy), self._reviewed.service)
 
+    def _is_review_due(self, problem: Problem) -> bool:
+        if self._asked % review_every(problem.period, self.tolerance) == 0:
+            return True
+        # A target's shortage cost is for one shape of noise. In whole units it lies at a step.
+        has_moved = _shape(problem) != _shape(self._reviewed.problem) or problem.demand.whole_units
+        return has_moved and problem.stock.target is not None
+
     def _review(self, problem: Problem) -> Policy:
         if not self._asked or self.tolerance <= DEFAULT_TOLERANCE:
-            return solve(problem, self.tolerance)
+            return solved_for_replay(problem, self.tolerance)
         return solve_like(self._reviewed, problem, own_grids=True)
 
     def _between(self, problem: Problem) -> Policy:
@@ -66,7 +77,7 @@ class Adviser:
             problem = problem.replace(cost=ConstantCost(level=problem.cost_now))
         if problem.stock.target:
             problem = with_shortage_cost(problem, _carried(self._reviewed, problem))
-        grids = self._grids
+        grids, problem = self._grids, _shortened(problem)
         if grids.problem.stock.target:
             steered = with_shortage_cost(grids.problem, grids.shortage_cost)
             grids = Policy(steered, grids._answers, grids.tolerance)
@@ -83,11 +94,31 @@ def review_every(period: Period | None, tolerance: float) -> int:
     return min(PERIODS_PER_YEAR[period or "month"] // REVIEWS_A_YEAR, 28)
 
 
+def _shape(problem: Problem) -> list[str | None]:
+    noises = problem.demand.noise, problem.demand.relative_noise
+    return [noise and noise.distribution for noise in noises]
+
+
 def takes_a_view(cost: Cost) -> bool:
     """Whether a fitted cost is expected to go anywhere."""
     if not isinstance(cost, RandomWalkCost | MeanRevertingCost):
         return False
     return bool(cost.season or cost.drift or cost.log_mean_line[1] < 1)
+
+
+def _shortened(problem: Problem) -> Problem:
+    """A few periods past the lead time, if nothing later is a reason to buy more or less today."""
+    spot, periods = problem.spot, problem.quickest_lead_time + _SHORT_LOOK_AHEAD
+    buys_as_needed = (
+        isinstance(problem.cost, ConstantCost)
+        and list(problem.open_channels) == ["spot"]
+        and (spot.max_order, spot.open, problem.contract) == (None, None, None)
+        and not (lumpy_features(problem) or spot.payment_delay)
+        and problem.stock.holding(problem.cost_now, 0) > 0
+    )
+    if not buys_as_needed or periods >= (problem.periods or 0):
+        return problem
+    return restaged(problem, 0, periods, end=End(salvage_ratio=1.0))
 
 
 def _carried(reviewed: Policy, problem: Problem) -> float:

@@ -33,9 +33,9 @@ def method_notes(tracks: Collection[Track], calendar: Calendar, tolerance: float
         )
     if (every := review_every(calendar.period, tolerance)) > 1:
         yield (
-            f"To save time, the promise and what a target implies were worked out every "
-            f"{calendar.count(every)}. At a tolerance of {DEFAULT_TOLERANCE:g}, "
-            "every plan is made in full."
+            f"To save time, the promise and what a target implies were worked out as "
+            f"seldom as every {calendar.count(every)}. At a tolerance of "
+            f"{DEFAULT_TOLERANCE:g}, every plan is made in full."
         )
 
 
