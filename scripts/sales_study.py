@@ -32,7 +32,7 @@ PANELS = {
     "orange-juice": Panel("week", (0, 2), ("deal", "feature")),
     "cheese": Panel("week", (0, 2), ("display",)),
     # Thirty slow movers sell too little in a year to show anything.
-    "car-parts": Panel("month", (0, 2), shortage="backlog", series=251),
+    "car-parts": Panel("month", (0,), shortage="backlog", series=251),
 }
 TARGET = 0.95
 # At an ordinary holding cost, lost margins alone justify far more than the target.
