@@ -97,3 +97,10 @@ def test_an_order_far_above_the_best_is_valued_like_an_open_one():
     ]
     added = np.array(values[1:]) - values[0] - problem.cost_now * sizes
     assert policy._order_values(sizes) == pytest.approx(added, rel=2e-3)
+
+
+def test_a_stored_policy_with_a_lead_time_covers_the_backlog_of_the_last_periods():
+    policy = solve(reference_problem("supply/exact-one-supplier"))
+    restored = Policy.from_arrays(policy.problem, policy.to_arrays())
+    (found,) = simulate(restored, paths=3000).outcomes.values()
+    assert found.mean == pytest.approx(policy.expected_profit, abs=4 * found.standard_error)

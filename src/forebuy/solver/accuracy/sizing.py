@@ -61,7 +61,9 @@ def stock_to_cover(timing: Timing, sizes: Sizes) -> tuple[float, float]:
     """The positions that a policy answers for, at least."""
     problem, now = timing.problem, timing.position_now
     busy = sizes.demand + sizes.sd or abs(now) or problem.delivery(0) or 1.0
-    lowest = 0.0 if problem.loses_sales else min(now, -timing.netted(0)) - busy
+    # Near the end no order can arrive any more, so the backlog of a whole lead time can build up.
+    stranded = 4 * sizes.sd * math.sqrt(timing.lag)
+    lowest = 0.0 if problem.loses_sales else min(now, -timing.netted(0)) - busy - stranded
     usual = min(_PERIODS_OF_STOCK_COVERED * busy, 1.5 * (problem.stock.capacity or math.inf))
     return lowest, max(now + busy, usual + 2 * sizes.sd * math.sqrt(timing.lag))
 
