@@ -330,6 +330,12 @@ def test_what_could_mislead_is_warned_of(values, changes, words):
     assert words in " ".join(result.warnings)
 
 
+def test_margins_that_follow_the_cost_are_not_called_dated():
+    changes = PRICED | {"price": {"min_margin": 2, "max_margin": 4}}
+    result = backtest(scenario_on(REVERTING, changes), start=-4, refit_every=4)
+    assert "sat on a bound" not in " ".join(result.warnings)
+
+
 @pytest.mark.parametrize("is_fitted", [False, True])
 def test_a_demand_curve_that_was_fitted_to_later_sales_is_owned_up_to(is_fitted):
     changes = {"horizon": 2} | ({"demand": {"history": "sales.csv"}} if is_fitted else {})

@@ -94,6 +94,8 @@ def _dated_prices(problem: Problem, as_needed: pd.DataFrame) -> Iterator[str]:
     costs, prices = as_needed.cost.to_numpy(), as_needed.price.to_numpy()
     low, high = problem.price_bounds(costs)
     on_bound = (low < high) & (np.isclose(prices, low, atol=0) | np.isclose(prices, high, atol=0))
+    # Margins follow the cost, so they bind now as they did then.
+    on_bound &= problem.price.min is not None or problem.price.max is not None
     no_business = (prices < costs) | (as_needed.expected_demand.to_numpy() <= 0)
     troubles = [
         f"{trouble} in {percent(periods.mean(), 0)} of the periods"
