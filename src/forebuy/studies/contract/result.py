@@ -16,6 +16,7 @@ from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.studies.contract.cover import Cover, words
 from forebuy.studies.contract.free import MAX_PERIODS
 from forebuy.studies.contract.offer import Offer
+from forebuy.studies.plan.why import listed
 from forebuy.studies.subject import period_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table, money, number, quantity
 
@@ -173,7 +174,7 @@ class ContractStudy(Result):
             caveats.append("The cautious schedules were searched by simulation, and are near-best.")
         if self.local_because:
             caveats.append(
-                f"With {' and '.join(self.local_because)}, profit can have several peaks, so the "
+                f"With {listed(self.local_because)}, profit can have several peaks, so the "
                 "best schedules may be only local optima."
             )
         return caveats

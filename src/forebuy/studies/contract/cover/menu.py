@@ -62,7 +62,8 @@ class Slump:
 class Cover:
     """The `options` in the order of their cover, and what a slump would do.
 
-    `pass_on` is how far the selling price moves when the cost moves by one.
+    `pass_on` is how far the selling price moves when the cost moves by one. `sampling_error` is
+    how far two means may differ by chance, which is 0 unless the policies are near-best.
     """
 
     options: Mapping[str, Option]
@@ -70,6 +71,7 @@ class Cover:
     paths: int
     pass_on: float
     slump: Slump | None
+    sampling_error: float
 
     @property
     def is_hedged_already(self) -> bool:
@@ -129,7 +131,8 @@ def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) 
     chosen = list(named)[-1]
     chosen = FULL_COVER if named[chosen] is without else chosen
     slump = _slump(offer, without, named[chosen], chosen) if need.any() else None
-    return Cover({option.name: option for option in options}, need, paths, pass_on, slump)
+    luck = 0.0 if without.optimal else 2 * without.error_estimate
+    return Cover({option.name: option for option in options}, need, paths, pass_on, slump, luck)
 
 
 def _pass_on(futures: Futures) -> float:

@@ -108,7 +108,11 @@ class CautiousSearch:
                 return schedule
         self._climb(max([*simple, usual, self._stocking_up(full)], key=self._score))
         self._search_directly()
-        return self._unless_luck(self._leader(), simple)
+        found = self._leader()
+        if is_dear(self.neutral) and full.any():
+            # Such trials are noisy, and a ragged schedule must earn its place over an even one.
+            simple.append(self.offer.allowed(full * found.sum() / full.sum()))
+        return self._unless_luck(found, simple)
 
     def best_flat(self) -> Array:
         """The best schedule with one delivery for every period that has a price."""

@@ -64,6 +64,9 @@ def menu_table(problem: Problem, cover: Cover) -> Table:
         f"in choosing a schedule, to within {money(2 * error, problem.currency, 2)}. It leaves "
         "out a lasting change in demand and a supplier that fails to deliver."
     )
+    if cover.sampling_error:
+        within = money(cover.sampling_error, problem.currency, 2)
+        note += f" The averages are simulated too, so what cover costs is known to within {within}."
     if CAUTIOUS in cover.options:
         note += " The cautious row is from a quick search; stating a caution gives a longer one."
     header = ["", "Need fixed", f"Average {name}", "Worst 5%", "Cover costs"]
@@ -86,7 +89,9 @@ def _trade(problem: Problem, cover: Cover) -> str:
     if safer < 0:
         return f"This schedule makes the worst 5% worse by {_money(problem, -safer)}."
     average = f"costs {_money(problem, price)} on average"
-    if price < 0:
+    if abs(price) < cover.sampling_error:
+        average = "costs too little on average to be measured"
+    elif price < 0:
         average = (
             f"is {_money(problem, -price)} better on average, but only if the cost forecast and "
             "the terms are right"
