@@ -50,6 +50,15 @@ def test_the_quick_replay_orders_much_as_the_exact_one(sales):
     assert gaps.max() < 0.1 * quick.sales.mean()
 
 
+def test_a_promotion_below_cost_is_stocked_as_the_full_plan_would(sales):
+    cheap = sales.copy()
+    cheap.loc[39, ["price", "deal"]] = 1.9, 1
+    shop = scenario(cheap, {"horizon": 2, "stock.shortage": "lost"})
+    quick, exact = (backtest_sales(shop, start=36, tolerance=each).frame for each in (1e-3, 1e-4))
+    assert quick.spot_order[3] == pytest.approx(exact.spot_order[3], rel=0.02)
+    assert quick.spot_order[3] > quick.forecast[3] / 2
+
+
 def test_a_slow_movers_quick_replay_is_the_exact_one():
     sold = np.append(np.random.default_rng(0).poisson(1.5, 14) + 1, [6, 0, 0, 9, 1])
     slow = scenario(weekly_sales(19).assign(quantity=sold, price=4.0), {"horizon": 2})

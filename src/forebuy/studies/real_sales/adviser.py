@@ -62,9 +62,16 @@ class Adviser:
     def _is_review_due(self, problem: Problem) -> bool:
         if self._asked % review_every(problem.period, self.tolerance) == 0:
             return True
+        if problem.stock.target is None:
+            return False
         # A target's shortage cost is for one shape of noise. In whole units it lies at a step.
-        has_moved = _shape(problem) != _shape(self._reviewed.problem) or problem.demand.whole_units
-        return has_moved and problem.stock.target is not None
+        last = self._reviewed.problem
+        if _shape(problem) != _shape(last) or problem.demand.whole_units:
+            return True
+        carried = _carried(self._reviewed, problem)
+        return _is_loss_leader(problem, carried) or _is_loss_leader(
+            last, self._reviewed.shortage_cost
+        )
 
     def _review(self, problem: Problem) -> Policy:
         if not self._asked or self.tolerance <= DEFAULT_TOLERANCE:
@@ -128,6 +135,14 @@ def _carried(reviewed: Policy, problem: Problem) -> float:
     (old_margin, old_holding), (margin, holding) = _stakes(reviewed.problem), _stakes(problem)
     growth = holding / old_holding if old_holding else 1.0
     return max((reviewed.shortage_cost + old_margin) * growth - margin, 0.0)
+
+
+def _is_loss_leader(problem: Problem, shortage_cost: float) -> bool:
+    """Whether today's order is for a price so low that the target alone says how much to stock."""
+    cost = problem.cost_now
+    margin = float(problem.price_bounds(cost, problem.quickest_lead_time)[0]) - cost
+    usual = shortage_cost + _stakes(problem)[0]
+    return problem.loses_sales and shortage_cost + margin <= max(usual / 2, 0.0)
 
 
 def _stakes(problem: Problem) -> tuple[float, float]:
