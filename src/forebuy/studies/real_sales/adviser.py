@@ -103,7 +103,7 @@ def review_every(period: Period | None, tolerance: float) -> int:
 
 def _shape(problem: Problem) -> list[str | None]:
     noises = problem.demand.noise, problem.demand.relative_noise
-    return [noise and noise.distribution for noise in noises]
+    return [noise.distribution if noise else None for noise in noises]
 
 
 def takes_a_view(cost: Cost) -> bool:
