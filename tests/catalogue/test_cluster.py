@@ -9,7 +9,7 @@ import pandas as pd
 import psutil
 import pytest
 from dask_cluster import HOST, LOOPBACK_ONLY, LoopbackCluster, wait_for
-from small_catalogue import assert_same_plans, journalled, plain_loop, some_items, write_base
+from small_catalogue import assert_same_plans, journalled, some_items, write_base
 
 import forebuy
 from forebuy.catalogue import cluster as cluster_module
@@ -50,7 +50,9 @@ def test_workers_need_no_files_and_one_may_die(cluster, tmp_path):
     items = pd.DataFrame({"item": numbers.map(str), "now.inventory": 20 * numbers, "horizon": 2})
     items["demand.item"] = ["00123", "CU-15", "00310"] * 8
     items["cost.column"] = ["copper"] * 23 + ["invented_copper"]  # The last is fitted by a worker.
-    plans = plain_loop(folder / "base.toml", items.drop(columns="item").to_dict("records"))
+    # Items borrow from each other, so the plans to match are those of a local catalogue.
+    local = forebuy.plan_catalogue(folder / "base.toml", items, workers=1)
+    plans = [row | {"warnings": [row["warnings"]]} for row in local.to_dict("records")]
     victim, _ = cluster.add_workers(2)
     listening = [
         connection.laddr.ip

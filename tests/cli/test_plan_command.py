@@ -122,8 +122,8 @@ def test_a_saved_policy_answers_alone_whatever_its_name(cli, tmp_path, monkeypat
     saved = tmp_path / "policy.toml"
     solved = cli("plan", tmp_path / "oil" / "scenario.toml", "--save", saved, "--json").json
     (tmp_path / "oil" / "costs.csv").unlink()
-    for module in ("result", "what_if"):
-        monkeypatch.delattr(f"forebuy.studies.plan.{module}.solve")
+    for solver in ("result.solve", "what_if.solve_like"):
+        monkeypatch.delattr(f"forebuy.studies.plan.{solver}")
     assert cli("plan", saved, "--json").json | {"notes": solved["notes"]} == solved
     later = cli("plan", saved, "--inventory", 500, "--cost", 50, "--period", 3, "--json").json
     assert later["spot_order"] == forebuy.load_policy(saved).decide(500, 50, 3).spot_order

@@ -9,7 +9,8 @@ import pytest
 from enumeration import Enumeration
 from support import REFERENCE, ROOT, reference_problem
 
-from forebuy import InputError, Problem, simulate, solve
+from forebuy import InputError, Problem, load, simulate, solve
+from forebuy.files.examples import example_folder
 from forebuy.solver import Policy, solve_like
 
 CASES = pd.read_csv(REFERENCE / "supply" / "expected.csv", index_col="scenario")
@@ -104,3 +105,10 @@ def test_a_stored_policy_with_a_lead_time_covers_the_backlog_of_the_last_periods
     restored = Policy.from_arrays(policy.problem, policy.to_arrays())
     (found,) = simulate(restored, paths=3000).outcomes.values()
     assert found.mean == pytest.approx(policy.expected_profit, abs=4 * found.standard_error)
+
+
+def test_a_price_that_is_raised_for_a_few_short_weeks_does_not_cancel_the_order():
+    policy = solve(load(example_folder("roaster") / "scenario.toml"), ROUGH)
+    today = policy.decide(np.arange(0, 20_001, 2000))
+    assert today.price.max() > policy.problem.now.price
+    assert today.spot_order.all()

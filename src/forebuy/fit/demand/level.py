@@ -88,9 +88,9 @@ class Level:
             losses = np.array(self.borrowed_losses)
             losses += 0 if own is None else (own - losses) * count / (count + _BORROWED_PERIODS)
         elif own is None:
-            return 1.0 * (np.arange(len(_PAIRS)) == _FOR_SHORT_HISTORIES)
+            return np.asarray(np.arange(len(_PAIRS)) == _FOR_SHORT_HISTORIES, dtype=float)
         elif own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
-            return 1.0 * (np.arange(len(_PAIRS)) == 0)
+            return np.asarray(np.arange(len(_PAIRS)) == 0, dtype=float)
         else:
             losses = own
         losses = losses + _PRICE_OF_HASTE * _HASTE * (self.scale == "log")

@@ -50,7 +50,7 @@ class Shelf(NamedTuple):
 
     Demand is `base` plus `cell` times an outcome of its `rung` of noise. With sticky prices,
     `change_bills` has a row for each last price, `nearest` is its cheapest column, and `lasting` is
-    what a price is worth later.
+    what a price is worth later. Orders count on demand at a price's `sequel`.
     """
 
     price: Array
@@ -67,6 +67,7 @@ class Shelf(NamedTuple):
     change_bills: Array
     nearest: Indices
     lasting: Array
+    sequel: Indices
 
 
 class Chances(NamedTuple):

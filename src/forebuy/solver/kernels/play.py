@@ -66,7 +66,7 @@ def play(
             # as the worth, then what that gave, and last the point between them that agrees.
             excess, tries = 0.0, 2 if columns > 1 or stays else 0
             while True:
-                row = level * columns + column if sticky else level
+                row = level * columns + shelf.sequel[level, column] if sticky else level
                 today = shelf.mean[level, column], shelf.sd[level, column]
                 later = later_demand(shelf, level, worth, corrections.echo * (not sticky))
                 state = row, stock, due, today, later, tries > 0

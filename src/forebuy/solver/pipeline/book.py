@@ -13,6 +13,7 @@ from forebuy.solver.accuracy.refinement import Solution
 from forebuy.solver.decisions import PeriodView
 from forebuy.solver.kernels import steps
 from forebuy.solver.kernels.blur import blur
+from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.pages import Outlook, Page, Shelf, Supplier
 from forebuy.solver.pipeline.guides import Role
 from forebuy.solver.pipeline.shelves import Shelves
@@ -40,6 +41,18 @@ _USUAL_COST_MOVE = 0.2
 def with_bills(shelf: Shelf, bills: Array) -> Shelf:
     """`shelf` with a row of `bills` for each last price."""
     return shelf._replace(change_bills=bills, nearest=bills.argmin(axis=1))
+
+
+def _sequels(shelf: Shelf) -> Indices:
+    """The column that follows each sticky price once stock is ample.
+
+    A price that is raised to stretch today's stock goes back when the next delivery comes. With a
+    backlog it stays up while that is worked off, so there it is its own sequel.
+    """
+    if not shelf.loses_sales:
+        return np.indices(shelf.price.shape)[1]
+    kept = (shelf.price - shelf.cost[:, None]) * shelf.mean + shelf.lasting
+    return np.asarray((kept[:, None, :] - shelf.change_bills).argmax(axis=2))
 
 
 class Book:
@@ -91,6 +104,7 @@ class Book:
         if len(prices := self.shelves.sticky_prices) and problem.price:
             bills = change_bills(problem.price, prices, prices)
             shelf = with_bills(shelf, bills)._replace(lasting=self._lasting(costs, period, shelf))
+            shelf = shelf._replace(sequel=_sequels(shelf))
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
         return Page(quick, slow, self._outlook(costs, period, quick), shelf, noise, income)

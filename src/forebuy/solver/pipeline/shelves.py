@@ -63,9 +63,8 @@ class Shelves:
             )
             base, cell = mean, self._grid.step * stretch
         rates = *carrying_costs(problem, costs, period), problem.loses_sales
-        shelf = Shelf(
-            prices, mean, sd, base, cell, rung, usual, costs, *rates, _NOTHING, usual, _NOTHING
-        )
+        unsticky = _NOTHING, usual, _NOTHING, rung
+        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, costs, *rates, *unsticky)
         unmet = -noise.short
         return shelf, Chances(
             unmet,
