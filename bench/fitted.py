@@ -2,12 +2,13 @@
 
 import statistics
 import sys
+import time
 from collections.abc import Iterator
 
 import pandas as pd
 
 import forebuy
-from bench.measure import FITTED, REFERENCE, Measurement, in_papers
+from bench.measure import FITTED, REFERENCE, Measurement, in_papers, paper_seconds
 
 MIXES = 200
 
@@ -43,11 +44,12 @@ def _mixes() -> Iterator[Measurement]:
     times, missed = [], 0
     for seed in range(1000, 1000 + MIXES):
         problem = forebuy.Problem(**random_case(seed, continuous_cost=seed % 2 == 0).scenario)
+        start = time.perf_counter()
         try:
             missed += not forebuy.solve(problem).converged
         except forebuy.InputError:
             continue
-        times.append(in_papers(problem))
+        times.append((time.perf_counter() - start) / paper_seconds())
     yield Measurement(f"of {len(times)} random mixes, missed the tolerance", missed, "", at_most=2)
     yield Measurement("a mix / the paper's case: median", statistics.median(times))
     yield Measurement("a mix / the paper's case: worst", max(times), at_most=500)

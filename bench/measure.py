@@ -67,9 +67,14 @@ def _solving_the_paper() -> Callable[[], float]:
     return solving(forebuy.load(REFERENCE / "core-paper.toml"))
 
 
+def paper_seconds() -> float:
+    """The time to solve the paper's case just now."""
+    return seconds(_solving_the_paper(), 3)
+
+
 def in_papers(problem: "forebuy.Problem", repeats: int = 1) -> float:
     """The time to solve `problem`, over that of the paper's case just after."""
-    return seconds(solving(problem), repeats, False) / seconds(_solving_the_paper(), 3)
+    return seconds(solving(problem), repeats, False) / paper_seconds()
 
 
 def peak_megabytes(source: str) -> float:

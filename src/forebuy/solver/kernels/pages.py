@@ -109,11 +109,13 @@ class Paths(NamedTuple):
 class Corrections(NamedTuple):
     """What each channel adds to the projected stock, by its features.
 
+    A feature is held within the least and the most that were `seen` in tuning.
     A unit's worth is damped, and lifted in holding costs. Later prices `echo` this share of it.
     """
 
     quick: Array
     slow: Array
+    seen: Array
     damping: float
     lift: float
     echo: float
@@ -123,12 +125,13 @@ class Ledger(NamedTuple):
     """What `play` writes. The first three add up over the periods, by their weights.
 
     `service` sums the demand unmet at once, the demand, and the periods with no shortage.
-    `moments` sums the outer product of each channel's features. `choices` are the latest quick
-    order, slow order, price column and worth of a unit.
+    `moments` sums the outer product of each channel's features, and `seen` has their extremes.
+    `choices` are the latest quick order, slow order, price column and worth of a unit.
     """
 
     profit: Array
     shortage: Array
     service: Array
     moments: Array
+    seen: Array
     choices: Array

@@ -37,6 +37,14 @@ def _add_moments(moments: Array, features: Array) -> None:
                 moments[channel, i, j] += features[channel, i] * features[channel, j]
 
 
+@inner
+def _widen(seen: Array, features: Array) -> None:
+    for channel in range(2):
+        for i in range(FEATURES if features[channel, 0] else 0):
+            seen[channel, i, 0] = min(seen[channel, i, 0], features[channel, i])
+            seen[channel, i, 1] = max(seen[channel, i, 1], features[channel, i])
+
+
 @kernel
 def play(
     page: Page,
@@ -85,6 +93,7 @@ def play(
             profit = takings(shelf, level, column, stock, short, 0.0) + page.income[level] - bill
             ledger.profit[path] += money * profit
             ledger.shortage[path] += money * short
+            _widen(ledger.seen, scratch.features)
             if counted or stays:
                 more = chances.unit or shelf.cell[level, column] / 16
                 saved = (short - shortage(shelf, chances, level, column, stock + more)) / more

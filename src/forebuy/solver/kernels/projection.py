@@ -135,7 +135,9 @@ def look_ahead(
             at, sd = mean_and_sd(lanes)
             _fill_features(page, row, due, channel, at, sd, at - unfloored, features[channel])
             for feature in range(FEATURES):
-                at += supplier.scale[row] * weights[feature] * features[channel, feature]
+                seen = corrections.seen[channel, feature]
+                size = min(max(features[channel, feature], seen[0]), seen[1])
+                at += supplier.scale[row] * weights[feature] * size
             room = outlook.capacity - usual
             size, paid, replaced = place_order(supplier, prepared[channel], row, at, room)
             projected[channel], orders[channel] = at, size

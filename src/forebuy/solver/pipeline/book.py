@@ -50,7 +50,7 @@ def _sequels(shelf: Shelf) -> Indices:
     backlog it stays up while that is worked off, so there it is its own sequel.
     """
     if not shelf.loses_sales:
-        return np.indices(shelf.price.shape)[1]
+        return np.tile(np.arange(shelf.price.shape[1]), (len(shelf.price), 1))
     kept = (shelf.price - shelf.cost[:, None]) * shelf.mean + shelf.lasting
     return np.asarray((kept[:, None, :] - shelf.change_bills).argmax(axis=2))
 

@@ -62,9 +62,11 @@ class Shelves:
                 own_sd > 0, np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150), 1
             )
             base, cell = mean, self._grid.step * stretch
-        rates = *carrying_costs(problem, costs, period), problem.loses_sales
-        unsticky = _NOTHING, usual, _NOTHING, rung
-        shelf = Shelf(prices, mean, sd, base, cell, rung, usual, costs, *rates, *unsticky)
+        holding, penalty = carrying_costs(problem, costs, period)
+        demand = prices, mean, sd, base, cell, rung, usual
+        shelf = Shelf(
+            *demand, costs, holding, penalty, problem.loses_sales, _NOTHING, usual, _NOTHING, rung
+        )
         unmet = -noise.short
         return shelf, Chances(
             unmet,

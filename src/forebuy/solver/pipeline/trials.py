@@ -18,6 +18,9 @@ from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.stages.sticky import change_bills
 from forebuy.solver.states import States
 
+UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
+"""For each channel's features, a least and a most that hold nothing back."""
+
 _BATCHES = 8
 _ENDLESS_PERIODS = 400
 
@@ -29,6 +32,7 @@ class Played(NamedTuple):
     standard_error: float
     shortfalls: Shortfalls
     moments: Array
+    seen: Array
     settled_gap: float
     settled_stock: float
 
@@ -120,7 +124,12 @@ class Trials:
         gap = float(batches.mean())
         settled = gap * (1 - course.book.problem.discount_factor), stock
         return Played(
-            gap + course.known, _standard_error(batches), shortfalls, ledger.moments, *settled
+            gap + course.known,
+            _standard_error(batches),
+            shortfalls,
+            ledger.moments,
+            ledger.seen,
+            *settled,
         )
 
 
@@ -142,6 +151,7 @@ def _new_ledger(paths: int) -> Ledger:
         np.zeros(paths),
         np.zeros(3),
         np.zeros((2, FEATURES, FEATURES)),
+        -UNBOUNDED,
         np.zeros((paths, 4)),
     )
 

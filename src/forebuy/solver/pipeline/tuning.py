@@ -11,7 +11,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.pages import Corrections
 from forebuy.solver.kernels.projection import FEATURES
-from forebuy.solver.pipeline.trials import Course, Trials
+from forebuy.solver.pipeline.trials import UNBOUNDED, Course, Trials
 
 WEIGHTS = 2 * FEATURES + 3
 
@@ -23,7 +23,8 @@ _LEAST_FEATURE_SD = 0.03
 # Features that nearly repeat each other must not get huge weights that only cancel in usual states.
 _RIDGE = 0.1
 _FIRST_PRICE_WEIGHTS = (1.0, 0.0, 0.7)
-# A direction is dropped once a whole step along it moves the profit by less than this share.
+# A direction is not taken if a first step moves the profit by less than this share. Luck would set
+# its weight, and so the orders in states that the futures rarely reach.
 _LEAST_STAKE = 4e-4
 
 
@@ -32,15 +33,16 @@ class Tuning(NamedTuple):
 
     spreads: Array
     weights: Array
+    seen: Array
 
     @property
     def corrections(self) -> Corrections:
-        return _corrections(self.weights)
+        return _corrections(self.weights, self.seen)
 
 
-def _corrections(weights: Array) -> Corrections:
+def _corrections(weights: Array, seen: Array = UNBOUNDED) -> Corrections:
     quick, slow, price = np.split(weights.copy(), [FEATURES, 2 * FEATURES])
-    return Corrections(quick, slow, *price.tolist())
+    return Corrections(quick, slow, seen, *price.tolist())
 
 
 def tune(course: Course, roughly: bool) -> Tuning:
@@ -64,11 +66,15 @@ def tune(course: Course, roughly: bool) -> Tuning:
             directions = _directions(played.moments, book.problem.price_is_free)
         best, worthwhile = played.profit, []
         for direction in directions:
-            weights, best, stake = _along(earns, weights, best, stride * direction)
-            worthwhile += [direction] * (stake > _LEAST_STAKE * abs(best))
+            moved, earned, stake = _along(earns, weights, best, stride * direction)
+            if max(stake, earned - best) > _LEAST_STAKE * abs(best) * (stride / _ROUNDS[0][1]) ** 2:
+                weights, best = moved, earned
+                worthwhile.append(direction)
         if not (directions := worthwhile):
             break
-    return Tuning(spreads, weights)
+    # The weights say nothing of states that the futures never came near.
+    seen = trials.play(_corrections(weights)).seen
+    return Tuning(spreads, weights, np.where(seen[..., :1] <= seen[..., 1:], seen, 0.0))
 
 
 def _directions(moments: Array, price_is_free: bool) -> list[Array]:
