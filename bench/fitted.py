@@ -43,10 +43,10 @@ def _mixes() -> Iterator[Measurement]:
 
     times, missed = [], 0
     for seed in range(1000, 1000 + MIXES):
-        problem = forebuy.Problem(**random_case(seed, continuous_cost=seed % 2 == 0).scenario)
+        scenario = random_case(seed, continuous_cost=seed % 2 == 0).scenario
         start = time.perf_counter()
         try:
-            missed += not forebuy.solve(problem).converged
+            missed += not forebuy.solve(forebuy.Problem(**scenario)).converged
         except forebuy.InputError:
             continue
         times.append((time.perf_counter() - start) / paper_seconds())
