@@ -138,7 +138,8 @@ class SalesBacktest(Result):
             nothing = "Nothing was sold in this time, so it says nothing of the fill rate."
             return Summary(title, (), [nothing], self.warnings, [self._table()], self.notes)
         paragraphs = [self._on_stock(), self._on_service(), UNTESTED_PRICES]
-        tables = [self._table(), *([self._shortest()] if len(self._tracks) > 1 else [])]
+        some_fell_short = len(self._tracks) > 1 and (self.items.short > 0).any()
+        tables = [self._table(), *([self._shortest()] if some_fell_short else [])]
         return Summary(title, self._facts(), paragraphs, self.warnings, tables, self.notes)
 
     def to_dict(self) -> dict[str, Any]:
