@@ -112,3 +112,12 @@ def test_a_price_that_is_raised_for_a_few_short_weeks_does_not_cancel_the_order(
     today = policy.decide(np.arange(0, 20_001, 2000))
     assert today.price.max() > policy.problem.now.price
     assert today.spot_order.all()
+
+
+def test_orders_are_valued_at_the_same_later_price_that_they_are_chosen_for():
+    changes = {"now.inventory": 6000, "spot.lot_size": None}
+    short = load(example_folder("roaster") / "scenario.toml").with_values(changes)
+    policy, sizes = solve(short, ROUGH), np.arange(0.0, 40_000, 50)
+    assert policy.decide().price > short.now.price
+    best = sizes[policy._order_values(sizes).argmax()]
+    assert best == pytest.approx(policy.decide().spot_order, abs=50)

@@ -225,7 +225,7 @@ class NearBest:
         page = self._page(book, today.cost, 0, today)
         choices, projected = choose(page, self._tuning.corrections, start_of(book, today))
         supplier = page.slow if channel else page.quick
-        row = int(choices[0, 2]) * self.problem.price_is_sticky
+        row = page.shelf.sequel[0, int(choices[0, 2])] * self.problem.price_is_sticky
         at = (projected[channel] + np.append(0.0, quantities)) / supplier.step + supplier.zero[row]
         worth = values_at(supplier.worth, np.full(len(at), row), at)
         return np.asarray(worth[1:] - worth[0])
