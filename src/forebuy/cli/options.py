@@ -12,3 +12,9 @@ Report = Annotated[
 ]
 Tolerance = Annotated[float, typer.Option(help="The error allowed, as a share of the profit.")]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same random draws.")]
+WorkerCount = Annotated[
+    int | None, typer.Option(metavar="N", help="Processes here. By default, one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster instead.")
+]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from forebuy.cli.options import AsJson, Tolerance
+from forebuy.cli.options import AsJson, Scheduler, Tolerance, WorkerCount
 from forebuy.cli.output import announcing_compilation, progress_bar, show, tell
 from forebuy.cli.read_options import Decimal, Encoding, Sheet
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -29,12 +29,8 @@ def run(
         Path | None,
         typer.Option(metavar="FILE", help="Keeps finished items. By default, beside the result."),
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes here. By default, one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster instead.")
-    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     sheet: Sheet = None,
     decimal: Decimal = None,

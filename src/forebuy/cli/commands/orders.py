@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from forebuy.cli.flags import as_orders_flag
-from forebuy.cli.options import AsJson, Report, Tolerance
+from forebuy.cli.options import AsJson, Report, Scheduler, Tolerance, WorkerCount
 from forebuy.cli.output import announcing_compilation, progress_bar, show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
@@ -42,12 +42,8 @@ def run(
     journal: Annotated[
         Path | None, _file("Keeps finished items. By default, beside --out.")
     ] = None,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Processes here. By default, one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Plan on this Dask cluster instead.")
-    ] = None,
+    workers: WorkerCount = None,
+    scheduler: Scheduler = None,
     tolerance: Tolerance = DEFAULT_TOLERANCE,
     as_json: AsJson = False,
 ) -> None:

@@ -28,7 +28,7 @@ _ROWS_AT_ONCE = 1024
 _COSTS_AT_ONCE = 256
 # The tolerance is for today's state. Far from it, only a miss by this factor is worth a warning.
 _NOTABLE_MISS = 2
-_ROUGH_TOLERANCE = 1e-2
+_FAR_ORDER_TOLERANCE = 1e-2
 _PLAN_AGAIN = "Plan from the scenario again, with this state as today's."
 
 
@@ -87,7 +87,7 @@ class ExactAnswers:
             return found
         # Orders beyond the grid are far from the best, so a rough solution prices the excess.
         wider = region._replace(highest_stock=float(position[0] + quantities.max()))
-        rough = refine(self.problem, max(self._tolerance, _ROUGH_TOLERANCE), wider)
+        rough = refine(self.problem, max(self._tolerance, _FAR_ORDER_TOLERANCE), wider)
         last = int(np.where(covered, quantities, -1.0).argmax())
         if not covered[last]:
             return added(rough, 0.0)
