@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds
-from forebuy.files.scenario import build_scenario
 from forebuy.fit.cost import fit_cost
+from forebuy.scenario import build_scenario
 from forebuy.studies.backtest import backtest
 
 MONTHS = 36 + 500

@@ -16,7 +16,7 @@ import pandas as pd
 
 from bench.measure import Measurement, peak_megabytes
 from forebuy.catalogue.local import cores
-from forebuy.files.examples import write_example
+from forebuy.store.examples import write_example
 from tests.dask_cluster import LoopbackCluster
 
 PLAIN_LOOP = """

@@ -11,8 +11,8 @@ import pandas as pd
 
 import forebuy
 from bench.measure import Measurement
-from forebuy.files.scenario import scenario_text
 from forebuy.model import set_dotted
+from forebuy.scenario import scenario_text
 
 WEEKS = 156
 GROCER = {

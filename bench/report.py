@@ -10,7 +10,7 @@ from pathlib import Path
 
 from bench.measure import FITTED, Measurement, seconds
 from bench.startup import PLAN, SCENARIO
-from forebuy.files.examples import example_folder
+from forebuy.store.examples import example_folder
 
 PAIRS = 5
 DEALER = FITTED.parent.parent / "faults" / "sales" / "dealer.toml"

@@ -12,7 +12,7 @@ import pandas as pd
 
 import forebuy
 from bench.measure import Measurement, peak_megabytes, times_as_long
-from forebuy.files.histories import sales_rows
+from forebuy.scenario.demand import sales_rows
 
 FIT = "import forebuy; forebuy.fit_histories(sales={path!r}, demand_keys={{'item': 'A-3'}})"
 READ = "import pandas; pandas.read_csv({path!r}, parse_dates=['date'])"

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import forebuy
 from bench.measure import REFERENCE, Measurement, seconds
-from forebuy.files.examples import example_folder
+from forebuy.store.examples import example_folder
 
 REVERTING = {"model": "mean-reverting", "volatility": 0.1, "reversion": 0.2, "long_run": 0.5}
 LIMITS = {"spot.max_order": 0.6, "forward.min_order": 0.2, "forward.max_order": 0.9}

@@ -8,7 +8,7 @@ import tempfile
 from collections.abc import Iterator
 
 from bench.measure import Measurement, peak_megabytes, seconds
-from forebuy.files.examples import example_folder
+from forebuy.store.examples import example_folder
 
 SCENARIO = str(example_folder("oil") / "scenario.toml")
 PLAN = ("-m", "forebuy", "plan", SCENARIO)

@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 import forebuy
-from forebuy.files.scenario import Scenario, build_scenario
 from forebuy.files.tables import read_table
-from forebuy.summary import percent
+from forebuy.messages.figures import percent
+from forebuy.scenario import Scenario, build_scenario
 
 WARM_UP = 36
 MONTHS = 3

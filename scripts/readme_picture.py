@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import forebuy
-from forebuy.files.examples import example_folder
+from forebuy.store.examples import example_folder
 
 ROOT = Path(__file__).resolve().parent.parent
 PICTURE = ROOT / "docs" / "report.png"

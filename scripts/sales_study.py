@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import forebuy
-from forebuy.summary import percent
+from forebuy.messages.figures import percent
 
 
 class Panel(NamedTuple):

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from forebuy.files.scenario import build_scenario
 from forebuy.model import set_dotted
+from forebuy.scenario import build_scenario
 
 
 def cost_path(count, seed=0, reversion=0.0, volatility=0.1, long_run=50.0, drift=0.0, freq="MS"):

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from forebuy.files.scenario import build_scenario
 from forebuy.model import set_dotted
+from forebuy.scenario import build_scenario
 
 TABLES = {
     "period": "week",

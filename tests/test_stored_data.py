@@ -4,8 +4,8 @@ import pytest
 from support import ROOT
 
 import forebuy
-from forebuy.catalogue.journal import Journal
 from forebuy.files.tables import read_table
+from forebuy.store.journal import Journal
 
 STORED = ROOT / "tests" / "stored"
 

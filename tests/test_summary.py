@@ -2,7 +2,8 @@
 
 import pytest
 
-from forebuy.summary import Fact, Summary, Table, money, number, percent, quantity
+from forebuy.messages.figures import money, number, percent, quantity
+from forebuy.summary import Fact, Summary, Table
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 from support import ROOT
 
 import forebuy
-from forebuy.files.examples import example_folder, example_names
+from forebuy.store.examples import example_folder, example_names
 
 
 def run(*command, **options):

@@ -2,11 +2,6 @@ from .catalogue.planning import plan_catalogue as plan_catalogue
 from .errors import ForebuyError as ForebuyError
 from .errors import InputError as InputError
 from .errors import OutOfRangeError as OutOfRangeError
-from .files.saved_policy import load_policy as load_policy
-from .files.saved_policy import save_policy as save_policy
-from .files.scenario import Scenario as Scenario
-from .files.scenario import load as load
-from .files.scenario import load_scenario as load_scenario
 from .files.tables import Reading as Reading
 from .files.tables import ReadOptions as ReadOptions
 from .files.tables import read_series as read_series
@@ -38,9 +33,14 @@ from .orders.result import OrderList as OrderList
 from .orders.run import plan_orders as plan_orders
 from .present.charts import charts as charts
 from .present.report import write_report as write_report
+from .scenario import Scenario as Scenario
+from .scenario import load as load
+from .scenario import load_scenario as load_scenario
 from .solver import Decision as Decision
 from .solver import Policy as Policy
 from .solver import solve as solve
+from .store.policy import load_policy as load_policy
+from .store.policy import save_policy as save_policy
 from .studies.backtest import Backtest as Backtest
 from .studies.backtest import backtest as backtest
 from .studies.compare import Comparison as Comparison

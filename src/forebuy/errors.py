@@ -1,19 +1,26 @@
-"""The exceptions that Forebuy raises on purpose, and how a message names a setting."""
+"""The exceptions that Forebuy raises on purpose."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
-from typing import Any, Self
+from collections.abc import Sequence
+from typing import Any, Self, TypeVar, cast
 
-Wording = Callable[[str, str | None], str | None]
-"""A front end's words for a setting's key and value, or None to leave it as a key."""
+from forebuy import messages
+from forebuy.messages import Mention, Text, Wording
+from forebuy.messages.text import settings_in
 
+_Words = TypeVar("_Words", bound=str)
 _SETTING = re.compile(r'`([a-z_]+(?:\.[a-z_]+)?)(?: = "([^`]*)")?`')
 
 
 class ForebuyError(Exception):
     """The root of every error whose message is meant for the user."""
+
+    @property
+    def text(self) -> Text:
+        """The whole message, with its mentions."""
+        return Text(*self.args[:1])
 
 
 class InputError(ForebuyError, ValueError):
@@ -35,14 +42,23 @@ class InputError(ForebuyError, ValueError):
         self.choices = tuple(choices)
 
     def __str__(self) -> str:
-        problem = ": ".join(part for part in (self.file, self.key, self.cause) if part)
-        return f"{problem.rstrip('.')}. {self.remedy}".strip()
+        return str(self.text)
 
     @property
     def setting(self) -> str:
         """The key of the first setting that the remedy names, or ""."""
-        found = _SETTING.search(self.remedy)
-        return found[1] if found else ""
+        return next(iter(settings_in(_parsed(self.remedy))), "")
+
+    @property
+    def text(self) -> Text:
+        """The whole message, with its mentions."""
+        places = (Text(place, ": ") for place in (self.file, self.key) if place)
+        stop = "" if self.cause.endswith(".") else "."
+        return Text(*places, self.cause, stop, " " if self.remedy else "", self.remedy)
+
+    def worded(self, wording: Wording) -> Self:
+        """The same error, with each mention replaced as `wording` says."""
+        return self.but(cause=reworded(self.cause, wording), remedy=reworded(self.remedy, wording))
 
     def but(self, **changes: Any) -> Self:
         """The same error with some of its facts changed."""
@@ -58,18 +74,27 @@ class OutOfRangeError(InputError):
     """A policy was asked about a state that it was not solved for."""
 
 
-def setting(key: str, value: str | None = None) -> str:
-    """How a remedy or a note names a setting. Each front end puts its own words in its place."""
-    return f"`{key}`" if value is None else f'`{key} = "{value}"`'
+# TRANSITIONAL: these three go once no mention travels inside a plain string.
+def _parsed(text: str) -> Any:
+    parts: list[str | Mention] = []
+    for part in Text(text).parts:
+        if not isinstance(part, str):
+            parts.append(part)
+            continue
+        pieces = _SETTING.split(part)
+        for at in range(0, len(pieces) - 1, 3):
+            parts += [pieces[at], Mention("setting", pieces[at + 1], pieces[at + 2])]
+        parts.append(pieces[-1])
+    found = (type(text) if isinstance(text, Text) else Text)(*parts)
+    vars(found).update(getattr(text, "__dict__", {}), parts=found.parts)
+    return found
 
 
-def reworded(text: str, wording: Wording) -> str:
-    """`text` with each `setting` in a front end's words."""
-    return _SETTING.sub(lambda found: wording(found[1], found[2]) or found[0], text)
+def reworded(text: _Words, wording: Wording) -> _Words:
+    """`messages.reworded`, which also finds settings in plain strings."""
+    return cast(_Words, _parsed(text).worded(wording))
 
 
-def under(table: str, text: str) -> str:
-    """`text` with each `setting` as a key of a scenario's `table`."""
-    return reworded(
-        text, lambda key, value: None if "." in key else setting(f"{table}.{key}", value)
-    )
+def under(table: str, text: _Words) -> _Words:
+    """`messages.under`, likewise."""
+    return reworded(text, messages.under(table))

@@ -5,14 +5,14 @@ Every string here is plain text. Whatever shows it must escape it.
 
 from __future__ import annotations
 
-import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
-from forebuy.errors import Wording, reworded
+from forebuy.errors import reworded
+from forebuy.messages import Wording
 
 Progress = Callable[[int, int], None]
 """Called by long runs with the steps done and the steps in all."""
@@ -92,44 +92,6 @@ class Result(ABC):
 
     def _repr_html_(self) -> str:
         return self.summary()._repr_html_()
-
-
-def number(value: float, digits: int = 4) -> str:
-    """`value` to about `digits` significant digits, with thousands separators."""
-    if math.isnan(value):
-        return "n/a"
-    if value == 0 or math.isinf(value):
-        return "0" if value == 0 else str(value)
-    magnitude = math.floor(math.log10(abs(value)))
-    if not -7 <= magnitude < 15:
-        return f"{value:.{digits}g}"
-    text = f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
-    return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def money(value: float, currency: str = "", digits: int = 4) -> str:
-    """An amount with its currency: a sign goes before the figure, a code after it."""
-    figure = number(abs(value), digits)
-    decimals = len(figure.partition(".")[2])
-    if 0.1 <= abs(value) < 1000 and decimals < 2:
-        figure = f"{abs(value):.2f}"
-    elif decimals == 1:
-        figure = f"{abs(value):,.0f}"
-    sign = "-" if value < 0 else ""
-    if len(currency) == 1 and not currency.isalpha():
-        return f"{sign}{currency}{figure}"
-    return f"{sign}{figure} {currency}".rstrip()
-
-
-def quantity(value: float, unit: str = "", digits: int = 4) -> str:
-    """A quantity with its unit."""
-    figure = number(value, digits)
-    return f"{figure} {unit or ('unit' if figure == '1' else 'units')}"
-
-
-def percent(share: float, decimals: int = 1, signed: bool = False) -> str:
-    """A share of 1 as a percentage."""
-    return "n/a" if math.isnan(share) else f"{share:{'+' if signed else ''}z.{decimals}%}"
 
 
 def _table_text(table: Table) -> str:

@@ -6,8 +6,8 @@ from support import REFERENCE
 from forebuy.app.draft import Draft
 from forebuy.app.questions import all_entries, entry_at_fault, wording
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import load
+from forebuy.scenario import load
+from forebuy.store.examples import example_folder
 
 EXAMPLES = ("oil", "manufacturer", "retailer")
 RETAILER = example_folder("retailer") / "scenario.toml"

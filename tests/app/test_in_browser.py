@@ -12,9 +12,9 @@ from browser import chromium
 from playwright.sync_api import expect
 from running_app import app_server, using
 
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import parse_toml, scenario_text
-from forebuy.summary import money, quantity
+from forebuy.messages.figures import money, quantity
+from forebuy.scenario import parse_toml, scenario_text
+from forebuy.store.examples import example_folder
 
 FOLDER = example_folder("manufacturer")
 NASTY = "<script>alert(1)</script> [red]x **x** $5 and $6 :smile: ![a](b.png)"

@@ -13,8 +13,8 @@ from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.server import SCRIPT
 from forebuy.app.views import orders
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.saved_choices import SavedChoices
+from forebuy.store.examples import example_folder
+from forebuy.store.order_list import SavedChoices
 
 PAGES = ("Plan", "Your data", "Your business", "Fix prices", "Compare", "Backtest", "Save and load")
 COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()

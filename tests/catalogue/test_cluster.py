@@ -15,7 +15,7 @@ import forebuy
 from forebuy.catalogue import cluster as cluster_module
 from forebuy.catalogue.remote import plan_packed
 from forebuy.errors import ForebuyError
-from forebuy.files.examples import write_example
+from forebuy.store.examples import write_example
 
 
 @pytest.fixture(scope="module")

@@ -5,11 +5,11 @@ import pytest
 from small_catalogue import assert_same_plans, plain_loop, read_result
 
 import forebuy
-import forebuy.files.histories
 import forebuy.fit.cost
+import forebuy.scenario.demand
 from forebuy.catalogue.planning import run_catalogue
 from forebuy.errors import InputError
-from forebuy.files.examples import write_example
+from forebuy.store.examples import write_example
 
 
 @pytest.fixture
@@ -42,7 +42,7 @@ def test_without_borrowing_the_example_plans_as_each_item_would_alone(
     changes = [row.dropna().rename({"item": "demand.item"}) for _, row in read(items).iterrows()]
     plans = plain_loop(base, map(dict, changes))
     fits = counting(monkeypatch, forebuy.fit.cost, "fit_cost")
-    splits = counting(monkeypatch, forebuy.files.histories, "read_sales_by_item")
+    splits = counting(monkeypatch, forebuy.scenario.demand, "read_sales_by_item")
     counts = cli("catalogue", base, items, "--out", out, "--workers", 1, "--json").json
     assert (counts["planned"], len(fits), len(splits)) == (8, 2, 1)
     assert_same_plans(read_result(out), plans)

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 from cost_paths import cost_path, scenario_on
 
-from forebuy.files.scenario import scenario_text
+from forebuy.scenario import scenario_text
 
 
 @pytest.fixture

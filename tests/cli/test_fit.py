@@ -9,9 +9,9 @@ from support import ROOT, public_data
 
 import forebuy
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import build_scenario, load_scenario
 from forebuy.files.tables import Upload
+from forebuy.scenario import build_scenario, load_scenario
+from forebuy.store.examples import example_folder
 
 OIL = ROOT / "src" / "forebuy" / "examples" / "oil"
 COSTS, SALES = ("--costs", OIL / "costs.csv"), ("--sales", OIL / "sales.csv")

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import forebuy
-from forebuy.files.examples import example_names
+from forebuy.store.examples import example_names
 
 
 def example(cli, folder, name):

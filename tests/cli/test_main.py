@@ -9,7 +9,7 @@ import pytest
 from support import REFERENCE
 
 from forebuy.cli.main import COMMANDS
-from forebuy.files.examples import example_folder
+from forebuy.store.examples import example_folder
 
 SCRIPT = """
 import sys

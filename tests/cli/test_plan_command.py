@@ -6,9 +6,9 @@ import pytest
 from support import REFERENCE, reference_problem
 
 import forebuy
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import scenario_text
 from forebuy.model import set_dotted
+from forebuy.scenario import scenario_text
+from forebuy.store.examples import example_folder
 
 BASE = REFERENCE / "core-base.toml"
 CHAIN = {"model": "chain", "levels": [4, 6], "transition": [[0.5, 0.5], [0.5, 0.5]]}

@@ -6,10 +6,10 @@ import zipfile
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import build_scenario, load_scenario, scenario_text
-from forebuy.files.scenario.bundle import Bundle, file_name, gather
 from forebuy.files.tables.formats.limits import MOST
+from forebuy.scenario import build_scenario, load_scenario, scenario_text
+from forebuy.store.bundle import Bundle, file_name, gather
+from forebuy.store.examples import example_folder
 
 FOLDER = example_folder("manufacturer")
 SCENARIO, COSTS = (FOLDER / "scenario.toml").read_bytes(), (FOLDER / "costs.csv").read_bytes()

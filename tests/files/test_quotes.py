@@ -8,10 +8,10 @@ import pytest
 from cost_paths import cost_path
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import build_scenario, load_scenario, scenario_text
-from forebuy.files.scenario.bundle import Bundle
 from forebuy.files.tables import Upload
 from forebuy.model import set_dotted
+from forebuy.scenario import build_scenario, load_scenario, scenario_text
+from forebuy.store.bundle import Bundle
 
 TABLES = {
     "period": "month",

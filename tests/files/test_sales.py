@@ -9,8 +9,8 @@ from invented_sales import weekly_sales
 
 from forebuy import fit_demand
 from forebuy.errors import InputError
-from forebuy.files.histories import demand_from_history, sales_by_item, sales_rows
 from forebuy.files.tables import Upload
+from forebuy.scenario.demand import demand_from_history, sales_by_item, sales_rows
 
 SALES = weekly_sales(0, count=40)[0].round({"price": 2, "quantity": 0}).reset_index()
 REVENUE = (SALES.price * SALES.quantity).round(2)

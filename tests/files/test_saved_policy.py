@@ -8,7 +8,7 @@ from support import reference_problem
 
 from forebuy import load_policy, save_policy, solve
 from forebuy.errors import InputError, OutOfRangeError
-from forebuy.files import saved_policy
+from forebuy.store import policy as saved_policy
 
 
 @pytest.fixture(scope="module")

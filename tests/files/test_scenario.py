@@ -5,7 +5,10 @@ import pandas as pd
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import (
+from forebuy.files.tables import Upload
+from forebuy.files.toml import MAX_BYTES
+from forebuy.model import set_dotted
+from forebuy.scenario import (
     FitCache,
     build_scenario,
     load,
@@ -13,9 +16,6 @@ from forebuy.files.scenario import (
     parse_toml,
     scenario_text,
 )
-from forebuy.files.scenario.syntax import MAX_BYTES
-from forebuy.files.tables import Upload
-from forebuy.model import set_dotted
 
 TEXT = """name = "Café"  # 5% of “this”, 1,5 and C:\\data are fine in a comment
 horizon = 2

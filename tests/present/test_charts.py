@@ -9,8 +9,8 @@ from support import reference_problem
 
 import forebuy
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
 from forebuy.present.charts import style
+from forebuy.store.examples import example_folder
 
 BUYER = {"demand": {"curve": "fixed", "mean": 50}, "price": None}
 

@@ -5,10 +5,10 @@ import pytest
 from promoted_shop import TABLES, scenario, weekly_sales
 
 import forebuy
-from forebuy.files.scenario import scenario_text
 from forebuy.present.report import plan as report
 from forebuy.present.report import report_html
 from forebuy.present.report.plan import past, real_sales
+from forebuy.scenario import scenario_text
 
 LIST = ("--sales", "sales", "--stock", "stock.csv")
 

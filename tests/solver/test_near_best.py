@@ -10,8 +10,8 @@ from enumeration import Enumeration
 from support import REFERENCE, ROOT, reference_problem
 
 from forebuy import InputError, Problem, load, simulate, solve
-from forebuy.files.examples import example_folder
 from forebuy.solver import Policy, solve_like
+from forebuy.store.examples import example_folder
 
 CASES = pd.read_csv(REFERENCE / "supply" / "expected.csv", index_col="scenario")
 ROUGH = 1e-3

@@ -9,8 +9,8 @@ from cost_paths import cost_path, scenario_on
 from scipy.optimize import linprog
 
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import build_scenario, load_scenario
+from forebuy.scenario import build_scenario, load_scenario
+from forebuy.store.examples import example_folder
 from forebuy.studies.backtest import backtest, hindsight
 from forebuy.studies.backtest.figures import interval_half_width
 from forebuy.studies.plan import plan

@@ -5,11 +5,11 @@ import pytest
 from scipy.optimize import linprog
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import build_scenario
 from forebuy.files.tables import Upload
 from forebuy.model import Problem, set_dotted
 from forebuy.present.forecast import forecast
 from forebuy.present.report import report_html
+from forebuy.scenario import build_scenario
 from forebuy.solver import solve
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan import plan

@@ -7,7 +7,7 @@ import pytest
 from support import REFERENCE, reference_problem
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import load_scenario
+from forebuy.scenario import load_scenario
 from forebuy.studies.sweep import sweep
 from forebuy.studies.sweep.values import parse_variations
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from random_scenarios import random_case
 
-from forebuy.files.examples import example_folder
-from forebuy.files.scenario import load
 from forebuy.model import Problem
+from forebuy.scenario import load
 from forebuy.solver import solve
 from forebuy.solver.accuracy import workload
+from forebuy.store.examples import example_folder
 
 
 def short_scenario(seed, continuous_cost):

@@ -10,11 +10,12 @@ from typing import Any
 from forebuy.app.form import Form, leaves
 from forebuy.app.wording import Wording
 from forebuy.errors import InputError
-from forebuy.files.examples import example_folder
-from forebuy.files.histories import sales_rows
-from forebuy.files.scenario import FitCache, Scenario, build_scenario
-from forebuy.files.scenario.bundle import Bundle, file_name, gather, histories
-from forebuy.files.scenario.keys import KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_format, check_keys
+from forebuy.scenario import FitCache, Scenario, build_scenario
+from forebuy.scenario.demand import sales_rows
+from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys
+from forebuy.store.bundle import Bundle, file_name, gather, histories
+from forebuy.store.examples import example_folder
+from forebuy.store.formats import check_format
 from forebuy.studies.plan import Plan, plan
 
 _WORDS = ("name", "unit", "currency")
@@ -202,7 +203,7 @@ class Draft(Form):
 
 
 def _check_outline(tables: Mapping[str, Any]) -> None:
-    check_format(tables.get("format", 1))
+    check_format(tables.get("format", FORMAT), FORMAT)
     check_keys(tables)
     for key, value in leaves(tables).items():
         if key in KNOWN_KEYS:

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.fits import found_once
 from forebuy.model import PERIODS_PER_YEAR, set_dotted
+from forebuy.scenario.fits import found_once
 
 _Found = TypeVar("_Found")
 

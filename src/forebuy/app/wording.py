@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.keys import KNOWN_KEYS
 from forebuy.present.labels import Labels
+from forebuy.scenario.keys import KNOWN_KEYS
 from forebuy.summary import Summary
 
 _KEYS = [f"{table}.{key}".lstrip(".") for table, keys in KNOWN_KEYS.items() for key in keys]

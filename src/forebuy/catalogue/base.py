@@ -9,11 +9,12 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import FORMAT, Scenario, parse_toml
-from forebuy.files.scenario.build import ScenarioFolder, read_start
-from forebuy.files.scenario.keys import check_format, check_keys
-from forebuy.files.scenario.syntax import MAX_BYTES
+from forebuy.files.toml import MAX_BYTES, read_start
 from forebuy.model import Problem
+from forebuy.scenario import FORMAT, Scenario, parse_toml
+from forebuy.scenario.build import ScenarioFolder
+from forebuy.scenario.keys import check_keys
+from forebuy.store.formats import check_format
 
 BaseSource: TypeAlias = str | os.PathLike[str] | Scenario | Problem | Mapping[str, Any]
 
@@ -50,7 +51,7 @@ def read_base(source: BaseSource) -> Base:
         remedy = "Give a scenario file, a Scenario, a Problem or a dict of tables, then the items."
         raise InputError(f"a {type(source).__name__} is not a scenario", remedy, "base")
     try:
-        check_format(base.tables.get("format", FORMAT))
+        check_format(base.tables.get("format", FORMAT), FORMAT)
         check_known(base.tables)
     except InputError as error:
         raise error.in_file(base.name) from None

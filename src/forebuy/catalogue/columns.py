@@ -8,10 +8,10 @@ from typing import Any
 
 from forebuy.catalogue.base import check_known
 from forebuy.errors import InputError
-from forebuy.files.scenario import parse_toml
-from forebuy.files.scenario.keys import COST_HISTORY_KEYS, KNOWN_KEYS
 from forebuy.files.tables import DataTable
 from forebuy.model import set_dotted
+from forebuy.scenario import parse_toml
+from forebuy.scenario.keys import COST_HISTORY_KEYS, KNOWN_KEYS
 
 ITEM = "item"
 UNSET = "unset"

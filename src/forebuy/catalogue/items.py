@@ -13,8 +13,8 @@ import pandas as pd
 from forebuy.catalogue.columns import ITEM, key_for_own_heading, key_of, values_of
 from forebuy.errors import InputError
 from forebuy.files.tables import DataTable, ReadOptions, Source
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.read import read_tables
+from forebuy.messages.figures import listed
 from forebuy.model.base import is_list
 
 

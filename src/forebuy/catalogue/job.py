@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from forebuy.errors import ForebuyError
-from forebuy.files.scenario import FitCache, Scenario, build_scenario
-from forebuy.files.scenario.fits import OpenFile
+from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.model import Problem, set_dotted
+from forebuy.scenario import FitCache, Scenario, build_scenario
+from forebuy.scenario.demand import demand_from_history
+from forebuy.scenario.fits import OpenFile
 from forebuy.studies.plan import plan
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ class Job:
     tolerance: float
     files: Mapping[str, Source] = field(default_factory=dict)
     sales: SalesRows | None = None
+    priors: Priors = NO_PRIORS
     cost_fit: tuple[Reading, CostFit] | None = None
     answer: Callable[[Job], dict[str, Any]] | None = None
 
@@ -97,4 +100,8 @@ class _Prepared(FitCache):
             # One workbook may hold both, so the file's name cannot tell the prices from the sales.
             sources[_PRICES] = open_file(table["price_history"])
             table = {**table, "price_history": _PRICES}
-        return super().demand(table, sources.__getitem__, *asked)
+        period, horizon, costs = asked
+        values = costs and costs.values
+        return demand_from_history(
+            table, sources.__getitem__, period, horizon, values, self._job.priors
+        )

@@ -21,13 +21,14 @@ from forebuy.catalogue.job import Job
 from forebuy.catalogue.lending import Lending, Wanted
 from forebuy.catalogue.shared_data import SharedData, sales_digest
 from forebuy.errors import ForebuyError, InputError
-from forebuy.files.scenario import FitCache
-from forebuy.files.scenario.build import checked_timing
-from forebuy.files.scenario.keys import COST_HISTORY_KEYS
-from forebuy.files.scenario.syntax import check_path_text
-from forebuy.fit.dating import period_of
+from forebuy.files.toml import check_path_text
+from forebuy.fit.demand.priors import NO_PRIORS
 from forebuy.model import CHANNELS, set_dotted
 from forebuy.model.base import Part, is_list
+from forebuy.periods import period_of
+from forebuy.scenario import FitCache
+from forebuy.scenario.build import checked_timing
+from forebuy.scenario.keys import COST_HISTORY_KEYS
 
 
 class Jobs:
@@ -55,7 +56,7 @@ class Jobs:
         tables = set_dotted(job.base, job.changes)
         self._cost_users[_cost_series(tables)] += 1
         files = {name: self.data.digest(name) for name in job.files}
-        sales = job.sales and sales_digest(job.sales)
+        sales = job.sales and sales_digest(job.sales) + repr(job.priors)
         inputs = [common_key, self.items.codes[index], job.changes, files, sales]
         inputs += [datetime.date.today().isoformat()] * _counts_from_today(tables)
         return _digest([*inputs, _present_period(tables)] if files or sales else inputs)
@@ -106,9 +107,9 @@ class Jobs:
         ):
             changes |= self._own_costs(cost, self.items.codes[index])
         wanted = self._wanted(index) if names.pop("demand.history", None) else None
-        sales = wanted and self._lending.rows(wanted)
+        sales, priors = self._lending.rows(wanted) if wanted else (None, NO_PRIORS)
         files = {name: self.data.file(name) for name in names.values()}
-        return Job(index, self.base.tables, changes, self._tolerance, files, sales)
+        return Job(index, self.base.tables, changes, self._tolerance, files, sales, priors)
 
     def _wanted(self, index: int) -> Wanted | None:
         """The sales that an item asks for, if any."""

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from forebuy.catalogue.shared_data import SharedData, table_key
 from forebuy.errors import InputError
-from forebuy.files.scenario.fits import found_once
+from forebuy.fit.demand.priors import NO_PRIORS, Priors
+from forebuy.scenario.fits import found_once
 
 if TYPE_CHECKING:
     from forebuy.files.sales import SalesRows
-    from forebuy.fit.demand.borrowing import Pool
+    from forebuy.fit.demand.priors import Pool
     from forebuy.fit.demand.series import Series
 
 
@@ -48,13 +48,13 @@ class Lending:
         self._data, self._wanted, self._count = data, wanted, count
         self._pools: dict[str, Any] = {}
 
-    def rows(self, wanted: Wanted) -> SalesRows:
+    def rows(self, wanted: Wanted) -> tuple[SalesRows, Priors]:
         """The item's rows, with what it borrows."""
         rows, table = wanted.rows(), wanted.table
         if not table:
-            return rows
+            return rows, NO_PRIORS
         pool = found_once(self._pools, table, lambda: self._pool(self._listed[table]))
-        return replace(rows, borrowed=pool.lend(wanted.item))
+        return rows, pool.priors(wanted.item)
 
     @cached_property
     def _listed(self) -> dict[str, dict[str, list[Wanted]]]:
@@ -79,7 +79,7 @@ class Lending:
         return pool_of(lenders)
 
     def _series(self, like: Wanted, rows: SalesRows) -> Series:
-        from forebuy.files.histories import series_from_rows
+        from forebuy.scenario.demand import series_from_rows
 
         # A list of prices apart is one item's, so the lenders go by the table alone.
         table = {key: value for key, value in like.demand.items() if key != "price_history"}

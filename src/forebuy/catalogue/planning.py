@@ -16,16 +16,16 @@ from forebuy.catalogue.cluster import check_scheduler
 from forebuy.catalogue.dispatch import Workers, dispatch
 from forebuy.catalogue.items import read_items
 from forebuy.catalogue.jobs import Jobs
-from forebuy.catalogue.journal import Journal
 from forebuy.catalogue.result import Catalogue
-from forebuy.catalogue.rows import Rows
+from forebuy.catalogue.rows import Rows, is_row
 from forebuy.catalogue.tally import Tally
+from forebuy.documents.tables import check_table_output, write_table
 from forebuy.errors import InputError
-from forebuy.files.scenario.bundle import histories
-from forebuy.files.scenario.keys import names_a_file
-from forebuy.files.tables import ReadOptions, Source, check_table_output, write_table
+from forebuy.files.tables import ReadOptions, Source
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.model import set_dotted
+from forebuy.store.bundle import histories, names_a_file
+from forebuy.store.journal import Journal
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
@@ -89,7 +89,7 @@ def run_catalogue(
         if journal and journal.resolve() == out.resolve():
             raise InputError("this is the journal too", "Give two names.", file=str(out))
     rows = Rows(jobs.items.codes)
-    tally = Tally(jobs, rows, Journal(journal, inputs) if journal else None, progress)
+    tally = Tally(jobs, rows, Journal(journal, inputs, is_row) if journal else None, progress)
     if tally.left:
         dispatch(tally, scheduler, workers, started)
     tally.refuse_a_common_fault()

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.fits import found_once
-from forebuy.files.scenario.keys import READ_KEYS
 from forebuy.files.tables import Upload
 from forebuy.files.tables.formats.source import content_of
+from forebuy.scenario.fits import found_once
+from forebuy.scenario.keys import READ_KEYS
 
 if TYPE_CHECKING:
     from forebuy.files.sales import SalesRows
@@ -40,7 +40,7 @@ class SharedData:
 
     def sales(self, demand: Mapping[str, Any], code: str, is_own_file: bool) -> SalesRows:
         """The rows of `demand.item`, or else of `code`. An item's own file may hold no codes."""
-        from forebuy.files.histories import sales_rows
+        from forebuy.scenario.demand import sales_rows
 
         reading, stated = _reading_keys(demand), demand.get("item")
         wanted = code if stated is None else str(stated).strip()
@@ -72,7 +72,7 @@ class SharedData:
 
     def by_item(self, demand: Mapping[str, Any]) -> dict[str, SalesRows]:
         """The rows of every item in the history that `demand` names."""
-        from forebuy.files.histories import sales_by_item
+        from forebuy.scenario.demand import sales_by_item
 
         reading = _reading_keys(demand)
         return found_once(self._kept, ("split", reading), lambda: sales_by_item(reading, self.file))
@@ -88,7 +88,7 @@ class SharedData:
 def sales_digest(rows: SalesRows) -> str:
     """Changes with an item's own rows, and with what it borrows from the others."""
     said = (rows.until, rows.controls, rows.notes, rows.warnings)
-    return repr((_digest(rows.frame), *said, rows.borrowed))
+    return repr((_digest(rows.frame), *said))
 
 
 def table_key(demand: Mapping[str, Any]) -> dict[str, Any]:

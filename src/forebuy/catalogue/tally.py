@@ -8,9 +8,9 @@ from typing import Any, Protocol
 
 from forebuy.catalogue.job import Job, Outcome, as_failure
 from forebuy.catalogue.jobs import Jobs
-from forebuy.catalogue.journal import Journal
 from forebuy.catalogue.rows import flat_row
 from forebuy.errors import ForebuyError, InputError
+from forebuy.store.journal import Journal
 from forebuy.summary import Progress
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from forebuy.cli.output import tell
-from forebuy.files.scenario import Scenario, load_scenario
+from forebuy.scenario import Scenario, load_scenario
 
 
 def load_checked(file: Path, changes: Mapping[str, Any] | None = None) -> Scenario:

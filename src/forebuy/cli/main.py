@@ -19,7 +19,7 @@ from forebuy.cli.flags import wording_of
 from forebuy.cli.output import announcing_compilation
 from forebuy.cli.streams import patient_streams
 from forebuy.errors import ForebuyError, reworded
-from forebuy.files.atomic import unusable_path
+from forebuy.store.atomic import unusable_path
 
 COMMANDS = (
     "init",
@@ -85,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         with patient_streams():
             app(arguments, prog_name="forebuy")
     except ForebuyError as error:
-        _fail(reworded(str(error), wording_of("".join(named))))
+        _fail(reworded(error.text, wording_of("".join(named))))
     except OSError as error:
         if error.filename is None:
             raise

@@ -11,7 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from forebuy.cli.flags import as_flag
-from forebuy.errors import InputError, Wording, reworded
+from forebuy.errors import InputError, reworded
+from forebuy.messages import Wording
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
 
@@ -22,7 +23,7 @@ def show(result: Result, as_json: bool, wording: Wording = as_flag) -> None:
         print_summary(result.summary().reworded(wording))
         return
     fields = result.to_dict()
-    for warning in fields.get("warnings", ()):
+    for warning in getattr(result, "warnings", ()):
         tell(f"Warning: {reworded(warning, wording)}")
     print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from forebuy.cli.output import progress_bar, tell
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output
+from forebuy.store.atomic import check_output
 from forebuy.summary import Result
 
 

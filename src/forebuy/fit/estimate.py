@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from forebuy.summary import Table, number
+from forebuy.messages.figures import number
+from forebuy.summary import Table
 
 
 @dataclass(frozen=True)

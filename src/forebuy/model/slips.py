@@ -6,10 +6,10 @@ import math
 
 import numpy as np
 
-from forebuy.errors import setting
+from forebuy.messages import setting
+from forebuy.messages.figures import money, number
 from forebuy.model.costs import ContinuousCost, MeanRevertingCost
 from forebuy.model.problem import Problem
-from forebuy.summary import money, number
 
 # Each is the least ratio that an honest figure hardly ever reaches.
 _OTHER_COST, _OTHER_PRICE, _PRICE_OVER_COST, _PREORDER = 3, 5, 25, 2

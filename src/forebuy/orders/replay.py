@@ -15,19 +15,19 @@ from forebuy.catalogue.job import Job
 from forebuy.catalogue.planning import check_workers
 from forebuy.catalogue.tally import Tally
 from forebuy.errors import InputError
-from forebuy.files.histories import series_from_rows
 from forebuy.files.sales import SalesRows
 from forebuy.files.tables import Source
-from forebuy.files.tables.layout.names import listed
-from forebuy.fit.demand.borrowing import NO_OFFER, Offer, Pool
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
 from forebuy.fit.demand.series import pool_of
-from forebuy.fit.periods import DAYS_IN
+from forebuy.messages.figures import listed
 from forebuy.orders.inputs.exports import Exports, read_exports
 from forebuy.orders.items.jobs import OrderJobs
 from forebuy.orders.items.replay import Brief, replay_line
 from forebuy.orders.result import OrderList
+from forebuy.periods import DAYS_IN
+from forebuy.scenario.demand import series_from_rows
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.actual import Actual, rows_before
@@ -149,9 +149,9 @@ class _ReplayJobs(OrderJobs):
         brief = Brief(actual, first, lead_time, offers, exports.settings.is_target_assumed, paid)
         return replace(job, answer=partial(replay_line, brief))
 
-    def _offer(self, item: str, by_shop: bool, number: int) -> Offer:
+    def _offer(self, item: str, by_shop: bool, number: int) -> Priors:
         if not self._options.borrow:
-            return NO_OFFER
+            return NO_PRIORS
         if (by_shop, number) not in self._pools:
             history, date = self._exports.history, self.calendar.label(number)
             known: list[tuple[str, SalesRows]] = [
@@ -165,7 +165,7 @@ class _ReplayJobs(OrderJobs):
                     if len(rows.frame)
                 ]
             )
-        return self._pools[by_shop, number].lend(item)
+        return self._pools[by_shop, number].priors(item)
 
 
 @dataclass

@@ -15,16 +15,17 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.errors import InputError, Wording, reworded
-from forebuy.files.atomic import check_output, write_atomically
-from forebuy.files.scenario import Scenario
-from forebuy.files.tables.write import csv_bytes
+from forebuy.documents.tables import csv_bytes
+from forebuy.errors import InputError, reworded
+from forebuy.messages import Wording
 from forebuy.orders.allotment import allot
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.items.jobs import Answers
 from forebuy.orders.listing import attention, tables, words
 from forebuy.orders.listing.rows import Cause, Row
 from forebuy.orders.listing.workbook import workbook
+from forebuy.scenario import Scenario
+from forebuy.store.atomic import check_output, write_atomically
 from forebuy.summary import Result, Summary
 
 _SUFFIXES = (".xlsx", ".csv", ".json")
@@ -38,7 +39,7 @@ class OrderList(Result):
     _exports: Exports
     _answers: Answers
     _rows: Sequence[Row]
-    _wording: Wording = field(default=lambda key, value: None)
+    _wording: Wording = field(default=lambda mention: None)
 
     @classmethod
     def of(cls, exports: Exports, answers: Answers, budget: float | None) -> OrderList:

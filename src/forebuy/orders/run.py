@@ -10,7 +10,6 @@ from typing import Any
 
 from forebuy.catalogue.base import BaseSource
 from forebuy.catalogue.dispatch import Workers, dispatch
-from forebuy.catalogue.journal import Journal
 from forebuy.catalogue.planning import check_workers
 from forebuy.catalogue.tally import Tally
 from forebuy.files.tables import Source
@@ -18,6 +17,7 @@ from forebuy.orders.inputs.exports import Exports, read_exports
 from forebuy.orders.items.advice import Advice
 from forebuy.orders.items.jobs import Answers, OrderJobs
 from forebuy.orders.result import OrderList, check_budget
+from forebuy.store.journal import Journal
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
 

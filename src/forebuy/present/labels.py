@@ -6,8 +6,8 @@ import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Problem
-from forebuy.summary import money, number, quantity
 
 Kind: TypeAlias = Literal["quantity", "money", "share", "periods", "plain"]
 

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pandas as pd
 
-from forebuy.summary import number
+from forebuy.messages.figures import number
 
 _BLOCKS = " ▁▂▃▄▅▆▇█"
 _ASCII = " ...:::##"

@@ -7,11 +7,11 @@ from numbers import Real
 from typing import Any
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
 from forebuy.model.slips import slips
 from forebuy.model.timing import date_after
+from forebuy.scenario import Scenario
 
 
 def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:

@@ -8,8 +8,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from forebuy.documents.tables import csv_text, write_table
 from forebuy.errors import InputError
-from forebuy.files.tables import csv_text, read_table, write_table
+from forebuy.files.tables import read_table
 
 CODES = ["00123", "1E5", "=1+1", "+A", "-B", "@C", "'D", "Café, «x»", "http://localhost/a"]
 FRAME = pd.DataFrame({"item": CODES, "=order": [-1.5, np.nan, *range(7)]})

@@ -11,14 +11,14 @@ from typing import Any
 from forebuy.app.form import Form, leaves
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import ROLES, Choices
-from forebuy.files.examples import example_folder
-from forebuy.files.saved_choices import SavedChoices
-from forebuy.files.scenario.fits import found_once
 from forebuy.files.tables import DataTable, ReadOptions, Upload, read_tables
 from forebuy.model import set_dotted
 from forebuy.orders.inputs.exports import Exports, read_exports
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
+from forebuy.scenario.fits import found_once
+from forebuy.store.examples import example_folder
+from forebuy.store.order_list import SavedChoices
 from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")

@@ -11,8 +11,8 @@ from forebuy.app.fields import QUOTE_FIELDS
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.views.studies import on_request, show_result
 from forebuy.app.widgets import ask, ask_to_settle, in_rows, remembered_number, uploader
-from forebuy.files.scenario.bundle import file_name, histories
-from forebuy.files.scenario.keys import QUOTE_KEYS
+from forebuy.scenario.keys import QUOTE_KEYS
+from forebuy.store.bundle import file_name, histories
 from forebuy.studies.contract import ContractStudy, contract
 from forebuy.summary import Progress
 

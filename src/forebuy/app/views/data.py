@@ -19,14 +19,15 @@ from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
 from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
-from forebuy.files.histories import sales_rows
-from forebuy.files.scenario.fits import found_once
 from forebuy.files.tables import ReadOptions, read_tables
 from forebuy.files.tables.series.labels import conditions
-from forebuy.fit.periods import date_text
+from forebuy.messages.figures import number
+from forebuy.periods import date_text
 from forebuy.present.charts.fit import demand_charts
 from forebuy.present.labels import Labels
-from forebuy.summary import Summary, Table, number
+from forebuy.scenario.demand import sales_rows
+from forebuy.scenario.fits import found_once
+from forebuy.summary import Summary, Table
 
 _COLUMNS = {
     "cost": ("column", "date_column", "quantity_column", "item_column", "supplier_column"),

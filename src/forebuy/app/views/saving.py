@@ -12,8 +12,8 @@ from forebuy.app.views.orders.exports import open_archive
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.views.studies import on_request, report_button
 from forebuy.app.widgets import uploader
-from forebuy.files.saved_choices import is_saved_choices
 from forebuy.present.report import report_html
+from forebuy.store.order_list import is_saved_choices
 
 _EXAMPLES = {
     "oil": "Oil distributor",

@@ -10,6 +10,7 @@ from forebuy.cli.options import AsJson, Report, Seed, Tolerance
 from forebuy.cli.output import progress_bar, show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError, reworded
+from forebuy.messages import setting
 
 _START = (
     "Where to start: a date, a month, a year of the history, or a count of warm-up periods "
@@ -48,7 +49,7 @@ def run(
     scheduler: Annotated[str | None, _of_list("Use this Dask cluster instead.", "ADDRESS")] = None,
 ) -> None:
     """How the advice would have done: on past costs, or with --real-sales on past sales."""
-    from forebuy.files.tables import check_table_output, write_table
+    from forebuy.documents.tables import check_table_output, write_table
 
     files = {"sales": sales, "stock": stock, "purchases": purchases, "suppliers": suppliers}
     of_list = files | {
@@ -112,4 +113,4 @@ def _check_kind(
             cause = (
                 "real sales are met at the real prices, with a new fit to all the past each period"
             )
-            raise InputError(cause, "Leave this option out.", as_flag(name, None) or "")
+            raise InputError(cause, "Leave this option out.", as_flag(setting(name)) or "")

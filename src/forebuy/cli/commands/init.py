@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from forebuy.files.examples import example_names, write_example
 from forebuy.present.terminal import printable
+from forebuy.store.examples import example_names, write_example
 
 _NEXT_STEPS = {
     "scenario.toml": "plan DIR/scenario.toml",

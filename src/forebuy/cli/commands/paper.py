@@ -14,8 +14,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Reproduce the tables and figures of the paper that Forebuy is built on."""
-    from forebuy.files.atomic import check_output
     from forebuy.present.report import write_report
+    from forebuy.store.atomic import check_output
     from forebuy.studies.paper import reproduce_paper
     from forebuy.studies.paper.result import make_folder
 

@@ -42,8 +42,8 @@ def run(
 ) -> None:
     """How much to buy now, how much to pre-order and what to charge."""
     from forebuy.cli.loading import load_checked
-    from forebuy.files.saved_policy import SavedPolicy, check_policy_output, is_saved_policy
-    from forebuy.files.scenario import Scenario, load_scenario
+    from forebuy.scenario import Scenario, load_scenario
+    from forebuy.store.policy import SavedPolicy, check_policy_output, is_saved_policy
     from forebuy.studies.plan import plan
 
     now = _checked_state(inventory=inventory, cost=cost, date=date, price=last_price)

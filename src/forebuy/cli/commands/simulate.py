@@ -30,7 +30,7 @@ def run(
 ) -> None:
     """Run the plan through random futures: the spread of profit, and the risk."""
     from forebuy.cli.loading import load_checked
-    from forebuy.files.scenario import load_scenario
+    from forebuy.scenario import load_scenario
     from forebuy.studies.simulate import simulate
 
     loaded = load_checked(scenario)

@@ -27,7 +27,7 @@ def run(
 ) -> None:
     """How profit and today's decisions change with one or two of the scenario's numbers."""
     from forebuy.cli.loading import load_checked
-    from forebuy.files.tables import check_table_output, csv_text, write_table
+    from forebuy.documents.tables import check_table_output, csv_text, write_table
     from forebuy.studies.sweep import sweep
     from forebuy.studies.sweep.values import parse_variations
 

@@ -10,15 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import NONE, Choices, in_words
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
+from forebuy.messages import joined, setting
+from forebuy.messages.figures import listed
 from forebuy.model import Array
 
 IsKnown = Callable[[str], bool]
@@ -168,7 +169,7 @@ class Columns:
             choice = setting("lead_time_unit", "days"), setting("lead_time_unit", "weeks")
             raise InputError(
                 f"does not say whether a lead time of {counts.max():g} is in days or in weeks",
-                f"Put the unit in the heading, or use {' or '.join(choice)}.",
+                f"Put the unit in the heading, or use {joined(choice, ' or ')}.",
                 self.table.place(name),
                 self.table.name,
                 list(_DAYS_IN),

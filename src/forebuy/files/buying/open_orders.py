@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import Choices
 from forebuy.files.buying.columns import Columns, IsKnown, Taken
@@ -17,6 +17,7 @@ from forebuy.files.tables.series.orders import void_rows
 from forebuy.files.tables.values.book_words import STATE
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
+from forebuy.messages import setting
 
 _DONE = Words(
     "received fully+received delivered closed complete completed geliefert erledigt abgeschlossen "

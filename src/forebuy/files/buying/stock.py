@@ -17,10 +17,10 @@ from forebuy.files.buying.columns import Columns, IsKnown, Taken
 from forebuy.files.buying.suppliers import Terms, take_terms, terms_by_supplier
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.tables import DataTable, Source, read_tables
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
+from forebuy.messages.figures import listed
 from forebuy.model import Array
 
 _NEVER_NEGATIVE = ("on_order", "unit_cost", "pack_cost", "price", "pack_size", "min_order")

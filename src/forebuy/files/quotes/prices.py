@@ -8,11 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.formats.cells import text_of
-from forebuy.files.tables.layout.names import find_name, listed
+from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.values.numbers import Hint, looks_like_number, marks_shown, read_numbers
 from forebuy.files.tables.values.words import CLOSE, PRICE, Words
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 from forebuy.model import Array
 
 _EARLIER = Words("prior previous prev yesterday vortag veille anterior")

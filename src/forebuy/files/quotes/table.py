@@ -23,10 +23,9 @@ from forebuy.files.quotes.prices import holds_a_price, price_columns, read_price
 from forebuy.files.tables import ReadOptions, Source
 from forebuy.files.tables.formats.cells import UnclearError, text_of
 from forebuy.files.tables.formats.source import name_of
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.files.tables.values.words import SUM
-from forebuy.summary import number
+from forebuy.messages.figures import listed, number
 
 _FRESH_DAYS = 7
 _DATE_IN_TEXT = re.compile(

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.sales.words import is_plain_name, role_of
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.series.reading import counted
@@ -18,6 +18,7 @@ from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.values.book_words import DISCOUNT
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
+from forebuy.messages import setting
 
 _SAMPLE_ROWS = 300
 _ROUNDING = 0.02

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.sales.checks import doubts
 from forebuy.files.sales.words import is_list_price, is_plain_name, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.values.kinds import Kind
+from forebuy.messages import joined, setting
+from forebuy.messages.figures import listed
 
 
 @dataclass(frozen=True)
@@ -109,7 +110,7 @@ def _all_whole(values: np.typing.ArrayLike) -> bool:
 
 
 def _ask(table: DataTable, cause: str, roles: list[str], names: list[str]) -> InputError:
-    options = " or ".join(setting(f"{role}_column") for role in roles)
+    options = joined((setting(f"{role}_column") for role in roles), " or ")
     return InputError(
         cause, f"Use {options} for one of {listed(names)}.", table.place(), table.name, names
     )

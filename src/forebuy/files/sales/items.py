@@ -7,16 +7,17 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.sales.words import role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.layout.wide import MADE_LONG, QUANTITY
 from forebuy.files.tables.series import labels
 from forebuy.files.tables.series.labels import EVERY_ITEM, MOST_LISTED, Labels, no_such_item
 from forebuy.files.tables.values.book_words import PLACE
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 
 def item_columns(table: DataTable, named: str | int | None) -> Iterator[Labels]:

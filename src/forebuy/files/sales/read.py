@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.sales.checks import check_amounts, estimate_failed, subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
@@ -21,8 +21,8 @@ from forebuy.files.tables.series.orders import void_rows, with_shared_labels
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import DATE, NO, YES
-from forebuy.fit.demand.borrowing import NO_OFFER, Offer
-from forebuy.fit.periods import spacing_days
+from forebuy.messages import setting
+from forebuy.periods import spacing_days
 
 _MOST_CATEGORIES = 12
 _SAMPLE_ROWS = 300
@@ -34,7 +34,6 @@ class SalesRows:
 
     `until` is the last date of the whole table: an item's silence up to it means no sales.
     `controls` gives the columns of `frame` that stand for each control that was asked for.
-    `borrowed` is what the table's other items lend.
     """
 
     frame: pd.DataFrame = field(repr=False)
@@ -43,7 +42,6 @@ class SalesRows:
     name: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-    borrowed: Offer = NO_OFFER
 
 
 def read_sales(

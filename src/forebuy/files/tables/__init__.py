@@ -1,4 +1,4 @@
-"""The one reader behind every table that users give us, and the writer of those we give back.
+"""The one reader behind every table that users give us.
 
 source -> formats (a grid) -> layout (columns) -> DataTable (values) -> series -> Reading
 """
@@ -11,7 +11,6 @@ from forebuy.files.tables.series.ledger.book import Ledger
 from forebuy.files.tables.series.ledger.columns import LedgerColumns
 from forebuy.files.tables.series.reading import Reading
 from forebuy.files.tables.table import DataTable
-from forebuy.files.tables.write import check_table_output, csv_text, write_table
 
 __all__ = [
     "DataTable",
@@ -22,12 +21,9 @@ __all__ = [
     "SeriesSource",
     "Source",
     "Upload",
-    "check_table_output",
-    "csv_text",
     "read_ledger",
     "read_series",
     "read_table",
     "read_tables",
     "series_from",
-    "write_table",
 ]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.formats.cells import Grid
 from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.limits import check_shape
@@ -28,6 +28,7 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import COVER, LIKELY_WORDS
 from forebuy.files.text import decode_with_guess
+from forebuy.messages import setting
 
 
 def read_table(source: Source, options: ReadOptions = AUTOMATIC, long: bool = False) -> DataTable:

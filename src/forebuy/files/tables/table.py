@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.formats.cells import (
     Column,
     UnclearError,
@@ -23,7 +23,6 @@ from forebuy.files.tables.formats.cells import (
 )
 from forebuy.files.tables.formats.spans import Spans
 from forebuy.files.tables.layout.body import Body
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.layout.text_table import TextTable
 from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
 from forebuy.files.tables.layout.wide import stacked
@@ -32,6 +31,8 @@ from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
 from forebuy.files.tables.values.words import WHEN
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 
 class DataTable(TextTable):

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.cost.jumps import suspect_jumps, unbelievable_jumps
-from forebuy.fit.periods import DAYS_IN, date_text, missing_periods, period_numbers, spacing_days
+from forebuy.messages.figures import number
 from forebuy.model import Period
-from forebuy.summary import number
+from forebuy.periods import DAYS_IN, date_text, missing_periods, period_numbers, spacing_days
 
 _COMFORTABLE_PERIODS = 36
 _PUBLISHING_DELAY_DAYS = 10

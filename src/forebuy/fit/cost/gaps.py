@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from forebuy.messages.figures import number, percent
 from forebuy.model import Array
-from forebuy.summary import number, percent
 
 _MOST_SUPPLIERS = 30
 _MOST_SIZES = 60

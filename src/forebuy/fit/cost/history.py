@@ -10,17 +10,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forebuy import periods
 from forebuy.errors import InputError
-from forebuy.fit import periods
 from forebuy.fit.cost import doubts
 from forebuy.fit.cost.jumps import mended
 from forebuy.fit.cost.models import MODELS, Fitted, fit_process
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.cost.season import find_season
 from forebuy.fit.estimate import Estimate, estimates_table
+from forebuy.messages.figures import number
 from forebuy.model import Array, MeanRevertingCost, Period, RandomWalkCost
 from forebuy.model.base import LARGEST_NUMBER, nearest_key_remedy
-from forebuy.summary import Fact, Result, Summary, number
+from forebuy.summary import Fact, Result, Summary
 
 MIN_PERIODS = 12
 

@@ -12,9 +12,9 @@ from forebuy.errors import InputError
 from forebuy.fit.cost.likelihood import REVERSIONS, Profile, profile
 from forebuy.fit.cost.track_record import reversion_paid
 from forebuy.fit.estimate import Estimate
+from forebuy.messages.figures import number, percent
 from forebuy.model import Array, MeanRevertingCost, RandomWalkCost
 from forebuy.model.costs import MAX_VOLATILITY
-from forebuy.summary import number, percent
 
 MODELS = ("auto", "random-walk", "mean-reverting")
 

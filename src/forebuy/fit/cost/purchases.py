@@ -8,12 +8,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forebuy.fit import periods
+from forebuy import periods
 from forebuy.fit.cost.models import Fitted
 from forebuy.fit.estimate import Estimate
+from forebuy.messages.figures import percent
 from forebuy.model import Array, Period, RandomWalkCost
 from forebuy.model.costs import MAX_VOLATILITY
-from forebuy.summary import percent
 
 # Items of one ledger differ in volatility, so a borrowed one is only known to about this factor.
 _BORROWED_DOUBT = 2.0

@@ -14,10 +14,10 @@ from numpy.typing import NDArray
 
 from forebuy.fit.cost.track_record import season_paid
 from forebuy.fit.estimate import Estimate
-from forebuy.fit.periods import period_starts
+from forebuy.messages.figures import percent
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
 from forebuy.model.costs import MAX_DRIFT
-from forebuy.summary import percent
+from forebuy.periods import period_starts
 
 _LEAST_YEARS = 3
 # In standard deviations of a normal score: noise gets this far once in 1,000 times.

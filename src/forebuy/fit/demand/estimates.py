@@ -9,8 +9,8 @@ import numpy as np
 
 from forebuy.fit.demand.projection import Forecast
 from forebuy.fit.estimate import Estimate
+from forebuy.messages.figures import number, percent
 from forebuy.model import Array
-from forebuy.summary import number, percent
 
 _KEY_MEANINGS = {
     "intercept": "Where the straight line would reach at a price of 0.",

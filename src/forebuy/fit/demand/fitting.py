@@ -9,14 +9,14 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.borrowing import NO_OFFER, Offer
 from forebuy.fit.demand.history.build import sales_history
 from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows
 from forebuy.fit.demand.options import DemandOptions, PlanSpan
+from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.fit.demand.result import FIXED_PRICE_OFFER, DemandFit
 from forebuy.fit.demand.series import Series
-from forebuy.fit.periods import period_numbers
 from forebuy.model import Period, Price
+from forebuy.periods import period_numbers
 
 
 def fit_demand(
@@ -63,14 +63,14 @@ def series_of(
 
 
 def fit_series(
-    series: Series, horizon: int | Literal["endless"], offer: Offer = NO_OFFER
+    series: Series, horizon: int | Literal["endless"], offer: Priors = NO_PRIORS
 ) -> DemandFit:
     """The fit for a plan of `horizon` periods."""
     history, options = series.history, series.options
     span = PlanSpan(period=history.calendar.period, horizon=horizon)
     options.check_lengths(span)
     # Alone, no sales at all are more likely the wrong column than a dead item.
-    if offer == NO_OFFER and not history.periods.quantity.any():
+    if offer == NO_PRIORS and not history.periods.quantity.any():
         raise InputError("no row has a quantity above 0", "Check the quantity column and the item.")
     forecast = series.forecast(offer)
     found, sample = forecast.found, forecast.sample

@@ -12,7 +12,8 @@ from forebuy.fit.demand.history.periods import by_period
 from forebuy.fit.demand.level import STEPS
 from forebuy.fit.demand.noise import quantiles
 from forebuy.fit.demand.series import Series
-from forebuy.summary import Table, number, percent
+from forebuy.messages.figures import number, percent
+from forebuy.summary import Table
 
 RECENT = 8
 _MOST_REFITS = 8

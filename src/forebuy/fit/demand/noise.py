@@ -11,8 +11,8 @@ from scipy import special
 from forebuy.fit.demand.level import Errors
 from forebuy.fit.demand.peaks import WIDEST_LOG
 from forebuy.fit.estimate import Estimate
+from forebuy.messages.figures import percent
 from forebuy.model import Array, Demand, Noise
-from forebuy.summary import percent
 
 # A less usual kind must be this much more likely (in logarithms) than the plain one.
 _CLEAR_LEAD = 3.0

@@ -71,7 +71,7 @@ def forecast(
         if name not in series:
             remedy = "Give at least one row of its sales, even one of 0, or leave it out."
             raise _of(name, InputError("there are no sales to forecast it from", remedy))
-        fit = series[name].forecast(pool.lend(_item(name, keys)))
+        fit = series[name].forecast(pool.priors(_item(name, keys)))
         plan = plans[places]
         numbers = series[name].history.calendar.of_days(plan.days)
         means, demand = fit.means(numbers, plan.price, planned_costs[places], plan.controls)

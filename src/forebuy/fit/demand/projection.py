@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from forebuy.fit.demand.borrowing import Borrowed
 from forebuy.fit.demand.curve.identification import Identified
 from forebuy.fit.demand.curve.regression import Regression
 from forebuy.fit.demand.curve.shifters import Shifters
@@ -17,6 +16,7 @@ from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.level import Errors, Level
 from forebuy.fit.demand.noise import NoiseFit, Spread, blended, fit_noise, own_spread, peaked_noise
 from forebuy.fit.demand.peaks import WIDEST_LOG, peaked_factors
+from forebuy.fit.demand.priors import Prior
 from forebuy.fit.demand.sample import Sample
 from forebuy.model import Array, Demand, Price
 from forebuy.model.demand import DEMAND_CURVES
@@ -46,7 +46,7 @@ class Forecast:
     found: Identified
     start: int
     cost_today: float
-    borrowed: Borrowed
+    borrowed: Prior
     no_curve: str = ""
 
     @property

@@ -16,9 +16,10 @@ from forebuy.fit.demand.projection import Forecast
 from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import Estimate, estimates_table
-from forebuy.fit.periods import date_text
+from forebuy.messages.figures import number, percent
 from forebuy.model import Demand, Period, Price, in_period
-from forebuy.summary import Fact, Result, Summary, Table, number, percent
+from forebuy.periods import date_text
+from forebuy.summary import Fact, Result, Summary, Table
 
 FIXED_PRICE_OFFER = 'Purchases can still be planned at a fixed price, with curve = "fixed".'
 

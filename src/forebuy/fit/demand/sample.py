@@ -18,8 +18,8 @@ from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.periods import by_period, standing
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.messages.figures import percent
 from forebuy.model import Array
-from forebuy.summary import percent
 
 MIN_PERIODS_FOR_A_CURVE = 12
 _SHARE_WITH_COSTS = 0.6

@@ -12,17 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.fit.dating import default_date, period_of
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.borrowing import (
-    ALONE,
-    FEWEST_LENDERS,
-    NO_OFFER,
-    Borrowed,
-    Evidence,
-    Offer,
-    Pool,
-)
 from forebuy.fit.demand.curve import identification
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import regress
@@ -30,9 +20,19 @@ from forebuy.fit.demand.curve.selection import for_lasting_prices, outgrown
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.priors import (
+    FEWEST_LENDERS,
+    NO_PRIOR,
+    NO_PRIORS,
+    Evidence,
+    Pool,
+    Prior,
+    Priors,
+)
 from forebuy.fit.demand.projection import Forecast
 from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE, Sample, fixed_sample, priced_sample
-from forebuy.summary import number
+from forebuy.messages.figures import number
+from forebuy.periods import default_date, period_of
 
 # Revenue over quantity wobbles by this share through rounding alone.
 _ROUNDING = 0.002
@@ -78,7 +78,7 @@ class Series:
             return Series(self.history, self.options.replace(pass_through=None)).evidence()
         sample = self._priced[0] or self._fixed
         found = Identified(regress(sample.equation), {})
-        alone = Forecast(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, ALONE)
+        alone = Forecast(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, NO_PRIOR)
         fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
@@ -102,7 +102,7 @@ class Series:
             alone.level.lately * sample.quantity_unit,
         )
 
-    def forecast(self, offer: Offer = NO_OFFER) -> Forecast:
+    def forecast(self, offer: Priors = NO_PRIORS) -> Forecast:
         """The fit, with a curve if the sales and what they borrow support one."""
         borrowed = offer.slow if self.history.periods.are_counts else offer.busy
         (sample, no_curve), strength = self._priced, None
@@ -143,7 +143,7 @@ class Series:
             return replace(found, fit=whole) if whole.is_sound else found
         return found
 
-    def _carried(self, sample: Sample, found: Identified, borrowed: Borrowed) -> Forecast:
+    def _carried(self, sample: Sample, found: Identified, borrowed: Prior) -> Forecast:
         has_cost = self.costs is not None and len(self.costs.values)
         cost_today = float(self.costs.values[-1]) if self.costs and has_cost else 0.0
         return Forecast(sample, found, self.start, cost_today, borrowed)
@@ -187,7 +187,7 @@ def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
     return Pool(found)
 
 
-def _with_prior(sample: Sample, borrowed: Borrowed) -> Sample:
+def _with_prior(sample: Sample, borrowed: Prior) -> Sample:
     if not borrowed.lenders:
         return sample
     if sample.shifters.options.season and borrowed.waves > sample.shifters.waves:

@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Numbers, as_dates
-from forebuy.fit.periods import DAYS_IN, distinct_days
+from forebuy.messages import setting
 from forebuy.model import Period
+from forebuy.periods import DAYS_IN, distinct_days
 
 _REGULAR_SHARE = 0.8
 # Fewer single sales than this often lie evenly by chance.

@@ -8,8 +8,8 @@ import numpy as np
 
 from forebuy.fit.demand.curve.shifters import YEARS_FOR_A_SEASON
 from forebuy.fit.demand.projection import Forecast
+from forebuy.messages.figures import number
 from forebuy.model import Demand, Price
-from forebuy.summary import number
 
 _FEW_PRICE_CHANGES = 5
 _FEW_SALES = 8

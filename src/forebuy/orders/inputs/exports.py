@@ -10,14 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from forebuy.catalogue.base import BaseSource
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.buying.choices import ROLES, Choices
 from forebuy.files.buying.columns import Taken
 from forebuy.files.buying.open_orders import OpenLine, read_open_orders
 from forebuy.files.buying.stock import StockLine, read_stock
 from forebuy.files.buying.suppliers import Terms, read_suppliers
 from forebuy.files.tables import Source
-from forebuy.files.tables.layout.names import listed
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 from forebuy.model import Now
 from forebuy.orders.inputs.codes import Codes
 from forebuy.orders.inputs.history import History

@@ -16,24 +16,23 @@ from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import NONE, Choices
 from forebuy.files.buying.columns import Taken
-from forebuy.files.histories import series_from_rows
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales_by_item
 from forebuy.files.tables import DataTable, Source, read_table
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import NO, YES, fold
-from forebuy.fit.dating import default_date, period_of
-from forebuy.fit.demand.borrowing import Pool
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
 from forebuy.fit.demand.series import pool_of
-from forebuy.fit.periods import DAYS_IN, natural_period
+from forebuy.messages.figures import listed
 from forebuy.model import Period
 from forebuy.orders.inputs.codes import Codes
 from forebuy.orders.inputs.planned import last_recorded, plan_in
 from forebuy.orders.inputs.settings import Settings
+from forebuy.periods import DAYS_IN, default_date, natural_period, period_of
+from forebuy.scenario.demand import series_from_rows
 
 _ROLE = re.compile(r'"([^"]*)" as the (\w+)')
 _LATELY = pd.Timedelta(weeks=13)
@@ -112,14 +111,14 @@ class History:
             return list(self._plain.items())
         return [(item, rows) for item in self._plain for rows in self._by_shop(item)[1].values()]
 
-    def lent(self, item: str, shop: str) -> SalesRows | None:
+    def lent(self, item: str, shop: str) -> tuple[SalesRows | None, Priors]:
         """The same, with what they borrow from the other items or shops."""
         rows = self.rows(item, shop)
         if rows is None or self.fitting.get("borrow") is False:
-            return rows
+            return rows, NO_PRIORS
         if bool(shop) not in self._pools:
             self._pools[bool(shop)] = self._pool(bool(shop))
-        return replace(rows, borrowed=self._pools[bool(shop)].lend(item))
+        return rows, self._pools[bool(shop)].priors(item)
 
     def plan(self, item: str, shop: str, horizon: int) -> tuple[dict[str, Any], dict[int, float]]:
         """The promotions and the prices that the export has for the periods to come."""

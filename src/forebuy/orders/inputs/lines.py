@@ -17,6 +17,7 @@ from forebuy.errors import InputError
 from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.stock import StockLine
 from forebuy.files.buying.suppliers import Terms
+from forebuy.messages.figures import number
 from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.model.timing import in_periods, periods_until
 from forebuy.orders.inputs.codes import Codes
@@ -24,7 +25,6 @@ from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.purchases import Bought, Purchases
 from forebuy.orders.inputs.settings import LEAD_DAYS, SHORTAGE_KEYS, Settings
 from forebuy.orders.inputs.slips import slip_in
-from forebuy.summary import number
 
 _REMARKS = {
     "ledger days": "For {}, the lead time is the supplier's usual one in the ledger.",

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from forebuy.files.sales import SalesRows
-from forebuy.fit.periods import period_numbers
 from forebuy.model import Period
+from forebuy.periods import period_numbers
 
 
 def last_recorded(items: Iterable[SalesRows]) -> pd.Timestamp | None:

@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from forebuy.errors import InputError, reworded, setting
+from forebuy.errors import InputError, reworded
 from forebuy.files.buying.choices import NONE, Choices
 from forebuy.files.buying.columns import Taken
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.tables import LedgerColumns, Source, read_ledger
+from forebuy.messages import Mention
 from forebuy.orders.inputs.codes import Codes
 
 
@@ -63,5 +64,5 @@ class Purchases:
         return self._found[code]
 
 
-def _as_choice(key: str, value: str | None) -> str | None:
-    return setting("cost_column", value) if key == "column" else None
+def _as_choice(mention: Mention) -> Mention | None:
+    return mention._replace(name="cost_column") if mention.name == "column" else None

@@ -12,13 +12,13 @@ from typing import Any
 from forebuy.catalogue.base import Base, BaseSource, read_base
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS
-from forebuy.files.scenario.build import checked_timing
-from forebuy.files.scenario.bundle import histories
-from forebuy.files.scenario.dating import stated_date
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.messages.figures import number, percent
 from forebuy.model import PERIODS_PER_YEAR, End, Period, Spot, Stock, set_dotted
 from forebuy.model.timing import in_periods
-from forebuy.summary import number, percent
+from forebuy.scenario.build import checked_timing
+from forebuy.scenario.dating import stated_date
+from forebuy.store.bundle import histories
 
 FILL_RATE = 0.95
 YEARLY_HOLDING = 0.25

@@ -6,8 +6,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from forebuy.files.tables.layout.names import listed
-from forebuy.summary import number
+from forebuy.messages.figures import listed, number
 
 if TYPE_CHECKING:
     from forebuy.orders.inputs.lines import Line

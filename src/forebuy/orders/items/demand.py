@@ -13,11 +13,10 @@ import pandas as pd
 
 from forebuy.errors import under
 from forebuy.files.sales import SalesRows
-from forebuy.fit.dating import period_of
 from forebuy.fit.demand import DemandFit
-from forebuy.fit.periods import DAYS_IN
 from forebuy.model import PERIODS_PER_YEAR, Demand, FixedDemand, Noise, Period
 from forebuy.model.timing import date_after
+from forebuy.periods import DAYS_IN, period_of
 
 _PRICES_LOOKED_BACK = 8
 _LARGEST_CHANGE = 0.10

@@ -12,11 +12,11 @@ from forebuy.catalogue.items import Items
 from forebuy.catalogue.job import Job
 from forebuy.catalogue.jobs import Jobs
 from forebuy.errors import ForebuyError, InputError
-from forebuy.files.scenario import Scenario
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.items.advice import Advice, advise
 from forebuy.orders.items.scenario import item_scenario
+from forebuy.scenario import Scenario
 
 
 class OrderJobs(Jobs):
@@ -56,9 +56,9 @@ class OrderJobs(Jobs):
 
     def _without_fit(self, index: int) -> Job:
         line = self._lines[index]
-        sales = self._history.lent(line.sold_as, line.shop)
+        sales, priors = self._history.lent(line.sold_as, line.shop)
         answer = partial(self.advise, may_top_up=self._may_top_up(index))
-        return replace(super()._without_fit(index), sales=sales, answer=answer)
+        return replace(super()._without_fit(index), sales=sales, priors=priors, answer=answer)
 
     def _may_top_up(self, index: int) -> bool:
         """Valuing larger orders takes another solve, which only a threshold calls for."""

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.catalogue.job import Job
-from forebuy.fit.demand.borrowing import Offer
+from forebuy.fit.demand.priors import Priors
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
 from forebuy.orders.items.advice import own_order
 from forebuy.orders.items.scenario import item_scenario
@@ -33,7 +33,7 @@ class Brief:
     actual: Actual
     first: int
     lead_time: int
-    offers: Mapping[int, Offer]
+    offers: Mapping[int, Priors]
     is_target_assumed: bool
     paid: pd.Series | None
 
@@ -71,8 +71,10 @@ class _Line:
         if (prices := actual.planned_prices(at, horizon)) is not None:
             changes |= {"price": {"fixed": as_stated(prices)}, "now.price": float(prices[0])}
         offers = self._brief.offers
-        sales = actual.known(at, offers[max(each for each in offers if each <= number)])
-        self._job = replace(self._today, changes={**self._today.changes, **changes}, sales=sales)
+        sales, priors = actual.known(at), offers[max(each for each in offers if each <= number)]
+        self._job = replace(
+            self._today, changes={**self._today.changes, **changes}, sales=sales, priors=priors
+        )
         return item_scenario(self._period, self._job)[0].problem
 
     def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:

@@ -9,13 +9,13 @@ from typing import Any
 
 from forebuy.catalogue.job import Job, scenario_of
 from forebuy.errors import InputError
-from forebuy.files.histories import series_from_rows
-from forebuy.files.scenario import Scenario
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
 from forebuy.model import ConstantCost, FixedDemand, Period, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.orders.items import demand as demands
+from forebuy.scenario import Scenario
+from forebuy.scenario.demand import series_from_rows
 from forebuy.solver import solve
 
 # Packs this small against a period's demand do not change the plan, only its rounding.
@@ -32,7 +32,7 @@ def item_scenario(sales_period: Period, job: Job) -> tuple[Scenario, DemandFit]:
         horizon = demands.periods_needed(now["date"], horizon, period, sales_period)
     assert job.sales is not None
     series = series_from_rows(tables["demand"], job.sales, sales_period)
-    fit = fit_series(series, horizon, job.sales.borrowed)
+    fit = fit_series(series, horizon, job.priors)
     price = now.get("price") or demands.present_price(fit)
     changes = {"now.price": price, **_selling(tables, fit, price, horizon)}
     is_whole, pack = fit.demand.whole_units, tables["spot"]["lot_size"]

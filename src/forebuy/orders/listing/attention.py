@@ -7,10 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from forebuy.messages.figures import number, percent
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing.rows import Cause, Row, span
 from forebuy.orders.listing.tables import LABELS, frame, labels
-from forebuy.summary import number, percent
 
 RUNS_OUT = "Will run out"
 

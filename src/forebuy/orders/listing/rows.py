@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from enum import Enum
 
 from forebuy.files.buying.suppliers import Terms
+from forebuy.messages.figures import number
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.items.advice import Advice
-from forebuy.summary import number
 
 _WEEKS_A_YEAR = 52
 

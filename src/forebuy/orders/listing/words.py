@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 
-from forebuy.errors import setting
 from forebuy.files.buying.choices import in_words
+from forebuy.messages import setting
+from forebuy.messages.figures import money, number
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing.attention import RUNS_OUT
 from forebuy.orders.listing.rows import Cause, Row
 from forebuy.orders.listing.tables import HEADINGS, LABELS
-from forebuy.summary import Fact, Summary, Table, money, number
+from forebuy.summary import Fact, Summary, Table
 
 if TYPE_CHECKING:
     from forebuy.orders.result import OrderList

@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from numpy.typing import NDArray
 
 from forebuy.fit.cost import CostFit
-from forebuy.fit.periods import DAYS_IN, date_text, spacing_days
+from forebuy.periods import DAYS_IN, date_text, spacing_days
 from forebuy.present.charts import style
 from forebuy.present.forecast import Forecast
 from forebuy.present.labels import Labels

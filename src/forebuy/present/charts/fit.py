@@ -8,13 +8,13 @@ import plotly.graph_objects as go
 from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.held_out import HeldOut
+from forebuy.messages.figures import number, percent
 from forebuy.model import PERIODS_PER_YEAR, FixedDemand
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart, plain_times, time_title
 from forebuy.present.forecast import forecast
 from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
-from forebuy.summary import number, percent
 
 _YEARS_SHOWN = 10
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output, write_atomically
 from forebuy.present.charts import charts
 from forebuy.present.report.page import Section, page_html
 from forebuy.present.report.plan import plan_sections
+from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.plan import Plan
 from forebuy.summary import Progress, Result
 

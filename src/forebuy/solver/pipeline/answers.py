@@ -16,6 +16,7 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.errors import OutOfRangeError
+from forebuy.messages.figures import number
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.solver.accuracy.refinement import Solution, repeat
@@ -41,7 +42,6 @@ from forebuy.solver.stages.cost_lattice import likely_costs
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.menu import list_demand
 from forebuy.solver.states import States, checked_states, cost_groups, is_today
-from forebuy.summary import number
 
 # From this tolerance on, tuning and measuring take a fifth of the futures.
 _ROUGH_TOLERANCE = 1e-3

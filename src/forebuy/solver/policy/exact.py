@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.errors import InputError, OutOfRangeError
+from forebuy.messages.figures import number
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.price import is_change
 from forebuy.solver.accuracy import storage
@@ -20,7 +21,6 @@ from forebuy.solver.service import Shortfalls, follow
 from forebuy.solver.stages.committed import charges_before_arrival
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.states import States, checked_states, cost_groups, is_today
-from forebuy.summary import number
 
 _MOST_EXTENSIONS = 10
 _MOST_VARIANTS = 64

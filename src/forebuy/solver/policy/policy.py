@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
+from forebuy.messages.figures import money, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
@@ -24,7 +25,7 @@ from forebuy.solver.service import Service, Shortfalls
 from forebuy.solver.stages.grid import Region
 from forebuy.solver.stages.timing import position_suffices
 from forebuy.solver.states import States, checked_period, checked_states
-from forebuy.summary import Fact, Result, Summary, money, quantity
+from forebuy.summary import Fact, Result, Summary
 
 if TYPE_CHECKING:
     import pandas as pd

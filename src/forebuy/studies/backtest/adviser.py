@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario, with_stated_values
 from forebuy.fit.cost import fit_periods
 from forebuy.model import (
     ConstantCost,
@@ -19,6 +18,7 @@ from forebuy.model import (
     Problem,
     RandomWalkCost,
 )
+from forebuy.scenario import Scenario, with_stated_values
 from forebuy.solver import Decision, Policy, solve_like
 from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_serves
 from forebuy.studies.backtest.timeline import Timeline

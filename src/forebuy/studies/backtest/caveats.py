@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from forebuy.files.scenario.fits import stated_values
 from forebuy.fit.cost import CostFit, doubts
-from forebuy.fit.periods import missing_periods
+from forebuy.messages.figures import money, percent
 from forebuy.model import Problem
+from forebuy.periods import missing_periods
+from forebuy.scenario.fits import stated_values
 from forebuy.studies.backtest.adviser import Adviser
-from forebuy.summary import money, percent
 
 _OFTEN = 0.2
 

@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.fit.periods import date_text
 from forebuy.model import CHANNELS, Problem
+from forebuy.periods import date_text
 from forebuy.solver import Decision
 from forebuy.studies.accounts import settle
 from forebuy.studies.backtest.order_up_to import habitual_price

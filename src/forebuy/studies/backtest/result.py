@@ -9,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.fit.periods import date_text
+from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
+from forebuy.periods import date_text
 from forebuy.studies.backtest.figures import Gain, Record
-from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
+from forebuy.summary import Fact, Result, Summary, Table
 
 LABELS = {
     "forebuy": "Forebuy",

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.fit.cost import MIN_PERIODS
 from forebuy.model import Problem
+from forebuy.scenario import Scenario
 from forebuy.studies.backtest.adviser import Adviser
 from forebuy.studies.backtest.caveats import backtest_notes, backtest_warnings
 from forebuy.studies.backtest.figures import gain, record

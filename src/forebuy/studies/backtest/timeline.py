@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.fit.cost import MIN_PERIODS, CostFit
-from forebuy.fit.periods import date_text, period_numbers, period_starts
 from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
+from forebuy.periods import date_text, period_numbers, period_starts
 
 WARM_UP = 36
 MAX_PERIODS = 25_000

@@ -8,13 +8,14 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.studies.compare import stickiness
 from forebuy.studies.compare.stickiness import Pace
 from forebuy.studies.strategies import PriceRule, Sourcing
 from forebuy.studies.subject import profit_basis, titled
-from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
+from forebuy.summary import Fact, Result, Summary, Table
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]
 Timing: TypeAlias = Literal["planned", "no view", "as needed"]

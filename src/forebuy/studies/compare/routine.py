@@ -7,6 +7,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from forebuy.errors import InputError
+from forebuy.messages.figures import money, percent
 from forebuy.solver import Policy
 from forebuy.studies.compare import timing
 from forebuy.studies.compare.result import Gain, Strategy
@@ -14,7 +15,6 @@ from forebuy.studies.effort import Yardstick
 from forebuy.studies.price_changes import after_fees
 from forebuy.studies.search import Optimum
 from forebuy.studies.strategies import PriceRule, best_price_rule, sourcing_variants
-from forebuy.summary import money, percent
 
 _CHANNELS = {"spot": "spot buying only", "forward": "pre-ordering only"}
 

@@ -6,8 +6,8 @@ import math
 from dataclasses import replace
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
+from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.compare import timing
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy, Timing

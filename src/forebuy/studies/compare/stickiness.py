@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from forebuy.messages.figures import money, percent
 from forebuy.model import Price, Problem
 from forebuy.solver import Policy
 from forebuy.studies.effort import Yardstick
 from forebuy.studies.price_changes import price_changes, without_stickiness
-from forebuy.summary import Table, money, percent
+from forebuy.summary import Table
 
 _WORDS = {"free": "Whenever it pays", "stated": "As stated", "never": "Never"}
 

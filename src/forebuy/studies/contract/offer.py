@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
+from forebuy.messages.figures import money
 from forebuy.model import Array, Contract, IsoelasticDemand, Problem
 from forebuy.solver import Policy
 from forebuy.studies.outlook import expected_costs, lumpy_features
-from forebuy.summary import money
 
 
 @dataclass(frozen=True, eq=False)

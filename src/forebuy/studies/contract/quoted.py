@@ -11,7 +11,7 @@ from forebuy.studies.contract.free import MAX_PERIODS
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 
 if TYPE_CHECKING:
-    from forebuy.files.quotes import QuotedPath
+    from forebuy.scenario.quotes.path import QuotedPath
 
 NO_QUOTES = (
     "No prices are quoted or offered, so the expected costs stand in for them. Ask for real "

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.studies.contract.cover import Cover, words
@@ -18,7 +19,7 @@ from forebuy.studies.contract.free import MAX_PERIODS
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.plan.why import listed
 from forebuy.studies.subject import period_name, profit_basis, titled
-from forebuy.summary import Fact, Result, Summary, Table, money, number, quantity
+from forebuy.summary import Fact, Result, Summary, Table
 
 
 @dataclass(frozen=True, eq=False)

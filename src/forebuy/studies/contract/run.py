@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.model import Array, Problem
+from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.contract.cover import CautiousSearch, cover_menu
 from forebuy.studies.contract.flat import best_flat

@@ -7,14 +7,14 @@ import textwrap
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from forebuy.files.scenario import FORMAT, scenario_text
-from forebuy.files.scenario.assumed import FILL_RATE, HOLDING_A_YEAR
 from forebuy.fit.cost import CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.estimate import Estimate
+from forebuy.messages.figures import number
 from forebuy.model import PERIODS_PER_YEAR, Period
+from forebuy.scenario import FORMAT, scenario_text
+from forebuy.scenario.assumed import FILL_RATE, HOLDING_A_YEAR
 from forebuy.studies.fitting.supply import FirstSupply
-from forebuy.summary import number
 
 _COST_SHARE_OF_PRICE = 0.7
 

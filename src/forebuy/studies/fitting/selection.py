@@ -7,14 +7,14 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from forebuy.errors import InputError
-from forebuy.files.histories import sales_rows
 from forebuy.files.sales import SalesRows
-from forebuy.files.scenario import FitCache
-from forebuy.files.scenario.keys import READ_KEYS
 from forebuy.files.tables import Reading, Source
 from forebuy.files.tables.formats.source import top_of
 from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
+from forebuy.scenario import FitCache
+from forebuy.scenario.demand import sales_rows
+from forebuy.scenario.keys import READ_KEYS
 
 _Read = TypeVar("_Read")
 

@@ -11,12 +11,7 @@ from typing import Any, Literal
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output, write_atomically
-from forebuy.files.histories import demand_from_history
 from forebuy.files.sales import SalesRows
-from forebuy.files.scenario import parse_toml
-from forebuy.files.scenario.keys import check_keys
-from forebuy.files.scenario.slips import quantities_as_costs
 from forebuy.files.tables import Reading, Source, Upload
 from forebuy.files.tables.series.labels import Where
 from forebuy.files.tables.series.ledger.lead_times import lead_times_table
@@ -24,9 +19,14 @@ from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.options import PlanSpan
 from forebuy.fit.demand.spacing import row_days, shortest_period
-from forebuy.fit.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
 from forebuy.model import Period
 from forebuy.model.slips import price_against_cost
+from forebuy.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
+from forebuy.scenario import parse_toml
+from forebuy.scenario.demand import demand_from_history
+from forebuy.scenario.keys import check_keys
+from forebuy.scenario.slips import quantities_as_costs
+from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.fitting.first_scenario import first_scenario
 from forebuy.studies.fitting.selection import Chooser
 from forebuy.studies.fitting.supply import Asked, FirstSupply, first_supply

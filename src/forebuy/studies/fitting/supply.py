@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables import Reading
+from forebuy.messages import setting
 from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot, Stock
 from forebuy.model.timing import NAME_THE_PERIOD
 

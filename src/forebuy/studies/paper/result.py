@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.documents.tables import write_table
 from forebuy.errors import InputError
-from forebuy.files.tables import write_table
+from forebuy.messages.figures import number
 from forebuy.studies.paper.claims import Claim, closing_claims
 from forebuy.studies.paper.published import CITATION
 from forebuy.studies.paper.settings import FITTED_PRICE
-from forebuy.summary import Result, Summary, Table, number
+from forebuy.summary import Result, Summary, Table
 
 _COMPARED = ("table-1", "table-2", "figure-1", "figure-2", "figure-3")
 _TABLE_TITLES = {

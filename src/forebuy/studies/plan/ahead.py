@@ -7,15 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from forebuy.messages.figures import number
 from forebuy.model import ContinuousCost
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.subject import period_name
-from forebuy.summary import Table, number
+from forebuy.summary import Table
 
 if TYPE_CHECKING:
-    from forebuy.files.quotes import QuotedPath
+    from forebuy.scenario.quotes.path import QuotedPath
 
 _ROUNDING = 1e-9
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from forebuy.files.scenario import Scenario
-from forebuy.files.scenario.slips import scenario_slips
+from forebuy.messages.figures import percent
 from forebuy.model import ChainCost, MeanRevertingCost, Problem
 from forebuy.model.slips import slips
+from forebuy.scenario import Scenario
+from forebuy.scenario.slips import scenario_slips
 from forebuy.studies.plan.situation import Situation
-from forebuy.summary import percent
 
 OFTEN = 0.02
 _NEAR_BOUND = 1e-6

@@ -8,12 +8,13 @@ from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from forebuy.errors import InputError, setting
-from forebuy.files.saved_policy import SavedPolicy
-from forebuy.files.scenario import Scenario
+from forebuy.errors import InputError
+from forebuy.messages import setting
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
+from forebuy.scenario import Scenario
 from forebuy.solver import Decision, Policy, solve
+from forebuy.store.policy import SavedPolicy
 from forebuy.studies.plan import ahead, assumed, service, sticky, supply_words, sureness, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.cautions import below_cost, cautions, cost_off_history, likely_slips

@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from forebuy.messages.figures import money, number, percent
 from forebuy.studies.plan.situation import Situation
-from forebuy.summary import Fact, money, number, percent
+from forebuy.summary import Fact
 
 _NAMES = {"fill_rate": "fill rate", "service_level": "service level"}
 _CLEARLY_ABOVE = 0.005

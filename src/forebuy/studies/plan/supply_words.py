@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from forebuy.errors import setting
+from forebuy.messages import setting
+from forebuy.messages.figures import number, percent
 from forebuy.model import Problem
 from forebuy.model.timing import date_after, in_periods
 from forebuy.studies.outlook import shortest_sound_horizon
@@ -12,7 +13,7 @@ from forebuy.studies.plan import service
 from forebuy.studies.plan.orders import Order
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
-from forebuy.summary import Fact, number, percent
+from forebuy.summary import Fact
 
 _LIKELY = 0.25
 _NAMED_ORDERS = 3

@@ -9,12 +9,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
+from forebuy.messages.figures import percent
 from forebuy.model import Demand, Price
 from forebuy.model.price import STICKY_KEYS
+from forebuy.scenario import Scenario
 from forebuy.solver import solve
 from forebuy.studies.plan.situation import Situation
-from forebuy.summary import percent
 
 KEYS = ("price_low", "price_high", "loss_at_price_low", "loss_at_price_high")
 

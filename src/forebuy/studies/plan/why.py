@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from forebuy.messages.figures import number
 from forebuy.model import Channel
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan import service, supply_words
 from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
-from forebuy.summary import number
 
 
 def explain(now: Situation) -> list[str]:

@@ -6,6 +6,7 @@ import datetime
 import math
 from collections.abc import Mapping
 
+from forebuy.messages.figures import money, number, percent
 from forebuy.model import ContinuousCost
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.solver import Decision
@@ -15,7 +16,7 @@ from forebuy.studies.plan.sticky import keeps_price
 from forebuy.studies.plan.sureness import Sureness
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
-from forebuy.summary import Fact, Table, money, number, percent
+from forebuy.summary import Fact, Table
 
 
 def title(now: Situation) -> str:

@@ -16,15 +16,14 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
-from forebuy.fit.demand.borrowing import NO_OFFER, Offer
 from forebuy.fit.demand.history import cleaning, trading
 from forebuy.fit.demand.history.calendar import Calendar, Numbers, weekdays
 from forebuy.fit.demand.history.coverage import Coverage
 from forebuy.fit.demand.history.periods import Periods, by_period, means, standing
 from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.fit.periods import period_numbers
 from forebuy.model import Array, Period
+from forebuy.periods import period_numbers
 
 # Where fewer periods than this have a row, to know a later price is to know of a later sale.
 _SHARE_WITH_ROWS = 0.8
@@ -94,10 +93,10 @@ class Actual:
         """The first day of the period at this place, or its number."""
         return self.calendar.label(int(self.numbers[at]))
 
-    def known(self, at: int, borrowed: Offer = NO_OFFER) -> SalesRows:
+    def known(self, at: int) -> SalesRows:
         """The rows of the periods before this one. Each column of a control counts as one."""
         columns = {name: (name,) for name in self.controls}
-        return replace(rows_before(self.rows, self.date(at)), controls=columns, borrowed=borrowed)
+        return replace(rows_before(self.rows, self.date(at)), controls=columns)
 
     def demand(self, first: int) -> Array:
         """`quantity`, with 0 for periods without rows if the sales before `first` say so."""
@@ -138,10 +137,10 @@ class Actual:
 
 
 def rows_before(rows: SalesRows, date: pd.Timestamp | int) -> SalesRows:
-    """`rows` as they stood on the morning of `date`, with nothing borrowed."""
+    """`rows` as they stood on the morning of `date`."""
     until = date - (pd.Timedelta(days=1) if isinstance(date, pd.Timestamp) else 1)  # type: ignore[operator]
     frame = rows.frame[is_before(rows.frame.index, date)]
-    return replace(rows, frame=frame, until=until, borrowed=NO_OFFER)
+    return replace(rows, frame=frame, until=until)
 
 
 def is_before(index: pd.Index, date: pd.Timestamp | int) -> NDArray[np.bool_]:

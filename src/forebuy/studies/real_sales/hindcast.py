@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.histories import listed_prices, sales_rows, series_from_rows
-from forebuy.files.scenario import Scenario, with_stated_values
-from forebuy.files.scenario.dating import moved_to
 from forebuy.fit.cost import fit_cost
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
 from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Price, Problem
 from forebuy.model.base import PerPeriod
+from forebuy.scenario import Scenario, with_stated_values
+from forebuy.scenario.dating import moved_to
+from forebuy.scenario.demand import listed_prices, sales_rows, series_from_rows
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.adviser import takes_a_view

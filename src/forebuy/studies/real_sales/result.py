@@ -10,10 +10,11 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.fit.periods import date_text
+from forebuy.messages.figures import money, number, percent, quantity
+from forebuy.periods import date_text
 from forebuy.studies.real_sales.figures import SameFill, Score, Totals
 from forebuy.studies.real_sales.track import Track
-from forebuy.summary import Fact, Result, Summary, Table, money, number, percent, quantity
+from forebuy.summary import Fact, Result, Summary, Table
 
 UNTESTED_PRICES = (
     "This tests the orders, at the prices that you really charged. It cannot test a price that was "

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
+from forebuy.scenario import Scenario
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales.adviser import Adviser
 from forebuy.studies.real_sales.hindcast import Hindcast

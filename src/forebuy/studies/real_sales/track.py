@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError, setting
-from forebuy.fit.periods import date_text
+from forebuy.errors import InputError
+from forebuy.messages import setting
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
+from forebuy.periods import date_text
 from forebuy.studies.backtest.timeline import Start, periods_before
 from forebuy.studies.real_sales.actual import Actual
 from forebuy.studies.real_sales.spreadsheet import AS_IT_IS, Windows, recent, replay_rule

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.model import Problem
 from forebuy.model.base import nearest_key_remedy
+from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.effort import Yardstick
 from forebuy.studies.paths import Chooser, follow

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.messages.figures import money, number, percent
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_name
 from forebuy.solver import Policy
 from forebuy.studies.subject import profit_basis, titled
-from forebuy.summary import Fact, Result, Summary, Table, money, number, percent
+from forebuy.summary import Fact, Result, Summary, Table
 
 _QUANTILES = {f"p{share:02d}": share / 100 for share in (1, 5, 25, 50, 75, 95, 99)}
 _SHOWN_PERIODS = 13

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
+from forebuy.messages.figures import money
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.model.tables import MAX_HORIZON
+from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.accounts import end_value
 from forebuy.studies.paths import Step, follow, walk
@@ -22,7 +23,7 @@ from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import Outcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
-from forebuy.summary import Progress, money
+from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 MAX_PATHS = 1_000_000

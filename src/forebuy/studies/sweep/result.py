@@ -8,10 +8,11 @@ from typing import Any
 
 import pandas as pd
 
+from forebuy.messages.figures import money, number
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
 from forebuy.studies.subject import profit_basis, titled
-from forebuy.summary import Result, Summary, Table, money, number
+from forebuy.summary import Result, Summary, Table
 
 DECISIONS = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 

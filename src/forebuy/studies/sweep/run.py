@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.scenario import Scenario
 from forebuy.model import Price, Problem
+from forebuy.scenario import Scenario
 from forebuy.solver import solve
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.studies.sweep.result import DECISIONS, Sweep

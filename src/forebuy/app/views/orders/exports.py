@@ -11,7 +11,9 @@ from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.order_list.questions import EXPORTS
 from forebuy.app.views.orders.readiness import is_read
 from forebuy.app.widgets import go_to, in_rows, uploader
-from forebuy.files.saved_choices import SavedChoices, is_saved_choices
+from forebuy.errors import InputError
+from forebuy.scenario.keys import check_keys
+from forebuy.store.order_list import SavedChoices, is_saved_choices
 from forebuy.summary import Summary
 
 _HOLDS = {
@@ -51,7 +53,12 @@ def show(draft: ListDraft) -> None:
 
 def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
     """Take up the choices in an archive."""
-    draft.take_up(SavedChoices.of_archive(content, name))
+    saved = SavedChoices.of_archive(content, name)
+    try:
+        check_keys(saved.settings)
+    except InputError as error:
+        raise error.in_file(name) from None
+    draft.take_up(saved)
     st.session_state.update(page="Exports")
 
 

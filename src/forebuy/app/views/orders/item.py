@@ -12,11 +12,12 @@ from forebuy.app.typed import as_typed, read_number
 from forebuy.app.views.orders.readiness import ready_list
 from forebuy.app.widgets import go_to, tied
 from forebuy.errors import InputError
+from forebuy.messages.figures import number, quantity
 from forebuy.orders.listing.words import amount
 from forebuy.orders.result import OrderList
 from forebuy.present.charts import charts
 from forebuy.studies.plan import plan
-from forebuy.summary import Fact, Summary, number, quantity
+from forebuy.summary import Fact, Summary
 
 # A list keeps the price and takes no view on the cost, so its plans have nothing to say of those.
 _ABOUT_SUPPLY = ("Lead time", "On order", "Chance of running out", "Fill rate")

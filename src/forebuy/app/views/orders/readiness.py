@@ -43,7 +43,9 @@ def ready_list(draft: ListDraft) -> OrderList | None:
         orders = draft.orders(advance)
     if draft.is_example:
         say("This is an example with invented exports. Bring your own under Exports.", "note")
-    return draft.once(id(orders), lambda: orders.worded(questions.wording(draft).setting))
+    return draft.once(
+        id(orders), lambda: orders.worded(lambda m: questions.wording(draft).setting(*m[1:]))
+    )
 
 
 def _ask_about(draft: ListDraft, error: InputError) -> None:

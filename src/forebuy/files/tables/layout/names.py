@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 from forebuy.errors import InputError
 from forebuy.files.tables.values.words import fold, fold_words
+from forebuy.messages.figures import listed
 
 
 class NoSuchNameError(InputError):
@@ -20,12 +21,6 @@ def column_number(letters: str) -> int:
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1
     return number
-
-
-def listed(names: Sequence[str], most: int = 80) -> str:
-    """Names in quotes, since they may hold commas."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(f'"{name[:150]}"' for name in names[:most]) + more
 
 
 def find_name(

@@ -9,9 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.layout.body import TURNED
-from forebuy.files.tables.layout.names import NoSuchNameError, listed
+from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import (
     Labels,
     Where,
@@ -26,6 +26,8 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import CLOSE, COUNTER, PRICE, QUOTE, WHEN, fold
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from copy import copy
 from dataclasses import replace
 from functools import cached_property
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.formats.source import Source
-from forebuy.files.tables.layout.names import NoSuchNameError, listed
+from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.read import read_tables
 from forebuy.files.tables.series.dated import plain_series
@@ -21,6 +21,8 @@ from forebuy.files.tables.series.reading import Reading
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import COST
 from forebuy.files.tables.values.words import Words
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 _PURCHASE = Words("purchase purchases achat compra acquisto")
 _UNNAMED = LedgerColumns()

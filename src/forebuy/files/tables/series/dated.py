@@ -8,7 +8,7 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.series.choice import Choice, choose_series
 from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, item_columns
 from forebuy.files.tables.series.ordering import (
@@ -25,6 +25,7 @@ from forebuy.files.tables.series.splits import check_one_series, label_columns, 
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.table import DataTable
+from forebuy.messages import setting
 
 
 def plain_series(

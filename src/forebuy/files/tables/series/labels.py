@@ -12,12 +12,14 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
-from forebuy.files.tables.layout.names import NoSuchNameError, listed
+from forebuy.errors import InputError
+from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words, fold
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 Places = NDArray[np.intp]
 Where: TypeAlias = Mapping[str, Any] | Sequence[str] | str | None

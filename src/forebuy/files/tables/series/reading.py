@@ -11,10 +11,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times_table
 from forebuy.files.tables.series.spacing import Spacing, spacing_of
 from forebuy.files.tables.table import DataTable
+from forebuy.messages.figures import listed
 from forebuy.summary import Fact, Result, Summary, Table
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebuy.fit.periods import natural_period
+from forebuy.periods import natural_period
 
 _NAMES = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 _YEAR = range(360, 371)

@@ -9,14 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
-from forebuy.files.tables.layout.names import listed
+from forebuy.errors import InputError
 from forebuy.files.tables.series.labels import MOST_LISTED, Labels
 from forebuy.files.tables.series.ledger.headings import role_of
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import WHEN
+from forebuy.messages import joined, setting
+from forebuy.messages.figures import listed
 
 _SMALLEST_MOVE = 0.003
 _FEWEST_STEPS = 2
@@ -112,7 +113,9 @@ def several_series(
     if key == "item" and not others:
         remedy = f"Choose one, as with {setting('item', names[0])}."
         return InputError(cause, remedy, table.place(column), table.name, names)
-    example = " and ".join(setting("where", f"{name}={labels[0]}") for name, labels in split[:3])
+    example = joined(
+        (setting("where", f"{name}={labels[0]}") for name, labels in split[:3]), " and "
+    )
     choices = [f"{column}={name}" for name in names]
     return InputError(
         cause, f"Choose one, as with {example}.", table.place(column), table.name, choices

@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.formats.cells import is_missing
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import unit_in
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 _SPELLINGS = (
     "usd $ us$ dollar dollars",

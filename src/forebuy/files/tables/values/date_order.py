@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import setting
 from forebuy.files.tables.formats.cells import Cells, UnclearError
 from forebuy.files.tables.values.date_forms import ORDERS
+from forebuy.messages import setting
 
 Days = NDArray[np.datetime64]
 

@@ -15,9 +15,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import setting
 from forebuy.files.tables.formats.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.formats.spans import Spans
+from forebuy.messages import setting
 
 _CURRENCY = (
     r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿₴₸₡₲₵₭₮₼₾৳¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"

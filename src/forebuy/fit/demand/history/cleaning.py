@@ -8,12 +8,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from forebuy.errors import setting
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.coverage import Coverage
 from forebuy.fit.demand.history.periods import Periods, means, standing
 from forebuy.fit.demand.history.rows import Rows
-from forebuy.summary import percent
+from forebuy.messages import setting
+from forebuy.messages.figures import percent
 
 # With more sales than this in a usual period, chance does not leave one empty.
 _SLOW_MOVER = 6

@@ -15,8 +15,8 @@ from forebuy.fit.demand.spacing import (
     days_apart,
     shortest_period,
 )
-from forebuy.fit.periods import DAYS_IN
 from forebuy.model import Array, Period
+from forebuy.periods import DAYS_IN
 
 MAX_PERIODS = 40_000
 

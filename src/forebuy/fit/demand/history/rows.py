@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Numbers
-from forebuy.fit.periods import period_numbers
 from forebuy.model import Array
 from forebuy.model.base import LARGEST_NUMBER
+from forebuy.periods import period_numbers
 
 _READER_REMEDY = "Convert it first, or let forebuy.fit_histories read the table."
 

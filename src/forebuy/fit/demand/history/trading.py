@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.periods import Periods, means, standing
 from forebuy.fit.demand.history.rows import Rows
+from forebuy.messages.figures import percent
 from forebuy.model import Array
-from forebuy.summary import percent
 
 # A shop is shut if its silence lasts as long as this many of its usual gaps between sales.
 _SILENT_GAPS = 6

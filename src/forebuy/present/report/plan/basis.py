@@ -11,12 +11,13 @@ import numpy as np
 
 from forebuy import __version__
 from forebuy.fit.estimate import estimates_table
+from forebuy.messages.figures import number, quantity
 from forebuy.model import Problem
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
 from forebuy.studies.plan.words import near_best
-from forebuy.summary import Summary, Table, number, quantity
+from forebuy.summary import Summary, Table
 
 _SHOWN_ELSEWHERE = ("name", "unit", "currency", "period")
 # A zero anywhere else only says that the scenario does not use that feature.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 from forebuy.errors import InputError
+from forebuy.messages.figures import percent
 from forebuy.model import Problem
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
@@ -14,7 +15,7 @@ from forebuy.studies.plan import Plan
 from forebuy.studies.simulate import Simulation
 from forebuy.studies.simulate.run import simulate_roughly
 from forebuy.studies.subject import profit_basis
-from forebuy.summary import Fact, Summary, percent
+from forebuy.summary import Fact, Summary
 
 FILL_RATE = "Expected fill rate"
 RANGE = "Range of outcomes"

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from forebuy.messages.figures import number
 from forebuy.model import Array
 from forebuy.present.charts.plan import rule_charts
 from forebuy.present.labels import Labels
@@ -20,7 +21,7 @@ from forebuy.present.states import (
 )
 from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.plan import Plan
-from forebuy.summary import Summary, Table, number
+from forebuy.summary import Summary, Table
 
 
 def section(plan: Plan) -> Section:

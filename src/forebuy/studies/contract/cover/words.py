@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from forebuy.messages.figures import money, percent, quantity
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_name
 from forebuy.studies.contract.cover.menu import (
@@ -13,7 +14,7 @@ from forebuy.studies.contract.cover.menu import (
     Cover,
     Option,
 )
-from forebuy.summary import Fact, Table, money, percent, quantity
+from forebuy.summary import Fact, Table
 
 
 def facts(problem: Problem, cover: Cover, caution: float | None) -> list[Fact]:

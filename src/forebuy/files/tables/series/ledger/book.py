@@ -8,8 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.errors import InputError, setting
-from forebuy.files.tables.layout.names import listed
+from forebuy.errors import InputError
 from forebuy.files.tables.series.labels import (
     EVERY_ITEM,
     Labels,
@@ -35,6 +34,8 @@ from forebuy.files.tables.series.reading import Reading, Skipped, reading_of
 from forebuy.files.tables.series.splits import check_one_series, label_columns
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.table import DataTable
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 _ENOUGH_ITEMS = 1000
 

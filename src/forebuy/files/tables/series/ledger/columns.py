@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
 from forebuy.files.tables.layout.groups import HEADING
-from forebuy.files.tables.layout.names import listed
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.series.ledger.figures import grows_with, multiplied, unnamed_pair
 from forebuy.files.tables.series.ledger.headings import MONEY_PER, is_supplier, net_first, role_of
@@ -16,6 +15,8 @@ from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import PRICE as PLAIN_PRICE
 from forebuy.files.tables.values.words import QUOTE
+from forebuy.messages import setting
+from forebuy.messages.figures import listed
 
 _SAMPLE_ROWS = 400
 _NO_COSTS = ("quantity", "volume", "takings", "label")

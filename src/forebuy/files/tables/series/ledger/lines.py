@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import setting
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.orders import void_rows
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
@@ -17,6 +16,7 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.line_words import CHARGES, charge_in
+from forebuy.messages import setting
 from forebuy.model import Array
 
 Mask = NDArray[np.bool_]

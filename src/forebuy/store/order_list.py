@@ -12,11 +12,10 @@ from typing import Any
 
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS, ROLES
-from forebuy.files.scenario.bundle import file_name, histories, packed, unpacked
-from forebuy.files.scenario.keys import check_keys
-from forebuy.files.scenario.syntax import MAX_BYTES
 from forebuy.files.tables import Upload
 from forebuy.files.tables.formats.limits import MEGABYTE, MOST
+from forebuy.files.toml import MAX_BYTES
+from forebuy.store.bundle import file_name, histories, packed, unpacked
 
 FORMAT = 1
 _INDEX = "order-list.json"
@@ -95,5 +94,4 @@ def _checked(index: Any) -> dict[str, Any]:
     )
     if not is_sound or histories(settings):
         raise ValueError
-    check_keys(settings)
     return index

@@ -10,22 +10,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.assumed import guesses_in
-from forebuy.files.scenario.bundle import ZIP_START, is_archive, unpack
-from forebuy.files.scenario.dating import fit_from, fitted_date, moved_to, stated_date
-from forebuy.files.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
-from forebuy.files.scenario.keys import FORMAT, check_format, check_keys, names_a_file
-from forebuy.files.scenario.quoted import has_quotes, path_reason, set_aside, with_path
-from forebuy.files.scenario.slips import scenario_slips
-from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml
+from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
+from forebuy.scenario.assumed import guesses_in
+from forebuy.scenario.dating import fit_from, fitted_date, moved_to, stated_date
+from forebuy.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
+from forebuy.scenario.keys import FORMAT, check_keys
+from forebuy.scenario.quotes.tables import has_quotes, path_reason, set_aside, with_path
+from forebuy.scenario.slips import scenario_slips
+from forebuy.store.bundle import ZIP_START, is_archive, names_a_file, unpack
+from forebuy.store.formats import check_format
 
 if TYPE_CHECKING:
-    from forebuy.files.quotes import QuotedPath
     from forebuy.files.tables import Reading
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
+    from forebuy.scenario.quotes.path import QuotedPath
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,20 +142,6 @@ def build_scenario(
         raise error.in_file(name) from None
 
 
-def read_start(path: Path, size: int) -> bytes:
-    """Up to `size` bytes of the file that was given as a scenario."""
-    try:
-        with path.open("rb") as file:
-            return file.read(size)
-    except FileNotFoundError:
-        cause, remedy = "no such file", "Check the path, or run `forebuy init DIR` to write one."
-    except OSError as error:
-        cause, remedy = f"cannot be read ({error.strerror})", "Check the path and its permissions."
-    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
-        cause, remedy = "this is a folder", f"Name the file in it, like {path / 'scenario.toml'}."
-    raise InputError(cause, remedy, file=str(path))
-
-
 @dataclass(frozen=True)
 class ScenarioFolder:
     """Finds files relative to a scenario file."""
@@ -167,7 +154,7 @@ class ScenarioFolder:
 
 
 def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: FitCache) -> Scenario:
-    check_format(tables.get("format", FORMAT))
+    check_format(tables.get("format", FORMAT), FORMAT)
     check_keys(tables)
     values = {key: value for key, value in tables.items() if key != "format"}
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))

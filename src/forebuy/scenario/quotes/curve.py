@@ -9,11 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.files.quotes.table import Quote
-from forebuy.files.tables.layout.names import listed
-from forebuy.fit.dating import period_of
-from forebuy.fit.periods import period_starts
+from forebuy.messages.figures import listed, number
 from forebuy.model import Array, Period
-from forebuy.summary import number
+from forebuy.periods import period_of, period_starts
 
 # The rest of a long quote may lie this far from it; more means that the two do not belong together.
 _WIDEST_REST = 0.5

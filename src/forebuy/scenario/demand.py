@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.errors import InputError, reworded, setting
+from forebuy.errors import InputError, reworded
 from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import Reading, ReadOptions, Source, read_series
@@ -16,7 +16,9 @@ from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.fit.demand.series import Series
+from forebuy.messages import Mention, setting
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
@@ -47,6 +49,7 @@ def demand_from_history(
     period: Period | None,
     horizon: Any,
     costs: pd.Series | None,
+    priors: Priors = NO_PRIORS,
 ) -> DemandFit:
     """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
     rows = sales_rows(table, open_file)
@@ -55,9 +58,7 @@ def demand_from_history(
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (f'The prices are "{reading.column}" in {reading.file}.',)
     try:
-        fit = fit_series(
-            series_from_rows(table, rows, period, costs, prices), horizon, rows.borrowed
-        )
+        fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, priors)
     except InputError as error:
         raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
     if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":
@@ -119,9 +120,9 @@ def sales_by_item(
     return {item: remarks_under("demand", rows) for item, rows in found.items()}
 
 
-def _as_price_key(key: str, value: str | None) -> str:
-    if key in ("column", "sheet"):
-        return setting(f"demand.price_{key}", value)
+def _as_price_key(mention: Mention) -> str | Mention:
+    if mention.name in ("column", "sheet"):
+        return mention._replace(name=f"demand.price_{mention.name}")
     return "a change to the file"
 
 

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
 from forebuy.files.remarks import named_in, remarks_under, settings_under
-from forebuy.files.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
-from forebuy.files.scenario.syntax import check_path_text
+from forebuy.files.toml import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
+from forebuy.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 
 if TYPE_CHECKING:
     from forebuy.files.tables import Reading, SeriesSource, Source
@@ -59,7 +59,7 @@ class FitCache:
         costs: Reading | None,
     ) -> DemandFit:
         """The curve fitted to the history that a [demand] table names."""
-        from forebuy.files.histories import demand_from_history
+        from forebuy.scenario.demand import demand_from_history
 
         for key in table.keys() & {"history", "price_history"}:
             check_path_text(table[key], f"demand.{key}")

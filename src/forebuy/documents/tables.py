@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output, write_atomically
 from forebuy.files.tables.read import require_parquet
+from forebuy.store.atomic import check_output, write_atomically
 
 _SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
 _FORMULA = re.compile(r"\s*'*[-=+@]")

@@ -11,10 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from forebuy.catalogue.rows import is_row
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output, write_atomically
-from forebuy.files.scenario.keys import check_format
+from forebuy.store.atomic import check_output, write_atomically
+from forebuy.store.formats import check_format
 
 FORMAT = 1
 
@@ -36,7 +35,7 @@ class Journal:
     """A file that only grows while a run lasts. A line that was cut short is passed over."""
 
     def __init__(
-        self, path: Path, inputs: Iterable[Path] = (), accepts: Callable[[Any], bool] = is_row
+        self, path: Path, inputs: Iterable[Path] = (), accepts: Callable[[Any], bool] = bool
     ) -> None:
         check_output(path, inputs)
         self.path, self._accepts = path, accepts

@@ -5,16 +5,20 @@ Weeks run from Monday to Sunday. An index of plain numbers counts periods as it 
 
 from __future__ import annotations
 
+import datetime
+
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError, setting
+from forebuy.errors import InputError
+from forebuy.messages import setting
 from forebuy.model import Period
 
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
 
 _DAYS_FROM_MONDAY_TO_EPOCH = 3
+_DAYS_UNTIL_STALE = 366
 _WEEKEND_DAYS = 3
 _LONG_WEEKEND_DAYS = 4
 
@@ -135,3 +139,20 @@ def _days(index: pd.DatetimeIndex) -> NDArray[np.datetime64]:
     ticks = np.timedelta64(1, "D") // np.timedelta64(1, local.unit)
     days: NDArray[np.int64] = local.to_numpy().view(np.int64) // ticks
     return days.view("datetime64[D]")
+
+
+def period_of(date: datetime.date, period: Period) -> int:
+    """The number of the period that holds `date`."""
+    return int(period_numbers(pd.DatetimeIndex([date]), period)[0])
+
+
+def first_day(number: int, period: Period) -> datetime.date:
+    """The day on which a numbered period starts."""
+    return period_starts(np.array([number]), period)[0].date()
+
+
+def default_date(following: int, period: Period) -> datetime.date:
+    """Today, unless the period `following` the histories is over a year ago or still far off."""
+    today, after = datetime.date.today(), first_day(following, period)
+    is_stale = (today - after).days >= _DAYS_UNTIL_STALE
+    return after if is_stale or following > period_of(today, period) + 1 else today

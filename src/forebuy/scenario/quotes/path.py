@@ -9,12 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from forebuy.errors import InputError, setting
-from forebuy.files.quotes.curve import curve_of
+from forebuy.errors import InputError
 from forebuy.files.quotes.table import QuoteTable
+from forebuy.messages import setting
+from forebuy.messages.figures import number, percent
 from forebuy.model import Period
 from forebuy.model.costs import MAX_DRIFT
-from forebuy.summary import number, percent
+from forebuy.scenario.quotes.curve import curve_of
 
 # Pounds to kilograms, the smallest usual change of unit, is a factor of 2.2.
 _OTHER_UNIT = 1.8

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from forebuy import periods
 from forebuy.errors import InputError
-from forebuy.fit import periods
 
 CODES = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q"}
 

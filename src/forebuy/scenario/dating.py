@@ -44,7 +44,7 @@ def fitted_date(
     cost: CostFit | None, demand: DemandFit | None, start_is_stated: bool
 ) -> tuple[datetime.date | None, list[str]]:
     """The date that dated histories give a plan, and a warning if that is not today."""
-    from forebuy.fit.dating import default_date, period_of
+    from forebuy.periods import default_date, period_of
 
     today = datetime.date.today()
     if demand and demand.period and isinstance(demand.start, datetime.date):
@@ -67,7 +67,7 @@ def fitted_date(
 
 def moved_to(fit: CostFit, date: datetime.date | None) -> CostFit:
     """`fit` with its season counted from `date`, and not from the last cost."""
-    from forebuy.fit.dating import first_day, period_of
+    from forebuy.periods import first_day, period_of
 
     last, season = fit.series.index[-1], fit.process.season
     if not (date and season and fit.period and isinstance(last, datetime.date)):

@@ -41,21 +41,6 @@ KNOWN_KEYS = {
 }
 
 
-def names_a_file(key: str) -> bool:
-    """Whether this key of [cost] or [demand] holds the name of a file."""
-    return key.endswith("history") or key == "quotes"
-
-
-def check_format(version: Any, newest: int = FORMAT) -> None:
-    """Refuse a file that a later Forebuy wrote."""
-    if type(version) is not int or version < 1:
-        cause = f"{repr(version)[:40]} is not a format number"
-        raise InputError(cause, f"Give {newest}.", "format")
-    if version > newest:
-        cause = f"format {version} is newer than this Forebuy reads (up to {newest})"
-        raise InputError(cause, "Upgrade Forebuy.", "format")
-
-
 def check_keys(values: Mapping[str, Any], table: str = "") -> None:
     """Refuse the first unknown key, before a missing one can hide that it is only misspelt."""
     known = KNOWN_KEYS[table]
@@ -76,7 +61,7 @@ def check_keys(values: Mapping[str, Any], table: str = "") -> None:
 
 
 def _sales_keys() -> Iterable[str]:
-    from forebuy.files.histories import HISTORY_KEYS
+    from forebuy.scenario.demand import HISTORY_KEYS
 
     return HISTORY_KEYS
 

@@ -36,7 +36,7 @@ class Evidence:
 
 
 @dataclass(frozen=True)
-class Borrowed:
+class Prior:
     """A mean and a standard deviation for `values` by name, and the rest of what `lenders` show.
 
     The figures are rounded, so that a small change in another item changes nothing here.
@@ -51,18 +51,18 @@ class Borrowed:
     correction: tuple[float, float] = (0.0, 1.0)
 
 
-ALONE = Borrowed()
+NO_PRIOR = Prior()
 
 
 @dataclass(frozen=True)
-class Offer:
+class Priors:
     """What there is to borrow for a slow mover, and for a busy item."""
 
-    slow: Borrowed = ALONE
-    busy: Borrowed = ALONE
+    slow: Prior = NO_PRIOR
+    busy: Prior = NO_PRIOR
 
 
-NO_OFFER = Offer()
+NO_PRIORS = Priors()
 
 
 class Pool:
@@ -71,31 +71,33 @@ class Pool:
     def __init__(self, evidence: Iterable[tuple[Hashable, Evidence]]) -> None:
         self._items: dict[Hashable, list[Evidence]] = defaultdict(list)
         self._kinds: dict[bool, list[Evidence]] = {False: [], True: []}
-        self._lent: dict[Hashable, Borrowed] = {}
+        self._lent: dict[Hashable, Prior] = {}
         for item, each in evidence:
             self._items[item, each.is_slow].append(each)
             self._kinds[each.is_slow].append(each)
 
-    def lend(self, item: Hashable) -> Offer:
+    def priors(self, item: Hashable) -> Priors:
         """From the item's shops if it has enough, and else from the items that move as it does."""
         kinds = [is_slow for is_slow in (True, False) if (item, is_slow) in self._items]
-        return Offer(
-            *(self._of(item, s) if s in kinds or not kinds else ALONE for s in (True, False))
+        return Priors(
+            *(self._of(item, s) if s in kinds or not kinds else NO_PRIOR for s in (True, False))
         )
 
-    def _of(self, item: Hashable, is_slow: bool) -> Borrowed:
+    def _of(self, item: Hashable, is_slow: bool) -> Prior:
         shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]
         from_shops = len(shops) >= FEWEST_LENDERS
         key = (item if from_shops else None, is_slow)
         if key not in self._lent:
             enough = len(similar) >= FEWEST_LENDERS
             self._lent[key] = (
-                _pooled(shops if from_shops else similar, similar, from_shops) if enough else ALONE
+                _pooled(shops if from_shops else similar, similar, from_shops)
+                if enough
+                else NO_PRIOR
             )
         return self._lent[key]
 
 
-def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Borrowed:
+def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Prior:
     seasons = sorted(each.waves for each in lenders if each.waves is not None)
     waves = seasons[(len(seasons) - 1) // 2] if len(seasons) >= FEWEST_LENDERS else 0
     by_name = defaultdict(list)
@@ -110,14 +112,14 @@ def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops
     # One item's shops have lived through the same weeks, so smoothing is judged on every item.
     losses = [each.losses for each in similar if each.losses]
     spreads = [each.spread for each in lenders if each.spread.weight]
-    return Borrowed(
+    return Prior(
         len(lenders),
         from_shops,
         values,
         waves,
         tuple(np.mean(losses, axis=0).round(3).tolist()) if losses else (),
         _typical(spreads, _SHOPS_WEIGHT if from_shops else _ITEMS_WEIGHT) if spreads else None,
-        _correction(similar) if similar[0].is_slow else ALONE.correction,
+        _correction(similar) if similar[0].is_slow else NO_PRIOR.correction,
     )
 
 

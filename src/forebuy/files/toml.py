@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 import tomllib
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from forebuy.errors import InputError
@@ -48,6 +50,20 @@ _SLIPS = (
 )
 # [1,5, 2,5] is valid TOML for four numbers, but its writer may have meant two.
 _TWO_WAY_LIST = re.compile(r"\[(?=[^\]\[\n]*\d,\d) *-?\d+(?:,\d+)?(?:, +-?\d+(?:,\d+)?)+ *\]")
+
+
+def read_start(path: Path, size: int) -> bytes:
+    """Up to `size` bytes of the file that was given as a scenario."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except FileNotFoundError:
+        cause, remedy = "no such file", "Check the path, or run `forebuy init DIR` to write one."
+    except OSError as error:
+        cause, remedy = f"cannot be read ({error.strerror})", "Check the path and its permissions."
+    if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long
+        cause, remedy = "this is a folder", f"Name the file in it, like {path / 'scenario.toml'}."
+    raise InputError(cause, remedy, file=str(path))
 
 
 def parse_toml(content: bytes, name: str = "") -> dict[str, Any]:

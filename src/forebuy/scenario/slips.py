@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from forebuy.errors import setting
+from forebuy.messages import setting
 from forebuy.model import Problem
 from forebuy.model.slips import slips
 

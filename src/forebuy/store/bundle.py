@@ -13,8 +13,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
-from forebuy.files.scenario.keys import names_a_file
-from forebuy.files.scenario.syntax import MAX_BYTES, parse_toml, scenario_text
+from forebuy.files.toml import MAX_BYTES, parse_toml, scenario_text
 from forebuy.model import set_dotted
 
 if TYPE_CHECKING:
@@ -75,6 +74,11 @@ def packed(members: Mapping[str, bytes]) -> bytes:
         for name, member in members.items():
             archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
     return content.getvalue()
+
+
+def names_a_file(key: str) -> bool:
+    """Whether this key of [cost] or [demand] holds the name of a file."""
+    return key.endswith("history") or key == "quotes"
 
 
 def histories(tables: Mapping[str, Any]) -> dict[str, str]:

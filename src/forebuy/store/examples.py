@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from forebuy.errors import InputError
-from forebuy.files.atomic import write_atomically
+from forebuy.store.atomic import write_atomically
 
 _FOLDER = Path(__file__).resolve().parent.parent / "examples"
 

@@ -16,11 +16,11 @@ import numpy as np
 
 from forebuy import __version__
 from forebuy.errors import InputError
-from forebuy.files.atomic import check_output, write_atomically
-from forebuy.files.scenario.build import read_start
-from forebuy.files.scenario.keys import check_format
+from forebuy.files.toml import read_start
 from forebuy.model import Problem
 from forebuy.solver import Policy
+from forebuy.store.atomic import check_output, write_atomically
+from forebuy.store.formats import check_format
 
 FORMAT = 1
 MAX_BYTES = 2**30

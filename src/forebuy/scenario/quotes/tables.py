@@ -7,18 +7,18 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from forebuy.errors import InputError, reworded, setting
+from forebuy.errors import InputError, reworded
 from forebuy.files.remarks import named_in
-from forebuy.files.scenario.fits import OpenFile
-from forebuy.files.scenario.keys import QUOTE_KEYS
-from forebuy.files.scenario.syntax import check_path_text
+from forebuy.files.toml import check_path_text
+from forebuy.messages.figures import percent
 from forebuy.model import ContinuousCost, Now, Problem
 from forebuy.model.base import Number, Part, Positive
 from forebuy.model.timing import NAME_THE_PERIOD
-from forebuy.summary import percent
+from forebuy.scenario.fits import OpenFile
+from forebuy.scenario.keys import QUOTE_KEYS
 
 if TYPE_CHECKING:
-    from forebuy.files.quotes import QuotedPath
+    from forebuy.scenario.quotes.path import QuotedPath
 
 _READ_KEYS = ("sheet", "date_order", "decimal", "encoding")
 
@@ -63,8 +63,9 @@ def path_reason(problem: Problem, quotes: QuotedPath | None, is_fitted: bool) ->
 def _with_quotes(
     values: Mapping[str, Any], table: Mapping[str, Any], open_file: OpenFile, timing: Problem
 ) -> tuple[dict[str, Any], QuotedPath]:
-    from forebuy.files.quotes import quoted_path, read_quotes
+    from forebuy.files.quotes import read_quotes
     from forebuy.files.tables import ReadOptions
+    from forebuy.scenario.quotes.path import quoted_path
 
     _check(table, timing)
     assert timing.period
@@ -141,4 +142,4 @@ def _name(table: Mapping[str, Any], key: str) -> Any:
 
 
 def _as_keys(text: str) -> str:
-    return reworded(text, lambda key, value: setting(f"cost.quotes_{key}", value))
+    return reworded(text, lambda each: each._replace(name=f"cost.quotes_{each.name}"))

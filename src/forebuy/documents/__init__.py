@@ -1,0 +1,1 @@
+"""Files for people's spreadsheets, from plain rows."""

@@ -1,0 +1,1 @@
+"""What Forebuy saves and must keep opening: policies, archives and journals."""
