@@ -63,9 +63,6 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
         raise _ask(table, "has no column of quantities", ["quantity"], list(table.columns))
     if any(stated[role] is None for role in found):
         table.warnings += doubts(table, found, [n for n in roles if n not in found.values()])
-    dates = {"date": " and ".join(table.date_columns())} if table.date_columns() else {}
-    read = ", ".join(f'"{name}" as the {role}' for role, name in (dates | found).items())
-    table.notes += [f"In the sales, read {read}."] if read else []
     return found
 
 

@@ -22,6 +22,7 @@ from forebuy.files.tables.series.unreadable import report_undated, report_unread
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import DATE, NO, YES
 from forebuy.messages import setting
+from forebuy.messages.exports import SalesFile, in_roles
 from forebuy.periods import spacing_days
 
 _MOST_CATEGORIES = 12
@@ -34,6 +35,8 @@ class SalesRows:
 
     `until` is the last date of the whole table: an item's silence up to it means no sales.
     `controls` gives the columns of `frame` that stand for each control that was asked for.
+    `columns` has the file's heading for each of "date", "quantity", "price", "revenue", "stock"
+    and "shop" that was found.
     """
 
     frame: pd.DataFrame = field(repr=False)
@@ -42,6 +45,7 @@ class SalesRows:
     name: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    columns: Mapping[str, str] = field(default_factory=dict)
 
 
 def read_sales(
@@ -117,7 +121,12 @@ def _read(
         if items.holds("") and (blank := items.mask("") & dated).any():
             table.skipped["no item"] = table.rows[blank].to_numpy()
     own = _index(stamps[of_one_item])
-    columns = _amounts(table, named, dated, own.is_unique)
+    found = find_amounts(table, named, own.is_unique)
+    headings = {"date": " and ".join(table.date_columns())} if table.date_columns() else {}
+    headings |= found
+    if headings:
+        table.notes.append(SalesFile.columns_read(**in_roles(headings)))
+    columns = _amounts(table, named, dated, found)
     # A period's total that has failed is a gap in the history, but one sale of many is not.
     if not own.is_unique or (isinstance(own, pd.DatetimeIndex) and spacing_days(own) < 5):
         estimate_failed(table, columns, items.codes if items else np.zeros(len(table)))
@@ -141,6 +150,12 @@ def _read(
     taken = [*table.date_columns(), *map(table.find, named.controls), items.column if items else ""]
     for role, name in find_trading(table, named, taken).items():
         columns[role] = _trading(table, role, name, dated)
+        if role == "stockout":
+            table.notes.append(SalesFile.stockout_column(column=name))
+        else:
+            heading = {"shop" if role == "store" else role: name}
+            table.notes.append(SalesFile.columns_read(**in_roles(heading)))
+            headings |= heading
     skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
     wanted = dated & wanted
     kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
@@ -152,6 +167,7 @@ def _read(
         name=table.name,
         notes=(*table.notes, *skipped),
         warnings=tuple(table.warnings),
+        columns=headings,
     )
     return rows, wanted
 
@@ -161,10 +177,9 @@ def _index(stamps: np.ndarray) -> pd.Index:
 
 
 def _amounts(
-    table: DataTable, named: SalesColumns, dated: np.ndarray, one_row_a_date: bool
+    table: DataTable, named: SalesColumns, dated: np.ndarray, found: Mapping[str, str]
 ) -> dict[str, pd.Series]:
     """The quantity and one of price and revenue, as far as the table has them."""
-    found = find_amounts(table, named, one_row_a_date)
     columns = {role: _numbers(table, name, dated) for role, name in found.items()}
     check_amounts(table, found, columns)
     if table.date_columns() and not dated.all():

@@ -26,14 +26,11 @@ def find_trading(table: DataTable, named: SalesColumns, taken: Collection[str]) 
         "stockout": (named.stockout, marks),
         "store": (named.shop, shops),
     }
-    found = {
+    return {
         role: table.find(stated) if stated is not None else names[0]
         for role, (stated, names) in guesses.items()
         if stated != "" and (stated is not None or names) and role not in named.controls
     }
-    words = {"stock": "the stock", "stockout": "a mark for running out", "store": "the shop"}
-    table.notes += [f'In the sales, read "{found[role]}" as {words[role]}.' for role in found]
-    return found
 
 
 def _is_amount(table: DataTable, name: str) -> bool:

@@ -34,7 +34,8 @@ from forebuy.files.tables.series.reading import Reading, Skipped, reading_of
 from forebuy.files.tables.series.splits import check_one_series, label_columns
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.table import DataTable
-from forebuy.messages import setting
+from forebuy.messages import Message
+from forebuy.messages.exports import LedgerFile, in_roles
 from forebuy.messages.figures import listed
 
 _ENOUGH_ITEMS = 1000
@@ -47,9 +48,10 @@ class Ledger:
         table = copy(table)
         ordered, self._delivered = order_and_delivery(table)
         table.prefer_dates(ordered)
-        self._table = table = with_shared_labels(table)
+        self.table = table = with_shared_labels(table)
+        self._table = table  # TRANSITIONAL
         dates, wanted = table.dates(), rows_where(table, where)
-        self._date_column = str(dates.name)
+        self.date_column = str(dates.name)
         self._units = unit_columns(table)
         self._others = label_columns(table, (roles.supplier, order_column(table), *self._units))
         self.roles = roles = with_unnamed_items(table, roles, self._others, dates)
@@ -59,7 +61,7 @@ class Ledger:
         self._labels = {self._items.column: self._items} if self._items else {}
         # Items may differ in currency or unit, as long as each keeps to its own.
         table.warnings = [text for text in table.warnings if text not in table.mixed.values()]
-        table.notes.append(_account(roles, self._date_column))
+        table.notes.append(_account(roles, self.date_column))
         self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
 
     @cached_property
@@ -73,7 +75,7 @@ class Ledger:
 
     def reading(self, item: str | None = None, exact: bool = False) -> Reading:
         """The costs of `item`. Unless `exact`, any label will do, or words that only one has."""
-        table, roles, lines = copy(self._table), self.roles, self._lines
+        table, roles, lines = copy(self.table), self.roles, self._lines
         places, label = self._places(table, item, exact)
         rows = places[lines.aside[places] == 0]
         if not rows.size and label:
@@ -110,7 +112,7 @@ class Ledger:
         return reading_of(
             table,
             paid.rename(f"{name} for {label}" if label else name),
-            self._date_column,
+            self.date_column,
             self._skipped(places),
             purchases=purchases,
             lead_times=tuple(
@@ -121,20 +123,20 @@ class Ledger:
 
     def last_supplier(self, item: str) -> str:
         """Who `item` was last bought from; "" if that is not known."""
-        lines, (places, _) = self._lines, self._places(copy(self._table), item, exact=True)
+        lines, (places, _) = self._lines, self._places(copy(self.table), item, exact=True)
         rows = places[lines.aside[places] == 0]
         if not (self._suppliers and rows.size):
             return ""
-        last = rows[in_order(copy(self._table), lines.stamps[rows])[-1]]
+        last = rows[in_order(copy(self.table), lines.stamps[rows])[-1]]
         return self._suppliers.names[int(self._suppliers.codes[last])]
 
     @cached_property
     def lead_times(self) -> tuple[LeadTime, ...]:
         """Each supplier's, over all items. Without a column of suppliers, one for the name ""."""
         bought, stamps = self._lines.aside == 0, self._lines.stamps
-        if not self._delivered or self._delivered == self._date_column or stamps.dtype.kind != "M":
+        if not self._delivered or self._delivered == self.date_column or stamps.dtype.kind != "M":
             return ()
-        delivered = self._table.dates_like(self._delivered, self._date_column)
+        delivered = self.table.dates_like(self._delivered, self.date_column)
         suppliers = self._suppliers or Labels("", [""], np.zeros(len(stamps), np.intp))
         return lead_times(
             suppliers.names, suppliers.codes[bought], stamps[bought], delivered[bought]
@@ -160,7 +162,7 @@ class Ledger:
 
     def _column(self, name: str) -> Labels:
         if name not in self._labels:
-            self._labels[name] = Labels.read(self._table, name)
+            self._labels[name] = Labels.read(self.table, name)
         return self._labels[name]
 
     def _places(self, table: DataTable, item: str | None, exact: bool) -> tuple[Places, str]:
@@ -179,7 +181,7 @@ class Ledger:
     @cached_property
     def _set_aside(self) -> list[Skipped]:
         """Charges belong to no item, so every item's reading counts them all."""
-        rows, aside = self._table.rows.to_numpy(), self._lines.aside
+        rows, aside = self.table.rows.to_numpy(), self._lines.aside
         reasons = enumerate(self._lines.reasons, 1)
         return [Skipped.of(why, rows[aside == code]) for code, why in reasons if code > 1]
 
@@ -189,12 +191,12 @@ class Ledger:
         others = len(aside) - counted - np.count_nonzero(aside[places] == 0)
         top = np.flatnonzero(aside[: len(places) + 200] <= 1)
         top = top[~np.isin(top, places[:200]) | (aside[top] == 1)][:5]
-        first = tuple(self._table.rows[top].tolist())
+        first = tuple(self.table.rows[top].tolist())
         found = [each for each in self._set_aside if each.count]
         return [*found, Skipped("another series", int(others), first)]
 
 
-def _account(roles: Roles, date_column: str) -> str:
+def _account(roles: Roles, date_column: str) -> Message:
     named = {
         "date": date_column,
         "item": next(iter(roles.items), None),
@@ -202,5 +204,4 @@ def _account(roles: Roles, date_column: str) -> str:
         "quantity": roles.quantity,
         "unit cost": roles.price,
     }
-    read = ", ".join(f'"{name}" as the {role}' for role, name in named.items() if name)
-    return f"In the costs, read {read}. For another cost, use {setting('column')}."
+    return LedgerFile.columns_read(**in_roles({k: name for k, name in named.items() if name}))
