@@ -17,10 +17,23 @@ Array: TypeAlias = NDArray[np.float64]
 LARGEST_NUMBER = 1e30
 
 
+class MissingKeyError(InputError):
+    """A key that must be given is not."""
+
+
+class NotANumberError(InputError):
+    """A value that must be a number is something else, such as text."""
+
+
+def missing_key(key: str) -> MissingKeyError:
+    """The error for leaving out `key`."""
+    return MissingKeyError("missing", "Add this key.", key)
+
+
 def _number(value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, int | float | np.integer | np.floating):
-        shown = repr(value)
-        raise InputError(f"{shown[:40]} is not a number", "Give a plain number, without quotes.")
+        cause = f"{repr(value)[:40]} is not a number"
+        raise NotANumberError(cause, "Give a plain number, without quotes.")
     if not -LARGEST_NUMBER <= value <= LARGEST_NUMBER:
         raise InputError(
             f"{str(value)[:40]} is not a usable number",
@@ -141,9 +154,9 @@ def _explain(error: ValidationError) -> InputError:
     key = ".".join(str(part) for part in first["loc"])
     inner = first.get("ctx", {}).get("error")
     if isinstance(inner, InputError):
-        return InputError(inner.cause, inner.remedy, ".".join(filter(None, (key, inner.key))))
+        return inner.but(key=".".join(filter(None, (key, inner.key))))
     if first["type"] == "missing":
-        return InputError("missing", "Add this key.", key)
+        return missing_key(key)
     if first["type"] == "model_type":
         return InputError("this is not a table", "Give a table of keys and values.", key)
     remedy = first["msg"].replace("Input should be", "Give") + "."

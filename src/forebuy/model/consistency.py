@@ -61,7 +61,7 @@ def _check_timing(problem: ProblemTables) -> None:
             try:
                 periods = in_periods(getattr(channel, key) or 0, problem.period)
             except InputError as error:
-                raise InputError(error.cause, error.remedy, f"{name}.{key}") from None
+                raise error.but(key=f"{name}.{key}") from None
             if periods > (limit := MAX_LEAD_TIME if key == "lead_time" else MAX_HORIZON):
                 cause = f"{periods:g} periods is past the limit of {limit:,}"
                 remedy = 'Plan in longer periods. If you meant days, say so, like "120 days".'

@@ -22,6 +22,7 @@ from forebuy.model.base import (
     Positive,
     in_period,
     is_list,
+    missing_key,
     one_of,
 )
 
@@ -276,7 +277,7 @@ class MeanRevertingCost(ContinuousCost):
             remedy = "Give the share of the gap that closes each period, from 0 to 1."
             raise InputError(f"{self.reversion:g} is above 1", remedy, "reversion")
         if self.long_run is None and self.expected is None:
-            raise InputError("missing", "Add this key.", "long_run")
+            raise missing_key("long_run")
         return self
 
     @property
