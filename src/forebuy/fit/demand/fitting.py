@@ -13,8 +13,9 @@ from forebuy.fit.demand.history.build import sales_history
 from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows
 from forebuy.fit.demand.options import DemandOptions, PlanSpan
 from forebuy.fit.demand.priors import NO_PRIORS, Priors
-from forebuy.fit.demand.result import FIXED_PRICE_OFFER, DemandFit
+from forebuy.fit.demand.result import DemandFit
 from forebuy.fit.demand.series import Series
+from forebuy.messages.price_curve import PriceCurve
 from forebuy.model import Period, Price
 from forebuy.periods import period_numbers
 
@@ -78,9 +79,9 @@ def fit_series(
     notes = [*history.notes, *sample.notes]
     warnings = [*history.warnings, *sample.warnings, *found.warnings]
     if forecast.no_curve:
-        why = forecast.no_curve
-        warnings.insert(0, f"These sales give no demand curve. {why}. {FIXED_PRICE_OFFER}")
-    wording.remarks(forecast, span.horizon == "endless", notes, warnings)
+        warnings.insert(0, PriceCurve.none(why=forecast.no_curve))
+    for remark in wording.remarks(forecast, span.horizon == "endless"):
+        (notes if remark.severity == "note" else warnings).append(remark)
     if isinstance(span.horizon, int):
         numbers = forecast.start + np.arange(span.horizon)
         demand = forecast.demand(numbers, options.planned(span.horizon))

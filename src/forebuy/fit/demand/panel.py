@@ -18,7 +18,7 @@ from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows, numbers_in
 from forebuy.fit.demand.noise import quantiles as quantiles_of
 from forebuy.fit.demand.options import DemandOptions, PlanSpan
 from forebuy.fit.demand.series import Series, pool_of
-from forebuy.fit.demand.wording import thin_history
+from forebuy.fit.demand.wording import is_rough
 from forebuy.model import Array, Period
 
 _KEYS = ("item", "store")
@@ -76,7 +76,8 @@ def forecast(
         numbers = series[name].history.calendar.of_days(plan.days)
         means, demand = fit.means(numbers, plan.price, planned_costs[places], plan.controls)
         found[places] = np.column_stack([means, quantiles_of(demand, means, shares)])
-        thin += [name] * bool(thin_history(fit))
+        if is_rough(fit):
+            thin.append(name)
     if thin:
         first_thin = f", the first being {_label(thin[0])}" if keys else ""
         message = f"Series with too few sales for more than a rough forecast: {len(thin):,}"

@@ -16,12 +16,11 @@ from forebuy.fit.demand.projection import Forecast
 from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import Estimate, estimates_table
+from forebuy.messages import json_keys
 from forebuy.messages.figures import number, percent
 from forebuy.model import Demand, Period, Price, in_period
 from forebuy.periods import date_text
 from forebuy.summary import Fact, Result, Summary, Table
-
-FIXED_PRICE_OFFER = 'Purchases can still be planned at a fixed price, with curve = "fixed".'
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +70,8 @@ class DemandFit(Result):
 
     @property
     def reason(self) -> str:
-        """Why this curve was taken, and how its slope was found."""
-        return wording.curve_reason(self._forecast) + self._forecast.found.reason
+        """Why this curve was taken, and how its slope was found: a message, or "" with no curve."""
+        return wording.reason(self._forecast) or ""
 
     @property
     def is_thin(self) -> bool:
@@ -145,8 +144,7 @@ class DemandFit(Result):
             "estimates": [asdict(estimate) for estimate in self.estimates],
             "held_out_errors": self.held_out_errors,
             "held_out": self.held_out and self.held_out.to_dict(),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            **json_keys(notes=self.notes, warnings=self.warnings),
         }
 
     def _price_facts(self) -> list[Fact]:

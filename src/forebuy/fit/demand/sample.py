@@ -18,7 +18,8 @@ from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.periods import by_period, standing
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.messages.figures import percent
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array
 
 MIN_PERIODS_FOR_A_CURVE = 12
@@ -37,8 +38,8 @@ class Sample:
     costs: Array | None
     quantity_unit: float
     price_unit: float
-    notes: list[str]
-    warnings: list[str]
+    notes: list[Message]
+    warnings: list[Message]
 
     @property
     def costed(self) -> NDArray[np.bool_] | None:
@@ -64,17 +65,15 @@ def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOpt
     calendar, notes = history.calendar, []
     periods = history.periods[~np.isnan(history.periods.price)]
     if unpriced := len(history.periods) - len(periods):
-        notes.append(f"Left out for want of a price: {calendar.count(unpriced)}.")
+        notes.append(DemandHistory.unpriced(count=unpriced, period=calendar.word))
     aligned = None if costs is None else by_period(costs, calendar, periods.numbers)
     if aligned is not None and (known := np.count_nonzero(aligned > 0)) < len(periods):
-        covers = f"The costs cover {known:,} of the {calendar.count(len(periods))} of sales"
         # Three years with costs are worth more than a longer history without them.
         most = min(_SHARE_WITH_COSTS * len(periods), 3 * (calendar.year or np.inf))
         if known < max(MIN_PERIODS_FOR_A_CURVE, most):
-            notes.append(f"{covers}, which is too few to use.")
             aligned = None
-        else:
-            notes.append(f"{covers}, so what they add comes from those.")
+        say = DemandHistory.too_few_costs if aligned is None else DemandHistory.some_costs
+        notes.append(say(known=known, count=len(periods), period=calendar.word))
     if options.pass_through and aligned is None:
         remedy = "Give a cost history for the same dates, or remove this key."
         raise InputError("it needs the cost in each period of the sales", remedy, "pass_through")
@@ -86,9 +85,9 @@ def _sample(
     options: DemandOptions,
     costs: Array | None,
     priced: bool,
-    notes: list[str],
+    notes: list[Message],
 ) -> Sample:
-    warnings: list[str] = []
+    warnings: list[Message] = []
     shifters, periods = Shifters.of(history, options, warnings), history.periods
     quantity, count = periods.quantity, len(periods)
     price = periods.price if priced else np.ones(count)
@@ -98,11 +97,8 @@ def _sample(
         season = waves[:, : widths.get(2, widths.get(1, 0))]
         columns = np.column_stack([shifters.past, np.log(price), season])
         quantity = with_lost_sales(quantity, periods.sold_out, columns, periods.are_counts)
-        notes.append(
-            f"The stock ran out in {history.calendar.count(sold_out)}, whose sales are a floor "
-            f"under demand. About {percent(1 - periods.quantity.sum() / quantity.sum(), 0)} of all "
-            "demand was lost that way, and the fit counts it."
-        )
+        lost, word = 1 - periods.quantity.sum() / quantity.sum(), history.calendar.word
+        notes.append(DemandHistory.lost_sales(count=sold_out, period=word, lost=lost))
     quantity_unit, price_unit = float(quantity.mean()) or 1.0, float(price.mean())
     equation = Equation(
         CURVES["exponential" if options.pass_through else "isoelastic"] if priced else FIXED,

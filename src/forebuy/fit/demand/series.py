@@ -31,7 +31,8 @@ from forebuy.fit.demand.priors import (
 )
 from forebuy.fit.demand.projection import Forecast
 from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE, Sample, fixed_sample, priced_sample
-from forebuy.messages.figures import number
+from forebuy.messages.demand_fit import DemandForecast
+from forebuy.messages.price_curve import NoPriceCurve
 from forebuy.periods import default_date, period_of
 
 # Revenue over quantity wobbles by this share through rounding alone.
@@ -123,10 +124,7 @@ class Series:
 
     def _since(self, number: int) -> Series:
         history = self.history
-        warning = (
-            "Sales answer the price less than half as strongly as they once did, so the fit starts "
-            f"with {history.calendar.name(number)}."
-        )
+        warning = DemandForecast.slope_has_faded(first=history.calendar.name(number))
         periods = history.periods[history.periods.numbers >= number]
         later = replace(history, periods=periods, warnings=[*history.warnings, warning])
         return replace(self, history=later)
@@ -164,11 +162,7 @@ class Series:
         net_price = equation.price - equation.pass_through * equation.cost
         if identification.own_moves(net_price, equation.shifters).std() > _ROUNDING / 4:
             return sample, ""
-        return None, (
-            "The price moved only along with the trend, the season, a control or the cost that is "
-            "passed through, so its own effect cannot be told from theirs (trend = false and "
-            "season = false rule those two out)"
-        )
+        return None, NoPriceCurve.collinear()
 
 
 def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
@@ -205,14 +199,15 @@ def _with_prior(sample: Sample, borrowed: Prior) -> Sample:
 
 def _too_few_prices(history: SalesHistory) -> str:
     periods = history.periods[~np.isnan(history.periods.price)]
-    prices, count = periods.price, history.calendar.count
+    prices, word = periods.price, history.calendar.word
     if not len(prices):
-        return "No prices were found for the dates of the sales (price_column names them)"
+        return NoPriceCurve.no_prices()
     if np.ptp(prices) <= _ROUNDING * prices.max():
-        usual = number(float(np.median(prices)))
-        return f"The price never changed from {usual}, so its effect cannot be seen"
+        return NoPriceCurve.one_price(price=float(np.median(prices)))
     if len(prices) < MIN_PERIODS_FOR_A_CURVE:
-        return f"Prices cover {count(len(prices))}, and a curve needs {MIN_PERIODS_FOR_A_CURVE}"
+        return NoPriceCurve.few_prices(
+            count=len(prices), period=word, needed=MIN_PERIODS_FOR_A_CURVE
+        )
     if (sales := int(np.count_nonzero(periods.quantity))) < _FEWEST_SALES_FOR_A_CURVE:
-        return f"There are sales in {count(sales)}, and a curve needs {_FEWEST_SALES_FOR_A_CURVE}"
+        return NoPriceCurve.few_sales(count=sales, period=word, needed=_FEWEST_SALES_FOR_A_CURVE)
     return ""

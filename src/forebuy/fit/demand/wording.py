@@ -8,44 +8,36 @@ import numpy as np
 
 from forebuy.fit.demand.curve.shifters import YEARS_FOR_A_SEASON
 from forebuy.fit.demand.projection import Forecast
-from forebuy.messages.figures import number
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandForecast
+from forebuy.messages.price_curve import NoPriceCurve, PriceCurve, PriceSlope
 from forebuy.model import Demand, Price
 
 _FEW_PRICE_CHANGES = 5
 _FEW_SALES = 8
 
 
-def curve_reason(forecast: Forecast) -> str:
-    """Why this curve was taken from among those that were tried."""
-    errors, curve = forecast.found.errors, forecast.fit.equation.curve.name
-    if len(errors) < 2:
-        return ""
-    if errors[curve] == min(errors.values()):
-        return f"The {curve} curve did best on held-out periods. "
-    return f"No other curve did clearly better than the {curve} one on held-out periods. "
+def reason(forecast: Forecast) -> Message | None:
+    """Why this curve was taken from among those tried, and how its slope was found."""
+    found, curve = forecast.found, forecast.fit.equation.curve.name
+    if len(found.errors) < 2:
+        return found.reason
+    is_best = found.errors[curve] == min(found.errors.values())
+    say = PriceSlope.best_curve if is_best else PriceSlope.usual_curve
+    return say(curve=curve, method=found.reason)
 
 
-def slope_refusal(forecast: Forecast) -> str:
+def slope_refusal(forecast: Forecast) -> Message:
     """Why a slope that is not clearly downward gives no curve."""
-    value, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
-    interval = f"95% interval {low:+z.2f}% to {high:+z.2f}%"
-    found = f"1% more on the price went with {value:+z.2f}% in sales ({interval})"
-    if high < 0 and value > -1:
-        return f"The effect of the price is so slight that it cannot be told from zero: {found}"
+    effect, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
     if high < 0:
-        return (
-            f"The slope is too steep to believe: {found}. Most likely something else moved with "
-            "the price"
-        )
-    if low > 0:
-        return (
-            f"The slope has the wrong sign: {found}. Most likely prices rose because demand was "
-            "high, which says nothing of what a price change would do"
-        )
-    return f"The effect of the price cannot be told from zero: {found}"
+        say = NoPriceCurve.slight if effect > -1 else NoPriceCurve.too_steep
+    else:
+        say = NoPriceCurve.wrong_sign if low > 0 else NoPriceCurve.unclear
+    return say(effect=effect, low=low, high=high)
 
 
-def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator[str]:
+def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator[Message]:
     """Where advice on the price would rest on the bounds, or on very little."""
     cost = forecast.cost_today
     top = float(price.bounds(cost)[1])
@@ -55,80 +47,52 @@ def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator
         near = np.array([0.9999 * top, top])
         sold = demand.mean_at(near, cost)
         marginal_revenue = float(np.diff(near * sold)[0] / min(np.diff(sold)[0], -1e-300))
-        when = (
-            f" at any cost above {number(marginal_revenue, 2)}" if marginal_revenue > cost else ""
-        )
-        yield (
-            f"Demand is inelastic: 1% more on the price loses only {number(value, 2)}% of demand. "
-            f"A higher price earns more, so the advice is simply the upper price bound "
-            f"({number(top)}){when}. Sales cannot show what rivals and customers would do in the "
-            "long run: set the bound yourself."
-        )
+        if marginal_revenue > cost:
+            yield PriceCurve.inelastic_above_a_cost(
+                elasticity=value, bound=top, cost=marginal_revenue
+            )
+        else:
+            yield PriceCurve.inelastic(elasticity=value, bound=top)
     changes = int(np.sum(abs(np.diff(np.log(prices))) > 0.002))
     if changes < _FEW_PRICE_CHANGES:
-        yield (
-            f"The curve rests on {changes} price change{'' if changes == 1 else 's'}. Whatever "
-            "else changed at the same time is counted as an effect of the price."
-        )
+        yield PriceCurve.few_price_changes(count=changes)
     if cost >= top:
-        yield (
-            f"Today's cost ({number(cost)}) is above the highest price that the sales support "
-            f"({number(top)}). Check that both are for the same unit, and set the price bounds."
-        )
+        yield PriceCurve.cost_above_prices(cost=cost, price=top)
 
 
-def thin_history(forecast: Forecast) -> str:
-    """A warning if there are too few sales for more than a rough forecast."""
-    history = forecast.shifters.history
-    sales, count = int(np.count_nonzero(history.periods.quantity)), history.calendar.count
-    if sales >= _FEW_SALES:
-        return ""
-    return (
-        f"There are sales in only {count(sales)} of {len(history.periods):,}, so the forecast is "
-        "rough. Check it against what you know of the item."
-    )
+def is_rough(forecast: Forecast) -> bool:
+    """Whether there are too few sales for more than a rough forecast."""
+    return bool(np.count_nonzero(forecast.shifters.history.periods.quantity) < _FEW_SALES)
 
 
-def remarks(forecast: Forecast, is_endless: bool, notes: list[str], warnings: list[str]) -> None:
-    """Add what the forecast rests on, and what it assumes about the time after the history."""
+def remarks(forecast: Forecast, is_endless: bool) -> Iterator[Message]:
+    """What the forecast rests on, and what it assumes about the time after the history."""
     shifters, borrowed, options = forecast.shifters, forecast.borrowed, forecast.shifters.options
     calendar, last = shifters.history.calendar, int(shifters.numbers[-1])
-    warnings += filter(None, [thin_history(forecast)])
+    word, sold = calendar.word, shifters.history.periods.quantity
+    if is_rough(forecast):
+        with_sales = np.count_nonzero(sold)
+        yield DemandForecast.few_sales(with_sales=with_sales, count=len(sold), period=word)
     if options.season and calendar.year and not (shifters.can_see_season or shifters.waves):
-        said = warnings if forecast.trend_ends > last else notes
-        said.append(
-            f"It takes {YEARS_FOR_A_SEASON:g} years of sales to fit a season, so the plan has none"
-            + (", and what looks like a trend may be one." if said is warnings else ".")
-        )
+        has_trend = forecast.trend_ends > last
+        say = DemandForecast.trend_may_be_season if has_trend else DemandForecast.no_season
+        yield say(years=YEARS_FOR_A_SEASON)
     if remembers := forecast.level.remembers:
-        recent = calendar.count(remembers)
-        notes.append(f"The level of demand moves, so half of today's comes from the last {recent}.")
-    if borrowed.lenders:
-        others = "this item in other shops" if borrowed.from_shops else "similar items"
-        notes.append(f"Slopes, smoothing and noise lean on those of {others}.")
+        yield DemandForecast.moving_level(half_life=remembers, period=word)
+    if borrowed.from_shops:
+        yield DemandForecast.prior_from_shops()
+    elif borrowed.lenders:
+        yield DemandForecast.prior_from_items()
     if options.noise or options.relative_noise:
-        notes.append("The plan uses the noise that you state, not the fitted one.")
-    if forecast.start - last > max((calendar.year or 0) / 4, 2):
-        warnings.append(
-            f"The fit ends with {calendar.name(last)}, {calendar.count(forecast.start - last)} "
-            "before the plan starts. Demand may have changed since."
-        )
-    if forecast.start < last:
-        warnings.append(
-            f"The sales run on to {calendar.name(last)}, past the date of the plan, and the fit "
-            "uses them all."
-        )
+        yield DemandForecast.stated_noise()
+    if (gap := forecast.start - last) > max((calendar.year or 0) / 4, 2):
+        yield DemandForecast.old_sales(last=calendar.name(last), gap=gap, period=word)
+    if gap < 0:
+        yield DemandForecast.sales_after_start(last=calendar.name(last))
     misses = forecast.level.sold / np.maximum(forecast.level.fitted, 0.05) - 1
     if len(misses) > _FEW_SALES and misses[-1] < min(-4 * misses[:-1].std(), -0.2):
-        warnings.append(
-            f"Sales in {calendar.name(last)} are far below the fit. If that {calendar.word} is "
-            "not complete, take it out."
-        )
+        yield DemandForecast.last_period_low(last=calendar.name(last), period=word)
     if is_endless:
         year = forecast.year_levels(forecast.fit.values)
         if np.ptp(year) > 1e-6 * year.mean() or forecast.trend_ends > forecast.start:
-            warnings.append(
-                "An endless horizon has one curve for all periods, so the plan takes an average "
-                f"{calendar.word} at today's level and does not follow the trend or the season. "
-                "Give a finite horizon to follow them."
-            )
+            yield DemandForecast.endless_average(period=word)

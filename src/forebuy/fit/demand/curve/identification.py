@@ -23,6 +23,8 @@ from forebuy.fit.demand.curve.curves import CURVES, FLAT_LINE
 from forebuy.fit.demand.curve.regression import Equation, Regression, regress, solved
 from forebuy.fit.demand.curve.selection import choose_curve
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.messages import Message
+from forebuy.messages.price_curve import PriceCurve, PriceSlope
 from forebuy.model import Array
 
 Method: TypeAlias = Literal["plain", "instrumented", "pass-through"]
@@ -33,20 +35,6 @@ STEEPEST = 15.0
 # Below this, a slope that is real is still no guide to a price.
 FLATTEST = 0.1
 
-_CHASING = (
-    "If you raise prices when demand is high, customers mind the price more than this fit says."
-)
-_PLAIN = f"This is a plain regression. {_CHASING}"
-_NO_CHASING = (
-    "Sales answered the price moves that the cost explains as they did the others, so there is no "
-    "sign that your prices chase demand, and the slope comes from all of them."
-)
-_HIDDEN_PASS_THROUGH = (
-    "Your price has moved so closely with the cost that the sales cannot show whether customers "
-    "forgive a rise that the cost explains. The fit assumes not. If your rivals' prices follow "
-    "the cost, they mind your own price moves more than it says: state the curve and its "
-    "pass_through yourself, or vary your margin for a while and fit again."
-)
 _UNKNOWN = (0.0, 0.0, np.inf)
 
 
@@ -58,8 +46,8 @@ class Identified:
     errors: dict[str, float]
     method: Method = "plain"
     strength: float | None = None
-    reason: str = ""
-    warnings: list[str] = field(default_factory=list)
+    reason: Message | None = None
+    warnings: list[Message] = field(default_factory=list)
 
 
 def falls_with_price(fit: Regression) -> bool:
@@ -87,8 +75,7 @@ def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     names = ["isoelastic"] if is_plain and options.curve == "auto" else names
     if np.ptp(equation.cost) < 1e-9:
         fit, errors = choose_curve(equation, names)
-        reason = f"This is a plain regression, as no moving cost covers the same dates. {_CHASING}"
-        return None if fit is None else Identified(fit, errors, reason=reason)
+        return None if fit is None else Identified(fit, errors, reason=PriceSlope.no_moving_cost())
 
     given, (strength, unexplained) = equation, _first_stage(equation)
     strong = strength >= STRONG_INSTRUMENT
@@ -110,18 +97,14 @@ def identify(equation: Equation, options: DemandOptions) -> Identified | None:
         share, low, high = _UNKNOWN if unexplained is None else _pass_through_hint(hinted)
         if low > 0 and (found := _with_pass_through(equation, share, names, strength)):
             return found
-        doubts = [_HIDDEN_PASS_THROUGH] if strong and high > 0.5 else []
-    plain = Identified(
-        chosen if compared is given else regress(equation),
-        errors,
-        "plain",
-        strength,
-        _PLAIN,
-        doubts,
-    )
+        doubts = [PriceCurve.hidden_pass_through()] if strong and high > 0.5 else []
+    fit = chosen if compared is given else regress(equation)
+    plain = Identified(fit, errors, "plain", strength, PriceSlope.plain(), doubts)
+    if not options.instrument:
+        return plain
     if strong and unexplained is not None and not _is_clear(chosen, -1):
-        return replace(plain, reason=_NO_CHASING if options.instrument else _PLAIN)
-    return _instrumented(plain, strength) if options.instrument else plain
+        return replace(plain, reason=PriceSlope.exogenous())
+    return _instrumented(plain, strength)
 
 
 def _is_clear(fit: Regression, position: int) -> bool:
@@ -151,24 +134,17 @@ def _first_stage(equation: Equation) -> tuple[float, Array | None]:
 
 def _instrumented(plain: Identified, strength: float) -> Identified:
     """The fit with the cost as instrument, or `plain` with a warning if it is too weak."""
-    figure = f"first-stage F {f'= {strength:,.1f}' if strength < 1e4 else 'above 10,000'}"
-    weakness = f"{figure}, and {STRONG_INSTRUMENT:g} is needed"
+    warning = PriceSlope.weak_instrument(strength=strength, needed=STRONG_INSTRUMENT)
     if strength >= STRONG_INSTRUMENT:
+        figure = f"= {strength:,.1f}" if strength < 1e4 else "above 10,000"
         equation = plain.fit.equation
         fit = regress(replace(equation, instruments=_instruments(equation)))
         _, low, high = fit.uncertainty.interval_of(0)
         says_nothing = not falls_with_price(fit) and low < plain.fit.values[0] < high
         if fit.is_sound and not (says_nothing and falls_with_price(plain.fit)):
-            reason = (
-                f"The cost is the instrument ({figure}): the slope comes only from price moves "
-                "that the cost explains, so prices that chase demand do not bias it."
-            )
+            reason = PriceSlope.instrumented(strength=figure)
             return replace(plain, fit=fit, method="instrumented", reason=reason)
-        weakness = f"{figure}, but it leaves the slope wide open"
-    warning = (
-        f"The cost is a weak instrument ({weakness}): it explains too little of your price moves, "
-        "so it was not used."
-    )
+        warning = PriceSlope.vague_instrument(strength=figure)
     return replace(plain, warnings=[warning, *plain.warnings])
 
 
@@ -188,11 +164,7 @@ def _with_pass_through(
     fit, errors = choose_curve(replace(equation, pass_through=guess, fits_pass_through=True), names)
     if fit is None or not _is_clear(fit, fit.equation.first_shifter - 1):
         return None
-    reason = (
-        "Customers minded price rises less when the cost rose too, as they do when rivals pass it "
-        "on. So the cost is part of the curve and cannot also be its instrument: the slope comes "
-        f"from price moves that the cost does not explain. {_CHASING}"
-    )
+    reason = PriceSlope.pass_through()
     if strength < STRONG_INSTRUMENT:
-        reason += f" The cost would be a weak instrument anyway (first-stage F = {strength:.1f})."
+        reason = PriceSlope.weak_anyway(method=reason, strength=strength)
     return Identified(fit, errors, "pass-through", strength, reason)

@@ -12,6 +12,8 @@ from forebuy.fit.demand.curve.identification import own_moves
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.calendar import Numbers, weekdays
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandForecast
 from forebuy.model import Array
 
 # A season must be seen about twice to be told from a trend or a one-off.
@@ -34,7 +36,7 @@ class Shifters:
     waves: int = 0
 
     @classmethod
-    def of(cls, history: SalesHistory, options: DemandOptions, warnings: list[str]) -> Shifters:
+    def of(cls, history: SalesHistory, options: DemandOptions, warnings: list[Message]) -> Shifters:
         """With no season yet, and without controls that add nothing to the columns before them."""
         periods, calendar = history.periods, history.calendar
         sales = int(np.count_nonzero(periods.quantity))
@@ -45,13 +47,11 @@ class Shifters:
         for name in options.controls:
             values = _filled(periods.controls[name])
             if len(shifters.names) + _SPARE_PERIODS >= sales:
-                why = "there are too few sales to show what it does"
+                warnings.append(DemandForecast.control_lacks_sales(control=name))
             elif own_moves(values, shifters.past).std() <= 1e-6 * (values.std() or np.inf):
-                why = "it never changes, or only along with the trend or another control"
+                warnings.append(DemandForecast.control_adds_nothing(control=name))
             else:
                 shifters = replace(shifters, controls={**shifters.controls, name: values})
-                continue
-            warnings.append(f"The control '{name}' was left out: {why}.")
         return shifters
 
     @property

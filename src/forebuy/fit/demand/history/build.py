@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from forebuy.errors import InputError
 from forebuy.fit.demand.history import cleaning, trading
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
@@ -11,6 +13,7 @@ from forebuy.fit.demand.history.coverage import Coverage
 from forebuy.fit.demand.history.periods import Periods, by_period
 from forebuy.fit.demand.history.rows import Dated, Rows
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.messages import Message
 from forebuy.model import Period
 
 
@@ -25,8 +28,8 @@ class SalesHistory:
     calendar: Calendar
     closed: Numbers
     end: int
-    notes: list[str]
-    warnings: list[str]
+    notes: list[Message]
+    warnings: list[Message]
 
 
 def sales_history(
@@ -37,8 +40,8 @@ def sales_history(
     until: int | None = None,
 ) -> SalesHistory:
     """Add up `rows` by period. The records run `until` a day, by default that of the last row."""
-    notes: list[str] = []
-    warnings: list[str] = []
+    notes: list[Message] = []
+    warnings: list[Message] = []
     rows = cleaning.without_repeats(rows.counted(notes), warnings)
     if not len(rows):
         raise InputError("no row has a quantity", "Check the quantity column and the item.")
@@ -64,7 +67,11 @@ def sales_history(
     periods = replace(periods, quantity=quantity.round() if is_whole else quantity).over(whole)
     is_auto = options.empty_periods == "auto"
     as_zero = slow if is_auto else options.empty_periods == "zero"
-    periods = cleaning.settle_empty(periods, as_zero, calendar, warnings if is_auto else notes)
+    if (empty := np.isnan(periods.quantity)).any():
+        said = warnings if is_auto else notes
+        said.append(cleaning.empty_periods(periods, as_zero, is_auto, calendar))
+        filled = replace(periods, quantity=np.nan_to_num(periods.quantity))
+        periods = filled if as_zero else periods[~empty]
     if not len(periods):
         remedy = "Give a longer history or a shorter period, or state the demand yourself."
         raise InputError(f"the sales cover {calendar.count(0)} in full", remedy)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
@@ -12,8 +10,8 @@ from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.coverage import Coverage
 from forebuy.fit.demand.history.periods import Periods, means, standing
 from forebuy.fit.demand.history.rows import Rows
-from forebuy.messages import setting
-from forebuy.messages.figures import percent
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandHistory
 
 # With more sales than this in a usual period, chance does not leave one empty.
 _SLOW_MOVER = 6
@@ -42,7 +40,7 @@ def is_slow_mover(periods: Periods, row_count: int, coverage: Coverage) -> bool:
     return bool(totals.all() and not (totals % 1).any() and np.median(totals) <= _SLOW_MOVER)
 
 
-def without_repeats(rows: Rows, warnings: list[str]) -> Rows:
+def without_repeats(rows: Rows, warnings: list[Message]) -> Rows:
     """Among totals for a date, an identical row comes from two exports that overlap."""
     dates = len(np.unique(rows.days))
     # Single sales repeat by chance: their quantities are few and small.
@@ -53,36 +51,23 @@ def without_repeats(rows: Rows, warnings: list[str]) -> Rows:
     if len(firsts) > dates:
         return rows
     if len(rows) == 2 * dates:
-        warnings.append("Every row is there twice, and both were counted. Check the export.")
+        warnings.append(DemandHistory.every_row_twice())
         return rows
-    warnings.append(
-        f"Rows left out as exact copies of their date's only other row: {len(rows) - dates:,}. If "
-        "they are further sales, add them to those rows."
-    )
+    warnings.append(DemandHistory.copied_rows(count=len(rows) - dates))
     return rows[firsts]
 
 
-def settle_empty(
-    periods: Periods, as_zero: bool, calendar: Calendar, remarks: list[str]
-) -> Periods:
-    """Leave out the periods without rows, or count them as no sales."""
-    empty = np.isnan(periods.quantity)
-    if not empty.any():
-        return periods
-    count, first = calendar.count(int(empty.sum())), calendar.name(periods.numbers[empty][0])
-    done = (
-        "They count as no sales, at the last price seen unless prices are given apart. If "
-        f"the records are missing, use {setting('empty_periods', 'missing')}."
-        if as_zero
-        else f"They are left out. If nothing was sold, use {setting('empty_periods', 'zero')}."
-    )
-    remarks.append(f"There are no rows for {count}, the first being {first}. {done}")
-    if as_zero:
-        return replace(periods, quantity=np.nan_to_num(periods.quantity))
-    return periods[~empty]
+def empty_periods(periods: Periods, as_zero: bool, is_guess: bool, calendar: Calendar) -> Message:
+    """How the periods without rows are taken: a warning if that is a guess, and else a note."""
+    if is_guess:
+        say = DemandHistory.gaps_taken_as_zero if as_zero else DemandHistory.gaps_taken_as_missing
+    else:
+        say = DemandHistory.gaps_stated_as_zero if as_zero else DemandHistory.gaps_stated_as_missing
+    empty = periods.numbers[np.isnan(periods.quantity)]
+    return say(count=len(empty), period=calendar.word, first=calendar.name(empty[0]))
 
 
-def without_strays(periods: Periods, calendar: Calendar, warnings: list[str]) -> Periods:
+def without_strays(periods: Periods, calendar: Calendar, warnings: list[Message]) -> Periods:
     """Leave out slips of the decimal point, but keep a peak that a promotion explains."""
     price, quantity = periods.price, periods.quantity
     if np.count_nonzero(quantity) < _FEWEST_TO_JUDGE:
@@ -104,9 +89,13 @@ def without_strays(periods: Periods, calendar: Calendar, warnings: list[str]) ->
         if stray.any():
             first = int(stray.argmax())
             warnings.append(
-                f"Left out as likely mistakes: {calendar.count(int(stray.sum()))} with a {column} "
-                f"far from all the others, the first being {calendar.name(periods.numbers[first])} "
-                f"({getattr(periods, column)[first]:,.6g}). Check those rows."
+                DemandHistory.outliers(
+                    count=stray.sum(),
+                    period=calendar.word,
+                    column=column,
+                    first=calendar.name(periods.numbers[first]),
+                    value=getattr(periods, column)[first],
+                )
             )
     return periods[~(strays["price"] | strays["quantity"])]
 
@@ -119,7 +108,7 @@ def _is_promoted(periods: Periods) -> NDArray[np.bool_]:
     return promoted
 
 
-def mixed_prices(rows: Rows, numbers: Numbers, calendar: Calendar) -> list[str]:
+def mixed_prices(rows: Rows, numbers: Numbers, calendar: Calendar) -> list[Message]:
     """A warning if the prices of one period are too far apart to be those of one item."""
     places = np.unique(numbers, return_inverse=True)[1]
     counts = np.bincount(places, ~np.isnan(rows.price))
@@ -130,8 +119,4 @@ def mixed_prices(rows: Rows, numbers: Numbers, calendar: Calendar) -> list[str]:
     spread = float(np.sqrt(np.median(squares * counts[several] / (counts[several] - 1))))
     if spread < _MIXED_PRICES:
         return []
-    return [
-        f"Prices within one {calendar.word} differ by about {percent(spread, 0)}. If the rows are "
-        "for several items, choose one; if the prices are for whole orders, they are revenue and "
-        "need a quantity beside them."
-    ]
+    return [DemandHistory.mixed_prices(period=calendar.word, spread=spread)]

@@ -15,6 +15,8 @@ from forebuy.fit.demand.spacing import (
     days_apart,
     shortest_period,
 )
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array, Period
 from forebuy.periods import DAYS_IN
 
@@ -70,7 +72,7 @@ class Coverage:
         """The weekdays that are periods of their own and never have a sale."""
         return self.closed_weekdays if self.calendar.period == "day" else self.days[:0]
 
-    def whole_periods(self, notes: list[str]) -> Numbers:
+    def whole_periods(self, notes: list[Message]) -> Numbers:
         """Every period from the first to the last, less closed days and partial ends."""
         calendar, ends = self.calendar, np.array([self.days[0], self.last])
         first, last = calendar.of_days(ends).tolist()
@@ -84,7 +86,7 @@ class Coverage:
             partial = []
         if partial:
             names = " and ".join(map(calendar.name, partial))
-            notes.append(f"Left out because the rows cover only a part: {names}.")
+            notes.append(DemandHistory.partial_periods(periods=names))
         numbers = np.arange(first, last + 1)
         return numbers[~np.isin(numbers, partial) & ~np.isin(weekdays(numbers), self.closed_days)]
 

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array
 from forebuy.model.base import LARGEST_NUMBER
 from forebuy.periods import period_numbers
@@ -73,17 +75,14 @@ class Rows:
         flags, shop = (self.dated, self.counts_rows), self.shop[which]
         return Rows(self.days[which], *flags, quantity, price, stock, stockout, shop, controls)
 
-    def counted(self, notes: list[str]) -> Rows:
+    def counted(self, notes: list[Message]) -> Rows:
         """The rows that have a quantity, with a note of how they are counted."""
         if self.counts_rows:
-            notes.append("There is no quantity column, so each row counts as one unit.")
+            notes.append(DemandHistory.no_quantity_column())
         if (blank := np.isnan(self.quantity)).any():
-            notes.append(f"Rows left out for want of a quantity: {blank.sum():,}.")
+            notes.append(DemandHistory.blank_quantities(count=blank.sum()))
         if returns := int((self.quantity < 0).sum()):
-            notes.append(
-                "Returns, taken off their period's quantity and kept out of its price: "
-                f"{returns:,}."
-            )
+            notes.append(DemandHistory.returns(count=returns))
         return self[~blank] if blank.any() else self
 
 

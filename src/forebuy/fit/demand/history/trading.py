@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.periods import Periods, means, standing
 from forebuy.fit.demand.history.rows import Rows
-from forebuy.messages.figures import percent
+from forebuy.messages import Message
+from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array
 
 # A shop is shut if its silence lasts as long as this many of its usual gaps between sales.
@@ -35,19 +36,16 @@ def sold_out(rows: Rows) -> NDArray[np.bool_]:
 
 
 def while_on_sale(
-    periods: Periods, calendar: Calendar, notes: list[str], warnings: list[str]
+    periods: Periods, calendar: Calendar, notes: list[Message], warnings: list[Message]
 ) -> Periods:
     """Without the periods before the launch, and those with nothing to sell."""
     if periods.sold_out.any():
         if np.count_nonzero(periods.quantity[~periods.sold_out]) < _FEWEST_IN_STOCK:
-            warnings.append(
-                f"The stock ran out in nearly every {calendar.word} with a sale, so the sales "
-                "cannot show how much more was wanted. Demand may be higher than this fit says."
-            )
+            warnings.append(DemandHistory.always_sold_out(period=calendar.word))
             periods = replace(periods, sold_out=np.zeros(len(periods), dtype=bool))
         bare = periods.sold_out & (periods.quantity == 0)
         if bare.any():
-            notes.append(f"Left out for want of stock to sell: {calendar.count(int(bare.sum()))}.")
+            notes.append(DemandHistory.nothing_to_sell(count=bare.sum(), period=calendar.word))
             periods = periods[~bare]
     sold = np.flatnonzero(periods.quantity)
     if not len(sold):
@@ -56,11 +54,11 @@ def while_on_sale(
     wait = round((len(periods) - sold[0]) / len(sold)) - 1 if len(sold) > 1 else len(periods) // 2
     if (launch := int(sold[0] - wait)) < _SHORTEST_WAIT:
         return periods
-    notes.append(f"Left out as before the item was on sale: {calendar.count(launch)}.")
+    notes.append(DemandHistory.before_launch(count=launch, period=calendar.word))
     return periods[launch:]
 
 
-def at_list_prices(rows: Rows, numbers: Numbers, notes: list[str]) -> Rows:
+def at_list_prices(rows: Rows, numbers: Numbers, notes: list[Message]) -> Rows:
     """If a period's larger orders pay less, every row at the price of its ordinary orders."""
     priced = ~np.isnan(rows.price)
     days = np.unique(rows.days, return_inverse=True)[1]
@@ -79,15 +77,12 @@ def at_list_prices(rows: Rows, numbers: Numbers, notes: list[str]) -> Rows:
     places = np.unique(numbers, return_inverse=True)[1]
     listed = standing(means(places, np.where(ordinary, rows.price, np.nan)))[places]
     paid = rows.quantity[priced] @ rows.price[priced] / (rows.quantity[priced] @ listed[priced])
-    notes.append(
-        "Larger orders pay less, which is a discount and not an answer to the price. So the price "
-        f"is that of small orders. The average unit fetched {percent(float(1 - paid))} less."
-    )
+    notes.append(DemandHistory.quantity_discounts(discount=1 - paid))
     return replace(rows, price=np.where(priced, listed, np.nan))
 
 
 def to_todays_shops(
-    rows: Rows, numbers: Numbers, calendar: Calendar, warnings: list[str]
+    rows: Rows, numbers: Numbers, calendar: Calendar, warnings: list[Message]
 ) -> Array | float:
     """For each period with rows, what turns its sales into those of the shops that are open now."""
     if rows.shop.min() == rows.shop.max():
@@ -116,7 +111,8 @@ def to_todays_shops(
     scale: Array = size[~shuts].sum() / np.maximum(size @ is_open, size.min())
     changed = calendar.name(own[np.r_[first[opens], last[shuts] + 1].max()])
     warnings.append(
-        f"Shops that opened: {opens.sum():,}; that closed: {shuts.sum():,}; the latest in "
-        f"{changed}. Earlier sales are scaled to the {np.sum(~shuts):,} open now."
+        DemandHistory.shops_changed(
+            opened=opens.sum(), closed=shuts.sum(), latest=changed, open_now=np.sum(~shuts)
+        )
     )
     return scale
