@@ -1,5 +1,8 @@
 """Files written in a released format keep opening, whole. Never rewrite those in `stored/`."""
 
+import os
+
+import pandas as pd
 import pytest
 from support import ROOT
 
@@ -8,6 +11,8 @@ from forebuy.files.tables import read_table
 from forebuy.store.journal import Journal
 
 STORED = ROOT / "tests" / "stored"
+# A policy for every way to state noise, with the answers of the release that wrote it.
+NOISE_ANSWERS = pd.read_csv(STORED / "noise" / "answers.csv").groupby("policy")
 
 
 def test_a_format_1_scenario_is_the_problem_that_its_policy_holds():
@@ -41,6 +46,33 @@ def test_a_policy_with_a_lead_time_and_a_target_answers_as_it_did(name, state, o
     assert policy.target.reached
     fresh = forebuy.solve(policy.problem, 1e-3).expected_profit
     assert policy.expected_profit == pytest.approx(fresh, rel=0.005)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NOISE_ANSWERS.groups)
+def test_a_policy_for_each_kind_of_noise_keeps_its_answers(name):
+    """No value moves by more than the error estimate, and nor does a bill or a revenue."""
+    policy = forebuy.load_policy(STORED / "noise" / f"{name}.npz")
+    answers = NOISE_ANSWERS.get_group(name)
+    error = answers.error_estimate.iloc[0]
+    assert policy.optimal == name.endswith("exact")
+    assert policy.error_estimate == pytest.approx(error, rel=1e-6)
+
+    def assert_kept(found, stored):
+        assert list(found) == pytest.approx(list(stored), rel=1e-6, abs=error)
+
+    for period, then in answers.groupby("period"):
+        now = policy.decide(then.inventory, then.cost, period, on_order=then[["on_order"]])
+        assert_kept(now.spot_order * then.cost, then.spot_order * then.cost)
+        assert_kept(now.forward_order * then.cost, then.forward_order * then.cost)
+        assert_kept(now.price * now.expected_demand, then.price * now.expected_demand)
+
+    # Each near-best value is a simulation of its own: all of them together take a minute.
+    if not (policy.optimal or os.environ.get("FOREBUY_ALL_STORED_VALUES")):
+        answers = answers[::25]
+    for period, then in answers.groupby("period"):
+        value = policy.value(then.inventory, then.cost, period, on_order=then[["on_order"]])
+        assert_kept(value, then.value)
 
 
 def test_a_format_1_catalogue_result_and_its_journal_hold_the_same_rows():
