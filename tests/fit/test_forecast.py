@@ -6,7 +6,7 @@ import pytest
 from invented_sales import weekly_sales, weeks
 
 import forebuy
-from forebuy.studies.draws import draw_demand
+from forebuy.evaluate.draws import draw_demand
 
 pytestmark = pytest.mark.filterwarnings("ignore:Series with too few sales")
 

@@ -6,9 +6,9 @@ from scipy import stats
 from support import reference_problem
 
 from forebuy.errors import InputError
+from forebuy.evaluate.draws import draw_next_cost
 from forebuy.model import Problem
 from forebuy.solver import solve
-from forebuy.studies.draws import draw_next_cost
 from forebuy.studies.simulate import simulate
 
 

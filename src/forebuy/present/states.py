@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
+from forebuy.evaluate.accounts import settle
+from forebuy.evaluate.state import State
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.solver import Decision, Policy
-from forebuy.studies.accounts import settle
 from forebuy.studies.plan import Plan
-from forebuy.studies.state import State
 
 _COST_SDS = 2.5
 _DEMAND_SDS = 2.5

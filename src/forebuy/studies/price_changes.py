@@ -7,12 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forebuy.evaluate.rollout import Choice
+from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Problem
 from forebuy.model.price import STICKY_KEYS, is_change
 from forebuy.solver import Policy
-from forebuy.studies.paths import Choice, walk
 from forebuy.studies.roughly import follow_roughly
-from forebuy.studies.state import State
 
 _PATHS = 400
 _ENDLESS_PERIODS = 104

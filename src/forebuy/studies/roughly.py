@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from forebuy.evaluate.rollout import Choice, Chooser, follow
+from forebuy.evaluate.state import State
 from forebuy.model import Array
 from forebuy.solver import Policy
-from forebuy.studies.paths import Choice, Chooser, follow
-from forebuy.studies.state import State
 
 _COST_GROUPS = 32
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from forebuy.catalogue.job import Job
+from forebuy.evaluate.state import State
 from forebuy.fit.demand import DemandFit
 from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
 from forebuy.model.capacity import room_on_arrival
@@ -19,7 +20,6 @@ from forebuy.orders.items.outlook import Outlook
 from forebuy.orders.items.scenario import item_scenario
 from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.plan.orders import Order
-from forebuy.studies.state import State
 
 _FEWER, _MORE = 32, 32
 _IDLE_WEEKS, _LIFETIME_YEARS = 52, 10

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from forebuy.evaluate.draws import draw_demand
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
-from forebuy.studies.draws import draw_demand
 
 LONG_COVER_YEARS = 0.5
 

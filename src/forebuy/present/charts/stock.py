@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 import plotly.graph_objects as go
 
+from forebuy.evaluate.worlds import walk
 from forebuy.present.charts import style
 from forebuy.present.labels import Labels
-from forebuy.studies.paths import walk
 from forebuy.studies.plan import Plan
 from forebuy.studies.roughly import follow_roughly
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.state import State
 from forebuy.fit.cost import fit_periods
 from forebuy.model import (
     ConstantCost,
@@ -24,7 +25,6 @@ from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.effort import is_dear
 from forebuy.studies.outlook import shortest_sound_horizon
-from forebuy.studies.state import State
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 # In multiples of the tolerance. Decisions follow the forecast; the volatility hardly moves them.

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forebuy.evaluate.state import State
 from forebuy.model import Array, End, Now, Problem, RandomWalkCost
 from forebuy.solver import Decision, Policy
 from forebuy.studies.backtest.staging import (
@@ -16,7 +17,6 @@ from forebuy.studies.backtest.staging import (
     still_serves,
 )
 from forebuy.studies.backtest.timeline import Timeline
-from forebuy.studies.state import State
 from forebuy.studies.strategies import with_price_rule
 
 # With free storage, any safety stock would be too small.

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forebuy.evaluate.state import State
 from forebuy.model import ChannelName, ConstantCost, End, Problem
 from forebuy.model.tables import MAX_HORIZON
 from forebuy.solver import Decision, Policy, solve
 from forebuy.studies.backtest.staging import as_booked, interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
-from forebuy.studies.state import State
 
 # A history longer than the longest horizon is solved in overlapping stretches.
 _STRETCH = MAX_HORIZON // 2

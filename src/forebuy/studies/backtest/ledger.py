@@ -13,16 +13,16 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.accounts import settle
+from forebuy.evaluate.draws import draw_demand
+from forebuy.evaluate.rollout import Choice
+from forebuy.evaluate.state import State
 from forebuy.model import CHANNELS, Problem
 from forebuy.periods import date_text
 from forebuy.solver import Decision
-from forebuy.studies.accounts import settle
 from forebuy.studies.backtest.order_up_to import habitual_price
 from forebuy.studies.backtest.staging import interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
-from forebuy.studies.draws import draw_demand
-from forebuy.studies.paths import Choice
-from forebuy.studies.state import State
 
 Row = dict[str, float]
 Buyer = Callable[[State], Decision | Choice]

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forebuy.evaluate.draws import draw_demand
+from forebuy.evaluate.rollout import Choice
+from forebuy.evaluate.state import State
 from forebuy.model import Array, ChannelName, ConstantCost, Now, OrderRule, Problem, room_on_arrival
 from forebuy.model.price import is_change
 from forebuy.studies.backtest.staging import interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
-from forebuy.studies.draws import draw_demand
-from forebuy.studies.paths import Choice
-from forebuy.studies.state import State
 
 _DRAWS = 2000
 _LONGEST_WAIT = 60

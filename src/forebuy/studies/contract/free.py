@@ -12,11 +12,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.outlook import expected_costs, is_smooth
-from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly, grouped
 from forebuy.summary import Progress
 

@@ -9,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array, Problem
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
@@ -20,7 +21,6 @@ from forebuy.studies.contract.quoted import NO_QUOTES
 from forebuy.studies.contract.result import ContractStudy, Schedule
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 from forebuy.studies.effort import is_dear
-from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress

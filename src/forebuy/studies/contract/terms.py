@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.evaluate.worlds import walk
 from forebuy.messages.figures import money
 from forebuy.model import Array, ContinuousCost, Contract, Problem
 from forebuy.solver import Policy
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.subject import checked_number
 

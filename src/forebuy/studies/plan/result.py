@@ -9,6 +9,7 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
+from forebuy.evaluate.state import State
 from forebuy.messages import setting
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
@@ -23,7 +24,6 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sureness import Sureness
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
-from forebuy.studies.state import State
 from forebuy.summary import Result, Summary
 from forebuy.tolerance import DEFAULT_TOLERANCE
 

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from forebuy.evaluate.draws import draw_demand
+from forebuy.evaluate.rollout import Step
+from forebuy.evaluate.state import State
 from forebuy.messages.figures import money, quantity
 from forebuy.model import CHANNELS, Array, Problem, room_on_arrival
 from forebuy.solver import Decision, Policy
-from forebuy.studies.draws import draw_demand
-from forebuy.studies.paths import Step
 from forebuy.studies.plan.orders import Order
 from forebuy.studies.plan.waiting import first_delivery, futures
-from forebuy.studies.state import State
 
 _DEMAND_DRAWS = 20_000
 _ROUNDING = 1e-6

@@ -8,11 +8,12 @@ from contextlib import suppress
 import numpy as np
 
 from forebuy.errors import OutOfRangeError
+from forebuy.evaluate.rollout import Choice, Step
+from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Problem
 from forebuy.solver import Decision, Policy
-from forebuy.studies.paths import Choice, Step, walk
 from forebuy.studies.roughly import follow_roughly
-from forebuy.studies.state import State
 
 _PATHS = 10_000
 _PRICED_PATHS = 2_000

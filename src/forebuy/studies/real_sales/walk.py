@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.evaluate.accounts import Accounts, settle
 from forebuy.model import Array, Problem
 from forebuy.solver.service import Service
-from forebuy.studies.accounts import Accounts, settle
 from forebuy.studies.real_sales.actual import Actual
 
 

@@ -6,17 +6,23 @@ from collections.abc import Callable
 
 import numpy as np
 
+from forebuy.evaluate.draws import draw_long_run_cost
+from forebuy.evaluate.rollout import DecisionRule
+from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy
-from forebuy.studies.draws import draw_long_run_cost
-from forebuy.studies.paths import Chooser, walk
-from forebuy.studies.state import State
 
 _VALUED_COSTS = 256
 
 
 def long_run_averages(
-    choose: Chooser, policy: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
+    choose: DecisionRule,
+    policy: Policy,
+    paths: int,
+    periods: int,
+    seed: int,
+    tick: Callable[[], None],
 ) -> Array:
     """Averages that today does not bias: costs start far ahead, and stock's change is valued."""
     problem = policy.problem

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from forebuy.errors import InputError
+from forebuy.evaluate.rollout import DecisionRule, follow
 from forebuy.model import Problem
 from forebuy.model.base import nearest_key_remedy
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.effort import Yardstick
-from forebuy.studies.paths import Chooser, follow
 from forebuy.studies.simulate.referee import from_function, refereed
 from forebuy.studies.strategies import PriceRule, Sourcing, best_price_rule, sourcing_variants
 from forebuy.studies.subject import unpack
@@ -31,7 +31,7 @@ class Player:
     """A named way to choose. `policy` is there if it was solved for the simulated world."""
 
     name: str
-    choose: Chooser
+    choose: DecisionRule
     policy: Policy | None = None
 
 

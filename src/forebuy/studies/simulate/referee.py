@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.evaluate.rollout import Choice, DecisionRule
+from forebuy.evaluate.state import State
 from forebuy.model import CHANNELS, ChannelName, Problem, room_on_arrival
-from forebuy.studies.paths import Choice, Chooser
-from forebuy.studies.state import State
 
 _ROUNDING = 1e-9
 _ANSWER = "Return (spot_order, forward_order, price), each one number or one for each path."
 
 
-def from_function(function: Callable[..., Any], problem: Problem, name: str) -> Chooser:
+def from_function(function: Callable[..., Any], problem: Problem, name: str) -> DecisionRule:
     """Call `function(inventory, cost, period)` on all paths at once, or else path by path.
 
     It also gets `on_order` and `last_price`, if it has parameters of those names.
@@ -83,7 +83,9 @@ def _as_choice(parts: tuple[Any, ...], paths: int, name: str) -> Choice:
         raise InputError("its answer is not numbers of the right length", _ANSWER, name) from None
 
 
-def refereed(choose: Chooser, problem: Problem, name: str, check_price: bool = True) -> Chooser:
+def refereed(
+    choose: DecisionRule, problem: Problem, name: str, check_price: bool = True
+) -> DecisionRule:
     """The same choices, refused by `name` at the first that `problem` does not allow."""
 
     def checked(state: State) -> Choice:

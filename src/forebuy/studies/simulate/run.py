@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.accounts import end_value
+from forebuy.evaluate.rollout import Step, follow
+from forebuy.evaluate.worlds import walk
 from forebuy.messages.figures import money
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.model.tables import MAX_HORIZON
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
-from forebuy.studies.accounts import end_value
-from forebuy.studies.paths import Step, follow, walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for

@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from forebuy.evaluate.accounts import end_value
+from forebuy.evaluate.rollout import Step
 from forebuy.model import Array
 from forebuy.solver import Policy
-from forebuy.studies.accounts import end_value
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.paths import Step
 
 WORST_SHARE = 0.05
 _ROUNDING = 1e-9

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array, Problem
 from forebuy.solver import Policy, solve_like
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 
 PATHS = 4_000

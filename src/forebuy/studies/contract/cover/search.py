@@ -16,13 +16,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy, sketch, solve, solve_like
 from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.effort import is_dear
 from forebuy.studies.outlook import is_smooth
-from forebuy.studies.paths import walk
 from forebuy.studies.roughly import follow_roughly
 from forebuy.summary import Progress
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from support import reference_problem
 
-from forebuy.studies.draws import draw_demand, draw_next_cost
+from forebuy.evaluate.draws import draw_demand, draw_next_cost
 
 PATHS = 20_000
 

@@ -3,7 +3,7 @@
 import pytest
 from support import reference_problem
 
-from forebuy.studies.accounts import end_value, settle
+from forebuy.evaluate.accounts import end_value, settle
 
 TERMS = {
     "contract": {"quantity": 10, "unit_cost": 3},

@@ -1,0 +1,1 @@
+"""One rollout of a policy in a world. Start reading at `rollout`."""

@@ -1,0 +1,109 @@
+"""A policy played in a world, a period at a time. `worlds` has the three kinds of world."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from forebuy.evaluate.accounts import Accounts, settle
+from forebuy.evaluate.state import State
+from forebuy.model import Array, Problem
+from forebuy.solver import Decision, Policy
+
+_ROUNDING = 1e-6
+
+
+class Choice(NamedTuple):
+    """What a policy does: numbers, or arrays with an entry for each sample path."""
+
+    spot_order: Array
+    forward_order: Array
+    price: Array
+
+    @classmethod
+    def of(cls, decision: Decision) -> Choice:
+        """The part of a solved policy's `decision` that is acted on."""
+        return cls(decision.spot_order, decision.forward_order, decision.price)
+
+
+class DecisionRule(Protocol):
+    """Any policy: solved, a benchmark or a user's. It is asked once a period, in order."""
+
+    def __call__(self, state: State, /) -> Choice: ...
+
+
+Chooser = DecisionRule  # TRANSITIONAL
+
+
+class World(Protocol):
+    """All that a policy does not control, for `periods` periods from the state `start`."""
+
+    start: State
+    periods: int
+
+    def demand(self, state: State, price: Array) -> Any:
+        """What customers want in this period, at `price`."""
+
+    def terms(self, state: State) -> tuple[Problem, State]:
+        """The problem whose lead times and costs hold now, and `state` in that problem's time."""
+
+    def next_cost(self, state: State) -> Any:
+        """The spot cost of the next period."""
+
+
+def rollout(world: World, decide: DecisionRule) -> Iterator[Step]:
+    """Each period: decide, see the demand, and `settle` the orders, arrivals, sales and cash."""
+    state = world.start
+    for _ in range(world.periods):
+        choice = decide(state)
+        demand = world.demand(state, choice.price)
+        problem, opening = world.terms(state)
+        accounts = settle(problem, demand=demand, **opening._asdict(), **choice._asdict())
+        yield (step := Step(state, choice, demand, accounts, world.next_cost(state)))
+        state = step.next_state
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    """One period on every path."""
+
+    state: State
+    choice: Choice
+    demand: Array
+    accounts: Accounts
+    next_cost: Array
+
+    @property
+    def period(self) -> int:
+        """Its number."""
+        return self.state.period
+
+    @property
+    def inventory(self) -> Array:
+        """The opening stock."""
+        return np.asarray(self.state.inventory)
+
+    @property
+    def cost(self) -> Array:
+        """The spot cost."""
+        return np.asarray(self.state.cost)
+
+    @property
+    def next_state(self) -> State:
+        """The state that it leaves."""
+        stock, on_order = self.accounts.next_inventory, self.accounts.next_on_order
+        return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price)
+
+    @property
+    def is_short(self) -> NDArray[np.bool_]:
+        """The paths that end the period with demand unmet."""
+        return self.demand - self.accounts.available > _ROUNDING * abs(self.demand)
+
+
+def follow(policy: Policy) -> DecisionRule:
+    """A solved policy's choices."""
+    return lambda state: Choice.of(state.decision(policy, exact=bool(np.ptp(state.cost) == 0)))

@@ -1,0 +1,62 @@
+"""What a buyer knows at the start of a period, on one path or on many."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from forebuy.model import Array, Now, Problem
+from forebuy.solver import Decision, Policy
+
+
+class State(NamedTuple):
+    """`inventory`, `cost` and `last_price` are numbers, or arrays with an entry for each path.
+
+    `inventory` is the stock in hand, before the contract delivers. `on_order[..., k - 1]` arrives
+    k periods from now. `last_price` is None if nothing says what was charged.
+    """
+
+    period: int
+    inventory: Any
+    cost: Any
+    on_order: Array
+    last_price: Any
+
+    @classmethod
+    def today(cls, problem: Problem, period: int = 0) -> State:
+        """The problem's `now`, taken to hold in `period`, with the orders still open by then."""
+        last = None if problem.periods is None else problem.periods - 1
+        on_order = np.array(problem.open_orders[period:last], dtype=float)
+        return cls(period, problem.now.inventory, problem.cost_now, on_order, problem.now.price)
+
+    def as_now(self) -> Now:
+        """This one state as the start of a problem."""
+        on_order = np.trim_zeros(self.on_order, "b").tolist() or None
+        return Now(
+            inventory=self.inventory, cost=self.cost, on_order=on_order, price=self.last_price
+        )
+
+    def repeated(self, paths: int) -> State:
+        """This one state on each of `paths` paths."""
+        last = None if self.last_price is None else np.full(paths, self.last_price)
+        inventory, cost = np.full(paths, self.inventory), np.full(paths, self.cost)
+        return State(self.period, inventory, cost, np.tile(self.on_order, (paths, 1)), last)
+
+    def history_for(self, policy: Policy) -> dict[str, Any]:
+        """The keywords that tell `policy` what else of this state matters to it."""
+        known: dict[str, Any] = {}
+        if self.on_order.shape[-1] or policy.problem.open_orders:
+            known["on_order"] = self.on_order
+        if policy.problem.price_is_sticky:
+            known["last_price"] = self.last_price
+        return known
+
+    def decision(self, policy: Policy, exact: bool = True) -> Decision:
+        """What `policy` does here."""
+        known = self.history_for(policy)
+        return policy.decide(self.inventory, self.cost, self.period, exact, **known)
+
+    def value(self, policy: Policy) -> Any:
+        """What `policy` expects to earn from here."""
+        return policy.value(self.inventory, self.cost, self.period, **self.history_for(policy))
