@@ -29,18 +29,21 @@ def loaded_by(runs, heavy):
     return output.rpartition("loaded:")[2].split()
 
 
+@pytest.mark.slow
 def test_help_and_init_import_nothing_heavy(tmp_path):
     helps = [["--help"], ["--version"], *([name, "--help"] for name in COMMANDS)]
     runs = [*helps, ["init", str(tmp_path)]]
     assert loaded_by(runs, ["numpy", "numba", "pandas", "forebuy.model", "typer"]) == ["typer"]
 
 
+@pytest.mark.slow
 def test_planning_the_example_imports_only_what_it_needs():
     runs = [["plan", str(example_folder("oil") / "scenario.toml")]]
     heavy = ["numba", "scipy.stats", "scipy.optimize", "statsmodels", "plotly", "dask"]
     assert loaded_by(runs, heavy) == ["numba"]
 
 
+@pytest.mark.slow
 def test_a_console_that_cannot_show_a_letter_still_gets_the_output(tmp_path):
     command = [sys.executable, "-m", "forebuy", "init", str(tmp_path / "café")]
     environment = os.environ | {"PYTHONIOENCODING": "ascii"}

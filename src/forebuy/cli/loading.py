@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from forebuy.cli.output import tell
+from forebuy.messages import Text
 from forebuy.scenario import Scenario, load_scenario
 
 
@@ -14,5 +15,5 @@ def load_checked(file: Path, changes: Mapping[str, Any] | None = None) -> Scenar
     """The scenario. A likely slip of unit is told at once, as the solve may be long or refused."""
     scenario = load_scenario(file, changes)
     for slip in scenario.slips:
-        tell(f"Check the units: {slip}")
+        tell(Text("Check the units: ", slip))
     return scenario

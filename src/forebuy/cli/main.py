@@ -10,15 +10,18 @@ import os
 import sys
 import warnings
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Annotated, NoReturn
 
 import typer
 
 from forebuy import __version__
 from forebuy.cli.flags import wording_of
-from forebuy.cli.output import announcing_compilation
+from forebuy.cli.interrupts import INTERRUPTED, quiet_interrupts
+from forebuy.cli.output import announcing_compilation, tell, use_wording
 from forebuy.cli.streams import patient_streams
-from forebuy.errors import ForebuyError, reworded
+from forebuy.errors import ForebuyError
+from forebuy.messages import Text
 from forebuy.store.atomic import unusable_path
 
 COMMANDS = (
@@ -71,30 +74,34 @@ def _set_up_process(command: list[str]) -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run one command. Bad input exits 2 with one message."""
+    """Run one command. Bad input exits 2 with one message, and Ctrl+C exits 130 with none."""
     if arguments is None:
         _set_up_process(sys.argv[1:2])
-    arguments = list(sys.argv[1:] if arguments is None else arguments)
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback()(_about)
-    named = [name for name in arguments[:1] if name in COMMANDS]
-    for name in named or COMMANDS:
-        run = importlib.import_module(f"forebuy.cli.commands.{name}").run
-        app.command(name)(run if name in _LOAD_NO_SOLVER_FIRST else announcing_compilation()(run))
     try:
-        with patient_streams():
-            app(arguments, prog_name="forebuy")
+        with quiet_interrupts() if arguments is None else nullcontext(), patient_streams():
+            _run(list(sys.argv[1:] if arguments is None else arguments))
+    except KeyboardInterrupt:
+        raise SystemExit(INTERRUPTED) from None
     except ForebuyError as error:
-        _fail(reworded(error.text, wording_of("".join(named))))
+        _fail(error)
     except OSError as error:
         if error.filename is None:
             raise
-        _fail(str(unusable_path(error.filename, error)))
+        _fail(unusable_path(error.filename, error))
 
 
-def _fail(message: str) -> NoReturn:
-    from forebuy.present.terminal import printable
+def _run(arguments: list[str]) -> None:
+    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app.callback()(_about)
+    named = [name for name in arguments[:1] if name in COMMANDS]
+    use_wording(wording_of("".join(named)))
+    for name in named or COMMANDS:
+        run = importlib.import_module(f"forebuy.cli.commands.{name}").run
+        app.command(name)(run if name in _LOAD_NO_SOLVER_FIRST else announcing_compilation()(run))
+    app(arguments, prog_name="forebuy")
 
+
+def _fail(error: ForebuyError) -> NoReturn:
     with patient_streams():
-        print(f"Error: {printable(message)}", file=sys.stderr)
+        tell(Text("Error: ", error.text))
     raise SystemExit(2) from None

@@ -7,30 +7,45 @@ import math
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from forebuy.cli.flags import as_flag
+from forebuy.cli.flags import as_flag, flag
 from forebuy.errors import InputError, reworded
-from forebuy.messages import Wording
+from forebuy.messages import Text, Wording
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
 
+_wording: ContextVar[Wording] = ContextVar("wording", default=as_flag)
 
-def show(result: Result, as_json: bool, wording: Wording = as_flag) -> None:
+
+def use_wording(wording: Wording) -> None:
+    """Word the mentions in all that this command prints from now on, its errors included."""
+    _wording.set(wording)
+
+
+def show(result: Result, as_json: bool, wording: Wording | None = None) -> None:
     """Print `result` for a person or for a program."""
+    if wording:  # TRANSITIONAL: commands call `use_wording` themselves.
+        use_wording(wording)
     if not as_json:
-        print_summary(result.summary().reworded(wording))
+        print_summary(result.summary().reworded(_wording.get()))
         return
     fields = result.to_dict()
-    for warning in getattr(result, "warnings", ()):
-        tell(f"Warning: {reworded(warning, wording)}")
+    tell_warnings(result)
     print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
 
 
 def tell(message: str) -> None:
     """Say something that is not the result."""
-    print(printable(message), file=sys.stderr)
+    print(printable(reworded(message, _wording.get())), file=sys.stderr)
+
+
+def tell_warnings(result: Result) -> None:
+    """Say the warnings of a result that is printed for a program."""
+    for warning in getattr(result, "warnings", ()):
+        tell(Text("Warning: ", warning))
 
 
 @contextmanager
@@ -54,9 +69,15 @@ def placing_errors(file: Path, *options: str) -> Iterator[None]:
         yield
     except InputError as error:
         if error.key in options and not error.file:
-            option = f"--{error.key.rpartition('.')[2].replace('_', '-')}"
-            raise InputError(error.cause, error.remedy, option) from None
+            raise error.but(key=flag(error.key)) from None
         raise error.in_file(file) from None
+
+
+@contextmanager
+def studying(label: str, file: Path, *options: str) -> Iterator[Progress]:
+    """A study of the scenario in `file`, with its `progress_bar` and its errors placed."""
+    with placing_errors(file, *options, "tolerance"), progress_bar(label) as progress:
+        yield progress
 
 
 @contextmanager

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
-from forebuy.cli.output import placing_errors, progress_bar, show
+from forebuy.cli.output import show, studying
 from forebuy.cli.report import check_report, report_to
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -31,10 +31,7 @@ def run(
 
     loaded = load_checked(scenario)
     check_report(report, loaded.inputs)
-    with (
-        placing_errors(scenario, "static_price", "markup", "margin", "tolerance"),
-        progress_bar("Comparing") as progress,
-    ):
+    with studying("Comparing", scenario, "static_price", "markup", "margin") as progress:
         result = compare(
             loaded,
             static_price=static_price,

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
-from forebuy.cli.output import placing_errors, progress_bar, show
+from forebuy.cli.output import show, studying
 from forebuy.cli.report import check_report, report_to
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -37,10 +37,7 @@ def run(
     check_report(report, loaded.inputs)
     terms = {"contract.quantity": quantity, "contract.unit_cost": unit_cost}
     given = [key for key, value in terms.items() if value is not None]
-    with (
-        placing_errors(scenario, *given, "max_quantity", "caution", "tolerance"),
-        progress_bar("Searching") as progress,
-    ):
+    with studying("Searching", scenario, *given, "max_quantity", "caution") as progress:
         result = contract(
             loaded,
             quantity=quantity,

@@ -6,21 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
-from forebuy.cli.flags import as_fit_flag
+from forebuy.cli import read_options as reading
 from forebuy.cli.options import AsJson, Report
-from forebuy.cli.read_options import (
-    Column,
-    DateColumn,
-    DateOrder,
-    Decimal,
-    Encoding,
-    Item,
-    ItemColumn,
-    QuantityColumn,
-    Sheet,
-    SupplierColumn,
-    Where,
-)
+from forebuy.cli.output import show, tell
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 
@@ -56,17 +44,17 @@ def run(
     model: Annotated[
         str | None, typer.Option(help="The cost model: auto, random-walk or mean-reverting.")
     ] = None,
-    column: Column = None,
-    item: Item = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    date_column: DateColumn = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    item_column: ItemColumn = None,
-    supplier_column: SupplierColumn = None,
-    quantity_column: QuantityColumn = None,
+    column: reading.Column = None,
+    item: reading.Item = None,
+    where: reading.Where = None,
+    sheet: reading.Sheet = None,
+    date_column: reading.DateColumn = None,
+    date_order: reading.DateOrder = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    item_column: reading.ItemColumn = None,
+    supplier_column: reading.SupplierColumn = None,
+    quantity_column: reading.QuantityColumn = None,
     price_column: Annotated[str | None, _sales("The price of one unit.")] = None,
     stock_column: Annotated[str | None, _sales('The stock that was left; "" for none.')] = None,
     stockout_column: Annotated[str | None, _sales("A mark for having run out.")] = None,
@@ -101,7 +89,6 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Fit your cost history, your sales or both, and write a scenario to plan from."""
-    from forebuy.cli.output import show, tell
     from forebuy.studies.fitting.study import check_new_scenario, fit_histories
 
     if costs is None and sales is None:
@@ -162,7 +149,7 @@ def run(
     )
     if out:
         fit.save(out)
-    show(fit, as_json, as_fit_flag)
+    show(fit, as_json)
     report_to(report, fit)
     if out:
         tell(f"\nWrote {out}. Put your own figures in the lines marked ASSUMED.")

@@ -5,47 +5,33 @@ from typing import Annotated
 
 import typer
 
+from forebuy.cli import read_options as reading
 from forebuy.cli.options import AsJson
-from forebuy.cli.read_options import (
-    Column,
-    DateColumn,
-    DateOrder,
-    Decimal,
-    Encoding,
-    Item,
-    ItemColumn,
-    QuantityColumn,
-    Sheet,
-    SupplierColumn,
-    Where,
-)
+from forebuy.cli.output import show
 
 
 def run(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file or a workbook.")],
-    column: Column = None,
-    item: Item = None,
-    where: Where = None,
-    sheet: Sheet = None,
-    date_column: DateColumn = None,
-    date_order: DateOrder = None,
-    decimal: Decimal = None,
-    encoding: Encoding = None,
-    item_column: ItemColumn = None,
-    quantity_column: QuantityColumn = None,
-    supplier_column: SupplierColumn = None,
+    column: reading.Column = None,
+    item: reading.Item = None,
+    where: reading.Where = None,
+    sheet: reading.Sheet = None,
+    date_column: reading.DateColumn = None,
+    date_order: reading.DateOrder = None,
+    decimal: reading.Decimal = None,
+    encoding: reading.Encoding = None,
+    item_column: reading.ItemColumn = None,
+    quantity_column: reading.QuantityColumn = None,
+    supplier_column: reading.SupplierColumn = None,
     as_json: AsJson = False,
 ) -> None:
     """Show how a file of costs or sales is read: its dates, values, gaps and skipped rows."""
-    from forebuy.cli.output import show
     from forebuy.files.tables import LedgerColumns, ReadOptions, SeriesSource, read_tables
     from forebuy.present.sparkline import print_chart
 
     options = ReadOptions(sheet, date_column, date_order, decimal, encoding)
     columns = LedgerColumns(column, quantity_column, item_column, supplier_column)
-    reading = SeriesSource(read_tables(file, options), columns, where).reading(
-        item and item.strip()
-    )
-    show(reading, as_json)
+    found = SeriesSource(read_tables(file, options), columns, where).reading(item and item.strip())
+    show(found, as_json)
     if not as_json:
-        print_chart(reading.values)
+        print_chart(found.values)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from forebuy.cli.flags import flag
 from forebuy.cli.options import AsJson, Report, Tolerance
 from forebuy.cli.output import placing_errors, show, tell
 from forebuy.cli.report import check_report, report_to
@@ -56,9 +57,11 @@ def run(
     check_report(report, inputs, save)
     if save:
         check_policy_output(save, inputs)
-    with placing_errors(file, "period", "tolerance", *["now.on_order"] * (due is not None)):
-        history: dict[str, Any] = {"on_order": due, "last_price": last_price}
-        advice = plan(source, inventory, cost, period, tolerance, **history)
+    given = [] if due is None else ["now.on_order"]
+    with placing_errors(file, "period", "tolerance", *given):
+        advice = plan(
+            source, inventory, cost, period, tolerance, on_order=due, last_price=last_price
+        )
     if save:
         kept = advice
         if period and advice.was_solved:
@@ -89,5 +92,5 @@ def _checked_state(**given: Any) -> dict[str, Any]:
     try:
         Now(**state)
     except InputError as error:
-        raise error.but(key="--last-price" if error.key == "price" else f"--{error.key}") from None
+        raise error.but(key=flag("last_price" if error.key == "price" else error.key)) from None
     return {f"now.{key}": value for key, value in state.items()}

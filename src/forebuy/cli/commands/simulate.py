@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Seed, Tolerance
-from forebuy.cli.output import placing_errors, progress_bar, show
+from forebuy.cli.output import show, studying
 from forebuy.cli.report import check_report, report_to
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -37,10 +37,7 @@ def run(
     rivals = {name: load_scenario(name) if Path(name).suffix else name for name in against or ()}
     others = [path for rival in rivals.values() for path in getattr(rival, "inputs", ())]
     check_report(report, [*loaded.inputs, *others])
-    with (
-        placing_errors(scenario, "against", "paths", "periods", "seed", "tolerance"),
-        progress_bar("Simulating") as progress,
-    ):
+    with studying("Simulating", scenario, "against", "paths", "periods", "seed") as progress:
         result = simulate(
             loaded,
             rivals,

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli.options import AsJson, Report, ScenarioPath, Tolerance
-from forebuy.cli.output import placing_errors, progress_bar, show, tell
+from forebuy.cli.output import show, studying, tell_warnings
 from forebuy.cli.report import check_report, report_to
 from forebuy.errors import InputError
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -38,14 +38,13 @@ def run(
     check_report(report, loaded.inputs, out)
     if out:
         check_table_output(out, loaded.inputs)
-    with placing_errors(scenario, "vary", "tolerance"), progress_bar("Sweeping") as progress:
+    with studying("Sweeping", scenario, "vary") as progress:
         result = sweep(loaded, values, tolerance=tolerance, progress=progress)
     if out:
         write_table(result.frame, out, loaded.inputs)
     report_to(report, result)
-    if not as_csv:
+    if as_csv:
+        tell_warnings(result)
+        print(csv_text(result.frame), end="")
+    else:
         show(result, as_json)
-        return
-    for warning in result.warnings:
-        tell(f"Warning: {warning}")
-    print(csv_text(result.frame), end="")
