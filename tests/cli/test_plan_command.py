@@ -124,7 +124,8 @@ def test_a_saved_policy_answers_alone_whatever_its_name(cli, tmp_path, monkeypat
     (tmp_path / "oil" / "costs.csv").unlink()
     for solver in ("result.solve", "what_if.solve_like"):
         monkeypatch.delattr(f"forebuy.studies.plan.{solver}")
-    assert cli("plan", saved, "--json").json | {"notes": solved["notes"]} == solved
+    own_notes = {key: solved[key] for key in ("notes", "messages")}
+    assert cli("plan", saved, "--json").json | own_notes == solved
     later = cli("plan", saved, "--inventory", 500, "--cost", 50, "--period", 3, "--json").json
     assert later["spot_order"] == forebuy.load_policy(saved).decide(500, 50, 3).spot_order
     assert later["price"] == pytest.approx(58, abs=0.02)

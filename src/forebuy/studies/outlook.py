@@ -46,7 +46,17 @@ def shortest_sound_horizon(problem: Problem) -> int:
     """The fewest periods in which the horizon's end leaves today's orders nearly alone."""
     if not problem.has_lead_times:
         return 1
-    return 2 * max(int(getattr(problem.lead_times, name)) for name in problem.open_channels) + 2
+    return 2 * longest_lead_time(problem) + 2
+
+
+def longest_lead_time(problem: Problem) -> int:
+    """That of the slowest open channel, in periods."""
+    return max(int(getattr(problem.lead_times, name)) for name in problem.open_channels)
+
+
+def has_expected_path(problem: Problem) -> bool:
+    """Whether the cost follows quotes or a path that the user gave."""
+    return isinstance(problem.cost, ContinuousCost) and bool(problem.cost.expected)
 
 
 def lumpy_features(problem: Problem) -> list[str]:

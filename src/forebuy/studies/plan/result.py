@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.evaluate.state import State
-from forebuy.messages import setting
+from forebuy.messages import joined, json_keys
+from forebuy.messages.plan import PlanInput, PlanSupply
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
 from forebuy.scenario import Scenario
 from forebuy.solver import Decision, Policy, solve
 from forebuy.store.policy import SavedPolicy
-from forebuy.studies.plan import ahead, assumed, service, sticky, supply_words, sureness, words
+from forebuy.studies.plan import ahead, cautions, service, sticky, sureness, words
 from forebuy.studies.plan.ahead import Ahead
-from forebuy.studies.plan.cautions import below_cost, cautions, cost_off_history, likely_slips
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sureness import Sureness
@@ -30,14 +30,6 @@ from forebuy.tolerance import DEFAULT_TOLERANCE
 if TYPE_CHECKING:
     import pandas as pd
 
-_FROM_SAVED = (
-    "Answered from a saved policy. Its fits and their warnings date from when it was saved, and "
-    "it has no comparison with having no view on the cost."
-)
-_OLD_ORDERS = (
-    "Only the orders that were open in period 0 are counted. Give those that are open now with "
-    f"{setting('on_order')}."
-)
 _DECIDED = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 
 
@@ -97,10 +89,9 @@ class Plan(Result):
         """The warnings that take no second solve: the plan's, the solver's and the fits'."""
         now = self.situation
         return [
-            *(self.slips or filter(None, [below_cost(now)])),
-            *assumed.warnings(now, self.assumed),
-            *supply_words.warnings(now),
-            *cautions(now),
+            *(self.slips or cautions.below_cost(now)),
+            *cautions.still_assumed(now, self.assumed),
+            *cautions.cautions(now),
             *self.policy.warnings,
             *self.fit_warnings,
         ]
@@ -108,7 +99,7 @@ class Plan(Result):
     @property
     def warnings(self) -> list[str]:
         """`input_warnings`, after any slip and one if much rests on the cost forecast."""
-        forecast = words.forecast_warnings(self.situation, self.no_view)
+        forecast = cautions.rests_on_forecast(self.situation, self.no_view)
         return list(dict.fromkeys([*self.slips, *forecast, *self.input_warnings]))
 
     @cached_property
@@ -148,7 +139,7 @@ class Plan(Result):
         now = self.situation
         outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
         why = [*self.why, ahead.sentence(now, self.ahead), words.near_best(now)]
-        paragraphs = [" ".join(filter(None, sentences)) for sentences in (why, outlook)]
+        paragraphs = [joined(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),
             words.facts(now, self.expected_profit, self.policy.error_estimate, self.sureness),
@@ -173,8 +164,7 @@ class Plan(Result):
             "ahead": self.ahead and self.ahead.to_dict(),
             "assumed": list(self.assumed),
             **service.figures(self.situation),
-            "notes": list(self.notes),
-            "warnings": self.warnings,
+            **json_keys(warnings=self.warnings, notes=self.notes),
         }
 
     def _rows(self) -> list[dict[str, float]]:
@@ -201,9 +191,9 @@ def plan(
         raise InputError(cause, "Read a file with forebuy.load_scenario(path).")
     reason, warnings = "", tuple[str, ...]()
     scenario = source if isinstance(source, Scenario) else None
-    notes = scenario.notes if scenario else ()
+    notes: tuple[str, ...] = scenario.notes if scenario else ()
     if isinstance(source, SavedPolicy):
-        notes = (_FROM_SAVED,)
+        notes = (PlanInput.saved_policy(),)
     if isinstance(source, Scenario | SavedPolicy):
         reason, warnings = source.cost_reason, source.warnings
         source = source.problem if isinstance(source, Scenario) else source.policy
@@ -211,14 +201,14 @@ def plan(
     problem = _with_history(
         _in_state(stated, inventory, cost, period), period, on_order, last_price
     )
-    slips = likely_slips(problem, stated, scenario)
+    slips = cautions.likely_slips(problem, stated, scenario)
     warnings = tuple(
         text for text in warnings if text not in (scenario.slips if scenario else slips)
     )
     try:
         policy = solve(problem, tolerance) if isinstance(source, Problem) else source
     except InputError as refusal:
-        raise refusal.but(remedy=" ".join([*slips[:1], refusal.remedy])) from None
+        raise refusal.but(remedy=joined([*slips[:1], refusal.remedy])) from None
     state = State.today(problem, int(period))
     situation = Situation(problem, *state[1:3], state.period, state.decision(policy), policy)
     profit = float(state.value(policy))
@@ -227,9 +217,9 @@ def plan(
     if inventory is not None:
         guessed.pop("now.inventory", None)
     if on_order is None and problem.has_lead_times and (period or not isinstance(source, Problem)):
-        notes += (_OLD_ORDERS,)
+        notes += (PlanSupply.old_open_orders(),)
     if scenario and not slips:
-        warnings += cost_off_history(scenario, situation)
+        warnings += tuple(cautions.cost_off_history(scenario, situation))
     was_solved = isinstance(source, Problem)
     remarks = (reason, warnings, notes)
     return Plan(policy, scenario, situation, profit, *remarks, was_solved, sure, guessed, slips)

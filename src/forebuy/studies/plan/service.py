@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
+from forebuy.messages import Message
 from forebuy.messages.figures import money, number, percent
+from forebuy.messages.plan import PlanShortage
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact
 
@@ -41,8 +44,8 @@ def facts(now: Situation) -> list[Fact]:
     for key, meaning in meanings.items():
         wanted = getattr(problem.stock, key)
         note = meaning + span + (f"; the target is {_share(wanted)}" if wanted else "")
-        achieved = _achieved(getattr(now.policy.service, key), wanted)
-        found.append(Fact(_NAMES[key].capitalize(), achieved, note))
+        share = getattr(now.policy.service, key)
+        found.append(Fact(_NAMES[key].capitalize(), percent(share, _decimals(share, wanted)), note))
     return found
 
 
@@ -72,30 +75,27 @@ def sentence(now: Situation) -> str:
     return text
 
 
-def warning(now: Situation) -> str:
+def missed_target(now: Situation) -> Iterator[Message]:
     """A target that the limits put out of reach."""
     if now.problem.stock.target is None:
-        return ""
+        return
     name, wanted = now.problem.stock.target
     achieved = getattr(now.policy.service, name)
     # Only a miss is worth asking for the whole target, which takes a second search.
-    if achieved >= wanted or not (target := now.policy.target) or target.reached:
-        return ""
-    return (
-        f"The {_NAMES[name]} of {_share(wanted)} is out of reach. The best that can be had is "
-        f"{_achieved(achieved, wanted)}, and the plan gives that whatever it costs. Lower the "
-        "target, or ease the limits on orders and on the store."
-    )
+    if achieved < wanted and (target := now.policy.target) and not target.reached:
+        yield PlanShortage.target_out_of_reach(
+            target=_NAMES[name],
+            wanted_percent=100 * wanted,
+            achieved=achieved,
+            decimals=_decimals(achieved, wanted),
+        )
 
 
 def _share(share: float) -> str:
     return f"{number(100 * share)}%"
 
 
-def _achieved(share: float, wanted: float | None) -> str:
-    """With enough decimals to tell it from a target that it misses, and from 100%."""
-    for decimals in (1, 2):
-        shown = round(share, decimals + 2)
-        if not ((wanted and share < wanted <= shown) or shown == 1 > round(share, 4)):
-            break
-    return percent(share, decimals)
+def _decimals(share: float, wanted: float | None) -> int:
+    """Enough decimals to tell `share` from a target that it misses, and from 100%."""
+    shown = round(share, 3)
+    return 2 if (wanted and share < wanted <= shown) or shown == 1 > round(share, 4) else 1

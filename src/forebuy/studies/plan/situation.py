@@ -53,6 +53,11 @@ class Situation:
         """What both orders are invoiced at."""
         return sum(order.value for order in self.orders)
 
+    @property
+    def period_word(self) -> str:
+        """What a period is called, such as "week"."""
+        return self.problem.period or "period"
+
     def quantity(self, value: float) -> str:
         """A quantity in the problem's unit."""
         return quantity(value, self.problem.unit)

@@ -4,19 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from forebuy.messages import setting
 from forebuy.messages.figures import number, percent
 from forebuy.model import Problem
 from forebuy.model.timing import date_after, in_periods
-from forebuy.studies.outlook import shortest_sound_horizon
 from forebuy.studies.plan import service
 from forebuy.studies.plan.orders import Order
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact
-
-_LIKELY = 0.25
-_NAMED_ORDERS = 3
 
 
 def length(problem: Problem, periods: float) -> str:
@@ -56,7 +51,7 @@ def facts(now: Situation) -> list[Fact]:
         found.append(Fact("On order", now.quantity(due.sum()), note))
     if now.wait:
         note = f"before a new order can arrive {when(now, now.period + now.wait)}"
-        found.append(Fact("Chance of running out", _chance(now.chance_of_running_out), note))
+        found.append(Fact("Chance of running out", rounded_chance(now.chance_of_running_out), note))
     return found + service.facts(now)
 
 
@@ -78,7 +73,8 @@ def _rounding(order: Order) -> str:
     return f", rounded up from {stated if isinstance(stated, str) else number(stated)}"
 
 
-def _chance(chance: float) -> str:
+def rounded_chance(chance: float) -> str:
+    """A sampled chance in whole percent, which never rounds to 0% or up to 100%."""
     return "under 1%" if chance < 0.01 else "over 99%" if 0.99 < chance < 1 else percent(chance, 0)
 
 
@@ -107,53 +103,3 @@ def price_breaks(now: Situation) -> list[str]:
             f"this order{against}."
         )
     return sentences
-
-
-def warnings(now: Situation) -> list[str]:
-    """Overdue orders, a horizon that cuts the lead time short, and likely shortages."""
-    checks = (_overdue, _short_horizon, _past_the_horizon, _running_out, service.warning)
-    return [warning for check in checks if (warning := check(now))]
-
-
-def _overdue(now: Situation) -> str:
-    problem = now.problem
-    late = [each for each in problem.now.dated_orders if each.quantity and each.date < problem.date]
-    if not late:
-        return ""
-    named = [f"{now.quantity(each.quantity)} due {each.date}" for each in late[:_NAMED_ORDERS]]
-    more = f", and {len(late) - len(named)} more" if len(late) > len(named) else ""
-    return (
-        f"Overdue, and taken to arrive next {problem.period or 'period'}: {'; '.join(named)}"
-        f"{more}. If that has come, count it as stock. If it will be later, correct its date."
-    )
-
-
-def _short_horizon(now: Situation) -> str:
-    problem, enough = now.problem, shortest_sound_horizon(now.problem)
-    if problem.periods is None or problem.periods >= enough:
-        return ""
-    slowest = max(getattr(problem.lead_times, name) for name in problem.open_channels)
-    effect = "the end of the plan holds today's orders down"
-    if problem.periods <= slowest:
-        effect = "such an order would arrive after the plan ends, and none is placed"
-    return (
-        f"The horizon of {length(problem, problem.periods)} is too short for a lead time of "
-        f"{length(problem, slowest)}: {effect}. Give a horizon of {enough} or more."
-    )
-
-
-def _past_the_horizon(now: Situation) -> str:
-    end = now.problem.periods
-    if end is None or not (ignored := sum(now.problem.open_orders[end - 1 :])):
-        return ""
-    return f"Of the open orders, {now.quantity(ignored)} is due after the horizon and is left out."
-
-
-def _running_out(now: Situation) -> str:
-    if not now.problem.has_lead_times or not now.wait or now.chance_of_running_out < _LIKELY:
-        return ""
-    return (
-        f"The chance of running out before a new order can arrive is "
-        f"{_chance(now.chance_of_running_out)}, and nothing ordered today can mend that. Hurry an "
-        f"open order or find a quicker source, and see that {setting('now.on_order')} is complete."
-    )

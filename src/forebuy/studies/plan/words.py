@@ -111,24 +111,6 @@ def no_view(now: Situation, neutral: NoView | None) -> str:
     return f"With no view on where the cost is going, it would {listed(actions)}."
 
 
-def forecast_warnings(now: Situation, neutral: NoView | None) -> list[str]:
-    """A warning if the advice is far from what it would be with no view."""
-    if neutral is None or not neutral.is_large:
-        return []
-    gap, side = abs(neutral.extra_ordered), "more" if neutral.extra_ordered > 0 else "fewer"
-    process, check = (
-        now.problem.cost,
-        "with a cost history, `forebuy backtest` shows how it has done",
-    )
-    if isinstance(process, ContinuousCost) and process.expected:
-        check = "see that its prices are today's, and that they hold for your own purchases"
-    return [
-        f"Much of this advice rests on the cost forecast: it orders {now.quantity(gap)} {side} "
-        f"(worth {now.money(gap * now.cost)}) than it would with no view on the cost. Check the "
-        f"forecast first; {check}."
-    ]
-
-
 def cost_tables(now: Situation, decisions: Mapping[float, Decision]) -> list[Table]:
     """The decisions at other costs, without the columns that do not apply."""
     if len(decisions) < 2:
