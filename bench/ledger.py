@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds, times_as_long
-from forebuy.files.tables import Ledger, read_ledger
+from forebuy.files.tables import Ledger
+from forebuy.scenario.series import read_ledger
 
 LINES, ITEMS = 1_000_000, 5_000
 

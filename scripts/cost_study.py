@@ -15,11 +15,12 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import ForebuyError, InputError
-from forebuy.files.tables import ReadOptions, read_series, read_table
+from forebuy.files.tables import ReadOptions, read_table
 from forebuy.messages.figures import percent
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.periods import natural_period
 from forebuy.scenario import Scenario, build_scenario
+from forebuy.scenario.series import read_series
 from forebuy.studies.backtest import backtest
 
 FIRST_MONTH = "1980-01-01"

@@ -2,9 +2,7 @@ from .catalogue.planning import plan_catalogue as plan_catalogue
 from .errors import ForebuyError as ForebuyError
 from .errors import InputError as InputError
 from .errors import OutOfRangeError as OutOfRangeError
-from .files.tables import Reading as Reading
 from .files.tables import ReadOptions as ReadOptions
-from .files.tables import read_series as read_series
 from .fit.cost import CostFit as CostFit
 from .fit.cost import fit_cost as fit_cost
 from .fit.demand import DemandFit as DemandFit
@@ -36,6 +34,8 @@ from .present.report import write_report as write_report
 from .scenario import Scenario as Scenario
 from .scenario import load as load
 from .scenario import load_scenario as load_scenario
+from .scenario.series import Reading as Reading
+from .scenario.series import read_series as read_series
 from .solver import Decision as Decision
 from .solver import Policy as Policy
 from .solver import solve as solve

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.limits import MOST
+from forebuy.files.tables.limits import MOST
 from forebuy.scenario import build_scenario, load_scenario, scenario_text
 from forebuy.store.bundle import Bundle, file_name, gather
 from forebuy.store.examples import example_folder

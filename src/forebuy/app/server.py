@@ -19,7 +19,7 @@ import streamlit
 from streamlit.web import bootstrap
 
 from forebuy.errors import ForebuyError, InputError
-from forebuy.files.tables.formats.limits import MOST
+from forebuy.files.tables.limits import MOST
 
 SCRIPT = Path(__file__).with_name("script.py")
 _USUAL_PORT = 8501

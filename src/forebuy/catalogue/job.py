@@ -16,9 +16,10 @@ from forebuy.studies.plan import plan
 
 if TYPE_CHECKING:
     from forebuy.files.sales import SalesRows
-    from forebuy.files.tables import Reading, Source
+    from forebuy.files.tables import Source
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
+    from forebuy.scenario.series import Reading
 
 Outcome: TypeAlias = dict[str, Any] | ForebuyError
 """The object that `plan --json` prints, or why there is none."""

@@ -5,16 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from forebuy.errors import InputError, under
 
-if TYPE_CHECKING:
-    from forebuy.files.buying.columns import Taken
-    from forebuy.files.sales import SalesRows
-    from forebuy.files.tables import Reading
-
-_Read = TypeVar("_Read", "Reading", "SalesRows", "Taken")
+_Read = TypeVar("_Read", bound=Any)
 
 
 def named_in(name: str, table: Mapping[str, Any], key: str) -> str | int | None:
@@ -36,6 +31,6 @@ def settings_under(table: str) -> Iterator[None]:
 
 
 def remarks_under(table: str, read: _Read) -> _Read:
-    """For the notes and warnings of what was `read`."""
+    """For the notes and warnings of what was `read`, which is any reader's dataclass."""
     notes = tuple(under(table, text) for text in read.notes)
     return replace(read, notes=notes, warnings=tuple(under(table, text) for text in read.warnings))

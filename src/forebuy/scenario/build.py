@@ -23,10 +23,10 @@ from forebuy.store.bundle import ZIP_START, is_archive, names_a_file, unpack
 from forebuy.store.formats import check_format
 
 if TYPE_CHECKING:
-    from forebuy.files.tables import Reading
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
     from forebuy.scenario.quotes.path import QuotedPath
+    from forebuy.scenario.series import Reading
 
 
 @dataclass(frozen=True, eq=False)

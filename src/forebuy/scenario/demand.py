@@ -11,7 +11,7 @@ import pandas as pd
 from forebuy.errors import InputError, reworded
 from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
-from forebuy.files.tables import Reading, ReadOptions, Source, read_series
+from forebuy.files.tables import ReadOptions, Source
 from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
@@ -22,6 +22,7 @@ from forebuy.messages import Mention, setting
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
+from forebuy.scenario.series import Reading, read_series
 
 OpenSales = Callable[[str], Source | SalesRows]
 """Gives the file of that name, or rows of it that have been read already."""

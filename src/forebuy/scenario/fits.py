@@ -12,9 +12,10 @@ from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
 from forebuy.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 
 if TYPE_CHECKING:
-    from forebuy.files.tables import Reading, SeriesSource, Source
+    from forebuy.files.tables import Source
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
+    from forebuy.scenario.series import Reading, SeriesSource
 
 OpenFile = Callable[[str], "Source"]
 _Found = TypeVar("_Found")
@@ -83,8 +84,9 @@ class FitCache:
 
     def source(self, table: Mapping[str, Any], open_file: OpenFile) -> SeriesSource:
         """The history's tables, read once for all of their items."""
-        from forebuy.files.tables import LedgerColumns, ReadOptions, SeriesSource, read_tables
+        from forebuy.files.tables import LedgerColumns, ReadOptions, read_tables
         from forebuy.files.tables.series.labels import conditions
+        from forebuy.scenario.series import SeriesSource
 
         name = table["history"]
         check_path_text(name, "cost.history")

@@ -12,8 +12,8 @@ from forebuy.model import Problem
 from forebuy.model.slips import slips
 
 if TYPE_CHECKING:
-    from forebuy.files.tables import Reading
     from forebuy.fit.cost import CostFit
+    from forebuy.scenario.series import Reading
 
 _MONEY_OR_RATE = re.compile(r"[/$€£¥₹¢]|(?i:\b(?:per|pro|par|por|usd|eur|gbp|cents?|index)\b)")
 _ABOUT_A_QUANTITY = (

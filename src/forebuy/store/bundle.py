@@ -175,7 +175,7 @@ def _the_scenario(names: Iterable[str]) -> str:
 
 
 def _bundle(scenario: str, names: Collection[str], read: Callable[[str, int], bytes]) -> Bundle:
-    from forebuy.files.tables.formats.limits import MEGABYTE, MOST
+    from forebuy.files.tables.limits import MEGABYTE, MOST
 
     written = read(scenario, MAX_BYTES)
     tables = parse_toml(written, scenario)

@@ -13,7 +13,7 @@ from typing import Any
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS, ROLES
 from forebuy.files.tables import Upload
-from forebuy.files.tables.formats.limits import MEGABYTE, MOST
+from forebuy.files.tables.limits import MEGABYTE, MOST
 from forebuy.files.toml import MAX_BYTES
 from forebuy.store.bundle import file_name, histories, packed, unpacked
 

@@ -13,7 +13,7 @@ from forebuy import InputError, ReadOptions
 from forebuy.catalogue.items import read_items
 from forebuy.files.sales import SalesColumns, read_sales
 from forebuy.files.tables import Upload, read_table
-from forebuy.files.tables.formats.cells import UNSAVED
+from forebuy.files.tables.cells import UNSAVED
 from forebuy.files.tables.formats.workbook import Workbook
 
 

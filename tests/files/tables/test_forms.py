@@ -3,7 +3,8 @@
 import pandas as pd
 import pytest
 
-from forebuy.files.tables import ReadOptions, Upload, read_series
+from forebuy.files.tables import ReadOptions, Upload
+from forebuy.scenario.series import read_series
 
 DAYS = ["2024-01-12", "2024-01-19", "2024-01-26"]
 MONTHS = ["2023-11-01", "2023-12-01", "2024-01-01"]

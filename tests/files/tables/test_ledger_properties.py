@@ -6,8 +6,9 @@ import pytest
 from invented_ledgers import ITEMS, costs_of, purchases, walk, written
 
 from forebuy import fit_cost, read_series
-from forebuy.files.tables import Upload, read_ledger
+from forebuy.files.tables import Upload
 from forebuy.fit.cost.gaps import without_gaps
+from forebuy.scenario.series import read_ledger
 
 
 @pytest.mark.parametrize("seed", range(30))

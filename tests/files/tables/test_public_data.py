@@ -4,7 +4,8 @@ import pytest
 from support import public_data
 
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions, read_series
+from forebuy.files.tables import ReadOptions
+from forebuy.scenario.series import read_series
 
 PINK = "costs/worldbank-pink-sheet-2026-07.xls"
 CMO = "as-downloaded/worldbank-CMO-Historical-Data-Monthly.xlsx"

@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 import xlsxwriter
 
-from forebuy.files.tables import Upload, read_series
+from forebuy.files.tables import Upload
+from forebuy.scenario.series import read_series
 
 DAY_FORMS = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%m/%d/%y", "%b %d, %Y", "%d-%b-%y"]
 DAY_FORMS += ["%Y%m%d", "%Y-%m-%dT18:30:00-05:00", "%d/%m/%Y 09:15", "serial"]

@@ -4,7 +4,8 @@ import pandas as pd
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions, Upload, read_series
+from forebuy.files.tables import ReadOptions, Upload
+from forebuy.scenario.series import read_series
 
 MONTHS = pd.date_range("1998-03-01", "2014-02-01", freq="MS")
 MONTH_FORMS = ["%m/%y", "%y/%m", "%m-%y", "%y-%m", "%m.%y", "%y-%b", "%y %B", "%b-%y", "%b '%y"]

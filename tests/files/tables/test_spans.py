@@ -7,7 +7,7 @@ import random
 import numpy as np
 import pytest
 
-from forebuy.files.tables.formats.spans import split_into_spans
+from forebuy.files.tables.spans import split_into_spans
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -10,14 +10,8 @@ import pytest
 import xlsxwriter
 
 from forebuy.errors import InputError
-from forebuy.files.tables import (
-    ReadOptions,
-    Upload,
-    read_series,
-    read_table,
-    read_tables,
-    series_from,
-)
+from forebuy.files.tables import LedgerColumns, ReadOptions, Upload, read_table, read_tables
+from forebuy.scenario.series import SeriesSource, read_series
 
 DAYS = [dt.date(2024, 1, 12), dt.date(2024, 1, 19), dt.date(2024, 1, 26)]
 VALUES = [1078.5, 980.25, 1102.0]
@@ -60,8 +54,8 @@ def test_a_column_is_looked_for_on_every_sheet():
 def test_tables_that_are_read_once_serve_several_columns_apart():
     rows = [["Date", "Tin", "Zinc"], [DAYS[0], "ask", 1], [DAYS[1], 5, 2]]
     tables = read_tables(workbook({"Data": rows}))
-    assert len(series_from(tables, "tin").warnings) == 1
-    assert series_from(tables, "zinc").warnings == ()
+    assert len(SeriesSource(tables, LedgerColumns("tin"), None).reading().warnings) == 1
+    assert SeriesSource(tables, LedgerColumns("zinc"), None).reading().warnings == ()
 
 
 def test_text_and_true_cells_mix_in_one_column():

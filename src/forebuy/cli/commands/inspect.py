@@ -7,7 +7,6 @@ import typer
 
 from forebuy.cli import read_options as reading
 from forebuy.cli.options import AsJson
-from forebuy.cli.output import show
 
 
 def run(
@@ -26,8 +25,9 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Show how a file of costs or sales is read: its dates, values, gaps and skipped rows."""
-    from forebuy.files.tables import LedgerColumns, ReadOptions, SeriesSource, read_tables
+    from forebuy.files.tables import LedgerColumns, ReadOptions, read_tables
     from forebuy.present.sparkline import print_chart
+    from forebuy.scenario.series import SeriesSource
 
     options = ReadOptions(sheet, date_column, date_order, decimal, encoding)
     columns = LedgerColumns(column, quantity_column, item_column, supplier_column)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from forebuy.files.tables.series.ledger.headings import is_supplier
+from forebuy.files.tables.series.headings import is_supplier
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.line_words import FREIGHT
 from forebuy.files.tables.values.words import DATE, Words, fold

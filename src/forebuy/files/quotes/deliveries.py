@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from forebuy.files.tables.formats.cells import text_of
+from forebuy.files.tables.cells import text_of
 from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.words import MONTH_NUMBERS, Words, fold
 

@@ -14,7 +14,7 @@ from forebuy.errors import InputError
 from forebuy.files.quotes.deliveries import IS_CASH, is_day, named_delivery
 from forebuy.files.quotes.prices import holds_a_price
 from forebuy.files.tables import ReadOptions, Source, read_table
-from forebuy.files.tables.formats.cells import Grid, text_of
+from forebuy.files.tables.cells import Grid, text_of
 from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.source import content_of, kind_of, name_of, refuse_other_text
 from forebuy.files.tables.formats.workbook import Workbook

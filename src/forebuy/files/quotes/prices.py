@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import text_of
+from forebuy.files.tables.cells import text_of
 from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.values.numbers import Hint, looks_like_number, marks_shown, read_numbers
 from forebuy.files.tables.values.words import CLOSE, PRICE, Words

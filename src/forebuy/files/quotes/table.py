@@ -21,7 +21,7 @@ from forebuy.files.quotes.deliveries import (
 from forebuy.files.quotes.grid import AS_OF, QuoteGrid, quote_grid
 from forebuy.files.quotes.prices import holds_a_price, price_columns, read_prices
 from forebuy.files.tables import ReadOptions, Source
-from forebuy.files.tables.formats.cells import UnclearError, text_of
+from forebuy.files.tables.cells import UnclearError, text_of
 from forebuy.files.tables.formats.source import name_of
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.files.tables.values.words import SUM

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError
 from forebuy.files.sales.words import is_plain_name, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.series.reading import counted
 from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.values.book_words import DISCOUNT
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
 from forebuy.messages import setting
+from forebuy.messages.figures import counted
 
 _SAMPLE_ROWS = 300
 _ROUNDING = 0.02

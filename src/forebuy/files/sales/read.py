@@ -14,9 +14,9 @@ from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
 from forebuy.files.sales.trading import find_trading
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
-from forebuy.files.tables.formats.cells import is_missing
+from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, rows_where
-from forebuy.files.tables.series.ledger.lead_times import order_and_delivery
+from forebuy.files.tables.series.lead_times import order_and_delivery
 from forebuy.files.tables.series.orders import void_rows, with_shared_labels
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.values.kinds import Kind

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Grid
+from forebuy.files.tables.cells import Grid
 from forebuy.files.tables.formats.delimited import split_text
-from forebuy.files.tables.formats.limits import check_shape
 from forebuy.files.tables.formats.source import (
     Source,
     content_of,
@@ -23,6 +22,7 @@ from forebuy.files.tables.formats.workbook import Merge, Workbook
 from forebuy.files.tables.layout.body import Body, body_of_frame, body_of_grid
 from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.layout.wide import long_body, periods_across, years_by_months
+from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind

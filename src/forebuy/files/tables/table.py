@@ -14,19 +14,19 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import (
+from forebuy.files.tables.cells import (
     Column,
     UnclearError,
     is_error,
     is_missing,
     text_of,
 )
-from forebuy.files.tables.formats.spans import Spans
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.text_table import TextTable
 from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
 from forebuy.files.tables.layout.wide import stacked
 from forebuy.files.tables.options import ReadOptions
+from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers

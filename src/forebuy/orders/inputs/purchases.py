@@ -11,9 +11,10 @@ from forebuy.errors import InputError, reworded
 from forebuy.files.buying.choices import NONE, Choices
 from forebuy.files.buying.columns import Taken
 from forebuy.files.remarks import remarks_under, settings_under
-from forebuy.files.tables import LedgerColumns, Source, read_ledger
+from forebuy.files.tables import LedgerColumns, Source
 from forebuy.messages import Mention
 from forebuy.orders.inputs.codes import Codes
+from forebuy.scenario.series import read_ledger
 
 
 class Bought(NamedTuple):

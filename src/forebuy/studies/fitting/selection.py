@@ -8,13 +8,14 @@ from typing import Any, TypeVar
 
 from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
-from forebuy.files.tables import Reading, Source
+from forebuy.files.tables import Source
 from forebuy.files.tables.formats.source import top_of
 from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
 from forebuy.scenario import FitCache
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.keys import READ_KEYS
+from forebuy.scenario.series import Reading
 
 _Read = TypeVar("_Read")
 

@@ -12,9 +12,9 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
-from forebuy.files.tables import Reading, Source, Upload
+from forebuy.files.tables import Source, Upload
 from forebuy.files.tables.series.labels import Where
-from forebuy.files.tables.series.ledger.lead_times import lead_times_table
+from forebuy.files.tables.series.lead_times import lead_times_table
 from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.options import PlanSpan
@@ -25,6 +25,7 @@ from forebuy.periods import DAYS_IN, fillable_period, is_irregular, period_numbe
 from forebuy.scenario import parse_toml
 from forebuy.scenario.demand import demand_from_history
 from forebuy.scenario.keys import check_keys
+from forebuy.scenario.series import Reading
 from forebuy.scenario.slips import quantities_as_costs
 from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.fitting.first_scenario import first_scenario

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from forebuy.errors import InputError
-from forebuy.files.tables import Reading
 from forebuy.messages import setting
 from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot, Stock
 from forebuy.model.timing import NAME_THE_PERIOD
+from forebuy.scenario.series import Reading
 
 # The orders of today and of the next lead time should both arrive well before the end.
 _LEAD_TIMES_AHEAD = 3

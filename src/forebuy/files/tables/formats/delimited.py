@@ -12,9 +12,9 @@ from itertools import zip_longest
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Grid
-from forebuy.files.tables.formats.limits import check_limit, check_shape
-from forebuy.files.tables.formats.spans import split_into_spans
+from forebuy.files.tables.cells import Grid
+from forebuy.files.tables.limits import check_limit, check_shape
+from forebuy.files.tables.spans import split_into_spans
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 
 _SEPARATORS = "\t;|,"

@@ -9,8 +9,7 @@ import zipfile
 from typing import TypeAlias
 from xml.etree import ElementTree
 
-from forebuy.files.tables.formats.cells import UNSAVED
-from forebuy.files.tables.layout.names import column_number
+from forebuy.files.tables.cells import UNSAVED, column_number
 
 Faults: TypeAlias = dict[tuple[int, int], str]
 """The text that stands for each such cell, by its row and column from 0."""

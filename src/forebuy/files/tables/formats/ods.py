@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import IO
 from xml.parsers import expat
 
-from forebuy.files.tables.formats.cells import UNSAVED
+from forebuy.files.tables.cells import UNSAVED
 from forebuy.files.tables.formats.failed_cells import Faults
-from forebuy.files.tables.formats.limits import check_limit, check_shape
+from forebuy.files.tables.limits import check_limit, check_shape
 
 
 @dataclass

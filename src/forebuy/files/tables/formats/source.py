@@ -10,7 +10,7 @@ from typing import Literal
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.limits import MEGABYTE, MOST, check_limit
+from forebuy.files.tables.limits import MEGABYTE, MOST, check_limit
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,11 @@ from typing import TypeAlias
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import UNSAVED, Grid
+from forebuy.files.tables.cells import UNSAVED, Grid, column_number
 from forebuy.files.tables.formats.failed_cells import Faults, xls_faults, xlsx_faults
-from forebuy.files.tables.formats.limits import MEGABYTE, MOST, check_limit, check_shape
 from forebuy.files.tables.formats.ods import OdsSheet, survey_ods
 from forebuy.files.tables.formats.source import EXPORT
-from forebuy.files.tables.layout.names import column_number
+from forebuy.files.tables.limits import MEGABYTE, MOST, check_limit, check_shape
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')

@@ -12,13 +12,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Column, Grid, rows_like, text_of
-from forebuy.files.tables.formats.limits import check_shape
+from forebuy.files.tables.cells import Column, Grid, rows_like, text_of
 from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
 from forebuy.files.tables.layout.groups import HEADING, find_groups
 from forebuy.files.tables.layout.header import column_names, header_cells
 from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
 from forebuy.files.tables.layout.split_numbers import check_split_numbers
+from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import DATE, SUM, TOTAL
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.cells import Cells, Column, Grid, rows_like, text_of
+from forebuy.files.tables.cells import Cells, Column, Grid, rows_like, text_of
 from forebuy.files.tables.layout.outline import Layout
 from forebuy.files.tables.values.book_words import ITEM, SUPPLIER
 from forebuy.files.tables.values.date_forms import year_in

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from forebuy.files.tables.formats.cells import Grid, text_of
+from forebuy.files.tables.cells import Grid, text_of
 from forebuy.files.tables.layout.outline import Layout
 from forebuy.files.tables.values.words import WHEN
 

@@ -7,20 +7,13 @@ import re
 from collections.abc import Callable, Sequence
 
 from forebuy.errors import InputError
+from forebuy.files.tables.cells import column_number
 from forebuy.files.tables.values.words import fold, fold_words
 from forebuy.messages.figures import listed
 
 
 class NoSuchNameError(InputError):
     """Nothing here has that name, though another sheet may."""
-
-
-def column_number(letters: str) -> int:
-    """A is 1 and AA is 27."""
-    number = 0
-    for letter in letters.upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
 
 
 def find_name(

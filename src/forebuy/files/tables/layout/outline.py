@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from forebuy.files.tables.formats.cells import Grid, text_of
+from forebuy.files.tables.cells import Grid, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import ITEM, PRICE, WHEN
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import Column, text_of
+from forebuy.files.tables.cells import Column, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import PRICE, Words
 

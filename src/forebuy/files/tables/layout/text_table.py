@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Self
@@ -12,15 +13,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import (
+from forebuy.files.tables.cells import (
     Column,
     rows_like,
     text_of,
 )
-from forebuy.files.tables.formats.spans import Spans
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.names import find_name
-from forebuy.files.tables.values.date_forms import TIME
+from forebuy.files.tables.spans import Spans
+from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 
 
@@ -113,6 +114,12 @@ class TextTable:
             row and f"row {row}",
         )
         return ", ".join(str(part) for part in parts if part)
+
+    def error(
+        self, cause: str, remedy: str, column: str | None = None, choices: Sequence[str] = ()
+    ) -> InputError:
+        """An error that is placed in this table, or in one `column` of it."""
+        return InputError(cause, remedy, self.place(column), self.name, choices)
 
     def _column(self, column: str | int) -> Column:
         return self._body.columns[self.columns.index(self.find(column))]

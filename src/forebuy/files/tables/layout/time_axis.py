@@ -8,7 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from forebuy.files.tables.formats.cells import Column, UnclearError, text_of
+from forebuy.files.tables.cells import Column, UnclearError, text_of
 from forebuy.files.tables.values.date_forms import part_of_year, year_in
 from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind

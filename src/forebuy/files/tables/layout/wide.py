@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebuy.files.tables.formats.cells import Cells, Column, Grid, rows_like, text_of
-from forebuy.files.tables.formats.limits import check_shape
-from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.cells import Cells, Column, Grid, rows_like, text_of
 from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.header import column_names
+from forebuy.files.tables.limits import check_shape
+from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.date_forms import part_of_year, written_date, year_in
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell

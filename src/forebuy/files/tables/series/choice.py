@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError
 from forebuy.files.tables.layout.body import TURNED
 from forebuy.files.tables.layout.names import NoSuchNameError
+from forebuy.files.tables.series.headings import role_of
 from forebuy.files.tables.series.labels import (
     Labels,
     Where,
@@ -21,7 +22,6 @@ from forebuy.files.tables.series.labels import (
     no_such_item,
     rows_where,
 )
-from forebuy.files.tables.series.ledger.headings import role_of
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.kinds import Kind

@@ -20,7 +20,7 @@ from forebuy.files.tables.series.ordering import (
     warn_of_strays,
 )
 from forebuy.files.tables.series.orders import with_shared_labels
-from forebuy.files.tables.series.reading import Reading, Skipped, reading_of
+from forebuy.files.tables.series.reading import Skipped, TableSeries, reading_of
 from forebuy.files.tables.series.splits import check_one_series, label_columns, several_series
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
@@ -30,7 +30,7 @@ from forebuy.messages import setting
 
 def plain_series(
     tables: Sequence[DataTable], column: str | int | None, item: str | None, where: Where
-) -> Reading:
+) -> TableSeries:
     """The series in tables that are no ledger. They are left as they were."""
     tables = [with_shared_labels(copy(table)) for table in tables]
     choice = choose_series(tables, column, None if item == EVERY_ITEM else item, where)
@@ -63,7 +63,7 @@ def plain_series(
     days, means, _ = mean_by_date(stamps, numbers)
     series = pd.Series(means, date_index(days), name=choice.name)
     date_column = None if dates.name is None else str(dates.name)
-    return reading_of(table, series, date_column, skipped, obstacle=obstacle)
+    return reading_of(table, series, date_column, skipped, obstacle)
 
 
 def _dates(table: DataTable) -> pd.Series:

@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.layout.body import HEADER_AGAIN
-from forebuy.files.tables.series.reading import counted
 from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.book_words import HOUR
-from forebuy.files.tables.values.date_forms import TIME
 from forebuy.files.tables.values.words import WHEN
+from forebuy.messages.figures import counted
 from forebuy.model import Array
 
 Stamps = NDArray[Any]

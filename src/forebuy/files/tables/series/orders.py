@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.cells import is_missing
+from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind

@@ -4,21 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times_table
+from forebuy.files.tables.series.lead_times import LeadTime, lead_times_table
 from forebuy.files.tables.series.spacing import Spacing, spacing_of
 from forebuy.files.tables.table import DataTable
 from forebuy.messages.figures import listed
 from forebuy.summary import Fact, Result, Summary, Table
-
-if TYPE_CHECKING:
-    from forebuy.fit.cost.purchases import Purchases
 
 _MOST_COLUMNS_SHOWN = 12
 
@@ -38,11 +35,8 @@ class Skipped:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Reading(Result):
-    """`values` are in date order, one for each date or plain period number.
-
-    From a ledger they are what was paid. `obstacle` is why they cannot be fitted, if they cannot.
-    """
+class TableSeries(Result):
+    """A table's `values` in date order. `obstacle` is why they cannot be compared, if so."""
 
     values: pd.Series
     file: str
@@ -55,15 +49,7 @@ class Reading(Result):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     lead_times: tuple[LeadTime, ...] = ()
-    purchases: Purchases | None = None
     obstacle: InputError | None = None
-
-    @property
-    def history(self) -> pd.Series | Purchases:
-        """What `fit_cost` takes: from a ledger, with its quantities and without its steady gaps."""
-        if self.obstacle:
-            raise self.obstacle.but()
-        return self.purchases or self.values
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -149,11 +135,12 @@ def reading_of(
     values: pd.Series,
     date_column: str | None,
     skipped: Iterable[Skipped],
-    **more: Any,
-) -> Reading:
+    obstacle: InputError | None,
+    lead_times: tuple[LeadTime, ...] = (),
+) -> TableSeries:
     """The reading of `values`, with all that was said of their `table`."""
     skipped = [*(Skipped.of(why, rows) for why, rows in table.skipped.items()), *skipped]
-    return Reading(
+    return TableSeries(
         values=values,
         file=table.name,
         sheet=table.sheet,
@@ -164,13 +151,9 @@ def reading_of(
         skipped=tuple(each for each in skipped if each.count),
         notes=tuple(dict.fromkeys(table.notes)),
         warnings=tuple(table.warnings),
-        **more,
+        lead_times=lead_times,
+        obstacle=obstacle,
     )
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as 1 row or 1,200 rows."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _when(stamp: Any) -> str | int:

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
+from forebuy.files.tables.series.headings import role_of
 from forebuy.files.tables.series.labels import MOST_LISTED, Labels
-from forebuy.files.tables.series.ledger.headings import role_of
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind

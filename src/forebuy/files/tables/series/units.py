@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import is_missing
+from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.formats.cells import UNSAVED, is_error, is_missing
-from forebuy.files.tables.series.reading import counted
+from forebuy.files.tables.cells import UNSAVED, is_error, is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.date_forms import written_date
 from forebuy.files.tables.values.words import TOTAL
 from forebuy.messages import setting
+from forebuy.messages.figures import counted
 
 Mask = NDArray[np.bool_]
 

@@ -6,15 +6,11 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
+from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.words import MONTH_NUMBERS, WEEKDAYS, fold
 
 ORDERS = ("day-first", "month-first", "year-first")
 YEARS = range(1700, 2200)
-TIME = re.compile(
-    r"(?:[T _]|, | at )(?: *(午前|午後|上午|下午|오전|오후))?"
-    r" *(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))?"
-    r"(?: ?([AaPp])\.?[Mm]\.?)?(?: ?(?:Z|Uhr|[A-Z]{2,5}))?(?: ?[-+]\d\d?(?::?\d\d)?)?(?: \(.*\))?"
-)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
 # A stretch of days is dated its last.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.cells import Cells, UnclearError
+from forebuy.files.tables.cells import Cells, UnclearError
 from forebuy.files.tables.values.date_forms import ORDERS
 from forebuy.messages import setting
 

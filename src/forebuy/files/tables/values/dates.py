@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.cells import Cells, UnclearError, as_lines, text_of
-from forebuy.files.tables.values.date_forms import ORDERS, TIME, WrittenDate, written_date
+from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.time_of_day import TIME
+from forebuy.files.tables.values.date_forms import ORDERS, WrittenDate, written_date
 from forebuy.files.tables.values.date_order import (
     Days,
     check_half_converted,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum, auto
 from typing import Any
 
-from forebuy.files.tables.formats.cells import is_missing, text_of
+from forebuy.files.tables.cells import is_missing, text_of
 from forebuy.files.tables.values.date_forms import written_date
 from forebuy.files.tables.values.numbers import looks_like_number
 

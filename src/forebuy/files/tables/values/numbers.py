@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.cells import Cells, UnclearError, as_lines, text_of
-from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.spans import Spans
 from forebuy.messages import setting
 
 _CURRENCY = (

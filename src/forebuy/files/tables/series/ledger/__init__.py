@@ -1,4 +1,4 @@
 """A purchase ledger: a row for each order line, at irregular dates.
 
-headings and figures -> columns -> lines and items -> costs and lead_times. `book` joins them.
+figures -> columns -> sheets, lines and items. `book` joins them.
 """

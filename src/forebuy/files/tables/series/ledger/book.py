@@ -1,12 +1,15 @@
-"""A ledger that is read once, and gives the costs of any of its items."""
+"""A ledger that is read once, and gives the lines of any of its items."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.series.labels import (
@@ -18,34 +21,58 @@ from forebuy.files.tables.series.labels import (
     no_such_item,
     rows_where,
 )
+from forebuy.files.tables.series.lead_times import LeadTime, lead_times, order_and_delivery
 from forebuy.files.tables.series.ledger.columns import Roles
-from forebuy.files.tables.series.ledger.costs import item_costs, usual_volatility
 from forebuy.files.tables.series.ledger.items import (
     check_one_item,
     check_same_goods,
     items_of,
     with_unnamed_items,
 )
-from forebuy.files.tables.series.ledger.lead_times import LeadTime, lead_times, order_and_delivery
 from forebuy.files.tables.series.ledger.lines import read_lines
-from forebuy.files.tables.series.ordering import in_order, warn_of_strays
+from forebuy.files.tables.series.ledger.sheets import LedgerSheet
+from forebuy.files.tables.series.ordering import (
+    Stamps,
+    date_index,
+    in_order,
+    mean_by_date,
+    warn_of_strays,
+)
 from forebuy.files.tables.series.orders import order_column, with_shared_labels
-from forebuy.files.tables.series.reading import Reading, Skipped, reading_of
+from forebuy.files.tables.series.reading import Skipped, TableSeries, reading_of
 from forebuy.files.tables.series.splits import check_one_series, label_columns
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.table import DataTable
 from forebuy.messages import Message
 from forebuy.messages.exports import LedgerFile, in_roles
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import TableFile
+from forebuy.model import Array
 
-_ENOUGH_ITEMS = 1000
+
+@dataclass(frozen=True, eq=False)
+class ItemLines:
+    """One item's purchases in date order, which are the `rows` of a `table` with notes of its own.
+
+    `item` is as it was asked for and `label` as it is typed. `places` also has the rows set aside.
+    """
+
+    table: DataTable
+    item: str | None
+    label: str
+    places: Places
+    rows: Places
+    stamps: Stamps
+    costs: Array
+    quantities: Array | None
+    suppliers: NDArray[np.object_] | None
 
 
-class Ledger:
+class PurchaseLedger:
     """The purchases in a table. `notes` and `warnings` are about the whole of it."""
 
-    def __init__(self, table: DataTable, roles: Roles, where: Where = None) -> None:
-        table = copy(table)
+    def __init__(self, sheet: LedgerSheet, where: Where = None) -> None:
+        table, roles, self.label = copy(sheet.table), sheet.roles, sheet.label
         ordered, self._delivered = order_and_delivery(table)
         table.prefer_dates(ordered)
         self.table = table = with_shared_labels(table)
@@ -62,6 +89,8 @@ class Ledger:
         # Items may differ in currency or unit, as long as each keeps to its own.
         table.warnings = [text for text in table.warnings if text not in table.mixed.values()]
         table.notes.append(_account(roles, self.date_column))
+        if sheet.alike:
+            table.warnings.append(TableFile.other_sheets(sheet=table.sheet, others=sheet.alike))
         self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
 
     @cached_property
@@ -73,9 +102,9 @@ class Ledger:
         """Whether `item` is a code or a name in a column of items, in any letter case."""
         return any(self._column(name).holds(item) for name in self.roles.items)
 
-    def reading(self, item: str | None = None, exact: bool = False) -> Reading:
-        """The costs of `item`. Unless `exact`, any label will do, or words that only one has."""
-        table, roles, lines = copy(self.table), self.roles, self._lines
+    def lines_of(self, item: str | None, exact: bool) -> ItemLines:
+        """The lines of `item`. Unless `exact`, any label will do, or words that only one has."""
+        table, lines = copy(self.table), self._lines
         places, label = self._places(table, item, exact)
         rows = places[lines.aside[places] == 0]
         if not rows.size and label:
@@ -89,37 +118,35 @@ class Ledger:
             check_one_item(
                 table, self._items, rows, lines.costs[rows], "where" if label else "item"
             )
-        own, stamps = table.taken(rows), lines.stamps[rows]
-        check_units(own, self._units)
+        check_units(table.taken(rows), self._units)
         suppliers = self._suppliers.of(rows) if self._suppliers else None
-        quantities = None if lines.quantities is None else lines.quantities[rows]
-        paid, purchases, steady = item_costs(
-            stamps, lines.costs[rows], quantities, suppliers, roles
-        )
-        if item != EVERY_ITEM and not (roles.is_sales and roles.quantity):
-            key = "where" if label or self._items else "item"
+        quantities = None if lines.quantities is None else _as_weights(lines.quantities[rows])
+        stamps, costs = lines.stamps[rows], lines.costs[rows]
+        return ItemLines(table, item, label, places, rows, stamps, costs, quantities, suppliers)
+
+    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[str]) -> TableSeries:
+        """Each day's mean cost. The lines must be one series once they are free of steady `gaps`.
+
+        `steady` are their costs without those.
+        """
+        table, roles, suppliers = lines.table, self.roles, lines.suppliers
+        rows, own, stamps = lines.rows, table.taken(lines.rows), lines.stamps
+        if lines.item != EVERY_ITEM and not (roles.is_sales and roles.quantity):
+            key = "where" if lines.label or self._items else "item"
             one_a_date = not roles.has_purchases
             check_one_series(table, rows, self._others, (stamps, steady), key, one_a_date)
-        if suppliers is not None and item != EVERY_ITEM and purchases and purchases.gaps:
-            check_same_goods(table, str(roles.supplier), suppliers, lines.costs[rows] / steady)
+        if suppliers is not None and lines.item != EVERY_ITEM and gaps:
+            check_same_goods(table, str(roles.supplier), suppliers, lines.costs / steady)
         warn_of_strays(table, stamps, own.rows)
-        if purchases:
-            purchases = replace(purchases, usual_volatility=self.usual_volatility)
-            table.notes += purchases.gaps
+        table.notes += gaps
         if obstacle := mixed_signs(own, [name for name in roles.figures if name in table.mixed]):
             table.warnings.append(f"The {obstacle.key} {obstacle.cause}.")
         name = str(roles.price or f"{roles.amount} / {roles.quantity}")
-        return reading_of(
-            table,
-            paid.rename(f"{name} for {label}" if label else name),
-            self.date_column,
-            self._skipped(places),
-            purchases=purchases,
-            lead_times=tuple(
-                t for t in self.lead_times if suppliers is None or t.supplier in suppliers
-            ),
-            obstacle=obstacle,
-        )
+        name = f"{name} for {lines.label}" if lines.label else name
+        days, means, _ = mean_by_date(stamps, lines.costs, lines.quantities)
+        values, skipped = pd.Series(means, date_index(days), name=name), self._skipped(lines.places)
+        times = tuple(t for t in self.lead_times if suppliers is None or t.supplier in suppliers)
+        return reading_of(table, values, self.date_column, skipped, obstacle, times)
 
     def last_supplier(self, item: str) -> str:
         """Who `item` was last bought from; "" if that is not known."""
@@ -140,24 +167,6 @@ class Ledger:
         suppliers = self._suppliers or Labels("", [""], np.zeros(len(stamps), np.intp))
         return lead_times(
             suppliers.names, suppliers.codes[bought], stamps[bought], delivered[bought]
-        )
-
-    @cached_property
-    def usual_volatility(self) -> float | None:
-        """How much a day moves the cost of the median item; None with fewer than two items."""
-        if not self._items or len(self.items) < 2:
-            return None
-        sampled = np.arange(len(self._items.names)) % (len(self.items) // _ENOUGH_ITEMS + 1) == 0
-        is_bought = (self._lines.aside == 0) & (self._lines.costs > 0)
-        bought = np.flatnonzero(is_bought & sampled[self._items.codes])
-        if not bought.size:
-            return None
-        terms = [
-            self._column(name).codes[bought] for name in (self.roles.supplier, *self._units) if name
-        ]
-        lines = self._lines
-        return usual_volatility(
-            self._items.codes[bought], terms, lines.stamps[bought], lines.costs[bought]
         )
 
     def _column(self, name: str) -> Labels:
@@ -194,6 +203,12 @@ class Ledger:
         first = tuple(self.table.rows[top].tolist())
         found = [each for each in self._set_aside if each.count]
         return [*found, Skipped("another series", int(others), first)]
+
+
+def _as_weights(quantities: Array) -> Array:
+    """A line that gives no quantity counts as a usual one."""
+    known = quantities > 0
+    return np.where(known, quantities, np.median(quantities[known]) if known.any() else 1.0)
 
 
 def _account(roles: Roles, date_column: str) -> Message:

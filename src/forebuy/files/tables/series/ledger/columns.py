@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 from forebuy.errors import InputError
 from forebuy.files.tables.layout.groups import HEADING
+from forebuy.files.tables.series.headings import MONEY_PER, is_supplier, net_first, role_of
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.series.ledger.figures import grows_with, multiplied, unnamed_pair
-from forebuy.files.tables.series.ledger.headings import MONEY_PER, is_supplier, net_first, role_of
 from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.series.ledger.headings import net_first
+from forebuy.files.tables.series.headings import net_first
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 

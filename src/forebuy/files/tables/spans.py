@@ -17,8 +17,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.limits import check_shape
-from forebuy.files.tables.values.date_forms import TIME
+from forebuy.files.tables.limits import check_shape
+from forebuy.files.tables.time_of_day import TIME
 
 Places = NDArray[np.int32]
 

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.formats.spans import Spans
+from forebuy.files.tables.spans import Spans
 
 Cells = NDArray[np.object_]
 Grid = Sequence[Cells | Spans]
@@ -47,6 +47,14 @@ def text_of(cell: Any) -> str:
     if isinstance(cell, dt.datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     return str(cell).lower() if isinstance(cell, bool) else str(cell)
+
+
+def column_number(letters: str) -> int:
+    """A is 1 and AA is 27."""
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number
 
 
 def is_missing(text: str) -> bool:

@@ -1,0 +1,63 @@
+"""Which sheet, if any, is a ledger."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
+from typing import NamedTuple
+
+from forebuy.files.tables.layout.names import NoSuchNameError
+from forebuy.files.tables.series.ledger.columns import LedgerColumns, Roles, find_roles
+from forebuy.files.tables.table import DataTable
+from forebuy.files.tables.values.book_words import COST
+from forebuy.files.tables.values.words import Words
+
+_PURCHASE = Words("purchase purchases achat compra acquisto")
+
+
+class LedgerSheet(NamedTuple):
+    """A `table`, the `label` of rows that was named in place of a column, and sheets `alike`."""
+
+    table: DataTable
+    roles: Roles
+    label: str | None
+    alike: list[str]
+
+
+def find_ledger(tables: Sequence[DataTable], named: LedgerColumns) -> LedgerSheet | None:
+    """The first sheet that is a ledger, if no sheet before it has a dated series."""
+    for table in tables:
+        try:
+            is_dated = bool(table.date_columns())
+            columns, label = _column_or_label(table, named)
+            roles = find_roles(copy(table), columns) if is_dated else None
+        except NoSuchNameError:
+            if len(tables) == 1 and named != LedgerColumns(named.cost):
+                raise
+            continue
+        if roles:
+            alike = [str(t.sheet) for t in tables if t is not table and t.columns == table.columns]
+            return LedgerSheet(table, roles, label, alike)
+        if is_dated and len(table) > 2 and label is None:
+            break
+    return None
+
+
+def gives_cost_of_sales(table: DataTable, named: LedgerColumns) -> bool:
+    """Whether the rows are sales with a column of what they cost."""
+    may_give = any(map(COST.inside, table.columns)) and table.date_columns()
+    if not may_give or not (roles := find_roles(copy(table), named)):
+        return False
+    name = roles.figures[0]
+    # Alone in a table of sales, a purchase is the customer's.
+    return COST.inside(name) and (roles.is_sales or not _PURCHASE.inside(name))
+
+
+def _column_or_label(table: DataTable, columns: LedgerColumns) -> tuple[LedgerColumns, str | None]:
+    """In place of a column, a user may name rows: "Copper", or "Price for Copper"."""
+    try:
+        return replace(columns, cost=columns.cost and table.find(columns.cost)), None
+    except NoSuchNameError:
+        column, found, label = str(columns.cost).partition(" for ")
+        return replace(columns, cost=column if found else None), label if found else column
