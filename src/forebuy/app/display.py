@@ -16,15 +16,15 @@ from importlib.resources import files
 import plotly.graph_objects as go
 import streamlit as st
 
-from forebuy.app.wording import Wording
-from forebuy.errors import ForebuyError, InputError
+from forebuy.app.wording import FormWording
+from forebuy.errors import ForebuyError
+from forebuy.messages.app import AppPlan
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary
 
 _CHART_CONFIG = {"displayModeBar": False}
-_ROUGH = "This case is hard to work out exactly, so take the figures as rough."
 
 
 def set_up_page() -> None:
@@ -46,27 +46,27 @@ def _style_sheet() -> str:
 def say(text: str, kind: str = "", tag: str = "p") -> None:
     """Show plain `text`. Its `kind` is "note", "warning", "error", "invented" or "file"."""
     role = ' role="alert"' if kind == "error" else ""
-    text = text if kind in ("file", "error") or tag != "p" else wording().text(text)
+    text = text if kind in ("file", "error") or tag != "p" else wording().text(text)  # TRANSITIONAL
     _block(f'<{tag} class="{kind}"{role}>{html.escape(printable(text))}</{tag}>')
 
 
-def wording() -> Wording:
+def wording() -> FormWording:
     """The words of the form that the user is at."""
-    found: Wording = st.session_state.get("wording", Wording())
+    found: FormWording = st.session_state.get("wording", FormWording())
     return found
 
 
 def complain(error: ForebuyError, is_beside_field: bool = False) -> None:
     """Show `error` in the form's words."""
-    placed = error if isinstance(error, InputError) else InputError(str(error))
-    say(wording().error(placed, is_beside_field), "error")
+    say(wording().error(error, is_beside_field), "error")
 
 
 def plan_summary(advice: Plan) -> Summary:
     """A plan's summary without the solver's own figures."""
     summary = advice.summary()
     warnings = [text for text in summary.warnings if text not in advice.policy.warnings]
-    warnings += [_ROUGH] if len(warnings) < len(summary.warnings) else []
+    if advice.policy.warnings:
+        warnings.append(AppPlan.rough())
     return replace(summary, warnings=warnings, notes=advice.notes)
 
 

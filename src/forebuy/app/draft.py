@@ -8,8 +8,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from forebuy.app.form import Form, leaves
-from forebuy.app.wording import Wording
+from forebuy.app.wording import FormWording
 from forebuy.errors import InputError
+from forebuy.messages.app import AppPlan
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys
@@ -22,6 +23,7 @@ _WORDS = ("name", "unit", "currency")
 _NOT_FIGURES = (*_WORDS, "format", "period", "horizon", "model", "curve", "distribution")
 COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
 ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, "item_column", "supplier_column", "item", "where")
+_QUOTES = tuple(f"cost.{key}" for key in QUOTE_KEYS)
 _TRIAL = "(trial on invented figures)"
 _INVENTED = "# Still an example's figures, which the advice depends on: "
 _HOW_TO_RUN = "# Run it with"
@@ -79,21 +81,37 @@ class Draft(Form):
         is_examples, had_file = key in self.borrowed, self.get(key) in self.files
         self._begin_own_data()
         if table == "cost" and "cost.quotes" in self.borrowed:
-            self.change({f"cost.{each}": None for each in QUOTE_KEYS})
+            self.drop_quotes()
         if self.get(key) is None:
             self._set_figures_aside(table)
-        elif had_file:
+        elif had_file and table == "cost":
             # Today's cost belonged with the file that goes.
-            self.change({"now.cost": None} if table == "cost" else {})
+            self.change({"now.cost": None})
+        self._attach(key, name, content)
+        self.cache = FitCache()
+        self.form.pop(f"{table}.item", None)
+        if had_file and (is_examples or not self._can_read(table)):
+            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
+
+    def use_quotes(self, name: str, content: bytes) -> None:
+        """New quotes keep the unit and gap of the user's earlier ones, but not an example's."""
+        if "cost.quotes" in self.borrowed:
+            self.drop_quotes()
+        self._begin_own_data(dropping=())
+        self._attach("cost.quotes", name, content)
+        self.change({"cost.expected": None})
+
+    def drop_quotes(self) -> None:
+        """Go on without forward quotes."""
+        self.change(dict.fromkeys(_QUOTES))
+
+    def _attach(self, key: str, name: str, content: bytes) -> None:
+        """Put an upload in the place of the file at `key`, under a name that no other file has."""
         others = {each for place, each in histories(self.tables).items() if place != key}
         if name in others or not name.isprintable():
             name = file_name(name, others)
         self.files = {each: self.files[each] for each in others & set(self.files)} | {name: content}
         self.change({key: name})
-        self.cache = FitCache()
-        self.form.pop(f"{table}.item", None)
-        if had_file and (is_examples or not self._can_read(table)):
-            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
 
     def _can_read(self, table: str) -> bool:
         read = self.cache.reading if table == "cost" else sales_rows
@@ -108,14 +126,15 @@ class Draft(Form):
         self._begin_own_data()
         blank = {"cost.model": "constant"} if table == "cost" else {"demand.curve": "fixed"}
         values, borrowed = self.form.pop(f"before {table} file", (blank, set()))
-        quotes = {key: self.get(key) for key in (f"cost.{each}" for each in QUOTE_KEYS)}
+        quotes = {key: self.get(key) for key in _QUOTES}
         self.change({table: None})
         self.change(quotes if table == "cost" else {})
         self.change({key: value for key, value in values.items() if self.get(key) is None})
         self.borrowed |= borrowed & set(leaves(self.tables))
 
-    def _begin_own_data(self) -> None:
-        self.change(dict.fromkeys(self.borrowed & set(_WORDS)))
+    def _begin_own_data(self, dropping: tuple[str, ...] = _WORDS) -> None:
+        """An example's date always goes: it would hide that the user's history is stale."""
+        self.change(dict.fromkeys(self.borrowed & {*dropping, "now.date"}))
         self.has_own_data = True
 
     def _set_figures_aside(self, table: str) -> None:
@@ -182,23 +201,18 @@ class Draft(Form):
         """Today's advice."""
         return self.once("plan", lambda: plan(self.scenario()))
 
-    def error(self) -> InputError | None:
-        try:
-            _ = self.scenario() if self.doubts else self.plan()
-        except InputError as error:
-            return error
-        return None
+    def _check(self) -> None:
+        self.scenario()
+        if not self.doubts:
+            self.plan()
 
     def _build(self) -> Scenario:
         bundle = self.bundle()
         scenario = build_scenario(bundle.tables, bundle.open_file, cache=self.cache)
         if not self.invented:
             return scenario
-        name = Wording(period=scenario.problem.period or "period").label
-        warning = (
-            "This is a trial, not advice to act on. These figures are an example's, not yours: "
-            f"{'; '.join(map(name, self.invented))}."
-        )
+        label = FormWording(period=scenario.problem.period or "period").label
+        warning = AppPlan.trial(fields="; ".join(map(label, self.invented)))
         return replace(scenario, warnings=(warning, *scenario.warnings))
 
 

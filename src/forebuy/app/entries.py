@@ -8,20 +8,24 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from forebuy.app.form import Form
-from forebuy.app.typed import as_typed, read_number
+from forebuy.app.typed import as_typed, is_figure, read_number, tidy
 from forebuy.errors import InputError
 from forebuy.model import Now
 from forebuy.model.price import STICKY_KEYS
 
 
 @dataclass(frozen=True)
-class Entry:
+class FormEntry:
     """One value of the scenario. Streamlit reads Markdown in a label, so none has users' text."""
 
     key: str
     label: str
     blank: str = ""
     """What leaving it empty means."""
+
+    def label_for(self, period: str) -> str:
+        """The label, with the plan's own word for a period."""
+        return self.label.format(period=period)
 
     def read(self, draft: Form) -> Any:
         """The value as the form shows it."""
@@ -36,7 +40,7 @@ class Entry:
         return error
 
 
-class Text(Entry):
+class FreeText(FormEntry):
     """A few words."""
 
     def read(self, draft: Form) -> str:
@@ -47,7 +51,7 @@ class Text(Entry):
         draft.change({self.key: value.strip() or None})
 
 
-class Day(Entry):
+class Day(FormEntry):
     """A date, or none for today."""
 
     def read(self, draft: Form) -> datetime.date | None:
@@ -60,7 +64,7 @@ class Day(Entry):
         draft.change({self.key: value and value.isoformat()})
 
 
-class Horizon(Text):
+class Horizon(FreeText):
     """A count, or the word "endless"."""
 
     def write(self, draft: Form, value: str) -> None:
@@ -69,7 +73,7 @@ class Horizon(Text):
 
 
 @dataclass(frozen=True)
-class Number(Entry):
+class Number(FormEntry):
     """A figure, shown `times` as large as it is stored: 100 for a percentage."""
 
     times: int = 1
@@ -92,7 +96,7 @@ class Number(Entry):
         self.write(draft, value)
 
     def complaint(self, draft: Form, error: InputError) -> InputError:
-        """The model's own speaks of shares, where the form has percentages."""
+        """The model's errors speak of shares, where the form has percentages."""
         if isinstance(value := self.read(draft), str):
             try:
                 read_number(value)
@@ -104,15 +108,15 @@ class Number(Entry):
         return error
 
 
-class Scatter(Number):
-    """The size of demand's noise. With none, there is no noise table."""
+class NoiseSize(Number):
+    """The standard deviation of demand's noise. With none, there is no noise table."""
 
     def write(self, draft: Form, value: float | str | None) -> None:
         draft.change({"demand.noise": None} if value is None else {self.key: value})
 
 
 class LinePart(Number):
-    """A straight demand line as a buyer knows it: a usual price, the sales there and the slope."""
+    """A linear demand curve as a buyer knows it: a usual price, the sales there and the slope."""
 
     def read(self, draft: Form) -> Any:
         return self._line(draft)[self.key]
@@ -146,7 +150,7 @@ class LinePart(Number):
 
 
 @dataclass(frozen=True)
-class Choice(Entry):
+class Select(FormEntry):
     """One of a few `options`, each a stored value with its words. The first is the default."""
 
     options: Mapping[Any, str] = field(default_factory=dict)
@@ -162,7 +166,7 @@ class Choice(Entry):
 
 
 @dataclass(frozen=True)
-class Switch(Choice):
+class Switch(Select):
     """A choice of which `keys` a table has. Values that it takes out come back on a change back."""
 
     keys: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
@@ -221,7 +225,7 @@ class ShortageRule(Switch):
         draft.form[self.key] = value
 
 
-class PreorderOffer(Choice):
+class PreorderOffer(Select):
     """Whether the supplier takes pre-orders. Saying no keeps the terms."""
 
     def read(self, draft: Form) -> str:
@@ -230,13 +234,3 @@ class PreorderOffer(Choice):
 
     def write(self, draft: Form, value: str) -> None:
         draft.change({self.key: value == "yes"})
-
-
-def is_figure(value: Any) -> bool:
-    """Whether a number field can hold `value`."""
-    return type(value) in (int, float) and abs(value) <= 1e30
-
-
-def tidy(value: float) -> float:
-    """`value` without the last bit of rounding, as in 0.07 times 100."""
-    return float(f"{value:.15g}")

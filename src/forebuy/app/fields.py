@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 FILE_FIELDS = {
     "sheet": "Sheet",
     "column": "Column of costs",
@@ -23,7 +25,7 @@ QUOTE_FIELDS = {
     "quotes_gap": "Your cost above the quotes",
 }
 AUTOMATIC = {"": "Automatic"}
-FORMATS = {
+FORMATS: dict[str, dict[str, str]] = {
     "date_order": {
         **AUTOMATIC,
         "day-first": "Day first: 31/01/24",
@@ -50,3 +52,8 @@ FORMATS = {
         "cp949": "Korean",
     },
 }
+
+
+def automatic(names: Iterable[str], found: str | None = None) -> dict[str, str]:
+    """A menu of `names`. Its first option leaves the choice to the reader, which took `found`."""
+    return ({"": f"{found} (found)"} if found else AUTOMATIC) | {name: name for name in names}

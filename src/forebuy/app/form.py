@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, TypeVar
 
 from forebuy.errors import InputError
+from forebuy.files.tables import ReadOptions, Upload, read_tables
 from forebuy.model import PERIODS_PER_YEAR, set_dotted
 from forebuy.scenario.fits import found_once
 
 _Found = TypeVar("_Found")
+Outline = tuple[Sequence[str], list[Sequence[str]]]
+"""A file's sheets, and the headings of each table that was read."""
 
 
 @dataclass(eq=False)
@@ -53,9 +58,32 @@ class Form(ABC):
         period = self.get("period")
         return str(period) if period in list(PERIODS_PER_YEAR) else "period"
 
-    @abstractmethod
     def error(self) -> InputError | None:
         """What stands in the way of advice."""
+        try:
+            self._check()
+        except InputError as error:
+            return error
+        return None
+
+    @abstractmethod
+    def _check(self) -> None:
+        """Raise the `error`, if there is one."""
+
+    def outline(self, upload: Upload, table: str) -> Outline:
+        """What `upload` offers to choose from, with as many of `table`'s choices as read it."""
+        sheet, encoding = (self.get(f"{table}.{key}") for key in ("sheet", "encoding"))
+        for choices in ((sheet, encoding), (None, encoding), (None, None)):
+            with suppress(InputError):
+                asked = (upload.name, hash(upload.content), choices)
+                return found_once(self.form, asked, partial(_outline, upload, *choices))
+        return (), [()]
+
+
+def _outline(upload: Upload, sheet: Any, encoding: Any) -> Outline:
+    options = ReadOptions(sheet and str(sheet), encoding=encoding and str(encoding))
+    found = read_tables(upload, options)
+    return found[0].sheets, [each.columns for each in found]
 
 
 def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:

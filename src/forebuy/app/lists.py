@@ -6,8 +6,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from forebuy.app.entries import Text, is_figure, tidy
+from forebuy.app.entries import FreeText
 from forebuy.app.form import Form
+from forebuy.app.typed import as_typed, is_figure, tidy
 from forebuy.errors import InputError
 
 # A comma before three digits could mark decimals or thousands.
@@ -19,11 +20,7 @@ def _figure(text: str) -> float:
     return int(text) if text.isdecimal() else float(text.replace(",", "."))
 
 
-def _shown(value: Any) -> str:
-    return f"{value:.15g}" if is_figure(value) else str(value)
-
-
-class Duration(Text):
+class Duration(FreeText):
     """A number of periods, or words like "25 days"."""
 
     def write(self, draft: Form, value: str) -> None:
@@ -31,7 +28,7 @@ class Duration(Text):
         draft.change({self.key: _figure(text) if re.fullmatch(_NUMBER, text) else text or None})
 
 
-class Listed(Text):
+class Listed(FreeText):
     """A list with a semicolon between its parts. Text that is no such list is kept as typed."""
 
     how = ""
@@ -81,8 +78,8 @@ class OpenOrders(Listed):
 
     def words(self, place: int, entry: Any) -> str:
         if isinstance(entry, Mapping):
-            return f"{_shown(entry.get('quantity'))} on {entry.get('date')}"
-        return f"{_shown(entry)} in {place}" if entry else ""
+            return f"{as_typed(entry.get('quantity'))} on {entry.get('date')}"
+        return f"{as_typed(entry)} in {place}" if entry else ""
 
 
 class PriceBreaks(Listed):
@@ -102,7 +99,7 @@ class PriceBreaks(Listed):
     def words(self, place: int, entry: Any) -> str:
         if not (isinstance(entry, Mapping) and is_figure(entry.get("discount"))):
             return str(entry)
-        return f"{_shown(100 * entry['discount'])}% from {_shown(entry.get('quantity'))}"
+        return f"{as_typed(100 * entry['discount'])}% from {as_typed(entry.get('quantity'))}"
 
 
 class OrderingDays(Listed):

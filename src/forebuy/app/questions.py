@@ -3,27 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from forebuy.app.draft import Draft
 from forebuy.app.entries import (
-    Choice,
     Day,
-    Entry,
+    FormEntry,
+    FreeText,
     Horizon,
     LinePart,
+    NoiseSize,
     Number,
     PreorderOffer,
     PriceRule,
-    Scatter,
+    Select,
     ShortageRule,
     Switch,
-    Text,
-    is_figure,
 )
 from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS
 from forebuy.app.lists import Duration, OpenOrders, OrderingDays, PriceBreaks
-from forebuy.app.wording import Wording
+from forebuy.app.typed import is_figure
+from forebuy.app.wording import FormWording
 from forebuy.model import PERIODS_PER_YEAR
 
 _NEEDED, _NO_LIMIT = "needed", "no limit"
@@ -75,7 +74,10 @@ _SHORTAGE_RULES = {
     "fill": "A target for the demand met at once",
     "cost": "What a unit short costs me",
 }
-_FIGURES = {
+_UNMET_DEMAND = {"backlog": "Wait", "lost": "Go elsewhere"}
+SHORTAGE = Select("stock.shortage", "When you run out, customers", options=_UNMET_DEMAND)
+CURRENCY = FreeText("currency", "Currency", "a sign or a code")
+FIGURES = {
     each.key: each
     for each in (
         Number("cost.level", "Cost of one unit", _NEEDED),
@@ -105,17 +107,17 @@ _FIGURES = {
 }
 
 
-def _figures_of(switch: Switch, draft: Draft) -> list[Entry]:
-    return [_FIGURES[key] for key in switch.keys.get(switch.read(draft), ()) if key in _FIGURES]
+def _figures_of(switch: Switch, draft: Draft) -> list[FormEntry]:
+    return [FIGURES[key] for key in switch.keys.get(switch.read(draft), ()) if key in FIGURES]
 
 
-def _basics(draft: Draft) -> list[Entry]:
+def _basics(draft: Draft) -> list[FormEntry]:
     periods = {"": "Period of the cost history"} | {p: p.capitalize() for p in PERIODS_PER_YEAR}
     return [
-        Text("name", "Name of the plan", "optional"),
-        Text("unit", "Counted in", "units"),
-        Text("currency", "Currency", "a sign or a code"),
-        Choice("period", "You order once a", options=periods),
+        FreeText("name", "Name of the plan", "optional"),
+        FreeText("unit", "Counted in", "units"),
+        CURRENCY,
+        Select("period", "You order once a", options=periods),
         Horizon("horizon", "Number of {period}s to look ahead", "a number, or endless"),
         Day("now.date", "Day of the plan"),
         Number("now.inventory", "Stock in hand today", "0"),
@@ -124,11 +126,11 @@ def _basics(draft: Draft) -> list[Entry]:
     ]
 
 
-def _cost(draft: Draft) -> list[Entry]:
+def _cost(draft: Draft) -> list[FormEntry]:
     if draft.get("cost.history") is not None:
         models = {"auto": "As its history suggests"} | _COST_MOVES
         today = Number("now.cost", "Cost today", "the last in the history")
-        return [Choice("cost.model", "The cost", options=models), today]
+        return [Select("cost.model", "The cost", options=models), today]
     models = {"constant": "Stays the same"} | _COST_MOVES
     if draft.get("cost.model") == "chain" or "cost.model chain" in draft.form:
         models["chain"] = "Jumps between the scenario's levels"
@@ -137,21 +139,21 @@ def _cost(draft: Draft) -> list[Entry]:
     return [model, *_figures_of(model, draft), Number("now.cost", "Cost today", blank)]
 
 
-def _demand(draft: Draft) -> list[Entry]:
+def _demand(draft: Draft) -> list[FormEntry]:
     label = "As the price rises, demand"
     if draft.get("demand.history") is not None:
-        return [Choice("demand.curve", label, options={"auto": "Does as my sales show"} | _CURVES)]
+        return [Select("demand.curve", label, options={"auto": "Does as my sales show"} | _CURVES)]
     curve = Switch("demand.curve", label, options=_CURVES, keys=_CURVE_KEYS)
     entries = [curve, *(_line(draft) or _figures_of(curve, draft))]
     if curve.read(draft) != "fixed":
         passed_on = "Share of a cost rise that rivals pass on (%)"
         entries.append(Number("demand.pass_through", passed_on, "0", 100))
     if draft.get("demand.noise") is None or draft.get("demand.noise.sd") is not None:
-        entries.append(Scatter("demand.noise.sd", "Typical miss of a {period}'s forecast", "0"))
+        entries.append(NoiseSize("demand.noise.sd", "Typical miss of a {period}'s forecast", "0"))
     return entries
 
 
-def _line(draft: Draft) -> list[Entry]:
+def _line(draft: Draft) -> list[FormEntry]:
     stated = [draft.get(key) for key in _CURVE_KEYS["linear"]]
     is_plain = all(isinstance(value, str | None) or is_figure(value) for value in stated)
     if draft.get("demand.curve") != "linear" or not is_plain:
@@ -166,7 +168,7 @@ def _line(draft: Draft) -> list[Entry]:
     ]
 
 
-def _price(draft: Draft) -> list[Entry]:
+def _price(draft: Draft) -> list[FormEntry]:
     has_sales = draft.get("demand.history") is not None
     unset = "Within what my sales show" if has_sales else "None: I only buy"
     rule = PriceRule("price", "Selling price", options={"": unset} | _PRICE_RULES, keys=_PRICE_KEYS)
@@ -183,19 +185,18 @@ def _price(draft: Draft) -> list[Entry]:
     ]
 
 
-def _stock(draft: Draft) -> list[Entry]:
-    shortage = {"backlog": "Wait", "lost": "Go elsewhere"}
+def _stock(draft: Draft) -> list[FormEntry]:
     label = "To weigh shortages, use"
     rule = ShortageRule("shortages", label, options=_SHORTAGE_RULES, keys=_SHORTAGE_KEYS)
     return [
         Number("stock.holding_cost", "Cost of storing a unit for a {period}", "0"),
-        Choice("stock.shortage", "When you run out, customers", options=shortage),
+        SHORTAGE,
         rule,
         *_figures_of(rule, draft),
     ]
 
 
-def _preorder(draft: Draft) -> list[Entry]:
+def _preorder(draft: Draft) -> list[FormEntry]:
     label = "Can you pre-order, for a later delivery?"
     offer = PreorderOffer("forward.enabled", label, options={"no": "No", "yes": "Yes"})
     if offer.read(draft) == "no":
@@ -207,7 +208,7 @@ def _preorder(draft: Draft) -> list[Entry]:
     ]
 
 
-def _terms(table: str, order: str) -> list[Entry]:
+def _terms(table: str, order: str) -> list[FormEntry]:
     return [
         Number(f"{table}.min_order", f"Smallest {order}", _NO_LIMIT),
         Number(f"{table}.max_order", f"Largest {order}", _NO_LIMIT),
@@ -219,7 +220,7 @@ def _terms(table: str, order: str) -> list[Entry]:
     ]
 
 
-def _finer_points(draft: Draft) -> list[Entry]:
+def _finer_points(draft: Draft) -> list[FormEntry]:
     interest = Number("annual_interest", "Interest on money tied up (% a year)", "0", 100)
     discount = Number("discount", "Worth today of money next {period} (%)", "100", 100)
     return [
@@ -233,7 +234,7 @@ def _finer_points(draft: Draft) -> list[Entry]:
 
 
 FINER_POINTS = "Interest, limits and charges"
-GROUPS: dict[str, Callable[[Draft], list[Entry]]] = {
+GROUPS: dict[str, Callable[[Draft], list[FormEntry]]] = {
     "The basics": _basics,
     "What it costs": _cost,
     "Demand": _demand,
@@ -244,21 +245,19 @@ GROUPS: dict[str, Callable[[Draft], list[Entry]]] = {
 }
 
 
-def all_entries(draft: Draft) -> dict[str, Entry]:
+def all_entries(draft: Draft) -> dict[str, FormEntry]:
     """Every entry that the form now has, by key."""
     return {entry.key: entry for group in GROUPS.values() for entry in group(draft)}
 
 
-def wording(draft: Draft) -> Wording:
+def wording(draft: Draft) -> FormWording:
     """The words for a message about a scenario."""
-    entries, period = _FIGURES | all_entries(draft), draft.period
-    labels = {key: entry.label.format(period=period) for key, entry in entries.items()}
-    options: dict[str, Any] = {k: e.options for k, e in entries.items() if isinstance(e, Choice)}
-    for table, history in (("cost", "Cost history"), ("demand", "Sales history")):
-        fields = FILE_FIELDS | QUOTE_FIELDS | {"history": history}
-        labels |= {f"{table}.{key}": label for key, label in fields.items()}
-        options |= {f"{table}.{key}": menu for key, menu in FORMATS.items()}
-    return Wording(labels, options, period)
+    about_files = [
+        Select(f"{table}.{key}", label, options=FORMATS.get(key, {}))
+        for table, history in (("cost", "Cost history"), ("demand", "Sales history"))
+        for key, label in (FILE_FIELDS | QUOTE_FIELDS | {"history": history}).items()
+    ]
+    return FormWording([*(FIGURES | all_entries(draft)).values(), *about_files], draft.period)
 
 
 def entry_at_fault(draft: Draft, key: str) -> str | None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from forebuy.errors import InputError
 
@@ -17,6 +18,7 @@ _WITH_THOUSANDS = (
     (re.compile(_GROUPED.format(mark=r"\.") + r"(?:,\d+)?"), r"\."),
 )
 _LONGEST = 40
+HOW_TO_TYPE = "Type one like 1234.5 or 0,90."
 
 
 def read_number(text: str) -> float:
@@ -32,10 +34,20 @@ def read_number(text: str) -> float:
         mark = next((mark for form, mark in _WITH_THOUSANDS if form.fullmatch(digits)), None)
         digits = re.sub(mark, "", digits) if mark else ""
     if not digits or len(typed) > _LONGEST:
-        raise InputError(f"“{typed[:_LONGEST]}” is not a number", "Type one like 1234.5 or 0,90.")
+        raise InputError(f"“{typed[:_LONGEST]}” is not a number", HOW_TO_TYPE)
     return float(digits.replace(",", ".")) * (-1 if typed[0] in "-−" else 1)
 
 
-def as_typed(value: float) -> str:
+def as_typed(value: Any) -> str:
     """`value` as a field shows it."""
-    return f"{value:z.15g}"
+    return f"{value:z.15g}" if is_figure(value) else str(value)
+
+
+def is_figure(value: Any) -> bool:
+    """Whether a number field can hold `value`."""
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 1e30
+
+
+def tidy(value: float) -> float:
+    """`value` without the last bit of rounding, as in 0.07 times 100."""
+    return float(f"{value:.15g}")

@@ -13,7 +13,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forebuy.app.display import complain
-from forebuy.app.entries import Choice, Day, Entry, Number, is_figure
+from forebuy.app.entries import Day, FormEntry, Number, Select
 from forebuy.app.form import Form
 from forebuy.app.typed import as_typed, read_number
 from forebuy.errors import InputError
@@ -21,7 +21,7 @@ from forebuy.summary import Progress
 
 _Item = TypeVar("_Item")
 _IN_A_ROW = 3
-_MOST_CHOICES = 5000
+MOST_CHOICES = 5000
 _DAYS = datetime.date(1700, 1, 1), datetime.date(2250, 1, 1)
 
 
@@ -43,22 +43,16 @@ def in_rows(items: Sequence[_Item]) -> Iterator[_Item]:
                 yield item
 
 
-def label_of(entry: Entry, draft: Form) -> str:
-    """The entry's label, with the plan's own word for a period."""
-    return entry.label.format(period=draft.period)
-
-
-def ask(entry: Entry, draft: Form, open_ended: bool = False) -> None:
-    """Show one entry. An `open_ended` choice also takes a typed answer."""
-    label, value, key = label_of(entry, draft), entry.read(draft), f"entry-{entry.key}"
+def ask(entry: FormEntry, draft: Form, at_fault: bool = False, open_ended: bool = False) -> None:
+    """Show one entry, with the error if it is `at_fault`. An `open_ended` menu takes typing too."""
+    label, value, key = entry.label_for(draft.period), entry.read(draft), f"entry-{entry.key}"
     write = partial(entry.write, draft)
-    if isinstance(entry, Number):
-        if isinstance(value, list):
-            st.text_input(label, placeholder="a list, kept as it is", disabled=True)
-            return
-        value = as_typed(value) if is_figure(value) else "" if value is None else str(value)
-        write = partial(entry.take, draft)
-    if isinstance(entry, Choice):
+    if isinstance(entry, Number) and isinstance(value, list):
+        st.text_input(label, placeholder="a list, kept as it is", disabled=True)
+    elif isinstance(entry, Number):
+        link = tied(key, "" if value is None else as_typed(value), partial(entry.take, draft))
+        st.text_input(label, placeholder=entry.blank, **link)
+    elif isinstance(entry, Select):
         words = {**entry.options} if value in entry.options else {**entry.options, value: value}
         st.selectbox(
             label,
@@ -72,11 +66,13 @@ def ask(entry: Entry, draft: Form, open_ended: bool = False) -> None:
         st.date_input(label, None, *_DAYS, format="YYYY-MM-DD", **tied(key, value, write))
     else:
         st.text_input(label, placeholder=entry.blank, **tied(key, value, write))
+    if at_fault and (error := draft.error()):
+        complain(entry.complaint(draft, error), is_beside_field=error.key == entry.key)
 
 
-def ask_to_settle(menu: Choice, draft: Form, error: InputError) -> None:
+def ask_to_settle(menu: Select, draft: Form, error: InputError) -> None:
     """A menu of the answers that `error` offers, or else of all that `menu` has."""
-    options = error.choices[:_MOST_CHOICES] or [option for option in menu.options if option]
+    options = error.choices[:MOST_CHOICES] or [option for option in menu.options if option]
     if options:
         st.selectbox(
             "Which one?",
@@ -85,12 +81,6 @@ def ask_to_settle(menu: Choice, draft: Form, error: InputError) -> None:
             format_func=lambda option: str(menu.options.get(option, option)),
             **tied(f"choice-{menu.key}", None, partial(menu.write, draft)),
         )
-
-
-def complain_beside(entry: Entry, draft: Form) -> None:
-    """Say what is wrong with `entry`."""
-    if error := draft.error():
-        complain(entry.complaint(draft, error), is_beside_field=error.key == entry.key)
 
 
 def remembered(draft: Form, name: str, usual: Any = None) -> dict[str, Any]:
@@ -152,7 +142,13 @@ def uploader(name: str, label: str, take: Callable[[dict[str, bytes]], None], ma
         complain(state.pop(refusal))
 
 
+def open_page(page: str) -> None:
+    """Show `page` from the next run on."""
+    st.session_state.update(page=page)
+
+
 def go_to(page: str, label: str, primary: bool = False) -> None:
-    """A button that opens another page."""
-    kind: Any = "primary" if primary else "secondary"
-    st.button(label, type=kind, on_click=lambda: st.session_state.update(page=page))
+    """A button that opens `page`, unless the user is there."""
+    if page != st.session_state.get("page"):
+        kind: Any = "primary" if primary else "secondary"
+        st.button(label, type=kind, on_click=open_page, args=(page,))

@@ -8,6 +8,8 @@ from pathlib import Path
 from forebuy.errors import InputError
 from forebuy.store.atomic import write_atomically
 
+ORDER_DATE = "2026-12-07"
+"""The day that the order list examples' exports were made for."""
 _FOLDER = Path(__file__).resolve().parent.parent / "examples"
 
 

@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from forebuy.app.form import Form, leaves
-from forebuy.errors import InputError
-from forebuy.files.buying.choices import ROLES, Choices
-from forebuy.files.tables import DataTable, ReadOptions, Upload, read_tables
+from forebuy.files.buying.choices import ROLES
+from forebuy.files.tables import Upload
 from forebuy.model import set_dotted
 from forebuy.orders.inputs.exports import Exports, read_exports
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
-from forebuy.scenario.fits import found_once
-from forebuy.store.examples import example_folder
+from forebuy.store.examples import ORDER_DATE, example_folder
 from forebuy.store.order_list import SavedChoices
 from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")
 _NO_SETTINGS = ("read", "budget", "date")
-_EXAMPLE_DATE = "2026-12-07"
 # Fewer items are planned before a second process has started.
 _WORTH_WORKERS = 40
 
@@ -47,7 +43,7 @@ class ListDraft(Form):
         paths = {kind: example_folder("distributor") / f"{kind}.csv" for kind in ROLES}
         files = {kind: path.read_bytes() for kind, path in paths.items()}
         names = {kind: path.name for kind, path in paths.items()}
-        return cls({"date": _EXAMPLE_DATE}, files, names=names, is_example=True)
+        return cls({"date": ORDER_DATE}, files, names=names, is_example=True)
 
     @property
     def period(self) -> str:
@@ -66,7 +62,6 @@ class ListDraft(Form):
         """Take an export. The choices stay, and none of the example's files does."""
         self._leave_example()
         self.files[kind], self.names[kind] = content, name
-        self.form.pop(f"sheets of {kind}", None)
         self.change({})
 
     def drop_file(self, kind: str) -> None:
@@ -78,7 +73,8 @@ class ListDraft(Form):
 
     def saved(self) -> SavedChoices:
         """All that next week's list needs beside its exports."""
-        terms = None if self.is_example else self._upload("suppliers")
+        has_terms = "suppliers" in self.files and not self.is_example
+        terms = self.upload("suppliers") if has_terms else None
         kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
         return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, terms)
 
@@ -99,18 +95,14 @@ class ListDraft(Form):
 
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
-        sources = {kind: self._upload(kind) for kind in self.files}
+        sources = {kind: self.upload(kind) for kind in self.files}
         asked = (sources, self._settings(), self._read(), self.get("date"))
         return self.once("exports", lambda: read_exports(*asked))
 
-    def error(self) -> InputError | None:
-        try:
-            check_budget(self.get("budget"))
-            if self.is_complete:
-                self.exports()
-        except InputError as error:
-            return error
-        return None
+    def _check(self) -> None:
+        check_budget(self.get("budget"))
+        if self.is_complete:
+            self.exports()
 
     def orders(self, progress: Progress | None = None) -> OrderList:
         """The list within the budget, with the quantities that were set by hand."""
@@ -128,24 +120,15 @@ class ListDraft(Form):
 
     def set_quantity(self, row: int, quantity: float | None) -> None:
         """Overrule the list in one row, or with None go back to it. Broken packs are refused."""
+        by_hand = {each: amount for each, amount in self.by_hand.items() if each != row}
         if quantity is not None:
             self.orders().with_quantity(row, quantity)
-        self.by_hand.pop(row, None)
-        self.by_hand |= {} if quantity is None else {row: quantity}
+            by_hand[row] = quantity
+        self.by_hand = by_hand
 
-    def table_in(self, kind: str) -> DataTable | None:
-        """The export's chosen sheet, or else its first, to choose columns from."""
-        upload, chosen = self._upload(kind), Choices.of(kind, self._read()).values
-        assert upload is not None
-        for sheet in (chosen.get("sheet"), None):
-            with suppress(InputError):
-                options = ReadOptions(sheet, encoding=chosen.get("encoding"))
-                kept = self.form.setdefault(f"sheets of {kind}", {})
-                return found_once(kept, options, partial(read_tables, upload, options))[0]
-        return None
-
-    def _upload(self, kind: str) -> Upload | None:
-        return Upload(self.names[kind], self.files[kind]) if kind in self.files else None
+    def upload(self, kind: str) -> Upload:
+        """One of the exports."""
+        return Upload(self.names[kind], self.files[kind])
 
     def _settings(self) -> dict[str, Any]:
         return {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}

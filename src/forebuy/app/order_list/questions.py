@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
-from forebuy.app.entries import Choice, Day, Entry, Number, ShortageRule, Text, is_figure
-from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS
+from forebuy.app.entries import Day, FormEntry, Number, Select, ShortageRule
+from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
 from forebuy.app.lists import Duration
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.wording import Wording
+from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE
+from forebuy.app.typed import is_figure
+from forebuy.app.wording import FormWording
 from forebuy.files.buying.choices import KEYS, NONE, ROLES, in_words
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.orders.inputs.settings import FILL_RATE, LEAD_DAYS, YEARLY_HOLDING
@@ -24,17 +28,14 @@ EXPORTS = {
 BUDGET = Number("budget", "Budget, with freight", "no limit")
 _UNITS = {unit: unit.capitalize() for unit in ("days", "working days", "weeks", "months")}
 _TARGETS = {
-    "fill": Number(
-        "stock.fill_rate", "Share of demand met at once (%)", f"{100 * FILL_RATE:g}", 100
-    ),
-    "service": Number(
-        "stock.service_level", "Share of {period}s with no shortage (%)", "like 95", 100
-    ),
+    "fill": replace(FIGURES["stock.fill_rate"], blank=f"{100 * FILL_RATE:g}"),
+    "service": FIGURES["stock.service_level"],
 }
+_NO_COLUMN = {NONE: "There is none"}
 _HOLDING = "stock.holding_rate"
 
 
-class _Period(Choice):
+class _Period(Select):
     """The cost of holding stock for a year stays as it was."""
 
     def write(self, draft: Form, value: str) -> None:
@@ -44,21 +45,20 @@ class _Period(Choice):
         super().write(draft, value)
 
 
-def settings(draft: ListDraft) -> list[Entry]:
+def settings(draft: ListDraft) -> list[FormEntry]:
     """Each has a safe default, which its field shows while it is empty."""
     periods = {"week": "Week", "day": "Day", "month": "Month", "quarter": "Quarter"}
     aims = {"fill": "The demand met at once", "service": "How often I run out"}
     keys: dict[str, tuple[str, ...]] = {aim: (each.key,) for aim, each in _TARGETS.items()}
     aim = ShortageRule("shortages", "Set a target for", options=aims, keys=keys)
     yearly = 100 * next((n for p, n in PERIODS_PER_YEAR.items() if p == draft.period), 1)
-    waiting = {"backlog": "Wait", "lost": "Go elsewhere"}
     return [
         Day("date", "Day to order"),
         BUDGET,
-        Text("currency", "Currency", "a sign or a code"),
+        CURRENCY,
         aim,
         _TARGETS[aim.read(draft)],
-        Choice("stock.shortage", "When you run out, customers", options=waiting),
+        SHORTAGE,
         _Period("period", "You order once a", options=periods),
         Number(
             _HOLDING, "Holding stock (% of its cost a year)", f"{100 * YEARLY_HOLDING:g}", yearly
@@ -76,42 +76,32 @@ def label_of_choice(key: str) -> str:
     return FILE_FIELDS.get(name, "Lead times are in")
 
 
-def choices(draft: ListDraft, kind: str) -> list[Choice]:
+def choices(draft: ListDraft, kind: str) -> list[Select]:
     """A menu for the export's sheet, each of its columns and each of its formats."""
     taken = draft.exports().taken[kind] if draft.is_complete and not draft.error() else None
-    table = None if taken else draft.table_in(kind)
-    headings = taken.headings if taken else table.columns if table is not None else ()
-    sheets = taken.sheets if taken else table.sheets if table is not None else ()
+    sheets: Sequence[str]
+    headings: Sequence[str]
+    if taken:
+        sheets, headings = taken.sheets, taken.headings
+    else:
+        sheets, (headings, *_) = draft.outline(draft.upload(kind), f"read.{kind}")
     menus: dict[str, dict[str, str]] = {}
     if sheets or draft.get(f"read.{kind}.sheet"):
-        menus["sheet"] = _automatic(taken.sheet if taken else None) | {
-            name: name for name in sheets
-        }
+        menus["sheet"] = automatic(sheets, taken.sheet if taken else None)
     for role in ROLES[kind]:
         is_chosen = draft.get(f"read.{kind}.{role}_column")
         found = taken.columns.get(role) if taken and not is_chosen else None
-        menus[f"{role}_column"] = {
-            **_automatic(found),
-            **{name: name for name in headings},
-            NONE: "There is none",
-        }
+        menus[f"{role}_column"] = automatic(headings, found) | _NO_COLUMN
     if "lead_time" in ROLES[kind]:
         menus["lead_time_unit"] = AUTOMATIC | _UNITS
     return [
-        Choice(f"read.{kind}.{name}", label_of_choice(f"{kind}.{name}"), options=options)
+        Select(f"read.{kind}.{name}", label_of_choice(f"{kind}.{name}"), options=options)
         for name, options in (menus | FORMATS).items()
     ]
 
 
-def _automatic(found: str | None) -> dict[str, str]:
-    return {"": f"{found} (found)"} if found else AUTOMATIC
-
-
-def wording(draft: ListDraft) -> Wording:
+def wording(draft: ListDraft) -> FormWording:
     """The words for a message about a list."""
     labels = {key: f"{EXPORTS[key.partition('.')[0]]}: {label_of_choice(key)}" for key in KEYS}
-    entries = [*settings(draft), *_TARGETS.values()]
-    labels |= {each.key: each.label.format(period=draft.period) for each in entries}
-    options: dict[str, Any] = {key: {NONE: "There is none"} for key in KEYS}
-    options |= {each.key: each.options for each in entries if isinstance(each, Choice)}
-    return Wording(labels, options, draft.period)
+    menus = [Select(key, label, options=_NO_COLUMN) for key, label in labels.items()]
+    return FormWording([*menus, *settings(draft), *_TARGETS.values()], draft.period)

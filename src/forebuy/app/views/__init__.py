@@ -12,7 +12,7 @@ from forebuy.app.draft import Draft
 from forebuy.app.order_list import questions as list_questions
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.views import advice, business, cover, data, orders, saving, studies
-from forebuy.app.widgets import tied
+from forebuy.app.widgets import open_page, tied
 from forebuy.errors import ForebuyError
 
 _PAGES = {
@@ -46,9 +46,6 @@ def show_app() -> None:
 
 
 def _bar(page: str) -> None:
-    def open_page(name: str) -> None:
-        st.session_state.update(page=name)
-
     job = next(name for name, pages in _JOBS.items() if page in pages)
     quiet: dict[str, Any] = {"required": True, "label_visibility": "collapsed"}
     with st.container(key="bar"):

@@ -8,7 +8,7 @@ import streamlit as st
 
 from forebuy.app.display import plan_summary, say, show_summary
 from forebuy.app.draft import Draft
-from forebuy.app.entries import tidy
+from forebuy.app.typed import tidy
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.widgets import tied
 from forebuy.present.charts import charts

@@ -6,11 +6,11 @@ import streamlit as st
 
 from forebuy.app.display import complain, plan_summary, say, show_summary, wording
 from forebuy.app.draft import Draft
-from forebuy.app.entries import Entry
+from forebuy.app.entries import FormEntry
 from forebuy.app.form import leaves
 from forebuy.app.questions import FINER_POINTS, GROUPS, all_entries, entry_at_fault
 from forebuy.app.views.readiness import ask_about_units, confirm_button, is_about_a_file
-from forebuy.app.widgets import ask, complain_beside, go_to, in_rows
+from forebuy.app.widgets import ask, go_to, in_rows
 from forebuy.summary import Summary
 
 _SAME_UNITS = "Give every amount in the currency and for the unit that your costs are in."
@@ -50,10 +50,8 @@ def show(draft: Draft) -> None:
             confirm_button(draft)
 
 
-def _ask_all(entries: list[Entry], draft: Draft, at_fault: str | None) -> None:
+def _ask_all(entries: list[FormEntry], draft: Draft, at_fault: str | None) -> None:
     for entry in in_rows(entries):
-        ask(entry, draft)
-        if entry.key == at_fault:
-            complain_beside(entry, draft)
-        elif entry.key in draft.invented:
+        ask(entry, draft, entry.key == at_fault)
+        if entry.key != at_fault and entry.key in draft.invented:
             say("Still the example's", "invented")

@@ -6,19 +6,18 @@ import streamlit as st
 
 from forebuy.app.display import say
 from forebuy.app.draft import Draft
-from forebuy.app.entries import Choice, Entry, Number, Text
+from forebuy.app.entries import FormEntry, FreeText, Number, Select
 from forebuy.app.fields import QUOTE_FIELDS
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.views.studies import on_request, show_result
 from forebuy.app.widgets import ask, ask_to_settle, in_rows, remembered_number, uploader
-from forebuy.scenario.keys import QUOTE_KEYS
-from forebuy.store.bundle import file_name, histories
+from forebuy.messages import joined
 from forebuy.studies.contract import ContractStudy, contract
 from forebuy.summary import Progress
 
 _PASTED = "pasted-quotes.txt"
-_SETTINGS: tuple[Entry, ...] = (
-    Text("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
+_SETTINGS: tuple[FormEntry, ...] = (
+    FreeText("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
     Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "1"),
     Number("cost.quotes_gap", QUOTE_FIELDS["quotes_gap"], "as today"),
 )
@@ -33,11 +32,8 @@ def show(draft: Draft) -> None:
     say("Fixing a price buys certainty, and is no saving. What does it cost, and how much is safe?")
     left, right = st.columns(2)
     with left:
-        label, blank = (
-            "A fixed price that you were offered",
-            "the quotes, or the scenario's contract",
-        )
-        price = remembered_number(draft, "offer", label, blank)
+        label = "A fixed price that you were offered"
+        price = remembered_number(draft, "offer", label, "the quotes, or the scenario's contract")
     with right:
         label = "Caution (%): the weight of the worst futures"
         percent = remembered_number(draft, "caution", label, "show a menu", most=100)
@@ -54,11 +50,11 @@ def show(draft: Draft) -> None:
 
 def _quotes(draft: Draft) -> None:
     label = "Quotes: delivery months and prices, as a spreadsheet or CSV"
-    uploader("quotes", label, lambda files: _use(draft, *files.popitem()), many=False)
+    uploader("quotes", label, lambda files: draft.use_quotes(*files.popitem()), many=False)
 
     def paste() -> None:
         if text := st.session_state["pasted-quotes"].strip():
-            _use(draft, _PASTED, text.encode())
+            draft.use_quotes(_PASTED, text.encode())
         st.session_state["pasted-quotes"] = ""
 
     st.text_area("Or paste them", key="pasted-quotes", placeholder="Feb 27  71.20", on_change=paste)
@@ -68,25 +64,9 @@ def _quotes(draft: Draft) -> None:
     for entry in in_rows(_SETTINGS):
         ask(entry, draft)
     if (error := draft.error()) and error.setting.endswith("quotes_column"):
-        ask_to_settle(Choice("cost.quotes_column", ""), draft, error)
+        ask_to_settle(Select("cost.quotes_column", ""), draft, error)
     if error is None and (quotes := draft.scenario().quotes):
-        say(" ".join([quotes.reason, *quotes.notes]))
+        say(joined([quotes.reason, *quotes.notes]))
         for warning in quotes.warnings:
             say(warning, "warning")
-    st.button("Do without quotes", on_click=lambda: _drop(draft))
-
-
-def _use(draft: Draft, name: str, content: bytes) -> None:
-    """New quotes keep the unit and gap of the user's earlier ones, but not an example's."""
-    if "cost.quotes" in draft.borrowed:
-        _drop(draft)
-        draft.change({"now.date": None} if "now.date" in draft.borrowed else {})
-    others = {each for key, each in histories(draft.tables).items() if key != "cost.quotes"}
-    name = file_name(name, others)
-    draft.files = {each: draft.files[each] for each in others & set(draft.files)} | {name: content}
-    draft.change({"cost.quotes": name, "cost.expected": None})
-    draft.has_own_data = True
-
-
-def _drop(draft: Draft) -> None:
-    draft.change({f"cost.{key}": None for key in QUOTE_KEYS})
+    st.button("Do without quotes", on_click=draft.drop_quotes)

@@ -4,29 +4,26 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import streamlit as st
 
 from forebuy.app.display import complain, say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
-from forebuy.app.entries import Choice, Entry, Text
-from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS
+from forebuy.app.entries import FormEntry, FreeText, Select
+from forebuy.app.fields import FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
 from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
-from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, uploader
+from forebuy.app.widgets import MOST_CHOICES, ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions, read_tables
+from forebuy.files.tables import Upload
 from forebuy.files.tables.series.labels import conditions
 from forebuy.messages.figures import number
 from forebuy.periods import date_text
 from forebuy.present.charts.fit import demand_charts
 from forebuy.present.labels import Labels
 from forebuy.scenario.demand import sales_rows
-from forebuy.scenario.fits import found_once
 from forebuy.summary import Summary, Table
 
 _COLUMNS = {
@@ -34,10 +31,9 @@ _COLUMNS = {
     "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
 }
 _ROWS_SHOWN = 4
-_MOST_CHOICES = 5000
 
 
-class _Sheet(Choice):
+class _Sheet(Select):
     """Another sheet has other columns."""
 
     def write(self, draft: Form, value: str) -> None:
@@ -46,7 +42,7 @@ class _Sheet(Choice):
         super().write(draft, value)
 
 
-class _Where(Text):
+class _Where(FreeText):
     """Conditions such as Shop=North, with semicolons between them."""
 
     def read(self, draft: Form) -> str:
@@ -61,7 +57,7 @@ class _Where(Text):
         draft.change({self.key: parts[0] if len(parts) == 1 else parts or None})
 
 
-class _Narrower(Choice):
+class _Narrower(Select):
     """One more condition on the rows."""
 
     def write(self, draft: Form, value: str) -> None:
@@ -101,46 +97,31 @@ def _offer_choices(draft: Draft, error: InputError) -> None:
     """A menu of the labels that would settle `error`. Columns have their menus already."""
     key = error.setting
     if key.endswith(".item"):
-        draft.form[key] = error.choices[:_MOST_CHOICES]
-        ask_to_settle(Choice(key, ""), draft, error)
+        draft.form[key] = error.choices[:MOST_CHOICES]
+        ask_to_settle(Select(key, ""), draft, error)
     elif key.endswith(".where") and all("=" in each for each in error.choices):
         ask_to_settle(_Narrower(key, ""), draft, error)
 
 
-def _choices(draft: Draft, table: str) -> list[Entry]:
-    sheets, columns = _contents(draft, table)
-    entries: list[Entry] = []
+def _choices(draft: Draft, table: str) -> list[FormEntry]:
+    name = str(draft.get(f"{table}.history"))
+    sheets, headings = draft.outline(Upload(name, draft.files.get(name, b"")), table)
+    columns = automatic(heading for each in headings for heading in each)
+    entries: list[FormEntry] = []
     items = draft.form.get(f"{table}.item", ())
 
     def field(key: str) -> tuple[str, str]:
         return f"{table}.{key}", FILE_FIELDS[key]
 
     if sheets or draft.get(f"{table}.sheet") is not None:
-        entries.append(_Sheet(*field("sheet"), options=AUTOMATIC | sheets))
-    entries += [Choice(*field(key), options=AUTOMATIC | columns) for key in _COLUMNS[table]]
+        entries.append(_Sheet(*field("sheet"), options=automatic(sheets)))
+    entries += [Select(*field(key), options=columns) for key in _COLUMNS[table]]
     return [
         *entries,
-        Choice(*field("item"), options={"": "The only one"} | {each: each for each in items}),
+        Select(*field("item"), options={"": "The only one"} | {each: each for each in items}),
         _Where(*field("where"), "such as Shop=North"),
-        *(Choice(*field(key), options=options) for key, options in FORMATS.items()),
+        *(Select(*field(key), options=options) for key, options in FORMATS.items()),
     ]
-
-
-def _contents(draft: Draft, table: str) -> tuple[dict[str, str], dict[str, str]]:
-    """The sheets and columns to choose from, as far as the file can be read."""
-    name = str(draft.get(f"{table}.history"))
-    sheet, encoding = (draft.get(f"{table}.{key}") for key in ("sheet", "encoding"))
-    chosen = ReadOptions(sheet and str(sheet), encoding=encoding and str(encoding))
-
-    def look(options: ReadOptions) -> tuple[dict[str, str], dict[str, str]]:
-        found = read_tables(draft.bundle().open_file(name), options)
-        return {s: s for s in found[0].sheets}, {c: c for each in found for c in each.columns}
-
-    for options in (chosen, ReadOptions()):
-        with suppress(InputError):
-            asked = (name, hash(draft.files.get(name)), options)
-            return found_once(draft.form, asked, partial(look, options))
-    return {}, {}
 
 
 def _show_costs(draft: Draft) -> None:

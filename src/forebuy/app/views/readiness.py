@@ -6,9 +6,9 @@ import streamlit as st
 
 from forebuy.app.display import complain, show_summary, wording
 from forebuy.app.draft import ABOUT_A_FILE, Draft
-from forebuy.app.entries import Choice
+from forebuy.app.entries import Select
 from forebuy.app.questions import all_entries
-from forebuy.app.widgets import go_to, label_of
+from forebuy.app.widgets import go_to
 from forebuy.errors import InputError
 from forebuy.summary import Summary, Table
 
@@ -26,8 +26,7 @@ def is_ready(draft: Draft) -> bool:
         page = "Your data" if is_about_a_file(error) else "Your business"
         if error.key.startswith("cost.quotes") or error.file == draft.get("cost.quotes"):
             page = "Fix prices"
-        if page != st.session_state.get("page"):
-            go_to(page, f"Put it right under {page}", primary=True)
+        go_to(page, f"Put it right under {page}", primary=True)
         return False
     if draft.invented and not draft.wants_trial:
         _ask_for_own_figures(draft)
@@ -55,8 +54,8 @@ def _ask_for_own_figures(draft: Draft) -> None:
     for key in draft.invented:
         entry = entries.get(key)
         value = entry.read(draft) if entry else draft.get(key)
-        words = entry.options.get(value, value) if isinstance(entry, Choice) else value
-        label = label_of(entry, draft) if entry else wording().label(key)
+        words = entry.options.get(value, value) if isinstance(entry, Select) else value
+        label = wording().label(key)
         rows.append((label, f"{words:,.10g}" if isinstance(words, float) else str(words)))
     why = (
         "You have brought your own data, but the figures below are still the example's. A plan "

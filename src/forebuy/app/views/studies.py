@@ -11,7 +11,7 @@ import streamlit as st
 
 from forebuy.app.display import say, show_summary
 from forebuy.app.draft import Draft
-from forebuy.app.entries import tidy
+from forebuy.app.typed import tidy
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.widgets import go_to, progress_in, remembered_number
 from forebuy.present.charts import charts
@@ -83,12 +83,12 @@ def report_button(page: str, name: str) -> None:
 def show_result(draft: Draft, result: Result | None, name: str) -> None:
     """A study's result with its charts and its report, once there is one."""
     if result is not None:
-        show_summary(_without_errors(result), charts(result).values())
+        show_summary(_without_error_estimates(result), charts(result).values())
         report_button(draft.once(id(result), lambda: report_html(result)), name)
 
 
-def _without_errors(result: Result) -> Summary:
-    """A comparison ends its table and starts its small print with the solver's errors."""
+def _without_error_estimates(result: Result) -> Summary:
+    """The summary, less a comparison's column and notes on the solver's error estimates."""
     summary = result.summary()
     if not isinstance(result, Comparison) or not summary.tables:
         return summary

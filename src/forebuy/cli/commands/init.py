@@ -7,18 +7,18 @@ from typing import Annotated
 import typer
 
 from forebuy.present.terminal import printable
-from forebuy.store.examples import example_names, write_example
+from forebuy.store.examples import ORDER_DATE, example_names, write_example
 
 _NEXT_STEPS = {
     "scenario.toml": "plan DIR/scenario.toml",
     "items.csv": "catalogue DIR/base.toml DIR/items.csv --out DIR/plans.csv",
     "settings.toml": (
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --settings DIR/settings.toml "
-        "--date 2026-12-07 --out DIR/orders.xlsx"
+        f"--date {ORDER_DATE} --out DIR/orders.xlsx"
     ),
     "suppliers.csv": (
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --purchases DIR/purchases.csv "
-        "--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --date 2026-12-07 "
+        f"--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --date {ORDER_DATE} "
         "--out DIR/orders.xlsx"
     ),
 }

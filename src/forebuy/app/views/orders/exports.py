@@ -10,7 +10,7 @@ from forebuy.app.display import say, show_summary
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.order_list.questions import EXPORTS
 from forebuy.app.views.orders.readiness import is_read
-from forebuy.app.widgets import go_to, in_rows, uploader
+from forebuy.app.widgets import go_to, in_rows, open_page, uploader
 from forebuy.errors import InputError
 from forebuy.scenario.keys import check_keys
 from forebuy.store.order_list import SavedChoices, is_saved_choices
@@ -59,7 +59,7 @@ def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
     except InputError as error:
         raise error.in_file(name) from None
     draft.take_up(saved)
-    st.session_state.update(page="Exports")
+    open_page("Exports")
 
 
 def _take(draft: ListDraft, kind: str, files: dict[str, bytes]) -> None:

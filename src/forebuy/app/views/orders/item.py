@@ -12,15 +12,14 @@ from forebuy.app.typed import as_typed, read_number
 from forebuy.app.views.orders.readiness import ready_list
 from forebuy.app.widgets import go_to, tied
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.messages.figures import number, quantity
 from forebuy.orders.listing.words import amount
 from forebuy.orders.result import OrderList
 from forebuy.present.charts import charts
-from forebuy.studies.plan import plan
+from forebuy.studies.plan import plan, supply_words
 from forebuy.summary import Fact, Summary
 
-# A list keeps the price and takes no view on the cost, so its plans have nothing to say of those.
-_ABOUT_SUPPLY = ("Lead time", "On order", "Chance of running out", "Fill rate")
 _CHARTS = ("stock", "orders_by_stock")
 
 
@@ -36,8 +35,9 @@ def show(draft: ListDraft) -> None:
     if line["quantity"] != line["wanted"]:
         alone = quantity(line["wanted"], digits=12)
         facts.append(Fact("Best for the item alone", alone, "which the plan below explains"))
-    facts += [fact for fact in whole.facts if fact.label in _ABOUT_SUPPLY]
-    summary = Summary(whole.title, facts, whole.paragraphs[:1], whole.warnings)
+    # A list keeps the price and takes no view on the cost, so only the supply is worth showing.
+    _order_value, *about_supply = supply_words.facts(advice.situation)
+    summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], whole.warnings)
     show_summary(summary, [drawn[name] for name in _CHARTS if name in drawn])
     go_to("Orders", "Back to the list")
 
@@ -70,7 +70,7 @@ def ask_quantity(draft: ListDraft, row: int) -> None:
 def show_change(draft: ListDraft, orders: OrderList, row: int) -> None:
     """The line as it stands, and what it gives up against the item's own best."""
     if refusal := draft.form.pop("refusal", None):
-        complain(refusal.but(remedy=f"{refusal.remedy} The quantity is as it was."))
+        complain(refusal.but(remedy=Text(refusal.remedy, " The quantity is as it was.")))
     line, currency = orders.orders.iloc[row], draft.exports().settings.currency
 
     def money(value: float) -> str:

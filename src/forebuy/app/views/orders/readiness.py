@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import streamlit as st
 
-from forebuy.app.display import complain, say
-from forebuy.app.entries import Choice
+from forebuy.app.display import complain, say, wording
+from forebuy.app.entries import Select
 from forebuy.app.order_list import questions
 from forebuy.app.order_list.draft import NEEDED, ListDraft
 from forebuy.app.order_list.questions import EXPORTS
-from forebuy.app.widgets import ask, ask_to_settle, complain_beside, go_to, progress_in
+from forebuy.app.widgets import ask, ask_to_settle, go_to, progress_in
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS
 from forebuy.orders.result import OrderList
@@ -20,7 +20,7 @@ def is_read(draft: ListDraft) -> bool:
     if not draft.is_complete:
         lacking = [EXPORTS[kind].lower() for kind in NEEDED if kind not in draft.files]
         say(f"The list still needs your {' and your '.join(lacking)}.")
-        _lead_to("Exports", "Upload your exports")
+        go_to("Exports", "Upload your exports")
         return False
     with st.spinner("Reading your exports."):
         error = draft.error()
@@ -43,27 +43,19 @@ def ready_list(draft: ListDraft) -> OrderList | None:
         orders = draft.orders(advance)
     if draft.is_example:
         say("This is an example with invented exports. Bring your own under Exports.", "note")
-    return draft.once(
-        id(orders), lambda: orders.worded(lambda m: questions.wording(draft).setting(*m[1:]))
-    )
+    return draft.once(id(orders), lambda: orders.worded(wording()))
 
 
 def _ask_about(draft: ListDraft, error: InputError) -> None:
     for entry in questions.settings(draft):
         if entry.key == error.key and not error.file:
-            ask(entry, draft)
-            complain_beside(entry, draft)
+            ask(entry, draft, at_fault=True)
             return
     complain(error)
     kind = error.setting.partition(".")[0]
     if error.setting in KEYS and kind in draft.files:
         menus = {each.key: each for each in questions.choices(draft, kind)}
-        menu = menus.get(key := f"read.{error.setting}", Choice(key, "Which one?"))
+        menu = menus.get(key := f"read.{error.setting}", Select(key, "Which one?"))
         ask_to_settle(menu, draft, error)
     page = "Columns" if error.file else "Settings"
-    _lead_to(page, f"Put it right under {page}")
-
-
-def _lead_to(page: str, label: str) -> None:
-    if page != st.session_state.get("page"):
-        go_to(page, label)
+    go_to(page, f"Put it right under {page}")

@@ -8,7 +8,7 @@ from forebuy.app.display import say
 from forebuy.app.order_list import questions
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.views.orders.readiness import is_read
-from forebuy.app.widgets import ask, complain_beside, go_to, in_rows
+from forebuy.app.widgets import ask, go_to, in_rows
 
 
 def show(draft: ListDraft) -> None:
@@ -16,9 +16,7 @@ def show(draft: ListDraft) -> None:
     error, entries = draft.error(), questions.settings(draft)
     at_fault = error.key if error and not error.file else None
     for entry in in_rows(entries):
-        ask(entry, draft)
-        if entry.key == at_fault:
-            complain_beside(entry, draft)
+        ask(entry, draft, entry.key == at_fault)
     if at_fault in [entry.key for entry in entries]:
         say("There is no list until the marked entry is put right.", "warning")
     elif is_read(draft):
