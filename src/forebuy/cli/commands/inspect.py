@@ -7,6 +7,7 @@ import typer
 
 from forebuy.cli import read_options as reading
 from forebuy.cli.options import AsJson
+from forebuy.cli.output import show
 
 
 def run(
