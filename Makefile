@@ -3,20 +3,30 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint bench
+# Workers and the commands that tests start share bytecode, even where the environment turns it off.
+TESTING := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
+PYTEST := $(TESTING) $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
+
+.PHONY: demo quick test lint ruff bench
 
 demo: $(VENV)/.core
 	test -f demo/scenario.toml || $(BIN)/forebuy init demo
 	$(BIN)/forebuy plan demo/scenario.toml --report demo/report.html
 
-test: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile
+quick: ruff $(VENV)/.kernels
+	$(PYTEST) -m "not slow"
 
-lint: $(VENV)/.test
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
+test: $(VENV)/.test
+	$(MAKE) --no-print-directory -j2 lint $(VENV)/.kernels
+	$(PYTEST)
+
+lint: ruff
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+ruff: $(VENV)/.test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m bench $(ONLY)
@@ -30,6 +40,10 @@ $(VENV)/.core: pyproject.toml constraints.txt | $(BIN)/python
 
 $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 	$(INSTALL) -e ".[app,cluster,parquet,test]"
+	touch $@
+
+$(VENV)/.kernels: $(VENV)/.test $(shell find src/forebuy/solver/kernels -name '*.py')
+	$(TESTING) $(BIN)/python tests/compile_kernels.py
 	touch $@
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python

@@ -1,11 +1,46 @@
-"""Fixtures for every test."""
+"""Fixtures for every test, and the collection and order of the files."""
 
+import gc
 import json
+import re
 from dataclasses import dataclass
 
 import pytest
 
 from forebuy.cli.main import main
+
+# Parts of the longest files' names, longest first.
+LONGEST = ("browser", "test_docs", "brute_force", "test_local", "test_cluster")
+ALL_SLOW = re.compile(rb"^pytestmark = .*pytest\.mark\.slow", re.MULTILINE)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection():
+    """What is imported stays to the end, so the garbage collector need never search it."""
+    gc.disable()
+    try:
+        return (yield)
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
+def pytest_ignore_collect(collection_path, config):
+    """A quick run does not import a file whose tests are all slow."""
+    is_quick = config.option.markexpr == "not slow"
+    if is_quick and collection_path.match("test_*.py"):
+        return bool(ALL_SLOW.search(collection_path.read_bytes())) or None
+    return None
+
+
+def pytest_collection_modifyitems(items):
+    """Long files go first and quick ones last, so that the workers finish together."""
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+
+    def place(item):
+        return *(part not in item.path.name for part in LONGEST), item.path not in slow
+
+    items.sort(key=place)
 
 
 @dataclass

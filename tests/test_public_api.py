@@ -8,7 +8,8 @@ import forebuy
 
 
 def test_the_docs_list_exactly_the_public_names():
-    listing = (ROOT / "docs" / "python.md").read_text().split("## Every public name")[1]
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    listing = page.split("## Every public name")[1]
     assert sorted(re.findall(r"`(\w+)`", listing)) == sorted(forebuy.__all__)
 
 

@@ -29,6 +29,7 @@ def lend_compiled_kernels(installed):
         shutil.copy(kernel, copy)
 
 
+@pytest.mark.slow
 def test_init_then_plan_work_from_the_wheel(tmp_path):
     expected = forebuy.plan(forebuy.load(example_folder("oil") / "scenario.toml"))
     site = tmp_path / "site"
@@ -44,7 +45,8 @@ def test_init_then_plan_work_from_the_wheel(tmp_path):
     outside = {"cwd": tmp_path, "env": os.environ | {"PYTHONPATH": str(site)}}
     home = run(sys.executable, "-c", "import forebuy; print(forebuy.__file__)", **outside)
     assert Path(home.strip()).is_relative_to(site)
-    command = (sys.executable, site / "bin" / "forebuy")
+    script = site / "bin" / "forebuy"
+    command = (script.with_suffix(".exe"),) if os.name == "nt" else (sys.executable, script)
     run(*command, "init", "oil", **outside)
     advice = json.loads(run(*command, "plan", "oil/scenario.toml", "--json", **outside))
     assert advice["expected_profit"] == pytest.approx(expected.expected_profit, rel=1e-9)
