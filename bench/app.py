@@ -14,6 +14,7 @@ from bench.measure import REFERENCE, Measurement, seconds
 from forebuy.app.draft import Draft
 from forebuy.app.server import SCRIPT
 
+TITLE = "The app"
 # The page keeps the time itself, as asking it from outside would add to the figure.
 _STOPWATCH = """() => {
   addEventListener("keydown", () => { window.pressed = performance.now(); }, true);

@@ -1,4 +1,4 @@
-"""500 monthly refits, and the fit alone.
+"""A backtest on invented costs that fits again every month, and the fit alone.
 
 A reverting cost is solved again every month. A random walk keeps its solution for some months.
 """
@@ -13,6 +13,7 @@ from forebuy.fit.cost import fit_cost
 from forebuy.scenario import build_scenario
 from forebuy.studies.backtest import backtest
 
+TITLE = "Backtests on costs"
 MONTHS = 36 + 500
 BUYER = {
     "period": "month",

@@ -1,7 +1,8 @@
 """A catalogue against independent processes, and a two-worker cluster against this machine.
 
-FOREBUY_BENCH_ITEMS=1000,10000 adds a larger catalogue, for how time and memory grow.
-Every time is that of whole processes, with their start-up.
+The items are different businesses like the oil example. Every time is that of whole processes, with
+their start-up. `FOREBUY_BENCH_ITEMS=1000,10000` adds a larger catalogue, for how time and memory
+grow.
 """
 
 import os
@@ -19,6 +20,7 @@ from forebuy.catalogue.local import cores
 from forebuy.store.examples import write_example
 from tests.dask_cluster import LoopbackCluster
 
+TITLE = "Catalogues"
 PLAIN_LOOP = """
 import csv, sys, forebuy
 base, items, share, shares = sys.argv[1:]

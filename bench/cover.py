@@ -1,4 +1,4 @@
-"""`contract` with its menu of cover for twelve months, against the first release's `contract`.
+"""`contract` with its menu of cover, against the first release's `contract`, which had no menu.
 
 The release is taken from the repository's history, and each side runs in a process of its own.
 """
@@ -13,9 +13,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
-from bench.measure import Measurement
+from bench.measure import ROOT, Measurement
 
-ROOT = Path(__file__).resolve().parent.parent
+TITLE = "Contracts"
 RELEASE = "4b300e8"
 BUYER = {
     "horizon": 12,

@@ -1,4 +1,10 @@
-"""Real items' scenarios, and random mixes of all features, against the paper's case."""
+"""Real items' scenarios, and seeded random mixes of all features, against the paper's case.
+
+The items are scenarios that `fit` wrote for one shop's orange juice, some with lost sales,
+pre-orders or cases, and an invented heating-oil dealer. They have a free price, a continuous cost
+and noise that grows with demand. A mix that [misses the tolerance](method.md#the-error-estimate)
+says so.
+"""
 
 import statistics
 import sys
@@ -10,6 +16,7 @@ import pandas as pd
 import forebuy
 from bench.measure import FITTED, REFERENCE, Measurement, in_papers, paper_seconds
 
+TITLE = "Real items and mixes"
 MIXES = 200
 
 

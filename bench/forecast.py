@@ -1,15 +1,15 @@
-"""Race forebuy.forecast against plain rules and LightGBM on sales that none of them has seen.
+"""`forebuy.forecast` against plain rules and LightGBM, on sales that none of them has seen.
 
-A panel has `item`, `date`, `quantity`, and optionally `store`, `price`, `cost` and controls. At six
-dates in its last quarter, each method gets the rows before that date and forecasts the next four
-periods at the prices really charged. Errors are scaled by each series' own earlier mean.
+At six dates in a panel's last quarter, each method gets the earlier rows and forecasts the next
+four periods at the prices really charged. The loss is the pinball loss at the 50%, 80% and 95%
+quantiles, scaled by each series' earlier mean, as a ratio to that of `recent`, the mean of the last
+eight periods. The bias is the forecast means over the sales, less 1. A series is behind if its loss
+is above that of `recent`. [The forecasts' page](forecast.md#on-real-sales) describes the panels and
+the peers.
 
-    loss    pinball loss at the 50%, 80% and 95% quantiles, as a ratio to `recent` (lower is better)
-    cover   the share of periods whose sales were at or below the 80% and the 95% quantile
-    bias    forecast means over sales, less 1
-    behind  the share of series on which the loss is above that of `recent`
-
-`python -m bench.forecast SALES.csv week` races a panel of your own.
+`python -m bench.forecast SALES.csv week` races a panel of your own. It needs `item`, `date` and
+`quantity`, and may have `store`, `price`, `cost` and controls. Its `cover80` and `cover95` are the
+shares of periods whose sales were at or below those quantiles.
 """
 
 import sys
@@ -23,6 +23,7 @@ import forebuy
 from bench.measure import Measurement
 from bench.panels import PANELS, panel
 
+TITLE = "Forecasts"
 QUANTILES = (0.5, 0.8, 0.95)
 COLUMNS = ["mean", *(f"q{q}" for q in QUANTILES)]
 KNOWN = {"item", "store", "date", "quantity", "price", "cost"}

@@ -1,4 +1,4 @@
-"""Reading a long purchase ledger and splitting it by item, against pandas' own reader."""
+"""Reading a purchase ledger of 5,000 items and splitting it by item, against `read_csv`."""
 
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from bench.measure import Measurement, seconds, times_as_long
 from forebuy.files.tables import Ledger
 from forebuy.scenario.series import read_ledger
 
+TITLE = "Ledgers"
 LINES, ITEMS = 1_000_000, 5_000
 
 

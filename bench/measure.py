@@ -11,8 +11,10 @@ from pathlib import Path
 
 import forebuy
 
-REFERENCE = Path(__file__).resolve().parent.parent / "tests" / "reference"
-FITTED = REFERENCE.parents[2] / "shared" / "reference" / "fitted"
+ROOT = Path(__file__).resolve().parent.parent
+REFERENCE = ROOT / "tests" / "reference"
+SHARED = ROOT.parent / "shared"
+FITTED = SHARED / "reference" / "fitted"
 
 
 @dataclass(frozen=True)
@@ -30,10 +32,13 @@ class Measurement:
         too_high = self.at_most is not None and not self.value <= self.at_most
         return too_high or (self.at_least is not None and not self.value >= self.at_least)
 
+    @property
+    def limits(self) -> str:
+        limits = (("at least", self.at_least), ("at most", self.at_most))
+        return ", ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
+
     def __str__(self) -> str:
-        limits = (("at most", self.at_most), ("at least", self.at_least))
-        target = ", ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
-        verdict = f"{'MISSED' if self.missed else 'met'}: {target}" if target else ""
+        verdict = f"{'MISSED' if self.missed else 'met'}: {self.limits}" if self.limits else ""
         return f"{self.name:<66}{self.value:>10.4g} {self.unit:<4} {verdict}".rstrip()
 
 

@@ -1,4 +1,7 @@
-"""An order list from the raw files to the workbook, on one core, against the paper's case."""
+"""An order list from five CSV files to the workbook, on one core.
+
+The exports are invented, and hold two years and lead times of 1 to 8 weeks.
+"""
 
 import tempfile
 import time
@@ -8,6 +11,7 @@ import forebuy
 from bench.measure import REFERENCE, Measurement
 from tests.invented_exports import TODAY, distributor, write
 
+TITLE = "Order lists"
 FEW, MANY = 100, 1000
 _ITEMS_A_SOLVE = 5
 

@@ -1,13 +1,18 @@
-"""Every series of two public panels through the catalogue, from its sales to its plan."""
+"""Every series of two public panels through a catalogue, from its sales to its plan.
+
+[The forecasts' page](forecast.md#on-real-sales) describes them. Orange juice has a free price and a
+fitted cost.
+"""
 
 import time
 
 import pandas as pd
 
 import forebuy
-from bench.measure import REFERENCE, Measurement, seconds
+from bench.measure import REFERENCE, SHARED, Measurement, seconds
 
-FOLDER = REFERENCE.parents[2] / "shared" / "data" / "panels"
+TITLE = "Real panels"
+FOLDER = SHARED / "data" / "panels"
 PANELS = {"orange-juice": "week", "cheese": "week", "car-parts": "month"}
 
 

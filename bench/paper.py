@@ -6,6 +6,8 @@ import tempfile
 
 from bench.measure import Measurement, seconds
 
+TITLE = "The paper's experiments"
+
 
 def run():
     with tempfile.TemporaryDirectory() as folder:

@@ -1,4 +1,13 @@
-"""Forebuy against two general solvers, each on a case with a known answer."""
+"""Forebuy against two general solvers, each on a case with a known answer.
+
+The paper's case has 50 periods and 21 costs, and QuantEcon's `DiscreteDP` gets it in the form that
+suits it best. The other is stockpyl's published (s, S) case.
+
+Forebuy's time is a whole `solve` and today's value, error estimate included. Nothing is kept from
+one solve to the next. Only the last of a solve's passes is the answer. The others pay for not
+having to choose a grid, and for the error estimate. The solver uses one core;
+[catalogues](catalogue.md) use the others.
+"""
 
 from collections.abc import Iterator
 
@@ -11,6 +20,7 @@ from stockpyl.finite_horizon import finite_horizon_dp
 import forebuy
 from bench.measure import REFERENCE, Measurement, seconds
 
+TITLE = "Against other solvers"
 PAPER_PROFIT = 2.597191
 STOCKPYL_CASE = {
     "horizon": 5,

@@ -1,4 +1,4 @@
-"""Reading tables: against pandas' own reader, and as the rows grow."""
+"""Reading tables: against pandas' `read_csv` with dates, and as the rows grow."""
 
 import tempfile
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from bench.measure import Measurement, peak_megabytes, seconds, times_as_long
 from forebuy.files.tables import read_table
 from forebuy.scenario.series import read_series
 
+TITLE = "Reading tables"
 ROWS = 1_000_000
 
 

@@ -1,4 +1,4 @@
-"""Replaying a year of one item on its sales, against its fit and plan."""
+"""Replaying a year of one item on its invented sales, against its fit and plan."""
 
 import statistics
 import tempfile
@@ -14,6 +14,7 @@ from bench.measure import Measurement
 from forebuy.model import set_dotted
 from forebuy.scenario import scenario_text
 
+TITLE = "Backtests on sales"
 WEEKS = 156
 GROCER = {
     "period": "week",

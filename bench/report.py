@@ -1,4 +1,8 @@
-"""What the example's report adds to `forebuy plan`, its size, and real items' reports beside it."""
+"""What the report adds to `forebuy plan` of the oil example, and other items' reports beside it.
+
+The dealer is an invented one, with heating oil in truckloads. The other items' times are processor
+times.
+"""
 
 import os
 import statistics
@@ -8,12 +12,13 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.measure import FITTED, Measurement, seconds
+from bench.measure import FITTED, SHARED, Measurement, seconds
 from bench.startup import PLAN, SCENARIO
 from forebuy.store.examples import example_folder
 
+TITLE = "Reports"
 PAIRS = 5
-DEALER = FITTED.parent.parent / "faults" / "sales" / "dealer.toml"
+DEALER = SHARED / "faults" / "sales" / "dealer.toml"
 
 
 def _plan_seconds(*options: str) -> float:

@@ -1,4 +1,7 @@
-"""A million-row sales export: read, added up by week and fitted."""
+"""A sales export read, added up by week and fitted, against `read_csv` with dates.
+
+Sales whose prices are unrounded and whose rows are shuffled can take longer than these limits.
+"""
 
 import subprocess
 import sys
@@ -14,6 +17,7 @@ import forebuy
 from bench.measure import Measurement, peak_megabytes, times_as_long
 from forebuy.scenario.demand import sales_rows
 
+TITLE = "Fitting a long export"
 FIT = "import forebuy; forebuy.fit_histories(sales={path!r}, demand_keys={{'item': 'A-3'}})"
 READ = "import pandas; pandas.read_csv({path!r}, parse_dates=['date'])"
 

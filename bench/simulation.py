@@ -1,4 +1,7 @@
-"""The speed of simulation and of the other studies."""
+"""The speed of simulation and of the other studies.
+
+The near-best cases are solved first, and then timed on 10,000 futures.
+"""
 
 import tomllib
 from collections.abc import Iterator
@@ -11,6 +14,7 @@ from forebuy.studies.compare import compare
 from forebuy.studies.contract import contract
 from forebuy.studies.simulate import simulate
 
+TITLE = "Simulation"
 PATHS = 100_000
 REVERTING = {"model": "mean-reverting", "volatility": 0.05, "reversion": 0.05, "long_run": 4.5}
 

@@ -1,4 +1,9 @@
-"""What each feature, and a longer horizon, adds to the time of the paper's case."""
+"""Three examples' solves, and what one feature or a longer horizon adds to the paper's case.
+
+A stationary problem settles, so its horizon hardly matters. The tolerance is a share of the profit,
+so a feature that eats the profit costs far more than these ratios, as large fixed costs on both
+channels do.
+"""
 
 import math
 import tracemalloc
@@ -8,6 +13,7 @@ import forebuy
 from bench.measure import REFERENCE, Measurement, seconds
 from forebuy.store.examples import example_folder
 
+TITLE = "Features"
 REVERTING = {"model": "mean-reverting", "volatility": 0.1, "reversion": 0.2, "long_run": 0.5}
 LIMITS = {"spot.max_order": 0.6, "forward.min_order": 0.2, "forward.max_order": 0.9}
 FEATURES = {

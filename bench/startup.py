@@ -1,4 +1,7 @@
-"""How long `forebuy plan` takes from the shell, warm and on its first run, and its memory."""
+"""How long `forebuy plan` of the oil example takes from the shell, and its memory.
+
+The first plan on a machine compiles the solver. Later ones are warm.
+"""
 
 import os
 import statistics
@@ -10,6 +13,7 @@ from collections.abc import Iterator
 from bench.measure import Measurement, peak_megabytes, seconds
 from forebuy.store.examples import example_folder
 
+TITLE = "Commands"
 SCENARIO = str(example_folder("oil") / "scenario.toml")
 PLAN = ("-m", "forebuy", "plan", SCENARIO)
 IMPORTS = ("-c", "import numpy, numba, pandas")
@@ -46,7 +50,7 @@ def run() -> Iterator[Measurement]:
     yield Measurement("peak memory of a warm plan", _peak(), "MB", at_most=400)
     with tempfile.TemporaryDirectory() as empty:
         first = _seconds(PLAN, says="Compiling", NUMBA_CACHE_DIR=empty)
-    yield Measurement("first plan, with nothing compiled (about 20 s)", first, "s", at_most=25)
+    yield Measurement("first plan, with nothing compiled", first, "s", at_most=25)
     with tempfile.TemporaryDirectory() as empty:
         peak = _peak(NUMBA_CACHE_DIR=empty)
     yield Measurement("peak memory of the first plan", peak, "MB", at_most=400)

@@ -1,4 +1,11 @@
-"""What lead times, price breaks, a service target and sticky prices add to the time of a solve."""
+"""What lead times, price breaks, a service target and sticky prices add to the time of a solve.
+
+A group of cases against the paper's case is given by its median.
+
+`compare`, `contract` and the plan's report solve many times over, mostly on coarse grids. The
+slowest is `contract` with a service target or near-best orders. A wider `--tolerance` shortens
+them.
+"""
 
 import statistics
 from collections.abc import Iterator
@@ -7,6 +14,7 @@ import forebuy
 from bench.fitted import fitted_cases
 from bench.measure import REFERENCE, Measurement, in_papers, solving, times_as_long
 
+TITLE = "Lead times and terms"
 BREAKS = [{"quantity": 60, "discount": 0.02}, {"quantity": 120, "discount": 0.05}]
 TARGET = {"stock.shortage_cost": None, "stock.fill_rate": 0.98}
 LADDER = {"price.min": 7.0, "price.max": 10.8}
