@@ -7,13 +7,13 @@ import pytest
 from scipy import stats
 
 from forebuy.model import FixedDemand, Noise, Problem
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.factor import factor_table
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.loss_functions import count_loss, loss_function
+from forebuy.solver.exact.stages.weights import running_noise
 from forebuy.solver.kernels.cost_chances import lognormal_chances
-from forebuy.solver.kernels.noise import factor_shortfalls
-from forebuy.solver.stages.factor import factor_table
-from forebuy.solver.stages.grid import StockGrid
-from forebuy.solver.stages.scatter import NoiseLattices
-from forebuy.solver.stages.shortfall import count_shortfall, shortfall
-from forebuy.solver.stages.weights import running_noise
+from forebuy.solver.kernels.noise import factor_losses
 
 
 @pytest.mark.parametrize("spacing", [0.02, 0.1, 0.4])
@@ -29,10 +29,12 @@ def test_cost_chances_keep_the_mean_everywhere_and_the_variance_inside(spacing):
 
 
 def lattices(demand):
-    return NoiseLattices(Problem(horizon=2, cost={"model": "constant", "level": 1}, demand=demand))
+    return NoiseDiscretiser(
+        Problem(horizon=2, cost={"model": "constant", "level": 1}, demand=demand)
+    )
 
 
-def scatter(step, **noise):
+def discretised(step, **noise):
     demand, mean = FixedDemand(mean=40, **noise), np.array([40.0])
     grid = StockGrid.over(-100, 200, step, demand.whole_units)
     return grid, lattices(demand).around(mean, mean, 0, grid)
@@ -50,7 +52,7 @@ def scatter(step, **noise):
     ],
 )
 def test_noise_keeps_its_moments_and_its_exact_shortage(noise, demand):
-    grid, found = scatter(2.0, noise=noise)
+    grid, found = discretised(2.0, noise=noise)
     strays = (found.least[0] + np.arange(found.taps[0])) * grid.step
     is_sharpened = noise.get("distribution") not in (None, "uniform")
     assert is_sharpened or found.chances.min() > -1e-8
@@ -65,7 +67,7 @@ def test_a_coarse_grid_follows_a_smooth_value_under_very_skewed_noise(step, allo
     def value(demand):
         return np.exp(-(((demand - 30) / 60) ** 2))
 
-    grid, found = scatter(step, noise={"distribution": "lognormal", "sd": 50})
+    grid, found = discretised(step, noise={"distribution": "lognormal", "sd": 50})
     demands = 40 + (found.least[0] + np.arange(found.taps[0])) * grid.step
     spread = np.log(1 + 1.25**2) ** 0.5
     exact = stats.lognorm(spread, 0, 40 * np.exp(-(spread**2) / 2)).expect(value)
@@ -75,14 +77,14 @@ def test_a_coarse_grid_follows_a_smooth_value_under_very_skewed_noise(step, allo
 
 def test_a_poisson_count_with_a_gamma_factor_is_negative_binomial():
     factor = {"distribution": "gamma", "sd": 0.3}
-    _, mixed = scatter(1.0, noise={"distribution": "poisson"}, relative_noise=factor)
-    _, direct = scatter(1.0, noise={"distribution": "negative-binomial", "dispersion": 0.09})
+    _, mixed = discretised(1.0, noise={"distribution": "poisson"}, relative_noise=factor)
+    _, direct = discretised(1.0, noise={"distribution": "negative-binomial", "dispersion": 0.09})
     assert mixed.short == pytest.approx(direct.short, abs=1e-5)
 
 
 def test_two_uniform_noises_add_up_to_a_triangle():
     added, factor = ({"distribution": "uniform", "sd": sd} for sd in (12**0.5, 12**0.5 / 40))
-    grid, found = scatter(0.25, noise=added, relative_noise=factor)
+    grid, found = discretised(0.25, noise=added, relative_noise=factor)
     triangle = np.maximum(12 - grid.stock, 0) ** 3 / (6 * 144)
     above = grid.stock >= 0
     assert (found.short[0] * grid.step)[above] == pytest.approx(triangle[above], abs=1e-3)
@@ -96,7 +98,7 @@ def test_the_shortfall_of_small_and_large_counts_is_the_sum_over_their_chances(m
     levels = np.array([-2, 0, 0.4, 1, mean, mean + 2.5 * law.std(), mean + 300 * law.std()])
     counts = np.arange(law.isf(1e-15) + 1)
     summed = np.maximum(counts - levels[:, None], 0) @ law.pmf(counts)
-    found = count_shortfall(levels[None], np.full((1, 1), mean), np.full((1, 1), dispersion))
+    found = count_loss(levels[None], np.full((1, 1), mean), np.full((1, 1), dispersion))
     assert found[0] == pytest.approx(summed, rel=1e-9, abs=1e-9)
 
 
@@ -112,7 +114,7 @@ def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_t
     sd = np.array([[0.01], [30], [0.5], [1.2], [1]])
     levels = np.hstack([0.01 + 0 * sd, 1 + 0 * sd, 1 + 3 * sd, 1 + 20 * sd**2, 2 + 100 * sd**2])
     law, by_size = (stats.gamma(sd**-2 + extra, scale=sd**2) for extra in (0, 1))
-    found = sd * shortfall(Noise(distribution="gamma", sd=1), 1 / sd, (levels - 1) / sd, 0)
+    found = sd * loss_function(Noise(distribution="gamma", sd=1), 1 / sd, (levels - 1) / sd, 0)
     assert found == pytest.approx(by_size.sf(levels) - levels * law.sf(levels), abs=1e-11)
 
 
@@ -138,6 +140,6 @@ def test_the_table_of_a_factor_is_its_expected_shortfall(factor, law):
         else 0
         for u in levels
     ]
-    assert factor_shortfalls(factor_table(Noise(**factor), 0), levels) == pytest.approx(
+    assert factor_losses(factor_table(Noise(**factor), 0), levels) == pytest.approx(
         wanted, abs=1e-7
     )

@@ -5,8 +5,8 @@ import pytest
 from support import reference_problem
 
 from forebuy import InputError, solve
-from forebuy.solver import induction
-from forebuy.solver.accuracy import passes
+from forebuy.solver.exact import induction
+from forebuy.solver.exact.accuracy import passes
 
 
 def test_a_long_horizon_that_never_settles_keeps_a_bounded_number_of_tables(monkeypatch):

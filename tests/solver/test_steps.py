@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 
 from forebuy.model.ordering import OrderRule, Tier
+from forebuy.solver.exact.stages.demand_nodes import one_line_each
+from forebuy.solver.exact.stages.stage import in_cells
 from forebuy.solver.kernels import steps
 from forebuy.solver.kernels.interpolation import resample
-from forebuy.solver.kernels.layouts import Purchase, Scatter
+from forebuy.solver.kernels.layouts import DiscreteNoise, Purchase
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
 from forebuy.solver.kernels.noise import thin_out
-from forebuy.solver.recursion import no_summits
-from forebuy.solver.stages.rungs import one_line_each
-from forebuy.solver.stages.stage import in_cells
 
 NODES = np.arange(60.0)
 
@@ -24,7 +23,7 @@ def purchase(cost, fixed_cost=0, smallest=0, largest=np.inf, lot=0, start=0, top
 
 def order(worth, cost, **terms):
     bought = purchase(cost, **terms)
-    return steps.order(worth[None], *bought, *no_summits(bought))[0]
+    return steps.order(worth[None], *bought, *bought.no_maximisers)[0]
 
 
 def price(carried, revenue_of, demands, unmet=None, prices=None):
@@ -35,10 +34,10 @@ def price(carried, revenue_of, demands, unmet=None, prices=None):
     )[0]
 
 
-def scatter(least, chances, budget=0.0):
+def discretised(least, chances, budget=0.0):
     chances, ends = np.array([chances]), (np.array([least]), np.array([len(chances)]))
     left = np.maximum(NODES[:, None] - 10 - least - np.arange(chances.size), 0) @ chances.T
-    return Scatter(
+    return DiscreteNoise(
         chances, *ends, *thin_out(chances, *ends, np.array([budget])), left.T.copy(), left.T.copy()
     )
 
@@ -66,7 +65,7 @@ def test_expecting_over_costs_is_a_matrix_product():
 
 
 def test_expecting_over_demand_shifts_by_the_mean_and_pays_for_the_variance():
-    noise = scatter(0, [0.3, 0.5, 0.2])  # Mean 0.9, variance 0.49.
+    noise = discretised(0, [0.3, 0.5, 0.2])  # Mean 0.9, variance 0.49.
     curved, straight = steps.expect_demand(
         np.array([-(NODES**2), 3 * NODES]), np.arange(2), np.zeros(2, int), *noise.quadrature
     )
@@ -77,7 +76,7 @@ def test_expecting_over_demand_shifts_by_the_mean_and_pays_for_the_variance():
 def test_thinning_a_long_tail_keeps_its_mean_and_variance_on_far_fewer_points():
     cells = np.arange(1, 400)
     chances = np.exp(-(np.log(cells / 8) ** 2) / 1.5) / cells
-    noise = scatter(-8, chances / chances.sum(), budget=4.0)
+    noise = discretised(-8, chances / chances.sum(), budget=4.0)
     assert noise.counts[0] < len(cells) / 5
     for power in range(3):
         wanted = noise.chances[0] @ (cells - 9.0) ** power
@@ -161,7 +160,7 @@ def test_a_preorder_lands_on_zero_stock_when_sales_are_lost():
     stock_left = np.maximum(NODES[:, None] - zero - noise, 0)
     worth, lines, bought = np.zeros((1, 60)), one_line_each(1), purchase(0.2, smallest=1, lot=1)
     orders = preorder_near_stockout(
-        worth, future[None], lines, scatter(-2, chances), bought, zero, np.inf
+        worth, future[None], lines, discretised(-2, chances), bought, zero, np.inf
     )
     for z in range(zero + 3):
         earned = [

@@ -10,7 +10,7 @@ from support import reference_problem
 from forebuy.errors import InputError
 from forebuy.model import Forward, Problem
 from forebuy.solver import sketch, solve, solve_like
-from forebuy.solver.accuracy import workload
+from forebuy.solver.exact.accuracy import workload
 
 WALK = {"model": "random-walk", "volatility": 0.1}
 AS_NEEDED = {"holding_cost": 1, "shortage_cost": 50}

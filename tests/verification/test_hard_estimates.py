@@ -7,7 +7,7 @@ from random_scenarios import random_case
 from forebuy.model import Problem
 from forebuy.scenario import load
 from forebuy.solver import solve
-from forebuy.solver.accuracy import workload
+from forebuy.solver.exact.accuracy import workload
 from forebuy.store.examples import example_folder
 
 

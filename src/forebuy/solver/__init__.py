@@ -1,17 +1,17 @@
-"""The solver: a problem in, its best policy out. Start reading at `recursion`."""
+"""The solver: a problem in, its best policy out. Start reading at `exact/recursion.py`."""
 
 from __future__ import annotations
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver.accuracy.refinement import SKETCH, refine
-from forebuy.solver.answers import Answers
+from forebuy.solver.answers import PolicyAnswers
+from forebuy.solver.exact.accuracy.refinement import SKETCH, refine
+from forebuy.solver.exact.policy import ExactPolicy
+from forebuy.solver.exact.stages.timing import position_suffices
+from forebuy.solver.heuristic.policy import HeuristicPolicy
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
-from forebuy.solver.pipeline.answers import NearBest
-from forebuy.solver.policy.exact import ExactAnswers
 from forebuy.solver.policy.policy import Decision, Policy
 from forebuy.solver.policy.target import meet_target, search, with_shortage_cost
-from forebuy.solver.stages.timing import position_suffices
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 __all__ = [
@@ -31,7 +31,7 @@ def solve(problem: Problem, tolerance: float = DEFAULT_TOLERANCE) -> Policy:
 
     `tolerance` is the error allowed in the expected profit, as a share of that profit or of one
     period's turnover, whichever is larger. Where open orders cannot be summed up in one number,
-    the policy is near-best and not `optimal`, and its profit is simulated.
+    the policy is heuristic and not `optimal`, and its profit is simulated.
     """
     if not isinstance(problem, Problem):
         remedy = "Give a Problem: build one, or read a scenario file with forebuy.load."
@@ -46,10 +46,10 @@ def sketch(problem: Problem) -> Policy:
 
 
 def _solve(problem: Problem, tolerance: float) -> Policy:
-    def answers(solved: Problem) -> Answers:
+    def answers(solved: Problem) -> PolicyAnswers:
         if position_suffices(solved):
-            return ExactAnswers(refine(solved, tolerance), tolerance)
-        return NearBest.solve(solved, tolerance)
+            return ExactPolicy(refine(solved, tolerance), tolerance)
+        return HeuristicPolicy.solve(solved, tolerance)
 
     if problem.stock.target is None:
         return Policy(problem, answers(problem.with_lasting_errors()), tolerance)
@@ -60,7 +60,7 @@ def _solve(problem: Problem, tolerance: float) -> Policy:
 def solve_like(policy: Policy, problem: Problem, own_grids: bool = False) -> Policy:
     """A quick solve of a slightly different `problem`, for searches and replays.
 
-    It takes over the corrections of a near-best `policy`, and starts from its shortage cost. Unless
+    It takes over the corrections of a heuristic `policy`, and starts from its shortage cost. Unless
     it has its `own_grids`, it is one pass with the error estimate of `policy`: confirm a search's
     result with `solve`.
     """

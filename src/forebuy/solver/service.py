@@ -1,7 +1,4 @@
-"""How well an exact policy serves its customers, by following many states through the periods.
-
-Each state's shortage is its exact expectation, so under an order-up-to rule there is no luck.
-"""
+"""Measures of service, and the sampling by which both solvers estimate them."""
 
 from __future__ import annotations
 
@@ -11,20 +8,6 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.decisions import PeriodView
-from forebuy.solver.induction import Values
-from forebuy.solver.kernels.interpolation import values_at
-from forebuy.solver.kernels.layouts import Indices
-from forebuy.solver.stages.carrying import shortage_ahead
-from forebuy.solver.stages.committed import shortages_before_arrival
-from forebuy.solver.stages.weights import running_chances, running_noise
-from forebuy.solver.states import States
-
-_BATCHES = 4
-_PATHS = 128
-_SETTLING_PERIODS, _ENDLESS_PERIODS = 10, 40
-_MOST_PERIODS = 400
-_FINE_CELLS_IN_AN_SD = 3
 
 
 class Service(NamedTuple):
@@ -49,110 +32,6 @@ def stratified(seed: int, shape: tuple[int, ...], count: int) -> Array:
     return np.asarray((slices + random.random((*shape, 1))) / count)
 
 
-def follow(values: Values, state: States, period: int = 0) -> Shortfalls:
-    """The shortfalls from one `state` on. Those of an endless horizon are its settled ones."""
-    problem, timing = values.lattice.problem, values.lattice.timing
-    discount, lag, count = problem.discount_factor, timing.lag, _BATCHES * _PATHS
-    settling = _SETTLING_PERIODS + timing.first_steady
-    left = problem.periods - lag - period if problem.periods else settling + _ENDLESS_PERIODS
-    periods = max(min(left, _MOST_PERIODS if timing.repeats else left), 0)
-    draws = stratified(0, (periods, 3, _BATCHES), _PATHS).reshape(periods, 3, count)
-    position = np.repeat(timing.position(period, state.inventory, state.on_order), count)
-    level, last_price, totals = np.zeros(count, np.int64), np.repeat(state.last_price, count), []
-    sharp = _FINE_CELLS_IN_AN_SD * values.grid.step > values.stages.noise.typical[1]
-    view, key = PeriodView(values, state.cost, period, sharp), None
-    early = shortages_before_arrival(
-        view.stages, period, timing.in_hand_by(period, state.inventory, state.on_order)
-    )
-    for ahead in range(periods):
-        now = period + ahead
-        if ahead and key != (
-            key := (values.lattice.representative(now), id(values.in_period(now + 1)[0]))
-        ):
-            view = PeriodView(values, None, now, sharp)
-        order = np.argsort(level, kind="stable")
-        found = np.empty((4, count))
-        found[:, order] = view.choices(level[order], position[order], last_price[order])
-        rows, stock, slow, demand = found[0].astype(np.int64), *found[1:]
-        short, unmet, met, left_over = _one_period(view, rows, stock, demand, draws[ahead])
-        totals.append(
-            [short, unmet, met, np.full(count, timing.mean_demand(now + lag)) if lag else demand]
-        )
-        position = left_over + slow + timing.arriving(now)
-        prices = view.stages.prices
-        last_price = prices[rows % len(prices)] if len(prices) else last_price
-        level = _draw(running_chances(view.stage.chances), level, draws[ahead, 2])
-
-    by_batch = np.reshape(totals, (periods, 4, _BATCHES, _PATHS)).mean(axis=3)
-    money, counted = (
-        discount ** (lag + np.arange(periods)),
-        np.arange(periods) + lag >= problem.quickest_lead_time,
-    )
-    if problem.periods is None or left > periods:
-        # The settled periods stand for all later ones.
-        settled = np.arange(periods) >= settling
-        rest = math.inf if problem.periods is None else left - periods
-        later = (
-            rest if discount == 1 else money[-1] * discount * (1 - discount**rest) / (1 - discount)
-        )
-        money = (
-            settled / settled.sum()
-            if problem.maximises_average
-            else money + later * settled / settled.sum()
-        )
-        counted = settled
-    before = sum(discount**k * float(short[0]) for k, short in enumerate(early)) * (
-        not problem.maximises_average
-    )
-    units = before + money @ by_batch[:, 0]
-    _, unmet, met, demand = by_batch[counted].sum(axis=0).mean(axis=1)
-    service = Service(
-        float(1 - unmet / demand) if demand else 1.0,
-        float(met / counted.sum()) if counted.any() else 1.0,
-    )
-    return Shortfalls(service, float(units.mean()), float(units.std(ddof=1) / math.sqrt(_BATCHES)))
-
-
-def _one_period(
-    view: PeriodView, rows: Indices, stock: Array, demand: Array, draws: Array
-) -> tuple[Array, ...]:
-    """The shortage, its new part, the chance of none, and a drawn position after demand."""
-    grid, menu, problem, lag = view.grid, view.stage.menu, view.problem, view.timing.lag
-    below, above, share = view.lines_beside(rows, demand)
-    line = np.where(draws[0] < share, above, below)
-    rung = menu.lines.rung[line]
-    safety = stock - menu.lines.follows * demand - menu.lines.anchor[line] * grid.step
-    at = safety / grid.step + grid.zero
-    curves = [
-        short
-        for _, short in shortage_ahead(
-            view.stages.lattice, grid, view.stages.noise, view.period, menu.noise
-        )
-    ]
-
-    def short_at(curve: Array, at: Array) -> Array:
-        return np.maximum(-values_at(-curve, np.minimum(rung, len(curve) - 1), at), 0.0) * grid.step
-
-    in_units = problem.demand.whole_units
-    # A certain demand that is just met is no shortage, whatever rounding does.
-    low, high = (0.0, 1 / grid.step) if in_units else (1e-5, 1 / 64)
-    short = short_at(curves[-1], at)
-    chance = (
-        (short_at(curves[-1], at + low) - short_at(curves[-1], at + high))
-        / (high - low)
-        / grid.step
-    )
-    waiting = np.maximum(-stock, 0.0)
-    if lag:
-        waiting = short_at(curves[-2], at + view.timing.anchor(view.period + lag) / grid.step)
-    noise = menu.noise
-    left = safety - grid.step * (noise.least[rung] + _draw(running_noise(noise), rung, draws[1]))
-    left = np.maximum(left, 0.0) if problem.loses_sales else left
-    return short, np.maximum(short - waiting, 0.0), 1 - np.clip(chance, 0, 1), left
-
-
-def _draw(sums: Array, rows: Indices, shares: Array) -> Indices:
-    """A column for each of `rows`, by that row's running chances."""
-    ladder = sums + np.arange(len(sums))[:, None]
-    found = np.searchsorted(ladder.ravel(), rows + shares) - rows * sums.shape[1]
-    return np.asarray(np.clip(found, 0, sums.shape[1] - 1))
+def standard_error(batch_means: Array) -> float:
+    """The standard error of the mean of independent batches."""
+    return float(batch_means.std(ddof=1) / math.sqrt(len(batch_means)))

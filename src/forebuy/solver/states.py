@@ -26,6 +26,19 @@ class States(NamedTuple):
         return States(*(field[which] for field in self))
 
 
+class Region(NamedTuple):
+    """A range of stock and a range of cost."""
+
+    lowest_stock: float
+    highest_stock: float
+    lowest_cost: float
+    highest_cost: float
+
+    def holds_cost(self, costs: Array) -> np.ndarray:
+        """Which of `costs` lie in the range."""
+        return (costs >= self.lowest_cost) & (costs <= self.highest_cost)
+
+
 def checked_states(
     problem: Problem,
     period: int,

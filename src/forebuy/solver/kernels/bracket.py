@@ -1,4 +1,4 @@
-"""Closing in on a peak that lies among three points."""
+"""One-dimensional maximisation by parabolic interpolation and golden sections."""
 
 from __future__ import annotations
 

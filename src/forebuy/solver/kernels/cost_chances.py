@@ -1,4 +1,4 @@
-"""A log-normal next cost as chances on given levels."""
+"""A log-normal next cost, discretised on given levels by matching its first two moments."""
 
 from __future__ import annotations
 

@@ -1,8 +1,8 @@
 """A function of stock between and beyond its grid nodes. Positions are counted in cells.
 
-Between nodes i and i+1 it is the parabola  f[i] + t·(f[i+1] − f[i]) + t·(1 − t)·bend[i].  The bend
-is the harmonic mean of the curvature at the two nodes, so a smooth function is followed to third
-order, while a kink or a flat stretch is never overshot. Beyond the grid it is a straight line.
+Between nodes i and i+1 it is f[i] + t·(f[i+1] − f[i]) + t·(1 − t)·curvature[i]. A cell's curvature
+is the harmonic mean of −f″/2 at its two nodes, so a smooth function is followed to third order,
+while a kink or a flat stretch is never overshot. Beyond the grid it is a straight line.
 """
 
 from __future__ import annotations
@@ -17,19 +17,19 @@ from forebuy.solver.kernels.layouts import Indices
 
 
 @inner
-def fill_bends(row: Array, bend: Array) -> None:
-    """Write each cell's bend."""
+def fill_curvatures(row: Array, curvature: Array) -> None:
+    """Write each cell's curvature."""
     cells = len(row) - 1
-    bend[0] = bend[cells - 1] = bend[cells] = 0.0
+    curvature[0] = curvature[cells - 1] = curvature[cells] = 0.0
     for i in range(cells - 2):
         left = 2 * row[i + 1] - row[i] - row[i + 2]
         right = 2 * row[i + 2] - row[i + 1] - row[i + 3]
-        bend[i + 1] = left * right / (left + right) if left * right > 0 else 0.0
+        curvature[i + 1] = left * right / (left + right) if left * right > 0 else 0.0
 
 
 @inner
 def slope_below(row: Array) -> float:
-    """The slope below the grid. A ripple at the edge must not make it look inviting there."""
+    """The slope below the grid. A ripple at the edge must not make a deep backlog look good."""
     edge, further, far = row[1] - row[0], row[3] - row[2], len(row) // 4
     is_straight = abs(edge - further) <= 1e-3 * abs(edge) + 1e-12 * abs(row[0])
     return float(edge if is_straight else max(edge, (row[far] - row[0]) / far))
@@ -37,13 +37,13 @@ def slope_below(row: Array) -> float:
 
 @inner
 def slope_above(row: Array) -> float:
-    """The slope above the grid, which is never more inviting than its last quarter."""
+    """The slope above the grid, which never exceeds the mean slope of its last quarter."""
     last, far = len(row) - 1, len(row) // 4
     return float(min(row[last] - row[last - 1], (row[last] - row[last - far]) / far))
 
 
 @inner
-def value_at(row: Array, bend: Array, at: float) -> float:
+def value_at(row: Array, curvature: Array, at: float) -> float:
     """The function at any position."""
     last = len(row) - 1
     if at <= 0:
@@ -52,11 +52,11 @@ def value_at(row: Array, bend: Array, at: float) -> float:
         return float(row[last] + (at - last) * slope_above(row))
     i = int(at)
     t = at - i
-    return float(row[i] + t * (row[i + 1] - row[i] + (1 - t) * bend[i]))
+    return float(row[i] + t * (row[i + 1] - row[i] + (1 - t) * curvature[i]))
 
 
 @inner
-def fill_shifted(row: Array, bend: Array, shift: float, out: Array) -> None:
+def fill_shifted(row: Array, curvature: Array, shift: float, out: Array) -> None:
     """Write the function at `shift`, `shift` + 1, and so on."""
     last, count = len(row) - 1, len(out)
     whole = math.floor(max(min(shift, 1e15), -1e15))
@@ -70,7 +70,7 @@ def fill_shifted(row: Array, bend: Array, shift: float, out: Array) -> None:
     for i in range(start, stop):
         cell = np.uint64(i + whole)
         rise = row[cell + np.uint64(1)] - row[cell]
-        out[np.uint64(i)] = row[cell] + t * (rise + (1 - t) * bend[cell])
+        out[np.uint64(i)] = row[cell] + t * (rise + (1 - t) * curvature[cell])
     for i in range(stop, count):
         out[i] = row[last] + (shift + i - last) * above
 
@@ -89,11 +89,11 @@ def fill_padded(row: Array, before: int, padded: Array) -> None:
 
 @inner
 def fill_padded_curve(row: Array, before: int, curve: Array) -> None:
-    """Write the padded `row` and its bends as the two rows of `curve`."""
+    """Write the padded `row` and its curvatures as the two rows of `curve`."""
     fill_padded(row, before, curve[0])
     for i in range(curve.shape[1]):
         curve[1, i] = 0.0
-    fill_bends(row, curve[1, before:])
+    fill_curvatures(row, curve[1, before:])
 
 
 @inner
@@ -103,9 +103,9 @@ def add_padded_curve(curve: Array, start: float, factor: float, total: Array) ->
     beyond = min(start, 0.0) * (curve[0, 1] - curve[0, 0])
     whole = int(max(start, 0.0))
     t = max(start, 0.0) - whole
-    row, bend = curve[0, whole:], curve[1, whole:]
+    row, curvature = curve[0, whole:], curve[1, whole:]
     for i in range(len(total)):
-        total[i] += factor * (beyond + row[i] + t * (row[i + 1] - row[i] + (1 - t) * bend[i]))
+        total[i] += factor * (beyond + row[i] + t * (row[i + 1] - row[i] + (1 - t) * curvature[i]))
 
 
 @inner
@@ -117,32 +117,32 @@ def vector_width(count: int) -> int:
 @inner
 def parabola_top(start: float, middle: float, end: float) -> tuple[float, float]:
     """Where in [0, 1] the parabola through three evenly spaced values is highest, and how high."""
-    rise, bend = end - start, 4 * middle - 2 * (start + end)
-    t = min(max(0.5 + 0.5 * rise / max(bend, 1e-300), 0.0), 1.0)
-    return t, start + t * (rise + (1 - t) * max(bend, 0.0))
+    rise, curvature = end - start, 4 * middle - 2 * (start + end)
+    t = min(max(0.5 + 0.5 * rise / max(curvature, 1e-300), 0.0), 1.0)
+    return t, start + t * (rise + (1 - t) * max(curvature, 0.0))
 
 
 @kernel
 def resample(rows: Array, start: float, parts: int) -> Array:
     """The same functions from position `start` on, with `parts` cells for each one."""
     out = np.empty((rows.shape[0], (rows.shape[1] - 1) * parts + 1))
-    bend = np.empty(rows.shape[1])
+    curvature = np.empty(rows.shape[1])
     for r in range(len(rows)):
         row = rows[r]
-        fill_bends(row, bend)
+        fill_curvatures(row, curvature)
         for i in range(out.shape[1]):
-            out[r, i] = value_at(row, bend, start + i / parts)
+            out[r, i] = value_at(row, curvature, start + i / parts)
     return out
 
 
 @kernel
 def values_at(rows: Array, which: Indices, positions: Array) -> Array:
     """At each position, the function in its row."""
-    out, bends, known = np.empty(len(positions)), np.empty(rows.shape), np.zeros(len(rows))
+    out, curvatures, known = np.empty(len(positions)), np.empty(rows.shape), np.zeros(len(rows))
     for i in range(len(out)):
         r = which[i]
         if not known[r]:
-            fill_bends(rows[r], bends[r])
+            fill_curvatures(rows[r], curvatures[r])
             known[r] = 1.0
-        out[i] = value_at(rows[r], bends[r], positions[i])
+        out[i] = value_at(rows[r], curvatures[r], positions[i])
     return out

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,8 +13,8 @@ from forebuy.model import Array
 Indices: TypeAlias = NDArray[np.int64]
 
 
-class Terms(NamedTuple):
-    """An `OrderRule`: `smallest` and `share` have an entry for each tier, and none if closed."""
+class CellTerms(NamedTuple):
+    """An `OrderRule` in cells. `smallest` and `share` have an entry a tier, and none if closed."""
 
     fixed_cost: float
     lot: float
@@ -28,25 +29,35 @@ class Purchase(NamedTuple):
     The step's result begins at `start` on its input's grid. No order may reach above `ceiling`.
     """
 
-    terms: Terms
+    terms: CellTerms
     unit_cost: Array
     start: Array
     ceiling: Array
 
+    @property
+    def no_maximisers(self) -> Maximisers:
+        return _unknown_maximisers(len(self.unit_cost), len(self.terms.share))
 
-class Summits(NamedTuple):
-    """For each row and tier, where the highest peak really lies and its worth; NaN if unknown."""
+
+class Maximisers(NamedTuple):
+    """For each row and tier, the order-up-to level between nodes and its worth; NaN if unknown."""
 
     at: Array
     worth: Array
 
 
-class Scatter(NamedTuple):
-    """Demand less its anchor, with a row for each rung of mean demand.
+@lru_cache(maxsize=16)
+def _unknown_maximisers(rows: int, tiers: int) -> Maximisers:
+    """Maximisers that leave every peak where the grid has it."""
+    return Maximisers(np.full((rows, tiers), np.nan), np.full((rows, tiers), np.nan))
+
+
+class DiscreteNoise(NamedTuple):
+    """The distribution of demand less its anchor, on whole cells, with a row for each demand node.
 
     `chances[k]` is that of `least` + k cells, for k below `taps`. The first `counts` of `points`
-    and `weights` are a shorter quadrature of the same. `left` and `short` are the exact expected
-    cells left over and unmet at each node.
+    and `weights` are a shorter quadrature of the same. At each stock node, `short` is the exact
+    loss function, and `left` the expected cells left over.
     """
 
     chances: Array
@@ -63,16 +74,16 @@ class Scatter(NamedTuple):
         return self.points, self.weights, self.counts
 
 
-class Lines(NamedTuple):
-    """Each row with each rung of noise that its prices need. A row's lines are adjacent.
+class NoiseLines(NamedTuple):
+    """A line for each pair of a row and a demand node that it needs. A row's lines are adjacent.
 
-    A line serves its rung's `mean` demand. Where it starts a segment of three lines, between which
-    other demands are interpolated, `inverse_width` is above 0. A line's position is the stock less
-    its `anchor`, and less `follows` times the demand asked about.
+    A line holds the steps' results at its node's `mean` demand. If it starts a segment of three
+    lines, between which other demands are interpolated, `inverse_width` is above 0. A position on a
+    line is the stock less its `anchor`, and less `follows` times the demand asked about.
     """
 
     row: Indices
-    rung: Indices
+    demand_node: Indices
     mean: Array
     inverse_width: Array
     anchor: Array
@@ -98,16 +109,16 @@ class Offers(NamedTuple):
 
 
 class FactorTable(NamedTuple):
-    """u → E(factor − u)⁺ in parabolic pieces from each of `knots`; empty if there is no factor.
+    """The loss function u → E(factor − u)⁺, in parabolas from each of `knots`; empty if no factor.
 
-    `first_knot` gives the piece at the start of each bucket of (u − 1) / (`spread` + |u − 1|).
-    If `kinked`, the knots are the factor's listed values.
+    `first_knot` gives the piece at the start of each bucket of (u − 1) / (`spread` + |u − 1|). If
+    `kinked`, the knots are the factor's listed values.
     """
 
     knots: Array
     value: Array
     slope: Array
-    bend: Array
+    curvature: Array
     first_knot: Indices
     spread: float
     kinked: bool

@@ -5,9 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.kernels.interpolation import fill_bends, fill_padded
+from forebuy.solver.kernels.interpolation import fill_curvatures, fill_padded
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.layouts import Lines, Purchase, Scatter, Terms
+from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, NoiseLines, Purchase
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 
 # Interpolation looks this many cells past the best size.
@@ -16,8 +16,8 @@ _WINDOW = 4
 
 
 @inner
-def _sizes_worth_trying(future: Array, cost: float, terms: Terms) -> int:
-    """Where `future` never again rises by `cost`, more only loses, whatever stock is left."""
+def _sizes_worth_trying(future: Array, cost: float, terms: CellTerms) -> int:
+    """A bound on the pre-order: beyond it, `future` never again rises by a unit's `cost`."""
     if not len(terms.share):
         return 1
     last = len(future) - 1
@@ -28,7 +28,7 @@ def _sizes_worth_trying(future: Array, cost: float, terms: Terms) -> int:
 
 
 @inner
-def _has_one_peak(future: Array, cost: float, terms: Terms) -> bool:
+def _has_one_peak(future: Array, cost: float, terms: CellTerms) -> bool:
     """Whether the best size falls by at most a cell for each cell of stock, as under concavity."""
     if len(terms.share) != 1 or terms.fixed_cost or terms.smallest[0]:
         return False
@@ -42,8 +42,8 @@ def _has_one_peak(future: Array, cost: float, terms: Terms) -> bool:
 def preorder_near_stockout(
     worth: Array,
     future: Array,
-    lines: Lines,
-    noise: Scatter,
+    lines: NoiseLines,
+    noise: DiscreteNoise,
     purchase: Purchase,
     zero: int,
     room: float,
@@ -60,20 +60,21 @@ def preorder_near_stockout(
     peaks, ahead = Peaks(space[0], space[1], space[2]), padded[zero:]
     surcharge, sizes, narrows = 0.0, 0, False
     for line in range(len(worth)):
-        r, rung, unit_cost = lines.row[line], lines.rung[line], purchase.unit_cost[line]
+        r, demand_node = lines.row[line], lines.demand_node[line]
+        unit_cost = purchase.unit_cost[line]
         if line == 0 or r != lines.row[line - 1]:
             fill_padded(future[r], 0, padded)
             surcharge = tie_breaker(future[r], unit_cost)
             sizes = _sizes_worth_trying(future[r, zero:], unit_cost + surcharge, terms)
             narrows = _has_one_peak(future[r, zero:], unit_cost, terms)
-        lowest = zero + noise.least[rung]
-        taps = min(noise.taps[rung], nodes - lowest)
+        lowest = zero + noise.least[demand_node]
+        taps = min(noise.taps[demand_node], nodes - lowest)
         with_stock[:] = 0.0
         stockout, lattice_left, low, high = 1.0, 0.0, 0, sizes
         for k in range(taps):
             z = lowest + k
             if k > 0:
-                chance = noise.chances[rung, k - 1]
+                chance = noise.chances[demand_node, k - 1]
                 stockout -= chance
                 lattice_left += 1 - stockout
                 for y in range(k, high + taps - 1):
@@ -82,9 +83,9 @@ def preorder_near_stockout(
                 continue
             high = int(min(high, max(purchase.ceiling[line] - z, low) + _MARGIN))
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
-            missing = noise.left[rung, z] - lattice_left
+            missing = noise.left[demand_node, z] - lattice_left
             idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])
-            by_size, bend = space[3, : high - low], space[4, : high - low]
+            by_size, curvature = space[3, : high - low], space[4, : high - low]
             for q in range(low, high):
                 restored = missing * (ahead[q + 1] - ahead[q])
                 by_size[q - low] = with_stock[q + k] + stockout * ahead[q] + restored
@@ -92,10 +93,10 @@ def preorder_near_stockout(
             top = min(purchase.ceiling[line] - z, room) - low
             for tier in range(len(terms.share)):
                 cost = unit_cost * terms.share[tier] + surcharge
-                fill_bends(by_size, bend)
-                count = fill_peaks(by_size, bend, cost, np.nan, np.nan, peaks)
+                fill_curvatures(by_size, curvature)
+                count = fill_peaks(by_size, curvature, cost, np.nan, np.nan, peaks)
                 bought, gain = best_order(
-                    by_size, bend, peaks, count, cost, terms, tier, -1.0 * low, top, idle
+                    by_size, curvature, peaks, count, cost, terms, tier, -1.0 * low, top, idle
                 )
                 if idle + gain + surcharge * bought > best:
                     size, best = bought, idle + gain + surcharge * bought

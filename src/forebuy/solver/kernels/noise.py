@@ -31,21 +31,21 @@ def piece_at(table: FactorTable, level: float) -> int:
 
 
 @inner
-def factor_shortfall(table: FactorTable, level: float) -> float:
+def factor_loss(table: FactorTable, level: float) -> float:
     """E(factor − level)⁺."""
     if level <= table.knots[0]:
         return 1 - level
     piece = np.uint64(piece_at(table, level))
     run = level - table.knots[piece]
-    return float(table.value[piece] + run * (table.slope[piece] + run * table.bend[piece]))
+    return float(table.value[piece] + run * (table.slope[piece] + run * table.curvature[piece]))
 
 
 @kernel
-def factor_shortfalls(table: FactorTable, levels: Array) -> Array:
-    """`factor_shortfall` at each level."""
+def factor_losses(table: FactorTable, levels: Array) -> Array:
+    """`factor_loss` at each level."""
     out = np.empty(len(levels))
     for i in range(len(levels)):
-        out[i] = factor_shortfall(table, levels[i])
+        out[i] = factor_loss(table, levels[i])
     return out
 
 
@@ -58,14 +58,14 @@ def thin_out(
     Neighbouring cells form a bin while its chance times its width cubed is within the row's budget.
     Three points keep each bin's chance, mean and variance, so a thin tail needs only a few.
     """
-    rungs, most = len(chances), chances.shape[1] + 4
-    points, weights = np.zeros((rungs, most), np.int64), np.zeros((rungs, most))
-    counts = np.zeros(rungs, np.int64)
-    for rung in range(rungs):
-        row, taps, first, count = chances[rung], lengths[rung], 0, 0
+    rows, most = len(chances), chances.shape[1] + 4
+    points, weights = np.zeros((rows, most), np.int64), np.zeros((rows, most))
+    counts = np.zeros(rows, np.int64)
+    for r in range(rows):
+        row, taps, first, count = chances[r], lengths[r], 0, 0
         while first < taps:
             end, mass, moment, square = first, 0.0, 0.0, 0.0
-            while end < taps and (mass + abs(row[end])) * (end - first) ** 3 <= budgets[rung]:
+            while end < taps and (mass + abs(row[end])) * (end - first) ** 3 <= budgets[r]:
                 mass += row[end]
                 moment += row[end] * (end - first)
                 square += row[end] * (end - first) ** 2
@@ -78,13 +78,13 @@ def thin_out(
                 reach = max(min(reach, first + centre, taps - 1 - first - centre), 1)
                 outer, tilt = spread / reach**2, (moment - centre * mass) / reach
                 for side in range(-1, 2):
-                    points[rung, count] = least[rung] + min(first + centre + side * reach, taps - 1)
-                    weights[rung, count] = (outer + side * tilt) / 2 if side else mass - outer
+                    points[r, count] = least[r] + min(first + centre + side * reach, taps - 1)
+                    weights[r, count] = (outer + side * tilt) / 2 if side else mass - outer
                     count += 1
             else:
                 for cell in range(first, end):
-                    points[rung, count], weights[rung, count] = least[rung] + cell, row[cell]
+                    points[r, count], weights[r, count] = (least[r] + cell, row[cell])
                     count += abs(row[cell]) > 1e-15
             first = end
-        weights[rung, count], counts[rung] = 0.0, count
+        weights[r, count], counts[r] = 0.0, count
     return points, weights, counts

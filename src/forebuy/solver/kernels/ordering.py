@@ -16,7 +16,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import value_at
 from forebuy.solver.kernels.jit import inner
-from forebuy.solver.kernels.layouts import Terms
+from forebuy.solver.kernels.layouts import CellTerms
 
 SLACK = 1e-9
 """Cells by which rounding may carry an order past a limit; the policy trims that away."""
@@ -38,17 +38,17 @@ def tie_breaker(worth: Array, cost: float) -> float:
 
 @inner
 def fill_peaks(
-    worth: Array, bend: Array, cost: float, summit: float, summit_worth: float, peaks: Peaks
+    worth: Array, curvature: Array, cost: float, maximiser: float, maximum: float, peaks: Peaks
 ) -> int:
-    """Write the peaks of worth(y) − cost·y, and count them. One near `summit` is moved there."""
+    """Write the peaks of worth(y) − cost·y, and count them. One near `maximiser` is moved there."""
     count, rising, last = 0, False, len(worth) - 1
     for i in range(last):
         rise = worth[i + 1] - worth[i] - cost
-        starts_rising, ends_rising = rise + bend[i] > 0, rise - bend[i] > 0
+        starts_rising, ends_rising = rise + curvature[i] > 0, rise - curvature[i] > 0
         if (starts_rising and not ends_rising) or (rising and not starts_rising):
-            t = 0.5 + 0.5 * rise / bend[i] if starts_rising else 0.0
+            t = 0.5 + 0.5 * rise / curvature[i] if starts_rising else 0.0
             peaks.at[count] = i + t
-            peaks.height[count] = worth[i] - cost * i + t * (rise + (1 - t) * bend[i])
+            peaks.height[count] = worth[i] - cost * i + t * (rise + (1 - t) * curvature[i])
             count += 1
         rising = ends_rising
     if rising:
@@ -56,8 +56,8 @@ def fill_peaks(
         count += 1
     highest = -math.inf
     for p in range(count - 1, -1, -1):
-        if abs(peaks.at[p] - summit) < 1.5:
-            peaks.at[p], peaks.height[p] = summit, summit_worth - cost * summit
+        if abs(peaks.at[p] - maximiser) < 1.5:
+            peaks.at[p], peaks.height[p] = maximiser, maximum - cost * maximiser
         highest = peaks.highest_onward[p] = max(highest, peaks.height[p])
     return count
 
@@ -75,11 +75,11 @@ def first_peak_above(peaks: Peaks, count: int, at: float) -> int:
 @inner
 def best_order(
     worth: Array,
-    bend: Array,
+    curvature: Array,
     peaks: Peaks,
     count: int,
     cost: float,
-    terms: Terms,
+    terms: CellTerms,
     tier: int,
     at: float,
     ceiling: float,
@@ -95,7 +95,7 @@ def best_order(
     to_beat = idle - cost * at + terms.fixed_cost
     size, best = 0.0, to_beat
     if smallest > 0:
-        height = value_at(worth, bend, at + smallest) - cost * (at + smallest)
+        height = value_at(worth, curvature, at + smallest) - cost * (at + smallest)
         size, best = (smallest, height) if height > best else (size, best)
     for p in range(first_peak_above(peaks, count, at + smallest), count):
         to_peak = peaks.at[p] - at
@@ -106,18 +106,18 @@ def best_order(
         elif peaks.height[p] > best:
             for side in range(2):
                 lots = min(max(lot * (np.floor(to_peak / lot) + side), smallest), largest)
-                height = value_at(worth, bend, at + lots) - cost * (at + lots)
+                height = value_at(worth, curvature, at + lots) - cost * (at + lots)
                 size, best = (lots, height) if height > best else (size, best)
-    height = value_at(worth, bend, at + largest) - cost * (at + largest)
+    height = value_at(worth, curvature, at + largest) - cost * (at + largest)
     size, best = (largest, height) if height > best else (size, best)
     return size, best - to_beat
 
 
 @inner
-def order_freely(
+def raise_to_base_stock(
     worth: Array, peaks: Peaks, cost: float, surcharge: float, fixed_cost: float, start: float
 ) -> int:
-    """`best_order` for a run of nodes: with no limits, all below the highest peak aim at it.
+    """`best_order` under a base-stock or (s, S) rule, where all orders aim at the highest peak.
 
     Raises `worth` at the nodes below the first peak, if that is the highest, and counts them.
     """

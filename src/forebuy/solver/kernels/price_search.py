@@ -19,7 +19,7 @@ from forebuy.solver.kernels.bracket import (
     narrowed,
     parabola_trial,
 )
-from forebuy.solver.kernels.earnings import Market, earned, earned_between, earned_near
+from forebuy.solver.kernels.earnings import EarningsTables, earned, earned_between, earned_near
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.noise import piece_at
@@ -30,25 +30,25 @@ _SEARCHES_A_SCAN = 4
 
 
 @inner
-def _scan(market: Market, r: int, x: float, start: int) -> int:
+def _scan(tables: EarningsTables, r: int, x: float, start: int) -> int:
     """The best of column `start` and a spread of columns that takes in both ends."""
-    last, stride = market.offers.length[r] - 1, market.offers.stride
+    last, stride = tables.offers.length[r] - 1, tables.offers.stride
     best, found = -math.inf, start
     for trial in range(-stride, last + stride, stride):
         column = start if trial < 0 else min(trial, last)
-        value = earned(market, r, column, x)
+        value = earned(tables, r, column, x)
         best, found = (value, column) if value > best else (best, found)
     return found
 
 
 @inner
-def _climb(market: Market, r: int, x: float, start: int) -> tuple[int, float, float, float]:
-    """The middle one of three columns that hold the nearest peak, and what the three earn."""
-    last = market.offers.length[r] - 1
+def _climb(tables: EarningsTables, r: int, x: float, start: int) -> tuple[int, float, float, float]:
+    """Hill-climb from `start`: the middle of three columns around a peak, and what each earns."""
+    last = tables.offers.length[r] - 1
     j = min(max(start, 1), last - 1)
     column, before, here, after = j - 1, math.nan, math.nan, math.nan
     while True:
-        value = earned(market, r, min(max(column, 0), last), x)
+        value = earned(tables, r, min(max(column, 0), last), x)
         if column < j:
             before = value
         elif column == j:
@@ -66,15 +66,16 @@ def _climb(market: Market, r: int, x: float, start: int) -> tuple[int, float, fl
 
 
 @inner
-def _best(market: Market, r: int, x: float, start: int, scan: bool) -> tuple[int, float, float]:
+def _best(
+    tables: EarningsTables, r: int, x: float, start: int, scan: bool
+) -> tuple[int, float, float]:
     """The column nearest to the best mean demand, that demand, and what it earns."""
-    offers, factor = market.offers, market.factor
+    offers, factor = tables.offers, tables.factor
     last = offers.length[r] - 1
     if last == 0:
-        return 0, offers.demand[r, 0], earned(market, r, 0, x)
-    j, at_low, at_middle, at_high = _climb(
-        market, r, x, _scan(market, r, x, start) if scan else start
-    )
+        return 0, offers.demand[r, 0], earned(tables, r, 0, x)
+    start = _scan(tables, r, x, start) if scan else start
+    j, at_low, at_middle, at_high = _climb(tables, r, x, start)
     column = j + 1 if at_high > max(at_low, at_middle) else j if at_middle > at_low else j - 1
     column = max(column, 0)
     if not offers.smooth:
@@ -82,7 +83,7 @@ def _best(market: Market, r: int, x: float, start: int, scan: bool) -> tuple[int
 
     row = offers.demand[r]
     near = Bracket(row[j - 1], row[j], row[j + 1], at_low, at_middle, at_high)
-    stock, first, kinks = x - market.zero, 0, 0
+    stock, first, kinks = x - tables.zero, 0, 0
     if factor.kinked and stock > 0:
         first = piece_at(factor, max(stock / near.high, factor.knots[0])) + 1
         kinks = piece_at(factor, max(stock / max(near.low, 1e-100), factor.knots[0])) + 1 - first
@@ -94,22 +95,27 @@ def _best(market: Market, r: int, x: float, start: int, scan: bool) -> tuple[int
         else:
             demand = golden_trial(near) if kinks and trial < kinks + 2 else parabola_trial(near)
         if is_new(near, demand):
-            near = narrowed(near, demand, earned_near(market, r, j, demand, x))
+            near = narrowed(near, demand, earned_near(tables, r, j, demand, x))
     demand, best = highest(near)
     return column, demand, best
 
 
 @kernel
 def search_prices(
-    market: Market, rows: Indices, starts: Array, nodes: int, unit_costs: Array, summit_steps: int
+    tables: EarningsTables,
+    rows: Indices,
+    starts: Array,
+    nodes: int,
+    unit_costs: Array,
+    maximiser_steps: int,
 ) -> tuple[Array, Array, Array, Array]:
-    """The best mean demand and U at `nodes` stocks from each of `starts`, and U's summits.
+    """The best mean demand and U at `nodes` stocks from each of `starts`, and U's maximisers.
 
-    For each of `unit_costs`, `summit_steps` trials find where U(x) − cost·x peaks, and U there.
+    For each of `unit_costs`, `maximiser_steps` trials find the peak of U(x) − cost·x, and U there.
     """
-    offers, count, tiers = market.offers, len(rows), unit_costs.shape[1]
+    offers, count, tiers = tables.offers, len(rows), unit_costs.shape[1]
     demands, values = np.empty((count, nodes)), np.empty((count, nodes))
-    summits, worths = np.full((count, tiers), np.nan), np.full((count, tiers), np.nan)
+    maximisers, maxima = np.full((count, tiers), np.nan), np.full((count, tiers), np.nan)
     columns, every = np.zeros(nodes, np.int64), offers.search_every
     near, cost, tier, last, next_ = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0, 0, 0
     for k in range(count):
@@ -117,12 +123,12 @@ def search_prices(
         if nodes == 1 and k and r == rows[k - 1] and start == starts[k - 1]:
             demands[k, 0], values[k, 0] = demands[k - 1, 0], values[k - 1, 0]
             continue
-        # The summits' trials follow the grid's in one loop, so that the search is compiled once.
-        for trial in range(nodes + tiers * summit_steps):
+        # One loop tries the grid's nodes and then the maximisers, so the search is compiled once.
+        for trial in range(nodes + tiers * maximiser_steps):
             scan = trial == 0
             if trial == 0:
                 # Searches fall on the same stocks, however far down the grid begins.
-                last, next_, at = 0, min(int(market.zero - 1) % every + 1, nodes - 1), 0.0
+                last, next_, at = 0, min(int(tables.zero - 1) % every + 1, nodes - 1), 0.0
             elif trial < nodes:
                 if trial > next_:
                     last, next_ = next_, min(next_ + every, nodes - 1)
@@ -131,27 +137,28 @@ def search_prices(
                     share = (node - last) / (next_ - last)
                     demand = demands[k, last] + share * (demands[k, next_] - demands[k, last])
                     columns[node], demands[k, node] = columns[last], demand
-                    values[k, node] = earned_between(market, r, columns[last], demand, start + node)
+                    values[k, node] = earned_between(tables, r, columns[last], demand, start + node)
                     continue
                 at, column = 1.0 * node, columns[max(node - 1, last) if node < next_ else last]
-                scan = every == 1 or (node - int(market.zero)) % (_SEARCHES_A_SCAN * every) == 0
+                scan = every == 1 or (node - int(tables.zero)) % (_SEARCHES_A_SCAN * every) == 0
             else:
-                tier, step = divmod(trial - nodes, summit_steps)
+                tier, step = divmod(trial - nodes, maximiser_steps)
                 if step == 0:
                     cost = unit_costs[k, tier] + tie_breaker(values[k], unit_costs[k, tier])
-                    empty = min(max(int(market.zero - start), 0), nodes - 1)
+                    empty = min(max(int(tables.zero - start), 0), nodes - 1)
                     node = _highest_node(values[k], cost, empty if offers.forgone[r, 0] else 0)
                     near, column = _around(values[k], cost, node), columns[node]
-                at = golden_trial(near) if market.factor.kinked else parabola_trial(near)
+                at = golden_trial(near) if tables.factor.kinked else parabola_trial(near)
                 if not is_new(near, at):
                     continue
-            column, demand, value = _best(market, r, start + at, column, scan)
+            column, demand, value = _best(tables, r, start + at, column, scan)
             if trial < nodes:
                 columns[node], demands[k, node], values[k, node] = column, demand, value
             else:
                 near = narrowed(near, at, value - cost * at)
-                summits[k, tier], worths[k, tier] = near.middle, near.at_middle + cost * near.middle
-    return demands, values, summits, worths
+                maximisers[k, tier] = near.middle
+                maxima[k, tier] = near.at_middle + cost * near.middle
+    return demands, values, maximisers, maxima
 
 
 @inner

@@ -1,6 +1,6 @@
 """The parts of the price step for one cost, where every price has the same noise.
 
-A curve is a function and its bends, as two rows that are padded by `before` cells.
+A curve is a function and its curvatures, as two rows that are padded by `before` cells.
 `revenue`, `forgone` and `shift` are one row of the menu.
 """
 
@@ -58,19 +58,19 @@ def raise_where_slopes_meet(
     where W is as steep as its flattest. That makes the step linear in the grid when W is concave.
     It does not hold with lost sales.
     """
-    row, bend, last = curve[0], curve[1], curve.shape[1] - 2
+    row, curvature, last = curve[0], curve[1], curve.shape[1] - 2
     cell, previous = 0, np.inf
     for j in range(0, len(revenue) - 1, 2):
         steepest = _marginal_revenue(revenue, shift, j, 1.0)
         cell, previous = cell if steepest <= previous else 0, steepest
-        while cell < last and _slope(row, bend, cell, -1.0) > steepest:
+        while cell < last and _slope(row, curvature, cell, -1.0) > steepest:
             cell += 1
         firsts[j] = cell - before + shift[j]
     cell, previous = last, -np.inf
     for j in range(len(revenue) - 3, -1, -2):
         flattest = _marginal_revenue(revenue, shift, j, -1.0)
         cell, previous = cell if flattest >= previous else last, flattest
-        while cell > 0 and _slope(row, bend, cell, 1.0) < flattest:
+        while cell > 0 and _slope(row, curvature, cell, 1.0) < flattest:
             cell -= 1
         if shift[j + 2] == shift[j]:
             continue
@@ -79,32 +79,32 @@ def raise_where_slopes_meet(
         incomes = revenue[j], revenue[j + 1], revenue[j + 2]
         for i in range(low, high):
             top = parabola_top(
-                incomes[0] + _at(row, bend, start, i),
-                incomes[1] + _at(row, bend, middle, i),
-                incomes[2] + _at(row, bend, end, i),
+                incomes[0] + _at(row, curvature, start, i),
+                incomes[1] + _at(row, curvature, middle, i),
+                incomes[2] + _at(row, curvature, end, i),
             )[1]
             best[np.uint64(i)] = max(best[np.uint64(i)], top)
 
 
 @inner
-def _at(row: Array, bend: Array, start: float, cells: int) -> float:
+def _at(row: Array, curvature: Array, start: float, cells: int) -> float:
     """The curve whole `cells` beyond `start`."""
     cell, t = np.uint64(int(start) + cells), start - int(start)
-    return float(row[cell] + t * (row[cell + np.uint64(1)] - row[cell] + (1 - t) * bend[cell]))
+    return float(row[cell] + t * (row[cell + np.uint64(1)] - row[cell] + (1 - t) * curvature[cell]))
 
 
 @inner
-def _slope(row: Array, bend: Array, cell: int, side: float) -> float:
+def _slope(row: Array, curvature: Array, cell: int, side: float) -> float:
     """The steepest (`side` 1) or flattest (−1) slope within a cell."""
     i = np.uint64(cell)
-    return float(row[i + np.uint64(1)] - row[i] + side * abs(bend[i]))
+    return float(row[i + np.uint64(1)] - row[i] + side * abs(curvature[i]))
 
 
 @inner
 def _marginal_revenue(revenue: Array, shift: Array, j: int, side: float) -> float:
-    """Likewise for the revenue of a segment, with a margin."""
+    """The steepest (`side` 1) or flattest (−1) slope of a segment's revenue, with a margin."""
     length = shift[j + 2] - shift[j]
     if length < 1e-6:
         return side * np.inf
-    bend = 4 * revenue[j + 1] - 2 * (revenue[j] + revenue[j + 2])
-    return float((revenue[j + 2] - revenue[j] + 1.5 * side * abs(bend)) / length)
+    curvature = 4 * revenue[j + 1] - 2 * (revenue[j] + revenue[j + 2])
+    return float((revenue[j + 2] - revenue[j] + 1.5 * side * abs(curvature)) / length)

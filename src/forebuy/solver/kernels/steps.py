@@ -10,19 +10,19 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import (
-    fill_bends,
+    fill_curvatures,
     fill_padded,
     fill_padded_curve,
     fill_shifted,
     vector_width,
 )
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.layouts import Indices, Terms
+from forebuy.solver.kernels.layouts import CellTerms, Indices
 from forebuy.solver.kernels.ordering import (
     Peaks,
     best_order,
     fill_peaks,
-    order_freely,
+    raise_to_base_stock,
     tie_breaker,
 )
 from forebuy.solver.kernels.pricing import (
@@ -48,24 +48,31 @@ def expect_cost(chances: Array, future: Array) -> Array:
 
 @kernel
 def expect_demand(
-    future: Array, rows: Indices, rungs: Indices, points: Indices, weights: Array, counts: Indices
+    future: Array,
+    rows: Indices,
+    demand_nodes: Indices,
+    points: Indices,
+    weights: Array,
+    counts: Indices,
 ) -> Array:
-    """Ψ(y) = E Φ(y − ε), for each line's row and the quadrature of its rung."""
+    """Ψ(y) = E Φ(y − ε), for each line's row and the quadrature of its demand node."""
     nodes = future.shape[1]
     out, total = np.empty((len(rows), nodes)), np.empty(vector_width(nodes))
     before, after = 0, 0
-    for rung in range(len(counts)):
-        for k in range(counts[rung] + 3):
-            before, after = max(before, points[rung, k]), max(after, -points[rung, k])
+    for demand_node in range(len(counts)):
+        for k in range(counts[demand_node] + 3):
+            before, after = max(before, points[demand_node, k]), max(after, -points[demand_node, k])
     padded = np.empty(before + len(total) + after)
     for line in range(len(out)):
-        r, rung = rows[line], rungs[line]
+        r, demand_node = rows[line], demand_nodes[line]
         if line == 0 or r != rows[line - 1]:
             fill_padded(future[r], before, padded)
         for i in range(len(total)):
             total[i] = 0.0
-        for k in range(0, counts[rung], 4):
-            _add_four_points(padded, before, points[rung, k:], weights[rung, k:], total)
+        for k in range(0, counts[demand_node], 4):
+            _add_four_points(
+                padded, before, points[demand_node, k:], weights[demand_node, k:], total
+            )
         for i in range(nodes):
             out[line, i] = total[i]
     return out
@@ -83,12 +90,12 @@ def _add_four_points(row: Array, start: int, points: Indices, weights: Array, to
 @kernel
 def order(
     worth: Array,
-    terms: Terms,
+    terms: CellTerms,
     unit_costs: Array,
     starts: Array,
     ceilings: Array,
-    summits: Array,
-    summit_worths: Array,
+    maximisers: Array,
+    maxima: Array,
 ) -> Array:
     """G(z) = max over allowed y ≥ z of worth(y) − cost·(y − z) − fixed cost, or worth(z).
 
@@ -97,26 +104,28 @@ def order(
     """
     nodes = worth.shape[1]
     out, space = np.empty(worth.shape), np.empty((5, nodes))
-    peaks, bend, idle = Peaks(space[0], space[1], space[2]), space[3], space[4]
+    peaks, curvature, idle = Peaks(space[0], space[1], space[2]), space[3], space[4]
     for r in range(len(worth)):
         row, result, start, ceiling = worth[r], out[r], starts[r], ceilings[r]
-        fill_bends(row, bend)
-        fill_shifted(row, bend, start, idle)
+        fill_curvatures(row, curvature)
+        fill_shifted(row, curvature, start, idle)
         for i in range(nodes):
             result[i] = idle[i]
         for tier in range(len(terms.share)):
             unit_cost = unit_costs[r] * terms.share[tier]
             surcharge = tie_breaker(row, unit_cost)
             cost = unit_cost + surcharge
-            count = fill_peaks(row, bend, cost, summits[r, tier], summit_worths[r, tier], peaks)
+            count = fill_peaks(row, curvature, cost, maximisers[r, tier], maxima[r, tier], peaks)
             # Beyond the last peak, buying only loses.
             worthwhile = min(peaks.at[count - 1] - start + 1, nodes) if count else 0.0
             settled = 0
             if count and terms.smallest[tier] == 0 and terms.largest == ceiling == np.inf:
-                settled = order_freely(result, peaks, unit_cost, surcharge, terms.fixed_cost, start)
+                settled = raise_to_base_stock(
+                    result, peaks, unit_cost, surcharge, terms.fixed_cost, start
+                )
             for i in range(settled, int(max(worthwhile, 0.0))):
                 size, gain = best_order(
-                    row, bend, peaks, count, cost, terms, tier, start + i, ceiling, idle[i]
+                    row, curvature, peaks, count, cost, terms, tier, start + i, ceiling, idle[i]
                 )
                 result[i] = max(result[i], idle[i] + gain + surcharge * size)
     return out
@@ -126,7 +135,7 @@ def order(
 def carry(
     worth: Array,
     rows: Indices,
-    rungs: Indices,
+    demand_nodes: Indices,
     left: Array,
     short: Array,
     holding: Array,
@@ -135,15 +144,15 @@ def carry(
     """W(z) = G(z) − h·E(z − ε)⁺ − b·E(z − ε)⁻, from the expected units `left` and `short`."""
     out = np.empty(worth.shape)
     for line in range(len(worth)):
-        r, rung = rows[line], min(rungs[line], len(short) - 1)
+        r, demand_node = rows[line], min(demand_nodes[line], len(short) - 1)
         h, b = holding[r], penalty[r]
         for i in range(worth.shape[1]):
-            out[line, i] = worth[line, i] - h * left[rung, i] - b * short[rung, i]
+            out[line, i] = worth[line, i] - h * left[demand_node, i] - b * short[demand_node, i]
     return out
 
 
 @kernel
-def price(carried: Array, unmet: Array, revenue: Array, forgone: Array, shift: Array) -> Array:
+def price(carried: Array, neg_loss: Array, revenue: Array, forgone: Array, shift: Array) -> Array:
     """U(x) = max over d of R(d) + W(x − d) − (revenue forgone)·E(x − D)⁻, for one noise.
 
     The mean demands d on the menu are the ends and midpoints of segments, and the best point
@@ -157,7 +166,7 @@ def price(carried: Array, unmet: Array, revenue: Array, forgone: Array, shift: A
     out, best, earned = np.empty((rows, nodes)), np.empty(width), np.empty((3, width))
     curves, firsts = np.empty((2, 2, before + width + 3)), np.empty(entries)
     worth, shortage = curves[0], curves[1]
-    fill_padded_curve(unmet, before, shortage)
+    fill_padded_curve(neg_loss, before, shortage)
     for r in range(rows):
         fill_padded_curve(carried[r], before, worth)
         menu = (worth, shortage, before, revenue[r], forgone[r], shift[r])

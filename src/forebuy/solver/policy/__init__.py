@@ -1,1 +1,1 @@
-"""A solution put to use: answers at any state, the rule, and storage."""
+"""A solution put to use: decisions at any state, the rule, and service targets."""

@@ -16,15 +16,14 @@ from forebuy.messages.figures import money, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
-from forebuy.solver.accuracy import storage
-from forebuy.solver.answers import Accuracy, Answers, Wanted
-from forebuy.solver.pipeline.answers import NearBest
-from forebuy.solver.policy.exact import ExactAnswers, inaccuracy_warning
-from forebuy.solver.policy.target import Steered, Target, next_point_cost, with_shortage_cost
+from forebuy.solver.answers import Accuracy, PolicyAnswers, Wanted
+from forebuy.solver.exact import storage
+from forebuy.solver.exact.policy import ExactPolicy, inaccuracy_warning
+from forebuy.solver.exact.stages.timing import position_suffices
+from forebuy.solver.heuristic.policy import HeuristicPolicy
+from forebuy.solver.policy.target import PenaltyTrial, Target, next_point_cost, with_shortage_cost
 from forebuy.solver.service import Service, Shortfalls
-from forebuy.solver.stages.grid import Region
-from forebuy.solver.stages.timing import position_suffices
-from forebuy.solver.states import States, checked_period, checked_states
+from forebuy.solver.states import Region, States, checked_period, checked_states
 from forebuy.summary import Fact, Result, Summary
 
 if TYPE_CHECKING:
@@ -47,7 +46,7 @@ class Decision:
 
 
 class Policy(Result):
-    """The best policy for a problem, or a near-best one if not `optimal`. `solve` makes one.
+    """The best policy for a problem, or a heuristic one if not `optimal`. `solve` makes one.
 
     In `decide`, `value` and `stock_worth`, each part of the state is a number or an array, and
     defaults to today's. Along its last axis, `on_order` lists what arrives 1, 2, … periods later.
@@ -56,7 +55,7 @@ class Policy(Result):
     """
 
     def __init__(
-        self, problem: Problem, answers: Answers, tolerance: float, shortage_cost: float = 0.0
+        self, problem: Problem, answers: PolicyAnswers, tolerance: float, shortage_cost: float = 0.0
     ) -> None:
         """With a service target, `answers` were steered by a `shortage_cost` that nobody pays."""
         self._answers, self.shortage_cost = answers, shortage_cost
@@ -75,8 +74,10 @@ class Policy(Result):
     @cached_property
     def _accuracy(self) -> Accuracy:
         error, allowed = self._answers.accuracy()
-        luck = self.shortage_cost and 2 * self._shortfalls_today.standard_error
-        return Accuracy(error + self.shortage_cost * luck, allowed + self.shortage_cost * luck)
+        sampling = self.shortage_cost and 2 * self._shortfalls_today.standard_error
+        return Accuracy(
+            error + self.shortage_cost * sampling, allowed + self.shortage_cost * sampling
+        )
 
     @property
     def error_estimate(self) -> float:
@@ -90,7 +91,7 @@ class Policy(Result):
 
     @property
     def converged(self) -> bool:
-        """Whether the tolerance was reached. A near-best policy has none to reach."""
+        """Whether the tolerance was reached. A heuristic policy has none to reach."""
         return (
             not self.optimal or self._answers.accuracy().error <= self._answers.accuracy().allowed
         )
@@ -111,7 +112,7 @@ class Policy(Result):
         if self.problem.stock.target is None:
             return None
         name, wanted = self.problem.stock.target
-        own = Steered(self._answers, self.shortage_cost, getattr(self.service, name))
+        own = PenaltyTrial(self._answers, self.shortage_cost, getattr(self.service, name))
         more = next_point_cost(self.problem.with_lasting_errors(), own)
         return Target(name, wanted, own.achieved, own.achieved >= wanted, own.shortage_cost, more)
 
@@ -217,13 +218,13 @@ class Policy(Result):
         if problem.stock.target:
             cost, more = map(float, _stored(arrays, "target", 2))
             solved = with_shortage_cost(solved, cost)
-        answers: Answers
+        answers: PolicyAnswers
         if position_suffices(solved):
             solution, tolerance = storage.from_arrays(solved, arrays)
-            answers = ExactAnswers(solution, tolerance, can_extend=False)
+            answers = ExactPolicy(solution, tolerance, can_extend=False)
         else:
             tolerance = float(_stored(arrays, "accuracy", 1)[0])
-            answers = NearBest.from_arrays(solved, arrays, tolerance)
+            answers = HeuristicPolicy.from_arrays(solved, arrays, tolerance)
         policy = cls(problem, answers, tolerance, cost)
         if problem.stock.target:
             name, wanted = problem.stock.target

@@ -23,10 +23,9 @@ from numpy.typing import ArrayLike
 from forebuy.errors import OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.ordering import OrderRule
-from forebuy.solver.answers import Answers
-from forebuy.solver.decisions import Outcome
-from forebuy.solver.stages.menu import list_demand
-from forebuy.solver.stages.timing import demand_is_given
+from forebuy.solver.answers import PolicyAnswers, StateOutcome
+from forebuy.solver.exact.stages.menu import list_demand
+from forebuy.solver.exact.stages.timing import demand_is_given
 from forebuy.solver.states import checked_period, checked_states
 
 _DEFAULT_COSTS = 9
@@ -35,7 +34,7 @@ _ZOOMS = 3
 
 
 def rule_table(
-    answers: Answers, periods: Iterable[int] | None, costs: ArrayLike | None
+    answers: PolicyAnswers, periods: Iterable[int] | None, costs: ArrayLike | None
 ) -> pd.DataFrame:
     """The rule in `periods` (all by default) at `costs` (the chain's levels, or likely costs)."""
     problem = answers.problem
@@ -47,7 +46,7 @@ def rule_table(
     return pd.concat(frames, ignore_index=True)
 
 
-def _default_costs(answers: Answers, period: int) -> Array:
+def _default_costs(answers: PolicyAnswers, period: int) -> Array:
     problem, region = answers.problem, answers.region()
     if not isinstance(problem.cost, ContinuousCost):
         return np.sort(problem.cost.levels_in(period))
@@ -56,7 +55,7 @@ def _default_costs(answers: Answers, period: int) -> Array:
     return np.unique(np.append(below, np.linspace(today, region.highest_cost, half)))
 
 
-def _checked_costs(answers: Answers, costs: ArrayLike) -> Array:
+def _checked_costs(answers: PolicyAnswers, costs: ArrayLike) -> Array:
     problem, region = answers.problem, answers.region()
     checked = checked_states(problem, 0, 0.0, costs)[0].cost
     outside = checked[~region.holds_cost(checked)]
@@ -70,12 +69,12 @@ def _checked_costs(answers: Answers, costs: ArrayLike) -> Array:
     return checked
 
 
-def _rule(answers: Answers, costs: Array, period: int) -> dict[str, Array]:
+def _rule(answers: PolicyAnswers, costs: Array, period: int) -> dict[str, Array]:
     problem, (outcome, lowest, highest) = answers.problem, answers.profile(costs, period)
     whole, spot = problem.demand.whole_units, problem.order_rule("spot", period)
     delivery = problem.delivery(period)
 
-    def at(stock: Array, with_worth: bool = False) -> Outcome:
+    def at(stock: Array, with_worth: bool = False) -> StateOutcome:
         return outcome(stock, with_worth)
 
     last_spot, reorder_point = _threshold(lambda s: at(s).spot_order > 0, lowest, highest, whole)

@@ -1,4 +1,4 @@
-"""A service target: the least shortage cost whose policy meets it."""
+"""A service target, met by searching for the least shortage cost whose policy reaches it."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Problem
-from forebuy.solver.answers import Answers
-from forebuy.solver.stages.menu import list_demand
+from forebuy.solver.answers import PolicyAnswers
+from forebuy.solver.exact.stages.menu import list_demand
 
 _MOST_TRIALS = 24
 _HIGHEST_IN_PRICES = 1e4
@@ -35,10 +35,10 @@ class Target(NamedTuple):
     next_point_cost: float
 
 
-class Steered(NamedTuple):
+class PenaltyTrial(NamedTuple):
     """The answers at one shortage cost, and the service that they give."""
 
-    answers: Answers
+    answers: PolicyAnswers
     shortage_cost: float
     achieved: float
 
@@ -50,20 +50,20 @@ def with_shortage_cost(problem: Problem, cost: float) -> Problem:
     )
 
 
-def meet_target(problem: Problem, solve: Callable[[Problem], Answers]) -> Steered:
+def meet_target(problem: Problem, solve: Callable[[Problem], PolicyAnswers]) -> PenaltyTrial:
     """Solve once at a textbook guess, search from there, and solve again only if it was far off."""
     assert problem.stock.target is not None
     name, wanted = problem.stock.target
-    cost, pressure = _first_guess(problem, name, wanted), _Pressure(problem)
+    cost, place = _first_guess(problem, name, wanted), _PenaltyScale(problem)
     for _ in range(3):
         found = search(problem, solve(with_shortage_cost(problem, cost)), cost, wanted)
-        if abs(pressure.of(found.shortage_cost) - pressure.of(cost)) < math.log(_SERVES_WITHIN):
+        if abs(place.of(found.shortage_cost) - place.of(cost)) < math.log(_SERVES_WITHIN):
             break
         cost = found.shortage_cost
     return found
 
 
-def next_point_cost(problem: Problem, own: Steered) -> float:
+def next_point_cost(problem: Problem, own: PenaltyTrial) -> float:
     """The profit that raising the target by one point gives up."""
     assert problem.stock.target is not None
     higher = problem.stock.target[1] + _ONE_POINT
@@ -85,8 +85,8 @@ def _mean_cost(low: float, high: float) -> float:
     return math.sqrt(low * high) if low > high / 4 else (low + high) / 2
 
 
-class _Pressure:
-    """About the log of all that a shortage costs. The log odds of service rise about as fast.
+class _PenaltyScale:
+    """The search's scale: about the log of the whole underage cost, like the log odds of service.
 
     A lost sale also costs its margin. Where that is below 0, service only starts once the shortage
     cost makes up for it, so the scale runs both ways from there.
@@ -107,23 +107,25 @@ class _Pressure:
     def of(self, shortage_cost: float) -> float:
         return math.asinh((shortage_cost + self.margin) / self._unit)
 
-    def cost(self, pressure: float) -> float:
-        return self._unit * math.sinh(pressure) - self.margin if pressure > self.lowest else 0.0
+    def cost(self, place: float) -> float:
+        return self._unit * math.sinh(place) - self.margin if place > self.lowest else 0.0
 
 
-def search(problem: Problem, start: Answers, cost: float, wanted: float) -> Steered:
-    """The least shortage cost that gives the `wanted` service, from answers at one `cost`."""
+def search(problem: Problem, start: PolicyAnswers, cost: float, wanted: float) -> PenaltyTrial:
+    """The least shortage cost that gives the `wanted` service, by secant steps and bisection."""
     assert problem.stock.target is not None
-    name, scale = problem.stock.target[0], _Pressure(problem)
+    name, scale = problem.stock.target[0], _PenaltyScale(problem)
     close = min(1e-3, (1 - wanted) / 50) * (1 if start.optimal else 2)
     narrow = 0.08 if problem.demand.whole_units else 0.02
-    tried, answers, stride = list[Steered](), start, 1.0
+    tried, answers, stride = list[PenaltyTrial](), start, 1.0
 
-    def gap(trial: Steered) -> float:
+    def gap(trial: PenaltyTrial) -> float:
         return _log_odds(trial.achieved) - _log_odds(wanted + close / 3)
 
     for attempt in range(_MOST_TRIALS):
-        tried.append(latest := Steered(answers, cost, getattr(answers.outlook().service, name)))
+        tried.append(
+            latest := PenaltyTrial(answers, cost, getattr(answers.outlook().service, name))
+        )
         met = min(
             (t for t in tried if t.achieved >= wanted), key=lambda t: t.shortage_cost, default=None
         )
@@ -165,8 +167,8 @@ def _log_odds(share: float) -> float:
 
 
 def _first_guess(problem: Problem, name: str, wanted: float) -> float:
-    """The newsvendor's shortage cost under normal demand."""
-    scale, chance = _Pressure(problem), wanted
+    """The shortage cost at which a newsvendor under normal demand meets the target."""
+    scale, chance = _PenaltyScale(problem), wanted
     mean = float(list_demand(problem, np.array([problem.cost_now]), 0)[0])
     sd = float(problem.demand.sd_at(mean)) * math.sqrt(problem.quickest_lead_time + 1)
     if name == "fill_rate" and sd:

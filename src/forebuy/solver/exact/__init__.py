@@ -1,0 +1,1 @@
+"""The exact solver: dynamic programming on grids. Start at `recursion`."""

@@ -1,0 +1,115 @@
+"""The discretisation error of a grid, judged from how far the value moved as it was refined."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+import numpy as np
+
+from forebuy.model import Noise
+from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.timing import Timing
+
+_RESIDUAL_BINS = 400
+_LEAST_SMEARED_FACTORS = 100
+_LARGEST_SMOOTH_SHARE = 1 / 20
+
+
+class Smoothness(Enum):
+    """How the error falls with the step, which decides how far the moves can be trusted."""
+
+    SMOOTH = auto()
+    """Steadily, with its third power or faster."""
+    KINKED = auto()
+    """With its square, unsteadily, as kinks fall nearer to a node or further from one."""
+    GRAINY = auto()
+    """Likewise, but the many small kinks of listed residuals can also cancel by luck."""
+    ROUGH = auto()
+    """In proportion, and unsteadily."""
+
+
+@dataclass(eq=False)
+class Convergence:
+    """How far the value moved at each refinement of one grid.
+
+    With kinks, the error is `first_caution` times the only move, or the last but one over `fading`.
+    """
+
+    smoothness: Smoothness
+    first_caution: float = 12
+    fading: float = 6
+    moves: list[float] = field(default_factory=list)
+    exhausted: bool = False
+
+    def curable_error(self, rounding: float) -> float:
+        """The error of the finest grid, if refining further is still affordable."""
+        return 0.0 if self.exhausted else self._still_to_move(rounding)
+
+    def error(self, refinements: int, rounding: float) -> float:
+        """The error after so many `refinements`: the later moves, and those still to come."""
+        return sum(self.moves[refinements:]) + self._still_to_move(rounding)
+
+    def _still_to_move(self, rounding: float) -> float:
+        """The extrapolated sum of later moves. Two grids can agree by chance, so three count."""
+        if not self.moves:
+            return math.inf
+        last, *earlier = reversed(self.moves[-3:])
+        if last <= rounding and max(earlier[:1], default=last) <= rounding:
+            return last
+        last = max(last, rounding)
+        if self.smoothness is Smoothness.ROUGH:
+            caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
+            # Moves keep growing while a kink lies nearer to a node than the step can show.
+            if self.moves[-3:] == sorted(self.moves[-3:]):
+                caution = 100.0
+            if self.exhausted:
+                caution = min(caution, 3.0)
+            return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
+        caution = 3 if self.smoothness is Smoothness.GRAINY else 1
+        if not earlier:
+            return (
+                caution * last * (2 if self.smoothness is Smoothness.SMOOTH else self.first_caution)
+            )
+        if self.smoothness is not Smoothness.SMOOTH:
+            # With a kink inside today's cell the moves only halve, and as much again is to come.
+            return caution * (
+                last if 3 * last > earlier[0] else max(earlier[0] / self.fading, last / 2)
+            )
+        shrinking = min(max(earlier[0] / last, 2.0), 5.0)
+        return max(last / (shrinking - 1), earlier[0] / 32)
+
+
+def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smoothness:
+    """Noise that the grid resolves smooths kinks, but not the jumps of batches in a full store."""
+    problem, channels = timing.problem, timing.all_rules
+    demand, has_capacity = problem.demand, problem.stock.capacity is not None
+    noises = (demand.noise, demand.relative_noise)
+    kinds = {noise.distribution for noise in noises if noise and _smooths(noise)}
+    if demand.whole_units and grid.step == 1:
+        return Smoothness.KINKED
+    jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
+    is_lumpy = demand.whole_units and least_sd < LEAST_SMOOTH_COUNT_SD
+    if not kinds or is_lumpy or least_sd < 0.45 * grid.detail or jumps:
+        return Smoothness.ROUGH
+    if kinds == {"empirical"}:
+        # A free price moves each kink of a long list of factors from one stock to the next.
+        factors = demand.relative_noise.residuals or () if demand.relative_noise else ()
+        is_smeared = problem.price_is_free and len(factors) >= _LEAST_SMEARED_FACTORS
+        return Smoothness.KINKED if is_smeared else Smoothness.GRAINY
+    limited = any(r.fixed_cost or r.tiers[-1].smallest or r.largest < math.inf for r in channels)
+    limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
+    resolved = least_sd >= 0.9 * grid.detail
+    is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)
+    plain = resolved and is_smooth and not limited and not has_capacity
+    return Smoothness.SMOOTH if plain else Smoothness.KINKED
+
+
+def _smooths(noise: Noise) -> bool:
+    """Whether `noise` smooths kinks. Listed residuals do if they are many, and none is common."""
+    if noise.residuals is None:
+        return bool(np.all(noise.sd or noise.whole_units))
+    counts, _ = np.histogram(noise.residuals, _RESIDUAL_BINS)
+    return bool(counts.max() <= _LARGEST_SMOOTH_SHARE * len(noise.residuals))

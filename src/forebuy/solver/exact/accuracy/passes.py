@@ -1,0 +1,117 @@
+"""Passes: single solves on given grids, each with the probe values by which grids are compared."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from forebuy.errors import InputError
+from forebuy.model import Array, Problem
+from forebuy.solver.exact.accuracy.sizing import measure, stock_to_cover
+from forebuy.solver.exact.accuracy.workload import Workload
+from forebuy.solver.exact.decisions import PeriodView
+from forebuy.solver.exact.induction import Values, induct
+from forebuy.solver.exact.stages.committed import charges_before_arrival
+from forebuy.solver.exact.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.stage import Stages
+from forebuy.solver.exact.stages.timing import Timing
+from forebuy.solver.states import Region
+
+STOPPING_SHARE = 0.03
+"""The share of the tolerance that stopping at a settled policy may use."""
+
+_ROUNDING = 1e-8
+# Stock above today's at which grids are compared, in periods of demand.
+_PROBES = np.array([0.0, 0.37, 0.83, 1.31])
+
+
+class Pass(NamedTuple):
+    """One solve, with its value at a few states around today's, today's first."""
+
+    values: Values
+    probes: Array
+    cost_fineness: int
+
+    @property
+    def grid(self) -> StockGrid:
+        return self.values.grid
+
+    def move_from(self, other: Pass) -> float:
+        """How far the probes differ. One probe alone could agree by luck."""
+        return float(abs(self.probes - other.probes).max())
+
+
+class Passes:
+    """Runs the passes of one `solve`. `region` is what the policy must answer for."""
+
+    def __init__(self, problem: Problem, tolerance: float, also_cover: Region | None) -> None:
+        self.problem, self.tolerance = problem, tolerance
+        self.timing, costs = Timing(problem), likely_costs(problem)
+        if also_cover:
+            costs = min(costs[0], also_cover.lowest_cost), max(costs[1], also_cover.highest_cost)
+        self.sizes = measure(self.timing, *costs)
+        stock = stock_to_cover(self.timing, self.sizes)
+        if also_cover:
+            stock = min(stock[0], also_cover.lowest_stock), max(stock[1], also_cover.highest_stock)
+        self.region = Region(*map(float, (*stock, *costs)))
+        self.scale = self.sizes.turnover
+        self.workload = Workload(self.timing, self.sizes)
+        self._lattices: dict[int, CostLattice] = {}
+        self._noise = NoiseDiscretiser(problem)
+
+        typical = max(float(self.sizes.list_demands[0]), self.sizes.sd)
+        self._probe_stock = self.timing.position_now + _PROBES * typical
+        if problem.demand.whole_units:
+            self._probe_stock = np.round(self._probe_stock)
+        # Finer cost lattices keep the coarsest one's levels on both sides of today's.
+        levels = self.lattice(0).continuous_levels
+        place = int(np.searchsorted(levels, problem.cost_now * (1 - 1e-9)))
+        self._nearby_costs = levels[place - 1 : place + 2 : 2] * (1 - 1e-9)
+
+    @property
+    def allowed_error(self) -> float:
+        """The tolerance in money, as far as the profit is known yet."""
+        return self.tolerance * self.scale
+
+    @property
+    def rounding(self) -> float:
+        """A difference in value that means nothing."""
+        return _ROUNDING * self.scale
+
+    def lattice(self, fineness: int) -> CostLattice:
+        """The cost levels, halved in spacing `fineness` times."""
+        if fineness not in self._lattices:
+            levels = continuous_levels(self.problem, self.region, fineness)
+            self._lattices[fineness] = CostLattice(self.timing, levels)
+        return self._lattices[fineness]
+
+    def solve(self, grid: StockGrid, fineness: int = 0) -> Pass:
+        """One pass."""
+        lattice = self.lattice(fineness)
+        allowance = max(STOPPING_SHARE * self.allowed_error, self.rounding / 10)
+        most_periods = self.workload.most_periods(lattice, grid)
+        values = induct(Stages(lattice, grid, self._noise), self.region, allowance, most_periods)
+        probes = self._probe(values)
+        if not np.isfinite(probes).all():
+            cause = "the profit overflows, so the problem is unbounded in practice"
+            raise InputError(cause, "Check the cost's volatility and drift, and the price bounds.")
+        self.scale = max(self.sizes.turnover, abs(float(probes[0])))
+        return Pass(values, probes, fineness)
+
+    def _probe(self, values: Values) -> Array:
+        levels, today, stock = values.lattice.levels(0), self.problem.cost_now, self._probe_stock
+        nearest = int(abs(levels - today).argmin())
+        if abs(levels[nearest] - today) > 1e-12 * today:
+            view, rows = PeriodView(values, np.array([today]), 0, fine=False), np.array([0])
+        else:
+            view = PeriodView(values, None, 0, fine=False)
+            rows = np.append(nearest, np.searchsorted(levels, self._nearby_costs))
+        last_price = np.full(len(rows) * len(stock), self.problem.now.price or 0.0)
+        probes = view.value(np.repeat(rows, len(stock)), np.tile(stock, len(rows)), last_price)
+        if self.timing.lag and not self.problem.maximises_average:
+            there = self.timing.in_hand_by(0, *self.timing.today)
+            probes -= charges_before_arrival(values.stages, 0, np.array([today]), there)
+        return probes

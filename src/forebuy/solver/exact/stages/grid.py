@@ -1,0 +1,49 @@
+"""The grids that one pass of the solver works on."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.model import Array
+
+# Interpolation looks a quarter of the way into a grid.
+_FEWEST_CELLS = 8
+
+
+@dataclass(frozen=True)
+class StockGrid:
+    """Evenly spaced stock levels from `bottom` or below to `top` or above, with 0 among them.
+
+    `detail` is the spacing asked for. It is also the `step`, except that whole units are never
+    split; it then still refines the menu of prices.
+    """
+
+    bottom: float
+    top: float
+    detail: float
+    step: float
+    zero: int
+    nodes: int
+
+    @classmethod
+    def over(cls, bottom: float, top: float, detail: float, whole_units: bool) -> StockGrid:
+        """The grid with spacing `detail` that covers `bottom` to `top`."""
+        step = max(detail, 1.0) if whole_units else detail
+        zero = max(math.ceil(-bottom / step - 1e-6), 4)
+        above = max(math.ceil(top / step - 1e-6), _FEWEST_CELLS)
+        return cls(bottom, top, detail, step, zero, zero + above + 1)
+
+    def subdivided(self, parts: int) -> StockGrid:
+        """The same range with `parts` cells for each one."""
+        nodes = (self.nodes - 1) * parts + 1
+        return StockGrid(
+            self.bottom, self.top, self.detail / 2, self.step / parts, self.zero * parts, nodes
+        )
+
+    @property
+    def stock(self) -> Array:
+        """The stock at each node."""
+        return (np.arange(self.nodes, dtype=float) - self.zero) * self.step

@@ -1,0 +1,169 @@
+"""One period's data as the arrays that the steps take: a row a cost, and stock in cells."""
+
+from __future__ import annotations
+
+from collections import deque
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.model.ordering import OrderRule
+from forebuy.solver.exact.stages.carrying import expected_rates, level_rates, shortage_ahead
+from forebuy.solver.exact.stages.cost_lattice import CostLattice
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.menu import DemandMenu, DemandMenus
+from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
+from forebuy.solver.kernels.layouts import CellTerms, Purchase
+
+
+class Carry(NamedTuple):
+    """The expected cells `left` and `short` by demand node and stock, and each row's rates."""
+
+    left: Array
+    short: Array
+    holding: Array
+    penalty: Array
+
+
+class Stage(NamedTuple):
+    """Everything in a period but the value of the future.
+
+    `chances` are discounted. `preorder` has a row for each of the menu's lines. `income` is the
+    money that no decision changes, and `arriving` the stock. `room` is the most that a pre-order
+    can add to an empty store. With sticky prices, each cost has a row for each price, and
+    `change_bills` is what each price costs after each other one.
+    """
+
+    costs: Array
+    chances: Array
+    arriving: float
+    preorder: Purchase
+    carry: Carry
+    menu: DemandMenu
+    spot: Purchase
+    change_bills: Array
+    income: Array
+    loses_sales: bool
+    zero: int
+    room: float
+
+    @property
+    def can_preorder(self) -> bool:
+        return bool(len(self.preorder.terms.share))
+
+    @property
+    def lowest_node(self) -> int:
+        """The first node at which a period can start."""
+        return self.zero if self.loses_sales else 0
+
+    def by_row(self, by_cost: Array) -> Array:
+        """A figure for each cost, repeated for each of its rows."""
+        return np.repeat(by_cost, len(self.change_bills)) if len(self.change_bills) else by_cost
+
+
+@lru_cache(maxsize=256)
+def in_cells(rule: OrderRule, step: float) -> CellTerms:
+    """`rule` as the kernels take it."""
+    smallest = np.array([tier.smallest / step for tier in rule.tiers], dtype=float)
+    share = np.array([tier.share for tier in rule.tiers], dtype=float)
+    return CellTerms(float(rule.fixed_cost), rule.lot / step, rule.largest / step, smallest, share)
+
+
+class Stages:
+    """Builds the stages of one pass, and reuses whatever stays the same from period to period."""
+
+    def __init__(
+        self,
+        lattice: CostLattice,
+        grid: StockGrid,
+        noise: NoiseDiscretiser,
+        prices: Array | None = None,
+    ) -> None:
+        self.lattice, self.grid, self.noise = lattice, grid, noise
+        self.prices = sticky_prices(lattice.problem, grid) if prices is None else prices
+        self._menus, self._bills = DemandMenus(lattice, grid, noise), np.empty((0, 0))
+        if len(self.prices) and lattice.problem.price:
+            self._bills = change_bills(lattice.problem.price, self.prices, self.prices)
+        self._latest: tuple[int, Stage] | None = None
+        self._subdivided: dict[int, Stages] = {}
+
+    def subdivided(self, parts: int) -> Stages:
+        """The same on a grid with `parts` cells for each one."""
+        if parts not in self._subdivided:
+            grid = self.grid.subdivided(parts)
+            self._subdivided[parts] = Stages(self.lattice, grid, self.noise, self.prices)
+        return self._subdivided[parts]
+
+    def rows(self, period: int) -> int:
+        """How many rows the table of `period` has."""
+        return len(self.lattice.levels(period)) * max(len(self.prices), 1)
+
+    def at_levels(self, period: int) -> Stage:
+        """The stage of `period` at its cost levels."""
+        lattice, latest = self.lattice, self._latest
+        period = lattice.representative(period)
+        if latest is None or latest[0] != period:
+            costs = lattice.levels(period)
+            menu = latest[1].menu if latest and lattice.same_menu else self._menu(costs, period)
+            chances, missed = lattice.level_chances(period), lattice.level_margin(period)
+            stage = self._stage(costs, period, menu, chances, missed, level_rates(lattice, period))
+            latest = self._latest = period, stage
+        return latest[1]
+
+    def at_costs(self, costs: Array, period: int) -> Stage:
+        """The stage of `period` at any costs."""
+        chances = self.lattice.chances(costs, period)
+        missed = self.lattice.missed_margin(costs, period, chances)
+        rates = expected_rates(self.lattice, costs, period, chances, self.lattice.timing.lag)
+        return self._stage(costs, period, self._menu(costs, period), chances, missed, rates)
+
+    def _menu(self, costs: Array, period: int) -> DemandMenu:
+        if not len(self.prices):
+            return self._menus.at_costs(costs, period)
+        rows = np.repeat(costs, len(self.prices)), np.tile(self.prices, len(costs))
+        return self._menus.at_prices(*rows, period)
+
+    def _stage(
+        self,
+        costs: Array,
+        period: int,
+        menu: DemandMenu,
+        chances: Array,
+        missed: Array,
+        rates: tuple[Array, Array],
+    ) -> Stage:
+        lattice, grid, step, lines = self.lattice, self.grid, self.grid.step, menu.lines
+        problem, timing = lattice.problem, lattice.timing
+        level = np.arange(len(menu.origin)) // max(len(self.prices), 1)
+        spot_room, room = (most / step for most in timing.room(period))
+        preorder = Purchase(
+            terms=in_cells(timing.rule(timing.slow, period), step),
+            unit_cost=(timing.unit_cost(timing.slow, costs) * step)[level[lines.row]],
+            start=np.zeros(len(lines.row)),
+            ceiling=grid.zero + room + (1 - lines.follows) * (lines.mean - lines.anchor),
+        )
+        spot = Purchase(
+            terms=in_cells(timing.rule(timing.quick, period), step),
+            unit_cost=costs[level] * step,
+            start=timing.delivery(period) / step - menu.origin,
+            ceiling=grid.zero + spot_room - menu.origin,
+        )
+        (curves,) = deque(shortage_ahead(lattice, grid, self.noise, period, menu.noise), maxlen=1)
+        holding, penalty = rates
+        return Stage(
+            costs=costs,
+            chances=problem.discount_factor * chances,
+            arriving=timing.arriving(period) / step,
+            preorder=preorder,
+            carry=Carry(*curves, holding[level] * step, penalty[level] * step),
+            menu=menu,
+            spot=spot,
+            change_bills=self._bills,
+            income=problem.discount_factor * missed[level] - problem.contract_payment(period),
+            loses_sales=problem.loses_sales,
+            zero=grid.zero,
+            room=room,
+        )

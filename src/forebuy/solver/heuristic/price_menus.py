@@ -1,0 +1,204 @@
+"""The prices that a heuristic policy chooses among, and the demand at each."""
+
+from __future__ import annotations
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from forebuy.model import Array, FixedDemand, Problem
+from forebuy.solver.exact.accuracy.sizing import greatest_common_measure
+from forebuy.solver.exact.stages.carrying import carrying_costs
+from forebuy.solver.exact.stages.discrete_noise import (
+    NoiseDiscretiser,
+    noise_depends_on_price,
+    stacked,
+)
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.menu import list_demand
+from forebuy.solver.exact.stages.timing import Timing
+from forebuy.solver.exact.stages.weights import running_chances, running_noise
+from forebuy.solver.kernels.earnings import all_curvatures
+from forebuy.solver.kernels.layouts import DiscreteNoise, Indices
+from forebuy.solver.kernels.period_tables import PriceMenu, Transitions
+
+SAMPLE_PATHS = 64
+
+# Shares of the way from the list price to either bound.
+_AWAY = np.linspace(0, 1, 13)[1:] ** 1.5
+_LARGEST_COUNT_SD = 24
+_MOST_EXACT_NODES = 64
+_BLOCK = 16
+_NOTHING = np.empty((0, 0))
+
+
+class PriceMenus:
+    """Builds each period's price menu and noise. `sticky_prices` are those of the relaxations."""
+
+    def __init__(self, problem: Problem, sticky_prices: Array) -> None:
+        self._problem, self.sticky_prices = problem, sticky_prices
+        self._noise = NoiseDiscretiser(problem)
+        typical, sd = self._noise.typical
+        self._mean = typical - sd
+        self.unit = 1.0 if problem.demand.whole_units else _listed_unit(problem)
+        self._in_units = bool(self.unit) and sd <= _LARGEST_COUNT_SD * self.unit
+        # Listed residuals make kinks, which a coarse table would move.
+        noises = filter(None, (problem.demand.noise, problem.demand.relative_noise))
+        cells = 32 if any(noise.residuals for noise in noises) else 8
+        step = self.unit if self._in_units else (sd or typical) / cells
+        reach = min(8 * typical + 16 * sd, 4000 * step) if self._in_units else 25 * cells * step
+        self._grid = StockGrid.over(-min(reach, 4 * typical + 10 * sd), reach, step, False)
+        self._samples: dict[tuple[int, int], Array] = {}
+
+    def build(self, costs: Array, period: int, moves: Array) -> tuple[PriceMenu, Transitions]:
+        """The menu of `period`, without costs of changing the price, and its distributions."""
+        problem, (prices, list_column) = self._problem, self._prices(costs, period)
+        mean = np.minimum(problem.demand.mean_at(prices, costs[:, None], period), 1e30)
+        sd = problem.demand.sd_at(mean, period)
+        means, demand_node, noise = self._demand_nodes(mean, period)
+        if self._in_units:
+            mean, cell = means[demand_node], np.full(mean.shape, self.unit)
+            base = self._anchors(mean)
+        else:
+            own_sd = problem.demand.sd_at(means, period)[demand_node]
+            stretch = np.where(
+                own_sd > 0, np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150), 1
+            )
+            base, cell = mean, self._grid.step * stretch
+        holding, penalty = carrying_costs(problem, costs, period)
+        demand = prices, mean, sd, base, cell, demand_node, list_column
+        menu = PriceMenu(
+            *demand,
+            costs,
+            holding,
+            penalty,
+            problem.loses_sales,
+            _NOTHING,
+            list_column,
+            _NOTHING,
+            demand_node,
+        )
+        neg_loss = -noise.short
+        return menu, Transitions(
+            neg_loss,
+            all_curvatures(neg_loss),
+            self._grid.zero,
+            running_noise(noise),
+            noise.least,
+            self.unit,
+            running_chances(moves),
+        )
+
+    def samples(self, period: int, steps: int) -> Array:
+        """A Latin hypercube of standardised noise: a row for each of `steps`, a column a path."""
+        key = self._noise.key(period), steps
+        if key not in self._samples:
+            means = np.array([self._mean])
+            noise = self._noise_at(means, period)
+            chances = np.diff(running_noise(noise)[0], prepend=0.0)
+            cells = np.arange(len(chances)) - chances @ np.arange(len(chances))
+            edges = np.linspace(0, 1, SAMPLE_PATHS + 1)
+            sums = np.interp(
+                edges, np.append(0, np.cumsum(chances)), np.append(0, np.cumsum(chances * cells))
+            )
+            outcomes = np.diff(sums) * SAMPLE_PATHS * self._grid.step
+            sd = float(self._problem.demand.sd_at(self._mean, period))
+            self._samples[key] = (outcomes / (sd or 1.0))[_permutations(steps)]
+        return self._samples[key]
+
+    def _prices(self, costs: Array, period: int) -> tuple[Array, Indices]:
+        problem = self._problem
+        listed = problem.list_price(costs, period)[:, None]
+        ladder = (
+            self.sticky_prices
+            if len(self.sticky_prices)
+            else problem.price and problem.price.ladder
+        )
+        if isinstance(ladder, np.ndarray):
+            return np.tile(ladder, (len(costs), 1)), abs(ladder - listed).argmin(axis=1)
+        if not problem.price_is_free:
+            return listed.copy(), np.zeros(len(costs), np.int64)
+        demand, (cheapest, dearest) = (
+            list_demand(problem, costs, period),
+            problem.price_bounds(costs, period),
+        )
+        most = np.maximum(3 * demand, self._mean)
+        low = np.clip(problem.demand.price_for(most, costs, period), cheapest, listed[:, 0])
+        high = np.clip(problem.demand.price_for(demand / 20, costs, period), listed[:, 0], dearest)
+        sides = (
+            listed + (low[:, None] - listed) * _AWAY[::-1],
+            listed + (high[:, None] - listed) * _AWAY,
+        )
+        return np.hstack([sides[0], listed, sides[1]]), np.full(len(costs), len(_AWAY))
+
+    def _demand_nodes(self, mean: Array, period: int) -> tuple[Array, Indices, DiscreteNoise]:
+        """The demand nodes, the index of the one that serves each `mean`, and their noise."""
+        demand = self._problem.demand
+        if not self._in_units and (
+            demand.noise is None or not noise_depends_on_price(self._problem)
+        ):
+            # This noise has the same shape at every mean.
+            means = np.array([self._mean])
+            return means, np.zeros(mean.shape, np.int64), self._noise_at(means, period)
+        mean = np.minimum(mean, 6 * self._noise.typical[0])
+        means, demand_node = np.unique(mean, return_inverse=True)
+        if self._in_units and len(means) <= _MOST_EXACT_NODES:
+            return means, demand_node.reshape(mean.shape), self._noise_at(means, period)
+        floor, spacing = (0.05, 0.006) if self._in_units else (self._noise.typical[1] / 8, 0.25)
+        steps = np.rint(np.log1p(mean / floor) / spacing).astype(np.int64)
+        blocks = np.unique(steps // _BLOCK)
+        rows = floor * np.expm1(spacing * (blocks[:, None] * _BLOCK + np.arange(_BLOCK)))
+        demand_node = np.searchsorted(blocks, steps // _BLOCK) * _BLOCK + steps % _BLOCK
+        return rows.ravel(), demand_node, stacked([self._noise_at(row, period) for row in rows])
+
+    def _noise_at(self, means: Array, period: int) -> DiscreteNoise:
+        return self._noise.around(means, self._anchors(means), period, self._grid)
+
+    def _anchors(self, means: Array) -> Array:
+        return self.unit * np.floor(means / self.unit + 1e-9) if self._in_units else means
+
+
+def _listed_unit(problem: Problem) -> float:
+    """A unit that listed demands, stock and limits are all multiples of, or 0.
+
+    The best orders are then multiples of it too, and being a little off costs as much as a kink.
+    """
+    demand, noise = problem.demand, problem.demand.noise
+    is_fixed = isinstance(demand, FixedDemand) and demand.relative_noise is None
+    if not is_fixed or noise is None or noise.residuals is None:
+        return 0.0
+    periods = range(max(problem.per_period_lengths().values(), default=1))
+    means = {float(list_demand(problem, np.array([problem.cost_now]), t)[0]) for t in periods}
+    if len(means) > _MOST_EXACT_NODES:
+        return 0.0
+    outcomes = np.unique(np.add.outer(list(means), np.unique(noise.centred_residuals)))
+    amounts = {problem.now.inventory, problem.stock.capacity or 0.0, *problem.open_orders}
+    amounts.update(problem.delivery(t) for t in periods)
+    for rule in Timing(problem).all_rules:
+        amounts.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
+    sd = float(noise.centred_residuals.std())
+    sizes = [abs(each) for each in (*outcomes.tolist(), *amounts)]
+    unit = greatest_common_measure([size for size in sizes if 1e-9 * sd < size < math.inf])
+    return unit if unit * _LARGEST_COUNT_SD >= sd > 0 else 0.0
+
+
+@lru_cache(maxsize=128)
+def _permutations(steps: int) -> Indices:
+    """A permutation of the paths for each period, chosen to correlate little with earlier ones."""
+    if steps <= 1:
+        return np.arange(SAMPLE_PATHS)[None]
+    earlier = _permutations(steps - 1)
+    candidates = np.random.default_rng(steps).permuted(
+        np.tile(np.arange(SAMPLE_PATHS), (400, 1)), axis=1
+    )
+    sums = (
+        np.cumsum(earlier[::-1] - (SAMPLE_PATHS - 1) / 2, axis=0)
+        / np.sqrt(np.arange(1, steps))[:, None]
+    )
+    shapes = np.vstack([sums, abs(sums) - abs(sums).mean(axis=1, keepdims=True)])
+    centred = candidates - (SAMPLE_PATHS - 1) / 2
+    likeness = sum(
+        ((form @ shapes.T) ** 2).sum(axis=1) for form in (centred, math.sqrt(2) * abs(centred))
+    )
+    return np.vstack([earlier, candidates[np.argmin(likeness)]])

@@ -1,0 +1,115 @@
+"""Relaxations without lead times, whose exact values say what stock is worth when it arrives.
+
+In a relaxation, costs and orders keep their dates, and demand comes earlier by the lead time. It
+keeps the speculation, the batches, the prices and the end of the horizon.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from forebuy.model import Channel, Forward, Problem, Spot
+from forebuy.model.base import Part
+from forebuy.model.supply import ChannelName
+from forebuy.solver.exact.accuracy.refinement import Solution, refine
+from forebuy.solver.exact.stages.cost_lattice import likely_costs
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.states import Region
+
+_RELAXATION_TOLERANCE = 2e-3
+
+_Part = TypeVar("_Part", bound=Part)
+
+
+class ChannelRole(NamedTuple):
+    """A channel, its lead time, and the relaxation from which its orders are read."""
+
+    channel: ChannelName
+    lead_time: int
+    relaxation: Problem
+
+
+def roles(problem: Problem) -> tuple[ChannelRole | None, ChannelRole | None]:
+    """The quick channel and the slow one. A single channel counts as slow if it has a lead time."""
+    leads = {name: getattr(problem.lead_times, name) for name in problem.open_channels}
+    leads = {name: lead for name, lead in leads.items() if lead < (problem.periods or math.inf)}
+    names = list(leads)
+    slow = names.pop() if names and leads[names[-1]] else None
+    quick = names.pop() if names else None
+
+    def role(name: ChannelName | None, shift: int) -> ChannelRole | None:
+        return (
+            ChannelRole(name, leads[name], _shifted(problem, leads[name] + shift, quick, slow))
+            if name
+            else None
+        )
+
+    return role(quick, 0), role(slow, -1)
+
+
+def solve_relaxation(
+    problem: Problem, role: ChannelRole, tolerance: float, costs: tuple[float, float] | None = None
+) -> Solution:
+    """The relaxation's solution, on a grid that holds the safety stock of the whole lead time."""
+    typical, sd = NoiseDiscretiser(problem).typical
+    highest = 2 * typical + 4 * sd * math.sqrt(role.lead_time)
+    region = Region(0.0, highest, *(costs or likely_costs(problem)))
+    return refine(role.relaxation, max(tolerance, _RELAXATION_TOLERANCE), region)
+
+
+def _shifted(
+    problem: Problem, shift: int, quick: ChannelName | None, slow: ChannelName | None
+) -> Problem:
+    """`problem` with demand `shift` periods earlier, `quick` as spot and `slow` as pre-order."""
+    periods, leads = problem.periods and problem.periods - shift, problem.lead_times
+    changes: dict[str, Any] = {
+        "horizon": periods or "endless",
+        "spot": Spot(enabled=False),
+        "forward": None,
+    }
+    changes["now"] = problem.now.replace(inventory=0.0, on_order=None, cost=problem.cost_now)
+    for name, later in (
+        ("cost", 0),
+        ("demand", shift),
+        ("price", shift),
+        ("stock", shift),
+        ("contract", shift),
+    ):
+        if (part := getattr(problem, name)) is not None:
+            changes[name] = _moved(part, later, periods)
+    if quick:
+        changes["spot"] = _channel(problem, problem.spot, shift - leads.spot, periods)
+    if slow:
+        lead_time = getattr(leads, slow)
+        terms = dict(_channel(problem, problem.open_channels[slow], shift + 1 - lead_time, periods))
+        # It is paid for earlier than the relaxation thinks.
+        early = problem.discount_factor ** (1 - lead_time + leads.spot * bool(quick))
+        forward = Forward(**terms)
+        if (price := forward.price) is not None:
+            changes["forward"] = forward.replace(price=lambda cost: early * price(cost))
+        else:
+            changes["forward"] = forward.replace(
+                cost_ratio=early * forward.cost_ratio, premium=early * forward.premium
+            )
+    return problem.replace(**changes)
+
+
+def _channel(problem: Problem, channel: Channel, later: int, periods: int | None) -> Channel:
+    opening = channel.open and np.roll(channel.opening(problem.date.weekday()), -later).tolist()
+    return _moved(channel, later, periods).replace(lead_time=None, open=opening)
+
+
+def _moved(part: _Part, later: int, periods: int | None) -> _Part:
+    """`part` with each list by period starting that much `later`."""
+    changes: dict[str, Any] = {}
+    for key in part.per_period_lengths():
+        value = getattr(part, name := key.partition(".")[0])
+        if isinstance(value, Part):
+            changes[name] = _moved(value, later, periods)
+        else:
+            places = np.clip(np.arange(periods or 1) + later, 0, len(value) - 1)
+            changes[name] = [value[place] for place in places]
+    return part.replace(**changes) if changes else part

@@ -1,0 +1,215 @@
+"""Rollouts of a heuristic policy, on common random numbers, to tune it and to value it."""
+
+from __future__ import annotations
+
+import math
+from itertools import groupby
+from typing import NamedTuple
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver.exact.stages.menu import list_demand
+from forebuy.solver.exact.stages.sticky import change_bills
+from forebuy.solver.heuristic.tables import TableCache, with_bills
+from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
+from forebuy.solver.kernels.projection import FEATURES, PeakCache, new_peak_cache, new_scratch
+from forebuy.solver.kernels.rollout import roll_out
+from forebuy.solver.service import Service, Shortfalls, standard_error, stratified
+from forebuy.solver.states import States
+
+UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
+"""For each channel's features, a least and a most that hold nothing back."""
+
+_BATCHES = 8
+_ENDLESS_PERIODS = 400
+
+
+class SimulatedValue(NamedTuple):
+    """The mean profit with its standard error, the service, and statistics of the features.
+
+    For an endless horizon, `settled_gap` is the profit a period above the list-price margin, and
+    `settled_stock` the mean inventory position at the end.
+    """
+
+    profit: float
+    standard_error: float
+    shortfalls: Shortfalls
+    moments: Array
+    extremes: Array
+    settled_gap: float
+    settled_stock: float
+
+
+class HorizonTables:
+    """The period tables from one state on, as `spans` of periods that share them.
+
+    Simulated costs move among the lattice's levels. The margin at the list price is a control
+    variate: periods earn their profit less that margin, and its mean, `margins`, is added back.
+    """
+
+    def __init__(self, cache: TableCache, state: States, period: int) -> None:
+        self.cache, self.state, problem = cache, state, cache.problem
+        self._ready: tuple[Array, list[tuple[PeriodTables, tuple[PeakCache, PeakCache]]]] | None = (
+            None
+        )
+        self.settling = 3 * cache.longest + 20
+        count = problem.periods - period if problem.periods else self.settling + _ENDLESS_PERIODS
+        if not problem.periods and problem.discount_factor < 0.98:
+            count = min(count, 4 + math.ceil(-9 / math.log(problem.discount_factor)))
+        self.periods, self.settling = range(period, period + count), min(self.settling, count // 2)
+        self.spans = [(self._tables(state.cost, period), 1)]
+        for alike, group in groupby(self.periods[1:], cache.representative):
+            self.spans.append(
+                (self._tables(cache.lattice.levels(max(alike, 1)), alike), len(list(group)))
+            )
+        self.weights, self.margins = (
+            self._weights(),
+            float(expected_margins(cache, state.cost, period)[0]),
+        )
+
+    def ready(self, spreads: Array) -> list[tuple[PeriodTables, tuple[PeakCache, PeakCache]]]:
+        """The tables as `roll_out` takes them. Those of the latest `spreads` are kept."""
+        if self._ready is None or self._ready[0] is not spreads:
+            spans = [self.cache.smoothed(tables, spreads) for tables, _ in self.spans]
+            spans[0] = after_last_prices(self.cache, spans[0], self.state.last_price)
+            self._ready = (
+                spreads,
+                [(p, (new_peak_cache(p.quick), new_peak_cache(p.slow))) for p in spans],
+            )
+        return self._ready[1]
+
+    def _tables(self, costs: Array, period: int) -> PeriodTables:
+        tables = self.cache.tables(costs, period)
+        return tables._replace(income=_plain_income(self.cache, tables, costs, period))
+
+    def _weights(self) -> Array:
+        """For each period, the weight of its money and of its service."""
+        problem, ahead = self.cache.problem, np.arange(len(self.periods))
+        money, counted = problem.discount_factor**ahead, ahead >= problem.quickest_lead_time
+        if problem.periods is None:
+            counted = ahead >= self.settling
+            # The settled periods stand for all later ones.
+            later = counted / counted.sum()
+            rest = (
+                1.0 if problem.maximises_average else money[-1] / (1 / problem.discount_factor - 1)
+            )
+            money = money * (not problem.maximises_average) + rest * later
+        return np.column_stack([money, counted]).astype(float)
+
+
+class HeuristicRollout:
+    """Stratified sample paths over a `horizon`: about `steps` periods in all, drawn from `seed`."""
+
+    def __init__(self, horizon: HorizonTables, spreads: Array, steps: int, seed: int) -> None:
+        self._horizon, count = horizon, len(horizon.periods)
+        # Choosing a price takes three looks ahead instead of one.
+        steps //= 2 if horizon.cache.problem.price_is_free else 1
+        self._paths = _BATCHES * min(max(steps // count // _BATCHES, 8), 4096)
+        self._draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES).reshape(
+            count, 2, -1
+        )
+        self._start = start_of(horizon.cache, horizon.state)
+        self._ready = horizon.ready(spreads)
+
+    def run(self, corrections: Corrections) -> SimulatedValue:
+        """Simulate the policy with these `corrections`."""
+        horizon, count, done = self._horizon, self._paths, 0
+        paths = PathStates._make(np.repeat(field, count, axis=0) for field in self._start)
+        totals, scratch = _new_totals(count), new_scratch(self._ready[0][0])
+        for prepared, (_, length) in zip(self._ready, horizon.spans, strict=True):
+            these = slice(done, done := done + length)
+            periods = self._draws[these], horizon.weights[these]
+            roll_out(*prepared, corrections, paths, *periods, totals, scratch)
+        batches = totals.profit.reshape(_BATCHES, -1).mean(axis=1)
+        shortages = totals.shortage.reshape(_BATCHES, -1).mean(axis=1)
+        (unmet, demand, met), counted = (
+            totals.service.tolist(),
+            count * float(horizon.weights[:, 1].sum()),
+        )
+        service = Service(1 - unmet / demand if demand else 1.0, met / counted if counted else 1.0)
+        shortfalls = Shortfalls(service, float(shortages.mean()), standard_error(shortages))
+        stock = float((paths.stock + paths.on_order.sum(axis=1)).mean())
+        gap = float(batches.mean())
+        settled = gap * (1 - horizon.cache.problem.discount_factor), stock
+        return SimulatedValue(
+            gap + horizon.margins,
+            standard_error(batches),
+            shortfalls,
+            totals.moments,
+            totals.extremes,
+            *settled,
+        )
+
+
+def choose(
+    tables: PeriodTables, corrections: Corrections, paths: PathStates
+) -> tuple[Array, Array]:
+    """Each path's `PathTotals.choices`, and the last path's projected inventory levels."""
+    totals, scratch = _new_totals(len(paths.level)), new_scratch(tables)
+    prepared = new_peak_cache(tables.quick), new_peak_cache(tables.slow)
+    roll_out(
+        tables, prepared, corrections, paths, np.empty((0, 2, 0)), np.zeros((1, 2)), totals, scratch
+    )
+    return totals.choices, scratch.projected
+
+
+def _new_totals(paths: int) -> PathTotals:
+    return PathTotals(
+        np.zeros(paths),
+        np.zeros(paths),
+        np.zeros(3),
+        np.zeros((2, FEATURES, FEATURES)),
+        -UNBOUNDED,
+        np.zeros((paths, 4)),
+    )
+
+
+def start_of(cache: TableCache, states: States) -> PathStates:
+    """`states` as paths at the first cost of tables from `after_last_prices`."""
+    width = states.on_order.shape[1]
+    on_order = np.zeros((len(states.cost), max(width, cache.longest)))
+    on_order[:, :width] = states.on_order
+    last = np.unique(states.last_price, return_inverse=True)[1].astype(np.int64)
+    return PathStates(np.zeros(len(last), np.int64), states.inventory.copy(), on_order, last)
+
+
+def after_last_prices(cache: TableCache, tables: PeriodTables, last_prices: Array) -> PeriodTables:
+    """`tables` with a row of bills for each distinct last price, which need not be on the menu."""
+    rule, prices = cache.problem.price, cache.menus.sticky_prices
+    if rule is None or not len(prices):
+        return tables
+    bills = change_bills(rule, prices, np.unique(last_prices))
+    return tables._replace(menu=with_bills(tables.menu, bills))
+
+
+def _margin(cache: TableCache, costs: Array, period: int) -> Array:
+    problem = cache.problem
+    return np.asarray(
+        (problem.list_price(costs, period) - costs) * list_demand(problem, costs, period)
+    )
+
+
+def _plain_income(cache: TableCache, tables: PeriodTables, costs: Array, period: int) -> Array:
+    return np.asarray(tables.income - _margin(cache, costs, period))
+
+
+def expected_margins(cache: TableCache, costs: Array, period: int) -> Array:
+    """The discounted margins at the list price from `period` on, or their long-run average."""
+    problem, lattice, discount = cache.problem, cache.lattice, cache.problem.discount_factor
+    if problem.periods is None:
+        moves, margins = lattice.level_chances(0), _margin(cache, lattice.levels(0), 0)
+        visits = np.linalg.inv(np.eye(len(moves)) - min(discount, 1 - 1e-9) * moves)
+        if problem.maximises_average:
+            return np.asarray(lattice.chances(costs, 0) @ (visits @ margins / visits.sum(axis=1)))
+        later = visits @ margins
+    else:
+        later = np.zeros(len(lattice.levels(problem.periods)))
+        for then in range(problem.periods - 1, period, -1):
+            later = (
+                _margin(cache, lattice.levels(then), then)
+                + discount * lattice.level_chances(then) @ later
+            )
+    return np.asarray(
+        _margin(cache, costs, period) + discount * lattice.chances(costs, period) @ later
+    )

@@ -1,0 +1,66 @@
+"""A heuristic policy as plain arrays, and back: its relaxations, corrections and results."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from forebuy.errors import InputError
+from forebuy.model import Problem
+from forebuy.solver.exact import storage
+from forebuy.solver.exact.accuracy.refinement import Solution
+from forebuy.solver.heuristic.relaxations import roles
+from forebuy.solver.heuristic.rollout import UNBOUNDED, SimulatedValue
+from forebuy.solver.heuristic.tables import TableCache
+from forebuy.solver.heuristic.tuning import WEIGHTS, Tuning
+from forebuy.solver.service import Service, Shortfalls
+
+_LARGEST_WEIGHT = 1e6
+
+
+def to_arrays(
+    cache: TableCache, tuning: Tuning, simulated: SimulatedValue
+) -> dict[str, np.ndarray]:
+    """Each relaxation's arrays are named for its channel."""
+    (service, *units), settled = (
+        simulated.shortfalls,
+        (simulated.settled_gap, simulated.settled_stock),
+    )
+    results = np.array([simulated.profit, simulated.standard_error, *service, *units, *settled])
+    arrays = {"spreads": tuning.spreads, "weights": tuning.weights, "played": results}
+    arrays["seen"] = tuning.extremes
+    for channel, relaxation in enumerate(cache.relaxations):
+        own = storage.to_arrays(relaxation, 0.0) if relaxation else {}
+        arrays |= {f"guide{channel}_{name}": array for name, array in own.items()}
+    return arrays
+
+
+def from_arrays(
+    problem: Problem, arrays: Mapping[str, np.ndarray]
+) -> tuple[TableCache, Tuning, SimulatedValue]:
+    """What `to_arrays` was given."""
+    both, relaxations = roles(problem), list[Solution | None]()
+    for channel, role in enumerate(both):
+        prefix = f"guide{channel}_"
+        own = {name[len(prefix) :]: a for name, a in arrays.items() if name.startswith(prefix)}
+        relaxations.append(role and storage.from_arrays(role.relaxation, own)[0])
+    spreads, weights, results = (
+        np.array(arrays.get(name, math.nan), dtype=float)
+        for name in ("spreads", "weights", "played")
+    )
+    fits = (spreads.shape, weights.shape, results.shape) == ((2,), (WEIGHTS,), (8,))
+    extremes = np.array(arrays.get("seen", UNBOUNDED), dtype=float, order="C")
+    fits &= extremes.shape == UNBOUNDED.shape and bool(np.isfinite(extremes).all())
+    if not (fits and abs(np.r_[spreads, weights, 0 * results]).max() < _LARGEST_WEIGHT):
+        cause = "the stored policy does not fit its problem"
+        raise InputError(cause, "Save it again from the scenario.")
+    profit, error, fill_rate, level, units, units_error, gap, stock = results.tolist()
+    shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)
+    simulated = SimulatedValue(profit, error, shortfalls, np.empty(0), extremes, gap, stock)
+    return (
+        TableCache(problem, both, tuple(relaxations)),
+        Tuning(spreads, weights, extremes),
+        simulated,
+    )

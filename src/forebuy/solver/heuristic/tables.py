@@ -1,0 +1,243 @@
+"""A heuristic policy's period tables, built from its relaxations at any costs."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from forebuy.model import Array, Problem
+from forebuy.model.ordering import CLOSED
+from forebuy.solver.exact.accuracy.refinement import Solution
+from forebuy.solver.exact.decisions import PeriodView
+from forebuy.solver.exact.recursion import expect_cost
+from forebuy.solver.exact.stages.carrying import carrying_costs
+from forebuy.solver.exact.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
+from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.stage import in_cells
+from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
+from forebuy.solver.exact.stages.timing import Timing
+from forebuy.solver.heuristic.price_menus import PriceMenus
+from forebuy.solver.heuristic.relaxations import ChannelRole
+from forebuy.solver.kernels.layouts import Indices
+from forebuy.solver.kernels.period_tables import (
+    ChannelTables,
+    LeadTimeTables,
+    PeriodTables,
+    PriceMenu,
+)
+from forebuy.solver.kernels.smoothing import gaussian_smooth
+from forebuy.solver.states import Region
+
+_ABSENT = ChannelTables(
+    -1,
+    np.empty((0, 0)),
+    np.empty(0),
+    1.0,
+    in_cells(CLOSED, 1.0),
+    np.empty(0),
+    np.empty(0),
+    np.empty(0),
+)
+_PERIODS_KEPT = 256
+_USUAL_COST_MOVE = 0.2
+
+
+def with_bills(menu: PriceMenu, bills: Array) -> PriceMenu:
+    """`menu` with a row of `bills` for each last price."""
+    return menu._replace(change_bills=bills, nearest=bills.argmin(axis=1))
+
+
+def _next_prices(menu: PriceMenu) -> Indices:
+    """The column that follows each sticky price once stock is ample.
+
+    A price that is raised to stretch today's stock goes back when the next delivery comes. With a
+    backlog it stays up while that is worked off.
+    """
+    if not menu.loses_sales:
+        return np.tile(np.arange(menu.price.shape[1]), (len(menu.price), 1))
+    kept = (menu.price - menu.cost[:, None]) * menu.mean + menu.future_worth
+    return np.asarray((kept[:, None, :] - menu.change_bills).argmax(axis=2))
+
+
+class TableCache:
+    """Builds period tables from the `relaxations` of the quick and the slow `roles`.
+
+    Their values are those of a known stock. `smoothed` allows for the stock being uncertain.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        roles: tuple[ChannelRole | None, ChannelRole | None],
+        relaxations: tuple[Solution | None, ...],
+        costs: tuple[float, float] | None = None,
+    ) -> None:
+        self.problem, self.roles, self.relaxations = problem, roles, relaxations
+        region = Region(0.0, 0.0, *(costs or likely_costs(problem)))
+        self.lattice = CostLattice(Timing(problem), continuous_levels(problem, region, 1))
+        self.longest = max(
+            max(problem.lead_times if problem.forward else problem.lead_times[:1]), 1
+        )
+        solved = [relaxation.values.stages.prices for relaxation in relaxations if relaxation]
+        prices = (
+            min(solved, key=len)
+            if solved
+            else sticky_prices(problem, StockGrid.over(0, 8, 1, False))
+        )
+        self.menus, self._ahead = PriceMenus(problem, prices), dict[tuple[bytes, int], Array]()
+
+    @cached_property
+    def _settled(self) -> int:
+        """The periods before this one all have the same tables."""
+        if not self.lattice.timing.repeats:
+            return 0
+        if self.problem.periods is None:
+            return 2**62
+        first = min(
+            (relaxation.values.first for relaxation in self.relaxations if relaxation), default=0
+        )
+        return min(first, self.problem.periods - self.longest - 1)
+
+    def representative(self, period: int) -> int:
+        """The first period whose tables are the same as those of `period`."""
+        return 0 if period < self._settled else period
+
+    def tables(self, costs: Array, period: int) -> PeriodTables:
+        """The tables of `period` at `costs`."""
+        problem, chances = self.problem, self.lattice.chances(costs, period)
+        menu, noise = self.menus.build(costs, period, chances)
+        quick, slow = (self._supplier(channel, costs, period) for channel in range(2))
+        if len(prices := self.menus.sticky_prices) and problem.price:
+            bills = change_bills(problem.price, prices, prices)
+            menu = with_bills(menu, bills)._replace(
+                future_worth=self._future_worth(costs, period, menu)
+            )
+            menu = menu._replace(next_price=_next_prices(menu))
+        missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
+        income = missed - problem.contract_payment(period)
+        return PeriodTables(
+            quick, slow, self._lead_time_tables(costs, period, quick), menu, noise, income
+        )
+
+    def smoothed(self, tables: PeriodTables, spreads: Array) -> PeriodTables:
+        """`tables` where the projected stock has these `spreads`, in each channel's scale."""
+        quick, slow = (
+            each._replace(worth=gaussian_smooth(each.worth, spread * each.scale / each.step))
+            if spread and len(each.worth)
+            else each
+            for each, spread in zip(tables[:2], spreads.tolist(), strict=True)
+        )
+        return tables._replace(quick=quick, slow=slow)
+
+    def _supplier(self, channel: int, costs: Array, period: int) -> ChannelTables:
+        problem, role, relaxation = self.problem, self.roles[channel], self.relaxations[channel]
+        if (
+            role is None
+            or relaxation is None
+            or period + role.lead_time >= (problem.periods or math.inf)
+        ):
+            return _ABSENT
+        values, arrival = relaxation.values, period + role.lead_time
+        grid, timing = values.grid, values.lattice.timing
+        if channel:
+            table = values.in_period(period + 1)[0]
+            chances = problem.discount_factor * values.lattice.chances(costs, period)
+            worth = expect_cost(chances, table)
+            zero = np.full(len(worth), grid.zero - problem.delivery(arrival) / grid.step)
+        else:
+            view = PeriodView(values, costs, period, fine=False)
+            worth, zero = view.continuation.priced, grid.zero - view.stage.menu.origin
+        rows, own = self._rows(len(costs), values.stages.prices)
+        unit_cost = timing.unit_cost("forward" if channel else "spot", costs)[rows]
+        # The relaxation's money is that of a later day, so bills are made from the true cost.
+        true_cost = self.lattice.timing.unit_cost(role.channel, costs)[rows]
+        worth = worth[own] * float(true_cost.sum() / unit_cost.sum() if unit_cost.any() else 1.0)
+        mean, sd = self._in_period(costs, arrival)[:2]
+        scale = np.maximum(sd, 0.05 * mean + 1e-6 * grid.step)
+        log_cost = np.log((costs[rows] + 1e-100) / (problem.cost_now + 1e-100)) / _USUAL_COST_MOVE
+        terms = in_cells(problem.order_rule(role.channel, period), grid.step)
+        terms = terms._replace(lot=terms.lot or self.menus.unit / grid.step)
+        return ChannelTables(
+            role.lead_time,
+            worth,
+            zero[own],
+            grid.step,
+            terms,
+            true_cost * grid.step,
+            scale,
+            log_cost,
+        )
+
+    def _rows(self, costs: int, own_prices: Array) -> tuple[np.ndarray, np.ndarray]:
+        """For each row of the tables, the index of its cost and its row in a relaxation."""
+        prices = self.menus.sticky_prices
+        if not len(prices):
+            return np.arange(costs), np.arange(costs)
+        nearest = abs(own_prices - prices[:, None]).argmin(axis=1)
+        level = np.repeat(np.arange(costs), len(prices))
+        return level, level * len(own_prices) + np.tile(nearest, costs)
+
+    def _future_worth(self, costs: Array, period: int, menu: PriceMenu) -> Array:
+        """What each sticky price is worth as the next period's last price."""
+        relaxation = next((relaxation for relaxation in self.relaxations if relaxation), None)
+        horizon = self.problem.periods
+        if relaxation is None or period + 1 == horizon:
+            return np.zeros(menu.price.shape)
+        values, lattice = relaxation.values, relaxation.values.lattice
+        # The relaxation is shorter, so it is read as many periods from its end.
+        then = max(period + 1 - (horizon or 0) + (lattice.problem.periods or 0), 1)
+        table, next_costs = values.in_period(then)[0], lattice.levels(then)
+        stock = values.grid.stock[values.grid.zero :]
+        stocked = table[:, values.grid.zero :].reshape(len(next_costs), -1, len(stock))
+        best = (stocked - next_costs[:, None, None] * stock).max(axis=2)
+        by_price = self.problem.discount_factor * lattice.chances(costs, then - 1) @ best
+        return np.asarray(
+            by_price.ravel()[self._rows(len(costs), values.stages.prices)[1]].reshape(
+                menu.price.shape
+            )
+        )
+
+    def _lead_time_tables(self, costs: Array, period: int, quick: ChannelTables) -> LeadTimeTables:
+        problem, slow = self.problem, self.roles[1]
+        count = min(slow.lead_time if slow else self.longest, (problem.periods or 2**62) - period)
+        ahead = np.stack([self._in_period(costs, period + k) for k in range(count)], axis=2)
+        mean, sd, holding, penalty = ahead
+        later = problem.discount_factor ** np.arange(count)
+        floor, top_up_cost = np.full(mean.shape, -np.inf), np.zeros(len(mean))
+        if (role := self.roles[0]) and quick.lead_time >= 0:
+            top_up_cost = quick.unit_cost / quick.step
+            net = quick.worth - quick.unit_cost[:, None] * (1 + 1e-7) * np.arange(
+                quick.worth.shape[1]
+            )
+            safety = (net.argmax(axis=1) - quick.zero) * quick.step - mean[
+                :, min(role.lead_time, count - 1)
+            ]
+            # Stock bought on a bet is no floor for later periods.
+            safety = np.minimum(safety, 3 * quick.scale)
+            for k in range(role.lead_time + 1, count):
+                if problem.order_rule(role.channel, period + k - role.lead_time).is_open:
+                    floor[:, k] = mean[:, k] + safety
+        deliveries = np.array([problem.delivery(period + k) for k in range(count + 1)], dtype=float)
+        samples, capacity = self.menus.samples(period, count), problem.stock.capacity or math.inf
+        rates = holding * later, penalty * later
+        return LeadTimeTables(mean, sd, *rates, floor, top_up_cost, deliveries, samples, capacity)
+
+    def _in_period(self, costs: Array, period: int) -> Array:
+        """Mean demand, its sd, and the rates of a later period, were the costs to stay."""
+        problem, prices = self.problem, self.menus.sticky_prices
+        is_alike = self.lattice.timing.repeats and period + 1 != problem.periods
+        key = costs.tobytes(), -1 if is_alike else period
+        if key not in self._ahead:
+            if len(self._ahead) > _PERIODS_KEPT:
+                self._ahead.clear()
+            price = (
+                np.tile(prices, len(costs)) if len(prices) else problem.list_price(costs, period)
+            )
+            costs = np.repeat(costs, max(len(prices), 1))
+            mean = np.minimum(problem.demand.mean_at(price, costs, period), 1e30)
+            holding, penalty = carrying_costs(problem, costs, period)
+            sd = problem.demand.sd_at(mean, period)
+            self._ahead[key] = np.array([mean, sd, holding, penalty + price * problem.loses_sales])
+        return self._ahead[key]

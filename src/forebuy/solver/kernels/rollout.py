@@ -1,0 +1,125 @@
+"""The compiled rollout: a heuristic policy's decisions on many paths, period after period."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
+from forebuy.solver.kernels.price_menu import best_column, later_demand, period_profit, shortage
+from forebuy.solver.kernels.projection import FEATURES, PeakCache, Scratch, look_ahead
+
+
+@inner
+def _draw(up_to: Array, share: float) -> int:
+    """The inverse of the distribution function `up_to` at `share`."""
+    low, size = 0, len(up_to)
+    while size > 1:
+        half = size // 2
+        low += half * (up_to[np.uint64(low + half - 1)] < share)
+        size -= half
+    return low
+
+
+@inner
+def _secant(tried: float, found: float, step: float) -> float:
+    """The secant estimate of a fixed point: `tried`, a `step` from the first try, gave `found`."""
+    overshoot = tried - found
+    return tried - step * overshoot / (step + overshoot) if overshoot * step > 0 else found
+
+
+@inner
+def _add_moments(moments: Array, features: Array) -> None:
+    for channel in range(2):
+        for i in range(FEATURES if features[channel, 0] else 0):
+            for j in range(FEATURES):
+                moments[channel, i, j] += features[channel, i] * features[channel, j]
+
+
+@inner
+def _widen(extremes: Array, features: Array) -> None:
+    for channel in range(2):
+        for i in range(FEATURES if features[channel, 0] else 0):
+            extremes[channel, i, 0] = min(extremes[channel, i, 0], features[channel, i])
+            extremes[channel, i, 1] = max(extremes[channel, i, 1], features[channel, i])
+
+
+@kernel
+def roll_out(
+    tables: PeriodTables,
+    prepared: tuple[PeakCache, PeakCache],
+    corrections: Corrections,
+    paths: PathStates,
+    draws: Array,
+    weights: Array,
+    totals: PathTotals,
+    scratch: Scratch,
+) -> None:
+    """Run a period on `tables` for each row of `weights`, which weigh its money and its service.
+
+    `draws` has a uniform for the demand and one for the next cost, for each period and path. With
+    no draws the paths stay where they are, and `totals` takes their choices.
+    """
+    menu, transitions, orders = tables.menu, tables.transitions, scratch.orders
+    columns, sticky, stays = menu.price.shape[1], len(menu.change_bills) > 0, len(draws) == 0
+    leads, at_once = (tables.quick.lead_time, tables.slow.lead_time), tables.quick.lead_time == 0
+    for period in range(len(weights)):
+        money, counted = weights[period, 0], weights[period, 1]
+        for path in range(len(paths.level)):
+            level, last, due = paths.level[path], paths.last_price[path], paths.on_order[path]
+            stock, worth = paths.stock[path] + tables.ahead.deliveries[0], menu.cost[level]
+            column = menu.nearest[last] if sticky else menu.list_column[level]
+            # The price depends on stock's marginal value, and that on the price. The fixed point is
+            # sought from the cost, by one plain iteration and one secant step.
+            excess, tries = 0.0, 2 if columns > 1 or stays else 0
+            while True:
+                row = level * columns + menu.next_price[level, column] if sticky else level
+                today = menu.mean[level, column], menu.sd[level, column]
+                later = later_demand(menu, level, worth, corrections.response * (not sticky))
+                state = row, stock, due, today, later, tries > 0
+                bill, found = look_ahead(tables, prepared, corrections, scratch, *state)
+                if not tries:
+                    break
+                worth, excess = _secant(worth, found, excess), found - worth
+                tried, in_hand, tries = column, stock + orders[0] * at_once, tries - 1
+                column = best_column(menu, transitions, level, last, in_hand, worth)
+                if tries and column == tried and (sticky or column == menu.list_column[level]):
+                    break
+
+            stock += orders[0] * at_once
+            short = shortage(menu, transitions, level, column, stock)
+            bill += menu.change_bills[last, column] if sticky else 0.0
+            profit = period_profit(menu, level, column, stock, short, 0.0)
+            totals.profit[path] += money * (profit + tables.income[level] - bill)
+            totals.shortage[path] += money * short
+            _widen(totals.extremes, scratch.features)
+            if counted or stays:
+                more = transitions.unit or menu.cell[level, column] / 16
+                saved = (short - shortage(menu, transitions, level, column, stock + more)) / more
+                totals.service[0] += counted * (short - min(max(-stock, 0.0), short))
+                totals.service[1] += counted * menu.mean[level, column]
+                totals.service[2] += counted * (1 - saved)
+                _add_moments(totals.moments, scratch.features)
+                if stays:
+                    gain = menu.holding[level] + menu.penalty[level]
+                    gain += menu.loses_sales * (menu.price[level, column] - worth)
+                    choice = totals.choices[path]
+                    choice[0], choice[1], choice[2] = orders[0], orders[1], column
+                    choice[3] = worth - menu.holding[level] + saved * gain
+                    continue
+
+            demand_node = menu.demand_node[level, column]
+            drawn = _draw(transitions.up_to[demand_node], draws[period, 0, path])
+            outcome = transitions.least[demand_node] + drawn
+            demand = menu.base[level, column] + menu.cell[level, column] * outcome
+            if transitions.unit:
+                demand = transitions.unit * np.rint(demand / transitions.unit)
+            for channel in range(2):
+                if leads[channel] > 0:
+                    due[leads[channel] - 1] += orders[channel]
+            paths.stock[path] = max(stock - demand, 0.0 if menu.loses_sales else -np.inf) + due[0]
+            for k in range(len(due) - 1):
+                due[k] = due[k + 1]
+            due[-1], paths.last_price[path] = 0.0, column
+            paths.level[path] = _draw(transitions.moves[level], draws[period, 1, path])
