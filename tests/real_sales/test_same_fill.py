@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from forebuy.studies.real_sales.figures import Totals, stock_for
-from forebuy.studies.real_sales.result import SalesBacktest, Words
+from forebuy.studies.real_sales.result import ReplayLabels, SalesBacktest
 from forebuy.studies.real_sales.spreadsheet import AS_IT_IS, SHIFTS
 from forebuy.studies.real_sales.track import Track
 
@@ -34,7 +34,7 @@ def newsvendors(sold, own_level, levels=LEVELS):
 
 
 def result_of(track):
-    return SalesBacktest(Words("Backtest", "week"), (), (), {"": track})
+    return SalesBacktest(ReplayLabels("Backtest", "week"), (), (), {"": track})
 
 
 def test_the_stock_is_read_off_between_two_points_or_at_the_best():

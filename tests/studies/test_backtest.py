@@ -151,7 +151,7 @@ def test_always_preordering_buys_each_need_a_period_early(ratio):
 def test_sharing_grids_between_refits_moves_no_order_by_a_percent_of_demand(monkeypatch):
     scenario = scenario_on(REVERTING, PRICED | DISCOUNT | NOISE)
     shared = books(backtest(scenario, start=-8))
-    monkeypatch.setattr("forebuy.studies.backtest.adviser._SOLVES_ON_SAME_GRIDS", 0)
+    monkeypatch.setattr("forebuy.studies.backtest.rolling_horizon._SOLVES_ON_SAME_GRIDS", 0)
     alone = books(backtest(scenario, start=-8))
     for column in ("spot_order", "forward_order"):
         assert np.allclose(shared[column], alone[column], atol=0.01 * alone.demand.mean())

@@ -1,8 +1,8 @@
 """Random costs and demands, drawn from the model's definitions and not from any grid.
 
-Each function takes its `luck` as a few whole numbers, like (seed, period). The same luck gives
-each path the same fortune whatever its mean demand, so policies that charge different prices
-still meet the same good and bad periods.
+Each function takes a `stream` of a few whole numbers, like (seed, period). One stream gives common
+random numbers: each path has the same shocks whatever its mean demand, so policies that charge
+different prices still meet the same good and bad periods.
 """
 
 from __future__ import annotations
@@ -14,13 +14,13 @@ import numpy as np
 
 from forebuy.model import Array, ContinuousCost, MeanRevertingCost, Noise, Problem, in_period
 
-_COST, _FACTOR, _SCATTER, _LONG_RUN = range(4)
+_COST, _FACTOR, _ADDITIVE, _LONG_RUN = range(4)
 _ALMOST_ONE = 1 - 1e-9
 
 
-def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[int]) -> Array:
+def draw_next_cost(problem: Problem, cost: Array, period: int, stream: Sequence[int]) -> Array:
     """The cost that follows each of `period`'s costs."""
-    process, rng = problem.cost, np.random.default_rng([_COST, *luck])
+    process, rng = problem.cost, np.random.default_rng([_COST, *stream])
     if isinstance(process, ContinuousCost):
         shock = process.volatility * rng.standard_normal(cost.shape) - process.volatility**2 / 2
         if process.expected:
@@ -31,9 +31,9 @@ def draw_next_cost(problem: Problem, cost: Array, period: int, luck: Sequence[in
     distinct, row = np.unique(cost, return_inverse=True)
     running = np.cumsum(process.chances(distinct, period), axis=1)
     # Row r is moved to [2r, 2r + 1], so one search serves every path.
-    ladder = running / running[:, -1:] + 2 * np.arange(len(distinct))[:, None]
-    rung = np.searchsorted(ladder.ravel(), 2 * row + _open_uniform(rng, cost.shape))
-    return np.asarray(process.levels_in(period + 1)[rung % ladder.shape[1]])
+    stacked = running / running[:, -1:] + 2 * np.arange(len(distinct))[:, None]
+    index = np.searchsorted(stacked.ravel(), 2 * row + _open_uniform(rng, cost.shape))
+    return np.asarray(process.levels_in(period + 1)[index % stacked.shape[1]])
 
 
 def _along_the_path(process: ContinuousCost, cost: Array, period: int) -> Array:
@@ -46,9 +46,9 @@ def _along_the_path(process: ContinuousCost, cost: Array, period: int) -> Array:
     )
 
 
-def draw_long_run_cost(problem: Problem, paths: int, luck: Sequence[int]) -> Array:
-    """Costs from a period far ahead, for a process that has a long-run average."""
-    process, rng = problem.cost, np.random.default_rng([_LONG_RUN, *luck])
+def draw_long_run_cost(problem: Problem, paths: int, stream: Sequence[int]) -> Array:
+    """Costs from the stationary distribution, for a process that has one."""
+    process, rng = problem.cost, np.random.default_rng([_LONG_RUN, *stream])
     if isinstance(process, ContinuousCost):
         if not isinstance(process, MeanRevertingCost) or process.log_mean_line[1] == 1:
             return np.full(paths, problem.cost_now)
@@ -62,16 +62,16 @@ def draw_long_run_cost(problem: Problem, paths: int, luck: Sequence[int]) -> Arr
     return np.asarray(rng.choice(levels, paths, p=visits / visits.sum()))
 
 
-def draw_demand(problem: Problem, mean: Array, period: int, luck: Sequence[int]) -> Array:
+def draw_demand(problem: Problem, mean: Array, period: int, stream: Sequence[int]) -> Array:
     """D = d·εm + εa for each mean demand d. It is not cut off at 0."""
     noise, factor = problem.demand.noise, problem.demand.relative_noise
     scaled = mean
     if factor is not None:
-        rng = np.random.default_rng([_FACTOR, *luck])
+        rng = np.random.default_rng([_FACTOR, *stream])
         scaled = mean * _around(np.ones(mean.shape), factor, period, rng)
     if noise is None:
         return scaled
-    rng = np.random.default_rng([_SCATTER, *luck])
+    rng = np.random.default_rng([_ADDITIVE, *stream])
     if noise.whole_units:
         return _count(np.maximum(scaled, 0.0), noise.dispersion_at(mean, period), rng)
     return scaled - mean + _around(mean, noise, period, rng)
@@ -104,7 +104,7 @@ def _gamma(shape: Array, rng: np.random.Generator) -> Array:
     """Gamma draws of scale 1, by Marsaglia and Tsang's method.
 
     NumPy's own sampler uses a varying count of random numbers a draw, so one path's shape would
-    change the luck of all later paths; SciPy's inverse is ten times slower.
+    change the draws of all later paths; SciPy's inverse is ten times slower.
     """
     normal, uniform = rng.standard_normal(shape.shape), _open_uniform(rng, (2, *shape.shape))
     is_small = shape < 1

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,10 @@ from forebuy.evaluate.accounts import Accounts, settle
 from forebuy.evaluate.state import State
 from forebuy.model import Array, Problem
 from forebuy.solver import Decision, Policy
+from forebuy.summary import Progress
 
 _ROUNDING = 1e-6
+_Each = TypeVar("_Each")
 
 
 class Choice(NamedTuple):
@@ -107,3 +109,11 @@ class Step:
 def follow(policy: Policy) -> DecisionRule:
     """A solved policy's choices."""
     return lambda state: Choice.of(state.decision(policy, exact=bool(np.ptp(state.cost) == 0)))
+
+
+def reported(steps: Iterable[_Each], total: int, progress: Progress | None) -> Iterator[_Each]:
+    """The same `steps`, with `progress` told of each."""
+    for done, step in enumerate(steps, start=1):
+        if progress:
+            progress(done, total)
+        yield step

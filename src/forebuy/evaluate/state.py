@@ -37,6 +37,12 @@ class State(NamedTuple):
             inventory=self.inventory, cost=self.cost, on_order=on_order, price=self.last_price
         )
 
+    def counted(self, in_whole_units: bool) -> tuple[float, tuple[float, ...] | None]:
+        """This one state's stock and open orders, perhaps rounded down, as `Now` takes them."""
+        held = np.append(self.inventory, self.on_order)
+        inventory, *on_order = (np.floor(held + 1e-9) if in_whole_units else held).tolist()
+        return inventory, tuple(on_order) if any(on_order) else None
+
     def repeated(self, paths: int) -> State:
         """This one state on each of `paths` paths."""
         last = None if self.last_price is None else np.full(paths, self.last_price)

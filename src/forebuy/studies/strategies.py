@@ -137,7 +137,8 @@ def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None)
 
 def _price_line(rule: PriceRule, costs: Array) -> tuple[Array, Array]:
     """The (base, scale) of price = base + scale·value, at each cost."""
-    return 0 * costs if rule == "static" else costs, costs if rule == "markup" else costs**0
+    base = np.zeros_like(costs) if rule == "static" else costs
+    return base, costs if rule == "markup" else np.ones_like(costs)
 
 
 def _value_range(problem: Problem, rule: PriceRule, outlook: Array) -> tuple[float, float]:

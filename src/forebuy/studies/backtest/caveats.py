@@ -8,86 +8,69 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.cost import CostFit, doubts
-from forebuy.messages.figures import money, percent
+from forebuy.messages import Mention, Message, joined
+from forebuy.messages.rollouts import CostReplay
 from forebuy.model import Problem
 from forebuy.periods import missing_periods
 from forebuy.scenario.fits import stated_values
-from forebuy.studies.backtest.adviser import Adviser
+from forebuy.studies.backtest.rolling_horizon import RollingHorizon
 
 _OFTEN = 0.2
 
 
-def backtest_warnings(adviser: Adviser, fit: CostFit, as_needed: pd.DataFrame) -> Iterator[str]:
+def backtest_warnings(
+    advice: RollingHorizon, fit: CostFit, as_needed: pd.DataFrame
+) -> Iterator[str]:
     """What could make the figures misleading."""
-    scenario, timeline = adviser.scenario, adviser.timeline
+    scenario, timeline = advice.scenario, advice.timeline
     yield from scenario.slips
     if scenario.cost_history is not None:
         yield from scenario.cost_history.warnings
         yield from doubts.unusable_values(scenario.cost_history.values)
     for jump in doubts.strange_jumps(fit.series, fit.period):
-        yield f"{jump} The backtest trades at the costs as they stand."
+        yield CostReplay.cost_jump(jump=jump)
     if scenario.demand_fit is not None:
         yield from scenario.demand_fit.warnings
     yield from _dated_prices(scenario.problem, as_needed)
     if missing := missing_periods(np.diff(timeline.numbers[timeline.known[0] - 1 :]), fit.period):
-        yield f"No cost is known for {missing:,} of the periods, so the one before stands in."
+        yield CostReplay.missing_costs(count=missing)
     if scenario.problem.discount_factor == 1:
-        yield "The scenario has no interest, so money tied up is free. Set annual_interest."
-    if stated := ", ".join(stated_values(scenario.tables["cost"])):
-        yield (
-            f"The scenario states the cost's {stated}, so every refit used that. If you chose it "
-            "knowing this history, the backtest flatters the advice."
-        )
+        yield CostReplay.no_interest()
+    if stated := [Mention("key", key) for key in stated_values(scenario.tables["cost"])]:
+        yield CostReplay.stated_values(keys=joined(stated, ", "))
     if {"quotes", "expected"} & set(scenario.tables["cost"]):
-        yield (
-            "Today's quotes or expected costs were not known in the past, so the replay uses the "
-            "history's own fit. It says nothing about buying on that path."
-        )
-    if adviser.refusals:
-        yield (
-            f"In {len(adviser.refusals):,} periods the fitted model could not be solved "
-            f"({adviser.refusals[0].cause}), so the cost was taken to stay where it was."
-        )
-    if adviser.rough:
-        yield f"{adviser.rough:,} of the solves did not reach the tolerance."
+        yield CostReplay.quotes_left_out()
+    if refusals := advice.refusals:
+        yield CostReplay.unsolved_fits(count=len(refusals), cause=refusals[0].cause)
+    if advice.unconverged:
+        yield CostReplay.unconverged(count=advice.unconverged)
 
 
-def backtest_notes(adviser: Adviser) -> Iterator[str]:
+def backtest_notes(advice: RollingHorizon) -> Iterator[Message]:
     """How the figures came about."""
-    problem, fits = adviser.scenario.problem, adviser.fits
+    problem, fits, window = advice.scenario.problem, advice.fits, advice.window
+    yield CostReplay.simulated_demand()
+    if advice.scenario.demand_fit is not None:
+        yield CostReplay.demand_fitted_once()
     reverting = sum(fit.model == "mean-reverting" for fit in fits)
-    yield (
-        "The costs are the history's. Demand is simulated from the scenario's curve and noise, "
-        "with the same luck for every policy."
-    )
-    if adviser.scenario.demand_fit is not None:
-        yield (
-            "That curve was fitted once, to all the sales, so every policy knows it from the "
-            "start. The backtest tests the cost forecast, not the demand fit."
-        )
-    past = f"the last {adviser.window:,} periods" if adviser.window else "all earlier periods"
-    kinds = {0: "All were random walks", len(fits): "All were mean-reverting"}.get(
-        reverting, f"{reverting:,} were mean-reverting and the others random walks"
-    )
+    alike = {0: CostReplay.all_random_walks, len(fits): CostReplay.all_reverting}
     seasonal = sum(bool(fit.season) for fit in fits)
-    yield (
-        f"The cost model was fitted {len(fits):,} times, each time to {past}. "
-        f"{kinds}, and {f'{seasonal:,}' if seasonal else 'none'} had a season."
+    yield CostReplay.refits(
+        count=len(fits),
+        span=CostReplay.window(periods=window) if window else CostReplay.whole_past(),
+        models=alike.get(reverting, CostReplay.some_reverting)(count=reverting),
+        seasonal=f"{seasonal:,}" if seasonal else "none",
     )
-    start = "an empty store"
-    if problem.has_lead_times and problem.quickest_lead_time:
-        start = "the mean demand of one lead time in stock or on order,"
-    yield (
-        f"Every policy starts with {start} and pays interest on its stock and open orders. "
-        "Stock left at the end counts at the last cost, and open orders at what was paid."
-    )
+    waits = problem.has_lead_times and problem.quickest_lead_time
+    opening = CostReplay.lead_time_demand() if waits else CostReplay.empty_store()
+    yield CostReplay.books(opening=opening)
     if problem.stock.target:
-        yield "With a service target no shortage is charged, so compare the fill rates too."
+        yield CostReplay.service_target()
     if problem.per_period_lengths():
-        yield f"The scenario's values by period repeat every {problem.periods} periods."
+        yield CostReplay.lists_repeat(periods=problem.periods)
 
 
-def _dated_prices(problem: Problem, as_needed: pd.DataFrame) -> Iterator[str]:
+def _dated_prices(problem: Problem, as_needed: pd.DataFrame) -> Iterator[Message]:
     """A price range and a demand curve that fit today's cost may make no sense at past costs."""
     if problem.price is None:
         return
@@ -97,19 +80,11 @@ def _dated_prices(problem: Problem, as_needed: pd.DataFrame) -> Iterator[str]:
     # Margins follow the cost, so they bind now as they did then.
     on_bound &= problem.price.min is not None or problem.price.max is not None
     no_business = (prices < costs) | (as_needed.expected_demand.to_numpy() <= 0)
-    troubles = [
-        f"{trouble} in {percent(periods.mean(), 0)} of the periods"
-        for trouble, periods, often in (
-            ("nothing sold above cost", no_business, _OFTEN / 4),
-            ("the price sat on a bound", on_bound, _OFTEN),
-        )
-        if periods.mean() > often
-    ]
+    troubles = []
+    if no_business.mean() > _OFTEN / 4:
+        troubles.append(CostReplay.no_margin(share=no_business.mean()))
+    if on_bound.mean() > _OFTEN:
+        troubles.append(CostReplay.price_on_bound(share=on_bound.mean()))
     if troubles:
-        yield (
-            f"The scenario's prices and demand are today's, but the cost ran from "
-            f"{money(costs.min(), problem.currency)} to {money(costs.max(), problem.currency)}: "
-            f"{' and '.join(troubles)}. The profits and the gain from pricing mean little then. "
-            "Start later, or let prices follow the cost with price.min_margin, price.max_margin "
-            "and demand.pass_through."
-        )
+        span = {"lowest": costs.min(), "highest": costs.max(), "currency": problem.currency}
+        yield CostReplay.dated_prices(troubles=joined(troubles, " and "), **span)

@@ -32,7 +32,7 @@ class Record:
 
 
 @dataclass(frozen=True)
-class Gain:
+class BacktestGain:
     """Forebuy's profit over another policy's, its 95% interval, and where it came from.
 
     `share` is of that policy's purchase cost.
@@ -70,30 +70,30 @@ def record(books: pd.DataFrame, as_needed: pd.DataFrame, years: NDArray[np.int64
     )
 
 
-def gain(problem: Problem, books: pd.DataFrame, other: pd.DataFrame) -> Gain:
+def gain(problem: Problem, books: pd.DataFrame, other: pd.DataFrame) -> BacktestGain:
     """How far `books` came out ahead of `other`."""
     lead = _lead(books.profit, other.profit, other)
     total, doubt = float(lead.sum()), interval_half_width(lead)
     ours, theirs = profit_sources(problem, books), profit_sources(problem, other)
     sources = {name: float(_lead(ours[name], theirs[name], other).sum()) for name in ours.columns}
     share = _ratio(total, other.purchase_cost.sum())
-    return Gain(total, share, total - doubt, total + doubt, **sources)
+    return BacktestGain(total, share, total - doubt, total + doubt, **sources)
 
 
 def interval_half_width(gains: Array) -> float:
     """Half the 95% interval for the sum of `gains`, which may run in streaks.
 
-    The slowest cosine waves of a series vary as its mean does, streaks included, and nearly
-    independently of each other. So a few of them give a Student interval.
+    This is the equal-weighted cosine estimator of the long-run variance: a series' slowest
+    harmonics vary as its mean does, and nearly independently, so they give a Student interval.
     """
     from scipy.special import stdtrit
 
     count = len(gains)
     if count < _FEWEST_FOR_AN_INTERVAL:
         return math.inf
-    waves = int(np.clip(0.4 * count ** (2 / 3), 2, 20))
-    angles = np.pi * np.outer(np.arange(1, waves + 1), np.arange(count) + 0.5) / count
-    return float(stdtrit(waves, 0.975) * np.sqrt(2 * np.mean((np.cos(angles) @ gains) ** 2)))
+    harmonics = int(np.clip(0.4 * count ** (2 / 3), 2, 20))
+    angles = np.pi * np.outer(np.arange(1, harmonics + 1), np.arange(count) + 0.5) / count
+    return float(stdtrit(harmonics, 0.975) * np.sqrt(2 * np.mean((np.cos(angles) @ gains) ** 2)))
 
 
 def _lead(ours: pd.Series, theirs: pd.Series, books: pd.DataFrame) -> Array:

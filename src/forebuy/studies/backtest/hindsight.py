@@ -1,17 +1,18 @@
-"""The best policy for a buyer who knows every future cost, but not the demand."""
+"""The perfect-foresight bound: the best policy given every future cost, but not the demand."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.model import ChannelName, ConstantCost, End, Problem
 from forebuy.model.tables import MAX_HORIZON
-from forebuy.solver import Decision, Policy, solve
+from forebuy.solver import Policy, solve
 from forebuy.studies.backtest.staging import as_booked, interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
 
@@ -48,7 +49,7 @@ class Hindsight:
     _policy: Policy | None = None
     _extra: _Purchase | None = None
 
-    def __call__(self, state: State) -> Decision:
+    def __call__(self, state: State) -> Choice:
         step = state.period
         falls_short = self._first + MAX_HORIZON < len(self.timeline)
         if self._policy is None or (falls_short and step - self._first == _STRETCH):
@@ -56,11 +57,11 @@ class Hindsight:
         period, extra = step - self._first, self._extra
         if extra and period > extra.period:
             state = self._without(state, extra, period)
-        decision = state._replace(period=period).decision(self._policy)
+        choice = Choice.of(state._replace(period=period).decision(self._policy))
         if extra and period == extra.period:
             order = f"{extra.channel}_order"
-            return replace(decision, **{order: getattr(decision, order) + extra.amount})
-        return decision
+            return choice._replace(**{order: getattr(choice, order) + extra.amount})
+        return choice
 
     def _without(self, state: State, extra: _Purchase, period: int) -> State:
         """The state as the policy should see it, which knows nothing of the `extra`."""

@@ -9,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.periods import date_text
-from forebuy.studies.backtest.figures import Gain, Record
+from forebuy.studies.backtest.figures import BacktestGain, Record
 from forebuy.summary import Fact, Result, Summary, Table
 
 LABELS = {
@@ -42,9 +43,9 @@ class Backtest(Result):
 
     problem: Problem
     policies: Mapping[str, Record]
-    gains: Mapping[str, Gain]
+    gains: Mapping[str, BacktestGain]
     frame: pd.DataFrame
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     warnings: tuple[str, ...]
 
     def summary(self) -> Summary:
@@ -73,8 +74,7 @@ class Backtest(Result):
                 name: {**asdict(gain), "is_clear": gain.is_clear}
                 for name, gain in self.gains.items()
             },
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            **json_keys(notes=self.notes, warnings=self.warnings),
         }
 
     def _span(self) -> tuple[str, str, int]:
@@ -95,8 +95,9 @@ class Backtest(Result):
             return f"The gain over {habit} cannot be told from zero: {interval}."
         if gain.total < 0:
             return f"The advice clearly did worse than {habit}: {interval}."
-        largest = _SOURCES[max(_SOURCES, key=lambda source: getattr(gain, source))].lower()
-        if largest == _SOURCES["discount"].lower():
+        source = max(_SOURCES, key=lambda source: getattr(gain, source))
+        largest = _SOURCES[source].lower()
+        if source == "discount":
             largest = f"the {largest}, which takes no skill"
         return f"The advice clearly beat {habit}: {interval}. The largest part is from {largest}."
 

@@ -1,4 +1,4 @@
-"""Walking every policy through the cost history."""
+"""The advice, its benchmarks and hindsight, each rolled out on the cost history."""
 
 from __future__ import annotations
 
@@ -11,17 +11,22 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.rollout import Choice, DecisionRule, reported, rollout
+from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import PastCostsWorld
 from forebuy.fit.cost import MIN_PERIODS
+from forebuy.messages import Text
 from forebuy.model import Problem
+from forebuy.periods import date_text
 from forebuy.scenario import Scenario
-from forebuy.studies.backtest.adviser import Adviser
+from forebuy.studies.backtest.base_stock import BaseStockRule
 from forebuy.studies.backtest.caveats import backtest_notes, backtest_warnings
 from forebuy.studies.backtest.figures import gain, record
-from forebuy.studies.backtest.habits import AsNeeded, reviewed_markups
 from forebuy.studies.backtest.hindsight import Hindsight
-from forebuy.studies.backtest.ledger import Buyer, close_books, trade
-from forebuy.studies.backtest.order_up_to import OrderUpTo
+from forebuy.studies.backtest.ledger import books_of, opening_state
+from forebuy.studies.backtest.myopic import MyopicRule, reviewed_markups
 from forebuy.studies.backtest.result import Backtest
+from forebuy.studies.backtest.rolling_horizon import RollingHorizon
 from forebuy.studies.backtest.staging import has_plain_terms
 from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
 from forebuy.studies.effort import SCAN_TOLERANCE
@@ -29,8 +34,8 @@ from forebuy.summary import Progress
 
 TOLERANCE = 1e-3
 _LARGEST_MARKUP = 1000
-# A loosely solved yardstick would flatter the advice, and without lists they take few solves.
-_YARDSTICK_TOLERANCE = 1e-4
+# A loosely solved benchmark would flatter the advice, and without lists they take few solves.
+_BENCHMARK_TOLERANCE = 1e-4
 
 
 class Options(NamedTuple):
@@ -81,24 +86,24 @@ def replay(
         timeline = timeline_of(problem, fit, start)
         problem = _on_its_weekdays(problem, timeline)
         scenario = replace(scenario, problem=problem)
-        adviser = Adviser(scenario, timeline, fit.model, window, refit_every, tolerance)
-        buyers: dict[str, Buyer] = {"forebuy": adviser}
-        buyers |= _yardsticks(problem, timeline, markup, tolerance)
-        books = _walk(problem, timeline, buyers, seed, progress)
+        advice = RollingHorizon(scenario, timeline, fit.model, window, refit_every, tolerance)
+        policies: dict[str, DecisionRule] = {"forebuy": advice}
+        policies |= _benchmarks(problem, timeline, markup, tolerance)
+        books = _books(problem, timeline, policies, seed, progress)
         if hindsight:
             leftover = max(round(float(one.closing_stock.iloc[-1]), 9) for one in books.values())
-            knowing = Hindsight(problem, timeline, min(tolerance, _YARDSTICK_TOLERANCE), leftover)
-            books |= _walk(problem, timeline, {"hindsight": knowing}, seed, None)
+            knowing = Hindsight(problem, timeline, min(tolerance, _BENCHMARK_TOLERANCE), leftover)
+            books |= _books(problem, timeline, {"hindsight": knowing}, seed, None)
     except InputError as error:
         raise error.in_file(scenario.name) from None
-    as_needed, habits = books["as_needed"], [name for name in buyers if name != "forebuy"]
+    as_needed, habits = books["as_needed"], [name for name in policies if name != "forebuy"]
     return Backtest(
         problem=problem,
         policies={name: record(one, as_needed, timeline.years) for name, one in books.items()},
         gains={name: gain(problem, books["forebuy"], books[name]) for name in habits},
         frame=pd.concat(books, names=["policy"]).reset_index("policy").reset_index(drop=True),
-        notes=tuple(backtest_notes(adviser)),
-        warnings=tuple(backtest_warnings(adviser, fit, as_needed)),
+        notes=tuple(backtest_notes(advice)),
+        warnings=tuple(backtest_warnings(advice, fit, as_needed)),
     )
 
 
@@ -110,41 +115,50 @@ def _on_its_weekdays(problem: Problem, timeline: Timeline) -> Problem:
     return problem.replace(now=problem.now.replace(date=timeline.dates[-1], on_order=None))
 
 
-def _yardsticks(
+def _benchmarks(
     problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
-) -> dict[str, Buyer]:
+) -> dict[str, DecisionRule]:
     if timeline.cycle == 1 or tolerance < SCAN_TOLERANCE:
-        tolerance = min(tolerance, _YARDSTICK_TOLERANCE)
-    habit: Callable[..., Buyer] = partial(OrderUpTo, problem, timeline)
+        tolerance = min(tolerance, _BENCHMARK_TOLERANCE)
+    habit: Callable[..., DecisionRule] = partial(BaseStockRule, problem, timeline)
     if has_plain_terms(problem):
-        habit = partial(AsNeeded, problem, timeline, tolerance)
-    buyers = {"as_needed": habit()}
+        habit = partial(MyopicRule, problem, timeline, tolerance)
+    policies = {"as_needed": habit()}
     if problem.spot.is_open and problem.forward is not None and problem.forward.is_open:
-        buyers["always_preorder"] = habit(preorders=True)
+        policies["always_preorder"] = habit(preorders=True)
     if problem.price_is_free:
         given = None if markup is None else np.full(len(timeline), markup)
         markups = reviewed_markups(problem, timeline) if given is None else given
-        buyers["fixed_markup"] = habit(markups)
-    return buyers
+        policies["fixed_markup"] = habit(markups)
+    return policies
 
 
-def _walk(
+def _books(
     problem: Problem,
     timeline: Timeline,
-    buyers: dict[str, Buyer],
+    policies: dict[str, DecisionRule],
     seed: int,
     progress: Progress | None,
 ) -> dict[str, pd.DataFrame]:
-    """Each buyer's books. All take a step together, so that progress is even."""
-    steps = []
-    for rows in zip(*(trade(problem, timeline, b, seed) for b in buyers.values()), strict=True):
-        steps.append(rows)
-        if progress:
-            progress(len(steps), len(timeline))
-    return {
-        name: close_books(problem, timeline, rows)
-        for name, rows in zip(buyers, zip(*steps, strict=True), strict=True)
-    }
+    """Each policy's books. All take a step together, so that progress is even."""
+    start, count = opening_state(problem, timeline), len(timeline)
+    lasting = problem.with_lasting_errors()
+    world = PastCostsWorld(start, count, lasting, seed, timeline.costs, timeline.phase)
+    rollouts = [rollout(world, partial(_dated, timeline, each)) for each in policies.values()]
+    by_policy = zip(*reported(zip(*rollouts, strict=True), count, progress), strict=True)
+    books = (books_of(problem, timeline, steps) for steps in by_policy)
+    return dict(zip(policies, books, strict=True))
+
+
+def _dated(timeline: Timeline, decide: DecisionRule, state: State) -> Choice:
+    """The choice in `state`. An error says on which date it came."""
+    try:
+        return decide(state)
+    except InputError as error:
+        if error.key == "tolerance":
+            raise
+        when = f"at the cost of {state.cost:g} on {date_text(timeline.dates[state.period])}, "
+        raise error.but(cause=Text(when, error.cause)) from None
 
 
 def _check_options(

@@ -61,10 +61,6 @@ class Timeline:
             return np.asarray(self.dates.year, dtype=np.int64)
         return np.arange(len(self), dtype=np.int64) // self.per_year + 1
 
-    def cost(self, step: int) -> float:
-        """The spot cost at `step`."""
-        return float(self.quotes[self.known[step] - 1])
-
     def phase(self, step: int) -> int:
         """The scenario's period that stands for `step`.
 

@@ -1,7 +1,7 @@
 """How the advice would have done on the sales that really came. Start reading at `run`.
 
-actual (what was sold and planned) + hindcast (each date's problem) -> walk (with `adviser`)
-    -> spreadsheet (the same sales, by the usual rule) -> figures -> result
+actual (what was sold and planned) + hindcast (each date's problem) -> track (one rollout of
+    `adviser`, and one of `spreadsheet`, the usual rule) -> figures -> result
 """
 
 from forebuy.studies.real_sales.result import SalesBacktest

@@ -19,9 +19,9 @@ from forebuy.model import (
     RandomWalkCost,
 )
 from forebuy.solver import Policy, solve_like, with_shortage_cost
+from forebuy.solver.service import Service
 from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_serves
 from forebuy.studies.outlook import lumpy_features
-from forebuy.studies.real_sales.walk import Advised
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 REVIEWS_A_YEAR = 4
@@ -38,11 +38,11 @@ def own_orders(policy: Policy) -> tuple[float, float]:
 
 @dataclass(eq=False)
 class Adviser:
-    """Every period is solved. At `plan`'s tolerance or finer, it is solved just as `plan` does.
+    """Solves each period's problem: just as `plan` does, at its tolerance or finer.
 
-    At a looser one that is done only at a review. Until the next, the worth that a target puts on
-    a shortage stays, and so do the service that is promised and any grids that still suit. What
-    cannot move today's order is left out.
+    At a looser one, only a periodic review is a full solve. Between reviews it keeps the shortage
+    cost that a service target implies, the promised service and any grids that still suit, and
+    leaves out what cannot move today's order.
     """
 
     tolerance: float
@@ -51,13 +51,14 @@ class Adviser:
     _reviewed: Policy = field(init=False)
     _grids: Policy = field(init=False)
 
-    def __call__(self, problem: Problem) -> Advised:
+    def __call__(self, problem: Problem) -> tuple[float, float, Service]:
+        """The spot order, the pre-order, and the service that the plan behind them expects."""
         if self._is_review_due(problem):
             policy = self._reviewed = self._grids = self._review(problem)
         else:
             policy = self._between(problem)
         self._asked += 1
-        return Advised(*self.orders(policy), self._reviewed.service)
+        return *self.orders(policy), self._reviewed.service
 
     def _is_review_due(self, problem: Problem) -> bool:
         if self._asked % review_every(problem.period, self.tolerance) == 0:
@@ -66,12 +67,11 @@ class Adviser:
             return False
         # A target's shortage cost is for one shape of noise. In whole units it lies at a step.
         last = self._reviewed.problem
-        if _shape(problem) != _shape(last) or problem.demand.whole_units:
+        if _noise_families(problem) != _noise_families(last) or problem.demand.whole_units:
             return True
-        carried = _carried(self._reviewed, problem)
-        return _is_loss_leader(problem, carried) or _is_loss_leader(
-            last, self._reviewed.shortage_cost
-        )
+        if _is_loss_leader(problem, _implied_shortage_cost(self._reviewed, problem)):
+            return True
+        return _is_loss_leader(last, self._reviewed.shortage_cost)
 
     def _review(self, problem: Problem) -> Policy:
         if not self._asked or self.tolerance <= DEFAULT_TOLERANCE:
@@ -83,7 +83,7 @@ class Adviser:
             # Moves that are as likely up as down hardly change an order, and take most of the time.
             problem = problem.replace(cost=ConstantCost(level=problem.cost_now))
         if problem.stock.target:
-            problem = with_shortage_cost(problem, _carried(self._reviewed, problem))
+            problem = with_shortage_cost(problem, _implied_shortage_cost(self._reviewed, problem))
         grids, problem = self._grids, _shortened(problem)
         if grids.problem.stock.target:
             steered = with_shortage_cost(grids.problem, grids.shortage_cost)
@@ -101,7 +101,7 @@ def review_every(period: Period | None, tolerance: float) -> int:
     return min(PERIODS_PER_YEAR[period or "month"] // REVIEWS_A_YEAR, 28)
 
 
-def _shape(problem: Problem) -> list[str | None]:
+def _noise_families(problem: Problem) -> list[str | None]:
     noises = problem.demand.noise, problem.demand.relative_noise
     return [noise.distribution if noise else None for noise in noises]
 
@@ -128,11 +128,14 @@ def _shortened(problem: Problem) -> Problem:
     return restaged(problem, 0, periods, end=End(salvage_ratio=1.0))
 
 
-def _carried(reviewed: Policy, problem: Problem) -> float:
-    """The shortage cost that keeps a unit short as many times as bad as a unit held."""
+def _implied_shortage_cost(reviewed: Policy, problem: Problem) -> float:
+    """The shortage cost that gives `problem` the critical ratio of the `reviewed` policy."""
     if not reviewed.shortage_cost:
         return 0.0
-    (old_margin, old_holding), (margin, holding) = _stakes(reviewed.problem), _stakes(problem)
+    (old_margin, old_holding), (margin, holding) = (
+        _newsvendor_costs(reviewed.problem),
+        _newsvendor_costs(problem),
+    )
     growth = holding / old_holding if old_holding else 1.0
     return max((reviewed.shortage_cost + old_margin) * growth - margin, 0.0)
 
@@ -141,13 +144,13 @@ def _is_loss_leader(problem: Problem, shortage_cost: float) -> bool:
     """Whether today's order is for a price so low that the target alone says how much to stock."""
     cost = problem.cost_now
     margin = float(problem.price_bounds(cost, problem.quickest_lead_time)[0]) - cost
-    usual = shortage_cost + _stakes(problem)[0]
+    usual = shortage_cost + _newsvendor_costs(problem)[0]
     return problem.loses_sales and shortage_cost + margin <= max(usual / 2, 0.0)
 
 
-def _stakes(problem: Problem) -> tuple[float, float]:
-    """What a usual shortage loses by itself, and what holding a unit costs."""
-    cost, (prices, means) = problem.cost_now, _ahead(problem)
+def _newsvendor_costs(problem: Problem) -> tuple[float, float]:
+    """The newsvendor's underage cost, without any shortage cost, and overage cost."""
+    cost, (prices, means) = problem.cost_now, _prices_and_means(problem)
     margin = float(np.average(prices, weights=means + 1e-300)) - cost
     interest = (1 - problem.discount_factor) * cost
     holding = float(problem.stock.holding(cost, 0)) + interest
@@ -161,11 +164,11 @@ def _suit(grids: Policy, problem: Problem) -> bool:
         and old.cost.model == problem.cost.model
         and (isinstance(old.cost, ConstantCost) or still_serves(grids, problem.cost_now))
     )
-    before, needed = _ahead(old)[1], _ahead(problem)[1][:soon].max()
+    before, needed = _prices_and_means(old)[1], _prices_and_means(problem)[1][:soon].max()
     return is_same_kind and before.min() / _SAME_GRIDS <= needed <= before.max() * _SAME_GRIDS
 
 
-def _ahead(problem: Problem) -> tuple[Array, Array]:
+def _prices_and_means(problem: Problem) -> tuple[Array, Array]:
     cost, periods = problem.cost_now, range(problem.periods or 1)
     prices = np.array([problem.price_bounds(cost, period)[0] for period in periods])
     return prices, np.array([problem.demand.mean_at(prices[t], cost, t) for t in periods])

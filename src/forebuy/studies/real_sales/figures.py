@@ -103,7 +103,7 @@ class Totals:
 
     @cached_property
     def same_fill(self) -> SameFill:
-        """The intervals come from resampling runs of periods, the same ones for every item."""
+        """The intervals come from a block bootstrap, with the same periods for every item."""
         count = len(self.dates)
         draws = np.vstack([np.ones(count), _resampled(count, self._lead_time)])
         needed, saving = self._against_rule(draws)
@@ -146,7 +146,7 @@ def stock_for(wanted: Array, served: Array, stock: Array) -> Array:
 
 
 def _resampled(count: int, lead_time: int) -> Array:
-    """How often each period is drawn. A run outlasts a lead time, as a shortage or a glut does."""
+    """Each period's count in each circular block bootstrap. A block outlasts a lead time."""
     length = max(min(max(lead_time + 1, round(count ** (1 / 3))), count // 4), 1)
     starts = np.random.default_rng(0).integers(count, size=(_RESAMPLES, -(-count // length), 1))
     drawn = ((starts + np.arange(length)) % count).reshape(_RESAMPLES, -1)[:, :count]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.state import State
 from forebuy.fit.cost import fit_cost
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.demand import DemandFit
@@ -20,7 +21,6 @@ from forebuy.scenario.demand import listed_prices, sales_rows, series_from_rows
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.adviser import takes_a_view
-from forebuy.studies.real_sales.walk import Shelf
 
 
 class Hindcast:
@@ -42,7 +42,7 @@ class Hindcast:
         self._end = problem.end if problem.periods else problem.end.replace(salvage_ratio=1.0)
         self.costs, self.margin = PastCosts(scenario), False
 
-    def __call__(self, at: int, shelf: Shelf) -> Problem:
+    def __call__(self, at: int, state: State) -> Problem:
         actual, problem, date = self.actual, self._scenario.problem, self.actual.date(at)
         phase = int(actual.numbers[at]) - self._today
         costs, (process, cost) = self.costs.known(date), self.costs.on(date, phase)
@@ -51,7 +51,7 @@ class Hindcast:
         prices = None if self._prices is None else _before(self._prices, date)
         series = series_from_rows(table, actual.known(at), problem.period, costs, prices)
         fit = fit_series(series, self._horizon)
-        inventory, on_order = shelf.counted(fit.demand.whole_units)
+        inventory, on_order = state.counted(fit.demand.whole_units)
         return restaged(
             problem,
             phase,

@@ -10,28 +10,29 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.messages.figures import money, number, percent, quantity
+from forebuy.messages import Message, json_keys
+from forebuy.messages.figures import counted, money, number, percent, quantity
+from forebuy.messages.rollouts import SalesReplay
 from forebuy.periods import date_text
 from forebuy.studies.real_sales.figures import SameFill, Score, Totals
 from forebuy.studies.real_sales.track import Track
 from forebuy.summary import Fact, Result, Summary, Table
 
-UNTESTED_PRICES = (
-    "This tests the orders, at the prices that you really charged. It cannot test a price that was "
-    "never charged, as nobody knows what would have sold at it."
-)
 _CLEAR_MISS = 0.02
 _ITEMS_SHOWN = 10
 
 
 @dataclass(frozen=True)
-class Words:
+class ReplayLabels:
     """The `title`, what a period is called, and what stock is measured in."""
 
     title: str
     period: str
     unit: str = ""
     currency: str = ""
+
+
+Words = ReplayLabels  # TRANSITIONAL
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -41,7 +42,7 @@ class SalesBacktest(Result):
     A list's stock and fill rates count each item by its unit cost in `_costs`.
     """
 
-    words: Words
+    words: ReplayLabels
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _tracks: Mapping[str, Track]
@@ -125,8 +126,7 @@ class SalesBacktest(Result):
     def span(self) -> str:
         """The periods that count, in words."""
         dates = self._totals.dates
-        count = f"{len(dates):,} {self.words.period}{'s' * (len(dates) != 1)}"
-        return f"{count} from {date_text(dates[0])}"
+        return f"{counted(len(dates), self.words.period)} from {date_text(dates[0])}"
 
     def stock_text(self, stock: float) -> str:
         """An amount of stock, in units or in money."""
@@ -138,7 +138,7 @@ class SalesBacktest(Result):
         if math.isnan(self.advice.fill_rate):
             nothing = "Nothing was sold in this time, so it says nothing of the fill rate."
             return Summary(title, (), [nothing], self.warnings, [self._table()], self.notes)
-        paragraphs = [self._on_stock(), self._on_service(), UNTESTED_PRICES]
+        paragraphs = [self._on_stock(), self._on_service(), SalesReplay.untested_prices()]
         some_fell_short = len(self._tracks) > 1 and (self.items.short > 0).any()
         tables = [self._table(), *([self._shortest()] if some_fell_short else [])]
         return Summary(title, self._facts(), paragraphs, self.warnings, tables, self.notes)
@@ -155,8 +155,7 @@ class SalesBacktest(Result):
             "policies": {"forebuy": asdict(self.advice), "spreadsheet": asdict(self.rule)},
             "same_fill": asdict(same),
             "items": self.items.to_dict("records") if self.is_of_list else None,
-            "notes": [UNTESTED_PRICES, *self.notes],
-            "warnings": list(self.warnings),
+            **json_keys(notes=[SalesReplay.untested_prices(), *self.notes], warnings=self.warnings),
         }
 
     @property
@@ -171,15 +170,10 @@ class SalesBacktest(Result):
         return [Fact("Fill rate on past sales", percent(achieved), note)]
 
     @property
-    def alarms(self) -> list[str]:
+    def alarms(self) -> list[Message]:
         """Warnings for whoever is about to act on the advice."""
-        found = {
-            "clearly fell short of the fill rate that it promised": self._broke_its_promise,
-            "clearly held more stock than a spreadsheet needs": self.same_fill.high < 0,
-        }
-        return [
-            f"Replayed on real sales, the advice {what}." for what, holds in found.items() if holds
-        ]
+        promise = [SalesReplay.broken_promise()] if self._broke_its_promise else []
+        return promise + ([SalesReplay.more_stock()] if self.same_fill.high < 0 else [])
 
     def _facts(self) -> list[Fact]:
         advice, same = self.advice, self.same_fill
@@ -250,7 +244,8 @@ class SalesBacktest(Result):
             ["Average stock", "", *(self.stock_text(each.average_stock) for each in scores)],
         ]
         note = f"Stock is what is in hand at the end of a {self.words.period}."
-        note += " Items count by their unit cost." * self.is_of_list
+        if self.is_of_list:
+            note += " Items count by their unit cost."
         return Table("Side by side", ["", "Promised", "Forebuy", "Spreadsheet"], rows, note)
 
     def _shortest(self) -> Table:

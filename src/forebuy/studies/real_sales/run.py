@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from forebuy.errors import InputError
+from forebuy.messages import Message
+from forebuy.messages.rollouts import SalesReplay
 from forebuy.scenario import Scenario
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales.adviser import Adviser
 from forebuy.studies.real_sales.hindcast import Hindcast
 from forebuy.studies.real_sales.remarks import method_notes, method_warnings
-from forebuy.studies.real_sales.result import SalesBacktest, Words
+from forebuy.studies.real_sales.result import ReplayLabels, SalesBacktest
 from forebuy.studies.real_sales.track import first_order, track
 from forebuy.summary import Progress
 from forebuy.tolerance import check_tolerance
@@ -45,27 +47,24 @@ def backtest_sales(
     calendar = actual.calendar
     title = f"{problem.name}, backtest" if problem.name else "Backtest"
     return SalesBacktest(
-        Words(title, calendar.word, problem.unit, problem.currency),
+        ReplayLabels(title, calendar.word, problem.unit, problem.currency),
         (*method_notes([found], calendar, tolerance), *_notes(scenario, hindcast)),
         tuple(method_warnings([found], calendar)),
         {problem.name: found},
     )
 
 
-def _notes(scenario: Scenario, hindcast: Hindcast) -> Iterator[str]:
+def _notes(scenario: Scenario, hindcast: Hindcast) -> Iterator[Message]:
     problem = scenario.problem
     if hindcast.margin:
-        yield "Your prices follow the market, so only each period's own margin was taken as known."
+        yield SalesReplay.market_prices()
     if hindcast.costs.view:
-        yield (
-            "The advice's stock includes what it bought ahead of a rise in the cost. The backtest "
-            "of costs shows whether that paid."
-        )
+        yield SalesReplay.bought_ahead()
     if scenario.cost_fit is None:
-        yield "There is no cost history, so today's cost was used throughout."
+        yield SalesReplay.no_cost_history()
     elif scenario.quotes or "expected" in scenario.tables["cost"]:
-        yield "Today's quotes and expected costs were not known then, and were left out."
+        yield SalesReplay.quotes_left_out()
     if len(problem.open_channels) > 1:
-        yield "The advice could also pre-order. The rule uses the quicker supplier alone."
+        yield SalesReplay.rule_has_one_channel()
     if problem.periods is None:
-        yield "An endless horizon takes no prices by period, so each plan looked a quarter ahead."
+        yield SalesReplay.endless_horizon()

@@ -2,20 +2,32 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.messages import setting
+from forebuy.evaluate.rollout import Choice, reported, rollout
+from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import PastSalesWorld
+from forebuy.messages import Text, setting
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.periods import date_text
+from forebuy.solver.service import Service
 from forebuy.studies.backtest.timeline import Start, periods_before
 from forebuy.studies.real_sales.actual import Actual
-from forebuy.studies.real_sales.spreadsheet import AS_IT_IS, Windows, recent, replay_rule
-from forebuy.studies.real_sales.walk import Advised, Shelf, opening_shelf, walk
+from forebuy.studies.real_sales.adviser import Adviser
+from forebuy.studies.real_sales.spreadsheet import (
+    AS_IT_IS,
+    NO_PRICE,
+    recent,
+    safety_factors,
+    spreadsheet_orders,
+    window_of,
+)
 from forebuy.summary import Progress
 
 FEWEST_BEFORE = 8
@@ -67,55 +79,90 @@ def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0
     return place
 
 
+@dataclass(eq=False)
+class _Advice:
+    """Forebuy's policy: it builds each period's problem and solves it, and keeps what it found."""
+
+    actual: Actual
+    problem_at: Callable[[int, State], Problem]
+    adviser: Adviser
+    problems: dict[int, Problem] = field(default_factory=dict)
+    promised: list[Service] = field(default_factory=list)
+
+    def __call__(self, state: State) -> Choice:
+        try:
+            problem = self.problems[state.period] = self.problem_at(state.period, state)
+            spot, forward, service = self.adviser(problem)
+        except InputError as error:
+            when = self.actual.calendar.name(int(self.actual.numbers[state.period]))
+            raise error.but(cause=Text(f"replaying {when}, ", error.cause)) from None
+        self.promised.append(service)
+        return Choice(np.asarray(spot), np.asarray(forward), NO_PRICE)
+
+
 def track(
     actual: Actual,
     first: int,
     lead_time: int,
-    problem_at: Callable[[int, Shelf], Problem],
-    advise: Callable[[Problem], Advised],
+    problem_at: Callable[[int, State], Problem],
+    adviser: Adviser,
     progress: Progress | None = None,
 ) -> Track:
-    """Both buyers from the place `first` on, from the same stock."""
-    recorded, windows = actual.demand(first), Windows.usual(actual.calendar.period)
-    scored = ~np.isnan(recorded[first:]) & (np.arange(len(actual) - first) >= lead_time)
+    """The advice and the rule from the place `first` on, from the same stock on the same terms."""
+    recorded, window = actual.demand(first), window_of(actual.calendar.period)
+    count, advice = len(actual) - first, _Advice(actual, problem_at, adviser)
+    scored = ~np.isnan(recorded[first:]) & (np.arange(count) >= lead_time)
     if not scored.any():
-        cause = (
-            f"there is no record of any sales from {date_text(actual.date(first + lead_time))} on"
+        since, zero = (
+            date_text(actual.date(first + lead_time)),
+            setting("demand.empty_periods", "zero"),
         )
-        remedy = (
-            f"Start earlier. If nothing was sold, use {setting('demand.empty_periods', 'zero')}."
-        )
-        raise InputError(cause, remedy)
-    # The shelf does not stand still in a period whose record is lost.
-    demand = recorded.copy()
+        remedy = Text("Start earlier. If nothing was sold, use ", zero, ".")
+        raise InputError(f"there is no record of any sales from {since} on", remedy)
+    # Stock does not stand still in a period whose record is lost.
+    sales = recorded.copy()
     for gap in (first + np.flatnonzero(np.isnan(recorded[first:]))).tolist():
-        demand[gap] = recent(recorded, gap, windows.mean).mean()
-    past = recent(recorded, first, windows.mean)
-    opening = opening_shelf(past.mean(), lead_time, not (past % 1).any())
-    steps = []
-    for step in walk(actual, demand, first, opening, problem_at, advise):
-        steps.append(step)
-        if progress:
-            progress(len(steps), len(actual) - first)
-    tried = replay_rule(steps, recorded, demand, opening, windows)
+        sales[gap] = recent(recorded, gap, window).mean()
+    start = _opening_state(recent(recorded, first, window), first, lead_time)
+    world = PastSalesWorld(start, count, sales, advice.problems)
+    steps = list(reported(rollout(world, advice), count, progress))
+
+    target = advice.problems[first].stock.target
+    factors = safety_factors(target[1] if target else advice.promised[0].service_level)
+
+    def rule(state: State) -> Choice:
+        past = recent(recorded, state.period, window)
+        return spreadsheet_orders(advice.problems[state.period], state, past, factors)
+
+    by_rule = list(rollout(replace(world, start=start.repeated(len(factors))), rule))
+    served = np.array([step.accounts.served for step in by_rule])
+    left = np.array([step.accounts.closing_stock for step in by_rule])
     columns = {
         "date": actual.calendar.labels(actual.numbers[first:]),
         "scored": scored,
-        "sales": demand[first:],
+        "sales": sales[first:],
         "sold_out": actual.sold_out[first:],
         "price": actual.price[first:],
-        "cost": [step.problem.cost_now for step in steps],
-        "forecast": [_forecast(step.problem) for step in steps],
-        "promised_fill_rate": [step.advised.promised.fill_rate for step in steps],
-        "promised_service_level": [step.advised.promised.service_level for step in steps],
-        "spot_order": [step.advised.spot for step in steps],
-        "forward_order": [step.advised.forward for step in steps],
+        "cost": [problem.cost_now for problem in advice.problems.values()],
+        "forecast": [_forecast(problem) for problem in advice.problems.values()],
+        "promised_fill_rate": [service.fill_rate for service in advice.promised],
+        "promised_service_level": [service.service_level for service in advice.promised],
+        "spot_order": [float(step.choice.spot_order) for step in steps],
+        "forward_order": [float(step.choice.forward_order) for step in steps],
         "served": [float(step.accounts.served) for step in steps],
         "closing_stock": [float(step.accounts.closing_stock) for step in steps],
-        **{f"rule_{name}": each[:, AS_IT_IS] for name, each in tried._asdict().items()},
+        "rule_order": [(s.choice.spot_order + s.choice.forward_order)[AS_IT_IS] for s in by_rule],
+        "rule_served": served[:, AS_IT_IS],
+        "rule_closing_stock": left[:, AS_IT_IS],
     }
-    target, held = steps[0].problem.stock.target, tried.closing_stock.clip(min=0)
-    return Track(pd.DataFrame(columns), tried.served, held, target, lead_time)
+    return Track(pd.DataFrame(columns), served, left.clip(min=0), target, lead_time)
+
+
+def _opening_state(past: Array, first: int, lead_time: int) -> State:
+    """The mean of the `past` sales in supply for each period that no order can reach."""
+    due = past.mean() * np.arange(lead_time + 1)
+    each = np.append(np.diff(due if (past % 1).any() else np.ceil(due - 1e-9)), 0.0)
+    return State(first, float(each[0]), math.nan, each[1:lead_time], None)
 
 
 def _forecast(problem: Problem) -> float:

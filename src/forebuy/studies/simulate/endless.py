@@ -24,7 +24,7 @@ def long_run_averages(
     seed: int,
     tick: Callable[[], None],
 ) -> Array:
-    """Averages that today does not bias: costs start far ahead, and stock's change is valued."""
+    """Each path's average profit from a stationary cost, plus the change in relative value."""
     problem = policy.problem
     costs = draw_long_run_cost(problem, paths, [seed])
     start = State.today(problem).repeated(paths)._replace(cost=costs)
@@ -37,7 +37,7 @@ def long_run_averages(
 
 
 def worth_of_rest(policy: Policy, state: State) -> Array:
-    """Each path's value, between those at two near costs: time goes by the count of costs."""
+    """Each path's relative value. Many distinct costs are slow, so those are interpolated."""
 
     def at(costs: Array) -> Array:
         known = state.history_for(policy)

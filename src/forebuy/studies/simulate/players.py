@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 
 from forebuy.errors import InputError
 from forebuy.evaluate.rollout import DecisionRule, follow
+from forebuy.messages import Mention, Text
 from forebuy.model import Problem
 from forebuy.model.base import nearest_key_remedy
 from forebuy.scenario import Scenario
@@ -92,6 +93,7 @@ def _restricted(strategy: str, own: Policy) -> Policy:
         return best_price_rule(own.problem, rule, Yardstick(own)).policy
     variant = sourcing_variants(own.problem).get(_CHANNELS[strategy])
     if variant is None:
-        remedy = f"Open it in the scenario's [{_CHANNELS[strategy]}] table."
+        table = Mention("table", _CHANNELS[strategy])
+        remedy = Text("Open it in the scenario's ", table, " table.")
         raise InputError(f"{strategy} needs a channel that is off", remedy, "against")
     return Yardstick(own).solve(variant).policy

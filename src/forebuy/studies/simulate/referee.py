@@ -11,6 +11,7 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.evaluate.rollout import Choice, DecisionRule
 from forebuy.evaluate.state import State
+from forebuy.messages import Mention, Text
 from forebuy.model import CHANNELS, ChannelName, Problem, room_on_arrival
 
 _ROUNDING = 1e-9
@@ -93,13 +94,12 @@ def refereed(
         for field, broken, reason in _faults(problem, state, choice, check_price):
             if broken.any():
                 path = int(broken.argmax())
-                raise InputError(
+                what = (
                     f"in period {state.period}, with stock {state.inventory[path]:g} and cost "
                     f"{state.cost[path]:g}, its {field} of {getattr(choice, field)[path]:.10g} "
-                    + reason,
-                    "Keep the policy within the scenario's limits.",
-                    name,
                 )
+                remedy = "Keep the policy within the scenario's limits."
+                raise InputError(Text(what, reason), remedy, name)
         return choice
 
     return checked
@@ -125,12 +125,13 @@ def _faults(
         if problem.price is not None:
             last = np.nan if state.last_price is None else state.last_price
             broken = ~problem.price.can_follow(choice.price, last)
-            yield "price", broken, "is not one that price.step and price.max_change allow"
+            step, most = Mention("key", "price.step"), Mention("key", "price.max_change")
+            yield "price", broken, Text("is not one that ", step, " and ", most, " allow")
     if (capacity := problem.stock.capacity) is not None:
         known = (*state[:3], choice.price, state.on_order, choice.spot_order)
         for channel, order in orders.items():
             room = room_on_arrival(problem, channel, *known) + _ROUNDING * capacity
-            reason = f"does not fit stock.capacity ({capacity:g})"
+            reason = Text("does not fit ", Mention("key", "stock.capacity"), f" ({capacity:g})")
             yield f"{channel}_order", (order > 0) & (order > room), reason
 
 

@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
+from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_name
 from forebuy.solver import Policy
@@ -35,7 +37,7 @@ def _interval(sample: Array) -> tuple[float, float]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Outcome:
+class PolicyOutcome:
     """How one policy did.
 
     `profits` has one figure a path. `by_period` has the means of cost, stock (at the period's
@@ -76,7 +78,7 @@ class Outcome:
 
     @property
     def worst_5_percent(self) -> float:
-        """The mean profit of the worst 5% of paths."""
+        """The CVaR at 5%: the mean profit of the worst 5% of paths."""
         return float(np.sort(self.profits)[: max(len(self.profits) // 20, 1)].mean())
 
     @property
@@ -94,11 +96,11 @@ class Simulation(Result):
     paths: int
     periods: int
     seed: int
-    outcomes: Mapping[str, Outcome]
+    outcomes: Mapping[str, PolicyOutcome]
     warnings: tuple[str, ...]
 
     @property
-    def outcome(self) -> Outcome:
+    def outcome(self) -> PolicyOutcome:
         """How Forebuy's policy did."""
         return next(iter(self.outcomes.values()))
 
@@ -144,7 +146,7 @@ class Simulation(Result):
             "expected_profit": self.policy.expected_profit,
             "error_estimate": self.policy.error_estimate,
             "policies": policies,
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings),
         }
 
     def summary(self) -> Summary:
@@ -155,7 +157,7 @@ class Simulation(Result):
             [self._verdict(name) + self._missed_target(name) for name in rivals],
             self.warnings,
             [*([self._policy_table()] if rivals else []), self._period_table()],
-            [profit_basis(self.problem), *self._endless_note(), f"The seed is {self.seed}."],
+            [profit_basis(self.problem), *self._endless_note(), MonteCarlo.seed(seed=self.seed)],
         )
 
     def _money(self, *amounts: float, digits: int = 4) -> str:
@@ -240,13 +242,10 @@ class Simulation(Result):
         note = "" if len(shown) == self.periods else "The JSON output has every period."
         return Table("Forebuy's means by period", ["Period", *columns.values()], rows, note)
 
-    def _endless_note(self) -> list[str]:
+    def _endless_note(self) -> list[Message]:
         if self.problem.periods is not None:
             return []
-        weight = percent(self.problem.discount_factor**self.periods, decimals=2)
-        ending = (
-            "The figures are averages over as many periods far ahead, when today has faded."
-            if self.problem.maximises_average
-            else f"The solver's value stands in for the rest, which has {weight} of the weight."
-        )
-        return [f"{self.periods} periods are simulated. {ending}"]
+        if self.problem.maximises_average:
+            return [MonteCarlo.long_run_average(periods=self.periods)]
+        weight = self.problem.discount_factor**self.periods
+        return [MonteCarlo.solver_values_rest(periods=self.periods, weight=weight)]

@@ -1,4 +1,4 @@
-"""Run each policy through the same random futures, and keep what each earned."""
+"""Roll each policy out on common random numbers, and keep what each earned."""
 
 from __future__ import annotations
 
@@ -13,7 +13,8 @@ from forebuy.errors import InputError
 from forebuy.evaluate.accounts import end_value
 from forebuy.evaluate.rollout import Step, follow
 from forebuy.evaluate.worlds import walk
-from forebuy.messages.figures import money
+from forebuy.messages import Message
+from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.model.tables import MAX_HORIZON
@@ -22,7 +23,7 @@ from forebuy.solver import Policy, solve
 from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
-from forebuy.studies.simulate.result import Outcome, Simulation
+from forebuy.studies.simulate.result import PolicyOutcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -99,7 +100,7 @@ def _simulation(
     for player in players:
         warnings += _disagreement(player, outcomes[player.name])
     if paths < _FEW_PATHS:
-        warnings += (f"With {paths} paths, the intervals and the worst cases are rough.",)
+        warnings += (MonteCarlo.few_paths(paths=paths),)
     return Simulation(problem, own, paths, periods, seed, outcomes, warnings)
 
 
@@ -118,7 +119,7 @@ def _periods(problem: Problem, wanted: int | None) -> int:
 
 def _play(
     player: Player, own: Policy, paths: int, periods: int, seed: int, tick: Callable[[], None]
-) -> Outcome:
+) -> PolicyOutcome:
     problem, solved = own.problem, player.policy or own
     profits, rows, service = np.zeros(paths), [], []
     for step in walk(problem, player.choose, paths, periods, seed):
@@ -136,7 +137,7 @@ def _play(
         profits += problem.discount_factor**periods * worth_of_rest(solved, last)
     expected = player.policy.expected_profit if player.policy else math.nan
     overall, in_reach = _service(service), _service(service[problem.quickest_lead_time :])
-    return Outcome(profits, overall[0], pd.DataFrame(rows), expected, overall[1], *in_reach)
+    return PolicyOutcome(profits, overall[0], pd.DataFrame(rows), expected, overall[1], *in_reach)
 
 
 def _service(by_period: list[tuple[float, float, float]]) -> tuple[float, float]:
@@ -158,19 +159,16 @@ def _describe(step: Step) -> dict[str, float]:
     return row | {"demand": float(step.demand.mean()), "profit": float(step.accounts.profit.mean())}
 
 
-def _disagreement(player: Player, outcome: Outcome) -> tuple[str, ...]:
+def _disagreement(player: Player, outcome: PolicyOutcome) -> tuple[Message, ...]:
     policy = player.policy
     if policy is None or len(outcome.profits) < _FEW_PATHS:
         return ()
     slack = _SURPRISING_ERRORS * outcome.standard_error + policy.error_estimate
     if abs(outcome.mean - policy.expected_profit) <= slack + policy.allowed_error:
         return ()
+    problem = policy.problem
     simulated, solved = (
-        money(as_outcome(policy.problem, profit), policy.problem.currency, digits=6)
-        for profit in (outcome.mean, policy.expected_profit)
+        as_outcome(problem, each) for each in (outcome.mean, policy.expected_profit)
     )
-    return (
-        f"The simulated mean of {player.name} ({simulated}) is further from the solver's "
-        f"{solved} than chance explains. Try more paths and a smaller tolerance before "
-        "relying on either.",
-    )
+    figures = {"simulated": simulated, "solved": solved, "currency": problem.currency}
+    return (MonteCarlo.disagrees_with_solver(policy=player.name, **figures),)

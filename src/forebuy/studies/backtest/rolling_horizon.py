@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.fit.cost import fit_periods
 from forebuy.model import (
@@ -20,7 +21,7 @@ from forebuy.model import (
     RandomWalkCost,
 )
 from forebuy.scenario import Scenario, with_stated_values
-from forebuy.solver import Decision, Policy, solve_like
+from forebuy.solver import Policy, solve_like
 from forebuy.studies.backtest.staging import restaged, solved_for_replay, still_serves
 from forebuy.studies.backtest.timeline import Timeline
 from forebuy.studies.effort import is_dear
@@ -36,11 +37,10 @@ _FAR_END = 12
 
 
 @dataclass(eq=False)
-class Adviser:
+class RollingHorizon:
     """Refit on the past, solve a whole horizon ahead, and take the first period's decision.
 
-    It notes its `fits`, the `refusals` of those it could not solve, and how many solves were
-    `rough`.
+    It records its `fits`, the `refusals` of those it could not solve, and the `unconverged` solves.
     """
 
     scenario: Scenario
@@ -51,12 +51,12 @@ class Adviser:
     tolerance: float
     fits: list[RandomWalkCost | MeanRevertingCost] = field(default_factory=list)
     refusals: list[InputError] = field(default_factory=list)
-    rough: int = 0
+    unconverged: int = 0
     _policies: dict[tuple[int, int], tuple[Policy, int]] = field(default_factory=dict)
     _grids: Policy | None = None
     _grids_used: int = 0
 
-    def __call__(self, state: State) -> Decision:
+    def __call__(self, state: State) -> Choice:
         step = state.period
         if step % self.refit_every == 0:
             self._refit(step)
@@ -70,7 +70,7 @@ class Adviser:
             policy, ahead = self._solve(self.timeline.turn(step), process, state), 0
             for later in reversed(range(self._stretch(process))):
                 self._policies[self._key(step + later, process)] = policy, later
-        return state._replace(period=ahead).decision(policy)
+        return Choice.of(state._replace(period=ahead).decision(policy))
 
     def _key(self, step: int, process: ContinuousCost) -> tuple[int, int]:
         """Steps with the same key stand at the same place in the lists and in the cost's season."""
@@ -123,11 +123,11 @@ class Adviser:
         except InputError as refusal:
             policy = solved(ConstantCost(level=state.cost))
             self.refusals.append(refusal)
-        self.rough += not policy.converged
+        self.unconverged += not policy.converged
         return policy
 
     def _solve_quickly(self, problem: Problem) -> Policy:
-        """At `plan`'s tolerance or finer, this is exactly what `plan` does."""
+        """Warm-started on an earlier solve's grids, unless the tolerance is `plan`'s or finer."""
         self._grids_used += 1
         may_share = self.tolerance > DEFAULT_TOLERANCE and self._grids_used < _SOLVES_ON_SAME_GRIDS
         if may_share and self._grids and _suit(self._grids, problem):

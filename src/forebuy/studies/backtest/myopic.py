@@ -1,4 +1,4 @@
-"""The habits that the advice is measured against: buying as needed, pre-ordering, a markup."""
+"""Myopic benchmarks for the advice: buying as needed, always pre-ordering, or at a markup."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.model import Array, End, Now, Problem, RandomWalkCost
-from forebuy.solver import Decision, Policy
+from forebuy.solver import Policy
 from forebuy.studies.backtest.staging import (
     COST_BAND,
     as_booked,
@@ -25,11 +26,11 @@ _DEAREST_PREORDER = 0.995
 
 
 @dataclass(eq=False)
-class AsNeeded:
+class MyopicRule:
     """Buy for this period only, at the price that earns most in it or at a `markup` by step.
 
     If it `preorders`, it always orders the next period's need too, and only tops up on spot. It is
-    for plain terms; `OrderUpTo` is the same habit under any others.
+    for plain terms; `BaseStockRule` is the same benchmark under any others.
     """
 
     problem: Problem
@@ -39,7 +40,7 @@ class AsNeeded:
     preorders: bool = False
     _policies: dict[tuple[int, float | None], Policy] = field(default_factory=dict)
 
-    def __call__(self, state: State) -> Decision:
+    def __call__(self, state: State) -> Choice:
         step, inventory, cost = state.period, state.inventory, state.cost
         markup = None if self.markups is None else float(self.markups[step])
         key = (self.timeline.phase(step), markup)
@@ -50,7 +51,7 @@ class AsNeeded:
             if markup is not None:
                 problem = with_price_rule(problem, "markup", markup)
             policy = self._policies[key] = solved_for_replay(problem, self.tolerance)
-        return policy.decide(inventory, cost)
+        return Choice.of(policy.decide(inventory, cost))
 
 
 def reviewed_markups(problem: Problem, timeline: Timeline) -> Array:

@@ -1,10 +1,11 @@
-"""Buying as needed where an order must last: through a lead time, or to the next ordering day."""
+"""The base-stock benchmark: buying as needed, with a lead time or days between orders."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forebuy.evaluate.draws import draw_demand
 from forebuy.evaluate.rollout import Choice
@@ -20,7 +21,7 @@ _SERVICE = (0.5, 0.999)
 
 
 @dataclass(eq=False)
-class OrderUpTo:
+class BaseStockRule:
     """Order enough to last until the next order can arrive, with the newsvendor's safety stock.
 
     It uses the quickest channel, and if it `preorders` the slower one too. The price is the one
@@ -36,7 +37,7 @@ class OrderUpTo:
     def __call__(self, state: State) -> Choice:
         problem = self._from_now_on(state.period)
         markup = None if self.markups is None else float(self.markups[state.period])
-        price = habitual_price(problem, state.cost, state.last_price, markup)
+        price = myopic_price(problem, state.cost, state.last_price, markup)
         orders = {"spot": 0.0, "forward": 0.0}
         for channel in list(problem.open_channels)[: 2 if self.preorders else 1]:
             if (rule := problem.order_rule(channel, 0)).is_open:
@@ -56,7 +57,7 @@ class OrderUpTo:
         return self._staged[turn]
 
 
-def habitual_price(
+def myopic_price(
     problem: Problem, cost: float, last: float | None = None, markup: float | None = None
 ) -> float:
     """The allowed price that earns most in period 0, or the nearest to a `markup`."""
@@ -76,12 +77,23 @@ def habitual_price(
     return float(prices[earnings.argmax()])
 
 
+def review_period(problem: Problem, channel: ChannelName) -> int | None:
+    """The periods until `channel` next takes an order, if it does within the horizon."""
+    later = range(1, problem.periods or 1)
+    return next((period for period in later if problem.order_rule(channel, period).is_open), None)
+
+
+def in_whole_lots(rule: OrderRule, wanted: ArrayLike) -> Array:
+    """`wanted`, rounded up to the rule's lots if it has any."""
+    size = np.asarray(wanted)
+    return rule.lot * np.ceil(size / rule.lot - 1e-9) if rule.lot else size
+
+
 def _wanted(
     problem: Problem, channel: ChannelName, state: State, price: float, spot_order: float
 ) -> float:
     lead_time, periods = getattr(problem.lead_times, channel), problem.periods or 1
-    later = (t for t in range(1, periods) if problem.order_rule(channel, t).is_open)
-    lasts_until = lead_time + next(later, periods - lead_time)
+    lasts_until = lead_time + (review_period(problem, channel) or periods - lead_time)
     arrivals = np.zeros(max(lasts_until, len(state.on_order) + 1))
     arrivals[1 : len(state.on_order) + 1] = state.on_order
     arrivals[problem.lead_times.spot if spot_order else 0] += spot_order
@@ -99,14 +111,14 @@ def _wanted(
 
 
 def _level(problem: Problem, needs: Array, demand: float, cost: float, price: float) -> float:
-    """The order that meets the target on the sorted `needs`, or balances too few and too many."""
+    """The order that meets the target on the sorted `needs`, or the newsvendor's quantile."""
     stock = problem.stock
     if stock.fill_rate is not None:
         short = np.cumsum(needs[::-1])[::-1] - needs * np.arange(len(needs), 0, -1)
         return float(np.interp(-(1 - stock.fill_rate) * demand * len(needs), -short, needs))
-    too_few = float(stock.penalty(cost, 0)) + problem.loses_sales * max(price - cost, 0.0)
-    too_many = float(stock.holding(cost, 0)) + interest_rate(problem) * cost
-    service = stock.service_level or np.clip(too_few / ((too_few + too_many) or 1.0), *_SERVICE)
+    underage = float(stock.penalty(cost, 0)) + (max(price - cost, 0) if problem.loses_sales else 0)
+    overage = float(stock.holding(cost, 0)) + interest_rate(problem) * cost
+    service = stock.service_level or np.clip(underage / ((underage + overage) or 1.0), *_SERVICE)
     return float(np.quantile(needs, service, method="inverted_cdf"))
 
 
@@ -114,6 +126,6 @@ def _rounded_up(rule: OrderRule, wanted: float) -> float:
     """The least allowed order that covers `wanted`, or a break that costs less in all."""
     if wanted <= 1e-9 * rule.smallest or wanted <= 0:
         return 0.0
-    order = rule.lot * np.ceil(wanted / rule.lot - 1e-9) if rule.lot else wanted
+    order = float(in_whole_lots(rule, wanted))
     orders = np.maximum(min(order, rule.largest), [tier.smallest for tier in rule.tiers])
     return float(orders[rule.bill(orders, 1.0).argmin()])
