@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.model import Period
 
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
@@ -107,7 +107,7 @@ def check_spacing(index: pd.Index, period: Period | None) -> None:
         longer = setting("period", found) if found else "a longer period"
         raise InputError(
             f"the history has {spacing}, which is coarser than the period of a {period}",
-            f"Use {longer}, or give a history with a value every {period}.",
+            Text("Use ", longer, f", or give a history with a value every {period}."),
         )
 
 

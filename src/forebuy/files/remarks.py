@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from forebuy.errors import InputError, under
+from forebuy.errors import InputError
+from forebuy.messages import reworded, under
 
 _Read = TypeVar("_Read", bound=Any)
 
@@ -27,10 +28,11 @@ def settings_under(table: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.but(remedy=under(table, error.remedy)) from None
+        raise error.but(remedy=reworded(error.remedy, under(table))) from None
 
 
 def remarks_under(table: str, read: _Read) -> _Read:
     """For the notes and warnings of what was `read`, which is any reader's dataclass."""
-    notes = tuple(under(table, text) for text in read.notes)
-    return replace(read, notes=notes, warnings=tuple(under(table, text) for text in read.warnings))
+    notes = tuple(reworded(text, under(table)) for text in read.notes)
+    warnings = tuple(reworded(text, under(table)) for text in read.warnings)
+    return replace(read, notes=notes, warnings=warnings)

@@ -11,10 +11,13 @@ from typing import Any
 
 from forebuy.errors import InputError
 from forebuy.files.text import decode
+from forebuy.messages import Mention, Text
 
 MAX_BYTES = 32 * 2**20
 
-_NOT_A_SCENARIO = "Give a scenario in TOML; `forebuy init DIR` writes one to start from."
+_INIT = Mention("command", "init", "DIR")
+_NOT_A_SCENARIO = Text("Give a scenario in TOML; ", _INIT, " writes one to start from.")
+_CURRENCY, _PERIOD = Mention("key", "currency", '"$"'), Mention("key", "period", '"week"')
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook, an archive or a saved policy",
     b"\xd0\xcf\x11\xe0": "an Office document",
@@ -34,7 +37,11 @@ _SLIPS = (
     ),
     (r"[−–—]\s*\d", "it has a dash for a minus sign", "Type a plain hyphen: -0.5."),
     (r"\d\s*%", "it has a percent sign", "Give a share: 0.06 for 6%."),
-    (r"[$€£¥₹]", "it has a currency sign", 'Give the bare number, and currency = "$" at the top.'),
+    (
+        r"[$€£¥₹]",
+        "it has a currency sign",
+        Text("Give the bare number, and ", _CURRENCY, " at the top."),
+    ),
     (
         r"=\s*[-+]?[\d.]+,\d|[\[,;]\s*-?\d+,\d+\s*;|,0\d",
         "it has a decimal comma or a thousands separator",
@@ -43,7 +50,11 @@ _SLIPS = (
     (r"=\s*[-+]?\d+[ '’]\d{3}", "it has a thousands separator", "Write numbers like 1234.5."),
     (r"(?<!\d)\.\d|\d\.(?!\d)", "a decimal point lacks a digit", "Write 0.5 or 5.0."),
     (r"=\s*(True|False|TRUE|FALSE|(?i:yes|no))\b", "this is no switch", "Write true or false."),
-    (r"=\s*(?!true|false|inf|nan)[^\W\d]", "text needs quotes", 'Write it like period = "week".'),
+    (
+        r"=\s*(?!true|false|inf|nan)[^\W\d]",
+        "text needs quotes",
+        Text("Write it like ", _PERIOD, "."),
+    ),
     (r"=\s*$", "the value is missing", "Give a value, or remove the line."),
     (r"^\s*[\w.]+\s*:", "it has a colon", "Write key = value."),
     (r"^[^=\[]*\w\s*[,;\t]\s*\w[^=]*$", "this looks like a table of data", _NOT_A_SCENARIO),
@@ -54,11 +65,12 @@ _TWO_WAY_LIST = re.compile(r"\[(?=[^\]\[\n]*\d,\d) *-?\d+(?:,\d+)?(?:, +-?\d+(?:
 
 def read_start(path: Path, size: int) -> bytes:
     """Up to `size` bytes of the file that was given as a scenario."""
+    remedy: str
     try:
         with path.open("rb") as file:
             return file.read(size)
     except FileNotFoundError:
-        cause, remedy = "no such file", "Check the path, or run `forebuy init DIR` to write one."
+        cause, remedy = "no such file", Text("Check the path, or run ", _INIT, " to write one.")
     except OSError as error:
         cause, remedy = f"cannot be read ({error.strerror})", "Check the path and its permissions."
     if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises on a name that is too long

@@ -14,12 +14,14 @@ from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import NONE, Choices, in_words
 from forebuy.files.tables import DataTable
+from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
-from forebuy.messages import joined, setting
-from forebuy.messages.figures import listed
+from forebuy.messages import Text, joined, setting
+from forebuy.messages.exports import BuyingFile
+from forebuy.messages.tables import TableCells
 from forebuy.model import Array
 
 IsKnown = Callable[[str], bool]
@@ -71,10 +73,15 @@ class Columns:
                 except InputError as error:
                     raise self._asking(error.cause, role, table.columns) from None
 
+    @property
+    def free(self) -> list[str]:
+        """The columns with no role yet."""
+        return [name for name in self.table.columns if name not in self.found.values()]
+
     def spare(self, role_of: Callable[[str], str], role: str) -> list[str]:
         """The columns with no role yet whose headings suggest `role`."""
-        names = [name for name in self.table.columns if name not in self.found.values()]
-        return [name for name in names if role_of(name) == role and not self._is_blank(name)]
+        names = [name for name in self.free if role_of(name) == role]
+        return [n for n in names if self.table.kind(n) is not Kind.BLANK]
 
     def holds_dates(self, name: str) -> bool:
         """Under a date's heading, a spreadsheet's serial numbers are dates too."""
@@ -92,13 +99,11 @@ class Columns:
         if names:
             self.found[role] = names[0]
         elif needed:
-            names = [name for name in self.table.columns if name not in self.found.values()]
-            raise self._asking(f"has no column headed like the {in_words(role)}", role, names)
+            raise self._asking(f"has no column headed like the {in_words(role)}", role, self.free)
 
     def take_items(self, is_known: IsKnown) -> None:
         """The column that has the codes of the other exports, or else one headed like it."""
-        names = [name for name in self.table.columns if name not in self.found.values()]
-        names = [name for name in names if not headings.figure_role(name)]
+        names = [name for name in self.free if not headings.figure_role(name)]
         headed = [*item_columns(self.table, names), *filter(_BARE_CODE.are, names)]
         headed += filter(heads.ITEM.inside, names)
         headed.sort(key=lambda name: headings.label_role(name) == "description")
@@ -147,7 +152,7 @@ class Columns:
         counts[[bool(p and p[2]) for p in parts] & np.isnan(units)] = np.nan
         bad = np.isnan(counts) & self.table.unreadable_rows(name, with_errors=True)
         self._blame(name, bad | [text[:1] == "-" != text for text in texts], "a lead time", faults)
-        self.table.warnings[:] = [w for w in self.table.warnings if w != self.table.mixed.get(name)]
+        self.table.withdraw(TableCells.mixed_units, name)
         if (bare := np.isnan(units) & ~np.isnan(counts)).any():
             units[bare] = _DAYS_IN[self._lead_unit(name, counts[bare])]
         return np.asarray(counts * units)
@@ -157,27 +162,24 @@ class Columns:
         table = self.table
         columns = dict(sorted(self.found.items(), key=lambda each: table.columns.index(each[1])))
         notes = list(table.notes)
-        if others := [name for name in table.columns if name not in columns.values()]:
-            notes.append(f"In {table.name}, these columns were passed over: {listed(others)}.")
+        if self.free:
+            notes.append(BuyingFile.columns_ignored(file=table.name, columns=self.free))
         return Taken.of(table, columns, notes, table.warnings)
 
     def _lead_unit(self, name: str, counts: Array) -> str:
         stated = self._choices.values.get("lead_time_unit")
         unit = _unit_in(stated or name)
         is_days = counts.max() > _MOST_WEEKS or not (counts % 7).any()
-        if not unit and (stated or not is_days):
-            choice = setting("lead_time_unit", "days"), setting("lead_time_unit", "weeks")
-            raise InputError(
-                f"does not say whether a lead time of {counts.max():g} is in days or in weeks",
-                f"Put the unit in the heading, or use {joined(choice, ' or ')}.",
-                self.table.place(name),
-                self.table.name,
-                list(_DAYS_IN),
-            )
-        remarks = self.table.notes if unit else self.table.warnings
-        remedy = "" if unit else f" If that is wrong, use {setting('lead_time_unit')}."
-        remarks.append(f'The lead times under "{name}" were read as {unit or "days"}.{remedy}')
-        return unit or "days"
+        if unit:
+            self.table.notes.append(BuyingFile.lead_time_unit(column=name, unit=unit))
+            return unit
+        if stated or not is_days:
+            cause = f"does not say whether a lead time of {counts.max():g} is in days or in weeks"
+            units = joined((setting("lead_time_unit", each) for each in ("days", "weeks")), " or ")
+            remedy = Text("Put the unit in the heading, or use ", units, ".")
+            raise self.table.error(cause, remedy, name, list(_DAYS_IN))
+        self.table.warnings.append(BuyingFile.lead_time_unit_guessed(column=name, unit="days"))
+        return "days"
 
     def _blame(self, name: str, bad: np.ndarray, wanted: str, faults: dict[int, str]) -> None:
         texts = self.table.text(name).to_numpy() if bad.any() else ()
@@ -186,12 +188,9 @@ class Columns:
             cause = f'"{texts[at][:40]}" is not {wanted}'
             faults.setdefault(at, str(InputError(cause, "Correct it.", place, self.table.name)))
 
-    def _is_blank(self, name: str) -> bool:
-        return self.table.kind(name) is Kind.BLANK
-
     def _asking(self, cause: str, role: str, names: Sequence[str]) -> InputError:
-        remedy = f"Name it with {setting(f'{role}_column')}: {listed(names, 20)}."
-        return InputError(cause, remedy, self.table.place(), self.table.name, names)
+        remedy = choose_one(f"{role}_column", names, 20, ask="Name it")
+        return self.table.error(cause, remedy, choices=names)
 
 
 def _unit_in(text: str) -> str:

@@ -13,17 +13,17 @@ from forebuy.files.buying.choices import Choices
 from forebuy.files.buying.columns import Columns, IsKnown, Taken
 from forebuy.files.remarks import remarks_under, settings_under
 from forebuy.files.tables import DataTable, Source, read_table
+from forebuy.files.tables.read import NoRowsError
 from forebuy.files.tables.series.orders import void_rows
 from forebuy.files.tables.values.book_words import STATE
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
-from forebuy.messages import setting
+from forebuy.messages.exports import BuyingFile
 
 _DONE = Words(
     "received fully+received delivered closed complete completed geliefert erledigt abgeschlossen "
     "reçu livré livrée clôturé recibido entregado cerrado recebido entregue ricevuto evaso"
 )
-_NO_ROWS = "has no rows of data"
 
 
 @dataclass(frozen=True)
@@ -44,10 +44,8 @@ def read_open_orders(
     with settings_under("open_orders"):
         try:
             table = read_table(source, choices.options)
-        except InputError as error:
-            if error.cause != _NO_ROWS:
-                raise
-            return [], Taken(error.file, {}, (f"{error.file} lists no open orders.",), ())
+        except NoRowsError as error:
+            return [], Taken(error.file, {}, (BuyingFile.no_open_orders(file=error.file),), ())
         columns = _columns(table, choices, is_known)
         faults: dict[int, str] = {}
         amounts = columns.numbers("quantity", faults)
@@ -82,11 +80,7 @@ def _columns(table: DataTable, choices: Choices, is_known: IsKnown) -> Columns:
         # Of open orders, those that lie ahead can only be due; the caller knows today.
         columns.take("due" if "ordered" in columns.found else "ordered", plain[:1])
         if columns.found.get("ordered") == plain[0]:
-            table.warnings.append(
-                f'In {table.name}, a day under "{plain[0]}" was read as the date due if it lies '
-                f"ahead, and else as the date ordered. To settle it, use {setting('due_column')} "
-                f"or {setting('ordered_column')}."
-            )
+            table.warnings.append(BuyingFile.unclear_order_dates(file=table.name, column=plain[0]))
     return columns
 
 
@@ -97,5 +91,5 @@ def _is_open(table: DataTable) -> np.ndarray:
         closed[name] = np.array([_DONE.are(label) for label in labels])[codes]
     is_open = ~np.any([np.zeros(len(table), bool), *closed.values()], axis=0)
     if left_out := int((~is_open).sum()):
-        table.notes.append(f"Lines of {table.name} that are closed or cancelled: {left_out:,}.")
+        table.notes.append(BuyingFile.closed_orders(file=table.name, count=left_out))
     return np.asarray(is_open)

@@ -20,7 +20,7 @@ from forebuy.files.tables import DataTable, Source, read_tables
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
-from forebuy.messages.figures import listed
+from forebuy.messages.exports import BuyingFile
 from forebuy.model import Array
 
 _NEVER_NEGATIVE = ("on_order", "unit_cost", "pack_cost", "price", "pack_size", "min_order")
@@ -72,7 +72,7 @@ def read_stock(source: Source, choices: Choices, is_known: IsKnown) -> StockShee
         for other in tables:
             if other is not table and (found := _terms_sheet(other)):
                 terms = terms_by_supplier(found, found.lead_days({})) | terms
-                table.notes.append(f'The suppliers\' terms are those on the sheet "{other.sheet}".')
+                table.notes.append(BuyingFile.terms_sheet(sheet=other.sheet))
     return StockSheet(lines, terms, remarks_under("stock", columns.taken()))
 
 
@@ -138,15 +138,17 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
     for role in ("on_hand", "on_order", "min_order"):
         if "pack_size" in columns.found and headings.PACKS.within(columns.found.get(role, "")):
             figures[role] = figures[role] * packs
-            table.notes.append(f'"{columns.found[role]}" counts packs, and was turned into units.')
+            table.notes.append(BuyingFile.packs_as_units(column=columns.found[role]))
     labels = {role: columns.texts(role) for role in ("item", "shop", "description", "supplier")}
     on_hand = np.nan_to_num(figures["on_hand"]) - np.nan_to_num(figures["reserved"])
     due, lines, unnamed, blank = columns.dates("due"), [], [], []
     for at, row in enumerate(table.rows.tolist()):
         if not (item := labels["item"][at]) or SUM.are(item):
-            unnamed += [str(row)] * bool(labels["description"][at] and not item)
+            if labels["description"][at] and not item:
+                unnamed.append(str(row))
             continue
-        blank += [item] * bool(math.isnan(figures["on_hand"][at]) and at not in faults)
+        if math.isnan(figures["on_hand"][at]) and at not in faults:
+            blank.append(item)
         stated = ("unit_cost", "price", "pack_size", "min_order", *_TARGETS)
         given: dict[str, Any] = {role: cells[at] for role, cells in labels.items()}
         given |= {role: _if_positive(figures[role][at]) for role in stated}
@@ -162,13 +164,11 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
             )
         )
     if unnamed:
-        table.warnings.append(
-            f"Rows of {table.name} with no item were left out: {listed(unnamed)}."
-        )
+        table.warnings.append(BuyingFile.rows_without_item(file=table.name, rows=unnamed))
     if blank:
-        table.warnings.append(f"An empty cell for the stock was read as 0: {listed(blank)}.")
+        table.warnings.append(BuyingFile.blank_stock(items=blank))
     if not lines:
-        raise InputError("has no items", "Export it again.", table.place(), table.name)
+        raise table.error("has no items", "Export it again.")
     return lines
 
 
@@ -177,9 +177,8 @@ def _shares(columns: Columns, role: str, values: Array, faults: dict[int, str]) 
     shares = np.where(values > 1, values / 100, values)
     _blame(columns, role, (shares > 1) | (shares < 0.5), "must be from 50% to 100%", faults)
     if ((shares > _HIGHEST_TARGET) & (shares <= 1)).any():
-        columns.table.warnings.append(
-            f"No stock gives a {in_words(role)} of 100%, so {_HIGHEST_TARGET:.1%} was taken."
-        )
+        capped = BuyingFile.target_capped(target=in_words(role), taken=_HIGHEST_TARGET)
+        columns.table.warnings.append(capped)
     return np.asarray(np.minimum(shares, _HIGHEST_TARGET))
 
 

@@ -96,7 +96,7 @@ def terms_by_supplier(columns: Columns, lead_days: Array) -> dict[str, Terms]:
                 figures = " and ".join(f"{each:g}" for each in stated[:2])
                 cause = f'the {in_words(role)} of "{names[own[0]]}" is given as {figures}'
                 remedy = "Give each supplier one figure, of 0 or more."
-                raise InputError(cause, remedy, table.place(columns.found[role]), table.name)
+                raise table.error(cause, remedy, columns.found[role])
         days = [float(each) for each in lead_days[own] if each == each]
         minimum, free_from, freight = sums[:, own].max(axis=1).tolist()
         if (found := Terms(minimum, free_from, freight, max(days, default=None))) != Terms():

@@ -71,7 +71,7 @@ def _grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
         sheets = (
             book.visible if options.sheet is None else [read_table(source, options).sheet or ""]
         )
-        yield from map(book.grid, sheets)
+        yield from (book.sheet(name).grid for name in sheets)
     else:
         text, _ = decode_with_guess(raw, name_of(source), options.encoding, LIKELY_WORDS)
         refuse_other_text(text)
@@ -92,7 +92,7 @@ def _ways(rows: Rows, today: dt.date) -> Iterator[tuple[tuple[int, ...], QuoteGr
         if named or dated:
             first = min([*named, *dated])
             heading = _heading(rows, first, column)
-            count = len({*named.values(), *dated.values()}) * (not AS_OF.within(heading))
+            count = 0 if AS_OF.within(heading) else len({*named.values(), *dated.values()})
             yield (count, len(named), _DELIVERY.within(heading)), QuoteGrid(rows, column, first)
 
 

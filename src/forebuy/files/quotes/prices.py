@@ -10,11 +10,9 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files.tables.cells import text_of
-from forebuy.files.tables.layout.names import find_name
+from forebuy.files.tables.layout.names import choose_one, find_name
 from forebuy.files.tables.values.numbers import Hint, looks_like_number, marks_shown, read_numbers
 from forebuy.files.tables.values.words import CLOSE, PRICE, Words
-from forebuy.messages import setting
-from forebuy.messages.figures import listed
 from forebuy.model import Array
 
 _EARLIER = Words("prior previous prev yesterday vortag veille anterior")
@@ -55,7 +53,7 @@ def price_columns(names: dict[int, str], wanted: str | int | None) -> list[int]:
     known = [place for place in order if ranks[place] < len(_KINDS)]
     if not order[1:] or ranks[order[0]] < ranks[order[1]]:
         return known or order
-    remedy = f"Name one with {setting('column')}: {listed(shown)}."
+    remedy = choose_one("column", shown, ask="Name one")
     raise InputError("several columns could hold the price", remedy, choices=shown)
 
 

@@ -25,13 +25,14 @@ from forebuy.files.tables.cells import UnclearError, text_of
 from forebuy.files.tables.formats.source import name_of
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.files.tables.values.words import SUM
-from forebuy.messages.figures import listed, number
+from forebuy.messages import Message
+from forebuy.messages.exports import QuotesFile
+from forebuy.messages.figures import number
 
 _FRESH_DAYS = 7
 _DATE_IN_TEXT = re.compile(
     r"\d{4}-\d\d-\d\d|\d\d?[/.]\d\d?[/.]\d{4}|\d\d? \w{3,9} \d{4}|\w{3,9}\.? \d\d?, \d{4}"
 )
-_GET_NEW = "Paste today's quotes, or give the day that they are for (now.date)."
 
 
 class Quote(NamedTuple):
@@ -51,8 +52,8 @@ class QuoteTable:
     quotes: tuple[Quote, ...]
     cash: float | None
     column: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
 
 
 def read_quotes(
@@ -73,8 +74,8 @@ def read_quotes(
 def _read(
     grid: QuoteGrid, file: str, today: dt.date, wanted: str | int | None, options: ReadOptions
 ) -> QuoteTable:
-    notes: list[str] = []
-    warnings: list[str] = []
+    notes: list[Message] = []
+    warnings: list[Message] = []
     places, as_of = _latest_rows(grid, today)
     deliveries = _deliveries(grid, places, today, options, warnings)
     rows = [grid.rows[place] for place in deliveries]
@@ -94,12 +95,10 @@ def _read(
             unpriced.append(name)
             continue
         if usable[0]:
-            notes.append(
-                f'{name} has no price there, so its "{numeric[columns[usable[0]]]}" serves.'
-            )
+            notes.append(QuotesFile.fallback_price(name=name, column=numeric[columns[usable[0]]]))
         quotes.append(Quote(name, delivery, float(found[usable[0]]), place + 1))
     if unpriced:
-        warnings.append(f"Quotes with no price were left out: {listed(unpriced)}.")
+        warnings.append(QuotesFile.unpriced(names=unpriced))
     live = _unexpired(_each_once(quotes), today, as_of, warnings)
     cash = next((quote.price for quote in live if quote.delivery == CASH), None)
     later = sorted((quote for quote in live if quote.delivery != CASH), key=lambda q: q.delivery)
@@ -135,16 +134,17 @@ def _day_in(text: str, today: dt.date) -> dt.date | None:
 
 
 def _deliveries(
-    grid: QuoteGrid, places: list[int], today: dt.date, options: ReadOptions, warnings: list[str]
+    grid: QuoteGrid,
+    places: list[int],
+    today: dt.date,
+    options: ReadOptions,
+    warnings: list[Message],
 ) -> dict[int, Delivery]:
     cells = [grid.rows[place][grid.column] for place in places]
     days = days_of(cells, options.date_order)
     by_day, is_mangled = dated_deliveries(list(filter(None, days)), today)
     if is_mangled:
-        warnings.append(
-            "The deliveries look like months that a spreadsheet turned into days, so the day was "
-            "read as the year: 27 February as February 2027."
-        )
+        warnings.append(QuotesFile.months_as_days())
     found, unread, dated = {}, [], iter(by_day)
     for place, cell, day in zip(places, cells, days, strict=True):
         if delivery := next(dated) if day else named_delivery(cell, today):
@@ -154,7 +154,7 @@ def _deliveries(
     if not found:
         raise InputError("has no delivery that can be read", "Write them like Feb 27 or 2027-02.")
     if unread:
-        warnings.append(f"Quotes with no readable delivery were left out: {listed(unread)}.")
+        warnings.append(QuotesFile.unreadable(names=unread))
     return found
 
 
@@ -173,7 +173,7 @@ def _each_once(quotes: Sequence[Quote]) -> Iterator[Quote]:
 
 
 def _unexpired(
-    given: Iterator[Quote], today: dt.date, as_of: dt.date | None, warnings: list[str]
+    given: Iterator[Quote], today: dt.date, as_of: dt.date | None, warnings: list[Message]
 ) -> list[Quote]:
     quotes = list(given)
     for quote in (quote for quote in quotes if quote.price < 0):
@@ -185,14 +185,12 @@ def _unexpired(
         if not expired:
             raise InputError("has no price for a later delivery", "Give one beside each delivery.")
         last = max(expired, key=lambda quote: quote.delivery.last).name
-        raise InputError(
-            f"the quotes are out of date: the last, {last}, is before {today}", _GET_NEW
-        )
-    left_out = f"{listed([quote.name for quote in expired])} expired before {today}"
-    left_out += " and were left out." if expired[1:] else " and was left out."
+        cause = f"the quotes are out of date: the last, {last}, is before {today}"
+        raise InputError(cause, QuotesFile.paste_anew())
+    left_out = {"names": [quote.name for quote in expired], "count": len(expired), "today": today}
     if as_of and (age := (today - as_of).days) > _FRESH_DAYS:
-        stale = f"The quotes are out of date: they are from {as_of}, {age:,} days ago."
-        warnings.append(" ".join([stale, *[left_out] * bool(expired), _GET_NEW]))
+        stale = QuotesFile.stale_and_expired if expired else QuotesFile.stale
+        warnings.append(stale(as_of=as_of, days=age, **left_out))
     elif expired:
-        warnings.append(f"The quote{'s' * bool(expired[1:])} for {left_out} Are the rest today's?")
+        warnings.append(QuotesFile.expired(**left_out))
     return live

@@ -17,15 +17,16 @@ from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.values.book_words import DISCOUNT
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
-from forebuy.messages import setting
-from forebuy.messages.figures import counted
+from forebuy.messages import Message
+from forebuy.messages.exports import SalesFile
+from forebuy.messages.tables import TableCells
 
 _SAMPLE_ROWS = 300
 _ROUNDING = 0.02
 _NEIGHBOURS = 5
 
 
-def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -> Iterator[str]:
+def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -> Iterator[Message]:
     """Warnings about the columns `found` for each role, from the `spare` columns of numbers."""
     few = table.thinned(_SAMPLE_ROWS)
     with suppress(InputError):  # a spare column need not be readable
@@ -37,24 +38,14 @@ def doubts(table: DataTable, found: Mapping[str, str], spare: Collection[str]) -
             sums = [name for name in sums if few.blanks(name).mean() < 0.1]
             misses = [abs(few.numbers(name) / worth - 1).dropna() > _ROUNDING for name in sums]
             if sums and all(missed.mean() > 0.1 for missed in misses):
-                yield (
-                    f'"{quantity}" times "{price}" does not give "{sums[0]}". If that is what '
-                    f"customers paid, use {setting('revenue_column')}; if it is the quantity, "
-                    f"{setting('quantity_column')}."
-                )
+                yield SalesFile.revenue_mismatch(quantity=quantity, price=price, revenue=sums[0])
             for name in () if sums else filter(DISCOUNT.within, spare):
                 if few.numbers(name).fillna(0).any():
-                    yield (
-                        f'"{name}" was not taken off "{price}". If the price is before discounts, '
-                        "give a column of what customers paid."
-                    )
+                    yield SalesFile.discount_ignored(discount=name, price=price)
         name = found.get("quantity", "")
         others = [each for each in spare if role_of(each) == "unknown"]
         if name and others and not is_plain_name(name) and few.numbers(name).nunique() == 1:
-            yield (
-                f'"{name}" was taken as the quantity, but it never changes. If that is '
-                f'"{others[0]}", use {setting("quantity_column")}.'
-            )
+            yield SalesFile.constant_quantity(column=name, other=others[0])
 
 
 def check_amounts(
@@ -69,7 +60,7 @@ def check_amounts(
             )
     if "price" in read and (read["price"] < 0).sum() > read["price"].count() / 2:
         remedy = "Give what one unit sold for, and not its logarithm or its change."
-        raise InputError("the prices are negative", remedy, table.place(found["price"]), table.name)
+        raise table.error("the prices are negative", remedy, found["price"])
 
 
 def estimate_failed(table: DataTable, read: dict[str, pd.Series], items: NDArray[Any]) -> None:
@@ -89,11 +80,9 @@ def estimate_failed(table: DataTable, read: dict[str, pd.Series], items: NDArray
     read["quantity"] = quantities.where(~failed, near.to_numpy())
     if "revenue" in read:
         read["revenue"] = read["revenue"].where(~failed)
-    table.warnings[:] = [text for text in table.warnings if f'number in "{name}"' not in text]
-    table.warnings.append(
-        f'"{name}" has an error in {counted(int(failed.sum()), "row")}, the first in row '
-        f"{table.rows[failed][0]}. Each was taken as the mean of the rows around it. Correct them."
-    )
+    table.withdraw(TableCells.unreadable, name)
+    rows = table.rows[failed]
+    table.warnings.append(SalesFile.errors_imputed(column=name, count=len(rows), row=rows[0]))
 
 
 def subtotal_rows(

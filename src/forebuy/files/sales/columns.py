@@ -11,7 +11,8 @@ from forebuy.files.sales.checks import doubts
 from forebuy.files.sales.words import is_list_price, is_plain_name, role_of
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.messages import joined, setting
+from forebuy.messages import Text, joined, setting
+from forebuy.messages.exports import SalesFile
 from forebuy.messages.figures import listed
 
 
@@ -84,19 +85,13 @@ def _without_a_quantity(
     elif len(left) == 1 and (one_row_a_date or (either and "revenue" in found)):
         return {"quantity": left[0]}
     elif len(left) == 1 and either and not _all_whole(table.numbers(left[0])):
-        table.warnings.append(
-            f'"{left[0]}" was taken as the price of one unit. If it is the quantity, use '
-            f"{setting('quantity_column')}."
-        )
+        table.warnings.append(SalesFile.price_guessed(column=left[0]))
         return {"price": left[0]}
     if either or (unknown and one_row_a_date):
         roles = ["quantity", "revenue" if "price" in found else "price"]
         raise _ask(table, "does not say which column is the quantity", roles, left)
     if unknown:
-        table.warnings.append(
-            f"Each row counts as one unit. If one of {listed(unknown)} is the quantity, use "
-            f"{setting('quantity_column')}."
-        )
+        table.warnings.append(SalesFile.one_unit_a_row(columns=unknown))
     return {}
 
 
@@ -108,6 +103,5 @@ def _all_whole(values: np.typing.ArrayLike) -> bool:
 
 def _ask(table: DataTable, cause: str, roles: list[str], names: list[str]) -> InputError:
     options = joined((setting(f"{role}_column") for role in roles), " or ")
-    return InputError(
-        cause, f"Use {options} for one of {listed(names)}.", table.place(), table.name, names
-    )
+    remedy = Text("Use ", options, f" for one of {listed(names)}.")
+    return table.error(cause, remedy, choices=names)

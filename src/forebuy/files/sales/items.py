@@ -7,33 +7,34 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
 from forebuy.files.sales.words import role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.layout.wide import MADE_LONG, QUANTITY
+from forebuy.files.tables.layout.names import choose_one
+from forebuy.files.tables.layout.wide import QUANTITY
 from forebuy.files.tables.series import labels
-from forebuy.files.tables.series.labels import EVERY_ITEM, MOST_LISTED, Labels, no_such_item
+from forebuy.files.tables.series.labels import EVERY_ITEM, MOST_LISTED, ColumnLabels, no_such_item
 from forebuy.files.tables.values.book_words import PLACE
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import SUM
-from forebuy.messages import setting
-from forebuy.messages.figures import listed
+from forebuy.messages import Text, setting
+from forebuy.messages.exports import SalesFile
+from forebuy.messages.tables import TableFile
 
 
-def item_columns(table: DataTable, named: str | int | None) -> Iterator[Labels]:
+def item_columns(table: DataTable, named: str | int | None) -> Iterator[ColumnLabels]:
     """The column named, or else those that are headed like items, the likeliest first."""
     if named is not None:
-        yield Labels.read(table, table.find(named))
+        yield ColumnLabels.read(table, table.find(named))
         return
     names = _label_columns(table)
     headed = labels.item_columns(table, names)
-    if not headed and MADE_LONG in table.notes:
+    if not headed and any(map(TableFile.periods_across.made, table.notes)):
         headed = [name for name in names if not PLACE.within(name)][:1]
     elif not headed and not table.date_columns():
         # Without dates, nothing says which rows of different shops belong to one period.
         headed = [name for name in names if PLACE.within(name)][:1]
     for name in headed:
-        yield Labels.read(table, name)
+        yield ColumnLabels.read(table, name)
 
 
 def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
@@ -51,7 +52,7 @@ def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
     if not is_wide:
         return table
     table = table.stacked(names, "item", QUANTITY)
-    table.notes.append("Each column of numbers was read as the quantities of one item.")
+    table.notes.append(SalesFile.columns_as_items())
     return table
 
 
@@ -59,17 +60,16 @@ def check_one_item(table: DataTable, named: str | int | None, rows: NDArray[np.b
     """Refuse `rows` of several items, whose sum would not be the demand for any."""
     for items in item_columns(table, named):
         if len(names := items.among(rows)) > 1:
-            remedy = (
-                f"Choose one with {setting('item')}: {listed(names, MOST_LISTED)}. "
-                f'The item "{EVERY_ITEM}" adds them all up.'
-            )
+            remedy = choose_one("item", names, MOST_LISTED)
+            remedy = Text(remedy, f' The item "{EVERY_ITEM}" adds them all up.')
             if items.column == "item" and table.columns[-1] == QUANTITY:
-                remedy += f" If one of them is the quantity, use {setting('quantity_column')}."
+                key = setting("quantity_column")
+                remedy = Text(remedy, " If one of them is the quantity, use ", key, ".")
             cause = f"holds {len(names):,} items"
-            raise InputError(cause, remedy, table.place(items.column), table.name, names)
+            raise table.error(cause, remedy, items.column, names)
 
 
-def find_item(table: DataTable, named: str | int | None, item: str) -> Labels:
+def find_item(table: DataTable, named: str | int | None, item: str) -> ColumnLabels:
     """The column that holds `item`."""
     tried = []
     for items in item_columns(table, named):
@@ -79,7 +79,7 @@ def find_item(table: DataTable, named: str | int | None, item: str) -> Labels:
     for name in _label_columns(table) if named is None else ():
         # Beside a real column of items, an equal number elsewhere is a shop's or a customer's.
         could_be = not tried or table.kind(name) is not Kind.NUMBER
-        if could_be and (items := Labels.read(table, name)).holds(item):
+        if could_be and (items := ColumnLabels.read(table, name)).holds(item):
             return items
     raise no_such_item(table, next(iter(tried), None), item)
 

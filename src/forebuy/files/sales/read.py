@@ -8,25 +8,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
 from forebuy.files.sales.checks import check_amounts, estimate_failed, subtotal_rows
 from forebuy.files.sales.columns import SalesColumns, find_amounts
 from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
 from forebuy.files.sales.trading import find_trading
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
 from forebuy.files.tables.cells import is_missing
-from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, rows_where
+from forebuy.files.tables.series.labels import EVERY_ITEM, ColumnLabels, Where, rows_where
 from forebuy.files.tables.series.lead_times import order_and_delivery
+from forebuy.files.tables.series.ordering import date_index
 from forebuy.files.tables.series.orders import void_rows, with_shared_labels
 from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import DATE, NO, YES
-from forebuy.messages import setting
+from forebuy.messages import Message, Text, setting
 from forebuy.messages.exports import SalesFile, in_roles
 from forebuy.periods import spacing_days
 
 _MOST_CATEGORIES = 12
-_SAMPLE_ROWS = 300
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +42,8 @@ class SalesRows:
     until: pd.Timestamp | int
     controls: Mapping[str, tuple[str, ...]]
     name: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
     columns: Mapping[str, str] = field(default_factory=dict)
 
 
@@ -64,10 +63,10 @@ def read_sales(
         return _read(table, named, None, wanted)[0]
     items = find_item(table, named.item, item)
     if not (wanted := wanted & items.mask(item)).any():
-        remedy = f"Check {setting('where')}."
-        raise InputError(f'has no such row for "{item}"', remedy, table.place(), table.name)
+        remedy = Text("Check ", setting("where"), ".")
+        raise table.error(f'has no such row for "{item}"', remedy)
     rows, _ = _read(table, named, items, wanted)
-    note = f'The rows are those with "{item}" under "{items.column}".'
+    note = SalesFile.item_chosen(item=item, column=items.column)
     return replace(rows, notes=(*rows.notes, note))
 
 
@@ -78,8 +77,8 @@ def read_sales_by_item(
     table = _table(source, named, options, None)
     items = next(item_columns(table, named.item), None)
     if items is None:
-        remedy = f"Name it with {setting('item_column')}."
-        raise InputError("has no column of items", remedy, table.place(), table.name)
+        remedy = Text("Name it with ", setting("item_column"), ".")
+        raise table.error("has no column of items", remedy)
     rows, kept = _read(table, named, items, rows_where(table, where))
     codes = items.codes[kept]
     groups = zip(np.unique(codes), rows.frame.groupby(codes), strict=True)
@@ -98,7 +97,7 @@ def _table(
     table = read_table(source, options, long=named.quantity is None)
     for name in table.date_columns()[:1]:
         # An unpaid order has no date of payment, but every order was once made.
-        if not DATE.within(name) or table.thinned(_SAMPLE_ROWS).blanks(name).any():
+        if not DATE.within(name) or table.thinned().blanks(name).any():
             table.prefer_dates(order_and_delivery(table)[0])
     if named.quantity is None and named.item is None:
         table = with_items_as_rows(table, item)
@@ -106,21 +105,20 @@ def _table(
 
 
 def _read(
-    table: DataTable, named: SalesColumns, items: Labels | None, wanted: np.ndarray
+    table: DataTable, named: SalesColumns, items: ColumnLabels | None, wanted: np.ndarray
 ) -> tuple[SalesRows, np.ndarray]:
     """The `wanted` rows that are dated sales, and which of the table's those are."""
     dates = _dates(table, items, wanted)
     dated = dates.notna().to_numpy()
     if not dated.any():
-        remedy = f"Use {setting('date_column')}."
-        raise InputError("has no dated rows", remedy, table.place(), table.name)
+        raise table.error("has no dated rows", Text("Use ", setting("date_column"), "."))
     stamps, of_one_item = dates.to_numpy(), dated & wanted
     if items:
         named = replace(named, item=items.column)
         of_one_item = of_one_item & (items.codes == items.codes[of_one_item.argmax()])
         if items.holds("") and (blank := items.mask("") & dated).any():
             table.skipped["no item"] = table.rows[blank].to_numpy()
-    own = _index(stamps[of_one_item])
+    own = date_index(stamps[of_one_item])
     found = find_amounts(table, named, own.is_unique)
     headings = {"date": " and ".join(table.date_columns())} if table.date_columns() else {}
     headings |= found
@@ -145,7 +143,7 @@ def _read(
     for each in controls.values():
         if clash := each.keys() & {"quantity", "price", "revenue", "date"}:
             remedy = "Take it out of the controls, or rename the column."
-            raise InputError("cannot be a control", remedy, table.place(clash.pop()), table.name)
+            raise table.error("cannot be a control", remedy, clash.pop())
         columns |= each
     taken = [*table.date_columns(), *map(table.find, named.controls), items.column if items else ""]
     for role, name in find_trading(table, named, taken).items():
@@ -156,13 +154,13 @@ def _read(
             heading = {"shop" if role == "store" else role: name}
             table.notes.append(SalesFile.columns_read(**in_roles(heading)))
             headings |= heading
-    skipped = [f"Rows left out ({why}): {len(rows):,}." for why, rows in table.skipped.items()]
+    skipped = [SalesFile.rows_left_out(reason=k, count=len(v)) for k, v in table.skipped.items()]
     wanted = dated & wanted
     kept = slice(None) if wanted.all() else np.flatnonzero(wanted)
     values = {name: each.to_numpy()[kept] for name, each in columns.items()}
     rows = SalesRows(
-        frame=pd.DataFrame(values, _index(stamps[kept]), copy=False),
-        until=_index(np.fmax.reduce(stamps, keepdims=True)).tolist()[0],
+        frame=pd.DataFrame(values, date_index(stamps[kept], "date"), copy=False),
+        until=date_index(np.fmax.reduce(stamps, keepdims=True)).tolist()[0],
         controls={name: tuple(each) for name, each in controls.items()},
         name=table.name,
         notes=(*table.notes, *skipped),
@@ -170,10 +168,6 @@ def _read(
         columns=headings,
     )
     return rows, wanted
-
-
-def _index(stamps: np.ndarray) -> pd.Index:
-    return pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name="date")
 
 
 def _amounts(
@@ -194,13 +188,10 @@ def _amounts(
     return columns
 
 
-def _dates(table: DataTable, items: Labels | None, wanted: np.ndarray) -> pd.Series:
+def _dates(table: DataTable, items: ColumnLabels | None, wanted: np.ndarray) -> pd.Series:
     if table.date_columns():
         return table.dates()
-    table.warnings.append(
-        "The sales have no dates, so each row is one period, the oldest first. If they have, use "
-        f"{setting('date_column')}."
-    )
+    table.warnings.append(SalesFile.no_dates())
     # Each item counts its own rows, so that another's are no periods without sales.
     owners = np.where(wanted, items.codes if items else 0, -1)
     counts = pd.Series(owners, table.rows).groupby(owners).cumcount() + 1.0
@@ -241,7 +232,7 @@ def _control(table: DataTable, column: str, dated: np.ndarray) -> dict[str, pd.S
         return {column: texts.isin(on).astype(float)}
     if len(on) > _MOST_CATEGORIES:
         cause = f"has {len(on):,} different words, and a control can have {_MOST_CATEGORIES}"
-        raise InputError(cause, "Give numbers, or yes and no.", table.place(column), table.name)
+        raise table.error(cause, "Give numbers, or yes and no.", column)
     # With no word for "off", the commonest one is the baseline.
     return {
         f"{column}: {word}": (texts == word).astype(float) for word in on[len(on) == len(words) :]

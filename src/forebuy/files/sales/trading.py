@@ -10,7 +10,6 @@ from forebuy.files.tables import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import NO, YES
 
-_SAMPLE_ROWS = 300
 _NUMBERED = ("id", "no", "nr", "nbr", "number", "code")
 
 
@@ -37,7 +36,7 @@ def _is_amount(table: DataTable, name: str) -> bool:
     """Whether a column holds numbers, or yes and no."""
     if table.kind(name) is Kind.NUMBER:
         return True
-    labels = table.thinned(_SAMPLE_ROWS).labels(name)[0]
+    labels = table.thinned().labels(name)[0]
     return all(not label or YES.are(label) or NO.are(label) for label in labels)
 
 

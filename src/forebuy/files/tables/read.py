@@ -28,7 +28,11 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import COVER, LIKELY_WORDS
 from forebuy.files.text import decode_with_guess
-from forebuy.messages import setting
+from forebuy.messages.tables import TableFile
+
+
+class NoRowsError(InputError):
+    """The file has at most a header."""
 
 
 def read_table(source: Source, options: ReadOptions = AUTOMATIC, long: bool = False) -> DataTable:
@@ -52,7 +56,7 @@ def read_tables(
     try:
         tables = [table for table in _tables(source, name, options, headed, long) if len(table)]
         if not tables:
-            raise InputError("has no rows of data", "Download or export it again, with its rows.")
+            raise NoRowsError("has no rows of data", "Download or export it again, with its rows.")
     except InputError as error:
         raise error.in_file(name) from None
     return [table for table in tables if not COVER.are(table.sheet or "")] or tables
@@ -90,12 +94,13 @@ def _tables(
         grid, separator = split_text(text)
         table = DataTable(body(grid, separator), name, options, separator=separator)
         if guess:
-            remedy = f"If names look wrong, use {setting('encoding')}."
             is_clear = guess == "cp1252" or any(
                 word in text[:5000].lower() for word in LIKELY_WORDS
             )
-            remarks = table.notes if is_clear else table.warnings
-            remarks.append(f"The text is not plain UTF-8, and was read as {guess}. {remedy}")
+            if is_clear:
+                table.notes.append(TableFile.likely_encoding(encoding=guess))
+            else:
+                table.warnings.append(TableFile.guessed_encoding(encoding=guess))
         yield table
 
 

@@ -31,15 +31,17 @@ from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
 from forebuy.files.tables.values.words import WHEN
-from forebuy.messages import setting
+from forebuy.messages import Message, Text, setting
+from forebuy.messages.base import Template
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import TableCells, TableDates, TableFile
 
 
 class DataTable(TextTable):
     """The rows of a table. Every series that it gives is indexed by the row number in the file.
 
     `skipped` maps a reason to the rows left out for it. `notes` and `warnings` grow as columns
-    are read. `mixed` has the warning for each column whose numbers carry different signs.
+    are read. `mixed` are the columns whose numbers carry different signs, such as $ and €.
     """
 
     def __init__(
@@ -56,15 +58,23 @@ class DataTable(TextTable):
         self.skipped = dict(body.skipped)
         self.notes = list(body.notes)
         self.warnings = list(body.warnings)
-        self.mixed: dict[str, str] = {}
+        self.mixed: set[str] = set()
 
     def __copy__(self) -> DataTable:
         """The same cells, with notes and warnings of its own."""
         twin = object.__new__(DataTable)
         twin.__dict__.update(self.__dict__)
         twin.notes, twin.warnings = [*self.notes], [*self.warnings]
-        twin.skipped, twin.mixed = dict(self.skipped), dict(self.mixed)
+        twin.skipped, twin.mixed = dict(self.skipped), set(self.mixed)
         return twin
+
+    def withdraw(self, warning: Template, column: str | None = None) -> None:
+        """Take back the warnings of one kind, or only those about `column`."""
+        self.warnings = [
+            each
+            for each in self.warnings
+            if not (warning.made(each) and column in (None, each.facts["column"]))
+        ]
 
     def with_body(self, body: Body) -> DataTable:
         """Other columns and rows from the same file, with what was said of it so far."""
@@ -83,7 +93,7 @@ class DataTable(TextTable):
             for name, column in zip(self.columns, self._body.columns, strict=True)
         ]
         table = self.with_body(replace(self._body, columns=columns))
-        table.notes.append(f"Empty cells under {listed(list(sources))} repeat the line above.")
+        table.notes.append(TableFile.filled_down(columns=list(sources)))
         return table
 
     def stacked(self, names: Sequence[str], label: str, value: str) -> DataTable:
@@ -104,7 +114,7 @@ class DataTable(TextTable):
         return f"<DataTable {self.name}: {len(self)} rows of {listed(self.columns)}>"
 
     def numbers(self, column: str | int) -> pd.Series:
-        """The cells as floats: NaN where one is missing, or is listed by `unreadable`."""
+        """The cells as floats: NaN where one is missing, or is among the `unreadable_rows`."""
         name, cells = self.find(column), self._column(column)
         if isinstance(cells.cells, pd.Series) and cells.cells.dtype.kind in "iufb":
             values = cells.cells.to_numpy(float, na_value=np.nan)
@@ -119,18 +129,14 @@ class DataTable(TextTable):
                 numbers = read_numbers(cells.distinct, decimal, self._decimal_hint)
             values = numbers.values[cells.codes]
         if numbers.mark == ",":
-            _add(self.notes, "The numbers have a decimal comma.")
+            _add(self.notes, TableCells.decimal_comma())
         if len(numbers.units) > 1:
-            self.mixed[name] = f'"{name}" mixes {listed(numbers.units)}, and nothing was converted.'
-            _add(self.warnings, self.mixed[name])
+            self.mixed.add(name)
+            _add(self.warnings, TableCells.mixed_units(column=name, units=numbers.units))
         return pd.Series(values, self.rows, name=name, copy=False)
 
-    def unreadable(self, column: str | int) -> pd.Series:
-        """The text of the cells that hold neither a number nor a mark for a missing one."""
-        return self.text(column)[self.unreadable_rows(column)]
-
     def unreadable_rows(self, column: str | int, with_errors: bool = False) -> NDArray[np.bool_]:
-        """The rows of those cells, and if asked of those with an error such as #REF!."""
+        """Which cells hold no number and no mark for a missing one. #REF! counts if asked."""
         bad = self.numbers(column).isna().to_numpy().copy()
         texts, codes = self._column(column).taken(np.flatnonzero(bad)).labels
         odd = [not is_missing(text) or (with_errors and is_error(text)) for text in texts]
@@ -180,19 +186,15 @@ class DataTable(TextTable):
                 unqualified = all(map(WHEN.are, body.labels[index][:1]))
                 taken = name if apart or (after_values and unqualified) else taken
         self._options = replace(self._options, date_column=taken)
-        remedy = f"For other dates, use {setting('date_column')}."
-        self.notes.append(f'Of the columns of dates, "{taken}" was taken. {remedy}')
+        self.notes.append(TableDates.column_taken(column=taken))
 
     def dates(self, column: str | int | None = None) -> pd.Series:
         """The days (NaT where a row has none), or plain period numbers (floats, if any is NaN)."""
         names = self.date_columns() if column is None else (self.find(column),)
         if not names:
-            remedy = (
-                f"Name it with {setting('date_column')}. The columns are {listed(self.columns)}."
-            )
-            raise InputError(
-                "has no column of dates", remedy, self.place(), self.name, self.columns
-            )
+            columns = f". The columns are {listed(self.columns)}."
+            remedy = Text("Name it with ", setting("date_column"), columns)
+            raise self.error("has no column of dates", remedy, choices=self.columns)
         parts = {name: self._column(name) for name in names}
         cells = parts[names[0]].days if len(names) == 1 else joined_dates(parts)
         with self._placing(names[0], cells):
@@ -232,5 +234,5 @@ class DataTable(TextTable):
             ) from None
 
 
-def _add(remarks: list[str], *new: str) -> None:
+def _add(remarks: list[Message], *new: Message) -> None:
     remarks.extend(remark for remark in new if remark not in remarks)

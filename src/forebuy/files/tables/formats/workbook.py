@@ -18,6 +18,8 @@ from forebuy.files.tables.formats.failed_cells import Faults, xls_faults, xlsx_f
 from forebuy.files.tables.formats.ods import OdsSheet, survey_ods
 from forebuy.files.tables.formats.source import EXPORT
 from forebuy.files.tables.limits import MEGABYTE, MOST, check_limit, check_shape
+from forebuy.messages import Message
+from forebuy.messages.tables import TableFile
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _EXTENT = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
@@ -34,7 +36,7 @@ class Sheet:
 
     grid: Grid
     merges: Sequence[Merge] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Message] = ()
 
 
 class Workbook:
@@ -70,16 +72,10 @@ class Workbook:
             merges = merges or found.merged_cell_ranges or []
         for place, text in faults.items():
             cells[place] = text
-        unsaved = [place for place, text in faults.items() if text == UNSAVED]
-        warning = (
-            f'Formulas on sheet "{name}" have no saved value ({len(unsaved):,}, the first in row '
-            f"{min(unsaved, default=(0,))[0] + 1}). Open the workbook in a spreadsheet and save it."
-        )
-        return Sheet(list(cells.T), merges, [warning] if unsaved else [])
-
-    def grid(self, name: str) -> Grid:
-        """The columns of a sheet, as they are stored."""
-        return self.sheet(name).grid
+        if unsaved := [row + 1 for (row, _), text in faults.items() if text == UNSAVED]:
+            warning = TableFile.unsaved_formulas(sheet=name, count=len(unsaved), row=min(unsaved))
+            return Sheet(list(cells.T), merges, [warning])
+        return Sheet(list(cells.T), merges)
 
     def _marks(self, name: str) -> tuple[Faults, Sequence[Merge]]:
         """What the library does not report: failed cells, and an ODS file's merged ones."""

@@ -21,11 +21,12 @@ from forebuy.files.tables.layout.split_numbers import check_split_numbers
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import DATE, SUM, TOTAL
+from forebuy.messages import Message
+from forebuy.messages.tables import TableFile
 
 Rows = NDArray[np.intp]
 
 HEADER_AGAIN = "header again"
-TURNED = "The dates run across the columns."
 _LONGEST_FOOTER = 200
 _MOST_CHECKED = 5000
 _SPLIT_NUMBER = re.compile(r"^[-$€£]?\d{1,3}\n(\d{1,3}|\d{3}\.\d+)$", re.MULTILINE)
@@ -42,8 +43,8 @@ class Body:
     positions: Sequence[int]
     rows: Rows
     skipped: dict[str, Rows] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
@@ -74,7 +75,7 @@ def body_of_grid(
     if layout is None and _dates_run_across(grid):
         grid = with_merges_filled(grid, merges, 1)
         turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
-        return _cut(turned, find_layout(turned), "", (TURNED,))
+        return _cut(turned, find_layout(turned), "", (TableFile.dates_across(),))
     layout = layout or find_layout(grid)
     body = _cut(with_merges_filled(grid, merges, layout.start), layout, separator, ())
     if separator != ",":
@@ -91,7 +92,7 @@ def _dates_run_across(grid: Grid) -> bool:
     return bool(dates[:, :-1].sum(axis=0).max(initial=0) >= 3 and dates.sum(axis=1).max() <= 1)
 
 
-def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[str, ...]) -> Body:
+def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[Message, ...]) -> Body:
     rows = np.arange(layout.start, len(grid[0]))
     empty = rows_like(grid, rows, [""] * len(grid))
     header = [text_of(cells[layout.header[0]]) for cells in grid] if layout.header else []

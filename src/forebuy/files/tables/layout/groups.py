@@ -36,7 +36,7 @@ def find_groups(grid: Grid, layout: Layout, rows: Rows) -> Groups | None:
     """The groups among `rows`, if the first row of data lies under a heading as later ones do."""
     if not layout.header or layout.date_column is None or len(grid) < 2 or not rows.size:
         return None
-    labels = _Search(grid, layout, rows).headings()
+    labels = _HeadingSearch(grid, layout, rows).headings()
     if not labels:
         return None
     starts = np.array(list(labels))
@@ -57,7 +57,7 @@ def find_groups(grid: Grid, layout: Layout, rows: Rows) -> Groups | None:
     return Groups(starts[starts >= rows[0]], totals, columns)
 
 
-class _Search:
+class _HeadingSearch:
     """Headings, told from the first dated row: they leave its figures empty, or add them up."""
 
     def __init__(self, grid: Grid, layout: Layout, rows: Rows) -> None:

@@ -9,11 +9,17 @@ from collections.abc import Callable, Sequence
 from forebuy.errors import InputError
 from forebuy.files.tables.cells import column_number
 from forebuy.files.tables.values.words import fold, fold_words
+from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
 
 
 class NoSuchNameError(InputError):
     """Nothing here has that name, though another sheet may."""
+
+
+def choose_one(key: str, names: Sequence[str], most: int = 80, ask: str = "Choose one") -> Text:
+    """The remedy that offers up to `most` of `names` for the setting `key`."""
+    return Text(f"{ask} with ", setting(key), f": {listed(names, most)}.")
 
 
 def find_name(

@@ -15,6 +15,8 @@ from forebuy.errors import InputError
 from forebuy.files.tables.cells import Column, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import PRICE, Words
+from forebuy.messages import Message
+from forebuy.messages.tables import TableCells
 
 Mask = NDArray[np.bool_]
 
@@ -30,7 +32,7 @@ _SAMPLE = 2000
 
 def check_split_numbers(
     columns: Sequence[Column], names: Sequence[str], rows: NDArray[np.intp], is_sparse: bool
-) -> tuple[str, ...]:
+) -> tuple[Message, ...]:
     """Refuse rows that have surely slipped, and return a warning for those that may have.
 
     In a table that `is_sparse`, any cell may be empty, so only a number among notes is a sign.
@@ -62,7 +64,7 @@ def check_split_numbers(
                 remedy = "Put such numbers in quotes, or save the file with semicolons or as XLSX."
                 if is_sure:
                     raise InputError(cause, remedy, f"row {rows[first]}")
-                return (f"In row {rows[first]}, {cause}. It was read as two. {remedy}",)
+                return (TableCells.split_number(row=rows[first], cause=cause, remedy=remedy),)
     return ()
 
 

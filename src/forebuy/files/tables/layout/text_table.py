@@ -46,7 +46,7 @@ class TextTable:
         )
         return part
 
-    def thinned(self, count: int) -> Self:
+    def thinned(self, count: int = 300) -> Self:
         """About `count` of the rows, from the whole length of the table."""
         return self.taken(slice(None, None, max(len(self) // count, 1)))
 

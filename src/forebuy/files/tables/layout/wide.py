@@ -18,8 +18,8 @@ from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.date_forms import part_of_year, written_date, year_in
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import SUM, WHEN, fold
+from forebuy.messages.tables import TableFile
 
-MADE_LONG = "The periods run across the columns."
 PERIOD, QUANTITY = "date", "quantity"
 
 _DEEPEST_HEADER = 30
@@ -125,7 +125,7 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
         positions,
         rows + 1,
         {why: found for why, found in skipped.items() if found.size},
-        (MADE_LONG,),
+        (TableFile.periods_across(),),
     )
 
 

@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.layout.body import TURNED
-from forebuy.files.tables.layout.names import NoSuchNameError
+from forebuy.files.tables.layout.names import NoSuchNameError, choose_one
 from forebuy.files.tables.series.headings import role_of
 from forebuy.files.tables.series.labels import (
-    Labels,
+    ColumnLabels,
     Where,
     conditions,
     find_label,
@@ -26,12 +25,13 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import CLOSE, COUNTER, PRICE, QUOTE, WHEN, fold
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import SeriesFile, TableFile
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class SeriesChoice:
     """A column, and in a table of stacked series only the `rows` of the one with `label`."""
 
     table: DataTable
@@ -40,7 +40,7 @@ class Choice:
     label: str = ""
 
     @classmethod
-    def whole(cls, table: DataTable, column: str) -> Choice:
+    def whole(cls, table: DataTable, column: str) -> SeriesChoice:
         """All the rows of `column`."""
         return cls(table, column, np.ones(len(table), dtype=bool))
 
@@ -51,7 +51,7 @@ class Choice:
 
 def choose_series(
     tables: Sequence[DataTable], wanted: str | int | None, item: str | None, where: Where
-) -> Choice:
+) -> SeriesChoice:
     """The column `wanted`, or the obvious one, on the first sheet that has it."""
     if len(tables) > 1:
         tables = _with_series(tables)
@@ -69,9 +69,8 @@ def choose_series(
     best, *others = exact or choices
     table = best.table
     if others:
-        sheets = listed([str(choice.table.sheet) for choice in others])
-        remedy = f"Choose with {setting('sheet')}."
-        table.warnings.append(f'Sheet "{table.sheet}" was read, but {sheets} also fit. {remedy}')
+        sheets = [str(choice.table.sheet) for choice in others]
+        table.warnings.append(TableFile.other_sheets_fit(sheet=table.sheet, others=sheets))
     table.use_dates_beside(best.column)
     return best
 
@@ -92,8 +91,8 @@ def _with_sheets(error: InputError, table: DataTable, tables: Sequence[DataTable
     others = [str(other.sheet) for other in tables if other is not table]
     if not others:
         return error
-    remedy = f"{error.remedy} {setting('sheet')} reads another sheet: {listed(others)}."
-    return error.but(remedy=remedy)
+    hint = Text(setting("sheet"), f" reads another sheet: {listed(others)}.")
+    return error.but(remedy=Text(error.remedy, " ", hint))
 
 
 def _value_columns(table: DataTable) -> list[str]:
@@ -112,17 +111,17 @@ def _is_counter(table: DataTable, name: str) -> bool:
     return COUNTER.are(name) and fold(name) != "index"
 
 
-def _obvious(table: DataTable, labels: str = "") -> Choice:
+def _obvious(table: DataTable, labels: str = "") -> SeriesChoice:
     names = [name for name in _value_columns(table) if name != labels]
     if len(names) == 1:
-        return Choice.whole(table, names[0])
+        return SeriesChoice.whole(table, names[0])
     if not names:
         dated = table.date_columns()
         rest = [name for name in table.columns if name not in dated]
         if dated and len(rest) == 1:
-            return Choice.whole(table, rest[0])  # reading it shows what is wrong with it
+            return SeriesChoice.whole(table, rest[0])  # reading it shows what is wrong with it
         remedy = f"Give a table of dates and numbers. Its columns are {listed(table.columns)}."
-        raise InputError("has no column of numbers", remedy, table.place(), table.name)
+        raise table.error("has no column of numbers", remedy)
     closes = [name for name in names if CLOSE.are(name)]
     closes = [name for name in closes if "last" not in fold(name)] or closes
     if len(closes) != 1 and sum(map(CLOSE.within, names)) <= 2:
@@ -132,19 +131,17 @@ def _obvious(table: DataTable, labels: str = "") -> Choice:
     if len(closes) != 1 and all(QUOTE.within(name) or _is_constant(table, name) for name in rest):
         closes = prices
     if len(closes) != 1:
-        remedy = f"Choose one with {setting('column')}: {listed(names)}."
-        raise InputError("has several columns of numbers", remedy, table.place(), table.name, names)
-    table.notes.append(
-        f'"{closes[0]}" was taken as the price. For another, use {setting("column")}.'
-    )
-    return Choice.whole(table, closes[0])
+        remedy = choose_one("column", names)
+        raise table.error("has several columns of numbers", remedy, choices=names)
+    table.notes.append(SeriesFile.price_column(column=closes[0]))
+    return SeriesChoice.whole(table, closes[0])
 
 
 def _is_constant(table: DataTable, name: str) -> bool:
     return len(table) > 2 and table.text(name).nunique() == 1
 
 
-def _named(table: DataTable, wanted: str | int) -> Choice:
+def _named(table: DataTable, wanted: str | int) -> SeriesChoice:
     try:
         name = table.find(wanted)
     except NoSuchNameError:
@@ -153,24 +150,26 @@ def _named(table: DataTable, wanted: str | int) -> Choice:
             return stacked
         raise
     if table.date_columns() == (name,):
-        remedy = f"Choose the values with {setting('column')}: {listed(_value_columns(table))}."
-        raise InputError("holds the dates", remedy, table.place(name), table.name)
-    return Choice.whole(table, name)
+        remedy = choose_one("column", _value_columns(table), ask="Choose the values")
+        raise table.error("holds the dates", remedy, name)
+    return SeriesChoice.whole(table, name)
 
 
-def _labelled(table: DataTable, column: str | int | None, label: str) -> Choice | None:
+def _labelled(table: DataTable, column: str | int | None, label: str) -> SeriesChoice | None:
     """The rows with `label`, in whichever column it stands."""
     names = [name for name in table.columns if name not in table.date_columns()]
     names = [n for n in names if table.kind(n) is Kind.TEXT or role_of(n) == "label" or column]
-    if not (found := find_label(table, (Labels.read(table, name) for name in names), label)):
+    if not (found := find_label(table, (ColumnLabels.read(table, name) for name in names), label)):
         return None
     labels, label = found
     values = _obvious(table, labels.column).column if column is None else table.find(column)
-    return Choice(table, values, labels.mask(label), label)
+    return SeriesChoice(table, values, labels.mask(label), label)
 
 
-def _chosen(table: DataTable, wanted: str | int | None, item: str | None, where: Where) -> Choice:
-    if TURNED in table.notes:
+def _chosen(
+    table: DataTable, wanted: str | int | None, item: str | None, where: Where
+) -> SeriesChoice:
+    if any(map(TableFile.dates_across.made, table.notes)):
         # Each row has become a column, named by its labels.
         labels = [wanted, item, *(label for each in conditions(where).values() for label in each)]
         wanted = " ".join(str(each) for each in labels if each) if item or where else wanted
@@ -188,11 +187,11 @@ def _chosen(table: DataTable, wanted: str | int | None, item: str | None, where:
     )
 
 
-def _as_column(table: DataTable, wanted: str | int | None, item: str) -> Choice:
+def _as_column(table: DataTable, wanted: str | int | None, item: str) -> SeriesChoice:
     """In a table with a column for each item."""
     with suppress(NoSuchNameError):
         if wanted is None and f" {fold(item)} " in f" {fold(table.find(item))} ":
             return _named(table, item)
     texts = [name for name in table.columns if table.kind(name) is Kind.TEXT]
     names = item_columns(table, texts) or [n for n in texts if len(table.labels(n)[0]) > 1]
-    raise no_such_item(table, Labels.read(table, names[0]) if names else None, item)
+    raise no_such_item(table, ColumnLabels.read(table, names[0]) if names else None, item)

@@ -8,9 +8,8 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import InputError
-from forebuy.files.tables.series.choice import Choice, choose_series
-from forebuy.files.tables.series.labels import EVERY_ITEM, Labels, Where, item_columns
+from forebuy.files.tables.series.choice import SeriesChoice, choose_series
+from forebuy.files.tables.series.labels import EVERY_ITEM, ColumnLabels, Where, item_columns
 from forebuy.files.tables.series.ordering import (
     check_repeats,
     date_index,
@@ -23,9 +22,10 @@ from forebuy.files.tables.series.orders import with_shared_labels
 from forebuy.files.tables.series.reading import Skipped, TableSeries, reading_of
 from forebuy.files.tables.series.splits import check_one_series, label_columns, several_series
 from forebuy.files.tables.series.units import check_units, mixed_signs, unit_columns
-from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
+from forebuy.files.tables.series.unreadable import NO_DATE, report_undated, report_unreadable
 from forebuy.files.tables.table import DataTable
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
+from forebuy.messages.tables import TableDates
 
 
 def plain_series(
@@ -41,8 +41,8 @@ def plain_series(
         skipped.append(Skipped.of(reason, table.rows[mask & usable].to_numpy()))
         usable &= ~mask
     if not usable.any():
-        remedy = f"Fill it in, or choose another with {setting('column')}."
-        raise InputError("has no values", remedy, table.place(choice.column), table.name)
+        remedy = Text("Fill it in, or choose another with ", setting("column"), ".")
+        raise table.error("has no values", remedy, choice.column)
     rows = np.flatnonzero(usable)
     rows = rows[in_order(table, dates.to_numpy()[rows])]
     own, stamps, numbers = table.taken(rows), dates.to_numpy()[rows], values.to_numpy()[rows]
@@ -52,13 +52,13 @@ def plain_series(
         key = "where" if choice.label else "item"
         labels = label_columns(table, (choice.column, *units))
         for name in item_columns(table, labels)[:1]:
-            if 1 < len(names := Labels.read(own, name).among()) <= len(rows) / 2:
+            if 1 < len(names := ColumnLabels.read(own, name).among()) <= len(rows) / 2:
                 raise several_series(table, [(name, names)], key)
         check_one_series(table, rows, labels, (stamps, numbers), key, one_a_date=True)
     check_units(own, units)
     report_repeats(table, own, stamps, numbers)
     skipped.append(Skipped.of("repeated date", np.sort(own.rows[:-1][stamps[1:] == stamps[:-1]])))
-    obstacle = mixed_signs(own, table.mixed.keys() & {choice.column})
+    obstacle = mixed_signs(own, table.mixed & {choice.column})
     warn_of_strays(table, stamps, own.rows)
     days, means, _ = mean_by_date(stamps, numbers)
     series = pd.Series(means, date_index(days), name=choice.name)
@@ -68,12 +68,14 @@ def plain_series(
 
 def _dates(table: DataTable) -> pd.Series:
     if len(table.columns) == 1 and not table.date_columns():
-        table.warnings.append("There are no dates, so each row is one period, the oldest first.")
+        table.warnings.append(TableDates.absent())
         return pd.Series(table.rows - table.rows[0] + 1.0, table.rows).rename(None)
     return table.dates()
 
 
-def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[str, np.ndarray]:
+def _unusable_rows(
+    choice: SeriesChoice, dates: pd.Series, values: pd.Series
+) -> dict[str, np.ndarray]:
     """Masks of the rows to leave out, by reason. A row counts under the first that fits it."""
     table, other = choice.table, ~choice.rows
     undated, empty = dates.isna().to_numpy() & ~other, values.isna().to_numpy() & ~other
@@ -84,7 +86,7 @@ def _unusable_rows(choice: Choice, dates: pd.Series, values: pd.Series) -> dict[
     report_undated(table, undated, ~empty, int((~undated & ~other).sum()))
     return {
         "another series": other,
-        "no date (a total, a note or a mistyped date)": undated,
+        NO_DATE: undated,
         "not a number": bad_values,
         "no value": empty,
     }

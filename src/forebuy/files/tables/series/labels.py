@@ -13,13 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.layout.names import NoSuchNameError
+from forebuy.files.tables.layout.names import NoSuchNameError, choose_one
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words, fold
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import TableFile
 
 Places = NDArray[np.intp]
 Where: TypeAlias = Mapping[str, Any] | Sequence[str] | str | None
@@ -41,7 +42,7 @@ class NoSuchItemError(NoSuchNameError):
 
 
 @dataclass(frozen=True, eq=False)
-class Labels:
+class ColumnLabels:
     """The distinct `names` in a `column` as typed, and each row's place among them."""
 
     column: str
@@ -49,7 +50,7 @@ class Labels:
     codes: Places
 
     @classmethod
-    def read(cls, table: DataTable, column: str) -> Labels:
+    def read(cls, table: DataTable, column: str) -> ColumnLabels:
         """The labels of one column."""
         return cls(column, *table.labels(column))
 
@@ -104,7 +105,7 @@ class Labels:
 
 def item_columns(table: DataTable, names: Iterable[str]) -> list[str]:
     """Those of `names` that are headed like items and mostly filled, the likeliest first."""
-    few = table.thinned(300)
+    few = table.thinned()
 
     def is_item(name: str) -> bool:
         if _REFERENCE.are(name):
@@ -158,7 +159,8 @@ def conditions(where: Where) -> dict[str, list[str]]:
     for column, value in pairs:
         if type(value) not in (str, int):
             cause = f"{repr(column)[:60]} does not give a column and a label"
-            raise InputError(cause, f"Write it like {setting('where', 'Market=Elmford')}.", "where")
+            remedy = Text("Write it like ", setting("where", "Market=Elmford"), ".")
+            raise InputError(cause, remedy, "where")
         found.setdefault(str(column).strip(), []).append(str(value).strip())
     return found
 
@@ -167,22 +169,22 @@ def rows_where(table: DataTable, where: Where) -> NDArray[np.bool_]:
     """The rows that meet every condition. There is at least one."""
     kept = np.ones(len(table), dtype=bool)
     for column, wanted in conditions(where).items():
-        labels = Labels.read(table, table.find(column))
+        labels = ColumnLabels.read(table, table.find(column))
         meets = np.any([labels.mask(label) for label in wanted], axis=0) & kept
         absent = [label for label in wanted if not labels.holds(label)]
         if absent or not meets.any():
             names = labels.among(kept)
-            remedy = f"With {setting('where')}, choose from {listed(names, MOST_LISTED)}."
+            remedy = Text("With ", setting("where"), f", choose from {listed(names, MOST_LISTED)}.")
             cause = f"has no {'' if absent else 'such '}row with {listed(absent or wanted)}"
             raise NoSuchItemError(cause, remedy, table.place(labels.column), table.name, names)
         kept = meets
-        table.notes.append(f'The rows are those with {listed(wanted)} under "{labels.column}".')
+        table.notes.append(TableFile.rows_chosen(labels=wanted, column=labels.column))
     return kept
 
 
 def find_label(
-    table: DataTable, columns: Iterable[Labels], label: str
-) -> tuple[Labels, str] | None:
+    table: DataTable, columns: Iterable[ColumnLabels], label: str
+) -> tuple[ColumnLabels, str] | None:
     """The column that `label` picks rows by, and the label as it stands there."""
     columns = list(columns)
     holding = sorted((c for c in columns if c.holds(label)), key=lambda c: len(c.places(label)))
@@ -191,23 +193,22 @@ def find_label(
         rows = holding[0].places(label)
         if not all(np.isin(rows, other.places(label)).all() for other in holding[1:]):
             choices = [f"{each.column}={label}" for each in holding]
-            remedy = f"Say which with {setting('where')}: {listed(choices)}."
+            remedy = choose_one("where", choices, ask="Say which")
             cause = f'"{label}" stands in more than one column'
-            raise InputError(cause, remedy, table.place(), table.name, choices)
+            raise table.error(cause, remedy, choices=choices)
         return holding[0], holding[0].names[holding[0].codes[rows[0]]]
     key = f" {fold(label)} "
     parts = [(c, name) for c in columns for name in c.names[:2000] if key in f" {fold(name)} "]
     return parts[0] if len(parts) == 1 and key.strip() else None
 
 
-def no_such_item(table: DataTable, labels: Labels | None, item: str) -> InputError:
+def no_such_item(table: DataTable, labels: ColumnLabels | None, item: str) -> InputError:
     """The error for an item that no column holds. `labels` are the likeliest column's."""
     names = labels.nearest(item) if labels else []
-    remedy = f"Choose one with {setting('item')}: {listed(names, MOST_LISTED)}."
-    remedy = (
-        remedy
-        if names
-        else f"Check {setting('item')}, or name its column with {setting('item_column')}."
-    )
+    remedy = choose_one("item", names, MOST_LISTED)
+    if not names:
+        remedy = Text(
+            "Check ", setting("item"), ", or name its column with ", setting("item_column"), "."
+        )
     place = table.place(labels.column if labels else None)
     return NoSuchItemError(f'has no item "{item}"', remedy, place, table.name, names)

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.layout.body import HEADER_AGAIN
+from forebuy.files.tables.layout.groups import HEADING
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.book_words import HOUR
 from forebuy.files.tables.values.words import WHEN
-from forebuy.messages.figures import counted
+from forebuy.messages.tables import SeriesFile, TableDates
 from forebuy.model import Array
 
 Stamps = NDArray[Any]
@@ -26,8 +27,7 @@ def in_order(table: DataTable, stamps: Stamps) -> NDArray[np.intp]:
     backward, forward = (stamps[1:] < stamps[:-1]).sum(), (stamps[1:] > stamps[:-1]).sum()
     if not backward:
         return order
-    was = "in no date order" if forward else "newest first"
-    table.notes.append(f"The rows were {was}, and have been sorted.")
+    table.notes.append(TableDates.unsorted() if forward else TableDates.newest_first())
     order = order[::-1] if backward > forward else order
     return order[np.argsort(stamps[order], kind="stable")]
 
@@ -45,9 +45,9 @@ def mean_by_date(
     return stamps[starts], firsts + np.add.reduceat(excess * weights, starts) / totals, totals
 
 
-def date_index(stamps: Stamps) -> pd.Index:
+def date_index(stamps: Stamps, name: str | None = None) -> pd.Index:
     """Dates, or whole numbers for plain periods."""
-    return pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64))
+    return pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name=name)
 
 
 def check_repeats(table: DataTable, rows: NDArray[np.intp], stamps: Stamps, values: Array) -> None:
@@ -59,25 +59,20 @@ def check_repeats(table: DataTable, rows: NDArray[np.intp], stamps: Stamps, valu
         cause = "a second table starts here, with other values for the same dates"
         raise InputError(cause, remedy, table.place(row=row), table.name)
     if stamps.dtype.kind != "M" and _start_again(stamps[np.argsort(rows)]):
-        cause, place = "the period numbers start again", table.place(table.date_columns()[0])
-        raise InputError(cause, "Add a column named Year, or give dates.", place, table.name)
+        cause, remedy = "the period numbers start again", "Add a column named Year, or give dates."
+        raise table.error(cause, remedy, table.date_columns()[0])
 
 
 def report_repeats(table: DataTable, own: DataTable, stamps: Stamps, values: Array) -> None:
     """Say that a day's values were averaged. Without times of day, that is a warning."""
     if not (differing := _differing(stamps, values)).size:
         return
-    count = counted(len(np.unique(stamps[differing])), "date")
+    count = len(np.unique(stamps[differing]))
     first = own.taken(differing[:1]).labels(own.date_columns()[0])[0][0]
     if TIME.search(first) or any(own.holds_times(n) or HOUR.are(n) for n in own.columns):
-        table.notes.append(
-            f"There are several values within the day for {count}: their mean is taken."
-        )
-        return
-    table.warnings.append(
-        f"More than one value was found for {count}, as in row {own.rows[differing[0]]}. "
-        "Their mean was taken, and nothing was added up."
-    )
+        table.notes.append(SeriesFile.intraday_mean(count=count))
+    else:
+        table.warnings.append(SeriesFile.repeated_dates(count=count, row=own.rows[differing[0]]))
 
 
 def _differing(stamps: Stamps, values: Array) -> NDArray[np.intp]:
@@ -86,7 +81,7 @@ def _differing(stamps: Stamps, values: Array) -> NDArray[np.intp]:
 
 def _second_header(table: DataTable) -> int | None:
     texts = table.text(table.date_columns()[0])[table.dates().isna().to_numpy()]
-    again = () if "heading" in table.skipped else table.skipped.get(HEADER_AGAIN, ())
+    again = () if HEADING in table.skipped else table.skipped.get(HEADER_AGAIN, ())
     rows = [*again, *texts.index[texts.map(WHEN.are).astype(bool)]]
     return int(min(rows)) if rows else None
 
@@ -106,7 +101,5 @@ def warn_of_strays(table: DataTable, stamps: Stamps, rows: pd.Index) -> None:
         return
     for end in (0, -1):
         if steps[end] > max(300, 10 * np.median(steps)):
-            table.warnings.append(
-                f"The date in row {rows[end]}, {pd.Timestamp(stamps[end]):%Y-%m-%d}, lies far from "
-                "all the others. Check its year."
-            )
+            day = pd.Timestamp(stamps[end]).date()
+            table.warnings.append(TableDates.outlier(row=rows[end], day=day))

@@ -102,7 +102,7 @@ def _heads_runs(table: DataTable, name: str) -> bool:
 def void_rows(table: DataTable, skip: tuple[str | None, ...] = ()) -> dict[str, Mask]:
     """The rows that a status or a flag marks as no sale or purchase, by reason."""
     found: dict[str, Mask] = {}
-    few = table.thinned(300)
+    few = table.thinned()
     for name in table.columns:
         if name in skip or name in table.date_columns() or heads.SUPPLIER.inside(name):
             continue

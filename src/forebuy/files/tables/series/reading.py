@@ -14,10 +14,9 @@ from forebuy.errors import InputError
 from forebuy.files.tables.series.lead_times import LeadTime, lead_times_table
 from forebuy.files.tables.series.spacing import Spacing, spacing_of
 from forebuy.files.tables.table import DataTable
-from forebuy.messages.figures import listed
+from forebuy.messages import Message, json_keys
+from forebuy.messages.tables import TableFile
 from forebuy.summary import Fact, Result, Summary, Table
-
-_MOST_COLUMNS_SHOWN = 12
 
 
 @dataclass(frozen=True)
@@ -33,6 +32,12 @@ class Skipped:
         """From the numbers of all the rows."""
         return cls(reason, len(rows), tuple(rows[:5].tolist()))
 
+    @property
+    def rows_text(self) -> str:
+        """The first rows, with dots if there are more."""
+        more = ", ..." if self.count > len(self.first_rows) else ""
+        return ", ".join(map(str, self.first_rows)) + more
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class TableSeries(Result):
@@ -46,8 +51,8 @@ class TableSeries(Result):
     date_column: str | None
     column: str
     skipped: tuple[Skipped, ...]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
     lead_times: tuple[LeadTime, ...] = ()
     obstacle: InputError | None = None
 
@@ -78,8 +83,7 @@ class TableSeries(Result):
             "skipped_rows": sum(each.count for each in self.skipped),
             "skipped": [asdict(each) for each in self.skipped],
             "lead_times": [asdict(each) for each in self.lead_times],
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            **json_keys(notes=self.notes, warnings=self.warnings),
         }
 
     def summary(self) -> Summary:
@@ -109,25 +113,14 @@ class TableSeries(Result):
         return Summary(self.file, facts, (), self.warnings, tables, notes)
 
     def _skipped_table(self) -> Table:
-        rows = [
-            (
-                each.reason,
-                f"{each.count:,}",
-                ", ".join(map(str, each.first_rows))
-                + ", ..." * (each.count > len(each.first_rows)),
-            )
-            for each in self.skipped
-        ]
+        rows = [(each.reason, f"{each.count:,}", each.rows_text) for each in self.skipped]
         return Table("Skipped rows", ("Why", "Count", "Rows"), rows)
 
-    def _alternatives(self) -> list[str]:
+    def _alternatives(self) -> list[Message]:
         columns = [name for name in self.columns if name not in (self.column, self.date_column)]
         sheets = [name for name in self.sheets if name != self.sheet]
-        return [
-            f"Other {what}: {listed(names, _MOST_COLUMNS_SHOWN)}."
-            for what, names in (("columns", columns), ("sheets", sheets))
-            if names
-        ]
+        notes = [TableFile.other_columns(names=columns)] if columns else []
+        return [*notes, TableFile.other_sheets(names=sheets)] if sheets else notes
 
 
 def reading_of(

@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.series.headings import role_of
-from forebuy.files.tables.series.labels import MOST_LISTED, Labels
+from forebuy.files.tables.series.labels import MOST_LISTED, ColumnLabels
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import WHEN
-from forebuy.messages import joined, setting
+from forebuy.messages import Text, joined, setting
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import SeriesFile
 
 _SMALLEST_MOVE = 0.003
 _FEWEST_STEPS = 2
@@ -78,7 +79,7 @@ def check_one_series(
     (stamps, values), own, split = points, table.taken(rows), []
     days = np.cumsum(np.append(False, stamps[1:] != stamps[:-1]))
     repeats = len(days) - 1 - days[-1]
-    for labels in (Labels.read(own, name) for name in columns):
+    for labels in (ColumnLabels.read(own, name) for name in columns):
         count = len(labels.names)
         take_turns = np.count_nonzero(np.diff(labels.codes)) >= 1.2 * count
         are_batches = count > max(3, len(rows) / 4) and not take_turns
@@ -89,15 +90,16 @@ def check_one_series(
         if shares_dates or separation(labels.codes, stamps, values) > 1:
             split.append((labels.column, labels.among()))
         elif not (heads.STATUS.inside(labels.column) or heads.REMARK.are(labels.column)):
-            (table.warnings if take_turns else table.notes).append(
-                f'The rows with {listed(labels.among(), 4)} under "{labels.column}" were read as '
-                f"one series, as their values show no gap. For one alone, use {setting('where')}."
-            )
+            facts = {"labels": labels.among(), "column": labels.column}
+            if take_turns:
+                table.warnings.append(SeriesFile.alternating_labels(**facts))
+            else:
+                table.notes.append(SeriesFile.successive_labels(**facts))
     if split:
         raise several_series(table, split, key)
 
 
-def _is_a_flag(labels: Labels) -> bool:
+def _is_a_flag(labels: ColumnLabels) -> bool:
     """Mostly empty, as a column that marks a few values as provisional is."""
     return "" in labels.names and bool(np.mean(labels.codes == labels.names.index("")) > 0.5)
 
@@ -111,12 +113,9 @@ def several_series(
     for name, labels in others:
         cause += f', and under "{name}" {listed(labels, MOST_LISTED)}'
     if key == "item" and not others:
-        remedy = f"Choose one, as with {setting('item', names[0])}."
-        return InputError(cause, remedy, table.place(column), table.name, names)
-    example = joined(
-        (setting("where", f"{name}={labels[0]}") for name, labels in split[:3]), " and "
-    )
-    choices = [f"{column}={name}" for name in names]
-    return InputError(
-        cause, f"Choose one, as with {example}.", table.place(column), table.name, choices
-    )
+        examples, choices = [setting("item", names[0])], names
+    else:
+        examples = [setting("where", f"{name}={labels[0]}") for name, labels in split[:3]]
+        choices = [f"{column}={name}" for name in names]
+    remedy = Text("Choose one, as with ", joined(examples, " and "), ".")
+    return table.error(cause, remedy, column, choices)

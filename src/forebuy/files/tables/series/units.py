@@ -11,7 +11,7 @@ from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import unit_in
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
 
 _SPELLINGS = (
@@ -54,9 +54,11 @@ def check_units(table: DataTable, columns: Iterable[str]) -> None:
         if mixed := _different(table.labels(name)[0]):
             choices = [f"{name}={each}" for each in mixed]
             what = "currencies" if heads.CURRENCY.inside(name) else "units"
-            remedy = f"Convert them to one, or keep one, as with {setting('where', choices[0])}."
+            remedy = Text(
+                "Convert them to one, or keep one, as with ", setting("where", choices[0]), "."
+            )
             cause = f"mixes the {what} {listed(mixed)}"
-            raise InputError(cause, remedy, table.place(name), table.name, choices)
+            raise table.error(cause, remedy, name, choices)
 
 
 def mixed_signs(table: DataTable, columns: Iterable[str]) -> InputError | None:
@@ -65,7 +67,7 @@ def mixed_signs(table: DataTable, columns: Iterable[str]) -> InputError | None:
         if mixed := _different(map(unit_in, table.labels(name)[0])):
             cause = f"mixes {listed(sorted(mixed))}, and nothing was converted"
             remedy = "Convert them all to one currency and one unit."
-            return InputError(cause, remedy, table.place(name), table.name)
+            return table.error(cause, remedy, name)
     return None
 
 

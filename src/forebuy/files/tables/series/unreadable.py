@@ -10,11 +10,13 @@ from forebuy.files.tables.cells import UNSAVED, is_error, is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.date_forms import written_date
 from forebuy.files.tables.values.words import TOTAL
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.messages.figures import counted
+from forebuy.messages.tables import TableCells
 
 Mask = NDArray[np.bool_]
 
+NO_DATE = "no date (a total, a note or a mistyped date)"
 _MOST_UNREADABLE = 0.25
 
 
@@ -31,7 +33,8 @@ def report_unreadable(table: DataTable, column: str, bad: Mask, good: int, what:
         problem = f"the {what} is missing"
     if not good or count > max(_MOST_UNREADABLE * (count + good), 3):
         key, example = ("date_column", "2024-01-31") if what == "date" else ("column", "1234.5")
-        remedy = f"Write the {what}s like {example}, or choose another column with {setting(key)}."
+        advice = f"Write the {what}s like {example}, or choose another column with "
+        remedy = Text(advice, setting(key), ".")
         raise InputError(
             f"{problem}, and {count:,} of {counted(count + good, 'row')} are like it",
             "Open the workbook in a spreadsheet and save it." if text == UNSAVED else remedy,
@@ -39,8 +42,7 @@ def report_unreadable(table: DataTable, column: str, bad: Mask, good: int, what:
             table.name,
         )
     table.warnings.append(
-        f'Left out {counted(count, "row")} with no readable {what} in "{column}". '
-        f"In row {row}, {problem}."
+        TableCells.unreadable(count=count, kind=what, column=column, row=row, cause=problem)
     )
 
 

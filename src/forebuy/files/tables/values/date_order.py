@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError
 from forebuy.files.tables.values.date_forms import ORDERS
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 
 Days = NDArray[np.datetime64]
 
@@ -23,7 +23,7 @@ def check_order(order: str, texts: list[str], days: Days) -> None:
     """Refuse an `order` that one of the dates contradicts."""
     if np.isnat(days).any():
         text = texts[np.argmax(np.isnat(days))]
-        remedy = f"Correct the date, or change or drop {setting('date_order', order)}."
+        remedy = Text("Correct the date, or change or drop ", setting("date_order", order), ".")
         raise UnclearError(text, f"{text} is not a {order} date", remedy)
 
 
@@ -58,7 +58,7 @@ def _either_way(texts: list[str], days: dict[str, Days], one: str, other: str) -
     return UnclearError(
         texts[index],
         f"{texts[index]} can be {' or '.join(readings)}, and no date in the column shows which",
-        f"Say which: {setting('date_order', one)} or {setting('date_order', other)}.",
+        Text("Say which: ", setting("date_order", one), " or ", setting("date_order", other), "."),
         (one, other),
     )
 

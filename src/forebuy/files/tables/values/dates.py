@@ -23,6 +23,8 @@ from forebuy.files.tables.values.date_order import (
 )
 from forebuy.files.tables.values.short_dates import spell_out_short_dates
 from forebuy.files.tables.values.words import QUARTER, WEEK, WHEN
+from forebuy.messages import Message
+from forebuy.messages.tables import TableDates
 
 _ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
 _BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
@@ -30,13 +32,7 @@ _YEAR_AND_COUNT = re.compile(r"((?:19|20)\d\d)(?:[-/. ]|(?=\d\d))(\d\d?)|(\d\d?)
 _NAMED_PERIOD = re.compile(r"([^\W\d]+) ?(\d{1,3})")
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _EXCEL_SERIALS = (10_000, 73_000)  # 1927 to 2099
-_SERIAL_NOTE = "Dates are given as Excel's day numbers, counted from 1900."
-_SPAN_NOTES = {
-    "week": "A week is dated its Friday.",
-    "month": "A month is dated its first day.",
-    "quarter": "A quarter is dated its first day.",
-    "year": "A year is dated its first day.",
-}
+_SPANS = ("day", "week", "month", "quarter", "year")
 
 
 @dataclass(frozen=True)
@@ -44,7 +40,7 @@ class Dates:
     """Days (NaT where a cell has none), or plain period numbers (NaN there)."""
 
     values: Days | NDArray[np.float64]
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
 
 
 def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
@@ -96,7 +92,8 @@ def _read_distinct(texts: list[str], order: str | None) -> Dates:
         return Dates(periods, counted.notes)
     dates = _from_written(texts, written, order)
     # Some cells of a column may have lost their date format; a lone year is a heading.
-    if counted.values.dtype.kind == "M" and (not any(written) or _SERIAL_NOTE in counted.notes):
+    are_serials = any(map(TableDates.serial_numbers.made, counted.notes))
+    if counted.values.dtype.kind == "M" and (not any(written) or are_serials):
         dates.values[bare] = counted.values
         return Dates(dates.values, dates.notes + counted.notes)
     return dates
@@ -124,13 +121,13 @@ def _from_numbers(texts: list[str]) -> Dates:
     if _EXCEL_SERIALS[0] < usual < _EXCEL_SERIALS[1]:
         days = _EXCEL_EPOCH + np.minimum(numbers, 1e6).astype("timedelta64[D]")
         days[(numbers < _EXCEL_SERIALS[0]) | (numbers > _EXCEL_SERIALS[1])] = "NaT"
-        return Dates(days, (_SERIAL_NOTE,))
+        return Dates(days, (TableDates.serial_numbers(),))
     for per_second in (1, 1000):
         if numbers.min() > 1e8 * per_second and numbers.max() < 4e9 * per_second:
             days = (numbers // (86_400 * per_second)).astype(np.int64).astype("datetime64[D]")
-            return Dates(days, ("The dates are Unix times, read as days in UTC.",))
+            return Dates(days, (TableDates.unix_times(),))
     periods = np.where(whole & (numbers < _EXCEL_SERIALS[0]), numbers, np.nan)
-    return Dates(periods, ("The rows are numbered periods, not dates.",))
+    return Dates(periods, (TableDates.numbered_periods(),))
 
 
 def _from_written(texts: list[str], written: list[WrittenDate | None], order: str | None) -> Dates:
@@ -141,13 +138,17 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
     spans = {date.span for date in written if date}
     if len(spans) > 1 and spans != {"day", "week"}:
         # Among days, "March 2024" heads a section; among months, "2024 Q1" is their average.
-        finest = next(span for span in ("day", *_SPAN_NOTES) if span in spans)
+        finest = next(span for span in _SPANS if span in spans)
         coarser = np.array([date is not None and date.span != finest for date in written])
         if coarser.sum() < sum(map(bool, written)) / 2:
             spans = {finest}
             for reading in days.values():
                 reading[coarser] = "NaT"
-    notes = tuple(note for span, note in _SPAN_NOTES.items() if span in spans)
+    notes = tuple(
+        TableDates.weeks() if span == "week" else TableDates.longer_periods(period=span)
+        for span in _SPANS[1:]
+        if span in spans
+    )
     open_cells = [i for i, date in enumerate(written) if date and len(set(date.readings)) > 1]
     if not open_cells:
         if spans == {"month"}:
@@ -160,7 +161,7 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
         check_order(order, open_texts, days[order][open_cells])
         return Dates(days[order], notes)
     order = settle_order(open_texts, {name: days[name][open_cells] for name in ORDERS})
-    note = f"The dates are {order}: {open_texts[0]} is {days[order][open_cells[0]]}."
+    note = TableDates.order(order=order, text=open_texts[0], day=days[order][open_cells[0]])
     return Dates(days[order], (*notes, note))
 
 

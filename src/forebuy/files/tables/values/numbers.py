@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
 from forebuy.files.tables.spans import Spans
-from forebuy.messages import setting
+from forebuy.messages import Text, joined, setting
 
 _CURRENCY = (
     r"(?:[A-Z]{0,3}[$€£¥₹₩₽₺₪₫₱₦฿₴₸₡₲₵₭₮₼₾৳¢\\]|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|INR|BRL|MXN|SEK"
@@ -168,11 +168,11 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> N
         digits = written[unclear[0]].digits
         mark = None if shown else _likely_mark(written.values(), digits, hint())
         if not mark:
+            marks = joined((setting("decimal", each) for each in ".,"), " or ")
             raise UnclearError(
                 cells[unclear[0]],
                 f"{digits} can be read with a decimal point or with a decimal comma",
-                f"Say which mark is the decimal one: {setting('decimal', '.')} or "
-                f"{setting('decimal', ',')}.",
+                Text("Say which mark is the decimal one: ", marks, "."),
                 (".", ","),
             )
     for index, number in written.items():

@@ -11,10 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
 from forebuy.files.tables.series.labels import (
     EVERY_ITEM,
-    Labels,
+    ColumnLabels,
     Places,
     Where,
     find_label,
@@ -46,7 +45,7 @@ from forebuy.files.tables.table import DataTable
 from forebuy.messages import Message
 from forebuy.messages.exports import LedgerFile, in_roles
 from forebuy.messages.figures import listed
-from forebuy.messages.tables import TableFile
+from forebuy.messages.tables import TableCells, TableFile
 from forebuy.model import Array
 
 
@@ -84,13 +83,13 @@ class PurchaseLedger:
         self.roles = roles = with_unnamed_items(table, roles, self._others, dates)
         self._lines = read_lines(table, roles, dates, wanted)
         self._items = items_of(table, roles, self._lines.aside == 0)
-        self._suppliers = Labels.read(table, roles.supplier) if roles.supplier else None
+        self._suppliers = ColumnLabels.read(table, roles.supplier) if roles.supplier else None
         self._labels = {self._items.column: self._items} if self._items else {}
         # Items may differ in currency or unit, as long as each keeps to its own.
-        table.warnings = [text for text in table.warnings if text not in table.mixed.values()]
+        table.withdraw(TableCells.mixed_units)
         table.notes.append(_account(roles, self.date_column))
         if sheet.alike:
-            table.warnings.append(TableFile.other_sheets(sheet=table.sheet, others=sheet.alike))
+            table.warnings.append(TableFile.other_sheets_fit(sheet=table.sheet, others=sheet.alike))
         self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
 
     @cached_property
@@ -111,8 +110,9 @@ class PurchaseLedger:
             rows = lines.charged(places)  # who asks for Port means the wine
         if not rows.size:
             why = listed([each.reason for each in self._skipped(places)[:-1]] or ["no rows"])
-            cause = f"has no purchase{f' of {listed([label])}' * bool(label)} (set aside: {why})"
-            raise InputError(cause, "Check the item and the columns.", table.place(), table.name)
+            of_item = f" of {listed([label])}" if label else ""
+            cause = f"has no purchase{of_item} (set aside: {why})"
+            raise table.error(cause, "Check the item and the columns.")
         rows = rows[in_order(table, lines.stamps[rows])]
         if self._items and item != EVERY_ITEM:
             check_one_item(
@@ -124,7 +124,7 @@ class PurchaseLedger:
         stamps, costs = lines.stamps[rows], lines.costs[rows]
         return ItemLines(table, item, label, places, rows, stamps, costs, quantities, suppliers)
 
-    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[str]) -> TableSeries:
+    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[Message]) -> TableSeries:
         """Each day's mean cost. The lines must be one series once they are free of steady `gaps`.
 
         `steady` are their costs without those.
@@ -140,7 +140,7 @@ class PurchaseLedger:
         warn_of_strays(table, stamps, own.rows)
         table.notes += gaps
         if obstacle := mixed_signs(own, [name for name in roles.figures if name in table.mixed]):
-            table.warnings.append(f"The {obstacle.key} {obstacle.cause}.")
+            table.warnings.append(LedgerFile.mixed_units(place=obstacle.key, cause=obstacle.cause))
         name = str(roles.price or f"{roles.amount} / {roles.quantity}")
         name = f"{name} for {lines.label}" if lines.label else name
         days, means, _ = mean_by_date(stamps, lines.costs, lines.quantities)
@@ -164,14 +164,14 @@ class PurchaseLedger:
         if not self._delivered or self._delivered == self.date_column or stamps.dtype.kind != "M":
             return ()
         delivered = self.table.dates_like(self._delivered, self.date_column)
-        suppliers = self._suppliers or Labels("", [""], np.zeros(len(stamps), np.intp))
+        suppliers = self._suppliers or ColumnLabels("", [""], np.zeros(len(stamps), np.intp))
         return lead_times(
             suppliers.names, suppliers.codes[bought], stamps[bought], delivered[bought]
         )
 
-    def _column(self, name: str) -> Labels:
+    def _column(self, name: str) -> ColumnLabels:
         if name not in self._labels:
-            self._labels[name] = Labels.read(self.table, name)
+            self._labels[name] = ColumnLabels.read(self.table, name)
         return self._labels[name]
 
     def _places(self, table: DataTable, item: str | None, exact: bool) -> tuple[Places, str]:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from forebuy.errors import InputError
 from forebuy.files.tables.layout.groups import HEADING
+from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.series.headings import MONEY_PER, is_supplier, net_first, role_of
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.series.ledger.figures import grows_with, multiplied, unnamed_pair
@@ -15,8 +15,7 @@ from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import PRICE as PLAIN_PRICE
 from forebuy.files.tables.values.words import QUOTE
-from forebuy.messages import setting
-from forebuy.messages.figures import listed
+from forebuy.messages import Text, setting
 
 _SAMPLE_ROWS = 400
 _NO_COSTS = ("quantity", "volume", "takings", "label")
@@ -143,9 +142,8 @@ def _likeliest(table: DataTable, names: list[str], roles: dict[str, str], asks: 
 
     best = [name for name in names if rank(name) == min(map(rank, names))]
     if len(best) > 1 and asks:
-        remedy = f"Choose one with {setting('column')}: {listed(best)}."
         cause = "has several columns that may be the cost"
-        raise InputError(cause, remedy, table.place(), table.name, best)
+        raise table.error(cause, choose_one("column", best), choices=best)
     return best[0] if len(best) == 1 else None
 
 
@@ -163,10 +161,11 @@ def _check_quantity(table: DataTable, found: Roles, amounts: list[str]) -> None:
     if found.quantity or found.price not in amounts or PLAIN_PRICE.are(str(found.price)):
         return
     cause = f'has no quantity to divide "{found.price}" by'
-    remedy = f"Name it with {setting('quantity_column')}."
     for name in filter(heads.QUANTITY.inside, table.columns):
         filled = table.unreadable_rows(name, with_errors=True)
         report_unreadable(table, name, filled, 0, "number")
     if found.supplier or (found.items and heads.WHOLE_LINE.inside(str(found.price))):
-        remedy += f" If that is the cost of one unit, use {setting('column', found.price)}."
-        raise InputError(cause, remedy, table.place(), table.name)
+        remedy = Text(
+            "Name it with ", setting("quantity_column"), ". If that is the cost of one unit"
+        )
+        raise table.error(cause, Text(remedy, ", use ", setting("column", found.price), "."))

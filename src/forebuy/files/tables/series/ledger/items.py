@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.series.labels import Labels, Places
+from forebuy.files.tables.series.labels import ColumnLabels, Places
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.splits import separation, several_series
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.book_words import ITEM
+from forebuy.messages.exports import LedgerFile
 from forebuy.model import Array
 
 _TOP_ROWS = 20_000
@@ -47,15 +48,15 @@ def with_unnamed_items(
     return replace(roles, items=(best,)) if scores[best] > 1 else roles
 
 
-def items_of(table: DataTable, roles: Roles, bought: NDArray[np.bool_]) -> Labels | None:
+def items_of(table: DataTable, roles: Roles, bought: NDArray[np.bool_]) -> ColumnLabels | None:
     """Each line's code. A line without one goes by its description, or by that one's usual code."""
     if not roles.items:
         return None
-    items = Labels.read(table, roles.items[0])
+    items = ColumnLabels.read(table, roles.items[0])
     blank = items.mask("") & bought if "" in items.names else np.zeros(len(table), dtype=bool)
     if len(roles.items) < 2 or not blank.any():
         return items
-    spare = Labels.read(table, roles.items[1])
+    spare = ColumnLabels.read(table, roles.items[1])
     coded = pd.Series(items.codes[~blank & bought]).groupby(spare.codes[~blank & bought])
     usual = coded.first()[coded.nunique() == 1]
     names = [
@@ -64,20 +65,19 @@ def items_of(table: DataTable, roles: Roles, bought: NDArray[np.bool_]) -> Label
     ]
     merged, distinct = pd.factorize(np.array(items.names + names, dtype=object))
     codes = merged[np.where(blank, spare.codes + len(items.names), items.codes)]
-    return Labels(items.column, list(distinct), codes)
+    return ColumnLabels(items.column, list(distinct), codes)
 
 
-def check_one_item(table: DataTable, items: Labels, rows: Places, costs: Array, key: str) -> None:
+def check_one_item(
+    table: DataTable, items: ColumnLabels, rows: Places, costs: Array, key: str
+) -> None:
     """Refuse `rows` of several items. Free text beside steady `costs` only describes one anew."""
     if len(names := items.among(rows)) < 2:
         return
     is_free_text = not ITEM.inside(items.column) and len(names) > max(len(rows) / 2, _FEWEST_TEXTS)
     if not is_free_text or costs.min() <= 0 or np.abs(np.diff(np.log(costs))).max() > _LARGEST_MOVE:
         raise several_series(table, [(items.column, names)], key)
-    table.warnings.append(
-        f'"{items.column}" has {len(names):,} different texts, but the costs run on steadily, so '
-        "they were read as those of one item."
-    )
+    table.warnings.append(LedgerFile.free_text_items(column=items.column, count=len(names)))
 
 
 def check_same_goods(table: DataTable, column: str, suppliers: NDArray[Any], gaps: Array) -> None:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.orders import void_rows
-from forebuy.files.tables.series.unreadable import report_undated, report_unreadable
+from forebuy.files.tables.series.unreadable import NO_DATE, report_undated, report_unreadable
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.line_words import CHARGES, charge_in
-from forebuy.messages import setting
+from forebuy.messages.exports import LedgerFile
 from forebuy.model import Array
 
 Mask = NDArray[np.bool_]
@@ -25,7 +25,7 @@ _ROUNDING = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Lines:
+class LedgerLines:
     """A value for each row of the table. `aside` is 0, or 1 more than a place in `reasons`."""
 
     stamps: NDArray[Any]
@@ -42,7 +42,7 @@ class Lines:
         return rows[~pd.isna(self.stamps[rows])]
 
 
-def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -> Lines:
+def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -> LedgerLines:
     """The lines of `table`. A row that is not `wanted` is set aside first."""
     quantities = table.numbers(roles.quantity).to_numpy() if roles.quantity else None
     costs = _unit_costs(table, roles, quantities)
@@ -66,12 +66,12 @@ def read_lines(table: DataTable, roles: Roles, dates: pd.Series, wanted: Mask) -
     for name in roles.figures[: 1 if roles.price else 2] if priceless.any() else ():
         bad = priceless & table.unreadable_rows(name, with_errors=True)
         report_unreadable(table, name, bad, int((open_rows & ~priceless).sum()), "number")
-    masks += [("no date (a total, a note or a mistyped date)", undated), ("no value", priceless)]
+    masks += [(NO_DATE, undated), ("no value", priceless)]
     reasons = tuple(dict.fromkeys(why for why, _ in masks))
     aside = np.zeros(len(table), dtype=np.int8)
     for why, mask in reversed(masks):
         aside[mask] = reasons.index(why) + 1
-    return Lines(dates.to_numpy(), costs, quantities, aside, reasons)
+    return LedgerLines(dates.to_numpy(), costs, quantities, aside, reasons)
 
 
 def _unit_costs(table: DataTable, roles: Roles, quantities: Array | None) -> Array:
@@ -79,32 +79,31 @@ def _unit_costs(table: DataTable, roles: Roles, quantities: Array | None) -> Arr
     if roles.amount and quantities is not None:
         amounts = _as_outgoings(table.numbers(roles.amount).to_numpy())
         paid = amounts / np.where(quantities == 0, np.nan, np.abs(quantities))
-    division = f'The unit cost is "{roles.amount}" over "{roles.quantity}"'
+    division = {"amount": roles.amount, "quantity": roles.quantity}
     if not roles.price:
         assert paid is not None
-        table.notes.append(f"{division}.")
+        table.notes.append(LedgerFile.cost_from_amount(**division))
         return paid
     costs = table.numbers(roles.price).to_numpy()
     costs = _as_outgoings(costs) if roles.has_purchases else costs
     if roles.basis:
         basis = table.numbers(roles.basis).to_numpy()
         costs = costs / np.where(basis > 0, basis, 1)
-        table.notes.append(f'"{roles.price}" was divided by the units in "{roles.basis}".')
+        table.notes.append(LedgerFile.price_basis(price=roles.price, basis=roles.basis))
     if paid is None:
         if roles.discount and not roles.is_sales and (table.numbers(roles.discount) != 0).any():
-            table.warnings.append(f'"{roles.discount}" was not taken off "{roles.price}".')
+            table.warnings.append(
+                LedgerFile.discount_ignored(discount=roles.discount, price=roles.price)
+            )
         return costs
     both = (paid > 0) & (costs > 0)
     shares = paid[both] / costs[both]
     differs = np.abs(shares - 1) > _ROUNDING
     if roles.discount and differs.any() and np.mean(shares < 1 + _ROUNDING) > 0.95:
-        table.notes.append(f"{division}, which is after discounts.")
+        table.notes.append(LedgerFile.cost_after_discounts(**division))
         return np.where(np.isnan(paid), costs, paid)
     if differs.sum() > 0.2 * len(shares):
-        table.warnings.append(
-            f'"{roles.quantity}" times "{roles.price}" does not give "{roles.amount}". If that is '
-            f"what the goods cost you, use {setting('column', roles.amount)}."
-        )
+        table.warnings.append(LedgerFile.amount_mismatch(price=roles.price, **division))
     # A credit may show only in the sign of its amount.
     return np.where(np.isnan(costs) | (paid < 0), paid, costs)
 
