@@ -76,7 +76,7 @@ def test_an_error_in_an_xls_file():
     place = struct.unpack_from("<HH", content, at + 4)
     error = b"\x05\x02\x08\x00" + content[at + 4 : at + 10] + b"\x17\x01"
     book = Workbook(content[:at] + error + b"\x42\x08\x06\x00" + bytes(6) + content[at + 22 :])
-    assert "#REF!" in [book.grid(sheet)[place[1]][place[0]] for sheet in book.sheets]
+    assert "#REF!" in [book.sheet(name).grid[place[1]][place[0]] for name in book.sheets]
 
 
 def test_merged_cells_fill_their_range_but_a_title_stays_one():

@@ -9,8 +9,7 @@ import pytest
 import xlsxwriter
 
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions, Upload
-from forebuy.files.tables.formats import limits
+from forebuy.files.tables import ReadOptions, Upload, limits
 from forebuy.scenario.series import read_series
 
 CLEAN = b"Date,Price\n2024-01-12,78.5\n2024-01-19,80.25\n2024-01-26,81\n"

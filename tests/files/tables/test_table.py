@@ -17,7 +17,9 @@ def test_items_keep_their_codes_their_empty_cells_and_their_bad_ones():
     table = read("Our items\n\nitem,now.inventory\nNA,plenty\nB,\n00123,5\n1E5,7.5\n2024-01,\n")
     assert list(table.text("item")) == ["NA", "B", "00123", "1E5", "2024-01"]
     assert table.numbers("now.inventory").dropna().to_dict() == {6: 5, 7: 7.5}
-    assert table.unreadable("now.inventory").to_dict() == {4: "plenty"}
+    assert table.text("now.inventory")[table.unreadable_rows("now.inventory")].to_dict() == {
+        4: "plenty"
+    }
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ class SalesRows:
     until: pd.Timestamp | int
     controls: Mapping[str, tuple[str, ...]]
     name: str
-    notes: tuple[Message, ...]
+    notes: tuple[str, ...]  # TRANSITIONAL: messages, to which callers still add plain strings
     warnings: tuple[Message, ...]
     columns: Mapping[str, str] = field(default_factory=dict)
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -124,7 +125,7 @@ class PurchaseLedger:
         stamps, costs = lines.stamps[rows], lines.costs[rows]
         return ItemLines(table, item, label, places, rows, stamps, costs, quantities, suppliers)
 
-    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[Message]) -> TableSeries:
+    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[Any]) -> TableSeries:
         """Each day's mean cost. The lines must be one series once they are free of steady `gaps`.
 
         `steady` are their costs without those.
