@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import forebuy
+from forebuy.batch.dispatch import Executor
+from forebuy.catalogue import planning
 
 BASE = """
 horizon = 2
@@ -62,3 +64,7 @@ def journalled(path):
 
 def read_result(path):
     return pd.read_csv(path, dtype={"item": str}, keep_default_na=False)
+
+
+def run_catalogue(base, items, workers=None, progress=None, **options):
+    return planning.run_catalogue(base, items, Executor(None, workers, progress), **options)

@@ -98,3 +98,9 @@ def reworded(text: _Words, wording: Wording) -> _Words:
 def under(table: str, text: _Words) -> _Words:
     """`messages.under`, likewise."""
     return reworded(text, messages.under(table))
+
+
+def as_messages(texts: Any) -> list[messages.Message]:
+    """TRANSITIONAL: plain strings as messages."""
+    kind = messages.Message
+    return [_parsed(each if isinstance(each, kind) else kind.from_stored(each)) for each in texts]

@@ -12,8 +12,8 @@ from dask_cluster import HOST, LOOPBACK_ONLY, LoopbackCluster, wait_for
 from small_catalogue import assert_same_plans, journalled, some_items, write_base
 
 import forebuy
-from forebuy.catalogue import cluster as cluster_module
-from forebuy.catalogue.remote import plan_packed
+from forebuy.batch import cluster as cluster_module
+from forebuy.batch.remote import BUILD, run_packed
 from forebuy.errors import ForebuyError
 from forebuy.store.examples import write_example
 
@@ -91,13 +91,15 @@ def test_another_version_is_named_and_the_client_stays_on_loopback(cluster, comm
 
 def test_a_worker_that_joins_late_checks_its_own_version():
     with pytest.raises(ForebuyError, match=r"this is Forebuy 0\.0\.1"):
-        plan_packed("0.0.1", b"")
+        run_packed(BUILD._replace(version="0.0.1"), b"")
+    with pytest.raises(ForebuyError, match="from another commit"):
+        run_packed(BUILD._replace(digest="older"), b"")
 
 
 def test_a_scheduler_with_no_workers_says_so(cluster, command, cli):
     run = cli(*command, cluster.address)
     assert run.code == 2
-    assert f"has no workers. Start some with `dask worker {cluster.address}`" in run.err
+    assert f"`dask worker {cluster.address} --nworkers=-1 --nthreads 1`" in run.err
 
 
 @pytest.mark.parametrize("listens", [False, True])

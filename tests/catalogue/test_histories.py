@@ -2,12 +2,11 @@
 
 import pandas as pd
 import pytest
-from small_catalogue import assert_same_plans, plain_loop, read_result
+from small_catalogue import assert_same_plans, plain_loop, read_result, run_catalogue
 
 import forebuy
 import forebuy.fit.cost
 import forebuy.scenario.demand
-from forebuy.catalogue.planning import run_catalogue
 from forebuy.errors import InputError
 from forebuy.store.examples import write_example
 
@@ -128,7 +127,8 @@ def test_data_frames_stand_in_for_files(base):
     from_frames = forebuy.plan_catalogue(base, items, data=data, workers=1)
     # The notes name where the data came from.
     pd.testing.assert_frame_equal(
-        from_frames.drop(columns="notes"), from_files.drop(columns="notes")
+        from_frames.drop(columns=["notes", "messages"]),
+        from_files.drop(columns=["notes", "messages"]),
     )
 
 

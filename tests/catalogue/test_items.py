@@ -12,13 +12,13 @@ from small_catalogue import (
     assert_same_plans,
     plain_loop,
     read_result,
+    run_catalogue,
     some_items,
     write_base,
 )
 
 import forebuy
-from forebuy.catalogue.items import read_items
-from forebuy.catalogue.planning import run_catalogue
+from forebuy.catalogue.table import read_items
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Upload
 

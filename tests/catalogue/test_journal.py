@@ -2,7 +2,6 @@
 
 import datetime
 import json
-import resource
 
 import pandas as pd
 import pytest
@@ -11,12 +10,12 @@ from small_catalogue import (
     assert_as_a_plain_loop,
     journalled,
     read_result,
+    run_catalogue,
     some_items,
     write_base,
 )
 
 import forebuy
-from forebuy.catalogue.planning import run_catalogue
 from forebuy.errors import InputError
 
 ITEMS = some_items(4)
@@ -54,13 +53,13 @@ def test_a_changed_cell_plans_only_its_item_and_replaces_its_entry(run, journal,
     assert sorted(journalled(journal)) == list(ITEMS["item"])
 
 
-def test_the_base_the_tolerance_and_the_version_are_inputs(run, monkeypatch):
+def test_the_base_the_tolerance_and_the_source_are_inputs(run, monkeypatch):
     run()
     assert run(tolerance=1e-3).reused == 0
     run()
     assert run(base=BASE.replace("0.98", "0.97")).reused == 0
     run()
-    monkeypatch.setattr(forebuy, "__version__", "99.0")
+    monkeypatch.setattr("forebuy.batch.source.DIGEST", "later")
     assert run().reused == 0
 
 
@@ -111,6 +110,7 @@ def test_a_function_cannot_be_journalled(tmp_path, journal):
 
 
 def test_a_full_disk_stops_the_run_and_loses_nothing(run, journal, tmp_path):
+    resource = pytest.importorskip("resource")
     run()
     room = journal.stat().st_size * 5 // 8
     journal.unlink()

@@ -8,11 +8,16 @@ import sys
 import psutil
 import pytest
 from dask_cluster import wait_for
-from small_catalogue import assert_as_a_plain_loop, journalled, some_items, write_base
+from small_catalogue import (
+    assert_as_a_plain_loop,
+    journalled,
+    run_catalogue,
+    some_items,
+    write_base,
+)
 
 import forebuy
-from forebuy.catalogue.local import LocalWorkers
-from forebuy.catalogue.planning import run_catalogue
+from forebuy.batch.local import LocalWorkers
 
 # It has no __main__ guard. The caller plans one item at a time, so a longer step is a worker's.
 KILLED_SCRIPT = """
@@ -83,9 +88,9 @@ def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
 @pytest.fixture
 def prompt_workers(monkeypatch):
     """The caller plans only the first item itself."""
-    lead_in = LocalWorkers.lead_in
+    warm_up = LocalWorkers.warm_up
     monkeypatch.setattr(
-        LocalWorkers, "lead_in", lambda self, jobs, to: lead_in(self, iter([next(jobs)]), to)
+        LocalWorkers, "warm_up", lambda self, tasks, to: warm_up(self, iter([next(tasks)]), to)
     )
 
 

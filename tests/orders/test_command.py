@@ -26,9 +26,10 @@ def test_the_list_is_written_and_a_second_budget_solves_nothing(cli, files, tmp_
     assert found["total_value"] == pytest.approx(sum(values))
     assert f"{found['total_value'] + found['freight']:,.2f}" in report.read_text()
 
-    monkeypatch.setattr("forebuy.orders.run.dispatch", None)
+    monkeypatch.setattr("forebuy.batch.dispatch.Executor.dispatch", None)
     budget = found["total_value"] / 2
     cut = orders(cli, files, "--out", out, "--budget", budget, "--json").json
+    assert (found["reused"], cut["reused"]) == (0, 3)
     assert 0 <= cut["total_value"] + cut["freight"] <= budget < found["total_value"]
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from forebuy import InputError
 from forebuy.files.tables.formats.source import Upload
-from forebuy.orders.inputs.exports import read_exports
+from forebuy.orders.inputs.exports import Sources, read_exports
 
 TODAY = datetime.date(2026, 12, 7)
 SALES = "Date,SKU,Qty,Price\n" + "".join(
@@ -17,7 +17,7 @@ SALES = "Date,SKU,Qty,Price\n" + "".join(
 def read(stock, read=None, settings=None, **texts):
     texts = {"sales": SALES, "stock": stock, **texts}
     files = {name: Upload(f"{name}.csv", text.encode()) for name, text in texts.items()}
-    return read_exports(files, settings, read, TODAY)
+    return read_exports(Sources(**files), settings, read, TODAY)
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from forebuy.files.buying.suppliers import Terms
-from forebuy.orders import programme
-from forebuy.orders.sharing import Menu, share
+from forebuy.orders.allocation import milp
+from forebuy.orders.allocation.knapsack import Options, solve_knapsack
 
 
 def random_case(rng, items, most_entries=5):
@@ -16,7 +16,7 @@ def random_case(rng, items, most_entries=5):
         packs = np.append(0, rng.integers(1, 4) + np.arange(rng.integers(1, most_entries)))
         gains = np.append(0, np.cumsum(-np.sort(-rng.normal(4, 12, len(packs) - 1))))
         values = packs * round(rng.uniform(3, 40), 2)
-        menus.append(Menu("abc"[rng.integers(3)], values, gains, int(gains.argmax())))
+        menus.append(Options("abc"[rng.integers(3)], values, gains, int(gains.argmax())))
     terms = {
         name: Terms(*(rng.random(3) < 0.5) * rng.uniform([40, 80, 3], [250, 400, 25]).round())
         for name in "ab"
@@ -48,16 +48,16 @@ def test_the_list_is_the_best_of_all(seed):
     just_enough = rng.choice([spend for _, spend in every if spend < np.inf])
     for budget in (None, just_enough, max(just_enough - 0.01, 0), rng.uniform(0, 200)):
         limit = 1e9 if budget is None else budget + 1e-9
-        gain, spend = outcome(menus, share(menus, terms, budget), terms)
+        gain, spend = outcome(menus, solve_knapsack(menus, terms, budget), terms)
         assert spend <= limit
         assert gain == pytest.approx(max(g for g, s in every if s <= limit), abs=1e-5)
 
 
 def test_a_long_list_is_near_the_best(monkeypatch):
     menus, terms = random_case(np.random.default_rng(1), 60, most_entries=9)
-    best = outcome(menus, share(menus, terms, 1500), terms)[0]
-    monkeypatch.setattr(programme, "_ALWAYS_EXACT", 0)
-    monkeypatch.setattr(programme, "_RIVALS", 20)
-    gain, spend = outcome(menus, share(menus, terms, 1500), terms)
+    best = outcome(menus, solve_knapsack(menus, terms, 1500), terms)[0]
+    monkeypatch.setattr(milp, "_ALWAYS_EXACT", 0)
+    monkeypatch.setattr(milp, "_RIVALS", 20)
+    gain, spend = outcome(menus, solve_knapsack(menus, terms, 1500), terms)
     assert spend <= 1500
     assert 0.99 * best <= gain <= best + 1e-6

@@ -6,9 +6,9 @@ import difflib
 import re
 from typing import Any
 
-from forebuy.catalogue.base import check_known
 from forebuy.errors import InputError
 from forebuy.files.tables import DataTable
+from forebuy.items.base import check_known
 from forebuy.model import set_dotted
 from forebuy.scenario import parse_toml
 from forebuy.scenario.keys import COST_HISTORY_KEYS, KNOWN_KEYS

@@ -11,25 +11,26 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.catalogue.base import BaseSource, read_base
-from forebuy.catalogue.cluster import check_scheduler
-from forebuy.catalogue.dispatch import Workers, dispatch
-from forebuy.catalogue.items import read_items
+from forebuy.batch.dispatch import Executor
+from forebuy.batch.resume import Resume
+from forebuy.batch.run import BatchRun
+from forebuy.catalogue.job import plan_row
 from forebuy.catalogue.jobs import Jobs
 from forebuy.catalogue.result import Catalogue
-from forebuy.catalogue.rows import Rows, is_row
-from forebuy.catalogue.tally import Tally
+from forebuy.catalogue.rows import ResultTable, checked_row
+from forebuy.catalogue.table import ItemTable, read_items
 from forebuy.documents.tables import check_table_output, write_table
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Source
 from forebuy.files.tables.options import AUTOMATIC
+from forebuy.items.base import Base, BaseSource, read_base, table_in
+from forebuy.messages import Mention, Message, Text
+from forebuy.messages.batch import CatalogueRun
 from forebuy.model import set_dotted
 from forebuy.store.bundle import histories, names_a_file
 from forebuy.store.journal import Journal
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
-
-MOST_WORKERS = 512
 
 
 def plan_catalogue(
@@ -50,76 +51,64 @@ def plan_catalogue(
     call plans only what is missing or changed. `scheduler` is a Dask scheduler's address or a
     `distributed.Client`; without it, `workers` processes run here, by default one for each core.
     """
-    result = run_catalogue(
-        base,
-        items,
-        data=data,
-        journal=None if journal is None else Path(journal),
-        scheduler=scheduler,
-        workers=workers,
-        tolerance=tolerance,
-        progress=progress,
+    executor, kept = (
+        Executor(scheduler, workers, progress),
+        None if journal is None else Path(journal),
     )
+    result = run_catalogue(base, items, executor, data=data, journal=kept, tolerance=tolerance)
     for warning in result.warnings:
         warnings.warn(warning, stacklevel=2)
     return result.frame
 
 
 def run_catalogue(
-    base: BaseSource,
-    items: Source,
+    base_source: BaseSource,
+    item_source: Source,
+    executor: Executor,
     *,
     out: Path | None = None,
     options: ReadOptions = AUTOMATIC,
     data: Mapping[str, pd.DataFrame] | None = None,
     journal: Path | None = None,
-    scheduler: Any = None,
-    workers: int | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
-    progress: Progress | None = None,
-    started: Workers | None = None,
 ) -> Catalogue:
     """`plan_catalogue` with the counts of what was done, and the table written to `out`."""
-    check_workers(scheduler, workers, tolerance)
-    jobs = Jobs(read_base(base), read_items(items, options), tolerance, data or {})
-    inputs = [Path(file) for file in (jobs.base.file, items) if isinstance(file, str | Path)]
-    inputs += _named_files(jobs)
+    check_tolerance(tolerance)
+    base, items = read_base(base_source), read_items(item_source, options)
+    inputs = [Path(file) for file in (base.file, item_source) if isinstance(file, str | Path)]
+    inputs += _named_files(base, items)
     if out:
         check_table_output(out, inputs)
         if journal and journal.resolve() == out.resolve():
             raise InputError("this is the journal too", "Give two names.", file=str(out))
-    rows = Rows(jobs.items.codes)
-    tally = Tally(jobs, rows, Journal(journal, inputs, is_row) if journal else None, progress)
-    if tally.left:
-        dispatch(tally, scheduler, workers, started)
-    tally.refuse_a_common_fault()
-    frame = rows.frame()
+    jobs, table = Jobs(base, items, tolerance, data or {}), ResultTable(items.codes)
+    batch = BatchRun(plan_row, range(len(items)), jobs.make, table.put, executor)
+    if journal:
+        kept, label = Journal(journal, inputs), items.codes.__getitem__
+        batch.resume = Resume(kept, base.tables, jobs.inputs, label, dict, checked_row)
+    batch.run()
+    errors = {place: items.placed(place, error) for place, error in batch.failures.items()}
+    base.refuse_common_fault(errors.values(), len(items))
+    for place, error in errors.items():
+        table.fail(place, str(error))
+    frame = table.frame()
     if out:
         _write(frame, out, journal)
-    tally.tidy_journal()
-    return Catalogue(frame, tally.reused, out, journal, tuple(_warnings(tally, jobs)))
+    batch.tidy_journal()
+    said = [*items.warnings, *_shared_histories(base, items), *batch.warnings]
+    if batch.oldest_date < (datetime.date.today() - datetime.timedelta(days=1)).isoformat():
+        said.append(CatalogueRun.old_plans(date=batch.oldest_date))
+    return Catalogue(frame, batch.reused, out, journal, tuple(said))
 
 
-def _named_files(jobs: Jobs) -> list[Path]:
+def _named_files(base: Base, items: ItemTable) -> list[Path]:
     """Every file that the base or an item names, whether or not a plan comes to read it."""
-    names = set(histories(jobs.base.tables).values())
-    for key, cells in jobs.items.values.items():
+    names = set(histories(base.tables).values())
+    for key, cells in items.values.items():
         if key in ("cost", "demand") or names_a_file(key.rpartition(".")[2]):
             for cell in {repr(cell): cell for cell in cells}.values():
                 names.update(histories(set_dotted({}, {key: cell})).values())
-    return [jobs.base.locate(name) for name in names if name]
-
-
-def check_workers(scheduler: Any, workers: int | None, tolerance: float) -> None:
-    """Refuse, before any work, a way of running that cannot be had."""
-    check_tolerance(tolerance)
-    if workers is not None and (type(workers) is not int or not 1 <= workers <= MOST_WORKERS):
-        remedy = f"Give a whole number from 1 to {MOST_WORKERS}."
-        raise InputError(f"{workers!r} is not a number of workers", remedy, "workers")
-    if scheduler is not None:
-        check_scheduler(scheduler)
-        if workers is not None:
-            raise InputError("a cluster has its own workers", "Leave this out.", "workers")
+    return [base.locate(name) for name in names if name]
 
 
 def _write(frame: pd.DataFrame, out: Path, journal: Path | None) -> None:
@@ -127,33 +116,13 @@ def _write(frame: pd.DataFrame, out: Path, journal: Path | None) -> None:
         write_table(frame, out)
     except InputError as error:
         kept = f" The plans are kept in {journal}, so running again plans nothing twice."
-        remedy = error.remedy + (kept if journal else "")
-        raise InputError(error.cause, remedy, error.key, error.file) from None
+        raise error.but(remedy=Text(error.remedy, kept if journal else "")) from None
 
 
-def _warnings(tally: Tally, jobs: Jobs) -> Iterator[str]:
-    yield from jobs.items.warnings
-    demand = jobs.base.tables.get("demand")
-    item = demand.get("item") if isinstance(demand, Mapping) else None
-    if item not in (None, "*") and "demand.item" not in jobs.items.values:
-        yield (
-            f'Every item takes the sales of "{item}", because the base sets demand.item. '
-            "Remove that key to give each item its own sales."
-        )
-    cost = jobs.base.tables.get("cost")
-    item = cost.get("item") if isinstance(cost, Mapping) else None
-    if (
-        item
-        and item in jobs.items.codes
-        and len(jobs.items) > 1
-        and "cost.item" not in jobs.items.values
-    ):
-        yield (
-            f'Every item takes the costs of "{item}", because the base sets cost.item. '
-            "Remove that key to give each item its own costs."
-        )
-    if tally.oldest_date < (datetime.date.today() - datetime.timedelta(days=1)).isoformat():
-        yield (
-            f"Some plans date from {tally.oldest_date}, as their inputs have not changed since. "
-            "Check that the stock and the costs are today's."
-        )
+def _shared_histories(base: Base, items: ItemTable) -> Iterator[Message]:
+    """A base that names an item gives that item's history to all."""
+    sold, bought = (table_in(base.tables, name).get("item") for name in ("demand", "cost"))
+    if sold not in (None, "*") and "demand.item" not in items.values:
+        yield CatalogueRun.same_history(what="sales", item=sold, key=Mention("key", "demand.item"))
+    if bought and bought in items.codes and len(items) > 1 and "cost.item" not in items.values:
+        yield CatalogueRun.same_history(what="costs", item=bought, key=Mention("key", "cost.item"))

@@ -8,6 +8,8 @@ from typing import Any
 
 import pandas as pd
 
+from forebuy.messages import Message, json_keys
+from forebuy.messages.figures import counted
 from forebuy.summary import Fact, Result, Summary
 
 _ERRORS_SHOWN = 10
@@ -21,7 +23,7 @@ class Catalogue(Result):
     reused: int
     out: Path | None
     journal: Path | None
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def errors(self) -> list[dict[str, str]]:
@@ -40,7 +42,7 @@ class Catalogue(Result):
             "out": self.out and str(self.out),
             "journal": self.journal and str(self.journal),
             "errors": errors,
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings),
         }
 
     def summary(self) -> Summary:
@@ -60,7 +62,7 @@ class Catalogue(Result):
         if (more := counts["failed"] - _ERRORS_SHOWN) > 0:
             errors.append(f"{more:,} more failed.")
         return Summary(
-            f"A catalogue of {counts['items']:,} item{'s' * (counts['items'] != 1)}",
+            f"A catalogue of {counted(counts['items'], 'item')}",
             facts,
             errors,
             self.warnings,

@@ -35,35 +35,31 @@ COLUMNS: Mapping[str, type] = {
     **dict.fromkeys(("fill_rate", "service_level"), float),
     "target_reached": bool,
     **dict.fromkeys(("implied_shortage_cost", "next_point_cost"), float),
+    "messages": str,
 }
 """The keys of `plan --json`. They are listed so that the table is the same whatever fails."""
 
-_ADDED_SINCE_FORMAT_1 = list(COLUMNS)[list(COLUMNS).index("warnings") + 1 :]
 _DTYPES = {float: "float64", bool: "boolean", int: "Int64"}
 
 
 def flat_row(advice: Mapping[str, Any]) -> dict[str, Any]:
     """One plain value for each column: sentences are joined, and nested tables become JSON."""
     return {
-        name: _text(advice[name]) if kind is str else _figure(advice[name], kind)
+        name: _text(advice.get(name)) if kind is str else _figure(advice[name], kind)
         for name, kind in COLUMNS.items()
     }
 
 
-def is_row(row: Any) -> bool:
-    """Whether `row`, read from a file, is one that `flat_row` could have made."""
-    return isinstance(row, dict) and all(
-        type(row.get(name, ...)) is kind or (_may_be_empty(name) and row.get(name, ...) is None)
+def checked_row(row: Any) -> dict[str, Any] | None:
+    """`row`, read from a journal, if `flat_row` could have made it."""
+    is_sound = isinstance(row, dict) and all(
+        name in row and (type(row[name]) is kind or (kind is not str and row[name] is None))
         for name, kind in COLUMNS.items()
-        if name in row or name not in _ADDED_SINCE_FORMAT_1
     )
+    return row if is_sound else None
 
 
-def _may_be_empty(name: str) -> bool:
-    return COLUMNS[name] is float or (COLUMNS[name] is not str and name in _ADDED_SINCE_FORMAT_1)
-
-
-class Rows:
+class ResultTable:
     """The table as it fills up, in any order. It is held by column to keep it small."""
 
     def __init__(self, codes: Sequence[str]) -> None:
@@ -77,7 +73,7 @@ class Rows:
         """Fill in an item's plan."""
         for name, kind in COLUMNS.items():
             # Most items repeat the same warnings, which are then held once.
-            value = sys.intern(row.get(name, "")) if kind is str else row.get(name)
+            value = sys.intern(row[name]) if kind is str else row[name]
             self._cells[name][index] = value
 
     def fail(self, index: int, message: str) -> None:

@@ -60,7 +60,7 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
 
 @contextmanager
-def placing_errors(file: Path, *options: str) -> Iterator[None]:
+def placing_errors(file: Path | str, *options: str) -> Iterator[None]:
     """Blame bad input on the option that it names, or else on `file`.
 
     `options` are the keys that options set: "contract.unit_cost" stands for --unit-cost.

@@ -40,6 +40,10 @@ class Message(Text):
         parts = (part if isinstance(part, str) else Mention(*part) for part in stored["parts"])
         return cls.of(str(stored["code"]), stored["severity"], dict(stored["facts"]), Text(*parts))
 
+    def is_about(self, topic: type) -> bool:
+        """Whether a template of the class `topic` made it."""
+        return self.code.partition(".")[0] == _code_of(topic)
+
     def to_stored(self) -> dict[str, Any]:
         """JSON from which any front end can word it again."""
         parts = [part if isinstance(part, str) else list(part) for part in self.parts]
@@ -51,7 +55,7 @@ class Message(Text):
         return {"code": self.code or None, "severity": self.severity, "facts": facts, "text": text}
 
 
-@dataclass
+@dataclass(eq=False)
 class Template:
     """A message's wording. As an attribute of a class, its code is `class_name.attribute`.
 
@@ -64,8 +68,7 @@ class Template:
     code: str = ""
 
     def __set_name__(self, owner: type, name: str) -> None:
-        topic = re.sub("(?<=.)(?=[A-Z])", "_", owner.__name__).lower()
-        self.code = f"{topic}.{name}"
+        self.code = f"{_code_of(owner)}.{name}"
 
     def __call__(self, **facts: Any) -> Message:
         text = Text(*self._parts(facts))
@@ -111,6 +114,10 @@ def json_keys(**groups: Iterable[str]) -> dict[str, Any]:
     }
     rows = [message.to_dict() for group in lists.values() for message in group]
     return {name: list(map(str, group)) for name, group in lists.items()} | {"messages": rows}
+
+
+def _code_of(topic: type) -> str:
+    return re.sub("(?<=.)(?=[A-Z])", "_", topic.__name__).lower()
 
 
 def _formatted(fact: Any, spec: str, facts: Mapping[str, Any]) -> str | Mention:

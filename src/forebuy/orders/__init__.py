@@ -1,7 +1,7 @@
 """This week's order list, from a buyer's exports. Start reading at `run`.
 
-inputs/     the exports, joined into a line for each item
-items/      what a worker finds for one line: each quantity, and what it is worth
-allotment   a budget and suppliers' minimums choose among those (`sharing`, `programme`)
-listing/    the rows, what needs attention, the words and the workbook
+inputs/      the exports, joined into a line and then an `Item` for each row of the stock sheet
+valuation/   the value of each quantity of an item, found on a worker
+allocation/  the budget and suppliers' minimums choose among those quantities
+listing/     the tables, what needs attention, the words and the workbook
 """

@@ -2,42 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from forebuy.catalogue.base import BaseSource
-from forebuy.catalogue.dispatch import dispatch
-from forebuy.catalogue.job import Job
-from forebuy.catalogue.planning import check_workers
-from forebuy.catalogue.tally import Tally
+from forebuy.batch.dispatch import Executor
+from forebuy.batch.run import BatchRun
 from forebuy.errors import InputError
-from forebuy.files.sales import SalesRows
 from forebuy.files.tables import Source
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
-from forebuy.fit.demand.series import pool_of
-from forebuy.messages.figures import listed
-from forebuy.orders.inputs.exports import Exports, read_exports
-from forebuy.orders.items.jobs import OrderJobs
-from forebuy.orders.items.replay import Brief, replay_line
+from forebuy.items.base import BaseSource
+from forebuy.messages import Message
+from forebuy.messages.figures import counted
+from forebuy.messages.orders import OrderReplay
+from forebuy.orders.inputs.exports import Exports, Sources, read_exports
+from forebuy.orders.inputs.items import Items
 from forebuy.orders.result import OrderList
+from forebuy.orders.valuation.replay import LineReplay, replay_line
 from forebuy.periods import DAYS_IN
-from forebuy.scenario.demand import series_from_rows
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
-from forebuy.studies.real_sales.actual import Actual, rows_before
+from forebuy.studies.real_sales.actual import Actual
 from forebuy.studies.real_sales.adviser import review_every
 from forebuy.studies.real_sales.remarks import method_notes, method_warnings
 from forebuy.studies.real_sales.result import Words
 from forebuy.studies.real_sales.track import Track, first_order
 from forebuy.summary import Progress
+from forebuy.tolerance import check_tolerance
 
-_NAMED = 3
 # A line's replay takes about as long as this many lines' orders.
 _LINES_FOR_ONE_SAMPLED = 15
 _SAMPLED = (3, 20)
@@ -61,52 +58,57 @@ def backtest_orders(
 
     The other arguments are those of `plan_orders`. Each line orders by itself, with no budget.
     """
-    sources = {"sales": sales, "stock": stock, "purchases": purchases, "suppliers": suppliers}
-    return replay_list(
-        read_exports(sources, settings, read, None),
-        start=start,
-        scheduler=scheduler,
-        workers=workers,
-        tolerance=tolerance,
-        progress=progress,
-    )
+    exports = read_exports(Sources(sales, stock, purchases, suppliers=suppliers), settings, read)
+    executor = Executor(scheduler, workers, progress)
+    return replay_list(exports, executor, start=start, tolerance=tolerance)
 
 
 def replay_list(
     exports: Exports,
+    executor: Executor,
     *,
-    only: Collection[int] | None = None,
+    only: Sequence[int] | None = None,
     years: float = 1.0,
     start: Start = None,
-    scheduler: Any = None,
-    workers: int | None = None,
     tolerance: float = 1e-3,
-    progress: Progress | None = None,
 ) -> SalesBacktest:
     """`backtest_orders` for exports that have been read, or for the lines at the places `only`."""
-    check_workers(scheduler, workers, tolerance)
+    check_tolerance(tolerance)
     if only is not None:
         exports = replace(exports, lines=[exports.lines[place] for place in only])
-    jobs, found = _ReplayJobs(exports, tolerance, start, years), _Found()
-    tally = Tally(jobs, found, None, progress, as_row=dict)
-    if tally.left:
-        dispatch(tally, scheduler, workers, None)
-    if not found.tracks:
-        raise next(
-            iter(tally.failures.values()), InputError("no line has sales", "Check the codes.")
-        )
-    lines = [exports.lines[place] for place in jobs.planned]
-    done = {lines[index].name: found.tracks[index] for index in sorted(found.tracks)}
-    costs = {line.name: line.unit_cost or 0.0 for line in lines if line.name in done}
-    calendar, has_costs = jobs.calendar, any(costs.values())
-    left_out = {lines[index].name: why for index, why in sorted(found.errors.items())}
-    title = f"Backtest of {len(done):,} line{'s' * (len(done) != 1)}"
+    items, lines, history = Items(exports), exports.lines, exports.history
+    calendar = Calendar(history.period, dated="start" in history.fitting)
+    every, tracks = review_every(history.period, tolerance), dict[int, Track]()
+
+    def line_replay(place: int) -> LineReplay:
+        """With the priors of each review, from the sales before it alone."""
+        line, item, period = lines[place], items.at(place), history.period
+        actual = Actual.of(item.sales.rows, period, DemandOptions(**history.fitting))
+        lead_time = line.lead_time
+        if period != exports.settings.period:
+            lead_time = math.ceil(line.lead_days / (DAYS_IN[period] + 1))
+        first = first_order(actual, lead_time, start, years)
+        reviews = {int(number) // every * every for number in actual.numbers[first:]}
+        priors = {at: history.panel.priors(item.sales, calendar.label(at)) for at in reviews}
+        paid = None if line.stock.unit_cost else line.costs
+        return LineReplay(item, actual, first, lead_time, priors, paid)
+
+    replay = partial(replay_line, tolerance=tolerance)
+    batch = BatchRun(replay, items.places, line_replay, tracks.__setitem__, executor)
+    batch.run()
+    errors = {at: items.placed(at, error) for at, error in sorted(batch.failures.items())}
+    if not tracks:
+        raise next(iter(errors.values()), InputError("no line has sales", "Check the codes."))
+    done = {lines[place].name: tracks[place] for place in sorted(tracks)}
+    costs = {lines[place].name: lines[place].unit_cost or 0.0 for place in sorted(tracks)}
+    left_out = {lines[place].name: error.text for place, error in errors.items()}
+    title = f"Backtest of {counted(len(done), 'line')}"
     return SalesBacktest(
         Words(title, calendar.word, currency=exports.settings.currency),
         (*method_notes(done.values(), calendar, tolerance), *_notes(exports)),
-        (*method_warnings(done.values(), calendar), *_warnings(left_out, costs)),
+        (*method_warnings(done.values(), calendar), *_warnings(left_out, costs), *batch.warnings),
         done,
-        costs if has_costs else dict.fromkeys(costs, 1.0),
+        costs if any(costs.values()) else dict.fromkeys(costs, 1.0),
     )
 
 
@@ -116,82 +118,20 @@ def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesB
     turnover = (lines.weekly_demand * lines.unit_cost.fillna(1.0)).to_numpy(float)
     count = int(np.clip(len(lines) // _LINES_FOR_ONE_SAMPLED, *_SAMPLED))
     largest = np.argsort(-np.nan_to_num(turnover), kind="stable")[:count].tolist()
-    return replay_list(exports, only=largest, years=0.5, workers=1, progress=progress)
+    return replay_list(exports, Executor(workers=1, progress=progress), only=largest, years=0.5)
 
 
-class _ReplayJobs(OrderJobs):
-    """A line's job carries what it could borrow at each review, from the sales before it alone."""
-
-    def __init__(self, exports: Exports, tolerance: float, start: Start, years: float) -> None:
-        super().__init__(exports, tolerance)
-        self._exports, self._span, fitting = exports, (start, years), exports.history.fitting
-        self._options = DemandOptions(**fitting)
-        self.calendar = Calendar(self.sales_period, dated="start" in fitting)
-        self._every = review_every(self.sales_period, tolerance)
-        self._pools: dict[tuple[bool, int], Pool] = {}
-
-    def admit(self, index: int, common_key: str) -> str:
-        """There is no journal, so nothing need be read before a job is made."""
-        return ""
-
-    def make(self, index: int) -> Job:
-        exports, period = self._exports, self.sales_period
-        line, job = exports.lines[self.planned[index]], super().make(index)
-        assert job.sales is not None
-        actual = Actual.of(job.sales, period, self._options)
-        lead_time = line.lead_time
-        if period != exports.settings.period:
-            lead_time = int(-(-line.lead_days // (DAYS_IN[period] + 1)))
-        first = first_order(actual, lead_time, *self._span)
-        reviews = {int(number) // self._every * self._every for number in actual.numbers[first:]}
-        offers = {number: self._offer(line.sold_as, bool(line.shop), number) for number in reviews}
-        paid = None if line.stock.unit_cost else line.costs
-        brief = Brief(actual, first, lead_time, offers, exports.settings.is_target_assumed, paid)
-        return replace(job, answer=partial(replay_line, brief))
-
-    def _offer(self, item: str, by_shop: bool, number: int) -> Priors:
-        if not self._options.borrow:
-            return NO_PRIORS
-        if (by_shop, number) not in self._pools:
-            history, date = self._exports.history, self.calendar.label(number)
-            known: list[tuple[str, SalesRows]] = [
-                (name, rows_before(rows, date)) for name, rows in history.lenders(by_shop)
-            ]
-            fitted = partial(series_from_rows, {**history.fitting, "start": date})
-            self._pools[by_shop, number] = pool_of(
-                [
-                    (name, partial(fitted, rows, history.period))
-                    for name, rows in known
-                    if len(rows.frame)
-                ]
-            )
-        return self._pools[by_shop, number].priors(item)
+def _notes(exports: Exports) -> Iterator[Message]:
+    yield OrderReplay.lines_apart()
+    if exports.history.period != exports.settings.period:
+        yield OrderReplay.longer_period(period=exports.history.period)
 
 
-@dataclass
-class _Found:
-    tracks: dict[int, Track] = field(default_factory=dict)
-    errors: dict[int, str] = field(default_factory=dict)
-
-    def put(self, index: int, row: Mapping[str, Any]) -> None:
-        self.tracks[index] = row["track"]
-
-    def fail(self, index: int, message: str) -> None:
-        self.errors[index] = message
-
-
-def _notes(exports: Exports) -> Iterator[str]:
-    period = exports.history.period
-    yield "Each line ordered by itself, on today's terms, with no budget or supplier's minimum."
-    if period != exports.settings.period:
-        yield f"The sales are by {period}, so both buyers ordered once a {period}."
-
-
-def _warnings(left_out: Mapping[str, str], costs: Mapping[str, float]) -> Iterator[str]:
+def _warnings(left_out: Mapping[str, str], costs: Mapping[str, float]) -> Iterator[Message]:
     if left_out:
-        name, why = next(iter(left_out.items()))
-        yield f"Lines that could not be replayed: {len(left_out):,}. For {name}: {why}"
+        line, why = next(iter(left_out.items()))
+        yield OrderReplay.left_out(count=len(left_out), line=line, why=why)
     if not any(costs.values()):
-        yield "No line has a unit cost, so every unit counts as 1."
+        yield OrderReplay.no_costs()
     elif free := [name for name, cost in costs.items() if not cost]:
-        yield f"These lines have no unit cost, and are not in the totals: {listed(free, _NAMED)}."
+        yield OrderReplay.some_without_cost(lines=free)

@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import datetime
 import json
 import math
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import Any, NamedTuple
 
 from forebuy.documents.tables import csv_bytes
-from forebuy.errors import InputError, reworded
-from forebuy.messages import Wording
-from forebuy.orders.allotment import allot
+from forebuy.errors import InputError
+from forebuy.messages import Wording, json_keys
+from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.items.jobs import Answers
-from forebuy.orders.listing import attention, tables, words
-from forebuy.orders.listing.rows import Cause, Row
+from forebuy.orders.inputs.items import Items
+from forebuy.orders.listing import tables, words
+from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
+from forebuy.orders.rows import Cause, Row
+from forebuy.orders.valuation import item_scenario, value_quantities
 from forebuy.scenario import Scenario
 from forebuy.store.atomic import check_output, write_atomically
 from forebuy.summary import Result, Summary
@@ -31,90 +29,46 @@ from forebuy.summary import Result, Summary
 _SUFFIXES = (".xlsx", ".csv", ".json")
 
 
+class Valued(NamedTuple):
+    """Each line's own choice before any money is shared, and what it takes to value one again."""
+
+    items: Items
+    tolerance: float
+    own_choices: Sequence[Row]
+    reused: int
+
+
 @dataclass(frozen=True, eq=False, repr=False)
-class OrderList(Result):
+class OrderList(Listing, Result):
     """`orders` has a row for every line of the stock sheet. Methods name a line by its place."""
 
-    budget: float | None
-    _exports: Exports
-    _answers: Answers
-    _rows: Sequence[Row]
-    _wording: Wording = field(default=lambda mention: None)
+    _valued: Valued
 
     @classmethod
-    def of(cls, exports: Exports, answers: Answers, budget: float | None) -> OrderList:
+    def of(cls, exports: Exports, valued: Valued, budget: float | None) -> OrderList:
         """The items' own choices, changed as far as the budget and the suppliers' terms need."""
         check_budget(budget)
-        own = [
-            Row.of(line, exports, answers.advice.get(at), answers.errors.get(at, ""))
-            for at, line in enumerate(exports.lines)
-        ]
-        return cls(budget, exports, answers, allot(own, exports.terms, budget))
+        rows = allocate(valued.own_choices, exports.terms, budget)
+        return cls(budget, exports, rows, lambda mention: None, valued)
 
     @property
-    def date(self) -> datetime.date:
-        """The day on which to order."""
-        return self._exports.date
-
-    @cached_property
-    def orders(self) -> pd.DataFrame:
-        """Every line, in the stock sheet's order, with a quantity of 0 if none is to be ordered."""
-        return self._in_words(tables.orders(self._rows), "warnings", "error")
-
-    @cached_property
-    def suppliers(self) -> pd.DataFrame:
-        """Each supplier that gets an order, or whose order waits."""
-        return tables.suppliers(self._rows, self._exports.terms)
-
-    @cached_property
-    def attention(self) -> pd.DataFrame:
-        """What a buyer should look at, the most money first."""
-        return self._in_words(attention.table(self._rows, self._exports), "detail")
-
-    @cached_property
-    def prices(self) -> pd.DataFrame:
-        """Price changes that the sales support. The orders do not count on them."""
-        return tables.prices(self._rows)
-
-    @property
-    def total_value(self) -> float:
-        """The goods, without freight."""
-        return round(math.fsum(row.value or 0.0 for row in self._rows), 6)
-
-    @property
-    def freight(self) -> float:
-        """What the suppliers charge on top."""
-        return float(self.suppliers["freight"].sum())
-
-    @property
-    def failed(self) -> int:
-        """The number of lines that could not be planned."""
-        return sum(bool(row.error) for row in self._rows)
-
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """What to check before sending the orders."""
-        found = (*words.warnings(self), *self._exports.warnings)
-        return tuple(reworded(text, self._wording) for text in found)
-
-    @property
-    def notes(self) -> tuple[str, ...]:
-        """The defaults, what each column was taken for, and what was filled in."""
-        return tuple(reworded(text, self._wording) for text in words.notes(self._exports))
+    def reused(self) -> int:
+        """The number of lines that were taken from the journal, and not planned again."""
+        return self._valued.reused
 
     def with_budget(self, budget: float | None) -> OrderList:
         """The list for another budget, or for none. Quantities set by hand are dropped."""
-        return OrderList.of(self._exports, self._answers, budget).worded(self._wording)
+        return OrderList.of(self._exports, self._valued, budget).worded(self._wording)
 
     def with_quantity(self, row: int, quantity: float) -> OrderList:
         """The list with one quantity set by hand. Its `cost_of_change` is what that gives up."""
         old = self._rows[self._place(row)]
         old.line.check_quantity(quantity)
-        advice = old.advice
-        if advice and quantity not in advice.quantities:
-            advice = self._answers.again(row, quantity)
+        valuation, (items, tolerance, *_) = old.valuation, self._valued
+        if valuation and quantity not in valuation.quantities:
+            valuation = value_quantities(items.at(row), tolerance, also=[quantity])
         rows = list(self._rows)
-        rows[row] = replace(old, advice=advice, quantity=float(quantity), cause=Cause.BUYER)
+        rows[row] = replace(old, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER)
         return replace(self, _rows=rows)
 
     def worded(self, wording: Wording) -> OrderList:
@@ -123,9 +77,9 @@ class OrderList(Result):
 
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""
-        if not (found := self._rows[self._place(row)]).advice:
+        if not (found := self._rows[self._place(row)]).valuation:
             raise InputError(f"{found.line.name} has no plan", found.error or found.reason)
-        return self._answers.scenario(row)
+        return item_scenario(self._valued.items.at(row))[0]
 
     def to_bytes(self, suffix: str) -> bytes:
         """The content of a file that ends in .xlsx, .csv or .json."""
@@ -154,19 +108,14 @@ class OrderList(Result):
             "budget": self.budget,
             "cost_of_cuts": words.cuts(self._rows).cost,
             "failed": self.failed,
+            "reused": self.reused,
             "orders": tables.records(self.orders),
             "suppliers": tables.records(self.suppliers),
             "attention": tables.records(self.attention),
             "prices": tables.records(self.prices),
             "columns": {file: dict(each.columns) for file, each in taken.items()},
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            **json_keys(notes=self.notes, warnings=self.warnings),
         }
-
-    def _in_words(self, table: pd.DataFrame, *columns: str) -> pd.DataFrame:
-        for name in columns:
-            table[name] = table[name].map(lambda text: reworded(text, self._wording))
-        return table
 
     def _place(self, row: int) -> int:
         if not isinstance(row, Integral) or not 0 <= row < len(self._rows):

@@ -5,21 +5,24 @@ from __future__ import annotations
 import datetime
 import os
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from forebuy.catalogue.base import BaseSource
-from forebuy.catalogue.dispatch import Workers, dispatch
-from forebuy.catalogue.planning import check_workers
-from forebuy.catalogue.tally import Tally
+from forebuy.batch.dispatch import Executor
+from forebuy.batch.resume import Resume
+from forebuy.batch.run import BatchRun
 from forebuy.files.tables import Source
-from forebuy.orders.inputs.exports import Exports, read_exports
-from forebuy.orders.items.advice import Advice
-from forebuy.orders.items.jobs import Answers, OrderJobs
-from forebuy.orders.result import OrderList, check_budget
+from forebuy.items.base import BaseSource
+from forebuy.orders.inputs.exports import Exports, Sources, read_exports
+from forebuy.orders.inputs.items import Items
+from forebuy.orders.result import OrderList, Valued, check_budget
+from forebuy.orders.rows import Row
+from forebuy.orders.valuation import Valuation, value_quantities
 from forebuy.store.journal import Journal
 from forebuy.summary import Progress
-from forebuy.tolerance import DEFAULT_TOLERANCE
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 
 def plan_orders(
@@ -45,45 +48,43 @@ def plan_orders(
     `read` settles how a file is read, like {"stock.on_hand_column": "Qty"}. The other arguments
     are those of `plan_catalogue`.
     """
+    executor = Executor(scheduler, workers, progress)
     check_budget(budget)
-    check_workers(scheduler, workers, tolerance)
-    sources = {
-        "sales": sales,
-        "stock": stock,
-        "purchases": purchases,
-        "open_orders": open_orders,
-        "suppliers": suppliers,
-    }
-    return order_list(
-        read_exports(sources, settings, read, date),
-        budget=budget,
-        journal=None if journal is None else Path(journal),
-        scheduler=scheduler,
-        workers=workers,
-        tolerance=tolerance,
-        progress=progress,
-    )
+    check_tolerance(tolerance)
+    sources = Sources(sales, stock, purchases, open_orders, suppliers)
+    exports = read_exports(sources, settings, read, date)
+    kept = None if journal is None else Path(journal)
+    return order_list(exports, executor, budget=budget, journal=kept, tolerance=tolerance)
 
 
 def order_list(
     exports: Exports,
+    executor: Executor,
     *,
     budget: float | None = None,
     journal: Path | None = None,
-    scheduler: Any = None,
-    workers: int | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
-    progress: Progress | None = None,
-    started: Workers | None = None,
 ) -> OrderList:
-    """`plan_orders` for exports that have been read."""
-    check_budget(budget)
-    jobs = OrderJobs(exports, tolerance)
-    answers = Answers(jobs)
-    kept = Journal(journal, exports.files, Advice.is_row) if journal else None
-    tally = Tally(jobs, answers, kept, progress, as_row=dict)
-    if tally.left:
-        dispatch(tally, scheduler, workers, started)
-    tally.refuse_a_common_fault()
-    tally.tidy_journal()
-    return OrderList.of(exports, answers, budget)
+    """Make each line an item, value its quantities on the workers, and share the money."""
+    items, valuations = Items(exports), dict[int, Valuation]()
+    value = partial(value_quantities, tolerance=tolerance)
+    batch = BatchRun(value, items.places, items.at, valuations.__setitem__, executor)
+    if journal:
+        batch.resume = Resume(
+            Journal(journal, exports.files),
+            shared=tolerance,
+            inputs=items.at,
+            label=lambda place: exports.lines[place].item,
+            to_row=Valuation.to_row,
+            from_row=Valuation.from_row,
+        )
+    batch.run()
+    errors = {place: items.placed(place, error) for place, error in batch.failures.items()}
+    exports.settings.base.refuse_common_fault(errors.values(), len(items.places))
+    batch.tidy_journal()
+    exports = replace(exports, warnings=(*exports.warnings, *batch.warnings))
+    own_choices = [
+        Row.of(line, exports, valuations.get(place), errors.get(place))
+        for place, line in enumerate(exports.lines)
+    ]
+    return OrderList.of(exports, Valued(items, tolerance, own_choices, batch.reused), budget)

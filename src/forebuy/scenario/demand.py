@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ import pandas as pd
 from forebuy.errors import InputError, reworded
 from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
-from forebuy.files.tables import ReadOptions, Source
+from forebuy.files.tables import ReadOptions
 from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
@@ -22,10 +22,8 @@ from forebuy.messages import Mention, setting
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
+from forebuy.scenario.fits import OpenFile
 from forebuy.scenario.series import Reading, read_series
-
-OpenSales = Callable[[str], Source | SalesRows]
-"""Gives the file of that name, or rows of it that have been read already."""
 
 _READ_KEYS = tuple(each.name for each in fields(ReadOptions))
 _NAME_KEYS = ("quantity_column", "price_column", "revenue_column", "item_column", "item")
@@ -44,16 +42,23 @@ HISTORY_KEYS = (
 )
 
 
-def demand_from_history(
+def demand_from_history(table: Any, open_file: Any, *asked: Any) -> DemandFit:  # TRANSITIONAL
+    source = open_file(table["history"])
+    rows = source if isinstance(source, SalesRows) else sales_rows(table, open_file)
+    return demand_from_rows(table, rows, open_file, *asked)
+
+
+def demand_from_rows(
     table: Mapping[str, Any],
-    open_file: OpenSales,
+    rows: SalesRows,
+    open_file: OpenFile,
     period: Period | None,
     horizon: Any,
     costs: pd.Series | None,
     priors: Priors = NO_PRIORS,
 ) -> DemandFit:
     """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
-    rows = sales_rows(table, open_file)
+    _options(table)
     prices, notes, warnings = None, rows.notes, rows.warnings
     if reading := listed_prices(table, open_file):
         prices, warnings = reading.values, (*warnings, *reading.warnings)
@@ -71,11 +76,11 @@ def demand_from_history(
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
 
 
-def listed_prices(table: Mapping[str, Any], open_file: OpenSales) -> Reading | None:
+def listed_prices(table: Mapping[str, Any], open_file: OpenFile) -> Reading | None:
     """The prices that `table` names apart from the sales, if it does."""
     if "price_history" not in table:
         return None
-    source: Any = open_file(table["price_history"])
+    source = open_file(table["price_history"])
     sheet = _name(table, "price_sheet")
     try:
         return read_series(source, _name(table, "price_column"), ReadOptions(sheet))
@@ -99,21 +104,17 @@ def series_from_rows(
     return series_of(rows.frame, period, chosen, costs, prices, rows.until)
 
 
-def sales_rows(table: Mapping[str, Any], open_file: OpenSales) -> SalesRows:
+def sales_rows(table: Mapping[str, Any], open_file: OpenFile) -> SalesRows:
     """The rows of the item that `table` names."""
     columns, reading = _columns(table), _read_options(table)
     source, item = open_file(table["history"]), _name(table, "item")
-    if isinstance(source, SalesRows):
-        return source
     with settings_under("demand"):
         item = None if item is None else str(item).strip()
         rows = read_sales(source, columns, reading, item, _where(table))
     return remarks_under("demand", rows)
 
 
-def sales_by_item(
-    table: Mapping[str, Any], open_file: Callable[[str], Source]
-) -> dict[str, SalesRows]:
+def sales_by_item(table: Mapping[str, Any], open_file: OpenFile) -> dict[str, SalesRows]:
     """The rows of every item in the history, whatever item `table` names."""
     columns, reading = _columns(table), _read_options(table)
     with settings_under("demand"):

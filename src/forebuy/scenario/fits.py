@@ -60,7 +60,7 @@ class FitCache:
         costs: Reading | None,
     ) -> DemandFit:
         """The curve fitted to the history that a [demand] table names."""
-        from forebuy.scenario.demand import demand_from_history
+        from forebuy.scenario.demand import demand_from_rows, sales_rows
 
         for key in table.keys() & {"history", "price_history"}:
             check_path_text(table[key], f"demand.{key}")
@@ -70,7 +70,9 @@ class FitCache:
         return found_once(
             self._demands,
             (dict(table), period, horizon, id(costs)),
-            lambda: demand_from_history(table, open_file, period, horizon, values),
+            lambda: demand_from_rows(
+                table, sales_rows(table, open_file), open_file, period, horizon, values
+            ),
         )
 
     def reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import json
 import os
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,7 +22,7 @@ _HEADER = json.dumps({"kind": _KIND, "format": FORMAT}).encode() + b"\n"
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalEntry:
     """An item's `row`, planned on `date` from the inputs that `key` stands for."""
 
     item: str
@@ -34,11 +34,9 @@ class Entry:
 class Journal:
     """A file that only grows while a run lasts. A line that was cut short is passed over."""
 
-    def __init__(
-        self, path: Path, inputs: Iterable[Path] = (), accepts: Callable[[Any], bool] = bool
-    ) -> None:
+    def __init__(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         check_output(path, inputs)
-        self.path, self._accepts = path, accepts
+        self.path = path
         self._lines = 0
         try:
             with path.open("rb") as file:
@@ -52,7 +50,7 @@ class Journal:
         if self._has_header:
             self._check_header(start)
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[JournalEntry]:
         """Every whole entry, oldest first."""
         self._lines = 0
         if not self._has_header:
@@ -62,7 +60,7 @@ class Journal:
                 next(file, None)
                 for line in file:
                     self._lines += 1
-                    if (entry := _entry(line)) and self._accepts(entry.row):
+                    if entry := _entry(line):
                         yield entry
         except OSError as error:
             raise self._failure("read", error) from None
@@ -70,7 +68,7 @@ class Journal:
     def add(self, finished: Iterable[tuple[str, str, Mapping[str, Any]]]) -> None:
         """Append items, each as its code, key and row. With none, it checks that it could."""
         today = datetime.date.today().isoformat()
-        lines = [_line(Entry(item, key, today, row)) for item, key, row in finished]
+        lines = [_line(JournalEntry(item, key, today, row)) for item, key, row in finished]
         try:
             with self.path.open("a+b" if self._has_header else "w+b") as file:
                 start = _HEADER
@@ -109,7 +107,7 @@ class Journal:
         return InputError(cause, remedy, file=str(self.path))
 
 
-def _line(entry: Entry) -> bytes:
+def _line(entry: JournalEntry) -> bytes:
     return json.dumps(vars(entry), separators=(",", ":")).encode() + b"\n"
 
 
@@ -120,11 +118,11 @@ def _parsed(line: bytes) -> Any:
         return None
 
 
-def _entry(line: bytes) -> Entry | None:
+def _entry(line: bytes) -> JournalEntry | None:
     fields = _parsed(line)
     if not isinstance(fields, dict) or "row" not in fields:
         return None
     labels = [fields.get(name) for name in ("item", "key", "date")]
     if not all(isinstance(label, str) for label in labels):
         return None
-    return Entry(fields["item"], fields["key"], fields["date"], fields["row"])
+    return JournalEntry(fields["item"], fields["key"], fields["date"], fields["row"])

@@ -10,7 +10,7 @@ import xlsxwriter
 from support import ROOT
 
 from forebuy import InputError, ReadOptions
-from forebuy.catalogue.items import read_items
+from forebuy.catalogue.table import read_items
 from forebuy.files.sales import SalesColumns, read_sales
 from forebuy.files.tables import Upload, read_table
 from forebuy.files.tables.cells import UNSAVED

@@ -8,10 +8,11 @@ from functools import partial
 from typing import Any
 
 from forebuy.app.form import Form, leaves
+from forebuy.batch.dispatch import Executor
 from forebuy.files.buying.choices import ROLES
 from forebuy.files.tables import Upload
 from forebuy.model import set_dotted
-from forebuy.orders.inputs.exports import Exports, read_exports
+from forebuy.orders.inputs.exports import Exports, Sources, read_exports
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
 from forebuy.store.examples import ORDER_DATE, example_folder
@@ -95,7 +96,7 @@ class ListDraft(Form):
 
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
-        sources = {kind: self.upload(kind) for kind in self.files}
+        sources = Sources(*map(self.upload, Sources._fields))
         asked = (sources, self._settings(), self._read(), self.get("date"))
         return self.once("exports", lambda: read_exports(*asked))
 
@@ -108,7 +109,7 @@ class ListDraft(Form):
         """The list within the budget, with the quantities that were set by hand."""
         exports, budget = self.exports(), self.get("budget")
         workers = None if len(exports.lines) >= _WORTH_WORKERS else 1
-        planned = self.once("list", lambda: order_list(exports, workers=workers, progress=progress))
+        planned = self.once("list", lambda: order_list(exports, Executor(None, workers, progress)))
         orders = planned
         if budget is not None:
             orders = self.once(("budget", budget), lambda: planned.with_budget(budget))

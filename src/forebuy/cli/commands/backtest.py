@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
-from forebuy.cli.flags import as_flag, as_orders_flag
+from forebuy.cli.batches import read_choices
+from forebuy.cli.flags import as_orders_flag, flag
 from forebuy.cli.options import AsJson, Report, Seed, Tolerance
-from forebuy.cli.output import progress_bar, show, tell
+from forebuy.cli.output import progress_bar, show, tell, use_wording
 from forebuy.cli.report import check_report, report_to
-from forebuy.errors import InputError, reworded
-from forebuy.messages import setting
+from forebuy.errors import InputError
+from forebuy.summary import Progress
 
 _START = (
     "Where to start: a date, a month, a year of the history, or a count of warm-up periods "
@@ -51,8 +52,7 @@ def run(
     """How the advice would have done: on past costs, or with --real-sales on past sales."""
     from forebuy.documents.tables import check_table_output, write_table
 
-    files = {"sales": sales, "stock": stock, "purchases": purchases, "suppliers": suppliers}
-    of_list = files | {
+    of_list = {"sales": sales, "stock": stock, "purchases": purchases, "suppliers": suppliers} | {
         "settings": settings,
         "read": read,
         "workers": workers,
@@ -64,16 +64,18 @@ def run(
     study: Any
     subject: Any
     if scenario is None:
-        from forebuy.cli.commands.orders import _choices
-        from forebuy.orders.inputs.exports import read_exports
+        from forebuy.batch.dispatch import Executor
+        from forebuy.orders.inputs.exports import Sources, read_exports
         from forebuy.orders.replay import replay_list
 
-        try:
-            subject = read_exports(files, settings, _choices(read or []), None)
-        except InputError as error:
-            raise error.but(remedy=reworded(error.remedy, as_orders_flag)) from None
-        study, inputs = replay_list, subject.files
-        options |= {"workers": workers, "scheduler": scheduler}
+        use_wording(as_orders_flag)
+        sources = Sources(sales, stock, purchases, suppliers=suppliers)
+        subject = read_exports(sources, settings, read_choices(read))
+        inputs = subject.files
+
+        def study(exports: Any, progress: Progress, **options: Any) -> Any:
+            return replay_list(exports, Executor(scheduler, workers, progress), **options)
+
     else:
         from forebuy.cli.loading import load_checked
         from forebuy.studies.backtest import backtest
@@ -90,7 +92,7 @@ def run(
     if ledger:
         write_table(result.frame, ledger, inputs)
         tell(f"Wrote the ledger to {ledger}")
-    show(result, as_json, as_flag if scenario else as_orders_flag)
+    show(result, as_json)
     report_to(report, result)
 
 
@@ -113,4 +115,4 @@ def _check_kind(
             cause = (
                 "real sales are met at the real prices, with a new fit to all the past each period"
             )
-            raise InputError(cause, "Leave this option out.", as_flag(setting(name)) or "")
+            raise InputError(cause, "Leave this option out.", flag(name))

@@ -6,12 +6,11 @@ from typing import Annotated
 
 import typer
 
+from forebuy.cli.batches import SOME_FAILED, resumable
 from forebuy.cli.options import AsJson, Scheduler, Tolerance, WorkerCount
-from forebuy.cli.output import announcing_compilation, progress_bar, show, tell
+from forebuy.cli.output import announcing_compilation, progress_bar, show
 from forebuy.cli.read_options import Decimal, Encoding, Sheet
 from forebuy.tolerance import DEFAULT_TOLERANCE
-
-_SOME_FAILED, _INTERRUPTED = 1, 130
 
 
 def run(
@@ -39,32 +38,22 @@ def run(
 ) -> None:
     """Plan many items at once. Exits 1 if some failed; their rows say why."""
     journal = journal or Path(f"{out}.journal")
-    try:
-        from forebuy.catalogue.local import head_start
+    with resumable(journal), ExitStack() as stack:
+        from forebuy.batch.local import head_start
 
-        with ExitStack() as stack:
-            started = None if scheduler else stack.enter_context(head_start(items, workers))
-            from forebuy.catalogue.planning import run_catalogue
-            from forebuy.files.tables import ReadOptions
+        early = head_start(items, workers, "forebuy.catalogue.job")
+        started = None if scheduler else stack.enter_context(early)
+        from forebuy.batch.dispatch import Executor
+        from forebuy.catalogue.planning import run_catalogue
+        from forebuy.files.tables import ReadOptions
 
-            options = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
-            stack.enter_context(announcing_compilation())
-            progress = stack.enter_context(progress_bar("Planning"))
-            result = run_catalogue(
-                base,
-                items,
-                out=out,
-                options=options,
-                journal=journal,
-                scheduler=scheduler,
-                workers=workers,
-                tolerance=tolerance,
-                progress=progress,
-                started=started,
-            )
-    except KeyboardInterrupt:
-        tell(f"Stopped. Finished items are kept in {journal}: run the same command to go on.")
-        raise typer.Exit(_INTERRUPTED) from None
+        options = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
+        stack.enter_context(announcing_compilation())
+        progress = stack.enter_context(progress_bar("Planning"))
+        executor = Executor(scheduler, workers, progress, started)
+        result = run_catalogue(
+            base, items, executor, out=out, options=options, journal=journal, tolerance=tolerance
+        )
     show(result, as_json)
     if result.errors:
-        raise typer.Exit(_SOME_FAILED)
+        raise typer.Exit(SOME_FAILED)

@@ -1,19 +1,18 @@
 """`forebuy orders`."""
 
-from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from forebuy.cli.batches import SOME_FAILED, read_choices, resumable
 from forebuy.cli.flags import as_orders_flag
 from forebuy.cli.options import AsJson, Report, Scheduler, Tolerance, WorkerCount
-from forebuy.cli.output import announcing_compilation, progress_bar, show, tell
+from forebuy.cli.output import announcing_compilation, placing_errors, progress_bar, show, tell
 from forebuy.cli.report import check_report, report_to
-from forebuy.errors import InputError
-from forebuy.tolerance import DEFAULT_TOLERANCE
-
-_SOME_FAILED, _INTERRUPTED = 1, 130
+from forebuy.messages import Text
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 
 def _file(text: str) -> Any:
@@ -48,69 +47,36 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """This week's order list, from your exports. Exits 1 if some items failed."""
-    from forebuy.catalogue.planning import check_workers
-    from forebuy.orders.inputs.exports import read_exports
-    from forebuy.orders.inputs.slips import slip_warnings
+    from forebuy.batch.dispatch import Executor
+    from forebuy.orders.inputs.exports import Sources, read_exports
     from forebuy.orders.result import check_budget, check_list_output
     from forebuy.orders.run import order_list
 
-    sources = {
-        "sales": sales,
-        "stock": stock,
-        "purchases": purchases,
-        "open_orders": open_orders,
-        "suppliers": suppliers,
-    }
+    sources = Sources(sales, stock, purchases, open_orders, suppliers)
     journal = journal or (out and Path(f"{out}.journal"))
-    try:
+    with placing_errors("", "budget", "workers", "tolerance", "date", "read"):
         check_budget(budget)
-        check_workers(scheduler, workers, tolerance)
-        exports = read_exports(sources, settings, _choices(read or []), date)
-    except InputError as error:
-        is_option = not error.file and error.key in (
-            "budget",
-            "workers",
-            "tolerance",
-            "date",
-            "read",
-        )
-        raise error.but(key=f"--{error.key}" if is_option else error.key) from None
+        check_tolerance(tolerance)
+        executor = Executor(scheduler, workers)
+        exports = read_exports(sources, settings, read_choices(read), date)
     if out:
         check_list_output(out, [*exports.files, *filter(None, [journal])])
     check_report(report, [*exports.files, journal], out)
-    for slip in slip_warnings(exports.lines):
-        tell(f"Check the units: {slip}")
-    try:
-        with ExitStack() as stack:
-            stack.enter_context(announcing_compilation())
-            orders = order_list(
-                exports,
-                budget=budget,
-                journal=journal,
-                scheduler=scheduler,
-                workers=workers,
-                tolerance=tolerance,
-                progress=stack.enter_context(progress_bar("Planning")),
-            )
-    except KeyboardInterrupt:
-        kept = f" Finished items are kept in {journal}: run the same command to go on."
-        tell("Stopped." + kept * bool(journal))
-        raise typer.Exit(_INTERRUPTED) from None
+    for slip in exports.slips:
+        tell(Text("Check the units: ", slip))
+    with resumable(journal), announcing_compilation(), progress_bar("Planning") as progress:
+        executor = replace(executor, progress=progress)
+        orders = order_list(exports, executor, budget=budget, journal=journal, tolerance=tolerance)
     orders = orders.worded(as_orders_flag)
     if out:
         orders.write(out)
-    show(orders, as_json, as_orders_flag)
+    show(orders, as_json)
+    if orders.reused:
+        tell(f"Reused {orders.reused:,} of {len(orders.orders):,} lines from {journal}")
     if out:
         tell(f"Wrote the list to {out.absolute()}")
     elif not as_json:
         tell("For the whole list as a workbook, add --out orders.xlsx")
     report_to(report, orders)
     if orders.failed:
-        raise typer.Exit(_SOME_FAILED)
-
-
-def _choices(pairs: list[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise InputError(f"{pair[:60]!r} has no =", "Write stock.on_hand_column=Qty.", "read")
-    return {key.strip(): value.strip() for key, _, value in (p.partition("=") for p in pairs)}
+        raise typer.Exit(SOME_FAILED)

@@ -4,35 +4,47 @@ from __future__ import annotations
 
 import datetime
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from forebuy.catalogue.base import BaseSource
-from forebuy.errors import InputError
-from forebuy.files.buying.choices import ROLES, Choices
+from forebuy.errors import InputError, as_messages
+from forebuy.files.buying.choices import ROLES, Choices, in_words
 from forebuy.files.buying.columns import Taken
 from forebuy.files.buying.open_orders import OpenLine, read_open_orders
 from forebuy.files.buying.stock import StockLine, read_stock
 from forebuy.files.buying.suppliers import Terms, read_suppliers
 from forebuy.files.tables import Source
-from forebuy.messages import setting
+from forebuy.items.base import BaseSource
+from forebuy.items.codes import Codes
+from forebuy.messages import Message, Text, joined, setting
+from forebuy.messages.exports import in_roles
 from forebuy.messages.figures import listed
+from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
-from forebuy.orders.inputs.codes import Codes
 from forebuy.orders.inputs.history import History
-from forebuy.orders.inputs.lines import Line, Lines
-from forebuy.orders.inputs.purchases import Purchases
+from forebuy.orders.inputs.lines import Line, LineMaker
+from forebuy.orders.inputs.purchases import PurchaseLedger
 from forebuy.orders.inputs.settings import Settings, read_settings
-from forebuy.orders.inputs.slips import slip_warnings
 
-_SHOWN = 5
+
+class Sources(NamedTuple):
+    """A buyer's exports. The first two are needed."""
+
+    sales: Source | None
+    stock: Source | None
+    purchases: Source | None = None
+    open_orders: Source | None = None
+    suppliers: Source | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Exports:
-    """`taken` says how each file was read. `unlisted` items were sold lately, but have no line."""
+    """`taken` says how each file was read. `unlisted` items were sold lately, but have no line.
+
+    `slips` are those of the `warnings` that say a figure is probably in another unit.
+    """
 
     lines: list[Line]
     history: History
@@ -41,57 +53,83 @@ class Exports:
     taken: dict[str, Taken]
     unlisted: list[str]
     files: list[Path]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    slips: tuple[Message, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def date(self) -> datetime.date:
         """The day of the list."""
         return self.history.date
 
+    def terms_of(self, supplier: str) -> Terms:
+        """A supplier that is not listed has no minimum and no freight."""
+        return self.terms.get(supplier.casefold(), Terms())
+
 
 def read_exports(
-    sources: Mapping[str, Source | None],
+    sources: Sources,
     base: BaseSource | None = None,
     read: Mapping[str, Any] | None = None,
     date: datetime.date | str | None = None,
 ) -> Exports:
-    """`sources` and the keys of `read` go by the names in `choices.ROLES`. Nothing is solved."""
+    """The keys of `read` start with the name of one of the `sources`. Nothing is solved."""
     settings, day = read_settings(base), _day(date)
     choices = {file: Choices.of(file, {**settings.read, **(read or {})}) for file in ROLES}
-    given = {file: source for file, source in sources.items() if source is not None}
-    for needed in {"sales", "stock"} - given.keys():
+    if sources.sales is None or sources.stock is None:
+        needed = "sales" if sources.sales is None else "stock"
         raise InputError("this export is needed", "Give a file or a data frame.", needed)
-    history = History(given["sales"], choices["sales"], settings, day or settings.date)
-    sheet = read_stock(given["stock"], choices["stock"], history.codes.has)
+    history = History(sources.sales, choices["sales"], settings, day or settings.date)
+    sheet = read_stock(sources.stock, choices["stock"], history.codes.has)
     taken, terms = {"sales": history.taken, "stock": sheet.taken}, sheet.terms
-    purchases, coming, warnings = None, list[OpenLine](), list(settings.warnings)
-    if "purchases" in given:
-        purchases = Purchases(given["purchases"], choices["purchases"])
+    purchases, coming, said = None, list[OpenLine](), list(settings.warnings)
+    if sources.purchases is not None:
+        purchases = PurchaseLedger(sources.purchases, choices["purchases"])
         taken["purchases"] = purchases.taken
-    if "open_orders" in given:
+    if sources.open_orders is not None:
         coming, taken["open_orders"] = read_open_orders(
-            given["open_orders"],
+            sources.open_orders,
             choices["open_orders"],
             Codes(each.item for each in sheet.lines).has,
         )
-    if "suppliers" in given:
-        stated, taken["suppliers"] = read_suppliers(given["suppliers"], choices["suppliers"])
+    if sources.suppliers is not None:
+        stated, taken["suppliers"] = read_suppliers(sources.suppliers, choices["suppliers"])
         terms = terms | stated
-    stock = _one_line_each(sheet.lines, history.has_shops, sheet.taken.file, warnings)
-    maker = Lines(stock, history, settings, purchases, terms)
-    lines = maker.lines(_by_line(coming, stock, warnings))
-    sold = {line.sold_as for line in lines}
+    stock = _one_line_each(sheet.lines, history.has_shops, sheet.taken.file, said)
+    maker = LineMaker(stock, history, settings, purchases, terms)
+    lines = maker.lines(_by_line(coming, stock, said))
     _check_match(lines, history, sheet.taken.file)
-    if strangers := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
-        warnings.append(f"These suppliers have terms but no items: {listed(strangers, _SHOWN)}.")
+    if strays := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
+        said.append(OrderExports.stray_suppliers(suppliers=strays))
+    sold = {line.sold_as for line in lines}
     unlisted = [code for code in history.codes if code not in sold and history.sold_lately(code)]
-    warnings = [*slip_warnings(lines), *warnings]
-    warnings += [*maker.warnings, *(text for each in taken.values() for text in each.warnings)]
-    notes = (*settings.notes, *maker.notes, *(text for t in taken.values() for text in t.notes))
-    said = (tuple(dict.fromkeys(texts)) for texts in (notes, warnings))
-    files = [Path(each) for each in given.values() if isinstance(each, str | Path)]
-    return Exports(lines, history, settings, terms, taken, unlisted, files + settings.files, *said)
+    slips = _of_lines({line.name: line.slip for line in lines if line.slip})
+    said += _of_lines({line.name: line.ledger_fault for line in lines if line.ledger_fault})
+    said = [*slips, settings.note, *_columns_read(taken.values()), *said, *maker.assumed]
+    notes = [each for each in said if each.severity == "note"]
+    warnings = [each for each in said if each.severity != "note"]
+    for each in taken.values():
+        notes += as_messages(each.notes)
+        warnings += as_messages(each.warnings)
+    files = [Path(each) for each in sources if isinstance(each, str | Path)] + settings.files
+    unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
+    return Exports(lines, history, settings, terms, taken, unlisted, files, *unique)
+
+
+def _of_lines(messages: Mapping[str, Message]) -> list[Message]:
+    """One warning for all the lines named, since the list's tables have each one's."""
+    if not messages:
+        return []
+    line, *others = messages
+    say = OrderExports.several_lines if others else OrderExports.one_line
+    return [say(line=line, message=messages[line], others=others)]
+
+
+def _columns_read(taken: Iterable[Taken]) -> Iterator[Message]:
+    for each in taken:
+        if each.columns:
+            roles = {in_words(role): name for role, name in each.columns.items()}
+            yield OrderExports.columns_read(file=Path(each.file).name, **in_roles(roles))
 
 
 def _day(date: Any) -> datetime.date | None:
@@ -102,16 +140,15 @@ def _day(date: Any) -> datetime.date | None:
 
 
 def _one_line_each(
-    lines: Sequence[StockLine], sales_have_shops: bool, file: str, warnings: list[str]
+    lines: Sequence[StockLine], sales_have_shops: bool, file: str, warnings: list[Message]
 ) -> list[StockLine]:
     """Places that the sales do not tell apart are one store."""
     seen: dict[tuple[str, str], int] = {}
     for line in lines:
         if (first := seen.setdefault((line.item, line.shop), line.row)) != line.row:
             cause = f'the item "{line.item}" stands in rows {first} and {line.row}'
-            remedy = (
-                f"Keep one row, or name what tells them apart with {setting('stock.shop_column')}."
-            )
+            shop = setting("stock.shop_column")
+            remedy = Text("Keep one row, or name what tells them apart with ", shop, ".")
             raise InputError(cause, remedy, file=file)
     if sales_have_shops:
         return list(lines)
@@ -127,12 +164,12 @@ def _one_line_each(
             )
         merged[line.item] = replace(line, shop="")
     if len(merged) < len(lines):
-        warnings.append("The sales name no shops, so each item's stock in all places was added up.")
+        warnings.append(OrderExports.places_added_up())
     return list(merged.values())
 
 
 def _by_line(
-    coming: Sequence[OpenLine], stock: Sequence[StockLine], warnings: list[str]
+    coming: Sequence[OpenLine], stock: Sequence[StockLine], warnings: list[Message]
 ) -> dict[tuple[str, str], list[OpenLine]]:
     shops: dict[str, list[str]] = defaultdict(list)
     for line in stock:
@@ -147,10 +184,7 @@ def _by_line(
         else:
             found[item, shop].append(order)
     if strays:
-        warnings.append(
-            "Open orders that match no line of the stock sheet, by item and shop, were left out: "
-            f"{listed(list(dict.fromkeys(strays)), _SHOWN)}."
-        )
+        warnings.append(OrderExports.stray_open_orders(items=list(dict.fromkeys(strays))))
     return found
 
 
@@ -159,13 +193,13 @@ def _check_match(lines: Sequence[Line], history: History, file: str) -> None:
         return
     if shops := [line.shop for line in lines if line.sold_as and line.shop]:
         cause = f"none of its shops, such as {listed(shops[:1])}, is in {history.taken.file}"
-        remedy = f"Spell them alike, or use {setting('sales.shop_column', 'none')}."
+        remedy = Text("Spell them alike, or use ", setting("sales.shop_column", "none"), ".")
         raise InputError(cause, remedy, file=file)
+    columns = setting("stock.item_column"), setting("sales.item_column")
     ours, theirs = [line.item for line in lines[:3]], list(history.codes)[:3]
     raise InputError(
         f"none of its items, such as {listed(ours)}, has sales before {history.date} in "
         f"{history.taken.file}, which has {listed(theirs)}",
-        f"Name the columns of codes with {setting('stock.item_column')} and "
-        f"{setting('sales.item_column')}.",
+        Text("Name the columns of codes with ", joined(columns, " and "), "."),
         file=file,
     )

@@ -1,12 +1,11 @@
-"""The sales behind a list: read once, split by item and shop, and lent between them."""
+"""The sales behind a list: read once, and made a panel."""
 
 from __future__ import annotations
 
 import datetime
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -24,17 +23,17 @@ from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import NO, YES, fold
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
-from forebuy.fit.demand.series import pool_of
-from forebuy.messages.figures import listed
+from forebuy.items.codes import Codes
+from forebuy.items.panel import ItemSales, SalesPanel
+from forebuy.messages import Message
+from forebuy.messages.exports import SalesFile
+from forebuy.messages.orders import OrderSales
 from forebuy.model import Period
-from forebuy.orders.inputs.codes import Codes
 from forebuy.orders.inputs.planned import last_recorded, plan_in
 from forebuy.orders.inputs.settings import Settings
 from forebuy.periods import DAYS_IN, default_date, natural_period, period_of
-from forebuy.scenario.demand import series_from_rows
+from forebuy.studies.real_sales.actual import rows_before
 
-_ROLE = re.compile(r'"([^"]*)" as the (\w+)')
 _LATELY = pd.Timedelta(weeks=13)
 _LATE_DAYS = 35
 _SAMPLE_ROWS = 300
@@ -87,15 +86,14 @@ class History:
         if isinstance(first.until, pd.Timestamp):
             self.fitting["start"] = self.date
         self.taken = self._taken(table, first, list(controls), warnings, settings.period)
-        self._shops: dict[str, tuple[Codes, dict[str, SalesRows]]] = {}
-        self._pools: dict[bool, Pool] = {}
+        self.panel = SalesPanel(
+            ItemSales(item, rows, self.fitting, self.period) for item, rows in self._known()
+        )
 
     def rows(self, item: str, shop: str = "") -> SalesRows | None:
         """The sales of `item`, as the sales spell it, in one shop or in all."""
-        if not shop or item not in self._plain:
-            return self._plain.get(item)
-        shops, by_shop = self._by_shop(item)
-        return by_shop.get(shops.find(shop) or "")
+        sales = self.panel.sales(item, shop)
+        return sales.rows if sales else None
 
     def sold_lately(self, item: str) -> bool:
         """Whether `item` has a sale in the last quarter of the export."""
@@ -105,29 +103,13 @@ class History:
         since = rows.until - _LATELY if isinstance(rows.until, pd.Timestamp) else 0
         return bool((sold.index >= since).any())
 
-    def lenders(self, by_shop: bool) -> list[tuple[str, SalesRows]]:
-        """Every item with its rows: in all shops, or in each."""
-        if not by_shop:
-            return list(self._plain.items())
-        return [(item, rows) for item in self._plain for rows in self._by_shop(item)[1].values()]
-
-    def lent(self, item: str, shop: str) -> tuple[SalesRows | None, Priors]:
-        """The same, with what they borrow from the other items or shops."""
-        rows = self.rows(item, shop)
-        if rows is None or self.fitting.get("borrow") is False:
-            return rows, NO_PRIORS
-        if bool(shop) not in self._pools:
-            self._pools[bool(shop)] = self._pool(bool(shop))
-        return rows, self._pools[bool(shop)].priors(item)
-
-    def plan(self, item: str, shop: str, horizon: int) -> tuple[dict[str, Any], dict[int, float]]:
+    def plan(self, sales: ItemSales, horizon: int) -> tuple[dict[str, Any], dict[int, float]]:
         """The promotions and the prices that the export has for the periods to come."""
-        ahead, past = self._ahead.get(item), self.rows(item, shop)
-        if ahead is None or past is None:
+        if (ahead := self._ahead.get(sales.item)) is None:
             return {}, {}
-        if shop:
-            ahead = ahead[ahead["store"].isin([past.frame["store"].iloc[0], ""])]
-        return plan_in(past, ahead, period_of(self.date, self.period), horizon, self.period)
+        if sales.shop:
+            ahead = ahead[ahead["store"].isin([sales.shop, ""])]
+        return plan_in(sales.rows, ahead, period_of(self.date, self.period), horizon, self.period)
 
     def costs(self, item: str, shop: str) -> pd.Series | None:
         """The dated unit costs, oldest first, if the sales have any."""
@@ -166,55 +148,37 @@ class History:
         misses = np.abs(np.log([ratio / sample["quantity"].to_numpy(float), ratio]))
         return bool(np.nansum(misses[0]) < np.nansum(misses[1]))
 
-    @cached_property
-    def _plain(self) -> dict[str, SalesRows]:
+    def _known(self) -> Iterator[tuple[str, SalesRows]]:
         """Without the remarks on the whole file, and without what was not yet known on `date`."""
-        found, today = {}, pd.Timestamp(self.date)
+        today = pd.Timestamp(self.date)
         for item, rows in self._rows.items():
             controls = {name: each for name, each in rows.controls.items() if name != self._cost}
             rows = replace(rows, controls=controls, notes=(), warnings=())
             if isinstance(rows.until, pd.Timestamp) and rows.until >= today:
-                past = rows.frame[rows.frame.index < today]
-                rows = replace(rows, frame=past, until=today - pd.Timedelta(days=1))
+                rows = rows_before(rows, today)
             if len(rows.frame):
-                found[item] = rows
-        return found
-
-    def _pool(self, by_shop: bool) -> Pool:
-        fit = partial(series_from_rows, self.fitting)
-        return pool_of([(k, partial(fit, rows, self.period)) for k, rows in self.lenders(by_shop)])
-
-    def _by_shop(self, item: str) -> tuple[Codes, dict[str, SalesRows]]:
-        if item not in self._shops:
-            rows = self._plain[item]
-            found = {str(k): replace(rows, frame=f) for k, f in rows.frame.groupby("store")}
-            self._shops[item] = Codes(found), found
-        return self._shops[item]
+                yield item, rows
 
     def _taken(
         self,
         table: DataTable,
         first: SalesRows,
         controls: list[str],
-        warnings: list[str],
+        warnings: list[Message],
         planned: Period,
     ) -> Taken:
-        said = [note for note in first.notes if note.startswith("In the sales, read")]
-        columns = {role: name for note in said for name, role in _ROLE.findall(note)}
-        notes = [note for note in first.notes if note not in said or not _ROLE.search(note)]
+        notes = [note for note in first.notes if not SalesFile.columns_read.made(note)]
         if controls:
-            notes.append(f"The forecasts allow for past promotions, from {listed(controls)}.")
+            notes.append(OrderSales.promotions(columns=controls))
         if self._ahead and self.period == planned:
-            notes.append("The last rows, with no quantity, were read as planned prices and offers.")
+            notes.append(OrderSales.planned_rows())
         elif self._ahead:
-            notes.append("The last rows have no quantity, and were left out.")
+            notes.append(OrderSales.planned_rows_unused())
         elif controls and not any(self.fitting["controls"].values()):
-            notes.append(
-                "No promotion is planned. To plan one, add rows for the coming weeks to the "
-                "sales, with the price and the promotion but no quantity."
-            )
+            notes.append(OrderSales.no_promotion())
         if self.period != planned:
-            notes.append(f"The sales are by {self.period}, and were spread evenly over its days.")
+            notes.append(OrderSales.spread_out(period=self.period))
+        columns = dict(first.columns)
         columns |= {"cost": self._cost} if self._cost else {}
         dated = dict(zip(["date"], table.date_columns(), strict=False))
         dated |= {"item": self._items} if self._items else {}
@@ -223,20 +187,17 @@ class History:
 
 def _dating(
     rows: SalesRows, period: Period, date: datetime.date | None
-) -> tuple[datetime.date, list[str]]:
+) -> tuple[datetime.date, list[Message]]:
     if not isinstance(rows.until, pd.Timestamp):
         return date or datetime.date.today(), []
     last = rows.until.date()
     is_stated, date = date is not None, date or default_date(period_of(last, period) + 1, period)
     if not is_stated and date != datetime.date.today():
-        return date, [
-            f"The sales end on {last}, so this list is for {date} and not for today. Bring them "
-            "up to date, or give the date."
-        ]
+        return date, [OrderSales.dated_by_sales(last=last, date=date)]
     if last > date:
-        return date, [f"The sales run on to {last}. Those from {date} on were left out."]
+        return date, [OrderSales.after_date(last=last, date=date)]
     is_late = (date - last).days > DAYS_IN[period] + _LATE_DAYS
-    return date, [f"The sales end on {last}, so the forecasts know nothing since."] * is_late
+    return date, [OrderSales.old(last=last)] if is_late else []
 
 
 def _cost_column(table: DataTable, choices: Choices) -> str | None:

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from forebuy.catalogue.base import Base, BaseSource, read_base
 from forebuy.errors import InputError
 from forebuy.files.buying.choices import KEYS
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.items.base import Base, BaseSource, read_base
+from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.figures import number, percent
+from forebuy.messages.orders import OrderAssumed
 from forebuy.model import PERIODS_PER_YEAR, End, Period, Spot, Stock, set_dotted
 from forebuy.model.timing import in_periods
 from forebuy.scenario.build import checked_timing
@@ -39,8 +41,8 @@ class Settings:
     period: Period
     date: datetime.date | None
     read: dict[str, Any]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    note: Message
+    warnings: Sequence[Message]
     is_target_assumed: bool
 
     @property
@@ -67,9 +69,9 @@ class Settings:
         """`days` rounded up to whole periods."""
         return math.ceil(days / self.days_a_period - 1e-9)
 
-    def horizon(self, lead_time: int) -> int | str:
+    def horizon(self, lead_time: int) -> int | Literal["endless"]:
         """The stated horizon, unless an order could not arrive within it."""
-        stated: int | str = self.base.tables.get("horizon", 0)
+        stated: int | Literal["endless"] = self.base.tables.get("horizon", 0)
         if isinstance(stated, str) or stated > lead_time:
             return stated
         ahead = math.ceil(in_periods(_PLANNED_AHEAD, self.period))
@@ -89,7 +91,11 @@ def _completed(base: Base) -> Settings:
     tables = {"period": "week", **base.tables}
     for name in ("now", "cost", "demand", "price", "stock", "spot", "end"):
         if not isinstance(tables.get(name, {}), Mapping):
-            raise InputError("this is not a table", f"Write its keys under [{name}].", name)
+            raise InputError(
+                "this is not a table",
+                Text("Write its keys under ", Mention("table", name), "."),
+                name,
+            )
     period = checked_timing({"horizon": 1, **tables}).period or "week"
     stock, demand = tables.get("stock", {}), tables.get("demand", {})
     changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.on_order", "name"))
@@ -108,15 +114,11 @@ def _completed(base: Base) -> Settings:
             part(**tables.get(name, {}))
         except InputError as error:
             raise error.but(key=f"{name}.{error.key}".rstrip(".")) from None
-    warning = (
-        "An order list has one order for each item, and takes demand from the sales, so these "
-        f"settings were not used: {', '.join(unused)}."
-    )
-    notes = (_in_words(tables, period, is_assumed),)
-    date = stated_date(tables)
-    return Settings(
-        Base(tables, base.file), period, date, read, notes, (warning,) * bool(unused), is_assumed
-    )
+    keys = joined((Mention("key", key) for key in unused), ", ")
+    warnings = [OrderAssumed.unused_settings(keys=keys)] if unused else []
+    note = OrderAssumed.settings(aims=_in_words(tables, period, is_assumed))
+    base = Base(tables, base.file)
+    return Settings(base, period, stated_date(tables), read, note, warnings, is_assumed)
 
 
 def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> str:
@@ -125,7 +127,8 @@ def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> st
         aim = f"a {stock.target[0].replace('_', ' ')} of {number(100 * stock.target[1])}%"
     else:
         aim = "the stated cost of a shortage"
-    aim += f", on at most {MOST_YEARS} years' sales in stock" * is_assumed
+    if is_assumed:
+        aim += f", on at most {MOST_YEARS} years' sales in stock"
     yearly = percent(stock.holding_rate * PERIODS_PER_YEAR[period], 0)
     holding = "as stated" if stock.holding_cost else f"{yearly} of its cost a year"
     moves = "history" in cost or cost.get("model", "constant") != "constant"
@@ -139,4 +142,4 @@ def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> st
         if stock.shortage == "lost"
         else "customers wait if need be",
     )
-    return f"Planned for: {'; '.join(parts)}."
+    return "; ".join(parts)

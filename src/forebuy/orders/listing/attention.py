@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from enum import Enum
+from typing import NamedTuple
 
 import pandas as pd
 
-from forebuy.messages.figures import number, percent
-from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.listing.rows import Cause, Row, span
+from forebuy.messages import Wording, joined, reworded
+from forebuy.messages.figures import number, percent, quantity
 from forebuy.orders.listing.tables import LABELS, frame, labels
-
-RUNS_OUT = "Will run out"
+from forebuy.orders.rows import Cause, Row, span
 
 _LIKELY = 0.5
 _LONG_WEEKS, _SHORT_HISTORY = 52, 4
@@ -20,69 +19,107 @@ _LONG_WEEKS, _SHORT_HISTORY = 52, 4
 _SILENT_WEEKS, _MISSED = 6, 20
 _QUICK_SALES, _MANY_TIMES = 5, 4
 
-_Matter = tuple[str, float | None, str]
+
+class Matter(Enum):
+    """The kinds of concern, each with its heading."""
+
+    FAILED = "Failed"
+    SLIP = "Check the figures"
+    OVERDUE = "Overdue"
+    NO_HISTORY = "No history"
+    NO_COST = "No cost"
+    OVERSTOCKED = "Overstocked"
+    SALES_STOPPED = "Sales stopped"
+    SHORT_HISTORY = "Short history"
+    NOT_ORDERED = "Not ordered"
+    LARGE = "Large for its sales"
+    RUNS_OUT = "Will run out"
+    ORDER_WAITS = "Order waits"
+    UNLISTED = "Not on the stock sheet"
 
 
-def table(rows: Sequence[Row], exports: Exports) -> pd.DataFrame:
-    """A row for each matter. Failed lines come first, as nobody knows what they put at stake."""
-    cells: list[tuple[Any, ...]] = [
-        (*labels(row), matter, money if money is None else round(money, 2), detail)
+class Concern(NamedTuple):
+    """One row of the table. `labels` are the cells under `LABELS`."""
+
+    labels: tuple[str, ...]
+    matter: Matter
+    money: float | None
+    detail: str
+
+
+_Matter = tuple[Matter, float | None, str]
+
+
+def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
+    """Failed lines come first, as nobody knows what they put at stake."""
+    found = [
+        Concern(labels(row), matter, money if money is None else round(money, 2), detail)
         for row in rows
         for matter, money, detail in _matters(row)
     ]
     detail = "It was sold lately, but the stock sheet does not list it."
-    cells += [
-        (code, "", "", "", "Not on the stock sheet", None, detail) for code in exports.unlisted
+    found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
+    return sorted(found, key=lambda each: (each.matter is not Matter.FAILED, -(each.money or 0.0)))
+
+
+def table(found: Sequence[Concern], wording: Wording) -> pd.DataFrame:
+    """A row for each concern."""
+    cells = [
+        (*each.labels, each.matter.value, each.money, str(reworded(each.detail, wording)))
+        for each in found
     ]
-    cells.sort(key=lambda each: (each[-3] != "Failed", -(each[-2] or 0.0)))
     return frame(cells, (*LABELS, "matter", "money", "detail"))
 
 
 def _matters(row: Row) -> Iterator[_Matter]:
-    line, advice = row.line, row.advice
+    line, valuation = row.line, row.valuation
 
     def at_cost(units: float) -> float | None:
         return line.unit_cost and units * line.unit_cost
 
     held = at_cost(max(line.position, 0.0))
     if row.error:
-        yield "Failed", held, row.error
+        yield Matter.FAILED, held, row.error
         return
-    if slip := line.slip or (advice and line.unit_cost and " ".join(advice.slips)):
-        yield "Check the figures", max(row.value or 0.0, held or 0.0), slip
+    if slip := line.slip or (valuation and line.unit_cost and joined(valuation.slips)):
+        yield Matter.SLIP, max(row.value or 0.0, held or 0.0), slip
     if line.overdue:
         late = f"{number(line.overdue)} on order should have come. They are counted on."
-        yield "Overdue", at_cost(line.overdue), late
-    if not advice:
-        yield "No history", held, "It has no sales to go by, so nothing is ordered."
+        yield Matter.OVERDUE, at_cost(line.overdue), late
+    if not valuation:
+        yield Matter.NO_HISTORY, held, "It has no sales to go by, so nothing is ordered."
         return
     if row.quantity and not line.unit_cost:
-        yield "No cost", None, "Its order is in no total, minimum or budget."
-    if advice.idle:
+        yield Matter.NO_COST, None, "Its order is in no total, minimum or budget."
+    if valuation.is_idle:
         if line.position > 0:
-            yield "Overstocked", held, f"{number(line.position)} held, and no sale for a year."
+            yield Matter.OVERSTOCKED, held, f"{number(line.position)} held, and no sale for a year."
         return
     yield from _shortages(row)
     if (
-        advice.silent_weeks >= _SILENT_WEEKS
-        and advice.silent_weeks * (row.weekly_demand or 0) > _MISSED
+        valuation.silent_weeks >= _SILENT_WEEKS
+        and valuation.silent_weeks * (row.weekly_demand or 0) > _MISSED
     ):
-        detail = f"Nothing sold for {span(advice.silent_weeks)}. Is it still on sale?"
-        yield "Sales stopped", row.value or held, detail
-    if row.quantity and advice.periods_seen < _SHORT_HISTORY:
-        yield "Short history", row.value, "It has only just begun to sell, so check the quantity."
-    if advice.is_capped and not row.quantity and (row.cover(line.position) or 0) < _LONG_WEEKS:
+        detail = f"Nothing sold for {span(valuation.silent_weeks)}. Is it still on sale?"
+        yield Matter.SALES_STOPPED, row.value or held, detail
+    if row.quantity and valuation.periods_seen < _SHORT_HISTORY:
+        yield (
+            Matter.SHORT_HISTORY,
+            row.value,
+            "It has only just begun to sell, so check the quantity.",
+        )
+    if valuation.is_capped and not row.quantity and (row.cover(line.position) or 0) < _LONG_WEEKS:
         least = max(line.pack_size, line.min_order)
         detail = f"The least order, {number(least)}, would last {span(row.cover(least) or 0)}."
-        yield "Not ordered", at_cost(_LONG_WEEKS * (row.weekly_demand or 0)), detail
-    if advice.excess:
+        yield Matter.NOT_ORDERED, at_cost(_LONG_WEEKS * (row.weekly_demand or 0)), detail
+    if valuation.excess:
         lasts = span(row.cover(line.position) or float("inf"))
         detail = f"{number(line.position)} in stock or on order last {lasts}."
-        yield "Overstocked", at_cost(advice.excess), detail
+        yield Matter.OVERSTOCKED, at_cost(valuation.excess), detail
     weeks = row.cover(line.position + row.quantity) or 0.0
     if row.quantity and weeks > _usual_cover(row):
         yield (
-            "Large for its sales",
+            Matter.LARGE,
             row.value,
             f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
         )
@@ -105,21 +142,20 @@ def _why_large(row: Row) -> str:
 
 
 def _shortages(row: Row) -> Iterator[_Matter]:
-    assert row.advice
-    advice, worth = row.advice, row.advice.price or row.line.unit_cost
-    if advice.chance_short >= _LIKELY:
+    assert row.valuation
+    valuation, worth = row.valuation, row.valuation.price or row.line.unit_cost
+    if valuation.chance_short >= _LIKELY:
         chance = (
             "Almost surely"
-            if advice.chance_short > 0.99
-            else f"{percent(advice.chance_short, 0)} likely to be"
+            if valuation.chance_short > 0.99
+            else f"{percent(valuation.chance_short, 0)} likely to be"
         )
-        detail = f"{chance} short before an order can come, by about {_units(advice.short)}."
-        yield RUNS_OUT, worth and worth * advice.short, detail
+        detail = f"{chance} short before an order can come, by about {_units(valuation.short)}."
+        yield Matter.RUNS_OUT, worth and worth * valuation.short, detail
     if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
         detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."
-        yield "Order waits", worth and worth * more, detail
+        yield Matter.ORDER_WAITS, worth and worth * more, detail
 
 
 def _units(count: float) -> str:
-    figure = number(count, 2 if count >= 1 else 1)
-    return f"{figure} unit{'s' * (figure != '1')}"
+    return quantity(count, digits=2 if count >= 1 else 1)

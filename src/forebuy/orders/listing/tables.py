@@ -5,13 +5,14 @@ from __future__ import annotations
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from forebuy.files.buying.suppliers import Terms
-from forebuy.orders.listing.rows import Row
+from forebuy.messages import Wording, joined, reworded
+from forebuy.orders.rows import Row
 
 HEADINGS = {
     "item": "Item",
@@ -62,7 +63,7 @@ def labels(row: Row) -> tuple[str, ...]:
     return line.item, line.shop, line.stock.description, line.supplier
 
 
-def orders(rows: Sequence[Row]) -> pd.DataFrame:
+def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
     """A row for each line. `weeks_of_cover` counts stock, open orders and this order."""
     cells = [
         {
@@ -81,23 +82,23 @@ def orders(rows: Sequence[Row]) -> pd.DataFrame:
             "wanted": row.wanted,
             "cost_of_change": _rounded(row.loss(row.wanted), 2),
             "reason": row.reason,
-            "warnings": " ".join(row.advice.warnings) if row.advice else "",
-            "error": row.error,
+            "warnings": str(joined(row.warnings).worded(wording)),
+            "error": str(reworded(row.error, wording)),
         }
         for row in rows
     ]
     return frame([list(each.values()) for each in cells], list(cells[0]))
 
 
-def suppliers(rows: Sequence[Row], terms: Mapping[str, Terms]) -> pd.DataFrame:
+def suppliers(rows: Sequence[Row]) -> pd.DataFrame:
     """Those with an order or with a need for one, the largest order first."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
         if row.quantity or row.wanted:
             groups[row.supplier].append(row)
     cells = []
-    for key, own in groups.items():
-        rule, lines = terms.get(key, Terms()), sum(row.quantity > 0 for row in own)
+    for own in groups.values():
+        rule, lines = own[0].terms, sum(row.quantity > 0 for row in own)
         value = round(math.fsum(row.value or 0.0 for row in own), 6)
         sums = rule.freight_on(value), rule.minimum or None, rule.free_from or None
         cells.append((own[0].line.supplier, lines, value, *sums, _note(own, rule, value)))
@@ -120,9 +121,14 @@ def _note(rows: Sequence[Row], rule: Terms, value: float) -> str:
 def prices(rows: Sequence[Row]) -> pd.DataFrame:
     """The largest gain first. A margin cannot be judged without a cost."""
     cells: list[tuple[Any, ...]] = [
-        (*labels(row), advice.price, _cents(advice.new_price), _rounded(advice.price_gain, 0))
+        (
+            *labels(row),
+            valuation.price,
+            _cents(valuation.new_price),
+            _rounded(valuation.price_gain, 0),
+        )
         for row in rows
-        if (advice := row.advice) and advice.new_price and row.line.unit_cost
+        if (valuation := row.valuation) and valuation.new_price and row.line.unit_cost
     ]
     cells.sort(key=lambda each: -(each[-1] or 0.0))
     return frame(cells, (*LABELS, "price", "new_price", "yearly_gain"))

@@ -6,16 +6,14 @@ import datetime
 import io
 import textwrap
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forebuy.orders.listing import words
+from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.tables import HEADINGS, LABELS
-
-if TYPE_CHECKING:
-    from forebuy.orders.result import OrderList
 
 ORDER_COLUMNS = (
     *("supplier", "item", "shop", "description", "quantity", "packs", "pack_size", "unit_cost"),
@@ -40,7 +38,7 @@ def changes(orders: pd.DataFrame) -> pd.DataFrame:
     return changed.sort_values("cost_of_change", ascending=False, kind="stable")
 
 
-def workbook(orders: OrderList) -> bytes:
+def workbook(orders: Listing) -> bytes:
     """The list as an XLSX file. Text is written as text, and nothing as a formula."""
     import xlsxwriter
 
@@ -127,8 +125,8 @@ def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
         sheet.write_number(row, column, cell, style)
 
 
-def _notes(book: Any, orders: OrderList) -> None:
-    sheet, summary = book.add_worksheet("Notes"), orders.summary()
+def _notes(book: Any, orders: Listing) -> None:
+    sheet, summary = book.add_worksheet("Notes"), words.summary(orders)
     facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in summary.facts]
     warnings = [f"Warning: {text}" for text in summary.warnings]
     sheet.set_column(0, 0, _NOTES_WIDTH)

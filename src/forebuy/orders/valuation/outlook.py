@@ -14,7 +14,7 @@ LONG_COVER_YEARS = 0.5
 _PATHS = 2_000
 
 
-class Outlook:
+class StockOutlook:
     """Demand, at `price` if that is free, drawn until today's order would arrive."""
 
     def __init__(self, problem: Problem, price: float) -> None:
@@ -27,13 +27,13 @@ class Outlook:
         self.mean = float(self._means[: lead + math.ceil(self.periods_a_year / 4)].mean())
         self._position = problem.now.inventory + sum(problem.open_orders)
         lasting, coming = problem.with_lasting_errors(), (0.0, *problem.open_orders, *[0.0] * lead)
-        stock, self._unmet = np.full(_PATHS, problem.now.inventory), np.zeros(_PATHS)
+        stock, self._shortage = np.full(_PATHS, problem.now.inventory), np.zeros(_PATHS)
         for period, mean in enumerate(self._means[: lead + 1]):
             demand = np.maximum(draw_demand(lasting, np.full(_PATHS, mean), period, (0, period)), 0)
             stock = stock + coming[period]
             self._on_arrival = stock, demand
             if period < lead:
-                self._unmet += _unmet(stock, demand)
+                self._shortage += _shortage(stock, demand)
                 stock = np.maximum(stock - demand, 0.0 if problem.loses_sales else -np.inf)
 
     @property
@@ -48,7 +48,7 @@ class Outlook:
 
     def short_before_arrival(self) -> tuple[float, float]:
         """The chance of a shortage before an order can come, and the units expected to be short."""
-        return float(np.mean(self._unmet > 0)), float(self._unmet.mean())
+        return float(np.mean(self._shortage > 0)), float(self._shortage.mean())
 
     def short_on_arrival(self, quantities: Array) -> Array:
         """For each order, the units short at the end of the period in which it arrives."""
@@ -72,5 +72,5 @@ class Outlook:
         return np.asarray(holding * left**2 / (2 * self.mean))
 
 
-def _unmet(stock: Array, demand: Array) -> Array:
+def _shortage(stock: Array, demand: Array) -> Array:
     return np.asarray(np.maximum(demand - np.maximum(stock, 0.0), 0.0))

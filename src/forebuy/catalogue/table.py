@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,22 +12,24 @@ import numpy as np
 import pandas as pd
 
 from forebuy.catalogue.columns import ITEM, key_for_own_heading, key_of, values_of
-from forebuy.errors import InputError
+from forebuy.errors import ForebuyError, InputError, as_messages
 from forebuy.files.tables import DataTable, ReadOptions, Source
 from forebuy.files.tables.read import read_tables
+from forebuy.messages import Message, Text
+from forebuy.messages.batch import CatalogueRun
 from forebuy.messages.figures import listed
 from forebuy.model.base import is_list
 
 
 @dataclass(frozen=True, eq=False)
-class Items:
+class ItemTable:
     """`values` holds a column for each dotted key, outer tables first."""
 
     name: str
     codes: Sequence[str]
     rows: Sequence[int]
     values: Mapping[str, Sequence[Any]]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -42,8 +45,20 @@ class Items:
                 raise InputError(value.cause, value.remedy, f'column "{key}", {place}', self.name)
         return changes
 
+    def placed(self, index: int, error: ForebuyError) -> ForebuyError:
+        """`error` in the item's cell, if that is what set the value."""
+        if not isinstance(error, InputError) or error.file:
+            return error
+        with suppress(InputError):
+            for key in reversed(self.changes(index)):
+                if f"{error.key}.".startswith(f"{key}."):
+                    cause = error.cause if key == error.key else Text(error.key, ": ", error.cause)
+                    place = f'column "{key}", row {self.rows[index]}'
+                    return InputError(cause, error.remedy, place, self.name)
+        return error
 
-def read_items(source: Source, options: ReadOptions) -> Items:
+
+def read_items(source: Source, options: ReadOptions) -> ItemTable:
     """The items in `source`. Unknown keys and repeated codes are refused by name."""
     if isinstance(source, pd.DataFrame):
         source = source.apply(_lists_as_text) if len(source) else source
@@ -54,8 +69,8 @@ def read_items(source: Source, options: ReadOptions) -> Items:
     _refuse_repeats(table, codes)
     keys = sorted(columns, key=lambda key: key.count("."))
     values = {key: values_of(table, columns[key], key) for key in keys}
-    warnings = (*_left_out(table, ignored), *table.warnings)
-    return Items(table.name, codes, table.rows.tolist(), values, warnings)
+    warnings = (*_left_out(table, ignored), *as_messages(table.warnings))
+    return ItemTable(table.name, codes, table.rows.tolist(), values, warnings)
 
 
 def _lists_as_text(cells: pd.Series) -> pd.Series:
@@ -104,13 +119,13 @@ def _refuse_repeats(table: DataTable, codes: Sequence[str]) -> None:
         raise InputError(cause, "Keep one row for each item.", table.place(), table.name)
 
 
-def _left_out(table: DataTable, ignored: Sequence[str]) -> Iterator[str]:
+def _left_out(table: DataTable, ignored: Sequence[str]) -> Iterator[Message]:
     if ignored:
-        yield f"These columns are not scenario keys and were passed over: {listed(ignored)}."
+        yield CatalogueRun.columns_passed_over(columns=ignored)
     for name in ignored:
         if key := key_for_own_heading(name):
-            yield f'To plan with the column "{name}", head it {key}.'
+            yield CatalogueRun.column_like_key(column=name, key=key)
     for reason, rows in table.skipped.items():
         if reason != "empty":
             numbers = ", ".join(map(str, rows[:10])) + (" and more" if len(rows) > 10 else "")
-            yield f"Rows of {table.name} that were not taken as items ({reason}): {numbers}."
+            yield CatalogueRun.rows_left_out(file=table.name, reason=reason, rows=numbers)

@@ -1,7 +1,8 @@
-"""The cheapest way to take one option of each choice within linear limits, by SciPy's HiGHS."""
+"""A mixed-integer programme that takes one option of each choice, solved by SciPy's HiGHS."""
 
 from __future__ import annotations
 
+import ctypes
 import os
 import threading
 from collections.abc import Iterator, Sequence
@@ -22,7 +23,7 @@ _NEAR_BEST = {"mip_rel_gap": 0.005, "node_limit": 100}
 _STDOUT = threading.Lock()
 
 
-class Programme:
+class ChoiceMilp:
     """The first option of every choice must always be allowed, all taken together."""
 
     def __init__(self) -> None:
@@ -68,7 +69,7 @@ class Programme:
         return taken
 
     def _promising(self, costs: Array, ones: Any, weights: Any) -> np.ndarray:
-        """The options that the best mixture uses, their nearest rivals, and the first ones."""
+        """The options that the LP relaxation uses, those of least reduced cost, and the first."""
         mixed = linprog(costs, weights, self._limits, ones, np.ones(ones.shape[0]))
         if mixed.x is None:
             return np.arange(len(costs))
@@ -89,10 +90,17 @@ class Programme:
 def _quietly() -> Iterator[None]:
     """HiGHS prints the odd line of its own whatever it is told, which would spoil JSON."""
     with _STDOUT, open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+        _flush_c_streams()
         kept = os.dup(1)
         os.dup2(nowhere.fileno(), 1)
         try:
             yield
         finally:
+            _flush_c_streams()
             os.dup2(kept, 1)
             os.close(kept)
+
+
+def _flush_c_streams() -> None:
+    """Into a pipe or a file, C holds its output back until the process ends."""
+    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)

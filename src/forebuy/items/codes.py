@@ -17,16 +17,20 @@ class Codes:
     def __iter__(self) -> Iterator[str]:
         return iter(self._typed)
 
+    def like(self, code: str) -> list[str]:
+        """The codes that differ from `code` at most in case or leading zeros."""
+        return self._alike.get(_loose(code), [])
+
     def has(self, code: str) -> bool:
         """Whether any code is like `code`."""
-        return bool(code) and _loose(code) in self._alike
+        return bool(code and self.like(code))
 
     def find(self, code: str, rivals: Codes | None = None) -> str | None:
         """This file's spelling of `code`. It is no guess if one of `rivals` is as near."""
         if code in self._typed:
             return code
-        alike = self._alike.get(_loose(code), [])
-        is_contested = rivals is not None and len(rivals._alike.get(_loose(code), ())) > 1
+        alike = self.like(code)
+        is_contested = rivals is not None and len(rivals.like(code)) > 1
         return alike[0] if len(alike) == 1 and not is_contested else None
 
 

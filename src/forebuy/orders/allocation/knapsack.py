@@ -1,4 +1,4 @@
-"""Items share money: a budget, and each supplier's minimum and freight.
+"""A multiple-choice knapsack, with a budget and each supplier's minimum and freight.
 
 Each item takes one entry of its menu. With x[i, k] = 1 where item i takes entry k, the list
 
@@ -19,13 +19,13 @@ import numpy as np
 from forebuy.errors import ForebuyError
 from forebuy.files.buying.suppliers import Terms
 from forebuy.model import Array
-from forebuy.orders.programme import Programme
+from forebuy.orders.allocation.milp import ChoiceMilp
 
 _MARGINS = (0.0, 1e-9, 1e-6, 1e-4)
 
 
 @dataclass(frozen=True, eq=False)
-class Menu:
+class Options:
     """What one item may order from `supplier`. Entry 0 is nothing, and `best` its own choice."""
 
     supplier: str
@@ -34,7 +34,9 @@ class Menu:
     best: int
 
 
-def share(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | None) -> list[int]:
+def solve_knapsack(
+    menus: Sequence[Options], terms: Mapping[str, Terms], budget: float | None
+) -> list[int]:
     """The entry that each item takes. Every minimum and the budget hold exactly."""
     picks = [menu.best for menu in menus]
     for supplier, own in _by_supplier(menus).items():
@@ -47,15 +49,15 @@ def share(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | Non
     return _search(menus, terms, budget)
 
 
-def worth(menus: Sequence[Menu], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
-    """What `share` makes as large as it can."""
+def objective(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
+    """What `solve_knapsack` maximises."""
     gains = sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True))
     orders = _orders(menus, picks, terms)
     return float(gains) - sum(rule.avoidable for rule, value in orders if rule.freight_on(value))
 
 
 def _orders(
-    menus: Sequence[Menu], picks: Sequence[int], terms: Mapping[str, Terms]
+    menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]
 ) -> list[tuple[Terms, float]]:
     return [
         (terms.get(supplier, Terms()), math.fsum(menus[i].values[picks[i]] for i in own))
@@ -69,14 +71,16 @@ def _fits(orders: Sequence[tuple[Terms, float]], budget: float | None) -> bool:
     return is_allowed and (budget is None or spend <= budget * (1 + 1e-12))
 
 
-def _by_supplier(menus: Sequence[Menu]) -> dict[str, list[int]]:
+def _by_supplier(menus: Sequence[Options]) -> dict[str, list[int]]:
     groups = defaultdict(list)
     for item, menu in enumerate(menus):
         groups[menu.supplier].append(item)
     return groups
 
 
-def _search(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | None) -> list[int]:
+def _search(
+    menus: Sequence[Options], terms: Mapping[str, Terms], budget: float | None
+) -> list[int]:
     """The solver allows itself a little rounding, so its answer is checked and else asked again."""
     for margin in _MARGINS:
         picks = _solved(menus, terms, budget, margin)
@@ -85,7 +89,7 @@ def _search(menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | N
     raise ForebuyError("No list was found within the budget and the minimums. Please report it.")
 
 
-def _worth_trying(menu: Menu, rule: Terms) -> np.ndarray:
+def _undominated(menu: Options, rule: Terms) -> np.ndarray:
     """The entries that no cheaper one beats, and those that may help to reach a threshold."""
     order = np.argsort(menu.values, kind="stable")
     values, gains = menu.values[order], menu.gains[order]
@@ -97,32 +101,32 @@ def _worth_trying(menu: Menu, rule: Terms) -> np.ndarray:
 
 
 def _solved(
-    menus: Sequence[Menu], terms: Mapping[str, Terms], budget: float | None, margin: float
+    menus: Sequence[Options], terms: Mapping[str, Terms], budget: float | None, margin: float
 ) -> list[int] | None:
-    programme, entries, columns, bills = Programme(), [], [], list[float]()
+    milp, entries, columns, bills = ChoiceMilp(), [], [], list[float]()
     for menu in menus:
-        kept = _worth_trying(menu, terms.get(menu.supplier, Terms()))
+        kept = _undominated(menu, terms.get(menu.supplier, Terms()))
         # Of equally good lists, the one nearest to the items' own choices.
         moves = 1e-9 * abs(menu.values[kept] - menu.values[menu.best])
         entries.append(kept)
-        columns.append(programme.choice(menu.gains[menu.best] - menu.gains[kept] + moves))
+        columns.append(milp.choice(menu.gains[menu.best] - menu.gains[kept] + moves))
         bills += menu.values[kept].tolist()
     for supplier, own in _by_supplier(menus).items():
         rule = terms.get(supplier, Terms())
         if not (rule.least or rule.freight):
             continue
         # No order, one that pays freight, or one that is large enough not to.
-        none, pays, free = programme.choice([0.0, rule.avoidable, 0.0])
+        none, pays, free = milp.choice([0.0, rule.avoidable, 0.0])
         bills += [0.0, rule.freight, 0.0]
         if not rule.free_from:
-            programme.at_most([free], [1.0], 0)
+            milp.at_most([free], [1.0], 0)
         for item in own:
-            programme.at_most([none, columns[item][0]], [1.0, -1.0], 0)
+            milp.at_most([none, columns[item][0]], [1.0, -1.0], 0)
         places = np.concatenate([columns[item] for item in own]).tolist()
         least = (1 + margin) * np.array([rule.least, max(rule.least, rule.free_from)])
-        programme.at_most([*places, pays, free], [*(-bills[at] for at in places), *least], 0)
+        milp.at_most([*places, pays, free], [*(-bills[at] for at in places), *least], 0)
     if budget is not None:
-        programme.at_most(range(len(bills)), bills, budget * (1 - margin))
-    if (found := programme.solve()) is None:
+        milp.at_most(range(len(bills)), bills, budget * (1 - margin))
+    if (found := milp.solve()) is None:
         return None
     return [int(kept[found[own].argmax()]) for kept, own in zip(entries, columns, strict=True)]

@@ -12,58 +12,59 @@ import multiprocessing
 import os
 import signal
 import threading
+import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from contextlib import closing, contextmanager, suppress
 from functools import partial
 from itertools import islice
+from multiprocessing import resource_tracker
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import loky
 
+from forebuy.batch.task import Deliver, Task, run_tasks
 from forebuy.errors import ForebuyError
-
-if TYPE_CHECKING:
-    from forebuy.catalogue.job import Deliver, Job
+from forebuy.messages import Mention, Message, Text
 
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
 _ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
-# Dask holds a whole graph and its results, so a long catalogue goes as several.
-_BATCHES_A_WORKER = 64
+# Dask holds a whole graph and its results, so a long batch goes as several.
+_CHUNKS_A_WORKER = 64
 _BYTES_WORTH_A_WORKER = 500
 
 
 class LocalWorkers:
-    """Worker processes that start at once, and end when the caller does, however it ends."""
+    """Worker processes that import `module` at once, and end when the caller does, however."""
 
-    def __init__(self, count: int) -> None:
-        self.count = count
+    warnings: tuple[Message, ...] = ()
+
+    def __init__(self, count: int, module: str) -> None:
+        self.count, self._module = count, module
         self._pool: Any = None
         self._started: Future[None] = Future()
         self._lifeline, self._held_end = multiprocessing.Pipe(duplex=False)
         if count > 1:
             self._start()
 
-    def lead_in(self, jobs: Iterator[Job], deliver: Deliver) -> list[Job]:
-        """Plan here until the workers are up and the kernels are compiled for them to load."""
-        from forebuy.catalogue.job import plan_batch
-
+    def warm_up(self, tasks: Iterator[Task], deliver: Deliver) -> list[Task]:
+        """Work here until the workers are up and the kernels are compiled for them to load."""
         has_solved = False
-        for job in jobs:
-            outcomes = plan_batch([job])
+        for task in tasks:
+            outcomes = run_tasks([task])
             deliver(outcomes)
-            has_solved |= isinstance(outcomes[0][1], dict)
+            has_solved |= not isinstance(outcomes[0][1], ForebuyError)
             if has_solved and self._started.done():
                 break
         return []
 
-    def run(self, batches: Iterator[Sequence[Job]], deliver: Deliver) -> list[Job]:
-        """Plan the batches, and return the jobs that were under way when a worker died."""
-        lost: list[Job] = []
-        while wave := list(islice(batches, _BATCHES_A_WORKER * self.count)):
+    def run(self, chunks: Iterator[Sequence[Task]], deliver: Deliver) -> list[Task]:
+        """Run the chunks, and return the tasks that were under way when a worker died."""
+        lost: list[Task] = []
+        while wave := list(islice(chunks, _CHUNKS_A_WORKER * self.count)):
             # Dask starts with the key that sorts last.
-            waiting = {f"plan-{len(wave) - place:06}": batch for place, batch in enumerate(wave)}
+            waiting = {f"plan-{len(wave) - place:06}": chunk for place, chunk in enumerate(wave)}
             while waiting:
                 lost += self._compute(waiting, deliver)
         return lost
@@ -76,12 +77,10 @@ class LocalWorkers:
         self._held_end.close()
         self._lifeline.close()
 
-    def _compute(self, waiting: dict[Any, Sequence[Job]], deliver: Deliver) -> list[Job]:
+    def _compute(self, waiting: dict[Any, Sequence[Task]], deliver: Deliver) -> list[Task]:
         import dask.multiprocessing
 
-        from forebuy.catalogue.job import plan_batch
-
-        running: dict[Any, Sequence[Job]] = {}
+        running: dict[Any, Sequence[Task]] = {}
 
         def starting(key: Any, *_: Any) -> None:
             running[key] = waiting.pop(key)
@@ -95,7 +94,7 @@ class LocalWorkers:
             self._start()
         if self._started.exception():
             raise _cannot_start(self._started.exception())
-        graph = {key: (partial(plan_batch, batch),) for key, batch in waiting.items()}
+        graph = {key: (partial(run_tasks, chunk),) for key, chunk in waiting.items()}
         try:
             dask.multiprocessing.get(
                 graph,
@@ -108,28 +107,31 @@ class LocalWorkers:
         except BrokenExecutor:
             self._pool.shutdown(kill_workers=True)
             self._pool = None
-        return [job for batch in running.values() for job in batch]
+        return [task for chunk in running.values() for task in chunk]
 
     def _start(self) -> None:
+        # Without psutil or pgrep, loky warns that it cannot find a worker's children. It has none.
+        warnings.filterwarnings("ignore", category=UserWarning, module="loky.backend.utils")
+        prepare = partial(_prepare, self._lifeline, self._module)
         try:
-            self._pool = loky.ProcessPoolExecutor(
-                self.count, initializer=_prepare, initargs=(self._lifeline,), env=_ONE_THREAD
-            )
             with _interrupts_blocked():
+                self._pool = loky.ProcessPoolExecutor(
+                    self.count, initializer=prepare, env=_ONE_THREAD
+                )
                 self._started = self._pool.submit(os.getpid)
         except (OSError, NotImplementedError) as error:
             raise _cannot_start(error) from None
 
 
 @contextmanager
-def head_start(items: Path, count: int | None) -> Iterator[LocalWorkers | None]:
+def head_start(items: Path, count: int | None, module: str) -> Iterator[LocalWorkers | None]:
     """For a long table, workers that load their libraries while the caller loads its own."""
     count = cores() if count is None else count
     is_long = items.is_file() and items.stat().st_size > count * _BYTES_WORTH_A_WORKER
     if not is_long or not 1 < count <= cores():
         yield None
         return
-    with closing(LocalWorkers(count)) as workers:
+    with closing(LocalWorkers(count, module)) as workers:
         yield workers
 
 
@@ -140,7 +142,8 @@ def cores() -> int:
 
 def _cannot_start(error: BaseException | None) -> ForebuyError:
     reason = str(error).partition("\n")[0]
-    return ForebuyError(f"Worker processes cannot start ({reason}). Run with --workers 1.")
+    alone = Mention("flag", "workers", "1")
+    return ForebuyError(Text(f"Worker processes cannot start ({reason}). Run with ", alone, "."))
 
 
 @contextmanager
@@ -149,6 +152,8 @@ def _interrupts_blocked() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    # Starting this helper lifts the block, so it must not be left for loky to start.
+    resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -156,12 +161,12 @@ def _interrupts_blocked() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _prepare(lifeline: Any) -> None:
+def _prepare(lifeline: Any, module: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with_caller, args=(lifeline,), daemon=True).start()
     gc.disable()  # Imports make little garbage, and what they keep need never be searched again.
-    for module in ("dask.multiprocessing", "forebuy.catalogue.job"):
-        importlib.import_module(module)
+    importlib.import_module("dask.multiprocessing")
+    importlib.import_module(module)
     gc.freeze()
     gc.enable()
 

@@ -7,12 +7,14 @@ import math
 from dataclasses import dataclass
 from enum import Enum
 
+from forebuy.errors import ForebuyError
 from forebuy.files.buying.suppliers import Terms
-from forebuy.messages.figures import number
+from forebuy.messages import Message
+from forebuy.messages.figures import counted, number
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.settings import MOST_YEARS
-from forebuy.orders.items.advice import Advice
+from forebuy.orders.valuation import Valuation
 
 _WEEKS_A_YEAR = 52
 
@@ -25,10 +27,10 @@ class Cause(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """A `line` has `advice`, an `error`, or no sales. With no budget it would order `unlimited`."""
+    """A `line` has a `valuation`, an `error` or no sales. `unlimited` is its order at no budget."""
 
     line: Line
-    advice: Advice | None
+    valuation: Valuation | None
     error: str
     terms: Terms
     date: datetime.date
@@ -38,11 +40,13 @@ class Row:
     cause: Cause = Cause.ITEM
 
     @classmethod
-    def of(cls, line: Line, exports: Exports, advice: Advice | None, error: str) -> Row:
+    def of(
+        cls, line: Line, exports: Exports, valuation: Valuation | None, error: ForebuyError | None
+    ) -> Row:
         """The row with the item's own choice."""
-        terms = exports.terms.get(line.supplier.casefold(), Terms())
-        weeks, own = exports.settings.days_a_period / 7, advice.wanted if advice else 0.0
-        return cls(line, advice, line.stock.fault or error, terms, exports.date, weeks, own, own)
+        terms, fault = exports.terms_of(line.supplier), error.text if error else line.stock.fault
+        weeks, own = exports.settings.days_a_period / 7, valuation.wanted if valuation else 0.0
+        return cls(line, valuation, fault, terms, exports.date, weeks, own, own)
 
     @property
     def supplier(self) -> str:
@@ -52,14 +56,20 @@ class Row:
     @property
     def wanted(self) -> float:
         """What the item alone would order."""
-        return self.advice.wanted if self.advice else 0.0
+        return self.valuation.wanted if self.valuation else 0.0
+
+    @property
+    def warnings(self) -> list[Message]:
+        """Those about its purchases, then those about its plan."""
+        of_plan = self.valuation.warnings if self.valuation else ()
+        return [*filter(None, [self.line.ledger_fault]), *of_plan]
 
     def value_of(self, quantity: float) -> float | None:
         """The invoice for `quantity`, or None if it is not 0 and no cost is known."""
         if not (cost := self.line.unit_cost):
             return None if quantity else 0.0
         return round(
-            float(self.advice.at("values", quantity)) if self.advice else quantity * cost, 6
+            float(self.valuation.invoice(quantity)) if self.valuation else quantity * cost, 6
         )
 
     @property
@@ -83,7 +93,7 @@ class Row:
     @property
     def weekly_demand(self) -> float | None:
         """The forecast, over the lead time and the next quarter."""
-        return self.advice.demand / self.weeks_a_period if self.advice else None
+        return self.valuation.demand / self.weeks_a_period if self.valuation else None
 
     def cover(self, units: float) -> float | None:
         """The weeks that `units` last."""
@@ -91,23 +101,23 @@ class Row:
 
     def loss(self, instead_of: float) -> float | None:
         """What its quantity is expected to cost against another, if money can be put on it."""
-        if not (self.advice and self.line.unit_cost):
+        if not (self.valuation and self.line.unit_cost):
             return None
-        return float(self.advice.at("gains", instead_of) - self.advice.at("gains", self.quantity))
+        return float(self.valuation.gain(instead_of) - self.valuation.gain(self.quantity))
 
     def more_short(self, instead_of: float) -> float:
         """The further units that it leaves short against another, in the period of its arrival."""
-        if not self.advice:
+        if not self.valuation:
             return 0.0
-        return float(self.advice.at("shorts", self.quantity) - self.advice.at("shorts", instead_of))
+        return float(self.valuation.shortage(self.quantity) - self.valuation.shortage(instead_of))
 
     @property
     def reason(self) -> str:
         """Why this quantity, in a sentence or two."""
-        advice, wanted = self.advice, number(self.wanted, 9)
+        valuation, wanted = self.valuation, number(self.wanted, 9)
         if self.cause is Cause.BUYER:
-            return f"Set by hand; the advice was {wanted}." if advice else "Set by hand."
-        if not advice:
+            return f"Set by hand; the advice was {wanted}." if valuation else "Set by hand."
+        if not valuation:
             return "Not planned: see what needs attention." if self.error else "No sales to go by."
         if self.quantity > self.wanted:
             aims = {
@@ -115,14 +125,16 @@ class Row:
                 "free freight": self.terms.free_from,
             }
             reached = " or ".join(aim for aim, threshold in aims.items() if threshold)
-            return f"Raised from {wanted}" + f" to reach {reached}" * bool(reached) + "."
+            return (
+                f"Raised from {wanted} to reach {reached}." if reached else f"Raised from {wanted}."
+            )
         if self.quantity < self.wanted and self.cause is Cause.BUDGET:
             return f"Cut from {wanted} to keep to the budget."
         if self.quantity < self.wanted:
             if self.quantity:
                 return f"Cut from {wanted}, as the supplier's order adds up better so."
             return f"{wanted} would do, but waits until the supplier's order is large enough."
-        if advice.idle:
+        if valuation.is_idle:
             return "Customers are waiting." if self.quantity else "No sale in the last year."
         return self._need() + self._limit()
 
@@ -134,21 +146,22 @@ class Row:
         else:
             start = f"{held} {span(self.cover(line.position) or math.inf)}"
         if not self.quantity:
-            is_plain = line.position > 0 or (self.advice and self.advice.is_capped)
+            is_plain = line.position > 0 or (self.valuation and self.valuation.is_capped)
             return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
         if not line.lead_days:
             return f"{start}."
         is_long = (self.cover(line.position) or 0) > 2 * (line.lead_days / 7 + self.weeks_a_period)
-        return f"{start}{' on average, but sales vary' * is_long}; delivery takes {lead}."
+        varies = " on average, but sales vary" if is_long else ""
+        return f"{start}{varies}; delivery takes {lead}."
 
     def _limit(self) -> str:
         line = self.line
-        if self.advice and self.advice.is_capped:
+        if self.valuation and self.valuation.is_capped:
             return f" The target would take over {MOST_YEARS} years' sales, and is not met."
         is_least = (
             line.pack_size < line.min_order <= self.quantity < line.min_order + line.pack_size
         )
-        return " This is the least order." * is_least
+        return " This is the least order." if is_least else ""
 
 
 def span(weeks: float) -> str:
@@ -157,5 +170,6 @@ def span(weeks: float) -> str:
         return (
             "over ten years" if weeks > 10 * _WEEKS_A_YEAR else f"{weeks / _WEEKS_A_YEAR:.0f} years"
         )
-    count, unit = (round(7 * weeks), "day") if weeks < 1.95 else (number(weeks, 2), "week")
-    return f"{count} {unit}{'s' * (count != 1)}" if count else "less than a day"
+    if weeks >= 1.95:
+        return f"{number(weeks, 2)} weeks"
+    return counted(days, "day") if (days := round(7 * weeks)) else "less than a day"

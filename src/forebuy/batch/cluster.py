@@ -1,9 +1,10 @@
-"""A Dask distributed cluster. Jobs carry their data, so its workers need none of our files."""
+"""A Dask distributed cluster. Tasks carry their data, so its workers need none of our files."""
 
 from __future__ import annotations
 
 import asyncio
 import importlib.util
+import logging
 import pickle
 import pkgutil
 import queue
@@ -11,25 +12,25 @@ import re
 import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-import forebuy
-from forebuy.catalogue.remote import other_version, plan_packed
+from forebuy.batch.remote import BUILD, Build, pack, run_packed
+from forebuy.batch.task import Deliver, Task
 from forebuy.errors import ForebuyError, InputError
-
-if TYPE_CHECKING:
-    from forebuy.catalogue.job import Deliver, Job
+from forebuy.messages import Message
+from forebuy.messages.batch import Batch
 
 SECONDS_TO_ANSWER = 5.0
 SECONDS_FOR_A_BUSY_SCHEDULER = 20.0
 SECONDS_FOR_WORKERS_TO_RETURN = 60.0
 
 _SECONDS_BETWEEN_LOOKS = 0.5
-_BATCHES_A_THREAD = 3
+_CHUNKS_A_THREAD = 3
 _ADDRESS = re.compile(r"((tcp|tls|wss?)://)?([\w.-]+|\[[\da-fA-F:.]+\]):(?P<port>\d{1,5})")
-_VERSION = "forebuy:__version__"
+_BUILD_NAMES = ("forebuy:__version__", "forebuy.batch.source:DIGEST")
+_WORKER_OPTIONS = "--nworkers=-1 --nthreads 1"
 _RESUME = "Run the same command again once it is back: a journal keeps the finished items."
 
 
@@ -37,41 +38,43 @@ class Cluster:
     """A checked connection, from an address or from the user's own `distributed.Client`."""
 
     def __init__(self, scheduler: Any) -> None:
-        self._is_ours = isinstance(scheduler, str)
-        self._client = _connect(scheduler) if self._is_ours else scheduler
-        self._address = scheduler if self._is_ours else scheduler.scheduler.address
-        try:
+        self.warnings: tuple[Message, ...] = ()
+        with ExitStack() as stack:
+            if isinstance(scheduler, str):
+                stack.enter_context(_without_dasks_log())
+                self._client, self._address = _connect(scheduler), scheduler
+                stack.callback(self._client.close)
+            else:
+                self._client, self._address = scheduler, scheduler.scheduler.address
             with self._explaining():
                 self.count = self._threads(SECONDS_TO_ANSWER)
-                self._check_versions()
-        except BaseException:
-            self.close()
-            raise
+                self._check_builds()
+            self._opened = stack.pop_all()
 
-    def lead_in(self, jobs: Iterator[Job], deliver: Deliver) -> list[Job]:
-        """Plan one item alone, so that workers on one machine do not all compile the kernels."""
-        return self.run(([job] for job in islice(jobs, 1)), deliver)
+    def warm_up(self, tasks: Iterator[Task], deliver: Deliver) -> list[Task]:
+        """Run one task alone, so that workers on one machine do not all compile the kernels."""
+        return self.run(([task] for task in islice(tasks, 1)), deliver)
 
-    def run(self, batches: Iterator[Sequence[Job]], deliver: Deliver) -> list[Job]:
-        """Plan the batches, and return the jobs that Dask gave up on as their workers died."""
+    def run(self, chunks: Iterator[Sequence[Task]], deliver: Deliver) -> list[Task]:
+        """Run the chunks, and return the tasks that Dask gave up on as their workers died."""
         from distributed import KilledWorker
 
-        lost: list[Job] = []
-        running: dict[Any, Sequence[Job]] = {}
+        lost: list[Task] = []
+        running: dict[Any, Sequence[Task]] = {}
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
         with self._explaining():
             while True:
-                for batch in islice(batches, max(_BATCHES_A_THREAD * self.count - len(running), 0)):
-                    future = self._submit(batch)
-                    running[future] = batch
+                for chunk in islice(chunks, max(_CHUNKS_A_THREAD * self.count - len(running), 0)):
+                    future = self._client.submit(run_packed, BUILD, pack(chunk), pure=False)
+                    running[future] = chunk
                     future.add_done_callback(finished.put)
                 if not running:
                     return lost
                 try:
                     future = finished.get(timeout=_SECONDS_BETWEEN_LOOKS)
-                    # A result that went down with its worker is planned again, which takes time.
-                    deliver(future.result(timeout=SECONDS_TO_ANSWER))
+                    # A result that went down with its worker is computed again, which takes time.
+                    deliver(pickle.loads(future.result(timeout=SECONDS_TO_ANSWER)))
                     del running[future]
                 except KilledWorker:
                     lost += running.pop(future)
@@ -85,42 +88,41 @@ class Cluster:
 
     def close(self) -> None:
         """Leave the cluster running. It drops the tasks of a client that has gone."""
-        if self._is_ours:
-            self._client.close()
-
-    def _submit(self, batch: Sequence[Job]) -> Any:
-        import cloudpickle
-
-        jobs = cloudpickle.dumps(batch, pickle.HIGHEST_PROTOCOL)
-        return self._client.submit(plan_packed, forebuy.__version__, jobs, pure=False)
+        self._opened.close()
 
     def _threads(self, patience: float) -> int:
-        """How many jobs the cluster can plan at once, as soon as it has a worker."""
+        """How many tasks the cluster can run at once, as soon as it has a worker."""
         deadline = time.monotonic() + patience
         while not (threads := self._client.nthreads(callback_timeout=SECONDS_FOR_A_BUSY_SCHEDULER)):
             if time.monotonic() > deadline:
                 raise ForebuyError(
                     f"The scheduler at {self._address} has no workers. Start some with "
-                    f"`dask worker {self._address}`, then run the same command again."
+                    f"`dask worker {self._address} {_WORKER_OPTIONS}`, then run the same command "
+                    "again."
                 )
             time.sleep(0.1)
+        if (most := max(threads.values())) > 1:
+            self.warnings = (Batch.threads(threads=most, options=_WORKER_OPTIONS),)
         return int(sum(threads.values()))
 
-    def _check_versions(self) -> None:
+    def _check_builds(self) -> None:
         # The function is the standard library's, so it runs where Forebuy is missing too.
-        found = self._client.run(pkgutil.resolve_name, _VERSION, on_error="return")
-        versions = {f"The worker at {address}": found[address] for address in found}
-        try:
-            versions["The scheduler"] = self._client.run_on_scheduler(
-                pkgutil.resolve_name, _VERSION
-            )
-        except ImportError:
-            versions["The scheduler"] = None
-        for who, version in versions.items():
+        versions, digests = (
+            self._client.run(pkgutil.resolve_name, name, on_error="return") for name in _BUILD_NAMES
+        )
+        for address in versions.keys() & digests.keys():
+            found = versions[address], digests[address]
             # A worker that has just died answers with an OSError, and Dask works around it.
-            if version != forebuy.__version__ and not isinstance(version, OSError):
-                theirs = version if isinstance(version, str) else None
-                raise other_version(who, theirs, forebuy.__version__)
+            if not any(isinstance(each, OSError) for each in found):
+                theirs = Build(*(each if isinstance(each, str) else "" for each in found))
+                BUILD.check(f"The worker at {address}", theirs)
+        BUILD.check("The scheduler", Build(*map(self._on_scheduler, _BUILD_NAMES)))
+
+    def _on_scheduler(self, name: str) -> str:
+        try:
+            return str(self._client.run_on_scheduler(pkgutil.resolve_name, name))
+        except ImportError:
+            return ""
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
@@ -172,3 +174,20 @@ def _connect(address: str) -> Any:
             f"No Dask scheduler answers at {address}{reason}. Check that `dask scheduler` runs "
             "there, and that this is the address that it printed, not the dashboard's."
         ) from None
+
+
+@contextmanager
+def _without_dasks_log() -> Iterator[None]:
+    """Dask logs a lost scheduler with tracebacks, where our one error says it all."""
+    import distributed  # Its import sets the levels.
+
+    names = [name for name in logging.root.manager.loggerDict if name.startswith("distributed")]
+    loggers = map(logging.getLogger, [distributed.__name__, *names, "tornado.application"])
+    levels = {logger: logger.level for logger in loggers}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)

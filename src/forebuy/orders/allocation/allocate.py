@@ -9,17 +9,17 @@ import numpy as np
 
 from forebuy.files.buying.suppliers import Terms
 from forebuy.model import Array
-from forebuy.orders.listing.rows import Cause, Row
-from forebuy.orders.sharing import Menu, share, worth
+from forebuy.orders.allocation.knapsack import Options, objective, solve_knapsack
+from forebuy.orders.rows import Cause, Row
 
 _CLOSER_LOOKS = 2
 _BETWEEN = 17
 
 
-def allot(rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None) -> list[Row]:
+def allocate(rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None) -> list[Row]:
     """`rows` with their final quantities. A line with no unit cost keeps its own."""
     rows = list(rows)
-    places = [at for at, row in enumerate(rows) if row.advice and row.line.unit_cost]
+    places = [at for at, row in enumerate(rows) if row.valuation and row.line.unit_cost]
     priced = [rows[at] for at in places]
     unlimited = _quantities(priced, terms, None)
     limited = unlimited
@@ -44,11 +44,11 @@ def _quantities(
     rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None
 ) -> list[float]:
     """An item with many packs offers a spread of them first, and then those near its pick."""
-    offered = [np.array(row.advice.quantities) for row in rows if row.advice]
+    offered = [np.array(row.valuation.quantities) for row in rows if row.valuation]
     chosen, most = [], -np.inf
     for _ in range(1 + _CLOSER_LOOKS):
-        picks = share(menus := list(map(_menu, rows, offered)), terms, budget)
-        if (found := worth(menus, picks, terms)) <= most:
+        picks = solve_knapsack(menus := list(map(_options, rows, offered)), terms, budget)
+        if (found := objective(menus, picks, terms)) <= most:
             break
         chosen, most = [float(each[k]) for each, k in zip(offered, picks, strict=True)], found
         closer = list(map(_closer, rows, offered, picks))
@@ -58,19 +58,19 @@ def _quantities(
     return chosen
 
 
-def _menu(row: Row, quantities: Array) -> Menu:
-    assert row.advice
-    values, gains = (row.advice.at(figure, quantities) for figure in ("values", "gains"))
-    return Menu(row.supplier, values, gains, int(np.searchsorted(quantities, row.advice.wanted)))
+def _options(row: Row, quantities: Array) -> Options:
+    assert row.valuation
+    values, gains = row.valuation.invoice(quantities), row.valuation.gain(quantities)
+    return Options(
+        row.supplier, values, gains, int(np.searchsorted(quantities, row.valuation.wanted))
+    )
 
 
 def _closer(row: Row, quantities: Array, pick: int) -> Array:
     """More quantities between the neighbours of `pick`. None lies between 0 and the least order."""
     if not pick:
         return quantities
-    pack, ends = (
-        row.line.pack_size,
-        quantities[[max(pick - 1, 1), min(pick + 1, len(quantities) - 1)]],
-    )
+    pack = row.line.pack_size
+    ends = quantities[[max(pick - 1, 1), min(pick + 1, len(quantities) - 1)]]
     between = np.linspace(ends[0] / pack, ends[1] / pack, _BETWEEN).round() * pack
     return np.union1d(quantities, between.round(9))

@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import datetime
 import math
-import re
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import under
-from forebuy.files.sales import SalesRows
+from forebuy.errors import as_messages
 from forebuy.fit.demand import DemandFit
+from forebuy.items.panel import ItemSales
+from forebuy.messages import Message, under
+from forebuy.messages.demand_fit import DemandHistory
+from forebuy.messages.price_curve import PriceCurve
 from forebuy.model import PERIODS_PER_YEAR, Demand, FixedDemand, Noise, Period
 from forebuy.model.timing import date_after
 from forebuy.periods import DAYS_IN, period_of
@@ -22,7 +24,6 @@ _PRICES_LOOKED_BACK = 8
 _LARGEST_CHANGE = 0.10
 _LEAST_CHANGE = 0.02
 _LEAST_GAIN = 0.01
-_ABOUT_PRICING = re.compile("curve|price bound")
 
 
 @dataclass(frozen=True)
@@ -93,18 +94,19 @@ def better_price(fit: DemandFit, price: float, cost: float) -> Suggestion | None
     return Suggestion(float(prices[best]), float(gains[0, best]))
 
 
-def silent_weeks(sales: SalesRows, period: Period) -> float:
+def silent_weeks(sales: ItemSales) -> float:
     """The time from the item's last sale to the end of the export."""
-    frame = sales.frame
+    frame, days = sales.rows.frame, DAYS_IN[sales.period or "week"]
     sold: Any = frame.index[frame["quantity"] > 0] if "quantity" in frame else frame.index
-    gap = sales.until - (sold if len(sold) else frame.index).max()
-    return float(gap.days if isinstance(gap, pd.Timedelta) else gap * DAYS_IN[period]) / 7
+    gap = sales.rows.until - (sold if len(sold) else frame.index).max()
+    return float(gap.days if isinstance(gap, pd.Timedelta) else gap * days) / 7
 
 
-def warnings_for_a_buyer(fit: DemandFit, is_price_free: bool) -> list[str]:
-    """Without those about a price that is kept anyway, or about a slow mover's empty weeks."""
+def warnings_for_a_buyer(fit: DemandFit, is_price_free: bool) -> list[Message]:
+    """Without those about a slow mover's empty weeks, or about a price that is kept anyway."""
     return [
-        under("demand", text)
-        for text in fit.warnings
-        if "count as no sales" not in text and (is_price_free or not _ABOUT_PRICING.search(text))
+        message.worded(under("demand"))
+        for message in as_messages(fit.warnings)
+        if not DemandHistory.gaps_taken_as_zero.made(message)
+        and (is_price_free or not message.is_about(PriceCurve))
     ]

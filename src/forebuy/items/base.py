@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from forebuy.errors import InputError
+from forebuy.errors import ForebuyError, InputError
 from forebuy.files.toml import MAX_BYTES, read_start
 from forebuy.model import Problem
 from forebuy.scenario import FORMAT, Scenario, parse_toml
@@ -35,6 +35,13 @@ class Base:
     def locate(self) -> Callable[[str], Path]:
         """Finds a data file beside the scenario, or else in the working folder."""
         return ScenarioFolder((self.file or Path("scenario.toml")).absolute())
+
+    def refuse_common_fault(self, errors: Collection[ForebuyError], count: int) -> None:
+        """The same error for all `count` items is a fault of the base or its data."""
+        if len(errors) == count > 1 and len(set(map(str, errors))) == 1:
+            error = next(iter(errors))
+            if isinstance(error, InputError):
+                raise error.in_file(self.name)
 
 
 def read_base(source: BaseSource) -> Base:
@@ -66,3 +73,9 @@ def check_known(tables: Mapping[str, Any]) -> None:
         if isinstance(tables.get(name), Mapping)
     }
     check_keys({**tables, **histories})
+
+
+def table_in(tables: Mapping[str, Any], name: str) -> Mapping[str, Any]:
+    """The table of that `name`. It is empty if there is none, or something else in its place."""
+    table = tables.get(name)
+    return table if isinstance(table, Mapping) else {}

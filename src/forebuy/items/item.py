@@ -1,0 +1,48 @@
+"""An item to be ordered today."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from forebuy.errors import InputError
+from forebuy.items.histories import Histories
+from forebuy.items.panel import ItemSales
+from forebuy.model import Cost
+
+Target = tuple[Literal["fill_rate", "service_level"], float]
+
+
+class FigureError(InputError):
+    """One of an item's own figures cannot be planned with, and the settings are not to blame."""
+
+
+@dataclass(frozen=True, eq=False)
+class Item:
+    """All that its order depends on, so it can go to a worker and stand for a journal's entry.
+
+    Times are in the periods of `settings`, which are the base scenario's tables. Entry k of
+    `on_order` arrives in period k + 1. A service `target`, `planned_prices` and a `cost_process`
+    of its own replace those of the settings. It `may_top_up` its supplier's order to a threshold.
+    """
+
+    name: str
+    date: datetime.date
+    horizon: int | Literal["endless"]
+    sales: ItemSales
+    on_hand: float
+    on_order: Sequence[float]
+    unit_cost: float
+    price: float | None
+    lead_time: int
+    pack_size: float
+    min_order: float
+    target: Target | None
+    is_target_assumed: bool
+    may_top_up: bool
+    settings: Mapping[str, Any]
+    histories: Histories
+    planned_prices: float | Sequence[float] | None = None
+    cost_process: Cost | None = None

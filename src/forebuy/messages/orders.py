@@ -1,0 +1,107 @@
+"""What an order list says of its exports, of what it assumed, and of the result."""
+
+from forebuy.messages.base import note, warning
+
+_FOR_ITEMS = "For {count:counted item}, "
+
+
+class OrderExports:
+    """How the exports were read and joined."""
+
+    columns_read = note("In {file}, read {read}.")
+    places_added_up = warning(
+        "The sales name no shops, so each item's stock in all places was added up."
+    )
+    stray_open_orders = warning(
+        "Open orders that match no line of the stock sheet, by item and shop, were left out: "
+        "{items:listed 5}."
+    )
+    stray_suppliers = warning("These suppliers have terms but no items: {suppliers:listed 5}.")
+    unusable_purchases = warning("Its purchases were not used. {why}")
+    one_line = warning("{line}: {message}")
+    several_lines = warning("{line}: {message} Check these too: {others:listed 5}.")
+
+
+class OrderSales:
+    """The sales' dates, and the plans in their last rows."""
+
+    dated_by_sales = warning(
+        "The sales end on {last}, so this list is for {date} and not for today. Bring them up to "
+        "date, or give the date."
+    )
+    after_date = warning("The sales run on to {last}. Those from {date} on were left out.")
+    old = warning("The sales end on {last}, so the forecasts know nothing since.")
+    promotions = note("The forecasts allow for past promotions, from {columns:listed}.")
+    planned_rows = note("The last rows, with no quantity, were read as planned prices and offers.")
+    planned_rows_unused = note("The last rows have no quantity, and were left out.")
+    no_promotion = note(
+        "No promotion is planned. To plan one, add rows for the coming weeks to the sales, with "
+        "the price and the promotion but no quantity."
+    )
+    spread_out = note("The sales are by {period}, and were spread evenly over its days.")
+
+
+class OrderAssumed:
+    """What was filled in where the exports and the settings are silent."""
+
+    settings = note("Planned for: {aims}.")
+    unused_settings = warning(
+        "An order list has one order for each item, and takes demand from the sales, so these "
+        "settings were not used: {keys}."
+    )
+    ledger_lead_time = note(_FOR_ITEMS + "the lead time is the supplier's usual one in the ledger.")
+    supplier_lead_time = note(_FOR_ITEMS + "the lead time is that of the supplier's other items.")
+    default_lead_time = warning(_FOR_ITEMS + "no lead time is given, and {days:g} days were taken.")
+    ledger_cost = note(_FOR_ITEMS + "the unit cost is the last one in the ledger.")
+    sales_cost = note(_FOR_ITEMS + "the unit cost is the last one in the sales.")
+    undated_orders = note(
+        _FOR_ITEMS + "what is on order has no date. It is taken to arrive a full lead time from "
+        "today, which is the latest that it should."
+    )
+    respelt_code = warning(
+        _FOR_ITEMS + "the code in the sales differs in its capitals or leading zeros."
+    )
+    more_on_order = warning(
+        _FOR_ITEMS + "the stock sheet has more on order than the open orders list. The rest is "
+        "counted too."
+    )
+
+
+class OrderSlip:
+    """A figure that another export contradicts. `hint` is a question with a space before it."""
+
+    cost = warning(
+        "The unit cost is {stated:number}, against {seen:number} that was last paid.{hint}"
+    )
+    price = warning("The price is {stated:number}, against {seen:number} that it sold for.{hint}")
+    below_cost = warning("It sells at {price:number}, below its cost of {cost:number}.{hint}")
+    far_above_cost = warning(
+        "It sells at {price:number}, and costs only {cost:number}. Is the price in cents?"
+    )
+
+
+class OrderTotals:
+    """What is wrong with the list as a whole."""
+
+    no_cost = warning(
+        "No unit cost is known for {count:counted order}, so the {leaves} {count:plural them it} "
+        "out. Give the costs in the stock sheet, or name their column with "
+        "{setting[stock.unit_cost_column]}."
+    )
+    many_lines = warning("For {count:counted item}: {message}")
+    over_budget = warning("The quantities set by hand go over the budget by {over:,.2f}.")
+    below_minimum = warning("The order from {supplier} is below its least of {least:,.2f}.")
+
+
+class OrderReplay:
+    """How a replay of the list differs from the list itself."""
+
+    lines_apart = note(
+        "Each line ordered by itself, on today's terms, with no budget or supplier's minimum."
+    )
+    longer_period = note("The sales are by {period}, so both buyers ordered once a {period}.")
+    left_out = warning("Lines that could not be replayed: {count:,}. For {line}: {why}")
+    no_costs = warning("No line has a unit cost, so every unit counts as 1.")
+    some_without_cost = warning(
+        "These lines have no unit cost, and are not in the totals: {lines:listed 3}."
+    )

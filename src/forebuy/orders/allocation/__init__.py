@@ -1,0 +1,1 @@
+"""Lines share money: a budget, and their suppliers' minimums and freight."""

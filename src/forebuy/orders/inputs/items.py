@@ -1,0 +1,69 @@
+"""From a line of the list to the `Item` that is valued."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from forebuy.errors import ForebuyError
+from forebuy.items.histories import SharedFiles
+from forebuy.items.item import FigureError, Item
+from forebuy.orders.inputs.exports import Exports
+
+
+class Items:
+    """`places` are those of the lines that can be valued: they have sales, and no faulty cell."""
+
+    def __init__(self, exports: Exports) -> None:
+        self._exports, self._files = exports, SharedFiles(exports.settings.base)
+        self.places = [
+            at for at, line in enumerate(exports.lines) if line.has_sales and not line.stock.fault
+        ]
+        self._codes = {exports.lines[place].item for place in self.places}
+
+    def at(self, place: int) -> Item:
+        """The item of the line at `place`."""
+        exports, line = self._exports, self._exports.lines[place]
+        history, settings, stock = exports.history, exports.settings, line.stock
+        sales, horizon = (
+            history.panel.sales(line.sold_as, line.shop),
+            settings.horizon(line.lead_time),
+        )
+        assert sales is not None
+        tables = {**settings.base.tables, "horizon": horizon}
+        cost_item = self._files.cost_item(tables, line.item, self._codes)
+        histories = self._files.with_cost_fit(self._files.histories(tables, cost_item), tables)
+        planned_prices = None
+        if history.period == settings.period and isinstance(horizon, int):
+            controls, prices = history.plan(sales, horizon)
+            options = {**sales.options, "controls": sales.options["controls"] | controls}
+            sales = replace(sales, options=options)
+            if prices and line.price and not tables.get("price"):
+                planned_prices = [prices.get(period, line.price) for period in range(horizon)]
+        terms = exports.terms_of(line.supplier)
+        return Item(
+            name=line.name,
+            date=exports.date,
+            horizon=horizon,
+            sales=history.panel.with_priors(sales),
+            on_hand=stock.on_hand,
+            on_order=line.coming,
+            # The same order meets a target at any cost, so a missing one need not stop the item.
+            unit_cost=line.unit_cost or line.price or 1.0,
+            price=stock.price,
+            lead_time=line.lead_time,
+            pack_size=line.pack_size,
+            min_order=line.min_order,
+            target=line.target,
+            is_target_assumed=settings.is_target_assumed and not line.target,
+            may_top_up=bool(terms.minimum or terms.free_from),
+            settings=settings.base.tables,
+            histories=histories,
+            planned_prices=planned_prices,
+        )
+
+    def placed(self, place: int, error: ForebuyError) -> ForebuyError:
+        """`error` in its row of the stock sheet, if one of that row's figures caused it."""
+        if not isinstance(error, FigureError):
+            return error
+        row, file = self._exports.lines[place].stock.row, self._exports.taken["stock"].file
+        return error.but(key=f"row {row}", file=file)

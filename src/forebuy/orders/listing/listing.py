@@ -1,0 +1,104 @@
+"""What a list's rows add up to: its tables, its totals, its warnings and its notes."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from forebuy.messages import Message, Wording
+from forebuy.messages.orders import OrderTotals
+from forebuy.orders.inputs.exports import Exports
+from forebuy.orders.listing import attention, tables
+from forebuy.orders.listing.attention import Concern, concerns
+from forebuy.orders.rows import Row
+
+# A warning of many items is about the export.
+_MOST_COMMON, _COMMON_SHARE = 3, 0.25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Listing:
+    """The final rows of a list. Settings that its messages name are put in a front end's words."""
+
+    budget: float | None
+    _exports: Exports
+    _rows: Sequence[Row]
+    _wording: Wording
+
+    @property
+    def date(self) -> datetime.date:
+        """The day on which to order."""
+        return self._exports.date
+
+    @cached_property
+    def orders(self) -> pd.DataFrame:
+        """Every line, in the stock sheet's order, with a quantity of 0 if none is to be ordered."""
+        return tables.orders(self._rows, self._wording)
+
+    @cached_property
+    def suppliers(self) -> pd.DataFrame:
+        """Each supplier that gets an order, or whose order waits."""
+        return tables.suppliers(self._rows)
+
+    @cached_property
+    def attention(self) -> pd.DataFrame:
+        """What a buyer should look at, the most money first."""
+        return attention.table(self._concerns, self._wording)
+
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """Price changes that the sales support. The orders do not count on them."""
+        return tables.prices(self._rows)
+
+    @property
+    def total_value(self) -> float:
+        """The goods, without freight."""
+        return round(math.fsum(row.value or 0.0 for row in self._rows), 6)
+
+    @property
+    def freight(self) -> float:
+        """What the suppliers charge on top."""
+        return float(self.suppliers["freight"].sum())
+
+    @property
+    def failed(self) -> int:
+        """The number of lines that could not be planned."""
+        return sum(bool(row.error) for row in self._rows)
+
+    @cached_property
+    def warnings(self) -> tuple[Message, ...]:
+        """What to check before sending the orders."""
+        found = (*self._own_warnings(), *self._exports.warnings)
+        return tuple(each.worded(self._wording) for each in found)
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        """The defaults, what each column was taken for, and what was filled in."""
+        return tuple(each.worded(self._wording) for each in self._exports.notes)
+
+    @cached_property
+    def _concerns(self) -> list[Concern]:
+        return concerns(self._rows, self._exports.unlisted)
+
+    def _own_warnings(self) -> Iterator[Message]:
+        rows, budget = self._rows, self.budget
+        if unpriced := sum(row.value is None for row in rows):
+            leaves = "total leaves" if budget is None else "total and the budget leave"
+            yield OrderTotals.no_cost(count=unpriced, leaves=leaves)
+        said = Counter(each for row in rows if row.valuation for each in row.valuation.warnings)
+        for message, count in said.most_common(_MOST_COMMON):
+            if count >= _COMMON_SHARE * len(rows):
+                yield OrderTotals.many_lines(count=count, message=message)
+        if budget is not None and (over := self.total_value + self.freight - budget) > 1e-5:
+            yield OrderTotals.over_budget(over=over)
+        for supplier, value in zip(
+            self.suppliers["supplier"], self.suppliers["value"], strict=True
+        ):
+            if not (terms := self._exports.terms_of(supplier)).allows(value):
+                yield OrderTotals.below_minimum(supplier=supplier, least=terms.least)

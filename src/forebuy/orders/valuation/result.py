@@ -1,0 +1,80 @@
+"""The value of each quantity that an item may be ordered in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from forebuy.messages import Message
+
+IDLE_WEEKS = 52
+
+_BY_QUANTITY = ("quantities", "invoices", "gains", "shortages")
+_MESSAGES = ("slips", "warnings")
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """Ordering `quantities[k]` costs `invoices[k]`, and gains `gains[k]` over ordering nothing.
+
+    It leaves `shortages[k]` units short in the period when it arrives. `best` is the place of the
+    item's own choice, which `is_capped` if its target would take more. `demand` is a period's.
+    `short` units are expected to be short before an order can come, and `excess` ones to outlast
+    half a year. The last sale was `silent_weeks` ago.
+    """
+
+    quantities: list[float]
+    invoices: list[float]
+    gains: list[float]
+    shortages: list[float]
+    best: int
+    is_capped: bool
+    demand: float
+    chance_short: float
+    short: float
+    excess: float
+    periods_seen: int
+    silent_weeks: float
+    price: float | None
+    new_price: float | None
+    price_gain: float | None
+    slips: Sequence[Message]
+    warnings: Sequence[Message]
+
+    @property
+    def wanted(self) -> float:
+        """The item's own choice."""
+        return self.quantities[self.best]
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has sold nothing for a year."""
+        return self.silent_weeks >= IDLE_WEEKS
+
+    def invoice(self, quantity: Any) -> Any:
+        """For any quantity or array of them, by interpolation. So are the next two."""
+        return np.interp(quantity, self.quantities, self.invoices)
+
+    def gain(self, quantity: Any) -> Any:
+        return np.interp(quantity, self.quantities, self.gains)
+
+    def shortage(self, quantity: Any) -> Any:
+        return np.interp(quantity, self.quantities, self.shortages)
+
+    def to_row(self) -> dict[str, Any]:
+        """As a journal holds it."""
+        stored = {name: [each.to_stored() for each in getattr(self, name)] for name in _MESSAGES}
+        return vars(self) | stored
+
+    @classmethod
+    def from_row(cls, row: Any) -> Valuation | None:
+        """What `to_row` gave, or None if the row is damaged."""
+        try:
+            messages = {name: list(map(Message.from_stored, row[name])) for name in _MESSAGES}
+            (count,) = {len(row[name]) for name in _BY_QUANTITY}
+            return cls(**row | messages) if row["best"] in range(count) else None
+        except (KeyError, TypeError, ValueError):
+            return None

@@ -1,0 +1,124 @@
+"""An item as a scenario of its own, with its packs and its fitted demand."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+from forebuy.errors import InputError
+from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.fitting import fit_series
+from forebuy.items.base import table_in
+from forebuy.items.item import FigureError, Item
+from forebuy.messages import Text
+from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
+from forebuy.model.price import STICKY_KEYS
+from forebuy.orders.inputs.settings import SHORTAGE_KEYS
+from forebuy.orders.valuation import demand as demands
+from forebuy.scenario import Scenario
+from forebuy.solver import solve
+
+# Packs this small against a period's demand do not change the plan, only its rounding.
+_FINE_PACKS = 30
+_ROUGH = 0.05
+_SALVAGE_RATIOS = (1.0, 0.97, 0.9, 0.75, 0.5, 0.0)
+
+
+def item_scenario(item: Item) -> tuple[Scenario, DemandFit]:
+    """The item as a scenario, and the fit of its sales, whose period may be longer."""
+    with about_own_figures(item):
+        return _scenario(item, set_dotted(item.settings, _own_keys(item)))
+
+
+@contextmanager
+def about_own_figures(item: Item) -> Iterator[None]:
+    """A stock sheet's columns are no keys, so an error about its figures names none."""
+    try:
+        yield
+    except InputError as error:
+        if error.file or not (error.key.startswith("now.") or error.key in _own_keys(item)):
+            raise
+        figure = error.key.rpartition(".")[2].replace("_", " ")
+        raise FigureError(Text(figure, ": ", error.cause), error.remedy) from None
+
+
+def _own_keys(item: Item) -> dict[str, Any]:
+    """What makes the base scenario this item's, by dotted key."""
+    keys: dict[str, Any] = {
+        "name": item.name,
+        "horizon": item.horizon,
+        "now.date": item.date,
+        "now.inventory": item.on_hand,
+        "now.on_order": list(item.on_order) or None,
+        "now.cost": item.unit_cost,
+        "now.price": item.price,
+        "spot.lead_time": item.lead_time,
+        "spot.lot_size": item.pack_size,
+        "spot.min_order": item.min_order,
+    }
+    cost = table_in(item.settings, "cost")
+    if item.cost_process:
+        keys["cost"] = item.cost_process
+    elif (cost.get("model") or "constant") == "constant" and not cost.get("history"):
+        keys["cost"] = {"model": "constant", "level": item.unit_cost}
+    if item.planned_prices is not None:
+        keys["price"] = {"fixed": item.planned_prices}
+    if item.target:
+        keys |= {f"stock.{key}": None for key in SHORTAGE_KEYS}
+        keys[f"stock.{item.target[0]}"] = item.target[1]
+    return keys
+
+
+def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, DemandFit]:
+    period, horizon, sales = tables["period"], item.horizon, item.sales
+    if sales.period and sales.period != period and isinstance(horizon, int):
+        horizon = demands.periods_needed(item.date, horizon, period, sales.period)
+    fit = fit_series(sales.series(), horizon, sales.priors)
+    price = item.price or demands.present_price(fit)
+    changes = {"now.price": price, **_selling(tables, fit, price, horizon)}
+    is_whole, pack = fit.demand.whole_units, item.pack_size
+    if is_whole:
+        changes["now.inventory"] = math.floor(item.on_hand)
+        changes["now.on_order"] = [math.floor(each) for each in item.on_order] or None
+    mean = float(changes["demand"].mean_at(demands.price_as_seen(fit, price), item.unit_cost))
+    if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
+        changes["spot.lot_size"] = None
+    # The business goes on, so what is left at the horizon is as good as bought then. With a
+    # discount or a rising cost that would pay for any amount, and then it counts for less.
+    for ratio in (None,) if "end" in tables or horizon == "endless" else _SALVAGE_RATIOS:
+        changes |= {} if ratio is None else {"end.salvage_ratio": ratio}
+        scenario = item.histories.scenario(set_dotted(tables, changes))
+        if _is_bounded(scenario.problem):
+            break
+    return scenario, fit
+
+
+def _is_bounded(problem: Problem) -> bool:
+    is_cheaper = problem.spot.price_breaks or problem.spot.payment_delay
+    if isinstance(problem.cost, ConstantCost) and not is_cheaper:
+        return True
+    try:
+        solve(problem, _ROUGH)
+    except InputError as error:
+        return error.key != "end.salvage_ratio"
+    return True
+
+
+def _selling(
+    tables: Mapping[str, Any], fit: DemandFit, price: float | None, fitted: int | str
+) -> dict[str, Any]:
+    """The demand and the price. That is held, unless the settings free it and a curve is known."""
+    stated, now, period = tables.get("price", {}), tables["now"], tables["period"]
+    if stated and fit.period in (None, period) and not isinstance(fit.demand, FixedDemand):
+        has_bounds = stated.keys() - set(STICKY_KEYS)
+        seen = {} if has_bounds else {k: end for k, end in fit.price or () if end is not None}
+        return {"demand": fit.demand, "price": seen | dict(stated)}
+    held, horizon = demands.price_as_seen(fit, price), tables["horizon"]
+    demand = demands.at_price(fit.demand, held, now["cost"], fitted if type(fitted) is int else 1)
+    if fit.period and fit.period != period:
+        count = horizon if isinstance(horizon, int) else 1
+        demand = demands.spread_out(demand, now["date"], count, period, fit.period)
+    rule = {key: stated[key] for key in stated.keys() & {"fixed", "markup", "margin"}}
+    return {"demand": demand, "price": rule or (price and {"fixed": price})}
