@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import PERIODS_PER_YEAR, Array, ContinuousCost, Cost, Problem
+from forebuy.studies.outlook import chain_forecast
 
 _SHARES = (0.05, 0.25, 0.75, 0.95)
 _LONGEST = 260
@@ -15,7 +16,7 @@ _LONGEST = 260
 _LARGEST_LOG = 600
 
 
-class Forecast(NamedTuple):
+class CostFan(NamedTuple):
     """The mean cost and four of its percentiles, from now on."""
 
     mean: Array
@@ -36,21 +37,20 @@ def periods_ahead(problem: Problem, period: int) -> int:
     return min(left or PERIODS_PER_YEAR[problem.period or "week"], _LONGEST)
 
 
-def forecast(process: Cost, cost: float, period: int, ahead: int) -> Forecast:
+def forecast(process: Cost, cost: float, period: int, ahead: int) -> CostFan:
     """The cost in `period`, which is `cost`, and in each of the `ahead` periods after it."""
     if isinstance(process, ContinuousCost):
         if cost == 0 and process.log_mean_line[1] > 0:
-            return Forecast(*np.zeros((len(Forecast._fields), ahead + 1)))
+            return CostFan(*np.zeros((len(CostFan._fields), ahead + 1)))
         centre, spread = process.log_forecast(max(cost, 1e-300), ahead, period)
         logs = [
             centre + spread**2 / 2,
             *(centre + NormalDist().inv_cdf(s) * spread for s in _SHARES),
         ]
-        return Forecast(*np.exp(np.minimum(logs, _LARGEST_LOG)))
-    levels, chances, rows = np.array([cost]), np.ones(1), [np.full(len(Forecast._fields), cost)]
-    for step in range(period, period + ahead):
-        chances, levels = chances @ process.chances(levels, step), process.levels_in(step + 1)
+        return CostFan(*np.exp(np.minimum(logs, _LARGEST_LOG)))
+    rows = [np.full(len(CostFan._fields), cost)]
+    for levels, chances in chain_forecast(process, cost, period, ahead):
         order = np.argsort(levels)
         places = np.searchsorted(np.cumsum(chances[order]), _SHARES)
         rows.append(np.r_[chances @ levels, levels[order][places]])
-    return Forecast(*np.array(rows).T)
+    return CostFan(*np.array(rows).T)

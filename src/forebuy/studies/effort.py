@@ -10,8 +10,8 @@ from forebuy.model import Problem
 from forebuy.solver import Policy, sketch, solve
 
 SCAN_TOLERANCE = 1e-2
-# A near-best policy's error is mostly sampling, which a finer tolerance buys dearly.
-_NEAR_BEST_TOLERANCE = 1e-3
+# A heuristic policy's error is mostly sampling, which a finer tolerance buys dearly.
+_HEURISTIC_TOLERANCE = 1e-3
 _ERROR_IN_TWO_DIGITS = 0.02
 _SKETCH_CAUTION = 3
 # A gap below this share of the profit may stay too close to call.
@@ -19,7 +19,7 @@ _TRIFLE = 5e-4
 
 
 def is_dear(policy: Policy) -> bool:
-    """Whether solving takes a search of its own: for corrections, or for a shortage cost."""
+    """Whether a solve is slow: it tunes a heuristic policy, or seeks a target's shortage cost."""
     return not policy.optimal or policy.problem.stock.target is not None
 
 
@@ -32,9 +32,9 @@ class Solved(NamedTuple):
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The policy that rivals are set against. They need no smaller error than it has.
+    """The plan's policy, which sets how exactly its rivals are solved: no more so than itself.
 
-    If only a `rounded` gap to it is shown, a share of that gap is small enough too.
+    If the gap to a rival is shown `rounded` to two digits, an error that hides in those will do.
     """
 
     policy: Policy
@@ -47,17 +47,17 @@ class Yardstick:
             return Solved(own, own.error_estimate)
         if self.rounded:
             return self.finished(sketch(rival))
-        return _solved(rival, max(own.tolerance, 0 if own.optimal else _NEAR_BEST_TOLERANCE))
+        return _solved(rival, max(own.tolerance, 0 if own.optimal else _HEURISTIC_TOLERANCE))
 
     def finished(self, rival: Policy) -> Solved:
-        """A sketch, solved further if need be. A near-best one's profit is measured anyway."""
+        """A sketch, solved further if need be. A heuristic one's profit is simulated anyway."""
         own = self.policy
         if not rival.optimal and self.rounded:
             return Solved(rival, rival.error_estimate)
         if not rival.optimal:
-            return _solved(rival.problem, max(own.tolerance, _NEAR_BEST_TOLERANCE))
+            return _solved(rival.problem, max(own.tolerance, _HEURISTIC_TOLERANCE))
         gap = abs(own.expected_profit - rival.expected_profit)
-        enough = self.rounded * _ERROR_IN_TWO_DIGITS * gap
+        enough = _ERROR_IN_TWO_DIGITS * gap if self.rounded else 0.0
         if self.rounded and own.optimal:
             is_a_tie = gap <= self._sketch_error <= _TRIFLE * abs(own.expected_profit)
             if is_a_tie or self._sketch_error <= enough:
@@ -68,7 +68,7 @@ class Yardstick:
 
     @cached_property
     def _sketch_error(self) -> float:
-        """What sketches of such problems miss by, judged by the one whose answer is known."""
+        """The error of a sketch, judged by sketching the problem whose exact profit is known."""
         own = self.policy
         miss = abs(sketch(own.problem).expected_profit - own.expected_profit)
         return max(_SKETCH_CAUTION * miss, 2 * own.allowed_error)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.model import Array, ChainCost, ConstantCost, ContinuousCost, Problem
 
 TINY_COST = 1e-200
 _LIKELY_SDS = 2.0
@@ -19,12 +21,18 @@ def expected_costs(problem: Problem, periods: int, first: int = 0) -> Array:
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             centre, spread = process.log_forecast(max(problem.cost_now, 1e-300), periods, first)
             return np.append(means, np.exp(centre + spread**2 / 2)[1:])
-    levels, chances = np.array(means), np.ones(1)
+    later = chain_forecast(process, problem.cost_now, first, periods)
+    return np.array([*means, *(chances @ levels for levels, chances in later)])
+
+
+def chain_forecast(
+    process: ChainCost | ConstantCost, cost: float, first: int, periods: int
+) -> Iterator[tuple[Array, Array]]:
+    """The levels and their chances in each of the `periods` after `first`, which has `cost`."""
+    levels, chances = np.array([cost]), np.ones(1)
     for period in range(first, first + periods):
-        chances = chances @ process.chances(levels, period)
-        levels = process.levels_in(period + 1)
-        means.append(float(chances @ levels))
-    return np.array(means)
+        levels, chances = process.levels_in(period + 1), chances @ process.chances(levels, period)
+        yield levels, chances
 
 
 def cost_extremes(problem: Problem, periods: int) -> Array:

@@ -1,4 +1,8 @@
-"""Closing in on a peak of a function of one number, with a bound on what is left."""
+"""Maximising a function of one number, with a bound on how much higher it can be.
+
+It is the sandwich method for a concave function, sped up by parabolic interpolation. SciPy's
+Brent search would bound the error in the argument, and a study must report that in the profit.
+"""
 
 from __future__ import annotations
 
@@ -9,42 +13,42 @@ import numpy as np
 
 from forebuy.model import Array
 
-_MOST_VISITS = 60
+_MOST_EVALUATIONS = 60
 
 
-def close_in(
+def refine(
     profit: Callable[[float], float],
     known: Mapping[float, float],
-    ladder: Sequence[float],
+    grid: Sequence[float],
     enough: float,
     whole: bool = False,
 ) -> tuple[float, float]:
-    """The best point, and the most that the gaps around it may still hide.
+    """The best point, and the most by which another may beat it: the optimality gap.
 
-    It climbs the rising `ladder` from the `known` profits until it has a lower rung on either
-    side, then splits the gap that could hide the most until none hides more than `enough`.
+    From the `known` profits it climbs the ascending `grid` until a peak is bracketed. Then it
+    splits the interval with the highest upper bound, until the gap is no more than `enough`.
     """
-    profits, hidden = dict(known), math.inf
-    for visits in range(_MOST_VISITS):
+    profits, gap = dict(known), math.inf
+    for count in range(_MOST_EVALUATIONS):
         best = max(profits, key=profits.__getitem__)
-        place = ladder.index(best) if best in ladder else None
-        rungs = [] if place is None else ladder[max(place - 1, 0) : place + 2]
-        point = next((rung for rung in rungs if rung not in profits), None)
+        place = grid.index(best) if best in grid else None
+        near = [] if place is None else grid[max(place - 1, 0) : place + 2]
+        point = next((each for each in near if each not in profits), None)
         if point is None:
             at = np.array(sorted(profits))
             values = np.array([profits[each] for each in at])
-            limits = ceilings(at, values)
+            limits = upper_bounds(at, values)
             limits[np.diff(at) <= (1 if whole else 1e-7 * abs(at[1:]))] = -math.inf
-            hidden = max(float(limits.max(initial=-math.inf)) - profits[best], 0.0)
-            if hidden <= enough:
+            gap = max(float(limits.max(initial=-math.inf)) - profits[best], 0.0)
+            if gap <= enough:
                 break
             low, high = at[limits.argmax() :][:2]
             # At a kink the parabola misleads, and plain halving is the sure way.
-            hints = _by_parabola(at, values, enough) if visits < 8 and not whole else []
+            hints = _by_parabola(at, values, enough) if count < 8 and not whole else []
             point = next((p for p in hints if low < p < high), (low + high) / 2)
             point = float(round(point) if whole else point)
         profits[point] = profit(point)
-    return max(profits, key=profits.__getitem__), hidden
+    return max(profits, key=profits.__getitem__), gap
 
 
 def _by_parabola(at: Array, profits: Array, enough: float) -> list[float]:
@@ -55,19 +59,19 @@ def _by_parabola(at: Array, profits: Array, enough: float) -> list[float]:
     if len(x) < 3 or not np.isfinite(y).all():
         return []
     left, right = np.diff(y) / np.diff(x)
-    bend = (left - right) / (x[2] - x[0])
-    if bend <= 0:
+    curvature = (left - right) / (x[2] - x[0])
+    if curvature <= 0:
         return []
-    top, near = (x[0] + x[1] + left / bend) / 2, math.sqrt(enough / bend) / 2
+    top, near = (x[0] + x[1] + left / curvature) / 2, math.sqrt(enough / curvature) / 2
     wanted = [top, at[best] - near, at[best] + near]
     return [point for point in wanted if abs(at - point).min() > near / 2]
 
 
-def ceilings(at: Array, profits: Array) -> Array:
-    """The most that profit can reach in each gap.
+def upper_bounds(at: Array, profits: Array) -> Array:
+    """The most that profit can reach between each two points.
 
-    A concave curve lies under the lines through the two points on either side of a gap. Where the
-    points show that it is not concave, it is taken to be no steeper than it is next to the gap.
+    A concave curve lies under the lines through the two points on either side of an interval. Where
+    the points show that it is not concave, the slopes beside it serve as a Lipschitz constant.
     """
     if len(at) == 2 and np.isfinite(profits).any():
         return np.array([math.inf])

@@ -41,18 +41,16 @@ def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
         return Choice(0 * price, 0 * price, price)
 
     choose = follow_roughly(policy) if policy.problem.price_is_free else by_rule
-    changed = np.array(
-        [
-            is_change(step.choice.price, step.state.last_price)
-            for step in walk(problem, choose, _PATHS, periods, seed=0)
-        ]
-    )
+    steps = walk(problem, choose, _PATHS, periods, seed=0)
+    changed = np.array([is_change(step.choice.price, step.state.last_price) for step in steps])
     weights = alpha ** np.arange(periods)
     if problem.periods is None:
         # The later half stands for all that follows.
         later = np.arange(periods) >= periods // 2
-        rest = 1.0 if alpha == 1 else alpha**periods / (1 - alpha)
-        weights = (alpha < 1) * weights + rest * later / later.sum()
+        if alpha == 1:
+            weights = later / later.sum()
+        else:
+            weights = weights + alpha**periods / (1 - alpha) * later / later.sum()
     fees = ((problem.price and problem.price.change_cost) or 0.0) * (weights @ changed)
     error = 2 * float(fees.std()) / math.sqrt(_PATHS)
     return PriceChanges(float(changed.mean()), float(fees.mean()), error)

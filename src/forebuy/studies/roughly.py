@@ -1,18 +1,28 @@
-"""Following a policy quickly: the solver's time goes by the count of distinct costs."""
+"""Following a policy quickly, by state aggregation: each distinct cost takes the solver time."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from forebuy.evaluate.rollout import Choice, Chooser, follow
+from forebuy.evaluate.rollout import Choice, DecisionRule, Step, follow
 from forebuy.evaluate.state import State
+from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy
 
 _COST_GROUPS = 32
 
 
-def follow_roughly(policy: Policy, groups: int = _COST_GROUPS) -> Chooser:
+def sample_paths(
+    policy: Policy, paths: int, periods: int, seed: int = 0, groups: int = _COST_GROUPS
+) -> Iterator[Step]:
+    """A rollout of `policy` on its own problem's draws, from today."""
+    return walk(policy.problem, follow_roughly(policy, groups), paths, periods, seed)
+
+
+def follow_roughly(policy: Policy, groups: int = _COST_GROUPS) -> DecisionRule:
     """`policy`'s choices at a near cost. The usual `groups` are good enough to search with."""
     problem = policy.problem
     has_set_prices = problem.price_is_sticky or bool(problem.price and problem.price.step)

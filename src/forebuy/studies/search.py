@@ -1,4 +1,4 @@
-"""The best value of one number in a problem, when profit may have several peaks in it."""
+"""Global search over one number of a problem: a coarse grid, then each peak is refined."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from forebuy.model import Problem
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.outlook import is_smooth
-from forebuy.studies.peak import ceilings, close_in
+from forebuy.studies.peak import refine, upper_bounds
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _MOST_PEAKS = 4
@@ -33,6 +33,30 @@ class Optimum:
     scan: Mapping[float, float] = field(default_factory=dict)
 
 
+class Objective:
+    """The profit of `solve_at` a point. Each is solved once, and a refused one earns −∞."""
+
+    def __init__(self, solve_at: Callable[[float], Policy], known: Mapping[float, Policy]) -> None:
+        self._solve_at = solve_at
+        self._found: dict[float, Policy | InputError] = dict(known)
+        self.profits = {point: policy.expected_profit for point, policy in known.items()}
+
+    def __call__(self, point: float) -> float:
+        if point not in self.profits:
+            try:
+                policy = self._found[point] = self._solve_at(point)
+                self.profits[point] = policy.expected_profit
+            except InputError as refusal:
+                self._found[point], self.profits[point] = refusal, -math.inf
+        return self.profits[point]
+
+    def policy(self, point: float) -> Policy:
+        """The policy at a point that was tried. For a refused one, the refusal is raised."""
+        if isinstance(found := self._found[point], InputError):
+            raise found
+        return found
+
+
 def best_value(
     build: Callable[[float], Problem],
     candidates: Iterable[float],
@@ -42,18 +66,18 @@ def best_value(
     small_error: float = 0.0,
     freer: Optimum | None = None,
 ) -> Optimum:
-    """Scan `candidates` roughly, then close in on every peak that could be the highest.
+    """Scan `candidates` roughly, then refine every peak that could be the highest.
 
-    An error of `small_error` is always good enough. `freer` is the same search on a problem with
-    more freedom: no value earns more here than there, which spares most of the scan. A value that
+    An error of `small_error` is always good enough. `freer` is the same search on a relaxation of
+    the problem: no value earns more here than there, which spares most of the scan. A value that
     the model refuses is passed over. If it refuses all, that error is raised.
     """
-    search = _Search(build, sorted(set(map(float, candidates))), tolerance, whole, small_error)
+    search = _GridSearch(build, sorted(set(map(float, candidates))), tolerance, whole, small_error)
     return search.run(freer.scan if freer else {})
 
 
 @dataclass
-class _Search:
+class _GridSearch:
     build: Callable[[float], Problem]
     points: list[float]
     tolerance: float
@@ -65,7 +89,7 @@ class _Search:
     def run(self, bounds: Mapping[float, float]) -> Optimum:
         most = self._scan(bounds)
         tops = np.array([most[point] for point in self.points])
-        limits = np.r_[-math.inf, ceilings(np.array(self.points), tops), -math.inf]
+        limits = np.r_[-math.inf, upper_bounds(np.array(self.points), tops), -math.inf]
         profits = np.r_[-math.inf, [self._scanned_profit(p) for p in self.points], -math.inf]
         peaks = np.flatnonzero((profits[1:-1] > profits[:-2]) & (profits[1:-1] >= profits[2:]))
         found: list[Optimum] = []
@@ -75,7 +99,7 @@ class _Search:
             if len(found) == _MOST_PEAKS:
                 unexplored = max(unexplored, ceiling)
             elif all(ceiling > other.policy.expected_profit for other in found):
-                found.append(self._climb(self.points[peak]))
+                found.append(self._refined(self.points[peak]))
         best = max(found, key=lambda optimum: optimum.policy.expected_profit)
         highest = max(unexplored, *(o.policy.expected_profit + o.error_estimate for o in found))
         error = float(highest - best.policy.expected_profit)
@@ -109,31 +133,23 @@ class _Search:
         policy = solve(problem, max(self.tolerance, SCAN_TOLERANCE))
         return policy, policy
 
-    def _climb(self, start: float) -> Optimum:
+    def _refined(self, start: float) -> Optimum:
         policy, anchor = self.scanned[start]
         scale = policy.allowed_error / policy.tolerance
         tolerance = max(self.tolerance, min(self.small_error / (scale or 1.0), SCAN_TOLERANCE))
         if anchor.error_estimate > tolerance * scale:
             policy = anchor = solve(policy.problem, tolerance)
         known = {p: found for p, (found, grids) in self.scanned.items() if grids is anchor}
-        known[start] = policy
 
-        def profit(point: float) -> float:
-            try:
-                if point not in known:
-                    problem = self.build(point)
-                    alike = _grids_will_do(anchor, problem)
-                    known[point] = (
-                        solve_like(anchor, problem) if alike else solve(problem, tolerance)
-                    )
-            except InputError:
-                return -math.inf
-            return known[point].expected_profit
+        def solve_at(point: float) -> Policy:
+            problem = self.build(point)
+            alike = _grids_will_do(anchor, problem)
+            return solve_like(anchor, problem) if alike else solve(problem, tolerance)
 
-        first = {start: profit(start)}
-        best, hidden = close_in(profit, first, self.points, tolerance * scale / 2, self.whole)
-        error = max(known[best].error_estimate, anchor.error_estimate) + hidden
-        return Optimum(best, known[best], error)
+        profit, enough = Objective(solve_at, known | {start: policy}), tolerance * scale / 2
+        best, gap = refine(profit, {start: profit(start)}, self.points, enough, self.whole)
+        policy = profit.policy(best)
+        return Optimum(best, policy, max(policy.error_estimate, anchor.error_estimate) + gap)
 
 
 def _grids_will_do(anchor: Policy, problem: Problem) -> bool:

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from dataclasses import asdict
 from numbers import Real
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.messages.figures import plural
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
 from forebuy.model.slips import slips
 from forebuy.model.timing import date_after
 from forebuy.scenario import Scenario
+from forebuy.solver import Decision
 
 
 def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
@@ -41,6 +44,11 @@ def checked_count(value: Any, key: str, least: int, most: int) -> int:
     return int(value)
 
 
+def as_row(decision: Decision) -> dict[str, float]:
+    """The decision in one state, as plain numbers by name."""
+    return {name: float(value) for name, value in asdict(decision).items()}
+
+
 def titled(problem: Problem, title: str) -> str:
     """A summary's title, with the problem's name if it has one."""
     return f"{problem.name}: {title[0].lower()}{title[1:]}" if problem.name else title
@@ -53,7 +61,7 @@ def profit_basis(problem: Problem) -> str:
     if problem.maximises_average:
         return f"{what} is the long-run average for one {period}, planned on {problem.date}."
     count = problem.periods
-    span = "an endless horizon" if count is None else f"{count} {period}{'s' * (count > 1)}"
+    span = "an endless horizon" if count is None else f"{count} {period}{plural(count)}"
     discounted = ", in today's money" if problem.discount_factor < 1 else ""
     return f"{what} is the total over {span}{discounted}, from {problem.date}."
 

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from forebuy.fit.cost import CostFit
 from forebuy.periods import DAYS_IN, date_text, spacing_days
 from forebuy.present.charts import style
-from forebuy.present.forecast import Forecast
+from forebuy.present.forecast import CostFan
 from forebuy.present.labels import Labels
 
 
 def cost_chart(
-    fan: Forecast, labels: Labels, fit: CostFit | None = None, shown: int = 0, period: int = 0
+    fan: CostFan, labels: Labels, fit: CostFit | None = None, shown: int = 0, period: int = 0
 ) -> go.Figure:
     """`fan`, which starts in `period`, after the last `shown` periods of the history (0: all)."""
     steps = period + np.arange(len(fan.mean))

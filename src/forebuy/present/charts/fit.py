@@ -17,6 +17,7 @@ from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
 
 _YEARS_SHOWN = 10
+_SOLD = style.tint(style.DEMAND, 0.3)
 
 
 def charts(fit: HistoryFit | CostFit | DemandFit) -> style.Charts:
@@ -37,7 +38,7 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
     times = plain_times(fit.frame.index)
     sales = f"Sales ({labels.unit} a {labels.period})"
     chart = style.new_chart("How well does the fit follow past sales?", time_title(times), sales)
-    _add_dots(chart, times, fit.frame["quantity"].to_numpy())
+    style.add_dots(chart, times, fit.frame["quantity"], "Sold", _SOLD, size=5)
     style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
     drawn = {"sales": chart}
     if not isinstance(fit.demand, FixedDemand):
@@ -52,8 +53,7 @@ def _held_out(held_out: HeldOut, labels: Labels, y_title: str) -> go.Figure:
     times = plain_times(rows.index)
     title = f"How did it forecast {labels.period}s that it had not seen?"
     chart = style.new_chart(title, time_title(times), y_title)
-    marker = {"color": style.COST, "size": 6}
-    chart.add_scatter(x=times, y=rows["quantity"], name="Sold", mode="markers", marker=marker)
+    style.add_dots(chart, times, rows["quantity"], "Sold", style.COST, size=6)
     style.add_line(chart, times, rows["forecast"], "Forecast", style.DEMAND)
     style.add_line(
         chart, times, rows["q0.95"], "Its 95% level", style.tint(style.DEMAND, 0.4), width=1
@@ -75,13 +75,8 @@ def _curve(fit: DemandFit, labels: Labels, y_title: str) -> go.Figure:
     name = {"0%": "Price", "100%": "Margin"}.get(share, f"Price less {share} of the cost")
     chart = style.new_chart("How do sales respond to the price?", labels.per_unit(name), y_title)
     misses = (rows["quantity"] / rows["fitted"]).to_numpy()
-    _add_dots(chart, prices, misses * fit.demand.mean_at(prices))
+    style.add_dots(chart, prices, misses * fit.demand.mean_at(prices), "Sold", _SOLD, size=5)
     along = np.linspace(np.nanmin(prices), np.nanmax(prices), 60)
     style.add_line(chart, along, fit.demand.mean_at(along), "Fitted", style.DEMAND)
     caption = f"Each {labels.period}'s sales are scaled to today's level of demand."
     return style.add_caption(chart, caption)
-
-
-def _add_dots(chart: go.Figure, x: np.ndarray, y: np.ndarray) -> None:
-    marker = {"color": style.tint(style.DEMAND, 0.3), "size": 5}
-    chart.add_scatter(x=x, y=y, name="Sold", mode="markers", marker=marker)

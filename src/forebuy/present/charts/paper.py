@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import pandas as pd
 import plotly.graph_objects as go
 
 from forebuy.present.charts import style
 from forebuy.present.charts.style import Charts, add_caption, add_line, new_chart
+from forebuy.studies.paper import Reproduction
 from forebuy.studies.paper.settings import FITTED_PRICE
-
-if TYPE_CHECKING:
-    from forebuy.studies.paper import Reproduction
 
 _FIRST_COST = "First cost"
 
@@ -31,10 +27,8 @@ def charts(result: Reproduction) -> Charts:
 
 
 def _add_published(chart: go.Figure, table: pd.DataFrame) -> None:
-    marker = {"color": style.YARDSTICK, "symbol": "circle-open", "size": 8, "line_width": 2}
-    chart.add_scatter(
-        x=table["cost"], y=table["published"], name="Published", mode="markers", marker=marker
-    )
+    ring = {"symbol": "circle-open", "size": 8, "line_width": 2}
+    style.add_dots(chart, table["cost"], table["published"], "Published", style.YARDSTICK, **ring)
 
 
 def _interaction(table: pd.DataFrame, name: str, channel: str) -> go.Figure:

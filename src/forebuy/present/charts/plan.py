@@ -12,7 +12,7 @@ from forebuy.model import PERIODS_PER_YEAR, Array
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart
 from forebuy.present.charts.stock import has_stock_to_come, stock_chart
-from forebuy.present.forecast import Forecast, forecast, periods_ahead
+from forebuy.present.forecast import CostFan, forecast, periods_ahead
 from forebuy.present.labels import Labels
 from forebuy.present.states import cost_span, decisions_at, has_price_to_show, stock_span
 from forebuy.solver import Decision
@@ -33,7 +33,7 @@ def charts(plan: Plan) -> style.Charts:
     return drawn | outlook_charts(plan) | rule_charts(plan)
 
 
-def cost_outlook(plan: Plan) -> Forecast:
+def cost_outlook(plan: Plan) -> CostFan:
     """The cost over the rest of the plan's horizon."""
     now = plan.situation
     return forecast(now.problem.cost, now.cost, now.period, periods_ahead(now.problem, now.period))

@@ -100,14 +100,15 @@ def add_line(
     """A line, or a dot if there is one point. `line` holds Plotly's `dash`, `width` or `shape`."""
     mode = "lines" if np.size(x) > 1 else "markers"
     style = {"color": colour, "width": 2.2} | line
-    chart.add_scatter(
-        x=x,
-        y=rounded(y),
-        name=plain(name, _AXIS_LETTERS),
-        mode=mode,
-        line=style,
-        marker_color=colour,
-    )
+    name = plain(name, _AXIS_LETTERS)
+    chart.add_scatter(x=x, y=rounded(y), name=name, mode=mode, line=style, marker_color=colour)
+
+
+def add_dots(
+    chart: go.Figure, x: ArrayLike, y: ArrayLike, name: str, colour: str, **marker: Any
+) -> None:
+    """Points with no line. `marker` holds Plotly's `size` or `symbol`."""
+    chart.add_scatter(x=x, y=y, name=plain(name), mode="markers", marker={"color": colour} | marker)
 
 
 def add_band(
@@ -129,15 +130,9 @@ def add_band(
 
 def add_today(chart: go.Figure, x: Any, *y: float, name: str = "Today") -> None:
     """A diamond at `x` for each `y`."""
-    marker = {
-        "symbol": "diamond",
-        "size": 11,
-        "color": TODAY,
-        "line": {"color": "white", "width": 1},
-    }
-    chart.add_scatter(
-        x=[x] * len(y), y=y, name=plain(name), mode="markers", marker=marker, cliponaxis=False
-    )
+    outline = {"color": "white", "width": 1}
+    add_dots(chart, [x] * len(y), y, name, TODAY, symbol="diamond", size=11, line=outline)
+    chart.data[-1].cliponaxis = False
 
 
 def flat_range(values: ArrayLike) -> tuple[float, float] | tuple[None, None]:

@@ -39,9 +39,9 @@ class Section:
     is_approval: bool = False
 
     @classmethod
-    def saying(cls, sentence: str) -> Section:
+    def saying(cls, sentence: str, findings: Sequence[Fact] = ()) -> Section:
         """A section of one sentence, with no title yet."""
-        return cls(Summary("", paragraphs=[sentence]))
+        return cls(Summary("", paragraphs=[sentence]), findings=findings)
 
 
 def page_html(sections: Sequence[Section]) -> str:
@@ -64,11 +64,15 @@ def _template() -> Template:
         loader=PackageLoader("forebuy.present.report"),
         autoescape=True,
         undefined=StrictUndefined,
-        finalize=lambda value: printable(value) if type(value) is str else value,
+        finalize=_printable_unless_markup,
         trim_blocks=True,
         lstrip_blocks=True,
     )
     return environment.get_template("page.html")
+
+
+def _printable_unless_markup(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
 def embedded_chart(chart: go.Figure) -> dict[str, Any]:

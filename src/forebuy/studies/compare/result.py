@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
+from forebuy.messages import json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
@@ -19,7 +20,7 @@ from forebuy.summary import Fact, Result, Summary, Table
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]
 Timing: TypeAlias = Literal["planned", "no view", "as needed"]
-_RULES: dict[PriceRule, str] = {
+PRICE_RULES: dict[PriceRule, str] = {
     "static": "a static price",
     "markup": "a fixed markup",
     "margin": "a fixed margin",
@@ -69,7 +70,7 @@ class Strategy:
 
 
 @dataclass(frozen=True)
-class Gain:
+class ProfitGain:
     """A difference of profits, with the sum of their errors."""
 
     value: float
@@ -81,7 +82,7 @@ class Gain:
         return abs(self.value) > self.error_estimate
 
 
-def _relationship(gain: Gain) -> str:
+def _relationship(gain: ProfitGain) -> str:
     if not gain.is_clear:
         return "too close to call"
     return "complements" if gain.value > 0 else "substitutes"
@@ -104,16 +105,16 @@ class Comparison(Result):
     paces: tuple[Pace, ...] = ()
     habits: tuple[Strategy, ...] = ()
 
-    def _gain(self, *terms: tuple[int, Pricing, Sourcing]) -> Gain | None:
+    def _gain(self, *terms: tuple[int, Pricing, Sourcing]) -> ProfitGain | None:
         known = {(s.pricing, s.sourcing): s for s in self.strategies if not math.isnan(s.profit)}
         if any(term[1:] not in known for term in terms):
             return None
         signed = [(sign, known[pricing, sourcing]) for sign, pricing, sourcing in terms]
         # With no noise and no grid error, rounding alone must not decide a verdict.
         errors = sum(s.error_estimate + 1e-12 * abs(s.profit) for _, s in signed)
-        return Gain(sum(sign * s.profit for sign, s in signed), errors)
+        return ProfitGain(sum(sign * s.profit for sign, s in signed), errors)
 
-    def value_of_dynamic_pricing(self, over: PriceRule = "static") -> Gain | None:
+    def value_of_dynamic_pricing(self, over: PriceRule = "static") -> ProfitGain | None:
         """What a dynamic price adds to a "static" one, a "markup" or a "margin"."""
         sourcing = self.strategies[0].sourcing
         return self._gain((1, "dynamic", sourcing), (-1, over, sourcing))
@@ -121,26 +122,26 @@ class Comparison(Result):
     @property
     def best_price_rule(self) -> PriceRule | None:
         """The simple rule that comes closest to a dynamic price, and so is the fair yardstick."""
-        gains = {rule: self.value_of_dynamic_pricing(rule) for rule in _RULES}
+        gains = {rule: self.value_of_dynamic_pricing(rule) for rule in PRICE_RULES}
         known = {rule: gain.value for rule, gain in gains.items() if gain}
         return min(known, key=known.__getitem__, default=None)
 
-    def value_of_timing(self) -> Gain | None:
+    def value_of_timing(self) -> ProfitGain | None:
         """What choosing when to buy adds to the best of the `habits`."""
         if (habit := self._best_habit()) is None:
             return None
         own = self.strategies[0].profit
-        return Gain(own - habit.profit, habit.error_estimate + 1e-12 * abs(own))
+        return ProfitGain(own - habit.profit, habit.error_estimate + 1e-12 * abs(own))
 
     def _best_habit(self) -> Strategy | None:
         return max(self.habits, key=lambda habit: habit.profit, default=None)
 
-    def value_of_dual_sourcing(self, over: Sourcing = "spot") -> Gain | None:
+    def value_of_dual_sourcing(self, over: Sourcing = "spot") -> ProfitGain | None:
         """What both channels add to "spot" alone or "forward" alone."""
         pricing = self.strategies[0].pricing
         return self._gain((1, pricing, "both"), (-1, pricing, over))
 
-    def interaction(self, over: Sourcing = "spot") -> Gain | None:
+    def interaction(self, over: Sourcing = "spot") -> ProfitGain | None:
         """The paper's λ1 (over "spot") or λ2 (over "forward"). Above 0 means complements."""
         return self._gain(
             (1, "dynamic", "both"),
@@ -155,17 +156,17 @@ class Comparison(Result):
         return pd.DataFrame(list(map(_row, self.strategies)))
 
     def to_dict(self) -> dict[str, Any]:
-        def fields(gain: Gain | None) -> dict[str, Any] | None:
+        def fields(gain: ProfitGain | None) -> dict[str, Any] | None:
             return asdict(gain) if gain else None
 
-        def judged(gain: Gain | None) -> dict[str, Any] | None:
+        def judged(gain: ProfitGain | None) -> dict[str, Any] | None:
             return asdict(gain) | {"relationship": _relationship(gain)} if gain else None
 
         channels: tuple[Sourcing, ...] = ("spot", "forward")
         return {
             "strategies": self.frame.to_dict("records"),
             "value_of_dynamic_pricing": {
-                f"over_{rule}": fields(self.value_of_dynamic_pricing(rule)) for rule in _RULES
+                f"over_{rule}": fields(self.value_of_dynamic_pricing(rule)) for rule in PRICE_RULES
             },
             "best_price_rule": self.best_price_rule,
             "habits": list(map(_row, self.habits)),
@@ -175,7 +176,7 @@ class Comparison(Result):
             },
             "interaction": {f"over_{one}": judged(self.interaction(one)) for one in channels},
             "price_changes": [asdict(each) for each in self.paces],
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings),
         }
 
     def summary(self) -> Summary:
@@ -199,7 +200,7 @@ class Comparison(Result):
         rule, habit = self.best_price_rule or "static", self._best_habit()
         untimed = _TIMING[habit.timing].lower() if habit else ""
         gains = [
-            ("Dynamic pricing", self.value_of_dynamic_pricing(rule), _RULES[rule]),
+            ("Dynamic pricing", self.value_of_dynamic_pricing(rule), PRICE_RULES[rule]),
             ("Pre-ordering", self.value_of_dual_sourcing("spot"), "buying spot only"),
             ("Buying spot", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
             ("Timing the orders", self.value_of_timing(), untimed),
@@ -221,7 +222,7 @@ class Comparison(Result):
         paragraphs = [stickiness.sentence(problem, self.paces)] if self.paces else []
         if rule := self.best_price_rule:
             paragraphs.append(
-                f"Dynamic pricing is set against {_RULES[rule]}, because no other simple rule "
+                f"Dynamic pricing is set against {PRICE_RULES[rule]}, because no other simple rule "
                 "does as well here. Its lead over the weaker ones would flatter it."
             )
         if any(habit.timing == "no view" for habit in self.habits):
@@ -261,7 +262,7 @@ class Comparison(Result):
         ]
 
     def _table(self) -> Table:
-        rows = []
+        problem, own, rows = self.problem, self.strategies[0], []
         for strategy in (*self.strategies, *self.habits):
             setting = strategy.setting
             shown = percent(setting) if strategy.pricing == "markup" else self._money(setting)
@@ -269,23 +270,15 @@ class Comparison(Result):
                 [
                     strategy.label,
                     "" if math.isnan(setting) else shown,
-                    self._money(as_outcome(self.problem, strategy.profit), 6),
-                    self._money(
-                        as_outcome(self.problem, strategy.profit - self.strategies[0].profit)
-                    ),
+                    self._money(as_outcome(problem, strategy.profit), 6),
+                    self._money(as_outcome(problem, strategy.profit - own.profit)),
                     number(strategy.error_estimate, 2),
                 ]
             )
         held = "A markup or margin is on the spot cost, and is held within the price range."
-        if self.problem.price_is_sticky:
+        if problem.price_is_sticky:
             held += " Each rule pays for its changes of price."
-        header = [
-            "Strategy",
-            "Set at",
-            outcome_name(self.problem).capitalize(),
-            "Difference",
-            "Error",
-        ]
+        header = ["Strategy", "Set at", outcome_name(problem).capitalize(), "Difference", "Error"]
         if not any(row[1] for row in rows):
             header, *rows = ([line[0], *line[2:]] for line in (header, *rows))
-        return Table("Strategies", header, rows, held if self.problem.price_is_free else "")
+        return Table("Strategies", header, rows, held if problem.price_is_free else "")

@@ -2,19 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
 from forebuy.errors import InputError
 from forebuy.messages.figures import money, percent
-from forebuy.solver import Policy
 from forebuy.studies.compare import timing
-from forebuy.studies.compare.result import Gain, Strategy
-from forebuy.studies.effort import Yardstick
+from forebuy.studies.compare.result import PRICE_RULES, ProfitGain, Strategy
+from forebuy.studies.compare.rivals import Rivals
 from forebuy.studies.price_changes import after_fees
-from forebuy.studies.search import Optimum
-from forebuy.studies.strategies import PriceRule, best_price_rule, sourcing_variants
+from forebuy.studies.strategies import PriceRule, best_price_rule
 
 _CHANNELS = {"spot": "spot buying only", "forward": "pre-ordering only"}
 
@@ -23,27 +21,26 @@ class Routine(NamedTuple):
     """What the routine does, a few words for each freedom given up, and the plan's gain over it."""
 
     habits: list[str]
-    gain: Gain
+    gain: ProfitGain
 
 
-def best_routine(
-    own: Policy, simpler: Sequence[Strategy], rules: Mapping[PriceRule, Optimum]
-) -> Routine | None:
+def best_routine(rivals: Rivals, simpler: Sequence[Strategy]) -> Routine | None:
     """The better single channel, the best price rule and no view on the cost, all at once.
 
-    `simpler` give up one freedom each, and `rules` are the searches behind their prices. The
-    routine still keeps the best stock levels. It is None if the plan has none of these freedoms.
+    The `simpler` strategies of `rivals` give up one freedom each. The routine still keeps the best
+    stock levels. It is None if the plan has none of these freedoms.
     """
-    problem, habits = own.problem, []
-    variants, ranked = sourcing_variants(problem), sorted(simpler, key=lambda each: -each.profit)
+    own, variants = rivals.yardstick.policy, rivals.variants
+    problem, habits, ranked = own.problem, [], sorted(simpler, key=lambda each: -each.profit)
     rival, profit, error = problem, own.expected_profit, own.error_estimate
     if single := next((each for each in ranked if variants[each.sourcing] is not problem), None):
         rival, profit, error = variants[single.sourcing], single.profit, single.error_estimate
         habits.append(_CHANNELS[single.sourcing])
-    if rule := next((name for each in ranked for name in rules if name == each.pricing), None):
-        best = rules[rule]
+    rules = (name for each in ranked for name in PRICE_RULES if name == each.pricing)
+    if rule := next(rules, None):
+        best = rivals.optima[rule, rivals.own.sourcing]
         if single:
-            best = best_price_rule(rival, rule, Yardstick(own, rounded=True), best)
+            best = best_price_rule(rival, rule, rivals.yardstick, best)
         profit, error = after_fees(rival, best.policy, best.error_estimate)
         rival = best.policy.problem
         habits.append(_pricing(rule, best.value, problem.currency))
@@ -57,7 +54,7 @@ def best_routine(
         with suppress(InputError):
             profit, error = timing.simulated_profit(own, neutral)
             habits.append("no view on the cost")
-    gain = Gain(own.expected_profit - profit, error + 1e-12 * abs(profit))
+    gain = ProfitGain(own.expected_profit - profit, error + 1e-12 * abs(profit))
     return Routine(habits, gain) if habits else None
 
 

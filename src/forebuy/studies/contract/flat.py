@@ -5,10 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.solver import solve
-from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.contract.offer import SET_A_LIMIT, Offer, reasons_for_several_peaks
 from forebuy.studies.effort import SCAN_TOLERANCE
-from forebuy.studies.search import Optimum, best_value
+from forebuy.studies.search import Objective, Optimum, best_value
 
 _MOST_DOUBLINGS = 30
 _CONCAVE_SCAN_POINTS = 7
@@ -26,13 +27,8 @@ def best_flat(offer: Offer, usual_demand: float, tolerance: float) -> Optimum:
 
 
 def _past_the_peak(offer: Offer, quantity: float, tolerance: float) -> float:
-    def profit(quantity: float) -> float:
-        try:
-            problem = offer.with_deliveries(quantity)
-            return solve(problem, max(tolerance, SCAN_TOLERANCE)).expected_profit
-        except InputError:
-            return -np.inf
-
+    rough = max(tolerance, SCAN_TOLERANCE)
+    profit = Objective(lambda each: solve(offer.with_deliveries(each), rough), {})
     last = profit(quantity)
     for _ in range(_MOST_DOUBLINGS):
         quantity *= 2
@@ -43,6 +39,6 @@ def _past_the_peak(offer: Offer, quantity: float, tolerance: float) -> float:
             return quantity
     raise InputError(
         f"profit still rises at {quantity:g} a period, so the best schedule is unbounded",
-        "Give the largest delivery (--max-quantity).",
+        Text(SET_A_LIMIT, "."),
         "contract.unit_cost",
     )

@@ -1,7 +1,7 @@
 """The best delivery for each period.
 
 The gradient of profit in period t's delivery is α^t·(E[worth of one more unit in t] − its price).
-L-BFGS-B follows it. It is sampled, and profit may have kinks, so a direct search on the solver's
+L-BFGS-B follows it. It is sampled, and profit may have kinks, so a compass search on the solver's
 own values has the last word.
 """
 
@@ -12,12 +12,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
 from forebuy.studies.outlook import expected_costs, is_smooth
-from forebuy.studies.roughly import follow_roughly, grouped
+from forebuy.studies.roughly import grouped, sample_paths
 from forebuy.summary import Progress
 
 MAX_PERIODS = 400
@@ -34,7 +33,7 @@ _NEAR_KINK = 0.02
 def gradient(offer: Offer, policy: Policy) -> Array:
     """What one more unit delivered in each period adds to `policy`'s profit."""
     premiums = []
-    for step in walk(policy.problem, follow_roughly(policy), _PATHS, offer.length, seed=0):
+    for step in sample_paths(policy, _PATHS, offer.length):
         costs, known = grouped(step.cost), step.state.history_for(policy)
         worths = policy.stock_worth(step.inventory, costs, step.period, exact=False, **known)
         premiums.append(np.mean(worths - costs))
@@ -67,7 +66,7 @@ def best_free(
             yield schedule
 
     starts = most_promising(starts, 2)
-    # The ascents only find the peaks, and the direct search does the rest.
+    # The ascents only find the peaks, and the compass search does the rest.
     roughly = max(tolerance, _PEAK_FINDING_TOLERANCE)
     peaks: list[Array] = []
     for start in reported(starts, 0):
@@ -76,13 +75,13 @@ def best_free(
             peaks.append(peak)
     found = []
     for peak in reported(most_promising(peaks, 1), 1):
-        schedule, settled = _polish(offer, peak, usual_demand, tolerance)
+        schedule, settled = _compass(offer, peak, usual_demand, tolerance)
         found += [(solved(each), settled) for each in _with_kink(offer, schedule, usual_demand)]
     return max(found, key=lambda each: each[0].expected_profit)
 
 
 def _with_kink(offer: Offer, schedule: Array, demand: float) -> list[Array]:
-    """Without noise the top is a kink, often at whole periods' demand, that steps only near."""
+    """Without noise the top is a kink, often at whole periods' demand, so try that point too."""
     periods = schedule / demand
     near = abs(periods - np.rint(periods)) < _NEAR_KINK
     snapped = np.minimum(np.where(near, np.rint(periods) * demand, schedule), offer.limits)
@@ -122,7 +121,7 @@ def _ascend(offer: Offer, start: Array, size: float, tolerance: float) -> Array:
     return max(visited, key=lambda each: each[0])[1]
 
 
-def _polish(offer: Offer, schedule: Array, size: float, tolerance: float) -> tuple[Array, bool]:
+def _compass(offer: Offer, schedule: Array, size: float, tolerance: float) -> tuple[Array, bool]:
     """Take any move that gains; halve the step when none does, until steps no longer matter."""
     anchor = best = solve(offer.with_deliveries(schedule), tolerance)
     concave, whole = not reasons_for_several_peaks(offer.without), offer.without.demand.whole_units

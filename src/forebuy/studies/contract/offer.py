@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.messages.figures import money
 from forebuy.model import Array, Contract, IsoelasticDemand, Problem
 from forebuy.solver import Policy
 from forebuy.studies.outlook import expected_costs, lumpy_features
+
+SET_A_LIMIT = Text("Give the largest delivery (", Mention("flag", "max-quantity"), ")")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,12 +39,15 @@ class Offer:
     @property
     def quantities(self) -> Array:
         """The deliveries on offer."""
-        return np.where(self.priced or True, np.full(self.length, self.terms.quantity), 0.0)
+        return self._where_priced(np.full(self.length, self.terms.quantity))
 
     @cached_property
     def limits(self) -> Array:
         """The largest delivery that may be chosen in each period."""
-        return np.where(self.priced or True, np.full(self.length, self.largest), 0.0)
+        return self._where_priced(np.full(self.length, self.largest))
+
+    def _where_priced(self, quantities: Array) -> Array:
+        return np.where(True if self.priced is None else self.priced, quantities, 0.0)
 
     @property
     def is_within_limits(self) -> bool:
@@ -72,7 +78,7 @@ class Offer:
 
     def with_deliveries(self, quantities: ArrayLike) -> Problem:
         """The problem with one quantity for all periods, or one for each, at these prices."""
-        schedule = np.where(self.priced or True, np.ravel(quantities).astype(float), 0.0).tolist()
+        schedule = self._where_priced(np.ravel(quantities)).tolist()
         quantity = schedule[0] if len(set(schedule)) == 1 else schedule
         return self.without.replace(contract=self.terms.replace(quantity=quantity))
 
@@ -90,7 +96,7 @@ class Offer:
                 f"a unit delivered in period {period} at "
                 f"{money(self.unit_costs[period], problem.currency)} is worth more at the end than "
                 "it costs to buy and hold, so the best schedule is unbounded",
-                "Give the largest delivery (--max-quantity), or lower end.salvage_ratio.",
+                Text(SET_A_LIMIT, ", or lower ", Mention("key", "end.salvage_ratio"), "."),
                 "contract.unit_cost",
             )
 

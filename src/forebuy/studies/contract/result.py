@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.messages import json_keys
 from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
@@ -103,8 +104,7 @@ class ContractStudy(Result):
             "local_because": list(self.local_because),
             "caution": self.caution,
             "cover": self.cover and self.cover.to_dict(),
-            "notes": list(self.notes),
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings, notes=self.notes),
         }
 
     def summary(self) -> Summary:

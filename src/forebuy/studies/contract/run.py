@@ -3,33 +3,36 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.evaluate.worlds import walk
+from forebuy.messages import Message, Text
+from forebuy.messages.studies import ContractOffer
 from forebuy.model import Array, Problem
 from forebuy.scenario import Scenario
-from forebuy.solver import Policy, solve
-from forebuy.studies.contract.cover import CautiousSearch, cover_menu
+from forebuy.solver import Policy, sketch, solve
+from forebuy.studies.contract.cover import CautiousSearch, Cover, cover_menu
 from forebuy.studies.contract.flat import best_flat
 from forebuy.studies.contract.free import MAX_PERIODS, best_free, gradient
 from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
-from forebuy.studies.contract.quoted import NO_QUOTES
 from forebuy.studies.contract.result import ContractStudy, Schedule
 from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
 from forebuy.studies.effort import is_dear
-from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.roughly import sample_paths
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
+if TYPE_CHECKING:
+    from forebuy.scenario.quotes.path import QuotedPath
+
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
 _OFTEN = 0.1
-_NEAR_BEST = "orders that are near-best"
 
 
 def contract(
@@ -46,8 +49,8 @@ def contract(
 
     `quantity` and `unit_cost` replace those of the scenario's own contract; with no price, the
     forward quotes serve. No delivery of a best schedule is above `max_quantity`. The best
-    schedules maximise 1 − `caution` times the mean profit plus `caution` times the mean of the
-    worst 5%.
+    schedules maximise 1 − `caution` times the mean profit plus `caution` times its CVaR, the
+    mean of the worst 5%.
     """
     problem, warnings = unpack(subject)
     caution = _checked_caution(problem, caution)
@@ -57,9 +60,8 @@ def contract(
     without = _without(offer, tolerance)
     demands, arrivals, fee = usual_trade(without)
     offer, notes = with_fees(offer, fee)
-    if offer.priced is not None:
-        notes = (*quotes.notes, *notes) if quotes else notes
-        warnings += () if quotes else (NO_QUOTES,)
+    if offer.priced is not None and not quotes:
+        warnings += (ContractOffer.no_quotes(),)
 
     def solved(quantities: Array) -> Policy:
         return solve(offer.with_deliveries(quantities), tolerance) if quantities.any() else without
@@ -72,24 +74,24 @@ def contract(
     signed, need = solved(offer.quantities), full_cover(offer, demands)
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
     # The exact searches take hundreds of solves, and trust each one to its last digits.
-    by_steps = is_dear(without) and (problem.periods or math.inf) <= MAX_PERIODS
-    by_steps = by_steps and not _is_on_spot_anyway(offer)
+    by_simulation = is_dear(without) and (problem.periods or math.inf) <= MAX_PERIODS
+    by_simulation = by_simulation and not _is_on_spot_anyway(offer)
     flat, flat_error, free, settled = (
         (without, 0.0, without, True)
-        if by_steps
+        if by_simulation
         else _best_on_average(offer, without, signed, demands, progress)
     )
     search = CautiousSearch(offer, need, arrivals, free or flat, caution or 0.0, progress=progress)
-    if caution or by_steps:
+    if caution or by_simulation:
         flat, flat_error = solved(search.best_flat()), 0.0
         free = solved(search.best())
         if not caution:
-            known = [without, flat, free, *([signed] if offer.is_within_limits else [])]
-            free = max(known, key=lambda policy: policy.expected_profit)
+            free = _most_profitable([without, flat, free], offer, signed)
     elif not settled:
-        warnings += ("The search for the free schedule stopped early: a better one may exist.",)
+        warnings += (ContractOffer.search_stopped(),)
     policies = {"offered": signed, "best flat": flat} | ({"best free": free} if free else {})
     advised = None if caution is None else free
+    heuristic = () if without.optimal else ("orders that are near-best",)
     return ContractStudy(
         problem=problem,
         unit_costs=offer.unit_costs,
@@ -98,13 +100,27 @@ def contract(
         best_flat=schedule(flat, flat_error),
         best_free=schedule(free, flat_error if free is flat else 0.0) if free else None,
         largest_delivery=offer.largest,
-        local_because=(*reasons_for_several_peaks(problem), *[_NEAR_BEST] * (not without.optimal)),
-        warnings=warnings + _overfills(problem, policies),
+        local_because=(*reasons_for_several_peaks(problem), *heuristic),
+        warnings=(*warnings, *_overfills(problem, policies)),
         caution=caution,
-        notes=notes,
+        notes=(*quotes.notes, *notes) if offer.priced and quotes else notes,
         _offer=offer,
         _menu=partial(cover_menu, search, without, advised) if free else None,
     )
+
+
+def cover_at_the_path(own: Policy, quotes: QuotedPath | None) -> tuple[Cover, tuple[str, ...]]:
+    """Only the menu, at the expected path of a problem with no contract, and its warnings."""
+    problem = own.problem
+    offer = offer_for(problem, None, None, None, quotes.within if quotes else None)
+    if offer.length > MAX_PERIODS:
+        raise InputError(f"cover needs at most {MAX_PERIODS} periods", key="horizon")
+    without = own if own.optimal else sketch(problem)
+    usual = usual_trade(without)
+    offer, _ = with_fees(offer, usual.fee)
+    search = CautiousSearch(offer, full_cover(offer, usual.demands), usual.arrivals, without)
+    cover = cover_menu(search, without, None)
+    return cover, () if quotes else (ContractOffer.no_quotes(),)
 
 
 def _checked_caution(problem: Problem, caution: float | None) -> float | None:
@@ -123,7 +139,7 @@ def _without(offer: Offer, tolerance: float) -> Policy:
     except InputError as error:
         # A fault that the contract does not cure is the scenario's own.
         solve(offer.with_deliveries(offer.quantities), tolerance)
-        cause = f"there is nothing to compare with: without the contract, {error.cause}"
+        cause = Text("there is nothing to compare with: without the contract, ", error.cause)
         raise InputError(cause, error.remedy, error.key) from None
 
 
@@ -148,9 +164,14 @@ def _best_on_average(
     others = [offer.quantities, demands, 0 * demands] if reasons_for_several_peaks(problem) else []
     starts = np.unique([offer.allowed(each) for each in (offer.schedule_of(flat), *others)], axis=0)
     free, settled = best_free(offer, list(starts), size, tolerance, progress)
-    known = [flat, free, *([signed] if offer.is_within_limits else [])]
-    free = max(known, key=lambda policy: policy.expected_profit)
+    free = _most_profitable([flat, free], offer, signed)
     return flat, found.error_estimate, if_worth_it(free), settled
+
+
+def _most_profitable(found: list[Policy], offer: Offer, signed: Policy) -> Policy:
+    """The best that was `found`, or the schedule as offered if it is allowed and earns more."""
+    known = [*found, signed] if offer.is_within_limits else found
+    return max(known, key=lambda policy: policy.expected_profit)
 
 
 def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
@@ -173,20 +194,13 @@ def _is_on_spot_anyway(offer: Offer) -> bool:
     return bool(offer.priced) and spot.is_open and spot.max_order is None and spot.open is None
 
 
-def _overfills(problem: Problem, policies: dict[str, Policy]) -> tuple[str, ...]:
+def _overfills(problem: Problem, policies: dict[str, Policy]) -> Iterator[Message]:
     capacity, periods = problem.stock.capacity, problem.periods or _ENDLESS_OUTLOOK
-    if capacity is None:
-        return ()
-    warnings = []
     for name, policy in policies.items():
-        if policy.problem.contract is None:
+        if capacity is None or policy.problem.contract is None:
             continue
-        for step in walk(policy.problem, follow_roughly(policy), _PATHS, periods, seed=0):
+        for step in sample_paths(policy, _PATHS, periods):
             delivery = policy.problem.delivery(step.period)
             if delivery and np.mean(step.inventory + delivery > capacity * (1 + 1e-9)) > _OFTEN:
-                warnings.append(
-                    f"The {name} schedule often overfills the store, first in period "
-                    f"{step.period}. Its worth assumes that the excess is kept at the usual cost."
-                )
+                yield ContractOffer.overfills(schedule=name, period=step.period)
                 break
-    return tuple(warnings)

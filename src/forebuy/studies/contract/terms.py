@@ -9,16 +9,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.evaluate.worlds import walk
-from forebuy.messages.figures import money
+from forebuy.messages import Mention, Message, Text
+from forebuy.messages.studies import ContractOffer
 from forebuy.model import Array, ContinuousCost, Contract, Problem
 from forebuy.solver import Policy
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.roughly import sample_paths
 from forebuy.studies.subject import checked_number
 
 _PATHS = 500
+_GIVE_TERMS = Text(
+    Text("Add a ", Mention("table", "contract"), " table with quantity and "),
+    Text(Mention("key", "unit_cost"), ", or give ", Mention("flag", "unit-cost"), ". "),
+    Text("Or give ", Mention("key", "cost.quotes"), "."),
+)
 
 
 def offer_for(
@@ -50,10 +55,7 @@ def offer_for(
 def _at_the_path(problem: Problem, quoted: Sequence[bool] | None) -> tuple[Array, tuple[bool, ...]]:
     path = problem.cost.expected if isinstance(problem.cost, ContinuousCost) else None
     if not path or not problem.periods:
-        remedy = "Add a [contract] table with quantity and unit_cost, or give --unit-cost."
-        raise InputError(
-            "there is no contract to value", f"{remedy} Or give cost.quotes.", "contract"
-        )
+        raise InputError("there is no contract to value", _GIVE_TERMS, "contract")
     # What is bought at a period's quote arrives a lead time later, and is paid for on arrival.
     lead = problem.quickest_lead_time
     known = [*[False] * (lead + 1), *([True] * len(path) if quoted is None else quoted)]
@@ -78,7 +80,7 @@ def usual_trade(policy: Policy) -> Trade:
     problem, demands, fees = policy.problem, [], 0.0
     length, leads = problem.periods or 1, problem.lead_times
     arrivals = np.zeros(length + max(leads))
-    for step in walk(problem, follow_roughly(policy), _PATHS, length, seed=0):
+    for step in sample_paths(policy, _PATHS, length):
         demands.append(problem.demand.mean_at(step.choice.price, step.cost, step.period).mean())
         spot, forward = step.choice.spot_order, step.choice.forward_order
         plain = step.cost * spot
@@ -99,13 +101,10 @@ def full_cover(offer: Offer, demands: Array) -> Array:
     return offer.allowed(np.diff(unmet, prepend=0.0).round(9))
 
 
-def with_fees(offer: Offer, fee: float) -> tuple[Offer, tuple[str, ...]]:
+def with_fees(offer: Offer, fee: float) -> tuple[Offer, tuple[Message, ...]]:
     """Fixing a price spares no delivery charge, so a quote bears the usual `fee` for each unit."""
     if offer.priced is None or abs(fee) < 1e-9 * offer.without.cost_now:
         return offer, ()
-    note = (
-        f"Each price includes {money(fee, offer.without.currency, 3)} a unit for order fees "
-        "and discounts, as other orders do on average."
-    )
+    note = ContractOffer.includes_fees(fee=fee, currency=offer.without.currency)
     terms = offer.terms.replace(unit_cost=offer.unit_costs + fee)
     return Offer(offer.without, terms, offer.largest, offer.priced), (note,)

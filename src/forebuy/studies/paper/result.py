@@ -11,6 +11,7 @@ import pandas as pd
 
 from forebuy.documents.tables import write_table
 from forebuy.errors import InputError
+from forebuy.messages import json_keys
 from forebuy.messages.figures import number
 from forebuy.studies.paper.claims import Claim, closing_claims
 from forebuy.studies.paper.published import CITATION
@@ -53,7 +54,7 @@ class Reproduction(Result):
             "tables": {name: table.to_dict("records") for name, table in self.tables.items()},
             "claims": [claim._asdict() for claim in self.claims],
             "error_estimate": self.error_estimate,
-            "warnings": [],
+            **json_keys(warnings=()),
         }
 
     def summary(self) -> Summary:

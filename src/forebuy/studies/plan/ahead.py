@@ -1,4 +1,4 @@
-"""With an expected path: storing against ordering for delivery, and what of that is a bet."""
+"""Forward buying on an expected path: the cost of carry, and what is locked in or a bet."""
 
 from __future__ import annotations
 
@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from forebuy.messages.figures import number
-from forebuy.model import ContinuousCost
-from forebuy.studies.outlook import expected_costs
+from forebuy.studies.outlook import expected_costs, has_expected_path
 from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.subject import period_name
@@ -64,8 +63,8 @@ class Ahead:
 def looking_ahead(now: Situation, quotes: QuotedPath | None) -> Ahead | None:
     """None unless this is today's plan for a cost with an expected path."""
     problem, lead = now.problem, now.problem.quickest_lead_time
-    has_path = isinstance(problem.cost, ContinuousCost) and problem.cost.expected
-    if not has_path or now.period or (count := (problem.periods or 0) - 1 - lead) < 1:
+    count = (problem.periods or 0) - 1 - lead
+    if not has_expected_path(problem) or now.period or count < 1:
         return None
     costs = expected_costs(problem, count + lead)
     weights = problem.discount_factor ** np.arange(count + lead + 1)
@@ -116,26 +115,18 @@ def tables(now: Situation, ahead: Ahead | None) -> list[Table]:
     other = "order for delivery" if is_quoted else "buy then"
     rows, start = [], 0
     for at, each in enumerate(ahead.later):
-        following = ahead.later[at + 1 : at + 2]
-        if following and _alike(each, following[0]):
+        if at + 1 < len(ahead.later) and _alike(each, ahead.later[at + 1]):
             continue
         names = dict.fromkeys(period_name(now.problem, ahead.later[i].period) for i in (start, at))
-        row, start = [" to ".join(names)], at + 1
-        if each.quote is None or each.break_even_quote is None:
-            row += ["none", ""] * is_quoted
-        else:
-            row += ["~" * each.is_interpolated + number(each.quote, 5)]
-            row += [number(each.break_even_quote, 5)]
-        verdict = "store" if each.cheaper == "store" else other
-        verdict = "buy then" if each.quote is None and verdict == other else verdict
-        rows.append([*row, now.money(each.cost), now.money(each.break_even), verdict])
-    header = [
-        "Period",
-        *["Quote", "Break-even quote"] * is_quoted,
-        "Your cost",
-        "Stored",
-        "Cheaper",
-    ]
+        quotes, verdict, start = ["none", ""] if is_quoted else [], "buy then", at + 1
+        if each.quote is not None and each.break_even_quote is not None:
+            mark, verdict = "~" if each.is_interpolated else "", other
+            quotes = [mark + number(each.quote, 5), number(each.break_even_quote, 5)]
+        costs = now.money(each.cost), now.money(each.break_even)
+        verdict = "store" if each.cheaper == "store" else verdict
+        rows.append([" to ".join(names), *quotes, *costs, verdict])
+    quoted = ["Quote", "Break-even quote"] if is_quoted else []
+    header = ["Period", *quoted, "Your cost", "Stored", "Cheaper"]
     note = (
         "Stored is today's cost with storage and interest until then, or until the end of a run "
         "of periods. Storing is cheaper when the cost is above it, as far as there is room."

@@ -136,14 +136,14 @@ def _cheap_shortage(now: Situation) -> Iterator[Message]:
     problem = now.problem
     if problem.stock.target:
         return
-    alpha, forward, is_short = problem.discount_factor, problem.forward, now.counts(-now.spare)
+    alpha, forward = problem.discount_factor, problem.forward
     preorder = np.inf
     if forward is not None and problem.can_preorder(now.period) and not problem.has_lead_times:
         preorder = float(forward.unit_cost(now.cost))
     if problem.loses_sales:
         highest_price = float(problem.price_bounds(now.cost, now.period)[1])
         # A cheaper pre-order that the plan does not take saves no sale.
-        gives_up = is_short and not now.decision.forward_order
+        gives_up = now.is_short and not now.decision.forward_order
         if highest_price + now.penalty <= (now.cost if gives_up else min(now.cost, preorder)):
             yield PlanShortage.cheap_lost_sale()
         return
@@ -152,7 +152,7 @@ def _cheap_shortage(now: Situation) -> Iterator[Message]:
     # With no spot channel, the choice is between this period's pre-order and the next one.
     waiting_pays = now.penalty + later <= now.cost if problem.spot.is_open else now.penalty == 0
     if waiting_pays:
-        effect = "runs short on purpose" if is_short else "may let stock run out"
+        effect = "runs short on purpose" if now.is_short else "may let stock run out"
         yield PlanShortage.cheap_backlog(
             penalty=now.penalty, currency=problem.currency, effect=effect
         )

@@ -73,12 +73,17 @@ class Order:
         return any(self.amount == tier.smallest for tier in self.rule.tiers[1:])
 
     @property
+    def is_too_late(self) -> bool:
+        """Whether it would arrive after the horizon."""
+        return self.period + self.lead_time >= (self.problem.periods or float("inf"))
+
+    @property
     def why_closed(self) -> str:
         """Why none can be placed, or "" if one can."""
         if self.rule.is_open:
             return ""
         if self.channel not in self.problem.open_channels:
             return "spot buying is off" if self.channel == "spot" else "not offered"
-        if self.period + self.lead_time >= (self.problem.periods or float("inf")):
+        if self.is_too_late:
             return "it would arrive after the horizon"
         return f"none is taken this {self.problem.period or 'period'}"

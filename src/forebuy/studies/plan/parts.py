@@ -9,7 +9,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.studies.plan.situation import Situation
 
-_HIGHEST_SERVICE = 0.999
+_HIGHEST_FRACTILE = 0.999
 # A quantile of the draws is off by less than this many standard deviations.
 _SAMPLING_SLACK = 0.1
 
@@ -29,9 +29,9 @@ def order_parts(now: Situation) -> OrderParts:
     demand, order = now.demand_on_arrival, now.decision.spot_order
     ordinary = np.inf
     if order and reasons_to_store(now):
-        surprises = now.surprises()
-        ordinary = _ordinary_safety_stock(now, surprises)
-        if now.spare < ordinary + _SAMPLING_SLACK * surprises.std():
+        errors = now.forecast_errors()
+        ordinary = _ordinary_safety_stock(now, errors)
+        if now.spare < ordinary + _SAMPLING_SLACK * errors.std():
             ordinary = np.inf
     levels = np.array([0.0, demand, demand + ordinary, np.inf])
     filled = np.clip(levels - now.left_on_arrival, 0.0, order)
@@ -57,19 +57,22 @@ def reasons_to_store(now: Situation) -> list[str]:
     return [reason for reason, holds in reasons.items() if holds]
 
 
-def _ordinary_safety_stock(now: Situation, surprises: Array) -> float:
-    """The newsvendor's buffer if the cost stood still and any amount could be ordered."""
+def _ordinary_safety_stock(now: Situation, errors: Array) -> float:
+    """The myopic base-stock level less the mean demand: the newsvendor's critical fractile.
+
+    It takes the cost to stand still, and any amount to be allowed.
+    """
     problem, alpha = now.problem, now.problem.discount_factor
     kept, owed = (
         (problem.end.salvage_ratio, problem.end.backlog_ratio) if now.orders_last else (1.0, 1.0)
     )
     made_up_for = now.decision.price if problem.loses_sales else alpha * owed * now.cost
-    too_few = now.penalty + made_up_for - now.cost
-    too_many = now.holding + now.cost - alpha * kept * now.cost
-    if too_few <= 0:
+    underage = now.penalty + made_up_for - now.cost
+    overage = now.holding + now.cost - alpha * kept * now.cost
+    if underage <= 0:
         return 0.0
-    service = min(too_few / (too_few + max(too_many, 0.0)), _HIGHEST_SERVICE)
-    return max(float(np.quantile(surprises, service, method="inverted_cdf")), 0.0)
+    fractile = min(underage / (underage + max(overage, 0.0)), _HIGHEST_FRACTILE)
+    return max(float(np.quantile(errors, fractile, method="inverted_cdf")), 0.0)
 
 
 def _gain_from_storing(now: Situation) -> float:

@@ -21,16 +21,15 @@ from forebuy.studies.plan import ahead, cautions, service, sticky, sureness, wor
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
-from forebuy.studies.plan.sureness import Sureness
+from forebuy.studies.plan.sureness import PriceInterval
 from forebuy.studies.plan.what_if import NoView, at_other_costs, with_no_view
 from forebuy.studies.plan.why import explain
-from forebuy.summary import Result, Summary
+from forebuy.studies.subject import as_row
+from forebuy.summary import Fact, Result, Summary
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
-
-_DECIDED = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -46,7 +45,7 @@ class Plan(Result):
     notes: tuple[str, ...]
     was_solved: bool
     """False if the policy came ready made, in which case nothing here solves."""
-    sureness: Sureness | None = None
+    sureness: PriceInterval | None = None
     assumed: Mapping[str, Any] = field(default_factory=dict)
     slips: Sequence[str] = ()
 
@@ -60,7 +59,7 @@ class Plan(Result):
         """The state, the decisions and the profit, as one flat row."""
         now = self.situation
         return {
-            **_decided(now.decision),
+            **as_row(now.decision),
             "expected_profit": self.expected_profit,
             "error_estimate": float(self.policy.error_estimate),
             "converged": bool(self.policy.converged),
@@ -135,6 +134,11 @@ class Plan(Result):
 
         return pd.DataFrame(self._rows())
 
+    @property
+    def headlines(self) -> dict[str, Fact]:
+        """The summary's headline figures, by a key that a layout can choose them by."""
+        return words.facts(self.situation, self.expected_profit, self.sureness)
+
     def summary(self) -> Summary:
         now = self.situation
         outlook = [self.cost_reason, words.outlook(now), words.no_view(now, self.no_view)]
@@ -142,11 +146,11 @@ class Plan(Result):
         paragraphs = [joined(filter(None, sentences)) for sentences in (why, outlook)]
         return Summary(
             words.title(now),
-            words.facts(now, self.expected_profit, self.policy.error_estimate, self.sureness),
+            list(self.headlines.values()),
             list(filter(None, paragraphs)),
             self.warnings,
             [*words.cost_tables(now, self.other_costs), *ahead.tables(now, self.ahead)],
-            [*self.notes, words.accuracy(now, self.policy.error_estimate)],
+            [*self.notes, words.accuracy(now)],
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -160,7 +164,7 @@ class Plan(Result):
             "price_changes_above": self._triggers[1] and self._triggers[1].cost,
             "why": self.why,
             "what_if": self._rows(),
-            "no_view": self.no_view and _decided(self.no_view.decision),
+            "no_view": self.no_view and as_row(self.no_view.decision),
             "ahead": self.ahead and self.ahead.to_dict(),
             "assumed": list(self.assumed),
             **service.figures(self.situation),
@@ -168,7 +172,7 @@ class Plan(Result):
         }
 
     def _rows(self) -> list[dict[str, float]]:
-        return [{"cost": cost, **_decided(each)} for cost, each in self.other_costs.items()]
+        return [{"cost": cost, **as_row(each)} for cost, each in self.other_costs.items()]
 
 
 def plan(
@@ -197,6 +201,7 @@ def plan(
     if isinstance(source, Scenario | SavedPolicy):
         reason, warnings = source.cost_reason, source.warnings
         source = source.problem if isinstance(source, Scenario) else source.policy
+    solves = isinstance(source, Problem)
     stated = source if isinstance(source, Problem) else source.problem
     problem = _with_history(
         _in_state(stated, inventory, cost, period), period, on_order, last_price
@@ -210,19 +215,20 @@ def plan(
     except InputError as refusal:
         raise refusal.but(remedy=joined([*slips[:1], refusal.remedy])) from None
     state = State.today(problem, int(period))
-    situation = Situation(problem, *state[1:3], state.period, state.decision(policy), policy)
+    decision = state.decision(policy)
+    situation = Situation(problem, state.inventory, state.cost, state.period, decision, policy)
     profit = float(state.value(policy))
-    situation, sure = sureness.with_sureness(situation, scenario)
+    situation, sure = sureness.with_interval(situation, scenario)
     guessed = dict(scenario.assumed) if scenario else {}
     if inventory is not None:
         guessed.pop("now.inventory", None)
-    if on_order is None and problem.has_lead_times and (period or not isinstance(source, Problem)):
+    if on_order is None and problem.has_lead_times and (period or not solves):
         notes += (PlanSupply.old_open_orders(),)
     if scenario and not slips:
         warnings += tuple(cautions.cost_off_history(scenario, situation))
-    was_solved = isinstance(source, Problem)
-    remarks = (reason, warnings, notes)
-    return Plan(policy, scenario, situation, profit, *remarks, was_solved, sure, guessed, slips)
+    return Plan(
+        policy, scenario, situation, profit, reason, warnings, notes, solves, sure, guessed, slips
+    )
 
 
 def _in_state(
@@ -254,7 +260,3 @@ def _with_history(
     if on_order is not None:
         changes["on_order"] = [*[0.0] * period, *on_order] if is_list(on_order) else on_order
     return problem.replace(now=dict(problem.now) | changes) if changes else problem
-
-
-def _decided(decision: Decision) -> dict[str, float]:
-    return {name: float(getattr(decision, name)) for name in _DECIDED}

@@ -29,23 +29,23 @@ def figures(now: Situation) -> dict[str, Any]:
     }
 
 
-def facts(now: Situation) -> list[Fact]:
+def facts(now: Situation) -> dict[str, Fact]:
     """The fill rate, and the service level too if that is the target."""
     problem, first = now.policy.problem, now.policy.problem.quickest_lead_time
     if first >= (problem.periods or math.inf):
-        return []
-    span = f", from {problem.period or 'period'} {first} on" if first and problem.periods else ""
+        return {}
+    span = f", from {now.period_word} {first} on" if first and problem.periods else ""
     if now.period or problem.now != now.problem.now:
         span += ", from the start that was solved for"
     meanings = {"fill_rate": "of demand met at once"}
     if problem.stock.service_level:
-        meanings["service_level"] = f"of {problem.period or 'period'}s with no shortage"
-    found = []
+        meanings["service_level"] = f"of {now.period_word}s with no shortage"
+    found = {}
     for key, meaning in meanings.items():
         wanted = getattr(problem.stock, key)
         note = meaning + span + (f"; the target is {_share(wanted)}" if wanted else "")
         share = getattr(now.policy.service, key)
-        found.append(Fact(_NAMES[key].capitalize(), percent(share, _decimals(share, wanted)), note))
+        found[key] = Fact(_NAMES[key].capitalize(), percent(share, _decimals(share, wanted)), note)
     return found
 
 
@@ -59,7 +59,7 @@ def sentence(now: Situation) -> str:
         text = f"The {aim} costs nothing: it pays to serve that well anyway."
     else:
         implied = money(target.shortage_cost, problem.currency, 3)
-        harm = f"a unit that is a {problem.period or 'period'} late costs {implied}"
+        harm = f"a unit that is a {now.period_word} late costs {implied}"
         if problem.loses_sales:
             beyond = " beyond the lost sale" if problem.price else ""
             harm = f"each unit short costs {implied}{beyond}"
@@ -67,7 +67,7 @@ def sentence(now: Situation) -> str:
         if target.achieved > target.wanted + _CLEARLY_ABOVE:
             text += " Service moves in steps here, and the next step down would miss the target."
     if target.next_point_cost > 0:
-        span = f" a {problem.period or 'period'}" if problem.maximises_average else " in all"
+        span = f" a {now.period_word}" if problem.maximises_average else " in all"
         more = money(target.next_point_cost, problem.currency, 2)
         text += f" One point more would cost about {more}{span}."
     elif math.isnan(target.next_point_cost) and target.wanted < 0.99:

@@ -14,7 +14,7 @@ from forebuy.messages.figures import money, quantity
 from forebuy.model import CHANNELS, Array, Problem, room_on_arrival
 from forebuy.solver import Decision, Policy
 from forebuy.studies.plan.orders import Order
-from forebuy.studies.plan.waiting import first_delivery, futures
+from forebuy.studies.plan.waiting import first_delivery, paths_until_delivery
 
 _DEMAND_DRAWS = 20_000
 _ROUNDING = 1e-6
@@ -98,26 +98,26 @@ class Situation:
         return 0 if first is None else first - self.period
 
     @cached_property
-    def _futures(self) -> list[Step]:
+    def _steps(self) -> list[Step]:
         periods = max(self.wait, self.reach + 1)
-        return futures(self.problem, self.policy, self.state, self.decision, periods)
+        return paths_until_delivery(self.problem, self.policy, self.state, self.decision, periods)
 
     @cached_property
     def chance_of_running_out(self) -> float:
         """The chance that some demand goes unmet during the `wait`."""
         if not self.wait:
             return 0.0
-        return float(np.any([step.is_short for step in self._futures[: self.wait]], axis=0).mean())
+        return float(np.any([step.is_short for step in self._steps[: self.wait]], axis=0).mean())
 
     @cached_property
     def left_on_arrival(self) -> float:
-        """The stock that the spot order is expected to land on."""
+        """The projected inventory level just before the spot order arrives."""
         if not self.reach:
             return self.on_hand
-        steps = self._futures[: self.reach + 1]
+        steps = self._steps[: self.reach + 1]
         stock = steps[-1].accounts.available.mean() - self.decision.spot_order
         if not self.problem.loses_sales:
-            # The draws' own luck with demand is known, and no part of the expectation.
+            # The demand's sampling error is known, so it serves as a control variate.
             stock += sum(step.demand.mean() - self._mean_demand(step) for step in steps[:-1])
         return float(stock)
 
@@ -126,15 +126,20 @@ class Situation:
         """The mean demand of the period that the spot order is for."""
         if not self.reach:
             return float(self.decision.expected_demand)
-        return self._mean_demand(self._futures[self.reach])
+        return self._mean_demand(self._steps[self.reach])
 
     def _mean_demand(self, step: Step) -> float:
         return float(self.problem.demand.mean_at(step.choice.price, step.cost, step.period).mean())
 
     @property
     def spare(self) -> float:
-        """What that period is expected to leave. It is negative for a shortage."""
+        """The stock expected at the end of the spot order's period. A shortage is negative."""
         return float(self.left_on_arrival + self.decision.spot_order - self.demand_on_arrival)
+
+    @property
+    def is_short(self) -> bool:
+        """Whether that period is expected to end with demand unmet."""
+        return self.counts(-self.spare)
 
     @property
     def room(self) -> float:
@@ -169,9 +174,9 @@ class Situation:
         mean = np.full(_DEMAND_DRAWS, self.decision.expected_demand)
         return draw_demand(self.problem, mean, self.period, (0,))
 
-    def surprises(self) -> Array:
-        """By how much the need, up to the period that the spot order is for, passes its mean."""
+    def forecast_errors(self) -> Array:
+        """A sample of the demand over the spot order's lead time and one period, less its mean."""
         if not self.reach:
             return np.asarray(self.demands - self.decision.expected_demand)
-        step = self._futures[self.reach]
+        step = self._steps[self.reach]
         return np.asarray(step.demand - step.accounts.available + self.spare)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from forebuy.messages.figures import number, percent
-from forebuy.model import Problem
+from forebuy.messages.figures import counted, number, percent
 from forebuy.model.timing import date_after, in_periods
 from forebuy.studies.plan import service
 from forebuy.studies.plan.orders import Order
@@ -14,18 +13,13 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact
 
 
-def length(problem: Problem, periods: float) -> str:
-    """So many of the problem's periods."""
-    return f"{number(periods)} {problem.period or 'period'}{'' if periods == 1 else 's'}"
-
-
-def when(now: Situation, period: int) -> str:
-    """How far off `period` is, with its date where that says more."""
-    problem, wait = now.problem, period - now.period
-    if wait <= 1:
-        return f"next {problem.period or 'period'}" if wait else "at once"
-    date = f" ({date_after(problem.date, period, problem.period)})" if problem.period else ""
-    return f"in {length(problem, wait)}{date}"
+def when(now: Situation, period: int, dated_from: float = 2) -> str:
+    """How far off `period` is, with its date if that is `dated_from` periods or more."""
+    problem, wait, unit = now.problem, period - now.period, now.period_word
+    words = {0: "at once", 1: f"next {unit}"}.get(wait, f"in {counted(wait, unit)}")
+    if problem.period and wait >= dated_from:
+        return f"{words} ({date_after(problem.date, period, problem.period)})"
+    return words
 
 
 def order_fact(now: Situation, label: str, order: Order) -> Fact:
@@ -39,31 +33,35 @@ def order_fact(now: Situation, label: str, order: Order) -> Fact:
     )
 
 
-def facts(now: Situation) -> list[Fact]:
+def facts(now: Situation) -> list[Fact]:  # TRANSITIONAL: choose from `Plan.headlines`.
+    return list(headlines(now).values())
+
+
+def headlines(now: Situation) -> dict[str, Fact]:
     """The spend, the lead time that was assumed, the open orders, the risk and the service."""
     has_fee = any(order.amount and order.rule.fixed_cost for order in now.orders)
-    found = [Fact("Order value", now.money(now.order_value), "with fixed costs" * has_fee)]
-    found += _lead_time(now)
+    note = "with fixed costs" if has_fee else ""
+    found = {"order_value": Fact("Order value", now.money(now.order_value), note)}
+    if orders := [order for order in now.orders if order.channel in now.problem.open_channels]:
+        found["lead_time"] = _lead_time(orders, now.period_word)
     if (due := now.state.on_order).any():
         first = int(np.flatnonzero(due)[0])
         part = "" if due[first] == due.sum() else f"{number(due[first])} of it "
         note = f"{part}to arrive {when(now, now.period + first + 1)}"
-        found.append(Fact("On order", now.quantity(due.sum()), note))
+        found["on_order"] = Fact("On order", now.quantity(due.sum()), note)
     if now.wait:
+        chance = rounded_chance(now.chance_of_running_out)
         note = f"before a new order can arrive {when(now, now.period + now.wait)}"
-        found.append(Fact("Chance of running out", rounded_chance(now.chance_of_running_out), note))
-    return found + service.facts(now)
+        found["running_out"] = Fact("Chance of running out", chance, note)
+    return found | service.facts(now)
 
 
-def _lead_time(now: Situation) -> list[Fact]:
-    problem = now.problem
-    orders = [order for order in now.orders if order.channel in problem.open_channels]
-    if not orders:
-        return []
-    notes = [f"assumed for a {orders[0].name}{_rounding(orders[0])}"]
-    notes += [f"{length(problem, o.lead_time)} for a {o.name}{_rounding(o)}" for o in orders[1:]]
-    first = orders[0].lead_time
-    return [Fact("Lead time", length(problem, first) if first else "none", "; ".join(notes))]
+def _lead_time(orders: list[Order], period: str) -> Fact:
+    first, *others = orders
+    notes = [f"assumed for a {first.name}{_rounding(first)}"]
+    notes += [f"{counted(o.lead_time, period)} for a {o.name}{_rounding(o)}" for o in others]
+    length = counted(first.lead_time, period) if first.lead_time else "none"
+    return Fact("Lead time", length, "; ".join(notes))
 
 
 def _rounding(order: Order) -> str:

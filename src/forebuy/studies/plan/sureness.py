@@ -23,10 +23,10 @@ _FURTHEST = 2.0
 
 
 @dataclass(frozen=True)
-class Sureness:
+class PriceInterval:
     """The best price at each end of the slope's 95% interval.
 
-    A loss is the share of a period's margin that the advised price gives up if that end is true.
+    A loss is the regret if that end is true: the share of a period's margin that is given up.
     If the present price is kept, `instead_of` is what the fitted curve alone would charge.
     """
 
@@ -42,7 +42,9 @@ class Sureness:
         return dict(zip(KEYS, (self.low, self.high, self.loss_low, self.loss_high), strict=True))
 
 
-def with_sureness(now: Situation, scenario: Scenario | None) -> tuple[Situation, Sureness | None]:
+def with_interval(
+    now: Situation, scenario: Scenario | None
+) -> tuple[Situation, PriceInterval | None]:
     """The advice, at the present price if the sales cannot tell a better one from it.
 
     There is no range unless today's price is chosen on a fitted curve.
@@ -70,23 +72,24 @@ def with_sureness(now: Situation, scenario: Scenario | None) -> tuple[Situation,
     charged = float(now.decision.price)
     # The range is stretched to hold the advice, which then loses nothing at that end.
     ends = (min(best[0], charged - shift), max(best[1], charged - shift))
-    losses = [
-        _loss(curve, now.cost, price, charged - shift)
+    loss_low, loss_high = (
+        _regret(curve, now.cost, price, charged - shift)
         for curve, price in zip(curves, ends, strict=True)
-    ]
+    )
     is_open_ended = not is_stated and best[1] >= limits[1]
-    return now, Sureness(
-        min(low, charged), max(high, charged), losses[0], losses[1], is_open_ended, instead_of
+    return now, PriceInterval(
+        min(low, charged), max(high, charged), loss_low, loss_high, is_open_ended, instead_of
     )
 
 
-def sentence(now: Situation, sure: Sureness | None) -> str:
+def sentence(now: Situation, sure: PriceInterval | None) -> str:
     """The range, what is at stake at its ends, and why the price is kept if it is."""
     if sure is None or now.money(sure.low) == now.money(sure.high):
         return ""
     low, high, price = now.money(sure.low), now.money(sure.high), now.money(now.decision.price)
+    high += " or more" if sure.is_open_ended else ""
     text = (
-        f"The sales put the best price between {low} and {high}{' or more' * sure.is_open_ended}. "
+        f"The sales put the best price between {low} and {high}. "
         f"If it lies at the low end, {price} loses {percent(sure.loss_low)} of the margin that you "
         f"could earn; at the high end, {percent(sure.loss_high)}."
     )
@@ -110,6 +113,6 @@ def _held_at(now: Situation, price: float) -> Situation:
         return now
 
 
-def _loss(curve: Demand, cost: float, best: float, charged: float) -> float:
+def _regret(curve: Demand, cost: float, best: float, charged: float) -> float:
     most, earned = ((each - cost) * float(curve.mean_at(each, cost)) for each in (best, charged))
     return min(max(1 - earned / most, 0.0), 1.0) if most > 0 else 0.0

@@ -23,7 +23,6 @@ _LONGEST_SEARCH = 370
 
 def first_delivery(problem: Problem, period: int) -> int | None:
     """The earliest period in which an order of `period` or later can arrive, if any can."""
-
     end = min(problem.periods or period + 1, period + _LONGEST_SEARCH)
 
     def arrivals() -> Iterator[int]:
@@ -36,10 +35,10 @@ def first_delivery(problem: Problem, period: int) -> int | None:
     return min(arrivals(), default=None)
 
 
-def futures(
+def paths_until_delivery(
     problem: Problem, policy: Policy, state: State, decision: Decision, periods: int
 ) -> list[Step]:
-    """The next `periods` on many paths. Later orders count only where they move the price."""
+    """The next `periods` after `decision`. Later orders count only where they move the price."""
     paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
     paths = max(paths, _PRICED_PATHS)
     today = decision.spot_order, decision.forward_order, decision.price

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forebuy.messages.figures import number
+from forebuy.messages.figures import counted, number
 from forebuy.model import Channel
 from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan import service, supply_words
@@ -42,9 +42,9 @@ def _stock_in_hand(now: Situation) -> str:
 
 def _spot(now: Situation) -> str:
     decision, parts = now.decision, order_parts(now)
-    arrival = supply_words.when(now, now.period + now.reach).partition(" (")[0]
+    arrival = supply_words.when(now, now.period + now.reach, dated_from=np.inf)
     if not decision.spot_order:
-        if now.counts(-now.spare):
+        if now.is_short:
             return ""
         left = f" with {number(now.spare)} to spare" if now.counts(now.spare) else ""
         nothing = "Nothing is bought now" if now.problem.spot.is_open else "Spot buying is off"
@@ -54,7 +54,7 @@ def _spot(now: Situation) -> str:
     beyond = f" beyond {_stock_in_hand(now)}" if now.left_on_arrival > 0 else ""
     demand = f"the demand {arrival}" if now.reach else "this period's demand"
     uses = (
-        (parts.for_backlog, "to clear the backlog" + " expected by then" * bool(now.reach)),
+        (parts.for_backlog, f"to clear the backlog{' expected by then' if now.reach else ''}"),
         (parts.for_demand, f"for {demand}{beyond}"),
         (parts.for_safety_stock, "for safety stock"),
         (parts.for_later, f"bought ahead, since {_why_ahead(now)}"),
@@ -76,14 +76,14 @@ def _why_ahead(now: Situation) -> str:
         "lot_size": f"orders come in lots of {number(today.lot)}",
         "max_order": f"later orders are limited to {number(later.largest)}",
         "price_break": "that reaches a price break",
-        "closed": f"no spot order is taken next {now.problem.period or 'period'}",
+        "closed": f"no spot order is taken next {now.period_word}",
     }
     return listed([words[reason] for reason in reasons_to_store(now)])
 
 
 def _shortfall(now: Situation) -> str:
     problem, order, short = now.problem, now.decision.spot_order, -now.spare
-    if not now.counts(short):
+    if not now.is_short:
         return ""
     rule = now.orders[0].rule
     if not rule.is_open:
@@ -108,12 +108,12 @@ def _preorder(now: Situation) -> str:
         return ""
     spot, order = now.orders
     if not order.rule.is_open:
-        return "A pre-order would arrive after the horizon." * ("horizon" in order.why_closed)
+        return "A pre-order would arrive after the horizon." if order.is_too_late else ""
     # A spot order placed this much later would arrive with it.
     gap = max(order.lead_time - spot.lead_time, 1)
     later_cost = float(expected_costs(problem, gap, now.period)[-1]) if gap > 1 else now.next_cost
     later_bill = problem.discount_factor**gap * later_cost * spot.worth_of_payment
-    unit_cost, plain = order.unit_cost, order.lead_time == 1
+    unit_cost, comes_next = order.unit_cost, order.lead_time == 1
     is_cheaper = unit_cost * order.worth_of_payment < later_bill * (1 - 1e-9)
     terms = f"at {now.money(unit_cost)} against an expected spot cost of {now.money(later_cost)}"
     if order.amount:
@@ -123,13 +123,14 @@ def _preorder(now: Situation) -> str:
         if not now.counts(order.rule.largest - order.amount):
             limit = ", up to the largest pre-order allowed"
         if is_cheaper:
-            return f"The pre-order buys {'for next period' if plain else 'ahead'} {terms}{limit}."
+            when = "for next period" if comes_next else "ahead"
+            return f"The pre-order buys {when} {terms}{limit}."
         if limits := _obstacles(problem.spot, "spot", with_maximum=True):
             return f"The pre-order, {terms}, gets round {listed(limits)}{limit}."
         return f"The pre-order locks in a price {terms}{limit}."
     if problem.spot.is_open and not is_cheaper:
         interest = " after interest" if unit_cost < later_cost else ""
-        then = "next period" if gap == 1 else f"in {supply_words.length(problem, gap)}"
+        then = "next period" if gap == 1 else f"in {counted(gap, now.period_word)}"
         return f"Nothing is pre-ordered: {terms} {then}, it saves nothing{interest}."
     costs = ["the cost of holding more stock"] if now.holding else []
     costs += _obstacles(forward, "pre-order")
@@ -137,7 +138,8 @@ def _preorder(now: Situation) -> str:
         costs.append("the size of the store")
     if now.state.on_order.any():
         costs.append("what is on order")
-    given = f", given {listed(costs)}" if costs else " to add stock" + " for next period" * plain
+    purpose = " to add stock for next period" if comes_next else " to add stock"
+    given = f", given {listed(costs)}" if costs else purpose
     return f"Nothing is pre-ordered {terms}: it does not pay{given}."
 
 

@@ -6,14 +6,14 @@ import datetime
 import math
 from collections.abc import Mapping
 
-from forebuy.messages.figures import money, number, percent
+from forebuy.messages.figures import money, number, percent, plural
 from forebuy.model import ContinuousCost
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
 from forebuy.solver import Decision
 from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sticky import keeps_price
-from forebuy.studies.plan.sureness import Sureness
+from forebuy.studies.plan.sureness import PriceInterval
 from forebuy.studies.plan.what_if import NoView
 from forebuy.studies.plan.why import listed
 from forebuy.summary import Fact, Table
@@ -21,39 +21,41 @@ from forebuy.summary import Fact, Table
 
 def title(now: Situation) -> str:
     """Whose plan it is, and for when."""
-    period = now.problem.period or "period"
+    period = now.period_word
     date = now.problem.date
     first = f"this {period}" if date == datetime.date.today() else f"the {period} of {date}"
     when = f"{period} {now.period}" if now.period else first
     return f"{now.problem.name}: plan for {when}" if now.problem.name else f"Plan for {when}"
 
 
-def facts(now: Situation, profit: float, error: float, sure: Sureness | None = None) -> list[Fact]:
+def facts(now: Situation, profit: float, interval: PriceInterval | None) -> dict[str, Fact]:
     """The three decisions, then the profit, the supply and the date."""
-    problem, decision = now.problem, now.decision
-    if problem.price is None:
-        price = Fact("Charge", "no price", "the plan only buys")
-    else:
-        note = "" if problem.price.is_free else "set by the scenario"
-        if (keeps := keeps_price(now)) is not None:
-            way = "up" if decision.price > now.state.last_price else "down"
-            note = "keep the price" if keeps else f"{way} from {now.money(now.state.last_price)}"
-        if sure and (low := now.money(sure.low)) != (high := now.money(sure.high)):
-            note = note if sure.instead_of is None else "keep the price"
-            note = "; ".join(filter(None, [note, f"the best lies between {low} and {high}"]))
-        price = Fact("Charge", now.money(decision.price), note)
-    return [
-        supply_words.order_fact(now, "Buy now", now.orders[0]),
-        supply_words.order_fact(now, "Pre-order", now.orders[1]),
-        price,
-        _profit(now, profit, error),
-        *supply_words.facts(now),
-        Fact("Date", str(problem.date), f"of {problem.period or 'period'} 0" * bool(now.period)),
-    ]
+    start = f"of {now.period_word} 0" if now.period else ""
+    return {
+        "spot_order": supply_words.order_fact(now, "Buy now", now.orders[0]),
+        "forward_order": supply_words.order_fact(now, "Pre-order", now.orders[1]),
+        "price": _price(now, interval),
+        "profit": _profit(now, profit),
+        **supply_words.headlines(now),
+        "date": Fact("Date", str(now.problem.date), start),
+    }
 
 
-def _profit(now: Situation, profit: float, error: float) -> Fact:
-    problem, period = now.problem, now.problem.period or "period"
+def _price(now: Situation, interval: PriceInterval | None) -> Fact:
+    if now.problem.price is None:
+        return Fact("Charge", "no price", "the plan only buys")
+    note = "" if now.problem.price.is_free else "set by the scenario"
+    if (keeps := keeps_price(now)) is not None:
+        way = "up" if now.decision.price > now.state.last_price else "down"
+        note = "keep the price" if keeps else f"{way} from {now.money(now.state.last_price)}"
+    if interval and (low := now.money(interval.low)) != (high := now.money(interval.high)):
+        note = note if interval.instead_of is None else "keep the price"
+        note = "; ".join(filter(None, [note, f"the best lies between {low} and {high}"]))
+    return Fact("Charge", now.money(now.decision.price), note)
+
+
+def _profit(now: Situation, profit: float) -> Fact:
+    problem, period, error = now.problem, now.period_word, now.policy.error_estimate
     label, amount = outcome_label(problem), as_outcome(problem, profit)
     if problem.maximises_average:
         span = f"a {period}"
@@ -61,15 +63,15 @@ def _profit(now: Situation, profit: float, error: float) -> Fact:
         span = "over all time, discounted"
     else:
         left = problem.periods - now.period
-        span = f"over {left} {period}{'s' * (left > 1)}"
+        span = f"over {left} {period}{plural(left)}"
     # Enough digits to show the error, without a row of meaningless ones.
     digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
     return Fact(label, money(amount, problem.currency, digits), span)
 
 
-def accuracy(now: Situation, error: float) -> str:
+def accuracy(now: Situation) -> str:
     """The error of the arithmetic. Beside the profit, it would be taken for the risk."""
-    kind = "numerical" if now.policy.optimal else "sampling"
+    kind, error = "numerical" if now.policy.optimal else "sampling", now.policy.error_estimate
     return (
         f"The {outcome_label(now.problem).lower()} has a {kind} error of up to "
         f"{number(float(f'{error:.2g}'), 2)}. That is not the risk: "
@@ -89,7 +91,7 @@ def near_best(now: Situation) -> str:
 
 def outlook(now: Situation) -> str:
     """What the cost model expects of the next period."""
-    process, period = now.problem.cost, now.problem.period or "period"
+    process, period = now.problem.cost, now.period_word
     stays = math.isclose(now.next_cost, now.cost, rel_tol=1e-9)
     move = "stay at" if stays else "rise to" if now.next_cost > now.cost else "fall to"
     spread = ""

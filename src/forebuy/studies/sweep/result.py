@@ -8,13 +8,12 @@ from typing import Any
 
 import pandas as pd
 
+from forebuy.messages import json_keys
 from forebuy.messages.figures import money, number
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
 from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Result, Summary, Table
-
-DECISIONS = ("spot_order", "forward_order", "price", "expected_demand", "safety_stock")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,7 +27,7 @@ class Sweep(Result):
 
     def to_dict(self) -> dict[str, Any]:
         points = self.frame.to_dict("records")
-        return {"keys": list(self.keys), "points": points, "warnings": list(self.warnings)}
+        return {"keys": list(self.keys), "points": points, **json_keys(warnings=self.warnings)}
 
     def summary(self) -> Summary:
         def cash(amount: float, digits: int) -> str:
@@ -47,7 +46,8 @@ class Sweep(Result):
             ]
             for point in self.frame.to_dict("records")
         ]
-        header = [*self.keys, name.capitalize(), "Buy spot", "Pre-order", *["Price"] * sells]
+        header = [*self.keys, name.capitalize(), "Buy spot", "Pre-order"]
+        header += ["Price"] if sells else []
         error = f"The largest error of a {name} is {cash(self.frame['error_estimate'].max(), 2)}."
         changes_basis = {"horizon", "discount", "annual_interest"} & set(self.keys)
         same_basis = not changes_basis and name == outcome_name(self.problem)

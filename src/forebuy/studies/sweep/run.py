@@ -6,16 +6,19 @@ import itertools
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Message, Text, joined
+from forebuy.messages.studies import SweepPoint
 from forebuy.model import Price, Problem
 from forebuy.scenario import Scenario
-from forebuy.solver import solve
-from forebuy.studies.subject import checked_number, unpack
-from forebuy.studies.sweep.result import DECISIONS, Sweep
+from forebuy.solver import Decision, solve
+from forebuy.studies.subject import as_row, checked_number, unpack
+from forebuy.studies.sweep.result import Sweep
 from forebuy.studies.sweep.values import MAX_POINTS, check_point_count
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -51,39 +54,39 @@ def sweep(
     points = [dict(zip(values, each, strict=True)) for each in itertools.product(*values.values())]
     rows: list[dict[str, Any]] = []
     refusals: list[InputError] = []
-    remarks: dict[str, list[dict[str, float]]] = defaultdict(list)
+    # The points of each warning, and of each reason for a refusal.
+    remarks: dict[tuple[str, bool], list[dict[str, float]]] = defaultdict(list)
     for point in points:
         try:
             policy = solve(_changed(subject, point), tolerance)
             today = policy.decide()
         except InputError as refusal:
             refusals.append(refusal)
-            reason = str(InputError(refusal.cause, refusal.remedy, refusal.key))
-            rows.append({**point, "error": reason})
-            remarks[f"there is no answer: {reason}"].append(point)
+            reason = refusal.but(file="").text
+            rows.append({**point, "error": str(reason)})
+            remarks[reason, True].append(point)
         else:
-            row = point | {name: float(getattr(today, name)) for name in DECISIONS}
-            row["expected_profit"] = policy.expected_profit
+            row = point | as_row(today) | {"expected_profit": policy.expected_profit}
             rows.append({**row, "error_estimate": policy.error_estimate, "error": ""})
             for warning in policy.warnings:
-                remarks[warning].append(point)
+                remarks[warning, False].append(point)
         if progress:
             progress(len(rows), len(points))
     if len(refusals) == len(points):
         raise refusals[0]
-    warnings += tuple(
-        f"{key} has a value for each period; the sweep sets one value for all periods."
-        for key in values
-        if key in problem.per_period_lengths()
-    )
-    warnings += tuple(_placed(text, where, len(points)) for text, where in remarks.items())
-    columns = [*values, "expected_profit", "error_estimate", *DECISIONS, "error"]
+    by_period = [Mention("key", key) for key in values if key in problem.per_period_lengths()]
+    warnings += tuple(SweepPoint.one_value_for_all(key=key) for key in by_period)
+    for (text, is_refusal), where in remarks.items():
+        warnings += (text if len(where) == len(points) else _at(where, text, is_refusal),)
+    decisions = [each.name for each in fields(Decision)]
+    columns = [*values, "expected_profit", "error_estimate", *decisions, "error"]
     return Sweep(problem, tuple(values), pd.DataFrame(rows, columns=columns), warnings)
 
 
 def _checked(vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
     if not isinstance(vary, Mapping) or not 1 <= len(vary) <= 2:
-        remedy = "Give each with its values, like forward.cost_ratio with 0.95, 1 and 1.05."
+        example = Mention("key", "forward.cost_ratio")
+        remedy = Text("Give each with its values, like ", example, " with 0.95, 1 and 1.05.")
         raise InputError("a sweep varies one key or two", remedy, "vary")
     values = {}
     for key, given in vary.items():
@@ -96,7 +99,8 @@ def _checked(vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:
     check_point_count(math.prod(map(len, values.values())), " and ".join(values))
     for key in values:
         for other in set(_ALTERNATIVES.get(key, ())) & set(values) - {key}:
-            raise InputError(f"it cannot be set together with {other}", "Vary one of them.", key)
+            cause = Text("it cannot be set together with ", Mention("key", other))
+            raise InputError(cause, "Vary one of them.", key)
     return values
 
 
@@ -119,9 +123,13 @@ def _changed(subject: Scenario | Problem, point: Mapping[str, float]) -> Problem
     return problem.with_values(after_fit) if after_fit else problem
 
 
-def _placed(text: str, where: list[dict[str, float]], points: int) -> str:
-    if len(where) == points:
-        return text
-    named = [", ".join(f"{k} = {v:g}" for k, v in p.items()) for p in where[:_NAMED_POINTS]]
-    more = f" and {len(where) - len(named)} more" if len(where) > len(named) else ""
-    return f"At {'; '.join(named)}{more}: {text}"
+def _at(points: list[dict[str, float]], text: str, is_refusal: bool) -> Message:
+    named = [
+        joined((Mention("key", key, f"{value:g}") for key, value in point.items()), ", ")
+        for point in points[:_NAMED_POINTS]
+    ]
+    more = f" and {len(points) - len(named)} more" if len(points) > len(named) else ""
+    where = Text(joined(named, "; "), more)
+    if is_refusal:
+        return SweepPoint.no_answer(points=points, where=where, reason=text)
+    return SweepPoint.warns(points=points, where=where, warning=text)

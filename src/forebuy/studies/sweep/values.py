@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 
 MAX_POINTS = 2_500
 
@@ -22,7 +23,8 @@ def parse_variations(texts: Iterable[str]) -> dict[str, list[float]]:
         if not key or not values:
             raise InputError(f"{text[:60]!r} is not a key with values", _FORM, "--vary")
         if key in varied:
-            raise InputError("it is varied twice", "Give all its values in one --vary.", key)
+            remedy = Text("Give all its values in one ", Mention("flag", "vary"), ".")
+            raise InputError("it is varied twice", remedy, key)
         varied[key] = _stepped(values, key) if ":" in values else _listed(values, key)
     return varied
 

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
+from forebuy.messages.studies import ReportPart
 from forebuy.present.charts.stock import has_stock_to_come
 from forebuy.present.report.page import Section
 from forebuy.present.report.plan import (
@@ -17,15 +19,14 @@ from forebuy.present.report.plan import (
     past,
     real_sales,
     rule,
-    stock,
     worth,
 )
 from forebuy.studies.plan import Plan
 from forebuy.summary import Fact, Progress
 
 _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
-    ("The stock to come", stock.section),
-    ("The cost", outlook.section),
+    ("The stock to come", outlook.stock_section),
+    ("The cost", outlook.cost_section),
     ("The rule", rule.section),
     ("What may happen", futures.section),
     ("Storing ahead and fixing prices", cover.section),
@@ -34,7 +35,8 @@ _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("How it would have done", past.section),
     ("What the advice rests on", basis.section),
 )
-_OWED: dict[object, tuple[str, ...]] = {
+# The findings that the first sheet lists even if their part is left out.
+_FINDINGS: dict[object, tuple[str, ...]] = {
     futures.section: (futures.FILL_RATE, futures.RANGE),
     worth.section: (worth.GAIN,),
 }
@@ -47,19 +49,18 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     applies: dict[object, bool] = {
         cover.section: bool(plan.ahead),
         real_sales.section: bool(plan.scenario and plan.scenario.demand_fit),
-        stock.section: has_stock_to_come(plan),
+        outlook.stock_section: has_stock_to_come(plan),
     }
     parts = [(title, build) for title, build in _PARTS if applies.get(build, True)]
     for title, build in parts:
         try:
             part = build(plan)
         except InputError as refusal:
-            reason = InputError(refusal.cause, key=refusal.key)
-            part = Section.saying(f"This part is left out: {reason}")
-            missing = [Fact(label, "not known", refusal.cause) for label in _OWED.get(build, ())]
-            part = replace(part, findings=missing)
+            reason = InputError(refusal.cause, key=refusal.key).text
+            missing = [Fact(name, "not known", refusal.cause) for name in _FINDINGS.get(build, ())]
+            part = Section.saying(Text("This part is left out: ", reason), missing)
         own = [warning for warning in part.summary.warnings if warning not in first]
-        warnings += [f"{warning} See “{title}”." for warning in own]
+        warnings += [ReportPart.warns(warning=warning, title=title) for warning in own]
         sections.append(replace(part, summary=replace(part.summary, title=title, warnings=own)))
         if progress:
             progress(len(sections), len(parts))

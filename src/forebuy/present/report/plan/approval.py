@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
-from forebuy.model.timing import date_after
+from forebuy.messages.studies import ReportPart
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan, supply_words
 from forebuy.studies.plan.orders import Order
@@ -14,28 +14,26 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact, Summary, Table
 
 REASONS = "Why this plan"
-# The lines of warnings that fit on a sheet of A4 or Letter under the most that can stand above.
+# The lines that are left for warnings on a sheet of A4 or Letter, if all else is at its longest.
 _LINES, _LETTERS_IN_A_LINE = 15, 90
-_RISKS = ("On order", "Chance of running out")
-_SAID_ON_THE_SHEET = ("Buy now", "Pre-order", "Charge", "Order value", "Date", "Fill rate", *_RISKS)
 
 
 def sections(plan: Plan, findings: Sequence[Fact], warnings: Sequence[str]) -> list[Section]:
     """The sheet with the other parts' `findings`, then the reasons and any warnings left over."""
-    now, whole = plan.situation, plan.summary()
-    by_label = {fact.label: fact for fact in whole.facts}
-    spend = Fact("Total to spend", now.money(now.order_value), by_label["Order value"].note)
-    facts = [by_label["Date"], spend]
-    facts += [by_label["Charge"]] if now.problem.price is not None else []
-    facts += [*findings, *(by_label[label] for label in _RISKS if label in by_label)]
+    now, whole, rest = plan.situation, plan.summary(), dict(plan.headlines)
+    del rest["spot_order"], rest["forward_order"]
+    rest.pop("fill_rate", None)  # The findings have it.
+    facts = [rest.pop("date"), replace(rest.pop("order_value"), label="Total to spend")]
+    price = rest.pop("price")
+    facts += [price] if now.problem.price is not None else []
+    facts += [*findings, *(rest.pop(key) for key in ("on_order", "running_out") if key in rest)]
     lines = accumulate(len(text) // _LETTERS_IN_A_LINE + 2 for text in warnings)
     fitting = sum(count <= _LINES for count in lines)
     shown, later = list(warnings[:fitting]), warnings[fitting:]
     if later:
-        shown.append(f"Read the {len(later)} more under “{REASONS}” before you approve.")
+        shown.append(ReportPart.more_warnings(count=len(later), title=REASONS))
     sheet = Summary(whole.title, facts, (), shown, [_orders(now)])
-    rest = [each for each in whole.facts if each.label not in _SAID_ON_THE_SHEET]
-    reasons = Summary(REASONS, rest, whole.paragraphs, later)
+    reasons = Summary(REASONS, list(rest.values()), whole.paragraphs, later)
     return [Section(sheet, is_approval=True), Section(reasons)]
 
 
@@ -56,8 +54,6 @@ def _orders(now: Situation) -> Table:
 def _row(now: Situation, label: str, order: Order) -> list[str]:
     if order.arrives is None or not order.amount:
         return [label, "nothing", "", "", order.why_closed]
-    problem, arrival = now.problem, supply_words.when(now, order.arrives)
-    if problem.period and order.lead_time <= 1:
-        arrival += f" ({date_after(problem.date, order.arrives, problem.period)})"
+    arrival = supply_words.when(now, order.arrives, dated_from=0)
     cost, value = now.money(order.unit_cost), now.money(order.value)
     return [label, now.quantity(order.amount), cost, value, arrival]

@@ -10,7 +10,7 @@ from forebuy.model import Problem
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
-from forebuy.solver import solve
+from forebuy.solver import Policy, solve
 from forebuy.studies.plan import Plan
 from forebuy.studies.simulate import Simulation
 from forebuy.studies.simulate.run import simulate_roughly
@@ -23,11 +23,12 @@ _PATHS = 4000
 _WORTH_A_WORD = 0.01
 
 
-def problem_from_today(plan: Plan) -> Problem:
-    """The plan's problem, for a study that starts in period 0."""
+def policy_from_today(plan: Plan) -> Policy:
+    """The plan's policy, for a study that starts from its state in period 0."""
     if period := plan.situation.period:
         raise InputError(f"it runs from today, and this plan is for period {period}")
-    return plan.situation.problem
+    # A policy that came ready made starts from the state that it was solved for, not this one.
+    return plan.policy if plan.was_solved else solve(plan.situation.problem, plan.policy.tolerance)
 
 
 def span(problem: Problem) -> str:
@@ -39,10 +40,7 @@ def span(problem: Problem) -> str:
 
 def section(plan: Plan) -> Section:
     """The spread of the outcome, and stock and price over time."""
-    problem, tolerance = problem_from_today(plan), plan.policy.tolerance
-    # A policy that came ready made starts from the state that it was solved for, not this one.
-    policy = plan.policy if plan.was_solved else solve(problem, tolerance)
-    simulation = simulate_roughly(policy, _PATHS)
+    problem, simulation = plan.situation.problem, simulate_roughly(policy_from_today(plan), _PATHS)
     drawn = charts(simulation)
     shown = [drawn[name] for name in ("spread", "stock", "price") if name in drawn]
     if "price" not in drawn and "orders" in drawn:
@@ -71,12 +69,12 @@ def _fill_rate(simulation: Simulation) -> Fact:
 
 def _range(simulation: Simulation, labels: Labels) -> Fact:
     outcome = simulation.outcome
-    ends = sorted(labels.sign * outcome.quantiles[name] for name in ("p05", "p95"))
+    low, high = sorted(labels.sign * outcome.quantiles[name] for name in ("p05", "p95"))
     note = f"the {labels.outcome} {span(simulation.problem)}, in 9 futures out of 10"
     if labels.sells and outcome.chance_of_loss >= _WORTH_A_WORD:
         note += f"; a loss in {percent(outcome.chance_of_loss, 0)} of all"
-    is_sure = labels.roughly(ends[0]) == labels.roughly(ends[1])
-    return Fact(RANGE, labels.roughly(*ends[is_sure:]), note)
+    is_sure = labels.roughly(low) == labels.roughly(high)
+    return Fact(RANGE, labels.roughly(high) if is_sure else labels.roughly(low, high), note)
 
 
 def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:

@@ -1,16 +1,22 @@
-"""Where the cost has been and may go."""
+"""What lies ahead: the stock until the orders have arrived, and the cost."""
 
 from __future__ import annotations
 
 from forebuy.present.charts.plan import cost_outlook, outlook_charts
+from forebuy.present.charts.stock import stock_chart
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
 from forebuy.summary import Summary
 
 
-def section(plan: Plan) -> Section:
-    """The fan, and where it ends."""
+def stock_section(plan: Plan) -> Section:
+    """The stock's fan chart. Its figures stand at the top of the report."""
+    return Section(Summary(""), [stock_chart(plan)])
+
+
+def cost_section(plan: Plan) -> Section:
+    """The cost's fan chart, and where it ends."""
     labels, fan = Labels.of(plan.situation.problem), cost_outlook(plan)
     drawn = list(outlook_charts(plan).values())
     if not drawn:

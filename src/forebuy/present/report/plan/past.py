@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from forebuy.messages import joined
+from forebuy.messages.studies import ReportPart
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.present.charts.backtest import charts
 from forebuy.present.report.page import Section
@@ -40,12 +42,10 @@ def section(plan: Plan) -> Section:
     lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
     warnings = list(whole.warnings)
     if any(gain.high < 0 for gain in result.gains.values()):
-        warnings.append("Replayed on past costs, the advice clearly did worse than a simple habit.")
+        warnings.append(ReportPart.backtest_lost())
     command = f"forebuy backtest SCENARIO --start -{periods} --refit-every {refit_every}"
     command += f" --tolerance {tolerance:g}" if is_slow else ""
     notes = [*whole.notes, f"For the details, run: {command}"]
-    summary = Summary(
-        "", whole.facts, [" ".join([lead_in, *whole.paragraphs])], warnings, (), notes
-    )
+    summary = Summary("", whole.facts, [joined([lead_in, *whole.paragraphs])], warnings, (), notes)
     drawn = charts(result)
     return Section(summary, [chart for name, chart in drawn.items() if name.startswith("gain")])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from forebuy.messages import joined
 from forebuy.present.charts.real_sales import charts
 from forebuy.present.report.page import Section
 from forebuy.studies.effort import SCAN_TOLERANCE
@@ -29,7 +30,7 @@ def evidence(result: SalesBacktest, subject: str, command: str) -> Section:
     lead_in = f"{subject} replayed over the {result.span}, and met the sales that really came."
     summary = replace(
         whole,
-        paragraphs=[" ".join([lead_in, *whole.paragraphs[:-1]]), *whole.paragraphs[-1:]],
+        paragraphs=[joined([lead_in, *whole.paragraphs[:-1]]), *whole.paragraphs[-1:]],
         warnings=[*whole.warnings, *result.alarms],
         notes=[*whole.notes, f"For the details, run: {command}"],
     )

@@ -28,7 +28,7 @@ def section(plan: Plan) -> Section:
     """The charts, and a table of the policy's own decisions for each choice that there is."""
     now, labels = plan.situation, Labels.of(plan.situation.problem)
     when = f"{'This' if now.is_last else 'Next'} {labels.period}"
-    tables = _tables(plan, now.period + (not now.is_last), when)
+    tables = _tables(plan, now.period if now.is_last else now.period + 1, when)
     paragraphs = [
         f"The charts show how this {labels.period}'s advice changes. The tables under them give "
         f"the advice for {when.lower()}."
@@ -87,9 +87,9 @@ def _how_to_read(plan: Plan) -> str:
     arrived = " Count a pre-order that has arrived as stock." if problem.forward else ""
     if problem.has_lead_times or problem.open_orders:
         arrived = " Count what has arrived as stock. Today's and the open orders are counted in."
-    arrived += " Today's price is taken as the last one." * problem.price_is_sticky
+    price = " Today's price is taken as the last one." if problem.price_is_sticky else ""
     contract = " Do not count that period's contract delivery." if problem.contract else ""
     return (
         "Find the row of the spot cost and the column of the stock, or take a figure in between"
-        f"{allowed}.{arrived}{contract} Outside the tables, plan again."
+        f"{allowed}.{arrived}{price}{contract} Outside the tables, plan again."
     )

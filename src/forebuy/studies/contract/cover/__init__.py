@@ -1,7 +1,6 @@
 """Cover against the cost's moves: how much to fix for a safe budget, and what that costs."""
 
-from forebuy.studies.contract.cover.futures import Futures
 from forebuy.studies.contract.cover.menu import Cover, cover_menu
 from forebuy.studies.contract.cover.search import CautiousSearch
 
-__all__ = ["CautiousSearch", "Cover", "Futures", "cover_menu"]
+__all__ = ["CautiousSearch", "Cover", "cover_menu"]

@@ -1,4 +1,4 @@
-"""A schedule's profit in many random futures, with buying and pricing adapted around it."""
+"""A schedule's mean profit and CVaR on sample paths, with buying and pricing adapted to it."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Futures:
+class ScheduleSample:
     """The `steps` that `policy` took on each path, with a schedule of the `offer` signed."""
 
     offer: Offer
@@ -46,22 +46,22 @@ class Futures:
         return np.argpartition(self.profits, count - 1)[:count]
 
     @cached_property
-    def surprises(self) -> Array:
-        """Each path's part in the gap from the mean down to the worst 5%. Their mean is the gap."""
-        edge = self.profits[self._worst_paths].max()
-        return np.asarray(self.profits - edge + np.maximum(edge - self.profits, 0) / WORST_SHARE)
+    def deviations(self) -> Array:
+        """A term for each path; their mean is the mean less the CVaR (Rockafellar–Uryasev)."""
+        var = self.profits[self._worst_paths].max()
+        return np.asarray(self.profits - var + np.maximum(var - self.profits, 0) / WORST_SHARE)
 
     @property
-    def worst(self) -> float:
-        """The mean profit of the worst 5% of futures."""
-        return self.mean - float(self.surprises.mean())
+    def cvar(self) -> float:
+        """The mean profit of the worst 5% of paths."""
+        return self.mean - float(self.deviations.mean())
 
     def score(self, caution: float) -> float:
-        """What a buyer with that `caution` maximises."""
-        return (1 - caution) * self.mean + caution * self.worst
+        """The mean-CVaR objective, in which `caution` is the weight of the CVaR."""
+        return (1 - caution) * self.mean + caution * self.cvar
 
-    def slopes(self, caution: float) -> Array:
-        """About what one more unit in each period adds to the score."""
+    def gradient(self, caution: float) -> Array:
+        """A pathwise estimate of what one more unit in each period adds to the score."""
         worths, costs = self._unit_worths, np.array([step.cost for step in self.steps])
         # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
         known = expected_costs(self.policy.problem, len(self.steps) - 1)

@@ -1,4 +1,4 @@
-"""From no cover to full cover, measured on draws that chose nothing."""
+"""From no cover to full cover, measured out of sample: on draws that no search has seen."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ import numpy as np
 from forebuy.evaluate.worlds import walk
 from forebuy.model import Array, Problem
 from forebuy.solver import Policy, solve_like
-from forebuy.studies.contract.cover.futures import Futures
+from forebuy.studies.contract.cover.futures import ScheduleSample
 from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.outlook import expected_costs
-from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.roughly import follow_roughly, sample_paths
 
 PATHS = 4_000
 SLUMP = 0.2
@@ -35,7 +35,7 @@ _DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """A schedule, its `share` of the need, its `mean` profit and that of the `worst` 5%."""
+    """A schedule, its `share` of the need, its `mean` profit, and `worst`, its CVaR at 5%."""
 
     name: str
     quantities: Array
@@ -118,12 +118,10 @@ def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) 
     options = []
     for name, policy in named.items():
         if policy not in measured:
-            steps = walk(
-                policy.problem, follow_roughly(policy, _COST_GROUPS), paths, offer.length, _SEED
-            )
-            futures = Futures(offer, policy, list(steps))
-            measured[policy] = futures.worst, float(futures.surprises.std() / math.sqrt(paths))
-            pass_on = _pass_on(futures) if policy is without else pass_on
+            steps = sample_paths(policy, paths, offer.length, _SEED, _COST_GROUPS)
+            sample = ScheduleSample(offer, policy, list(steps))
+            measured[policy] = sample.cvar, float(sample.deviations.std() / math.sqrt(paths))
+            pass_on = _pass_through(sample) if policy is without else pass_on
         schedule = offer.schedule_of(policy)
         share = float(schedule.sum() / need.sum()) if need.any() else 0.0
         options.append(Option(name, schedule, share, policy.expected_profit, *measured[policy]))
@@ -131,14 +129,15 @@ def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) 
     chosen = list(named)[-1]
     chosen = FULL_COVER if named[chosen] is without else chosen
     slump = _slump(offer, without, named[chosen], chosen) if need.any() else None
-    luck = 0.0 if without.optimal else 2 * without.error_estimate
-    return Cover({option.name: option for option in options}, need, paths, pass_on, slump, luck)
+    error = 0.0 if without.optimal else 2 * without.error_estimate
+    return Cover({option.name: option for option in options}, need, paths, pass_on, slump, error)
 
 
-def _pass_on(futures: Futures) -> float:
+def _pass_through(sample: ScheduleSample) -> float:
+    """The least-squares slope of the price on the cost, within periods."""
     costs, prices = (
         np.array(rows) - np.mean(rows, axis=1, keepdims=True)
-        for rows in zip(*((s.cost, s.choice.price) for s in futures.steps), strict=True)
+        for rows in zip(*((s.cost, s.choice.price) for s in sample.steps), strict=True)
     )
     moved = float((costs**2).sum())
     return round(float((costs * prices).sum()) / moved, 2) if moved > 1e-18 else 0.0
@@ -151,11 +150,11 @@ def _slump(offer: Offer, without: Policy, covered: Policy, name: str) -> Slump:
         world = _with_less_demand(policy.problem)
         steps = list(walk(world, follow_roughly(policy), _SLUMP_PATHS, offer.length, _SEED))
         stocks.append(np.maximum(steps[-1].accounts.next_inventory, 0).mean())
-        profits.append(Futures(offer, policy, steps).profits)
+        profits.append(ScheduleSample(offer, policy, steps).profits)
     costs = np.array([step.cost for step in steps])
-    # The draws' own luck with the cost is no part of a slump.
-    luck = costs.mean(axis=1) - expected_costs(without.problem, offer.length - 1)
-    loss = np.mean(profits[0] - profits[1]) + (offer.weights * offer.schedule_of(covered)) @ luck
+    # The costs' sampling error is known, and no part of a slump.
+    bias = costs.mean(axis=1) - expected_costs(without.problem, offer.length - 1)
+    loss = np.mean(profits[0] - profits[1]) + (offer.weights * offer.schedule_of(covered)) @ bias
     return Slump(name, SLUMP, float(stocks[1] - stocks[0]), float(loss))
 
 

@@ -1,8 +1,8 @@
-"""The schedule with the best mix of the mean and the worst 5%.
+"""The schedule with the best mix of mean profit and CVaR, by sample average approximation.
 
-All trials meet the same draws. Each period's delivery steps the way that its slope points, by a
-stride that halves when the slope turns: that finds the kink at a certain need, too. A direct
-search follows. Other draws then decide whether the find really beats no cover and full cover.
+Trials share their random numbers. Rprop comes first: each delivery steps with the sign of its
+gradient, by a stride that halves when that turns, which also finds the kink at a certain need. A
+compass search follows. Fresh draws then decide whether the find beats no cover and full cover.
 """
 
 from __future__ import annotations
@@ -16,33 +16,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forebuy.evaluate.worlds import walk
 from forebuy.model import Array
 from forebuy.solver import Policy, sketch, solve, solve_like
-from forebuy.studies.contract.cover.futures import Futures
+from forebuy.studies.contract.cover.futures import ScheduleSample
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.effort import is_dear
 from forebuy.studies.outlook import is_smooth
-from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.roughly import sample_paths
 from forebuy.summary import Progress
 
 _SEARCH_SEED, _CHECK_SEED = 1, 2
 _FIRST_STRIDE, _LAST_STRIDE = 0.2, 0.004
-_FLAT_TRIALS, _MOST_DIRECT_TRIALS = 10, 50
+_FLAT_TRIALS, _MOST_COMPASS_TRIALS = 10, 50
 _PAIRED_PERIODS = 4
-_CLEAR_ERRORS, _BEYOND_LUCK = 2.0, 5.0
+_CLEAR_ERRORS, _CERTAIN_ERRORS = 2.0, 5.0
 _ALIKE = 0.1
 _FINEST_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)
 class Effort:
-    """A trial's size, the steps along the slopes, and the periods that direct trials may walk."""
+    """A trial's size, Rprop's steps, and the periods that the compass search may simulate."""
 
     paths: int
     cost_groups: int
     steps: int
-    direct_periods: int
+    compass_periods: int
 
 
 _QUICK, _THOROUGH = Effort(1_500, 12, 4, 0), Effort(4_000, 32, 20, 300)
@@ -50,8 +49,8 @@ _QUICK, _THOROUGH = Effort(1_500, 12, 4, 0), Effort(4_000, 32, 20, 300)
 
 class _Trial(NamedTuple):
     score: float
-    slopes: Array
-    surprises: Array
+    gradient: Array
+    deviations: Array
     error: float
 
 
@@ -60,8 +59,8 @@ class CautiousSearch:
     """A search for one `caution`.
 
     `need` is the schedule of full cover, and `arrivals` what would be bought without any.
-    `neutral` is the best policy on average, and then no score can be above its mean. If it is
-    dear to solve, it is only the policy with no cover.
+    `neutral` is the risk-neutral optimum, whose mean bounds every score. Where solving is slow,
+    it is only the policy with no cover.
     """
 
     offer: Offer
@@ -78,8 +77,8 @@ class CautiousSearch:
         return np.maximum(self.need, 0.1 * self.need.max() or 1.0)
 
     @property
-    def _direct_trials(self) -> int:
-        return min(self.effort.direct_periods // self.offer.length, _MOST_DIRECT_TRIALS)
+    def _compass_trials(self) -> int:
+        return min(self.effort.compass_periods // self.offer.length, _MOST_COMPASS_TRIALS)
 
     @property
     def _unbeatable(self) -> float:
@@ -106,13 +105,13 @@ class CautiousSearch:
         for schedule in (*simple, usual):
             if self._score(schedule) >= self._unbeatable:
                 return schedule
-        self._climb(max([*simple, usual, self._stocking_up(full)], key=self._score))
-        self._search_directly()
+        self._rprop(max([*simple, usual, self._stocking_up(full)], key=self._score))
+        self._compass_search()
         found = self._leader()
         if is_dear(self.neutral) and full.any():
             # Such trials are noisy, and a ragged schedule must earn its place over an even one.
             simple.append(self.offer.allowed(full * found.sum() / full.sum()))
-        return self._unless_luck(found, simple)
+        return self._if_significant(found, simple)
 
     def best_flat(self) -> Array:
         """The best schedule with one delivery for every period that has a price."""
@@ -131,7 +130,7 @@ class CautiousSearch:
             method="bounded",
             options={"maxiter": _FLAT_TRIALS, "xatol": _LAST_STRIDE * most},
         )
-        return self._unless_luck(flat(found.x), [flat(0), full])
+        return self._if_significant(flat(found.x), [flat(0), full])
 
     def _stocking_up(self, cover: Array) -> Array:
         """Full cover, and in the last periods with a price as much again for those without one."""
@@ -150,17 +149,17 @@ class CautiousSearch:
             # Sampling the worst 5% is far less exact than this anyway.
             tolerance = max(policy.tolerance, _FINEST_TOLERANCE)
             policy = solve(self.offer.with_deliveries(schedule), tolerance)
-        choose = follow_roughly(policy, self.effort.cost_groups)
-        steps = walk(policy.problem, choose, self.effort.paths, len(schedule), seed)
-        futures, caution = Futures(self.offer, policy, list(steps)), self.caution
-        score, slopes = futures.score(caution), futures.slopes(caution)
-        return _Trial(score, slopes, futures.surprises, policy.error_estimate)
+        effort = self.effort
+        steps = sample_paths(policy, effort.paths, len(schedule), seed, effort.cost_groups)
+        sample = ScheduleSample(self.offer, policy, list(steps))
+        score, gradient = sample.score(self.caution), sample.gradient(self.caution)
+        return _Trial(score, gradient, sample.deviations, policy.error_estimate)
 
     def _trial(self, schedule: Array) -> _Trial:
         if (key := tuple(schedule)) not in self._trials:
             self._trials[key] = self._simulate(schedule, _SEARCH_SEED)
             if self.progress:
-                most = _FLAT_TRIALS + self.effort.steps + self._direct_trials
+                most = _FLAT_TRIALS + self.effort.steps + self._compass_trials
                 self.progress(min(len(self._trials), most), most)
         return self._trials[key]
 
@@ -170,20 +169,15 @@ class CautiousSearch:
     def _leader(self) -> Array:
         return max(map(np.array, self._trials), key=self._score)
 
-    def _climb(self, place: Array) -> None:
-        stride, last_way = (
-            _FIRST_STRIDE * self._size / (2 if place.any() else 1),
-            np.zeros(len(place)),
-        )
-        trail = [place]
+    def _rprop(self, place: Array) -> None:
+        stride = _FIRST_STRIDE * self._size / (2 if place.any() else 1)
+        trail, last_way = [place], np.zeros(len(place))
         for _ in range(self.effort.steps):
-            way = np.sign(self._trial(self.offer.allowed(place)).slopes)
+            way = np.sign(self._trial(self.offer.allowed(place)).gradient)
             if len(trail) == 2 and not is_smooth(self.offer.without):
                 # With a certain need, slopes that all turn at once enclose the kink that we left.
-                has_moved = trail[0] != place
-                if (way * last_way < 0)[has_moved].all() and (trail[0] == self.need)[
-                    has_moved
-                ].all():
+                left_the_kink = (way * last_way < 0) & (trail[0] == self.need)
+                if left_the_kink[trail[0] != place].all():
                     return
             stride = stride * np.where(way * last_way < 0, 0.5, np.where(way == last_way, 1.2, 1))
             stride = np.minimum(stride, 2 * _FIRST_STRIDE * self._size)
@@ -200,9 +194,9 @@ class CautiousSearch:
         if not is_smooth(self.offer.without):
             self._score(self.offer.allowed(at_need))
 
-    def _search_directly(self) -> None:
+    def _compass_search(self) -> None:
         """Take any move that gains, and shorten the stride when none does."""
-        most = len(self._trials) + self._direct_trials
+        most = len(self._trials) + self._compass_trials
         best, stride = self._leader(), _FIRST_STRIDE / 2
         while stride > _LAST_STRIDE:
             before = best
@@ -222,15 +216,16 @@ class CautiousSearch:
         for move in (schedule, *units, *(one - other for one, other in pairs)):
             yield from (move, -move)
 
-    def _unless_luck(self, found: Array, simple: Sequence[Array]) -> Array:
+    def _if_significant(self, found: Array, simple: Sequence[Array]) -> Array:
+        """`found` if it beats the best `simple` schedule by more than chance, and else that."""
+
         def leads(new: _Trial, old: _Trial, errors: float) -> bool:
-            luck = np.std(new.surprises - old.surprises) / np.sqrt(self.effort.paths)
-            return bool(new.score - old.score > errors * self.caution * luck + new.error)
+            noise = np.std(new.deviations - old.deviations) / np.sqrt(self.effort.paths)
+            return bool(new.score - old.score > errors * self.caution * noise + new.error)
 
         plain = max(simple, key=self._score)
-        if np.array_equal(found, plain) or leads(
-            self._trial(found), self._trial(plain), _BEYOND_LUCK
-        ):
+        new, old = self._trial(found), self._trial(plain)
+        if np.array_equal(found, plain) or leads(new, old, _CERTAIN_ERRORS):
             return found
         new, old = (self._simulate(each, _CHECK_SEED) for each in (found, plain))
         return found if leads(new, old, _CLEAR_ERRORS) else plain
