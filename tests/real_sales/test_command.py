@@ -22,6 +22,7 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+@pytest.mark.slow
 def test_one_item_gives_the_functions_figures_and_a_ledger(cli):
     found = cli(
         "backtest", "shop.toml", "--real-sales", "--start", -4, "--json", "--ledger", "l.csv"
@@ -32,6 +33,7 @@ def test_one_item_gives_the_functions_figures_and_a_ledger(cli):
     assert pd.read_csv("l.csv").sales.tolist() == weekly_sales(20).quantity[-4:].tolist()
 
 
+@pytest.mark.slow
 def test_a_list_gives_a_row_for_each_line_and_a_report(cli, folder):
     run = cli("backtest", "--real-sales", *LIST, "--start", -4, "--json", "--report", "r.html")
     assert [row["item"] for row in run.json["items"]] == ["<b>A"]
@@ -55,6 +57,7 @@ def test_options_that_do_not_fit_are_refused(cli, arguments, message):
     assert message in run.err
 
 
+@pytest.mark.slow
 def test_a_plans_report_leads_its_evidence_with_real_sales(monkeypatch):
     evidence = [part for part in report._PARTS if part[1] in (past.section, real_sales.section)]
     monkeypatch.setattr(report, "_PARTS", evidence)

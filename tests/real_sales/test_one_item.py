@@ -28,6 +28,7 @@ def exact(sales):
     return backtest_sales(scenario(sales, changes), start=35, tolerance=1e-4), changes
 
 
+@pytest.mark.slow
 def test_each_order_is_what_plan_says_with_the_files_of_that_day(sales, exact):
     result, changes = exact
     before, today = result.frame.iloc[0], result.frame.iloc[1]
@@ -43,6 +44,7 @@ def test_each_order_is_what_plan_says_with_the_files_of_that_day(sales, exact):
     assert today.promised_fill_rate == pytest.approx(advice.policy.service.fill_rate)
 
 
+@pytest.mark.slow
 def test_the_quick_replay_orders_much_as_the_exact_one(sales):
     far = scenario(sales, {"horizon": 10, "spot.lead_time": 1, "stock.holding_rate": 0.05})
     quick, exact = (backtest_sales(far, start=35, tolerance=each).frame for each in (1e-3, 1e-4))
@@ -50,6 +52,7 @@ def test_the_quick_replay_orders_much_as_the_exact_one(sales):
     assert gaps.max() < 0.1 * quick.sales.mean()
 
 
+@pytest.mark.slow
 def test_a_promotion_below_cost_is_stocked_as_the_full_plan_would(sales):
     cheap = sales.copy()
     cheap.loc[39, ["price", "deal"]] = 1.9, 1
@@ -59,6 +62,7 @@ def test_a_promotion_below_cost_is_stocked_as_the_full_plan_would(sales):
     assert quick.spot_order[3] > quick.forecast[3] / 2
 
 
+@pytest.mark.slow
 def test_a_slow_movers_quick_replay_is_the_exact_one():
     sold = np.append(np.random.default_rng(0).poisson(1.5, 14) + 1, [6, 0, 0, 9, 1])
     slow = scenario(weekly_sales(19).assign(quantity=sold, price=4.0), {"horizon": 2})
@@ -67,6 +71,7 @@ def test_a_slow_movers_quick_replay_is_the_exact_one():
     assert quick.promised == pytest.approx(exact.promised, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [WITH_COSTS | PENALTY, {"spot.lead_time": 2, "stock.shortage": "lost", "price.fixed": 4}],
@@ -82,6 +87,7 @@ def test_later_sales_and_costs_move_no_earlier_order(sales, changes):
     assert (first.spot_order[3:] != second.spot_order[3:]).any()
 
 
+@pytest.mark.slow
 def test_prices_that_follow_the_market_do_not_give_away_later_costs():
     rng, sales = np.random.default_rng(1), weekly_sales(60)
     margin = rng.uniform(1, 2, 60)
@@ -96,6 +102,7 @@ def test_prices_that_follow_the_market_do_not_give_away_later_costs():
     assert any("follow the market" in note for note in first.notes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shortage", ["lost", "backlog"])
 def test_the_books_and_the_rule_match_a_plain_loop(sales, shortage):
     changes = {"spot.lead_time": 2, "spot.lot_size": 12, "stock.shortage": shortage, "horizon": 4}
@@ -124,6 +131,7 @@ def test_the_books_and_the_rule_match_a_plain_loop(sales, shortage):
     assert not (frame.spot_order % 12).any()
 
 
+@pytest.mark.slow
 def test_promotions_are_stocked_for_at_the_target_on_less_stock_than_the_rule():
     result = backtest_sales(scenario(weekly_sales(110, seed=2), {"horizon": 2}), start=-20)
     # A short replay's own fill rate is mostly luck, so its levels meet the true distribution.
@@ -142,6 +150,7 @@ def test_the_last_year_counts_as_far_as_a_fit_has_enough_before_it(weeks, lead_t
     assert first_order(Hindcast(whole, whole.demand_fit).actual, lead_time, None) == first
 
 
+@pytest.mark.slow
 def test_a_lost_record_does_not_count_and_a_slow_movers_gap_is_no_sale(sales):
     busy = backtest_sales(scenario(sales.drop(index=37), PENALTY), start=35)
     assert busy.frame.scored.tolist() == [True, True, False, True, True]

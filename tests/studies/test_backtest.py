@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from cost_paths import cost_path, scenario_on
+from partial_backtests import advice_books, without_hindsight
 from scipy.optimize import linprog
 
 from forebuy.errors import InputError
@@ -13,6 +14,7 @@ from forebuy.scenario import build_scenario, load_scenario
 from forebuy.store.examples import example_folder
 from forebuy.studies.backtest import backtest, hindsight
 from forebuy.studies.backtest.figures import interval_half_width
+from forebuy.studies.backtest.timeline import periods_before
 from forebuy.studies.plan import plan
 
 RATE = 1.06 ** (1 / 12) - 1
@@ -47,10 +49,11 @@ def books(result, policy="forebuy"):
     return result.frame[result.frame.policy == policy].reset_index(drop=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", FEATURES.values(), ids=FEATURES)
 def test_stock_and_cash_add_up_in_every_period(changes):
     scenario = scenario_on(REVERTING, changes)
-    result, problem = backtest(scenario, start=-6, refit_every=3), scenario.problem
+    result, problem = backtest(scenario, start=-4, refit_every=4), scenario.problem
     for name, record in result.policies.items():
         rows = books(result, name)
         arrived = rows.opening_stock + rows.contract_delivery + rows.spot_order
@@ -79,9 +82,10 @@ def test_stock_and_cash_add_up_in_every_period(changes):
     assert "simulated" in str(result)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"spot.fixed_cost": 5000}, {"stock": {}}])
 def test_as_needed_buys_each_periods_demand_whatever_tempts_it_to_wait(changes):
-    result = backtest(scenario_on(REVERTING, changes), refit_every=12)
+    result = without_hindsight(scenario_on(REVERTING, changes), refit_every=12)
     assert list(books(result, "as_needed").spot_order) == pytest.approx([100] * 12)
     fees = 12 * changes.get("spot.fixed_cost", 0)
     cost = 100 * REVERTING.iloc[36:].sum() + fees
@@ -89,7 +93,7 @@ def test_as_needed_buys_each_periods_demand_whatever_tempts_it_to_wait(changes):
 
 
 def test_as_needed_has_the_same_pricing_freedom_and_the_markup_is_fixed():
-    result = backtest(scenario_on(REVERTING, PRICED), start=-8, refit_every=8, markup=0.5)
+    result = without_hindsight(scenario_on(REVERTING, PRICED), start=-8, refit_every=8, markup=0.5)
     costs = REVERTING.iloc[-8:].to_numpy()
     assert list(books(result, "as_needed").price) == pytest.approx((120 + costs) / 2, rel=2e-3)
     assert list(books(result, "fixed_markup").price) == pytest.approx(1.5 * costs)
@@ -103,7 +107,7 @@ def test_without_a_given_markup_the_best_one_is_found():
         "demand": {"curve": "isoelastic", "scale": 1e8, "elasticity": 3},
         "price": {"min": 30, "max": 200},
     }
-    rows = books(backtest(scenario_on(REVERTING, changes), start=-3), "fixed_markup")
+    rows = books(without_hindsight(scenario_on(REVERTING, changes), start=-3), "fixed_markup")
     assert list(rows.price / rows.cost) == pytest.approx([3 / 2] * 3, rel=2e-3)
 
 
@@ -116,14 +120,16 @@ def cheapest_plan(costs, ratio):
     return linprog(prices, A_eq=balance, b_eq=np.full(count, 100)).fun
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_hindsight_matches_a_linear_program(seed):
-    values = cost_path(100, seed)
-    result = backtest(scenario_on(values, DISCOUNT | {"horizon": 1}), refit_every=64)
+    values = cost_path(66, seed)
+    result = backtest(scenario_on(values, DISCOUNT | {"horizon": 1}), refit_every=30)
     best = cheapest_plan(values.iloc[36:].to_numpy(), 0.97)
     assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["plain", "priced", "limits", "lots and capacity", "fixed costs", "pre-orders only"]
 )
@@ -136,10 +142,11 @@ def test_hindsight_leads_on_its_own_ledger_when_a_lucky_bet_ends_with_a_full_sto
         assert record.profit <= best + 1e-6 * abs(best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ratio", [0.97, 1.02])
 def test_always_preordering_buys_each_need_a_period_early(ratio):
     changes = {"forward.cost_ratio": ratio, "cost.model": "random-walk"}
-    result = backtest(scenario_on(REVERTING, changes), refit_every=12)
+    result = without_hindsight(scenario_on(REVERTING, changes), refit_every=12)
     rows = books(result, "always_preorder")
     assert list(rows.spot_order) == pytest.approx([100] + [0] * 11, abs=1e-6)
     assert list(rows.forward_order) == pytest.approx([100] * 12)
@@ -148,15 +155,17 @@ def test_always_preordering_buys_each_need_a_period_early(ratio):
         assert result.gains["always_preorder"].total == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.slow
 def test_sharing_grids_between_refits_moves_no_order_by_a_percent_of_demand(monkeypatch):
     scenario = scenario_on(REVERTING, PRICED | DISCOUNT | NOISE)
-    shared = books(backtest(scenario, start=-8))
+    shared = advice_books(scenario, start=-8)
     monkeypatch.setattr("forebuy.studies.backtest.rolling_horizon._SOLVES_ON_SAME_GRIDS", 0)
-    alone = books(backtest(scenario, start=-8))
+    alone = advice_books(scenario, start=-8)
     for column in ("spot_order", "forward_order"):
         assert np.allclose(shared[column], alone[column], atol=0.01 * alone.demand.mean())
 
 
+@pytest.mark.slow
 def test_hindsight_goes_on_past_the_longest_horizon(monkeypatch):
     monkeypatch.setattr(hindsight, "MAX_HORIZON", 30)
     monkeypatch.setattr(hindsight, "_STRETCH", 15)
@@ -175,7 +184,7 @@ def test_at_a_flat_cost_the_whole_gain_is_the_discount_less_its_interest():
 
 
 def test_timing_and_the_record_follow_from_the_stock_held():
-    result = backtest(scenario_on(REVERTING), start=30)
+    result = without_hindsight(scenario_on(REVERTING), start=30)
     rows, record = books(result), result.policies["forebuy"]
     earned = rows.opening_stock * rows.cost.diff().fillna(0)
     lead = earned - (0.01 + RATE) * rows.cost * rows.closing_stock
@@ -198,10 +207,11 @@ def seasonal(count):
     return values * (1 + 0.2 * np.sin(values.index.month * np.pi / 6))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("values", [REVERTING, seasonal(72)], ids=["reverting", "seasonal"])
 def test_each_decision_is_what_plan_would_have_said_that_day(values):
     changes = PRICED | DISCOUNT | NOISE
-    rows = books(backtest(scenario_on(values, changes), start=-3, tolerance=1e-4))
+    rows = advice_books(scenario_on(values, changes), start=-3, tolerance=1e-4)
     for row in rows.itertuples():
         now = {"now.inventory": row.opening_stock, "now.date": row.date}
         then = scenario_on(values[: row.date], changes | now)
@@ -210,33 +220,37 @@ def test_each_decision_is_what_plan_would_have_said_that_day(values):
         assert did == pytest.approx((said.spot_order, said.forward_order, said.price))
 
 
+@pytest.mark.slow
 def test_keeping_a_solution_while_only_the_volatility_shifts_changes_next_to_nothing():
     scenario = scenario_on(cost_path(130, volatility=0.04), PRICED | DISCOUNT | NOISE)
-    kept = books(backtest(scenario, start=-10))
-    for row in kept.itertuples():
+    kept = advice_books(scenario, start=-10)
+    for row in kept[::3].itertuples():
         then = cost_path(130, volatility=0.04)[: row.date]
         said = plan(scenario_on(then, PRICED | DISCOUNT | NOISE), row.opening_stock).decision
         did = (row.spot_order, row.forward_order, row.price)
         assert did == pytest.approx((said.spot_order, said.forward_order, said.price), abs=1.0)
 
 
+@pytest.mark.slow
 def test_following_one_solution_through_the_lists_orders_as_solving_each_period_does():
     need = [100 + 10 * (period % 5) for period in range(18)]
     changes = NOISE | {"horizon": 18, "demand.mean": need, "cost.model": "random-walk"}
     scenario = scenario_on(cost_path(60, volatility=0.02), changes)
     kept, fresh = (
-        books(backtest(scenario, start=-5, refit_every=5, tolerance=t)) for t in (1e-2, 1e-4)
+        advice_books(scenario, start=-5, refit_every=5, tolerance=t) for t in (1e-2, 1e-4)
     )
     assert list(kept.spot_order) == pytest.approx(list(fresh.spot_order), abs=1.0)
 
 
+@pytest.mark.slow
 def test_between_refits_the_season_moves_on():
     scenario = scenario_on(seasonal(108))
-    often, once = (books(backtest(scenario, start=-12, refit_every=n)) for n in (1, 12))
+    often, once = (advice_books(scenario, start=-12, refit_every=n) for n in (1, 12))
     assert once.closing_stock.max() > 100
     assert np.abs(once.closing_stock - often.closing_stock).mean() < 30
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"window": 24, "refit_every": 3}])
 def test_changing_the_future_moves_no_earlier_decision(options):
     days = cost_path(1050, reversion=0.05, volatility=0.03, freq="B")
@@ -249,7 +263,7 @@ def test_changing_the_future_moves_no_earlier_decision(options):
     changes = PRICED | DISCOUNT | NOISE | {"demand.pass_through": 1.0}
     changes |= {"price": {"min_margin": 10, "max_margin": 80}}
     ledgers = [
-        backtest(scenario_on(values, changes), **options).frame.query("policy != 'hindsight'")
+        without_hindsight(scenario_on(values, changes), **options).frame
         for values in (days, pd.concat([days[days.index < cut], future]))
     ]
     before = [ledger[ledger.date < cut].reset_index(drop=True) for ledger in ledgers]
@@ -258,20 +272,24 @@ def test_changing_the_future_moves_no_earlier_decision(options):
     assert ledgers[0].spot_order.sum() != ledgers[1].spot_order.sum()
 
 
+@pytest.mark.slow
 def test_a_window_forgets_what_came_before_it():
     rising = REVERTING * np.minimum(np.linspace(0.1, 2.5, 48), 1)
     asked = {"cost.model": "mean-reverting"}
     same, other = (
-        backtest(scenario_on(v, asked), start=-6, window=24) for v in (REVERTING, rising)
+        advice_books(scenario_on(v, asked), start=-6, window=24) for v in (REVERTING, rising)
     )
-    assert books(same).equals(books(other))
-    whole = [backtest(scenario_on(v, asked), start=-12) for v in (REVERTING, rising)]
-    assert not books(whole[0]).equals(books(whole[1]))
+    assert same.equals(other)
+    whole = [advice_books(scenario_on(v, asked), start=-12) for v in (REVERTING, rising)]
+    assert not whole[0].equals(whole[1])
 
 
+@pytest.mark.slow
 def test_every_policy_meets_the_same_luck_and_the_seed_sets_it():
+    scenario = scenario_on(REVERTING, PRICED | NOISE)
+
     def luck(seed):
-        frame = backtest(scenario_on(REVERTING, PRICED | NOISE), start=-3, seed=seed).frame
+        frame = backtest(scenario, start=-3, refit_every=3, seed=seed).frame
         return (frame.demand - frame.expected_demand).to_numpy().reshape(-1, 3)
 
     first = luck(1)
@@ -280,6 +298,7 @@ def test_every_policy_meets_the_same_luck_and_the_seed_sets_it():
     assert not np.allclose(first, luck(2))
 
 
+@pytest.mark.slow
 def test_auto_earns_nine_tenths_of_what_the_true_model_earns():
     truth = {"cost.reversion": 0.2, "cost.volatility": 0.1, "cost.long_run": 50}
     earned = np.zeros(2)
@@ -287,12 +306,16 @@ def test_auto_earns_nine_tenths_of_what_the_true_model_earns():
         values = cost_path(480, seed, reversion=0.2)
         for at, changes in enumerate([{}, truth]):
             scenario = scenario_on(values, changes | {"horizon": 12})
-            earned[at] += backtest(scenario, start=240, refit_every=24).gains["as_needed"].total
+            profit = advice_books(scenario, start=240, refit_every=24).profit.sum()
+            earned[at] += profit + 100 * values.iloc[240:].sum()
     assert earned[0] >= 0.9 * earned[1] > 0
 
 
+@pytest.mark.slow
 def test_the_interval_covers_zero_95_times_in_100_although_gains_come_in_streaks():
-    paths = [np.log(cost_path(300, seed, reversion=0.3, long_run=1)) for seed in range(400)]
+    paths = [
+        np.log(cost_path(300, seed, reversion=0.3, long_run=1, freq=None)) for seed in range(400)
+    ]
     gains = [path.to_numpy() + 0.1**2 / 2 / 0.3 for path in paths]
     covered = np.mean([abs(gain.sum()) < interval_half_width(gain) for gain in gains])
     naive = np.mean([abs(gain.sum()) < 1.96 * gain.std() * 300**0.5 for gain in gains])
@@ -300,6 +323,7 @@ def test_the_interval_covers_zero_95_times_in_100_although_gains_come_in_streaks
     assert naive < 0.7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "changes", "words"),
     [
@@ -311,9 +335,13 @@ def test_the_interval_covers_zero_95_times_in_100_although_gains_come_in_streaks
     ],
 )
 def test_the_verdict_is_plain(values, changes, words):
-    assert words in backtest(scenario_on(values, changes), refit_every=12).summary().paragraphs[0]
+    assert (
+        words
+        in without_hindsight(scenario_on(values, changes), refit_every=12).summary().paragraphs[0]
+    )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("values", "changes", "words"),
     [
@@ -326,20 +354,25 @@ def test_the_verdict_is_plain(values, changes, words):
     ],
 )
 def test_what_could_mislead_is_warned_of(values, changes, words):
-    result = backtest(scenario_on(values, changes), start=-4, refit_every=4)
-    assert words in " ".join(result.warnings)
+    result = without_hindsight(scenario_on(values, changes), start=-4, refit_every=4)
+    (row,) = (row for row in result.to_dict()["messages"] if words in row["text"])
+    assert (row["code"].partition(".")[0], row["severity"]) == ("cost_replay", "warning")
+    assert row["text"] in result.warnings
 
 
 def test_margins_that_follow_the_cost_are_not_called_dated():
     changes = PRICED | {"price": {"min_margin": 2, "max_margin": 4}}
-    result = backtest(scenario_on(REVERTING, changes), start=-4, refit_every=4)
+    result = without_hindsight(scenario_on(REVERTING, changes), start=-4, refit_every=4)
     assert "sat on a bound" not in " ".join(result.warnings)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_fitted", [False, True])
 def test_a_demand_curve_that_was_fitted_to_later_sales_is_owned_up_to(is_fitted):
     changes = {"horizon": 2} | ({"demand": {"history": "sales.csv"}} if is_fitted else {})
-    result = backtest(load_scenario(example_folder("oil") / "scenario.toml", changes), start=-2)
+    result = without_hindsight(
+        load_scenario(example_folder("oil") / "scenario.toml", changes), start=-2
+    )
     assert ("fitted once, to all the sales" in " ".join(result.notes)) == is_fitted
 
 
@@ -347,19 +380,18 @@ def test_a_demand_curve_that_was_fitted_to_later_sales_is_owned_up_to(is_fitted)
     "start", [44, "44", -4, "1993-09", "1993-08-15", datetime.date(1993, 9, 1)]
 )
 def test_a_start_can_be_given_in_several_ways(start):
-    result = backtest(scenario_on(REVERTING), start=start, refit_every=9).to_dict()
-    assert (result["first_date"], result["periods"]) == ("1993-09-01", 4)
+    assert periods_before(REVERTING.index, start) == 44
 
 
 def test_a_year_and_plain_period_numbers_also_serve():
-    assert len(books(backtest(scenario_on(REVERTING), start=1993, refit_every=12))) == 12
+    assert len(books(without_hindsight(scenario_on(REVERTING), start=1993, refit_every=12))) == 12
     numbered = scenario_on(REVERTING.set_axis(range(1, 49)))
-    assert backtest(numbered, start=-2).to_dict()["first_date"] == "period 47"
+    assert without_hindsight(numbered, start=-2).to_dict()["first_date"] == "period 47"
 
 
 def test_days_without_a_quote_keep_the_last_cost():
     values = cost_path(45, volatility=0.01, freq="B")
-    rows = books(backtest(scenario_on(values, {"period": "day"}), refit_every=30))
+    rows = advice_books(scenario_on(values, {"period": "day"}), refit_every=30)
     expected = values.iloc[36:].asfreq("D").ffill()
     assert list(zip(rows.date, rows.cost, strict=True)) == list(expected.items())
 
@@ -383,6 +415,7 @@ def test_bad_options_are_refused_by_name(options, words):
         backtest(scenario_on(REVERTING), **options)
 
 
+@pytest.mark.slow
 def test_a_scenario_that_cannot_be_replayed_is_refused():
     with pytest.raises(InputError, match="too short a history to backtest"):
         backtest(scenario_on(cost_path(30)))

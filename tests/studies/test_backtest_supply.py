@@ -22,6 +22,7 @@ FEATURES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", FEATURES.values(), ids=FEATURES)
 def test_orders_wait_and_the_books_add_up(changes):
     scenario = scenario_on(COSTS, changes)

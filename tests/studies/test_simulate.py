@@ -1,5 +1,7 @@
 """A simulation's figures, its rivals, and what it refuses."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -10,6 +12,11 @@ from forebuy.evaluate.draws import draw_next_cost
 from forebuy.model import Problem
 from forebuy.solver import solve
 from forebuy.studies.simulate import simulate
+
+
+@cache
+def base_policy():
+    return solve(reference_problem())
 
 
 def top_up(inventory, cost, period):
@@ -46,7 +53,7 @@ def test_the_fill_rate_matches_the_normal_loss_function(shortage):
 
 
 def test_the_seed_decides_the_draws():
-    policy = solve(reference_problem())
+    policy = base_policy()
     first, again, other = (simulate(policy, paths=50, seed=s).outcome.profits for s in (1, 1, 2))
     assert (first == again).all()
     assert (first != other).all()
@@ -63,9 +70,10 @@ def test_shared_draws_sharpen_a_difference_even_between_prices(noise):
     assert "more than static" in str(result)
 
 
+@pytest.mark.slow
 def test_named_strategies_agree_with_their_own_solutions():
     names = ["spot-only", "preorder-only", "static-price", "markup", "margin"]
-    result = simulate(reference_problem(), names, paths=2000)
+    result = simulate(base_policy(), names, paths=2000)
     assert result.frame["policy"].tolist() == ["forebuy", *names]
     assert result.outcomes["spot-only"].expected_profit == pytest.approx(2456.557, rel=1e-4)
     assert (result.frame["difference_high"][1:] < 0).all()
@@ -73,7 +81,7 @@ def test_named_strategies_agree_with_their_own_solutions():
 
 
 def test_a_function_may_take_arrays_or_numbers_and_answer_in_any_form():
-    policy = solve(reference_problem())
+    policy = base_policy()
 
     def by_numbers(inventory, cost, period):
         return {"spot_order": max(90 - inventory, 0), "price": 9}
@@ -113,14 +121,14 @@ def test_a_function_may_take_arrays_or_numbers_and_answer_in_any_form():
     ],
 )
 def test_a_function_that_breaks_a_rule_is_refused_by_name(answer, changes, complaint):
-    problem = reference_problem(changes=changes)
+    subject = reference_problem(changes=changes) if changes else base_policy()
     with pytest.raises(InputError, match=f"^mine: .*{complaint}"):
-        simulate(problem, {"mine": lambda *state: answer}, paths=5, tolerance=1e-2)
+        simulate(subject, {"mine": lambda *state: answer}, paths=5, tolerance=1e-2)
 
 
 def test_a_fault_in_a_function_reaches_its_author():
     with pytest.raises(ValueError, match="invalid literal"):
-        simulate(reference_problem(), lambda *state: int("x"), paths=5)
+        simulate(base_policy(), lambda *state: int("x"), paths=5)
 
 
 @pytest.mark.parametrize(
@@ -139,11 +147,11 @@ def test_a_fault_in_a_function_reaches_its_author():
 )
 def test_unusable_arguments_are_refused(arguments, complaint):
     with pytest.raises(InputError, match=complaint):
-        simulate(reference_problem(), **arguments)
+        simulate(base_policy(), **arguments)
 
 
 def test_a_solver_that_is_wrong_is_noticed():
-    class Boastful(type(solve(reference_problem()))):
+    class Boastful(type(base_policy())):
         expected_profit = 2600.0
 
     policy = solve(reference_problem())

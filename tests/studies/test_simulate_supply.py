@@ -46,6 +46,7 @@ def test_each_change_of_price_is_charged():
     assert unpaid - paid == pytest.approx(3 * 1.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "changes", "answer", "complaint"),
     [

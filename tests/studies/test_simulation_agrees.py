@@ -60,6 +60,7 @@ def assert_agrees(problem, paths=4000, tolerance=1e-4):
     assert abs(outcome.mean - policy.expected_profit) <= slack
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "case",
     [
@@ -79,11 +80,13 @@ def test_reference_cases(case):
     assert_agrees(reference_problem(case))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", FEATURES)
 def test_each_feature(feature):
     assert_agrees(reference_problem(changes=FEATURES[feature]))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_random_mixes_of_all_features(seed):
     case = random_case(seed, continuous_cost=seed % 3 == 0)

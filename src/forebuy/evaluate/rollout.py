@@ -71,7 +71,7 @@ def rollout(world: World, decide: DecisionRule) -> Iterator[Step]:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """One period on every path."""
+    """One period of a rollout, on every path."""
 
     state: State
     choice: Choice
@@ -81,7 +81,7 @@ class Step:
 
     @property
     def period(self) -> int:
-        """Its number."""
+        """The period's number."""
         return self.state.period
 
     @property

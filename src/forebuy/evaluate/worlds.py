@@ -45,7 +45,7 @@ class DrawnWorld:
 
 @dataclass(eq=False)
 class PastCostsWorld:
-    """One path of real `costs`, with drawn demand. `phase` gives the problem's period for each."""
+    """One path of real `costs`, with drawn demand. `phase` maps a step to the problem's period."""
 
     start: State
     periods: int
@@ -97,7 +97,7 @@ def walk(
     seed: int,
     start: State | None = None,
 ) -> Iterator[Step]:
-    """A rollout on drawn paths, from today or from `start`."""
+    """A rollout in the problem's `DrawnWorld`, from today or from `start`."""
     problem = problem.with_lasting_errors()
     start = State.today(problem).repeated(paths) if start is None else start
     return rollout(DrawnWorld(start, periods, problem, seed), decide)

@@ -16,6 +16,7 @@ from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_name
 from forebuy.solver import Policy
+from forebuy.solver.service import standard_error
 from forebuy.studies.subject import profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table
 
@@ -24,15 +25,11 @@ _SHOWN_PERIODS = 13
 _SERVICE_LUCK = 0.005
 
 
-def _standard_error(sample: Array) -> float:
-    return float(sample.std(ddof=1) / np.sqrt(len(sample)))
-
-
 def _interval(sample: Array) -> tuple[float, float]:
     """The 95% confidence interval of the mean."""
     from scipy.special import stdtrit
 
-    half = float(stdtrit(len(sample) - 1, 0.975)) * _standard_error(sample)
+    half = float(stdtrit(len(sample) - 1, 0.975)) * standard_error(sample)
     return float(sample.mean()) - half, float(sample.mean()) + half
 
 
@@ -63,7 +60,7 @@ class PolicyOutcome:
     @property
     def standard_error(self) -> float:
         """The standard error of the mean."""
-        return _standard_error(self.profits)
+        return standard_error(self.profits)
 
     @property
     def interval(self) -> tuple[float, float]:
