@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from forebuy.messages.figures import number
 from forebuy.summary import Table
 
+MIN_PERIODS = 12
+"""The fewest periods that a cost process or a demand curve is fitted to."""
+
 
 @dataclass(frozen=True)
 class Estimate:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pydantic import BaseModel, BeforeValidator, ConfigDict, PlainValidator, ValidationError
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -23,6 +24,11 @@ class MissingKeyError(InputError):
 
 class NotANumberError(InputError):
     """A value that must be a number is something else, such as text."""
+
+
+def key_named(name: str, value: str | None = None) -> Mention:
+    """A scenario's key, for an error's words."""
+    return Mention("key", name, value)
 
 
 def missing_key(key: str) -> MissingKeyError:
@@ -53,6 +59,12 @@ def _positive(value: Any) -> float:
     if _number(value) <= 0:
         raise InputError(f"{value:g} is not positive", "Give a number above 0.")
     return float(value)
+
+
+def check_share(value: float, remedy: str, key: str) -> None:
+    """Refuse a `value` above 1."""
+    if value > 1:
+        raise InputError(f"{value:g} is above 1", remedy, key)
 
 
 def is_list(value: Any) -> bool:

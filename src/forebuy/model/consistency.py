@@ -7,7 +7,8 @@ import math
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.model.base import in_period
+from forebuy.messages import Mention, Text
+from forebuy.model.base import check_share, in_period, key_named
 from forebuy.model.costs import ContinuousCost
 from forebuy.model.demand import FixedDemand
 from forebuy.model.price import STICKY_KEYS
@@ -34,13 +35,13 @@ def check_consistency(problem: ProblemTables) -> None:
 def _check_discount(problem: ProblemTables) -> None:
     if problem.annual_interest is not None:
         if problem.discount is not None:
-            raise InputError("annual_interest is given too", "Keep one of the two.", "discount")
+            cause = Text(key_named("annual_interest"), " is given too")
+            raise InputError(cause, "Keep one of the two.", "discount")
         if problem.period is None:
-            remedy = 'annual_interest needs it: give "day", "week", "month" or "quarter".'
-            raise InputError("missing", remedy, "period")
-    if problem.discount_factor > 1:
-        remedy = "Give what money next period is worth today, like 0.99."
-        raise InputError(f"{problem.discount:g} is above 1", remedy, "discount")
+            needs = ' needs it: give "day", "week", "month" or "quarter".'
+            raise InputError("missing", Text(key_named("annual_interest"), needs), "period")
+    remedy = "Give what money next period is worth today, like 0.99."
+    check_share(problem.discount_factor, remedy, "discount")
 
 
 def _check_lengths(problem: ProblemTables) -> None:
@@ -67,7 +68,8 @@ def _check_timing(problem: ProblemTables) -> None:
                 remedy = 'Plan in longer periods. If you meant days, say so, like "120 days".'
                 raise InputError(cause, remedy, f"{name}.{key}")
         if channel.opens_by_weekday and problem.period != "day":
-            remedy = 'Give period = "day", or a repeating list like [true, false].'
+            daily = key_named("period", '"day"')
+            remedy = Text("Give ", daily, ", or a repeating list like [true, false].")
             raise InputError("weekdays need daily periods", remedy, f"{name}.open")
     spot, forward = problem.lead_times
     least = spot + 1 if problem.spot.is_open else 1
@@ -76,8 +78,8 @@ def _check_timing(problem: ProblemTables) -> None:
         if problem.spot.is_open:
             cause = f"a pre-order must be slower than spot, but in whole periods it takes {forward}"
             cause += f" and spot takes {spot}"
-        remedy = f"Give {least} or more, or state the quicker supplier under [spot]."
-        raise InputError(cause, remedy, "forward.lead_time")
+        remedy = f"Give {least} or more, or state the quicker supplier under "
+        raise InputError(cause, Text(remedy, Mention("table", "spot"), "."), "forward.lead_time")
 
 
 def _check_open_orders(problem: ProblemTables) -> None:
@@ -96,17 +98,19 @@ def _check_sticky_price(problem: ProblemTables) -> None:
     for key in STICKY_KEYS:
         if getattr(price, key) is not None and isinstance(problem.demand, FixedDemand):
             cause = "demand does not respond to the price, so there is no price to choose"
-            raise InputError(cause, "Give a demand curve, or price.fixed.", f"price.{key}")
+            remedy = Text("Give a demand curve, or ", key_named("price.fixed"), ".")
+            raise InputError(cause, remedy, f"price.{key}")
     if not price.is_sticky:
         return
     if last is None:
-        key = "change_cost" if price.change_cost else "max_change"
-        remedy = f"price.{key} needs it: give the price that you have charged until now."
+        needy = key_named("price.change_cost" if price.change_cost else "price.max_change")
+        remedy = Text(needy, " needs it: give the price that you have charged until now.")
         raise InputError("missing", remedy, "now.price")
     low, high = map(float, price.bounds(0.0))
     nearest = np.clip(last, low, high) if price.ladder is None else price.ladder
     if not low <= last <= high and not price.can_follow(nearest, last).any():
-        cause = f"no price from {low:g} to {high:g} lies within price.max_change of {last:g}"
+        limit = key_named("price.max_change")
+        cause = Text(f"no price from {low:g} to {high:g} lies within ", limit, f" of {last:g}")
         raise InputError(cause, "Widen the range, or allow a larger change.", "now.price")
 
 
@@ -121,17 +125,16 @@ def _check_price(problem: ProblemTables) -> None:
     periods = range(problem.per_period_lengths().get("price.fixed", 1))
     dearest = np.min([problem.price_bounds(costs, period)[1] for period in periods], axis=0)
     if not np.isfinite(problem.demand.mean_at(dearest, costs)).all():
-        raise InputError(
-            "demand is infinite at every allowed price",
-            "Allow a price above 0 and above demand.pass_through times the cost.",
-            "price",
-        )
+        passed_on = key_named("demand.pass_through")
+        remedy = Text("Allow a price above 0 and above ", passed_on, " times the cost.")
+        raise InputError("demand is infinite at every allowed price", remedy, "price")
 
 
 def _check_stock(problem: ProblemTables) -> None:
     if problem.loses_sales and problem.now.inventory < 0:
         cause = "stock cannot be negative when unmet demand is lost"
-        raise InputError(cause, 'Give 0 or more, or stock.shortage = "backlog".', "now.inventory")
+        remedy = Text("Give 0 or more, or ", key_named("stock.shortage", '"backlog"'), ".")
+        raise InputError(cause, remedy, "now.inventory")
     capacity = problem.stock.capacity or math.inf
     for name, channel in problem.open_channels.items():
         for period in channel.distinct_periods():
@@ -140,10 +143,12 @@ def _check_stock(problem: ProblemTables) -> None:
             smallest, largest, _ = channel.order_range(problem.demand.whole_units, period)
             key = f"{name}.min_order" if channel.min_order else f"{name}.lot_size"
             if smallest > capacity * (1 + 1e-12):
-                cause = f"the smallest order ({smallest:g}) is above stock.capacity ({capacity:g})"
+                limit = Text(key_named("stock.capacity"), f" ({capacity:g})")
+                cause = Text(f"the smallest order ({smallest:g}) is above ", limit)
                 raise InputError(cause, "Allow smaller orders or raise the capacity.", key)
             if smallest > largest:
-                cause = "no whole number lies between min_order and max_order"
+                least, most = key_named("min_order"), key_named("max_order")
+                cause = Text("no whole number lies between ", least, " and ", most)
                 raise InputError(cause, "Widen the limits.", f"{name}.max_order")
 
 
@@ -186,9 +191,10 @@ def _check_endless(problem: ProblemTables) -> None:
     if not isinstance(cost, ContinuousCost) or cost.log_mean_line[1] < 1:
         return
     if problem.maximises_average and (cost.volatility or cost.drift):
+        interest = key_named("annual_interest")
         raise InputError(
             "a random-walk cost has no long-run level, so there is no average profit",
-            "Give a discount or annual_interest, a finite horizon, or a mean-reverting cost.",
+            Text("Give a discount or ", interest, ", a finite horizon, or a mean-reverting cost."),
             "horizon",
         )
     if not problem.maximises_average and problem.discount_factor * math.exp(cost.drift) > 1 - 1e-9:

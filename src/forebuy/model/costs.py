@@ -20,6 +20,7 @@ from forebuy.model.base import (
     Numbers,
     Part,
     Positive,
+    check_share,
     in_period,
     is_list,
     missing_key,
@@ -273,9 +274,8 @@ class MeanRevertingCost(ContinuousCost):
 
     @model_validator(mode="after")
     def _check_reversion(self) -> Self:
-        if self.reversion > 1:
-            remedy = "Give the share of the gap that closes each period, from 0 to 1."
-            raise InputError(f"{self.reversion:g} is above 1", remedy, "reversion")
+        remedy = "Give the share of the gap that closes each period, from 0 to 1."
+        check_share(self.reversion, remedy, "reversion")
         if self.long_run is None and self.expected is None:
             raise missing_key("long_run")
         return self

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -18,7 +19,9 @@ from forebuy.model.base import (
     Part,
     Positive,
     PositivePerPeriod,
+    check_share,
     in_period,
+    key_named,
     one_of,
 )
 from forebuy.model.noise import Noise
@@ -43,12 +46,10 @@ class DemandCurve(Part):
 
     @model_validator(mode="after")
     def _check_noise(self) -> Self:
-        if self.correlation > 1:
-            cause = f"{self.correlation:g} is above 1"
-            raise InputError(cause, "Give a value from 0 to 1.", "correlation")
+        check_share(self.correlation, "Give a value from 0 to 1.", "correlation")
         factor = self.relative_noise
         if factor and factor.whole_units:
-            remedy = "Move it to demand.noise, or use gamma here."
+            remedy = Text("Move it to ", key_named("demand.noise"), ", or use gamma here.")
             raise InputError(f"a factor cannot be {factor.distribution}", remedy, "relative_noise")
         if factor and self.whole_units and can_be_negative(factor):
             raise InputError(

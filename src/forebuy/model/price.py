@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from pydantic import model_validator
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -17,7 +18,9 @@ from forebuy.model.base import (
     Number,
     Part,
     Positive,
+    check_share,
     in_period,
+    key_named,
 )
 
 MAX_LADDER = 200
@@ -51,30 +54,35 @@ class Price(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        cause: str
         given = [key for key, value in self if value is not None]
         for key in (key for key in STICKY_KEYS if key in given):
             for other in (key for key in (*_RULES, "min_margin", "max_margin") if key in given):
-                remedy = f"Give a plain min and max, or remove {key}."
-                raise InputError(f"it cannot be combined with price.{other}", remedy, key)
+                cause = Text("it cannot be combined with ", key_named(f"price.{other}"))
+                remedy = Text("Give a plain min and max, or remove ", key_named(key), ".")
+                raise InputError(cause, remedy, key)
         if any(key in _RULES for key in given):
             if len(given) > 1:
-                cause = f"{given[0]} and {given[-1]} cannot both hold"
+                cause = Text(
+                    key_named(given[0]), " and ", key_named(given[-1]), " cannot both hold"
+                )
                 raise InputError(cause, "Give a range, or one of fixed, markup and margin.")
             return self
         for bound in ("min", "max"):
             if bound not in given and f"{bound}_margin" not in given:
-                remedy = f"Give {bound} or {bound}_margin, or else fixed, markup or margin."
+                margin = key_named(f"{bound}_margin")
+                remedy = Text(f"Give {bound} or ", margin, ", or else fixed, markup or margin.")
                 raise InputError("missing", remedy, bound)
         for low, high in (("min", "max"), ("min_margin", "max_margin")):
             if low in given and high in given and getattr(self, low) > getattr(self, high):
-                cause = f"{getattr(self, low):g} is above price.{high} ({getattr(self, high):g})"
+                upper = Text(key_named(f"price.{high}"), f" ({getattr(self, high):g})")
+                cause = Text(f"{getattr(self, low):g} is above ", upper)
                 raise InputError(cause, "Lower the minimum or raise the maximum.", low)
         if (rungs := self._rungs()) > MAX_LADDER:
             cause = f"it gives {rungs:,} prices, and the limit is {MAX_LADDER}"
             raise InputError(cause, "Give a larger step or a narrower range, or no step.", "step")
-        if (self.max_change or 0) > 1:
-            remedy = "Give a share of the last price: 0.1 for 10%."
-            raise InputError(f"{self.max_change:g} is above 1", remedy, "max_change")
+        share = self.max_change or 0
+        check_share(share, "Give a share of the last price: 0.1 for 10%.", "max_change")
         return self
 
     def _rungs(self) -> int:

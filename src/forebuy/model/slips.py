@@ -6,8 +6,9 @@ import math
 
 import numpy as np
 
-from forebuy.messages import setting
-from forebuy.messages.figures import money, number
+from forebuy.messages import Message
+from forebuy.messages.figures import number
+from forebuy.messages.unit_slips import UnitSlip
 from forebuy.model.costs import ContinuousCost, MeanRevertingCost
 from forebuy.model.problem import Problem
 
@@ -30,10 +31,11 @@ def slips(problem: Problem, usual_cost: tuple[str, float] | None = None) -> list
     """A warning for each likely slip. `usual_cost` is the name and level of a cost from outside."""
     if not problem.cost_now:
         return []
-    cost = _cost(problem, usual_cost) or _cost(problem, _modelled_cost(problem))
     # A slip in the cost puts every other figure out of line too.
-    checks = () if cost else (_price, _last_price, _preorder, _contract, _storage)
-    return list(filter(None, [cost, *(check(problem) for check in checks)]))
+    if cost := _cost(problem, usual_cost) or _cost(problem, _modelled_cost(problem)):
+        return [cost]
+    checks = (_price, _last_price, _preorder, _contract, _storage)
+    return [slip for check in checks if (slip := check(problem))]
 
 
 def likely_slip(one: float, other: float) -> str:
@@ -47,26 +49,24 @@ def likely_slip(one: float, other: float) -> str:
     return _FACTORS[nearest] if is_near else "another unit, pack or currency"
 
 
-def price_against_cost(price: float, cost: float, currency: str = "") -> str:
+def price_against_cost(price: float, cost: float, currency: str = "") -> Message | None:
     """A warning if a selling price is far above the cost, or below it."""
     if min(price, cost) <= 0 or cost <= price < _PRICE_OVER_COST * cost:
-        return ""
-    sold, bought = money(price, currency), money(cost, currency)
+        return None
+    figures = {"price": price, "cost": cost, "currency": currency}
     if price > cost:
-        return (
-            f"The selling price of {sold} is {_times(price, cost)} the cost of {bought}. Are the "
-            "prices in cents, or for a whole pack? Give them in the cost's money and unit."
-        )
+        return UnitSlip.price_above_cost(times=_times(price, cost), **figures)
     slip = "in cents" if 20 <= cost / price <= 150 else "for a larger unit, such as a pack"
-    return (
-        f"The plan sells below cost: the price of {sold} does not cover the cost of {bought}. "
-        f"Is the cost {slip}? Give prices and costs in the same money and unit."
-    )
+    return UnitSlip.price_below_cost(slip=slip, **figures)
 
 
 def _times(one: float, other: float) -> str:
     ratio = float(f"{max(one / other, other / one):.2g}")
     return f"{number(ratio)} times" if one > other else f"1/{number(ratio)} of"
+
+
+def _compared(one: float, other: float) -> dict[str, str]:
+    return {"times": _times(one, other), "slip": likely_slip(one, other)}
 
 
 def _are_apart(one: float, other: float, ratio: float) -> bool:
@@ -85,26 +85,23 @@ def _modelled_cost(problem: Problem) -> tuple[str, float] | None:
     return None
 
 
-def _cost(problem: Problem, usual: tuple[str, float] | None) -> str:
+def _cost(problem: Problem, usual: tuple[str, float] | None) -> Message | None:
     today = problem.cost_now
     if usual is None or not _are_apart(today, usual[1], _OTHER_COST):
-        return ""
+        return None
     name, level = usual
-    return (
-        f"Today's cost of {money(today, problem.currency)} is {_times(today, level)} {name} of "
-        f"{money(level, problem.currency)}. Is it {likely_slip(today, level)}? Give "
-        f"{setting('now.cost')} in the same money and unit as the other costs and the prices."
-    )
+    facts = _compared(today, level)
+    return UnitSlip.cost(cost=today, against=name, level=level, currency=problem.currency, **facts)
 
 
-def _price(problem: Problem) -> str:
+def _price(problem: Problem) -> Message | None:
     if problem.price is None:
-        return ""
+        return None
     cost = problem.cost_now
     highest = float(problem.price_bounds(cost)[1])
     if highest < cost:
         cheapest = min(_cheapest(problem), cost)
-        return price_against_cost(highest, cost, problem.currency) if highest < cheapest else ""
+        return price_against_cost(highest, cost, problem.currency) if highest < cheapest else None
     return price_against_cost(max(float(problem.list_price(cost, 0)), cost), cost, problem.currency)
 
 
@@ -115,58 +112,37 @@ def _cheapest(problem: Problem) -> float:
     return min([float(problem.cost.expected_next(cost, 0)), *costs])
 
 
-def _last_price(problem: Problem) -> str:
+def _last_price(problem: Problem) -> Message | None:
     if problem.price is None or (last := problem.now.price) is None:
-        return ""
+        return None
     nearest = float(np.clip(last, *problem.price_bounds(problem.cost_now)))
-    if not _are_apart(last, nearest, _OTHER_PRICE):
-        return ""
-    return (
-        f"The price until now is {_times(last, nearest)} the nearest allowed price. Is it "
-        f"{likely_slip(last, nearest)}? Check {setting('now.price')}."
-    )
+    is_off = _are_apart(last, nearest, _OTHER_PRICE)
+    return UnitSlip.last_price(**_compared(last, nearest)) if is_off else None
 
 
-def _preorder(problem: Problem) -> str:
+def _preorder(problem: Problem) -> Message | None:
     if (forward := problem.forward) is None or not forward.is_open:
-        return ""
+        return None
     share = float(forward.unit_cost(problem.cost_now)) / problem.cost_now
     if 1 / _PREORDER <= share <= _PREORDER * _OTHER_COST:
-        return ""
-    ratio, said = (
-        forward.cost_ratio,
-        f"A pre-order costs {number(100 * share, 3)}% of the spot cost.",
-    )
-    if ratio < 1 / _PREORDER:
-        return (
-            f"{said} Is that the discount? Give {setting('forward.cost_ratio')} as what is paid: "
-            f"for {number(100 * ratio, 3)}% off, that is {number(100 - 100 * ratio)}% "
-            f"({number(1 - ratio)} of the cost)."
-        )
-    if ratio > _PREORDER:
-        return (
-            f"{said} Is {setting('forward.cost_ratio')} a percentage or a price, and not a share?"
-        )
-    return f"{said} Is {setting('forward.premium')} in cents, or for a whole order?"
+        return None
+    if (ratio := forward.cost_ratio) < 1 / _PREORDER:
+        meant = {"percent_paid": 100 - 100 * ratio, "share_paid": 1 - ratio}
+        return UnitSlip.ratio_is_discount(percent=100 * share, percent_off=100 * ratio, **meant)
+    say = UnitSlip.ratio_is_no_share if ratio > _PREORDER else UnitSlip.premium
+    return say(percent=100 * share)
 
 
-def _contract(problem: Problem) -> str:
+def _contract(problem: Problem) -> Message | None:
     if problem.contract is None or not np.any(problem.contract.quantity):
-        return ""
+        return None
     price, cost = float(np.max(problem.contract.unit_cost)), problem.cost_now
-    if not _are_apart(price, cost, _OTHER_PRICE):
-        return ""
-    return (
-        f"The contract's price is {_times(price, cost)} the spot cost. Is it "
-        f"{likely_slip(price, cost)}? Check {setting('contract.unit_cost')}."
-    )
+    is_off = _are_apart(price, cost, _OTHER_PRICE)
+    return UnitSlip.contract_price(**_compared(price, cost)) if is_off else None
 
 
-def _storage(problem: Problem) -> str:
+def _storage(problem: Problem) -> Message | None:
     storing = float(np.min(problem.stock.holding_cost))
     if problem.period is None or storing <= problem.cost_now:
-        return ""
-    return (
-        f"Storing a unit for a {problem.period} costs more than buying it. Is "
-        f"{setting('stock.holding_cost')} in cents, a percentage, or for the whole store?"
-    )
+        return None
+    return UnitSlip.holding_cost(period=problem.period)

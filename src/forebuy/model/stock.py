@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -20,6 +21,7 @@ from forebuy.model.base import (
     Positive,
     in_period,
     is_list,
+    key_named,
     non_negative,
 )
 
@@ -112,7 +114,8 @@ class Stock(Part):
     @model_validator(mode="after")
     def _check_target(self) -> Self:
         if self.service_level is not None and self.fill_rate is not None:
-            raise InputError("fill_rate is given too", "Keep one of the two.", "service_level")
+            cause = Text(key_named("fill_rate"), " is given too")
+            raise InputError(cause, "Keep one of the two.", "service_level")
         if self.target is None:
             return self
         name, wanted = self.target
@@ -122,7 +125,8 @@ class Stock(Part):
             raise InputError(f"{wanted:g} is not below 1", remedy, name)
         for key in ("shortage_cost", "shortage_rate"):
             if np.any(getattr(self, key)):
-                cause = f"a target stands in for the shortage cost, but stock.{key} is given too"
+                given = Text(key_named(f"stock.{key}"), " is given too")
+                cause = Text("a target stands in for the shortage cost, but ", given)
                 raise InputError(cause, "Keep one of the two.", name)
         return self
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from pydantic import StrictBool, field_validator, model_validator
 
 from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -21,6 +22,7 @@ from forebuy.model.base import (
     Positive,
     in_period,
     is_list,
+    key_named,
 )
 from forebuy.model.ordering import CLOSED, OrderRule, build_rule, order_range
 from forebuy.model.timing import WEEKDAYS, Duration, Opening
@@ -97,18 +99,17 @@ class Channel(Part):
         least, most = self._limits(period)
         if most == 0 and isinstance(self.max_order, tuple):
             return
-        where = f" in period {period}" if self.per_period_lengths() else ""
-        if least > most:
-            cause = f"{least:g} is above max_order ({most:g}){where}"
-            raise InputError(cause, "Lower the minimum or raise the maximum.", "min_order")
         smallest, largest, _ = self.order_range(period=period)
-        if smallest > largest and most:
-            raise InputError(
-                f"no whole number of lots of {self.lot_size:g} lies between min_order "
-                f"({least:g}) and max_order ({most:g}){where}",
-                "Widen the limits or change the lot size.",
-                "lot_size",
-            )
+        if least <= most and (smallest <= largest or not most):
+            return
+        where = f" in period {period}" if self.per_period_lengths() else ""
+        upper = Text(key_named("max_order"), f" ({most:g}){where}")
+        if least > most:
+            cause = Text(f"{least:g} is above ", upper)
+            raise InputError(cause, "Lower the minimum or raise the maximum.", "min_order")
+        limits = Text(key_named("min_order"), f" ({least:g}) and ", upper)
+        cause = Text(f"no whole number of lots of {self.lot_size:g} lies between ", limits)
+        raise InputError(cause, "Widen the limits or change the lot size.", "lot_size")
 
     def _limits(self, period: int) -> tuple[float, float]:
         most = math.inf if self.max_order is None else in_period(self.max_order, period)
@@ -176,7 +177,7 @@ class Forward(Channel):
     @model_validator(mode="after")
     def _check_price(self) -> Self:
         if self.price is not None and (self.cost_ratio, self.premium) != (1.0, 0.0):
-            remedy = "Give the function, or cost_ratio and premium."
+            remedy = Text("Give the function, or ", key_named("cost_ratio"), " and premium.")
             raise InputError("the pre-order price is given twice", remedy, "price")
         return self
 

@@ -13,16 +13,23 @@ import numpy as np
 from pydantic import PlainValidator
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.model.base import is_list, non_negative
 
 Period: TypeAlias = Literal["day", "week", "month", "quarter"]
 PERIODS_PER_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12, "quarter": 4}
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-NAME_THE_PERIOD = 'Give period = "day", "week", "month" or "quarter" at the top.'
+NAME_THE_PERIOD = Text(
+    "Give ", Mention("key", "period", '"day"'), ', "week", "month" or "quarter" at the top.'
+)
 
 _DAYS = {"day": 1, "week": 7}
 _MONTHS = {"month": 1, "quarter": 3}
 _DURATION = re.compile(r"\s*(-?\d{1,9}(?:\.\d+)?)\s*(day|week|month|quarter|year)s?\s*", re.I)
+
+
+class NoPeriodError(InputError):
+    """A duration is given in words, and the length of a period is not."""
 
 
 def _duration(value: Any) -> float | str:
@@ -67,7 +74,7 @@ def in_periods(duration: float | str, period: str | None) -> float:
         return duration
     found = _DURATION.fullmatch(duration)
     if found is None or period is None:
-        raise InputError(f"{duration!r} needs the length of a period", NAME_THE_PERIOD)
+        raise NoPeriodError(f"{duration!r} needs the length of a period", NAME_THE_PERIOD)
     count, unit = float(found[1]), found[2].lower()
     if unit in _DAYS and period in _DAYS:
         return count * _DAYS[unit] / _DAYS[period]

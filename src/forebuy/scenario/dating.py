@@ -1,20 +1,29 @@
-"""Which day a scenario with histories is planned for, and its cost's season from that day."""
+"""Which day a scenario with histories is planned for, and what is said if that is not today."""
 
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from collections.abc import Callable, Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
+from forebuy.messages import Message
+from forebuy.messages.base import Template
+from forebuy.messages.cost_fit import CostHistory
+from forebuy.messages.demand_fit import DemandForecast
+from forebuy.messages.plan_date import PlanDate
 from forebuy.model import Now
 
 if TYPE_CHECKING:
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
+
+_Warning = TypeVar("_Warning", bound=str)
+# A warning about the costs' dates, its like about the sales', and the one that covers both.
+_SAME_CAUSE = (
+    (CostHistory.stale, DemandForecast.old_sales, PlanDate.histories_stale),
+    (PlanDate.before_costs_end, DemandForecast.sales_after_start, PlanDate.before_histories_end),
+)
 
 
 def stated_date(values: Mapping[str, Any]) -> datetime.date | None:
@@ -23,7 +32,7 @@ def stated_date(values: Mapping[str, Any]) -> datetime.date | None:
     try:
         return Now(date=now.get("date")).date if isinstance(now, Mapping) else None
     except InputError as error:
-        raise InputError(error.cause, error.remedy, "now.date") from None
+        raise error.but(key="now.date") from None
 
 
 def fit_from(
@@ -58,21 +67,28 @@ def fitted_date(
         return today, []
     if start_is_stated:
         return date, []
-    why = "ended over a year ago" if date < today else "run past today"
-    return date, [
-        f"The histories {why}, so this plan is for the {period} after them, from {date}, and not "
-        "for today. Bring them up to date, or give the date (now.date)."
-    ]
+    say = PlanDate.histories_ended if date < today else PlanDate.histories_run_ahead
+    return date, [say(period=period, date=date)]
 
 
+def said_once(warnings: Iterable[_Warning]) -> list[_Warning | Message]:
+    """`warnings` with only one for costs and sales whose dates are off in the same way."""
+    kept: list[_Warning | Message] = list(warnings)
+
+    def made_by(template: Template) -> Message | None:
+        return next((w for w in kept if isinstance(w, Message) and template.made(w)), None)
+
+    if made_by(PlanDate.histories_ended):
+        return [w for w in kept if not CostHistory.stale.made(w)]
+    for of_costs, of_sales, of_both in _SAME_CAUSE:
+        if (costs := made_by(of_costs)) and (sales := made_by(of_sales)):
+            ends = {"costs_end": costs.facts["last"], "sales_end": sales.facts["last"]}
+            kept[kept.index(costs)] = of_both(**costs.facts, **ends)
+            kept.remove(sales)
+    return kept
+
+
+# TRANSITIONAL: callers can use the method.
 def moved_to(fit: CostFit, date: datetime.date | None) -> CostFit:
-    """`fit` with its season counted from `date`, and not from the last cost."""
-    from forebuy.periods import first_day, period_of
-
-    last, season = fit.series.index[-1], fit.process.season
-    if not (date and season and fit.period and isinstance(last, datetime.date)):
-        return fit
-    elapsed = period_of(date, fit.period) - period_of(last, fit.period)
-    then, now = (first_day(period_of(each, fit.period), fit.period) for each in (last, date))
-    process = fit.process.replace(season=np.roll(season, -elapsed))
-    return replace(fit, process=process, reason=fit.reason.replace(f"of {then}.", f"of {now}."))
+    """`fit` for a plan on `date`."""
+    return fit.moved_to(date)

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from forebuy.messages import setting
+from forebuy.messages import Message
+from forebuy.messages.unit_slips import UnitSlip
 from forebuy.model import Problem
 from forebuy.model.slips import slips
 
@@ -31,7 +32,7 @@ def scenario_slips(problem: Problem, reading: Reading | None, fit: CostFit | Non
     return slips(problem, ("the history's last value", fit.last_cost) if fit else None)
 
 
-def quantities_as_costs(reading: Reading) -> str:
+def quantities_as_costs(reading: Reading) -> Message | None:
     """A warning if the column is headed as a quantity. "Crude (bbl)" must also move like one."""
     from forebuy.files.tables.values import book_words as heads
     from forebuy.files.tables.values.words import fold_words
@@ -41,15 +42,11 @@ def quantities_as_costs(reading: Reading) -> str:
     words = set(fold_words(name).split()) - set(_ABOUT_A_QUANTITY.split())
     is_quantity = [heads.QUANTITY.among([word]) or heads.VOLUME.among([word]) for word in words]
     if _MONEY_OR_RATE.search(name) or is_money:
-        return ""
+        return None
     values = reading.values.to_numpy()
     moves = np.abs(np.diff(np.log(values[values > 0])))
     is_jumpy = len(moves) > 0 and np.median(moves) > _JUMPY
     is_only_quantity = bool(words) and all(is_quantity)
     if not (is_only_quantity or (heads.QUANTITY.inside(name) and is_jumpy)):
-        return ""
-    return (
-        f'The costs were read from "{name}", which looks like quantities and not like money. '
-        f"Name the cost of one unit with {setting('cost.column')}, or give a file that also has "
-        "the amounts paid."
-    )
+        return None
+    return UnitSlip.quantities_as_costs(column=name)

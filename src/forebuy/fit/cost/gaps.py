@@ -15,7 +15,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.messages.figures import number, percent
+from forebuy.messages import Message
+from forebuy.messages.cost_fit import CostOffset
+from forebuy.messages.figures import percent
 from forebuy.model import Array
 
 _MOST_SUPPLIERS = 30
@@ -37,7 +39,7 @@ class _Term:
 
 def without_gaps(
     days: Array, costs: Array, suppliers: NDArray[Any] | None, quantities: Array | None
-) -> tuple[Array, tuple[str, ...]]:
+) -> tuple[Array, tuple[Message, ...]]:
     """`costs` as on the terms of the last line, and a sentence for each gap that was taken out."""
     spans = np.diff(days)
     if len(costs) < 4 or not spans.any():
@@ -110,18 +112,14 @@ def _evidence(left: Array, own: Array, terms: list[_Term], used: int, floor: flo
     return np.asarray(free * np.log(total / np.maximum(total - explained, floor)) - by_luck)
 
 
-def _in_words(term: _Term, effects: Array) -> str:
+def _in_words(term: _Term, effects: Array) -> Message:
     def gap(effect: float) -> str:
         return f"{percent(abs(math.expm1(effect)))} {'more' if effect > 0 else 'less'}"
 
     if term.suppliers:
-        last, *others = (f'"{name}"' for name in term.suppliers)
-        gaps = ", ".join(f"{name} {gap(e)}" for name, e in zip(others[:5], effects, strict=False))
-        found = f"Against {last}, the last supplier, there is a steady gap: {gaps}"
-    elif term.size:
-        found = (
-            f"There is a steady gap by order size: from {number(term.size)} on, {gap(effects[0])}"
-        )
-    else:
-        found = f"There is a steady gap by order size: for twice as much, {gap(effects[0])} a unit"
-    return f"{found}. That is no move of the market, so it is taken out before fitting."
+        last, *others = term.suppliers
+        gaps = ", ".join(f'"{name}" {gap(e)}' for name, e in zip(others[:5], effects, strict=False))
+        return CostOffset.by_supplier(supplier=last, gaps=gaps)
+    if term.size:
+        return CostOffset.at_a_break(size=term.size, gap=gap(effects[0]))
+    return CostOffset.by_size(gap=gap(effects[0]))

@@ -17,13 +17,13 @@ from forebuy.fit.cost.jumps import mended
 from forebuy.fit.cost.models import MODELS, Fitted, fit_process
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.cost.season import find_season
-from forebuy.fit.estimate import Estimate, estimates_table
+from forebuy.fit.estimate import MIN_PERIODS, Estimate, estimates_table
+from forebuy.messages import Mention, Message, Text, json_keys
+from forebuy.messages.cost_fit import CostHistory
 from forebuy.messages.figures import number
 from forebuy.model import Array, MeanRevertingCost, Period, RandomWalkCost
 from forebuy.model.base import LARGEST_NUMBER, nearest_key_remedy
 from forebuy.summary import Fact, Result, Summary
-
-MIN_PERIODS = 12
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,16 +31,31 @@ class CostFit(Result):
     """A cost process, why it was taken, and the history that it was fitted to.
 
     `series` holds each period's last positive value under its own date. `model` is the one asked
-    for, and `period` is None where neither the caller nor the dates name one.
+    for, and `period` is None where neither the caller nor the dates name one. `offsets` tell
+    of the steady gaps between suppliers or order sizes that were taken out of a ledger.
     """
 
     process: RandomWalkCost | MeanRevertingCost
     series: pd.Series
     period: Period | None
     model: str
-    reason: str
     estimates: tuple[Estimate, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
+    offsets: tuple[Message, ...]
+    _finding: str
+    _season_from: datetime.date | None
+
+    @property
+    def reason(self) -> str:
+        """Why this process was taken, and what was taken out of the history first."""
+        finding = self._finding
+        if self._season_from:
+            finding = (
+                f"The history clearly shows a season, counted here from the {self.period} of "
+                f"{self._season_from}. {self.estimates[-1].meaning} Apart from that, "
+                f"{finding[0].lower()}{finding[1:]}"
+            )
+        return " ".join([finding, *self.offsets])
 
     @property
     def last_cost(self) -> float:
@@ -51,6 +66,18 @@ class CostFit(Result):
     def frame(self) -> pd.DataFrame:
         """The fitted values with their 95% intervals."""
         return pd.DataFrame([asdict(estimate) for estimate in self.estimates])
+
+    def moved_to(self, date: datetime.date | None) -> CostFit:
+        """The fit for a plan on `date`: its season counts from then, and its age is judged then."""
+        last, period, season = self.series.index[-1], self.period, self.process.season
+        if not (date and isinstance(last, datetime.date)):
+            return self
+        fit = replace(self, warnings=doubts.as_of(date, self.warnings, self.series.index, period))
+        if not (season and period):
+            return fit
+        elapsed = periods.period_of(date, period) - periods.period_of(last, period)
+        process = self.process.replace(season=np.roll(season, -elapsed))
+        return replace(fit, process=process, _season_from=_start_of(date, period))
 
     def summary(self) -> Summary:
         first, last = map(periods.date_text, self.series.index[[0, -1]])
@@ -71,7 +98,7 @@ class CostFit(Result):
             "last_cost": self.last_cost,
             "reason": self.reason,
             "estimates": [asdict(estimate) for estimate in self.estimates],
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings),
         }
 
 
@@ -100,24 +127,24 @@ def fit_cost(
     elif isinstance(values.index, pd.DatetimeIndex):
         period = _own_period(values.index, is_ledger=bool(purchases))
         length = f"a {period}" if period else f"{periods.spacing_days(values.index):g} days"
-        warnings.append(f"No period is set, so one period is {length}, as in the cost history.")
+        warnings.append(CostHistory.period_guessed(length=length))
     usable = values[values > 0]
     series = purchases.per_period(period) if purchases else periods.last_per_period(usable, period)
+    offsets = purchases.gaps if purchases and len(series) >= MIN_PERIODS else ()
     if len(series) >= MIN_PERIODS:
         # The move into an unfinished period is only part of a period's move.
         whole = slice(len(series) - periods.ends_mid_period(usable.index, period))
         numbers = periods.period_numbers(series.index, period)
         now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
         fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)
-        if purchases:
-            fitted = replace(fitted, reason=" ".join([fitted.reason, *purchases.gaps]))
     elif purchases and purchases.usual_volatility is not None and model != "mean-reverting":
-        fitted = purchases.borrowed(len(series), period)
+        fitted = purchases.pooled_fit(len(series), period)
     else:
+        cause = f"only {len(series)} {period or 'period'}s have a cost above 0"
+        remedy = "Give a longer history, use a shorter period, or set "
         raise InputError(
-            f"the history is too short: only {len(series)} {period or 'period'}s have a cost "
-            f"above 0, and a fit needs {MIN_PERIODS}",
-            "Give a longer history, use a shorter period, or set cost.model and its values.",
+            f"the history is too short: {cause}, and a fit needs {MIN_PERIODS}",
+            Text(remedy, Mention("key", "cost.model"), " and its values."),
         )
     today = today or datetime.date.today()
     warnings += [
@@ -128,9 +155,13 @@ def fit_cost(
         *(doubts.thin_history(series, period) if len(series) >= MIN_PERIODS else ()),
         *fitted.warnings,
     ]
-    return CostFit(
-        fitted.process, series, period, model, fitted.reason, fitted.estimates, tuple(warnings)
-    )
+    start = _start_of(series.index[-1], period) if fitted.process.season and period else None
+    found = (fitted.estimates, tuple(warnings), offsets, fitted.reason, start)
+    return CostFit(fitted.process, series, period, model, *found)
+
+
+def _start_of(date: datetime.date, period: Period) -> datetime.date:
+    return periods.first_day(periods.period_of(date, period), period)
 
 
 def _own_period(index: pd.DatetimeIndex, is_ledger: bool) -> Period | None:
@@ -154,22 +185,14 @@ def fit_periods(
     """
     steps = np.diff(numbers)
     logs = mended(np.log(costs), steps)
-    if (
-        now is None
-        or not period
-        or model != "auto"
-        or not (season := find_season(logs, numbers, period))
-    ):
+    if now is None or model != "auto" or not period:
         return fit_process(logs, steps, model, period or "period")
+    if (season := find_season(logs, numbers, period)) is None:
+        return fit_process(logs, steps, model, period)
     rest = fit_process(logs - season.at(numbers), steps, model, period)
     drifts = season.drifts(now, 1 - rest.process.log_mean_line[1])
-    first = periods.date_text(periods.period_starts(np.array([now]), period)[0])
-    reason = (
-        f"The history clearly shows a season, counted here from the {period} of {first}. "
-        f"{season.swing.meaning} Apart from that, t{rest.reason[1:]}"
-    )
     process = rest.process.replace(season=drifts)
-    return replace(rest, process=process, reason=reason, estimates=(*rest.estimates, season.swing))
+    return replace(rest, process=process, estimates=(*rest.estimates, season.swing))
 
 
 def _check_word(word: object, known: list[str], key: str) -> None:

@@ -12,6 +12,8 @@ from forebuy.errors import InputError
 from forebuy.fit.cost.likelihood import REVERSIONS, Profile, profile
 from forebuy.fit.cost.track_record import reversion_paid
 from forebuy.fit.estimate import Estimate
+from forebuy.messages import Message
+from forebuy.messages.cost_fit import CostHistory
 from forebuy.messages.figures import number, percent
 from forebuy.model import Array, MeanRevertingCost, RandomWalkCost
 from forebuy.model.costs import MAX_VOLATILITY
@@ -33,7 +35,7 @@ class Fitted:
     process: RandomWalkCost | MeanRevertingCost
     reason: str
     estimates: tuple[Estimate, ...]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
 
 def fit_process(logs: Array, steps: NDArray[np.int64], model: str, period: str) -> Fitted:
@@ -100,11 +102,7 @@ def _mean_reverting(
             f"The cost is taken as mean-reverting, as {len(logs):,} {period}s of history clearly "
             f"show a return to a usual level. On a cautious estimate it {habit}."
         )
-    doubt = (
-        "The history does not clearly show reversion, so buying ahead on it is a bet. "
-        'cost.model = "auto" would take a random walk.'
-    )
-    warnings = () if found.evidence > _CLEAR_EVIDENCE else (doubt,)
+    warnings = () if found.evidence > _CLEAR_EVIDENCE else (CostHistory.unclear_reversion(),)
     return Fitted(process, reason, (volatility, reversion, long_run), warnings)
 
 

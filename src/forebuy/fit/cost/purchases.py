@@ -11,12 +11,13 @@ import pandas as pd
 from forebuy import periods
 from forebuy.fit.cost.models import Fitted
 from forebuy.fit.estimate import Estimate
-from forebuy.messages.figures import percent
+from forebuy.messages import Message
+from forebuy.messages.figures import counted, percent
 from forebuy.model import Array, Period, RandomWalkCost
 from forebuy.model.costs import MAX_VOLATILITY
 
-# Items of one ledger differ in volatility, so a borrowed one is only known to about this factor.
-_BORROWED_DOUBT = 2.0
+# Items of one ledger differ in volatility, so theirs tells this one's to about this factor.
+_SPREAD = 2.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Purchases:
 
     costs: pd.Series
     quantities: Array | None = None
-    gaps: tuple[str, ...] = ()
+    gaps: tuple[Message, ...] = ()
     usual_volatility: float | None = None
 
     def per_period(self, period: Period | None) -> pd.Series:
@@ -42,20 +43,16 @@ class Purchases:
         shares = self.quantities / np.bincount(places, self.quantities)[places]
         return last + np.bincount(places, excess * shares)
 
-    def borrowed(self, count: int, period: Period | None) -> Fitted:
+    def pooled_fit(self, count: int, period: Period | None) -> Fitted:
         """For an item bought in only `count` periods: a random walk as the other items have."""
         is_dated = isinstance(self.costs.index, pd.DatetimeIndex)
         days = periods.DAYS_IN[period] if period and is_dated else 1.0
-        value, word = (
-            min((self.usual_volatility or 0.0) * math.sqrt(days), MAX_VOLATILITY),
-            period or "period",
-        )
+        value = min((self.usual_volatility or 0.0) * math.sqrt(days), MAX_VOLATILITY)
+        word = period or "period"
         meaning = f"A typical {word} moves the other items' costs by {percent(value)}."
-        estimate = Estimate(
-            "volatility", value, value / _BORROWED_DOUBT, value * _BORROWED_DOUBT, meaning
-        )
+        estimate = Estimate("volatility", value, value / _SPREAD, value * _SPREAD, meaning)
         reason = (
-            f"The item was bought in only {count} {word}{'s' * (count > 1)}, too few to fit. Its "
+            f"The item was bought in only {counted(count, word)}, too few to fit. Its "
             "cost is taken as a random walk from its last one, with a volatility borrowed from "
             "the other items."
         )

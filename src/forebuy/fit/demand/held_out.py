@@ -12,12 +12,12 @@ from forebuy.fit.demand.history.periods import by_period
 from forebuy.fit.demand.level import STEPS
 from forebuy.fit.demand.noise import quantiles
 from forebuy.fit.demand.series import Series
+from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages.figures import number, percent
 from forebuy.summary import Table
 
 RECENT = 8
 _MOST_REFITS = 8
-_FEWEST_PERIODS = 12
 _SAFE = 0.95
 
 
@@ -61,7 +61,7 @@ def held_out(series: Series) -> HeldOut | None:
     stated = series.options.replace(noise=None, relative_noise=None)
     parts = []
     for first in range(len(periods) - refits * STEPS, len(periods), STEPS):
-        if first < RECENT or len(periods) < _FEWEST_PERIODS:
+        if first < RECENT or len(periods) < MIN_PERIODS:
             continue
         ahead = periods[first : first + STEPS]
         try:

@@ -133,4 +133,4 @@ def _label(name: tuple[str, ...]) -> str:
 
 
 def _of(name: tuple[str, ...], error: InputError) -> InputError:
-    return InputError(error.cause, error.remedy, error.key or _label(name))
+    return error.but(key=error.key or _label(name))

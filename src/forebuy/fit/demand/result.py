@@ -10,12 +10,12 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.demand import wording
+from forebuy.fit.demand.curve.curves import CURVES
 from forebuy.fit.demand.estimates import estimates
 from forebuy.fit.demand.held_out import HeldOut, held_out
 from forebuy.fit.demand.projection import Forecast
-from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE
 from forebuy.fit.demand.series import Series
-from forebuy.fit.estimate import Estimate, estimates_table
+from forebuy.fit.estimate import MIN_PERIODS, Estimate, estimates_table
 from forebuy.messages import json_keys
 from forebuy.messages.figures import number, percent
 from forebuy.model import Demand, Period, Price, in_period
@@ -64,9 +64,9 @@ class DemandFit(Result):
         return self._forecast.found.strength
 
     @property
-    def held_out_errors(self) -> dict[str, float]:
-        """The typical miss of each curve that was tried."""
-        return self._forecast.found.errors
+    def held_out_errors(self) -> dict[str, float | None]:
+        """The typical miss of every curve, or None for one that was not tried or was dropped."""
+        return {name: self._forecast.found.errors.get(name) for name in CURVES}
 
     @property
     def reason(self) -> str:
@@ -77,7 +77,7 @@ class DemandFit(Result):
     def is_thin(self) -> bool:
         """Whether there are too few sales to look for a curve."""
         quantity = self._series.history.periods.quantity
-        return bool(np.count_nonzero(quantity) < MIN_PERIODS_FOR_A_CURVE)
+        return bool(np.count_nonzero(quantity) < MIN_PERIODS)
 
     @property
     def last_price(self) -> float | None:
@@ -123,8 +123,9 @@ class DemandFit(Result):
         ]
         tables = [estimates_table("Fitted demand", self.estimates)]
         tables += [self.held_out.table()] if self.held_out else []
-        if len(self.held_out_errors) > 1:
-            rows = [(name, percent(error, 2)) for name, error in self.held_out_errors.items()]
+        if len(self._forecast.found.errors) > 1:
+            misses = self.held_out_errors.items()
+            rows = [(name, "dropped" if e is None else percent(e, 2)) for name, e in misses]
             tables.append(Table("Curves on held-out periods", ("Curve", "Typical miss"), rows))
         paragraphs = [self.reason] if self.reason else []
         return Summary("Demand", facts, paragraphs, self.warnings, tables, self.notes)

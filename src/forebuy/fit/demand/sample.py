@@ -18,11 +18,11 @@ from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.periods import by_period, standing
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
+from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array
 
-MIN_PERIODS_FOR_A_CURVE = 12
 _SHARE_WITH_COSTS = 0.6
 
 
@@ -70,7 +70,7 @@ def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOpt
     if aligned is not None and (known := np.count_nonzero(aligned > 0)) < len(periods):
         # Three years with costs are worth more than a longer history without them.
         most = min(_SHARE_WITH_COSTS * len(periods), 3 * (calendar.year or np.inf))
-        if known < max(MIN_PERIODS_FOR_A_CURVE, most):
+        if known < max(MIN_PERIODS, most):
             aligned = None
         say = DemandHistory.too_few_costs if aligned is None else DemandHistory.some_costs
         notes.append(say(known=known, count=len(periods), period=calendar.word))
@@ -110,7 +110,7 @@ def _sample(
         known=1 - sold_out / count,
     )
     equation, waves_chosen = replace(equation, is_wild=is_wild(equation)), 0
-    if np.count_nonzero(quantity) >= MIN_PERIODS_FOR_A_CURVE:
+    if np.count_nonzero(quantity) >= MIN_PERIODS:
         # The season is settled first, with the cost free to play either of its parts.
         pilot = (
             equation.with_shifter((cost - cost.mean()) / cost.std()) if np.ptp(cost) else equation

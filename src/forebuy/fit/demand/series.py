@@ -30,7 +30,9 @@ from forebuy.fit.demand.priors import (
     Priors,
 )
 from forebuy.fit.demand.projection import Forecast
-from forebuy.fit.demand.sample import MIN_PERIODS_FOR_A_CURVE, Sample, fixed_sample, priced_sample
+from forebuy.fit.demand.sample import Sample, fixed_sample, priced_sample
+from forebuy.fit.estimate import MIN_PERIODS
+from forebuy.messages import Mention, Text
 from forebuy.messages.demand_fit import DemandForecast
 from forebuy.messages.price_curve import NoPriceCurve
 from forebuy.periods import default_date, period_of
@@ -83,7 +85,7 @@ class Series:
         fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
-        if len(fit.values) > 1 and len(shifters.numbers) >= MIN_PERIODS_FOR_A_CURVE:
+        if len(fit.values) > 1 and len(shifters.numbers) >= MIN_PERIODS:
             pairs = zip(fit.values, fit.uncertainty.value_variances, strict=True)
             values = {
                 name: (value / unit, variance / unit**2)
@@ -135,7 +137,7 @@ class Series:
         found = identify(equation if costed is None else equation.only(costed), self.options)
         if found is None:
             cause = f"the {self.options.curve} curve does not fit these sales"
-            raise InputError(cause, 'Use curve = "auto".', "curve")
+            raise InputError(cause, Text("Use ", Mention("key", "curve", '"auto"'), "."), "curve")
         if costed is not None and found.method == "plain":
             whole = regress(replace(equation, curve=found.fit.equation.curve))
             return replace(found, fit=whole) if whole.is_sound else found
@@ -204,10 +206,8 @@ def _too_few_prices(history: SalesHistory) -> str:
         return NoPriceCurve.no_prices()
     if np.ptp(prices) <= _ROUNDING * prices.max():
         return NoPriceCurve.one_price(price=float(np.median(prices)))
-    if len(prices) < MIN_PERIODS_FOR_A_CURVE:
-        return NoPriceCurve.few_prices(
-            count=len(prices), period=word, needed=MIN_PERIODS_FOR_A_CURVE
-        )
+    if len(prices) < MIN_PERIODS:
+        return NoPriceCurve.few_prices(count=len(prices), period=word, needed=MIN_PERIODS)
     if (sales := int(np.count_nonzero(periods.quantity))) < _FEWEST_SALES_FOR_A_CURVE:
         return NoPriceCurve.few_sales(count=sales, period=word, needed=_FEWEST_SALES_FOR_A_CURVE)
     return ""

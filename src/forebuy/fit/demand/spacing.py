@@ -7,7 +7,7 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Numbers, as_dates
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.model import Period
 from forebuy.periods import DAYS_IN, distinct_days
 
@@ -49,7 +49,6 @@ def check_fine_enough(days: float, period: Period) -> None:
         named = longer and days == DAYS_IN[longer]
         spacing = f"one row a {longer}" if named else f"a row every {days:g} days"
         finer = f"sales by the {period} or one row a sale."
-        raise InputError(
-            f"the sales have {spacing}, which is coarser than the period of a {period}",
-            f"Use {setting('period', longer)}, or give {finer}" if longer else f"Give {finer}",
-        )
+        cause = f"the sales have {spacing}, which is coarser than the period of a {period}"
+        start = Text("Use ", setting("period", longer), ", or give ") if longer else "Give "
+        raise InputError(cause, Text(start, finer))

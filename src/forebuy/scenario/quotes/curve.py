@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.files.quotes.table import Quote
-from forebuy.messages.figures import listed, number
+from forebuy.messages import Message
+from forebuy.messages.expected_path import ExpectedPath
 from forebuy.model import Array, Period
 from forebuy.periods import period_of, period_starts
 
@@ -17,18 +18,18 @@ from forebuy.periods import period_of, period_starts
 _WIDEST_REST = 0.5
 
 
-class Curve(NamedTuple):
+class ForwardCurve(NamedTuple):
     """The price in periods 1, 2, …, and whether each is `quoted` or lies `within` the quotes."""
 
     prices: Array
     quoted: tuple[bool, ...]
     within: tuple[bool, ...]
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
 
 
 def curve_of(
     quotes: Sequence[Quote], cash: float, today: dt.date, period: Period, periods: int
-) -> Curve:
+) -> ForwardCurve:
     """Each period's mean of the days' prices. A line joins `cash` and the quotes across gaps."""
     numbers = period_of(today, period) + np.arange(1, periods + 2)
     starts = period_starts(numbers, period).to_numpy().astype("datetime64[D]")
@@ -41,22 +42,18 @@ def curve_of(
     counts = np.add.reduceat(is_known, edges[:-1], dtype=int)
     # Where a period has quoted days, they alone say what it costs.
     weights = is_known | np.r_[np.zeros(edges[0], bool), np.repeat(counts == 0, np.diff(edges))]
-    prices = np.add.reduceat(filled * weights, edges[:-1]) / np.add.reduceat(
-        1.0 * weights, edges[:-1]
-    )
+    sums = np.add.reduceat(filled * weights, edges[:-1])
+    prices = sums / np.add.reduceat(1.0 * weights, edges[:-1])
     within = edges[:-1] <= known[-1]
     if gaps := int(np.sum(within & (counts == 0))):
-        notes.append(
-            f"{gaps} {period}{'s have' if gaps > 1 else ' has'} no quote, and "
-            f"lie{'s' * (gaps == 1)} on the line between the prices on either side."
-        )
+        notes.append(ExpectedPath.interpolated(count=gaps, period=period))
     if not within[:-1].all():
         last = max(quotes, key=lambda quote: quote.delivery.last).name
-        notes.append(f"After the last quote, {last}, the cost is expected to stay there.")
-    return Curve(prices, tuple((counts > 0).tolist()), tuple(within.tolist()), tuple(notes))
+        notes.append(ExpectedPath.flat_after_quotes(quote=last))
+    return ForwardCurve(prices, tuple((counts > 0).tolist()), tuple(within.tolist()), tuple(notes))
 
 
-def _daily_prices(quotes: Sequence[Quote], today: dt.date) -> tuple[Array, list[str]]:
+def _daily_prices(quotes: Sequence[Quote], today: dt.date) -> tuple[Array, list[Message]]:
     """The shorter quote wins, and the rest of the longer one keeps that one's average."""
     prices = np.full(max((quote.delivery.last - today).days for quote in quotes) + 1, np.nan)
     notes, overruled = [], []
@@ -71,11 +68,10 @@ def _daily_prices(quotes: Sequence[Quote], today: dt.date) -> tuple[Array, list[
         if first < 0 or abs(rest / quote.price - 1) > _WIDEST_REST:
             rest = quote.price
         if not is_open.all():
-            why = ", which keeps its average" if rest != quote.price else ""
-            notes.append(
-                f"Shorter quotes come before {quote.name}. Its rest is {number(rest)}{why}."
-            )
+            is_same = rest == quote.price
+            say = ExpectedPath.rest_as_quoted if is_same else ExpectedPath.rest_keeps_average
+            notes.append(say(quote=quote.name, price=rest))
         own[is_open] = rest
     if overruled:
-        notes.append(f"Shorter quotes cover all of {listed(overruled)}, and come first.")
+        notes.append(ExpectedPath.overruled(quotes=overruled))
     return prices, notes

@@ -11,8 +11,10 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files.quotes.table import QuoteTable
-from forebuy.messages import setting
-from forebuy.messages.figures import number, percent
+from forebuy.messages import Text, setting
+from forebuy.messages.expected_path import ExpectedPath
+from forebuy.messages.figures import number
+from forebuy.messages.plan_date import PlanDate
 from forebuy.model import Period
 from forebuy.model.costs import MAX_DRIFT
 from forebuy.scenario.quotes.curve import curve_of
@@ -20,6 +22,8 @@ from forebuy.scenario.quotes.curve import curve_of
 # Pounds to kilograms, the smallest usual change of unit, is a factor of 2.2.
 _OTHER_UNIT = 1.8
 _NOTABLE_GAP = 0.25
+# Exchanges list a delivery at least once a quarter.
+_FURTHEST_FIRST_QUOTE = dt.timedelta(100)
 _CONVERSIONS = {
     "cents and whole money": 100,
     "barrels and gallons": 42,
@@ -33,7 +37,7 @@ _CONVERSIONS = {
 
 @dataclass(frozen=True)
 class QuotedPath:
-    """The buyer's `expected` cost in periods 1, 2, …: the quotes plus a `gap`.
+    """The buyer's `expected` cost in periods 1, 2, …: the quotes plus a `gap`, the basis.
 
     `quoted` marks the periods with a quote of their own, and `within` those up to the last quote.
     """
@@ -68,14 +72,13 @@ def quoted_path(
     cost = market + (gap or 0.0) if cost is None else cost
     _check_unit(table, cost, market + (gap or 0.0), scale)
     warnings, how = list(table.warnings), "as stated"
+    if today + _FURTHEST_FIRST_QUOTE < min(nearest.delivery.first, dt.date.today()):
+        warnings.append(PlanDate.long_before_quotes(date=today, quote=nearest.name))
     if gap is None:
         gap = cost - market
         how = f"as today your cost is {number(cost)} and {what} is {number(market)}"
         if abs(gap) > _NOTABLE_GAP * market:
-            warnings.append(
-                f"Your cost is {percent(abs(gap) / market, 0)} away from the quotes. Check their "
-                f"unit and currency; {setting('scale')} converts them."
-            )
+            warnings.append(ExpectedPath.wide_basis(share=abs(gap) / market))
     curve = curve_of(table.quotes, (cost - gap) / scale, today, period, periods)
     expected = scale * curve.prices + gap
     _check_steps(table, np.r_[cost, expected], gap, period)
@@ -87,9 +90,10 @@ def quoted_path(
     )
     column = f'"{table.column}" in ' if table.column else "from "
     scaled = f", times {scale:g}" if scale != 1 else ""
-    notes = (f"The quotes are {column}{Path(table.file).name}{scaled}.", *table.notes, *curve.notes)
+    source = ExpectedPath.source(place=column, file=Path(table.file).name, scaled=scaled)
+    notes = (source, *table.notes, *curve.notes)
     if not curve.within[0]:
-        warnings.append(f"No quote reaches past this {period}, so they say nothing of later costs.")
+        warnings.append(ExpectedPath.no_later_quote(period=period))
     path = tuple(expected.tolist())
     return QuotedPath(
         cost, path, curve.quoted, curve.within, gap, scale, reason, notes, tuple(warnings)
@@ -104,11 +108,11 @@ def _check_unit(table: QuoteTable, cost: float, market: float, scale: float) -> 
         for way in (factor, 1 / factor):
             if not guess and market > 0 and 0.8 < cost / (market / scale * way) < 1.3:
                 guess = f", such as {way:.6g} for {what}"
+    convert = Text("Give the factor that converts them as ", setting("scale"), guess, ".")
     raise InputError(
         f"the quotes start at {number(market)}, but today's cost is {number(cost)}, so they seem "
         "to be in another unit or currency",
-        f"Give the factor that converts them as {setting('scale')}{guess}. If the difference is "
-        f"real, state it as {setting('gap')}.",
+        Text(convert, " If the difference is real, state it as ", setting("gap"), "."),
         file=table.file,
     )
 
@@ -116,7 +120,8 @@ def _check_unit(table: QuoteTable, cost: float, market: float, scale: float) -> 
 def _check_steps(table: QuoteTable, path: np.ndarray, gap: float, period: str) -> None:
     if path.min() <= 0:
         cause = f"with a gap of {number(gap)}, the expected cost falls to {number(path.min())}"
-        raise InputError(cause, f"Check {setting('scale')} and {setting('gap')}.", file=table.file)
+        remedy = Text("Check ", setting("scale"), " and ", setting("gap"), ".")
+        raise InputError(cause, remedy, file=table.file)
     for at in np.flatnonzero(abs(np.diff(np.log(path))) > MAX_DRIFT):
         raise InputError(
             f"the quotes go from {number(path[at])} to {number(path[at + 1])} in {period} "

@@ -7,9 +7,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from forebuy.errors import InputError, reworded
+from forebuy.errors import InputError
 from forebuy.files.remarks import named_in
 from forebuy.files.toml import check_path_text
+from forebuy.messages import Mention, Message, Text, joined, reworded
+from forebuy.messages.expected_path import ExpectedPath
 from forebuy.messages.figures import percent
 from forebuy.model import ContinuousCost, Now, Problem
 from forebuy.model.base import Number, Part, Positive
@@ -81,51 +83,46 @@ def _with_quotes(
         raise error.but(key=f"cost.quotes_{error.key}") from None
     try:
         quotes = read_quotes(open_file(table["quotes"]), today, column, options)
-        path = quoted_path(
-            quotes,
-            today,
-            timing.period,
-            timing.periods,
-            now.cost,
-            terms.quotes_scale,
-            terms.quotes_gap,
-        )
+        scale, gap = terms.quotes_scale, terms.quotes_gap
+        path = quoted_path(quotes, today, timing.period, timing.periods, now.cost, scale, gap)
     except InputError as error:
-        raise error.but(remedy=_as_keys(error.remedy)) from None
+        raise error.but(remedy=reworded(error.remedy, _as_key)) from None
     cost = values["cost"]
     if isinstance(cost, ContinuousCost):
         cost = cost.replace(expected=path.expected)
     else:
-        cost = {key: cost[key] for key in cost if key not in QUOTE_KEYS} | {
-            "expected": path.expected
-        }
+        cost = {key: cost[key] for key in cost if key not in QUOTE_KEYS}
+        cost["expected"] = path.expected
     dated = {**stated, "cost": path.cost_today, "date": today}
-    path = replace(path, warnings=tuple(map(_as_keys, path.warnings)))
+    path = replace(path, warnings=tuple(reworded(each, _as_key) for each in path.warnings))
     return {**values, "cost": cost, "now": dated}, path
 
 
-def set_aside(table: Any) -> list[str]:
+def set_aside(table: Any) -> list[Message]:
     """A warning if the table states a forecast beside the path that replaces it."""
     if not isinstance(table, Mapping) or not {"expected", "quotes"} & set(table):
         return []
-    unused = [f"cost.{key}" for key in ("drift", "season", "long_run") if table.get(key)]
-    if not unused:
-        return []
-    return [f"The expected path says where the cost is going, so it replaces {', '.join(unused)}."]
+    keys = [key for key in ("drift", "season", "long_run") if table.get(key)]
+    unused = joined((Mention("key", f"cost.{key}") for key in keys), ", ")
+    return [ExpectedPath.replaces_forecast(keys=unused)] if keys else []
 
 
 def _check(table: Mapping[str, Any], timing: Problem) -> None:
     check_path_text(table["quotes"], "cost.quotes")
     if "expected" in table:
-        raise InputError("cost.quotes gives this already", "Keep one of the two.", "cost.expected")
+        cause: str = Text(Mention("key", "cost.quotes"), " gives this already")
+        raise InputError(cause, "Keep one of the two.", "cost.expected")
     if table.get("model") in ("constant", "chain"):
-        remedy = 'Give model = "random-walk" with a volatility, which may be 0.'
+        model = Mention("key", "model", '"random-walk"')
+        remedy = Text("Give ", model, " with a volatility, which may be 0.")
         raise InputError(f"a {table['model']} cost cannot follow quotes", remedy, "cost.model")
     if timing.period is None:
         raise InputError("quotes need the length of a period", NAME_THE_PERIOD, "period")
     if timing.periods is None:
-        remedy = "Give a finite horizon that reaches past the last quote."
-        raise InputError("quotes cannot be combined with an endless horizon", remedy, "horizon")
+        cause = "quotes cannot be combined with an endless horizon"
+        raise InputError(
+            cause, "Give a finite horizon that reaches past the last quote.", "horizon"
+        )
 
 
 def _part(kind: Any, name: str, table: Any, *keys: str) -> Any:
@@ -141,5 +138,7 @@ def _name(table: Mapping[str, Any], key: str) -> Any:
     return named_in("cost", table, f"quotes_{key}")
 
 
-def _as_keys(text: str) -> str:
-    return reworded(text, lambda each: each._replace(name=f"cost.quotes_{each.name}"))
+def _as_key(mention: Mention) -> Mention | None:
+    """A setting of the quotes' reader, as the key that sets it."""
+    is_setting = mention.kind == "setting"
+    return mention._replace(name=f"cost.quotes_{mention.name}") if is_setting else None

@@ -12,6 +12,8 @@ from forebuy.files.tables import Source
 from forebuy.files.tables.formats.source import top_of
 from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
+from forebuy.messages import Message
+from forebuy.messages.cost_fit import HistoryChoice
 from forebuy.scenario import FitCache
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.keys import READ_KEYS
@@ -27,7 +29,7 @@ class Chooser:
         self._item, self._where = item, conditions(where)
         self._refusals: dict[str | None, list[InputError]] = {}
         self.cache = FitCache()
-        self.warnings: list[str] = []
+        self.warnings: list[Message] = []
 
     def costs_in_sales(
         self, sales: Source, cost: Mapping[str, Any], demand: Mapping[str, Any]
@@ -72,8 +74,8 @@ class Chooser:
                     del where[absent[0]]
                 elif isinstance(error, NoSuchItemError) and item and error.setting.endswith("item"):
                     if error.choices:
-                        taken = f'so its "{error.choices[0]}" was taken'
-                        self.warnings.append(f'{error.file} has no item "{item}", {taken}.')
+                        facts = {"file": error.file, "item": item, "taken": error.choices[0]}
+                        self.warnings.append(HistoryChoice.only_item(**facts))
                     item = None
                 else:
                     raise (missed[-1] if missed and error.choices else error) from None

@@ -19,10 +19,13 @@ from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.options import PlanSpan
 from forebuy.fit.demand.spacing import row_days, shortest_period
+from forebuy.messages import Message, json_keys
+from forebuy.messages.cost_fit import HistoryChoice
 from forebuy.model import Period
 from forebuy.model.slips import price_against_cost
 from forebuy.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
 from forebuy.scenario import parse_toml
+from forebuy.scenario.dating import said_once
 from forebuy.scenario.demand import demand_from_history
 from forebuy.scenario.keys import check_keys
 from forebuy.scenario.series import Reading
@@ -48,16 +51,16 @@ class HistoryFit(Result):
     _keys: Mapping[str, Mapping[str, Any]]
     _sources: Mapping[str, Source]
     _supply: FirstSupply
-    _doubts: tuple[str, ...] = ()
+    _doubts: tuple[Message, ...] = ()
 
     @property
     def warnings(self) -> tuple[str, ...]:
         """Those of the readings and of both fits."""
         parts = (self.demand, self.cost_history, self.cost)
         found = (warning for part in parts if part for warning in part.warnings)
-        return tuple(dict.fromkeys((*self._slips(), *self._doubts, *found)))
+        return tuple(said_once(dict.fromkeys((*self._slips(), *self._doubts, *found))))
 
-    def _slips(self) -> list[str]:
+    def _slips(self) -> list[Message]:
         """Signs that the costs are no costs, or are in another unit than the prices."""
         found = [quantities_as_costs(self.cost_history)] if self.cost_history else []
         if self.cost and self.demand and self.demand.last_price:
@@ -110,8 +113,9 @@ class HistoryFit(Result):
         notes = [note for part in parts for note in part.notes]
         tables = [table for part in parts for table in part.tables]
         if reading := self.cost_history:
-            told = [note for note in reading.notes if not self.cost or note not in self.cost.reason]
-            notes[:0] = [f'The costs are "{reading.column}" in {reading.file}.', *told]
+            in_reason = self.cost.offsets if self.cost else ()
+            told = [note for note in reading.notes if note not in in_reason]
+            notes[:0] = [HistoryChoice.cost_column(column=reading.column, file=reading.file), *told]
             tables += [lead_times_table(reading.lead_times)] if reading.lead_times else []
         return Summary(
             "What the histories show",
@@ -129,7 +133,7 @@ class HistoryFit(Result):
             "cost": self.cost and self.cost.to_dict(),
             "demand": self.demand and self.demand.to_dict(),
             "lead_times": self.cost_history.to_dict()["lead_times"] if self.cost_history else [],
-            "warnings": list(self.warnings),
+            **json_keys(warnings=self.warnings),
         }
 
 
@@ -174,7 +178,7 @@ def fit_histories(
             if any(stated[0].values()):
                 raise
             chooser = Chooser(item, where)
-            chooser.warnings.append(f"The costs in the sales were not used: {error.cause}.")
+            chooser.warnings.append(HistoryChoice.costs_in_sales_unused(cause=error.cause))
     return _fit(sources, _tables(sources, *stated), chooser, period, horizon, asked)
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from forebuy.errors import InputError
-from forebuy.messages import setting
+from forebuy.messages import Text, setting
 from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Spot, Stock
-from forebuy.model.timing import NAME_THE_PERIOD
+from forebuy.model.timing import NoPeriodError
 from forebuy.scenario.series import Reading
 
 # The orders of today and of the next lead time should both arrive well before the end.
@@ -56,9 +56,8 @@ def first_supply(asked: Asked, costs: Reading | None, period: Period | None) -> 
     try:
         cost, demand, spot = ConstantCost(level=0), FixedDemand(mean=0), Spot(lead_time=lead_time)
         problem = Problem(period=period, horizon=1, cost=cost, demand=demand, spot=spot)
+    except NoPeriodError as error:
+        raise error.but(key="lead_time", remedy=Text("Give ", setting("period"), " too.")) from None
     except InputError as error:
-        remedy = (
-            f"Give {setting('period')} too." if error.remedy == NAME_THE_PERIOD else error.remedy
-        )
-        raise error.but(key="lead_time", remedy=remedy) from None
+        raise error.but(key="lead_time") from None
     return FirstSupply(problem.spot.lead_time or 0, problem.lead_times.spot, remark, target)
