@@ -1,4 +1,4 @@
-"""How well each speed of reversion explains a history of log costs.
+"""The restricted (REML) profile likelihood of the speed of reversion, given log costs.
 
 The log cost follows x' = x + reversion·(level − x) + σB. Least squares overstates reversion in a
 short history, because it picks the level that the history happens to circle. The restricted
@@ -19,7 +19,7 @@ REVERSIONS: Array = np.concatenate([[0.0], np.geomspace(1e-4, 1.0, 800)])
 
 
 @dataclass(frozen=True)
-class Profile:
+class LikelihoodProfile:
     """For each of `REVERSIONS`: the log likelihood over a random walk's, and the best other values.
 
     `level_variance` is infinite for the random walk, which has no level.
@@ -41,7 +41,7 @@ class Profile:
         return float(self.log_likelihood.max())
 
 
-def profile(logs: Array, steps: NDArray[np.int64]) -> Profile:
+def profile(logs: Array, steps: NDArray[np.int64]) -> LikelihoodProfile:
     """The profile of `logs`, which are not all equal and lie `steps` periods apart."""
     centre = logs.mean()
     start, change, first = logs[:-1] - centre, np.diff(logs), logs[0] - centre
@@ -64,6 +64,6 @@ def profile(logs: Array, steps: NDArray[np.int64]) -> Profile:
     doubled = np.log((1 - kept**2) / precision) + np.log(weight) @ count
     log_likelihood = (doubled - len(change) * np.log(variance)) / 2
     level_variance = np.where(REVERSIONS > 0, variance / precision, np.inf)
-    return Profile(
+    return LikelihoodProfile(
         log_likelihood - log_likelihood[0], centre + pull / precision, level_variance, variance
     )

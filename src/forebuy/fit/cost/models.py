@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.fit.cost.likelihood import REVERSIONS, Profile, profile
+from forebuy.fit.cost.likelihood import REVERSIONS, LikelihoodProfile, profile
 from forebuy.fit.cost.track_record import reversion_paid
 from forebuy.fit.estimate import Estimate
 from forebuy.messages import Message
@@ -78,7 +78,7 @@ def _random_walk(logs: Array, steps: NDArray[np.int64], period: str, reason: str
 
 
 def _mean_reverting(
-    logs: Array, steps: NDArray[np.int64], period: str, found: Profile, cautious: bool
+    logs: Array, steps: NDArray[np.int64], period: str, found: LikelihoodProfile, cautious: bool
 ) -> Fitted:
     best = found.best
     speed, variance, level = REVERSIONS[best], found.variance[best], found.level[best]
@@ -121,7 +121,7 @@ def _volatility(variance: float, surprises: Array, period: str) -> Estimate:
     return Estimate("volatility", value, value / factor, value * factor, meaning)
 
 
-def _reversion(value: float, found: Profile, period: str) -> Estimate:
+def _reversion(value: float, found: LikelihoodProfile, period: str) -> Estimate:
     inside = np.flatnonzero(_slack(found) > 0)
     # Each end of the interval lies between the last speed inside it and the first outside.
     edges = np.r_[0.0, (REVERSIONS[1:] + REVERSIONS[:-1]) / 2, 1.0]
@@ -133,7 +133,7 @@ def _reversion(value: float, found: Profile, period: str) -> Estimate:
     return Estimate("reversion", value, min(low, value), high, meaning)
 
 
-def _long_run(value: float, found: Profile) -> Estimate:
+def _long_run(value: float, found: LikelihoodProfile) -> Estimate:
     """The interval holds every level that is likely enough at some speed of reversion."""
     meaning, slack = "The usual level that the cost returns to.", _slack(found)
     if slack[0] > 0:
@@ -146,7 +146,7 @@ def _long_run(value: float, found: Profile) -> Estimate:
     return Estimate("long_run", value, min(low, value), max(high, value), meaning)
 
 
-def _slack(found: Profile) -> Array:
+def _slack(found: LikelihoodProfile) -> Array:
     """How far inside the 95% interval each speed of reversion is, in log likelihood."""
     return found.log_likelihood - found.evidence + _CLEAR_EVIDENCE
 

@@ -43,12 +43,12 @@ def season_paid(changes: Array, part: NDArray[np.int64], usual: Array) -> bool:
 
 
 def _paid(expected: Array, changes: Array, surprises: Array, warm_up: int) -> bool:
-    """The gain must not rest on a few large moves, and spiky costs must show it more clearly."""
+    """Whether stakes on the `expected` rises gained clearly, and not by a few large moves."""
     stakes = np.where(np.arange(len(changes)) < warm_up, 0.0, np.maximum(expected, 0.0))
     usual_move = _SD_PER_MEDIAN_DEVIATION * np.median(abs(changes - np.median(changes)))
     largest = _LARGEST_MOVE_SDS * max(usual_move, changes.std() / 4)
     gains = stakes * np.clip(changes, -largest, largest)
     squares = (surprises - surprises.mean()) ** 2
-    fat_tails = np.mean(squares**2) / max(np.mean(squares) ** 2, 1e-36) - 3
-    needed = np.clip(_LEAST_EVIDENCE + fat_tails, _LEAST_EVIDENCE, _MOST_EVIDENCE)
+    excess_kurtosis = np.mean(squares**2) / max(np.mean(squares) ** 2, 1e-36) - 3
+    needed = np.clip(_LEAST_EVIDENCE + excess_kurtosis, _LEAST_EVIDENCE, _MOST_EVIDENCE)
     return bool(stakes @ changes > 0 and gains.sum() > needed * np.sqrt(gains @ gains))

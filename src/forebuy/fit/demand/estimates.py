@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.projection import Projection
 from forebuy.fit.estimate import Estimate
 from forebuy.messages.figures import number, percent
 from forebuy.model import Array
@@ -21,17 +21,14 @@ _KEY_MEANINGS = {
 }
 
 
-def estimates(forecast: Forecast) -> Iterator[Estimate]:
+def estimates(forecast: Projection) -> Iterator[Estimate]:
     """Demand at a typical price first, then the curve, then what shifts it."""
     fit, shifters, word = forecast.fit, forecast.shifters, forecast.shifters.history.calendar.word
     interval = fit.uncertainty.interval
     has_curve = bool(fit.equation.curve.start)
     at = f" at a price of {number(forecast.typical_price)}" if has_curve else ""
-    yield Estimate(
-        "demand",
-        *_demand(forecast),
-        f"The units that you sell in an average {word} today{at}.",
-    )
+    meaning = f"The units that you sell in an average {word} today{at}."
+    yield Estimate("demand", *_demand(forecast), meaning)
     if has_curve:
         ends = interval(forecast.elasticity)
         meaning = f"At that price, 1% more on the price loses {number(ends[0], 2)}% of demand."
@@ -44,7 +41,7 @@ def estimates(forecast: Forecast) -> Iterator[Estimate]:
         yield Estimate("pass_through", *ends, meaning)
     if shifters.has_trend:
         yield _trend(forecast)
-    if shifters.waves or shifters.days:
+    if shifters.harmonics or shifters.days:
         yield _season(forecast)
     for name in shifters.controls:
         column = f"control {name}"
@@ -57,40 +54,36 @@ def estimates(forecast: Forecast) -> Iterator[Estimate]:
     yield forecast.noise.estimate
 
 
-def _demand(forecast: Forecast) -> tuple[float, float, float]:
-    """A few periods that happen to agree are no surer than their noise allows."""
+def _demand(forecast: Projection) -> tuple[float, float, float]:
+    """Today's mean demand with an interval, which is never narrower than the noise allows."""
     value, low, high = _in_logs(forecast, lambda values: float(forecast.year_levels(values).mean()))
     demand, count = forecast.demand(None, {}), len(forecast.shifters.numbers)
     factor = float(np.exp(min(1.96 * demand.sd_at(value) / value / np.sqrt(count), 3)))
     return value, min(low, value / factor), max(min(high, 100 * value), value * factor)
 
 
-def _in_logs(forecast: Forecast, function: Callable[[Array], float]) -> tuple[float, float, float]:
+def _in_logs(
+    forecast: Projection, function: Callable[[Array], float]
+) -> tuple[float, float, float]:
     """The interval of a value that cannot be negative."""
     ends = forecast.fit.uncertainty.interval(lambda values: np.log(function(values)))
     value, low, high = np.exp(np.minimum(ends, 700)).tolist()
     return value, low, high
 
 
-def _curve_keys(forecast: Forecast) -> Iterator[Estimate]:
+def _curve_keys(forecast: Projection) -> Iterator[Estimate]:
     def key(name: str, values: Array) -> float:
         return float(forecast.keys(values, forecast.year_levels(values).mean())[name])
 
+    interval, word = forecast.fit.uncertainty.interval, forecast.shifters.history.calendar.word
     for name in forecast.keys(forecast.fit.values, 1.0):
-        function = partial(key, name)
-        if name == "elasticity":
-            continue
-        ends = (
-            _in_logs(forecast, function)
-            if name == "scale"
-            else forecast.fit.uncertainty.interval(function)
-        )
-        yield Estimate(
-            name, *ends, _KEY_MEANINGS[name].format(word=forecast.shifters.history.calendar.word)
-        )
+        if name != "elasticity":
+            function = partial(key, name)
+            ends = _in_logs(forecast, function) if name == "scale" else interval(function)
+            yield Estimate(name, *ends, _KEY_MEANINGS[name].format(word=word))
 
 
-def _change(forecast: Forecast, position: int, step: float) -> tuple[float, float, float]:
+def _change(forecast: Projection, position: int, step: float) -> tuple[float, float, float]:
     """The share by which demand changes when a shifter moves by `step`."""
     uncertainty = forecast.fit.uncertainty
     if forecast.fit.equation.curve.multiplies:
@@ -103,23 +96,21 @@ def _change(forecast: Forecast, position: int, step: float) -> tuple[float, floa
     )
 
 
-def _trend(forecast: Forecast) -> Estimate:
+def _trend(forecast: Projection) -> Estimate:
     calendar, last = forecast.shifters.history.calendar, forecast.shifters.numbers[-1]
-    ends = _change(
-        forecast, forecast.position("trend"), (calendar.year or 1) / forecast.shifters.span
-    )
+    step = (calendar.year or 1) / forecast.shifters.span
+    ends = _change(forecast, forecast.position("trend"), step)
     pace = f"{percent(ends[0], signed=True)} a {'year' if calendar.year else 'period'}"
     if forecast.trend_ends == last:
         is_open = ends[1] <= 0 <= ends[2]
         doubt = "cannot be told from none" if is_open else "is too unsteady to forecast with"
         return Estimate("trend", *ends, f"{pace} {doubt}, so the plan has none.")
     lasting = calendar.count(int(forecast.trend_ends - last))
-    return Estimate(
-        "trend", *ends, f"Demand changes by {pace}. The plan follows that for up to {lasting}."
-    )
+    meaning = f"Demand changes by {pace}. The plan follows that for up to {lasting}."
+    return Estimate("trend", *ends, meaning)
 
 
-def _season(forecast: Forecast) -> Estimate:
+def _season(forecast: Projection) -> Estimate:
     calendar = forecast.shifters.history.calendar
     peak = int(np.argmax(forecast.year_levels(forecast.fit.values)))
 

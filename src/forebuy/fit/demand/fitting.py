@@ -50,7 +50,7 @@ def series_of(
     prices: pd.Series | None = None,
     until: pd.Timestamp | int | None = None,
 ) -> Series:
-    """One item's sales by period, ready to fit or to lend."""
+    """One item's sales by period, ready to fit or to pool."""
     PlanSpan(period=period, horizon=1)
     options.check_names()
     history = sales_history(
@@ -64,16 +64,16 @@ def series_of(
 
 
 def fit_series(
-    series: Series, horizon: int | Literal["endless"], offer: Priors = NO_PRIORS
+    series: Series, horizon: int | Literal["endless"], priors: Priors = NO_PRIORS
 ) -> DemandFit:
     """The fit for a plan of `horizon` periods."""
     history, options = series.history, series.options
     span = PlanSpan(period=history.calendar.period, horizon=horizon)
     options.check_lengths(span)
     # Alone, no sales at all are more likely the wrong column than a dead item.
-    if offer == NO_PRIORS and not history.periods.quantity.any():
+    if priors == NO_PRIORS and not history.periods.quantity.any():
         raise InputError("no row has a quantity above 0", "Check the quantity column and the item.")
-    forecast = series.forecast(offer)
+    forecast = series.forecast(priors)
     found, sample = forecast.found, forecast.sample
     history = forecast.shifters.history
     notes = [*history.notes, *sample.notes]

@@ -1,4 +1,4 @@
-"""Today's level of demand, smoothed in the way that has forecast best, and that way's errors."""
+"""Today's level of demand, by the exponential smoothing that has forecast best, and its errors."""
 
 from __future__ import annotations
 
@@ -14,22 +14,23 @@ from forebuy.model import Array
 STEPS = 4
 """Errors are those of forecasts for each of this many periods in a row."""
 
+# Forgetting factors: 1 less the smoothing constant.
 _MEMORIES = (1.0, 0.99, 0.97, 0.94, 0.88, 0.75, 0.5, 0.2, 0.0)
 # Half a quick average and half a slow one suit spells that last a while and then pass.
 _MIXED = [(0, 4), (0, 5), (2, 5), (2, 6), (3, 6), (3, 7), (4, 7), (5, 8)]
 _PAIRS = [(each, each) for each in range(len(_MEMORIES))] + _MIXED
 _BLENDS = np.eye(len(_MEMORIES))[np.array(_PAIRS)].mean(axis=1)
-_HASTE = _BLENDS @ (1 - np.array(_MEMORIES))
+_SMOOTHING_CONSTANTS = _BLENDS @ (1 - np.array(_MEMORIES))
 _FOR_SHORT_HISTORIES = _PAIRS.index((3, 3))
 
-# In wild sales a quick level chases promotions, so it must gain this much for each 1 of haste.
-_PRICE_OF_HASTE = 0.2
+# On a log scale a quick level chases promotions, so it pays this times its smoothing constant.
+_SMOOTHING_PENALTY = 0.2
 _WARM_UP = 6
 _LATELY = 12
 # The level stands still unless moving it cuts the error by this share.
 _CLEAR_GAIN = 0.015
-# What the other items have found counts for as many of an item's own periods.
-_BORROWED_PERIODS = 1000
+# The prior counts for as many of an item's own periods.
+_PRIOR_PERIODS = 1000
 # A blend whose error is larger by this share counts for a third as much.
 _NEAR = 0.02
 
@@ -54,7 +55,7 @@ class Level:
     scale: Scale
     memory: float
     gap: int
-    borrowed_losses: tuple[float, ...] = ()
+    prior_losses: tuple[float, ...] = ()
 
     @cached_property
     def log_errors(self) -> Array | None:
@@ -84,16 +85,17 @@ class Level:
     def shares(self) -> Array:
         """Each blend's share in the level. Those near the best all count, as a lead may be luck."""
         own, count = self.losses, len(self.sold)
-        if self.borrowed_losses:
-            losses = np.array(self.borrowed_losses)
-            losses += 0 if own is None else (own - losses) * count / (count + _BORROWED_PERIODS)
+        if self.prior_losses:
+            losses = np.array(self.prior_losses)
+            losses += 0 if own is None else (own - losses) * count / (count + _PRIOR_PERIODS)
         elif own is None:
             return np.asarray(np.arange(len(_PAIRS)) == _FOR_SHORT_HISTORIES, dtype=float)
         elif own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
             return np.asarray(np.arange(len(_PAIRS)) == 0, dtype=float)
         else:
             losses = own
-        losses = losses + _PRICE_OF_HASTE * _HASTE * (self.scale == "log")
+        if self.scale == "log":
+            losses = losses + _SMOOTHING_PENALTY * _SMOOTHING_CONSTANTS
         shares = np.exp((losses.min() - losses) / _NEAR)
         return np.asarray(shares / shares.sum())
 
@@ -103,7 +105,7 @@ class Level:
         return np.asarray(self.shares @ self._paths)
 
     @property
-    def remembers(self) -> int:
+    def half_life(self) -> int:
         """How many of the latest periods make up half of today's level; 0 if all count alike."""
         weights = np.array(_MEMORIES)[:, None] ** np.arange(len(self.sold))
         mixed = self.shares @ _BLENDS @ (weights / weights.sum(axis=1, keepdims=True))
@@ -114,7 +116,7 @@ class Level:
     def fitted(self) -> Array:
         """Each period's mean, at the level that was seen before it if the level moves."""
         path = self.path
-        levels = np.append(path[0], path[:-1]) if self.remembers else np.full(len(path), path[-1])
+        levels = np.append(path[0], path[:-1]) if self.half_life else np.full(len(path), path[-1])
         return self._mean(levels, np.arange(len(path)))
 
     @cached_property
@@ -158,7 +160,7 @@ class Level:
         return np.exp(paths) if self.scale == "log" else paths
 
     def _without_peaks(self, logs: Array) -> Array:
-        """In passes, as a peak also lifts the level that it is measured from."""
+        """`logs` winsorised about the level, in passes, as a peak also lifts that level."""
         memory, kept = min(self.memory, 0.9), logs
         seen = discounted_sums(np.ones(len(logs)), memory)
         for _ in range(3):

@@ -34,7 +34,7 @@ class Spread:
     """
 
     miss: float
-    lumpiness: float
+    dispersion_index: float
     correlation: float
     weight: float
 
@@ -53,7 +53,7 @@ class NoiseFit:
 
 
 def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
-    """Of an item's own errors, whose variance the fit has shrunk by `inflation`."""
+    """The spread of an item's own errors, whose variance the fit has shrunk by `inflation`."""
     sold, count = errors.sold, len(errors.sold)
     if not count or not average:
         return Spread(0.0, 1.0, 0.0, 0.0)
@@ -61,42 +61,40 @@ def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
     misses = _relative(sold, mean)
     variance, steps = float(np.mean(misses**2)), sold.shape[1]
     together = np.mean(misses.sum(axis=1) ** 2) / steps / max(variance, 1e-24)
-    lumpiness = np.sum((sold - errors.forecast) ** 2) / max(mean.sum(), sold.sum())
+    dispersion_index = np.sum((sold - errors.forecast) ** 2) / max(mean.sum(), sold.sum())
     correlation = float(together - 1) / max(steps - 1, 1)
     if (sales := np.count_nonzero(sold[:, 0])) < count:
         # Two of a slow mover's few sales often fall close together by chance.
         correlation *= sales / (sales + _ENOUGH_ERRORS)
-    return Spread((variance * inflation) ** 0.5, lumpiness * inflation, correlation, count)
+    return Spread((variance * inflation) ** 0.5, dispersion_index * inflation, correlation, count)
 
 
 def fit_noise(
-    errors: Errors, own: Spread, borrowed: Spread | None, history: Array, kind: str, word: str
+    errors: Errors, own: Spread, prior: Spread | None, history: Array, kind: str, word: str
 ) -> NoiseFit:
     """Noise for a demand whose `history` would have had these means at today's level.
 
-    `kind` is "counts" for slow movers, "relative" if the noise must vanish with the mean, "wild"
+    `kind` is "counts" for slow movers, "relative" if the noise must vanish with the mean, "log"
     for sales that were fitted in logarithms, and otherwise "either".
     """
-    spread = blended(own, borrowed)
+    spread = blended(own, prior)
     independent = _independent(own, spread)
     steadiest = special.chdtri(independent, 0.999) / independent
-    if kind == "counts" and spread.lumpiness >= steadiest:
+    if kind == "counts" and spread.dispersion_index >= steadiest:
         # Chance does not last: only what lies beyond it can, and the error of the level itself.
-        most = max(1 - 1 / spread.lumpiness, 0.0) + 1 / (own.weight + _ENOUGH_ERRORS)
+        most = max(1 - 1 / spread.dispersion_index, 0.0) + 1 / (own.weight + _ENOUGH_ERRORS)
         spread = replace(spread, correlation=min(spread.correlation, most))
-        return _counts(spread, history, independent, borrowed is None, word)
+        return _counts(spread, history, independent, prior is None, word)
     if spread.miss < 1e-9:
         nothing = Estimate("noise", 0.0, 0.0, 0.0, "The forecasts miss nothing.")
         return NoiseFit("noise", None, nothing, spread)
     sold = errors.sold.ravel()
     mean = np.maximum(errors.forecast.ravel(), 0.05 * history.mean())
     in_logs = len(sold) == 0 or sold.min() > 0
-    sd = min(
-        float(np.sqrt(np.expm1(min(spread.miss, WIDEST_LOG) ** 2))) if in_logs else spread.miss,
-        _WIDEST,
-    )
+    lognormal_sd = float(np.sqrt(np.expm1(min(spread.miss, WIDEST_LOG) ** 2)))
+    sd = min(lognormal_sd if in_logs else spread.miss, _WIDEST)
     key, noise = "relative_noise", Noise(distribution="lognormal" if in_logs else "gamma", sd=sd)
-    if own.weight >= _ENOUGH_ERRORS and own.miss and (kind != "wild" or borrowed is None):
+    if own.weight >= _ENOUGH_ERRORS and own.miss and (kind != "log" or prior is None):
         added, shares = sold - mean, sold / mean - 1
         lead = own.weight * (np.log(_rms(added) / _rms(shares)) - np.log(mean).mean())
         is_narrow = _rms(added) < _WIDEST_NORMAL * float(np.median(mean))
@@ -106,7 +104,7 @@ def fit_noise(
             # A dead season's misses are large shares of next to nothing.
             scatter = shares[mean > 0.25 * mean.mean()]
         widening = spread.miss / _rms(_relative(sold, mean))
-        scatter = scatter / max(float(np.mean(sold / mean)), 1.0) if kind == "wild" else scatter
+        scatter = scatter / max(float(np.mean(sold / mean)), 1.0) if kind == "log" else scatter
         noise = _shape(scatter * widening, noise, key == "noise", is_narrow, own.weight)
         sd = float(noise.sd_at(1.0, 0))
     size = "this many units" if key == "noise" else percent(sd, 0)
@@ -118,9 +116,9 @@ def fit_noise(
     return NoiseFit(key, noise, _estimate(key, sd, independent, meaning), spread)
 
 
-def peaked_noise(factors: Array, own: Spread, borrowed: Spread | None, word: str) -> NoiseFit:
+def peaked_noise(factors: Array, own: Spread, prior: Spread | None, word: str) -> NoiseFit:
     """Relative noise with these equally likely `factors`, whose last few are peaks."""
-    key, spread, shares = "relative_noise", blended(own, borrowed), factors / factors.mean()
+    key, spread, shares = "relative_noise", blended(own, prior), factors / factors.mean()
     meaning = (
         f"The forecast for a {word} typically misses by {percent(spread.miss, 0)}, and about one "
         f"{word} in 100 sells {shares[-1]:.1f} times as much. This figure counts those peaks."
@@ -172,17 +170,18 @@ def _rms(values: Array) -> float:
     return float(np.sqrt(np.mean(values**2))) + 1e-300
 
 
-def blended(own: Spread, borrowed: Spread | None) -> Spread:
-    """An item's own errors with what others lend, or with a cautious guess while they are few."""
-    prior = borrowed or _WITHOUT_EVIDENCE
-    weight = prior.weight * (1.0 if borrowed else max(1 - own.weight / _ENOUGH_ERRORS, 0.0))
+def blended(own: Spread, prior: Spread | None) -> Spread:
+    """An item's own errors shrunk to the `prior`, or to a cautious guess while they are few."""
+    fading = 1.0 if prior else max(1 - own.weight / _ENOUGH_ERRORS, 0.0)
+    prior = prior or _WITHOUT_EVIDENCE
+    weight = prior.weight * fading
     share = weight / (weight + own.weight)
     # An item that is far steadier than the others is another kind of item.
     miss = min(prior.miss, 3 * own.miss) if own.weight >= _ENOUGH_ERRORS else prior.miss
     correlation = own.correlation + share * (prior.correlation - own.correlation)
     return Spread(
         float(np.sqrt(own.miss**2 + share * (miss**2 - own.miss**2))),
-        own.lumpiness + share * (prior.lumpiness - own.lumpiness),
+        own.dispersion_index + share * (prior.dispersion_index - own.dispersion_index),
         min(max(correlation, 0.0), _MOST_CORRELATION),
         weight,
     )
@@ -191,11 +190,10 @@ def blended(own: Spread, borrowed: Spread | None) -> Spread:
 def _counts(spread: Spread, history: Array, freedom: float, is_alone: bool, word: str) -> NoiseFit:
     """Poisson, or negative binomial with today's variance over the mean like the past's."""
     usual = history @ history / history.sum()
-    ends = spread.lumpiness * freedom / special.chdtri(freedom, np.array([0.025, 0.975]))
-    value, low, high = (
-        min(float(max(each - 1, 0.0) / usual), 50.0) for each in (spread.lumpiness, *ends)
-    )
-    is_chance = not value or (is_alone and not low and spread.lumpiness < 1.25)
+    ends = spread.dispersion_index * freedom / special.chdtri(freedom, np.array([0.025, 0.975]))
+    indices = (spread.dispersion_index, *ends)
+    value, low, high = (min(float(max(each - 1, 0.0) / usual), 50.0) for each in indices)
+    is_chance = not value or (is_alone and not low and spread.dispersion_index < 1.25)
     noise = Noise(distribution="poisson")
     verdict = "as by chance alone (Poisson), which is 0 here"
     if not is_chance:
@@ -217,7 +215,8 @@ def _shape(scatter: Array, usual: Noise, is_added: bool, is_narrow: bool, count:
         "lognormal": -np.log(sigma) - np.mean(scores["lognormal"] ** 2 / 2 + logs),
         "gamma": gamma.mean() + np.log(2 * np.pi) / 2,
     }
-    kinds = ["normal"] * is_narrow + [usual.distribution, "gamma"] * (not is_added)
+    kinds = ["normal"] if is_narrow else []
+    kinds += [] if is_added else [usual.distribution, "gamma"]
     best: Any = max(kinds, key=lambda k: count * likelihood[k] + _CLEAR_LEAD * (k == kinds[0]))
     if is_narrow and count >= _EMPIRICAL_POINTS:
         chances = special.ndtr(np.sort(scores["normal"]))

@@ -36,7 +36,7 @@ def forecast(
     `sales` has `date` and `quantity`, and may have `item`, `store`, `price` or `revenue`, `cost`,
     `stock`, `stockout` and the `controls`. `future` has `date`, the `item` and `store` to forecast,
     and the price, cost and controls that are planned; those left out stay as they were. These are
-    the distributions that a plan uses, and items borrow from each other as in a catalogue.
+    the distributions that a plan uses, and items share their priors as in a catalogue.
     """
     PlanSpan(period=period, horizon=1)
     shares = _checked(quantiles)

@@ -37,15 +37,15 @@ def peaked_factors(errors: Errors, miss: float) -> Array | None:
 
 
 def _evidence(errors: Errors) -> float:
-    """How clearly the log errors lean right, have fat tails, or grow with the forecast."""
+    """How clearly the log errors are skewed right, have fat tails, or grow with the forecast."""
     if (count := len(errors.sold)) < _FEWEST_ERRORS:
         return 0.0
     misses, sizes = map(_standard, (errors.sold / errors.forecast, errors.forecast))
-    lean = float(np.mean(misses**3))
+    skew = float(np.mean(misses**3))
     scores = (
-        lean * np.sqrt(count / 6),
-        # Less what a lean to the left explains, as it does in a gamma or with holidays.
-        (np.mean(misses**4) - 3 - 2 * min(lean, 0) ** 2) * np.sqrt(count / 24),
+        skew * np.sqrt(count / 6),
+        # Less what a skew to the left explains, as it does in a gamma or with holidays.
+        (np.mean(misses**4) - 3 - 2 * min(skew, 0) ** 2) * np.sqrt(count / 24),
         np.mean((misses**2 - 1) * sizes) * np.sqrt(count / 2),
     )
     return float(np.sum(np.maximum(scores, 0) ** 2))

@@ -1,4 +1,4 @@
-"""What an item borrows from the same item in other shops, and from similar items in its table."""
+"""Empirical-Bayes priors for a series, from its item in other shops or from similar items."""
 
 from __future__ import annotations
 
@@ -11,11 +11,11 @@ import numpy as np
 from forebuy.fit.demand.noise import Spread
 from forebuy.model import Array
 
-FEWEST_LENDERS = 4
+FEWEST_PEERS = 4
 # How many of an item's own errors the others' count for: in other shops, and of other items.
 _SHOPS_WEIGHT, _ITEMS_WEIGHT = 15.0, 8.0
 # Series are never taken to be closer than this share of a value, as their luck is shared too.
-# For items it is so wide that what they lend can never make a curve by itself.
+# For items it is so wide that their prior can never make a curve by itself.
 _CLOSEST_SHOPS, _CLOSEST_ITEMS = 0.06, 0.6
 # Most of what sets a shop's slopes apart in the past is its own spells, which do not come again.
 _LASTING_IN_SHOPS = 0.35
@@ -25,11 +25,11 @@ _PERIODS_TO_CORRECT = 500
 
 @dataclass(frozen=True)
 class Evidence:
-    """What an item shows alone: `values` with variances by name, and its level's and noise's."""
+    """One series' own estimates: `values` with variances by name, its season, level and noise."""
 
     is_slow: bool
     values: Mapping[str, tuple[float, float]]
-    waves: int | None
+    harmonics: int | None
     losses: tuple[float, ...]
     spread: Spread
     lately: Array
@@ -37,15 +37,15 @@ class Evidence:
 
 @dataclass(frozen=True)
 class Prior:
-    """A mean and a standard deviation for `values` by name, and the rest of what `lenders` show.
+    """A mean and a standard deviation for `values` by name, and a usual season, level and noise.
 
-    The figures are rounded, so that a small change in another item changes nothing here.
+    It is pooled from `size` series, and rounded so that a small change in one changes nothing.
     """
 
-    lenders: int = 0
+    size: int = 0
     from_shops: bool = False
     values: tuple[tuple[str, float, float], ...] = ()
-    waves: int = 0
+    harmonics: int = 0
     losses: tuple[float, ...] = ()
     spread: Spread | None = None
     correction: tuple[float, float] = (0.0, 1.0)
@@ -56,7 +56,7 @@ NO_PRIOR = Prior()
 
 @dataclass(frozen=True)
 class Priors:
-    """What there is to borrow for a slow mover, and for a busy item."""
+    """The prior for a slow mover, and for a busy item."""
 
     slow: Prior = NO_PRIOR
     busy: Prior = NO_PRIOR
@@ -71,13 +71,13 @@ class Pool:
     def __init__(self, evidence: Iterable[tuple[Hashable, Evidence]]) -> None:
         self._items: dict[Hashable, list[Evidence]] = defaultdict(list)
         self._kinds: dict[bool, list[Evidence]] = {False: [], True: []}
-        self._lent: dict[Hashable, Prior] = {}
+        self._priors: dict[Hashable, Prior] = {}
         for item, each in evidence:
             self._items[item, each.is_slow].append(each)
             self._kinds[each.is_slow].append(each)
 
     def priors(self, item: Hashable) -> Priors:
-        """From the item's shops if it has enough, and else from the items that move as it does."""
+        """The priors from the item's shops if it has enough, and else from similar items."""
         kinds = [is_slow for is_slow in (True, False) if (item, is_slow) in self._items]
         return Priors(
             *(self._of(item, s) if s in kinds or not kinds else NO_PRIOR for s in (True, False))
@@ -85,38 +85,35 @@ class Pool:
 
     def _of(self, item: Hashable, is_slow: bool) -> Prior:
         shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]
-        from_shops = len(shops) >= FEWEST_LENDERS
+        from_shops = len(shops) >= FEWEST_PEERS
         key = (item if from_shops else None, is_slow)
-        if key not in self._lent:
-            enough = len(similar) >= FEWEST_LENDERS
-            self._lent[key] = (
-                _pooled(shops if from_shops else similar, similar, from_shops)
-                if enough
-                else NO_PRIOR
-            )
-        return self._lent[key]
+        if key not in self._priors:
+            enough = len(similar) >= FEWEST_PEERS
+            peers = shops if from_shops else similar
+            self._priors[key] = _pooled(peers, similar, from_shops) if enough else NO_PRIOR
+        return self._priors[key]
 
 
-def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Prior:
-    seasons = sorted(each.waves for each in lenders if each.waves is not None)
-    waves = seasons[(len(seasons) - 1) // 2] if len(seasons) >= FEWEST_LENDERS else 0
+def _pooled(peers: Sequence[Evidence], similar: Sequence[Evidence], from_shops: bool) -> Prior:
+    seasons = sorted(each.harmonics for each in peers if each.harmonics is not None)
+    harmonics = seasons[(len(seasons) - 1) // 2] if len(seasons) >= FEWEST_PEERS else 0
     by_name = defaultdict(list)
-    for each in lenders:
+    for each in peers:
         for name, value in each.values.items():
             by_name[name].append(value)
     values = tuple(
-        (name, *_belief(found, from_shops))
+        (name, *_random_effects(found, from_shops))
         for name, found in sorted(by_name.items())
-        if len(found) >= FEWEST_LENDERS and (waves or not name.startswith("wave"))
+        if len(found) >= FEWEST_PEERS and (harmonics or not name.startswith("harmonic"))
     )
     # One item's shops have lived through the same weeks, so smoothing is judged on every item.
     losses = [each.losses for each in similar if each.losses]
-    spreads = [each.spread for each in lenders if each.spread.weight]
+    spreads = [each.spread for each in peers if each.spread.weight]
     return Prior(
-        len(lenders),
+        len(peers),
         from_shops,
         values,
-        waves,
+        harmonics,
         tuple(np.mean(losses, axis=0).round(3).tolist()) if losses else (),
         _typical(spreads, _SHOPS_WEIGHT if from_shops else _ITEMS_WEIGHT) if spreads else None,
         _correction(similar) if similar[0].is_slow else NO_PRIOR.correction,
@@ -124,12 +121,12 @@ def _pooled(lenders: Sequence[Evidence], similar: Sequence[Evidence], from_shops
 
 
 def _correction(slow_movers: Sequence[Evidence]) -> tuple[float, float]:
-    """The line from their latest forecasts to the sales that came: busy ones fade, idle ones wake.
+    """The intercept and slope that correct slow movers' forecasts for regression to the mean.
 
-    Each alone has too few sales to show that.
+    Busy ones fade and idle ones wake, but each alone has too few sales to show that.
     """
     sold, forecast = np.hstack([each.lately for each in slow_movers])
-    if np.count_nonzero(sold) < FEWEST_LENDERS or not np.ptp(forecast):
+    if np.count_nonzero(sold) < FEWEST_PEERS or not np.ptp(forecast):
         return 0.0, 1.0
     slope, start = np.polyfit(forecast, sold, 1, w=(forecast + forecast.mean()) ** -0.5)
     share = len(sold) / (len(sold) + _PERIODS_TO_CORRECT)
@@ -137,7 +134,7 @@ def _correction(slow_movers: Sequence[Evidence]) -> tuple[float, float]:
     return round(float(share * start), 2), round(float(1 + share * (slope - 1)), 2)
 
 
-def _belief(found: Sequence[tuple[float, float]], from_shops: bool) -> tuple[float, float]:
+def _random_effects(found: Sequence[tuple[float, float]], from_shops: bool) -> tuple[float, float]:
     """DerSimonian and Laird's mean, and how far from it one more item's true value would lie."""
     values, variances = np.array(found).T
     # No item may be so sure of itself that it decides for all.
@@ -153,9 +150,9 @@ def _belief(found: Sequence[tuple[float, float]], from_shops: bool) -> tuple[flo
 
 
 def _typical(spreads: Sequence[Spread], weight: float) -> Spread:
-    figures = np.array([(each.miss, each.lumpiness, each.correlation) for each in spreads])
-    miss, lumpiness, correlation = np.median(figures, axis=0)
-    return Spread(_rounded(miss), _rounded(lumpiness), round(float(correlation), 2), weight)
+    figures = np.array([(each.miss, each.dispersion_index, each.correlation) for each in spreads])
+    miss, dispersion_index, correlation = np.median(figures, axis=0)
+    return Spread(_rounded(miss), _rounded(dispersion_index), round(float(correlation), 2), weight)
 
 
 def _rounded(value: float) -> float:

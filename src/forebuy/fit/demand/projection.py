@@ -35,7 +35,7 @@ _FLOOR = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
+class Projection:
     """What was `found` in a `sample`, in the user's units, from period `start` on.
 
     `no_curve` says why demand is fixed, unless that was asked for. Methods that take `values` are
@@ -46,7 +46,7 @@ class Forecast:
     found: Identified
     start: int
     cost_today: float
-    borrowed: Prior
+    prior: Prior
     no_curve: str = ""
 
     @property
@@ -118,7 +118,7 @@ class Forecast:
 
     @cached_property
     def trend_ends(self) -> int:
-        """A trend that is clear and has forecast better goes on for half as long as it was seen."""
+        """The last period of the trend. A clear one goes on for up to half the history's span."""
         last, span = int(self.shifters.numbers[-1]), self.shifters.span
         if not self.shifters.has_trend:
             return last
@@ -152,14 +152,14 @@ class Forecast:
         gap = max(self.start - int(self.shifters.numbers[-1]) - 1, 0)
         scale = "count" if equation.curve.multiplies and whole.scale == "count" else equation.scale
         index = equation.index(values, whole)
-        return Level(whole.quantity, index, scale, equation.memory, gap, self.borrowed.losses)
+        return Level(whole.quantity, index, scale, equation.memory, gap, self.prior.losses)
 
     @cached_property
     def own_spread(self) -> Spread:
-        """That of the item's own errors. Its slopes saw them, and flatter them."""
+        """The spread of the item's own errors, widened as the slopes were fitted to them."""
         count, slopes = len(self.level.sold), len(self.fit.values) - 1.0
         if any(self.fit.equation.prior):
-            # A borrowed slope counts as far as the item's own sales have moved it.
+            # A slope with a prior counts as far as the item's own sales have moved it.
             slopes = max(float(self.fit.uncertainty.leverage.sum()) - 1, 0.0)
         inflation = min((count + slopes) / max(count - slopes, 1), 3.0)
         average = self.sample.quantity_unit * float(self.level.sold.mean())
@@ -169,15 +169,15 @@ class Forecast:
     def noise(self) -> NoiseFit:
         """The errors of past forecasts, as the noise of a plan."""
         history = self.shifters.history
-        lent, word = self.borrowed.spread, history.calendar.word
+        pooled, word = self.prior.spread, history.calendar.word
         if self._peaked is not None:
-            return peaked_noise(self._peaked, self.own_spread, lent, word)
-        kind = "wild" if self.level.scale == "log" else "either"
+            return peaked_noise(self._peaked, self.own_spread, pooled, word)
+        kind = "log" if self.level.scale == "log" else "either"
         kind = "relative" if len(history.closed) or self.level.scale == "count" else kind
         kind = "counts" if history.periods.are_counts else kind
-        start, slope = self.borrowed.correction
+        start, slope = self.prior.correction
         means = self._bounded(start + slope * self._at_level(self.level.index))
-        return fit_noise(self._errors, self.own_spread, lent, means, kind, word)
+        return fit_noise(self._errors, self.own_spread, pooled, means, kind, word)
 
     @cached_property
     def _errors(self) -> Errors:
@@ -205,9 +205,8 @@ class Forecast:
         """The curve's keys in a scenario, when it sells `level` at the typical price."""
         equation, sample = self.fit.equation, self.sample
         shape = values[: len(equation.curve.start)].copy()
-        shape[:1] *= (
-            1.0 if equation.curve.multiplies else sample.quantity_unit
-        ) / sample.price_unit
+        unit = 1.0 if equation.curve.multiplies else sample.quantity_unit
+        shape[:1] *= unit / sample.price_unit
         return equation.curve.keys(shape, level, equation.centre * sample.price_unit)
 
     @cached_property
@@ -240,7 +239,7 @@ class Forecast:
 
     @cached_property
     def _miss(self) -> float:
-        return min(blended(self.own_spread, self.borrowed.spread).miss, WIDEST_LOG)
+        return min(blended(self.own_spread, self.prior.spread).miss, WIDEST_LOG)
 
     @cached_property
     def _peaked(self) -> Array | None:
@@ -250,7 +249,7 @@ class Forecast:
 
     @cached_property
     def _skew(self) -> float:
-        """A level of logarithms is a median, and the plan needs the mean."""
+        """The mean over the median: a level on a log scale is a median."""
         if self._peaked is not None:
             return float(self._peaked.mean())
         return float(np.exp(self._miss**2 / 2)) if self.level.scale == "log" else 1.0
@@ -270,7 +269,7 @@ class Forecast:
         sold = self.level.sold * self.sample.quantity_unit
         smallest_sale = sold[sold > 0].min() if sold.any() else 1.0
         floor = _FLOOR * (sold.min() or smallest_sale / (len(sold) + 1))
-        start, slope = self.borrowed.correction
+        start, slope = self.prior.correction
         return self._bounded(np.maximum(start + slope * means, floor) * is_open)
 
 

@@ -13,7 +13,7 @@ from forebuy.fit.demand import wording
 from forebuy.fit.demand.curve.curves import CURVES
 from forebuy.fit.demand.estimates import estimates
 from forebuy.fit.demand.held_out import HeldOut, held_out
-from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.projection import Projection
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import MIN_PERIODS, Estimate, estimates_table
 from forebuy.messages import json_keys
@@ -36,7 +36,7 @@ class DemandFit(Result):
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
     _series: Series
-    _forecast: Forecast
+    _forecast: Projection
 
     @property
     def period(self) -> Period | None:

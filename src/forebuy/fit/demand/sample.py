@@ -12,7 +12,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.curve.censoring import with_lost_sales
 from forebuy.fit.demand.curve.curves import CURVES, FIXED
 from forebuy.fit.demand.curve.regression import Equation
-from forebuy.fit.demand.curve.selection import choose_motion, is_wild
+from forebuy.fit.demand.curve.selection import choose_dynamics, needs_log_scale
 from forebuy.fit.demand.curve.shifters import Shifters
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.periods import by_period, standing
@@ -51,7 +51,7 @@ class Sample:
         """The same sample with another season or trend."""
         shifters = replace(self.shifters, **changes)
         equation = replace(self.equation, shifters=shifters.past)
-        equation = replace(equation, is_wild=is_wild(equation))
+        equation = replace(equation, needs_log_scale=needs_log_scale(equation))
         return replace(self, shifters=shifters, equation=equation)
 
 
@@ -93,8 +93,8 @@ def _sample(
     price = periods.price if priced else np.ones(count)
     cost = np.zeros(count) if costs is None else standing(costs)
     if sold_out := int(periods.sold_out.sum()):
-        waves, widths = shifters.season_choices()
-        season = waves[:, : widths.get(2, widths.get(1, 0))]
+        harmonics, widths = shifters.season_choices()
+        season = harmonics[:, : widths.get(2, widths.get(1, 0))]
         columns = np.column_stack([shifters.past, np.log(price), season])
         quantity = with_lost_sales(quantity, periods.sold_out, columns, periods.are_counts)
         lost, word = 1 - periods.quantity.sum() / quantity.sum(), history.calendar.word
@@ -106,16 +106,16 @@ def _sample(
         price / price_unit,
         cost / price_unit,
         shifters.past,
-        (options.pass_through or 0.0) * priced,
+        (options.pass_through or 0.0) if priced else 0.0,
         known=1 - sold_out / count,
     )
-    equation, waves_chosen = replace(equation, is_wild=is_wild(equation)), 0
+    equation, chosen = replace(equation, needs_log_scale=needs_log_scale(equation)), 0
     if np.count_nonzero(quantity) >= MIN_PERIODS:
-        # The season is settled first, with the cost free to play either of its parts.
-        pilot = (
-            equation.with_shifter((cost - cost.mean()) / cost.std()) if np.ptp(cost) else equation
-        )
-        memory, waves_chosen = choose_motion(pilot, *shifters.season_choices())
+        # The season is settled first, with the cost as a control, whatever its part turns out.
+        pilot = equation
+        if np.ptp(cost):
+            pilot = equation.with_shifter((cost - cost.mean()) / cost.std())
+        memory, chosen = choose_dynamics(pilot, *shifters.season_choices())
         equation = replace(equation, memory=memory)
     sample = Sample(equation, shifters, costs, quantity_unit, price_unit, notes, warnings)
-    return sample.with_shifters(waves=waves_chosen) if waves_chosen else sample
+    return sample.with_shifters(harmonics=chosen) if chosen else sample

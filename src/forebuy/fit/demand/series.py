@@ -1,4 +1,4 @@
-"""The one way from past sales to demand, for an item alone or for many that borrow."""
+"""The one way from past sales to demand, for an item alone or with a prior from others."""
 
 from __future__ import annotations
 
@@ -16,12 +16,12 @@ from forebuy.fit.demand import wording
 from forebuy.fit.demand.curve import identification
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import regress
-from forebuy.fit.demand.curve.selection import for_lasting_prices, outgrown
+from forebuy.fit.demand.curve.selection import for_lasting_prices, since_slope_break
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.rows import Dated
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.priors import (
-    FEWEST_LENDERS,
+    FEWEST_PEERS,
     NO_PRIOR,
     NO_PRIORS,
     Evidence,
@@ -29,7 +29,7 @@ from forebuy.fit.demand.priors import (
     Prior,
     Priors,
 )
-from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.projection import Projection
 from forebuy.fit.demand.sample import Sample, fixed_sample, priced_sample
 from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages import Mention, Text
@@ -39,7 +39,7 @@ from forebuy.periods import default_date, period_of
 
 # Revenue over quantity wobbles by this share through rounding alone.
 _ROUNDING = 0.002
-_MOST_LENDERS = 300
+_MOST_PEERS = 300
 _FEWEST_SALES_FOR_A_CURVE = 8
 
 
@@ -76,12 +76,12 @@ class Series:
         return Series(past, self.options.replace(start=start), costs)
 
     def evidence(self) -> Evidence:
-        """What the series has to lend, from a plain fit of its sales alone."""
+        """What the series adds to a prior, from a plain fit of its sales alone."""
         if self.costs is not None:
             return Series(self.history, self.options.replace(pass_through=None)).evidence()
         sample = self._priced[0] or self._fixed
         found = Identified(regress(sample.equation), {})
-        alone = Forecast(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, NO_PRIOR)
+        alone = Projection(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, NO_PRIOR)
         fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
@@ -94,35 +94,35 @@ class Series:
                 )
                 if name not in ("level", "trend")
             }
-        waves = shifters.waves if shifters.can_see_season and self.options.season else None
+        harmonics = shifters.harmonics if shifters.can_see_season and self.options.season else None
         lost = () if losses is None else tuple(losses)
         return Evidence(
             self.history.periods.are_counts,
             values,
-            waves,
+            harmonics,
             lost,
             alone.own_spread,
             alone.level.lately * sample.quantity_unit,
         )
 
-    def forecast(self, offer: Priors = NO_PRIORS) -> Forecast:
-        """The fit, with a curve if the sales and what they borrow support one."""
-        borrowed = offer.slow if self.history.periods.are_counts else offer.busy
+    def forecast(self, priors: Priors = NO_PRIORS) -> Projection:
+        """The fit, with a curve if the sales and their prior support one."""
+        prior = priors.slow if self.history.periods.are_counts else priors.busy
         (sample, no_curve), strength = self._priced, None
         if sample is not None:
-            sample = _with_prior(sample, borrowed)
+            sample = _with_prior(sample, prior)
             found = self._identified(sample)
             found = replace(found, fit=for_lasting_prices(found.fit))
-            forecast, strength = self._carried(sample, found, borrowed), found.strength
+            forecast, strength = self._carried(sample, found, prior), found.strength
             if is_believable(found.fit):
                 # One shop's spell proves little against what all of them show.
-                latest = not borrowed.from_shops and outgrown(found.fit, sample.equation)
+                latest = not prior.from_shops and since_slope_break(found.fit, sample.equation)
                 since = sample.shifters.numbers[-latest]
-                return self._since(since).forecast(offer) if latest else forecast
+                return self._since(since).forecast(priors) if latest else forecast
             no_curve = wording.slope_refusal(forecast)
-        sample = _with_prior(self._fixed, borrowed)
+        sample = _with_prior(self._fixed, prior)
         fixed = Identified(regress(sample.equation), {}, strength=strength)
-        return replace(self._carried(sample, fixed, borrowed), no_curve=no_curve)
+        return replace(self._carried(sample, fixed, prior), no_curve=no_curve)
 
     def _since(self, number: int) -> Series:
         history = self.history
@@ -132,7 +132,7 @@ class Series:
         return replace(self, history=later)
 
     def _identified(self, sample: Sample) -> Identified:
-        """What the costs add comes from the periods that have one, and the rest from all."""
+        """Choose the curve and method on periods with a cost. A plain fit then uses them all."""
         equation, costed = sample.equation, sample.costed
         found = identify(equation if costed is None else equation.only(costed), self.options)
         if found is None:
@@ -143,10 +143,10 @@ class Series:
             return replace(found, fit=whole) if whole.is_sound else found
         return found
 
-    def _carried(self, sample: Sample, found: Identified, borrowed: Prior) -> Forecast:
-        has_cost = self.costs is not None and len(self.costs.values)
-        cost_today = float(self.costs.values[-1]) if self.costs and has_cost else 0.0
-        return Forecast(sample, found, self.start, cost_today, borrowed)
+    def _carried(self, sample: Sample, found: Identified, prior: Prior) -> Projection:
+        costs = self.costs
+        cost_today = float(costs.values[-1]) if costs and len(costs.values) else 0.0
+        return Projection(sample, found, self.start, cost_today, prior)
 
     @cached_property
     def _fixed(self) -> Sample:
@@ -162,41 +162,41 @@ class Series:
         sample = priced_sample(self.history, self.costs, self.options)
         equation = sample.equation
         net_price = equation.price - equation.pass_through * equation.cost
-        if identification.own_moves(net_price, equation.shifters).std() > _ROUNDING / 4:
+        if identification.partialled_out(net_price, equation.shifters).std() > _ROUNDING / 4:
             return sample, ""
         return None, NoPriceCurve.collinear()
 
 
-def pool_of(lenders: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
-    """What these series lend, each under its item's name. One that is faulty lends nothing.
+def pool_of(peers: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
+    """The evidence of these series, each under its item's name. A faulty one is left out.
 
     A few hundred series say all that more would, so the rest are never made.
     """
-    shops = Counter(item for item, _ in lenders)
+    shops = Counter(item for item, _ in peers)
     # A checksum picks the same ones when items come and go.
-    ranked = sorted(lenders, key=lambda each: zlib.crc32(each[0].encode(errors="replace")))
+    ranked = sorted(peers, key=lambda each: zlib.crc32(each[0].encode(errors="replace")))
     found = []
-    for rank, (item, series) in enumerate(ranked if len(lenders) >= FEWEST_LENDERS else ()):
-        if rank < _MOST_LENDERS or shops[item] >= FEWEST_LENDERS:
+    for rank, (item, series) in enumerate(ranked if len(peers) >= FEWEST_PEERS else ()):
+        if rank < _MOST_PEERS or shops[item] >= FEWEST_PEERS:
             with suppress(InputError):
                 found.append((item, series().evidence()))
     return Pool(found)
 
 
-def _with_prior(sample: Sample, borrowed: Prior) -> Sample:
-    if not borrowed.lenders:
+def _with_prior(sample: Sample, prior: Prior) -> Sample:
+    if not prior.size:
         return sample
-    if sample.shifters.options.season and borrowed.waves > sample.shifters.waves:
-        sample = sample.with_shifters(waves=borrowed.waves)
-    if sample.equation.is_wild:
-        # Among many wild series the trends were spells, which the level follows better.
+    if sample.shifters.options.season and prior.harmonics > sample.shifters.harmonics:
+        sample = sample.with_shifters(harmonics=prior.harmonics)
+    if sample.equation.needs_log_scale:
+        # In panels on a log scale the trends were spells, which the level follows better.
         sample = sample.with_shifters(has_trend=False)
-    lent = {name: (mean, sd) for name, mean, sd in borrowed.values}
-    prior = tuple(
-        (lent[name][0] * unit, lent[name][1] * unit) if name in lent else None
+    pooled = {name: (mean, sd) for name, mean, sd in prior.values}
+    beliefs = tuple(
+        (pooled[name][0] * unit, pooled[name][1] * unit) if name in pooled else None
         for name, unit in {"price": 1.0, **sample.shifters.names}.items()
     )
-    return replace(sample, equation=replace(sample.equation, prior=prior))
+    return replace(sample, equation=replace(sample.equation, prior=beliefs))
 
 
 def _too_few_prices(history: SalesHistory) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forebuy.fit.demand.curve.shifters import YEARS_FOR_A_SEASON
-from forebuy.fit.demand.projection import Forecast
+from forebuy.fit.demand.projection import Projection
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandForecast
 from forebuy.messages.price_curve import NoPriceCurve, PriceCurve, PriceSlope
@@ -17,7 +17,7 @@ _FEW_PRICE_CHANGES = 5
 _FEW_SALES = 8
 
 
-def reason(forecast: Forecast) -> Message | None:
+def reason(forecast: Projection) -> Message | None:
     """Why this curve was taken from among those tried, and how its slope was found."""
     found, curve = forecast.found, forecast.fit.equation.curve.name
     if len(found.errors) < 2:
@@ -27,7 +27,7 @@ def reason(forecast: Forecast) -> Message | None:
     return say(curve=curve, method=found.reason)
 
 
-def slope_refusal(forecast: Forecast) -> Message:
+def slope_refusal(forecast: Projection) -> Message:
     """Why a slope that is not clearly downward gives no curve."""
     effect, high, low = (-end for end in forecast.fit.uncertainty.interval(forecast.elasticity))
     if high < 0:
@@ -37,7 +37,7 @@ def slope_refusal(forecast: Forecast) -> Message:
     return say(effect=effect, low=low, high=high)
 
 
-def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator[Message]:
+def price_warnings(forecast: Projection, demand: Demand, price: Price) -> Iterator[Message]:
     """Where advice on the price would rest on the bounds, or on very little."""
     cost = forecast.cost_today
     top = float(price.bounds(cost)[1])
@@ -60,28 +60,28 @@ def price_warnings(forecast: Forecast, demand: Demand, price: Price) -> Iterator
         yield PriceCurve.cost_above_prices(cost=cost, price=top)
 
 
-def is_rough(forecast: Forecast) -> bool:
+def is_rough(forecast: Projection) -> bool:
     """Whether there are too few sales for more than a rough forecast."""
     return bool(np.count_nonzero(forecast.shifters.history.periods.quantity) < _FEW_SALES)
 
 
-def remarks(forecast: Forecast, is_endless: bool) -> Iterator[Message]:
+def remarks(forecast: Projection, is_endless: bool) -> Iterator[Message]:
     """What the forecast rests on, and what it assumes about the time after the history."""
-    shifters, borrowed, options = forecast.shifters, forecast.borrowed, forecast.shifters.options
+    shifters, prior, options = forecast.shifters, forecast.prior, forecast.shifters.options
     calendar, last = shifters.history.calendar, int(shifters.numbers[-1])
     word, sold = calendar.word, shifters.history.periods.quantity
     if is_rough(forecast):
         with_sales = np.count_nonzero(sold)
         yield DemandForecast.few_sales(with_sales=with_sales, count=len(sold), period=word)
-    if options.season and calendar.year and not (shifters.can_see_season or shifters.waves):
+    if options.season and calendar.year and not (shifters.can_see_season or shifters.harmonics):
         has_trend = forecast.trend_ends > last
         say = DemandForecast.trend_may_be_season if has_trend else DemandForecast.no_season
         yield say(years=YEARS_FOR_A_SEASON)
-    if remembers := forecast.level.remembers:
-        yield DemandForecast.moving_level(half_life=remembers, period=word)
-    if borrowed.from_shops:
+    if half_life := forecast.level.half_life:
+        yield DemandForecast.moving_level(half_life=half_life, period=word)
+    if prior.from_shops:
         yield DemandForecast.prior_from_shops()
-    elif borrowed.lenders:
+    elif prior.size:
         yield DemandForecast.prior_from_items()
     if options.noise or options.relative_noise:
         yield DemandForecast.stated_noise()

@@ -10,7 +10,7 @@ from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
 from forebuy.files.tables import Source
 from forebuy.files.tables.formats.source import top_of
-from forebuy.files.tables.layout.names import NoSuchNameError
+from forebuy.files.tables.layout.names import NoSuchNameError, find_name
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
 from forebuy.messages import Message
 from forebuy.messages.cost_fit import HistoryChoice
@@ -69,8 +69,8 @@ class Chooser:
             try:
                 found = read(chosen | table)
             except InputError as error:
-                absent = [key for key in where if error.cause == f'has no column "{key}"']
-                if isinstance(error, NoSuchNameError) and absent:
+                absent = [key for key in where if _lacks(error, key)]
+                if absent:
                     del where[absent[0]]
                 elif isinstance(error, NoSuchItemError) and item and error.setting.endswith("item"):
                     if error.choices:
@@ -84,3 +84,13 @@ class Chooser:
             else:
                 table.update(chosen | table)
                 return found
+
+
+def _lacks(error: InputError, column: str) -> bool:
+    """Whether `error` is the one that looking for `column` among a table's columns raises."""
+    count = len(error.choices)
+    try:
+        find_name(column, error.choices, [()] * count, range(1, count + 1), "column")
+    except InputError as again:
+        return isinstance(error, NoSuchNameError) and again.cause == error.cause
+    return False

@@ -61,8 +61,8 @@ def is_believable(fit: Regression) -> bool:
     return falls_with_price(fit) and high > FLATTEST and slope < STEEPEST
 
 
-def own_moves(price: Array, others: Array) -> Array:
-    """What is left of `price` once the columns of `others` have explained all they can."""
+def partialled_out(price: Array, others: Array) -> Array:
+    """The residuals of `price` after a regression on the columns of `others`."""
     left: Array = price - others @ solved(others.T @ others, price @ others)
     return left
 
@@ -70,8 +70,8 @@ def own_moves(price: Array, others: Array) -> Array:
 def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     """Choose the curve and the way to fit it. None if the one curve asked for does not fit."""
     names: list[str] = [*CURVES] if options.curve == "auto" else [options.curve]
-    # Among many wild series, a chance lead for another curve or for pass-through forecast worse.
-    is_plain = equation.is_wild and any(equation.prior) and not equation.pass_through
+    # In panels on a log scale, a chance lead for another curve or pass-through forecast worse.
+    is_plain = equation.needs_log_scale and any(equation.prior) and not equation.pass_through
     names = ["isoelastic"] if is_plain and options.curve == "auto" else names
     if np.ptp(equation.cost) < 1e-9:
         fit, errors = choose_curve(equation, names)
@@ -108,7 +108,7 @@ def identify(equation: Equation, options: DemandOptions) -> Identified | None:
 
 
 def _is_clear(fit: Regression, position: int) -> bool:
-    """Whether a value is above 0. Items that borrow are many, so chance would pick some of them."""
+    """Whether a value is above 0. A prior means many items, of which chance would pass some."""
     value, low, _ = fit.uncertainty.interval_of(position)
     return low > (value / 2 if any(fit.equation.prior) else 0.0)
 
@@ -126,9 +126,9 @@ def _first_stage(equation: Equation) -> tuple[float, Array | None]:
     explained = equation.with_shifter(instruments[:, 0])
     fit = regress(replace(explained, curve=FLAT_LINE, quantity=price, prior=(), known=1.0))
     strength = float(fit.values[-1] ** 2 / fit.uncertainty.value_variances[-1])
-    left = own_moves(price, np.hstack([equation.shifters, instruments]))
+    left = partialled_out(price, np.hstack([equation.shifters, instruments]))
     # With strict cost-plus prices, only rounding is left.
-    matters = left.std() > 0.02 * own_moves(price, equation.shifters).std()
+    matters = left.std() > 0.02 * partialled_out(price, equation.shifters).std()
     return strength, left if matters else None
 
 

@@ -28,12 +28,12 @@ _SMALLEST_SCALE = 0.05
 
 
 def discounted_sums(values: Array, memory: float) -> Array:
-    """Down the rows, each value plus `memory` times the sum before it."""
+    """Exponentially weighted sums down the rows, with the forgetting factor `memory`."""
     return np.asarray(lfilter([1.0], [1.0, -memory], values, axis=0))
 
 
-def surprises(columns: Array, constant: Array, memory: float) -> Array:
-    """Each row less what a level with this `memory` foresaw from the rows before it.
+def innovations(columns: Array, constant: Array, memory: float) -> Array:
+    """Each row's one-step error, against a level that is smoothed with this `memory`.
 
     The first row has none before it. It stands for the last level, so that the weight of the
     `constant` column is today's level. A memory of 1 leaves least squares as it was.
@@ -41,9 +41,8 @@ def surprises(columns: Array, constant: Array, memory: float) -> Array:
     squares = constant**2
     sums = discounted_sums(np.column_stack([columns * constant[:, None], squares]), memory)
     level, seen = sums[:, :-1] / sums[:, -1:], np.cumsum(squares)
-    misses = (columns[1:] - constant[1:, None] * level[:-1]) * np.sqrt(seen[:-1] / seen[1:])[
-        :, None
-    ]
+    scale = np.sqrt(seen[:-1] / seen[1:])[:, None]
+    misses = (columns[1:] - constant[1:, None] * level[:-1]) * scale
     return np.vstack([level[-1] * np.sqrt(sums[-1, -1]), misses])
 
 
@@ -53,7 +52,7 @@ class Equation:
 
     Its values are the curve's shape, then the pass-through if it is fitted (from the one given
     here), then a weight for each shifter. The first shifter is the constant 1, and the level that
-    it stands for keeps the share `memory` of its past each period. `prior` has a mean and a
+    it stands for is smoothed with the forgetting factor `memory`. `prior` has a mean and a
     standard deviation for the slope and then for each shifter, as far as other items give them.
     Intervals are widened for the share of the quantities that is not `known` but estimated.
     """
@@ -67,7 +66,7 @@ class Equation:
     fits_pass_through: bool = False
     instruments: Array | None = None
     memory: float = 1.0
-    is_wild: bool = False
+    needs_log_scale: bool = False
     known: float = 1.0
     prior: tuple[tuple[float, float] | None, ...] = ()
 
@@ -78,10 +77,10 @@ class Equation:
 
     @cached_property
     def scale(self) -> Scale:
-        """Wild sales are fitted in logarithms, where a few peaks cannot steer the fit."""
+        """Very noisy sales are fitted in logarithms, where a few peaks cannot steer the fit."""
         if not self.curve.multiplies:
             return "plain"
-        return "count" if self.quantity.min() <= 0 else "log" if self.is_wild else "share"
+        return "count" if self.quantity.min() <= 0 else "log" if self.needs_log_scale else "share"
 
     @property
     def first_shifter(self) -> int:
@@ -99,9 +98,9 @@ class Equation:
 
     def pass_through_in(self, values: Array) -> float:
         """The stated or the fitted pass-through."""
-        return (
-            float(values[self.first_shifter - 1]) if self.fits_pass_through else self.pass_through
-        )
+        if self.fits_pass_through:
+            return float(values[self.first_shifter - 1])
+        return self.pass_through
 
     def net_prices(self, values: Array) -> Array:
         """The prices less what the market passes through."""
@@ -124,7 +123,7 @@ class Equation:
         gradient = self.shifters
         if len(shape):
             by_shape, by_price = self.curve.slopes(shape, self.net_prices(values), self.centre)
-            passed_on = [-by_price * self.cost] * self.fits_pass_through
+            passed_on = [-by_price * self.cost] if self.fits_pass_through else []
             gradient = np.column_stack([by_shape, *passed_on, gradient])
         mean, size = self.link(self.index(values)), np.ones(count)
         if self.scale == "log":
@@ -153,7 +152,7 @@ class Regression:
 
     @cached_property
     def linear(self) -> Linear:
-        """The step about the moving level."""
+        """The linearised equation, as innovations about the moving level."""
         gradient, misses, size = self.equation.linearised(self.values)
         moved = self._moved(np.column_stack([gradient, misses]), gradient)
         return Linear(moved[:, :-1], moved[:, -1], size)
@@ -169,16 +168,14 @@ class Regression:
 
     @cached_property
     def system(self) -> tuple[Array, Array, Array, Array]:
-        """The weighted gradient and misses, and the same of what other items say."""
+        """The weighted gradient and misses, and the prior's as dummy observations."""
         equation, weights = self.equation, self.weights
         gradient, misses = self.linear.gradient * weights[:, None], self.linear.misses * weights
-        prior, aims = (
-            np.zeros((len(equation.prior), len(self.values))),
-            np.zeros(len(equation.prior)),
-        )
+        aims = np.zeros(len(equation.prior))
+        prior = np.zeros((len(aims), len(self.values)))
         sd = np.sqrt(misses @ misses / max(len(misses) - len(self.values), 1) / equation.known**2)
         for row, belief in enumerate(equation.prior):
-            # Other items' slopes are as much misled by chasing as this one's.
+            # Other items' slopes are as much biased by prices that chase demand as this one's.
             if belief and (row or (equation.curve.start and equation.instruments is None)):
                 place = equation.first_shifter + row - 1 if row else 0
                 prior[row, place] = sd / belief[1]
@@ -204,21 +201,22 @@ class Regression:
 
     def _moved(self, columns: Array, gradient: Array) -> Array:
         memory, constant = self.equation.memory, gradient[:, self.equation.first_shifter]
-        return columns if memory == 1 else surprises(columns, constant, memory)
+        return columns if memory == 1 else innovations(columns, constant, memory)
 
 
 def regress(equation: Equation) -> Regression:
     """Iteratively reweighted least squares, or two-stage least squares with instruments."""
     fit = Regression(equation, _start(equation))
-    # Peaks make the last digits of a wild fit slow to settle, and they mean nothing.
-    enough = 1e-2 if equation.is_wild else 1e-6
+    # Peaks make the last digits of a log-scale fit slow to settle, and they mean nothing.
+    enough = 1e-2 if equation.needs_log_scale else 1e-6
     for _ in range(_PASSES):
         gradient, misses, prior, aims = fit.system
         step = solved(gradient.T @ gradient + prior.T @ prior, misses @ gradient + aims @ prior)
         if (longest := abs(step).max()) < enough:
             break
         is_curved = equation.scale in ("share", "count") or len(equation.curve.start) > 1
-        fit = Regression(equation, fit.values + step / max(is_curved * longest / _LARGEST_STEP, 1))
+        damping = max(longest / _LARGEST_STEP, 1) if is_curved else 1
+        fit = Regression(equation, fit.values + step / damping)
     return fit
 
 
@@ -239,7 +237,7 @@ def _start(equation: Equation) -> Array:
     fall = equation.centre - equation.price + equation.pass_through * equation.cost
     columns = np.column_stack([fall * bool(shape), equation.shifters])
     slope, *weights = solved(columns.T @ columns, quantity @ columns)
-    pass_through = [equation.pass_through] * equation.fits_pass_through
+    pass_through = [equation.pass_through] if equation.fits_pass_through else []
     if equation.scale == "count":
         index = columns @ np.array([slope, *weights])
         weights[0] += np.log((equation.quantity.sum() + 1e-9) / np.exp(index.clip(-20, 20)).sum())

@@ -8,14 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from forebuy.fit.demand.curve.curves import CURVES
-from forebuy.fit.demand.curve.regression import Equation, Regression, regress, solved, surprises
+from forebuy.fit.demand.curve.regression import Equation, Regression, innovations, regress, solved
 from forebuy.model import Array
 
+# Forgetting factors: 1 less the smoothing constant of the level.
 _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 # What a moving level, and each column of a season, must add to twice the log likelihood.
 _CLEAR_GAIN = 4.0
-# Sales that miss a standing level by more than this share are wild.
-_WILD = 0.15
+# Sales that miss a constant level by more than this share are fitted on a log scale.
+_LOG_SCALE_NOISE = 0.15
 _SALES_FOR_A_SEASON = 40
 _BLOCKS = 8
 _LATEST = 12
@@ -27,7 +28,7 @@ _CLEAR_LEAD = 1.5
 _NARROW_PRICES = 1.35
 
 
-def is_wild(equation: Equation) -> bool:
+def needs_log_scale(equation: Equation) -> bool:
     """Whether sales stray so far from their curve that their logarithms are the better guide."""
     if equation.quantity.min() <= 0:
         return False
@@ -36,33 +37,34 @@ def is_wild(equation: Equation) -> bool:
         np.column_stack([equation.shifters, equation.price, equation.cost]),
     )
     misses = logs - columns @ solved(columns.T @ columns, logs @ columns)
-    return bool(misses @ misses > _WILD**2 * max(len(logs) - columns.shape[1], 0))
+    return bool(misses @ misses > _LOG_SCALE_NOISE**2 * max(len(logs) - columns.shape[1], 0))
 
 
-def choose_motion(equation: Equation, waves: Array, widths: Mapping[int, int]) -> tuple[float, int]:
-    """The memory and the number of yearly waves with the least error one period ahead.
+def choose_dynamics(
+    equation: Equation, harmonics: Array, widths: Mapping[int, int]
+) -> tuple[float, int]:
+    """The memory and the number of yearly harmonics with the least error one period ahead.
 
-    Each number of waves in `widths` takes that many of the first columns of `waves`.
+    Each number of harmonics in `widths` takes that many of the first columns of `harmonics`.
     """
     gradient, misses, _ = equation.linearised(regress(equation).values)
     constant, (count, plain) = gradient[:, equation.first_shifter], gradient.shape
-    columns = np.column_stack([gradient, waves * constant[:, None], misses])
+    columns = np.column_stack([gradient, harmonics * constant[:, None], misses])
     # A few sales among many empty periods cluster by chance, in one of every hundred items or so.
     is_sparse = np.count_nonzero(equation.quantity) < min(count / 2, _SALES_FOR_A_SEASON)
-    scores = {}
+    scores, per_column = {}, max(_CLEAR_GAIN, np.log(count))
     for memory in _MEMORIES:
         # The last column of the triangle holds what each further column explains.
-        triangle = np.asarray(np.linalg.qr(surprises(columns, constant, memory), mode="r"))
+        triangle = np.asarray(np.linalg.qr(innovations(columns, constant, memory), mode="r"))
         left = np.append(np.cumsum(triangle[::-1, -1] ** 2)[::-1], np.zeros(columns.shape[1]))
         for number, width in {0: 0, **widths}.items():
             squares = left[plain + width] + 1e-16
-            # Real sales that stay wild never stand still, and their long spells look like seasons.
-            stays_wild = equation.is_wild and squares > count * _WILD**2
-            price = width * max(_CLEAR_GAIN, np.log(count)) * (2 if stays_wild or is_sparse else 1)
-            if memory < 1 or not stays_wild:
-                scores[memory, number] = (
-                    count * np.log(squares) + price + _CLEAR_GAIN * (memory < 1)
-                )
+            # Real sales this noisy have a moving level, whose long spells look like seasons.
+            stays_noisy = equation.needs_log_scale and squares > count * _LOG_SCALE_NOISE**2
+            penalty = width * per_column * (2 if stays_noisy or is_sparse else 1)
+            if memory < 1 or not stays_noisy:
+                penalty += _CLEAR_GAIN * (memory < 1)
+                scores[memory, number] = count * np.log(squares) + penalty
     return min(scores, key=scores.__getitem__)
 
 
@@ -107,17 +109,20 @@ def choose_curve(
 
 
 def for_lasting_prices(fit: Regression) -> Regression:
-    """About a moving level, the slope is that of brief price moves. So it must be the surer one."""
+    """`fit`, or its like about a constant level if that gives the slope as surely.
+
+    A moving level absorbs lasting price moves, and leaves the slope of the brief ones.
+    """
     equation = fit.equation
-    if equation.memory == 1 or equation.is_wild:
+    if equation.memory == 1 or equation.needs_log_scale:
         return fit
     standing = regress(replace(equation, memory=1.0))
     widths = [np.ptp(each.uncertainty.interval_of(0)) for each in (standing, fit)]
     return standing if standing.is_sound and widths[0] <= widths[1] else fit
 
 
-def outgrown(fit: Regression, whole: Equation) -> int:
-    """The number of latest periods, if they clearly show under half of the slope; else 0."""
+def since_slope_break(fit: Regression, whole: Equation) -> int:
+    """How many latest periods clearly show under half of the slope; 0 without such a break."""
     counts = sorted({_LATEST, max(_LATEST, len(whole.quantity) // 4)}, reverse=True)
     return next((count for count in counts if _is_flatter(fit, whole, count)), 0)
 
@@ -141,7 +146,7 @@ def _best(losses: Mapping[str, Array]) -> str:
 
 
 def _usual(equation: Equation) -> str:
-    """Real sales are mostly isoelastic. Where that cannot show, a line advises less change."""
+    """The default curve: isoelastic, as most sales are, or a line if the data cannot tell."""
     is_narrow = equation.price.max() < _NARROW_PRICES * equation.price.min()
     is_still = equation.memory >= _MEMORIES[1] and not any(equation.prior)
     is_straight = equation.fits_pass_through or (is_narrow and is_still)
@@ -149,8 +154,8 @@ def _usual(equation: Equation) -> str:
 
 
 def _losses(means: Array, equation: Equation) -> Array:
-    """Squared relative misses; for tame sales, halfway between additive and relative noise."""
+    """Squared relative misses; off the log scale, halfway between additive and relative noise."""
     sold, average = equation.quantity, equation.quantity.mean()
-    if equation.is_wild:
+    if equation.needs_log_scale:
         return np.asarray(np.log(np.maximum(means, sold.min() / 2) / sold) ** 2)
     return np.asarray((sold - means) ** 2 / (np.maximum(sold, average / 2) * average))

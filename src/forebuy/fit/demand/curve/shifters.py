@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.fit.demand.curve.identification import own_moves
+from forebuy.fit.demand.curve.identification import partialled_out
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.calendar import Numbers, weekdays
 from forebuy.fit.demand.options import DemandOptions
@@ -18,7 +18,7 @@ from forebuy.model import Array
 
 # A season must be seen about twice to be told from a trend or a one-off.
 YEARS_FOR_A_SEASON = 1.8
-_WAVES = (1, 2, 3, 6, 12)
+_HARMONICS = (1, 2, 3, 6, 12)
 _SALES_FOR_A_TREND = 12
 _SALES_FOR_WEEKDAYS = 15
 _SPARE_PERIODS = 4
@@ -26,18 +26,18 @@ _SPARE_PERIODS = 4
 
 @dataclass(frozen=True, eq=False)
 class Shifters:
-    """Columns: 1, the trend (0 in the last period), weekdays, controls, yearly waves."""
+    """Columns: 1, the trend (0 in the last period), weekdays, controls, yearly harmonics."""
 
     history: SalesHistory
     options: DemandOptions
     controls: Mapping[str, Array]
     has_trend: bool
     days: tuple[int, ...]
-    waves: int = 0
+    harmonics: int = 0
 
     @classmethod
     def of(cls, history: SalesHistory, options: DemandOptions, warnings: list[Message]) -> Shifters:
-        """With no season yet, and without controls that add nothing to the columns before them."""
+        """The shifters with no season yet, less controls that add nothing to those before them."""
         periods, calendar = history.periods, history.calendar
         sales = int(np.count_nonzero(periods.quantity))
         is_daily = calendar.dated and calendar.period == "day" and options.season
@@ -48,7 +48,7 @@ class Shifters:
             values = _filled(periods.controls[name])
             if len(shifters.names) + _SPARE_PERIODS >= sales:
                 warnings.append(DemandForecast.control_lacks_sales(control=name))
-            elif own_moves(values, shifters.past).std() <= 1e-6 * (values.std() or np.inf):
+            elif partialled_out(values, shifters.past).std() <= 1e-6 * (values.std() or np.inf):
                 warnings.append(DemandForecast.control_adds_nothing(control=name))
             else:
                 shifters = replace(shifters, controls={**shifters.controls, name: values})
@@ -73,13 +73,13 @@ class Shifters:
     @cached_property
     def names(self) -> dict[str, float]:
         """Each column's name, with how much of what it measures is 1 in it."""
-        waves = self.history.calendar.waves(self.numbers[:1], self.waves).shape[1]
+        harmonics = self.history.calendar.harmonics(self.numbers[:1], self.harmonics).shape[1]
         return {
             "level": 1.0,
             **({"trend": float(self.span)} if self.has_trend else {}),
             **{f"weekday {day} of {self.days}": 1.0 for day in self.days},
             **{f"control {name}": float(values.std()) for name, values in self.controls.items()},
-            **{f"wave {column}": 1.0 for column in range(waves)},
+            **{f"harmonic {column}": 1.0 for column in range(harmonics)},
         }
 
     def column(self, name: str) -> int:
@@ -92,21 +92,21 @@ class Shifters:
         return bool(values.min() == 0 and (np.mean(values == 0) >= 0.5 or set(values) == {0, 1}))
 
     def season_choices(self) -> tuple[Array, dict[int, int]]:
-        """Yearly waves, and how many of their columns each number that the history bears takes."""
+        """Yearly harmonics as columns, and the columns that each affordable number of them uses."""
         calendar, (count, plain) = self.history.calendar, self.past.shape
         if not (self.options.season and self.can_see_season and calendar.year):
             return np.empty((count, 0)), {}
         room = min(0.6 * count - plain, np.count_nonzero(self.history.periods.quantity) / 2)
-        widths = {n: 2 * n - (2 * n == calendar.year) for n in _WAVES if 2 * n <= calendar.year}
+        widths = {n: 2 * n - (2 * n == calendar.year) for n in _HARMONICS if 2 * n <= calendar.year}
         widths = {n: width for n, width in widths.items() if width <= room}
-        waves = calendar.waves(self.numbers, max(widths, default=0))
+        harmonics = calendar.harmonics(self.numbers, max(widths, default=0))
         if count < self.span:  # Gaps may hide a part of every year.
             widths = {
                 n: width
                 for n, width in widths.items()
-                if np.linalg.cond(np.hstack([self.past, waves[:, :width]])) < 100
+                if np.linalg.cond(np.hstack([self.past, harmonics[:, :width]])) < 100
             }
-        return waves, widths
+        return harmonics, widths
 
     @cached_property
     def past(self) -> Array:
@@ -129,8 +129,10 @@ class Shifters:
         columns += [1.0 * (weekdays(numbers) == day) for day in self.days]
         for name, seen in self.controls.items():
             columns.append((controls[name] - seen.mean()) / seen.std())
-        waves = [self.history.calendar.waves(numbers, self.waves)] if self.waves else []
-        return np.column_stack([*columns, *waves])
+        harmonics = (
+            [self.history.calendar.harmonics(numbers, self.harmonics)] if self.harmonics else []
+        )
+        return np.column_stack([*columns, *harmonics])
 
     def _planned(self, name: str, numbers: Numbers, stated: Array | None) -> Array:
         """As stated; else off for a switch, and the usual value at that time of year for others."""
@@ -140,7 +142,7 @@ class Shifters:
         if not self.is_switch(name):
             calendar, count = self.history.calendar, 2 if self.can_see_season else 0
             past, ahead = (
-                np.column_stack([np.ones(len(n)), calendar.waves(n, count)])
+                np.column_stack([np.ones(len(n)), calendar.harmonics(n, count)])
                 for n in (self.numbers, numbers)
             )
             usual = ahead @ np.linalg.lstsq(past, self.controls[name], rcond=None)[0]

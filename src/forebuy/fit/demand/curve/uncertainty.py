@@ -101,10 +101,8 @@ def _autoregression(residuals: Array, smoothness: float) -> Array:
     weights, variance, tried = np.zeros(0), covariances[0], []
     for order in range(1, most + 1):  # Levinson and Durbin's recursion
         last = (covariances[order] - weights @ covariances[order - 1 : 0 : -1]) / variance
-        weights, variance = (
-            np.append(weights - last * weights[::-1], last),
-            variance * (1 - last**2),
-        )
+        weights = np.append(weights - last * weights[::-1], last)
+        variance *= 1 - last**2
         tried.append((count * np.log(variance) + 2 * order * np.log(np.log(count)), weights))
     plain: Array = min(tried, key=lambda each: each[0])[1]
     lags = plain.copy()

@@ -79,5 +79,5 @@ def sales_history(
     if prices is not None:
         periods = replace(periods, price=by_period(prices, calendar, periods.numbers))
     periods = trading.while_on_sale(periods, calendar, notes, warnings)
-    periods = cleaning.without_strays(periods, calendar, warnings)
+    periods = cleaning.without_outliers(periods, calendar, warnings)
     return SalesHistory(periods, calendar, coverage.closed_days, int(whole[-1]), notes, warnings)

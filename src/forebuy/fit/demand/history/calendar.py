@@ -73,7 +73,7 @@ class Calendar:
         text = str(self.first_days(np.array([number])).astype("datetime64[D]")[0])
         return text if self.period == "day" else f"the {self.period} of {text}"
 
-    def waves(self, numbers: Numbers, count: int) -> Array:
+    def harmonics(self, numbers: Numbers, count: int) -> Array:
         """Sines and cosines that repeat 1 to `count` times a year, as columns, slowest first."""
         year = self.year or 1.0
         turns = np.arange(1, count + 1)

@@ -16,8 +16,8 @@ from forebuy.messages.demand_fit import DemandHistory
 # With more sales than this in a usual period, chance does not leave one empty.
 _SLOW_MOVER = 6
 _MIXED_PRICES = 0.25
-_STRAY_PRICE = 5.0
-_STRAY_QUANTITY = 10.0
+_OUTLYING_PRICE = 5.0
+_OUTLYING_QUANTITY = 10.0
 _NEIGHBOURS = 4
 # A price this far below its neighbours' is a promotion.
 _PROMOTION = 0.85
@@ -41,7 +41,7 @@ def is_slow_mover(periods: Periods, row_count: int, coverage: Coverage) -> bool:
 
 
 def without_repeats(rows: Rows, warnings: list[Message]) -> Rows:
-    """Among totals for a date, an identical row comes from two exports that overlap."""
+    """Drop exact copies among totals for a date, which come from two exports that overlap."""
     dates = len(np.unique(rows.days))
     # Single sales repeat by chance: their quantities are few and small.
     if not dates < len(rows) <= 2 * dates or len(np.unique(rows.quantity)) < max(dates / 2, 8):
@@ -67,7 +67,7 @@ def empty_periods(periods: Periods, as_zero: bool, is_guess: bool, calendar: Cal
     return say(count=len(empty), period=calendar.word, first=calendar.name(empty[0]))
 
 
-def without_strays(periods: Periods, calendar: Calendar, warnings: list[Message]) -> Periods:
+def without_outliers(periods: Periods, calendar: Calendar, warnings: list[Message]) -> Periods:
     """Leave out slips of the decimal point, but keep a peak that a promotion explains."""
     price, quantity = periods.price, periods.quantity
     if np.count_nonzero(quantity) < _FEWEST_TO_JUDGE:
@@ -78,26 +78,26 @@ def without_strays(periods: Periods, calendar: Calendar, warnings: list[Message]
     ratio = price / np.sort(around)[:, _NEIGHBOURS]
     sold = np.sort(quantity[quantity > 0])
     # A slow mover's rare large order is no slip.
-    spikes = quantity > _STRAY_QUANTITY * max(sold[int(0.9 * (len(sold) - 1))], _SLOW_MOVER)
+    spikes = quantity > _OUTLYING_QUANTITY * max(sold[int(0.9 * (len(sold) - 1))], _SLOW_MOVER)
     if spikes.any():
         spikes &= ~((ratio < _PROMOTION) | _is_promoted(periods))
-    strays = {
-        "price": (ratio > _STRAY_PRICE) | (ratio < 1 / _STRAY_PRICE),
+    outliers = {
+        "price": (ratio > _OUTLYING_PRICE) | (ratio < 1 / _OUTLYING_PRICE),
         "quantity": spikes & bool(spikes.sum() <= max(1, len(periods) / _PERIODS_PER_MISTAKE)),
     }
-    for column, stray in strays.items():
-        if stray.any():
-            first = int(stray.argmax())
+    for column, outlying in outliers.items():
+        if outlying.any():
+            first = int(outlying.argmax())
             warnings.append(
                 DemandHistory.outliers(
-                    count=stray.sum(),
+                    count=outlying.sum(),
                     period=calendar.word,
                     column=column,
                     first=calendar.name(periods.numbers[first]),
                     value=getattr(periods, column)[first],
                 )
             )
-    return periods[~(strays["price"] | strays["quantity"])]
+    return periods[~(outliers["price"] | outliers["quantity"])]
 
 
 def _is_promoted(periods: Periods) -> NDArray[np.bool_]:
