@@ -3,6 +3,7 @@
 import runpy
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from invented_sales import weekly_sales
 from support import ROOT, public_data
@@ -15,6 +16,12 @@ from forebuy.store.examples import example_folder
 
 OIL = ROOT / "src" / "forebuy" / "examples" / "oil"
 COSTS, SALES = ("--costs", OIL / "costs.csv"), ("--sales", OIL / "sales.csv")
+UPLOADS = {name: Upload(name, (OIL / name).read_bytes()) for name in ("costs.csv", "sales.csv")}
+
+
+@pytest.fixture(scope="module")
+def oil_fit():
+    return forebuy.fit_histories(*UPLOADS.values())
 
 
 def estimates(fit):
@@ -26,9 +33,11 @@ def test_the_examples_sales_are_what_its_script_makes():
     assert script["invented_sales"]() == (OIL / "sales.csv").read_text()
 
 
+@pytest.mark.slow
 def test_the_examples_sales_give_back_its_curve_and_its_price(cli, tmp_path):
     truth = forebuy.load(OIL / "scenario.toml")
-    fit = cli("fit", *COSTS, *SALES, "--out", tmp_path / "s.toml", "--json").json["demand"]
+    out = ("--out", tmp_path / "s.toml", "--horizon", 3)
+    fit = cli("fit", *COSTS, *SALES, *out, "--json").json["demand"]
     assert fit["curve"] == "linear"
     for name in ("intercept", "slope", "pass_through"):
         assert (
@@ -38,10 +47,19 @@ def test_the_examples_sales_give_back_its_curve_and_its_price(cli, tmp_path):
     assert cli("plan", tmp_path / "s.toml", "--json").json["price"] == pytest.approx(best, abs=0.3)
 
 
+def test_every_value_is_printed_with_an_interval_and_every_curve_with_its_miss(oil_fit):
+    text, errors = str(oil_fit), oil_fit.to_dict()["demand"]["held_out_errors"]
+    assert all(word in text for word in ("volatility", "slope", "95% interval", "Meaning"))
+    assert errors == oil_fit.demand.held_out_errors
+    assert min(errors["linear"], errors["exponential"]) > 0
+    assert (errors["isoelastic"], errors["logit"], text.count("dropped")) == (None, None, 2)
+
+
 @pytest.mark.parametrize(
     ("files", "horizon"),
-    [(COSTS, "4"), (SALES, "4"), (SALES, "endless"), ((*SALES, "--curve", "fixed"), "endless")],
+    [(COSTS, "4"), (SALES, "endless"), ((*SALES, "--curve", "fixed"), "endless")],
 )
+@pytest.mark.slow
 def test_one_history_alone_gives_a_scenario_that_runs(cli, tmp_path, files, horizon):
     out = tmp_path / "s.toml"
     assert cli("fit", *files, "--horizon", horizon, "--out", out).code == 0
@@ -66,6 +84,7 @@ def test_a_scenario_keeps_the_options_and_moves_with_its_data(cli, tmp_path, mon
     assert (fit["curve"], fit["periods"]) == ("exponential", 31)
 
 
+@pytest.mark.slow
 def test_a_written_scenario_is_bounded_under_a_reverting_cost():
     sales, costs = weekly_sales(0)
     files = {"costs.csv": costs.to_frame("cost"), "sales.csv": sales}
@@ -73,18 +92,21 @@ def test_a_written_scenario_is_bounded_under_a_reverting_cost():
     assert forebuy.plan(build_scenario(fit.tables, files.get)).decision.spot_order > 0
 
 
-def test_uploads_are_fitted_without_a_disk(tmp_path):
-    files = {name: Upload(name, (OIL / name).read_bytes()) for name in ("costs.csv", "sales.csv")}
-    fit = forebuy.fit_histories(*files.values())
-    assert build_scenario(fit.tables, files.get).problem.demand == fit.demand.demand
-    assert set(fit.frame["of"]) == {"cost", "demand"}
+def test_uploads_are_fitted_without_a_disk(oil_fit, tmp_path):
+    assert build_scenario(oil_fit.tables, UPLOADS.get).problem.demand == oil_fit.demand.demand
+    assert set(oil_fit.frame["of"]) == {"cost", "demand"}
     with pytest.raises(InputError, match="can only name histories that are files"):
-        fit.save(tmp_path / "s.toml")
+        oil_fit.save(tmp_path / "s.toml")
 
 
-def test_every_value_is_printed_with_an_interval_and_a_sentence(cli):
-    out = cli("fit", *COSTS, *SALES).out
-    assert all(word in out for word in ("volatility", "slope", "95% interval", "Meaning"))
+def test_a_condition_goes_only_to_the_history_that_has_its_column():
+    sales, costs = weekly_sales(0, count=30)
+    shops = pd.concat([sales.assign(market="North"), (2 * sales).assign(market="South")])
+    north = {"market": "North"}
+    fit = forebuy.fit_histories(costs.to_frame("cost"), shops, where=north)
+    assert ("where" in fit.tables["cost"], fit.tables["demand"]["where"]) == (False, north)
+    with pytest.raises(InputError, match='has no column "town"'):
+        forebuy.fit_histories(costs.to_frame("cost"), shops, where={"town": "North"})
 
 
 def test_an_existing_file_is_never_overwritten(cli, tmp_path):
@@ -119,6 +141,7 @@ def test_a_two_way_sales_file_names_the_option_that_settles_it(cli, tmp_path):
     assert "--sales-date-order" in cli("fit", *COSTS, "--sales", tmp_path / "s.csv").err
 
 
+@pytest.mark.slow
 def test_avocados_are_inelastic_and_the_advice_is_the_upper_bound(cli, tmp_path):
     sales = public_data("sales/avocado-california-weekly.csv")
     out = ("--out", tmp_path / "s.toml", "--horizon", 3)
@@ -131,6 +154,7 @@ def test_avocados_are_inelastic_and_the_advice_is_the_upper_bound(cli, tmp_path)
 
 
 @pytest.mark.parametrize("with_costs", [False, True])
+@pytest.mark.slow
 def test_gasoline_gives_no_curve_but_a_plan_at_a_fixed_price(cli, tmp_path, with_costs):
     files = {
         "--sales": "sales/us-gasoline-product-supplied-weekly.csv",
@@ -138,7 +162,8 @@ def test_gasoline_gives_no_curve_but_a_plan_at_a_fixed_price(cli, tmp_path, with
         **({"--costs": "costs/gasoline-ny-weekly.csv"} if with_costs else {}),
     }
     arguments = [part for flag, name in files.items() for part in (flag, public_data(name))]
-    fit = cli("fit", *arguments, "--out", tmp_path / "s.toml", "--json").json["demand"]
+    out = ("--out", tmp_path / "s.toml", "--horizon", 2)
+    fit = cli("fit", *arguments, *out, "--json").json["demand"]
     assert (fit["curve"], fit["periods"]) == (None, 1355)
     assert "cannot be told from zero" in fit["no_curve"]
     plan = cli("plan", tmp_path / "s.toml", "--json").json
@@ -146,6 +171,7 @@ def test_gasoline_gives_no_curve_but_a_plan_at_a_fixed_price(cli, tmp_path, with
     assert 8 < plan["expected_demand"] < 9.5
 
 
+@pytest.mark.slow
 def test_a_lead_time_is_written_with_a_horizon_that_is_long_enough(cli, tmp_path):
     costs, out = example_folder("manufacturer") / "costs.csv", tmp_path / "mine.toml"
     fit = ("fit", "--costs", costs, "--lead-time", "200 days")

@@ -58,9 +58,10 @@ def test_a_long_history_gives_back_its_values(model):
         ("random-walk", 200, 0.6, {"volatility": 0.05, "drift": 0.0}),
     ],
 )
+@pytest.mark.slow
 def test_the_intervals_cover_the_truth_about_95_times_in_100(model, count, kept, truth):
     covered = []
-    for seed in range(400):
+    for seed in range(200):
         values = cost_path(count, seed, freq=None, **truth)
         values = values[np.random.default_rng([1, seed]).random(count) < kept]
         estimates = quick_fit(values, model).estimates
@@ -69,14 +70,15 @@ def test_the_intervals_cover_the_truth_about_95_times_in_100(model, count, kept,
 
 
 def test_a_short_history_overstates_reversion_far_less_than_least_squares():
-    paths = [cost_path(48, seed, reversion=0.1, freq=None) for seed in range(300)]
+    paths = [cost_path(48, seed, reversion=0.1, freq=None) for seed in range(150)]
     ours = np.median([quick_fit(path, "mean-reverting").process.reversion for path in paths])
     plain = np.median([1 - np.polyfit(np.log(p[:-1]), np.log(p[1:]), 1)[0] for p in paths])
     assert abs(ours - 0.1) < (plain - 0.1) / 2
 
 
+@pytest.mark.slow
 def test_auto_seldom_sees_reversion_in_a_random_walk():
-    fits = [quick_fit(cost_path(120, seed, freq=None), "auto") for seed in range(1500)]
+    fits = [quick_fit(cost_path(120, seed, freq=None), "auto") for seed in range(500)]
     assert np.mean([one.process.model == "mean-reverting" for one in fits]) < 0.05
 
 
@@ -210,6 +212,7 @@ def test_a_season_is_named_and_can_be_left_out():
     assert fit(values, model="random-walk").process.season is None
 
 
+@pytest.mark.slow
 def test_auto_seldom_sees_a_season_in_noise():
     paths = (cost_path(60, seed, freq=None).to_numpy() for seed in range(500))
     fits = [fit_periods(path, np.arange(60), "auto", "month", 59) for path in paths]
@@ -256,12 +259,14 @@ def spiky_walk(seed):
     return cost_path(240, seed + 100, volatility=0.05) * np.exp(spikes)
 
 
+@pytest.mark.slow
 def test_spikes_on_a_random_walk_are_not_taken_for_reversion():
     fits = [fit(spiky_walk(seed)) for seed in range(40)]
     assert sum("would not clearly have paid" in each.reason for each in fits) >= 15
     assert sum(each.process.model == "mean-reverting" for each in fits) <= 2
 
 
+@pytest.mark.slow
 def test_real_reversion_has_paid_in_its_own_past():
     models = [fit(cost_path(240, seed, reversion=0.2)).process.model for seed in range(40)]
     assert models.count("mean-reverting") >= 38

@@ -26,6 +26,7 @@ SALES, COSTS = weekly_sales(0)
         (SALES[:10], "a curve needs 12"),
     ],
 )
+@pytest.mark.slow
 def test_no_curve_is_given_without_evidence_and_fixed_demand_is_offered(sales, why):
     fit = fit_demand(sales)
     assert why in fit.no_curve

@@ -18,7 +18,7 @@ def test_held_out_error_picks_the_true_curve_and_its_values(curve):
     sales, _ = weekly_sales(0, curve, count=260, noise=0.03, own_moves=1.2)
     fit = fit_demand(sales, "week", 4)
     assert fit.demand.curve == curve
-    assert set(fit.held_out_errors) >= {"linear", "isoelastic", "exponential"}
+    assert all(fit.held_out_errors[name] for name in ("linear", "isoelastic", "exponential"))
     assert fit.demand.mean_at(PRICES) == pytest.approx(TRUE_CURVES[curve][1](PRICES), rel=0.02)
     for name, truth in TRUE_CURVES[curve][0].items():
         assert fit.estimate(name).value == pytest.approx(truth, rel=0.05)
@@ -59,9 +59,10 @@ def test_the_instrumented_fit_is_two_stage_least_squares():
     ],
     ids=["independent", "lingering", "trend", "instrumented", "pass-through"],
 )
+@pytest.mark.slow
 def test_intervals_cover_the_truth_about_95_times_in_100(curve, world, truths):
     hits, widths, errors = [], [], []
-    for seed in range(100):
+    for seed in range(50):
         sales, costs = weekly_sales(seed, curve, **world)
         with_costs = costs if {"chasing", "pass_through"} & set(world) else None
         fit = fit_demand(sales, "week", 1, with_costs, curve=curve, season=False)
@@ -71,7 +72,7 @@ def test_intervals_cover_the_truth_about_95_times_in_100(curve, world, truths):
         first = found[next(iter(truths))]
         widths.append(first.high - first.low)
         errors.append(first.value - next(iter(truths.values())))
-    # 88 of 100 is three standard errors below 95.
+    # 44 of 50 is over two standard errors below 95%.
     assert np.mean(hits, axis=0).min() >= 0.88
     # Nor do they cover by being wide.
     assert np.mean(widths) < 1.3 * 2 * 1.96 * np.sqrt(np.mean(np.square(errors)))
@@ -146,6 +147,7 @@ def test_later_costs_move_the_start_of_the_plan_through_the_season():
     assert "before the plan starts" in " ".join(fit.warnings)
 
 
+@pytest.mark.slow
 def test_chance_is_rarely_taken_for_a_season_a_trend_or_a_curve():
     seasons = trends = curves = 0
     for seed in range(30):

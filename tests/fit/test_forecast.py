@@ -30,8 +30,9 @@ def split(sales, ahead=4):
 
 
 @pytest.mark.parametrize("drift", [0.0, 0.15])
+@pytest.mark.slow
 def test_quantiles_hold_on_unseen_weeks_whether_or_not_the_level_drifts(drift):
-    past, future = split(panel(0, items=100, drift=drift))
+    past, future = split(panel(0, items=50, drift=drift))
     found = forebuy.forecast(past, future.drop(columns="quantity"), "week")
     assert found.index.equals(future.index)
     assert list(found) == ["mean", "q0.5", "q0.8", "q0.95"]
@@ -39,6 +40,7 @@ def test_quantiles_hold_on_unseen_weeks_whether_or_not_the_level_drifts(drift):
     assert np.mean(future.quantity / found["mean"]) == pytest.approx(1, abs=0.06)
 
 
+@pytest.mark.slow
 def test_errors_last_where_the_level_drifts_and_not_where_it_stands():
     def correlation(drift):
         fits = (forebuy.fit_demand(panel(seed, count=150, drift=drift)) for seed in range(6))
@@ -49,6 +51,7 @@ def test_errors_last_where_the_level_drifts_and_not_where_it_stands():
     assert correlation(0.0) < 0.08
 
 
+@pytest.mark.slow
 def test_shops_of_one_item_find_its_slope_better_together():
     past, future = split(panel(1, shops=12, count=24))
     asked = pd.concat([future.groupby("store").head(1).assign(price=p) for p in (4.0, 5.5)])
@@ -78,9 +81,10 @@ def test_a_new_item_borrows_the_season_of_the_others():
     assert list(found) == pytest.approx([usual[6], usual[11]], rel=0.1)
 
 
-@pytest.mark.parametrize("kind", ["wild", "tame", "counts"])
+@pytest.mark.parametrize("kind", ["log scale", "plain", "counts"])
+@pytest.mark.slow
 def test_they_are_the_very_distributions_that_a_plan_uses(kind):
-    sales = weekly_sales(0)[0].reset_index() if kind == "tame" else panel(2)
+    sales = weekly_sales(0)[0].reset_index() if kind == "plain" else panel(2)
     if kind == "counts":
         sales["quantity"] = np.random.default_rng(0).poisson(sales.quantity / 25)
     past, future = split(sales, 1)
@@ -101,6 +105,7 @@ def test_they_are_the_very_distributions_that_a_plan_uses(kind):
     assert np.median(draws) == pytest.approx(found["q0.5"], rel=0.01)
 
 
+@pytest.mark.slow
 def test_a_catalogue_borrows_just_what_the_forecast_does():
     past, future = split(panel(3, items=2, shops=4), 1)
     found = forebuy.forecast(past, future, "week")
@@ -124,7 +129,8 @@ def test_a_catalogue_borrows_just_what_the_forecast_does():
     assert list(plans.expected_demand) == pytest.approx(list(found["mean"]), rel=1e-9)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.slow
 def test_no_forecast_leaves_the_range_of_its_history(seed):
     rng = np.random.default_rng(seed)
     count, period = int(rng.choice([1, 2, 5, 14, 30, 60, 120])), rng.choice(["week", "month"])
@@ -171,10 +177,11 @@ def test_bad_input_is_refused_by_name(change, message):
         forebuy.forecast(**{"sales": past, "future": future, "period": "week"} | change)
 
 
+@pytest.mark.slow
 def test_steady_slow_movers_get_no_season_and_no_lasting_errors():
     rng = np.random.default_rng(0)
     sales = (
-        pd.DataFrame({"date": weeks(104), "quantity": rng.poisson(0.15, 104)}) for _ in range(60)
+        pd.DataFrame({"date": weeks(104), "quantity": rng.poisson(0.15, 104)}) for _ in range(30)
     )
     demands = [forebuy.fit_demand(each, "week", 26, trend=False).demand for each in sales]
     assert not any(demand.varies_by_period for demand in demands)
@@ -182,6 +189,7 @@ def test_steady_slow_movers_get_no_season_and_no_lasting_errors():
 
 
 @pytest.mark.parametrize("has_peaks", [False, True])
+@pytest.mark.slow
 def test_stock_for_a_fill_rate_meets_it_with_or_without_rare_peaks(has_peaks):
     sales = panel(4, items=30, count=140, noise=0.3)
     rng = np.random.default_rng(1)

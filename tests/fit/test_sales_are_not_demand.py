@@ -40,6 +40,7 @@ def test_one_sale_or_a_short_history_gets_a_sober_forecast_and_a_warning(sold, m
 
 
 @pytest.mark.parametrize("column", ["Stock on hand", "Opening stock", "Sold out", "In stock"])
+@pytest.mark.slow
 def test_demand_is_seen_through_an_empty_shelf(column):
     price, wanted = isoelastic(3)
     supply = np.where(np.arange(120) % 9 == 4, 0, 120)
@@ -109,6 +110,7 @@ def test_promotions_that_have_faded_no_longer_set_the_curve():
     assert fit.demand.mean_at(1.5) < 150
 
 
+@pytest.mark.slow
 def test_the_fit_reports_its_own_held_out_periods_without_having_seen_them():
     price, wanted = isoelastic(3)
     sales = pd.DataFrame({"date": weeks(120), "quantity": wanted, "price": price})

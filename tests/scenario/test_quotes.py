@@ -172,3 +172,9 @@ def test_quotes_travel_in_an_archive_and_take_the_volatility_of_a_history(tmp_pa
     (tmp_path / "quotes.csv").write_text(PLAIN)
     (tmp_path / "plain.toml").write_text(scenario_text(TABLES))
     assert tmp_path / "quotes.csv" in load_scenario(tmp_path / "plain.toml").inputs
+
+
+def test_a_date_that_was_left_long_before_the_quotes_is_warned_of():
+    (warning,) = quoted(PLAIN, {"now.date": dt.date(2026, 1, 5)}).warnings
+    assert "2026-01-05, but the nearest quote is Jan 27" in warning
+    assert warning.endswith("take out now.date.")

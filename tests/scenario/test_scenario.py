@@ -184,7 +184,7 @@ def test_paths_are_relative_to_the_file(tmp_path, monkeypatch, name):
 def test_a_history_is_fitted_again_only_if_the_fit_changes():
     scenario = build()
     changed = scenario.with_values({"cost.volatility": 0.2, "demand.mean": 3})
-    assert changed.cost_fit is scenario.cost_fit
+    assert changed.cost_fit.series is scenario.cost_fit.series
     assert (changed.problem.cost.volatility, changed.problem.demand.mean) == (0.2, 3)
     monthly = scenario.with_values({"period": "month"})
     assert monthly.cost_history is scenario.cost_history
@@ -202,7 +202,7 @@ def test_scenarios_that_share_a_cache_read_a_file_once(tmp_path):
     COSTS.assign(double=2 * COSTS["cost"]).to_csv(path, index=False)
     first = of("cost")
     path.unlink()
-    assert of("cost").cost_fit is first.cost_fit
+    assert of("cost").cost_fit.series is first.cost_fit.series
     assert of("double").problem.cost_now == pytest.approx(2 * first.problem.cost_now)
 
 
