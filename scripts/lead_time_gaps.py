@@ -1,4 +1,4 @@
-"""Measure how far near-best policies are from the optimum, for docs/method.md.
+"""Measure how far heuristic policies are from the optimum, for docs/method.md.
 
 python scripts/lead_time_gaps.py [near] [lost-sales] [dual-sourcing] [--paths N] [--every K]
 

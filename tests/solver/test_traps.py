@@ -143,6 +143,9 @@ def test_a_tolerance_out_of_reach_is_reported_with_the_error_reached(monkeypatch
     policy = solve(reference_problem(), tolerance=1e-7)
     assert not policy.converged
     assert "could not reach the tolerance" in policy.warnings[0]
+    (message,) = policy.to_dict()["messages"]
+    assert message["code"] == "solver_accuracy.tolerance_missed"
+    assert message["facts"] == {"error": policy.error_estimate, "allowed": policy.allowed_error}
     assert abs(policy.expected_profit - 2526.24) <= policy.error_estimate + 2.2e-3
 
 

@@ -65,9 +65,8 @@ def solve_like(policy: Policy, problem: Problem, own_grids: bool = False) -> Pol
     result with `solve`.
     """
     solved, target, old = problem.with_lasting_errors(), problem.stock.target, policy._answers
-    if position_suffices(solved) != policy.optimal or (not target) != (
-        not policy.problem.stock.target
-    ):
+    is_alike = (not target) == (not policy.problem.stock.target)
+    if position_suffices(solved) != policy.optimal or not is_alike:
         return _solve(problem, policy.tolerance)
     if target is None:
         return Policy(problem, old.repeat(solved, own_grids), policy.tolerance)

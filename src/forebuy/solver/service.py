@@ -24,6 +24,13 @@ class Shortfalls(NamedTuple):
     units: float
     standard_error: float
 
+    @classmethod
+    def estimate(cls, totals: Array, periods: float, units: Array) -> Shortfalls:
+        """From each batch's `units`, and the `totals` unmet, demanded and fully served."""
+        unmet, demand, met = totals.tolist()
+        service = Service(1 - unmet / demand if demand else 1.0, met / periods if periods else 1.0)
+        return cls(service, float(units.mean()), standard_error(units))
+
 
 def stratified(seed: int, shape: tuple[int, ...], count: int) -> Array:
     """Uniform shares, with one in each of `count` equal slices along a last axis."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,9 @@ from forebuy.errors import InputError
 from forebuy.model import Array, Problem
 from forebuy.model.base import LARGEST_NUMBER
 from forebuy.solver.kernels.layouts import Indices
+
+CostBatch = tuple[Indices, Indices, Array]
+"""The indices of some states by ascending cost, the group of each, and each group's cost."""
 
 
 class States(NamedTuple):
@@ -24,6 +28,10 @@ class States(NamedTuple):
     def take(self, which: np.ndarray) -> States:
         """Some of the states."""
         return States(*(field[which] for field in self))
+
+    def singly(self) -> Iterator[States]:
+        """Each state alone."""
+        return (self.take(np.array([index])) for index in range(len(self.cost)))
 
 
 class Region(NamedTuple):
@@ -57,11 +65,8 @@ def checked_states(
         cause = "stock cannot be negative when unmet demand is lost"
         raise InputError(cause, "Give 0 or more.", "inventory")
     due, shape = np.atleast_1d(due), costs.shape
-    for name, own in (
-        ("inventory", stock.shape),
-        ("on_order", due.shape[:-1]),
-        ("last_price", last.shape),
-    ):
+    shapes = {"inventory": stock.shape, "on_order": due.shape[:-1], "last_price": last.shape}
+    for name, own in shapes.items():
         try:
             shape = np.broadcast_shapes(shape, own)
         except ValueError:
@@ -100,9 +105,14 @@ def checked_period(problem: Problem, period: int) -> int:
     return int(period)
 
 
+def todays_state(problem: Problem) -> States:
+    """The problem's own state."""
+    return checked_states(problem, 0, None, None)[0]
+
+
 def is_today(problem: Problem, state: States, period: int) -> bool:
     """Whether the one `state` is the problem's own."""
-    today = checked_states(problem, 0, None, None)[0]
+    today = todays_state(problem)
     width = max(state.on_order.shape[1], today.on_order.shape[1])
 
     def flat(one: States) -> list[float]:
@@ -112,8 +122,17 @@ def is_today(problem: Problem, state: States, period: int) -> bool:
     return period == 0 and flat(state) == flat(today)
 
 
-def cost_groups(costs: Array, most: int | None) -> tuple[Indices, Indices, Array]:
-    """An order that sorts the states by cost, the group of each in that order, and its cost."""
+def cost_batches(costs: Array, most: int | None, at_once: int) -> Iterator[CostBatch]:
+    """States grouped by cost, in batches of `at_once` groups. Near costs merge into `most`."""
+    if not len(costs):
+        return
+    order, levels, level_costs = _cost_groups(costs, most)
+    for first in range(0, len(level_costs), at_once):
+        batch = slice(*np.searchsorted(levels, [first, first + at_once]))
+        yield order[batch], levels[batch] - first, level_costs[first : first + at_once]
+
+
+def _cost_groups(costs: Array, most: int | None) -> CostBatch:
     order = np.argsort(costs)
     ascending = costs[order]
     starts = np.append(True, ascending[1:] != ascending[:-1])

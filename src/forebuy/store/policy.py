@@ -17,16 +17,18 @@ import numpy as np
 from forebuy import __version__
 from forebuy.errors import InputError
 from forebuy.files.toml import read_start
+from forebuy.messages import Mention, Message, Text
 from forebuy.model import Problem
 from forebuy.solver import Policy
 from forebuy.store.atomic import check_output, write_atomically
 from forebuy.store.formats import check_format
+from forebuy.store.legacy import upgrade_policy
 
 FORMAT = 1
 MAX_BYTES = 2**30
 
 _HEADER = "forebuy_policy"
-_SAVE_AGAIN = "Save it again with `forebuy plan SCENARIO --save FILE`."
+_SAVE_AGAIN = Text("Save it again with ", Mention("command", "plan", "SCENARIO --save FILE"), ".")
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 
@@ -43,13 +45,17 @@ class SavedPolicy:
         """Store it in `path`, whole or not at all."""
         if (forward := self.policy.problem.forward) and forward.price is not None:
             cause = "a pre-order price that is a Python function cannot be saved"
-            raise InputError(cause, "Use cost_ratio and premium instead.", "forward.price")
+            remedy = Text("Use ", Mention("key", "cost_ratio"), " and premium instead.")
+            raise InputError(cause, remedy, "forward.price")
+        # TRANSITIONAL: plain strings pass until every fit gives messages.
+        messages = [m if isinstance(m, Message) else Message.from_stored(m) for m in self.warnings]
         header = {
             "format": FORMAT,
             "written_by": f"forebuy {__version__}",
             "problem": self.policy.problem.to_dict(),
             "cost_reason": self.cost_reason,
-            "warnings": self.warnings,
+            "warnings": self.warnings,  # For releases that know no messages.
+            "messages": [message.to_stored() for message in messages],
         }
         text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         arrays: dict[str, Any] = {_HEADER: text, **self.policy.to_arrays()}
@@ -65,8 +71,10 @@ class SavedPolicy:
             raise InputError("this is not a saved policy", _SAVE_AGAIN, file=str(path))
         try:
             header, arrays = _read_members(path)
+            upgrade_policy(header, arrays)
             policy = Policy.from_arrays(Problem(**header["problem"]), arrays)
-            return cls(policy, str(header["cost_reason"]), tuple(map(str, header["warnings"])))
+            warnings = tuple(map(Message.from_stored, header["messages"]))
+            return cls(policy, str(header["cost_reason"]), warnings)
         except InputError as error:
             raise error.in_file(path) from None
         except (*_UNREADABLE, KeyError, TypeError, MemoryError):

@@ -69,19 +69,15 @@ class PeriodView:
             worth = (high - low) / (end - start)
         orders = (slow, quick) if self.timing.slow == "spot" else (quick, slow)
         offsets = self.offsets[levels]
-        return StateOutcome(
-            *orders, price, demand, value - bills + offsets, offsets, worth, at_edge
-        )
+        value = value - bills + offsets
+        return StateOutcome(*orders, price, demand, value, offsets, worth, at_edge)
 
     def choices(self, levels: Indices, position: Array, last_price: Array) -> tuple[Array, ...]:
         """Each state's row, position after the spot step, pre-order and mean demand, untrimmed."""
         rows = self._rows(levels, position, last_price)[0]
         quick, demand, _ = self._buy_and_price(rows, position)
         stock = position + self.timing.delivery(self.period) + quick
-        slow = (
-            self._preorder(rows, demand, stock - demand) if self.stage.can_preorder else 0 * quick
-        )
-        return rows.astype(float), stock, slow, demand
+        return rows.astype(float), stock, self._preorder(rows, demand, stock - demand), demand
 
     def worth_of_orders(self, position: Array, last_price: Array, quantities: Array) -> Array:
         """What one state is worth after each spot order, but for a constant."""
@@ -90,17 +86,13 @@ class PeriodView:
         if self.timing.slow != "spot":
             at = (position + quantities) / step + self.grid.zero + stage.spot.start[rows]
             return self._price_at(rows, at)[1]
-        demand, noise, lines = (
-            self._buy_and_price(row, position)[1],
-            stage.menu.noise,
-            stage.menu.lines,
-        )
+        noise, lines = stage.menu.noise, stage.menu.lines
+        demand = self._buy_and_price(row, position)[1]
         below, above, share = self.lines_beside(row, demand)
         line = int((above if share[0] > 0.5 else below)[0])
         demand_node = lines.demand_node[line]
-        left = (
-            position + self.timing.delivery(self.period) - lines.follows * demand
-        ) / step - lines.anchor[line]
+        left = position + self.timing.delivery(self.period) - lines.follows * demand
+        left = left / step - lines.anchor[line]
         left = left - noise.least[demand_node] - np.arange(noise.taps[demand_node])
         left = np.maximum(left, 0.0) if stage.loses_sales else left
         at = left + quantities[:, None] / step + self.grid.zero + stage.arriving
@@ -143,25 +135,20 @@ class PeriodView:
         quick_room, slow_room = timing.room(period)
         if self._list_price_holds:
             # Theorem 4a is exact where the grid is only close. The safety stock stays as found.
-            change = (
-                list_demand(problem, self.stage.costs * rule.tiers[0].share, period)[rows] - demand
-            )
-            leeway = np.minimum(
-                quick - rule.smallest, np.minimum(rule.largest, quick_room - stock) - quick
-            )
+            listed = list_demand(problem, self.stage.costs * rule.tiers[0].share, period)[rows]
+            change, most = listed - demand, np.minimum(rule.largest, quick_room - stock)
+            leeway = np.minimum(quick - rule.smallest, most - quick)
             change *= (abs(change) < step) & (leeway > abs(change) + 1e-6 * step)
             quick, demand = quick + change, demand + change
         price = self._price(rows, demand, cost)
         demand = problem.demand.mean_at(price, cost, period)
         quick = rule.trim(quick, _free(quick_room, stock), 1e-7 * step)
 
-        safety, slow = stock + quick - demand, np.zeros(len(rows))
+        safety = stock + quick - demand
         left = np.maximum(safety, 0.0) if problem.loses_sales else safety
+        slow = self._preorder(rows, demand, safety)
         if self.stage.can_preorder:
-            wanted = self._preorder(rows, demand, safety)
-            slow = timing.rule(timing.slow, period).trim(
-                wanted, _free(slow_room, left), 1e-7 * step
-            )
+            slow = timing.rule(timing.slow, period).trim(slow, _free(slow_room, left), 1e-7 * step)
         top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * step
         bought_up_to = stock + quick - self.stage.menu.origin[rows] * step
         at_edge = ((quick > 0) & (bought_up_to > top)) | ((slow > 0) & (left + slow > top))
@@ -176,9 +163,7 @@ class PeriodView:
         if problem.price and (ladder := problem.price.ladder) is not None:
             offered = self.stage.menu.offers.demand[rows] * self.grid.step
             return np.asarray(ladder[::-1][abs(offered - demand[:, None]).argmin(axis=1)])
-        price = np.minimum(
-            np.maximum(problem.demand.price_for(demand, cost, period), cheapest), dearest
-        )
+        price = np.clip(problem.demand.price_for(demand, cost, period), cheapest, dearest)
         for exact in (problem.list_price(cost, period), cheapest, dearest):
             price = np.where(abs(price - exact) <= 1e-10 * exact, exact, price)
         return price
@@ -214,7 +199,7 @@ class PeriodView:
         lines, cells = self.stage.menu.lines, demand / self.grid.step
         if len(lines.row) == len(self.stage.menu.origin):
             return rows, rows, np.zeros(len(rows))
-        # Squeezed below 1, the means order the lines within each row.
+        # One sorted key for all rows: the row, plus the mean mapped into [0, 1).
         keys, wanted = lines.row + lines.mean / (1 + lines.mean), rows + cells / (1 + cells)
         first, end = np.searchsorted(lines.row, rows), np.searchsorted(lines.row, rows, "right")
         above = np.minimum(np.maximum(np.searchsorted(keys, wanted), first + 1), end - 1)
@@ -224,12 +209,14 @@ class PeriodView:
 
     def _preorder(self, rows: Indices, demand: Array, safety: Array) -> Array:
         """The pre-order, from the noise of the demand nodes on both sides of `demand`."""
+        if not self.stage.can_preorder:
+            return np.zeros(len(rows))
         below, above, share = self.lines_beside(rows, demand)
         if below is above:
             return self._preorder_on(rows, safety)
         lines, step, orders = self.stage.menu.lines, self.grid.step, []
         for line in (below, above):
-            # Single units are followed at a given stock.
+            # In whole units, lines are compared at the same stock, not the same safety stock.
             moved = (1 - lines.follows) * (demand - lines.mean[line] * step)
             order, found = np.argsort(line, kind="stable"), np.empty(len(rows))
             found[order] = self._preorder_on(line[order], (safety + moved)[order])
@@ -241,21 +228,13 @@ class PeriodView:
         """The pre-order if the noise is that of each `line`."""
         menu, preorder, grid = self.stage.menu, self.stage.preorder, self.grid
         lines, noise = menu.lines, menu.noise
-        at = (
-            safety / grid.step
-            + grid.zero
-            + ((1 - lines.follows) * (lines.mean - lines.anchor))[line]
-        )
-        cells, _ = choose_orders(
-            self.continuation.expected, preorder, preorder.no_maximisers, line, at
-        )
+        expected, maximisers = self.continuation.expected, preorder.no_maximisers
+        unanchored = (1 - lines.follows) * (lines.mean - lines.anchor)
+        at = safety / grid.step + grid.zero + unanchored[line]
+        cells, _ = choose_orders(expected, preorder, maximisers, line, at)
         if self.stage.loses_sales:
-            last = (
-                np.minimum(grid.zero + noise.least + noise.taps, grid.nodes)[
-                    lines.demand_node[line]
-                ]
-                - 1
-            )
+            ends = np.minimum(grid.zero + noise.least + noise.taps, grid.nodes)
+            last = ends[lines.demand_node[line]] - 1
             near, table = np.clip(at, 0, last), self.continuation.stockout_orders
             below, above = table[line, near.astype(int)], table[line, np.ceil(near).astype(int)]
             cells = np.where(at <= last, self._blend(below, above, near % 1, 2.0), cells)

@@ -101,22 +101,19 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
 
 
 def _endless(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:
-    problem, grid, first_steady = (
-        stages.lattice.problem,
-        stages.grid,
-        stages.lattice.timing.first_steady,
-    )
+    problem, grid = stages.lattice.problem, stages.grid
+    first_steady = stages.lattice.timing.first_steady
     stage = stages.at_levels(first_steady)
     levels = stage.costs
+    # The stage's chances are discounted already, unless the average is wanted.
     discount = _ALMOST_ONE if problem.maximises_average else 1.0
     visits = np.linalg.inv(np.eye(len(levels)) - discount * stage.chances)
     if problem.maximises_average:
         visits /= visits.sum(axis=1, keepdims=True)
     likely = abs(visits[region.holds_cost(levels)])
 
-    table = np.outer(
-        stage.by_row(_backlog_cost(stage, discount)), np.minimum(grid.stock / grid.step, 0.0)
-    )
+    backlog = np.minimum(grid.stock / grid.step, 0.0)
+    table = np.outer(stage.by_row(_backlog_cost(stage, discount)), backlog)
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
         middle, half_width = change_bounds(improved, table, len(levels), stage.lowest_node)

@@ -10,6 +10,7 @@ import numpy as np
 
 from forebuy.errors import InputError, OutOfRangeError
 from forebuy.messages.figures import number
+from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.price import is_change
 from forebuy.solver.answers import Accuracy, StateOutcome, StockProfile, Wanted
@@ -20,7 +21,13 @@ from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.service import measure_service
 from forebuy.solver.exact.stages.committed import charges_before_arrival
 from forebuy.solver.service import Shortfalls
-from forebuy.solver.states import Region, States, checked_states, cost_groups, is_today
+from forebuy.solver.states import (
+    Region,
+    States,
+    cost_batches,
+    is_today,
+    todays_state,
+)
 
 _MOST_EXTENSIONS = 10
 _MOST_VARIANTS = 64
@@ -55,7 +62,7 @@ class ExactPolicy:
 
     @cached_property
     def _shortfalls_today(self) -> Shortfalls:
-        return measure_service(self.solution.values, checked_states(self.problem, 0, None, None)[0])
+        return measure_service(self.solution.values, todays_state(self.problem))
 
     def outlook(self) -> Shortfalls:
         return self._shortfalls_today
@@ -71,7 +78,7 @@ class ExactPolicy:
         return measure_service(solution.values, state, period)
 
     def order_values(self, quantities: Array) -> Array:
-        today, region = checked_states(self.problem, 0, None, None)[0], self.solution.region
+        today, region = todays_state(self.problem), self.solution.region
         position = np.array([self._timing.position_now])
 
         def added(solution: Solution, start: float) -> Array:
@@ -79,10 +86,8 @@ class ExactPolicy:
             worth = view.worth_of_orders(position, today.last_price, np.append(start, quantities))
             return np.asarray(worth[1:] - worth[0])
 
-        found, covered = (
-            added(self.solution, 0.0),
-            quantities <= self.solution.values.grid.top - position,
-        )
+        found = added(self.solution, 0.0)
+        covered = quantities <= self.solution.values.grid.top - position
         if covered.all() or not self._can_extend:
             return found
         # Orders beyond the grid are far from the best, so a rough solution prices the excess.
@@ -135,9 +140,8 @@ class ExactPolicy:
         if len(prices) and problem.price:
             last, which = np.unique(states.last_price, return_inverse=True)
             low, high = problem.price_bounds(last)
-            is_new = (
-                is_change(prices, last[:, None]).all(axis=1) & (last >= low) & (last <= high)
-            )[which]
+            off_ladder = is_change(prices, last[:, None]).all(axis=1)
+            is_new = (off_ladder & (last >= low) & (last <= high))[which]
             keys[is_new, 0], differs = states.last_price[is_new], differs | is_new
         yield self, np.flatnonzero(~differs)
         if not differs.any():
@@ -147,10 +151,8 @@ class ExactPolicy:
             cause = "the policy was not solved for this last price, or for such late open orders"
             raise OutOfRangeError(cause, _PLAN_AGAIN)
         for index, (price, *late) in enumerate(distinct.tolist()):
-            yield (
-                self._variant(price, [0.0] * (period + lag) + late),
-                np.flatnonzero(differs)[which == index],
-            )
+            variant = self._variant(price, [0.0] * (period + lag) + late)
+            yield variant, np.flatnonzero(differs)[which == index]
 
     def _variant(self, last_price: float, on_order: list[float]) -> ExactPolicy:
         key = (last_price, *on_order)
@@ -163,18 +165,15 @@ class ExactPolicy:
         return self._variants[key]
 
     def _extending(self, states: States, period: int, exact: bool, with_worth: bool) -> Array:
-        position, costs = (
-            self._timing.position(period, states.inventory, states.on_order),
-            states.cost,
-        )
-        solution, unanswered = self.solution, np.arange(len(costs))
+        """The outcomes, as an array. The region is widened until it holds them all."""
+        position = self._timing.position(period, states.inventory, states.on_order)
+        solution, costs, unanswered = self.solution, states.cost, np.arange(len(position))
         result = np.empty((len(StateOutcome._fields), len(costs)))
         for _ in range(_MOST_EXTENSIONS):
             covered = self._covers(solution.region, position[unanswered], costs[unanswered])
             inside = unanswered[covered]
-            found = _answer(
-                solution.values, states.take(inside), position[inside], period, exact, with_worth
-            )
+            some = states.take(inside), position[inside]
+            found = _answer(solution.values, *some, period, exact, with_worth)
             result[:, inside] = found
             unanswered = np.concatenate([unanswered[~covered], inside[found.at_edge > 0]])
             if not len(unanswered):
@@ -206,8 +205,8 @@ class ExactPolicy:
         wider = refine(self.problem, self._tolerance, region)
         converged = self.solution.error <= self.solution.allowed_error
         if converged and wider.error > _NOTABLE_MISS * wider.allowed_error:
-            warning = inaccuracy_warning(Accuracy(wider.error, wider.allowed_error))
-            warnings.warn(f"Far from today's state: {warning}", stacklevel=6)
+            missed = SolverAccuracy.tolerance_missed(error=wider.error, allowed=wider.allowed_error)
+            warnings.warn(SolverAccuracy.far_state(message=missed), stacklevel=6)
         return wider
 
     def region(self, period: int = 0) -> Region:
@@ -228,28 +227,15 @@ class ExactPolicy:
         )
 
 
-def inaccuracy_warning(accuracy: Accuracy) -> str:
-    """What to say of a solution that missed its tolerance."""
-    return (
-        "The solver could not reach the tolerance within its limits: the profit may be off by "
-        f"{number(accuracy.error, 2)}, where {number(accuracy.allowed, 2)} was asked for."
-    )
-
-
 def _answer(
     values: Values, states: States, position: Array, period: int, exact: bool, with_worth: bool
 ) -> StateOutcome:
     """The outcome in each state. All must lie within the solved region."""
     result = np.empty((len(StateOutcome._fields), len(position)))
-    if not len(position):
-        return StateOutcome(*result)
-    order, levels, level_costs = cost_groups(states.cost, None if exact else _COSTS_AT_ONCE)
     at_once = min(_COSTS_AT_ONCE, max(_ROWS_AT_ONCE // max(len(values.stages.prices), 1), 1))
-    for first in range(0, len(level_costs), at_once):
-        view = PeriodView(values, level_costs[first : first + at_once], period, fine=exact)
-        batch = slice(*np.searchsorted(levels, [first, first + at_once]))
-        which, level = order[batch], levels[batch] - first
-        some = states.take(which)
+    groups = None if exact else _COSTS_AT_ONCE
+    for which, level, costs in cost_batches(states.cost, groups, at_once):
+        view, some = PeriodView(values, costs, period, fine=exact), states.take(which)
         outcome = view.outcome(level, position[which], some.last_price, some.cost, with_worth)
         if view.timing.lag:
             outcome = _less_early_charges(view, outcome, some, level, with_worth)
@@ -260,6 +246,7 @@ def _answer(
 def _less_early_charges(
     view: PeriodView, outcome: StateOutcome, states: States, levels: np.ndarray, with_worth: bool
 ) -> StateOutcome:
+    """`outcome` less what each state pays before an order can arrive."""
     there = view.timing.in_hand_by(view.period, states.inventory, states.on_order)
     asked = view.stages, view.period, view.stage.costs[levels]
     charges, worth = charges_before_arrival(*asked, there), outcome.stock_worth

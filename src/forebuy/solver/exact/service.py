@@ -12,12 +12,10 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values
-from forebuy.solver.exact.stages.carrying import shortage_ahead
 from forebuy.solver.exact.stages.committed import shortages_before_arrival
 from forebuy.solver.exact.stages.weights import running_chances, running_noise
-from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.layouts import Indices
-from forebuy.solver.service import Service, Shortfalls, standard_error, stratified
+from forebuy.solver.service import Shortfalls, stratified
 from forebuy.solver.states import States
 
 _BATCHES = 4
@@ -39,56 +37,41 @@ def measure_service(values: Values, state: States, period: int = 0) -> Shortfall
     level, last_price, totals = np.zeros(count, np.int64), np.repeat(state.last_price, count), []
     fine = _FINE_CELLS_IN_AN_SD * values.grid.step > values.stages.noise.typical[1]
     view, key = PeriodView(values, state.cost, period, fine), None
-    early = shortages_before_arrival(
-        view.stages, period, timing.in_hand_by(period, state.inventory, state.on_order)
-    )
+    in_hand = timing.in_hand_by(period, state.inventory, state.on_order)
+    early = shortages_before_arrival(view.stages, period, in_hand)
     for ahead in range(periods):
         now = period + ahead
-        if ahead and key != (
-            key := (values.lattice.representative(now), id(values.in_period(now + 1)[0]))
-        ):
-            view = PeriodView(values, None, now, fine)
+        stage_key = values.lattice.representative(now), id(values.in_period(now + 1)[0])
+        if ahead and stage_key != key:
+            view, key = PeriodView(values, None, now, fine), stage_key
         order = np.argsort(level, kind="stable")
         found = np.empty((4, count))
         found[:, order] = view.choices(level[order], position[order], last_price[order])
         rows, stock, slow, demand = found[0].astype(np.int64), *found[1:]
         short, unmet, met, left_over = _one_period(view, rows, stock, demand, draws[ahead])
-        totals.append(
-            [short, unmet, met, np.full(count, timing.mean_demand(now + lag)) if lag else demand]
-        )
+        demand = np.full(count, timing.mean_demand(now + lag)) if lag else demand
+        totals.append([short, unmet, demand, met])
         position = left_over + slow + timing.arriving(now)
         prices = view.stages.prices
         last_price = prices[rows % len(prices)] if len(prices) else last_price
         level = _draw(running_chances(view.stage.chances), level, draws[ahead, 2])
 
     by_batch = np.reshape(totals, (periods, 4, _BATCHES, _PATHS)).mean(axis=3)
-    money, counted = (
-        discount ** (lag + np.arange(periods)),
-        np.arange(periods) + lag >= problem.quickest_lead_time,
-    )
+    money = discount ** (lag + np.arange(periods))
+    counted = np.arange(periods) + lag >= problem.quickest_lead_time
+    before = sum(discount**k * float(short[0]) for k, short in enumerate(early))
     if problem.periods is None or left > periods:
         # The settled periods stand for all later ones.
-        settled = np.arange(periods) >= settling
+        counted = np.arange(periods) >= settling
         rest = math.inf if problem.periods is None else left - periods
-        later = (
-            rest if discount == 1 else money[-1] * discount * (1 - discount**rest) / (1 - discount)
-        )
-        money = (
-            settled / settled.sum()
-            if problem.maximises_average
-            else money + later * settled / settled.sum()
-        )
-        counted = settled
-    before = sum(discount**k * float(short[0]) for k, short in enumerate(early)) * (
-        not problem.maximises_average
-    )
-    units = before + money @ by_batch[:, 0]
-    _, unmet, met, demand = by_batch[counted].sum(axis=0).mean(axis=1)
-    service = Service(
-        float(1 - unmet / demand) if demand else 1.0,
-        float(met / counted.sum()) if counted.any() else 1.0,
-    )
-    return Shortfalls(service, float(units.mean()), standard_error(units))
+        if discount != 1:
+            rest = money[-1] * discount * (1 - discount**rest) / (1 - discount)
+        if problem.maximises_average:
+            before, money = 0.0, counted / counted.sum()
+        else:
+            money = money + rest * counted / counted.sum()
+    sums = by_batch[counted].sum(axis=0).mean(axis=1)
+    return Shortfalls.estimate(sums[1:], int(counted.sum()), before + money @ by_batch[:, 0])
 
 
 def _one_period(
@@ -101,35 +84,22 @@ def _one_period(
     demand_node = menu.lines.demand_node[line]
     safety = stock - menu.lines.follows * demand - menu.lines.anchor[line] * grid.step
     at = safety / grid.step + grid.zero
-    curves = [
-        short
-        for _, short in shortage_ahead(
-            view.stages.lattice, grid, view.stages.noise, view.period, menu.noise
-        )
-    ]
+    curves = [short for _, short in view.stages.shortage_ahead(view.period, menu.noise)]
 
     def short_at(curve: Array, at: Array) -> Array:
-        return (
-            np.maximum(-values_at(-curve, np.minimum(demand_node, len(curve) - 1), at), 0.0)
-            * grid.step
-        )
+        return view.stages.shortage_at(curve, np.minimum(demand_node, len(curve) - 1), at)
 
     in_units = problem.demand.whole_units
     # A certain demand that is just met is no shortage, whatever rounding does.
     low, high = (0.0, 1 / grid.step) if in_units else (1e-5, 1 / 64)
     short = short_at(curves[-1], at)
-    chance = (
-        (short_at(curves[-1], at + low) - short_at(curves[-1], at + high))
-        / (high - low)
-        / grid.step
-    )
+    saved = short_at(curves[-1], at + low) - short_at(curves[-1], at + high)
+    chance = saved / (high - low) / grid.step
     waiting = np.maximum(-stock, 0.0)
     if lag:
         waiting = short_at(curves[-2], at + view.timing.anchor(view.period + lag) / grid.step)
-    noise = menu.noise
-    left = safety - grid.step * (
-        noise.least[demand_node] + _draw(running_noise(noise), demand_node, draws[1])
-    )
+    drawn = _draw(running_noise(menu.noise), demand_node, draws[1])
+    left = safety - grid.step * (menu.noise.least[demand_node] + drawn)
     left = np.maximum(left, 0.0) if problem.loses_sales else left
     return short, np.maximum(short - waiting, 0.0), 1 - np.clip(chance, 0, 1), left
 

@@ -17,6 +17,8 @@ from forebuy.solver.exact.stages.stage import Stages
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.states import Region
 
+SAVE_AGAIN = "Save it again from the scenario."
+
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
     """The tables of all stored periods are stacked, earliest first."""
@@ -38,7 +40,7 @@ def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Sol
         return _restore(problem, arrays)
     except (KeyError, TypeError, ValueError, OverflowError) as error:
         cause = f"the stored policy does not fit its problem ({error})"
-        raise InputError(cause, "Save it again from the scenario.") from None
+        raise InputError(cause, SAVE_AGAIN) from None
 
 
 def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Solution, float]:
@@ -62,11 +64,8 @@ def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Soluti
     last = problem.periods or lattice.timing.first_steady
     ends = np.cumsum([stages.rows(period) for period in range(first, last + 1)])
     _require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
-    _require(
-        offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else bool(problem.periods),
-        "offsets",
-    )
-    _require(not first or lattice.stationary, "offsets")
+    fits = offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else bool(problem.periods)
+    _require(fits and (not first or lattice.stationary), "offsets")
     values = Values(stages, np.split(stacked, ends[:-1]), first, offsets)
 
     tolerance, error, allowed_error = numbers("accuracy", 1).tolist()

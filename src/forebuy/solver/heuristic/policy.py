@@ -20,11 +20,11 @@ from forebuy.messages.figures import number
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.solver.answers import Accuracy, StateOutcome, StockProfile, Wanted
-from forebuy.solver.exact.accuracy.refinement import Solution, repeat
+from forebuy.solver.exact.accuracy.refinement import repeat
 from forebuy.solver.exact.stages.cost_lattice import likely_costs
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.heuristic import storage
-from forebuy.solver.heuristic.relaxations import ChannelRole, roles, solve_relaxation
+from forebuy.solver.heuristic.relaxations import roles, solve_relaxations
 from forebuy.solver.heuristic.rollout import (
     HeuristicRollout,
     HorizonTables,
@@ -39,9 +39,16 @@ from forebuy.solver.heuristic.tuning import Tuning, tune
 from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.period_tables import PeriodTables
 from forebuy.solver.service import Shortfalls
-from forebuy.solver.states import Region, States, checked_states, cost_groups, is_today
+from forebuy.solver.states import (
+    Region,
+    States,
+    checked_states,
+    cost_batches,
+    is_today,
+    todays_state,
+)
 
-# From this tolerance on, tuning and measuring take a fifth of the futures.
+# From this tolerance on, tuning and measuring take a fifth of the paths.
 _ROUGH_TOLERANCE = 1e-3
 _MEASURED_STEPS, _ROUGH_STEPS = 400_000, 80_000
 _MEASURING_SEED = 100
@@ -55,15 +62,9 @@ class HeuristicPolicy:
 
     optimal = False
 
-    def __init__(
-        self,
-        cache: TableCache,
-        tolerance: float,
-        tuning: Tuning | None = None,
-        can_extend: bool = True,
-    ) -> None:
-        self.problem, self._cache, self._can_extend = cache.problem, cache, can_extend
-        self._wider, self._today = cache, checked_states(cache.problem, 0, None, None)[0]
+    def __init__(self, cache: TableCache, tolerance: float, tuning: Tuning | None = None) -> None:
+        self.problem, self._cache, self._can_extend = cache.problem, cache, True
+        self._wider, self._today = cache, todays_state(cache.problem)
         self._tolerance, self._is_rough = tolerance, tolerance >= _ROUGH_TOLERANCE
         self._latest: tuple[object, PeriodTables] | None = None
         self._tuning = tuning or tune(self._horizon, self._is_rough)
@@ -72,24 +73,19 @@ class HeuristicPolicy:
     def solve(cls, problem: Problem, tolerance: float) -> HeuristicPolicy:
         """Solve the relaxations, and tune the corrections."""
         both = roles(problem)
-        relaxations = tuple(role and solve_relaxation(problem, role, tolerance) for role in both)
+        relaxations = solve_relaxations(problem, both, tolerance)
         return cls(TableCache(problem, both, relaxations), tolerance)
 
     def repeat(self, problem: Problem, own_grids: bool = False) -> HeuristicPolicy:
         both, own, tolerance = roles(problem), self._cache, self._tolerance
         if [role and role[:2] for role in both] != [role and role[:2] for role in own.roles]:
             return self.solve(problem, tolerance)
-
-        def relaxation(role: ChannelRole, old: Solution) -> Solution:
-            return (
-                solve_relaxation(problem, role, tolerance)
-                if own_grids
-                else repeat(old, role.relaxation)
-            )
-
-        pairs = zip(both, own.relaxations, strict=True)
-        relaxations = tuple(role and old and relaxation(role, old) for role, old in pairs)
-        return HeuristicPolicy(TableCache(problem, both, relaxations), tolerance, self._tuning)
+        if own_grids:
+            solved = solve_relaxations(problem, both, tolerance)
+        else:
+            pairs = zip(both, own.relaxations, strict=True)
+            solved = tuple(role and old and repeat(old, role.relaxation) for role, old in pairs)
+        return HeuristicPolicy(TableCache(problem, both, solved), tolerance, self._tuning)
 
     @cached_property
     def _horizon(self) -> HorizonTables:
@@ -125,40 +121,28 @@ class HeuristicPolicy:
         return self._simulated(state, period).shortfalls
 
     def region(self) -> Region:
-        tops = [
-            relaxation.region.highest_stock for relaxation in self._cache.relaxations if relaxation
-        ]
-        in_transit = self._cache.longest * float(list_demand(self.problem, self._today.cost, 0)[0])
-        highest = max(
-            max(tops, default=0.0) + in_transit,
-            self._today.inventory[0] + self._today.on_order.sum(),
-        )
-        lowest = (
-            0.0 if self.problem.loses_sales else min(self._today.inventory[0], 0.0) - in_transit
-        )
+        today, cache = self._today, self._cache
+        top = max((solution.region.highest_stock for solution in cache.solved), default=0.0)
+        in_transit = cache.longest * float(list_demand(self.problem, today.cost, 0)[0])
+        highest = max(top + in_transit, today.inventory[0] + today.on_order.sum())
+        lowest = 0.0 if self.problem.loses_sales else min(today.inventory[0], 0.0) - in_transit
         return Region(float(lowest), float(highest), *likely_costs(self.problem))
 
     def answer(self, states: States, period: int, exact: bool, wanted: Wanted) -> StateOutcome:
-        found = np.full((len(StateOutcome._fields), len(states.cost)), np.nan)
-        outcome = StateOutcome(*found)
+        outcome = StateOutcome(*np.full((len(StateOutcome._fields), len(states.cost)), np.nan))
         if not len(states.cost):
             return outcome
         if wanted == "relative_value" and self.problem.periods is None:
             outcome.value[:] = self._settled_value(states)
         elif wanted in ("value", "relative_value"):
-            each = (states.take(np.array([index])) for index in range(len(states.cost)))
-            outcome.value[:] = outcome.average[:] = [
-                self._simulated(state, period).profit for state in each
-            ]
+            profits = [self._simulated(state, period).profit for state in states.singly()]
+            outcome.value[:] = outcome.average[:] = profits
         else:
-            cache = self._covering(states.cost)
-            order, levels, costs = cost_groups(states.cost, None if exact else _COSTS_AT_ONCE)
-            for first in range(0, len(costs), _COSTS_AT_ONCE):
-                batch = slice(*np.searchsorted(levels, [first, first + _COSTS_AT_ONCE]))
-                some = costs[first : first + _COSTS_AT_ONCE], levels[batch] - first
-                decided = self._decide(cache, states.take(order[batch]), *some, period)
+            cache, groups = self._covering(states.cost), None if exact else _COSTS_AT_ONCE
+            for which, levels, costs in cost_batches(states.cost, groups, _COSTS_AT_ONCE):
+                decided = self._decide(cache, states.take(which), costs, levels, period)
                 for field, values in zip((*outcome[:4], outcome.stock_worth), decided, strict=True):
-                    field[order[batch]] = values
+                    field[which] = values
         return outcome
 
     def _tables(self, cache: TableCache, costs: Array, period: int, states: States) -> PeriodTables:
@@ -176,20 +160,16 @@ class HeuristicPolicy:
         price = tables.menu.price[levels, column.astype(int)]
         if not (problem.price and (problem.price.is_sticky or problem.price.step)):
             # A state's own cost may differ a little from that of its level.
-            price = (
-                price
-                + problem.list_price(states.cost, period)
-                - problem.list_price(costs, period)[levels]
-            )
+            assumed = problem.list_price(costs, period)[levels]
+            price = price + problem.list_price(states.cost, period) - assumed
             price = np.clip(price, *problem.price_bounds(states.cost, period))
         orders = {"spot": np.zeros(len(levels)), "forward": np.zeros(len(levels))}
         for role, supplier, order in zip(cache.roles, tables[:2], placed, strict=True):
             if role:
                 state = states.inventory, states.cost, price, states.on_order, orders["spot"]
                 room = room_on_arrival(problem, role.channel, period, *state)
-                orders[role.channel] = problem.order_rule(role.channel, period).trim(
-                    order, room, 1e-7 * supplier.step
-                )
+                rule = problem.order_rule(role.channel, period)
+                orders[role.channel] = rule.trim(order, room, 1e-7 * supplier.step)
         return *orders.values(), price, problem.demand.mean_at(price, states.cost, period), worth
 
     def _settled_value(self, states: States) -> Array:
@@ -199,45 +179,37 @@ class HeuristicPolicy:
         extra: Array = states.cost * (stock - simulated.settled_stock)
         if problem.maximises_average:
             return extra
-        order, levels, costs = cost_groups(states.cost, _COSTS_AT_ONCE)
-        extra[order] += expected_margins(self._cache, costs, 0)[levels]
+        for which, levels, costs in cost_batches(states.cost, _COSTS_AT_ONCE, _COSTS_AT_ONCE):
+            extra[which] += expected_margins(self._cache, costs, 0)[levels]
         return extra + simulated.settled_gap / (1 - problem.discount_factor)
 
     def _covering(self, costs: Array) -> TableCache:
         """A cache whose relaxations reach these costs."""
         problem, cache = self.problem, self._wider
         low, high = float(costs.min()), float(costs.max())
-        reach = [
-            relaxation.values.lattice.continuous_levels
-            for relaxation in cache.relaxations
-            if relaxation
-        ]
-        if not isinstance(problem.cost, ContinuousCost) or all(
-            r[min(2, len(r) - 1)] <= low and high <= r[-min(3, len(r))] for r in reach
-        ):
+        reach = [solution.values.lattice.continuous_levels for solution in cache.solved]
+        # The two outermost levels on each side are too coarse to answer from.
+        holds = (r[min(2, len(r) - 1)] <= low and high <= r[-min(3, len(r))] for r in reach)
+        if not isinstance(problem.cost, ContinuousCost) or all(holds):
             return cache
         if not self._can_extend:
             cause = f"this policy was not solved for costs of {number(low)} to {number(high)}"
             raise OutOfRangeError(cause, "Plan from the scenario again, with this cost as today's.")
         likely = likely_costs(problem)
         wider = min(low / 1.5, likely[0]), max(1.5 * high, likely[1])
-        relaxations = tuple(
-            role and solve_relaxation(problem, role, self._tolerance, wider) for role in cache.roles
-        )
+        relaxations = solve_relaxations(problem, cache.roles, self._tolerance, wider)
         self._wider = TableCache(problem, cache.roles, relaxations, wider)
         return self._wider
 
     def order_values(self, quantities: Array) -> Array:
         cache, today = self._cache, self._today
-        channel = next(
-            (k for k, role in enumerate(cache.roles) if role and role.channel == "spot"), None
-        )
-        if channel is None:
+        names = [role and role.channel for role in cache.roles]
+        if "spot" not in names:
             return np.zeros(len(quantities))
-        tables = self._tables(cache, today.cost, 0, today)
+        channel, tables = names.index("spot"), self._tables(cache, today.cost, 0, today)
         choices, projected = choose(tables, self._tuning.corrections, start_of(cache, today))
         supplier = tables.slow if channel else tables.quick
-        row = tables.menu.next_price[0, int(choices[0, 2])] * self.problem.price_is_sticky
+        row = tables.menu.next_price[0, int(choices[0, 2])] if self.problem.price_is_sticky else 0
         at = (projected[channel] + np.append(0.0, quantities)) / supplier.step + supplier.zero[row]
         worth = values_at(supplier.worth, np.full(len(at), row), at)
         return np.asarray(worth[1:] - worth[0])
@@ -257,11 +229,8 @@ class HeuristicPolicy:
             found = self.answer(states, period, True, "decisions")
             return StateOutcome(*(field.reshape(stock.shape) for field in found))
 
-        return StockProfile(
-            at,
-            np.full(len(costs), region.lowest_stock),
-            region.highest_stock + 2 * usual[:, 0] * slots,
-        )
+        highest = region.highest_stock + 2 * usual[:, 0] * slots
+        return StockProfile(at, np.full(len(costs), region.lowest_stock), highest)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         simulated = self._simulated_today
@@ -275,6 +244,7 @@ class HeuristicPolicy:
     ) -> HeuristicPolicy:
         """What `to_arrays` gave. It never solves."""
         cache, tuning, simulated = storage.from_arrays(problem, arrays)
-        answers = cls(cache, tolerance, tuning, can_extend=False)
+        answers = cls(cache, tolerance, tuning)
+        answers._can_extend = False
         answers._simulated_today = answers._sampled = simulated
         return answers

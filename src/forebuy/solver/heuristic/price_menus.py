@@ -62,46 +62,31 @@ class PriceMenus:
             base = self._anchors(mean)
         else:
             own_sd = problem.demand.sd_at(means, period)[demand_node]
-            stretch = np.where(
-                own_sd > 0, np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150), 1
-            )
-            base, cell = mean, self._grid.step * stretch
-        holding, penalty = carrying_costs(problem, costs, period)
+            stretch = np.maximum(sd, 1e-9 * own_sd) / np.maximum(own_sd, 1e-150)
+            base, cell = mean, self._grid.step * np.where(own_sd > 0, stretch, 1)
         demand = prices, mean, sd, base, cell, demand_node, list_column
-        menu = PriceMenu(
-            *demand,
-            costs,
-            holding,
-            penalty,
-            problem.loses_sales,
-            _NOTHING,
-            list_column,
-            _NOTHING,
-            demand_node,
-        )
-        neg_loss = -noise.short
+        rates = costs, *carrying_costs(problem, costs, period), problem.loses_sales
+        menu = PriceMenu(*demand, *rates, _NOTHING, list_column, _NOTHING, demand_node)
         return menu, Transitions(
-            neg_loss,
-            all_curvatures(neg_loss),
-            self._grid.zero,
-            running_noise(noise),
-            noise.least,
-            self.unit,
-            running_chances(moves),
+            neg_loss=-noise.short,
+            curvatures=all_curvatures(-noise.short),
+            zero=self._grid.zero,
+            up_to=running_noise(noise),
+            least=noise.least,
+            unit=self.unit,
+            moves=running_chances(moves),
         )
 
     def samples(self, period: int, steps: int) -> Array:
         """A Latin hypercube of standardised noise: a row for each of `steps`, a column a path."""
         key = self._noise.key(period), steps
         if key not in self._samples:
-            means = np.array([self._mean])
-            noise = self._noise_at(means, period)
+            noise = self._noise_at(np.array([self._mean]), period)
             chances = np.diff(running_noise(noise)[0], prepend=0.0)
             cells = np.arange(len(chances)) - chances @ np.arange(len(chances))
             edges = np.linspace(0, 1, SAMPLE_PATHS + 1)
-            sums = np.interp(
-                edges, np.append(0, np.cumsum(chances)), np.append(0, np.cumsum(chances * cells))
-            )
+            partial_means = np.append(0, np.cumsum(chances * cells))
+            sums = np.interp(edges, np.append(0, np.cumsum(chances)), partial_means)
             outcomes = np.diff(sums) * SAMPLE_PATHS * self._grid.step
             sd = float(self._problem.demand.sd_at(self._mean, period))
             self._samples[key] = (outcomes / (sd or 1.0))[_permutations(steps)]
@@ -110,35 +95,26 @@ class PriceMenus:
     def _prices(self, costs: Array, period: int) -> tuple[Array, Indices]:
         problem = self._problem
         listed = problem.list_price(costs, period)[:, None]
-        ladder = (
-            self.sticky_prices
-            if len(self.sticky_prices)
-            else problem.price and problem.price.ladder
-        )
+        sticky = self.sticky_prices
+        ladder = sticky if len(sticky) else problem.price and problem.price.ladder
         if isinstance(ladder, np.ndarray):
             return np.tile(ladder, (len(costs), 1)), abs(ladder - listed).argmin(axis=1)
         if not problem.price_is_free:
             return listed.copy(), np.zeros(len(costs), np.int64)
-        demand, (cheapest, dearest) = (
-            list_demand(problem, costs, period),
-            problem.price_bounds(costs, period),
-        )
+        demand = list_demand(problem, costs, period)
+        cheapest, dearest = problem.price_bounds(costs, period)
         most = np.maximum(3 * demand, self._mean)
         low = np.clip(problem.demand.price_for(most, costs, period), cheapest, listed[:, 0])
         high = np.clip(problem.demand.price_for(demand / 20, costs, period), listed[:, 0], dearest)
-        sides = (
-            listed + (low[:, None] - listed) * _AWAY[::-1],
-            listed + (high[:, None] - listed) * _AWAY,
-        )
-        return np.hstack([sides[0], listed, sides[1]]), np.full(len(costs), len(_AWAY))
+        below = listed + (low[:, None] - listed) * _AWAY[::-1]
+        above = listed + (high[:, None] - listed) * _AWAY
+        return np.hstack([below, listed, above]), np.full(len(costs), len(_AWAY))
 
     def _demand_nodes(self, mean: Array, period: int) -> tuple[Array, Indices, DiscreteNoise]:
         """The demand nodes, the index of the one that serves each `mean`, and their noise."""
-        demand = self._problem.demand
-        if not self._in_units and (
-            demand.noise is None or not noise_depends_on_price(self._problem)
-        ):
-            # This noise has the same shape at every mean.
+        problem = self._problem
+        has_one_shape = problem.demand.noise is None or not noise_depends_on_price(problem)
+        if has_one_shape and not self._in_units:
             means = np.array([self._mean])
             return means, np.zeros(mean.shape, np.int64), self._noise_at(means, period)
         mean = np.minimum(mean, 6 * self._noise.typical[0])
@@ -186,19 +162,13 @@ def _listed_unit(problem: Problem) -> float:
 @lru_cache(maxsize=128)
 def _permutations(steps: int) -> Indices:
     """A permutation of the paths for each period, chosen to correlate little with earlier ones."""
+    paths, middle = np.arange(SAMPLE_PATHS), (SAMPLE_PATHS - 1) / 2
     if steps <= 1:
-        return np.arange(SAMPLE_PATHS)[None]
+        return paths[None]
     earlier = _permutations(steps - 1)
-    candidates = np.random.default_rng(steps).permuted(
-        np.tile(np.arange(SAMPLE_PATHS), (400, 1)), axis=1
-    )
-    sums = (
-        np.cumsum(earlier[::-1] - (SAMPLE_PATHS - 1) / 2, axis=0)
-        / np.sqrt(np.arange(1, steps))[:, None]
-    )
+    candidates = np.random.default_rng(steps).permuted(np.tile(paths, (400, 1)), axis=1)
+    sums = np.cumsum(earlier[::-1] - middle, axis=0) / np.sqrt(np.arange(1, steps))[:, None]
     shapes = np.vstack([sums, abs(sums) - abs(sums).mean(axis=1, keepdims=True)])
-    centred = candidates - (SAMPLE_PATHS - 1) / 2
-    likeness = sum(
-        ((form @ shapes.T) ** 2).sum(axis=1) for form in (centred, math.sqrt(2) * abs(centred))
-    )
+    forms = candidates - middle, math.sqrt(2) * abs(candidates - middle)
+    likeness = sum(((form @ shapes.T) ** 2).sum(axis=1) for form in forms)
     return np.vstack([earlier, candidates[np.argmin(likeness)]])

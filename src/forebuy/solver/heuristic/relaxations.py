@@ -32,7 +32,11 @@ class ChannelRole(NamedTuple):
     relaxation: Problem
 
 
-def roles(problem: Problem) -> tuple[ChannelRole | None, ChannelRole | None]:
+Roles = tuple[ChannelRole | None, ChannelRole | None]
+Solutions = tuple[Solution | None, ...]
+
+
+def roles(problem: Problem) -> Roles:
     """The quick channel and the slow one. A single channel counts as slow if it has a lead time."""
     leads = {name: getattr(problem.lead_times, name) for name in problem.open_channels}
     leads = {name: lead for name, lead in leads.items() if lead < (problem.periods or math.inf)}
@@ -41,23 +45,24 @@ def roles(problem: Problem) -> tuple[ChannelRole | None, ChannelRole | None]:
     quick = names.pop() if names else None
 
     def role(name: ChannelName | None, shift: int) -> ChannelRole | None:
-        return (
-            ChannelRole(name, leads[name], _shifted(problem, leads[name] + shift, quick, slow))
-            if name
-            else None
-        )
+        if name is None:
+            return None
+        return ChannelRole(name, leads[name], _shifted(problem, leads[name] + shift, quick, slow))
 
     return role(quick, 0), role(slow, -1)
 
 
-def solve_relaxation(
-    problem: Problem, role: ChannelRole, tolerance: float, costs: tuple[float, float] | None = None
-) -> Solution:
-    """The relaxation's solution, on a grid that holds the safety stock of the whole lead time."""
-    typical, sd = NoiseDiscretiser(problem).typical
-    highest = 2 * typical + 4 * sd * math.sqrt(role.lead_time)
-    region = Region(0.0, highest, *(costs or likely_costs(problem)))
-    return refine(role.relaxation, max(tolerance, _RELAXATION_TOLERANCE), region)
+def solve_relaxations(
+    problem: Problem, both: Roles, tolerance: float, costs: tuple[float, float] | None = None
+) -> Solutions:
+    """Each role's relaxation, solved on a grid that holds its lead time's safety stock."""
+    (typical, sd), costs = NoiseDiscretiser(problem).typical, costs or likely_costs(problem)
+
+    def solve(role: ChannelRole) -> Solution:
+        region = Region(0.0, 2 * typical + 4 * sd * math.sqrt(role.lead_time), *costs)
+        return refine(role.relaxation, max(tolerance, _RELAXATION_TOLERANCE), region)
+
+    return tuple(role and solve(role) for role in both)
 
 
 def _shifted(
@@ -65,27 +70,18 @@ def _shifted(
 ) -> Problem:
     """`problem` with demand `shift` periods earlier, `quick` as spot and `slow` as pre-order."""
     periods, leads = problem.periods and problem.periods - shift, problem.lead_times
-    changes: dict[str, Any] = {
-        "horizon": periods or "endless",
-        "spot": Spot(enabled=False),
-        "forward": None,
-    }
+    changes: dict[str, Any] = {"horizon": periods or "endless", "forward": None}
     changes["now"] = problem.now.replace(inventory=0.0, on_order=None, cost=problem.cost_now)
-    for name, later in (
-        ("cost", 0),
-        ("demand", shift),
-        ("price", shift),
-        ("stock", shift),
-        ("contract", shift),
-    ):
+    for name in ("cost", "demand", "price", "stock", "contract"):
         if (part := getattr(problem, name)) is not None:
-            changes[name] = _moved(part, later, periods)
+            changes[name] = _moved(part, 0 if name == "cost" else shift, periods)
+    changes["spot"] = Spot(enabled=False)
     if quick:
         changes["spot"] = _channel(problem, problem.spot, shift - leads.spot, periods)
     if slow:
         lead_time = getattr(leads, slow)
         terms = dict(_channel(problem, problem.open_channels[slow], shift + 1 - lead_time, periods))
-        # It is paid for earlier than the relaxation thinks.
+        # The real order is paid for earlier than the relaxation's pre-order.
         early = problem.discount_factor ** (1 - lead_time + leads.spot * bool(quick))
         forward = Forward(**terms)
         if (price := forward.price) is not None:

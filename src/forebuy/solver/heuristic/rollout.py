@@ -15,7 +15,7 @@ from forebuy.solver.heuristic.tables import TableCache, with_bills
 from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
 from forebuy.solver.kernels.projection import FEATURES, PeakCache, new_peak_cache, new_scratch
 from forebuy.solver.kernels.rollout import roll_out
-from forebuy.solver.service import Service, Shortfalls, standard_error, stratified
+from forebuy.solver.service import Shortfalls, standard_error, stratified
 from forebuy.solver.states import States
 
 UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
@@ -23,6 +23,8 @@ UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
 
 _BATCHES = 8
 _ENDLESS_PERIODS = 400
+
+_Ready = tuple[PeriodTables, tuple[PeakCache, PeakCache]]
 
 
 class SimulatedValue(NamedTuple):
@@ -50,9 +52,7 @@ class HorizonTables:
 
     def __init__(self, cache: TableCache, state: States, period: int) -> None:
         self.cache, self.state, problem = cache, state, cache.problem
-        self._ready: tuple[Array, list[tuple[PeriodTables, tuple[PeakCache, PeakCache]]]] | None = (
-            None
-        )
+        self._ready: tuple[Array, list[_Ready]] | None = None
         self.settling = 3 * cache.longest + 20
         count = problem.periods - period if problem.periods else self.settling + _ENDLESS_PERIODS
         if not problem.periods and problem.discount_factor < 0.98:
@@ -60,28 +60,22 @@ class HorizonTables:
         self.periods, self.settling = range(period, period + count), min(self.settling, count // 2)
         self.spans = [(self._tables(state.cost, period), 1)]
         for alike, group in groupby(self.periods[1:], cache.representative):
-            self.spans.append(
-                (self._tables(cache.lattice.levels(max(alike, 1)), alike), len(list(group)))
-            )
-        self.weights, self.margins = (
-            self._weights(),
-            float(expected_margins(cache, state.cost, period)[0]),
-        )
+            levels = cache.lattice.levels(max(alike, 1))
+            self.spans.append((self._tables(levels, alike), len(list(group))))
+        self.weights = self._weights()
+        self.margins = float(expected_margins(cache, state.cost, period)[0])
 
-    def ready(self, spreads: Array) -> list[tuple[PeriodTables, tuple[PeakCache, PeakCache]]]:
+    def ready(self, spreads: Array) -> list[_Ready]:
         """The tables as `roll_out` takes them. Those of the latest `spreads` are kept."""
         if self._ready is None or self._ready[0] is not spreads:
             spans = [self.cache.smoothed(tables, spreads) for tables, _ in self.spans]
             spans[0] = after_last_prices(self.cache, spans[0], self.state.last_price)
-            self._ready = (
-                spreads,
-                [(p, (new_peak_cache(p.quick), new_peak_cache(p.slow))) for p in spans],
-            )
+            self._ready = spreads, list(map(_with_peak_caches, spans))
         return self._ready[1]
 
     def _tables(self, costs: Array, period: int) -> PeriodTables:
         tables = self.cache.tables(costs, period)
-        return tables._replace(income=_plain_income(self.cache, tables, costs, period))
+        return tables._replace(income=tables.income - _margin(self.cache, costs, period))
 
     def _weights(self) -> Array:
         """For each period, the weight of its money and of its service."""
@@ -91,10 +85,10 @@ class HorizonTables:
             counted = ahead >= self.settling
             # The settled periods stand for all later ones.
             later = counted / counted.sum()
-            rest = (
-                1.0 if problem.maximises_average else money[-1] / (1 / problem.discount_factor - 1)
-            )
-            money = money * (not problem.maximises_average) + rest * later
+            if problem.maximises_average:
+                money = later
+            else:
+                money = money + money[-1] / (1 / problem.discount_factor - 1) * later
         return np.column_stack([money, counted]).astype(float)
 
 
@@ -103,12 +97,11 @@ class HeuristicRollout:
 
     def __init__(self, horizon: HorizonTables, spreads: Array, steps: int, seed: int) -> None:
         self._horizon, count = horizon, len(horizon.periods)
-        # Choosing a price takes three looks ahead instead of one.
+        # Choosing a price takes up to three projections instead of one.
         steps //= 2 if horizon.cache.problem.price_is_free else 1
         self._paths = _BATCHES * min(max(steps // count // _BATCHES, 8), 4096)
-        self._draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES).reshape(
-            count, 2, -1
-        )
+        draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES)
+        self._draws = draws.reshape(count, 2, -1)
         self._start = start_of(horizon.cache, horizon.state)
         self._ready = horizon.ready(spreads)
 
@@ -123,23 +116,13 @@ class HeuristicRollout:
             roll_out(*prepared, corrections, paths, *periods, totals, scratch)
         batches = totals.profit.reshape(_BATCHES, -1).mean(axis=1)
         shortages = totals.shortage.reshape(_BATCHES, -1).mean(axis=1)
-        (unmet, demand, met), counted = (
-            totals.service.tolist(),
-            count * float(horizon.weights[:, 1].sum()),
-        )
-        service = Service(1 - unmet / demand if demand else 1.0, met / counted if counted else 1.0)
-        shortfalls = Shortfalls(service, float(shortages.mean()), standard_error(shortages))
+        counted = count * float(horizon.weights[:, 1].sum())
+        shortfalls = Shortfalls.estimate(totals.service, counted, shortages)
         stock = float((paths.stock + paths.on_order.sum(axis=1)).mean())
         gap = float(batches.mean())
         settled = gap * (1 - horizon.cache.problem.discount_factor), stock
-        return SimulatedValue(
-            gap + horizon.margins,
-            standard_error(batches),
-            shortfalls,
-            totals.moments,
-            totals.extremes,
-            *settled,
-        )
+        profit = gap + horizon.margins, standard_error(batches)
+        return SimulatedValue(*profit, shortfalls, totals.moments, totals.extremes, *settled)
 
 
 def choose(
@@ -147,22 +130,18 @@ def choose(
 ) -> tuple[Array, Array]:
     """Each path's `PathTotals.choices`, and the last path's projected inventory levels."""
     totals, scratch = _new_totals(len(paths.level)), new_scratch(tables)
-    prepared = new_peak_cache(tables.quick), new_peak_cache(tables.slow)
-    roll_out(
-        tables, prepared, corrections, paths, np.empty((0, 2, 0)), np.zeros((1, 2)), totals, scratch
-    )
+    no_draws = np.empty((0, 2, 0)), np.zeros((1, 2))
+    roll_out(*_with_peak_caches(tables), corrections, paths, *no_draws, totals, scratch)
     return totals.choices, scratch.projected
 
 
+def _with_peak_caches(tables: PeriodTables) -> _Ready:
+    return tables, (new_peak_cache(tables.quick), new_peak_cache(tables.slow))
+
+
 def _new_totals(paths: int) -> PathTotals:
-    return PathTotals(
-        np.zeros(paths),
-        np.zeros(paths),
-        np.zeros(3),
-        np.zeros((2, FEATURES, FEATURES)),
-        -UNBOUNDED,
-        np.zeros((paths, 4)),
-    )
+    sums = np.zeros(paths), np.zeros(paths), np.zeros(3), np.zeros((2, FEATURES, FEATURES))
+    return PathTotals(*sums, extremes=-UNBOUNDED, choices=np.zeros((paths, 4)))
 
 
 def start_of(cache: TableCache, states: States) -> PathStates:
@@ -184,14 +163,8 @@ def after_last_prices(cache: TableCache, tables: PeriodTables, last_prices: Arra
 
 
 def _margin(cache: TableCache, costs: Array, period: int) -> Array:
-    problem = cache.problem
-    return np.asarray(
-        (problem.list_price(costs, period) - costs) * list_demand(problem, costs, period)
-    )
-
-
-def _plain_income(cache: TableCache, tables: PeriodTables, costs: Array, period: int) -> Array:
-    return np.asarray(tables.income - _margin(cache, costs, period))
+    price = cache.problem.list_price(costs, period)
+    return np.asarray((price - costs) * list_demand(cache.problem, costs, period))
 
 
 def expected_margins(cache: TableCache, costs: Array, period: int) -> Array:
@@ -206,10 +179,7 @@ def expected_margins(cache: TableCache, costs: Array, period: int) -> Array:
     else:
         later = np.zeros(len(lattice.levels(problem.periods)))
         for then in range(problem.periods - 1, period, -1):
-            later = (
-                _margin(cache, lattice.levels(then), then)
-                + discount * lattice.level_chances(then) @ later
-            )
-    return np.asarray(
-        _margin(cache, costs, period) + discount * lattice.chances(costs, period) @ later
-    )
+            margins = _margin(cache, lattice.levels(then), then)
+            later = margins + discount * lattice.level_chances(then) @ later
+    later = discount * lattice.chances(costs, period) @ later
+    return np.asarray(_margin(cache, costs, period) + later)

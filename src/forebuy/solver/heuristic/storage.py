@@ -18,17 +18,13 @@ from forebuy.solver.heuristic.tuning import WEIGHTS, Tuning
 from forebuy.solver.service import Service, Shortfalls
 
 _LARGEST_WEIGHT = 1e6
+_SHAPES = {"spreads": (2,), "weights": (WEIGHTS,), "played": (8,), "seen": UNBOUNDED.shape}
 
 
-def to_arrays(
-    cache: TableCache, tuning: Tuning, simulated: SimulatedValue
-) -> dict[str, np.ndarray]:
+def to_arrays(cache: TableCache, tuning: Tuning, value: SimulatedValue) -> dict[str, np.ndarray]:
     """Each relaxation's arrays are named for its channel."""
-    (service, *units), settled = (
-        simulated.shortfalls,
-        (simulated.settled_gap, simulated.settled_stock),
-    )
-    results = np.array([simulated.profit, simulated.standard_error, *service, *units, *settled])
+    (service, *units), settled = value.shortfalls, (value.settled_gap, value.settled_stock)
+    results = np.array([value.profit, value.standard_error, *service, *units, *settled])
     arrays = {"spreads": tuning.spreads, "weights": tuning.weights, "played": results}
     arrays["seen"] = tuning.extremes
     for channel, relaxation in enumerate(cache.relaxations):
@@ -46,21 +42,14 @@ def from_arrays(
         prefix = f"guide{channel}_"
         own = {name[len(prefix) :]: a for name, a in arrays.items() if name.startswith(prefix)}
         relaxations.append(role and storage.from_arrays(role.relaxation, own)[0])
-    spreads, weights, results = (
-        np.array(arrays.get(name, math.nan), dtype=float)
-        for name in ("spreads", "weights", "played")
-    )
-    fits = (spreads.shape, weights.shape, results.shape) == ((2,), (WEIGHTS,), (8,))
-    extremes = np.array(arrays.get("seen", UNBOUNDED), dtype=float, order="C")
-    fits &= extremes.shape == UNBOUNDED.shape and bool(np.isfinite(extremes).all())
-    if not (fits and abs(np.r_[spreads, weights, 0 * results]).max() < _LARGEST_WEIGHT):
-        cause = "the stored policy does not fit its problem"
-        raise InputError(cause, "Save it again from the scenario.")
+    stored = [np.array(arrays.get(name, math.nan), dtype=float, order="C") for name in _SHAPES]
+    spreads, weights, results, extremes = stored
+    fits = [each.shape for each in stored] == list(_SHAPES.values())
+    fits = fits and all(np.isfinite(each).all() for each in stored)
+    if not (fits and abs(np.append(spreads, weights)).max() < _LARGEST_WEIGHT):
+        raise InputError("the stored policy does not fit its problem", storage.SAVE_AGAIN)
     profit, error, fill_rate, level, units, units_error, gap, stock = results.tolist()
     shortfalls = Shortfalls(Service(fill_rate, level), units, units_error)
     simulated = SimulatedValue(profit, error, shortfalls, np.empty(0), extremes, gap, stock)
-    return (
-        TableCache(problem, both, tuple(relaxations)),
-        Tuning(spreads, weights, extremes),
-        simulated,
-    )
+    cache = TableCache(problem, both, tuple(relaxations))
+    return cache, Tuning(spreads, weights, extremes), simulated

@@ -9,7 +9,6 @@ import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.model.ordering import CLOSED
-from forebuy.solver.exact.accuracy.refinement import Solution
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.recursion import expect_cost
 from forebuy.solver.exact.stages.carrying import carrying_costs
@@ -19,7 +18,7 @@ from forebuy.solver.exact.stages.stage import in_cells
 from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.heuristic.price_menus import PriceMenus
-from forebuy.solver.heuristic.relaxations import ChannelRole
+from forebuy.solver.heuristic.relaxations import Roles, Solutions
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.period_tables import (
     ChannelTables,
@@ -30,16 +29,8 @@ from forebuy.solver.kernels.period_tables import (
 from forebuy.solver.kernels.smoothing import gaussian_smooth
 from forebuy.solver.states import Region
 
-_ABSENT = ChannelTables(
-    -1,
-    np.empty((0, 0)),
-    np.empty(0),
-    1.0,
-    in_cells(CLOSED, 1.0),
-    np.empty(0),
-    np.empty(0),
-    np.empty(0),
-)
+_NONE, _SHUT = np.empty(0), in_cells(CLOSED, 1.0)
+_ABSENT = ChannelTables(-1, np.empty((0, 0)), _NONE, 1.0, _SHUT, _NONE, _NONE, _NONE)
 _PERIODS_KEPT = 256
 _USUAL_COST_MOVE = 0.2
 
@@ -70,22 +61,19 @@ class TableCache:
     def __init__(
         self,
         problem: Problem,
-        roles: tuple[ChannelRole | None, ChannelRole | None],
-        relaxations: tuple[Solution | None, ...],
+        roles: Roles,
+        relaxations: Solutions,
         costs: tuple[float, float] | None = None,
     ) -> None:
         self.problem, self.roles, self.relaxations = problem, roles, relaxations
         region = Region(0.0, 0.0, *(costs or likely_costs(problem)))
         self.lattice = CostLattice(Timing(problem), continuous_levels(problem, region, 1))
-        self.longest = max(
-            max(problem.lead_times if problem.forward else problem.lead_times[:1]), 1
-        )
-        solved = [relaxation.values.stages.prices for relaxation in relaxations if relaxation]
-        prices = (
-            min(solved, key=len)
-            if solved
-            else sticky_prices(problem, StockGrid.over(0, 8, 1, False))
-        )
+        self.longest = max(1, *(problem.lead_times if problem.forward else problem.lead_times[:1]))
+        self.solved = [solution for solution in relaxations if solution]
+        if self.solved:
+            prices = min((solution.values.stages.prices for solution in self.solved), key=len)
+        else:
+            prices = sticky_prices(problem, StockGrid.over(0, 8, 1, False))
         self.menus, self._ahead = PriceMenus(problem, prices), dict[tuple[bytes, int], Array]()
 
     @cached_property
@@ -95,9 +83,7 @@ class TableCache:
             return 0
         if self.problem.periods is None:
             return 2**62
-        first = min(
-            (relaxation.values.first for relaxation in self.relaxations if relaxation), default=0
-        )
+        first = min((solution.values.first for solution in self.solved), default=0)
         return min(first, self.problem.periods - self.longest - 1)
 
     def representative(self, period: int) -> int:
@@ -108,18 +94,15 @@ class TableCache:
         """The tables of `period` at `costs`."""
         problem, chances = self.problem, self.lattice.chances(costs, period)
         menu, noise = self.menus.build(costs, period, chances)
-        quick, slow = (self._supplier(channel, costs, period) for channel in range(2))
+        quick, slow = (self._channel_tables(channel, costs, period) for channel in range(2))
         if len(prices := self.menus.sticky_prices) and problem.price:
-            bills = change_bills(problem.price, prices, prices)
-            menu = with_bills(menu, bills)._replace(
-                future_worth=self._future_worth(costs, period, menu)
-            )
+            menu = with_bills(menu, change_bills(problem.price, prices, prices))
+            menu = menu._replace(future_worth=self._future_worth(costs, period, menu))
             menu = menu._replace(next_price=_next_prices(menu))
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
-        return PeriodTables(
-            quick, slow, self._lead_time_tables(costs, period, quick), menu, noise, income
-        )
+        ahead = self._lead_time_tables(costs, period, quick)
+        return PeriodTables(quick, slow, ahead, menu, noise, income)
 
     def smoothed(self, tables: PeriodTables, spreads: Array) -> PeriodTables:
         """`tables` where the projected stock has these `spreads`, in each channel's scale."""
@@ -131,13 +114,9 @@ class TableCache:
         )
         return tables._replace(quick=quick, slow=slow)
 
-    def _supplier(self, channel: int, costs: Array, period: int) -> ChannelTables:
+    def _channel_tables(self, channel: int, costs: Array, period: int) -> ChannelTables:
         problem, role, relaxation = self.problem, self.roles[channel], self.relaxations[channel]
-        if (
-            role is None
-            or relaxation is None
-            or period + role.lead_time >= (problem.periods or math.inf)
-        ):
+        if not (role and relaxation) or period + role.lead_time >= (problem.periods or math.inf):
             return _ABSENT
         values, arrival = relaxation.values, period + role.lead_time
         grid, timing = values.grid, values.lattice.timing
@@ -159,15 +138,9 @@ class TableCache:
         log_cost = np.log((costs[rows] + 1e-100) / (problem.cost_now + 1e-100)) / _USUAL_COST_MOVE
         terms = in_cells(problem.order_rule(role.channel, period), grid.step)
         terms = terms._replace(lot=terms.lot or self.menus.unit / grid.step)
+        cell_cost = true_cost * grid.step
         return ChannelTables(
-            role.lead_time,
-            worth,
-            zero[own],
-            grid.step,
-            terms,
-            true_cost * grid.step,
-            scale,
-            log_cost,
+            role.lead_time, worth, zero[own], grid.step, terms, cell_cost, scale, log_cost
         )
 
     def _rows(self, costs: int, own_prices: Array) -> tuple[np.ndarray, np.ndarray]:
@@ -181,11 +154,10 @@ class TableCache:
 
     def _future_worth(self, costs: Array, period: int, menu: PriceMenu) -> Array:
         """What each sticky price is worth as the next period's last price."""
-        relaxation = next((relaxation for relaxation in self.relaxations if relaxation), None)
         horizon = self.problem.periods
-        if relaxation is None or period + 1 == horizon:
+        if not self.solved or period + 1 == horizon:
             return np.zeros(menu.price.shape)
-        values, lattice = relaxation.values, relaxation.values.lattice
+        values, lattice = self.solved[0].values, self.solved[0].values.lattice
         # The relaxation is shorter, so it is read as many periods from its end.
         then = max(period + 1 - (horizon or 0) + (lattice.problem.periods or 0), 1)
         table, next_costs = values.in_period(then)[0], lattice.levels(then)
@@ -193,11 +165,8 @@ class TableCache:
         stocked = table[:, values.grid.zero :].reshape(len(next_costs), -1, len(stock))
         best = (stocked - next_costs[:, None, None] * stock).max(axis=2)
         by_price = self.problem.discount_factor * lattice.chances(costs, then - 1) @ best
-        return np.asarray(
-            by_price.ravel()[self._rows(len(costs), values.stages.prices)[1]].reshape(
-                menu.price.shape
-            )
-        )
+        own = self._rows(len(costs), values.stages.prices)[1]
+        return np.asarray(by_price.ravel()[own].reshape(menu.price.shape))
 
     def _lead_time_tables(self, costs: Array, period: int, quick: ChannelTables) -> LeadTimeTables:
         problem, slow = self.problem, self.roles[1]
@@ -208,13 +177,10 @@ class TableCache:
         floor, top_up_cost = np.full(mean.shape, -np.inf), np.zeros(len(mean))
         if (role := self.roles[0]) and quick.lead_time >= 0:
             top_up_cost = quick.unit_cost / quick.step
-            net = quick.worth - quick.unit_cost[:, None] * (1 + 1e-7) * np.arange(
-                quick.worth.shape[1]
-            )
-            safety = (net.argmax(axis=1) - quick.zero) * quick.step - mean[
-                :, min(role.lead_time, count - 1)
-            ]
-            # Stock bought on a bet is no floor for later periods.
+            bill = quick.unit_cost[:, None] * (1 + 1e-7) * np.arange(quick.worth.shape[1])
+            base_stock = ((quick.worth - bill).argmax(axis=1) - quick.zero) * quick.step
+            safety = base_stock - mean[:, min(role.lead_time, count - 1)]
+            # Speculative stock is no part of later periods' base stock.
             safety = np.minimum(safety, 3 * quick.scale)
             for k in range(role.lead_time + 1, count):
                 if problem.order_rule(role.channel, period + k - role.lead_time).is_open:

@@ -15,7 +15,7 @@ from forebuy.solver.kernels.projection import FEATURES
 
 WEIGHTS = 2 * FEATURES + 3
 
-# For each round: the periods that a trial plays in all, and the first step in sds of demand.
+# For each round: the periods that a rollout runs in all, and the first step in sds of demand.
 _ROUNDS = ((16_000, 0.6), (60_000, 0.3))
 _PILOT_STEPS = 8_000
 _MOST_STRIDES = 6
@@ -23,8 +23,8 @@ _LEAST_FEATURE_SD = 0.03
 # Features that nearly repeat each other must not get huge weights that only cancel in usual states.
 _RIDGE = 0.1
 _FIRST_PRICE_WEIGHTS = (1.0, 0.0, 0.7)
-# A direction is not taken if a first step moves the profit by less than this share. Luck would set
-# its weight, and so the orders in states that the futures rarely reach.
+# A direction is not taken if a first step moves the profit by less than this share. Noise would set
+# its weight, and so the orders in states that the paths rarely reach.
 _LEAST_STAKE = 4e-4
 
 
@@ -49,9 +49,7 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     """Search along directions that change the orders independently of each other."""
     cache, weights = horizon.cache, np.append(np.zeros(2 * FEATURES), _FIRST_PRICE_WEIGHTS)
     is_certain = not cache.problem.demand.sd_at(1.0)
-    spreads = np.array(
-        [math.sqrt(role.lead_time) if role and not is_certain else 0.0 for role in cache.roles]
-    )
+    spreads = np.sqrt([role.lead_time if role and not is_certain else 0 for role in cache.roles])
     moments = HeuristicRollout(horizon, spreads, _PILOT_STEPS, 0).run(_corrections(weights)).moments
     spreads = np.sqrt(moments[:, 2, 2] / np.maximum(moments[:, 0, 0], 1))
     directions = None
@@ -72,7 +70,7 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
                 worthwhile.append(direction)
         if not (directions := worthwhile):
             break
-    # The weights say nothing of states that the futures never came near.
+    # The weights say nothing of states that the paths never came near.
     extremes = rollout.run(_corrections(weights)).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
 
@@ -117,5 +115,5 @@ def _along(
         return start, here, stake
     top = start + step * (after - before) / (2 * curvature)
     at_top = earns(top)
-    # A little below the best trial, the parabola knows more than that trial's luck does.
+    # The parabola averages out noise, so its top may be a little below the best trial.
     return (top, at_top, stake) if at_top >= here - curvature / 50 else (start, here, stake)

@@ -12,18 +12,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, quantity
+from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
 from forebuy.solver.answers import Accuracy, PolicyAnswers, Wanted
 from forebuy.solver.exact import storage
-from forebuy.solver.exact.policy import ExactPolicy, inaccuracy_warning
+from forebuy.solver.exact.policy import ExactPolicy
 from forebuy.solver.exact.stages.timing import position_suffices
 from forebuy.solver.heuristic.policy import HeuristicPolicy
 from forebuy.solver.policy.target import PenaltyTrial, Target, next_point_cost, with_shortage_cost
 from forebuy.solver.service import Service, Shortfalls
-from forebuy.solver.states import Region, States, checked_period, checked_states
+from forebuy.solver.states import (
+    Region,
+    States,
+    checked_period,
+    checked_states,
+    todays_state,
+)
 from forebuy.summary import Fact, Result, Summary
 
 if TYPE_CHECKING:
@@ -61,6 +69,7 @@ class Policy(Result):
         self._answers, self.shortage_cost = answers, shortage_cost
         self.problem, self.tolerance, self.optimal = problem, tolerance, answers.optimal
         self.region: Region = answers.region()
+        self._stored_next_point_cost: float | None = None
 
     @cached_property
     def expected_profit(self) -> float:
@@ -69,15 +78,14 @@ class Policy(Result):
 
     @property
     def _shortfalls_today(self) -> Shortfalls:
-        return self._answers.shortfalls(checked_states(self.problem, 0, None, None)[0], 0)
+        return self._answers.shortfalls(todays_state(self.problem), 0)
 
     @cached_property
     def _accuracy(self) -> Accuracy:
         error, allowed = self._answers.accuracy()
         sampling = self.shortage_cost and 2 * self._shortfalls_today.standard_error
-        return Accuracy(
-            error + self.shortage_cost * sampling, allowed + self.shortage_cost * sampling
-        )
+        added = self.shortage_cost * sampling
+        return Accuracy(error + added, allowed + added)
 
     @property
     def error_estimate(self) -> float:
@@ -97,9 +105,12 @@ class Policy(Result):
         )
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
         """What a user of the answer must know about its accuracy."""
-        return () if self.converged else (inaccuracy_warning(self._accuracy),)
+        if self.converged:
+            return ()
+        error, allowed = self._accuracy
+        return (SolverAccuracy.tolerance_missed(error=error, allowed=allowed),)
 
     @property
     def service(self) -> Service:
@@ -112,9 +123,11 @@ class Policy(Result):
         if self.problem.stock.target is None:
             return None
         name, wanted = self.problem.stock.target
-        own = PenaltyTrial(self._answers, self.shortage_cost, getattr(self.service, name))
-        more = next_point_cost(self.problem.with_lasting_errors(), own)
-        return Target(name, wanted, own.achieved, own.achieved >= wanted, own.shortage_cost, more)
+        achieved, more = getattr(self.service, name), self._stored_next_point_cost
+        if more is None:
+            own = PenaltyTrial(self._answers, self.shortage_cost, achieved)
+            more = next_point_cost(self.problem.with_lasting_errors(), own)
+        return Target(name, wanted, achieved, achieved >= wanted, self.shortage_cost, more)
 
     def decide(
         self,
@@ -133,9 +146,8 @@ class Policy(Result):
         if self.optimal and self.problem.stock.capacity is not None:
             spot, forward = _fitted(self.problem, period, states, spot, forward, price)
         safety = _before_spot(self.problem, period, states, price) + spot - demand
-        return Decision(
-            *(_shaped(field, shape) for field in (spot, forward, price, demand, safety))
-        )
+        fields = spot, forward, price, demand, safety
+        return Decision(*(_shaped(field, shape) for field in fields))
 
     def value(
         self,
@@ -198,8 +210,8 @@ class Policy(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """Today's decisions and the expected profit."""
-        accuracy = {"error_estimate": self.error_estimate, "warnings": list(self.warnings)}
-        return vars(self.decide()) | {"expected_profit": self.expected_profit} | accuracy
+        profit = {"expected_profit": self.expected_profit, "error_estimate": self.error_estimate}
+        return vars(self.decide()) | profit | json_keys(warnings=self.warnings)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """The solution as plain arrays of numbers."""
@@ -226,20 +238,13 @@ class Policy(Result):
             tolerance = float(_stored(arrays, "accuracy", 1)[0])
             answers = HeuristicPolicy.from_arrays(solved, arrays, tolerance)
         policy = cls(problem, answers, tolerance, cost)
-        if problem.stock.target:
-            name, wanted = problem.stock.target
-            achieved = getattr(policy.service, name)
-            policy.target = Target(
-                name, wanted, achieved, achieved >= wanted, cost, more if more >= 0 else math.nan
-            )
+        policy._stored_next_point_cost = more if more >= 0 else math.nan
         return policy
 
     def _order_values(self, quantities: ArrayLike) -> Array:
         """What each spot order of today adds to ordering nothing, after paying for it."""
-        sizes, rule = (
-            np.asarray(quantities, dtype=float).ravel(),
-            self.problem.order_rule("spot", 0),
-        )
+        sizes = np.asarray(quantities, dtype=float).ravel()
+        rule = self.problem.order_rule("spot", 0)
         return self._answers.order_values(sizes) - rule.bill(sizes, self.problem.cost_now)
 
     def _field(self, name: Wanted, period: int, exact: bool, *state: ArrayLike | None) -> Any:
@@ -254,16 +259,16 @@ class Policy(Result):
         return _shaped(found, shape)
 
     def _units_short(self, states: States, period: int, name: Wanted) -> Array | float:
+        """The units on which a target's shortage cost was charged, though nobody pays it."""
         # Today's figure stands for every settled state of an endless horizon.
         if self.problem.periods is None and name == "relative_value":
             return self._shortfalls_today.units
-        each = (states.take(np.array([index])) for index in range(len(states.cost)))
-        return np.array([self._answers.shortfalls(state, period).units for state in each])
+        return np.array([self._answers.shortfalls(one, period).units for one in states.singly()])
 
 
 def _stored(arrays: Mapping[str, np.ndarray], name: str, count: int) -> np.ndarray:
     if np.shape(arrays.get(name, ())) != (count,):
-        raise InputError(f"the stored policy lacks its {name}", "Save it again from the scenario.")
+        raise InputError(f"the stored policy lacks its {name}", storage.SAVE_AGAIN)
     return arrays[name]
 
 
@@ -285,9 +290,8 @@ def _before_spot(problem: Problem, period: int, states: States, price: Array) ->
     stock = states.inventory + problem.delivery(period)
     for later in range(period + 1, period + lead_time + 1):
         charged = price if problem.price_is_sticky else problem.list_price(states.cost, later)
-        stock = (
-            stock + problem.delivery(later) - problem.demand.mean_at(charged, states.cost, later)
-        )
+        demand = problem.demand.mean_at(charged, states.cost, later)
+        stock = stock + problem.delivery(later) - demand
     return np.asarray(stock + states.on_order[:, :lead_time].sum(axis=1))
 
 

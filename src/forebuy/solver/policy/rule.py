@@ -5,7 +5,7 @@ At or below `reorder_point`, buy up to `order_up_to`, pre-order `forward_order` 
 without one the two levels are equal, or one whole unit apart. Nothing is pre-ordered from
 `forward_threshold` up. All three levels count stock after the period's contract delivery, with
 all that arrives within the lead time, and are NaN where the channel is never used.
- `stock_worth` is the worth of one more unit in an empty store.
+`stock_worth` is the worth of one more unit in an empty store.
 
 Order limits, lots, and fixed costs on both channels make the policy richer than these thresholds.
 The row then describes the order at the reorder point; `Policy.decide` is always the policy.
@@ -23,7 +23,7 @@ from numpy.typing import ArrayLike
 from forebuy.errors import OutOfRangeError
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.ordering import OrderRule
-from forebuy.solver.answers import PolicyAnswers, StateOutcome
+from forebuy.solver.answers import PolicyAnswers
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.timing import demand_is_given
 from forebuy.solver.states import checked_period, checked_states
@@ -70,39 +70,34 @@ def _checked_costs(answers: PolicyAnswers, costs: ArrayLike) -> Array:
 
 
 def _rule(answers: PolicyAnswers, costs: Array, period: int) -> dict[str, Array]:
-    problem, (outcome, lowest, highest) = answers.problem, answers.profile(costs, period)
+    problem, (at, lowest, highest) = answers.problem, answers.profile(costs, period)
     whole, spot = problem.demand.whole_units, problem.order_rule("spot", period)
     delivery = problem.delivery(period)
 
-    def at(stock: Array, with_worth: bool = False) -> StateOutcome:
-        return outcome(stock, with_worth)
+    def threshold(order: str) -> tuple[Array, Array]:
+        return _threshold(lambda s: getattr(at(s, False), order) > 0, lowest, highest, whole)
 
-    last_spot, reorder_point = _threshold(lambda s: at(s).spot_order > 0, lowest, highest, whole)
-    _, forward_threshold = _threshold(lambda s: at(s).forward_order > 0, lowest, highest, whole)
-
+    last_spot, reorder_point = threshold("spot_order")
+    # Under a base-stock rule, every stock below the reorder point aims at the same level.
+    base_stock = answers.optimal and not _has_batches(spot, whole) and spot.largest == math.inf
+    base_stock &= not problem.price_is_sticky
+    base_stock &= not problem.lead_times.spot or demand_is_given(problem)
     buys = ~np.isnan(last_spot)
-    deep = not _has_batches(spot, whole) and spot.largest == math.inf
-    # Only then does every stock below the reorder point aim at the same level.
-    deep &= not problem.price_is_sticky and (
-        not problem.lead_times.spot or demand_is_given(problem)
-    )
-    deep &= answers.optimal
-    stock = np.where(buys, lowest if deep else last_spot, 0.0)
-    ordering = at(stock[:, None])
+    stock = np.where(buys, lowest if base_stock else last_spot, 0.0)
+    ordering = at(stock[:, None], False)
     order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)
-    if whole:
+    if base_stock and not _has_batches(problem.order_rule("forward", period), whole):
+        reorder_point = order_up_to
+    elif whole:
         reorder_point = last_spot
+    left = order_up_to - ordering.expected_demand[:, 0]
     return {
-        "reorder_point": order_up_to
-        if deep and not _has_batches(problem.order_rule("forward", period), whole)
-        else reorder_point,
+        "reorder_point": reorder_point,
         "order_up_to": order_up_to,
         "forward_order": ordering.forward_order[:, 0],
-        "forward_threshold": forward_threshold,
+        "forward_threshold": threshold("forward_order")[1],
         "list_price": ordering.price[:, 0],
-        "safety_stock": order_up_to
-        - ordering.expected_demand[:, 0]
-        - _later_demand(problem, costs, period),
+        "safety_stock": left - _later_demand(problem, costs, period),
         "stock_worth": at(np.full((len(costs), 1), delivery), True).stock_worth[:, 0],
     }
 

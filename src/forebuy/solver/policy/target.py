@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from operator import attrgetter
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ _HIGHEST_IN_PRICES = 1e4
 # Grids and corrections that were chosen for one shortage cost serve others within this factor.
 _SERVES_WITHIN = 5.0
 _ONE_POINT = 0.01
+_COST = attrgetter("shortage_cost")
 
 
 class Target(NamedTuple):
@@ -45,19 +47,18 @@ class PenaltyTrial(NamedTuple):
 
 def with_shortage_cost(problem: Problem, cost: float) -> Problem:
     """`problem` with a shortage cost in place of its target."""
-    return problem.replace(
-        stock=problem.stock.replace(service_level=None, fill_rate=None, shortage_cost=cost)
-    )
+    stock = problem.stock.replace(service_level=None, fill_rate=None, shortage_cost=cost)
+    return problem.replace(stock=stock)
 
 
 def meet_target(problem: Problem, solve: Callable[[Problem], PolicyAnswers]) -> PenaltyTrial:
     """Solve once at a textbook guess, search from there, and solve again only if it was far off."""
     assert problem.stock.target is not None
     name, wanted = problem.stock.target
-    cost, place = _first_guess(problem, name, wanted), _PenaltyScale(problem)
+    cost, scale = _first_guess(problem, name, wanted), _PenaltyScale(problem)
     for _ in range(3):
         found = search(problem, solve(with_shortage_cost(problem, cost)), cost, wanted)
-        if abs(place.of(found.shortage_cost) - place.of(cost)) < math.log(_SERVES_WITHIN):
+        if abs(scale.of(found.shortage_cost) - scale.of(cost)) < math.log(_SERVES_WITHIN):
             break
         cost = found.shortage_cost
     return found
@@ -123,18 +124,11 @@ def search(problem: Problem, start: PolicyAnswers, cost: float, wanted: float) -
         return _log_odds(trial.achieved) - _log_odds(wanted + close / 3)
 
     for attempt in range(_MOST_TRIALS):
-        tried.append(
-            latest := PenaltyTrial(answers, cost, getattr(answers.outlook().service, name))
-        )
-        met = min(
-            (t for t in tried if t.achieved >= wanted), key=lambda t: t.shortage_cost, default=None
-        )
-        below = [
-            t
-            for t in tried
-            if t.achieved < wanted and (not met or t.shortage_cost < met.shortage_cost)
-        ]
-        missed, here = max(below, key=lambda t: t.shortage_cost, default=None), scale.of(cost)
+        latest = PenaltyTrial(answers, cost, getattr(answers.outlook().service, name))
+        tried.append(latest)
+        met, here = _cheapest(tried, wanted), scale.of(cost)
+        below = (t for t in tried if not met or t.shortage_cost < met.shortage_cost)
+        missed = max(below, key=_COST, default=None)
         if met and (met.achieved <= wanted + close or met.shortage_cost == 0):
             break
         if met and missed:
@@ -156,9 +150,11 @@ def search(problem: Problem, start: PolicyAnswers, cost: float, wanted: float) -
         cost = scale.cost(here)
         answers = start.repeat(with_shortage_cost(problem, cost))
     best = max(trial.achieved for trial in tried)
-    return met or min(
-        (t for t in tried if t.achieved >= best - close / 2), key=lambda t: t.shortage_cost
-    )
+    return met or _cheapest(tried, best - close / 2) or latest
+
+
+def _cheapest(trials: list[PenaltyTrial], service: float) -> PenaltyTrial | None:
+    return min((trial for trial in trials if trial.achieved >= service), key=_COST, default=None)
 
 
 def _log_odds(share: float) -> float:
@@ -175,8 +171,5 @@ def _first_guess(problem: Problem, name: str, wanted: float) -> float:
         normal, scores = NormalDist(), np.linspace(4, -1, 26)
         losses = [normal.pdf(score) - score * normal.cdf(-score) for score in scores.tolist()]
         chance = normal.cdf(float(np.interp((1 - wanted) * mean / sd, losses, scores)))
-    return max(
-        scale.holding * chance / (1 - chance)
-        - scale.margin / (1 if problem.loses_sales else 1 - chance),
-        0.0,
-    )
+    margin = scale.margin if problem.loses_sales else scale.margin / (1 - chance)
+    return max(scale.holding * chance / (1 - chance) - margin, 0.0)

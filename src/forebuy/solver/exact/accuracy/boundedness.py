@@ -7,11 +7,14 @@ import math
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.supply import CHANNELS
 from forebuy.solver.exact.stages.carrying import expected_rates
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.states import Region
+
+_CAPACITY, _MAX_ORDER = Mention("key", "stock.capacity"), Mention("key", "max_order")
 
 
 def check_bounded(lattice: CostLattice, region: Region) -> None:
@@ -48,7 +51,7 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
                 raise InputError(
                     f"profit is unbounded: a unit {how} for {paid[i]:.6g} in period {period} "
                     f"fetches {fetched[i]:.6g} at the end, after holding costs and discounting",
-                    "Lower the salvage ratio, or set stock.capacity or a max_order.",
+                    Text("Lower the salvage ratio, or set ", _CAPACITY, " or a ", _MAX_ORDER, "."),
                     "end.salvage_ratio",
                 )
 
@@ -91,8 +94,8 @@ def _check_average(lattice: CostLattice) -> None:
     least, most = long_run_demand(dearest).max(), long_run_demand(cheapest).min()
     if not problem.loses_sales and least > supply * leeway:
         cause = "supply cannot keep up with demand, so the backlog and its cost grow without end"
-        remedy = "Raise max_order, open a channel, lose unmet demand, or give a discount."
-        raise InputError(cause, remedy, "horizon")
+        others = ", open a channel, lose unmet demand, or give a discount."
+        raise InputError(cause, Text("Raise ", _MAX_ORDER, others), "horizon")
     if delivery > most * leeway:
         cause = "deliveries are not below demand, so the stock and its cost grow without end"
         raise InputError(cause, "Lower the quantity, or give a discount.", "contract.quantity")

@@ -69,15 +69,13 @@ class Convergence:
                 caution = min(caution, 3.0)
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
         caution = 3 if self.smoothness is Smoothness.GRAINY else 1
+        is_smooth = self.smoothness is Smoothness.SMOOTH
         if not earlier:
-            return (
-                caution * last * (2 if self.smoothness is Smoothness.SMOOTH else self.first_caution)
-            )
-        if self.smoothness is not Smoothness.SMOOTH:
+            return caution * last * (2 if is_smooth else self.first_caution)
+        if not is_smooth:
             # With a kink inside today's cell the moves only halve, and as much again is to come.
-            return caution * (
-                last if 3 * last > earlier[0] else max(earlier[0] / self.fading, last / 2)
-            )
+            faded = max(earlier[0] / self.fading, last / 2)
+            return caution * (last if 3 * last > earlier[0] else faded)
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
 

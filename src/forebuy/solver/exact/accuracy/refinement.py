@@ -159,9 +159,8 @@ class _Grids:
 
     def _grid(self, refinements: int) -> StockGrid:
         while len(self._stock_grids) <= refinements:
-            self._stock_grids.append(
-                _finer(self._stock_grids[-1], self._unit, self._passes.problem)
-            )
+            finer = _finer(self._stock_grids[-1], self._unit, self._passes.problem)
+            self._stock_grids.append(finer)
         return self._stock_grids[refinements]
 
     def _affordable(self, level: Level) -> bool:

@@ -36,11 +36,9 @@ class Sizes(NamedTuple):
 
 def measure(timing: Timing, lowest_cost: float, highest_cost: float) -> Sizes:
     """The scales at today's cost, and a high demand among the costs in the range."""
-    problem, lists = timing.problem, timing.lists.items()
+    problem = timing.problem
     costs = np.array([problem.cost_now, lowest_cost, highest_cost])
-    periods = range(
-        max((n for key, n in lists if key.startswith(("demand.", "price."))), default=1)
-    )
+    periods = range(timing.longest_list("demand.", "price."))
     demands = np.array([list_demand(problem, costs, period) for period in periods])
     # Widening finds out whether the rare costs at which demand is far larger need a wider grid.
     largest = float(min(demands.max(), 3 * demands[:, 0].max() or math.inf))

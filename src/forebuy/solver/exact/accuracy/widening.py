@@ -43,10 +43,8 @@ def widen(passes: Passes, current: Pass) -> tuple[Pass, Region, float]:
     region = passes.region
     lowest = 0.0 if passes.problem.loses_sales else max(check.lowest_stock for check in checks)
     highest = min(check.highest_stock for check in checks)
-    region = region._replace(
-        lowest_stock=min(region.lowest_stock, lowest),
-        highest_stock=max(region.highest_stock, highest),
-    )
+    lowest, highest = min(region.lowest_stock, lowest), max(region.highest_stock, highest)
+    region = region._replace(lowest_stock=lowest, highest_stock=highest)
     return current, region, sum(check.error for check in checks)
 
 
@@ -77,9 +75,8 @@ def _check(passes: Passes, narrow: Pass, wide: Pass) -> WidthCheck:
     highest = float(changed[changed >= 0].min(initial=np.inf)) - grid.step
     today = wide.move_from(narrow)
     holds = lowest - grid.step < region.lowest_stock and region.highest_stock < highest + grid.step
-    return WidthCheck(
-        max(lowest, grid.bottom), min(highest, grid.top), today, holds and today <= allowed
-    )
+    passed = holds and today <= allowed
+    return WidthCheck(max(lowest, grid.bottom), min(highest, grid.top), today, passed)
 
 
 def _changes(narrow: Pass, wide: Pass, region: Region) -> Array:

@@ -1,20 +1,13 @@
-"""What the carry step charges: the rates, and with a lead time the demand of several periods."""
+"""The holding and shortage rates that the carry step charges, today or after a lead time."""
 
 from __future__ import annotations
-
-from collections.abc import Iterator
 
 import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
-from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser, noise_depends_on_price
-from forebuy.solver.exact.stages.grid import StockGrid
-from forebuy.solver.kernels import steps
-from forebuy.solver.kernels.layouts import DiscreteNoise
 
 _MOST_RATES_KEPT = 500
-_FIRST = np.zeros(1, np.int64)
 
 
 def carrying_costs(problem: Problem, costs: Array, period: int) -> tuple[Array, Array]:
@@ -55,33 +48,3 @@ def level_rates(lattice: CostLattice, period: int) -> tuple[Array, Array]:
         if period < _MOST_RATES_KEPT or lattice.stationary:
             lattice.level_rates[period] = rates
     return rates
-
-
-def shortage_ahead(
-    lattice: CostLattice, grid: StockGrid, noise: NoiseDiscretiser, period: int, own: DiscreteNoise
-) -> Iterator[tuple[Array, Array]]:
-    """The cells left and short at each node, after each period of the lead time's demand.
-
-    The first is that of `period`, whose noise is `own`.
-    """
-    yield own.left, own.short
-    above_mean, short = own.left - own.short, own.short
-    for later in range(period + 1, period + lattice.timing.lag + 1):
-        demand = given_demand(lattice, grid, noise, later)
-        short = np.maximum(-steps.expect_demand(-short, _FIRST, _FIRST, *demand.quadrature), 0.0)
-        above_mean = (
-            above_mean
-            - (lattice.timing.mean_demand(later) - lattice.timing.anchor(later)) / grid.step
-        )
-        yield short + above_mean, short
-
-
-def given_demand(
-    lattice: CostLattice, grid: StockGrid, noise: NoiseDiscretiser, period: int
-) -> DiscreteNoise:
-    """The demand of `period` less its anchor, where neither the price nor the cost moves it."""
-    timing = lattice.timing
-    if not noise_depends_on_price(lattice.problem):
-        return noise.shared(period, grid)
-    mean, anchor = np.array([timing.mean_demand(period)]), np.array([1.0 * timing.anchor(period)])
-    return noise.around(mean, anchor, period, grid)

@@ -5,27 +5,22 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.exact.stages.carrying import expected_rates, given_demand, shortage_ahead
+from forebuy.solver.exact.stages.carrying import expected_rates
 from forebuy.solver.exact.stages.stage import Stages
-from forebuy.solver.kernels.interpolation import values_at
 
 
 def shortages_before_arrival(stages: Stages, period: int, in_hand_by: Array) -> list[Array]:
     """Each state's expected shortage in each period before an order of `period` can arrive."""
-    lattice, grid, noise, timing = stages.lattice, stages.grid, stages.noise, stages.lattice.timing
-    count = min(timing.lag, (lattice.problem.periods or 2**62) - period)
+    grid, timing = stages.grid, stages.lattice.timing
+    count = min(timing.lag, (timing.problem.periods or 2**62) - period)
     if not count:
         return []
-    curves = shortage_ahead(
-        lattice, grid, noise, period, given_demand(lattice, grid, noise, period)
-    )
+    curves = stages.shortage_ahead(period, stages.given_demand(period))
     anchors = np.cumsum([timing.anchor(period + ahead) for ahead in range(count)])
     places = (in_hand_by[:, :count] - anchors).T / grid.step + grid.zero
     first_row = np.zeros(len(in_hand_by), np.int64)
-    return [
-        np.maximum(-values_at(-short, first_row, at.copy()) * grid.step, 0.0)
-        for at, (_, short) in zip(places, curves, strict=False)
-    ]
+    by_period = zip(places, curves, strict=False)
+    return [stages.shortage_at(short, first_row, at.copy()) for at, (_, short) in by_period]
 
 
 def charges_before_arrival(stages: Stages, period: int, costs: Array, in_hand_by: Array) -> Array:

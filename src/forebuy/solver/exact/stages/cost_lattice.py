@@ -36,13 +36,12 @@ class CostLattice:
     def __init__(self, timing: Timing, continuous_levels: Array) -> None:
         self.problem, self.timing = timing.problem, timing
         self.continuous_levels, cost, lists = continuous_levels, timing.problem.cost, timing.lists
-        self._repeats = timing.repeats
-        self.stationary = self._repeats and not self.timing.first_steady
+        self.stationary = timing.repeats and not timing.first_steady
         self.same_menu = not any(key.startswith(("cost.", "demand.", "price.")) for key in lists)
         self._first_levels = (
             continuous_levels if isinstance(cost, ContinuousCost) else cost.levels_in(0)
         )
-        self._cycle = max((n for key, n in lists.items() if key.startswith("cost.")), default=1)
+        self._cycle = timing.longest_list("cost.")
         self._level_chances: dict[float, Array] = {}
         self._level_margins: dict[tuple[float, int], Array] = {}
         self._price_ranges: dict[int, PriceRange] = {}
@@ -51,7 +50,7 @@ class CostLattice:
     def representative(self, period: int) -> int:
         """The first period whose stage is the same as that of `period`."""
         periods, timing = self.problem.periods, self.timing
-        is_alike = self._repeats and (periods is None or period + timing.lag + 1 < periods)
+        is_alike = timing.repeats and (periods is None or period + timing.lag + 1 < periods)
         return min(period, timing.first_steady) if is_alike else period
 
     def levels(self, period: int) -> Array:
@@ -77,9 +76,8 @@ class CostLattice:
         if key not in self._level_margins:
             if len(self._level_margins) * len(levels) > _MOST_NUMBERS_KEPT:
                 self._level_margins.clear()
-            self._level_margins[key] = self.missed_margin(
-                levels, period, self.level_chances(period)
-            )
+            chances = self.level_chances(period)
+            self._level_margins[key] = self.missed_margin(levels, period, chances)
         return self._level_margins[key]
 
     def price_range(self, costs: Array, period: int) -> PriceRange:
@@ -99,11 +97,9 @@ class CostLattice:
     def _move(self, period: int) -> float:
         """A cache key, which is the same for periods in which the cost moves alike."""
         cost = self.problem.cost
-        return (
-            cost.seasonal_drift(period)
-            if isinstance(cost, ContinuousCost)
-            else period % self._cycle
-        )
+        if isinstance(cost, ContinuousCost):
+            return cost.seasonal_drift(period)
+        return period % self._cycle
 
     def chances(self, costs: Array, period: int) -> Array:
         """A row for each of `costs` in `period`: the chance of each of the next period's levels."""
@@ -128,9 +124,8 @@ class CostLattice:
             price = problem.list_price(spot, period + 1)
             return np.asarray((price - spot) * problem.demand.mean_at(price, spot, period + 1))
 
-        scores = (
-            np.linspace(-6, 6, min(max(len(levels), 25), 1000)) if cost.volatility else np.zeros(1)
-        )
+        points = min(max(len(levels), 25), 1000)
+        scores = np.linspace(-6, 6, points) if cost.volatility else np.zeros(1)
         weights, growth = np.exp(-(scores**2) / 2), np.exp(cost.volatility * scores)
         weights /= weights.sum()
         outcomes = np.outer(cost.expected_next(costs, period), growth / (weights @ growth))

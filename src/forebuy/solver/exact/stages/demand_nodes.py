@@ -30,7 +30,7 @@ class DemandNodes:
 
     def __init__(self, problem: Problem, grid: StockGrid, noise: NoiseDiscretiser) -> None:
         self._grid, self._noise = grid, noise
-        # Single units are followed at a given stock, and all else at a given safety stock.
+        # Nodes are interpolated at the same safety stock, but in whole units at the same stock.
         self._in_units = problem.demand.whole_units and grid.step == 1
         # Whole mean demands end segments where a capacity makes room for one more unit at each.
         # Otherwise the segments of large counts widen as their noise does.
@@ -80,9 +80,8 @@ class DemandNodes:
         self, row: Indices, demand_node: Indices, mean: Array, inverse_width: Array
     ) -> NoiseLines:
         anchor = self.anchor(mean) if self._in_units else np.zeros(len(row))
-        return NoiseLines(
-            row, demand_node, mean / self._grid.step, inverse_width, anchor, 1.0 - self._in_units
-        )
+        cells = mean / self._grid.step
+        return NoiseLines(row, demand_node, cells, inverse_width, anchor, 1.0 - self._in_units)
 
     def _place(self, demand: Array) -> Array:
         if self._in_units:

@@ -175,9 +175,8 @@ def _on_grid(
     taps = len(cells) - reached[:, ::-1].argmax(axis=1) - first
     kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)
     chances, least = np.take_along_axis(chances, kept, axis=1), cells[first]
-    return DiscreteNoise(
-        chances, least, taps, *thin_out(chances, least, taps, budgets), short + above_mean, short
-    )
+    quadrature = thin_out(chances, least, taps, budgets)
+    return DiscreteNoise(chances, least, taps, *quadrature, short + above_mean, short)
 
 
 def _mixed_count_loss(count: Noise, factor: Noise, mean: Array, period: int) -> LossFunction:

@@ -104,9 +104,8 @@ def factor_outcomes(factor: Noise, period: int, count: int) -> tuple[Array, Arra
     if factor.distribution == "empirical":
         ascending = 1 + np.sort(factor.centred_residuals)
         groups = np.array_split(ascending, min(len(ascending), 500))
-        return np.array([g.mean() for g in groups]), np.array([len(g) for g in groups]) / len(
-            ascending
-        )
+        sizes = np.array([len(group) for group in groups])
+        return np.array([group.mean() for group in groups]), sizes / len(ascending)
     if factor.distribution == "uniform":
         points, weights = roots_legendre(count)
         return 1 + math.sqrt(3) * sd * points, weights / 2

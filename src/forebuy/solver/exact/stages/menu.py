@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.demand_nodes import DemandNodes, one_line_each
@@ -19,6 +20,7 @@ from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices, 
 
 _SCANNED_COLUMNS = 4
 _NODES_A_SEARCH = 4
+_PRICE_FLOOR_KEYS = "demand.pass_through", "min_margin", "max_margin"
 _NO_LINES, _NO_LENGTHS = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
 
@@ -53,12 +55,11 @@ def list_demand(problem: Problem, costs: Array, period: int) -> Array:
 
 def _bounded(demand: Array, costs: Array) -> Array:
     if not demand.max() < 1e100:
-        raise InputError(
-            f"demand has no limit at a cost of {costs[np.nonzero(~(demand < 1e100))[0][0]]:.4g}",
-            "Keep the price above 0 and above demand.pass_through times the cost, for example "
-            "with min_margin and max_margin.",
-            "price",
-        )
+        cost = costs[np.nonzero(~(demand < 1e100))[0][0]]
+        share, low, high = (Mention("key", key) for key in _PRICE_FLOOR_KEYS)
+        rule = Text("Keep the price above 0 and above ", share, " times the cost")
+        remedy = Text(rule, ", for example with ", low, " and ", high, ".")
+        raise InputError(f"demand has no limit at a cost of {cost:.4g}", remedy, "price")
     return demand
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,13 +11,17 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.model.ordering import OrderRule
-from forebuy.solver.exact.stages.carrying import expected_rates, level_rates, shortage_ahead
+from forebuy.solver.exact.stages.carrying import expected_rates, level_rates
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
-from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser, noise_depends_on_price
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import DemandMenu, DemandMenus
 from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
-from forebuy.solver.kernels.layouts import CellTerms, Purchase
+from forebuy.solver.kernels import steps
+from forebuy.solver.kernels.interpolation import values_at
+from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, Indices, Purchase
+
+_FIRST = np.zeros(1, np.int64)
 
 
 class Carry(NamedTuple):
@@ -120,6 +125,28 @@ class Stages:
         rates = expected_rates(self.lattice, costs, period, chances, self.lattice.timing.lag)
         return self._stage(costs, period, self._menu(costs, period), chances, missed, rates)
 
+    def shortage_ahead(self, period: int, own: DiscreteNoise) -> Iterator[tuple[Array, Array]]:
+        """The cells left and short by stock, after the `own` demand of `period` and each next."""
+        yield own.left, own.short
+        timing, above_mean, short = self.lattice.timing, own.left - own.short, own.short
+        for later in range(period + 1, period + timing.lag + 1):
+            demand = self.given_demand(later).quadrature
+            short = np.maximum(-steps.expect_demand(-short, _FIRST, _FIRST, *demand), 0.0)
+            unanchored = timing.mean_demand(later) - timing.anchor(later)
+            above_mean = above_mean - unanchored / self.grid.step
+            yield short + above_mean, short
+
+    def shortage_at(self, short: Array, rows: Indices, at: Array) -> Array:
+        """The units short at positions between the nodes, each on its row of `short`."""
+        return np.maximum(-values_at(-short, rows, at), 0.0) * self.grid.step
+
+    def given_demand(self, period: int) -> DiscreteNoise:
+        """The demand of `period` less its anchor, where neither price nor cost moves it."""
+        if not noise_depends_on_price(self.lattice.problem):
+            return self.noise.shared(period, self.grid)
+        mean, anchor = self.lattice.timing.mean_demand(period), self.lattice.timing.anchor(period)
+        return self.noise.around(np.array([mean]), np.array([1.0 * anchor]), period, self.grid)
+
     def _menu(self, costs: Array, period: int) -> DemandMenu:
         if not len(self.prices):
             return self._menus.at_costs(costs, period)
@@ -151,7 +178,7 @@ class Stages:
             start=timing.delivery(period) / step - menu.origin,
             ceiling=grid.zero + spot_room - menu.origin,
         )
-        (curves,) = deque(shortage_ahead(lattice, grid, self.noise, period, menu.noise), maxlen=1)
+        (curves,) = deque(self.shortage_ahead(period, menu.noise), maxlen=1)
         holding, penalty = rates
         return Stage(
             costs=costs,

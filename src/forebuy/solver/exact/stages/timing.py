@@ -54,6 +54,10 @@ class Timing:
         self._means: dict[int, float] = {}
         self._rules: dict[tuple[ChannelName | None, int], OrderRule] = {}
 
+    def longest_list(self, *tables: str) -> int:
+        """The length of the longest list by period among the keys of `tables`, or 1."""
+        return max((n for key, n in self.lists.items() if key.startswith(tables)), default=1)
+
     def rule(self, channel: ChannelName | None, period: int) -> OrderRule:
         """The terms of `quick` or `slow`."""
         if (channel, period) not in self._rules:
@@ -66,8 +70,8 @@ class Timing:
         """All the terms on which `quick` or `slow` ever takes an order."""
         if channel is None:
             return set()
-        lengths = [n for key, n in self.lists.items() if key.startswith(channel)]
-        periods = range(max([*lengths, len(self.problem.open_channels[channel].opening(0))]))
+        opening = self.problem.open_channels[channel].opening(0)
+        periods = range(max(self.longest_list(channel), len(opening)))
         return {self.rule(channel, period) for period in periods} - {CLOSED}
 
     @cached_property

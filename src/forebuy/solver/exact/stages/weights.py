@@ -50,10 +50,9 @@ def on_cells(
 def running_chances(weights: Array) -> Array:
     """The distribution function of each row. Negative weights are set off against the next."""
     sums = np.cumsum(weights, axis=1)
-    rising = (
-        np.maximum.accumulate(sums, axis=1) + np.minimum.accumulate(sums[:, ::-1], axis=1)[:, ::-1]
-    )
-    running = np.clip(rising / (2 * sums[:, -1:]), 0.0, 1.0)
+    upper = np.maximum.accumulate(sums, axis=1)
+    lower = np.minimum.accumulate(sums[:, ::-1], axis=1)[:, ::-1]
+    running = np.clip((upper + lower) / (2 * sums[:, -1:]), 0.0, 1.0)
     running[:, -1] = 1.0
     return np.asarray(running)
 

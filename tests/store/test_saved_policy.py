@@ -8,6 +8,7 @@ from support import reference_problem
 
 from forebuy import load_policy, save_policy, solve
 from forebuy.errors import InputError, OutOfRangeError
+from forebuy.messages import Message, Text, setting
 from forebuy.store import policy as saved_policy
 
 
@@ -26,6 +27,7 @@ def rewrite(path, header_changes=None, **arrays):
     with np.load(path, allow_pickle=False) as stored:
         members = dict(stored)
     header = json.loads(members["forebuy_policy"].tobytes()) | (header_changes or {})
+    header = {key: value for key, value in header.items() if value is not None}
     members["forebuy_policy"] = np.frombuffer(json.dumps(header).encode(), np.uint8)
     with path.open("wb") as file:
         np.savez_compressed(file, **(members | arrays))
@@ -40,6 +42,24 @@ def test_a_restored_policy_answers_exactly_as_before(policy, path):
         state = (7.3, float(policy.problem.cost.levels_in(period).mean()), period)
         assert restored.decide(*state).spot_order == policy.decide(*state).spot_order
         assert restored.value(*state) == policy.value(*state)
+
+
+def test_warnings_keep_their_codes_and_those_of_an_older_file_have_none(policy, path):
+    warning = Message.of("fit.doubt", "warning", {"rows": 3}, Text("Set ", setting("sheet"), "."))
+    saved_policy.SavedPolicy(policy, "", (warning,)).write(path)
+    (read,) = saved_policy.SavedPolicy.read(path).warnings
+    assert (read.to_dict(), read.parts) == (warning.to_dict(), warning.parts)
+
+    rewrite(path, {"messages": None})
+    (read,) = saved_policy.SavedPolicy.read(path).warnings
+    assert (read, read.to_dict()["code"]) == ("Set `sheet`.", None)
+
+
+@pytest.mark.parametrize("messages", [3, [3], [{}]])
+def test_damaged_messages_are_refused(path, messages):
+    rewrite(path, {"messages": messages})
+    with pytest.raises(InputError, match="damaged"):
+        load_policy(path)
 
 
 def test_it_does_not_extrapolate(path):
