@@ -78,7 +78,7 @@ class BruteForce:
         self.capacity = setting(scenario, "stock.capacity", default=10 * (highest - lowest))
         self.discount = scenario.get("discount", 1.0)
         self.periods = None if scenario["horizon"] == "endless" else scenario["horizon"]
-        self._offers = cache(self._offers)
+        self._offers, self._demand = cache(self._offers), cache(self._demand)
         tables = {key: scenario.get(key, {}) for key in ("demand", "stock", "price")}
         self.seasonal = model.has_lists(tables)
         self.average = None
@@ -164,7 +164,9 @@ class BruteForce:
             padded[points < 0] = 0
         ahead = chances[:, ::-1] @ np.ascontiguousarray(sliding_window_view(padded, size))
         from_zero = np.zeros((len(means), max(size, first + reach) + 1))
-        np.add.at(from_zero.T, np.maximum(first + np.arange(reach) + 1, 0), chances.T)
+        negative = min(max(-first - 1, 0), reach)
+        from_zero[:, max(first + 1, 0) :][:, : reach - negative] = chances[:, negative:]
+        from_zero[:, 0] += chances[:, :negative].sum(axis=1)
         room = (self.capacity - self._delivery(period + 1) - self.stock[0]) / self.step
         preorders = self._orders("forward", period, cost)
         stocked = _best_price_and_preorder(
@@ -179,7 +181,8 @@ class BruteForce:
         """For each price: its mean demand, demand's chances, and the takings at each stock."""
         prices = model.price_list(self.scenario, cost, period, self.price_step)
         means = model.mean_demand(self.scenario, prices, cost, period)
-        each = [model.demand_chances(self.scenario, period, mean, self.step) for mean in means]
+        # Rounded, the same mean at another cost finds its chances in the cache.
+        each = [self._demand(period, float(f"{mean:.13g}")) for mean in means]
         first = min(start for start, _ in each)
         chances = np.zeros((len(each), max(start + len(row) for start, row in each) - first))
         for target, (start, row) in zip(chances, each, strict=True):
@@ -190,6 +193,9 @@ class BruteForce:
         sales = prices[:, None] * (self.stock if self.lost else means[:, None])
         takings = sales + margin * (self.stock - means[:, None]) + leftover * left
         return means, first, chances, takings
+
+    def _demand(self, period, mean):
+        return model.demand_chances(self.scenario, period, mean, self.step)
 
     def _rates(self, period, cost, price):
         """What x − D and (x − D)⁺ add to the sales: short is left less (x − D)."""

@@ -5,6 +5,7 @@ values has an axis for the stock in hand, then one for what arrives in each peri
 """
 
 import math
+from functools import lru_cache
 
 import brute_force_model as model
 import numpy as np
@@ -29,6 +30,7 @@ class Enumeration:
         self.slots = max(1, *self.lead_times.values())
         rule = scenario.get("price", {})
         self.sticky = bool(rule.get("change_cost")) or "max_change" in rule
+        self._moves = lru_cache(prices + 1)(self._moves)
         self.tomorrow = self._end()
         for period in range(scenario["horizon"] - 1, 0, -1):
             levels = model.cost_levels(scenario, period, 2)
@@ -110,18 +112,24 @@ class Enumeration:
         delivered = setting(scenario, "contract.quantity", period)
         takings -= delivered * setting(scenario, "contract.unit_cost", period)
 
+        steps = self._moves(first, tuple(chances), self._sure_arrival(period + 1))
+        return np.tensordot(steps, ahead, 1) + takings.reshape(-1, *[1] * self.slots)
+
+    def _moves(self, first, chances, arriving):
+        """The weight of each next stock, by stock and new arrival, for a demand from `first` on."""
+        stock = self.stock
+        net = stock[:, None] - (first + np.arange(len(chances)))
         closing = np.maximum(net, 0) if self.lost else net
         moves = np.zeros((len(stock), closing.max() - closing.min() + 1))
         np.add.at(moves, (np.arange(len(stock))[:, None], closing - closing.min()), chances)
         # Past either end of the lattice, values go on in a straight line.
-        opening = closing.min() - stock[0] + self._sure_arrival(period + 1)
+        opening = closing.min() - stock[0] + arriving
         places = opening + np.arange(moves.shape[1] + self.most)
         inner = np.clip(places, 0, len(stock) - 2)
         line = np.zeros((len(places), len(stock)))
         line[np.arange(len(places)), inner] = 1 - (places - inner)
         line[np.arange(len(places)), inner + 1] = places - inner
-        steps = np.stack([moves @ line[q:][: moves.shape[1]] for q in range(self.most + 1)], 1)
-        return np.tensordot(steps, ahead, 1) + takings.reshape(-1, *[1] * self.slots)
+        return np.stack([moves @ line[q:][: moves.shape[1]] for q in range(self.most + 1)], 1)
 
     def _before_order(self, channel, period, cost, price, table):
         """The best of no order and each allowed one. The slowest slot is empty before it."""

@@ -9,6 +9,8 @@ import pytest
 from forebuy.solver import kernels
 from forebuy.solver.kernels import cache, jit
 
+pytestmark = pytest.mark.slow
+
 CALLER = """from forebuy.solver.kernels.jit import kernel
 from forebuy.solver.kernels.trial_callee import factor
 

@@ -90,9 +90,10 @@ def test_two_uniform_noises_add_up_to_a_triangle():
     assert (found.short[0] * grid.step)[above] == pytest.approx(triangle[above], abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dispersion", [0, 0.01, 0.4, 6])
 @pytest.mark.parametrize("mean", [0.02, 3, 60, 640, 5000])
-def test_the_shortfall_of_small_and_large_counts_is_the_sum_over_their_chances(mean, dispersion):
+def test_the_loss_of_small_and_large_counts_is_the_sum_over_their_chances(mean, dispersion):
     size = 1 / (dispersion or np.inf)
     law = stats.nbinom(size, size / (size + mean)) if dispersion else stats.poisson(mean)
     levels = np.array([-2, 0, 0.4, 1, mean, mean + 2.5 * law.std(), mean + 300 * law.std()])
@@ -110,7 +111,7 @@ def test_kept_noise_is_told_apart_by_period_mean_and_grid():
         assert (kept.around(*asked).short == lattices(demand).around(*asked).short).all()
 
 
-def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_tail():
+def test_the_gamma_loss_holds_from_narrow_to_very_skewed_and_far_into_the_tail():
     sd = np.array([[0.01], [30], [0.5], [1.2], [1]])
     levels = np.hstack([0.01 + 0 * sd, 1 + 0 * sd, 1 + 3 * sd, 1 + 20 * sd**2, 2 + 100 * sd**2])
     law, by_size = (stats.gamma(sd**-2 + extra, scale=sd**2) for extra in (0, 1))
@@ -128,7 +129,7 @@ def test_the_gamma_shortfall_holds_from_narrow_to_very_skewed_and_far_into_the_t
         ({"distribution": "empirical", "residuals": [-1, 0, 1]}, stats.randint(0, 3)),
     ],
 )
-def test_the_table_of_a_factor_is_its_expected_shortfall(factor, law):
+def test_the_table_of_a_factor_is_its_loss_function(factor, law):
     levels = np.array([-3, 0.013, 0.51, 1, 1.37, 2.9, 11.0])
     low, high = law.support()
     wanted = [

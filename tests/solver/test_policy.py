@@ -39,6 +39,7 @@ def test_grouping_near_costs_changes_decisions_little(reverting):
     assert np.median(abs(quick.spot_order - exact.spot_order)) < 0.1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("inventory", "cost"), [(5000, 4.0), (-3000, 4.0), (20, 15.0), (20, 0.4)])
 def test_a_far_state_gets_the_answer_of_solving_from_there(reverting, inventory, cost):
     there = solve(reverting.problem.replace(now={"inventory": inventory, "cost": cost}))

@@ -22,6 +22,7 @@ def test_the_profit_is_right_and_its_error_estimate_is_honest(case):
     assert error <= policy.error_estimate + float(case["uncertainty"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["oj1", "oj4", "oj9", "oj6-lost-preorder"])
 def test_a_real_items_profit_is_right(name):
     with public_data("../reference/fitted/expected.csv").open() as file:

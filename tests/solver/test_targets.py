@@ -60,6 +60,7 @@ def test_a_fill_rate_gives_the_level_of_the_loss_function(lead_time, wanted):
     assert order == pytest.approx(level, abs=0.02 * SD)
 
 
+@pytest.mark.slow
 def test_whole_units_give_the_least_level_that_meets_the_target():
     counts = {"demand.mean": 2, "demand.noise": {"distribution": "poisson"}}
     policy = solve(steady(2, counts, service_level=0.95))
@@ -83,6 +84,7 @@ def achieved(policy, name, paths=4000, settling=15, periods=45):
     return 1 - unmet if name == "fill_rate" else met
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["fill_rate", "service_level"])
 @pytest.mark.parametrize("changes", [{"stock.shortage": "lost"}, {"spot.fixed_cost": 40}])
 def test_the_target_is_met_in_simulation(name, changes):
@@ -99,6 +101,7 @@ def test_a_target_out_of_reach_gives_the_best_that_can_be_had():
     assert math.isnan(policy.target.next_point_cost)
 
 
+@pytest.mark.slow
 def test_nobody_pays_the_implied_shortage_cost():
     target = {"stock.shortage_cost": None, "stock.fill_rate": 0.97}
     policy = solve(reference_problem("supply/exact-two-suppliers", target))

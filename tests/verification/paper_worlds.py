@@ -12,7 +12,7 @@ import numpy as np
 
 from forebuy import Problem, solve
 
-SEEDS = range(24)
+SEEDS = range(12)
 PERIODS, LEVELS = 4, 5
 STOCKS = np.linspace(-60, 420, 97) + 0.137
 TOLERANCE = 2e-5

@@ -12,6 +12,8 @@ from brute_force import BruteForce, measure
 from random_scenarios import random_case
 from support import REFERENCE
 
+pytestmark = pytest.mark.slow
+
 EXPECTED = list(csv.DictReader((REFERENCE / "expected.csv").read_text().splitlines()))
 
 

@@ -10,6 +10,8 @@ from random_scenarios import features, random_case
 from random_supply import small_case, with_supply
 from support import REFERENCE
 
+pytestmark = pytest.mark.slow
+
 with (REFERENCE / "supply" / "expected.csv").open() as file:
     EXPECTED = {row["scenario"]: float(row["expected_profit"]) for row in csv.DictReader(file)}
 

@@ -4,11 +4,14 @@ import numpy as np
 import pytest
 from random_scenarios import random_case
 
+from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Problem
 from forebuy.scenario import load
 from forebuy.solver import solve
 from forebuy.solver.exact.accuracy import workload
 from forebuy.store.examples import example_folder
+
+pytestmark = pytest.mark.slow
 
 
 def short_scenario(seed, continuous_cost):
@@ -65,5 +68,5 @@ def test_a_tolerance_that_the_limit_on_work_rules_out_is_warned_of(monkeypatch):
     finer = solve(problem, 3e-6)
     monkeypatch.setattr(workload, "_MOST_OPERATIONS", 3e7)
     policy = solve(problem)
-    assert "could not reach the tolerance" in policy.warnings[0]
+    assert SolverAccuracy.tolerance_missed.made(policy.warnings[0])
     assert_honest(policy, finer)

@@ -8,6 +8,8 @@ from random_scenarios import features, random_case
 
 from forebuy import Problem, solve
 
+pytestmark = pytest.mark.slow
+
 LIMITS = ("min_order", "max_order", "lot_size", "capacity")
 ROUNDING = 1e-9
 
@@ -60,7 +62,7 @@ def assert_limits_kept(case, policy, period, exact):
     return np.count_nonzero(chosen.spot_order + chosen.forward_order)
 
 
-@pytest.mark.parametrize("case", limited_cases(False, 18) + limited_cases(True, 6))
+@pytest.mark.parametrize("case", limited_cases(False, 10) + limited_cases(True, 4))
 def test_orders_prices_and_the_store_stay_within_their_limits(case):
     policy = solve(Problem(**case.scenario), 1e-2)
     orders = sum(

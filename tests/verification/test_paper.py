@@ -10,6 +10,8 @@ from forebuy.present.charts import charts
 from forebuy.studies.paper import settings
 from forebuy.studies.strategies import best_price_rule, sourcing_variants
 
+pytestmark = pytest.mark.slow
+
 INDEPENDENT_PROFITS = {
     10: [1.5422, 1.2168, 0.9440, 0.6363, 0.3576, 0.1286, -0.0096, -0.0865],
     50: [3.8268, 3.4609, 3.1299, 2.7285, 2.3493, 2.0349, 1.8546, 1.7564],
@@ -108,7 +110,9 @@ def test_the_frame_and_the_charts_show_the_published_numbers(run):
     assert drawn["As stated"] == pytest.approx(result.tables["figure-3"]["ours"].tolist())
 
 
-def test_the_command_writes_the_tables_and_one_offline_page(cli, tmp_path, tables):
+def test_the_command_writes_the_tables_and_one_offline_page(cli, tmp_path, run, monkeypatch):
+    monkeypatch.setattr("forebuy.studies.paper.reproduce_paper", lambda progress: run[0])
+    tables = run[0].tables
     folder = tmp_path / "new" / "folder"
     printed = cli("paper", folder, "--json").json
     assert {path.name for path in folder.iterdir()} == {"paper.html", *(f"{n}.csv" for n in tables)}

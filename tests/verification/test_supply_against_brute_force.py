@@ -9,6 +9,8 @@ from support import reference_problem
 
 from forebuy import Problem, simulate, solve
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("seed", [0, 1, 3, 4, 8, 9, 10])
 def test_the_profit_and_todays_decision_are_the_enumerations(seed):

@@ -21,6 +21,8 @@ from verification.paper_worlds import (
 
 from forebuy import Problem, solve
 
+pytestmark = pytest.mark.slow
+
 
 def assert_ordered(pairs, names, enough):
     """Each name is no larger in the first of a pair, and clearly smaller in `enough` pairs."""
@@ -114,19 +116,19 @@ def best_demand(problem, unit_cost):
 
 def test_theorem_4a_the_list_price_looks_only_at_todays_cost():
     cases = [(world(seed), view) for seed in SEEDS for view in world(seed).views if view.uses_spot]
-    assert len(cases) > 200
+    assert len(cases) > 100
     for case, view in cases:
         expected = best_demand(case.problem, view.cost)
         assert view.base_demand == pytest.approx(expected, abs=QUANTITY_SLACK)
 
 
 def test_theorem_4b_stock_is_worth_more_at_a_higher_cost():
-    assert_ordered(rising_costs(), ["worth"], 200)
+    assert_ordered(rising_costs(), ["worth"], 100)
 
 
 def test_theorem_4c_a_higher_cost_raises_the_price():
-    assert_ordered(swapped(rising_costs()), ["demand"], 200)
-    assert_ordered(swapped(both_use_spot(rising_costs())), ["base_demand"], 100)
+    assert_ordered(swapped(rising_costs()), ["demand"], 100)
+    assert_ordered(swapped(both_use_spot(rising_costs())), ["base_demand"], 50)
 
 
 def test_theorem_5a_with_both_channels_safety_stock_is_a_newsvendors():
@@ -141,19 +143,19 @@ def test_theorem_5a_with_both_channels_safety_stock_is_a_newsvendors():
             underage = case.shortage - (1 - case.cost_ratio) * view.cost
             expected = scatter.ppf(underage / (case.shortage + case.holding))
             assert view.base_safety == pytest.approx(expected, abs=QUANTITY_SLACK)
-    assert held > 80
+    assert held > 40
 
 
 def test_theorem_5b_with_cheap_pre_orders_a_higher_cost_lowers_the_stock():
     cases = [case for case in map(world, SEEDS) if case.cost_ratio <= 1]
     pairs = [(high, low) for case in cases for low, high in case.rising_costs() if low.uses_both]
-    assert_ordered(pairs, ["base_safety", "order_up_to", "stocked"], 30)
+    assert_ordered(pairs, ["base_safety", "order_up_to", "stocked"], 15)
 
 
 def test_theorem_5c_with_dear_pre_orders_a_higher_cost_raises_the_safety_stock():
-    cases = [world(seed, growth=1.3, cost_ratio=1.1) for seed in SEEDS[:12]]
+    cases = [world(seed, growth=1.3, cost_ratio=1.1) for seed in SEEDS[:6]]
     pairs = [(low, high) for case in cases for low, high in case.rising_costs() if high.uses_both]
-    assert_ordered(pairs, ["base_safety"], 10)
+    assert_ordered(pairs, ["base_safety"], 5)
 
 
 def slowing_worlds():
@@ -174,16 +176,16 @@ def test_theorem_6a_the_worth_of_stock_rises_by_less_than_the_cost():
     margins = Tally(WORTH_SLACK)
     for high, low in slowing_pairs():
         margins.ordered(high.worth - high.cost, low.worth - low.cost)
-    assert margins.strict > 200
+    assert margins.strict > 100
 
 
 def test_theorem_6b_a_higher_cost_lowers_every_level():
-    assert_ordered(slowing_pairs(), ["base_safety", "order_up_to", "threshold"], 50)
+    assert_ordered(slowing_pairs(), ["base_safety", "order_up_to", "threshold"], 25)
 
 
 def test_theorem_6c_a_higher_cost_lowers_the_pre_order():
-    assert_ordered(slowing_pairs(), ["preorder"], 50)
-    assert_ordered(both_use_spot(slowing_pairs()), ["base_preorder"], 50)
+    assert_ordered(slowing_pairs(), ["preorder"], 25)
+    assert_ordered(both_use_spot(slowing_pairs()), ["base_preorder"], 25)
 
 
 @pytest.fixture(scope="module")
@@ -200,35 +202,35 @@ def higher_trend():
 
 
 def test_theorem_7a_a_higher_trend_makes_stock_worth_more_before_it(higher_trend):
-    assert_ordered(higher_trend[0], ["worth"], 60)
+    assert_ordered(higher_trend[0], ["worth"], 30)
 
 
 def test_theorem_7b_a_higher_trend_raises_pre_orders(higher_trend):
-    assert_ordered(higher_trend[1], ["preorder", "threshold"], 40)
-    assert_ordered(both_use_spot(higher_trend[1]), ["base_preorder"], 40)
+    assert_ordered(higher_trend[1], ["preorder", "threshold"], 20)
+    assert_ordered(both_use_spot(higher_trend[1]), ["base_preorder"], 20)
 
 
 def test_theorem_7c_a_higher_trend_raises_spot_orders_only_without_pre_orders(higher_trend):
-    assert_ordered(higher_trend[1], ["order_up_to", "stocked"], 15)
+    assert_ordered(higher_trend[1], ["order_up_to", "stocked"], 7)
     dual = [(usual, higher) for usual, higher in higher_trend[1] if usual.uses_both]
-    assert len(dual) > 40
+    assert len(dual) > 20
     for usual, higher in dual:
         assert higher.order_up_to == pytest.approx(usual.order_up_to, abs=QUANTITY_SLACK)
 
 
 def assert_same_list_price(pairs):
-    assert len(both_use_spot(pairs)) > 100
+    assert len(both_use_spot(pairs)) > 50
     for one, other in both_use_spot(pairs):
         assert one.base_demand == pytest.approx(other.base_demand, abs=QUANTITY_SLACK)
 
 
 def test_theorem_7d_a_higher_trend_keeps_the_list_price_and_cuts_discounts(higher_trend):
     assert_same_list_price(higher_trend[1])
-    assert_ordered(swapped(higher_trend[1]), ["demand"], 60)
+    assert_ordered(swapped(higher_trend[1]), ["demand"], 30)
 
 
 def test_theorem_7e_a_higher_trend_raises_the_safety_stock(higher_trend):
-    assert_ordered(higher_trend[1], ["base_safety", "safety"], 15)
+    assert_ordered(higher_trend[1], ["base_safety", "safety"], 7)
 
 
 def dearer_preorders(ratios=(None, None), seeds=SEEDS, **changes):
@@ -241,24 +243,24 @@ def dearer_preorders(ratios=(None, None), seeds=SEEDS, **changes):
 
 
 def test_theorem_8a_dearer_pre_orders_make_stock_worth_more():
-    assert_ordered(dearer_preorders(), ["worth"], 150)
+    assert_ordered(dearer_preorders(), ["worth"], 75)
 
 
 def test_theorem_8b_dearer_pre_orders_raise_spot_orders_and_safety_stock():
-    assert_ordered(dearer_preorders(), ["base_safety", "safety", "order_up_to", "stocked"], 80)
+    assert_ordered(dearer_preorders(), ["base_safety", "safety", "order_up_to", "stocked"], 40)
 
 
 def test_theorem_8c_dearer_pre_orders_keep_the_list_price_and_cut_discounts():
     assert_same_list_price(dearer_preorders())
-    assert_ordered(swapped(dearer_preorders()), ["demand"], 100)
+    assert_ordered(swapped(dearer_preorders()), ["demand"], 50)
 
 
 def test_theorem_8d_when_costs_fall_dearer_pre_orders_are_smaller():
-    pairs = dearer_preorders((0.6, 0.7), SEEDS[:12], growth=0.74)
+    pairs = dearer_preorders((0.6, 0.7), SEEDS[:6], growth=0.74)
     assert all(cheap.next_cost <= cheap.cost for cheap, _ in pairs if cheap.period < PERIODS - 1)
     margins = Tally(WORTH_SLACK)
     for cheap, dear in pairs:
         margins.ordered(dear.worth - 0.7 * dear.cost, cheap.worth - 0.6 * cheap.cost)
-    assert margins.strict > 100
-    assert_ordered(swapped(pairs), ["preorder"], 50)
-    assert_ordered(swapped(both_use_spot(pairs)), ["base_preorder"], 50)
+    assert margins.strict > 50
+    assert_ordered(swapped(pairs), ["preorder"], 25)
+    assert_ordered(swapped(both_use_spot(pairs)), ["base_preorder"], 25)

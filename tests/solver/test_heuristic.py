@@ -1,4 +1,4 @@
-"""Near-best policies against known optima, and the questions that they must answer."""
+"""Heuristic policies against known optima, and the questions that they must answer."""
 
 import runpy
 import tomllib
@@ -30,6 +30,7 @@ def test_where_the_position_suffices_the_profit_is_exact(name):
     assert policy.expected_profit == pytest.approx(CASES.expected_profit[name], rel=1e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in CASES.index if name.startswith("near")])
 def test_elsewhere_it_is_within_half_a_percent_and_never_above(name):
     policy, best = solve(reference_problem(f"supply/{name}")), CASES.expected_profit[name]
@@ -37,12 +38,14 @@ def test_elsewhere_it_is_within_half_a_percent_and_never_above(name):
     assert 0.995 * best <= policy.expected_profit <= best + policy.error_estimate
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("bed", "rows"), [("lost-sales", [10]), ("dual-sourcing", [19])])
 def test_played_on_other_draws_it_is_near_the_published_optimum(bed, rows):
     for found in gaps["gaps_in_bed"](bed, 300, rows):
         assert -4 * found.standard_error < found.gap < 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("now", [(0, [0, 0]), (0, [9, 0]), (14, [0, 0]), (1, [0, 10])])
 def test_an_unusual_state_gets_a_sound_order(now):
     scenario = tomllib.loads((REFERENCE / "supply" / "near-lost.toml").read_text())
@@ -52,6 +55,7 @@ def test_an_unusual_state_gets_a_sound_order(now):
     assert best.worth(order, 0, 7.0) >= best.profit - 0.01 * 7 * 4
 
 
+@pytest.mark.slow
 def test_the_same_input_gives_the_same_advice(lost):
     again = solve(lost.problem, ROUGH)
     assert (again.decide(), again.expected_profit) == (lost.decide(), lost.expected_profit)
@@ -68,11 +72,13 @@ def test_a_stored_policy_answers_alike_and_a_damaged_one_is_refused(lost):
             Policy.from_arrays(lost.problem, arrays | {name: arrays[name][1:]})
 
 
+@pytest.mark.slow
 def test_the_value_of_another_state_is_what_solving_from_there_gives(lost):
     there = solve(lost.problem.with_values({"now.inventory": 2, "now.on_order": [6, 1]}), ROUGH)
     assert lost.value(2, on_order=[6, 1]) == pytest.approx(there.expected_profit, rel=3e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("own_grids", [False, True])
 def test_a_similar_problem_can_take_over_the_corrections(lost, own_grids):
     other = lost.problem.with_values({"demand.mean": 4.4})
@@ -80,6 +86,7 @@ def test_a_similar_problem_can_take_over_the_corrections(lost, own_grids):
     assert quick.expected_profit == pytest.approx(solve(other, ROUGH).expected_profit, rel=3e-3)
 
 
+@pytest.mark.slow
 def test_a_long_lead_time_in_continuous_amounts_earns_what_it_says():
     changes = {"spot.lead_time": 26, "forward": None, "stock.shortage": "lost", "horizon": 45}
     policy = solve(reference_problem(changes=changes | {"now.on_order": [30] * 25}), ROUGH)
@@ -107,6 +114,7 @@ def test_a_stored_policy_with_a_lead_time_covers_the_backlog_of_the_last_periods
     assert found.mean == pytest.approx(policy.expected_profit, abs=4 * found.standard_error)
 
 
+@pytest.mark.slow
 def test_a_price_that_is_raised_for_a_few_short_weeks_does_not_cancel_the_order():
     policy = solve(load(example_folder("roaster") / "scenario.toml"), ROUGH)
     today = policy.decide(np.arange(0, 20_001, 2000))
@@ -114,6 +122,7 @@ def test_a_price_that_is_raised_for_a_few_short_weeks_does_not_cancel_the_order(
     assert today.spot_order.all()
 
 
+@pytest.mark.slow
 def test_orders_are_valued_at_the_same_later_price_that_they_are_chosen_for():
     changes = {"now.inventory": 6000, "spot.lot_size": None}
     short = load(example_folder("roaster") / "scenario.toml").with_values(changes)
