@@ -3,9 +3,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-# Workers and the commands that tests start share bytecode, even where the environment turns it off.
-TESTING := OPENBLAS_NUM_THREADS=1 PYTHONDONTWRITEBYTECODE=
-PYTEST := $(TESTING) $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
+# Tests and benchmarks start many processes, which share bytecode even where that is turned off.
+unexport PYTHONDONTWRITEBYTECODE
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile --no-loadscope-reorder
 
 .PHONY: demo quick test lint ruff bench
 
@@ -29,6 +29,7 @@ ruff: $(VENV)/.test
 	$(BIN)/ruff format --check .
 
 bench: $(VENV)/.bench
+	$(BIN)/python tests/compile_kernels.py
 	$(BIN)/python -m bench $(ONLY)
 
 $(BIN)/python:
@@ -43,7 +44,7 @@ $(VENV)/.test: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/.kernels: $(VENV)/.test $(shell find src/forebuy/solver/kernels -name '*.py')
-	$(TESTING) $(BIN)/python tests/compile_kernels.py
+	$(BIN)/python tests/compile_kernels.py
 	touch $@
 
 $(VENV)/.bench: pyproject.toml constraints.txt | $(BIN)/python

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds
-from forebuy.fit.cost import fit_cost
+from forebuy import backtest, fit_cost
 from forebuy.scenario import build_scenario
-from forebuy.studies.backtest import backtest
 
 TITLE = "Backtests on costs"
 MONTHS = 36 + 500

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds, times_as_long
-from forebuy.files.tables import Ledger
+from forebuy.scenario.ledger import LedgerCosts
 from forebuy.scenario.series import read_ledger
 
 TITLE = "Ledgers"
@@ -36,7 +36,7 @@ def invented_ledger() -> pd.DataFrame:
     )
 
 
-def read_and_split(path: Path) -> Ledger:
+def read_and_split(path: Path) -> LedgerCosts:
     """All that is done once for the whole ledger, which the first item's costs set off."""
     ledger = read_ledger(path)
     ledger.reading(ledger.items[0])

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, peak_megabytes, seconds, times_as_long
+from forebuy import read_series
 from forebuy.files.tables import read_table
-from forebuy.scenario.series import read_series
 
 TITLE = "Reading tables"
 ROWS = 1_000_000

@@ -8,11 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from bench.measure import REFERENCE, Measurement, peak_megabytes, seconds, times_as_long
-from forebuy.model import Problem
-from forebuy.solver import solve
-from forebuy.studies.compare import compare
-from forebuy.studies.contract import contract
-from forebuy.studies.simulate import simulate
+from forebuy import Problem, compare, contract, simulate, solve
 
 TITLE = "Simulation"
 PATHS = 100_000

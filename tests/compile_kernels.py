@@ -1,4 +1,4 @@
-"""Compiles the solver's kernels, so that each of pytest's workers need not. `make` runs it."""
+"""Compiles the solver's kernels, so that no test worker or benchmark has to. `make` runs it."""
 
 from support import reference_problem
 
