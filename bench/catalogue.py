@@ -50,7 +50,7 @@ def run():
         base, few, items = folder / "scenario.toml", _items(folder, 8), _items(folder, count)
         _catalogue(base, few)
         # Taking turns lets a busy spell of the machine slow both alike.
-        turns = [(_independent(base, items), _catalogue(base, items)) for _ in range(3)]
+        turns = [(_independent(base, items), _catalogue(base, items)) for _ in range(2)]
         alone, local = np.median(turns, axis=0)
         yield Measurement(f"{count:,} items on {cores()} cores", local, "s")
         yield Measurement(

@@ -47,7 +47,7 @@ def run() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "ledger.csv")
         invented_ledger().to_csv(path, index=False)
-        ratio = times_as_long(lambda: read_and_split(path), lambda: pd.read_csv(path), pairs=5)
+        ratio = times_as_long(lambda: read_and_split(path), lambda: pd.read_csv(path))
         yield Measurement("read and split a million ledger lines, against pandas", ratio, at_most=4)
         ledger = read_and_split(path)
         time = seconds(lambda: [ledger.reading(item) for item in ledger.items[:100]], repeats=3)

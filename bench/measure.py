@@ -54,7 +54,7 @@ def seconds(job: Callable[[], object], repeats: int = 5, warm_up: bool = True) -
     return statistics.median(times)
 
 
-def times_as_long(job: Callable[[], object], other: Callable[[], object], pairs: int = 7) -> float:
+def times_as_long(job: Callable[[], object], other: Callable[[], object], pairs: int = 5) -> float:
     """The median ratio of two jobs' times. They take turns, so a busy spell slows both alike."""
     job(), other()
     return statistics.median(

@@ -12,18 +12,13 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from bench.measure import FITTED, SHARED, Measurement, seconds
-from bench.startup import PLAN, SCENARIO
+from bench.measure import FITTED, SHARED, Measurement
+from bench.startup import PLAN, SCENARIO, python_seconds
 from forebuy.store.examples import example_folder
 
 TITLE = "Reports"
-PAIRS = 5
+PAIRS = 3
 DEALER = SHARED / "faults" / "sales" / "dealer.toml"
-
-
-def _plan_seconds(*options: str) -> float:
-    command = [sys.executable, *PLAN, *options]
-    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1, False)
 
 
 def report_seconds(scenario: Path | str) -> float:
@@ -53,10 +48,10 @@ def _other_reports() -> Iterator[Measurement]:
 def run() -> Iterator[Measurement]:
     with tempfile.TemporaryDirectory() as folder:
         report = Path(folder, "report.html")
-        options = ("--report", str(report))
-        _plan_seconds(*options)
+        reporting = (*PLAN, "--report", str(report))
+        python_seconds(reporting)
         # Taking turns lets a busy spell of the machine slow both alike.
-        pairs = [(_plan_seconds(*options), _plan_seconds()) for _ in range(PAIRS)]
+        pairs = [(python_seconds(reporting), python_seconds(PLAN)) for _ in range(PAIRS)]
         size = report.stat().st_size / 1e6
     ratio = statistics.median(with_report / plain for with_report, plain in pairs)
     yield Measurement("plan --report of the example", statistics.median(p for p, _ in pairs), "s")

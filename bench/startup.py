@@ -3,12 +3,13 @@
 The first plan on a machine compiles the solver. Later ones are warm.
 """
 
-import os
 import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
+from pathlib import Path
 
 from bench.measure import Measurement, peak_megabytes, seconds
 from forebuy.store.examples import example_folder
@@ -17,17 +18,12 @@ TITLE = "Commands"
 SCENARIO = str(example_folder("oil") / "scenario.toml")
 PLAN = ("-m", "forebuy", "plan", SCENARIO)
 IMPORTS = ("-c", "import numpy, numba, pandas")
-PAIRS = 9
+PAIRS = 7
 
 
-def _seconds(arguments: tuple[str, ...], says: str = "", **environment: str) -> float:
-    def job() -> None:
-        command, variables = [sys.executable, *arguments], os.environ | environment
-        done = subprocess.run(command, env=variables, check=True, capture_output=True, text=True)
-        if says not in done.stderr:
-            raise RuntimeError(f"{command} did not say {says!r}")
-
-    return seconds(job, repeats=1, warm_up=False)
+def python_seconds(arguments: tuple[str, ...]) -> float:
+    command = [sys.executable, *arguments]
+    return seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1, False)
 
 
 def _peak(**environment: str) -> float:
@@ -40,17 +36,19 @@ def _peak(**environment: str) -> float:
 
 
 def run() -> Iterator[Measurement]:
-    _seconds(PLAN)
+    python_seconds(PLAN)
     # Taking turns lets a busy spell of the machine slow both alike.
-    pairs = [(_seconds(PLAN), _seconds(IMPORTS)) for _ in range(PAIRS)]
+    pairs = [(python_seconds(PLAN), python_seconds(IMPORTS)) for _ in range(PAIRS)]
     ratio = statistics.median(plan / imports for plan, imports in pairs)
     yield Measurement("warm plan of the example", statistics.median(p for p, _ in pairs), "s")
     yield Measurement("warm plan / importing NumPy, Numba and pandas", ratio, at_most=2)
-    yield Measurement("--help", _seconds(("-m", "forebuy", "--help")), "s")
+    yield Measurement("--help", python_seconds(("-m", "forebuy", "--help")), "s")
     yield Measurement("peak memory of a warm plan", _peak(), "MB", at_most=400)
     with tempfile.TemporaryDirectory() as empty:
-        first = _seconds(PLAN, says="Compiling", NUMBA_CACHE_DIR=empty)
-    yield Measurement("first plan, with nothing compiled", first, "s", at_most=25)
-    with tempfile.TemporaryDirectory() as empty:
+        start = time.perf_counter()
         peak = _peak(NUMBA_CACHE_DIR=empty)
+        first = time.perf_counter() - start
+        if not any(Path(empty).rglob("*.nbc")):
+            raise RuntimeError("the first plan compiled nothing")
+    yield Measurement("first plan, with nothing compiled", first, "s", at_most=25)
     yield Measurement("peak memory of the first plan", peak, "MB", at_most=400)

@@ -26,7 +26,7 @@ def _cases(kind: str) -> list[forebuy.Problem]:
 
 
 def _ratio(problem: forebuy.Problem, other: forebuy.Problem) -> float:
-    return times_as_long(solving(problem), solving(other), 5)
+    return times_as_long(solving(problem), solving(other))
 
 
 def _at_once(problem: forebuy.Problem) -> forebuy.Problem:
