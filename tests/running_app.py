@@ -10,11 +10,13 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 _IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 # A short run may never show on the page, so its end is read from the server's messages.
-_LISTEN = """() => {
+_END = ForwardMsg(script_finished=ForwardMsg.FINISHED_SUCCESSFULLY)
+_LISTEN = """(end) => {
   const send = WebSocket.prototype.send;
   const pass = async ({ data }) => {
     const bytes = new Uint8Array(await new Blob([data]).arrayBuffer());
-    if (bytes.length < 300 && (await window.endsRun([...bytes]))) window.runs += 1;
+    const mayEnd = bytes.length < 300 && `,${bytes},`.includes(`,${end},`);
+    if (mayEnd && (await window.endsRun([...bytes]))) window.runs += 1;
   };
   window.runs = 0;
   WebSocket.prototype.send = function (message) {
@@ -22,6 +24,8 @@ _LISTEN = """() => {
     send.call(this, message);
   };
 }"""
+_STILL = """* { animation: none !important; transition: none !important; }
+[data-testid="stStatusWidget"] { display: none; }"""
 _TWO_FRAMES = "() => new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))"
 
 
@@ -53,25 +57,20 @@ class User:
 
     def __init__(self, seen):
         self.seen, self.page = seen, seen.page
+        # Without a graphics card, drawing a spinner takes more time than the work it stands for.
+        self.page.add_style_tag(content=_STILL)
         self.page.expose_function("endsRun", _ends_run)
-        self._arrive()
-
-    def _arrive(self):
         self.page.wait_for_selector(".st-key-body .forebuy")
         self.page.wait_for_selector(_IDLE)
-        self.page.evaluate(_LISTEN)
+        self.page.evaluate(_LISTEN, list(_END.SerializeToString()))
 
     @contextmanager
     def _acting(self):
         before = self.page.evaluate("window.runs")
         yield
-        self.page.wait_for_function("before => window.runs > before", arg=before)
+        self.page.wait_for_function("before => window.runs > before", arg=before, polling=50)
         self.page.evaluate(_TWO_FRAMES)
         self.page.wait_for_selector(_IDLE)
-
-    def reload(self, afresh=False):
-        self.page.goto(self.page.url.partition("?")[0] if afresh else self.page.url)
-        self._arrive()
 
     def open(self, name):
         tab = self.page.locator(".st-key-bar").get_by_role("radio", name=name, exact=True)

@@ -1,11 +1,14 @@
 """The draft changes only what the user changes, and never passes an example off as theirs."""
 
+from functools import partial
+
 import pytest
 from support import REFERENCE
 
 from forebuy.app.draft import Draft
 from forebuy.app.questions import all_entries, entry_at_fault, wording
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.scenario import load
 from forebuy.store.examples import example_folder
 
@@ -40,6 +43,7 @@ def test_one_entry_changes_one_value(path):
     assert reloaded(draft).scenario().problem == expected
 
 
+@pytest.mark.slow
 def test_own_costs_make_a_trial_until_the_figures_are_the_users(cli, tmp_path):
     draft = Draft.of_example("oil")
     draft.use_file("cost", "mine.csv", OIL)
@@ -115,18 +119,42 @@ def test_a_percentage_is_refused_as_a_percentage():
 
 
 @pytest.mark.parametrize(
-    ("message", "worded"),
+    ("mention", "worded"),
     [
-        ("Raise stock.shortage_cost.", "Raise “Harm of being a unit short in a week”."),
-        ('Or stock.shortage = "lost".', "Or “When you run out, customers” set to “Go elsewhere”."),
-        ("It is above max_order (5)", "It is above “Largest spot order” (5)"),
-        ('Use `cost.decimal = ","`.', "Use “Decimal mark” set to “Comma: 1.234,5”."),
-        ("See `forebuy backtest` too.", "See the page Backtest too."),
-        *[(text, text) for text in ('Read "now.cost" in cost.csv.', "In price.min.csv, a cost.")],
+        (Mention("key", "stock.shortage_cost"), "“Harm of being a unit short in a week”"),
+        (
+            Mention("key", "stock.shortage", '"lost"'),
+            "“When you run out, customers” set to “Go elsewhere”",
+        ),
+        (Mention("key", "max_order"), "“Largest spot order”"),
+        (Mention("setting", "cost.decimal", ","), "“Decimal mark” set to “Comma: 1.234,5”"),
+        (Mention("table", "forward"), "pre-order"),
+        (Mention("flag", "unit-cost"), "the price that you were offered"),
+        (Mention("command", "backtest"), "the page Backtest"),
     ],
 )
-def test_a_message_names_fields_and_leaves_users_names_alone(message, worded):
-    assert wording(Draft.of_example("retailer")).text(message) == worded
+def test_a_mention_is_a_field_or_a_page(mention, worded):
+    assert Text("See ", mention).worded(wording(Draft.of_example("retailer"))) == f"See {worded}"
+
+
+@pytest.mark.parametrize(
+    ("value", "remedy"), [(None, "Fill it in."), ("many", "Type one like 1234.5 or 0,90.")]
+)
+def test_a_remedy_for_a_file_gives_way_to_one_for_a_form(value, remedy):
+    draft = Draft.of_example("retailer")
+    draft.change({"demand.scale": value})
+    assert wording(draft).error(draft.error()).endswith(remedy)
+
+
+@pytest.mark.parametrize("name", ["oil", "manufacturer", "roaster"])
+@pytest.mark.parametrize("kind", ["cost", "demand", "quotes"])
+def test_an_examples_date_is_not_carried_over_to_the_users_files(name, kind):
+    stated, typed = Draft.of_example(name), Draft.of_example(name)
+    typed.change({"now.date": "2030-01-07"})
+    for draft in (stated, typed):
+        use = draft.use_quotes if kind == "quotes" else partial(draft.use_file, kind)
+        use("mine.csv", OIL)
+    assert (stated.get("now.date"), typed.get("now.date")) == (None, "2030-01-07")
 
 
 def test_playing_with_the_sliders_leaves_no_figure_that_passes_for_the_users():

@@ -1,23 +1,33 @@
 """Every page draws any scenario, sound or not, and leaves it as it was."""
 
-import re
+import zipfile
 
-import invented_exports
 import pytest
-from reports import text_of
-from streamlit.testing.v1 import AppTest
+from app_exports import NASTY
+from app_pages import (
+    NOT_THE_FORMS,
+    download,
+    facts_on,
+    labelled,
+    markup_on,
+    opened,
+    press,
+    text_on,
+    turn_to,
+    upload,
+)
 from support import REFERENCE
 
 from forebuy.app.draft import Draft
-from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.server import SCRIPT
-from forebuy.app.views import orders
-from forebuy.errors import InputError
+from forebuy.scenario import parse_toml, scenario_text
 from forebuy.store.examples import example_folder
-from forebuy.store.order_list import SavedChoices
+
+pytestmark = pytest.mark.slow
 
 PAGES = ("Plan", "Your data", "Your business", "Fix prices", "Compare", "Backtest", "Save and load")
-COSTS = (example_folder("manufacturer") / "costs.csv").read_bytes()
+FOLDER = example_folder("manufacturer")
+COSTS = (FOLDER / "costs.csv").read_bytes()
+WEEKLY = b"".join((example_folder("oil") / "costs.csv").read_bytes().splitlines(True)[:60])
 SOUND = {
     "lists": (REFERENCE / "core-seasonal.toml").read_text(),
     "contract": (REFERENCE / "ext-contract.toml").read_text(),
@@ -50,53 +60,29 @@ UNSOUND = {
 }
 
 
-NOT_THE_FORMS = re.compile(
-    r"`|\s--\w|\b(now|cost|demand|price|stock|spot|forward|end)\.(?!csv)[a-z]|\s[a-z]+_[a-z]+\b(?!\.)"
-    r"|numerical|tolerance|\bkey\b"
-)
-
-
-def text_on(app):
-    return text_of(" ".join(block.proto.body.replace("<", " <") for block in app.get("html")))
-
-
-def press(app, label):
-    return next(button for button in app.button if button.label == label).click().run()
-
-
-def opened(draft):
-    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
-    app.session_state["draft"] = draft
-    return app
-
-
 def test_a_monthly_file_for_a_weekly_plan_is_mended_beside_its_message():
     rows = [f"{2020 + i // 12}-{i % 12 + 1:02}-01,{50 + i * 7 % 5}" for i in range(48)]
     draft = Draft.of_example("oil")
     draft.use_file("cost", "monthly.csv", "\n".join(["date,cost", *rows]).encode())
-    app = opened(draft)
-    app.session_state["page"] = "Your data"
+    app = opened("Your data", draft=draft)
     assert "coarser" in str(draft.error())
-    app.run().selectbox(key="entry-period").set_value("month").run()
+    app.selectbox(key="entry-period").set_value("month").run()
     assert draft.scenario().problem.period == "month"
 
 
 @pytest.mark.parametrize(("example", "periods"), [("oil", "520"), ("manufacturer", "")])
 def test_only_a_long_history_is_cut_short_for_the_backtest(example, periods):
-    app = opened(Draft.of_example(example))
-    app.session_state["page"] = "Backtest"
-    assert app.run().text_input(key="option-last").value == periods
+    app = opened("Backtest", draft=Draft.of_example(example))
+    assert app.text_input(key="option-last").value == periods
 
 
 @pytest.mark.parametrize("name", SOUND | UNSOUND)
 def test_no_page_fails_or_changes_the_scenario(name):
     files = {"s.toml": (SOUND | UNSOUND)[name].encode(), "costs.csv": COSTS}
     draft = Draft.of_uploads(files)
-    app = opened(draft)
+    app = opened("Exports", draft=draft)
     for page in PAGES:
-        app.session_state["page"] = page
-        assert not app.run().exception, page
-        assert not NOT_THE_FORMS.search(text_on(app)), page
+        assert not NOT_THE_FORMS.search(text_on(turn_to(app, page))), page
     assert (draft.error() is None) == (name in SOUND)
     assert draft.bundle().archive() == Draft.of_uploads(files).bundle().archive()
 
@@ -109,11 +95,9 @@ def test_pasted_quotes_give_a_menu_of_cover_and_travel_with_the_scenario():
         demand = { curve = "fixed", mean = 100 }
         stock = { holding_cost = 2, shortage_cost = 900 }"""
     draft = Draft.of_uploads({"s.toml": text.encode()})
-    app = opened(draft)
-    app.session_state["page"] = "Fix prices"
-    app.run().text_area(key="pasted-quotes").set_value("Cash 70\nJan 27 71\nFeb 27 72").run()
-    next(button for button in app.button if button.label == "Work out the cover").click().run()
-    assert "From no cover to full cover" in "".join(block.proto.body for block in app.get("html"))
+    app = opened("Fix prices", draft=draft)
+    app.text_area(key="pasted-quotes").set_value("Cash 70\nJan 27 71\nFeb 27 72").run()
+    assert "From no cover to full cover" in text_on(press(app, "Work out the cover"))
     saved = Draft.of_uploads({"scenario.zip": draft.bundle().archive()})
     assert saved.scenario().problem.cost.expected == (71, 72, 72)
 
@@ -123,9 +107,8 @@ def test_a_ledger_of_several_series_is_narrowed_by_menus():
     rows = [f"2025-{m:02},{i},{at},{p}" for m in range(1, 13) for (i, at), p in prices.items()]
     draft = Draft.of_example("manufacturer")
     draft.use_file("cost", "long.csv", "\n".join(["Date,Item,Market,Price", *rows]).encode())
-    app = opened(draft)
-    app.session_state["page"] = "Your data"
-    app.run().selectbox(key="choice-cost.item").select("Tin").run()
+    app = opened("Your data", draft=draft)
+    app.selectbox(key="choice-cost.item").select("Tin").run()
     app.selectbox(key="choice-cost.where").select("Market=West").run()
     assert (draft.scenario().cost_fit.last_cost, list(app.exception)) == (2, [])
 
@@ -133,62 +116,71 @@ def test_a_ledger_of_several_series_is_narrowed_by_menus():
 def test_a_slip_of_unit_holds_the_plan_back_unsolved_until_it_is_vouched_for():
     draft = Draft.of_example("retailer")
     draft.change({"price.min": 1500, "price.max": 2500})
-    app = opened(draft)
-    app.session_state["page"] = "Plan"
-    assert "Are the prices in cents" in text_on(app.run())
+    app = opened("Plan", draft=draft)
+    assert "Are the prices in cents" in text_on(app)
     assert repr("plan") not in draft.results
     assert "Buy now" in text_on(press(app, "The figures are right"))
 
 
-def listing(page, **renamed):
-    draft = ListDraft({"date": "2026-12-07"})
-    for kind, frame in invented_exports.distributor(8, seed=3, weeks=30).items():
-        if kind != "open_orders":
-            table = frame.rename(columns=renamed).to_csv(index=False)
-            draft.use_file(kind, f"{kind}.csv", table.encode())
-    app = AppTest.from_file(str(SCRIPT), default_timeout=120)
-    app.session_state["list"], app.session_state["page"] = draft, page
-    return app.run(), draft
+def test_a_bad_entry_stays_with_its_message_beside_it_in_the_forms_words():
+    app = opened("Your business", draft=Draft.of_example("retailer"))
+    app.text_input(key="entry-price.min").set_value("30").run()
+    message = "30 is above “Highest price” (25). Lower the minimum or raise the maximum."
+    [cell] = [column for column in app.columns if 'role="alert"' in markup_on(column)]
+    assert (cell.text_input[0].label, text_on(cell).strip()) == ("Lowest price", message)
+    assert (facts_on(turn_to(app, "Plan")), message in text_on(app)) == ({}, True)
+    press(app, "Put it right under Your business")
+    assert app.text_input(key="entry-price.min").value == "30"
 
 
-def test_an_unclear_export_gets_a_menu_and_every_page_speaks_the_forms_words():
-    app, draft = listing("Orders", **{"Lead time (days)": "Lead time", "On hand": "Rack"})
-    for is_settled in (False, True):
-        for page in orders.PAGES:
-            app.session_state["page"] = page
-            assert not app.run().exception, page
-            assert not NOT_THE_FORMS.search(text_on(app)), page
-        if not is_settled:
-            app.selectbox(key="choice-read.stock.on_hand_column").select("Rack").run()
-    assert draft.orders().failed == 0
+def test_a_reload_finds_the_work_again_and_another_visit_does_not():
+    draft = Draft.of_example("retailer")
+    address = opened("Compare", draft=draft).query_params
+    assert opened("Exports", address).session_state["draft"] is draft
+    assert "draft" not in opened("Exports").session_state
 
 
-def test_the_list_is_filtered_and_changed_without_planning_it_again():
-    app, draft = listing("Orders")
-    planned, full = draft.results[repr("list")], draft.orders().total_value
-    app.text_input(key="entry-budget").set_value("300,50").run()
-    assert 0 < draft.orders().total_value <= 300.5 < full
-    row = int(planned.orders["value"].argmax())
-    app.text_input(key=f"quantity-{row}").set_value("2,5").run()
-    assert "it comes in packs of" in text_on(app)
-    assert (draft.by_hand, draft.results[repr("list")]) == ({}, planned)
-    app.selectbox(key="option-Show").select("All items").run()
-    app.selectbox(key="option-Supplier").select("Brook Fasteners").run()
-    assert re.findall(r"\b000\d\d\b", text_on(app).partition("The lines")[2]) in (
-        ["00017", "00045"],
-        ["00045", "00017"],
-    )
+def test_own_costs_hold_the_plan_back_and_a_saved_scenario_gives_it_again(monkeypatch):
+    app = upload(opened("Your data", draft=Draft.of_example("retailer")), "cost", {"a.csv": WEEKLY})
+    assert facts_on(turn_to(app, "Plan")) == {}
+    shown = facts_on(press(app, "These figures fit my business"))
+    archive = download(turn_to(app, "Save and load"), "Download the scenario", monkeypatch)
+    assert {} != shown != facts_on(press(app, "Retailer example"))
+    upload(turn_to(app, "Save and load"), "scenario", {"scenario.zip": archive})
+    assert facts_on(app) == shown
 
 
-def test_a_stored_archive_brings_back_the_choices_and_misses_a_usual_export():
-    content = (REFERENCE.parent / "stored" / "order-list-1.zip").read_bytes()
-    app, draft = listing("Exports", **{"On hand": "Rack"})
-    draft.drop_file("suppliers")
-    draft.take_up(SavedChoices.of_archive(content, "order-list.zip"))
-    assert "Last time you also gave your open orders" in text_on(app.run())
-    exports = draft.exports()
-    assert (exports.taken["stock"].columns["on_hand"], draft.get("budget")) == ("Rack", 900)
-    assert exports.settings.get("stock", "fill_rate") == 0.98
-    assert exports.terms["brook fasteners"].minimum == 600
-    with pytest.raises(InputError, match="damaged"):
-        SavedChoices.of_archive(content[:-40], "order-list.zip")
+def test_a_scenario_cannot_name_a_file_of_the_server_and_its_upload_mends_that(monkeypatch):
+    monkeypatch.chdir(FOLDER)
+    app = opened("Save and load", draft=Draft.of_example("retailer"))
+    upload(app, "scenario", {"s.toml": (FOLDER / "scenario.toml").read_bytes()})
+    assert "costs.csv: this file did not come with the scenario" in text_on(app)
+    press(app, "Put it right under Your data")
+    rows = [f'{day:02}/01/2024,"1,{day}0{day % 3}"' for day in range(1, 10)]
+    upload(app, "cost", {"unclear.csv": "\n".join(["date,cost", *rows]).encode()})
+    labelled(app.selectbox, "Decimal mark").select(",").run()
+    assert "no date in the column shows which" in text_on(app)
+    labelled(app.selectbox, "Order of a date").select("month-first").run()
+    assert (facts_on(app)["Last"], "2024-09-01" in text_on(app)) == ("1.9", True)
+
+
+def test_names_stay_text_through_the_studies_and_the_report(cli, tmp_path, monkeypatch):
+    tables = parse_toml((FOLDER / "scenario.toml").read_bytes())
+    tables |= {"name": NASTY, "unit": "<b>$t$</b>", "horizon": 3, "spot": {}}
+    costs = b"".join(COSTS.splitlines(keepends=True)[:49])
+    draft = Draft.of_uploads({"s.toml": scenario_text(tables).encode(), "costs.csv": costs})
+    app = opened("Plan", draft=draft)
+    assert NASTY in text_on(app)
+    assert NASTY in text_on(press(turn_to(app, "Compare"), "Run the comparison"))
+    turn_to(app, "Backtest").text_input(key="option-last").set_value("9").run()
+    replayed = facts_on(press(app, "Run the backtest"))
+
+    press(turn_to(app, "Save and load"), "Write the report")
+    report = download(app, "Download the plan's report", monkeypatch)
+    (archive := tmp_path / "s.zip").write_bytes(download(app, "Download the scenario", monkeypatch))
+    with zipfile.ZipFile(archive) as unpacked:
+        assert parse_toml(unpacked.read("scenario.toml")) == tables
+    printed = cli("backtest", archive, "--start", "-9").out
+    assert replayed and all(value in printed for value in replayed.values())
+    cli("plan", archive, "--report", tmp_path / "same.html")
+    assert report == (tmp_path / "same.html").read_text(encoding="utf-8")

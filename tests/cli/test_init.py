@@ -49,6 +49,7 @@ def test_the_retailer_loses_sales(cli, tmp_path):
     assert advice["warnings"] == []
 
 
+@pytest.mark.slow
 def test_the_roaster_orders_a_container_on_top_of_the_two_at_sea(cli, tmp_path):
     assert cli("init", tmp_path, "--example", "roaster").code == 0
     assert all("nvented" in path.read_text(encoding="utf-8") for path in tmp_path.iterdir())
@@ -59,10 +60,16 @@ def test_the_roaster_orders_a_container_on_top_of_the_two_at_sea(cli, tmp_path):
     assert advice["warnings"] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", example_names())
 def test_the_next_step_that_init_prints_runs(cli, tmp_path, name):
     printed = cli("init", tmp_path / "my plans", "--example", name).out
-    run = cli(*shlex.split(printed.rpartition("Next: forebuy ")[2]))
+    # A few items, roughly planned, show that the command is right.
+    for table in [*tmp_path.glob("*/stock.csv"), *tmp_path.glob("*/items.csv")]:
+        table.write_bytes(b"".join(table.read_bytes().splitlines(keepends=True)[:4]))
+    command = shlex.split(printed.rpartition("Next: forebuy ")[2])
+    workers = [] if command[0] == "plan" else ["--workers", 1]
+    run = cli(*command, "--tolerance", 0.05, *workers)
     assert run.code == 0, run.err
 
 

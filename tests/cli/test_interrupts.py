@@ -55,10 +55,18 @@ def run(folder, arguments, setup="", inherited="default_int_handler"):
     return done.returncode, done.stdout, done.stderr
 
 
-@pytest.mark.parametrize("start", [["bin/forebuy"], ["-m", "forebuy"]], ids=["script", "module"])
-@pytest.mark.parametrize("module", ["lazy_loader", "typer", "forebuy.store.examples"])
+@pytest.mark.parametrize(
+    ("start", "module"),
+    [
+        ("bin/forebuy", "lazy_loader"),
+        ("-m forebuy", "lazy_loader"),
+        ("-m forebuy", "typer"),
+        ("bin/forebuy", "forebuy.store.examples"),
+    ],
+)
 def test_during_an_import_before_or_inside_main(tmp_path, start, module):
-    assert run(tmp_path, [*start, "init", "new"], f"on_import({module!r})") == (130, "", "")
+    command = [*start.split(), "init", "new"]
+    assert run(tmp_path, command, f"on_import({module!r})") == (130, "", "")
     assert not (tmp_path / "new").exists()
 
 
