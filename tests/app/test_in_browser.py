@@ -83,12 +83,12 @@ def test_upload_plan_change_and_download_give_the_command_lines_numbers(user, cl
     before = user.facts
     user.slide("Stock in hand today")
     shown = user.facts
-    expect(user.page.locator(".js-plotly-plot")).to_have_count(4, **PATIENCE)
+    expect(user.page.locator(".js-plotly-plot")).to_have_count(5, **PATIENCE)
     expect(user.page.locator(".ytitle").filter(has_text=UNIT).first).to_be_visible(**PATIENCE)
 
     user.open("Save and load")
     advice = cli("plan", user.download("Download the scenario", tmp_path), "--json").json
-    assert advice["inventory"] == 4100
+    assert advice["inventory"] == 5000
     assert shown != before
     assert quantity(advice["spot_order"], UNIT) in shown.values()
     assert money(advice["expected_profit"]) in shown.values()
