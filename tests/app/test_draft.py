@@ -137,6 +137,11 @@ def test_a_mention_is_a_field_or_a_page(mention, worded):
     assert Text("See ", mention).worded(wording(Draft.of_example("retailer"))) == f"See {worded}"
 
 
+def test_users_own_names_are_left_alone_however_much_they_look_like_keys():
+    error = InputError("now.cost, `sheet` and --unit-cost are columns", file="price.min")
+    assert wording(Draft.of_example("retailer")).error(error) == str(error)
+
+
 @pytest.mark.parametrize(
     ("value", "remedy"), [(None, "Fill it in."), ("many", "Type one like 1234.5 or 0,90.")]
 )
@@ -170,7 +175,8 @@ def test_playing_with_the_sliders_leaves_no_figure_that_passes_for_the_users():
 def test_taking_back_a_wrong_file_brings_back_the_entries(table):
     draft = Draft.of_example("retailer")
     enter(draft, "demand.scale", 3000.0)
-    before = draft.scenario().problem.replace(name="", unit="", currency="")
+    before = draft.scenario().problem.with_values({"now.date": None})
+    before = before.replace(name="", unit="", currency="")
     draft.use_file(table, "letter.pdf", b"%PDF-1.7")
     assert "letter.pdf: is a PDF" in str(draft.error())
     draft.drop_file(table)

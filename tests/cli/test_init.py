@@ -23,8 +23,7 @@ def test_the_oil_example_uses_both_channels_and_an_interior_price(cli, tmp_path)
     assert advice["price"] == pytest.approx(46.92 + 8, abs=0.02)
     assert advice["cost_model"] == "random-walk"
     assert "random walk" in advice["cost_reason"]
-    assert [text for text in advice["warnings"] if "2019" not in text] == []
-    assert any("stale" in text for text in advice["warnings"])
+    assert advice["warnings"] == []
 
 
 def test_the_oil_costs_are_one_credited_value_a_week(cli, tmp_path):

@@ -18,6 +18,7 @@ import streamlit as st
 
 from forebuy.app.wording import FormWording
 from forebuy.errors import ForebuyError
+from forebuy.messages import reworded
 from forebuy.messages.app import AppPlan
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
@@ -46,8 +47,8 @@ def _style_sheet() -> str:
 def say(text: str, kind: str = "", tag: str = "p") -> None:
     """Show plain `text`. Its `kind` is "note", "warning", "error", "invented" or "file"."""
     role = ' role="alert"' if kind == "error" else ""
-    text = text if kind in ("file", "error") or tag != "p" else wording().text(text)  # TRANSITIONAL
-    _block(f'<{tag} class="{kind}"{role}>{html.escape(printable(text))}</{tag}>')
+    words = html.escape(printable(reworded(text, wording())))
+    _block(f'<{tag} class="{kind}"{role}>{words}</{tag}>')
 
 
 def wording() -> FormWording:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,7 +15,7 @@ from forebuy.model import PERIODS_PER_YEAR, set_dotted
 from forebuy.scenario.fits import found_once
 
 _Found = TypeVar("_Found")
-Outline = tuple[Sequence[str], list[Sequence[str]]]
+Outline = tuple[tuple[str, ...], list[tuple[str, ...]]]
 """A file's sheets, and the headings of each table that was read."""
 
 
@@ -70,13 +70,13 @@ class Form(ABC):
     def _check(self) -> None:
         """Raise the `error`, if there is one."""
 
-    def outline(self, upload: Upload, table: str) -> Outline:
-        """What `upload` offers to choose from, with as many of `table`'s choices as read it."""
+    def outline(self, name: str, content: bytes, table: str) -> Outline:
+        """A file's outline, read with the sheet and the encoding in `table` if they fit it."""
         sheet, encoding = (self.get(f"{table}.{key}") for key in ("sheet", "encoding"))
         for choices in ((sheet, encoding), (None, encoding), (None, None)):
             with suppress(InputError):
-                asked = (upload.name, hash(upload.content), choices)
-                return found_once(self.form, asked, partial(_outline, upload, *choices))
+                look = partial(_outline, Upload(name, content), *choices)
+                return found_once(self.form, (name, hash(content), choices), look)
         return (), [()]
 
 

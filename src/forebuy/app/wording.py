@@ -42,22 +42,17 @@ class FormWording:
                 page = _PAGES.get(mention.name)
                 return f"the page {page}" if page else "Forebuy"
 
-    def text(self, message: str) -> str:  # TRANSITIONAL
-        return _plain(reworded(message, self), self)
-
     def error(self, error: ForebuyError, is_beside_field: bool = False) -> str:
         """The place, the cause and the remedy."""
         error = error if isinstance(error, InputError) else InputError(error.text)
         place = "" if is_beside_field else self.label(error.key) or error.key
         remedy = _REMEDIES.get(type(error), error.remedy)
-        text = self.text(error.but(key=place, remedy=remedy).text)
+        text = error.but(key=place, remedy=remedy).text.worded(self)
         return text if place or error.file else text[:1].upper() + text[1:]
 
     def summary(self, summary: Summary) -> Summary:
         """With its paragraphs reworded, as well as its warnings and notes."""
-        summary = replace(summary, warnings=list(map(self.text, summary.warnings)))  # TRANSITIONAL
-        summary = replace(summary, notes=list(map(self.text, summary.notes)))  # TRANSITIONAL
-        paragraphs = [self.text(text) for text in summary.paragraphs]
+        paragraphs = [reworded(text, self) for text in summary.paragraphs]
         return replace(summary.reworded(self), paragraphs=paragraphs)
 
     def label(self, key: str) -> str:
@@ -84,28 +79,3 @@ class FormWording:
         """A message about a table may leave that out of a key."""
         keys = (*self._entries, *_KEYS)
         return key if key in keys else next((k for k in keys if k.endswith(f".{key}")), key)
-
-
-# TRANSITIONAL: this goes once no mention travels inside a plain string.
-_NAME = r"[a-z_]+(?:\.[a-z_]+)*"
-_MENTION = re.compile(
-    rf'`(?P<setting>{_NAME})(?: = "(?P<chosen>[^`]*)")?`'
-    r"|`forebuy (?P<command>\w+)[^`]*`"
-    r'|"[^"]*"|“[^”]*”'
-    r"|\[(?P<table>[a-z]+)\]"
-    r"|(?<!\w)--(?P<flag>[a-z-]+)"
-    rf'|(?<![\w./\\-])(?P<key>{_NAME})(?![\w-]|\.\w)(?: = (?P<value>"[^"]*"|true|false|[\d.]*\d))?'
-)
-
-
-def _plain(text: str, wording: FormWording) -> str:
-    def worded(found: re.Match[str]) -> str:
-        key, value = found["key"] or "", found["value"] or found["chosen"]
-        if key and not ((value or re.search("[._]", key)) and wording.label(wording._in_full(key))):
-            return found[0]
-        for kind in ("setting", "command", "table", "flag", "key"):
-            if found[kind] and (kind != "table" or found[kind] in KNOWN_KEYS):
-                return wording(Mention(kind, found[kind], value)) or found[0]
-        return found[0]
-
-    return _MENTION.sub(worded, text)

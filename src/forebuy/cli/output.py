@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from forebuy.cli.flags import as_flag, flag
-from forebuy.errors import InputError, reworded
-from forebuy.messages import Text, Wording
+from forebuy.errors import InputError
+from forebuy.messages import Text, Wording, reworded
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
 
@@ -25,10 +25,8 @@ def use_wording(wording: Wording) -> None:
     _wording.set(wording)
 
 
-def show(result: Result, as_json: bool, wording: Wording | None = None) -> None:
+def show(result: Result, as_json: bool) -> None:
     """Print `result` for a person or for a program."""
-    if wording:  # TRANSITIONAL: commands call `use_wording` themselves.
-        use_wording(wording)
     if not as_json:
         print_summary(result.summary().reworded(_wording.get()))
         return

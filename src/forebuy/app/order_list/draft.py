@@ -74,8 +74,7 @@ class ListDraft(Form):
 
     def saved(self) -> SavedChoices:
         """All that next week's list needs beside its exports."""
-        has_terms = "suppliers" in self.files and not self.is_example
-        terms = self.upload("suppliers") if has_terms else None
+        terms = None if self.is_example else self._upload("suppliers")
         kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
         return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, terms)
 
@@ -96,7 +95,7 @@ class ListDraft(Form):
 
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
-        sources = Sources(*map(self.upload, Sources._fields))
+        sources = Sources(*map(self._upload, Sources._fields))
         asked = (sources, self._settings(), self._read(), self.get("date"))
         return self.once("exports", lambda: read_exports(*asked))
 
@@ -127,9 +126,8 @@ class ListDraft(Form):
             by_hand[row] = quantity
         self.by_hand = by_hand
 
-    def upload(self, kind: str) -> Upload:
-        """One of the exports."""
-        return Upload(self.names[kind], self.files[kind])
+    def _upload(self, kind: str) -> Upload | None:
+        return Upload(self.names[kind], self.files[kind]) if kind in self.files else None
 
     def _settings(self) -> dict[str, Any]:
         return {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from forebuy.app.entries import Day, FormEntry, Number, Select, ShortageRule
 from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
@@ -33,15 +31,15 @@ _TARGETS = {
 }
 _NO_COLUMN = {NONE: "There is none"}
 _HOLDING = "stock.holding_rate"
+_PER_YEAR = {str(period): count for period, count in PERIODS_PER_YEAR.items()}
 
 
 class _Period(Select):
     """The cost of holding stock for a year stays as it was."""
 
     def write(self, draft: Form, value: str) -> None:
-        if is_figure(rate := draft.get(_HOLDING)) and draft.period in PERIODS_PER_YEAR:
-            per_year: dict[Any, int] = dict(PERIODS_PER_YEAR)
-            draft.change({_HOLDING: rate * per_year[draft.period] / per_year[value]})
+        if is_figure(rate := draft.get(_HOLDING)) and draft.period in _PER_YEAR:
+            draft.change({_HOLDING: rate * _PER_YEAR[draft.period] / _PER_YEAR[value]})
         super().write(draft, value)
 
 
@@ -51,7 +49,7 @@ def settings(draft: ListDraft) -> list[FormEntry]:
     aims = {"fill": "The demand met at once", "service": "How often I run out"}
     keys: dict[str, tuple[str, ...]] = {aim: (each.key,) for aim, each in _TARGETS.items()}
     aim = ShortageRule("shortages", "Set a target for", options=aims, keys=keys)
-    yearly = 100 * next((n for p, n in PERIODS_PER_YEAR.items() if p == draft.period), 1)
+    label, yearly = "Holding stock (% of its cost a year)", 100 * _PER_YEAR.get(draft.period, 1)
     return [
         Day("date", "Day to order"),
         BUDGET,
@@ -60,9 +58,7 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         _TARGETS[aim.read(draft)],
         SHORTAGE,
         _Period("period", "You order once a", options=periods),
-        Number(
-            _HOLDING, "Holding stock (% of its cost a year)", f"{100 * YEARLY_HOLDING:g}", yearly
-        ),
+        Number(_HOLDING, label, f"{100 * YEARLY_HOLDING:g}", yearly),
         Duration("spot.lead_time", "Lead time where no export has one", f"{LEAD_DAYS:g} days"),
         Number("spot.fixed_cost", "Cost of handling one order line", "0"),
     ]
@@ -79,12 +75,10 @@ def label_of_choice(key: str) -> str:
 def choices(draft: ListDraft, kind: str) -> list[Select]:
     """A menu for the export's sheet, each of its columns and each of its formats."""
     taken = draft.exports().taken[kind] if draft.is_complete and not draft.error() else None
-    sheets: Sequence[str]
-    headings: Sequence[str]
     if taken:
         sheets, headings = taken.sheets, taken.headings
     else:
-        sheets, (headings, *_) = draft.outline(draft.upload(kind), f"read.{kind}")
+        sheets, (headings, *_) = draft.outline(draft.names[kind], draft.files[kind], f"read.{kind}")
     menus: dict[str, dict[str, str]] = {}
     if sheets or draft.get(f"read.{kind}.sheet"):
         menus["sheet"] = automatic(sheets, taken.sheet if taken else None)

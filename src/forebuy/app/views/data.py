@@ -17,7 +17,6 @@ from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
 from forebuy.app.widgets import MOST_CHOICES, ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
-from forebuy.files.tables import Upload
 from forebuy.files.tables.series.labels import conditions
 from forebuy.messages.figures import number
 from forebuy.periods import date_text
@@ -105,7 +104,7 @@ def _offer_choices(draft: Draft, error: InputError) -> None:
 
 def _choices(draft: Draft, table: str) -> list[FormEntry]:
     name = str(draft.get(f"{table}.history"))
-    sheets, headings = draft.outline(Upload(name, draft.files.get(name, b"")), table)
+    sheets, headings = draft.outline(name, draft.files.get(name, b""), table)
     columns = automatic(heading for each in headings for heading in each)
     entries: list[FormEntry] = []
     items = draft.form.get(f"{table}.item", ())

@@ -55,8 +55,8 @@ def show(draft: ListDraft) -> None:
             st.button("Undo my quantities", on_click=draft.by_hand.clear)
     say("The lines", tag="h2")
     _show_table(_lines(draft, orders.orders), _COLUMNS)
-    by_supplier = summary.tables[: bool(len(orders.suppliers))]
-    show_summary(Summary("", tables=by_supplier))
+    if len(orders.suppliers):
+        show_summary(Summary("", tables=summary.tables[:1]))
     with st.expander("What was read and assumed"):
         show_summary(Summary("", notes=summary.notes))
 
