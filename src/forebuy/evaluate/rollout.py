@@ -38,9 +38,6 @@ class DecisionRule(Protocol):
     def __call__(self, state: State, /) -> Choice: ...
 
 
-Chooser = DecisionRule  # TRANSITIONAL
-
-
 class World(Protocol):
     """All that a policy does not control, for `periods` periods from the state `start`."""
 

@@ -38,7 +38,7 @@ _LARGEST_MARKUP = 1000
 _BENCHMARK_TOLERANCE = 1e-4
 
 
-class Options(NamedTuple):
+class BacktestOptions(NamedTuple):
     """As the arguments of `backtest`."""
 
     start: Start
@@ -47,6 +47,9 @@ class Options(NamedTuple):
     markup: float | None
     seed: int
     tolerance: float
+
+
+Options = BacktestOptions  # TRANSITIONAL
 
 
 def backtest(
@@ -66,12 +69,15 @@ def backtest(
     negative count tests that many periods at the end. Each fit sees the last `window` periods,
     or all of them. `markup` is today's practice; without it, a markup is chosen once a year.
     """
-    options = Options(start, window, refit_every, markup, seed, tolerance)
+    options = BacktestOptions(start, window, refit_every, markup, seed, tolerance)
     return replay(scenario, options, progress=progress)
 
 
 def replay(
-    scenario: Scenario, options: Options, hindsight: bool = True, progress: Progress | None = None
+    scenario: Scenario,
+    options: BacktestOptions,
+    hindsight: bool = True,
+    progress: Progress | None = None,
 ) -> Backtest:
     """`backtest`, which is quicker without `hindsight`."""
     start, window, refit_every, markup, seed, tolerance = options
