@@ -51,6 +51,7 @@ def test_every_flag_reaches_the_reader(cli, tmp_path):
     assert (found["column"], found["first_date"], found["first"]) == ("Kč", "2024-02-01", 1.234)
 
 
+@pytest.mark.slow
 def test_a_plain_file_needs_no_optional_or_heavy_library(file):
     absent = ["pyarrow", "python_calamine", "charset_normalizer", "xlsxwriter", "numba"]
     code = f"import sys; sys.modules.update(dict.fromkeys({absent}))"

@@ -28,6 +28,7 @@ def test_a_catalogue_replaces_no_file_that_is_only_named(cli, tmp_path, option, 
     assert {path.read_text() for path in kept} == {"mine"}
 
 
+@pytest.mark.slow
 def test_save_replaces_only_a_saved_policy(cli, tmp_path):
     base, other, policy = write_base(tmp_path), tmp_path / "other.toml", tmp_path / "policy"
     other.write_text(BASE)
@@ -36,6 +37,7 @@ def test_save_replaces_only_a_saved_policy(cli, tmp_path):
     assert [cli("plan", base, "--save", policy).code for _ in range(2)] == [0, 0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [
@@ -54,6 +56,7 @@ def test_a_name_that_is_too_long_gets_one_error(cli, tmp_path, arguments):
     assert (run.code, run.err.count("Error:"), "too long" in run.err) == (2, 1, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("reason", "code"), [(errno.EPIPE, 0), (errno.ENOSPC, 2)])
 def test_the_report_is_written_though_stdout_fails(tmp_path, monkeypatch, capsys, reason, code):
     class Failing(io.StringIO):

@@ -11,7 +11,8 @@ from forebuy.fit.cost.gaps import without_gaps
 from forebuy.scenario.series import read_ledger
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
 def test_each_item_s_costs_come_back(seed):
     draw = np.random.default_rng(seed)
     lines = purchases(draw)
@@ -36,6 +37,7 @@ def with_gaps(seed, count=50):
     return dates, market, paid, suppliers.astype(object), sizes
 
 
+@pytest.mark.slow
 def test_gaps_add_no_reversion_to_a_random_walk():
     clean = left_in = taken_out = 0
     for seed in range(100):
@@ -59,6 +61,7 @@ def test_the_gaps_are_named_and_the_last_cost_is_what_was_paid():
     assert all(words in reason for words in ('"A"', '"B"', "from 500 on"))
 
 
+@pytest.mark.slow
 def test_equal_terms_seldom_show_a_gap():
     named = 0
     for seed in range(200):

@@ -1,11 +1,15 @@
 """Real downloads against their published right answers."""
 
+from functools import cache
+
 import pytest
 from support import public_data
 
 from forebuy.errors import InputError
-from forebuy.files.tables import ReadOptions
-from forebuy.scenario.series import read_series
+from forebuy.files.tables import LedgerColumns, ReadOptions, read_tables
+from forebuy.scenario.series import SeriesSource
+
+pytestmark = pytest.mark.slow
 
 PINK = "costs/worldbank-pink-sheet-2026-07.xls"
 CMO = "as-downloaded/worldbank-CMO-Historical-Data-Monthly.xlsx"
@@ -48,10 +52,19 @@ as-downloaded/eia-titled-wti.csv||column 2|9511|1986-01-02|25.56|2023-10-02|88.8
 """
 
 
+@cache
+def tables_of(file, sheet):
+    return read_tables(public_data(file), ReadOptions(sheet=sheet or None))
+
+
+def read(file, column="", sheet=""):
+    return SeriesSource(tables_of(file, sheet), LedgerColumns(column or None), None).reading()
+
+
 @pytest.mark.parametrize("answer", ANSWERS.strip().splitlines())
 def test_a_real_file_gives_its_right_answer(answer):
     file, sheet, column, count, first_date, first, last_date, last = answer.split("|")
-    reading = read_series(public_data(file), column or None, ReadOptions(sheet=sheet or None))
+    reading = read(file, column, sheet)
     found = reading.to_dict()
     assert (found["count"], found["first_date"], found["last_date"]) == (
         int(count),
@@ -64,16 +77,16 @@ def test_a_real_file_gives_its_right_answer(answer):
 
 
 def test_the_negative_oil_price_is_reported_as_read():
-    reading = read_series(public_data("costs/wti-daily.csv"))
+    reading = read("costs/wti-daily.csv")
     assert reading.values["2020-04-20"] == -36.98
     assert "Zero or negative: 1 kept as read; first at 2020-04-20" in str(reading)
 
 
 def test_a_name_that_fits_two_commodities_lists_both():
     with pytest.raises(InputError, match=r'"Coffee, Arabica", "Coffee, Robusta"'):
-        read_series(public_data(PINK), "coffee")
+        read(PINK, "coffee")
 
 
 def test_a_workbook_of_many_series_lists_its_columns_and_sheets():
     with pytest.raises(InputError, match=r"`column`.*WTI.*Brent.*`sheet`.*Data 7"):
-        read_series(public_data(EIA))
+        read(EIA)

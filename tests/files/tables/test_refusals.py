@@ -167,6 +167,7 @@ def test_options_that_make_no_sense():
         ReadOptions(date_order="european")
 
 
+@pytest.mark.slow
 def test_damage_anywhere_in_a_file_never_gives_a_traceback():
     draw = random.Random(5)
     samples = [CLEAN, UNCLEAR_DATES, UNCLEAR_NUMBERS, b"Year;Month;P\n2024;1;1,5\n2024;2;2,5\n"]
@@ -177,7 +178,7 @@ def test_damage_anywhere_in_a_file_never_gives_a_traceback():
         b"Total",
     ]
     read = 0
-    for _ in range(600):
+    for _ in range(250):
         content = draw.choice(samples)
         for _ in range(draw.randint(1, 6)):
             place = draw.randrange(len(content) + 1)

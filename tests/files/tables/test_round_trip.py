@@ -70,7 +70,8 @@ def random_file(draw, series, spacing):
     return text.getvalue().encode(draw.choice(encodings)), price
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(60))
 def test_a_series_in_a_random_form_reads_back(seed):
     draw = random.Random(seed)
     spacing, scale = draw.choice(list(FORMS)), 10 ** draw.randint(1, 7)

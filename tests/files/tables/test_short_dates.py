@@ -21,10 +21,13 @@ def assert_read_as(values, dates):
     assert values.to_dict() == {date: price + 0.5 for price, date in enumerate(dates)}
 
 
-@pytest.mark.parametrize("header", ["Date,Price", "Monat,Preis", "Billed in,Price", ""])
-@pytest.mark.parametrize("dates", [MONTHS, MONTHS[::-1], MONTHS[-14:], MONTHS[::3]])
+@pytest.mark.parametrize("run", range(4))
 @pytest.mark.parametrize("form", MONTH_FORMS)
-def test_months_with_two_digit_years(form, dates, header):
+def test_months_with_two_digit_years(form, run):
+    """Any two of a form, a run of dates and a header occur together."""
+    dates = [MONTHS, MONTHS[::-1], MONTHS[-14:], MONTHS[::3]][run]
+    headers = ["Date,Price", "Monat,Preis", "Billed in,Price", ""]
+    header = headers[(run + MONTH_FORMS.index(form)) % 4]
     assert_read_as(read(dates.strftime(form), header), dates)
 
 

@@ -91,6 +91,7 @@ def test_a_link_to_an_input_or_to_nowhere_is_refused(old, name, words):
     assert (old.read_text(), set(old.parent.iterdir())) == ("old", {old, link})
 
 
+@pytest.mark.slow
 def test_a_command_writes_a_private_table_through_a_link(cli, old):
     (link := old.with_name("link.csv")).symlink_to(old)
     (items := old.with_name("items.csv")).write_text("item,now.inventory\nA,1\n")

@@ -27,6 +27,7 @@ def naming(history):
     return SCENARIO.replace(b'"costs.csv"', f"'{history}'".encode())
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_an_archive_packed_or_unpacked(cli, tmp_path):
     path = tmp_path / "saved.zip"
     path.write_bytes(gather({"mine.toml": SCENARIO, "costs.csv": COSTS}).archive())
