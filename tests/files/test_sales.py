@@ -207,3 +207,11 @@ def test_no_curve_stops_a_scenario_unless_a_fixed_price_is_asked_for():
 def test_what_is_unclear_or_wrong_is_refused_by_name(source, keys, message):
     with pytest.raises(InputError, match=message):
         fit(source, **keys)
+
+
+def test_the_columns_that_were_read_are_given_by_role():
+    content = b"Date,Shop,Units,Price,Stock\n2026-01-05,A,3,2.5,9\n2026-01-12,A,4,2.5,5\n"
+    rows = sales_rows({"history": "a.csv"}, lambda name: Upload(name, content))
+    roles, names = ("date", "shop", "quantity", "price", "stock"), "Date Shop Units Price Stock"
+    assert rows.columns == dict(zip(roles, names.split(), strict=True))
+    assert {note.code for note in rows.notes} == {"sales_file.columns_read"}

@@ -151,11 +151,17 @@ class Columns:
         counts = np.array([float(p[1].replace(",", ".")) if p else np.nan for p in parts])
         counts[[bool(p and p[2]) for p in parts] & np.isnan(units)] = np.nan
         bad = np.isnan(counts) & self.table.unreadable_rows(name, with_errors=True)
-        self._blame(name, bad | [text[:1] == "-" != text for text in texts], "a lead time", faults)
+        negative = [text.startswith("-") and text != "-" for text in texts]
+        self._blame(name, bad | negative, "a lead time", faults)
         self.table.withdraw(TableCells.mixed_units, name)
         if (bare := np.isnan(units) & ~np.isnan(counts)).any():
             units[bare] = _DAYS_IN[self._lead_unit(name, counts[bare])]
         return np.asarray(counts * units)
+
+    def fault(self, name: str, at: int, cause: str) -> str:
+        """What is wrong with the cell at position `at` of a column, and where that is."""
+        place = self.table.place(name, self.table.rows[at])
+        return str(InputError(cause, "Correct it.", place, self.table.name))
 
     def taken(self) -> Taken:
         """What was read, once everything has been."""
@@ -184,9 +190,7 @@ class Columns:
     def _blame(self, name: str, bad: np.ndarray, wanted: str, faults: dict[int, str]) -> None:
         texts = self.table.text(name).to_numpy() if bad.any() else ()
         for at in np.flatnonzero(bad).tolist():
-            place = self.table.place(name, self.table.rows[at])
-            cause = f'"{texts[at][:40]}" is not {wanted}'
-            faults.setdefault(at, str(InputError(cause, "Correct it.", place, self.table.name)))
+            faults.setdefault(at, self.fault(name, at, f'"{texts[at][:40]}" is not {wanted}'))
 
     def _asking(self, cause: str, role: str, names: Sequence[str]) -> InputError:
         remedy = choose_one(f"{role}_column", names, 20, ask="Name it")

@@ -87,8 +87,7 @@ def _columns(table: DataTable, choices: Choices, is_known: IsKnown) -> Columns:
 def _is_open(table: DataTable) -> np.ndarray:
     closed = void_rows(table)
     for name in filter(STATE.inside, table.columns):
-        labels, codes = table.labels(name)
-        closed[name] = np.array([_DONE.are(label) for label in labels])[codes]
+        closed[name] = table.matching(name, _DONE.are)
     is_open = ~np.any([np.zeros(len(table), bool), *closed.values()], axis=0)
     if left_out := int((~is_open).sum()):
         table.notes.append(BuyingFile.closed_orders(file=table.name, count=left_out))

@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 
-from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import Choices, in_words
 from forebuy.files.buying.columns import Columns, IsKnown, Taken
@@ -183,11 +182,8 @@ def _shares(columns: Columns, role: str, values: Array, faults: dict[int, str]) 
 
 
 def _blame(columns: Columns, role: str, bad: np.ndarray, why: str, faults: dict[int, str]) -> None:
-    table = columns.table
     for at in np.flatnonzero(bad).tolist():
-        place = table.place(columns.found[role], table.rows[at])
-        error = InputError(f"the {in_words(role)} {why}", "Correct it.", place, table.name)
-        faults.setdefault(at, str(error))
+        faults.setdefault(at, columns.fault(columns.found[role], at, f"the {in_words(role)} {why}"))
 
 
 def _if_positive(value: float) -> float | None:

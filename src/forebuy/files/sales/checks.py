@@ -96,9 +96,7 @@ def subtotal_rows(
             continue
         if len(few.labels(name)[0]) > 0.9 * _SAMPLE_ROWS:
             continue  # invoice numbers and the like
-        labels, codes = table.labels(name)
-        if places := [place for place, label in enumerate(labels) if SUM.are(label)]:
-            totals = np.isin(codes, places) & dated
+        if (totals := table.matching(name, SUM.are) & dated).any():
             summed, rest = np.nansum(amounts[totals]), np.nansum(amounts[dated & ~totals])
             found |= totals & np.isclose(summed, rest, rtol=_ROUNDING)
     return found

@@ -10,7 +10,6 @@ from forebuy.errors import InputError
 from forebuy.files.sales.checks import doubts
 from forebuy.files.sales.words import is_list_price, is_plain_name, role_of
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.values.kinds import Kind
 from forebuy.messages import Text, joined, setting
 from forebuy.messages.exports import SalesFile
 from forebuy.messages.figures import listed
@@ -35,15 +34,11 @@ def find_amounts(table: DataTable, named: SalesColumns, one_row_a_date: bool) ->
     """The columns that hold "quantity", "price" and "revenue", as far as there are any."""
     stated = {"quantity": named.quantity, "price": named.price, "revenue": named.revenue}
     found = {role: table.find(name) for role, name in stated.items() if name is not None}
-    taken = {*found.values(), *table.date_columns(), *map(table.find, named.controls)}
+    taken = {*found.values(), *map(table.find, named.controls)}
     taken |= set() if named.item is None else {table.find(named.item)}
     others = (named.stock, named.stockout, named.shop)
     taken |= {table.find(name) for name in others if name not in (None, "")}
-    roles = {
-        name: role_of(name)
-        for name in table.columns
-        if name not in taken and table.kind(name) is Kind.NUMBER
-    }
+    roles = {name: role_of(name) for name in table.value_columns() if name not in taken}
     if {"quantity", "revenue"} <= {*roles.values(), *found}:
         roles = {n: role for n, role in roles.items() if role != "price" or not is_list_price(n)}
     for role in ("quantity", "price", "revenue"):

@@ -41,8 +41,7 @@ def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
     """A table with a column for each item, as one with a row for each date and item."""
     if not table.date_columns() or next(item_columns(table, None), None):
         return table
-    names = [n for n in table.columns if n not in table.date_columns() and not SUM.are(n)]
-    names = [name for name in names if table.kind(name) is Kind.NUMBER]
+    names = [name for name in table.value_columns() if not SUM.are(name)]
     roles = [role_of(name) for name in names]
     are_items = len(names) > 1 and sum(r in ("unknown", "code") for r in roles) > 0.8 * len(names)
     if item in (None, EVERY_ITEM):

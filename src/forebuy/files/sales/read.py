@@ -209,8 +209,7 @@ def _numbers(table: DataTable, column: str, dated: np.ndarray) -> pd.Series:
 def _trading(table: DataTable, role: str, column: str, dated: np.ndarray) -> pd.Series:
     """A shop as its name, and the stock or a mark for running out as a number."""
     if role == "store":
-        names, codes = table.labels(column)
-        return pd.Series(np.array(names, dtype=object)[codes])
+        return pd.Series(table.text(column).to_numpy())
     if table.kind(column) is Kind.NUMBER:
         return table.numbers(column)
     marks = next(iter(_control(table, column, dated).values()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,6 +18,7 @@ from forebuy.files.tables.spans import Spans
 
 Cells = NDArray[np.object_]
 Grid = Sequence[Cells | Spans]
+Mask = NDArray[np.bool_]
 
 UNSAVED = "#UNSAVED!"
 """Stands in a workbook's cell whose formula has no saved value."""
@@ -123,6 +124,11 @@ class Column:
         """The different texts, and each row's place among them."""
         places, texts = pd.factorize(np.array(list(map(text_of, self.distinct)), dtype=object))
         return list(texts), self.codes if len(texts) == len(places) else places[self.codes]
+
+    def matching(self, test: Callable[[str], object]) -> Mask:
+        """Which cells have a text that passes `test`."""
+        texts, codes = self.labels
+        return np.array([bool(test(text)) for text in texts], dtype=bool)[codes]
 
     def taken(self, rows: slice | NDArray[np.intp]) -> Column:
         """Some of the rows."""

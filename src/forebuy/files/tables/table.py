@@ -14,13 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import (
-    Column,
-    UnclearError,
-    is_error,
-    is_missing,
-    text_of,
-)
+from forebuy.files.tables.cells import Column, UnclearError, is_error, is_missing, text_of
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.text_table import TextTable
 from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
@@ -138,9 +132,8 @@ class DataTable(TextTable):
     def unreadable_rows(self, column: str | int, with_errors: bool = False) -> NDArray[np.bool_]:
         """Which cells hold no number and no mark for a missing one. #REF! counts if asked."""
         bad = self.numbers(column).isna().to_numpy().copy()
-        texts, codes = self._column(column).taken(np.flatnonzero(bad)).labels
-        odd = [not is_missing(text) or (with_errors and is_error(text)) for text in texts]
-        bad[bad] = np.array(odd, dtype=bool)[codes]
+        cells = self._column(column).taken(np.flatnonzero(bad))
+        bad[bad] = cells.matching(lambda t: not is_missing(t) or (with_errors and is_error(t)))
         return bad
 
     def date_columns(self) -> tuple[str, ...]:
@@ -154,6 +147,11 @@ class DataTable(TextTable):
         if self._whole is not None:
             return self._whole._time_axis
         return find_time_axis({name: self._column(name) for name in self.columns}, self.kind)
+
+    def value_columns(self) -> list[str]:
+        """The columns of numbers, apart from any that give the dates."""
+        dated = self.date_columns()
+        return [n for n in self.columns if n not in dated and self.kind(n) is Kind.NUMBER]
 
     def holds_dates(self, column: str) -> bool:
         """Whether a column of numbers reads as dates, as 20240131 does."""
@@ -212,8 +210,7 @@ class DataTable(TextTable):
         if self._whole is not None:
             return self._whole._decimal_hint()
         dated = self.date_columns()
-        figures = [n for n in self.columns if n not in dated and self.kind(n) is Kind.NUMBER]
-        samples = [cell for name in figures for cell in self._column(name).sample()]
+        samples = [cell for name in self.value_columns() for cell in self._column(name).sample()]
         if shown := marks_shown(samples):
             return Hint(shown.pop() if len(shown) == 1 else None, shown=True)
         if any("," in text_of(cell) for cell in samples):

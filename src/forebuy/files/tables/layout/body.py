@@ -180,9 +180,8 @@ def _check_overflow(grid: Grid, layout: Layout, rows: Rows) -> None:
     named = [i for i, cells in enumerate(grid) if any(text_of(cells[r]) for r in layout.header)]
     if named[-1] + 1 == len(grid):
         return
-    beyond = Column(grid[named[-1] + 1][rows])
-    filled = np.array([bool(text_of(cell)) for cell in beyond.distinct], dtype=bool)
-    for row in rows[filled[beyond.codes]][:_MOST_CHECKED]:
+    filled = Column(grid[named[-1] + 1][rows]).matching(bool)
+    for row in rows[filled][:_MOST_CHECKED]:
         texts = [text_of(cells[row]) for cells in grid[: named[-1] + 2]]
         is_split = _SPLIT_NUMBER.search("\n".join(texts)) or kind_of_cell(texts[-1]) is Kind.NUMBER
         if is_split and any(texts[:-1]):

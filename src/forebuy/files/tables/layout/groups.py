@@ -71,8 +71,8 @@ class _HeadingSearch:
         grid, rows = self._grid, self._rows
         top = self._labels(rows[0])
         if top and self._has_figures(rows[0]):
-            texts, codes = Column(grid[self._when][rows]).labels
-            undated = rows[np.array([kind_of_cell(t) is not Kind.DATE for t in texts])[codes]]
+            days = Column(grid[self._when][rows])
+            undated = rows[days.matching(lambda text: kind_of_cell(text) is not Kind.DATE)]
             found = {
                 row: own
                 for row in undated.tolist()

@@ -12,13 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, text_of
+from forebuy.files.tables.cells import Column, Mask, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import PRICE, Words
 from forebuy.messages import Message
 from forebuy.messages.tables import TableCells
-
-Mask = NDArray[np.bool_]
 
 _REMARK = Words(
     "note notes comment comments remark remarks memo currency bemerkung kommentar anmerkung "
@@ -89,8 +87,7 @@ def _may_be_decimals(whole: Column, rest: Column, pushed: Mask, name: str) -> bo
 
 
 def _matches(column: Column, pattern: str) -> Mask:
-    match = re.compile(pattern).fullmatch
-    return np.array([bool(match(text_of(cell))) for cell in column.distinct], bool)[column.codes]
+    return column.matching(re.compile(pattern).fullmatch)
 
 
 def _sample(column: Column) -> set[str]:

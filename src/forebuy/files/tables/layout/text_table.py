@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
 from typing import Self
@@ -13,11 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import (
-    Column,
-    rows_like,
-    text_of,
-)
+from forebuy.files.tables.cells import Column, Mask, rows_like, text_of
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.spans import Spans
@@ -40,10 +36,8 @@ class TextTable:
         body, part = self._body, copy(self)
         columns = [column.taken(rows) for column in body.columns]
         part._body = replace(body, columns=columns, rows=body.rows[rows])
-        part.rows, part._whole = (
-            pd.Index(part._body.rows, name="row"),
-            self if self._whole is None else self._whole,
-        )
+        part.rows = pd.Index(part._body.rows, name="row")
+        part._whole = self if self._whole is None else self._whole
         return part
 
     def thinned(self, count: int = 300) -> Self:
@@ -67,12 +61,8 @@ class TextTable:
         """What most of the column's filled cells are."""
         name = self.find(column)
         if name not in self._kinds:
-            kinds = Counter(
-                map(
-                    kind_of_cell,
-                    (self if self._whole is None else self._whole)._column(name).sample(),
-                )
-            )
+            whole = self if self._whole is None else self._whole
+            kinds = Counter(map(kind_of_cell, whole._column(name).sample()))
             self._kinds[name] = kinds.most_common(1)[0][0] if kinds else Kind.BLANK
         return self._kinds[name]
 
@@ -83,13 +73,17 @@ class TextTable:
 
     def text(self, column: str | int) -> pd.Series:
         """The cells as typed, trimmed; an empty one is ""."""
-        cells = self._column(column)
-        texts = np.array([text_of(cell) for cell in cells.distinct], dtype=object)
-        return pd.Series(texts[cells.codes], self.rows, dtype=object, name=self.find(column))
+        texts, codes = self.labels(column)
+        cells = np.array(texts, dtype=object)[codes]
+        return pd.Series(cells, self.rows, dtype=object, name=self.find(column))
 
     def labels(self, column: str | int) -> tuple[list[str], NDArray[np.intp]]:
         """The different texts in the column, and each row's place among them."""
         return self._column(column).labels
+
+    def matching(self, column: str | int, test: Callable[[str], object]) -> Mask:
+        """Which cells have a text that passes `test`."""
+        return self._column(column).matching(test)
 
     def blanks(self, column: str | int) -> NDArray[np.bool_]:
         """Which cells are empty."""
@@ -98,8 +92,7 @@ class TextTable:
             blank = np.zeros(len(self), dtype=bool)
             blank[rows_like([cells.cells], np.arange(len(self)), [""])] = True
             return blank
-        texts, codes = cells.labels
-        return np.array([not text for text in texts], dtype=bool)[codes]
+        return ~cells.matching(bool)
 
     def repeats(self, column: str | int) -> NDArray[np.bool_]:
         """Which cells are the same as the one above."""

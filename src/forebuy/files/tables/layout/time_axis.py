@@ -108,10 +108,8 @@ def joined_dates(parts: Mapping[str, Column]) -> Column:
     """One column of written dates from a year's column and those of its parts."""
     name = list(parts)[1]
     letter = next((letter for words, letter in _PARTS_OF_A_YEAR if words.are(name)), "M")
-    years, within, *days = (
-        np.array([text_of(cell) for cell in part.distinct], dtype=object)[part.codes]
-        for part in parts.values()
-    )
+    labels = (part.labels for part in parts.values())
+    years, within, *days = (np.array(texts, dtype=object)[codes] for texts, codes in labels)
     texts, year = [], ""
     for index, part in enumerate(within):
         year = years[index] or year  # a year is often written once for all its months

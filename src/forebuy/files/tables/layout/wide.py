@@ -98,8 +98,8 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
     figures = [grid[place] for place in wide.periods]
     rows = np.setdiff1d(below, rows_like(figures, below, [""] * len(figures)))
     totals = np.zeros(len(rows), dtype=bool)
-    for labels, codes in (Column(grid[place][rows]).labels for place in places):
-        totals |= np.array([SUM.are(label) for label in labels], dtype=bool)[codes]
+    for place in places:
+        totals |= Column(grid[place][rows]).matching(SUM.are)
     rows, count = rows[~totals], len(wide.periods)
     check_shape(len(rows) * count, len(places) + 2)
     stamps = wide.stamps(grid, rows)
@@ -131,8 +131,8 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
 
 def _labelled(grid: Grid, place: int, rows: np.ndarray, wide: Wide) -> np.ndarray:
     """The row that labels each of `rows`. A pivot table writes an outer label only once."""
-    labels, codes = Column(grid[place][rows]).labels
-    filled = np.array(list(map(bool, labels)), dtype=bool)[codes]
+    column = Column(grid[place][rows])
+    filled, codes = column.matching(bool), column.labels[1]
     is_outer = place < min(wide.periods) - 1 and len(set(codes[filled])) == filled.sum()
     return np.maximum.accumulate(np.where(filled, rows, rows[0])) if is_outer else rows
 

@@ -80,7 +80,7 @@ def _with_series(tables: Sequence[DataTable]) -> Sequence[DataTable]:
     dated = []
     for table in tables:
         try:
-            if table.date_columns() and _value_columns(table):
+            if table.date_columns() and _series_columns(table):
                 dated.append(table)
         except NoSuchNameError:
             continue
@@ -95,9 +95,8 @@ def _with_sheets(error: InputError, table: DataTable, tables: Sequence[DataTable
     return error.but(remedy=Text(error.remedy, " ", hint))
 
 
-def _value_columns(table: DataTable) -> list[str]:
-    dated = table.date_columns()
-    numeric = [n for n in table.columns if n not in dated and table.kind(n) is Kind.NUMBER]
+def _series_columns(table: DataTable) -> list[str]:
+    numeric = table.value_columns()
     labels = item_columns(table, numeric)
     spare = [
         n for n in numeric if WHEN.are(n) or HOUR.are(n) or n in labels or _is_counter(table, n)
@@ -112,7 +111,7 @@ def _is_counter(table: DataTable, name: str) -> bool:
 
 
 def _obvious(table: DataTable, labels: str = "") -> SeriesChoice:
-    names = [name for name in _value_columns(table) if name != labels]
+    names = [name for name in _series_columns(table) if name != labels]
     if len(names) == 1:
         return SeriesChoice.whole(table, names[0])
     if not names:
@@ -150,7 +149,7 @@ def _named(table: DataTable, wanted: str | int) -> SeriesChoice:
             return stacked
         raise
     if table.date_columns() == (name,):
-        remedy = choose_one("column", _value_columns(table), ask="Choose the values")
+        remedy = choose_one("column", _series_columns(table), ask="Choose the values")
         raise table.error("holds the dates", remedy, name)
     return SeriesChoice.whole(table, name)
 
@@ -169,22 +168,21 @@ def _labelled(table: DataTable, column: str | int | None, label: str) -> SeriesC
 def _chosen(
     table: DataTable, wanted: str | int | None, item: str | None, where: Where
 ) -> SeriesChoice:
+    labels = [label for each in conditions(where).values() for label in each]
     if any(map(TableFile.dates_across.made, table.notes)):
         # Each row has become a column, named by its labels.
-        labels = [wanted, item, *(label for each in conditions(where).values() for label in each)]
-        wanted = " ".join(str(each) for each in labels if each) if item or where else wanted
-        item = where = None
+        wanted = (
+            " ".join(str(each) for each in (wanted, item, *labels) if each)
+            if item or where
+            else wanted
+        )
+        item, where, labels = None, None, []
     if item is None:
         choice = _obvious(table) if wanted is None else _named(table, wanted)
     else:
         choice = _labelled(table, wanted, item) or _as_column(table, wanted, item)
-    kept = rows_where(table, where)
-    return replace(
-        choice,
-        rows=choice.rows & kept,
-        label=choice.label
-        or " and ".join(label for each in conditions(where).values() for label in each),
-    )
+    rows = choice.rows & rows_where(table, where)
+    return replace(choice, rows=rows, label=choice.label or " and ".join(labels))
 
 
 def _as_column(table: DataTable, wanted: str | int | None, item: str) -> SeriesChoice:

@@ -5,14 +5,12 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import is_missing
+from forebuy.files.tables.cells import Mask, is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.line_words import CANCELLED, IN_PART, NOT_PLACED, REFUNDED
 from forebuy.files.tables.values.words import NO, TOTAL, YES
-
-Mask = NDArray[np.bool_]
 
 _TOP_ROWS = 3000
 _MOST_STATUSES = 30
@@ -84,8 +82,7 @@ def _later_lines(table: DataTable, order: str | None) -> Mask:
     if items:
         later &= ~np.all([table.blanks(name) for name in items], axis=0)
     for name in items:
-        labels, codes = table.labels(name)
-        later &= ~np.array([TOTAL.are(label) for label in labels])[codes]
+        later &= ~table.matching(name, TOTAL.are)
     later[:1] = False
     return later
 
@@ -139,7 +136,7 @@ def _flagged(table: DataTable, name: str) -> Mask:
     """Under a heading such as "Cancelled at": a date or a yes, but not an amount or a reason."""
     labels, codes = table.labels(name)
     if table.kind(name) is Kind.DATE and CANCELLED.within(name):
-        return np.array([not is_missing(label) for label in labels])[codes]
+        return ~table.matching(name, is_missing)
     yes = [YES.are(label) or label == "1" for label in labels]
     no = [NO.are(label) or label == "0" or is_missing(label) for label in labels]
     is_flag = all(np.logical_or(yes, no)) and not heads.QUANTITY.inside(name)

@@ -3,18 +3,15 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import UNSAVED, is_error, is_missing
+from forebuy.files.tables.cells import UNSAVED, Mask, is_error, is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.date_forms import written_date
 from forebuy.files.tables.values.words import TOTAL
 from forebuy.messages import Text, setting
 from forebuy.messages.figures import counted
 from forebuy.messages.tables import TableCells
-
-Mask = NDArray[np.bool_]
 
 NO_DATE = "no date (a total, a note or a mistyped date)"
 _MOST_UNREADABLE = 0.25
@@ -51,10 +48,10 @@ def report_undated(table: DataTable, undated: Mask, filled: Mask, good: int) -> 
     if not undated.any():
         return
     column = table.date_columns()[-1]
-    labels, codes = table.taken(np.flatnonzero(undated)).labels(column)
-    harmless = np.array([TOTAL.within(text) or _is_span(text) for text in labels])
+    rows = table.taken(np.flatnonzero(undated))
+    harmless = rows.matching(column, lambda text: TOTAL.within(text) or _is_span(text))
     bad = undated & filled
-    bad[undated] &= ~harmless[codes] | undated.all()
+    bad[undated] &= ~harmless | undated.all()
     report_unreadable(table, column, bad, good, "date")
 
 

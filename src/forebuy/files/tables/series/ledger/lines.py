@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.orders import void_rows
 from forebuy.files.tables.series.unreadable import NO_DATE, report_undated, report_unreadable
@@ -18,8 +19,6 @@ from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.line_words import CHARGES, charge_in
 from forebuy.messages.exports import LedgerFile
 from forebuy.model import Array
-
-Mask = NDArray[np.bool_]
 
 _ROUNDING = 0.02
 
