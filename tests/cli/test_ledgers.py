@@ -9,6 +9,8 @@ from small_catalogue import BASE, write_base
 import forebuy
 from forebuy.files.tables.series.ledger.book import PurchaseLedger
 
+pytestmark = pytest.mark.slow
+
 LINES = purchases(np.random.default_rng(3), orders=30)
 FROM_A_FILE = BASE.replace('model = "constant", level = 4', 'history = "ledger.csv"').replace(
     ", cost = 4", ""
@@ -64,7 +66,6 @@ def test_costs_inside_the_sales_are_used_or_said_to_be_unusable(sales):
     assert (fit.cost, "costs in the sales were not used" in fit.warnings[0]) == (None, True)
 
 
-@pytest.mark.slow
 def test_one_ledger_serves_a_catalogue(ledger, monkeypatch):
     with ledger.open("a") as file:
         file.write("2024-06-03,P999,Northmill,Salt,10,3.5,35,ok\n")
@@ -80,7 +81,6 @@ def test_one_ledger_serves_a_catalogue(ledger, monkeypatch):
     assert ('no purchases of "Rye"' in plans["error"][3], len(read)) == (True, 1)
 
 
-@pytest.mark.slow
 def test_a_base_that_fixes_one_item_s_costs_gets_a_warning(ledger):
     base = write_base(ledger.parent, FROM_A_FILE.replace('.csv"', '.csv", item = "Flour"'))
     with pytest.warns(UserWarning) as caught:

@@ -179,6 +179,7 @@ def test_an_item_bought_once_borrows_a_volatility():
     assert (fit.last_cost, fit.process.volatility) == (7, pytest.approx(np.sqrt(7 * daily)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["auto", "mean-reverting"])
 @pytest.mark.parametrize("steps", [STEPS, [13, 13, 13, 13, 2] * 3, [10] * 14, [40, 3, 75] * 6])
 def test_irregular_dates_are_fitted(cli, tmp_path, steps, model):

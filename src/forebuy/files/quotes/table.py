@@ -53,7 +53,7 @@ class QuoteTable:
     cash: float | None
     column: str
     notes: tuple[Message, ...]
-    warnings: tuple[str, ...]  # TRANSITIONAL: messages, to which callers still add plain strings
+    warnings: tuple[Message, ...]
 
 
 def read_quotes(

@@ -6,7 +6,6 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -76,7 +75,6 @@ class PurchaseLedger:
         ordered, self._delivered = order_and_delivery(table)
         table.prefer_dates(ordered)
         self.table = table = with_shared_labels(table)
-        self._table = table  # TRANSITIONAL
         dates, wanted = table.dates(), rows_where(table, where)
         self.date_column = str(dates.name)
         self._units = unit_columns(table)
@@ -125,7 +123,7 @@ class PurchaseLedger:
         stamps, costs = lines.stamps[rows], lines.costs[rows]
         return ItemLines(table, item, label, places, rows, stamps, costs, quantities, suppliers)
 
-    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[Any]) -> TableSeries:
+    def paid(self, lines: ItemLines, steady: Array, gaps: Sequence[Message]) -> TableSeries:
         """Each day's mean cost. The lines must be one series once they are free of steady `gaps`.
 
         `steady` are their costs without those.
