@@ -55,10 +55,10 @@ class LoopbackCluster:
             process.kill()
             process.wait()
 
-    def add_workers(self, count, setup=""):
+    def add_workers(self, count, setup="", threads=1):
         """Start workers that first run the code `setup`, and return them once they have joined."""
         wanted = self.logs().count("Registered to") + count
-        options = ("--no-nanny", "--nthreads", "1", "--local-directory", self.folder)
+        options = ("--no-nanny", "--nthreads", str(threads), "--local-directory", self.folder)
         workers = [self._dask("worker", self.address, *options, setup=setup) for _ in range(count)]
         wait_for(lambda: self.logs().count("Registered to") == wanted)
         return workers

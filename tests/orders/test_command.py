@@ -1,9 +1,13 @@
 """`forebuy orders`, as a buyer runs it."""
 
 import json
+import shutil
 
 import pytest
 from invented_exports import TODAY, distributor, write
+from support import ROOT
+
+from forebuy.store.journal import Journal
 
 
 @pytest.fixture
@@ -61,3 +65,32 @@ def test_bad_options_are_refused_and_nothing_is_lost(cli, files, more, words):
     assert run.code == 2
     assert words in run.err
     assert before == {path: path.read_bytes() for path in files["stock"].parent.iterdir()}
+
+
+def test_the_journal_of_an_earlier_release_opens_and_its_lines_are_planned_again(cli, tmp_path):
+    folder = shutil.copytree(ROOT / "tests/stored/order-list-1-journal", tmp_path / "list")
+    out, files = (
+        folder / "orders.json",
+        {name: folder / f"{name}.csv" for name in ("sales", "stock")},
+    )
+    assert [entry.item for entry in Journal(folder / "orders.json.journal").entries()] == [
+        "00123",
+        "B2",
+    ]
+    first = orders(cli, files, "--out", out, "--workers", 1, "--json").json
+    assert (first["reused"], first["failed"]) == (0, 0)
+    again = orders(cli, files, "--out", out)
+    assert "Reused 2 of 2 lines" in again.err
+    assert json.loads(out.read_text()) == first | {"reused": 2}
+
+
+def test_a_journal_keeps_a_lines_warnings_and_plans_a_changed_line_again(cli, files, tmp_path):
+    files["sales"].write_text("Date,SKU,Qty\n2026-08-03,A,4\n2026-11-30,A,1\n2026-11-23,B,9\n")
+    files, more = {name: files[name] for name in ("sales", "stock")}, ("--workers", 1, "--json")
+    runs = []
+    for on_hand in (5, 5, 6):
+        files["stock"].write_text(f"SKU,On hand,Unit cost\nA,0,2\nB,{on_hand},2\n")
+        runs.append(orders(cli, files, "--journal", tmp_path / "journal", *more).json)
+    assert [run.pop("reused") for run in runs] == [0, 2, 1]
+    assert runs[0] == runs[1]
+    assert "order_totals.many_lines" in [row["code"] for row in runs[1]["messages"]]

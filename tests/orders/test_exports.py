@@ -122,3 +122,13 @@ def test_a_slip_of_unit_is_named_before_any_solve(cells, words):
 def test_bad_input_names_its_cause(stock, more, words):
     with pytest.raises(InputError, match=words):
         read(stock, **more)
+
+
+@pytest.mark.parametrize("second", ["5,box,$24", "5,each,€2"])
+def test_purchases_that_cannot_be_used_are_pointed_out(second):
+    ledger = f"Date,Item,Qty,Unit,Unit price\n2026-10-01,007,60,each,$2\n2026-11-02,007,{second}\n"
+    exports = read("SKU,On hand,Lead days\n007,1,7", purchases=ledger)
+    line = exports.lines[0]
+    assert (line.unit_cost, line.ledger_fault.code) == (None, "order_exports.unusable_purchases")
+    assert f"007: {line.ledger_fault}" in exports.warnings
+    assert "purchases.csv" in line.ledger_fault

@@ -267,3 +267,11 @@ def test_real_sales_give_a_list_with_no_failed_item(name):
     assert orders.failed == 0
     assert (orders.orders["weekly_demand"] > 0).all()
     assert not (orders.orders["quantity"] % orders.orders["pack_size"]).any()
+
+
+def test_a_warning_is_kept_whatever_words_it_has():
+    sales = sales_of(A=np.random.default_rng(0).poisson(30, len(WEEKS))).assign(curve=0)
+    stock = pd.DataFrame({"SKU": ["A"], "On hand": [0], "Unit cost": [2]})
+    settings = {"demand": {"controls": ["curve"]}}
+    found = forebuy.plan_orders(sales, stock, settings=settings, date=TODAY, workers=1)
+    assert "curve" in found.orders["warnings"][0]

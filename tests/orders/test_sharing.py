@@ -1,5 +1,8 @@
 """A budget and suppliers' terms, against trying every list."""
 
+import os
+import subprocess
+import sys
 from itertools import product
 
 import numpy as np
@@ -61,3 +64,21 @@ def test_a_long_list_is_near_the_best(monkeypatch):
     gain, spend = outcome(menus, solve_knapsack(menus, terms, 1500), terms)
     assert spend <= 1500
     assert 0.99 * best <= gain <= best + 1e-6
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="it calls the C library by its POSIX name")
+def test_what_highs_prints_never_reaches_a_pipe():
+    program = """
+import ctypes
+from forebuy.orders.allocation import milp
+solve, say = milp.milp, ctypes.CDLL(None).puts
+milp.milp = lambda *given, **named: say(b"of HiGHS") and solve(*given, **named)
+say(b"before")
+choice = milp.ChoiceMilp()
+choice.at_most(choice.choice([2.0, 1.0]), [0.0, 1.0], 1)
+print(choice.solve().tolist())
+"""
+    buffered = {key: value for key, value in os.environ.items() if key != "PYTHONUNBUFFERED"}
+    said = subprocess.check_output([sys.executable, "-c", program], env=buffered, text=True)
+    assert said == "before\n[0.0, 1.0]\n"

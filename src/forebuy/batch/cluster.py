@@ -23,6 +23,7 @@ from forebuy.messages import Message
 from forebuy.messages.batch import Batch
 
 SECONDS_TO_ANSWER = 5.0
+SECONDS_FOR_A_FIRST_WORKER = 5.0
 SECONDS_FOR_A_BUSY_SCHEDULER = 20.0
 SECONDS_FOR_WORKERS_TO_RETURN = 60.0
 
@@ -47,7 +48,7 @@ class Cluster:
             else:
                 self._client, self._address = scheduler, scheduler.scheduler.address
             with self._explaining():
-                self.count = self._threads(SECONDS_TO_ANSWER)
+                self.count = self._threads(SECONDS_FOR_A_FIRST_WORKER)
                 self._check_builds()
             self._opened = stack.pop_all()
 

@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
+from forebuy.messages import Mention, Text, joined
+from forebuy.messages.histories import ScenarioHistory
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
@@ -70,17 +72,18 @@ class Scenario:
             return reason
         if self.cost_fit is None:
             return ""
-        stated = ", ".join(stated_values(self.tables["cost"]))
-        replaced = f" The scenario's own values replace the fitted ones for: {stated}."
-        return self.cost_fit.reason + (replaced if stated else "")
+        if not (stated := [Mention("key", key) for key in stated_values(self.tables["cost"])]):
+            return self.cost_fit.reason
+        replaced = " The scenario's own values replace the fitted ones for: "
+        return Text(self.cost_fit.reason, replaced, joined(stated, ", "), ".")
 
     @property
     def notes(self) -> tuple[str, ...]:
         """The small print: what was read from the histories, and how demand was fitted."""
-        notes = []
+        notes: list[str] = []
         if costs := self.cost_history:
-            sheet = f', sheet "{costs.sheet}"' if costs.sheet else ""
-            notes += [f'The costs are "{costs.column}" in {Path(costs.file).name}{sheet}.']
+            say = ScenarioHistory.costs_on_sheet if costs.sheet else ScenarioHistory.costs
+            notes.append(say(column=costs.column, file=Path(costs.file).name, sheet=costs.sheet))
             notes += costs.notes
         if self.quotes:
             notes += self.quotes.notes
@@ -194,10 +197,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     warnings += [text for fit in fits if fit is not None for text in fit.warnings]
     if demand_fit and demand_fit.price and _range_without_curve(problem):
         problem = problem.replace(price=demand_fit.price)
-        warnings.append(
-            "The sales history gave no demand curve, so the [price] range is set aside and the "
-            "price is held where it last was."
-        )
+        warnings.append(ScenarioHistory.price_range_unused())
     inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
     unique = tuple(dict.fromkeys([*scenario_slips(problem, reading, cost_fit), *warnings]))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)

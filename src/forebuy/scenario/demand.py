@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from forebuy.errors import InputError, reworded
+from forebuy.errors import InputError
 from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import ReadOptions
@@ -18,28 +18,14 @@ from forebuy.fit.demand.fitting import fit_series, series_of
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.fit.demand.series import Series
-from forebuy.messages import Mention, setting
+from forebuy.messages import Mention, Text, reworded, setting
+from forebuy.messages.histories import ScenarioHistory
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
 from forebuy.scenario.fits import OpenFile
+from forebuy.scenario.keys import READ_KEYS, demand_history_keys
 from forebuy.scenario.series import Reading, read_series
-
-_READ_KEYS = tuple(each.name for each in fields(ReadOptions))
-_NAME_KEYS = ("quantity_column", "price_column", "revenue_column", "item_column", "item")
-HISTORY_KEYS = (
-    "history",
-    *_READ_KEYS,
-    *_NAME_KEYS,
-    "stock_column",
-    "stockout_column",
-    "shop_column",
-    "where",
-    "price_history",
-    "price_sheet",
-    "no_curve",
-    *DemandOptions.model_fields,
-)
 
 
 def demand_from_history(table: Any, open_file: Any, *asked: Any) -> DemandFit:  # TRANSITIONAL
@@ -62,15 +48,15 @@ def demand_from_rows(
     prices, notes, warnings = None, rows.notes, rows.warnings
     if reading := listed_prices(table, open_file):
         prices, warnings = reading.values, (*warnings, *reading.warnings)
-        notes += (f'The prices are "{reading.column}" in {reading.file}.',)
+        notes += (ScenarioHistory.prices(column=reading.column, file=reading.file),)
     try:
         fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, priors)
     except InputError as error:
         raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
     if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":
         raise InputError(
-            f"the sales in {table['history']} give no demand curve. {fit.no_curve}",
-            f"To plan purchases at a fixed price, use {setting('demand.curve', 'fixed')}.",
+            Text(f"the sales in {table['history']} give no demand curve. ", fit.no_curve),
+            Text("To plan purchases at a fixed price, use ", setting("demand.curve", "fixed"), "."),
             "demand.history",
         )
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
@@ -129,12 +115,13 @@ def _as_price_key(mention: Mention) -> str | Mention:
 
 
 def _options(table: Mapping[str, Any]) -> DemandOptions:
+    known = demand_history_keys()
     for key in table:
-        if key not in HISTORY_KEYS:
+        if key not in known:
             if any(key in curve.model_fields for curve in DEMAND_CURVES.values()):
                 remedy = "Remove it, or remove the history and state the whole curve."
                 raise InputError("the history is there to fit this", remedy, f"demand.{key}")
-            remedy = nearest_key_remedy(key, list(HISTORY_KEYS))
+            remedy = nearest_key_remedy(key, list(known))
             raise InputError("unknown key", remedy, f"demand.{key}")
     if table.get("no_curve", "stop") not in ("stop", "fixed"):
         cause = f"{repr(table['no_curve'])[:40]} is not allowed here"
@@ -171,7 +158,7 @@ def _where(table: Mapping[str, Any]) -> dict[str, list[str]]:
 
 def _read_options(table: Mapping[str, Any]) -> ReadOptions:
     settings = {
-        key: None if (value := _name(table, key)) is None else str(value) for key in _READ_KEYS
+        key: None if (value := _name(table, key)) is None else str(value) for key in READ_KEYS
     }
     try:
         return ReadOptions(**settings)

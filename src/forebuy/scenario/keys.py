@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.model import Contract, End, Forward, Noise, Now, Price, Problem, Spot, Stock
 from forebuy.model.base import Part, nearest_key_remedy
 from forebuy.model.costs import COST_MODELS
@@ -16,6 +17,11 @@ FORMAT = 1
 READ_KEYS = ("sheet", "date_column", "date_order", "decimal", "encoding")
 LEDGER_COLUMN_KEYS = ("column", "quantity_column", "item_column", "supplier_column")
 COST_HISTORY_KEYS = ("history", *LEDGER_COLUMN_KEYS, "item", "where", *READ_KEYS)
+SALES_KEYS = (
+    *("history", *READ_KEYS, "quantity_column", "price_column", "revenue_column", "item_column"),
+    *("item", "stock_column", "stockout_column", "shop_column", "where"),
+    *("price_history", "price_sheet", "no_curve"),
+)
 _QUOTE_SETTINGS = ("column", "scale", "gap", "sheet", "date_order", "decimal", "encoding")
 QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS))
 
@@ -45,7 +51,7 @@ def check_keys(values: Mapping[str, Any], table: str = "") -> None:
     """Refuse the first unknown key, before a missing one can hide that it is only misspelt."""
     known = KNOWN_KEYS[table]
     if table == "demand" and not set(values) <= set(known):
-        known = [*known, *_sales_keys()]
+        known = [*known, *demand_history_keys()]
     for key, value in values.items():
         dotted = f"{table}.{key}".lstrip(".")
         if key not in known:
@@ -54,22 +60,25 @@ def check_keys(values: Mapping[str, Any], table: str = "") -> None:
             check_keys(value, dotted)
     if table == "cost" and "quotes" not in values:
         for key in values.keys() & set(QUOTE_KEYS):
-            raise InputError("this needs quotes to read", 'Add quotes = "FILE".', f"cost.{key}")
+            remedy = Text("Add ", Mention("key", "quotes", '"FILE"'), ".")
+            raise InputError("this needs quotes to read", remedy, f"cost.{key}")
     if table in ("cost", "demand") and "history" not in values:
         kinds = COST_MODELS if table == "cost" else DEMAND_CURVES
         _refuse_history_keys(values, [*_fields(*kinds.values()), *QUOTE_KEYS], table)
 
 
-def _sales_keys() -> Iterable[str]:
-    from forebuy.scenario.demand import HISTORY_KEYS
+def demand_history_keys() -> tuple[str, ...]:
+    """The keys of a [demand] table that has a history. The fit's are slow to import."""
+    from forebuy.fit.demand.options import DemandOptions
 
-    return HISTORY_KEYS
+    return (*SALES_KEYS, *DemandOptions.model_fields)
 
 
 def _refuse_history_keys(values: Mapping[str, Any], own: list[str], table: str) -> None:
     for key, value in values.items():
         if key not in own or (key in ("model", "curve") and str(value) == "auto"):
-            remedy = f'Add history = "FILE" to [{table}], or state the values instead.'
+            history, heading = Mention("key", "history", '"FILE"'), Mention("table", table)
+            remedy = Text("Add ", history, " to ", heading, ", or state the values instead.")
             raise InputError("this needs a history to read", remedy, f"{table}.{key}")
 
 

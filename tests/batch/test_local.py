@@ -8,6 +8,7 @@ import sys
 import psutil
 import pytest
 from dask_cluster import wait_for
+from small_batch import run_batch, square, square_or_die
 from small_catalogue import (
     assert_as_a_plain_loop,
     journalled,
@@ -15,13 +16,16 @@ from small_catalogue import (
     some_items,
     write_base,
 )
+from support import ROOT
 
 import forebuy
 from forebuy.batch.local import LocalWorkers
 
-# It has no __main__ guard. The caller plans one item at a time, so a longer step is a worker's.
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name == "nt", reason="POSIX signals")]
+
+# It has no __main__ guard. The caller does one item at a time, so a longer step is a worker's.
 KILLED_SCRIPT = """
-import os, signal, time, forebuy, psutil
+import os, pathlib, signal, time, psutil, small_batch
 print("started", flush=True)
 steps = [0]
 def progress(done, total):
@@ -30,8 +34,33 @@ def progress(done, total):
         os.kill(os.getpid(), signal.SIGKILL)
     steps.append(done)
     time.sleep(done**2 / 10_000)
-forebuy.plan_catalogue("base.toml", "items.csv", journal="journal", workers=2, progress=progress)
+journal = pathlib.Path("journal")
+small_batch.run_batch(small_batch.square, 200, journal, workers=2, progress=progress)
 """
+# Each worker gets the signal as soon as it exists, long before it can have set a handler.
+INTERRUPTED_WORKERS = """
+import os, signal, sys, psutil
+sys.modules["psutil"], os.environ["PATH"] = None, ""
+signal.signal(signal.SIGINT, signal.default_int_handler)
+from forebuy.batch.local import LocalWorkers
+from forebuy.batch.task import Task
+sys.modules["psutil"] = psutil
+workers = LocalWorkers(2, "math")
+for child in psutil.Process().children():
+    child.send_signal(signal.SIGINT)
+print(workers.run(iter([[Task(0, abs, -5)]]), print))
+workers.close()
+"""
+
+
+def run_script(text, folder):
+    (folder / "script.py").write_text(text)
+    paths = os.pathsep.join([str(ROOT / "tests"), *filter(None, [os.getenv("PYTHONPATH")])])
+    environment = os.environ | {"PYTHONPATH": paths}
+    command = [sys.executable, "script.py"]
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+    )
 
 
 def is_gone(pid):
@@ -42,21 +71,24 @@ def is_gone(pid):
 
 
 def test_a_killed_caller_leaves_no_workers_and_resumes_with_no_row_lost_or_doubled(tmp_path):
-    base, items, journal = write_base(tmp_path), some_items(150), tmp_path / "journal"
-    items.to_csv(tmp_path / "items.csv", index=False)
-    (tmp_path / "script.py").write_text(KILLED_SCRIPT)
-    command = [sys.executable, "script.py"]
-    killed = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=300)
+    killed = run_script(KILLED_SCRIPT, tmp_path)
     assert killed.returncode == -signal.SIGKILL, killed.stderr
     started, done, *children = killed.stdout.split()
     assert started == "started"
     assert len(children) >= 2
     wait_for(lambda: all(is_gone(int(pid)) for pid in children))
 
-    result = run_catalogue(base, tmp_path / "items.csv", journal=journal, workers=1)
-    assert result.reused == int(done) < len(items)
-    assert sorted(journalled(journal)) == list(items["item"])
-    assert_as_a_plain_loop(result.frame, base, items)
+    batch, results = run_batch(square, 200, tmp_path / "journal", workers=1)
+    assert batch.reused == int(done) < 200
+    assert sorted(map(int, journalled(tmp_path / "journal"))) == list(range(200))
+    assert {place: row["square"] for place, row in results.items()} == {
+        n: n * n for n in range(200)
+    }
+
+
+def test_workers_start_through_ctrl_c_and_end_without_psutil_or_pgrep_in_silence(tmp_path):
+    run = run_script(INTERRUPTED_WORKERS, tmp_path)
+    assert (run.stdout, run.stderr) == ("[(0, 5)]\n[]\n", "")
 
 
 def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
@@ -87,27 +119,22 @@ def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
 
 @pytest.fixture
 def prompt_workers(monkeypatch):
-    """The caller plans only the first item itself."""
+    """The caller does only the first item itself."""
     warm_up = LocalWorkers.warm_up
     monkeypatch.setattr(
         LocalWorkers, "warm_up", lambda self, tasks, to: warm_up(self, iter([next(tasks)]), to)
     )
 
 
-def test_an_item_that_kills_its_worker_stops_no_other(tmp_path, prompt_workers, monkeypatch):
+def test_an_item_that_kills_its_worker_stops_no_other(prompt_workers, monkeypatch):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "4")
-    caller = os.getpid()
+    batch, results = run_batch(square_or_die, 6, workers=2)
+    assert list(batch.failures) == [3]
+    assert "worker died" in str(batch.failures[3])
+    assert results == {n: {"square": n * n, "threads": "1" if n else "4"} for n in (0, 1, 2, 4, 5)}
 
-    def price(cost):
-        if os.getpid() != caller:
-            assert os.environ["OPENBLAS_NUM_THREADS"] == "1"
-            if cost > 4.4:
-                os._exit(1)
-        return 0.98 * cost
 
-    path = write_base(tmp_path)
-    base = forebuy.load(path).with_values({"forward": {"price": price}})
-    items = some_items(6).assign(**{"now.cost": [3, 3, 3, 4.5, 3, 3]})
-    result = forebuy.plan_catalogue(base, items, workers=2)
-    assert "worker died" in result["error"][3]
-    assert_as_a_plain_loop(result.drop(3), path, items.drop(3))
+def test_workers_plan_a_problem_that_holds_a_function(tmp_path, prompt_workers):
+    path, items = write_base(tmp_path), some_items(4)
+    base = forebuy.load(path).with_values({"forward": {"price": lambda cost: 0.98 * cost}})
+    assert_as_a_plain_loop(forebuy.plan_catalogue(base, items, workers=2), path, items)

@@ -1,5 +1,6 @@
 """A real scheduler and worker processes, all on loopback."""
 
+import math
 import shutil
 import socket
 import subprocess
@@ -9,6 +10,7 @@ import pandas as pd
 import psutil
 import pytest
 from dask_cluster import HOST, LOOPBACK_ONLY, LoopbackCluster, wait_for
+from small_batch import run_batch
 from small_catalogue import assert_same_plans, journalled, some_items, write_base
 
 import forebuy
@@ -16,6 +18,10 @@ from forebuy.batch import cluster as cluster_module
 from forebuy.batch.remote import BUILD, run_packed
 from forebuy.errors import ForebuyError
 from forebuy.store.examples import write_example
+
+pytestmark = pytest.mark.slow
+# The cluster extra does not install it, but the app's does, and pandas then keeps text in it.
+NO_PYARROW = 'sys.modules["pyarrow"] = None'
 
 
 @pytest.fixture(scope="module")
@@ -43,7 +49,7 @@ def command(tmp_path):
     return ["catalogue", *files, "--scheduler"]
 
 
-def test_workers_need_no_files_and_one_may_die(cluster, tmp_path):
+def test_workers_need_no_files_or_pyarrow_and_one_may_die(cluster, tmp_path):
     folder = tmp_path / "data"
     write_example(folder, "catalogue")
     numbers = pd.RangeIndex(24)
@@ -53,7 +59,7 @@ def test_workers_need_no_files_and_one_may_die(cluster, tmp_path):
     # Items borrow from each other, so the plans to match are those of a local catalogue.
     local = forebuy.plan_catalogue(folder / "base.toml", items, workers=1)
     plans = [row | {"warnings": [row["warnings"]]} for row in local.to_dict("records")]
-    victim, _ = cluster.add_workers(2)
+    victim, _ = cluster.add_workers(2, setup=NO_PYARROW)
     listening = [
         connection.laddr.ip
         for process in cluster.processes[:1] + cluster.processes[-2:]
@@ -96,7 +102,15 @@ def test_a_worker_that_joins_late_checks_its_own_version():
         run_packed(BUILD._replace(digest="older"), b"")
 
 
-def test_a_scheduler_with_no_workers_says_so(cluster, command, cli):
+def test_workers_with_several_threads_are_pointed_out(cluster):
+    cluster.add_workers(1, threads=2)
+    batch, results = run_batch(math.factorial, 5, scheduler=cluster.address)
+    assert results == {0: 1, 1: 1, 2: 2, 3: 6, 4: 24}
+    assert [(each.code, each.facts["threads"]) for each in batch.warnings] == [("batch.threads", 2)]
+
+
+def test_a_scheduler_with_no_workers_says_so(cluster, command, cli, monkeypatch):
+    monkeypatch.setattr(cluster_module, "SECONDS_FOR_A_FIRST_WORKER", 0.0)
     run = cli(*command, cluster.address)
     assert run.code == 2
     assert f"`dask worker {cluster.address} --nworkers=-1 --nthreads 1`" in run.err
@@ -104,7 +118,7 @@ def test_a_scheduler_with_no_workers_says_so(cluster, command, cli):
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_an_unreachable_or_silent_scheduler_says_so(command, cli, monkeypatch, listens):
-    monkeypatch.setattr(cluster_module, "SECONDS_TO_ANSWER", 1.0)
+    monkeypatch.setattr(cluster_module, "SECONDS_TO_ANSWER", 0.3)
     with socket.socket() as port:
         port.bind((HOST, 0))
         if listens:
@@ -115,17 +129,19 @@ def test_an_unreachable_or_silent_scheduler_says_so(command, cli, monkeypatch, l
     assert f"No Dask scheduler answers at {address}" in run.err
 
 
-def test_a_scheduler_that_dies_loses_no_finished_item(tmp_path):
-    base, journal = write_base(tmp_path), tmp_path / "journal"
+def test_a_scheduler_that_dies_gives_one_error_and_loses_no_finished_item(tmp_path, command):
+    some_items(3000).to_csv(tmp_path / "items.csv", index=False)
+    journal = tmp_path / "out.csv.journal"
+    program = LOOPBACK_ONLY + "from forebuy.cli.main import main; main()"
     with LoopbackCluster(tmp_path) as cluster:
         cluster.add_workers(1)
-
-        def progress(done, _):
-            if done >= 3:
+        words = [sys.executable, "-c", program, *command, cluster.address]
+        with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as caller:
+            try:
+                wait_for(lambda: journal.exists() and journal.read_text().count("\n") > 3)
+            finally:
                 cluster.scheduler.kill()
-
-        with pytest.raises(ForebuyError, match=r"connection to the scheduler .* was lost"):
-            forebuy.plan_catalogue(
-                base, some_items(20), journal=journal, scheduler=cluster.address, progress=progress
-            )
+            said = caller.communicate(timeout=120)[1]
+    assert (caller.returncode, said.count("\n")) == (2, 1), said
+    assert said.startswith(f"Error: The connection to the scheduler at {cluster.address} was lost")
     assert len(journalled(journal)) >= 3
