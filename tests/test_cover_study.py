@@ -7,6 +7,8 @@ import pytest
 from cost_paths import cost_path
 from support import ROOT
 
+pytestmark = pytest.mark.slow
+
 script = runpy.run_path(str(ROOT / "scripts" / "cover_study.py"))
 
 

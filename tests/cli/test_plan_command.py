@@ -97,6 +97,7 @@ def test_the_cost_option_stands_in_for_a_missing_key(cli, tmp_path):
     assert cli("plan", write(tmp_path, {"now.cost": None}), "--cost", 6, "--json").json["cost"] == 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "cost", "warns"),
     [("manufacturer", 2400, True), ("manufacturer", 1100, False), ("oil", 100, False)],

@@ -24,6 +24,7 @@ def folder(tmp_path, monkeypatch):
     return write_awkward_scenario(tmp_path).parent
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command[0])
 @pytest.mark.parametrize(
     ("path", "cause"),
@@ -43,6 +44,7 @@ def test_it_cannot_replace_another_output(cli):
     assert "another option writes this file" in run.err
 
 
+@pytest.mark.slow
 def test_json_stays_alone_on_stdout_and_stderr_names_the_file(cli, folder):
     run = cli("plan", REFERENCE / "core-base.toml", "--json", "--report", "r.html")
     assert run.json == cli("plan", REFERENCE / "core-base.toml", "--json").json

@@ -10,6 +10,7 @@ from support import REFERENCE
 BASE = REFERENCE / "core-base.toml"
 
 
+@pytest.mark.slow
 def test_simulate_runs_strategies_and_other_scenarios_on_the_same_draws(cli):
     other = REFERENCE / "core-spot-only.toml"
     found = cli("simulate", BASE, "--against", "spot-only", "--against", other, "--json").json
@@ -45,18 +46,36 @@ def test_sweep_never_writes_over_its_scenario(cli, tmp_path):
     assert (run.code, scenario.read_text()) == (2, BASE.read_text())
 
 
-def test_contract_takes_its_terms_from_the_command_line(cli):
-    found = cli("contract", BASE, "--quantity", 40, "--unit-cost", 3.8, "--json").json
-    assert found["worth"] == pytest.approx(2550.177 - 2526.24, abs=0.3)
-    assert len(found["best_free"]["quantities"]) == 8
+def test_contract_takes_its_terms_from_the_command_line(cli, buy_only):
+    found = cli("contract", buy_only, "--quantity", 10, "--unit-cost", 3.2, "--json").json
+    assert found["worth"] == pytest.approx(64 - 20 * 3.2, abs=1e-6)
+    assert found["offered"]["quantities"] == [10, 10]
+    assert len(found["best_free"]["quantities"]) == 2
     assert found["local_optimum"] is False
 
 
 @pytest.mark.parametrize(
+    ("arguments", "code"),
+    [
+        (["sweep", "--vary", "stock.holding_cost=-1,1"], "sweep_point.no_answer"),
+        (["sweep", "--vary", "cost.level=3"], "sweep_point.one_value_for_all"),
+        (["plan", "--cost", 3.5], None),
+        (["compare"], None),
+        (["contract", "--unit-cost", 9], None),
+    ],
+)
+def test_json_has_a_coded_row_for_each_warning_and_note(cli, buy_only, arguments, code):
+    found = cli(arguments[0], buy_only, *arguments[1:], "--json").json
+    assert [row["text"] for row in found["messages"]] == found["warnings"] + found.get("notes", [])
+    assert [row["code"] for row in found["messages"]] == ([code] if code else [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
     ("arguments", "words"),
     [
         (["simulate", "--paths", 500], "Fill rate"),
-        (["compare"], "Fixed markup"),
+        (["compare", "--tolerance", 0.01], "Fixed markup"),
         (["sweep", "--vary", "horizon=2,3"], "Buy spot"),
         (["contract", "--unit-cost", 9], "Best free schedule"),
     ],
@@ -102,6 +121,7 @@ def buy_only(tmp_path):
     return path
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -12,6 +12,8 @@ from forebuy.errors import InputError
 from forebuy.present.charts import style
 from forebuy.store.examples import example_folder
 
+pytestmark = pytest.mark.slow
+
 BUYER = {"demand": {"curve": "fixed", "mean": 50}, "price": None}
 
 

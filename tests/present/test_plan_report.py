@@ -11,8 +11,10 @@ from support import reference_problem
 import forebuy
 from forebuy.errors import InputError
 from forebuy.present.report import report_html
-from forebuy.present.report.plan import past, plan_sections, rule, worth
+from forebuy.present.report.plan import futures, past, plan_sections, rule, worth
 from forebuy.present.report.plan.basis import assumptions
+
+pytestmark = pytest.mark.slow
 
 WALK = {"model": "random-walk", "volatility": 0.05}
 CONSTANT = {"model": "constant", "level": 4}
@@ -158,12 +160,12 @@ def test_an_odd_scenario_gets_a_whole_report(changes, period, sentence):
 
 
 def test_a_saved_policys_report_is_about_the_state_asked_for(tmp_path):
-    problem = short({"cost": WALK})
+    problem = short({"cost": WALK, "horizon": 2})
     forebuy.save_policy(forebuy.solve(problem), tmp_path / "policy.npz")
     saved = plan_sections(forebuy.plan(forebuy.load_policy(tmp_path / "policy.npz"), 150))
     fresh = plan_sections(forebuy.plan(problem, 150))
     assert saved[4].summary.facts == fresh[4].summary.facts
-    assert saved[4].summary.facts != plan_sections(forebuy.plan(problem))[4].summary.facts
+    assert saved[4].summary.facts != futures.section(forebuy.plan(problem)).summary.facts
     assert saved[0].summary.facts == fresh[0].summary.facts
 
 

@@ -14,6 +14,8 @@ from forebuy.present.report.page import page_html
 from forebuy.present.report.plan import approval
 from forebuy.summary import Fact
 
+pytestmark = pytest.mark.slow
+
 RIVAL = "<b>rival.toml"
 COMMANDS = {
     "plan": [],
@@ -24,7 +26,8 @@ COMMANDS = {
     "backtest": ["--refit-every", "6"],
     "fit": ["--costs", FILE],
 }
-CHARTS = """() => [...document.querySelectorAll("figure")].map(figure => ({
+MAIN = re.compile(r"<title>.*?</title>|<main>(.*?)</main>", re.DOTALL)
+CHARTS = """figures => figures.map(figure => ({
     question: figure.querySelector("h3").textContent,
     marks: figure.querySelectorAll(".js-line, .point, .hm image").length,
     axis: figure.querySelector(".xtitle")?.textContent,
@@ -53,42 +56,62 @@ def opened():
 
 
 @pytest.fixture(scope="module")
-def report(tmp_path_factory):
-    """The file that a command's --report writes."""
+def reports(tmp_path_factory, opened):
+    """What each command's --report writes, all on one page, since Plotly is slow to load."""
     folder = tmp_path_factory.mktemp("reports")
     (folder / RIVAL).write_text(write_awkward_scenario(folder).read_text().replace("0.97", "1.1"))
-
-    def written(command):
-        path = folder / f"{command}.html"
-        if not path.exists():
-            subject = [] if command == "fit" else ["scenario.toml"]
-            with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit, match=r"^0$"):
-                patch.chdir(folder)
-                main([command, *subject, *COMMANDS[command], "--report", path.name])
-        return path
-
-    return written
+    pages, parts = {}, []
+    for command, options in COMMANDS.items():
+        subject = [] if command == "fit" else ["scenario.toml"]
+        with pytest.MonkeyPatch.context() as patch, pytest.raises(SystemExit, match=r"^0$"):
+            patch.chdir(folder)
+            main([command, *subject, *options, "--report", f"{command}.html"])
+        pages[command] = page = (folder / f"{command}.html").read_text(encoding="utf-8")
+        parts.append(MAIN.findall(page)[1].replace("<section", f"<section data-of={command}"))
+    assert len({MAIN.sub("", page) for page in pages.values()}) == 1
+    whole = pages["plan"].replace(MAIN.findall(pages["plan"])[1], "".join(parts))
+    (folder / "all.html").write_text(whole, encoding="utf-8")
+    with visit_report(opened, folder / "all.html", LAPTOP) as seen:
+        yield seen
 
 
 @pytest.mark.parametrize("command", COMMANDS)
-def test_every_chart_is_drawn_whole_with_no_error_and_no_request(command, opened, report):
-    with visit_report(opened, report(command), LAPTOP) as seen:
-        page = seen.page
-        charts = page.evaluate(CHARTS)
-        assert charts
-        assert all(c["question"].endswith("?") and c["marks"] and c["axis"] for c in charts), charts
-        assert page.evaluate(CUT_OFF) == []
+def test_every_chart_is_drawn(command, reports):
+    charts = reports.page.locator(f"[data-of={command}] figure").evaluate_all(CHARTS)
+    assert charts
+    assert all(c["question"].endswith("?") and c["marks"] and c["axis"] for c in charts), charts
 
-        page.emulate_media(media="print")
-        page.set_viewport_size(A4_WITHOUT_MARGINS)
-        assert page.evaluate(CUT_OFF) == []
 
-        page.emulate_media(media="screen")
-        page.set_viewport_size(PHONE)
-        page.wait_for_selector(f"body[data-drawn='{PHONE['width']}']")
-        assert page.evaluate(CUT_OFF) == []
-        assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
-        assert seen.errors == seen.outside_requests == []
+def test_names_stay_text_in_the_page_and_its_charts(reports):
+    page, plan = reports.page, reports.page.locator("[data-of=plan]")
+    assert page.inner_text("h1") == page.title() == f"{NAME}: plan for the month of 2019-01-01"
+    assert all(name in "".join(plan.all_inner_texts()) for name in (UNIT, CURRENCY, COLUMN, FILE))
+    axes = plan.locator(".ytitle").all_text_contents()
+    assert {f"Order ({UNIT})", f"Price ({CURRENCY} per unit)"} <= set(axes)
+
+
+def test_a_name_stays_text_in_a_legend_and_a_hover(reports):
+    chart = reports.page.locator("[data-of=simulate] .chart").first
+    assert RIVAL in chart.locator(".legendtext").all_text_contents()
+    chart.evaluate("chart => Plotly.Fx.hover(chart, [{curveNumber: 1, pointNumber: 20}])")
+    assert chart.locator(".hovertext .name").text_content() == RIVAL
+    chart.evaluate("chart => Plotly.Fx.unhover(chart)")
+
+
+def test_nothing_is_cut_off_at_any_size_and_there_is_no_error_and_no_request(reports):
+    page = reports.page
+    assert page.evaluate(CUT_OFF) == []
+
+    page.emulate_media(media="print")
+    page.set_viewport_size(A4_WITHOUT_MARGINS)
+    assert page.evaluate(CUT_OFF) == []
+
+    page.emulate_media(media="screen")
+    page.set_viewport_size(PHONE)
+    page.wait_for_selector(f"body[data-drawn='{PHONE['width']}']")
+    assert page.evaluate(CUT_OFF) == []
+    assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
+    assert reports.errors == reports.outside_requests == []
 
 
 @pytest.mark.parametrize("length", [1, 8, 30])
@@ -106,24 +129,6 @@ def test_the_fullest_approval_prints_on_one_sheet(opened, tmp_path, length):
     with visit_report(opened, path) as seen:
         for paper in ("A4", "Letter"):
             assert len(re.findall(rb"/Type /Page\b", seen.page.pdf(format=paper))) == 2
-
-
-def test_names_stay_text_in_the_page_and_its_charts(opened, report):
-    with visit_report(opened, report("plan")) as seen:
-        page = seen.page
-        assert page.inner_text("h1") == page.title() == f"{NAME}: plan for the month of 2019-01-01"
-        assert all(name in page.inner_text("main") for name in (UNIT, CURRENCY, COLUMN, FILE))
-        axes = page.locator(".ytitle").all_text_contents()
-        assert {f"Order ({UNIT})", f"Price ({CURRENCY} per unit)"} <= set(axes)
-
-
-def test_a_name_stays_text_in_a_legend_and_a_hover(opened, report):
-    with visit_report(opened, report("simulate")) as seen:
-        page = seen.page
-        assert RIVAL in page.locator(".legendtext").all_text_contents()
-        point = "[{curveNumber: 1, pointNumber: 20}]"
-        page.evaluate(f"Plotly.Fx.hover(document.querySelector('.chart'), {point})")
-        assert page.locator(".hovertext .name").text_content() == RIVAL
 
 
 def test_the_helper_notices_errors_and_requests(opened, tmp_path):

@@ -21,6 +21,7 @@ def by_kind(comparison):
     return {(s.pricing, s.sourcing): s for s in comparison.strategies}
 
 
+@pytest.mark.slow
 def test_dynamic_strategies_match_the_reference_values(base):
     for sourcing, profit in (("both", 2526.24), ("spot", 2456.557), ("forward", 2361.937)):
         assert by_kind(base)["dynamic", sourcing].profit == pytest.approx(profit, rel=1e-4)
@@ -28,6 +29,7 @@ def test_dynamic_strategies_match_the_reference_values(base):
     assert len(base.frame) == 8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sourcing", "case"),
     [("both", "core-base"), ("spot", "core-spot-only"), ("forward", "core-forward-only")],
@@ -41,6 +43,7 @@ def test_no_static_price_beats_the_one_found_by_more_than_its_error(base, sourci
     assert found.error_estimate < 3e-4 * best
 
 
+@pytest.mark.slow
 def test_less_freedom_never_earns_more(base):
     own = base.strategies[0]
     assert all(other.profit < own.profit for other in base.strategies[1:])
@@ -57,12 +60,14 @@ def test_the_published_interactions_and_their_words():
     assert str(result).isascii()
 
 
+@pytest.mark.slow
 def test_a_preorder_that_is_never_used_is_too_close_to_call():
     result = compare(reference_problem(changes={"forward.cost_ratio": 3, "horizon": 3}))
     assert result.to_dict()["interaction"]["over_spot"]["relationship"] == "too close to call"
     assert not result.value_of_dual_sourcing().is_clear
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", ["core-spot-only", "core-forward-only"])
 def test_one_channel_gives_no_value_for_a_second(case):
     result = compare(reference_problem(case, {"horizon": 2}))
@@ -81,6 +86,7 @@ def test_a_buyer_who_sells_nothing_compares_channels_only():
         compare(problem, static_price=8)
 
 
+@pytest.mark.slow
 def test_a_strategy_that_is_refused_does_not_lose_the_others():
     demand = {"curve": "isoelastic", "scale": 900, "elasticity": 2, "pass_through": 1}
     changes = {"demand": demand, "price": {"min_margin": 1, "max_margin": 5}, "horizon": 3}
@@ -91,6 +97,7 @@ def test_a_strategy_that_is_refused_does_not_lose_the_others():
     assert result.value_of_dual_sourcing().is_clear
 
 
+@pytest.mark.slow
 def test_a_static_price_that_wins_by_leaving_the_range_is_explained():
     problem = reference_problem(changes={"price.max": 6.5, "horizon": 2})
     assert any("wider range" in text for text in compare(problem, static_price=9).warnings)
@@ -102,6 +109,7 @@ def test_unusable_settings_are_refused_by_name(given):
         compare(reference_problem(), **given)
 
 
+@pytest.mark.slow
 def test_dynamic_pricing_gets_one_figure_and_it_is_the_smallest():
     comparison = compare(reference_problem("core-base", {"horizon": 3}))
     (fact,) = (each for each in comparison.summary().facts if "Dynamic" in each.label)

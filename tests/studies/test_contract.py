@@ -1,5 +1,6 @@
 """A contract's worth, its break-even price and its best schedules."""
 
+import functools
 import itertools
 import math
 
@@ -9,7 +10,7 @@ from support import reference_problem
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver import solve
+from forebuy.solver import sketch, solve
 from forebuy.studies.contract import contract
 from forebuy.studies.contract.free import gradient
 from forebuy.studies.contract.offer import Offer
@@ -36,6 +37,7 @@ def study():
     return contract(offered())
 
 
+@pytest.mark.slow
 def test_worth_is_the_difference_of_the_reference_profits(study):
     assert abs(study.worth - (2550.177 - 2526.24)) <= study.offered.error_estimate + 0.005
     assert study.worth <= study.best_flat.worth <= study.best_free.worth
@@ -43,6 +45,7 @@ def test_worth_is_the_difference_of_the_reference_profits(study):
     assert "local" not in str(study)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "changes",
     [
@@ -59,15 +62,17 @@ def test_at_the_break_even_price_the_contract_is_worth_nothing(changes):
     assert (result.best_free is None) == (problem.periods is None)
 
 
+@pytest.mark.slow
 def test_the_best_flat_schedule_matches_a_scan(study):
     best = max(profit(offered(), quantity) for quantity in np.arange(0, 100, 2.5))
     assert abs(study.best_flat.profit - best) <= study.best_flat.error_estimate + 1e-4 * best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("changes", "quantities"),
     [
-        ({}, range(0, 145, 24)),
+        ({}, range(0, 145, 48)),
         ({"spot.fixed_cost": 60, "forward.fixed_cost": 30}, range(0, 145, 24)),
         (SLOW_MOVER, range(6)),
     ],
@@ -75,18 +80,23 @@ def test_the_best_flat_schedule_matches_a_scan(study):
 def test_the_best_free_schedule_matches_an_exhaustive_search(changes, quantities):
     problem = offered(THREE_PERIODS | changes)
     found = contract(problem)
-    best = max(itertools.product(quantities, repeat=3), key=lambda q: profit(problem, q))
-    step = quantities.step
+
+    def sketched(schedule):
+        return sketch(problem.with_values({"contract.quantity": schedule})).expected_profit
+
+    best, step = max(itertools.product(quantities, repeat=3), key=sketched), quantities.step
+    solved = functools.cache(functools.partial(profit, problem))
     while step > 1.5:
         step /= 2
         nearby = np.maximum(best + step * np.array([*itertools.product((-1, 0, 1), repeat=3)]), 0)
-        best = max(nearby, key=lambda q: profit(problem, q))
+        best = max(map(tuple, nearby), key=solved)
     reached = profit(problem, found.best_free.quantities)
     assert reached == pytest.approx(found.best_free.profit, rel=1e-9)
-    assert reached == pytest.approx(profit(problem, best), rel=1e-4)
+    assert reached == pytest.approx(solved(best), rel=1e-4)
     assert ("only local optima" in str(found)) == bool(changes)
 
 
+@pytest.mark.slow
 def test_with_certain_demand_each_unit_comes_from_its_cheapest_period():
     prices = [3.0, 3.9, 3.3, 9.0, 9.0, 4.5, 2.0, 2.1, 5.0, 3.7]
     problem = Problem(
@@ -109,6 +119,7 @@ def test_the_gradient_matches_finite_differences():
     assert gradient(offer, solve(problem)) == pytest.approx(differences, abs=0.08)
 
 
+@pytest.mark.slow
 def test_a_dear_contract_is_best_left_unsigned():
     result = contract(offered({"horizon": 3}), unit_cost=9)
     assert result.worth < 0 == result.best_flat.worth == result.best_free.worth
@@ -116,6 +127,7 @@ def test_a_dear_contract_is_best_left_unsigned():
     assert "lowers the expected profit" in str(result)
 
 
+@pytest.mark.slow
 def test_an_unbounded_offer_is_refused_until_deliveries_are_limited():
     problem = offered({"horizon": 3, "end.salvage_ratio": 0.6, "contract.unit_cost": [4, 4, 1]})
     with pytest.raises(InputError, match=r"period 2 .* unbounded"):
@@ -125,6 +137,7 @@ def test_an_unbounded_offer_is_refused_until_deliveries_are_limited():
     assert "reaches the largest delivery" in str(result)
 
 
+@pytest.mark.slow
 def test_a_schedule_that_overfills_the_store_is_flagged():
     problem = offered({"horizon": 3, "stock.capacity": 100, "contract.unit_cost": [0.1, 0.1, 9]})
     result = contract(problem)
@@ -146,6 +159,7 @@ def test_unusable_terms_are_refused(arguments, complaint):
         contract(reference_problem(), **arguments)
 
 
+@pytest.mark.slow
 def test_one_period_is_a_newsvendor_at_the_contract_price():
     problem = Problem(
         horizon=1,

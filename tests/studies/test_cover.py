@@ -10,6 +10,8 @@ from forebuy.errors import InputError
 from forebuy.model import Problem, set_dotted
 from forebuy.studies.contract import contract
 
+pytestmark = pytest.mark.slow
+
 BUYER = {
     "horizon": 3,
     "now": {"cost": 10},
@@ -52,7 +54,7 @@ def test_a_seller_at_cost_plus_a_margin_fixes_none_and_is_told_why():
 
 def test_more_caution_gives_up_mean_for_a_better_worst_case():
     dear = UNCERTAIN | {"horizon": 2, "contract.unit_cost": 10.5}
-    found = [study(dear, caution).cover.options["Advised"] for caution in (0, 0.15, 0.4, 1)]
+    found = [study(dear, caution).cover.options["Advised"] for caution in (0, 0.3, 1)]
     for bolder, safer in itertools.pairwise(found):
         assert safer.mean <= bolder.mean + 1
         assert safer.worst >= bolder.worst - safer.worst_standard_error

@@ -31,6 +31,7 @@ def problem(changes=None):
     return Problem(**set_dotted(TABLES, changes or {}))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reversion", [None, 0.3, 1.0])
 def test_the_simulated_mean_cost_follows_the_path_and_then_its_last_value(reversion):
     moves = {"cost.model": "mean-reverting", "cost.reversion": reversion} if reversion else {}
@@ -82,6 +83,7 @@ def test_at_the_break_even_cost_the_plan_changes_sides():
     assert "is a bet" in str(above)
 
 
+@pytest.mark.slow
 def test_storing_that_a_quote_pays_for_is_locked_in_and_the_rest_is_a_bet():
     changes = {"horizon": 4, "cost.expected": None, "cost.quotes": "q.csv", "cost.volatility": 0.01}
     quotes = b"Cash,900\nJan 27,1000\nFeb 27,1100\n"

@@ -8,6 +8,8 @@ from cost_paths import cost_path, scenario_on
 import forebuy
 from forebuy.model import Problem
 
+pytestmark = pytest.mark.slow
+
 LOST = Problem(
     horizon=6,
     now={"inventory": 60, "on_order": [40]},

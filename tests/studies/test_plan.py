@@ -89,6 +89,7 @@ def test_the_order_is_split_and_explained(changes, parts, words):
     assert re.search(words, " ".join(fields["why"]))
 
 
+@pytest.mark.slow
 def test_buying_ahead_is_told_from_safety_stock():
     fields = plan(problem(NOISY, RISING)).to_dict()
     assert fields["for_safety_stock"] == pytest.approx(BUFFER, rel=0.03)

@@ -95,6 +95,7 @@ def test_a_kept_price_changes_at_the_costs_that_the_plan_names():
     assert np.sign(advice.policy.decide(cost=costs).price - 8).tolist() == [-1, 0, 0, 1]
 
 
+@pytest.mark.slow
 def test_compare_sets_the_stated_pace_between_free_and_never():
     sticky = reference_problem(
         "supply/terms-change-cost", {"horizon": 4, "forward": None, "now.price": 6}

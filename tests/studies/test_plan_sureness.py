@@ -28,12 +28,14 @@ def planned(folder, noise, **changes):
     return forebuy.plan(forebuy.load_scenario(written(folder, noise), {"cost.level": 3, **changes}))
 
 
+@pytest.mark.slow
 def test_a_sure_slope_gives_a_narrow_range_and_a_new_price(tmp_path):
     found = planned(tmp_path, 0.5).to_dict()
     assert 5.2 < found["price_low"] < found["price"] < found["price_high"] < 5.3
     assert not found["keeps_price"]
 
 
+@pytest.mark.slow
 def test_an_unsure_slope_keeps_the_price_and_buys_for_it(tmp_path):
     advice = planned(tmp_path, 15)
     found, fit = advice.to_dict(), advice.scenario.demand_fit
@@ -63,6 +65,7 @@ def test_a_price_held_down_by_the_prices_seen_loses_nothing_at_its_own_end(tmp_p
     assert found["loss_at_price_low"] == 0 < found["loss_at_price_high"]
 
 
+@pytest.mark.slow
 def test_guesses_are_listed_until_they_are_replaced_or_confirmed(tmp_path, cli):
     file = written(tmp_path, 0.5)
     lines = file.read_text().splitlines()

@@ -24,6 +24,7 @@ def certain(demand, price, horizon=1, cost=1.0):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("small_market", "price", "profit"), [(10, 3.25, 556.875), (16, 16, 3600)])
 def test_the_higher_of_two_peaks_is_found(small_market, price, profit):
     # A big market that leaves at a price of 5, and a small one that stays.
@@ -36,6 +37,7 @@ def test_the_higher_of_two_peaks_is_found(small_market, price, profit):
     assert found.error_estimate <= 3e-4 * profit
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("market", [2.05, 2.1, 2.15, 2.2])
 def test_two_peaks_of_nearly_one_height_are_told_apart(market):
     demand = {"curve": "linear", "intercept": [500, 31 * market], "slope": [100, market]}
@@ -49,6 +51,7 @@ def test_two_peaks_of_nearly_one_height_are_told_apart(market):
         assert found.value == pytest.approx(prices[profits.argmax()], rel=0.02)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("demand", "best"),
     [
@@ -67,6 +70,7 @@ def test_a_best_price_at_the_edge_of_the_range_is_the_edge():
     assert best_price_rule(problem, "static").value == 2
 
 
+@pytest.mark.slow
 def test_markup_and_margin_match_their_closed_forms():
     demand = {"curve": "isoelastic", "scale": 100, "elasticity": 3}
     problem = certain(demand, {"min": 1, "max": 20}, horizon=2, cost=[2, 3])
@@ -104,6 +108,7 @@ def test_expected_costs_follow_the_process():
     assert costs == pytest.approx(4 * np.exp([0, 0.1, 0.2]))
 
 
+@pytest.mark.slow
 def test_the_best_markup_may_pass_the_range_at_todays_cost():
     problem = reference_problem("core-paper", {"horizon": 10})
     markups = np.arange(0.4, 2.01, 0.1)
@@ -113,6 +118,7 @@ def test_the_best_markup_may_pass_the_range_at_todays_cost():
     assert found.policy.expected_profit == pytest.approx(best, rel=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"spot.lot_size": 40, "stock.capacity": 90}])
 def test_climbing_from_a_guess_finds_what_the_whole_scan_finds(changes):
     problem = reference_problem("core-base", {"horizon": 12, "forward": None} | changes)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from forebuy.messages import joined
+from forebuy.messages.figures import counted
 from forebuy.messages.studies import ReportPart
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.present.charts.backtest import charts
@@ -37,8 +38,8 @@ def section(plan: Plan) -> Section:
     tolerance = SCAN_TOLERANCE if is_slow else TOLERANCE
     options = Options(-periods, None, refit_every, None, 0, tolerance)
     result = replay(scenario, options, hindsight=False)
-    whole = result.summary()
-    span = whole.title.rpartition("acktest: ")[2]
+    whole, found, period = result.summary(), result.to_dict(), plan.situation.period_word
+    span = f"{counted(found['periods'], period)}, {found['first_date']} to {found['last_date']}"
     lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
     warnings = list(whole.warnings)
     if any(gain.high < 0 for gain in result.gains.values()):
@@ -48,4 +49,4 @@ def section(plan: Plan) -> Section:
     notes = [*whole.notes, f"For the details, run: {command}"]
     summary = Summary("", whole.facts, [joined([lead_in, *whole.paragraphs])], warnings, (), notes)
     drawn = charts(result)
-    return Section(summary, [chart for name, chart in drawn.items() if name.startswith("gain")])
+    return Section(summary, [drawn[f"gain_over_{name}"] for name in result.gains])
