@@ -21,17 +21,19 @@ SLACK = 1e-6
 
 
 @njit(cache=True)
-def _best_price_and_preorder(takings, ahead, chances, values, means, orders, bills, room, lost):
+def _best_price_and_preorder(
+    takings, ahead, chances, shorts, values, means, orders, bills, room, lost
+):
     """For each stock after the spot order, the best of all prices and pre-orders.
 
     `ahead[price, y]` is E V(y − D). When sales are lost, the lattice starts at 0, `values` is 0
-    below it, and a pre-order q puts a floor of q under the next stock.
+    below it, and a pre-order q puts a floor of q under the next stock. `ahead` is overwritten.
+    Plain loops compile several times quicker than array expressions.
     """
     size = takings.shape[1]
     best = np.full(size, FORBIDDEN)
     for price in range(len(means)):
-        future, now = ahead[price].copy(), takings[price]
-        short = np.maximum(1 - np.cumsum(chances[price]), 0)
+        future, now, short = ahead[price], takings[price], shorts[price]
         floor = 0
         for choice in range(len(orders)):
             order, bill = orders[choice], bills[choice]
@@ -46,7 +48,9 @@ def _best_price_and_preorder(takings, ahead, chances, values, means, orders, bil
                     best[x] = max(best[x], now[x] + later[x] - bill)
                 continue
             while floor < order:
-                future[floor:] -= chances[price, 1 : size - floor + 1] * values[floor]
+                rest, chance, value = future[floor:], chances[price, 1:], values[floor]
+                for x in range(size - floor):
+                    rest[x] -= chance[x] * value
                 floor += 1
             for x in range(count):
                 best[x] = max(best[x], now[x] + later[x] + short[x + 1] * values[order] - bill)
@@ -169,8 +173,9 @@ class BruteForce:
         from_zero[:, 0] += chances[:, :negative].sum(axis=1)
         room = (self.capacity - self._delivery(period + 1) - self.stock[0]) / self.step
         preorders = self._orders("forward", period, cost)
+        demand = from_zero, np.maximum(1 - np.cumsum(from_zero, axis=1), 0)
         stocked = _best_price_and_preorder(
-            takings, ahead, from_zero, values, means / self.step, *preorders, room, self.lost
+            takings, ahead, *demand, values, means / self.step, *preorders, room, self.lost
         )
         fullest = np.searchsorted(self.stock, self.capacity + SLACK * self.step) - 1
         delivered = _best_spot_order(stocked, *self._orders("spot", period, cost), fullest)

@@ -22,7 +22,7 @@ _SHAPES = {"spreads": (2,), "weights": (WEIGHTS,), "played": (8,), "seen": UNBOU
 
 
 def to_arrays(cache: TableCache, tuning: Tuning, value: SimulatedValue) -> dict[str, np.ndarray]:
-    """Each relaxation's arrays are named for its channel."""
+    """The file's keys are fixed: "played" is `value`, and "guide" a channel's relaxation."""
     (service, *units), settled = value.shortfalls, (value.settled_gap, value.settled_stock)
     results = np.array([value.profit, value.standard_error, *service, *units, *settled])
     arrays = {"spreads": tuning.spreads, "weights": tuning.weights, "played": results}

@@ -26,7 +26,7 @@ class Smoothness(Enum):
     KINKED = auto()
     """With its square, unsteadily, as kinks fall nearer to a node or further from one."""
     GRAINY = auto()
-    """Likewise, but the many small kinks of listed residuals can also cancel by luck."""
+    """Likewise, but the many small kinks of listed residuals can also cancel by chance."""
     ROUGH = auto()
     """In proportion, and unsteadily."""
 

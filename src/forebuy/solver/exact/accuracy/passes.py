@@ -33,14 +33,13 @@ class Pass(NamedTuple):
 
     values: Values
     probes: Array
-    cost_fineness: int
 
     @property
     def grid(self) -> StockGrid:
         return self.values.grid
 
     def move_from(self, other: Pass) -> float:
-        """How far the probes differ. One probe alone could agree by luck."""
+        """How far the probes differ. One probe alone could agree by chance."""
         return float(abs(self.probes - other.probes).max())
 
 
@@ -99,7 +98,7 @@ class Passes:
             cause = "the profit overflows, so the problem is unbounded in practice"
             raise InputError(cause, "Check the cost's volatility and drift, and the price bounds.")
         self.scale = max(self.sizes.turnover, abs(float(probes[0])))
-        return Pass(values, probes, fineness)
+        return Pass(values, probes)
 
     def _probe(self, values: Values) -> Array:
         levels, today, stock = values.lattice.levels(0), self.problem.cost_now, self._probe_stock
