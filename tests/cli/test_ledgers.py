@@ -7,7 +7,7 @@ from invented_ledgers import costs_of, purchases
 from small_catalogue import BASE, write_base
 
 import forebuy
-from forebuy.files.tables.series.ledger.book import PurchaseLedger
+from forebuy.files.tables.series.ledger.book import LedgerTable
 
 pytestmark = pytest.mark.slow
 
@@ -69,8 +69,8 @@ def test_costs_inside_the_sales_are_used_or_said_to_be_unusable(sales):
 def test_one_ledger_serves_a_catalogue(ledger, monkeypatch):
     with ledger.open("a") as file:
         file.write("2024-06-03,P999,Northmill,Salt,10,3.5,35,ok\n")
-    read, original = [], PurchaseLedger.__init__
-    monkeypatch.setattr(PurchaseLedger, "__init__", lambda *a: read.append(a) or original(*a))
+    read, original = [], LedgerTable.__init__
+    monkeypatch.setattr(LedgerTable, "__init__", lambda *a: read.append(a) or original(*a))
     base = write_base(ledger.parent, f'period = "day"\n{FROM_A_FILE}')
     items = pd.DataFrame({"item": ["Flour", "Salt", "Own name", "Rye"]})
     plans = forebuy.plan_catalogue(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables import PurchaseLedger, TableSeries
+from forebuy.files.tables import LedgerTable, TableSeries
 from forebuy.files.tables.series.ordering import mean_by_date
 from forebuy.fit.cost.gaps import without_gaps
 from forebuy.fit.cost.purchases import Purchases
@@ -39,7 +39,7 @@ class Reading(TableSeries):
         return self.purchases or self.values
 
 
-class LedgerCosts(PurchaseLedger):
+class LedgerCosts(LedgerTable):
     """A ledger that gives the cost history of any of its items."""
 
     def reading(self, item: str | None = None, exact: bool = False) -> Reading:

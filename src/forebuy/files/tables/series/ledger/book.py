@@ -67,7 +67,7 @@ class ItemLines:
     suppliers: NDArray[np.object_] | None
 
 
-class PurchaseLedger:
+class LedgerTable:
     """The purchases in a table. `notes` and `warnings` are about the whole of it."""
 
     def __init__(self, sheet: LedgerSheet, where: Where = None) -> None:
