@@ -23,6 +23,8 @@ from pathlib import Path
 from typing import Any
 
 import loky
+from loky.backend.context import LokyContext
+from loky.backend.process import LokyProcess
 
 from forebuy.batch.task import Deliver, Task, run_tasks
 from forebuy.errors import ForebuyError
@@ -33,6 +35,16 @@ _ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
 # Dask holds a whole graph and its results, so a long batch goes as several.
 _CHUNKS_A_WORKER = 64
 _BYTES_WORTH_A_WORKER = 500
+
+
+class _Process(LokyProcess):  # type: ignore[misc]
+    """Without psutil or pgrep loky falls back on `kill`, which its own processes lack."""
+
+    kill = LokyProcess.terminate
+
+
+class _Context(LokyContext):  # type: ignore[misc]
+    Process = _Process
 
 
 class LocalWorkers:
@@ -116,7 +128,7 @@ class LocalWorkers:
         try:
             with _interrupts_blocked():
                 self._pool = loky.ProcessPoolExecutor(
-                    self.count, initializer=prepare, env=_ONE_THREAD
+                    self.count, context=_Context(), initializer=prepare, env=_ONE_THREAD
                 )
                 self._started = self._pool.submit(os.getpid)
         except (OSError, NotImplementedError) as error:

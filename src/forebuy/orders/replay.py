@@ -30,7 +30,7 @@ from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.actual import Actual
 from forebuy.studies.real_sales.adviser import review_every
 from forebuy.studies.real_sales.remarks import method_notes, method_warnings
-from forebuy.studies.real_sales.result import Words
+from forebuy.studies.real_sales.result import ReplayLabels
 from forebuy.studies.real_sales.track import Track, first_order
 from forebuy.summary import Progress
 from forebuy.tolerance import check_tolerance
@@ -104,7 +104,7 @@ def replay_list(
     left_out = {lines[place].name: error.text for place, error in errors.items()}
     title = f"Backtest of {counted(len(done), 'line')}"
     return SalesBacktest(
-        Words(title, calendar.word, currency=exports.settings.currency),
+        ReplayLabels(title, calendar.word, currency=exports.settings.currency),
         (*method_notes(done.values(), calendar, tolerance), *_notes(exports)),
         (*method_warnings(done.values(), calendar), *_warnings(left_out, costs), *batch.warnings),
         done,

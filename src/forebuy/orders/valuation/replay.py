@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from forebuy.evaluate.state import State
 from forebuy.fit.demand.priors import Priors
 from forebuy.items.item import Item
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
@@ -20,7 +21,6 @@ from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.adviser import Adviser
 from forebuy.studies.real_sales.hindcast import PastCosts, as_stated, day_of
 from forebuy.studies.real_sales.track import Track, track
-from forebuy.studies.real_sales.walk import Shelf
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,11 +57,11 @@ class _PastItems:
         )
         self._costs = PastCosts(item_scenario(self._today)[0])
 
-    def problem(self, at: int, shelf: Shelf) -> Problem:
+    def problem(self, at: int, state: State) -> Problem:
         actual, today, priors = self._line.actual, self._today, self._line.priors
         date, number, horizon = actual.date(at), int(actual.numbers[at]), int(today.horizon)
         process, cost = self._cost(date, at - len(actual))
-        inventory, on_order = shelf.counted(in_whole_units=False)
+        inventory, on_order = state.counted(in_whole_units=False)
         known = {"start": date, "controls": actual.planned_controls(at, horizon)}
         sales = replace(
             today.sales,

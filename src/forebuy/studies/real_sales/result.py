@@ -32,9 +32,6 @@ class ReplayLabels:
     currency: str = ""
 
 
-Words = ReplayLabels  # TRANSITIONAL
-
-
 @dataclass(frozen=True, repr=False, eq=False)
 class SalesBacktest(Result):
     """The advice and the spreadsheet rule on the same real sales, of one item or of a list.
