@@ -7,10 +7,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from forebuy.errors import InputError, reworded  # TRANSITIONAL: until the reader types its mentions
+from forebuy.errors import InputError
 from forebuy.files.remarks import named_in
 from forebuy.files.toml import check_path_text
-from forebuy.messages import Mention, Message, Text, joined
+from forebuy.messages import Mention, Message, Text, joined, reworded
 from forebuy.messages.expected_path import ExpectedPath
 from forebuy.messages.figures import percent
 from forebuy.model import ContinuousCost, Now, Problem

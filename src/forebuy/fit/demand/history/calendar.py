@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forebuy.messages.figures import counted
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
 
 Numbers: TypeAlias = NDArray[np.int64]
@@ -37,7 +38,7 @@ class Calendar:
 
     def count(self, periods: int) -> str:
         """Like "3 weeks"."""
-        return f"{periods:,} {self.word}{'' if periods == 1 else 's'}"
+        return counted(periods, self.word)
 
     def of_days(self, days: Numbers) -> Numbers:
         """The period of each day counted from 1970-01-01. Undated days are periods already."""
