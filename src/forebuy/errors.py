@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
-from typing import Any, Self, TypeVar, cast
+from typing import Any, Self
 
-from forebuy import messages
-from forebuy.messages import Mention, Text, Wording
+from forebuy.messages import Text, Wording, reworded
 from forebuy.messages.text import settings_in
-
-_Words = TypeVar("_Words", bound=str)
-_SETTING = re.compile(r'`([a-z_]+(?:\.[a-z_]+)?)(?: = "([^`]*)")?`')
 
 
 class ForebuyError(Exception):
@@ -47,7 +42,7 @@ class InputError(ForebuyError, ValueError):
     @property
     def setting(self) -> str:
         """The key of the first setting that the remedy names, or ""."""
-        return next(iter(settings_in(_parsed(self.remedy))), "")
+        return next(iter(settings_in(self.remedy)), "")
 
     @property
     def text(self) -> Text:
@@ -72,35 +67,3 @@ class InputError(ForebuyError, ValueError):
 
 class OutOfRangeError(InputError):
     """A policy was asked about a state that it was not solved for."""
-
-
-# TRANSITIONAL: these three go once no mention travels inside a plain string.
-def _parsed(text: str) -> Any:
-    parts: list[str | Mention] = []
-    for part in Text(text).parts:
-        if not isinstance(part, str):
-            parts.append(part)
-            continue
-        pieces = _SETTING.split(part)
-        for at in range(0, len(pieces) - 1, 3):
-            parts += [pieces[at], Mention("setting", pieces[at + 1], pieces[at + 2])]
-        parts.append(pieces[-1])
-    found = (type(text) if isinstance(text, Text) else Text)(*parts)
-    vars(found).update(getattr(text, "__dict__", {}), parts=found.parts)
-    return found
-
-
-def reworded(text: _Words, wording: Wording) -> _Words:
-    """`messages.reworded`, which also finds settings in plain strings."""
-    return cast(_Words, _parsed(text).worded(wording))
-
-
-def under(table: str, text: _Words) -> _Words:
-    """`messages.under`, likewise."""
-    return reworded(text, messages.under(table))
-
-
-def as_messages(texts: Any) -> list[messages.Message]:
-    """TRANSITIONAL: plain strings as messages."""
-    kind = messages.Message
-    return [_parsed(each if isinstance(each, kind) else kind.from_stored(each)) for each in texts]

@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from html import escape
 from typing import Any
 
-from forebuy.errors import reworded
-from forebuy.messages import Wording
+from forebuy.messages import Wording, reworded
 
 Progress = Callable[[int, int], None]
 """Called by long runs with the steps done and the steps in all."""

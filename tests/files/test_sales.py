@@ -10,7 +10,8 @@ from invented_sales import weekly_sales
 from forebuy import fit_demand
 from forebuy.errors import InputError
 from forebuy.files.tables import Upload
-from forebuy.scenario.demand import demand_from_history, sales_by_item, sales_rows
+from forebuy.scenario import FitCache
+from forebuy.scenario.demand import sales_by_item, sales_rows
 
 SALES = weekly_sales(0, count=40)[0].round({"price": 2, "quantity": 0}).reset_index()
 REVENUE = (SALES.price * SALES.quantity).round(2)
@@ -22,7 +23,7 @@ def upload(columns, **how):
 
 
 def fit(source, **keys):
-    return demand_from_history({"history": "sales.csv", **keys}, lambda _: source, "week", 4, None)
+    return FitCache().demand({"history": "sales.csv", **keys}, lambda _: source, "week", 4, None)
 
 
 def assert_reads_as_sales(found):
@@ -114,7 +115,7 @@ def test_prices_can_come_from_a_second_file():
         "prices.csv": upload({"day": DATE - pd.Timedelta(days=4), "diesel": 1.5, "petrol": PRICE}),
     }
     table = {"history": "sales.csv", "price_history": "prices.csv", "price_column": "petrol"}
-    assert_reads_as_sales(demand_from_history(table, files.get, "week", 4, None))
+    assert_reads_as_sales(FitCache().demand(table, files.get, "week", 4, None))
 
 
 TWO_ITEMS = upload(

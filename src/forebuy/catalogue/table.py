@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.catalogue.columns import ITEM, key_for_own_heading, key_of, values_of
-from forebuy.errors import ForebuyError, InputError, as_messages
+from forebuy.errors import ForebuyError, InputError
 from forebuy.files.tables import DataTable, ReadOptions, Source
 from forebuy.files.tables.read import read_tables
 from forebuy.messages import Message, Text
@@ -69,7 +69,7 @@ def read_items(source: Source, options: ReadOptions) -> ItemTable:
     _refuse_repeats(table, codes)
     keys = sorted(columns, key=lambda key: key.count("."))
     values = {key: values_of(table, columns[key], key) for key in keys}
-    warnings = (*_left_out(table, ignored), *as_messages(table.warnings))
+    warnings = (*_left_out(table, ignored), *table.warnings)
     return ItemTable(table.name, codes, table.rows.tolist(), values, warnings)
 
 

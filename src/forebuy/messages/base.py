@@ -105,13 +105,9 @@ def error(wording: str) -> Template:
     return Template("error", wording)
 
 
-def json_keys(**groups: Iterable[str]) -> dict[str, Any]:
+def json_keys(**groups: Iterable[Message]) -> dict[str, Any]:
     """Each group as plain strings under its name, and all of them as rows under `messages`."""
-    # TRANSITIONAL: plain strings pass until every source gives messages.
-    lists = {
-        name: [m if isinstance(m, Message) else Message.from_stored(m) for m in group]
-        for name, group in groups.items()
-    }
+    lists = {name: list(group) for name, group in groups.items()}
     rows = [message.to_dict() for group in lists.values() for message in group]
     return {name: list(map(str, group)) for name, group in lists.items()} | {"messages": rows}
 

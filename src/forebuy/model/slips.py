@@ -27,7 +27,7 @@ _FACTORS = {
 }
 
 
-def slips(problem: Problem, usual_cost: tuple[str, float] | None = None) -> list[str]:
+def slips(problem: Problem, usual_cost: tuple[str, float] | None = None) -> list[Message]:
     """A warning for each likely slip. `usual_cost` is the name and level of a cost from outside."""
     if not problem.cost_now:
         return []

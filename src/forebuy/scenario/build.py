@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
-from forebuy.messages import Mention, Text, joined
+from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.histories import ScenarioHistory
 from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
-from forebuy.scenario.dating import fit_from, fitted_date, moved_to, stated_date
+from forebuy.scenario.dating import fit_from, fitted_date, said_once, stated_date
 from forebuy.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
 from forebuy.scenario.keys import FORMAT, check_keys
 from forebuy.scenario.quotes.tables import has_quotes, path_reason, set_aside, with_path
@@ -42,7 +42,7 @@ class Scenario:
     cost_fit: CostFit | None = field(repr=False)
     demand_fit: DemandFit | None = field(repr=False)
     inputs: tuple[Path, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     _open_file: OpenFile = field(repr=False)
     _cache: FitCache = field(repr=False)
     quotes: QuotedPath | None = field(default=None, repr=False)
@@ -58,7 +58,7 @@ class Scenario:
         }
 
     @property
-    def slips(self) -> list[str]:
+    def slips(self) -> list[Message]:
         """Those of the `warnings` that say a figure is probably in another unit."""
         return scenario_slips(self.problem, self.cost_history, self.cost_fit)
 
@@ -78,9 +78,9 @@ class Scenario:
         return Text(self.cost_fit.reason, replaced, joined(stated, ", "), ".")
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Message, ...]:
         """The small print: what was read from the histories, and how demand was fitted."""
-        notes: list[str] = []
+        notes: list[Message] = []
         if costs := self.cost_history:
             say = ScenarioHistory.costs_on_sheet if costs.sheet else ScenarioHistory.costs
             notes.append(say(column=costs.column, file=Path(costs.file).name, sheet=costs.sheet))
@@ -88,7 +88,9 @@ class Scenario:
         if self.quotes:
             notes += self.quotes.notes
         if self.demand_fit:
-            notes += [self.demand_fit.reason, *self.demand_fit.notes]
+            if why := self.demand_fit.reason:
+                notes.append(why)
+            notes += self.demand_fit.notes
         return tuple(notes)
 
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
@@ -162,7 +164,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     values = {key: value for key, value in tables.items() if key != "format"}
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
-    warnings: list[str] = []
+    warnings: list[Message] = []
     if (
         has_quotes(values)
         and not stated_date(values)
@@ -188,7 +190,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
             if isinstance(now := values.get("now", {}), Mapping):
                 values["now"] = {**now, "date": date}
         if cost and cost_fit:
-            cost_fit = moved_to(cost_fit, date)
+            cost_fit = cost_fit.moved_to(date)
             values["cost"] = with_stated_values(cost_fit.process, cost)
     values, quotes = with_path(values, tables.get("cost"), open_file, checked_timing)
     problem = Problem(**values)
@@ -199,7 +201,7 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
         problem = problem.replace(price=demand_fit.price)
         warnings.append(ScenarioHistory.price_range_unused())
     inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
-    unique = tuple(dict.fromkeys([*scenario_slips(problem, reading, cost_fit), *warnings]))
+    unique = tuple(said_once([*scenario_slips(problem, reading, cost_fit), *warnings]))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.messages import Message
@@ -18,7 +18,6 @@ if TYPE_CHECKING:
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
 
-_Warning = TypeVar("_Warning", bound=str)
 # A warning about the costs' dates, its like about the sales', and the one that covers both.
 _SAME_CAUSE = (
     (CostHistory.stale, DemandForecast.old_sales, PlanDate.histories_stale),
@@ -51,7 +50,7 @@ def fit_from(
 
 def fitted_date(
     cost: CostFit | None, demand: DemandFit | None, start_is_stated: bool
-) -> tuple[datetime.date | None, list[str]]:
+) -> tuple[datetime.date | None, list[Message]]:
     """The date that dated histories give a plan, and a warning if that is not today."""
     from forebuy.periods import default_date, period_of
 
@@ -71,12 +70,12 @@ def fitted_date(
     return date, [say(period=period, date=date)]
 
 
-def said_once(warnings: Iterable[_Warning]) -> list[_Warning | Message]:
-    """`warnings` with only one for costs and sales whose dates are off in the same way."""
-    kept: list[_Warning | Message] = list(warnings)
+def said_once(warnings: Iterable[Message]) -> list[Message]:
+    """Each warning once, and only one for costs and sales whose dates are off in the same way."""
+    kept = list(dict.fromkeys(warnings))
 
     def made_by(template: Template) -> Message | None:
-        return next((w for w in kept if isinstance(w, Message) and template.made(w)), None)
+        return next((w for w in kept if template.made(w)), None)
 
     if made_by(PlanDate.histories_ended):
         return [w for w in kept if not CostHistory.stale.made(w)]
@@ -86,9 +85,3 @@ def said_once(warnings: Iterable[_Warning]) -> list[_Warning | Message]:
             kept[kept.index(costs)] = of_both(**costs.facts, **ends)
             kept.remove(sales)
     return kept
-
-
-# TRANSITIONAL: callers can use the method.
-def moved_to(fit: CostFit, date: datetime.date | None) -> CostFit:
-    """`fit` for a plan on `date`."""
-    return fit.moved_to(date)

@@ -28,12 +28,6 @@ from forebuy.scenario.keys import READ_KEYS, demand_history_keys
 from forebuy.scenario.series import Reading, read_series
 
 
-def demand_from_history(table: Any, open_file: Any, *asked: Any) -> DemandFit:  # TRANSITIONAL
-    source = open_file(table["history"])
-    rows = source if isinstance(source, SalesRows) else sales_rows(table, open_file)
-    return demand_from_rows(table, rows, open_file, *asked)
-
-
 def demand_from_rows(
     table: Mapping[str, Any],
     rows: SalesRows,

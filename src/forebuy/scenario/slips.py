@@ -25,7 +25,7 @@ _ABOUT_A_QUANTITY = (
 _JUMPY = 0.1
 
 
-def scenario_slips(problem: Problem, reading: Reading | None, fit: CostFit | None) -> list[str]:
+def scenario_slips(problem: Problem, reading: Reading | None, fit: CostFit | None) -> list[Message]:
     """The likely slips of `problem`, and of the cost history that it was fitted to."""
     if reading is not None and (warning := quantities_as_costs(reading)):
         return [warning]

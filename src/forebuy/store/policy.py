@@ -39,7 +39,7 @@ class SavedPolicy:
 
     policy: Policy
     cost_reason: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Message, ...] = ()
 
     def write(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         """Store it in `path`, whole or not at all."""
@@ -47,15 +47,13 @@ class SavedPolicy:
             cause = "a pre-order price that is a Python function cannot be saved"
             remedy = Text("Use ", Mention("key", "cost_ratio"), " and premium instead.")
             raise InputError(cause, remedy, "forward.price")
-        # TRANSITIONAL: plain strings pass until every fit gives messages.
-        messages = [m if isinstance(m, Message) else Message.from_stored(m) for m in self.warnings]
         header = {
             "format": FORMAT,
             "written_by": f"forebuy {__version__}",
             "problem": self.policy.problem.to_dict(),
             "cost_reason": self.cost_reason,
             "warnings": self.warnings,  # For releases that know no messages.
-            "messages": [message.to_stored() for message in messages],
+            "messages": [message.to_stored() for message in self.warnings],
         }
         text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
         arrays: dict[str, Any] = {_HEADER: text, **self.policy.to_arrays()}

@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.messages import Message
 from forebuy.messages.figures import plural
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
@@ -17,7 +18,7 @@ from forebuy.scenario import Scenario
 from forebuy.solver import Decision
 
 
-def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[str, ...]]:
+def unpack(subject: Scenario | Problem) -> tuple[Problem, tuple[Message, ...]]:
     """The problem, and the warnings that came up while it was read."""
     if isinstance(subject, Scenario):
         return subject.problem, tuple(subject.warnings)

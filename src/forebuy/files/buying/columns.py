@@ -19,7 +19,7 @@ from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import Words
-from forebuy.messages import Text, joined, setting
+from forebuy.messages import Message, Text, joined, setting
 from forebuy.messages.exports import BuyingFile
 from forebuy.messages.tables import TableCells
 from forebuy.model import Array
@@ -40,8 +40,8 @@ class Taken:
 
     file: str
     columns: dict[str, str]
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
     headings: tuple[str, ...] = ()
     sheet: str | None = None
     sheets: tuple[str, ...] = ()
@@ -51,8 +51,8 @@ class Taken:
         cls,
         table: DataTable,
         columns: dict[str, str],
-        notes: Sequence[str],
-        warnings: Sequence[str],
+        notes: Sequence[Message],
+        warnings: Sequence[Message],
     ) -> Taken:
         """With the `headings` and the `sheets` that could be chosen instead."""
         others = tuple(table.columns), table.sheet, table.sheets

@@ -41,8 +41,8 @@ class SalesRows:
     frame: pd.DataFrame = field(repr=False)
     until: pd.Timestamp | int
     controls: Mapping[str, tuple[str, ...]]
-    name: str
-    notes: tuple[str, ...]  # TRANSITIONAL: messages, to which callers still add plain strings
+    name: str = field(compare=False)
+    notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
     columns: Mapping[str, str] = field(default_factory=dict)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,7 +16,7 @@ from forebuy.fit.demand.held_out import HeldOut, held_out
 from forebuy.fit.demand.projection import Projection
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import MIN_PERIODS, Estimate, estimates_table
-from forebuy.messages import json_keys
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import number, percent
 from forebuy.model import Demand, Period, Price, in_period
 from forebuy.periods import date_text
@@ -33,8 +33,8 @@ class DemandFit(Result):
 
     demand: Demand
     price: Price | None
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
     _series: Series
     _forecast: Projection
 
@@ -69,7 +69,7 @@ class DemandFit(Result):
         return {name: self._forecast.found.errors.get(name) for name in CURVES}
 
     @property
-    def reason(self) -> str:
+    def reason(self) -> Message | Literal[""]:
         """Why this curve was taken, and how its slope was found: a message, or "" with no curve."""
         return wording.reason(self._forecast) or ""
 

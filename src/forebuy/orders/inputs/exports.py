@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from forebuy.errors import InputError, as_messages
+from forebuy.errors import InputError
 from forebuy.files.buying.choices import ROLES, Choices, in_words
 from forebuy.files.buying.columns import Taken
 from forebuy.files.buying.open_orders import OpenLine, read_open_orders
@@ -109,8 +109,8 @@ def read_exports(
     notes = [each for each in said if each.severity == "note"]
     warnings = [each for each in said if each.severity != "note"]
     for each in taken.values():
-        notes += as_messages(each.notes)
-        warnings += as_messages(each.warnings)
+        notes += each.notes
+        warnings += each.warnings
     files = [Path(each) for each in sources if isinstance(each, str | Path)] + settings.files
     unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
     return Exports(lines, history, settings, terms, taken, unlisted, files, *unique)

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebuy.errors import as_messages
 from forebuy.fit.demand import DemandFit
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
@@ -106,7 +105,7 @@ def warnings_for_a_buyer(fit: DemandFit, is_price_free: bool) -> list[Message]:
     """Without those about a slow mover's empty weeks, or about a price that is kept anyway."""
     return [
         message.worded(under("demand"))
-        for message in as_messages(fit.warnings)
+        for message in fit.warnings
         if not DemandHistory.gaps_taken_as_zero.made(message)
         and (is_price_free or not message.is_about(PriceCurve))
     ]

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from forebuy.errors import as_messages
 from forebuy.evaluate.state import State
 from forebuy.fit.demand import DemandFit
 from forebuy.items.item import Item
@@ -61,10 +60,10 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
         price=problem.now.price,
         new_price=new_price,
         price_gain=price_gain,
-        slips=as_messages(scenario.slips),
+        slips=scenario.slips,
         warnings=[
-            *as_messages(policy.warnings),
-            *(w for w in as_messages(scenario.warnings) if w not in scenario.slips),
+            *policy.warnings,
+            *(w for w in scenario.warnings if w not in scenario.slips),
             *demands.warnings_for_a_buyer(fit, problem.price_is_free),
         ],
     )

@@ -11,7 +11,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files.quotes.table import QuoteTable
-from forebuy.messages import Text, setting
+from forebuy.messages import Message, Text, setting
 from forebuy.messages.expected_path import ExpectedPath
 from forebuy.messages.figures import number
 from forebuy.messages.plan_date import PlanDate
@@ -49,8 +49,8 @@ class QuotedPath:
     gap: float
     scale: float
     reason: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
 
 
 def quoted_path(

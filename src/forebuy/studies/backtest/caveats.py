@@ -20,7 +20,7 @@ _OFTEN = 0.2
 
 def backtest_warnings(
     advice: RollingHorizon, fit: CostFit, as_needed: pd.DataFrame
-) -> Iterator[str]:
+) -> Iterator[Message]:
     """What could make the figures misleading."""
     scenario, timeline = advice.scenario, advice.timeline
     yield from scenario.slips

@@ -46,7 +46,7 @@ class Backtest(Result):
     gains: Mapping[str, BacktestGain]
     frame: pd.DataFrame
     notes: tuple[Message, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     def summary(self) -> Summary:
         first, last, count = self._span()

@@ -49,9 +49,6 @@ class BacktestOptions(NamedTuple):
     tolerance: float
 
 
-Options = BacktestOptions  # TRANSITIONAL
-
-
 def backtest(
     scenario: Scenario,
     *,

@@ -8,7 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 import pandas as pd
 
-from forebuy.messages import json_keys
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
@@ -101,7 +101,7 @@ class Comparison(Result):
 
     problem: Problem
     strategies: tuple[Strategy, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     paces: tuple[Pace, ...] = ()
     habits: tuple[Strategy, ...] = ()
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from forebuy.messages import json_keys
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
@@ -50,9 +50,9 @@ class ContractStudy(Result):
     best_free: Schedule | None
     largest_delivery: float
     local_because: tuple[str, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
     caution: float | None
-    notes: tuple[str, ...]
+    notes: tuple[Message, ...]
     _offer: Offer
     _menu: Callable[[], Cover] | None
 

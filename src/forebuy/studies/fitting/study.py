@@ -26,7 +26,7 @@ from forebuy.model.slips import price_against_cost
 from forebuy.periods import DAYS_IN, fillable_period, is_irregular, period_numbers, spacing_days
 from forebuy.scenario import parse_toml
 from forebuy.scenario.dating import said_once
-from forebuy.scenario.demand import demand_from_history
+from forebuy.scenario.demand import demand_from_rows
 from forebuy.scenario.keys import check_keys
 from forebuy.scenario.series import Reading
 from forebuy.scenario.slips import quantities_as_costs
@@ -54,11 +54,11 @@ class HistoryFit(Result):
     _doubts: tuple[Message, ...] = ()
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Message, ...]:
         """Those of the readings and of both fits."""
         parts = (self.demand, self.cost_history, self.cost)
         found = (warning for part in parts if part for warning in part.warnings)
-        return tuple(said_once(dict.fromkeys((*self._slips(), *self._doubts, *found))))
+        return tuple(said_once([*self._slips(), *self._doubts, *found]))
 
     def _slips(self) -> list[Message]:
         """Signs that the costs are no costs, or are in another unit than the prices."""
@@ -198,10 +198,9 @@ def _fit(
     supply = first_supply(asked, reading, period)
     horizon = horizon or max(_HORIZONS[period], supply.least_horizon)
     if rows is not None:
-        read: dict[str, Source | SalesRows] = {**sources, "sales.csv": rows}
         table = {**keys["demand"], "no_curve": "fixed"}
         values = None if reading is None else reading.values
-        demand = demand_from_history(table, read.__getitem__, period, horizon, values)
+        demand = demand_from_rows(table, rows, sources.__getitem__, period, horizon, values)
     return HistoryFit(
         cost, demand, reading, period, horizon, keys, sources, supply, tuple(chooser.warnings)
     )

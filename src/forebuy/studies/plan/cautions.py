@@ -33,7 +33,9 @@ def cautions(now: Situation) -> Iterator[Message]:
         yield from check(now)
 
 
-def likely_slips(problem: Problem, stated: Problem, scenario: Scenario | None) -> tuple[str, ...]:
+def likely_slips(
+    problem: Problem, stated: Problem, scenario: Scenario | None
+) -> tuple[Message, ...]:
     """The slips of unit in `problem`, which is the `stated` one in the state that was asked for."""
     if scenario and scenario.cost_fit:
         return tuple(scenario_slips(problem, scenario.cost_history, scenario.cost_fit))

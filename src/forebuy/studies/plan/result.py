@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
 from forebuy.evaluate.state import State
-from forebuy.messages import joined, json_keys
+from forebuy.messages import Message, joined, json_keys
 from forebuy.messages.plan import PlanInput, PlanSupply
 from forebuy.model import ContinuousCost, Problem
 from forebuy.model.base import is_list
@@ -41,13 +41,13 @@ class Plan(Result):
     situation: Situation
     expected_profit: float
     cost_reason: str
-    fit_warnings: tuple[str, ...]
-    notes: tuple[str, ...]
+    fit_warnings: tuple[Message, ...]
+    notes: tuple[Message, ...]
     was_solved: bool
     """False if the policy came ready made, in which case nothing here solves."""
     sureness: PriceInterval | None = None
     assumed: Mapping[str, Any] = field(default_factory=dict)
-    slips: Sequence[str] = ()
+    slips: Sequence[Message] = ()
 
     @property
     def decision(self) -> Decision:
@@ -84,7 +84,7 @@ class Plan(Result):
         return self.sureness is not None and self.sureness.instead_of is not None
 
     @property
-    def input_warnings(self) -> list[str]:
+    def input_warnings(self) -> list[Message]:
         """The warnings that take no second solve: the plan's, the solver's and the fits'."""
         now = self.situation
         return [
@@ -96,7 +96,7 @@ class Plan(Result):
         ]
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Message]:
         """`input_warnings`, after any slip and one if much rests on the cost forecast."""
         forecast = cautions.rests_on_forecast(self.situation, self.no_view)
         return list(dict.fromkeys([*self.slips, *forecast, *self.input_warnings]))
@@ -193,9 +193,9 @@ def plan(
     if not isinstance(source, Scenario | Problem | Policy | SavedPolicy):
         cause = f"a {type(source).__name__} is not a scenario, a problem or a policy"
         raise InputError(cause, "Read a file with forebuy.load_scenario(path).")
-    reason, warnings = "", tuple[str, ...]()
+    reason, warnings = "", tuple[Message, ...]()
     scenario = source if isinstance(source, Scenario) else None
-    notes: tuple[str, ...] = scenario.notes if scenario else ()
+    notes: tuple[Message, ...] = scenario.notes if scenario else ()
     if isinstance(source, SavedPolicy):
         notes = (PlanInput.saved_policy(),)
     if isinstance(source, Scenario | SavedPolicy):

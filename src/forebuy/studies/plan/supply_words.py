@@ -33,10 +33,6 @@ def order_fact(now: Situation, label: str, order: Order) -> Fact:
     )
 
 
-def facts(now: Situation) -> list[Fact]:  # TRANSITIONAL: choose from `Plan.headlines`.
-    return list(headlines(now).values())
-
-
 def headlines(now: Situation) -> dict[str, Fact]:
     """The spend, the lead time that was assumed, the open orders, the risk and the service."""
     has_fee = any(order.amount and order.rule.fixed_cost for order in now.orders)

@@ -16,7 +16,6 @@ from forebuy.fit.demand.fitting import fit_series
 from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Price, Problem
 from forebuy.model.base import PerPeriod
 from forebuy.scenario import Scenario, with_stated_values
-from forebuy.scenario.dating import moved_to
 from forebuy.scenario.demand import listed_prices, sales_rows, series_from_rows
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
@@ -105,7 +104,7 @@ class PastCosts:
         seasonal = problem.periods is not None and "season" not in table
         try:
             fit = fit_cost(known, problem.period, scenario.cost_fit.model, day, seasonal)
-            process = with_stated_values(moved_to(fit, day).process, table)
+            process = with_stated_values(fit.moved_to(day).process, table)
         except InputError:
             last = float(costs[costs > 0].iloc[-1])
             return ConstantCost(level=last), last

@@ -40,8 +40,8 @@ class SalesBacktest(Result):
     """
 
     words: ReplayLabels
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Message, ...]
+    warnings: tuple[Message, ...]
     _tracks: Mapping[str, Track]
     _costs: Mapping[str, float] | None = None
 

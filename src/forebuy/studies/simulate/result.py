@@ -94,7 +94,7 @@ class Simulation(Result):
     periods: int
     seed: int
     outcomes: Mapping[str, PolicyOutcome]
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     @property
     def outcome(self) -> PolicyOutcome:

@@ -83,7 +83,7 @@ def _simulation(
     paths: int,
     periods: int,
     seed: int,
-    warnings: tuple[str, ...],
+    warnings: tuple[Message, ...],
     progress: Progress | None,
 ) -> Simulation:
     own = players[0].policy

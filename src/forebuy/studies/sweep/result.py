@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.messages import json_keys
+from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number
 from forebuy.model import Problem
 from forebuy.model.outcome import outcome_name
@@ -23,7 +23,7 @@ class Sweep(Result):
     problem: Problem
     keys: tuple[str, ...]
     frame: pd.DataFrame
-    warnings: tuple[str, ...]
+    warnings: tuple[Message, ...]
 
     def to_dict(self) -> dict[str, Any]:
         points = self.frame.to_dict("records")

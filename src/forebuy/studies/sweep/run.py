@@ -55,7 +55,7 @@ def sweep(
     rows: list[dict[str, Any]] = []
     refusals: list[InputError] = []
     # The points of each warning, and of each reason for a refusal.
-    remarks: dict[tuple[str, bool], list[dict[str, float]]] = defaultdict(list)
+    remarks: dict[Text, list[dict[str, float]]] = defaultdict(list)
     for point in points:
         try:
             policy = solve(_changed(subject, point), tolerance)
@@ -64,20 +64,21 @@ def sweep(
             refusals.append(refusal)
             reason = refusal.but(file="").text
             rows.append({**point, "error": str(reason)})
-            remarks[reason, True].append(point)
+            remarks[reason].append(point)
         else:
             row = point | as_row(today) | {"expected_profit": policy.expected_profit}
             rows.append({**row, "error_estimate": policy.error_estimate, "error": ""})
             for warning in policy.warnings:
-                remarks[warning, False].append(point)
+                remarks[warning].append(point)
         if progress:
             progress(len(rows), len(points))
     if len(refusals) == len(points):
         raise refusals[0]
     by_period = [Mention("key", key) for key in values if key in problem.per_period_lengths()]
     warnings += tuple(SweepPoint.one_value_for_all(key=key) for key in by_period)
-    for (text, is_refusal), where in remarks.items():
-        warnings += (text if len(where) == len(points) else _at(where, text, is_refusal),)
+    for text, where in remarks.items():
+        is_of_all = len(where) == len(points)
+        warnings += (text if is_of_all and isinstance(text, Message) else _at(where, text),)
     decisions = [each.name for each in fields(Decision)]
     columns = [*values, "expected_profit", "error_estimate", *decisions, "error"]
     return Sweep(problem, tuple(values), pd.DataFrame(rows, columns=columns), warnings)
@@ -123,13 +124,13 @@ def _changed(subject: Scenario | Problem, point: Mapping[str, float]) -> Problem
     return problem.with_values(after_fit) if after_fit else problem
 
 
-def _at(points: list[dict[str, float]], text: str, is_refusal: bool) -> Message:
+def _at(points: list[dict[str, float]], text: Text) -> Message:
     named = [
         joined((Mention("key", key, f"{value:g}") for key, value in point.items()), ", ")
         for point in points[:_NAMED_POINTS]
     ]
     more = f" and {len(points) - len(named)} more" if len(points) > len(named) else ""
     where = Text(joined(named, "; "), more)
-    if is_refusal:
+    if not isinstance(text, Message):
         return SweepPoint.no_answer(points=points, where=where, reason=text)
     return SweepPoint.warns(points=points, where=where, warning=text)

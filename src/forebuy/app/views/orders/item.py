@@ -36,7 +36,7 @@ def show(draft: ListDraft) -> None:
         alone = quantity(line["wanted"], digits=12)
         facts.append(Fact("Best for the item alone", alone, "which the plan below explains"))
     # A list keeps the price and takes no view on the cost, so only the supply is worth showing.
-    _order_value, *about_supply = supply_words.facts(advice.situation)
+    _order_value, *about_supply = supply_words.headlines(advice.situation).values()
     summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], whole.warnings)
     show_summary(summary, [drawn[name] for name in _CHARTS if name in drawn])
     go_to("Orders", "Back to the list")

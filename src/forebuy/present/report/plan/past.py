@@ -8,7 +8,7 @@ from forebuy.messages.studies import ReportPart
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.present.charts.backtest import charts
 from forebuy.present.report.page import Section
-from forebuy.studies.backtest.run import TOLERANCE, Options, replay
+from forebuy.studies.backtest.run import TOLERANCE, BacktestOptions, replay
 from forebuy.studies.backtest.timeline import WARM_UP
 from forebuy.studies.effort import SCAN_TOLERANCE, is_dear
 from forebuy.studies.plan import Plan
@@ -36,7 +36,7 @@ def section(plan: Plan) -> Section:
         )
     refit_every = year // _REFITS_A_YEAR
     tolerance = SCAN_TOLERANCE if is_slow else TOLERANCE
-    options = Options(-periods, None, refit_every, None, 0, tolerance)
+    options = BacktestOptions(-periods, None, refit_every, None, 0, tolerance)
     result = replay(scenario, options, hindsight=False)
     whole, found, period = result.summary(), result.to_dict(), plan.situation.period_word
     span = f"{counted(found['periods'], period)}, {found['first_date']} to {found['last_date']}"
