@@ -13,7 +13,7 @@ from typing import Any, Literal
 from forebuy.messages.figures import FORMATS
 from forebuy.messages.text import Mention, Text
 
-Severity = Literal["note", "warning", "error"]
+Severity = Literal["note", "warning"]
 
 _MENTION = re.compile(r"(setting|key|table|flag|command)\[(.+)\]")
 
@@ -98,11 +98,6 @@ def warning(wording: str) -> Template:
 def note(wording: str) -> Template:
     """For the small print, and for a phrase that another message takes as a fact."""
     return Template("note", wording)
-
-
-def error(wording: str) -> Template:
-    """For a part of a result that could not be had."""
-    return Template("error", wording)
 
 
 def json_keys(**groups: Iterable[Message]) -> dict[str, Any]:
