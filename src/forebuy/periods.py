@@ -133,14 +133,6 @@ def date_text(label: object) -> str:
     return label.date().isoformat() if isinstance(label, pd.Timestamp) else f"period {label}"
 
 
-def _days(index: pd.DatetimeIndex) -> NDArray[np.datetime64]:
-    local = index if index.tz is None else index.tz_localize(None)
-    # Dividing whole numbers is several times as quick as NumPy's change of unit.
-    ticks = np.timedelta64(1, "D") // np.timedelta64(1, local.unit)
-    days: NDArray[np.int64] = local.to_numpy().view(np.int64) // ticks
-    return days.view("datetime64[D]")
-
-
 def period_of(date: datetime.date, period: Period) -> int:
     """The number of the period that holds `date`."""
     return int(period_numbers(pd.DatetimeIndex([date]), period)[0])
@@ -156,3 +148,11 @@ def default_date(following: int, period: Period) -> datetime.date:
     today, after = datetime.date.today(), first_day(following, period)
     is_stale = (today - after).days >= _DAYS_UNTIL_STALE
     return after if is_stale or following > period_of(today, period) + 1 else today
+
+
+def _days(index: pd.DatetimeIndex) -> NDArray[np.datetime64]:
+    local = index if index.tz is None else index.tz_localize(None)
+    # Dividing whole numbers is several times as quick as NumPy's change of unit.
+    ticks = np.timedelta64(1, "D") // np.timedelta64(1, local.unit)
+    days: NDArray[np.int64] = local.to_numpy().view(np.int64) // ticks
+    return days.view("datetime64[D]")

@@ -8,9 +8,8 @@ from scipy import stats
 
 from forebuy.model import FixedDemand, Noise, Problem
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
-from forebuy.solver.exact.stages.factor import factor_table
 from forebuy.solver.exact.stages.grid import StockGrid
-from forebuy.solver.exact.stages.loss_functions import count_loss, loss_function
+from forebuy.solver.exact.stages.loss_functions import count_loss, factor_table, loss_function
 from forebuy.solver.exact.stages.weights import running_noise
 from forebuy.solver.kernels.cost_chances import lognormal_chances
 from forebuy.solver.kernels.noise import factor_losses

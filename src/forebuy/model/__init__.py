@@ -19,20 +19,11 @@ from forebuy.model.demand import (
     LogitDemand,
 )
 from forebuy.model.noise import Noise
-from forebuy.model.ordering import OrderRule, Tier
+from forebuy.model.ordering import OrderRule
 from forebuy.model.price import Price
 from forebuy.model.problem import Problem, set_dotted
-from forebuy.model.stock import End, Now, OpenOrder, Stock
-from forebuy.model.supply import (
-    CHANNELS,
-    Channel,
-    ChannelName,
-    Contract,
-    Forward,
-    LeadTimes,
-    PriceBreak,
-    Spot,
-)
+from forebuy.model.stock import End, Now, Stock
+from forebuy.model.supply import CHANNELS, Channel, ChannelName, Contract, Forward, Spot
 from forebuy.model.timing import PERIODS_PER_YEAR, Period
 
 __all__ = [
@@ -52,22 +43,18 @@ __all__ = [
     "FixedDemand",
     "Forward",
     "IsoelasticDemand",
-    "LeadTimes",
     "LinearDemand",
     "LogitDemand",
     "MeanRevertingCost",
     "Noise",
     "Now",
-    "OpenOrder",
     "OrderRule",
     "Period",
     "Price",
-    "PriceBreak",
     "Problem",
     "RandomWalkCost",
     "Spot",
     "Stock",
-    "Tier",
     "in_period",
     "room_on_arrival",
     "set_dotted",

@@ -138,6 +138,10 @@ class Part(BaseModel):
                 lengths[key] = len(value)
         return lengths
 
+    def distinct_periods(self) -> range:
+        """The periods that show every value: just the first, unless some are listed by period."""
+        return range(max(self.per_period_lengths().values(), default=1))
+
 
 def one_of(tag: str, kinds: Mapping[str, type[Part]]) -> PlainValidator:
     """Validate a table as the kind that its `tag` key names."""

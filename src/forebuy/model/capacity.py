@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.model.base import Array
+from forebuy.model.problem import Problem
 from forebuy.model.supply import ChannelName
-from forebuy.model.tables import ProblemTables
 
 
 def room_on_arrival(
-    problem: ProblemTables,
+    problem: Problem,
     channel: ChannelName,
     period: int,
     inventory: ArrayLike,
@@ -47,5 +47,10 @@ def room_on_arrival(
                 stock = stock + due[..., ahead - 1]
         if channel == "forward" and ahead == lead_times.spot:
             stock = stock + np.asarray(spot_order, dtype=float)
-    room: Array = capacity - stock
-    return np.where(stock + room > capacity, np.nextafter(room, -math.inf), room)
+    return room_above(stock, capacity)
+
+
+def room_above(stock: Array, most: float) -> Array:
+    """`most` less `stock`, such that their sum is never above `most` in floating point."""
+    room = most - stock
+    return np.where(stock + room > most, np.nextafter(room, -math.inf), room)

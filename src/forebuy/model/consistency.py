@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +14,13 @@ from forebuy.model.costs import ContinuousCost
 from forebuy.model.demand import FixedDemand
 from forebuy.model.price import STICKY_KEYS
 from forebuy.model.supply import CHANNELS, MAX_LEAD_TIME
-from forebuy.model.tables import MAX_HORIZON, ProblemTables
-from forebuy.model.timing import NAME_THE_PERIOD, in_periods
+from forebuy.model.timing import MAX_HORIZON, NAME_THE_PERIOD, in_periods
+
+if TYPE_CHECKING:
+    from forebuy.model.problem import Problem
 
 
-def check_consistency(problem: ProblemTables) -> None:
+def check_consistency(problem: Problem) -> None:
     """Raise an InputError for the first pair of values that contradict each other."""
     _check_discount(problem)
     _check_lengths(problem)
@@ -32,7 +35,7 @@ def check_consistency(problem: ProblemTables) -> None:
         _check_endless(problem)
 
 
-def _check_discount(problem: ProblemTables) -> None:
+def _check_discount(problem: Problem) -> None:
     if problem.annual_interest is not None:
         if problem.discount is not None:
             cause = Text(key_named("annual_interest"), " is given too")
@@ -44,7 +47,7 @@ def _check_discount(problem: ProblemTables) -> None:
     check_share(problem.discount_factor, remedy, "discount")
 
 
-def _check_lengths(problem: ProblemTables) -> None:
+def _check_lengths(problem: Problem) -> None:
     for key, length in problem.per_period_lengths().items():
         if problem.periods is None:
             cause = "a list by period cannot cover an endless horizon"
@@ -54,7 +57,7 @@ def _check_lengths(problem: ProblemTables) -> None:
             raise InputError(cause, "Give one value, or one for each period.", key)
 
 
-def _check_timing(problem: ProblemTables) -> None:
+def _check_timing(problem: Problem) -> None:
     for name in CHANNELS:
         if (channel := getattr(problem, name)) is None:
             continue
@@ -82,7 +85,7 @@ def _check_timing(problem: ProblemTables) -> None:
         raise InputError(cause, Text(remedy, Mention("table", "spot"), "."), "forward.lead_time")
 
 
-def _check_open_orders(problem: ProblemTables) -> None:
+def _check_open_orders(problem: Problem) -> None:
     for order in problem.now.dated_orders:
         if problem.period is None:
             raise InputError("dates need the length of a period", NAME_THE_PERIOD, "now.on_order")
@@ -91,7 +94,7 @@ def _check_open_orders(problem: ProblemTables) -> None:
             raise InputError(cause, "Check the year.", "now.on_order")
 
 
-def _check_sticky_price(problem: ProblemTables) -> None:
+def _check_sticky_price(problem: Problem) -> None:
     price, last = problem.price, problem.now.price
     if price is None:
         return
@@ -114,7 +117,7 @@ def _check_sticky_price(problem: ProblemTables) -> None:
         raise InputError(cause, "Widen the range, or allow a larger change.", "now.price")
 
 
-def _check_price(problem: ProblemTables) -> None:
+def _check_price(problem: Problem) -> None:
     if problem.price is None and not isinstance(problem.demand, FixedDemand):
         remedy = "Demand depends on the price: add the table with min and max, or fixed."
         raise InputError("missing", remedy, "price")
@@ -130,7 +133,7 @@ def _check_price(problem: ProblemTables) -> None:
         raise InputError("demand is infinite at every allowed price", remedy, "price")
 
 
-def _check_stock(problem: ProblemTables) -> None:
+def _check_stock(problem: Problem) -> None:
     if problem.loses_sales and problem.now.inventory < 0:
         cause = "stock cannot be negative when unmet demand is lost"
         remedy = Text("Give 0 or more, or ", key_named("stock.shortage", '"backlog"'), ".")
@@ -152,7 +155,7 @@ def _check_stock(problem: ProblemTables) -> None:
                 raise InputError(cause, "Widen the limits.", f"{name}.max_order")
 
 
-def _check_whole_units(problem: ProblemTables) -> None:
+def _check_whole_units(problem: Problem) -> None:
     counts = {f"{name}.lot_size": c.lot_size or 0 for name, c in problem.open_channels.items()}
     deliveries = problem.contract.quantity if problem.contract else 0
     quantities = {
@@ -176,7 +179,7 @@ def _check_whole_units(problem: ProblemTables) -> None:
                 )
 
 
-def _check_endless(problem: ProblemTables) -> None:
+def _check_endless(problem: Problem) -> None:
     for name, channel in problem.open_channels.items():
         if channel.varies_by_period:
             cause = "set ordering days cannot be combined with an endless horizon"

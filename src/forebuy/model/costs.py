@@ -100,10 +100,10 @@ class ChainCost(Part):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        periods = max(self.per_period_lengths().values(), default=1)
-        for period in range(periods):
-            where = f" in period {period}" if periods > 1 else ""
-            levels, matrix = self.levels_in(period), self._transition_in(period)
+        periods = self.distinct_periods()
+        for period in periods:
+            where = f" in period {period}" if len(periods) > 1 else ""
+            levels, matrix = self.levels_in(period), _pick(self.transition, 2, period)
             if len(set(levels)) < len(levels):
                 raise InputError(f"a level stands twice{where}", "List each once.", "levels")
             shape = (len(levels), len(self.levels_in(period + 1)))
@@ -130,12 +130,9 @@ class ChainCost(Part):
         """The costs that can occur in `period`."""
         return _pick(self.levels, 1, period)
 
-    def _transition_in(self, period: int) -> Array:
-        return _pick(self.transition, 2, period)
-
     def chances(self, cost: ArrayLike, period: int) -> Array:
         """For each cost in `period`, the chance of each of the next period's levels."""
-        levels, matrix = self.levels_in(period), self._transition_in(period)
+        levels, matrix = self.levels_in(period), _pick(self.transition, 2, period)
         order = np.argsort(levels)
         rows = (matrix / matrix.sum(axis=1, keepdims=True))[order]
         place = np.interp(np.ravel(cost).astype(float), levels[order], np.arange(len(levels)))
@@ -170,7 +167,7 @@ class ContinuousCost(Part):
     _today: float | None = PrivateAttr(default=None)
 
     @model_validator(mode="after")
-    def _check_size(self) -> Self:
+    def _check(self) -> Self:
         for key, value, limit in (
             ("volatility", self.volatility, MAX_VOLATILITY),
             ("drift", self.drift, MAX_DRIFT),
@@ -182,10 +179,6 @@ class ContinuousCost(Part):
                     "Give a share, not a percentage: 0.05 for 5%.",
                     key,
                 )
-        return self
-
-    @model_validator(mode="after")
-    def _check_path(self) -> Self:
         if self.expected is not None and min(self.expected, default=0) <= 0:
             cause = f"it holds {min(self.expected):g}" if self.expected else "the list is empty"
             raise InputError(cause, "Give a cost above 0 for periods 1, 2 and so on.", "expected")

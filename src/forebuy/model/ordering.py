@@ -49,6 +49,10 @@ class OrderRule(NamedTuple):
         """The greatest order."""
         return self.tiers[0].largest if self.tiers else 0.0
 
+    def has_batches(self, whole_units: bool) -> bool:
+        """Whether a fixed cost, a minimum or a price break favours ordering in bulk."""
+        return self.is_open and bool(self.fixed_cost or self.tiers[-1].smallest > whole_units)
+
     def share(self, order: ArrayLike) -> Array:
         """The part of its list cost that each order pays, in today's money."""
         size = np.asarray(order, dtype=float)

@@ -119,10 +119,6 @@ class Channel(Part):
         lengths = super().per_period_lengths()
         return {key: n for key, n in lengths.items() if key not in ("price_breaks", "open")}
 
-    def distinct_periods(self) -> range:
-        """The periods that show every limit: just the first, unless one is a list."""
-        return range(max(self.per_period_lengths().values(), default=1))
-
     def order_range(self, whole_units: bool = False, period: int = 0) -> tuple[float, float, float]:
         """The smallest order, the largest, and the lot (0 if any amount will do)."""
         lot = self.lot_size or float(whole_units)

@@ -18,6 +18,7 @@ from forebuy.model.base import is_list, non_negative
 
 Period: TypeAlias = Literal["day", "week", "month", "quarter"]
 PERIODS_PER_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12, "quarter": 4}
+MAX_HORIZON = 10_000
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NAME_THE_PERIOD = Text(
     "Give ", Mention("key", "period", '"day"'), ', "week", "month" or "quarter" at the top.'
@@ -30,6 +31,19 @@ _DURATION = re.compile(r"\s*(-?\d{1,9}(?:\.\d+)?)\s*(day|week|month|quarter|year
 
 class NoPeriodError(InputError):
     """A duration is given in words, and the length of a period is not."""
+
+
+def checked_horizon(value: Any) -> int | str:
+    """A whole number of periods within the limit, or "endless"."""
+    if isinstance(value, str) and value == "endless":
+        return value
+    is_number = isinstance(value, int | float | np.integer) and not isinstance(value, bool)
+    if not is_number or not 1 <= value <= MAX_HORIZON or value != int(value):
+        raise InputError(
+            f"{repr(value)[:40]} is not a usable horizon",
+            f'Give a whole number of periods from 1 to the limit of {MAX_HORIZON}, or "endless".',
+        )
+    return int(value)
 
 
 def _duration(value: Any) -> float | str:

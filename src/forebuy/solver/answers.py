@@ -51,6 +51,7 @@ class PolicyAnswers(Protocol):
 
     problem: Problem
     optimal: bool
+    tolerance: float
 
     def accuracy(self) -> Accuracy:
         """How well today's value is known."""

@@ -60,7 +60,7 @@ def checked_states(
     stock = _checked("inventory", now.inventory if inventory is None else inventory)
     costs = _not_negative("cost", problem.cost_now if cost is None else cost)
     due = _not_negative("on_order", problem.open_orders[period:] if on_order is None else on_order)
-    last = _not_negative("last_price", now.price or 0.0 if last_price is None else last_price)
+    last = _not_negative("last_price", (now.price or 0) if last_price is None else last_price)
     if problem.loses_sales and (stock < 0).any():
         cause = "stock cannot be negative when unmet demand is lost"
         raise InputError(cause, "Give 0 or more.", "inventory")

@@ -14,7 +14,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.model import Array, Noise, Period, in_period
 from forebuy.model.base import NonNegative, NumberPerPeriod, Part, is_list
-from forebuy.model.problem import checked_horizon
+from forebuy.model.timing import checked_horizon
 
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array, Problem
+from forebuy.model.capacity import room_above
 from forebuy.solver.answers import StateOutcome
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.recursion import before_spot, expect_cost
@@ -142,13 +143,15 @@ class PeriodView:
             quick, demand = quick + change, demand + change
         price = self._price(rows, demand, cost)
         demand = problem.demand.mean_at(price, cost, period)
-        quick = rule.trim(quick, _free(quick_room, stock), 1e-7 * step)
+        quick = rule.trim(quick, room_above(stock, quick_room), 1e-7 * step)
 
         safety = stock + quick - demand
         left = np.maximum(safety, 0.0) if problem.loses_sales else safety
         slow = self._preorder(rows, demand, safety)
         if self.stage.can_preorder:
-            slow = timing.rule(timing.slow, period).trim(slow, _free(slow_room, left), 1e-7 * step)
+            slow = timing.rule(timing.slow, period).trim(
+                slow, room_above(left, slow_room), 1e-7 * step
+            )
         top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * step
         bought_up_to = stock + quick - self.stage.menu.origin[rows] * step
         at_edge = ((quick > 0) & (bought_up_to > top)) | ((slow > 0) & (left + slow > top))
@@ -248,12 +251,6 @@ class PeriodView:
         if len(terms.share) > 1:
             gradual &= abs(first - second) <= min(np.min(close), 2 * self.grid.detail)
         return first + np.where(gradual, share, np.round(share)) * (second - first)
-
-
-def _free(most: float, stock: Array) -> Array:
-    """The room above `stock`, which added to it is never above `most` in floating point."""
-    room = most - stock
-    return np.where(stock + room > most, np.nextafter(room, -np.inf), room)
 
 
 def _subdivisions(problem: Problem, grid: StockGrid) -> int:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 import numpy as np
@@ -19,15 +19,8 @@ from forebuy.solver.exact.accuracy.refinement import Solution, refine, repeat
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.service import measure_service
-from forebuy.solver.exact.stages.committed import charges_before_arrival
 from forebuy.solver.service import Shortfalls
-from forebuy.solver.states import (
-    Region,
-    States,
-    cost_batches,
-    is_today,
-    todays_state,
-)
+from forebuy.solver.states import Region, States, cost_batches, is_today, todays_state
 
 _MOST_EXTENSIONS = 10
 _MOST_VARIANTS = 64
@@ -45,7 +38,7 @@ class ExactPolicy:
     optimal = True
 
     def __init__(self, solution: Solution, tolerance: float, can_extend: bool = True) -> None:
-        self.solution, self._tolerance, self._can_extend = solution, tolerance, can_extend
+        self.solution, self.tolerance, self._can_extend = solution, tolerance, can_extend
         self.problem, self._timing = solution.values.lattice.problem, solution.values.lattice.timing
         self._extension: Solution | None = None
         self._variants: dict[tuple[float, ...], ExactPolicy] = {}
@@ -54,11 +47,16 @@ class ExactPolicy:
         return Accuracy(self.solution.error, self.solution.allowed_error)
 
     def repeat(self, problem: Problem, own_grids: bool = False) -> ExactPolicy:
-        found = refine(problem, self._tolerance) if own_grids else repeat(self.solution, problem)
-        return ExactPolicy(found, self._tolerance)
+        found = refine(problem, self.tolerance) if own_grids else repeat(self.solution, problem)
+        return ExactPolicy(found, self.tolerance)
+
+    @classmethod
+    def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> ExactPolicy:
+        """What `to_arrays` gave. It never solves."""
+        return cls(*storage.from_arrays(problem, arrays), can_extend=False)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        return storage.to_arrays(self.solution, self._tolerance)
+        return storage.to_arrays(self.solution, self.tolerance)
 
     @cached_property
     def _shortfalls_today(self) -> Shortfalls:
@@ -92,7 +90,7 @@ class ExactPolicy:
             return found
         # Orders beyond the grid are far from the best, so a rough solution prices the excess.
         wider = region._replace(highest_stock=float(position[0] + quantities.max()))
-        rough = refine(self.problem, max(self._tolerance, _FAR_ORDER_TOLERANCE), wider)
+        rough = refine(self.problem, max(self.tolerance, _FAR_ORDER_TOLERANCE), wider)
         last = int(np.where(covered, quantities, -1.0).argmax())
         if not covered[last]:
             return added(rough, 0.0)
@@ -131,11 +129,10 @@ class ExactPolicy:
         width = max(len(solved), asked.shape[1])
         keys = np.zeros((len(asked), 1 + width))
         keys[:, 1 : 1 + asked.shape[1]] = asked
-        differs = (
-            ~np.isclose(keys[:, 1:], np.pad(solved, (0, width - len(solved))), 1e-9, 0).all(axis=1)
-            if width
-            else np.zeros(len(keys), bool)
-        )
+        differs = np.zeros(len(keys), bool)
+        if width:
+            padded = np.pad(solved, (0, width - len(solved)))
+            differs = ~np.isclose(keys[:, 1:], padded, rtol=1e-9, atol=0).all(axis=1)
         keys[:, 0] = problem.now.price or 0.0
         if len(prices) and problem.price:
             last, which = np.unique(states.last_price, return_inverse=True)
@@ -160,8 +157,8 @@ class ExactPolicy:
             if len(self._variants) >= _MOST_VARIANTS:
                 self._variants.clear()
             now = self.problem.now.replace(on_order=on_order, price=last_price or None)
-            solution = refine(self.problem.replace(now=now), self._tolerance)
-            self._variants[key] = ExactPolicy(solution, self._tolerance)
+            solution = refine(self.problem.replace(now=now), self.tolerance)
+            self._variants[key] = ExactPolicy(solution, self.tolerance)
         return self._variants[key]
 
     def _extending(self, states: States, period: int, exact: bool, with_worth: bool) -> Array:
@@ -202,7 +199,7 @@ class ExactPolicy:
             min(old.lowest_cost, costs.min() / 1.5),
             max(old.highest_cost, costs.max() * 1.5),
         )
-        wider = refine(self.problem, self._tolerance, region)
+        wider = refine(self.problem, self.tolerance, region)
         converged = self.solution.error <= self.solution.allowed_error
         if converged and wider.error > _NOTABLE_MISS * wider.allowed_error:
             missed = SolverAccuracy.tolerance_missed(error=wider.error, allowed=wider.allowed_error)
@@ -248,9 +245,9 @@ def _less_early_charges(
 ) -> StateOutcome:
     """`outcome` less what each state pays before an order can arrive."""
     there = view.timing.in_hand_by(view.period, states.inventory, states.on_order)
-    asked = view.stages, view.period, view.stage.costs[levels]
-    charges, worth = charges_before_arrival(*asked, there), outcome.stock_worth
+    asked = view.period, view.stage.costs[levels]
+    charges, worth = view.stages.charges_before_arrival(*asked, there), outcome.stock_worth
     if with_worth:
         more = 1.0 if view.problem.demand.whole_units else view.grid.step / 16
-        worth = worth - (charges_before_arrival(*asked, there + more) - charges) / more
+        worth = worth - (view.stages.charges_before_arrival(*asked, there + more) - charges) / more
     return outcome._replace(value=outcome.value - charges, stock_worth=worth)

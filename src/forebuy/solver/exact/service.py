@@ -12,7 +12,6 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values
-from forebuy.solver.exact.stages.committed import shortages_before_arrival
 from forebuy.solver.exact.stages.weights import running_chances, running_noise
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.service import Shortfalls, stratified
@@ -38,7 +37,7 @@ def measure_service(values: Values, state: States, period: int = 0) -> Shortfall
     fine = _FINE_CELLS_IN_AN_SD * values.grid.step > values.stages.noise.typical[1]
     view, key = PeriodView(values, state.cost, period, fine), None
     in_hand = timing.in_hand_by(period, state.inventory, state.on_order)
-    early = shortages_before_arrival(view.stages, period, in_hand)
+    early = view.stages.shortages_before_arrival(period, in_hand)
     for ahead in range(periods):
         now = period + ahead
         stage_key = values.lattice.representative(now), id(values.in_period(now + 1)[0])

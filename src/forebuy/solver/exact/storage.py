@@ -6,8 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from forebuy.errors import InputError
-from forebuy.model import ContinuousCost, Problem
+from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.solver.exact.accuracy.refinement import Solution
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
@@ -16,8 +15,6 @@ from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.stage import Stages
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.states import Region
-
-SAVE_AGAIN = "Save it again from the scenario."
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
@@ -35,43 +32,40 @@ def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
 
 
 def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Solution, float]:
-    """The solution and its tolerance."""
-    try:
-        return _restore(problem, arrays)
-    except (KeyError, TypeError, ValueError, OverflowError) as error:
-        cause = f"the stored policy does not fit its problem ({error})"
-        raise InputError(cause, SAVE_AGAIN) from None
-
-
-def _restore(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Solution, float]:
-    def numbers(name: str, dimensions: int) -> np.ndarray:
-        array = np.array(arrays[name], dtype=float, order="C")
-        _require(array.ndim == dimensions and bool(np.isfinite(array).all()), name)
-        return array
-
-    bottom, top, detail, step = numbers("stock_grid", 1).tolist()
-    zero, nodes = map(int, numbers("stock_nodes", 1))
-    _require(step / 2**20 <= detail <= step and step > 0 and 4 <= zero < nodes - 8, "grid values")
+    """The solution and its tolerance. Arrays that do not fit raise a ValueError."""
+    bottom, top, detail, step = stored(arrays, "stock_grid", 4).tolist()
+    zero, nodes = map(int, stored(arrays, "stock_nodes", 2))
+    require(step / 2**20 <= detail <= step and step > 0 and 4 <= zero < nodes - 8, "stock_grid")
     grid = StockGrid(bottom, top, detail, step, zero, nodes)
-    levels = numbers("cost_levels", 1)
-    _require(bool(len(levels)) == isinstance(problem.cost, ContinuousCost), "cost_levels")
-    _require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")
+    levels = stored(arrays, "cost_levels", None)
+    require(bool(len(levels)) == isinstance(problem.cost, ContinuousCost), "cost_levels")
+    require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")
     lattice = CostLattice(Timing(problem), levels)
 
-    stacked, offsets = numbers("tables", 2), numbers("offsets", 2)
+    stacked, offsets = stored(arrays, "tables", None, None), stored(arrays, "offsets", None, None)
     first = len(offsets) if problem.periods else 0
     stages = Stages(lattice, grid, NoiseDiscretiser(problem))
     last = problem.periods or lattice.timing.first_steady
     ends = np.cumsum([stages.rows(period) for period in range(first, last + 1)])
-    _require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
+    require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
     fits = offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else bool(problem.periods)
-    _require(fits and (not first or lattice.stationary), "offsets")
+    require(fits and (not first or lattice.stationary), "offsets")
     values = Values(stages, np.split(stacked, ends[:-1]), first, offsets)
 
-    tolerance, error, allowed_error = numbers("accuracy", 1).tolist()
-    return Solution(values, Region(*numbers("region", 1).tolist()), error, allowed_error), tolerance
+    tolerance, error, allowed_error = stored(arrays, "accuracy", 3).tolist()
+    region = Region(*stored(arrays, "region", 4).tolist())
+    return Solution(values, region, error, allowed_error), tolerance
 
 
-def _require(holds: bool, name: str) -> None:
+def stored(arrays: Mapping[str, np.ndarray], name: str, *shape: int | None) -> Array:
+    """The finite numbers under `name`, in this `shape`, where None is any length."""
+    array = np.array(arrays.get(name, np.nan), dtype=float, order="C")
+    fits = all(wanted in (None, found) for wanted, found in zip(shape, array.shape, strict=False))
+    require(fits and array.ndim == len(shape) and bool(np.isfinite(array).all()), name)
+    return array
+
+
+def require(holds: bool, name: str) -> None:
+    """Refuse the stored array `name` unless its check `holds`."""
     if not holds:
-        raise ValueError(f"its {name} are damaged")
+        raise ValueError(f"damaged {name}")

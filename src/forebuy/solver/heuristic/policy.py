@@ -11,7 +11,7 @@ The corrections are tuned on simulated paths, and the profit is measured on othe
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -20,25 +20,25 @@ from forebuy.messages.figures import number
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.solver.answers import Accuracy, StateOutcome, StockProfile, Wanted
-from forebuy.solver.exact.accuracy.refinement import repeat
+from forebuy.solver.exact import storage
+from forebuy.solver.exact.accuracy.refinement import Solution, repeat
 from forebuy.solver.exact.stages.cost_lattice import likely_costs
 from forebuy.solver.exact.stages.menu import list_demand
-from forebuy.solver.heuristic import storage
 from forebuy.solver.heuristic.relaxations import roles, solve_relaxations
 from forebuy.solver.heuristic.rollout import (
+    UNBOUNDED,
     HeuristicRollout,
     HorizonTables,
     SimulatedValue,
-    after_last_prices,
     choose,
     expected_margins,
     start_of,
 )
 from forebuy.solver.heuristic.tables import TableCache
-from forebuy.solver.heuristic.tuning import Tuning, tune
+from forebuy.solver.heuristic.tuning import WEIGHTS, Tuning, tune
 from forebuy.solver.kernels.interpolation import values_at
 from forebuy.solver.kernels.period_tables import PeriodTables
-from forebuy.solver.service import Shortfalls
+from forebuy.solver.service import Service, Shortfalls
 from forebuy.solver.states import (
     Region,
     States,
@@ -55,6 +55,7 @@ _MEASURING_SEED = 100
 # Simulated costs and demand lie on lattices, which is this share of the profit away from the truth.
 _LATTICE_ERROR = 3e-4
 _COSTS_AT_ONCE = 128
+_LARGEST_WEIGHT = 1e6
 
 
 class HeuristicPolicy:
@@ -65,7 +66,7 @@ class HeuristicPolicy:
     def __init__(self, cache: TableCache, tolerance: float, tuning: Tuning | None = None) -> None:
         self.problem, self._cache, self._can_extend = cache.problem, cache, True
         self._wider, self._today = cache, todays_state(cache.problem)
-        self._tolerance, self._is_rough = tolerance, tolerance >= _ROUGH_TOLERANCE
+        self.tolerance, self._is_rough = tolerance, tolerance >= _ROUGH_TOLERANCE
         self._latest: tuple[object, PeriodTables] | None = None
         self._tuning = tuning or tune(self._horizon, self._is_rough)
 
@@ -77,7 +78,7 @@ class HeuristicPolicy:
         return cls(TableCache(problem, both, relaxations), tolerance)
 
     def repeat(self, problem: Problem, own_grids: bool = False) -> HeuristicPolicy:
-        both, own, tolerance = roles(problem), self._cache, self._tolerance
+        both, own, tolerance = roles(problem), self._cache, self.tolerance
         if [role and role[:2] for role in both] != [role and role[:2] for role in own.roles]:
             return self.solve(problem, tolerance)
         if own_grids:
@@ -149,7 +150,8 @@ class HeuristicPolicy:
         key = cache, costs.tobytes(), cache.representative(period)
         if self._latest is None or self._latest[0] != key:
             self._latest = key, cache.smoothed(cache.tables(costs, period), self._tuning.spreads)
-        return after_last_prices(cache, self._latest[1], states.last_price)
+        tables = self._latest[1]
+        return tables._replace(menu=cache.with_bills(tables.menu, states.last_price))
 
     def _decide(
         self, cache: TableCache, states: States, costs: Array, levels: np.ndarray, period: int
@@ -197,7 +199,7 @@ class HeuristicPolicy:
             raise OutOfRangeError(cause, "Plan from the scenario again, with this cost as today's.")
         likely = likely_costs(problem)
         wider = min(low / 1.5, likely[0]), max(1.5 * high, likely[1])
-        relaxations = solve_relaxations(problem, cache.roles, self._tolerance, wider)
+        relaxations = solve_relaxations(problem, cache.roles, self.tolerance, wider)
         self._wider = TableCache(problem, cache.roles, relaxations, wider)
         return self._wider
 
@@ -233,18 +235,34 @@ class HeuristicPolicy:
         return StockProfile(at, np.full(len(costs), region.lowest_stock), highest)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        simulated = self._simulated_today
-        shortfalls = simulated.shortfalls._replace(service=self.outlook().service)
-        simulated = simulated._replace(shortfalls=shortfalls)
-        return storage.to_arrays(self._cache, self._tuning, simulated)
+        """The keys are fixed: "played" is today's simulation, "guide" a channel's relaxation."""
+        value, (spreads, weights, extremes) = self._simulated_today, self._tuning
+        shortfalls = *self.outlook().service, *value.shortfalls[1:]
+        settled = value.settled_gap, value.settled_stock
+        played = np.array([value.profit, value.standard_error, *shortfalls, *settled])
+        arrays = {"spreads": spreads, "weights": weights, "played": played, "seen": extremes}
+        for channel, relaxation in enumerate(self._cache.relaxations):
+            own = storage.to_arrays(relaxation, 0.0) if relaxation else {}
+            arrays |= {f"guide{channel}_{name}": array for name, array in own.items()}
+        return arrays | {"accuracy": np.array([self.tolerance])}
 
     @classmethod
-    def from_arrays(
-        cls, problem: Problem, arrays: Mapping[str, np.ndarray], tolerance: float
-    ) -> HeuristicPolicy:
+    def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> HeuristicPolicy:
         """What `to_arrays` gave. It never solves."""
-        cache, tuning, simulated = storage.from_arrays(problem, arrays)
-        answers = cls(cache, tolerance, tuning)
+        both, relaxations = roles(problem), list[Solution | None]()
+        for channel, role in enumerate(both):
+            prefix = f"guide{channel}_"
+            own = {name[len(prefix) :]: a for name, a in arrays.items() if name.startswith(prefix)}
+            relaxations.append(role and storage.from_arrays(role.relaxation, own)[0])
+        stored = partial(storage.stored, arrays)
+        spreads, weights = stored("spreads", 2), stored("weights", WEIGHTS)
+        storage.require(abs(np.append(spreads, weights)).max() < _LARGEST_WEIGHT, "weights")
+        tuning = Tuning(spreads, weights, stored("seen", *UNBOUNDED.shape))
+        profit, error, fill_rate, level, *units, gap, stock = stored("played", 8).tolist()
+        short = Shortfalls(Service(fill_rate, level), *units)
+        simulated = SimulatedValue(profit, error, short, np.empty(0), tuning.extremes, gap, stock)
+        cache = TableCache(problem, both, tuple(relaxations))
+        answers = cls(cache, float(stored("accuracy", 1)[0]), tuning)
         answers._can_extend = False
         answers._simulated_today = answers._sampled = simulated
         return answers

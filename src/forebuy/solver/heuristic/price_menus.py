@@ -9,7 +9,7 @@ import numpy as np
 
 from forebuy.model import Array, FixedDemand, Problem
 from forebuy.solver.exact.accuracy.sizing import greatest_common_measure
-from forebuy.solver.exact.stages.carrying import carrying_costs
+from forebuy.solver.exact.stages.cost_lattice import carrying_costs
 from forebuy.solver.exact.stages.discrete_noise import (
     NoiseDiscretiser,
     noise_depends_on_price,
@@ -144,7 +144,7 @@ def _listed_unit(problem: Problem) -> float:
     is_fixed = isinstance(demand, FixedDemand) and demand.relative_noise is None
     if not is_fixed or noise is None or noise.residuals is None:
         return 0.0
-    periods = range(max(problem.per_period_lengths().values(), default=1))
+    periods = problem.distinct_periods()
     means = {float(list_demand(problem, np.array([problem.cost_now]), t)[0]) for t in periods}
     if len(means) > _MOST_EXACT_NODES:
         return 0.0

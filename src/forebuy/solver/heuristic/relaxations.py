@@ -82,7 +82,7 @@ def _shifted(
         lead_time = getattr(leads, slow)
         terms = dict(_channel(problem, problem.open_channels[slow], shift + 1 - lead_time, periods))
         # The real order is paid for earlier than the relaxation's pre-order.
-        early = problem.discount_factor ** (1 - lead_time + leads.spot * bool(quick))
+        early = problem.discount_factor ** (1 - lead_time + (leads.spot if quick else 0))
         forward = Forward(**terms)
         if (price := forward.price) is not None:
             changes["forward"] = forward.replace(price=lambda cost: early * price(cost))

@@ -10,8 +10,7 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.exact.stages.menu import list_demand
-from forebuy.solver.exact.stages.sticky import change_bills
-from forebuy.solver.heuristic.tables import TableCache, with_bills
+from forebuy.solver.heuristic.tables import TableCache
 from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
 from forebuy.solver.kernels.projection import FEATURES, PeakCache, new_peak_cache, new_scratch
 from forebuy.solver.kernels.rollout import roll_out
@@ -58,7 +57,8 @@ class HorizonTables:
         if not problem.periods and problem.discount_factor < 0.98:
             count = min(count, 4 + math.ceil(-9 / math.log(problem.discount_factor)))
         self.periods, self.settling = range(period, period + count), min(self.settling, count // 2)
-        self.spans = [(self._tables(state.cost, period), 1)]
+        first = self._tables(state.cost, period)
+        self.spans = [(first._replace(menu=cache.with_bills(first.menu, state.last_price)), 1)]
         for alike, group in groupby(self.periods[1:], cache.representative):
             levels = cache.lattice.levels(max(alike, 1))
             self.spans.append((self._tables(levels, alike), len(list(group))))
@@ -69,7 +69,6 @@ class HorizonTables:
         """The tables as `roll_out` takes them. Those of the latest `spreads` are kept."""
         if self._ready is None or self._ready[0] is not spreads:
             spans = [self.cache.smoothed(tables, spreads) for tables, _ in self.spans]
-            spans[0] = after_last_prices(self.cache, spans[0], self.state.last_price)
             self._ready = spreads, list(map(_with_peak_caches, spans))
         return self._ready[1]
 
@@ -145,21 +144,12 @@ def _new_totals(paths: int) -> PathTotals:
 
 
 def start_of(cache: TableCache, states: States) -> PathStates:
-    """`states` as paths at the first cost of tables from `after_last_prices`."""
+    """`states` as paths at the first cost level, each with its row of `TableCache.with_bills`."""
     width = states.on_order.shape[1]
     on_order = np.zeros((len(states.cost), max(width, cache.longest)))
     on_order[:, :width] = states.on_order
     last = np.unique(states.last_price, return_inverse=True)[1].astype(np.int64)
     return PathStates(np.zeros(len(last), np.int64), states.inventory.copy(), on_order, last)
-
-
-def after_last_prices(cache: TableCache, tables: PeriodTables, last_prices: Array) -> PeriodTables:
-    """`tables` with a row of bills for each distinct last price, which need not be on the menu."""
-    rule, prices = cache.problem.price, cache.menus.sticky_prices
-    if rule is None or not len(prices):
-        return tables
-    bills = change_bills(rule, prices, np.unique(last_prices))
-    return tables._replace(menu=with_bills(tables.menu, bills))
 
 
 def _margin(cache: TableCache, costs: Array, period: int) -> Array:

@@ -11,8 +11,12 @@ from forebuy.model import Array, Problem
 from forebuy.model.ordering import CLOSED
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.recursion import expect_cost
-from forebuy.solver.exact.stages.carrying import carrying_costs
-from forebuy.solver.exact.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
+from forebuy.solver.exact.stages.cost_lattice import (
+    CostLattice,
+    carrying_costs,
+    continuous_levels,
+    likely_costs,
+)
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.stage import in_cells
 from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
@@ -33,11 +37,6 @@ _NONE, _SHUT = np.empty(0), in_cells(CLOSED, 1.0)
 _ABSENT = ChannelTables(-1, np.empty((0, 0)), _NONE, 1.0, _SHUT, _NONE, _NONE, _NONE)
 _PERIODS_KEPT = 256
 _USUAL_COST_MOVE = 0.2
-
-
-def with_bills(menu: PriceMenu, bills: Array) -> PriceMenu:
-    """`menu` with a row of `bills` for each last price."""
-    return menu._replace(change_bills=bills, nearest=bills.argmin(axis=1))
 
 
 def _next_prices(menu: PriceMenu) -> Indices:
@@ -95,14 +94,22 @@ class TableCache:
         problem, chances = self.problem, self.lattice.chances(costs, period)
         menu, noise = self.menus.build(costs, period, chances)
         quick, slow = (self._channel_tables(channel, costs, period) for channel in range(2))
-        if len(prices := self.menus.sticky_prices) and problem.price:
-            menu = with_bills(menu, change_bills(problem.price, prices, prices))
+        if len(prices := self.menus.sticky_prices):
+            menu = self.with_bills(menu, prices)
             menu = menu._replace(future_worth=self._future_worth(costs, period, menu))
             menu = menu._replace(next_price=_next_prices(menu))
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
         ahead = self._lead_time_tables(costs, period, quick)
         return PeriodTables(quick, slow, ahead, menu, noise, income)
+
+    def with_bills(self, menu: PriceMenu, last_prices: Array) -> PriceMenu:
+        """`menu` with a row of bills for each distinct last price, which need not be on it."""
+        rule, prices = self.problem.price, self.menus.sticky_prices
+        if rule is None or not len(prices):
+            return menu
+        bills = change_bills(rule, prices, np.unique(last_prices))
+        return menu._replace(change_bills=bills, nearest=bills.argmin(axis=1))
 
     def smoothed(self, tables: PeriodTables, spreads: Array) -> PeriodTables:
         """`tables` where the projected stock has these `spreads`, in each channel's scale."""
@@ -119,7 +126,7 @@ class TableCache:
         if not (role and relaxation) or period + role.lead_time >= (problem.periods or math.inf):
             return _ABSENT
         values, arrival = relaxation.values, period + role.lead_time
-        grid, timing = values.grid, values.lattice.timing
+        grid = values.grid
         if channel:
             table = values.in_period(period + 1)[0]
             chances = problem.discount_factor * values.lattice.chances(costs, period)
@@ -129,9 +136,9 @@ class TableCache:
             view = PeriodView(values, costs, period, fine=False)
             worth, zero = view.continuation.priced, grid.zero - view.stage.menu.origin
         rows, own = self._rows(len(costs), values.stages.prices)
-        unit_cost = timing.unit_cost("forward" if channel else "spot", costs)[rows]
+        unit_cost = values.lattice.problem.unit_cost("forward" if channel else "spot", costs)[rows]
         # The relaxation's money is that of a later day, so bills are made from the true cost.
-        true_cost = self.lattice.timing.unit_cost(role.channel, costs)[rows]
+        true_cost = problem.unit_cost(role.channel, costs)[rows]
         worth = worth[own] * float(true_cost.sum() / unit_cost.sum() if unit_cost.any() else 1.0)
         mean, sd = self._in_period(costs, arrival)[:2]
         scale = np.maximum(sd, 0.05 * mean + 1e-6 * grid.step)

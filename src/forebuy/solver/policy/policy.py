@@ -19,19 +19,13 @@ from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.outcome import as_outcome, outcome_label
 from forebuy.solver.answers import Accuracy, PolicyAnswers, Wanted
-from forebuy.solver.exact import storage
 from forebuy.solver.exact.policy import ExactPolicy
 from forebuy.solver.exact.stages.timing import position_suffices
+from forebuy.solver.exact.storage import stored
 from forebuy.solver.heuristic.policy import HeuristicPolicy
 from forebuy.solver.policy.target import PenaltyTrial, Target, next_point_cost, with_shortage_cost
 from forebuy.solver.service import Service, Shortfalls
-from forebuy.solver.states import (
-    Region,
-    States,
-    checked_period,
-    checked_states,
-    todays_state,
-)
+from forebuy.solver.states import Region, States, checked_period, checked_states, todays_state
 from forebuy.summary import Fact, Result, Summary
 
 if TYPE_CHECKING:
@@ -83,8 +77,8 @@ class Policy(Result):
     @cached_property
     def _accuracy(self) -> Accuracy:
         error, allowed = self._answers.accuracy()
-        sampling = self.shortage_cost and 2 * self._shortfalls_today.standard_error
-        added = self.shortage_cost * sampling
+        cost = self.shortage_cost
+        added = 2 * cost * self._shortfalls_today.standard_error if cost else 0.0
         return Accuracy(error + added, allowed + added)
 
     @property
@@ -100,9 +94,10 @@ class Policy(Result):
     @property
     def converged(self) -> bool:
         """Whether the tolerance was reached. A heuristic policy has none to reach."""
-        return (
-            not self.optimal or self._answers.accuracy().error <= self._answers.accuracy().allowed
-        )
+        if not self.optimal:
+            return True
+        error, allowed = self._answers.accuracy()
+        return error <= allowed
 
     @property
     def warnings(self) -> tuple[Message, ...]:
@@ -216,8 +211,6 @@ class Policy(Result):
     def to_arrays(self) -> dict[str, np.ndarray]:
         """The solution as plain arrays of numbers."""
         arrays = self._answers.to_arrays()
-        if not self.optimal:
-            arrays["accuracy"] = np.array([self.tolerance])
         if target := self.target:
             more = -1.0 if math.isnan(target.next_point_cost) else target.next_point_cost
             arrays["target"] = np.array([target.shortage_cost, more])
@@ -227,17 +220,16 @@ class Policy(Result):
     def from_arrays(cls, problem: Problem, arrays: Mapping[str, np.ndarray]) -> Policy:
         """The policy that `to_arrays` gave. It never solves."""
         solved, cost, more = problem.with_lasting_errors(), 0.0, 0.0
-        if problem.stock.target:
-            cost, more = map(float, _stored(arrays, "target", 2))
-            solved = with_shortage_cost(solved, cost)
-        answers: PolicyAnswers
-        if position_suffices(solved):
-            solution, tolerance = storage.from_arrays(solved, arrays)
-            answers = ExactPolicy(solution, tolerance, can_extend=False)
-        else:
-            tolerance = float(_stored(arrays, "accuracy", 1)[0])
-            answers = HeuristicPolicy.from_arrays(solved, arrays, tolerance)
-        policy = cls(problem, answers, tolerance, cost)
+        kind = ExactPolicy if position_suffices(solved) else HeuristicPolicy
+        try:
+            if problem.stock.target:
+                cost, more = stored(arrays, "target", 2).tolist()
+                solved = with_shortage_cost(solved, cost)
+            answers = kind.from_arrays(solved, arrays)
+        except (TypeError, ValueError, OverflowError) as error:
+            cause = f"the stored policy does not fit its problem ({error})"
+            raise InputError(cause, "Save it again from the scenario.") from None
+        policy = cls(problem, answers, answers.tolerance, cost)
         policy._stored_next_point_cost = more if more >= 0 else math.nan
         return policy
 
@@ -264,12 +256,6 @@ class Policy(Result):
         if self.problem.periods is None and name == "relative_value":
             return self._shortfalls_today.units
         return np.array([self._answers.shortfalls(one, period).units for one in states.singly()])
-
-
-def _stored(arrays: Mapping[str, np.ndarray], name: str, count: int) -> np.ndarray:
-    if np.shape(arrays.get(name, ())) != (count,):
-        raise InputError(f"the stored policy lacks its {name}", storage.SAVE_AGAIN)
-    return arrays[name]
 
 
 def _fitted(

@@ -21,8 +21,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from forebuy.errors import OutOfRangeError
-from forebuy.model import Array, ContinuousCost, Problem
-from forebuy.model.ordering import OrderRule
+from forebuy.model import Array, ContinuousCost
 from forebuy.solver.answers import PolicyAnswers
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.timing import demand_is_given
@@ -79,36 +78,28 @@ def _rule(answers: PolicyAnswers, costs: Array, period: int) -> dict[str, Array]
 
     last_spot, reorder_point = threshold("spot_order")
     # Under a base-stock rule, every stock below the reorder point aims at the same level.
-    base_stock = answers.optimal and not _has_batches(spot, whole) and spot.largest == math.inf
+    base_stock = answers.optimal and not spot.has_batches(whole) and spot.largest == math.inf
     base_stock &= not problem.price_is_sticky
     base_stock &= not problem.lead_times.spot or demand_is_given(problem)
     buys = ~np.isnan(last_spot)
     stock = np.where(buys, lowest if base_stock else last_spot, 0.0)
     ordering = at(stock[:, None], False)
     order_up_to = np.where(buys, stock + ordering.spot_order[:, 0], np.nan)
-    if base_stock and not _has_batches(problem.order_rule("forward", period), whole):
+    if base_stock and not problem.order_rule("forward", period).has_batches(whole):
         reorder_point = order_up_to
     elif whole:
         reorder_point = last_spot
     left = order_up_to - ordering.expected_demand[:, 0]
+    later = range(period + 1, period + problem.lead_times.spot + 1)
     return {
         "reorder_point": reorder_point,
         "order_up_to": order_up_to,
         "forward_order": ordering.forward_order[:, 0],
         "forward_threshold": threshold("forward_order")[1],
         "list_price": ordering.price[:, 0],
-        "safety_stock": left - _later_demand(problem, costs, period),
+        "safety_stock": left - sum(list_demand(problem, costs, t) for t in later),
         "stock_worth": at(np.full((len(costs), 1), delivery), True).stock_worth[:, 0],
     }
-
-
-def _has_batches(rule: OrderRule, whole_units: bool) -> bool:
-    return rule.is_open and bool(rule.fixed_cost or rule.tiers[-1].smallest > whole_units)
-
-
-def _later_demand(problem: Problem, costs: Array, period: int) -> Array | float:
-    later = range(period + 1, period + problem.lead_times.spot + 1)
-    return sum((list_demand(problem, costs, t) for t in later), 0.0)
 
 
 def _threshold(

@@ -11,7 +11,7 @@ import numpy as np
 from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.model import ChannelName, ConstantCost, End, Problem
-from forebuy.model.tables import MAX_HORIZON
+from forebuy.model.timing import MAX_HORIZON
 from forebuy.solver import Policy, solve
 from forebuy.studies.backtest.staging import as_booked, interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline

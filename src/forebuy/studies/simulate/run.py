@@ -17,7 +17,7 @@ from forebuy.messages import Message
 from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
-from forebuy.model.tables import MAX_HORIZON
+from forebuy.model.timing import MAX_HORIZON
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.roughly import follow_roughly

@@ -10,7 +10,6 @@ from forebuy.errors import InputError
 from forebuy.messages import Mention, Text
 from forebuy.model import Array, ContinuousCost, Problem
 from forebuy.model.supply import CHANNELS
-from forebuy.solver.exact.stages.carrying import expected_rates
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.states import Region
 
@@ -39,11 +38,11 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
             costs = np.append(costs, problem.cost_now)
             chances = np.vstack([chances, lattice.chances(costs[-1:], 0)])
         on_arrival = problem.discount_factor * (chances @ worth)
-        worth = on_arrival - expected_rates(lattice, costs, period, chances, timing.lag)[0]
+        worth = on_arrival - lattice.expected_rates(costs, period, chances, timing.lag)[0]
         offers = []
         for channel, fetched in ((timing.quick, worth), (timing.slow, on_arrival)):
             if (rule := timing.rule(channel, period)).largest == math.inf:
-                paid = timing.unit_cost(channel, costs) * rule.tiers[-1].share
+                paid = problem.unit_cost(channel, costs) * rule.tiers[-1].share
                 offers.append(("bought" if channel == "spot" else "pre-ordered", paid, fetched))
         likely = region.holds_cost(costs)
         for how, paid, fetched in offers:

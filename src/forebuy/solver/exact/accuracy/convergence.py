@@ -89,15 +89,15 @@ def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smooth
     if demand.whole_units and grid.step == 1:
         return Smoothness.KINKED
     jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
-    is_lumpy = demand.whole_units and least_sd < LEAST_SMOOTH_COUNT_SD
-    if not kinds or is_lumpy or least_sd < 0.45 * grid.detail or jumps:
+    is_small_count = demand.whole_units and least_sd < LEAST_SMOOTH_COUNT_SD
+    if not kinds or is_small_count or least_sd < 0.45 * grid.detail or jumps:
         return Smoothness.ROUGH
     if kinds == {"empirical"}:
         # A free price moves each kink of a long list of factors from one stock to the next.
         factors = demand.relative_noise.residuals or () if demand.relative_noise else ()
         is_smeared = problem.price_is_free and len(factors) >= _LEAST_SMEARED_FACTORS
         return Smoothness.KINKED if is_smeared else Smoothness.GRAINY
-    limited = any(r.fixed_cost or r.tiers[-1].smallest or r.largest < math.inf for r in channels)
+    limited = any(r.has_batches(whole_units=False) or r.largest < math.inf for r in channels)
     limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
     resolved = least_sd >= 0.9 * grid.detail
     is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)

@@ -12,7 +12,6 @@ from forebuy.solver.exact.accuracy.sizing import measure, stock_to_cover
 from forebuy.solver.exact.accuracy.workload import Workload
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values, induct
-from forebuy.solver.exact.stages.committed import charges_before_arrival
 from forebuy.solver.exact.stages.cost_lattice import CostLattice, continuous_levels, likely_costs
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
 from forebuy.solver.exact.stages.grid import StockGrid
@@ -29,7 +28,7 @@ _PROBES = np.array([0.0, 0.37, 0.83, 1.31])
 
 
 class Pass(NamedTuple):
-    """One solve, with its value at a few states around today's, today's first."""
+    """One solve, with its value today and at a few near states: one could agree by chance."""
 
     values: Values
     probes: Array
@@ -37,10 +36,6 @@ class Pass(NamedTuple):
     @property
     def grid(self) -> StockGrid:
         return self.values.grid
-
-    def move_from(self, other: Pass) -> float:
-        """How far the probes differ. One probe alone could agree by chance."""
-        return float(abs(self.probes - other.probes).max())
 
 
 class Passes:
@@ -112,5 +107,5 @@ class Passes:
         probes = view.value(np.repeat(rows, len(stock)), np.tile(stock, len(rows)), last_price)
         if self.timing.lag and not self.problem.maximises_average:
             there = self.timing.in_hand_by(0, *self.timing.today)
-            probes -= charges_before_arrival(values.stages, 0, np.array([today]), there)
+            probes -= values.stages.charges_before_arrival(0, np.array([today]), there)
         return probes

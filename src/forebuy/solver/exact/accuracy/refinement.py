@@ -99,7 +99,7 @@ class _Grids:
 
     @property
     def _finest(self) -> Level:
-        return len(self.stock.moves), len(self.cost.moves) * self._has_cost_grid
+        return len(self.stock.moves), len(self.cost.moves) if self._has_cost_grid else 0
 
     def error(self, level: Level) -> float:
         """The error of both grids at `level`."""
@@ -144,7 +144,8 @@ class _Grids:
                 del self._kept[old]
             found = self._kept[level] = self._passes.solve(self._grid(level[0]), level[1])
             self._probes[level] = found.probes
-            self.stopping_error = max(found.values.error, self.stopping_error * (not all(level)))
+            earlier = 0.0 if all(level) else self.stopping_error
+            self.stopping_error = max(found.values.error, earlier)
             self._note_interplay(level)
         return self._kept[level]
 

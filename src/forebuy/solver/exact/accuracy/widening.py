@@ -73,7 +73,7 @@ def _check(passes: Passes, narrow: Pass, wide: Pass) -> WidthCheck:
     changed = grid.stock[_changes(narrow, wide, region) > _FAR_FROM_TODAY * allowed]
     lowest = float(changed[changed <= 0].max(initial=-np.inf)) + grid.step
     highest = float(changed[changed >= 0].min(initial=np.inf)) - grid.step
-    today = wide.move_from(narrow)
+    today = float(abs(wide.probes - narrow.probes).max())
     holds = lowest - grid.step < region.lowest_stock and region.highest_stock < highest + grid.step
     passed = holds and today <= allowed
     return WidthCheck(max(lowest, grid.bottom), min(highest, grid.top), today, passed)

@@ -83,7 +83,7 @@ class Workload:
     def _operations(self, lattice: CostLattice, grid: StockGrid) -> float:
         problem, entries, taps = self.timing.problem, self._entries(grid), self._taps(grid)
         rules = self.timing.all_rules
-        bumpy = any(rule.fixed_cost or rule.tiers[-1].smallest for rule in rules)
+        bumpy = any(rule.has_batches(whole_units=False) for rule in rules)
         tiers = max((len(rule.tiers) for rule in rules), default=0)
         ordering = tiers * (300 if bumpy or problem.stock.capacity else 30)
         per_line = 30.0 + ordering * bool(self.timing.slow)

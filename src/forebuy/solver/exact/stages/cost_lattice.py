@@ -1,4 +1,4 @@
-"""The cost levels of a pass, and the chances of moving to them from any cost."""
+"""The cost levels of a pass, the chances of moving to them, and what is expected over them."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ _LIKELY_SDS = 3.0
 _LEAST_LOG_RANGE = math.log(1.25)
 _LONGEST_LOG_TAIL = 20.0
 _MOST_NUMBERS_KEPT = 4e6
+_MOST_RATES_KEPT = 500
 
 
 class PriceRange(NamedTuple):
@@ -45,7 +46,7 @@ class CostLattice:
         self._level_chances: dict[float, Array] = {}
         self._level_margins: dict[tuple[float, int], Array] = {}
         self._price_ranges: dict[int, PriceRange] = {}
-        self.level_rates: dict[int, tuple[Array, Array]] = {}
+        self._level_rates: dict[int, tuple[Array, Array]] = {}
 
     def representative(self, period: int) -> int:
         """The first period whose stage is the same as that of `period`."""
@@ -80,6 +81,15 @@ class CostLattice:
             self._level_margins[key] = self.missed_margin(levels, period, chances)
         return self._level_margins[key]
 
+    def level_rates(self, period: int) -> tuple[Array, Array]:
+        """`expected_rates` at the levels, when an order arrives."""
+        if (rates := self._level_rates.get(period)) is None:
+            levels, chances = self.levels(period), self.level_chances(period)
+            rates = self.expected_rates(levels, period, chances, self.timing.lag)
+            if period < _MOST_RATES_KEPT or self.stationary:
+                self._level_rates[period] = rates
+        return rates
+
     def price_range(self, costs: Array, period: int) -> PriceRange:
         """The range of price and demand at `costs`. That of the levels is cached."""
         is_kept = costs is self._first_levels and len(costs) * period < _MOST_NUMBERS_KEPT / 5
@@ -109,6 +119,21 @@ class CostLattice:
         means = cost.expected_next(costs, period)
         return lognormal_chances(means, cost.volatility, self.continuous_levels)
 
+    def expected_rates(
+        self, costs: Array, period: int, chances: Array, ahead: int
+    ) -> tuple[Array, Array]:
+        """`carrying_costs` some periods `ahead`, expected from `costs`, in this period's money."""
+        problem, then = self.problem, period + ahead
+        if not ahead:
+            return carrying_costs(problem, costs, period)
+        if problem.periods is not None and then >= problem.periods:
+            return np.zeros(len(costs)), np.zeros(len(costs))
+        rates = np.column_stack(carrying_costs(problem, self.levels(then), then))
+        for earlier in range(then - 1, period, -1):
+            rates = self.level_chances(earlier) @ rates
+        holding, penalty = (problem.discount_factor**ahead * chances @ rates).T
+        return holding.copy(), penalty.copy()
+
     def missed_margin(self, costs: Array, period: int, chances: Array) -> Array:
         """The lattice's quadrature error in the next period's margin at the list price.
 
@@ -136,12 +161,25 @@ class CostLattice:
         return missed
 
 
+def carrying_costs(problem: Problem, costs: Array, period: int) -> tuple[Array, Array]:
+    """The cost of a unit left and of a unit short.
+
+    What stock fetches and backlog costs after the end counts in the last period's, which is exact
+    and leaves a future worth 0.
+    """
+    holding, penalty = problem.stock.holding(costs, period), problem.stock.penalty(costs, period)
+    if period + 1 != problem.periods:
+        return holding, penalty
+    next_cost = problem.discount_factor * problem.cost.expected_next(costs, period)
+    backlog_ratio = 0.0 if problem.loses_sales else problem.end.backlog_ratio
+    return holding - problem.end.salvage_ratio * next_cost, penalty + backlog_ratio * next_cost
+
+
 def likely_costs(problem: Problem) -> tuple[float, float]:
     """The range of costs that a policy answers for."""
     cost, today = problem.cost, problem.cost_now
     if not isinstance(cost, ContinuousCost):
-        periods = range(max(cost.per_period_lengths().values(), default=1))
-        levels = np.concatenate([[today], *map(cost.levels_in, periods)])
+        levels = np.concatenate([[today], *map(cost.levels_in, cost.distinct_periods())])
         margin = 2.0 if cost.model == "constant" else 1.0
         return float(levels.min() / margin), float(levels.max() * margin)
     start = today or float(cost.expected_next(0.0, 0))

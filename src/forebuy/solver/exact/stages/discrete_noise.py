@@ -8,11 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.model import Array, Noise, Problem
-from forebuy.solver.exact.stages.factor import NO_FACTOR, factor_table
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.loss_functions import (
+    NO_FACTOR,
     count_loss,
     factor_outcomes,
+    factor_table,
     loss_function,
     normal_loss,
 )
@@ -68,13 +69,13 @@ class NoiseDiscretiser:
 
     def key(self, period: int) -> int:
         """The same number for periods whose noise is the same."""
-        return period * self._varies
+        return period if self._varies else 0
 
     @cached_property
     def typical(self) -> tuple[float, float]:
         """A usual period's mean demand plus its standard deviation, and that deviation."""
         problem, cost = self._problem, self._problem.cost_now
-        last = max(self._demand.per_period_lengths().values(), default=1) - 1
+        last = self._demand.distinct_periods()[-1]
         periods = sorted({last * share // 4 for share in range(5)})
         means = [self._demand.mean_at(problem.list_price(cost, t), cost, t) for t in periods]
         mean = min(float(np.mean(means)), 1e30)
@@ -107,7 +108,8 @@ class NoiseDiscretiser:
             offset = (mean - anchor)[:, None]
             band = self._band(mean[:, None], offset, period, grid)
             cells = self._demand.sd_at(mean, period) / grid.step
-            budgets = (mean is not _ZERO) * _BIN_BUDGET * np.maximum(cells / 3, 1.0) ** 1.5
+            budget = 0.0 if mean is _ZERO else _BIN_BUDGET  # Shared noise keeps every cell.
+            budgets = budget * np.maximum(cells / 3, 1.0) ** 1.5
             if self._demand.whole_units and grid.step == 1:
                 # No finer grid would measure what thinning loses, so that must be next to nothing.
                 budgets = _BIN_BUDGET * np.floor(cells / LEAST_SMOOTH_COUNT_SD)

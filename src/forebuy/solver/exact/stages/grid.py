@@ -1,4 +1,4 @@
-"""The grids that one pass of the solver works on."""
+"""The stock grid of one pass of the solver."""
 
 from __future__ import annotations
 

@@ -13,8 +13,8 @@ from forebuy.model import Array, Problem
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.demand_nodes import DemandNodes, one_line_each
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser, noise_depends_on_price
-from forebuy.solver.exact.stages.factor import NO_FACTOR
 from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.loss_functions import NO_FACTOR
 from forebuy.solver.kernels.earnings import first_lines
 from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices, NoiseLines, Offers
 
@@ -142,8 +142,7 @@ class DemandMenus:
         in_units = whole and self._grid.step == 1
         if in_units and self._problem.stock.capacity is not None:
             return smooth, 1, 1
-        rules = self._lattice.timing.all_rules
-        if any(rule.fixed_cost or rule.tiers[-1].smallest > whole for rule in rules):
+        if any(rule.has_batches(whole) for rule in self._lattice.timing.all_rules):
             return smooth, max(round(math.sqrt(columns / 2)), 1), 1
         return smooth, max(columns // _SCANNED_COLUMNS, 1), 1 if in_units else _NODES_A_SEARCH
 

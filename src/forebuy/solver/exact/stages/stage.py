@@ -11,7 +11,6 @@ import numpy as np
 
 from forebuy.model import Array
 from forebuy.model.ordering import OrderRule
-from forebuy.solver.exact.stages.carrying import expected_rates, level_rates
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser, noise_depends_on_price
 from forebuy.solver.exact.stages.grid import StockGrid
@@ -114,7 +113,7 @@ class Stages:
             costs = lattice.levels(period)
             menu = latest[1].menu if latest and lattice.same_menu else self._menu(costs, period)
             chances, missed = lattice.level_chances(period), lattice.level_margin(period)
-            stage = self._stage(costs, period, menu, chances, missed, level_rates(lattice, period))
+            stage = self._stage(costs, period, menu, chances, missed, lattice.level_rates(period))
             latest = self._latest = period, stage
         return latest[1]
 
@@ -122,7 +121,7 @@ class Stages:
         """The stage of `period` at any costs."""
         chances = self.lattice.chances(costs, period)
         missed = self.lattice.missed_margin(costs, period, chances)
-        rates = expected_rates(self.lattice, costs, period, chances, self.lattice.timing.lag)
+        rates = self.lattice.expected_rates(costs, period, chances, self.lattice.timing.lag)
         return self._stage(costs, period, self._menu(costs, period), chances, missed, rates)
 
     def shortage_ahead(self, period: int, own: DiscreteNoise) -> Iterator[tuple[Array, Array]]:
@@ -130,7 +129,7 @@ class Stages:
         yield own.left, own.short
         timing, above_mean, short = self.lattice.timing, own.left - own.short, own.short
         for later in range(period + 1, period + timing.lag + 1):
-            demand = self.given_demand(later).quadrature
+            demand = self._given_demand(later).quadrature
             short = np.maximum(-steps.expect_demand(-short, _FIRST, _FIRST, *demand), 0.0)
             unanchored = timing.mean_demand(later) - timing.anchor(later)
             above_mean = above_mean - unanchored / self.grid.step
@@ -140,7 +139,31 @@ class Stages:
         """The units short at positions between the nodes, each on its row of `short`."""
         return np.maximum(-values_at(-short, rows, at), 0.0) * self.grid.step
 
-    def given_demand(self, period: int) -> DiscreteNoise:
+    def shortages_before_arrival(self, period: int, in_hand_by: Array) -> list[Array]:
+        """Each state's expected shortage in each period before an order of `period` can arrive."""
+        grid, timing = self.grid, self.lattice.timing
+        count = min(timing.lag, (timing.problem.periods or 2**62) - period)
+        if not count:
+            return []
+        curves = self.shortage_ahead(period, self._given_demand(period))
+        anchors = np.cumsum([timing.anchor(period + ahead) for ahead in range(count)])
+        places = (in_hand_by[:, :count] - anchors).T / grid.step + grid.zero
+        first_row = np.zeros(len(in_hand_by), np.int64)
+        by_period = zip(places, curves, strict=False)
+        return [self.shortage_at(short, first_row, at.copy()) for at, (_, short) in by_period]
+
+    def charges_before_arrival(self, period: int, costs: Array, in_hand_by: Array) -> Array:
+        """What each state pays for stock and shortage in those periods, whatever it orders."""
+        lattice, total, sold = self.lattice, np.zeros(len(costs)), 0.0
+        distinct, which = np.unique(costs, return_inverse=True)
+        chances = lattice.chances(distinct, period)
+        for ahead, short in enumerate(self.shortages_before_arrival(period, in_hand_by)):
+            sold += lattice.timing.mean_demand(period + ahead)
+            holding, penalty = lattice.expected_rates(distinct, period, chances, ahead)
+            total += holding[which] * (in_hand_by[:, ahead] - sold + short) + penalty[which] * short
+        return total
+
+    def _given_demand(self, period: int) -> DiscreteNoise:
         """The demand of `period` less its anchor, where neither price nor cost moves it."""
         if not noise_depends_on_price(self.lattice.problem):
             return self.noise.shared(period, self.grid)
@@ -168,7 +191,7 @@ class Stages:
         spot_room, room = (most / step for most in timing.room(period))
         preorder = Purchase(
             terms=in_cells(timing.rule(timing.slow, period), step),
-            unit_cost=(timing.unit_cost(timing.slow, costs) * step)[level[lines.row]],
+            unit_cost=(problem.unit_cost(timing.slow, costs) * step)[level[lines.row]],
             start=np.zeros(len(lines.row)),
             ceiling=grid.zero + room + (1 - lines.follows) * (lines.mean - lines.anchor),
         )
@@ -178,14 +201,14 @@ class Stages:
             start=timing.delivery(period) / step - menu.origin,
             ceiling=grid.zero + spot_room - menu.origin,
         )
-        (curves,) = deque(self.shortage_ahead(period, menu.noise), maxlen=1)
+        left, short = deque(self.shortage_ahead(period, menu.noise), maxlen=1).pop()
         holding, penalty = rates
         return Stage(
             costs=costs,
             chances=problem.discount_factor * chances,
             arriving=timing.arriving(period) / step,
             preorder=preorder,
-            carry=Carry(*curves, holding[level] * step, penalty[level] * step),
+            carry=Carry(left, short, holding[level] * step, penalty[level] * step),
             menu=menu,
             spot=spot,
             change_bills=self._bills,

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.model import Array, ConstantCost, FixedDemand, Problem
+from forebuy.model import Array, ConstantCost, FixedDemand, Problem, in_period
 from forebuy.model.ordering import CLOSED, OrderRule
 from forebuy.model.supply import ChannelName
 
@@ -49,7 +49,9 @@ class Timing:
         if names == ["spot"] and leads.spot == 1 and not demand_is_given(problem):
             # That is a pre-order, which the recursion takes with any demand.
             self.quick, self.slow = None, "spot"
-        self.lag: int = getattr(leads, self.slow) - 1 if self.slow else leads.spot * len(names)
+        self.lag: int = leads.spot if self.quick else 0
+        if self.slow:
+            self.lag = getattr(leads, self.slow) - 1
         self.first_steady = max(len(self.open_orders) - self.lag, 0)
         self._means: dict[int, float] = {}
         self._rules: dict[tuple[ChannelName | None, int], OrderRule] = {}
@@ -61,35 +63,25 @@ class Timing:
     def rule(self, channel: ChannelName | None, period: int) -> OrderRule:
         """The terms of `quick` or `slow`."""
         if (channel, period) not in self._rules:
-            self._rules[channel, period] = (
-                self.problem.order_rule(channel, period) if channel else CLOSED
-            )
+            rule = self.problem.order_rule(channel, period) if channel else CLOSED
+            self._rules[channel, period] = rule
         return self._rules[channel, period]
-
-    def rules(self, channel: ChannelName | None) -> set[OrderRule]:
-        """All the terms on which `quick` or `slow` ever takes an order."""
-        if channel is None:
-            return set()
-        opening = self.problem.open_channels[channel].opening(0)
-        periods = range(max(self.longest_list(channel), len(opening)))
-        return {self.rule(channel, period) for period in periods} - {CLOSED}
 
     @cached_property
     def all_rules(self) -> set[OrderRule]:
-        """Those of both channels."""
-        return self.rules(self.quick) | self.rules(self.slow)
-
-    def unit_cost(self, channel: ChannelName | None, costs: Array) -> Array:
-        """The list cost of a unit on `quick` or `slow`."""
-        forward = self.problem.forward
-        return forward.unit_cost(costs) if forward and channel == "forward" else costs
+        """All the terms on which either channel ever takes an order."""
+        rules: set[OrderRule] = set()
+        for name, channel in self.problem.open_channels.items():
+            periods = range(max(self.longest_list(name), len(channel.opening(0))))
+            rules.update(self.rule(name, period) for period in periods)
+        return rules - {CLOSED}
 
     def mean_demand(self, period: int) -> float:
         """Demand in `period`, which is given wherever there is a lag."""
         if period not in self._means:
-            problem = self.problem
-            is_known = isinstance(problem.cost, ConstantCost) and period
-            cost = problem.cost.levels_in(period)[0] if is_known else problem.cost_now  # type: ignore[union-attr]
+            problem, cost = self.problem, self.problem.cost_now
+            if period and isinstance(problem.cost, ConstantCost):
+                cost = in_period(problem.cost.level, period)
             price = problem.list_price(cost, period)
             self._means[period] = float(problem.demand.mean_at(price, cost, period))
         return self._means[period]
