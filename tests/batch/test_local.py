@@ -72,7 +72,7 @@ def is_gone(pid):
 
 def test_a_killed_caller_leaves_no_workers_and_resumes_with_no_row_lost_or_doubled(tmp_path):
     killed = run_script(KILLED_SCRIPT, tmp_path)
-    assert killed.returncode == -signal.SIGKILL, killed.stderr
+    assert (killed.returncode, killed.stderr) == (-signal.SIGKILL, "")
     started, done, *children = killed.stdout.split()
     assert started == "started"
     assert len(children) >= 2

@@ -11,6 +11,7 @@ import importlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections.abc import Iterator, Sequence
@@ -23,6 +24,7 @@ from pathlib import Path
 from typing import Any
 
 import loky
+from loky.backend import resource_tracker as loky_tracker
 from loky.backend.context import LokyContext
 from loky.backend.process import LokyProcess
 
@@ -126,6 +128,7 @@ class LocalWorkers:
         warnings.filterwarnings("ignore", category=UserWarning, module="loky.backend.utils")
         prepare = partial(_prepare, self._lifeline, self._module)
         try:
+            _start_trackers()
             with _interrupts_blocked():
                 self._pool = loky.ProcessPoolExecutor(
                     self.count, context=_Context(), initializer=prepare, env=_ONE_THREAD
@@ -158,14 +161,24 @@ def _cannot_start(error: BaseException | None) -> ForebuyError:
     return ForebuyError(Text(f"Worker processes cannot start ({reason}). Run with ", alone, "."))
 
 
+def _start_trackers() -> None:
+    """The processes that free semaphores. Left for loky to start, one would unblock Ctrl-C."""
+    if os.name == "posix":
+        resource_tracker.ensure_running()
+    # It inherits these options. After a Ctrl-C it would warn of what it cleans up anyway.
+    sys.warnoptions.append("ignore::UserWarning")
+    try:
+        loky_tracker.ensure_running()
+    finally:
+        sys.warnoptions.pop()
+
+
 @contextmanager
 def _interrupts_blocked() -> Iterator[None]:
     """Workers inherit the block, so a Ctrl-C while they start up prints no traceback of theirs."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    # Starting this helper lifts the block, so it must not be left for loky to start.
-    resource_tracker.ensure_running()
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

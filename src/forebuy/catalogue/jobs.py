@@ -1,4 +1,4 @@
-"""From the base and the item table to a job for each item."""
+"""A job for each row of the item table, and what a worker does with one."""
 
 from __future__ import annotations
 
@@ -6,23 +6,45 @@ import datetime
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
 
-from forebuy.catalogue.job import Job
+from forebuy.catalogue.rows import flat_row
 from forebuy.catalogue.sales import SalesRequest, SalesTables
 from forebuy.catalogue.table import ItemTable
 from forebuy.errors import InputError
 from forebuy.files.toml import check_path_text
 from forebuy.items.base import Base, table_in
-from forebuy.items.histories import SharedFiles
-from forebuy.model import CHANNELS, set_dotted
+from forebuy.items.histories import Histories, SharedFiles
+from forebuy.items.panel import ItemSales
+from forebuy.model import CHANNELS, Problem, set_dotted
 from forebuy.model.base import Part, is_list
 from forebuy.periods import period_of
 from forebuy.scenario.build import checked_timing
 from forebuy.scenario.keys import COST_HISTORY_KEYS
+from forebuy.studies.plan import plan
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """An item's scenario, with all of its data."""
+
+    tables: Mapping[str, Any]
+    histories: Histories
+    sales: ItemSales | None
+    tolerance: float
+
+
+def plan_row(job: Job) -> dict[str, Any]:
+    """The item's plan, as a row of the result."""
+    # A scenario's tables cannot hold a function, but a problem can.
+    has_function = callable(table_in(job.tables, "forward").get("price"))
+    subject = (
+        Problem(**job.tables) if has_function else job.histories.scenario(job.tables, job.sales)
+    )
+    return flat_row(plan(subject, tolerance=job.tolerance).to_dict())
 
 
 class Jobs:

@@ -14,8 +14,7 @@ import pandas as pd
 from forebuy.batch.dispatch import Executor
 from forebuy.batch.resume import Resume
 from forebuy.batch.run import BatchRun
-from forebuy.catalogue.job import plan_row
-from forebuy.catalogue.jobs import Jobs
+from forebuy.catalogue.jobs import Jobs, plan_row
 from forebuy.catalogue.result import Catalogue
 from forebuy.catalogue.rows import ResultTable, checked_row
 from forebuy.catalogue.table import ItemTable, read_items

@@ -41,7 +41,7 @@ def run(
     with resumable(journal), ExitStack() as stack:
         from forebuy.batch.local import head_start
 
-        early = head_start(items, workers, "forebuy.catalogue.job")
+        early = head_start(items, workers, "forebuy.catalogue.jobs")
         started = None if scheduler else stack.enter_context(early)
         from forebuy.batch.dispatch import Executor
         from forebuy.catalogue.planning import run_catalogue
