@@ -7,8 +7,9 @@ import numpy as np
 import pytest
 
 from forebuy.errors import InputError
-from forebuy.model import Price, Problem, Tier, room_on_arrival
+from forebuy.model import Price, Problem, room_on_arrival
 from forebuy.model.lasting import variance_ratio
+from forebuy.model.ordering import Tier
 
 BASE = Problem(
     period="week",
