@@ -23,8 +23,17 @@ def named_in(name: str, table: Mapping[str, Any], key: str) -> str | int | None:
 
 
 @contextmanager
+def keys_under(prefix: str) -> Iterator[None]:
+    """Put `prefix`, such as "cost.", before the key of an error raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise error.but(key=prefix + error.key) from None
+
+
+@contextmanager
 def settings_under(table: str) -> Iterator[None]:
-    """For the errors raised inside."""
+    """Make the settings that an error raised inside mentions the keys of `table`."""
     try:
         yield
     except InputError as error:
@@ -32,7 +41,7 @@ def settings_under(table: str) -> Iterator[None]:
 
 
 def remarks_under(table: str, read: _Read) -> _Read:
-    """For the notes and warnings of what was `read`, which is any reader's dataclass."""
+    """The same for the notes and warnings of what was `read`, which is any reader's dataclass."""
     notes = tuple(reworded(text, under(table)) for text in read.notes)
     warnings = tuple(reworded(text, under(table)) for text in read.warnings)
     return replace(read, notes=notes, warnings=warnings)

@@ -27,15 +27,10 @@ _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _RESAVE = "Save it again as UTF-8 text."
 
 
-def decode(content: bytes, name: str) -> str:
-    """The text of the file `name`, with no byte-order mark and with plain line ends."""
-    return decode_with_guess(content, name)[0]
-
-
-def decode_with_guess(
+def decode(
     content: bytes, name: str, encoding: str | None = None, likely_words: Sequence[str] = ()
 ) -> tuple[str, str | None]:
-    """The text, and the code page if it had to be guessed.
+    """The text, with plain line ends and no byte-order mark, and the code page if it was guessed.
 
     A table of numbers has too few letters for statistics, so a code page that spells one of
     `likely_words` wins.

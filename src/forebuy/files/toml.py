@@ -86,7 +86,7 @@ def parse_toml(content: bytes, name: str = "") -> dict[str, Any]:
     for signature, kind in _OTHER_FORMATS.items():
         if content.startswith(signature):
             raise InputError(f"this is {kind}", _NOT_A_SCENARIO, file=name)
-    text = re.sub(r"\r\n?", "\n", decode(content, name) if content else "")
+    text, _ = decode(content, name)
     try:
         tables = tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:

@@ -111,8 +111,8 @@ def load_scenario(
     """A scenario file or archive with its fits, after any `changes` by dotted key."""
     file = Path(path)
     content = read_start(file, MAX_BYTES + 1)
-    is_packed = content.startswith(ZIP_START) and is_archive(str(file))
-    bundle = unpack(str(file), str(file)) if is_packed else None
+    is_packed = content.startswith(ZIP_START) and is_archive(file)
+    bundle = unpack(file, str(file)) if is_packed else None
     tables = bundle.tables if bundle else parse_toml(content, str(file))
     try:
         tables = set_dotted(tables, changes or {})

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables import LedgerTable, TableSeries
+from forebuy.files.tables.series.ledger.book import LedgerTable
 from forebuy.files.tables.series.ordering import mean_by_date
+from forebuy.files.tables.series.reading import TableSeries
 from forebuy.fit.cost.gaps import without_gaps
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.model import Array

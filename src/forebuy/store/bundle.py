@@ -8,8 +8,10 @@ import re
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
@@ -26,6 +28,7 @@ _LONGEST_STEM = 50
 _UTF8_NAME = 0x800
 _NOT_IN_A_NAME = re.compile(r'[\x00-\x1f\x7f<>:"|?*\\/]|^[~. ]|[. ]$')
 _DEVICE = re.compile(r"(?i)^(con|prn|aux|nul|com\d|lpt\d)(?=\.|$)")
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, KeyError)
 _PACK_AGAIN = "Pack the scenario and its data again as a plain ZIP, with no password."
 
 
@@ -102,13 +105,32 @@ def file_name(path: str, taken: Iterable[str] = ()) -> str:
     return next(name for name in choices if _folded(name) not in used)
 
 
-def is_archive(file: str | io.BytesIO) -> bool:
-    """Whether `file` is a ZIP archive with a scenario in it, unlike a workbook or a policy."""
+def names_in(file: Path | io.BytesIO) -> list[str]:
+    """The members of a ZIP archive; none if `file` is something else."""
     try:
         with zipfile.ZipFile(file) as archive:
-            return bool(_scenarios(archive.namelist()))
-    except (zipfile.BadZipFile, OSError, ValueError, NotImplementedError):
-        return False
+            return archive.namelist()
+    except _DAMAGE:
+        return []
+
+
+def is_archive(file: Path | io.BytesIO) -> bool:
+    """Whether `file` is a ZIP archive with a scenario in it, unlike a workbook or a policy."""
+    return bool(_scenarios(names_in(file)))
+
+
+@contextmanager
+def opened(
+    file: Path | io.BytesIO, name: str, cause: str, remedy: str
+) -> Iterator[zipfile.ZipFile]:
+    """The ZIP archive `name`. What cannot be read in it is refused with `cause` and `remedy`."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            yield archive
+    except InputError as error:
+        raise error.in_file(name) from None
+    except (*_DAMAGE, TypeError, MemoryError):
+        raise InputError(cause, remedy, file=name) from None
 
 
 def gather(files: Mapping[str, bytes]) -> Bundle:
@@ -121,22 +143,15 @@ def gather(files: Mapping[str, bytes]) -> Bundle:
     return _bundle(_the_scenario(files), files, lambda each, _: files[each])
 
 
-def unpack(file: str | io.BytesIO, name: str) -> Bundle:
+def unpack(file: Path | io.BytesIO, name: str) -> Bundle:
     """The scenario in a ZIP archive. Only the files that it names are unpacked, into memory."""
-    try:
-        with zipfile.ZipFile(file) as archive:
-            if (count := len(archive.infolist())) > _MOST_MEMBERS:
-                cause = f"the archive has {count:,} files, and the limit is {_MOST_MEMBERS:,}"
-                raise InputError(cause, "Pack only the scenario and its data.")
-            members = {_member_name(member): member for member in archive.infolist()}
-            scenario = _the_scenario(members)
-            return _bundle(
-                scenario, members, lambda each, most: unpacked(archive, members[each], most)
-            )
-    except InputError as error:
-        raise error.in_file(name) from None
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError):
-        raise InputError("the archive is damaged or locked", _PACK_AGAIN, file=name) from None
+    with opened(file, name, "the archive is damaged or locked", _PACK_AGAIN) as archive:
+        if (count := len(archive.infolist())) > _MOST_MEMBERS:
+            cause = f"the archive has {count:,} files, and the limit is {_MOST_MEMBERS:,}"
+            raise InputError(cause, "Pack only the scenario and its data.")
+        members = {_member_name(member): member for member in archive.infolist()}
+        scenario = _the_scenario(members)
+        return _bundle(scenario, members, lambda each, most: unpacked(archive, members[each], most))
 
 
 def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo, most: int) -> bytes:

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import io
 import json
-import zipfile
-import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -15,11 +13,10 @@ from forebuy.files.buying.choices import KEYS, ROLES
 from forebuy.files.tables import Upload
 from forebuy.files.tables.limits import MEGABYTE, MOST
 from forebuy.files.toml import MAX_BYTES
-from forebuy.store.bundle import file_name, histories, packed, unpacked
+from forebuy.store.bundle import file_name, histories, names_in, opened, packed, unpacked
 
 FORMAT = 1
 _INDEX = "order-list.json"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError, KeyError)
 
 
 @dataclass(frozen=True)
@@ -53,29 +50,20 @@ class SavedChoices:
     @classmethod
     def of_archive(cls, content: bytes, name: str) -> SavedChoices:
         """The choices in the file `name`."""
-        try:
-            with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                index = _checked(json.loads(unpacked(archive, archive.getinfo(_INDEX), MAX_BYTES)))
-                terms = None
-                if member := index.get("suppliers"):
-                    most = MOST["megabytes"] * MEGABYTE
-                    terms = Upload(member, unpacked(archive, archive.getinfo(member), most))
-        except InputError as error:
-            raise error.in_file(name) from None
-        except _DAMAGE:
-            cause = "this is not the archive of an order list, or it is damaged"
-            raise InputError(cause, "Give the order-list.zip that you saved.", file=name) from None
+        cause = "this is not the archive of an order list, or it is damaged"
+        remedy, terms = "Give the order-list.zip that you saved.", None
+        with opened(io.BytesIO(content), name, cause, remedy) as archive:
+            index = _checked(json.loads(unpacked(archive, archive.getinfo(_INDEX), MAX_BYTES)))
+            if member := index.get("suppliers"):
+                most = MOST["megabytes"] * MEGABYTE
+                terms = Upload(member, unpacked(archive, archive.getinfo(member), most))
         kinds = tuple(index["exports"])
         return cls(index["settings"], index["read"], index.get("budget"), kinds, terms)
 
 
 def is_saved_choices(content: bytes) -> bool:
     """Whether `content` is the archive of an order list."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            return _INDEX in archive.namelist()
-    except _DAMAGE:
-        return False
+    return _INDEX in names_in(io.BytesIO(content))
 
 
 def _checked(index: Any) -> dict[str, Any]:

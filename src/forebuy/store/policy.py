@@ -6,7 +6,6 @@ import io
 import json
 import os
 import zipfile
-import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +20,7 @@ from forebuy.messages import Mention, Message, Text
 from forebuy.model import Problem
 from forebuy.solver import Policy
 from forebuy.store.atomic import check_output, write_atomically
+from forebuy.store.bundle import ZIP_START, opened
 from forebuy.store.formats import check_format
 from forebuy.store.legacy import upgrade_policy
 
@@ -29,8 +29,6 @@ MAX_BYTES = 2**30
 
 _HEADER = "forebuy_policy"
 _SAVE_AGAIN = Text("Save it again with ", Mention("command", "plan", "SCENARIO --save FILE"), ".")
-_ZIP_SIGNATURE = b"PK\x03\x04"
-_UNREADABLE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,17 +65,18 @@ class SavedPolicy:
         """What `write` stored."""
         if not is_saved_policy(path):
             raise InputError("this is not a saved policy", _SAVE_AGAIN, file=str(path))
-        try:
-            header, arrays = _read_members(path)
+        _check_size(path.stat().st_size, path)
+        cause = "this saved policy is cut short or damaged"
+        with opened(path, str(path), cause, _SAVE_AGAIN) as archive:
+            _check_size(sum(member.file_size for member in archive.infolist()), path)
+            header = json.loads(_read_array(archive, f"{_HEADER}.npy").tobytes())
+            check_format(header["format"], FORMAT)
+            names = archive.namelist()[1:]
+            arrays = {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
             upgrade_policy(header, arrays)
             policy = Policy.from_arrays(Problem(**header["problem"]), arrays)
             warnings = tuple(map(Message.from_stored, header["messages"]))
             return cls(policy, str(header["cost_reason"]), warnings)
-        except InputError as error:
-            raise error.in_file(path) from None
-        except (*_UNREADABLE, KeyError, TypeError, MemoryError):
-            cause = "this saved policy is cut short or damaged"
-            raise InputError(cause, _SAVE_AGAIN, file=str(path)) from None
 
 
 def save_policy(policy: Policy, path: str | os.PathLike[str]) -> None:
@@ -94,7 +93,7 @@ def is_saved_policy(path: Path) -> bool:
     """Whether the file starts as a saved policy does, however early it was cut."""
     # A zip file names its first member from its 31st byte on.
     start = read_start(path, 30 + len(_HEADER))
-    is_zip = bool(start) and _ZIP_SIGNATURE.startswith(start[:4])
+    is_zip = bool(start) and ZIP_START.startswith(start[:4])
     return is_zip and _HEADER.encode().startswith(start[30:])
 
 
@@ -104,16 +103,6 @@ def check_policy_output(path: Path, inputs: Iterable[Path] = ()) -> None:
     if path.exists() and path.stat().st_size and not is_saved_policy(path):
         remedy = "Choose another name, or delete it first."
         raise InputError("this file exists, and is not a saved policy", remedy, file=str(path))
-
-
-def _read_members(path: Path) -> tuple[dict[str, Any], dict[str, Any]]:
-    _check_size(path.stat().st_size, path)
-    with zipfile.ZipFile(path) as archive:
-        _check_size(sum(member.file_size for member in archive.infolist()), path)
-        header = json.loads(_read_array(archive, f"{_HEADER}.npy").tobytes())
-        check_format(header["format"], FORMAT)
-        names = archive.namelist()[1:]
-        return header, {name.removesuffix(".npy"): _read_array(archive, name) for name in names}
 
 
 def _read_array(archive: zipfile.ZipFile, name: str) -> Any:

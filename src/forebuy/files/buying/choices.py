@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.files.remarks import keys_under
 from forebuy.files.tables import ReadOptions
 from forebuy.model.base import nearest_key_remedy
 
@@ -79,8 +80,6 @@ class Choices:
     @property
     def options(self) -> ReadOptions:
         """For the table reader."""
-        try:
-            form = {key: self.values.get(key) for key in _FORM}
+        form = {key: self.values.get(key) for key in _FORM}
+        with keys_under(f"{self.file}."):
             return ReadOptions(date_column=self.column("date"), **form)
-        except InputError as error:
-            raise error.but(key=f"{self.file}.{error.key}") from None

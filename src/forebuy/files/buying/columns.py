@@ -14,6 +14,7 @@ from forebuy.errors import InputError
 from forebuy.files.buying import headings
 from forebuy.files.buying.choices import NONE, Choices, in_words
 from forebuy.files.tables import DataTable
+from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.series.labels import item_columns
 from forebuy.files.tables.values import book_words as heads
@@ -131,7 +132,8 @@ class Columns:
         if role not in self.found:
             return np.full(len(self.table), np.nan)
         name = self.found[role]
-        self._blame(name, self.table.unreadable_rows(name, with_errors=True), "a number", faults)
+        bad = self.table.unreadable_rows(name, with_errors=True)
+        self.blame(role, bad, '"{cell}" is not a number', faults)
         return self.table.numbers(name).to_numpy()
 
     def dates(self, role: str) -> list[datetime.date | None]:
@@ -152,16 +154,19 @@ class Columns:
         counts[[bool(p and p[2]) for p in parts] & np.isnan(units)] = np.nan
         bad = np.isnan(counts) & self.table.unreadable_rows(name, with_errors=True)
         negative = [text.startswith("-") and text != "-" for text in texts]
-        self._blame(name, bad | negative, "a lead time", faults)
+        self.blame("lead_time", bad | negative, '"{cell}" is not a lead time', faults)
         self.table.withdraw(TableCells.mixed_units, name)
         if (bare := np.isnan(units) & ~np.isnan(counts)).any():
             units[bare] = _DAYS_IN[self._lead_unit(name, counts[bare])]
         return np.asarray(counts * units)
 
-    def fault(self, name: str, at: int, cause: str) -> str:
-        """What is wrong with the cell at position `at` of a column, and where that is."""
-        place = self.table.place(name, self.table.rows[at])
-        return str(InputError(cause, "Correct it.", place, self.table.name))
+    def blame(self, role: str, bad: Mask, cause: str, faults: dict[int, str]) -> None:
+        """Give each `bad` row that has no fault yet this one. `{cell}` in `cause` is its text."""
+        table, texts = self.table, self.texts(role) if bad.any() else []
+        for at in np.flatnonzero(bad).tolist():
+            place = table.place(self.found[role], table.rows[at])
+            error = InputError(cause.format(cell=texts[at][:40]), "Correct it.", place, table.name)
+            faults.setdefault(at, str(error))
 
     def taken(self) -> Taken:
         """What was read, once everything has been."""
@@ -186,11 +191,6 @@ class Columns:
             raise self.table.error(cause, remedy, name, list(_DAYS_IN))
         self.table.warnings.append(BuyingFile.lead_time_unit_guessed(column=name, unit="days"))
         return "days"
-
-    def _blame(self, name: str, bad: np.ndarray, wanted: str, faults: dict[int, str]) -> None:
-        texts = self.table.text(name).to_numpy() if bad.any() else ()
-        for at in np.flatnonzero(bad).tolist():
-            faults.setdefault(at, self.fault(name, at, f'"{texts[at][:40]}" is not {wanted}'))
 
     def _asking(self, cause: str, role: str, names: Sequence[str]) -> InputError:
         remedy = choose_one(f"{role}_column", names, 20, ask="Name it")

@@ -63,20 +63,21 @@ def read_open_orders(
 def _columns(table: DataTable, choices: Choices, is_known: IsKnown) -> Columns:
     columns = Columns(table, choices)
 
-    def having(kind: Kind, role: str) -> list[str]:
-        if kind is Kind.DATE:
-            return list(filter(columns.holds_dates, columns.spare(headings.date_role, role)))
+    def dates(role: str) -> list[str]:
+        return list(filter(columns.holds_dates, columns.spare(headings.date_role, role)))
+
+    def figures(role: str) -> list[str]:
         names = columns.spare(headings.order_figure_role, role)
-        return [n for n in names if table.kind(n) is kind and not columns.holds_dates(n)]
+        return [n for n in names if table.kind(n) is Kind.NUMBER and not columns.holds_dates(n)]
 
     columns.take_items(is_known)
-    columns.take("quantity", having(Kind.NUMBER, "open") or having(Kind.NUMBER, "quantity"), True)
+    columns.take("quantity", figures("open") or figures("quantity"), needed=True)
     if headings.order_figure_role(columns.found["quantity"]) != "open":
-        columns.take("received", having(Kind.NUMBER, "received"))
+        columns.take("received", figures("received"))
     columns.take_label("shop")
     for role in ("due", "ordered"):
-        columns.take(role, having(Kind.DATE, role))
-    if (plain := having(Kind.DATE, "date")) and "due" not in columns.found:
+        columns.take(role, dates(role))
+    if (plain := dates("date")) and "due" not in columns.found:
         # Of open orders, those that lie ahead can only be due; the caller knows today.
         columns.take("due" if "ordered" in columns.found else "ordered", plain[:1])
         if columns.found.get("ordered") == plain[0]:

@@ -128,7 +128,7 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
     table, roles = columns.table, ("on_hand", "reserved", *_NEVER_NEGATIVE, *_TARGETS)
     figures = {role: columns.numbers(role, faults) for role in roles}
     for role in _NEVER_NEGATIVE:
-        _blame(columns, role, figures[role] < 0, "cannot be below 0", faults)
+        columns.blame(role, figures[role] < 0, f"the {in_words(role)} cannot be below 0", faults)
     for role in _TARGETS:
         figures[role] = _shares(columns, role, figures[role], faults)
     packs = np.where(figures["pack_size"] > 0, figures["pack_size"], 1.0)
@@ -172,20 +172,16 @@ def _lines(columns: Columns, days: Array, faults: dict[int, str]) -> list[StockL
 
 
 def _shares(columns: Columns, role: str, values: Array, faults: dict[int, str]) -> Array:
-    """95, 95% and 0.95 are the same."""
+    """A column of targets as shares, in which 95, 95% and 0.95 are the same."""
     shares = np.where(values > 1, values / 100, values)
-    _blame(columns, role, (shares > 1) | (shares < 0.5), "must be from 50% to 100%", faults)
+    cause = f"the {in_words(role)} must be from 50% to 100%"
+    columns.blame(role, (shares > 1) | (shares < 0.5), cause, faults)
     if ((shares > _HIGHEST_TARGET) & (shares <= 1)).any():
         capped = BuyingFile.target_capped(target=in_words(role), taken=_HIGHEST_TARGET)
         columns.table.warnings.append(capped)
     return np.asarray(np.minimum(shares, _HIGHEST_TARGET))
 
 
-def _blame(columns: Columns, role: str, bad: np.ndarray, why: str, faults: dict[int, str]) -> None:
-    for at in np.flatnonzero(bad).tolist():
-        faults.setdefault(at, columns.fault(columns.found[role], at, f"the {in_words(role)} {why}"))
-
-
 def _if_positive(value: float) -> float | None:
-    """Exports put 0 where they have no figure."""
+    """The value, or None for the 0 that exports put where they have no figure."""
     return float(value) if value > 0 else None

@@ -19,7 +19,7 @@ from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.source import content_of, kind_of, name_of, refuse_other_text
 from forebuy.files.tables.formats.workbook import Workbook
 from forebuy.files.tables.values.words import LIKELY_WORDS, Words
-from forebuy.files.text import decode_with_guess
+from forebuy.files.text import decode
 
 MAX_CELLS = 100_000
 AS_OF = Words("trade trading updated update time timestamp as+of asof quoted handelstag stand")
@@ -73,7 +73,7 @@ def _grids(source: Source, options: ReadOptions) -> Iterator[Grid]:
         )
         yield from (book.sheet(name).grid for name in sheets)
     else:
-        text, _ = decode_with_guess(raw, name_of(source), options.encoding, LIKELY_WORDS)
+        text, _ = decode(raw, name_of(source), options.encoding, LIKELY_WORDS)
         refuse_other_text(text)
         yield split_text(text)[0]
 

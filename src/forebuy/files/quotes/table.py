@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime as dt
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -158,25 +158,23 @@ def _deliveries(
     return found
 
 
-def _each_once(quotes: Sequence[Quote]) -> Iterator[Quote]:
+def _each_once(quotes: Sequence[Quote]) -> list[Quote]:
     seen: dict[Delivery, Quote] = {}
     for quote in quotes:
         first = seen.setdefault(quote.delivery, quote)
-        if first is quote:
-            yield quote
-        elif not math.isclose(first.price, quote.price, rel_tol=1e-9):
+        if first is not quote and not math.isclose(first.price, quote.price, rel_tol=1e-9):
             raise InputError(
                 f"{first.name} is given twice, at {number(first.price, 7)} in row {first.row} and "
                 f"at {number(quote.price, 7)} in row {quote.row}",
                 "Keep the right one, and keep one commodity to a file.",
             )
+    return list(seen.values())
 
 
 def _unexpired(
-    given: Iterator[Quote], today: dt.date, as_of: dt.date | None, warnings: list[Message]
+    quotes: list[Quote], today: dt.date, as_of: dt.date | None, warnings: list[Message]
 ) -> list[Quote]:
-    quotes = list(given)
-    for quote in (quote for quote in quotes if quote.price < 0):
+    if quote := next((quote for quote in quotes if quote.price < 0), None):
         cause = f"the price of {quote.name} is {number(quote.price)}"
         raise InputError(cause, "Give prices above 0, not their changes.", f"row {quote.row}")
     expired = [quote for quote in quotes if quote.delivery.last < today]

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError
 from forebuy.files.sales.words import is_plain_name, role_of
 from forebuy.files.tables import DataTable
+from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.values.book_words import DISCOUNT
 from forebuy.files.tables.values.kinds import Kind
@@ -85,9 +86,7 @@ def estimate_failed(table: DataTable, read: dict[str, pd.Series], items: NDArray
     table.warnings.append(SalesFile.errors_imputed(column=name, count=len(rows), row=rows[0]))
 
 
-def subtotal_rows(
-    table: DataTable, amounts: NDArray[np.float64], skip: str, dated: NDArray[np.bool_]
-) -> NDArray[np.bool_]:
+def subtotal_rows(table: DataTable, amounts: NDArray[np.float64], skip: str, dated: Mask) -> Mask:
     """Rows labelled as totals that do add up the others: a customer may be called Total."""
     found = np.zeros(len(table), dtype=bool)
     few = table.thinned(_SAMPLE_ROWS)

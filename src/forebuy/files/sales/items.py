@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-from numpy.typing import NDArray
-
 from forebuy.files.sales.words import role_of
 from forebuy.files.tables import DataTable
+from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.layout.wide import QUANTITY
 from forebuy.files.tables.series import labels
@@ -21,8 +19,8 @@ from forebuy.messages.exports import SalesFile
 from forebuy.messages.tables import TableFile
 
 
-def item_columns(table: DataTable, named: str | int | None) -> Iterator[ColumnLabels]:
-    """The column named, or else those that are headed like items, the likeliest first."""
+def item_labels(table: DataTable, named: str | int | None) -> Iterator[ColumnLabels]:
+    """The labels of the column named, or else of those headed like items, the likeliest first."""
     if named is not None:
         yield ColumnLabels.read(table, table.find(named))
         return
@@ -39,7 +37,7 @@ def item_columns(table: DataTable, named: str | int | None) -> Iterator[ColumnLa
 
 def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
     """A table with a column for each item, as one with a row for each date and item."""
-    if not table.date_columns() or next(item_columns(table, None), None):
+    if not table.date_columns() or next(item_labels(table, None), None):
         return table
     names = [name for name in table.value_columns() if not SUM.are(name)]
     roles = [role_of(name) for name in names]
@@ -55,9 +53,9 @@ def with_items_as_rows(table: DataTable, item: str | None) -> DataTable:
     return table
 
 
-def check_one_item(table: DataTable, named: str | int | None, rows: NDArray[np.bool_]) -> None:
+def check_one_item(table: DataTable, named: str | int | None, rows: Mask) -> None:
     """Refuse `rows` of several items, whose sum would not be the demand for any."""
-    for items in item_columns(table, named):
+    for items in item_labels(table, named):
         if len(names := items.among(rows)) > 1:
             remedy = choose_one("item", names, MOST_LISTED)
             remedy = Text(remedy, f' The item "{EVERY_ITEM}" adds them all up.')
@@ -71,7 +69,7 @@ def check_one_item(table: DataTable, named: str | int | None, rows: NDArray[np.b
 def find_item(table: DataTable, named: str | int | None, item: str) -> ColumnLabels:
     """The column that holds `item`."""
     tried = []
-    for items in item_columns(table, named):
+    for items in item_labels(table, named):
         if items.holds(item):
             return items
         tried.append(items)

@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 
 from forebuy.files.sales.checks import check_amounts, estimate_failed, subtotal_rows
-from forebuy.files.sales.columns import SalesColumns, find_amounts
-from forebuy.files.sales.items import check_one_item, find_item, item_columns, with_items_as_rows
-from forebuy.files.sales.trading import find_trading
+from forebuy.files.sales.columns import SalesColumns, find_amounts, find_trading
+from forebuy.files.sales.items import check_one_item, find_item, item_labels, with_items_as_rows
 from forebuy.files.tables import DataTable, ReadOptions, Source, read_table
 from forebuy.files.tables.cells import is_missing
 from forebuy.files.tables.series.labels import EVERY_ITEM, ColumnLabels, Where, rows_where
@@ -75,7 +74,7 @@ def read_sales_by_item(
 ) -> dict[str, SalesRows]:
     """Each item's rows under its code as typed, from one reading of the table."""
     table = _table(source, named, options, None)
-    items = next(item_columns(table, named.item), None)
+    items = next(item_labels(table, named.item), None)
     if items is None:
         remedy = Text("Name it with ", setting("item_column"), ".")
         raise table.error("has no column of items", remedy)

@@ -6,18 +6,14 @@ source -> formats (a grid) -> layout (columns) -> DataTable (values) -> series
 from forebuy.files.tables.formats.source import Source, Upload
 from forebuy.files.tables.options import ReadOptions
 from forebuy.files.tables.read import read_table, read_tables
-from forebuy.files.tables.series.ledger.book import LedgerTable
 from forebuy.files.tables.series.ledger.columns import LedgerColumns
-from forebuy.files.tables.series.reading import TableSeries
 from forebuy.files.tables.table import DataTable
 
 __all__ = [
     "DataTable",
     "LedgerColumns",
-    "LedgerTable",
     "ReadOptions",
     "Source",
-    "TableSeries",
     "Upload",
     "read_table",
     "read_tables",

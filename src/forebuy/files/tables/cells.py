@@ -19,6 +19,7 @@ from forebuy.files.tables.spans import Spans
 Cells = NDArray[np.object_]
 Grid = Sequence[Cells | Spans]
 Mask = NDArray[np.bool_]
+Places = NDArray[np.intp]
 
 UNSAVED = "#UNSAVED!"
 """Stands in a workbook's cell whose formula has no saved value."""
@@ -68,7 +69,7 @@ def is_error(text: str) -> bool:
     return _ERROR.fullmatch(text) is not None
 
 
-def rows_like(grid: Grid, rows: NDArray[np.intp], texts: Sequence[str]) -> NDArray[np.intp]:
+def rows_like(grid: Grid, rows: Places, texts: Sequence[str]) -> Places:
     """Those of `rows` whose cells are `texts`."""
     for cells, text in zip(grid, texts, strict=True):
         if isinstance(cells, Spans):
@@ -84,7 +85,7 @@ def rows_like(grid: Grid, rows: NDArray[np.intp], texts: Sequence[str]) -> NDArr
     return rows
 
 
-def _are(cells: Cells, text: str) -> NDArray[np.bool_]:
+def _are(cells: Cells, text: str) -> Mask:
     return np.array(
         [isinstance(c, str) and c.strip(_PADDING) == text for c in cells.tolist()], bool
     )
@@ -97,7 +98,7 @@ class Column:
     cells: Cells | Spans | pd.Series
 
     @cached_property
-    def _factors(self) -> tuple[NDArray[np.intp], Cells]:
+    def _factors(self) -> tuple[Places, Cells]:
         if isinstance(self.cells, Spans):
             return self.cells.factorize()
         try:
@@ -110,7 +111,7 @@ class Column:
         return codes, cells
 
     @property
-    def codes(self) -> NDArray[np.intp]:
+    def codes(self) -> Places:
         """Each row's place in `distinct`."""
         return self._factors[0]
 
@@ -120,7 +121,7 @@ class Column:
         return self._factors[1]
 
     @cached_property
-    def labels(self) -> tuple[list[str], NDArray[np.intp]]:
+    def labels(self) -> tuple[list[str], Places]:
         """The different texts, and each row's place among them."""
         places, texts = pd.factorize(np.array(list(map(text_of, self.distinct)), dtype=object))
         return list(texts), self.codes if len(texts) == len(places) else places[self.codes]
@@ -130,7 +131,7 @@ class Column:
         texts, codes = self.labels
         return np.array([bool(test(text)) for text in texts], dtype=bool)[codes]
 
-    def taken(self, rows: slice | NDArray[np.intp]) -> Column:
+    def taken(self, rows: slice | Places) -> Column:
         """Some of the rows."""
         cells = self.cells
         return Column(cells.iloc[rows] if isinstance(cells, pd.Series) else cells[rows])
@@ -145,10 +146,6 @@ class Column:
     def days(self) -> Column:
         """The column for reading dates from: without times of day, where that saves work."""
         return Column(self.cells.without_times()) if isinstance(self.cells, Spans) else self
-
-    def row_of(self, cell: Any) -> int:
-        """The first position of `cell`."""
-        return int(np.argmax(self.codes == list(self.distinct).index(cell)))
 
 
 def _filled(cells: Iterable[Any]) -> list[Any]:

@@ -27,7 +27,7 @@ from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.words import COVER, LIKELY_WORDS
-from forebuy.files.text import decode_with_guess
+from forebuy.files.text import decode
 from forebuy.messages.tables import TableFile
 
 
@@ -88,7 +88,7 @@ def _tables(
     elif kind == "parquet":
         yield DataTable(body_of_frame(_parquet(content)), name, options)
     else:
-        text, guess = decode_with_guess(content, name, options.encoding, LIKELY_WORDS)
+        text, guess = decode(content, name, options.encoding, LIKELY_WORDS)
         del content
         refuse_other_text(text)
         grid, separator = split_text(text)

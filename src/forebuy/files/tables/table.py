@@ -14,7 +14,15 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, UnclearError, is_error, is_missing, text_of
+from forebuy.files.tables.cells import (
+    Column,
+    Mask,
+    Places,
+    UnclearError,
+    is_error,
+    is_missing,
+    text_of,
+)
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.text_table import TextTable
 from forebuy.files.tables.layout.time_axis import find_time_axis, holds_dates, joined_dates
@@ -77,7 +85,7 @@ class DataTable(TextTable):
         table.skipped = dict(self.skipped)
         return table
 
-    def filled(self, sources: Mapping[str, NDArray[np.intp]]) -> DataTable:
+    def filled(self, sources: Mapping[str, Places]) -> DataTable:
         """With the empty cells of some columns taken from the rows that `sources` give."""
         own = np.arange(len(self))
         columns = [
@@ -129,7 +137,7 @@ class DataTable(TextTable):
             _add(self.warnings, TableCells.mixed_units(column=name, units=numbers.units))
         return pd.Series(values, self.rows, name=name, copy=False)
 
-    def unreadable_rows(self, column: str | int, with_errors: bool = False) -> NDArray[np.bool_]:
+    def unreadable_rows(self, column: str | int, with_errors: bool = False) -> Mask:
         """Which cells hold no number and no mark for a missing one. #REF! counts if asked."""
         bad = self.numbers(column).isna().to_numpy().copy()
         cells = self._column(column).taken(np.flatnonzero(bad))
@@ -224,11 +232,11 @@ class DataTable(TextTable):
         try:
             yield
         except UnclearError as unclear:
-            is_own = unclear.cell in list(cells.distinct)
-            place = self.place(name, self.rows[cells.row_of(unclear.cell)] if is_own else None)
-            raise InputError(
-                unclear.cause, unclear.remedy, place, self.name, unclear.choices
-            ) from None
+            distinct, row = list(cells.distinct), None
+            if unclear.cell in distinct:
+                row = self.rows[cells.codes == distinct.index(unclear.cell)][0]
+            place, choices = self.place(name, row), unclear.choices
+            raise InputError(unclear.cause, unclear.remedy, place, self.name, choices) from None
 
 
 def _add(remarks: list[Message], *new: Message) -> None:

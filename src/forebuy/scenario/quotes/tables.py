@@ -65,7 +65,7 @@ def path_reason(problem: Problem, quotes: QuotedPath | None, is_fitted: bool) ->
 def _with_quotes(
     values: Mapping[str, Any], table: Mapping[str, Any], open_file: OpenFile, timing: Problem
 ) -> tuple[dict[str, Any], QuotedPath]:
-    from forebuy.files.quotes import read_quotes
+    from forebuy.files.quotes.table import read_quotes
     from forebuy.files.tables import ReadOptions
     from forebuy.scenario.quotes.path import quoted_path
 

@@ -25,11 +25,11 @@ Source = Path | str | Upload | pd.DataFrame
 
 EXPORT = "Download or export the data as CSV or as an Excel workbook."
 _TOP_BYTES = 50_000
-_UNPACK = "Unpack it and give the table inside."
+UNPACK = "Unpack it and give the table inside."
 _OTHER_BYTES = (
     (rb"\s*%PDF-", "a PDF", EXPORT),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "a picture", EXPORT),
-    (rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "an archive", _UNPACK),
+    (rb"\x1f\x8b|7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd", "an archive", UNPACK),
     (rb"SQLite format 3", "a database", EXPORT),
     (rb"\{\\rtf", "a word processor's document", EXPORT),
 )

@@ -16,7 +16,7 @@ from forebuy.errors import InputError
 from forebuy.files.tables.cells import UNSAVED, Grid, column_number
 from forebuy.files.tables.formats.failed_cells import Faults, xls_faults, xlsx_faults
 from forebuy.files.tables.formats.ods import OdsSheet, survey_ods
-from forebuy.files.tables.formats.source import EXPORT
+from forebuy.files.tables.formats.source import EXPORT, UNPACK
 from forebuy.files.tables.limits import MEGABYTE, MOST, check_limit, check_shape
 from forebuy.messages import Message
 from forebuy.messages.tables import TableFile
@@ -120,9 +120,7 @@ def _check_archive(content: bytes) -> dict[str, OdsSheet] | None:
         if not _WORKBOOK_PARTS.intersection(name.replace("\\", "/").lower() for name in names):
             if any(name.startswith(("word/", "ppt/", "Index/")) for name in names):
                 raise InputError("is a Word, PowerPoint or Numbers document, not a table", EXPORT)
-            raise InputError(
-                "is a ZIP archive, not a table", "Unpack it and give the table inside."
-            )
+            raise InputError("is a ZIP archive, not a table", UNPACK)
         for name in names:
             if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
                 _check_extent(archive, name)

@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, Grid, rows_like, text_of
+from forebuy.files.tables.cells import Column, Grid, Places, rows_like, text_of
 from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
 from forebuy.files.tables.layout.groups import HEADING, find_groups
-from forebuy.files.tables.layout.header import column_names, header_cells
 from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
 from forebuy.files.tables.layout.split_numbers import check_split_numbers
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
-from forebuy.files.tables.values.words import DATE, SUM, TOTAL
+from forebuy.files.tables.values.words import DATE, SUM, TOTAL, WHEN
 from forebuy.messages import Message
 from forebuy.messages.tables import TableFile
-
-Rows = NDArray[np.intp]
 
 HEADER_AGAIN = "header again"
 _LONGEST_FOOTER = 200
@@ -41,8 +38,8 @@ class Body:
     names: Sequence[str]
     labels: Sequence[Sequence[str]]
     positions: Sequence[int]
-    rows: Rows
-    skipped: dict[str, Rows] = field(default_factory=dict)
+    rows: Places
+    skipped: dict[str, Places] = field(default_factory=dict)
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
 
@@ -111,7 +108,7 @@ def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[Message, ...])
         rows = np.setdiff1d(rows, np.r_[groups.headings, groups.totals], assume_unique=True)
     unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
     columns = [cells[slice(rows[0], rows[-1] + 1) if unbroken else rows] for cells in grid]
-    headers = header_cells(grid, layout)
+    headers = _header_cells(grid, layout)
     if (
         layout.date_column == 1
         and header
@@ -141,11 +138,42 @@ def _cut(grid: Grid, layout: Layout, separator: str, notes: tuple[Message, ...])
     )
 
 
+def _header_cells(grid: Grid, layout: Layout) -> list[list[str]]:
+    """Each column's header cells, with its name first."""
+    lines = [[" ".join(text_of(cells[row]).split()) for cells in grid] for row in layout.header]
+    if len(lines) > 1 and len(set(lines[0]) - {""}) < sum(map(bool, lines[0])):
+        # Names repeat under headings that were merged across them.
+        for line in lines[1:]:
+            for index in range(2, len(line)):
+                line[index] = line[index] or line[index - 1]
+    headers = [[line[index] for line in lines if line[index]] for index in range(len(grid))]
+    if layout.date_column is not None:
+        labels = headers[layout.date_column]
+        if len(lines) > 1:  # its other cells label the header's rows, not the dates
+            headers[layout.date_column] = [name for name in labels if WHEN.within(name)][:1]
+    return headers
+
+
+def column_names(headers: Sequence[Sequence[str]], positions: Sequence[int]) -> list[str]:
+    """A different name for each column: more of its header where names repeat, or its place."""
+    names = [labels[0] if labels else "" for labels in headers]
+    counts = Counter(names)
+    names = [
+        " ".join(labels[:2]) if counts[name] > 1 else name
+        for name, labels in zip(names, headers, strict=True)
+    ]
+    counts = Counter(names)
+    return [
+        f"column {place}" if not name else f"{name} (column {place})" if counts[name] > 1 else name
+        for name, place in zip(names, positions, strict=True)
+    ]
+
+
 def _counts(cells: Any) -> bool:
     return all(text_of(cell).isdecimal() for cell in cells[:20])
 
 
-def _end_of_data(grid: Grid, rows: Rows, layout: Layout) -> int:
+def _end_of_data(grid: Grid, rows: Places, layout: Layout) -> int:
     """How many of `rows` come before the totals and notes."""
     end = len(rows)
     totals = SUM if layout.date_column is None else TOTAL  # an item may be called Average
@@ -175,7 +203,7 @@ def _is_remark(cells: Sequence[Any], date_column: int) -> bool:
     return kinds[date_column] is not Kind.DATE and Kind.NUMBER not in kinds
 
 
-def _check_overflow(grid: Grid, layout: Layout, rows: Rows) -> None:
+def _check_overflow(grid: Grid, layout: Layout, rows: Places) -> None:
     """A cell past the last name may mean that a cell was split and its row has slipped."""
     named = [i for i, cells in enumerate(grid) if any(text_of(cells[r]) for r in layout.header)]
     if named[-1] + 1 == len(grid):

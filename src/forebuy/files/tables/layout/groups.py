@@ -6,16 +6,13 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Cells, Column, Grid, rows_like, text_of
+from forebuy.files.tables.cells import Cells, Column, Grid, Places, rows_like, text_of
 from forebuy.files.tables.layout.outline import Layout
 from forebuy.files.tables.values.book_words import ITEM, SUPPLIER
 from forebuy.files.tables.values.date_forms import year_in
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import MONTH_NUMBERS, TOTAL, fold
-
-Rows = NDArray[np.intp]
 
 HEADING = "heading"
 _NAMED = re.compile(r"([^:：]{2,30})[:：] *(.+)")
@@ -27,12 +24,12 @@ _DEEPEST_NEST = 10
 class Groups:
     """The rows that are `headings` or their `totals`, and the new columns by name."""
 
-    headings: Rows
-    totals: Rows
+    headings: Places
+    totals: Places
     columns: dict[str, Cells]
 
 
-def find_groups(grid: Grid, layout: Layout, rows: Rows) -> Groups | None:
+def find_groups(grid: Grid, layout: Layout, rows: Places) -> Groups | None:
     """The groups among `rows`, if the first row of data lies under a heading as later ones do."""
     if not layout.header or layout.date_column is None or len(grid) < 2 or not rows.size:
         return None
@@ -60,7 +57,7 @@ def find_groups(grid: Grid, layout: Layout, rows: Rows) -> Groups | None:
 class _HeadingSearch:
     """Headings, told from the first dated row: they leave its figures empty, or add them up."""
 
-    def __init__(self, grid: Grid, layout: Layout, rows: Rows) -> None:
+    def __init__(self, grid: Grid, layout: Layout, rows: Places) -> None:
         self._grid, self._layout, self._rows = grid, layout, rows
         self._when = layout.date_column or 0
         first = next(filter(self._is_dated, rows[:_DEEPEST_NEST].tolist()), rows[0])
@@ -131,7 +128,7 @@ def _is_total(text: str) -> bool:
     return bool(words) and (TOTAL.are(words[0]) or TOTAL.are(words[-1]))
 
 
-def _totals(grid: Grid, rows: Rows, starts: Rows) -> Rows:
+def _totals(grid: Grid, rows: Places, starts: Places) -> Places:
     """The undated rows that close a group."""
     places = np.append(np.searchsorted(rows, starts), len(rows))
     last = np.unique(rows[np.maximum(np.r_[places - 1, places - 2], 0)])

@@ -8,11 +8,8 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-import numpy as np
-from numpy.typing import NDArray
-
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, Mask, text_of
+from forebuy.files.tables.cells import Column, Mask, Places, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.words import PRICE, Words
 from forebuy.messages import Message
@@ -29,7 +26,7 @@ _SAMPLE = 2000
 
 
 def check_split_numbers(
-    columns: Sequence[Column], names: Sequence[str], rows: NDArray[np.intp], is_sparse: bool
+    columns: Sequence[Column], names: Sequence[str], rows: Places, is_sparse: bool
 ) -> tuple[Message, ...]:
     """Refuse rows that have surely slipped, and return a warning for those that may have.
 

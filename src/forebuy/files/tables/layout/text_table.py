@@ -10,10 +10,9 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, Mask, rows_like, text_of
+from forebuy.files.tables.cells import Column, Mask, Places, rows_like, text_of
 from forebuy.files.tables.layout.body import Body
 from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.spans import Spans
@@ -31,7 +30,7 @@ class TextTable:
         self.columns = tuple(body.names)
         self.rows = pd.Index(body.rows, name="row")
 
-    def taken(self, rows: slice | NDArray[np.intp]) -> Self:
+    def taken(self, rows: slice | Places) -> Self:
         """Some of the rows. Each column stays of the kind that it has in the whole table."""
         body, part = self._body, copy(self)
         columns = [column.taken(rows) for column in body.columns]
@@ -77,7 +76,7 @@ class TextTable:
         cells = np.array(texts, dtype=object)[codes]
         return pd.Series(cells, self.rows, dtype=object, name=self.find(column))
 
-    def labels(self, column: str | int) -> tuple[list[str], NDArray[np.intp]]:
+    def labels(self, column: str | int) -> tuple[list[str], Places]:
         """The different texts in the column, and each row's place among them."""
         return self._column(column).labels
 
@@ -85,7 +84,7 @@ class TextTable:
         """Which cells have a text that passes `test`."""
         return self._column(column).matching(test)
 
-    def blanks(self, column: str | int) -> NDArray[np.bool_]:
+    def blanks(self, column: str | int) -> Mask:
         """Which cells are empty."""
         cells = self._column(column)
         if isinstance(cells.cells, Spans):
@@ -94,7 +93,7 @@ class TextTable:
             return blank
         return ~cells.matching(bool)
 
-    def repeats(self, column: str | int) -> NDArray[np.bool_]:
+    def repeats(self, column: str | int) -> Mask:
         """Which cells are the same as the one above."""
         codes = self._column(column).codes
         return np.append(False, codes[1:] == codes[:-1])

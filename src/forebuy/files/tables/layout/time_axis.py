@@ -10,9 +10,8 @@ import numpy as np
 
 from forebuy.files.tables.cells import Column, UnclearError, text_of
 from forebuy.files.tables.values.date_forms import part_of_year, year_in
-from forebuy.files.tables.values.dates import read_dates
+from forebuy.files.tables.values.dates import read_dates, spell_out_short_dates
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.tables.values.short_dates import spell_out_short_dates
 from forebuy.files.tables.values.words import (
     COUNTER,
     DATE,

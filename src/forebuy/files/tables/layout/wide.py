@@ -10,8 +10,7 @@ import numpy as np
 
 from forebuy.files.tables.cells import Cells, Column, Grid, rows_like, text_of
 from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
-from forebuy.files.tables.layout.body import Body
-from forebuy.files.tables.layout.header import column_names
+from forebuy.files.tables.layout.body import Body, column_names
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.values import book_words as heads

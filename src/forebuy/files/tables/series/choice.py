@@ -6,10 +6,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-from numpy.typing import NDArray
-
 from forebuy.errors import InputError
+from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.layout.names import NoSuchNameError, choose_one
 from forebuy.files.tables.series.headings import role_of
 from forebuy.files.tables.series.labels import (
@@ -36,13 +34,8 @@ class SeriesChoice:
 
     table: DataTable
     column: str
-    rows: NDArray[np.bool_]
+    rows: Mask | bool = True
     label: str = ""
-
-    @classmethod
-    def whole(cls, table: DataTable, column: str) -> SeriesChoice:
-        """All the rows of `column`."""
-        return cls(table, column, np.ones(len(table), dtype=bool))
 
     @property
     def name(self) -> str:
@@ -79,11 +72,9 @@ def _with_series(tables: Sequence[DataTable]) -> Sequence[DataTable]:
     """The sheets with dates beside numbers, those with a real run of them first."""
     dated = []
     for table in tables:
-        try:
+        with suppress(NoSuchNameError):
             if table.date_columns() and _series_columns(table):
                 dated.append(table)
-        except NoSuchNameError:
-            continue
     return sorted(dated, key=lambda table: len(table) < 3) or tables
 
 
@@ -110,15 +101,15 @@ def _is_counter(table: DataTable, name: str) -> bool:
     return COUNTER.are(name) and fold(name) != "index"
 
 
-def _obvious(table: DataTable, labels: str = "") -> SeriesChoice:
+def _obvious(table: DataTable, labels: str = "") -> str:
     names = [name for name in _series_columns(table) if name != labels]
     if len(names) == 1:
-        return SeriesChoice.whole(table, names[0])
+        return names[0]
     if not names:
         dated = table.date_columns()
         rest = [name for name in table.columns if name not in dated]
         if dated and len(rest) == 1:
-            return SeriesChoice.whole(table, rest[0])  # reading it shows what is wrong with it
+            return rest[0]  # reading it shows what is wrong with it
         remedy = f"Give a table of dates and numbers. Its columns are {listed(table.columns)}."
         raise table.error("has no column of numbers", remedy)
     closes = [name for name in names if CLOSE.are(name)]
@@ -133,7 +124,7 @@ def _obvious(table: DataTable, labels: str = "") -> SeriesChoice:
         remedy = choose_one("column", names)
         raise table.error("has several columns of numbers", remedy, choices=names)
     table.notes.append(SeriesFile.price_column(column=closes[0]))
-    return SeriesChoice.whole(table, closes[0])
+    return closes[0]
 
 
 def _is_constant(table: DataTable, name: str) -> bool:
@@ -151,7 +142,7 @@ def _named(table: DataTable, wanted: str | int) -> SeriesChoice:
     if table.date_columns() == (name,):
         remedy = choose_one("column", _series_columns(table), ask="Choose the values")
         raise table.error("holds the dates", remedy, name)
-    return SeriesChoice.whole(table, name)
+    return SeriesChoice(table, name)
 
 
 def _labelled(table: DataTable, column: str | int | None, label: str) -> SeriesChoice | None:
@@ -161,7 +152,7 @@ def _labelled(table: DataTable, column: str | int | None, label: str) -> SeriesC
     if not (found := find_label(table, (ColumnLabels.read(table, name) for name in names), label)):
         return None
     labels, label = found
-    values = _obvious(table, labels.column).column if column is None else table.find(column)
+    values = _obvious(table, labels.column) if column is None else table.find(column)
     return SeriesChoice(table, values, labels.mask(label), label)
 
 
@@ -171,14 +162,11 @@ def _chosen(
     labels = [label for each in conditions(where).values() for label in each]
     if any(map(TableFile.dates_across.made, table.notes)):
         # Each row has become a column, named by its labels.
-        wanted = (
-            " ".join(str(each) for each in (wanted, item, *labels) if each)
-            if item or where
-            else wanted
-        )
+        if item or where:
+            wanted = " ".join(str(each) for each in (wanted, item, *labels) if each)
         item, where, labels = None, None, []
     if item is None:
-        choice = _obvious(table) if wanted is None else _named(table, wanted)
+        choice = SeriesChoice(table, _obvious(table)) if wanted is None else _named(table, wanted)
     else:
         choice = _labelled(table, wanted, item) or _as_column(table, wanted, item)
     rows = choice.rows & rows_where(table, where)

@@ -77,7 +77,7 @@ def _unusable_rows(
     choice: SeriesChoice, dates: pd.Series, values: pd.Series
 ) -> dict[str, np.ndarray]:
     """Masks of the rows to leave out, by reason. A row counts under the first that fits it."""
-    table, other = choice.table, ~choice.rows
+    table, other = choice.table, np.logical_not(choice.rows)
     undated, empty = dates.isna().to_numpy() & ~other, values.isna().to_numpy() & ~other
     bad_values = np.zeros(len(table), dtype=bool)
     if empty.any():

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
+from forebuy.files.tables.cells import Mask, Places
 from forebuy.files.tables.layout.names import NoSuchNameError, choose_one
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
@@ -22,7 +23,6 @@ from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
 from forebuy.messages.tables import TableFile
 
-Places = NDArray[np.intp]
 Where: TypeAlias = Mapping[str, Any] | Sequence[str] | str | None
 """Labels by column, or texts such as "Market=Elmford". Several for one column are alternatives."""
 
@@ -71,7 +71,7 @@ class ColumnLabels:
         runs = [order[ends[code] : ends[code + 1]] for code in codes]
         return runs[0] if len(runs) == 1 else np.sort(np.concatenate([order[:0], *runs]))
 
-    def mask(self, label: str) -> NDArray[np.bool_]:
+    def mask(self, label: str) -> Mask:
         """The same rows, as a mask."""
         mask = np.zeros(len(self.codes), dtype=bool)
         mask[self.places(label)] = True
@@ -165,7 +165,7 @@ def conditions(where: Where) -> dict[str, list[str]]:
     return found
 
 
-def rows_where(table: DataTable, where: Where) -> NDArray[np.bool_]:
+def rows_where(table: DataTable, where: Where) -> Mask:
     """The rows that meet every condition. There is at least one."""
     kept = np.ones(len(table), dtype=bool)
     for column, wanted in conditions(where).items():

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
+from forebuy.files.tables.cells import Places
 from forebuy.files.tables.layout.body import HEADER_AGAIN
 from forebuy.files.tables.layout.groups import HEADING
 from forebuy.files.tables.table import DataTable
@@ -21,7 +22,7 @@ from forebuy.model import Array
 Stamps = NDArray[Any]
 
 
-def in_order(table: DataTable, stamps: Stamps) -> NDArray[np.intp]:
+def in_order(table: DataTable, stamps: Stamps) -> Places:
     """The order that puts the oldest first, and the rows of a day as the file runs."""
     order = np.arange(len(stamps))
     backward, forward = (stamps[1:] < stamps[:-1]).sum(), (stamps[1:] > stamps[:-1]).sum()
@@ -50,7 +51,7 @@ def date_index(stamps: Stamps, name: str | None = None) -> pd.Index:
     return pd.Index(stamps if stamps.dtype.kind == "M" else stamps.astype(np.int64), name=name)
 
 
-def check_repeats(table: DataTable, rows: NDArray[np.intp], stamps: Stamps, values: Array) -> None:
+def check_repeats(table: DataTable, rows: Places, stamps: Stamps, values: Array) -> None:
     """Refuse dates that repeat because a second table or a second year follows the first."""
     if _differing(stamps, values).size <= len(np.unique(stamps)) / 4:
         return
@@ -75,7 +76,7 @@ def report_repeats(table: DataTable, own: DataTable, stamps: Stamps, values: Arr
         table.warnings.append(SeriesFile.repeated_dates(count=count, row=own.rows[differing[0]]))
 
 
-def _differing(stamps: Stamps, values: Array) -> NDArray[np.intp]:
+def _differing(stamps: Stamps, values: Array) -> Places:
     return 1 + np.flatnonzero((stamps[1:] == stamps[:-1]) & (values[1:] != values[:-1]))
 
 

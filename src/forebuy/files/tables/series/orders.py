@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
-from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Mask, is_missing
+from forebuy.files.tables.cells import Mask, Places, is_missing
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
 from forebuy.files.tables.values.kinds import Kind
@@ -60,7 +59,7 @@ def _is_label(table: DataTable, name: str) -> bool:
     return heads.CODE.within(name) or any(w.are(name) for w in (heads.SUPPLIER, heads.ORDER))
 
 
-def _last_without(mask: Mask) -> NDArray[np.intp]:
+def _last_without(mask: Mask) -> Places:
     """For each row, the nearest one at or above it that is not in `mask`."""
     return np.maximum.accumulate(np.where(mask, 0, np.arange(len(mask))))
 

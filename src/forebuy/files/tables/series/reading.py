@@ -12,11 +12,14 @@ from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.files.tables.series.lead_times import LeadTime, lead_times_table
-from forebuy.files.tables.series.spacing import Spacing, spacing_of
 from forebuy.files.tables.table import DataTable
 from forebuy.messages import Message, json_keys
 from forebuy.messages.tables import TableFile
+from forebuy.periods import natural_period
 from forebuy.summary import Fact, Result, Summary, Table
+
+_SPACINGS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
+_YEAR = range(360, 371)
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,8 @@ class TableSeries(Result):
         return pd.DataFrame({"date": self.values.index, "value": self.values.to_numpy()})
 
     def to_dict(self) -> dict[str, Any]:
-        values, spacing = self.values, spacing_of(self.values.index)
+        values = self.values
+        spacing, gaps, _ = _spacing_of(values.index)
         return {
             "file": self.file,
             "sheet": self.sheet,
@@ -78,8 +82,8 @@ class TableSeries(Result):
             "min": float(values.min()),
             "max": float(values.max()),
             "zero_or_negative": int((values <= 0).sum()),
-            "spacing": spacing.name,
-            "gaps": spacing.gaps,
+            "spacing": spacing,
+            "gaps": gaps,
             "skipped_rows": sum(each.count for each in self.skipped),
             "skipped": [asdict(each) for each in self.skipped],
             "lead_times": [asdict(each) for each in self.lead_times],
@@ -89,6 +93,8 @@ class TableSeries(Result):
     def summary(self) -> Summary:
         values = self.values
         numbers = values.to_numpy()
+        spacing, gaps, ends = _spacing_of(values.index)
+        longest = "the longest from {} to {}".format(*map(_when, ends)) if gaps else ""
 
         def point(label: str, place: Any) -> Fact:
             return Fact(label, f"{numbers[place]:,.10g}", str(_when(values.index[place])))
@@ -102,7 +108,8 @@ class TableSeries(Result):
             point("Last", -1),
             point("Lowest", np.argmin(numbers)),
             point("Highest", np.argmax(numbers)),
-            *_spacing_facts(spacing_of(values.index)),
+            Fact("Spacing", spacing),
+            Fact("Gaps", f"{gaps:,}", longest),
         ]
         if (low := np.flatnonzero(numbers <= 0)).size:
             first = f"kept as read; first at {_when(values.index[low[0]])}"
@@ -153,8 +160,22 @@ def _when(stamp: Any) -> str | int:
     return stamp.date().isoformat() if isinstance(stamp, pd.Timestamp) else int(stamp)
 
 
-def _spacing_facts(spacing: Spacing) -> list[Fact]:
-    longest = (
-        "the longest from {} to {}".format(*map(_when, spacing.longest)) if spacing.gaps else ""
-    )
-    return [Fact("Spacing", spacing.name), Fact("Gaps", f"{spacing.gaps:,}", longest)]
+def _spacing_of(index: pd.Index) -> tuple[str, int, tuple[Any, ...]]:
+    """The usual step in words, the count of longer steps, and the two ends of the longest.
+
+    The dates are sorted and distinct. Weekends are no gap in a series that has none.
+    """
+    if len(index) < 2:
+        return "one value", 0, ()
+    if isinstance(index, pd.DatetimeIndex):
+        days = index.to_numpy().astype("datetime64[D]")
+        steps, period = np.diff(days).astype(int), natural_period(index)
+        usual = round(np.median(steps))
+        name = _SPACINGS.get(period or "", "yearly" if usual in _YEAR else f"every {usual} days")
+        if period == "day" and np.is_busday(days).all() and steps.max() > 1:
+            name, steps = "weekdays", np.busday_count(days[:-1], days[1:])
+    else:
+        name, steps = "numbered periods", np.diff(index)
+    widest = int(np.argmax(steps))
+    gaps = int((steps > 1.5 * np.median(steps)).sum())
+    return name, gaps, (index[widest], index[widest + 1])

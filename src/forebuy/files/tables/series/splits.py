@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
+from forebuy.files.tables.cells import Places
 from forebuy.files.tables.series.headings import role_of
 from forebuy.files.tables.series.labels import MOST_LISTED, ColumnLabels
 from forebuy.files.tables.table import DataTable
@@ -46,7 +47,7 @@ def _holds_codes(table: DataTable, name: str) -> bool:
     return are_alike and len(labels) <= len(table) / 4
 
 
-def separation(codes: NDArray[np.intp], stamps: NDArray[Any], values: NDArray[Any]) -> float:
+def separation(codes: Places, stamps: NDArray[Any], values: NDArray[Any]) -> float:
     """Above 1 if the labels `codes` belong to different series. The rows are in date order.
 
     Within one series, a move from one label to another is no larger than a label's own move from
@@ -65,7 +66,7 @@ def separation(codes: NDArray[np.intp], stamps: NDArray[Any], values: NDArray[An
 
 def check_one_series(
     table: DataTable,
-    rows: NDArray[np.intp],
+    rows: Places,
     columns: Sequence[str],
     points: tuple[NDArray[Any], NDArray[Any]],
     key: str,

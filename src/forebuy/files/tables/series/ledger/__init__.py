@@ -1,4 +1,4 @@
 """A purchase ledger: a row for each order line, at irregular dates.
 
-figures -> columns -> sheets, lines and items. `book` joins them.
+columns -> sheets, lines and items. `book` joins them.
 """

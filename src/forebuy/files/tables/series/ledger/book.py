@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from forebuy.files.tables.cells import Places
 from forebuy.files.tables.series.labels import (
     EVERY_ITEM,
     ColumnLabels,
-    Places,
     Where,
     find_label,
     no_such_item,

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import permutations, product
 
+import numpy as np
+import pandas as pd
+
+from forebuy.errors import InputError
 from forebuy.files.tables.layout.groups import HEADING
 from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.series.headings import MONEY_PER, is_supplier, net_first, role_of
 from forebuy.files.tables.series.labels import item_columns
-from forebuy.files.tables.series.ledger.figures import grows_with, multiplied, unnamed_pair
 from forebuy.files.tables.series.unreadable import report_unreadable
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values import book_words as heads
@@ -19,6 +25,8 @@ from forebuy.messages import Text, setting
 
 _SAMPLE_ROWS = 400
 _NO_COSTS = ("quantity", "volume", "takings", "label")
+_ROUNDING = 0.01
+_CLEAR_CHANGE = 0.1
 
 
 @dataclass(frozen=True)
@@ -96,7 +104,7 @@ def _with_figures(few: DataTable, found: Roles, roles: dict[str, str], cost: str
     money = having("price", "cost", "amount")
     costs = [name for name in money if heads.COST.inside(name)]
     prices = [name for name in having("price") if name not in costs]
-    sells = having("takings") or (prices and not multiplied(few, quantities, prices, costs))
+    sells = having("takings") or (prices and not _multiplied(few, quantities, prices, costs))
     if is_sales := bool(costs and sells and not found.supplier):
         money = costs
     found = replace(
@@ -113,7 +121,7 @@ def _with_figures(few: DataTable, found: Roles, roles: dict[str, str], cost: str
     if cost:
         found = _with_money(few, found, cost, role_of(cost))
     elif not is_sales and (
-        triple := multiplied(few, *factors, having("amount", "cost", "unknown"))
+        triple := _multiplied(few, *factors, having("amount", "cost", "unknown"))
     ):
         found = replace(found, quantity=triple[0], price=triple[1], amount=triple[2])
     elif money and (best := _likeliest(few, money, roles, found.has_purchases)):
@@ -121,7 +129,7 @@ def _with_figures(few: DataTable, found: Roles, roles: dict[str, str], cost: str
         if found.price and not is_sales:
             found = replace(found, amount=next(iter(net_first(having("amount"))), None))
     amounts = [cost] if cost else money or having("unknown")
-    if not found.quantity and (pair := unnamed_pair(few, having("unknown"), amounts)):
+    if not found.quantity and (pair := _unnamed_pair(few, having("unknown"), amounts)):
         found = replace(found, quantity=pair[0], price=None, amount=pair[1])
     return found
 
@@ -151,7 +159,7 @@ def _with_money(few: DataTable, found: Roles, name: str, role: str) -> Roles:
     if not found.quantity:
         return replace(found, price=name)
     is_sure = heads.WHOLE_LINE.inside(name) or heads.PER_UNIT.inside(name) or MONEY_PER.search(name)
-    grows = None if is_sure else grows_with(few, found.items, name, found.quantity)
+    grows = None if is_sure else _grows_with(few, found.items, name, found.quantity)
     is_amount = role == "amount" if grows is None else grows
     return replace(found, amount=name) if is_amount else replace(found, price=name)
 
@@ -169,3 +177,51 @@ def _check_quantity(table: DataTable, found: Roles, amounts: list[str]) -> None:
             "Name it with ", setting("quantity_column"), ". If that is the cost of one unit"
         )
         raise table.error(cause, Text(remedy, ", use ", setting("column", found.price), "."))
+
+
+def _grows_with(few: DataTable, items: Sequence[str], name: str, quantity: str) -> bool | None:
+    """Whether an item's values are steadier once divided by `quantity`; None if that is unclear."""
+    figures = pd.DataFrame({"value": few.numbers(name), "count": few.numbers(quantity)})
+    figures = figures.abs().where(figures != 0).apply(np.log)
+    figures["item"] = few.labels(items[0])[1] if items else 0
+    moves = figures.dropna().groupby("item").diff().dropna()
+    moves = moves[moves["count"].abs() > _CLEAR_CHANGE]
+    if len(moves) < 3:
+        return None
+    whole, divided = moves["value"].abs().median(), (moves["value"] - moves["count"]).abs().median()
+    return bool(divided < whole) if min(whole, divided) < 0.4 * max(whole, divided) else None
+
+
+def _unnamed_pair(few: DataTable, counts: list[str], amounts: list[str]) -> tuple[str, str] | None:
+    """A quantity and an amount by their figures: whole numbers that jump, and a value in step."""
+    texts = [name for name in few.columns if few.kind(name) is Kind.TEXT]
+    for quantity, amount in product(counts, amounts) if texts and len(counts) <= 3 else ():
+        with suppress(InputError):
+            numbers, values = few.numbers(quantity).dropna(), few.numbers(amount).dropna()
+            are_apart = (numbers % 1 == 0).all() and not (values % 1 == 0).all()
+            if are_apart and any(_grows_with(few, [text], amount, quantity) for text in texts[:4]):
+                return quantity, amount
+    return None
+
+
+def _multiplied(
+    few: DataTable, quantities: list[str], prices: list[str], amounts: list[str]
+) -> tuple[str, str, str] | None:
+    """The columns for which quantity times price gives the amount, whatever they are called."""
+    numbers = {}
+    for name in list(dict.fromkeys([*quantities[:4], *prices[:4], *amounts[:6]])):
+        with suppress(InputError):  # a spare column need not be readable
+            numbers[name] = np.abs(few.taken(slice(None)).numbers(name).to_numpy())
+    found = []
+    for quantity, price, amount in permutations(numbers, 3):
+        if quantity in quantities and price in prices and amount in amounts:
+            worth = numbers[quantity] * numbers[price]
+            known = (worth > 0) & (numbers[amount] > 0)
+            fits = np.abs(worth - numbers[amount])[known] <= _ROUNDING * worth[known]
+            if known.sum() >= 3 and fits.mean() > 0.8:
+                found.append((quantity, price, amount))
+    # Where names do not tell them apart, the quantity is the one in whole numbers.
+    whole = {name: float(np.mean(values % 1 == 0)) for name, values in numbers.items()}
+    found = [t for t in found if (t[1], t[0], t[2]) not in found or whole[t[0]] > whole[t[1]] + 0.2]
+    net = net_first([price for _, price, _ in found])
+    return next((triple for triple in found if triple[1] == net[0]), None)

@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.series.labels import ColumnLabels, Places
+from forebuy.files.tables.cells import Mask, Places
+from forebuy.files.tables.series.labels import ColumnLabels
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.splits import separation, several_series
 from forebuy.files.tables.table import DataTable
@@ -48,7 +49,7 @@ def with_unnamed_items(
     return replace(roles, items=(best,)) if scores[best] > 1 else roles
 
 
-def items_of(table: DataTable, roles: Roles, bought: NDArray[np.bool_]) -> ColumnLabels | None:
+def items_of(table: DataTable, roles: Roles, bought: Mask) -> ColumnLabels | None:
     """Each line's code. A line without one goes by its description, or by that one's usual code."""
     if not roles.items:
         return None

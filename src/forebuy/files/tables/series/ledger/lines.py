@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Mask
+from forebuy.files.tables.cells import Mask, Places
 from forebuy.files.tables.series.ledger.columns import Roles
 from forebuy.files.tables.series.orders import void_rows
 from forebuy.files.tables.series.unreadable import NO_DATE, report_undated, report_unreadable
@@ -33,7 +33,7 @@ class LedgerLines:
     aside: NDArray[np.int8]
     reasons: tuple[str, ...]
 
-    def charged(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+    def charged(self, rows: Places) -> Places:
         """Those of `rows` that were set aside only for their names."""
         codes = [code for code, why in enumerate(self.reasons, 1) if why in CHARGES]
         rows = rows[np.isin(self.aside[rows], codes) & (self.costs[rows] > 0)]
