@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds, times_as_long
-from forebuy.scenario.ledger import LedgerCosts
-from forebuy.scenario.series import read_ledger
+from forebuy.scenario.series import LedgerCosts, read_ledger
 
 TITLE = "Ledgers"
 LINES, ITEMS = 1_000_000, 5_000

@@ -30,15 +30,19 @@ def period_numbers(index: pd.Index, period: Period | None) -> NDArray[np.int64]:
     """
     if not isinstance(index, pd.DatetimeIndex):
         return np.asarray(index, dtype=np.int64)
-    dates = _days(index)
-    days = dates.view(np.int64)
+    days = _days(index).view(np.int64)
     if period is None:
         spans = np.diff(days, prepend=days[:1])
         steps = np.maximum(np.round(spans / spacing_days(index)), spans > 0)
         return np.cumsum(steps).astype(np.int64)
+    return periods_of_days(days, period)
+
+
+def periods_of_days(days: NDArray[np.int64], period: Period) -> NDArray[np.int64]:
+    """The same for days counted from 1970-01-01."""
     if period in ("day", "week"):
         return days if period == "day" else (days + _DAYS_FROM_MONDAY_TO_EPOCH) // 7
-    months = dates.astype("datetime64[M]").view(np.int64)
+    months = days.astype("datetime64[D]").astype("datetime64[M]").view(np.int64)
     return months if period == "month" else months // 3
 
 
@@ -48,14 +52,23 @@ def distinct_days(index: pd.Index) -> NDArray[np.int64]:
     return np.sort(pd.unique(np.append(days[:1], days[1:][days[1:] != days[:-1]])))
 
 
-def period_starts(numbers: NDArray[np.int64], period: Period) -> pd.DatetimeIndex:
-    """The first day of each numbered period."""
+def first_days(numbers: NDArray[np.int64], period: Period | None) -> NDArray[np.int64]:
+    """The first day of each numbered period, counted from 1970-01-01."""
     if period in ("month", "quarter"):
-        dates = (numbers * (3 if period == "quarter" else 1)).astype("datetime64[M]")
-    else:
-        days = numbers * 7 - _DAYS_FROM_MONDAY_TO_EPOCH if period == "week" else numbers
-        dates = days.astype("datetime64[D]")
+        months = (numbers * (3 if period == "quarter" else 1)).astype("datetime64[M]")
+        return months.astype("datetime64[D]").view(np.int64)
+    return numbers * 7 - _DAYS_FROM_MONDAY_TO_EPOCH if period == "week" else numbers
+
+
+def period_starts(numbers: NDArray[np.int64], period: Period | None) -> pd.DatetimeIndex:
+    """The same days as dates."""
+    dates = first_days(numbers, period).astype("datetime64[D]")
     return pd.DatetimeIndex(dates.astype("datetime64[s]"))
+
+
+def weekdays(days: NDArray[np.int64]) -> NDArray[np.int64]:
+    """0 for Monday to 6 for Sunday."""
+    return (days + _DAYS_FROM_MONDAY_TO_EPOCH) % 7
 
 
 def spacing_days(index: pd.DatetimeIndex) -> float:

@@ -11,7 +11,7 @@ from forebuy import fit_demand
 from forebuy.errors import InputError
 from forebuy.files.tables import Upload
 from forebuy.scenario import FitCache
-from forebuy.scenario.demand import sales_by_item, sales_rows
+from forebuy.scenario.demand import demand_from_rows, sales_by_item, sales_rows
 
 SALES = weekly_sales(0, count=40)[0].round({"price": 2, "quantity": 0}).reset_index()
 REVENUE = (SALES.price * SALES.quantity).round(2)
@@ -135,10 +135,9 @@ def test_a_table_split_once_fits_elsewhere_as_it_would_from_the_file():
     by_item = sales_by_item({"history": "sales.csv"}, lambda _: TWO_ITEMS)
     assert list(by_item) == ["007", "7"]
     for item, rows in by_item.items():
-        assert (
-            fit(pickle.loads(pickle.dumps(rows)), item=item).demand
-            == fit(TWO_ITEMS, item=item).demand
-        )
+        sent = pickle.loads(pickle.dumps(rows))
+        found = demand_from_rows({"history": "sales.csv"}, sent, None, "week", 4, None)
+        assert found.demand == fit(TWO_ITEMS, item=item).demand
 
 
 @pytest.mark.parametrize("words", [(1, 0), (1, None), ("yes", "no"), ("x", ""), ("Flyer", "none")])

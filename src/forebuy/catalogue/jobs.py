@@ -22,7 +22,7 @@ from forebuy.items.panel import ItemSales
 from forebuy.model import CHANNELS, Problem, set_dotted
 from forebuy.model.base import Part, is_list
 from forebuy.periods import period_of
-from forebuy.scenario.build import checked_timing
+from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.keys import COST_HISTORY_KEYS
 from forebuy.studies.plan import plan
 

@@ -17,7 +17,7 @@ from forebuy.items.base import Base, table_in
 from forebuy.messages import Mention, Text
 from forebuy.model import Period, set_dotted
 from forebuy.scenario import FitCache, Scenario, build_scenario
-from forebuy.scenario.build import checked_timing
+from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.demand import demand_from_rows
 from forebuy.scenario.fits import OpenFile, found_once
 

@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 from forebuy.errors import InputError
 from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
 from forebuy.messages import Mention, Message, Text, joined
-from forebuy.messages.histories import ScenarioHistory
-from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
+from forebuy.messages.scenario import ScenarioHistory
+from forebuy.model import FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
-from forebuy.scenario.dating import fit_from, fitted_date, said_once, stated_date
+from forebuy.scenario.dating import checked_timing, fit_from, fitted_date, said_once, stated_date
 from forebuy.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
 from forebuy.scenario.keys import FORMAT, check_keys
 from forebuy.scenario.quotes.tables import has_quotes, path_reason, set_aside, with_path
@@ -165,19 +165,17 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
     warnings: list[Message] = []
-    if (
-        has_quotes(values)
-        and not stated_date(values)
-        and isinstance(values.get("now", {}), Mapping)
-    ):
+    # A [now] that is no table is left for the problem to refuse.
+    now_is_table = isinstance(values.get("now", {}), Mapping)
+    if has_quotes(values) and now_is_table and not stated_date(values):
         values["now"] = {**values.get("now", {}), "date": datetime.date.today()}
     if cost or demand:
         timing = checked_timing(values)
         period, date = timing.period, stated_date(values)
         if cost:
             reading, cost_fit = cache.cost(cost, open_file, period, timing.horizon)
-            if isinstance(now := values.get("now", {}), Mapping):
-                values["now"] = {"cost": cost_fit.last_cost, **now}
+            if now_is_table:
+                values["now"] = {"cost": cost_fit.last_cost, **values.get("now", {})}
             values["period"] = period = period or cost_fit.period
         if demand:
             demand_fit = fit_from(
@@ -187,12 +185,12 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
             values["price"] = _fitted_price(values.get("price"), demand_fit)
         if date is None:
             date, warnings = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
-            if isinstance(now := values.get("now", {}), Mapping):
-                values["now"] = {**now, "date": date}
+            if now_is_table:
+                values["now"] = {**values.get("now", {}), "date": date}
         if cost and cost_fit:
             cost_fit = cost_fit.moved_to(date)
             values["cost"] = with_stated_values(cost_fit.process, cost)
-    values, quotes = with_path(values, tables.get("cost"), open_file, checked_timing)
+    values, quotes = with_path(values, tables.get("cost"), open_file)
     problem = Problem(**values)
     warnings += [*(quotes.warnings if quotes else ()), *set_aside(tables.get("cost"))]
     fits = (reading, cost_fit, demand_fit)
@@ -223,12 +221,6 @@ def _range_without_curve(problem: Problem) -> bool:
 
 def _with_history(table: Any) -> Mapping[str, Any] | None:
     return table if isinstance(table, Mapping) and "history" in table else None
-
-
-def checked_timing(values: Mapping[str, Any]) -> Problem:
-    """A bare problem with the scenario's period and horizon, which a fit needs checked first."""
-    timing = {key: values[key] for key in ("period", "horizon") if key in values}
-    return Problem(**timing, cost=ConstantCost(level=0), demand=FixedDemand(mean=0))
 
 
 def _inputs(open_file: OpenFile, *tables: Mapping[str, Any]) -> tuple[Path, ...]:

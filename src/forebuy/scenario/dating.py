@@ -11,8 +11,9 @@ from forebuy.messages import Message
 from forebuy.messages.base import Template
 from forebuy.messages.cost_fit import CostHistory
 from forebuy.messages.demand_fit import DemandForecast
-from forebuy.messages.plan_date import PlanDate
-from forebuy.model import Now
+from forebuy.messages.scenario import PlanDate
+from forebuy.model import ConstantCost, FixedDemand, Now, Problem
+from forebuy.scenario.keys import part_of
 
 if TYPE_CHECKING:
     from forebuy.fit.cost import CostFit
@@ -25,13 +26,16 @@ _SAME_CAUSE = (
 )
 
 
+def checked_timing(values: Mapping[str, Any]) -> Problem:
+    """A bare problem with the scenario's period and horizon, which a fit needs checked first."""
+    timing = {key: values[key] for key in ("period", "horizon") if key in values}
+    return Problem(**timing, cost=ConstantCost(level=0), demand=FixedDemand(mean=0))
+
+
 def stated_date(values: Mapping[str, Any]) -> datetime.date | None:
     """`now.date`, checked before any fit relies on it."""
     now = values.get("now")
-    try:
-        return Now(date=now.get("date")).date if isinstance(now, Mapping) else None
-    except InputError as error:
-        raise error.but(key="now.date") from None
+    return part_of(Now, "now", now, "date").date if isinstance(now, Mapping) else None
 
 
 def fit_from(

@@ -12,19 +12,18 @@ from forebuy.errors import InputError
 from forebuy.files.remarks import named_in, remarks_under, settings_under
 from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_by_item
 from forebuy.files.tables import ReadOptions
-from forebuy.files.tables.series.labels import conditions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.fit.demand.series import Series
 from forebuy.messages import Mention, Text, reworded, setting
-from forebuy.messages.histories import ScenarioHistory
+from forebuy.messages.scenario import ScenarioHistory
 from forebuy.model import Period
 from forebuy.model.base import nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
-from forebuy.scenario.fits import OpenFile
-from forebuy.scenario.keys import READ_KEYS, demand_history_keys
+from forebuy.scenario.fits import OpenFile, read_options, row_conditions
+from forebuy.scenario.keys import demand_history_keys, part_of
 from forebuy.scenario.series import Reading, read_series
 
 
@@ -46,7 +45,10 @@ def demand_from_rows(
     try:
         fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, priors)
     except InputError as error:
-        raise (_in_demand(error) if error.key else error.in_file(rows.name)) from None
+        if not error.key:
+            raise error.in_file(rows.name) from None
+        key = error.key if error.key in ("period", "horizon") else f"demand.{error.key}"
+        raise InputError(error.cause, error.remedy, key) from None
     if fit.no_curve and table.get("no_curve", "fixed" if fit.is_thin else "stop") == "stop":
         raise InputError(
             Text(f"the sales in {table['history']} give no demand curve. ", fit.no_curve),
@@ -86,19 +88,20 @@ def series_from_rows(
 
 def sales_rows(table: Mapping[str, Any], open_file: OpenFile) -> SalesRows:
     """The rows of the item that `table` names."""
-    columns, reading = _columns(table), _read_options(table)
+    columns, reading = _columns(table), read_options("demand", table)
     source, item = open_file(table["history"]), _name(table, "item")
     with settings_under("demand"):
         item = None if item is None else str(item).strip()
-        rows = read_sales(source, columns, reading, item, _where(table))
+        rows = read_sales(source, columns, reading, item, row_conditions("demand", table))
     return remarks_under("demand", rows)
 
 
 def sales_by_item(table: Mapping[str, Any], open_file: OpenFile) -> dict[str, SalesRows]:
     """The rows of every item in the history, whatever item `table` names."""
-    columns, reading = _columns(table), _read_options(table)
+    columns, reading = _columns(table), read_options("demand", table)
     with settings_under("demand"):
-        found = read_sales_by_item(open_file(table["history"]), columns, reading, _where(table))
+        source, where = open_file(table["history"]), row_conditions("demand", table)
+        found = read_sales_by_item(source, columns, reading, where)
     return {item: remarks_under("demand", rows) for item, rows in found.items()}
 
 
@@ -120,12 +123,7 @@ def _options(table: Mapping[str, Any]) -> DemandOptions:
     if table.get("no_curve", "stop") not in ("stop", "fixed"):
         cause = f"{repr(table['no_curve'])[:40]} is not allowed here"
         raise InputError(cause, 'Give "stop" or "fixed".', "demand.no_curve")
-    try:
-        return DemandOptions(
-            **{key: table[key] for key in table if key in DemandOptions.model_fields}
-        )
-    except InputError as error:
-        raise _in_demand(error) from None
+    return part_of(DemandOptions, "demand", table)
 
 
 def _columns(table: Mapping[str, Any]) -> SalesColumns:
@@ -143,27 +141,5 @@ def _columns(table: Mapping[str, Any]) -> SalesColumns:
     )
 
 
-def _where(table: Mapping[str, Any]) -> dict[str, list[str]]:
-    try:
-        return conditions(table.get("where"))
-    except InputError as error:
-        raise _in_demand(error) from None
-
-
-def _read_options(table: Mapping[str, Any]) -> ReadOptions:
-    settings = {
-        key: None if (value := _name(table, key)) is None else str(value) for key in READ_KEYS
-    }
-    try:
-        return ReadOptions(**settings)
-    except InputError as error:
-        raise _in_demand(error) from None
-
-
 def _name(table: Mapping[str, Any], key: str) -> str | int | None:
     return named_in("demand", table, key)
-
-
-def _in_demand(error: InputError) -> InputError:
-    key = error.key if error.key in ("period", "horizon") else f"demand.{error.key}"
-    return InputError(error.cause, error.remedy, key)

@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from forebuy.errors import InputError
-from forebuy.files.remarks import named_in, remarks_under, settings_under
+from forebuy.files.remarks import keys_under, named_in, remarks_under, settings_under
 from forebuy.files.toml import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
 from forebuy.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 
 if TYPE_CHECKING:
-    from forebuy.files.tables import Source
+    from forebuy.files.tables import ReadOptions, Source
     from forebuy.fit.cost import CostFit
     from forebuy.fit.demand import DemandFit
     from forebuy.scenario.series import Reading, SeriesSource
@@ -76,7 +76,7 @@ class FitCache:
         )
 
     def reading(self, table: Mapping[str, Any], open_file: OpenFile) -> Reading:
-        """A reading is kept for good, so its id can stand for it in other keys."""
+        """The costs that a [cost] table names. They are kept for good, so their id is a key."""
         source, item = self.source(table, open_file), _text(table, "item")
         item = item and item.strip()
         with settings_under("cost"):
@@ -86,19 +86,14 @@ class FitCache:
 
     def source(self, table: Mapping[str, Any], open_file: OpenFile) -> SeriesSource:
         """The history's tables, read once for all of their items."""
-        from forebuy.files.tables import LedgerColumns, ReadOptions, read_tables
-        from forebuy.files.tables.series.labels import conditions
+        from forebuy.files.tables import LedgerColumns, read_tables
         from forebuy.scenario.series import SeriesSource
 
         name = table["history"]
         check_path_text(name, "cost.history")
         columns = LedgerColumns(*(_text(table, key) for key in LEDGER_COLUMN_KEYS))
-        settings = {key: _text(table, key) for key in READ_KEYS}
         with settings_under("cost"):
-            try:
-                options, where = ReadOptions(**settings), conditions(table.get("where"))
-            except InputError as error:
-                raise _under_cost(error) from None
+            options, where = read_options("cost", table), row_conditions("cost", table)
             asked = (name, options)
             tables = found_once(self._costs, asked, lambda: read_tables(open_file(name), options))
         return found_once(
@@ -120,8 +115,21 @@ def found_once(kept: dict[str, Any], asked: object, find: Callable[[], _Found]) 
     return found
 
 
-def _under_cost(error: InputError) -> InputError:
-    return InputError(error.cause, error.remedy, f"cost.{error.key}")
+def read_options(name: str, table: Mapping[str, Any]) -> ReadOptions:
+    """How the table `name`, which is [cost] or [demand], says that its history is to be read."""
+    from forebuy.files.tables import ReadOptions
+
+    settings = {key: _text(table, key, name) for key in READ_KEYS}
+    with keys_under(f"{name}."):
+        return ReadOptions(**settings)
+
+
+def row_conditions(name: str, table: Mapping[str, Any]) -> dict[str, list[str]]:
+    """The labels that its `where` allows in each column."""
+    from forebuy.files.tables.series.labels import conditions
+
+    with keys_under(f"{name}."):
+        return conditions(table.get("where"))
 
 
 def stated_values(table: Mapping[str, Any]) -> dict[str, Any]:
@@ -146,11 +154,9 @@ def with_stated_values(
         if key not in type(process).model_fields:
             cause = f"a {process.model} cost fitted to a history has no {key}"
             raise InputError(cause, "Remove it, or change the model.", f"cost.{key}")
-    try:
+    with keys_under("cost."):
         return process.replace(**stated) if stated else process
-    except InputError as error:
-        raise _under_cost(error) from None
 
 
-def _text(table: Mapping[str, Any], key: str) -> str | None:
-    return None if (value := named_in("cost", table, key)) is None else str(value)
+def _text(table: Mapping[str, Any], key: str, name: str = "cost") -> str | None:
+    return None if (value := named_in(name, table, key)) is None else str(value)

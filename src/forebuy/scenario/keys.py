@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from forebuy.errors import InputError
+from forebuy.files.remarks import keys_under
 from forebuy.messages import Mention, Text
 from forebuy.model import Contract, End, Forward, Noise, Now, Price, Problem, Spot, Stock
 from forebuy.model.base import Part, nearest_key_remedy
 from forebuy.model.costs import COST_MODELS
 from forebuy.model.demand import DEMAND_CURVES
+
+_Part = TypeVar("_Part", bound=Part)
 
 FORMAT = 1
 READ_KEYS = ("sheet", "date_column", "date_order", "decimal", "encoding")
@@ -65,6 +68,14 @@ def check_keys(values: Mapping[str, Any], table: str = "") -> None:
     if table in ("cost", "demand") and "history" not in values:
         kinds = COST_MODELS if table == "cost" else DEMAND_CURVES
         _refuse_history_keys(values, [*_fields(*kinds.values()), *QUOTE_KEYS], table)
+
+
+def part_of(kind: type[_Part], name: str, table: Any, *keys: str) -> _Part:
+    """The part that the table `name` gives with these `keys`, or with all that the part has."""
+    if not isinstance(table, Mapping):
+        raise InputError("this is not a table", "Give a table of keys and values.", name)
+    with keys_under(f"{name}."):
+        return kind(**{key: table[key] for key in keys or kind.model_fields if key in table})
 
 
 def demand_history_keys() -> tuple[str, ...]:

@@ -33,7 +33,7 @@ def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
 
 
 def unusable_path(path: object, error: OSError) -> InputError:
-    """For a name that the system refuses."""
+    """The error for a name that the system refuses."""
     remedy = "Shorten it." if error.errno == errno.ENAMETOOLONG else "Check it and its permissions."
     return InputError(f"this name cannot be used ({error.strerror})", remedy, file=str(path))
 

@@ -34,7 +34,7 @@ class SavedChoices:
     suppliers: Upload | None = None
 
     def archive(self) -> bytes:
-        """The same choices always give the same bytes."""
+        """The ZIP archive. The same choices always give the same bytes."""
         terms = self.suppliers
         files = {file_name(terms.name, [_INDEX]): terms.content} if terms else {}
         index = {

@@ -79,7 +79,7 @@ class Choices:
 
     @property
     def options(self) -> ReadOptions:
-        """For the table reader."""
+        """Those that the table reader takes."""
         form = {key: self.values.get(key) for key in _FORM}
         with keys_under(f"{self.file}."):
             return ReadOptions(date_column=self.column("date"), **form)

@@ -55,7 +55,7 @@ class Taken:
         notes: Sequence[Message],
         warnings: Sequence[Message],
     ) -> Taken:
-        """With the `headings` and the `sheets` that could be chosen instead."""
+        """What was made of `table`, with the headings and sheets that could be chosen instead."""
         others = tuple(table.columns), table.sheet, table.sheets
         return cls(table.name, columns, tuple(notes), tuple(warnings), *others)
 
@@ -85,7 +85,7 @@ class Columns:
         return [n for n in names if self.table.kind(n) is not Kind.BLANK]
 
     def holds_dates(self, name: str) -> bool:
-        """Under a date's heading, a spreadsheet's serial numbers are dates too."""
+        """Whether a column has dates. Under a date's heading, serial numbers count too."""
         if self.table.kind(name) is not Kind.NUMBER or not headings.date_role(name):
             return self.table.kind(name) is Kind.DATE
         numbers = self.table.numbers(name).dropna()
@@ -103,7 +103,7 @@ class Columns:
             raise self._asking(f"has no column headed like the {in_words(role)}", role, self.free)
 
     def take_items(self, is_known: IsKnown) -> None:
-        """The column that has the codes of the other exports, or else one headed like it."""
+        """Take as the items the column with the other exports' codes, or one headed like it."""
         names = [name for name in self.free if not headings.figure_role(name)]
         headed = [*item_columns(self.table, names), *filter(_BARE_CODE.are, names)]
         headed += filter(heads.ITEM.inside, names)
@@ -117,7 +117,7 @@ class Columns:
         self.take("item", (sure or headed or matching)[:1], needed=True)
 
     def take_label(self, role: str, needed: bool = False) -> None:
-        """Of several columns of names, one in words comes before one of codes."""
+        """Give `role` to a column of names. One in words comes before one of codes."""
         names = [n for n in self.spare(headings.label_role, role) if not headings.figure_role(n)]
         self.take(role, sorted(names, key=heads.CODE.within)[:1], needed)
 
@@ -128,7 +128,7 @@ class Columns:
         return list(self.table.text(self.found[role]))
 
     def numbers(self, role: str, faults: dict[int, str]) -> Array:
-        """NaN where a cell is empty. One that holds no number adds its row's place to `faults`."""
+        """The figures, NaN for an empty cell. One that is no number adds its row to `faults`."""
         if role not in self.found:
             return np.full(len(self.table), np.nan)
         name = self.found[role]
@@ -137,7 +137,7 @@ class Columns:
         return self.table.numbers(name).to_numpy()
 
     def dates(self, role: str) -> list[datetime.date | None]:
-        """None where a cell has none."""
+        """Each row's date, or None."""
         if role not in self.found or self.table.kind(self.found[role]) is Kind.BLANK:
             return [None] * len(self.table)
         days = self.table.dates(self.found[role])

@@ -53,7 +53,7 @@ def reaches(value: float, threshold: float) -> bool:
 
 
 def read_suppliers(source: Source, choices: Choices) -> tuple[dict[str, Terms], Taken]:
-    """The terms by the supplier's name in lower case."""
+    """The terms in `source` by the supplier's name in lower case, and how they were read."""
     with settings_under("suppliers"):
         columns = Columns(read_table(source, choices.options), choices)
         take_terms(columns, is_about_suppliers=True)
@@ -97,7 +97,7 @@ def terms_by_supplier(columns: Columns, lead_days: Array) -> dict[str, Terms]:
                 cause = f'the {in_words(role)} of "{names[own[0]]}" is given as {figures}'
                 remedy = "Give each supplier one figure, of 0 or more."
                 raise table.error(cause, remedy, columns.found[role])
-        days = [float(each) for each in lead_days[own] if each == each]
+        days = [float(each) for each in lead_days[own] if not np.isnan(each)]
         minimum, free_from, freight = sums[:, own].max(axis=1).tolist()
         if (found := Terms(minimum, free_from, freight, max(days, default=None))) != Terms():
             terms[key] = found

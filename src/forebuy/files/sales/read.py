@@ -232,6 +232,5 @@ def _control(table: DataTable, column: str, dated: np.ndarray) -> dict[str, pd.S
         cause = f"has {len(on):,} different words, and a control can have {_MOST_CATEGORIES}"
         raise table.error(cause, "Give numbers, or yes and no.", column)
     # With no word for "off", the commonest one is the baseline.
-    return {
-        f"{column}: {word}": (texts == word).astype(float) for word in on[len(on) == len(words) :]
-    }
+    switches = on[1:] if len(on) == len(words) else on
+    return {f"{column}: {word}": (texts == word).astype(float) for word in switches}

@@ -52,7 +52,7 @@ def text_of(cell: Any) -> str:
 
 
 def column_number(letters: str) -> int:
-    """A is 1 and AA is 27."""
+    """The number of a spreadsheet's column: A is 1 and AA is 27."""
     number = 0
     for letter in letters.upper():
         number = 26 * number + ord(letter) - ord("A") + 1

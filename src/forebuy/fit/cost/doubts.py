@@ -11,7 +11,7 @@ import pandas as pd
 from forebuy.fit.cost.jumps import suspect_jumps, unbelievable_jumps
 from forebuy.messages import Message
 from forebuy.messages.cost_fit import CostHistory
-from forebuy.messages.plan_date import PlanDate
+from forebuy.messages.scenario import PlanDate
 from forebuy.model import Period
 from forebuy.periods import DAYS_IN, date_text, missing_periods, period_numbers, spacing_days
 

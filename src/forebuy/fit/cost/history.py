@@ -133,7 +133,7 @@ def fit_cost(
     offsets = purchases.gaps if purchases and len(series) >= MIN_PERIODS else ()
     if len(series) >= MIN_PERIODS:
         # The move into an unfinished period is only part of a period's move.
-        whole = slice(len(series) - periods.ends_mid_period(usable.index, period))
+        whole = slice(-1 if periods.ends_mid_period(usable.index, period) else None)
         numbers = periods.period_numbers(series.index, period)
         now = int(numbers[-1]) if seasonal and isinstance(series.index, pd.DatetimeIndex) else None
         fitted = fit_periods(series.to_numpy()[whole], numbers[whole], model, period, now)

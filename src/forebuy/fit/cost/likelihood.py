@@ -31,13 +31,8 @@ class LikelihoodProfile:
     variance: Array
 
     @property
-    def best(self) -> int:
-        """The position of the likeliest speed."""
-        return int(self.log_likelihood.argmax())
-
-    @property
     def evidence(self) -> float:
-        """How much better than a random walk that speed explains the history."""
+        """How much better than a random walk the likeliest speed explains the history."""
         return float(self.log_likelihood.max())
 
 

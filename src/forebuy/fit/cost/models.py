@@ -80,7 +80,7 @@ def _random_walk(logs: Array, steps: NDArray[np.int64], period: str, reason: str
 def _mean_reverting(
     logs: Array, steps: NDArray[np.int64], period: str, found: LikelihoodProfile, cautious: bool
 ) -> Fitted:
-    best = found.best
+    best = found.log_likelihood.argmax()
     speed, variance, level = REVERSIONS[best], found.variance[best], found.level[best]
     surprises = np.diff(logs) - (1 - (1 - speed) ** steps) * (level - logs[:-1])
     volatility = _volatility(variance, surprises, period)

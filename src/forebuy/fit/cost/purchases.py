@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy import periods
 from forebuy.fit.cost.models import Fitted
@@ -18,6 +20,8 @@ from forebuy.model.costs import MAX_VOLATILITY
 
 # Items of one ledger differ in volatility, so theirs tells this one's to about this factor.
 _SPREAD = 2.0
+_FEWEST_MOVES = 5
+_CHANGE_OF_UNIT = np.log(5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,3 +61,24 @@ class Purchases:
             "the other items."
         )
         return Fitted(RandomWalkCost(volatility=value), reason, (estimate,))
+
+
+def median_volatility(
+    items: NDArray[np.intp], terms: Sequence[NDArray[np.intp]], days: Array, costs: Array
+) -> float:
+    """The median item's volatility for a day, from its moves between purchases on equal `terms`."""
+    groups = items.astype(np.int64)
+    for codes in terms:
+        groups = groups * (int(codes.max()) + 1) + codes
+        groups = pd.factorize(groups)[0] if groups.max() > 2**31 else groups
+    order = np.argsort(groups * (int(np.ptp(days)) + 1) + (days - days.min()).astype(np.int64))
+    moves, spans = np.diff(np.log(costs[order])), np.diff(days[order])
+    usable = (np.diff(groups[order]) == 0) & (spans > 0) & (np.abs(moves) < _CHANGE_OF_UNIT)
+    owners = items[order][1:][usable]
+    counts, squares, times = (
+        np.bincount(owners, w) for w in (None, moves[usable] ** 2, spans[usable])
+    )
+    known = counts >= _FEWEST_MOVES
+    if known.any():
+        return float(np.sqrt(np.median(squares[known] / times[known])))
+    return float(np.sqrt(squares.sum() / times.sum())) if owners.size else 0.0

@@ -17,7 +17,7 @@ from forebuy.fit.estimate import Estimate
 from forebuy.messages.figures import percent
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
 from forebuy.model.costs import MAX_DRIFT
-from forebuy.periods import period_starts
+from forebuy.periods import first_days, period_starts, periods_of_days
 
 _LEAST_YEARS = 3
 # In standard deviations of a normal score: noise gets this far once in 1,000 times.
@@ -54,7 +54,7 @@ def find_season(logs: Array, numbers: NDArray[np.int64], period: Period) -> Seas
     """The season of log costs in the periods `numbers`, shrunk for luck; None if none is clear."""
     parts = 4 if period == "quarter" else 12
     if period in ("day", "week"):
-        numbers = period_starts(numbers, period).to_numpy().astype("datetime64[M]").astype(np.int64)
+        numbers = periods_of_days(first_days(numbers, period), "month")
         is_last = np.diff(numbers, append=numbers[-1] + 1) != 0
         logs, numbers = logs[is_last], numbers[is_last]
     adjacent = np.diff(numbers) == 1

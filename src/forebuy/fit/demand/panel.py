@@ -40,15 +40,14 @@ def forecast(
     """
     PlanSpan(period=period, horizon=1)
     shares = _checked(quantiles)
-    names = (
-        [controls] if isinstance(controls, str) else map(str, () if controls is None else controls)
-    )
-    options = DemandOptions(controls=dict.fromkeys(names))
+    names = [controls] if isinstance(controls, str) else [] if controls is None else controls
+    options = DemandOptions(controls=dict.fromkeys(map(str, names)))
     options.check_names()
     past, asked = dated_rows(sales), dated_rows(future)
     keys = _keys(past, asked, len(future))
     rows, costs = Rows.of(past, options.controls), _costs(past)
-    plans = Rows.of(asked.drop(columns="revenue", errors="ignore"), _given(options, asked))
+    given = [name for name in options.controls if name in asked]
+    plans = Rows.of(asked.drop(columns="revenue", errors="ignore"), given)
     planned_costs, wanted = _costs(asked), _groups(asked, keys)
     until = int(rows.days.max()) if len(rows) else None
     series = {}
@@ -114,10 +113,6 @@ def _groups(table: pd.DataFrame, keys: list[str]) -> dict[tuple[str, ...], Numbe
     labels = table[keys].astype(str).fillna("").reset_index(drop=True)
     groups: Any = labels.groupby(keys, sort=True).indices
     return {name if isinstance(name, tuple) else (name,): rows for name, rows in groups.items()}
-
-
-def _given(options: DemandOptions, asked: pd.DataFrame) -> list[str]:
-    return [name for name in options.controls if name in asked]
 
 
 def _costs(table: pd.DataFrame) -> Array:

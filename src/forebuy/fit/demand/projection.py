@@ -61,7 +61,7 @@ class Projection:
 
     def position(self, name: str) -> int:
         """Where a shifter's weight stands among the fitted values."""
-        return self.fit.equation.first_shifter + self.shifters.column(name)
+        return self.fit.equation.first_shifter + list(self.shifters.names).index(name)
 
     def demand(
         self, numbers: Numbers | None, planned: Mapping[str, Array], values: Array | None = None

@@ -55,11 +55,6 @@ class Sample:
         return replace(self, shifters=shifters, equation=equation)
 
 
-def fixed_sample(history: SalesHistory, options: DemandOptions) -> Sample:
-    """Every period, with no price effect."""
-    return _sample(history, options, None, False, [])
-
-
 def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOptions) -> Sample:
     """The periods with a price, and their costs if those cover most of them."""
     calendar, notes = history.calendar, []
@@ -77,16 +72,15 @@ def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOpt
     if options.pass_through and aligned is None:
         remedy = "Give a cost history for the same dates, or remove this key."
         raise InputError("it needs the cost in each period of the sales", remedy, "pass_through")
-    return _sample(replace(history, periods=periods), options, aligned, True, notes)
+    sample = sample_of(replace(history, periods=periods), options, aligned, priced=True)
+    return replace(sample, notes=[*notes, *sample.notes])
 
 
-def _sample(
-    history: SalesHistory,
-    options: DemandOptions,
-    costs: Array | None,
-    priced: bool,
-    notes: list[Message],
+def sample_of(
+    history: SalesHistory, options: DemandOptions, costs: Array | None = None, priced: bool = False
 ) -> Sample:
+    """Every period of `history`. Unless it is `priced`, the price has no effect."""
+    notes: list[Message] = []
     warnings: list[Message] = []
     shifters, periods = Shifters.of(history, options, warnings), history.periods
     quantity, count = periods.quantity, len(periods)

@@ -13,9 +13,8 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import wording
-from forebuy.fit.demand.curve import identification
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
-from forebuy.fit.demand.curve.regression import regress
+from forebuy.fit.demand.curve.regression import partialled_out, regress
 from forebuy.fit.demand.curve.selection import for_lasting_prices, since_slope_break
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.rows import Dated
@@ -30,7 +29,7 @@ from forebuy.fit.demand.priors import (
     Priors,
 )
 from forebuy.fit.demand.projection import Projection
-from forebuy.fit.demand.sample import Sample, fixed_sample, priced_sample
+from forebuy.fit.demand.sample import Sample, priced_sample, sample_of
 from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages import Mention, Text
 from forebuy.messages.demand_fit import DemandForecast
@@ -95,12 +94,11 @@ class Series:
                 if name not in ("level", "trend")
             }
         harmonics = shifters.harmonics if shifters.can_see_season and self.options.season else None
-        lost = () if losses is None else tuple(losses)
         return Evidence(
             self.history.periods.are_counts,
             values,
             harmonics,
-            lost,
+            () if losses is None else tuple(losses),
             alone.own_spread,
             alone.level.lately * sample.quantity_unit,
         )
@@ -150,7 +148,7 @@ class Series:
 
     @cached_property
     def _fixed(self) -> Sample:
-        return fixed_sample(self.history, self.options)
+        return sample_of(self.history, self.options)
 
     @cached_property
     def _priced(self) -> tuple[Sample | None, str]:
@@ -162,7 +160,7 @@ class Series:
         sample = priced_sample(self.history, self.costs, self.options)
         equation = sample.equation
         net_price = equation.price - equation.pass_through * equation.cost
-        if identification.partialled_out(net_price, equation.shifters).std() > _ROUNDING / 4:
+        if partialled_out(net_price, equation.shifters).std() > _ROUNDING / 4:
             return sample, ""
         return None, NoPriceCurve.collinear()
 

@@ -18,8 +18,7 @@ from forebuy.messages.figures import number, percent
 from forebuy.messages.orders import OrderAssumed
 from forebuy.model import PERIODS_PER_YEAR, End, Period, Spot, Stock, set_dotted
 from forebuy.model.timing import in_periods
-from forebuy.scenario.build import checked_timing
-from forebuy.scenario.dating import stated_date
+from forebuy.scenario.dating import checked_timing, stated_date
 from forebuy.store.bundle import histories
 
 FILL_RATE = 0.95

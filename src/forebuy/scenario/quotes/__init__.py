@@ -1,4 +1,4 @@
 """Forward quotes as a scenario's expected cost.
 
-curve (a price for each period) -> path (the buyer's own cost) -> tables (the [cost] table)
+path (the buyer's own cost in each period) -> tables (the [cost] table)
 """

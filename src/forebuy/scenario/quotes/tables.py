@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from forebuy.errors import InputError
-from forebuy.files.remarks import named_in
+from forebuy.files.remarks import keys_under, named_in
 from forebuy.files.toml import check_path_text
 from forebuy.messages import Mention, Message, Text, joined, reworded
-from forebuy.messages.expected_path import ExpectedPath
 from forebuy.messages.figures import percent
+from forebuy.messages.scenario import ExpectedPath
 from forebuy.model import ContinuousCost, Now, Problem
 from forebuy.model.base import Number, Part, Positive
 from forebuy.model.timing import NAME_THE_PERIOD
+from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.fits import OpenFile
-from forebuy.scenario.keys import QUOTE_KEYS
+from forebuy.scenario.keys import QUOTE_KEYS, part_of
 
 if TYPE_CHECKING:
     from forebuy.scenario.quotes.path import QuotedPath
@@ -36,14 +37,11 @@ def has_quotes(tables: Mapping[str, Any]) -> bool:
 
 
 def with_path(
-    values: dict[str, Any],
-    table: Any,
-    open_file: OpenFile,
-    timing: Callable[[Mapping[str, Any]], Problem],
+    values: dict[str, Any], table: Any, open_file: OpenFile
 ) -> tuple[dict[str, Any], QuotedPath | None]:
     """A problem's `values` with the expected path that the [cost] `table` gives, if any."""
     if has_quotes({"cost": table}):
-        return _with_quotes(values, table, open_file, timing(values))
+        return _with_quotes(values, table, open_file, checked_timing(values))
     if isinstance(table, Mapping) and "expected" in table and "history" in table:
         return values | {"cost": dict(values["cost"]) | {"expected": table["expected"]}}, None
     return values, None
@@ -73,14 +71,12 @@ def _with_quotes(
     assert timing.period
     assert timing.periods
     stated = values.get("now", {})
-    now = _part(Now, "now", stated, "cost", "date")
-    terms = _part(_Terms, "cost", table, *_Terms.model_fields)
+    now = part_of(Now, "now", stated, "cost", "date")
+    terms = part_of(_Terms, "cost", table)
     today = now.date or datetime.date.today()
     column, settings = _name(table, "column"), {key: _name(table, key) for key in _READ_KEYS}
-    try:
+    with keys_under("cost.quotes_"):
         options = ReadOptions(**settings)
-    except InputError as error:
-        raise error.but(key=f"cost.quotes_{error.key}") from None
     try:
         quotes = read_quotes(open_file(table["quotes"]), today, column, options)
         scale, gap = terms.quotes_scale, terms.quotes_gap
@@ -123,15 +119,6 @@ def _check(table: Mapping[str, Any], timing: Problem) -> None:
         raise InputError(
             cause, "Give a finite horizon that reaches past the last quote.", "horizon"
         )
-
-
-def _part(kind: Any, name: str, table: Any, *keys: str) -> Any:
-    if not isinstance(table, Mapping):
-        raise InputError("this is not a table", "Give a table of keys and values.", name)
-    try:
-        return kind(**{key: table[key] for key in keys if key in table})
-    except InputError as error:
-        raise error.but(key=f"{name}.{error.key}") from None
 
 
 def _name(table: Mapping[str, Any], key: str) -> Any:

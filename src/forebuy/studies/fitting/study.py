@@ -17,8 +17,8 @@ from forebuy.files.tables.series.labels import Where
 from forebuy.files.tables.series.lead_times import lead_times_table
 from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.history.coverage import row_days, shortest_period
 from forebuy.fit.demand.options import PlanSpan
-from forebuy.fit.demand.spacing import row_days, shortest_period
 from forebuy.messages import Message, json_keys
 from forebuy.messages.cost_fit import HistoryChoice
 from forebuy.model import Period

@@ -17,13 +17,13 @@ from numpy.typing import NDArray
 from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
 from forebuy.fit.demand.history import cleaning, trading
-from forebuy.fit.demand.history.calendar import Calendar, Numbers, weekdays
+from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.coverage import Coverage
 from forebuy.fit.demand.history.periods import Periods, by_period, means, standing
 from forebuy.fit.demand.history.rows import Dated, Rows, dated_rows
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.model import Array, Period
-from forebuy.periods import period_numbers
+from forebuy.periods import period_numbers, weekdays
 
 # Where fewer periods than this have a row, to know a later price is to know of a later sale.
 _SHARE_WITH_ROWS = 0.8

@@ -115,5 +115,6 @@ def joined_dates(parts: Mapping[str, Column]) -> Column:
         if days:
             texts.append(f"{year} {part} {days[0][index]}")
         else:
-            texts.append(f"{year} {letter * part.isdecimal()}{part}" if part else "")
+            named = letter + part if part.isdecimal() else part
+            texts.append(f"{year} {named}" if part else "")
     return Column(np.array(texts, dtype=object))

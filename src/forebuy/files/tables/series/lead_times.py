@@ -48,7 +48,7 @@ def order_and_delivery(table: DataTable) -> tuple[str | None, str | None]:
 def lead_times(
     names: list[str], suppliers: np.ndarray, ordered: np.ndarray, delivered: np.ndarray
 ) -> tuple[LeadTime, ...]:
-    """For each supplier with a delivery. Lines that were ordered and came together count once."""
+    """Each supplier's lead time. Lines that were ordered and came together count once."""
     days = (delivered - ordered) / np.timedelta64(1, "D")
     lines = pd.DataFrame({"supplier": suppliers, "ordered": ordered, "days": days})
     groups = lines[days >= 0].drop_duplicates().groupby("supplier")["days"]
@@ -60,7 +60,7 @@ def lead_times(
 
 
 def lead_times_table(times: Sequence[LeadTime]) -> Table:
-    """For a summary."""
+    """The lead times as a table of a summary."""
     rows = [
         (
             t.supplier or "all",

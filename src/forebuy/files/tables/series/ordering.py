@@ -94,7 +94,7 @@ def _start_again(in_file: Stamps) -> bool:
 
 
 def warn_of_strays(table: DataTable, stamps: Stamps, rows: pd.Index) -> None:
-    """A mistyped year puts one row at an end of the series, where it would count as the latest."""
+    """Warn of a first or last date far from the rest, which is where a mistyped year lands."""
     if stamps.dtype.kind != "M":
         return
     steps = np.diff(stamps) / np.timedelta64(1, "D")

@@ -93,7 +93,7 @@ def _of_range(start: str, end: str) -> WrittenDate | None:
 
 
 def full_year(digits: str) -> int:
-    """Two digits are the latest such year that is not far ahead."""
+    """The year that `digits` name. Two digits are the latest such year that is not far ahead."""
     if len(digits) != 2:
         return int(digits)
     year = 2000 + int(digits)

@@ -73,7 +73,7 @@ def _runs_one_way(days: Days) -> bool:
 
 
 def check_half_converted(cells: Cells, days: Any) -> None:
-    """A spreadsheet set to the other order swaps the dates that it can, and leaves the rest."""
+    """Refuse dates of which a spreadsheet set to the other order has swapped those it could."""
     converted = np.array([isinstance(cell, dt.date) for cell in cells])
     left = np.array([isinstance(c, str) and _DAY_AND_MONTH.match(c) is not None for c in cells])
     if not (converted.any() and left.any()) or np.isnat(days[converted | left]).any():

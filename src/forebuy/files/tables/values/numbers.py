@@ -63,7 +63,7 @@ class _Written(NamedTuple):
         if mark not in self.marks:
             return math.nan
         plain = re.sub(rf"[^\d{mark}]", "", self.digits).replace(",", ".")
-        return float(f"{'-' * self.negative}{plain}e{self.power}")
+        return float(f"{'-' if self.negative else ''}{plain}e{self.power}")
 
 
 class Hint(NamedTuple):

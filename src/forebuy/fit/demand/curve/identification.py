@@ -8,8 +8,8 @@ with a rise that the cost explains, which flattens the first.
 Two slopes cannot settle three things, so one of the last two is taken to be absent. If the first
 slope is clearly the flatter, the gap is pass-through, and cost is in the curve. If it is clearly
 the steeper, cost is the instrument, which needs it to be out of the curve. If they agree, all price
-moves count. If both are at work, either fit makes
-customers look less sensitive to the price than they are.
+moves count. If both are at work, either fit makes customers look less sensitive to the price than
+they are.
 """
 
 from __future__ import annotations
@@ -20,7 +20,12 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from forebuy.fit.demand.curve.curves import CURVES, FLAT_LINE
-from forebuy.fit.demand.curve.regression import Equation, Regression, regress, solved
+from forebuy.fit.demand.curve.regression import (
+    Equation,
+    Regression,
+    partialled_out,
+    regress,
+)
 from forebuy.fit.demand.curve.selection import choose_curve
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.messages import Message
@@ -59,12 +64,6 @@ def is_believable(fit: Regression) -> bool:
     """Whether the slope clearly falls, and is neither absurd nor next to nothing."""
     slope, _, high = fit.uncertainty.interval_of(0)
     return falls_with_price(fit) and high > FLATTEST and slope < STEEPEST
-
-
-def partialled_out(price: Array, others: Array) -> Array:
-    """The residuals of `price` after a regression on the columns of `others`."""
-    left: Array = price - others @ solved(others.T @ others, price @ others)
-    return left
 
 
 def identify(equation: Equation, options: DemandOptions) -> Identified | None:

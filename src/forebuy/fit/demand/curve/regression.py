@@ -227,6 +227,11 @@ def solved(squares: Array, products: Array) -> Array:
     return np.asarray(np.linalg.solve(steadied, products[..., None])[..., 0])
 
 
+def partialled_out(values: Array, columns: Array) -> Array:
+    """The residuals of `values` after a regression on `columns`."""
+    return np.asarray(values - columns @ solved(columns.T @ columns, values @ columns))
+
+
 def _start(equation: Equation) -> Array:
     """A straight line through the quantities, or through their logarithms."""
     quantity, shape = equation.quantity, list(equation.curve.start)
@@ -235,7 +240,7 @@ def _start(equation: Equation) -> Array:
     elif equation.curve.multiplies:
         quantity = np.log(quantity)
     fall = equation.centre - equation.price + equation.pass_through * equation.cost
-    columns = np.column_stack([fall * bool(shape), equation.shifters])
+    columns = np.column_stack([fall if shape else np.zeros_like(fall), equation.shifters])
     slope, *weights = solved(columns.T @ columns, quantity @ columns)
     pass_through = [equation.pass_through] if equation.fits_pass_through else []
     if equation.scale == "count":

@@ -8,7 +8,14 @@ from dataclasses import replace
 import numpy as np
 
 from forebuy.fit.demand.curve.curves import CURVES
-from forebuy.fit.demand.curve.regression import Equation, Regression, innovations, regress, solved
+from forebuy.fit.demand.curve.regression import (
+    Equation,
+    Regression,
+    innovations,
+    partialled_out,
+    regress,
+    solved,
+)
 from forebuy.model import Array
 
 # Forgetting factors: 1 less the smoothing constant of the level.
@@ -32,12 +39,9 @@ def needs_log_scale(equation: Equation) -> bool:
     """Whether sales stray so far from their curve that their logarithms are the better guide."""
     if equation.quantity.min() <= 0:
         return False
-    logs, columns = (
-        np.log(equation.quantity),
-        np.column_stack([equation.shifters, equation.price, equation.cost]),
-    )
-    misses = logs - columns @ solved(columns.T @ columns, logs @ columns)
-    return bool(misses @ misses > _LOG_SCALE_NOISE**2 * max(len(logs) - columns.shape[1], 0))
+    columns = np.column_stack([equation.shifters, equation.price, equation.cost])
+    misses = partialled_out(np.log(equation.quantity), columns)
+    return bool(misses @ misses > _LOG_SCALE_NOISE**2 * max(len(misses) - columns.shape[1], 0))
 
 
 def choose_dynamics(

@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.fit.demand.curve.identification import partialled_out
+from forebuy.fit.demand.curve.regression import partialled_out
 from forebuy.fit.demand.history.build import SalesHistory
-from forebuy.fit.demand.history.calendar import Numbers, weekdays
+from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandForecast
 from forebuy.model import Array
+from forebuy.periods import weekdays
 
 # A season must be seen about twice to be told from a trend or a one-off.
 YEARS_FOR_A_SEASON = 1.8
@@ -81,10 +82,6 @@ class Shifters:
             **{f"control {name}": float(values.std()) for name, values in self.controls.items()},
             **{f"harmonic {column}": 1.0 for column in range(harmonics)},
         }
-
-    def column(self, name: str) -> int:
-        """Where one of the `names` stands."""
-        return list(self.names).index(name)
 
     def is_switch(self, name: str) -> bool:
         """Whether a control is mostly off, like a promotion, or is only ever on or off."""

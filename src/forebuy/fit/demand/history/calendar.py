@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from forebuy.messages.figures import counted
 from forebuy.model import PERIODS_PER_YEAR, Array, Period
+from forebuy.periods import first_days, period_starts, periods_of_days
 
 Numbers: TypeAlias = NDArray[np.int64]
 
 # A year is not a whole number of days or weeks, and a season must not drift against it.
 _TRUE_YEAR = {"day": 365.2425, "week": 365.2425 / 7}
-_EPOCH_WEEKDAY = 3
 
 
 @dataclass(frozen=True)
@@ -42,36 +42,24 @@ class Calendar:
 
     def of_days(self, days: Numbers) -> Numbers:
         """The period of each day counted from 1970-01-01. Undated days are periods already."""
-        if not self.dated or self.period == "day":
-            return days
-        if self.period == "week":
-            return (days + _EPOCH_WEEKDAY) // 7
-        months = days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64)
-        return months // (3 if self.period == "quarter" else 1)
-
-    def first_days(self, numbers: Numbers) -> Numbers:
-        """The first day of each period, counted from 1970-01-01."""
-        if self.period in ("month", "quarter"):
-            months = numbers * (3 if self.period == "quarter" else 1)
-            return months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
-        return numbers * 7 - _EPOCH_WEEKDAY if self.period == "week" else numbers
+        return periods_of_days(days, self.period) if self.dated and self.period else days
 
     def labels(self, numbers: Numbers) -> pd.Index:
         """The periods as their first days, or as the plain numbers."""
         if not self.dated:
             return pd.Index(numbers, name="period")
-        return as_dates(self.first_days(numbers))
+        return period_starts(numbers, self.period).rename("date")
 
     def label(self, number: int) -> pd.Timestamp | int:
         """One period as its first day, or as the plain number."""
-        day = self.first_days(np.array([number])).astype("datetime64[D]")[0]
+        day = first_days(np.array([number]), self.period).astype("datetime64[D]")[0]
         return pd.Timestamp(day) if self.dated else int(number)
 
     def name(self, number: int) -> str:
         """One period in a sentence."""
         if not self.dated:
             return f"period {number}"
-        text = str(self.first_days(np.array([number])).astype("datetime64[D]")[0])
+        text = str(first_days(np.array([number]), self.period).astype("datetime64[D]")[0])
         return text if self.period == "day" else f"the {self.period} of {text}"
 
     def harmonics(self, numbers: Numbers, count: int) -> Array:
@@ -82,13 +70,3 @@ class Calendar:
         pairs = np.dstack([np.cos(angles), np.sin(angles)]).reshape(len(numbers), 2 * count)
         # The sine that turns once in two periods is 0 in all of them.
         return pairs[:, :-1] if 2 * count == year else pairs
-
-
-def as_dates(days: Numbers) -> pd.DatetimeIndex:
-    """Days counted from 1970-01-01 as dates."""
-    return pd.DatetimeIndex(days.astype("datetime64[D]").astype("datetime64[s]"), name="date")
-
-
-def weekdays(days: Numbers) -> Numbers:
-    """0 for Monday to 6 for Sunday."""
-    return (days + _EPOCH_WEEKDAY) % 7

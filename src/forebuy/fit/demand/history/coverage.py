@@ -1,30 +1,28 @@
-"""Which periods the rows of a sales table cover in full."""
+"""What span of time each row of a sales table stands for, and which periods they cover in full."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.history.calendar import Calendar, Numbers, weekdays
+from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.rows import Rows
-from forebuy.fit.demand.spacing import (
-    FEWEST_DATES_FOR_A_PATTERN,
-    check_fine_enough,
-    days_apart,
-    shortest_period,
-)
-from forebuy.messages import Message
+from forebuy.messages import Message, Text, setting
 from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array, Period
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_IN, distinct_days, first_days, period_starts, weekdays
 
 MAX_PERIODS = 40_000
 
 # An end period may lack this share of its trading days, so that one holiday does not lose it.
 _MISSING_DAYS_ALLOWED = 0.05
 _WEEKS_TO_SEE_A_CLOSED_DAY = 5
+_REGULAR_SHARE = 0.8
+# Fewer single sales than this often lie evenly by chance.
+_FEWEST_DATES_FOR_A_PATTERN = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,19 +40,19 @@ class Coverage:
 
     @classmethod
     def of(cls, rows: Rows, period: Period | None, until: int | None) -> Coverage:
-        """Without a `period`, the shortest one that holds a row."""
+        """That of `rows`. Without a `period`, it takes the shortest one that holds a row."""
         days = np.unique(rows.days)
         last = int(days[-1] if until is None else max(days[-1], until))
         if not rows.dated:
             return cls(Calendar(period, dated=False), days, last, 1.0, days[:0])
-        length = days_apart(days)
-        if period and len(days) < FEWEST_DATES_FOR_A_PATTERN:
+        length = _days_apart(days)
+        if period and len(days) < _FEWEST_DATES_FOR_A_PATTERN:
             length = min(length, DAYS_IN[period]) if len(days) > 1 else DAYS_IN[period]
         if period is None and length == 1 and len(days) < len(rows):
             cause = "the rows are single sales, but there is no period to add them up by"
             raise InputError(cause, 'Give "day", "week", "month" or "quarter".', "period")
         period = period or shortest_period(length) or "quarter"
-        check_fine_enough(length, period)
+        _check_fine_enough(length, period)
         closed = days[:0]
         if length == 1 and (sold := rows.quantity > 0).any():
             counts = np.bincount(weekdays(np.unique(rows.days[sold])), minlength=7)
@@ -65,7 +63,7 @@ class Coverage:
     @property
     def has_pattern(self) -> bool:
         """Whether there are dates enough to trust their spacing."""
-        return len(self.days) >= FEWEST_DATES_FOR_A_PATTERN
+        return len(self.days) >= _FEWEST_DATES_FOR_A_PATTERN
 
     @property
     def closed_days(self) -> Numbers:
@@ -95,7 +93,8 @@ class Coverage:
         if self.row_days == 1 or not self._rows_are_shorter:
             return 1.0
         numbers, counts = np.unique(self.calendar.of_days(self.days), return_counts=True)
-        lengths = self.calendar.first_days(numbers + 1) - self.calendar.first_days(numbers)
+        period = self.calendar.period
+        lengths = first_days(numbers + 1, period) - first_days(numbers, period)
         expected = 3 if self.row_days == DAYS_IN["month"] else lengths / self.row_days
         return np.asarray(expected / counts)
 
@@ -107,9 +106,47 @@ class Coverage:
     def _is_partial(self, number: int) -> bool:
         if not self._rows_are_shorter:
             return False
-        span = np.arange(*self.calendar.first_days(np.array([number, number + 1])))
+        span = np.arange(*first_days(np.array([number, number + 1]), self.calendar.period))
         trading = span[~np.isin(weekdays(span), self.closed_weekdays)]
         # A total may be dated by its first day or by its last.
         reach = np.ceil(self.row_days)
         uncovered = (trading <= self.days[0] - reach) | (trading >= self.last + reach)
         return bool(uncovered.sum() > _MISSING_DAYS_ALLOWED * len(trading))
+
+
+def row_days(index: pd.DatetimeIndex) -> float:
+    """The days that one date stands for: 7 for weekly totals, 1 for days or single sales."""
+    return _days_apart(distinct_days(index))
+
+
+def _days_apart(days: Numbers) -> float:
+    """`row_days` of distinct days in order, counted from 1970-01-01."""
+    steps = np.diff(days)
+    if not len(steps):
+        return 1.0
+    usual = float(np.median(steps))
+    if usual >= 5 and np.mean(abs(steps - usual) <= max(1, 0.12 * usual)) >= _REGULAR_SHARE:
+        named = next((span for span in DAYS_IN.values() if abs(usual / span - 1) < 0.06), None)
+        if named or len(days) >= _FEWEST_DATES_FOR_A_PATTERN:
+            return named or usual
+    dates = period_starts(days, "day")
+    if dates.day.nunique() == 1 or dates.is_month_end.all():
+        return DAYS_IN["month"]
+    return 7.0 if np.mean(steps % 7 == 0) >= _REGULAR_SHARE else 1.0
+
+
+def shortest_period(days: float) -> Period | None:
+    """The shortest period that holds rows of `days` days each."""
+    return next((name for name, span in DAYS_IN.items() if days <= span * 1.01), None)
+
+
+def _check_fine_enough(days: float, period: Period) -> None:
+    """Refuse totals that cover more than one period each."""
+    if days > DAYS_IN[period] * 1.01:
+        longer = shortest_period(days)
+        named = longer and days == DAYS_IN[longer]
+        spacing = f"one row a {longer}" if named else f"a row every {days:g} days"
+        finer = f"sales by the {period} or one row a sale."
+        cause = f"the sales have {spacing}, which is coarser than the period of a {period}"
+        start = Text("Use ", setting("period", longer), ", or give ") if longer else "Give "
+        raise InputError(cause, Text(start, finer))

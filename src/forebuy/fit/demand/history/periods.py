@@ -27,7 +27,7 @@ class Periods:
 
     @classmethod
     def of(cls, rows: Rows, row_numbers: Numbers, sold_out: NDArray[np.bool_]) -> Periods:
-        """The price is the average paid for a unit, or the listed one if nothing was sold."""
+        """`rows` added up. The price is the mean paid for a unit, or else the listed one."""
         numbers, places = np.unique(row_numbers, return_inverse=True)
         paid = means(places, rows.price, rows.quantity)
         return cls(

@@ -28,7 +28,7 @@ _LARGEST_GAP = 1.75
 def with_unnamed_items(
     table: DataTable, roles: Roles, columns: Sequence[str], dates: pd.Series
 ) -> Roles:
-    """Where no heading says "item", it is the column that best tells the costs apart."""
+    """`roles`, with the column that best tells costs apart as the items if no heading says so."""
     if roles.items or not columns or roles.is_sales:
         return roles
     top = table.taken(slice(_TOP_ROWS))
