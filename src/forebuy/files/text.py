@@ -44,7 +44,7 @@ def decode(
             if known:
                 raise
             text, guess = _decode_unmarked(content, likely_words)
-    except LookupError:
+    except (LookupError, TypeError):
         remedy = "Use a name such as utf-8, cp1252, shift_jis or gbk."
         raise InputError(f"{known!r} is no known encoding", remedy, "encoding", name) from None
     except UnicodeError:
