@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 
-from forebuy.messages import Mention, Wording
+from forebuy.messages import Mention
 
-_SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
+SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
 _EXPORTS = ("sales", "stock", "purchases", "open_orders", "suppliers")
 
 
@@ -28,7 +28,7 @@ def as_fit_flag(mention: Mention) -> str | None:
     """`forebuy fit` has no scenario yet, and a flag for each key of the two histories."""
     kind, key, value = mention
     table, _, name = key.rpartition(".")
-    if table == "demand" and name in _SHARED_WITH_COSTS:
+    if table == "demand" and name in SHARED_WITH_COSTS:
         name = f"sales_{name}"
     return flag(name, value) if kind == "setting" else None
 
@@ -40,8 +40,3 @@ def as_orders_flag(mention: Mention) -> str | None:
         return as_flag(mention)
     choice = "..." if value is None else value
     return f'--read "{key}={choice}"' if " " in choice else f"--read {key}={choice}"
-
-
-def wording_of(command: str) -> Wording:
-    """How `command` words a setting."""
-    return {"fit": as_fit_flag, "orders": as_orders_flag}.get(command, as_flag)

@@ -16,7 +16,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from forebuy import __version__
-from forebuy.cli.flags import wording_of
+from forebuy.cli.flags import as_fit_flag, as_flag, as_orders_flag
 from forebuy.cli.interrupts import INTERRUPTED, quiet_interrupts
 from forebuy.cli.output import announcing_compilation, tell, use_wording
 from forebuy.cli.streams import patient_streams
@@ -24,23 +24,25 @@ from forebuy.errors import ForebuyError
 from forebuy.messages import Text
 from forebuy.store.atomic import unusable_path
 
-COMMANDS = (
-    "init",
-    "orders",
-    "plan",
-    "inspect",
-    "fit",
-    "compare",
-    "simulate",
-    "sweep",
-    "contract",
-    "backtest",
-    "paper",
-    "catalogue",
-    "app",
-)
+COMMANDS = {
+    "init": "init",
+    "orders": "batches",
+    "plan": "plan",
+    "inspect": "histories",
+    "fit": "histories",
+    "compare": "studies",
+    "simulate": "studies",
+    "sweep": "studies",
+    "contract": "studies",
+    "backtest": "backtest",
+    "paper": "studies",
+    "catalogue": "batches",
+    "app": "app",
+}
+"""Each command's module, in the order of `--help`."""
 # These never solve, or load the solver in their own time.
 _LOAD_NO_SOLVER_FIRST = ("init", "inspect", "fit", "app", "catalogue", "orders")
+_WORDINGS = {"fit": as_fit_flag, "orders": as_orders_flag}
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
@@ -94,9 +96,9 @@ def _run(arguments: list[str]) -> None:
     app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
     app.callback()(_about)
     named = [name for name in arguments[:1] if name in COMMANDS]
-    use_wording(wording_of("".join(named)))
+    use_wording(_WORDINGS.get("".join(named), as_flag))
     for name in named or COMMANDS:
-        run = importlib.import_module(f"forebuy.cli.commands.{name}").run
+        run = getattr(importlib.import_module(f"forebuy.cli.commands.{COMMANDS[name]}"), name)
         app.command(name)(run if name in _LOAD_NO_SOLVER_FIRST else announcing_compilation()(run))
     app(arguments, prog_name="forebuy")
 

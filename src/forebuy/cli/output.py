@@ -11,8 +11,8 @@ from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
-from forebuy.cli.flags import as_flag, flag
-from forebuy.errors import InputError
+import forebuy
+from forebuy.cli.flags import as_flag
 from forebuy.messages import Text, Wording, reworded
 from forebuy.present.terminal import print_summary, printable
 from forebuy.summary import Progress, Result
@@ -25,14 +25,23 @@ def use_wording(wording: Wording) -> None:
     _wording.set(wording)
 
 
-def show(result: Result, as_json: bool) -> None:
-    """Print `result` for a person or for a program."""
-    if not as_json:
+def show(result: Result, as_json: bool, report: Path | None = None) -> None:
+    """Print `result` for a person or for a program, and write its `report` if one is wanted."""
+    if as_json:
+        fields = result.to_dict()
+        tell_warnings(result)
+        print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
+    else:
         print_summary(result.summary().reworded(_wording.get()))
-        return
-    fields = result.to_dict()
-    tell_warnings(result)
-    print(json.dumps(_strict_json(fields), indent=2, allow_nan=False))
+    report_to(report, result)
+
+
+def report_to(path: Path | None, result: Result) -> None:
+    """Write the report if one is wanted, and say where it is."""
+    if path:
+        with progress_bar("Writing the report") as progress:
+            forebuy.write_report(result, path, progress=progress)
+        tell(f"Wrote the report to {path.absolute()}")
 
 
 def tell(message: str) -> None:
@@ -55,27 +64,6 @@ def progress_bar(label: str) -> Iterator[Progress]:
     with Bar(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
-
-
-@contextmanager
-def placing_errors(file: Path | str, *options: str) -> Iterator[None]:
-    """Blame bad input on the option that it names, or else on `file`.
-
-    `options` are the keys that options set: "contract.unit_cost" stands for --unit-cost.
-    """
-    try:
-        yield
-    except InputError as error:
-        if error.key in options and not error.file:
-            raise error.but(key=flag(error.key)) from None
-        raise error.in_file(file) from None
-
-
-@contextmanager
-def studying(label: str, file: Path, *options: str) -> Iterator[Progress]:
-    """A study of the scenario in `file`, with its `progress_bar` and its errors placed."""
-    with placing_errors(file, *options, "tolerance"), progress_bar(label) as progress:
-        yield progress
 
 
 @contextmanager

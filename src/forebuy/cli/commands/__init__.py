@@ -1,1 +1,1 @@
-"""One module a command, each with a `run` that imports the heavy libraries late."""
+"""A function for each command. Heavy libraries are imported late, as `forebuy.NAME` also does."""

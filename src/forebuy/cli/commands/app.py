@@ -3,8 +3,7 @@
 import importlib.util
 from typing import Annotated
 
-import typer
-
+from forebuy.cli.options import option
 from forebuy.cli.output import tell
 from forebuy.errors import InputError
 
@@ -12,10 +11,10 @@ _PORT = "The port. By default it is 8501, or any free one if that is in use."
 _HOST = "The address to listen on. By default only this computer can reach the app."
 
 
-def run(
-    port: Annotated[int | None, typer.Option(min=0, max=65535, help=_PORT)] = None,
-    host: Annotated[str, typer.Option(metavar="ADDRESS", help=_HOST)] = "127.0.0.1",
-    browser: Annotated[bool, typer.Option(help="Open the app in a browser.")] = True,
+def app(
+    port: Annotated[int | None, option(_PORT, min=0, max=65535)] = None,
+    host: Annotated[str, option(_HOST, "ADDRESS")] = "127.0.0.1",
+    browser: Annotated[bool, option("Open the app in a browser.")] = True,
 ) -> None:
     """Plan in a browser: upload your files, fill in a form and download the report."""
     if importlib.util.find_spec("streamlit") is None:

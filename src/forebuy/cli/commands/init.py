@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from forebuy.cli.options import option
 from forebuy.present.terminal import printable
 from forebuy.store.examples import ORDER_DATE, example_names, write_example
 
@@ -24,11 +25,9 @@ _NEXT_STEPS = {
 }
 
 
-def run(
+def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to write into.")],
-    example: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(example_names())}.")
-    ] = "oil",
+    example: Annotated[str, option(f"One of: {', '.join(example_names())}.", "NAME")] = "oil",
 ) -> None:
     """Write an example with its data, ready to run and to edit."""
     written = write_example(folder, example)

@@ -1,0 +1,136 @@
+"""The commands for many items: `forebuy orders` and `forebuy catalogue`."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from forebuy.cli import options
+from forebuy.cli.checks import check_report, placing_errors, read_choices, tell_slips
+from forebuy.cli.flags import as_orders_flag
+from forebuy.cli.interrupts import INTERRUPTED
+from forebuy.cli.options import AsJson, Report, Tolerance, file_option, option
+from forebuy.cli.output import announcing_compilation, progress_bar, report_to, show, tell
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
+
+_SOME_FAILED = 1
+
+
+def orders(
+    sales: Annotated[Path, file_option("The sales: dates, items and quantities.")],
+    stock: Annotated[Path, file_option("The stock sheet: a row for each item.")],
+    purchases: Annotated[
+        Path | None, file_option("A purchase ledger, for what that lacks.")
+    ] = None,
+    open_orders: Annotated[Path | None, file_option("The orders that have not come yet.")] = None,
+    suppliers: Annotated[Path | None, file_option("Suppliers' minimums and freight.")] = None,
+    settings: Annotated[Path | None, file_option("A scenario with what should differ.")] = None,
+    date: Annotated[
+        str | None, option("The day to order. By default, today.", "YYYY-MM-DD")
+    ] = None,
+    budget: Annotated[float | None, option("The most to spend, with freight.", "SUM")] = None,
+    read: Annotated[
+        list[str] | None, option("How to read a file: stock.on_hand_column=Qty.", "KEY=VALUE")
+    ] = None,
+    out: Annotated[Path | None, file_option("The list: a workbook (.xlsx), CSV or JSON.")] = None,
+    report: Report = None,
+    journal: Annotated[
+        Path | None, file_option("Keeps finished items. By default, beside --out.")
+    ] = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
+    as_json: AsJson = False,
+) -> None:
+    """This week's order list, from your exports. Exits 1 if some items failed."""
+    from forebuy.batch.dispatch import Executor
+    from forebuy.orders.inputs.exports import Sources, read_exports
+    from forebuy.orders.result import check_budget, check_list_output
+    from forebuy.orders.run import order_list
+
+    sources = Sources(sales, stock, purchases, open_orders, suppliers)
+    journal = journal or (out and Path(f"{out}.journal"))
+    with placing_errors("", "budget", "workers", "tolerance", "date", "read"):
+        check_budget(budget)
+        check_tolerance(tolerance)
+        executor = Executor(scheduler, workers)
+        exports = read_exports(sources, settings, read_choices(read), date)
+    if out:
+        check_list_output(out, [*exports.files, *filter(None, [journal])])
+    check_report(report, [*exports.files, journal], out)
+    tell_slips(exports.slips)
+    with _resumable(journal), announcing_compilation(), progress_bar("Planning") as progress:
+        executor = replace(executor, progress=progress)
+        orders = order_list(exports, executor, budget=budget, journal=journal, tolerance=tolerance)
+    orders = orders.worded(as_orders_flag)
+    if out:
+        orders.write(out)
+    show(orders, as_json)
+    if orders.reused:
+        tell(f"Reused {orders.reused:,} of {len(orders.orders):,} lines from {journal}")
+    if out:
+        tell(f"Wrote the list to {out.absolute()}")
+    elif not as_json:
+        tell("For the whole list as a workbook, add --out orders.xlsx")
+    report_to(report, orders)
+    if orders.failed:
+        raise typer.Exit(_SOME_FAILED)
+
+
+def catalogue(
+    base: Annotated[
+        Path, typer.Argument(metavar="BASE", help="The scenario that every item starts from.")
+    ],
+    items: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ITEMS", help="A table with an item column, and columns like now.inventory."
+        ),
+    ],
+    out: Annotated[Path, file_option("The result: CSV, XLSX or Parquet.")],
+    journal: Annotated[
+        Path | None, file_option("Keeps finished items. By default, beside the result.")
+    ] = None,
+    workers: options.WorkerCount = None,
+    scheduler: options.Scheduler = None,
+    tolerance: Tolerance = DEFAULT_TOLERANCE,
+    sheet: options.Sheet = None,
+    decimal: options.Decimal = None,
+    encoding: options.Encoding = None,
+    as_json: AsJson = False,
+) -> None:
+    """Plan many items at once. Exits 1 if some failed; their rows say why."""
+    journal = journal or Path(f"{out}.journal")
+    with _resumable(journal), ExitStack() as stack:
+        from forebuy.batch.local import head_start
+
+        early = head_start(items, workers, "forebuy.catalogue.jobs")
+        started = None if scheduler else stack.enter_context(early)
+        from forebuy.batch.dispatch import Executor
+        from forebuy.catalogue.planning import run_catalogue
+        from forebuy.files.tables import ReadOptions
+
+        read = ReadOptions(sheet=sheet, decimal=decimal, encoding=encoding)
+        stack.enter_context(announcing_compilation())
+        progress = stack.enter_context(progress_bar("Planning"))
+        executor = Executor(scheduler, workers, progress, started)
+        result = run_catalogue(
+            base, items, executor, out=out, options=read, journal=journal, tolerance=tolerance
+        )
+    show(result, as_json)
+    if result.errors:
+        raise typer.Exit(_SOME_FAILED)
+
+
+@contextmanager
+def _resumable(journal: Path | None) -> Iterator[None]:
+    """On Ctrl+C, say how to go on."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        kept = f" Finished items are kept in {journal}: run the same command to go on."
+        tell(f"Stopped.{kept if journal else ''}")
+        raise typer.Exit(INTERRUPTED) from None
