@@ -19,7 +19,7 @@ from app_pages import (
 from support import REFERENCE
 
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.views import orders
+from forebuy.app.views import LIST_PAGES
 from forebuy.errors import InputError
 from forebuy.messages.figures import quantity
 from forebuy.store.order_list import SavedChoices
@@ -39,7 +39,7 @@ def listing(page, count=3, **renamed):
 def test_an_unclear_export_gets_a_menu_and_every_page_speaks_the_forms_words():
     app, draft = listing("Orders", **{"Lead time (days)": "Lead time", "On hand": "Rack"})
     for is_settled in (False, True):
-        for page in orders.PAGES:
+        for page in LIST_PAGES:
             assert not NOT_THE_FORMS.search(text_on(turn_to(app, page))), page
         if not is_settled:
             app.selectbox(key="choice-read.stock.on_hand_column").select("Rack").run()

@@ -5,7 +5,7 @@ import pytest
 from support import reference_problem
 
 from forebuy.evaluate.draws import draw_next_cost
-from forebuy.present.forecast import forecast
+from forebuy.present.charts.cost import forecast
 
 REVERTING = {"model": "mean-reverting", "volatility": 0.1, "reversion": 0.3, "long_run": 6}
 SEASONAL = {"model": "random-walk", "volatility": 0.05, "season": [0.2, -0.1, 0.0, -0.1]}

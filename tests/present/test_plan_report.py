@@ -34,7 +34,7 @@ def test_the_parts_come_in_order_with_the_warnings_on_top(scenario):
     text = text_of(report_html(plan, lambda *step: steps.append(step)))
     marks = [
         "Buy now",
-        "Warning: The history is stale",
+        "and not for today",
         "Where has the cost been",
         "How much should we order",
         "Next month: how much to buy spot",

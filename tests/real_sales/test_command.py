@@ -7,7 +7,7 @@ from promoted_shop import TABLES, scenario, weekly_sales
 import forebuy
 from forebuy.present.report import plan as report
 from forebuy.present.report import report_html
-from forebuy.present.report.plan import past, real_sales
+from forebuy.present.report.plan import past
 from forebuy.scenario import scenario_text
 
 LIST = ("--sales", "sales", "--stock", "stock.csv")
@@ -59,7 +59,7 @@ def test_options_that_do_not_fit_are_refused(cli, arguments, message):
 
 @pytest.mark.slow
 def test_a_plans_report_leads_its_evidence_with_real_sales(monkeypatch):
-    evidence = [part for part in report._PARTS if part[1] in (past.section, real_sales.section)]
+    evidence = [each for each in report._PARTS if each[1].__module__ == past.__name__]
     monkeypatch.setattr(report, "_PARTS", evidence)
     changes = {
         "demand.curve": "fixed",

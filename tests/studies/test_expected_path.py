@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 from forebuy.errors import InputError
 from forebuy.files.tables import Upload
 from forebuy.model import Problem, set_dotted
-from forebuy.present.forecast import forecast
+from forebuy.present.charts.cost import forecast
 from forebuy.present.report import report_html
 from forebuy.scenario import build_scenario
 from forebuy.solver import solve

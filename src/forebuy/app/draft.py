@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from forebuy.app.form import Form, leaves
+from forebuy.app.form import Form
 from forebuy.app.wording import FormWording
 from forebuy.errors import InputError
 from forebuy.messages.app import AppPlan
+from forebuy.present.labels import leaves
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys

@@ -83,8 +83,8 @@ class Number(FormEntry):
         return tidy(value * self.times) if is_figure(value) else value
 
     def write(self, draft: Form, value: float | str | None) -> None:
-        is_number = isinstance(value, int | float)
-        draft.change({self.key: tidy(float(value or 0) / self.times) if is_number else value})
+        stored = tidy(value / self.times) if isinstance(value, int | float) else value
+        draft.change({self.key: stored})
 
     def take(self, draft: Form, text: str) -> None:
         """Store what was typed. Text that is no clear number is kept, so that it is refused."""
@@ -200,12 +200,9 @@ class PriceRule(Switch):
 
     def write(self, draft: Form, value: str) -> None:
         self.keep_keys_of(draft, value)
-        kept = {k: v for k, v in (draft.get("price") or {}).items() if value}
-        allowed = (
-            *self.keys.get(value, ()),
-            *(f"price.{k}" for k in STICKY_KEYS if value == "range"),
-        )
-        wanted = {k: v for k, v in kept.items() if f"price.{k}" in allowed}
+        kept = draft.get("price") or {}
+        own, sticky = self.keys.get(value, ()), STICKY_KEYS if value == "range" else ()
+        wanted = {k: v for k, v in kept.items() if f"price.{k}" in own or k in sticky}
         draft.change({"price": wanted if value else None})
         draft.form["price"] = value
 

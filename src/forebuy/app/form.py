@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Upload, read_tables
 from forebuy.model import PERIODS_PER_YEAR, set_dotted
+from forebuy.present.labels import leaves
 from forebuy.scenario.fits import found_once
 
 _Found = TypeVar("_Found")
@@ -84,14 +85,3 @@ def _outline(upload: Upload, sheet: Any, encoding: Any) -> Outline:
     options = ReadOptions(sheet and str(sheet), encoding=encoding and str(encoding))
     found = read_tables(upload, options)
     return found[0].sheets, [each.columns for each in found]
-
-
-def leaves(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """Every value that is not a table, by dotted key."""
-    found: dict[str, Any] = {}
-    for key, value in tables.items():
-        if isinstance(value, Mapping):
-            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value).items()}
-        else:
-            found[key] = value
-    return found

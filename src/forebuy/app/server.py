@@ -12,6 +12,7 @@ import threading
 import time
 import webbrowser
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -114,17 +115,11 @@ def free_address(host: str, port: int | None) -> tuple[str, int]:
 
 def _announce(address: str, port: int, open_browser: bool, tell: Callable[[str], None]) -> None:
     address = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
-    while not _answers(address, port):
+    while True:
+        with suppress(OSError), socket.create_connection((address, port), timeout=1):
+            break
         time.sleep(0.1)
     url = f"http://[{address}]:{port}" if ":" in address else f"http://{address}:{port}"
     tell(f"Forebuy is at {url} (Ctrl+C stops it).")
     if open_browser:
         webbrowser.open(url)
-
-
-def _answers(address: str, port: int) -> bool:
-    try:
-        socket.create_connection((address, port), timeout=1).close()
-    except OSError:
-        return False
-    return True

@@ -89,10 +89,10 @@ def remembered(draft: Form, name: str, usual: Any = None) -> dict[str, Any]:
     return tied(f"option-{name}", value, lambda new: draft.form.update({name: new}))
 
 
-def remembered_menu(draft: Form, label: str, options: Sequence[str]) -> str:
-    """The option that is chosen; the first at the start, or if that one is gone."""
+def remembered_menu(draft: Form, label: str, options: Sequence[str], usual: str = "") -> str:
+    """The option that is chosen. At the start, or if that is gone: the `usual` or the first."""
     if draft.form.get(label) not in options:
-        draft.form[label] = options[0]
+        draft.form[label] = usual or options[0]
     return str(st.selectbox(label, options, **remembered(draft, label)))
 
 

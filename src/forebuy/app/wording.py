@@ -11,13 +11,12 @@ from forebuy.app.typed import HOW_TO_TYPE
 from forebuy.errors import ForebuyError, InputError
 from forebuy.messages import Mention, reworded
 from forebuy.model.base import MissingKeyError, NotANumberError
-from forebuy.present.labels import Labels
+from forebuy.present.labels import ORDER_NAMES, Labels
 from forebuy.scenario.keys import KNOWN_KEYS
 from forebuy.summary import Summary
 
 _KEYS = [f"{table}.{key}".lstrip(".") for table, keys in KNOWN_KEYS.items() for key in keys]
 _PAGES = {"backtest": "Backtest", "contract": "Fix prices", "compare": "Compare"}
-_TABLES = {"spot": "spot order", "forward": "pre-order"}
 _FLAGS = {"unit-cost": "the price that you were offered", "max-quantity": "in a saved scenario"}
 # What the model says of a file's text means nothing in a form.
 _REMEDIES = {MissingKeyError: "Fill it in.", NotANumberError: HOW_TO_TYPE}
@@ -35,7 +34,7 @@ class FormWording:
             case "setting" | "key":
                 return self._field(mention.name, mention.value)
             case "table":
-                return _TABLES.get(mention.name, mention.name)
+                return ORDER_NAMES.get(mention.name, mention.name)
             case "flag":
                 return _FLAGS.get(mention.name)
             case "command":
@@ -62,7 +61,7 @@ class FormWording:
         if (name := Labels(period=self._period).key_name(key)) != key:
             return name
         if key in _KEYS or key in KNOWN_KEYS:
-            return re.sub("[._]", " ", _TABLES.get(key, key)).capitalize()
+            return re.sub("[._]", " ", ORDER_NAMES.get(key, key)).capitalize()
         return ""
 
     def _field(self, key: str, value: str | None) -> str:

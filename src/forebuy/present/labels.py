@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
-from forebuy.messages.figures import money, number, quantity
+from forebuy.messages.figures import money, number, plural, quantity
 from forebuy.model import Problem
 
 Kind: TypeAlias = Literal["quantity", "money", "share", "periods", "plain"]
 
-_CHANNELS = {"spot": "spot order", "forward": "pre-order"}
+ORDER_NAMES = {"spot": "spot order", "forward": "pre-order"}
 _KEYS: dict[str, tuple[str, Kind]] = {
     "horizon": ("Horizon", "periods"),
     "discount": ("Worth today of money a {period} from now", "share"),
@@ -74,7 +75,7 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "end.salvage_ratio": ("Share of the cost that stock fetches at the end", "share"),
     "end.backlog_ratio": ("Share of the cost paid for backlog at the end", "share"),
 }
-for _table, _order in _CHANNELS.items():
+for _table, _order in ORDER_NAMES.items():
     _KEYS[f"{_table}.enabled"] = (f"{_order.capitalize()}s allowed", "plain")
     _KEYS[f"{_table}.fixed_cost"] = (f"Fixed cost of a {_order}", "money")
     _KEYS[f"{_table}.min_order"] = (f"Smallest {_order}", "quantity")
@@ -143,7 +144,7 @@ class Labels:
 
     def periods(self, count: float) -> str:
         """A length of time."""
-        return f"{number(count)} {self.period}{'' if count == 1 else 's'}"
+        return f"{number(count)} {self.period}{plural(count)}"
 
     def key_name(self, key: str) -> str:
         """A scenario's dotted key in a buyer's words."""
@@ -171,3 +172,14 @@ class Labels:
 def key_kind(key: str) -> Kind:
     """What a scenario's dotted key is measured in."""
     return _KEYS[key][1] if key in _KEYS else "plain"
+
+
+def leaves(tables: Mapping[str, Any], first: type = object) -> dict[str, Any]:
+    """Every value that is not a table, by dotted key. In a table, those of type `first` lead."""
+    found: dict[str, Any] = {}
+    for key, value in sorted(tables.items(), key=lambda item: not isinstance(item[1], first)):
+        if isinstance(value, Mapping):
+            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value, first).items()}
+        else:
+            found[key] = value
+    return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import astuple, fields
 
 import numpy as np
@@ -31,10 +32,8 @@ def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, rest: State)
         states = np.broadcast(stock, cost)
     found = np.full((states.size, len(fields(Decision))), np.nan)
     for row, state in zip(found, states, strict=True):
-        try:
+        with suppress(InputError):
             row[:] = astuple(rest._replace(inventory=state[0], cost=state[1]).decision(policy))
-        except InputError:
-            continue
     return Decision(*(column.reshape(states.shape) for column in found.T))
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from forebuy.app.form import Form, leaves
+from forebuy.app.form import Form
 from forebuy.batch.dispatch import Executor
 from forebuy.files.buying.choices import ROLES
 from forebuy.files.tables import Upload
@@ -15,6 +15,7 @@ from forebuy.model import set_dotted
 from forebuy.orders.inputs.exports import Exports, Sources, read_exports
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
+from forebuy.present.labels import leaves
 from forebuy.store.examples import ORDER_DATE, example_folder
 from forebuy.store.order_list import SavedChoices
 from forebuy.summary import Progress

@@ -31,15 +31,15 @@ _TARGETS = {
 }
 _NO_COLUMN = {NONE: "There is none"}
 _HOLDING = "stock.holding_rate"
-_PER_YEAR = {str(period): count for period, count in PERIODS_PER_YEAR.items()}
 
 
 class _Period(Select):
     """The cost of holding stock for a year stays as it was."""
 
     def write(self, draft: Form, value: str) -> None:
-        if is_figure(rate := draft.get(_HOLDING)) and draft.period in _PER_YEAR:
-            draft.change({_HOLDING: rate * _PER_YEAR[draft.period] / _PER_YEAR[value]})
+        if is_figure(rate := draft.get(_HOLDING)) and draft.period in PERIODS_PER_YEAR:
+            yearly = rate * PERIODS_PER_YEAR[draft.period]
+            draft.change({_HOLDING: yearly / PERIODS_PER_YEAR[value]})
         super().write(draft, value)
 
 
@@ -49,7 +49,7 @@ def settings(draft: ListDraft) -> list[FormEntry]:
     aims = {"fill": "The demand met at once", "service": "How often I run out"}
     keys: dict[str, tuple[str, ...]] = {aim: (each.key,) for aim, each in _TARGETS.items()}
     aim = ShortageRule("shortages", "Set a target for", options=aims, keys=keys)
-    label, yearly = "Holding stock (% of its cost a year)", 100 * _PER_YEAR.get(draft.period, 1)
+    yearly = 100 * PERIODS_PER_YEAR.get(draft.period, 1)
     return [
         Day("date", "Day to order"),
         BUDGET,
@@ -58,7 +58,9 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         _TARGETS[aim.read(draft)],
         SHORTAGE,
         _Period("period", "You order once a", options=periods),
-        Number(_HOLDING, label, f"{100 * YEARLY_HOLDING:g}", yearly),
+        Number(
+            _HOLDING, "Holding stock (% of its cost a year)", f"{100 * YEARLY_HOLDING:g}", yearly
+        ),
         Duration("spot.lead_time", "Lead time where no export has one", f"{LEAD_DAYS:g} days"),
         Number("spot.fixed_cost", "Cost of handling one order line", "0"),
     ]

@@ -11,20 +11,29 @@ from forebuy.app.display import complain, say, set_up_page
 from forebuy.app.draft import Draft
 from forebuy.app.order_list import questions as list_questions
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.views import advice, business, cover, data, orders, saving, studies
+from forebuy.app.views import advice, business, data, saving, studies
+from forebuy.app.views.orders import inputs, lines
 from forebuy.app.widgets import open_page, tied
 from forebuy.errors import ForebuyError
 
+LIST_PAGES = {
+    "Exports": inputs.show_exports,
+    "Columns": inputs.show_columns,
+    "Settings": inputs.show_settings,
+    "Orders": lines.show,
+    "Needs attention": lines.show_attention,
+    "An item's plan": lines.show_item,
+}
 _PAGES = {
     "Plan": advice.show,
     "Your data": data.show,
     "Your business": business.show,
-    "Fix prices": cover.show,
+    "Fix prices": studies.show_cover,
     "Compare": studies.show_comparison,
     "Backtest": studies.show_backtest,
     "Save and load": saving.show,
 }
-_JOBS = {"Order list": list(orders.PAGES), "One item": list(_PAGES)}
+_JOBS = {"Order list": list(LIST_PAGES), "One item": list(_PAGES)}
 _WORKING = "Working out the plan. The first one on a computer can take half a minute."
 
 
@@ -60,9 +69,9 @@ def _bar(page: str) -> None:
 
 def _show(page: str) -> None:
     state = st.session_state
-    if page in orders.PAGES:
+    if page in LIST_PAGES:
         state["wording"] = list_questions.wording(state["list"])
-        orders.PAGES[page](state["list"])
+        LIST_PAGES[page](state["list"])
         return
     with st.spinner(_WORKING):
         state["draft"].error()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import streamlit as st
 
@@ -43,20 +44,18 @@ def _sliders(draft: Draft, advice: Plan) -> None:
             ),
             "now.cost": _scale(now.cost / 2, 1.5 * now.cost or 1),
         }
-    sliders = {
-        "now.inventory": ("Stock in hand today", now.inventory),
-        "now.cost": ("Cost today", now.cost),
-    }
-    for column, (key, (label, value)) in zip(
-        st.columns(2, gap="medium"), sliders.items(), strict=True
+
+    def write(key: str, new: float) -> None:
+        draft.try_out(key, tidy(new))
+        draft.form["slid to"] = draft.tables
+
+    left, right = st.columns(2, gap="medium")
+    for column, key, label, value in (
+        (left, "now.inventory", "Stock in hand today", now.inventory),
+        (right, "now.cost", "Cost today", now.cost),
     ):
-
-        def write(new: float, key: str = key) -> None:
-            draft.try_out(key, tidy(new))
-            draft.form["slid to"] = draft.tables
-
         low, high, step = scale = draft.form["scales"][key]
-        link = tied(f"slider-{key}-{scale}", float(value), write)
+        link = tied(f"slider-{key}-{scale}", float(value), partial(write, key))
         column.slider(label, low, high, step=step, format="%.8g", **link)
 
 

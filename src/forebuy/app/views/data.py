@@ -1,4 +1,4 @@
-"""The cost and sales files: how each was read, and the choices that correct it."""
+"""The files of costs, sales and quotes: how each was read, and the choices that correct it."""
 
 from __future__ import annotations
 
@@ -10,14 +10,15 @@ import streamlit as st
 
 from forebuy.app.display import complain, say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
-from forebuy.app.entries import FormEntry, FreeText, Select
-from forebuy.app.fields import FILE_FIELDS, FORMATS, automatic
+from forebuy.app.entries import FormEntry, FreeText, Number, Select
+from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS, automatic
 from forebuy.app.form import Form
 from forebuy.app.questions import all_entries
 from forebuy.app.views.readiness import is_about_a_file
 from forebuy.app.widgets import MOST_CHOICES, ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
 from forebuy.files.tables.series.labels import conditions
+from forebuy.messages import joined
 from forebuy.messages.figures import number
 from forebuy.periods import date_text
 from forebuy.present.charts.fit import demand_charts
@@ -30,6 +31,12 @@ _COLUMNS = {
     "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
 }
 _ROWS_SHOWN = 4
+_PASTED = "pasted-quotes.txt"
+_QUOTE_SETTINGS: tuple[FormEntry, ...] = (
+    FreeText("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
+    Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "1"),
+    Number("cost.quotes_gap", QUOTE_FIELDS["quotes_gap"], "as today"),
+)
 
 
 class _Sheet(Select):
@@ -161,3 +168,28 @@ def _complain(draft: Draft, table: str) -> None:
         # A history that is too coarse, or gives no curve, is not mended by reading it another way.
         if entry := all_entries(draft).get(error.setting):
             ask(entry, draft)
+
+
+def ask_for_quotes(draft: Draft) -> None:
+    """Forward quotes from a file or pasted, and how they were read."""
+    label = "Quotes: delivery months and prices, as a spreadsheet or CSV"
+    uploader("quotes", label, lambda files: draft.use_quotes(*files.popitem()), many=False)
+
+    def paste() -> None:
+        if text := st.session_state["pasted-quotes"].strip():
+            draft.use_quotes(_PASTED, text.encode())
+        st.session_state["pasted-quotes"] = ""
+
+    st.text_area("Or paste them", key="pasted-quotes", placeholder="Feb 27  71.20", on_change=paste)
+    if (name := draft.get("cost.quotes")) is None:
+        return
+    say(f"The quotes are from {name}.", "note")
+    for entry in in_rows(_QUOTE_SETTINGS):
+        ask(entry, draft)
+    if (error := draft.error()) and error.setting.endswith("quotes_column"):
+        ask_to_settle(Select("cost.quotes_column", ""), draft, error)
+    if error is None and (quotes := draft.scenario().quotes):
+        say(joined([quotes.reason, *quotes.notes]))
+        for warning in quotes.warnings:
+            say(warning, "warning")
+    st.button("Do without quotes", on_click=draft.drop_quotes)

@@ -8,7 +8,7 @@ import streamlit as st
 
 from forebuy.app.display import say
 from forebuy.app.draft import Draft
-from forebuy.app.views.orders.exports import open_archive
+from forebuy.app.views.orders.inputs import open_archive
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.views.studies import on_request, report_button
 from forebuy.app.widgets import uploader

@@ -1,4 +1,4 @@
-"""The comparison and the backtest: each is run on request, with its progress."""
+"""The comparison, the backtest and the cover at forward quotes. Each is run on request."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import streamlit as st
 from forebuy.app.display import say, show_summary
 from forebuy.app.draft import Draft
 from forebuy.app.typed import tidy
+from forebuy.app.views.data import ask_for_quotes
 from forebuy.app.views.readiness import is_ready
 from forebuy.app.widgets import go_to, progress_in, remembered_number
 from forebuy.present.charts import charts
@@ -19,6 +20,7 @@ from forebuy.present.report import report_html
 from forebuy.studies.backtest import backtest
 from forebuy.studies.backtest.timeline import WARM_UP
 from forebuy.studies.compare import Comparison, compare
+from forebuy.studies.contract import ContractStudy, contract
 from forebuy.summary import Progress, Result, Summary
 
 _Done = TypeVar("_Done")
@@ -32,7 +34,7 @@ def show_comparison(draft: Draft) -> None:
         result = on_request(
             draft, "Run the comparison", lambda step: compare(draft.scenario(), progress=step)
         )
-        show_result(draft, result, "comparison")
+        _show_result(draft, result, "comparison")
 
 
 def show_backtest(draft: Draft) -> None:
@@ -58,7 +60,7 @@ def show_backtest(draft: Draft) -> None:
         lambda step: backtest(draft.scenario(), start=start, markup=markup, progress=step),
         (start, markup),
     )
-    show_result(draft, result, "backtest")
+    _show_result(draft, result, "backtest")
 
 
 def on_request(
@@ -80,7 +82,7 @@ def report_button(page: str, name: str) -> None:
     st.download_button(label, page, f"{name}.html", "text/html", on_click="ignore", type="primary")
 
 
-def show_result(draft: Draft, result: Result | None, name: str) -> None:
+def _show_result(draft: Draft, result: Result | None, name: str) -> None:
     """A study's result with its charts and its report, once there is one."""
     if result is not None:
         show_summary(_without_error_estimates(result), charts(result).values())
@@ -95,3 +97,28 @@ def _without_error_estimates(result: Result) -> Summary:
     first, *others = summary.tables
     first = replace(first, header=first.header[:-1], rows=[row[:-1] for row in first.rows])
     return replace(summary, tables=[first, *others], notes=summary.notes[-1:])
+
+
+def show_cover(draft: Draft) -> None:
+    say("Forward quotes", tag="h2")
+    ask_for_quotes(draft)
+    say("Cover for your budget", tag="h2")
+    if not is_ready(draft):
+        return
+    say("Fixing a price buys certainty, and is no saving. What does it cost, and how much is safe?")
+    left, right = st.columns(2)
+    with left:
+        label = "A fixed price that you were offered"
+        price = remembered_number(draft, "offer", label, "the quotes, or the scenario's contract")
+    with right:
+        label = "Caution (%): the weight of the worst futures"
+        percent = remembered_number(draft, "caution", label, "show a menu", most=100)
+    if price is None and not any(map(draft.get, ("cost.quotes", "cost.expected", "contract"))):
+        say("Give quotes above, or a price that you were offered.", "note")
+        return
+
+    def work(step: Progress) -> ContractStudy:
+        caution = None if percent is None else percent / 100
+        return contract(draft.scenario(), unit_cost=price, caution=caution, progress=step)
+
+    _show_result(draft, on_request(draft, "Work out the cover", work, (price, percent)), "cover")

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from forebuy.model import Array
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import plain_times, time_title
 from forebuy.present.labels import Labels
 from forebuy.studies.backtest import Backtest
 from forebuy.studies.backtest.result import HABITS
@@ -23,10 +22,10 @@ def charts(backtest: Backtest) -> style.Charts:
     labels = Labels.of(backtest.problem)
     books = dict(iter(backtest.frame.groupby("policy")))
     own = books["forebuy"]
-    dates = plain_times(pd.Index(own.date))
+    dates = style.plain_times(pd.Index(own.date))
 
     def chart(question: str, y_title: str, values: ArrayLike, colour: str) -> go.Figure:
-        figure = style.new_chart(question, time_title(dates), y_title)
+        figure = style.new_chart(question, style.time_title(dates), y_title)
         style.add_line(figure, dates, values, "", colour, width=1.8)
         return figure.update_layout(showlegend=False)
 

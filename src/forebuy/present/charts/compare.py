@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 
 from forebuy.present.charts import style
-from forebuy.present.charts.bars import bar_chart
 from forebuy.present.labels import Labels
 from forebuy.studies.compare import Comparison
 
@@ -26,4 +25,4 @@ def charts(comparison: Comparison, digits: int = 3) -> style.Charts:
         return {}
     verb, axis = ("earn", "Extra profit") if labels.sells else ("save", "Saving")
     question = f"How much does the plan {verb} over each simpler strategy?"
-    return {"lead": bar_chart(question, axis, leads, labels, digits)}
+    return {"lead": style.bar_chart(question, axis, leads, labels, digits)}

@@ -7,7 +7,6 @@ import plotly.graph_objects as go
 
 from forebuy.model import Problem
 from forebuy.present.charts import style
-from forebuy.present.charts.bars import bar_chart
 from forebuy.present.labels import Labels
 from forebuy.studies.contract import ContractStudy
 from forebuy.studies.contract.cover import Cover, words
@@ -27,7 +26,7 @@ def charts(study: ContractStudy) -> style.Charts:
     drawn = {"cover": cover_chart(study.problem, study.cover)} if study.cover else {}
     if not any(schedule.quantities.any() for schedule in schedules.values()):
         return drawn
-    drawn["worth"] = bar_chart(question, "Gain over no contract", worths, labels)
+    drawn["worth"] = style.bar_chart(question, "Gain over no contract", worths, labels)
     periods = np.arange(len(study.unit_costs))
     if len(periods) > 1:
         question = "How much should the contract deliver, and when?"

@@ -11,8 +11,7 @@ from forebuy.fit.demand.held_out import HeldOut
 from forebuy.messages.figures import number, percent
 from forebuy.model import PERIODS_PER_YEAR, FixedDemand
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import cost_chart, plain_times, time_title
-from forebuy.present.forecast import forecast
+from forebuy.present.charts.cost import cost_chart, forecast
 from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
 
@@ -35,9 +34,10 @@ def charts(fit: HistoryFit | CostFit | DemandFit) -> style.Charts:
 
 def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
     """Sales over time, and against the price if there is a curve."""
-    times = plain_times(fit.frame.index)
+    times = style.plain_times(fit.frame.index)
     sales = f"Sales ({labels.unit} a {labels.period})"
-    chart = style.new_chart("How well does the fit follow past sales?", time_title(times), sales)
+    question = "How well does the fit follow past sales?"
+    chart = style.new_chart(question, style.time_title(times), sales)
     style.add_dots(chart, times, fit.frame["quantity"], "Sold", _SOLD, size=5)
     style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
     drawn = {"sales": chart}
@@ -50,9 +50,9 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
 
 def _held_out(held_out: HeldOut, labels: Labels, y_title: str) -> go.Figure:
     rows, found = held_out.frame, held_out.to_dict()
-    times = plain_times(rows.index)
+    times = style.plain_times(rows.index)
     title = f"How did it forecast {labels.period}s that it had not seen?"
-    chart = style.new_chart(title, time_title(times), y_title)
+    chart = style.new_chart(title, style.time_title(times), y_title)
     style.add_dots(chart, times, rows["quantity"], "Sold", style.COST, size=6)
     style.add_line(chart, times, rows["forecast"], "Forecast", style.DEMAND)
     style.add_line(

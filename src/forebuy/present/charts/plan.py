@@ -1,4 +1,4 @@
-"""A plan: the cost's outlook, and how the advice changes with the cost and the stock."""
+"""A plan: the stock and the cost to come, and how the advice changes with each."""
 
 from __future__ import annotations
 
@@ -8,20 +8,23 @@ import numpy as np
 import plotly.graph_objects as go
 
 from forebuy.errors import OutOfRangeError
+from forebuy.evaluate.worlds import walk
 from forebuy.model import PERIODS_PER_YEAR, Array
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import cost_chart
-from forebuy.present.charts.stock import has_stock_to_come, stock_chart
-from forebuy.present.forecast import CostFan, forecast, periods_ahead
+from forebuy.present.charts.cost import CostFan, cost_chart, forecast
 from forebuy.present.labels import Labels
 from forebuy.present.states import cost_span, decisions_at, has_price_to_show, stock_span
-from forebuy.solver import Decision
 from forebuy.studies.plan import Plan
+from forebuy.studies.roughly import follow_roughly
 
 _COST_POINTS = 81
 _STOCK_POINTS = 241
 _MOVES_SHOWN = 3
 _YEARS_SHOWN = 3
+_LONGEST_FORECAST = 260
+_PATHS = 1000
+_PERIODS_BEYOND = 4
+_BANDS = ((0.05, "9 futures in 10", 0.2), (0.25, "Half the futures", 0.35))
 
 
 def charts(plan: Plan) -> style.Charts:
@@ -34,9 +37,11 @@ def charts(plan: Plan) -> style.Charts:
 
 
 def cost_outlook(plan: Plan) -> CostFan:
-    """The cost over the rest of the plan's horizon."""
-    now = plan.situation
-    return forecast(now.problem.cost, now.cost, now.period, periods_ahead(now.problem, now.period))
+    """The cost up to the plan's horizon, or for a year if that is endless."""
+    now, problem = plan.situation, plan.situation.problem
+    left = problem.periods - now.period if problem.periods else None
+    ahead = min(left or PERIODS_PER_YEAR[problem.period or "week"], _LONGEST_FORECAST)
+    return forecast(problem.cost, now.cost, now.period, ahead)
 
 
 def outlook_charts(plan: Plan) -> style.Charts:
@@ -51,8 +56,7 @@ def outlook_charts(plan: Plan) -> style.Charts:
 
 def rule_charts(plan: Plan) -> style.Charts:
     """Orders and price against the cost and against the stock, where there is a choice."""
-    now, labels = plan.situation, Labels.of(plan.situation.problem)
-    problem = now.problem
+    now, problem = plan.situation, plan.situation.problem
     costs = np.union1d(
         np.linspace(*cost_span(plan, now.period, _MOVES_SHOWN), _COST_POINTS), now.cost
     )
@@ -63,10 +67,10 @@ def rule_charts(plan: Plan) -> style.Charts:
     slices = [each for each in (by_cost, by_stock) if len(each.along) > 1]
     drawn: style.Charts = {}
     if any(order.rule.is_open for order in now.orders):
-        drawn |= {f"orders_by_{each.name}": each.orders(labels) for each in slices}
+        drawn |= {f"orders_by_{each.name}": each.orders() for each in slices}
     for each in slices:
         if has_price_to_show(problem, each.cost):
-            drawn[f"price_by_{each.name}"] = each.price(labels)
+            drawn[f"price_by_{each.name}"] = each.price()
     return drawn
 
 
@@ -77,10 +81,11 @@ class _Slice:
         self, plan: Plan, name: str, along: Array, stock: Array | float, cost: Array | float
     ) -> None:
         self.now, self.name, self.along, self.cost = plan.situation, name, along, cost
-        self.decided: Decision = decisions_at(plan.policy, stock, cost, self.now.state)
+        self.labels = Labels.of(self.now.problem)
+        self.decided = decisions_at(plan.policy, stock, cost, self.now.state)
 
-    def orders(self, labels: Labels) -> go.Figure:
-        chart = self._new("How much should we order", labels.in_units("Order"), labels)
+    def orders(self) -> go.Figure:
+        chart = self._new("How much should we order", self.labels.in_units("Order"))
         today, now = [], self.now
         if now.orders[0].rule.is_open:
             style.add_line(chart, self.along, self.decided.spot_order, "Buy now", style.SPOT)
@@ -90,16 +95,16 @@ class _Slice:
             style.add_line(chart, self.along, orders, "Pre-order", style.PREORDER, dash="dash")
             today.append(now.decision.forward_order)
         style.from_zero(chart)
-        return self._marked(chart, today, labels)
+        return self._marked(chart, today)
 
-    def price(self, labels: Labels) -> go.Figure:
-        chart = self._new("What should we charge", labels.per_unit("Price"), labels)
+    def price(self) -> go.Figure:
+        chart = self._new("What should we charge", self.labels.per_unit("Price"))
         style.add_line(chart, self.along, self.decided.price, "Price", style.PRICE)
         style.keep_flat(chart, self.decided.price)
-        return self._marked(chart, [self.now.decision.price], labels)
+        return self._marked(chart, [self.now.decision.price])
 
-    def _new(self, question: str, y_title: str, labels: Labels) -> go.Figure:
-        by_cost, now = self.name == "cost", self.now
+    def _new(self, question: str, y_title: str) -> go.Figure:
+        by_cost, now, labels = self.name == "cost", self.now, self.labels
         x_title = labels.per_unit("Spot cost") if by_cost else labels.in_units("Stock in hand")
         held = (
             f"With {now.quantity(now.inventory)} in stock."
@@ -111,7 +116,53 @@ class _Slice:
         chart = style.new_chart(f"{question} if the {self.name} differs?", x_title, y_title)
         return style.add_caption(chart, held)
 
-    def _marked(self, chart: go.Figure, heights: list[float], labels: Labels) -> go.Figure:
+    def _marked(self, chart: go.Figure, heights: list[float]) -> go.Figure:
         place = self.now.cost if self.name == "cost" else self.now.inventory
-        style.add_today(chart, place, *heights, name=labels.now(self.now.period))
+        style.add_today(chart, place, *heights, name=self.labels.now(self.now.period))
         return chart
+
+
+def has_stock_to_come(plan: Plan) -> bool:
+    """Whether any order takes longer than a period, or is open already."""
+    now = plan.situation
+    return not now.is_last and (now.problem.has_lead_times or bool(now.state.on_order.any()))
+
+
+def stock_chart(plan: Plan) -> go.Figure:
+    """The stock at the end of each period if the plan is followed, until a little past delivery."""
+    now, labels = plan.situation, Labels.of(plan.situation.problem)
+    problem, due = now.problem, now.state.on_order
+    slowest = max((order.lead_time for order in now.orders if order.rule.is_open), default=0)
+    count = max(slowest, now.wait, len(due)) + 1 + max(_PERIODS_BEYOND, slowest // 2)
+    count = min(count, problem.periods - now.period) if problem.periods else count
+    steps = walk(problem, follow_roughly(plan.policy), _PATHS, count, 0, now.state.repeated(_PATHS))
+    stocks = np.array([step.accounts.closing_stock for step in steps])
+    periods = now.period + np.arange(count)
+
+    chart = style.new_chart(
+        "How will the stock last?", labels.time_axis, labels.in_units("Stock left"), wide=True
+    )
+    for tail, name, opacity in _BANDS:
+        low, high = np.quantile(stocks, [tail, 1 - tail], axis=1)
+        if (high > low).any():
+            style.add_band(chart, periods, low, high, name, style.tint(style.STOCK, opacity))
+    style.add_line(chart, periods, np.median(stocks, axis=1), "Typical stock", style.STOCK)
+    deliveries = [("On order", periods[1 : len(due) + 1], due[: count - 1], style.YARDSTICK)]
+    for order, colour in zip(now.orders, (style.SPOT, style.PREORDER), strict=True):
+        if order.arrives is not None:
+            name = f"{labels.now(now.period)}'s {order.name}"
+            deliveries.append((name, np.array([order.arrives]), np.array([order.amount]), colour))
+    contract = np.array([problem.delivery(int(period)) for period in periods])
+    deliveries.append(("Contract", periods, contract, style.CONTRACT))
+    for name, when, amounts, colour in deliveries:
+        if amounts.any():
+            x, y = when[amounts > 0], amounts[amounts > 0]
+            chart.add_bar(x=x, y=y, name=style.plain(name), marker_color=colour, width=0.16)
+    chart.update_layout(barmode="stack", legend_traceorder="normal")
+    style.count_periods(chart, count)
+    style.from_zero(chart)
+    caption = f"At the end of each {labels.period}. Bars are deliveries; the fan also counts the "
+    caption += "orders that the plan will place later."
+    if np.quantile(stocks, _BANDS[0][0], axis=1).min() < 0:
+        caption += " Below 0, customers are waiting."
+    return style.add_caption(chart, caption)

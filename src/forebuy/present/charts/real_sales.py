@@ -7,7 +7,6 @@ import math
 import plotly.graph_objects as go
 
 from forebuy.present.charts import style
-from forebuy.present.charts.cost import plain_times, time_title
 from forebuy.present.labels import Labels
 from forebuy.studies.real_sales import SalesBacktest
 
@@ -24,12 +23,12 @@ def charts(backtest: SalesBacktest) -> style.Charts:
     rows, drawn = backtest.by_date, {}
     if not math.isnan(backtest.advice.fill_rate):
         drawn["stock_for_service"] = _trade(backtest, measured("Average stock"))
-    dates = plain_times(rows.index)
+    dates = style.plain_times(rows.index)
     for column, question, title in (
         ("closing_stock", f"How much was left at the end of each {words.period}?", "Stock"),
         ("short", "When did each run short?", "Demand not met at once"),
     ):
-        chart = style.new_chart(question, time_title(dates), measured(title))
+        chart = style.new_chart(question, style.time_title(dates), measured(title))
         style.add_line(chart, dates, rows[f"rule_{column}"], _RULE, style.YARDSTICK, width=1.6)
         style.add_line(chart, dates, rows[column], "Forebuy", style.SPOT, width=1.8)
         style.from_zero(chart)

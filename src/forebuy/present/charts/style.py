@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import html
 import textwrap
+from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from forebuy.model import Array
+from forebuy.present.labels import Labels
 from forebuy.present.terminal import printable
 
 Charts: TypeAlias = dict[str, go.Figure]
@@ -63,6 +66,9 @@ _TEMPLATE = {
         "yaxis": _AXIS | {"hoverformat": ",.5~r"},
     }
 }
+_ROW_HEIGHT = 46
+_AXIS_HEIGHT = 70
+_LETTERS = 44
 
 
 def plain(text: str, width: int = 0) -> str:
@@ -172,3 +178,48 @@ def tint(colour: str, opacity: float = 0.2) -> str:
     """A see-through `colour`."""
     red, green, blue = bytes.fromhex(colour[1:])
     return f"rgba({red},{green},{blue},{opacity})"
+
+
+def bar_chart(
+    question: str, axis: str, amounts: Mapping[str, float], labels: Labels, digits: int = 3
+) -> go.Figure:
+    """A bar for each amount. Its name and figure stand above it, where a phone has room."""
+    chart = new_chart(question, labels.in_money(axis), "", wide=True)
+    rows, values = list(range(len(amounts))), rounded(list(amounts.values()))
+    shown = {name: labels.roughly(amount, digits=digits) for name, amount in amounts.items()}
+    texts = [f"{plain(name, _LETTERS)}: <b>{plain(figure)}</b>" for name, figure in shown.items()]
+    chart.add_bar(
+        x=values,
+        y=rows,
+        orientation="h",
+        width=0.36,
+        marker_color=PROFIT,
+        hovertext=texts,
+        hoverinfo="text",
+    )
+    above = {"x": 0, "xref": "paper", "xanchor": "left", "yanchor": "bottom", "yshift": 8}
+    tallest = max(text.count("<br>") for text in texts)
+    chart.update_layout(
+        annotations=[
+            above
+            | {"y": row, "text": text, "showarrow": False, "align": "left", "bgcolor": "white"}
+            for row, text in enumerate(texts)
+        ],
+        showlegend=False,
+        height=TITLE_HEIGHT + _AXIS_HEIGHT + (_ROW_HEIGHT + 30 * tallest) * len(rows),
+        xaxis={"showgrid": True, "zeroline": True, "rangemode": "tozero"},
+        yaxis={"visible": False, "range": [len(rows) - 0.6, -0.75]},
+    )
+    return chart
+
+
+def plain_times(index: pd.Index) -> NDArray[Any]:
+    """Dates as days with no time zone, or period numbers as they are."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index.tz_localize(None).to_numpy().astype("datetime64[D]")
+    return index.to_numpy()
+
+
+def time_title(times: NDArray[Any]) -> str:
+    """The title of an axis of `plain_times`."""
+    return "Date" if times.dtype.kind == "M" else "Period"

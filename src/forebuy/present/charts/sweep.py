@@ -72,6 +72,7 @@ def _map(sweep: Sweep, measure: _Measure, labels: Labels) -> go.Figure:
     grid = measure.sign * sweep.frame.pivot_table(measure.column, up, across, dropna=False)
     chart = _new(sweep, measure, labels, labels.key_axis(up))
     lowest, highest = style.flat_range(grid)
+    title = {"text": style.plain(measure.axis, 30), "side": "right"}
     chart.add_heatmap(
         x=grid.columns,
         y=grid.index,
@@ -81,11 +82,7 @@ def _map(sweep: Sweep, measure: _Measure, labels: Labels) -> go.Figure:
         name="",
         hoverongaps=False,
         colorscale=[style.tint(measure.colour, 0.12), style.tint(measure.colour, 1)],
-        colorbar=style.FIGURES
-        | {
-            "thickness": 12,
-            "title": {"text": style.plain(measure.axis, 30), "side": "right"},
-        },
+        colorbar=style.FIGURES | {"thickness": 12, "title": title},
     )
     chart.layout.yaxis.update(showgrid=False, zeroline=False)
     return chart

@@ -17,8 +17,6 @@ from forebuy.summary import Progress, Result
 if TYPE_CHECKING:
     from forebuy.orders.result import OrderList
 
-__all__ = ["check_report_path", "report_html", "write_report"]
-
 
 def report_html(result: Result, progress: Progress | None = None) -> str:
     """The report of `result`. A plan's runs further studies, which call `progress`."""

@@ -5,16 +5,20 @@ from __future__ import annotations
 from dataclasses import replace
 
 from forebuy.errors import InputError
+from forebuy.messages.studies import ReportPart
 from forebuy.orders.listing import words
 from forebuy.orders.listing.workbook import by_supplier, changes
 from forebuy.orders.replay import replay_sample
 from forebuy.orders.result import OrderList
 from forebuy.present.report.page import Section
-from forebuy.present.report.plan.real_sales import evidence
+from forebuy.present.report.plan.past import evidence
 from forebuy.summary import Summary
 
 _ITEM = ("item", "shop", "description")
 _ORDER = (*_ITEM, "quantity", "unit_cost", "value", "arrives", "weeks_of_cover", "reason")
+_CHANGES = ("wanted", "quantity", "cost_of_change", "reason")
+ATTENTION = ("matter", "money", "detail")
+PRICES = ("price", "new_price", "yearly_gain")
 _MOST_ROWS = 100
 _EVIDENCE = "On your real sales"
 
@@ -24,31 +28,23 @@ def order_sections(orders: OrderList) -> list[Section]:
     whole, lines = orders.summary(), by_supplier(orders.orders)
     by_name = lines.groupby("supplier", sort=False)
     parts = {
-        "Orders": [words.table(str(name or "No supplier"), own, _ORDER) for name, own in by_name],
-        "Needs attention": [
-            words.table("", orders.attention, (*_ITEM, "matter", "money", "detail"), _MOST_ROWS)
-        ],
-        "Cut, raised or waiting": [
-            words.table(
-                "",
-                changes(orders.orders),
-                (*_ITEM, "wanted", "quantity", "cost_of_change", "reason"),
-                _MOST_ROWS,
-            )
-        ],
-        "Prices to consider": [
-            words.table(
-                "", orders.prices, (*_ITEM, "price", "new_price", "yearly_gain"), _MOST_ROWS
-            )
-        ],
+        "Orders": [words.table(str(name or "No supplier"), own, _ORDER) for name, own in by_name]
     }
-    top = replace(whole, tables=whole.tables[: bool(len(orders.suppliers))], notes=())
+    for title, rows, columns in (
+        ("Needs attention", orders.attention, ATTENTION),
+        ("Cut, raised or waiting", changes(orders.orders), _CHANGES),
+        ("Prices to consider", orders.prices, PRICES),
+    ):
+        parts[title] = [words.table("", rows, (*_ITEM, *columns), _MOST_ROWS)]
     filled = [Summary(title, tables=each) for title, each in parts.items() if each and each[0].rows]
     past = _on_real_sales(orders)
+    alarms = [ReportPart.warns(warning=text, title=_EVIDENCE) for text in past.summary.warnings]
     top = replace(
-        top,
-        facts=[*top.facts, *past.findings],
-        warnings=[*top.warnings, *(f"{text} See “{_EVIDENCE}”." for text in past.summary.warnings)],
+        whole,
+        facts=[*whole.facts, *past.findings],
+        warnings=[*whole.warnings, *alarms],
+        tables=whole.tables[:1] if len(orders.suppliers) else (),
+        notes=(),
     )
     rest = [*filled, Summary("What was read and assumed", notes=whole.notes)]
     return [Section(top), past, *map(Section, rest)]
@@ -62,7 +58,7 @@ def _on_real_sales(orders: OrderList) -> Section:
     count, whole = len(result.items), len(orders.orders)
     subject = "The list was" if count == whole else f"A sample, the {count} largest by sales, was"
     part = evidence(result, subject, "forebuy backtest --real-sales --sales FILE --stock FILE")
-    of_sample = f"; on {count} of {whole:,} lines" * (count < whole)
+    of_sample = f"; on {count} of {whole:,} lines" if count < whole else ""
     return Section(
         replace(part.summary, title=_EVIDENCE),
         part.charts,

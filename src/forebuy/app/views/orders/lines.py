@@ -1,7 +1,8 @@
-"""The list: its totals, its lines to sort and filter, and what to take away."""
+"""The list: its totals, its lines to sort, filter and change, and what to take away."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,16 +10,22 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from forebuy.app.display import say, show_summary
+from forebuy.app.display import complain, plan_summary, say, show_summary, wording
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.order_list.questions import BUDGET
-from forebuy.app.views.orders import item
-from forebuy.app.views.orders.readiness import ready_list
-from forebuy.app.widgets import ask, go_to, remembered, remembered_menu
+from forebuy.app.typed import as_typed, read_number
+from forebuy.app.views.orders.inputs import is_read
+from forebuy.app.widgets import ask, go_to, progress_in, remembered, remembered_menu, tied
+from forebuy.errors import InputError
+from forebuy.messages import Text
+from forebuy.messages.figures import number, quantity
 from forebuy.orders.listing import words
 from forebuy.orders.result import OrderList
+from forebuy.present.charts import charts
 from forebuy.present.report import report_html
-from forebuy.summary import Summary
+from forebuy.present.report.orders import ATTENTION, PRICES
+from forebuy.studies.plan import plan, supply_words
+from forebuy.summary import Fact, Summary
 
 _ITEM = ("item", "shop", "description", "supplier")
 _COLUMNS = (*_ITEM, "quantity", "value", "arrives", "weeks_of_cover", "reason")
@@ -32,10 +39,11 @@ _ORDERS = {
     "Arrival": (["arrives"], [True]),
 }
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_CHARTS = ("stock", "orders_by_stock")
 
 
 def show(draft: ListDraft) -> None:
-    if (orders := ready_list(draft)) is None:
+    if (orders := _ready_list(draft)) is None:
         return
     summary = orders.summary()
     show_summary(replace(summary, tables=(), notes=()))
@@ -45,10 +53,10 @@ def show(draft: ListDraft) -> None:
     with money:
         ask(BUDGET, draft)
     with which:
-        row = item.choose(draft, orders)
+        row = _choose(draft, orders)
     with amount:
-        item.ask_quantity(draft, row)
-    item.show_change(draft, orders, row)
+        _ask_quantity(draft, row)
+    _show_change(draft, orders, row)
     with st.container(horizontal=True):
         go_to("An item's plan", "Open this item's plan")
         if draft.by_hand:
@@ -62,7 +70,7 @@ def show(draft: ListDraft) -> None:
 
 
 def show_attention(draft: ListDraft) -> None:
-    if (orders := ready_list(draft)) is None:
+    if (orders := _ready_list(draft)) is None:
         return
     say("What to look at before you send the orders, the most money first.")
     matters, (left, right) = orders.attention, st.columns(2)
@@ -70,10 +78,9 @@ def show_attention(draft: ListDraft) -> None:
         kind = remembered_menu(draft, "Matter", [_EVERY, *matters["matter"].unique()])
     with right:
         matters = _found(draft, matters if kind == _EVERY else matters[matters["matter"] == kind])
-    _show_table(matters, (*_ITEM, "matter", "money", "detail"))
+    _show_table(matters, (*_ITEM, *ATTENTION))
     if len(orders.prices):
-        columns = (*_ITEM, "price", "new_price", "yearly_gain")
-        table = words.table("Prices to consider", orders.prices, columns, _MOST_ROWS)
+        table = words.table("Prices to consider", orders.prices, (*_ITEM, *PRICES), _MOST_ROWS)
         show_summary(Summary("", tables=[table]))
 
 
@@ -123,3 +130,78 @@ def _show_table(rows: pd.DataFrame, columns: tuple[str, ...]) -> None:
         return
     with st.container(key="lines"):
         show_summary(Summary("", tables=[words.table("", rows, columns, _MOST_ROWS)]))
+
+
+def show_item(draft: ListDraft) -> None:
+    if (orders := _ready_list(draft)) is None:
+        return
+    row = _choose(draft, orders)
+    line = orders.orders.iloc[row]
+    with st.spinner("Working out the plan."):
+        advice = draft.once(("plan", row), lambda: plan(orders.scenario(row)))
+    whole, drawn = plan_summary(advice), charts(advice)
+    facts = [Fact("On the list", quantity(line["quantity"], digits=12), line["reason"])]
+    if line["quantity"] != line["wanted"]:
+        alone = quantity(line["wanted"], digits=12)
+        facts.append(Fact("Best for the item alone", alone, "which the plan below explains"))
+    # A list keeps the price and takes no view on the cost, so only the supply is worth showing.
+    _order_value, *about_supply = supply_words.headlines(advice.situation).values()
+    summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], whole.warnings)
+    show_summary(summary, [drawn[name] for name in _CHARTS if name in drawn])
+    go_to("Orders", "Back to the list")
+
+
+def _choose(draft: ListDraft, orders: OrderList) -> int:
+    """A menu of the lines, which starts on the largest order."""
+    lines = orders.orders
+    labels = lines[["item", "shop", "description"]].itertuples(index=False)
+    rows = {" · ".join(filter(None, each)): row for row, each in enumerate(labels)}
+    largest = int(lines["value"].fillna(0).argmax())
+    usual = next((name for name in rows if rows[name] == largest), "")
+    return rows[remembered_menu(draft, "Item", list(rows), usual)]
+
+
+def _ask_quantity(draft: ListDraft, row: int) -> None:
+    """Emptied, the field goes back to the list's own quantity."""
+
+    def write(text: str) -> None:
+        try:
+            draft.set_quantity(row, read_number(text) if text.strip() else None)
+        except InputError as error:
+            draft.form["refusal"] = error
+
+    ordered = as_typed(draft.orders().orders["quantity"].iloc[row])
+    st.text_input("Quantity", **tied(f"quantity-{row}", ordered, write))
+
+
+def _show_change(draft: ListDraft, orders: OrderList, row: int) -> None:
+    """The line as it stands, and what it gives up against the item's own best."""
+    if refusal := draft.form.pop("refusal", None):
+        complain(refusal.but(remedy=Text(refusal.remedy, " The quantity is as it was.")))
+    line, currency = orders.orders.iloc[row], draft.exports().settings.currency
+
+    def money(value: float) -> str:
+        return "not known" if math.isnan(value) else words.amount(value, currency)
+
+    best, cover = number(line["wanted"], 12), line["weeks_of_cover"]
+    facts = [
+        Fact("Value", money(line["value"]), f"in packs of {number(line['pack_size'], 9)}"),
+        Fact(
+            "Weeks of cover", "not known" if math.isnan(cover) else number(cover), "with this order"
+        ),
+    ]
+    if line["quantity"] != line["wanted"] and not math.isnan(line["wanted"]):
+        note = f"in expected shortage and storage, against ordering {best}"
+        facts.append(Fact("The change costs", money(line["cost_of_change"]), note))
+    show_summary(Summary("", facts, [line["error"] or line["reason"]]))
+
+
+def _ready_list(draft: ListDraft) -> OrderList | None:
+    """The list, which is worked out now if need be."""
+    if not is_read(draft):
+        return None
+    with progress_in(st.empty(), "Item") as advance:
+        orders = draft.orders(advance)
+    if draft.is_example:
+        say("This is an example with invented exports. Bring your own under Exports.", "note")
+    return draft.once(id(orders), lambda: orders.worded(wording()))

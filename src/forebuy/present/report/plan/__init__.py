@@ -8,29 +8,19 @@ from dataclasses import replace
 from forebuy.errors import InputError
 from forebuy.messages import Text
 from forebuy.messages.studies import ReportPart
-from forebuy.present.charts.stock import has_stock_to_come
+from forebuy.present.charts.plan import has_stock_to_come
 from forebuy.present.report.page import Section
-from forebuy.present.report.plan import (
-    approval,
-    basis,
-    cover,
-    futures,
-    outlook,
-    past,
-    real_sales,
-    rule,
-    worth,
-)
+from forebuy.present.report.plan import approval, basis, futures, past, rule, worth
 from forebuy.studies.plan import Plan
 from forebuy.summary import Fact, Progress
 
 _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
-    ("The stock to come", outlook.stock_section),
-    ("The cost", outlook.cost_section),
+    ("The stock to come", futures.stock_section),
+    ("The cost", futures.cost_section),
     ("The rule", rule.section),
     ("What may happen", futures.section),
-    ("Storing ahead and fixing prices", cover.section),
-    ("On your real sales", real_sales.section),
+    ("Storing ahead and fixing prices", futures.cover_section),
+    ("On your real sales", past.real_sales_section),
     ("What the plan is worth", worth.section),
     ("How it would have done", past.section),
     ("What the advice rests on", basis.section),
@@ -47,9 +37,9 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     first = plan.warnings
     warnings, sections = list(first), []
     applies: dict[object, bool] = {
-        cover.section: bool(plan.ahead),
-        real_sales.section: bool(plan.scenario and plan.scenario.demand_fit),
-        outlook.stock_section: has_stock_to_come(plan),
+        futures.cover_section: bool(plan.ahead),
+        past.real_sales_section: bool(plan.scenario and plan.scenario.demand_fit),
+        futures.stock_section: has_stock_to_come(plan),
     }
     parts = [(title, build) for title, build in _PARTS if applies.get(build, True)]
     for title, build in parts:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import partial
 from itertools import count
 from typing import Any
@@ -13,7 +13,7 @@ from forebuy import __version__
 from forebuy.fit.estimate import estimates_table
 from forebuy.messages.figures import number, quantity
 from forebuy.model import Problem
-from forebuy.present.labels import Labels
+from forebuy.present.labels import Labels, leaves
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
 from forebuy.studies.plan.words import near_best
@@ -58,20 +58,12 @@ def section(plan: Plan) -> Section:
 def assumptions(problem: Problem) -> Table:
     """Every value of `problem` that has an effect, in words and by its key."""
     labels, rows = Labels.of(problem), []
-    for key, value in _flat(problem.to_dict()):
+    # A table's kind, which is a word, comes first.
+    for key, value in leaves(problem.to_dict(), first=str).items():
         is_idle = value == 0 and not any(part in key for part in _TELLING_ZEROS)
         if not (is_idle or value is True or key in _SHOWN_ELSEWHERE):
             rows.append([labels.key_name(key), _text(key, value, labels), key])
     return Table("Assumptions", ["Assumption", "Value", "Scenario key"], rows)
-
-
-def _flat(tables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each value by its dotted key. A table's kind, which is a word, comes first."""
-    for key, value in sorted(tables.items(), key=lambda item: not isinstance(item[1], str)):
-        if isinstance(value, Mapping):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 def _text(key: str, value: Any, labels: Labels) -> str:

@@ -1,17 +1,22 @@
-"""What may happen if the plan is followed."""
+"""What may happen if the plan is followed, and what fixing prices would do for the budget."""
 
 from __future__ import annotations
 
 import math
 
 from forebuy.errors import InputError
+from forebuy.messages import Mention, Text
 from forebuy.messages.figures import percent
 from forebuy.model import Problem
+from forebuy.present.charts.contract import cover_chart
+from forebuy.present.charts.plan import cost_outlook, outlook_charts, stock_chart
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.solver import Policy, solve
-from forebuy.studies.plan import Plan
+from forebuy.studies.contract.cover import words
+from forebuy.studies.contract.run import cover_at_the_path
+from forebuy.studies.plan import Plan, ahead
 from forebuy.studies.simulate import Simulation
 from forebuy.studies.simulate.run import simulate_roughly
 from forebuy.studies.subject import profit_basis
@@ -90,3 +95,44 @@ def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:
         *([loss] if labels.sells else []),
         Fact("Demand met at once", percent(outcome.fill_rate)),
     ]
+
+
+def stock_section(plan: Plan) -> Section:
+    """The stock's fan chart. Its figures stand at the top of the report."""
+    return Section(Summary(""), [stock_chart(plan)])
+
+
+def cost_section(plan: Plan) -> Section:
+    """The cost's fan chart, and where it ends."""
+    labels, fan = Labels.of(plan.situation.problem), cost_outlook(plan)
+    drawn = list(outlook_charts(plan).values())
+    if not drawn:
+        return Section.saying(f"The cost is taken to stay at {labels.money(fan.mean[0])}.")
+    when, expected = labels.periods(len(fan.mean) - 1), labels.money(fan.mean[-1])
+    sentence = (
+        f"The cost is taken as known in advance. In {when} it is {expected}."
+        if fan.is_certain
+        else f"In {when} the cost is expected to be {expected}. In 9 futures out of 10 it is "
+        f"{labels.money(fan.p05[-1], fan.p95[-1])}."
+    )
+    return Section(Summary("", paragraphs=[sentence]), drawn)
+
+
+def cover_section(plan: Plan) -> Section:
+    """The menu of `forebuy contract`, for a plan that has an expected path."""
+    problem, tables = plan.situation.problem, ahead.tables(plan.situation, plan.ahead)
+    if problem.contract is not None:
+        study = Mention("command", "contract")
+        sentence = Text("The plan takes its contract as signed. ", study, " weighs other amounts.")
+        return Section(Summary("", paragraphs=[sentence], tables=tables))
+    quotes = plan.scenario.quotes if plan.scenario else None
+    cover, warnings = cover_at_the_path(policy_from_today(plan), quotes)
+    summary = Summary(
+        "",
+        words.facts(problem, cover, None),
+        words.paragraphs(problem, cover),
+        warnings,
+        [words.menu_table(problem, cover), *tables],
+        ["The plan above fixes nothing. For the amounts by period, run: forebuy contract SCENARIO"],
+    )
+    return Section(summary, [cover_chart(problem, cover)])

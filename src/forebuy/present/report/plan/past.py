@@ -1,17 +1,21 @@
-"""A backtest of the last few years."""
+"""Backtests of the last few years: on past costs, and on the real sales."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 from forebuy.messages import joined
 from forebuy.messages.figures import counted
 from forebuy.messages.studies import ReportPart
 from forebuy.model import PERIODS_PER_YEAR
-from forebuy.present.charts.backtest import charts
+from forebuy.present.charts import charts
 from forebuy.present.report.page import Section
 from forebuy.studies.backtest.run import TOLERANCE, BacktestOptions, replay
 from forebuy.studies.backtest.timeline import WARM_UP
 from forebuy.studies.effort import SCAN_TOLERANCE, is_dear
+from forebuy.studies.outlook import lumpy_features
 from forebuy.studies.plan import Plan
+from forebuy.studies.real_sales import SalesBacktest, backtest_sales
 from forebuy.summary import Summary
 
 _YEARS, _YEARS_IF_SLOW = 3, 1
@@ -50,3 +54,27 @@ def section(plan: Plan) -> Section:
     summary = Summary("", whole.facts, [joined([lead_in, *whole.paragraphs])], warnings, (), notes)
     drawn = charts(result)
     return Section(summary, [drawn[f"gain_over_{name}"] for name in result.gains])
+
+
+def real_sales_section(plan: Plan) -> Section:
+    """The replay of a plan whose scenario has sales."""
+    assert plan.scenario is not None
+    command = "forebuy backtest SCENARIO --real-sales"
+    if not lumpy_features(plan.scenario.problem) or plan.scenario.problem.demand.whole_units:
+        return evidence(backtest_sales(plan.scenario), "The advice was", command)
+    # Lots and fixed costs make each period's solve slow, and fine grids seldom move such an order.
+    result = backtest_sales(plan.scenario, tolerance=SCAN_TOLERANCE)
+    return evidence(result, "The advice was", f"{command} --tolerance {SCAN_TOLERANCE:g}")
+
+
+def evidence(result: SalesBacktest, subject: str, command: str) -> Section:
+    """A replay as a part of another report. `subject` starts the sentence that introduces it."""
+    whole = result.summary()
+    lead_in = f"{subject} replayed over the {result.span}, and met the sales that really came."
+    summary = replace(
+        whole,
+        paragraphs=[joined([lead_in, *whole.paragraphs[:-1]]), *whole.paragraphs[-1:]],
+        warnings=[*whole.warnings, *result.alarms],
+        notes=[*whole.notes, f"For the details, run: {command}"],
+    )
+    return Section(summary, list(charts(result).values())[:2], findings=result.finding)

@@ -1,0 +1,152 @@
+"""What a list is made from: the week's exports, their columns, and the settings."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import streamlit as st
+
+from forebuy.app.display import complain, say, show_summary
+from forebuy.app.entries import Select
+from forebuy.app.order_list import questions
+from forebuy.app.order_list.draft import NEEDED, ListDraft
+from forebuy.app.order_list.questions import EXPORTS
+from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, open_page, uploader
+from forebuy.errors import InputError
+from forebuy.files.buying.choices import KEYS
+from forebuy.scenario.keys import check_keys
+from forebuy.store.order_list import SavedChoices, is_saved_choices
+from forebuy.summary import Summary
+
+_HOLDS = {
+    "sales": "Dates, item codes and quantities. A year or two is best.",
+    "stock": "A row for each item, with its stock. Supplier, lead time, cost and pack size help.",
+    "purchases": "Optional. Gives the costs, suppliers and lead times that the stock sheet lacks.",
+    "open_orders": "Optional. What is ordered and has not come, with the date due.",
+    "suppliers": "Optional. Each supplier's minimum order and freight.",
+    "archive": "Optional. Brings back your columns, settings and suppliers' terms.",
+}
+
+
+def show_exports(draft: ListDraft) -> None:
+    say("What to order this week, from whom and for how much. Give spreadsheets or CSV files.")
+    for kind in in_rows(list(_HOLDS)):
+        title = EXPORTS.get(kind, "Last week's archive")
+        uploader(kind, title, partial(_take, draft, kind), many=False)
+        if kind in draft.files:
+            say(draft.names[kind], "file")
+            st.button("Take out", key=f"drop-{kind}", on_click=draft.drop_file, args=(kind,))
+        elif kind == "archive" and draft.usual:
+            say("Opened. It needs only this week's exports.", "file")
+        else:
+            say(_HOLDS[kind], "note")
+    is_ready = bool(draft.files or draft.usual) and is_read(draft)
+    if is_ready:
+        exports = draft.exports()
+        read = f"{len(exports.lines):,} items were read, for the orders of {exports.date}."
+        show_summary(Summary("", paragraphs=[read], warnings=exports.warnings))
+    with st.container(horizontal=True):
+        if is_ready:
+            go_to("Columns", "Next: check the columns", primary=not draft.usual)
+            go_to("Orders", "Make the list", primary=bool(draft.usual))
+        elif not draft.files and not draft.usual:
+            st.button("Try an example", on_click=_open_example)
+
+
+def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
+    """Take up the choices in an archive."""
+    saved = SavedChoices.of_archive(content, name)
+    try:
+        check_keys(saved.settings)
+    except InputError as error:
+        raise error.in_file(name) from None
+    draft.take_up(saved)
+    open_page("Exports")
+
+
+def _take(draft: ListDraft, kind: str, files: dict[str, bytes]) -> None:
+    name, content = files.popitem()
+    if kind == "archive" or is_saved_choices(content):
+        open_archive(draft, name, content)
+    else:
+        draft.use_file(kind, name, content)
+
+
+def _open_example() -> None:
+    st.session_state.update(list=ListDraft.of_example(), page="Orders")
+
+
+def show_columns(draft: ListDraft) -> None:
+    is_ready = is_read(draft)
+    for kind, title in EXPORTS.items():
+        if kind in draft.files:
+            with st.container(key=f"columns-{kind}"):
+                say(f"{title}: {draft.names[kind]}", tag="h2")
+                _menus(draft, kind, is_ready)
+    if is_ready:
+        with st.container(horizontal=True):
+            go_to("Orders", "Make the list", primary=True)
+            go_to("Settings", "Check the settings first")
+
+
+def _menus(draft: ListDraft, kind: str, is_ready: bool) -> None:
+    """Those in use stand in the open."""
+    taken, menus = draft.exports().taken[kind] if is_ready else None, questions.choices(draft, kind)
+    used = {"sheet", *(f"{role}_column" for role in (taken.columns if taken else ()))}
+    shown = [m for m in menus if m.key.rpartition(".")[2] in used or draft.get(m.key)]
+    for menu in in_rows(shown):
+        ask(menu, draft)
+    with st.expander("Other columns, and formats"):
+        for menu in in_rows([menu for menu in menus if menu not in shown]):
+            ask(menu, draft)
+    if taken:
+        show_summary(Summary("", warnings=taken.warnings, notes=taken.notes))
+
+
+def show_settings(draft: ListDraft) -> None:
+    say("A target or a lead time on the stock sheet goes before the one here.", "note")
+    error, entries = draft.error(), questions.settings(draft)
+    at_fault = error.key if error and not error.file else None
+    for entry in in_rows(entries):
+        ask(entry, draft, entry.key == at_fault)
+    if at_fault in [entry.key for entry in entries]:
+        say("There is no list until the marked entry is put right.", "warning")
+    elif is_read(draft):
+        say(draft.exports().settings.note)
+        with st.container(horizontal=True):
+            go_to("Orders", "Make the list", primary=True)
+
+
+def is_read(draft: ListDraft) -> bool:
+    """Whether the exports can be read as they are. If not, this asks for what is missing."""
+    if not draft.is_complete:
+        lacking = [EXPORTS[kind].lower() for kind in NEEDED if kind not in draft.files]
+        say(f"The list still needs your {' and your '.join(lacking)}.")
+        go_to("Exports", "Upload your exports")
+        return False
+    with st.spinner("Reading your exports."):
+        error = draft.error()
+    if error:
+        _ask_about(draft, error)
+        return False
+    if forgotten := [EXPORTS[kind].lower() for kind in draft.usual if kind not in draft.files]:
+        say(
+            f"Last time you also gave your {' and '.join(forgotten)}. This list has none.",
+            "warning",
+        )
+    return True
+
+
+def _ask_about(draft: ListDraft, error: InputError) -> None:
+    for entry in questions.settings(draft):
+        if entry.key == error.key and not error.file:
+            ask(entry, draft, at_fault=True)
+            return
+    complain(error)
+    kind = error.setting.partition(".")[0]
+    if error.setting in KEYS and kind in draft.files:
+        menus = {each.key: each for each in questions.choices(draft, kind)}
+        menu = menus.get(key := f"read.{error.setting}", Select(key, "Which one?"))
+        ask_to_settle(menu, draft, error)
+    page = "Columns" if error.file else "Settings"
+    go_to(page, f"Put it right under {page}")
