@@ -6,6 +6,7 @@ with chromium() as browser, visit(browser, url) as seen:
 """
 
 import os
+import re
 import shutil
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -17,7 +18,18 @@ LAPTOP = {"width": 1280, "height": 800}
 PHONE = {"width": 375, "height": 740}
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome")
+# This list replaces Playwright's own, so it repeats the features that call other computers.
+_FEATURES_OFF = (
+    *("AimEnabled", "LensOverlay", "MediaRouter", "NetworkTimeServiceQuerying"),
+    *("OptimizationHints", "PreconnectToSearch", "HttpsUpgrades", "PaintHolding"),
+    # Each window would start web pages for a toolbar that nobody sees.
+    *("InitialWebUI", "PreloadTopChromeWebUI", "SpareRendererForSitePerProcess"),
+    *("WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup", "WebUIOmniboxPopup", "WebUIReloadButton"),
+)
 _FLAGS = (
+    f"--disable-features={','.join(_FEATURES_OFF)}",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost",
+    "--disable-software-rasterizer",
     "--disable-gpu",
     "--disable-quic",
     "--no-first-run",
@@ -25,11 +37,13 @@ _FLAGS = (
     "--disable-component-update",
     "--disable-sync",
 )
+NO_OPTIMISING = "--js-flags=--no-turbofan --no-maglev"
+"""No test's script runs for long enough to repay an optimising compiler."""
 _PATIENCE_MS = 120_000
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     """The browser on PATH. Without one the test skips, except in CI, where it fails."""
     path = next(filter(None, map(shutil.which, _NAMES)), None)
     if path is None:
@@ -38,7 +52,7 @@ def chromium():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=[*_FLAGS, *flags])
         try:
             yield browser
         finally:
@@ -61,13 +75,12 @@ def visit(browser, url, viewport=LAPTOP):
     context.set_default_timeout(_PATIENCE_MS)
     seen = Visit(context.new_page())
 
-    def screen(route):
-        asked, home = urlsplit(route.request.url), urlsplit(url)
-        if asked == home or (home.netloc and asked[:2] == home[:2]):
-            route.continue_()
-        else:
-            seen.outside_requests.append(route.request.url)
-            route.abort()
+    home = urlsplit(url)
+    own = re.escape(f"{home.scheme}://{home.netloc}/") if home.netloc else f"{re.escape(url)}$"
+
+    def refuse(route):
+        seen.outside_requests.append(route.request.url)
+        route.abort()
 
     def note_console(message):
         if message.type == "error":
@@ -77,7 +90,7 @@ def visit(browser, url, viewport=LAPTOP):
         seen.errors.append(f"a dialog opened: {dialog.message}")
         dialog.dismiss()
 
-    context.route("**/*", screen)
+    context.route(re.compile(f"^(?!{own})"), refuse)
     seen.page.on("console", note_console)
     seen.page.on("dialog", note_dialog)
     seen.page.on("pageerror", lambda error: seen.errors.append(str(error)))

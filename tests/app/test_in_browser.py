@@ -5,7 +5,7 @@ import io
 import pandas as pd
 import pytest
 from app_exports import NASTY, cells, command_lines_list, exports
-from browser import chromium
+from browser import NO_OPTIMISING, chromium
 from playwright.sync_api import expect
 from running_app import app_server, using
 
@@ -22,7 +22,11 @@ PATIENCE = {"timeout": 60_000}
 @pytest.fixture(scope="module")
 def user():
     """One visit serves both tests, as loading the page takes as long as either."""
-    with chromium() as browser, app_server(FOLDER) as url, using(browser, url) as visitor:
+    with (
+        chromium(NO_OPTIMISING) as browser,
+        app_server(FOLDER) as url,
+        using(browser, url) as visitor,
+    ):
         assert url.startswith("http://127.0.0.1:")
         assert "What to order this week" in visitor.text
         yield visitor

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import browser
 import pytest
-from browser import LAPTOP, PHONE, chromium, visit, visit_report
+from browser import LAPTOP, NO_OPTIMISING, PHONE, chromium, visit, visit_report
 from reports import COLUMN, CURRENCY, FILE, NAME, UNIT, write_awkward_scenario
 
 import forebuy
@@ -51,7 +51,7 @@ A4_WITHOUT_MARGINS = {"width": 688, "height": 1000}
 
 @pytest.fixture(scope="module")
 def opened():
-    with chromium() as running:
+    with chromium(NO_OPTIMISING) as running:
         yield running
 
 
@@ -114,21 +114,26 @@ def test_nothing_is_cut_off_at_any_size_and_there_is_no_error_and_no_request(rep
     assert reports.errors == reports.outside_requests == []
 
 
-@pytest.mark.parametrize("length", [1, 8, 30])
-def test_the_fullest_approval_prints_on_one_sheet(opened, tmp_path, length):
+def test_the_fullest_approval_prints_on_one_sheet(opened, tmp_path):
     changes = {"name": "A long name " * 8, "now.on_order": [5, 9], "spot.lead_time": 1}
     changes |= {"demand": {"curve": "fixed", "mean": 50}, "price": {"fixed": 9}, "horizon": 6}
     plan = forebuy.plan(forebuy.load_scenario(write_awkward_scenario(tmp_path), changes))
     findings = [Fact("A finding", "$2,070,000 to $2,640,000", "and its note " * 10)] * 4
-    warnings = [f"{count} " + "Wordy warning, " * length for count in range(30)]
-    sheet, reasons = approval.sections(plan, findings, warnings)
-    assert [*sheet.summary.warnings[:-1], *reasons.summary.warnings] == warnings
-    path = tmp_path / "sheet.html"
-    short_reasons = replace(reasons, summary=replace(reasons.summary, warnings=()))
-    path.write_text(page_html([sheet, short_reasons]), encoding="utf-8")
-    with visit_report(opened, path) as seen:
-        for paper in ("A4", "Letter"):
-            assert len(re.findall(rb"/Type /Page\b", seen.page.pdf(format=paper))) == 2
+    pages = []
+    for length in (1, 8, 30):
+        warnings = [f"{count} " + "Wordy warning, " * length for count in range(30)]
+        sheet, reasons = approval.sections(plan, findings, warnings)
+        assert [*sheet.summary.warnings[:-1], *reasons.summary.warnings] == warnings
+        short_reasons = replace(reasons, summary=replace(reasons.summary, warnings=()))
+        pages.append(page_html([sheet, short_reasons]))
+    (path := tmp_path / "sheet.html").touch()
+    with visit(opened, path.as_uri()) as seen:
+        for page in pages:
+            path.write_text(page, encoding="utf-8")
+            seen.page.reload()
+            seen.page.wait_for_selector("body[data-drawn]")
+            for paper in ("A4", "Letter"):
+                assert len(re.findall(rb"/Type /Page\b", seen.page.pdf(format=paper))) == 2
 
 
 def test_the_helper_notices_errors_and_requests(opened, tmp_path):
