@@ -10,6 +10,7 @@ import re
 from string import Formatter
 
 import numpy as np
+import pytest
 from support import ROOT
 
 import forebuy.messages
@@ -76,6 +77,7 @@ def facts_of(wording):
             yield from facts_of(spec)
 
 
+@pytest.mark.slow
 def test_every_template_is_used_and_every_call_gives_its_facts():
     known = dict(templates())
     assert len(known) == len(list(templates())), "two topics share a name"
@@ -93,3 +95,31 @@ def test_every_template_is_used_and_every_call_gives_its_facts():
                 if None not in given and set(facts_of(known[key(node.func)].wording)) - given:
                     lacking.append(f"{file.name}:{node.lineno}")
     assert (unused, lacking) == (set(), [])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "words",
+    [
+        "plan oil/scenario.toml --tolerance 0.01",
+        "inspect newest-first.csv",
+        "fit --costs oil/costs.csv --sales oil/sales.csv",
+        "compare old.toml --tolerance 0.05",
+        "simulate old.toml --paths 20 --tolerance 0.05",
+        "sweep old.toml --vary now.inventory=0,1 --tolerance 0.05",
+        "contract old.toml --quantity 1 --unit-cost 40 --tolerance 0.05",
+        "backtest old.toml --start -4 --tolerance 0.05",
+    ],
+)
+def test_every_warning_in_json_has_a_code(words, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    cli("init", "oil")
+    (tmp_path / "newest-first.csv").write_text(
+        "date,cost\n2026-03-01,3\n2026-02-01,2\n2026-01-01,1"
+    )
+    tables = 'cost = {history = "oil/costs.csv"}\ndemand = {curve = "fixed", mean = 9}\n'
+    (tmp_path / "old.toml").write_text(f"horizon = 2\n{tables}stock = {{shortage_cost = 90}}")
+    found = cli(*words.split(), "--json").json
+    assert found["messages"]
+    assert all(row["code"] for row in found["messages"])
+    assert set(found["warnings"]) <= {row["text"] for row in found["messages"]}

@@ -34,6 +34,7 @@ def unborrowed(base):
     base.write_text(base.read_text().replace("[demand]", "[demand]\nborrow = false"))
 
 
+@pytest.mark.slow
 def test_without_borrowing_the_example_plans_as_each_item_would_alone(
     base, unborrowed, cli, monkeypatch
 ):
@@ -47,6 +48,7 @@ def test_without_borrowing_the_example_plans_as_each_item_would_alone(
     assert_same_plans(read_result(out), plans)
 
 
+@pytest.mark.slow
 def test_only_items_whose_data_changed_are_planned_again(base, unborrowed):
     items = pd.DataFrame({"item": ["00123", "00124", "1E5"]})
 
@@ -61,6 +63,7 @@ def test_only_items_whose_data_changed_are_planned_again(base, unborrowed):
     assert reused() == 0
 
 
+@pytest.mark.slow
 def test_the_journal_notices_when_what_an_item_borrowed_has_changed(base):
     items, sales = pd.DataFrame({"item": ["00123"]}), base.with_name("sales.csv")
 
@@ -118,6 +121,7 @@ def test_an_items_own_workbook_may_hold_its_sales_and_its_prices(base, unborrowe
     assert_same_plans(result, plain_loop(base, [{"demand.item": "CU-15"}, own]))
 
 
+@pytest.mark.slow
 def test_data_frames_stand_in_for_files(base):
     items = pd.DataFrame({"item": ["00123", "1E5"], "cost.column": ["copper", "aluminium"]})
     from_files = forebuy.plan_catalogue(base, items, workers=1)

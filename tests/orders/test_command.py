@@ -20,6 +20,7 @@ def orders(cli, files, *more):
     return cli("orders", *flags, "--date", TODAY, *more)
 
 
+@pytest.mark.slow
 def test_the_list_is_written_and_a_second_budget_solves_nothing(cli, files, tmp_path, monkeypatch):
     out, report = tmp_path / "list.json", tmp_path / "list.html"
     found = orders(cli, files, "--out", out, "--report", report, "--json", "--workers", 1).json
@@ -84,6 +85,7 @@ def test_the_journal_of_an_earlier_release_opens_and_its_lines_are_planned_again
     assert json.loads(out.read_text()) == first | {"reused": 2}
 
 
+@pytest.mark.slow
 def test_a_journal_keeps_a_lines_warnings_and_plans_a_changed_line_again(cli, files, tmp_path):
     files["sales"].write_text("Date,SKU,Qty\n2026-08-03,A,4\n2026-11-30,A,1\n2026-11-23,B,9\n")
     files, more = {name: files[name] for name in ("sales", "stock")}, ("--workers", 1, "--json")

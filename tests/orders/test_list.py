@@ -123,6 +123,7 @@ def own_values(orders, row, quantities):
     return policy.value(on_order=np.outer(amounts, np.arange(lead) == lead - 1)) - cost * amounts
 
 
+@pytest.mark.slow
 def test_shared_money_matches_a_search_of_every_list(small):
     packs = [np.arange(0, 31, 3), np.array([0, *range(2, 13)]), np.arange(0, 41, 5)]
     alone = small()
@@ -205,6 +206,7 @@ def test_no_target_stocks_a_dead_item_or_years_of_a_slow_one(shop):
     assert 0 < rows.loc["LUMPY", "quantity"] <= np.ceil(105 * rows.loc["LUMPY", "weekly_demand"])
 
 
+@pytest.mark.slow
 def test_a_pack_for_a_lifetime_is_left_to_the_buyer():
     orders = listed(sales_of(A=1), ("A", "", "", 0, 0, 2.0, 3.0, 600, 0))
     assert (orders.total_value, matters(orders)) == (0, {("A", "Not ordered")})
@@ -259,6 +261,7 @@ def test_a_planned_promotion_is_stocked_and_a_price_is_only_suggested():
 
 
 @pytest.mark.parametrize("name", ["orange-juice", "cheese", "car-parts"])
+@pytest.mark.slow
 def test_real_sales_give_a_list_with_no_failed_item(name):
     sales = pd.read_csv(public_data(f"panels/{name}.csv"))
     stock = stock_sheet_for(sales).sample(2, random_state=0)

@@ -56,6 +56,7 @@ def test_the_list_is_the_best_of_all(seed):
         assert gain == pytest.approx(max(g for g, s in every if s <= limit), abs=1e-5)
 
 
+@pytest.mark.slow
 def test_a_long_list_is_near_the_best(monkeypatch):
     menus, terms = random_case(np.random.default_rng(1), 60, most_entries=9)
     best = outcome(menus, solve_knapsack(menus, terms, 1500), terms)[0]

@@ -66,7 +66,8 @@ class OrderList(Listing, Result):
         old.line.check_quantity(quantity)
         valuation, (items, tolerance, *_) = old.valuation, self._valued
         if valuation and quantity not in valuation.quantities:
-            valuation = value_quantities(items.at(row), tolerance, also=[quantity])
+            item = replace(items.at(row), may_top_up=False)  # No money is shared after this.
+            valuation = value_quantities(item, tolerance, also=[quantity])
         rows = list(self._rows)
         rows[row] = replace(old, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER)
         return replace(self, _rows=rows)
