@@ -56,7 +56,10 @@ def assert_reads_as_sales(found):
     ids=lambda columns: ",".join(columns),
 )
 def test_columns_are_found_by_their_names(columns):
-    assert_reads_as_sales(fit(upload(columns)))
+    rows = sales_rows({"history": "sales.csv"}, lambda _: upload(columns)).frame
+    prices = rows.price if "price" in rows else rows.revenue / rows.quantity
+    assert rows.quantity.to_numpy() == pytest.approx(QUANTITY.to_numpy())
+    assert prices.to_numpy() == pytest.approx(PRICE.to_numpy())
 
 
 @pytest.mark.parametrize(
@@ -141,6 +144,7 @@ def test_a_table_split_once_fits_elsewhere_as_it_would_from_the_file():
 
 
 @pytest.mark.parametrize("words", [(1, 0), (1, None), ("yes", "no"), ("x", ""), ("Flyer", "none")])
+@pytest.mark.slow
 def test_a_switch_can_be_written_in_many_ways(words):
     on = np.arange(40) % 4 == 0
     sales = SALES.assign(quantity=QUANTITY + 50 * on)

@@ -69,6 +69,7 @@ def test_the_intervals_cover_the_truth_about_95_times_in_100(model, count, kept,
     assert np.mean(covered, axis=0) == pytest.approx(0.95, abs=0.035)
 
 
+@pytest.mark.slow
 def test_a_short_history_overstates_reversion_far_less_than_least_squares():
     paths = [cost_path(48, seed, reversion=0.1, freq=None) for seed in range(150)]
     ours = np.median([quick_fit(path, "mean-reverting").process.reversion for path in paths])

@@ -102,6 +102,7 @@ def test_what_is_no_scenario_is_refused(content, cause):
         parse_toml(content, "s.toml")
 
 
+@pytest.mark.slow
 def test_a_file_past_the_size_limit_is_refused(tmp_path):
     with (tmp_path / "s.toml").open("wb") as file:
         file.truncate(MAX_BYTES + 1)

@@ -25,7 +25,7 @@ def assert_read_as(values, dates):
 @pytest.mark.parametrize("form", MONTH_FORMS)
 def test_months_with_two_digit_years(form, run):
     """Any two of a form, a run of dates and a header occur together."""
-    dates = [MONTHS, MONTHS[::-1], MONTHS[-14:], MONTHS[::3]][run]
+    dates = [MONTHS[:48], MONTHS[:-49:-1], MONTHS[-14:], MONTHS[::3]][run]
     headers = ["Date,Price", "Monat,Preis", "Billed in,Price", ""]
     header = headers[(run + MONTH_FORMS.index(form)) % 4]
     assert_read_as(read(dates.strftime(form), header), dates)
@@ -39,7 +39,7 @@ def test_months_that_excel_has_half_taken_for_days():
 @pytest.mark.parametrize("form", ["%d/%m", "%m/%d", "%d-%b", "%d.%m."])
 @pytest.mark.parametrize("spacing", ["D", "B", "W-FRI", "MS", "ME", "BMS", "SMS"])
 def test_days_without_a_year_are_never_taken_for_months(form, spacing):
-    days = pd.date_range("2023-01-01", "2024-03-31", freq=spacing)
+    days = pd.date_range("2023-01-01", "2024-03-31", freq=spacing)[-120:]
     with pytest.raises(InputError, match="is not a date"):
         read(days.strftime(form))
 

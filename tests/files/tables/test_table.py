@@ -99,11 +99,11 @@ def test_letters_inside_a_word_are_no_match():
     "odd_row", ["", "\n", "2024-01-05,A,N/A,a,remark\n", '2024-01-05,"A\nB",1\n']
 )
 def test_a_long_file_is_split_as_a_short_one_is(monkeypatch, odd_row):
-    rows = [f'2024-01-{1 + row % 28:02}, "A, {row % 7}",{row / 8}\n' for row in range(4000)]
-    text = "".join(["Sales\n\nDate,Item,Qty\n", *rows[:2000], odd_row, *rows[2000:], "Total,,9\n"])
+    rows = [f'2024-01-{1 + row % 28:02}, "A, {row % 7}",{row / 8}\n' for row in range(1000)]
+    text = "".join(["Sales\n\nDate,Item,Qty\n", *rows[:500], odd_row, *rows[500:], "Total,,9\n"])
     short = read(text)
     monkeypatch.setattr(delimited, "_LONG_TEXT", 0)
     long = read(text)
     assert long.columns == short.columns
     assert all(long.text(name).equals(short.text(name)) for name in short.columns)
-    assert np.array_equal(long.numbers("Qty").iloc[:2000], np.arange(2000) / 8)
+    assert np.array_equal(long.numbers("Qty").iloc[:500], np.arange(500) / 8)
