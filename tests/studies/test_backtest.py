@@ -13,7 +13,7 @@ from forebuy.errors import InputError
 from forebuy.scenario import build_scenario, load_scenario
 from forebuy.store.examples import example_folder
 from forebuy.studies.backtest import backtest, hindsight
-from forebuy.studies.backtest.figures import interval_half_width
+from forebuy.studies.backtest.ledger import interval_half_width
 from forebuy.studies.backtest.timeline import periods_before
 from forebuy.studies.plan import plan
 

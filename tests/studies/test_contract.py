@@ -12,8 +12,8 @@ from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import sketch, solve
 from forebuy.studies.contract import contract
-from forebuy.studies.contract.free import gradient
 from forebuy.studies.contract.offer import Offer
+from forebuy.studies.contract.schedules import gradient
 
 THREE_PERIODS = {"horizon": 3, "contract.unit_cost": [3.8, 3.5, 4.0]}
 SLOW_MOVER = {

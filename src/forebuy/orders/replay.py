@@ -29,8 +29,8 @@ from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.actual import Actual
 from forebuy.studies.real_sales.adviser import review_every
-from forebuy.studies.real_sales.remarks import method_notes, method_warnings
 from forebuy.studies.real_sales.result import ReplayLabels
+from forebuy.studies.real_sales.run import method_notes, method_warnings
 from forebuy.studies.real_sales.track import Track, first_order
 from forebuy.summary import Progress
 from forebuy.tolerance import check_tolerance

@@ -1,4 +1,4 @@
-"""Global search over one number of a problem: a coarse grid, then each peak is refined."""
+"""Search over one number of a problem: globally from a coarse grid, or locally from a guess."""
 
 from __future__ import annotations
 
@@ -10,14 +10,18 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver import Policy, solve, solve_like
-from forebuy.studies.effort import SCAN_TOLERANCE
-from forebuy.studies.outlook import is_smooth
+from forebuy.solver import Policy, sketch, solve, solve_like
+from forebuy.studies.effort import SCAN_TOLERANCE, Yardstick
+from forebuy.studies.outlook import is_smooth, lumpy_features
 from forebuy.studies.peak import refine, upper_bounds
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _MOST_PEAKS = 4
 _SAME_SIZE = 1.5
+# No ripple is this deep, as a share of the profit.
+_DEEPEST_RIPPLE = 0.02
+_FAR_PROBES = 3
+_MISLEADING = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,13 +156,65 @@ class _GridSearch:
         return Optimum(best, policy, max(policy.error_estimate, anchor.error_estimate) + gap)
 
 
+def climb(
+    build: Callable[[float], Problem],
+    candidates: Iterable[float],
+    guess: float,
+    yardstick: Yardstick,
+    whole: bool = False,
+) -> Optimum:
+    """As `best_value`, but by hill climbing: only `candidates` that lead up from `guess` are tried.
+
+    Over many noisy periods profit has one broad peak, which lots and fixed costs only ripple. So
+    the search climbs on sketches, which are coarse solves, and solves in full only what it finds.
+    """
+    grid, sketches = sorted({*map(float, candidates), guess}), _on_shared_grids(build, {})
+    start, depth = guess, 0.0
+    if lumpy_features(yardstick.policy.problem) and yardstick.policy.optimal:
+        # A fixed cost can make it best to sell little or nothing, far from the guess.
+        far = grid[:: -max(len(grid) // _FAR_PROBES, 1)][:_FAR_PROBES]
+        start, depth = max([guess, *far], key=sketches), _DEEPEST_RIPPLE
+    for way in (grid[grid.index(start) :: -1], grid[grid.index(start) :]):
+        for point in way:
+            profit, highest = sketches(point), max(sketches.profits.values())
+            if profit < highest - depth * abs(highest):
+                break
+    enough = yardstick.policy.allowed_error / 2
+    best, gap = refine(sketches, sketches.profits, grid, enough, whole)
+    found = sketches.policy(best)
+    policy, error = yardstick.finished(found)
+    miss = abs(policy.expected_profit - found.expected_profit)
+    if policy.optimal and miss > _MISLEADING * policy.allowed_error:
+        # A sketch that is this far off may also misplace the peak.
+        exact, grid = _on_shared_grids(build, {best: policy}), sorted({*grid, best})
+        enough = policy.allowed_error / 2
+        best, gap = refine(exact, exact.profits, grid, enough, whole)
+        policy = exact.policy(best)
+    return Optimum(best, policy, error + gap)
+
+
+def _on_shared_grids(build: Callable[[float], Problem], known: dict[float, Policy]) -> Objective:
+    """Solves on the grids of the `known` policy, or of a first sketch, so that errors cancel."""
+    anchor = next(iter(known.values()), None)
+
+    def solve_at(point: float) -> Policy:
+        nonlocal anchor
+        problem = build(point)
+        if anchor is None:
+            anchor = sketch(problem)
+            return anchor
+        return solve_like(anchor, problem, not _moves_as_much_stock(anchor, problem))
+
+    return Objective(solve_at, known)
+
+
 def _grids_will_do(anchor: Policy, problem: Problem) -> bool:
     """Whether `problem` moves about as much stock as `anchor`'s, and has no kinks to meet."""
     is_alike = problem.contract == anchor.problem.contract and is_smooth(problem)
-    return is_alike and moves_as_much_stock(anchor, problem)
+    return is_alike and _moves_as_much_stock(anchor, problem)
 
 
-def moves_as_much_stock(anchor: Policy, problem: Problem) -> bool:
+def _moves_as_much_stock(anchor: Policy, problem: Problem) -> bool:
     """Whether `problem`'s largest demand is about that of `anchor`'s."""
     costs = np.array([anchor.region.lowest_cost, problem.cost_now, anchor.region.highest_cost])
     periods = range(max(problem.demand.per_period_lengths().values(), default=1))

@@ -16,7 +16,6 @@ from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
 from forebuy.model.price import STICKY_KEYS
 from forebuy.solver import solve
-from forebuy.studies.climb import climb
 from forebuy.studies.effort import Yardstick, is_dear
 from forebuy.studies.outlook import (
     TINY_COST,
@@ -25,7 +24,7 @@ from forebuy.studies.outlook import (
     is_noisy,
     lumpy_features,
 )
-from forebuy.studies.search import Optimum, best_value
+from forebuy.studies.search import Optimum, best_value, climb
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 Sourcing: TypeAlias = Literal["spot", "forward", "both", "none"]

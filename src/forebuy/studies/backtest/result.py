@@ -14,7 +14,7 @@ from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.periods import date_text
-from forebuy.studies.backtest.figures import BacktestGain, Record
+from forebuy.studies.backtest.ledger import BacktestGain, Record
 from forebuy.summary import Fact, Result, Summary, Table
 
 LABELS = {

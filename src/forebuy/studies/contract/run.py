@@ -16,11 +16,16 @@ from forebuy.model import Array, Problem
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, sketch, solve
 from forebuy.studies.contract.cover import CautiousSearch, Cover, cover_menu
-from forebuy.studies.contract.flat import best_flat
-from forebuy.studies.contract.free import MAX_PERIODS, best_free, gradient
-from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.contract.offer import (
+    Offer,
+    full_cover,
+    offer_for,
+    reasons_for_several_peaks,
+    usual_trade,
+    with_fees,
+)
 from forebuy.studies.contract.result import ContractStudy, Schedule
-from forebuy.studies.contract.terms import full_cover, offer_for, usual_trade, with_fees
+from forebuy.studies.contract.schedules import MAX_PERIODS, best_flat, best_free, gradient
 from forebuy.studies.effort import is_dear
 from forebuy.studies.roughly import sample_paths
 from forebuy.studies.subject import checked_number, unpack

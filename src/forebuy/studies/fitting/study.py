@@ -31,9 +31,8 @@ from forebuy.scenario.keys import check_keys
 from forebuy.scenario.series import Reading
 from forebuy.scenario.slips import quantities_as_costs
 from forebuy.store.atomic import check_output, write_atomically
-from forebuy.studies.fitting.first_scenario import first_scenario
+from forebuy.studies.fitting.first_scenario import Asked, FirstSupply, first_scenario, first_supply
 from forebuy.studies.fitting.selection import Chooser
-from forebuy.studies.fitting.supply import Asked, FirstSupply, first_supply
 from forebuy.summary import Result, Summary
 
 _HORIZONS = {"day": 28, "week": 26, "month": 12, "quarter": 8, None: 12}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,6 @@ from forebuy.documents.tables import write_table
 from forebuy.errors import InputError
 from forebuy.messages import json_keys
 from forebuy.messages.figures import number
-from forebuy.studies.paper.claims import Claim, closing_claims
 from forebuy.studies.paper.published import CITATION
 from forebuy.studies.paper.settings import FITTED_PRICE
 from forebuy.summary import Result, Summary, Table
@@ -23,6 +22,41 @@ _TABLE_TITLES = {
     "table-1": "Table 1: what dynamic pricing adds to the worth of pre-ordering",
     "table-2": "Table 2: what dynamic pricing adds to the worth of spot buying",
 }
+
+
+class Claim(NamedTuple):
+    """A statement, and in how many of the cases it held."""
+
+    statement: str
+    held: int
+    cases: int
+
+
+def closing_claims(flexibility: pd.DataFrame) -> list[Claim]:
+    """Count each claim over the table of what each freedom is worth.
+
+    The paper does not say which single channel it sets dual sourcing against, so both are tried.
+    """
+    worth = flexibility.set_index(["horizon", "cost"])
+    pricing = worth["dynamic_pricing"]
+    longest = flexibility["horizon"].max()
+    leads = {
+        channel: pricing > worth[column]
+        for channel, column in (("pre-orders", "dual_over_spot"), ("spot", "dual_over_forward"))
+    }
+    outcomes = {f"Dynamic pricing is worth more than adding {c}": v for c, v in leads.items()}
+    outcomes["It is worth more than either at the longest horizon"] = (
+        leads["pre-orders"] & leads["spot"]
+    ).loc[longest]
+    outcomes["Its worth grows with the horizon"] = pricing.groupby("cost").diff().dropna() > 0
+    for column, name in (
+        ("dynamic_pricing", "Dynamic pricing"),
+        ("dual_over_spot", "Adding pre-orders"),
+        ("dual_over_forward", "Adding spot"),
+    ):
+        more = worth[column] > worth[f"{column}_steady_cost"]
+        outcomes[f"{name} is worth more when the cost moves"] = more
+    return [Claim(statement, int(held.sum()), len(held)) for statement, held in outcomes.items()]
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -16,7 +16,7 @@ import numpy as np
 from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.model import CHANNELS, Array, ChannelName, Period, Problem, room_on_arrival
-from forebuy.studies.backtest.base_stock import in_whole_lots, review_period
+from forebuy.studies.backtest.benchmarks import in_whole_lots, review_period
 
 SHIFTS = np.concatenate([np.arange(-32, 17) / 8, np.geomspace(2.2, 40, 22)])
 """What is added to the rule's own `z`, in ascending order."""

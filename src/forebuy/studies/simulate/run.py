@@ -11,17 +11,18 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.evaluate.accounts import end_value
-from forebuy.evaluate.rollout import Step, follow
+from forebuy.evaluate.draws import draw_long_run_cost
+from forebuy.evaluate.rollout import DecisionRule, Step, follow
+from forebuy.evaluate.state import State
 from forebuy.evaluate.worlds import walk
 from forebuy.messages import Message
 from forebuy.messages.rollouts import MonteCarlo
-from forebuy.model import Problem
+from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome
 from forebuy.model.timing import MAX_HORIZON
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.roughly import follow_roughly
-from forebuy.studies.simulate.endless import long_run_averages, worth_of_rest
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import PolicyOutcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
@@ -35,6 +36,7 @@ _FADED = 1e-4
 _FEW_PATHS = 200
 _ROUGH_GROUPS = 16
 _SURPRISING_ERRORS = 4.5
+_VALUED_COSTS = 256
 
 
 def simulate(
@@ -130,11 +132,11 @@ def _play(
         tick()
     last = step.next_state
     if problem.maximises_average:
-        profits = long_run_averages(player.choose, solved, paths, periods, seed, tick)
+        profits = _long_run_averages(player.choose, solved, paths, periods, seed, tick)
     elif problem.periods:
         profits += problem.discount_factor**periods * end_value(problem, last.inventory, last.cost)
     else:
-        profits += problem.discount_factor**periods * worth_of_rest(solved, last)
+        profits += problem.discount_factor**periods * _worth_of_rest(solved, last)
     expected = player.policy.expected_profit if player.policy else math.nan
     overall, in_reach = _service(service), _service(service[problem.quickest_lead_time :])
     return PolicyOutcome(profits, overall[0], pd.DataFrame(rows), expected, overall[1], *in_reach)
@@ -172,3 +174,44 @@ def _disagreement(player: Player, outcome: PolicyOutcome) -> tuple[Message, ...]
     )
     figures = {"simulated": simulated, "solved": solved, "currency": problem.currency}
     return (MonteCarlo.disagrees_with_solver(policy=player.name, **figures),)
+
+
+def _long_run_averages(
+    choose: DecisionRule,
+    policy: Policy,
+    paths: int,
+    periods: int,
+    seed: int,
+    tick: Callable[[], None],
+) -> Array:
+    """Each path's average profit from a stationary cost, plus the change in relative value."""
+    problem = policy.problem
+    costs = draw_long_run_cost(problem, paths, [seed])
+    start = State.today(problem).repeated(paths)._replace(cost=costs)
+    total: Array = -_worth_of_rest(policy, start)
+    for step in walk(problem, choose, paths, periods, seed, start):
+        total += step.accounts.profit
+        tick()
+    total += _worth_of_rest(policy, step.next_state)
+    return total / periods
+
+
+def _worth_of_rest(policy: Policy, state: State) -> Array:
+    """Each path's relative value. Many distinct costs are slow, so those are interpolated."""
+
+    def at(costs: Array) -> Array:
+        known = state.history_for(policy)
+        return np.asarray(policy.relative_value(state.inventory, costs, **known))
+
+    distinct = np.unique(state.cost)
+    if len(distinct) <= 2 * _VALUED_COSTS:
+        return at(state.cost)
+    # Half the nodes split the paths evenly and half the range, so no gap is wide or crowded.
+    low, high = distinct[distinct > 0][0], distinct[-1]
+    evenly = np.quantile(distinct, np.linspace(0, 1, _VALUED_COSTS))
+    nodes = np.union1d(evenly, np.geomspace(low, high, _VALUED_COSTS)[1:-1])
+    above = np.maximum(np.searchsorted(nodes, state.cost), 1)
+    ends = nodes[[above - 1, above]]
+    values = at(ends)
+    share = (state.cost - ends[0]) / (ends[1] - ends[0])
+    return np.asarray(values[0] + share * (values[1] - values[0]))

@@ -10,8 +10,7 @@ from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.present.report.plan.futures import policy_from_today, span
 from forebuy.studies.compare.result import Comparison, Pricing, Strategy
-from forebuy.studies.compare.rivals import Rivals, no_figure
-from forebuy.studies.compare.routine import Routine, best_routine
+from forebuy.studies.compare.rivals import Rivals, Routine, best_routine, no_figure
 from forebuy.studies.effort import Yardstick
 from forebuy.studies.plan import Plan
 from forebuy.studies.plan.why import listed

@@ -1,8 +1,8 @@
-"""The best delivery for each period.
+"""The schedules with the best mean profit: one flat delivery, or a free one for each period.
 
 The gradient of profit in period t's delivery is α^t·(E[worth of one more unit in t] − its price).
-L-BFGS-B follows it. It is sampled, and profit may have kinks, so a compass search on the solver's
-own values has the last word.
+L-BFGS-B follows it to the free schedule. It is sampled, and profit may have kinks, so a compass
+search on the solver's own values has the last word.
 """
 
 from __future__ import annotations
@@ -12,11 +12,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from forebuy.errors import InputError
+from forebuy.messages import Text
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
-from forebuy.studies.contract.offer import Offer, reasons_for_several_peaks
+from forebuy.studies.contract.offer import SET_A_LIMIT, Offer, reasons_for_several_peaks
+from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.outlook import expected_costs, is_smooth
 from forebuy.studies.roughly import grouped, sample_paths
+from forebuy.studies.search import Objective, Optimum, best_value
 from forebuy.summary import Progress
 
 MAX_PERIODS = 400
@@ -28,6 +32,37 @@ _SHORT_HORIZON = 6
 _SAME_PEAK = 0.1
 _PEAK_FINDING_TOLERANCE = 2e-3
 _NEAR_KINK = 0.02
+_MOST_DOUBLINGS = 30
+_CONCAVE_SCAN_POINTS = 7
+_SCAN_POINTS = 25
+
+
+def best_flat(offer: Offer, usual_demand: float, tolerance: float) -> Optimum:
+    """Search from no delivery up to one that is past the peak."""
+    count = _SCAN_POINTS if reasons_for_several_peaks(offer.without) else _CONCAVE_SCAN_POINTS
+    candidates = np.linspace(0, _past_the_peak(offer, usual_demand, tolerance), count)
+    whole = offer.without.demand.whole_units
+    if whole:
+        candidates = np.rint(candidates)
+    return best_value(offer.with_deliveries, candidates, tolerance, whole=whole)
+
+
+def _past_the_peak(offer: Offer, quantity: float, tolerance: float) -> float:
+    rough = max(tolerance, SCAN_TOLERANCE)
+    profit = Objective(lambda each: solve(offer.with_deliveries(each), rough), {})
+    last = profit(quantity)
+    for _ in range(_MOST_DOUBLINGS):
+        quantity *= 2
+        if quantity >= offer.largest:
+            return offer.largest
+        last, before = profit(quantity), last
+        if last <= before + 1e-9 * abs(before) or last == -np.inf:
+            return quantity
+    raise InputError(
+        f"profit still rises at {quantity:g} a period, so the best schedule is unbounded",
+        Text(SET_A_LIMIT, "."),
+        "contract.unit_cost",
+    )
 
 
 def gradient(offer: Offer, policy: Policy) -> Array:
