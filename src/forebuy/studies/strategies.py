@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -89,13 +87,17 @@ def best_price_rule(
     """
     own = yardstick.policy if yardstick else None
     tolerance, small_error = (own.tolerance, own.allowed_error) if own else (DEFAULT_TOLERANCE, 0)
-    build: Callable[[float], Problem] = partial(with_price_rule, problem, rule)
     candidates, guess = _candidates(problem, rule)
     guess = freer.value if freer else guess
     rungs = problem.price.ladder if rule == "static" and problem.price else None
     if rungs is not None:
+        # On a price ladder the search is over the places of its rungs.
         candidates = abs(rungs - candidates[:, None]).argmin(axis=1)
-        guess, build = float(abs(rungs - guess).argmin()), partial(_at_rung, problem, rungs)
+        guess = float(abs(rungs - guess).argmin())
+
+    def build(point: float) -> Problem:
+        return with_price_rule(problem, rule, point if rungs is None else rungs[round(point)])
+
     whole = rungs is not None
     if yardstick and (is_dear(yardstick.policy) or _has_one_broad_peak(problem)):
         best = climb(build, candidates, guess, yardstick, whole)
@@ -106,10 +108,6 @@ def best_price_rule(
     if rungs is not None:
         best = replace(best, value=float(rungs[round(best.value)]))
     return _or_last_price(problem, best, yardstick) if rule == "static" else best
-
-
-def _at_rung(problem: Problem, rungs: Array, rung: float) -> Problem:
-    return with_price_rule(problem, "static", rungs[round(rung)])
 
 
 def _has_one_broad_peak(problem: Problem) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict
 from numbers import Real
 from typing import Any
@@ -74,3 +75,8 @@ def period_name(problem: Problem, period: int) -> str:
     day = date_after(problem.now.date, period, problem.period)
     names = {"month": f"{day:%b %Y}", "quarter": f"Q{(day.month + 2) // 3} {day.year}"}
     return names.get(problem.period, day.isoformat())
+
+
+def listed(items: Sequence[str]) -> str:
+    """A list in words: a, b and c."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

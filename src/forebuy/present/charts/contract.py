@@ -9,7 +9,8 @@ from forebuy.model import Problem
 from forebuy.present.charts import style
 from forebuy.present.labels import Labels
 from forebuy.studies.contract import ContractStudy
-from forebuy.studies.contract.cover import Cover, words
+from forebuy.studies.contract.cover import words
+from forebuy.studies.contract.cover.menu import Cover
 
 
 def charts(study: ContractStudy) -> style.Charts:

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.evaluate.draws import draw_demand
-from forebuy.evaluate.rollout import Choice
+from forebuy.evaluate.rollout import Choice, DecisionRule
 from forebuy.evaluate.state import State
 from forebuy.model import (
     Array,
@@ -32,14 +34,48 @@ from forebuy.studies.backtest.staging import (
     still_serves,
 )
 from forebuy.studies.backtest.timeline import Timeline
+from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.strategies import with_price_rule
 
+# A loosely solved benchmark would flatter the advice, and without lists they take few solves.
+BENCHMARK_TOLERANCE = 1e-4
 _DRAWS = 2000
 _LONGEST_WAIT = 60
 _SERVICE = (0.5, 0.999)
 # With free storage, any safety stock would be too small.
 _LEAST_HOLDING_RATE = 1e-4
 _DEAREST_PREORDER = 0.995
+
+
+def benchmarks(
+    problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
+) -> dict[str, DecisionRule]:
+    """Each habit that the problem allows, by its key in the result."""
+    if timeline.cycle == 1 or tolerance < SCAN_TOLERANCE:
+        tolerance = min(tolerance, BENCHMARK_TOLERANCE)
+    habit: Callable[..., DecisionRule] = partial(BaseStockRule, problem, timeline)
+    if _has_plain_terms(problem):
+        habit = partial(MyopicRule, problem, timeline, tolerance)
+    policies = {"as_needed": habit()}
+    if problem.spot.is_open and problem.forward is not None and problem.forward.is_open:
+        policies["always_preorder"] = habit(preorders=True)
+    if problem.price_is_free:
+        given = None if markup is None else np.full(len(timeline), markup)
+        markups = _reviewed_markups(problem, timeline) if given is None else given
+        policies["fixed_markup"] = habit(markups)
+    return policies
+
+
+def _has_plain_terms(problem: Problem) -> bool:
+    """Whether each period can be bought and priced for by itself, at the list cost."""
+    channels, price = problem.open_channels.values(), problem.price
+    return not (
+        problem.has_lead_times
+        or problem.stock.target
+        or (price and (price.is_sticky or price.step))
+        or any(each.price_breaks or each.payment_delay or each.open for each in channels)
+        or any(each.varies_by_period for each in channels)
+    )
 
 
 @dataclass(eq=False)
@@ -71,7 +107,7 @@ class MyopicRule:
         return Choice.of(policy.decide(inventory, cost))
 
 
-def reviewed_markups(problem: Problem, timeline: Timeline) -> Array:
+def _reviewed_markups(problem: Problem, timeline: Timeline) -> Array:
     """The markup at each step. Once a year it is set to what was best at last year's costs.
 
     One markup for decades would be a straw man, and the best one overall would know the future.

@@ -1,4 +1,4 @@
-"""The books: one row for each period of a policy.
+"""The books, with one row for each period of a policy, their totals, and how sure a gain is.
 
 Nothing is discounted. Instead, stock and open orders are charged interest and carried at a value:
 stock or backlog at the period's spot cost, an open order at what was paid for it.
@@ -93,7 +93,7 @@ def _order_columns(problem: Problem, timeline: Timeline, steps: Sequence[Step]) 
     return {"order_fees": fees[:count], "saved_on_arrivals": saved[:count], "prepaid": prepaid}
 
 
-def profit_sources(problem: Problem, books: pd.DataFrame) -> pd.DataFrame:
+def _profit_sources(problem: Problem, books: pd.DataFrame) -> pd.DataFrame:
     """Each period's profit by where it came from. The columns add up to it.
 
     `pricing` is the margin over the spot cost, less the cost of changing prices. `discount` is what
@@ -169,7 +169,7 @@ def gain(problem: Problem, books: pd.DataFrame, other: pd.DataFrame) -> Backtest
     """How far `books` came out ahead of `other`."""
     lead = _lead(books.profit, other.profit, other)
     total, doubt = float(lead.sum()), interval_half_width(lead)
-    ours, theirs = profit_sources(problem, books), profit_sources(problem, other)
+    ours, theirs = _profit_sources(problem, books), _profit_sources(problem, other)
     sources = {name: float(_lead(ours[name], theirs[name], other).sum()) for name in ours.columns}
     share = _ratio(total, other.purchase_cost.sum())
     return BacktestGain(total, share, total - doubt, total + doubt, **sources)

@@ -33,6 +33,7 @@ _VOLATILITY_LEEWAY = 30
 # One more period of history moves a fit so little that the last solve's grids still suit it.
 _SOLVES_ON_SAME_GRIDS = 6
 _SAME_GRIDS_LEEWAY = 0.15
+# The end of a horizon hardly moves a decision that is this many periods before it.
 _FAR_END = 12
 
 
@@ -132,12 +133,9 @@ class RollingHorizon:
         may_share = self.tolerance > DEFAULT_TOLERANCE and self._grids_used < _SOLVES_ON_SAME_GRIDS
         if may_share and self._grids and _suit(self._grids, problem):
             return solve_like(self._grids, problem)
-        if self.tolerance > DEFAULT_TOLERANCE and self._grids and is_dear(self._grids):
-            # The corrections and the shortage cost hardly depend on the day.
-            self._grids = solve_like(self._grids, problem, own_grids=True)
-        else:
-            self._grids = solved_for_replay(problem, self.tolerance)
-        self._grids_used = 0
+        # A heuristic's corrections and a target's shortage cost hardly depend on the day.
+        last = self._grids if self._grids and is_dear(self._grids) else None
+        self._grids, self._grids_used = solved_for_replay(problem, self.tolerance, last), 0
         return self._grids
 
 

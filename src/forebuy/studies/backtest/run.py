@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -21,20 +21,19 @@ from forebuy.model import Problem
 from forebuy.periods import date_text, missing_periods
 from forebuy.scenario import Scenario
 from forebuy.scenario.fits import stated_values
-from forebuy.studies.backtest.benchmarks import BaseStockRule, MyopicRule, reviewed_markups
+from forebuy.studies.backtest.benchmarks import (
+    BENCHMARK_TOLERANCE,
+    benchmarks,
+)
 from forebuy.studies.backtest.hindsight import Hindsight
 from forebuy.studies.backtest.ledger import books_of, gain, opening_state, record
 from forebuy.studies.backtest.result import Backtest
 from forebuy.studies.backtest.rolling_horizon import RollingHorizon
-from forebuy.studies.backtest.staging import has_plain_terms
 from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
-from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.summary import Progress
 
 TOLERANCE = 1e-3
 _LARGEST_MARKUP = 1000
-# A loosely solved benchmark would flatter the advice, and without lists they take few solves.
-_BENCHMARK_TOLERANCE = 1e-4
 _OFTEN = 0.2
 
 
@@ -91,11 +90,11 @@ def replay(
         scenario = replace(scenario, problem=problem)
         advice = RollingHorizon(scenario, timeline, fit.model, window, refit_every, tolerance)
         policies: dict[str, DecisionRule] = {"forebuy": advice}
-        policies |= _benchmarks(problem, timeline, markup, tolerance)
+        policies |= benchmarks(problem, timeline, markup, tolerance)
         books = _books(problem, timeline, policies, seed, progress)
         if hindsight:
             leftover = max(round(float(one.closing_stock.iloc[-1]), 9) for one in books.values())
-            knowing = Hindsight(problem, timeline, min(tolerance, _BENCHMARK_TOLERANCE), leftover)
+            knowing = Hindsight(problem, timeline, min(tolerance, BENCHMARK_TOLERANCE), leftover)
             books |= _books(problem, timeline, {"hindsight": knowing}, seed, None)
     except InputError as error:
         raise error.in_file(scenario.name) from None
@@ -105,8 +104,8 @@ def replay(
         policies={name: record(one, as_needed, timeline.years) for name, one in books.items()},
         gains={name: gain(problem, books["forebuy"], books[name]) for name in habits},
         frame=pd.concat(books, names=["policy"]).reset_index("policy").reset_index(drop=True),
-        notes=tuple(backtest_notes(advice)),
-        warnings=tuple(backtest_warnings(advice, fit, as_needed)),
+        notes=tuple(_notes(advice)),
+        warnings=tuple(_warnings(advice, fit, as_needed)),
     )
 
 
@@ -116,24 +115,6 @@ def _on_its_weekdays(problem: Problem, timeline: Timeline) -> Problem:
     if not (by_weekday and isinstance(timeline.dates, pd.DatetimeIndex)):
         return problem
     return problem.replace(now=problem.now.replace(date=timeline.dates[-1], on_order=None))
-
-
-def _benchmarks(
-    problem: Problem, timeline: Timeline, markup: float | None, tolerance: float
-) -> dict[str, DecisionRule]:
-    if timeline.cycle == 1 or tolerance < SCAN_TOLERANCE:
-        tolerance = min(tolerance, _BENCHMARK_TOLERANCE)
-    habit: Callable[..., DecisionRule] = partial(BaseStockRule, problem, timeline)
-    if has_plain_terms(problem):
-        habit = partial(MyopicRule, problem, timeline, tolerance)
-    policies = {"as_needed": habit()}
-    if problem.spot.is_open and problem.forward is not None and problem.forward.is_open:
-        policies["always_preorder"] = habit(preorders=True)
-    if problem.price_is_free:
-        given = None if markup is None else np.full(len(timeline), markup)
-        markups = reviewed_markups(problem, timeline) if given is None else given
-        policies["fixed_markup"] = habit(markups)
-    return policies
 
 
 def _books(
@@ -181,9 +162,7 @@ def _check_options(
         raise InputError(f"{markup:g} is not a usable markup", remedy, "markup")
 
 
-def backtest_warnings(
-    advice: RollingHorizon, fit: CostFit, as_needed: pd.DataFrame
-) -> Iterator[Message]:
+def _warnings(advice: RollingHorizon, fit: CostFit, as_needed: pd.DataFrame) -> Iterator[Message]:
     """What could make the figures misleading."""
     scenario, timeline = advice.scenario, advice.timeline
     yield from scenario.slips
@@ -209,7 +188,7 @@ def backtest_warnings(
         yield CostReplay.unconverged(count=advice.unconverged)
 
 
-def backtest_notes(advice: RollingHorizon) -> Iterator[Message]:
+def _notes(advice: RollingHorizon) -> Iterator[Message]:
     """How the figures came about."""
     problem, fits, window = advice.scenario.problem, advice.fits, advice.window
     yield CostReplay.simulated_demand()

@@ -8,15 +8,21 @@ import numpy as np
 
 from forebuy.model import Problem
 from forebuy.model.base import Part
-from forebuy.solver import Policy, sketch, solve
+from forebuy.solver import Policy, sketch, solve, solve_like
 from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.no_view import without_view
+from forebuy.tolerance import DEFAULT_TOLERANCE
 
 COST_BAND = 1.25
 
 
-def solved_for_replay(problem: Problem, tolerance: float) -> Policy:
-    """A sketch will do at a wide tolerance, unless a view on the cost may outgrow its grid."""
+def solved_for_replay(problem: Problem, tolerance: float, last: Policy | None = None) -> Policy:
+    """Warm-started from the `last` policy, unless the tolerance is `plan`'s or finer.
+
+    A sketch will do at a wide tolerance, unless a view on the cost may outgrow its grid.
+    """
+    if last and tolerance > DEFAULT_TOLERANCE:
+        return solve_like(last, problem, own_grids=True)
     if tolerance >= SCAN_TOLERANCE and without_view(problem) is None:
         return sketch(problem)
     return solve(problem, tolerance)
@@ -39,18 +45,6 @@ def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) 
             opening = np.roll(channel.opening(problem.date.weekday()), -phase)
             fields[name] = table.replace(open=opening)
     return problem.replace(**fields, horizon=periods)
-
-
-def has_plain_terms(problem: Problem) -> bool:
-    """Whether each period can be bought and priced for by itself, at the list cost."""
-    channels, price = problem.open_channels.values(), problem.price
-    return not (
-        problem.has_lead_times
-        or problem.stock.target
-        or (price and (price.is_sticky or price.step))
-        or any(each.price_breaks or each.payment_delay or each.open for each in channels)
-        or any(each.varies_by_period for each in channels)
-    )
 
 
 def interest_rate(problem: Problem) -> float:

@@ -32,11 +32,6 @@ class PriceChanges(NamedTuple):
     error: float
 
 
-def without_stickiness(problem: Problem) -> Problem:
-    """The problem with any price in its range, at any time and no cost."""
-    return problem.with_values({f"price.{key}": None for key in STICKY_KEYS})
-
-
 def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
     """Simulated in `problem`'s world, whether or not `policy` was solved for its fees."""
     periods, alpha = problem.periods or _ENDLESS_PERIODS, problem.discount_factor
@@ -88,7 +83,8 @@ def paces(problem: Problem, own: Policy) -> tuple[Pace, ...]:
     """The paces from quickest to slowest, or none unless prices are sticky."""
     if not problem.price_is_sticky:
         return ()
-    free = Yardstick(own).solve(without_stickiness(problem)).policy
+    flexible = problem.with_values({f"price.{key}": None for key in STICKY_KEYS})
+    free = Yardstick(own).solve(flexible).policy
     policies = {"free": free, "stated": own}
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if low <= (problem.now.price or 0.0) <= high:

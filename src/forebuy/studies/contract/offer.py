@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -60,11 +60,6 @@ class Offer:
 
     def _where_priced(self, quantities: Array) -> Array:
         return np.where(True if self.priced is None else self.priced, quantities, 0.0)
-
-    @property
-    def is_within_limits(self) -> bool:
-        """Whether the deliveries on offer may be chosen."""
-        return bool(self.quantities.max() <= self.largest)
 
     def allowed(self, schedule: Array) -> Array:
         """The nearest schedule that may be chosen."""
@@ -194,7 +189,7 @@ def with_fees(offer: Offer, fee: float) -> tuple[Offer, tuple[Message, ...]]:
         return offer, ()
     note = ContractOffer.includes_fees(fee=fee, currency=offer.without.currency)
     terms = offer.terms.replace(unit_cost=offer.unit_costs + fee)
-    return Offer(offer.without, terms, offer.largest, offer.priced), (note,)
+    return replace(offer, terms=terms), (note,)
 
 
 def reasons_for_several_peaks(problem: Problem) -> list[str]:

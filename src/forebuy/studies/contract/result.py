@@ -15,11 +15,11 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
-from forebuy.studies.contract.cover import Cover, words
+from forebuy.studies.contract.cover import words
+from forebuy.studies.contract.cover.menu import Cover
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.contract.schedules import MAX_PERIODS
-from forebuy.studies.plan.why import listed
-from forebuy.studies.subject import period_name, profit_basis, titled
+from forebuy.studies.subject import listed, period_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table
 
 

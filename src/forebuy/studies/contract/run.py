@@ -15,7 +15,8 @@ from forebuy.messages.studies import ContractOffer
 from forebuy.model import Array, Problem
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, sketch, solve
-from forebuy.studies.contract.cover import CautiousSearch, Cover, cover_menu
+from forebuy.studies.contract.cover.menu import Cover, cover_menu
+from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import (
     Offer,
     full_cover,
@@ -175,7 +176,7 @@ def _best_on_average(
 
 def _most_profitable(found: list[Policy], offer: Offer, signed: Policy) -> Policy:
     """The best that was `found`, or the schedule as offered if it is allowed and earns more."""
-    known = [*found, signed] if offer.is_within_limits else found
+    known = [*found, signed] if offer.quantities.max() <= offer.largest else found
     return max(known, key=lambda policy: policy.expected_profit)
 
 

@@ -70,8 +70,8 @@ def gradient(offer: Offer, policy: Policy) -> Array:
     premiums = []
     for step in sample_paths(policy, _PATHS, offer.length):
         costs, known = grouped(step.cost), step.state.history_for(policy)
-        worths = policy.stock_worth(step.inventory, costs, step.period, exact=False, **known)
-        premiums.append(np.mean(worths - costs))
+        values = policy.stock_worth(step.inventory, costs, step.period, exact=False, **known)
+        premiums.append(np.mean(values - costs))
     # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
     worth = np.array(premiums) + expected_costs(policy.problem, offer.length - 1)
     return np.asarray(offer.weights * (worth - offer.unit_costs))

@@ -32,7 +32,7 @@ class Claim(NamedTuple):
     cases: int
 
 
-def closing_claims(flexibility: pd.DataFrame) -> list[Claim]:
+def _closing_claims(flexibility: pd.DataFrame) -> list[Claim]:
     """Count each claim over the table of what each freedom is worth.
 
     The paper does not say which single channel it sets dual sourcing against, so both are tried.
@@ -75,7 +75,7 @@ class Reproduction(Result):
     @property
     def claims(self) -> list[Claim]:
         """The closing claims of section 6.3, each with the count of cases that bear it out."""
-        return closing_claims(self.tables["flexibility"])
+        return _closing_claims(self.tables["flexibility"])
 
     def write_tables(self, folder: Path | str) -> None:
         """Write each table to `folder` as CSV."""

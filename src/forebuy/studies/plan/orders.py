@@ -65,7 +65,7 @@ class Order:
     @property
     def value(self) -> float:
         """The invoice, with the fixed cost."""
-        return self.amount * self.unit_cost + self.rule.fixed_cost * (self.amount > 0)
+        return self.amount * self.unit_cost + (self.rule.fixed_cost if self.amount > 0 else 0.0)
 
     @property
     def sits_on_break(self) -> bool:

@@ -125,7 +125,7 @@ class Plan(Result):
     @cached_property
     def other_costs(self) -> dict[float, Decision]:
         """The decision at this cost and a few around it."""
-        return at_other_costs(self.policy, self.situation)
+        return at_other_costs(self.situation)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -203,13 +203,15 @@ def plan(
         source = source.problem if isinstance(source, Scenario) else source.policy
     solves = isinstance(source, Problem)
     stated = source if isinstance(source, Problem) else source.problem
-    problem = _with_history(
-        _in_state(stated, inventory, cost, period), period, on_order, last_price
-    )
+    problem = _in_state(stated, inventory, cost, period)
+    history: dict[str, Any] = {} if last_price is None else {"price": last_price}
+    if on_order is not None:
+        history["on_order"] = [*[0.0] * period, *on_order] if is_list(on_order) else on_order
+    if history:
+        problem = problem.replace(now=dict(problem.now) | history)
     slips = cautions.likely_slips(problem, stated, scenario)
-    warnings = tuple(
-        text for text in warnings if text not in (scenario.slips if scenario else slips)
-    )
+    superseded = scenario.slips if scenario else slips
+    warnings = tuple(text for text in warnings if text not in superseded)
     try:
         policy = solve(problem, tolerance) if isinstance(source, Problem) else source
     except InputError as refusal:
@@ -251,12 +253,3 @@ def _in_state(
     state = {"inventory": inventory, "cost": cost}
     changes = {key: value for key, value in state.items() if value is not None}
     return problem.replace(now=problem.now.replace(**changes)) if changes else problem
-
-
-def _with_history(
-    problem: Problem, period: int, on_order: Sequence[float] | None, last_price: float | None
-) -> Problem:
-    changes: dict[str, Any] = {"price": last_price} if last_price is not None else {}
-    if on_order is not None:
-        changes["on_order"] = [*[0.0] * period, *on_order] if is_list(on_order) else on_order
-    return problem.replace(now=dict(problem.now) | changes) if changes else problem

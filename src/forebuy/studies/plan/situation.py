@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -102,13 +101,33 @@ class Situation:
     @cached_property
     def wait(self) -> int:
         """The periods that pass before any new order can arrive. It is 0 if none ever can."""
-        first = first_delivery(self.problem, self.period)
-        return 0 if first is None else first - self.period
+        problem, waits = self.problem, []
+        end = min(problem.periods or self.period + 1, self.period + _LONGEST_SEARCH)
+        for channel in problem.open_channels:
+            for placed in range(self.period, end):
+                if problem.order_rule(channel, placed).is_open:
+                    waits.append(placed - self.period + getattr(problem.lead_times, channel))
+                    break
+        return min(waits, default=0)
 
     @cached_property
     def _steps(self) -> list[Step]:
-        periods = max(self.wait, self.reach + 1)
-        return paths_until_delivery(self.problem, self.policy, self.state, self.decision, periods)
+        """Sample paths until an order arrives. Later orders count only as they move the price."""
+        problem, periods = self.problem, max(self.wait, self.reach + 1)
+        paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
+        paths = max(paths, _PRICED_PATHS)
+
+        def choose(later: State) -> Choice:
+            if later.period == self.period:
+                return Choice(*(np.full(paths, value) for value in Choice.of(self.decision)))
+            if problem.price_is_free:
+                # A saved policy may not reach every future; the price then stays.
+                with suppress(OutOfRangeError):
+                    return follow_roughly(self.policy)(later)
+            price = np.clip(later.last_price, *problem.price_bounds(later.cost, later.period))
+            return Choice(np.zeros(paths), np.zeros(paths), price)
+
+        return list(walk(problem, choose, paths, periods, 0, self.state.repeated(paths)))
 
     @cached_property
     def chance_of_running_out(self) -> float:
@@ -188,38 +207,3 @@ class Situation:
             return np.asarray(self.demands - self.decision.expected_demand)
         step = self._steps[self.reach]
         return np.asarray(step.demand - step.accounts.available + self.spare)
-
-
-def first_delivery(problem: Problem, period: int) -> int | None:
-    """The earliest period in which an order of `period` or later can arrive, if any can."""
-    end = min(problem.periods or period + 1, period + _LONGEST_SEARCH)
-
-    def arrivals() -> Iterator[int]:
-        for channel in problem.open_channels:
-            for placed in range(period, end):
-                if problem.order_rule(channel, placed).is_open:
-                    yield placed + getattr(problem.lead_times, channel)
-                    break
-
-    return min(arrivals(), default=None)
-
-
-def paths_until_delivery(
-    problem: Problem, policy: Policy, state: State, decision: Decision, periods: int
-) -> list[Step]:
-    """The next `periods` after `decision`. Later orders count only where they move the price."""
-    paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
-    paths = max(paths, _PRICED_PATHS)
-    today = decision.spot_order, decision.forward_order, decision.price
-
-    def choose(later: State) -> Choice:
-        if later.period == state.period:
-            return Choice(*(np.full(paths, value) for value in today))
-        if problem.price_is_free:
-            # A saved policy may not reach every future; the price then stays.
-            with suppress(OutOfRangeError):
-                return follow_roughly(policy)(later)
-        price = np.clip(later.last_price, *problem.price_bounds(later.cost, later.period))
-        return Choice(np.zeros(paths), np.zeros(paths), price)
-
-    return list(walk(problem, choose, paths, periods, 0, state.repeated(paths)))

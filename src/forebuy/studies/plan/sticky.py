@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -35,15 +36,10 @@ def triggers(now: Situation) -> tuple[Trigger | None, Trigger | None]:
         return None, None
     ends = np.array([now.cost / _WIDEST_MOVE, now.cost * _WIDEST_MOVE])
     inside = ends.clip(now.policy.region.lowest_cost, now.policy.region.highest_cost)
-    if not isinstance(now.problem.cost, ContinuousCost):
-        try:
-            return _nearest(now, ends[0]), _nearest(now, ends[1])
-        except InputError:
-            pass  # A saved policy answers only within its range.
-    try:
-        return _nearest(now, inside[0]), _nearest(now, inside[1])
-    except InputError:
-        return None, None
+    for low, high in [inside] if isinstance(now.problem.cost, ContinuousCost) else [ends, inside]:
+        with suppress(InputError):  # A saved policy answers only within its range.
+            return _nearest(now, low), _nearest(now, high)
+    return None, None
 
 
 def _nearest(now: Situation, far: float) -> Trigger | None:

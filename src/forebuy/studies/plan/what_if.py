@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import ChainCost, ContinuousCost
-from forebuy.solver import Decision, Policy, solve_like
+from forebuy.solver import Decision, solve_like
 from forebuy.studies.no_view import without_view
 from forebuy.studies.plan.situation import Situation
 
@@ -28,14 +29,12 @@ class NoView:
     is_large: bool
 
 
-def at_other_costs(policy: Policy, now: Situation) -> dict[float, Decision]:
+def at_other_costs(now: Situation) -> dict[float, Decision]:
     """The decision at today's cost and a few around it, in rising order."""
     decisions = {now.cost: now.decision}
     for cost in _other_costs(now):
-        try:
-            decisions[cost] = now.state._replace(cost=cost).decision(policy)
-        except InputError:
-            continue  # Outside a saved policy's range, or unbounded at that cost.
+        with suppress(InputError):  # Outside a saved policy's range, or unbounded at that cost.
+            decisions[cost] = now.state._replace(cost=cost).decision(now.policy)
     return dict(sorted(decisions.items()))
 
 

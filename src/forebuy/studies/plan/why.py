@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from forebuy.messages.figures import counted, number
@@ -12,6 +10,7 @@ from forebuy.studies.outlook import expected_costs
 from forebuy.studies.plan import service, supply_words
 from forebuy.studies.plan.parts import order_parts, reasons_to_store
 from forebuy.studies.plan.situation import Situation
+from forebuy.studies.subject import listed
 
 
 def explain(now: Situation) -> list[str]:
@@ -25,11 +24,6 @@ def explain(now: Situation) -> list[str]:
         service.sentence(now),
     ]
     return [sentence for sentence in sentences if sentence]
-
-
-def listed(items: Sequence[str]) -> str:
-    """A list in words: a, b and c."""
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def _stock_in_hand(now: Situation) -> str:

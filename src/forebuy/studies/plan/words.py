@@ -15,17 +15,16 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sticky import keeps_price
 from forebuy.studies.plan.sureness import PriceInterval
 from forebuy.studies.plan.what_if import NoView
-from forebuy.studies.plan.why import listed
+from forebuy.studies.subject import listed, titled
 from forebuy.summary import Fact, Table
 
 
 def title(now: Situation) -> str:
     """Whose plan it is, and for when."""
-    period = now.period_word
-    date = now.problem.date
+    period, date = now.period_word, now.problem.date
     first = f"this {period}" if date == datetime.date.today() else f"the {period} of {date}"
     when = f"{period} {now.period}" if now.period else first
-    return f"{now.problem.name}: plan for {when}" if now.problem.name else f"Plan for {when}"
+    return titled(now.problem, f"Plan for {when}")
 
 
 def facts(now: Situation, profit: float, interval: PriceInterval | None) -> dict[str, Fact]:
@@ -118,13 +117,10 @@ def cost_tables(now: Situation, decisions: Mapping[float, Decision]) -> list[Tab
     if len(decisions) < 2:
         return []
     problem, each = now.problem, decisions.values()
-    changes = [percent(cost / now.cost - 1, 0, True) if now.cost else "" for cost in decisions]
+    changes = {c: percent(c / now.cost - 1, 0, True) if now.cost else "" for c in decisions}
     columns = {
         "Spot cost": [now.money(cost) for cost in decisions],
-        "Change": [
-            "now" if cost == now.cost else change
-            for cost, change in zip(decisions, changes, strict=True)
-        ],
+        "Change": ["now" if cost == now.cost else changes[cost] for cost in decisions],
         "Buy now": [number(decision.spot_order) for decision in each],
     }
     if problem.can_preorder(now.period):

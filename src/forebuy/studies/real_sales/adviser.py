@@ -40,9 +40,9 @@ def own_orders(policy: Policy) -> tuple[float, float]:
 class Adviser:
     """Solves each period's problem: just as `plan` does, at its tolerance or finer.
 
-    At a looser one, only a periodic review is a full solve. Between reviews it keeps the shortage
-    cost that a service target implies, the promised service and any grids that still suit, and
-    leaves out what cannot move today's order.
+    At a looser one it solves in full only now and then, at a review. Between reviews it keeps the
+    shortage cost that a service target implies, the promised service and any grids that still
+    suit, and leaves out what cannot move today's order.
     """
 
     tolerance: float
@@ -54,7 +54,8 @@ class Adviser:
     def __call__(self, problem: Problem) -> tuple[float, float, Service]:
         """The spot order, the pre-order, and the service that the plan behind them expects."""
         if self._is_review_due(problem):
-            policy = self._reviewed = self._grids = self._review(problem)
+            last = self._reviewed if self._asked else None
+            policy = self._reviewed = self._grids = solved_for_replay(problem, self.tolerance, last)
         else:
             policy = self._between(problem)
         self._asked += 1
@@ -72,11 +73,6 @@ class Adviser:
         if _is_loss_leader(problem, _implied_shortage_cost(self._reviewed, problem)):
             return True
         return _is_loss_leader(last, self._reviewed.shortage_cost)
-
-    def _review(self, problem: Problem) -> Policy:
-        if not self._asked or self.tolerance <= DEFAULT_TOLERANCE:
-            return solved_for_replay(problem, self.tolerance)
-        return solve_like(self._reviewed, problem, own_grids=True)
 
     def _between(self, problem: Problem) -> Policy:
         if not takes_a_view(problem.cost):
@@ -132,10 +128,8 @@ def _implied_shortage_cost(reviewed: Policy, problem: Problem) -> float:
     """The shortage cost that gives `problem` the critical ratio of the `reviewed` policy."""
     if not reviewed.shortage_cost:
         return 0.0
-    (old_margin, old_holding), (margin, holding) = (
-        _newsvendor_costs(reviewed.problem),
-        _newsvendor_costs(problem),
-    )
+    old_margin, old_holding = _newsvendor_costs(reviewed.problem)
+    margin, holding = _newsvendor_costs(problem)
     growth = holding / old_holding if old_holding else 1.0
     return max((reviewed.shortage_cost + old_margin) * growth - margin, 0.0)
 

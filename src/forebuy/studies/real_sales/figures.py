@@ -53,15 +53,15 @@ class Totals:
         rows = pd.concat([each.frame[kept] for each, kept in zip(tracks, scored, strict=True)])
         self._rows, self._lead_time = rows, int(np.median([each.lead_time for each in tracks]))
         self._weights = np.repeat(weights, [kept.sum() for kept in scored])
-        self._places, self.dates = pd.factorize(rows.date, sort=True)
+        self._places, self._dates = pd.factorize(rows.date, sort=True)
         served = np.vstack([t.rule_served[kept] for t, kept in zip(tracks, scored, strict=True)])
         stock = np.vstack([t.rule_stock[kept] for t, kept in zip(tracks, scored, strict=True)])
-        self.sales, self.served = self._by_date(rows.sales), self._by_date(rows.served)
-        self.stock = self._by_date(rows.closing_stock.clip(lower=0))
-        self.rule_served, self.rule_stock = self._by_date(served), self._by_date(stock)
+        self._sales, self._served = self._date_sums(rows.sales), self._date_sums(rows.served)
+        self._stock = self._date_sums(rows.closing_stock.clip(lower=0))
+        self._rule_served, self._rule_stock = map(self._date_sums, (served, stock))
 
     @property
-    def promised(self) -> Score:
+    def _promise(self) -> Score:
         """What the plans expected, each by the sales that it forecast."""
         rows = self._rows
         sizes = self._weights * rows.forecast.to_numpy() + 1e-300
@@ -69,69 +69,77 @@ class Totals:
         return Score(fill_rate, float(rows.promised_service_level.mean()), math.nan)
 
     @property
+    def promised(self) -> float:
+        """The fill rate that the plans expected."""
+        return self._promise.fill_rate
+
+    @property
     def advice(self) -> Score:
-        """What the advice achieved."""
-        return self._score(self._rows.served, self.stock)
+        """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
+        return self._score(self._rows.served, self._stock)
 
     @property
     def rule(self) -> Score:
-        """What the rule achieved with the safety factor of the same target."""
-        return self._score(self._rows.rule_served, self.rule_stock[:, AS_IT_IS])
+        """The same for the spreadsheet rule, with the safety factor of the same target."""
+        return self._score(self._rows.rule_served, self._rule_stock[:, AS_IT_IS])
 
     @property
     def curve(self) -> pd.DataFrame:
-        """The rule's fill rate and average stock, as its safety factor grows."""
-        fill_rate = self.rule_served.sum(axis=0) / (self.sales.sum() or math.nan)
-        return pd.DataFrame({"fill_rate": fill_rate, "average_stock": self.rule_stock.mean(axis=0)})
+        """The rule's `fill_rate` and `average_stock` for each safety factor that was tried."""
+        fill_rate = self._rule_served.sum(axis=0) / (self._sales.sum() or math.nan)
+        stock = self._rule_stock.mean(axis=0)
+        return pd.DataFrame({"fill_rate": fill_rate, "average_stock": stock})
 
     @property
     def by_date(self) -> pd.DataFrame:
-        """The sales, and each buyer's shortage and closing stock."""
+        """The sales, and each buyer's shortage and closing stock, in the periods that count."""
         columns = {
-            "sales": self.sales,
-            "short": self.sales - self.served,
-            "closing_stock": self.stock,
-            "rule_short": self.sales - self.rule_served[:, AS_IT_IS],
-            "rule_closing_stock": self.rule_stock[:, AS_IT_IS],
+            "sales": self._sales,
+            "short": self._sales - self._served,
+            "closing_stock": self._stock,
+            "rule_short": self._sales - self._rule_served[:, AS_IT_IS],
+            "rule_closing_stock": self._rule_stock[:, AS_IT_IS],
         }
-        return pd.DataFrame(columns, self.dates)
+        return pd.DataFrame(columns, self._dates)
 
     @property
     def saving(self) -> float:
         """`same_fill.saving`, without the work of an interval."""
-        return float(self._against_rule(np.ones((1, len(self.dates))))[1][0])
+        return float(self._against_rule(np.ones((1, len(self._dates))))[1][0])
 
     @cached_property
     def same_fill(self) -> SameFill:
-        """The intervals come from a block bootstrap, with the same periods for every item."""
-        count = len(self.dates)
+        """The stock that the rule needs for the advice's fill rate, and the share saved.
+
+        The intervals come from a block bootstrap, with the same periods for every item.
+        """
+        count = len(self._dates)
         draws = np.vstack([np.ones(count), _resampled(count, self._lead_time)])
         needed, saving = self._against_rule(draws)
         with np.errstate(invalid="ignore"):
-            fill_rate = (draws @ self.served) / (draws @ self.sales)
-        reaches = self.rule_served.sum(axis=0).max() >= self.served.sum() * (1 - _ROUNDING)
+            fill_rate = (draws @ self._served) / (draws @ self._sales)
+        reaches = self._rule_served.sum(axis=0).max() >= self._served.sum() * (1 - _ROUNDING)
         ends = (*_interval(saving[1:], count), *_interval(fill_rate[1:], count))
         return SameFill(float(needed[0]), bool(reaches), float(saving[0]), *ends)
 
     def _against_rule(self, draws: Array) -> tuple[Array, Array]:
         """The rule's stock and the saving, with each period as often as a row of `draws` has it."""
-        shares = draws / len(self.dates)
-        needed = stock_for(
-            shares @ self.served, shares @ self.rule_served, shares @ self.rule_stock
-        )
-        stock = shares @ self.stock
+        shares = draws / len(self._dates)
+        curves = shares @ self._rule_served, shares @ self._rule_stock
+        needed = stock_for(shares @ self._served, *curves)
+        stock = shares @ self._stock
         with np.errstate(divide="ignore", invalid="ignore"):
             return needed, np.where(abs(needed - stock) <= _ROUNDING * stock, 0, 1 - stock / needed)
 
-    def _by_date(self, values: pd.Series | Array) -> Array:
+    def _date_sums(self, values: pd.Series | Array) -> Array:
         weighted = (np.asarray(values, dtype=float).T * self._weights).T
-        sums = np.zeros((len(self.dates), *weighted.shape[1:]))
+        sums = np.zeros((len(self._dates), *weighted.shape[1:]))
         np.add.at(sums, self._places, weighted)
         return sums
 
     def _score(self, served: pd.Series, stock: Array) -> Score:
         is_met = served >= self._rows.sales * (1 - _ROUNDING)
-        fill_rate = float(self._weights @ served.to_numpy() / (self.sales.sum() or math.nan))
+        fill_rate = float(self._weights @ served.to_numpy() / (self._sales.sum() or math.nan))
         return Score(fill_rate, float(is_met.mean()), float(stock.mean()))
 
 

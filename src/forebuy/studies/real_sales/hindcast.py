@@ -25,7 +25,7 @@ from forebuy.studies.real_sales.adviser import takes_a_view
 class Hindcast:
     """Called with a period's place in `actual` and the stock then, it gives that day's problem.
 
-    It notes whether some problem held a `margin` instead of prices.
+    `held_a_margin` says whether some problem had a margin instead of prices.
     """
 
     def __init__(self, scenario: Scenario, fit: DemandFit) -> None:
@@ -39,7 +39,7 @@ class Hindcast:
         quarter = max(PERIODS_PER_YEAR[problem.period or "week"] // 4, 4)
         self._horizon = problem.periods or max(problem.lead_times) + quarter
         self._end = problem.end if problem.periods else problem.end.replace(salvage_ratio=1.0)
-        self.costs, self.margin = PastCosts(scenario), False
+        self.costs, self.held_a_margin = PastCosts(scenario), False
 
     def __call__(self, at: int, state: State) -> Problem:
         actual, problem, date = self.actual, self._scenario.problem, self.actual.date(at)
@@ -65,21 +65,21 @@ class Hindcast:
     def _price(self, at: int, fit: DemandFit, cost: float) -> Price | None:
         prices, stated = self.actual.planned_prices(at, self._horizon), self._scenario.problem.price
         if prices is None:
-            rule = stated and (stated.markup, stated.margin) != (None, None)
-            held = stated and Price(fixed=float(stated.bounds(cost)[0]))
-            return stated if rule else held
+            if stated is None or (stated.markup, stated.margin) != (None, None):
+                return stated
+            return Price(fixed=float(stated.bounds(cost)[0]))
         if fit.price is not None and fit.price.min_margin is not None:
             # Such prices follow the market, so nobody planned them, and they tell of later costs.
-            self.margin = True
+            self.held_a_margin = True
             return Price(margin=float(prices[0]) - cost)
         return Price(fixed=as_stated(prices))
 
 
 class PastCosts:
-    """A scenario's cost as it was known on a date. It notes whether any fit took a `view`."""
+    """A scenario's cost as it was known on a date. It notes whether any fit `took_a_view`."""
 
     def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self.view = scenario, False
+        self._scenario, self.took_a_view = scenario, False
 
     def known(self, date: pd.Timestamp | int) -> pd.Series | None:
         """The costs before `date`, if there is a history."""
@@ -110,7 +110,7 @@ class PastCosts:
             return ConstantCost(level=last), last
         if "season" in table and process.season:
             process = process.replace(season=np.roll(process.season, -phase))
-        self.view |= takes_a_view(process)
+        self.took_a_view |= takes_a_view(process)
         return process, fit.last_cost
 
 

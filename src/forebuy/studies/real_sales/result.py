@@ -14,7 +14,7 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import counted, money, number, percent, quantity
 from forebuy.messages.rollouts import SalesReplay
 from forebuy.periods import date_text
-from forebuy.studies.real_sales.figures import SameFill, Score, Totals
+from forebuy.studies.real_sales.figures import Totals
 from forebuy.studies.real_sales.track import Track
 from forebuy.summary import Fact, Result, Summary, Table
 
@@ -32,8 +32,8 @@ class ReplayLabels:
     currency: str = ""
 
 
-@dataclass(frozen=True, repr=False, eq=False)
-class SalesBacktest(Result):
+@dataclass(repr=False, eq=False)
+class SalesBacktest(Totals, Result):
     """The advice and the spreadsheet rule on the same real sales, of one item or of a list.
 
     A list's stock and fill rates count each item by its unit cost in `_costs`.
@@ -45,40 +45,14 @@ class SalesBacktest(Result):
     _tracks: Mapping[str, Track]
     _costs: Mapping[str, float] | None = None
 
-    @cached_property
-    def _totals(self) -> Totals:
+    def __post_init__(self) -> None:
         weights = [self._costs[name] if self._costs else 1.0 for name in self._tracks]
-        return Totals(list(self._tracks.values()), weights)
+        super().__init__(list(self._tracks.values()), weights)
 
     @property
     def is_of_list(self) -> bool:
         """Whether stock is a value, and not a quantity."""
         return self._costs is not None
-
-    @property
-    def promised(self) -> float:
-        """The fill rate that the plans expected."""
-        return self._totals.promised.fill_rate
-
-    @property
-    def advice(self) -> Score:
-        """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
-        return self._totals.advice
-
-    @property
-    def rule(self) -> Score:
-        """The same for the spreadsheet rule."""
-        return self._totals.rule
-
-    @property
-    def same_fill(self) -> SameFill:
-        """The stock that the rule needs for the advice's fill rate, and the share saved."""
-        return self._totals.same_fill
-
-    @property
-    def curve(self) -> pd.DataFrame:
-        """The rule's `fill_rate` and `average_stock` for each safety factor that was tried."""
-        return self._totals.curve
 
     @cached_property
     def frame(self) -> pd.DataFrame:
@@ -86,11 +60,6 @@ class SalesBacktest(Result):
         frames = {name: each.frame for name, each in self._tracks.items()}
         whole = pd.concat(frames, names=["item"]).reset_index("item", drop=not self.is_of_list)
         return whole.reset_index(drop=True)
-
-    @property
-    def by_date(self) -> pd.DataFrame:
-        """The sales, and each buyer's shortage and closing stock, in the periods that count."""
-        return self._totals.by_date
 
     @cached_property
     def items(self) -> pd.DataFrame:
@@ -102,13 +71,13 @@ class SalesBacktest(Result):
             rows.append(
                 {
                     "item": name,
-                    "promised_fill_rate": own.promised.fill_rate,
+                    "promised_fill_rate": own.promised,
                     "fill_rate": advice.fill_rate,
                     "average_stock": advice.average_stock,
                     "rule_fill_rate": rule.fill_rate,
                     "rule_average_stock": rule.average_stock,
                     "saving": own.saving,
-                    "short": cost * float((own.sales - own.served).sum()),
+                    "short": cost * float(own.by_date.short.sum()),
                 }
             )
         return pd.DataFrame(rows)
@@ -122,8 +91,7 @@ class SalesBacktest(Result):
     @property
     def span(self) -> str:
         """The periods that count, in words."""
-        dates = self._totals.dates
-        return f"{counted(len(dates), self.words.period)} from {date_text(dates[0])}"
+        return f"{counted(len(self._dates), self.words.period)} from {date_text(self._dates[0])}"
 
     def stock_text(self, stock: float) -> str:
         """An amount of stock, in units or in money."""
@@ -141,16 +109,15 @@ class SalesBacktest(Result):
         return Summary(title, self._facts(), paragraphs, self.warnings, tables, self.notes)
 
     def to_dict(self) -> dict[str, Any]:
-        totals, same = self._totals, self.same_fill
         return {
-            "first_date": date_text(totals.dates[0]),
-            "last_date": date_text(totals.dates[-1]),
-            "periods": len(totals.dates),
+            "first_date": date_text(self._dates[0]),
+            "last_date": date_text(self._dates[-1]),
+            "periods": len(self._dates),
             "target": self.target and dict([self.target]),
             "promised_fill_rate": self.promised,
-            "promised_service_level": totals.promised.service_level,
+            "promised_service_level": self._promise.service_level,
             "policies": {"forebuy": asdict(self.advice), "spreadsheet": asdict(self.rule)},
-            "same_fill": asdict(same),
+            "same_fill": asdict(self.same_fill),
             "items": self.items.to_dict("records") if self.is_of_list else None,
             **json_keys(notes=[SalesReplay.untested_prices(), *self.notes], warnings=self.warnings),
         }
@@ -223,7 +190,7 @@ class SalesBacktest(Result):
                 f"{percent(same.fill_rate_high)}"
             )
         name, wanted = self.target or ("", 1.0)
-        if getattr(self._totals.promised, name, 0.0) > wanted + _CLEAR_MISS / 2:
+        if getattr(self._promise, name, 0.0) > wanted + _CLEAR_MISS / 2:
             verdict += (
                 f". The plans went past the target of {percent(wanted)}, as they do where a lost "
                 "sale costs more than the stock, or where whole units or packs force it"
@@ -231,7 +198,7 @@ class SalesBacktest(Result):
         return verdict + "."
 
     def _table(self) -> Table:
-        promised, scores = self._totals.promised, (self.advice, self.rule)
+        promised, scores = self._promise, (self.advice, self.rule)
         rows = [
             ["Fill rate", *(percent(each.fill_rate) for each in (promised, *scores))],
             [

@@ -78,9 +78,9 @@ def method_warnings(tracks: Collection[Track], calendar: Calendar) -> Iterator[M
 
 def _notes(scenario: Scenario, hindcast: Hindcast) -> Iterator[Message]:
     problem = scenario.problem
-    if hindcast.margin:
+    if hindcast.held_a_margin:
         yield SalesReplay.market_prices()
-    if hindcast.costs.view:
+    if hindcast.costs.took_a_view:
         yield SalesReplay.bought_ahead()
     if scenario.cost_fit is None:
         yield SalesReplay.no_cost_history()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -79,27 +79,6 @@ def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0
     return place
 
 
-@dataclass(eq=False)
-class _Advice:
-    """Forebuy's policy: it builds each period's problem and solves it, and keeps what it found."""
-
-    actual: Actual
-    problem_at: Callable[[int, State], Problem]
-    adviser: Adviser
-    problems: dict[int, Problem] = field(default_factory=dict)
-    promised: list[Service] = field(default_factory=list)
-
-    def __call__(self, state: State) -> Choice:
-        try:
-            problem = self.problems[state.period] = self.problem_at(state.period, state)
-            spot, forward, service = self.adviser(problem)
-        except InputError as error:
-            when = self.actual.calendar.name(int(self.actual.numbers[state.period]))
-            raise error.but(cause=Text(f"replaying {when}, ", error.cause)) from None
-        self.promised.append(service)
-        return Choice(np.asarray(spot), np.asarray(forward), NO_PRICE)
-
-
 def track(
     actual: Actual,
     first: int,
@@ -110,29 +89,38 @@ def track(
 ) -> Track:
     """The advice and the rule from the place `first` on, from the same stock on the same terms."""
     recorded, window = actual.demand(first), window_of(actual.calendar.period)
-    count, advice = len(actual) - first, _Advice(actual, problem_at, adviser)
+    count, problems, promised = len(actual) - first, dict[int, Problem](), list[Service]()
     scored = ~np.isnan(recorded[first:]) & (np.arange(count) >= lead_time)
     if not scored.any():
-        since, zero = (
-            date_text(actual.date(first + lead_time)),
-            setting("demand.empty_periods", "zero"),
-        )
+        since = date_text(actual.date(first + lead_time))
+        zero = setting("demand.empty_periods", "zero")
         remedy = Text("Start earlier. If nothing was sold, use ", zero, ".")
         raise InputError(f"there is no record of any sales from {since} on", remedy)
     # Stock does not stand still in a period whose record is lost.
     sales = recorded.copy()
     for gap in (first + np.flatnonzero(np.isnan(recorded[first:]))).tolist():
         sales[gap] = recent(recorded, gap, window).mean()
+
+    def advice(state: State) -> Choice:
+        try:
+            problems[state.period] = problem_at(state.period, state)
+            spot, forward, service = adviser(problems[state.period])
+        except InputError as error:
+            when = actual.calendar.name(int(actual.numbers[state.period]))
+            raise error.but(cause=Text(f"replaying {when}, ", error.cause)) from None
+        promised.append(service)
+        return Choice(np.asarray(spot), np.asarray(forward), NO_PRICE)
+
     start = _opening_state(recent(recorded, first, window), first, lead_time)
-    world = PastSalesWorld(start, count, sales, advice.problems)
+    world = PastSalesWorld(start, count, sales, problems)
     steps = list(reported(rollout(world, advice), count, progress))
 
-    target = advice.problems[first].stock.target
-    factors = safety_factors(target[1] if target else advice.promised[0].service_level)
+    target = problems[first].stock.target
+    factors = safety_factors(target[1] if target else promised[0].service_level)
 
     def rule(state: State) -> Choice:
         past = recent(recorded, state.period, window)
-        return spreadsheet_orders(advice.problems[state.period], state, past, factors)
+        return spreadsheet_orders(problems[state.period], state, past, factors)
 
     by_rule = list(rollout(replace(world, start=start.repeated(len(factors))), rule))
     served = np.array([step.accounts.served for step in by_rule])
@@ -143,10 +131,10 @@ def track(
         "sales": sales[first:],
         "sold_out": actual.sold_out[first:],
         "price": actual.price[first:],
-        "cost": [problem.cost_now for problem in advice.problems.values()],
-        "forecast": [_forecast(problem) for problem in advice.problems.values()],
-        "promised_fill_rate": [service.fill_rate for service in advice.promised],
-        "promised_service_level": [service.service_level for service in advice.promised],
+        "cost": [problem.cost_now for problem in problems.values()],
+        "forecast": [_forecast(problem) for problem in problems.values()],
+        "promised_fill_rate": [service.fill_rate for service in promised],
+        "promised_service_level": [service.service_level for service in promised],
         "spot_order": [float(step.choice.spot_order) for step in steps],
         "forward_order": [float(step.choice.forward_order) for step in steps],
         "served": [float(step.accounts.served) for step in steps],

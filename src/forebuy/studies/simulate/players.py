@@ -89,8 +89,7 @@ def _restricted(strategy: str, own: Policy) -> Policy:
         if not own.problem.price_is_free:
             remedy = "It needs a range of prices, and demand that responds to the price."
             raise InputError(f"{strategy} has no price to choose", remedy, "against")
-        rule = _RULES[strategy]
-        return best_price_rule(own.problem, rule, Yardstick(own)).policy
+        return best_price_rule(own.problem, _RULES[strategy], Yardstick(own)).policy
     variant = sourcing_variants(own.problem).get(_CHANNELS[strategy])
     if variant is None:
         table = Mention("table", _CHANNELS[strategy])

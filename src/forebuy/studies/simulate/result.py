@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -48,9 +47,9 @@ class PolicyOutcome:
     fill_rate: float
     by_period: pd.DataFrame
     expected_profit: float
-    service_level: float = math.nan
-    fill_rate_after_lead_time: float = math.nan
-    service_level_after_lead_time: float = math.nan
+    service_level: float
+    fill_rate_after_lead_time: float
+    service_level_after_lead_time: float
 
     @property
     def mean(self) -> float:

@@ -1,6 +1,5 @@
 """How profit and today's decisions change with one or two of a scenario's numbers."""
 
-from forebuy.studies.sweep.result import Sweep
-from forebuy.studies.sweep.run import sweep
+from forebuy.studies.sweep.run import Sweep, sweep
 
 __all__ = ["Sweep", "sweep"]

@@ -13,8 +13,7 @@ from forebuy.studies.compare.result import Comparison, Pricing, Strategy
 from forebuy.studies.compare.rivals import Rivals, Routine, best_routine, no_figure
 from forebuy.studies.effort import Yardstick
 from forebuy.studies.plan import Plan
-from forebuy.studies.plan.why import listed
-from forebuy.studies.subject import profit_basis
+from forebuy.studies.subject import listed, profit_basis
 from forebuy.summary import Fact, Summary
 
 GAIN = "Expected gain"

@@ -35,11 +35,6 @@ class ScheduleSample:
         earned = self.offer.weights @ [step.accounts.profit for step in self.steps]
         return np.asarray(earned + problem.discount_factor ** len(self.steps) * left)
 
-    @property
-    def mean(self) -> float:
-        """The solver's mean, which has no sampling error."""
-        return self.policy.expected_profit
-
     @cached_property
     def _worst_paths(self) -> np.ndarray:
         count = round(WORST_SHARE * len(self.profits))
@@ -53,40 +48,40 @@ class ScheduleSample:
 
     @property
     def cvar(self) -> float:
-        """The mean profit of the worst 5% of paths."""
-        return self.mean - float(self.deviations.mean())
+        """The mean profit of the worst 5% of paths, anchored on the solver's exact mean."""
+        return self.policy.expected_profit - float(self.deviations.mean())
 
     def score(self, caution: float) -> float:
         """The mean-CVaR objective, in which `caution` is the weight of the CVaR."""
-        return (1 - caution) * self.mean + caution * self.cvar
+        return (1 - caution) * self.policy.expected_profit + caution * self.cvar
 
     def gradient(self, caution: float) -> Array:
         """A pathwise estimate of what one more unit in each period adds to the score."""
-        worths, costs = self._unit_worths, np.array([step.cost for step in self.steps])
+        values, costs = self._marginal_values, np.array([step.cost for step in self.steps])
         # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
         known = expected_costs(self.policy.problem, len(self.steps) - 1)
-        mean = (worths - costs).mean(axis=1) + known
-        in_the_worst = worths[:, self._worst_paths].mean(axis=1) - worths.mean(axis=1)
+        mean = (values - costs).mean(axis=1) + known
+        in_the_worst = values[:, self._worst_paths].mean(axis=1) - values.mean(axis=1)
         gain = mean + caution * in_the_worst - self.offer.unit_costs
         return np.asarray(self.offer.weights * gain)
 
     @cached_property
-    def _unit_worths(self) -> Array:
+    def _marginal_values(self) -> Array:
         """What one more unit in each period fetches on each path.
 
         It replaces a unit of the order that arrives then. With none, it is carried forward.
         """
         problem, last = self.policy.problem, self.steps[-1]
-        worths = np.empty((len(self.steps), len(last.cost)))
+        values = np.empty((len(self.steps), len(last.cost)))
         owes = last.accounts.next_inventory < -_ROUNDING * abs(last.demand)
         later = np.where(owes, problem.end.backlog_ratio, problem.end.salvage_ratio)
         later = later * last.next_cost
         for step in reversed(self.steps):
-            worth = _if_carried(self.policy, step, problem.discount_factor * later)
+            value = _if_carried(self.policy, step, problem.discount_factor * later)
             for replaced, unit_cost in self._arrivals(step.period):
-                worth = np.where(replaced, unit_cost, worth)
-            later = worths[step.period] = worth
-        return worths
+                value = np.where(replaced, unit_cost, value)
+            later = values[step.period] = value
+        return values
 
     def _arrivals(self, period: int) -> Iterator[tuple[np.ndarray, Array]]:
         """For each channel, the paths on which an order that could shrink arrives, and its cost."""
