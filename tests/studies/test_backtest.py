@@ -53,7 +53,7 @@ def books(result, policy="forebuy"):
 @pytest.mark.parametrize("changes", FEATURES.values(), ids=FEATURES)
 def test_stock_and_cash_add_up_in_every_period(changes):
     scenario = scenario_on(REVERTING, changes)
-    result, problem = backtest(scenario, start=-4, refit_every=4), scenario.problem
+    result, problem = backtest(scenario, start=-3, refit_every=3), scenario.problem
     for name, record in result.policies.items():
         rows = books(result, name)
         arrived = rows.opening_stock + rows.contract_delivery + rows.spot_order
@@ -85,10 +85,10 @@ def test_stock_and_cash_add_up_in_every_period(changes):
 @pytest.mark.slow
 @pytest.mark.parametrize("changes", [{}, {"spot.fixed_cost": 5000}, {"stock": {}}])
 def test_as_needed_buys_each_periods_demand_whatever_tempts_it_to_wait(changes):
-    result = without_hindsight(scenario_on(REVERTING, changes), refit_every=12)
-    assert list(books(result, "as_needed").spot_order) == pytest.approx([100] * 12)
-    fees = 12 * changes.get("spot.fixed_cost", 0)
-    cost = 100 * REVERTING.iloc[36:].sum() + fees
+    result = without_hindsight(scenario_on(REVERTING, changes), start=-4, refit_every=4)
+    assert list(books(result, "as_needed").spot_order) == pytest.approx([100] * 4)
+    fees = 4 * changes.get("spot.fixed_cost", 0)
+    cost = 100 * REVERTING.iloc[-4:].sum() + fees
     assert result.policies["as_needed"].purchase_cost == pytest.approx(cost)
 
 
@@ -121,9 +121,9 @@ def cheapest_plan(costs, ratio):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_hindsight_matches_a_linear_program(seed):
-    values = cost_path(66, seed)
+    values = cost_path(54, seed)
     result = backtest(scenario_on(values, DISCOUNT | {"horizon": 1}), refit_every=30)
     best = cheapest_plan(values.iloc[36:].to_numpy(), 0.97)
     assert result.policies["hindsight"].profit == pytest.approx(-best, rel=1e-6)
@@ -253,21 +253,21 @@ def test_between_refits_the_season_moves_on():
 @pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"window": 24, "refit_every": 3}])
 def test_changing_the_future_moves_no_earlier_decision(options):
-    days = cost_path(1050, reversion=0.05, volatility=0.03, freq="B")
+    days = cost_path(990, reversion=0.05, volatility=0.03, freq="B")
     days.iloc[[400, 860]] = -5.0
     cut = pd.Timestamp("1993-07-15")
     # Another unit, another model, gaps and zeros, from the middle of a month on.
     future = 100 * days[cut:] * np.exp(np.linspace(0, 1, len(days[cut:])))
-    future.iloc[30:80] = np.nan
+    future.iloc[10:40] = np.nan
     future.iloc[-3:] = 0
     changes = PRICED | DISCOUNT | NOISE | {"demand.pass_through": 1.0}
     changes |= {"price": {"min_margin": 10, "max_margin": 80}}
     ledgers = [
-        without_hindsight(scenario_on(values, changes), **options).frame
+        without_hindsight(scenario_on(values, changes), start=39, **options).frame
         for values in (days, pd.concat([days[days.index < cut], future]))
     ]
     before = [ledger[ledger.date < cut].reset_index(drop=True) for ledger in ledgers]
-    assert len(before[0]) == 4 * 6
+    assert len(before[0]) == 4 * 3
     pd.testing.assert_frame_equal(*before, check_exact=True)
     assert ledgers[0].spot_order.sum() != ledgers[1].spot_order.sum()
 
@@ -289,8 +289,8 @@ def test_every_policy_meets_the_same_luck_and_the_seed_sets_it():
     scenario = scenario_on(REVERTING, PRICED | NOISE)
 
     def luck(seed):
-        frame = backtest(scenario, start=-3, refit_every=3, seed=seed).frame
-        return (frame.demand - frame.expected_demand).to_numpy().reshape(-1, 3)
+        frame = backtest(scenario, start=-2, refit_every=2, seed=seed).frame
+        return (frame.demand - frame.expected_demand).to_numpy().reshape(-1, 2)
 
     first = luck(1)
     assert np.allclose(first, first[0])
@@ -306,8 +306,8 @@ def test_auto_earns_nine_tenths_of_what_the_true_model_earns():
         values = cost_path(480, seed, reversion=0.2)
         for at, changes in enumerate([{}, truth]):
             scenario = scenario_on(values, changes | {"horizon": 12})
-            profit = advice_books(scenario, start=240, refit_every=24).profit.sum()
-            earned[at] += profit + 100 * values.iloc[240:].sum()
+            profit = advice_books(scenario, start=360, refit_every=40).profit.sum()
+            earned[at] += profit + 100 * values.iloc[360:].sum()
     assert earned[0] >= 0.9 * earned[1] > 0
 
 

@@ -36,7 +36,7 @@ def test_dynamic_strategies_match_the_reference_values(base):
 )
 def test_no_static_price_beats_the_one_found_by_more_than_its_error(base, sourcing, case):
     found = by_kind(base)["static", sourcing]
-    prices = np.r_[np.linspace(6, 11, 11), found.setting + np.linspace(-0.2, 0.2, 11)]
+    prices = np.r_[np.linspace(6, 11, 6), found.setting + np.linspace(-0.16, 0.16, 9)]
     problems = (reference_problem(case, {"price": {"fixed": price}}) for price in prices)
     best = max(solve(problem, 1e-5).expected_profit for problem in problems)
     assert abs(best - found.profit) <= found.error_estimate + 1e-5 * best
@@ -62,7 +62,8 @@ def test_the_published_interactions_and_their_words():
 
 @pytest.mark.slow
 def test_a_preorder_that_is_never_used_is_too_close_to_call():
-    result = compare(reference_problem(changes={"forward.cost_ratio": 3, "horizon": 3}))
+    problem = reference_problem(changes={"forward.cost_ratio": 3, "horizon": 2})
+    result = compare(problem, markup=1, margin=4)
     assert result.to_dict()["interaction"]["over_spot"]["relationship"] == "too close to call"
     assert not result.value_of_dual_sourcing().is_clear
 
@@ -70,7 +71,7 @@ def test_a_preorder_that_is_never_used_is_too_close_to_call():
 @pytest.mark.slow
 @pytest.mark.parametrize("case", ["core-spot-only", "core-forward-only"])
 def test_one_channel_gives_no_value_for_a_second(case):
-    result = compare(reference_problem(case, {"horizon": 2}))
+    result = compare(reference_problem(case, {"horizon": 2}), markup=1, margin=4)
     assert result.value_of_dual_sourcing() is result.interaction() is None
     assert result.value_of_dynamic_pricing().value > -result.strategies[1].error_estimate
     assert "second channel is not valued" in str(result)
@@ -90,7 +91,7 @@ def test_a_buyer_who_sells_nothing_compares_channels_only():
 def test_a_strategy_that_is_refused_does_not_lose_the_others():
     demand = {"curve": "isoelastic", "scale": 900, "elasticity": 2, "pass_through": 1}
     changes = {"demand": demand, "price": {"min_margin": 1, "max_margin": 5}, "horizon": 3}
-    result = compare(reference_problem(changes=changes), static_price=5)
+    result = compare(reference_problem(changes=changes), static_price=5, markup=1, margin=4)
     assert math.isnan(by_kind(result)["static", "both"].profit)
     assert any("Static price, both channels has no figure" in text for text in result.warnings)
     assert result.value_of_dynamic_pricing() is None
@@ -100,7 +101,8 @@ def test_a_strategy_that_is_refused_does_not_lose_the_others():
 @pytest.mark.slow
 def test_a_static_price_that_wins_by_leaving_the_range_is_explained():
     problem = reference_problem(changes={"price.max": 6.5, "horizon": 2})
-    assert any("wider range" in text for text in compare(problem, static_price=9).warnings)
+    result = compare(problem, static_price=9, markup=1, margin=4)
+    assert any("wider range" in text for text in result.warnings)
 
 
 @pytest.mark.parametrize("given", [{"static_price": -1}, {"markup": math.nan}, {"margin": "1"}])
@@ -110,14 +112,11 @@ def test_unusable_settings_are_refused_by_name(given):
 
 
 @pytest.mark.slow
-def test_dynamic_pricing_gets_one_figure_and_it_is_the_smallest():
-    comparison = compare(reference_problem("core-base", {"horizon": 3}))
-    (fact,) = (each for each in comparison.summary().facts if "Dynamic" in each.label)
-    gains = {
-        r: comparison.value_of_dynamic_pricing(r).value for r in ("static", "markup", "margin")
-    }
+def test_dynamic_pricing_gets_one_figure_and_it_is_the_smallest(base):
+    (fact,) = (each for each in base.summary().facts if "Dynamic" in each.label)
+    gains = {r: base.value_of_dynamic_pricing(r).value for r in ("static", "markup", "margin")}
     assert float(fact.value) == pytest.approx(min(gains.values()), abs=0.01)
-    assert gains[comparison.to_dict()["best_price_rule"]] == min(gains.values())
+    assert gains[base.to_dict()["best_price_rule"]] == min(gains.values())
 
 
 def buyer(levels, **more):

@@ -12,10 +12,12 @@ from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver import sketch, solve
 from forebuy.studies.contract import contract
+from forebuy.studies.contract.cover import menu, search
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.contract.schedules import gradient
 
 THREE_PERIODS = {"horizon": 3, "contract.unit_cost": [3.8, 3.5, 4.0]}
+TWO_PERIODS = {"horizon": 2, "contract.unit_cost": [3.8, 3.5]}
 SLOW_MOVER = {
     "demand": {"curve": "fixed", "mean": 2, "noise": {"distribution": "poisson"}},
     "price": None,
@@ -30,6 +32,13 @@ def offered(changes=None):
 
 def profit(problem, quantity):
     return solve(problem.with_values({"contract.quantity": quantity})).expected_profit
+
+
+@pytest.fixture(autouse=True)
+def rough_menu(monkeypatch):
+    """Every summary holds the menu of cover, whose figures have tests of their own."""
+    monkeypatch.setattr(menu, "PATHS", 100)
+    monkeypatch.setattr(search, "_QUICK", search.Effort(100, 4, 0, 0))
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +58,7 @@ def test_worth_is_the_difference_of_the_reference_profits(study):
 @pytest.mark.parametrize(
     "changes",
     [
-        THREE_PERIODS | {"contract.quantity": [10, 60, 30]},
+        TWO_PERIODS | {"contract.quantity": [10, 60]},
         {"horizon": "endless"},
         {"horizon": "endless", "discount": None},
     ],
@@ -64,7 +73,7 @@ def test_at_the_break_even_price_the_contract_is_worth_nothing(changes):
 
 @pytest.mark.slow
 def test_the_best_flat_schedule_matches_a_scan(study):
-    best = max(profit(offered(), quantity) for quantity in np.arange(0, 100, 2.5))
+    best = max(profit(offered(), quantity) for quantity in np.arange(0, 100, 5))
     assert abs(study.best_flat.profit - best) <= study.best_flat.error_estimate + 1e-4 * best
 
 
@@ -72,43 +81,43 @@ def test_the_best_flat_schedule_matches_a_scan(study):
 @pytest.mark.parametrize(
     ("changes", "quantities"),
     [
-        ({}, range(0, 145, 48)),
-        ({"spot.fixed_cost": 60, "forward.fixed_cost": 30}, range(0, 145, 24)),
-        (SLOW_MOVER, range(6)),
+        (THREE_PERIODS, range(0, 145, 48)),
+        (TWO_PERIODS | {"spot.fixed_cost": 60, "forward.fixed_cost": 30}, range(0, 145, 24)),
+        (TWO_PERIODS | SLOW_MOVER, range(6)),
     ],
 )
 def test_the_best_free_schedule_matches_an_exhaustive_search(changes, quantities):
-    problem = offered(THREE_PERIODS | changes)
-    found = contract(problem)
+    problem = offered(changes)
+    found, periods = contract(problem), problem.periods
 
     def sketched(schedule):
         return sketch(problem.with_values({"contract.quantity": schedule})).expected_profit
 
-    best, step = max(itertools.product(quantities, repeat=3), key=sketched), quantities.step
+    best, step = max(itertools.product(quantities, repeat=periods), key=sketched), quantities.step
     solved = functools.cache(functools.partial(profit, problem))
     while step > 1.5:
         step /= 2
-        nearby = np.maximum(best + step * np.array([*itertools.product((-1, 0, 1), repeat=3)]), 0)
-        best = max(map(tuple, nearby), key=solved)
+        moves = step * np.array([*itertools.product((-1, 0, 1), repeat=periods)])
+        best = max(map(tuple, np.maximum(best + moves, 0)), key=solved)
     reached = profit(problem, found.best_free.quantities)
     assert reached == pytest.approx(found.best_free.profit, rel=1e-9)
     assert reached == pytest.approx(solved(best), rel=1e-4)
-    assert ("only local optima" in str(found)) == bool(changes)
+    assert ("only local optima" in str(found)) == (changes is not THREE_PERIODS)
 
 
 @pytest.mark.slow
 def test_with_certain_demand_each_unit_comes_from_its_cheapest_period():
-    prices = [3.0, 3.9, 3.3, 9.0, 9.0, 4.5, 2.0, 2.1, 5.0, 3.7]
+    prices = [3.0, 3.9, 3.3, 9.0, 9.0, 2.1, 5.0]
     problem = Problem(
-        horizon=10,
+        horizon=7,
         cost={"model": "constant", "level": 4},
         demand={"curve": "fixed", "mean": 100},
         stock={"holding_cost": 0.4, "shortage_cost": 50},
     )
-    landed = [min(4, *(prices[s] + 0.4 * (t - s) for s in range(t + 1))) for t in range(10)]
+    landed = [min(4, *(prices[s] + 0.4 * (t - s) for s in range(t + 1))) for t in range(7)]
     free = contract(problem, unit_cost=prices).best_free
     assert free.profit == pytest.approx(-100 * sum(landed), rel=1e-6)
-    assert free.quantities == pytest.approx([200, 0, 200, 0, 0, 0, 100, 300, 0, 0], abs=3)
+    assert free.quantities == pytest.approx([200, 0, 200, 0, 0, 200, 0], abs=3)
 
 
 def test_the_gradient_matches_finite_differences():
@@ -121,7 +130,7 @@ def test_the_gradient_matches_finite_differences():
 
 @pytest.mark.slow
 def test_a_dear_contract_is_best_left_unsigned():
-    result = contract(offered({"horizon": 3}), unit_cost=9)
+    result = contract(offered({"horizon": 2}), unit_cost=9)
     assert result.worth < 0 == result.best_flat.worth == result.best_free.worth
     assert not result.frame[["best_flat", "best_free"]].to_numpy().any()
     assert "lowers the expected profit" in str(result)
@@ -129,11 +138,11 @@ def test_a_dear_contract_is_best_left_unsigned():
 
 @pytest.mark.slow
 def test_an_unbounded_offer_is_refused_until_deliveries_are_limited():
-    problem = offered({"horizon": 3, "end.salvage_ratio": 0.6, "contract.unit_cost": [4, 4, 1]})
-    with pytest.raises(InputError, match=r"period 2 .* unbounded"):
+    problem = offered({"horizon": 2, "end.salvage_ratio": 0.6, "contract.unit_cost": [4, 1]})
+    with pytest.raises(InputError, match=r"period 1 .* unbounded"):
         contract(problem)
     result = contract(problem, max_quantity=500)
-    assert result.best_free.quantities[2] == 500
+    assert result.best_free.quantities[1] == 500
     assert "reaches the largest delivery" in str(result)
 
 

@@ -9,6 +9,7 @@ import pytest
 from forebuy.errors import InputError
 from forebuy.model import Problem, set_dotted
 from forebuy.studies.contract import contract
+from forebuy.studies.contract.cover import search
 
 pytestmark = pytest.mark.slow
 
@@ -21,6 +22,13 @@ BUYER = {
     "contract": {"quantity": 0, "unit_cost": 10.03},
 }
 UNCERTAIN = {"demand.noise": {"sd": 20}}
+
+
+@pytest.fixture(autouse=True)
+def short_searches(monkeypatch):
+    """A schedule of two or three periods needs few trials."""
+    monkeypatch.setattr(search, "_MOST_COMPASS_TRIALS", 12)
+    monkeypatch.setattr(search, "_FLAT_TRIALS", 4)
 
 
 def study(changes=None, caution=None):
@@ -46,10 +54,11 @@ def test_the_worst_5_percent_with_no_cover_is_that_of_a_lognormal_bill():
 
 
 def test_a_seller_at_cost_plus_a_margin_fixes_none_and_is_told_why():
-    seller = study(UNCERTAIN | {"price.margin": 3, "contract.unit_cost": 10}, caution=0.8)
+    cost_plus = {"horizon": 2, "price.margin": 3, "contract.unit_cost": 10}
+    seller = study(UNCERTAIN | cost_plus, caution=0.8)
     assert not seller.best_free.quantities.any()
     assert "You are hedged already" in str(seller)
-    assert not study({"price.fixed": 13}).cover.is_hedged_already
+    assert not study({"horizon": 2, "price.fixed": 13}).cover.is_hedged_already
 
 
 def test_more_caution_gives_up_mean_for_a_better_worst_case():

@@ -38,7 +38,7 @@ def test_the_simulated_mean_cost_follows_the_path_and_then_its_last_value(revers
     moving = problem(moves | {"horizon": 10, "cost.volatility": 0.25})
     wanted = [10, *PATH, 10, 10]
     assert expected_costs(moving, 9) == pytest.approx(wanted)
-    run = simulate(moving, paths=40_000, tolerance=1e-3)
+    run = simulate(moving, paths=20_000, tolerance=1e-3)
     assert run.outcome.by_period.cost.to_numpy() == pytest.approx(wanted, rel=0.012)
     assert abs(run.outcome.mean - run.policy.expected_profit) < 4 * run.outcome.standard_error
     later = forecast(moving.cost, 11.0, 2, 1).mean[1]

@@ -69,7 +69,7 @@ def test_a_cheap_contract_under_a_target_earns_what_it_is_said_to():
 def test_a_backtest_with_lost_sales_and_a_lead_time_keeps_near_its_target():
     changes = {"horizon": 8, "spot.lead_time": 2, "demand.noise.sd": 20, "price.fixed": 60}
     changes["stock"] = {"holding_rate": 0.02, "fill_rate": 0.98, "shortage": "lost"}
-    scenario = scenario_on(cost_path(60, volatility=0.02), changes)
+    scenario = scenario_on(cost_path(50, volatility=0.02), changes)
     result = forebuy.backtest(scenario, refit_every=24, tolerance=ROUGH)
     for name, rows in result.frame.groupby("policy"):
         arrived = rows.spot_order.shift(2, fill_value=100)

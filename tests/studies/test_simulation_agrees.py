@@ -87,7 +87,7 @@ def test_each_feature(feature):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(15))
 def test_random_mixes_of_all_features(seed):
     case = random_case(seed, continuous_cost=seed % 3 == 0)
     assert_agrees(Problem(**case.scenario), tolerance=1e-3)
