@@ -57,7 +57,6 @@ def test_a_message_survives_a_worker_and_a_file():
     for again in (pickle.loads(pickle.dumps(gaps())), Message.from_stored(stored)):
         assert again.to_dict() == gaps().to_dict()
         assert again.worded(as_flag) == gaps().worded(as_flag)
-    assert Message.from_stored("Older.").to_dict()["code"] is None
 
 
 def templates():

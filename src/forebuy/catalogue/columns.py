@@ -12,6 +12,7 @@ from forebuy.items.base import check_known
 from forebuy.model import set_dotted
 from forebuy.scenario import parse_toml
 from forebuy.scenario.keys import COST_HISTORY_KEYS, KNOWN_KEYS
+from forebuy.store.legacy import LATER_KEYS
 
 ITEM = "item"
 UNSET = "unset"
@@ -22,13 +23,6 @@ _TEXT_KEYS = ("name", "unit", "currency", "item", *COST_HISTORY_KEYS)
 _TEXT_ENDINGS = ("_column", "_history", "_sheet")
 _SWITCH_KEYS = ("enabled", "trend", "season", "instrument", "borrow")
 _TRUE, _FALSE = ("true", "yes"), ("false", "no")
-# Tables that ran before these keys existed may have such columns of their own.
-_LATER_KEYS = (
-    *("now.date", "now.on_order", "cost.expected", "cost.quotes", "demand.correlation"),
-    *("spot.lead_time", "spot.price_breaks", "spot.payment_delay", "spot.open"),
-    *("stock.service_level", "stock.fill_rate", "price.step", "price.change_cost"),
-    *("price.max_change", "now.price"),
-)
 _ALL_KEYS = [f"{table}.{key}".lstrip(".") for table, keys in KNOWN_KEYS.items() for key in keys]
 
 
@@ -58,7 +52,7 @@ def key_of(table: DataTable, column: str) -> str | None:
 
 def key_for_own_heading(column: str) -> str | None:
     """The key that a heading like `Lead time` could be renamed to. Such a column is passed over."""
-    return next((key for key in _nearest_keys(column.lower()) if key in _LATER_KEYS), None)
+    return next((key for key in _nearest_keys(column.lower()) if key in LATER_KEYS), None)
 
 
 def values_of(table: DataTable, column: str, key: str) -> list[Any]:

@@ -33,10 +33,8 @@ class Message(Text):
         return message
 
     @classmethod
-    def from_stored(cls, stored: str | Mapping[str, Any]) -> Message:
-        """What `to_stored` gave. A bare string is a warning from a file older than the codes."""
-        if isinstance(stored, str):
-            return cls.of("", "warning", {}, stored)
+    def from_stored(cls, stored: Mapping[str, Any]) -> Message:
+        """What `to_stored` gave."""
         parts = (part if isinstance(part, str) else Mention(*part) for part in stored["parts"])
         return cls.of(str(stored["code"]), stored["severity"], dict(stored["facts"]), Text(*parts))
 
