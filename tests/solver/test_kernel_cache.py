@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from forebuy.solver import kernels
-from forebuy.solver.kernels import cache, jit
+from forebuy.solver.kernels import jit
 
 pytestmark = pytest.mark.slow
 
@@ -26,13 +26,12 @@ def start(tmp_path, monkeypatch):
     """Load a kernel anew, as a later run does, after installing the given `factor`."""
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.setattr(jit, "_caches", [])
-    for name in ("jit.py", "cache.py"):
-        (tmp_path / name).write_bytes(Path(kernels.__file__).with_name(name).read_bytes())
+    (tmp_path / "jit.py").write_bytes(Path(jit.__file__).read_bytes())
     (tmp_path / "trial_caller.py").write_text(CALLER)
 
     def load(factor):
         (tmp_path / "trial_callee.py").write_text(CALLEE.format(factor))
-        cache.source_digest.cache_clear()
+        jit.source_digest.cache_clear()
         for name in ("trial_callee", "trial_caller"):
             full_name = f"{kernels.__name__}.{name}"
             spec = importlib.util.spec_from_file_location(full_name, tmp_path / f"{name}.py")

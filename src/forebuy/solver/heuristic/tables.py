@@ -23,6 +23,7 @@ from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.heuristic.price_menus import PriceMenus
 from forebuy.solver.heuristic.relaxations import Roles, Solutions
+from forebuy.solver.kernels.interpolation import gaussian_smooth
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.period_tables import (
     ChannelTables,
@@ -30,7 +31,6 @@ from forebuy.solver.kernels.period_tables import (
     PeriodTables,
     PriceMenu,
 )
-from forebuy.solver.kernels.smoothing import gaussian_smooth
 from forebuy.solver.states import Region
 
 _NONE, _SHUT = np.empty(0), in_cells(CLOSED, 1.0)

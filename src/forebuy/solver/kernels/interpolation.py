@@ -15,6 +15,8 @@ from forebuy.model import Array
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import Indices
 
+_SMOOTHING_SDS, _MOST_POINTS_A_SIDE = 4.0, 14
+
 
 @inner
 def fill_curvatures(row: Array, curvature: Array) -> None:
@@ -145,4 +147,24 @@ def values_at(rows: Array, which: Indices, positions: Array) -> Array:
             fill_curvatures(rows[r], curvatures[r])
             known[r] = 1.0
         out[i] = value_at(rows[r], curvatures[r], positions[i])
+    return out
+
+
+@kernel
+def gaussian_smooth(rows: Array, spreads: Array) -> Array:
+    """Each row convolved with a normal density, whose sd is its entry of `spreads`, in cells."""
+    out, curvature, shifted = np.zeros(rows.shape), np.empty(rows.shape[1]), np.empty(rows.shape[1])
+    for r in range(len(rows)):
+        fill_curvatures(rows[r], curvature)
+        points = min(math.ceil(_SMOOTHING_SDS * max(spreads[r], 1.0)), _MOST_POINTS_A_SIDE)
+        total = 0.0
+        for point in range(-points, points + 1):
+            score = _SMOOTHING_SDS * point / points
+            weight, row = math.exp(-(score**2) / 2), out[r]
+            total += weight
+            fill_shifted(rows[r], curvature, score * spreads[r], shifted)
+            for i in range(len(row)):
+                row[i] += weight * shifted[i]
+        for i in range(rows.shape[1]):
+            out[r, i] /= total
     return out

@@ -1,15 +1,24 @@
-"""How kernels are compiled: on first use, once, and kept on disk."""
+"""How kernels are compiled: on first use, once, and kept on disk.
+
+The cache is never stale, and never a reason to fail. Numba's own looks only at a kernel's file, and
+not at the code that it takes from others.
+"""
 
 from __future__ import annotations
 
+import hashlib
+import inspect
+import re
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-
-from forebuy.solver.kernels.cache import KernelCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,7 +26,61 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"fastmath": {"contract", "nsz"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Without Numba's runtime no array's references are counted, which would dominate short rows.
 _INNER = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True}
+_SIBLING_IMPORT = re.compile(rb"^from forebuy\.solver\.kernels\.(\w+) import", re.MULTILINE)
+_LARGEST_KERNEL_BYTES = 2**19
 _caches: list[KernelCache] = []
+
+
+@cache
+def source_digest(file: Path) -> str:
+    """A hash of `file`, and of every file of kernels that it imports."""
+    source = file.read_bytes()
+    imported = (file.with_name(f"{name.decode()}.py") for name in _SIBLING_IMPORT.findall(source))
+    return hashlib.sha256(source + "".join(map(source_digest, imported)).encode()).hexdigest()[:16]
+
+
+class KernelCache(FunctionCache):  # type: ignore[misc]
+    """One kernel's cache, whose files are named for all the source that goes into it."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._digest = source_digest(Path(inspect.getfile(function)))
+        self._kernel_name, _, version = self._impl.filename_base.rpartition("-")
+        self._python = version.partition(".")[2]
+        base = f"{self._kernel_name}-{self._digest}.{self._python}"
+        self._cache_file = IndexDataCacheFile(self.cache_path, base, self._digest)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """The compiled kernel, or None if it must be compiled."""
+        try:
+            return super().load_overload(signature, context)
+        except Exception:  # A damaged file can fail in any way.
+            self._remove(lambda _: True)
+            return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        """Keep the compiled kernel if that is possible, in place of older ones."""
+        self._remove(lambda file: self._digest not in file.name)
+        with suppress(Exception):
+            super().save_overload(signature, compiled)
+
+    def can_save(self) -> bool:
+        """Whether the folder takes a kernel now."""
+        try:
+            Path(self.cache_path).mkdir(parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=self.cache_path) as trial:
+                trial.write(bytes(_LARGEST_KERNEL_BYTES))
+        except OSError:
+            return False
+        return all(file.is_file() for file in self._files())
+
+    def _files(self) -> list[Path]:
+        return list(Path(self.cache_path).glob(f"{self._kernel_name}-*.{self._python}.*nb[ic]"))
+
+    def _remove(self, unwanted: Callable[[Path], bool]) -> None:
+        with suppress(OSError):
+            for file in filter(unwanted, self._files()):
+                file.unlink()
 
 
 def kernel(function: Function) -> Function:

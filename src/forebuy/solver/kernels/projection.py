@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_curvatures, value_at
-from forebuy.solver.kernels.jit import inner
+from forebuy.solver.kernels.jit import inner, summing
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 from forebuy.solver.kernels.period_tables import ChannelTables, Corrections, PeriodTables
-from forebuy.solver.kernels.sample_paths import charge, mean_and_sd, sell, top_up
 
 FEATURES = 6
 """An order's correction is linear in: a constant; the stock added by lost sales and quick orders;
@@ -139,7 +139,7 @@ def look_ahead(
             channel = 0 if k == quick.lead_time else 1
             supplier = slow if channel else quick
             weights = corrections.slow if channel else corrections.quick
-            at, sd = mean_and_sd(samples)
+            at, sd = _mean_and_sd(samples)
             _fill_features(tables, row, due, channel, at, sd, at - unfloored, features[channel])
             for feature in range(FEATURES):
                 extremes = corrections.extremes[channel, feature]
@@ -152,22 +152,69 @@ def look_ahead(
             for sample in range(len(samples) if k < steps else 0):
                 samples[sample] += size
             if values_stock and k and (channel or size):
-                gained += replaced * mean_and_sd(alive)[0]
+                gained += replaced * _mean_and_sd(alive)[0]
                 for sample in range(len(samples)):
                     alive[sample] = 0.0
         if k == steps:
             break
         if k > quick.lead_time and ahead.floor[row, k] > -np.inf:
             most = max(quick.terms.largest * quick.step, 0.0) or np.inf
-            gained += top_up(samples, alive, ahead.floor[row, k], most) * ahead.top_up_cost[row]
+            gained += _top_up(samples, alive, ahead.floor[row, k], most) * ahead.top_up_cost[row]
         usual_demand = later[0] * ahead.mean[row, k], later[1] * ahead.sd[row, k]
         mean, sd = usual_demand if k else today
         if values_stock and k:
             rates = ahead.holding[row, k], ahead.penalty[row, k]
-            gained += charge(samples, alive, mean, sd, ahead.samples[k], *rates, lost)
+            gained += _charge(samples, alive, mean, sd, ahead.samples[k], *rates, lost)
         arriving = due[k] + ahead.deliveries[k + 1]
-        sell(samples, arriving, mean, sd, ahead.samples[k], least)
+        _sell(samples, arriving, mean, sd, ahead.samples[k], least)
         at_mean, unfloored = max(at_mean - mean, least) + arriving, unfloored - mean + arriving
     plain = replaced if slow.lead_time >= 0 else gained
     lifted = plain + corrections.lift * ahead.holding[row, 0]
     return bill, lifted + corrections.damping * (gained - plain)
+
+
+@summing
+def _sell(
+    stock: Array, arriving: float, mean: float, sd: float, noise: Array, least: float
+) -> None:
+    """Take a period's demand from each sample path, down to `least`, and add what is `arriving`."""
+    for sample in range(len(stock)):
+        left = stock[sample] - mean - sd * noise[sample]
+        stock[sample] = (left if left > least else least) + arriving
+
+
+@summing
+def _charge(
+    stock: Array, alive: Array, mean: float, sd: float, noise: Array, h: float, b: float, lost: bool
+) -> float:
+    """One more unit's mean gain in a period, while `alive`: `b` if stock is short, else −`h`."""
+    total, stays = 0.0, 1.0 - lost
+    for sample in range(len(stock)):
+        is_short = stock[sample] < mean + sd * noise[sample]
+        total += alive[sample] * (b if is_short else -h)
+        alive[sample] *= stays if is_short else 1.0
+    return total / len(stock)
+
+
+@summing
+def _top_up(stock: Array, alive: Array, floor: float, most: float) -> float:
+    """Order each path up to `floor`. Returns the share in which one more unit saves buying one."""
+    saved = 0.0
+    for sample in range(len(stock)):
+        wanted = floor - stock[sample]
+        buys = 1.0 if wanted > 0 else 0.0
+        stock[sample] += buys * (wanted if wanted < most else most)
+        saved += buys * alive[sample]
+        alive[sample] *= 1 - buys
+    return saved / len(stock)
+
+
+@summing
+def _mean_and_sd(values: Array) -> tuple[float, float]:
+    """The mean and the standard deviation of `values`."""
+    total, squares, first = 0.0, 0.0, values[0]
+    for sample in range(len(values)):
+        total += values[sample] - first
+        squares += (values[sample] - first) ** 2
+    mean = total / len(values)
+    return first + mean, math.sqrt(max(squares / len(values) - mean**2, 0.0))

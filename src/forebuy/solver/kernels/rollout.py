@@ -5,10 +5,84 @@ from __future__ import annotations
 import numpy as np
 
 from forebuy.model import Array
+from forebuy.solver.kernels.interpolation import value_at
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
-from forebuy.solver.kernels.price_menu import best_column, later_demand, period_profit, shortage
+from forebuy.solver.kernels.period_tables import (
+    Corrections,
+    PathStates,
+    PathTotals,
+    PeriodTables,
+    PriceMenu,
+    Transitions,
+)
 from forebuy.solver.kernels.projection import FEATURES, PeakCache, Scratch, look_ahead
+
+
+@inner
+def _shortage(
+    menu: PriceMenu, transitions: Transitions, level: int, column: int, stock: float
+) -> float:
+    """The expected shortage at the end of today."""
+    demand_node, cell = menu.demand_node[level, column], menu.cell[level, column]
+    at = (stock - menu.base[level, column]) / cell + transitions.zero
+    neg_loss, curvature = transitions.neg_loss[demand_node], transitions.curvatures[demand_node]
+    return float(max(-cell * value_at(neg_loss, curvature, at), 0.0))
+
+
+@inner
+def _period_profit(
+    menu: PriceMenu, level: int, column: int, stock: float, short: float, worth: float
+) -> float:
+    """Today's revenue and charges, with each unit left at this `worth`."""
+    mean, lost = menu.mean[level, column], menu.loses_sales * short
+    charges = menu.holding[level] * (stock - mean + short) + menu.penalty[level] * short
+    left = stock - mean + lost
+    return float(menu.price[level, column] * (mean - lost) - charges + worth * left)
+
+
+@inner
+def _best_column(
+    menu: PriceMenu, transitions: Transitions, level: int, last: int, stock: float, worth: float
+) -> int:
+    """The best sticky price after the `last` one, or else the local best nearest the list price."""
+    columns, sticky = menu.price.shape[1], len(menu.change_bills) > 0
+    start = menu.list_column[level]
+    column, found, best, direction = 0 if sticky else start, start, -np.inf, 1
+    while 0 <= column < columns or (direction > 0 and found == start and not sticky and start):
+        if column == columns:
+            column, direction = start - 1, -1
+        short = _shortage(menu, transitions, level, column, stock)
+        value = _period_profit(menu, level, column, stock, short, worth)
+        if sticky:
+            value += menu.future_worth[level, column] - menu.change_bills[last, column]
+        if value > best:
+            found, best = column, value
+        elif not sticky:
+            if direction < 0 or found != start:
+                break
+            column, direction = start, -1
+        column += direction
+    return int(found)
+
+
+@inner
+def _later_demand(
+    menu: PriceMenu, level: int, worth: float, response: float
+) -> tuple[float, float]:
+    """The factors on later demand's mean and sd, if prices in part follow stock's `worth`."""
+    price, mean, sd = menu.price[level], menu.mean[level], menu.sd[level]
+    column = list_column = menu.list_column[level]
+    step = 1 if worth > menu.cost[level] else -1
+    while response and 0 <= column + step < len(price):
+        beside = column + step
+        if (price[beside] - worth) * mean[beside] <= (price[column] - worth) * mean[column]:
+            break
+        column = beside
+    if column == list_column or not mean[list_column] > 0:
+        return 1.0, 1.0
+    more = mean[column] / mean[list_column] - 1
+    wider = (sd[column] + 1e-300) / (sd[list_column] + 1e-300) - 1
+    return max(1 + response * more, 0.0), max(1 + response * wider, 0.0)
 
 
 @inner
@@ -76,27 +150,27 @@ def roll_out(
             while True:
                 row = level * columns + menu.next_price[level, column] if sticky else level
                 today = menu.mean[level, column], menu.sd[level, column]
-                later = later_demand(menu, level, worth, corrections.response * (not sticky))
+                later = _later_demand(menu, level, worth, corrections.response * (not sticky))
                 state = row, stock, due, today, later, tries > 0
                 bill, found = look_ahead(tables, prepared, corrections, scratch, *state)
                 if not tries:
                     break
                 worth, excess = _secant(worth, found, excess), found - worth
                 tried, in_hand, tries = column, stock + orders[0] * at_once, tries - 1
-                column = best_column(menu, transitions, level, last, in_hand, worth)
+                column = _best_column(menu, transitions, level, last, in_hand, worth)
                 if tries and column == tried and (sticky or column == menu.list_column[level]):
                     break
 
             stock += orders[0] * at_once
-            short = shortage(menu, transitions, level, column, stock)
+            short = _shortage(menu, transitions, level, column, stock)
             bill += menu.change_bills[last, column] if sticky else 0.0
-            profit = period_profit(menu, level, column, stock, short, 0.0)
+            profit = _period_profit(menu, level, column, stock, short, 0.0)
             totals.profit[path] += money * (profit + tables.income[level] - bill)
             totals.shortage[path] += money * short
             _widen(totals.extremes, scratch.features)
             if counted or stays:
                 more = transitions.unit or menu.cell[level, column] / 16
-                saved = (short - shortage(menu, transitions, level, column, stock + more)) / more
+                saved = (short - _shortage(menu, transitions, level, column, stock + more)) / more
                 totals.service[0] += counted * (short - min(max(-stock, 0.0), short))
                 totals.service[1] += counted * menu.mean[level, column]
                 totals.service[2] += counted * (1 - saved)
