@@ -192,8 +192,11 @@ class BruteForce:
         chances = np.zeros((len(each), max(start + len(row) for start, row in each) - first))
         for target, (start, row) in zip(chances, each, strict=True):
             target[start - first :][: len(row)] = row
-        demand = self.step * (first + np.arange(chances.shape[1]))
-        left = chances @ np.maximum(self.stock - demand[:, None], 0)
+        # Each step of stock adds to what is left the chance that demand lies below it.
+        steps = np.round(self.stock / self.step).astype(int) - first
+        below = np.ones((len(each), max(chances.shape[1], steps[-1]) + 1))
+        below[:, 0], below[:, 1 : chances.shape[1] + 1] = 0.0, np.cumsum(chances, axis=1)
+        left = self.step * np.cumsum(below, axis=1).take(np.maximum(steps, 0), axis=1)
         margin, leftover = self._rates(period, cost, prices[:, None])
         sales = prices[:, None] * (self.stock if self.lost else means[:, None])
         takings = sales + margin * (self.stock - means[:, None]) + leftover * left

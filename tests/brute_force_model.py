@@ -4,6 +4,7 @@ A scenario is a plain dict, as read from TOML. Nothing here imports Forebuy.
 """
 
 import math
+from functools import partial
 
 import numpy as np
 from scipy import special, stats
@@ -117,12 +118,12 @@ def price_list(scenario, cost, period, step):
     low, high = price_range(scenario, cost, period)
     most, least = mean_demand(scenario, [low, high], cost, period)
     wanted = step * np.arange(math.floor(least / step + 1e-6) + 1, most / step - 1e-6)
-    cheap, dear = np.full(len(wanted), float(low)), np.full(len(wanted), float(high))
-    for _ in range(50 if len(wanted) else 0):
-        middle = (cheap + dear) / 2
-        sells_more = mean_demand(scenario, middle, cost, period) > wanted
-        cheap, dear = np.where(sells_more, middle, cheap), np.where(sells_more, dear, middle)
-    return np.unique([low, *cheap, high])
+    table = np.linspace(high, low, 1001)
+    roughly = partial(np.interp, xp=mean_demand(scenario, table, cost, period), fp=table)
+    prices = roughly(wanted)
+    for _ in range(4 if len(wanted) else 0):  # each correction gains about three digits
+        prices += roughly(wanted) - roughly(mean_demand(scenario, prices, cost, period))
+    return np.unique([low, *prices, high])
 
 
 def _excess(noise, period, centre, level):

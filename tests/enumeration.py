@@ -10,6 +10,7 @@ from functools import lru_cache
 import brute_force_model as model
 import numpy as np
 from brute_force_model import setting
+from numpy.lib.stride_tricks import sliding_window_view
 
 FORBIDDEN = -1e200
 SLACK = 1e-6
@@ -112,11 +113,13 @@ class Enumeration:
         delivered = setting(scenario, "contract.quantity", period)
         takings -= delivered * setting(scenario, "contract.unit_cost", period)
 
-        steps = self._moves(first, tuple(chances), self._sure_arrival(period + 1))
-        return np.tensordot(steps, ahead, 1) + takings.reshape(-1, *[1] * self.slots)
+        moves, line = self._moves(first, tuple(chances), self._sure_arrival(period + 1))
+        by_arrival = sliding_window_view(np.tensordot(line, ahead, 1), self.most + 1, axis=0)
+        future = np.tensordot(moves, np.moveaxis(by_arrival, -1, 1), 1)
+        return future + takings.reshape(-1, *[1] * self.slots)
 
     def _moves(self, first, chances, arriving):
-        """The weight of each next stock, by stock and new arrival, for a demand from `first` on."""
+        """The chance of each closing stock, and the lattice's weights at each next opening one."""
         stock = self.stock
         net = stock[:, None] - (first + np.arange(len(chances)))
         closing = np.maximum(net, 0) if self.lost else net
@@ -129,7 +132,7 @@ class Enumeration:
         line = np.zeros((len(places), len(stock)))
         line[np.arange(len(places)), inner] = 1 - (places - inner)
         line[np.arange(len(places)), inner + 1] = places - inner
-        return np.stack([moves @ line[q:][: moves.shape[1]] for q in range(self.most + 1)], 1)
+        return moves, line
 
     def _before_order(self, channel, period, cost, price, table):
         """The best of no order and each allowed one. The slowest slot is empty before it."""

@@ -67,7 +67,7 @@ def test_a_policy_for_each_kind_of_noise_keeps_its_answers(name):
         assert_kept(now.forward_order * then.cost, then.forward_order * then.cost)
         assert_kept(now.price * now.expected_demand, then.price * now.expected_demand)
 
-    # Each near-best value is a simulation of its own: all of them together take a minute.
+    # Each heuristic value is a simulation of its own: all of them together take a minute.
     if not (policy.optimal or os.environ.get("FOREBUY_ALL_STORED_VALUES")):
         answers = answers[1:2]
     for period, then in answers.groupby("period"):

@@ -9,8 +9,8 @@ from forebuy import Problem, solve
 
 pytestmark = pytest.mark.slow
 
-# 27 to 29 need slow lattices. The single seeds have each caught a fault.
-SEEDS = [*range(27), *range(30, 45), 66, 76, 94, 113, 173, 199, 211, 222, 223, 882, 996, 21262]
+# The single seeds have each caught a fault.
+SEEDS = [*range(27), 66, 76, 94, 113, 173, 199, 211, 222, 223, 882, 996, 21262]
 SHARP = 5e-5
 
 

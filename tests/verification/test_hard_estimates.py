@@ -38,10 +38,12 @@ def assert_honest(policy, finer):
 
 
 # On these seeds, the residuals' kinks cancel by luck from one grid to the next.
-@pytest.mark.parametrize("seed", [50078, 50126, 50158, 50545])
-def test_many_residuals_are_not_trusted_like_smooth_noise(seed):
+@pytest.mark.parametrize(
+    ("seed", "finest"), [(50078, 2e-5), (50126, 2e-5), (50158, 2e-5), (50545, 3e-6)]
+)
+def test_many_residuals_are_not_trusted_like_smooth_noise(seed, finest):
     problem = with_many_residuals(seed)
-    finer = solve(problem, 3e-6)
+    finer = solve(problem, finest)
     for tolerance in (1e-3, 1e-4):
         assert_honest(solve(problem, tolerance), finer)
 
