@@ -15,6 +15,7 @@ _MERGED = (
 class TableFile:
     """A file's text, sheets and layout."""
 
+    no_such_name = note('has no {what} "{name}"')
     likely_encoding = note(_GUESSED)
     guessed_encoding = warning(_GUESSED)
     other_sheets_fit = warning(

@@ -10,7 +10,7 @@ from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
 from forebuy.files.tables import Source
 from forebuy.files.tables.formats.source import top_of
-from forebuy.files.tables.layout.names import NoSuchNameError, find_name
+from forebuy.files.tables.layout.names import NoSuchNameError
 from forebuy.files.tables.series.labels import NoSuchItemError, Where, conditions
 from forebuy.messages import Message
 from forebuy.messages.cost_fit import HistoryChoice
@@ -87,10 +87,9 @@ class Chooser:
 
 
 def _lacks(error: InputError, column: str) -> bool:
-    """Whether `error` is the one that looking for `column` among a table's columns raises."""
-    count = len(error.choices)
-    try:
-        find_name(column, error.choices, [()] * count, range(1, count + 1), "column")
-    except InputError as again:
-        return isinstance(error, NoSuchNameError) and again.cause == error.cause
-    return False
+    """Whether `error` says that a table has no such `column`."""
+    facts = error.cause.facts if isinstance(error.cause, Message) else {}
+    return isinstance(error, NoSuchNameError) and facts == {
+        "what": "column",
+        "name": column.strip(),
+    }

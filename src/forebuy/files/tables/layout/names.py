@@ -11,6 +11,7 @@ from forebuy.files.tables.cells import column_number
 from forebuy.files.tables.values.words import fold, fold_words
 from forebuy.messages import Text, setting
 from forebuy.messages.figures import listed
+from forebuy.messages.tables import TableFile
 
 
 class NoSuchNameError(InputError):
@@ -63,7 +64,7 @@ def find_name(
     near = difflib.get_close_matches(key, own, n=1)
     guess = f'Did you mean "{names[own.index(near[0])]}"? ' if near else ""
     remedy = f"{guess}The {what}s are {listed(names)}."
-    raise NoSuchNameError(f'has no {what} "{text}"', remedy, choices=names)
+    raise NoSuchNameError(TableFile.no_such_name(what=what, name=text), remedy, choices=names)
 
 
 def _position(text: str, what: str) -> int | None:
