@@ -27,7 +27,7 @@ def _has_view(problem: Problem) -> bool:
     if isinstance(cost, ContinuousCost):
         drifts = map(cost.seasonal_drift, range(len(cost.expected or cost.season or ())))
         return cost.log_mean_line != (0.0, 1.0) or any(drifts)
-    periods = range(max(cost.per_period_lengths().values(), default=1))
+    periods = cost.distinct_periods()
     states = [(np.array([problem.cost_now]), 0), *((cost.levels_in(t), t) for t in periods)]
     return not all(
         np.allclose(cost.expected_next(levels, period), levels, rtol=1e-9, atol=0)

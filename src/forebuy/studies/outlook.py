@@ -43,7 +43,7 @@ def cost_extremes(problem: Problem, periods: int) -> Array:
         reach = np.minimum(_LIKELY_SDS * spread, _LONGEST_LOG_REACH)
         costs += [np.exp(centre - reach), np.exp(centre + reach)]
     else:
-        varies = max(process.per_period_lengths().values(), default=1)
+        varies = len(process.distinct_periods())
         costs += map(process.levels_in, range(varies))
     positive = np.concatenate(costs)
     positive = positive[positive > TINY_COST]
@@ -91,7 +91,7 @@ def is_smooth(problem: Problem) -> bool:
 def is_noisy(problem: Problem) -> bool:
     """Whether demand is far from certain in every period."""
     cost = problem.cost_now
-    for period in range(max(problem.demand.per_period_lengths().values(), default=1)):
+    for period in problem.demand.distinct_periods():
         mean = problem.demand.mean_at(problem.list_price(cost, period), cost, period)
         if not problem.demand.sd_at(mean, period) > _LEAST_SMOOTHING_NOISE * mean:
             return False

@@ -217,7 +217,7 @@ def _grids_will_do(anchor: Policy, problem: Problem) -> bool:
 def _moves_as_much_stock(anchor: Policy, problem: Problem) -> bool:
     """Whether `problem`'s largest demand is about that of `anchor`'s."""
     costs = np.array([anchor.region.lowest_cost, problem.cost_now, anchor.region.highest_cost])
-    periods = range(max(problem.demand.per_period_lengths().values(), default=1))
+    periods = problem.demand.distinct_periods()
     new, old = (
         max(each.demand.mean_at(each.list_price(costs, t), costs, t).max() for t in periods)
         for each in (problem, anchor.problem)

@@ -100,7 +100,7 @@ def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
     if isinstance(index, pd.DatetimeIndex) and fit.period:
         quoted = index.tz_localize(None).normalize()[known - 1]
         dates = quoted.where(numbers[known - 1] == steps, period_starts(steps, fit.period))
-    cycle = max(problem.per_period_lengths().values(), default=1)
+    cycle = len(problem.distinct_periods())
     turns = math.lcm(cycle, *(len(each.opening(0)) for each in problem.open_channels.values()))
     return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, cycle, turns)
 
