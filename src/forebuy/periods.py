@@ -3,8 +3,6 @@
 Weeks run from Monday to Sunday. An index of plain numbers counts periods as it stands.
 """
 
-from __future__ import annotations
-
 import datetime
 
 import numpy as np

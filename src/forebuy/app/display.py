@@ -4,8 +4,6 @@ Streamlit reads Markdown in nearly every string. So whatever may hold users' tex
 here, as escaped HTML.
 """
 
-from __future__ import annotations
-
 import html
 import itertools
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """The kinds of entry that the form is made of. Each reads and writes keys of the draft."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass, field

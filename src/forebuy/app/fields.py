@@ -1,7 +1,5 @@
 """The fields that settle how a file is read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 FILE_FIELDS = {

@@ -1,7 +1,5 @@
 """What a user has entered. A value changes only when they change it."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """A visitor's work, kept in the server's memory so that a reload of the page finds it again."""
 
-from __future__ import annotations
-
 import secrets
 import threading
 from typing import Any

@@ -1,7 +1,5 @@
 """Entries for a duration or a list, typed in a few words."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,5 @@
 """The form's questions in a buyer's words, and the scenario key that each one sets."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 from forebuy.app.draft import Draft

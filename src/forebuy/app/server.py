@@ -1,7 +1,5 @@
 """Starting Streamlit so that it contacts nobody, and by default only this computer reaches it."""
 
-from __future__ import annotations
-
 import errno
 import importlib
 import ipaddress

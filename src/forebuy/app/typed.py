@@ -1,7 +1,5 @@
 """Numbers as people type them. A browser's own number field drops a comma, so 0,90 would be 90."""
 
-from __future__ import annotations
-
 import re
 from typing import Any
 

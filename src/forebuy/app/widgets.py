@@ -1,7 +1,5 @@
 """Streamlit's inputs, tied to the draft: they show its values, and write only when they change."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections.abc import Callable, Iterator, Sequence

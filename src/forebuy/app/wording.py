@@ -1,7 +1,5 @@
 """Mentions in the form's words. The app's user has no scenario file and no command line."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """A Dask distributed cluster. Tasks carry their data, so its workers need none of our files."""
 
-from __future__ import annotations
-
 import asyncio
 import importlib.util
 import logging

@@ -1,7 +1,5 @@
 """Tasks to workers in chunks, the same way on this machine and on a cluster."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass

@@ -4,8 +4,6 @@ The processes are loky's. The standard library's would run the user's script aga
 unless it has a `__main__` guard.
 """
 
-from __future__ import annotations
-
 import gc
 import importlib
 import multiprocessing

@@ -1,7 +1,5 @@
 """Which results of an earlier run still hold: those of the same inputs and the same source."""
 
-from __future__ import annotations
-
 import dataclasses
 import hashlib
 import json

@@ -1,7 +1,5 @@
 """Run a function over many items: take what the journal has, and send the rest to workers."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """One call of the function, and what comes back from a worker."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 

@@ -1,7 +1,5 @@
 """What the columns of an item table mean: scenario keys, and the values in their cells."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from typing import Any

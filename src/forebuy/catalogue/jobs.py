@@ -1,7 +1,5 @@
 """A job for each row of the item table, and what a worker does with one."""
 
-from __future__ import annotations
-
 import datetime
 from collections import Counter
 from collections.abc import Mapping

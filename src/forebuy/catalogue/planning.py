@@ -1,7 +1,5 @@
 """Plan every item of a catalogue."""
 
-from __future__ import annotations
-
 import datetime
 import os
 import warnings

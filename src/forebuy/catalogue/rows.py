@@ -1,7 +1,5 @@
 """The result table: a plan as one flat row, and the rows as a data frame."""
 
-from __future__ import annotations
-
 import json
 import math
 import sys

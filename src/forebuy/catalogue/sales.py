@@ -1,7 +1,5 @@
 """Each catalogue item's rows of the sales table that its scenario names."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """The item table: a code for each row, and the scenario values that the row changes."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress

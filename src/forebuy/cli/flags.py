@@ -1,7 +1,5 @@
 """The settings that a message names, as the flags that set them."""
 
-from __future__ import annotations
-
 import re
 
 from forebuy.messages import Mention

@@ -1,7 +1,5 @@
 """The `forebuy` command: its subcommands, and how errors end it."""
 
-from __future__ import annotations
-
 import atexit
 import gc
 import importlib

@@ -1,7 +1,5 @@
 """Where a command's words go: results to stdout, progress and warnings to stderr."""
 
-from __future__ import annotations
-
 import json
 import math
 import sys

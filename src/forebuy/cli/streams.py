@@ -1,7 +1,5 @@
 """Output that fails, as into a closed pipe or onto a full disk, never cuts the work short."""
 
-from __future__ import annotations
-
 import errno
 import os
 import sys

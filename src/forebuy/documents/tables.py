@@ -1,7 +1,5 @@
 """Tables for users' spreadsheets, in which text stays text."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import math

@@ -1,7 +1,5 @@
 """One period's stock and cash, for any number of paths at once."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -5,8 +5,6 @@ random numbers: each path has the same shocks whatever its mean demand, so polic
 different prices still meet the same good and bad periods.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Where a rollout's costs and demands come from: random draws, past costs or past sales."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass

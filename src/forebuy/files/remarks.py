@@ -1,7 +1,5 @@
 """A reader's settings as the keys of a scenario's table: in what it takes and in what it says."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace

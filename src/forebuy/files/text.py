@@ -1,7 +1,5 @@
 """Bytes to text, however the file was saved."""
 
-from __future__ import annotations
-
 import codecs
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """TOML text to tables and back, with the usual slips of the keyboard named."""
 
-from __future__ import annotations
-
 import os
 import re
 import tomllib

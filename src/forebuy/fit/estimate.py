@@ -1,7 +1,5 @@
 """A fitted value with its uncertainty."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 

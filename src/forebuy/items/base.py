@@ -1,7 +1,5 @@
 """The scenario that every item starts from. It need not be whole until an item fills it in."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass

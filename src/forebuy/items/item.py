@@ -1,7 +1,5 @@
 """An item to be ordered today."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

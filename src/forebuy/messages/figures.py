@@ -1,7 +1,5 @@
 """Figures and names as a sentence shows them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 

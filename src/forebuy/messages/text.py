@@ -1,7 +1,5 @@
 """Strings that mention a setting, which the terminal calls a flag and the app a field."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple, Self, TypeVar
 

@@ -1,7 +1,5 @@
 """What every part of a problem shares: it is frozen, strict and fails with one clear message."""
 
-from __future__ import annotations
-
 import difflib
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self, TypeAlias

@@ -1,7 +1,5 @@
 """How much of an order the store will hold when it arrives."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

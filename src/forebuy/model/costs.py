@@ -1,7 +1,5 @@
 """How the spot cost moves from one period to the next."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from typing import Annotated, Any, Literal, Self, TypeAlias

@@ -1,7 +1,5 @@
 """Demand curves: the mean demand at a price, and the price that gives a mean demand."""
 
-from __future__ import annotations
-
 from abc import abstractmethod
 from typing import Annotated, Literal, Self, TypeAlias
 

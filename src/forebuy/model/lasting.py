@@ -1,7 +1,5 @@
 """Independent noise that varies over a lead time as much as lasting forecast errors do."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How far demand strays from its mean."""
 
-from __future__ import annotations
-
 from typing import Any, Literal, Self
 
 import numpy as np

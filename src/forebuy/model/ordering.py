@@ -1,7 +1,5 @@
 """What may be ordered on one channel in one period, and what it costs."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 from typing import NamedTuple

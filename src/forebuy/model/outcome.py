@@ -1,7 +1,5 @@
 """Whether a problem's result is told as a profit or as a cost."""
 
-from __future__ import annotations
-
 from forebuy.model.problem import Problem
 
 

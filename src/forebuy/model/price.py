@@ -1,7 +1,5 @@
 """Which selling prices are allowed."""
 
-from __future__ import annotations
-
 import math
 from typing import Self
 

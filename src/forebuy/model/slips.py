@@ -1,7 +1,5 @@
 """Figures so far apart that one is probably in another unit. Finding them takes no solve."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Stock: what there is today, what it costs to hold or lack, and what it is worth at the end."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self

@@ -1,7 +1,5 @@
 """Where stock comes from: the spot market, pre-orders and a long-term contract."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from itertools import pairwise

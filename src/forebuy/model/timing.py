@@ -1,7 +1,5 @@
 """Time as buyers state it, in durations, dates and weekdays, counted in periods."""
 
-from __future__ import annotations
-
 import calendar
 import datetime
 import math

@@ -1,7 +1,5 @@
 """`backtest --real-sales` for an order list: each line through its own past, on the workers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """From the exports to the list."""
 
-from __future__ import annotations
-
 import datetime
 import os
 from collections.abc import Mapping

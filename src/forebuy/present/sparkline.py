@@ -1,7 +1,5 @@
 """A series as a small chart for a terminal."""
 
-from __future__ import annotations
-
 import shutil
 import sys
 

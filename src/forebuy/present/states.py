@@ -1,7 +1,5 @@
 """The costs and stocks that are worth showing a policy at, and its decisions there."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import astuple, fields
 

@@ -1,7 +1,5 @@
 """A summary laid out for a terminal. Users' text is never read as markup or control codes."""
 
-from __future__ import annotations
-
 import re
 
 from rich import box

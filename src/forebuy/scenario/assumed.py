@@ -1,7 +1,5 @@
 """The figures that `fit` guessed in a scenario, as far as the user has left them."""
 
-from __future__ import annotations
-
 import re
 import tomllib
 from contextlib import suppress

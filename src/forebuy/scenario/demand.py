@@ -1,7 +1,5 @@
 """A scenario's [demand] table with a `history` key: read the sales and fit them."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """Which keys a scenario may have, and where an unknown one was probably meant to be."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Mapping
 from typing import Any, TypeVar

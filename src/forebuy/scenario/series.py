@@ -1,7 +1,5 @@
 """A cost history from any table, be it a published series or a purchase ledger."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass

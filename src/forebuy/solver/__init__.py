@@ -1,7 +1,5 @@
 """The solver: a problem in, its best policy out. Start reading at `exact/recursion.py`."""
 
-from __future__ import annotations
-
 from forebuy.errors import InputError
 from forebuy.model import Problem
 from forebuy.solver.answers import PolicyAnswers

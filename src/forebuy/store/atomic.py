@@ -1,7 +1,5 @@
 """Writing a file so that it is whole or untouched, and never one of the inputs."""
 
-from __future__ import annotations
-
 import errno
 import os
 import secrets

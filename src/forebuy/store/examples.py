@@ -1,7 +1,5 @@
 """The bundled examples. Each folder of `forebuy/examples` is one."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

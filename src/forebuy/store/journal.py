@@ -1,7 +1,5 @@
 """Finished items, one line of JSON each, written as they finish so that a run can resume."""
 
-from __future__ import annotations
-
 import datetime
 import json
 import os

@@ -1,7 +1,5 @@
 """What only older files need."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

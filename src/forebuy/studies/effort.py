@@ -1,7 +1,5 @@
 """How much work a study spends on each of its many solves."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The same problem for a buyer who has no view on where the cost is going."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import ConstantCost, ContinuousCost, Problem, RandomWalkCost

@@ -1,7 +1,5 @@
 """What a problem's definition says about its future, with no policy and no grid."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

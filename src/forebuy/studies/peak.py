@@ -4,8 +4,6 @@ It is the sandwich method for a concave function, sped up by parabolic interpola
 Brent search would bound the error in the argument, and a study must report that in the profit.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Mapping, Sequence
 

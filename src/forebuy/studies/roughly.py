@@ -1,7 +1,5 @@
 """Following a policy quickly, by state aggregation: each distinct cost takes the solver time."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Search over one number of a problem: globally from a coarse grid, or locally from a guess."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field

@@ -1,7 +1,5 @@
 """A problem with less freedom: one channel instead of two, or a rule instead of a free price."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import Literal, TypeAlias

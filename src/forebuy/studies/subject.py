@@ -1,7 +1,5 @@
 """What a study is about, and the words and checks that all studies share."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import asdict

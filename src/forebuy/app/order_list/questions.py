@@ -1,7 +1,5 @@
 """The order list's settings and its choices of reading, in a buyer's words."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from forebuy.app.entries import Day, FormEntry, Number, Select, ShortageRule

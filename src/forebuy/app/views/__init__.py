@@ -1,7 +1,5 @@
 """The app's pages, and the bar that leads to them."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import streamlit as st

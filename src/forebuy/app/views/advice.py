@@ -1,7 +1,5 @@
 """The plan, with sliders for today's stock and cost."""
 
-from __future__ import annotations
-
 import math
 from functools import partial
 

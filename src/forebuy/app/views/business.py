@@ -1,7 +1,5 @@
 """The form, with each complaint beside the entry that it is about."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from forebuy.app.display import complain, plan_summary, say, show_summary, wording

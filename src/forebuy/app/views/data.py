@@ -1,7 +1,5 @@
 """The files of costs, sales and quotes: how each was read, and the choices that correct it."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What has to be settled before there is any advice, and where to settle it."""
 
-from __future__ import annotations
-
 import streamlit as st
 
 from forebuy.app.display import complain, show_summary, wording

@@ -1,7 +1,5 @@
 """The report and the scenario to take away, and other scenarios to open."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """The comparison, the backtest and the cover at forward quotes. Each is run on request."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """What a column of a stock sheet, of open orders or of suppliers' terms holds, by its heading."""
 
-from __future__ import annotations
-
 import re
 
 from forebuy.files.tables.series.headings import is_supplier

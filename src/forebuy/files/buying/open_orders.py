@@ -1,7 +1,5 @@
 """The orders that were placed and have not come yet."""
 
-from __future__ import annotations
-
 import datetime
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """A stock sheet: a line for each item, or for each item in each shop."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """Suppliers' terms for a whole order, from a table of their own or from a stock sheet."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

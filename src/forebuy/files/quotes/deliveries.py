@@ -1,7 +1,5 @@
 """When a quote is delivered: months, exchange codes, quarters, seasons, years, days and cash."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The cells of a quote table, with the deliveries running down one column."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Iterator

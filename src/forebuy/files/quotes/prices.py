@@ -1,7 +1,5 @@
 """Which column of a quote table holds the price, and what its cells say."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 from typing import Any

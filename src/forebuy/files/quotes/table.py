@@ -1,7 +1,5 @@
 """A table of forward quotes as people paste it."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 import re

@@ -1,7 +1,5 @@
 """Signs that a sales table does not mean what its column names suggest."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from typing import Any

@@ -1,7 +1,5 @@
 """Which columns of a sales table hold the quantity, the money, the stock and the shop."""
 
-from __future__ import annotations
-
 from collections.abc import Collection
 from dataclasses import dataclass
 

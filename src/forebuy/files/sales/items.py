@@ -1,7 +1,5 @@
 """Which item each row of a sales table is for."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from forebuy.files.sales.words import role_of

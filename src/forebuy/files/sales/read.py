@@ -1,7 +1,5 @@
 """From a sales table to the plain rows that a demand fit takes."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 

@@ -1,7 +1,5 @@
 """The words that head the columns of sales exports."""
 
-from __future__ import annotations
-
 import re
 from typing import Literal, TypeAlias
 

@@ -1,7 +1,5 @@
 """What a user can say to settle how a table is read."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from forebuy.errors import InputError

@@ -1,7 +1,5 @@
 """From any source to its tables."""
 
-from __future__ import annotations
-
 import importlib.util
 import io
 from collections.abc import Iterator, Sequence

@@ -1,7 +1,5 @@
 """What a buyer should know about a cost history before trusting its fit."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Iterable, Iterator
 

@@ -5,8 +5,6 @@ walk plus an offset for each line's terms, so the offsets come from a regression
 from line to line, each weighted by the time that it spans.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass

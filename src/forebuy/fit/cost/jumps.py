@@ -1,7 +1,5 @@
 """Jumps that look like a change of unit or a typing slip, not like a market."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

@@ -6,8 +6,6 @@ likelihood integrates the level out instead. That removes most of the bias, and 
 into the random walk at reversion 0, so the two models can be compared.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Choosing a cost process for a clean history, and fitting its values."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 

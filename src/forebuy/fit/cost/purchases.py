@@ -1,7 +1,5 @@
 """A business's own purchases as a cost history."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -3,8 +3,6 @@
 It is always measured from month to month (or quarter to quarter): single weeks are too noisy.
 """
 
-from __future__ import annotations
-
 import calendar
 import math
 from dataclasses import dataclass

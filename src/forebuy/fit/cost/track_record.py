@@ -5,8 +5,6 @@ formed anew in each period from earlier costs only, and a stake in proportion to
 expects is held for one period. Falls that it foresees earn nothing, as a buyer cannot sell short.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

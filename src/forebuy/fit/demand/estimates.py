@@ -1,7 +1,5 @@
 """Each fitted value with its interval and a sentence."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 from functools import partial
 

@@ -1,7 +1,5 @@
 """The demand fit of one item, from a frame of sales to a result in words."""
 
-from __future__ import annotations
-
 from typing import Any, Literal
 
 import numpy as np

@@ -1,7 +1,5 @@
 """How the method would have done on an item's own latest periods, against a plain rule."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Today's level of demand, by the exponential smoothing that has forecast best, and its errors."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """The kind and the size of the errors of forecasts, and how long they last."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

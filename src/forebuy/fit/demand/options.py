@@ -1,7 +1,5 @@
 """The choices that a user may make about a demand fit."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal

@@ -1,7 +1,5 @@
 """`forebuy.forecast`: the mean and the quantiles of demand for many items at once."""
 
-from __future__ import annotations
-
 import warnings
 from collections.abc import Iterable, Sequence
 from functools import partial

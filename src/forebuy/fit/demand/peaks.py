@@ -5,8 +5,6 @@ Their size cannot be learnt from one item, whose history has two or three. So th
 say whether it is of that kind, and the tail has the shape that supermarkets' sales showed.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.special import ndtri
 

@@ -1,7 +1,5 @@
 """Empirical-Bayes priors for a series, from its item in other shops or from similar items."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A fitted regression carried forward: the demand of each period of a plan."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """What a demand fit found."""
 
-from __future__ import annotations
-
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any, Literal

@@ -1,7 +1,5 @@
 """What a buyer should be told of a fit, and warned of."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

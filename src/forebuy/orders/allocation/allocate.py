@@ -1,7 +1,5 @@
 """From each line's own choice to the quantities that the budget and the suppliers allow."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

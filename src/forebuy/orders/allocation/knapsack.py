@@ -7,8 +7,6 @@ Each item takes one entry of its menu. With x[i, k] = 1 where item i takes entry
     and each supplier's value is 0, or at least its minimum; below its threshold it pays freight.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence

@@ -1,7 +1,5 @@
 """A mixed-integer programme that takes one option of each choice, solved by SciPy's HiGHS."""
 
-from __future__ import annotations
-
 import ctypes
 import os
 import threading

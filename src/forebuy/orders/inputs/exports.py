@@ -1,7 +1,5 @@
 """The exports, read and joined into a line for each item that may be ordered."""
 
-from __future__ import annotations
-
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence

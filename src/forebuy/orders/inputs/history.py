@@ -1,7 +1,5 @@
 """The sales behind a list: read once, and made a panel."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """From a line of the list to the `Item` that is valued."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from forebuy.errors import ForebuyError

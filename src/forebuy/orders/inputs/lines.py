@@ -1,7 +1,5 @@
 """One item as the exports give it, with the gaps filled in and said so."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections import Counter, defaultdict

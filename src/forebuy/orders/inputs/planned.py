@@ -1,7 +1,5 @@
 """Prices and promotions to come: rows at the end of the sales that have no quantity yet."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """What a purchase ledger adds to a stock sheet: suppliers, their lead times and the last costs."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The scenario that every item of a list starts from: safe defaults, under the user's own."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections.abc import Mapping, Sequence

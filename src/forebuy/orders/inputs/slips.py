@@ -1,7 +1,5 @@
 """Figures that the other exports contradict, as happens when their units differ."""
 
-from __future__ import annotations
-
 import math
 
 from forebuy.messages import Message

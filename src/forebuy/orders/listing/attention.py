@@ -1,7 +1,5 @@
 """What a buyer should look at, ranked by the money at stake."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """What a list's rows add up to: its tables, its totals, its warnings and its notes."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections import Counter

@@ -1,7 +1,5 @@
 """The list's tables. Their columns have the names of the JSON keys, and `HEADINGS` for people."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections import defaultdict

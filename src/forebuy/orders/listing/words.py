@@ -1,7 +1,5 @@
 """An order list in a buyer's words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The workbook that a buyer sends. Every sheet is a plain table, so it sorts and filters."""
 
-from __future__ import annotations
-
 import datetime
 import io
 import textwrap

@@ -1,7 +1,5 @@
 """An item's demand at the price that it has, and a better price if the sales show one."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from dataclasses import dataclass

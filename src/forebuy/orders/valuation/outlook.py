@@ -1,7 +1,5 @@
 """What becomes of one item's stock if nothing more is ordered."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Which quantities of an item to value, and their values by its policy."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """What a worker does to replay one line: the list's own advice, on each past date."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

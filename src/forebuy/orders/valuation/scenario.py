@@ -1,7 +1,5 @@
 """An item as a scenario of its own, with its packs and its fitted demand."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """A backtest: the running gain, the stock behind it, and the costs that it met."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

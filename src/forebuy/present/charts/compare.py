@@ -1,7 +1,5 @@
 """A comparison of strategies."""
 
-from __future__ import annotations
-
 import math
 
 from forebuy.present.charts import style

@@ -1,7 +1,5 @@
 """A contract: what cover costs and brings, its worth, and its deliveries."""
 
-from __future__ import annotations
-
 import numpy as np
 import plotly.graph_objects as go
 

@@ -1,7 +1,5 @@
 """Where the cost may go, straight from its model, as a fan after its history."""
 
-from __future__ import annotations
-
 from statistics import NormalDist
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """Fits: the cost with its forecast, and sales beside what the fit makes of them."""
 
-from __future__ import annotations
-
 import numpy as np
 import plotly.graph_objects as go
 

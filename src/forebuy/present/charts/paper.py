@@ -1,7 +1,5 @@
 """The paper's tables and figures: ours as lines, the published values as grey marks."""
 
-from __future__ import annotations
-
 import pandas as pd
 import plotly.graph_objects as go
 

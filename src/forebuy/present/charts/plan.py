@@ -1,7 +1,5 @@
 """A plan: the stock and the cost to come, and how the advice changes with each."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 import numpy as np

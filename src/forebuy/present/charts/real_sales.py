@@ -1,7 +1,5 @@
 """A replay on real sales: the stock that each fill rate takes, and the periods behind it."""
 
-from __future__ import annotations
-
 import math
 
 import plotly.graph_objects as go

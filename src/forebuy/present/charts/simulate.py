@@ -1,7 +1,5 @@
 """A simulation: the spread of profit, and the periods on the way."""
 
-from __future__ import annotations
-
 import numpy as np
 import plotly.graph_objects as go
 

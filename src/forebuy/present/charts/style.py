@@ -1,7 +1,5 @@
 """The look that all charts share. Each colour has one meaning, and users' text stays text."""
 
-from __future__ import annotations
-
 import html
 import textwrap
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """A sweep: lines along one key, or maps over two."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import plotly.graph_objects as go

@@ -1,7 +1,5 @@
 """An order list's report: the totals, what needs attention, and a table for each supplier."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from forebuy.errors import InputError

@@ -1,7 +1,5 @@
 """From the exchange's prices to the buyer's own expected cost."""
 
-from __future__ import annotations
-
 import datetime as dt
 import math
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Decisions and their value at any stock and cost: one step of the recursion, taken there."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array, Problem

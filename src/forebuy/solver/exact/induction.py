@@ -6,8 +6,6 @@ settled, and all earlier periods follow from the cost process alone. If the diff
 low(c) and high(c), their discounted sums are MacQueen–Porteus bounds on stopping there.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

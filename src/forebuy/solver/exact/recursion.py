@@ -10,8 +10,6 @@ Where the noise depends on the price, the first three steps run at a few demand 
 prices each price is a row of its own, and the choice among them comes last.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

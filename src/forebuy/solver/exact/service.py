@@ -3,8 +3,6 @@
 Each state's shortage is its exact expectation, so a base-stock policy has no sampling error.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A solution as plain arrays, and back. Kernels check no bounds, so every shape is checked here."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The prices that a heuristic policy chooses among, and the demand at each."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

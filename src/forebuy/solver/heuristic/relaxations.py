@@ -4,8 +4,6 @@ In a relaxation, costs and orders keep their dates, and demand comes earlier by 
 keeps the speculation, the batches, the prices and the end of the horizon.
 """
 
-from __future__ import annotations
-
 import math
 from typing import Any, NamedTuple, TypeVar
 

@@ -1,7 +1,5 @@
 """Rollouts of a heuristic policy, on common random numbers, to tune it and to value it."""
 
-from __future__ import annotations
-
 import math
 from itertools import groupby
 from typing import NamedTuple

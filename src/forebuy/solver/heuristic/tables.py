@@ -1,7 +1,5 @@
 """A heuristic policy's period tables, built from its relaxations at any costs."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """Policy search: the corrections that earn most, by line searches on common random numbers."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The order and the mean demand that attain the steps' maxima, at stock off the grid."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

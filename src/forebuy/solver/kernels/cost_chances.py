@@ -1,7 +1,5 @@
 """A log-normal next cost, discretised on given levels by matching its first two moments."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -6,8 +6,6 @@ W is interpolated between the demand nodes on either side of d. Under purely rel
 function, which holds nearly all of the curvature, is exact at every x and d.
 """
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

@@ -5,8 +5,6 @@ is the harmonic mean of −f″/2 at its two nodes, so a smooth function is foll
 while a kink or a flat stretch is never overshot. Beyond the grid it is a straight line.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

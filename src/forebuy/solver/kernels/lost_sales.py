@@ -1,7 +1,5 @@
 """The pre-order step when unmet demand is lost, so that a pre-order lands on at least 0."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array

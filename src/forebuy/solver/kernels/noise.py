@@ -1,7 +1,5 @@
 """The loops that put demand noise on a grid."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

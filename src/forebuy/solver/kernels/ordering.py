@@ -6,8 +6,6 @@ Each price break is a tier with its own cost and window. Stock is counted in gri
 `cost` is per cell.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The named arrays of one period of a heuristic policy, in units of stock and money."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from forebuy.model import Array

@@ -4,8 +4,6 @@ The best price moves little from one stock to the next, so the search climbs fro
 Scans of the whole menu find a better peak elsewhere.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

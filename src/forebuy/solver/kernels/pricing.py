@@ -4,8 +4,6 @@ A curve is a function and its curvatures, as two rows that are padded by `before
 `revenue`, `forgone` and `shift` are one row of the menu.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array

@@ -1,7 +1,5 @@
 """The inventory level projected to an order's arrival on sample paths, and the order from there."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

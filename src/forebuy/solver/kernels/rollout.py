@@ -1,7 +1,5 @@
 """The compiled rollout: a heuristic policy's decisions on many paths, period after period."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array

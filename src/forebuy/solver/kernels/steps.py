@@ -4,8 +4,6 @@
 fields of `layouts` one by one, because passing whole tuples would cost a fifth of a small solve.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array

@@ -1,7 +1,5 @@
 """The stopping rule of value iteration: MacQueen–Porteus bounds, here for each cost level."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.model import Array

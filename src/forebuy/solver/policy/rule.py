@@ -11,8 +11,6 @@ Order limits, lots, and fixed costs on both channels make the policy richer than
 The row then describes the order at the reorder point; `Policy.decide` is always the policy.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 

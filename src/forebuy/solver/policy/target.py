@@ -1,7 +1,5 @@
 """A service target, met by searching for the least shortage cost whose policy reaches it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from operator import attrgetter

@@ -1,7 +1,5 @@
 """The habits that the advice is set against: buying as needed, always pre-ordering, a markup."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial

@@ -1,7 +1,5 @@
 """The perfect-foresight bound: the best policy given every future cost, but not the demand."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Nothing is discounted. Instead, stock and open orders are charged interest and c
 stock or backlog at the period's spot cost, an open order at what was paid for it.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A backtest's outcome, in a buyer's words."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

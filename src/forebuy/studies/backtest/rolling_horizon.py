@@ -1,7 +1,5 @@
 """Forebuy's own advice, given only what was known at the time."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """The advice, its benchmarks and hindsight, each rolled out on the cost history."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial

@@ -1,7 +1,5 @@
 """Today's scenario, restated for a period in the past."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The periods that a backtest walks through, and what was known in each."""
 
-from __future__ import annotations
-
 import datetime
 import math
 import re

@@ -1,7 +1,5 @@
 """The strategies side by side, and what follows from their differences."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias

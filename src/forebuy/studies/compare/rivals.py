@@ -1,7 +1,5 @@
 """The strategies that a plan is set against, each with the best profit that it can earn."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress

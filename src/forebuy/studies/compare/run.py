@@ -1,7 +1,5 @@
 """Solve a problem under each way of pricing and sourcing."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from forebuy.errors import InputError

@@ -1,7 +1,5 @@
 """How often a policy changes the price, what it pays for that, and what fewer changes give up."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from typing import NamedTuple

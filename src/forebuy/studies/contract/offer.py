@@ -1,7 +1,5 @@
 """What is on offer: stated prices, or else the forward quotes, with the quantities left open."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

@@ -1,7 +1,5 @@
 """What a contract study found."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import asdict, dataclass

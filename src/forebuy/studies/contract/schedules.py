@@ -5,8 +5,6 @@ L-BFGS-B follows it to the free schedule. It is sampled, and profit may have kin
 search on the solver's own values has the last word.
 """
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Iterator, Sequence
 

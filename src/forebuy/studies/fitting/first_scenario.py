@@ -1,7 +1,5 @@
 """The commented scenario that `forebuy fit --out` writes."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterable, Mapping

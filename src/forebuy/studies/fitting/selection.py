@@ -1,7 +1,5 @@
 """Which rows of the costs and of the sales a fit is about."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any, TypeVar

@@ -1,7 +1,5 @@
 """Fitting a cost history, a sales history or both."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

@@ -1,7 +1,5 @@
 """Our numbers beside the paper's, and what the two have in common."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple

@@ -1,7 +1,5 @@
 """The problems of the paper's section 6.1 and its online supplement."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import ArrayLike
 

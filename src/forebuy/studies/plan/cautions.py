@@ -1,7 +1,5 @@
 """The checks behind a plan's warnings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Mapping
 from typing import Any
 

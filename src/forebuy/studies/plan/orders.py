@@ -1,7 +1,5 @@
 """Today's orders as a supplier sees them: what they cost, and when they arrive."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from forebuy.model import ChannelName, OrderRule, Problem

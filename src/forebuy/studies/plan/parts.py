@@ -1,7 +1,5 @@
 """What a spot order is for: backlog, demand, safety stock, or later periods."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The service that a plan expects, and what its target costs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from typing import Any

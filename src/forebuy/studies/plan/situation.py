@@ -1,7 +1,5 @@
 """A decision in the state where it was taken, and the figures that explain it."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Whether a sticky price is kept, and at which costs it would move."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from typing import NamedTuple
 

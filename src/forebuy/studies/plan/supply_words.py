@@ -1,7 +1,5 @@
 """What a plan says about lead times, open orders and price breaks."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.messages.figures import counted, number, percent

@@ -1,7 +1,5 @@
 """How sure the price is: the best prices that the sales support, and whether to keep today's."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace

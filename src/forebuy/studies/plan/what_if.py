@@ -1,7 +1,5 @@
 """The same state under other assumptions: another spot cost, or no view on where it is going."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Why a decision is what it is, in a sentence each for the spot order, pre-order and price."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.messages.figures import counted, number

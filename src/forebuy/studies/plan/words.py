@@ -1,7 +1,5 @@
 """The pieces of a plan's summary."""
 
-from __future__ import annotations
-
 import datetime
 import math
 from collections.abc import Mapping

@@ -1,7 +1,5 @@
 """The advice for one problem after another, each much like the last."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 

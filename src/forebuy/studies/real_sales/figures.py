@@ -1,7 +1,5 @@
 """What the replays of one item or of many add up to, and how sure the saving in stock is."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A scenario's problem as `plan` would have built it on a past date."""
 
-from __future__ import annotations
-
 import datetime
 
 import numpy as np

@@ -1,7 +1,5 @@
 """`backtest --real-sales` for one scenario."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Iterator
 
 from forebuy.errors import InputError

@@ -6,8 +6,6 @@
 target. The rule is replayed for a whole range of `z` at once.
 """
 
-from __future__ import annotations
-
 import math
 from statistics import NormalDist
 

@@ -1,7 +1,5 @@
 """One item's replay from end to end, by the advice and by the spreadsheet rule."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace

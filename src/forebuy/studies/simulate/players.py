@@ -1,7 +1,5 @@
 """The policies of a simulation: Forebuy's own, and those that it is set against."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias

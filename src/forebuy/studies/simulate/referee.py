@@ -1,7 +1,5 @@
 """A policy from outside: its answers are read, and held to the problem's limits."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any

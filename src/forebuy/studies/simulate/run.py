@@ -1,7 +1,5 @@
 """Roll each policy out on common random numbers, and keep what each earned."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from itertools import count

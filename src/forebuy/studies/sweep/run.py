@@ -1,7 +1,5 @@
 """Solve a scenario at each point of a sweep, and tabulate the answers."""
 
-from __future__ import annotations
-
 import itertools
 import math
 from collections import defaultdict

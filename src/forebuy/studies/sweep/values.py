@@ -1,7 +1,5 @@
 """The values of a sweep, as they are typed on a command line."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 from decimal import Decimal

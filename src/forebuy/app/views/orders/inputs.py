@@ -1,7 +1,5 @@
 """What a list is made from: the week's exports, their columns, and the settings."""
 
-from __future__ import annotations
-
 from functools import partial
 
 import streamlit as st

@@ -1,7 +1,5 @@
 """The list: its totals, its lines to sort, filter and change, and what to take away."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Text with separators, split into a grid of cells."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

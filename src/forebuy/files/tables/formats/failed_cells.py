@@ -1,7 +1,5 @@
 """Cells with an error, or a formula that has no saved value. The library gives them as empty."""
 
-from __future__ import annotations
-
 import io
 import posixpath
 import re

@@ -1,7 +1,5 @@
 """A pass over an ODS file before it is loaded, as a few bytes can repeat a cell without end."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field
 from typing import IO
 from xml.parsers import expat

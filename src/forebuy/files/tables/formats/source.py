@@ -1,7 +1,5 @@
 """Where a table comes from, and what kind of file it is, whatever its name says."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass, field
 from pathlib import Path

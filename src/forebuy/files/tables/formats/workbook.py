@@ -1,7 +1,5 @@
 """The sheets of an XLSX, XLS, XLSB or ODS workbook, each as a grid of cells."""
 
-from __future__ import annotations
-
 import io
 import re
 import zipfile

@@ -1,7 +1,5 @@
 """A grid cut down to its table: named columns, and the rows that hold data."""
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Labels that stand once above their rows, as in a report by item, made into a column."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import dataclass
 

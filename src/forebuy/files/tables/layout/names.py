@@ -1,7 +1,5 @@
 """Finding a column or a sheet by what a user calls it."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Callable, Sequence

@@ -1,7 +1,5 @@
 """Where the header is in a grid of cells, and where the data start."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass

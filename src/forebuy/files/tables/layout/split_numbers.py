@@ -3,8 +3,6 @@
 Such a row pushes a number into a column that otherwise has none.
 """
 
-from __future__ import annotations
-
 import re
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Named columns of cells, as text."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Sequence
 from copy import copy

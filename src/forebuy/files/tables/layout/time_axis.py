@@ -1,7 +1,5 @@
 """Which column says when each row happened."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Mapping
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Tables with a column for each period, as a row for each cell."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

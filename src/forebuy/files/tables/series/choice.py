@@ -1,7 +1,5 @@
 """Which sheet and column hold the series that a user means."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace

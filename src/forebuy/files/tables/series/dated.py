@@ -1,7 +1,5 @@
 """One column of a table as values in date order."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from copy import copy
 

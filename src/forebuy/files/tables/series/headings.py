@@ -1,7 +1,5 @@
 """What a ledger's column holds, by its heading."""
 
-from __future__ import annotations
-
 import re
 
 from forebuy.files.tables.values import book_words as heads

@@ -1,7 +1,5 @@
 """How long each supplier takes from order to delivery."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Dated rows put in order, and what is said of repeated and stray dates."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

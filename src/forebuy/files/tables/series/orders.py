@@ -1,7 +1,5 @@
 """What the lines of one order share, and the orders that came to nothing."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.files.tables.cells import Mask, Places, is_missing

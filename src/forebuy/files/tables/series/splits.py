@@ -1,7 +1,5 @@
 """Whether a column of labels splits rows into different series."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from typing import Any
 

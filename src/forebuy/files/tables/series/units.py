@@ -1,7 +1,5 @@
 """Costs in different currencies or for different units, which no fit can compare."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """What is said of cells that should hold a number or a date, and do not."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from forebuy.errors import InputError

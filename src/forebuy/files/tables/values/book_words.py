@@ -1,7 +1,5 @@
 """The words that head the columns of a business's own books, in many languages."""
 
-from __future__ import annotations
-
 from forebuy.files.tables.values.words import Words
 
 ITEM = Words(

@@ -1,7 +1,5 @@
 """The ways in which one date is written."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from typing import NamedTuple

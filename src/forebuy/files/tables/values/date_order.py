@@ -1,7 +1,5 @@
 """Whether the day, the month or the year comes first in a column of dates such as 01/02/03."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from typing import Any

@@ -1,7 +1,5 @@
 """A column of cells as dates. What one cell leaves open, the whole column decides."""
 
-from __future__ import annotations
-
 import datetime as dt
 import re
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """What a single cell looks like."""
 
-from __future__ import annotations
-
 from enum import Enum, auto
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The words that mark a line of an order as something other than goods that changed hands."""
 
-from __future__ import annotations
-
 from forebuy.files.tables.values.book_words import TAX
 from forebuy.files.tables.values.words import SUM, Words, fold
 

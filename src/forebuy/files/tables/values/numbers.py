@@ -1,7 +1,5 @@
 """A column of cells as numbers: decimal marks, thousands separators, currency signs."""
 
-from __future__ import annotations
-
 import math
 import re
 import unicodedata

@@ -1,7 +1,5 @@
 """The words that head columns and name months, in the languages of common exports."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

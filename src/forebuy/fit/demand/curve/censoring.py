@@ -1,7 +1,5 @@
 """What was wanted in the periods when the stock ran out."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 from scipy.special import erfcx, ndtr, ndtri

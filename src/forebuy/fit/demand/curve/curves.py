@@ -5,8 +5,6 @@ The level holds trend, season and controls. The effect of the net price x is 0 a
 and its first shape value is minus its slope there, which keeps the fit well scaled.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any

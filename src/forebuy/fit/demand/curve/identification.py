@@ -12,8 +12,6 @@ moves count. If both are at work, either fit makes customers look less sensitive
 they are.
 """
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 from typing import Literal, TypeAlias
 

@@ -1,7 +1,5 @@
 """Choosing the level's memory, a season and a curve by their errors on periods not yet seen."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 

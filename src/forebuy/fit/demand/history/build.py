@@ -1,7 +1,5 @@
 """The steps from rows of sales to the history that a fit takes."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Numbered periods as dates, and the seasonal terms that go with them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import TypeAlias
 

@@ -1,7 +1,5 @@
 """Periods without rows, and rows and periods that look like mistakes."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray

@@ -1,7 +1,5 @@
 """Sales are not demand: empty shelves, quantity discounts, and shops or items that come and go."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

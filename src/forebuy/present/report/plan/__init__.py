@@ -1,7 +1,5 @@
 """The plan's report, in the order in which an approver asks."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """The first sheet: what is being approved, what it costs, its risk and its gain."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate

@@ -1,7 +1,5 @@
 """The assumptions, the fitted values and the solver's error."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from functools import partial
 from itertools import count

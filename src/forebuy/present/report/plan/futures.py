@@ -1,7 +1,5 @@
 """What may happen if the plan is followed, and what fixing prices would do for the budget."""
 
-from __future__ import annotations
-
 import math
 
 from forebuy.errors import InputError

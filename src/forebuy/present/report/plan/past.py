@@ -1,7 +1,5 @@
 """Backtests of the last few years: on past costs, and on the real sales."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from forebuy.messages import joined

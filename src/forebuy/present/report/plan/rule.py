@@ -1,7 +1,5 @@
 """The rule: this period's as charts, and the next one's as tables to look up."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 

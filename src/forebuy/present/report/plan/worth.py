@@ -1,7 +1,5 @@
 """The plan against strategies that give up one freedom each."""
 
-from __future__ import annotations
-
 from forebuy.errors import InputError
 from forebuy.messages import Message
 from forebuy.model import Problem

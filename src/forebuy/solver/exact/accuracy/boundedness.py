@@ -1,7 +1,5 @@
 """Refusing, by name, problems that have no best policy."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The discretisation error of a grid, judged from how far the value moved as it was refined."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field
 from enum import Enum, auto

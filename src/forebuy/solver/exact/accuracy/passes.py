@@ -1,7 +1,5 @@
 """Passes: single solves on given grids, each with the probe values by which grids are compared."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

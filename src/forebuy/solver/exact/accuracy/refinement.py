@@ -1,7 +1,5 @@
 """Choosing the grids: widen and refine them until the value stops moving."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

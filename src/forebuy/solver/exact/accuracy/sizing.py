@@ -1,7 +1,5 @@
 """A first stock grid, chosen from the problem's own quantities."""
 
-from __future__ import annotations
-
 import math
 from fractions import Fraction
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Limits on the work and memory of one pass. They count operations, so results repeat exactly."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 

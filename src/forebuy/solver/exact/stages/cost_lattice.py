@@ -1,7 +1,5 @@
 """The cost levels of a pass, the chances of moving to them, and what is expected over them."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -3,8 +3,6 @@
 The nodes are the same for all costs and periods, so their noise is built once for a pass.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

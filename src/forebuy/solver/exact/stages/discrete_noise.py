@@ -1,7 +1,5 @@
 """Demand noise, discretised on the stock grid."""
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 

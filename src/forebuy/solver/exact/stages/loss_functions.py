@@ -1,7 +1,5 @@
 """The first-order loss function of each noise distribution, k → E(ε − k)⁺."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

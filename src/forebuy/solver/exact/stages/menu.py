@@ -1,7 +1,5 @@
 """The mean demands that the price step chooses among, with their revenue and noise."""
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

@@ -1,7 +1,5 @@
 """The last price as part of the state: which prices it can be, and what changing it costs."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

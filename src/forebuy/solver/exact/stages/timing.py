@@ -5,8 +5,6 @@ time that an order of today arrives, `lag` periods on. It is counted net of the 
 those periods, so it stays near 0 whatever the lag. What arrives later is `arriving` then.
 """
 
-from __future__ import annotations
-
 import math
 from functools import cached_property
 

@@ -4,8 +4,6 @@ The function's second differences give chances with the right mean, but they spr
 over two nodes, which adds variance. That is taken out again in one of two ways.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """A schedule's mean profit and CVaR on sample paths, with buying and pricing adapted to it."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """From no cover to full cover, measured out of sample: on draws that no search has seen."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass

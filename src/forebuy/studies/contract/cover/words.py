@@ -1,7 +1,5 @@
 """The menu in a buyer's words. Cover buys certainty, so nothing here is called a saving."""
 
-from __future__ import annotations
-
 from forebuy.messages.figures import money, percent, quantity
 from forebuy.model import Problem
 from forebuy.model.outcome import as_outcome, outcome_name

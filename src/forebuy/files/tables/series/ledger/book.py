@@ -1,7 +1,5 @@
 """A ledger that is read once, and gives the lines of any of its items."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Which columns of a ledger hold the item, the supplier, the quantity and the money."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace

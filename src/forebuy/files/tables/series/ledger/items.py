@@ -1,7 +1,5 @@
 """Which item each line of a ledger is for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any

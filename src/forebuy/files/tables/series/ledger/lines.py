@@ -1,7 +1,5 @@
 """A ledger's lines as arrays, with those that are no purchase of goods set aside."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

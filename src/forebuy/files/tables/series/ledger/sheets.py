@@ -1,7 +1,5 @@
 """Which sheet, if any, is a ledger."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
