@@ -1,7 +1,10 @@
 """A batch that needs no solver, so that its workers start at once."""
 
 import os
+import subprocess
+import sys
 import time
+from pathlib import Path
 
 
 def square(number):
@@ -28,3 +31,14 @@ def run_batch(function, count, journal=None, **where):
         batch.resume = Resume(Journal(journal), None, int, str, dict, dict)
     batch.run()
     return batch, results
+
+
+def run_script(text, folder, *arguments):
+    """Run `text` in `folder`, in a process that can import this file."""
+    (folder / "script.py").write_text(text)
+    paths = [str(Path(__file__).parent), *filter(None, [os.getenv("PYTHONPATH")])]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
+    command = [sys.executable, "script.py", *map(str, arguments)]
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
+    )

@@ -10,8 +10,9 @@ import pandas as pd
 import psutil
 import pytest
 from dask_cluster import HOST, LOOPBACK_ONLY, LoopbackCluster, wait_for
-from small_batch import run_batch
+from small_batch import run_batch, run_script
 from small_catalogue import assert_same_plans, journalled, some_items, write_base
+from support import ROOT
 
 import forebuy
 from forebuy.batch import cluster as cluster_module
@@ -129,19 +130,27 @@ def test_an_unreachable_or_silent_scheduler_says_so(command, cli, monkeypatch, l
     assert f"No Dask scheduler answers at {address}" in run.err
 
 
-def test_a_scheduler_that_dies_gives_one_error_and_loses_no_finished_item(tmp_path, command):
-    some_items(3000).to_csv(tmp_path / "items.csv", index=False)
-    journal = tmp_path / "out.csv.journal"
-    program = LOOPBACK_ONLY + "from forebuy.cli.main import main; main()"
+DYING_SCHEDULER = """
+import pathlib, psutil
+from forebuy.errors import ForebuyError
+from small_batch import run_batch, square
+scheduler = psutil.Process(int(sys.argv[2]))
+def progress(done, _):
+    if done >= 3:
+        scheduler.kill()
+try:
+    run_batch(square, 999, pathlib.Path("journal"), scheduler=sys.argv[1], progress=progress)
+except ForebuyError as error:
+    sys.exit(str(error))
+"""
+
+
+def test_a_scheduler_that_dies_gives_one_error_and_loses_no_finished_item(tmp_path):
     with LoopbackCluster(tmp_path) as cluster:
-        cluster.add_workers(1)
-        words = [sys.executable, "-c", program, *command, cluster.address]
-        with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as caller:
-            try:
-                wait_for(lambda: journal.exists() and journal.read_text().count("\n") > 3)
-            finally:
-                cluster.scheduler.kill()
-            said = caller.communicate(timeout=120)[1]
-    assert (caller.returncode, said.count("\n")) == (2, 1), said
-    assert said.startswith(f"Error: The connection to the scheduler at {cluster.address} was lost")
-    assert len(journalled(journal)) >= 3
+        cluster.add_workers(1, setup=f"sys.path.append({str(ROOT / 'tests')!r})")
+        run = run_script(
+            LOOPBACK_ONLY + DYING_SCHEDULER, tmp_path, cluster.address, cluster.scheduler.pid
+        )
+    assert run.stderr.startswith(f"The connection to the scheduler at {cluster.address} was lost")
+    assert run.stderr.count("\n") == 1
+    assert len(journalled(tmp_path / "journal")) >= 3

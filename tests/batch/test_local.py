@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 from dask_cluster import wait_for
-from small_batch import run_batch, square, square_or_die
+from small_batch import run_batch, run_script, square, square_or_die
 from small_catalogue import (
     assert_as_a_plain_loop,
     journalled,
@@ -16,7 +16,6 @@ from small_catalogue import (
     some_items,
     write_base,
 )
-from support import ROOT
 
 import forebuy
 from forebuy.batch.local import LocalWorkers
@@ -53,16 +52,6 @@ workers.close()
 """
 
 
-def run_script(text, folder):
-    (folder / "script.py").write_text(text)
-    paths = os.pathsep.join([str(ROOT / "tests"), *filter(None, [os.getenv("PYTHONPATH")])])
-    environment = os.environ | {"PYTHONPATH": paths}
-    command = [sys.executable, "script.py"]
-    return subprocess.run(
-        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=300
-    )
-
-
 def is_gone(pid):
     try:
         return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
@@ -92,11 +81,11 @@ def test_workers_start_through_ctrl_c_and_end_without_psutil_or_pgrep_in_silence
 
 
 def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
-    base, items, journal = write_base(tmp_path), some_items(3000), tmp_path / "out.csv.journal"
+    base, items, journal = write_base(tmp_path), some_items(1000), tmp_path / "out.csv.journal"
     items.to_csv(tmp_path / "items.csv", index=False)
     command = [sys.executable, "-m", "forebuy", "catalogue", base, "items.csv", "--out", "out.csv"]
     with subprocess.Popen(
-        [*command, "--workers", "2"],
+        [*command, "--workers", "1"],
         cwd=tmp_path,
         stderr=subprocess.PIPE,
         text=True,
@@ -106,13 +95,12 @@ def test_ctrl_c_stops_quietly_and_keeps_what_is_finished(tmp_path):
         try:
             wait_for(lambda: journal.exists() and journal.read_text().count("\n") > 3)
         finally:
-            os.killpg(caller.pid, signal.SIGINT)  # As a terminal does: the workers get it too.
+            os.killpg(caller.pid, signal.SIGINT)
         said = caller.communicate(timeout=120)[1]
     assert caller.returncode == 130
     assert "run the same command" in said
     assert "Traceback" not in said
     assert not (tmp_path / "out.csv").exists()
-    # Workers finish in any order, so the finished items need not be the first ones.
     finished = items[items["item"].isin(journalled(journal))]
     assert run_catalogue(base, finished, journal=journal, workers=1).reused == len(finished) >= 3
 

@@ -66,3 +66,11 @@ def test_compiling_is_announced_on_stderr_only(cli, monkeypatch):
 def test_a_wrong_command_line_exits_2(cli, arguments):
     run = cli(*arguments)
     assert (run.code, run.out) == (2, "")
+
+
+@pytest.mark.slow
+def test_a_catalogue_with_no_sales_does_not_import_their_fit(tmp_path):
+    (tmp_path / "items.csv").write_text("item,horizon\nA,1\n")
+    files = [example_folder("oil") / "scenario.toml", tmp_path / "items.csv"]
+    runs = [["catalogue", *map(str, files), "--out", str(tmp_path / "plans.csv")]]
+    assert loaded_by(runs, ["numba", "forebuy.fit.demand"]) == ["numba"]

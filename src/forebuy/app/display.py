@@ -17,7 +17,7 @@ import streamlit as st
 from forebuy.app.wording import FormWording
 from forebuy.errors import ForebuyError
 from forebuy.messages import reworded
-from forebuy.messages.app import AppPlan
+from forebuy.messages.plan import AppPlan
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
 from forebuy.studies.plan import Plan

@@ -10,7 +10,7 @@ from typing import Any
 from forebuy.app.form import Form
 from forebuy.app.wording import FormWording
 from forebuy.errors import InputError
-from forebuy.messages.app import AppPlan
+from forebuy.messages.plan import AppPlan
 from forebuy.present.labels import leaves
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows

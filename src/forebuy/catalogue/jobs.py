@@ -5,24 +5,27 @@ from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from forebuy.catalogue.rows import flat_row
-from forebuy.catalogue.sales import SalesRequest, SalesTables
 from forebuy.catalogue.table import ItemTable
 from forebuy.errors import InputError
 from forebuy.files.toml import check_path_text
 from forebuy.items.base import Base, table_in
 from forebuy.items.histories import Histories, SharedFiles
-from forebuy.items.panel import ItemSales
 from forebuy.model import CHANNELS, Problem, set_dotted
 from forebuy.model.base import Part, is_list
 from forebuy.periods import period_of
 from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.keys import COST_HISTORY_KEYS
 from forebuy.studies.plan import plan
+
+if TYPE_CHECKING:
+    from forebuy.catalogue.sales import SalesTables
+    from forebuy.items.panel import ItemSales
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +34,7 @@ class Job:
 
     tables: Mapping[str, Any]
     histories: Histories
-    sales: ItemSales | None
+    sales: "ItemSales | None"
     tolerance: float
 
 
@@ -57,15 +60,9 @@ class Jobs:
         # Where items name cost files of their own, a ledger of one item is taken as it is.
         self._codes = set() if self._cost_files else set(items.codes)
         self._cost_users: Counter[str] = Counter()
-        sales_files, requests = Counter(items.values.get("demand.history", ())), {}
-        for place, code in enumerate(items.codes):
+        for place in range(len(items)):
             with suppress(InputError):  # The item's own job will report it.
-                tables = self._tables(place)
-                self._cost_users[_cost_series(tables)] += 1
-                if isinstance(file := (demand := table_in(tables, "demand")).get("history"), str):
-                    is_own = sales_files[file] == 1
-                    requests[place] = SalesRequest(code, demand, tables.get("period"), is_own)
-        self._sales = SalesTables(self._files, requests)
+                self._cost_users[_cost_series(self._tables(place))] += 1
 
     def make(self, place: int) -> Job:
         """The item's job. A cost history of its own is left for its worker to fit."""
@@ -85,6 +82,12 @@ class Jobs:
                 when = period_of(today, checked_timing(job.tables).period or "day")
         return self._items.codes[place], job, when
 
+    @cached_property
+    def _sales(self) -> "SalesTables":
+        from forebuy.catalogue.sales import SalesTables  # The demand fit is slow to import.
+
+        return SalesTables(self._files, self._items, self._tables)
+
     def _tables(self, place: int) -> dict[str, Any]:
         return set_dotted(self._base.tables, self._items.changes(place))
 
@@ -94,7 +97,7 @@ class Jobs:
             check_path_text(sales_file, "demand.history")
         if self._cost_files[self._items.changes(place).get("cost.history")] != 1:
             cost_item = self._files.cost_item(tables, self._items.codes[place], self._codes)
-        sales = self._sales.sales(place)
+        sales = None if sales_file is None else self._sales.sales(place)
         return Job(tables, self._files.histories(tables, cost_item), sales, self._tolerance)
 
 

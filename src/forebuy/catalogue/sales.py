@@ -1,14 +1,16 @@
 """Each catalogue item's rows of the sales table that its scenario names."""
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from forebuy.catalogue.table import ItemTable
 from forebuy.errors import InputError
 from forebuy.files.sales import SalesRows
+from forebuy.items.base import table_in
 from forebuy.items.codes import Codes
 from forebuy.items.histories import SharedFiles
 from forebuy.items.panel import ItemSales, SalesPanel
@@ -61,16 +63,22 @@ class SalesRequest:
 
 
 class SalesTables:
-    """Splits each table once, and makes one panel for all the `requests` that share it."""
+    """Splits each table once, and makes one panel for all the `items` that share it."""
 
-    def __init__(self, files: SharedFiles, requests: Mapping[int, SalesRequest]) -> None:
-        self._files, self._requests = files, requests
-        self._kept: dict[str, Any] = {}
+    def __init__(self, files: SharedFiles, items: ItemTable, tables: Callable[[int], Any]) -> None:
+        self._files, self._kept = files, dict[str, Any]()
+        self._requests: dict[int, SalesRequest] = {}
+        users = Counter(items.values.get("demand.history", ()))
+        for place, code in enumerate(items.codes):
+            with suppress(InputError):  # The item's own job will report it.
+                demand = table_in(own := tables(place), "demand")
+                if isinstance(file := demand.get("history"), str):
+                    period, is_own = own.get("period"), users[file] == 1
+                    self._requests[place] = SalesRequest(code, demand, period, is_own)
 
-    def sales(self, place: int) -> ItemSales | None:
-        """The rows and priors of the item at `place`, if it has a demand history."""
-        if (request := self._requests.get(place)) is None:
-            return None
+    def sales(self, place: int) -> ItemSales:
+        """The rows and priors of the item at `place`, which has a demand history."""
+        request = self._requests[place]
         sales = ItemSales(request.item, self._rows(request), request.demand, request.period)
         if not (key := request.panel):
             return sales

@@ -18,7 +18,6 @@ from forebuy.messages import Mention, Text
 from forebuy.model import Period, set_dotted
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.dating import checked_timing
-from forebuy.scenario.demand import demand_from_rows
 from forebuy.scenario.fits import OpenFile, found_once
 
 if TYPE_CHECKING:
@@ -139,6 +138,8 @@ class _Carried(FitCache):
         horizon: int | str,
         costs: Reading | None,
     ) -> DemandFit:
+        from forebuy.scenario.demand import demand_from_rows
+
         assert self._sales
         # One item without a curve is no reason to leave it unbought.
         table, paid = {"no_curve": "fixed", **table}, costs.values if costs else None

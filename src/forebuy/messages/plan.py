@@ -114,3 +114,13 @@ class PlanSupply:
         "Only the orders that were open in period 0 are counted. Give those that are open now "
         "with {setting[on_order]}."
     )
+
+
+class AppPlan:
+    """What the app adds to a plan."""
+
+    trial = warning(
+        "This is a trial, not advice to act on. These figures are an example's, not yours: "
+        "{fields}."
+    )
+    rough = warning("This case is hard to work out exactly, so take the figures as rough.")

@@ -102,7 +102,7 @@ class DemandCurve(Part):
         added = self.noise.sd_at(mean, period) if self.noise else 0.0
         factor = self.relative_noise.sd_at(1.0, period) if self.relative_noise else 0.0
         if self.noise and self.whole_units:
-            # A count's own scatter grows with its mean, which the factor moves.
+            # A count's own variance grows with its mean, which the factor moves.
             factor = factor * np.sqrt(1 + self.noise.dispersion_at(mean, period))
         return np.asarray(np.hypot(added, factor * mean))
 

@@ -20,10 +20,10 @@ _SIZE_KEYS = {
 
 
 class Noise(Part):
-    """Scatter with mean 0 around a centre: mean demand for `noise`, 1 for `relative_noise`.
+    """Errors with mean 0 around a centre: mean demand for `noise`, 1 for `relative_noise`.
 
-    Normal, uniform and empirical scatter is the same around any centre. The others describe
-    centre plus scatter, which has that distribution and so is never negative. `residuals` are
+    Normal, uniform and empirical noise is the same around any centre. The others describe
+    centre plus noise, which has that distribution and so is never negative. `residuals` are
     equally likely, less their mean. A negative binomial has variance mean + `dispersion`·mean²,
     or the given `sd`.
     """
@@ -65,7 +65,7 @@ class Noise(Part):
 
     @property
     def depends_on_centre(self) -> bool:
-        """Whether the scatter's shape changes with its centre."""
+        """Whether the noise's shape changes with its centre."""
         return self.distribution not in ("normal", "uniform", "empirical")
 
     @property

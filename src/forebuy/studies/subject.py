@@ -10,7 +10,7 @@ from forebuy.errors import InputError
 from forebuy.messages import Message
 from forebuy.messages.figures import plural
 from forebuy.model import Problem
-from forebuy.model.outcome import outcome_name
+from forebuy.model.problem import outcome_name
 from forebuy.model.slips import slips
 from forebuy.model.timing import date_after
 from forebuy.scenario import Scenario

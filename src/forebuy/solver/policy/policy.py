@@ -17,7 +17,7 @@ from forebuy.messages.figures import money, quantity
 from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
-from forebuy.model.outcome import as_outcome, outcome_label
+from forebuy.model.problem import as_outcome, outcome_label
 from forebuy.solver.answers import Accuracy, PolicyAnswers, Wanted
 from forebuy.solver.exact.policy import ExactPolicy
 from forebuy.solver.exact.stages.timing import position_suffices

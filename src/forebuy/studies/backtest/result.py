@@ -10,7 +10,7 @@ import pandas as pd
 from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
-from forebuy.model.outcome import as_outcome
+from forebuy.model.problem import as_outcome
 from forebuy.periods import date_text
 from forebuy.studies.backtest.ledger import BacktestGain, Record
 from forebuy.summary import Fact, Result, Summary, Table

@@ -9,7 +9,7 @@ import pandas as pd
 from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.model import Problem
-from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
+from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.studies.compare import stickiness
 from forebuy.studies.compare.stickiness import Pace
 from forebuy.studies.strategies import PriceRule, Sourcing

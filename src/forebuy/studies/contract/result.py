@@ -12,7 +12,7 @@ import pandas as pd
 from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, quantity
 from forebuy.model import Array, Problem
-from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
+from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.studies.contract.cover import words
 from forebuy.studies.contract.cover.menu import Cover
 from forebuy.studies.contract.offer import Offer

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from forebuy.messages.figures import money, number, percent, plural
 from forebuy.model import ContinuousCost
-from forebuy.model.outcome import as_outcome, outcome_label, outcome_name
+from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.solver import Decision
 from forebuy.studies.plan import supply_words
 from forebuy.studies.plan.situation import Situation

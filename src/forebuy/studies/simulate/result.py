@@ -11,7 +11,7 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import money, number, percent
 from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
-from forebuy.model.outcome import as_outcome, outcome_name
+from forebuy.model.problem import as_outcome, outcome_name
 from forebuy.solver import Policy
 from forebuy.solver.service import standard_error
 from forebuy.studies.subject import profit_basis, titled

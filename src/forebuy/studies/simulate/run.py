@@ -16,7 +16,7 @@ from forebuy.evaluate.worlds import walk
 from forebuy.messages import Message
 from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
-from forebuy.model.outcome import as_outcome
+from forebuy.model.problem import as_outcome
 from forebuy.model.timing import MAX_HORIZON
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve

@@ -14,7 +14,7 @@ from forebuy.messages import Mention, Message, Text, joined, json_keys
 from forebuy.messages.figures import money, number
 from forebuy.messages.studies import SweepPoint
 from forebuy.model import Price, Problem
-from forebuy.model.outcome import outcome_name
+from forebuy.model.problem import outcome_name
 from forebuy.scenario import Scenario
 from forebuy.solver import Decision, solve
 from forebuy.studies.subject import as_row, checked_number, profit_basis, titled, unpack

@@ -2,7 +2,7 @@
 
 from forebuy.messages.figures import money, percent, quantity
 from forebuy.model import Problem
-from forebuy.model.outcome import as_outcome, outcome_name
+from forebuy.model.problem import as_outcome, outcome_name
 from forebuy.studies.contract.cover.menu import (
     ADVISED,
     CAUTIOUS,
