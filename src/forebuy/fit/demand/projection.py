@@ -75,7 +75,7 @@ class Projection:
             level = self.year_levels(values).mean(keepdims=True)
         else:
             ahead = self.shifters.ahead(numbers, self.trend_ends, planned)
-            level = self._levels(values, ahead, self.shifters.is_open(numbers))
+            level = self._levels(values, ahead, self.shifters.history.exposure(numbers))
             if (curve := self._spread_curve) and self.noise.is_scalable:
                 ratios = curve.at(self._season(ahead))
                 # The mean lies less far above the median where errors are smaller.
@@ -201,7 +201,7 @@ class Projection:
         numbers = self.start + np.arange({"day": 364}.get(calendar.word, round(calendar.year or 1)))
         held = min(self.start, self.trend_ends)
         ahead = self.shifters.ahead(numbers, held, options.planned(len(numbers)))
-        return ahead, self.shifters.is_open(numbers)
+        return ahead, self.shifters.history.exposure(numbers)
 
     def year_levels(self, values: Array) -> Array:
         """Mean demand at the typical price through the coming year, without its trend."""
@@ -296,14 +296,14 @@ class Projection:
     def _bounded(self, means: Array) -> Array:
         return np.asarray(np.clip(means, 1e-9 * self.sample.quantity_unit, self._ceiling))
 
-    def _levels(self, values: Array, shifters: Array, is_open: Array) -> Array:
+    def _levels(self, values: Array, shifters: Array, exposure: Array) -> Array:
         """Mean demand at the typical price, within what the history supports."""
         means = self._at_level(shifters @ values[self.fit.equation.first_shifter :])
         sold = self.level.sold * self.sample.quantity_unit
         smallest_sale = sold[sold > 0].min() if sold.any() else 1.0
         floor = _FLOOR * (sold.min() or smallest_sale / (len(sold) + 1))
         start, slope = self.prior.correction
-        return self._bounded(np.maximum(start + slope * means, floor) * is_open)
+        return self._bounded(np.maximum(start + slope * means, floor) * exposure)
 
 
 def _one_or_many(value: Any) -> Any:

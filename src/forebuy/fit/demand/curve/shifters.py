@@ -115,10 +115,6 @@ class Shifters:
         controls = {name: self._planned(name, numbers, planned.get(name)) for name in self.controls}
         return self._columns(numbers, np.minimum(numbers, trend_ends), controls)
 
-    def is_open(self, numbers: Numbers) -> Array:
-        """1 for each period, but 0 for a weekday that never has sales."""
-        return np.where((weekdays(numbers)[:, None] == self.history.closed).any(axis=1), 0.0, 1.0)
-
     def _columns(self, numbers: Numbers, times: Numbers, controls: Mapping[str, Array]) -> Array:
         columns = [np.ones(len(numbers))]
         if self.has_trend:

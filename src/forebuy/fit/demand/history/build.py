@@ -13,7 +13,8 @@ from forebuy.fit.demand.history.rows import Dated, Rows
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandHistory
-from forebuy.model import Period
+from forebuy.model import Array, Period
+from forebuy.periods import weekdays
 
 _EMPTY_PERIODS = {
     "auto": DemandHistory.gaps_taken_as_zero,
@@ -37,6 +38,10 @@ class SalesHistory:
     notes: list[Message]
     warnings: list[Message]
     silence: zeros.Silence | None = None
+
+    def exposure(self, numbers: Numbers) -> Array:
+        """How many ordinary periods' demand each of these periods has: 0 if it is closed."""
+        return np.where(np.isin(weekdays(numbers), self.closed), 0.0, 1.0)
 
 
 def sales_history(
