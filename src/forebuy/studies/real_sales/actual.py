@@ -58,7 +58,7 @@ class Actual:
     ) -> Actual:
         """One item's rows by `period`. `prices` are a list of them that is kept apart."""
         rows, coverage = _covered(sales, period)
-        calendar, whole = coverage.calendar, coverage.whole_periods([])
+        calendar, whole = coverage.calendar, coverage.whole_periods([])[0]
         if options.since is not None:
             whole = whole[whole >= options.period_of("since", calendar)]
         own = calendar.of_days(rows.days)

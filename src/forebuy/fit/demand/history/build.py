@@ -1,6 +1,6 @@
 """The steps from rows of sales to the history that a fit takes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -8,6 +8,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.history import cleaning, trading, zeros
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.coverage import ALONE, Coverage, Records
+from forebuy.fit.demand.history.left_out import LeftOut, Reason, dropped
 from forebuy.fit.demand.history.periods import Periods, by_period
 from forebuy.fit.demand.history.rows import Dated, Rows
 from forebuy.fit.demand.options import DemandOptions
@@ -21,6 +22,7 @@ _EMPTY_PERIODS = {
     "zero": DemandHistory.gaps_stated_as_zero,
     "missing": DemandHistory.gaps_stated_as_missing,
 }
+_SILENCES = {zeros.Reading.GAP: Reason.GAP, zeros.Reading.SOLD_OUT: Reason.OUT_OF_STOCK}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,8 @@ class SalesHistory:
     """The `periods` that have records, which run to the period `end`.
 
     With daily periods, weekdays that are always `closed` are left out. `silence` is the run of
-    zeros that the records end in, if chance cannot explain it.
+    zeros that the records end in, if chance cannot explain it. `left_out` has the periods that
+    were left out or altered before the fit.
     """
 
     periods: Periods
@@ -38,6 +41,7 @@ class SalesHistory:
     notes: list[Message]
     warnings: list[Message]
     silence: zeros.Silence | None = None
+    left_out: LeftOut = field(default_factory=LeftOut)
 
     def exposure(self, numbers: Numbers) -> Array:
         """How many ordinary periods' demand each of these periods has: 0 if it is closed."""
@@ -63,7 +67,8 @@ def sales_history(
         cause = "the rows are totals for a period, but there is no quantity"
         raise InputError(cause, "Name the column that holds the quantity sold.")
     today = None if options.start is None else options.day_of("start", calendar)
-    whole = coverage.whole_periods(notes, today)
+    whole, partial = coverage.whole_periods(notes, today)
+    left_out = [(Reason.PART_PERIOD, partial)]
     if options.since is not None:
         whole = whole[whole >= options.period_of("since", calendar)]
     numbers = calendar.of_days(rows.days)
@@ -71,7 +76,7 @@ def sales_history(
     if coverage.row_days == 1 or not is_one_a_day:
         rows = trading.at_list_prices(rows, numbers, notes)
 
-    periods = Periods.of(rows, numbers, trading.sold_out(rows))
+    periods = recorded = Periods.of(rows, numbers, trading.sold_out(rows))
     slow = zeros.are_gaps_zero(coverage.places(rows.days), rows.quantity)
     scale = trading.to_todays_shops(rows, numbers, calendar, warnings)
     scale = scale * (1.0 if slow else coverage.to_full_length())
@@ -82,29 +87,45 @@ def sales_history(
     periods = replace(periods, quantity=np.nan_to_num(periods.quantity))
     if options.empty_periods == "missing":
         periods = periods[~np.isin(periods.numbers, empty)]
+        left_out.append((Reason.GAP, empty))
     if not len(periods):
         remedy = "Give a longer history or a shorter period, or state the demand yourself."
         raise InputError(f"the sales cover {calendar.count(0)} in full", remedy)
     periods = periods.at_standing_prices()
     if prices is not None:
         periods = replace(periods, price=by_period(prices, calendar, periods.numbers))
-    periods = trading.while_on_sale(periods, calendar, notes, warnings)
+    on_sale = trading.while_on_sale(periods, calendar, notes, warnings)
+    gone = dropped(periods, on_sale)
+    left_out += [
+        (Reason.OUT_OF_STOCK, on_sale.numbers[on_sale.sold_out]),
+        (Reason.OUT_OF_STOCK, gone[periods.sold_out[np.searchsorted(periods.numbers, gone)]]),
+        (Reason.BEFORE_LAUNCH, gone),
+    ]
+    periods = on_sale
     silence = None
     if options.empty_periods == "auto":
         found = zeros.silences(
             periods, ~np.isin(periods.numbers, empty), calendar, records.has_stock
         )
         silence = next((each for each in found if each.stop == len(periods)), None)
+        left_out += [
+            (_SILENCES[each.reading], periods.numbers[each.start : each.stop])
+            for each in found
+            if each.is_left_out
+        ]
         periods = _without_gaps(periods, found, calendar, warnings)
         empty = empty[np.isin(empty, periods.numbers)]
     if len(empty):
         say = _EMPTY_PERIODS[options.empty_periods]
         said = warnings if options.empty_periods == "auto" else notes
         said.append(say(count=len(empty), period=calendar.word, first=calendar.name(empty[0])))
-    periods = cleaning.without_outliers(periods, calendar, warnings)
-    periods = cleaning.without_troughs(periods, calendar, warnings)
+    usual = cleaning.without_outliers(periods, calendar, warnings)
+    left_out.append((Reason.OUTLIER, dropped(periods, usual)))
+    periods = cleaning.without_troughs(usual, calendar, warnings)
+    left_out.append((Reason.TROUGH, usual.numbers[periods.quantity != usual.quantity]))
     closed, end = coverage.closed_days, int(whole[-1])
-    return SalesHistory(periods, calendar, closed, end, notes, warnings, silence)
+    record = LeftOut.of(recorded, left_out)
+    return SalesHistory(periods, calendar, closed, end, notes, warnings, silence, record)
 
 
 def _without_gaps(

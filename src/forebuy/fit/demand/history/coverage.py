@@ -93,8 +93,10 @@ class Coverage:
         """Which of the evenly spaced rows each of `days` would be."""
         return np.asarray(np.round((days - self.days[0]) / self.row_days).astype(np.int64))
 
-    def whole_periods(self, notes: list[Message], today: int | None = None) -> Numbers:
-        """Every period from the first to the last, less closed days and partial ends."""
+    def whole_periods(
+        self, notes: list[Message], today: int | None = None
+    ) -> tuple[Numbers, Numbers]:
+        """Every period from the first to the last, less closed days; and apart, partial ends."""
         calendar, ends = self.calendar, np.array([self.days[0], self.last])
         first, last = calendar.of_days(ends).tolist()
         if last - first >= MAX_PERIODS:
@@ -111,7 +113,8 @@ class Coverage:
             names = " and ".join(map(calendar.name, partial))
             notes.append(DemandHistory.partial_periods(periods=names))
         numbers = np.arange(first, last + 1)
-        return numbers[~np.isin(numbers, partial) & ~np.isin(weekdays(numbers), self.closed_days)]
+        is_whole = ~np.isin(numbers, partial) & ~np.isin(weekdays(numbers), self.closed_days)
+        return numbers[is_whole], np.array(partial, dtype=np.int64)
 
     def to_full_length(self) -> Array | float:
         """What turns the sum of four or five weekly rows into a whole month's worth."""
