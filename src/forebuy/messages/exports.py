@@ -193,6 +193,23 @@ class BuyingFile:
     )
 
 
+class StockForecast:
+    """The buyer's own forecast, in a column of the stock sheet."""
+
+    converted = note('"{column}" is for {days:number 3} day{days:plural}, and was made weekly.')
+    taken_as_weekly = warning(
+        '"{column}" was read as the units that will sell in a week. If it is for a month or a '
+        "year, say so in its heading."
+    )
+    shared_out = warning(
+        '"{column}" was shared evenly among the {count} places that have a column of stock.'
+    )
+    passed_over = warning(
+        '"{column}" was not used, as it may be projected stock or be for any length of time. If '
+        'it is the units that will sell, head it "Forecast per week" or "Forecast per month".'
+    )
+
+
 class QuotesFile:
     """A table of forward quotes."""
 

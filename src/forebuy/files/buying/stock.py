@@ -13,6 +13,7 @@ from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
 from forebuy.files.buying.stock_columns import BY_PLACE, place_in, take_stock_columns
 from forebuy.files.buying.stock_figures import StockFigures
+from forebuy.files.buying.stock_forecast import take_forecast, weekly_forecasts
 from forebuy.files.buying.stock_line import Hold, StockLine
 from forebuy.files.buying.stock_rows import fill_runs, leave_out_repeats, one_line_each
 from forebuy.files.buying.suppliers import SupplierTerms, read_terms
@@ -32,7 +33,7 @@ from forebuy.model import Array
 _UNSELLABLE = "cannot be sold"
 _OLDEST_EXPIRY = np.timedelta64(3650, "D")
 _ENDED = re.compile(r"(?i)\b(?:discontinued|obsolete|delisted|do not (?:re)?(?:order|use))\b")
-_LABELS = ("item", "shop", "description", "supplier", "supplier_code", "replaced_by")
+_LABELS = ("item", "shop", "description", "supplier", "supplier_code", "replaced_by", "like_item")
 _SHARED_BY_VARIANTS = ("description", "supplier", "hold")
 
 
@@ -77,6 +78,7 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     table, cells, marks = match.table, Cells(match), read_marks(match)
     aliases = item_columns(table, match.free)
     take_stock_columns(match, shops)
+    take_forecast(match)
     match.settle(*(role for role in match.schema.named_roles if role != "status"))
     match.settle("parent", "preferred")
     lead_days = cells.lead_days()
@@ -88,7 +90,7 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
         place: _stock(read, terms, is_unsellable)
         for place, terms in _by_place(match, shops).items()
     }
-    rows = _rows(cells, read, marks, lead_days, aliases)
+    rows = _rows(cells, read, marks, lead_days, aliases, len(places))
     _leave_out(cells, account, marks, rows, is_unsellable)
     for reason, key in ("converted from other units", "all"), *_DEDUCTED:
         account.restate(reason, np.sum([each[key] for each in places.values()], axis=0))
@@ -168,6 +170,7 @@ def _rows(
     marks: Mapping[str, Mask],
     lead_days: Array,
     aliases: list[str],
+    place_count: int,
 ) -> list[StockLine]:
     """Each row, with all but its quantities."""
     match, table = cells.match, cells.table
@@ -181,6 +184,7 @@ def _rows(
         "valued_at": valued_at,
     }
     numbers |= {"min_order": read.quantities("min_order")}
+    numbers["forecast"], forecast_days = weekly_forecasts(match, read, place_count)
     columns: dict[str, Sequence[Any]] = {role: texts(match, role) for role in _LABELS}
     columns |= {role: list(map(_if_positive, each.tolist())) for role, each in numbers.items()}
     columns["replaced_by"] = [
@@ -201,6 +205,7 @@ def _rows(
     columns |= {
         "row": table.rows.tolist(),
         "currency": currencies,
+        "is_forecast_yearly": [forecast_days >= 364] * len(table),
         "due": days(match, "due"),
         "lead_days": [None if math.isnan(each) else each for each in lead_days.tolist()],
         "unit": [each.unit for each in read.stocked],

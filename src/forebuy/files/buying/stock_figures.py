@@ -45,7 +45,8 @@ class StockFigures:
 
     def quantities(self, role: str, terms: list[Term] | None = None) -> Array:
         """A role's quantities in stock units."""
-        read = self._cells.figures(role, terms, is_vital=role not in ("min_stock", "max_stock"))
+        is_vital = role not in ("min_stock", "max_stock", "forecast")
+        read = self._cells.figures(role, terms, is_vital)
         units = self._units(role, read)
         if not any(units):
             return read.values

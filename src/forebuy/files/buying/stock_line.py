@@ -14,10 +14,10 @@ _FIGURES = (
     *("lead_days", "unit_cost", "valued_at", "price", "pack_size", "min_order"),
     *("service_level", "fill_rate"),
 )
-_LIMITS = ("min_stock", "max_stock")
-_QUANTITIES = ("on_hand", "on_order", "pack_size", "min_order", *_LIMITS)
+_BY_PLACE = ("min_stock", "max_stock", "forecast")
+_QUANTITIES = ("on_hand", "on_order", "pack_size", "min_order", *_BY_PLACE)
 _MONEY = ("unit_cost", "valued_at", "price")
-_LABELS = ("description", "supplier", "supplier_code", "currency", "replaced_by")
+_LABELS = ("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item")
 
 
 class Hold(Enum):
@@ -36,6 +36,7 @@ class StockLine:
 
     `valued_at` is the stock's value over its units. `aliases` are its barcode and the like. If it
     `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
+    `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
     """
 
     item: str
@@ -63,6 +64,9 @@ class StockLine:
     max_stock: float | None = None
     hold: Hold | None = None
     replaced_by: str = ""
+    forecast: float | None = None
+    is_forecast_yearly: bool = False
+    like_item: str = ""
     doubts: tuple[Message, ...] = ()
     fault: str = ""
 
@@ -93,7 +97,7 @@ def added_up(lines: Sequence[StockLine], are_places: bool) -> StockLine:
     dues = [line.due for line in lines if line.on_order]
     is_held = all(line.hold for line in lines)
     changes: dict[str, Any] = {name: median_high(stated(name) or [None]) for name in _FIGURES}
-    changes |= {name: total(stated(name)) or None for name in _LIMITS}
+    changes |= {name: total(stated(name)) or None for name in _BY_PLACE}
     changes |= {name: next(iter(stated(name)), "") for name in _LABELS}
     return replace(
         first,
