@@ -42,6 +42,10 @@ class TableCells:
     """Cells that should hold a number or a date."""
 
     decimal_comma = note("The numbers have a decimal comma.")
+    thousands_by_sign = note(
+        'In "{column}", the comma of {cell} was taken to group thousands, as is usual with that '
+        "sign. If it is a decimal comma, use {setting[decimal]:,}."
+    )
     mixed_units = warning('"{column}" mixes {units:listed}, and nothing was converted.')
     split_number = warning("In row {row}, {cause}. It was read as two. {remedy}")
     unreadable = warning(

@@ -141,6 +141,8 @@ class DataTable(TextTable):
             values = numbers.values[cells.codes]
         if numbers.mark == ",":
             self.say(TableCells.decimal_comma())
+        if numbers.by_sign:
+            self.say(TableCells.thousands_by_sign(cell=numbers.by_sign, column=name))
         self.signs[name] = numbers.units
         if len(numbers.units) > 1:
             self.say(TableCells.mixed_units(column=name, units=numbers.units))
@@ -228,11 +230,12 @@ class DataTable(TextTable):
         samples = [cell for name in self.value_columns() for cell in self._column(name).sample()]
         if shown := marks_shown(samples):
             return Hint(shown.pop() if len(shown) == 1 else None, shown=True)
-        if any("," in text_of(cell) for cell in samples):
-            return Hint()
         dotted = any(text_of(c).count(".") == 2 for n in dated for c in self._column(n).sample(2))
         continental = self.separator == ";" or (dotted and self.separator != ",")
-        return Hint() if continental and len(self.columns) > 1 else Hint(".")
+        if continental and len(self.columns) > 1:
+            return Hint()
+        has_commas = any("," in text_of(cell) for cell in samples)
+        return Hint(None if has_commas else ".", is_neutral=not dotted)
 
     @contextmanager
     def _placing(self, name: str, cells: Column) -> Iterator[None]:

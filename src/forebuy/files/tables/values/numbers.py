@@ -49,6 +49,7 @@ _POWERS = {"K": 3, "M": 6, "B": 9, "%": -2}
 _PLAIN = {mark: re.compile(rf"[-\d\n{mark}]*", re.ASCII) for mark in ".,"}
 _SURELY_DECIMAL = re.compile(r"\d[.,](?:\d\d?|\d{4,})$|^-?(?:0|\d{4,})[.,]\d", re.MULTILINE)
 _THREE_DIGITS = re.compile(r"^\d{3}$", re.MULTILINE)
+_GROUPED_DOLLARS = re.compile(r"[-+( ]*(?:US)?[$£][-+( ]*\d+,")
 _SAMPLE = 5000
 _SIGNS = str.maketrans("−–‐▲", "----")
 
@@ -68,19 +69,27 @@ class _Written(NamedTuple):
 
 
 class Hint(NamedTuple):
-    """The decimal mark that the rest of a file shows, or only makes likely."""
+    """The decimal mark that the rest of a file shows, or only makes likely.
+
+    A file `is_neutral` if neither its cells nor its form speak for a mark.
+    """
 
     mark: str | None = None
     shown: bool = False
+    is_neutral: bool = False
 
 
 @dataclass(frozen=True)
 class Numbers:
-    """`values` are NaN where a cell holds no number. `units` are the signs found beside them."""
+    """`values` are NaN where a cell holds no number. `units` are the signs found beside them.
+
+    `by_sign` is a cell such as $1,500, if only its sign settled the mark.
+    """
 
     values: NDArray[np.float64]
     mark: str = "."
     units: tuple[str, ...] = ()
+    by_sign: str = ""
 
 
 def _written(text: str) -> _Written | None:
@@ -165,9 +174,13 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> N
     shown = {number.marks for number in written.values()} - {".,"}
     mark = decimal or (next(iter(shown)) if len(shown) == 1 else None)
     unclear = [i for i, n in written.items() if n.marks == ".," and re.search("[.,]", n.digits)]
+    by_sign = ""
     if not mark and unclear:
-        digits = written[unclear[0]].digits
-        mark = None if shown else _likely_mark(written.values(), digits, hint())
+        digits, rest = written[unclear[0]].digits, Hint(shown=True) if shown else hint()
+        mark = _likely_mark(written.values(), digits, rest)
+        are_dollars = (_GROUPED_DOLLARS.match(text_of(cells[index])) for index in unclear)
+        if not mark and rest.is_neutral and all(are_dollars):
+            mark, by_sign = ".", text_of(cells[unclear[0]])
         if not mark:
             marks = joined((setting("decimal", each) for each in ".,"), " or ")
             raise UnclearError(
@@ -179,7 +192,7 @@ def _read_each(cells: Cells, decimal: str | None, hint: Callable[[], Hint]) -> N
     for index, number in written.items():
         values[index] = number.value(mark or number.marks[0])
     units = sorted({number.unit for number in written.values()} - {""})
-    return Numbers(values, mark or ".", tuple(units))
+    return Numbers(values, mark or ".", tuple(units), by_sign)
 
 
 def _likely_mark(written: Iterable[_Written], unclear: str, hint: Hint) -> str | None:
