@@ -41,7 +41,7 @@ def repeated_rows(table: DataTable, used: Mask) -> Mask:
     keys = np.zeros(count, np.intp)
     for name in table.columns if count % 2 == 0 and count > 2 else ():
         labels, codes = table.labels(name)
-        keys = pd.factorize(keys * len(labels) + codes[used])[0]
+        keys = pd.factorize(keys * len(labels) + codes[used])[0] if keys.any() else codes[used]
         if (np.bincount(keys) % 2).any():
             return none
     if keys.any():

@@ -56,17 +56,13 @@ class ColumnLabels:
 
     def places(self, label: str) -> Places:
         """The rows with `label` as typed, or failing that in any letter case."""
-        alike = self._by_case.get(label.casefold(), [])
-        codes = [code for code in alike if self.names[code] == label] or alike
         order, ends = self._sorted
-        runs = [order[ends[code] : ends[code + 1]] for code in codes]
+        runs = [order[ends[code] : ends[code + 1]] for code in self._codes_of(label)]
         return runs[0] if len(runs) == 1 else np.sort(np.concatenate([order[:0], *runs]))
 
     def mask(self, label: str) -> Mask:
         """The same rows, as a mask."""
-        mask = np.zeros(len(self.codes), dtype=bool)
-        mask[self.places(label)] = True
-        return mask
+        return np.isin(self.codes, self._codes_of(label), kind="sort")
 
     def holds(self, label: str) -> bool:
         """Whether `label` is among the names, in any letter case."""
@@ -78,6 +74,10 @@ class ColumnLabels:
         key = fold(label)
         parts = [name for name in names[:2000] if key and key in fold(name)]
         return list(dict.fromkeys(parts + difflib.get_close_matches(label, names[:2000]) + names))
+
+    def _codes_of(self, label: str) -> list[int]:
+        alike = self._by_case.get(label.casefold(), [])
+        return [code for code in alike if self.names[code] == label] or alike
 
     @cached_property
     def _by_case(self) -> dict[str, list[int]]:

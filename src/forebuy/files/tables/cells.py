@@ -157,11 +157,13 @@ class Column:
     def matching(self, test: Callable[[str], object]) -> Mask:
         """Which cells have a text that passes `test`."""
         texts, codes = self.labels
-        return np.array([bool(test(text)) for text in texts], dtype=bool)[codes]
+        return np.fromiter(map(test, texts), bool, len(texts))[codes]
 
     def taken(self, rows: slice | Places) -> Column:
         """Some of the rows."""
         cells = self.cells
+        if isinstance(rows, slice) and rows.indices(len(cells)) == (0, len(cells), 1):
+            return self
         return Column(cells.iloc[rows] if isinstance(cells, pd.Series) else cells[rows])
 
     def sample(self, size: int = 60) -> list[Any]:
@@ -170,10 +172,15 @@ class Column:
         filled = _filled(cells.dropna() if isinstance(cells, pd.Series) else cells)
         return filled or _filled(self.distinct[:size])
 
-    @cached_property
+    @property
     def days(self) -> Column:
         """The column for reading dates from: without times of day, where that saves work."""
-        return Column(self.cells.without_times()) if isinstance(self.cells, Spans) else self
+        return self._without_times or self
+
+    @cached_property
+    def _without_times(self) -> Column | None:
+        cells = self.cells.without_times() if isinstance(self.cells, Spans) else self.cells
+        return None if cells is self.cells else Column(cells)
 
 
 def _filled(cells: Iterable[Any]) -> list[Any]:

@@ -56,16 +56,12 @@ class Spans:
         """Each row's code, and the distinct cells. Cells are compared eight bytes at a time."""
         lengths = np.ascontiguousarray(self.lengths)
         compact = Spans(self.content, self.starts, lengths)
-
-        def word_codes(rows: Any, offset: int) -> tuple[Any, Any]:
-            return _factorize(compact[rows]._words(offset))
-
         rows: Any = slice(None)
-        codes, _ = word_codes(rows, 0)
+        codes, _ = _factorize(compact._words(0))
         for offset in range(_WORD, lengths.max(initial=0), _WORD):
             if lengths[rows].min() <= offset:
                 rows = np.flatnonzero(lengths > offset)
-            more, seen = word_codes(rows, offset)
+            more, seen = _factorize(compact[rows]._words(offset))
             pairs = _factorize(codes[rows] * len(seen) + more)[0]
             codes[rows] = pairs if isinstance(rows, slice) else pairs + codes.max() + 1
         if not isinstance(rows, slice):
@@ -77,33 +73,24 @@ class Spans:
     def _words(self, offset: int) -> NDArray[np.uint64]:
         """Eight bytes of each cell from `offset` on, with zeros past its end."""
         words = np.ndarray((len(self.content) - _WORD,), "<u8", self.content, strides=(1,))
-        found = np.empty(len(self), np.uint64)
-        for start in range(0, len(self), _BLOCK // _WORD):
-            rows = slice(start, start + _BLOCK // _WORD)
-            masks = _WORD_MASKS.take(self.lengths[rows] - offset, mode="clip")
-            np.bitwise_and(words[offset:][self.starts[rows]], masks, out=found[rows])
+        found = words[offset:][self.starts]
+        found &= _WORD_MASKS.take(self.lengths - offset, mode="clip")
         return found
 
     def plain_numbers(self, mark: str) -> NDArray[np.float64] | None:
         """The cells as floats, if each is empty or only a sign, digits and the decimal `mark`."""
         if (longest := self.lengths.max()) > _LONGEST_NUMBER:
             return None
-        values = np.empty(len(self))
-        for start in range(0, len(self), _BLOCK):
-            part = self[start : start + _BLOCK]
-            words = np.column_stack([part._words(at) for at in range(0, longest + 1, _WORD)])
-            words[:, -1] |= np.uint64(_LINE_END << 56)
-            lines = words.tobytes().translate(None, b"\0")
-            if lines.translate(None, f"0123456789-\n{mark}".encode()):
-                return None
-            how: Any = {"names": [0], "sep": ";", "decimal": mark, "skip_blank_lines": False}
-            try:
-                values[start : start + _BLOCK] = pd.read_csv(io.BytesIO(lines), dtype=float, **how)[
-                    0
-                ]
-            except ValueError:
-                return None
-        return values
+        words = np.column_stack([self._words(at) for at in range(0, longest + 1, _WORD)])
+        words[:, -1] |= np.uint64(_LINE_END << 56)
+        lines = words.tobytes().translate(None, b"\0")
+        if lines.translate(None, f"0123456789-\n{mark}".encode()):
+            return None
+        how: Any = {"names": [0], "sep": ";", "decimal": mark, "skip_blank_lines": False}
+        try:
+            return np.array(pd.read_csv(io.BytesIO(lines), dtype=float, **how)[0])
+        except ValueError:
+            return None
 
     def strings(self) -> list[str]:
         """Every cell, decoded in one go."""
@@ -126,7 +113,7 @@ class Spans:
             before = content.take(self.starts + start, mode="clip")
             timed &= ((before == ord(" ")) | (before == ord("T"))) & (lengths > colon)
             lengths = np.where(timed, np.int32(start), lengths)
-        return Spans(self.content, self.starts, lengths)
+        return self if lengths is self.lengths else Spans(self.content, self.starts, lengths)
 
 
 def _factorize(values: NDArray[Any]) -> tuple[Any, Any]:
@@ -160,12 +147,12 @@ def split_into_spans(text: str, separator: str) -> list[Spans] | None:
         cell, breaks = marks_before[quoted], codes[ends[quoted]] == _LINE_END
         doubtful = np.bincount(cell)[cell[breaks]].max(initial=0)
         ends = ends[~quoted]
-    last_cells = np.flatnonzero(codes.take(ends) == _LINE_END).astype(np.int32)
+    last_cells = np.flatnonzero(codes[ends] == _LINE_END).astype(np.int32)
     widths = np.diff(last_cells, prepend=np.int32(-1))
     width = int(widths.max())
     check_shape(len(widths), width)
-    starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
-    lengths = ends - starts
+    starts = np.append(np.int32(0), ends[:-1] + 1)
+    lengths = np.subtract(ends, starts, out=ends)
     if doubtful >= np.median(widths[:1000]) or lengths.max() > csv.field_size_limit():
         return None  # a stray quotation mark may have swallowed whole rows
     if widths.min() == width:
@@ -175,18 +162,16 @@ def split_into_spans(text: str, separator: str) -> list[Spans] | None:
 
 
 def _places_of(codes: NDArray[np.uint8], one: int, other: int) -> Places:
-    blocks = ((start, codes[start : start + _BLOCK]) for start in range(0, len(codes), _BLOCK))
-    return np.concatenate(
-        [
-            (np.flatnonzero((b == one) | (b == other)) + start).astype(np.int32)
-            for start, b in blocks
-        ]
-    )
+    found = []
+    for start in range(0, len(codes), _BLOCK):
+        block = codes[start : start + _BLOCK]
+        found.append(np.flatnonzero((block == one) | (block == other)).astype(np.int32) + start)
+    return np.concatenate(found)
 
 
 def _quotes_hide_nothing(codes: NDArray[np.uint8], ends: Places) -> bool:
     """Whether every quotation mark is one of a pair around a whole cell: the usual, quick case."""
-    starts = np.concatenate([np.zeros(1, np.int32), ends[:-1] + 1])
+    starts = np.append(np.int32(0), ends[:-1] + 1)
     wrapped = (
         (codes.take(starts) == _QUOTE) & (codes.take(ends - 1) == _QUOTE) & (ends - starts > 1)
     )

@@ -16,6 +16,7 @@ from forebuy.files.tables.spans import split_into_spans
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 
 _SEPARATORS = "\t;|,"
+_NOTHING = _SEPARATORS + '" \n'
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
 _WRAPPED = re.compile(r'^"((?:[^"\n]|"")*)";*$', re.MULTILINE)
 _SAMPLE_CHARACTERS = 30_000
@@ -26,9 +27,7 @@ _LONG_END = 2000
 
 def split_text(text: str) -> tuple[Grid, str]:
     """The columns of `text`, with a cell for every line, and its separator."""
-    text = _without_empty_end(text)
-    check_limit(text.count("\n"), "rows")
-    text = _unwrapped(_without_markdown(text))
+    text = _unwrapped(_without_markdown(_without_empty_end(text)))
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
@@ -38,6 +37,7 @@ def split_text(text: str) -> tuple[Grid, str]:
     is_long = len(text) > _LONG_TEXT and separator.isascii()
     if is_long and (columns := split_into_spans(text, separator)):
         return columns, separator
+    check_limit(text.count("\n"), "rows")
     rows = _rows(text, separator)
     check_shape(len(rows), max(map(len, rows), default=0))
     return [np.array(cells, dtype=object) for cells in zip_longest(*rows, fillvalue="")], separator
@@ -45,7 +45,9 @@ def split_text(text: str) -> tuple[Grid, str]:
 
 def _without_empty_end(text: str) -> str:
     """A spreadsheet saves each row that was ever formatted, as a line of bare separators."""
-    end = len(text.rstrip(_SEPARATORS + '" \n'))
+    if text[-_LONG_END:].strip(_NOTHING):
+        return text
+    end = len(text.rstrip(_NOTHING))
     if text.count('"', end) % 2:  # the first of them closes the last filled cell
         end = text.index('"', end)
     end = text.find("\n", end) + 1
