@@ -19,6 +19,19 @@ class FigureError(InputError):
 
 
 @dataclass(frozen=True, eq=False)
+class StandIn:
+    """What a buyer expects of a new item: `weekly` units, or sales `like` another's, or both.
+
+    `weekly` is for the coming weeks, unless it `is_yearly`. Kilos and litres are not `is_counted`.
+    """
+
+    weekly: float | None
+    like: ItemSales | None
+    is_yearly: bool = False
+    is_counted: bool = True
+
+
+@dataclass(frozen=True, eq=False)
 class Item:
     """All that its order depends on, so it can go to a worker and stand for a journal's entry.
 
@@ -26,7 +39,8 @@ class Item:
     `on_order` arrives in period k + 1. A service `target`, `planned_prices` and a `cost_process`
     of its own replace those of the settings. It `may_top_up` its supplier's order to a threshold.
     Its minimum and maximum stock keep its order from `floor` to `ceiling`, in whole packs.
-    It `is_left` to the buyer if its real least order is too large ever to sell.
+    It `is_left` to the buyer if its real least order is too large ever to sell. With a
+    `stand_in`, its `sales` may have no rows.
     """
 
     name: str
@@ -50,3 +64,4 @@ class Item:
     floor: float = 0.0
     ceiling: float = math.inf
     is_left: bool = False
+    stand_in: StandIn | None = None

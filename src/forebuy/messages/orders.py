@@ -150,6 +150,23 @@ class OrderSilence:
     )
 
 
+class NewItem:
+    """An item with a forecast or a like item on the stock sheet."""
+
+    unknown_like = warning('Its like item, "{like}", is in neither the stock sheet nor the sales.')
+    unsold_like = warning('Its like item, "{like}", has no sales{where} to go by.')
+    like_in_a_circle = warning('Its like item, "{like}", leads in a circle of items with no sales.')
+    like_unused = warning("{why} So that was not used.")
+    like_not_forecast = warning("It was planned with no like item, as {why}.")
+    own_sales_unused = warning("Its own sales were not used, as {why}.")
+    guessed = warning("It has no sales to go by, so its demand is a guess. Check the quantity.")
+    unsold = warning(
+        "It is in stock, and its rows show no sale for {span}, so its demand was lowered from "
+        "{guessed:number 2} a week. If it has only just come in, delete those rows: about "
+        "{cover:,} would then last until the next delivery."
+    )
+
+
 class OrderSlip:
     """A figure that another export contradicts. `hint` is a question with a space before it."""
 

@@ -82,7 +82,11 @@ def replay_list(
 
     def line_replay(place: int) -> LineReplay:
         """With the priors of each review, from the sales before it alone."""
-        line, item, period = lines[place], items.at(place), history.period
+        line, period = lines[place], history.period
+        if not line.has_sales:
+            raise InputError("it is new, and has no past", "Replay it once it has sold.")
+        # Today's guess was not known on any past date.
+        item = replace(items.at(place), stand_in=None)
         actual = Actual.of(item.sales.rows, period, DemandOptions(**history.fitting))
         lead_time = line.lead_time
         if period != exports.settings.period:
@@ -116,6 +120,7 @@ def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesB
     """The last half year of the lines with the most sales at cost, for a report."""
     lines, exports = orders.orders, orders._exports
     turnover = (lines.weekly_demand * lines.unit_cost.fillna(1.0)).to_numpy(float)
+    turnover = turnover * [line.has_sales for line in exports.lines]
     count = int(np.clip(len(lines) // _LINES_FOR_ONE_SAMPLED, *_SAMPLED))
     largest = np.argsort(-np.nan_to_num(turnover), kind="stable")[:count].tolist()
     return replay_list(exports, Executor(workers=1, progress=progress), only=largest, years=0.5)

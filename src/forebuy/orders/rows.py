@@ -170,6 +170,7 @@ class Row:
         if self.error:
             return "Not planned: see what needs attention."
         why = self._why_changed() if self.quantity != self.wanted else self._why_wanted()
+        why = f"{why} {self._rests_on()}".rstrip()
         if inherited := self.line.inherited:
             return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
         return why
@@ -189,6 +190,17 @@ class Row:
         else:
             fault = f"pass the maximum stock of {number(most, 9)}"
         return f"The least order, {number(least, 9)}, would {fault}."
+
+    def _rests_on(self) -> str:
+        """What a line with a guess has its demand from."""
+        if not (self.line.guess and self.valuation):
+            return ""
+        guess, weight = self.line.guess.in_words, self.valuation.stand_in_weight
+        if weight >= 0.995:
+            return f"Demand rests on {guess}."
+        if weight < 0.005:
+            return f"Its own sales have taken over from {guess}."
+        return f"Demand rests {weight:.0%} on {guess}, and the rest on its own sales."
 
     def _why_changed(self) -> str:
         wanted, terms = number(self.wanted, 9), self.terms

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from forebuy.items.item import FigureError
+from forebuy.items.item import FigureError, StandIn
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message
 from forebuy.messages.figures import number
@@ -24,12 +24,15 @@ _DAYS_A_YEAR, _LATELY_DAYS = 365, 91
 _REMEDY = "Check the figure and its unit."
 
 
-def fault_in(line: Line, sales: ItemSales | None) -> FigureError | None:
+def fault_in(
+    line: Line, sales: ItemSales | None, stand_in: StandIn | None = None
+) -> FigureError | None:
     """Why no order can be worked out from the line's figures, if that is so."""
     owed, floor = -line.position, limits_of(line).floor
     sizes = {
         "unit cost": (line.unit_cost, _SMALLEST, _LARGEST),
         "price": (line.stock.price, 0.0, _LARGEST),
+        "forecast": (stand_in and stand_in.weekly, _SMALLEST, _LARGEST),
         "pack size": (line.pack_size, _SMALLEST, math.inf),
         "minimum stock": (line.stock.min_stock if floor else None, 0.0, _LARGEST),
     }
@@ -42,7 +45,7 @@ def fault_in(line: Line, sales: ItemSales | None) -> FigureError | None:
         return FigureError(cause, _REMEDY)
     if sales is None and floor >= _LARGEST:
         return FigureError(f"the order, {number(floor)}, is too large to plan with", _REMEDY)
-    if sales and is_out_of_proportion(owed, sales):
+    if sales and is_out_of_proportion(owed, sales, stand_in):
         cause = f"customers would be waiting for {number(owed)}, over {_YEARS} years' sales"
         return FigureError(cause, "Check the stock.")
     return None
@@ -57,14 +60,23 @@ def doubts_about(order: float, line: Line, history: History) -> list[Message]:
     return [OrderSize.one_sale(units=sold.max())] if sold.max() > _NEARLY_ALL * sold.sum() else []
 
 
-def is_out_of_proportion(units: float, sales: ItemSales) -> bool:
-    """Whether `units` are very many, and would outlast decades of these sales."""
-    return units > _FEW_UNITS and units > _YEARS * _yearly(sales)
+def is_out_of_proportion(units: float, sales: ItemSales, stand_in: StandIn | None) -> bool:
+    """Whether `units` are very many, and would outlast decades of the sales and their stand-in."""
+    if units <= _FEW_UNITS:
+        return False
+    guessed = 0.0
+    if stand_in and stand_in.weekly:
+        guessed = stand_in.weekly * _DAYS_A_YEAR / 7
+    elif stand_in and stand_in.like:
+        guessed = _yearly(stand_in.like)
+    return units > _YEARS * max(_yearly(sales), guessed)
 
 
 def _yearly(sales: ItemSales) -> float:
     """The rate of the whole history, or of its last quarter if that is higher."""
     frame, period = sales.rows.frame, DAYS_IN[sales.period or "week"]
+    if not len(frame):
+        return 0.0
     sold = frame["quantity"].clip(lower=0) if "quantity" in frame else pd.Series(1.0, frame.index)
     dates: Any = frame.index
     gaps = sales.rows.until - dates

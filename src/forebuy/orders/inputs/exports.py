@@ -182,7 +182,9 @@ def _day(date: Any) -> datetime.date | None:
 
 
 def _check_match(lines: Sequence[Line], history: History, file: str) -> None:
-    if any(line.has_sales or line.stock.fault for line in lines):
+    if any(
+        line.has_sales or line.stock.fault or (line.guess and line.guess.like) for line in lines
+    ):
         return
     columns = setting("stock.item_column"), setting("sales.item_column")
     ours, theirs = [line.item for line in lines[:3]], history.items[:3]

@@ -74,6 +74,20 @@ class History:
         sales = self.panel.sales(item, shop)
         return sales.rows if sales else None
 
+    def sales(self, item: str, shop: str = "") -> ItemSales:
+        """The sales of `item`, with no rows if it has none."""
+        if found := self.panel.sales(item, shop):
+            return found
+        rows = next(iter(self._rows.values()))
+        rows = replace(rows, frame=rows.frame.iloc[:0], notes=(), warnings=())
+        return ItemSales(item, rows, self.fitting, self.period, shop)
+
+    def has_sold(self, item: str, shop: str = "") -> bool:
+        """Whether `item` has any sale, in one shop or in all."""
+        if (rows := self.rows(item, shop)) is None:
+            return False
+        return bool("quantity" not in rows.frame or (rows.frame["quantity"] > 0).any())
+
     def sold_lately(self, item: str) -> bool:
         """Whether `item` has a sale in the last quarter of the export."""
         if (rows := self.rows(item)) is None:

@@ -3,22 +3,24 @@
 from dataclasses import replace
 
 from forebuy.errors import ForebuyError
+from forebuy.files.units import COUNT, PACK
 from forebuy.items.histories import SharedFiles
-from forebuy.items.item import FigureError, Item
+from forebuy.items.item import FigureError, Item, StandIn
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
+from forebuy.orders.inputs.lines import Line
 
 
 class Items:
-    """`places` are those of the lines that can be valued: they have sales, and no fault or hold."""
+    """`places` are those of the lines to value: with sales or a guess, and no fault or hold."""
 
     def __init__(self, exports: Exports) -> None:
         self._exports, self._files = exports, SharedFiles(exports.settings.base)
         self.places = [
             at
             for at, line in enumerate(exports.lines)
-            if line.has_sales and not (line.stock.fault or line.stock.hold)
+            if (line.has_sales or line.guess) and not (line.stock.fault or line.stock.hold)
         ]
         self._codes = {exports.lines[place].item for place in self.places}
 
@@ -26,12 +28,9 @@ class Items:
         """The item of the line at `place`."""
         exports, line = self._exports, self._exports.lines[place]
         history, settings, stock = exports.history, exports.settings, line.stock
-        sales, horizon = (
-            history.panel.sales(line.item, line.shop),
-            settings.horizon(line.lead_time),
-        )
-        assert sales is not None
-        if fault := fault_in(line, sales):
+        sales, horizon = history.sales(line.item, line.shop), settings.horizon(line.lead_time)
+        stand_in = self._stand_in(line)
+        if fault := fault_in(line, sales, stand_in):
             raise fault
         tables = {**settings.base.tables, "horizon": horizon}
         cost_item = self._files.cost_item(tables, line.item, self._codes)
@@ -65,8 +64,9 @@ class Items:
             planned_prices=planned_prices,
             floor=limits.floor,
             ceiling=limits.ceiling,
+            stand_in=stand_in,
         )
-        if is_out_of_proportion(least_order(line), sales):
+        if is_out_of_proportion(least_order(line), sales, stand_in):
             # Its need is still worked out, as if any quantity could be had.
             return replace(item, pack_size=1.0, min_order=0.0, floor=0.0, ceiling=0.0, is_left=True)
         return item
@@ -76,7 +76,7 @@ class Items:
         return {
             place: fault
             for place, line in enumerate(self._exports.lines)
-            if not (line.has_sales or line.stock.fault) and limits_of(line).floor
+            if not (line.has_sales or line.guess or line.stock.fault) and limits_of(line).floor
             if (fault := fault_in(line, None))
         }
 
@@ -86,3 +86,14 @@ class Items:
             return error
         row, file = self._exports.lines[place].stock.row, self._exports.taken["stock"].file
         return error.but(key=f"row {row}", file=file)
+
+    def _stand_in(self, line: Line) -> StandIn | None:
+        if not (guess := line.guess):
+            return None
+        history, unit = self._exports.history, line.stock.unit
+        like = (
+            history.panel.with_priors(history.sales(guess.like, line.shop)) if guess.like else None
+        )
+        is_counted = not unit or unit.dimension in (COUNT, PACK)
+        is_whole = not (line.pack_size % 1 or line.stock.on_hand % 1)
+        return StandIn(guess.weekly, like, line.stock.is_forecast_yearly, is_counted and is_whole)

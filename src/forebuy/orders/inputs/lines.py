@@ -23,6 +23,7 @@ from forebuy.messages.orders import OrderAssumed
 from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.model.timing import in_periods, periods_until
 from forebuy.orders.inputs.currencies import Currencies
+from forebuy.orders.inputs.guesses import Guess, Guesses
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
 from forebuy.orders.inputs.settings import LEAD_DAYS, Settings
@@ -40,6 +41,7 @@ class Line:
     `costs` are the dated unit costs of the ledger, or else of the sales. `ledger_fault` says why
     the item's purchases could not be used. `inherited` is the stock and the orders of the items
     that it replaces, which are sold first. `doubts` are what a buyer should check in its figures.
+    A `guess` stands in for a new item's sales.
     """
 
     stock: StockLine
@@ -58,6 +60,7 @@ class Line:
     ledger_fault: Message | None
     inherited: float = 0.0
     doubts: tuple[Message, ...] = ()
+    guess: Guess | None = None
 
     @property
     def item(self) -> str:
@@ -117,6 +120,7 @@ class LineMaker:
         self._index, self._history, self._settings = index, history, settings
         self._purchases, self._suppliers, self._money = purchases, suppliers, money
         self._counts: Counter[Callable[..., Message]] = Counter()
+        self._guesses = Guesses(index, history)
         self._spelling: dict[str, str] = {}
         days = defaultdict(list)
         for line in index.lines:
@@ -144,6 +148,7 @@ class LineMaker:
 
     def _line(self, stock: StockLine, orders: Sequence[OpenLine]) -> Line:
         history, settings = self._history, self._settings
+        stock, guess = self._guesses.of(stock)
         item, shop = stock.item, stock.shop
         bought = self._purchases.of(item) if self._purchases else Bought()
         supplier = stock.supplier or bought.supplier
@@ -154,7 +159,7 @@ class LineMaker:
         cost = self._cost(stock, supplier, paid, is_bought=bought.costs is not None)
         days = self._lead_days(stock, supplier.casefold())
         least = stock.min_order or settings.get("spot", "min_order")
-        rows, sold_at = history.rows(item, shop), history.last_price(item, shop)
+        sold_at = history.last_price(item, shop)
         coming, overdue = self._coming(stock, [each for each in orders if each.quantity], days)
         faults = [stock.fault, *(each.fault for each in orders)]
         faults.append(self._suppliers.faults.get(supplier.casefold(), ""))
@@ -166,8 +171,7 @@ class LineMaker:
             stock = replace(stock, on_hand=stock.on_hand - sum(coming))
         return Line(
             stock,
-            rows is not None
-            and bool("quantity" not in rows.frame or (rows.frame["quantity"] > 0).any()),
+            history.has_sold(item, shop),
             supplier,
             cost,
             stock.price or sold_at,
@@ -182,6 +186,7 @@ class LineMaker:
             costs,
             bought.fault,
             doubts=(*stock.doubts, *doubts),
+            guess=guess,
         )
 
     def _cost(

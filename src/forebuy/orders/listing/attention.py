@@ -11,7 +11,7 @@ from forebuy.files.buying.stock_line import Hold
 from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Wording, joined, reworded
 from forebuy.messages.figures import number, percent, quantity
-from forebuy.messages.orders import OrderSilence
+from forebuy.messages.orders import NewItem, OrderSilence
 from forebuy.orders.listing.tables import LABELS, frame, labels
 from forebuy.orders.rows import Cause, Row, span
 
@@ -107,6 +107,8 @@ def _matters(row: Row) -> Iterator[_Matter]:
         yield Matter.NO_COST, None, f"Its order is in no {sums} or budget."
     if not valuation:
         return
+    if not line.has_sales:
+        yield from _never_sold(row, held)
     if valuation.is_idle:
         if row.position > 0:
             yield Matter.OVERSTOCKED, held, f"{number(row.position)} held, and no sale for a year."
@@ -118,7 +120,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         facts = {"span": span(valuation.silent_weeks), "usual": usual, "cover": math.ceil(cover)}
         said = _SILENCES[valuation.silence](**facts)
         yield Matter.SALES_STOPPED, row.value or held or at_cost(cover), said
-    if row.quantity and valuation.periods_seen < _SHORT_HISTORY:
+    if row.quantity and line.has_sales and valuation.periods_seen < _SHORT_HISTORY:
         yield (
             Matter.SHORT_HISTORY,
             row.value,
@@ -140,6 +142,18 @@ def _matters(row: Row) -> Iterator[_Matter]:
             row.value,
             f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
         )
+
+
+def _never_sold(row: Row, held: float | None) -> Iterator[_Matter]:
+    """Rows of 0 may mean that nobody wants it, or that it had not yet come."""
+    assert row.valuation
+    weeks, guessed = row.valuation.silent_weeks, row.valuation.stand_in_weekly
+    if weeks:
+        cover = math.ceil(guessed * (row.line.lead_days / 7 + row.weeks_a_period))
+        said = NewItem.unsold(span=span(weeks), guessed=guessed, cover=cover)
+        yield Matter.NO_HISTORY, row.value or held, said
+    elif row.quantity:
+        yield Matter.NO_HISTORY, row.value, NewItem.guessed()
 
 
 def _on_hold(row: Row, held: float | None) -> Iterator[_Matter]:

@@ -3,7 +3,7 @@
 import datetime
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,7 @@ from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
 from forebuy.messages.demand_fit import DemandHistory
 from forebuy.messages.price_curve import PriceCurve
-from forebuy.model import PERIODS_PER_YEAR, Demand, FixedDemand, Noise, Period
+from forebuy.model import PERIODS_PER_YEAR, Array, Demand, FixedDemand, Noise, Period
 from forebuy.model.timing import date_after
 from forebuy.periods import DAYS_IN, period_of
 
@@ -44,9 +44,15 @@ def price_as_seen(fit: DemandFit, price: float | None) -> float:
     return float(np.clip(price, seen.min(), seen.max())) if price and len(seen) else 0.0
 
 
-def at_price(demand: Demand, price: float, cost: float, periods: int) -> FixedDemand:
-    """`demand` with the price held."""
-    means = [float(demand.mean_at(price, cost, period)) for period in range(periods)]
+def periods_in(horizon: int | Literal["endless"]) -> int:
+    """How many different periods a horizon has. In an endless one, all are the average."""
+    return horizon if isinstance(horizon, int) else 1
+
+
+def at_price(demand: Demand, price: float | Array, cost: float, periods: int) -> FixedDemand:
+    """`demand` with the price held, or with each period's given."""
+    prices = np.broadcast_to(price, periods)
+    means = [float(demand.mean_at(prices[period], cost, period)) for period in range(periods)]
     return FixedDemand(
         mean=tuple(means) if np.ptp(means) else means[0],
         noise=demand.noise,
@@ -97,10 +103,15 @@ def silence_of(fit: DemandFit) -> Silence | None:
     return fit._series.history.silence
 
 
+def sale_days(sales: ItemSales) -> Any:
+    """The date, or the period's number, of each row that sold something."""
+    frame = sales.rows.frame
+    return frame.index[frame["quantity"] > 0] if "quantity" in frame else frame.index
+
+
 def silent_weeks(sales: ItemSales) -> float:
     """The time from the item's last sale to the end of the export."""
-    frame, days = sales.rows.frame, DAYS_IN[sales.period or "week"]
-    sold: Any = frame.index[frame["quantity"] > 0] if "quantity" in frame else frame.index
+    frame, days, sold = sales.rows.frame, DAYS_IN[sales.period or "week"], sale_days(sales)
     gap = sales.rows.until - (sold if len(sold) else frame.index).max()
     return float(gap.days if isinstance(gap, pd.Timedelta) else gap * days) / 7
 

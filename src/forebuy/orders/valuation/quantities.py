@@ -7,12 +7,12 @@ import numpy as np
 
 from forebuy.evaluate.state import State
 from forebuy.fit.demand import DemandFit
-from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.item import Item
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.model.capacity import room_on_arrival
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import demand as demands
+from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.outlook import StockOutlook
 from forebuy.orders.valuation.result import IDLE_WEEKS, Valuation
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
@@ -26,13 +26,12 @@ _LIFETIME_YEARS = 10
 
 def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -> Valuation:
     """Solve the item's problem, and value a spread of whole packs and the quantities `also`."""
-    scenario, fit = item_scenario(item)
+    scenario, forecast = item_scenario(item)
     problem, pack = scenario.problem, item.pack_size
     with about_own_figures(item):
         policy = solve(problem, tolerance)
-    decision, weeks = policy.decide(), demands.silent_weeks(item.sales)
-    silence = demands.silence_of(fit)
-    is_stopped = _is_stopped(weeks, silence)
+    decision, fit, silence = policy.decide(), forecast.fit, forecast.silence
+    is_stopped = _is_stopped(forecast)
     outlook = StockOutlook(problem, decision.price)
     own = _within_reason(item, outlook, decision, is_stopped)
     # Valuing larger orders takes another solve, which only a supplier's threshold calls for.
@@ -72,10 +71,12 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
         chance_short=chance,
         short=short,
         excess=outlook.excess(pack),
-        periods_seen=len(fit.frame),
-        silent_weeks=weeks,
+        periods_seen=len(fit.frame) if fit else 0,
+        silent_weeks=forecast.silent_weeks,
         silence=silence.reading if silence else None,
         usual_weekly=silence.usual * 7 / DAYS_IN[item.sales.period or "week"] if silence else 0.0,
+        stand_in_weight=forecast.weight,
+        stand_in_weekly=forecast.guessed,
         price=problem.now.price,
         new_price=new_price,
         price_gain=price_gain,
@@ -83,26 +84,27 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
         warnings=[
             *policy.warnings,
             *(w for w in scenario.warnings if w not in scenario.slips),
-            *demands.warnings_for_a_buyer(fit, problem.price_is_free),
+            *forecast.warnings,
+            *(demands.warnings_for_a_buyer(fit, problem.price_is_free) if fit else ()),
         ],
     )
 
 
-def own_order(item: Item, fit: DemandFit, policy: Policy) -> float:
+def own_order(item: Item, forecast: ItemForecast, policy: Policy) -> float:
     """The choice that `value_quantities` makes from this `policy`, without valuing the others."""
     if item.is_left:
         return 0.0
     problem, decision, pack = policy.problem, policy.decide(), item.pack_size
     outlook = StockOutlook(problem, decision.price)
-    is_stopped = _is_stopped(demands.silent_weeks(item.sales), demands.silence_of(fit))
-    own = _within_reason(item, outlook, decision, is_stopped)
+    own = _within_reason(item, outlook, decision, _is_stopped(forecast))
     quantities = _quantities(problem, decision, own, pack, 0.0)
     quantities = np.sort(quantities[np.argsort(abs(quantities - own))[:2]])
     return float(quantities[_best(quantities, policy._order_values(quantities), own, pack)])
 
 
-def _is_stopped(silent_weeks: float, silence: Silence | None) -> bool:
-    return silent_weeks >= IDLE_WEEKS or bool(silence and silence.reading.stops_orders)
+def _is_stopped(forecast: ItemForecast) -> bool:
+    weeks, silence = forecast.silent_weeks, forecast.silence
+    return weeks >= IDLE_WEEKS or bool(silence and silence.reading.stops_orders)
 
 
 def _within_reason(
@@ -160,7 +162,7 @@ def _gains(
 
 
 def _price_change(
-    problem: Problem, fit: DemandFit, decision: Decision
+    problem: Problem, fit: DemandFit | None, decision: Decision
 ) -> tuple[float | None, float | None]:
     """The price that the settings lead to; or else a suggestion, and its gain a year."""
     if not (price := problem.now.price):
@@ -168,6 +170,6 @@ def _price_change(
     is_given = problem.price is not None and problem.price.fixed is not None
     if not is_given and not math.isclose(decision.price, price):
         return decision.price, None
-    if not (found := demands.better_price(fit, price, problem.cost_now)):
+    if not fit or not (found := demands.better_price(fit, price, problem.cost_now)):
         return None, None
     return found.price, found.gain * PERIODS_PER_YEAR[fit.period or problem.period or "week"]

@@ -79,11 +79,11 @@ class _PastItems:
         if (prices := actual.planned_prices(at, horizon)) is not None:
             planned = as_stated(prices)
             self._item = replace(self._item, planned_prices=planned, price=float(prices[0]))
-        scenario, self._fit = item_scenario(self._item)
+        scenario, self._forecast = item_scenario(self._item)
         return scenario.problem
 
     def orders(self, policy: Policy) -> tuple[float, float]:
-        return own_order(self._item, self._fit, policy), 0.0
+        return own_order(self._item, self._forecast, policy), 0.0
 
     def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:
         """Before an item's first cost on record, that one stands in."""

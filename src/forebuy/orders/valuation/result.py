@@ -26,7 +26,7 @@ class Valuation:
     if its target would take more. `demand` is a period's. `short` units are expected to be short
     before an order can come, and `excess` ones to outlast half a year. The last sale was
     `silent_weeks` ago. If that is no chance, `silence` is what it was taken for, and the item sold
-    `usual_weekly` units before.
+    `usual_weekly` units before. A stand-in of `stand_in_weekly` units has the `stand_in_weight`.
     """
 
     quantities: list[float]
@@ -49,6 +49,8 @@ class Valuation:
     warnings: Sequence[Message]
     silence: Reading | None = None
     usual_weekly: float = 0.0
+    stand_in_weight: float = 0.0
+    stand_in_weekly: float = 0.0
 
     @property
     def wanted(self) -> float:

@@ -6,15 +6,14 @@ from contextlib import contextmanager
 from typing import Any
 
 from forebuy.errors import InputError
-from forebuy.fit.demand import DemandFit
-from forebuy.fit.demand.fitting import fit_series
 from forebuy.items.base import table_in
 from forebuy.items.item import FigureError, Item
 from forebuy.messages import Text
-from forebuy.model import ConstantCost, FixedDemand, Problem, set_dotted
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.orders.inputs.settings import SHORTAGE_KEYS
 from forebuy.orders.valuation import demand as demands
+from forebuy.orders.valuation.forecast import ItemForecast, item_forecast
 from forebuy.scenario import Scenario
 from forebuy.solver import solve
 
@@ -24,8 +23,8 @@ _ROUGH = 0.05
 _SALVAGE_RATIOS = (1.0, 0.97, 0.9, 0.75, 0.5, 0.0)
 
 
-def item_scenario(item: Item) -> tuple[Scenario, DemandFit]:
-    """The item as a scenario, and the fit of its sales, whose period may be longer."""
+def item_scenario(item: Item) -> tuple[Scenario, ItemForecast]:
+    """The item as a scenario, and its forecast, whose period may be longer."""
     with about_own_figures(item):
         return _scenario(item, set_dotted(item.settings, _own_keys(item)))
 
@@ -69,18 +68,18 @@ def _own_keys(item: Item) -> dict[str, Any]:
     return keys
 
 
-def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, DemandFit]:
+def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, ItemForecast]:
     period, horizon, sales = tables["period"], item.horizon, item.sales
     if sales.period and sales.period != period and isinstance(horizon, int):
         horizon = demands.periods_needed(item.date, horizon, period, sales.period)
-    fit = fit_series(sales.series(has_stock=item.on_hand > 0), horizon, sales.priors)
-    price = item.price or demands.present_price(fit)
-    changes = {"now.price": price, **_selling(tables, fit, price, horizon)}
-    is_whole, pack = fit.demand.whole_units, item.pack_size
+    forecast = item_forecast(item, horizon)
+    selling = _selling(tables, forecast, sales.period or period, demands.periods_in(horizon))
+    changes = {"now.price": forecast.price, **selling}
+    is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
         changes["now.inventory"] = math.floor(item.on_hand)
         changes["now.on_order"] = [math.floor(each) for each in item.on_order] or None
-    mean = float(changes["demand"].mean_at(demands.price_as_seen(fit, price), item.unit_cost))
+    mean = float(changes["demand"].mean_at(forecast.held_price, item.unit_cost))
     if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
         changes["spot.lot_size"] = None
     # The business goes on, so what is left at the horizon is as good as bought then. With a
@@ -90,7 +89,7 @@ def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, DemandFi
         scenario = item.histories.scenario(set_dotted(tables, changes))
         if _is_bounded(scenario.problem):
             break
-    return scenario, fit
+    return scenario, forecast
 
 
 def _is_bounded(problem: Problem) -> bool:
@@ -105,18 +104,18 @@ def _is_bounded(problem: Problem) -> bool:
 
 
 def _selling(
-    tables: Mapping[str, Any], fit: DemandFit, price: float | None, fitted: int | str
+    tables: Mapping[str, Any], forecast: ItemForecast, sold_by: Period, periods: int
 ) -> dict[str, Any]:
     """The demand and the price. That is held, unless the settings free it and a curve is known."""
     stated, now, period = tables.get("price", {}), tables["now"], tables["period"]
-    if stated and fit.period in (None, period) and not isinstance(fit.demand, FixedDemand):
+    fit, price = forecast.fit, forecast.price
+    if fit and stated and sold_by == period and not isinstance(forecast.demand, FixedDemand):
         has_bounds = stated.keys() - set(STICKY_KEYS)
         seen = {} if has_bounds else {k: end for k, end in fit.price or () if end is not None}
-        return {"demand": fit.demand, "price": seen | dict(stated)}
-    held, horizon = demands.price_as_seen(fit, price), tables["horizon"]
-    demand = demands.at_price(fit.demand, held, now["cost"], fitted if type(fitted) is int else 1)
-    if fit.period and fit.period != period:
-        count = horizon if isinstance(horizon, int) else 1
-        demand = demands.spread_out(demand, now["date"], count, period, fit.period)
+        return {"demand": forecast.demand, "price": seen | dict(stated)}
+    demand = demands.at_price(forecast.demand, forecast.held_price, now["cost"], periods)
+    if sold_by != period:
+        count = demands.periods_in(tables["horizon"])
+        demand = demands.spread_out(demand, now["date"], count, period, sold_by)
     rule = {key: stated[key] for key in stated.keys() & {"fixed", "markup", "margin"}}
     return {"demand": demand, "price": rule or (price and {"fixed": price})}
