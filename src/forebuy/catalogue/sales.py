@@ -17,7 +17,7 @@ from forebuy.items.panel import ItemSales, SalesPanel
 from forebuy.messages import Mention, Text
 from forebuy.scenario.demand import sales_by_item, sales_rows
 from forebuy.scenario.fits import found_once
-from forebuy.scenario.keys import READ_KEYS
+from forebuy.scenario.keys import READ_KEYS, with_holidays
 
 _ALL_ITEMS = "*"
 
@@ -71,7 +71,7 @@ class SalesTables:
         users = Counter(items.values.get("demand.history", ()))
         for place, code in enumerate(items.codes):
             with suppress(InputError):  # The item's own job will report it.
-                demand = table_in(own := tables(place), "demand")
+                demand = with_holidays(table_in(own := tables(place), "demand"), own)
                 if isinstance(file := demand.get("history"), str):
                     period, is_own = own.get("period"), users[file] == 1
                     self._requests[place] = SalesRequest(code, demand, period, is_own)

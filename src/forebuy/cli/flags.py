@@ -5,7 +5,7 @@ import re
 from forebuy.messages import Mention
 
 SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
-_EXPORTS = ("sales", "stock", "purchases", "open_orders", "suppliers")
+_EXPORTS = ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar")
 
 
 def flag(key: str, value: str | None = None) -> str:
@@ -32,7 +32,7 @@ def as_fit_flag(mention: Mention) -> str | None:
 
 
 def as_orders_flag(mention: Mention) -> str | None:
-    """`forebuy orders` reads five files, and has one flag for the choices about them all."""
+    """`forebuy orders` reads several files, and has one flag for the choices about them all."""
     kind, key, value = mention
     if kind != "setting" or key.partition(".")[0] not in _EXPORTS:
         return as_flag(mention)

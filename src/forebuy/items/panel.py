@@ -9,10 +9,12 @@ from typing import Any
 import pandas as pd
 
 from forebuy.files.sales import SalesRows
+from forebuy.fit.demand.history.events import Event, known_on, with_shares
 from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
 from forebuy.fit.demand.series import Series, pool_of
 from forebuy.items.codes import Codes
 from forebuy.model import Period
+from forebuy.periods import day_number
 from forebuy.scenario.demand import series_from_rows
 from forebuy.studies.real_sales.actual import rows_before
 
@@ -27,15 +29,20 @@ class ItemSales:
     period: Period | None
     shop: str = ""
     priors: Priors = NO_PRIORS
+    events: tuple[Event, ...] = ()
 
     def series(self, has_stock: bool | None = None) -> Series:
         """The sales by period. Whether it `has_stock` tells why an item has stopped selling."""
-        return series_from_rows(self.options, self.rows, self.period, has_stock=has_stock)
+        events = with_shares(self.events, self.rows.frame)
+        return series_from_rows(
+            self.options, self.rows, self.period, has_stock=has_stock, events=events
+        )
 
     def before(self, date: pd.Timestamp | int) -> ItemSales:
         """As they were known on the morning of `date`."""
         rows = rows_before(self.rows, date)
-        return replace(self, rows=rows, options={**self.options, "start": date})
+        events = known_on(self.events, day_number(date)) if self.events else ()
+        return replace(self, rows=rows, options={**self.options, "start": date}, events=events)
 
 
 class SalesPanel:

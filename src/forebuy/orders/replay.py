@@ -16,6 +16,7 @@ from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.base import BaseSource
 from forebuy.messages import Message
+from forebuy.messages.events import ListEffects
 from forebuy.messages.figures import counted
 from forebuy.messages.orders import OrderReplay
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_exports
@@ -44,6 +45,7 @@ def backtest_orders(
     *,
     purchases: Source | None = None,
     suppliers: Source | None = None,
+    calendar: Source | None = None,
     settings: BaseSource | None = None,
     read: Mapping[str, Any] | None = None,
     system: SystemSource | None = None,
@@ -57,7 +59,7 @@ def backtest_orders(
 
     The other arguments are those of `plan_orders`. Each line orders by itself, with no budget.
     """
-    sources = Sources(sales, stock, purchases, suppliers=suppliers)
+    sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar)
     exports = read_exports(sources, settings, read, system=system)
     executor = Executor(scheduler, workers, progress)
     return replay_list(exports, executor, start=start, tolerance=tolerance)
@@ -128,6 +130,8 @@ def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesB
 
 def _notes(exports: Exports) -> Iterator[Message]:
     yield OrderReplay.lines_apart()
+    if "calendar" in exports.taken:
+        yield ListEffects.in_replay()
     if exports.history.period != exports.settings.period:
         yield OrderReplay.longer_period(period=exports.history.period)
 

@@ -12,6 +12,7 @@ from forebuy.errors import ForebuyError
 from forebuy.files.buying.stock_line import Hold
 from forebuy.files.buying.terms import Size, Terms
 from forebuy.messages import Message
+from forebuy.messages.events import Effects
 from forebuy.messages.figures import counted, number, plural, quantity
 from forebuy.orders.inputs.bounds import doubts_about
 from forebuy.orders.inputs.exports import Exports
@@ -21,6 +22,7 @@ from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import Valuation
 
 _WEEKS_A_YEAR = 52
+_MOST_EFFECTS = 2
 _HOLDS = {
     Hold.DISCONTINUED: "It is discontinued.",
     Hold.BLOCKED: "It is blocked for buying.",
@@ -232,7 +234,18 @@ class Row:
             need = f"No sale for {span(self.valuation.silent_weeks)}."
         else:
             need = self._need()
-        return f"{need} {self._limit()}".rstrip()
+        return " ".join(filter(None, [need, self._limit(), *self._effects()]))
+
+    def _effects(self) -> list[Message]:
+        """The first holidays and events that change demand before the next order could come."""
+        days = self.line.lead_days + 7 * self.weeks_a_period
+        effects = self.valuation.effects if self.valuation else ()
+        return [
+            each
+            for each in effects
+            if (datetime.date.fromisoformat(each.facts["first"]) - self.date).days < days
+            and not Effects.not_learnt.made(each)
+        ][:_MOST_EFFECTS]
 
     def _need(self) -> str:
         line, lead, position = self.line, span(self.line.lead_days / 7), self.position

@@ -30,6 +30,7 @@ def plan_orders(
     purchases: Source | None = None,
     open_orders: Source | None = None,
     suppliers: Source | None = None,
+    calendar: Source | None = None,
     settings: BaseSource | None = None,
     date: datetime.date | str | None = None,
     budget: float | None = None,
@@ -50,7 +51,7 @@ def plan_orders(
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
     check_tolerance(tolerance)
-    sources = Sources(sales, stock, purchases, open_orders, suppliers)
+    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar)
     exports = read_exports(sources, settings, read, date, system)
     kept = None if journal is None else Path(journal)
     return order_list(exports, executor, budget=budget, journal=kept, tolerance=tolerance)

@@ -12,13 +12,14 @@ from typing import TYPE_CHECKING, Any
 from forebuy.errors import InputError
 from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
 from forebuy.messages import Mention, Message, Text, joined
+from forebuy.messages.events import Exposed
 from forebuy.messages.scenario import ScenarioHistory
 from forebuy.model import FixedDemand, Problem, set_dotted
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
 from forebuy.scenario.dating import checked_timing, fit_from, fitted_date, said_once, stated_date
 from forebuy.scenario.fits import FitCache, OpenFile, stated_values, with_stated_values
-from forebuy.scenario.keys import FORMAT, check_keys
+from forebuy.scenario.keys import FORMAT, check_keys, with_holidays
 from forebuy.scenario.quotes.tables import has_quotes, path_reason, set_aside, with_path
 from forebuy.scenario.slips import scenario_slips
 from forebuy.store.bundle import ZIP_START, is_archive, names_a_file, unpack
@@ -161,10 +162,13 @@ class ScenarioFolder:
 def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: FitCache) -> Scenario:
     check_format(tables.get("format", FORMAT), FORMAT)
     check_keys(tables)
-    values = {key: value for key, value in tables.items() if key != "format"}
+    values = {key: value for key, value in tables.items() if key not in ("format", "holidays")}
     cost, demand = (_with_history(values.get(key)) for key in ("cost", "demand"))
     reading = cost_fit = demand_fit = None
     warnings: list[Message] = []
+    fitting = with_holidays(demand or {}, tables)
+    if fitting and not demand:
+        warnings.append(Exposed.no_history())
     # A [now] that is no table is left for the problem to refuse.
     now_is_table = isinstance(values.get("now", {}), Mapping)
     if has_quotes(values) and now_is_table and not stated_date(values):
@@ -179,12 +183,13 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
             values["period"] = period = period or cost_fit.period
         if demand:
             demand_fit = fit_from(
-                date, demand, lambda t: cache.demand(t, open_file, period, timing.horizon, reading)
+                date, fitting, lambda t: cache.demand(t, open_file, period, timing.horizon, reading)
             )
             values["demand"] = demand_fit.demand
             values["price"] = _fitted_price(values.get("price"), demand_fit)
         if date is None:
-            date, warnings = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
+            date, of_date = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
+            warnings += of_date
             if now_is_table:
                 values["now"] = {**values.get("now", {}), "date": date}
         if cost and cost_fit:

@@ -13,6 +13,7 @@ from forebuy.files.tables import ReadOptions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
 from forebuy.fit.demand.history.coverage import Records
+from forebuy.fit.demand.history.events import Event
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.priors import NO_PRIORS, Priors
 from forebuy.fit.demand.series import Series
@@ -76,6 +77,7 @@ def series_from_rows(
     costs: pd.Series | None = None,
     prices: pd.Series | None = None,
     has_stock: bool | None = None,
+    events: tuple[Event, ...] = (),
 ) -> Series:
     """The rows by period, with the choices in `table` and a control for each of their columns."""
     options = _options(table)
@@ -83,7 +85,7 @@ def series_from_rows(
         column: options.controls[name] for name, each in rows.controls.items() for column in each
     }
     chosen = options.replace(controls=controls) if controls else options
-    records = Records(spacing=rows.spacing, has_stock=has_stock)
+    records = Records(spacing=rows.spacing, has_stock=has_stock, events=events)
     return series_of(rows.frame, period, chosen, costs, prices, rows.until, records)
 
 

@@ -32,7 +32,7 @@ def _fields(*parts: type[Part]) -> list[str]:
 
 
 KNOWN_KEYS = {
-    "": ["format", *_fields(Problem)],
+    "": ["format", "holidays", *_fields(Problem)],
     "now": _fields(Now),
     "cost": [*_fields(*COST_MODELS.values()), *COST_HISTORY_KEYS, *QUOTE_KEYS],
     "demand": [*_fields(*DEMAND_CURVES.values()), "history"],
@@ -81,6 +81,15 @@ def demand_history_keys() -> tuple[str, ...]:
     from forebuy.fit.demand.options import DemandOptions
 
     return (*SALES_KEYS, *DemandOptions.model_fields)
+
+
+def with_holidays(demand: Mapping[str, Any], tables: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a fit, with the `holidays` at the top of `tables` unless it has its own."""
+    if tables.get("holidays") is None:
+        return dict(demand)
+    from forebuy.fit.demand.options import DemandOptions
+
+    return {"holidays": DemandOptions(holidays=tables["holidays"]).holidays, **demand}
 
 
 def _refuse_history_keys(values: Mapping[str, Any], own: list[str], table: str) -> None:

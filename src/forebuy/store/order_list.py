@@ -16,6 +16,8 @@ from forebuy.files.toml import MAX_BYTES
 from forebuy.store.bundle import file_name, histories, names_in, opened, packed, unpacked
 
 FORMAT = 1
+KEPT = ("suppliers", "calendar")
+"""The exports that an archive holds."""
 _INDEX = "order-list.json"
 
 
@@ -23,8 +25,8 @@ _INDEX = "order-list.json"
 class SavedChoices:
     """`settings`, `read` and `budget` as `plan_orders` takes them, and the `exports` that it had.
 
-    Of the files it holds only the `suppliers`' terms: last week's stock or open orders, used by
-    mistake, would give a wrong list.
+    Of the files it holds only the `suppliers`' terms and the `calendar`: last week's stock or open
+    orders, used by mistake, would give a wrong list.
     """
 
     settings: Mapping[str, Any]
@@ -32,18 +34,27 @@ class SavedChoices:
     budget: float | None
     exports: tuple[str, ...]
     suppliers: Upload | None = None
+    calendar: Upload | None = None
+
+    @property
+    def files(self) -> dict[str, Upload]:
+        """Those that it holds, by kind."""
+        return {kind: file for kind in KEPT if (file := getattr(self, kind))}
 
     def archive(self) -> bytes:
         """The ZIP archive. The same choices always give the same bytes."""
-        terms = self.suppliers
-        files = {file_name(terms.name, [_INDEX]): terms.content} if terms else {}
+        names: dict[str, str] = {}
+        for kind, file in self.files.items():
+            names[kind] = file_name(file.name, [_INDEX, *names.values()])
+        files = {names[kind]: file.content for kind, file in self.files.items()}
         index = {
             "format": FORMAT,
             "settings": self.settings,
             "read": self.read,
             "budget": self.budget,
             "exports": self.exports,
-            "suppliers": next(iter(files), None),
+            "suppliers": None,
+            **names,
         }
         return packed({_INDEX: json.dumps(index, indent=2).encode(), **files})
 
@@ -51,14 +62,16 @@ class SavedChoices:
     def of_archive(cls, content: bytes, name: str) -> SavedChoices:
         """The choices in the file `name`."""
         cause = "this is not the archive of an order list, or it is damaged"
-        remedy, terms = "Give the order-list.zip that you saved.", None
+        remedy, most = "Give the order-list.zip that you saved.", MOST["megabytes"] * MEGABYTE
         with opened(io.BytesIO(content), name, cause, remedy) as archive:
             index = _checked(json.loads(unpacked(archive, archive.getinfo(_INDEX), MAX_BYTES)))
-            if member := index.get("suppliers"):
-                most = MOST["megabytes"] * MEGABYTE
-                terms = Upload(member, unpacked(archive, archive.getinfo(member), most))
+            files = {
+                kind: Upload(member, unpacked(archive, archive.getinfo(member), most))
+                for kind in KEPT
+                if (member := index.get(kind))
+            }
         kinds = tuple(index["exports"])
-        return cls(index["settings"], index["read"], index.get("budget"), kinds, terms)
+        return cls(index["settings"], index["read"], index.get("budget"), kinds, **files)
 
 
 def is_saved_choices(content: bytes) -> bool:
@@ -78,7 +91,7 @@ def _checked(index: Any) -> dict[str, Any]:
         and all(key in KEYS and isinstance(value, str) for key, value in read.items())
         and isinstance(exports, list)
         and all(kind in list(ROLES) for kind in exports)
-        and isinstance(index.get("suppliers"), str | None)
+        and all(isinstance(index.get(kind), str | None) for kind in KEPT)
     )
     if not is_sound or histories(settings):
         raise ValueError

@@ -17,7 +17,7 @@ from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
 from forebuy.present.labels import leaves
 from forebuy.store.examples import ORDER_DATE, example_folder
-from forebuy.store.order_list import SavedChoices
+from forebuy.store.order_list import KEPT, SavedChoices
 from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")
@@ -43,6 +43,7 @@ class ListDraft(Form):
     def of_example(cls) -> ListDraft:
         """The invented distributor."""
         paths = {kind: example_folder("distributor") / f"{kind}.csv" for kind in ROLES}
+        paths = {kind: path for kind, path in paths.items() if path.is_file()}
         files = {kind: path.read_bytes() for kind, path in paths.items()}
         names = {kind: path.name for kind, path in paths.items()}
         return cls({"date": ORDER_DATE}, files, names=names, is_example=True)
@@ -75,9 +76,11 @@ class ListDraft(Form):
 
     def saved(self) -> SavedChoices:
         """All that next week's list needs beside its exports."""
-        terms = None if self.is_example else self._upload("suppliers")
+        terms, calendar = (None if self.is_example else self._upload(kind) for kind in KEPT)
         kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
-        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, terms)
+        return SavedChoices(
+            self._settings(), self._read(), self.get("budget"), kinds, terms, calendar
+        )
 
     def take_up(self, saved: SavedChoices) -> None:
         """Use the choices of an archive, with any exports that are here already."""
@@ -86,8 +89,9 @@ class ListDraft(Form):
         own |= {"budget": saved.budget, "date": self.get("date")}
         self.tables, self.usual = set_dotted(saved.settings, own), saved.exports
         self.change({})
-        if saved.suppliers and "suppliers" not in self.files:
-            self.use_file("suppliers", saved.suppliers.name, saved.suppliers.content)
+        for kind, file in saved.files.items():
+            if kind not in self.files:
+                self.use_file(kind, file.name, file.content)
 
     @property
     def is_complete(self) -> bool:

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from forebuy.app.entries import Day, FormEntry, Number, Select, ShortageRule
+from forebuy.app.entries import Day, FormEntry, FreeText, Number, Select, ShortageRule
 from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
 from forebuy.app.lists import Duration
@@ -22,6 +22,7 @@ EXPORTS = {
     "purchases": "Purchases",
     "open_orders": "Open orders",
     "suppliers": "Suppliers' terms",
+    "calendar": "Calendar",
 }
 BUDGET = Number("budget", "Budget, with freight", "no limit")
 _UNITS = {unit: unit.capitalize() for unit in ("days", "working days", "weeks", "months")}
@@ -54,6 +55,7 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         Day("date", "Day to order"),
         BUDGET,
         CURRENCY,
+        FreeText("holidays", "Public holidays", "none; or a code like US or DE-BY"),
         aim,
         _TARGETS[aim.read(draft)],
         SHORTAGE,

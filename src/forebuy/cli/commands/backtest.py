@@ -30,6 +30,7 @@ _OF_LIST = (
     "stock",
     "purchases",
     "suppliers",
+    "calendar",
     "settings",
     "read",
     "system",
@@ -56,6 +57,7 @@ def backtest(
     stock: Annotated[Path | None, _for_list("The stock sheet: a row for each item.")] = None,
     purchases: Annotated[Path | None, _for_list("A purchase ledger, for what that lacks.")] = None,
     suppliers: Annotated[Path | None, _for_list("Suppliers' terms, for their lead times.")] = None,
+    calendar: Annotated[Path | None, _for_list("Closures, events and factors.")] = None,
     settings: Annotated[Path | None, _for_list("A scenario with what should differ.")] = None,
     read: Annotated[list[str] | None, _for_list("How to read a file.", metavar="KEY=VALUE")] = None,
     system: Annotated[Path | None, _for_list("How to read the files, as saved before.")] = None,
@@ -85,7 +87,7 @@ def backtest(
         from forebuy.orders.replay import replay_list
 
         use_wording(as_orders_flag)
-        sources = Sources(sales, stock, purchases, suppliers=suppliers)
+        sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar)
         exports = read_exports(sources, settings, read_choices(read), system=system)
         inputs = tuple(exports.files)
 

@@ -32,6 +32,7 @@ def orders(
     ] = None,
     open_orders: Annotated[Path | None, file_option("The orders that have not come yet.")] = None,
     suppliers: Annotated[Path | None, file_option("Suppliers' minimums and freight.")] = None,
+    calendar: Annotated[Path | None, file_option("Closures, events and factors.")] = None,
     settings: Annotated[Path | None, file_option("A scenario with what should differ.")] = None,
     date: Annotated[
         str | None, option("The day to order. By default, today.", "YYYY-MM-DD")
@@ -59,7 +60,7 @@ def orders(
     from forebuy.orders.run import order_list
     from forebuy.store.atomic import check_output
 
-    sources = Sources(sales, stock, purchases, open_orders, suppliers)
+    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar)
     journal = journal or (out and Path(f"{out}.journal"))
     own_options = ("budget", "workers", "tolerance", "date", "read", "system")
     with _answerable(), placing_errors("", *own_options):

@@ -16,7 +16,7 @@ from forebuy.model.base import nearest_key_remedy
 
 ROLES = {
     kind: schema_of(kind).named_roles
-    for kind in ("sales", "stock", "purchases", "open_orders", "suppliers")
+    for kind in ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar")
 }
 """The exports, and what their columns may hold."""
 _FORM = ("sheet", "date_order", "decimal", "encoding")

@@ -29,7 +29,7 @@ class Export(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    kind: str = Field(pattern="^(sales|stock|purchases|open_orders|suppliers)$")
+    kind: str = Field(pattern="^(sales|stock|purchases|open_orders|suppliers|calendar)$")
     name: str
     menu: str = ""
     sources: list[str] = []

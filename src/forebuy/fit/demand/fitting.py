@@ -85,6 +85,7 @@ def fit_series(
     if isinstance(span.horizon, int):
         numbers = forecast.start + np.arange(span.horizon)
         demand = forecast.demand(numbers, options.planned(span.horizon))
+        notes += history.events.notes(numbers)
     else:
         demand = forecast.demand(None, {})
     if demand.curve == "fixed":

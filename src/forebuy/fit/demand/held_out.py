@@ -71,7 +71,7 @@ def held_out(series: Series) -> HeldOut | None:
             costs = by_period(series.costs, calendar, ahead.numbers)
         means, demand = fit.means(ahead.numbers, ahead.price, costs, ahead.controls)
         columns = {
-            "quantity": ahead.quantity,
+            "quantity": history.sold(ahead),
             "forecast": means,
             "q0.95": quantiles(demand, means, np.array([_SAFE]))[:, 0],
             "recent": periods.quantity[first - RECENT : first].mean(),

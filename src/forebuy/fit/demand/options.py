@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, PlainValidator, StrictBool
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Calendar
+from forebuy.fit.demand.history.public_holidays import checked_region
 from forebuy.model import Array, Noise, Period, in_period
 from forebuy.model.base import NonNegative, NumberPerPeriod, Part, is_list
 from forebuy.model.timing import checked_horizon
@@ -50,6 +51,7 @@ class DemandOptions(Part):
     controls: Annotated[dict[str, NumberPerPeriod | None], BeforeValidator(_controls)] = {}  # noqa: RUF012
     trend: StrictBool = True
     season: StrictBool = True
+    holidays: Annotated[str | None, PlainValidator(checked_region)] = None
     instrument: StrictBool = True
     borrow: StrictBool = True
     pass_through: NonNegative | None = None

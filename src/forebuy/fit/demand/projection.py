@@ -87,7 +87,7 @@ class Projection:
             **(stated if any(stated.values()) else {self.noise.key: noise}),
             pass_through=equation.pass_through_in(values),
             correlation=round(self.noise.spread.correlation, 3),
-            ceiling=self._ceiling if equation.curve.start else None,
+            ceiling=max(self._ceiling, float(level.max())) if equation.curve.start else None,
         )
         return demand  # type: ignore[no-any-return]
 
@@ -303,7 +303,7 @@ class Projection:
         smallest_sale = sold[sold > 0].min() if sold.any() else 1.0
         floor = _FLOOR * (sold.min() or smallest_sale / (len(sold) + 1))
         start, slope = self.prior.correction
-        return self._bounded(np.maximum(start + slope * means, floor) * exposure)
+        return self._bounded(np.maximum(start + slope * means, floor)) * np.maximum(exposure, 1e-9)
 
 
 def _one_or_many(value: Any) -> Any:

@@ -92,9 +92,12 @@ class DemandFit(Result):
         """Each period's quantity, price, controls, cost and fitted mean."""
         sample, history = self._forecast.sample, self._forecast.shifters.history
         periods = history.periods
-        columns = {"quantity": periods.quantity, "price": periods.price, **periods.controls}
+        columns = {"quantity": history.sold(periods), "price": periods.price, **periods.controls}
         costs = np.nan if sample.costs is None else sample.costs
-        fitted = {"cost": costs, "fitted": self._forecast.fitted}
+        fitted = {
+            "cost": costs,
+            "fitted": self._forecast.fitted * history.exposure(periods.numbers),
+        }
         return pd.DataFrame(columns | fitted, history.calendar.labels(periods.numbers))
 
     @cached_property

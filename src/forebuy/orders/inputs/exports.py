@@ -10,6 +10,7 @@ from typing import Any
 
 from forebuy.errors import InputError
 from forebuy.files.accounts import READ, USED, Outcome
+from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Terms
 from forebuy.files.schemas.choices import ROLES, Choices
@@ -20,10 +21,12 @@ from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.base import BaseSource
 from forebuy.items.codes import Codes
 from forebuy.messages import Message, Text, joined, setting
+from forebuy.messages.events import CalendarFile
 from forebuy.messages.exports import BuyingFile, LedgerFile, in_roles
 from forebuy.messages.figures import listed
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
+from forebuy.orders.inputs.calendar import events_by_item
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
 from forebuy.orders.inputs.history import History
@@ -46,6 +49,7 @@ class Exports:
     """`taken` says how each file was read. `unlisted` items were sold lately, but have no line.
 
     `slips` are those of the `warnings` that say a figure is probably in another unit.
+    The `calendar` has the rows in use, with suppliers' closures.
     """
 
     lines: list[Line]
@@ -55,6 +59,7 @@ class Exports:
     taken: dict[str, Taken]
     unlisted: list[str]
     files: list[Path]
+    calendar: tuple[CalendarRow, ...]
     slips: tuple[Message, ...]
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
@@ -103,8 +108,9 @@ def read_exports(
     warnings = [each for each in said if each.severity != "note"]
     paths = [Path(each) for each in (*sources, system) if isinstance(each, str | Path)]
     unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
+    rows = tuple(files.calendar.rows.values()) if files.calendar else ()
     return Exports(
-        lines, history, settings, terms, taken, unlisted, paths + settings.files, *unique
+        lines, history, settings, terms, taken, unlisted, paths + settings.files, rows, *unique
     )
 
 
@@ -129,6 +135,8 @@ def _joined(
     maker = LineMaker(index, history, settings, purchases, files.terms, money)
     lines, terms = maker.lines(coming), money.terms()
     _check_match(lines, history, file)
+    if files.calendar:
+        history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed]
     if strays := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
         said.append(OrderExports.stray_suppliers(suppliers=strays))
@@ -143,7 +151,8 @@ def _taken(files: Files) -> dict[str, Taken]:
     taken = {kind: Taken.of(files.matches[kind], each) for kind, each in files.accounts.items()}
     for kind, file in files.empty.items():
         nothing = [Outcome(name, 0, 0.0) for name in (READ, USED)]
-        taken[kind] = Taken(file, outcomes=nothing, notes=(BuyingFile.no_open_orders(file=file),))
+        say = CalendarFile.no_rows if kind == "calendar" else BuyingFile.no_open_orders
+        taken[kind] = Taken(file, outcomes=nothing, notes=(say(file=file),))
     return taken
 
 

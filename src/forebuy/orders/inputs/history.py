@@ -1,7 +1,7 @@
 """The sales behind a list: read once, and made a panel."""
 
 import datetime
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from forebuy.files.sales import SalesRows
 from forebuy.files.sales.controls import promotions
 from forebuy.files.sales.table import SalesTable
+from forebuy.fit.demand.history.events import Event
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.panel import ItemSales, SalesPanel
 from forebuy.messages import Message
@@ -60,9 +61,22 @@ class History:
             self.fitting["start"] = self.date
         listed.account_for(self.date, last)
         table.say(*warnings, *self._notes(list(controls), settings.period))
+        self.first_day = dates.min().date() if isinstance(dates, pd.DatetimeIndex) else self.date
+        self.take_events({})
+
+    def take_events(self, events: Mapping[str, tuple[Event, ...]]) -> None:
+        """Make the `panel`, with each item's rows of the calendar."""
+        self._events = events
         self.panel = SalesPanel(
-            ItemSales(item, rows, self.fitting, self.period) for item, rows in self._known()
+            ItemSales(item, rows, self.fitting, self.period, events=events.get(item, ()))
+            for item, rows in self._known()
         )
+
+    @property
+    def shops(self) -> set[str]:
+        """Those that the sales name."""
+        frames = (rows.frame for rows in self._rows.values() if "store" in rows.frame)
+        return {str(shop) for frame in frames for shop in frame["store"].unique()} - {""}
 
     @property
     def items(self) -> list[str]:
@@ -80,7 +94,9 @@ class History:
             return found
         rows = next(iter(self._rows.values()))
         rows = replace(rows, frame=rows.frame.iloc[:0], notes=(), warnings=())
-        return ItemSales(item, rows, self.fitting, self.period, shop)
+        return ItemSales(
+            item, rows, self.fitting, self.period, shop, events=self._events.get(item, ())
+        )
 
     def has_sold(self, item: str, shop: str = "") -> bool:
         """Whether `item` has any sale, in one shop or in all."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files.accounts import Account
+from forebuy.files.buying.calendar import CalendarTable, read_calendar
 from forebuy.files.buying.open_orders import OpenOrders, read_open_orders
 from forebuy.files.buying.stock import StockSheet, match_stock, read_stock
 from forebuy.files.buying.suppliers import SupplierTerms, read_suppliers
@@ -43,6 +44,7 @@ class Sources(NamedTuple):
     purchases: Source | None = None
     open_orders: Source | None = None
     suppliers: Source | None = None
+    calendar: Source | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +59,7 @@ class Files:
     matches: dict[str, Match]
     accounts: dict[str, Account]
     empty: dict[str, str]
+    calendar: CalendarTable | None
 
 
 def read_files(
@@ -71,6 +74,7 @@ def read_files(
     ledger = reader.read("purchases", _ledger)
     orders = reader.read("open_orders", lambda match: read_open_orders(match, today))
     stated = reader.read("suppliers", read_suppliers)
+    calendar = reader.read("calendar", read_calendar)
     sheet = reader.terms_sheet
     on_sheet = reader.attempt("stock", lambda: read_suppliers(sheet)[0]) if sheet else None
     if reader.errors or not (sales and stock):
@@ -81,7 +85,10 @@ def read_files(
         accounts["purchases"] = ledger.account if ledger else _unused(reader.matches["purchases"])
     accounts |= {"open_orders": orders.account} if orders else {}
     accounts |= {"suppliers": stated[1]} if stated else {}
-    return Files(sales, stock, ledger, orders, terms, reader.matches, accounts, reader.empty)
+    accounts |= {"calendar": calendar.account} if calendar else {}
+    return Files(
+        sales, stock, ledger, orders, terms, reader.matches, accounts, reader.empty, calendar
+    )
 
 
 class _Reader:
@@ -152,7 +159,7 @@ class _Reader:
             try:
                 match = Match(read_table(source, options), choices)
             except NoRowsError as error:
-                if kind != "open_orders":
+                if kind not in ("open_orders", "calendar"):
                     raise
                 self.empty[kind] = error.file
                 return

@@ -17,6 +17,7 @@ from forebuy.messages.orders import OrderAssumed
 from forebuy.model import PERIODS_PER_YEAR, End, Period, Spot, Stock, set_dotted
 from forebuy.model.timing import in_periods
 from forebuy.scenario.dating import checked_timing, stated_date
+from forebuy.scenario.keys import with_holidays
 from forebuy.store.bundle import histories
 
 FILL_RATE = 0.95
@@ -104,7 +105,8 @@ def _completed(base: Base) -> Settings:
     fitting = {key: demand[key] for key in demand if key in DemandOptions.model_fields}
     unused = [f"demand.{k}" for k in demand if k not in fitting and f"sales.{k}" not in read]
     unused += [name for name in ("forward", "contract") if name in tables]
-    changes |= {"demand": fitting, "forward": None, "contract": None}
+    fitting = with_holidays(fitting, tables)
+    changes |= {"demand": fitting, "holidays": None, "forward": None, "contract": None}
     tables = set_dotted(tables, changes)
     for name, part in {"stock": Stock, "spot": Spot, "end": End, "demand": DemandOptions}.items():
         try:

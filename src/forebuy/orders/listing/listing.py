@@ -14,6 +14,7 @@ from forebuy.messages.orders import OrderTotals
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing import attention, tables
 from forebuy.orders.listing.attention import Concern, concerns
+from forebuy.orders.listing.effects import effect_notes
 from forebuy.orders.rows import Row
 
 # A warning of many items is about the export.
@@ -87,8 +88,9 @@ class Listing:
 
     @property
     def notes(self) -> tuple[Message, ...]:
-        """The defaults, what each column was taken for, and what was filled in."""
-        return tuple(each.worded(self._wording) for each in self._exports.notes)
+        """The defaults, what each column was taken for, what was filled in, and the events."""
+        found = (*self._exports.notes, *effect_notes(self._rows))
+        return tuple(each.worded(self._wording) for each in found)
 
     @cached_property
     def _concerns(self) -> list[Concern]:

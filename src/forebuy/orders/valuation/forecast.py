@@ -11,6 +11,7 @@ from forebuy.fit.demand.fitting import fit_series
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.item import FigureError, Item
 from forebuy.messages import Message
+from forebuy.messages.events import Effects
 from forebuy.messages.orders import NewItem
 from forebuy.model import Demand, FixedDemand
 from forebuy.orders.valuation import demand as demands
@@ -27,7 +28,8 @@ class ItemForecast:
     """`demand` is by the sales' period, and `price` is today's. An item with no sale has no `fit`.
 
     A stand-in of `guessed` units a week has the `weight`, against `weeks` of the item's own sales.
-    It has been on offer for `silent_weeks` since its last sale.
+    It has been on offer for `silent_weeks` since its last sale. `effects` name the holidays and
+    events within its plan.
     """
 
     demand: Demand
@@ -38,6 +40,7 @@ class ItemForecast:
     weight: float = 0.0
     guessed: float = 0.0
     warnings: tuple[Message, ...] = ()
+    effects: tuple[Message, ...] = ()
 
     @property
     def held_price(self) -> float:
@@ -77,6 +80,8 @@ def item_forecast(item: Item, horizon: int | Literal["endless"]) -> ItemForecast
     else:
         # Weeks with no sale lower the demand, and say nothing of its spread.
         demand = theirs.replace(mean=np.multiply(theirs.mean, weight).tolist())
+        exposure, numbers = stand_in.stated_effects(item, horizon)
+        own = replace(own, effects=tuple(exposure.notes(numbers)))
     return replace(own, demand=demand, weight=weight, guessed=float(guessed))
 
 
@@ -95,7 +100,8 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
         return ItemForecast(nothing, item.price, None, warnings=(said,))
     weeks = len(fit.frame) * DAYS_IN[sales.period or "week"] / 7
     price = item.price or demands.present_price(fit)
-    return ItemForecast(fit.demand, price, fit, weeks, demands.silent_weeks(sales))
+    effects = tuple(each for each in fit.notes if each.is_about(Effects))
+    return ItemForecast(fit.demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects)
 
 
 def _held(own: ItemForecast, item: Item, periods: int) -> FixedDemand:

@@ -80,6 +80,7 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
         price=problem.now.price,
         new_price=new_price,
         price_gain=price_gain,
+        effects=list(forecast.effects),
         slips=scenario.slips,
         warnings=[
             *policy.warnings,

@@ -62,7 +62,7 @@ class _PastItems:
         inventory, on_order = state.counted(in_whole_units=False)
         known = {"start": date, "controls": actual.planned_controls(at, horizon)}
         sales = replace(
-            today.sales,
+            today.sales.before(date),
             rows=actual.known(at),
             options=set_dotted(today.sales.options, known),
             priors=priors[max(each for each in priors if each <= number)],

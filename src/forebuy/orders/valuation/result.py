@@ -14,7 +14,7 @@ from forebuy.messages import Message
 IDLE_WEEKS = 52
 
 _BY_QUANTITY = ("quantities", "invoices", "gains", "shortages")
-_MESSAGES = ("slips", "warnings")
+_MESSAGES = ("slips", "warnings", "effects")
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Valuation:
     before an order can come, and `excess` ones to outlast half a year. The last sale was
     `silent_weeks` ago. If that is no chance, `silence` is what it was taken for, and the item sold
     `usual_weekly` units before. A stand-in of `stand_in_weekly` units has the `stand_in_weight`.
+    `effects` name the holidays and events within its plan.
     """
 
     quantities: list[float]
@@ -51,6 +52,7 @@ class Valuation:
     usual_weekly: float = 0.0
     stand_in_weight: float = 0.0
     stand_in_weekly: float = 0.0
+    effects: Sequence[Message] = ()
 
     @property
     def wanted(self) -> float:

@@ -9,13 +9,16 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.fitting import fit_series
+from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.fit.demand.history.exposing import stated_exposure
+from forebuy.fit.demand.history.exposure import Exposure
 from forebuy.items.item import FigureError, Item, StandIn
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Text
 from forebuy.model import FixedDemand
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation.blend import Moments
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_IN, day_number, first_days, period_of
 
 # These are judgements, and were not fitted. A guess misses the level by about this share, an
 # ordinary week misses its mean by the next, and one of an item's first weeks by the last.
@@ -23,6 +26,7 @@ _GUESS_ERROR, _WEEKS_ERROR, _FIRST_WEEKS_ERROR = 0.35, 0.25, 0.5
 # Guesses have long tails, as a Student's t with this many degrees of freedom does.
 _FREEDOM = 3
 _LARGEST_COUNT = 20
+_CLOSED = 1e-9
 GONE_AFTER_WEEKS = 52
 
 
@@ -42,7 +46,21 @@ def stand_in_demand(item: Item, horizon: int | Literal["endless"]) -> FixedDeman
         lasting = min(moments.lasting, float(scatter.mean()))
         moments = Moments(moments.means * scale, ones * guess.is_counted, scatter, lasting)
     is_whole = guess.is_counted and moments.means.mean() <= _LARGEST_COUNT
+    exposure, numbers = stated_effects(item, horizon)
+    if len(numbers):
+        means = moments.means * np.maximum(exposure.of_periods(numbers), _CLOSED)
+        moments = replace(moments, means=means)
     return moments.with_unknown_level(_GUESS_ERROR**2).demand(bool(is_whole))
+
+
+def stated_effects(item: Item, horizon: int | Literal["endless"]) -> tuple[Exposure, Numbers]:
+    """The item's own closures and factors, and the periods of the plan if it has any."""
+    sales, period = item.sales, item.sales.period or "week"
+    count = horizon if isinstance(horizon, int) and sales.events else 0
+    edges = period_of(item.date, period) + np.arange(count + 1)
+    # Without sales to weigh the shops by, a shop's event is for that shop's line alone.
+    events = [each for each in sales.events if each.shop.casefold() in ("", sales.shop.casefold())]
+    return stated_exposure(events, period, range(*first_days(edges[[0, -1]], period))), edges[:-1]
 
 
 def weight_of_guess(guessed: float, seen: float, weeks: float) -> float:
@@ -82,6 +100,12 @@ def _level(guess: StandIn, item: Item, moments: Moments) -> float:
 
 def _like(sales: ItemSales, item: Item, horizon: int | Literal["endless"]) -> FixedDemand:
     """At its own price, and as it sold while it did: a new item often follows one that ended."""
+    # The closures and factors to come are the new item's own.
+    today = day_number(pd.Timestamp(item.date))
+    past = (
+        e if e.factor is None else replace(e, last=min(e.last, today - 1)) for e in sales.events
+    )
+    sales = replace(sales, events=tuple(each for each in past if each.first <= each.last))
     try:
         fit = fit_series(sales.series(has_stock=False), horizon, sales.priors)
         silence = demands.silence_of(fit)

@@ -15,6 +15,7 @@ from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Pric
 from forebuy.model.base import PerPeriod
 from forebuy.scenario import Scenario, with_stated_values
 from forebuy.scenario.demand import listed_prices, sales_rows, series_from_rows
+from forebuy.scenario.keys import with_holidays
 from forebuy.studies.backtest.staging import restaged
 from forebuy.studies.real_sales.actual import Actual, is_before
 from forebuy.studies.real_sales.adviser import takes_a_view
@@ -27,7 +28,8 @@ class Hindcast:
     """
 
     def __init__(self, scenario: Scenario, fit: DemandFit) -> None:
-        self._scenario, self._table = scenario, scenario.tables["demand"]
+        self._scenario = scenario
+        self._table = with_holidays(scenario.tables["demand"], scenario.tables)
         listed = listed_prices(self._table, scenario._open_file)
         self._prices = None if listed is None else listed.values
         rows = sales_rows(self._table, scenario._open_file)

@@ -26,7 +26,8 @@ _HOLDS = {
     "purchases": "Optional. Gives the costs, suppliers and lead times that the stock sheet lacks.",
     "open_orders": "Optional. What is ordered and has not come, with the date due.",
     "suppliers": "Optional. Each supplier's minimum order and freight.",
-    "archive": "Optional. Brings back your columns, settings and suppliers' terms.",
+    "calendar": "Optional. From, until, and an event such as closed, or a factor on demand.",
+    "archive": "Optional. Brings back your columns, settings, suppliers' terms and calendar.",
 }
 _SUMS = "If a figure is spread over columns, type their sum in its menu: Shelf + Yard - Spoilt."
 

@@ -8,6 +8,8 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.history import cleaning, trading, zeros
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.coverage import ALONE, Coverage, Records
+from forebuy.fit.demand.history.exposing import exposure_of
+from forebuy.fit.demand.history.exposure import Exposure
 from forebuy.fit.demand.history.left_out import LeftOut, Reason, dropped
 from forebuy.fit.demand.history.periods import Periods, by_period
 from forebuy.fit.demand.history.rows import Dated, Rows
@@ -15,7 +17,6 @@ from forebuy.fit.demand.options import DemandOptions
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array, Period
-from forebuy.periods import weekdays
 
 _EMPTY_PERIODS = {
     "auto": DemandHistory.gaps_taken_as_zero,
@@ -29,6 +30,7 @@ _SILENCES = {zeros.Reading.GAP: Reason.GAP, zeros.Reading.SOLD_OUT: Reason.OUT_O
 class SalesHistory:
     """The `periods` that have records, which run to the period `end`.
 
+    Their quantities are those of ordinary periods: sales over the exposure that `events` give.
     With daily periods, weekdays that are always `closed` are left out. `silence` is the run of
     zeros that the records end in, if chance cannot explain it. `left_out` has the periods that
     were left out or altered before the fit.
@@ -40,12 +42,25 @@ class SalesHistory:
     end: int
     notes: list[Message]
     warnings: list[Message]
+    events: Exposure
     silence: zeros.Silence | None = None
     left_out: LeftOut = field(default_factory=LeftOut)
+    with_events: Periods | None = None
+
+    def sold(self, periods: Periods) -> Array:
+        """What some of its periods sold `with_events`, to set beside a forecast."""
+        if self.with_events is None:
+            return periods.quantity
+        recorded = np.nan_to_num(self.with_events.over(periods.numbers).quantity)
+        return np.where(self.exposure(periods.numbers) == 1, periods.quantity, recorded)
 
     def exposure(self, numbers: Numbers) -> Array:
         """How many ordinary periods' demand each of these periods has: 0 if it is closed."""
-        return np.where(np.isin(weekdays(numbers), self.closed), 0.0, 1.0)
+        return self.events.of_periods(numbers)
+
+    def day_exposure(self, days: Numbers) -> Array:
+        """The same for days counted from 1970. Those of a period add up to its exposure."""
+        return self.events.of_days(days)
 
 
 def sales_history(
@@ -71,6 +86,10 @@ def sales_history(
     left_out = [(Reason.PART_PERIOD, partial)]
     if options.since is not None:
         whole = whole[whole >= options.period_of("since", calendar)]
+    said: list[Message] = []
+    events = exposure_of(rows, coverage, whole, options, records.events, said)
+    for each in said:
+        (notes if each.severity == "note" else warnings).append(each)
     numbers = calendar.of_days(rows.days)
     warnings += cleaning.mixed_prices(rows, numbers, calendar)
     if coverage.row_days == 1 or not is_one_a_day:
@@ -78,11 +97,24 @@ def sales_history(
 
     periods = recorded = Periods.of(rows, numbers, trading.sold_out(rows))
     slow = zeros.are_gaps_zero(coverage.places(rows.days), rows.quantity)
-    scale = trading.to_todays_shops(rows, numbers, calendar, warnings)
+    # A shop that the calendar has closed for now has not shut for good.
+    is_paused = any(
+        e.share < 1 and e.factor == 0 and e.first <= coverage.last <= e.last + 7
+        for e in records.events
+    )
+    scale = 1.0 if is_paused else trading.to_todays_shops(rows, numbers, calendar, warnings)
+    if records.events and coverage.row_days == 1:
+        periods = trading.without_closed_days(periods, rows, numbers, events, warnings)
     scale = scale * (1.0 if slow else coverage.to_full_length())
     quantity = periods.quantity * scale
     is_whole = periods.are_counts and not (periods.quantity == quantity).all() and slow
     periods = replace(periods, quantity=quantity.round() if is_whole else quantity).over(whole)
+    with_events = periods if events.window else None
+    if events.window:
+        exposure = events.of_periods(whole) if slow else coverage.exposure_of_rows(events, whole)
+        ordinary = trading.as_ordinary(periods, exposure, calendar, notes)
+        left_out.append((Reason.CLOSED, dropped(periods, ordinary)))
+        periods = ordinary
     empty = periods.numbers[np.isnan(periods.quantity)]
     periods = replace(periods, quantity=np.nan_to_num(periods.quantity))
     if options.empty_periods == "missing":
@@ -125,7 +157,9 @@ def sales_history(
     left_out.append((Reason.TROUGH, usual.numbers[periods.quantity != usual.quantity]))
     closed, end = coverage.closed_days, int(whole[-1])
     record = LeftOut.of(recorded, left_out)
-    return SalesHistory(periods, calendar, closed, end, notes, warnings, silence, record)
+    return SalesHistory(
+        periods, calendar, closed, end, notes, warnings, events, silence, record, with_events
+    )
 
 
 def _without_gaps(

@@ -10,6 +10,9 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
+from forebuy.fit.demand.history.events import Event
+from forebuy.fit.demand.history.exposure import Exposure
+from forebuy.fit.demand.history.periods import means
 from forebuy.fit.demand.history.rows import Rows
 from forebuy.messages import Message, Text, setting
 from forebuy.messages.demand_fit import DemandHistory
@@ -30,12 +33,13 @@ class Records(NamedTuple):
     """What an item's own rows do not show.
 
     The whole table runs `until` a day, and has dates for every period of its `spacing`. The item
-    `has_stock` today, or not, if that is known.
+    `has_stock` today, or not, if that is known. `events` are its rows of the buyer's calendar.
     """
 
     until: int | None = None
     spacing: Period | None = None
     has_stock: bool | None = None
+    events: tuple[Event, ...] = ()
 
 
 ALONE = Records()
@@ -125,6 +129,16 @@ class Coverage:
         lengths = first_days(numbers + 1, period) - first_days(numbers, period)
         expected = 3 if self.row_days == DAYS_IN["month"] else lengths / self.row_days
         return np.asarray(expected / counts)
+
+    def exposure_of_rows(self, events: Exposure, numbers: Numbers) -> Array:
+        """That of these periods at their full length: a closed week with no row is made up for."""
+        exposure = events.of_periods(numbers)
+        if self.row_days == 7 and self._rows_are_shorter:
+            weeks = (self.days - weekdays(self.days))[:, None] + np.arange(7)
+            factors = events.factors_on(weeks.ravel()).reshape(-1, 7).mean(axis=1)
+            own, places = np.unique(self.calendar.of_days(self.days), return_inverse=True)
+            exposure[np.isin(numbers, own)] = means(places, factors)[np.isin(own, numbers)]
+        return exposure
 
     @property
     def _rows_are_shorter(self) -> bool:

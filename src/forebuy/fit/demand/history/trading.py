@@ -1,15 +1,18 @@
-"""Sales are not demand: empty shelves, quantity discounts, and shops or items that come and go."""
+"""Sales are not demand: empty shelves, closures, discounts, and shops that come and go."""
 
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
+from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
+from forebuy.fit.demand.history.exposure import Exposure
 from forebuy.fit.demand.history.periods import Periods, means, standing
 from forebuy.fit.demand.history.rows import Rows
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandHistory
+from forebuy.messages.events import Exposed
 from forebuy.model import Array
 
 # A shop is shut if its silence lasts as long as this many of its usual gaps between sales.
@@ -21,6 +24,8 @@ _SAME_PRICE = 0.005
 _FEWEST_IN_STOCK = 5
 # One empty period at the start may be chance.
 _SHORTEST_WAIT = 2
+# Scaled up, the sales of a period with less exposure would be mostly noise.
+_NEARLY_CLOSED = 0.25
 
 
 def sold_out(rows: Rows) -> NDArray[np.bool_]:
@@ -54,6 +59,37 @@ def while_on_sale(
         return periods
     notes.append(DemandHistory.before_launch(count=launch, period=calendar.word))
     return periods[launch:]
+
+
+def without_closed_days(
+    periods: Periods, rows: Rows, numbers: Numbers, events: Exposure, warnings: list[Message]
+) -> Periods:
+    """Less what was sold on closed days, which would pass for the sales of the open ones."""
+    is_odd = (events.factors_on(rows.days) == 0) & (rows.quantity > 0)
+    if not is_odd.any():
+        return periods
+    days = np.unique(rows.days[is_odd]).astype("datetime64[D]")
+    warnings.append(Exposed.sold_when_closed(count=len(days), first=str(days[0])))
+    sold = np.bincount(periods.numbers.searchsorted(numbers), rows.quantity * is_odd)
+    return replace(periods, quantity=np.maximum(periods.quantity - sold, 0.0))
+
+
+def as_ordinary(
+    periods: Periods, exposure: Array, calendar: Calendar, notes: list[Message]
+) -> Periods:
+    """What each period would have sold without its events. Closed ones are left out."""
+    if not exposure.any():
+        cause = f"the calendar has every {calendar.word} of the sales as closed"
+        raise InputError(cause, "Correct its dates.")
+    is_open = exposure >= _NEARLY_CLOSED * min(exposure.max(), 1.0)
+    if not is_open.all():
+        notes.append(Exposed.closed_periods(count=np.sum(~is_open), period=calendar.word))
+    periods = periods[is_open]
+    quantity, is_known = periods.quantity / exposure[is_open], ~np.isnan(periods.quantity)
+    if not (periods.quantity[is_known] % 1).any():
+        # Rounding the running total keeps counts whole, and loses none of them.
+        quantity[is_known] = np.diff(np.floor(quantity[is_known].cumsum() + 0.5), prepend=0.0)
+    return replace(periods, quantity=quantity)
 
 
 def at_list_prices(rows: Rows, numbers: Numbers, notes: list[Message]) -> Rows:

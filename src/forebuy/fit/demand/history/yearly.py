@@ -1,0 +1,103 @@
+"""Dates on which sales stood far out in two years or more, beyond what chance would give."""
+
+import calendar
+from collections.abc import Iterator
+from itertools import groupby
+
+import numpy as np
+from scipy.special import bdtrc
+
+from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.fit.demand.history.events import Kind, Occasion
+from forebuy.fit.demand.history.spans import Mask, Spans, Usual
+from forebuy.model import Array
+
+# Trust grows from 0 to 1 between these: standard deviations out, and how many such dates chance
+# alone would give in a history like this one.
+_FAR_OUT = (2.5, 3.5)
+_BY_CHANCE = (0.05, 0.01)
+_LEAST_SPREAD = 0.08
+# Where the neighbours sell less than this share of the mean, it is the season that stands out.
+_OFF_SEASON = 0.1
+_DATES = 366
+_FIRST_OF_MONTH = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
+
+
+def yearly_occasions(spans: Spans, usual: Usual, is_plain: Mask, window: range) -> list[Occasion]:
+    """The peaks and the dips among the plain spans, each with its days in `window`.
+
+    A weekly total does not tell which day stood out, so the occasion has all that the weeks share.
+    """
+    mean = usual.both[is_plain].mean()
+    # It keeps the logarithm of a small count from straying.
+    offset = 0.1 * mean + (0.0 if (spans.sold % 1).any() else 1.0)
+    logs = np.log(spans.sold + offset)
+    misses = np.sort((logs - np.log(usual.both + offset))[is_plain])
+    low, high = misses[len(misses) // 6], misses[-1 - len(misses) // 6]
+    spread = max((high - low) / 2, _LEAST_SPREAD)
+    is_judged = is_plain & (usual.low > _OFF_SEASON * mean)
+    found = []
+    # A span must stand out from both sides, or else the level has moved.
+    for sign, nearest in ((1, usual.high), (-1, usual.low)):
+        scores = np.where(is_judged, sign * (logs - np.log(nearest + offset)) / spread, -np.inf)
+        for dates, trust in _recurring(spans, scores):
+            days = window.start + np.flatnonzero(np.isin(_dates_of(window), dates))
+            found.append(Occasion(_name(dates), Kind.YEARLY, days, trust=trust))
+    return found
+
+
+def _recurring(spans: Spans, scores: Array) -> Iterator[tuple[list[int], float]]:
+    """The dates that far-out spans share, and the trust in each group of them."""
+    far = np.flatnonzero(scores > _FAR_OUT[0])
+    length = int(spans.edges[1] - spans.edges[0])
+    if len(far) < 2:
+        return
+    dates = _dates_at((spans.edges[far, None] + np.arange(length)).ravel()).reshape(-1, length)
+    votes = np.bincount(dates.ravel(), minlength=_DATES)
+    if votes.max() < 2:
+        return
+    is_judged = np.isfinite(scores)
+    years = np.bincount(_dates_of(spans.days), np.repeat(is_judged, length), _DATES)
+    lone, is_free = scores[far[votes[dates].max(axis=1) < 2]], np.ones(len(far), dtype=bool)
+    # Weeks fall differently in each year, so there are more ways for them to share a date.
+    tries = _DATES / length * min(years.max(), length)
+    for date in np.argsort(-votes, kind="stable")[: np.count_nonzero(votes > 1)]:
+        is_own = is_free & (dates == date).any(axis=1)
+        # Where it failed to come in half of the years or more, it is no rule.
+        if is_own.sum() < max(2, (years[date] + 1) / 2):
+            continue
+        is_free &= ~is_own
+        own = np.sort(scores[far[is_own]])[::-1][1:]
+        # How often spans stand out so far on dates where that never recurs.
+        rates = (1 + (lone > _FAR_OUT[0] + (own[:, None] - _FAR_OUT[0]) / 2).sum(axis=1)) / (
+            is_judged.sum()
+        )
+        chances = bdtrc(np.arange(1, len(own) + 1), int(years[date]), rates) * tries
+        trusts = np.interp(own, _FAR_OUT, (0, 1)) * np.interp(
+            -chances, np.negative(_BY_CHANCE), (0, 1)
+        )
+        if trusts.max() > 0:
+            first, *others = dates[is_own].tolist()
+            yield [d for d in first if all(d in each for each in others)], float(trusts.max())
+
+
+def _dates_of(days: range) -> Numbers:
+    return _dates_at(np.arange(days.start, days.stop))
+
+
+def _dates_at(days: Numbers) -> Numbers:
+    """Each day's place in a leap year."""
+    months = days.astype("datetime64[D]").astype("datetime64[M]")
+    into = days - months.astype("datetime64[D]").view(np.int64)
+    return np.asarray(_FIRST_OF_MONTH[months.view(np.int64) % 12] + into)
+
+
+def _name(dates: list[int]) -> str:
+    """Like "10 December", or "18 December to 22 December"."""
+    ends = [dates[0], dates[-1]]
+    months = np.searchsorted(_FIRST_OF_MONTH, ends, side="right")
+    names = (
+        f"{date - _FIRST_OF_MONTH[month - 1] + 1} {calendar.month_name[month]}"
+        for date, month in zip(ends, months, strict=True)
+    )
+    return " to ".join(name for name, _ in groupby(names))
