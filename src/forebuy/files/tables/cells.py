@@ -38,6 +38,7 @@ _MISSING = re.compile(
 )
 # How programs keep a cell as text in a spreadsheet: ="00123" and '=name.
 _GUARDED = re.compile(r"""="(.*)"|'('*[-=+@].*)""", re.DOTALL)
+_TIDY = r"[-./0-9A-Za-z]*"  # such a cell is its own text
 _INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f")
 
 
@@ -151,7 +152,10 @@ class Column:
     @cached_property
     def labels(self) -> tuple[list[str], Places]:
         """The different texts, and each row's place among them."""
-        places, texts = pd.factorize(np.array(list(map(text_of, self.distinct)), dtype=object))
+        cells = self.distinct
+        if not all_match(_TIDY, cells):
+            cells = np.array(list(map(text_of, cells)), dtype=object)
+        places, texts = pd.factorize(cells)
         return list(texts), self.codes if len(texts) == len(places) else places[self.codes]
 
     def matching(self, test: Callable[[str], object]) -> Mask:
@@ -194,6 +198,12 @@ def as_lines(cells: Cells) -> str | None:
     except TypeError:
         return None
     return lines if lines.count("\n") == len(cells) - 1 else None
+
+
+def all_match(pattern: str, cells: Cells) -> bool:
+    """Whether every cell is text that fits `pattern`, which must not match a line end."""
+    lines = as_lines(cells)
+    return lines is not None and re.fullmatch(f"(?a)(?:{pattern}\n)*+", lines + "\n") is not None
 
 
 class UnclearError(Exception):

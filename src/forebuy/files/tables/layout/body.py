@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, Grid, Places, rows_like, text_of
+from forebuy.files.tables.cells import Column, Grid, Places, all_match, rows_like, text_of
 from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
 from forebuy.files.tables.layout.groups import HEADING, SUBJECTS, Groups, find_groups
 from forebuy.files.tables.layout.header import column_names, header_cells, header_levels
 from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
 from forebuy.files.tables.layout.split_numbers import check_split_numbers
-from forebuy.files.tables.layout.totals import Report, find_totals, totalled
+from forebuy.files.tables.layout.totals import PLAIN_DATE, Report, find_totals, totalled
 from forebuy.files.tables.limits import check_shape
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.vocabulary import is_word, says
@@ -201,6 +201,10 @@ def _survey(
         closes = last[:-1].any() or (last[-1] and any(map(totalled, end.labels(-1).values())))
         if not (may_head or closes or found.columns or found.carried or found.totals.any()):
             return Groups(nothing, np.r_[nothing[_SAMPLE:], last])
+    elif layout.date_column == 0 and all(text_of(cells[rows[0]]) for cells in grid):
+        # Where every row has its day, only a first row that lacks a label could head a group.
+        if all_match(PLAIN_DATE.pattern, Column(grid[0][rows]).distinct):
+            return Groups(nothing, nothing)
     report = Report(grid, rows, names)
     return Groups(nothing, find_totals(report)) if is_list else find_groups(report, title)
 

@@ -84,7 +84,7 @@ def _matches(column: Column, pattern: str) -> Mask:
 
 
 def _sample(column: Column) -> set[str]:
-    return set(map(text_of, Column(column.cells[:: len(column.cells) // _SAMPLE + 1]).distinct))
+    return set(column.taken(slice(None, None, len(column.cells) // _SAMPLE + 1)).labels[0])
 
 
 def _shows_strays(column: Column) -> bool:

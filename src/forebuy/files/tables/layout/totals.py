@@ -16,7 +16,7 @@ Array = NDArray[np.float64]
 _TERMS = ("price", "rate", "unitary", "average", "minimum", "lead_time", "freight", "pack")
 _MANY = 50
 # The commonest cells of all, which need no closer look.
-_PLAIN_DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}")
+PLAIN_DATE = re.compile(r"\d{1,4}[-./]\d\d?[-./]\d{1,4}")
 
 
 class Report:
@@ -73,7 +73,7 @@ class Report:
 
 
 def _is_date(text: str) -> bool:
-    return bool(_PLAIN_DATE.fullmatch(text)) or kind_of_cell(text) in (Kind.DATE, Kind.NUMBER)
+    return bool(PLAIN_DATE.fullmatch(text)) or kind_of_cell(text) in (Kind.DATE, Kind.NUMBER)
 
 
 def agree(figures: Array, sums: Array) -> Mask:
@@ -86,7 +86,7 @@ def agree(figures: Array, sums: Array) -> Mask:
 def totalled(text: str) -> str | None:
     """The X of "Total X" or "X total", "" for the word alone, and None for any other text."""
     words = text.split()
-    if not words or _PLAIN_DATE.fullmatch(text):
+    if not words or PLAIN_DATE.fullmatch(text):
         return None
     if is_word(text, "summary") or not text.strip("* "):
         return ""

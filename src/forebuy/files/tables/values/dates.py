@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.files.tables.cells import Cells, UnclearError, as_lines, text_of
+from forebuy.files.tables.cells import Cells, UnclearError, all_match, text_of
 from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.date_forms import ORDERS, WrittenDate, full_year, written_date
 from forebuy.files.tables.values.date_order import (
@@ -28,7 +28,7 @@ from forebuy.files.vocabulary import (
 from forebuy.messages import Message
 from forebuy.messages.tables import TableDates
 
-_ISO_LINES = re.compile(r"(?:(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ][^\n]*+)?\n)*+", re.ASCII)
+_ISO_DATE = r"(?:1[7-9]|2[01])\d\d-\d\d-\d\d(?:[T ].*+)?"
 _BARE = re.compile(r"\d+(?:[.,]\d+)?", re.ASCII)
 _YEAR_AND_COUNT = re.compile(r"((?:19|20)\d\d)(?:[-/. ]|(?=\d\d))(\d\d?)|(\d\d?)[-/. ](\d{4})")
 _NAMED_PERIOD = re.compile(r"([^\W\d]+) ?(\d{1,3})")
@@ -52,8 +52,7 @@ class Dates:
 
 def read_dates(cells: Cells, order: str | None, heading: str = "") -> Dates:
     """`cells` as days. A time and its zone are dropped, so the day stays as it was written."""
-    lines = as_lines(cells)
-    if lines is not None and _ISO_LINES.fullmatch(lines + "\n"):
+    if all_match(_ISO_DATE, cells):
         with suppress(ValueError):
             return Dates(cells.astype("S10").astype("datetime64[D]"))
     texts = [text_of(cell) for cell in cells]
