@@ -15,7 +15,7 @@ from forebuy.files.ledger.items import (
     check_same_goods,
     with_unnamed_items,
 )
-from forebuy.files.ledger.lines import OTHER_SERIES, read_lines
+from forebuy.files.ledger.lines import read_lines
 from forebuy.files.ledger.sheets import LedgerSheet
 from forebuy.files.schemas.order_lines import order_column
 from forebuy.files.series.labels import (
@@ -35,7 +35,7 @@ from forebuy.files.series.ordering import (
     mean_by_date,
     warn_of_strays,
 )
-from forebuy.files.series.reading import Skipped, TableSeries, reading_of
+from forebuy.files.series.reading import OTHER_SERIES, Skipped, TableSeries, left_out, reading_of
 from forebuy.files.series.splits import check_one_series, label_columns
 from forebuy.files.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.tables.cells import Mask, Places
@@ -88,7 +88,7 @@ class LedgerTable:
         if sheet.alike:
             table.warnings.append(TableFile.other_sheets_fit(sheet=table.sheet, others=sheet.alike))
         self.name, self.notes, self.warnings = table.name, table.notes, table.warnings
-        self._signed = [name for name in roles.figures if len(table.signs.get(name, ())) > 1]
+        self._signed = list(roles.figures)
         self.match.settle("delivered")
 
     @property
@@ -164,12 +164,12 @@ class LedgerTable:
 
     def last_supplier(self, item: str) -> str:
         """Who `item` was last bought from; "" if that is not known."""
-        lines, (places, _) = self._lines, self._places(copy(self.table), item, exact=True)
+        table = copy(self.table)
+        places, _ = self._places(table, item, exact=True)
         rows = places[self._bought[places]]
         if not (self._suppliers and rows.size):
             return ""
-        last = rows[in_order(copy(self.table), lines.stamps[rows])[-1]]
-        return self._suppliers.names[int(self._suppliers.codes[last])]
+        return str(self._suppliers.of(rows[in_order(table, self.stamps[rows])])[-1])
 
     @cached_property
     def lead_times(self) -> tuple[LeadTime, ...]:
@@ -178,10 +178,8 @@ class LedgerTable:
         # From an invoice's date to the delivery is no lead time.
         is_order = says(self.date_column, "order", "ordered", "created")
         is_order = is_order or is_word(self.date_column, "date")
-        if (
-            not (is_order and (arrivals := self.match.column("delivered")))
-            or stamps.dtype.kind != "M"
-        ):
+        arrivals = self.match.column("delivered")
+        if not (is_order and arrivals and stamps.dtype.kind == "M"):
             return ()
         delivered = self.table.dates_like(arrivals, self.date_column)
         suppliers = self._suppliers or ColumnLabels("", [""], np.zeros(len(stamps), np.intp))
@@ -210,8 +208,7 @@ class LedgerTable:
     @cached_property
     def _set_aside(self) -> list[Skipped]:
         """Charges belong to no item, so every item's reading counts them all."""
-        rows, reasons = self.table.rows.to_numpy(), self.account.left_out().items()
-        return [Skipped.of(why, rows[left]) for why, left in reasons if why != OTHER_SERIES]
+        return [each for each in left_out(self.table, self.account) if each.reason != OTHER_SERIES]
 
     @cached_property
     def _in_a_series(self) -> Places:
@@ -220,10 +217,8 @@ class LedgerTable:
     def _skipped(self, places: Places) -> list[Skipped]:
         own, rows = places[self._bought[places]], self._in_a_series
         first = self.table.rows[np.setdiff1d(rows[: len(own) + 5], own)[:5]]
-        return [
-            *self._set_aside,
-            Skipped(OTHER_SERIES, len(rows) - len(own), tuple(first.tolist())),
-        ]
+        others = Skipped(OTHER_SERIES, len(rows) - len(own), tuple(first.tolist()))
+        return [*self._set_aside, others]
 
 
 def _as_weights(quantities: Array) -> Array:

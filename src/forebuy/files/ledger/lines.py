@@ -14,6 +14,7 @@ from forebuy.files.ledger.columns import Roles
 from forebuy.files.schemas.figures import discounted, figures
 from forebuy.files.schemas.marks import read_marks
 from forebuy.files.schemas.match import Match
+from forebuy.files.series.reading import OTHER_SERIES
 from forebuy.files.series.unreadable import NO_DATE, report_undated, report_unreadable
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.cells import Mask, Places
@@ -23,7 +24,6 @@ from forebuy.files.vocabulary import is_word, phrase, says
 from forebuy.messages.exports import LedgerFile
 from forebuy.model import Array
 
-OTHER_SERIES = "another series"
 _ROUNDING = 0.02
 _DIGITS = re.compile(r"\d+")
 _CREDIT = "credit or return"

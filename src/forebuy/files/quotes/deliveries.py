@@ -9,11 +9,7 @@ import numpy as np
 
 from forebuy.files.tables.cells import text_of
 from forebuy.files.tables.values.dates import read_dates
-from forebuy.files.vocabulary import (
-    MONTH_NUMBERS,
-    fold,
-    says,
-)
+from forebuy.files.vocabulary import MONTH_NUMBERS, fold, says
 
 _CODES = "fghjkmnquvxz"
 _YEAR = r"(?P<year>(?:19|20)\d\d|\d\d)"

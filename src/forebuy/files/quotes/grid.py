@@ -17,11 +17,7 @@ from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.source import content_of, kind_of, name_of, refuse_other_text
 from forebuy.files.tables.formats.workbook import Workbook
 from forebuy.files.text import decode
-from forebuy.files.vocabulary import (
-    LIKELY_WORDS,
-    is_word,
-    says,
-)
+from forebuy.files.vocabulary import LIKELY_WORDS, is_word, says
 
 MAX_CELLS = 100_000
 _TWO_WORD_DELIVERY = re.compile(r"'?\d\d|20\d\d")

@@ -21,9 +21,7 @@ from forebuy.files.tables.cells import UnclearError, text_of
 from forebuy.files.tables.formats.source import name_of
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.files.tables.values.date_forms import days_in
-from forebuy.files.vocabulary import (
-    says,
-)
+from forebuy.files.vocabulary import says
 from forebuy.messages import Message
 from forebuy.messages.exports import QuotesFile
 from forebuy.messages.figures import number

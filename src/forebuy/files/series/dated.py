@@ -6,6 +6,7 @@ from copy import copy
 import numpy as np
 import pandas as pd
 
+from forebuy.files.accounts import Account
 from forebuy.files.schemas.labels import item_columns
 from forebuy.files.schemas.order_lines import with_shared_labels
 from forebuy.files.series.choice import SeriesChoice, choose_series
@@ -18,7 +19,7 @@ from forebuy.files.series.ordering import (
     report_repeats,
     warn_of_strays,
 )
-from forebuy.files.series.reading import Skipped, TableSeries, reading_of
+from forebuy.files.series.reading import OTHER_SERIES, Skipped, TableSeries, left_out, reading_of
 from forebuy.files.series.splits import check_one_series, label_columns, several_series
 from forebuy.files.series.units import check_units, mixed_signs, unit_columns
 from forebuy.files.series.unreadable import NO_DATE, report_undated, report_unreadable
@@ -35,14 +36,10 @@ def plain_series(
     choice = choose_series(tables, column, None if item == EVERY_ITEM else item, where)
     table = choice.table
     values, dates = table.numbers(choice.column), _dates(table)
-    skipped, usable = [], np.ones(len(table), dtype=bool)
-    for reason, mask in _unusable_rows(choice, dates, values).items():
-        skipped.append(Skipped.of(reason, table.rows[mask & usable].to_numpy()))
-        usable &= ~mask
-    if not usable.any():
+    account = _account(choice, dates, values)
+    if not (rows := np.flatnonzero(account.used)).size:
         remedy = Text("Fill it in, or choose another with ", setting("column"), ".")
         raise table.error("has no values", remedy, choice.column)
-    rows = np.flatnonzero(usable)
     rows = rows[in_order(table, dates.to_numpy()[rows])]
     own, stamps, numbers = table.taken(rows), dates.to_numpy()[rows], values.to_numpy()[rows]
     check_repeats(table, rows, stamps, numbers)
@@ -56,15 +53,13 @@ def plain_series(
         check_one_series(table, rows, labels, (stamps, numbers), key, one_a_date=True)
     check_units(own, units)
     report_repeats(table, own, stamps, numbers)
-    skipped.append(Skipped.of("repeated date", np.sort(own.rows[:-1][stamps[1:] == stamps[:-1]])))
-    obstacle = mixed_signs(
-        own, [choice.column] if len(table.signs.get(choice.column, ())) > 1 else []
-    )
+    repeated = Skipped.of("repeated date", np.sort(own.rows[:-1][stamps[1:] == stamps[:-1]]))
+    obstacle = mixed_signs(own, [choice.column])
     warn_of_strays(table, stamps, own.rows)
     days, means, _ = mean_by_date(stamps, numbers)
     series = pd.Series(means, date_index(days), name=choice.name)
     date_column = None if dates.name is None else str(dates.name)
-    return reading_of(table, series, date_column, skipped, obstacle)
+    return reading_of(table, series, date_column, [*left_out(table, account), repeated], obstacle)
 
 
 def _dates(table: DataTable) -> pd.Series:
@@ -74,20 +69,14 @@ def _dates(table: DataTable) -> pd.Series:
     return table.dates()
 
 
-def _unusable_rows(
-    choice: SeriesChoice, dates: pd.Series, values: pd.Series
-) -> dict[str, np.ndarray]:
-    """Masks of the rows to leave out, by reason. A row counts under the first that fits it."""
-    table, other = choice.table, np.logical_not(choice.rows)
-    undated, empty = dates.isna().to_numpy() & ~other, values.isna().to_numpy() & ~other
-    bad_values = np.zeros(len(table), dtype=bool)
+def _account(choice: SeriesChoice, dates: pd.Series, values: pd.Series) -> Account:
+    table, account = choice.table, Account(choice.table)
+    chosen = ~account.leave_out(OTHER_SERIES, np.logical_not(choice.rows))
+    undated = account.leave_out(NO_DATE, dates.isna().to_numpy())
+    empty = values.isna().to_numpy()
     if empty.any():
-        bad_values = table.unreadable_rows(choice.column) & empty & ~undated
-        report_unreadable(table, choice.column, bad_values, (~empty & ~other).sum(), "number")
-    report_undated(table, undated, ~empty, int((~undated & ~other).sum()))
-    return {
-        "another series": other,
-        NO_DATE: undated,
-        "not a number": bad_values,
-        "no value": empty,
-    }
+        bad = account.leave_out("not a number", table.unreadable_rows(choice.column))
+        report_unreadable(table, choice.column, bad, (~empty & chosen).sum(), "number")
+    report_undated(table, undated, ~empty, int((~undated & chosen).sum()))
+    account.leave_out("no value", empty)
+    return account

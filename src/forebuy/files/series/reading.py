@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.errors import InputError
+from forebuy.files.accounts import Account
 from forebuy.files.series.lead_times import LeadTime, lead_times_table
 from forebuy.files.tables.table import DataTable
 from forebuy.messages import Message, json_keys
@@ -18,6 +19,7 @@ from forebuy.messages.tables import TableFile
 from forebuy.periods import natural_period
 from forebuy.summary import Fact, Result, Summary, Table
 
+OTHER_SERIES = "another series"
 _SPACINGS = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly"}
 _YEAR = range(360, 371)
 
@@ -128,6 +130,11 @@ class TableSeries(Result):
         sheets = [name for name in self.sheets if name != self.sheet]
         notes = [TableFile.other_columns(names=columns)] if columns else []
         return [*notes, TableFile.other_sheets(names=sheets)] if sheets else notes
+
+
+def left_out(table: DataTable, account: Account) -> list[Skipped]:
+    """The rows of `table` that its `account` leaves out."""
+    return [Skipped.of(why, table.rows.to_numpy()[at]) for why, at in account.left_out().items()]
 
 
 def reading_of(

@@ -37,7 +37,8 @@ def check_units(table: DataTable, columns: Iterable[str]) -> None:
 def mixed_signs(table: DataTable, columns: Iterable[str]) -> InputError | None:
     """What stops a fit if the numbers in `columns` carry different signs, as $5 and 5 EUR do."""
     for name in columns:
-        if mixed := _different(map(unit_in, table.labels(name)[0])):
+        is_signed = len(table.signs.get(name, ())) > 1
+        if is_signed and (mixed := _different(map(unit_in, table.labels(name)[0]))):
             cause = f"mixes {listed(sorted(mixed))}, and nothing was converted"
             remedy = "Convert them all to one currency and one unit."
             return table.error(cause, remedy, name)

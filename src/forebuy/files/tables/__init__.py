@@ -8,11 +8,4 @@ from forebuy.files.tables.options import ReadOptions
 from forebuy.files.tables.read import read_table, read_tables
 from forebuy.files.tables.table import DataTable
 
-__all__ = [
-    "DataTable",
-    "ReadOptions",
-    "Source",
-    "Upload",
-    "read_table",
-    "read_tables",
-]
+__all__ = ["DataTable", "ReadOptions", "Source", "Upload", "read_table", "read_tables"]

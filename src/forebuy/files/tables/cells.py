@@ -80,6 +80,11 @@ def text_of(cell: Any) -> str:
     return str(cell).lower() if isinstance(cell, bool) else str(cell)
 
 
+def texts_of(grid: Grid, row: int) -> list[str]:
+    """The cells of one row, as typed."""
+    return [text_of(cells[row]) for cells in grid]
+
+
 def column_number(letters: str) -> int:
     """The number of a spreadsheet's column: A is 1 and AA is 27."""
     number = 0
@@ -105,8 +110,9 @@ def rows_like(grid: Grid, rows: Places, texts: Sequence[str]) -> Places:
             # Only a cell of about the right length can match, with quotes or spaces around it.
             excess = cells.lengths[rows] - len(text.encode())
             rows = rows[(excess >= 0) & (excess <= 3)]
-            codes, distinct = cells[rows].factorize()
-            rows = rows[_are(distinct, text)[codes]]
+            if text or cells.lengths[rows].any():
+                codes, distinct = cells[rows].factorize()
+                rows = rows[_are(distinct, text)[codes]]
         else:
             rows = rows[_are(cells[rows], text)]
         if not rows.size:

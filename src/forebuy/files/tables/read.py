@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Grid
+from forebuy.files.tables.cells import Grid, Merge
 from forebuy.files.tables.formats.delimited import split_text
 from forebuy.files.tables.formats.source import (
     Source,
@@ -16,7 +16,7 @@ from forebuy.files.tables.formats.source import (
     name_of,
     refuse_other_text,
 )
-from forebuy.files.tables.formats.workbook import Merge, Sheet, Workbook
+from forebuy.files.tables.formats.workbook import Sheet, Workbook
 from forebuy.files.tables.layout.body import Body, body_of_frame, body_of_grid
 from forebuy.files.tables.layout.names import find_name
 from forebuy.files.tables.layout.wide import long_body, periods_across, years_by_months
@@ -25,10 +25,7 @@ from forebuy.files.tables.options import AUTOMATIC, ReadOptions
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.text import decode
-from forebuy.files.vocabulary import (
-    LIKELY_WORDS,
-    is_word,
-)
+from forebuy.files.vocabulary import LIKELY_WORDS, is_word
 from forebuy.messages import Message
 from forebuy.messages.tables import TableFile
 

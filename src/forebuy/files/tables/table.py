@@ -32,9 +32,7 @@ from forebuy.files.tables.spans import Spans
 from forebuy.files.tables.values.dates import read_dates
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers, read_varied_numbers
-from forebuy.files.vocabulary import (
-    is_word,
-)
+from forebuy.files.vocabulary import is_word
 from forebuy.messages import Message, Text, setting
 from forebuy.messages.base import Template
 from forebuy.messages.figures import listed

@@ -5,8 +5,7 @@ import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import IO, Any
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
@@ -20,14 +19,11 @@ from forebuy.files.tables.limits import MEGABYTE, check_limit, check_shape
 from forebuy.messages import Message
 from forebuy.messages.tables import TableFile
 
-__all__ = ["Merge", "Sheet", "Workbook", "with_merges_filled"]
-
 # The starts of the two records in which an XLS file keeps an error: as a value, and as a result.
 _XLS_ERROR = re.compile(rb"(?s)\x05\x02\x08\x00.{7}\x01|\x06\x00.{8}\x02\x00.\x00{3}\xff\xff")
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     """A sheet's columns, its merged ranges, and what is wrong with it."""
 
     grid: Grid
@@ -51,12 +47,11 @@ class Workbook:
                 cells, merges = self._book.cells(name)
         except InputError as error:
             raise error.but(key=f'sheet "{name}"') from None
-        if (unsaved := np.nonzero(cells == UNSAVED)[0]).size:
-            warning = TableFile.unsaved_formulas(
-                sheet=name, count=unsaved.size, row=int(unsaved[0]) + 1
-            )
-            return Sheet(list(cells.T), merges, [warning])
-        return Sheet(list(cells.T), merges)
+        grid, rows = list(cells.T), np.nonzero(cells == UNSAVED)[0]
+        if not rows.size:
+            return Sheet(grid, merges)
+        warning = TableFile.unsaved_formulas(sheet=name, count=rows.size, row=int(rows[0]) + 1)
+        return Sheet(grid, merges, [warning])
 
 
 class _CalamineBook:

@@ -9,8 +9,17 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.files.tables.cells import Column, Grid, Places, all_match, rows_like, text_of
-from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
+from forebuy.files.tables.cells import (
+    Column,
+    Grid,
+    Merge,
+    Places,
+    all_match,
+    rows_like,
+    text_of,
+    texts_of,
+)
+from forebuy.files.tables.formats.workbook import with_merges_filled
 from forebuy.files.tables.layout.groups import HEADING, SUBJECTS, Groups, find_groups
 from forebuy.files.tables.layout.header import column_names, header_cells, header_levels
 from forebuy.files.tables.layout.outline import Layout, find_layout, layout_headed
@@ -93,7 +102,7 @@ def _dates_run_across(grid: Grid) -> bool:
 
 def title_of(grid: Grid, rows: Iterable[int]) -> str:
     """The text of `rows`, one to a line."""
-    lines = (" ".join(filter(None, (text_of(cells[row]) for cells in grid))) for row in rows)
+    lines = (" ".join(filter(None, (texts_of(grid, row)))) for row in rows)
     return "\n".join(filter(None, lines))
 
 
@@ -125,14 +134,9 @@ def _cut(
     unbroken = rows.size and rows[-1] - rows[0] == rows.size - 1
     span = slice(rows[0], rows[-1] + 1) if unbroken else rows
     columns = [carried.get(at, cells[span]) for at, cells in enumerate(grid)]
-    header = [text_of(cells[layout.header[0]]) for cells in grid] if layout.header else []
-    if (
-        layout.date_column == 1
-        and header
-        and is_word(header[0], "date")
-        and not header[-1]
-        and _counts(columns[0])
-    ):
+    header = texts_of(grid, layout.header[0]) if layout.header else []
+    is_shifted = header and layout.date_column == 1 and is_word(header[0], "date")
+    if is_shifted and not header[-1] and all(text_of(c).isdecimal() for c in columns[0][:20]):
         # R writes row numbers without a name above them.
         headers, levels = [[], *headers[:-1]], [[], *levels[:-1]]
     elif separator == "," and header:
@@ -141,16 +145,13 @@ def _cut(
         _outdent(columns, levels)
     for name, cells in groups.columns.items():
         columns, headers, levels = [*columns, cells[kept]], [*headers, [name]], [*levels, [name]]
-    used = [
-        i
-        for i, cells in enumerate(columns)
-        if headers[i] or any(map(text_of, Column(cells).distinct))
-    ]
+    own = list(map(Column, columns))
+    used = [i for i, column in enumerate(own) if headers[i] or any(column.labels[0])]
     positions = [index + 1 for index in used]
     short = column_names([headers[index] for index in used], positions)
     whole = [[" ".join(levels[i]), *headers[i][1:]] if levels[i] else [] for i in used]
     return Body(
-        [Column(columns[index]) for index in used],
+        [own[index] for index in used],
         column_names(whole, positions),
         [
             headers[i] if len(layout.header) < 2 else [name, *headers[i], *levels[i]]
@@ -167,7 +168,7 @@ def _rows_of_table(grid: Grid, layout: Layout) -> tuple[Places, dict[str, Places
     """The rows that may be data, headings or totals, and the others by their reason."""
     rows = np.arange(layout.start, len(grid[0]))
     empty = rows_like(grid, rows, [""] * len(grid))
-    lines = {tuple(text_of(cells[row]) for cells in grid) for row in layout.header}
+    lines = {tuple(texts_of(grid, row)) for row in layout.header}
     repeats = np.sort(np.concatenate([empty[:0], *(rows_like(grid, rows, each) for each in lines)]))
     if empty.size or repeats.size:
         rows = np.delete(rows, np.r_[empty, repeats] - layout.start)
@@ -175,11 +176,7 @@ def _rows_of_table(grid: Grid, layout: Layout) -> tuple[Places, dict[str, Places
     above = np.delete(np.arange(layout.start), list(layout.header))
     skipped = {TITLE: above, EMPTY: empty, HEADER_AGAIN: repeats, BELOW: rows[end:]}
     # Where each group has the header again, the first group's heading stands above the table.
-    first = [
-        row
-        for row in above.tolist()
-        if row < min(layout.header, default=0) and title_of(grid, [row])
-    ]
+    first = [row for row in range(min(layout.header, default=0)) if any(texts_of(grid, row))]
     return np.r_[first[-1:], rows[:end]] if repeats.size and first else rows[:end], skipped
 
 
@@ -188,25 +185,26 @@ def _survey(
 ) -> Groups:
     """The groups among `rows`. A long table whose top is plain is searched only at its end."""
     nothing = np.zeros(len(rows), dtype=bool)
-    if not rows.size or not any(names):
+    if not rows.size or not any(names) or _is_plainly_dated(grid, layout.date_column, rows):
         return Groups(nothing, nothing)
     if len(rows) > _LONGEST_SURVEY:
-        if (when := layout.date_column) is not None:
-            cells = grid[when][np.r_[rows[:_SAMPLE], rows[-3:]]]
-            if all(kind_of_cell(cell) is Kind.DATE for cell in cells):
-                return Groups(nothing, nothing)
         top, end = (Report(grid, part, names) for part in (rows[:_SAMPLE], rows[-_SAMPLE:]))
         found, last = find_groups(top, title), find_totals(end)
         may_head = not top.dated[0] and (top.bare[0] or top.lacks[0])
         closes = last[:-1].any() or (last[-1] and any(map(totalled, end.labels(-1).values())))
         if not (may_head or closes or found.columns or found.carried or found.totals.any()):
             return Groups(nothing, np.r_[nothing[_SAMPLE:], last])
-    elif layout.date_column == 0 and all(text_of(cells[rows[0]]) for cells in grid):
-        # Where every row has its day, only a first row that lacks a label could head a group.
-        if all_match(PLAIN_DATE.pattern, Column(grid[0][rows]).distinct):
-            return Groups(nothing, nothing)
     report = Report(grid, rows, names)
     return Groups(nothing, find_totals(report)) if is_list else find_groups(report, title)
+
+
+def _is_plainly_dated(grid: Grid, when: int | None, rows: Places) -> bool:
+    """Where every row has its day, only a first row that lacks a label could head a group."""
+    if when is not None and len(rows) > _LONGEST_SURVEY:
+        cells = grid[when][np.r_[rows[:_SAMPLE], rows[-3:]]]
+        return all(kind_of_cell(cell) is Kind.DATE for cell in cells)
+    is_full = when == 0 and all(texts_of(grid, rows[0]))
+    return is_full and all_match(PLAIN_DATE.pattern, Column(grid[0][rows]).distinct)
 
 
 def _outdent(columns: list[Any], levels: list[list[str]]) -> None:
@@ -220,10 +218,6 @@ def _outdent(columns: list[Any], levels: list[list[str]]) -> None:
     # "Warehouse" above "Item" names the groups, and not the items.
     if len(levels[count]) > 1 and is_word(levels[count][0], *SUBJECTS.keys() - {"item"}):
         levels[count] = levels[count][-1:]
-
-
-def _counts(cells: Any) -> bool:
-    return all(text_of(cell).isdecimal() for cell in cells[:20])
 
 
 def _end_of_data(grid: Grid, rows: Places, layout: Layout) -> int:

@@ -3,8 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from forebuy.files.tables.cells import Grid, text_of
-from forebuy.files.tables.formats.workbook import Merge
+from forebuy.files.tables.cells import Grid, Merge, texts_of
 from forebuy.files.tables.layout.outline import Layout, is_known
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.vocabulary import is_word, phrase, says
@@ -78,7 +77,7 @@ def header_levels(
 
 
 def _line(grid: Grid, row: int) -> list[str]:
-    return [" ".join(text_of(cells[row]).split()) for cells in grid]
+    return [" ".join(text.split()) for text in texts_of(grid, row)]
 
 
 def _titles(line: list[str], lower: list[str], is_next: bool) -> list[int]:

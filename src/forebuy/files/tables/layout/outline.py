@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from forebuy.files.tables.cells import Grid, text_of
+from forebuy.files.tables.cells import Grid, text_of, texts_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.vocabulary import fold, is_word, phrase
 
@@ -59,11 +59,11 @@ def is_known(text: str) -> bool:
 
 def layout_headed(grid: Grid, name: str) -> Layout | None:
     """The layout under the first widest row with a cell `name`, whatever the rows below hold."""
-    top = zip(*(column[:_DEEPEST_HEADER] for column in grid), strict=True)
+    top = (texts_of(grid, row) for row in range(min(len(grid[0]), _DEEPEST_HEADER)))
     widths = {
-        index: sum(bool(text_of(cell)) for cell in cells)
-        for index, cells in enumerate(top)
-        if any(text_of(cell).casefold() == name.casefold() for cell in cells)
+        index: sum(map(bool, texts))
+        for index, texts in enumerate(top)
+        if name.casefold() in map(str.casefold, texts)
     }
     if not widths:
         return None
@@ -111,7 +111,7 @@ class _Top:
 
     def continues_header(self, index: int, names: int, last: int) -> bool:
         """Whether a row under the `names` is more of the header, and no item or group."""
-        row, texts = self.rows[index], [text_of(cells[index]) for cells in self.grid]
+        row, texts = self.rows[index], texts_of(self.grid, index)
         first = next(at for at, kind in enumerate(self.rows[names]) if kind is not Kind.BLANK)
         if self.date_column is not None:
             lone = (texts[first] or texts[self.date_column]) if self.width(index) == 1 else ""
@@ -135,7 +135,7 @@ class _Top:
         """Whether the row is all words, and one of them is such as Date or Item."""
         if self.width(index) < 2 or any(kind in _FIGURES for kind in self.rows[index]):
             return False
-        texts = [text_of(cells[index]) for cells in self.grid]
+        texts = texts_of(self.grid, index)
         return any(is_word(text, "when", "item") or fold(text) == "sku" for text in texts if text)
 
     def first_data_row(self) -> int:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forebuy.files.tables.cells import Cells, Column, Grid, rows_like, text_of
-from forebuy.files.tables.formats.workbook import Merge, with_merges_filled
+from forebuy.files.tables.cells import Cells, Column, Grid, Merge, rows_like, text_of, texts_of
+from forebuy.files.tables.formats.workbook import with_merges_filled
 from forebuy.files.tables.layout.body import EMPTY, TITLE, Body, title_of
 from forebuy.files.tables.layout.header import column_names
 from forebuy.files.tables.layout.totals import Report, find_totals
@@ -50,7 +50,7 @@ class Wide:
 def years_by_months(grid: Grid) -> Wide | None:
     """Years down and months or quarters across, or the other way round."""
     for row in range(min(len(grid[0]) - 1, _DEEPEST_HEADER) if len(grid) < 200 else 0):
-        texts = [text_of(cells[row]) for cells in grid]
+        texts = texts_of(grid, row)
         for across, down, fewest in ((part_of_year, year_in, 4), (year_in, part_of_year, 2)):
             periods = _periods(texts, across)
             # Bare numbers are months only as a full set, or every row of small counts would be.
@@ -71,8 +71,8 @@ def years_by_months(grid: Grid) -> Wide | None:
 def periods_across(grid: Grid) -> Wide | None:
     """Labels on the left, then a column for each date or numbered period."""
     for row in range(min(len(grid[0]) - 1, _DEEPEST_HEADER) if len(grid) > _FEWEST_PERIODS else 0):
-        texts = [text_of(cells[row]) for cells in grid]
-        if measured := _measured(texts, [text_of(cells[row + 1]) for cells in grid]):
+        texts = texts_of(grid, row)
+        if measured := _measured(texts, texts_of(grid, row + 1)):
             return Wide(row + measured[0], measured[1])
         periods = _periods(texts, _date) or _numbered(texts)
         if len(periods) >= max(_FEWEST_PERIODS, sum(map(bool, texts)) / 3) and min(periods):
@@ -110,12 +110,9 @@ def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
     """The labels, then a date and a quantity or a value. Each cell keeps its row number."""
     grid = with_merges_filled(grid, merges, wide.header + 1)
     below = np.arange(wide.header + 1, len(grid[0]))
-    header = [text_of(cells[wide.header]) for cells in grid]
+    header = texts_of(grid, wide.header)
     if wide.header and is_word(header[min(wide.periods)], "quantity", "sold"):
-        header = [
-            text or text_of(cells[wide.header - 1])
-            for text, cells in zip(header, grid, strict=True)
-        ]
+        header = [a or b for a, b in zip(header, texts_of(grid, wide.header - 1), strict=True)]
     figures = [grid[place] for place in wide.periods]
     rows = np.setdiff1d(below, rows_like(figures, below, [""] * len(figures)))
     report = Report(grid, rows, header)

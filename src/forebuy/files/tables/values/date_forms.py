@@ -5,11 +5,7 @@ import re
 from typing import NamedTuple
 
 from forebuy.files.tables.time_of_day import TIME
-from forebuy.files.vocabulary import (
-    MONTH_NUMBERS,
-    WEEKDAYS,
-    fold,
-)
+from forebuy.files.vocabulary import MONTH_NUMBERS, WEEKDAYS, fold
 
 ORDERS = ("day-first", "month-first", "year-first")
 YEARS = range(1700, 2200)
@@ -31,21 +27,8 @@ _SPANS = {
     **dict.fromkeys(("w", "wk", "week", "kw", "cw", "woche", "semaine", "semana", "周"), "week"),
     **dict.fromkeys(("m", "mm", "month"), "month"),
 }
-_FILLERS = {
-    "st",
-    "nd",
-    "rd",
-    "th",
-    "er",
-    "of",
-    "de",
-    "del",
-    "г",
-    "r",
-    "年第",
-    "月份",
-    *"年月日년월일",
-}
+_ORDINAL_ENDINGS = ("st", "nd", "rd", "th", "er")
+_FILLERS = {*_ORDINAL_ENDINGS, "of", "de", "del", "г", "r", "年第", "月份", *"年月日년월일"}
 _ERAS = {"令和": 2018, "平成": 1988, "昭和": 1925, "民國": 1911}
 
 

@@ -19,12 +19,7 @@ from forebuy.files.tables.values.date_order import (
     check_order,
     settle_order,
 )
-from forebuy.files.vocabulary import (
-    MONTH_NUMBERS,
-    fold,
-    is_word,
-    says,
-)
+from forebuy.files.vocabulary import MONTH_NUMBERS, fold, is_word, says
 from forebuy.messages import Message
 from forebuy.messages.tables import TableDates
 
