@@ -2,6 +2,7 @@
 
 import datetime
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from forebuy.files.schemas.order_lines import (
 )
 from forebuy.files.schemas.schema import Tier
 from forebuy.files.tables.cells import is_missing
-from forebuy.files.units import RowUnits
+from forebuy.files.units import RowUnits, amount_in
+from forebuy.files.vocabulary import is_word
 from forebuy.messages import Message
 from forebuy.messages.exports import BuyingFile, Matching
 from forebuy.model import Array
@@ -62,7 +64,7 @@ def read_open_orders(match: Match, today: datetime.date) -> OpenOrders:
     account.leave_out("no quantity", np.full(len(table), "quantity" not in match))
     account.leave_out(TWICE, repeated_rows(table, account.used))
     if "received" in match or match.says("quantity", *_STILL_TO_COME):
-        marks = {**marks, "received": np.zeros(len(table), bool)}  # A part may have come.
+        del marks["received"]  # A part may have come.
     for reason, rows in marks.items():
         account.leave_out(reason, rows)
     account.leave_out("no item", np.array([not item for item in texts(match, "item")]))
@@ -97,27 +99,29 @@ def read_open_orders(match: Match, today: datetime.date) -> OpenOrders:
 
 def _take_columns(match: Match) -> None:
     """What is outstanding, or else what was ordered less what has come or was cancelled."""
-    explain_order_numbers(match)
+    # With no other quantity, "Order" may hold "4 cases" and not the order's number.
+    counted = [name for name in match.free if is_word(name, "order")]
+    if match.candidates("quantity", Tier.WEAK) or match.candidates("outstanding") or not counted:
+        explain_order_numbers(match)
+    counted = [name for name in counted if any(map(amount_in, match.sample.labels(name)))]
     match.settle("due")
     ordered = match.columns("quantity") or match.candidates("quantity")
-    less = [Term(n, -1) for role in _DEDUCTIONS for n in match.candidates(role, Tier.WEAK)]
-    less += [Term(name, -1) for name in match.unknown()]
-    for name in (*match.candidates("outstanding"), *match.unknown()):
-        for whole in ordered:
-            if steps := bridge(match.sample, whole, name, [t for t in less if t.column != name]):
-                match.explained |= {whole, name, *(term.column for term in steps)}
-                match.take("quantity", name)
-                for role in _DEDUCTIONS if match.column("quantity") == name else ():
-                    match.take(role)
-    match.settle_as("quantity", "outstanding")
-    if len(weak := match.candidates("quantity", Tier.WEAK)) == 1 and not match.unknown():
-        match.take("quantity", *weak)
+    terms = [Term(n, -1) for role in _DEDUCTIONS for n in match.candidates(role, Tier.WEAK)]
+    terms += [Term(name, -1) for name in match.unknown()]
+    terms += map(Term, match.figures("opening"))
+    ends = [*match.candidates("outstanding"), *match.unknown(), *match.figures("stock", "balance")]
+    proved = []
+    for end, whole in product(ends, ordered):
+        if steps := bridge(match.sample, whole, end, [t for t in terms if t.column != end]):
+            match.explained |= {whole, end, *(term.column for term in steps)}
+            proved.append(end)
+    best = proved[:1] or match.candidates("outstanding") or match.candidates("quantity")
+    match.choose("quantity", best or counted[:1])
     match.settle("quantity")
-    if match.says("quantity", *_STILL_TO_COME):
-        match.explained |= {*ordered, *(term.column for term in less)}
-        for role in _DEDUCTIONS:
-            match.take(role)
-    match.settle(*(role for role in match.schema.named_roles if role != "status"))
+    if match.column("quantity") in proved or match.says("quantity", *_STILL_TO_COME):
+        match.explained |= {*ordered, *(term.column for term in terms)}
+        match.drop(*_DEDUCTIONS)
+    match.settle()
     if (taken := match.column("quantity")) and "received" not in match.terms:
         numbers = match.sample.numbers
         parts = [

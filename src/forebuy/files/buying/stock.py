@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
@@ -15,13 +16,14 @@ from forebuy.files.buying.stock_columns import BY_PLACE, place_in, take_stock_co
 from forebuy.files.buying.stock_figures import StockFigures
 from forebuy.files.buying.stock_forecast import take_forecast, weekly_forecasts
 from forebuy.files.buying.stock_line import Hold, StockLine
-from forebuy.files.buying.stock_rows import fill_runs, leave_out_repeats, one_line_each
+from forebuy.files.buying.stock_rows import leave_out_repeats, one_line_each
 from forebuy.files.buying.suppliers import SupplierTerms, read_terms
 from forebuy.files.schemas.choices import Choices
 from forebuy.files.schemas.figures import days, figures, texts
 from forebuy.files.schemas.labels import item_columns
-from forebuy.files.schemas.marks import OTHER_ROWS, read_marks
+from forebuy.files.schemas.marks import OTHER_ROWS, Marks, read_marks
 from forebuy.files.schemas.match import Match, Term
+from forebuy.files.schemas.order_lines import with_runs_filled
 from forebuy.files.schemas.types import switch_of
 from forebuy.files.tables import Source, read_tables
 from forebuy.files.tables.cells import Mask
@@ -33,7 +35,7 @@ from forebuy.model import Array
 _UNSELLABLE = "cannot be sold"
 _OLDEST_EXPIRY = np.timedelta64(3650, "D")
 _ENDED = re.compile(r"(?i)\b(?:discontinued|obsolete|delisted|do not (?:re)?(?:order|use))\b")
-_LABELS = ("item", "shop", "description", "supplier", "supplier_code", "replaced_by", "like_item")
+_LABELS = ("shop", "description", "supplier", "supplier_code", "replaced_by", "like_item")
 _SHARED_BY_VARIANTS = ("description", "supplier", "hold")
 
 
@@ -74,23 +76,25 @@ def match_stock(source: Source, choices: Choices) -> tuple[Match, Match | None]:
 
 def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> StockSheet:
     """The stock sheet, whose items and shops are settled. A bad cell fails its own line alone."""
-    fill_runs(match)
+    if not match.export:
+        match.use(with_runs_filled(match.table))
     table, cells, marks = match.table, Cells(match), read_marks(match)
     aliases = item_columns(table, match.free)
+    items = _items(match, aliases)
     take_stock_columns(match, shops)
     take_forecast(match)
-    match.settle(*(role for role in match.schema.named_roles if role != "status"))
+    match.settle()
     match.settle("parent", "preferred")
     lead_days = cells.lead_days()
     match.check()
     read = StockFigures(cells)
     account = Account(table, figures(match, "on_hand").values)
-    is_unsellable = _unsellable(match, marks, today)
+    is_unsellable = _unsellable(match, marks, np.array(items), today)
     places = {
         place: _stock(read, terms, is_unsellable)
         for place, terms in _by_place(match, shops).items()
     }
-    rows = _rows(cells, read, marks, lead_days, aliases, len(places))
+    rows = _rows(cells, read, marks, lead_days, items, aliases, len(places))
     _leave_out(cells, account, marks, rows, is_unsellable)
     for reason, key in ("converted from other units", "all"), *_DEDUCTED:
         account.restate(reason, np.sum([each[key] for each in places.values()], axis=0))
@@ -109,7 +113,7 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     if not lines:
         raise table.error("has no items", "Export it again.")
     lines = one_line_each(match, lines)
-    cells.check_statuses(np.any([np.zeros(len(table), bool), *marks.values()], axis=0))
+    cells.check_statuses(np.any(list(marks.values()), axis=0))
     counted = max(filter(None, days(match, "counted") + days_in(table.title)), default=None)
     terms, sold_in = read_terms(cells, np.full(len(table), np.nan)), ""
     if match.says("price", "money") and match.says("unit_cost", "money"):
@@ -142,18 +146,24 @@ def _stock(read: StockFigures, terms: Mapping[str, list[Term]], lost: Mask) -> d
     return found | {"all": whole, "unreserved": unreserved, "on_hand": free}
 
 
-def _unsellable(match: Match, marks: Mapping[str, Mask], today: datetime.date) -> Mask:
+def _items(match: Match, aliases: Sequence[str]) -> list[str]:
+    """Not every item has a barcode. One without goes by its code or its name."""
+    others = aliases if match.says("item", "barcode") else ()
+    labels = zip(texts(match, "item"), *map(match.table.text, others), strict=True)
+    return [next(filter(None, each), "") for each in labels]
+
+
+def _unsellable(match: Match, marks: Marks, items: NDArray[np.str_], today: datetime.date) -> Mask:
     """Rejected and expired stock, and a blocked batch of an item that has others."""
-    none = np.zeros(len(match.table), bool)
-    blocked, items = marks.get(Hold.BLOCKED.value, none), np.array(texts(match, "item"))
+    blocked = marks[Hold.BLOCKED.value]
     is_batch = blocked & (np.isin(items, items[~blocked]) | ("bin" in match))
-    return np.asarray(marks.get(_UNSELLABLE, none) | _expired(match, today) | is_batch)
+    return np.asarray(marks[_UNSELLABLE] | _expired(match, items, today) | is_batch)
 
 
-def _expired(match: Match, today: datetime.date) -> Mask:
+def _expired(match: Match, items: NDArray[np.str_], today: datetime.date) -> Mask:
     """Dates that are all the first of a month are months, and the stock lasts through those."""
     dates = np.array(days(match, "expires"), dtype="datetime64[D]")
-    months, items = dates.astype("datetime64[M]"), np.array(texts(match, "item"))
+    months = dates.astype("datetime64[M]")
     is_past = dates < np.datetime64(today)
     if not (dates > months).any():
         is_past = months < np.datetime64(today, "M")
@@ -167,8 +177,9 @@ def _expired(match: Match, today: datetime.date) -> Mask:
 def _rows(
     cells: Cells,
     read: StockFigures,
-    marks: Mapping[str, Mask],
+    marks: Marks,
     lead_days: Array,
+    items: list[str],
     aliases: list[str],
     place_count: int,
 ) -> list[StockLine]:
@@ -182,15 +193,15 @@ def _rows(
         "unit_cost": costs,
         "price": read.money("price")[0] / (100 if match.says("price", "cents") else 1),
         "valued_at": valued_at,
+        "min_order": read.quantities("min_order"),
     }
-    numbers |= {"min_order": read.quantities("min_order")}
     numbers["forecast"], forecast_days = weekly_forecasts(match, read, place_count)
     columns: dict[str, Sequence[Any]] = {role: texts(match, role) for role in _LABELS}
     columns |= {role: list(map(_if_positive, each.tolist())) for role, each in numbers.items()}
     columns["replaced_by"] = [
         t if switch_of(t) is not False else "" for t in columns["replaced_by"]
     ]
-    held = [hold for hold in Hold if hold.value in marks]
+    held = [hold for hold in Hold if hold.value in marks and marks[hold.value].any()]
     columns["hold"] = [
         Hold.REPLACED if successor else next((h for h in held if marks[h.value][at]), None)
         for at, successor in enumerate(columns["replaced_by"])
@@ -203,6 +214,7 @@ def _rows(
         of_parent = {parent: cell for parent, cell in own if parent and cell}
         columns[role] = [cell or of_parent.get(parent, cell) for parent, cell in own]
     columns |= {
+        "item": items,
         "row": table.rows.tolist(),
         "currency": currencies,
         "is_forecast_yearly": [forecast_days >= 364] * len(table),
@@ -218,10 +230,10 @@ def _rows(
 
 
 def _leave_out(
-    cells: Cells, account: Account, marks: Mapping[str, Mask], rows: list[StockLine], lost: Mask
+    cells: Cells, account: Account, marks: Marks, rows: list[StockLine], lost: Mask
 ) -> None:
     match, table = cells.match, cells.table
-    account.leave_out(OTHER_ROWS, marks.get(OTHER_ROWS, np.zeros(len(table), bool)))
+    account.leave_out(OTHER_ROWS, marks[OTHER_ROWS])
     levels = texts(match, "on_hand")
     is_absent = np.array([is_word(text, "not_stocked") for text in levels])
     account.leave_out("not stocked there", is_absent)

@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from forebuy.files.buying.cells import Cells
-from forebuy.files.schemas.figures import PERCENT, Figures, currencies, discounted, figures, texts
+from forebuy.files.schemas.figures import (
+    PERCENT,
+    Figures,
+    added,
+    currencies,
+    discounted,
+    figures,
+    texts,
+)
 from forebuy.files.schemas.match import Term
 from forebuy.files.units import (
     COUNT,
@@ -36,7 +44,9 @@ class StockFigures:
         self._cells, self._match = cells, cells.match
         units = [unit_of(text) for text in texts(self._match, "unit")]
         self._bought = [unit_of(text) for text in texts(self._match, "purchase_unit")]
-        own = self._units("on_hand", figures(self._match, "on_hand"))
+        own = self._units(
+            "on_hand", self._match.column("on_hand") or "", figures(self._match, "on_hand")
+        )
         packs = self._pack_sizes([stated or unit for stated, unit in zip(units, own, strict=True)])
         heading = unit_in_heading(self._match.column("on_hand") or "")
         self.stocked = [self._stocked(*row, heading) for row in zip(units, own, packs, strict=True)]
@@ -45,18 +55,8 @@ class StockFigures:
 
     def quantities(self, role: str, terms: list[Term] | None = None) -> Array:
         """A role's quantities in stock units."""
-        is_vital = role not in ("min_stock", "max_stock", "forecast")
-        read = self._cells.figures(role, terms, is_vital)
-        units = self._units(role, read)
-        if not any(units):
-            return read.values
-        factors = np.array(list(map(conversion, units, self.stocked)), dtype=float)
-        self._cells.blame(
-            role, np.isnan(factors) & (read.values != 0) & ~np.isnan(read.values), _NO_CONVERSION
-        )
-        if (np.nan_to_num(factors, nan=1.0) != 1).any():
-            self._cells.table.say(BuyingFile.packs_as_units(column=self._match.heading(role)))
-        return np.asarray(read.values * factors)
+        terms = self._match.terms.get(role, []) if terms is None else terms
+        return added([t.sign * self._converted(role, t) for t in terms], len(self.stocked))
 
     def money(self, role: str) -> tuple[Array, list[str]]:
         """A cost or a price for one stock unit, and its currency."""
@@ -108,9 +108,25 @@ class StockFigures:
             table.say(BuyingFile.cost_unit_guessed(file=table.name, cost=heading, unit=unit))
         return np.ones(len(table)), bought if is_bought else [None] * len(table)
 
-    def _units(self, role: str, read: Figures) -> list[Unit | None]:
-        heading = unit_in_heading(self._match.column(role) or "")
-        units = [unit_of(sign) or (None if heading == EACH else heading) for sign in read.signs]
+    def _converted(self, role: str, term: Term) -> Array:
+        is_vital = role not in ("min_stock", "max_stock", "forecast")
+        read = self._cells.figures(role, [term], is_vital)
+        if not any(units := self._units(role, term.column, read)):
+            return read.values
+        factors = np.array(list(map(conversion, units, self.stocked)), dtype=float)
+        self._cells.blame(role, np.isnan(factors) & (np.abs(read.values) > 0), _NO_CONVERSION)
+        if (np.nan_to_num(factors, nan=1.0) != 1).any():
+            self._cells.table.say(BuyingFile.packs_as_units(column=self._match.heading(role)))
+        return np.asarray(read.values * factors)
+
+    def _units(self, role: str, name: str, read: Figures) -> list[Unit | None]:
+        """In a sum, a column with no unit has that of the first, unless it holds loose units."""
+        first = unit_in_heading(self._match.column(role) or "")
+        if first in (None, EACH):
+            heading = None if unit_in_heading(name) == EACH else unit_in_heading(name)
+        else:
+            heading = unit_in_heading(name) or (EACH if says(name, "loose", "measure") else first)
+        units = [unit_of(sign) or heading for sign in read.signs]
         return [units[code] for code in read.codes.tolist()]
 
     def _pack_sizes(self, units: list[Unit | None]) -> list[float | None]:

@@ -11,31 +11,11 @@ from forebuy.files.accounts import Account
 from forebuy.files.buying.stock_line import StockLine, added_up
 from forebuy.files.schemas.figures import days, texts
 from forebuy.files.schemas.match import Match
-from forebuy.files.schemas.order_lines import TWICE, last_without, repeated_rows
+from forebuy.files.schemas.order_lines import TWICE, repeated_rows
 from forebuy.files.schemas.types import switch_of
 from forebuy.files.tables.cells import Mask
 from forebuy.files.vocabulary import phrase
 from forebuy.messages.exports import BuyingFile
-
-
-def fill_runs(match: Match) -> None:
-    """Fill in a supplier or an item that is written once, above the rest of its rows."""
-    table, sources = match.table, {}
-    places = [*match.columns("shop"), *match.candidates("bin")]
-    firsts = [name for name in match.candidates("supplier") if name == table.columns[0]]
-    for name in [*firsts, *(match.columns("item") if places else ())] if not match.export else ():
-        blank = table.blanks(name)
-        is_once = len(table.labels(name)[0]) - 1 == (~blank).sum()
-        others = [name for name in match.candidates("description") if name not in firsts]
-        if name in firsts:
-            is_run = blank.mean() > 1 / 3
-        else:  # A row that has a name is another item, and one with no place is none.
-            is_run = all(table.blanks(n)[blank].all() for n in others)
-            is_run = is_run and not table.blanks(places[0])[blank].any()
-        if is_once and is_run and not blank[0]:
-            sources[name] = last_without(blank)
-    if sources:
-        match.use(table.filled(sources))
 
 
 def leave_out_repeats(match: Match, account: Account, lines: Sequence[StockLine]) -> None:

@@ -29,7 +29,7 @@ def leave_out_others(match: Match, account: Account, amounts: Array | None) -> A
     Gives the sign that makes each row's amount a sale, or a return that takes one back.
     """
     table, marks, none = match.table, read_marks(match), np.zeros(len(match.table), bool)
-    refunded, returns = marks.pop(_REFUNDED, none), marks.pop(_RETURN, none)
+    refunded, returns = marks.pop(_REFUNDED), marks.pop(_RETURN)
     for reason, rows in marks.items():
         account.leave_out(reason, rows)
     account.leave_out("moved to no customer", _moved_elsewhere(match))
@@ -43,7 +43,7 @@ def leave_out_others(match: Match, account: Account, amounts: Array | None) -> A
     if sign < 0 and not (match.export and match.export.only):
         account.leave_out("goods that came in", (amounts > 0) & plain & ~typed)
         table.say(SalesFile.signed_ledger(column=match.heading("quantity")))
-    for name in kinds if OTHER_ROWS not in marks else ():
+    for name in kinds if not marks[OTHER_ROWS].any() else ():
         _check_kinds(table, name, account.used & plain, is_signed=sign < 0)
     # A refund that is booked against its sale takes that back, and so it stays.
     account.leave_out(_REFUNDED, refunded & (sign * amounts > 0))

@@ -9,8 +9,6 @@ from forebuy.files.schemas.choices import Choices
 from forebuy.files.schemas.identities import grows_with, holding_share, products, whole_share
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import Tier
-from forebuy.files.tables.values.numbers import unit_in
-from forebuy.files.units import currency_of
 from forebuy.files.vocabulary import says
 from forebuy.messages.exports import SalesFile
 from forebuy.model import Array
@@ -47,7 +45,8 @@ def take_amounts(match: Match, are_totals: Callable[[], bool]) -> None:
     quantities = match.columns("quantity") or match.candidates("quantity")
     prices = match.columns("price") or match.candidates("price")
     vague = [*amounts, *unknown]
-    triples = products(match.sample, quantities or vague, prices or vague, [*sums, *unknown])
+    counts = [name for name in vague if not match.sample.is_money(name)]
+    triples = products(match.sample, quantities or counts, prices or vague, [*sums, *unknown])
     for quantity, price, _ in triples[:1]:
         match.take("quantity", quantity)
         match.explained.add(quantity)
@@ -66,7 +65,8 @@ def _take_money(match: Match, sums: list[str]) -> None:
         return
     match.settle("price")
     # An order's total stands on its first line only, and is no line's own.
-    sums = [name for name in sums if sample.blank_share(name) < 0.1]
+    lines = ~sample.table.blanks(quantity) if quantity else np.ones(len(sample.table), bool)
+    sums = [name for name in sums if sample.table.blanks(name)[lines].sum() < 0.1 * lines.sum()]
     if not (price := match.column("price")):
         if sums and (quantity or says(sums[0], "revenue", "money")):
             match.questions.pop("price", None)
@@ -78,8 +78,8 @@ def _take_money(match: Match, sums: list[str]) -> None:
     is_borne_out = any(holding_share(worth, sample.numbers(n), _ROUNDING) >= 0.9 for n in sums[:1])
     is_reduced = "discount" in match or says(price, "list")
     if sums and not is_borne_out and is_reduced and not says(sums[0], "order", "document"):
-        match.terms |= {"price": [], "discount": []}
-        match.explained.add(price)
+        match.drop("price")
+        match.terms["discount"] = []
         match.take("revenue", sums[0])
     elif not says(price, "unit", "per", "unitary", "average") and grows_with(
         sample, price, quantity, match.column("item")
@@ -108,8 +108,7 @@ def _without_a_quantity(match: Match, are_totals: Callable[[], bool]) -> None:
     if "price" in match and "revenue" in match:
         return
     amounts = match.candidates("amount", Tier.LIKELY)
-    figures = [name for name in table.value_columns() if name in match.free]
-    counts = [name for name in figures if says(name, "weight", "quantity")]
+    figures, counts = match.figures(), match.figures("weight", "quantity")
     left = amounts or list(
         dict.fromkeys([*match.candidates("quantity", Tier.WEAK), *match.unknown()])
     )
@@ -134,22 +133,22 @@ def _without_a_quantity(match: Match, are_totals: Callable[[], bool]) -> None:
 def _role_of_last(match: Match, name: str, is_amount: bool, are_totals: Callable[[], bool]) -> str:
     """What the only column of figures left is, as far as those show."""
     sample, price = match.sample, match.column("price")
+    is_whole, is_money = _is_whole(match, name), sample.is_money(name)
     if is_amount and price:
         with np.errstate(all="ignore"):
             counts = sample.numbers(name) / sample.numbers(price)
         if whole_share(counts) > _NEARLY_ALL and np.mean(np.abs(counts) > 0.5) > 0.5:
             return "revenue"
-        return "quantity" if _is_whole(match, name) else ""
-    has_sign = any(currency_of(unit_in(label)) for label in sample.labels(name))
-    has_cents = not _is_whole(match, name) and whole_share(100 * sample.numbers(name)) == 1
+        return "quantity" if is_whole and not is_money else ""
+    has_cents = not is_whole and whole_share(100 * sample.numbers(name)) == 1
     if are_totals() or (is_amount and match.candidates("revenue")):
-        return "" if has_sign or (has_cents and "item" in match) else "quantity"
-    return "price" if is_amount and not _is_whole(match, name) and "item" not in match else ""
+        return "" if is_money or (has_cents and "item" in match) else "quantity"
+    return "price" if is_amount and not is_whole and "item" not in match else ""
 
 
 def _may_count(match: Match, name: str) -> bool:
     """Whether a column may be the quantity of an item's rows: small whole numbers that differ."""
-    numbers = np.unique(np.nan_to_num(match.sample.numbers(name)))
+    numbers = np.unique(match.sample.figures(name))
     is_small = len(numbers) > 2 and float(np.median(numbers)) < _LARGEST_COUNT
     return says(name, "quantity") or ("item" in match and is_small and _is_whole(match, name))
 

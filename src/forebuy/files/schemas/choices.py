@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from forebuy.errors import InputError
@@ -47,15 +47,18 @@ class Choices:
                 cause = f"{str(key)[:60]!r} is not a choice of reading"
                 remedy = nearest_key_remedy(str(key), list(KEYS))
                 raise InputError(cause, remedy, "read" if key in read else "system")
-        stated = {**saved, **read}
-        own = {k.partition(".")[2]: str(stated[k]) for k in stated if k.startswith(f"{file}.")}
-        return cls(file, own, system)
+        return cls(file, system=system).answered({**saved, **read})
 
     @classmethod
     def naming(cls, file: str, **columns: str | int | None) -> Choices:
         """The columns of some roles. "" says that there is none."""
         stated = {role: name for role, name in columns.items() if name is not None}
         return cls(file, {f"{role}_column": name or NONE for role, name in stated.items()})
+
+    def answered(self, read: Mapping[str, Any]) -> Choices:
+        """With those of `read` that are about this file."""
+        own = {k.partition(".")[2]: str(read[k]) for k in read if k.startswith(f"{self.file}.")}
+        return replace(self, values={**self.values, **own})
 
     def column(self, role: str) -> str | int | None:
         """The heading that was named for `role`."""

@@ -42,7 +42,7 @@ def _looks_important(match: Match, name: str) -> bool:
     is_figure = table.kind(name) is Kind.NUMBER
     if table.kind(name) in (Kind.BLANK, Kind.DATE) or (sample.is_switch(name) and not is_figure):
         return False
-    if is_figure and not np.nansum(np.abs(sample.numbers(name))):
+    if is_figure and not sample.figures(name).any():
         return False
     claims = [role for role in fits_of(schema, name) if schema.roles[role].matters]
     if not is_figure:

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import datetime
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from forebuy.errors import InputError
 from forebuy.files.schemas.match import Match, Term
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.cells import Mask, Places
+from forebuy.files.tables.options import NONE
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import looks_like_number, unit_in
 from forebuy.files.units import EACH, RowUnits, amount_in, currency_of, unit_in_heading, unit_of
 from forebuy.files.vocabulary import is_word, phrase, says
+from forebuy.messages import Text, setting
 from forebuy.model import Array
 
 PERCENT = "%"
@@ -44,16 +48,22 @@ def figures(match: Match, role: str, terms: list[Term] | None = None) -> Figures
     """The sum of the role's columns, or of some `terms` of it. Without any, all are NaN."""
     table, count = match.table, len(match.table)
     terms = match.terms.get(role, []) if terms is None else terms
-    if not (parts := [(_of_column(table, name), sign) for name, sign in terms]):
-        return Figures(
-            np.full(count, np.nan), np.zeros(count, bool), [""], np.zeros(count, np.intp)
-        )
+    if not (parts := [_of_column(table, name) for name, _ in terms]):
+        none = np.zeros(count, bool)
+        return Figures(np.full(count, np.nan), none, [""], none.astype(np.intp))
     if len(parts) == 1:
-        return _with_signs(parts[0][0], table, match.column(match.schema.roles[role].signed_by))
-    values = np.array([sign * part.values for part, sign in parts])
-    total = np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
-    unreadable = np.any([part.unreadable for part, _ in parts], axis=0)
-    return Figures(total, unreadable, parts[0][0].signs, parts[0][0].codes)
+        return _with_signs(parts[0], table, match.column(match.schema.roles[role].signed_by))
+    values = added(
+        [term.sign * part.values for term, part in zip(terms, parts, strict=True)], count
+    )
+    unreadable = np.any([part.unreadable for part in parts], axis=0)
+    return replace(parts[0], values=values, unreadable=unreadable)
+
+
+def added(parts: Sequence[Array], count: int) -> Array:
+    """Each of `count` rows' sum; NaN where no part has a figure."""
+    values = np.reshape(parts, (-1, count))
+    return np.where(np.isnan(values).all(axis=0), np.nan, np.nansum(values, axis=0))
 
 
 def row_units(match: Match, role: str, read: Figures) -> RowUnits:
@@ -107,7 +117,14 @@ def days(match: Match, role: str) -> list[datetime.date | None]:
     """Each row's date, or None."""
     if not (column := match.column(role)) or match.table.kind(column) is Kind.BLANK:
         return [None] * len(match.table)
-    return [d.date() if isinstance(d, pd.Timestamp) else None for d in match.table.dates(column)]
+    try:
+        dates = match.table.dates(column)
+    except InputError as error:
+        if error.choices:
+            raise
+        remedy = Text(error.remedy, " Or use ", setting(f"{role}_column", NONE), ".")
+        raise error.but(remedy=remedy, choices=[NONE]) from None
+    return [each.date() if isinstance(each, pd.Timestamp) else None for each in dates]
 
 
 def _with_signs(read: Figures, table: DataTable, column: str | None) -> Figures:

@@ -49,8 +49,8 @@ def whole_share(values: Array) -> float:
 
 def bridge(sample: Sample, start: str, end: str, terms: Iterable[Term]) -> list[Term] | None:
     """The fewest of `terms` that lead from one column to another, which may stop at 0."""
-    first, last = (np.nan_to_num(sample.numbers(name)) for name in (start, end))
-    steps = {term: term.sign * np.nan_to_num(sample.numbers(term.column)) for term in terms}
+    first, last = sample.figures(start), sample.figures(end)
+    steps = {term: term.sign * sample.figures(term.column) for term in terms}
     moving = [term for term, step in steps.items() if step.any()][:_MOST_TERMS]
     for count in range(len(moving) + 1):
         for chosen in combinations(moving, count):

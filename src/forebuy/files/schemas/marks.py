@@ -13,23 +13,24 @@ from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.vocabulary import is_word, phrase, says
 
 OTHER_ROWS = "another kind of row"
+Marks = dict[str, Mask]
 _MOST_STATUSES = 30
 _BESIDE_A_FLAG = "flag item purchase sales order document status date when"
 _NOT_A_STATUS = ("item", "description", "supplier", "customer", "other", "remark", "promotion")
 
 
-def read_marks(match: Match) -> dict[str, Mask]:
+def read_marks(match: Match) -> Marks:
     """The rows that have each of the schema's marks. The columns of flags are then explained."""
-    table, found = match.table, dict[str, Mask]()
+    found = {mark: np.zeros(len(match.table), bool) for mark in (*match.schema.marks, OTHER_ROWS)}
     is_stated = "status" in match.stated
     names = match.columns("status") if is_stated else [*match.free, *match.columns("shop")]
     for name, mark, rows in (*_of_export(match), *_in_columns(match, names)):
         if not match.fits(name).keys() & {"shop", "bin", "status"}:
             match.explained.add(name)
-        if rows.any():
+        if rows.any() and mark in found:
             match.marking.add(name)
-            found[mark] = found.get(mark, np.zeros(len(table), bool)) | rows
-    return {mark: found[mark] for mark in (*match.schema.marks, OTHER_ROWS) if mark in found}
+            found[mark] |= rows
+    return found
 
 
 def _of_export(match: Match) -> Iterator[tuple[str, str, Mask]]:

@@ -101,52 +101,66 @@ class Match:
         # The heading breaks a tie, so that the order of the columns never matters.
         return sorted(names, key=lambda name: (self._rank(role, name), name.casefold()))
 
+    def figures(self, *concepts: str) -> list[str]:
+        """The free columns of numbers, or those whose headings have one of `concepts`."""
+        free = self.free
+        names = [name for name in self.table.value_columns() if name in free]
+        return [name for name in names if not concepts or phrase(name).has(*concepts)]
+
     def unknown(self) -> list[str]:
         """The free columns of numbers whose headings say nothing that the schema knows."""
-        names = [name for name in self.free if self.table.kind(name) is Kind.NUMBER]
-        names = [name for name in names if name not in self.table.date_columns()]
-        return [n for n in names if not self.fits(n) and is_foreign(n)]
+        return [name for name in self.figures() if is_foreign(name) and not self.fits(name)]
 
     def take(self, role: str, *names: str | Term) -> None:
         """Give `role` to the sum of these columns, or to none, unless it is settled."""
         self.terms.setdefault(role, [Term(n) if isinstance(n, str) else n for n in names])
 
+    def drop(self, *roles: str) -> None:
+        """Do without those of `roles` that are not stated, whatever columns they might have."""
+        for role in set(roles) - self.stated:
+            self.explained |= {*self.candidates(role), *self.columns(role)}
+            self.terms[role] = []
+
     def settle(self, *roles: str) -> None:
         """Give each of `roles`, or each role that can be named, its column; or else ask."""
-        for role in roles or self.schema.named_roles:
-            if role in self.terms or role in self.questions:
-                continue
-            if self.candidates(role):
-                self.settle_as(role, role)
-            elif self.schema.roles[role].is_needed:
-                self.ask(role, f"has no column headed like the {self.schema.roles[role].in_words}")
+        # A status is read wherever it stands.
+        for role in roles or [each for each in self.schema.named_roles if each != "status"]:
+            about = self.schema.roles[role]
+            self.choose(role, self.candidates(role))
+            if about.is_needed and self._is_open(role):
+                weak = self.candidates(role, Tier.WEAK)
+                if about.type == "number" and len(weak) == 1 and not self.unknown():
+                    self.take(role, *weak)
+                else:
+                    self.ask(role, f"has no column headed like the {about.in_words}")
 
-    def settle_as(self, role: str, like: str) -> None:
-        """Give `role` the best column that fits the role `like`; or ask, if there is no best."""
-        if role in self.terms or role in self.questions or not (names := self.candidates(like)):
+    def choose(self, role: str, names: Sequence[str]) -> None:
+        """Give `role` the first of `names`, or ask if its heading is no better than another."""
+        about = self.schema.roles[role]
+        if not names or not self._is_open(role):
             return
-        several, (best, *others) = self.schema.roles[like].several, names
-        if several in ("all", "sum"):
-            self.take(role, *names)
+        if len(names) == 1 or about.several in ("all", "sum", "first"):
+            self.take(role, *(names[:1] if about.several == "first" else names))
             return
-        is_strict = several in ("ask", "add")
-        ranks = {name: self._rank(like, name) for name in names}
+        is_strict = about.several in ("ask", "add")
+        ranks = {name: self._rank(role, name) for name in names}
         if is_strict:  # "Stock" beside "Stock Leeds" may be the total, or another place.
             ranks = {name: (rank[0] >= Tier.FALLBACK, *rank[1:3]) for name, rank in ranks.items()}
-        tied = [name for name in others if ranks[name] == ranks[best]]
-        if several == "add":
-            best, *tied = [n for n in (best, *tied) if np.nansum(self.sample.numbers(n))] or [best]
-        rivals = [name for name in tied if not self.sample.are_same(best, name)]
-        if several == "first" or not rivals:
-            self.take(role, best)
-        elif is_strict and (total := self._total_of([best, *rivals]) or self._total_of(names)):
+        tied = [name for name in names if ranks[name] == ranks[names[0]]]
+        if about.several == "add":
+            tied = [name for name in tied if self.sample.figures(name).sum()] or tied[:1]
+        tied[1:] = [name for name in tied[1:] if not self.sample.are_same(tied[0], name)]
+        everything = list(dict.fromkeys([*names, *self.candidates(role)]))
+        if len(tied) == 1:
+            self.take(role, *tied)
+        elif is_strict and (total := self._total_of(tied) or self._total_of(everything)):
             self.take(role, total)
-            self.explained |= {best, *rivals}
+            self.explained |= set(tied)
         else:
-            is_time = self.schema.roles[like].type == "duration"
-            whole = [" + ".join([best, *rivals])] if is_strict or is_time else []
-            are_parts = several == "add" or is_time or self.fits(best)[like].tier is Tier.LIKELY
-            self.ask(role, likely=[*whole, best, *rivals] if are_parts else [best, *rivals, *whole])
+            is_summed = about.several == "add" or about.type == "duration"
+            whole = [" + ".join(tied)] if is_strict or is_summed else []
+            are_parts = is_summed or self._rank(role, tied[0])[0] is Tier.LIKELY
+            self.ask(role, likely=[*whole, *tied] if are_parts else [*tied, *whole])
 
     def ask(self, role: str, cause: str = "", likely: Sequence[str] = ()) -> None:
         """Leave `role` to the user. The `likely` answers are offered first."""
@@ -166,13 +180,16 @@ class Match:
             first, *others = self.questions.values()
             raise first.with_others(others)
 
+    def _is_open(self, role: str) -> bool:
+        return role not in self.terms and role not in self.questions
+
     def _rank(self, role: str, name: str) -> tuple[Any, ...]:
-        fits = self.fits(name)
+        fits, roles = self.fits(name), self.schema.roles
+        if role not in fits:
+            role = next(each for each in fits if roles[each].stands_for == role)
         # "Lager" is a stock or a place, so beside "Bestand" it is the place.
         is_shared = any(
-            other != role
-            and fit.tier <= fits[role].tier
-            and not self.schema.roles[other].is_auxiliary
+            other != role and fit.tier <= fits[role].tier and not roles[other].is_auxiliary
             for other, fit in fits.items()
         )
         is_sparse = self.sample.blank_share(name) > 0.9
@@ -180,11 +197,8 @@ class Match:
 
     def _total_of(self, names: Sequence[str]) -> str | None:
         """The column that adds up the others."""
-        figures = np.nan_to_num([self.sample.numbers(name) for name in names])
-        totals = (
-            n for n, own in zip(names, figures, strict=True) if np.allclose(2 * own, sum(figures))
-        )
-        return next(totals, None)
+        whole = sum(map(self.sample.figures, names))
+        return next((n for n in names if np.allclose(2 * self.sample.figures(n), whole)), None)
 
     def _take_named(self, role: str, name: str | int) -> None:
         if name == NONE and name not in self.table.columns:
@@ -193,15 +207,17 @@ class Match:
         try:
             self.take(role, *self._terms_of(name))
         except InputError as error:
-            remedy = choose_one(f"{role}_column", error.choices, _MOST_OFFERED, ask="Name it")
-            self.questions[role] = error.but(remedy=remedy)
+            about = self.schema.roles[role]
+            is_key = about.is_needed and about.type == "label"
+            choices = [*error.choices, *([] if is_key else [NONE])]
+            remedy = choose_one(f"{role}_column", choices, ask="Name it")
+            self.questions[role] = error.but(remedy=remedy, choices=choices)
 
     def _terms_of(self, name: str | int) -> list[Term]:
-        if not isinstance(name, str) or name in self.table.columns or not _SIGN.search(name):
-            return [Term(self.table.find(name))]
-        parts = _signed(name)
-        if all(systems.headed(part, self.table.columns) for part, _ in parts):
-            return [Term(self.table.find(part), sign) for part, sign in parts]
+        if isinstance(name, str) and name not in self.table.columns:
+            parts = _signed(name)
+            if all(systems.headed(part, self.table.columns) for part, _ in parts):
+                return [Term(self.table.find(part), sign) for part, sign in parts]
         return [Term(self.table.find(name))]
 
     def _recognise(self) -> None:

@@ -9,7 +9,7 @@ from forebuy.files.schemas.schema import Tier, schema_of
 from forebuy.files.tables.cells import Mask, Places
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.vocabulary import is_word, says
+from forebuy.files.vocabulary import is_word, phrase, says
 from forebuy.messages.tables import TableFile
 
 TWICE = "the same row again"
@@ -66,17 +66,19 @@ def with_shared_labels(table: DataTable) -> DataTable:
     """`table` with the labels that stand only on the first line of an order or a run filled in."""
     top = table.taken(slice(_TOP_ROWS))
     names = [name for name in table.columns if _is_label(table, name) and top.blanks(name).any()]
-    if not names:
-        return table
-    sources, order = {}, order_column(table)
-    if (later := _later_lines(top, order)).any():
+    if names and (later := _later_lines(top, order := order_column(table))).any():
         # An order's own columns are empty on all of its later lines.
         shared = [n for n in names if top.blanks(n)[later].all() and not _is_item(n)]
         if shared and not all(top.blanks(name).all() for name in shared):
-            sources = dict.fromkeys(shared, last_without(_later_lines(table, order)))
-    for name in names:
-        if name not in sources and _heads_runs(top, name):
-            sources[name] = last_without(table.blanks(name))
+            table = table.filled(dict.fromkeys(shared, _last_without(_later_lines(table, order))))
+    return with_runs_filled(table)
+
+
+def with_runs_filled(table: DataTable) -> DataTable:
+    """`table` with an item or a supplier that is written once, above the rest of its rows."""
+    top = table.taken(slice(_TOP_ROWS))
+    names = [n for n in table.columns if says(n, "item", "supplier") and _is_label(table, n)]
+    sources = {name: _last_without(table.blanks(name)) for name in names if _heads_runs(top, name)}
     return table.filled(sources) if sources else table
 
 
@@ -90,7 +92,7 @@ def _is_label(table: DataTable, name: str) -> bool:
     return says(name, "code") or is_word(name, "supplier", "order", "document")
 
 
-def last_without(mask: Mask) -> Places:
+def _last_without(mask: Mask) -> Places:
     """For each row, the nearest one at or above it that is not in `mask`."""
     return np.maximum.accumulate(np.where(mask, 0, np.arange(len(mask))))
 
@@ -121,8 +123,24 @@ def _later_lines(table: DataTable, order: str | None) -> Mask:
 
 def _heads_runs(table: DataTable, name: str) -> bool:
     """Whether each label is written once, at the top of its rows, as a pivot table does."""
-    if not says(name, "item", "supplier"):
-        return False
     blank = table.blanks(name)
-    filled = len(blank) - int(blank.sum())
-    return not blank[0] and blank.mean() > 0.5 and len(table.labels(name)[0]) - 1 >= 0.9 * filled
+    if blank[0] or not blank.any() or len(table.labels(name)[0]) - 1 < 0.9 * (~blank).sum():
+        return False
+    # A row that names an item is about that item, unless it stands under a supplier.
+    named = [
+        other
+        for other in table.columns
+        if _is_item(other) and _is_label(table, other)
+        if not (table.blanks(other) | table.repeats(other))[blank].all()
+    ]
+    if says(name, "supplier"):
+        return bool(blank.mean() > 1 / 3) and set(named) <= set(
+            table.columns[table.columns.index(name) :]
+        )
+    places = [
+        n for n in table.columns if phrase(n).has_only("place", "bin", "batch", "code", "name")
+    ]
+    is_placed = any(
+        says(n, "place", "bin", "batch") and not table.blanks(n)[blank].any() for n in places
+    )
+    return not named and (is_placed or bool(table.date_columns() and blank.mean() > 0.5))

@@ -48,7 +48,8 @@ class Role:
     as well; "sum" and "first" never ask; and "all" takes each. An unused column that `matters` is
     warned about. One that `is_auxiliary` cannot be named: it helps to choose others, or
     `stands_for` one. A table without a role that `is_usual` is unlikely to be of this kind. The
-    column of the role that it is `signed_by` gives the unit of each figure.
+    column of the role that it is `signed_by` gives the unit of each figure. One that
+    `is_count` is never in a currency.
     """
 
     name: str
@@ -62,6 +63,7 @@ class Role:
     avoids: Sequence[str] = ()
     several: Literal["plainest", "ask", "add", "sum", "first", "all"] = "plainest"
     low: float | None = None
+    is_count: bool = False
     is_needed: bool = False
     is_usual: bool = False
     is_auxiliary: bool = False

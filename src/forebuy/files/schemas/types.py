@@ -10,9 +10,9 @@ from forebuy.files.schemas.schema import Role
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.cells import is_error, is_missing
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
-from forebuy.files.tables.values.numbers import looks_like_number
+from forebuy.files.tables.values.numbers import looks_like_number, unit_in
 from forebuy.files.units import amount_in, duration_in
-from forebuy.files.vocabulary import is_word, phrase
+from forebuy.files.vocabulary import is_word, phrase, says
 from forebuy.model import Array
 
 SAMPLE_ROWS = 400
@@ -37,6 +37,15 @@ class Sample:
             with suppress(InputError):
                 self._numbers[name] = self.table.numbers(name).to_numpy()
         return self._numbers[name]
+
+    def figures(self, name: str) -> Array:
+        """0 for a cell that holds no number."""
+        return np.asarray(np.nan_to_num(self.numbers(name)))
+
+    def is_money(self, name: str) -> bool:
+        """Whether the cells have the sign of a currency."""
+        signs = map(unit_in, self.labels(name)[:20])
+        return any(says(sign, "money") and not says(sign, "cents") for sign in signs)  # "12 ct"
 
     def blank_share(self, name: str) -> float:
         """How much of the column is empty."""
@@ -84,6 +93,8 @@ class Sample:
         return any(low < usual < high for low, high in _DAYS_AS_NUMBERS)
 
     def _holds_figures(self, role: Role, name: str) -> bool:
+        if role.is_count and self.is_money(name):
+            return False
         if self.table.kind(name) is not Kind.NUMBER:
             labels = [text for text in self.labels(name) if not is_word(text, "no")]
             if phrase(name).has("unit", "price_basis"):  # There, "Each" is no figure of 1.

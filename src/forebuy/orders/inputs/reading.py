@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -19,7 +20,7 @@ from forebuy.files.ledger.sheets import LedgerSheet
 from forebuy.files.sales.items import headed_items
 from forebuy.files.sales.read import match_sales
 from forebuy.files.sales.table import SalesTable
-from forebuy.files.schemas.choices import Choices
+from forebuy.files.schemas.choices import KEYS, Choices
 from forebuy.files.schemas.doubts import other_kind
 from forebuy.files.schemas.labels import item_columns, take_by_labels
 from forebuy.files.schemas.match import Match
@@ -66,6 +67,38 @@ def read_files(
     sources: Sources, choices: Mapping[str, Choices], controls: Sequence[str], today: datetime.date
 ) -> Files:
     """`controls` are the columns of the sales that the settings name."""
+    read = partial(_read_once, sources, controls=controls, today=today)
+    try:
+        return read(choices)
+    except InputError as error:
+        # A pipe can be read only once.
+        can_repeat = all(Path(each).is_file() for each in sources if isinstance(each, str | Path))
+        raise _with_later_questions(error, read, choices) if can_repeat else error from None
+
+
+def _with_later_questions(
+    error: InputError,
+    read: Callable[[Mapping[str, Choices]], Files],
+    choices: Mapping[str, Choices],
+) -> InputError:
+    """`error`, and what would be asked next if each question got its likeliest answer."""
+    answers: dict[str, str] = {}
+    while asked := [each for each in error.questions if _is_open(each, answers)]:
+        answers |= {each.setting: each.choices[0] for each in asked}
+        try:
+            read({kind: each.answered(answers) for kind, each in choices.items()})
+        except InputError as later:
+            error = error.with_others(q for q in later.questions if _is_open(q, answers))
+    return error
+
+
+def _is_open(question: InputError, answers: Mapping[str, str]) -> bool:
+    return bool(question.choices) and question.setting in KEYS and question.setting not in answers
+
+
+def _read_once(
+    sources: Sources, choices: Mapping[str, Choices], controls: Sequence[str], today: datetime.date
+) -> Files:
     reader = _Reader(sources, choices)
     reader.take_labels()
     shops = reader.labels("sales", "shop")
@@ -109,16 +142,10 @@ class _Reader:
             return work()
         except InputError as error:
             match = self.matches.get(kind)
-            asked = {each.args[:4] for each in error.questions}
-            others = (
-                [each for each in match.questions.values() if each.args[:4] not in asked]
-                if match
-                else []
-            )
             if match and match.questions and (other := other_kind(match)):
                 cause = Text(f"looks like {other}, not {match.schema.words}: it ", error.cause)
                 error = error.but(cause=cause, remedy=Text("Is it the wrong file? ", error.remedy))
-            self.errors.append(as_choices(error.with_others(others), kind))
+            self.errors.append(as_choices(error, kind))
             return None
 
     def read(self, kind: str, read: Callable[[Match], _Read]) -> _Read | None:
