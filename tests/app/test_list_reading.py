@@ -7,6 +7,7 @@ from unclear_exports import ACCOUNTS_AS_SHOWN, ANSWERS, DAY, FILES, SHOPIFY_STOC
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.errors import InputError
 from forebuy.messages import setting
+from forebuy.store.order_list import SavedChoices
 
 pytestmark = pytest.mark.slow
 
@@ -56,3 +57,22 @@ def test_a_known_system_is_named_as_soon_as_its_export_is_given():
     answers = ANSWERS | {"stock.on_hand_column": None}
     app = opened("Exports", list=drafted(answers, stock=SHOPIFY_STOCK))
     assert "stock.csv: Read as a Shopify inventory export." in text_on(app)
+
+
+def test_a_users_own_system_answers_the_questions_and_the_archive_keeps_it():
+    system = b"""name = "Depot"
+[[exports]]
+kind = "stock"
+name = "count sheet"
+recognise = ["Stock Leeds"]
+columns = { on_hand = "Stock Leeds + Stock York" }
+"""
+    draft = drafted(ANSWERS | {"stock.on_hand_column": None})
+    app = upload(opened("Exports", list=draft), "system", {"depot.toml": b"name = 3"})
+    assert "depot.toml" in text_on(app)
+    assert "system" not in draft.files
+    app = upload(app, "system", {"depot.toml": system})
+    assert 'Read as the count sheet of your system "Depot".' in text_on(app)
+    next_week = drafted({})
+    next_week.take_up(SavedChoices.of_archive(draft.saved().archive(), "order-list.zip"))
+    assert next_week.exports().taken["stock"].columns["on_hand"] == "Stock Leeds + Stock York"

@@ -2,8 +2,7 @@
 
 `system_exports/` has the cases, in a file named as the system's own. A case gives what its `csv`
 should make of each of the `lines`, the items that are `held` back, and the codes of what it rightly
-`warns` of. One that names no `export` needs no entry to be read rightly. `misread` says what goes
-wrong without the system's file, and `fault` what goes wrong even with it.
+`warns` of. One that names no `export` needs no entry to be read rightly.
 """
 
 import datetime
@@ -47,8 +46,6 @@ class Case(NamedTuple):
     variant: str = ""
     held: tuple = ()
     warns: tuple = ()
-    fault: str = ""
-    misread: str = ""
 
     def __str__(self):
         return "-".join(filter(None, (self.system, self.kind, self.export, self.variant)))
@@ -105,12 +102,7 @@ def check_figures(exports, case):
     assert [line.item for line in exports.lines if line.stock.hold] == list(case.held)
 
 
-def failing_for(reason, case):
-    xfail = pytest.mark.xfail(reason=reason, raises=AssertionError, strict=True)
-    return pytest.param(case, id=str(case), marks=[xfail] if reason else [])
-
-
-@pytest.mark.parametrize("case", [failing_for(case.fault, case) for case in CASES])
+@pytest.mark.parametrize("case", CASES, ids=str)
 def test_an_export_is_read_as_it_comes(case):
     exports, system = read(case), SYSTEMS[case.system]
     check_figures(exports, case)
@@ -121,9 +113,7 @@ def test_an_export_is_read_as_it_comes(case):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "case", [failing_for(case.misread or case.fault, case) for case in CASES if case.export]
-)
+@pytest.mark.parametrize("case", [case for case in CASES if case.export], ids=str)
 def test_without_its_file_an_export_is_read_rightly_or_asked_about(case, monkeypatch):
     others = tuple(each for each in KNOWN if each != SYSTEMS[case.system])
     monkeypatch.setattr(systems, "known_systems", lambda: others)
@@ -158,8 +148,8 @@ def test_a_table_whose_columns_mean_something_else_is_no_known_export(headings):
     assert systems.recognised(headings.split(","), KNOWN) == []
 
 
-def test_every_export_has_a_case_that_holds():
-    tested = {(c.system, c.kind, c.export) for c in CASES if c.export and not c.fault}
+def test_every_export_has_a_case():
+    tested = {(c.system, c.kind, c.export) for c in CASES if c.export}
     assert tested == {(file, export.kind, export.name) for file, export in EXPORTS}
 
 

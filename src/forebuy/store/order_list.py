@@ -16,8 +16,8 @@ from forebuy.files.toml import MAX_BYTES
 from forebuy.store.bundle import file_name, histories, names_in, opened, packed, unpacked
 
 FORMAT = 1
-KEPT = ("suppliers", "calendar")
-"""The exports that an archive holds."""
+KEPT = ("suppliers", "calendar", "system")
+"""The files that an archive holds."""
 _INDEX = "order-list.json"
 
 
@@ -25,8 +25,8 @@ _INDEX = "order-list.json"
 class SavedChoices:
     """`settings`, `read` and `budget` as `plan_orders` takes them, and the `exports` that it had.
 
-    Of the files it holds only the `suppliers`' terms and the `calendar`: last week's stock or open
-    orders, used by mistake, would give a wrong list.
+    Of the files it holds only the `suppliers`' terms, the `calendar` and the user's `system`: last
+    week's stock or open orders, used by mistake, would give a wrong list.
     """
 
     settings: Mapping[str, Any]
@@ -35,6 +35,7 @@ class SavedChoices:
     exports: tuple[str, ...]
     suppliers: Upload | None = None
     calendar: Upload | None = None
+    system: Upload | None = None
 
     @property
     def files(self) -> dict[str, Upload]:

@@ -30,8 +30,9 @@ _WORTH_WORKERS = 40
 class ListDraft(Form):
     """`tables` are a base scenario, with the `budget`, the `date` and how to `read` each export.
 
-    `files` and their `names` go by the kinds in `choices.ROLES`. `usual` are the kinds that an
-    opened archive was made with, and `by_hand` the quantities that the buyer set, by row.
+    `files` and their `names` go by the kinds in `choices.ROLES`, or are the buyer's own "system".
+    `usual` are the kinds that an opened archive was made with, and `by_hand` the quantities that
+    the buyer set, by row.
     """
 
     names: dict[str, str] = field(default_factory=dict)
@@ -76,11 +77,9 @@ class ListDraft(Form):
 
     def saved(self) -> SavedChoices:
         """All that next week's list needs beside its exports."""
-        terms, calendar = (None if self.is_example else self._upload(kind) for kind in KEPT)
+        kept = (None if self.is_example else self._upload(kind) for kind in KEPT)
         kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
-        return SavedChoices(
-            self._settings(), self._read(), self.get("budget"), kinds, terms, calendar
-        )
+        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, *kept)
 
     def take_up(self, saved: SavedChoices) -> None:
         """Use the choices of an archive, with any exports that are here already."""
@@ -101,7 +100,7 @@ class ListDraft(Form):
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
         sources = Sources(*map(self._upload, Sources._fields))
-        asked = (sources, self._settings(), self._read(), self.get("date"))
+        asked = (sources, self._settings(), self._read(), self.get("date"), self._upload("system"))
         return self.once("exports", lambda: read_exports(*asked))
 
     def _check(self) -> None:

@@ -89,6 +89,8 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     match.check()
     read = StockFigures(cells)
     account = Account(table, figures(match, "on_hand").values)
+    if "parent" in match:  # A web shop's "Type" is any category, and a true kit has no stock.
+        marks[Hold.KIT.value] &= ~(figures(match, "on_hand").values > 0)
     is_unsellable = _unsellable(match, marks, np.array(items), today)
     places = {
         place: _stock(read, terms, is_unsellable)

@@ -24,7 +24,7 @@ class SupplierTerms:
     """Each is by the supplier's name in lower case, but for the exchange `rates`, by currency.
 
     The lines of a supplier with a fault cannot be planned. Its `doubts` are terms that were left
-    out. `names` are by the supplier's number.
+    out. `names` are by the supplier's number, and `spellings` the names as typed.
     """
 
     terms: dict[str, Terms] = field(default_factory=dict)
@@ -33,6 +33,7 @@ class SupplierTerms:
     doubts: dict[str, list[Message]] = field(default_factory=dict)
     rates: dict[str, float] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
+    spellings: dict[str, str] = field(default_factory=dict)
 
     def __or__(self, other: "SupplierTerms") -> "SupplierTerms":
         return SupplierTerms(**{key: own | vars(other)[key] for key, own in vars(self).items()})
@@ -81,7 +82,7 @@ def read_terms(row_cells: Cells, lead_days: Array) -> SupplierTerms:
         waits = [float(each) for each in lead_days[own] if not np.isnan(each)]
         amounts = {name: float(values[own].max()) for (_, name), values in sums.items()}
         if (terms := Terms(lead_days=max(waits, default=None), **amounts)) != Terms():
-            found.terms[key] = terms
+            found.terms[key], found.spellings[key] = terms, names[own[0]]
         if len(stated_in := {moneys[code] for code in codes[own]} - {""}) == 1:
             found.currencies[key] = stated_in.pop()
     return found

@@ -64,6 +64,7 @@ def find_roles(match: Match) -> Roles | None:
     table, named = match.table, match.column("cost")
     items = _items(match)
     match.settle("supplier")
+    match.choose("supplier", _parties(match))
     is_quote = len(match.candidates("market_figure")) > 1
     is_quote = is_quote and "supplier" not in match and "quantity" not in match
     claims = set(match.fits(named)) if named and not match.export else set()
@@ -93,6 +94,16 @@ def _items(match: Match) -> tuple[str, ...]:
         found = [*match.columns("item"), *(found if "item" not in match.stated else ())]
     match.take("item", *found[:1])
     return tuple(found)
+
+
+def _parties(match: Match) -> list[str]:
+    """In an account book, where each row is a bill with a memo, "Name" is the other party's."""
+    kinds = [name for name in match.free if is_word(name, "kind")]
+    has_bills = any(is_word(text, "document") for n in kinds for text in match.sample.labels(n))
+    has_memo = any(says(name, "remark", "description") for name in match.free)
+    return (
+        [name for name in match.free if is_word(name, "name")][:1] if has_bills and has_memo else []
+    )
 
 
 def _take_figures(match: Match) -> bool:

@@ -122,7 +122,9 @@ def _unit_costs(match: Match, roles: Roles, quantities: Array | None) -> Array:
     both = (paid > 0) & (costs > 0)
     shares = paid[both] / costs[both]
     differs = np.abs(shares - 1) > _ROUNDING
-    if discount and differs.any() and np.mean(shares < 1 + _ROUNDING) > 0.95:
+    # A net amount that is the price in some rows, and a little less in others, has its discounts off.
+    is_net = says(str(roles.amount), "net") and not differs.all() and (shares > 0.5).all()
+    if (discount or is_net) and differs.any() and np.mean(shares < 1 + _ROUNDING) > 0.95:
         table.notes.append(LedgerFile.cost_after_discounts(**division))
         return np.where(np.isnan(paid), costs, paid)
     if differs.sum() > 0.2 * len(shares):

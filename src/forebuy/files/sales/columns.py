@@ -9,7 +9,7 @@ from forebuy.files.schemas.choices import Choices
 from forebuy.files.schemas.identities import grows_with, holding_share, products, whole_share
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import Tier
-from forebuy.files.vocabulary import says
+from forebuy.files.vocabulary import fold, says
 from forebuy.messages.exports import SalesFile
 from forebuy.model import Array
 
@@ -56,6 +56,16 @@ def take_amounts(match: Match, are_totals: Callable[[], bool]) -> None:
     if "quantity" not in match.terms and "quantity" not in match.questions:
         _without_a_quantity(match, are_totals)
     _take_money(match, [name for name in sums if name in match.free])
+    _pair_unit(match)
+
+
+def _pair_unit(match: Match) -> None:
+    """Where "Qty in unit of entry" is not the quantity, "Unit of entry" is not its unit."""
+    unit = match.heading("unit")
+    names = match.figures("quantity") if unit and "unit" not in match.stated else ()
+    if any(fold(name).endswith(f" in {fold(unit)}") for name in names):
+        match.explained.add(match.terms.pop("unit")[0].column)
+        match.settle("unit")
 
 
 def _take_money(match: Match, sums: list[str]) -> None:

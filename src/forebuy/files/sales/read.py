@@ -1,5 +1,6 @@
 """From a sales export to the plain rows that a demand fit takes."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -62,6 +63,8 @@ def match_sales(
     """The match of the table with a row for each sale, and every label on every row."""
     is_open = choices.column("quantity") is None
     table = read_table(source, options, long=is_open)
+    if choices.column("date"):  # One that is not there is asked about before it is looked at.
+        Match(copy(table), Choices.naming("sales", date=choices.column("date"))).check()
     if is_open and choices.column("item") is None:
         table = with_items_as_rows(table, item)
     return match_lines(table, choices)

@@ -3,8 +3,6 @@
 from collections.abc import Iterator
 from copy import copy
 
-import numpy as np
-
 from forebuy.files import systems
 from forebuy.files.schemas.choices import ROLES, Choices
 from forebuy.files.schemas.match import Match

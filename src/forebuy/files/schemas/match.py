@@ -222,15 +222,15 @@ class Match:
 
     def _recognise(self) -> None:
         """Take the roles that the user left open from the first system that has this export."""
-        table, own = self.table, [self.choices.system] if self.choices.system else []
-        for among in (own, systems.known_systems()):
+        table, own, kind = self.table, self.choices.system, self.schema.kind
+        for among in ([own] if own else [], systems.known_systems()):
             for system, export in systems.recognised(table.columns, among):
-                if export.kind == self.schema.kind:
+                if export.kind == kind:
                     self._take_export(export)
-                    table.notes.append(Matching.read_as(export=systems.title(system, export)))
+                    table.say(Matching.read_as(export=systems.title(system, export, system is own)))
                     return
-            if any(each.kind == self.schema.kind for one in own for each in one.exports):
-                table.warnings.append(Matching.not_as_saved(file=table.name, system=own.pop().name))
+            if own and any(each.kind == kind for each in own.exports):
+                table.say(Matching.not_as_saved(file=table.name, system=own.name))
 
     def _take_export(self, export: systems.Export) -> None:
         self.export, free = export, self.free

@@ -19,6 +19,8 @@ _TOP_ROWS = 3000
 def match_lines(table: DataTable, choices: Choices) -> Match:
     """The match of a table whose dates are chosen, with every label on every row."""
     match = Match(table, choices)
+    if "date" in match.questions:
+        match.check()
     names = [n for n in match.candidates("date") if table.kind(n) is Kind.DATE or says(n, "date")]
     # A column that never changes is the day of the download.
     names = [name for name in names if len(match.sample.labels(name)) > 1]

@@ -90,8 +90,10 @@ def recognised(headings: Sequence[str], systems: Iterable[System]) -> list[tuple
     return sorted(found, key=lambda each: -len(each[1].recognise))
 
 
-def title(system: System, export: Export) -> str:
-    """Such as "a Shopify inventory export"."""
+def title(system: System, export: Export, is_own: bool = False) -> str:
+    """Such as "a Shopify inventory export". A user's own system may have any name."""
+    if is_own:
+        return f'the {export.name} of your system "{system.name}"'
     return f"{'an' if system.name[:1] in 'AEIO' else 'a'} {system.name} {export.name}"
 
 

@@ -139,7 +139,9 @@ def _joined(
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed]
     if strays := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
-        said.append(OrderExports.stray_suppliers(suppliers=strays))
+        said.append(
+            OrderExports.stray_suppliers(suppliers=[files.terms.spellings[s] for s in strays])
+        )
     if (counted := files.stock.counted) and (history.date - counted).days > _STALE_DAYS:
         said.append(OrderExports.stale_stock(file=file, day=counted))
     return lines, history, terms, said

@@ -13,6 +13,8 @@ from forebuy.app.order_list.questions import EXPORTS
 from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, open_page, uploader
 from forebuy.errors import InputError
 from forebuy.files.schemas.choices import KEYS
+from forebuy.files.systems import read_system
+from forebuy.files.tables import Upload
 from forebuy.messages.exports import Matching
 from forebuy.orders.listing import words
 from forebuy.orders.listing.tables import accounts
@@ -28,15 +30,16 @@ _HOLDS = {
     "suppliers": "Optional. Each supplier's minimum order and freight.",
     "calendar": "Optional. From, until, and an event such as closed, or a factor on demand.",
     "archive": "Optional. Brings back your columns, settings, suppliers' terms and calendar.",
+    "system": "Optional. A TOML file that says how to read your own system's exports.",
 }
+_TITLES = {**EXPORTS, "archive": "Last week's archive", "system": "Your system's file"}
 _SUMS = "If a figure is spread over columns, type their sum in its menu: Shelf + Yard - Spoilt."
 
 
 def show_exports(draft: ListDraft) -> None:
     say("What to order this week, from whom and for how much. Give spreadsheets or CSV files.")
     for kind in in_rows(list(_HOLDS)):
-        title = EXPORTS.get(kind, "Last week's archive")
-        uploader(kind, title, partial(_take, draft, kind), many=False)
+        uploader(kind, _TITLES[kind], partial(_take, draft, kind), many=False)
         if kind in draft.files:
             say(draft.names[kind], "file")
             st.button("Take out", key=f"drop-{kind}", on_click=draft.drop_file, args=(kind,))
@@ -75,8 +78,10 @@ def _take(draft: ListDraft, kind: str, files: dict[str, bytes]) -> None:
     name, content = files.popitem()
     if kind == "archive" or is_saved_choices(content):
         open_archive(draft, name, content)
-    else:
-        draft.use_file(kind, name, content)
+        return
+    if kind == "system":
+        read_system(Upload(name, content))  # A file of another kind is refused where it was given.
+    draft.use_file(kind, name, content)
 
 
 def _open_example() -> None:
