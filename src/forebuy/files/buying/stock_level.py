@@ -113,7 +113,7 @@ def _by_parts(match: Match) -> list[str]:
 
 
 def _rivals(match: Match, best: str, bridges: _Bridges) -> list[str]:
-    """The answers to offer, if only its heading speaks for `best` and another column gainsays it."""
+    """The answers to offer, if only a heading speaks for `best` and another gainsays it."""
     if best not in match.free:
         return []
     fit, projected = match.fits(best).get("on_hand"), match.candidates("projected", Tier.EXACT)

@@ -122,7 +122,7 @@ def _unit_costs(match: Match, roles: Roles, quantities: Array | None) -> Array:
     both = (paid > 0) & (costs > 0)
     shares = paid[both] / costs[both]
     differs = np.abs(shares - 1) > _ROUNDING
-    # A net amount that is the price in some rows, and a little less in others, has its discounts off.
+    # A net amount that gives the price in some rows, and less in others, is after discounts.
     is_net = says(str(roles.amount), "net") and not differs.all() and (shares > 0.5).all()
     if (discount or is_net) and differs.any() and np.mean(shares < 1 + _ROUNDING) > 0.95:
         table.notes.append(LedgerFile.cost_after_discounts(**division))
