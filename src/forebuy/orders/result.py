@@ -22,9 +22,10 @@ from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
 from forebuy.orders.rows import Cause, Row
-from forebuy.orders.valuation import item_scenario, value_quantities
+from forebuy.orders.valuation import Valuation, item_scenario, line_outlook, value_quantities
 from forebuy.scenario import Scenario
 from forebuy.store.atomic import check_output, write_atomically
+from forebuy.studies.sales_outlook import SalesOutlook
 from forebuy.summary import Result, Summary
 
 _SUFFIXES = (".xlsx", ".csv", ".json")
@@ -79,9 +80,13 @@ class OrderList(Listing, Result):
 
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""
-        if not (found := self._rows[self._place(row)]).valuation:
-            raise InputError(f"{found.line.name} has no plan", found.error or found.reason)
+        self._valuation(row)
         return item_scenario(self._valued.items.at(row))[0]
+
+    def sales_outlook(self, row: int) -> SalesOutlook:
+        """One line's past sales, and the forecast that its order used. `charts` draws it."""
+        valuation = self._valuation(row)
+        return line_outlook(self._valued.items.at(row), valuation, self._rows[row].rests_on)
 
     def to_bytes(self, suffix: str) -> bytes:
         """The content of a file that ends in .xlsx, .csv or .json."""
@@ -128,6 +133,11 @@ class OrderList(Listing, Result):
             "columns": {file: dict(each.columns) for file, each in taken.items()},
             **json_keys(notes=self.notes, warnings=self.warnings),
         }
+
+    def _valuation(self, row: int) -> Valuation:
+        if not (found := self._rows[self._place(row)]).valuation:
+            raise InputError(f"{found.line.name} has no plan", found.error or found.reason)
+        return found.valuation
 
     def _place(self, row: int) -> int:
         if not isinstance(row, Integral) or not 0 <= row < len(self._rows):

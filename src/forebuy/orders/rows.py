@@ -172,7 +172,7 @@ class Row:
         if self.error:
             return "Not planned: see what needs attention."
         why = self._why_changed() if self.quantity != self.wanted else self._why_wanted()
-        why = f"{why} {self._rests_on()}".rstrip()
+        why = f"{why} {self.rests_on}".rstrip()
         if inherited := self.line.inherited:
             return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
         return why
@@ -193,7 +193,8 @@ class Row:
             fault = f"pass the maximum stock of {number(most, 9)}"
         return f"The least order, {number(least, 9)}, would {fault}."
 
-    def _rests_on(self) -> str:
+    @property
+    def rests_on(self) -> str:
         """What a line with a guess has its demand from."""
         if not (self.line.guess and self.valuation):
             return ""

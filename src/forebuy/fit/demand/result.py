@@ -101,6 +101,18 @@ class DemandFit(Result):
         return pd.DataFrame(columns | fitted, history.calendar.labels(periods.numbers))
 
     @cached_property
+    def left_out(self) -> pd.DataFrame:
+        """What was `recorded` in each period that was left out or altered, and the `reason`."""
+        history = self._series.history
+        record, labels = history.left_out, history.calendar.labels
+        columns = {"recorded": record.recorded, "reason": [each.value for each in record.reasons]}
+        return pd.DataFrame(columns, labels(record.numbers))
+
+    def times_ahead(self, periods: int) -> pd.Index:
+        """The plan's first `periods`, labelled as those of `frame` are."""
+        return self._series.history.calendar.labels(self._forecast.start + np.arange(periods))
+
+    @cached_property
     def held_out(self) -> HeldOut | None:
         """How the method did on the latest periods when it had not seen them. It refits."""
         return held_out(self._series)

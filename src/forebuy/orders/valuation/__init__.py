@@ -2,6 +2,7 @@
 
 from forebuy.orders.valuation.quantities import value_quantities
 from forebuy.orders.valuation.result import Valuation
+from forebuy.orders.valuation.sales_outlook import line_outlook
 from forebuy.orders.valuation.scenario import item_scenario
 
-__all__ = ["Valuation", "item_scenario", "value_quantities"]
+__all__ = ["Valuation", "item_scenario", "line_outlook", "value_quantities"]

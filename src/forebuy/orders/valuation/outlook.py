@@ -6,6 +6,7 @@ import numpy as np
 
 from forebuy.evaluate.draws import draw_demand
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
+from forebuy.studies.sales_outlook import planned_means
 
 LONG_COVER_YEARS = 0.5
 
@@ -18,10 +19,8 @@ class StockOutlook:
     def __init__(self, problem: Problem, price: float) -> None:
         self._problem, self._lead = problem, problem.lead_times.spot
         self.periods_a_year = PERIODS_PER_YEAR[problem.period or "week"]
-        cost, lead = problem.cost_now, self._lead
-        ahead = range(problem.periods or lead + 1)
-        prices = [price if problem.price_is_free else problem.list_price(cost, t) for t in ahead]
-        self._means = np.array([float(problem.demand.mean_at(prices[t], cost, t)) for t in ahead])
+        lead = self._lead
+        self._means = planned_means(problem, price, problem.periods or lead + 1)
         self.mean = float(self._means[: lead + math.ceil(self.periods_a_year / 4)].mean())
         self._position = problem.now.inventory + sum(problem.open_orders)
         lasting, coming = problem.with_lasting_errors(), (0.0, *problem.open_orders, *[0.0] * lead)

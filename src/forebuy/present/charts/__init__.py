@@ -10,6 +10,7 @@ from forebuy.summary import Result
 
 if TYPE_CHECKING:
     from forebuy.present.charts.style import Charts
+    from forebuy.studies.sales_outlook import SalesOutlook
 
 # By name, so that drawing one result does not import every study.
 _MODULES = {
@@ -23,11 +24,12 @@ _MODULES = {
     "HistoryFit": "fit",
     "CostFit": "fit",
     "DemandFit": "fit",
+    "SalesOutlook": "sales",
     "Reproduction": "paper",
 }
 
 
-def charts(result: Result) -> Charts:
+def charts(result: Result | SalesOutlook) -> Charts:
     """The charts of `result` by name. Each title is the question that the chart answers."""
     kind = type(result).__name__
     if kind not in _MODULES:

@@ -10,6 +10,7 @@ from forebuy.messages.figures import number, percent
 from forebuy.model import PERIODS_PER_YEAR, FixedDemand
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import cost_chart, forecast
+from forebuy.present.charts.sales import add_left_out
 from forebuy.present.labels import Labels
 from forebuy.studies.fitting import HistoryFit
 
@@ -38,7 +39,9 @@ def demand_charts(fit: DemandFit, labels: Labels) -> style.Charts:
     chart = style.new_chart(question, style.time_title(times), sales)
     style.add_dots(chart, times, fit.frame["quantity"], "Sold", _SOLD, size=5)
     style.add_line(chart, times, fit.frame["fitted"], "Fitted", style.DEMAND, width=1.5)
-    drawn = {"sales": chart}
+    since = fit.frame.index.union(fit.left_out.index)[0]
+    caption = add_left_out(chart, fit, since, fit.frame["quantity"].max())
+    drawn = {"sales": style.add_caption(chart, caption)}
     if not isinstance(fit.demand, FixedDemand):
         drawn["demand_curve"] = _curve(fit, labels, sales)
     if fit.held_out:

@@ -10,10 +10,12 @@ from forebuy.evaluate.worlds import walk
 from forebuy.model import PERIODS_PER_YEAR, Array
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import CostFan, cost_chart, forecast
+from forebuy.present.charts.sales import sales_chart
 from forebuy.present.labels import Labels
 from forebuy.present.states import cost_span, decisions_at, has_price_to_show, stock_span
 from forebuy.studies.plan import Plan
 from forebuy.studies.roughly import follow_roughly
+from forebuy.studies.sales_outlook import SalesOutlook, forecast_table, planned_means
 
 _COST_POINTS = 81
 _STOCK_POINTS = 241
@@ -31,7 +33,21 @@ def charts(plan: Plan) -> style.Charts:
     if has_stock_to_come(plan):
         with suppress(OutOfRangeError):  # A saved policy may not reach every future.
             drawn["stock"] = stock_chart(plan)
-    return drawn | outlook_charts(plan) | rule_charts(plan)
+    return drawn | sales_charts(plan) | outlook_charts(plan) | rule_charts(plan)
+
+
+def sales_charts(plan: Plan) -> style.Charts:
+    """The sales and their forecast for up to a year, if demand was fitted to a history."""
+    if not (plan.scenario and (fit := plan.scenario.demand_fit)):
+        return {}
+    now, problem = plan.situation, plan.situation.problem
+    year = PERIODS_PER_YEAR[problem.period or "week"]
+    end = min(problem.periods or now.period + max(year // 4, _PERIODS_BEYOND), now.period + year)
+    means = planned_means(problem, now.decision.price, end)
+    ahead = forecast_table(problem.demand, means, fit.times_ahead(end))[now.period :]
+    basis = f"The forecast is for a price of {now.money(now.decision.price)} throughout."
+    basis = basis if problem.price_is_free else ""
+    return {"sales": sales_chart(SalesOutlook("", fit.period, fit, ahead, basis, problem.unit))}
 
 
 def cost_outlook(plan: Plan) -> CostFan:

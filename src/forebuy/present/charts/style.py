@@ -16,7 +16,7 @@ from forebuy.present.terminal import printable
 
 Charts: TypeAlias = dict[str, go.Figure]
 
-# Okabe and Ito's palette for colour-blind readers, with Paul Tol's indigo and wine.
+# Okabe and Ito's palette for colour-blind readers, with Paul Tol's indigo, wine and red.
 COST = "#22272E"
 SPOT = "#0072B2"
 PREORDER = "#E69F00"
@@ -26,6 +26,7 @@ PROFIT = "#009E73"
 TODAY = "#D55E00"
 DEMAND = "#332288"
 CONTRACT = "#882255"
+LEFT_OUT = "#CC3311"
 YARDSTICK = "#8A929C"
 """Whatever Forebuy's figures are set against."""
 

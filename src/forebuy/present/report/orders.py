@@ -8,6 +8,7 @@ from forebuy.orders.listing import words
 from forebuy.orders.listing.workbook import by_supplier, changes
 from forebuy.orders.replay import replay_sample
 from forebuy.orders.result import OrderList
+from forebuy.present.charts.sales import sales_chart
 from forebuy.present.report.page import Section
 from forebuy.present.report.plan.past import evidence
 from forebuy.summary import Summary
@@ -17,7 +18,7 @@ _ORDER = (*_ITEM, "quantity", "unit_cost", "value", "arrives", "weeks_of_cover",
 _CHANGES = ("wanted", "quantity", "cost_of_change", "reason")
 ATTENTION = ("matter", "money", "detail")
 PRICES = ("price", "new_price", "yearly_gain")
-_MOST_ROWS = 100
+_MOST_ROWS, _MOST_CHARTS = 100, 20
 _EVIDENCE = "On your real sales"
 
 
@@ -45,8 +46,22 @@ def order_sections(orders: OrderList) -> list[Section]:
         notes=(),
     )
     read = [words.accounts_table(orders.accounts)]
-    rest = [*filled, Summary("What was read and assumed", tables=read, notes=whole.notes)]
-    return [Section(top), past, *map(Section, rest)]
+    basis = Summary("What was read and assumed", tables=read, notes=whole.notes)
+    return [Section(top), past, *map(Section, filled), *_forecasts(orders), Section(basis)]
+
+
+def _forecasts(orders: OrderList) -> list[Section]:
+    """A chart for each line that has a forecast, or for the largest orders of a long list."""
+    lines = orders.orders[orders.orders["weekly_demand"].notna()]
+    lines = lines.sort_values(["value", "quantity"], ascending=False, kind="stable")
+    drawn = [sales_chart(orders.sales_outlook(row)) for row in lines.index[:_MOST_CHARTS]]
+    which = "Every line that has a forecast, the largest order first."
+    if len(lines) > len(drawn):
+        which = (
+            f"The {len(drawn)} largest orders by value, of {len(lines):,} lines that have a "
+            "forecast. The app draws any line."
+        )
+    return [Section(Summary("Sales and forecasts", paragraphs=[which]), drawn)] if drawn else []
 
 
 def _on_real_sales(orders: OrderList) -> Section:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import pandas as pd
+import plotly.graph_objects as go
 import streamlit as st
 
 from forebuy.app.display import complain, plan_summary, say, show_summary, wording
@@ -55,6 +56,8 @@ def show(draft: ListDraft) -> None:
     with amount:
         _ask_quantity(draft, row)
     _show_change(draft, orders, row)
+    if drawn := _sales_charts(draft, orders, row):
+        show_summary(Summary(""), drawn)
     with st.container(horizontal=True):
         go_to("An item's plan", "Open this item's plan")
         if draft.by_hand:
@@ -139,7 +142,7 @@ def show_item(draft: ListDraft) -> None:
     line = orders.orders.iloc[row]
     with st.spinner("Working out the plan."):
         advice = draft.once(("plan", row), lambda: plan(orders.scenario(row)))
-    whole, drawn = plan_summary(advice), charts(advice)
+    whole, drawn, sales = plan_summary(advice), charts(advice), _sales_charts(draft, orders, row)
     facts = [Fact("On the list", quantity(line["quantity"], digits=12), line["reason"])]
     if line["quantity"] != line["wanted"]:
         alone = quantity(line["wanted"], digits=12)
@@ -148,8 +151,15 @@ def show_item(draft: ListDraft) -> None:
     supply = supply_words.headlines(advice.situation)
     about_supply = [fact for key, fact in supply.items() if key != "order_value"]
     summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], whole.warnings)
-    show_summary(summary, [drawn[name] for name in _CHARTS if name in drawn])
+    show_summary(summary, [*sales, *(drawn[name] for name in _CHARTS if name in drawn)])
     go_to("Orders", "Back to the list")
+
+
+def _sales_charts(draft: ListDraft, orders: OrderList, row: int) -> list[go.Figure]:
+    """The line's sales and forecast, if it has one."""
+    if pd.isna(orders.orders["weekly_demand"].iloc[row]):
+        return []
+    return draft.once(("sales", row), lambda: list(charts(orders.sales_outlook(row)).values()))
 
 
 def _choose(draft: ListDraft, orders: OrderList) -> int:

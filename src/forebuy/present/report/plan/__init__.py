@@ -14,6 +14,7 @@ from forebuy.summary import Fact, Progress
 
 _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
     ("The stock to come", futures.stock_section),
+    ("The sales", futures.sales_section),
     ("The cost", futures.cost_section),
     ("The rule", rule.section),
     ("What may happen", futures.section),
@@ -34,9 +35,11 @@ def plan_sections(plan: Plan, progress: Progress | None = None) -> list[Section]
     """The approval and its reasons with every warning, then each part or why it is missing."""
     first = plan.warnings
     warnings, sections = list(first), []
+    has_sales = bool(plan.scenario and plan.scenario.demand_fit)
     applies: dict[object, bool] = {
         futures.cover_section: bool(plan.ahead),
-        past.real_sales_section: bool(plan.scenario and plan.scenario.demand_fit),
+        futures.sales_section: has_sales,
+        past.real_sales_section: has_sales,
         futures.stock_section: has_stock_to_come(plan),
     }
     parts = [(title, build) for title, build in _PARTS if applies.get(build, True)]

@@ -7,7 +7,7 @@ from forebuy.messages import Mention, Text
 from forebuy.messages.figures import percent
 from forebuy.model import Problem
 from forebuy.present.charts.contract import cover_chart
-from forebuy.present.charts.plan import cost_outlook, outlook_charts, stock_chart
+from forebuy.present.charts.plan import cost_outlook, outlook_charts, sales_charts, stock_chart
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
@@ -93,6 +93,11 @@ def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:
         *([loss] if labels.sells else []),
         Fact("Demand met at once", percent(outcome.fill_rate)),
     ]
+
+
+def sales_section(plan: Plan) -> Section:
+    """Past sales, and the forecast that the plan uses."""
+    return Section(Summary(""), list(sales_charts(plan).values()))
 
 
 def stock_section(plan: Plan) -> Section:

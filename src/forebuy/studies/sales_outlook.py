@@ -1,0 +1,47 @@
+"""An item's past sales, the periods that were left out, and the forecast that its order used."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.noise import quantiles
+from forebuy.model import Array, Demand, Period, Problem
+
+BAND = (0.05, 0.95)
+
+
+@dataclass(frozen=True, eq=False)
+class SalesOutlook:
+    """`ahead` has each coming period's `mean`, and the `low` and `high` ends of its `BAND`.
+
+    An item that has never sold has no `fit`. `basis` says what else the forecast rests on.
+    """
+
+    name: str
+    period: Period | None
+    fit: DemandFit | None
+    ahead: pd.DataFrame
+    basis: str = ""
+    unit: str = ""
+
+
+def band(demand: Demand, means: Array) -> Array:
+    """The `BAND`'s two quantiles in each period from 0 on, which have these `means`."""
+    return quantiles(demand, means, np.array(BAND))
+
+
+def forecast_table(demand: Demand, means: Array, times: pd.Index) -> pd.DataFrame:
+    """A `SalesOutlook`'s periods ahead."""
+    low, high = band(demand, means).T
+    return pd.DataFrame({"mean": means, "low": low, "high": high}, times)
+
+
+def planned_means(problem: Problem, price: float, periods: int) -> Array:
+    """Mean demand from period 0 on at today's cost: at the planned prices, or at a free `price`."""
+    cost, ahead = problem.cost_now, range(periods)
+    prices = [price if problem.price_is_free else problem.list_price(cost, t) for t in ahead]
+    return np.array([float(problem.demand.mean_at(prices[t], cost, t)) for t in ahead])
