@@ -104,6 +104,16 @@ def test_like_items_are_followed_and_a_bad_one_fails_its_line_alone():
     assert [each.item for each in lines if each.doubts] == ["A1", "SAVED"]
 
 
+def test_like_items_are_not_taken_for_the_sheets_own_codes():
+    exports = read(f"{HEAD}N,0,7,,A1\nM,0,7,,B2")
+    assert [(each.item, each.guess.like) for each in exports.lines] == [("N", "A1"), ("M", "B2")]
+
+
+def test_a_few_days_of_sales_are_no_weeks_evidence():
+    exports = read(f"{HEAD}A,0,7,,\nN,0,7,70,", sales(days=1, A=STEADY, N=[9, 11]))
+    assert means(item_forecast(Items(exports).at(1), 14)) == pytest.approx(70)
+
+
 def test_a_like_item_is_that_of_the_same_shop():
     rows = "A1,North,0,\nA1,High Street,0,\nN,North,0,A1\nN,High Street,0,A1\nN,Mall,0,A1"
     exports = read(f"SKU,Shop,On hand,Like item\n{rows}", BY_SHOP)

@@ -57,7 +57,7 @@ def take_by_labels(match: Match, role: str, headed: Sequence[str], is_known: IsK
     others = [
         name
         for name in match.free
-        if name not in headed and "replaced_by" not in match.fits(name)
+        if name not in headed and not match.fits(name).keys() & {"replaced_by", "like_item"}
         if table.kind(name) is Kind.TEXT or name in match.unknown() or "label" in match.fits(name)
     ]
     counts = {name: sum(map(is_known, sample.labels(name))) for name in (*headed, *others)}

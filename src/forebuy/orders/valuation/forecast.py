@@ -98,7 +98,7 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
             raise
         said = NewItem.own_sales_unused(why=error.cause)
         return ItemForecast(nothing, item.price, None, warnings=(said,))
-    weeks = len(fit.frame) * DAYS_IN[sales.period or "week"] / 7
+    weeks = stand_in.weeks_sold(sales, len(fit.frame))
     price = item.price or demands.present_price(fit)
     effects = tuple(each for each in fit.notes if each.is_about(Effects))
     return ItemForecast(fit.demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects)

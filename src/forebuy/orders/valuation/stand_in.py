@@ -74,6 +74,19 @@ def weight_of_guess(guessed: float, seen: float, weeks: float) -> float:
     return of_a_week / (of_a_week + weeks * of_guess)
 
 
+def weeks_sold(sales: ItemSales, fitted: int) -> float:
+    """The weeks in the `fitted` periods. A launch in the middle of one tells little about it."""
+    period, until = sales.period or "week", sales.rows.until
+    if sales.rows.spacing == "day" and isinstance(until, pd.Timestamp):
+        day, sold = pd.Timedelta(days=1), demands.sale_days(sales)
+        first = sold.min() if len(sold) else until
+        whole = (
+            period_of((until + day).date(), period) - period_of((first - day).date(), period) - 1
+        )
+        fitted = min(fitted, max(whole, 0))
+    return fitted * DAYS_IN[period] / 7
+
+
 def weeks_unsold(item: Item) -> float:
     """The weeks in which an item that has never sold was on offer, by its rows of 0.
 
