@@ -63,7 +63,7 @@ def test_a_total_that_is_not_shown_to_be_of_places_is_asked_about(stock):
     ],
 )
 def test_loose_units_are_added_to_full_cases(headings, answer):
-    stock = f"SKU,Case size,{headings}\nA1,24,2,5\nB2,12,0,3"
+    stock = f"SKU,Case size,{headings}\nA1,24,2,5\nB2,1,1,2"
     exports = read(stock, read={"stock.on_hand_column": answer} if answer else None)
     assert [each.position for each in exports.lines] == [53, 3]
     assert account(exports, "stock")["used"] == (2, 56)
@@ -98,6 +98,31 @@ def test_an_item_with_no_barcode_goes_by_its_code():
     exports = read(stock, sales)
     assert (line(exports, "B2").position, sold(exports, "5012345678900")) == (7, 20)
     assert account(exports, "stock")["used"] == (3, 18)
+
+
+def test_an_item_with_no_barcode_and_no_code_goes_by_its_name():
+    sales = weekly("Date,Barcode,Qty", "{d},5012345678900,20")
+    exports = read("Name,Barcode,Qty\nSoap,5012345678900,10\nLoose tea,,4", sales)
+    assert line(exports, "Loose tea").position == 4
+
+
+@pytest.mark.parametrize(
+    ("status", "due", "coming"),
+    [
+        ("Billed", "2026-11-30", 0),
+        ("Billed", "2026-12-20", 4),
+        ("Partially billed", "2026-11-30", 4),
+        ("Invoiced, awaiting delivery", "2026-11-30", 4),
+    ],
+)
+def test_an_order_has_come_if_it_is_billed_and_past_its_date(status, due, coming):
+    orders = f'Item,Qty,Status,Due\nA1,4,"{status}",{due}\nB2,1,Issued,2026-12-20'
+    assert sum(line(read(open_orders=orders)).coming) == coming
+
+
+def test_a_list_can_do_without_a_ledger_whose_cost_is_unclear():
+    ledger = weekly("Date,SKU,Qty,Price foo,Price bar", "{d},A1,3,2.5,2.7")
+    assert asked(purchases=ledger) == {"purchases.cost_column": ("Price bar", "Price foo", "none")}
 
 
 def test_a_supplier_is_filled_down_only_where_it_heads_its_items():

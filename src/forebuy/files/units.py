@@ -69,40 +69,31 @@ class RowUnits(NamedTuple):
 
     def factors(self, items: Places, stocked: Sequence[Stocked]) -> Array:
         """The stock units in one of each row's; NaN where that is not known."""
-        if any(self.units):
-            places, pairs = pd.factorize(items * len(self.units) + self.codes)
-            known = (divmod(pair, len(self.units)) for pair in pairs.tolist())
-            found = [conversion(self.units[unit], stocked[item]) for item, unit in known]
-            factors = np.array(found, dtype=float)[places]
-        else:
-            factors = np.ones(len(items))
+        places, pairs = pd.factorize(items * len(self.units) + self.codes)
+        known = (divmod(pair, len(self.units)) for pair in pairs.tolist())
+        found = [conversion(self.units[unit], stocked[item]) for item, unit in known]
+        factors = np.array(found, dtype=float)[places]
         if self.sizes is None:
             return factors
         # A size beside plain units only describes the pack.
-        is_packed = np.array([bool(each and each != EACH) for each in self.units])[self.codes]
+        is_packed = np.array([each not in (None, EACH) for each in self.units])[self.codes]
         # A row's own pack may be another than the stock sheet's.
-        is_own = np.array([bool(each and each.dimension == PACK) for each in self.units])[
-            self.codes
-        ]
+        is_own = np.array([(each or EACH).dimension == PACK for each in self.units])[self.codes]
         is_open = np.isnan(factors) | (is_own & (factors != 1))
         return np.where(is_packed & is_open & (self.sizes > 0), self.sizes, factors)
 
     def usual(self, items: Places, count: int) -> list[Unit | None]:
         """The smallest unit in the rows of each of `count` items. A pack counts as the largest."""
         found: list[Unit | None] = [None] * count
-        pairs: list[int] = (
-            pd.unique(items * len(self.units) + self.codes).tolist() if any(self.units) else []
-        )
-        named = [
-            (self.units[code], item) for item, code in (divmod(p, len(self.units)) for p in pairs)
-        ]
-        for unit, item in sorted(((u or EACH, i) for u, i in named), key=_largest_first):
-            found[item] = unit
+        pairs = pd.unique(items * len(self.units) + self.codes) if any(self.units) else ()
+        for item, code in (divmod(int(pair), len(self.units)) for pair in pairs):
+            unit = self.units[code] or EACH
+            found[item] = min(unit, found[item] or unit, key=_bulk)
         return found
 
 
-def _largest_first(row: tuple[Unit, int]) -> tuple[bool, float, str]:
-    return row[0].dimension != PACK, -np.nan_to_num(row[0].size), row[0].name
+def _bulk(unit: Unit) -> tuple[bool, float, str]:
+    return unit.dimension == PACK, np.nan_to_num(unit.size), unit.name
 
 
 def duration_in(text: str) -> tuple[float, str] | None:
@@ -157,10 +148,10 @@ def unit_of(text: str) -> Unit | None:
 
 def price_basis(text: str, others: Collection[str]) -> float:
     """The units that a price is for. Beside a C for 100, M is 1,000; alone it may be a metre."""
-    if text.casefold() in ("c", "m"):
-        return (
-            100 if text.casefold() == "c" else 1000 if "c" in others or "C" in others else math.nan
-        )
+    if text in ("c", "C"):
+        return 100
+    if text in ("m", "M"):
+        return 1000 if "c" in others or "C" in others else math.nan
     unit = unit_of(text.replace(",", "").replace(".000", "000").removeprefix("per "))
     return unit.size if unit and unit.dimension == COUNT else 1.0
 
@@ -182,20 +173,17 @@ def unit_of_price(text: str) -> Unit | None:
 def conversion(source: Unit | None, stocked: Stocked) -> float | None:
     """How many stock units make one of `source`; None if the files do not say."""
     target = stocked.unit or EACH
-    if source is None or (
-        source.name == target.name and PACK in (source.dimension, target.dimension)
-    ):
+    if source is None:
+        return 1.0
+    if PACK in (source.dimension, target.dimension) and source.name == target.name:
         return 1.0
     if source.dimension == PACK:
         return stocked.pack
     # A ton is a tonne beside kilos, but beside pounds it may be a short or a long one.
     names = {source.name, target.name}
-    is_unclear = "ton" in names and bool(names & {"pound", "ounce"})
-    return (
-        source.size / target.size
-        if source.dimension == target.dimension and not is_unclear
-        else None
-    )
+    if source.dimension != target.dimension or ("ton" in names and names & {"pound", "ounce"}):
+        return None
+    return source.size / target.size
 
 
 def currency_of(text: str) -> str:

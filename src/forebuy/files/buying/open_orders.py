@@ -1,7 +1,7 @@
 """The orders that were placed and have not come yet."""
 
 import datetime
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -12,12 +12,7 @@ from forebuy.files.schemas.figures import PERCENT, days, row_units, texts
 from forebuy.files.schemas.identities import bridge
 from forebuy.files.schemas.marks import read_marks
 from forebuy.files.schemas.match import Match, Term
-from forebuy.files.schemas.order_lines import (
-    TWICE,
-    explain_order_numbers,
-    repeated_rows,
-    with_shared_labels,
-)
+from forebuy.files.schemas.order_lines import TWICE, repeated_rows, with_shared_labels
 from forebuy.files.schemas.schema import Tier
 from forebuy.files.tables.cells import is_missing
 from forebuy.files.units import RowUnits, amount_in
@@ -65,15 +60,15 @@ def read_open_orders(match: Match, today: datetime.date) -> OpenOrders:
     account.leave_out(TWICE, repeated_rows(table, account.used))
     if "received" in match or match.says("quantity", *_STILL_TO_COME):
         del marks["received"]  # A part may have come.
-    for reason, rows in marks.items():
-        account.leave_out(reason, rows)
+    # Until its date, a billed order may be one that was paid for in advance.
+    marks["billed"] &= np.array([bool(day and day < today) for day in days(match, "due")])
+    for reason, marked in marks.items():
+        account.leave_out(reason, marked)
     account.leave_out("no item", np.array([not item for item in texts(match, "item")]))
     is_unclear = account.used & ~(left >= 0) & ~read.unreadable
     cells.blame("quantity", is_unclear, '"{cell}" is no quantity on order', is_vital=False)
-    if is_unclear.any():
-        table.say(
-            BuyingFile.no_quantity(file=table.name, rows=list(map(str, table.rows[is_unclear])))
-        )
+    if rows := list(map(str, table.rows[is_unclear])):
+        table.say(BuyingFile.no_quantity(file=table.name, rows=rows))
     is_named = account.leave_out("no quantity", is_unclear | read.unreadable)
     account.leave_out("nothing to come", left == 0)
     for role in _DEDUCTIONS:
@@ -87,23 +82,19 @@ def read_open_orders(match: Match, today: datetime.date) -> OpenOrders:
     dates = _dates(cells, "due", today), _dates(cells, "ordered", today)
     left = np.where(account.used, left, 0.0)
     columns = texts(match, "item"), texts(match, "shop"), left.tolist(), *dates
-    is_told = account.used | is_named
-    lines = [
-        OpenLine(*row, tuple(cells.doubts[at]), cells.faults.get(at, ""))
-        if is_told[at]
-        else OpenLine(*row)
-        for at, row in enumerate(zip(*columns, strict=True))
-    ]
+    lines = [OpenLine(*row) for row in zip(*columns, strict=True)]
+    for at in np.flatnonzero(account.used | is_named).tolist():
+        lines[at] = replace(lines[at], doubts=(*cells.doubts[at],), fault=cells.faults.get(at, ""))
     return OpenOrders(lines, row_units(match, "quantity", read), account)
 
 
 def _take_columns(match: Match) -> None:
     """What is outstanding, or else what was ordered less what has come or was cancelled."""
     # With no other quantity, "Order" may hold "4 cases" and not the order's number.
-    counted = [name for name in match.free if is_word(name, "order")]
-    if match.candidates("quantity", Tier.WEAK) or match.candidates("outstanding") or not counted:
-        explain_order_numbers(match)
-    counted = [name for name in counted if any(map(amount_in, match.sample.labels(name)))]
+    numbers = match.candidates("order_number", Tier.EXACT)
+    counted = [name for name in numbers if any(map(amount_in, match.sample.labels(name)))]
+    quantities = {*match.candidates("quantity", Tier.WEAK), *match.candidates("outstanding")}
+    match.explained |= {name for name in numbers if quantities or not is_word(name, "order")}
     match.settle("due")
     ordered = match.columns("quantity") or match.candidates("quantity")
     terms = [Term(n, -1) for role in _DEDUCTIONS for n in match.candidates(role, Tier.WEAK)]
@@ -123,12 +114,9 @@ def _take_columns(match: Match) -> None:
         match.drop(*_DEDUCTIONS)
     match.settle()
     if (taken := match.column("quantity")) and "received" not in match.terms:
-        numbers = match.sample.numbers
-        parts = [
-            n
-            for n in match.unknown()
-            if (numbers(n) > 0).any() and not (numbers(n) > numbers(taken)).any()
-        ]
+        unknown = {name: match.sample.figures(name) for name in match.unknown()}
+        most = match.sample.numbers(taken)
+        parts = [n for n, each in unknown.items() if (each > 0).any() and not (each > most).any()]
         if parts:  # They may be what has come.
             match.table.say(Matching.unused(file=match.table.name, columns=parts, count=len(parts)))
     if (plain := match.candidates("dated")) and "due" in match.terms:

@@ -59,11 +59,8 @@ def match_stock(source: Source, choices: Choices) -> tuple[Match, Match | None]:
 
     def likeness(match: Match) -> tuple[bool, bool, int]:
         roles = {role for name in match.table.columns for role in match.fits(name)}
-        return (
-            not match.questions,
-            bool(match.export or roles & {"on_hand", "available"}),
-            len(roles),
-        )
+        has_stock = bool(match.export or roles & {"on_hand", "available"})
+        return not match.questions, has_stock, len(roles)
 
     best = max((Match(table, choices) for table in tables), key=likeness)
     for other in (Match(t, Choices("suppliers")) for t in tables if t is not best.table):
@@ -80,14 +77,13 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
         match.use(with_runs_filled(match.table))
     table, cells, marks = match.table, Cells(match), read_marks(match)
     aliases = item_columns(table, match.free)
-    items = _items(match, aliases)
     take_stock_columns(match, shops)
     take_forecast(match)
     match.settle()
     match.settle("parent", "preferred")
     lead_days = cells.lead_days()
     match.check()
-    read = StockFigures(cells)
+    read, items = StockFigures(cells), _items(match, [*aliases, *match.columns("description")])
     account = Account(table, figures(match, "on_hand").values)
     if "parent" in match:  # A web shop's "Type" is any category, and a true kit has no stock.
         marks[Hold.KIT.value] &= ~(figures(match, "on_hand").values > 0)
@@ -242,9 +238,7 @@ def _leave_out(
     unnamed = account.leave_out("no item", np.array([not row.item for row in rows]))
     account.leave_out(_UNSELLABLE, lost)
     stated = figures(match, "on_hand").values
-    if numbers := [
-        str(rows[at].row) for at in np.flatnonzero(unnamed & (np.nan_to_num(stated) != 0))
-    ]:
+    if numbers := list(map(str, table.rows[unnamed & (np.abs(stated) > 0)])):
         table.say(BuyingFile.rows_without_item(file=table.name, rows=numbers))
     is_blank = account.used & np.isnan(stated)
     blank = [rows[at] for at in np.flatnonzero(is_blank).tolist() if at not in cells.faults]
@@ -271,15 +265,14 @@ def _in_place(
 
 def _without_dumps(lines: list[StockLine], unsellable: set[int]) -> list[StockLine]:
     """Stock that cannot be sold makes a line only for an item, or a shop's item, with no other."""
-    good = [line for line in lines if line.row not in unsellable]
-    items, shops = {line.item for line in good}, {line.shop for line in good}
-    placed = {(line.item, line.shop) for line in good}
+    good = {(line.item, line.shop) for line in lines if line.row not in unsellable}
+    items, shops = {item for item, _ in good}, {shop for _, shop in good}
     return [
         line
         for line in lines
         if line.row not in unsellable
         or line.item not in items
-        or (line.shop in shops and (line.item, line.shop) not in placed)
+        or (line.shop in shops and (line.item, line.shop) not in good)
     ]
 
 

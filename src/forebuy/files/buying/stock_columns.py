@@ -33,8 +33,9 @@ def take_stock_columns(match: Match, shops: Sequence[str]) -> None:
     if "on_order" not in match:
         match.take("due")
     # Beside an item, freight alone may as well be a unit's share of it.
-    shares = [name for name in match.candidates("freight") if _is_percentage(match, name)]
     if "free_freight" not in match:
+        names = match.candidates("freight")
+        shares = [n for n in names if says(n, "percent") or "%" in "".join(match.sample.labels(n))]
         match.take("freight", *shares[:1])
 
 
@@ -42,10 +43,6 @@ def _is_basis(match: Match, name: str) -> bool:
     """Under "Cost per" stand units, or 1 and 100, and under "Cost per 100" the costs."""
     numbers = match.sample.numbers(name)
     return not re.search(r"\d", name) and not (np.log10(numbers[numbers > 0]) % 1).any()
-
-
-def _is_percentage(match: Match, name: str) -> bool:
-    return says(name, "percent") or any("%" in label for label in match.sample.labels(name))
 
 
 def _take_money(match: Match) -> None:
@@ -66,30 +63,28 @@ def _take_money(match: Match) -> None:
     match.settle("on_order", "free_freight", "price")
     if "price" in match.questions and match.choices.column("price") is None:
         # The sales show what it sells for.
-        match.table.say(
-            BuyingFile.several_prices(columns=match.questions.pop("price").choices[:-1])
-        )
+        columns = match.questions.pop("price").choices[:-1]
+        match.table.say(BuyingFile.several_prices(columns=columns))
         match.take("price")
 
 
 def place_in(heading: str, shops: Sequence[str]) -> str | None:
     """The shop that `heading` names."""
-    named = [
-        shop for shop in shops if shop and f" {fold_words(shop)} " in f" {fold_words(heading)} "
-    ]
+    words = f" {fold_words(heading)} "
+    named = [shop for shop in shops if shop and f" {fold_words(shop)} " in words]
     return max(named, key=len, default=None)
 
 
 def _take_by_place(match: Match, shops: Sequence[str]) -> None:
     """A column for each shop, such as "Stock North", or just "North"."""
-    column, rests = match.column("shop"), {}
+    column = match.column("shop")
     if column and (match.table.kind(column) is not Kind.NUMBER or "shop" in match.stated):
         return
-    for name in match.free:
-        if (shop := place_in(name, shops)) and match.table.kind(name) is not Kind.DATE:
-            rests[name] = re.sub(
-                rf"\b{re.escape(fold_words(shop))}\b", "", fold_words(name)
-            ).strip()
+    rests = {
+        name: f" {fold_words(name)} ".replace(f" {fold_words(shop)} ", " ").strip()
+        for name in match.free
+        if (shop := place_in(name, shops))
+    }
     for role in BY_PLACE:
         about = match.schema.roles[role]
         fits = {name: about.fit(rest or "stock") for name, rest in rests.items()}

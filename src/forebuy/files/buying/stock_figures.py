@@ -44,11 +44,10 @@ class StockFigures:
         self._cells, self._match = cells, cells.match
         units = [unit_of(text) for text in texts(self._match, "unit")]
         self._bought = [unit_of(text) for text in texts(self._match, "purchase_unit")]
-        own = self._units(
-            "on_hand", self._match.column("on_hand") or "", figures(self._match, "on_hand")
-        )
+        name = self._match.column("on_hand") or ""
+        own = self._units("on_hand", name, figures(self._match, "on_hand"))
         packs = self._pack_sizes([stated or unit for stated, unit in zip(units, own, strict=True)])
-        heading = unit_in_heading(self._match.column("on_hand") or "")
+        heading = unit_in_heading(name)
         self.stocked = [self._stocked(*row, heading) for row in zip(units, own, packs, strict=True)]
         if count := sum(_is_packed(unit, pack) for unit, pack in zip(units, packs, strict=True)):
             cells.table.say(BuyingFile.stocked_in_packs(file=cells.table.name, count=count))
@@ -99,11 +98,9 @@ class StockFigures:
             return counts, [None if unit and unit.dimension == COUNT else unit for unit in units]
         bought = self._bought
         differs = any(conversion(*pair) != 1 for pair in zip(bought, self.stocked, strict=True))
-        is_open = (
-            differs and role == "unit_cost" and heading and not says(heading, "per", "measure")
-        )
+        is_open = differs and role == "unit_cost" and not says(heading, "per", "measure")
         is_bought = is_open and says(heading, "purchase", "supplier")
-        if is_open:
+        if is_open and heading:
             unit = f'"{match.heading("purchase_unit")}"' if is_bought else "the stock"
             table.say(BuyingFile.cost_unit_guessed(file=table.name, cost=heading, unit=unit))
         return np.ones(len(table)), bought if is_bought else [None] * len(table)
@@ -138,10 +135,8 @@ class StockFigures:
             own = unit_of(read.signs[code])
             factor = conversion(own if own and own.dimension != PACK else None, Stocked(units[at]))
             if math.isnan(size):  # It may be bought by the "Box of 12".
-                size, factor = (
-                    1.0,
-                    conversion(bought[at], Stocked(units[at])) if bought[at] else None,
-                )
+                size = 1.0
+                factor = conversion(bought[at], Stocked(units[at])) if bought[at] else None
             elif factor is None and MULTIPACK.fullmatch(cells[at]):
                 factor = 1.0
             elif factor is None and own and not units[at] and own.dimension != COUNT:
@@ -157,6 +152,8 @@ class StockFigures:
         """Cases and dozens are counted out, where no column says that they are the unit."""
         if stated:
             return Stocked(None if _is_packed(stated, pack) else stated, pack)
+        if own and own.dimension == PACK and pack and len(self._match.columns("on_hand")) > 1:
+            return Stocked(EACH, pack)  # Beside loose units, even a case of one is counted out.
         is_counted_out = own and (_is_packed(own, pack) or (own.dimension == COUNT and not heading))
         return Stocked(EACH if is_counted_out else own or heading, pack)
 

@@ -1,9 +1,11 @@
 """A line of a stock sheet, and how the rows of one item add up to it."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
+from itertools import compress
 from statistics import median_high
 from typing import Any
 
@@ -95,7 +97,7 @@ def added_up(lines: Sequence[StockLine], are_places: bool) -> StockLine:
         return sum(figures if are_places or len(set(figures)) > 1 else figures[:1])
 
     dues = [line.due for line in lines if line.on_order]
-    is_held = all(line.hold for line in lines)
+    holds = {line.hold for line in lines}
     changes: dict[str, Any] = {name: median_high(stated(name) or [None]) for name in _FIGURES}
     changes |= {name: total(stated(name)) or None for name in _BY_PLACE}
     changes |= {name: next(iter(stated(name)), "") for name in _LABELS}
@@ -105,12 +107,16 @@ def added_up(lines: Sequence[StockLine], are_places: bool) -> StockLine:
         on_hand=sum(stated("on_hand")),
         on_order=total(stated("on_order")),
         due=max(stated("due"), default=None) if all(dues) else None,
-        hold=min(_holds(lines), key=list(Hold).index) if is_held else None,
+        hold=None if None in holds else next(each for each in Hold if each in holds),
         aliases=tuple(dict.fromkeys(each for line in lines for each in line.aliases)),
         doubts=tuple(dict.fromkeys(each for line in lines for each in line.doubts)),
         fault=next((line.fault for line in lines if line.fault), ""),
     )
 
 
-def _holds(lines: Iterable[StockLine]) -> list[Hold]:
-    return [line.hold for line in lines if line.hold]
+def grouped(keys: Iterable[Hashable], among: Iterable[bool] | None = None) -> list[list[int]]:
+    """The places of each key that is `among` those wanted, in the order of their first."""
+    groups = defaultdict(list)
+    for at, key in enumerate(keys) if among is None else compress(enumerate(keys), among):
+        groups[key].append(at)
+    return list(groups.values())

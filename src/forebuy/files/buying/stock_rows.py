@@ -1,19 +1,17 @@
 """Rows of one item in one place: bins and batches, other suppliers, or earlier counts."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Sequence, Sized
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files.accounts import Account
-from forebuy.files.buying.stock_line import StockLine, added_up
+from forebuy.files.buying.stock_line import StockLine, added_up, grouped
 from forebuy.files.schemas.figures import days, texts
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.order_lines import TWICE, repeated_rows
 from forebuy.files.schemas.types import switch_of
-from forebuy.files.tables.cells import Mask
 from forebuy.files.vocabulary import phrase
 from forebuy.messages.exports import BuyingFile
 
@@ -29,25 +27,19 @@ def leave_out_repeats(match: Match, account: Account, lines: Sequence[StockLine]
         return
     account.leave_out(TWICE, repeated_rows(table, account.used))
     bins = zip(places, *(table.text(name) for name in match.columns("bin")), strict=True)
-    earlier = [
-        at
-        for rows in _groups(list(bins), account.used)
-        if (latest := max(filter(None, (counted[at] for at in rows)), default=None))
-        for at in rows
-        if counted[at] != latest and "expires" not in match
-    ]
-    if account.leave_out("an earlier count", _mask(earlier, table)).any():
+    is_earlier, is_other = np.zeros((2, len(table)), bool)
+    for rows in grouped(bins, account.used) if "expires" not in match else ():
+        latest = max(filter(None, (counted[at] for at in rows)), default=None)
+        is_earlier[rows] = [counted[at] != latest for at in rows]
+    if account.leave_out("an earlier count", is_earlier).any():
         table.say(BuyingFile.latest_count(file=table.name, column=match.heading("counted")))
     is_preferred = [bool(switch_of(text)) for text in texts(match, "preferred")]
-    others = []
-    for rows in _groups(places, account.used):
-        best = min(rows, key=lambda at: _supplier_rank(lines[at], is_preferred[at]))
-        stocks = _stock_by_supplier([lines[at] for at in rows])
-        if len(stocks) > 1 and not (match.columns("bin") and len(set(stocks)) > 1):
-            others += [at for at in rows if lines[at].supplier not in (lines[best].supplier, "")]
-    if count := int(
-        account.leave_out("the same stock from another supplier", _mask(others, table)).sum()
-    ):
+    for rows in grouped(places, account.used):
+        best = lines[min(rows, key=lambda at: _supplier_rank(lines[at], is_preferred[at]))]
+        # In bins, each supplier's goods may be other goods.
+        if "bin" not in match or len(_stocks_of_suppliers([lines[at] for at in rows])) == 1:
+            is_other[rows] = [lines[at].supplier not in (best.supplier, "") for at in rows]
+    if count := int(account.leave_out("the same stock from another supplier", is_other).sum()):
         table.say(BuyingFile.other_suppliers(count=count))
 
 
@@ -55,7 +47,7 @@ def one_line_each(match: Match, lines: Sequence[StockLine]) -> list[StockLine]:
     """A line for each item in each place, in the sheet's order."""
     found, unexplained = [], []
     is_told_apart = "bin" in match or "expires" in match or bool(match.candidates("status"))
-    for rows in _groups([(line.item, line.shop) for line in lines], np.ones(len(lines), bool)):
+    for rows in grouped((line.item, line.shop) for line in lines):
         own = [lines[at] for at in rows]
         line = added_up(own, are_places=False)
         if len(own) > 1 and (clash := _clash(own, is_told_apart)):
@@ -85,19 +77,6 @@ def _supplier_rank(line: StockLine, is_preferred: bool) -> tuple[bool, bool, flo
     return not line.supplier, not is_preferred, line.unit_cost or np.inf, line.supplier
 
 
-def _stock_by_supplier(lines: Sequence[StockLine]) -> list[float]:
-    stocks: dict[str, float] = defaultdict(float)
-    for line in lines:
-        stocks[line.supplier] += line.on_hand
-    return [stock for supplier, stock in stocks.items() if supplier]
-
-
-def _groups(keys: Sequence[Hashable], used: Mask) -> list[list[int]]:
-    groups = defaultdict(list)
-    for at in np.flatnonzero(used).tolist():
-        groups[keys[at]].append(at)
-    return list(groups.values())
-
-
-def _mask(rows: Sequence[int], table: Sized) -> Mask:
-    return np.isin(np.arange(len(table)), rows)
+def _stocks_of_suppliers(lines: Sequence[StockLine]) -> set[float]:
+    suppliers = {line.supplier for line in lines} - {""}
+    return {sum(line.on_hand for line in lines if line.supplier == each) for each in suppliers}

@@ -1,12 +1,12 @@
 """Suppliers' terms for a whole order, from a table of their own or from a stock sheet."""
 
-from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
+from forebuy.files.buying.stock_line import grouped
 from forebuy.files.buying.terms import Terms
 from forebuy.files.schemas.figures import PERCENT, Figures, currencies, figures, texts
 from forebuy.files.schemas.match import Match
@@ -50,9 +50,7 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     match.check()
     account, names = Account(match.table), texts(match, "supplier")
     account.leave_out("no supplier", np.array([not name for name in names]))
-    numbers = {
-        code.casefold(): n for code, n in zip(texts(match, "supplier_code"), names, strict=True)
-    }
+    numbers = dict(zip(map(str.casefold, texts(match, "supplier_code")), names, strict=True))
     return read_terms(cells, lead_days) | SupplierTerms(names=numbers), account
 
 
@@ -65,10 +63,8 @@ def read_terms(row_cells: Cells, lead_days: Array) -> SupplierTerms:
     rates = figures(match, "exchange_rate").values
     match.table.withdraw(TableCells.mixed_units)
     found.rates.update({moneys[c]: float(r) for c, r in zip(codes, rates, strict=True) if r > 0})
-    rows: dict[str, list[int]] = defaultdict(list)
-    for at, name in enumerate(names):
-        rows[name.casefold()].append(at)
-    for key, own in rows.items():
+    for own in grouped(map(str.casefold, names)):
+        key = names[own[0]].casefold()
         for (role, _), values in sums.items():
             if len(stated := np.unique(values[own][values[own] != 0])) > 1 or (stated < 0).any():
                 words = match.schema.roles[role].in_words
@@ -78,7 +74,7 @@ def read_terms(row_cells: Cells, lead_days: Array) -> SupplierTerms:
                 found.faults[key] = str(match.table.error(cause, remedy, match.heading(role)))
         if faults := [cells.faults[at] for at in own if at in cells.faults]:
             found.faults[key] = faults[0]
-        found.doubts[key] = [each for at in own[:1] for each in cells.doubts[at]]
+        found.doubts[key] = cells.doubts[own[0]]
         waits = [float(each) for each in lead_days[own] if not np.isnan(each)]
         amounts = {name: float(values[own].max()) for (_, name), values in sums.items()}
         if (terms := Terms(lead_days=max(waits, default=None), **amounts)) != Terms():

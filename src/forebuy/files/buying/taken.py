@@ -53,13 +53,10 @@ class Taken:
 
 def _as_export(match: Match) -> Export:
     """What the user or a known system settled. The rest is worked out as it was this time."""
-    roles = [role for role in match.schema.named_roles if role in match.stated or role in match]
     # Dates may come from several columns, and statuses are read wherever they stand.
-    roles = [
-        r
-        for r in roles
-        if r in match.stated or (r != "date" and match.schema.roles[r].several != "all")
-    ]
+    found = [r for r, about in match.schema.roles.items() if r != "date" and about.several != "all"]
+    settled = {*match.stated, *(role for role in found if role in match)}
+    roles = [role for role in match.schema.named_roles if role in settled]
     known = match.export
     return Export(
         kind=match.schema.kind,

@@ -68,11 +68,8 @@ def find_roles(match: Match) -> Roles | None:
     is_quote = len(match.candidates("market_figure")) > 1
     is_quote = is_quote and "supplier" not in match and "quantity" not in match
     claims = set(match.fits(named)) if named and not match.export else set()
-    if (
-        is_quote
-        or named in table.date_columns()
-        or (claims & _NO_COSTS and claims.isdisjoint(_MONEY))
-    ):
+    is_no_cost = named in table.date_columns() or (claims & _NO_COSTS and claims.isdisjoint(_MONEY))
+    if is_quote or is_no_cost:
         return None
     has_takings = bool(match.candidates("takings"))
     is_sales = _take_figures(match)
@@ -136,10 +133,8 @@ def _take_likeliest(match: Match, names: list[str]) -> None:
     """A price before an amount, and what was paid before what was charged."""
 
     def rank(name: str) -> tuple[object, ...]:
-        role, fit = next(
-            (role, match.fits(name)[role]) for role in _MONEY if role in match.fits(name)
-        )
-        is_paid = says(name, "cost", "purchase")
+        role = next(each for each in _MONEY if each in match.fits(name))
+        fit, is_paid = match.fits(name)[role], says(name, "cost", "purchase")
         return role == "amount", says(name, "sales"), role == "cost", fit.leanings, not is_paid, fit
 
     names = [name for name in names if name in match.free]
@@ -190,8 +185,6 @@ def _check_quantity(match: Match, roles: Roles) -> None:
         if (fit := match.schema.roles["quantity"].fit(other)) and fit.tier <= Tier.LIKELY:
             report_unreadable(table, other, table.unreadable_rows(other, True), 0, "number")
     if roles.supplier or (roles.items and says(name, "whole")):
-        remedy = Text(
-            "Name it with ", setting("quantity_column"), ". If that is the cost of one unit"
-        )
-        remedy = Text(remedy, ", use ", setting("column", name), ".")
+        remedy = Text("Name it with ", setting("quantity_column"), ". If that is the cost of one ")
+        remedy = Text(remedy, "unit, use ", setting("column", name), ".")
         raise table.error(f'has no quantity to divide "{name}" by', remedy, choices=match.unknown())

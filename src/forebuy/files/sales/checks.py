@@ -104,10 +104,8 @@ def subtotal_rows(match: Match, amounts: Array, used: Mask) -> Mask:
     """Rows labelled as totals that do add up the others: a customer may be called Total."""
     table, found = match.table, np.zeros(len(amounts), dtype=bool)
     for name in table.columns:
-        if table.kind(name) is not Kind.TEXT:
-            continue
-        if len(match.sample.labels(name)) > 100:
-            continue  # invoice numbers and the like
+        if table.kind(name) is not Kind.TEXT or len(match.sample.labels(name)) > 100:
+            continue  # figures, invoice numbers and the like
         if (totals := table.matching(name, lambda text: says(text, "total", "all")) & used).any():
             summed, rest = np.nansum(amounts[totals]), np.nansum(amounts[used & ~totals])
             found |= totals & np.isclose(summed, rest, rtol=_ROUNDING)

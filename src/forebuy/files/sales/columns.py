@@ -104,9 +104,7 @@ def _take_money(match: Match, sums: list[str]) -> None:
 def _is_total(worth: Array, paid: Array) -> bool:
     """Whether `paid` is `worth`, perhaps with tax."""
     ratios = np.abs(paid[worth > 0] / worth[worth > 0])
-    return (
-        not np.mean((ratios < 1 - _ROUNDING) | (ratios > _WITH_TAX)) > 0.1 if ratios.size else True
-    )
+    return bool(np.sum((ratios < 1 - _ROUNDING) | (ratios > _WITH_TAX)) <= 0.1 * ratios.size)
 
 
 def _without_a_quantity(match: Match, are_totals: Callable[[], bool]) -> None:
@@ -119,9 +117,7 @@ def _without_a_quantity(match: Match, are_totals: Callable[[], bool]) -> None:
         return
     amounts = match.candidates("amount", Tier.LIKELY)
     figures, counts = match.figures(), match.figures("weight", "quantity")
-    left = amounts or list(
-        dict.fromkeys([*match.candidates("quantity", Tier.WEAK), *match.unknown()])
-    )
+    left = amounts or [*match.candidates("quantity", Tier.WEAK), *match.unknown()]
     left = left or [name for name in counts if not says(name, "stock", "reorder", "other")]
     # Beside items, a heading that says nothing will do only where no other figure stands.
     is_alone = len(left) == 1 and (amounts or len(figures) == 1 or "item" not in match)

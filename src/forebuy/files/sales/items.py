@@ -91,7 +91,5 @@ def _label_columns(table: DataTable) -> list[str]:
 
 
 def _is_no_figure(name: str) -> bool:
-    roles = fits_of(schema_of("sales"), name).keys()
-    return roles <= {"item", "label", "order_number", "shop", "status", "date"} and not says(
-        name, "tax"
-    )
+    labels = {"item", "label", "order_number", "shop", "status", "date"}
+    return fits_of(schema_of("sales"), name).keys() <= labels and not says(name, "tax")

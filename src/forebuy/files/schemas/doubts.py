@@ -20,17 +20,11 @@ def column_doubts(match: Match) -> Iterator[Message]:
     """Figures under a heading that is only partly understood, and those that were passed over."""
     file, roles = match.table.name, match.schema.roles
     for role in match.schema.named_roles:
-        if (
-            role in match
-            and role not in match.stated
-            and roles[role].type in ("number", "duration")
-        ):
-            name, fit = match.heading(role), match.fits(str(match.column(role))).get(role)
-            is_vague = fit and fit.tier in (Tier.LIKELY, Tier.WEAK)
-            if is_vague and name not in match.explained and len(match.terms[role]) == 1:
-                yield Matching.vague(
-                    file=file, column=name, role=roles[role].in_words, key=setting(f"{role}_column")
-                )
+        is_figure, name = roles[role].type in ("number", "duration"), match.heading(role)
+        if is_figure and match.columns(role) == [name] and role not in match.stated:
+            fit, key = match.fits(name).get(role), setting(f"{role}_column")
+            if fit and fit.tier in (Tier.LIKELY, Tier.WEAK) and name not in match.explained:
+                yield Matching.vague(file=file, column=name, role=roles[role].in_words, key=key)
     if names := [name for name in match.free if _looks_important(match, name)]:
         yield Matching.unused(file=file, columns=names, count=len(names))
 

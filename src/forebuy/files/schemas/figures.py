@@ -69,17 +69,17 @@ def added(parts: Sequence[Array], count: int) -> Array:
 def row_units(match: Match, role: str, read: Figures) -> RowUnits:
     """The unit of each row's figure: by its cell, its heading, or a column of units."""
     heading, column = unit_in_heading(match.column(role) or ""), match.column("unit")
+    is_base = match.says(role, "base", "stock")
     labels, codes = [""], np.zeros(len(read.codes), np.intp)
-    if column and heading in (None, EACH) and not match.says(role, "base", "stock"):
+    if column and heading in (None, EACH) and not is_base:
         labels, codes = match.table.labels(column)
     units = [unit_of(label) or heading for label in labels]
     if any(read.signs):
         codes = np.where(read.signed(""), codes, len(units) + read.codes)
         units += map(unit_of, read.signs)
-    sizes = figures(match, "units_in_pack").values if "units_in_pack" in match else None
-    return RowUnits(
-        units, codes, None if match.says(role, "base", "stock") else sizes, bool(heading)
-    )
+    has_sizes = "units_in_pack" in match and not is_base
+    sizes = figures(match, "units_in_pack").values if has_sizes else None
+    return RowUnits(units, codes, sizes, bool(heading))
 
 
 def currencies(match: Match, role: str, read: Figures) -> tuple[list[str], Places]:

@@ -87,10 +87,9 @@ class Match:
     def fits(self, name: str) -> dict[str, Fit]:
         """The roles that both the heading and the cells of a column fit."""
         if name not in self._fits:
-            by_heading, roles = fits_of(self.schema, name).items(), self.schema.roles
-            self._fits[name] = {
-                r: fit for r, fit in by_heading if self.sample.holds(roles[r], name)
-            }
+            roles, holds = self.schema.roles, self.sample.holds
+            by_heading = fits_of(self.schema, name).items()
+            self._fits[name] = {role: fit for role, fit in by_heading if holds(roles[role], name)}
         return self._fits[name]
 
     def candidates(self, role: str, worst: Tier = Tier.FALLBACK) -> list[str]:
@@ -243,14 +242,13 @@ class Match:
 
     def _found(self, formula: str, free: Sequence[str]) -> list[Term]:
         """A formula's columns. Exports differ, so only its first need be there."""
-        parts = [(formula, 1)] if systems.headed(formula, free) else _signed(formula)
+        parts = [Term(formula)] if systems.headed(formula, free) else _signed(formula)
         terms = [[Term(name, sign) for name in systems.headed(part, free)] for part, sign in parts]
         is_there = any(self.table.kind(term.column) is not Kind.BLANK for term in terms[0])
         return [term for each in terms for term in each] if is_there else []
 
 
-def _signed(formula: str) -> list[tuple[str, int]]:
-    parts = _SIGN.split(f" + {formula}")[1:]
-    return [
-        (name.strip(), int(f"{sign}1")) for sign, name in zip(parts[::2], parts[1::2], strict=True)
-    ]
+def _signed(formula: str) -> list[Term]:
+    signs_and_names = _SIGN.split(f" + {formula}")[1:]
+    pairs = zip(signs_and_names[::2], signs_and_names[1::2], strict=True)
+    return [Term(name.strip(), int(f"{sign}1")) for sign, name in pairs]

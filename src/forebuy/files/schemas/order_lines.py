@@ -9,7 +9,7 @@ from forebuy.files.schemas.schema import Tier, schema_of
 from forebuy.files.tables.cells import Mask, Places
 from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.vocabulary import is_word, phrase, says
+from forebuy.files.vocabulary import is_word, says
 from forebuy.messages.tables import TableFile
 
 TWICE = "the same row again"
@@ -27,14 +27,10 @@ def match_lines(table: DataTable, choices: Choices) -> Match:
     if len(table.date_columns()) < 2:
         table.prefer_dates(match.column("date") or next(iter(names), None))
     match.take("date", *table.date_columns())
-    explain_order_numbers(match)
+    # Under "Pedido" stands the order's number, and not what was ordered.
+    match.explained |= set(match.candidates("order_number", Tier.EXACT))
     match.use(with_shared_labels(table))
     return match
-
-
-def explain_order_numbers(match: Match) -> None:
-    """Under "Pedido" stands the order's number, and not what was ordered."""
-    match.explained |= set(match.candidates("order_number", Tier.EXACT))
 
 
 def repeated_rows(table: DataTable, used: Mask) -> Mask:
@@ -136,13 +132,9 @@ def _heads_runs(table: DataTable, name: str) -> bool:
         if not (table.blanks(other) | table.repeats(other))[blank].all()
     ]
     if says(name, "supplier"):
-        return bool(blank.mean() > 1 / 3) and set(named) <= set(
-            table.columns[table.columns.index(name) :]
-        )
-    places = [
-        n for n in table.columns if phrase(n).has_only("place", "bin", "batch", "code", "name")
-    ]
-    is_placed = any(
-        says(n, "place", "bin", "batch") and not table.blanks(n)[blank].any() for n in places
-    )
+        is_before = all(table.columns.index(name) <= table.columns.index(each) for each in named)
+        return bool(blank.mean() > 1 / 3 and is_before)
+    places = [each for each in table.columns if says(each, "place", "bin", "batch")]
+    places = [each for each in places if is_word(each, "place", "bin") or _is_label(table, each)]
+    is_placed = any(not table.blanks(each)[blank].any() for each in places)
     return not named and (is_placed or bool(table.date_columns() and blank.mean() > 0.5))

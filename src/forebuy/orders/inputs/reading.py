@@ -27,6 +27,8 @@ from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.order_lines import match_lines
 from forebuy.files.series.labels import items_of
 from forebuy.files.tables import Source, read_table, read_tables
+from forebuy.files.tables.layout.names import choose_one
+from forebuy.files.tables.options import NONE
 from forebuy.files.tables.read import NoRowsError
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.items.codes import Codes
@@ -150,9 +152,8 @@ class _Reader:
 
     def read(self, kind: str, read: Callable[[Match], _Read]) -> _Read | None:
         """What `read` makes of an export that was given and could be opened."""
-        return (
-            self.attempt(kind, lambda: read(self.matches[kind])) if kind in self.matches else None
-        )
+        match = self.matches.get(kind)
+        return self.attempt(kind, lambda: read(match)) if match else None
 
     def labels(self, kind: str, role: str) -> list[str]:
         """The labels in the role's column, or else in those that may be it."""
@@ -239,4 +240,7 @@ def as_choices(error: InputError, kind: str) -> InputError:
     def as_cost(mention: Mention) -> Mention | None:
         return mention._replace(name="cost_column") if mention.name == "column" else None
 
+    if kind == "purchases" and error.setting == "column" and error.choices:
+        choices = [*error.choices, NONE]  # An order list can do without the ledger's costs.
+        error = error.but(remedy=choose_one("column", choices), choices=choices)
     return (error.worded(as_cost) if kind == "purchases" else error).worded(under(kind))

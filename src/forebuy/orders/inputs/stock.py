@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.buying.stock_line import Hold, StockLine, added_up
+from forebuy.files.buying.stock_line import Hold, StockLine, added_up, grouped
 from forebuy.files.tables.cells import Places
 from forebuy.files.units import EACH, PACK, RowUnits, Stocked, Unit, conversion
 from forebuy.items.codes import Codes, split_code
@@ -132,12 +132,10 @@ class StockIndex:
             cause = f"none of its shops, such as {listed(places[:1])}, is in the sales"
             remedy = Text("Spell them alike, or use ", setting("sales.shop_column", "none"), ".")
             raise InputError(cause, remedy, file=self._file, choices=["none"])
-        by_item = defaultdict(list)
-        for line in lines:
-            by_item[line.item].append(line)
+        by_item = [[lines[at] for at in rows] for rows in grouped(line.item for line in lines)]
         if len(by_item) < len(lines):
             self.said.append(OrderExports.places_added_up())
-        return [replace(added_up(own, are_places=True), shop="") for own in by_item.values()]
+        return [replace(added_up(own, are_places=True), shop="") for own in by_item]
 
     def _chains(self) -> dict[str, str]:
         """The last successor of each item that is replaced. A circle of them fails its lines."""
