@@ -26,11 +26,15 @@ _RIDGE = 0.01
 
 
 class Usual(NamedTuple):
-    """What each span would sell by its neighbours: all of them, and the lower and higher side."""
+    """What each span would sell by its neighbours: all of them, and the lower and higher side.
+
+    Each includes the `lift` that its price and controls explain.
+    """
 
     both: Array
     low: Array
     high: Array
+    lift: Array | float
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +106,8 @@ class Spans:
 
     def usual(self, sizes: Array, is_plain: Mask) -> Usual:
         """From the spans that are plain. A span of size 2 is known to sell double."""
-        sizes = sizes * self._lift(sizes, is_plain)
+        lift = self._lift(sizes, is_plain)
+        sizes = sizes * lift
         weights, reach = sizes[is_plain], _NEIGHBOURS[self.grain]
         sold = capped(self.sold[is_plain] / weights) * weights
         totals = np.zeros((2, len(sold) + 2 * reach + 1))
@@ -113,7 +118,7 @@ class Spans:
         before, after = runs.take(passed - is_plain, axis=1), runs.take(passed + reach, axis=1)
         with np.errstate(invalid="ignore"):  # A side beyond the end is NaN, and is passed over.
             both, *sides = (a / b * sizes for a, b in np.array([before + after, before, after]))
-        return Usual(both, np.fmin(*sides), np.fmax(*sides))
+        return Usual(both, np.fmin(*sides), np.fmax(*sides), lift)
 
     def _lift(self, sizes: Array, is_plain: Mask) -> Array | float:
         """What the price and the controls explain, as the plain spans show it.
@@ -135,7 +140,9 @@ class Spans:
         moves = np.diff(causes[is_plain], axis=0)
         steps = np.diff(np.log(np.maximum(rates, 0.1 * rates.mean())))
         slopes = np.linalg.solve(moves.T @ moves + _RIDGE * np.eye(len(columns)), moves.T @ steps)
-        return np.asarray(np.exp(np.clip(causes @ slopes, -_LARGEST_LOG_LIFT, _LARGEST_LOG_LIFT)))
+        logs = causes @ slopes
+        logs -= np.sort(logs)[len(logs) // 2]
+        return np.asarray(np.exp(np.clip(logs, -_LARGEST_LOG_LIFT, _LARGEST_LOG_LIFT)))
 
 
 def capped(sales: Array) -> Array:

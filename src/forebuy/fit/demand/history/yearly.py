@@ -2,6 +2,7 @@
 
 import calendar
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import groupby
 
 import numpy as np
@@ -16,7 +17,7 @@ from forebuy.model import Array
 # alone would give in a history like this one.
 _FAR_OUT = (2.5, 3.5)
 _BY_CHANCE = (0.05, 0.01)
-_LEAST_SPREAD = 0.08
+_LEAST_SPREAD, _LIFT_ERROR = 0.08, 0.5
 # Where the neighbours sell less than this share of the mean, it is the season that stands out.
 _OFF_SEASON = 0.1
 _DATES = 366
@@ -34,7 +35,8 @@ def yearly_occasions(spans: Spans, usual: Usual, is_plain: Mask, window: range) 
     logs = np.log(spans.sold + offset)
     misses = np.sort((logs - np.log(usual.both + offset))[is_plain])
     low, high = misses[len(misses) // 6], misses[-1 - len(misses) // 6]
-    spread = max((high - low) / 2, _LEAST_SPREAD)
+    # One promotion does far more than another, so a promoted span must stand further out.
+    spread = np.hypot(max((high - low) / 2, _LEAST_SPREAD), _LIFT_ERROR * np.log(usual.lift))
     is_judged = is_plain & (usual.low > _OFF_SEASON * mean)
     found = []
     # A span must stand out from both sides, or else the level has moved.
@@ -49,10 +51,10 @@ def yearly_occasions(spans: Spans, usual: Usual, is_plain: Mask, window: range) 
 def _recurring(spans: Spans, scores: Array) -> Iterator[tuple[list[int], float]]:
     """The dates that far-out spans share, and the trust in each group of them."""
     far = np.flatnonzero(scores > _FAR_OUT[0])
-    length = int(spans.edges[1] - spans.edges[0])
     if len(far) < 2:
         return
-    dates = _dates_at((spans.edges[far, None] + np.arange(length)).ravel()).reshape(-1, length)
+    dates = _dates_of(spans.days).reshape(len(spans), -1)[far]
+    length = dates.shape[1]
     votes = np.bincount(dates.ravel(), minlength=_DATES)
     if votes.max() < 2:
         return
@@ -81,12 +83,10 @@ def _recurring(spans: Spans, scores: Array) -> Iterator[tuple[list[int], float]]
             yield [d for d in first if all(d in each for each in others)], float(trusts.max())
 
 
-def _dates_of(days: range) -> Numbers:
-    return _dates_at(np.arange(days.start, days.stop))
-
-
-def _dates_at(days: Numbers) -> Numbers:
+@lru_cache(maxsize=64)
+def _dates_of(span: range) -> Numbers:
     """Each day's place in a leap year."""
+    days = np.arange(span.start, span.stop)
     months = days.astype("datetime64[D]").astype("datetime64[M]")
     into = days - months.astype("datetime64[D]").view(np.int64)
     return np.asarray(_FIRST_OF_MONTH[months.view(np.int64) % 12] + into)
