@@ -60,20 +60,21 @@ def _recurring(spans: Spans, scores: Array) -> Iterator[tuple[list[int], float]]
         return
     is_judged = np.isfinite(scores)
     years = np.bincount(_dates_of(spans.days), np.repeat(is_judged, length), _DATES)
-    lone, is_free = scores[far[votes[dates].max(axis=1) < 2]], np.ones(len(far), dtype=bool)
+    is_erratic = (votes <= np.maximum(years / 2, 1))[dates].all(axis=1)
+    is_free = np.ones(len(far), dtype=bool)
     # Weeks fall differently in each year, so there are more ways for them to share a date.
     tries = _DATES / length * min(years.max(), length)
     for date in np.argsort(-votes, kind="stable")[: np.count_nonzero(votes > 1)]:
         is_own = is_free & (dates == date).any(axis=1)
-        # Where it failed to come in half of the years or more, it is no rule.
-        if is_own.sum() < max(2, (years[date] + 1) / 2):
+        # What failed to come in most years is no rule.
+        if is_own.sum() < max(2, years[date] / 2):
             continue
         is_free &= ~is_own
+        # From the second furthest out, since one spike proves nothing.
         own = np.sort(scores[far[is_own]])[::-1][1:]
-        # How often spans stand out so far on dates where that never recurs.
-        rates = (1 + (lone > _FAR_OUT[0] + (own[:, None] - _FAR_OUT[0]) / 2).sum(axis=1)) / (
-            is_judged.sum()
-        )
+        # Chance is judged by the spans that stand out half as far, on dates where that is no rule.
+        rivals = scores[far[is_erratic & ~is_own]] > (_FAR_OUT[0] + own[:, None]) / 2
+        rates = (1 + rivals.sum(axis=1)) / is_judged.sum()
         chances = bdtrc(np.arange(1, len(own) + 1), int(years[date]), rates) * tries
         trusts = np.interp(own, _FAR_OUT, (0, 1)) * np.interp(
             -chances, np.negative(_BY_CHANCE), (0, 1)
