@@ -159,6 +159,13 @@ def test_a_day_that_peaks_every_year_is_found_and_named():
     assert (note.facts["event"], note.facts["first"]) == ("10 December", "2026-12-10")
 
 
+def test_a_peak_is_no_outlier_and_the_fit_shows_it_as_sold():
+    sales = with_peak()
+    fit = fit_series(series(sales, period="day"), 1)
+    assert fit.frame["quantity"].tolist() == sales["quantity"].tolist()
+    assert fit.frame.loc["2025-12-10", "fitted"] == pytest.approx(320, rel=0.2)
+
+
 def test_weekly_totals_show_the_week_of_a_peak():
     history = series(by_week(with_peak())).history
     assert next_weeks(history) == pytest.approx([2, 1], rel=0.1)

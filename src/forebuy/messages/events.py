@@ -77,6 +77,7 @@ class ListEffects:
 
     one_line = note("{line}: {message}")
     many_lines = note("{line}: {message} Lines with those dates: {count:,}.")
+    later = note("The plans have {count:counted effect} more, on those dates or later.")
     in_replay = note(
         "The calendar's closures and events were known ahead, and each effect was learnt from "
         "earlier sales alone. A stated factor may be hindsight, so it counted only for days "
