@@ -9,6 +9,7 @@ from typing import Any, Literal
 from forebuy.errors import InputError
 from forebuy.items.histories import Histories
 from forebuy.items.panel import ItemSales
+from forebuy.items.supply import Supply
 from forebuy.model import Cost
 
 Target = tuple[Literal["fill_rate", "service_level"], float]
@@ -40,7 +41,8 @@ class Item:
     of its own replace those of the settings. It `may_top_up` its supplier's order to a threshold.
     Its minimum and maximum stock keep its order from `floor` to `ceiling`, in whole packs.
     It `is_left` to the buyer if its real least order is too large ever to sell. With a
-    `stand_in`, its `sales` may have no rows.
+    `stand_in`, its `sales` may have no rows. Unless it `is_cost_known`, its `unit_cost` only sets
+    the scale of its gains. Loose goods are `is_divisible`: they may be ordered in fractions.
     """
 
     name: str
@@ -59,6 +61,9 @@ class Item:
     may_top_up: bool
     settings: Mapping[str, Any]
     histories: Histories
+    supply: Supply
+    is_cost_known: bool = True
+    is_divisible: bool = False
     planned_prices: float | Sequence[float] | None = None
     cost_process: Cost | None = None
     floor: float = 0.0

@@ -1,11 +1,14 @@
 """From a line of the list to the `Item` that is valued."""
 
+import math
 from dataclasses import replace
 
 from forebuy.errors import ForebuyError
 from forebuy.files.units import COUNT, PACK
 from forebuy.items.histories import SharedFiles
 from forebuy.items.item import FigureError, Item, StandIn
+from forebuy.items.supply import Batch, Supply
+from forebuy.model.timing import date_after
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
@@ -61,6 +64,8 @@ class Items:
             may_top_up=any(terms.ample),
             settings=settings.base.tables,
             histories=histories,
+            supply=self._supply(line, horizon),
+            is_cost_known=bool(line.unit_cost),
             planned_prices=planned_prices,
             floor=limits.floor,
             ceiling=limits.ceiling,
@@ -86,6 +91,17 @@ class Items:
             return error
         row, file = self._exports.lines[place].stock.row, self._exports.taken["stock"].file
         return error.but(key=f"row {row}", file=file)
+
+    def _supply(self, line: Line, horizon: int | str) -> Supply:
+        period, held = self._exports.settings.period, line.stock.on_hand + line.inherited
+        today, count = self._exports.date, max(horizon if isinstance(horizon, int) else 52, 3)
+        days = tuple((date_after(today, k, period) - today).days for k in range(count + 1))
+        return Supply(
+            days,
+            (math.ceil(line.lead_days - 1e-9),),
+            (Batch(held, math.inf),) if held > 0 else (),
+            line.arrivals,
+        )
 
     def _stand_in(self, line: Line) -> StandIn | None:
         if not (guess := line.guess):

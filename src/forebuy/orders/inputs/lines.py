@@ -17,6 +17,7 @@ from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.suppliers import SupplierTerms
 from forebuy.files.buying.terms import Terms
 from forebuy.items.item import Target
+from forebuy.items.supply import Coming
 from forebuy.messages import Message
 from forebuy.messages.figures import number
 from forebuy.messages.orders import OrderAssumed
@@ -61,6 +62,7 @@ class Line:
     inherited: float = 0.0
     doubts: tuple[Message, ...] = ()
     guess: Guess | None = None
+    arrivals: tuple[Coming, ...] = ()
 
     @property
     def item(self) -> str:
@@ -160,7 +162,7 @@ class LineMaker:
         days = self._lead_days(stock, supplier.casefold())
         least = stock.min_order or settings.get("spot", "min_order")
         sold_at = history.last_price(item, shop)
-        coming, overdue = self._coming(stock, [each for each in orders if each.quantity], days)
+        coming, overdue, arrivals = self._coming(stock, [o for o in orders if o.quantity], days)
         faults = [stock.fault, *(each.fault for each in orders)]
         faults.append(self._suppliers.faults.get(supplier.casefold(), ""))
         stock = replace(stock, fault=next(filter(None, faults), ""))
@@ -187,6 +189,7 @@ class LineMaker:
             bought.fault,
             doubts=(*stock.doubts, *doubts),
             guess=guess,
+            arrivals=arrivals,
         )
 
     def _cost(
@@ -226,7 +229,7 @@ class LineMaker:
 
     def _coming(
         self, stock: StockLine, orders: Sequence[OpenLine], days: float
-    ) -> tuple[tuple[float, ...], float]:
+    ) -> tuple[tuple[float, ...], float, tuple[Coming, ...]]:
         """The stock sheet's figure and the open orders describe the same goods."""
         today, dated = self._history.date, []
         wait = datetime.timedelta(min(math.ceil(days), 100 * MAX_LEAD_TIME))
@@ -245,4 +248,6 @@ class LineMaker:
             periods = periods_until(today, due or today + wait, self._settings.period)
             by_period[min(max(periods, 1), 4 * MAX_LEAD_TIME)] += amount
         coming = tuple(by_period[period] for period in range(1, max(by_period, default=0) + 1))
-        return coming, sum(amount for due, amount in dated if due and due < today)
+        waits = [(max(((due or today + wait) - today).days, 0), amount) for due, amount in dated]
+        arrivals = tuple(Coming(amount, (day,)) for day, amount in sorted(waits))
+        return coming, sum(amount for due, amount in dated if due and due < today), arrivals
