@@ -59,11 +59,20 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
     orders = [Order(problem, "spot", 0, problem.cost_now, each) for each in quantities.tolist()]
     chance, short = outlook.short_before_arrival()
     new_price, price_gain = _price_change(problem, fit, decision)
+    supply, a_day = item.supply, outlook.mean / DAYS_IN[problem.period or "week"]
+    until = supply.order_days[:2][-1] + round(float(np.mean(supply.lead_days)))
     return Valuation(
         quantities=quantities.tolist(),
         invoices=[order.amount * order.unit_cost for order in orders],
         gains=gains.tolist(),
         shortages=shorts.tolist(),
+        wastes=[0.0] * len(quantities),
+        if_doubtful_come=None,
+        covers_until=until,
+        cover_demand=a_day * until,
+        order_up_to=item.on_hand + sum(item.on_order) + needed,
+        runs_out=int(max(item.on_hand, 0.0) / a_day) if chance >= 0.5 and a_day else None,
+        expiring=0.0,
         best=limited,
         needed=needed,
         is_capped=bool(needed < decision.spot_order - pack / 2 and own < decision.spot_order),

@@ -13,7 +13,7 @@ from forebuy.messages import Message
 
 IDLE_WEEKS = 52
 
-_BY_QUANTITY = ("quantities", "invoices", "gains", "shortages")
+_BY_QUANTITY = ("quantities", "invoices", "gains", "shortages", "wastes")
 _MESSAGES = ("slips", "warnings", "effects")
 
 
@@ -21,22 +21,39 @@ _MESSAGES = ("slips", "warnings", "effects")
 class Valuation:
     """Ordering `quantities[k]` costs `invoices[k]`, and gains `gains[k]` over ordering nothing.
 
-    It leaves `shortages[k]` units short in the period when it arrives. `best` is the place of the
-    item's own choice. With no minimum or maximum stock that would be `needed`, which `is_capped`
-    if its target would take more. `demand` is a period's. `short` units are expected to be short
-    before an order can come, and `excess` ones to outlast half a year. The last sale was
-    `silent_weeks` ago. If that is no chance, `silence` is what it was taken for, and the item sold
-    `usual_weekly` units before. A stand-in of `stand_in_weekly` units has the `stand_in_weight`.
-    `effects` name the holidays and events within its plan.
+    It leaves `shortages[k]` units short before the next delivery, and adds `wastes[k]` to what is
+    thrown out. `best` is the place of the item's own choice. With no minimum or maximum stock that
+    would be `needed`, which `is_capped` if its target would take more, and would be
+    `if_doubtful_come` if the orders that are far overdue came. A line that cannot be ordered today
+    has the one quantity 0.
+
+    Days count from the list's date. The first order that can be placed `covers_until` the day of
+    the delivery after it. `cover_demand` is expected until then, and stock and open orders are
+    brought to `order_up_to` for it. `short` units are expected to be short before that order can
+    come, and it is more likely than not that one is short on or before the day that stock
+    `runs_out`. Of the stock in hand, `expiring` units will expire unsold, and `excess` ones outlast
+    half a year.
+
+    `demand` is a period's. The last sale was `silent_weeks` ago. If that is no chance, `silence` is
+    what it was taken for, and the item sold `usual_weekly` units before. A stand-in of
+    `stand_in_weekly` units has the `stand_in_weight`. `effects` name the holidays and events within
+    its plan.
     """
 
     quantities: list[float]
     invoices: list[float]
     gains: list[float]
     shortages: list[float]
+    wastes: list[float]
     best: int
     needed: float
     is_capped: bool
+    if_doubtful_come: float | None
+    covers_until: int
+    cover_demand: float
+    order_up_to: float
+    runs_out: int | None
+    expiring: float
     demand: float
     chance_short: float
     short: float
@@ -65,7 +82,7 @@ class Valuation:
         return self.silent_weeks >= IDLE_WEEKS
 
     def invoice(self, quantity: Any) -> Any:
-        """For any quantity or array of them, by interpolation. So are the next two."""
+        """For any quantity or array of them, by interpolation. So are the next three."""
         return np.interp(quantity, self.quantities, self.invoices)
 
     def gain(self, quantity: Any) -> Any:
@@ -73,6 +90,9 @@ class Valuation:
 
     def shortage(self, quantity: Any) -> Any:
         return np.interp(quantity, self.quantities, self.shortages)
+
+    def waste(self, quantity: Any) -> Any:
+        return np.interp(quantity, self.quantities, self.wastes)
 
     def to_row(self) -> dict[str, Any]:
         """As a journal holds it."""
