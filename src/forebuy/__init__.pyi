@@ -5,7 +5,9 @@ from .errors import OutOfRangeError as OutOfRangeError
 from .files.tables import ReadOptions as ReadOptions
 from .fit.cost import CostFit as CostFit
 from .fit.cost import fit_cost as fit_cost
+from .fit.demand import DefaultForecaster as DefaultForecaster
 from .fit.demand import DemandFit as DemandFit
+from .fit.demand import Forecaster as Forecaster
 from .fit.demand import fit_demand as fit_demand
 from .fit.demand import forecast as forecast
 from .model import ChainCost as ChainCost

@@ -32,7 +32,8 @@ def split(sales, ahead=4):
 @pytest.mark.parametrize("drift", [0.0, 0.15])
 @pytest.mark.slow
 def test_quantiles_hold_on_unseen_weeks_whether_or_not_the_level_drifts(drift):
-    past, future = split(panel(0, items=50, drift=drift))
+    # A drifting item's four weeks share their luck, so it takes many items to judge the mean.
+    past, future = split(panel(0, items=200, drift=drift))
     found = forebuy.forecast(past, future.drop(columns="quantity"), "week")
     assert found.index.equals(future.index)
     assert list(found) == ["mean", "q0.5", "q0.8", "q0.95"]

@@ -58,7 +58,8 @@ def test_a_promotion_below_cost_is_stocked_as_the_full_plan_would(sales):
     cheap.loc[39, ["price", "deal"]] = 1.9, 1
     shop = scenario(cheap, {"horizon": 2, "stock.shortage": "lost"})
     quick, exact = (backtest_sales(shop, start=36, tolerance=each).frame for each in (1e-3, 1e-4))
-    assert quick.spot_order[3] == pytest.approx(exact.spot_order[3], rel=0.02)
+    levels = [each.closing_stock[2] + each.spot_order[3] for each in (quick, exact)]
+    assert levels[0] == pytest.approx(levels[1], rel=0.005)
     assert quick.spot_order[3] > quick.forecast[3] / 2
 
 

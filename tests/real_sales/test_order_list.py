@@ -40,13 +40,17 @@ def test_each_order_is_that_of_the_list_on_that_day(sales, exact):
     assert exact.spot_order[1] == orders.quantity.iloc[0] > 0
 
 
-def test_other_items_sales_reach_later_orders_alone(sales, exact):
-    changed, hit = sales.copy(), (sales.date >= week(27)) & (sales["item"] != "A")
-    changed.loc[hit, "quantity"] *= np.random.default_rng(0).integers(2, 30, hit.sum())
-    newcomer = changed[hit & (changed["item"] == "B")].assign(item="F")
-    other = replay(pd.concat([changed, newcomer]), tolerance=1e-4).frame
+def test_other_shops_sales_reach_later_orders_alone(sales):
+    shops, stock = sales.assign(shop=sales["item"], item="A"), STOCK.assign(shop="A")
+    changed, hit = shops.copy(), (shops.date >= week(27)) & (shops.shop != "A")
+    changed.loc[hit, "quantity"] *= np.random.default_rng(0).integers(2, 5, hit.sum())
+    newcomer = changed[hit & (changed.shop == "B")].assign(shop="F")
+    exact, other = (
+        replay(each, stock, tolerance=1e-4).frame
+        for each in (shops, pd.concat([changed, newcomer]))
+    )
     pd.testing.assert_frame_equal(exact[:2], other[:2], check_exact=True)
-    assert (exact.forecast[2:] != other.forecast[2:]).all()
+    assert (exact.spot_order[2:] != other.spot_order[2:]).any()
 
 
 def test_monthly_sales_are_replayed_by_month_and_a_new_item_is_left_out():

@@ -82,7 +82,7 @@ def _open_uniform(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:
 def _around(centre: Array, noise: Noise, period: int, rng: np.random.Generator) -> Array:
     """One draw with each `centre` as its mean."""
     if noise.distribution == "empirical":
-        return np.asarray(centre + rng.choice(noise.centred_residuals, centre.shape))
+        return np.asarray(centre + rng.choice(noise.residuals_in(period), centre.shape))
     sd = in_period(noise.sd or 0.0, period)
     if sd == 0:
         return centre

@@ -16,6 +16,7 @@ from forebuy.files.toml import check_path_text
 from forebuy.items.base import Base, table_in
 from forebuy.messages import Mention, Text
 from forebuy.model import Period, set_dotted
+from forebuy.model.base import PerPeriod
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.fits import OpenFile, found_once
@@ -137,6 +138,7 @@ class _Carried(FitCache):
         period: Period | None,
         horizon: int | str,
         costs: Reading | None,
+        planned: PerPeriod | None = None,
     ) -> DemandFit:
         from forebuy.scenario.demand import demand_from_rows
 
@@ -144,4 +146,4 @@ class _Carried(FitCache):
         # One item without a curve is no reason to leave it unbought.
         table, paid = {"no_curve": "fixed", **table}, costs.values if costs else None
         rows, priors = self._sales.rows, self._sales.priors
-        return demand_from_rows(table, rows, open_file, period, horizon, paid, priors)
+        return demand_from_rows(table, rows, open_file, period, horizon, paid, planned, priors)

@@ -10,7 +10,7 @@ from forebuy.errors import InputError
 from forebuy.items.histories import Histories
 from forebuy.items.panel import ItemSales
 from forebuy.items.supply import Supply
-from forebuy.model import Cost
+from forebuy.model import Cost, FixedDemand
 
 Target = tuple[Literal["fill_rate", "service_level"], float]
 
@@ -43,6 +43,7 @@ class Item:
     It `is_left` to the buyer if its real least order is too large ever to sell. With a
     `stand_in`, its `sales` may have no rows. Unless it `is_cost_known`, its `unit_cost` only sets
     the scale of its gains. Loose goods are `is_divisible`: they may be ordered in fractions.
+    A demand that was `sampled` by the user's own forecaster replaces that of its fit.
     """
 
     name: str
@@ -70,3 +71,4 @@ class Item:
     ceiling: float = math.inf
     is_left: bool = False
     stand_in: StandIn | None = None
+    sampled: FixedDemand | None = None

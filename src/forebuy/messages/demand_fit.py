@@ -37,8 +37,9 @@ class DemandHistory:
         "others, the first being {first} ({value:,.6g}). Check those rows."
     )
     troughs = warning(
-        "Counted as no more than poor: {count:counted {period}} with sales far below those around "
-        "them, the first being {first} ({value:,.6g}). Was the item out of stock?"
+        "Taken as no guide to demand: {count:counted {period}} with sales far below those around "
+        "them, the first being {first} ({value:,.6g}). Was the item out of stock, or is the "
+        "{period} not complete?"
     )
     mixed_prices = warning(
         "Prices within one {period} differ by about {spread:percent 0}. If the rows are for "
@@ -97,10 +98,11 @@ class DemandForecast:
         "The level of demand moves, so half of today's comes from the last "
         "{half_life:counted {period}}."
     )
-    prior_from_shops = note(
-        "Slopes, smoothing and noise lean on those of this item in other shops."
+    prior_from_shops = note("Slopes, season and noise lean on those of this item in other shops.")
+    prior_from_items = note("The forecast leans a little on those of similar items.")
+    blended_with_trees = note(
+        "{weight:percent 0} of the near forecast is from one model of all the items' sales."
     )
-    prior_from_items = note("Slopes, smoothing and noise lean on those of similar items.")
     stated_noise = note("The plan uses the noise that you state, not the fitted one.")
     slope_has_faded = warning(
         "Sales answer the price less than half as strongly as they once did, so the fit starts "

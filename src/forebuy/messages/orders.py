@@ -90,6 +90,10 @@ class OrderSales:
     after_date = warning("The sales run on to {last}. Those from {date} on were left out.")
     old = warning("The sales are stale: they end on {last}, {days:,} days before this list.")
     promotions = note("The forecasts allow for past promotions, from {columns:listed}.")
+    own_forecaster = note(
+        "Demand is your forecaster's. The orders use each period's mean and spread, and how long "
+        "the errors last, but not the exact shape of its paths."
+    )
     planned_rows = note("The last rows, with no quantity, were read as planned prices and offers.")
     planned_rows_unused = note("The last rows have no quantity, and were left out.")
     no_promotion = note(

@@ -47,6 +47,8 @@ class DemandCurve(Part):
     def _check_noise(self) -> Self:
         check_share(self.correlation, "Give a value from 0 to 1.", "correlation")
         factor = self.relative_noise
+        if self.noise and self.noise.residuals and self.noise.sd is not None:
+            raise InputError("empirical noise has no sd", "Remove it.", "noise.sd")
         if factor and factor.whole_units:
             remedy = Text("Move it to ", key_named("demand.noise"), ", or use gamma here.")
             raise InputError(f"a factor cannot be {factor.distribution}", remedy, "relative_noise")
@@ -114,7 +116,7 @@ def can_be_negative(factor: Noise) -> bool:
     return {
         "normal": widest > _WIDEST_NORMAL_FACTOR,
         "uniform": widest > 3**-0.5,
-        "empirical": bool(factor.centred_residuals.min() < -1),
+        "empirical": bool(factor.residuals_in(int(np.argmax(factor.sd or 0.0))).min() < -1),
     }.get(factor.distribution, False)
 
 

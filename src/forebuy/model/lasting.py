@@ -44,19 +44,25 @@ def _widened_factor(factor: Noise, times: float) -> Noise:
     wide = _stretched(factor, times)
     if not can_be_negative(wide):
         return wide
-    if wide.sd is not None:
+    if factor.residuals is None:
         return Noise(distribution="gamma", sd=wide.sd)
-    return _raised(1 + factor.centred_residuals, float(wide.centred_residuals.std()))
+    widest = int(np.argmax(factor.sd or 0.0))
+    raised = with_longer_tail(factor, float(wide.sd_at(1.0, widest)))
+    return raised if wide.sd is None else raised.replace(sd=wide.sd)
 
 
-def _raised(factors: Array, sd: float) -> Noise:
-    """A power of listed factors keeps their long tail. A gamma stands in if none is wide enough."""
+def with_longer_tail(factor: Noise, sd: float) -> Noise:
+    """Listed factors that stay above 0 at this `sd`: a power of them, or else a gamma."""
     from scipy.optimize import brentq
+
+    factors = 1 + factor.residuals_in(int(np.argmax(factor.sd or 0.0)))
 
     def shares(power: float) -> Array:
         raised = (np.maximum(factors, 0) / factors.max()) ** power
         return np.asarray(raised / raised.mean() - 1)
 
+    if sd <= shares(1).std() and factors.min() >= 0:
+        return factor
     if not shares(1).std() < sd < shares(_HIGHEST_POWER).std():
         return Noise(distribution="gamma", sd=sd)
     power = brentq(lambda each: shares(each).std() - sd, 1, _HIGHEST_POWER)

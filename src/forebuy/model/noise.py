@@ -24,8 +24,8 @@ class Noise(Part):
 
     Normal, uniform and empirical noise is the same around any centre. The others describe
     centre plus noise, which has that distribution and so is never negative. `residuals` are
-    equally likely, less their mean. A negative binomial has variance mean + `dispersion`·mean²,
-    or the given `sd`.
+    equally likely, less their mean, and are stretched to an `sd` if one is given. A negative
+    binomial has variance mean + `dispersion`·mean², or the given `sd`.
     """
 
     distribution: Literal[
@@ -44,6 +44,8 @@ class Noise(Part):
     def _check(self) -> Self:
         wanted = _SIZE_KEYS.get(self.distribution, ("sd",))
         given = [key for key, value in self if value is not None and key != "distribution"]
+        if self.distribution == "empirical" and self.residuals is not None:
+            given = [key for key in given if key != "sd"]
         for key in given:
             if key not in wanted:
                 raise InputError(f"{self.distribution} noise has no {key}", "Remove it.", key)
@@ -75,6 +77,13 @@ class Noise(Part):
         centred: Array = residuals - residuals.mean()
         return centred
 
+    def residuals_in(self, period: int) -> Array:
+        """The centred residuals at the size that they have in `period`."""
+        residuals = self.centred_residuals
+        if self.sd is None or not residuals.any():
+            return residuals
+        return np.asarray(residuals * in_period(self.sd, period) / residuals.std())
+
     def dispersion_at(self, centre: ArrayLike, period: int) -> Array:
         """For whole units, the k of variance = mean + k·mean². Poisson has 0."""
         mean = np.maximum(np.asarray(centre, dtype=float), 1e-12)
@@ -89,5 +98,7 @@ class Noise(Part):
         if self.whole_units:
             spread: Array = np.sqrt(mean + self.dispersion_at(mean, period) * mean**2)
             return spread
-        sd = self.centred_residuals.std() if self.sd is None else in_period(self.sd, period)
+        sd = (
+            self.residuals_in(period).std() if self.residuals else in_period(self.sd or 0.0, period)
+        )
         return np.where((mean <= 0) & self.depends_on_centre, 0.0, sd)

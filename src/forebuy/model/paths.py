@@ -14,6 +14,8 @@ _FURTHEST_SCORE = 7.0
 _GRID = np.linspace(-_FURTHEST_SCORE, _FURTHEST_SCORE, 141)
 _HERMITE_TERMS = 16
 _AS_GOOD_AS_POISSON = 1e-7
+# A table of one count's chances is quicker up to this many entries for each draw.
+_TABLE_FOR_A_DRAW = 30
 
 
 def draw_joint_demand(demand: Demand, mean: Array, period: int, seed: Sequence[int]) -> Array:
@@ -28,7 +30,7 @@ def draw_joint_demand(demand: Demand, mean: Array, period: int, seed: Sequence[i
     passing = np.random.default_rng([_PASSING, *seed, period]).standard_normal(shape)
     share = _lasting_share(demand, float(mean.mean()), period)
     scores = np.sqrt(share) * lasting + np.sqrt(1 - share) * passing
-    return _demand_at(demand, mean, period, *np.clip(scores, -_FURTHEST_SCORE, _FURTHEST_SCORE))
+    return demand_at(demand, mean, period, *np.clip(scores, -_FURTHEST_SCORE, _FURTHEST_SCORE))
 
 
 def _lasting_share(demand: Demand, mean: float, period: int) -> float:
@@ -44,7 +46,7 @@ def _lasting_share(demand: Demand, mean: float, period: int) -> float:
         return demand.correlation
     weights = np.exp(-(_GRID**2) / 2)
     weights /= weights.sum()
-    values = _demand_at(demand, np.array([[mean]]), period, _GRID[:, None], _GRID[None, :])
+    values = demand_at(demand, np.array([[mean]]), period, _GRID[:, None], _GRID[None, :])
     if not np.ptp(values):
         return demand.correlation
     values = np.broadcast_to(values, (len(_GRID), len(_GRID)))
@@ -63,28 +65,50 @@ def _lasting_share(demand: Demand, mean: float, period: int) -> float:
     return float(brentq(excess, 0.0, 1.0, xtol=1e-6))
 
 
-def _demand_at(
-    demand: Demand, mean: Array, period: int, factor_score: Array, noise_score: Array
+def demand_at(
+    demand: Demand,
+    mean: Array,
+    period: int,
+    factor_score: Array,
+    noise_score: Array,
+    times: float = 1.0,
 ) -> Array:
-    """D = d·εm + εa, with each noise at the quantile of its normal score."""
+    """D = d·εm + εa, each noise at the quantile of its normal score and `times` its variance."""
     noise, factor = demand.noise, demand.relative_noise
-    scaled = mean * _around(np.ones(mean.shape), factor, period, factor_score) if factor else mean
+    scaled = mean
+    if factor:
+        scaled = mean * _factor(factor, period, factor_score, times)
     if noise is None:
         return scaled
     if noise.whole_units:
-        return _count(np.maximum(scaled, 0.0), noise.dispersion_at(mean, period), noise_score)
-    return scaled - mean + _around(mean, noise, period, noise_score)
+        dispersion = noise.dispersion_at(mean, period)
+        dispersion = np.maximum(times * dispersion + (times - 1) / np.maximum(mean, 1e-12), 0.0)
+        return _count(np.maximum(scaled, 0.0), dispersion, noise_score)
+    return scaled - mean + _around(mean, noise, period, noise_score, times)
 
 
-def _around(centre: Array, noise: Noise, period: int, score: Array) -> Array:
+def _factor(factor: Noise, period: int, score: Array, times: float) -> Array:
+    if factor.residuals is None or times <= 1:
+        return _around(np.ones(()), factor, period, score, times)
+    # A power keeps listed factors above 0, which a stretch would not.
+    raised = np.maximum(1 + np.sort(factor.residuals_in(period)), 0.0) ** times**0.5
+    return _listed(raised / raised.mean(), score)
+
+
+def _listed(ordered: Array, score: Array) -> Array:
+    from scipy.special import ndtr
+
+    return np.asarray(ordered[(ndtr(score) * len(ordered)).astype(int)])
+
+
+def _around(centre: Array, noise: Noise, period: int, score: Array, times: float) -> Array:
     from scipy.special import gammaincinv, ndtr
 
     if noise.distribution == "empirical":
-        ordered = np.sort(noise.centred_residuals)
-        return np.asarray(centre + ordered[(ndtr(score) * len(ordered)).astype(int)])
-    sd = in_period(noise.sd or 0.0, period)
+        return np.asarray(centre + times**0.5 * _listed(np.sort(noise.residuals_in(period)), score))
+    sd = times**0.5 * in_period(noise.sd or 0.0, period)
     if noise.distribution == "normal" or sd == 0:
-        return centre + sd * score
+        return np.asarray(centre + sd * score)
     if noise.distribution == "uniform":
         return np.asarray(centre + sd * 3**0.5 * (2 * ndtr(score) - 1))
     squared_spread = (sd / np.maximum(centre, sd * 1e-100)) ** 2
@@ -98,10 +122,15 @@ def _count(mean: Array, dispersion: Array, score: Array) -> Array:
     """A count's quantile, by bisection within Cantelli's bounds. SciPy's own is slower."""
     from scipy.special import ndtr
 
+    is_one_count = mean.size == dispersion.size == 1
     mean, dispersion, chance = np.broadcast_arrays(mean, dispersion, ndtr(score))
     sd, odds = np.sqrt(mean + dispersion * mean**2), np.sqrt(chance / (1 - chance))
     too_few = np.maximum(np.floor(mean - sd / odds), 0.0) - 1
     enough = np.ceil(mean + sd * odds)
+    if is_one_count and enough.max() < _TABLE_FOR_A_DRAW * chance.size:
+        counts = np.arange(enough.max() + 1)
+        one = (np.full(counts.shape, each.flat[0]) for each in (mean, dispersion))
+        return np.searchsorted(_chance_of_at_most(counts, *one), chance).astype(float)
     for _ in range(int(np.log2(np.max(enough - too_few))) + 1):
         at = enough - too_few > 1
         middle = np.floor((too_few[at] + enough[at]) / 2)

@@ -12,7 +12,9 @@ from forebuy.batch.dispatch import Executor
 from forebuy.batch.resume import Resume
 from forebuy.batch.run import BatchRun
 from forebuy.files.tables import Source
+from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.base import BaseSource
+from forebuy.messages.orders import OrderSales
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.result import OrderList, Valued, check_budget
@@ -36,6 +38,7 @@ def plan_orders(
     budget: float | None = None,
     read: Mapping[str, Any] | None = None,
     system: SystemSource | None = None,
+    forecaster: Forecaster | None = None,
     journal: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
     workers: int | None = None,
@@ -46,7 +49,8 @@ def plan_orders(
 
     Each export is a file or a data frame. `settings` is a base scenario, which need not be whole.
     `read` settles how a file is read, like {"stock.on_hand_column": "Qty"}, and so does the
-    file of a `system`. The other arguments are those of `plan_catalogue`.
+    file of a `system`. A `forecaster` of your own replaces ours. The other arguments are those of
+    `plan_catalogue`.
     """
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
@@ -54,7 +58,9 @@ def plan_orders(
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar)
     exports = read_exports(sources, settings, read, date, system)
     kept = None if journal is None else Path(journal)
-    return order_list(exports, executor, budget=budget, journal=kept, tolerance=tolerance)
+    return order_list(
+        exports, executor, budget=budget, journal=kept, tolerance=tolerance, forecaster=forecaster
+    )
 
 
 def order_list(
@@ -64,9 +70,10 @@ def order_list(
     budget: float | None = None,
     journal: Path | None = None,
     tolerance: float = DEFAULT_TOLERANCE,
+    forecaster: Forecaster | None = None,
 ) -> OrderList:
     """Make each line an item, value its quantities on the workers, and share the money."""
-    items, valuations = Items(exports), dict[int, Valuation]()
+    items, valuations = Items(exports, forecaster), dict[int, Valuation]()
     value = partial(value_quantities, tolerance=tolerance)
     batch = BatchRun(value, items.places, items.at, valuations.__setitem__, executor)
     if journal:
@@ -84,6 +91,8 @@ def order_list(
     errors |= {place: items.placed(place, error) for place, error in items.unsold_faults().items()}
     batch.tidy_journal()
     exports = replace(exports, warnings=(*exports.warnings, *batch.warnings))
+    if forecaster is not None:
+        exports = replace(exports, notes=(*exports.notes, OrderSales.own_forecaster()))
     own_choices = [
         Row.of(line, exports, valuations.get(place), errors.get(place))
         for place, line in enumerate(exports.lines)

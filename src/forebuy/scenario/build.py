@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +15,8 @@ from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
 from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.events import Exposed
 from forebuy.messages.scenario import ScenarioHistory
-from forebuy.model import FixedDemand, Problem, set_dotted
+from forebuy.model import FixedDemand, Price, Problem, set_dotted
+from forebuy.model.base import PerPeriod
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
 from forebuy.scenario.dating import checked_timing, fit_from, fitted_date, said_once, stated_date
@@ -182,9 +184,8 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
                 values["now"] = {"cost": cost_fit.last_cost, **values.get("now", {})}
             values["period"] = period = period or cost_fit.period
         if demand:
-            demand_fit = fit_from(
-                date, fitting, lambda t: cache.demand(t, open_file, period, timing.horizon, reading)
-            )
+            asked = open_file, period, timing.horizon, reading, _planned_prices(values.get("price"))
+            demand_fit = fit_from(date, fitting, lambda table: cache.demand(table, *asked))
             values["demand"] = demand_fit.demand
             values["price"] = _fitted_price(values.get("price"), demand_fit)
         if date is None:
@@ -206,6 +207,14 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
     unique = tuple(said_once([*scenario_slips(problem, reading, cost_fit), *warnings]))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)
+
+
+def _planned_prices(stated: Any) -> PerPeriod | None:
+    """The fixed prices of a [price] table. One with a fault is left for the problem to refuse."""
+    if isinstance(stated, Mapping) and "fixed" in stated:
+        with suppress(InputError):
+            return Price(fixed=stated["fixed"]).fixed
+    return None
 
 
 def _fitted_price(stated: Any, fit: DemandFit) -> Any:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
@@ -20,7 +21,7 @@ from forebuy.fit.demand.series import Series
 from forebuy.messages import Mention, Text, reworded, setting
 from forebuy.messages.scenario import ScenarioHistory
 from forebuy.model import Period
-from forebuy.model.base import nearest_key_remedy
+from forebuy.model.base import PerPeriod, nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
 from forebuy.scenario.fits import OpenFile, read_options, row_conditions
 from forebuy.scenario.keys import demand_history_keys, part_of
@@ -34,6 +35,7 @@ def demand_from_rows(
     period: Period | None,
     horizon: Any,
     costs: pd.Series | None,
+    planned: PerPeriod | None = None,
     priors: Priors = NO_PRIORS,
 ) -> DemandFit:
     """The fit that `table` asks for. Sales that support no curve are an error unless it allows."""
@@ -43,7 +45,8 @@ def demand_from_rows(
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (ScenarioHistory.prices(column=reading.column, file=reading.file),)
     try:
-        fit = fit_series(series_from_rows(table, rows, period, costs, prices), horizon, priors)
+        series = series_from_rows(table, rows, period, costs, prices)
+        fit = fit_series(series, horizon, priors, np.nan if planned is None else planned)
     except InputError as error:
         if not error.key:
             raise error.in_file(rows.name) from None

@@ -9,6 +9,7 @@ from forebuy.errors import InputError
 from forebuy.files.remarks import keys_under, named_in, remarks_under, settings_under
 from forebuy.files.toml import check_path_text
 from forebuy.model import MeanRevertingCost, Period, RandomWalkCost
+from forebuy.model.base import PerPeriod
 from forebuy.scenario.keys import COST_HISTORY_KEYS, LEDGER_COLUMN_KEYS, QUOTE_KEYS, READ_KEYS
 
 if TYPE_CHECKING:
@@ -58,8 +59,9 @@ class FitCache:
         period: Period | None,
         horizon: int | str,
         costs: Reading | None,
+        planned: PerPeriod | None = None,
     ) -> DemandFit:
-        """The curve fitted to the history that a [demand] table names."""
+        """The curve fitted to the history that a [demand] table names, for `planned` prices."""
         from forebuy.scenario.demand import demand_from_rows, sales_rows
 
         for key in table.keys() & {"history", "price_history"}:
@@ -69,9 +71,9 @@ class FitCache:
         values = None if costs is None else costs.values
         return found_once(
             self._demands,
-            (dict(table), period, horizon, id(costs)),
+            (dict(table), period, horizon, id(costs), planned),
             lambda: demand_from_rows(
-                table, sales_rows(table, open_file), open_file, period, horizon, values
+                table, sales_rows(table, open_file), open_file, period, horizon, values, planned
             ),
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.demand import DemandFit
-from forebuy.fit.demand.noise import quantiles
+from forebuy.fit.demand.forecast import Forecast
 from forebuy.model import Array, Demand, Period, Problem
 
 BAND = (0.05, 0.95)
@@ -29,14 +29,9 @@ class SalesOutlook:
     unit: str = ""
 
 
-def band(demand: Demand, means: Array) -> Array:
-    """The `BAND`'s two quantiles in each period from 0 on, which have these `means`."""
-    return quantiles(demand, means, np.array(BAND))
-
-
 def forecast_table(demand: Demand, means: Array, times: pd.Index) -> pd.DataFrame:
     """A `SalesOutlook`'s periods ahead."""
-    low, high = band(demand, means).T
+    low, high = Forecast(demand, means, np.arange(len(means))).quantiles(np.array(BAND)).T
     return pd.DataFrame({"mean": means, "low": low, "high": high}, times)
 
 

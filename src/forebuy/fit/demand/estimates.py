@@ -55,7 +55,7 @@ def estimates(forecast: Projection) -> Iterator[Estimate]:
 def _demand(forecast: Projection) -> tuple[float, float, float]:
     """Today's mean demand with an interval, which is never narrower than the noise allows."""
     value, low, high = _in_logs(forecast, lambda values: float(forecast.year_levels(values).mean()))
-    demand, count = forecast.demand(None, {}), len(forecast.shifters.numbers)
+    demand, count = forecast.demand(None), len(forecast.shifters.numbers)
     factor = float(np.exp(min(1.96 * demand.sd_at(value) / value / np.sqrt(count), 3)))
     return value, min(low, value / factor), max(min(high, 100 * value), value * factor)
 

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import wording
@@ -64,9 +65,12 @@ def series_of(
 
 
 def fit_series(
-    series: Series, horizon: int | Literal["endless"], priors: Priors = NO_PRIORS
+    series: Series,
+    horizon: int | Literal["endless"],
+    priors: Priors = NO_PRIORS,
+    prices: ArrayLike = np.nan,
 ) -> DemandFit:
-    """The fit for a plan of `horizon` periods."""
+    """The fit for a plan of `horizon` periods, whose `prices` may be known already."""
     history, options = series.history, series.options
     span = PlanSpan(period=history.calendar.period, horizon=horizon)
     options.check_lengths(span)
@@ -83,11 +87,10 @@ def fit_series(
     for remark in wording.remarks(forecast, span.horizon == "endless"):
         (notes if remark.severity == "note" else warnings).append(remark)
     if isinstance(span.horizon, int):
-        numbers = forecast.start + np.arange(span.horizon)
-        demand = forecast.demand(numbers, options.planned(span.horizon))
-        notes += history.events.notes(numbers)
+        demand = forecast.planned(span.horizon, prices)
+        notes += history.events.notes(forecast.start + np.arange(span.horizon))
     else:
-        demand = forecast.demand(None, {})
+        demand = forecast.demand(None)
     if demand.curve == "fixed":
         price = None if forecast.last_price is None else Price(fixed=forecast.last_price)
     else:

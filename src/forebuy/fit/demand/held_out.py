@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.fit.demand.forecast import Future
 from forebuy.fit.demand.history.periods import by_period
 from forebuy.fit.demand.level import STEPS
-from forebuy.fit.demand.noise import quantiles
 from forebuy.fit.demand.series import Series
 from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages.figures import number, percent
@@ -69,11 +69,11 @@ def held_out(series: Series) -> HeldOut | None:
         costs = np.full(len(ahead), np.nan)
         if series.costs is not None:
             costs = by_period(series.costs, calendar, ahead.numbers)
-        means, demand = fit.means(ahead.numbers, ahead.price, costs, ahead.controls)
+        forecast = fit.forecast(Future(ahead.numbers, ahead.controls, ahead.price, costs))
         columns = {
             "quantity": history.sold(ahead),
-            "forecast": means,
-            "q0.95": quantiles(demand, means, np.array([_SAFE]))[:, 0],
+            "forecast": forecast.means,
+            "q0.95": forecast.quantiles(np.array([_SAFE]))[:, 0],
             "recent": periods.quantity[first - RECENT : first].mean(),
         }
         # A period that sold out does not show how far a forecast missed.

@@ -1,4 +1,4 @@
-"""Today's level of demand, by the exponential smoothing that has forecast best, and its errors."""
+"""Today's level, by exponential smoothings weighted as they have forecast, and its errors."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -19,19 +19,12 @@ _MEMORIES = (1.0, 0.99, 0.97, 0.94, 0.88, 0.75, 0.5, 0.2, 0.0)
 _MIXED = [(0, 4), (0, 5), (2, 5), (2, 6), (3, 6), (3, 7), (4, 7), (5, 8)]
 _PAIRS = [(each, each) for each in range(len(_MEMORIES))] + _MIXED
 _BLENDS = np.eye(len(_MEMORIES))[np.array(_PAIRS)].mean(axis=1)
-_SMOOTHING_CONSTANTS = _BLENDS @ (1 - np.array(_MEMORIES))
-_FOR_SHORT_HISTORIES = _PAIRS.index((3, 3))
 
-# On a log scale a quick level chases promotions, so it pays this times its smoothing constant.
-_SMOOTHING_PENALTY = 0.2
 _WARM_UP = 6
-_LATELY = 12
-# The level stands still unless moving it cuts the error by this share.
-_CLEAR_GAIN = 0.015
-# The prior counts for as many of an item's own periods.
-_PRIOR_PERIODS = 1000
-# A blend whose error is larger by this share counts for a third as much.
-_NEAR = 0.02
+# What a forecast's log error counts for, as a log likelihood. Spells of noisy sales mislead more.
+_EVIDENCE, _EVIDENCE_IN_LOGS = 0.6, 0.1
+# A level is free to move as that gains this much, or as the sales miss it by these shares.
+_GAINS_TO_MOVE, _MISSES_TO_MOVE = (0.5, 2.0), (0.2, 0.4)
 
 
 class Errors(NamedTuple):
@@ -54,7 +47,6 @@ class Level:
     scale: Scale
     memory: float
     gap: int
-    prior_losses: tuple[float, ...] = ()
 
     @cached_property
     def log_errors(self) -> Array | None:
@@ -72,31 +64,19 @@ class Level:
             errors = np.sqrt(np.mean((sold - self._mean(paths, targets)) ** 2 / size, axis=(1, 2)))
         return np.asarray(np.log(errors + 1e-12))
 
-    @property
-    def losses(self) -> Array | None:
-        """`log_errors` about their median, which items of any size can share."""
-        if (errors := self.log_errors) is None:
-            return None
-        # A blend that happens to miss nothing must not outvote every other item.
-        return np.asarray((errors - np.median(errors)).clip(-1, 1))
-
     @cached_property
     def shares(self) -> Array:
-        """Each blend's share in the level. Those near the best all count, as a lead may be luck."""
-        own, count = self.losses, len(self.sold)
-        if self.prior_losses:
-            losses = np.array(self.prior_losses)
-            losses += 0 if own is None else (own - losses) * count / (count + _PRIOR_PERIODS)
-        elif own is None:
-            return np.asarray(np.arange(len(_PAIRS)) == _FOR_SHORT_HISTORIES, dtype=float)
-        elif own[0] - own.min() < max(_CLEAR_GAIN, 2 / count):
-            return np.asarray(np.arange(len(_PAIRS)) == 0, dtype=float)
-        else:
-            losses = own
-        if self.scale == "log":
-            losses = losses + _SMOOTHING_PENALTY * _SMOOTHING_CONSTANTS
-        shares = np.exp((losses.min() - losses) / _NEAR)
-        return np.asarray(shares / shares.sum())
+        """Each blend's share in the level: its posterior chance, as a small lead may be luck."""
+        count, still = len(self.sold), 1.0 * (np.arange(len(_PAIRS)) == 0)
+        if (errors := self.log_errors) is None:
+            return np.full(len(_PAIRS), 1 / len(_PAIRS))
+        # A blend that happens to miss nothing must not silence all the others.
+        losses = count * np.minimum(errors - errors.min(), 1.0)
+        chances = np.exp(-losses * (_EVIDENCE_IN_LOGS if self.scale == "log" else _EVIDENCE))
+        miss = np.std(self.sold - self._mean(self._paths[0, -1], np.arange(count)))
+        by_gain = np.interp(losses[0], _GAINS_TO_MOVE, (0, 1))
+        moving = max(by_gain, np.interp(miss, _MISSES_TO_MOVE, (0, 1)))
+        return np.asarray(moving * chances / chances.sum() + (1 - moving) * still)
 
     @cached_property
     def path(self) -> Array:
@@ -123,12 +103,6 @@ class Level:
         """The level's past forecasts, from as far ahead as the plan's are."""
         origins, targets = self._trials
         return Errors(self.sold[targets], self._mean(self.path[origins, None], targets), targets)
-
-    @property
-    def lately(self) -> Array:
-        """The mean sales after each of the latest forecasts (first row), and those forecasts."""
-        both = np.array([self.errors.sold, self.errors.forecast])
-        return np.asarray(both[:, -_LATELY:].mean(axis=2))
 
     @cached_property
     def _trials(self) -> tuple[Numbers, Numbers]:

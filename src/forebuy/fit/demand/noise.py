@@ -10,7 +10,8 @@ from forebuy.fit.demand.level import Errors
 from forebuy.fit.demand.peaks import WIDEST_LOG
 from forebuy.fit.estimate import Estimate
 from forebuy.messages.figures import percent
-from forebuy.model import Array, Demand, Noise
+from forebuy.model import Array, Noise
+from forebuy.model.lasting import with_longer_tail
 
 # A less usual kind must be this much more likely (in logarithms) than the plain one.
 _CLEAR_LEAD = 3.0
@@ -49,18 +50,29 @@ class NoiseFit:
     estimate: Estimate
     spread: Spread
 
-    @property
-    def is_scalable(self) -> bool:
-        """Whether the noise is a share of the mean, with a size that each period can be given."""
-        return self.key == "relative_noise" and bool(self.noise and self.noise.sd)
+    def scaled(self, ratios: Array, exposure: Array) -> Noise | None:
+        """The noise of periods with this `exposure`, and `ratios` times the typical error.
 
-    def scaled(self, ratios: Array) -> Noise:
-        """The noise of periods whose relative errors are `ratios` times the typical one."""
-        assert self.noise
-        widest = _WIDEST_NORMAL if self.noise.distribution == "normal" else _WIDEST
-        typical = float(self.noise.sd_at(1.0, 0))
-        sds = np.minimum(typical * ratios, max(widest, typical))
-        return self.noise.replace(sd=tuple(sds.tolist()) if np.ptp(sds) else float(sds[0]))
+        A count's own spread follows its mean, and stays as it is.
+        """
+        noise = self.noise
+        # The errors of a part of a period add up as independent ones do.
+        sizes = np.maximum(exposure, np.sqrt(exposure))
+        if self.key == "relative_noise":
+            sizes = np.divide(sizes, exposure, out=np.ones(len(sizes)), where=exposure > 0)
+        ratios = ratios * sizes
+        if noise is None or noise.whole_units or np.allclose(ratios, 1):
+            return noise
+        typical = float(noise.sd_at(1.0, 0))
+        sds = typical * ratios
+        if self.key == "noise":
+            noise = Noise(sd=typical)  # Listed scatter has one size.
+        elif noise.residuals:
+            noise = with_longer_tail(noise, float(sds.max()))
+        else:
+            widest = _WIDEST_NORMAL if noise.distribution == "normal" else _WIDEST
+            sds = np.minimum(sds, max(widest, typical))
+        return noise.replace(sd=tuple(sds.tolist()) if np.ptp(sds) > 1e-9 else float(sds[0]))
 
 
 def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
@@ -145,29 +157,6 @@ def _independent(own: Spread, spread: Spread) -> float:
 def _estimate(key: str, sd: float, independent: float, meaning: str) -> Estimate:
     factor = float(np.exp(1.96 * np.sqrt(0.6 / independent)))
     return Estimate(key, sd, sd / factor, sd * factor, meaning)
-
-
-def quantiles(demand: Demand, means: Array, shares: Array) -> Array:
-    """For each mean (rows), the quantiles of a demand with fitted noise, which is of one kind."""
-    noise, means = demand.noise or demand.relative_noise, means[:, None]
-    if noise is None:
-        return means + 0 * shares
-    if noise.whole_units:
-        from scipy import stats
-
-        size, means = 1 / max(noise.dispersion or 0.0, 1e-9), np.maximum(means, 1e-12)
-        return np.asarray(stats.nbinom.ppf(shares, size, size / (size + means)))
-    sd = np.array([[float(noise.sd_at(1.0, row))] for row in range(len(means))])
-    if noise.residuals:
-        scatter = np.quantile(noise.centred_residuals, shares, method="inverted_cdf")
-    elif noise.distribution == "gamma":
-        scatter = special.gammaincinv(sd**-2, shares) * sd**2 - 1
-    elif noise.distribution == "lognormal":
-        sigma = np.sqrt(np.log1p(sd**2))
-        scatter = np.expm1(sigma * special.ndtri(shares) - sigma**2 / 2)
-    else:
-        scatter = sd * special.ndtri(shares)
-    return np.asarray(np.maximum(means + scatter * (1 if demand.noise else means), 0.0))
 
 
 def _relative(sold: Array, mean: Array) -> Array:

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from forebuy.fit.demand.features import Timeline
+from forebuy.fit.demand.level import Errors
 from forebuy.fit.demand.noise import Spread
-from forebuy.model import Array
+from forebuy.fit.demand.trees import Blend, trust_in
 
 FEWEST_PEERS = 4
 # How many of an item's own errors the others' count for: in other shops, and of other items.
@@ -17,26 +19,27 @@ _SHOPS_WEIGHT, _ITEMS_WEIGHT = 15.0, 8.0
 _CLOSEST_SHOPS, _CLOSEST_ITEMS = 0.06, 0.6
 # Most of what sets a shop's slopes apart in the past is its own spells, which do not come again.
 _LASTING_IN_SHOPS = 0.35
-
-_PERIODS_TO_CORRECT = 500
+_LATELY, _SHARE_CORRECTED = 12, 0.8
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """One series' own estimates: `values` with variances by name, its season, level and noise."""
+    """One series' own estimates: `values` with variances by name, its season and its noise."""
 
     is_slow: bool
     values: Mapping[str, tuple[float, float]]
     harmonics: int | None
-    losses: tuple[float, ...]
     spread: Spread
-    lately: Array
+    power: float
+    timeline: Timeline
+    errors: Errors
 
 
 @dataclass(frozen=True)
 class Prior:
-    """A mean and a standard deviation for `values` by name, and a usual season, level and noise.
+    """A mean and a standard deviation for `values` by name, and a usual season and noise.
 
+    `power` is a promotion's in the `SpreadCurve`, and `correction` is for slow movers' means.
     It is pooled from `size` series, and rounded so that a small change in one changes nothing.
     """
 
@@ -44,8 +47,8 @@ class Prior:
     from_shops: bool = False
     values: tuple[tuple[str, float, float], ...] = ()
     harmonics: int = 0
-    losses: tuple[float, ...] = ()
     spread: Spread | None = None
+    power: float = 0.0
     correction: tuple[float, float] = (0.0, 1.0)
 
 
@@ -54,10 +57,11 @@ NO_PRIOR = Prior()
 
 @dataclass(frozen=True)
 class Priors:
-    """The prior for a slow mover, and for a busy item."""
+    """The prior for a slow mover and for a busy item, and the panel's trees."""
 
     slow: Prior = NO_PRIOR
     busy: Prior = NO_PRIOR
+    blend: Blend | None = None
 
 
 NO_PRIORS = Priors()
@@ -66,7 +70,8 @@ NO_PRIORS = Priors()
 class Pool:
     """The evidence of many series, each under the name of its item."""
 
-    def __init__(self, evidence: Iterable[tuple[Hashable, Evidence]]) -> None:
+    def __init__(self, evidence: Iterable[tuple[Hashable, Evidence]], blend: Blend | None) -> None:
+        self._blend = blend
         self._items: dict[Hashable, list[Evidence]] = defaultdict(list)
         self._kinds: dict[bool, list[Evidence]] = {False: [], True: []}
         self._priors: dict[Hashable, Prior] = {}
@@ -77,9 +82,11 @@ class Pool:
     def priors(self, item: Hashable) -> Priors:
         """The priors from the item's shops if it has enough, and else from similar items."""
         kinds = [is_slow for is_slow in (True, False) if (item, is_slow) in self._items]
-        return Priors(
-            *(self._of(item, s) if s in kinds or not kinds else NO_PRIOR for s in (True, False))
+        slow, busy = (
+            self._of(item, is_slow) if is_slow in kinds or not kinds else NO_PRIOR
+            for is_slow in (True, False)
         )
+        return Priors(slow, busy, self._blend)
 
     def _of(self, item: Hashable, is_slow: bool) -> Prior:
         shops, similar = self._items.get((item, is_slow), []), self._kinds[is_slow]
@@ -104,31 +111,26 @@ def _pooled(peers: Sequence[Evidence], similar: Sequence[Evidence], from_shops: 
         for name, found in sorted(by_name.items())
         if len(found) >= FEWEST_PEERS and (harmonics or not name.startswith("harmonic"))
     )
-    # One item's shops have lived through the same weeks, so smoothing is judged on every item.
-    losses = [each.losses for each in similar if each.losses]
     spreads = [each.spread for each in peers if each.spread.weight]
-    return Prior(
-        len(peers),
-        from_shops,
-        values,
-        harmonics,
-        tuple(np.mean(losses, axis=0).round(3).tolist()) if losses else (),
-        _typical(spreads, _SHOPS_WEIGHT if from_shops else _ITEMS_WEIGHT) if spreads else None,
-        _correction(similar) if similar[0].is_slow else NO_PRIOR.correction,
-    )
+    weight = _SHOPS_WEIGHT if from_shops else _ITEMS_WEIGHT * trust_in(len(peers))
+    spread = _typical(spreads, weight) if spreads and weight else None
+    correction = _correction(similar) if similar[0].is_slow else NO_PRIOR.correction
+    power = round(float(np.mean([each.power for each in peers])), 2) if from_shops else 0.0
+    return Prior(len(peers), from_shops, values, harmonics, spread, power, correction)
 
 
 def _correction(slow_movers: Sequence[Evidence]) -> tuple[float, float]:
-    """The intercept and slope that correct slow movers' forecasts for regression to the mean.
+    """The intercept and slope that would have mended slow movers' latest forecasts.
 
     Busy ones fade and idle ones wake, but each alone has too few sales to show that.
     """
-    sold, forecast = np.hstack([each.lately for each in slow_movers])
+    latest = [np.array(each.errors[:2])[:, -_LATELY:] for each in slow_movers]
+    sold, forecast = np.hstack([each.mean(axis=2) for each in latest])
     if np.count_nonzero(sold) < FEWEST_PEERS or not np.ptp(forecast):
         return 0.0, 1.0
     slope, start = np.polyfit(forecast, sold, 1, w=(forecast + forecast.mean()) ** -0.5)
-    share = len(sold) / (len(sold) + _PERIODS_TO_CORRECT)
-    start, slope = np.clip(start, 0.0, np.median(forecast)), np.clip(slope, 0.5, 1.2)
+    start, slope = np.clip(start, 0.0, np.median(forecast)), np.clip(slope, 0.5, 1.0)
+    share = _SHARE_CORRECTED * trust_in(len(slow_movers))
     return round(float(share * start), 2), round(float(1 + share * (slope - 1)), 2)
 
 

@@ -1,22 +1,25 @@
 """A fitted regression carried forward: the demand of each period of a plan."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from forebuy.fit.demand.curve.identification import Identified
 from forebuy.fit.demand.curve.regression import Regression
 from forebuy.fit.demand.curve.shifters import Shifters
-from forebuy.fit.demand.history.calendar import Numbers
-from forebuy.fit.demand.level import Errors, Level
+from forebuy.fit.demand.features import Timeline
+from forebuy.fit.demand.forecast import Forecast, Future, widening
+from forebuy.fit.demand.level import STEPS, Errors, Level
 from forebuy.fit.demand.noise import NoiseFit, Spread, blended, fit_noise, own_spread, peaked_noise
 from forebuy.fit.demand.peaks import WIDEST_LOG, peaked_factors
 from forebuy.fit.demand.priors import Prior
 from forebuy.fit.demand.sample import Sample
-from forebuy.fit.demand.spread_curve import SpreadCurve
+from forebuy.fit.demand.spread import SpreadCurve
+from forebuy.fit.demand.trees import Blend
 from forebuy.model import Array, Demand, Price
 from forebuy.model.demand import DEMAND_CURVES
 
@@ -33,6 +36,7 @@ _TREND_GAIN = 0.1
 _FLOOR = 0.5
 # As a share of the highest level of the year.
 _HIGH_SEASON = 0.5
+_SIZES = ("mean", "scale", "intercept", "slope")
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +52,7 @@ class Projection:
     start: int
     cost_today: float
     prior: Prior
+    blend: Blend | None = None
     no_curve: str = ""
 
     @property
@@ -64,50 +69,61 @@ class Projection:
         """Where a shifter's weight stands among the fitted values."""
         return self.fit.equation.first_shifter + list(self.shifters.names).index(name)
 
+    def planned(self, count: int, prices: ArrayLike = np.nan) -> Demand:
+        """The demand of a plan's `count` periods, whose `prices` may be known. The last lasts."""
+        steps, costs = np.arange(count), np.full(count, self.cost_today)
+        prices = np.take(np.asarray(prices, dtype=float), steps, mode="clip")
+        future = Future(self.start + steps, self.shifters.options.planned(count), prices, costs)
+        # A short plan does not reach the errors of the furthest forecasts.
+        times = widening(self._correlation, steps[:STEPS]).mean()
+        return self.demand(future, spread=float(np.sqrt(times)))
+
     def demand(
-        self, numbers: Numbers | None, planned: Mapping[str, Array], values: Array | None = None
+        self, future: Future | None, values: Array | None = None, spread: float = 1.0
     ) -> Demand:
-        """The demand of these periods with `planned` controls, or of an average one for None."""
+        """The demand of the `future` periods, or of an average one for None."""
         options, equation = self.shifters.options, self.fit.equation
         values = self.fit.values if values is None else values
-        noise = self.noise.noise
-        if numbers is None:
-            level = self.year_levels(values).mean(keepdims=True)
+        noise, ceiling = self.noise.noise, self._ceiling
+        if future is None:
+            keys = self.keys(values, self.year_levels(values).mean(keepdims=True))
         else:
-            ahead = self.shifters.ahead(numbers, self.trend_ends, planned)
-            level = self._levels(values, ahead, self.shifters.history.exposure(numbers))
-            if (curve := self._spread_curve) and self.noise.is_scalable:
-                ratios = curve.at(self._season(ahead))
-                # The mean lies less far above the median where errors are smaller.
-                noise, level = self.noise.scaled(ratios), level * self._skew ** (ratios**2 - 1)
-        keys = {key: _one_or_many(value) for key, value in self.keys(values, level).items()}
+            ahead = self.shifters.ahead(future.numbers, self.trend_ends, future.controls)
+            effects = self._price_effects(future)
+            ratios = self._spread_ratios(ahead, effects)
+            # The mean lies less far above the median where errors are smaller.
+            level = self._levels(values, ahead) * self._skew ** (ratios**2 - 1)
+            exposure = self.shifters.history.exposure(future.numbers)
+            factors = exposure * self._blended(future, ahead, level, effects)
+            keys = _times(self.keys(values, level), factors)
+            noise = self.noise.scaled(spread * ratios, exposure)
+            ceiling *= max(float(exposure.max()), 1.0)
         stated = {key: getattr(options, key) for key in ("noise", "relative_noise")}
         demand: Any = DEMAND_CURVES[equation.curve.name](
-            **keys,
+            **{key: _one_or_many(value) for key, value in keys.items()},
             **(stated if any(stated.values()) else {self.noise.key: noise}),
             pass_through=equation.pass_through_in(values),
-            correlation=round(self.noise.spread.correlation, 3),
-            ceiling=max(self._ceiling, float(level.max())) if equation.curve.start else None,
+            correlation=self._correlation,
+            ceiling=ceiling if equation.curve.start else None,
         )
         return demand  # type: ignore[no-any-return]
 
-    def means(
-        self, numbers: Numbers, prices: Array, costs: Array, planned: Mapping[str, Array]
-    ) -> tuple[Array, Demand]:
-        """Each period's mean demand, and its source. An unknown price or cost stays as it was."""
-        demand = self.demand(numbers, planned)
-        prices = np.where(prices > 0, prices, self.last_price or 0.0)
-        costs = np.where(costs > 0, costs, self.cost_today)
-        means = [demand.mean_at(prices[row], costs[row], row) for row in range(len(numbers))]
-        return np.array(means), demand
+    def forecast(self, future: Future) -> Forecast:
+        """The `future` periods' demand. An unknown price or cost stays as it was."""
+        prices = np.where(future.prices > 0, future.prices, self.last_price or 0.0)
+        costs = np.where(future.costs > 0, future.costs, self.cost_today)
+        demand = self.demand(replace(future, prices=prices, costs=costs))
+        means = [demand.mean_at(prices[row], costs[row], row) for row in range(len(prices))]
+        return Forecast(demand, np.array(means), np.maximum(future.numbers - self.start, 0))
 
     def slope_ends(self, by_period: bool) -> tuple[Demand, Demand]:
         """Today's curve, or an average period's, at each end of its slope's 95% interval."""
-        numbers = np.array([self.start]) if by_period else None
+        unknown = np.full(1, np.nan)
+        today = Future(np.array([self.start]), self.shifters.options.planned(1), unknown, unknown)
         ends = []
         for slope in self.fit.uncertainty.interval_of(0)[1:]:
             values = np.append(slope, self.fit.values[1:])
-            ends.append(self.demand(numbers, self.shifters.options.planned(1), values))
+            ends.append(self.demand(today if by_period else None, values))
         return ends[0], ends[1]
 
     @property
@@ -158,11 +174,7 @@ class Projection:
         gap = max(self.start - int(self.shifters.numbers[-1]) - 1, 0)
         scale = "count" if equation.curve.multiplies and whole.scale == "count" else equation.scale
         index = equation.index(values, whole)
-        history = self.shifters.history
-        # By the day, slow movers' errors are nearly all chance, so others' favour no smoothing.
-        is_sparse = history.calendar.period == "day" and history.periods.are_counts
-        losses = () if is_sparse else self.prior.losses
-        return Level(whole.quantity, index, scale, equation.memory, gap, losses)
+        return Level(whole.quantity, index, scale, equation.memory, gap)
 
     @cached_property
     def own_spread(self) -> Spread:
@@ -205,7 +217,8 @@ class Projection:
 
     def year_levels(self, values: Array) -> Array:
         """Mean demand at the typical price through the coming year, without its trend."""
-        return self._levels(values, *self._coming_year)
+        ahead, exposure = self._coming_year
+        return self._levels(values, ahead) * np.maximum(exposure, 1e-9)
 
     def open_level(self, values: Array) -> float:
         """The year's average demand at the typical price, in the periods that have any."""
@@ -258,27 +271,77 @@ class Projection:
         errors = self._errors
         if self.shifters.harmonics:
             # A surge in the low season stays below the high season's usual sales, and is no peak.
-            season = self._season(self.shifters.past)[errors.periods[:, 0]]
+            season = np.exp(self._lifts(self.shifters.past, 0.0)[errors.periods[:, 0], 0])
             errors = Errors(
                 *(each[season > _HIGH_SEASON * season.max(initial=0)] for each in errors)
             )
         return peaked_factors(errors, self._miss)
 
     @cached_property
-    def _spread_curve(self) -> SpreadCurve | None:
-        errors, is_seasonal = self._errors, self.shifters.harmonics or self.shifters.days
-        if not (is_seasonal and errors.sold.size and self.fit.equation.curve.multiplies):
+    def _correlation(self) -> float:
+        return round(self.noise.spread.correlation, 3)
+
+    @cached_property
+    def spread_curve(self) -> SpreadCurve | None:
+        """None for counts and for scatter of a steady size."""
+        errors = self._errors
+        if not (errors.sold.size and self.noise.key == "relative_noise"):
             return None
         floor = 0.05 * errors.sold.mean() + 1e-300
         shares = errors.sold / np.maximum(errors.forecast, floor)
         misses = np.log(shares) if shares.min() > 0 else shares - 1
-        return SpreadCurve.of(misses, self._season(self.shifters.past)[errors.periods])
+        whole, past = self.sample.equation, self.shifters.past
+        weights = self.fit.values[self.fit.equation.first_shifter :]
+        effects = self.fit.equation.index(self.fit.values, whole) - past @ weights
+        return SpreadCurve.of(misses, self._lifts(past, effects)[errors.periods], self.prior.power)
 
-    def _season(self, shifters: Array) -> Array:
-        """The factor of the weekday and the time of year, in each row of `shifters`."""
-        is_seasonal = [name.startswith(("weekday", "harmonic")) for name in self.shifters.names]
-        weights = self.fit.values[self.fit.equation.first_shifter :] * is_seasonal
-        return self.fit.equation.link(shifters @ weights)
+    def _spread_ratios(self, shifters: Array, effects: Array) -> Array:
+        curve = self.spread_curve
+        return curve.at(self._lifts(shifters, effects)) if curve else np.ones(len(shifters))
+
+    def _lifts(self, shifters: Array, effects: Array | float) -> Array:
+        """The logarithms of the season's factor, and of that of the price and the controls."""
+        weights = self.fit.values[self.fit.equation.first_shifter :]
+        lifts = shifters @ (weights[:, None] * self.shifters.kinds)
+        lifts[:, 1] += effects
+        # A line's effects are added to a mean of about 1.
+        return lifts if self.fit.equation.curve.multiplies else np.log1p(lifts.clip(-0.9))
+
+    def _price_effects(self, future: Future) -> Array:
+        """What each planned price adds to the index. An unknown one is the typical price."""
+        equation, values = self.fit.equation, self.fit.values
+        net = future.prices - equation.pass_through_in(values) * future.costs
+        net = np.where(net > 0, net / self.sample.price_unit, equation.centre)
+        return equation.curve.effect(values, net, equation.centre)
+
+    def _blended(self, future: Future, shifters: Array, level: Array, effects: Array) -> Array:
+        """The factors by which the trees move the means at the planned or the typical price."""
+        if self.blend is None:
+            return np.ones(len(level))
+        equation, unit = self.fit.equation, self.sample.quantity_unit
+        own = (
+            level * equation.link(effects) if equation.curve.multiplies else level + effects * unit
+        )
+        usual = self.typical_price if equation.curve.start else self.last_price or np.nan
+        prices = np.where(future.prices > 0, future.prices, usual)
+        controls = self.shifters.planned_controls(future.numbers, future.controls)
+        timeline = self.timeline.with_future(future.numbers, prices, controls)
+        factors = self.blend.factors(timeline, self._bounded(own))
+        return np.asarray(np.minimum(factors, self._ceiling / level))
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        """The past that was fitted, with the demand that an empty shelf hid."""
+        history = self.shifters.history
+        wanted = self.sample.equation.quantity * self.sample.quantity_unit
+        past = history.periods
+        past = replace(past, quantity=np.where(past.sold_out, wanted.round(6), past.quantity))
+        return Timeline.of(past, history.calendar)
+
+    @property
+    def mean_errors(self) -> Errors:
+        """The level's past forecasts of the mean, in the user's units."""
+        return self._errors._replace(forecast=self._errors.forecast * self._skew)
 
     @cached_property
     def _skew(self) -> float:
@@ -296,14 +359,20 @@ class Projection:
     def _bounded(self, means: Array) -> Array:
         return np.asarray(np.clip(means, 1e-9 * self.sample.quantity_unit, self._ceiling))
 
-    def _levels(self, values: Array, shifters: Array, exposure: Array) -> Array:
+    def _levels(self, values: Array, shifters: Array) -> Array:
         """Mean demand at the typical price, within what the history supports."""
         means = self._at_level(shifters @ values[self.fit.equation.first_shifter :])
         sold = self.level.sold * self.sample.quantity_unit
         smallest_sale = sold[sold > 0].min() if sold.any() else 1.0
         floor = _FLOOR * (sold.min() or smallest_sale / (len(sold) + 1))
         start, slope = self.prior.correction
-        return self._bounded(np.maximum(start + slope * means, floor)) * np.maximum(exposure, 1e-9)
+        return self._bounded(np.maximum(start + slope * means, floor))
+
+
+def _times(keys: Mapping[str, Any], factors: Array) -> dict[str, Any]:
+    """A curve's keys when it sells `factors` times as much at every price."""
+    factors = np.maximum(factors, 1e-9)
+    return {key: value * factors if key in _SIZES else value for key, value in keys.items()}
 
 
 def _one_or_many(value: Any) -> Any:

@@ -13,6 +13,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import wording
+from forebuy.fit.demand.borrowing import with_prior
 from forebuy.fit.demand.curve.identification import Identified, identify, is_believable
 from forebuy.fit.demand.curve.regression import partialled_out, regress
 from forebuy.fit.demand.curve.selection import for_lasting_prices, since_slope_break
@@ -30,6 +31,7 @@ from forebuy.fit.demand.priors import (
 )
 from forebuy.fit.demand.projection import Projection
 from forebuy.fit.demand.sample import Sample, priced_sample, sample_of
+from forebuy.fit.demand.trees import Member, blend_of
 from forebuy.fit.estimate import MIN_PERIODS
 from forebuy.messages import Mention, Text
 from forebuy.messages.demand_fit import DemandForecast
@@ -81,7 +83,7 @@ class Series:
         sample = self._priced[0] or self._fixed
         found = Identified(regress(sample.equation), {})
         alone = Projection(sample, found, int(sample.shifters.numbers[-1]) + 1, 0.0, NO_PRIOR)
-        fit, shifters, losses = alone.fit, sample.shifters, alone.level.losses
+        fit, shifters = alone.fit, sample.shifters
         units = {"price": 1.0} if fit.equation.curve.start else {}
         values = {}
         if len(fit.values) > 1 and len(shifters.numbers) >= MIN_PERIODS:
@@ -98,9 +100,10 @@ class Series:
             self.history.periods.are_counts,
             values,
             harmonics,
-            () if losses is None else tuple(losses),
             alone.own_spread,
-            alone.level.lately * sample.quantity_unit,
+            alone.spread_curve.own_power if alone.spread_curve else 0.0,
+            alone.timeline,
+            alone.mean_errors,
         )
 
     def forecast(self, priors: Priors = NO_PRIORS) -> Projection:
@@ -108,19 +111,19 @@ class Series:
         prior = priors.slow if self.history.periods.are_counts else priors.busy
         (sample, no_curve), strength = self._priced, None
         if sample is not None:
-            sample = _with_prior(sample, prior)
+            sample = with_prior(sample, prior)
             found = self._identified(sample)
             found = replace(found, fit=for_lasting_prices(found.fit))
-            forecast, strength = self._carried(sample, found, prior), found.strength
+            forecast, strength = self._carried(sample, found, prior, priors), found.strength
             if is_believable(found.fit):
                 # One shop's spell proves little against what all of them show.
                 latest = not prior.from_shops and since_slope_break(found.fit, sample.equation)
                 since = sample.shifters.numbers[-latest]
                 return self._since(since).forecast(priors) if latest else forecast
             no_curve = wording.slope_refusal(forecast)
-        sample = _with_prior(self._fixed, prior)
+        sample = with_prior(self._fixed, prior)
         fixed = Identified(regress(sample.equation), {}, strength=strength)
-        return replace(self._carried(sample, fixed, prior), no_curve=no_curve)
+        return replace(self._carried(sample, fixed, prior, priors), no_curve=no_curve)
 
     def _since(self, number: int) -> Series:
         history = self.history
@@ -141,10 +144,12 @@ class Series:
             return replace(found, fit=whole) if whole.is_sound else found
         return found
 
-    def _carried(self, sample: Sample, found: Identified, prior: Prior) -> Projection:
+    def _carried(
+        self, sample: Sample, found: Identified, prior: Prior, priors: Priors
+    ) -> Projection:
         costs = self.costs
         cost_today = float(costs.values[-1]) if costs and len(costs.values) else 0.0
-        return Projection(sample, found, self.start, cost_today, prior)
+        return Projection(sample, found, self.start, cost_today, prior, priors.blend)
 
     @cached_property
     def _fixed(self) -> Sample:
@@ -178,23 +183,8 @@ def pool_of(peers: Sequence[tuple[str, Callable[[], Series]]]) -> Pool:
         if rank < _MOST_PEERS or shops[item] >= FEWEST_PEERS:
             with suppress(InputError):
                 found.append((item, series().evidence()))
-    return Pool(found)
-
-
-def _with_prior(sample: Sample, prior: Prior) -> Sample:
-    if not prior.size:
-        return sample
-    if sample.shifters.options.season and prior.harmonics > sample.shifters.harmonics:
-        sample = sample.with_shifters(harmonics=prior.harmonics)
-    if sample.equation.needs_log_scale:
-        # In panels on a log scale the trends were spells, which the level follows better.
-        sample = sample.with_shifters(has_trend=False)
-    pooled = {name: (mean, sd) for name, mean, sd in prior.values}
-    beliefs = tuple(
-        (pooled[name][0] * unit, pooled[name][1] * unit) if name in pooled else None
-        for name, unit in {"price": 1.0, **sample.shifters.names}.items()
-    )
-    return replace(sample, equation=replace(sample.equation, prior=beliefs))
+    members = [Member(item, each.timeline, each.errors) for item, each in found[:_MOST_PEERS]]
+    return Pool(found, blend_of(members))
 
 
 def _too_few_prices(history: SalesHistory) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from forebuy.fit.demand.curve.shifters import YEARS_FOR_A_SEASON
+from forebuy.fit.demand.priors import NO_PRIOR
 from forebuy.fit.demand.projection import Projection
 from forebuy.messages import Message
 from forebuy.messages.demand_fit import DemandForecast
@@ -79,8 +80,10 @@ def remarks(forecast: Projection, is_endless: bool) -> Iterator[Message]:
         yield DemandForecast.moving_level(half_life=half_life, period=word)
     if prior.from_shops:
         yield DemandForecast.prior_from_shops()
-    elif prior.size:
+    elif any(forecast.fit.equation.prior) or prior.correction != NO_PRIOR.correction:
         yield DemandForecast.prior_from_items()
+    if forecast.blend and not is_endless:
+        yield DemandForecast.blended_with_trees(weight=forecast.blend.weight)
     if options.noise or options.relative_noise:
         yield DemandForecast.stated_noise()
     if (gap := forecast.start - last) > max((calendar.year or 0) / 4, 2):

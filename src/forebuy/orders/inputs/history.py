@@ -53,6 +53,7 @@ class History:
         first = next(iter(self._rows.values()))
         dates = pd.Index(np.concatenate([rows.frame.index for rows in self._rows.values()]))
         spacing, self.period = natural_period(dates), settings.period
+        self.spacing = spacing
         if spacing and DAYS_IN[spacing] > DAYS_IN[settings.period]:
             self.period = spacing
         self.date, warnings = _dating(first, dates, self.period, date)

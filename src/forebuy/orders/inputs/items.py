@@ -1,24 +1,28 @@
 """From a line of the list to the `Item` that is valued."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 from forebuy.errors import ForebuyError
 from forebuy.files.units import COUNT, PACK
+from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.histories import SharedFiles
 from forebuy.items.item import FigureError, Item, StandIn
 from forebuy.items.supply import Batch, Supply
+from forebuy.model import FixedDemand
 from forebuy.model.timing import date_after
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
 from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.sampled import sampled_demands
 
 
 class Items:
     """`places` are those of the lines to value: with sales or a guess, and no fault or hold."""
 
-    def __init__(self, exports: Exports) -> None:
+    def __init__(self, exports: Exports, forecaster: Forecaster | None = None) -> None:
         self._exports, self._files = exports, SharedFiles(exports.settings.base)
         self.places = [
             at
@@ -26,6 +30,9 @@ class Items:
             if (line.has_sales or line.guess) and not (line.stock.fault or line.stock.hold)
         ]
         self._codes = {exports.lines[place].item for place in self.places}
+        self._sampled: dict[int, FixedDemand] = {}
+        if forecaster is not None:
+            self._sampled = sampled_demands(forecaster, exports, self._with_sales())
 
     def at(self, place: int) -> Item:
         """The item of the line at `place`."""
@@ -70,6 +77,7 @@ class Items:
             floor=limits.floor,
             ceiling=limits.ceiling,
             stand_in=stand_in,
+            sampled=self._sampled.get(place),
         )
         if is_out_of_proportion(least_order(line), sales, stand_in):
             # Its need is still worked out, as if any quantity could be had.
@@ -102,6 +110,15 @@ class Items:
             (Batch(held, math.inf),) if held > 0 else (),
             line.arrivals,
         )
+
+    def _with_sales(self) -> dict[int, Item]:
+        """A line with a fault is left out here, and fails alone when it is valued."""
+        found = {}
+        for place in self.places:
+            if self._exports.lines[place].has_sales:
+                with suppress(ForebuyError):
+                    found[place] = self.at(place)
+        return found
 
     def _stand_in(self, line: Line) -> StandIn | None:
         if not (guess := line.guess):

@@ -2,6 +2,7 @@
 
 import datetime
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.fit.demand import DemandFit
+from forebuy.fit.demand.fitting import fit_series
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
@@ -32,16 +34,31 @@ class Suggestion:
     gain: float
 
 
-def present_price(fit: DemandFit) -> float | None:
-    """The last price in the sales, unless that was an offer."""
-    prices = fit.frame["price"].dropna().to_numpy()[-_PRICES_LOOKED_BACK:]
-    return float(max(prices[-1], np.median(prices))) if len(prices) else None
+def _present_price(seen: Array) -> float | None:
+    """The last of the prices `seen`, unless that was an offer."""
+    return float(max(seen[-1], np.median(seen[-_PRICES_LOOKED_BACK:]))) if len(seen) else None
 
 
 def price_as_seen(fit: DemandFit, price: float | None) -> float:
     """The nearest price that the sales have seen. A curve says nothing beyond those."""
     seen = fit.frame["price"].dropna()
     return float(np.clip(price, seen.min(), seen.max())) if price and len(seen) else 0.0
+
+
+def held_fit(
+    sales: ItemSales,
+    has_stock: bool | None,
+    horizon: int | Literal["endless"],
+    price: float | None = None,
+    planned: float | Sequence[float] | None = None,
+) -> tuple[DemandFit, float | None]:
+    """The fit for the `planned` prices or else for today's, and today's: as given, or as seen."""
+    series = sales.series(has_stock)
+    prices = series.history.periods.price
+    seen = prices[~np.isnan(prices)]
+    price = price or _present_price(seen)
+    held = np.clip(price, seen.min(), seen.max()) if price and len(seen) else np.nan
+    return fit_series(series, horizon, sales.priors, held if planned is None else planned), price
 
 
 def periods_in(horizon: int | Literal["endless"]) -> int:

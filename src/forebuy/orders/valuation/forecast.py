@@ -7,7 +7,6 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.fit.demand import DemandFit
-from forebuy.fit.demand.fitting import fit_series
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.item import FigureError, Item
 from forebuy.messages import Message
@@ -91,7 +90,8 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
         weeks = stand_in.weeks_unsold(item)
         return ItemForecast(nothing, item.price, None, weeks, weeks)
     try:
-        fit = fit_series(sales.series(has_stock=item.on_hand > 0), horizon, sales.priors)
+        has_stock, planned = item.on_hand > 0, item.planned_prices
+        fit, price = demands.held_fit(sales, has_stock, horizon, item.price, planned)
     except InputError as error:
         # A new item's first sales may not fill one period. An error with a key is the settings'.
         if not item.stand_in or error.key:
@@ -99,9 +99,10 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
         said = NewItem.own_sales_unused(why=error.cause)
         return ItemForecast(nothing, item.price, None, warnings=(said,))
     weeks = stand_in.weeks_sold(sales, len(fit.frame))
-    price = item.price or demands.present_price(fit)
     effects = tuple(each for each in fit.notes if each.is_about(Effects))
-    return ItemForecast(fit.demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects)
+    return ItemForecast(
+        item.sampled or fit.demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects
+    )
 
 
 def _held(own: ItemForecast, item: Item, periods: int) -> FixedDemand:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.fit.demand.fitting import fit_series
 from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.exposing import stated_exposure
 from forebuy.fit.demand.history.exposure import Exposure
@@ -120,14 +119,14 @@ def _like(sales: ItemSales, item: Item, horizon: int | Literal["endless"]) -> Fi
     )
     sales = replace(sales, events=tuple(each for each in past if each.first <= each.last))
     try:
-        fit = fit_series(sales.series(has_stock=False), horizon, sales.priors)
+        fit, price = demands.held_fit(sales, False, horizon)
         silence = demands.silence_of(fit)
         if silence and silence.reading.stops_orders:
-            fit = fit_series(_while_selling(sales).series(), horizon, sales.priors)
+            fit, price = demands.held_fit(_while_selling(sales), None, horizon)
     except InputError as error:
         cause = Text(f'the like item "{sales.item}" cannot be forecast: ', error.cause)
         raise FigureError(cause, "Name another, or give a forecast alone.") from None
-    price = demands.price_as_seen(fit, demands.present_price(fit))
+    price = demands.price_as_seen(fit, price)
     return demands.at_price(fit.demand, price, item.unit_cost, demands.periods_in(horizon))
 
 

@@ -50,6 +50,10 @@ class Hindcast:
         prices = None if self._prices is None else _before(self._prices, date)
         series = series_from_rows(table, actual.known(at), problem.period, costs, prices)
         fit = fit_series(series, self._horizon)
+        price = self._price(at, fit, cost)
+        demand = fit.demand
+        if price and price.fixed is not None:
+            demand = fit._forecast.planned(self._horizon, price.fixed)
         inventory, on_order = state.counted(fit.demand.whole_units)
         return restaged(
             problem,
@@ -57,8 +61,8 @@ class Hindcast:
             self._horizon,
             now=Now(inventory=inventory, on_order=on_order, cost=cost, date=day_of(date)),
             cost=process,
-            demand=fit.demand,
-            price=self._price(at, fit, cost),
+            demand=demand,
+            price=price,
             end=self._end,
         )
 

@@ -68,7 +68,7 @@ def identify(equation: Equation, options: DemandOptions) -> Identified | None:
     """Choose the curve and the way to fit it. None if the one curve asked for does not fit."""
     names: list[str] = [*CURVES] if options.curve == "auto" else [options.curve]
     # In panels on a log scale, a chance lead for another curve or pass-through forecast worse.
-    is_plain = equation.needs_log_scale and any(equation.prior) and not equation.pass_through
+    is_plain = equation.needs_log_scale and equation.has_shops and not equation.pass_through
     names = ["isoelastic"] if is_plain and options.curve == "auto" else names
     if np.ptp(equation.cost) < 1e-9:
         fit, errors = choose_curve(equation, names)

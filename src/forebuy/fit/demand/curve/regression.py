@@ -53,7 +53,8 @@ class Equation:
     Its values are the curve's shape, then the pass-through if it is fitted (from the one given
     here), then a weight for each shifter. The first shifter is the constant 1, and the level that
     it stands for is smoothed with the forgetting factor `memory`. `prior` has a mean and a
-    standard deviation for the slope and then for each shifter, as far as other items give them.
+    standard deviation for the slope and then for each shifter, as far as other series give them:
+    the item's own in other shops if it `has_shops`.
     Intervals are widened for the share of the quantities that is not `known` but estimated.
     """
 
@@ -69,6 +70,7 @@ class Equation:
     needs_log_scale: bool = False
     known: float = 1.0
     prior: tuple[tuple[float, float] | None, ...] = ()
+    has_shops: bool = False
 
     @cached_property
     def centre(self) -> float:

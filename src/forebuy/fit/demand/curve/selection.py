@@ -150,7 +150,7 @@ def _best(losses: Mapping[str, Array]) -> str:
 def _usual(equation: Equation) -> str:
     """The default curve: isoelastic, as most sales are, or a line if the data cannot tell."""
     is_narrow = equation.price.max() < _NARROW_PRICES * equation.price.min()
-    is_still = equation.memory >= _MEMORIES[1] and not any(equation.prior)
+    is_still = equation.memory >= _MEMORIES[1] and not equation.has_shops
     is_straight = equation.fits_pass_through or (is_narrow and is_still)
     return "linear" if is_straight else "isoelastic"
 

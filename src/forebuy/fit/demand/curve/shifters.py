@@ -112,8 +112,21 @@ class Shifters:
 
     def ahead(self, numbers: Numbers, trend_ends: int, planned: Mapping[str, Array]) -> Array:
         """The columns in the periods of a plan. The trend stands still after `trend_ends`."""
-        controls = {name: self._planned(name, numbers, planned.get(name)) for name in self.controls}
+        controls = self.planned_controls(numbers, planned)
         return self._columns(numbers, np.minimum(numbers, trend_ends), controls)
+
+    def planned_controls(self, numbers: Numbers, stated: Mapping[str, Array]) -> dict[str, Array]:
+        """Each control in the periods of a plan, with its usual value where none is `stated`."""
+        return {name: self._planned(name, numbers, stated.get(name)) for name in self.controls}
+
+    @cached_property
+    def kinds(self) -> Array:
+        """A row for each column: whether it is of the week's or the year's season, or a control."""
+        days, first = len(self.days), 1 + self.has_trend
+        is_control = np.zeros(len(self.names), dtype=bool)
+        is_control[first + days : first + days + len(self.controls)] = True
+        is_seasonal = ~is_control & (np.arange(len(self.names)) >= first)
+        return np.column_stack([is_seasonal, is_control]).astype(float)
 
     def _columns(self, numbers: Numbers, times: Numbers, controls: Mapping[str, Array]) -> Array:
         columns = [np.ones(len(numbers))]

@@ -96,13 +96,18 @@ def without_troughs(periods: Periods, calendar: Calendar, warnings: list[Message
     # A curve may fall steeply at its dear end.
     is_dearest = periods.price > _neighbours(standing(periods.price)).max(axis=1)
     is_low = (quantity < floor) & ~(periods.sold_out | is_dearest)
-    if (is_far := is_low & (quantity < _FAR_BELOW * floor)).any():
+    # The deeper a trough, the less it says of demand (Hampel's redescending rule).
+    usual = np.zeros(len(periods))
+    usual[sold] = quantity[sold] * np.exp(-misses)
+    kept = np.interp(quantity / np.maximum(floor, 1e-300), (_FAR_BELOW / 2, 1), (0, 1))
+    raised = usual + kept * (floor - usual)
+    if (is_far := is_low & (quantity < _FAR_BELOW * raised)).any():
         first = int(is_far.argmax())
         facts = {"count": is_far.sum(), "period": calendar.word, "value": quantity[first]}
         warnings.append(DemandHistory.troughs(first=calendar.name(periods.numbers[first]), **facts))
     is_whole = not (quantity % 1).any()
     return replace(
-        periods, quantity=np.where(is_low, np.ceil(floor) if is_whole else floor, quantity)
+        periods, quantity=np.where(is_low, np.ceil(raised) if is_whole else raised, quantity)
     )
 
 

@@ -78,7 +78,7 @@ def loss_function(noise: Noise, centre: Array, level: Array, period: int) -> Arr
     if noise.whole_units:
         return count_loss(level + centre, centre, noise.dispersion_at(centre, period))
     if noise.distribution == "empirical":
-        values = np.sort(noise.centred_residuals)
+        values = np.sort(noise.residuals_in(period))
         sums_above = np.append(np.cumsum(values[::-1])[::-1], 0.0)
         below = np.searchsorted(values, level)
         return np.asarray((sums_above[below] - level * (len(values) - below)) / len(values))
@@ -111,7 +111,7 @@ def factor_table(factor: Noise, period: int) -> FactorTable:
     edges = 1 + spread * shares / (1 - abs(shares))
     kinked = not sd or 0 < len(factor.residuals or ()) <= _MOST_KINKS
     if kinked:
-        knots = np.unique(1 + factor.centred_residuals)
+        knots = np.unique(1 + factor.residuals_in(period))
     elif factor.depends_on_centre:
         near_zero = np.geomspace(1e-4, 1, 100)[:-1]
         knots = np.unique(np.concatenate([[0.0], near_zero, edges[edges > 0]]))
@@ -137,7 +137,7 @@ def factor_outcomes(factor: Noise, period: int, count: int) -> tuple[Array, Arra
 
     sd = float(factor.sd_at(1.0, period))
     if factor.distribution == "empirical":
-        ascending = 1 + np.sort(factor.centred_residuals)
+        ascending = 1 + np.sort(factor.residuals_in(period))
         groups = np.array_split(ascending, min(len(ascending), 500))
         sizes = np.array([len(group) for group in groups])
         return np.array([group.mean() for group in groups]), sizes / len(ascending)
