@@ -9,6 +9,7 @@ import datetime
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from support import ROOT
 
@@ -77,13 +78,18 @@ def read_or_question(case):
         return error
 
 
+def by_week(coming):
+    weeks = [max(-(-order.days[0] // 7), 1) for order in coming]
+    return np.bincount(weeks, [order.units for order in coming])[1:].tolist() if coming else []
+
+
 def lines_of(exports, kind):
     """What a file of this kind decides about each line, but for what is empty."""
     found = {}
     for line in (each for each in exports.lines if not each.stock.hold):
         facts = {
-            "stock": line.position - sum(line.coming),
-            "coming": list(line.coming),
+            "stock": line.position - line.on_order,
+            "coming": by_week(line.supply.coming),
             "cost": round(line.unit_cost or 0, 6),
             "price": round(line.price or 0, 6),
             "supplier": line.supplier,

@@ -92,7 +92,7 @@ def test_every_row_that_changes_nothing_is_accounted_for_and_warned_of():
         "no such supplier": 1,
     }
     said = {"no_date", "backwards", "odd_factor", "empty", "copies", "strays"}
-    assert {*said, "supplier_closed", "never_seen"} <= set(codes(exports))
+    assert {*said, "never_seen"} <= set(codes(exports))
     assert (this_week(exports), this_week(exports, "B2")) == (2, 1)
     assert [row.supplier for row in exports.calendar if row.closes_supplier] == ["Mill"]
 

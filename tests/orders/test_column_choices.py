@@ -34,7 +34,7 @@ def test_none_is_offered_for_a_missing_column_that_can_be_done_without(key, can_
 
 
 def test_dates_that_cannot_be_read_can_be_done_without():
-    orders = "Item,Qty,Delivery\nA1,4,Dec 15\nB2,1,Dec 18"
+    orders = "Item,Qty,Delivery\nA1,4,13/12/2026\nB2,1,12/18/2026"
     assert asked(open_orders=orders) == {"open_orders.due_column": ("none",)}
     assert line(read(open_orders=orders, read={"open_orders.due_column": "none"})).position == 14
 
@@ -117,7 +117,7 @@ def test_an_item_with_no_barcode_and_no_code_goes_by_its_name():
 )
 def test_an_order_has_come_if_it_is_billed_and_past_its_date(status, due, coming):
     orders = f'Item,Qty,Status,Due\nA1,4,"{status}",{due}\nB2,1,Issued,2026-12-20'
-    assert sum(line(read(open_orders=orders)).coming) == coming
+    assert line(read(open_orders=orders)).on_order == coming
 
 
 def test_a_list_can_do_without_a_ledger_whose_cost_is_unclear():

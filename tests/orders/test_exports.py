@@ -48,7 +48,7 @@ def test_ordinary_headings_are_known(headings):
     exports = read(f"{headings}\n007;Seal;Alder;12;24;10;5,25;9,5;6;18;98%\n")
     line, stock = exports.lines[0], exports.lines[0].stock
     assert (line.item, stock.description, line.supplier) == ("007", "Seal", "Alder")
-    assert (stock.on_hand, line.coming, line.lead_days, line.lead_time) == (12, (0, 24), 10, 2)
+    assert (stock.on_hand, line.supply.coming, line.lead_days) == (12, ((24, (10,)),), 10)
     assert (line.unit_cost, line.price, line.pack_size, line.min_order) == (5.25, 9.5, 6, 18)
     assert stock.service_level == pytest.approx(0.98)
     assert list(exports.taken["stock"].columns.values()) == headings.split(";")
@@ -82,7 +82,8 @@ def test_open_orders_arrive_when_due_and_are_not_counted_twice():
         "2,7,5,0,2026-11-20,Open\n3,7,99,0,2026-12-10,Cancelled\n4,X,1,0,2026-12-10,Open\n"
     )
     exports = read("SKU,On hand,On order,Lead time weeks\n007,1,32,4", open_orders=coming)
-    assert (exports.lines[0].coming, exports.lines[0].overdue) == ((5, 20, 0, 7), 5)
+    assert exports.lines[0].supply.coming == ((5, tuple(range(1, 18))), (7, (28,)), (20, (9,)))
+    assert exports.lines[0].overdue == 5
     assert any("a full lead time" in note for note in exports.notes)
     assert any('left out: "X"' in warning for warning in exports.warnings)
 
@@ -90,7 +91,7 @@ def test_open_orders_arrive_when_due_and_are_not_counted_twice():
 @pytest.mark.parametrize("due", ["46372", "20261216", "16/12/2026"])
 def test_a_date_due_is_never_the_quantity(due):
     exports = read("SKU,On hand\n007,1", open_orders=f"SKU,Qty,Due\n007,8,{due}\n")
-    assert exports.lines[0].coming == (0, 8)
+    assert exports.lines[0].supply.coming == ((8, (9,)),)
 
 
 def test_a_ledger_fills_in_the_supplier_the_cost_and_the_lead_time():

@@ -134,7 +134,7 @@ FIFTEEN_TO_COME = {
 def test_what_is_still_to_come(form):
     stock = "SKU,Name,On hand,Pack size,Lead days\nA1,Soap,10,5,7"
     exports = read(stock, open_orders=FIFTEEN_TO_COME[form])
-    assert (sum(line(exports).coming), account(exports, "open_orders")["used"][1]) == (15, 15)
+    assert (line(exports).on_order, account(exports, "open_orders")["used"][1]) == (15, 15)
     assert codes(exports) == []
 
 
@@ -147,7 +147,7 @@ def test_a_doubtful_open_order_is_named_on_its_line(cells):
 def test_an_order_with_no_shop_is_shared_by_sales():
     stock = "SKU,Shop,On hand\nA1,North,1\nA1,High Street,1"
     exports = read(stock, BY_SHOP, open_orders="SKU,Qty\nA1,100")
-    assert [sum(each.coming) for each in exports.lines] == [75, 25]
+    assert [each.on_order for each in exports.lines] == [75, 25]
 
 
 @pytest.mark.parametrize(

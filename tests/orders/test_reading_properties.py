@@ -61,7 +61,7 @@ def basis(exports):
     """All that the orders depend on."""
     return {
         line.item: (
-            *(line.supplier, line.stock.on_hand, line.coming, line.unit_cost, line.pack_size),
+            *(line.supplier, line.stock.on_hand, line.supply, line.unit_cost, line.pack_size),
             *(line.lead_days, line.stock.max_stock, line.stock.fault, line.price),
             exports.history.rows(line.item).frame.sort_index().to_dict("split"),
         )
@@ -106,7 +106,7 @@ def test_the_accounts_add_up_and_tie_to_the_files(seed):
         assert account(exports, kind)["read"] == (len(table), figures.sum())
     used = {
         "stock": sum(line.stock.on_hand for line in exports.lines),
-        "open_orders": sum(sum(line.coming) for line in exports.lines),
+        "open_orders": sum(line.on_order for line in exports.lines),
         "sales": sum(exports.history.units_sold(line.item, "") for line in exports.lines),
     }
     assert {kind: account(exports, kind)["used"][1] for kind in used} == used

@@ -4,7 +4,7 @@ import pytest
 from orders.exports import codes, line, read, sold, weekly
 
 from forebuy import InputError
-from forebuy.files.buying.terms import Terms
+from forebuy.files.buying.terms import LeadRange, Terms
 
 SUPPLIED = "SKU,On hand,Supplier,Cost\nA1,10,Alder,2"
 
@@ -41,7 +41,7 @@ def test_stock_is_counted_as_it_is_sold(stock, heading, expected):
     sales = weekly(f"Date,SKU,{heading}", "{d},A1,20")
     exports = read(stock, sales, open_orders="SKU,Qty,Due\nA1,2,2026-12-14")
     found = line(exports)
-    figures = found.stock.on_hand, found.unit_cost, found.pack_size, sum(found.coming)
+    figures = found.stock.on_hand, found.unit_cost, found.pack_size, found.on_order
     assert figures == pytest.approx(expected)
     assert sold(exports) == 20
 
@@ -59,9 +59,9 @@ def test_a_cost_in_another_currency_than_the_price_needs_a_rate():
         ("Min order,Min order type\nAlder,10,Value", Terms(minimum=10)),
         ("Freight rate\nAlder,0.08", Terms(freight_rate=0.08)),
         ("Min order value,Freight\nAlder,No minimum,12", Terms(freight=12)),
-        ("Lead time,Lead time unit\nAlder,2,weeks", Terms(lead_days=14)),
-        ("Lead time\nAlder,48 hours", Terms(lead_days=2)),
-        ("Lead time\nAlder,next day", Terms(lead_days=1)),
+        ("Lead time,Lead time unit\nAlder,2,weeks", Terms(lead_days=LeadRange(14, 14))),
+        ("Lead time\nAlder,48 hours", Terms(lead_days=LeadRange(2, 2))),
+        ("Lead time\nAlder,next day", Terms(lead_days=LeadRange(1, 1))),
         ("Min order value,Delivery day\nAlder,100,Thursday", Terms(minimum=100)),
         ("Min order value,Payment days\nAlder,100,30", Terms(minimum=100)),
     ],
@@ -131,7 +131,7 @@ def test_rows_are_not_counted_as_units_beside_figures_that_may_be_the_quantity()
 
 def test_a_small_quantity_received_is_no_flag():
     exports = read(open_orders="Item,Ordered,Received\nA1,10,4\nB2,20,7")
-    assert [sum(each.coming) for each in exports.lines] == [6, 13]
+    assert [each.on_order for each in exports.lines] == [6, 13]
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ def test_a_small_quantity_received_is_no_flag():
 )
 def test_what_is_still_to_come(orders, coming):
     exports = read("SKU,On hand,Pack size\nA1,10,6", open_orders=orders)
-    assert sum(line(exports).coming) == coming
+    assert line(exports).on_order == coming
 
 
 def test_codes_for_the_type_of_a_sale_are_named():

@@ -34,7 +34,8 @@ _NUMBER = re.compile(r"(?<![mM])\d+(?:[.,]\d+)?")
 _PER = re.compile(r"(?i)(?:/|(?<![^\W_])(?:per|pro|je|par|por)[ _])([^()]+)")
 MULTIPACK = re.compile(r"((?:\d+ ?[xX×*] ?)+)(\d+(?:[.,]\d+)? ?[^\W\d]+)")
 DAYS_IN = {"working days": 7 / 5, "weeks": 7.0, "months": 365 / 12, "days": 1.0, "hours": 1 / 24}
-_DURATION = re.compile(r"(?:\d+(?:[.,]\d+)? ?[-–] ?)?(\d+(?:[.,]\d+)?) ?(\D*)")
+DAYS_IN |= {"years": 365.0}
+_DURATION = re.compile(r"(?:(\d+(?:[.,]\d+)?) ?(?:[-–~]|to|bis|à|a) ?)?(\d+(?:[.,]\d+)?) ?(\D*)")
 _SOON = {"same day": 0.0, "next day": 1.0, "overnight": 1.0}
 _NOTHING = ("no minimum", "no min", "no limit", "unlimited", "free", "included")
 _COUNTED = re.compile(r"(\d+(?:[.,]\d\d?)?) ?([^\W\d]+\.?)")
@@ -96,13 +97,14 @@ def _bulk(unit: Unit) -> tuple[bool, float, str]:
     return unit.dimension == PACK, np.nan_to_num(unit.size), unit.name
 
 
-def duration_in(text: str) -> tuple[float, str] | None:
-    """The count and one of `DAYS_IN`, or "": "2 weeks", "next day", or the 5 of "3-5"."""
+def duration_in(text: str) -> tuple[float, float, str] | None:
+    """The least and the most, and one of `DAYS_IN` or "": "2 weeks", "next day" or "3-5"."""
     if fold(text) in _SOON:
-        return _SOON[fold(text)], "days"
-    if not (found := _DURATION.fullmatch(text)) or (found[2] and not time_unit(found[2])):
+        return _SOON[fold(text)], _SOON[fold(text)], "days"
+    if not (found := _DURATION.fullmatch(text)) or (found[3] and not time_unit(found[3])):
         return None
-    return float(found[1].replace(",", ".")), time_unit(found[2])
+    counts = [float(each.replace(",", ".")) for each in found.group(1, 2) if each]
+    return min(counts), max(counts), time_unit(found[3])
 
 
 def time_unit(text: str) -> str:
@@ -144,6 +146,11 @@ def unit_of(text: str) -> Unit | None:
         return Unit(name, content.dimension, size * content.size)
     name = fold(text).removesuffix("s")
     return (pack or measure if is_plain and not numbers else None) or Unit(name, name)
+
+
+def is_measure(unit: Unit) -> bool:
+    """Whether it is a weight, a volume or the like, of which any part can be had."""
+    return unit.dimension in _SIZES and unit.dimension not in (COUNT, PACK)
 
 
 def price_basis(text: str, others: Collection[str]) -> float:

@@ -203,9 +203,12 @@ MONTH_NUMBERS = {
     for length in (3, 4, 5, len(name))
     if name[:length] != "jui"  # juin or juillet
 }
+WEEKDAY_NAMES = [
+    [fold(day).split() for day in language.split()] for language in _SOURCE["calendar"]["weekdays"]
+]
 WEEKDAYS = {
     name[:length]
-    for name in fold(_SOURCE["calendar"]["weekdays"]).split()
+    for name in fold(" ".join(_SOURCE["calendar"]["weekdays"])).split()
     for length in (2, 3, 4, 5, len(name))
 }
 # Words that show whether a code page is the right one.

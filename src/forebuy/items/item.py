@@ -42,8 +42,9 @@ class Item:
     Its minimum and maximum stock keep its order from `floor` to `ceiling`, in whole packs.
     It `is_left` to the buyer if its real least order is too large ever to sell. With a
     `stand_in`, its `sales` may have no rows. Unless it `is_cost_known`, its `unit_cost` only sets
-    the scale of its gains. Loose goods are `is_divisible`: they may be ordered in fractions.
-    A demand that was `sampled` by the user's own forecaster replaces that of its fit.
+    the scale of its gains. Loose goods are `is_divisible`: their `pack_size` is only the step, a
+    power of ten, to which an order is rounded. A demand that was `sampled` by the user's own
+    forecaster replaces that of its fit.
     """
 
     name: str

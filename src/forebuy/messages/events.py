@@ -62,10 +62,6 @@ class CalendarFile:
     strays = warning(
         _LEFT_OUT + "whose {role} matches none in the exports" + _FIRST + "Check {names:listed 5}."
     )
-    supplier_closed = warning(
-        "A supplier's closure does not move the order. Check by hand that the stock lasts until "
-        "these deliver again: {suppliers:listed 5}."
-    )
     never_seen = warning(
         "These events of {file} have no factor, and no past dates within the sales, so they change "
         "nothing: {events:listed 5}. Give a factor, or add their past dates."

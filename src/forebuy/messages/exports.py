@@ -163,6 +163,10 @@ class BuyingFile:
         'In {file}, "{cost}" was read as the cost of one unit of {unit}. If it is not, put the '
         'unit in its heading, as in "Cost per case" or "Cost per piece".'
     )
+    wholesale_cost = warning(
+        '"{column}" was read as the unit cost. If it is what you sell for, use '
+        "{setting[unit_cost_column]:none}."
+    )
     expired = warning(
         'Stock that is past its date under "{column}" was not counted: {items:listed 8}.'
     )

@@ -71,9 +71,13 @@ class OrderExports:
     )
     stale_stock = warning("{file} is stale: its stock was counted on {day}. Export it again.")
     stale_orders = warning(
-        "{file} looks stale: all of its orders were due by {last}. They are still counted on."
+        "{file} looks stale: all of its orders were due by {last}. Export it again."
     )
     same_file = warning("{file} was given as {given}, and is the same table as the {other}.")
+    cost_unread = warning(
+        "No column of the stock sheet was read as the unit cost. If it is one of "
+        "{columns:listed 5}, name it with {setting[stock.unit_cost_column]}."
+    )
     stray_suppliers = warning("These suppliers have terms but no items: {suppliers:listed 5}.")
     unusable_purchases = warning("Its purchases were not used. {why}")
     one_line = warning("{line}: {message}")

@@ -14,6 +14,7 @@ from forebuy.files.buying.terms import Size, Terms
 from forebuy.messages import Message
 from forebuy.messages.events import Effects
 from forebuy.messages.figures import counted, number, plural, quantity
+from forebuy.model.timing import WEEKDAYS
 from forebuy.orders.inputs.bounds import doubts_about
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import Limits, least_order, limits_of
@@ -55,6 +56,7 @@ class Row:
     unlimited: float
     cause: Cause = Cause.ITEM
     still_sells: bool = False
+    has_target: bool = True
 
     @classmethod
     def of(
@@ -66,6 +68,7 @@ class Row:
         if valuation and (doubts := doubts_about(valuation.needed, line, exports.history)):
             line = replace(line, doubts=(*line.doubts, *doubts))
         row = cls(line, valuation, fault, terms, exports.date, weeks, 0.0, 0.0)
+        row = replace(row, has_target=bool(line.target) or exports.settings.has_target)
         if line.stock.hold:
             return replace(row, error="", still_sells=exports.history.sold_lately(line.item))
         return replace(row, quantity=row.wanted, unlimited=row.wanted)
@@ -86,6 +89,16 @@ class Row:
         return self.line.position
 
     @property
+    def sellable(self) -> float:
+        """Its position, less the stock that will expire unsold."""
+        return self.position - (self.valuation.expiring if self.valuation else 0.0)
+
+    @property
+    def weeks_of_cover(self) -> float | None:
+        """How long stock, open orders and this order last, without what is thrown out."""
+        return self.cover(self.sellable + self.quantity - (self.expected_waste or 0.0))
+
+    @property
     def wanted(self) -> float:
         """What the item alone would order."""
         return self.valuation.wanted if self.valuation else self.limits.floor
@@ -99,7 +112,7 @@ class Row:
     def is_shut_out(self) -> bool:
         """Whether it needs an order, but the least one is too large."""
         is_low = self.position < (self.line.stock.min_stock or -math.inf)
-        is_open = not (self.error or self.line.stock.hold)
+        is_open = self.line.can_order and not (self.error or self.line.stock.hold)
         return is_open and not self.wanted and (is_low or self.needed > 0)
 
     @property
@@ -118,7 +131,7 @@ class Row:
 
     def size_of(self, quantity: float) -> Size:
         """What `quantity` adds to its supplier's order."""
-        return Size(self.value_of(quantity) or 0.0, round(quantity / self.line.pack_size), quantity)
+        return Size(self.value_of(quantity) or 0.0, self.line.packs_in(quantity), quantity)
 
     @property
     def value(self) -> float | None:
@@ -135,9 +148,39 @@ class Row:
     @property
     def arrives(self) -> datetime.date | None:
         """When the order should come."""
-        days = math.ceil(self.line.lead_days - 1e-9)
-        has_date = self.quantity and days <= (datetime.date.max - self.date).days
-        return self.date + datetime.timedelta(days) if has_date else None
+        return self.day(self.line.lead_days) if self.quantity else None
+
+    @property
+    def days_to_cover(self) -> float:
+        """Until the delivery after that of the first order that can be placed."""
+        return self.line.supply.order_days[1] + self.line.lead_days
+
+    @property
+    def covers_until(self) -> datetime.date | None:
+        """The day of the next delivery: after today's, if the line can be ordered today."""
+        if not self.valuation:
+            return None
+        if self.line.can_order:
+            return self.day(self.valuation.covers_until)
+        return self.day(self.line.supply.order_days[0] + self.line.lead_days)
+
+    @property
+    def expected_waste(self) -> float | None:
+        """What its quantity adds to the units that are thrown out."""
+        return max(float(self.valuation.waste(self.quantity)), 0.0) if self.valuation else None
+
+    def day(self, days: float) -> datetime.date | None:
+        """The date so many days from the list's, if there is one."""
+        has_date = days <= (datetime.date.max - self.date).days
+        return self.date + datetime.timedelta(math.ceil(days - 1e-9)) if has_date else None
+
+    @property
+    def next_order(self) -> str:
+        """When it can be ordered, for a line that cannot be today."""
+        line = self.line
+        day = self.date + datetime.timedelta(line.supply.order_days[0])
+        why = "is closed" if line.schedule.is_closed(0) else "takes no order today"
+        return f"The supplier {why}. It can next be ordered on {WEEKDAYS[day.weekday()]} {day}."
 
     @property
     def weekly_demand(self) -> float | None:
@@ -155,7 +198,7 @@ class Row:
         return float(self.valuation.gain(instead_of) - self.valuation.gain(self.quantity))
 
     def more_short(self, instead_of: float) -> float:
-        """The further units that it leaves short against another, in the period of its arrival."""
+        """The further units that it leaves short against another, before the next delivery."""
         if not self.valuation:
             return 0.0
         return float(self.valuation.shortage(self.quantity) - self.valuation.shortage(instead_of))
@@ -235,11 +278,11 @@ class Row:
             need = f"No sale for {span(self.valuation.silent_weeks)}."
         else:
             need = self._need()
-        return " ".join(filter(None, [need, self._limit(), *self._effects()]))
+        return " ".join(filter(None, [need, self._limit(), self._cycle(), *self._effects()]))
 
     def _effects(self) -> list[Message]:
         """The first holidays and events that change demand before the next order could come."""
-        days = self.line.lead_days + 7 * self.weeks_a_period
+        days = self.days_to_cover
         effects = self.valuation.effects if self.valuation else ()
         return [
             each
@@ -249,12 +292,15 @@ class Row:
         ][:_MOST_EFFECTS]
 
     def _need(self) -> str:
-        line, lead, position = self.line, span(self.line.lead_days / 7), self.position
-        held = "Stock and open orders last" if any(line.coming) else "Stock lasts"
+        line, position, weeks = self.line, self.position, self.cover(self.sellable)
+        held = "Stock and open orders last" if line.on_order else "Stock lasts"
         if position <= 0:
             start = "Customers are waiting" if position < 0 else "Out of stock"
         else:
-            start = f"{held} {span(self.cover(position) or math.inf)}"
+            start = f"{held} {span(math.inf if weeks is None else weeks)}"
+            start += ", as the rest will expire" if self.sellable < 0.9 * position else ""
+        if not line.can_order:
+            return f"{start}."
         if not self.needed:
             is_plain = (
                 position > 0 or self.quantity or (self.valuation and self.valuation.is_capped)
@@ -262,12 +308,27 @@ class Row:
             return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
         if not (line.lead_days and self.quantity):
             return f"{start}."
-        is_long = (self.cover(position) or 0) > 2 * (line.lead_days / 7 + self.weeks_a_period)
+        is_long = (weeks or 0) > 2 * self.days_to_cover / 7
         varies = " on average, but sales vary" if is_long else ""
-        return f"{start}{varies}; delivery takes {lead}."
+        return f"{start}{varies}; delivery takes {self._lead_time()}."
+
+    def _lead_time(self) -> str:
+        first, last = self.line.supply.lead_days[0], self.line.supply.lead_days[-1]
+        return f"{first} to {last} days" if first < last else span(self.line.lead_days / 7)
+
+    def _cycle(self) -> str:
+        """Said only where the next order is not a period away."""
+        schedule, following = self.line.schedule, self.line.supply.order_days[1]
+        if not self.quantity or abs(following - 7 * self.weeks_a_period) < self.weeks_a_period:
+            return ""
+        is_closed = any(map(schedule.is_closed, range(following))) if schedule.closures else False
+        why = "The supplier closes, so the" if is_closed else "The"
+        return f"{why} next order is on {self.day(following)}."
 
     def _limit(self) -> str:
         line, stock, valuation = self.line, self.line.stock, self.valuation
+        if not line.can_order:
+            return self.next_order
         if self.is_shut_out:
             return self.why_shut_out
         is_low = self.position + self.wanted < (stock.min_stock or -math.inf)

@@ -1,10 +1,14 @@
 """The cells of a buyer's table, where a bad one fails its own row and no other."""
 
+import math
 from collections import defaultdict
+from collections.abc import Callable
 
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.files.buying.order_days import OrderDays, order_days_in
+from forebuy.files.buying.terms import LeadRange
 from forebuy.files.schemas.figures import Figures, figures, texts
 from forebuy.files.schemas.match import Match, Term
 from forebuy.files.schemas.schema import explains
@@ -13,12 +17,17 @@ from forebuy.files.tables.options import NONE
 from forebuy.files.units import DAYS_IN, duration_in, time_unit
 from forebuy.files.vocabulary import phrase, says
 from forebuy.messages import Message, Text, joined, setting
+from forebuy.messages.days import Keeping
 from forebuy.messages.exports import BuyingFile
 from forebuy.messages.tables import TableCells
 from forebuy.model import Array
 
 _MOST_WEEKS = 26
 _MOST_STATUSES = 8
+_NO_ORDER_DAYS = (
+    '"{cell}" is neither weekdays, like "Mon; Thu", nor a cycle, like "every 4 weeks", so it was '
+    "not used"
+)
 _OF_THE_ROW = "status item stock batch purchase order document"
 _UNDERSTOOD = (
     *("usable", "active", "available", "open", "order", "ordered", "on_order", "partly", "done"),
@@ -56,10 +65,29 @@ class Cells:
             else:
                 self.doubts[at].append(BuyingFile.cell_unused(why=str(error)))
 
-    def lead_days(self) -> Array:
+    def lead_days(self) -> list[LeadRange | None]:
         """Lead times in days. The unit is the cell's, the user's, the heading's, or obvious."""
-        parts = [self._days_under(name) for name in self.match.columns("lead_time")]
-        return np.asarray(np.sum(parts, axis=0)) if parts else np.full(len(self.table), np.nan)
+        parts = [
+            self._days_under("lead_time", name, self._lead_unit)
+            for name in self.match.columns("lead_time")
+        ]
+        ranges = np.sum(parts, axis=0).tolist() if parts else [(np.nan, np.nan)] * len(self.table)
+        return [None if math.isnan(most) else LeadRange(most, least) for least, most in ranges]
+
+    def shelf_lives(self) -> Array:
+        """In days. Of a range, the least."""
+        if not (name := self.match.column("shelf_life")):
+            return np.full(len(self.table), np.nan)
+        return self._days_under("shelf_life", name, self._shelf_unit)[:, 0]
+
+    def order_days(self) -> list[OrderDays | None]:
+        """Under "Order cycle (weeks)", a bare number is so many weeks."""
+        cells, name = texts(self.match, "order_days"), self.match.column("order_days") or ""
+        unit = time_unit(name) if says(name, "cycle") else ""
+        found = [order_days_in(f"{text} {unit}" if text.isdecimal() else text) for text in cells]
+        is_odd = [not (days or is_missing(text)) for days, text in zip(found, cells, strict=True)]
+        self.blame("order_days", np.array(is_odd), _NO_ORDER_DAYS, is_vital=False)
+        return found
 
     def check_statuses(self, marked: Mask) -> None:
         """Warn of a status that is not understood, in the rows that no mark has."""
@@ -77,17 +105,24 @@ class Cells:
                 self.table.say(BuyingFile.unknown_statuses(**facts))
             self.match.explained.add(name)
 
-    def _days_under(self, name: str) -> Array:
-        cells, signs = list(self.table.text(name)), texts(self.match, "lead_unit")
-        parts = [duration_in(text) or (np.nan, "") for text in cells]
-        counts = np.array([count for count, _ in parts])
-        named = (own or time_unit(sign) for (_, own), sign in zip(parts, signs, strict=True))
-        units = np.array([DAYS_IN.get(unit, np.nan) for unit in named])
+    def _days_under(self, role: str, name: str, unit_of: Callable[[str, Array], str]) -> Array:
+        """Each row's least and most. `unit_of` gives the unit of a column's bare numbers."""
+        about, cells = self.match.schema.roles[role], list(self.table.text(name))
+        parts = [duration_in(text) or (np.nan, np.nan, "") for text in cells]
+        counts, signs = np.array([part[:2] for part in parts]), texts(self.match, about.signed_by)
+        named = (own or time_unit(sign) for (*_, own), sign in zip(parts, signs, strict=True))
+        units, most = np.array([DAYS_IN.get(unit, np.nan) for unit in named]), counts[:, 1]
         is_filled = np.array([is_error(text) or not is_missing(text) for text in cells])
-        self.blame("lead_time", np.isnan(counts) & is_filled, '"{cell}" is not a lead time')
-        if (bare := np.isnan(units) & ~np.isnan(counts)).any():
-            units[bare] = DAYS_IN.get(self._lead_unit(name, counts[bare]), np.nan)
-        return np.asarray(counts * units)
+        cause = f'"{{cell}}" is not a {about.in_words}'
+        self.blame(role, np.isnan(most) & is_filled, cause, is_vital=role == "lead_time")
+        if (bare := np.isnan(units) & ~np.isnan(most)).any():
+            units[bare] = DAYS_IN.get(unit_of(name, most[bare]), np.nan)
+        return np.asarray(counts * units[:, None])
+
+    def _shelf_unit(self, name: str, counts: Array) -> str:
+        if not (unit := time_unit(name)) and counts.any():
+            self.table.say(Keeping.unit_guessed(column=name))
+        return unit or "days"
 
     def _lead_unit(self, name: str, counts: Array) -> str:
         stated = self.match.choices.formats.get("lead_time_unit")

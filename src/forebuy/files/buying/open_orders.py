@@ -2,7 +2,7 @@
 
 import datetime
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from forebuy.files.tables.cells import is_missing
 from forebuy.files.units import RowUnits, amount_in
 from forebuy.files.vocabulary import is_word
 from forebuy.messages import Message
+from forebuy.messages.days import Arrivals
 from forebuy.messages.exports import BuyingFile, Matching
 from forebuy.model import Array
 
@@ -58,12 +59,13 @@ def read_open_orders(match: Match, today: datetime.date) -> OpenOrders:
     left, account = read.values, Account(table, read.values)
     account.leave_out("no quantity", np.full(len(table), "quantity" not in match))
     account.leave_out(TWICE, repeated_rows(table, account.used))
-    if "received" in match or match.says("quantity", *_STILL_TO_COME):
-        del marks["received"]  # A part may have come.
     # Until its date, a billed order may be one that was paid for in advance.
-    marks["billed"] &= np.array([bool(day and day < today) for day in days(match, "due")])
-    for reason, marked in marks.items():
-        account.leave_out(reason, marked)
+    marks["billed"] &= np.array([bool(day and day < today) for day in days(match, "due", today)])
+    if "received" in match or match.says("quantity", *_STILL_TO_COME):
+        del marks["received"], marks["billed"]  # The figures say how much has come.
+    left_out = {reason: account.leave_out(reason, marked) for reason, marked in marks.items()}
+    if billed := sorted(set(compress(texts(match, "item"), left_out.get("billed", ())))):
+        table.say(Arrivals.billed(file=table.name, items=billed))
     account.leave_out("no item", np.array([not item for item in texts(match, "item")]))
     is_unclear = account.used & ~(left >= 0) & ~read.unreadable
     cells.blame("quantity", is_unclear, '"{cell}" is no quantity on order', is_vital=False)
@@ -130,7 +132,7 @@ def _take_columns(match: Match) -> None:
 
 def _dates(cells: Cells, role: str, today: datetime.date) -> list[datetime.date | None]:
     """A date that cannot be right is named, and the order counts as one with no date."""
-    found = days(cells.match, role)
+    found = days(cells.match, role, today)
     ahead: Array = np.array([(day - today).days if day else np.nan for day in found])
     is_sound = (ahead < _MOST_DAYS_AHEAD) & (ahead > -_MOST_DAYS_AGO)
     is_filled = np.array([not is_missing(text) for text in texts(cells.match, role)])

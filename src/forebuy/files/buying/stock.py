@@ -3,8 +3,10 @@
 import datetime
 import math
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from numpy.typing import NDArray
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
+from forebuy.files.buying.expiry import expiry_dates
 from forebuy.files.buying.stock_columns import BY_PLACE, place_in, take_stock_columns
 from forebuy.files.buying.stock_figures import StockFigures
 from forebuy.files.buying.stock_forecast import take_forecast, weekly_forecasts
@@ -33,7 +36,6 @@ from forebuy.messages.exports import BuyingFile
 from forebuy.model import Array
 
 _UNSELLABLE = "cannot be sold"
-_OLDEST_EXPIRY = np.timedelta64(3650, "D")
 _ENDED = re.compile(r"(?i)\b(?:discontinued|obsolete|delisted|do not (?:re)?(?:order|use))\b")
 _LABELS = ("shop", "description", "supplier", "supplier_code", "replaced_by", "like_item")
 _SHARED_BY_VARIANTS = ("description", "supplier", "hold")
@@ -87,22 +89,31 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     account = Account(table, figures(match, "on_hand").values)
     if "parent" in match:  # A web shop's "Type" is any category, and a true kit has no stock.
         marks[Hold.KIT.value] &= ~(figures(match, "on_hand").values > 0)
-    is_unsellable = _unsellable(match, marks, np.array(items), today)
+    lives = cells.shelf_lives()
+    last_days = expiry_dates(cells, lives, items, today)
+    is_expired = np.array([bool(day and day < today) for day in last_days])
+    is_unsellable = _unsellable(match, marks, np.array(items)) | is_expired
     places = {
         place: _stock(read, terms, is_unsellable)
         for place, terms in _by_place(match, shops).items()
     }
-    rows = _rows(cells, read, marks, lead_days, items, aliases, len(places))
+    own: dict[str, Sequence[Any]] = {
+        "item": items,
+        "lead_days": lead_days,
+        "order_days": cells.order_days(),
+    }
+    own["shelf_life"] = list(map(_if_positive, lives.tolist()))
+    rows = _rows(cells, read, marks, own, aliases, len(places), today)
     _leave_out(cells, account, marks, rows, is_unsellable)
     for reason, key in ("converted from other units", "all"), *_DEDUCTED:
         account.restate(reason, np.sum([each[key] for each in places.values()], axis=0))
     stocks = np.sum([each["on_hand"] for each in places.values()], axis=0)
     leave_out_repeats(
-        match, account, [replace(r, on_hand=s) for r, s in zip(rows, stocks, strict=True)]
+        match, account, [replace(r, on_hand=s) for r, s in zip(rows, stocks, strict=True)], today
     )
     kept = np.flatnonzero(account.used | account.left_out().get(_UNSELLABLE, False)).tolist()
     lines = [
-        _in_place(rows[at], place, stock, at, cells)
+        _in_place(rows[at], place, stock, at, cells, last_days[at])
         for at in kept
         for place, stock in places.items()
         if account.used[at] or not place
@@ -110,10 +121,16 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     lines = _without_dumps(lines, {rows[at].row for at in np.flatnonzero(is_unsellable)})
     if not lines:
         raise table.error("has no items", "Export it again.")
-    lines = one_line_each(match, lines)
+    expired: dict[tuple[str, str], float] = defaultdict(float)
+    for at, (place, stock) in product(np.flatnonzero(is_expired).tolist(), places.items()):
+        expired[items[at], place or rows[at].shop] += max(float(stock["all"][at]), 0.0)
+    lines = [
+        replace(line, expired=units) if (units := expired.get((line.item, line.shop))) else line
+        for line in one_line_each(match, lines)
+    ]
     cells.check_statuses(np.any(list(marks.values()), axis=0))
-    counted = max(filter(None, days(match, "counted") + days_in(table.title)), default=None)
-    terms, sold_in = read_terms(cells, np.full(len(table), np.nan)), ""
+    counted = max(filter(None, days(match, "counted", today) + days_in(table.title)), default=None)
+    terms, sold_in = read_terms(cells, [None] * len(table), [None] * len(table)), ""
     if match.says("price", "money") and match.says("unit_cost", "money"):
         sold_in = read.money("price")[1][0]
     return StockSheet(lines, terms, account, counted, sold_in)
@@ -151,37 +168,23 @@ def _items(match: Match, aliases: Sequence[str]) -> list[str]:
     return [next(filter(None, each), "") for each in labels]
 
 
-def _unsellable(match: Match, marks: Marks, items: NDArray[np.str_], today: datetime.date) -> Mask:
-    """Rejected and expired stock, and a blocked batch of an item that has others."""
+def _unsellable(match: Match, marks: Marks, items: NDArray[np.str_]) -> Mask:
+    """Rejected stock, and a blocked batch of an item that has others."""
     blocked = marks[Hold.BLOCKED.value]
     is_batch = blocked & (np.isin(items, items[~blocked]) | ("bin" in match))
-    return np.asarray(marks[_UNSELLABLE] | _expired(match, items, today) | is_batch)
-
-
-def _expired(match: Match, items: NDArray[np.str_], today: datetime.date) -> Mask:
-    """Dates that are all the first of a month are months, and the stock lasts through those."""
-    dates = np.array(days(match, "expires"), dtype="datetime64[D]")
-    months = dates.astype("datetime64[M]")
-    is_past = dates < np.datetime64(today)
-    if not (dates > months).any():
-        is_past = months < np.datetime64(today, "M")
-    is_odd = dates < np.datetime64(today) - _OLDEST_EXPIRY
-    for say, rows in (BuyingFile.odd_expiry, is_odd), (BuyingFile.expired, is_past & ~is_odd):
-        if rows.any():
-            match.table.say(say(column=match.heading("expires"), items=sorted(set(items[rows]))))
-    return np.asarray(is_past & ~is_odd)
+    return np.asarray(marks[_UNSELLABLE] | is_batch)
 
 
 def _rows(
     cells: Cells,
     read: StockFigures,
     marks: Marks,
-    lead_days: Array,
-    items: list[str],
+    known: Mapping[str, Sequence[Any]],
     aliases: list[str],
     place_count: int,
+    today: datetime.date,
 ) -> list[StockLine]:
-    """Each row, with all but its quantities."""
+    """Each row, with all but its quantities. Some of its fields are `known` already."""
     match, table = cells.match, cells.table
     costs, currencies = read.money("pack_cost" if "pack_cost" in match else "unit_cost")
     with np.errstate(all="ignore"):
@@ -212,12 +215,11 @@ def _rows(
         of_parent = {parent: cell for parent, cell in own if parent and cell}
         columns[role] = [cell or of_parent.get(parent, cell) for parent, cell in own]
     columns |= {
-        "item": items,
+        **known,
         "row": table.rows.tolist(),
         "currency": currencies,
         "is_forecast_yearly": [forecast_days >= 364] * len(table),
-        "due": days(match, "due"),
-        "lead_days": [None if math.isnan(each) else each for each in lead_days.tolist()],
+        "due": days(match, "due", today),
         "unit": [each.unit for each in read.stocked],
         "pack_size": [each.pack for each in read.stocked],
         "aliases": list(zip(*map(table.text, aliases), strict=True)) or [()] * len(table),
@@ -249,12 +251,19 @@ def _leave_out(
 
 
 def _in_place(
-    row: StockLine, place: str, stock: Mapping[str, Array], at: int, cells: Cells
+    row: StockLine,
+    place: str,
+    stock: Mapping[str, Array],
+    at: int,
+    cells: Cells,
+    last_day: datetime.date | None,
 ) -> StockLine:
+    units = float(stock["on_hand"][at])
     return replace(
         row,
         shop=place or row.shop,
-        on_hand=float(stock["on_hand"][at]),
+        on_hand=units,
+        batches=((last_day, units),) if last_day and units > 0 else (),
         on_order=_if_positive(stock["on_order"][at]) or 0.0,
         min_stock=_if_positive(stock["min_stock"][at]),
         max_stock=_if_positive(stock["max_stock"][at]),

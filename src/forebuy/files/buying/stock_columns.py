@@ -10,7 +10,7 @@ from forebuy.files.schemas.identities import products
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import Tier
 from forebuy.files.tables.values.kinds import Kind
-from forebuy.files.vocabulary import fold_words, says
+from forebuy.files.vocabulary import fold_words, is_word, says
 from forebuy.messages.exports import BuyingFile, Matching
 
 BY_PLACE = ("on_hand", "reserved", "unavailable", "on_order", "min_stock", "max_stock")
@@ -58,6 +58,8 @@ def _take_money(match: Match) -> None:
     fullest = min(map(sample.blank_share, prices), default=0)
     match.explained |= {name for name in prices if sample.blank_share(name) > fullest + 0.25}
     match.settle("unit_cost")
+    if "unit_cost" not in match.stated and is_word(match.heading("unit_cost"), "wholesale"):
+        match.table.say(BuyingFile.wholesale_cost(column=match.heading("unit_cost")))
     if "unit_cost" in match or "unit_cost" in match.questions:
         match.take("pack_cost")
     match.settle("on_order", "free_freight", "price")

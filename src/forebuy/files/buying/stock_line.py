@@ -9,15 +9,17 @@ from itertools import compress
 from statistics import median_high
 from typing import Any
 
+from forebuy.files.buying.order_days import OrderDays
+from forebuy.files.buying.terms import LeadRange
 from forebuy.files.units import COUNT, Unit
 from forebuy.messages import Message
 
 _FIGURES = (
     *("lead_days", "unit_cost", "valued_at", "price", "pack_size", "min_order"),
-    *("service_level", "fill_rate"),
+    *("service_level", "fill_rate", "shelf_life", "order_days"),
 )
 _BY_PLACE = ("min_stock", "max_stock", "forecast")
-_QUANTITIES = ("on_hand", "on_order", "pack_size", "min_order", *_BY_PLACE)
+_QUANTITIES = ("on_hand", "expired", "on_order", "pack_size", "min_order", *_BY_PLACE)
 _MONEY = ("unit_cost", "valued_at", "price")
 _LABELS = ("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item")
 
@@ -39,6 +41,8 @@ class StockLine:
     `valued_at` is the stock's value over its units. `aliases` are its barcode and the like. If it
     `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
     `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
+    `batches` are the last day and the units of those parts of `on_hand` that have a date, and
+    `expired` units are no part of it. `shelf_life` is in days.
     """
 
     item: str
@@ -53,7 +57,11 @@ class StockLine:
     counts_orders: bool = False
     on_order: float = 0.0
     due: datetime.date | None = None
-    lead_days: float | None = None
+    lead_days: LeadRange | None = None
+    order_days: OrderDays | None = None
+    shelf_life: float | None = None
+    batches: tuple[tuple[datetime.date, float], ...] = ()
+    expired: float = 0.0
     unit_cost: float | None = None
     valued_at: float | None = None
     currency: str = ""
@@ -75,7 +83,8 @@ class StockLine:
     def counted_in(self, unit: Unit, factor: float) -> "StockLine":
         """In a smaller unit, of which `factor` make its own. Dozens are still bought whole."""
         pack = self.pack_size or (1.0 if unit.dimension == COUNT else None)
-        line = replace(self, unit=unit, pack_size=pack)
+        batches = tuple((day, units * factor) for day, units in self.batches)
+        line = replace(self, unit=unit, pack_size=pack, batches=batches)
         scales = dict.fromkeys(_QUANTITIES, factor) | dict.fromkeys(_MONEY, 1 / factor)
         stated = {name: each for name in scales if (each := getattr(line, name))}
         return replace(line, **{name: each * scales[name] for name, each in stated.items()})
@@ -105,6 +114,8 @@ def added_up(lines: Sequence[StockLine], are_places: bool) -> StockLine:
         first,
         **changes,
         on_hand=sum(stated("on_hand")),
+        batches=tuple(sorted(each for line in lines for each in line.batches)),
+        expired=sum(stated("expired")),
         on_order=total(stated("on_order")),
         due=max(stated("due"), default=None) if all(dues) else None,
         hold=None if None in holds else next(each for each in Hold if each in holds),

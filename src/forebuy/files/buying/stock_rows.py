@@ -1,5 +1,6 @@
 """Rows of one item in one place: bins and batches, other suppliers, or earlier counts."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -16,9 +17,11 @@ from forebuy.files.vocabulary import phrase
 from forebuy.messages.exports import BuyingFile
 
 
-def leave_out_repeats(match: Match, account: Account, lines: Sequence[StockLine]) -> None:
+def leave_out_repeats(
+    match: Match, account: Account, lines: Sequence[StockLine], today: datetime.date
+) -> None:
     """Leave out the rows that only state another row's stock again."""
-    table, counted = match.table, days(match, "counted")
+    table, counted = match.table, days(match, "counted", today)
     places = [(line.item, line.shop) for line in lines]
     sums = {shop for _, shop in places if _is_every_place(shop)}
     parted = {item for item, shop in places if shop not in sums}

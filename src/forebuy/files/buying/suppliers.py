@@ -1,13 +1,15 @@
 """Suppliers' terms for a whole order, from a table of their own or from a stock sheet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
+from forebuy.files.buying.order_days import OrderDays, joined_days
 from forebuy.files.buying.stock_line import grouped
-from forebuy.files.buying.terms import Terms
+from forebuy.files.buying.terms import LeadRange, Terms
 from forebuy.files.schemas.figures import PERCENT, Figures, currencies, figures, texts
 from forebuy.files.schemas.match import Match
 from forebuy.files.units import COUNT, PACK, currency_of, unit_in_heading, unit_of
@@ -34,6 +36,7 @@ class SupplierTerms:
     rates: dict[str, float] = field(default_factory=dict)
     names: dict[str, str] = field(default_factory=dict)
     spellings: dict[str, str] = field(default_factory=dict)
+    order_days: dict[str, OrderDays] = field(default_factory=dict)
 
     def __or__(self, other: "SupplierTerms") -> "SupplierTerms":
         return SupplierTerms(**{key: own | vars(other)[key] for key, own in vars(self).items()})
@@ -51,11 +54,15 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     account, names = Account(match.table), texts(match, "supplier")
     account.leave_out("no supplier", np.array([not name for name in names]))
     numbers = dict(zip(map(str.casefold, texts(match, "supplier_code")), names, strict=True))
-    return read_terms(cells, lead_days) | SupplierTerms(names=numbers), account
+    return read_terms(cells, lead_days, cells.order_days()) | SupplierTerms(names=numbers), account
 
 
-def read_terms(row_cells: Cells, lead_days: Array) -> SupplierTerms:
-    """The terms of each supplier that has any. Its rows must agree."""
+def read_terms(
+    row_cells: Cells,
+    lead_days: Sequence[LeadRange | None],
+    order_days: Sequence[OrderDays | None],
+) -> SupplierTerms:
+    """The terms of each supplier that has any. Its rows must agree, or each name a weekday."""
     match, found = row_cells.match, SupplierTerms()
     cells = Cells(match) if match.schema.kind == "stock" else row_cells
     sums, names = _sums(cells), texts(match, "supplier")
@@ -75,7 +82,9 @@ def read_terms(row_cells: Cells, lead_days: Array) -> SupplierTerms:
         if faults := [cells.faults[at] for at in own if at in cells.faults]:
             found.faults[key] = faults[0]
         found.doubts[key] = cells.doubts[own[0]]
-        waits = [float(each) for each in lead_days[own] if not np.isnan(each)]
+        waits = filter(None, (lead_days[at] for at in own))
+        if stated_days := list(filter(None, (order_days[at] for at in own))):
+            found.order_days[key], found.spellings[key] = joined_days(stated_days), names[own[0]]
         amounts = {name: float(values[own].max()) for (_, name), values in sums.items()}
         if (terms := Terms(lead_days=max(waits, default=None), **amounts)) != Terms():
             found.terms[key], found.spellings[key] = terms, names[own[0]]

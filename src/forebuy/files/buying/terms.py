@@ -12,6 +12,13 @@ class Size(NamedTuple):
     units: float = 0.0
 
 
+class LeadRange(NamedTuple):
+    """A stated lead time in days. The two are the same unless it was given as a range."""
+
+    longest: float
+    shortest: float
+
+
 @dataclass(frozen=True)
 class Terms:
     """An order is worth at least `minimum`, and has at least `minimum_packs` and `minimum_units`.
@@ -22,7 +29,7 @@ class Terms:
     minimum: float = 0.0
     free_from: float = 0.0
     freight: float = 0.0
-    lead_days: float | None = None
+    lead_days: LeadRange | None = None
     freight_rate: float = 0.0
     minimum_packs: float = 0.0
     minimum_units: float = 0.0

@@ -173,19 +173,27 @@ class LedgerTable:
 
     @cached_property
     def lead_times(self) -> tuple[LeadTime, ...]:
-        """Each supplier's, over all items. Without a column of suppliers, one for the name ""."""
-        bought, stamps = self._bought, self._lines.stamps
+        """Each supplier's, over all items."""
+        return lead_times(self.deliveries)
+
+    @cached_property
+    def purchases(self) -> pd.DataFrame:
+        """Each one's `supplier` and the day it was `ordered`. With no suppliers the name is ""."""
+        names = self._suppliers.of(np.flatnonzero(self._bought)) if self._suppliers else ""
+        return pd.DataFrame({"ordered": self.stamps[self._bought], "supplier": names})
+
+    @cached_property
+    def deliveries(self) -> pd.DataFrame:
+        """With the `days` that they took. Lines that were ordered and came together count once."""
         # From an invoice's date to the delivery is no lead time.
         is_order = says(self.date_column, "order", "ordered", "created")
         is_order = is_order or is_word(self.date_column, "date")
-        arrivals = self.match.column("delivered")
-        if not (is_order and arrivals and stamps.dtype.kind == "M"):
-            return ()
-        delivered = self.table.dates_like(arrivals, self.date_column)
-        suppliers = self._suppliers or ColumnLabels("", [""], np.zeros(len(stamps), np.intp))
-        return lead_times(
-            suppliers.names, suppliers.codes[bought], stamps[bought], delivered[bought]
-        )
+        arrivals, days = self.match.column("delivered"), np.full(len(self.stamps), np.nan)
+        if is_order and arrivals and self.stamps.dtype.kind == "M":
+            delivered = self.table.dates_like(arrivals, self.date_column)
+            days = (delivered - self.stamps) / np.timedelta64(1, "D")
+        lines = self.purchases.assign(days=days[self._bought])
+        return lines[lines["days"] >= 0].drop_duplicates()
 
     def _column(self, name: str) -> ColumnLabels:
         if name not in self._labels:

@@ -13,13 +13,15 @@ import pandas as pd
 from forebuy.errors import InputError
 from forebuy.files.schemas.match import Match, Term
 from forebuy.files.tables import DataTable
-from forebuy.files.tables.cells import Mask, Places
+from forebuy.files.tables.cells import Mask, Places, is_missing
 from forebuy.files.tables.options import NONE
+from forebuy.files.tables.values.date_forms import nearest_day
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.tables.values.numbers import looks_like_number, unit_in
 from forebuy.files.units import EACH, RowUnits, amount_in, currency_of, unit_in_heading, unit_of
 from forebuy.files.vocabulary import is_word, phrase, says
 from forebuy.messages import Text, setting
+from forebuy.messages.days import DatesRead
 from forebuy.model import Array
 
 PERCENT = "%"
@@ -113,12 +115,24 @@ def texts(match: Match, role: str) -> list[str]:
     return list(match.table.text(column)) if column else [""] * len(match.table)
 
 
-def days(match: Match, role: str) -> list[datetime.date | None]:
-    """Each row's date, or None."""
+def days(match: Match, role: str, today: datetime.date) -> list[datetime.date | None]:
+    """Each row's date, or None. One with no year, like "Dec 15", is the nearest to `today`."""
     if not (column := match.column(role)) or match.table.kind(column) is Kind.BLANK:
         return [None] * len(match.table)
+    labels, codes = match.table.labels(column)
+    nearest = [nearest_day(text, today) for text in labels]
+    if not any(nearest):
+        return _dated(match, role)
+    text, day = next(pair for pair in zip(labels, nearest, strict=True) if pair[1])
+    match.table.say(DatesRead.no_year(file=match.table.name, column=column, text=text, day=day))
+    are_all = all(each or is_missing(t) for t, each in zip(labels, nearest, strict=True))
+    others = [None] * len(codes) if are_all else _dated(match, role)
+    return [nearest[code] or other for code, other in zip(codes.tolist(), others, strict=True)]
+
+
+def _dated(match: Match, role: str) -> list[datetime.date | None]:
     try:
-        dates = match.table.dates(column)
+        dates = match.table.dates(match.column(role))
     except InputError as error:
         if error.choices:
             raise

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from forebuy.summary import Table
@@ -21,17 +20,13 @@ class LeadTime:
     deliveries: int
 
 
-def lead_times(
-    names: list[str], suppliers: np.ndarray, ordered: np.ndarray, delivered: np.ndarray
-) -> tuple[LeadTime, ...]:
-    """Each supplier's lead time. Lines that were ordered and came together count once."""
-    days = (delivered - ordered) / np.timedelta64(1, "D")
-    lines = pd.DataFrame({"supplier": suppliers, "ordered": ordered, "days": days})
-    groups = lines[days >= 0].drop_duplicates().groupby("supplier")["days"]
+def lead_times(deliveries: pd.DataFrame) -> tuple[LeadTime, ...]:
+    """Each supplier's lead time, from the `days` that its `deliveries` took."""
+    groups = deliveries.groupby("supplier", sort=False)["days"]
     figures = groups.agg(["median", "std", "min", "max", "size"]).fillna(0.0)
     return tuple(
-        LeadTime(names[code], float(usual), float(spread), int(low), int(high), int(count))
-        for code, usual, spread, low, high, count in figures.itertuples()
+        LeadTime(name, float(usual), float(spread), int(low), int(high), int(count))
+        for name, usual, spread, low, high, count in figures.itertuples()
     )
 
 

@@ -14,18 +14,19 @@ from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.limits import limits_of
 from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.settings import Settings
 from forebuy.periods import DAYS_IN
 
 # Quantities are kept to nine decimals, and a barcode in the wrong column has twelve digits.
 _SMALLEST, _LARGEST = 1e-9, 1e12
 _FEW_UNITS, _YEARS = 10_000, 20
-_NEARLY_ALL = 0.9
+_NEARLY_ALL, _MOST_YEARS_CLOSED = 0.9, 4
 _DAYS_A_YEAR, _LATELY_DAYS = 365, 91
 _REMEDY = "Check the figure and its unit."
 
 
 def fault_in(
-    line: Line, sales: ItemSales | None, stand_in: StandIn | None = None
+    line: Line, settings: Settings, sales: ItemSales | None, stand_in: StandIn | None = None
 ) -> FigureError | None:
     """Why no order can be worked out from the line's figures, if that is so."""
     owed, floor = -line.position, limits_of(line).floor
@@ -40,9 +41,13 @@ def fault_in(
         if size and not least <= size < most:
             how = "small" if size < least else "large"
             return FigureError(f"the {name}, {number(size)}, is too {how} to plan with", _REMEDY)
-    if line.lead_time > MAX_LEAD_TIME:
-        cause = f"the lead time, {number(line.lead_days)} days, is over {MAX_LEAD_TIME} periods"
+    if settings.periods_in(line.supply.lead_days[-1]) > MAX_LEAD_TIME:
+        longest = number(max(line.lead_days, line.supply.lead_days[-1]))
+        cause = f"the lead time, {longest} days, is over {MAX_LEAD_TIME} periods"
         return FigureError(cause, _REMEDY)
+    if line.supply.order_days[1] > _MOST_YEARS_CLOSED * _DAYS_A_YEAR:
+        cause = f"its supplier takes no further order for over {_MOST_YEARS_CLOSED} years"
+        return FigureError(cause, "Check the calendar, or give it another supplier.")
     if sales is None and floor >= _LARGEST:
         return FigureError(f"the order, {number(floor)}, is too large to plan with", _REMEDY)
     if sales and is_out_of_proportion(owed, sales, stand_in):

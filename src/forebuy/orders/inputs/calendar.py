@@ -59,8 +59,6 @@ def _warn_of_idle_rows(
     """Those that are to come, and will not move the order."""
     table, today, rows = calendar.match.table, history.date, list(rows)
     coming = [row for row in rows if row.last >= today]
-    if closed := sorted({row.supplier for row in coming if row.closes_supplier}):
-        table.say(CalendarFile.supplier_closed(suppliers=closed))
     past = {
         row.event.casefold() for row in rows if row.first < today and row.last >= history.first_day
     }

@@ -1,6 +1,7 @@
 """The exports, read and joined into a line for each item that may be ordered."""
 
 import datetime
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,13 +15,16 @@ from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Terms
 from forebuy.files.schemas.choices import ROLES, Choices
-from forebuy.files.schemas.schema import schema_of
+from forebuy.files.schemas.match import Match
+from forebuy.files.schemas.schema import is_foreign, schema_of
 from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
+from forebuy.files.vocabulary import says
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.base import BaseSource
 from forebuy.items.codes import Codes
 from forebuy.messages import Message, Text, joined, setting
+from forebuy.messages.days import Keeping
 from forebuy.messages.events import CalendarFile
 from forebuy.messages.exports import BuyingFile, LedgerFile, in_roles
 from forebuy.messages.figures import listed
@@ -42,6 +46,7 @@ __all__ = ["Exports", "Sources", "SystemSource", "read_exports"]
 
 SystemSource = str | os.PathLike[str] | Upload
 _STALE_DAYS = 14
+_MONEY = ("price", "cost", "rate", "wholesale", "net", "valuation", "purchase", "money")
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,13 +137,16 @@ def _joined(
     if files.open_orders:
         coming = by_line(files.open_orders, index, history, files.matches["open_orders"].table.name)
     purchases = PurchaseLedger(ledger, index, money, history.date) if ledger else None
-    maker = LineMaker(index, history, settings, purchases, files.terms, money)
+    calendar = files.calendar.rows.values() if files.calendar else ()
+    maker = LineMaker(index, history, settings, purchases, files.terms, money, calendar)
     lines, terms = maker.lines(coming), money.terms()
     _check_match(lines, history, file)
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed]
-    if strays := sorted(terms.keys() - {line.supplier.casefold() for line in lines}):
+    said += _unread(files.matches["stock"], lines, history)
+    named_in_terms = terms.keys() | files.terms.order_days.keys()
+    if strays := sorted(named_in_terms - {line.supplier.casefold() for line in lines}):
         said.append(
             OrderExports.stray_suppliers(suppliers=[files.terms.spellings[s] for s in strays])
         )
@@ -156,6 +164,19 @@ def _taken(files: Files) -> dict[str, Taken]:
         say = CalendarFile.no_rows if kind == "calendar" else BuyingFile.no_open_orders
         taken[kind] = Taken(file, outcomes=nothing, notes=(say(file=file),))
     return taken
+
+
+def _unread(stock: Match, lines: Sequence[Line], history: History) -> Iterator[Message]:
+    """What the list had to do without."""
+    keeps = all(line.supply.shelf_life == math.inf for line in lines)
+    is_settled = "shelf_life" in stock or "shelf_life" in stock.stated
+    if history.is_daily and keeps and not is_settled:
+        yield Keeping.taken_to_keep()
+    has_costs = "unit_cost" in stock or "pack_cost" in stock or "unit_cost" in stock.stated
+    if not has_costs and not all(line.unit_cost for line in lines):
+        unused = [name for name in stock.figures() if "label" not in stock.fits(name)]
+        if columns := [name for name in unused if is_foreign(name) or says(name, *_MONEY)]:
+            yield OrderExports.cost_unread(columns=columns)
 
 
 def _idle_places(lines: Sequence[Line]) -> Iterator[Message]:

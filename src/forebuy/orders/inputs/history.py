@@ -63,6 +63,10 @@ class History:
         listed.account_for(self.date, last)
         table.say(*warnings, *self._notes(list(controls), settings.period))
         self.first_day = dates.min().date() if isinstance(dates, pd.DatetimeIndex) else self.date
+        self._days = (
+            max((self.date - self.first_day).days, 0) or dates.nunique() * DAYS_IN[self.period]
+        )
+        self.is_daily = spacing == "day"
         self.take_events({})
 
     def take_events(self, events: Mapping[str, tuple[Event, ...]]) -> None:
@@ -120,6 +124,18 @@ class History:
         return float(
             max(rows.frame["quantity"].sum(), 0) if "quantity" in rows.frame else len(rows.frame)
         )
+
+    def weekly_sales(self, item: str, shop: str) -> float:
+        """The mean since the export's first day."""
+        return 7 * self.units_sold(item, shop) / self._days
+
+    def sells_fractions(self, item: str, shop: str) -> bool:
+        """Whether most of its sales are no whole numbers."""
+        if (rows := self.rows(item, shop)) is None or "quantity" not in rows.frame:
+            return False
+        sold = rows.frame["quantity"].to_numpy()
+        sold = sold[sold > 0]
+        return bool(2 * np.count_nonzero(abs(sold - sold.round()) > 1e-6) > sold.size)
 
     def plan(self, sales: ItemSales, horizon: int) -> tuple[dict[str, Any], dict[int, float]]:
         """The promotions and the prices that the export has for the periods to come."""

@@ -1,6 +1,6 @@
 """From a line of the list to the `Item` that is valued."""
 
-import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,9 +9,9 @@ from forebuy.files.units import COUNT, PACK
 from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.histories import SharedFiles
 from forebuy.items.item import FigureError, Item, StandIn
-from forebuy.items.supply import Batch, Supply
+from forebuy.items.supply import Coming
 from forebuy.model import FixedDemand
-from forebuy.model.timing import date_after
+from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
@@ -38,9 +38,9 @@ class Items:
         """The item of the line at `place`."""
         exports, line = self._exports, self._exports.lines[place]
         history, settings, stock = exports.history, exports.settings, line.stock
-        sales, horizon = history.sales(line.item, line.shop), settings.horizon(line.lead_time)
+        sales, horizon = history.sales(line.item, line.shop), line.horizon
         stand_in = self._stand_in(line)
-        if fault := fault_in(line, sales, stand_in):
+        if fault := fault_in(line, settings, sales, stand_in):
             raise fault
         tables = {**settings.base.tables, "horizon": horizon}
         cost_item = self._files.cost_item(tables, line.item, self._codes)
@@ -58,12 +58,12 @@ class Items:
             date=exports.date,
             horizon=horizon,
             sales=history.panel.with_priors(sales),
-            on_hand=stock.on_hand + line.inherited,
-            on_order=line.coming,
+            on_hand=line.in_hand,
+            on_order=self._by_period(line.supply.coming),
             # The same order meets a target at any cost, so a missing one need not stop the item.
             unit_cost=line.unit_cost or line.price or 1.0,
             price=stock.price,
-            lead_time=line.lead_time,
+            lead_time=settings.periods_in(line.lead_days),
             pack_size=line.pack_size,
             min_order=line.min_order,
             target=line.target,
@@ -71,7 +71,8 @@ class Items:
             may_top_up=any(terms.ample),
             settings=settings.base.tables,
             histories=histories,
-            supply=self._supply(line, horizon),
+            supply=line.supply,
+            is_divisible=line.is_divisible,
             is_cost_known=bool(line.unit_cost),
             planned_prices=planned_prices,
             floor=limits.floor,
@@ -90,7 +91,7 @@ class Items:
             place: fault
             for place, line in enumerate(self._exports.lines)
             if not (line.has_sales or line.guess or line.stock.fault) and limits_of(line).floor
-            if (fault := fault_in(line, None))
+            if (fault := fault_in(line, self._exports.settings, None))
         }
 
     def placed(self, place: int, error: ForebuyError) -> ForebuyError:
@@ -100,16 +101,15 @@ class Items:
         row, file = self._exports.lines[place].stock.row, self._exports.taken["stock"].file
         return error.but(key=f"row {row}", file=file)
 
-    def _supply(self, line: Line, horizon: int | str) -> Supply:
-        period, held = self._exports.settings.period, line.stock.on_hand + line.inherited
-        today, count = self._exports.date, max(horizon if isinstance(horizon, int) else 52, 3)
-        days = tuple((date_after(today, k, period) - today).days for k in range(count + 1))
-        return Supply(
-            days,
-            (math.ceil(line.lead_days - 1e-9),),
-            (Batch(held, math.inf),) if held > 0 else (),
-            line.arrivals,
-        )
+    def _by_period(self, orders: Sequence[Coming]) -> list[float]:
+        """Entry k arrives in period k + 1."""
+        found: list[float] = []
+        for units, days in orders:
+            wait = self._exports.settings.periods_in(days[len(days) // 2])
+            period = min(max(wait, 1), 4 * MAX_LEAD_TIME)
+            found += [0.0] * (period - len(found))
+            found[period - 1] += units
+        return found
 
     def _with_sales(self) -> dict[int, Item]:
         """A line with a fault is left out here, and fails alone when it is valued."""

@@ -19,8 +19,10 @@ def least_order(line: Line) -> float:
 
 
 def limits_of(line: Line) -> Limits:
-    """The maximum wins where the two conflict."""
+    """The maximum wins where the two conflict. On no order day, nothing can be had."""
     stock, held, least = line.stock, line.position, least_order(line)
+    if not line.can_order:
+        return Limits(ceiling=0.0)
     floor, ceiling = Limits()
     if stock.max_stock is not None:
         ceiling = _packed(line, stock.max_stock - held, up=False)

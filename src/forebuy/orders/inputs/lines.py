@@ -1,48 +1,51 @@
 """One item as the exports give it, with the gaps filled in and said so."""
 
-import datetime
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Real
-from statistics import median
+from typing import Literal
 
 import pandas as pd
 
 from forebuy.errors import InputError
+from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.suppliers import SupplierTerms
-from forebuy.files.buying.terms import Terms
+from forebuy.files.units import is_measure
 from forebuy.items.item import Target
-from forebuy.items.supply import Coming
+from forebuy.items.supply import Coming, Supply
 from forebuy.messages import Message
+from forebuy.messages.days import Keeping
 from forebuy.messages.figures import number
 from forebuy.messages.orders import OrderAssumed
-from forebuy.model.supply import MAX_LEAD_TIME
-from forebuy.model.timing import in_periods, periods_until
+from forebuy.orders.inputs.batches import adding_up_to, batches_of, undated
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.guesses import Guess, Guesses
 from forebuy.orders.inputs.history import History
+from forebuy.orders.inputs.lead_times import Awaited, Lead, LeadTimes
+from forebuy.orders.inputs.order_days import Schedule, Schedules
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
-from forebuy.orders.inputs.settings import LEAD_DAYS, Settings
+from forebuy.orders.inputs.settings import Settings
 from forebuy.orders.inputs.slips import jump_in, slip_in
 from forebuy.orders.inputs.stock import StockIndex
 
-_DEFAULT_LEAD_TIME = partial(OrderAssumed.default_lead_time, days=LEAD_DAYS)
+_LOOSE_STEPS, _FINEST_STEP = 20, 1e-6
+_A_YEAR, _FURTHEST_DAY = 365, 10_000
 
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """Entry k of `coming` arrives in period k + 1.
+    """`lead_days` is the usual lead time, and the `supply` has all that happens by the day.
 
-    `overdue` is the part of `coming` that should have come, and `slip` a figure that looks wrong.
-    `costs` are the dated unit costs of the ledger, or else of the sales. `ledger_fault` says why
-    the item's purchases could not be used. `inherited` is the stock and the orders of the items
-    that it replaces, which are sold first. `doubts` are what a buyer should check in its figures.
-    A `guess` stands in for a new item's sales.
+    `on_order` are the open orders that count, of which `overdue` units should have come. `slip`
+    is a figure that looks wrong. `costs` are the dated unit costs of the ledger, or else of the
+    sales. `ledger_fault` says why the item's purchases could not be used. `inherited` is the stock
+    and the orders of the items that it replaces, which are in its `supply` too. `doubts` are what
+    a buyer should check in its figures. A `guess` stands in for a new item's sales. If it
+    `is_divisible`, its `pack_size` is only the step to which an order is rounded.
     """
 
     stock: StockLine
@@ -51,10 +54,12 @@ class Line:
     unit_cost: float | None
     price: float | None
     lead_days: float
-    lead_time: int
+    horizon: int | Literal["endless"]
+    schedule: Schedule
+    supply: Supply
     pack_size: float
     min_order: float
-    coming: tuple[float, ...]
+    on_order: float
     overdue: float
     slip: Message | None
     costs: pd.Series | None
@@ -62,7 +67,7 @@ class Line:
     inherited: float = 0.0
     doubts: tuple[Message, ...] = ()
     guess: Guess | None = None
-    arrivals: tuple[Coming, ...] = ()
+    is_divisible: bool = False
 
     @property
     def item(self) -> str:
@@ -82,7 +87,23 @@ class Line:
     @property
     def position(self) -> float:
         """On hand and on order, with that of the items that it replaces."""
-        return self.stock.on_hand + sum(self.coming) + self.inherited
+        return self.stock.on_hand + self.on_order + self.inherited
+
+    @property
+    def in_hand(self) -> float:
+        """With the stock of the items that it replaces."""
+        if not self.inherited:
+            return self.stock.on_hand
+        return round(self.position - _units(self.supply.coming), 9)
+
+    @property
+    def can_order(self) -> bool:
+        """Whether its supplier takes an order today."""
+        return self.supply.order_days[0] == 0
+
+    def packs_in(self, quantity: float) -> float:
+        """Of loose goods, a unit counts as a pack."""
+        return quantity if self.is_divisible else round(quantity / self.pack_size)
 
     @property
     def target(self) -> Target | None:
@@ -98,11 +119,13 @@ class Line:
             raise InputError(
                 f"{repr(quantity)[:40]} is not a quantity", "Give 0 or more.", self.name
             )
+        if self.is_divisible and quantity >= self.min_order:
+            return
         least, packs = math.ceil(self.min_order / pack - 1e-9), quantity / pack
         if quantity and (abs(packs - round(packs)) > 1e-6 or round(packs) < max(least, 1)):
             below = math.floor(packs) if packs >= least else 0
             near = [number(each * pack, 12) for each in (below, max(math.ceil(packs), least))]
-            rule = f"packs of {number(pack, 9)}"
+            rule = "any amount" if self.is_divisible else f"packs of {number(pack, 9)}"
             rule += f", from {number(least * pack, 9)}" if least > 1 else ""
             raise InputError(f"it comes in {rule}", f"Order {' or '.join(near)}.", self.name)
 
@@ -118,35 +141,33 @@ class LineMaker:
         purchases: PurchaseLedger | None,
         suppliers: SupplierTerms,
         money: Currencies,
+        calendar: Iterable[CalendarRow],
     ) -> None:
         self._index, self._history, self._settings = index, history, settings
         self._purchases, self._suppliers, self._money = purchases, suppliers, money
         self._counts: Counter[Callable[..., Message]] = Counter()
         self._guesses = Guesses(index, history)
         self._spelling: dict[str, str] = {}
-        days = defaultdict(list)
-        for line in index.lines:
-            if line.supplier and line.lead_days is not None:
-                days[line.supplier.casefold()].append(line.lead_days)
-        self._usual_days = {supplier: median(each) for supplier, each in days.items()}
+        seen, last = (purchases.lead_days, purchases.last_orders) if purchases else ({}, {})
+        self._leads = LeadTimes(index.lines, suppliers.terms, seen, settings, history.date)
+        self._schedules = Schedules(
+            index, suppliers.order_days, calendar, last, history.date, settings.period
+        )
 
     def lines(self, coming: Mapping[tuple[str, str], Sequence[OpenLine]]) -> list[Line]:
         """One for each line of the stock sheet, with its open orders."""
         lines = [self._line(s, coming.get((s.item, s.shop), ())) for s in self._index.lines]
-        left: dict[tuple[str, str], float] = defaultdict(float)
+        replaced = defaultdict(list)
         for line in lines:
             if (successor := self._index.successor(line.item)) != line.item:
-                left[successor, line.shop] += line.position
-        return (
-            [replace(line, inherited=left[line.item, line.shop]) for line in lines]
-            if left
-            else lines
-        )
+                replaced[successor, line.shop].append(line)
+        return [_taking_over(line, replaced.get((line.item, line.shop), ())) for line in lines]
 
     @property
     def assumed(self) -> list[Message]:
         """Where missing figures came from, and for how many lines."""
-        return [say(count=count) for say, count in self._counts.items()]
+        own = (say(count=count) for say, count in self._counts.items())
+        return [*own, *self._leads.messages(), *self._schedules.messages()]
 
     def _line(self, stock: StockLine, orders: Sequence[OpenLine]) -> Line:
         history, settings = self._history, self._settings
@@ -159,10 +180,10 @@ class LineMaker:
         costs = history.costs(item, shop) if bought.costs is None else bought.costs
         paid = None if costs is None else float(costs.iloc[-1])
         cost = self._cost(stock, supplier, paid, is_bought=bought.costs is not None)
-        days = self._lead_days(stock, supplier.casefold())
         least = stock.min_order or settings.get("spot", "min_order")
         sold_at = history.last_price(item, shop)
-        coming, overdue, arrivals = self._coming(stock, [o for o in orders if o.quantity], days)
+        lead, schedule = self._leads.of(stock, supplier), self._schedules.of(stock, supplier)
+        awaited = self._leads.awaited(stock, [o for o in orders if o.quantity], supplier, lead)
         faults = [stock.fault, *(each.fault for each in orders)]
         faults.append(self._suppliers.faults.get(supplier.casefold(), ""))
         stock = replace(stock, fault=next(filter(None, faults), ""))
@@ -170,27 +191,69 @@ class LineMaker:
         doubts += self._suppliers.doubts.get(supplier.casefold(), ())
         if stock.counts_orders:
             self._counts[OrderAssumed.stock_counts_orders] += 1
-            stock = replace(stock, on_hand=stock.on_hand - sum(coming))
+            ordered = _units(awaited.coming) + _units(awaited.doubtful)
+            stock = replace(stock, on_hand=stock.on_hand - ordered)
+        horizon = settings.horizon(lead.days[-1], self._schedules.days(schedule, 0))
+        pack = stock.pack_size or settings.get("spot", "lot_size")
+        step = None if pack else self._loose_step(stock, guess)
         return Line(
             stock,
             history.has_sold(item, shop),
             supplier,
             cost,
             stock.price or sold_at,
-            days,
-            settings.periods_in(days),
-            float(stock.pack_size or settings.get("spot", "lot_size") or 1.0),
+            lead.usual,
+            horizon,
+            schedule,
+            self._supply(stock, lead, awaited, schedule, horizon),
+            float(pack or step or 1.0),
             float(least) if isinstance(least, int | float) else 0.0,
-            coming,
-            overdue,
+            _units(awaited.coming),
+            awaited.overdue,
             (None if stock.unit_cost else jump_in(costs))
             or slip_in(cost, paid, stock.price, sold_at, stock.pack_size),
             costs,
             bought.fault,
             doubts=(*stock.doubts, *doubts),
             guess=guess,
-            arrivals=arrivals,
+            is_divisible=step is not None,
         )
+
+    def _supply(
+        self, stock: StockLine, lead: Lead, awaited: Awaited, schedule: Schedule, horizon: int | str
+    ) -> Supply:
+        settings = self._settings
+        through = (
+            horizon * settings.days_a_period
+            if isinstance(horizon, int)
+            else _A_YEAR + lead.days[-1]
+        )
+        life = stock.shelf_life or settings.shelf_life
+        # A part of a day is not to be counted on, and nobody plans ten years of keeping.
+        life = float(max(math.floor(life + 1e-9), 1)) if life < 10 * _A_YEAR else math.inf
+        if life < math.inf and undated(stock) and not stock.hold:
+            self._counts[Keeping.taken_as_fresh] += 1
+        return Supply(
+            self._schedules.days(schedule, math.ceil(min(through, _FURTHEST_DAY))),
+            lead.days,
+            batches_of(stock, life, self._history.date),
+            awaited.coming,
+            awaited.doubtful,
+            life,
+            float(settings.get("stock", "waste_cost") or 0.0),
+            float(settings.get("stock", "freshest_first") or 0.0),
+        )
+
+    def _loose_step(self, stock: StockLine, guess: Guess | None) -> float | None:
+        """For goods sold by weight or the like, a power of ten that is small beside their sales."""
+        unit, history = self._index.unit_of(stock.item), self._history
+        if not (is_measure(unit) if unit else history.sells_fractions(stock.item, stock.shop)):
+            return None
+        sold = guess.like or stock.item if guess else stock.item
+        weekly = (guess and guess.weekly) or history.weekly_sales(sold, stock.shop)
+        days = min(stock.shelf_life or self._settings.shelf_life, self._settings.days_a_period, 7)
+        step = (weekly or stock.min_stock or 1.0) * days / 7 / _LOOSE_STEPS
+        return round(10.0 ** math.floor(math.log10(min(max(step, _FINEST_STEP), 1.0))), 9)
 
     def _cost(
         self, stock: StockLine, supplier: str, paid: float | None, is_bought: bool
@@ -209,45 +272,21 @@ class LineMaker:
             self._counts[kind] += 1
         return cost
 
-    def _lead_days(self, stock: StockLine, supplier: str) -> float:
-        settings, from_ledger = self._settings, self._purchases.lead_days if self._purchases else {}
-        stated = settings.get("spot", "lead_time")
-        if stated is not None:
-            stated = in_periods(stated, settings.period) * settings.days_a_period
-        sources = (
-            (None, stock.lead_days),
-            (None, self._suppliers.terms.get(supplier, Terms()).lead_days),
-            (OrderAssumed.ledger_lead_time, from_ledger.get(supplier, from_ledger.get(""))),
-            (None, stated),
-            (OrderAssumed.supplier_lead_time, self._usual_days.get(supplier)),
-            (_DEFAULT_LEAD_TIME, LEAD_DAYS),
-        )
-        kind, days = next((kind, days) for kind, days in sources if days is not None)
-        if kind:
-            self._counts[kind] += 1
-        return float(days)
 
-    def _coming(
-        self, stock: StockLine, orders: Sequence[OpenLine], days: float
-    ) -> tuple[tuple[float, ...], float, tuple[Coming, ...]]:
-        """The stock sheet's figure and the open orders describe the same goods."""
-        today, dated = self._history.date, []
-        wait = datetime.timedelta(min(math.ceil(days), 100 * MAX_LEAD_TIME))
-        for order in orders:
-            due = order.due or order.ordered
-            is_placed = due and not order.due and due <= today
-            dated.append((due + wait if due and is_placed else due, order.quantity))
-        if (rest := stock.on_order - sum(order.quantity for order in orders)) > 1e-9:
-            if orders:
-                self._counts[OrderAssumed.more_on_order] += 1
-            dated.append((stock.due, rest))
-        if any(due is None for due, _ in dated):
-            self._counts[OrderAssumed.undated_orders] += 1
-        by_period: dict[int, float] = defaultdict(float)
-        for due, amount in dated:
-            periods = periods_until(today, due or today + wait, self._settings.period)
-            by_period[min(max(periods, 1), 4 * MAX_LEAD_TIME)] += amount
-        coming = tuple(by_period[period] for period in range(1, max(by_period, default=0) + 1))
-        waits = [(max(((due or today + wait) - today).days, 0), amount) for due, amount in dated]
-        arrivals = tuple(Coming(amount, (day,)) for day, amount in sorted(waits))
-        return coming, sum(amount for due, amount in dated if due and due < today), arrivals
+def _taking_over(line: Line, replaced: Sequence[Line]) -> Line:
+    """`line` with the stock and the open orders of those that it replaces."""
+    if not replaced:
+        return line
+    every = [line, *replaced]
+    held = sum(each.stock.on_hand for each in every)
+    supply = replace(
+        line.supply,
+        batches=adding_up_to(held, (batch for each in every for batch in each.supply.batches)),
+        coming=tuple(sorted(order for each in every for order in each.supply.coming)),
+        doubtful=tuple(sorted(order for each in every for order in each.supply.doubtful)),
+    )
+    return replace(line, supply=supply, inherited=sum(each.position for each in replaced))
+
+
+def _units(orders: Iterable[Coming]) -> float:
+    return math.fsum(order.units for order in orders)

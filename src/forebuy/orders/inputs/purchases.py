@@ -12,6 +12,7 @@ from forebuy.files.schemas.figures import currencies, figures, row_units
 from forebuy.files.series.ordering import impossible_dates
 from forebuy.files.units import unit_of_price
 from forebuy.messages import Message
+from forebuy.messages.days import Arrivals
 from forebuy.messages.orders import OrderExports
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.reading import as_choices
@@ -21,6 +22,7 @@ from forebuy.scenario.series import LedgerCosts
 # A ledger may be dated by deliveries that are still to come.
 _MOST_AHEAD = np.timedelta64(31, "D")
 _STALE_DAYS = 365
+_A_WRONG_YEAR, _RARE = 300, 0.2
 
 
 class Bought(NamedTuple):
@@ -41,7 +43,7 @@ def ledger_currencies(ledger: LedgerCosts) -> Counter[str]:
 
 
 class PurchaseLedger:
-    """`lead_days` has each supplier's usual time, under the name in lower case."""
+    """By supplier in lower case: the sorted `lead_days` of deliveries, and the `last_orders`."""
 
     def __init__(
         self, ledger: LedgerCosts, index: StockIndex, money: Currencies, date: datetime.date
@@ -49,10 +51,12 @@ class PurchaseLedger:
         self._ledger, self._found = ledger, dict[str, Bought]()
         self._labels: dict[str, str] = {}
         self._faults: dict[str, Message] = {}
+        self.lead_days: dict[str, list[int]] = {}
+        self.last_orders: dict[str, datetime.date] = {}
         if ledger.stamps.dtype.kind == "M":
             self._check_dates(date)
-        # An item that the list lacks still shows how long its supplier takes.
-        self.lead_days = {each.supplier.casefold(): each.days for each in ledger.lead_times}
+            # An item that the list lacks still shows when its supplier was ordered from, and came.
+            self._learn_timing(date)
         if labels := ledger.item_labels:
             items, bought = index.items(labels.names), set(ledger.items)
             pairs = zip(items, labels.names, strict=True)
@@ -84,6 +88,22 @@ class PurchaseLedger:
         dates = ledger.stamps[ledger.account.used]
         if dates.size and (date - (last := pd.Timestamp(dates.max()).date())).days > _STALE_DAYS:
             ledger.table.say(OrderExports.old_purchases(file=ledger.name, day=last))
+
+    def _learn_timing(self, date: datetime.date) -> None:
+        purchases, deliveries = self._ledger.purchases, self._ledger.deliveries
+        past = purchases[purchases["ordered"] <= pd.Timestamp(date)]
+        latest = past.groupby(past["supplier"].map(str.casefold))["ordered"].max()
+        self.last_orders = {str(name): day.date() for name, day in latest.items()}
+        slipped = []
+        for name, own in deliveries.groupby(deliveries["supplier"].map(str.casefold)):
+            days = own["days"]
+            is_slip = days > days.median() + _A_WRONG_YEAR
+            if is_slip.any() and is_slip.mean() <= _RARE:
+                slipped.append(own["supplier"].iloc[0] or "the supplier")
+                days = days[~is_slip]
+            self.lead_days[str(name)] = sorted(days.astype(int).tolist())
+        if slipped:
+            self._ledger.table.say(Arrivals.slips(suppliers=slipped))
 
     def _convert(
         self, index: StockIndex, money: Currencies, items: list[str], codes: np.ndarray

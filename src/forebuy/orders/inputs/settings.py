@@ -67,13 +67,36 @@ class Settings:
         """`days` rounded up to whole periods."""
         return math.ceil(days / self.days_a_period - 1e-9)
 
-    def horizon(self, lead_time: int) -> int | Literal["endless"]:
-        """The stated horizon, unless an order could not arrive within it."""
+    @property
+    def lead_days(self) -> list[float]:
+        """The equally likely lead times that the settings state, if any."""
+        one, several = self.get("spot", "lead_time"), self.get("spot", "lead_time_samples")
+        return [self._in_days(each) for each in several or [one] if each is not None]
+
+    @property
+    def shelf_life(self) -> float:
+        """In days; infinite unless the settings state one."""
+        stated = self.get("stock", "shelf_life")
+        return math.inf if stated is None else self._in_days(stated)
+
+    @property
+    def has_target(self) -> bool:
+        """Whether a service target takes the place of a cost of shortage."""
+        return bool(self.get("stock", "fill_rate") or self.get("stock", "service_level"))
+
+    def _in_days(self, duration: float | str) -> float:
+        if isinstance(duration, str):
+            return in_periods(duration, "day")
+        return duration * self.days_a_period
+
+    def horizon(self, lead_days: float, order_days: Sequence[int]) -> int | Literal["endless"]:
+        """The stated horizon, unless the first order could not arrive within it."""
+        lead_time = self.periods_in(lead_days + order_days[0])
         stated: int | Literal["endless"] = self.base.tables.get("horizon", 0)
         if isinstance(stated, str) or stated > lead_time:
             return stated
         ahead = math.ceil(in_periods(_PLANNED_AHEAD, self.period))
-        return lead_time + max(ahead, _FEWEST_PERIODS_AHEAD)
+        return lead_time + max(ahead, _FEWEST_PERIODS_AHEAD, self.periods_in(order_days[-1]))
 
 
 def read_settings(source: BaseSource | None) -> Settings:
@@ -132,7 +155,7 @@ def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> st
     holding = "as stated" if stock.holding_cost else f"{yearly} of its cost a year"
     moves = "history" in cost or cost.get("model", "constant") != "constant"
     parts = (
-        f"an order every {period}",
+        f"an order every {period}, unless the supplier has order days",
         f"{aim}, unless the stock sheet gives a target",
         "prices as the settings allow" if tables.get("price") else "present prices kept",
         "the cost as the settings expect it" if moves else "no bet on the cost",

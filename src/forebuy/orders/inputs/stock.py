@@ -56,6 +56,10 @@ class StockIndex:
         ]
         return ["" if _ROUNDED.fullmatch(item) else item for item in found]
 
+    def unit_of(self, item: str) -> Unit | None:
+        """What its stock is counted in, by the stock sheet or else by the other exports."""
+        return self._stocked[item].unit
+
     def successor(self, item: str) -> str:
         """The item that is ordered in its place, which is mostly itself."""
         return self._successors.get(item, item)

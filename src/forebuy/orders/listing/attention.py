@@ -1,6 +1,7 @@
 """What a buyer should look at, ranked by the money at stake."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
@@ -10,12 +11,14 @@ import pandas as pd
 from forebuy.files.buying.stock_line import Hold
 from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Wording, joined, reworded
+from forebuy.messages.days import Arrivals, Keeping, Ordering
 from forebuy.messages.figures import number, percent, quantity
 from forebuy.messages.orders import NewItem, OrderSilence
+from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.listing.tables import LABELS, frame, labels
 from forebuy.orders.rows import Cause, Row, span
 
-_LIKELY = 0.5
+_LIKELY, _MUCH_OF_THE_STOCK = 0.5, 0.02
 _LONG_WEEKS, _SHORT_HISTORY = 52, 4
 _QUICK_SALES, _MANY_TIMES = 5, 4
 _SILENCES = {
@@ -41,6 +44,11 @@ class Matter(Enum):
     LARGE = "Large for its sales"
     RUNS_OUT = "Will run out"
     ORDER_WAITS = "Order waits"
+    EXPIRED = "Expired"
+    EXPIRING = "Will expire"
+    WASTEFUL = "Mostly wasted"
+    SPOILS = "Spoils between deliveries"
+    BESIDE_FAILED = "Beside a failed line"
     UNLISTED = "Not on the stock sheet"
 
 
@@ -58,10 +66,14 @@ _Matter = tuple[Matter, float | None, str]
 
 def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
     """Failed lines come first, as nobody knows what they put at stake."""
+    failed = defaultdict(list)
+    for row in rows:
+        if row.error:
+            failed[row.supplier].append(row.line.name)
     found = [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
         for row in rows
-        for matter, money, detail in _matters(row)
+        for matter, money, detail in (*_matters(row), *_beside(row, failed.get(row.supplier)))
     ]
     detail = "It was sold lately, but the stock sheet does not list it."
     found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
@@ -86,6 +98,8 @@ def _matters(row: Row) -> Iterator[_Matter]:
     held = at_cost(max(row.position, 0.0))
     for doubt in line.doubts:
         yield Matter.SLIP, max(row.value or 0.0, held or 0.0), doubt
+    if expired := line.stock.expired:
+        yield Matter.EXPIRED, at_cost(expired), Keeping.expired(units=expired)
     if row.error:
         yield Matter.FAILED, held, row.error
         return
@@ -95,8 +109,9 @@ def _matters(row: Row) -> Iterator[_Matter]:
     if slip := line.slip or (valuation and line.unit_cost and joined(valuation.slips)):
         yield Matter.SLIP, max(row.value or 0.0, held or 0.0), slip
     if line.overdue:
-        late = f"{number(line.overdue)} on order should have come. They are counted on."
-        yield Matter.OVERDUE, at_cost(line.overdue), late
+        yield Matter.OVERDUE, at_cost(line.overdue), Arrivals.late(units=line.overdue)
+    if doubtful := sum(order.units for order in line.supply.doubtful):
+        yield Matter.OVERDUE, at_cost(doubtful), _far_overdue(row, doubtful)
     if row.is_shut_out:
         yield Matter.NOT_ORDERED, at_cost(row.needed), row.why_shut_out
     if not valuation:
@@ -109,6 +124,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         return
     if not line.has_sales:
         yield from _never_sold(row, held)
+    yield from _waste(row)
     if valuation.is_idle:
         if row.position > 0:
             yield Matter.OVERSTOCKED, held, f"{number(row.position)} held, and no sale for a year."
@@ -116,7 +132,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
     yield from _shortages(row)
     if valuation.silence in _SILENCES:
         usual = valuation.usual_weekly
-        cover = usual * (line.lead_days / 7 + row.weeks_a_period)
+        cover = usual * row.days_to_cover / 7
         facts = {"span": span(valuation.silent_weeks), "usual": usual, "cover": math.ceil(cover)}
         said = _SILENCES[valuation.silence](**facts)
         yield Matter.SALES_STOPPED, row.value or held or at_cost(cover), said
@@ -126,7 +142,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
             row.value,
             "It has only just begun to sell, so check the quantity.",
         )
-    is_left = valuation.is_capped and not (row.quantity or row.is_shut_out)
+    is_left = line.can_order and valuation.is_capped and not (row.quantity or row.is_shut_out)
     if is_left and (row.cover(row.position) or 0) < _LONG_WEEKS:
         least = max(line.pack_size, line.min_order)
         detail = f"The least order, {number(least)}, would last {span(row.cover(least) or 0)}."
@@ -135,7 +151,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         lasts = span(row.cover(row.position) or float("inf"))
         detail = f"{number(row.position)} in stock or on order last {lasts}."
         yield Matter.OVERSTOCKED, at_cost(valuation.excess), detail
-    weeks = row.cover(row.position + row.quantity) or 0.0
+    weeks = row.weeks_of_cover or 0.0
     if row.quantity and weeks > _usual_cover(row):
         yield (
             Matter.LARGE,
@@ -144,12 +160,58 @@ def _matters(row: Row) -> Iterator[_Matter]:
         )
 
 
+def _beside(row: Row, failed: Sequence[str] | None) -> Iterator[_Matter]:
+    """The supplier's minimum was judged without its lines that failed."""
+    if failed and row.cause is Cause.SUPPLIER and row.quantity != row.wanted:
+        say = Ordering.raised_alone if row.quantity > row.wanted else Ordering.waits_alone
+        money = abs((row.value or 0.0) - (row.value_of(row.wanted) or 0.0)) or None
+        yield Matter.BESIDE_FAILED, money, say(wanted=row.wanted, lines=sorted(failed))
+
+
+def _far_overdue(row: Row, units: float) -> str:
+    otherwise = row.valuation.if_doubtful_come if row.valuation and row.line.can_order else None
+    if otherwise is None:
+        return Arrivals.given_up(units=units)
+    return Arrivals.both_ways(units=units, without=row.needed, otherwise=otherwise)
+
+
+def _waste(row: Row) -> Iterator[_Matter]:
+    assert row.valuation
+    line, supply, waste = row.line, row.line.supply, row.expected_waste or 0.0
+    lost = line.unit_cost and line.unit_cost + supply.waste_cost
+    expiring, held = row.valuation.expiring, sum(batch.units for batch in supply.batches)
+    if supply.batches and expiring >= max(min(line.pack_size, 1.0) / 2, _MUCH_OF_THE_STOCK * held):
+        first = row.day(supply.batches[0].last_day)
+        said = Keeping.expiring(units=expiring, held=held, day=first)
+        yield Matter.EXPIRING, lost and lost * expiring, said
+    if waste > row.quantity / 2:
+        said = Keeping.wasteful(waste=waste, quantity=row.quantity, why=_why_wasteful(row))
+        yield Matter.WASTEFUL, lost and lost * waste, said
+    gap = supply.order_days[1] - supply.order_days[0]
+    if supply.shelf_life < gap and row.weekly_demand and line.can_order:
+        short = row.weekly_demand * (gap - supply.shelf_life) / 7
+        worth = row.valuation.price or line.unit_cost
+        yield (
+            Matter.SPOILS,
+            worth and worth * short,
+            Keeping.gap(life=int(supply.shelf_life), gap=gap),
+        )
+
+
+def _why_wasteful(row: Row) -> str:
+    if row.quantity > row.needed or row.quantity <= least_order(row.line):
+        return _why_large(row)
+    if row.has_target:
+        return "Its service target asks for that, and a lower one would waste less."
+    return "The stated cost of a shortage asks for that."
+
+
 def _never_sold(row: Row, held: float | None) -> Iterator[_Matter]:
     """Rows of 0 may mean that nobody wants it, or that it had not yet come."""
     assert row.valuation
     weeks, guessed = row.valuation.silent_weeks, row.valuation.stand_in_weekly
     if weeks:
-        cover = math.ceil(guessed * (row.line.lead_days / 7 + row.weeks_a_period))
+        cover = math.ceil(guessed * row.days_to_cover / 7)
         said = NewItem.unsold(span=span(weeks), guessed=guessed, cover=cover)
         yield Matter.NO_HISTORY, row.value or held, said
     elif row.quantity:
@@ -171,7 +233,7 @@ def _usual_cover(row: Row) -> float:
     """A slow mover needs many weeks to have a few units, but a quick one should not."""
     if (row.weekly_demand or 0.0) < _QUICK_SALES:
         return _LONG_WEEKS
-    return max(_LONG_WEEKS / 4, _MANY_TIMES * (row.line.lead_days / 7 + row.weeks_a_period))
+    return max(_LONG_WEEKS / 4, _MANY_TIMES * row.days_to_cover / 7)
 
 
 def _why_large(row: Row) -> str:
@@ -195,6 +257,10 @@ def _shortages(row: Row) -> Iterator[_Matter]:
             else f"{percent(valuation.chance_short, 0)} likely to be"
         )
         detail = f"{chance} short before an order can come, by about {_units(valuation.short)}."
+        if valuation.runs_out is not None:
+            detail += f" Stock runs out around {row.day(valuation.runs_out)}."
+        if not row.line.can_order:
+            detail += f" {row.next_order} That is too late."
         yield Matter.RUNS_OUT, worth and worth * valuation.short, detail
     if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
         detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."

@@ -26,6 +26,8 @@ HEADINGS = {
     "value": "Value",
     "arrives": "Arrives",
     "weeks_of_cover": "Weeks of cover",
+    "covers_until": "Covers until",
+    "expected_waste": "Expected waste",
     "on_hand": "On hand",
     "on_order": "On order",
     "weekly_demand": "Sales a week",
@@ -53,8 +55,9 @@ HEADINGS = {
     "units": "Units",
 }
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
+DATES = ("arrives", "covers_until")
 _COUNTS = ("lines", "rows")
-_TEXTS = (*LABELS, "arrives", "reason", "warnings", "error", "note", "matter", "detail")
+_TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
 _TEXTS += ("file", "export", "outcome")
 
 
@@ -76,14 +79,18 @@ def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
         {
             **dict(zip(LABELS, labels(row), strict=True)),
             "quantity": row.quantity,
-            "packs": round(row.quantity / row.line.pack_size),
-            "pack_size": row.line.pack_size,
+            "packs": row.line.packs_in(row.quantity),
+            "pack_size": 1.0 if row.line.is_divisible else row.line.pack_size,
             "unit_cost": row.unit_cost,
             "value": row.value,
             "arrives": row.arrives,
-            "weeks_of_cover": _rounded(row.cover(row.position + row.quantity), 1),
+            "weeks_of_cover": _rounded(row.weeks_of_cover, 1),
+            "covers_until": row.covers_until,
+            "expected_waste": _rounded(
+                row.expected_waste, 1 - min(_exponent(row.line.pack_size), 0)
+            ),
             "on_hand": row.line.stock.on_hand,
-            "on_order": sum(row.line.coming),
+            "on_order": row.line.on_order,
             "weekly_demand": _rounded(row.weekly_demand, 3),
             "lead_days": _rounded(row.line.lead_days, 1),
             "wanted": row.wanted,
@@ -185,4 +192,8 @@ def _rounded(value: float | None, decimals: int) -> float | None:
 
 
 def _cents(price: float) -> float:
-    return round(price, max(2, 2 - math.floor(math.log10(price))))
+    return round(price, max(2, 2 - _exponent(price)))
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(value))

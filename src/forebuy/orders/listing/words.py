@@ -44,7 +44,16 @@ def summary(orders: Listing) -> Summary:
     """The totals, the suppliers, and the top of the longer tables."""
     ordered = orders.orders[orders.orders["quantity"] > 0]
     largest = ordered.sort_values("value", ascending=False, kind="stable")
-    columns = ("item", "shop", "description", "supplier", "quantity", "value", "arrives")
+    columns: tuple[str, ...] = (
+        "item",
+        "shop",
+        "description",
+        "supplier",
+        "quantity",
+        "value",
+        "arrives",
+    )
+    columns += ("covers_until", "expected_waste")
     tables = [
         suppliers_table(orders),
         table("The largest orders", largest, columns, _SHOWN),
@@ -134,7 +143,7 @@ def amount(value: float, currency: str) -> str:
 
 
 def _text(column: str, cell: Any) -> str:
-    if pd.isna(cell) or (column == "freight" and not cell):
+    if pd.isna(cell) or (column in ("freight", "expected_waste") and not cell):
         return ""
     if not isinstance(cell, float):
         return f"{cell:,}" if column == "rows" else str(cell)

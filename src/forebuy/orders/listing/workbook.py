@@ -11,11 +11,11 @@ import pandas as pd
 
 from forebuy.orders.listing import words
 from forebuy.orders.listing.listing import Listing
-from forebuy.orders.listing.tables import HEADINGS, LABELS
+from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS
 
 ORDER_COLUMNS = (
     *("supplier", "item", "shop", "description", "quantity", "packs", "pack_size", "unit_cost"),
-    *("value", "arrives", "weeks_of_cover", "reason"),
+    *("value", "arrives", "covers_until", "weeks_of_cover", "expected_waste", "reason"),
 )
 CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
 
@@ -62,6 +62,8 @@ def workbook(orders: Listing) -> bytes:
 def _sheet(book: Any, name: str, table: pd.DataFrame, date: datetime.date) -> None:
     sheet = book.add_worksheet(name)
     is_filled = (table.notna() & (table != "")).any()
+    if name == "Orders":
+        is_filled["expected_waste"] = bool(table["expected_waste"].any())
     columns = [each for each in table.columns if is_filled[each] or each in _KEPT_IF_EMPTY]
     groups = table[_RULED_BY[name]].tolist() if name in _RULED_BY else []
     starts = {at for at in range(1, len(groups)) if groups[at] != groups[at - 1]}
@@ -86,7 +88,7 @@ def _sheet(book: Any, name: str, table: pd.DataFrame, date: datetime.date) -> No
 
 
 def _style(column: str, cells: pd.Series) -> dict[str, Any]:
-    if column == "arrives":
+    if column in DATES:
         return {"num_format": "yyyy-mm-dd", "valign": "top", "align": "left", "indent": 1}
     if cells.dtype.kind not in "fi":
         return {"num_format": "@", "valign": "top", "text_wrap": True, "align": "left", "indent": 1}

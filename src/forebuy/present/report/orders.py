@@ -14,7 +14,10 @@ from forebuy.present.report.plan.past import evidence
 from forebuy.summary import Summary
 
 _ITEM = ("item", "shop", "description")
-_ORDER = (*_ITEM, "quantity", "unit_cost", "value", "arrives", "weeks_of_cover", "reason")
+_ORDER = (
+    *(*_ITEM, "quantity", "unit_cost", "value", "arrives", "covers_until", "weeks_of_cover"),
+    *("expected_waste", "reason"),
+)
 _CHANGES = ("wanted", "quantity", "cost_of_change", "reason")
 ATTENTION = ("matter", "money", "detail")
 PRICES = ("price", "new_price", "yearly_gain")

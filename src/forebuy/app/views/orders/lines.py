@@ -27,7 +27,10 @@ from forebuy.studies.plan import plan, supply_words
 from forebuy.summary import Fact, Summary
 
 _ITEM = ("item", "shop", "description", "supplier")
-_COLUMNS = (*_ITEM, "quantity", "value", "arrives", "weeks_of_cover", "reason")
+_COLUMNS = (
+    *(*_ITEM, "quantity", "value", "arrives", "covers_until", "weeks_of_cover", "expected_waste"),
+    "reason",
+)
 _MOST_ROWS = 200
 _EVERY = "All"
 _ORDERS = {

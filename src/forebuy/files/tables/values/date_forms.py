@@ -72,6 +72,18 @@ def written_date(text: str) -> WrittenDate | None:
     return _with_span(_SPANS[words[0]], digits) if words[0] in _SPANS else None
 
 
+def nearest_day(text: str, today: dt.date) -> dt.date | None:
+    """The day nearest to `today` that "Dec 15" or "15 Dec" may be; None for any other text."""
+    tokens = [each for each in re.findall(r"\d+|[^\W\d]+", fold(text)) if each not in _FILLERS]
+    if len(tokens) != 2:
+        return None
+    day, month = sorted(tokens)
+    if not (day.isdecimal() and len(day) <= 2 and month in MONTH_NUMBERS):
+        return None
+    dates = (_date(today.year + step, MONTH_NUMBERS[month], int(day)) for step in (-1, 0, 1))
+    return min(filter(None, dates), key=lambda each: abs(each - today), default=None)
+
+
 def days_in(text: str) -> list[dt.date | None]:
     """Each way to read each day that stands in `text`, such as a report's title."""
     dates = filter(None, map(written_date, _DAY_IN_TEXT.findall(text)))

@@ -12,7 +12,13 @@ from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError, all_match, text_of
 from forebuy.files.tables.time_of_day import TIME
-from forebuy.files.tables.values.date_forms import ORDERS, WrittenDate, full_year, written_date
+from forebuy.files.tables.values.date_forms import (
+    ORDERS,
+    WrittenDate,
+    full_year,
+    nearest_day,
+    written_date,
+)
 from forebuy.files.tables.values.date_order import (
     Days,
     check_half_converted,
@@ -167,9 +173,10 @@ def _from_written(texts: list[str], written: list[WrittenDate | None], order: st
 
 
 def _check_years(texts: list[str], days: Days) -> None:
-    """Jan 24, Feb 24 are months, but Jan 24, Jan 25 are days that have lost their year."""
+    """Jan 24, Feb 24 are months, but Jan 24, Jan 25 are days with no year. One alone may be."""
     steps = np.diff(np.unique(days[~np.isnat(days)])).astype(int)
-    if steps.size and np.median(steps) > 360 and not re.search(r"\d{4}", texts[0]):
+    are_days = np.median(steps) > 360 if steps.size else nearest_day(texts[0], dt.date.today())
+    if are_days and not re.search(r"\d{4}", texts[0]):
         raise UnclearError(texts[0], f"{texts[0]} has no year", "Write the dates with their years.")
 
 
