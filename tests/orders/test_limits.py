@@ -1,5 +1,6 @@
 """Suppliers' rates and counted minimums, a line's limits and holds, and figures that are absurd."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,9 @@ from invented_exports import TODAY
 from forebuy.batch.dispatch import Executor
 from forebuy.files.buying.stock_line import Hold
 from forebuy.files.buying.terms import Terms
+from forebuy.items.supply import Coming
 from forebuy.messages.orders import OrderSize, OrderSlip, OrderTotals
+from forebuy.orders.inputs.batches import batches_of
 from forebuy.orders.inputs.exports import Sources, read_exports
 from forebuy.orders.run import order_list
 
@@ -46,7 +49,14 @@ def listed(exports):
             line = next(each for each in exports.lines if each.item == item)
             own = {key: value for key, value in changes.items() if key in vars(line)}
             stock = replace(line.stock, **{k: v for k, v in changes.items() if k not in own})
-            lines.append(replace(line, stock=stock, **own))
+            line = replace(line, stock=stock, **own)
+            supply = replace(
+                line.supply,
+                lead_days=(int(line.lead_days),),
+                batches=batches_of(stock, math.inf, TODAY),
+                coming=(Coming(line.on_order, (7,)),) if line.on_order else (),
+            )
+            lines.append(replace(line, supply=supply))
         changed = replace(exports, lines=lines, terms={"alder": terms or Terms()})
         return order_list(changed, Executor(workers=1), budget=budget)
 
@@ -101,7 +111,7 @@ def test_a_minimum_out_of_reach_waits(listed, terms):
 
 
 def test_the_maximum_holds_under_a_top_up_and_against_the_minimum(listed):
-    limits = {"max_stock": 45, "min_stock": 200, "coming": (10.0,)}
+    limits = {"max_stock": 45, "min_stock": 200, "on_order": 10.0}
     orders = listed(Terms(minimum_units=60), A=limits, B={})
     assert orders.orders["quantity"].tolist() == [30, 30]
     assert first(orders).reason.endswith("The maximum stock of 45 allows no more.")
@@ -186,7 +196,7 @@ def test_a_least_order_that_would_never_sell_is_left_to_the_buyer(listed, change
         ("B", {"unit_cost": 1e18}, "the unit cost, 1e+18, is too large"),
         ("B", {"pack_size": 1e-300}, "the pack size, 1e-300, is too small"),
         ("B", {"on_hand": -1e9}, "customers would be waiting for 1,000,000,000"),
-        ("B", {"lead_days": 99_999.0, "lead_time": 14_286}, "the lead time, 99,999 days"),
+        ("B", {"lead_days": 99_999.0}, "the lead time, 99,999 days"),
         ("NEW", {"min_stock": 1e300}, "the minimum stock, 1e+300, is too large"),
     ],
 )
