@@ -10,8 +10,10 @@ import numpy as np
 import pytest
 
 from forebuy.files.buying.terms import Terms
-from forebuy.orders.allocation import milp
-from forebuy.orders.allocation.knapsack import Options, solve_knapsack
+from forebuy.orders.allocation import exact
+from forebuy.orders.allocation.by_hand import around_fixed
+from forebuy.orders.allocation.knapsack import solve_knapsack
+from forebuy.orders.allocation.menus import Options
 
 
 def random_case(rng, items, most_entries=5):
@@ -45,6 +47,25 @@ def outcome(menus, picks, terms):
     return gain, spend
 
 
+def priced(menus, terms, budget):
+    """As a long list is solved."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(exact, "_MOST_ENTRIES", 0)
+        return solve_knapsack(menus, terms, budget)
+
+
+def check(menus, terms, budget, every, judge):
+    """The programme finds the best of `every` list, and a price comes within its own bound."""
+    limit = 1e9 if budget is None else budget + 1e-9
+    best = max(gain for gain, spend in every if spend <= limit)
+    exactly, by_price = solve_knapsack(menus, terms, budget), priced(menus, terms, budget)
+    assert not exactly.most_lost
+    for picks, most_lost in (exactly, by_price):
+        gain, spend = judge(menus, picks, terms)
+        assert spend <= limit
+        assert gain >= best - most_lost - 1e-5
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_the_list_is_the_best_of_all(seed):
     rng = np.random.default_rng(seed)
@@ -52,10 +73,7 @@ def test_the_list_is_the_best_of_all(seed):
     every = [outcome(menus, p, terms) for p in product(*(range(len(m.values)) for m in menus))]
     just_enough = rng.choice([spend for _, spend in every if spend < np.inf])
     for budget in (None, just_enough, max(just_enough - 0.01, 0), rng.uniform(0, 200)):
-        limit = 1e9 if budget is None else budget + 1e-9
-        gain, spend = outcome(menus, solve_knapsack(menus, terms, budget), terms)
-        assert spend <= limit
-        assert gain == pytest.approx(max(g for g, s in every if s <= limit), abs=1e-5)
+        check(menus, terms, budget, every, outcome)
 
 
 def outcome_with_counts_and_rates(menus, picks, terms):
@@ -93,22 +111,34 @@ def test_the_list_is_the_best_of_all_with_counted_minimums_and_a_freight_rate(se
     every = [outcome_with_counts_and_rates(menus, picks, terms) for picks in lists]
     just_enough = rng.choice([spend for _, spend in every if spend < np.inf])
     for budget in (None, just_enough, max(just_enough - 0.01, 0)):
-        limit = 1e9 if budget is None else budget + 1e-9
-        picks = solve_knapsack(menus, terms, budget)
-        gain, spend = outcome_with_counts_and_rates(menus, picks, terms)
-        assert spend <= limit
-        assert gain == pytest.approx(max(g for g, s in every if s <= limit), abs=1e-5)
+        check(menus, terms, budget, every, outcome_with_counts_and_rates)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_rest_is_shared_around_a_fixed_quantity(seed):
+    rng = np.random.default_rng(seed)
+    menus, terms = random_case(rng, 5)
+    menus[0] = Options("a", menus[0].sizes[-1:], menus[0].gains[-1:], 0)
+    for stated in (None, 0.0, rng.uniform(100, 500)):
+        kept, budget = around_fixed(menus, terms, stated)
+        every = [outcome(menus, p, kept) for p in product(*(range(len(m.values)) for m in menus))]
+        check(menus, kept, budget, every, outcome)
+        # Nothing gives way that need not.
+        every = [outcome(menus, p, terms) for p in product(*(range(len(m.values)) for m in menus))]
+        if min(spend for _, spend in every) <= (1e9 if stated is None else stated):
+            assert (kept, budget) == (terms, stated)
 
 
 @pytest.mark.slow
-def test_a_long_list_is_near_the_best(monkeypatch):
-    menus, terms = random_case(np.random.default_rng(1), 60, most_entries=9)
-    best = outcome(menus, solve_knapsack(menus, terms, 1500), terms)[0]
-    monkeypatch.setattr(milp, "_ALWAYS_EXACT", 0)
-    monkeypatch.setattr(milp, "_RIVALS", 20)
-    gain, spend = outcome(menus, solve_knapsack(menus, terms, 1500), terms)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_price_on_money_comes_near_the_programme(seed):
+    menus, terms = random_case(np.random.default_rng(seed), 60, most_entries=9)
+    best = outcome(menus, solve_knapsack(menus, terms, 1500).picks, terms)[0]
+    picks, most_lost = priced(menus, terms, 1500)
+    gain, spend = outcome(menus, picks, terms)
     assert spend <= 1500
-    assert 0.99 * best <= gain <= best + 1e-6
+    assert best - most_lost - 1e-5 <= gain <= best + 1e-5
+    assert most_lost <= 0.005 * best
 
 
 @pytest.mark.slow

@@ -14,7 +14,8 @@ from typing import Any, NamedTuple
 from forebuy.documents.tables import csv_bytes
 from forebuy.errors import InputError
 from forebuy.files.systems import System
-from forebuy.messages import Wording, json_keys
+from forebuy.messages import Message, Wording, json_keys
+from forebuy.messages.sharing import Sharing
 from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
@@ -29,6 +30,7 @@ from forebuy.studies.sales_outlook import SalesOutlook
 from forebuy.summary import Result, Summary
 
 _SUFFIXES = (".xlsx", ".csv", ".json")
+_HALF_A_CENT = 0.005
 
 
 class Valued(NamedTuple):
@@ -45,22 +47,39 @@ class OrderList(Listing, Result):
     """`orders` has a row for every line of the stock sheet. Methods name a line by its place."""
 
     _valued: Valued
+    _most_lost: float = 0.0
 
     @classmethod
     def of(cls, exports: Exports, valued: Valued, budget: float | None) -> OrderList:
         """The items' own choices, changed as far as the budget and the suppliers' terms need."""
         check_budget(budget)
-        rows = allocate(valued.own_choices, exports.terms, budget)
-        return cls(budget, exports, rows, lambda mention: None, valued)
+        rows, most_lost = allocate(valued.own_choices, exports.terms, budget)
+        return cls(budget, exports, rows, lambda mention: None, valued, most_lost)
+
+    @property
+    def notes(self) -> tuple[Message, ...]:
+        """What was read and assumed, and how far from the best the money may have been shared."""
+        if self._most_lost < _HALF_A_CENT:
+            return super().notes
+        return (*super().notes, Sharing.near_best(most_lost=math.ceil(100 * self._most_lost) / 100))
 
     @property
     def reused(self) -> int:
         """The number of lines that were taken from the journal, and not planned again."""
         return self._valued.reused
 
-    def with_budget(self, budget: float | None) -> OrderList:
-        """The list for another budget, or for none. Quantities set by hand are dropped."""
-        return OrderList.of(self._exports, self._valued, budget).worded(self._wording)
+    def with_budget(self, budget: float | None, *, keep_quantities: bool = False) -> OrderList:
+        """The list for another budget, or for none.
+
+        Quantities set by hand are dropped. With `keep_quantities`, the rest is shared around them.
+        """
+        check_budget(budget)
+        start = [
+            row if keep_quantities and row.cause is Cause.BUYER else own
+            for row, own in zip(self._rows, self._valued.own_choices, strict=True)
+        ]
+        rows, most_lost = allocate(start, self._exports.terms, budget)
+        return replace(self, budget=budget, _rows=rows, _most_lost=most_lost)
 
     def with_quantity(self, row: int, quantity: float) -> OrderList:
         """The list with one quantity set by hand. Its `cost_of_change` is what that gives up."""
@@ -68,11 +87,14 @@ class OrderList(Listing, Result):
         old.line.check_quantity(quantity)
         valuation, (items, tolerance, *_) = old.valuation, self._valued
         if valuation and quantity not in valuation.quantities:
-            item = replace(items.at(row), may_top_up=False)  # No money is shared after this.
+            item = replace(items.at(row), may_top_up=False)  # Sharing money never moves it.
             valuation = value_quantities(item, tolerance, also=[quantity])
         rows = list(self._rows)
-        rows[row] = replace(old, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER)
-        return replace(self, _rows=rows)
+        line = self._valued.own_choices[row].line  # Without what was said of its shared quantity.
+        rows[row] = replace(
+            old, line=line, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER
+        )
+        return replace(self, _rows=rows, _most_lost=0.0)
 
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""

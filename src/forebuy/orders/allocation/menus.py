@@ -1,0 +1,108 @@
+"""What each item may order, and what a choice of entries adds up to."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from forebuy.files.buying.terms import Size, Terms
+from forebuy.model import Array
+
+# A search allows a sum half the rounding that the final check does.
+ROUNDING = 5e-13
+_TIE = 1e-9
+
+
+@dataclass(frozen=True, eq=False)
+class Options:
+    """What one item may order from `supplier`. Entry 0 is nothing, and `best` its own choice.
+
+    `sizes` has a row for each entry, with the columns of a `Size`. It takes less than the entry
+    `floor` only for the budget, or if its supplier's minimum is out of reach. A quantity that
+    was set by hand is the only entry.
+    """
+
+    supplier: str
+    sizes: Array
+    gains: Array
+    best: int
+    floor: int = 0
+
+    @property
+    def values(self) -> Array:
+        """Each entry's invoice."""
+        return self.sizes[:, 0]
+
+    @property
+    def quantities(self) -> Array:
+        """Each entry's units."""
+        return self.sizes[:, 2]
+
+    @property
+    def scores(self) -> Array:
+        """The gains, so tilted that of equally good entries the nearest to `best` wins."""
+        return np.asarray(self.gains - _TIE * abs(self.values - self.values[self.best]))
+
+
+def objective(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
+    """What a list maximises."""
+    total = float(sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True)))
+    for rule, own, order in _orders(menus, picks, terms):
+        if not rule.is_free(order.value):
+            unordered, paying = avoidable(rule, own)
+            total -= paying if order.value else unordered
+    return total
+
+
+def spend(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
+    """The goods and their freight."""
+    orders = _orders(menus, picks, terms)
+    return math.fsum(order.value + rule.freight_on(order.value) for rule, _, order in orders)
+
+
+def avoidable(rule: Terms, own: Sequence[Options]) -> tuple[float, float]:
+    """The freight that a larger order would save: against no order, and against one that pays.
+
+    Goods that are put off pay a rate all the same, so it counts on all that the items want.
+    """
+    if not rule.free_from:
+        return 0.0, 0.0
+    wanted = size_of(own, [menu.best for menu in own]).value
+    share = rule.freight_rate * min(wanted, rule.free_from)
+    return share, share + rule.freight
+
+
+def size_of(menus: Sequence[Options], picks: Sequence[int]) -> Size:
+    """The order that the `picks` add up to."""
+    taken = [menu.sizes[pick].tolist() for menu, pick in zip(menus, picks, strict=True)]
+    return Size(*map(math.fsum, zip(*taken, strict=True)))
+
+
+def _orders(
+    menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]
+) -> list[tuple[Terms, list[Options], Size]]:
+    found = []
+    for supplier, places in by_supplier(menus).items():
+        own = [menus[i] for i in places]
+        found.append((terms.get(supplier, Terms()), own, size_of(own, [picks[i] for i in places])))
+    return found
+
+
+def fits(
+    menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms], budget: float | None
+) -> bool:
+    """Whether every minimum and the budget hold."""
+    is_allowed = not any(rule.unmet(order) for rule, _, order in _orders(menus, picks, terms))
+    return is_allowed and (
+        budget is None or spend(menus, picks, terms) <= budget * (1 + 2 * ROUNDING)
+    )
+
+
+def by_supplier(menus: Sequence[Options]) -> dict[str, list[int]]:
+    """The places of each supplier's items."""
+    groups = defaultdict(list)
+    for item, menu in enumerate(menus):
+        groups[menu.supplier].append(item)
+    return groups
