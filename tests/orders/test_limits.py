@@ -11,9 +11,8 @@ from invented_exports import TODAY
 from forebuy.batch.dispatch import Executor
 from forebuy.files.buying.stock_line import Hold
 from forebuy.files.buying.terms import Terms
-from forebuy.items.supply import Coming
+from forebuy.items.supply import Batch, Coming
 from forebuy.messages.orders import OrderSize, OrderSlip, OrderTotals
-from forebuy.orders.inputs.batches import batches_of
 from forebuy.orders.inputs.exports import Sources, read_exports
 from forebuy.orders.run import order_list
 
@@ -50,10 +49,11 @@ def listed(exports):
             own = {key: value for key, value in changes.items() if key in vars(line)}
             stock = replace(line.stock, **{k: v for k, v in changes.items() if k not in own})
             line = replace(line, stock=stock, **own)
+            held = stock.on_hand + line.inherited
             supply = replace(
                 line.supply,
                 lead_days=(int(line.lead_days),),
-                batches=batches_of(stock, math.inf, TODAY),
+                batches=(Batch(held, math.inf),) if held > 0 else (),
                 coming=(Coming(line.on_order, (7,)),) if line.on_order else (),
             )
             lines.append(replace(line, supply=supply))
