@@ -66,7 +66,7 @@ def match_stock(source: Source, choices: Choices) -> tuple[Match, Match | None]:
 
     best = max((Match(table, choices) for table in tables), key=likeness)
     for other in (Match(t, Choices("suppliers")) for t in tables if t is not best.table):
-        has_terms = other.candidates("supplier_minimum") or other.candidates("free_freight")
+        has_terms = any(map(other.candidates, ("supplier_minimum", "free_freight", "order_days")))
         if has_terms and other.candidates("supplier") and not item_columns(other.table, other.free):
             best.table.say(BuyingFile.terms_sheet(sheet=other.table.sheet))
             return best, other
