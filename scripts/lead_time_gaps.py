@@ -1,6 +1,7 @@
 """Measure how far heuristic policies are from the optimum, for docs/method.md.
 
-python scripts/lead_time_gaps.py [near] [lost-sales] [dual-sourcing] [--paths N] [--every K]
+python scripts/lead_time_gaps.py [near] [lost-sales] [dual-sourcing] [perishable]
+    [--paths N] [--every K]
 
 Each policy is played through its public `decide`, on draws that it was not tuned on.
 """
@@ -13,13 +14,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import sparse, stats
 
 import forebuy
 
 CASES = Path(__file__).resolve().parent.parent / "tests" / "reference" / "supply"
 SETTLING, COUNTED = 60, 440
 SEED = 20_08
+MOST_DEMAND = 25
 AVERAGE_COST = {"horizon": "endless", "discount": 1, "now": {"inventory": 0}}
 
 
@@ -94,6 +96,63 @@ def gaps_in_bed(name: str, paths: int, rows: slice | list[int]) -> Iterator[Gap]
         yield Gap(group, case, costs.mean() - 1, stats.sem(costs))
 
 
+def perishable_case(row: Any) -> forebuy.Problem:
+    """A row of perishable.csv as a problem."""
+    ageing = {"shelf_life": row.shelf_life, "freshest_first": row.freshest_first}
+    return forebuy.Problem(
+        **AVERAGE_COST,
+        cost={"model": "constant", "level": 0},
+        demand={"curve": "fixed", "mean": 4, "noise": {"distribution": "poisson"}},
+        stock={"shortage_cost": 100, "waste_cost": 100, "shortage": "lost", **ageing},
+        spot={"lead_time": row.lead_time},
+    )
+
+
+def perishable_cost(row: Any) -> float:
+    """The policy's long-run cost a period, from the chain of all the states that it reaches.
+
+    A state is the stock by age, oldest first, and then the open orders. Nothing is sampled.
+    """
+    policy, life, share = forebuy.solve(perishable_case(row)), row.shelf_life, row.freshest_first
+    oldest, freshest = np.indices((MOST_DEMAND, MOST_DEMAND)).reshape(2, -1)
+    chances = stats.poisson.pmf(oldest, 4 * (1 - share)) * stats.poisson.pmf(freshest, 4 * share)
+    oldest, freshest, chances = (each[chances > 1e-9] for each in (oldest, freshest, chances))
+    places = 64 ** np.arange(life + max(row.lead_time - 1, 0))
+    codes, costs, moves, new = [], [], [], np.zeros(1, int)
+    while len(new):
+        states = new[:, None] // places % 64
+        decision = policy.decide(by_age=states[:, :life], on_order=states[:, life:])
+        line = np.column_stack([states, np.zeros((len(new), 1 + (row.lead_time == 1)), int)])
+        line[:, life - 1 + row.lead_time] += np.rint(decision.spot_order).astype(int)
+        line = np.repeat(line[:, None], len(chances), axis=1)
+        lost = 0
+        for wanted, ages in ((oldest, range(life)), (freshest, range(life - 1, -1, -1))):
+            for age in ages:
+                sold = np.minimum(line[..., age], wanted)
+                line[..., age], wanted = line[..., age] - sold, wanted - sold
+            lost = lost + wanted
+        codes.append(new)
+        costs.append(100 * (lost + line[..., 0]) @ chances)
+        moves.append(line[..., 1 : 1 + len(places)] @ places)
+        new = np.setdiff1d(moves[-1], np.concatenate(codes))
+    codes = np.concatenate(codes)
+    order = np.argsort(codes)
+    to = order[np.searchsorted(codes[order], np.concatenate(moves))].ravel()
+    start = np.repeat(np.arange(len(codes)), len(chances))
+    chain = sparse.csr_array((np.tile(chances / chances.sum(), len(codes)), (to, start)))
+    shares = np.full(len(codes), 1 / len(codes))
+    for _ in range(500):
+        shares = (shares + chain @ shares) / 2
+    return float(shares @ np.concatenate(costs))
+
+
+def perishable_gaps(rows: slice | list[int]) -> Iterator[Gap]:
+    """The cost above the best in some `rows` of perishable.csv."""
+    for row in pd.read_csv(CASES / "perishable.csv").iloc[rows].itertuples(index=False):
+        case = " ".join(map(str, row[:3]))
+        yield Gap("perishable, against the best", case, perishable_cost(row) / row.best - 1, 0.0)
+
+
 def near_cases(paths: int, rows: slice | list[int]) -> Iterator[Gap]:
     """The profit below the optimum in the cases with a moving cost."""
     cases = pd.read_csv(CASES / "expected.csv")
@@ -111,13 +170,16 @@ def near_cases(paths: int, rows: slice | list[int]) -> Iterator[Gap]:
 
 def main(arguments: list[str]) -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("beds", nargs="*", default=["near", "lost-sales", "dual-sourcing"])
+    parser.add_argument(
+        "beds", nargs="*", default=["near", "lost-sales", "dual-sourcing", "perishable"]
+    )
     parser.add_argument("--paths", type=int, default=4000)
     parser.add_argument("--every", type=int, default=1, help="Take only every so many cases.")
     asked, gaps = parser.parse_args(arguments), []
     for bed in asked.beds:
         how = asked.paths, slice(None, None, asked.every)
-        for gap in near_cases(*how) if bed == "near" else gaps_in_bed(bed, *how):
+        special = {"near": near_cases(*how), "perishable": perishable_gaps(how[1])}
+        for gap in special.get(bed) or gaps_in_bed(bed, *how):
             print(f"{gap.case:<28}{gap.gap:>8.2%} ± {gap.standard_error:.2%}", flush=True)
             gaps.append(gap)
     for group, found in pd.DataFrame(gaps).groupby("group", sort=False).gap:

@@ -1,10 +1,13 @@
 """One period's stock and cash, for any number of paths at once."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from forebuy.evaluate.ages import after_sales, stocked
+from forebuy.evaluate.draws import draw_early_demand, draw_freshest, draw_lead_times
 from forebuy.model import CHANNELS, Array, Problem
 
 
@@ -16,23 +19,35 @@ class Accounts:
     wait counts at what it is worth today. `available` is the stock that demand meets, and `served`
     the demand met at once from it. `closing_stock` is negative for a backlog. `next_inventory`
     adds the orders that arrive next period, and `next_on_order` holds those that come later.
+
+    `short` is the demand that was not met at once, or the backlog at the end if that is more.
+    `waste` is thrown out before the close. `before_delivery` is the opening stock less the demand
+    until the delivery day, and `on_day` what comes then. `waits` has, for each channel, the periods
+    from this one to that in which today's order comes.
     """
 
     revenue: Array
     purchase_cost: Array
     holding_cost: Array
     shortage_cost: Array
+    waste_cost: Array
     price_change_cost: Array
     available: Array
     served: Array
+    short: Array
+    waste: Array
     closing_stock: Array
+    before_delivery: Array
+    on_day: Array
+    waits: list[np.ndarray]
     next_inventory: Array
     next_on_order: Array
+    next_by_age: Array | None
 
     @property
     def profit(self) -> Array:
         """Revenue less every cost."""
-        running = self.holding_cost + self.shortage_cost + self.price_change_cost
+        running = self.holding_cost + self.shortage_cost + self.waste_cost + self.price_change_cost
         return self.revenue - self.purchase_cost - running
 
 
@@ -48,41 +63,103 @@ def settle(
     demand: ArrayLike,
     on_order: ArrayLike = (),
     last_price: ArrayLike | None = None,
+    by_age: ArrayLike | None = None,
+    stream: Sequence[int] = (),
 ) -> Accounts:
-    """The accounts of `period`. See `State` for `inventory`, `on_order` and `last_price`."""
+    """The accounts of `period`. See `State` for `inventory`, `on_order`, `last_price` and `by_age`.
+
+    The `stream` draws the lead times, and which demand comes early or takes the freshest.
+    """
     given = (inventory, cost, spot_order, forward_order, price, demand)
     inventory, cost, spot, forward, price, demand = np.broadcast_arrays(
         *(np.asarray(values, dtype=float) for values in given)
     )
     purchases = np.full(cost.shape, problem.contract_payment(period))
-    due, lead_times = np.asarray(on_order, dtype=float), problem.lead_times
-    longest = max((getattr(lead_times, name) for name in problem.open_channels), default=0)
-    # Entry k arrives k periods from now, so the first is what arrives at once.
-    arrivals = np.zeros((1 + max(due.shape[-1], longest, 1), *cost.shape))
-    np.moveaxis(arrivals, 0, -1)[..., 1 : 1 + due.shape[-1]] = due
-    for channel, order, lead_time in zip(CHANNELS, (spot, forward), lead_times, strict=True):
+    for channel, order in zip(CHANNELS, (spot, forward), strict=True):
         if order.any():
             unit_cost = problem.unit_cost(channel, cost)
             purchases = purchases + problem.terms(channel, period).bill(order, unit_cost)
-            arrivals[lead_time] += order
     changes = np.zeros(cost.shape)
     if problem.price is not None and problem.price.change_cost and last_price is not None:
         changes = problem.price.change_bill(price, last_price)
-    available = inventory + problem.delivery(period) + arrivals[0]
-    left, short = np.maximum(available - demand, 0.0), np.maximum(demand - available, 0.0)
-    closing_stock = left if problem.loses_sales else left - short
+    arrivals, on_day, waits = _arrivals(problem, (spot, forward), on_order, stream)
+    opening = inventory + problem.delivery(period) + arrivals[0]
+    parts, early = [(opening, demand)], np.zeros(cost.shape)
+    if problem.delivery_day.share:
+        mean = problem.demand.mean_at(price, cost, period)
+        early = draw_early_demand(problem, demand, mean, period, stream)
+        parts = [(opening, early), (_after(problem, opening, early) + on_day, demand - early)]
+    served = np.sum([np.maximum(np.minimum(*part), 0.0) for part in parts], axis=0)
+    closing_stock = _after(problem, *parts[-1])
+    short = np.maximum(np.maximum(demand, 0.0) - served, -closing_stock)
+    waste, ages = np.zeros(cost.shape), None
+    if problem.shelf_life and (problem.perishes or by_age is not None):
+        waste, ages = _aged(problem, by_age, parts, stream)
+        closing_stock = np.where(waste > 0, ages.sum(axis=-1), closing_stock)
+        ages = stocked(ages, closing_stock + arrivals[1], problem.shelf_life)
     return Accounts(
         revenue=price * (demand - short if problem.loses_sales else demand),
         purchase_cost=purchases,
-        holding_cost=problem.stock.holding(cost, period) * left,
+        holding_cost=problem.stock.holding(cost, period) * np.maximum(closing_stock, 0.0),
         shortage_cost=problem.stock.penalty(cost, period) * short,
+        waste_cost=problem.stock.waste_cost * waste,
         price_change_cost=changes,
-        available=available,
-        served=np.maximum(np.minimum(available, demand), 0.0),
+        available=opening + on_day,
+        served=served,
+        short=short,
+        waste=waste,
         closing_stock=closing_stock,
+        before_delivery=opening - early,
+        on_day=on_day,
+        waits=waits,
         next_inventory=closing_stock + arrivals[1],
         next_on_order=np.moveaxis(arrivals[2:], 0, -1),
+        next_by_age=ages,
     )
+
+
+def _after(problem: Problem, stock: Array, demand: Array) -> Array:
+    return np.maximum(stock - demand, 0.0) if problem.loses_sales else stock - demand
+
+
+def _arrivals(
+    problem: Problem, orders: tuple[Array, Array], on_order: ArrayLike, stream: Sequence[int]
+) -> tuple[Array, Array, list[np.ndarray]]:
+    """What is due at the start of this period and each next, what comes on this one's delivery
+    day, and `Accounts.waits`."""
+    due, day, shape = np.asarray(on_order, dtype=float), problem.delivery_day, orders[0].shape
+    longest = max(
+        (problem.lead_time(name).samples[-1] for name in problem.open_channels), default=0
+    )
+    arrivals = np.zeros((1 + max(due.shape[-1], longest, 1), *shape))
+    np.moveaxis(arrivals, 0, -1)[..., 1 : 1 + due.shape[-1]] = due
+    on_day, waits = np.zeros(shape), []
+    for channel, order in zip(CHANNELS, orders, strict=True):
+        drawn, is_early = draw_lead_times(problem, channel, shape, stream), getattr(day, channel)
+        waits.append(drawn - is_early)
+        for periods in set(problem.lead_time(channel).samples) if order.any() else ():
+            if periods == 1 and is_early:
+                on_day = on_day + order * (drawn == periods)
+            else:
+                arrivals[periods] += order * (drawn == periods)
+    if day.open_orders:
+        on_day, arrivals[1] = on_day + arrivals[1], 0.0
+    return arrivals, on_day, waits
+
+
+def _aged(
+    problem: Problem,
+    by_age: ArrayLike | None,
+    parts: list[tuple[Array, Array]],
+    stream: Sequence[int],
+) -> tuple[Array, Array]:
+    """The waste and the next period's ages, from the stock and the demand of a period's `parts`."""
+    ages, life = np.asarray(() if by_age is None else by_age, dtype=float), problem.shelf_life or 1
+    for number, (stock, demand) in enumerate(parts):
+        freshest = draw_freshest(problem, demand, (*stream, number))
+        # Negative demand is returned goods, which count as fresh.
+        ages = after_sales(stocked(ages, stock - np.minimum(demand, 0.0), life), demand, freshest)
+    return ages[..., 0], ages[..., 1:]
 
 
 def end_value(problem: Problem, inventory: ArrayLike, next_cost: ArrayLike) -> Array:

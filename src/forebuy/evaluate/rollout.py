@@ -54,14 +54,15 @@ class World(Protocol):
         """The spot cost of the next period."""
 
 
-def rollout(world: World, decide: DecisionRule) -> Iterator[Step]:
+def rollout(world: World, decide: DecisionRule, seed: int = 0) -> Iterator[Step]:
     """Each period: decide, see the demand, and `settle` the orders, arrivals, sales and cash."""
     state = world.start
     for _ in range(world.periods):
         choice = decide(state)
         demand = world.demand(state, choice.price)
         problem, opening = world.terms(state)
-        accounts = settle(problem, demand=demand, **opening._asdict(), **choice._asdict())
+        known = opening._asdict() | choice._asdict()
+        accounts = settle(problem, demand=demand, stream=(seed, state.period), **known)
         yield (step := Step(state, choice, demand, accounts, world.next_cost(state)))
         state = step.next_state
 
@@ -95,12 +96,13 @@ class Step:
     def next_state(self) -> State:
         """The state that it leaves."""
         stock, on_order = self.accounts.next_inventory, self.accounts.next_on_order
-        return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price)
+        ages = self.accounts.next_by_age
+        return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price, ages)
 
     @property
     def is_short(self) -> NDArray[np.bool_]:
         """The paths that end the period with demand unmet."""
-        return self.demand - self.accounts.available > _ROUNDING * abs(self.demand)
+        return self.accounts.short > _ROUNDING * abs(self.demand)
 
 
 def follow(policy: Policy) -> DecisionRule:

@@ -111,4 +111,4 @@ def walk(
     """
     problem = problem if errors_last else problem.with_lasting_errors()
     start = State.today(problem).repeated(paths) if start is None else start
-    return rollout(DrawnWorld(start, periods, problem, seed, errors_last), decide)
+    return rollout(DrawnWorld(start, periods, problem, seed, errors_last), decide, seed)

@@ -32,19 +32,25 @@ def room_on_arrival(
     if capacity is None:
         return np.full(stock.shape, math.inf)
     due = np.asarray(problem.open_orders[period:] if on_order is None else on_order, dtype=float)
-    lead_times = problem.lead_times
-    for ahead in range(getattr(lead_times, channel) + 1):
-        if ahead:
-            selling = period + ahead - 1
-            if ahead > 1 and not problem.price_is_sticky:
-                price = problem.list_price(cost, selling)
-            stock = stock - problem.demand.mean_at(price, cost, selling)
-            stock = np.maximum(stock, 0.0) if problem.loses_sales else stock
-            stock = stock + problem.delivery(period + ahead)
-            if ahead <= due.shape[-1]:
-                stock = stock + due[..., ahead - 1]
-        if channel == "forward" and ahead == lead_times.spot:
-            stock = stock + np.asarray(spot_order, dtype=float)
+    lead_times, day = problem.lead_times, problem.delivery_day
+    lead_time, least = getattr(lead_times, channel), 0.0 if problem.loses_sales else -math.inf
+    spot = np.asarray(spot_order if channel == "forward" else 0.0, dtype=float)
+    stock = stock + spot * (lead_times.spot == 0)
+    for ahead in range(1, lead_time + 1):
+        selling = period + ahead - 1
+        if ahead > 1 and not problem.price_is_sticky:
+            price = problem.list_price(cost, selling)
+        demand = problem.demand.mean_at(price, cost, selling)
+        ordered = due[..., ahead - 1] if ahead <= due.shape[-1] else np.zeros(())
+        bought = spot * (lead_times.spot == ahead)
+        if day.share:
+            stock = np.maximum(stock - day.share * demand, least)
+            stock = stock + ordered * day.open_orders + bought * day.spot
+            if ahead == lead_time and getattr(day, channel):
+                break
+        stock = np.maximum(stock - (1 - day.share) * demand, least)
+        stock = stock + problem.delivery(period + ahead)
+        stock = stock + ordered * (not day.open_orders) + bought * (not day.spot)
     return room_above(stock, capacity)
 
 

@@ -13,6 +13,7 @@ from forebuy.model.base import check_share, in_period, key_named
 from forebuy.model.costs import ContinuousCost
 from forebuy.model.demand import FixedDemand
 from forebuy.model.price import STICKY_KEYS
+from forebuy.model.stock import MAX_SHELF_LIFE
 from forebuy.model.supply import CHANNELS, MAX_LEAD_TIME
 from forebuy.model.timing import MAX_HORIZON, NAME_THE_PERIOD, in_periods
 
@@ -29,6 +30,7 @@ def check_consistency(problem: Problem) -> None:
     _check_price(problem)
     _check_sticky_price(problem)
     _check_stock(problem)
+    _check_shelf_life(problem)
     if problem.demand.whole_units:
         _check_whole_units(problem)
     if problem.periods is None:
@@ -61,12 +63,14 @@ def _check_timing(problem: Problem) -> None:
     for name in CHANNELS:
         if (channel := getattr(problem, name)) is None:
             continue
-        for key in ("lead_time", "payment_delay"):
+        durations = [(key, getattr(channel, key) or 0) for key in ("lead_time", "payment_delay")]
+        durations += [("lead_time_samples", each) for each in channel.lead_time_samples or ()]
+        for key, duration in durations:
             try:
-                periods = in_periods(getattr(channel, key) or 0, problem.period)
+                periods = in_periods(duration, problem.period)
             except InputError as error:
                 raise error.but(key=f"{name}.{key}") from None
-            if periods > (limit := MAX_LEAD_TIME if key == "lead_time" else MAX_HORIZON):
+            if periods > (limit := MAX_HORIZON if key == "payment_delay" else MAX_LEAD_TIME):
                 cause = f"{periods:g} periods is past the limit of {limit:,}"
                 remedy = 'Plan in longer periods. If you meant days, say so, like "120 days".'
                 raise InputError(cause, remedy, f"{name}.{key}")
@@ -155,10 +159,35 @@ def _check_stock(problem: Problem) -> None:
                 raise InputError(cause, "Widen the limits.", f"{name}.max_order")
 
 
+def _check_shelf_life(problem: Problem) -> None:
+    key, by_day = "stock.shelf_life", Text("Plan by the day, with ", key_named("period", '"day"'))
+    try:
+        life = problem.shelf_life
+    except InputError as error:
+        raise error.but(key=key) from None
+    if life is None:
+        if problem.now.by_age is not None:
+            remedy = Text("Give ", key_named(key), ", or ", key_named("now.inventory"), " instead.")
+            raise InputError("stock by age needs a shelf life", remedy, "now.by_age")
+        return
+    if life > MAX_SHELF_LIFE:
+        cause = f"{life:,} periods is past the limit of {MAX_SHELF_LIFE:,}"
+        raise InputError(cause, "Leave it out for goods that keep.", key)
+    if life < 1:
+        remedy = Text("Give 1 or more: it counts the period of arrival.")
+        if problem.period not in (None, "day") and problem.stock.shelf_life:
+            remedy = Text(by_day, ".")
+        raise InputError("it is under one period", remedy, key)
+    if life == 1 and problem.delivery_day.share:
+        cause = "goods that come within a period would expire at its end, before the next delivery"
+        raise InputError(cause, Text(by_day, "."), key)
+
+
 def _check_whole_units(problem: Problem) -> None:
     counts = {f"{name}.lot_size": c.lot_size or 0 for name, c in problem.open_channels.items()}
     deliveries = problem.contract.quantity if problem.contract else 0
     quantities = {
+        "now.by_age": problem.now.by_age or 0,
         "now.inventory": problem.now.inventory,
         "contract.quantity": deliveries,
         "now.on_order": problem.open_orders,

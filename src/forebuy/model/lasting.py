@@ -13,7 +13,7 @@ _MEASURED_LEAD = 3
 _HIGHEST_POWER = 4
 
 
-def variance_ratio(correlation: float, lead_time: int) -> float:
+def variance_ratio(correlation: float, lead_time: float) -> float:
     """The variance of demand in `lead_time` + 1 periods, over that of independent ones.
 
     Errors last because the level wanders, and it wanders further in a longer time. The last term is

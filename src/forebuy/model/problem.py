@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pydantic import PlainValidator, StrictStr, model_validator
 
 from forebuy.errors import InputError
+from forebuy.model.arrivals import DeliveryDay, LeadTime, delivery_day, lead_time_of
 from forebuy.model.base import Array, NonNegative, Part, Positive, in_period
 from forebuy.model.consistency import check_consistency
 from forebuy.model.costs import ChainCost, ConstantCost, ContinuousCost, CostTable
@@ -26,7 +27,7 @@ from forebuy.model.timing import (
     checked_horizon,
     in_periods,
     periods_until,
-    whole_periods,
+    periods_within,
 )
 
 
@@ -133,12 +134,49 @@ class Problem(Part):
         channels = zip(CHANNELS, (self.spot, self.forward), strict=True)
         return {name: channel for name, channel in channels if channel and channel.is_open}
 
+    def lead_time(self, channel: ChannelName) -> LeadTime:
+        """How long an order on `channel` takes."""
+        if channel == "spot":
+            return lead_time_of(self.spot.stated_lead_times or (0,), self.period)
+        stated = self.forward.stated_lead_times if self.forward else ()
+        return lead_time_of(stated, self.period) if stated else self.lead_time("spot").one_more()
+
     @property
     def lead_times(self) -> LeadTimes:
-        """Each channel's lead time, rounded up to whole periods."""
-        spot = whole_periods(self.spot.lead_time or 0, self.period)
-        stated = self.forward.lead_time if self.forward else None
-        return LeadTimes(spot, spot + 1 if stated is None else whole_periods(stated, self.period))
+        """Each channel's lead time, or its mean, rounded up to whole periods."""
+        return LeadTimes(self.lead_time("spot").whole, self.lead_time("forward").whole)
+
+    @property
+    def has_uncertain_lead_times(self) -> bool:
+        """Whether an open channel's orders differ in the periods that they take."""
+        return any(self.lead_time(name).is_uncertain for name in self.open_channels)
+
+    @property
+    def delivery_day(self) -> DeliveryDay:
+        """When goods come within a period, if a lead time is no whole number of periods."""
+        if self.lead_time("spot").day == self.lead_time("forward").day == 1:
+            return DeliveryDay()
+        leads = {str(name): self.lead_time(name) for name in self.open_channels}
+        return delivery_day(leads, bool(self.now.dated_orders))
+
+    def periods_to_arrival(self, channel: ChannelName) -> int:
+        """From an order's period to the one in which it usually comes."""
+        lead = self.lead_time(channel)
+        return lead.whole - (lead.day < 1 and bool(getattr(self.delivery_day, channel)))
+
+    @property
+    def shelf_life(self) -> int | None:
+        """The whole periods in which goods may be sold, or None if they keep."""
+        stated = self.stock.shelf_life
+        return None if stated is None else periods_within(stated, self.period)
+
+    @property
+    def perishes(self) -> bool:
+        """Whether any stock can expire within the horizon."""
+        life, end = self.shelf_life, self.periods
+        if life is None:
+            return False
+        return end is None or life <= end or any((self.now.by_age or ())[:end])
 
     @property
     def quickest_lead_time(self) -> int:
@@ -152,7 +190,13 @@ class Problem(Part):
         return any(getattr(stated, name) > getattr(usual, name) for name in self.open_channels)
 
     def arrival_period(self, order: OpenOrder) -> int:
-        """The time until a dated order is due, rounded up. An overdue one comes next period."""
+        """The time until a dated order is due, rounded up. An overdue one comes next period.
+
+        Where open orders come on a `delivery_day`, it takes the nearest such day.
+        """
+        if (day := self.delivery_day).open_orders:
+            due = in_periods(f"{(order.date - self.date).days} days", self.period)
+            return max(round(due - day.share) + 1, 1)
         return max(periods_until(self.date, order.date, self.period or "day"), 1)
 
     @property
@@ -172,7 +216,7 @@ class Problem(Part):
     def order_rule(self, channel: ChannelName, period: int) -> OrderRule:
         """What may be ordered on `channel` in `period`, and what that costs."""
         table = self.spot if channel == "spot" else self.forward
-        arrives = period + getattr(self.lead_times, channel)
+        arrives = period + self.periods_to_arrival(channel)
         if table is None or (self.periods is not None and arrives >= self.periods):
             return CLOSED
         if table.open is not None:
@@ -214,7 +258,8 @@ class Problem(Part):
         An order must cover L + 1 periods. Errors with `demand.correlation` make their demand more
         variable than independent ones would, so each period's variance grows by as much.
         """
-        times = variance_ratio(self.demand.correlation, self.quickest_lead_time)
+        day = self.delivery_day.share or 1.0
+        times = variance_ratio(self.demand.correlation, max(self.quickest_lead_time - 1 + day, 0))
         if times == 1:
             return self
         cost, periods = self.cost_now, self.distinct_periods()
@@ -224,6 +269,8 @@ class Problem(Part):
     def to_dict(self) -> dict[str, Any]:
         """The problem as a scenario's plain tables; `Problem(**tables)` builds it again."""
         tables: dict[str, Any] = _plain(self)
+        if any(self.now.by_age or ()):
+            del tables["now"]["inventory"]
         return tables
 
     def with_values(self, changes: Mapping[str, Any]) -> Problem:

@@ -1,6 +1,7 @@
 """Stock: what there is today, what it costs to hold or lack, and what it is worth at the end."""
 
 import datetime
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
@@ -17,13 +18,16 @@ from forebuy.model.base import (
     Number,
     Part,
     Positive,
+    check_share,
     in_period,
     is_list,
     key_named,
     non_negative,
 )
+from forebuy.model.timing import Duration
 
 MAX_OPEN_ORDERS = 10_000
+MAX_SHELF_LIFE = 4_000
 
 _YEARS = range(1700, 2201)
 
@@ -67,11 +71,21 @@ def _open_orders(value: Any) -> tuple[float, ...] | tuple[OpenOrder, ...]:
 OnOrder = Annotated[tuple[float, ...] | tuple[OpenOrder, ...], PlainValidator(_open_orders)]
 
 
+def _by_age(value: Any) -> tuple[float, ...]:
+    if not is_list(value) or len(value) > MAX_SHELF_LIFE:
+        remedy = (
+            "List the units that last 1, 2, … more periods, this one included, like [5, 0, 20]."
+        )
+        raise InputError(f"this is not a list of up to {MAX_SHELF_LIFE:,} quantities", remedy)
+    return tuple(map(non_negative, value))
+
+
 class Now(Part):
     """Today's state. `inventory` includes the orders that have arrived, but no contract delivery.
 
     `date` lies in period 0. `on_order` is paid for and yet to arrive. `price` is the one charged
-    until now.
+    until now. `by_age` is the same stock as `inventory`, oldest first: entry k − 1 lasts k more
+    periods, this one included. Without it, stock is fresh.
     """
 
     inventory: Number = 0.0
@@ -79,6 +93,28 @@ class Now(Part):
     date: Date | None = None
     on_order: OnOrder | None = None
     price: NonNegative | None = None
+    by_age: Annotated[tuple[float, ...], PlainValidator(_by_age)] | None = None
+
+    @model_validator(mode="after")
+    def _add_up(self) -> Self:
+        # A backlog has no ages.
+        if self.by_age is None or (self.inventory < 0 and not any(self.by_age)):
+            return self
+        total = math.fsum(self.by_age)
+        if self.inventory and not math.isclose(self.inventory, total, rel_tol=1e-6):
+            stated = Text(key_named("now.inventory"), f" is {self.inventory:g}")
+            cause = Text(f"it adds up to {total:g}, but ", stated)
+            raise InputError(cause, "Make them agree, or give only one of the two.", "by_age")
+        object.__setattr__(self, "inventory", total)
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy. Another `inventory` or `by_age` replaces both."""
+        if changes.get("by_age") is not None:
+            changes = {"inventory": 0.0} | changes
+        elif changes.get("inventory", self.inventory) != self.inventory:
+            changes["by_age"] = None
+        return super().replace(**changes)
 
     def per_period_lengths(self) -> dict[str, int]:
         return {}
@@ -98,6 +134,10 @@ class Stock(Part):
 
     A target stands in for the shortage cost: `service_level` is the share of periods with no
     shortage, and `fill_rate` the share of demand met at once.
+
+    Goods may be sold for `shelf_life`, which counts the period of arrival, and are then thrown out
+    at `waste_cost` a unit. The share `freshest_first` of demand takes the freshest, and the rest
+    the oldest.
     """
 
     holding_cost: NonNegativePerPeriod = 0.0
@@ -108,6 +148,14 @@ class Stock(Part):
     capacity: Positive | None = None
     service_level: Positive | None = None
     fill_rate: Positive | None = None
+    shelf_life: Duration | None = None
+    waste_cost: NonNegative = 0.0
+    freshest_first: NonNegative = 0.0
+
+    @model_validator(mode="after")
+    def _check_freshest(self) -> Self:
+        check_share(self.freshest_first, "Give a share: 0.4 for 40%.", "freshest_first")
+        return self
 
     @model_validator(mode="after")
     def _check_target(self) -> Self:

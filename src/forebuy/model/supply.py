@@ -29,6 +29,7 @@ ChannelName: TypeAlias = Literal["spot", "forward"]
 CHANNELS: tuple[ChannelName, ...] = ("spot", "forward")
 MAX_LEAD_TIME = 104
 MAX_BREAKS = 20
+MAX_LEAD_TIME_SAMPLES = 10_000
 
 _ROUNDING = 1e-9
 
@@ -58,7 +59,7 @@ class Channel(Part):
     """A way to order. An order is 0, or from `min_order` to `max_order` in whole `lot_size`s.
 
     It is taken in the periods that are `open`, arrives `lead_time` later, and its units are paid
-    for `payment_delay` later.
+    for `payment_delay` later. Or each order draws one of the equally likely `lead_time_samples`.
     """
 
     enabled: StrictBool = True
@@ -67,6 +68,7 @@ class Channel(Part):
     max_order: NonNegativePerPeriod | None = None
     lot_size: Positive | None = None
     lead_time: Duration | None = None
+    lead_time_samples: tuple[Duration, ...] | None = None
     price_breaks: tuple[PriceBreak, ...] | None = None
     payment_delay: Duration | None = None
     open: Opening | None = None
@@ -79,8 +81,21 @@ class Channel(Part):
             raise InputError(f"this is not a list of up to {MAX_BREAKS} breaks", remedy)
         return breaks
 
+    @field_validator("lead_time_samples", mode="before")
+    @classmethod
+    def _sampled(cls, samples: Any) -> Any:
+        if samples is None:
+            return None
+        if not (is_list(samples) and 0 < len(samples) <= MAX_LEAD_TIME_SAMPLES):
+            cause = f"this is not a list of 1 to {MAX_LEAD_TIME_SAMPLES:,} lead times"
+            raise InputError(cause, 'Write it like [2, 2, 3], or ["10 days", "3 weeks"].')
+        return tuple(samples)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
+        if self.lead_time is not None and self.lead_time_samples:
+            cause = Text(key_named("lead_time"), " is given too")
+            raise InputError(cause, "Keep one of the two.", "lead_time_samples")
         for period in self.distinct_periods():
             self._check_limits(period)
         for first, second in pairwise(self.price_breaks or ()):
@@ -115,7 +130,13 @@ class Channel(Part):
 
     def per_period_lengths(self) -> dict[str, int]:
         lengths = super().per_period_lengths()
-        return {key: n for key, n in lengths.items() if key not in ("price_breaks", "open")}
+        other_lists = "price_breaks", "open", "lead_time_samples"
+        return {key: n for key, n in lengths.items() if key not in other_lists}
+
+    @property
+    def stated_lead_times(self) -> tuple[float | str, ...]:
+        """The samples, or the one lead time, or nothing."""
+        return self.lead_time_samples or (() if self.lead_time is None else (self.lead_time,))
 
     def order_range(self, whole_units: bool = False, period: int = 0) -> tuple[float, float, float]:
         """The smallest order, the largest, and the lot (0 if any amount will do)."""

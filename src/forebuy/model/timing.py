@@ -98,6 +98,11 @@ def whole_periods(duration: float | str, period: str | None) -> int:
     return math.ceil(in_periods(duration, period) - 1e-9)
 
 
+def periods_within(duration: float | str, period: str | None) -> int:
+    """A duration rounded down to whole periods."""
+    return math.floor(in_periods(duration, period) + 1e-9)
+
+
 def date_after(start: datetime.date, periods: int, period: str) -> datetime.date:
     """The day `periods` periods after `start`. The 31st becomes a shorter month's last day."""
     if period in _DAYS:

@@ -67,6 +67,10 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "stock.shortage_rate": ("Shortage cost, as a share of the spot cost", "share"),
     "stock.shortage": ("Unmet demand", "plain"),
     "stock.capacity": ("Size of the store", "quantity"),
+    "stock.shelf_life": ("Shelf life", "periods"),
+    "stock.waste_cost": ("Cost of throwing a unit out", "money"),
+    "stock.freshest_first": ("Share of demand that takes the freshest", "share"),
+    "now.by_age": ("Stock by age, oldest first", "plain"),
     "forward.cost_ratio": ("Pre-order cost, as a share of the spot cost", "share"),
     "forward.premium": ("Premium on a pre-ordered unit", "money"),
     "forward.price": ("Pre-order cost", "plain"),
@@ -82,6 +86,7 @@ for _table, _order in ORDER_NAMES.items():
     _KEYS[f"{_table}.max_order"] = (f"Largest {_order}", "quantity")
     _KEYS[f"{_table}.lot_size"] = (f"Lot size of a {_order}", "quantity")
     _KEYS[f"{_table}.lead_time"] = (f"Lead time of a {_order}", "periods")
+    _KEYS[f"{_table}.lead_time_samples"] = (f"Equally likely lead times of a {_order}", "plain")
     _KEYS[f"{_table}.payment_delay"] = (f"Time to pay for a {_order}", "periods")
     _KEYS[f"{_table}.price_breaks"] = (f"Price breaks on a {_order}", "plain")
     _KEYS[f"{_table}.open"] = (f"When {_order}s are taken", "plain")

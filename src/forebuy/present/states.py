@@ -25,13 +25,13 @@ _TABLE_COLUMNS = 5
 def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, rest: State) -> Decision:
     """The decisions at each stock and cost, with NaN where the policy has no answer."""
     try:
-        return rest._replace(inventory=stock, cost=cost).decision(policy)
+        return rest.with_stock(stock)._replace(cost=cost).decision(policy)
     except InputError:
         states = np.broadcast(stock, cost)
     found = np.full((states.size, len(fields(Decision))), np.nan)
     for row, state in zip(found, states, strict=True):
         with suppress(InputError):
-            row[:] = astuple(rest._replace(inventory=state[0], cost=state[1]).decision(policy))
+            row[:] = astuple(rest.with_stock(state[0])._replace(cost=state[1]).decision(policy))
     return Decision(*(column.reshape(states.shape) for column in found.T))
 
 
@@ -42,7 +42,8 @@ def expected_state(plan: Plan, period: int) -> State:
         return now.state
     chosen = {name: getattr(decision, name) for name in ("spot_order", "forward_order", "price")}
     after = settle(now.problem, demand=decision.expected_demand, **now.state._asdict(), **chosen)
-    return State(period, after.next_inventory, now.next_cost, after.next_on_order, decision.price)
+    rest = after.next_on_order, decision.price, after.next_by_age
+    return State(period, after.next_inventory, now.next_cost, *rest)
 
 
 def has_price_to_show(problem: Problem, costs: ArrayLike) -> bool:

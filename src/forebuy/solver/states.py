@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forebuy.errors import InputError
+from forebuy.errors import InputError, OutOfRangeError
 from forebuy.model import Array, Problem
 from forebuy.model.base import LARGEST_NUMBER
 from forebuy.solver.kernels.layouts import Indices
@@ -18,12 +18,16 @@ CostBatch = tuple[Indices, Indices, Array]
 
 
 class States(NamedTuple):
-    """An entry for each state. Column k − 1 of `on_order` arrives k periods later."""
+    """An entry for each state. Column k − 1 of `on_order` arrives k periods later.
+
+    Column k − 1 of `by_age` lasts k periods. It has no columns if nothing can expire.
+    """
 
     inventory: Array
     cost: Array
     on_order: Array
     last_price: Array
+    by_age: Array
 
     def take(self, which: np.ndarray) -> States:
         """Some of the states."""
@@ -54,10 +58,11 @@ def checked_states(
     cost: ArrayLike | None,
     on_order: ArrayLike | None = None,
     last_price: ArrayLike | None = None,
+    by_age: ArrayLike | None = None,
 ) -> tuple[States, tuple[int, ...]]:
     """The states, with today's values where none are given, and the shape that they came in."""
     now = problem.now
-    stock = _checked("inventory", now.inventory if inventory is None else inventory)
+    stock, ages = _stock_and_ages(problem, period, inventory, by_age)
     costs = _not_negative("cost", problem.cost_now if cost is None else cost)
     due = _not_negative("on_order", problem.open_orders[period:] if on_order is None else on_order)
     last = _not_negative("last_price", (now.price or 0) if last_price is None else last_price)
@@ -75,7 +80,38 @@ def checked_states(
             raise InputError(cause, "Give arrays of one length, or one number.", name) from None
     stock, costs, last = (np.broadcast_to(field, shape).flatten() for field in (stock, costs, last))
     due = np.broadcast_to(due, (*shape, due.shape[-1])).reshape(len(stock), due.shape[-1])
-    return States(stock, costs, due, last), shape
+    ages = np.broadcast_to(ages, (*shape, ages.shape[-1])).reshape(len(stock), ages.shape[-1])
+    return States(stock, costs, due, last, ages), shape
+
+
+def _stock_and_ages(
+    problem: Problem, period: int, inventory: ArrayLike | None, by_age: ArrayLike | None
+) -> tuple[Array, Array]:
+    """The stock in hand, and the same by age along one more axis. With no ages it is fresh."""
+    life = problem.shelf_life
+    if inventory is None and by_age is None:
+        inventory, by_age = problem.now.inventory, problem.now.by_age
+    if by_age is None:
+        stock = _checked("inventory", inventory if inventory is not None else 0.0)
+        ages = np.zeros((*stock.shape, life if life and problem.perishes else 0))
+        ages[..., -1:] = np.maximum(stock, 0.0)[..., None]
+        return stock, ages
+    if life is None:
+        raise InputError("stock by age needs a shelf life", "Give inventory instead.", "by_age")
+    ages = np.atleast_1d(_not_negative("by_age", by_age))
+    total = ages.sum(axis=-1)
+    stock = total if inventory is None else _checked("inventory", inventory)
+    is_alike = stock.shape in (total.shape, ())
+    if not (is_alike and np.allclose(np.maximum(stock, 0.0), total, rtol=1e-6, atol=1e-6)):
+        cause = "it does not add up to the inventory"
+        raise InputError(cause, "Make them agree, or give only one of the two.", "by_age")
+    stock = np.broadcast_to(stock, total.shape)
+    if problem.perishes:
+        return stock, ages
+    if ages[..., : (problem.periods or 0) - period].any():
+        cause = "this policy was solved for stock that outlasts the horizon"
+        raise OutOfRangeError(cause, "Plan again, with these ages as now.by_age.", "by_age")
+    return stock, ages[..., :0]
 
 
 def _not_negative(name: str, values: ArrayLike) -> Array:
@@ -113,11 +149,10 @@ def todays_state(problem: Problem) -> States:
 def is_today(problem: Problem, state: States, period: int) -> bool:
     """Whether the one `state` is the problem's own."""
     today = todays_state(problem)
-    width = max(state.on_order.shape[1], today.on_order.shape[1])
 
-    def flat(one: States) -> list[float]:
-        due = np.pad(one.on_order[0], (0, width - one.on_order.shape[1]))
-        return [*one.inventory, *one.cost, *one.last_price, *due]
+    def flat(one: States) -> list[list[float]]:
+        lists = (np.trim_zeros(row[0], "b").tolist() for row in (one.on_order, one.by_age))
+        return [[*one.inventory, *one.cost, *one.last_price], *lists]
 
     return period == 0 and flat(state) == flat(today)
 

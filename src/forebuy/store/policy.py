@@ -24,7 +24,7 @@ from forebuy.store.bundle import ZIP_START, opened
 from forebuy.store.formats import check_format
 from forebuy.store.legacy import upgrade_policy
 
-FORMAT = 1
+FORMAT = 2
 MAX_BYTES = 2**30
 
 _HEADER = "forebuy_policy"

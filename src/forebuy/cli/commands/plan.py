@@ -25,6 +25,9 @@ def plan(
     on_order: Annotated[
         str | None, option("Open orders: what arrives in 1, 2, ... periods.", "A,B,...")
     ] = None,
+    by_age: Annotated[
+        str | None, option("The stock in hand that lasts 1, 2, ... more periods.", "A,B,...")
+    ] = None,
     last_price: Annotated[float | None, option("The price charged until now.")] = None,
     date: Annotated[
         str | None, option("The date of period 0, like 2026-01-31.", "DATE", flag="--date")
@@ -40,8 +43,10 @@ def plan(
     """How much to buy now, how much to pre-order and what to charge."""
     from forebuy.store.policy import SavedPolicy, check_policy_output, is_saved_policy
 
-    now = _checked_state(inventory=inventory, cost=cost, date=date, price=last_price)
-    due = None if on_order is None else _open_orders(on_order)
+    due, ages = _quantities(on_order, "--on-order"), _quantities(by_age, "--by-age")
+    now = _checked_state(inventory=inventory, cost=cost, date=date, price=last_price, by_age=ages)
+    if inventory is not None or ages is not None:
+        now = {"now.inventory": None, "now.by_age": None} | now
     source = SavedPolicy.read(file) if is_saved_policy(file) else load_checked(file, now)
     if date and isinstance(source, SavedPolicy):
         remedy = "Plan from the scenario, or ask for a later period with --period."
@@ -52,9 +57,8 @@ def plan(
         check_policy_output(save, inputs)
     given = [] if due is None else ["now.on_order"]
     with placing_errors(file, "period", "tolerance", *given):
-        advice = forebuy.plan(
-            source, inventory, cost, period, tolerance, on_order=due, last_price=last_price
-        )
+        state: dict[str, Any] = {"on_order": due, "last_price": last_price, "by_age": ages}
+        advice = forebuy.plan(source, inventory, cost, period, tolerance, **state)
     if save:
         kept = advice
         if period and advice.was_solved:
@@ -67,11 +71,13 @@ def plan(
     show(advice, as_json, report)
 
 
-def _open_orders(text: str) -> list[float]:
+def _quantities(text: str | None, name: str) -> list[float] | None:
+    if text is None:
+        return None
     parts = [part.strip() for part in text.split(",")] if text.strip() else []
     if re.search(r",0\d", text) or not all(re.fullmatch(r"-?\d+(\.\d+)?", p) for p in parts):
         remedy = "Write numbers like 1234.5, with commas only between them: 0,500,0,250."
-        raise InputError(f"{text[:60]!r} is not a list of quantities", remedy, "--on-order")
+        raise InputError(f"{text[:60]!r} is not a list of quantities", remedy, name)
     return [float(part) for part in parts]
 
 

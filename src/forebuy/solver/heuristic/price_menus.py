@@ -21,7 +21,8 @@ from forebuy.solver.kernels.earnings import all_curvatures
 from forebuy.solver.kernels.layouts import DiscreteNoise, Indices
 from forebuy.solver.kernels.period_tables import PriceMenu, Transitions
 
-SAMPLE_PATHS = 64
+# Paths that keep their stock by age cost more, so there are fewer.
+_SAMPLE_PATHS, _AGEING_PATHS = 64, 16
 
 # Shares of the way from the list price to either bound.
 _AWAY = np.linspace(0, 1, 13)[1:] ** 1.5
@@ -47,6 +48,7 @@ class PriceMenus:
         step = self.unit if self._in_units else (sd or typical) / cells
         reach = min(8 * typical + 16 * sd, 4000 * step) if self._in_units else 25 * cells * step
         self._grid = StockGrid.over(-min(reach, 4 * typical + 10 * sd), reach, step, False)
+        self._paths = _AGEING_PATHS if problem.perishes else _SAMPLE_PATHS
         self._samples: dict[tuple[int, int], Array] = {}
 
     def build(self, costs: Array, period: int, moves: Array) -> tuple[PriceMenu, Transitions]:
@@ -82,12 +84,12 @@ class PriceMenus:
             noise = self._noise_at(np.array([self._mean]), period)
             chances = np.diff(running_noise(noise)[0], prepend=0.0)
             cells = np.arange(len(chances)) - chances @ np.arange(len(chances))
-            edges = np.linspace(0, 1, SAMPLE_PATHS + 1)
+            edges = np.linspace(0, 1, self._paths + 1)
             partial_means = np.append(0, np.cumsum(chances * cells))
             sums = np.interp(edges, np.append(0, np.cumsum(chances)), partial_means)
-            outcomes = np.diff(sums) * SAMPLE_PATHS * self._grid.step
+            outcomes = np.diff(sums) * self._paths * self._grid.step
             sd = float(self._problem.demand.sd_at(self._mean, period))
-            self._samples[key] = (outcomes / (sd or 1.0))[_permutations(steps)]
+            self._samples[key] = (outcomes / (sd or 1.0))[_permutations(steps, self._paths)]
         return self._samples[key]
 
     def _prices(self, costs: Array, period: int) -> tuple[Array, Indices]:
@@ -142,12 +144,15 @@ def _listed_unit(problem: Problem) -> float:
     is_fixed = isinstance(demand, FixedDemand) and demand.relative_noise is None
     if not is_fixed or noise is None or noise.residuals is None:
         return 0.0
+    if problem.delivery_day.share or 0 < problem.stock.freshest_first < 1:
+        return 0.0
     periods = problem.distinct_periods()
     means = {float(list_demand(problem, np.array([problem.cost_now]), t)[0]) for t in periods}
     if len(means) > _MOST_EXACT_NODES:
         return 0.0
     outcomes = np.unique(np.add.outer(list(means), np.unique(noise.centred_residuals)))
     amounts = {problem.now.inventory, problem.stock.capacity or 0.0, *problem.open_orders}
+    amounts.update(problem.now.by_age or ())
     amounts.update(problem.delivery(t) for t in periods)
     for rule in Timing(problem).all_rules:
         amounts.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
@@ -158,12 +163,12 @@ def _listed_unit(problem: Problem) -> float:
 
 
 @lru_cache(maxsize=128)
-def _permutations(steps: int) -> Indices:
+def _permutations(steps: int, count: int) -> Indices:
     """A permutation of the paths for each period, chosen to correlate little with earlier ones."""
-    paths, middle = np.arange(SAMPLE_PATHS), (SAMPLE_PATHS - 1) / 2
+    paths, middle = np.arange(count), (count - 1) / 2
     if steps <= 1:
         return paths[None]
-    earlier = _permutations(steps - 1)
+    earlier = _permutations(steps - 1, count)
     candidates = np.random.default_rng(steps).permuted(np.tile(paths, (400, 1)), axis=1)
     sums = np.cumsum(earlier[::-1] - middle, axis=0) / np.sqrt(np.arange(1, steps))[:, None]
     shapes = np.vstack([sums, abs(sums) - abs(sums).mean(axis=1, keepdims=True)])

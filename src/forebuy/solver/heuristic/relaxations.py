@@ -1,7 +1,8 @@
 """Relaxations without lead times, whose exact values say what stock is worth when it arrives.
 
 In a relaxation, costs and orders keep their dates, and demand comes earlier by the lead time. It
-keeps the speculation, the batches, the prices and the end of the horizon.
+keeps the speculation, the batches, the prices and the end of the horizon. Its goods keep, but no
+order may be much more than can be sold within the shelf life.
 """
 
 import math
@@ -12,12 +13,15 @@ import numpy as np
 from forebuy.model import Channel, Forward, Problem, Spot
 from forebuy.model.base import Part
 from forebuy.model.supply import ChannelName
+from forebuy.model.timing import MAX_HORIZON
 from forebuy.solver.exact.accuracy.refinement import Solution, refine
 from forebuy.solver.exact.stages.cost_lattice import likely_costs
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.states import Region
 
 _RELAXATION_TOLERANCE = 2e-3
+_SDS_ABOVE_A_LIFES_DEMAND = 3
 
 _Part = TypeVar("_Part", bound=Part)
 
@@ -37,15 +41,18 @@ Solutions = tuple[Solution | None, ...]
 def roles(problem: Problem) -> Roles:
     """The quick channel and the slow one. A single channel counts as slow if it has a lead time."""
     leads = {name: getattr(problem.lead_times, name) for name in problem.open_channels}
-    leads = {name: lead for name, lead in leads.items() if lead < (problem.periods or math.inf)}
-    names = list(leads)
+    end = problem.periods or math.inf
+    names = [name for name in leads if problem.periods_to_arrival(name) < end]
     slow = names.pop() if names and leads[names[-1]] else None
     quick = names.pop() if names else None
 
     def role(name: ChannelName | None, shift: int) -> ChannelRole | None:
         if name is None:
             return None
-        return ChannelRole(name, leads[name], _shifted(problem, leads[name] + shift, quick, slow))
+        day = problem.delivery_day
+        early = 1 - day.share if getattr(day, name) else 0.0
+        relaxation = _shifted(problem, leads[name] + shift, early, quick, slow)
+        return ChannelRole(name, leads[name], _kept(relaxation, problem))
 
     return role(quick, 0), role(slow, -1)
 
@@ -64,15 +71,24 @@ def solve_relaxations(
 
 
 def _shifted(
-    problem: Problem, shift: int, quick: ChannelName | None, slow: ChannelName | None
+    problem: Problem, shift: int, early: float, quick: ChannelName | None, slow: ChannelName | None
 ) -> Problem:
-    """`problem` with demand `shift` periods earlier, `quick` as spot and `slow` as pre-order."""
-    periods, leads = problem.periods and problem.periods - shift, problem.lead_times
+    """`problem` with demand `shift` periods earlier, `quick` as spot and `slow` as pre-order.
+
+    If goods come `early`, by that share of a period, its periods run from delivery to delivery,
+    and the last order has one of its own.
+    """
+    periods = problem.periods and min(problem.periods - shift + bool(early), MAX_HORIZON)
+    leads = problem.lead_times
     changes: dict[str, Any] = {"horizon": periods or "endless", "forward": None}
-    changes["now"] = problem.now.replace(inventory=0.0, on_order=None, cost=problem.cost_now)
+    changes["now"] = problem.now.replace(
+        inventory=0.0, by_age=None, on_order=None, cost=problem.cost_now
+    )
     for name in ("cost", "demand", "price", "stock", "contract"):
         if (part := getattr(problem, name)) is not None:
-            changes[name] = _moved(part, 0 if name == "cost" else shift, periods)
+            later = {"cost": 0, "contract": shift}.get(name, shift - early)
+            changes[name] = _moved(part, later, periods)
+    changes["stock"] = changes["stock"].replace(shelf_life=None)
     changes["spot"] = Spot(enabled=False)
     if quick:
         changes["spot"] = _channel(problem, problem.spot, shift - leads.spot, periods)
@@ -80,24 +96,50 @@ def _shifted(
         lead_time = getattr(leads, slow)
         terms = dict(_channel(problem, problem.open_channels[slow], shift + 1 - lead_time, periods))
         # The real order is paid for earlier than the relaxation's pre-order.
-        early = problem.discount_factor ** (1 - lead_time + (leads.spot if quick else 0))
+        paid = problem.discount_factor ** (1 - lead_time + (leads.spot if quick else 0))
         forward = Forward(**terms)
         if (price := forward.price) is not None:
-            changes["forward"] = forward.replace(price=lambda cost: early * price(cost))
+            changes["forward"] = forward.replace(price=lambda cost: paid * price(cost))
         else:
             changes["forward"] = forward.replace(
-                cost_ratio=early * forward.cost_ratio, premium=early * forward.premium
+                cost_ratio=paid * forward.cost_ratio, premium=paid * forward.premium
             )
     return problem.replace(**changes)
 
 
+def _kept(relaxation: Problem, problem: Problem) -> Problem:
+    """`relaxation` with no order far above the demand within the shelf life of `problem`."""
+    life = problem.shelf_life
+    if not (life and problem.perishes):
+        return relaxation
+    cost, demand = np.array([problem.cost_now]), relaxation.demand
+    varies = any(key.startswith(("demand.", "price.")) for key in relaxation.per_period_lengths())
+    periods = range((relaxation.periods or 1) if varies else 1)
+    means = np.array([list_demand(relaxation, cost, period)[0] for period in periods])
+    variances = np.array([demand.sd_at(means[period], period) for period in periods]) ** 2
+    windows = np.minimum(np.add.outer(np.arange(len(means)), np.arange(life)), len(means) - 1)
+    spread = _SDS_ABOVE_A_LIFES_DEMAND * np.sqrt(variances[windows].sum(axis=1))
+    most = math.ceil((means[windows].sum(axis=1) + spread).max())
+
+    def limited(channel: Channel) -> Channel:
+        smallest = (
+            channel.order_range(demand.whole_units, t)[0] for t in channel.distinct_periods()
+        )
+        stated = math.inf if channel.max_order is None else channel.max_order
+        return channel.replace(max_order=np.minimum(stated, max(most, *smallest)).tolist())
+
+    channels = {name: limited(channel) for name, channel in relaxation.open_channels.items()}
+    return relaxation.replace(**{str(name): channel for name, channel in channels.items()})
+
+
 def _channel(problem: Problem, channel: Channel, later: int, periods: int | None) -> Channel:
     opening = channel.open and np.roll(channel.opening(problem.date.weekday()), -later).tolist()
-    return _moved(channel, later, periods).replace(lead_time=None, open=opening)
+    moved = _moved(channel, later, periods)
+    return moved.replace(lead_time=None, lead_time_samples=None, open=opening)
 
 
-def _moved(part: _Part, later: int, periods: int | None) -> _Part:
-    """`part` with each list by period starting that much `later`."""
+def _moved(part: _Part, later: float, periods: int | None) -> _Part:
+    """`part` with each list by period starting that much `later`. A fraction blends two entries."""
     changes: dict[str, Any] = {}
     for key in part.per_period_lengths():
         value = getattr(part, name := key.partition(".")[0])
@@ -105,5 +147,8 @@ def _moved(part: _Part, later: int, periods: int | None) -> _Part:
             changes[name] = _moved(value, later, periods)
         else:
             places = np.clip(np.arange(periods or 1) + later, 0, len(value) - 1)
-            changes[name] = [value[place] for place in places]
+            if later % 1:
+                changes[name] = np.interp(places, np.arange(len(value)), value).tolist()
+            else:
+                changes[name] = [value[int(place)] for place in places]
     return part.replace(**changes) if changes else part

@@ -11,7 +11,8 @@ from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.heuristic.tables import TableCache
 from forebuy.solver.kernels.period_tables import Corrections, PathStates, PathTotals, PeriodTables
 from forebuy.solver.kernels.projection import FEATURES, PeakCache, new_peak_cache, new_scratch
-from forebuy.solver.kernels.rollout import roll_out
+from forebuy.solver.kernels.rollout import ALL_DRAWS, roll_out, stock_shelves
+from forebuy.solver.kernels.shelf import STOCK, new_shelves
 from forebuy.solver.service import Shortfalls, standard_error, stratified
 from forebuy.solver.states import States
 
@@ -20,6 +21,7 @@ UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
 
 _BATCHES = 8
 _ENDLESS_PERIODS = 400
+_LUCK_SEEDS = 1000
 
 _Ready = tuple[PeriodTables, tuple[PeakCache, PeakCache]]
 
@@ -50,7 +52,7 @@ class HorizonTables:
     def __init__(self, cache: TableCache, state: States, period: int) -> None:
         self.cache, self.state, problem = cache, state, cache.problem
         self._ready: tuple[Array, list[_Ready]] | None = None
-        self.settling = 3 * cache.longest + 20
+        self.settling = 3 * cache.longest + 20 + min(state.by_age.shape[1], _ENDLESS_PERIODS)
         count = problem.periods - period if problem.periods else self.settling + _ENDLESS_PERIODS
         if not problem.periods and problem.discount_factor < 0.98:
             count = min(count, 4 + math.ceil(-9 / math.log(problem.discount_factor)))
@@ -98,7 +100,11 @@ class HeuristicRollout:
         steps //= 2 if horizon.cache.problem.price_is_free else 1
         self._paths = _BATCHES * min(max(steps // count // _BATCHES, 8), 4096)
         draws = stratified(seed, (count, 2, _BATCHES), self._paths // _BATCHES)
-        self._draws = draws.reshape(count, 2, -1)
+        if horizon.cache.needs_more_draws:
+            shape = count, ALL_DRAWS - 2, _BATCHES
+            more = stratified(_LUCK_SEEDS + seed, shape, self._paths // _BATCHES)
+            draws = np.concatenate([draws, more], axis=1)
+        self._draws = draws.reshape(count, -1, self._paths).transpose(0, 2, 1).copy()
         self._start = start_of(horizon.cache, horizon.state)
         self._ready = horizon.ready(spreads)
 
@@ -106,16 +112,16 @@ class HeuristicRollout:
         """Simulate the policy with these `corrections`."""
         horizon, count, done = self._horizon, self._paths, 0
         paths = PathStates._make(np.repeat(field, count, axis=0) for field in self._start)
-        totals, scratch = _new_totals(count), new_scratch(self._ready[0][0])
+        totals, scratch = _new_totals(count), new_scratch(self._ready[0][0], paths.shelves)
         for prepared, (_, length) in zip(self._ready, horizon.spans, strict=True):
             these = slice(done, done := done + length)
             periods = self._draws[these], horizon.weights[these]
-            roll_out(*prepared, corrections, paths, *periods, totals, scratch)
+            roll_out(*prepared, corrections, paths, these.start, *periods, totals, scratch)
         batches = totals.profit.reshape(_BATCHES, -1).mean(axis=1)
         shortages = totals.shortage.reshape(_BATCHES, -1).mean(axis=1)
         counted = count * float(horizon.weights[:, 1].sum())
         shortfalls = Shortfalls.estimate(totals.service, counted, shortages)
-        stock = float((paths.stock + paths.on_order.sum(axis=1)).mean())
+        stock = float((paths.shelves[:, STOCK] + paths.on_order.sum(axis=1)).mean())
         gap = float(batches.mean())
         settled = gap * (1 - horizon.cache.problem.discount_factor), stock
         profit = gap + horizon.margins, standard_error(batches)
@@ -126,9 +132,9 @@ def choose(
     tables: PeriodTables, corrections: Corrections, paths: PathStates
 ) -> tuple[Array, Array]:
     """Each path's `PathTotals.choices`, and the last path's projected inventory levels."""
-    totals, scratch = _new_totals(len(paths.level)), new_scratch(tables)
-    no_draws = np.empty((0, 2, 0)), np.zeros((1, 2))
-    roll_out(*_with_peak_caches(tables), corrections, paths, *no_draws, totals, scratch)
+    totals, scratch = _new_totals(len(paths.level)), new_scratch(tables, paths.shelves)
+    no_draws = np.empty((0, 0, 2)), np.zeros((1, 2))
+    roll_out(*_with_peak_caches(tables), corrections, paths, 0, *no_draws, totals, scratch)
     return totals.choices, scratch.projected
 
 
@@ -147,7 +153,10 @@ def start_of(cache: TableCache, states: States) -> PathStates:
     on_order = np.zeros((len(states.cost), max(width, cache.longest)))
     on_order[:, :width] = states.on_order
     last = np.unique(states.last_price, return_inverse=True)[1].astype(np.int64)
-    return PathStates(np.zeros(len(last), np.int64), states.inventory.copy(), on_order, last)
+    life = cache.problem.shelf_life if cache.problem.perishes else None
+    shelves = new_shelves(len(last), max(states.by_age.shape[1], life or 0) + 2)
+    stock_shelves(shelves, states.inventory.copy(), states.by_age.copy())
+    return PathStates(np.zeros(len(last), np.int64), shelves, on_order, last)
 
 
 def _margin(cache: TableCache, costs: Array, period: int) -> Array:

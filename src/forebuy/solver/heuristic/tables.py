@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.model import Array, Problem
+from forebuy.model import CHANNELS, Array, Problem
 from forebuy.model.ordering import CLOSED
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.recursion import expect_cost
@@ -20,7 +20,8 @@ from forebuy.solver.exact.stages.stage import in_cells
 from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.heuristic.price_menus import PriceMenus
-from forebuy.solver.heuristic.relaxations import Roles, Solutions
+from forebuy.solver.heuristic.relaxations import ChannelRole, Roles, Solutions
+from forebuy.solver.heuristic.shelf_life import less_waste, periods_covered, shelf_rules
 from forebuy.solver.kernels.interpolation import gaussian_smooth
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.period_tables import (
@@ -32,8 +33,24 @@ from forebuy.solver.kernels.period_tables import (
 from forebuy.solver.states import Region
 
 _NONE, _SHUT = np.empty(0), in_cells(CLOSED, 1.0)
-_ABSENT = ChannelTables(-1, np.empty((0, 0)), _NONE, 1.0, _SHUT, _NONE, _NONE, _NONE)
+_NO_ROWS = np.empty((0, 0))
+_ABSENT = ChannelTables(
+    -1,
+    _NO_ROWS,
+    _NONE,
+    1.0,
+    _SHUT,
+    _NONE,
+    _NONE,
+    _NONE,
+    _NONE,
+    _NONE,
+    np.array([-1]),
+    _NO_ROWS,
+    _NO_ROWS,
+)
 _PERIODS_KEPT = 256
+_CYCLE_ROWS = 8
 _USUAL_COST_MOVE = 0.2
 
 
@@ -65,7 +82,13 @@ class TableCache:
         self.problem, self.roles, self.relaxations = problem, roles, relaxations
         region = Region(0.0, 0.0, *(costs or likely_costs(problem)))
         self.lattice = CostLattice(Timing(problem), continuous_levels(problem, region, 1))
-        self.longest = max(1, *(problem.lead_times if problem.forward else problem.lead_times[:1]))
+        channels = CHANNELS if problem.forward else CHANNELS[:1]
+        self.longest = max(1, *(problem.lead_time(name).samples[-1] for name in channels))
+        self._life = (problem.shelf_life or 0) if problem.perishes else 0
+        self._day = problem.delivery_day
+        self.needs_more_draws = bool(
+            self._life or self._day.share or problem.has_uncertain_lead_times
+        )
         self.solved = [solution for solution in relaxations if solution]
         if self.solved:
             prices = min((solution.values.stages.prices for solution in self.solved), key=len)
@@ -81,7 +104,7 @@ class TableCache:
         if self.problem.periods is None:
             return 2**62
         first = min((solution.values.first for solution in self.solved), default=0)
-        return min(first, self.problem.periods - self.longest - 1)
+        return min(first, self.problem.periods - self.longest - 1 - self._life)
 
     def representative(self, period: int) -> int:
         """The first period whose tables are the same as those of `period`."""
@@ -99,7 +122,8 @@ class TableCache:
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
         ahead = self._lead_time_tables(costs, period, quick)
-        return PeriodTables(quick, slow, ahead, menu, noise, income)
+        rules = shelf_rules(problem, self.roles, costs, period)
+        return PeriodTables(quick, slow, ahead, menu, noise, income, rules)
 
     def with_bills(self, menu: PriceMenu, last_prices: Array) -> PriceMenu:
         """`menu` with a row of bills for each distinct last price, which need not be on it."""
@@ -121,7 +145,8 @@ class TableCache:
 
     def _channel_tables(self, channel: int, costs: Array, period: int) -> ChannelTables:
         problem, role, relaxation = self.problem, self.roles[channel], self.relaxations[channel]
-        if not (role and relaxation) or period + role.lead_time >= (problem.periods or math.inf):
+        end = problem.periods or math.inf
+        if not (role and relaxation) or period + problem.periods_to_arrival(role.channel) >= end:
             return _ABSENT
         values, arrival = relaxation.values, period + role.lead_time
         grid = values.grid
@@ -138,15 +163,58 @@ class TableCache:
         # The relaxation's money is that of a later day, so bills are made from the true cost.
         true_cost = problem.unit_cost(role.channel, costs)[rows]
         worth = worth[own] * float(true_cost.sum() / unit_cost.sum() if unit_cost.any() else 1.0)
-        mean, sd = self._in_period(costs, arrival)[:2]
-        scale = np.maximum(sd, 0.05 * mean + 1e-6 * grid.step)
+        if self._life:
+            stock = (np.arange(grid.nodes) - zero[own][:, None]) * grid.step
+            worth = self._less_waste(worth, stock, costs, period, role)
+        mean, sd = self._between_deliveries(costs, arrival)[:2]
+        leads = np.array(problem.lead_time(role.channel).samples)
+        jitter = mean * leads.std()
+        unseen = mean * (leads.mean() - role.lead_time + self._periods_unseen(role, period))
+        scale = np.maximum(np.hypot(sd, jitter), 0.05 * mean + 1e-6 * grid.step)
         log_cost = np.log((costs[rows] + 1e-100) / (problem.cost_now + 1e-100)) / _USUAL_COST_MOVE
         terms = in_cells(problem.order_rule(role.channel, period), grid.step)
         terms = terms._replace(lot=terms.lot or self.menus.unit / grid.step)
         cell_cost = true_cost * grid.step
-        return ChannelTables(
-            role.lead_time, worth, zero[own], grid.step, terms, cell_cost, scale, log_cost
-        )
+        ordering = role.lead_time, worth, zero[own], grid.step, terms, cell_cost, scale, log_cost
+        arriving = unseen, jitter, np.unique(leads) if not leads.std() else leads
+        cycle_mean = cycle_sd = _NO_ROWS
+        if self._life:
+            covered = periods_covered(problem, role.channel, period, self._life)
+            cycle = [self._between_deliveries(costs, arrival + k) for k in range(covered + 1)]
+            cycle_mean, cycle_sd = np.stack(cycle, axis=2)[:2]
+        return ChannelTables(*ordering, *arriving, cycle_mean, cycle_sd)
+
+    def _periods_unseen(self, role: ChannelRole, period: int) -> float:
+        """How much more demand an order must meet than the projection and its relaxation show."""
+        day = self._day
+        if getattr(day, role.channel):
+            # The last order lasts only until the horizon's end.
+            return -day.share if period + role.lead_time == self.problem.periods else 0.0
+        return 1 - day.share if day.share and role.lead_time else 0.0
+
+    def _less_waste(
+        self, worth: Array, stock: Array, costs: Array, period: int, role: ChannelRole
+    ) -> Array:
+        """`worth` at each `stock`, less what is lost on the part that outlasts the shelf life."""
+        problem, first = self.problem, period + self.problem.periods_to_arrival(role.channel)
+        if first + self._life > (problem.periods or math.inf):
+            return worth
+        days = [self._in_period(costs, first + k)[:2] for k in range(self._life)]
+        mean, sd = np.stack(days, axis=2)
+        shares = np.ones(self._life)
+        shares[0] -= self._day.share * getattr(self._day, role.channel)
+        lifetime = mean @ shares, np.sqrt(sd**2 @ shares)
+        return less_waste(worth, stock, (mean[:, 0], sd[:, 0]), lifetime, problem.stock.waste_cost)
+
+    def _between_deliveries(self, costs: Array, period: int) -> Array:
+        """`_in_period`, for the time that ends on the delivery day of `period`, if there is one."""
+        own, share = self._in_period(costs, period), self._day.share
+        if not share:
+            return own
+        before = self._in_period(costs, period - 1)
+        mean = (1 - share) * before[0] + share * own[0]
+        sd = np.sqrt((1 - share) * before[1] ** 2 + share * own[1] ** 2)
+        return np.array([mean, sd, *own[2:]])
 
     def _rows(self, costs: int, own_prices: Array) -> tuple[np.ndarray, np.ndarray]:
         """For each row of the tables, the index of its cost and its row in a relaxation."""
@@ -176,8 +244,8 @@ class TableCache:
     def _lead_time_tables(self, costs: Array, period: int, quick: ChannelTables) -> LeadTimeTables:
         problem, slow = self.problem, self.roles[1]
         count = min(slow.lead_time if slow else self.longest, (problem.periods or 2**62) - period)
-        ahead = np.stack([self._in_period(costs, period + k) for k in range(count)], axis=2)
-        mean, sd, holding, penalty = ahead
+        columns = [self._between_deliveries(costs, period + k) for k in range(1, count)]
+        mean, sd, holding, penalty = np.stack([self._in_period(costs, period), *columns], axis=2)
         later = problem.discount_factor ** np.arange(count)
         floor, top_up_cost = np.full(mean.shape, -np.inf), np.zeros(len(mean))
         if (role := self.roles[0]) and quick.lead_time >= 0:
@@ -191,9 +259,13 @@ class TableCache:
                 if problem.order_rule(role.channel, period + k - role.lead_time).is_open:
                     floor[:, k] = mean[:, k] + safety
         deliveries = np.array([problem.delivery(period + k) for k in range(count + 1)], dtype=float)
-        samples, capacity = self.menus.samples(period, count), problem.stock.capacity or math.inf
+        samples = self.menus.samples(period, count + (_CYCLE_ROWS if self._life else 0))
+        capacity = problem.stock.capacity or math.inf
+        values_leftovers = quick.lead_time == 0 and not slow and period + 1 != problem.periods
         rates = holding * later, penalty * later
-        return LeadTimeTables(mean, sd, *rates, floor, top_up_cost, deliveries, samples, capacity)
+        return LeadTimeTables(
+            mean, sd, *rates, floor, top_up_cost, deliveries, samples, capacity, values_leftovers
+        )
 
     def _in_period(self, costs: Array, period: int) -> Array:
         """Mean demand, its sd, and the rates of a later period, were the costs to stay."""
@@ -201,7 +273,7 @@ class TableCache:
         is_alike = self.lattice.timing.repeats and period + 1 != problem.periods
         key = costs.tobytes(), -1 if is_alike else period
         if key not in self._ahead:
-            if len(self._ahead) > _PERIODS_KEPT:
+            if len(self._ahead) > _PERIODS_KEPT + self._life:
                 self._ahead.clear()
             price = (
                 np.tile(prices, len(costs)) if len(prices) else problem.list_price(costs, period)

@@ -12,6 +12,10 @@ class ChannelTables(NamedTuple):
     `worth` is the value of the stock on arrival, on a grid of this `step` with stock 0 at `zero`.
     `terms` and `unit_cost` are in its cells. Corrections are counted in the row's `scale`, and
     `log_cost` is the scaled log of its cost over today's.
+
+    The order comes on average after `unseen` more demand than is projected, give or take `jitter`,
+    and draws one of `lead_times`. For goods that perish, `cycle_mean` and `cycle_sd` have a column
+    for each period from its arrival to the next delivery, and one more.
     """
 
     lead_time: int
@@ -22,6 +26,11 @@ class ChannelTables(NamedTuple):
     unit_cost: Array
     scale: Array
     log_cost: Array
+    unseen: Array
+    jitter: Array
+    lead_times: Indices
+    cycle_mean: Array
+    cycle_sd: Array
 
 
 class LeadTimeTables(NamedTuple):
@@ -30,6 +39,8 @@ class LeadTimeTables(NamedTuple):
     `holding` and `penalty` are in today's money, and a lost sale's price is part of the penalty.
     `floor` is the quick channel's base-stock level, at `top_up_cost` a unit. `deliveries` are the
     contract's. Each row of `samples` holds equally likely outcomes of the standardised noise.
+    With a delivery day, a column ends on that day and not with its period. Where the one channel
+    delivers at once, it `values_leftovers` by what it would order next.
     """
 
     mean: Array
@@ -41,6 +52,7 @@ class LeadTimeTables(NamedTuple):
     deliveries: Array
     samples: Array
     capacity: float
+    values_leftovers: bool
 
 
 class PriceMenu(NamedTuple):
@@ -84,6 +96,27 @@ class Transitions(NamedTuple):
     moves: Array
 
 
+class ShelfRules(NamedTuple):
+    """How stock ages and is taken. `life` is infinite if nothing expires.
+
+    If `day` is above 0, goods come when that share of the period has passed: each channel's
+    orders if `quick_on_day` or `slow_on_day`, and the open ones if `open_on_day`. `early_shares`
+    are equally likely shares of demand that come before then, and `waiting_cost` is the penalty
+    without what a backlog costs after the end. Demand that `is_counted` is split unit by unit.
+    """
+
+    life: float
+    waste_cost: float
+    freshest: float
+    is_counted: bool
+    day: float
+    quick_on_day: bool
+    slow_on_day: bool
+    open_on_day: bool
+    early_shares: Array
+    waiting_cost: Array
+
+
 class PeriodTables(NamedTuple):
     """One period. `income` is the money that no decision changes, at each cost."""
 
@@ -93,13 +126,17 @@ class PeriodTables(NamedTuple):
     menu: PriceMenu
     transitions: Transitions
     income: Array
+    rules: ShelfRules
 
 
 class PathStates(NamedTuple):
-    """An entry for each path. Column k − 1 of `on_order` arrives k periods later."""
+    """An entry for each path. Column k − 1 of `on_order` arrives k periods later.
+
+    The `shelves` count periods from the first that is rolled out.
+    """
 
     level: Indices
-    stock: Array
+    shelves: Array
     on_order: Array
     last_price: Indices
 

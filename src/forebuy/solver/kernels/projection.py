@@ -6,15 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
+from forebuy.solver.kernels.ageing import age_paths, old_stock, start_paths
 from forebuy.solver.kernels.interpolation import fill_curvatures, value_at
 from forebuy.solver.kernels.jit import inner, summing
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
 from forebuy.solver.kernels.period_tables import ChannelTables, Corrections, PeriodTables
+from forebuy.solver.kernels.shelf import STOCK
 
-FEATURES = 6
+FEATURES = 10
 """An order's correction is linear in: a constant; the stock added by lost sales and quick orders;
 the projection's sd; its mean (for a quick order, the later deliveries); the neighbouring delivery;
-and the log cost."""
+and the log cost. For goods that perish there are four more: the stock that expires just before
+the next delivery, that which expires a period later, the waste of both, and the mean's square."""
+LASTING_FEATURES = 6
 
 
 class PeakCache(NamedTuple):
@@ -30,6 +34,7 @@ class Scratch(NamedTuple):
 
     samples: Array
     alive: Array
+    shelves: Array
     features: Array
     projected: Array
     orders: Array
@@ -42,10 +47,11 @@ def new_peak_cache(supplier: ChannelTables) -> PeakCache:
     return PeakCache(np.empty((rows, nodes)), peaks, np.full((rows, tiers), -1.0))
 
 
-def new_scratch(tables: PeriodTables) -> Scratch:
-    """Work space for `look_ahead` on these `tables`."""
+def new_scratch(tables: PeriodTables, shelves: Array) -> Scratch:
+    """Work space for `look_ahead` on these `tables`, from any of these `shelves`."""
     samples, alive = np.empty((2, tables.ahead.samples.shape[1]))
-    return Scratch(samples, alive, np.zeros((2, FEATURES)), np.zeros(2), np.zeros(2))
+    own = np.zeros((len(samples) + 1, shelves.shape[1]))
+    return Scratch(samples, alive, own, np.zeros((2, FEATURES)), np.zeros(2), np.zeros(2))
 
 
 @inner
@@ -69,11 +75,13 @@ def _fill_features(
     supplier, demand = tables.slow if channel else tables.quick, tables.ahead.mean[row]
     k, scale = supplier.lead_time, supplier.scale[row]
     beside, surplus = k - 1 if channel else k + 1, mean * channel
+    if tables.rules.life < np.inf:
+        surplus = mean
     for later in range(k + 2, len(demand)):
         surplus += due[later - 1] - demand[later]
     out[0], out[1], out[2] = 1.0, _saturated(added / scale), sd / scale
     out[3], out[5] = _saturated(surplus / scale), _saturated(supplier.log_cost[row])
-    has_neighbour = 0 < beside < len(demand)
+    has_neighbour = 0 < beside < len(demand) and not supplier.jitter[row]
     out[4] = _saturated((due[beside - 1] - demand[beside]) / scale) if has_neighbour else 0.0
 
 
@@ -113,7 +121,8 @@ def look_ahead(
     corrections: Corrections,
     scratch: Scratch,
     row: int,
-    stock: float,
+    shelf: Array,
+    now: int,
     due: Array,
     today: tuple[float, float],
     later: tuple[float, float],
@@ -121,13 +130,19 @@ def look_ahead(
 ) -> tuple[float, float]:
     """Place both orders in `scratch`, where `today` is the mean and sd of today's demand.
 
-    `later` scales those of the later periods. Returns the bill, and if `values_stock` the marginal
-    value of a unit that is left tonight. On each sample path that unit is `alive` until it is sold,
-    or takes the place of one that would be bought.
+    `shelf` is the stock in period `now`. `later` scales those of the later periods.
+    Returns the bill, and if `values_stock` the marginal value of a unit that is left tonight. On
+    each sample path that unit is `alive` until it is sold, is thrown out, or takes the place of one
+    that would be bought.
     """
     ahead, quick, slow, lost = tables.ahead, tables.quick, tables.slow, tables.menu.loses_sales
-    samples, alive, features, projected, orders = scratch
+    samples, alive, shelves, features, projected, orders = scratch
     steps, least = ahead.mean.shape[1], 0.0 if lost else -np.inf
+    rules, stock, perishes = tables.rules, shelf[STOCK], tables.rules.life < np.inf
+    if perishes:
+        start_paths(shelf, shelves)
+    if rules.day:
+        today = rules.day * today[0], math.sqrt(rules.day) * today[1]
     for sample in range(len(samples)):
         samples[sample], alive[sample] = stock, 1.0
     at_mean, unfloored, bill, gained, replaced = stock, stock, 0.0, 0.0, 0.0
@@ -138,8 +153,20 @@ def look_ahead(
             supplier = slow if channel else quick
             weights = corrections.slow if channel else corrections.quick
             at, sd = _mean_and_sd(samples)
-            _fill_features(tables, row, due, channel, at, sd, at - unfloored, features[channel])
-            for feature in range(FEATURES):
+            added, sd = at - unfloored, math.hypot(sd, supplier.jitter[row])
+            at -= supplier.unseen[row]
+            # An order that drew a longer lead time than today's usual one still counts.
+            for late in range(k, supplier.lead_times[-1]):
+                at += due[late]
+            if perishes and (values_stock or len(supplier.terms.share)):
+                cycle = supplier.cycle_mean[row], supplier.cycle_sd[row], ahead.samples[k:]
+                ages = old_stock(rules, lost, shelves, samples, now + k, *cycle)
+                at -= ages[0]
+                for age in range(1, 4):
+                    features[channel, 5 + age] = _saturated(ages[age] / supplier.scale[row])
+                features[channel, 9] = _saturated(at / supplier.scale[row]) ** 2
+            _fill_features(tables, row, due, channel, at, sd, added, features[channel])
+            for feature in range(FEATURES if perishes else LASTING_FEATURES):
                 extremes = corrections.extremes[channel, feature]
                 size = min(max(features[channel, feature], extremes[0]), extremes[1])
                 at += supplier.scale[row] * weights[feature] * size
@@ -155,6 +182,8 @@ def look_ahead(
                     alive[sample] = 0.0
         if k == steps:
             break
+        if not values_stock and k >= max(quick.lead_time, slow.lead_time):
+            break
         if k > quick.lead_time and ahead.floor[row, k] > -np.inf:
             most = max(quick.terms.largest * quick.step, 0.0) or np.inf
             gained += _top_up(samples, alive, ahead.floor[row, k], most) * ahead.top_up_cost[row]
@@ -164,9 +193,18 @@ def look_ahead(
             rates = ahead.holding[row, k], ahead.penalty[row, k]
             gained += _charge(samples, alive, mean, sd, ahead.samples[k], *rates, lost)
         arriving = due[k] + ahead.deliveries[k + 1]
-        _sell(samples, arriving, mean, sd, ahead.samples[k], least)
+        if perishes:
+            demand = mean, sd, ahead.samples[k]
+            wasted = age_paths(rules, lost, shelves, samples, alive, now + k, arriving, *demand)
+            gained -= wasted * (rules.waste_cost - ahead.holding[row, k])
+        else:
+            _sell(samples, arriving, mean, sd, ahead.samples[k], least)
         at_mean, unfloored = max(at_mean - mean, least) + arriving, unfloored - mean + arriving
     plain = replaced if slow.lead_time >= 0 else gained
+    if values_stock and ahead.values_leftovers:
+        at = _mean_and_sd(samples)[0]
+        plain = place_order(quick, prepared[0], row, at, ahead.capacity - at)[2]
+        gained += plain * _mean_and_sd(alive)[0]
     lifted = plain + corrections.lift * ahead.holding[row, 0]
     return bill, lifted + corrections.damping * (gained - plain)
 

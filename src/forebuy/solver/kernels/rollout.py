@@ -3,6 +3,7 @@
 import numpy as np
 
 from forebuy.model import Array
+from forebuy.solver.kernels.ageing import meet_demand
 from forebuy.solver.kernels.interpolation import value_at
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.period_tables import (
@@ -13,7 +14,17 @@ from forebuy.solver.kernels.period_tables import (
     PriceMenu,
     Transitions,
 )
-from forebuy.solver.kernels.projection import FEATURES, PeakCache, Scratch, look_ahead
+from forebuy.solver.kernels.projection import (
+    FEATURES,
+    LASTING_FEATURES,
+    PeakCache,
+    Scratch,
+    look_ahead,
+)
+from forebuy.solver.kernels.shelf import STOCK, expiring, receive
+
+_DEMAND, _COST, _LEAD_TIMES, _SPLITS, ALL_DRAWS = 0, 1, 2, 4, 8
+"""Where each of a period's uniform draws stands. Most problems need only the first two."""
 
 
 @inner
@@ -102,19 +113,63 @@ def _secant(tried: float, found: float, step: float) -> float:
 
 
 @inner
-def _add_moments(moments: Array, features: Array) -> None:
+def _add_moments(moments: Array, features: Array, count: int) -> None:
     for channel in range(2):
-        for i in range(FEATURES if features[channel, 0] else 0):
-            for j in range(FEATURES):
+        for i in range(count if features[channel, 0] else 0):
+            for j in range(count):
                 moments[channel, i, j] += features[channel, i] * features[channel, j]
 
 
 @inner
-def _widen(extremes: Array, features: Array) -> None:
+def _widen(extremes: Array, features: Array, count: int) -> None:
     for channel in range(2):
-        for i in range(FEATURES if features[channel, 0] else 0):
+        for i in range(count if features[channel, 0] else 0):
             extremes[channel, i, 0] = min(extremes[channel, i, 0], features[channel, i])
             extremes[channel, i, 1] = max(extremes[channel, i, 1], features[channel, i])
+
+
+@inner
+def _waste_error(
+    tables: PeriodTables, level: int, column: int, stock: float, old: float, demand: float
+) -> float:
+    """A control variate: about how much more of the `old` stock this `demand` wastes than is usual.
+
+    It leaves no sampling error where all customers take the oldest, or all the freshest.
+    """
+    menu, freshest, error = tables.menu, tables.rules.freshest, 0.0
+    for weight, units in ((1 - freshest, old), (freshest, stock), (-freshest, stock - old)):
+        if weight and old:
+            short = _shortage(menu, tables.transitions, level, column, units)
+            error += weight * (max(units - demand, 0.0) - units + menu.mean[level, column] - short)
+    return error
+
+
+@inner
+def _dispatch(tables: PeriodTables, orders: Array, due: Array, draws: Array) -> tuple[float, float]:
+    """Put today's `orders` in transit. Returns what comes at once, and on today's delivery day."""
+    rules, at_once, on_day = tables.rules, 0.0, 0.0
+    for channel in range(2):
+        leads = tables.slow.lead_times if channel else tables.quick.lead_times
+        lead = leads[int(draws[_LEAD_TIMES + channel] * len(leads))] if len(leads) > 1 else leads[0]
+        if lead == 0:
+            at_once += orders[channel]
+        elif lead == 1 and (rules.slow_on_day if channel else rules.quick_on_day):
+            on_day += orders[channel]
+        elif lead > 0:
+            due[lead - 1] += orders[channel]
+    if rules.open_on_day:
+        on_day, due[0] = on_day + due[0], 0.0
+    return at_once, on_day
+
+
+@kernel
+def stock_shelves(shelves: Array, inventory: Array, by_age: Array) -> None:
+    """Fill empty `shelves` in period 0. Without ages, the `inventory` keeps."""
+    for path in range(len(shelves)):
+        if inventory[path] < 0 or not by_age.shape[1]:
+            receive(shelves[path], inventory[path], np.inf)
+        for last in range(by_age.shape[1]):
+            receive(shelves[path], by_age[path, last], float(last))
 
 
 @kernel
@@ -123,6 +178,7 @@ def roll_out(
     prepared: tuple[PeakCache, PeakCache],
     corrections: Corrections,
     paths: PathStates,
+    first: int,
     draws: Array,
     weights: Array,
     totals: PathTotals,
@@ -130,17 +186,25 @@ def roll_out(
 ) -> None:
     """Run a period on `tables` for each row of `weights`, which weigh its money and its service.
 
-    `draws` has a uniform for the demand and one for the next cost, for each period and path. With
-    no draws the paths stay where they are, and `totals` takes their choices.
+    The paths are in period `first`. `draws` has uniforms by period, path and purpose. With no draws
+    the paths stay where they are, and `totals` takes their choices. A period earns what it would
+    on average if all its goods were there from its start and kept, less what its own draw shows
+    to be lost before the delivery, or thrown out.
     """
     menu, transitions, orders = tables.menu, tables.transitions, scratch.orders
     columns, sticky, stays = menu.price.shape[1], len(menu.change_bills) > 0, len(draws) == 0
-    leads, at_once = (tables.quick.lead_time, tables.slow.lead_time), tables.quick.lead_time == 0
+    rules, lost, perishes = tables.rules, menu.loses_sales, tables.rules.life < np.inf
+    features = FEATURES if perishes else LASTING_FEATURES
+    quick_today = tables.quick.lead_time == int(rules.quick_on_day)
+    slow_today = tables.slow.lead_time == int(rules.slow_on_day)
     for period in range(len(weights)):
         money, counted = weights[period, 0], weights[period, 1]
+        now = first + period
         for path in range(len(paths.level)):
             level, last, due = paths.level[path], paths.last_price[path], paths.on_order[path]
-            stock, worth = paths.stock[path] + tables.ahead.deliveries[0], menu.cost[level]
+            shelf, worth = paths.shelves[path], menu.cost[level]
+            receive(shelf, tables.ahead.deliveries[0], now + rules.life - 1)
+            stock = shelf[STOCK] + due[0] * rules.open_on_day
             column = menu.nearest[last] if sticky else menu.list_column[level]
             # The price depends on stock's marginal value, and that on the price. The fixed point is
             # sought from the cost, by one plain iteration and one secant step.
@@ -149,30 +213,36 @@ def roll_out(
                 row = level * columns + menu.next_price[level, column] if sticky else level
                 today = menu.mean[level, column], menu.sd[level, column]
                 later = _later_demand(menu, level, worth, corrections.response * (not sticky))
-                state = row, stock, due, today, later, tries > 0
+                state = row, shelf, now, due, today, later, tries > 0
                 bill, found = look_ahead(tables, prepared, corrections, scratch, *state)
                 if not tries:
                     break
                 worth, excess = _secant(worth, found, excess), found - worth
-                tried, in_hand, tries = column, stock + orders[0] * at_once, tries - 1
+                tried, tries = column, tries - 1
+                in_hand = stock + orders[0] * quick_today + orders[1] * slow_today
                 column = _best_column(menu, transitions, level, last, in_hand, worth)
                 if tries and column == tried and (sticky or column == menu.list_column[level]):
                     break
 
-            stock += orders[0] * at_once
+            at_once, on_day = 0.0, 0.0
+            if stays:
+                stock += orders[0] * quick_today + orders[1] * slow_today
+            else:
+                at_once, on_day = _dispatch(tables, orders, due, draws[period, path])
+                stock = shelf[STOCK] + at_once + on_day
             short = _shortage(menu, transitions, level, column, stock)
             bill += menu.change_bills[last, column] if sticky else 0.0
             profit = _period_profit(menu, level, column, stock, short, 0.0)
             totals.profit[path] += money * (profit + tables.income[level] - bill)
             totals.shortage[path] += money * short
-            _widen(totals.extremes, scratch.features)
+            _widen(totals.extremes, scratch.features, features)
             if counted or stays:
                 more = transitions.unit or menu.cell[level, column] / 16
                 saved = (short - _shortage(menu, transitions, level, column, stock + more)) / more
                 totals.service[0] += counted * (short - min(max(-stock, 0.0), short))
                 totals.service[1] += counted * menu.mean[level, column]
                 totals.service[2] += counted * (1 - saved)
-                _add_moments(totals.moments, scratch.features)
+                _add_moments(totals.moments, scratch.features, features)
                 if stays:
                     gain = menu.holding[level] + menu.penalty[level]
                     gain += menu.loses_sales * (menu.price[level, column] - worth)
@@ -182,16 +252,27 @@ def roll_out(
                     continue
 
             demand_node = menu.demand_node[level, column]
-            drawn = _draw(transitions.up_to[demand_node], draws[period, 0, path])
+            drawn = _draw(transitions.up_to[demand_node], draws[period, path, _DEMAND])
             outcome = transitions.least[demand_node] + drawn
             demand = menu.base[level, column] + menu.cell[level, column] * outcome
             if transitions.unit:
                 demand = transitions.unit * np.rint(demand / transitions.unit)
-            for channel in range(2):
-                if leads[channel] > 0:
-                    due[leads[channel] - 1] += orders[channel]
-            paths.stock[path] = max(stock - demand, 0.0 if menu.loses_sales else -np.inf) + due[0]
+            receive(shelf, at_once, now + rules.life - 1)
+            old, luck = expiring(shelf, now), draws[period, path, _SPLITS:]
+            unmet, waste = meet_demand(rules, lost, shelf, now, on_day, demand, luck)
+            if perishes:
+                waste -= _waste_error(tables, level, column, stock, old, demand)
+                totals.profit[path] -= money * waste * (rules.waste_cost - menu.holding[level])
+            if rules.day:
+                anyway = max(demand - stock, 0.0)
+                early = max(unmet - anyway, 0.0)
+                sale = menu.price[level, column] + menu.holding[level]
+                totals.profit[path] -= money * early * (rules.waiting_cost[level] + lost * sale)
+                totals.shortage[path] += money * early
+                totals.service[0] += counted * (unmet - min(anyway, max(demand, 0.0)))
+                totals.service[2] -= counted * (unmet > 0 and not anyway)
+            receive(shelf, due[0], now + rules.life)
             for k in range(len(due) - 1):
                 due[k] = due[k + 1]
             due[-1], paths.last_price[path] = 0.0, column
-            paths.level[path] = _draw(transitions.moves[level], draws[period, 1, path])
+            paths.level[path] = _draw(transitions.moves[level], draws[period, path, _COST])

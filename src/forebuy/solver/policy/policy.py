@@ -37,7 +37,7 @@ class Decision:
     """What to do in a period. Each field is a number, or an array if the state was one.
 
     `safety_stock` is the stock left after the spot order if demand equals its mean; with a
-    lead time, at the end of the period in which that order arrives.
+    lead time, one period after that order arrives.
     """
 
     spot_order: Any
@@ -51,7 +51,8 @@ class Policy(Result):
     """The best policy for a problem, or a heuristic one if not `optimal`. `solve` makes one.
 
     In `decide`, `value` and `stock_worth`, each part of the state is a number or an array, and
-    defaults to today's. Along its last axis, `on_order` lists what arrives 1, 2, … periods later.
+    defaults to today's. Along its last axis, `on_order` lists what arrives 1, 2, … periods later,
+    and `by_age` the stock that lasts 1, 2, … periods. An `inventory` with no ages is fresh.
     A state outside the solved `region` is solved for when it is asked about; a policy that was
     restored from a file refuses it instead.
     """
@@ -133,10 +134,13 @@ class Policy(Result):
         *,
         on_order: ArrayLike | None = None,
         last_price: ArrayLike | None = None,
+        by_age: ArrayLike | None = None,
     ) -> Decision:
         """The best decisions. `exact=False` lets near costs share their work, for large arrays."""
         period = checked_period(self.problem, period)
-        states, shape = checked_states(self.problem, period, inventory, cost, on_order, last_price)
+        states, shape = checked_states(
+            self.problem, period, inventory, cost, on_order, last_price, by_age
+        )
         spot, forward, price, demand = self._answers.answer(states, period, exact, "decisions")[:4]
         if self.optimal and self.problem.stock.capacity is not None:
             spot, forward = _fitted(self.problem, period, states, spot, forward, price)
@@ -152,9 +156,10 @@ class Policy(Result):
         *,
         on_order: ArrayLike | None = None,
         last_price: ArrayLike | None = None,
+        by_age: ArrayLike | None = None,
     ) -> Any:
         """The expected profit from `period` on, in that period's money."""
-        return self._field("value", period, True, inventory, cost, on_order, last_price)
+        return self._field("value", period, True, inventory, cost, on_order, last_price, by_age)
 
     def relative_value(
         self,
@@ -164,9 +169,12 @@ class Policy(Result):
         *,
         on_order: ArrayLike | None = None,
         last_price: ArrayLike | None = None,
+        by_age: ArrayLike | None = None,
     ) -> Any:
         """`value`, except where that is an average: then what stock adds to the total profit."""
-        return self._field("relative_value", period, True, inventory, cost, on_order, last_price)
+        return self._field(
+            "relative_value", period, True, inventory, cost, on_order, last_price, by_age
+        )
 
     def stock_worth(
         self,
@@ -177,9 +185,12 @@ class Policy(Result):
         *,
         on_order: ArrayLike | None = None,
         last_price: ArrayLike | None = None,
+        by_age: ArrayLike | None = None,
     ) -> Any:
         """What one more unit of stock adds to the value. `exact` is as in `decide`."""
-        return self._field("stock_worth", period, exact, inventory, cost, on_order, last_price)
+        return self._field(
+            "stock_worth", period, exact, inventory, cost, on_order, last_price, by_age
+        )
 
     def rule(
         self, periods: Iterable[int] | None = None, costs: ArrayLike | None = None
@@ -277,7 +288,11 @@ def _before_spot(problem: Problem, period: int, states: States, price: Array) ->
     for later in range(period + 1, period + lead_time + 1):
         charged = price if problem.price_is_sticky else problem.list_price(states.cost, later)
         demand = problem.demand.mean_at(charged, states.cost, later)
-        stock = stock + problem.delivery(later) - demand
+        # The next delivery day cuts the last of these periods short.
+        is_cut = later == period + lead_time and problem.delivery_day.spot
+        stock = (
+            stock + problem.delivery(later) - demand * (problem.delivery_day.share if is_cut else 1)
+        )
     return np.asarray(stock + states.on_order[:, :lead_time].sum(axis=1))
 
 

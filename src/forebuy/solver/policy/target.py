@@ -96,6 +96,10 @@ class _PenaltyScale:
         forward = problem.forward if "forward" in problem.open_channels else None
         price, interest = float(problem.list_price(cost, 0)), (1 - problem.discount_factor) * cost
         holding = float(problem.stock.holding(cost, 0)) + interest
+        if problem.perishes and (life := problem.shelf_life):
+            # A spare unit is thrown out once a life at most, and seldom if the oldest go first.
+            freshest = problem.stock.freshest_first
+            holding += (cost + problem.stock.waste_cost) / life * (freshest + (1 - freshest) / life)
         self.holding = holding or 1e-3 * (cost or price or 1.0)
         cheapest = min(cost, float(forward.unit_cost(cost))) if forward else cost
         self.margin = price - cheapest if problem.loses_sales else -interest

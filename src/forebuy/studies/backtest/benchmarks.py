@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forebuy.evaluate.draws import draw_demand
+from forebuy.evaluate.draws import draw_demand, draw_early_demand
 from forebuy.evaluate.rollout import Choice, DecisionRule
 from forebuy.evaluate.state import State
 from forebuy.model import (
@@ -69,6 +69,7 @@ def _has_plain_terms(problem: Problem) -> bool:
     channels, price = problem.open_channels.values(), problem.price
     return not (
         problem.has_lead_times
+        or problem.perishes
         or problem.stock.target
         or (price and (price.is_sticky or price.step))
         or any(each.price_breaks or each.payment_delay or each.open for each in channels)
@@ -230,6 +231,8 @@ def _wanted(
 ) -> float:
     lead_time, periods = getattr(problem.lead_times, channel), problem.periods or 1
     lasts_until = lead_time + (review_period(problem, channel) or periods - lead_time)
+    if problem.shelf_life:
+        lasts_until = min(lasts_until, lead_time + problem.shelf_life)
     arrivals = np.zeros(max(lasts_until, len(state.on_order) + 1))
     arrivals[1 : len(state.on_order) + 1] = state.on_order
     arrivals[problem.lead_times.spot if spot_order else 0] += spot_order
@@ -238,7 +241,11 @@ def _wanted(
         charged = np.clip(price, *problem.price_bounds(state.cost, period))
         mean = float(problem.demand.mean_at(charged, state.cost, period))
         stock = stock + arrivals[period] + problem.delivery(period)
-        stock -= draw_demand(problem, np.full(_DRAWS, mean), period, (0, period))
+        drawn = draw_demand(problem, np.full(_DRAWS, mean), period, (0, period))
+        if period == 0 and getattr(problem.delivery_day, channel):
+            # Every later period then runs from one delivery day to the next.
+            drawn = draw_early_demand(problem, drawn, np.full(_DRAWS, mean), 0, (0,))
+        stock -= drawn
         if period >= lead_time:
             demand += mean
         elif problem.loses_sales:
@@ -254,6 +261,8 @@ def _level(problem: Problem, needs: Array, demand: float, cost: float, price: fl
         return float(np.interp(-(1 - stock.fill_rate) * demand * len(needs), -short, needs))
     underage = float(stock.penalty(cost, 0)) + (max(price - cost, 0) if problem.loses_sales else 0)
     overage = float(stock.holding(cost, 0)) + interest_rate(problem) * cost
+    if problem.shelf_life:
+        overage += (cost + stock.waste_cost) / problem.shelf_life
     service = stock.service_level or np.clip(underage / ((underage + overage) or 1.0), *_SERVICE)
     return float(np.quantile(needs, service, method="inverted_cdf"))
 

@@ -68,7 +68,7 @@ class Hindsight:
             hidden = extra.amount * (np.arange(len(state.on_order)) == wait - 1)
             return state._replace(on_order=np.maximum(state.on_order - hidden, 0.0))
         stock = state.inventory - extra.amount
-        return state._replace(inventory=max(stock, 0.0) if self.problem.loses_sales else stock)
+        return state.with_stock(max(stock, 0.0) if self.problem.loses_sales else stock)
 
     def _solve(self, state: State) -> Policy:
         problem, step = self.problem, state.period
@@ -85,7 +85,8 @@ class Hindsight:
         )
         has_leftover = self.leftover > 0 and step + len(costs) == len(self.timeline)
         # Where limits bound the gain, the solver can simply value stock as the books do.
-        purchases = _ways_to_end_with_stock(known, unlimited_only=has_leftover)
+        is_bounded = known.perishes
+        purchases = [] if is_bounded else _ways_to_end_with_stock(known, has_leftover)
         cheapest = min(purchases, default=None)
         worth = min(cheapest.unit_cost, costs[-1]) if cheapest else costs[-1]
         if cheapest and has_leftover:
@@ -103,7 +104,7 @@ def _ways_to_end_with_stock(known: Problem, unlimited_only: bool) -> list[_Purch
     interest = interest_rate(known) * np.arange(len(costs), 0, -1)
     ways, has_room = [], known.stock.capacity is None
     for name in known.open_channels:
-        unit_costs, lead_time = known.unit_cost(name, costs), getattr(known.lead_times, name)
+        unit_costs, lead_time = known.unit_cost(name, costs), known.periods_to_arrival(name)
         for period in periods:
             rule = known.order_rule(name, period)
             if rule.is_open and (not unlimited_only or (has_room and rule.largest == math.inf)):

@@ -19,7 +19,7 @@ from forebuy.studies.backtest.benchmarks import myopic_price
 from forebuy.studies.backtest.staging import interest_rate, restaged
 from forebuy.studies.backtest.timeline import Timeline
 
-_COSTS = ("purchase_cost", "holding_cost", "shortage_cost", "price_change_cost")
+_COSTS = ("purchase_cost", "holding_cost", "shortage_cost", "waste_cost", "price_change_cost")
 _FEWEST_FOR_AN_INTERVAL = 8
 # Differences below this share of the money that changed hands are rounding.
 _ROUNDING = 1e-9
@@ -67,20 +67,24 @@ def _row(problem: Problem, phase: int, step: Step) -> dict[str, float]:
         "stock_for_sale": accounts.available,
         "served_at_once": accounts.served,
         "lost_sales": np.maximum(step.demand, 0) - accounts.served if problem.loses_sales else 0,
-        **{name: getattr(accounts, name) for name in ("closing_stock", "revenue", *_COSTS)},
+        **{
+            name: getattr(accounts, name) for name in ("waste", "closing_stock", "revenue", *_COSTS)
+        },
     }
     return {name: float(value) for name, value in row.items()}
 
 
 def _order_columns(problem: Problem, timeline: Timeline, steps: Sequence[Step]) -> dict[str, Array]:
     """Each step's fixed costs, what its arrivals saved on spot, and the cost of its open orders."""
-    count, longest, opening = len(steps), max(problem.lead_times), steps[0].state
+    count, opening = len(steps), steps[0].state
+    longest = max(problem.lead_time(channel).samples[-1] for channel in CHANNELS)
     # `paid` and `saved` go by the step in which the orders arrive.
     fees, paid, saved = np.zeros((3, count + longest + 1))
-    paid[1 : len(opening.on_order) + 1] = opening.cost * opening.on_order
+    first = 0 if problem.delivery_day.open_orders else 1
+    paid[first : first + len(opening.on_order)] = opening.cost * opening.on_order
     prepaid = np.zeros(count)
     for at, step in enumerate(steps):
-        for channel, lead_time in zip(CHANNELS, problem.lead_times, strict=True):
+        for channel, lead_time in zip(CHANNELS, step.accounts.waits, strict=True):
             if order := getattr(step.choice, f"{channel}_order"):
                 terms = problem.terms(channel, timeline.phase(at))
                 goods = order * problem.unit_cost(channel, step.cost) * terms.share(order)
@@ -96,8 +100,8 @@ def _profit_sources(problem: Problem, books: pd.DataFrame) -> pd.DataFrame:
 
     `pricing` is the margin over the spot cost, less the cost of changing prices. `discount` is what
     orders saved on the spot cost of their day, less the interest until they arrive. `timing` is
-    the rest: how the cost moved while stock was owned, less storage, interest and shortages. A
-    contract's saving, which every policy gets alike, falls there too.
+    the rest: how the cost moved while stock was owned, less storage, interest, waste and shortages.
+    A contract's saving, which every policy gets alike, falls there too.
     """
     sources = pd.DataFrame(
         {

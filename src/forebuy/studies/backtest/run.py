@@ -126,7 +126,7 @@ def _books(
     start, count = opening_state(problem, timeline), len(timeline)
     lasting = problem.with_lasting_errors()
     world = PastCostsWorld(start, count, lasting, seed, timeline.costs, timeline.phase)
-    rollouts = [rollout(world, partial(_dated, timeline, each)) for each in policies.values()]
+    rollouts = [rollout(world, partial(_dated, timeline, each), seed) for each in policies.values()]
     by_policy = zip(*reported(zip(*rollouts, strict=True), count, progress), strict=True)
     books = (books_of(problem, timeline, steps) for steps in by_policy)
     return dict(zip(policies, books, strict=True))

@@ -102,15 +102,20 @@ def _short_horizon(now: Situation) -> Iterator[Message]:
     horizon, enough = now.problem.periods, shortest_sound_horizon(now.problem)
     if horizon is not None and horizon < enough:
         lead = longest_lead_time(now.problem)
-        effect = PlanSupply.none_placed() if horizon <= lead else PlanSupply.orders_held_down()
+        effect = (
+            PlanSupply.none_placed()
+            if horizon <= lead - bool(now.problem.delivery_day.share)
+            else PlanSupply.orders_held_down()
+        )
         yield PlanSupply.short_horizon(
             horizon=horizon, lead_time=lead, enough=enough, period=now.period_word, effect=effect
         )
 
 
 def _due_after_horizon(now: Situation) -> Iterator[Message]:
-    end = now.problem.periods
-    if end is not None and (ignored := sum(now.problem.open_orders[end - 1 :])):
+    problem = now.problem
+    end, early = problem.periods, problem.delivery_day.open_orders
+    if end is not None and (ignored := sum(problem.open_orders[end - 1 + early :])):
         yield PlanSupply.due_after_horizon(amount=ignored, unit=now.problem.unit)
 
 

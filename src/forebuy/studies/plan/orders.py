@@ -32,8 +32,13 @@ class Order:
         return int(getattr(self.problem.lead_times, self.channel))
 
     @property
+    def is_on_day(self) -> bool:
+        """Whether it comes within the last of those periods, on the delivery day."""
+        return bool(getattr(self.problem.delivery_day, self.channel))
+
+    @property
     def arrives(self) -> int | None:
-        """The period in which it arrives, or None if none can be placed."""
+        """The first period that starts with it in stock, or None if none can be placed."""
         return self.period + self.lead_time if self.rule.is_open else None
 
     @property
@@ -73,7 +78,8 @@ class Order:
     @property
     def is_too_late(self) -> bool:
         """Whether it would arrive after the horizon."""
-        return self.period + self.lead_time >= (self.problem.periods or float("inf"))
+        arrival = self.period + self.problem.periods_to_arrival(self.channel)
+        return arrival >= (self.problem.periods or float("inf"))
 
     @property
     def why_closed(self) -> str:

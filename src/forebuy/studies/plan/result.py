@@ -17,7 +17,7 @@ from forebuy.model.base import is_list
 from forebuy.scenario import Scenario
 from forebuy.solver import Decision, Policy, solve
 from forebuy.store.policy import SavedPolicy
-from forebuy.studies.plan import ahead, cautions, service, sticky, sureness, words
+from forebuy.studies.plan import ahead, cautions, service, sticky, sureness, waste, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
@@ -91,6 +91,7 @@ class Plan(Result):
             *(self.slips or cautions.below_cost(now)),
             *cautions.still_assumed(now, self.assumed),
             *cautions.cautions(now),
+            *waste.warnings(now, self._waste),
             *self.policy.warnings,
             *self.fit_warnings,
         ]
@@ -100,6 +101,10 @@ class Plan(Result):
         """`input_warnings`, after any slip and one if much rests on the cost forecast."""
         forecast = cautions.rests_on_forecast(self.situation, self.no_view)
         return list(dict.fromkeys([*self.slips, *forecast, *self.input_warnings]))
+
+    @cached_property
+    def _waste(self) -> waste.Waste:
+        return waste.expected_waste(self.situation)
 
     @cached_property
     def no_view(self) -> NoView | None:
@@ -137,7 +142,9 @@ class Plan(Result):
     @property
     def headlines(self) -> dict[str, Fact]:
         """The summary's headline figures, by a key that a layout can choose them by."""
-        return words.facts(self.situation, self.expected_profit, self.sureness)
+        found = words.facts(self.situation, self.expected_profit, self.sureness)
+        date = {"date": found.pop("date")}
+        return found | waste.facts(self.situation, self._waste) | date
 
     def summary(self) -> Summary:
         now = self.situation
@@ -160,6 +167,7 @@ class Plan(Result):
             "expected_next_cost": self.situation.next_cost,
             "cost_reason": self.cost_reason,
             "chance_of_running_out": self.situation.chance_of_running_out,
+            "expected_waste": self._waste.of_orders,
             "price_changes_below": self._triggers[0] and self._triggers[0].cost,
             "price_changes_above": self._triggers[1] and self._triggers[1].cost,
             "why": self.why,
@@ -184,10 +192,12 @@ def plan(
     *,
     on_order: Sequence[float] | None = None,
     last_price: float | None = None,
+    by_age: Sequence[float] | None = None,
 ) -> Plan:
     """The advice with `inventory` in stock at the spot `cost`; None means today's.
 
-    Entry k − 1 of `on_order` arrives k periods after `period`. `last_price` stands for `now.price`.
+    Entry k − 1 of `on_order` arrives k periods after `period`. `last_price` stands for `now.price`,
+    and `by_age` for `now.by_age`.
     A scenario or a problem is solved with that state as its `now`. A policy is only asked.
     """
     if not isinstance(source, Scenario | Problem | Policy | SavedPolicy):
@@ -207,6 +217,8 @@ def plan(
     history: dict[str, Any] = {} if last_price is None else {"price": last_price}
     if on_order is not None:
         history["on_order"] = [*[0.0] * period, *on_order] if is_list(on_order) else on_order
+    if by_age is not None:
+        history |= {"by_age": by_age, "inventory": inventory or 0.0}
     if history:
         problem = problem.replace(now=dict(problem.now) | history)
     slips = cautions.likely_slips(problem, stated, scenario)
@@ -222,10 +234,11 @@ def plan(
     profit = float(state.value(policy))
     situation, sure = sureness.with_interval(situation, scenario)
     guessed = dict(scenario.assumed) if scenario else {}
-    if inventory is not None:
+    if inventory is not None or by_age is not None:
         guessed.pop("now.inventory", None)
     if on_order is None and problem.has_lead_times and (period or not solves):
         notes += (PlanSupply.old_open_orders(),)
+    notes += tuple(waste.notes(situation))
     if scenario and not slips:
         warnings += tuple(cautions.cost_off_history(scenario, situation))
     return Plan(

@@ -94,31 +94,40 @@ class Situation:
     @property
     def orders_last(self) -> bool:
         """Whether the horizon ends with the period that the spot order is for."""
-        return self.period + self.reach + 1 == self.problem.periods
+        return self.period + self.reach + 1 - self.orders[0].is_on_day == self.problem.periods
 
     @cached_property
-    def wait(self) -> int:
-        """The periods that pass before any new order can arrive. It is 0 if none ever can."""
-        problem, waits = self.problem, []
+    def first_order(self) -> Order | None:
+        """The order, of today or of a later period, that can arrive first."""
+        problem, found = self.problem, []
         end = min(problem.periods or self.period + 1, self.period + _LONGEST_SEARCH)
         for channel in problem.open_channels:
             for placed in range(self.period, end):
                 if problem.order_rule(channel, placed).is_open:
-                    waits.append(placed - self.period + getattr(problem.lead_times, channel))
+                    found.append(Order(problem, channel, placed, self.cost, 0.0))
                     break
-        return min(waits, default=0)
+        return min(found, key=lambda order: order.period + order.lead_time, default=None)
+
+    @property
+    def wait(self) -> int:
+        """The periods, rounded up, before any new order can arrive. It is 0 if none ever can."""
+        order = self.first_order
+        return order.period + order.lead_time - self.period if order else 0
 
     @cached_property
     def _steps(self) -> list[Step]:
         """Sample paths until an order arrives. Later orders count only as they move the price."""
         problem, periods = self.problem, max(self.wait, self.reach + 1)
+        if order := self.first_order:
+            longest = problem.lead_time(order.channel).samples[-1]
+            periods = max(periods, order.period - self.period + max(longest, 1))
         paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
         paths = max(paths, _PRICED_PATHS)
 
         def choose(later: State) -> Choice:
             if later.period == self.period:
                 return Choice(*(np.full(paths, value) for value in Choice.of(self.decision)))
-            if problem.price_is_free:
+            if problem.price_is_free and later.period < (problem.periods or np.inf):
                 # A saved policy may not reach every future; the price then stays.
                 with suppress(OutOfRangeError):
                     return follow_roughly(self.policy)(later)
@@ -130,28 +139,48 @@ class Situation:
     @cached_property
     def chance_of_running_out(self) -> float:
         """The chance that some demand goes unmet during the `wait`."""
-        if not self.wait:
+        if not (self.wait and (order := self.first_order)):
             return 0.0
-        return float(np.any([step.is_short for step in self._steps[: self.wait]], axis=0).mean())
+        placed = order.period - self.period
+        comes_in = placed + self._steps[placed].accounts.waits[CHANNELS.index(order.channel)]
+        ran_out = np.zeros(len(comes_in), dtype=bool)
+        for ahead, step in enumerate(self._steps):
+            ran_out |= step.is_short & (ahead < comes_in)
+            if order.is_on_day:
+                too_little = step.accounts.before_delivery < -_ROUNDING * abs(step.demand)
+                ran_out |= too_little & (ahead == comes_in)
+        return float(ran_out.mean())
 
     @cached_property
     def left_on_arrival(self) -> float:
         """The projected inventory level just before the spot order arrives."""
         if not self.reach:
             return self.on_hand
-        steps = self._steps[: self.reach + 1]
-        stock = steps[-1].accounts.available.mean() - self.decision.spot_order
+        ahead = self.problem.periods_to_arrival("spot")
+        steps = self._steps[: ahead + 1]
+        accounts, has_come = steps[-1].accounts, steps[0].accounts.waits[0] <= ahead
+        stock = accounts.before_delivery
+        stock = np.maximum(stock, 0.0) if self.problem.loses_sales else stock
+        mean = (stock + accounts.on_day - self.decision.spot_order * has_come).mean()
         if not self.problem.loses_sales:
             # The demand's sampling error is known, so it serves as a control variate.
-            stock += sum(step.demand.mean() - self._mean_demand(step) for step in steps[:-1])
-        return float(stock)
+            errors = [step.demand.mean() - self._mean_demand(step) for step in steps]
+            mean += sum(errors[:-1]) + self.problem.delivery_day.share * errors[-1]
+        return float(mean)
 
     @cached_property
     def demand_on_arrival(self) -> float:
-        """The mean demand of the period that the spot order is for."""
+        """The mean demand of the period that the spot order is for, from the day that it comes."""
         if not self.reach:
             return float(self.decision.expected_demand)
-        return self._mean_demand(self._steps[self.reach])
+        before, after = map(self._mean_demand, self._steps[self.reach - 1 : self.reach + 1])
+        if not self.orders[0].is_on_day:
+            return after
+        share, goes_on = (
+            self.problem.delivery_day.share,
+            self.orders[0].arrives != self.problem.periods,
+        )
+        return (1 - share) * before + share * after * goes_on
 
     def _mean_demand(self, step: Step) -> float:
         return float(self.problem.demand.mean_at(step.choice.price, step.cost, step.period).mean())
@@ -204,4 +233,6 @@ class Situation:
         if not self.reach:
             return np.asarray(self.demands - self.decision.expected_demand)
         step = self._steps[self.reach]
+        if self.orders[0].is_on_day:
+            return np.asarray(self.spare - step.accounts.before_delivery)
         return np.asarray(step.demand - step.accounts.available + self.spare)

@@ -1,5 +1,7 @@
 """What a plan says about lead times, open orders and price breaks."""
 
+import datetime
+
 import numpy as np
 
 from forebuy.messages.figures import counted, number, percent
@@ -20,15 +22,33 @@ def when(now: Situation, period: int, dated_from: float = 2) -> str:
     return words
 
 
+def arrival(now: Situation, order: Order, dated_from: float = 2) -> str:
+    """When `order` comes."""
+    words = _when_due(now, order.period + order.lead_time, order.is_on_day, dated_from)
+    is_uncertain = now.problem.lead_time(order.channel).is_uncertain
+    return f"{words} or so" if is_uncertain else words
+
+
+def _when_due(now: Situation, period: int, is_on_day: bool, dated_from: float = 2) -> str:
+    """`when`, for goods that may come on the delivery day before `period` starts."""
+    problem = now.problem
+    if not is_on_day:
+        return when(now, period, dated_from)
+    wait = period - now.period - 1 + problem.delivery_day.share
+    if problem.period in (None, "day"):
+        return f"in {number(wait, 3)} {now.period_word}s"
+    days = round(wait / in_periods("1 day", problem.period))
+    date = date_after(problem.date, now.period, now.period_word) + datetime.timedelta(days)
+    return f"in {counted(days, 'day')}" + (f" ({date})" if dated_from < np.inf else "")
+
+
 def order_fact(now: Situation, label: str, order: Order) -> Fact:
     """An order with its unit cost and its arrival."""
     if order.arrives is None:
         return Fact(label, now.quantity(order.amount), order.why_closed)
     off = order.discount_on(order.amount)
     cost = now.money(order.unit_cost) + (f" after {_share(off)} off" if off else "")
-    return Fact(
-        label, now.quantity(order.amount), f"at {cost}, to arrive {when(now, order.arrives)}"
-    )
+    return Fact(label, now.quantity(order.amount), f"at {cost}, to arrive {arrival(now, order)}")
 
 
 def headlines(now: Situation) -> dict[str, Fact]:
@@ -41,11 +61,12 @@ def headlines(now: Situation) -> dict[str, Fact]:
     if (due := now.state.on_order).any():
         first = int(np.flatnonzero(due)[0])
         part = "" if due[first] == due.sum() else f"{number(due[first])} of it "
-        note = f"{part}to arrive {when(now, now.period + first + 1)}"
+        is_on_day = now.problem.delivery_day.open_orders
+        note = f"{part}to arrive {_when_due(now, now.period + first + 1, is_on_day)}"
         found["on_order"] = Fact("On order", now.quantity(due.sum()), note)
-    if now.wait:
+    if now.wait and now.first_order:
         chance = rounded_chance(now.chance_of_running_out)
-        note = f"before a new order can arrive {when(now, now.period + now.wait)}"
+        note = f"before a new order can arrive {arrival(now, now.first_order)}"
         found["running_out"] = Fact("Chance of running out", chance, note)
     return found | service.facts(now)
 
@@ -53,16 +74,35 @@ def headlines(now: Situation) -> dict[str, Fact]:
 def _lead_time(orders: list[Order], period: str) -> Fact:
     first, *others = orders
     notes = [f"assumed for a {first.name}{_rounding(first)}"]
-    notes += [f"{counted(o.lead_time, period)} for a {o.name}{_rounding(o)}" for o in others]
-    length = counted(first.lead_time, period) if first.lead_time else "none"
-    return Fact("Lead time", length, "; ".join(notes))
+    notes += [f"{_length(o, period)} for a {o.name}{_rounding(o)}" for o in others]
+    return Fact(
+        "Lead time", _length(first, period) if first.lead_time else "none", "; ".join(notes)
+    )
+
+
+def _as_planned(order: Order) -> list[float]:
+    """The equally likely lead times that the plan counts on, in periods."""
+    early = 1 - order.problem.delivery_day.share if order.is_on_day else 0
+    return [each - early for each in order.problem.lead_time(order.channel).samples]
+
+
+def _length(order: Order, period: str) -> str:
+    planned = _as_planned(order)
+    if order.is_on_day and order.problem.period not in (None, "day"):
+        planned, period = [round(n / in_periods("1 day", period)) for n in planned], "day"
+    if planned[0] == planned[-1] == 1:
+        return counted(1, period)
+    return " to ".join(dict.fromkeys(number(planned[end], 3) for end in (0, -1))) + f" {period}s"
 
 
 def _rounding(order: Order) -> str:
-    stated = getattr(order.problem, order.channel).lead_time
-    if stated is None or abs(in_periods(stated, order.problem.period) - order.lead_time) < 1e-9:
+    stated = getattr(order.problem, order.channel).stated_lead_times
+    periods = sorted(in_periods(each, order.problem.period) for each in stated)
+    if not stated or np.allclose(periods, _as_planned(order), rtol=0, atol=1e-9):
         return ""
-    return f", rounded up from {stated if isinstance(stated, str) else number(stated)}"
+    if len(stated) > 1:
+        return ", with some rounded up"
+    return f", rounded up from {stated[0] if isinstance(stated[0], str) else number(stated[0])}"
 
 
 def rounded_chance(chance: float) -> str:

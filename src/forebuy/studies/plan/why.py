@@ -34,7 +34,7 @@ def _stock_in_hand(now: Situation) -> str:
 
 def _spot(now: Situation) -> str:
     decision, parts = now.decision, order_parts(now)
-    arrival = supply_words.when(now, now.period + now.reach, dated_from=np.inf)
+    arrival = supply_words.arrival(now, now.orders[0], np.inf) if now.reach else "at once"
     if not decision.spot_order:
         if now.is_short:
             return ""
@@ -45,6 +45,8 @@ def _spot(now: Situation) -> str:
         return f"{nothing}, and {_stock_in_hand(now)} covers the expected demand{left}."
     beyond = f" beyond {_stock_in_hand(now)}" if now.left_on_arrival > 0 else ""
     demand = f"the demand {arrival}" if now.reach else "this period's demand"
+    if now.reach and now.orders[0].is_on_day:
+        demand = f"the demand of the {now.period_word} after it comes"
     uses = (
         (parts.for_backlog, f"to clear the backlog{' expected by then' if now.reach else ''}"),
         (parts.for_demand, f"for {demand}{beyond}"),

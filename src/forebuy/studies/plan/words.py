@@ -80,9 +80,10 @@ def near_best(now: Situation) -> str:
     """One sentence if the policy is not the exact optimum."""
     if now.policy.optimal:
         return ""
+    matters = "how old each unit is" if now.problem.perishes else "when each open order arrives"
     return (
-        "This advice is near the best and not exact, because here it matters when each open order "
-        f"arrives; the {outcome_name(now.problem)} shown is what following it gave in simulation."
+        f"This advice is near the best and not exact, because here it matters {matters}; "
+        f"the {outcome_name(now.problem)} shown is what following it gave in simulation."
     )
 
 

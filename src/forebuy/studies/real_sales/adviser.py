@@ -114,7 +114,7 @@ def _shortened(problem: Problem) -> Problem:
         isinstance(problem.cost, ConstantCost)
         and list(problem.open_channels) == ["spot"]
         and (spot.max_order, spot.open, problem.contract) == (None, None, None)
-        and not (lumpy_features(problem) or spot.payment_delay)
+        and not (lumpy_features(problem) or spot.payment_delay or problem.shelf_life)
         and problem.stock.holding(problem.cost_now, 0) > 0
     )
     if not buys_as_needed or periods >= (problem.periods or 0):

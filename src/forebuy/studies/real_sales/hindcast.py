@@ -55,11 +55,14 @@ class Hindcast:
         if price and price.fixed is not None:
             demand = fit._forecast.planned(self._horizon, price.fixed)
         inventory, on_order = state.counted(fit.demand.whole_units)
+        ages = state.counted_ages(fit.demand.whole_units)
         return restaged(
             problem,
             phase,
             self._horizon,
-            now=Now(inventory=inventory, on_order=on_order, cost=cost, date=day_of(date)),
+            now=Now(
+                inventory=inventory, by_age=ages, on_order=on_order, cost=cost, date=day_of(date)
+            ),
             cost=process,
             demand=demand,
             price=price,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.evaluate.ages import stocked
 from forebuy.evaluate.rollout import Choice, DecisionRule
 from forebuy.evaluate.state import State
 from forebuy.messages import Mention, Text
@@ -19,9 +20,9 @@ _ANSWER = "Return (spot_order, forward_order, price), each one number or one for
 def from_function(function: Callable[..., Any], problem: Problem, name: str) -> DecisionRule:
     """Call `function(inventory, cost, period)` on all paths at once, or else path by path.
 
-    It also gets `on_order` and `last_price`, if it has parameters of those names.
+    It also gets `on_order`, `last_price` and `by_age`, if it has parameters of those names.
     """
-    takes_arrays, wanted = True, _named_parameters(function) & {"on_order", "last_price"}
+    takes_arrays, wanted = True, _named_parameters(function) & {"on_order", "last_price", "by_age"}
 
     def ask(state: State, path: int | slice) -> Any:
         def part(values: Any) -> Any:
@@ -29,6 +30,9 @@ def from_function(function: Callable[..., Any], problem: Problem, name: str) -> 
                 return None
             return values[path].copy() if np.ndim(values[path]) else float(values[path])
 
+        if state.by_age is None and "by_age" in wanted and problem.shelf_life:
+            fresh = stocked(np.zeros(0), state.inventory, problem.shelf_life)
+            state = state._replace(by_age=fresh)
         extras = {name: part(getattr(state, name)) for name in wanted}
         return function(part(state.inventory), part(state.cost), state.period, **extras)
 
@@ -138,7 +142,7 @@ def _objection(problem: Problem, channel: ChannelName, period: int, order: float
     if channel not in problem.open_channels:
         return "uses a channel that is off"
     if not rule.is_open:
-        is_late = period + getattr(problem.lead_times, channel) >= (problem.periods or np.inf)
+        is_late = period + problem.periods_to_arrival(channel) >= (problem.periods or np.inf)
         return "would arrive after the last period" if is_late else "is not taken in this period"
     if order > rule.largest:
         return f"is above the largest order ({rule.largest:g})"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.messages import Message, json_keys
-from forebuy.messages.figures import money, number, percent
+from forebuy.messages.figures import money, number, percent, quantity
 from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
 from forebuy.model.problem import as_outcome, outcome_name
@@ -35,7 +35,8 @@ class PolicyOutcome:
     """How one policy did.
 
     `profits` has one figure a path. `by_period` has the means of cost, stock (at the period's
-    close), spot_order, forward_order, price, demand and profit; `_low` and `_high` columns hold
+    close), spot_order, forward_order, price, demand, profit and waste;
+    `_low` and `_high` columns hold
     the middle 90% of the first five. `expected_profit` is the solver's figure, or NaN.
     `service_level` is the share of periods with no shortage. The figures `after_lead_time` leave
     out the first periods, which no order of today can reach.
@@ -74,6 +75,11 @@ class PolicyOutcome:
     def worst_5_percent(self) -> float:
         """The CVaR at 5%: the mean profit of the worst 5% of paths."""
         return float(np.sort(self.profits)[: max(len(self.profits) // 20, 1)].mean())
+
+    @property
+    def waste(self) -> float:
+        """The mean units thrown out in a period."""
+        return float(self.by_period.waste.mean())
 
     @property
     def chance_of_loss(self) -> float:
@@ -117,6 +123,7 @@ class Simulation(Result):
             "service_level": outcome.service_level,
             "fill_rate_after_lead_time": outcome.fill_rate_after_lead_time,
             "service_level_after_lead_time": outcome.service_level_after_lead_time,
+            "waste": outcome.waste,
             **outcome.quantiles,
             **dict(zip(keys, self.difference(name), strict=True)),
         }
@@ -163,6 +170,8 @@ class Simulation(Result):
     def _facts(self) -> list[Fact]:
         own, levels = self.outcome, self.outcome.quantiles
         name, interval = outcome_name(self.problem), self._outcomes(*own.interval, digits=5)
+        wasted, span = quantity(own.waste, self.problem.unit), self.problem.period or "period"
+        waste = Fact("Thrown away", wasted, f"a {span}")
         loss = [Fact("Chance of a loss", percent(own.chance_of_loss))]
         return [
             Fact(f"Mean {name}", self._outcomes(own.mean, digits=5), f"95% interval {interval}"),
@@ -176,6 +185,7 @@ class Simulation(Result):
             *(loss if self.problem.price else []),
             self._service("Fill rate", "fill_rate", "demand met at once from stock"),
             self._service("Service level", "service_level", "periods with no shortage"),
+            *([waste] if self.problem.perishes else []),
         ]
 
     def _service(self, label: str, key: str, meaning: str) -> Fact:

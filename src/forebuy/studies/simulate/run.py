@@ -67,8 +67,8 @@ def simulate(
 
     `against` lists policies, or maps names to them. Each is a strategy's name, the best policy
     of another scenario or problem, a `Policy`, or a function of (inventory, cost, period) that
-    returns (spot_order, forward_order, price); it also gets `on_order` and `last_price` if it names
-    them. `periods` is for endless horizons.
+    returns (spot_order, forward_order, price); it also gets `on_order`, `last_price` and `by_age`
+    if it names them. `periods` is for endless horizons.
     """
     problem, warnings = unpack(subject.problem if isinstance(subject, Policy) else subject)
     paths = checked_count(paths, "paths", 2, MAX_PATHS)
@@ -172,7 +172,8 @@ def _describe(step: Step) -> dict[str, float]:
         ordered = np.sort(values)
         row[name] = float(values.mean())
         row[f"{name}_low"], row[f"{name}_high"] = float(ordered[edge]), float(ordered[-1 - edge])
-    return row | {"demand": float(step.demand.mean()), "profit": float(step.accounts.profit.mean())}
+    means = {"demand": step.demand, "profit": step.accounts.profit, "waste": step.accounts.waste}
+    return row | {name: float(values.mean()) for name, values in means.items()}
 
 
 def _disagreement(player: Player, outcome: PolicyOutcome) -> tuple[Message, ...]:

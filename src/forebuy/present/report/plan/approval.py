@@ -24,7 +24,8 @@ def sections(plan: Plan, findings: Sequence[Fact], warnings: Sequence[str]) -> l
     facts = [rest.pop("date"), replace(rest.pop("order_value"), label="Total to spend")]
     price = rest.pop("price")
     facts += [price] if now.problem.price is not None else []
-    facts += [*findings, *(rest.pop(key) for key in ("on_order", "running_out") if key in rest)]
+    risks = [rest.pop(key) for key in ("on_order", "running_out", "waste") if key in rest]
+    facts += [*findings, *risks]
     lines = accumulate(len(text) // _LETTERS_IN_A_LINE + 2 for text in warnings)
     fitting = sum(count <= _LINES for count in lines)
     shown, later = list(warnings[:fitting]), warnings[fitting:]
@@ -52,6 +53,6 @@ def _orders(now: Situation) -> Table:
 def _row(now: Situation, label: str, order: Order) -> list[str]:
     if order.arrives is None or not order.amount:
         return [label, "nothing", "", "", order.why_closed]
-    arrival = supply_words.when(now, order.arrives, dated_from=0)
+    arrival = supply_words.arrival(now, order, dated_from=0)
     cost, value = now.money(order.unit_cost), now.money(order.value)
     return [label, now.quantity(order.amount), cost, value, arrival]

@@ -1,5 +1,6 @@
 """The assumptions, the fitted values and the solver's error."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 from itertools import count
@@ -73,6 +74,16 @@ def _text(key: str, value: Any, labels: Labels) -> str:
         return labels.key_value(key, value)
     if key == "cost.transition":
         return "as in the scenario"
+    if key == "now.by_age":
+        ages = (
+            f"{quantity(n, labels.unit)} for {labels.periods(k)}"
+            for k, n in enumerate(value, 1)
+            if n
+        )
+        return "; ".join(ages) or "none"
+    if key.endswith(".lead_time_samples"):
+        times = Counter(each if isinstance(each, str) else labels.periods(each) for each in value)
+        return "; ".join(f"{time} ({n} in {len(value)})" for time, n in times.items())
     if not value or key == "now.on_order" or key.endswith((".price_breaks", ".open")):
         return "; ".join(filter(None, map(partial(_entry, labels), count(1), value))) or "none"
     values = np.concatenate([np.ravel(each) for each in value])

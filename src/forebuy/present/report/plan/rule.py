@@ -40,8 +40,9 @@ def _tables(plan: Plan, period: int, when: str) -> list[Table]:
     problem, labels = plan.situation.problem, Labels.of(plan.situation.problem)
     costs, stocks = table_costs(plan, period), table_stocks(plan, period)
     decided = decisions_at(plan.policy, stocks, costs[:, None], expected_state(plan, period))
-    # With open orders or a last price, no one level of the stock in hand says when to order.
+    # With open orders, ages or a last price, no one level of the stock in hand says when to order.
     has_levels = not (problem.has_lead_times or problem.open_orders or problem.price_is_sticky)
+    has_levels &= not problem.perishes
     thresholds = plan.policy.rule([period], costs) if has_levels else None
     header = ["Spot cost", *(f"{number(stock, 6)} in stock" for stock in stocks)]
 
@@ -86,6 +87,8 @@ def _how_to_read(plan: Plan) -> str:
     if problem.has_lead_times or problem.open_orders:
         arrived = " Count what has arrived as stock. Today's and the open orders are counted in."
     price = " Today's price is taken as the last one." if problem.price_is_sticky else ""
+    if problem.perishes:
+        arrived += " The stock is taken to have the mix of ages that is expected by then."
     contract = " Do not count that period's contract delivery." if problem.contract else ""
     return (
         "Find the row of the spot cost and the column of the stock, or take a figure in between"

@@ -17,6 +17,8 @@ from forebuy.model.supply import ChannelName
 
 def position_suffices(problem: Problem) -> bool:
     """Whether the inventory position is a sufficient state, so that the recursion is exact."""
+    if problem.perishes or problem.has_uncertain_lead_times or problem.delivery_day.share:
+        return False
     leads = [getattr(problem.lead_times, name) for name in problem.open_channels]
     if max(leads, default=0) <= 1:
         return True

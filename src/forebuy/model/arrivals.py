@@ -1,0 +1,67 @@
+"""When orders arrive: in whole periods, and on which day of the period before that."""
+
+import math
+from functools import lru_cache
+from statistics import fmean
+from typing import NamedTuple
+
+from forebuy.model.timing import in_periods, whole_periods
+
+
+class LeadTime(NamedTuple):
+    """A channel's equally likely lead times, each rounded up to whole periods, in `samples`.
+
+    `whole` is their mean, rounded up. The goods are there once the share `day` of the last of
+    those periods has passed, which is 1 for a whole number of periods.
+    """
+
+    whole: int
+    samples: tuple[int, ...]
+    day: float
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.samples[0] != self.samples[-1]
+
+    def one_more(self) -> "LeadTime":
+        """The same, a period later."""
+        return LeadTime(self.whole + 1, tuple(each + 1 for each in self.samples), self.day)
+
+
+class DeliveryDay(NamedTuple):
+    """The one moment within a period at which goods can come, and which goods do.
+
+    It is when this `share` of the period has passed, or 0 if all come at a period's start. Goods
+    that are counted as due at the start of period k then come within period k − 1.
+    """
+
+    share: float = 0.0
+    spot: bool = False
+    forward: bool = False
+    open_orders: bool = False
+
+
+@lru_cache(maxsize=256)
+def lead_time_of(durations: tuple[float | str, ...], period: str | None) -> LeadTime:
+    """Equally likely `durations`, counted in periods."""
+    samples = [whole_periods(each, period) for each in durations]
+    early = min(n - in_periods(each, period) for n, each in zip(samples, durations, strict=True))
+    day = 1 - early if early > 1e-9 else 1.0
+    return LeadTime(math.ceil(fmean(samples) - 1e-9), tuple(sorted(samples)), day)
+
+
+def delivery_day(leads: dict[str, LeadTime], has_dated_orders: bool) -> DeliveryDay:
+    """The day of the quickest of the open channels' `leads` that takes any time.
+
+    A slower channel shares it if its goods are there by then. Open orders do not say whose they
+    are, so they come on that day only if those of every channel do.
+    """
+    slow = {name: lead for name, lead in leads.items() if lead.whole}
+    if not slow or (share := (quickest := next(iter(slow.values()))).day) == 1:
+        return DeliveryDay()
+    on_day = {name for name, lead in slow.items() if lead.day <= share + 1e-9}
+    in_transit = {name for name, lead in slow.items() if lead.samples[-1] > 1}
+    if quickest.samples[-1] > 1 and not in_transit <= on_day:
+        return DeliveryDay()
+    open_orders = in_transit <= on_day and (bool(in_transit) or has_dated_orders)
+    return DeliveryDay(share, "spot" in on_day, "forward" in on_day, open_orders)
