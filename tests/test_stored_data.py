@@ -39,8 +39,10 @@ def test_a_format_1_policy_answers_as_it_did_when_it_was_saved():
     ],
 )
 def test_a_policy_with_a_lead_time_and_a_target_answers_as_it_did(name, state, order):
+    """Format 1 took "10 days" for two weeks, so it loads with its lead time rounded up."""
     policy = forebuy.load_policy(STORED / f"policy-1-{name}.npz")
-    assert forebuy.load(STORED / f"scenario-1-{name}.toml") == policy.problem
+    stated = forebuy.load(STORED / f"scenario-1-{name}.toml")
+    assert stated.with_values({"spot.lead_time": stated.lead_times.spot}) == policy.problem
     assert policy.optimal == (name == "lead-time")
     assert policy.decide(period=2, **state).spot_order == pytest.approx(order, rel=5e-3)
     assert policy.target.reached

@@ -83,8 +83,8 @@ def test_one_changed_bit_is_noticed(path):
 
 
 def test_a_newer_format_is_refused_before_its_problem_is_read(path):
-    rewrite(path, {"format": 2, "problem": {"new": 1}})
-    with pytest.raises(InputError, match="format 2 is newer"):
+    rewrite(path, {"format": 3, "problem": {"new": 1}})
+    with pytest.raises(InputError, match="format 3 is newer"):
         load_policy(path)
 
 

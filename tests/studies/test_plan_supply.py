@@ -16,7 +16,7 @@ TABLES = {
     "cost": {"model": "constant", "level": 4},
     "demand": {"curve": "fixed", "mean": 100, "noise": {"sd": 10}},
     "stock": {"holding_cost": 0.1, "shortage_cost": 0.9},
-    "spot": {"lead_time": "18 days"},
+    "spot": {"lead_time": "21 days"},
     "end": {"salvage_ratio": 1},
 }
 AT_ONCE = {"spot.lead_time": None, "now.on_order": None, "now.inventory": 0}
@@ -40,7 +40,7 @@ def test_the_order_covers_the_lead_time_and_the_plan_says_when_it_comes():
     assert (fields["spot_arrives"], fields["forward_arrives"], fields["optimal"]) == (3, None, True)
     assert fields["order_value"] == pytest.approx(4 * fields["spot_order"])
     assert "to arrive in 3 weeks (2027-01-11)" in text
-    assert "Lead time: 3 weeks assumed for a spot order, rounded up from 18 days" in text
+    assert "Lead time: 3 weeks assumed for a spot order" in text
     assert "Lead time: none" in str(plan(problem(AT_ONCE)))
 
 

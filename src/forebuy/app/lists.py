@@ -18,12 +18,27 @@ def _figure(text: str) -> float:
     return int(text) if text.isdecimal() else float(text.replace(",", "."))
 
 
+def _duration(text: str) -> float | str:
+    return _figure(text) if re.fullmatch(_NUMBER, text) else text
+
+
+def _by_periods(parts: list[str], word: str) -> list[float] | None:
+    """Parts like "500 in 3", added up in a list whose third entry is for 3 periods."""
+    amounts: list[float] = []
+    for part in parts:
+        found = re.fullmatch(rf"{_NUMBER} +{word} +(\d{{1,5}})", part)
+        if not found or not 0 < (periods := int(found[2])) <= _LONGEST_WAIT:
+            return None
+        amounts += [0] * (periods - len(amounts))
+        amounts[periods - 1] += _figure(found[1])
+    return amounts
+
+
 class Duration(FreeText):
     """A number of periods, or words like "25 days"."""
 
     def write(self, draft: Form, value: str) -> None:
-        text = value.strip()
-        draft.change({self.key: _figure(text) if re.fullmatch(_NUMBER, text) else text or None})
+        draft.change({self.key: _duration(value.strip()) if value.strip() else None})
 
 
 class Listed(FreeText):
@@ -65,19 +80,40 @@ class OpenOrders(Listed):
         dated = [re.fullmatch(rf"{_NUMBER} +on +(\S+)", part) for part in parts]
         if all(dated):
             return [{"date": each[2], "quantity": _figure(each[1])} for each in dated if each]
-        due: list[float] = []
-        for part in parts:
-            found = re.fullmatch(rf"{_NUMBER} +in +(\d{{1,5}})", part)
-            if not found or not 0 < (wait := int(found[2])) <= _LONGEST_WAIT:
-                return None
-            due += [0] * (wait - len(due))
-            due[wait - 1] += _figure(found[1])
-        return due
+        return _by_periods(parts, "in")
 
     def words(self, place: int, entry: Any) -> str:
         if isinstance(entry, Mapping):
             return f"{as_typed(entry.get('quantity'))} on {entry.get('date')}"
         return f"{as_typed(entry)} in {place}" if entry else ""
+
+
+class StockByAge(Listed):
+    """The stock in hand, by the periods that it lasts."""
+
+    how = (
+        "Write each batch like 40 for 2 if it can be sold in this period and the next, with a "
+        "semicolon between them."
+    )
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        return _by_periods(parts, "for")
+
+    def words(self, place: int, entry: Any) -> str:
+        return f"{as_typed(entry)} for {place}" if entry else ""
+
+
+class Durations(Listed):
+    """Several numbers of periods, or words like "25 days"."""
+
+    def parse(self, parts: list[str]) -> list[Any] | None:
+        return list(map(_duration, parts))
+
+    def words(self, place: int, entry: Any) -> str:
+        return as_typed(entry)
+
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        return error
 
 
 class PriceBreaks(Listed):

@@ -18,7 +18,7 @@ from forebuy.app.entries import (
     Switch,
 )
 from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS
-from forebuy.app.lists import Duration, OpenOrders, OrderingDays, PriceBreaks
+from forebuy.app.lists import Duration, Durations, OpenOrders, OrderingDays, PriceBreaks, StockByAge
 from forebuy.app.typed import is_figure
 from forebuy.app.wording import FormWording
 from forebuy.model import PERIODS_PER_YEAR
@@ -191,7 +191,20 @@ def _stock(draft: Draft) -> list[FormEntry]:
         SHORTAGE,
         rule,
         *_figures_of(rule, draft),
+        Duration("stock.shelf_life", "Shelf life on arrival", "they keep; or like 5 days"),
+        *_ageing(draft),
     ]
+
+
+def _ageing(draft: Draft) -> list[FormEntry]:
+    entries = [
+        StockByAge("now.by_age", "Stock by the {period}s that it lasts", "fresh; or like 40 for 2"),
+        Number("stock.waste_cost", "Cost of throwing a unit out, beyond buying it", "0"),
+        Number("stock.freshest_first", "Customers who take the freshest (%)", "0", 100),
+    ]
+    # What is filled in stays in sight, so that it can be cleared.
+    perishes = draft.get("stock.shelf_life") is not None
+    return [entry for entry in entries if perishes or draft.get(entry.key) is not None]
 
 
 def _preorder(draft: Draft) -> list[FormEntry]:
@@ -212,6 +225,11 @@ def _terms(table: str, order: str) -> list[FormEntry]:
         Number(f"{table}.max_order", f"Largest {order}", _NO_LIMIT),
         Number(f"{table}.lot_size", f"{order.capitalize()}s come in lots of", "any amount"),
         Number(f"{table}.fixed_cost", f"Charge for each {order}", "0"),
+        Durations(
+            f"{table}.lead_time_samples",
+            f"Times that {order}s took, if they vary",
+            "like 9 days; 14 days",
+        ),
         PriceBreaks(f"{table}.price_breaks", f"Price breaks on a {order}", "like 5% from 100"),
         Duration(f"{table}.payment_delay", f"Time to pay for a {order}", "none; or like 30 days"),
         OrderingDays(f"{table}.open", f"When {order}s are taken", "always; or like yes; no"),

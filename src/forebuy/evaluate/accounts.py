@@ -43,6 +43,7 @@ class Accounts:
     next_inventory: Array
     next_on_order: Array
     next_by_age: Array | None
+    next_early: Array | None
 
     @property
     def profit(self) -> Array:
@@ -64,9 +65,10 @@ def settle(
     on_order: ArrayLike = (),
     last_price: ArrayLike | None = None,
     by_age: ArrayLike | None = None,
+    early: ArrayLike | None = None,
     stream: Sequence[int] = (),
 ) -> Accounts:
-    """The accounts of `period`. See `State` for `inventory`, `on_order`, `last_price` and `by_age`.
+    """The accounts of `period`. See `State` for the arguments that it has too.
 
     The `stream` draws the lead times, and which demand comes early or takes the freshest.
     """
@@ -82,13 +84,15 @@ def settle(
     changes = np.zeros(cost.shape)
     if problem.price is not None and problem.price.change_cost and last_price is not None:
         changes = problem.price.change_bill(price, last_price)
-    arrivals, on_day, waits = _arrivals(problem, (spot, forward), on_order, stream)
+    arrivals, sooner, waits = _arrivals(problem, (spot, forward), on_order, early, stream)
+    on_day = np.zeros(cost.shape) if sooner is None else sooner[1]
+    tomorrow = np.maximum(arrivals[1] - on_day, 0.0)
     opening = inventory + problem.delivery(period) + arrivals[0]
-    parts, early = [(opening, demand)], np.zeros(cost.shape)
+    parts, first = [(opening, demand)], np.zeros(cost.shape)
     if problem.delivery_day.share:
         mean = problem.demand.mean_at(price, cost, period)
-        early = draw_early_demand(problem, demand, mean, period, stream)
-        parts = [(opening, early), (_after(problem, opening, early) + on_day, demand - early)]
+        first = draw_early_demand(problem, demand, mean, period, stream)
+        parts = [(opening, first), (_after(problem, opening, first) + on_day, demand - first)]
     served = np.sum([np.maximum(np.minimum(*part), 0.0) for part in parts], axis=0)
     closing_stock = _after(problem, *parts[-1])
     short = np.maximum(np.maximum(demand, 0.0) - served, -closing_stock)
@@ -96,7 +100,7 @@ def settle(
     if problem.shelf_life and (problem.perishes or by_age is not None):
         waste, ages = _aged(problem, by_age, parts, stream)
         closing_stock = np.where(waste > 0, ages.sum(axis=-1), closing_stock)
-        ages = stocked(ages, closing_stock + arrivals[1], problem.shelf_life)
+        ages = stocked(ages, closing_stock + tomorrow, problem.shelf_life)
     return Accounts(
         revenue=price * (demand - short if problem.loses_sales else demand),
         purchase_cost=purchases,
@@ -109,12 +113,13 @@ def settle(
         short=short,
         waste=waste,
         closing_stock=closing_stock,
-        before_delivery=opening - early,
+        before_delivery=opening - first,
         on_day=on_day,
         waits=waits,
-        next_inventory=closing_stock + arrivals[1],
+        next_inventory=closing_stock + tomorrow,
         next_on_order=np.moveaxis(arrivals[2:], 0, -1),
         next_by_age=ages,
+        next_early=None if sooner is None else np.moveaxis(sooner[2:], 0, -1),
     )
 
 
@@ -123,27 +128,26 @@ def _after(problem: Problem, stock: Array, demand: Array) -> Array:
 
 
 def _arrivals(
-    problem: Problem, orders: tuple[Array, Array], on_order: ArrayLike, stream: Sequence[int]
-) -> tuple[Array, Array, list[np.ndarray]]:
-    """What is due at the start of this period and each next, what comes on this one's delivery
-    day, and `Accounts.waits`."""
+    problem: Problem,
+    orders: tuple[Array, Array],
+    on_order: ArrayLike,
+    early: ArrayLike | None,
+    stream: Sequence[int],
+) -> tuple[Array, Array | None, list[np.ndarray]]:
+    """What is due by the start of this period and each next, its early part, and the `waits`."""
     due, day, shape = np.asarray(on_order, dtype=float), problem.delivery_day, orders[0].shape
-    longest = max(
-        (problem.lead_time(name).samples[-1] for name in problem.open_channels), default=0
-    )
-    arrivals = np.zeros((1 + max(due.shape[-1], longest, 1), *shape))
+    arrivals = np.zeros((1 + max(due.shape[-1], problem.longest_lead_time, 1), *shape))
     np.moveaxis(arrivals, 0, -1)[..., 1 : 1 + due.shape[-1]] = due
-    on_day, waits = np.zeros(shape), []
+    on_day, waits = np.zeros(arrivals.shape) if day.share else None, []
+    if on_day is not None and early is not None:
+        np.moveaxis(on_day, 0, -1)[..., 1 : 1 + due.shape[-1]] = early
     for channel, order in zip(CHANNELS, orders, strict=True):
         drawn, is_early = draw_lead_times(problem, channel, shape, stream), getattr(day, channel)
         waits.append(drawn - is_early)
         for periods in set(problem.lead_time(channel).samples) if order.any() else ():
-            if periods == 1 and is_early:
-                on_day = on_day + order * (drawn == periods)
-            else:
-                arrivals[periods] += order * (drawn == periods)
-    if day.open_orders:
-        on_day, arrivals[1] = on_day + arrivals[1], 0.0
+            arrivals[periods] += (placed := order * (drawn == periods))
+            if on_day is not None and is_early:
+                on_day[periods] += placed
     return arrivals, on_day, waits
 
 

@@ -96,8 +96,8 @@ class Step:
     def next_state(self) -> State:
         """The state that it leaves."""
         stock, on_order = self.accounts.next_inventory, self.accounts.next_on_order
-        ages = self.accounts.next_by_age
-        return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price, ages)
+        rest = self.accounts.next_by_age, self.accounts.next_early
+        return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price, *rest)
 
     @property
     def is_short(self) -> NDArray[np.bool_]:

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebuy.model import Array, Now, Problem
+from forebuy.model.stock import OpenOrder
+from forebuy.model.timing import date_after
 from forebuy.solver import Decision, Policy
 
 
@@ -15,7 +17,8 @@ class State(NamedTuple):
 
     `inventory` is the stock in hand, before the contract delivers. `on_order[..., k - 1]` arrives
     k periods from now. `last_price` is None if nothing says what was charged. `by_age[..., k - 1]`
-    is the stock that lasts k periods, and None means that all is fresh.
+    is the stock that lasts k periods, and None means that all is fresh. `early` is the part of
+    `on_order` that comes on the delivery day of the period before, if any does.
     """
 
     period: int
@@ -24,16 +27,22 @@ class State(NamedTuple):
     on_order: Array
     last_price: Any
     by_age: Array | None = None
+    early: Array | None = None
 
     @classmethod
     def today(cls, problem: Problem, period: int = 0) -> State:
         """The problem's `now`, taken to hold in `period`, with the orders still open by then."""
         last = None if problem.periods is None else problem.periods - 1
-        last = last if last is None else last + problem.delivery_day.open_orders
-        on_order = np.array(problem.open_orders[period:last], dtype=float)
+        on_order, early = np.array(problem.open_orders[period:last], dtype=float), None
+        if problem.delivery_day.share:
+            on_order = np.array(problem.open_orders[period : problem.periods], dtype=float)
+            early = on_order * problem.early_shares(period, len(on_order))
+            if last is not None:
+                # Of what is due as the horizon ends, only the early part is in time.
+                on_order[last - period :] = early[last - period :]
         now = problem.now
         ages = None if now.by_age is None else np.array(now.by_age, dtype=float)
-        return cls(period, now.inventory, problem.cost_now, on_order, now.price, ages)
+        return cls(period, now.inventory, problem.cost_now, on_order, now.price, ages, early)
 
     def with_stock(self, inventory: Any) -> State:
         """This one state with another stock, or with each of many, in the same mix of ages."""
@@ -43,19 +52,31 @@ class State(NamedTuple):
         held = np.maximum(inventory, 0.0)[..., None]
         return self._replace(inventory=inventory, by_age=held * ages / ages.sum())
 
-    def as_now(self) -> Now:
-        """This one state as the start of a problem."""
-        on_order = np.trim_zeros(self.on_order, "b").tolist() or None
-        stock = {"inventory": self.inventory, "by_age": self.counted_ages(False)}
-        return Now(**stock, cost=self.cost, on_order=on_order, price=self.last_price)
-
-    def counted_ages(self, in_whole_units: bool) -> tuple[float, ...] | None:
-        """This one state's stock by age, which adds up to what `counted` gives."""
-        if self.by_age is None or self.inventory <= 0:
-            return None
-        running = np.cumsum(self.by_age)
-        running = np.floor(running + 1e-9) if in_whole_units else running
-        return tuple(np.diff(running, prepend=0.0).tolist())
+    def as_now(self, problem: Problem, in_whole_units: bool = False) -> Now:
+        """This one state, perhaps rounded down, as the start of a problem like `problem`."""
+        inventory, listed = (
+            self.counted(in_whole_units) if in_whole_units else (self.inventory, self.on_order)
+        )
+        due = np.trim_zeros(np.array(() if listed is None else listed), "b")
+        now = Now(
+            inventory=inventory,
+            cost=self.cost,
+            on_order=due.tolist() or None,
+            price=self.last_price,
+        )
+        if self.by_age is not None and inventory > 0:
+            running = np.cumsum(self.by_age)
+            running = np.floor(running + 1e-9) if in_whole_units else running
+            now = now.replace(by_age=np.diff(running, prepend=0.0))
+        if self.early is None or not self.early.any():
+            return now
+        early = np.floor(self.early + 1e-9) if in_whole_units else self.early
+        dated = []
+        for period, (amount, sooner) in enumerate(zip(due, early, strict=False)):
+            start = date_after(problem.date, period + 1, problem.period or "day")
+            dated += [(problem.delivery_date(period), sooner), (start, amount - sooner)]
+        orders = [OpenOrder(date=date, quantity=amount) for date, amount in dated if amount > 0]
+        return now.replace(date=problem.date, on_order=orders)
 
     def counted(self, in_whole_units: bool) -> tuple[float, tuple[float, ...] | None]:
         """This one state's stock and open orders, perhaps rounded down, as `Now` takes them."""
@@ -67,8 +88,9 @@ class State(NamedTuple):
         """This one state on each of `paths` paths."""
         last = None if self.last_price is None else np.full(paths, self.last_price)
         inventory, cost = np.full(paths, self.inventory), np.full(paths, self.cost)
-        ages = None if self.by_age is None else np.tile(self.by_age, (paths, 1))
-        return State(self.period, inventory, cost, np.tile(self.on_order, (paths, 1)), last, ages)
+        lists = self.by_age, self.early
+        rest = (None if each is None else np.tile(each, (paths, 1)) for each in lists)
+        return State(self.period, inventory, cost, np.tile(self.on_order, (paths, 1)), last, *rest)
 
     def history_for(self, policy: Policy) -> dict[str, Any]:
         """The keywords that tell `policy` what else of this state matters to it."""

@@ -5,6 +5,7 @@ from functools import lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
+from forebuy.model.supply import CHANNELS
 from forebuy.model.timing import in_periods, whole_periods
 
 
@@ -29,7 +30,7 @@ class LeadTime(NamedTuple):
 
 
 class DeliveryDay(NamedTuple):
-    """The one moment within a period at which goods can come, and which goods do.
+    """The one moment within a period at which goods can come, and whose orders do.
 
     It is when this `share` of the period has passed, or 0 if all come at a period's start. Goods
     that are counted as due at the start of period k then come within period k − 1.
@@ -38,7 +39,6 @@ class DeliveryDay(NamedTuple):
     share: float = 0.0
     spot: bool = False
     forward: bool = False
-    open_orders: bool = False
 
 
 @lru_cache(maxsize=256)
@@ -50,18 +50,12 @@ def lead_time_of(durations: tuple[float | str, ...], period: str | None) -> Lead
     return LeadTime(math.ceil(fmean(samples) - 1e-9), tuple(sorted(samples)), day)
 
 
-def delivery_day(leads: dict[str, LeadTime], has_dated_orders: bool) -> DeliveryDay:
+def delivery_day(leads: dict[str, LeadTime]) -> DeliveryDay:
     """The day of the quickest of the open channels' `leads` that takes any time.
 
-    A slower channel shares it if its goods are there by then. Open orders do not say whose they
-    are, so they come on that day only if those of every channel do.
+    A slower channel shares it if its goods are there by then.
     """
-    slow = {name: lead for name, lead in leads.items() if lead.whole}
-    if not slow or (share := (quickest := next(iter(slow.values()))).day) == 1:
+    days = {name: lead.day for name, lead in leads.items() if lead.whole}
+    if (share := next(iter(days.values()), 1.0)) == 1:
         return DeliveryDay()
-    on_day = {name for name, lead in slow.items() if lead.day <= share + 1e-9}
-    in_transit = {name for name, lead in slow.items() if lead.samples[-1] > 1}
-    if quickest.samples[-1] > 1 and not in_transit <= on_day:
-        return DeliveryDay()
-    open_orders = in_transit <= on_day and (bool(in_transit) or has_dated_orders)
-    return DeliveryDay(share, "spot" in on_day, "forward" in on_day, open_orders)
+    return DeliveryDay(share, *(days.get(name, 1.0) <= share + 1e-9 for name in CHANNELS))

@@ -36,6 +36,7 @@ def room_on_arrival(
     lead_time, least = getattr(lead_times, channel), 0.0 if problem.loses_sales else -math.inf
     spot = np.asarray(spot_order if channel == "forward" else 0.0, dtype=float)
     stock = stock + spot * (lead_times.spot == 0)
+    early = problem.early_shares(period, lead_time)
     for ahead in range(1, lead_time + 1):
         selling = period + ahead - 1
         if ahead > 1 and not problem.price_is_sticky:
@@ -45,12 +46,12 @@ def room_on_arrival(
         bought = spot * (lead_times.spot == ahead)
         if day.share:
             stock = np.maximum(stock - day.share * demand, least)
-            stock = stock + ordered * day.open_orders + bought * day.spot
+            stock = stock + ordered * early[ahead - 1] + bought * day.spot
             if ahead == lead_time and getattr(day, channel):
                 break
         stock = np.maximum(stock - (1 - day.share) * demand, least)
         stock = stock + problem.delivery(period + ahead)
-        stock = stock + ordered * (not day.open_orders) + bought * (not day.spot)
+        stock = stock + ordered * (1 - early[ahead - 1]) + bought * (not day.spot)
     return room_above(stock, capacity)
 
 

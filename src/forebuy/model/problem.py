@@ -25,6 +25,7 @@ from forebuy.model.timing import (
     PERIODS_PER_YEAR,
     Period,
     checked_horizon,
+    date_after,
     in_periods,
     periods_until,
     periods_within,
@@ -157,7 +158,7 @@ class Problem(Part):
         if self.lead_time("spot").day == self.lead_time("forward").day == 1:
             return DeliveryDay()
         leads = {str(name): self.lead_time(name) for name in self.open_channels}
-        return delivery_day(leads, bool(self.now.dated_orders))
+        return delivery_day(leads)
 
     def periods_to_arrival(self, channel: ChannelName) -> int:
         """From an order's period to the one in which it usually comes."""
@@ -184,19 +185,18 @@ class Problem(Part):
         return min((getattr(self.lead_times, name) for name in self.open_channels), default=0)
 
     @property
+    def longest_lead_time(self) -> int:
+        """The most whole periods that any order can take."""
+        return max((self.lead_time(name).samples[-1] for name in self.open_channels), default=0)
+
+    @property
     def has_lead_times(self) -> bool:
         """Whether spot takes time, or a pre-order more than one period."""
         usual, stated = LeadTimes(0, 1), self.lead_times
         return any(getattr(stated, name) > getattr(usual, name) for name in self.open_channels)
 
     def arrival_period(self, order: OpenOrder) -> int:
-        """The time until a dated order is due, rounded up. An overdue one comes next period.
-
-        Where open orders come on a `delivery_day`, it takes the nearest such day.
-        """
-        if (day := self.delivery_day).open_orders:
-            due = in_periods(f"{(order.date - self.date).days} days", self.period)
-            return max(round(due - day.share) + 1, 1)
+        """The time until a dated order is due, rounded up. An overdue one comes next period."""
         return max(periods_until(self.date, order.date, self.period or "day"), 1)
 
     @property
@@ -212,6 +212,33 @@ class Problem(Part):
             if quantity:
                 due[period] = due.get(period, 0.0) + quantity
         return tuple(due.get(period, 0.0) for period in range(1, max(due, default=0) + 1))
+
+    def early_shares(self, period: int, entries: int) -> Array:
+        """The share that comes early, of each of so many `entries` that are on order in `period`.
+
+        That is on the delivery day of the period before. A dated order does if it is due by then,
+        and a listed one does not. Where `now` has none, it is taken for a channel's own order.
+        """
+        day, shares = self.delivery_day, np.zeros(entries)
+        if not day.share:
+            return shares
+        longest = max(self.lead_time(name).samples[-1] for name in CHANNELS if getattr(day, name))
+        shares[: longest - 1] = 1.0
+        stated = np.array(self.open_orders[period : period + entries])
+        shares[np.flatnonzero(stated)] = 0.0
+        for order in self.now.dated_orders:
+            before = self.arrival_period(order) - 1
+            is_early = self.date <= order.date <= self.delivery_date(before)
+            if order.quantity and is_early and 0 <= before - period < entries:
+                shares[before - period] += order.quantity / stated[before - period]
+        return shares
+
+    def delivery_date(self, period: int) -> datetime.date:
+        """The date of the `delivery_day` of `period`."""
+        length = self.period or "day"
+        start, end = (date_after(self.date, each, length) for each in (period, period + 1))
+        days = round(self.delivery_day.share / in_periods("1 day", length))
+        return start + datetime.timedelta(min(days, (end - start).days))
 
     def order_rule(self, channel: ChannelName, period: int) -> OrderRule:
         """What may be ordered on `channel` in `period`, and what that costs."""

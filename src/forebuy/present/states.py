@@ -42,7 +42,7 @@ def expected_state(plan: Plan, period: int) -> State:
         return now.state
     chosen = {name: getattr(decision, name) for name in ("spot_order", "forward_order", "price")}
     after = settle(now.problem, demand=decision.expected_demand, **now.state._asdict(), **chosen)
-    rest = after.next_on_order, decision.price, after.next_by_age
+    rest = after.next_on_order, decision.price, after.next_by_age, after.next_early
     return State(period, after.next_inventory, now.next_cost, *rest)
 
 

@@ -157,7 +157,7 @@ class HeuristicPolicy:
         self, cache: TableCache, states: States, costs: Array, levels: np.ndarray, period: int
     ) -> tuple[Array, ...]:
         problem, tables = self.problem, self._tables(cache, costs, period, states)
-        paths = start_of(cache, states)._replace(level=levels.astype(np.int64))
+        paths = start_of(cache, states, period)._replace(level=levels.astype(np.int64))
         *placed, column, worth = choose(tables, self._tuning.corrections, paths)[0].T
         price = tables.menu.price[levels, column.astype(int)]
         if not (problem.price and (problem.price.is_sticky or problem.price.step)):
@@ -209,7 +209,7 @@ class HeuristicPolicy:
         if "spot" not in names:
             return np.zeros(len(quantities))
         channel, tables = names.index("spot"), self._tables(cache, today.cost, 0, today)
-        choices, projected = choose(tables, self._tuning.corrections, start_of(cache, today))
+        choices, projected = choose(tables, self._tuning.corrections, start_of(cache, today, 0))
         supplier = tables.slow if channel else tables.quick
         row = tables.menu.next_price[0, int(choices[0, 2])] if self.problem.price_is_sticky else 0
         at = (projected[channel] + np.append(0.0, quantities)) / supplier.step + supplier.zero[row]

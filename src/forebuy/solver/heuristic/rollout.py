@@ -105,7 +105,7 @@ class HeuristicRollout:
             more = stratified(_LUCK_SEEDS + seed, shape, self._paths // _BATCHES)
             draws = np.concatenate([draws, more], axis=1)
         self._draws = draws.reshape(count, -1, self._paths).transpose(0, 2, 1).copy()
-        self._start = start_of(horizon.cache, horizon.state)
+        self._start = start_of(horizon.cache, horizon.state, horizon.periods.start)
         self._ready = horizon.ready(spreads)
 
     def run(self, corrections: Corrections) -> SimulatedValue:
@@ -147,16 +147,17 @@ def _new_totals(paths: int) -> PathTotals:
     return PathTotals(*sums, extremes=-UNBOUNDED, choices=np.zeros((paths, 4)))
 
 
-def start_of(cache: TableCache, states: States) -> PathStates:
+def start_of(cache: TableCache, states: States, period: int) -> PathStates:
     """`states` as paths at the first cost level, each with its row of `TableCache.with_bills`."""
     width = states.on_order.shape[1]
     on_order = np.zeros((len(states.cost), max(width, cache.longest)))
     on_order[:, :width] = states.on_order
+    early = on_order * cache.problem.early_shares(period, on_order.shape[1])
     last = np.unique(states.last_price, return_inverse=True)[1].astype(np.int64)
     life = cache.problem.shelf_life if cache.problem.perishes else None
     shelves = new_shelves(len(last), max(states.by_age.shape[1], life or 0) + 2)
     stock_shelves(shelves, states.inventory.copy(), states.by_age.copy())
-    return PathStates(np.zeros(len(last), np.int64), shelves, on_order, last)
+    return PathStates(np.zeros(len(last), np.int64), shelves, on_order, early, last)
 
 
 def _margin(cache: TableCache, costs: Array, period: int) -> Array:

@@ -32,8 +32,7 @@ def shelf_rules(problem: Problem, roles: Roles, costs: Array, period: int) -> Sh
         day=float(day.share),
         quick_on_day=quick,
         slow_on_day=slow,
-        open_on_day=day.open_orders,
-        early_shares=shares,
+        shares_before=shares,
         waiting_cost=stock.penalty(costs, period),
     )
 

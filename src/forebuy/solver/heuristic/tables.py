@@ -177,11 +177,9 @@ class TableCache:
         cell_cost = true_cost * grid.step
         ordering = role.lead_time, worth, zero[own], grid.step, terms, cell_cost, scale, log_cost
         arriving = unseen, jitter, np.unique(leads) if not leads.std() else leads
-        cycle_mean = cycle_sd = _NO_ROWS
-        if self._life:
-            covered = periods_covered(problem, role.channel, period, self._life)
-            cycle = [self._between_deliveries(costs, arrival + k) for k in range(covered + 1)]
-            cycle_mean, cycle_sd = np.stack(cycle, axis=2)[:2]
+        covered = periods_covered(problem, role.channel, period, self._life) if self._life else 0
+        cycle = [self._between_deliveries(costs, arrival + k) for k in range(covered + 1)]
+        cycle_mean, cycle_sd = np.stack(cycle, axis=2)[:2]
         return ChannelTables(*ordering, *arriving, cycle_mean, cycle_sd)
 
     def _periods_unseen(self, role: ChannelRole, period: int) -> float:

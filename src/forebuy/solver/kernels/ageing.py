@@ -43,7 +43,7 @@ def meet_demand(
     """
     arrival, demand, unmet = on_day + max(-demand, 0.0), max(demand, 0.0), 0.0
     if rules.day:
-        share = rules.early_shares[int(draws[0] * len(rules.early_shares))]
+        share = rules.shares_before[int(draws[0] * len(rules.shares_before))]
         early = _part(rules, demand, share, draws[1])
         unmet = sell(shelf, early, _part(rules, early, rules.freshest, draws[2]), lost)
         demand -= early

@@ -14,8 +14,8 @@ class ChannelTables(NamedTuple):
     `log_cost` is the scaled log of its cost over today's.
 
     The order comes on average after `unseen` more demand than is projected, give or take `jitter`,
-    and draws one of `lead_times`. For goods that perish, `cycle_mean` and `cycle_sd` have a column
-    for each period from its arrival to the next delivery, and one more.
+    and draws one of `lead_times`. `cycle_mean` and `cycle_sd` have a column for the period of its
+    arrival. For goods that perish they go on to the next delivery, and a period more.
     """
 
     lead_time: int
@@ -100,7 +100,7 @@ class ShelfRules(NamedTuple):
     """How stock ages and is taken. `life` is infinite if nothing expires.
 
     If `day` is above 0, goods come when that share of the period has passed: each channel's
-    orders if `quick_on_day` or `slow_on_day`, and the open ones if `open_on_day`. `early_shares`
+    orders if `quick_on_day` or `slow_on_day`. `shares_before`
     are equally likely shares of demand that come before then, and `waiting_cost` is the penalty
     without what a backlog costs after the end. Demand that `is_counted` is split unit by unit.
     """
@@ -112,8 +112,7 @@ class ShelfRules(NamedTuple):
     day: float
     quick_on_day: bool
     slow_on_day: bool
-    open_on_day: bool
-    early_shares: Array
+    shares_before: Array
     waiting_cost: Array
 
 
@@ -132,12 +131,14 @@ class PeriodTables(NamedTuple):
 class PathStates(NamedTuple):
     """An entry for each path. Column k − 1 of `on_order` arrives k periods later.
 
-    The `shelves` count periods from the first that is rolled out.
+    The part of that in `early` comes on the delivery day before. The `shelves` count periods
+    from the first that is rolled out.
     """
 
     level: Indices
     shelves: Array
     on_order: Array
+    early: Array
     last_price: Indices
 
 

@@ -124,6 +124,7 @@ def look_ahead(
     shelf: Array,
     now: int,
     due: Array,
+    early: Array,
     today: tuple[float, float],
     later: tuple[float, float],
     values_stock: bool,
@@ -155,6 +156,10 @@ def look_ahead(
             at, sd = _mean_and_sd(samples)
             added, sd = at - unfloored, math.hypot(sd, supplier.jitter[row])
             at -= supplier.unseen[row]
+            if rules.day and k and (rules.slow_on_day if channel else rules.quick_on_day):
+                # What comes with the next period's start meets only the demand from then on.
+                after = due[k - 1] - early[k - 1] + ahead.deliveries[k]
+                at -= max(after - rules.day * supplier.cycle_mean[row, 0], 0.0)
             # An order that drew a longer lead time than today's usual one still counts.
             for late in range(k, supplier.lead_times[-1]):
                 at += due[late]

@@ -145,21 +145,21 @@ def _waste_error(
 
 
 @inner
-def _dispatch(tables: PeriodTables, orders: Array, due: Array, draws: Array) -> tuple[float, float]:
+def _dispatch(
+    tables: PeriodTables, orders: Array, due: Array, early: Array, draws: Array
+) -> tuple[float, float]:
     """Put today's `orders` in transit. Returns what comes at once, and on today's delivery day."""
-    rules, at_once, on_day = tables.rules, 0.0, 0.0
+    at_once = 0.0
     for channel in range(2):
         leads = tables.slow.lead_times if channel else tables.quick.lead_times
         lead = leads[int(draws[_LEAD_TIMES + channel] * len(leads))] if len(leads) > 1 else leads[0]
         if lead == 0:
             at_once += orders[channel]
-        elif lead == 1 and (rules.slow_on_day if channel else rules.quick_on_day):
-            on_day += orders[channel]
         elif lead > 0:
             due[lead - 1] += orders[channel]
-    if rules.open_on_day:
-        on_day, due[0] = on_day + due[0], 0.0
-    return at_once, on_day
+            if tables.rules.slow_on_day if channel else tables.rules.quick_on_day:
+                early[lead - 1] += orders[channel]
+    return at_once, early[0]
 
 
 @kernel
@@ -204,7 +204,8 @@ def roll_out(
             level, last, due = paths.level[path], paths.last_price[path], paths.on_order[path]
             shelf, worth = paths.shelves[path], menu.cost[level]
             receive(shelf, tables.ahead.deliveries[0], now + rules.life - 1)
-            stock = shelf[STOCK] + due[0] * rules.open_on_day
+            early = paths.early[path]
+            stock = shelf[STOCK] + early[0]
             column = menu.nearest[last] if sticky else menu.list_column[level]
             # The price depends on stock's marginal value, and that on the price. The fixed point is
             # sought from the cost, by one plain iteration and one secant step.
@@ -213,7 +214,7 @@ def roll_out(
                 row = level * columns + menu.next_price[level, column] if sticky else level
                 today = menu.mean[level, column], menu.sd[level, column]
                 later = _later_demand(menu, level, worth, corrections.response * (not sticky))
-                state = row, shelf, now, due, today, later, tries > 0
+                state = row, shelf, now, due, early, today, later, tries > 0
                 bill, found = look_ahead(tables, prepared, corrections, scratch, *state)
                 if not tries:
                     break
@@ -228,7 +229,7 @@ def roll_out(
             if stays:
                 stock += orders[0] * quick_today + orders[1] * slow_today
             else:
-                at_once, on_day = _dispatch(tables, orders, due, draws[period, path])
+                at_once, on_day = _dispatch(tables, orders, due, early, draws[period, path])
                 stock = shelf[STOCK] + at_once + on_day
             short = _shortage(menu, transitions, level, column, stock)
             bill += menu.change_bills[last, column] if sticky else 0.0
@@ -265,14 +266,14 @@ def roll_out(
                 totals.profit[path] -= money * waste * (rules.waste_cost - menu.holding[level])
             if rules.day:
                 anyway = max(demand - stock, 0.0)
-                early = max(unmet - anyway, 0.0)
+                sooner = max(unmet - anyway, 0.0)
                 sale = menu.price[level, column] + menu.holding[level]
-                totals.profit[path] -= money * early * (rules.waiting_cost[level] + lost * sale)
-                totals.shortage[path] += money * early
+                totals.profit[path] -= money * sooner * (rules.waiting_cost[level] + lost * sale)
+                totals.shortage[path] += money * sooner
                 totals.service[0] += counted * (unmet - min(anyway, max(demand, 0.0)))
                 totals.service[2] -= counted * (unmet > 0 and not anyway)
-            receive(shelf, due[0], now + rules.life)
+            receive(shelf, max(due[0] - on_day, 0.0), now + rules.life)
             for k in range(len(due) - 1):
-                due[k] = due[k + 1]
-            due[-1], paths.last_price[path] = 0.0, column
+                due[k], early[k] = due[k + 1], early[k + 1]
+            due[-1], early[-1], paths.last_price[path] = 0.0, 0.0, column
             paths.level[path] = _draw(transitions.moves[level], draws[period, path, _COST])

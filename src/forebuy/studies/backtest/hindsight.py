@@ -80,7 +80,7 @@ class Hindsight:
             problem if is_late else as_booked(problem),
             self.timeline.turn(step),
             len(costs),
-            now=state.as_now().replace(cost=None),
+            now=state.as_now(problem).replace(cost=None),
             cost=ConstantCost(level=costs.tolist()),
         )
         has_leftover = self.leftover > 0 and step + len(costs) == len(self.timeline)

@@ -77,11 +77,10 @@ def _row(problem: Problem, phase: int, step: Step) -> dict[str, float]:
 def _order_columns(problem: Problem, timeline: Timeline, steps: Sequence[Step]) -> dict[str, Array]:
     """Each step's fixed costs, what its arrivals saved on spot, and the cost of its open orders."""
     count, opening = len(steps), steps[0].state
-    longest = max(problem.lead_time(channel).samples[-1] for channel in CHANNELS)
+    longest = max(*problem.lead_times, problem.longest_lead_time)
     # `paid` and `saved` go by the step in which the orders arrive.
     fees, paid, saved = np.zeros((3, count + longest + 1))
-    first = 0 if problem.delivery_day.open_orders else 1
-    paid[first : first + len(opening.on_order)] = opening.cost * opening.on_order
+    paid[1 : len(opening.on_order) + 1] = opening.cost * opening.on_order
     prepaid = np.zeros(count)
     for at, step in enumerate(steps):
         for channel, lead_time in zip(CHANNELS, step.accounts.waits, strict=True):

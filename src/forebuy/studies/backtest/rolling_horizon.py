@@ -113,7 +113,7 @@ class RollingHorizon:
 
     def _solve(self, phase: int, process: Cost, state: State) -> Policy:
         def solved(model: Cost) -> Policy:
-            problem, now = self.scenario.problem, state.as_now()
+            problem, now = self.scenario.problem, state.as_now(self.scenario.problem)
             staged = restaged(problem, phase, problem.periods, cost=model, now=now)
             return self._solve_quickly(staged)
 

@@ -113,9 +113,8 @@ def _short_horizon(now: Situation) -> Iterator[Message]:
 
 
 def _due_after_horizon(now: Situation) -> Iterator[Message]:
-    problem = now.problem
-    end, early = problem.periods, problem.delivery_day.open_orders
-    if end is not None and (ignored := sum(problem.open_orders[end - 1 + early :])):
+    ignored = sum(now.problem.open_orders[now.period :]) - now.state.on_order.sum()
+    if ignored > 1e-9 * sum(now.problem.open_orders):
         yield PlanSupply.due_after_horizon(amount=ignored, unit=now.problem.unit)
 
 

@@ -1,7 +1,5 @@
 """What a plan says about lead times, open orders and price breaks."""
 
-import datetime
-
 import numpy as np
 
 from forebuy.messages.figures import counted, number, percent
@@ -37,8 +35,8 @@ def _when_due(now: Situation, period: int, is_on_day: bool, dated_from: float = 
     wait = period - now.period - 1 + problem.delivery_day.share
     if problem.period in (None, "day"):
         return f"in {number(wait, 3)} {now.period_word}s"
-    days = round(wait / in_periods("1 day", problem.period))
-    date = date_after(problem.date, now.period, now.period_word) + datetime.timedelta(days)
+    date = problem.delivery_date(period - 1)
+    days = (date - date_after(problem.date, now.period, now.period_word)).days
     return f"in {counted(days, 'day')}" + (f" ({date})" if dated_from < np.inf else "")
 
 
@@ -61,7 +59,7 @@ def headlines(now: Situation) -> dict[str, Fact]:
     if (due := now.state.on_order).any():
         first = int(np.flatnonzero(due)[0])
         part = "" if due[first] == due.sum() else f"{number(due[first])} of it "
-        is_on_day = now.problem.delivery_day.open_orders
+        is_on_day = now.state.early is not None and bool(now.state.early[first])
         note = f"{part}to arrive {_when_due(now, now.period + first + 1, is_on_day)}"
         found["on_order"] = Fact("On order", now.quantity(due.sum()), note)
     if now.wait and now.first_order:

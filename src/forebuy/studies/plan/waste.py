@@ -37,11 +37,8 @@ def expected_waste(now: Situation) -> Waste:
     problem, life = now.problem, now.problem.shelf_life
     if not (life and now.policy.problem.perishes):
         return Waste()
-    longest = max(
-        (problem.lead_time(name).samples[-1] for name in problem.open_channels), default=0
-    )
     lasts = life if now.state.by_age is None else len(np.trim_zeros(now.state.by_age, "b"))
-    settled = max(longest + life, lasts)
+    settled = max(problem.longest_lead_time + life, lasts)
     periods = settled + int(np.clip(2 * life, _USUAL_PERIODS[0], _USUAL_PERIODS[-1]))
     periods = min(periods, problem.periods - now.period) if problem.periods else periods
     paths = int(np.clip(_PATH_PERIODS // periods, _FEWEST_PATHS, _MOST_PATHS))

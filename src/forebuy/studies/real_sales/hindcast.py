@@ -54,15 +54,15 @@ class Hindcast:
         demand = fit.demand
         if price and price.fixed is not None:
             demand = fit._forecast.planned(self._horizon, price.fixed)
-        inventory, on_order = state.counted(fit.demand.whole_units)
-        ages = state.counted_ages(fit.demand.whole_units)
+        dated = problem.replace(
+            now=Now(cost=problem.now.cost, date=day_of(date), price=problem.now.price)
+        )
+        now = state._replace(cost=cost, last_price=None).as_now(dated, fit.demand.whole_units)
         return restaged(
             problem,
             phase,
             self._horizon,
-            now=Now(
-                inventory=inventory, by_age=ages, on_order=on_order, cost=cost, date=day_of(date)
-            ),
+            now=now.replace(date=day_of(date)),
             cost=process,
             demand=demand,
             price=price,
