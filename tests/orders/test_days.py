@@ -79,7 +79,7 @@ def test_the_days_on_which_a_line_can_be_ordered(rule, last, closed, days):
         files["purchases"] = ledger(14, 14, last=last)
     if closed:
         files["calendar"] = (
-            f"From,Until,Supplier,Event\n{day(closed[0])},{day(closed[1])},mill,closed"
+            f"From,Until,Supplier,Event\n{day(closed[0])},{day(closed[1])},mill,Winter shutdown"
         )
     exports = read(SUPPLIED, **files)
     found = line(exports)
@@ -91,7 +91,7 @@ def test_the_days_on_which_a_line_can_be_ordered(rule, last, closed, days):
 def test_order_days_may_stand_on_the_stock_sheet_or_in_a_row_each():
     stock = "SKU,Supplier,On hand,Bestelltage\nA1,Mill,1,Mi\nB2,Mill,1,"
     assert [each.supply.order_days[0] for each in read(stock).lines] == [2, 2]
-    terms = "Supplier,Order day\nMill,Tue\nMill,Fri"
+    terms = "Supplier,Orders on\nMill,Tue\nMill,Fri"
     assert line(read(SUPPLIED, suppliers=terms)).supply.order_days[:3] == (1, 4, 8)
     terms = "Supplier,Order cycle (weeks)\nMill,3"
     assert line(read(SUPPLIED, suppliers=terms)).supply.order_days[:2] == (0, 21)
@@ -163,7 +163,7 @@ def test_a_billed_order_that_is_taken_to_have_come_is_named():
     assert line(read(open_orders=orders)).overdue == 3
 
 
-@pytest.mark.parametrize("other", ["", "\nB2,1,Jan 16", "\nB2,1,2026-12-20"])
+@pytest.mark.parametrize("other", ["", "\nB2,1,Jan 16", "\nB2,1,2 Jan", "\nB2,1,2026-12-20"])
 def test_a_day_with_no_year_is_the_nearest(other):
     exports = read(open_orders=f"SKU,Qty,Due\nA1,4,Dec 15{other}")
     assert (line(exports).supply.coming, codes(exports)) == (((4, (8,)),), ["no_year"])
@@ -237,6 +237,7 @@ def test_a_column_that_may_be_the_cost_is_read_as_it_or_named():
     exports = read("SKU,On hand,Lead days,Wholesale,Retail\nA1,1,7,4,9")
     assert (line(exports).unit_cost, line(exports).price) == (4, None)
     assert codes(exports) == ["wholesale_cost"]
+    assert line(read("SKU,On hand,Landed\nA1,10,4")).unit_cost == 4
     assert line(read("SKU,On hand,Cost,Wholesale\nA1,1,3,4")).unit_cost == 3
     (warning,) = read("SKU,On hand,Lead days,Nett\nA1,1,7,4").warnings
     assert warning.facts["columns"] == ["Nett"]

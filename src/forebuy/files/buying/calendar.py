@@ -37,7 +37,7 @@ class CalendarRow:
     @property
     def closes_supplier(self) -> bool:
         """Then it is the supplier that takes no orders, and demand goes on."""
-        return bool(self.supplier) and self.factor == 0 and _says_closed(self.event)
+        return bool(self.supplier) and self.factor == 0 and _says_closed(self.event, self.supplier)
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,8 @@ def read_calendar(match: Match) -> CalendarTable:
     firsts, lasts = _days(match, "from", "until"), _days(match, "until", "from")
     lasts = np.where(_is_filled(match, "until"), lasts, firsts)
     events, stated = texts(match, "event"), figures(match, "factor")
-    factors = np.where(np.isnan(stated.values) & list(map(_says_closed, events)), 0, stated.values)
+    is_closure = list(map(_says_closed, events, texts(match, "supplier")))
+    factors = np.where(np.isnan(stated.values) & is_closure, 0, stated.values)
     is_odd = stated.unreadable | ~stated.signed("") | (factors < 0) | (factors > LARGEST_FACTOR)
     found = CalendarTable(match, Account(match.table), {})
     for reason, say, is_bad in (
@@ -117,7 +118,9 @@ def _is_filled(match: Match, role: str) -> Mask:
     return np.array([bool(text) for text in texts(match, role)])
 
 
-def _says_closed(event: str) -> bool:
-    """As in "Closed for Christmas" or "Shop closed". "Road closed" is another event."""
+def _says_closed(event: str, supplier: str) -> bool:
+    """As in "Shop closed", or a supplier's "Summer shutdown". "Road closed" is another event."""
+    if supplier:
+        return phrase(event).has("shut")
     words = [word for word in phrase(event).words if not word.has("place", "supplier", "filler")]
     return bool(words) and words[0].has("shut")

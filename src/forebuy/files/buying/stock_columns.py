@@ -21,7 +21,7 @@ def take_stock_columns(match: Match, shops: Sequence[str]) -> None:
     _take_by_place(match, shops)
     bases = [name for name in match.candidates("basis", Tier.EXACT) if _is_basis(match, name)]
     match.take("basis", *bases[:1])
-    match.settle("lead_unit", "purchase_unit")
+    match.settle("lead_unit", "shelf_unit", "purchase_unit")
     take_stock_level(match)
     # A bare "Min" is a stock only beside a "Max". Alone, it may be the least order.
     if not match.candidates("max_stock") and "max_stock" not in match:

@@ -7,14 +7,15 @@ import numpy as np
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
-from forebuy.files.buying.order_days import OrderDays, joined_days
+from forebuy.files.buying.order_days import OrderDays, joined_days, order_days_in
 from forebuy.files.buying.stock_line import grouped
 from forebuy.files.buying.terms import LeadRange, Terms
 from forebuy.files.schemas.figures import PERCENT, Figures, currencies, figures, texts
 from forebuy.files.schemas.match import Match
 from forebuy.files.units import COUNT, PACK, currency_of, unit_in_heading, unit_of
+from forebuy.files.vocabulary import says
 from forebuy.messages import Message
-from forebuy.messages.exports import BuyingFile
+from forebuy.messages.exports import BuyingFile, Matching
 from forebuy.messages.tables import TableCells
 from forebuy.model import Array
 
@@ -46,6 +47,7 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     """The terms in a table of suppliers."""
     match.settle("minimum_unit", "lead_unit")
     match.settle()
+    _take_weekdays(match)
     if not {*match.terms, *match.questions} - {"supplier", "supplier_code"}:
         match.ask("supplier_minimum", "has no column headed like a supplier's terms")
     cells = Cells(match)
@@ -55,6 +57,17 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     account.leave_out("no supplier", np.array([not name for name in names]))
     numbers = dict(zip(map(str.casefold, texts(match, "supplier_code")), names, strict=True))
     return read_terms(cells, lead_days, cells.order_days()) | SupplierTerms(names=numbers), account
+
+
+def _take_weekdays(match: Match) -> None:
+    """Weekdays under "Orders on" are order days. Under "Days", they may be those of delivery."""
+    for name in match.free:
+        days = [order_days_in(text) for text in match.sample.labels(name) if text]
+        if days and all(each and each.weekdays for each in days) and not match.fits(name):
+            if says(name, "order") and not says(name, "delivery", "lead_time"):
+                match.take("order_days", name)
+            elif "order_days" not in match:
+                match.table.say(Matching.unused(file=match.table.name, columns=[name], count=1))
 
 
 def read_terms(

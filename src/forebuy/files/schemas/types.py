@@ -1,5 +1,6 @@
 """Whether a column's cells are of the type, and in the range, that a role asks for."""
 
+import datetime
 import re
 from contextlib import suppress
 
@@ -9,6 +10,7 @@ from forebuy.errors import InputError
 from forebuy.files.schemas.schema import Role
 from forebuy.files.tables import DataTable
 from forebuy.files.tables.cells import is_error, is_missing
+from forebuy.files.tables.values.date_forms import nearest_day
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.numbers import looks_like_number, unit_in
 from forebuy.files.units import amount_in, duration_in
@@ -66,7 +68,7 @@ class Sample:
             case "date":
                 if kind is Kind.NUMBER:
                     return self._holds_days(name)
-                return kind is Kind.DATE or Kind.DATE in map(kind_of_cell, self.labels(name)[:20])
+                return kind is Kind.DATE or any(map(_is_day, self.labels(name)[:20]))
             case "switch":
                 return kind is Kind.NUMBER or self.is_switch(name)
             case "duration":
@@ -101,6 +103,10 @@ class Sample:
                 labels = [text for text in labels if text[:1].isdecimal()]
             return any(looks_like_number(t) or is_error(t) or amount_in(t) for t in labels)
         return role.low is None or not np.mean(self.numbers(name) < role.low) > 0.8
+
+
+def _is_day(text: str) -> bool:
+    return kind_of_cell(text) is Kind.DATE or nearest_day(text, datetime.date.today()) is not None
 
 
 def switch_of(text: str) -> bool | None:

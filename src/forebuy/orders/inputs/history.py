@@ -107,7 +107,7 @@ class History:
         """Whether `item` has any sale, in one shop or in all."""
         if (rows := self.rows(item, shop)) is None:
             return False
-        return bool("quantity" not in rows.frame or (rows.frame["quantity"] > 0).any())
+        return bool("quantity" not in rows.frame or (rows.frame["quantity"].to_numpy() > 0).any())
 
     def sold_lately(self, item: str) -> bool:
         """Whether `item` has a sale in the last quarter of the export."""
