@@ -104,6 +104,11 @@ FIGURES = {
     )
 }
 
+WASTE = (
+    Number("stock.waste_cost", "Cost of throwing a unit out, beyond buying it", "0"),
+    Number("stock.freshest_first", "Customers who take the freshest (%)", "0", 100),
+)
+
 
 def _figures_of(switch: Switch, draft: Draft) -> list[FormEntry]:
     return [FIGURES[key] for key in switch.keys.get(switch.read(draft), ()) if key in FIGURES]
@@ -199,8 +204,7 @@ def _stock(draft: Draft) -> list[FormEntry]:
 def _ageing(draft: Draft) -> list[FormEntry]:
     entries = [
         StockByAge("now.by_age", "Stock by the {period}s that it lasts", "fresh; or like 40 for 2"),
-        Number("stock.waste_cost", "Cost of throwing a unit out, beyond buying it", "0"),
-        Number("stock.freshest_first", "Customers who take the freshest (%)", "0", 100),
+        *WASTE,
     ]
     # What is filled in stays in sight, so that it can be cleared.
     perishes = draft.get("stock.shelf_life") is not None

@@ -7,7 +7,7 @@ from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
 from forebuy.app.lists import Duration
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE
+from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE, WASTE
 from forebuy.app.typed import is_figure
 from forebuy.app.wording import FormWording
 from forebuy.files.schemas.choices import KEYS, ROLES
@@ -65,6 +65,8 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         ),
         Duration("spot.lead_time", "Lead time where no export has one", f"{LEAD_DAYS:g} days"),
         Number("spot.fixed_cost", "Cost of handling one order line", "0"),
+        Duration("stock.shelf_life", "Shelf life where no export has one", "they keep; or 5 days"),
+        *WASTE,
     ]
 
 

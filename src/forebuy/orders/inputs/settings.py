@@ -119,7 +119,7 @@ def _completed(base: Base) -> Settings:
             )
     period = checked_timing({"horizon": 1, **tables}).period or "week"
     stock, demand = tables.get("stock", {}), tables.get("demand", {})
-    changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.on_order", "name"))
+    changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.by_age", "now.on_order", "name"))
     if is_assumed := not stock.keys() & set(SHORTAGE_KEYS):
         changes["stock.fill_rate"] = FILL_RATE
     if not stock.keys() & {"holding_cost", "holding_rate"}:
