@@ -91,7 +91,9 @@ RATES = {"A": 6, "B": 3, "C": 4}
 @pytest.fixture(scope="module")
 def small(tmp_path_factory):
     journal = tmp_path_factory.mktemp("orders") / "journal"
-    return lambda **more: listed(sales_of(**RATES), *ROWS, settings=KNOWN, journal=journal, **more)
+    # A stated end takes the recursion, whose values are exact.
+    options = {"settings": KNOWN | {"end": {"salvage_ratio": 1}}, "journal": journal}
+    return lambda **more: listed(sales_of(**RATES), *ROWS, **options, **more)
 
 
 def test_an_order_reaches_the_newsvendors_level_over_the_lead_time():
@@ -169,6 +171,13 @@ def test_a_quantity_set_by_hand_is_costed_and_checked(small):
     ]:
         with pytest.raises(forebuy.InputError, match=remedy):
             orders.with_quantity(row, quantity)
+
+
+def test_paths_value_less_and_more_about_as_the_recursion_does(small):
+    on_paths, exact = listed(sales_of(**RATES), *ROWS, settings=KNOWN), small()
+    for quantity, within in [(0, 0.01), (5, 0.01), (25, 0.15)]:
+        costs = [x.with_quantity(2, quantity).orders.cost_of_change[2] for x in (on_paths, exact)]
+        assert costs[0] == pytest.approx(costs[1], rel=within)
 
 
 def test_a_budget_goes_first_to_the_item_that_earns_more(shop):

@@ -10,7 +10,7 @@ from forebuy.errors import InputError
 from forebuy.items.histories import Histories
 from forebuy.items.panel import ItemSales
 from forebuy.items.supply import Supply
-from forebuy.model import Cost, FixedDemand
+from forebuy.model import Array, Cost, FixedDemand
 
 Target = tuple[Literal["fill_rate", "service_level"], float]
 
@@ -30,6 +30,18 @@ class StandIn:
     like: ItemSales | None
     is_yearly: bool = False
     is_counted: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """The paths of a user's own forecaster, and the `demand` that stands for them in a scenario.
+
+    `draws` has a column for the days between each two `edges`, which count from the list's date.
+    """
+
+    draws: Array
+    edges: tuple[int, ...]
+    demand: FixedDemand
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,4 +84,4 @@ class Item:
     ceiling: float = math.inf
     is_left: bool = False
     stand_in: StandIn | None = None
-    sampled: FixedDemand | None = None
+    sampled: Sampled | None = None

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from forebuy.files.sales import SalesRows
+from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.events import Event, known_on, with_shares
 from forebuy.fit.demand.priors import NO_PRIORS, Pool, Priors
 from forebuy.fit.demand.series import Series, pool_of
 from forebuy.items.codes import Codes
 from forebuy.model import Period
-from forebuy.periods import day_number
+from forebuy.model.timing import date_after
+from forebuy.periods import day_number, first_days, period_of
 from forebuy.scenario.demand import series_from_rows
 from forebuy.studies.real_sales.actual import rows_before
 
@@ -37,6 +41,19 @@ class ItemSales:
         return series_from_rows(
             self.options, self.rows, self.period, has_stock=has_stock, events=events
         )
+
+    def edges(self, date: datetime.date, count: int, period: Period | None = None) -> Numbers:
+        """The days from `date` to the start of `count` periods and one more, from that of `date`.
+
+        Weeks start on Monday, but weekly totals that are dated on the weekday of `date` start then.
+        """
+        period, last = period or self.period or "week", self.rows.until
+        if isinstance(last, pd.Timestamp):
+            is_own_week = self.rows.spacing == period == "week" and last.weekday() == date.weekday()
+            if not is_own_week:
+                numbers = period_of(date, period) + np.arange(count + 1)
+                return first_days(numbers, period) - day_number(pd.Timestamp(date))
+        return np.array([(date_after(date, k, period) - date).days for k in range(count + 1)])
 
     def before(self, date: pd.Timestamp | int) -> ItemSales:
         """As they were known on the morning of `date`."""

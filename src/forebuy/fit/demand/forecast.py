@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import ndtr, ndtri
 
 from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.level import STEPS
@@ -20,6 +20,9 @@ from forebuy.model.paths import demand_at
 _FADING = 0.95
 _SMOOTHINGS = np.linspace(0.0, 1.0, 41)
 _FURTHEST_SCORE = 7.0
+_SCORES = np.linspace(-5.0, 5.0, 81)
+_TAIL = 16
+_GOLDEN = (5**0.5 - 1) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,16 +37,21 @@ class Future:
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Period k of `demand` has the mean `means[k]`, and lies `steps[k]` periods after the first."""
+    """Period k of `demand` has the mean `means[k]`, and lies `steps[k]` periods after the first.
+
+    If it `is_guessed`, what lasts is the error of the guess, which is whole from the start.
+    """
 
     demand: Demand
     means: Array
     steps: Numbers
+    is_guessed: bool = False
 
     def quantiles(self, shares: Array) -> Array:
         """A row for each period, and a column for each share."""
         scores = ndtri(shares).clip(-_FURTHEST_SCORE, _FURTHEST_SCORE)
-        demand, widths = self.demand, widening(self.demand.correlation, self.steps)
+        demand = self.demand
+        widths = widening(0.0 if self.is_guessed else demand.correlation, self.steps)
         rows = [
             demand_at(demand, np.array([mean]), period, scores, scores, times)
             for period, (mean, times) in enumerate(zip(self.means, widths, strict=True))
@@ -51,15 +59,43 @@ class Forecast:
         return np.array([np.broadcast_to(row, scores.shape) for row in rows]).clip(0.0)
 
     def paths(self, count: int, rng: np.random.Generator) -> Array:
-        """A row for each path. A period's draws are evenly spaced quantiles, so few are needed."""
-        shares = (np.arange(count) + 0.5) / count
-        ordered = self.quantiles(shares)
-        smoothing = _smoothing(_of_scores(self.demand.correlation, ordered, ndtri(shares)))
-        steps, places = np.unique(self.steps, return_inverse=True)
-        scores = _errors(smoothing, steps, count, rng)[places]
-        paths = np.empty_like(ordered)
-        np.put_along_axis(paths, scores.argsort(axis=1), ordered, axis=1)
-        return paths.T
+        """A row for each path. Few are needed, as each period's draws are evenly spaced quantiles,
+        and are spread evenly over the paths by their demand so far (array-RQMC).
+        """
+        ordered, scores = self._ordered(count), ndtri((np.arange(count) + 0.5) / count)
+        shuffled, paths = rng.permutation(count), np.empty_like(ordered)
+        correlation = _of_scores(self.demand.correlation, ordered, scores)
+        level, totals, reached = np.zeros(count), np.zeros(count), 0
+        smoothing, fading = _smoothing(correlation), _FADING
+        if self.is_guessed:
+            level = scores * np.sqrt(correlation / max(1 - correlation, 1e-3))
+            smoothing, fading = 0.0, 1.0
+        spread, errors = np.arange(count) * _GOLDEN, np.empty(count)
+        for step in np.unique(self.steps):
+            if skipped := step - reached:
+                unseen = smoothing * np.sqrt(_faded_squares(skipped)) * rng.standard_normal(count)
+                level = fading**skipped * level + unseen
+            errors[np.lexsort((level, totals))[((spread + rng.random()) % 1).argsort()]] = scores
+            rows = np.flatnonzero(self.steps == step)
+            paths[rows[:, None], (errors + level).argsort()] = ordered[rows]
+            level, reached = fading * level + smoothing * errors, step + 1
+            totals += paths[rows[0]]
+        return paths.T[shuffled]
+
+    def _ordered(self, count: int) -> Array:
+        """The middle of each of `count` equally likely slices, but the mean of the top one."""
+        tail = 1 - ((np.arange(_TAIL) + 0.5) / _TAIL)[::-1] / count
+        shares = np.append((np.arange(count - 1) + 0.5) / count, tail)
+        noises = filter(None, (self.demand.noise, self.demand.relative_noise))
+        if not self.demand.whole_units and any(each.distribution == "gamma" for each in noises):
+            # A gamma's quantiles are slow, and their cube root is nearly a line in the score.
+            scores, roots = ndtri(shares), np.cbrt(self.quantiles(ndtr(_SCORES)))
+            found = np.array([np.interp(scores, _SCORES, row) for row in roots]) ** 3
+        else:
+            found = self.quantiles(shares)
+        last = found[:, count - 1 :].mean(axis=1)
+        found[:, count - 1] = last.round() if self.demand.whole_units else last
+        return np.asarray(found[:, :count])
 
 
 def widening(correlation: float, steps: Numbers) -> Array:
@@ -87,18 +123,6 @@ def _correlations() -> Array:
     weights = np.eye(STEPS) + _SMOOTHINGS[:, None, None] * _FADING ** (lags - 1.0) * (lags > 0)
     together = np.sum(weights.sum(axis=1) ** 2, axis=1) / np.sum(weights**2, axis=(1, 2))
     return np.asarray((together - 1) / (STEPS - 1))
-
-
-def _errors(smoothing: float, steps: Numbers, count: int, rng: np.random.Generator) -> Array:
-    """Normal errors at these ascending `steps` (rows), on `count` paths."""
-    errors, level, reached = rng.standard_normal((len(steps), count)), np.zeros(count), 0
-    for row, step in enumerate(steps):
-        if skipped := step - reached:
-            unseen = smoothing * np.sqrt(_faded_squares(skipped)) * rng.standard_normal(count)
-            level = _FADING**skipped * level + unseen
-        errors[row], level = errors[row] + level, _FADING * level + smoothing * errors[row]
-        reached = step + 1
-    return errors
 
 
 def _of_scores(correlation: float, ordered: Array, scores: Array) -> float:

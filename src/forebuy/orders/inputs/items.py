@@ -8,9 +8,8 @@ from forebuy.errors import ForebuyError
 from forebuy.files.units import COUNT, PACK
 from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.histories import SharedFiles
-from forebuy.items.item import FigureError, Item, StandIn
+from forebuy.items.item import FigureError, Item, Sampled, StandIn
 from forebuy.items.supply import Coming
-from forebuy.model import FixedDemand
 from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
@@ -30,7 +29,7 @@ class Items:
             if (line.has_sales or line.guess) and not (line.stock.fault or line.stock.hold)
         ]
         self._codes = {exports.lines[place].item for place in self.places}
-        self._sampled: dict[int, FixedDemand] = {}
+        self._sampled: dict[int, Sampled] = {}
         if forecaster is not None:
             self._sampled = sampled_demands(forecaster, exports, self._with_sales())
 

@@ -13,7 +13,7 @@ from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.periods import Periods, are_counts
 from forebuy.fit.demand.history.rows import Rows
 from forebuy.fit.demand.level import STEPS
-from forebuy.items.item import Item
+from forebuy.items.item import Item, Sampled
 from forebuy.items.panel import ItemSales
 from forebuy.model import Array, FixedDemand, Noise, Period, in_period
 from forebuy.model.timing import date_after
@@ -27,17 +27,18 @@ _HELD_PRICES = {"fixed", "markup", "margin"}
 
 def sampled_demands(
     forecaster: Forecaster, exports: Exports, items: Mapping[int, Item]
-) -> dict[int, FixedDemand]:
+) -> dict[int, Sampled]:
     """For each of the `items`, by the period of its sales. The forecaster is asked once."""
     _check(exports)
     history = exports.history
     is_daily = history.spacing in ("day", None)
     calendar = Calendar("day" if is_daily else history.period, dated=True)
-    pasts, futures, periods = [], [], {}
+    pasts, futures, periods, edges = [], [], {}, {}
     for place, item in items.items():
         names = {"item": item.sales.item, "store": item.sales.shop}
         past = _past(item.sales, calendar).assign(**names)
         numbers, periods[place] = _coming(item, calendar)
+        edges[place] = tuple(item.sales.edges(item.date, len(numbers), calendar.period).tolist())
         future = _planned(item, past, periods[place]).assign(**names)
         pasts.append(past)
         futures.append(future.set_axis(calendar.labels(numbers)))
@@ -50,7 +51,9 @@ def sampled_demands(
     )
     blocks = np.split(draws, np.cumsum([len(each) for each in futures])[:-1], axis=1)
     return {
-        place: _demand(block, periods[place], items[place].horizon == "endless")
+        place: Sampled(
+            block, edges[place], _demand(block, periods[place], items[place].horizon == "endless")
+        )
         for place, block in zip(items, blocks, strict=True)
     }
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
+from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
@@ -118,6 +119,11 @@ def better_price(fit: DemandFit, price: float, cost: float) -> Suggestion | None
 def silence_of(fit: DemandFit) -> Silence | None:
     """The run of zeros that the fitted sales end in, if chance cannot explain it."""
     return fit._series.history.silence
+
+
+def day_exposure(fit: DemandFit, days: Numbers) -> Array:
+    """Each day's part in its period, by its weekday, holidays and closures."""
+    return fit._series.history.day_exposure(days)
 
 
 def sale_days(sales: ItemSales) -> Any:

@@ -100,9 +100,8 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
         return ItemForecast(nothing, item.price, None, warnings=(said,))
     weeks = stand_in.weeks_sold(sales, len(fit.frame))
     effects = tuple(each for each in fit.notes if each.is_about(Effects))
-    return ItemForecast(
-        item.sampled or fit.demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects
-    )
+    demand = item.sampled.demand if item.sampled else fit.demand
+    return ItemForecast(demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects)
 
 
 def _held(own: ItemForecast, item: Item, periods: int) -> FixedDemand:

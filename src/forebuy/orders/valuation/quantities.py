@@ -1,85 +1,102 @@
-"""Which quantities of an item to value, and their values by its policy."""
+"""Which quantities of an item to value, and their values."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 import numpy as np
 
-from forebuy.evaluate.state import State
 from forebuy.fit.demand import DemandFit
-from forebuy.items.item import Item
+from forebuy.items.item import Item, Target
+from forebuy.messages.valuation import LineAim
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
-from forebuy.model.capacity import room_on_arrival
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import demand as demands
+from forebuy.orders.valuation import outlook
+from forebuy.orders.valuation.choice import in_packs
+from forebuy.orders.valuation.cover import Cover, Outcomes
+from forebuy.orders.valuation.drawing import draw_paths, path_count
 from forebuy.orders.valuation.forecast import ItemForecast
-from forebuy.orders.valuation.outlook import StockOutlook
+from forebuy.orders.valuation.on_paths import ByPaths, unit_costs
+from forebuy.orders.valuation.recursion import ByPolicy, needs_recursion
 from forebuy.orders.valuation.result import IDLE_WEEKS, Valuation
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
 from forebuy.periods import DAYS_IN
-from forebuy.solver import Decision, Policy, solve
+from forebuy.scenario import Scenario
+from forebuy.solver import Policy, solve
 from forebuy.studies.plan.orders import Order
 
 _FEWER, _MORE = 32, 32
 _LIFETIME_YEARS = 10
+# Under a target, a unit short counts for at least this share of its cost, whatever its margin.
+_LEAST_SHORTAGE = 0.25
 
 
 def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -> Valuation:
-    """Solve the item's problem, and value a spread of whole packs and the quantities `also`."""
-    scenario, forecast = item_scenario(item)
-    problem, pack = scenario.problem, item.pack_size
-    with about_own_figures(item):
-        policy = solve(problem, tolerance)
-    decision, fit, silence = policy.decide(), forecast.fit, forecast.silence
-    is_stopped = _is_stopped(forecast)
-    outlook = StockOutlook(problem, decision.price)
-    own = _within_reason(item, outlook, decision, is_stopped)
-    # Valuing larger orders takes another solve, which only a supplier's threshold calls for.
-    may_grow = item.may_top_up and not is_stopped
-    most_extra = outlook.mean * outlook.periods_a_year if may_grow else 0.0
-    # The limits are valued too, with the packs around them.
-    aims = [own, item.floor] if item.floor > own else [own]
-    offered = np.concatenate([_quantities(problem, decision, x, pack, most_extra) for x in aims])
-    if item.ceiling < offered.max():
-        offered = np.append(offered, _quantities(problem, decision, item.ceiling, pack, 0.0))
+    """Forecast the item, and value a spread of whole packs and the quantities `also`."""
+    return value_forecast(item, *item_scenario(item), tolerance, also)
+
+
+def value_forecast(
+    item: Item,
+    scenario: Scenario,
+    forecast: ItemForecast,
+    tolerance: float,
+    also: Sequence[float] = (),
+) -> Valuation:
+    """`value_quantities`, for an item whose `scenario` and `forecast` have been made."""
+    problem, supply, fit, silence = scenario.problem, item.supply, forecast.fit, forecast.silence
+    policy, remarks = None, []
+    if needs_recursion(item, problem):
+        if item.is_cost_known:
+            with about_own_figures(item):
+                policy = solve(problem, tolerance)
+        remarks = list(policy.warnings) if policy else [LineAim.terms_unused()]
+    price = float(policy.decide().price if policy else problem.list_price(problem.cost_now, 0))
+    paths = draw_paths(item, forecast, problem, price, path_count(tolerance, _target(problem)))
+    period_days = round(DAYS_IN[problem.period or "week"])
+    cover = Cover(paths, supply, max(-item.on_hand, 0.0), problem.loses_sales, period_days)
+    method, is_stopped = _method(item, problem, cover, policy), _is_stopped(forecast)
+    needed = _within_reason(item, cover, method.order, is_stopped)
+    offered = _offered(item, cover, method, needed, item.may_top_up and not is_stopped)
     quantities = np.union1d(offered, also)
-    worth, shorts = policy._order_values(quantities), outlook.short_on_arrival(quantities)
-    best = _best(quantities, worth, own, pack)
-    needed, gains = (
-        float(quantities[best]),
-        _gains(policy, outlook, quantities, worth, shorts, best),
-    )
+    outcomes, best = cover.outcomes(quantities), int(np.searchsorted(quantities, needed))
+    gains = _gains(problem, method, quantities, outcomes, best)
     aim = min(max(needed, item.floor), item.ceiling)
-    limited = int(np.searchsorted(quantities, aim, "right")) - 1
+    limited = int(np.searchsorted(quantities, offered[offered <= aim].max()))
     if limited > best:
         # The buyer asks for this much stock, so holding it is no loss.
         gains[best:] = gains[best] + np.minimum(gains[best:] - gains[limited], 0.0)
-    kept = (quantities <= item.ceiling) | np.isin(quantities, also)
-    quantities, gains, shorts = quantities[kept], gains[kept], shorts[kept]
-    orders = [Order(problem, "spot", 0, problem.cost_now, each) for each in quantities.tolist()]
-    chance, short = outlook.short_before_arrival()
-    new_price, price_gain = _price_change(problem, fit, decision)
-    supply, a_day = item.supply, outlook.mean / DAYS_IN[problem.period or "week"]
-    until = supply.order_days[:2][-1] + round(float(np.mean(supply.lead_days)))
+    if supply.order_days[0]:
+        kept, chosen, needed = np.isin(quantities, (0.0, *also)), 0, 0.0
+    else:
+        kept, chosen = (quantities <= item.ceiling) | np.isin(quantities, also), limited
+    orders = [Order(problem, "spot", 0, problem.cost_now, q) for q in quantities[kept].tolist()]
+    wastes, short = outcomes.waste + outcomes.later_waste, float(outcomes.short[limited])
+    new_price, price_gain = _price_change(problem, fit, price)
+    until = supply.order_days[1] + round(float(np.mean(supply.lead_days)))
     return Valuation(
-        quantities=quantities.tolist(),
+        quantities=quantities[kept].tolist(),
         invoices=[order.amount * order.unit_cost for order in orders],
-        gains=gains.tolist(),
-        shortages=shorts.tolist(),
-        wastes=[0.0] * len(quantities),
-        if_doubtful_come=None,
-        covers_until=until,
-        cover_demand=a_day * until,
-        order_up_to=item.on_hand + sum(item.on_order) + needed,
-        runs_out=int(max(item.on_hand, 0.0) / a_day) if chance >= 0.5 and a_day else None,
-        expiring=0.0,
-        best=limited,
+        gains=gains[kept].tolist(),
+        shortages=outcomes.unmet[kept].tolist(),
+        wastes=np.maximum(wastes - wastes[0], 0.0)[kept].tolist(),
+        best=chosen,
         needed=needed,
-        is_capped=bool(needed < decision.spot_order - pack / 2 and own < decision.spot_order),
-        demand=outlook.mean,
-        chance_short=chance,
-        short=short,
-        excess=outlook.excess(pack),
+        is_capped=bool(needed < method.order and not supply.order_days[0]),
+        if_doubtful_come=_if_doubtful_come(item, problem, cover, method, is_stopped),
+        covers_until=until,
+        cover_demand=float(paths.expected(until)),
+        order_up_to=cover.position + needed if needed else min(method.level, cover.position),
+        runs_out=outlook.runs_out(cover),
+        expiring=outlook.expiring(cover),
+        fill_rate=1 - short / (float(cover.demand.mean()) or 1.0),
+        service_level=1 - float(outcomes.stockouts[limited]) / cover.periods,
+        demand=outlook.daily_demand(cover) * DAYS_IN[problem.period or "week"],
+        chance_short=float(np.mean(cover.shorts > 0)),
+        short=float(cover.shorts.mean()),
+        excess=outlook.excess(cover, item.pack_size),
         periods_seen=len(fit.frame) if fit else 0,
         silent_weeks=forecast.silent_weeks,
         silence=silence.reading if silence else None,
@@ -90,26 +107,31 @@ def value_quantities(item: Item, tolerance: float, also: Sequence[float] = ()) -
         new_price=new_price,
         price_gain=price_gain,
         effects=list(forecast.effects),
-        slips=scenario.slips,
+        slips=(slips := scenario.slips),
         warnings=[
-            *policy.warnings,
-            *(w for w in scenario.warnings if w not in scenario.slips),
+            *remarks,
+            *(w for w in scenario.warnings if w not in slips),
             *forecast.warnings,
             *(demands.warnings_for_a_buyer(fit, problem.price_is_free) if fit else ()),
         ],
     )
 
 
-def own_order(item: Item, forecast: ItemForecast, policy: Policy) -> float:
-    """The choice that `value_quantities` makes from this `policy`, without valuing the others."""
-    if item.is_left:
-        return 0.0
-    problem, decision, pack = policy.problem, policy.decide(), item.pack_size
-    outlook = StockOutlook(problem, decision.price)
-    own = _within_reason(item, outlook, decision, _is_stopped(forecast))
-    quantities = _quantities(problem, decision, own, pack, 0.0)
-    quantities = np.sort(quantities[np.argsort(abs(quantities - own))[:2]])
-    return float(quantities[_best(quantities, policy._order_values(quantities), own, pack)])
+def _target(problem: Problem) -> Target | None:
+    return cast(Target | None, problem.stock.target)
+
+
+def _least(item: Item) -> float:
+    return in_packs(max(item.min_order, item.pack_size), item.pack_size)
+
+
+def _method(
+    item: Item, problem: Problem, cover: Cover, policy: Policy | None = None
+) -> ByPaths | ByPolicy:
+    if policy:
+        return ByPolicy(policy, cover, item.pack_size)
+    unit = unit_costs(problem, cover, item.is_cost_known)
+    return ByPaths(cover, unit, _target(problem), item.pack_size, _least(item))
 
 
 def _is_stopped(forecast: ItemForecast) -> bool:
@@ -117,69 +139,85 @@ def _is_stopped(forecast: ItemForecast) -> bool:
     return weeks >= IDLE_WEEKS or bool(silence and silence.reading.stops_orders)
 
 
-def _within_reason(
-    item: Item, outlook: StockOutlook, decision: Decision, is_stopped: bool
-) -> float:
-    """The policy's order, short of stocking a dead item, or years of a slow one by default."""
-    room = outlook.room(MOST_YEARS if item.is_target_assumed else math.inf)
-    room = outlook.owed if is_stopped else room
-    least = max(item.min_order, item.pack_size)
-    would_never_sell = not outlook.owed and least > max(outlook.room(_LIFETIME_YEARS), 1)
-    if item.is_target_assumed and would_never_sell:
+def _within_reason(item: Item, cover: Cover, order: float, is_stopped: bool) -> float:
+    """The `order`, short of stocking a dead item, or years of a slow one by default."""
+    owed, least, pack = max(-cover.position, 0.0), _least(item), item.pack_size
+    room = owed if is_stopped else math.inf
+    if item.is_target_assumed and not is_stopped:
+        room = outlook.room(cover, MOST_YEARS)
+        if not owed and least > max(outlook.room(cover, _LIFETIME_YEARS), 1):
+            return 0.0
+    if room >= order:
+        return order
+    return min(order, max(in_packs(room, pack), least)) if room > 0 else 0.0
+
+
+def _if_doubtful_come(
+    item: Item, problem: Problem, cover: Cover, method: ByPaths | ByPolicy, is_stopped: bool
+) -> float | None:
+    """The item's own choice if the orders that are far overdue did come."""
+    supply = cover.supply
+    if not supply.doubtful:
+        return None
+    if supply.order_days[0]:
         return 0.0
-    return float(min(decision.spot_order, max(room, least))) if room > 0 else 0.0
+    hoped = cover.with_supply(replace(supply, coming=(*supply.coming, *supply.doubtful)))
+    if isinstance(method, ByPaths):
+        order = _method(item, problem, hoped).order
+    else:
+        rest = in_packs(method.order - (hoped.position - cover.position), item.pack_size)
+        order = max(rest, _least(item)) if rest > 0 else 0.0
+    return _within_reason(item, hoped, order, is_stopped)
 
 
-def _quantities(
-    problem: Problem, decision: Decision, own: float, pack: float, most_extra: float
+def _offered(
+    item: Item, cover: Cover, method: ByPaths | ByPolicy, own: float, may_grow: bool
 ) -> Array:
-    """Nothing, and whole packs: all of them while they are few, and else a spread."""
-    rule, state = problem.order_rule("spot", 0), State.today(problem)
-    room = float(room_on_arrival(problem, "spot", *state[:3], decision.price, state.on_order))
-    least, top, extra = (math.ceil(x / pack - 1e-9) for x in (rule.smallest, own, most_extra))
-    least = max(least, 1)
-    fewer = np.linspace(least, max(top, least), _FEWER if top else 0)
+    """Nothing, and whole packs up to the own choice and the limits: all while they are few.
+
+    A line that `may_grow` to meet a supplier's threshold has up to a year's sales more.
+    """
+    pack, least = item.pack_size, round(_least(item) / item.pack_size)
+    extra = math.ceil(may_grow * outlook.daily_demand(cover) * 365 / pack - 1e-9)
     # Steps that start at one pack and grow, as a top-up is mostly small.
     steps = np.arange(1, min(extra, _MORE) + 1)
     more = np.maximum(np.geomspace(1, max(extra, 1), len(steps)), steps)
-    breaks = np.array([math.ceil(tier.smallest / pack - 1e-9) for tier in rule.tiers[1:]])
-    near = np.array([top - 1, top, *breaks, *(breaks - 1)], float)
-    packs = np.concatenate([fewer, max(top, least - 1) + more, near]).round()
-    amounts = np.unique(packs[packs >= least]) * pack
-    return np.append(0.0, amounts[amounts <= min(rule.largest, room) * (1 + 1e-9)].round(9))
-
-
-def _best(quantities: Array, worth: Array, own: float, pack: float) -> int:
-    """The policy's own order, or the better of the whole numbers of packs on either side of it."""
-    distance = np.abs(quantities - own)
-    near = np.flatnonzero(distance < pack * (1 - 1e-6))
-    return int(near[worth[near].argmax()] if near.size else distance.argmin())
+    breaks = np.ceil(np.array(method.breaks) / pack - 1e-9)
+    packs = [breaks, breaks - 1]
+    for top in {round(own / pack), round(max(own, item.floor) / pack)}:
+        fewer = np.linspace(least, max(top, least), _FEWER if top else 0)
+        packs += [fewer, np.array([top - 1, top]), max(top, least - 1) + more]
+    if item.ceiling < np.concatenate(packs).max() * pack:
+        top = round(item.ceiling / pack)
+        packs += [np.linspace(least, top, _FEWER), np.array([top - 1])]
+    counts = np.unique(np.concatenate(packs).round())
+    amounts = (counts[counts >= least] * pack).round(9)
+    return np.union1d([0.0, own], amounts[amounts <= method.largest * (1 + 1e-9)])
 
 
 def _gains(
-    policy: Policy, outlook: StockOutlook, quantities: Array, worth: Array, shorts: Array, best: int
+    problem: Problem, method: ByPaths | ByPolicy, quantities: Array, outcomes: Outcomes, best: int
 ) -> Array:
-    """The policy's own values, with two costs of leaving its choice that it cannot see."""
-    problem, loss = policy.problem, np.maximum(worth[best] - worth, 0.0)
-    if problem.stock.target and not problem.loses_sales:
-        # A target's shortage cost knows no margin, but a customer who is let down may not wait.
-        margin = (problem.now.price or 0.0) - problem.cost_now
-        loss += max(margin - policy.shortage_cost, 0.0) * np.maximum(shorts - shorts[best], 0.0)
-    if problem.end.salvage_ratio > 0:
-        later = outlook.holding_after_horizon(quantities)
-        loss += np.maximum(later - later[best], 0.0)
+    """What each quantity gains over ordering nothing."""
+    loss = method.losses(quantities, outcomes, best)
+    if problem.stock.target:
+        # A target's shortage cost may be next to nothing, but a customer who is let down is not.
+        cost = problem.cost_now
+        worth = max((problem.now.price or 0.0) - cost, 0.0) or _LEAST_SHORTAGE * cost
+        more = max(worth - method.shortage_cost(float(quantities[best])), 0.0)
+        loss += more * np.maximum(outcomes.unmet - outcomes.unmet[best], 0.0)
     return np.asarray(loss[0] - loss)
 
 
 def _price_change(
-    problem: Problem, fit: DemandFit | None, decision: Decision
+    problem: Problem, fit: DemandFit | None, planned: float
 ) -> tuple[float | None, float | None]:
     """The price that the settings lead to; or else a suggestion, and its gain a year."""
     if not (price := problem.now.price):
         return None, None
     is_given = problem.price is not None and problem.price.fixed is not None
-    if not is_given and not math.isclose(decision.price, price):
-        return decision.price, None
+    if not is_given and not math.isclose(planned, price):
+        return planned, None
     if not fit or not (found := demands.better_price(fit, price, problem.cost_now)):
         return None, None
     return found.price, found.gain * PERIODS_PER_YEAR[fit.period or problem.period or "week"]

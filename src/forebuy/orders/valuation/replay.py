@@ -1,7 +1,8 @@
 """What a worker does to replay one line: the list's own advice, on each past date."""
 
+import datetime
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,12 +12,13 @@ import pandas as pd
 from forebuy.evaluate.state import State
 from forebuy.fit.demand.priors import Priors
 from forebuy.items.item import Item
+from forebuy.items.supply import Batch, Coming, Supply
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
-from forebuy.orders.valuation.quantities import own_order
+from forebuy.model.timing import date_after
+from forebuy.orders.valuation.quantities import value_forecast
 from forebuy.orders.valuation.scenario import item_scenario
-from forebuy.solver import Policy
+from forebuy.solver.service import Service
 from forebuy.studies.real_sales.actual import Actual, is_before
-from forebuy.studies.real_sales.adviser import Adviser
 from forebuy.studies.real_sales.hindcast import PastCosts, as_stated, day_of
 from forebuy.studies.real_sales.track import Track, track
 
@@ -39,17 +41,16 @@ class LineReplay:
 
 def replay_line(line: LineReplay, tolerance: float) -> Track:
     """What the list would have ordered in each period, and what came of it."""
-    past = _PastItems(line)
-    adviser = Adviser(tolerance, past.orders)
-    return track(line.actual, line.first, line.lead_time, past.problem, adviser)
+    past = _PastItems(line, tolerance)
+    return track(line.actual, line.first, line.lead_time, past.problem, past.advice)
 
 
 class _PastItems:
     """The item as it stood on each date of the replay."""
 
-    def __init__(self, line: LineReplay) -> None:
+    def __init__(self, line: LineReplay, tolerance: float) -> None:
         assert line.actual.calendar.period
-        self._line = line
+        self._line, self._tolerance = line, tolerance
         self._today = self._item = _by_period(
             line.item, line.actual.calendar.period, line.lead_time
         )
@@ -73,17 +74,31 @@ class _PastItems:
             sales=sales,
             on_hand=inventory,
             on_order=on_order or (),
+            supply=self._supply(day_of(date) or today.date, inventory, on_order or ()),
             unit_cost=cost,
             cost_process=process,
         )
         if (prices := actual.planned_prices(at, horizon)) is not None:
             planned = as_stated(prices)
             self._item = replace(self._item, planned_prices=planned, price=float(prices[0]))
-        scenario, self._forecast = item_scenario(self._item)
-        return scenario.problem
+        self._scenario, self._forecast = item_scenario(self._item)
+        return self._scenario.problem
 
-    def orders(self, policy: Policy) -> tuple[float, float]:
-        return own_order(self._item, self._forecast, policy), 0.0
+    def advice(self, _: Problem) -> tuple[float, float, Service]:
+        found = value_forecast(self._item, self._scenario, self._forecast, self._tolerance)
+        return found.wanted, 0.0, Service(found.fill_rate, found.service_level)
+
+    def _supply(self, date: datetime.date, stock: float, on_order: Sequence[float]) -> Supply:
+        """An order in every period, which takes whole periods."""
+        today, lead_time = self._today, self._line.lead_time
+        periods = range(int(today.horizon) + 1)
+        days = [(date_after(date, k, today.settings["period"]) - date).days for k in periods]
+        return Supply(
+            tuple(days),
+            (days[lead_time],),
+            (Batch(stock, math.inf),) if stock > 0 else (),
+            tuple(Coming(units, (days[k],)) for k, units in enumerate(on_order, 1) if units),
+        )
 
     def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:
         """Before an item's first cost on record, that one stands in."""
@@ -98,7 +113,7 @@ def _by_period(item: Item, period: Period, lead_time: int) -> Item:
     year, tables = PERIODS_PER_YEAR[period], item.settings
     times = PERIODS_PER_YEAR[tables["period"]] / year
     if times == 1 and isinstance(item.horizon, int):
-        return replace(item, on_order=())
+        return replace(item, on_order=(), floor=0.0, ceiling=math.inf)
     stock, running = tables["stock"], ["holding_cost", "holding_rate"]
     running += [] if stock.get("shortage") == "lost" else ["shortage_cost", "shortage_rate"]
     rates: dict[str, Any] = {
@@ -107,4 +122,12 @@ def _by_period(item: Item, period: Period, lead_time: int) -> Item:
         **{f"stock.{key}": float(np.mean(stock[key])) * times for key in running if key in stock},
     }
     horizon, settings = lead_time + max(math.ceil(year / 4), 4), set_dotted(tables, rates)
-    return replace(item, on_order=(), horizon=horizon, lead_time=lead_time, settings=settings)
+    return replace(
+        item,
+        on_order=(),
+        floor=0.0,
+        ceiling=math.inf,
+        horizon=horizon,
+        lead_time=lead_time,
+        settings=settings,
+    )

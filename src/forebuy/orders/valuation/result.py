@@ -32,7 +32,8 @@ class Valuation:
     brought to `order_up_to` for it. `short` units are expected to be short before that order can
     come, and it is more likely than not that one is short on or before the day that stock
     `runs_out`. Of the stock in hand, `expiring` units will expire unsold, and `excess` ones outlast
-    half a year.
+    half a year. The own choice should give this `fill_rate` and `service_level` in the days that it
+    covers.
 
     `demand` is a period's. The last sale was `silent_weeks` ago. If that is no chance, `silence` is
     what it was taken for, and the item sold `usual_weekly` units before. A stand-in of
@@ -54,6 +55,8 @@ class Valuation:
     order_up_to: float
     runs_out: int | None
     expiring: float
+    fill_rate: float
+    service_level: float
     demand: float
     chance_short: float
     short: float

@@ -3,15 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.items.base import table_in
 from forebuy.items.item import FigureError, Item
 from forebuy.messages import Text
-from forebuy.model import ConstantCost, FixedDemand, Period, Problem, set_dotted
+from forebuy.messages.base import Template
+from forebuy.messages.valuation import LineAim
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Stock, set_dotted
 from forebuy.model.price import STICKY_KEYS
-from forebuy.orders.inputs.settings import SHORTAGE_KEYS
+from forebuy.orders.inputs.settings import FILL_RATE, SHORTAGE_KEYS
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation.forecast import ItemForecast, item_forecast
 from forebuy.scenario import Scenario
@@ -75,6 +80,9 @@ def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, ItemFore
     forecast = item_forecast(item, horizon)
     selling = _selling(tables, forecast, sales.period or period, demands.periods_in(horizon))
     changes = {"now.price": forecast.price, **selling}
+    if why := _without_an_aim(item, tables, changes["price"]):
+        changes |= {f"stock.{key}": None for key in SHORTAGE_KEYS} | {"stock.fill_rate": FILL_RATE}
+        forecast = replace(forecast, warnings=(*forecast.warnings, why(fill_rate=FILL_RATE)))
     is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
         changes["now.inventory"] = math.floor(item.on_hand)
@@ -90,6 +98,23 @@ def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, ItemFore
         if _is_bounded(scenario.problem):
             break
     return scenario, forecast
+
+
+def _without_an_aim(item: Item, tables: Mapping[str, Any], price: Any) -> Template | None:
+    """Why the settings' costs cannot decide the order, so that the default target must."""
+    stock = Stock(**tables["stock"])
+    if stock.target:
+        return None
+    is_lost = stock.shortage == "lost"
+    if not item.is_cost_known:
+        has_interest = tables.get("annual_interest") or tables.get("discount", 1) != 1
+        as_shares = stock.holding_rate or stock.shortage_rate or has_interest
+        as_sums = np.any(stock.holding_cost) or np.any(stock.shortage_cost)
+        if is_lost or (as_sums and (as_shares or item.supply.shelf_life < math.inf)):
+            return LineAim.cost_unknown
+    # With no selling price, a sale that is lost saves buying the unit.
+    shortage = np.max(stock.shortage_cost) + (stock.shortage_rate - is_lost) * item.unit_cost
+    return LineAim.shortage_free if shortage <= 0 and not (is_lost and price) else None
 
 
 def _is_bounded(problem: Problem) -> bool:

@@ -1,6 +1,5 @@
 """The advice for one problem after another, each much like the last."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -28,12 +27,6 @@ _SAME_GRIDS = 1.5
 _SHORT_LOOK_AHEAD = 7
 
 
-def own_orders(policy: Policy) -> tuple[float, float]:
-    """Today's spot order and pre-order."""
-    decision = policy.decide()
-    return decision.spot_order, decision.forward_order
-
-
 @dataclass(eq=False)
 class Adviser:
     """Solves each period's problem: just as `plan` does, at its tolerance or finer.
@@ -44,7 +37,6 @@ class Adviser:
     """
 
     tolerance: float
-    orders: Callable[[Policy], tuple[float, float]] = own_orders
     _asked: int = 0
     _reviewed: Policy = field(init=False)
     _grids: Policy = field(init=False)
@@ -57,7 +49,8 @@ class Adviser:
         else:
             policy = self._between(problem)
         self._asked += 1
-        return *self.orders(policy), self._reviewed.service
+        decision = policy.decide()
+        return decision.spot_order, decision.forward_order, self._reviewed.service
 
     def _is_review_due(self, problem: Problem) -> bool:
         if self._asked % review_every(problem.period, self.tolerance) == 0:

@@ -17,7 +17,6 @@ from forebuy.periods import date_text
 from forebuy.solver.service import Service
 from forebuy.studies.backtest.timeline import Start, periods_before
 from forebuy.studies.real_sales.actual import Actual
-from forebuy.studies.real_sales.adviser import Adviser
 from forebuy.studies.real_sales.spreadsheet import (
     AS_IT_IS,
     NO_PRICE,
@@ -82,7 +81,7 @@ def track(
     first: int,
     lead_time: int,
     problem_at: Callable[[int, State], Problem],
-    adviser: Adviser,
+    adviser: Callable[[Problem], tuple[float, float, Service]],
     progress: Progress | None = None,
 ) -> Track:
     """The advice and the rule from the place `first` on, from the same stock on the same terms."""

@@ -1,0 +1,89 @@
+"""From an item's forecast to its demand by the day."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from forebuy.fit.demand.forecast import Forecast
+from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.fit.demand.history.periods import are_counts
+from forebuy.fit.demand.level import STEPS
+from forebuy.items.item import Item, Sampled, Target
+from forebuy.model import Array, Demand, Problem
+from forebuy.orders.valuation import demand as demands
+from forebuy.orders.valuation import stand_in
+from forebuy.orders.valuation.cover import last_day_needed
+from forebuy.orders.valuation.forecast import ItemForecast
+from forebuy.orders.valuation.paths import DemandPaths
+from forebuy.periods import DAYS_IN, day_number
+from forebuy.studies.sales_outlook import planned_means
+
+_FEWEST, _MOST = 256, 16_384
+_PATHS_THAT_FALL_SHORT = 20
+# For goods that spoil, so many more periods are drawn. Later ones are taken together.
+_PERIODS_TO_SPOIL = 8
+
+
+def path_count(tolerance: float, target: Target | None) -> int:
+    """1,024 at the default tolerance, and more for a target that few paths would miss."""
+    for_target = _PATHS_THAT_FALL_SHORT / (1 - target[1]) if target else 0.0
+    wanted = max(10 / math.sqrt(tolerance), for_target)
+    return int(np.clip(2 ** math.ceil(math.log2(wanted)), _FEWEST, _MOST))
+
+
+def draw_paths(
+    item: Item, forecast: ItemForecast, problem: Problem, price: float, count: int
+) -> DemandPaths:
+    """So many paths at the planned prices, or at `price` if that is free. A user's are as given."""
+    if item.sampled and not forecast.weight:
+        return _as_given(item, item.sampled, forecast)
+    sold_by, needed = item.sales.period or problem.period or "week", last_day_needed(item.supply)
+    periods = demands.periods_in(item.horizon)
+    if sold_by == problem.period:
+        demand, means = problem.demand, planned_means(problem, price, periods)
+    else:
+        periods = demands.periods_needed(item.date, periods, problem.period or "week", sold_by)
+        demand = demands.at_price(forecast.demand, forecast.held_price, item.unit_cost, periods)
+        means = np.broadcast_to(demand.mean, periods)
+    life = item.supply.shelf_life
+    spoils = min(life, _PERIODS_TO_SPOIL * DAYS_IN[sold_by]) if life < math.inf else 0.0
+    edges = item.sales.edges(item.date, max(periods, int(needed / DAYS_IN[sold_by]) + STEPS))
+    drawn = int(np.clip(edges.searchsorted(needed + spoils), STEPS, len(edges) - 1))
+    # A stated horizon may end before the next delivery. Its periods then come round again.
+    means = np.resize(means, len(edges) - 1)
+    demand, steps = _repeated(demand, periods, drawn), np.arange(drawn)
+    paths = Forecast(demand, means[:drawn], steps, is_guessed=forecast.weight > 0)
+    draws = paths.paths(count, np.random.default_rng(0))
+    daily = _by_day(item, forecast, means, edges)
+    return DemandPaths(draws, edges[: drawn + 1], daily, demand.whole_units)
+
+
+def _as_given(item: Item, sampled: Sampled, forecast: ItemForecast) -> DemandPaths:
+    draws, edges = sampled.draws, np.array(sampled.edges)
+    daily = _by_day(item, forecast, draws.mean(axis=0), edges)
+    return DemandPaths(draws, edges, daily, not (draws % 1).any() and are_counts(draws[0]))
+
+
+def _repeated(demand: Demand, periods: int, count: int) -> Demand:
+    """`demand` with the noise of its `periods` over and over, for `count` of them."""
+    noises = {key: getattr(demand, key) for key in ("noise", "relative_noise")}
+    longer = {
+        key: noise.replace(sd=np.resize(noise.sd, count).tolist())
+        for key, noise in noises.items()
+        if noise and isinstance(noise.sd, tuple) and count > periods
+    }
+    return demand.replace(**longer) if longer else demand
+
+
+def _by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> Array:
+    """Each period's mean, shared among its days by their weekdays, holidays and closures."""
+    lengths, weights = np.diff(edges), np.ones(edges[-1] - edges[0])
+    if lengths.max() > 1 and isinstance(item.sales.rows.until, pd.Timestamp):
+        days = day_number(pd.Timestamp(item.date)) + np.arange(edges[0], edges[-1])
+        if forecast.fit:
+            weights = demands.day_exposure(forecast.fit, days)
+        else:
+            weights = stand_in.stated_effects(item, len(lengths))[0].of_days(days)
+    sums = np.add.reduceat(weights, edges[:-1] - edges[0])
+    return np.asarray(weights * np.repeat(means / np.where(sums > 0, sums, 1.0), lengths))
