@@ -122,15 +122,18 @@ def _count(mean: Array, dispersion: Array, score: Array) -> Array:
     """A count's quantile, by bisection within Cantelli's bounds. SciPy's own is slower."""
     from scipy.special import ndtr
 
-    is_one_count = mean.size == dispersion.size == 1
-    mean, dispersion, chance = np.broadcast_arrays(mean, dispersion, ndtr(score))
+    chance = ndtr(score)
+    if mean.size == dispersion.size == 1:
+        table = _table(
+            mean.item(), dispersion.item(), chance.max(), _TABLE_FOR_A_DRAW * chance.size
+        )
+        if table is not None:
+            shape = np.broadcast_shapes(mean.shape, chance.shape)
+            return np.searchsorted(table, chance).astype(float).reshape(shape)
+    mean, dispersion, chance = np.broadcast_arrays(mean, dispersion, chance)
     sd, odds = np.sqrt(mean + dispersion * mean**2), np.sqrt(chance / (1 - chance))
     too_few = np.maximum(np.floor(mean - sd / odds), 0.0) - 1
     enough = np.ceil(mean + sd * odds)
-    if is_one_count and enough.max() < _TABLE_FOR_A_DRAW * chance.size:
-        counts = np.arange(enough.max() + 1)
-        one = (np.full(counts.shape, each.flat[0]) for each in (mean, dispersion))
-        return np.searchsorted(_chance_of_at_most(counts, *one), chance).astype(float)
     for _ in range(int(np.log2(np.max(enough - too_few))) + 1):
         at = enough - too_few > 1
         middle = np.floor((too_few[at] + enough[at]) / 2)
@@ -138,6 +141,21 @@ def _count(mean: Array, dispersion: Array, score: Array) -> Array:
         enough[at] = np.where(is_enough, middle, enough[at])
         too_few[at] = np.where(is_enough, too_few[at], middle)
     return np.asarray(enough)
+
+
+def _table(mean: float, dispersion: float, chance: float, most: int) -> Array | None:
+    """The chances of at most 0, 1, … up to this `chance`, unless they are over `most`."""
+    size = int(mean + 12 * (mean + dispersion * mean**2) ** 0.5) + 8
+    mean, excess = max(mean, 1e-300), dispersion * mean
+    of_none = -np.log1p(excess) / dispersion if excess > _AS_GOOD_AS_POISSON else -mean
+    while size <= most:
+        counts = np.arange(size)
+        ratios = (mean + excess * counts) / ((counts + 1) * (1 + excess))
+        table = np.exp(np.append(of_none, np.log(ratios)).cumsum()).cumsum()
+        if table[-1] >= chance:
+            return np.asarray(table)
+        size *= 3
+    return None
 
 
 def _chance_of_at_most(count: Array, mean: Array, dispersion: Array) -> Array:

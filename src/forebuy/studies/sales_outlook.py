@@ -9,7 +9,7 @@ import pandas as pd
 
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.forecast import Forecast
-from forebuy.model import Array, Demand, Period, Problem
+from forebuy.model import Array, Demand, FixedDemand, Period, Problem, in_period
 
 BAND = (0.05, 0.95)
 
@@ -37,6 +37,8 @@ def forecast_table(demand: Demand, means: Array, times: pd.Index) -> pd.DataFram
 
 def planned_means(problem: Problem, price: float, periods: int) -> Array:
     """Mean demand from period 0 on at today's cost: at the planned prices, or at a free `price`."""
+    if isinstance(problem.demand, FixedDemand):
+        return np.array([in_period(problem.demand.mean, t) for t in range(periods)])
     cost, ahead = problem.cost_now, range(periods)
     prices = [price if problem.price_is_free else problem.list_price(cost, t) for t in ahead]
     return np.array([float(problem.demand.mean_at(prices[t], cost, t)) for t in ahead])

@@ -22,6 +22,7 @@ _SMOOTHINGS = np.linspace(0.0, 1.0, 41)
 _FURTHEST_SCORE = 7.0
 _SCORES = np.linspace(-5.0, 5.0, 81)
 _TAIL = 16
+_TIE_BREAK = 1e-9
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -70,12 +71,13 @@ class Forecast:
         if self.is_guessed:
             level = scores * np.sqrt(correlation / max(1 - correlation, 1e-3))
             smoothing, fading = 0.0, 1.0
-        spread, errors = np.arange(count) * _GOLDEN, np.empty(count)
+        spread, errors = (np.arange(count) * _GOLDEN % 1).argsort(), np.empty(count)
         for step in np.unique(self.steps):
             if skipped := step - reached:
                 unseen = smoothing * np.sqrt(_faded_squares(skipped)) * rng.standard_normal(count)
                 level = fading**skipped * level + unseen
-            errors[np.lexsort((level, totals))[((spread + rng.random()) % 1).argsort()]] = scores
+            ranked = (totals + _TIE_BREAK * level).argsort(kind="stable")
+            errors[ranked[np.roll(spread, rng.integers(count))]] = scores
             rows = np.flatnonzero(self.steps == step)
             paths[rows[:, None], (errors + level).argsort()] = ordered[rows]
             level, reached = fading * level + smoothing * errors, step + 1

@@ -12,6 +12,7 @@ import pandas as pd
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
 from forebuy.fit.demand.history.calendar import Numbers
+from forebuy.fit.demand.history.periods import Periods
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
@@ -40,9 +41,15 @@ def _present_price(seen: Array) -> float | None:
     return float(max(seen[-1], np.median(seen[-_PRICES_LOOKED_BACK:]))) if len(seen) else None
 
 
+def fitted_periods(fit: DemandFit) -> Periods:
+    """The past that was fitted. Its `frame` takes far longer to make."""
+    return fit._forecast.shifters.history.periods
+
+
 def price_as_seen(fit: DemandFit, price: float | None) -> float:
     """The nearest price that the sales have seen. A curve says nothing beyond those."""
-    seen = fit.frame["price"].dropna()
+    prices = fitted_periods(fit).price
+    seen = prices[~np.isnan(prices)]
     return float(np.clip(price, seen.min(), seen.max())) if price and len(seen) else 0.0
 
 
@@ -69,6 +76,8 @@ def periods_in(horizon: int | Literal["endless"]) -> int:
 
 def at_price(demand: Demand, price: float | Array, cost: float, periods: int) -> FixedDemand:
     """`demand` with the price held, or with each period's given."""
+    if isinstance(demand, FixedDemand) and len(demand.distinct_periods()) in (1, periods):
+        return demand
     prices = np.broadcast_to(price, periods)
     means = [float(demand.mean_at(prices[period], cost, period)) for period in range(periods)]
     return FixedDemand(

@@ -10,7 +10,7 @@ from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.periods import are_counts
 from forebuy.fit.demand.level import STEPS
 from forebuy.items.item import Item, Sampled, Target
-from forebuy.model import Array, Demand, Problem
+from forebuy.model import Array, Problem
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import stand_in
 from forebuy.orders.valuation.cover import last_day_needed
@@ -52,8 +52,7 @@ def draw_paths(
     drawn = int(np.clip(edges.searchsorted(needed + spoils), STEPS, len(edges) - 1))
     # A stated horizon may end before the next delivery. Its periods then come round again.
     means = np.resize(means, len(edges) - 1)
-    demand, steps = _repeated(demand, periods, drawn), np.arange(drawn)
-    paths = Forecast(demand, means[:drawn], steps, is_guessed=forecast.weight > 0)
+    paths = Forecast(demand, means[:drawn], np.arange(drawn), is_guessed=forecast.weight > 0)
     draws = paths.paths(count, np.random.default_rng(0))
     daily = _by_day(item, forecast, means, edges)
     return DemandPaths(draws, edges[: drawn + 1], daily, demand.whole_units)
@@ -63,17 +62,6 @@ def _as_given(item: Item, sampled: Sampled, forecast: ItemForecast) -> DemandPat
     draws, edges = sampled.draws, np.array(sampled.edges)
     daily = _by_day(item, forecast, draws.mean(axis=0), edges)
     return DemandPaths(draws, edges, daily, not (draws % 1).any() and are_counts(draws[0]))
-
-
-def _repeated(demand: Demand, periods: int, count: int) -> Demand:
-    """`demand` with the noise of its `periods` over and over, for `count` of them."""
-    noises = {key: getattr(demand, key) for key in ("noise", "relative_noise")}
-    longer = {
-        key: noise.replace(sd=np.resize(noise.sd, count).tolist())
-        for key, noise in noises.items()
-        if noise and isinstance(noise.sd, tuple) and count > periods
-    }
-    return demand.replace(**longer) if longer else demand
 
 
 def _by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> Array:

@@ -98,7 +98,7 @@ def _own(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:
             raise
         said = NewItem.own_sales_unused(why=error.cause)
         return ItemForecast(nothing, item.price, None, warnings=(said,))
-    weeks = stand_in.weeks_sold(sales, len(fit.frame))
+    weeks = stand_in.weeks_sold(sales, len(demands.fitted_periods(fit))) if item.stand_in else 0.0
     effects = tuple(each for each in fit.notes if each.is_about(Effects))
     demand = item.sampled.demand if item.sampled else fit.demand
     return ItemForecast(demand, price, fit, weeks, demands.silent_weeks(sales), effects=effects)

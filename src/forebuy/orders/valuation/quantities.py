@@ -97,7 +97,7 @@ def value_forecast(
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),
-        periods_seen=len(fit.frame) if fit else 0,
+        periods_seen=len(demands.fitted_periods(fit)) if fit else 0,
         silent_weeks=forecast.silent_weeks,
         silence=silence.reading if silence else None,
         usual_weekly=silence.usual * 7 / DAYS_IN[item.sales.period or "week"] if silence else 0.0,
