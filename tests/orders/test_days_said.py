@@ -25,12 +25,10 @@ OLD,Weekly,7,2,2,30,2026-12-06,,
 LOST,Weekly,0,7,2,,,,
 BRIEF,Weekly,0,0,2,2,,,
 RARE,Daily,0,0,2,1,,99%,
-BAD,Minimum,#REF!,2,2,,,,
-RAISED,Minimum,0,2,2,,,,
 """
 FILES = {
     "stock": STOCK,
-    "suppliers": "Supplier,Order days,Minimum order value\nFriday,Fri,\nDaily,daily,\nMinimum,,300",
+    "suppliers": "Supplier,Order days\nFriday,Fri\nDaily,daily",
     "calendar": "From,Until,Supplier,Event\n2026-12-12,2026-12-25,Closes,closed",
     "open_orders": "SKU,Qty,Due\nLOST,500,2026-06-01",
 }
@@ -98,11 +96,6 @@ def test_waste_that_outweighs_sales_and_goods_that_cannot_last_are_said(orders):
     assert "service target" in said(orders, "RARE")["Mostly wasted"]
     assert "7 days apart" in said(orders, "BRIEF")["Spoils between deliveries"]
     assert row(orders, "BRIEF")["quantity"] < 40
-
-
-def test_a_top_up_names_the_failed_line_beside_it(orders):
-    assert row(orders, "RAISED")["quantity"] == 150
-    assert '"BAD"' in said(orders, "RAISED")["Beside a failed line"]
 
 
 def test_every_output_has_the_cover_and_the_waste(orders):

@@ -25,14 +25,6 @@ class Ordering:
         "No ledger shows the last order from {suppliers:listed 5}, so a cycle of orders starts "
         "today. If their turn has not come, leave their orders out."
     )
-    raised_alone = warning(
-        "It was raised from {wanted:number 9} for the supplier's terms, with nothing counted for "
-        "the lines that failed: {lines:listed 5}. Correct those first, as their orders may do."
-    )
-    waits_alone = warning(
-        "It was cut from {wanted:number 9} for the supplier's terms, with nothing counted for the "
-        "lines that failed: {lines:listed 5}. Correct those first, as their orders may be enough."
-    )
 
 
 class Arrivals:

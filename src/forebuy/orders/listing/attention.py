@@ -1,7 +1,6 @@
 """What a buyer should look at, ranked by the money at stake."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from enum import Enum
 from typing import NamedTuple
@@ -11,7 +10,7 @@ import pandas as pd
 from forebuy.files.buying.stock_line import Hold
 from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Wording, joined, reworded
-from forebuy.messages.days import Arrivals, Keeping, Ordering
+from forebuy.messages.days import Arrivals, Keeping
 from forebuy.messages.figures import number, percent, quantity
 from forebuy.messages.orders import NewItem, OrderSilence
 from forebuy.orders.inputs.limits import least_order
@@ -48,7 +47,6 @@ class Matter(Enum):
     EXPIRING = "Will expire"
     WASTEFUL = "Mostly wasted"
     SPOILS = "Spoils between deliveries"
-    BESIDE_FAILED = "Beside a failed line"
     UNLISTED = "Not on the stock sheet"
 
 
@@ -66,14 +64,10 @@ _Matter = tuple[Matter, float | None, str]
 
 def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
     """Failed lines come first, as nobody knows what they put at stake."""
-    failed = defaultdict(list)
-    for row in rows:
-        if row.error:
-            failed[row.supplier].append(row.line.name)
     found = [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
         for row in rows
-        for matter, money, detail in (*_matters(row), *_beside(row, failed.get(row.supplier)))
+        for matter, money, detail in _matters(row)
     ]
     detail = "It was sold lately, but the stock sheet does not list it."
     found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
@@ -158,14 +152,6 @@ def _matters(row: Row) -> Iterator[_Matter]:
             row.value,
             f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
         )
-
-
-def _beside(row: Row, failed: Sequence[str] | None) -> Iterator[_Matter]:
-    """The supplier's minimum was judged without its lines that failed."""
-    if failed and row.cause is Cause.SUPPLIER and row.quantity != row.wanted:
-        say = Ordering.raised_alone if row.quantity > row.wanted else Ordering.waits_alone
-        money = abs((row.value or 0.0) - (row.value_of(row.wanted) or 0.0)) or None
-        yield Matter.BESIDE_FAILED, money, say(wanted=row.wanted, lines=sorted(failed))
 
 
 def _far_overdue(row: Row, units: float) -> str:
