@@ -23,5 +23,7 @@ PARTS = (
     "catalogue",
     "panels",
     "orders",
+    "budget",
+    "opinion",
     "forecast",
 )

@@ -57,6 +57,7 @@ class Row:
     cause: Cause = Cause.ITEM
     still_sells: bool = False
     has_target: bool = True
+    second_opinion: Message | None = None
 
     @classmethod
     def of(

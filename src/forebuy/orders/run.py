@@ -19,6 +19,7 @@ from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_e
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.rows import Row
+from forebuy.orders.second_opinion import Checker
 from forebuy.orders.valuation import Valuation, value_quantities
 from forebuy.store.journal import Journal
 from forebuy.summary import Progress
@@ -93,8 +94,9 @@ def order_list(
     exports = replace(exports, warnings=(*exports.warnings, *batch.warnings))
     if forecaster is not None:
         exports = replace(exports, notes=(*exports.notes, OrderSales.own_forecaster()))
+    checker = Checker(exports, items)
     own_choices = [
-        Row.of(line, exports, valuations.get(place), errors.get(place))
+        checker.checked(place, Row.of(line, exports, valuations.get(place), errors.get(place)))
         for place, line in enumerate(exports.lines)
     ]
     return OrderList.of(exports, Valued(items, tolerance, own_choices, batch.reused), budget)

@@ -140,6 +140,8 @@ def _demand(draws: Array, periods: Numbers, is_endless: bool) -> FixedDemand:
     if not (shares > 1e-9).any():
         return demand
     if are_counts(totals) and (sds**2 >= 0.8 * means).all():
+        # A Poisson's draws often vary a little less than any such count can.
+        sds = np.maximum(sds, np.sqrt(means * (1 + 1e-6)))
         return demand.replace(noise=Noise(distribution="negative-binomial", sd=_values(sds)))
     return demand.replace(relative_noise=Noise(distribution="gamma", sd=_values(shares.clip(1e-3))))
 

@@ -47,6 +47,7 @@ class Matter(Enum):
     EXPIRING = "Will expire"
     WASTEFUL = "Mostly wasted"
     SPOILS = "Spoils between deliveries"
+    SECOND_OPINION = "Second opinion"
     UNLISTED = "Not on the stock sheet"
 
 
@@ -123,6 +124,9 @@ def _matters(row: Row) -> Iterator[_Matter]:
         if row.position > 0:
             yield Matter.OVERSTOCKED, held, f"{number(row.position)} held, and no sale for a year."
         return
+    if opinion := row.second_opinion:
+        apart = abs(opinion.facts["ours"] - opinion.facts["plain"])
+        yield Matter.SECOND_OPINION, at_cost(apart), opinion
     yield from _shortages(row)
     if valuation.silence in _SILENCES:
         usual = valuation.usual_weekly
