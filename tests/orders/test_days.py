@@ -200,6 +200,16 @@ def test_stock_by_its_last_day(stock, life, batches):
     assert not found.doubts
 
 
+def test_the_settings_fill_in_what_the_stock_sheet_leaves_empty():
+    keeping = {"shelf_life": "5 days", "waste_cost": 0.5, "freshest_first": 0.4}
+    settings = {"stock": keeping, "spot": {"lead_time_samples": [2, "3 days"]}}
+    stock = "SKU,On hand,Lead days,Shelf life days\nA1,0,,\nB2,0,1,9"
+    empty, own = (each.supply for each in read(stock, settings=settings).lines)
+    assert (empty.lead_days, empty.shelf_life) == ((3, 14), 5)
+    assert (own.lead_days, own.shelf_life) == ((1,), 9)
+    assert (own.waste_cost, own.freshest_first) == (0.5, 0.4)
+
+
 def test_a_successor_takes_over_batches_and_orders_with_their_dates():
     stock = f"SKU,On hand,Expires,Replaced by\nA1,10,{day(9)},\nB2,4,{day(2)},A1"
     found = line(read(stock, open_orders=f"SKU,Qty,Due\nB2,6,{day(5)}"))
