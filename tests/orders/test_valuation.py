@@ -196,3 +196,30 @@ def test_costs_that_cannot_decide_give_way_to_the_default_target(stock, cost, wo
     settings = {"demand": POISSON, "stock": stock}
     row = listed([6] * 30, settings=settings, Unit_cost=cost, Lead_days=0).orders.iloc[0]
     assert row.quantity == 9 and words in row.warnings
+
+
+@pytest.mark.slow
+def test_a_lines_scenario_has_its_days_and_a_plan_agrees_or_says_why_not():
+    sold = np.random.default_rng(0).poisson(20, 200)
+    orders = listed(sold, 1, Lead_days=2, On_hand=60)
+    found = forebuy.plan(orders.scenario(0))
+    assert found.decision.spot_order == pytest.approx(orders.orders.quantity[0], rel=0.03)
+    assert found.policy.problem.spot.lead_time == "2 days"
+    twice_a_week = listed(sold, 1, Lead_days=2, On_hand=60, Order_days="Mon, Thu")
+    codes = {each.code for each in forebuy.plan(twice_a_week.scenario(0)).warnings}
+    assert codes >= {"in_periods.order_days_moved", "in_periods.differs"}
+
+
+@pytest.mark.slow
+def test_a_fixed_cost_buys_no_weeks_of_goods_that_keep_for_days():
+    sold, settings = [20] * 140, {"spot": {"fixed_cost": 50}}
+    assert listed(sold, 1, settings, Lead_days=0).orders.quantity[0] > 500
+    row = listed(sold, 1, settings, Lead_days=0, Shelf_life_days=3).orders.iloc[0]
+    assert 50 < row.quantity < 70 and "play no part" in row.warnings
+
+
+def test_the_settings_may_say_when_orders_are_taken():
+    settings = {"period": "day", "spot": {"open": ["Monday", "Friday"]}}
+    assert listed([10] * 30, 1, settings, Lead_days=0).orders.quantity[0] == pytest.approx(
+        38, abs=2
+    )

@@ -88,3 +88,8 @@ def test_the_lists_report_shows_the_replay_or_why_there_is_none(sales):
     assert "Fill rate on past sales" in page
     assert "For B: there is no record of any sales" in page
     assert "There is no replay: 11 weeks of sales are too few" in report(11)
+
+
+def test_goods_that_spoil_do_so_in_the_replay(sales):
+    frame = replay(sales, STOCK.assign(**{"Shelf life (weeks)": 1})).frame
+    assert frame.spot_order.sum() > frame.served.sum() and (frame.closing_stock <= 0).all()

@@ -48,14 +48,13 @@ class Sampled:
 class Item:
     """All that its order depends on, so it can go to a worker and stand for a journal's entry.
 
-    Times are in the periods of `settings`, which are the base scenario's tables. Entry k of
-    `on_order` arrives in period k + 1. A service `target`, `planned_prices` and a `cost_process`
-    of its own replace those of the settings. It `may_top_up` its supplier's order to a threshold.
-    Its minimum and maximum stock keep its order from `floor` to `ceiling`, in whole packs.
-    It `is_left` to the buyer if its real least order is too large ever to sell. With a
-    `stand_in`, its `sales` may have no rows. Unless it `is_cost_known`, its `unit_cost` only sets
-    the scale of its gains. Loose goods are `is_divisible`: their `pack_size` is only the step, a
-    power of ten, to which an order is rounded. A demand that was `sampled` by the user's own
+    `settings` are the base scenario's tables, and the `horizon` is in their periods. A service
+    `target`, `planned_prices` and a `cost_process` of its own replace those of the settings. It
+    `may_top_up` its supplier's order to a threshold. Its minimum and maximum stock keep its order
+    from `floor` to `ceiling`, in whole packs. It `is_left` to the buyer if its real least order is
+    too large ever to sell. With a `stand_in`, its `sales` may have no rows. Unless it
+    `is_cost_known`, its `unit_cost` only sets the scale of its gains. The `pack_size` of loose
+    goods is the step to which an order is rounded. A demand that was `sampled` by the user's own
     forecaster replaces that of its fit.
     """
 
@@ -64,10 +63,8 @@ class Item:
     horizon: int | Literal["endless"]
     sales: ItemSales
     on_hand: float
-    on_order: Sequence[float]
     unit_cost: float
     price: float | None
-    lead_time: int
     pack_size: float
     min_order: float
     target: Target | None
@@ -77,7 +74,6 @@ class Item:
     histories: Histories
     supply: Supply
     is_cost_known: bool = True
-    is_divisible: bool = False
     planned_prices: float | Sequence[float] | None = None
     cost_process: Cost | None = None
     floor: float = 0.0

@@ -14,7 +14,37 @@ class LineAim:
         "As the settings have it, being short of it costs nothing. It is ordered for a fill rate "
         "of {fill_rate:percent 0}. Give it a selling price, or a higher {key[stock.shortage_cost]}."
     )
-    terms_unused = warning(
-        "With no unit cost, it is ordered as if the settings had no fixed cost, price break, free "
-        "price or moving cost."
+    terms_need_a_cost = warning(
+        "With no unit cost, it is ordered only until the next delivery. The settings' fixed cost, "
+        "price breaks, limits, free price and moving cost play no part."
+    )
+    terms_need_days = warning(
+        "As its stock expires, it is ordered only until the next delivery. The settings' fixed "
+        "cost, price breaks, limits, free price and moving cost play no part. To weigh those, give "
+        'a shelf life and {key[period]:"day"}.'
+    )
+
+
+class InPeriods:
+    """How a line differs once it is put in a scenario's periods."""
+
+    open_orders_dated = warning(
+        "An open order whose day is uncertain is planned for the middle of its likely days."
+    )
+    order_days_moved = warning(
+        "It is planned with at most one order a {period}, and not on its supplier's own days. "
+        'To use those, plan with {key[period]:"day"} and a finite horizon.'
+    )
+    expiry_left_out = warning(
+        "Its goods are planned as if they kept, since their shelf life is not known or is too "
+        "short for a plan by the {period}."
+    )
+    expiry_rounded = warning("Its shelf life and expiry dates are rounded down to whole {period}s.")
+    demand_moved = warning(
+        "Its forecast for each {period} is planned as if that {period} began on today's day."
+    )
+    differs = warning(
+        "The order list has {quantity:number 6} for this line. It follows each day until the next "
+        "delivery and keeps to the line's limits, where this plan works in whole {period}s and "
+        "meets any target on average over its horizon."
     )

@@ -90,7 +90,7 @@ def replay_list(
         # Today's guess was not known on any past date.
         item = replace(items.at(place), stand_in=None)
         actual = Actual.of(item.sales.rows, period, DemandOptions(**history.fitting))
-        lead_time = item.lead_time
+        lead_time = exports.settings.periods_in(line.lead_days)
         if period != exports.settings.period:
             lead_time = math.ceil(line.lead_days / (DAYS_IN[period] + 1))
         first = first_order(actual, lead_time, start, years)

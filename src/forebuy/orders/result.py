@@ -23,7 +23,7 @@ from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
 from forebuy.orders.rows import Cause, Row
-from forebuy.orders.valuation import Valuation, item_scenario, line_outlook, value_quantities
+from forebuy.orders.valuation import Valuation, line_outlook, line_scenario, value_quantities
 from forebuy.scenario import Scenario
 from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.sales_outlook import SalesOutlook
@@ -102,8 +102,8 @@ class OrderList(Listing, Result):
 
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""
-        self._valuation(row)
-        return item_scenario(self._valued.items.at(row))[0]
+        wanted = self._valuation(row).wanted
+        return line_scenario(self._valued.items.at(row), wanted)
 
     def sales_outlook(self, row: int) -> SalesOutlook:
         """One line's past sales, and the forecast that its order used. `charts` draws it."""

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from forebuy.errors import InputError
 from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
@@ -34,6 +34,18 @@ if TYPE_CHECKING:
     from forebuy.scenario.series import Reading
 
 
+class Listed(NamedTuple):
+    """The `quantity` that an order list has for a scenario, and `why` a plan's may differ."""
+
+    quantity: float
+    pack: float
+    why: Message
+
+    def agrees_with(self, order: float) -> bool:
+        """Whether `order` is within 2%, or rounds to the same packs."""
+        return abs(order - self.quantity) < max(self.pack * (1 - 1e-6), 0.02 * self.quantity)
+
+
 @dataclass(frozen=True, eq=False)
 class Scenario:
     """A problem, the `tables` that it was written as, and the fits that filled them in."""
@@ -50,6 +62,7 @@ class Scenario:
     _cache: FitCache = field(repr=False)
     quotes: QuotedPath | None = field(default=None, repr=False)
     _guesses: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    _listed: Listed | None = field(default=None, repr=False)
 
     @property
     def assumed(self) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """From a line of the list to the `Item` that is valued."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,8 +8,6 @@ from forebuy.files.units import COUNT, PACK
 from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.histories import SharedFiles
 from forebuy.items.item import FigureError, Item, Sampled, StandIn
-from forebuy.items.supply import Coming
-from forebuy.model.supply import MAX_LEAD_TIME
 from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
@@ -58,11 +55,9 @@ class Items:
             horizon=horizon,
             sales=history.panel.with_priors(sales),
             on_hand=line.in_hand,
-            on_order=self._by_period(line.supply.coming),
             # The same order meets a target at any cost, so a missing one need not stop the item.
             unit_cost=line.unit_cost or line.price or 1.0,
             price=stock.price,
-            lead_time=settings.periods_in(line.lead_days),
             pack_size=line.pack_size,
             min_order=line.min_order,
             target=line.target,
@@ -71,7 +66,6 @@ class Items:
             settings=settings.base.tables,
             histories=histories,
             supply=line.supply,
-            is_divisible=line.is_divisible,
             is_cost_known=bool(line.unit_cost),
             planned_prices=planned_prices,
             floor=limits.floor,
@@ -99,16 +93,6 @@ class Items:
             return error
         row, file = self._exports.lines[place].stock.row, self._exports.taken["stock"].file
         return error.but(key=f"row {row}", file=file)
-
-    def _by_period(self, orders: Sequence[Coming]) -> list[float]:
-        """Entry k arrives in period k + 1."""
-        found: list[float] = []
-        for units, days in orders:
-            wait = self._exports.settings.periods_in(days[len(days) // 2])
-            period = min(max(wait, 1), 4 * MAX_LEAD_TIME)
-            found += [0.0] * (period - len(found))
-            found[period - 1] += units
-        return found
 
     def _with_sales(self) -> dict[int, Item]:
         """A line with a fault is left out here, and fails alone when it is valued."""

@@ -151,7 +151,13 @@ class LineMaker:
         seen, last = (purchases.lead_days, purchases.last_orders) if purchases else ({}, {})
         self._leads = LeadTimes(index.lines, suppliers.terms, seen, settings, history.date)
         self._schedules = Schedules(
-            index, suppliers.order_days, calendar, last, history.date, settings.period
+            index,
+            suppliers.order_days,
+            calendar,
+            last,
+            history.date,
+            settings.period,
+            settings.opening(history.date),
         )
 
     def lines(self, coming: Mapping[tuple[str, str], Sequence[OpenLine]]) -> list[Line]:

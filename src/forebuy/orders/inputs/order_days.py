@@ -16,6 +16,7 @@ from forebuy.messages.days import Ordering
 from forebuy.model import Period
 from forebuy.model.timing import date_after
 from forebuy.orders.inputs.stock import StockIndex
+from forebuy.periods import DAYS_IN
 
 FEWEST = 3
 _EVERY = {
@@ -31,13 +32,15 @@ _LONGEST_CLOSURE = 10 * 365
 class Schedule(NamedTuple):
     """Orders are taken by the `rule`, except from the first to the last day of the `closures`.
 
-    A cycle is counted from the `last` order, if that is known.
+    A cycle is counted from the `last` order, if that is known. Only the turns of the rule that
+    are true in the repeating list `opening` are taken.
     """
 
     today: datetime.date
     rule: OrderDays
     last: datetime.date | None
     closures: tuple[tuple[int, int], ...]
+    opening: tuple[bool, ...] = (True,)
 
     def is_closed(self, day: int) -> bool:
         """Whether the supplier is closed on that day."""
@@ -55,7 +58,9 @@ class Schedules:
         last_orders: Mapping[str, datetime.date],
         today: datetime.date,
         period: Period,
+        opening: tuple[bool, ...] = (True,),
     ) -> None:
+        self._opening = opening if any(opening) else (True,)
         self._today, self._default, self._last_orders = today, _EVERY[period], last_orders
         on_sheet = defaultdict(set)
         for line in index.lines:
@@ -83,7 +88,8 @@ class Schedules:
             if item in ("", stock.item)
             if not (row.shop and stock.shop) or Codes([stock.shop]).has(row.shop)
         }
-        return Schedule(self._today, rule or self._default, last, tuple(sorted(closures)))
+        opening = (True,) if rule else self._opening
+        return Schedule(self._today, rule or self._default, last, tuple(sorted(closures)), opening)
 
     def messages(self) -> Iterator[Message]:
         """Where each cycle was counted from."""
@@ -95,7 +101,11 @@ class Schedules:
 def order_days(schedule: Schedule, through: int) -> tuple[int, ...]:
     """At least `FEWEST`, and up to the first that is not before the day `through`."""
     found = []
+    rule, opening = schedule.rule, schedule.opening
+    turn = rule.days or rule.months * DAYS_IN["month"] or 1
     for day in _days(schedule):
+        if not opening[round(day / turn) % len(opening)]:
+            continue
         found.append(day)
         if day >= through and len(found) >= FEWEST:
             break

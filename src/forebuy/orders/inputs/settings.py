@@ -63,6 +63,14 @@ class Settings:
         """The length of a period."""
         return 1 / in_periods("1 day", self.period)
 
+    def opening(self, today: datetime.date) -> tuple[bool, ...]:
+        """The periods from `today` in which orders are taken, as a repeating list."""
+        spot = Spot(open=self.get("spot", "open"))
+        if spot.opens_by_weekday and self.period != "day":
+            remedy = Text("Give ", Mention("key", "period", '"day"'), ", or suppliers' order days.")
+            raise InputError("weekdays need daily periods", remedy, "spot.open", self.base.name)
+        return spot.opening(today.weekday())
+
     def periods_in(self, days: float) -> int:
         """`days` rounded up to whole periods."""
         return math.ceil(days / self.days_a_period - 1e-9)

@@ -54,17 +54,17 @@ def draw_paths(
     means = np.resize(means, len(edges) - 1)
     paths = Forecast(demand, means[:drawn], np.arange(drawn), is_guessed=forecast.weight > 0)
     draws = paths.paths(count, np.random.default_rng(0))
-    daily = _by_day(item, forecast, means, edges)
+    daily = by_day(item, forecast, means, edges)
     return DemandPaths(draws, edges[: drawn + 1], daily, demand.whole_units)
 
 
 def _as_given(item: Item, sampled: Sampled, forecast: ItemForecast) -> DemandPaths:
     draws, edges = sampled.draws, np.array(sampled.edges)
-    daily = _by_day(item, forecast, draws.mean(axis=0), edges)
+    daily = by_day(item, forecast, draws.mean(axis=0), edges)
     return DemandPaths(draws, edges, daily, not (draws % 1).any() and are_counts(draws[0]))
 
 
-def _by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> Array:
+def by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> Array:
     """Each period's mean, shared among its days by their weekdays, holidays and closures."""
     lengths, weights = np.diff(edges), np.ones(edges[-1] - edges[0])
     if lengths.max() > 1 and isinstance(item.sales.rows.until, pd.Timestamp):

@@ -9,11 +9,13 @@ import numpy as np
 
 from forebuy.fit.demand import DemandFit
 from forebuy.items.item import Item, Target
+from forebuy.messages import Message
 from forebuy.messages.valuation import LineAim
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import outlook
+from forebuy.orders.valuation.by_period import by_period
 from forebuy.orders.valuation.choice import in_packs
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.drawing import draw_paths, path_count
@@ -47,12 +49,7 @@ def value_forecast(
 ) -> Valuation:
     """`value_quantities`, for an item whose `scenario` and `forecast` have been made."""
     problem, supply, fit, silence = scenario.problem, item.supply, forecast.fit, forecast.silence
-    policy, remarks = None, []
-    if needs_recursion(item, problem):
-        if item.is_cost_known:
-            with about_own_figures(item):
-                policy = solve(problem, tolerance)
-        remarks = list(policy.warnings) if policy else [LineAim.terms_unused()]
+    policy, remarks = _policy(item, scenario, forecast, tolerance)
     price = float(policy.decide().price if policy else problem.list_price(problem.cost_now, 0))
     paths = draw_paths(item, forecast, problem, price, path_count(tolerance, _target(problem)))
     period_days = round(DAYS_IN[problem.period or "week"])
@@ -115,6 +112,21 @@ def value_forecast(
             *(demands.warnings_for_a_buyer(fit, problem.price_is_free) if fit else ()),
         ],
     )
+
+
+def _policy(
+    item: Item, scenario: Scenario, forecast: ItemForecast, tolerance: float
+) -> tuple[Policy | None, list[Message]]:
+    """If the line needs one and can have one, with what a buyer should know of that."""
+    if not needs_recursion(item, scenario.problem) or item.supply.order_days[0]:
+        return None, []
+    if not item.is_cost_known:
+        return None, [LineAim.terms_need_a_cost()]
+    if (found := by_period(item, scenario, forecast)).ignores_expiry:
+        return None, [LineAim.terms_need_days()]
+    with about_own_figures(item):
+        policy = solve(found.scenario.problem, tolerance)
+    return policy, [*found.gaps, *policy.warnings]
 
 
 def _target(problem: Problem) -> Target | None:

@@ -2,19 +2,22 @@
 
 import datetime
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from forebuy.errors import InputError
 from forebuy.evaluate.state import State
 from forebuy.fit.demand.priors import Priors
 from forebuy.items.item import Item
 from forebuy.items.supply import Batch, Coming, Supply
+from forebuy.messages import Mention, Text
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
-from forebuy.model.timing import date_after
+from forebuy.model.timing import date_after, periods_within
+from forebuy.orders.valuation.by_period import by_period
 from forebuy.orders.valuation.quantities import value_forecast
 from forebuy.orders.valuation.scenario import item_scenario
 from forebuy.solver.service import Service
@@ -51,7 +54,7 @@ class _PastItems:
     def __init__(self, line: LineReplay, tolerance: float) -> None:
         assert line.actual.calendar.period
         self._line, self._tolerance = line, tolerance
-        self._today = self._item = _by_period(
+        self._today = self._item = _for_replay(
             line.item, line.actual.calendar.period, line.lead_time
         )
         self._costs = PastCosts(item_scenario(self._today)[0])
@@ -60,7 +63,6 @@ class _PastItems:
         actual, today, priors = self._line.actual, self._today, self._line.priors
         date, number, horizon = actual.date(at), int(actual.numbers[at]), int(today.horizon)
         process, cost = self._cost(date, at - len(actual))
-        inventory, on_order = state.counted(in_whole_units=False)
         known = {"start": date, "controls": actual.planned_controls(at, horizon)}
         sales = replace(
             today.sales.before(date),
@@ -72,9 +74,8 @@ class _PastItems:
             today,
             date=day_of(date) or today.date,
             sales=sales,
-            on_hand=inventory,
-            on_order=on_order or (),
-            supply=self._supply(day_of(date) or today.date, inventory, on_order or ()),
+            on_hand=float(state.inventory),
+            supply=self._supply(day_of(date) or today.date, state),
             unit_cost=cost,
             cost_process=process,
         )
@@ -82,22 +83,38 @@ class _PastItems:
             planned = as_stated(prices)
             self._item = replace(self._item, planned_prices=planned, price=float(prices[0]))
         self._scenario, self._forecast = item_scenario(self._item)
-        return self._scenario.problem
+        found = by_period(self._item, self._scenario, self._forecast)
+        if found.ignores_expiry:
+            remedy = Text("Replay daily sales with ", Mention("key", "period", '"day"'), ".")
+            raise InputError(f"its goods keep for less than a {actual.calendar.word}", remedy)
+        return found.scenario.problem
 
     def advice(self, _: Problem) -> tuple[float, float, Service]:
         found = value_forecast(self._item, self._scenario, self._forecast, self._tolerance)
         return found.wanted, 0.0, Service(found.fill_rate, found.service_level)
 
-    def _supply(self, date: datetime.date, stock: float, on_order: Sequence[float]) -> Supply:
-        """An order in every period, which takes whole periods."""
-        today, lead_time = self._today, self._line.lead_time
-        periods = range(int(today.horizon) + 1)
-        days = [(date_after(date, k, today.settings["period"]) - date).days for k in periods]
-        return Supply(
-            tuple(days),
-            (days[lead_time],),
-            (Batch(stock, math.inf),) if stock > 0 else (),
-            tuple(Coming(units, (days[k],)) for k, units in enumerate(on_order, 1) if units),
+    def _supply(self, date: datetime.date, state: State) -> Supply:
+        """An order in every period. It takes whole periods, and goods keep for whole periods."""
+        supply, period = self._today.supply, self._today.settings["period"]
+
+        def start(number: int) -> int:
+            return (date_after(date, number, period) - date).days
+
+        life, stock = supply.shelf_life, float(state.inventory)
+        if life < math.inf:
+            life = start(periods_within(f"{life:.0f} days", period)) or life
+        batches = [Batch(stock, life - 1)]
+        if state.by_age is not None:
+            batches = [Batch(units, start(k) - 1) for k, units in enumerate(state.by_age, 1)]
+        coming = [Coming(units, (start(k),)) for k, units in enumerate(state.on_order, 1)]
+        return replace(
+            supply,
+            order_days=tuple(map(start, range(int(self._today.horizon) + 1))),
+            lead_days=(start(self._line.lead_time),),
+            batches=tuple(each for each in batches if each.units > 0),
+            coming=tuple(each for each in coming if each.units),
+            doubtful=(),
+            shelf_life=life,
         )
 
     def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:
@@ -108,12 +125,13 @@ class _PastItems:
         return ConstantCost(level=cost), cost
 
 
-def _by_period(item: Item, period: Period, lead_time: int) -> Item:
-    """`item` with nothing on order, a finite horizon, and its rates for the sales' `period`."""
+def _for_replay(item: Item, period: Period, lead_time: int) -> Item:
+    """`item` with no limits from today's stock, a finite horizon, and rates for the `period`."""
+    item = replace(item, floor=0.0, ceiling=0.0 if item.is_left else math.inf, may_top_up=False)
     year, tables = PERIODS_PER_YEAR[period], item.settings
     times = PERIODS_PER_YEAR[tables["period"]] / year
     if times == 1 and isinstance(item.horizon, int):
-        return replace(item, on_order=(), floor=0.0, ceiling=math.inf)
+        return item
     stock, running = tables["stock"], ["holding_cost", "holding_rate"]
     running += [] if stock.get("shortage") == "lost" else ["shortage_cost", "shortage_rate"]
     rates: dict[str, Any] = {
@@ -122,12 +140,4 @@ def _by_period(item: Item, period: Period, lead_time: int) -> Item:
         **{f"stock.{key}": float(np.mean(stock[key])) * times for key in running if key in stock},
     }
     horizon, settings = lead_time + max(math.ceil(year / 4), 4), set_dotted(tables, rates)
-    return replace(
-        item,
-        on_order=(),
-        floor=0.0,
-        ceiling=math.inf,
-        horizon=horizon,
-        lead_time=lead_time,
-        settings=settings,
-    )
+    return replace(item, horizon=horizon, settings=settings)

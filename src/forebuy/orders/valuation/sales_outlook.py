@@ -9,7 +9,7 @@ from forebuy.model import PERIODS_PER_YEAR
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation.result import Valuation
 from forebuy.orders.valuation.scenario import item_scenario
-from forebuy.periods import period_of, period_starts
+from forebuy.periods import DAYS_IN, period_of, period_starts
 from forebuy.studies.sales_outlook import SalesOutlook, forecast_table, planned_means
 
 
@@ -19,7 +19,9 @@ def line_outlook(item: Item, valuation: Valuation, basis: str) -> SalesOutlook:
     problem, fit = scenario.problem, forecast.fit
     planned = problem.period or "week"
     sold_by = item.sales.period or planned
-    count = problem.periods or item.lead_time + math.ceil(PERIODS_PER_YEAR[planned] / 4)
+    count = problem.periods or math.ceil(
+        valuation.covers_until / DAYS_IN[planned] + PERIODS_PER_YEAR[planned] / 4
+    )
     if sold_by == planned:
         price = valuation.new_price or problem.now.price or 0.0
         demand, means = problem.demand, planned_means(problem, price, count)

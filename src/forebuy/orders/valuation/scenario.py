@@ -24,12 +24,19 @@ from forebuy.solver import solve
 
 # Packs this small against a period's demand do not change the plan, only its rounding.
 _FINE_PACKS = 30
+_SUPPLY_KEYS = (
+    *("spot.lead_time", "spot.lead_time_samples", "spot.open"),
+    *("stock.shelf_life", "now.by_age"),
+)
 _ROUGH = 0.05
 _SALVAGE_RATIOS = (1.0, 0.97, 0.9, 0.75, 0.5, 0.0)
 
 
 def item_scenario(item: Item) -> tuple[Scenario, ItemForecast]:
-    """The item as a scenario, and its forecast, whose period may be longer."""
+    """The item as a scenario, and its forecast, whose period may be longer.
+
+    Its `supply` is left out, as the list takes that by the day. `by_period` adds it.
+    """
     with about_own_figures(item):
         return _scenario(item, set_dotted(item.settings, _own_keys(item)))
 
@@ -49,14 +56,13 @@ def about_own_figures(item: Item) -> Iterator[None]:
 def _own_keys(item: Item) -> dict[str, Any]:
     """What makes the base scenario this item's, by dotted key."""
     keys: dict[str, Any] = {
+        **dict.fromkeys(_SUPPLY_KEYS),
         "name": item.name,
         "horizon": item.horizon,
         "now.date": item.date,
         "now.inventory": item.on_hand,
-        "now.on_order": list(item.on_order) or None,
         "now.cost": item.unit_cost,
         "now.price": item.price,
-        "spot.lead_time": item.lead_time,
         "spot.lot_size": item.pack_size,
         "spot.min_order": item.min_order,
     }
@@ -86,7 +92,6 @@ def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, ItemFore
     is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
         changes["now.inventory"] = math.floor(item.on_hand)
-        changes["now.on_order"] = [math.floor(each) for each in item.on_order] or None
     mean = float(changes["demand"].mean_at(forecast.held_price, item.unit_cost))
     if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
         changes["spot.lot_size"] = None

@@ -239,6 +239,9 @@ def plan(
     if on_order is None and problem.has_lead_times and (period or not solves):
         notes += (PlanSupply.old_open_orders(),)
     notes += tuple(waste.notes(situation))
+    listed = scenario._listed if scenario and scenario.problem == problem and not period else None
+    if listed and not listed.agrees_with(decision.spot_order):
+        warnings += (listed.why,)
     if scenario and not slips:
         warnings += tuple(cautions.cost_off_history(scenario, situation))
     return Plan(
