@@ -170,3 +170,20 @@ def test_one_items_scenario_takes_holidays(tmp_path):
     )
     demand = forebuy.load(file).demand
     assert [demand.mean_at(0, 0, day) for day in (1, 4)] == pytest.approx([50, 0], abs=5)
+
+
+@pytest.mark.slow
+def test_a_column_of_the_sales_may_mark_holidays():
+    days = pd.date_range(end=TODAY + pd.Timedelta(days=1), periods=500)
+    is_holiday = np.arange(500)[::-1] % 49 == 0
+    sold = np.random.default_rng(0).poisson(100 * np.where(np.roll(is_holiday, -1), 2, 1))
+    sales = pd.DataFrame({"Date": days, "SKU": "A", "Qty": sold * ~is_holiday})
+    sales = sales.assign(Qty=sales.Qty.mask(days >= pd.Timestamp(TODAY)), Holiday=1 * is_holiday)
+    settings = {"period": "day", "stock": {"shortage": "lost", "service_level": 0.5}}
+
+    def order(lead):
+        stock = {"SKU": ["A"], "On hand": 0, "Lead days": lead, "Shelf life (days)": 1}
+        options = {"settings": settings, "date": TODAY, "workers": 1}
+        return forebuy.plan_orders(sales, pd.DataFrame(stock), **options).orders.quantity[0]
+
+    assert [order(lead) for lead in (0, 1, 2)] == pytest.approx([200, 0, 100], abs=12)

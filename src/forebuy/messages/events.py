@@ -79,3 +79,16 @@ class ListEffects:
         "earlier sales alone. A stated factor may be hindsight, so it counted only for days "
         "that had passed."
     )
+
+
+class MarkedHolidays:
+    """A column of the sales that marks holidays."""
+
+    read = note(
+        'The column "{column}" marks {count:counted holiday}, whose effects were learnt. Mark '
+        "those to come in rows with no quantity."
+    )
+    too_many = note(
+        'The column "{column}" marks {share:percent 0} of the days, which is too many for '
+        "holidays. It was not used."
+    )

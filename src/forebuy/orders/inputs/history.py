@@ -17,6 +17,7 @@ from forebuy.items.panel import ItemSales, SalesPanel
 from forebuy.messages import Message
 from forebuy.messages.orders import OrderSales
 from forebuy.model import Period
+from forebuy.orders.inputs.holidays import marked_holidays
 from forebuy.orders.inputs.planned import last_recorded, plan_in
 from forebuy.orders.inputs.sales import UNIT_COST, ListedSales
 from forebuy.orders.inputs.settings import Settings
@@ -60,6 +61,8 @@ class History:
         self.fitting: dict[str, Any] = {**stated, "controls": controls}
         if isinstance(first.until, pd.Timestamp):
             self.fitting["start"] = self.date
+        is_marked = spacing == "day" and not stated.get("holidays")
+        self._holidays = marked_holidays(sales) if is_marked else ()
         listed.account_for(self.date, last)
         table.say(*warnings, *self._notes(list(controls), settings.period))
         self.first_day = dates.min().date() if isinstance(dates, pd.DatetimeIndex) else self.date
@@ -73,7 +76,7 @@ class History:
         """Make the `panel`, with each item's rows of the calendar."""
         self._events = events
         self.panel = SalesPanel(
-            ItemSales(item, rows, self.fitting, self.period, events=events.get(item, ()))
+            ItemSales(item, rows, self.fitting, self.period, events=self._events_of(item))
             for item, rows in self._known()
         )
 
@@ -99,9 +102,7 @@ class History:
             return found
         rows = next(iter(self._rows.values()))
         rows = replace(rows, frame=rows.frame.iloc[:0], notes=(), warnings=())
-        return ItemSales(
-            item, rows, self.fitting, self.period, shop, events=self._events.get(item, ())
-        )
+        return ItemSales(item, rows, self.fitting, self.period, shop, events=self._events_of(item))
 
     def has_sold(self, item: str, shop: str = "") -> bool:
         """Whether `item` has any sale, in one shop or in all."""
@@ -164,6 +165,9 @@ class History:
             sold = frame["quantity"].to_numpy(float)[latest]
             prices = prices[sold > 0] / sold[sold > 0]
         return float(np.median(prices[prices > 0])) if (prices > 0).any() else None
+
+    def _events_of(self, item: str) -> tuple[Event, ...]:
+        return (*self._events.get(item, ()), *self._holidays)
 
     def _known(self) -> Iterator[tuple[str, SalesRows]]:
         """Without the remarks on the whole file, and without what was not yet known on `date`."""

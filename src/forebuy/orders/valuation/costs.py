@@ -15,8 +15,8 @@ from forebuy.orders.valuation.cover import Cover, Outcomes
 
 _MOST_GROWTH = 4.0
 _LONGEST_DAYS = 3650
-# Both weights were chosen by simulating invented demand. docs/orders.md has what they achieve.
-_LEAD_WEIGHT = 0.5
+# The weights were chosen by simulation. docs/order-method.md has what they achieve.
+_LEAD_WEIGHT, _LASTING_WEIGHT = 0.5, 3.0
 _WASTE_WEIGHT, _FRESHEST_WEIGHT = 0.7, 0.45
 
 
@@ -76,11 +76,12 @@ class OrderCosts:
     @cached_property
     def _holding_weight(self) -> float:
         """With lost sales, what is left cannot be known when the next orders are placed. So a unit
-        too many is held for some of the lead time as well.
+        too many is held for some of the lead time as well, and longer if errors last.
         """
         cover = self.cover
         cycles = float(np.mean(cover.supply.lead_days)) / cover.days * cover.loses_sales
-        return math.sqrt(1 + _LEAD_WEIGHT * cycles * self._turnover)
+        lasting = _LASTING_WEIGHT * cover.paths.correlation(float(cover.demand.mean()))
+        return math.sqrt(1 + (_LEAD_WEIGHT + lasting) * cycles * self._turnover)
 
     @cached_property
     def _waste_weight(self) -> float:

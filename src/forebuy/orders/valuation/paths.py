@@ -52,6 +52,11 @@ class DemandPaths:
         totals = np.column_stack([self._until(day) for day in days.tolist()])
         return np.maximum.accumulate(totals - self._until(0)[:, None], axis=1)
 
+    def correlation(self, mean: float) -> float:
+        """Between the demands of two spans of time that each have this `mean`."""
+        passing, lasting = self._spread
+        return lasting * mean / (passing + lasting * mean) if lasting * mean else 0.0
+
     @cached_property
     def _expected(self) -> Array:
         totals = np.append(0.0, self.daily.cumsum())

@@ -19,6 +19,15 @@ _LONGEST_OCCASION = 14
 _DAYS_FOR_A_SHARE = 364
 
 
+class Kind(Enum):
+    """Where an occasion comes from."""
+
+    NAMED = "named"
+    HOLIDAY = "holiday"
+    EVE = "eve"
+    YEARLY = "yearly"
+
+
 @dataclass(frozen=True)
 class Event:
     """A row of the buyer's calendar. A `factor` of 0 closes it, and None leaves it to be learnt.
@@ -32,19 +41,11 @@ class Event:
     factor: float | None = None
     shop: str = ""
     share: float = 1.0
+    kind: Kind = Kind.NAMED
 
     def within(self, window: range) -> slice:
         """Its places among the days of `window`."""
         return slice(max(self.first - window.start, 0), max(self.last + 1 - window.start, 0))
-
-
-class Kind(Enum):
-    """Where an occasion comes from."""
-
-    NAMED = "named"
-    HOLIDAY = "holiday"
-    EVE = "eve"
-    YEARLY = "yearly"
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,14 +95,14 @@ def known_on(events: Sequence[Event], today: int) -> tuple[Event, ...]:
 
 def named_occasions(events: Sequence[Event], window: range) -> list[Occasion]:
     """The events whose effect is to be learnt, each with all the days that have its name."""
-    wanted = {each.name.casefold(): each.name for each in events if each.factor is None}
+    wanted = {each.name.casefold(): each for each in events if each.factor is None}
     has_day = {key: np.zeros(len(window), dtype=bool) for key in wanted}
     for event in events:
         if (key := event.name.casefold()) in wanted and event.factor != 0:
             has_day[key][event.within(window)] = True
     return [
-        Occasion(name, Kind.NAMED, window.start + np.flatnonzero(has_day[key]))
-        for key, name in wanted.items()
+        Occasion(event.name, event.kind, window.start + np.flatnonzero(has_day[key]))
+        for key, event in wanted.items()
     ]
 
 
