@@ -7,6 +7,7 @@ quantity, and may have store, price, cost, deal, feature and display.
 """
 
 import argparse
+import math
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -40,8 +41,8 @@ DEAR_HOLDING = 0.25
 COST_SHARE_OF_PRICE = 0.75
 FIRST_PERIODS = 26
 HEADER = (
-    *("Panel", "Lead time", "Series", "Promised", "Achieved", "Mean series", "Worst series"),
-    *("Rule's fill rate", "Stock saved", "Median series"),
+    *("Panel", "Lead time", "Series", "Promised", "Achieved", "Mean series", "Worst tenth"),
+    *("Worst series", "Rule's fill rate", "Stock saved", "Median series"),
 )
 
 
@@ -83,6 +84,7 @@ def figures(result: forebuy.SalesBacktest) -> list[str]:
         percent(result.promised),
         _with_ends(result.advice.fill_rate, same.fill_rate_low, same.fill_rate_high, 1),
         percent(items.fill_rate.mean()),
+        percent(items.fill_rate.nsmallest(math.ceil(items.fill_rate.count() / 10)).mean()),
         percent(items.fill_rate.min()),
         percent(result.rule.fill_rate),
         "over " * (not same.reaches) + _with_ends(same.saving, same.low, same.high, 0),

@@ -227,6 +227,14 @@ class OrderReplay:
     lines_apart = note(
         "Each line ordered by itself, on today's terms, with no budget or supplier's minimum."
     )
+    whole_periods = note(
+        "Each line could order every {period}, whatever its supplier's order days. Its usual lead "
+        "time was rounded up to whole {period}s, and any shelf life down."
+    )
+    seldom_pooled = note(
+        "To save time, what items borrow from each other was worked out every "
+        "{every:counted {period}}."
+    )
     longer_period = note("The sales are by {period}, so both buyers ordered once a {period}.")
     left_out = warning("Lines that could not be replayed: {count:,}. For {line}: {why}")
     no_costs = warning("No line has a unit cost, so every unit counts as 1.")

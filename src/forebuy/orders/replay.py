@@ -32,7 +32,7 @@ from forebuy.studies.real_sales.result import ReplayLabels
 from forebuy.studies.real_sales.run import method_notes, method_warnings
 from forebuy.studies.real_sales.track import Track, first_order
 from forebuy.summary import Progress
-from forebuy.tolerance import check_tolerance
+from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 # A line's replay takes about as long as this many lines' orders.
 _LINES_FOR_ONE_SAMPLED = 15
@@ -111,7 +111,7 @@ def replay_list(
     title = f"Backtest of {counted(len(done), 'line')}"
     return SalesBacktest(
         ReplayLabels(title, calendar.word, currency=exports.settings.currency),
-        (*method_notes(done.values(), calendar, tolerance), *_notes(exports)),
+        (*method_notes(done.values(), calendar, DEFAULT_TOLERANCE), *_notes(exports, every)),
         (*method_warnings(done.values(), calendar), *_warnings(left_out, costs), *batch.warnings),
         done,
         costs if any(costs.values()) else dict.fromkeys(costs, 1.0),
@@ -128,8 +128,11 @@ def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesB
     return replay_list(exports, Executor(workers=1, progress=progress), only=largest, years=0.5)
 
 
-def _notes(exports: Exports) -> Iterator[Message]:
+def _notes(exports: Exports, every: int) -> Iterator[Message]:
     yield OrderReplay.lines_apart()
+    yield OrderReplay.whole_periods(period=exports.history.period)
+    if every > 1:
+        yield OrderReplay.seldom_pooled(every=every, period=exports.history.period)
     if "calendar" in exports.taken:
         yield ListEffects.in_replay()
     if exports.history.period != exports.settings.period:
