@@ -1,7 +1,7 @@
 """A long order list under a budget, from five CSV files to the workbook, on one core.
 
 The exports are invented, with 25 lines to a supplier, of whom three in four have a minimum or a
-freight. The budget is about half of what the lines want. Each list is made in a fresh process,
+freight. The budget is about a third of what the lines want. Each list is made in a fresh process,
 after a short one that loads the compiled code.
 """
 
