@@ -75,13 +75,13 @@ class NoiseFit:
         return noise.replace(sd=tuple(sds.tolist()) if np.ptp(sds) > 1e-9 else float(sds[0]))
 
 
-def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
+def own_spread(errors: Errors, average: float, inflation: float, in_logs: bool) -> Spread:
     """The spread of an item's own errors, whose variance the fit has shrunk by `inflation`."""
     sold, count = errors.sold, len(errors.sold)
     if not count or not average:
         return Spread(0.0, 1.0, 0.0, 0.0)
     mean = np.maximum(errors.forecast, 0.05 * average)
-    misses = _relative(sold, mean)
+    misses = _relative(sold, mean, in_logs)
     variance, steps = float(np.mean(misses**2)), sold.shape[1]
     together = np.mean(misses.sum(axis=1) ** 2) / steps / max(variance, 1e-24)
     dispersion_index = np.sum((sold - errors.forecast) ** 2) / max(mean.sum(), sold.sum())
@@ -93,7 +93,13 @@ def own_spread(errors: Errors, average: float, inflation: float) -> Spread:
 
 
 def fit_noise(
-    errors: Errors, own: Spread, prior: Spread | None, history: Array, kind: str, word: str
+    errors: Errors,
+    own: Spread,
+    prior: Spread | None,
+    history: Array,
+    kind: str,
+    in_logs: bool,
+    word: str,
 ) -> NoiseFit:
     """Noise for a demand whose `history` would have had these means at today's level.
 
@@ -107,13 +113,14 @@ def fit_noise(
         # Chance does not last: only what lies beyond it can, and the error of the level itself.
         most = max(1 - 1 / spread.dispersion_index, 0.0) + 1 / (own.weight + _ENOUGH_ERRORS)
         spread = replace(spread, correlation=min(spread.correlation, most))
-        return _counts(spread, history, independent, prior is None, word)
+        return _counts(
+            _at_todays_level(spread, errors, history), history, independent, prior is None, word
+        )
     if spread.miss < 1e-9:
         nothing = Estimate("noise", 0.0, 0.0, 0.0, "The forecasts miss nothing.")
         return NoiseFit("noise", None, nothing, spread)
     sold = errors.sold.ravel()
     mean = np.maximum(errors.forecast.ravel(), 0.05 * history.mean())
-    in_logs = len(sold) == 0 or sold.min() > 0
     lognormal_sd = float(np.sqrt(np.expm1(min(spread.miss, WIDEST_LOG) ** 2)))
     sd = min(lognormal_sd if in_logs else spread.miss, _WIDEST)
     key, noise = "relative_noise", Noise(distribution="lognormal" if in_logs else "gamma", sd=sd)
@@ -126,7 +133,9 @@ def fit_noise(
         else:
             # A dead season's misses are large shares of next to nothing.
             scatter = shares[mean > 0.25 * mean.mean()]
-        widening = spread.miss / _rms(_relative(sold, mean))
+        widening = spread.miss / _rms(_relative(sold, mean, in_logs))
+        if key == "relative_noise" and not in_logs:
+            widening = spread.miss / _rms(scatter)
         scatter = scatter / max(float(np.mean(sold / mean)), 1.0) if kind == "log" else scatter
         noise = _shape(scatter * widening, noise, key == "noise", is_narrow, own.weight)
         sd = float(noise.sd_at(1.0, 0))
@@ -159,8 +168,8 @@ def _estimate(key: str, sd: float, independent: float, meaning: str) -> Estimate
     return Estimate(key, sd, sd / factor, sd * factor, meaning)
 
 
-def _relative(sold: Array, mean: Array) -> Array:
-    if sold.min() > 0:
+def _relative(sold: Array, mean: Array, in_logs: bool) -> Array:
+    if in_logs:
         return np.asarray(np.log(sold / mean))
     # Periods count by their size, or one sale after a dead spell would be the whole error.
     return np.asarray((sold - mean) / np.sqrt(np.mean(mean**2)))
@@ -185,6 +194,14 @@ def blended(own: Spread, prior: Spread | None) -> Spread:
         min(max(correlation, 0.0), _MOST_CORRELATION),
         weight,
     )
+
+
+def _at_todays_level(spread: Spread, errors: Errors, history: Array) -> Spread:
+    """Lumps grow with the sales: what lies beyond chance follows Taylor's law, to the power 1.5."""
+    if not errors.sold.any():
+        return spread
+    growth = np.sqrt(history.mean() / max(errors.forecast.mean(), errors.sold.mean()))
+    return replace(spread, dispersion_index=1 + (spread.dispersion_index - 1) * float(growth))
 
 
 def _counts(spread: Spread, history: Array, freedom: float, is_alone: bool, word: str) -> NoiseFit:

@@ -185,7 +185,7 @@ class Projection:
             slopes = max(float(self.fit.uncertainty.leverage.sum()) - 1, 0.0)
         inflation = min((count + slopes) / max(count - slopes, 1), 3.0)
         average = self.sample.quantity_unit * float(self.level.sold.mean())
-        return own_spread(self._errors, average, inflation)
+        return own_spread(self._errors, average, inflation, self._in_logs)
 
     @cached_property
     def noise(self) -> NoiseFit:
@@ -199,7 +199,11 @@ class Projection:
         kind = "counts" if history.periods.are_counts else kind
         start, slope = self.prior.correction
         means = self._bounded(start + slope * self._at_level(self.level.index))
-        return fit_noise(self._errors, self.own_spread, pooled, means, kind, word)
+        return fit_noise(self._errors, self.own_spread, pooled, means, kind, self._in_logs, word)
+
+    @property
+    def _in_logs(self) -> bool:
+        return not self.sample.equation.is_lumpy
 
     @cached_property
     def _errors(self) -> Errors:
@@ -289,7 +293,7 @@ class Projection:
             return None
         floor = 0.05 * errors.sold.mean() + 1e-300
         shares = errors.sold / np.maximum(errors.forecast, floor)
-        misses = np.log(shares) if shares.min() > 0 else shares - 1
+        misses = np.log(shares) if self._in_logs else shares - 1
         whole, past = self.sample.equation, self.shifters.past
         weights = self.fit.values[self.fit.equation.first_shifter :]
         effects = self.fit.equation.index(self.fit.values, whole) - past @ weights

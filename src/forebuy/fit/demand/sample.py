@@ -12,7 +12,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand.curve.censoring import with_lost_sales
 from forebuy.fit.demand.curve.curves import CURVES, FIXED
 from forebuy.fit.demand.curve.regression import Equation
-from forebuy.fit.demand.curve.selection import choose_dynamics, needs_log_scale
+from forebuy.fit.demand.curve.selection import choose_dynamics, with_scale
 from forebuy.fit.demand.curve.shifters import Shifters
 from forebuy.fit.demand.history.build import SalesHistory
 from forebuy.fit.demand.history.periods import by_period, standing
@@ -50,8 +50,7 @@ class Sample:
     def with_shifters(self, **changes: Any) -> Sample:
         """The same sample with another season or trend."""
         shifters = replace(self.shifters, **changes)
-        equation = replace(self.equation, shifters=shifters.past)
-        equation = replace(equation, needs_log_scale=needs_log_scale(equation))
+        equation = with_scale(replace(self.equation, shifters=shifters.past))
         return replace(self, shifters=shifters, equation=equation)
 
 
@@ -103,7 +102,7 @@ def sample_of(
         (options.pass_through or 0.0) if priced else 0.0,
         known=1 - sold_out / count,
     )
-    equation, chosen = replace(equation, needs_log_scale=needs_log_scale(equation)), 0
+    equation, chosen = with_scale(equation), 0
     if np.count_nonzero(quantity) >= MIN_PERIODS:
         # The season is settled first, with the cost as a control, whatever its part turns out.
         pilot = equation

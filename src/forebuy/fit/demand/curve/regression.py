@@ -68,6 +68,7 @@ class Equation:
     instruments: Array | None = None
     memory: float = 1.0
     needs_log_scale: bool = False
+    is_lumpy: bool = False
     known: float = 1.0
     prior: tuple[tuple[float, float] | None, ...] = ()
     has_shops: bool = False
@@ -82,7 +83,7 @@ class Equation:
         """Very noisy sales are fitted in logarithms, where a few peaks cannot steer the fit."""
         if not self.curve.multiplies:
             return "plain"
-        return "count" if self.quantity.min() <= 0 else "log" if self.needs_log_scale else "share"
+        return "count" if self.is_lumpy else "log" if self.needs_log_scale else "share"
 
     @property
     def first_shifter(self) -> int:

@@ -14,6 +14,7 @@ from forebuy.fit.demand.curve.regression import (
     regress,
     solved,
 )
+from forebuy.fit.demand.history.cleaning import LUMPY_SPREAD, lower_spread
 from forebuy.model import Array
 
 # Forgetting factors: 1 less the smoothing constant of the level.
@@ -33,13 +34,15 @@ _CLEAR_LEAD = 1.5
 _NARROW_PRICES = 1.35
 
 
-def needs_log_scale(equation: Equation) -> bool:
-    """Whether sales stray so far from their curve that their logarithms are the better guide."""
+def with_scale(equation: Equation) -> Equation:
+    """Sales that stray far from their curve need logarithms, unless they often come near 0."""
     if equation.quantity.min() <= 0:
-        return False
+        return replace(equation, is_lumpy=True, needs_log_scale=False)
     columns = np.column_stack([equation.shifters, equation.price, equation.cost])
     misses = partialled_out(np.log(equation.quantity), columns)
-    return bool(misses @ misses > _LOG_SCALE_NOISE**2 * max(len(misses) - columns.shape[1], 0))
+    is_wide = misses @ misses > _LOG_SCALE_NOISE**2 * max(len(misses) - columns.shape[1], 0)
+    is_lumpy = lower_spread(misses) > LUMPY_SPREAD
+    return replace(equation, is_lumpy=is_lumpy, needs_log_scale=bool(is_wide and not is_lumpy))
 
 
 def choose_dynamics(

@@ -9,10 +9,8 @@ from enum import Enum
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtr
 
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
-from forebuy.fit.demand.history.cleaning import lower_spread
 from forebuy.fit.demand.history.periods import Periods, are_counts
 from forebuy.model import Array
 from forebuy.periods import DAYS_IN
@@ -22,7 +20,7 @@ _UNLIKELY = 0.01
 # Sales come in lumps if they break off this often, and after this share of the periods with one.
 _FEWEST_BREAKS, _SHARE_OF_BREAKS, _SHARE_OF_FAR_BREAKS = 4, 0.08, 0.25
 # As a share of the usual sale, so that the unit does not matter.
-_NEXT_TO_NOTHING, _REMOTE = 0.002, 1e-8
+_NEXT_TO_NOTHING, _REMOTE = 0.01, 1e-4
 _FEWEST_SALES = 4
 # A shorter run is no season and no end of demand, and a longer one is no passing shortage.
 _SHORTEST_WEEKS, _LONGEST_WEEKS = 4, 13
@@ -83,8 +81,10 @@ def is_intermittent(quantity: Array) -> bool:
 
 
 def _chance_by_size(sold: Array) -> float:
-    """Sales reach 0 as a count does, or else by the spread of their logarithms."""
-    by_spread = ndtr(np.log(_NEXT_TO_NOTHING) / (lower_spread(np.log(sold)) + 1e-9))
+    """Sales reach 0 as a count does, or else as their lower tail does, which is a power law."""
+    low, middle = np.quantile(sold, [0.1, 0.5])
+    power = np.log(0.5 / 0.1) / (np.log(middle / low) + 1e-9)
+    by_spread = 0.5 * _NEXT_TO_NOTHING**power
     return float(max(0.0 if (sold % 1).any() else np.exp(-sold.mean()), by_spread))
 
 
