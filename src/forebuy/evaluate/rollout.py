@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from forebuy.evaluate.accounts import Accounts, settle
+from forebuy.evaluate.accounts import Accounts, end_value, settle
 from forebuy.evaluate.state import State
 from forebuy.model import Array, Problem
 from forebuy.solver import Decision, Policy
@@ -98,6 +98,16 @@ class Step:
         stock, on_order = self.accounts.next_inventory, self.accounts.next_on_order
         rest = self.accounts.next_by_age, self.accounts.next_early
         return State(self.period + 1, stock, self.next_cost, on_order, self.choice.price, *rest)
+
+    def end_value(self, problem: Problem) -> Array:
+        """What is left after this last period is worth, with the orders that came too late."""
+        accounts = self.accounts
+        late = (
+            accounts.next_inventory - accounts.closing_stock + accounts.next_on_order.sum(axis=-1)
+        )
+        return np.asarray(
+            end_value(problem, [accounts.closing_stock, late], self.next_cost).sum(axis=0)
+        )
 
     @property
     def is_short(self) -> NDArray[np.bool_]:

@@ -42,7 +42,7 @@ def _round_lead_times_up(problem: dict[str, Any]) -> None:
 
 
 def _add_ageing_features(arrays: dict[str, Any]) -> None:
-    """Each channel has four more features since format 2, which goods that keep do not use."""
+    """Each channel has five more features since format 2, which goods that keep do not use."""
     if "weights" in arrays:
-        arrays["weights"] = np.insert(arrays["weights"], [6] * 4 + [12] * 4, 0.0)
-        arrays["seen"] = np.pad(arrays["seen"], ((0, 0), (0, 4), (0, 0)))
+        arrays["weights"] = np.insert(arrays["weights"], [6] * 5 + [12] * 5, 0.0)
+        arrays["seen"] = np.pad(arrays["seen"], ((0, 0), (0, 5), (0, 0)))

@@ -1,8 +1,8 @@
 """Relaxations without lead times, whose exact values say what stock is worth when it arrives.
 
 In a relaxation, costs and orders keep their dates, and demand comes earlier by the lead time. It
-keeps the speculation, the batches, the prices and the end of the horizon. Its goods keep, but no
-order may be much more than can be sold within the shelf life.
+keeps the speculation, the batches, the prices and the end of the horizon. Its goods keep, and
+`shelf_life.py` makes up for that.
 """
 
 import math
@@ -17,11 +17,10 @@ from forebuy.model.timing import MAX_HORIZON
 from forebuy.solver.exact.accuracy.refinement import Solution, refine
 from forebuy.solver.exact.stages.cost_lattice import likely_costs
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
-from forebuy.solver.exact.stages.menu import list_demand
+from forebuy.solver.heuristic.shelf_life import within_shelf_life
 from forebuy.solver.states import Region
 
 _RELAXATION_TOLERANCE = 2e-3
-_SDS_ABOVE_A_LIFES_DEMAND = 3
 
 _Part = TypeVar("_Part", bound=Part)
 
@@ -52,7 +51,7 @@ def roles(problem: Problem) -> Roles:
         day = problem.delivery_day
         early = 1 - day.share if getattr(day, name) else 0.0
         relaxation = _shifted(problem, leads[name] + shift, early, quick, slow)
-        return ChannelRole(name, leads[name], _kept(relaxation, problem))
+        return ChannelRole(name, leads[name], within_shelf_life(relaxation, problem))
 
     return role(quick, 0), role(slow, -1)
 
@@ -105,31 +104,6 @@ def _shifted(
                 cost_ratio=paid * forward.cost_ratio, premium=paid * forward.premium
             )
     return problem.replace(**changes)
-
-
-def _kept(relaxation: Problem, problem: Problem) -> Problem:
-    """`relaxation` with no order far above the demand within the shelf life of `problem`."""
-    life = problem.shelf_life
-    if not (life and problem.perishes):
-        return relaxation
-    cost, demand = np.array([problem.cost_now]), relaxation.demand
-    varies = any(key.startswith(("demand.", "price.")) for key in relaxation.per_period_lengths())
-    periods = range((relaxation.periods or 1) if varies else 1)
-    means = np.array([list_demand(relaxation, cost, period)[0] for period in periods])
-    variances = np.array([demand.sd_at(means[period], period) for period in periods]) ** 2
-    windows = np.minimum(np.add.outer(np.arange(len(means)), np.arange(life)), len(means) - 1)
-    spread = _SDS_ABOVE_A_LIFES_DEMAND * np.sqrt(variances[windows].sum(axis=1))
-    most = math.ceil((means[windows].sum(axis=1) + spread).max())
-
-    def limited(channel: Channel) -> Channel:
-        smallest = (
-            channel.order_range(demand.whole_units, t)[0] for t in channel.distinct_periods()
-        )
-        stated = math.inf if channel.max_order is None else channel.max_order
-        return channel.replace(max_order=np.minimum(stated, max(most, *smallest)).tolist())
-
-    channels = {name: limited(channel) for name, channel in relaxation.open_channels.items()}
-    return relaxation.replace(**{str(name): channel for name, channel in channels.items()})
 
 
 def _channel(problem: Problem, channel: Channel, later: int, periods: int | None) -> Channel:

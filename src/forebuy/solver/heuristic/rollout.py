@@ -153,6 +153,10 @@ def start_of(cache: TableCache, states: States, period: int) -> PathStates:
     on_order = np.zeros((len(states.cost), max(width, cache.longest)))
     on_order[:, :width] = states.on_order
     early = on_order * cache.problem.early_shares(period, on_order.shape[1])
+    if end := cache.problem.periods:
+        # Open orders that are due after the horizon are left out.
+        early[:, end - period :] = 0.0
+        on_order[:, end - period - 1 :] = early[:, end - period - 1 :]
     last = np.unique(states.last_price, return_inverse=True)[1].astype(np.int64)
     life = cache.problem.shelf_life if cache.problem.perishes else None
     shelves = new_shelves(len(last), max(states.by_age.shape[1], life or 0) + 2)

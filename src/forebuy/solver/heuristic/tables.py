@@ -122,7 +122,7 @@ class TableCache:
         missed = problem.discount_factor * self.lattice.missed_margin(costs, period, chances)
         income = missed - problem.contract_payment(period)
         ahead = self._lead_time_tables(costs, period, quick)
-        rules = shelf_rules(problem, self.roles, costs, period)
+        rules = shelf_rules(problem, [role and role.channel for role in self.roles], costs, period)
         return PeriodTables(quick, slow, ahead, menu, noise, income, rules)
 
     def with_bills(self, menu: PriceMenu, last_prices: Array) -> PriceMenu:

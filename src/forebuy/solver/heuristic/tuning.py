@@ -15,11 +15,13 @@ WEIGHTS = 2 * FEATURES + 3
 
 # For each round: the periods that a rollout runs in all, and the first step in sds of demand.
 _ROUNDS = ((16_000, 0.6), (60_000, 0.3))
+# Ages add features that pull against each other, which takes more rounds to settle.
+_AGEING_ROUNDS = ((8_000, 0.6), (16_000, 0.5), (30_000, 0.4), (60_000, 0.25))
 _PILOT_STEPS = 8_000
 _MOST_STRIDES = 6
 _LEAST_FEATURE_SD = 0.03
 # Features that nearly repeat each other must not get huge weights that only cancel in usual states.
-_RIDGE = 0.1
+_RIDGE, _AGEING_RIDGE = 0.1, 0.02
 _FIRST_PRICE_WEIGHTS = (1.0, 0.0, 0.7)
 # A direction is not taken if a first step moves the profit by less than this share. Noise would set
 # its weight, and so the orders in states that the paths rarely reach.
@@ -51,16 +53,18 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     moments = HeuristicRollout(horizon, spreads, _PILOT_STEPS, 0).run(_corrections(weights)).moments
     spreads = np.sqrt(moments[:, 2, 2] / np.maximum(moments[:, 0, 0], 1))
     directions = None
-    for seed, (steps, stride) in enumerate(_ROUNDS[:1] if roughly else _ROUNDS, 1):
+    perishes = cache.problem.perishes
+    rounds, ridge = (_AGEING_ROUNDS, _AGEING_RIDGE) if perishes else (_ROUNDS, _RIDGE)
+    for seed, (steps, stride) in enumerate(rounds[: len(rounds) // 2] if roughly else rounds, 1):
         rollout = HeuristicRollout(horizon, spreads, steps, seed)
 
         def earns(trial: Array, rollout: HeuristicRollout = rollout) -> float:
             return rollout.run(_corrections(trial)).profit
 
         simulated = rollout.run(_corrections(weights))
-        if directions is None:
-            directions = _directions(simulated.moments, cache.problem.price_is_free)
-        best, worthwhile = simulated.profit, []
+        if directions is None or perishes:
+            directions = _directions(simulated.moments, cache.problem.price_is_free, ridge)
+        best, worthwhile, start = simulated.profit, [], weights
         for direction in directions:
             moved, earned, stake = _along(earns, weights, best, stride * direction)
             if max(stake, earned - best) > _LEAST_STAKE * abs(best) * (stride / _ROUNDS[0][1]) ** 2:
@@ -68,19 +72,22 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
                 worthwhile.append(direction)
         if not (directions := worthwhile):
             break
+        if perishes and seed > 1:
+            # Steps along one direction at a time zigzag up a ridge, which their sum follows.
+            weights = _along(earns, weights, best, (weights - start) / 2)[0]
     # The weights say nothing of states that the paths never came near.
     extremes = rollout.run(_corrections(weights)).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
 
 
-def _directions(moments: Array, price_is_free: bool) -> list[Array]:
+def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array]:
     """Directions, by Gram–Schmidt, whose shifts of the projected stock are uncorrelated."""
     ranked, every = [], np.eye(WEIGHTS)
     for channel in (1, 0):
         if not moments[channel, 0, 0]:
             continue
         products, found = moments[channel] / moments[channel, 0, 0], list[Array]()
-        sizes = products + _RIDGE**2 * np.diag(np.arange(FEATURES) > 0)
+        sizes = products + ridge**2 * np.diag(np.arange(FEATURES) > 0)
         for feature in np.eye(FEATURES):
             rest = feature - sum((feature @ sizes @ other) * other for other in found)
             if rest @ products @ rest > _LEAST_FEATURE_SD**2:

@@ -113,19 +113,20 @@ def old_stock(
     mean: Array,
     sd: Array,
     noise: Array,
-) -> tuple[float, float, float, float]:
+) -> tuple[float, float, float, float, float]:
     """What becomes of the stock that an order finds, which loses the freshest demand to that order.
 
     `mean` and `sd` run to the next delivery, and a period more. Returns the means of: the waste
     before that delivery; the stock that expires next after that; that which expires a period
-    later; and the waste of those two.
+    later; the waste of those two; and the stock that came a period ago at most.
     """
     shelf, late = shelves[-1], rules.day > 0
     periods, oldest = len(mean), 1 - rules.freshest
-    doomed = last = later = waste = 0.0
+    doomed = last = later = waste = fresh = 0.0
     for sample in range(len(stock)):
         copy(shelves[sample], shelf)
         receive(shelf, max(stock[sample] - shelf[STOCK], 0.0), now - late + rules.life - 1)
+        fresh += max(shelf[STOCK] - expiring(shelf, now - late + rules.life - 3), 0.0)
         for k in range(periods):
             if k == periods - 2 + late:
                 first = expiring(shelf, now + k - late)
@@ -137,4 +138,4 @@ def old_stock(
             else:
                 waste += thrown
     count = len(stock)
-    return doomed / count, last / count, later / count, waste / count
+    return doomed / count, last / count, later / count, waste / count, fresh / count

@@ -103,6 +103,7 @@ class ShelfRules(NamedTuple):
     orders if `quick_on_day` or `slow_on_day`. `shares_before`
     are equally likely shares of demand that come before then, and `waiting_cost` is the penalty
     without what a backlog costs after the end. Demand that `is_counted` is split unit by unit.
+    In the last period, `salvage` is the worth of a unit that is still on its way.
     """
 
     life: float
@@ -114,6 +115,7 @@ class ShelfRules(NamedTuple):
     slow_on_day: bool
     shares_before: Array
     waiting_cost: Array
+    salvage: Array
 
 
 class PeriodTables(NamedTuple):

@@ -13,11 +13,11 @@ from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_b
 from forebuy.solver.kernels.period_tables import ChannelTables, Corrections, PeriodTables
 from forebuy.solver.kernels.shelf import STOCK
 
-FEATURES = 10
+FEATURES = 11
 """An order's correction is linear in: a constant; the stock added by lost sales and quick orders;
 the projection's sd; its mean (for a quick order, the later deliveries); the neighbouring delivery;
-and the log cost. For goods that perish there are four more: the stock that expires just before
-the next delivery, that which expires a period later, the waste of both, and the mean's square."""
+and the log cost. For goods that perish there are five more: the four ages of `old_stock`, and
+the mean's square."""
 LASTING_FEATURES = 6
 
 
@@ -167,9 +167,9 @@ def look_ahead(
                 cycle = supplier.cycle_mean[row], supplier.cycle_sd[row], ahead.samples[k:]
                 ages = old_stock(rules, lost, shelves, samples, now + k, *cycle)
                 at -= ages[0]
-                for age in range(1, 4):
+                for age in range(1, 5):
                     features[channel, 5 + age] = _saturated(ages[age] / supplier.scale[row])
-                features[channel, 9] = _saturated(at / supplier.scale[row]) ** 2
+                features[channel, 10] = _saturated(at / supplier.scale[row]) ** 2
             _fill_features(tables, row, due, channel, at, sd, added, features[channel])
             for feature in range(FEATURES if perishes else LASTING_FEATURES):
                 extremes = corrections.extremes[channel, feature]

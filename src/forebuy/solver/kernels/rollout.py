@@ -134,13 +134,18 @@ def _waste_error(
 ) -> float:
     """A control variate: about how much more of the `old` stock this `demand` wastes than is usual.
 
-    It leaves no sampling error where all customers take the oldest, or all the freshest.
+    Waste is a broken line in the demand, if the share that takes the freshest is just its mean.
     """
-    menu, freshest, error = tables.menu, tables.rules.freshest, 0.0
-    for weight, units in ((1 - freshest, old), (freshest, stock), (-freshest, stock - old)):
+    menu, freshest, unit = tables.menu, tables.rules.freshest, tables.transitions.unit
+    pieces = (1.0, stock), (-freshest, (stock - old) / max(freshest, 1e-9))
+    if old <= (1 - freshest) * stock:
+        pieces = (1 - freshest, old / max(1 - freshest, 1e-9)), (0.0, 0.0)
+    error = 0.0
+    for weight, kink in pieces:
         if weight and old:
-            short = _shortage(menu, tables.transitions, level, column, units)
-            error += weight * (max(units - demand, 0.0) - units + menu.mean[level, column] - short)
+            kink = unit * np.rint(kink / unit) if unit else kink
+            short = _shortage(menu, tables.transitions, level, column, kink)
+            error += weight * (max(kink - demand, 0.0) - kink + menu.mean[level, column] - short)
     return error
 
 
@@ -160,6 +165,14 @@ def _dispatch(
             if tables.rules.slow_on_day if channel else tables.rules.quick_on_day:
                 early[lead - 1] += orders[channel]
     return at_once, early[0]
+
+
+@inner
+def _total(values: Array) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total
 
 
 @kernel
@@ -272,6 +285,8 @@ def roll_out(
                 totals.shortage[path] += money * sooner
                 totals.service[0] += counted * (unmet - min(anyway, max(demand, 0.0)))
                 totals.service[2] -= counted * (unmet > 0 and not anyway)
+            if rules.salvage[level]:
+                totals.profit[path] += money * rules.salvage[level] * (_total(due) - on_day)
             receive(shelf, max(due[0] - on_day, 0.0), now + rules.life)
             for k in range(len(due) - 1):
                 due[k], early[k] = due[k + 1], early[k + 1]

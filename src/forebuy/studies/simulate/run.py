@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
-from forebuy.evaluate.accounts import end_value
 from forebuy.evaluate.draws import draw_long_run_cost
 from forebuy.evaluate.rollout import DecisionRule, Step, follow
 from forebuy.evaluate.state import State
@@ -148,7 +147,7 @@ def _play(
     if problem.maximises_average:
         profits = _long_run_averages(player.choose, solved, futures, tick)
     elif problem.periods:
-        profits += problem.discount_factor**periods * end_value(problem, last.inventory, last.cost)
+        profits += problem.discount_factor**periods * step.end_value(problem)
     else:
         profits += problem.discount_factor**periods * _worth_of_rest(solved, last)
     expected = player.policy.expected_profit if player.policy else math.nan

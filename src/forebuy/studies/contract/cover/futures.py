@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from forebuy.evaluate.accounts import end_value
 from forebuy.evaluate.rollout import Step
 from forebuy.model import Array
 from forebuy.solver import Policy
@@ -29,7 +28,7 @@ class ScheduleSample:
     def profits(self) -> Array:
         """Each path's profit."""
         problem, last = self.policy.problem, self.steps[-1]
-        left = end_value(problem, last.accounts.next_inventory, last.next_cost)
+        left = last.end_value(problem)
         earned = self.offer.weights @ [step.accounts.profit for step in self.steps]
         return np.asarray(earned + problem.discount_factor ** len(self.steps) * left)
 
