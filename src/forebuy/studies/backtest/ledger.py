@@ -115,7 +115,7 @@ def _profit_sources(problem: Problem, books: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Record:
-    """One policy's totals. The last three compare it with buying as needed."""
+    """One policy's totals. The worst year and the deepest fall are against buying as needed."""
 
     profit: float
     purchase_cost: float
@@ -125,6 +125,7 @@ class Record:
     worst_year: int
     worst_year_gain: float
     deepest_fall: float
+    waste: float
 
 
 @dataclass(frozen=True)
@@ -163,6 +164,7 @@ def record(books: pd.DataFrame, as_needed: pd.DataFrame, years: NDArray[np.int64
         worst_year=int(by_year.index[int(by_year.argmin())]),
         worst_year_gain=float(by_year.min()),
         deepest_fall=float((np.maximum.accumulate(running) - running).max()),
+        waste=float(books.waste.sum()),
     )
 
 

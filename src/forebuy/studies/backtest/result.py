@@ -111,6 +111,7 @@ class Backtest(Result):
                 "Average price paid": self._money(record.average_price_paid),
                 "Fill rate": percent(record.fill_rate),
                 "Peak stock": number(record.peak_stock),
+                **({"Thrown away": number(record.waste)} if self.problem.shelf_life else {}),
                 "Worst year": "" if is_base else worst,
                 "Deepest fall": "" if is_base else self._money(record.deepest_fall),
             }

@@ -198,6 +198,7 @@ def reasons_for_several_peaks(problem: Problem) -> list[str]:
     end_is_convex = problem.end.salvage_ratio > problem.end.backlog_ratio
     features = {
         "lost sales": problem.loses_sales,
+        "a shelf life": problem.perishes,
         "a service target": problem.stock.target is not None,
         "a storage capacity": problem.stock.capacity is not None,
         "an elasticity below 1": inelastic and problem.price_is_free,

@@ -19,11 +19,12 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Score:
-    """The share of demand met at once, of periods with no shortage, and the closing stock."""
+    """The share of demand met at once, of periods with no shortage, the closing stock and waste."""
 
     fill_rate: float
     service_level: float
     average_stock: float
+    average_waste: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,14 @@ class Totals:
     @property
     def advice(self) -> Score:
         """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
-        return self._score(self._rows.served, self._stock)
+        return self._score(self._rows.served, self._stock, self._rows.waste)
 
     @property
     def rule(self) -> Score:
         """The same for the spreadsheet rule, with the safety factor of the same target."""
-        return self._score(self._rows.rule_served, self._rule_stock[:, AS_IT_IS])
+        return self._score(
+            self._rows.rule_served, self._rule_stock[:, AS_IT_IS], self._rows.rule_waste
+        )
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -135,10 +138,11 @@ class Totals:
         np.add.at(sums, self._places, weighted)
         return sums
 
-    def _score(self, served: pd.Series, stock: Array) -> Score:
+    def _score(self, served: pd.Series, stock: Array, waste: pd.Series) -> Score:
         is_met = served >= self._rows.sales * (1 - _ROUNDING)
         fill_rate = float(self._weights @ served.to_numpy() / (self._sales.sum() or math.nan))
-        return Score(fill_rate, float(is_met.mean()), float(stock.mean()))
+        wasted = float(self._date_sums(waste).mean())
+        return Score(fill_rate, float(is_met.mean()), float(stock.mean()), wasted)
 
 
 def stock_for(wanted: Array, served: Array, stock: Array) -> Array:

@@ -205,6 +205,9 @@ class SalesBacktest(Totals, Result):
             ],
             ["Average stock", "", *(self.stock_text(each.average_stock) for each in scores)],
         ]
+        if any(each.average_waste for each in scores):
+            wasted = (self.stock_text(each.average_waste) for each in scores)
+            rows.append([f"Thrown away in a {self.words.period}", "", *wasted])
         note = f"Stock is what is in hand at the end of a {self.words.period}."
         if self.is_of_list:
             note += " Items count by their unit cost."

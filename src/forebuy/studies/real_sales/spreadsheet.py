@@ -48,7 +48,8 @@ def spreadsheet_orders(problem: Problem, state: State, past: Array, factors: Arr
     channel: ChannelName = "spot" if problem.spot.is_open else "forward"
     if (rule := problem.order_rule(channel, 0)).is_open:
         covered = problem.quickest_lead_time + (review_period(problem, channel) or 1)
-        level = covered * past.mean() + factors * past.std(ddof=1) * math.sqrt(covered)
+        periods = covered - 1 + (problem.delivery_day.share or 1)
+        level = periods * past.mean() + factors * past.std(ddof=1) * math.sqrt(periods)
         coming = state.on_order.sum(axis=1) + sum(map(problem.delivery, range(covered)))
         wanted, cost = level - state.inventory - coming, problem.cost_now
         order = np.where(wanted > 1e-9, np.maximum(in_whole_lots(rule, wanted), rule.smallest), 0)

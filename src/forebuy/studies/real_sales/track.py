@@ -136,6 +136,8 @@ def track(
         "forward_order": [float(step.choice.forward_order) for step in steps],
         "served": [float(step.accounts.served) for step in steps],
         "closing_stock": [float(step.accounts.closing_stock) for step in steps],
+        "waste": [float(step.accounts.waste) for step in steps],
+        "rule_waste": [step.accounts.waste[AS_IT_IS] for step in by_rule],
         "rule_order": [(s.choice.spot_order + s.choice.forward_order)[AS_IT_IS] for s in by_rule],
         "rule_served": served[:, AS_IT_IS],
         "rule_closing_stock": left[:, AS_IT_IS],

@@ -97,8 +97,9 @@ def _if_carried(policy: Policy, step: Step, next_period: Array) -> Array:
     problem = policy.problem
     is_short = step.accounts.served < step.demand * (1 - _ROUNDING)
     made_up_for = step.choice.price if problem.loses_sales else next_period
+    if_left = next_period - problem.stock.holding(step.cost, step.period)
     return np.where(
         is_short,
         problem.stock.penalty(step.cost, step.period) + policy.shortage_cost + made_up_for,
-        next_period - problem.stock.holding(step.cost, step.period),
+        np.where(step.accounts.waste > 0, -problem.stock.waste_cost, if_left),
     )
