@@ -57,6 +57,8 @@ def run() -> Iterator[Measurement]:
         if problems:
             median = statistics.median(map(in_papers, problems))
             yield Measurement(f"{name} / the paper's case", median, at_most=150)
+    fresh = base.with_values({"forward": None, "stock.shelf_life": 3, "spot.lead_time": 1})
+    yield Measurement("a shelf life and a price / the paper's case", in_papers(fresh), at_most=1000)
     lost = base.with_values({"forward": None, "stock.shortage": "lost", "horizon": 60})
     short, long = (lost.with_values({"spot.lead_time": periods}) for periods in (3, 24))
     growth = times_as_long(solving(long), solving(short), 1)

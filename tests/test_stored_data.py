@@ -50,6 +50,13 @@ def test_a_policy_with_a_lead_time_and_a_target_answers_as_it_did(name, state, o
     assert policy.expected_profit == pytest.approx(fresh, rel=0.005)
 
 
+def test_a_format_2_policy_keeps_its_shelf_life_and_its_days():
+    policy = forebuy.load_policy(STORED / "policy-2-shelf-life.npz")
+    assert forebuy.load(STORED / "scenario-2-shelf-life.toml") == policy.problem
+    then = policy.decide(period=1, by_age=[5, 10, 0], on_order=[8])
+    assert (then.spot_order, policy.expected_profit) == pytest.approx((20.347, 372.84), rel=1e-4)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NOISE_ANSWERS.groups)
 def test_a_policy_for_each_kind_of_noise_keeps_its_answers(name):

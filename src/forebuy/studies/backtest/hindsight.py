@@ -84,9 +84,10 @@ class Hindsight:
             cost=ConstantCost(level=costs.tolist()),
         )
         has_leftover = self.leftover > 0 and step + len(costs) == len(self.timeline)
+        # Stock that is bought early to end with would expire.
+        has_leftover &= not known.perishes
         # Where limits bound the gain, the solver can simply value stock as the books do.
-        is_bounded = known.perishes
-        purchases = [] if is_bounded else _ways_to_end_with_stock(known, has_leftover)
+        purchases = _ways_to_end_with_stock(known, unlimited_only=has_leftover)
         cheapest = min(purchases, default=None)
         worth = min(cheapest.unit_cost, costs[-1]) if cheapest else costs[-1]
         if cheapest and has_leftover:

@@ -67,6 +67,8 @@ def _ordinary_safety_stock(now: Situation, errors: Array) -> float:
     made_up_for = now.decision.price if problem.loses_sales else alpha * owed * now.cost
     underage = now.penalty + made_up_for - now.cost
     overage = now.holding + now.cost - alpha * kept * now.cost
+    if problem.perishes and problem.shelf_life:
+        overage += (now.cost + problem.stock.waste_cost) / problem.shelf_life
     if underage <= 0:
         return 0.0
     fractile = min(underage / (underage + max(overage, 0.0)), _HIGHEST_FRACTILE)

@@ -22,9 +22,9 @@ def when(now: Situation, period: int, dated_from: float = 2) -> str:
 
 def arrival(now: Situation, order: Order, dated_from: float = 2) -> str:
     """When `order` comes."""
-    words = _when_due(now, order.period + order.lead_time, order.is_on_day, dated_from)
-    is_uncertain = now.problem.lead_time(order.channel).is_uncertain
-    return f"{words} or so" if is_uncertain else words
+    if now.problem.lead_time(order.channel).is_uncertain:
+        return f"in {_length(order, now.period_word, order.period - now.period)}"
+    return _when_due(now, order.period + order.lead_time, order.is_on_day, dated_from)
 
 
 def _when_due(now: Situation, period: int, is_on_day: bool, dated_from: float = 2) -> str:
@@ -84,8 +84,9 @@ def _as_planned(order: Order) -> list[float]:
     return [each - early for each in order.problem.lead_time(order.channel).samples]
 
 
-def _length(order: Order, period: str) -> str:
-    planned = _as_planned(order)
+def _length(order: Order, period: str, later: int = 0) -> str:
+    """Its lead time, or the range of that, and so many periods `later`."""
+    planned = [each + later for each in _as_planned(order)]
     if order.is_on_day and order.problem.period not in (None, "day"):
         planned, period = [round(n / in_periods("1 day", period)) for n in planned], "day"
     if planned[0] == planned[-1] == 1:

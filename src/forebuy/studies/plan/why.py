@@ -34,6 +34,8 @@ def _stock_in_hand(now: Situation) -> str:
 
 def _spot(now: Situation) -> str:
     decision, parts = now.decision, order_parts(now)
+    if now.reach and now.problem.lead_time("spot").is_uncertain:
+        return _position(now)
     arrival = supply_words.arrival(now, now.orders[0], np.inf) if now.reach else "at once"
     if not decision.spot_order:
         if now.is_short:
@@ -46,7 +48,7 @@ def _spot(now: Situation) -> str:
     beyond = f" beyond {_stock_in_hand(now)}" if now.left_on_arrival > 0 else ""
     demand = f"the demand {arrival}" if now.reach else "this period's demand"
     if now.reach and now.orders[0].is_on_day:
-        demand = f"the demand of the {now.period_word} after it comes"
+        demand = f"its first {now.period_word}'s demand"
     uses = (
         (parts.for_backlog, f"to clear the backlog{' expected by then' if now.reach else ''}"),
         (parts.for_demand, f"for {demand}{beyond}"),
@@ -57,6 +59,18 @@ def _spot(now: Situation) -> str:
     if len(shown) == 1:
         return f"The whole spot order is {shown[0][1]}."
     return f"Of the spot order, {listed([f'{number(n)} is {use}' for n, use in shown])}."
+
+
+def _position(now: Situation) -> str:
+    """With no sure day of arrival, the stock on that day says little."""
+    position = now.on_hand + now.state.on_order.sum() + now.decision.spot_order
+    start = "The spot order brings stock and open orders to"
+    if not now.decision.spot_order:
+        start = "Nothing is bought now, and stock and open orders stay at"
+    return (
+        f"{start} {now.quantity(position)}. That must last until a later order comes, and allows "
+        "for the lead time varying as well as the demand."
+    )
 
 
 def _why_ahead(now: Situation) -> str:
@@ -77,7 +91,7 @@ def _why_ahead(now: Situation) -> str:
 
 def _shortfall(now: Situation) -> str:
     problem, order, short = now.problem, now.decision.spot_order, -now.spare
-    if not now.is_short:
+    if not now.is_short or (now.reach and problem.lead_time("spot").is_uncertain):
         return ""
     rule = now.orders[0].rule
     if not rule.is_open:

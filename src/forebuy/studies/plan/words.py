@@ -80,7 +80,11 @@ def near_best(now: Situation) -> str:
     """One sentence if the policy is not the exact optimum."""
     if now.policy.optimal:
         return ""
-    matters = "how old each unit is" if now.problem.perishes else "when each open order arrives"
+    matters = "when each open order arrives"
+    if now.problem.perishes:
+        matters = "how old each unit is"
+    elif now.problem.delivery_day.share:
+        matters = f"what sells before the day of delivery within a {now.period_word}"
     return (
         f"This advice is near the best and not exact, because here it matters {matters}; "
         f"the {outcome_name(now.problem)} shown is what following it gave in simulation."

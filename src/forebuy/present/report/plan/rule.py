@@ -31,7 +31,7 @@ def section(plan: Plan) -> Section:
         f"The charts show how this {labels.period}'s advice changes. The tables under them give "
         f"the advice for {when.lower()}."
         if tables
-        else "This scenario leaves nothing to choose."
+        else f"There is nothing to choose {when.lower()}."
     ]
     return Section(Summary("", (), paragraphs, (), tables), list(rule_charts(plan).values()))
 
