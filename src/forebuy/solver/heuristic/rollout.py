@@ -104,7 +104,7 @@ class HeuristicRollout:
             shape = count, ALL_DRAWS - 2, _BATCHES
             more = stratified(_LUCK_SEEDS + seed, shape, self._paths // _BATCHES)
             draws = np.concatenate([draws, more], axis=1)
-        self._draws = draws.reshape(count, -1, self._paths).transpose(0, 2, 1).copy()
+        self._draws = draws.reshape(count, -1, self._paths)
         self._start = start_of(horizon.cache, horizon.state, horizon.periods.start)
         self._ready = horizon.ready(spreads)
 
@@ -133,7 +133,7 @@ def choose(
 ) -> tuple[Array, Array]:
     """Each path's `PathTotals.choices`, and the last path's projected inventory levels."""
     totals, scratch = _new_totals(len(paths.level)), new_scratch(tables, paths.shelves)
-    no_draws = np.empty((0, 0, 2)), np.zeros((1, 2))
+    no_draws = np.empty((0, 2, 0)), np.zeros((1, 2))
     roll_out(*_with_peak_caches(tables), corrections, paths, 0, *no_draws, totals, scratch)
     return totals.choices, scratch.projected
 

@@ -199,7 +199,7 @@ def roll_out(
 ) -> None:
     """Run a period on `tables` for each row of `weights`, which weigh its money and its service.
 
-    The paths are in period `first`. `draws` has uniforms by period, path and purpose. With no draws
+    The paths are in period `first`. `draws` has uniforms by period, purpose and path. With no draws
     the paths stay where they are, and `totals` takes their choices. A period earns what it would
     on average if all its goods were there from its start and kept, less what its own draw shows
     to be lost before the delivery, or thrown out.
@@ -242,7 +242,7 @@ def roll_out(
             if stays:
                 stock += orders[0] * quick_today + orders[1] * slow_today
             else:
-                at_once, on_day = _dispatch(tables, orders, due, early, draws[period, path])
+                at_once, on_day = _dispatch(tables, orders, due, early, draws[period, :, path])
                 stock = shelf[STOCK] + at_once + on_day
             short = _shortage(menu, transitions, level, column, stock)
             bill += menu.change_bills[last, column] if sticky else 0.0
@@ -266,13 +266,13 @@ def roll_out(
                     continue
 
             demand_node = menu.demand_node[level, column]
-            drawn = _draw(transitions.up_to[demand_node], draws[period, path, _DEMAND])
+            drawn = _draw(transitions.up_to[demand_node], draws[period, _DEMAND, path])
             outcome = transitions.least[demand_node] + drawn
             demand = menu.base[level, column] + menu.cell[level, column] * outcome
             if transitions.unit:
                 demand = transitions.unit * np.rint(demand / transitions.unit)
             receive(shelf, at_once, now + rules.life - 1)
-            old, luck = expiring(shelf, now), draws[period, path, _SPLITS:]
+            old, luck = expiring(shelf, now), draws[period, _SPLITS:, path]
             unmet, waste = meet_demand(rules, lost, shelf, now, on_day, demand, luck)
             if perishes:
                 waste -= _waste_error(tables, level, column, stock, old, demand)
@@ -291,4 +291,4 @@ def roll_out(
             for k in range(len(due) - 1):
                 due[k], early[k] = due[k + 1], early[k + 1]
             due[-1], early[-1], paths.last_price[path] = 0.0, 0.0, column
-            paths.level[path] = _draw(transitions.moves[level], draws[period, path, _COST])
+            paths.level[path] = _draw(transitions.moves[level], draws[period, _COST, path])

@@ -75,14 +75,12 @@ class Totals:
     @property
     def advice(self) -> Score:
         """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
-        return self._score(self._rows.served, self._stock, self._rows.waste)
+        return self._score(self._rows.served, self._stock, "waste")
 
     @property
     def rule(self) -> Score:
         """The same for the spreadsheet rule, with the safety factor of the same target."""
-        return self._score(
-            self._rows.rule_served, self._rule_stock[:, AS_IT_IS], self._rows.rule_waste
-        )
+        return self._score(self._rows.rule_served, self._rule_stock[:, AS_IT_IS], "rule_waste")
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -138,10 +136,11 @@ class Totals:
         np.add.at(sums, self._places, weighted)
         return sums
 
-    def _score(self, served: pd.Series, stock: Array, waste: pd.Series) -> Score:
+    def _score(self, served: pd.Series, stock: Array, waste_column: str) -> Score:
         is_met = served >= self._rows.sales * (1 - _ROUNDING)
         fill_rate = float(self._weights @ served.to_numpy() / (self._sales.sum() or math.nan))
-        wasted = float(self._date_sums(waste).mean())
+        waste = self._rows.get(waste_column)
+        wasted = 0.0 if waste is None else float(self._date_sums(waste.fillna(0.0)).mean())
         return Score(fill_rate, float(is_met.mean()), float(stock.mean()), wasted)
 
 
