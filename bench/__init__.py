@@ -23,6 +23,7 @@ PARTS = (
     "catalogue",
     "panels",
     "orders",
+    "order_races",
     "budget",
     "opinion",
     "forecast",

@@ -13,7 +13,9 @@ from tests.invented_exports import TODAY, distributor, write
 
 TITLE = "Order lists"
 FEW, MANY = 100, 1000
+VARIANTS = {"with lost sales": {"stock": {"shortage": "lost"}}, "by the day": {"period": "day"}}
 _ITEMS_A_SOLVE = 5
+_HUGE = 9_000
 
 
 def run():
@@ -22,12 +24,18 @@ def run():
     few, many = _timed(FEW, paper), _timed(MANY, paper)
     yield Measurement(f"{MANY:,} items on one core", many["seconds"], "s")
     yield Measurement("items that failed", many["failed"], "", at_most=0)
-    yield Measurement("an item / the paper's case", many["solves"] / MANY, at_most=60)
+    yield Measurement("an item / the paper's case", many["solves"] / MANY, at_most=3)
+    for name, settings in VARIANTS.items():
+        solves = _timed(MANY, paper, settings)["solves"]
+        yield Measurement(f"an item {name} / the paper's case", solves / MANY, at_most=3)
+    for column in ("Pack size", "MOQ"):
+        huge = _timed(FEW, paper, **{column: _HUGE})["solves"]
+        yield Measurement(f"{column} of {_HUGE:,} / as it was", huge / few["solves"], at_most=1.2)
     yield Measurement(f"{MANY:,} items / {FEW}", many["solves"] / few["solves"], at_most=11)
     yield Measurement("sharing half the money / making the list", many["budget"] / many["seconds"])
 
 
-def _timed(count, paper):
+def _timed(count, paper, settings=None, **stock_columns):
     """The paper's case is solved in between, so that a busy spell slows both alike."""
     solves = []
 
@@ -36,10 +44,13 @@ def _timed(count, paper):
             solves.append(_seconds(lambda: forebuy.solve(paper))[1])
 
     with tempfile.TemporaryDirectory() as name:
-        files = write(distributor(count), Path(name))
+        frames = distributor(count)
+        files = write(frames | {"stock": frames["stock"].assign(**stock_columns)}, Path(name))
 
         def whole():
-            orders = forebuy.plan_orders(**files, date=TODAY, workers=1, progress=between)
+            orders = forebuy.plan_orders(
+                **files, settings=settings, date=TODAY, workers=1, progress=between
+            )
             orders.write(Path(name, "orders.xlsx"))
             return orders
 
