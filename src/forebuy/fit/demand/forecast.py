@@ -22,7 +22,6 @@ _SMOOTHINGS = np.linspace(0.0, 1.0, 41)
 _FURTHEST_SCORE = 7.0
 _SCORES = np.linspace(-5.0, 5.0, 81)
 _TAIL = 16
-_TIE_BREAK = 1e-9
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -61,7 +60,8 @@ class Forecast:
 
     def paths(self, count: int, rng: np.random.Generator) -> Array:
         """A row for each path. Few are needed, as each period's draws are evenly spaced quantiles,
-        and are spread evenly over the paths by their demand so far (array-RQMC).
+        and are spread evenly over the paths by their errors so far (array-RQMC). With the same
+        `rng`, a path keeps its luck whatever the demand.
         """
         ordered, scores = self._ordered(count), ndtri((np.arange(count) + 0.5) / count)
         shuffled, paths = rng.permutation(count), np.empty_like(ordered)
@@ -76,12 +76,11 @@ class Forecast:
             if skipped := step - reached:
                 unseen = smoothing * np.sqrt(_faded_squares(skipped)) * rng.standard_normal(count)
                 level = fading**skipped * level + unseen
-            ranked = (totals + _TIE_BREAK * level).argsort(kind="stable")
-            errors[ranked[np.roll(spread, rng.integers(count))]] = scores
+            errors[totals.argsort(kind="stable")[np.roll(spread, rng.integers(count))]] = scores
             rows = np.flatnonzero(self.steps == step)
             paths[rows[:, None], (errors + level).argsort()] = ordered[rows]
             level, reached = fading * level + smoothing * errors, step + 1
-            totals += paths[rows[0]]
+            totals += errors
         return paths.T[shuffled]
 
     def _ordered(self, count: int) -> Array:

@@ -10,7 +10,7 @@ from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.periods import are_counts
 from forebuy.fit.demand.level import STEPS
 from forebuy.items.item import Item, Sampled, Target
-from forebuy.model import Array, Problem
+from forebuy.model import Array, Demand, Problem
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import stand_in
 from forebuy.orders.valuation.cover import last_day_needed
@@ -21,6 +21,7 @@ from forebuy.studies.sales_outlook import planned_means
 
 _FEWEST, _MOST = 256, 16_384
 _PATHS_THAT_FALL_SHORT = 20
+_LUMPY, _MORE_FOR_LUMPS, _FEW_PERIODS = 0.6, 4, 16
 # For goods that spoil, so many more periods are drawn. Later ones are taken together.
 _PERIODS_TO_SPOIL = 8
 
@@ -35,7 +36,7 @@ def path_count(tolerance: float, target: Target | None) -> int:
 def draw_paths(
     item: Item, forecast: ItemForecast, problem: Problem, price: float, count: int
 ) -> DemandPaths:
-    """So many paths at the planned prices, or at `price` if that is free. A user's are as given."""
+    """At least `count` paths at the planned prices, or at a free `price`. A user's are as given."""
     if item.sampled and not forecast.weight:
         return _as_given(item, item.sampled, forecast)
     sold_by, needed = item.sales.period or problem.period or "week", last_day_needed(item.supply)
@@ -53,9 +54,17 @@ def draw_paths(
     # A stated horizon may end before the next delivery. Its periods then come round again.
     means = np.resize(means, len(edges) - 1)
     paths = Forecast(demand, means[:drawn], np.arange(drawn), is_guessed=forecast.weight > 0)
+    if not demand.whole_units and drawn <= _FEW_PERIODS and _is_lumpy(demand, means[:drawn]):
+        count = min(_MORE_FOR_LUMPS * count, _MOST)
     draws = paths.paths(count, np.random.default_rng(0))
     daily = by_day(item, forecast, means, edges)
     return DemandPaths(draws, edges[: drawn + 1], daily, demand.whole_units)
+
+
+def _is_lumpy(demand: Demand, means: Array) -> bool:
+    """Whether a few paths would hold the peaks that decide an order."""
+    busiest = int(means.argmax())
+    return bool(demand.sd_at(means[busiest], busiest) > _LUMPY * means[busiest])
 
 
 def _as_given(item: Item, sampled: Sampled, forecast: ItemForecast) -> DemandPaths:
