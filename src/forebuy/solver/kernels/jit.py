@@ -85,7 +85,16 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    compiled = numba.njit(**_OPTIONS)(function)
+    return _cached(function, _OPTIONS)
+
+
+def in_place(function: Function) -> Function:
+    """Like `kernel`, for one that makes and returns no array, and so counts no references."""
+    return _cached(function, _OPTIONS | {"_nrt": False})
+
+
+def _cached(function: Function, options: dict[str, Any]) -> Function:
+    compiled = numba.njit(**options)(function)
     with suppress(RuntimeError, OSError):  # No folder can hold the cache.
         compiled._cache = KernelCache(function)
         _caches.append(compiled._cache)

@@ -154,15 +154,16 @@ def look_ahead(
             supplier = slow if channel else quick
             weights = corrections.slow if channel else corrections.quick
             at, sd = _mean_and_sd(samples)
-            added, sd = at - unfloored, math.hypot(sd, supplier.jitter[row])
-            at -= supplier.unseen[row]
+            added, at = at - unfloored, at - supplier.unseen[row]
             if rules.day and k and (rules.slow_on_day if channel else rules.quick_on_day):
                 # What comes with the next period's start meets only the demand from then on.
                 after = due[k - 1] - early[k - 1] + ahead.deliveries[k]
                 at -= max(after - rules.day * supplier.cycle_mean[row, 0], 0.0)
-            # An order that drew a longer lead time than today's usual one still counts.
-            for late in range(k, supplier.lead_times[-1]):
-                at += due[late]
+            if supplier.jitter[row] > 0:
+                sd = math.hypot(sd, supplier.jitter[row])
+                # An order that drew a longer lead time than the usual one still counts.
+                for late in range(k, supplier.lead_times[-1]):
+                    at += due[late]
             if perishes and (values_stock or len(supplier.terms.share)):
                 cycle = supplier.cycle_mean[row], supplier.cycle_sd[row], ahead.samples[k:]
                 ages = old_stock(rules, lost, shelves, samples, now + k, *cycle)

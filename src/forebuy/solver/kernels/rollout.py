@@ -5,7 +5,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.ageing import meet_demand
 from forebuy.solver.kernels.interpolation import value_at
-from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.jit import in_place, inner
 from forebuy.solver.kernels.period_tables import (
     Corrections,
     PathStates,
@@ -113,19 +113,19 @@ def _secant(tried: float, found: float, step: float) -> float:
 
 
 @inner
-def _add_moments(moments: Array, features: Array, count: int) -> None:
+def _record(totals: PathTotals, features: Array, count: int, is_counted: bool) -> None:
+    """Add the first `count` of each channel's `features` to the extremes and the moments."""
+    extremes, moments = totals.extremes, totals.moments
     for channel in range(2):
-        for i in range(count if features[channel, 0] else 0):
-            for j in range(count):
-                moments[channel, i, j] += features[channel, i] * features[channel, j]
-
-
-@inner
-def _widen(extremes: Array, features: Array, count: int) -> None:
-    for channel in range(2):
-        for i in range(count if features[channel, 0] else 0):
-            extremes[channel, i, 0] = min(extremes[channel, i, 0], features[channel, i])
-            extremes[channel, i, 1] = max(extremes[channel, i, 1], features[channel, i])
+        if not features[channel, 0]:
+            continue
+        for i in range(count):
+            size = features[channel, i]
+            extremes[channel, i, 0] = min(extremes[channel, i, 0], size)
+            extremes[channel, i, 1] = max(extremes[channel, i, 1], size)
+            if is_counted:
+                for j in range(count):
+                    moments[channel, i, j] += size * features[channel, j]
 
 
 @inner
@@ -175,7 +175,7 @@ def _total(values: Array) -> float:
     return total
 
 
-@kernel
+@in_place
 def stock_shelves(shelves: Array, inventory: Array, by_age: Array) -> None:
     """Fill empty `shelves` in period 0. Without ages, the `inventory` keeps."""
     for path in range(len(shelves)):
@@ -185,7 +185,7 @@ def stock_shelves(shelves: Array, inventory: Array, by_age: Array) -> None:
             receive(shelves[path], by_age[path, last], float(last))
 
 
-@kernel
+@in_place
 def roll_out(
     tables: PeriodTables,
     prepared: tuple[PeakCache, PeakCache],
@@ -207,7 +207,6 @@ def roll_out(
     menu, transitions, orders = tables.menu, tables.transitions, scratch.orders
     columns, sticky, stays = menu.price.shape[1], len(menu.change_bills) > 0, len(draws) == 0
     rules, lost, perishes = tables.rules, menu.loses_sales, tables.rules.life < np.inf
-    features = FEATURES if perishes else LASTING_FEATURES
     quick_today = tables.quick.lead_time == int(rules.quick_on_day)
     slow_today = tables.slow.lead_time == int(rules.slow_on_day)
     for period in range(len(weights)):
@@ -216,7 +215,8 @@ def roll_out(
         for path in range(len(paths.level)):
             level, last, due = paths.level[path], paths.last_price[path], paths.on_order[path]
             shelf, worth = paths.shelves[path], menu.cost[level]
-            receive(shelf, tables.ahead.deliveries[0], now + rules.life - 1)
+            if tables.ahead.deliveries[0]:
+                receive(shelf, tables.ahead.deliveries[0], now + rules.life - 1)
             early = paths.early[path]
             stock = shelf[STOCK] + early[0]
             column = menu.nearest[last] if sticky else menu.list_column[level]
@@ -249,14 +249,17 @@ def roll_out(
             profit = _period_profit(menu, level, column, stock, short, 0.0)
             totals.profit[path] += money * (profit + tables.income[level] - bill)
             totals.shortage[path] += money * short
-            _widen(totals.extremes, scratch.features, features)
+            # With a count that is known when compiling, the loops are unrolled.
+            if perishes:
+                _record(totals, scratch.features, FEATURES, counted > 0)
+            else:
+                _record(totals, scratch.features, LASTING_FEATURES, counted > 0)
             if counted or stays:
                 more = transitions.unit or menu.cell[level, column] / 16
                 saved = (short - _shortage(menu, transitions, level, column, stock + more)) / more
                 totals.service[0] += counted * (short - min(max(-stock, 0.0), short))
                 totals.service[1] += counted * menu.mean[level, column]
                 totals.service[2] += counted * (1 - saved)
-                _add_moments(totals.moments, scratch.features, features)
                 if stays:
                     gain = menu.holding[level] + menu.penalty[level]
                     gain += menu.loses_sales * (menu.price[level, column] - worth)
@@ -271,8 +274,9 @@ def roll_out(
             demand = menu.base[level, column] + menu.cell[level, column] * outcome
             if transitions.unit:
                 demand = transitions.unit * np.rint(demand / transitions.unit)
-            receive(shelf, at_once, now + rules.life - 1)
-            old, luck = expiring(shelf, now), draws[period, _SPLITS:, path]
+            if at_once:
+                receive(shelf, at_once, now + rules.life - 1)
+            old, luck = expiring(shelf, now) if perishes else 0.0, draws[period, _SPLITS:, path]
             unmet, waste = meet_demand(rules, lost, shelf, now, on_day, demand, luck)
             if perishes:
                 waste -= _waste_error(tables, level, column, stock, old, demand)
