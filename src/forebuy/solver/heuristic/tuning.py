@@ -16,7 +16,14 @@ WEIGHTS = 2 * FEATURES + 3
 # For each round: the periods that a rollout runs in all, and the first step in sds of demand.
 _ROUNDS = ((16_000, 0.6), (60_000, 0.3))
 # Ages add features that pull against each other, which takes more rounds to settle.
-_AGEING_ROUNDS = ((8_000, 0.6), (16_000, 0.5), (30_000, 0.4), (60_000, 0.25))
+_AGEING_ROUNDS = (
+    (8_000, 0.6),
+    (16_000, 0.6),
+    (30_000, 0.5),
+    (30_000, 0.4),
+    (60_000, 0.3),
+    (60_000, 0.15),
+)
 _PILOT_STEPS = 8_000
 _MOST_STRIDES = 6
 _LEAST_FEATURE_SD = 0.03
