@@ -223,3 +223,21 @@ def test_the_settings_may_say_when_orders_are_taken():
     assert listed([10] * 30, 1, settings, Lead_days=0).orders.quantity[0] == pytest.approx(
         38, abs=2
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("peak", [0, 3])
+def test_a_peak_and_the_weeks_around_it_share_a_target_as_in_the_recursion(peak):
+    means, noise = (
+        np.where(np.arange(13) == peak, 1000.0, 100.0),
+        Noise(distribution="gamma", sd=0.5),
+    )
+    demand = FixedDemand(mean=means, relative_noise=noise)
+    draws = Forecast(demand, means, np.arange(13)).paths(1024, np.random.default_rng(0))
+    paths = DemandPaths(draws, np.arange(14), means, False)
+    cover = Cover(paths, Supply(tuple(range(14)), (0,)), 0.0, False, 1)
+    tables = {"stock": {"holding_cost": 1, "fill_rate": 0.95}, "end": {"salvage_ratio": 1}}
+    cost = {"model": "constant", "level": 1}
+    exact = forebuy.solve(forebuy.Problem(horizon=13, cost=cost, demand=demand, **tables), 1e-3)
+    order = ByPaths(cover, HOLDING_ONLY, ("fill_rate", 0.95), 1, 1).order
+    assert order == pytest.approx(exact.decide().spot_order, rel=0.06)

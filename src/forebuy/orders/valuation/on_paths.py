@@ -10,6 +10,7 @@ from forebuy.model import Array, Problem
 from forebuy.orders.valuation.choice import cheapest, for_target
 from forebuy.orders.valuation.costs import OrderCosts, UnitCosts
 from forebuy.orders.valuation.cover import Cover, Outcomes
+from forebuy.orders.valuation.cycles import todays_fill_rate
 
 # The shortage cost that a target implies is within this factor of the next pack's or the last's.
 _NEAR = 2.0
@@ -36,6 +37,8 @@ class ByPaths:
     def __init__(
         self, cover: Cover, unit: UnitCosts, target: Target | None, pack: float, least: float
     ) -> None:
+        if target and target[0] == "fill_rate":
+            target = "fill_rate", todays_fill_rate(cover, target[1])
         self._target = target
         # With nothing in stock and customers who wait, the order is the level itself.
         empty = replace(cover.supply, batches=(), coming=())
