@@ -260,6 +260,19 @@ def test_a_list_that_cannot_be_read_is_kept_and_explained(key, typed, words):
     assert words in wording(draft).error(complaint, is_beside_field=True)
 
 
+def test_a_shelf_life_brings_its_entries_and_the_scenario_gets_them():
+    draft = Draft.of_example("retailer")
+    assert "now.by_age" not in all_entries(draft)
+    enter(draft, "stock.shelf_life", "3 weeks")
+    enter(draft, "now.inventory", None)
+    enter(draft, "now.by_age", "40 for 1; 25 for 3")
+    enter(draft, "spot.lead_time_samples", "1; 10 days")
+    problem = reloaded(draft).scenario().problem
+    assert (problem.shelf_life, problem.now.by_age, problem.now.inventory) == (3, (40, 0, 25), 65)
+    assert problem.spot.lead_time_samples == (1, "10 days")
+    assert all_entries(draft)["spot.lead_time_samples"].read(draft) == "1; 10 days"
+
+
 def test_a_target_takes_the_place_of_the_shortage_cost():
     draft = Draft.of_example("retailer")
     enter(draft, "shortages", "fill")
