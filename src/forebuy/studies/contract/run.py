@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import partial
+from operator import attrgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -39,6 +40,8 @@ if TYPE_CHECKING:
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
 _OFTEN = 0.1
+_SHARES_OF_DEMAND = (0.25, 0.5, 0.75, 1.0)
+_PROFIT = attrgetter("expected_profit")
 
 
 def contract(
@@ -92,6 +95,7 @@ def contract(
         flat, flat_error = solved(search.best_flat()), 0.0
         free = solved(search.best())
         if not caution:
+            flat = max([flat, *map(solved, _other_flats(offer, demands))], key=_PROFIT)
             free = _most_profitable([without, flat, free], offer, signed)
     elif not settled:
         warnings += (ContractOffer.search_stopped(),)
@@ -174,10 +178,23 @@ def _best_on_average(
     return flat, found.error_estimate, if_worth_it(free), settled
 
 
+def _other_flats(offer: Offer, demands: Array) -> list[Array]:
+    """Flat schedules to solve for, where the search's slopes miss a part of a delivery's worth.
+
+    They take it to replace a unit of an order, though it is surer and may be of another age.
+    """
+    if not (offer.without.perishes or offer.without.has_uncertain_lead_times):
+        return []
+    sizes = [share * demands.mean() for share in _SHARES_OF_DEMAND]
+    if not np.ptp(offer.quantities):
+        sizes.append(offer.quantities.max())
+    return [offer.allowed(np.full(offer.length, size)) for size in sizes]
+
+
 def _most_profitable(found: list[Policy], offer: Offer, signed: Policy) -> Policy:
     """The best that was `found`, or the schedule as offered if it is allowed and earns more."""
     known = [*found, signed] if offer.quantities.max() <= offer.largest else found
-    return max(known, key=lambda policy: policy.expected_profit)
+    return max(known, key=_PROFIT)
 
 
 def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
