@@ -8,7 +8,7 @@ from scipy.stats import lognorm
 import forebuy
 
 WEEKS = pd.date_range("2021-01-04", periods=312, freq="7D")
-WINTER = np.cos(2 * np.pi * (WEEKS.dayofyear.to_numpy() - 15) / 365.25)
+WINTER = np.cos(2 * np.pi * (WEEKS.day_of_year.to_numpy() - 15) / 365.25)
 MEDIANS, SIGMAS = 1000 * np.exp(WINTER), 0.25 - 0.15 * WINTER
 
 

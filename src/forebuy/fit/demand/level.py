@@ -14,7 +14,7 @@ STEPS = 4
 """Errors are those of forecasts for each of this many periods in a row."""
 
 # Forgetting factors: 1 less the smoothing constant.
-_MEMORIES = (1.0, 0.99, 0.97, 0.94, 0.88, 0.75, 0.5, 0.2, 0.0)
+_MEMORIES = (1.0, 0.99, 0.97, 0.94, 0.88, 0.75, 0.5, 0.2, 0.01)
 # Half a quick average and half a slow one suit spells that last a while and then pass.
 _MIXED = [(0, 4), (0, 5), (2, 5), (2, 6), (3, 6), (3, 7), (4, 7), (5, 8)]
 _PAIRS = [(each, each) for each in range(len(_MEMORIES))] + _MIXED
@@ -23,8 +23,9 @@ _BLENDS = np.eye(len(_MEMORIES))[np.array(_PAIRS)].mean(axis=1)
 _WARM_UP = 6
 # What a forecast's log error counts for, as a log likelihood. Spells of noisy sales mislead more.
 _EVIDENCE, _EVIDENCE_IN_LOGS = 0.6, 0.1
-# A level is free to move as that gains this much, or as the sales miss it by these shares.
-_GAINS_TO_MOVE, _MISSES_TO_MOVE = (0.5, 2.0), (0.2, 0.4)
+# A level is free to move as that gains this much. Sales that miss it by these shares would hide
+# its moves, so up to `_MOVING_UNSEEN` of it moves with no gain to show.
+_GAINS_TO_MOVE, _MISSES_TO_MOVE, _MOVING_UNSEEN = (0.5, 2.0), (0.2, 0.4), 0.6
 
 
 class Errors(NamedTuple):
@@ -47,6 +48,7 @@ class Level:
     scale: Scale
     memory: float
     gap: int
+    is_daily: bool = False
 
     @cached_property
     def log_errors(self) -> Array | None:
@@ -67,15 +69,15 @@ class Level:
     @cached_property
     def shares(self) -> Array:
         """Each blend's share in the level: its posterior chance, as a small lead may be luck."""
-        count, still = len(self.sold), 1.0 * (np.arange(len(_PAIRS)) == 0)
         if (errors := self.log_errors) is None:
             return np.full(len(_PAIRS), 1 / len(_PAIRS))
         # A blend that happens to miss nothing must not silence all the others.
-        losses = count * np.minimum(errors - errors.min(), 1.0)
+        losses = len(self.sold) * np.minimum(errors - errors.min(), 1.0)
         chances = np.exp(-losses * (_EVIDENCE_IN_LOGS if self.scale == "log" else _EVIDENCE))
-        miss = np.std(self.sold - self._mean(self._paths[0, -1], np.arange(count)))
+        miss = np.std(self.sold - self._mean(self._paths[0, -1], np.arange(len(self.sold))))
         by_gain = np.interp(losses[0], _GAINS_TO_MOVE, (0, 1))
-        moving = max(by_gain, np.interp(miss, _MISSES_TO_MOVE, (0, 1)))
+        moving = max(by_gain, np.interp(miss, _MISSES_TO_MOVE, (0, _MOVING_UNSEEN)))
+        still = np.arange(len(_PAIRS)) == 0
         return np.asarray(moving * chances / chances.sum() + (1 - moving) * still)
 
     @cached_property
@@ -86,7 +88,7 @@ class Level:
     @property
     def half_life(self) -> int:
         """How many of the latest periods make up half of today's level; 0 if all count alike."""
-        weights = np.array(_MEMORIES)[:, None] ** np.arange(len(self.sold))
+        weights = self._memories[:, None] ** np.arange(len(self.sold))
         mixed = self.shares @ _BLENDS @ (weights / weights.sum(axis=1, keepdims=True))
         half = int(np.searchsorted(np.cumsum(mixed), 0.5)) + 1
         return half if half < len(self.sold) / 3 else 0
@@ -103,6 +105,11 @@ class Level:
         """The level's past forecasts, from as far ahead as the plan's are."""
         origins, targets = self._trials
         return Errors(self.sold[targets], self._mean(self.path[origins, None], targets), targets)
+
+    @property
+    def _memories(self) -> Array:
+        """Days fade as slowly as the weeks that they make up, so that the period matters little."""
+        return np.array(_MEMORIES) ** (1 / 7 if self.is_daily else 1)
 
     @cached_property
     def _trials(self) -> tuple[Numbers, Numbers]:
@@ -128,7 +135,7 @@ class Level:
         if self.scale == "log":
             values = self._without_peaks(np.log(values))
         pairs = np.column_stack([values * weights, weights])
-        sums = np.array([discounted_sums(pairs, memory) for memory in _MEMORIES])
+        sums = np.array([discounted_sums(pairs, memory) for memory in self._memories])
         paths: Array = _BLENDS @ (sums[..., 0] / sums[..., 1])
         return np.exp(paths) if self.scale == "log" else paths
 

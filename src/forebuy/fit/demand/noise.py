@@ -113,9 +113,11 @@ def fit_noise(
         # Chance does not last: only what lies beyond it can, and the error of the level itself.
         most = max(1 - 1 / spread.dispersion_index, 0.0) + 1 / (own.weight + _ENOUGH_ERRORS)
         spread = replace(spread, correlation=min(spread.correlation, most))
-        return _counts(
-            _at_todays_level(spread, errors, history), history, independent, prior is None, word
-        )
+        index = 1 + (spread.dispersion_index - 1) * _growth(errors, history)
+        spread = replace(spread, dispersion_index=index)
+        return _counts(spread, history, independent, prior is None, word)
+    if not in_logs:
+        spread = replace(spread, miss=spread.miss / np.sqrt(_growth(errors, history)))
     if spread.miss < 1e-9:
         nothing = Estimate("noise", 0.0, 0.0, 0.0, "The forecasts miss nothing.")
         return NoiseFit("noise", None, nothing, spread)
@@ -196,12 +198,11 @@ def blended(own: Spread, prior: Spread | None) -> Spread:
     )
 
 
-def _at_todays_level(spread: Spread, errors: Errors, history: Array) -> Spread:
-    """Lumps grow with the sales: what lies beyond chance follows Taylor's law, to the power 1.5."""
+def _growth(errors: Errors, history: Array) -> float:
+    """Today's variance over the mean, as a share of the past's: Taylor's law, to the power 1.5."""
     if not errors.sold.any():
-        return spread
-    growth = np.sqrt(history.mean() / max(errors.forecast.mean(), errors.sold.mean()))
-    return replace(spread, dispersion_index=1 + (spread.dispersion_index - 1) * float(growth))
+        return 1.0
+    return float(np.sqrt(history.mean() / max(errors.forecast.mean(), errors.sold.mean())))
 
 
 def _counts(spread: Spread, history: Array, freedom: float, is_alone: bool, word: str) -> NoiseFit:

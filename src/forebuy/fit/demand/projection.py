@@ -174,7 +174,8 @@ class Projection:
         gap = max(self.start - int(self.shifters.numbers[-1]) - 1, 0)
         scale = "count" if equation.curve.multiplies and whole.scale == "count" else equation.scale
         index = equation.index(values, whole)
-        return Level(whole.quantity, index, scale, equation.memory, gap)
+        is_daily = self.shifters.history.calendar.period == "day"
+        return Level(whole.quantity, index, scale, equation.memory, gap, is_daily)
 
     @cached_property
     def own_spread(self) -> Spread:

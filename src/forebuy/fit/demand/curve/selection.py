@@ -14,7 +14,7 @@ from forebuy.fit.demand.curve.regression import (
     regress,
     solved,
 )
-from forebuy.fit.demand.history.cleaning import LUMPY_SPREAD, lower_spread
+from forebuy.fit.demand.history.cleaning import lower_spread
 from forebuy.model import Array
 
 # Forgetting factors: 1 less the smoothing constant of the level.
@@ -23,6 +23,8 @@ _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 _CLEAR_GAIN = 4.0
 # Sales that miss a constant level by more than this share are fitted on a log scale.
 _LOG_SCALE_NOISE = 0.15
+# Lumpy sales spread this far below their fit, in logarithms, and the price leaves this share.
+_LUMPY_SPREAD, _UNEXPLAINED = 0.75, 0.8
 _SALES_FOR_A_SEASON = 40
 _BLOCKS = 8
 _LATEST = 12
@@ -39,9 +41,14 @@ def with_scale(equation: Equation) -> Equation:
     if equation.quantity.min() <= 0:
         return replace(equation, is_lumpy=True, needs_log_scale=False)
     columns = np.column_stack([equation.shifters, equation.price, equation.cost])
-    misses = partialled_out(np.log(equation.quantity), columns)
+    logs = np.log(equation.quantity)
+    misses = partialled_out(logs, columns)
     is_wide = misses @ misses > _LOG_SCALE_NOISE**2 * max(len(misses) - columns.shape[1], 0)
-    is_lumpy = lower_spread(misses) > LUMPY_SPREAD
+    # Where the price explains much, their peaks would steer a fit of counts.
+    is_unexplained = bool(
+        misses.var() > _UNEXPLAINED * partialled_out(logs, equation.shifters).var()
+    )
+    is_lumpy = is_unexplained and lower_spread(misses) > max(_LUMPY_SPREAD, lower_spread(-misses))
     return replace(equation, is_lumpy=is_lumpy, needs_log_scale=bool(is_wide and not is_lumpy))
 
 

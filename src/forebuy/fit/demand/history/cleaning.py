@@ -13,9 +13,6 @@ from forebuy.messages.demand_fit import DemandHistory
 from forebuy.model import Array
 from forebuy.periods import weekdays
 
-LUMPY_SPREAD = 0.75
-"""Sales whose logarithms have a `lower_spread` above this come in lumps, and reach 0 by chance."""
-
 _SLOW_MOVER = 6
 _MIXED_PRICES = 0.25
 _OUTLYING_PRICE = 5.0

@@ -22,6 +22,7 @@ _FEWEST_BREAKS, _SHARE_OF_BREAKS, _SHARE_OF_FAR_BREAKS = 4, 0.08, 0.25
 # As a share of the usual sale, so that the unit does not matter.
 _NEXT_TO_NOTHING, _REMOTE = 0.01, 1e-4
 _FEWEST_SALES = 4
+_MOVING_PRICE = 0.08
 # A shorter run is no season and no end of demand, and a longer one is no passing shortage.
 _SHORTEST_WEEKS, _LONGEST_WEEKS = 4, 13
 _EMPTY_SEASON = 0.8
@@ -57,15 +58,17 @@ class Silence:
         return self.reading in (Reading.GAP, Reading.SOLD_OUT)
 
 
-def chance_of_zero(quantity: Array) -> float:
-    """How likely a period is to sell nothing, by the pattern and the size of the sales."""
+def chance_of_zero(quantity: Array, is_promoted: bool = False) -> float:
+    """How likely a period is to sell nothing, by the pattern and the size of the sales.
+
+    The spread of an item that `is_promoted` comes from its price, and does not reach 0.
+    """
     sold = quantity[quantity > 0]
     if len(sold) < _FEWEST_SALES or is_intermittent(quantity):
         return float(1 - len(sold) / (len(quantity) + 1))
     # A slow mover's demand comes in bursts, so its other empty periods count too.
-    return max(
-        _chance_by_size(sold), float(np.mean(quantity == 0)) if are_counts(quantity) else 0.0
-    )
+    by_bursts = float(np.mean(quantity == 0)) if are_counts(quantity) else 0.0
+    return max(_chance_as_count(sold), by_bursts, 0.0 if is_promoted else _chance_by_spread(sold))
 
 
 def is_intermittent(quantity: Array) -> bool:
@@ -76,16 +79,20 @@ def is_intermittent(quantity: Array) -> bool:
     breaks, sold = np.sum((quantity[1:] == 0) & (quantity[:-1] > 0)), quantity[quantity > 0]
     if not breaks or breaks < min(_FEWEST_BREAKS, len(quantity) / 6):
         return False
-    share = _SHARE_OF_BREAKS if _chance_by_size(sold) > _REMOTE else _SHARE_OF_FAR_BREAKS
+    is_near = max(_chance_as_count(sold), _chance_by_spread(sold)) > _REMOTE
+    share = _SHARE_OF_BREAKS if is_near else _SHARE_OF_FAR_BREAKS
     return bool(breaks >= share * len(sold))
 
 
-def _chance_by_size(sold: Array) -> float:
-    """Sales reach 0 as a count does, or else as their lower tail does, which is a power law."""
+def _chance_as_count(sold: Array) -> float:
+    return 0.0 if (sold % 1).any() else float(np.exp(-sold.mean()))
+
+
+def _chance_by_spread(sold: Array) -> float:
+    """Of next to nothing, if the lower half of the sales goes on as a power law."""
     low, middle = np.quantile(sold, [0.1, 0.5])
     power = np.log(0.5 / 0.1) / (np.log(middle / low) + 1e-9)
-    by_spread = 0.5 * _NEXT_TO_NOTHING**power
-    return float(max(0.0 if (sold % 1).any() else np.exp(-sold.mean()), by_spread))
+    return float(0.5 * _NEXT_TO_NOTHING**power)
 
 
 def are_gaps_zero(numbers: Numbers, quantity: Array) -> bool:
@@ -104,12 +111,14 @@ def silences(
     quantity, found = periods.quantity, []
     if not quantity.any():
         return []
+    prices = periods.price[periods.price > 0]
+    is_promoted = bool(len(prices) and np.log(prices).std() > _MOVING_PRICE)
     edges = np.flatnonzero(np.diff(quantity == 0, prepend=False, append=False)).reshape(-1, 2)
     # An item that sells in lumps also pauses for long, so only its latest run is in question.
     edges = edges[edges[:, 1] == len(quantity)] if is_intermittent(quantity) else edges
     for start, stop in edges.tolist():
         others, is_last = np.delete(quantity, slice(start, stop)), stop == len(quantity)
-        if len(others) * chance_of_zero(others) ** (stop - start) > _UNLIKELY:
+        if len(others) * chance_of_zero(others, is_promoted) ** (stop - start) > _UNLIKELY:
             continue
         weeks = (stop - start) * DAYS_IN[calendar.period or "week"] / 7
         is_offered = bool(is_stated[start:stop].all()) if has_stock is None else has_stock
