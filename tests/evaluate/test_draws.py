@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 from support import reference_problem
 
+from forebuy import Problem, solve
 from forebuy.evaluate.draws import draw_demand, draw_next_cost
 
 PATHS = 20_000
@@ -100,3 +101,20 @@ def test_a_mean_reverting_cost_is_lognormal_around_its_pull():
     process = {"volatility": 0.2, "drift": 0.05, "reversion": 0.3, "long_run": 8}
     logs = np.log(next_costs({"model": "mean-reverting", **process}, 4) / 4)
     assert stats.kstest(logs, stats.norm(0.05 + 0.3 * np.log(2) - 0.02, 0.2).cdf).pvalue > 0.001
+
+
+def test_listed_errors_are_stretched_to_each_periods_own_sd():
+    noise = {"distribution": "empirical", "residuals": [-1, 1], "sd": [2, 5]}
+    problem = Problem(
+        horizon=2,
+        cost={"model": "constant", "level": 1},
+        demand={"curve": "fixed", "mean": 20, "noise": noise},
+        price={"fixed": 2},
+        stock={"holding_cost": 0.1, "shortage_cost": 9},
+        end={"salvage_ratio": 1},
+    )
+    policy = solve(problem)
+    for period, sd in enumerate((2, 5)):
+        assert set(draw_demand(problem, np.full(50, 20.0), period, (0,))) == {20 - sd, 20 + sd}
+        # A shortage costs far more than a unit left, so stock covers the higher demand.
+        assert policy.decide(0, period=period).spot_order == pytest.approx(20 + sd, rel=1e-3)

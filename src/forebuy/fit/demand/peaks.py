@@ -8,7 +8,6 @@ say whether it is of that kind, and the tail has the shape that supermarkets' sa
 import numpy as np
 from scipy.special import ndtri
 
-from forebuy.fit.demand.level import Errors
 from forebuy.model import Array
 
 WIDEST_LOG = float(np.sqrt(np.log1p(2.0**2)))
@@ -25,9 +24,9 @@ _FEWEST_ERRORS = 12
 _DEEPEST_MISS = 2.5
 
 
-def peaked_factors(errors: Errors, miss: float) -> Array | None:
-    """Equally likely factors on the median, for log errors of size `miss`. None without peaks."""
-    belief = np.interp(_evidence(errors), (_SOME_EVIDENCE, _CLEAR_EVIDENCE), (0.0, 1.0))
+def peaked_factors(logs: Array, miss: float) -> Array | None:
+    """Equally likely factors on the median, for errors in `logs` of size `miss`; or None."""
+    belief = np.interp(_evidence(logs), (_SOME_EVIDENCE, _CLEAR_EVIDENCE), (0.0, 1.0))
     bend = min(miss, _LARGEST_BEND, WIDEST_LOG - miss) * belief
     if bend <= 0:
         return None
@@ -36,22 +35,15 @@ def peaked_factors(errors: Errors, miss: float) -> Array | None:
     return np.asarray(np.exp(usual + bend * np.maximum(_SCORES - _KNEE, 0) ** 2))
 
 
-def _evidence(errors: Errors) -> float:
-    """How clearly the log errors are skewed right, have fat tails, or grow with the forecast."""
-    if (count := len(errors.sold)) < _FEWEST_ERRORS:
+def _evidence(logs: Array) -> float:
+    """How clearly the log errors are skewed right or have fat tails."""
+    if (count := len(logs)) < _FEWEST_ERRORS:
         return 0.0
-    misses, sizes = map(_standard, (errors.sold / errors.forecast, errors.forecast))
-    misses = np.maximum(misses, -_DEEPEST_MISS)
+    misses = np.maximum((logs - logs.mean()) / (logs.std() + 1e-9), -_DEEPEST_MISS)
     skew = float(np.mean(misses**3))
     scores = (
         skew * np.sqrt(count / 6),
         # Less what a skew to the left explains, as it does in a gamma or with holidays.
         (np.mean(misses**4) - 3 - 2 * min(skew, 0) ** 2) * np.sqrt(count / 24),
-        np.mean((misses**2 - 1) * sizes) * np.sqrt(count / 2),
     )
     return float(np.sum(np.maximum(scores, 0) ** 2))
-
-
-def _standard(values: Array) -> Array:
-    logs = np.log(values)
-    return np.asarray((logs - logs.mean()) / (logs.std() + 1e-9))

@@ -273,32 +273,41 @@ class Projection:
     def _peaked(self) -> Array | None:
         if self.level.scale != "log" or self.shifters.history.periods.are_counts:
             return None
-        errors = self._errors
+        errors, curve = self._errors, self._spread_curve
+        if curve is None:
+            return None
+        # Errors that are wide for a known reason are no peaks.
+        misses = np.log(errors.sold / errors.forecast) / curve.at(self._past_lifts)[errors.periods]
         if self.shifters.harmonics:
             # A surge in the low season stays below the high season's usual sales, and is no peak.
-            season = np.exp(self._lifts(self.shifters.past, 0.0)[errors.periods[:, 0], 0])
-            errors = Errors(
-                *(each[season > _HIGH_SEASON * season.max(initial=0)] for each in errors)
-            )
-        return peaked_factors(errors, self._miss)
+            season = np.exp(self._past_lifts[errors.periods[:, 0], 0])
+            misses = misses[season > _HIGH_SEASON * season.max(initial=0)]
+        return peaked_factors(misses, self._miss)
 
     @cached_property
     def _correlation(self) -> float:
         return round(self.noise.spread.correlation, 3)
 
-    @cached_property
+    @property
     def spread_curve(self) -> SpreadCurve | None:
         """None for counts and for scatter of a steady size."""
+        return self._spread_curve if self.noise.key == "relative_noise" else None
+
+    @cached_property
+    def _spread_curve(self) -> SpreadCurve | None:
         errors = self._errors
-        if not (errors.sold.size and self.noise.key == "relative_noise"):
+        if not errors.sold.size:
             return None
         floor = 0.05 * errors.sold.mean() + 1e-300
         shares = errors.sold / np.maximum(errors.forecast, floor)
         misses = np.log(shares) if self._in_logs else shares - 1
+        return SpreadCurve.of(misses, self._past_lifts[errors.periods], self.prior.power)
+
+    @cached_property
+    def _past_lifts(self) -> Array:
         whole, past = self.sample.equation, self.shifters.past
         weights = self.fit.values[self.fit.equation.first_shifter :]
-        effects = self.fit.equation.index(self.fit.values, whole) - past @ weights
-        return SpreadCurve.of(misses, self._lifts(past, effects)[errors.periods], self.prior.power)
+        return self._lifts(past, self.fit.equation.index(self.fit.values, whole) - past @ weights)
 
     def _spread_ratios(self, shifters: Array, effects: Array) -> Array:
         curve = self.spread_curve

@@ -7,7 +7,7 @@ import numpy as np
 from forebuy.model import Array
 
 # A power lies about this far from the usual one, before the evidence.
-_DOUBT = 1.0
+_DOUBT = 1.4
 # A power is the usual one up to this many standard errors from it, and then moves away smoothly.
 _CHANCE = 1.5
 # Beyond this lift, a deeper promotion is no less certain.

@@ -14,7 +14,6 @@ from forebuy.fit.demand.curve.regression import (
     regress,
     solved,
 )
-from forebuy.fit.demand.history.cleaning import lower_spread
 from forebuy.model import Array
 
 # Forgetting factors: 1 less the smoothing constant of the level.
@@ -24,7 +23,7 @@ _CLEAR_GAIN = 4.0
 # Sales that miss a constant level by more than this share are fitted on a log scale.
 _LOG_SCALE_NOISE = 0.15
 # Lumpy sales spread this far below their fit, in logarithms, and the price leaves this share.
-_LUMPY_SPREAD, _UNEXPLAINED = 0.75, 0.8
+_LUMPY_SPREAD, _UNEXPLAINED = 0.7, 0.8
 _SALES_FOR_A_SEASON = 40
 _BLOCKS = 8
 _LATEST = 12
@@ -48,7 +47,8 @@ def with_scale(equation: Equation) -> Equation:
     is_unexplained = bool(
         misses.var() > _UNEXPLAINED * partialled_out(logs, equation.shifters).var()
     )
-    is_lumpy = is_unexplained and lower_spread(misses) > max(_LUMPY_SPREAD, lower_spread(-misses))
+    below = np.minimum(misses - np.median(misses), 0)
+    is_lumpy = is_unexplained and bool(2 * np.mean(below**2) > _LUMPY_SPREAD**2)
     return replace(equation, is_lumpy=is_lumpy, needs_log_scale=bool(is_wide and not is_lumpy))
 
 

@@ -89,7 +89,7 @@ def without_troughs(periods: Periods, calendar: Calendar, warnings: list[Message
     misses = _surprises(periods[sold], weekdays(periods.numbers[sold]) * is_daily)
     # Troughs that come often are part of the business.
     often = -_BEYOND_THE_OFTEN * np.quantile(misses, _OFTEN, method="higher")
-    depth = np.clip(max(_DEEPEST * lower_spread(misses), often), *_DEPTHS)
+    depth = np.clip(max(_DEEPEST * _lower_spread(misses), often), *_DEPTHS)
     floor, quantity = np.zeros(len(periods)), periods.quantity
     lowest = _BELOW_THE_LOWEST * _neighbours(quantity[sold]).min(axis=1)
     floor[sold] = np.minimum(quantity[sold] * np.exp(-misses - depth), lowest)
@@ -111,7 +111,7 @@ def without_troughs(periods: Periods, calendar: Calendar, warnings: list[Message
     )
 
 
-def lower_spread(values: Array) -> float:
+def _lower_spread(values: Array) -> float:
     """A standard deviation from the lower side alone, where no peak lies."""
     return float(np.diff(np.quantile(values, [0.1, 0.5]))[0] / _NORMAL_DECILE)
 
