@@ -104,11 +104,11 @@ def test_a_mean_reverting_cost_is_lognormal_around_its_pull():
 
 
 def test_listed_errors_are_stretched_to_each_periods_own_sd():
-    noise = {"distribution": "empirical", "residuals": [-1, 1], "sd": [2, 5]}
+    noise = {"distribution": "empirical", "residuals": [-1, 1], "sd": [0.1, 0.25]}
     problem = Problem(
         horizon=2,
         cost={"model": "constant", "level": 1},
-        demand={"curve": "fixed", "mean": 20, "noise": noise},
+        demand={"curve": "fixed", "mean": 20, "relative_noise": noise},
         price={"fixed": 2},
         stock={"holding_cost": 0.1, "shortage_cost": 9},
         end={"salvage_ratio": 1},

@@ -24,8 +24,9 @@ _WARM_UP = 6
 # What a forecast's log error counts for, as a log likelihood. Spells of noisy sales mislead more.
 _EVIDENCE, _EVIDENCE_IN_LOGS = 0.6, 0.1
 # A level is free to move as that gains this much. Sales that miss it by these shares would hide
-# its moves, so up to `_MOVING_UNSEEN` of it moves with no gain to show.
-_GAINS_TO_MOVE, _MISSES_TO_MOVE, _MOVING_UNSEEN = (0.5, 2.0), (0.2, 0.4), 0.6
+# its moves, so it is this free with no gain to show. A few rare lumps would steer it, though.
+_GAINS_TO_MOVE = (0.5, 2.0)
+_MISSES, _FREEDOMS = (0.2, 0.4, 1.5, 3.0), (0.0, 1.0, 1.0, 0.6)
 
 
 class Errors(NamedTuple):
@@ -76,7 +77,7 @@ class Level:
         chances = np.exp(-losses * (_EVIDENCE_IN_LOGS if self.scale == "log" else _EVIDENCE))
         miss = np.std(self.sold - self._mean(self._paths[0, -1], np.arange(len(self.sold))))
         by_gain = np.interp(losses[0], _GAINS_TO_MOVE, (0, 1))
-        moving = max(by_gain, np.interp(miss, _MISSES_TO_MOVE, (0, _MOVING_UNSEEN)))
+        moving = max(by_gain, np.interp(miss, _MISSES, _FREEDOMS))
         still = np.arange(len(_PAIRS)) == 0
         return np.asarray(moving * chances / chances.sum() + (1 - moving) * still)
 
