@@ -42,8 +42,8 @@ class Base:
                 raise error.in_file(self.name)
 
 
-def read_base(source: BaseSource) -> Base:
-    """The base scenario, with its keys checked."""
+def read_base(source: BaseSource, check: Callable[[Mapping[str, Any]], None] | None = None) -> Base:
+    """The base scenario, with its keys checked: by `check`, if it may have more than a scenario."""
     if isinstance(source, Problem):
         return Base(source.to_dict())
     if isinstance(source, Scenario):
@@ -57,7 +57,7 @@ def read_base(source: BaseSource) -> Base:
         raise InputError(f"a {type(source).__name__} is not a scenario", remedy, "base")
     try:
         check_format(base.tables.get("format", FORMAT), FORMAT)
-        check_known(base.tables)
+        (check or check_known)(base.tables)
     except InputError as error:
         raise error.in_file(base.name) from None
     return base

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from forebuy.errors import InputError
 from forebuy.items.histories import Histories
+from forebuy.items.offers import Deals, Quote, Source
 from forebuy.items.panel import ItemSales
 from forebuy.items.supply import Supply
 from forebuy.model import Array, Cost, FixedDemand
@@ -56,6 +57,10 @@ class Item:
     `is_cost_known`, its `unit_cost` only sets the scale of its gains. The `pack_size` of loose
     goods is the step to which an order is rounded. A demand that was `sampled` by the user's own
     forecaster replaces that of its fit.
+
+    `unit_cost` is the regular cost. Its own supplier's `quotes` start on day 0, and there are none
+    if that cost holds throughout. `obsolescence` is the chance in a year that it stops selling for
+    good. If it `accepts_prices`, it is planned on the selling prices that are suggested.
     """
 
     name: str
@@ -81,3 +86,8 @@ class Item:
     is_left: bool = False
     stand_in: StandIn | None = None
     sampled: Sampled | None = None
+    quotes: tuple[Quote, ...] = ()
+    deals: Deals | None = None
+    other_sources: tuple[Source, ...] = ()
+    obsolescence: float = 0.0
+    accepts_prices: bool = False

@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -17,6 +17,7 @@ from forebuy.items.base import BaseSource
 from forebuy.messages.orders import OrderSales
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_exports
 from forebuy.orders.inputs.items import Items
+from forebuy.orders.inputs.reading import several
 from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.rows import Row
 from forebuy.orders.second_opinion import Checker
@@ -34,6 +35,8 @@ def plan_orders(
     open_orders: Source | None = None,
     suppliers: Source | None = None,
     calendar: Source | None = None,
+    offers: Source | Sequence[Source] | None = None,
+    accept_prices: bool = False,
     settings: BaseSource | None = None,
     date: datetime.date | str | None = None,
     budget: float | None = None,
@@ -48,7 +51,8 @@ def plan_orders(
 ) -> OrderList:
     """What to order on `date` for every line of the `stock` sheet, within the `budget`.
 
-    Each export is a file or a data frame. `settings` is a base scenario, which need not be whole.
+    Each export is a file or a data frame, and `offers` may be a list of them. `accept_prices` plans
+    on the suggested selling prices. `settings` is a base scenario, which need not be whole.
     `read` settles how a file is read, like {"stock.on_hand_column": "Qty"}, and so does the
     file of a `system`. A `forecaster` of your own replaces ours. The other arguments are those of
     `plan_catalogue`.
@@ -56,8 +60,8 @@ def plan_orders(
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
     check_tolerance(tolerance)
-    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar)
-    exports = read_exports(sources, settings, read, date, system)
+    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, several(offers))
+    exports = read_exports(sources, settings, read, date, system, accept_prices)
     kept = None if journal is None else Path(journal)
     return order_list(
         exports, executor, budget=budget, journal=kept, tolerance=tolerance, forecaster=forecaster

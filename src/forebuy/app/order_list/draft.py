@@ -99,7 +99,8 @@ class ListDraft(Form):
 
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
-        sources = Sources(*map(self._upload, Sources._fields))
+        single: dict[str, Any] = {kind: self._upload(kind) for kind in ROLES if kind != "offers"}
+        sources = Sources(**single)
         asked = (sources, self._settings(), self._read(), self.get("date"), self._upload("system"))
         return self.once("exports", lambda: read_exports(*asked))
 

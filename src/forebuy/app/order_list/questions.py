@@ -23,6 +23,7 @@ EXPORTS = {
     "open_orders": "Open orders",
     "suppliers": "Suppliers' terms",
     "calendar": "Calendar",
+    "offers": "Offers",
 }
 BUDGET = Number("budget", "Budget, with freight", "no limit")
 _UNITS = {unit: unit.capitalize() for unit in ("days", "working days", "weeks", "months")}

@@ -33,6 +33,12 @@ def orders(
     open_orders: Annotated[Path | None, file_option("The orders that have not come yet.")] = None,
     suppliers: Annotated[Path | None, file_option("Suppliers' minimums and freight.")] = None,
     calendar: Annotated[Path | None, file_option("Closures, events and factors.")] = None,
+    offers: Annotated[
+        list[Path] | None, file_option("A supplier's prices, rises or deals. May be repeated.")
+    ] = None,
+    accept_prices: Annotated[
+        bool, typer.Option("--accept-prices", help="Plan on the suggested selling prices.")
+    ] = False,
     settings: Annotated[Path | None, file_option("A scenario with what should differ.")] = None,
     date: Annotated[
         str | None, option("The day to order. By default, today.", "YYYY-MM-DD")
@@ -60,14 +66,14 @@ def orders(
     from forebuy.orders.run import order_list
     from forebuy.store.atomic import check_output
 
-    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar)
+    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, offers or ())
     journal = journal or (out and Path(f"{out}.journal"))
     own_options = ("budget", "workers", "tolerance", "date", "read", "system")
     with _answerable(), placing_errors("", *own_options):
         check_budget(budget)
         check_tolerance(tolerance)
         executor = Executor(scheduler, workers)
-        exports = read_exports(sources, settings, read_choices(read), date, system)
+        exports = read_exports(sources, settings, read_choices(read), date, system, accept_prices)
     if out:
         check_list_output(out, [*exports.files, *filter(None, [journal])])
     if save_system:

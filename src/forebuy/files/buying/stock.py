@@ -19,7 +19,12 @@ from forebuy.files.buying.stock_columns import BY_PLACE, place_in, take_stock_co
 from forebuy.files.buying.stock_figures import StockFigures
 from forebuy.files.buying.stock_forecast import take_forecast, weekly_forecasts
 from forebuy.files.buying.stock_line import Hold, StockLine
-from forebuy.files.buying.stock_rows import leave_out_repeats, one_line_each
+from forebuy.files.buying.stock_rows import (
+    OTHER_SUPPLIER,
+    leave_out_repeats,
+    one_line_each,
+    with_other_suppliers,
+)
 from forebuy.files.buying.suppliers import SupplierTerms, read_terms
 from forebuy.files.schemas.choices import Choices
 from forebuy.files.schemas.figures import days, figures, texts
@@ -128,6 +133,9 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
         replace(line, expired=units) if (units := expired.get((line.item, line.shop))) else line
         for line in one_line_each(match, lines)
     ]
+    repeats = np.flatnonzero(account.left_out().get(OTHER_SUPPLIER, False)).tolist()
+    sound = [rows[at] for at in repeats if not (at in cells.faults or rows[at].hold)]
+    lines = with_other_suppliers(lines, sound)
     cells.check_statuses(np.any(list(marks.values()), axis=0))
     counted = max(filter(None, days(match, "counted", today) + days_in(table.title)), default=None)
     terms, sold_in = read_terms(cells, [None] * len(table), [None] * len(table)), ""

@@ -42,7 +42,8 @@ class StockLine:
     `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
     `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
     `batches` are the last day and the units of those parts of `on_hand` that have a date, and
-    `expired` units are no part of it. `shelf_life` is in days.
+    `expired` units are no part of it. `shelf_life` is in days. `others` are the rows that
+    repeat its stock for other suppliers.
     """
 
     item: str
@@ -79,12 +80,14 @@ class StockLine:
     like_item: str = ""
     doubts: tuple[Message, ...] = ()
     fault: str = ""
+    others: tuple["StockLine", ...] = ()
 
     def counted_in(self, unit: Unit, factor: float) -> "StockLine":
         """In a smaller unit, of which `factor` make its own. Dozens are still bought whole."""
         pack = self.pack_size or (1.0 if unit.dimension == COUNT else None)
         batches = tuple((day, units * factor) for day, units in self.batches)
-        line = replace(self, unit=unit, pack_size=pack, batches=batches)
+        others = tuple(each.counted_in(unit, factor) for each in self.others)
+        line = replace(self, unit=unit, pack_size=pack, batches=batches, others=others)
         scales = dict.fromkeys(_QUANTITIES, factor) | dict.fromkeys(_MONEY, 1 / factor)
         stated = {name: each for name in scales if (each := getattr(line, name))}
         return replace(line, **{name: each * scales[name] for name, each in stated.items()})
@@ -121,6 +124,7 @@ def added_up(lines: Sequence[StockLine], are_places: bool) -> StockLine:
         hold=None if None in holds else next(each for each in Hold if each in holds),
         aliases=tuple(dict.fromkeys(each for line in lines for each in line.aliases)),
         doubts=tuple(dict.fromkeys(each for line in lines for each in line.doubts)),
+        others=tuple(each for line in lines for each in line.others),
         fault=next((line.fault for line in lines if line.fault), ""),
     )
 

@@ -16,6 +16,8 @@ from forebuy.files.schemas.types import switch_of
 from forebuy.files.vocabulary import phrase
 from forebuy.messages.exports import BuyingFile
 
+OTHER_SUPPLIER = "the same stock from another supplier"
+
 
 def leave_out_repeats(
     match: Match, account: Account, lines: Sequence[StockLine], today: datetime.date
@@ -42,7 +44,7 @@ def leave_out_repeats(
         # In bins, each supplier's goods may be other goods.
         if "bin" not in match or len(_stocks_of_suppliers([lines[at] for at in rows])) == 1:
             is_other[rows] = [lines[at].supplier not in (best.supplier, "") for at in rows]
-    if count := int(account.leave_out("the same stock from another supplier", is_other).sum()):
+    if count := int(account.leave_out(OTHER_SUPPLIER, is_other).sum()):
         table.say(BuyingFile.other_suppliers(count=count))
 
 
@@ -63,6 +65,17 @@ def one_line_each(match: Match, lines: Sequence[StockLine]) -> list[StockLine]:
     if unexplained:
         match.table.say(BuyingFile.rows_added_up(file=match.table.name, items=unexplained))
     return found
+
+
+def with_other_suppliers(lines: list[StockLine], rows: Sequence[StockLine]) -> list[StockLine]:
+    """Give each line those of `rows` that repeat its stock. A row with no shop is for all."""
+    by_item = {rows[own[0]].item: own for own in grouped(row.item for row in rows)}
+
+    def completed(line: StockLine) -> StockLine:
+        own = (rows[at] for at in by_item[line.item] if rows[at].shop in (line.shop, ""))
+        return replace(line, others=tuple(row for row in own if row.unit in (line.unit, None)))
+
+    return [completed(line) if line.item in by_item else line for line in lines]
 
 
 def _is_every_place(shop: str) -> bool:

@@ -32,7 +32,7 @@ class Taken:
     @classmethod
     def of(cls, match: Match, account: Account) -> Taken:
         """Once everything has been read. Its messages name settings by their keys in `read`."""
-        table, kind = match.table, match.schema.kind
+        table, kind = match.table, match.choices.file
         roles = [role for role in match.schema.named_roles if role in match]
         roles.sort(key=lambda role: table.columns.index(str(match.column(role))))
         columns = {role: match.heading(role) for role in roles}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -16,7 +17,7 @@ from forebuy.model.base import nearest_key_remedy
 
 ROLES = {
     kind: schema_of(kind).named_roles
-    for kind in ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar")
+    for kind in ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar", "offers")
 }
 """The exports, and what their columns may hold."""
 _FORM = ("sheet", "date_order", "decimal", "encoding")
@@ -25,7 +26,25 @@ KEYS = (
     *(f"{file}.{role}_column" for file, roles in ROLES.items() for role in roles),
     "stock.lead_time_unit",
     "suppliers.lead_time_unit",
+    "offers.lead_time_unit",
+    *(f"offers.{key}" for key in ("supplier", "valid_from", "valid_until", "prices")),
 )
+_LATER_OFFERS = re.compile(r"^offers(?:[2-9]|[1-9]\d+)(?=\.|$)")
+
+
+def offers_name(place: int) -> str:
+    """What the keys of the file of offers at that place start with: offers, offers2 and so on."""
+    return f"offers{place + 1}" if place else "offers"
+
+
+def unnumbered(name: str) -> str:
+    """A file's name or a key, with "offers" for "offers2"."""
+    return _LATER_OFFERS.sub("offers", name)
+
+
+def is_key(key: object) -> bool:
+    """Whether it is a choice of reading."""
+    return isinstance(key, str) and unnumbered(key) in KEYS
 
 
 @dataclass(frozen=True)
@@ -43,7 +62,7 @@ class Choices:
         saved = {f"{file}.{key}": value for each in exports for key, value in each.read.items()}
         roles = [f"{file}.{role}_column" for each in exports for role in each.columns]
         for key in (*read, *saved, *roles):
-            if key not in KEYS:
+            if not is_key(key):
                 cause = f"{str(key)[:60]!r} is not a choice of reading"
                 remedy = nearest_key_remedy(str(key), list(KEYS))
                 raise InputError(cause, remedy, "read" if key in read else "system")

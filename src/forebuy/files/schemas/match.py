@@ -10,7 +10,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.files import systems
-from forebuy.files.schemas.choices import Choices
+from forebuy.files.schemas.choices import Choices, unnumbered
 from forebuy.files.schemas.schema import Fit, Tier, fits_of, is_foreign, schema_of
 from forebuy.files.schemas.types import Sample
 from forebuy.files.tables import DataTable
@@ -40,7 +40,8 @@ class Match:
     """
 
     def __init__(self, table: DataTable, choices: Choices) -> None:
-        self.table, self.choices, self.schema = table, choices, schema_of(choices.file)
+        self.table, self.choices = table, choices
+        self.schema = schema_of(unnumbered(choices.file))
         self.sample = Sample(table)
         self.terms: dict[str, list[Term]] = {}
         self.questions: dict[str, InputError] = {}

@@ -29,7 +29,7 @@ class Export(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    kind: str = Field(pattern="^(sales|stock|purchases|open_orders|suppliers|calendar)$")
+    kind: str = Field(pattern="^(sales|stock|purchases|open_orders|suppliers|calendar|offers)$")
     name: str
     menu: str = ""
     sources: list[str] = []

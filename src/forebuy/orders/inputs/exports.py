@@ -5,7 +5,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,7 @@ from forebuy.files.accounts import READ, USED, Outcome
 from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Terms
-from forebuy.files.schemas.choices import ROLES, Choices
+from forebuy.files.schemas.choices import Choices, unnumbered
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import is_foreign, schema_of
 from forebuy.files.systems import read_system
@@ -35,6 +35,7 @@ from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.lines import Line, LineMaker
+from forebuy.orders.inputs.offers import offer_book
 from forebuy.orders.inputs.open_orders import by_line
 from forebuy.orders.inputs.purchases import PurchaseLedger, ledger_currencies
 from forebuy.orders.inputs.reading import Files, Sources, read_files
@@ -85,19 +86,21 @@ def read_exports(
     read: Mapping[str, Any] | None = None,
     date: datetime.date | str | None = None,
     system: SystemSource | None = None,
+    accept_prices: bool = False,
 ) -> Exports:
     """The keys of `read` start with the name of one of the `sources`. Nothing is solved."""
-    settings = read_settings(base)
+    settings = replace(read_settings(base), accepts_prices=accept_prices)
     day = _day(date) or settings.date
     own = (
         None
         if system is None
         else read_system(system if isinstance(system, Upload) else Path(system))
     )
-    choices = {file: Choices.of(file, {**settings.read, **(read or {})}, own) for file in ROLES}
     if sources.sales is None or sources.stock is None:
         needed = "sales" if sources.sales is None else "stock"
         raise InputError("this export is needed", "Give a file or a data frame.", needed)
+    stated = {**settings.read, **(read or {})}
+    choices = {name: Choices.of(name, stated, own) for name in sources.named}
     controls = list(DemandOptions(**settings.base.tables["demand"]).controls)
     files = read_files(sources, choices, controls, day or datetime.date.today())
     said = [*settings.warnings, *doubles(files.matches)]
@@ -111,7 +114,8 @@ def read_exports(
     said += [message for each in taken.values() for message in (*each.notes, *each.warnings)]
     notes = [each for each in said if each.severity == "note"]
     warnings = [each for each in said if each.severity != "note"]
-    paths = [Path(each) for each in (*sources, system) if isinstance(each, str | Path)]
+    given = (*sources.named.values(), system)
+    paths = [Path(each) for each in given if isinstance(each, str | Path)]
     unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
     rows = tuple(files.calendar.rows.values()) if files.calendar else ()
     return Exports(
@@ -139,14 +143,16 @@ def _joined(
     purchases = PurchaseLedger(ledger, index, money, history.date) if ledger else None
     calendar = files.calendar.rows.values() if files.calendar else ()
     maker = LineMaker(index, history, settings, purchases, files.terms, money, calendar)
-    lines, terms = maker.lines(coming), money.terms()
+    book = offer_book(files, index, maker.known, money, history.date)
+    lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed]
     said += _unread(files.matches["stock"], lines, history)
     named_in_terms = terms.keys() | files.terms.order_days.keys()
-    if strays := sorted(named_in_terms - {line.supplier.casefold() for line in lines}):
+    in_use = {name.casefold() for line in lines for name in line.suppliers}
+    if strays := sorted(named_in_terms - in_use):
         said.append(
             OrderExports.stray_suppliers(suppliers=[files.terms.spellings[s] for s in strays])
         )
@@ -202,7 +208,8 @@ def _of_lines(messages: Mapping[str, Message]) -> list[Message]:
 def _columns_read(taken: Mapping[str, Taken]) -> Iterator[Message]:
     for kind, each in taken.items():
         if each.columns:
-            roles = {schema_of(kind).roles[r].in_words: name for r, name in each.columns.items()}
+            known = schema_of(unnumbered(kind)).roles
+            roles = {known[r].in_words: name for r, name in each.columns.items()}
             yield OrderExports.columns_read(file=Path(each.file).name, **in_roles(roles))
 
 

@@ -72,6 +72,11 @@ class Items:
             ceiling=limits.ceiling,
             stand_in=stand_in,
             sampled=self._sampled.get(place),
+            quotes=line.quotes,
+            deals=line.deals,
+            other_sources=line.other_sources,
+            obsolescence=settings.obsolescence,
+            accepts_prices=settings.accepts_prices,
         )
         if is_out_of_proportion(least_order(line), sales, stand_in):
             # Its need is still worked out, as if any quantity could be had.

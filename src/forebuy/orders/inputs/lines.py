@@ -14,8 +14,10 @@ from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.suppliers import SupplierTerms
+from forebuy.files.offers.offer import Known
 from forebuy.files.units import is_measure
 from forebuy.items.item import Target
+from forebuy.items.offers import Deals, Quote, Source
 from forebuy.items.supply import Coming, Supply
 from forebuy.messages import Message
 from forebuy.messages.days import Keeping
@@ -30,6 +32,7 @@ from forebuy.orders.inputs.order_days import Schedule, Schedules
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
 from forebuy.orders.inputs.settings import Settings
 from forebuy.orders.inputs.slips import jump_in, slip_in
+from forebuy.orders.inputs.sources import OfferBook, OtherSources, with_terms
 from forebuy.orders.inputs.stock import StockIndex
 
 _LOOSE_STEPS, _FINEST_STEP = 20, 1e-6
@@ -45,7 +48,8 @@ class Line:
     sales. `ledger_fault` says why the item's purchases could not be used. `inherited` is the stock
     and the orders of the items that it replaces, which are in its `supply` too. `doubts` are what
     a buyer should check in its figures. A `guess` stands in for a new item's sales. If it
-    `is_divisible`, its `pack_size` is only the step to which an order is rounded.
+    `is_divisible`, its `pack_size` is only the step to which an order is rounded. `quotes`,
+    `deals` and `other_sources` are as an `Item` has them.
     """
 
     stock: StockLine
@@ -68,6 +72,14 @@ class Line:
     doubts: tuple[Message, ...] = ()
     guess: Guess | None = None
     is_divisible: bool = False
+    quotes: tuple[Quote, ...] = ()
+    deals: Deals | None = None
+    other_sources: tuple[Source, ...] = ()
+
+    @property
+    def suppliers(self) -> list[str]:
+        """Its own, and then the others."""
+        return [self.supplier, *(each.supplier for each in self.other_sources)]
 
     @property
     def item(self) -> str:
@@ -148,6 +160,7 @@ class LineMaker:
         self._counts: Counter[Callable[..., Message]] = Counter()
         self._guesses = Guesses(index, history)
         self._spelling: dict[str, str] = {}
+        self._first_lines = {line.item: line for line in reversed(index.lines)}
         seen, last = (purchases.lead_days, purchases.last_orders) if purchases else ({}, {})
         self._leads = LeadTimes(index.lines, suppliers.terms, seen, settings, history.date)
         self._schedules = Schedules(
@@ -160,9 +173,20 @@ class LineMaker:
             settings.opening(history.date),
         )
 
-    def lines(self, coming: Mapping[tuple[str, str], Sequence[OpenLine]]) -> list[Line]:
-        """One for each line of the stock sheet, with its open orders."""
-        lines = [self._line(s, coming.get((s.item, s.shop), ())) for s in self._index.lines]
+    def known(self, item: str) -> Known:
+        """What its offers are read against."""
+        stock = self._first_lines[item]
+        supplier, costs = self._supplier(stock), self._costs_paid(stock)
+        found = {row.supplier.casefold(): row.unit_cost for row in self._other_rows(stock)}
+        found[""] = self._cost(stock, supplier, None if costs is None else float(costs.iloc[-1]))[1]
+        stated = {name: cost for name, cost in found.items() if cost}
+        return Known(item, supplier, stated, self._index.stocked(item))
+
+    def lines(
+        self, coming: Mapping[tuple[str, str], Sequence[OpenLine]], book: OfferBook
+    ) -> list[Line]:
+        """One for each line of the stock sheet, with its open orders and its offers."""
+        lines = [self._line(s, coming.get((s.item, s.shop), ()), book) for s in self._index.lines]
         replaced = defaultdict(list)
         for line in lines:
             if (successor := self._index.successor(line.item)) != line.item:
@@ -175,17 +199,17 @@ class LineMaker:
         own = (say(count=count) for say, count in self._counts.items())
         return [*own, *self._leads.messages(), *self._schedules.messages()]
 
-    def _line(self, stock: StockLine, orders: Sequence[OpenLine]) -> Line:
+    def _line(self, stock: StockLine, orders: Sequence[OpenLine], book: OfferBook) -> Line:
         history, settings = self._history, self._settings
         stock, guess = self._guesses.of(stock)
         item, shop = stock.item, stock.shop
-        bought = self._purchases.of(item) if self._purchases else Bought()
-        supplier = stock.supplier or bought.supplier
-        supplier = self._suppliers.names.get(supplier.casefold(), supplier) if supplier else ""
-        supplier = self._spelling.setdefault(supplier.casefold(), supplier)
-        costs = history.costs(item, shop) if bought.costs is None else bought.costs
+        if offers := book.of(item).get(""):
+            stock = with_terms(stock, offers)
+        supplier, costs = self._supplier(stock), self._costs_paid(stock)
         paid = None if costs is None else float(costs.iloc[-1])
-        cost = self._cost(stock, supplier, paid, is_bought=bought.costs is not None)
+        assumed, cost = self._cost(stock, supplier, paid)
+        if assumed:
+            self._counts[assumed] += 1
         least = stock.min_order or settings.get("spot", "min_order")
         sold_at = history.last_price(item, shop)
         lead, schedule = self._leads.of(stock, supplier), self._schedules.of(stock, supplier)
@@ -202,7 +226,7 @@ class LineMaker:
         horizon = settings.horizon(lead.days[-1], self._schedules.days(schedule, 0))
         pack = stock.pack_size or settings.get("spot", "lot_size")
         step = None if pack else self._loose_step(stock, guess)
-        return Line(
+        line = Line(
             stock,
             history.has_sold(item, shop),
             supplier,
@@ -219,11 +243,51 @@ class LineMaker:
             (None if stock.unit_cost else jump_in(costs))
             or slip_in(cost, paid, stock.price, sold_at, stock.pack_size),
             costs,
-            bought.fault,
+            self._bought(item).fault,
             doubts=(*stock.doubts, *doubts),
             guess=guess,
             is_divisible=step is not None,
         )
+        return self._with_offers(line, book) if book.of(item) or stock.others else line
+
+    def _with_offers(self, line: Line, book: OfferBook) -> Line:
+        """Its order days go on for a year beyond the last change of cost."""
+        cost, supply = line.unit_cost, line.supply
+        if not cost:
+            return line
+        quotes = book.quotes(line.item, cost, max(line.min_order, line.pack_size))
+        if quotes:
+            through = max(supply.order_days[-1], quotes[-1].first_day + _A_YEAR)
+            supply = replace(supply, order_days=self._schedules.days(line.schedule, through))
+        sources = OtherSources(book, self._leads, self._schedules, self._suppliers.terms)
+        rows = self._other_rows(line.stock)
+        others = sources.of(line.stock, rows, cost, line.pack_size, supply.order_days[-1])
+        return replace(line, supply=supply, quotes=quotes, other_sources=others)
+
+    def _other_rows(self, stock: StockLine) -> list[StockLine]:
+        """Other suppliers' rows of the stock sheet, with their costs in our money."""
+        found = []
+        for row in stock.others:
+            supplier = self.spelled(row.supplier)
+            rate = self._money.rate(row.currency, supplier) if row.unit_cost else None
+            cost = rate * row.unit_cost if rate and row.unit_cost else None
+            found.append(replace(row, supplier=supplier, unit_cost=cost))
+        return found
+
+    def spelled(self, supplier: str) -> str:
+        """The one name of a supplier, for its number or another spelling."""
+        supplier = self._suppliers.names.get(supplier.casefold(), supplier) if supplier else ""
+        return self._spelling.setdefault(supplier.casefold(), supplier)
+
+    def _bought(self, item: str) -> Bought:
+        return self._purchases.of(item) if self._purchases else Bought()
+
+    def _supplier(self, stock: StockLine) -> str:
+        return self.spelled(stock.supplier or self._bought(stock.item).supplier)
+
+    def _costs_paid(self, stock: StockLine) -> pd.Series | None:
+        costs = self._bought(stock.item).costs
+        return self._history.costs(stock.item, stock.shop) if costs is None else costs
 
     def _supply(
         self, stock: StockLine, lead: Lead, awaited: Awaited, schedule: Schedule, horizon: int | str
@@ -262,9 +326,10 @@ class LineMaker:
         return round(10.0 ** math.floor(math.log10(min(max(step, _FINEST_STEP), 1.0))), 9)
 
     def _cost(
-        self, stock: StockLine, supplier: str, paid: float | None, is_bought: bool
-    ) -> float | None:
-        """In our money. A cost that cannot be converted is none."""
+        self, stock: StockLine, supplier: str, paid: float | None
+    ) -> tuple[Callable[..., Message] | None, float | None]:
+        """What to say of it, and the cost in our money. One that cannot be converted is none."""
+        is_bought = self._bought(stock.item).costs is not None
         rate = self._money.rate(stock.currency, supplier) if stock.unit_cost else None
         stated = self._settings.get("now", "cost") or self._settings.get("cost", "level")
         sources = (
@@ -273,10 +338,7 @@ class LineMaker:
             (None, float(stated) if isinstance(stated, int | float) else None),
             (OrderAssumed.valued_cost, None if stock.unit_cost else stock.valued_at),
         )
-        kind, cost = next(((kind, cost) for kind, cost in sources if cost), (None, None))
-        if kind:
-            self._counts[kind] += 1
-        return cost
+        return next(((kind, cost) for kind, cost in sources if cost), (None, None))
 
 
 def _taking_over(line: Line, replaced: Sequence[Line]) -> Line:

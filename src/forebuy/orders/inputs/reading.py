@@ -20,13 +20,13 @@ from forebuy.files.ledger.sheets import LedgerSheet
 from forebuy.files.sales.items import headed_items
 from forebuy.files.sales.read import match_sales
 from forebuy.files.sales.table import SalesTable
-from forebuy.files.schemas.choices import KEYS, Choices
+from forebuy.files.schemas.choices import Choices, is_key, offers_name
 from forebuy.files.schemas.doubts import other_kind
 from forebuy.files.schemas.labels import item_columns, take_by_labels
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.order_lines import match_lines
 from forebuy.files.series.labels import items_of
-from forebuy.files.tables import Source, read_table, read_tables
+from forebuy.files.tables import Source, Upload, read_table, read_tables
 from forebuy.files.tables.layout.names import choose_one
 from forebuy.files.tables.options import NONE
 from forebuy.files.tables.read import NoRowsError
@@ -48,6 +48,25 @@ class Sources(NamedTuple):
     open_orders: Source | None = None
     suppliers: Source | None = None
     calendar: Source | None = None
+    offers: Sequence[Source] = ()
+
+    @property
+    def named(self) -> dict[str, Source]:
+        """Those that are given, by the names that their choices of reading start with."""
+        single = zip(self._fields[:-1], self[:-1], strict=True)
+        found = {name: each for name, each in single if each is not None}
+        return found | {offers_name(place): each for place, each in enumerate(self.offers)}
+
+
+def several(sources: Source | Sequence[Source] | None) -> tuple[Source, ...]:
+    """None, one or a list of them."""
+    if sources is None:
+        return ()
+    return (
+        (sources,)
+        if isinstance(sources, str | Upload) or not isinstance(sources, Sequence)
+        else tuple(sources)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +93,8 @@ def read_files(
         return read(choices)
     except InputError as error:
         # A pipe can be read only once.
-        can_repeat = all(Path(each).is_file() for each in sources if isinstance(each, str | Path))
+        paths = [Path(each) for each in sources.named.values() if isinstance(each, str | Path)]
+        can_repeat = all(path.is_file() for path in paths)
         raise _with_later_questions(error, read, choices) if can_repeat else error from None
 
 
@@ -95,7 +115,7 @@ def _with_later_questions(
 
 
 def _is_open(question: InputError, answers: Mapping[str, str]) -> bool:
-    return bool(question.choices) and question.setting in KEYS and question.setting not in answers
+    return bool(question.choices) and is_key(question.setting) and question.setting not in answers
 
 
 def _read_once(
@@ -134,9 +154,8 @@ class _Reader:
         self.matches: dict[str, Match] = {}
         self.empty: dict[str, str] = {}
         self.terms_sheet: Match | None = None
-        for kind, source in sources._asdict().items():
-            if source is not None:
-                self.attempt(kind, partial(self._open, source, choices[kind]))
+        for kind, source in sources.named.items():
+            self.attempt(kind, partial(self._open, source, choices[kind]))
 
     def attempt(self, kind: str, work: Callable[[], _Read]) -> _Read | None:
         """What `work` gives; None if it fails."""

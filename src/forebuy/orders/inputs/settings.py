@@ -10,7 +10,7 @@ from typing import Any, Literal
 from forebuy.errors import InputError
 from forebuy.files.schemas.choices import KEYS
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.items.base import Base, BaseSource, read_base
+from forebuy.items.base import Base, BaseSource, check_known, read_base, table_in
 from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.figures import number, percent
 from forebuy.messages.orders import OrderAssumed
@@ -42,6 +42,8 @@ class Settings:
     note: Message
     warnings: Sequence[Message]
     is_target_assumed: bool
+    obsolescence: float = 0.0
+    accepts_prices: bool = False
 
     @property
     def currency(self) -> str:
@@ -109,11 +111,17 @@ class Settings:
 
 def read_settings(source: BaseSource | None) -> Settings:
     """The base, checked as far as it can be without an item."""
-    base = read_base({} if source is None else source)
+    base = read_base({} if source is None else source, check_settings)
     try:
         return _completed(base)
     except InputError as error:
         raise error.in_file(base.name) from None
+
+
+def check_settings(tables: Mapping[str, Any]) -> None:
+    """Refuse a key that is neither a scenario's nor the order list's own."""
+    has_own = "obsolescence" in table_in(tables, "stock")
+    check_known(set_dotted(tables, {"stock.obsolescence": None}) if has_own else tables)
 
 
 def _completed(base: Base) -> Settings:
@@ -128,6 +136,7 @@ def _completed(base: Base) -> Settings:
     period = checked_timing({"horizon": 1, **tables}).period or "week"
     stock, demand = tables.get("stock", {}), tables.get("demand", {})
     changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.by_age", "now.on_order", "name"))
+    changes["stock.obsolescence"], obsolescence = None, _obsolescence(stock)
     if is_assumed := not stock.keys() & set(SHORTAGE_KEYS):
         changes["stock.fill_rate"] = FILL_RATE
     if not stock.keys() & {"holding_cost", "holding_rate"}:
@@ -148,7 +157,17 @@ def _completed(base: Base) -> Settings:
     warnings = [OrderAssumed.unused_settings(keys=keys)] if unused else []
     note = OrderAssumed.settings(aims=_in_words(tables, period, is_assumed))
     base = Base(tables, base.file)
-    return Settings(base, period, stated_date(tables), read, note, warnings, is_assumed)
+    return Settings(
+        base, period, stated_date(tables), read, note, warnings, is_assumed, obsolescence
+    )
+
+
+def _obsolescence(stock: Mapping[str, Any]) -> float:
+    chance = stock.get("obsolescence", 0.0)
+    if isinstance(chance, bool) or not isinstance(chance, int | float) or not 0 <= chance < 1:
+        cause = f"{repr(chance)[:40]} is not a chance from 0 to below 1"
+        raise InputError(cause, "For 10% a year, give 0.1.", "stock.obsolescence")
+    return float(chance)
 
 
 def _in_words(tables: Mapping[str, Any], period: Period, is_assumed: bool) -> str:

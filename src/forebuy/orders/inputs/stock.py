@@ -56,6 +56,10 @@ class StockIndex:
         ]
         return ["" if _ROUNDED.fullmatch(item) else item for item in found]
 
+    def stocked(self, item: str) -> Stocked:
+        """Its unit and its pack."""
+        return self._stocked[item]
+
     def unit_of(self, item: str) -> Unit | None:
         """What its stock is counted in, by the stock sheet or else by the other exports."""
         return self._stocked[item].unit

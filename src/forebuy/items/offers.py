@@ -1,0 +1,53 @@
+"""What an item will cost, and from whom. Day 0 is the day of the list.
+
+Money is ours, and quantities are in the stock's unit.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+class Tier(NamedTuple):
+    """All units cost `unit_cost` in an order of at least `least`."""
+
+    least: float
+    unit_cost: float
+
+
+class Quote(NamedTuple):
+    """For orders placed from `first_day` until the next quote's.
+
+    The `tiers` ascend from 0, and each is cheaper than the one before.
+    """
+
+    first_day: int
+    tiers: tuple[Tier, ...]
+
+
+class Deals(NamedTuple):
+    """A supplier's habit, as the ledger shows it.
+
+    `every` are the equally likely days from the start of one deal to that of the next, `since` the
+    days since the last began, and `discount` the usual share off the regular cost.
+    """
+
+    every: tuple[int, ...]
+    since: int
+    discount: float
+
+
+@dataclass(frozen=True)
+class Source:
+    """Another supplier of an item. Its first quote is from day 0.
+
+    Its `order_days` start with 0 only if it takes an order today, at a price that it has stated.
+    On a later day for which it has stated none, the quote is the item's regular cost.
+    """
+
+    supplier: str
+    quotes: tuple[Quote, ...]
+    pack_size: float
+    min_order: float
+    order_days: tuple[int, ...]
+    lead_days: tuple[int, ...]
+    may_top_up: bool

@@ -1,0 +1,110 @@
+"""A line's offers as its own supplier's quotes, and as the other suppliers that it could have."""
+
+import datetime
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from forebuy.files.buying.stock_line import StockLine
+from forebuy.files.buying.terms import Terms
+from forebuy.files.offers.offer import Offer
+from forebuy.items.offers import Quote, Source, Tier
+from forebuy.orders.inputs.lead_times import LeadTimes
+from forebuy.orders.inputs.order_days import FEWEST, Schedules
+from forebuy.orders.inputs.quotes import quotes_of
+
+
+class OfferBook:
+    """The offers in use, by item and supplier. An item's own supplier is ""."""
+
+    def __init__(self, offers: Iterable[Offer], today: datetime.date) -> None:
+        self.today = today
+        self._offers: dict[str, dict[str, list[Offer]]] = defaultdict(lambda: defaultdict(list))
+        for offer in offers:
+            self._offers[offer.item][offer.supplier.casefold()].append(offer)
+
+    def of(self, item: str) -> Mapping[str, Sequence[Offer]]:
+        """By supplier, in lower case."""
+        return self._offers.get(item, {})
+
+    def quotes(self, item: str, regular: float | None, smallest: float) -> tuple[Quote, ...]:
+        """Its own supplier's, who takes no order below `smallest`. None if the cost stays."""
+        if not (regular and (offers := self.of(item).get(""))):
+            return ()
+        quotes = quotes_of(_from_any(offers, smallest), regular, self.today)
+        return () if quotes == quotes_of((), regular, self.today) else quotes
+
+
+def _from_any(offers: Sequence[Offer], smallest: float) -> list[Offer]:
+    """A break that every order reaches is none."""
+    reached: dict[object, float] = defaultdict(float)
+    for each in offers:
+        if each.least <= max(smallest, 1):
+            reached[each.first, each.last] = max(reached[each.first, each.last], each.least)
+    return [
+        each._replace(least=0.0) if each.least == reached[each.first, each.last] else each
+        for each in offers
+        if each.least >= reached[each.first, each.last]
+    ]
+
+
+class OtherSources:
+    """Makes a `Source` of each other supplier that the stock sheet or an offer has for a line."""
+
+    def __init__(
+        self, book: OfferBook, leads: LeadTimes, schedules: Schedules, terms: Mapping[str, Terms]
+    ) -> None:
+        self._book, self._leads, self._schedules, self._terms = book, leads, schedules, terms
+
+    def of(
+        self, stock: StockLine, rows: Sequence[StockLine], regular: float, pack: float, through: int
+    ) -> tuple[Source, ...]:
+        """`rows` are the other suppliers' on the stock sheet, with their costs in our money."""
+        offers, on_sheet = self._book.of(stock.item), {row.supplier.casefold(): row for row in rows}
+        found = []
+        for key in sorted((offers.keys() | on_sheet.keys()) - {""}):
+            own = offers.get(key, ())
+            row = on_sheet.get(key) or StockLine(stock.item, stock.shop, supplier=own[0].supplier)
+            found.append(self._source(with_terms(row, own), own, regular, pack, through))
+        return tuple(filter(None, found))
+
+    def _source(
+        self, row: StockLine, offers: Sequence[Offer], regular: float, pack: float, through: int
+    ) -> Source | None:
+        pack, least = row.pack_size or pack, row.min_order or 0.0
+        offers = _from_any(offers, max(least, pack))
+        quotes = quotes_of(offers, row.unit_cost, self._book.today)
+        schedule = self._schedules.of(row, row.supplier)
+        days = self._schedules.days(schedule, max(through, quotes[-1].first_day))
+        priced = [day for day in days if _on(quotes, day).tiers]
+        if not priced:
+            return None
+        days = self._schedules.days(schedule, days[-1] + priced[0] * FEWEST)
+        return Source(
+            row.supplier,
+            tuple(Quote(first, _from_0(tiers, regular)) for first, tiers in quotes),
+            pack,
+            max(least, _on(quotes, priced[0]).tiers[0].least),
+            days[days.index(priced[0]) :],
+            self._leads.of(row, row.supplier).days,
+            any(self._terms.get(row.supplier.casefold(), Terms()).ample),
+        )
+
+
+def with_terms(stock: StockLine, offers: Sequence[Offer]) -> StockLine:
+    """With the pack and the lead time of its supplier's offers, where the stock sheet has none."""
+    packs = [each.pack_size for each in offers if each.pack_size]
+    leads = [each.lead_days for each in offers if each.lead_days]
+    return replace(
+        stock,
+        pack_size=stock.pack_size or min(packs, default=None),
+        lead_days=stock.lead_days or max(leads, default=None),
+    )
+
+
+def _on(quotes: Sequence[Quote], day: int) -> Quote:
+    return next(quote for quote in reversed(quotes) if quote.first_day <= day)
+
+
+def _from_0(tiers: tuple[Tier, ...], regular: float) -> tuple[Tier, ...]:
+    return (Tier(0.0, tiers[0].unit_cost if tiers else regular), *tiers[1:])
