@@ -16,6 +16,7 @@ from forebuy.errors import InputError
 from forebuy.files.systems import System
 from forebuy.messages import Message, Wording, json_keys
 from forebuy.messages.sharing import Sharing
+from forebuy.orders import reasons
 from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
@@ -108,7 +109,9 @@ class OrderList(Listing, Result):
     def sales_outlook(self, row: int) -> SalesOutlook:
         """One line's past sales, and the forecast that its order used. `charts` draws it."""
         valuation = self._valuation(row)
-        return line_outlook(self._valued.items.at(row), valuation, self._rows[row].rests_on)
+        return line_outlook(
+            self._valued.items.at(row), valuation, reasons.rests_on(self._rows[row])
+        )
 
     def to_bytes(self, suffix: str) -> bytes:
         """The content of a file that ends in .xlsx, .csv or .json."""
@@ -158,7 +161,7 @@ class OrderList(Listing, Result):
 
     def _valuation(self, row: int) -> Valuation:
         if not (found := self._rows[self._place(row)]).valuation:
-            raise InputError(f"{found.line.name} has no plan", found.error or found.reason)
+            raise InputError(f"{found.line.name} has no plan", found.error or reasons.reason(found))
         return found.valuation
 
     def _place(self, row: int) -> int:

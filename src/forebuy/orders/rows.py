@@ -1,4 +1,4 @@
-"""One line of the list: its quantity, what follows from that, and why."""
+"""One line of the list: its quantity, and what follows from that."""
 
 from __future__ import annotations
 
@@ -9,28 +9,13 @@ from enum import Enum
 from functools import cached_property
 
 from forebuy.errors import ForebuyError
-from forebuy.files.buying.stock_line import Hold
 from forebuy.files.buying.terms import Size, Terms
 from forebuy.messages import Message
-from forebuy.messages.events import Effects
-from forebuy.messages.figures import counted, number, plural, quantity
-from forebuy.model.timing import WEEKDAYS
 from forebuy.orders.inputs.bounds import doubts_about
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.inputs.limits import Limits, least_order, limits_of
+from forebuy.orders.inputs.limits import Limits, limits_of
 from forebuy.orders.inputs.lines import Line
-from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import Valuation
-
-_WEEKS_A_YEAR = 52
-_MOST_EFFECTS = 2
-_HOLDS = {
-    Hold.DISCONTINUED: "It is discontinued.",
-    Hold.BLOCKED: "It is blocked for buying.",
-    Hold.REPLACED: "It is replaced by {successor}.",
-    Hold.KIT: "It is a kit, so its parts are bought instead.",
-    Hold.SERVICE: "It is a service, which is not stocked.",
-}
 
 
 class Cause(Enum):
@@ -176,14 +161,6 @@ class Row:
         return self.date + datetime.timedelta(math.ceil(days - 1e-9)) if has_date else None
 
     @property
-    def next_order(self) -> str:
-        """When it can be ordered, for a line that cannot be today."""
-        line = self.line
-        day = self.date + datetime.timedelta(line.supply.order_days[0])
-        why = "is closed" if line.schedule.is_closed(0) else "takes no order today"
-        return f"The supplier {why}. It can next be ordered on {WEEKDAYS[day.weekday()]} {day}."
-
-    @property
     def weekly_demand(self) -> float | None:
         """The forecast, over the lead time and the next quarter."""
         return self.valuation.demand / self.weeks_a_period if self.valuation else None
@@ -203,166 +180,3 @@ class Row:
         if not self.valuation:
             return 0.0
         return float(self.valuation.shortage(self.quantity) - self.valuation.shortage(instead_of))
-
-    @property
-    def reason(self) -> str:
-        """Why this quantity, in a sentence or two."""
-        if self.cause is Cause.BUYER:
-            is_advised = self.valuation or self.wanted
-            advice = f"; the advice was {number(self.wanted, 9)}" if is_advised else ""
-            return f"Set by hand{advice}."
-        if self.line.stock.hold:
-            return self.why_held
-        if self.error:
-            return "Not planned: see what needs attention."
-        why = self._why_changed() if self.quantity != self.wanted else self._why_wanted()
-        why = f"{why} {self.rests_on}".rstrip()
-        if inherited := self.line.inherited:
-            return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
-        return why
-
-    @property
-    def why_held(self) -> str:
-        """Empty unless the line is on hold."""
-        hold, successor = self.line.stock.hold, self.line.stock.replaced_by or "another item"
-        return _HOLDS[hold].format(successor=successor) if hold else ""
-
-    @property
-    def why_shut_out(self) -> str:
-        """For a line that `is_shut_out`."""
-        least, most = least_order(self.line), self.line.stock.max_stock or 0.0
-        if self.limits.ceiling:
-            fault = f"last {span(self.cover(least) or math.inf)}"
-        else:
-            fault = f"pass the maximum stock of {number(most, 9)}"
-        return f"The least order, {number(least, 9)}, would {fault}."
-
-    @property
-    def rests_on(self) -> str:
-        """What a line with a guess has its demand from."""
-        if not (self.line.guess and self.valuation):
-            return ""
-        guess, weight = self.line.guess.in_words, self.valuation.stand_in_weight
-        if weight >= 0.995:
-            return f"Demand rests on {guess}."
-        if weight < 0.005:
-            return f"Its own sales have taken over from {guess}."
-        return f"Demand rests {weight:.0%} on {guess}, and the rest on its own sales."
-
-    def _why_changed(self) -> str:
-        wanted, terms = number(self.wanted, 9), self.terms
-        minimums = Size(0.0, terms.minimum_packs, terms.minimum_units)
-        counts = [in_measure(minimums, name) for name, n in minimums._asdict().items() if n]
-        minimum = "the supplier's minimum"
-        minimum += f" of {' and '.join(counts)}" if counts else ""
-        if self.quantity > self.wanted:
-            if counts and terms.minimum:
-                minimum += f" and a value of {terms.minimum:,.2f}"
-            aims = {minimum: terms.minimum or counts, "free freight": terms.free_from}
-            reached = " or ".join(aim for aim, threshold in aims.items() if threshold)
-            return (
-                f"Raised from {wanted} to reach {reached}." if reached else f"Raised from {wanted}."
-            )
-        if self.cause is Cause.BUDGET:
-            return f"Cut from {wanted} to keep to the budget."
-        if self.quantity:
-            return f"Cut from {wanted}, as the supplier's order adds up better so."
-        aim = f" for its minimum of {' and '.join(counts)}" if counts else ""
-        return f"{wanted} would do, but waits until the supplier's order is large enough{aim}."
-
-    def _why_wanted(self) -> str:
-        if not self.valuation:
-            need = "No sales to go by."
-        elif self.valuation.is_idle:
-            need = "Customers are waiting." if self.needed else "No sale in the last year."
-        elif self.valuation.silence and self.valuation.silence.stops_orders and not self.needed:
-            need = f"No sale for {span(self.valuation.silent_weeks)}."
-        else:
-            need = self._need()
-        return " ".join(filter(None, [need, self._limit(), self._cycle(), *self._effects()]))
-
-    def _effects(self) -> list[Message]:
-        """The first holidays and events that change demand before the next order could come."""
-        days = self.days_to_cover
-        effects = self.valuation.effects if self.valuation else ()
-        return [
-            each
-            for each in effects
-            if (datetime.date.fromisoformat(each.facts["first"]) - self.date).days < days
-            and not Effects.not_learnt.made(each)
-        ][:_MOST_EFFECTS]
-
-    def _need(self) -> str:
-        line, position, weeks = self.line, self.position, self.cover(self.sellable)
-        held = "Stock and open orders last" if line.on_order else "Stock lasts"
-        if position <= 0:
-            start = "Customers are waiting" if position < 0 else "Out of stock"
-        else:
-            start = f"{held} {span(math.inf if weeks is None else weeks)}"
-            start += ", as the rest will expire" if self.sellable < 0.9 * position else ""
-        if not line.can_order:
-            return f"{start}."
-        if not self.needed:
-            is_plain = (
-                position > 0 or self.quantity or (self.valuation and self.valuation.is_capped)
-            )
-            return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
-        if not (line.lead_days and self.quantity):
-            return f"{start}."
-        is_long = (weeks or 0) > 2 * self.days_to_cover / 7
-        varies = " on average, but sales vary" if is_long else ""
-        return f"{start}{varies}; delivery takes {self._lead_time()}."
-
-    def _lead_time(self) -> str:
-        first, last = self.line.supply.lead_days[0], self.line.supply.lead_days[-1]
-        return f"{first} to {last} days" if first < last else span(self.line.lead_days / 7)
-
-    def _cycle(self) -> str:
-        """Said only where the next order is not a period away."""
-        schedule, following = self.line.schedule, self.line.supply.order_days[1]
-        if not self.quantity or abs(following - 7 * self.weeks_a_period) < self.weeks_a_period:
-            return ""
-        is_closed = any(map(schedule.is_closed, range(following))) if schedule.closures else False
-        why = "The supplier closes, so the" if is_closed else "The"
-        return f"{why} next order is on {self.day(following)}."
-
-    def _limit(self) -> str:
-        line, stock, valuation = self.line, self.line.stock, self.valuation
-        if not line.can_order:
-            return self.next_order
-        if self.is_shut_out:
-            return self.why_shut_out
-        is_low = self.position + self.wanted < (stock.min_stock or -math.inf)
-        if self.wanted < self.needed or (is_low and self.wanted == self.limits.ceiling):
-            return f"The maximum stock of {number(stock.max_stock or 0.0, 9)} allows no more."
-        if self.wanted > self.needed:
-            return f"This keeps the minimum stock of {number(stock.min_stock or 0.0, 9)}."
-        if not valuation or valuation.is_idle:
-            return ""
-        if valuation.is_capped:
-            return f"The target would take over {MOST_YEARS} years' sales, and is not met."
-        is_least = (
-            line.pack_size < line.min_order <= self.quantity < line.min_order + line.pack_size
-        )
-        return "This is the least order." if is_least else ""
-
-
-def in_measure(size: Size, measure: str) -> str:
-    """One of an order's measures, with its unit."""
-    words = {
-        "value": f"{size.value:,.2f}",
-        "packs": f"{number(size.packs, 9)} pack{plural(size.packs)}",
-        "units": quantity(size.units, digits=9),
-    }
-    return words[measure]
-
-
-def span(weeks: float) -> str:
-    """A length of time as a buyer would say it."""
-    if weeks > 2 * _WEEKS_A_YEAR:
-        return (
-            "over ten years" if weeks > 10 * _WEEKS_A_YEAR else f"{weeks / _WEEKS_A_YEAR:.0f} years"
-        )
-    if weeks >= 1.95:
-        return f"{number(weeks, 2)} weeks"
-    return counted(days, "day") if (days := round(7 * weeks)) else "less than a day"

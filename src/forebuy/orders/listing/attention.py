@@ -13,9 +13,11 @@ from forebuy.messages import Wording, joined, reworded
 from forebuy.messages.days import Arrivals, Keeping
 from forebuy.messages.figures import number, percent, quantity
 from forebuy.messages.orders import NewItem, OrderSilence
+from forebuy.orders import reasons
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.listing.tables import LABELS, frame, labels
-from forebuy.orders.rows import Cause, Row, span
+from forebuy.orders.reasons import span
+from forebuy.orders.rows import Cause, Row
 
 _LIKELY, _MUCH_OF_THE_STOCK = 0.5, 0.02
 _LONG_WEEKS, _SHORT_HISTORY = 52, 4
@@ -108,7 +110,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
     if doubtful := sum(order.units for order in line.supply.doubtful):
         yield Matter.OVERDUE, at_cost(doubtful), _far_overdue(row, doubtful)
     if row.is_shut_out:
-        yield Matter.NOT_ORDERED, at_cost(row.needed), row.why_shut_out
+        yield Matter.NOT_ORDERED, at_cost(row.needed), reasons.why_shut_out(row)
     if not valuation:
         so = "only its minimum stock is kept" if line.stock.min_stock else "nothing is ordered"
         yield Matter.NO_HISTORY, held, f"It has no sales to go by, so {so}."
@@ -216,7 +218,7 @@ def _on_hold(row: Row, held: float | None) -> Iterator[_Matter]:
     if row.still_sells and not row.quantity and stock.hold not in (Hold.SERVICE, Hold.REPLACED):
         is_kit = stock.hold is Hold.KIT
         parts = ", and its parts' own sales do not include it" if is_kit else ""
-        yield Matter.NOT_ORDERED, None, f"{row.why_held} It was sold lately{parts}."
+        yield Matter.NOT_ORDERED, None, f"{reasons.why_held(row)} It was sold lately{parts}."
 
 
 def _usual_cover(row: Row) -> float:
@@ -250,7 +252,7 @@ def _shortages(row: Row) -> Iterator[_Matter]:
         if valuation.runs_out is not None:
             detail += f" Stock runs out around {row.day(valuation.runs_out)}."
         if not row.line.can_order:
-            detail += f" {row.next_order} That is too late."
+            detail += f" {reasons.next_order(row)} That is too late."
         yield Matter.RUNS_OUT, worth and worth * valuation.short, detail
     if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
         detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."

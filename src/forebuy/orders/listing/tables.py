@@ -12,7 +12,9 @@ import pandas as pd
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Size
 from forebuy.messages import Wording, joined, reworded
-from forebuy.orders.rows import Row, in_measure
+from forebuy.orders import reasons
+from forebuy.orders.reasons import in_measure
+from forebuy.orders.rows import Row
 
 HEADINGS = {
     "item": "Item",
@@ -95,7 +97,7 @@ def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
             "lead_days": _rounded(row.line.lead_days, 1),
             "wanted": row.wanted,
             "cost_of_change": _rounded(row.loss(row.wanted), 2),
-            "reason": row.reason,
+            "reason": reasons.reason(row),
             "warnings": str(joined(row.warnings).worded(wording)),
             "error": str(reworded(row.error, wording)),
         }

@@ -1,0 +1,196 @@
+"""Why a row has its quantity, in a buyer's words."""
+
+import datetime
+import math
+
+from forebuy.files.buying.stock_line import Hold
+from forebuy.files.buying.terms import Size
+from forebuy.messages import Message
+from forebuy.messages.events import Effects
+from forebuy.messages.figures import counted, number, plural, quantity
+from forebuy.model.timing import WEEKDAYS
+from forebuy.orders.inputs.limits import least_order
+from forebuy.orders.inputs.settings import MOST_YEARS
+from forebuy.orders.rows import Cause, Row
+
+_WEEKS_A_YEAR = 52
+_MOST_EFFECTS = 2
+_HOLDS = {
+    Hold.DISCONTINUED: "It is discontinued.",
+    Hold.BLOCKED: "It is blocked for buying.",
+    Hold.REPLACED: "It is replaced by {successor}.",
+    Hold.KIT: "It is a kit, so its parts are bought instead.",
+    Hold.SERVICE: "It is a service, which is not stocked.",
+}
+
+
+def reason(row: Row) -> str:
+    """Why this quantity, in a sentence or two."""
+    if row.cause is Cause.BUYER:
+        is_advised = row.valuation or row.wanted
+        advice = f"; the advice was {number(row.wanted, 9)}" if is_advised else ""
+        return f"Set by hand{advice}."
+    if row.line.stock.hold:
+        return why_held(row)
+    if row.error:
+        return "Not planned: see what needs attention."
+    why = _why_changed(row) if row.quantity != row.wanted else _why_wanted(row)
+    why = f"{why} {rests_on(row)}".rstrip()
+    if inherited := row.line.inherited:
+        return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
+    return why
+
+
+def why_held(row: Row) -> str:
+    """Empty unless the line is on hold."""
+    hold, successor = row.line.stock.hold, row.line.stock.replaced_by or "another item"
+    return _HOLDS[hold].format(successor=successor) if hold else ""
+
+
+def why_shut_out(row: Row) -> str:
+    """For a line that `is_shut_out`."""
+    least, most = least_order(row.line), row.line.stock.max_stock or 0.0
+    if row.limits.ceiling:
+        fault = f"last {span(row.cover(least) or math.inf)}"
+    else:
+        fault = f"pass the maximum stock of {number(most, 9)}"
+    return f"The least order, {number(least, 9)}, would {fault}."
+
+
+def rests_on(row: Row) -> str:
+    """What a line with a guess has its demand from."""
+    if not (row.line.guess and row.valuation):
+        return ""
+    guess, weight = row.line.guess.in_words, row.valuation.stand_in_weight
+    if weight >= 0.995:
+        return f"Demand rests on {guess}."
+    if weight < 0.005:
+        return f"Its own sales have taken over from {guess}."
+    return f"Demand rests {weight:.0%} on {guess}, and the rest on its own sales."
+
+
+def _why_changed(row: Row) -> str:
+    wanted, terms = number(row.wanted, 9), row.terms
+    minimums = Size(0.0, terms.minimum_packs, terms.minimum_units)
+    counts = [in_measure(minimums, name) for name, n in minimums._asdict().items() if n]
+    minimum = "the supplier's minimum"
+    minimum += f" of {' and '.join(counts)}" if counts else ""
+    if row.quantity > row.wanted:
+        if counts and terms.minimum:
+            minimum += f" and a value of {terms.minimum:,.2f}"
+        aims = {minimum: terms.minimum or counts, "free freight": terms.free_from}
+        reached = " or ".join(aim for aim, threshold in aims.items() if threshold)
+        return f"Raised from {wanted} to reach {reached}." if reached else f"Raised from {wanted}."
+    if row.cause is Cause.BUDGET:
+        return f"Cut from {wanted} to keep to the budget."
+    if row.quantity:
+        return f"Cut from {wanted}, as the supplier's order adds up better so."
+    aim = f" for its minimum of {' and '.join(counts)}" if counts else ""
+    return f"{wanted} would do, but waits until the supplier's order is large enough{aim}."
+
+
+def _why_wanted(row: Row) -> str:
+    if not row.valuation:
+        need = "No sales to go by."
+    elif row.valuation.is_idle:
+        need = "Customers are waiting." if row.needed else "No sale in the last year."
+    elif row.valuation.silence and row.valuation.silence.stops_orders and not row.needed:
+        need = f"No sale for {span(row.valuation.silent_weeks)}."
+    else:
+        need = _need(row)
+    return " ".join(filter(None, [need, _limit(row), _cycle(row), *_effects(row)]))
+
+
+def _effects(row: Row) -> list[Message]:
+    """The first holidays and events that change demand before the next order could come."""
+    days = row.days_to_cover
+    effects = row.valuation.effects if row.valuation else ()
+    return [
+        each
+        for each in effects
+        if (datetime.date.fromisoformat(each.facts["first"]) - row.date).days < days
+        and not Effects.not_learnt.made(each)
+    ][:_MOST_EFFECTS]
+
+
+def _need(row: Row) -> str:
+    line, position, weeks = row.line, row.position, row.cover(row.sellable)
+    held = "Stock and open orders last" if line.on_order else "Stock lasts"
+    if position <= 0:
+        start = "Customers are waiting" if position < 0 else "Out of stock"
+    else:
+        start = f"{held} {span(math.inf if weeks is None else weeks)}"
+        start += ", as the rest will expire" if row.sellable < 0.9 * position else ""
+    if not line.can_order:
+        return f"{start}."
+    if not row.needed:
+        is_plain = position > 0 or row.quantity or (row.valuation and row.valuation.is_capped)
+        return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
+    if not (line.lead_days and row.quantity):
+        return f"{start}."
+    is_long = (weeks or 0) > 2 * row.days_to_cover / 7
+    varies = " on average, but sales vary" if is_long else ""
+    return f"{start}{varies}; delivery takes {_lead_time(row)}."
+
+
+def _lead_time(row: Row) -> str:
+    first, last = row.line.supply.lead_days[0], row.line.supply.lead_days[-1]
+    return f"{first} to {last} days" if first < last else span(row.line.lead_days / 7)
+
+
+def _cycle(row: Row) -> str:
+    """Said only where the next order is not a period away."""
+    schedule, following = row.line.schedule, row.line.supply.order_days[1]
+    if not row.quantity or abs(following - 7 * row.weeks_a_period) < row.weeks_a_period:
+        return ""
+    is_closed = any(map(schedule.is_closed, range(following))) if schedule.closures else False
+    why = "The supplier closes, so the" if is_closed else "The"
+    return f"{why} next order is on {row.day(following)}."
+
+
+def _limit(row: Row) -> str:
+    line, stock, valuation = row.line, row.line.stock, row.valuation
+    if not line.can_order:
+        return next_order(row)
+    if row.is_shut_out:
+        return why_shut_out(row)
+    is_low = row.position + row.wanted < (stock.min_stock or -math.inf)
+    if row.wanted < row.needed or (is_low and row.wanted == row.limits.ceiling):
+        return f"The maximum stock of {number(stock.max_stock or 0.0, 9)} allows no more."
+    if row.wanted > row.needed:
+        return f"This keeps the minimum stock of {number(stock.min_stock or 0.0, 9)}."
+    if not valuation or valuation.is_idle:
+        return ""
+    if valuation.is_capped:
+        return f"The target would take over {MOST_YEARS} years' sales, and is not met."
+    is_least = line.pack_size < line.min_order <= row.quantity < line.min_order + line.pack_size
+    return "This is the least order." if is_least else ""
+
+
+def next_order(row: Row) -> str:
+    """When it can be ordered, for a line that cannot be today."""
+    line = row.line
+    day = row.date + datetime.timedelta(line.supply.order_days[0])
+    why = "is closed" if line.schedule.is_closed(0) else "takes no order today"
+    return f"The supplier {why}. It can next be ordered on {WEEKDAYS[day.weekday()]} {day}."
+
+
+def in_measure(size: Size, measure: str) -> str:
+    """One of an order's measures, with its unit."""
+    words = {
+        "value": f"{size.value:,.2f}",
+        "packs": f"{number(size.packs, 9)} pack{plural(size.packs)}",
+        "units": quantity(size.units, digits=9),
+    }
+    return words[measure]
+
+
+def span(weeks: float) -> str:
+    """A length of time as a buyer would say it."""
+    if weeks > 2 * _WEEKS_A_YEAR:
+        return (
+            "over ten years" if weeks > 10 * _WEEKS_A_YEAR else f"{weeks / _WEEKS_A_YEAR:.0f} years"
+        )
+    if weeks >= 1.95:
+        return f"{number(weeks, 2)} weeks"
+    return counted(days, "day") if (days := round(7 * weeks)) else "less than a day"
