@@ -23,7 +23,8 @@ _LARGEST_SIZE = 4.0
 class SpreadCurve:
     """An error's size is in proportion to `powers` of the season's factor and of a promotion's.
 
-    Their logarithms are the *lifts*. The season's was seen from `lowest` to `highest`. A
+    Their logarithms are the *lifts*. The season's was seen from `lowest` to `highest`, and
+    the time between those has a power of its own, as a season may come early or late. A
     promotion's counts by its distance from the `ordinary` one, as a dear price is unfamiliar too.
     `own_power` is the promotion's by these errors alone.
     """
@@ -39,13 +40,13 @@ class SpreadCurve:
     def of(cls, misses: Array, lifts: Array, usual_power: float) -> "SpreadCurve":
         """A gamma regression of `misses` (a row an origin, a column a step) on their `lifts`."""
         sizes, lifts = abs(misses).ravel(), lifts.reshape(misses.size, -1)
-        powers = usual = np.array([0.0, usual_power])
+        powers = usual = np.array([0.0, 0.0, usual_power])
         curve = cls(lifts[:, 0].min(), lifts[:, 0].max(), float(np.median(lifts[:, 1])), usual)
         causes = curve._causes(lifts)
         centred = causes - causes.mean(axis=0)
         # A period is forecast from several origins, and counts once.
         weight = 1 / (_SCATTER * misses.shape[1])
-        covariance = np.linalg.inv(weight * centred.T @ centred + np.eye(2) / _DOUBT**2)
+        covariance = np.linalg.inv(weight * centred.T @ centred + np.eye(3) / _DOUBT**2)
         for _ in range(_PASSES):
             shares = sizes * np.exp(-centred @ powers)
             shares = np.minimum(shares / (shares.mean() + 1e-300), _LARGEST_SIZE)
@@ -54,7 +55,7 @@ class SpreadCurve:
         by_chance = _CHANCE**2 * np.diag(covariance) / ((powers - usual) ** 2 + 1e-300)
         kept = usual + (powers - usual) * np.maximum(1 - by_chance, 0.0)
         typical = float(np.sqrt(np.mean(np.exp(2 * causes @ kept))))
-        return replace(curve, powers=kept, own_power=float(powers[1]), typical=typical)
+        return replace(curve, powers=kept, own_power=float(powers[-1]), typical=typical)
 
     def at(self, lifts: Array) -> Array:
         """Each period's size of error over the typical one."""
@@ -62,4 +63,6 @@ class SpreadCurve:
 
     def _causes(self, lifts: Array) -> Array:
         season = lifts[:, 0].clip(self.lowest, self.highest)
-        return np.column_stack([season, np.minimum(abs(lifts[:, 1] - self.ordinary), _DEEPEST)])
+        between = (season - self.lowest) * (self.highest - season)
+        promotion = np.minimum(abs(lifts[:, 1] - self.ordinary), _DEEPEST)
+        return np.column_stack([season, between, promotion])

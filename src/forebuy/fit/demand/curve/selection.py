@@ -22,7 +22,8 @@ _MEMORIES = (1.0, 0.95, 0.8, 0.5, 0.1)
 _CLEAR_GAIN = 4.0
 # Sales that miss a constant level by more than this share are fitted on a log scale.
 _LOG_SCALE_NOISE = 0.15
-# Lumpy sales spread this far below their fit, in logarithms, and the price leaves this share.
+# Lumpy sales spread this far below their fit, in logarithms and as a share of their spread above
+# it, and the price leaves this share of their variance.
 _LUMPY_SPREAD, _UNEXPLAINED = 0.7, 0.8
 _SALES_FOR_A_SEASON = 40
 _BLOCKS = 8
@@ -47,8 +48,9 @@ def with_scale(equation: Equation) -> Equation:
     is_unexplained = bool(
         misses.var() > _UNEXPLAINED * partialled_out(logs, equation.shifters).var()
     )
-    below = np.minimum(misses - np.median(misses), 0)
-    is_lumpy = is_unexplained and bool(2 * np.mean(below**2) > _LUMPY_SPREAD**2)
+    gaps = misses - np.median(misses)
+    below, above = (np.sqrt(2 * np.mean(np.maximum(side * gaps, 0) ** 2)) for side in (-1, 1))
+    is_lumpy = is_unexplained and bool(below > _LUMPY_SPREAD * max(above, 1.0))
     return replace(equation, is_lumpy=is_lumpy, needs_log_scale=bool(is_wide and not is_lumpy))
 
 

@@ -19,8 +19,8 @@ from forebuy.periods import DAYS_IN
 _UNLIKELY = 0.01
 # Sales come in lumps if they break off this often, and after this share of the periods with one.
 _FEWEST_BREAKS, _SHARE_OF_BREAKS, _SHARE_OF_FAR_BREAKS = 4, 0.08, 0.25
-# As a share of the usual sale, so that the unit does not matter.
-_NEXT_TO_NOTHING, _REMOTE = 0.01, 1e-4
+# As a share of a low sale, so that the unit does not matter.
+_NEXT_TO_NOTHING, _REMOTE = 0.02, 1e-4
 _FEWEST_SALES = 4
 _MOVING_PRICE = 0.08
 # A shorter run is no season and no end of demand, and a longer one is no passing shortage.
@@ -89,10 +89,10 @@ def _chance_as_count(sold: Array) -> float:
 
 
 def _chance_by_spread(sold: Array) -> float:
-    """Of next to nothing, if the lower half of the sales goes on as a power law."""
-    low, middle = np.quantile(sold, [0.1, 0.5])
-    power = np.log(0.5 / 0.1) / (np.log(middle / low) + 1e-9)
-    return float(0.5 * _NEXT_TO_NOTHING**power)
+    """Of next to nothing, if the lowest third of the sales goes on as a power law."""
+    lowest, low = np.quantile(sold, [0.1, 0.3])
+    power = np.log(0.3 / 0.1) / (np.log(low / lowest) + 1e-9)
+    return float(0.3 * _NEXT_TO_NOTHING**power)
 
 
 def are_gaps_zero(numbers: Numbers, quantity: Array) -> bool:
