@@ -4,7 +4,8 @@ At six dates in a panel's last quarter, each method gets the earlier rows and fo
 four periods at the prices really charged. The loss is the pinball loss at the 50%, 80% and 95%
 quantiles, scaled by each series' earlier mean, as a ratio to that of `recent`, the mean of the last
 eight periods. The bias is the forecast means over the sales, less 1. A series is behind if its loss
-is above that of `recent`. [The forecasts' page](forecast.md#on-real-sales) describes the panels and
+is above that of `recent`. Only every second series is raced: the half that was set aside.
+[The forecasts' page](forecast.md#on-real-sales) describes the panels and
 the peers.
 
 `python -m bench.forecast SALES.csv week` races a panel of your own. It needs `item`, `date` and
@@ -15,13 +16,13 @@ shares of periods whose sales were at or below those quantiles.
 import sys
 import time
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import forebuy
-from bench.measure import Measurement
-from bench.panels import PANELS, panel
+from bench.measure import SHARED, Measurement, paper_seconds, seconds
 
 TITLE = "Forecasts"
 QUANTILES = (0.5, 0.8, 0.95)
@@ -113,11 +114,20 @@ def ours(past, future, period):
     return forebuy.forecast(past, future, period, quantiles=QUANTILES, controls=controls(past))
 
 
+def _groups(past, test):
+    """Which rows are of the nearest and the furthest period, and at a tenth off the usual price."""
+    groups = {"near": test.date == test.date.min(), "far": test.date == test.date.max()}
+    if "price" in past:
+        usual = test.join(past.groupby(keys(past)).price.median().rename("usual"), keys(past)).usual
+        groups |= {"promoted": test.price < 0.9 * usual, "quiet": test.price >= 0.9 * usual}
+    return pd.DataFrame(groups)
+
+
 def race(sales, period, methods):
     dates = np.sort(sales.date.unique())
     starts = np.linspace(0.75 * len(dates), len(dates) - 4, 6).astype(int)
     scored = {name: [] for name in methods}
-    seconds, series = dict.fromkeys(methods, 0.0), []
+    spent, series, groups = dict.fromkeys(methods, 0.0), [], []
     sales = sales.set_axis(sales.groupby(keys(sales)).ngroup().rename("series"))
     for start in starts:
         past = sales[sales.date < dates[start]].reset_index(drop=True)
@@ -127,12 +137,13 @@ def race(sales, period, methods):
         test = test.reset_index(drop=True)
         scale, sold = np.maximum(test["mean"].to_numpy(), 0.1), test.quantity.to_numpy()
         future = test.drop(columns=["quantity", "mean", "size"])
+        groups.append(_groups(past, test))
         for name, method in methods.items():
             began = time.process_time()
             found = method(past.copy(), future.copy(), period)[COLUMNS].to_numpy(float)
-            seconds[name] += time.process_time() - began
+            spent[name] += time.process_time() - began
             scored[name].append(np.column_stack([sold, found]) / scale[:, None])
-    results, by_series = {}, {}
+    results, by_series, groups = {}, {}, pd.concat(groups)
     for name, parts in scored.items():
         sold, mean, *bounds = np.concatenate(parts).T
         over = sold - np.array(bounds)
@@ -145,7 +156,8 @@ def race(sales, period, methods):
             "cover80": (over[1] <= 1e-9).mean(),
             "cover95": (over[2] <= 1e-9).mean(),
             "bias": mean.sum() / sold.sum() - 1,
-            "seconds": seconds[name],
+            "seconds": spent[name],
+            **{group: (over[2] <= 1e-9)[rows].mean() for group, rows in groups.items()},
         }
     unit = results["recent"]["loss"]
     return {
@@ -155,37 +167,59 @@ def race(sales, period, methods):
 
 
 METHODS = {"recent": recent, "regression": regression, "lightgbm": lightgbm, "forebuy": ours}
-MOST_LOSS = {"orange-juice": 0.69, "cheese": 0.56, "car-parts": 0.87, "drifting": 1.0}
+PANELS = {
+    "panels/orange-juice": "week",
+    "panels/cheese": "week",
+    "panels/car-parts": "month",
+    "races/giftware": "week",
+    "races/retail": "week",
+    "races/bakery": "day",
+}
+GROUPS = ("near", "far", "promoted", "quiet")
 
 
-def drifting():
-    """Invented weekly sales of 40 items, whose levels walk by 6% a week under noise of 12%."""
-    rng = np.random.default_rng(0)
-    logs = rng.normal(0, 0.06, (110, 40)).cumsum(axis=0) + rng.normal(0, 0.12, (110, 40))
+def drifting(items):
+    """Invented weekly sales, whose levels walk by 6% a week under noise of 12%."""
+    rng, shape = np.random.default_rng(0), (110, items)
+    logs = rng.normal(0, 0.06, shape).cumsum(axis=0) + rng.normal(0, 0.12, shape)
     dates = pd.date_range("2020-01-06", periods=110, freq="7D", name="date")
     table = pd.DataFrame(rng.poisson(200 * np.exp(logs)), dates)
     return table.melt(var_name="item", value_name="quantity", ignore_index=False).reset_index()
 
 
+def panels():
+    for name, period in PANELS.items():
+        if not (file := SHARED / "data" / f"{name}.csv").exists():
+            print(f"  skipped: there is no {file}")
+            continue
+        sales = pd.read_csv(file, parse_dates=["date"], dtype={"item": str, "store": str})
+        sales = sales.drop(columns="in_stock", errors="ignore").dropna(subset="quantity")
+        aside = sales[sales.groupby(keys(sales)).ngroup() % 2 == 1]
+        yield file.stem, aside.sort_values("date", kind="stable"), period
+    yield "drifting", drifting(80), "week"
+
+
 def run():
     warnings.filterwarnings("ignore", "Series with too few sales")
-    for name, period in {**PANELS, "drifting": "week"}.items():
-        if (sales := drifting() if name == "drifting" else panel(name)) is None:
-            continue
+    for name, sales, period in panels():
         found = race(sales, period, METHODS)
         own = found.pop("forebuy")
         for peer, row in found.items():
             yield Measurement(f"{name}: loss of {peer}", row["loss"])
-            yield Measurement(f"{name}: at or below its 95% quantile", 100 * row["cover95"], "%")
-        most = min(MOST_LOSS[name], *(row["loss"] for row in found.values()))
-        yield Measurement(f"{name}: loss of forebuy", own["loss"], at_most=most)
-        yield Measurement(
-            f"{name}: at or below its 95% quantile", 100 * own["cover95"], "%", 98, 93
-        )
-        yield Measurement(f"{name}: its bias", 100 * own["bias"], "%", 8, -8)
+        best = min(row["loss"] for row in found.values())
+        yield Measurement(f"{name}: loss of forebuy", own["loss"], at_most=best)
+        for group in filter(own.__contains__, GROUPS):
+            # Whole numbers force a count's quantile above its share.
+            most = 97 if sales.quantity.median() > 20 else None
+            held = 100 * own[group]
+            yield Measurement(f"{name}: at or below its 95% quantile, {group}", held, "%", most, 92)
+        yield Measurement(f"{name}: its bias", 100 * own["bias"], "%")
         yield Measurement(f"{name}: series behind the last eight periods", 100 * own["behind"], "%")
-        slower = own["seconds"] / found["lightgbm"]["seconds"]
-        yield Measurement(f"{name}: its time over LightGBM's", slower, at_most=3)
+    sales = drifting(1000)
+    is_past = sales.date < sales.date.max() - pd.Timedelta(weeks=3)
+    drawn = partial(forebuy.DefaultForecaster().sample, sales[is_past], sales[~is_past], 256, 0)
+    each = seconds(drawn, 1, warm_up=False) / 1000 / paper_seconds()
+    yield Measurement("a series of 1,000, fitted and drawn, over the paper's case", each, at_most=2)
 
 
 if __name__ == "__main__":

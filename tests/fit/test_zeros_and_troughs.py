@@ -121,3 +121,13 @@ def test_one_low_week_does_not_steer_a_short_history():
     found = series(sold, "totals")
     assert mean_of(found) == pytest.approx(100, rel=0.1)
     assert [each.facts["value"] for each in found.history.warnings] == [1]
+
+
+def test_a_new_shops_closed_sundays_and_holidays_are_no_gaps():
+    days = pd.date_range("2026-06-01", periods=31)
+    is_holiday = days.isin(["2026-06-04", "2026-07-01"])
+    is_open = (days.day_of_week < 6) & ~is_holiday
+    sold = np.random.default_rng(0).poisson(100, 31) * is_open
+    sales = pd.DataFrame({"date": days, "quantity": sold, "holiday": 1.0 * is_holiday})
+    found = forebuy.forecast(sales[:24], sales[24:], "day", controls=["holiday"])["mean"]
+    assert list(found) == pytest.approx(100 * is_open[24:], abs=15)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from forebuy.fit.demand.history.calendar import Calendar, Numbers
 from forebuy.fit.demand.history.periods import Periods, are_counts
 from forebuy.model import Array
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_IN, weekdays
 
 # Chance does not explain a run that fewer than this share of such histories would have.
 _UNLIKELY = 0.01
@@ -113,7 +113,9 @@ def silences(
         return []
     prices = periods.price[periods.price > 0]
     is_promoted = bool(len(prices) and np.log(prices).std() > _MOVING_PRICE)
+    is_silent = (quantity == 0) & ~_is_shut(periods, calendar)
     edges = np.flatnonzero(np.diff(quantity == 0, prepend=False, append=False)).reshape(-1, 2)
+    edges = edges[[is_silent[start:stop].any() for start, stop in edges]]
     # An item that sells in lumps also pauses for long, so only its latest run is in question.
     edges = edges[edges[:, 1] == len(quantity)] if is_intermittent(quantity) else edges
     for start, stop in edges.tolist():
@@ -133,6 +135,21 @@ def silences(
         usual = float(others.mean() if is_intermittent(others) else others[others > 0].mean())
         found.append(Silence(start, stop, reading, usual))
     return found
+
+
+def _is_shut(periods: Periods, calendar: Calendar) -> NDArray[np.bool_]:
+    """Whether a period is of a weekday, or has a control on, with which next to none has sold."""
+    kinds = [np.nan_to_num(values) != 0 for values in periods.controls.values()]
+    if calendar.dated and calendar.period == "day":
+        days = (weekdays(periods.numbers) == day for day in range(7))
+        kinds += [each for each in days if each.sum() > 1]
+    is_shut = np.zeros(len(periods), dtype=bool)
+    for kind in kinds:
+        if kind.any() and np.mean(periods.quantity[kind] == 0) >= _EMPTY_SEASON:
+            is_shut |= kind
+    # An item that seldom sells at all is empty on every weekday.
+    is_rare = is_shut.all() or np.mean(periods.quantity[~is_shut] == 0) > 1 - _EMPTY_SEASON
+    return is_shut & (not is_rare)
 
 
 def _recurs(periods: Periods, run: Numbers, calendar: Calendar) -> bool:
