@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
+import numpy as np
+
 from forebuy.errors import ForebuyError
 from forebuy.files.buying.terms import Size, Terms
 from forebuy.messages import Message
@@ -29,6 +31,7 @@ class Row:
     """A `line` has a `valuation`, an `error`, a hold or no sales.
 
     `unlimited` is its order at no budget. A line on hold `still_sells` if it sold lately.
+    Of a split order, the row that `is_second` has none of the item's stock or demand.
     """
 
     line: Line
@@ -43,6 +46,7 @@ class Row:
     still_sells: bool = False
     has_target: bool = True
     second_opinion: Message | None = None
+    is_second: bool = False
 
     @classmethod
     def of(
@@ -93,6 +97,74 @@ class Row:
     def needed(self) -> float:
         """What its sales call for, whatever its minimum and maximum stock."""
         return self.valuation.needed if self.valuation else 0.0
+
+    @property
+    def as_needed(self) -> float:
+        """What the item alone would order if there were no reason to buy ahead."""
+        if not self.valuation:
+            return self.wanted
+        return min(max(self.valuation.as_needed, self.limits.floor), self.wanted)
+
+    def saving_of(self, quantity: float) -> float:
+        """What the units of `quantity` beyond the need save, after holding, waste and risk."""
+        if not (found := self.valuation) or quantity <= self.as_needed:
+            return 0.0
+        less, more = np.interp([self.as_needed, quantity], found.quantities, found.savings)
+        return float(more - less)
+
+    @property
+    def saving(self) -> float:
+        """What its units `bought_ahead` save."""
+        return self.saving_of(self.quantity) if self.bought_ahead else 0.0
+
+    @cached_property
+    def bought_ahead(self) -> float:
+        """The units beyond the need that are bought for their price, and not just to top up."""
+        pays = self.wanted > self.as_needed or self.saving_of(self.quantity) > 0
+        return round(max(self.quantity - self.as_needed, 0.0), 9) if pays else 0.0
+
+    @property
+    def cash_tied_up(self) -> float:
+        """What is paid for those units."""
+        return round(self.bought_ahead * (self.unit_cost or 0.0), 6)
+
+    @property
+    def last_day(self) -> datetime.date | None:
+        """The last order day on which it pays to buy ahead."""
+        day = self.valuation.last_day if self.valuation else None
+        return None if day is None else self.day(day)
+
+    @property
+    def on_hand(self) -> float:
+        """As the stock sheet has it."""
+        return 0.0 if self.is_second else self.line.stock.on_hand
+
+    @property
+    def on_order(self) -> float:
+        """The open orders that count."""
+        return 0.0 if self.is_second else self.line.on_order
+
+    @property
+    def expected_demand(self) -> float:
+        """Until the delivery after that of the first order that can be placed."""
+        found = None if self.is_second else self.valuation
+        return self._shown(found.cover_demand) if found else 0.0
+
+    @property
+    def safety_stock(self) -> float:
+        """What its target or its costs call for beyond that, before any rounding to packs."""
+        found = None if self.is_second else self.valuation
+        return self._shown(found.safety_stock) if found else 0.0
+
+    @property
+    def adjustment(self) -> float:
+        """The rest of its quantity: spare stock, packs, limits, waste, other rows and money."""
+        need = self.expected_demand + self.safety_stock - self.on_hand - self.on_order
+        return round(self.quantity - need - self.bought_ahead, 9) + 0.0
+
+    def _shown(self, units: float) -> float:
+        """To a tenth of a unit, or of a smaller pack."""
+        return round(units, 1 - min(math.floor(math.log10(self.line.pack_size)), 0))
 
     @property
     def is_shut_out(self) -> bool:

@@ -28,7 +28,7 @@ from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.guesses import Guess, Guesses
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.lead_times import Awaited, Lead, LeadTimes
-from forebuy.orders.inputs.order_days import Schedule, Schedules
+from forebuy.orders.inputs.order_days import FEWEST, Schedule, Schedules
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
 from forebuy.orders.inputs.settings import Settings
 from forebuy.orders.inputs.slips import jump_in, slip_in
@@ -262,6 +262,10 @@ class LineMaker:
         sources = OtherSources(book, self._leads, self._schedules, self._suppliers.terms)
         rows = self._other_rows(line.stock)
         others = sources.of(line.stock, rows, cost, line.pack_size, supply.order_days[-1])
+        slowest = max((supply, *others), key=lambda each: each.order_days[0] + each.lead_days[-1])
+        if slowest is not supply:
+            horizon = self._settings.horizon(slowest.lead_days[-1], slowest.order_days[:FEWEST])
+            line = replace(line, horizon=horizon)
         return replace(line, supply=supply, quotes=quotes, other_sources=others)
 
     def _other_rows(self, stock: StockLine) -> list[StockLine]:

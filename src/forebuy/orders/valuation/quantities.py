@@ -73,6 +73,7 @@ def value_forecast(
     wastes, short = outcomes.waste + outcomes.later_waste, float(outcomes.short[limited])
     new_price, price_gain = _price_change(problem, fit, price)
     until = supply.order_days[1] + round(float(np.mean(supply.lead_days)))
+    level = (_method(item, problem, cover) if policy else method).level
     return Valuation(
         quantities=quantities[kept].tolist(),
         invoices=[order.amount * order.unit_cost for order in orders],
@@ -86,6 +87,9 @@ def value_forecast(
         covers_until=until,
         cover_demand=float(paths.expected(until)),
         order_up_to=cover.position + needed if needed else min(method.level, cover.position),
+        safety_stock=0.0 if is_stopped else max(level - float(paths.expected(until)), 0.0),
+        as_needed=needed,
+        savings=[0.0] * int(kept.sum()),
         runs_out=outlook.runs_out(cover),
         expiring=outlook.expiring(cover),
         fill_rate=1 - short / (float(cover.demand.mean()) or 1.0),

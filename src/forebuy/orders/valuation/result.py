@@ -13,7 +13,7 @@ from forebuy.messages import Message
 
 IDLE_WEEKS = 52
 
-_BY_QUANTITY = ("quantities", "invoices", "gains", "shortages", "wastes")
+_BY_QUANTITY = ("quantities", "invoices", "gains", "shortages", "wastes", "savings")
 _MESSAGES = ("slips", "warnings", "effects")
 
 
@@ -39,6 +39,10 @@ class Valuation:
     what it was taken for, and the item sold `usual_weekly` units before. A stand-in of
     `stand_in_weekly` units has the `stand_in_weight`. `effects` name the holidays and events within
     its plan.
+
+    If today's cost held for ever, the order would be `as_needed`, and aim at a `safety_stock`
+    beyond the `cover_demand`. Each quantity's further units make these `savings`. Buying ahead is
+    worth it until the order on the `last_day`, which would add `planned_ahead` units.
     """
 
     quantities: list[float]
@@ -68,6 +72,11 @@ class Valuation:
     price_gain: float | None
     slips: Sequence[Message]
     warnings: Sequence[Message]
+    safety_stock: float
+    as_needed: float
+    savings: list[float]
+    last_day: int | None = None
+    planned_ahead: float = 0.0
     silence: Reading | None = None
     usual_weekly: float = 0.0
     stand_in_weight: float = 0.0

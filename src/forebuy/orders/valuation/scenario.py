@@ -32,13 +32,13 @@ _ROUGH = 0.05
 _SALVAGE_RATIOS = (1.0, 0.97, 0.9, 0.75, 0.5, 0.0)
 
 
-def item_scenario(item: Item) -> tuple[Scenario, ItemForecast]:
-    """The item as a scenario, and its forecast, whose period may be longer.
+def item_scenario(item: Item, known: ItemForecast | None = None) -> tuple[Scenario, ItemForecast]:
+    """The item as a scenario, and its forecast, whose period may be longer, unless that is `known`.
 
     Its `supply` is left out, as the list takes that by the day. `by_period` adds it.
     """
     with about_own_figures(item):
-        return _scenario(item, set_dotted(item.settings, _own_keys(item)))
+        return _scenario(item, set_dotted(item.settings, _own_keys(item)), known)
 
 
 @contextmanager
@@ -79,16 +79,19 @@ def _own_keys(item: Item) -> dict[str, Any]:
     return keys
 
 
-def _scenario(item: Item, tables: Mapping[str, Any]) -> tuple[Scenario, ItemForecast]:
+def _scenario(
+    item: Item, tables: Mapping[str, Any], known: ItemForecast | None
+) -> tuple[Scenario, ItemForecast]:
     period, horizon, sales = tables["period"], item.horizon, item.sales
     if sales.period and sales.period != period and isinstance(horizon, int):
         horizon = demands.periods_needed(item.date, horizon, period, sales.period)
-    forecast = item_forecast(item, horizon)
+    forecast = known or item_forecast(item, horizon)
     selling = _selling(tables, forecast, sales.period or period, demands.periods_in(horizon))
     changes = {"now.price": forecast.price, **selling}
     if why := _without_an_aim(item, tables, changes["price"]):
         changes |= {f"stock.{key}": None for key in SHORTAGE_KEYS} | {"stock.fill_rate": FILL_RATE}
-        forecast = replace(forecast, warnings=(*forecast.warnings, why(fill_rate=FILL_RATE)))
+        warnings = dict.fromkeys((*forecast.warnings, why(fill_rate=FILL_RATE)))
+        forecast = replace(forecast, warnings=tuple(warnings))
     is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
         changes["now.inventory"] = math.floor(item.on_hand)
