@@ -51,7 +51,7 @@ class Item:
 
     `settings` are the base scenario's tables, and the `horizon` is in their periods. A service
     `target`, `planned_prices` and a `cost_process` of its own replace those of the settings. It
-    `may_top_up` its supplier's order to a threshold. Its minimum and maximum stock keep its order
+    `may_top_up` its supplier's order to a threshold. Its `min_stock` and `max_stock` keep its order
     from `floor` to `ceiling`, in whole packs. It `is_left` to the buyer if its real least order is
     too large ever to sell. With a `stand_in`, its `sales` may have no rows. Unless it
     `is_cost_known`, its `unit_cost` only sets the scale of its gains. The `pack_size` of loose
@@ -83,6 +83,8 @@ class Item:
     cost_process: Cost | None = None
     floor: float = 0.0
     ceiling: float = math.inf
+    min_stock: float = 0.0
+    max_stock: float = math.inf
     is_left: bool = False
     stand_in: StandIn | None = None
     sampled: Sampled | None = None

@@ -23,6 +23,10 @@ class LineAim:
         "cost, price breaks, limits, free price and moving cost play no part. To weigh those, give "
         'a shelf life and {key[period]:"day"}.'
     )
+    price_not_followed = warning(
+        "Its order does not follow the suggested price. That takes our own forecast, a finite "
+        "horizon, and a {key[period]} that is the sales' own."
+    )
 
 
 class InPeriods:
@@ -43,6 +47,16 @@ class InPeriods:
     demand_moved = warning(
         "Its forecast for each {period} is planned as if that {period} began on today's day."
     )
+    breaks_left_out = warning(
+        "Its quantity breaks change with the date, and a plan's cannot. Each period has the cost "
+        "of the least order."
+    )
+    offers_left_out = warning(
+        "Its plan has no offers beyond today's cost. Those take a finite horizon, and settings "
+        "with no moving cost."
+    )
+    deals_left_out = warning("Its plan counts on no deal that has not been offered.")
+    obsolescence_left_out = warning("Its plan takes it to go on selling, with no obsolescence.")
     differs = warning(
         "The order list has {quantity:number 6} for this line. It follows each day until the next "
         "delivery and keeps to the line's limits, where this plan works in whole {period}s and "

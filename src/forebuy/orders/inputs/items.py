@@ -1,5 +1,6 @@
 """From a line of the list to the `Item` that is valued."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from forebuy.orders.inputs.bounds import fault_in, is_out_of_proportion
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order, limits_of
 from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.reach import horizon_for
 from forebuy.orders.inputs.sampled import sampled_demands
 
 
@@ -34,7 +36,7 @@ class Items:
         """The item of the line at `place`."""
         exports, line = self._exports, self._exports.lines[place]
         history, settings, stock = exports.history, exports.settings, line.stock
-        sales, horizon = history.sales(line.item, line.shop), line.horizon
+        sales, horizon = history.sales(line.item, line.shop), horizon_for(line, settings)
         stand_in = self._stand_in(line)
         if fault := fault_in(line, settings, sales, stand_in):
             raise fault
@@ -70,6 +72,8 @@ class Items:
             planned_prices=planned_prices,
             floor=limits.floor,
             ceiling=limits.ceiling,
+            min_stock=stock.min_stock or 0.0,
+            max_stock=math.inf if stock.max_stock is None else stock.max_stock,
             stand_in=stand_in,
             sampled=self._sampled.get(place),
             quotes=line.quotes,

@@ -11,10 +11,11 @@ from forebuy.items.item import Item
 from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.valuation import InPeriods
-from forebuy.model import FixedDemand, Period, Problem
+from forebuy.model import ConstantCost, FixedDemand, Period, Problem
 from forebuy.model.stock import MAX_SHELF_LIFE
 from forebuy.model.supply import MAX_LEAD_TIME, MAX_LEAD_TIME_SAMPLES
 from forebuy.model.timing import date_after, in_periods, periods_within
+from forebuy.orders.valuation.cost_path import cost_of, quote_on
 from forebuy.orders.valuation.drawing import by_day
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
@@ -50,9 +51,42 @@ def by_period(item: Item, scenario: Scenario, forecast: ItemForecast) -> ByPerio
 def line_scenario(item: Item, quantity: float) -> Scenario:
     """For any study. A plan of it says so if it does not order about the list's `quantity`."""
     scenario, gaps = by_period(item, *item_scenario(item))
+    with about_own_figures(item):
+        scenario = scenario.with_values(_offers(item, scenario.problem, gaps))
     said = InPeriods.differs(quantity=quantity, period=_period(scenario.problem))
     warnings = (*gaps, *scenario.warnings)
     return replace(scenario, warnings=warnings, _listed=Listed(quantity, item.pack_size, said))
+
+
+def _offers(item: Item, problem: Problem, gaps: list[Message]) -> dict[str, Any]:
+    """A period has the quote of its first order day."""
+    gaps += [InPeriods.deals_left_out()] if item.deals else []
+    gaps += [InPeriods.obsolescence_left_out()] if item.obsolescence else []
+    if not item.quotes:
+        return {}
+    if not (problem.periods and isinstance(problem.cost, ConstantCost)):
+        gaps.append(InPeriods.offers_left_out())
+        return {}
+    days, period = np.array(item.supply.order_days), _period(problem)
+    starts = np.array([_start(item, k, period) for k in range(problem.periods)])
+    firsts = np.maximum(days[np.minimum(days.searchsorted(starts), len(days) - 1)], starts)
+    quotes = [quote_on(item.quotes, day) for day in firsts]
+    breaks = {
+        tuple((t.least, round(1 - t.unit_cost / tiers[0].unit_cost, 9)) for t in tiers[1:])
+        for _, tiers in quotes
+    }
+    least, keys = 0.0, dict[str, Any]()
+    if len(breaks) > 1 or (any(breaks) and problem.spot.price_breaks):
+        gaps.append(InPeriods.breaks_left_out())
+        least = max(item.min_order, item.pack_size)
+    elif shared := breaks.pop():
+        keys["spot.price_breaks"] = [{"quantity": size, "discount": off} for size, off in shared]
+    costs = [cost_of(quote, least) for quote in quotes]
+    if "end" not in item.settings:
+        # Or stock would be bought only to be left over.
+        cheapest = min(quote.tiers[-1].unit_cost for quote in quotes)
+        keys["end.salvage_ratio"] = problem.end.salvage_ratio * cheapest / costs[-1]
+    return keys | {"now.cost": costs[0], "cost": {"model": "constant", "level": costs}}
 
 
 def _deliveries(item: Item, problem: Problem, gaps: list[Message]) -> dict[str, Any]:

@@ -121,11 +121,7 @@ class OrderCosts:
         cover, supply, paths = self.cover, self.cover.supply, self.cover.paths
         days = np.array([*supply.order_days, supply.order_days[-1] + cover.days], dtype=float)
         ends = days[1:] + np.mean(supply.lead_days)
-        sold = paths.expected(days[:-1])
-        means = paths.expected(ends) - sold
-        first = float(paths.expected(ends[0]))
-        growth = np.minimum(means / max(first, 1e-300), _MOST_GROWTH)
-        levels = np.maximum(means + (self.level - first) * np.sqrt(growth), 0.0)
+        sold, levels = paths.expected(days[:-1]), later_levels(cover, self.level, days)
         if paths.is_counted:
             levels = np.ceil(levels - 0.5) - 1
         stock = cover.in_hand + float(cover.shorts.mean()) * cover.loses_sales - cover.waste
@@ -134,3 +130,11 @@ class OrderCosts:
         lasting = np.minimum(days - days[0], supply.shelf_life)
         periods = np.diff(lasting) / cover.period_days
         return thresholds[1:], periods[1:], float(paths.daily.mean())
+
+
+def later_levels(cover: Cover, level: float, days: Array) -> Array:
+    """The position to aim at on each of the order `days` but the last, if today's is `level`."""
+    paths, ends = cover.paths, days[1:] + np.mean(cover.supply.lead_days)
+    means, first = paths.expected(ends) - paths.expected(days[:-1]), float(paths.expected(ends[0]))
+    growth = np.minimum(means / max(first, 1e-300), _MOST_GROWTH)
+    return np.maximum(means + (level - first) * np.sqrt(growth), 0.0)

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from forebuy.items.item import Target
-from forebuy.model import Array, Problem
+from forebuy.items.item import Item, Target
+from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.orders.valuation.choice import cheapest, for_target
 from forebuy.orders.valuation.costs import OrderCosts, UnitCosts
 from forebuy.orders.valuation.cover import Cover, Outcomes
@@ -17,14 +17,21 @@ _NEAR = 2.0
 _LEVEL_STEPS = 100
 
 
-def unit_costs(problem: Problem, cover: Cover, is_cost_known: bool) -> UnitCosts:
+def discount_of(item: Item, problem: Problem) -> float:
+    """What stock a period from now is worth today, as it may never sell again."""
+    survives = (1 - item.obsolescence) ** (1 / PERIODS_PER_YEAR[problem.period or "week"])
+    return float(problem.discount_factor * survives)
+
+
+def unit_costs(item: Item, problem: Problem, cover: Cover) -> UnitCosts:
     """A lost sale costs its margin at the prices of the days that the order covers."""
     cost, stock = problem.cost_now, problem.stock
     interest, penalty = (1 - problem.discount_factor) * cost, float(stock.penalty(cost, 0))
-    holding, waste = float(stock.holding(cost, 0)) + interest, cost + cover.supply.waste_cost
+    holding = float(stock.holding(cost, 0)) + (1 - discount_of(item, problem)) * cost
+    waste = cost + cover.supply.waste_cost
     if not problem.loses_sales:
         return UnitCosts(holding, penalty - interest, 0.0, waste)
-    margin = _price(problem, cover) - cost if is_cost_known else 0.0
+    margin = _price(problem, cover) - cost if item.is_cost_known else 0.0
     return UnitCosts(holding, 0.0, penalty + margin, waste)
 
 
@@ -47,6 +54,14 @@ class ByPaths:
         self.level = self._order(OrderCosts(waiting, unit, step, step))
         self._costs = OrderCosts(cover, unit, pack, least, self.level)
         self.order = self._order(self._costs)
+
+    @property
+    def for_target(self) -> float:
+        """The least order that keeps to the target, if there is one."""
+        costs = self._costs
+        return (
+            for_target(costs.cover, self._target, costs.pack, costs.least) if self._target else 0.0
+        )
 
     def losses(self, quantities: Array, outcomes: Outcomes, best: int) -> Array:
         """What each quantity costs against the `best`."""

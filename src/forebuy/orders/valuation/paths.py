@@ -54,7 +54,7 @@ class DemandPaths:
 
     def correlation(self, mean: float) -> float:
         """Between the demands of two spans of time that each have this `mean`."""
-        passing, lasting = self._spread
+        passing, lasting = self.spread
         return lasting * mean / (passing + lasting * mean) if lasting * mean else 0.0
 
     @cached_property
@@ -67,7 +67,7 @@ class DemandPaths:
         return np.column_stack([np.zeros(len(self)), self.draws.cumsum(axis=1)])
 
     @cached_property
-    def _spread(self) -> tuple[float, float]:
+    def spread(self) -> tuple[float, float]:
         """The a and b of a variance of a·m + b·m², for a mean m over any time. b is what lasts."""
         means, apart = self.draws.mean(axis=0), self.draws.var(axis=0).sum()
         pairs = means.sum() ** 2 - means @ means
@@ -90,7 +90,7 @@ class DemandPaths:
         means, totals = self.daily[first:stop], self.draws[:, period]
         shares = means / means.sum() if means.any() else np.full(len(means), 1 / len(means))
         rng, mean = np.random.default_rng([_SPLIT_SEED, period]), max(totals.mean(), 1e-100)
-        scatter = (totals.var() - self.is_counted * mean) / mean**2 - self._spread[1]
+        scatter = (totals.var() - self.is_counted * mean) / mean**2 - self.spread[1]
         if scatter > _STEADY:
             shares = rng.dirichlet(np.maximum(shares / scatter, _STEADY), len(totals))
         if self.is_counted:
@@ -100,7 +100,7 @@ class DemandPaths:
     def _beyond(self, day: int) -> Array:
         """Demand from the end of the draws until `day`: a gamma with the spread that they show."""
         drawn, whole = self.expected([self.edges[-1], day])
-        (passing, lasting), mean = self._spread, whole - drawn
+        (passing, lasting), mean = self.spread, whole - drawn
         variance = passing * mean + lasting * (whole**2 - drawn**2)
         if variance <= _STEADY * mean**2 or mean <= 0:
             return np.full(len(self), mean)

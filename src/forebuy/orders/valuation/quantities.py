@@ -15,8 +15,11 @@ from forebuy.model import PERIODS_PER_YEAR, Array, Problem
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import outlook
+from forebuy.orders.valuation.ahead import Ahead, Limits
 from forebuy.orders.valuation.by_period import by_period
+from forebuy.orders.valuation.charging import suggested_price
 from forebuy.orders.valuation.choice import in_packs
+from forebuy.orders.valuation.cost_path import cost_of, has_offers, quote_on
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.drawing import draw_paths, path_count
 from forebuy.orders.valuation.forecast import ItemForecast
@@ -56,40 +59,50 @@ def value_forecast(
     cover = Cover(paths, supply, max(-item.on_hand, 0.0), problem.loses_sales, period_days)
     method, is_stopped = _method(item, problem, cover, policy), _is_stopped(forecast)
     needed = _within_reason(item, cover, method.order, is_stopped)
-    offered = _offered(item, cover, method, needed, item.may_top_up and not is_stopped)
+    is_capped = needed < method.order
+    ahead = None if is_stopped or is_capped else _ahead(item, problem, cover, method, needed)
+    offered = _offered(item, cover, method, needed, ahead, item.may_top_up and not is_stopped)
     quantities = np.union1d(offered, also)
     outcomes, best = cover.outcomes(quantities), int(np.searchsorted(quantities, needed))
-    gains = _gains(problem, method, quantities, outcomes, best)
-    aim = min(max(needed, item.floor), item.ceiling)
-    limited = int(np.searchsorted(quantities, offered[offered <= aim].max()))
+    gains, savings = _gains(problem, method, quantities, outcomes, best), 0 * quantities
+    as_needed = _within_limits(item, method, needed)
+    limited = int(np.searchsorted(quantities, as_needed))
     if limited > best:
         # The buyer asks for this much stock, so holding it is no loss.
         gains[best:] = gains[best] + np.minimum(gains[best:] - gains[limited], 0.0)
+    if ahead and not supply.order_days[0]:
+        gains, savings = ahead.values(quantities, outcomes, gains)
+        limited = int(np.searchsorted(quantities, ahead.order))
+        needed = needed if ahead.order == as_needed else ahead.order
+    last_day, planned = ahead.last_chance() if ahead else (None, 0.0)
     if supply.order_days[0]:
         kept, chosen, needed = np.isin(quantities, (0.0, *also)), 0, 0.0
     else:
         kept, chosen = (quantities <= item.ceiling) | np.isin(quantities, also), limited
-    orders = [Order(problem, "spot", 0, problem.cost_now, q) for q in quantities[kept].tolist()]
     wastes, short = outcomes.waste + outcomes.later_waste, float(outcomes.short[limited])
-    new_price, price_gain = _price_change(problem, fit, price)
+    suggested = suggested_price(item, fit, problem.now.price)
+    new_price, price_gain = (None, None) if suggested else _price_change(item, problem, fit, price)
     until = supply.order_days[1] + round(float(np.mean(supply.lead_days)))
     level = (_method(item, problem, cover) if policy else method).level
     return Valuation(
         quantities=quantities[kept].tolist(),
-        invoices=[order.amount * order.unit_cost for order in orders],
+        invoices=[_invoice(item, problem, each) for each in quantities[kept].tolist()],
         gains=gains[kept].tolist(),
         shortages=outcomes.unmet[kept].tolist(),
         wastes=np.maximum(wastes - wastes[0], 0.0)[kept].tolist(),
         best=chosen,
         needed=needed,
-        is_capped=bool(needed < method.order and not supply.order_days[0]),
+        is_capped=bool(is_capped and not supply.order_days[0]),
         if_doubtful_come=_if_doubtful_come(item, problem, cover, method, is_stopped),
         covers_until=until,
         cover_demand=float(paths.expected(until)),
         order_up_to=cover.position + needed if needed else min(method.level, cover.position),
         safety_stock=0.0 if is_stopped else max(level - float(paths.expected(until)), 0.0),
-        as_needed=needed,
-        savings=[0.0] * int(kept.sum()),
+        as_needed=as_needed,
+        savings=savings[kept].tolist(),
+        last_day=last_day,
+        planned_ahead=planned,
+        suggested=suggested,
         runs_out=outlook.runs_out(cover),
         expiring=outlook.expiring(cover),
         fill_rate=1 - short / (float(cover.demand.mean()) or 1.0),
@@ -144,10 +157,39 @@ def _least(item: Item) -> float:
 def _method(
     item: Item, problem: Problem, cover: Cover, policy: Policy | None = None
 ) -> ByPaths | ByPolicy:
-    if policy:
-        return ByPolicy(policy, cover, item.pack_size)
-    unit = unit_costs(problem, cover, item.is_cost_known)
+    return ByPolicy(policy, cover, item.pack_size) if policy else _by_paths(item, problem, cover)
+
+
+def _by_paths(item: Item, problem: Problem, cover: Cover) -> ByPaths:
+    unit = unit_costs(item, problem, cover)
     return ByPaths(cover, unit, _target(problem), item.pack_size, _least(item))
+
+
+def _ahead(
+    item: Item, problem: Problem, cover: Cover, method: ByPaths | ByPolicy, needed: float
+) -> Ahead | None:
+    """If the line has offers to weigh. No price takes its order below its target or minimum."""
+    if not (has_offers(item) and item.is_cost_known and outlook.daily_demand(cover)):
+        return None
+    if item.is_left or not problem.terms("spot", 0).is_open:
+        return None
+    plain = method if isinstance(method, ByPaths) else _by_paths(item, problem, cover)
+    as_needed, most = _within_limits(item, method, needed), item.ceiling
+    if day := item.supply.order_days[0]:
+        most = max(item.max_stock - cover.position + float(cover.paths.expected(day)), 0.0)
+        as_needed = min(needed, most)
+    fewest = min(max(plain.for_target, item.floor), as_needed)
+    most = min(most, method.largest, problem.terms("spot", 0).largest)
+    return Ahead(item, problem, cover, plain.level, Limits(fewest, as_needed, most))
+
+
+def _invoice(item: Item, problem: Problem, amount: float) -> float:
+    """At the better of the settings' price breaks and the quote's."""
+    if not item.quotes:
+        return amount * Order(problem, "spot", 0, problem.cost_now, amount).unit_cost
+    quote = quote_on(item.quotes, item.supply.order_days[0])
+    stated = Order(problem, "spot", 0, quote.tiers[0].unit_cost, amount).unit_cost
+    return amount * min(stated, cost_of(quote, amount))
 
 
 def _is_stopped(forecast: ItemForecast) -> bool:
@@ -186,8 +228,22 @@ def _if_doubtful_come(
     return _within_reason(item, hoped, order, is_stopped)
 
 
+def _within_limits(item: Item, method: ByPaths | ByPolicy, order: float) -> float:
+    """The `order`, moved to the minimum or maximum stock as far as the supplier's terms allow."""
+    aim = min(max(order, item.floor), item.ceiling)
+    if aim <= max(order, method.largest):
+        return aim
+    most = -in_packs(-method.largest, item.pack_size)
+    return max(order, most if most >= _least(item) else 0.0)
+
+
 def _offered(
-    item: Item, cover: Cover, method: ByPaths | ByPolicy, own: float, may_grow: bool
+    item: Item,
+    cover: Cover,
+    method: ByPaths | ByPolicy,
+    needed: float,
+    ahead: Ahead | None,
+    may_grow: bool,
 ) -> Array:
     """Nothing, and whole packs up to the own choice and the limits: all while they are few.
 
@@ -198,9 +254,10 @@ def _offered(
     # Steps that start at one pack and grow, as a top-up is mostly small.
     steps = np.arange(1, min(extra, _MORE) + 1)
     more = np.maximum(np.geomspace(1, max(extra, 1), len(steps)), steps)
-    breaks = np.ceil(np.array(method.breaks) / pack - 1e-9)
+    breaks = np.ceil(np.array([*method.breaks, *(ahead.breaks if ahead else ())]) / pack - 1e-9)
     packs = [breaks, breaks - 1]
-    for top in {round(own / pack), round(max(own, item.floor) / pack)}:
+    own = [needed, _within_limits(item, method, needed), *([ahead.order] if ahead else [])]
+    for top in {round(each / pack) for each in own}:
         fewer = np.linspace(least, max(top, least), _FEWER if top else 0)
         packs += [fewer, np.array([top - 1, top]), max(top, least - 1) + more]
     if item.ceiling < np.concatenate(packs).max() * pack:
@@ -208,7 +265,7 @@ def _offered(
         packs += [np.linspace(least, top, _FEWER), np.array([top - 1])]
     counts = np.unique(np.concatenate(packs).round())
     amounts = (counts[counts >= least] * pack).round(9)
-    return np.union1d([0.0, own], amounts[amounts <= method.largest * (1 + 1e-9)])
+    return np.union1d([0.0, *own], amounts[amounts <= method.largest * (1 + 1e-9)])
 
 
 def _gains(
@@ -226,7 +283,7 @@ def _gains(
 
 
 def _price_change(
-    problem: Problem, fit: DemandFit | None, planned: float
+    item: Item, problem: Problem, fit: DemandFit | None, planned: float
 ) -> tuple[float | None, float | None]:
     """The price that the settings lead to; or else a suggestion, and its gain a year."""
     if not (price := problem.now.price):
@@ -234,6 +291,6 @@ def _price_change(
     is_given = problem.price is not None and problem.price.fixed is not None
     if not is_given and not math.isclose(planned, price):
         return planned, None
-    if not fit or not (found := demands.better_price(fit, price, problem.cost_now)):
+    if not fit or not (found := demands.better_price(fit, price, item.unit_cost)):
         return None, None
     return found.price, found.gain * PERIODS_PER_YEAR[fit.period or problem.period or "week"]

@@ -128,6 +128,8 @@ class _PastItems:
 def _for_replay(item: Item, period: Period, lead_time: int) -> Item:
     """`item` with no limits from today's stock, a finite horizon, and rates for the `period`."""
     item = replace(item, floor=0.0, ceiling=0.0 if item.is_left else math.inf, may_top_up=False)
+    # Today's offers were not known on any past date.
+    item = replace(item, quotes=(), deals=None, other_sources=(), accepts_prices=False)
     year, tables = PERIODS_PER_YEAR[period], item.settings
     times = PERIODS_PER_YEAR[tables["period"]] / year
     if times == 1 and isinstance(item.horizon, int):

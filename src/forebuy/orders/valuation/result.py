@@ -10,6 +10,7 @@ import numpy as np
 
 from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Message
+from forebuy.orders.valuation.charging import Suggested
 
 IDLE_WEEKS = 52
 
@@ -42,7 +43,8 @@ class Valuation:
 
     If today's cost held for ever, the order would be `as_needed`, and aim at a `safety_stock`
     beyond the `cover_demand`. Each quantity's further units make these `savings`. Buying ahead is
-    worth it until the order on the `last_day`, which would add `planned_ahead` units.
+    worth it until the order on the `last_day`, which would add `planned_ahead` units. A
+    lasting change of cost has a `suggested` selling price.
     """
 
     quantities: list[float]
@@ -77,6 +79,7 @@ class Valuation:
     savings: list[float]
     last_day: int | None = None
     planned_ahead: float = 0.0
+    suggested: Suggested | None = None
     silence: Reading | None = None
     usual_weekly: float = 0.0
     stand_in_weight: float = 0.0
@@ -94,7 +97,7 @@ class Valuation:
         return self.silent_weeks >= IDLE_WEEKS
 
     def invoice(self, quantity: Any) -> Any:
-        """For any quantity or array of them, by interpolation. So are the next three."""
+        """For any quantity or array of them, by interpolation. So are the next four."""
         return np.interp(quantity, self.quantities, self.invoices)
 
     def gain(self, quantity: Any) -> Any:
@@ -105,6 +108,9 @@ class Valuation:
 
     def waste(self, quantity: Any) -> Any:
         return np.interp(quantity, self.quantities, self.wastes)
+
+    def saving(self, quantity: Any) -> Any:
+        return np.interp(quantity, self.quantities, self.savings)
 
     def to_row(self) -> dict[str, Any]:
         """As a journal holds it."""
@@ -118,6 +124,7 @@ class Valuation:
             messages = {name: list(map(Message.from_stored, row[name])) for name in _MESSAGES}
             (count,) = {len(row[name]) for name in _BY_QUANTITY}
             silence = {"silence": Reading(row["silence"]) if row.get("silence") else None}
-            return cls(**row | messages | silence) if row["best"] in range(count) else None
+            price = {"suggested": Suggested(*row["suggested"]) if row["suggested"] else None}
+            return cls(**row | messages | silence | price) if row["best"] in range(count) else None
         except (KeyError, TypeError, ValueError):
             return None

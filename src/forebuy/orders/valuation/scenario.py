@@ -18,6 +18,8 @@ from forebuy.model import ConstantCost, FixedDemand, Period, Problem, Stock, set
 from forebuy.model.price import STICKY_KEYS
 from forebuy.orders.inputs.settings import FILL_RATE, SHORTAGE_KEYS
 from forebuy.orders.valuation import demand as demands
+from forebuy.orders.valuation.charging import planned_with, price_to_accept
+from forebuy.orders.valuation.cost_path import first_cost
 from forebuy.orders.valuation.forecast import ItemForecast, item_forecast
 from forebuy.scenario import Scenario
 from forebuy.solver import solve
@@ -38,6 +40,13 @@ def item_scenario(item: Item, known: ItemForecast | None = None) -> tuple[Scenar
     Its `supply` is left out, as the list takes that by the day. `by_period` adds it.
     """
     with about_own_figures(item):
+        scenario, forecast = _scenario(item, set_dotted(item.settings, _own_keys(item)), known)
+        if not item.accepts_prices or not (new := price_to_accept(item, forecast)):
+            return scenario, forecast
+        if not (prices := planned_with(item, forecast, *new)):
+            warnings = (*forecast.warnings, LineAim.price_not_followed())
+            return scenario, replace(forecast, warnings=warnings)
+        item = replace(item, planned_prices=prices, price=forecast.price)
         return _scenario(item, set_dotted(item.settings, _own_keys(item)), known)
 
 
@@ -61,7 +70,7 @@ def _own_keys(item: Item) -> dict[str, Any]:
         "horizon": item.horizon,
         "now.date": item.date,
         "now.inventory": item.on_hand,
-        "now.cost": item.unit_cost,
+        "now.cost": first_cost(item),
         "now.price": item.price,
         "spot.lot_size": item.pack_size,
         "spot.min_order": item.min_order,
@@ -70,7 +79,7 @@ def _own_keys(item: Item) -> dict[str, Any]:
     if item.cost_process:
         keys["cost"] = item.cost_process
     elif (cost.get("model") or "constant") == "constant" and not cost.get("history"):
-        keys["cost"] = {"model": "constant", "level": item.unit_cost}
+        keys["cost"] = {"model": "constant", "level": first_cost(item)}
     if item.planned_prices is not None:
         keys["price"] = {"fixed": item.planned_prices}
     if item.target:

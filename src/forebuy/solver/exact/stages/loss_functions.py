@@ -96,7 +96,7 @@ def loss_function(noise: Noise, centre: Array, level: Array, period: int) -> Arr
     mean = np.where(has_mean, centre, 1.0)
     ratio = np.where(varies, (centre + level) / mean, 1.0)
     variation = np.maximum(sd / mean, 1e-9) ** 2
-    skewed = _gamma_loss if noise.distribution == "gamma" else _lognormal_loss
+    skewed = gamma_loss if noise.distribution == "gamma" else _lognormal_loss
     return np.where(varies, mean * skewed(ratio, variation), certain)
 
 
@@ -156,7 +156,7 @@ def factor_outcomes(factor: Noise, period: int, count: int) -> tuple[Array, Arra
     return values / (chances @ values), chances
 
 
-def _gamma_loss(level: Array, variance: Array) -> Array:
+def gamma_loss(level: Array, variance: Array) -> Array:
     """E(G − level)⁺ where G has mean 1."""
     from scipy.special import gammaincc, gammaln
 
