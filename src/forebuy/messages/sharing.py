@@ -10,6 +10,11 @@ class Sharing:
         "The list is too long to try every way of meeting its budget and its suppliers' terms. The "
         "best way would gain at most {most_lost:,.2f} more."
     )
+    more_money = note(
+        "The budget serves this week's needs first, and then the deals that return most. Another "
+        "{spend:,.2f} for deals would save {saving:,.2f} more, and the first of it would return "
+        "{rate:.1%}."
+    )
     raised_beside_failed = warning(
         "It was raised from {wanted:number 9} for the supplier's terms, but the order lacks "
         "{failed}, which failed. Put that right first: this line may need no raising."

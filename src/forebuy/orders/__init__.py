@@ -2,6 +2,7 @@
 
 inputs/      the exports, joined into a line and then an `Item` for each row of the stock sheet
 valuation/   the value of each quantity of an item, found on a worker
-allocation/  the budget and suppliers' minimums choose among those quantities
+sourcing/    the same for each of an item's suppliers, and for a quick one beside a slow one
+allocation/  the budget and suppliers' terms choose among those suppliers and quantities
 listing/     the tables, what needs attention, the words and the workbook
 """

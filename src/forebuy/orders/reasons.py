@@ -11,6 +11,7 @@ from forebuy.messages.figures import counted, number, plural, quantity
 from forebuy.model.timing import WEEKDAYS
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.inputs.settings import MOST_YEARS
+from forebuy.orders.offer_reasons import why_ahead, why_from
 from forebuy.orders.rows import Cause, Row
 
 _WEEKS_A_YEAR = 52
@@ -35,7 +36,9 @@ def reason(row: Row) -> str:
     if row.error:
         return "Not planned: see what needs attention."
     why = _why_changed(row) if row.quantity != row.wanted else _why_wanted(row)
-    why = f"{why} {rests_on(row)}".rstrip()
+    if row.is_second:
+        return " ".join(filter(None, [why if row.quantity != row.wanted else "", why_from(row)]))
+    why = " ".join(filter(None, [why, why_ahead(row), why_from(row), rests_on(row)]))
     if inherited := row.line.inherited:
         return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
     return why
@@ -123,13 +126,13 @@ def _need(row: Row) -> str:
         start += ", as the rest will expire" if row.sellable < 0.9 * position else ""
     if not line.can_order:
         return f"{start}."
-    if not row.needed:
+    if not (row.needed or row.beside or (row.valuation and row.valuation.as_needed)):
         is_plain = position > 0 or row.quantity or (row.valuation and row.valuation.is_capped)
         return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
     if not (line.lead_days and row.quantity):
         return f"{start}."
     is_long = (weeks or 0) > 2 * row.days_to_cover / 7
-    varies = " on average, but sales vary" if is_long else ""
+    varies = " on average, but sales vary" if is_long and row.as_needed else ""
     return f"{start}{varies}; delivery takes {_lead_time(row)}."
 
 

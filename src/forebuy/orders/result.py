@@ -7,24 +7,30 @@ import math
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from numbers import Integral, Real
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from forebuy.documents.tables import csv_bytes
 from forebuy.errors import InputError
 from forebuy.files.systems import System
+from forebuy.items.item import Item
 from forebuy.messages import Message, Wording, json_keys
 from forebuy.messages.sharing import Sharing
-from forebuy.orders import reasons
+from forebuy.orders import edits, reasons
 from forebuy.orders.allocation.allocate import allocate
+from forebuy.orders.allocation.more_money import more_money
+from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
-from forebuy.orders.rows import Cause, Row
-from forebuy.orders.valuation import Valuation, line_outlook, line_scenario, value_quantities
+from forebuy.orders.rows import Cause, together
+from forebuy.orders.sourcing import items_by_source
+from forebuy.orders.valuation import Valuation, line_outlook, line_scenario
 from forebuy.scenario import Scenario
 from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.sales_outlook import SalesOutlook
@@ -35,17 +41,20 @@ _HALF_A_CENT = 0.005
 
 
 class Valued(NamedTuple):
-    """Each line's own choice before any money is shared, and what it takes to value one again."""
+    """Each line's choices before any money is shared, and what it takes to value one again."""
 
     items: Items
     tolerance: float
-    own_choices: Sequence[Row]
+    choices: Sequence[Sequence[Choice]]
     reused: int
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OrderList(Listing, Result):
-    """`orders` has a row for every line of the stock sheet. Methods name a line by its place."""
+    """`orders` has a row for every line of the stock sheet. Methods name a row by its place.
+
+    An order that is split between two suppliers has a row for each.
+    """
 
     _valued: Valued
     _most_lost: float = 0.0
@@ -54,15 +63,16 @@ class OrderList(Listing, Result):
     def of(cls, exports: Exports, valued: Valued, budget: float | None) -> OrderList:
         """The items' own choices, changed as far as the budget and the suppliers' terms need."""
         check_budget(budget)
-        rows, most_lost = allocate(valued.own_choices, exports.terms, budget)
+        rows, most_lost = allocate(valued.choices, exports.terms, budget)
         return cls(budget, exports, rows, lambda mention: None, valued, most_lost)
 
     @property
     def notes(self) -> tuple[Message, ...]:
-        """What was read and assumed, and how far from the best the money may have been shared."""
+        """What was read and assumed, what more money would earn, and how well it was shared."""
+        notes = (*super().notes, *filter(None, [more_money(self._rows)]))
         if self._most_lost < _HALF_A_CENT:
-            return super().notes
-        return (*super().notes, Sharing.near_best(most_lost=math.ceil(100 * self._most_lost) / 100))
+            return notes
+        return (*notes, Sharing.near_best(most_lost=math.ceil(100 * self._most_lost) / 100))
 
     @property
     def reused(self) -> int:
@@ -75,27 +85,34 @@ class OrderList(Listing, Result):
         Quantities set by hand are dropped. With `keep_quantities`, the rest is shared around them.
         """
         check_budget(budget)
-        start = [
-            row if keep_quantities and row.cause is Cause.BUYER else own
-            for row, own in zip(self._rows, self._valued.own_choices, strict=True)
-        ]
-        rows, most_lost = allocate(start, self._exports.terms, budget)
+        choices = self._valued.choices
+        if keep_quantities:
+            by_item = (list(rows) for _, rows in groupby(self._rows, attrgetter("place")))
+            choices = list(map(edits.around_hand, by_item, choices))
+        rows, most_lost = allocate(choices, self._exports.terms, budget)
         return replace(self, budget=budget, _rows=rows, _most_lost=most_lost)
 
-    def with_quantity(self, row: int, quantity: float) -> OrderList:
-        """The list with one quantity set by hand. Its `cost_of_change` is what that gives up."""
-        old = self._rows[self._place(row)]
+    def with_quantity(self, row: int | tuple[str, str, str], quantity: float) -> OrderList:
+        """The list with one quantity set by hand. Its `cost_of_change` is what that gives up.
+
+        A `row` may be named by its item, shop and supplier, which another budget does not move.
+        """
+        place, supplier = self._find(row)
+        items, tolerance, choices, _ = self._valued
+        own = [each for each in self._rows if each.place == place]
+        own = edits.with_supplier(own, choices[place], supplier)
+        old = next(each for each in own if each.supplier == supplier)
         old.line.check_quantity(quantity)
-        valuation, (items, tolerance, *_) = old.valuation, self._valued
+        valuation, line = old.valuation, self._exports.lines[place]
         if valuation and quantity not in valuation.quantities:
-            item = replace(items.at(row), may_top_up=False)  # Sharing money never moves it.
-            valuation = value_quantities(item, tolerance, also=[quantity])
-        rows = list(self._rows)
-        line = self._valued.own_choices[row].line  # Without what was said of its shared quantity.
-        rows[row] = replace(
+            valuation = edits.valued_at(old, quantity, items.at(place), line, tolerance)
+        # Without what was said of its shared quantity.
+        line = edits.own_row(old, choices[place]).line
+        own[own.index(old)] = replace(
             old, line=line, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER
         )
-        return replace(self, _rows=rows, _most_lost=0.0)
+        rows = [*(each for each in self._rows if each.place != place), *together(own)]
+        return replace(self, _rows=sorted(rows, key=attrgetter("place")), _most_lost=0.0)
 
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""
@@ -104,14 +121,12 @@ class OrderList(Listing, Result):
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""
         wanted = self._valuation(row).wanted
-        return line_scenario(self._valued.items.at(row), wanted)
+        return line_scenario(self._item(row), wanted)
 
     def sales_outlook(self, row: int) -> SalesOutlook:
         """One line's past sales, and the forecast that its order used. `charts` draws it."""
         valuation = self._valuation(row)
-        return line_outlook(
-            self._valued.items.at(row), valuation, reasons.rests_on(self._rows[row])
-        )
+        return line_outlook(self._item(row), valuation, reasons.rests_on(self._rows[row]))
 
     def to_bytes(self, suffix: str) -> bytes:
         """The content of a file that ends in .xlsx, .csv or .json."""
@@ -164,11 +179,31 @@ class OrderList(Listing, Result):
             raise InputError(f"{found.line.name} has no plan", found.error or reasons.reason(found))
         return found.valuation
 
-    def _place(self, row: int) -> int:
-        if not isinstance(row, Integral) or not 0 <= row < len(self._rows):
+    def _item(self, row: int) -> Item:
+        """As that row's supplier has it."""
+        found = self._rows[row]
+        items = items_by_source(
+            self._valued.items.at(found.place), self._exports.lines[found.place]
+        )
+        return items[found.part.sources[found.part.leg] if found.part else 0]
+
+    def _find(self, row: int | tuple[str, str, str]) -> tuple[int, str]:
+        """The place of a row's line, and the key of its supplier."""
+        if not (isinstance(row, tuple) and len(row) == 3):
+            found = self._rows[self._place(row)]
+            return found.place, found.supplier
+        item, shop, supplier = row
+        for place, line in enumerate(self._exports.lines):
+            if (line.item, line.shop) == (item, shop):
+                return place, str(supplier).casefold()
+        remedy = "Give the item, the shop and the supplier as `orders` has them."
+        raise InputError(f"{repr(row)[:80]} is not a row of the list", remedy, "row")
+
+    def _place(self, row: object) -> int:
+        if not isinstance(row, Integral) or not 0 <= int(row) < len(self._rows):
             remedy = f"Give a row of `orders`, from 0 to {len(self._rows) - 1}."
             raise InputError(f"{repr(row)[:40]} is not a row of the list", remedy, "row")
-        return row
+        return int(row)
 
 
 def check_budget(budget: object) -> None:

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import datetime
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,14 +28,37 @@ class Cause(Enum):
     ITEM, SUPPLIER, BUDGET, BUYER = range(4)
 
 
-@dataclass(frozen=True, eq=False)
-class Row:
-    """A `line` has a `valuation`, an `error`, a hold or no sales.
+class Part(NamedTuple):
+    """A row's part in the order of an item that has several suppliers.
 
-    `unlimited` is its order at no budget. A line on hold `still_sells` if it sold lately.
-    Of a split order, the row that `is_second` has none of the item's stock or demand.
+    It is this `leg` of the plan with these `sources`, and the other leg's line is its `partner`.
+    The plan was preferred to buying from the `rival`. If it was `moved_by` the suppliers' terms or
+    the budget, it is worth so much less than the item's own choice: the `forgone`. A row that
+    `is_left_out` only shows what the budget cut. `soonest` is the valuation of the supplier who can
+    deliver first. The main order `counts_on` so many units from a quick supplier's next orders.
     """
 
+    sources: tuple[int, ...]
+    leg: int
+    partner: Line | None
+    rival: Line
+    forgone: float
+    soonest: Valuation
+    counts_on: tuple[str, float] | None
+    moved_by: Cause | None = None
+    is_left_out: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Row:
+    """The `line` at this `place` has a `valuation`, an `error`, a hold or no sales.
+
+    `unlimited` is its order at no budget. A line on hold `still_sells` if it sold lately.
+    Of a split order, the row that `is_second` has none of the item's stock or demand, and each
+    has so many units `beside` it.
+    """
+
+    place: int
     line: Line
     valuation: Valuation | None
     error: str
@@ -46,18 +71,25 @@ class Row:
     still_sells: bool = False
     has_target: bool = True
     second_opinion: Message | None = None
+    part: Part | None = None
     is_second: bool = False
+    beside: float = 0.0
 
     @classmethod
     def of(
-        cls, line: Line, exports: Exports, valuation: Valuation | None, error: ForebuyError | None
+        cls,
+        place: int,
+        line: Line,
+        exports: Exports,
+        valuation: Valuation | None,
+        error: ForebuyError | None,
     ) -> Row:
         """The row with the item's own choice."""
         terms, fault = exports.terms_of(line.supplier), error.text if error else line.stock.fault
         weeks = exports.settings.days_a_period / 7
         if valuation and (doubts := doubts_about(valuation.needed, line, exports.history)):
             line = replace(line, doubts=(*line.doubts, *doubts))
-        row = cls(line, valuation, fault, terms, exports.date, weeks, 0.0, 0.0)
+        row = cls(place, line, valuation, fault, terms, exports.date, weeks, 0.0, 0.0)
         row = replace(row, has_target=bool(line.target) or exports.settings.has_target)
         if line.stock.hold:
             return replace(row, error="", still_sells=exports.history.sold_lately(line.item))
@@ -86,7 +118,9 @@ class Row:
     @property
     def weeks_of_cover(self) -> float | None:
         """How long stock, open orders and this order last, without what is thrown out."""
-        return self.cover(self.sellable + self.quantity - (self.expected_waste or 0.0))
+        return self.cover(
+            self.sellable + self.quantity + self.beside - (self.expected_waste or 0.0)
+        )
 
     @property
     def wanted(self) -> float:
@@ -98,10 +132,10 @@ class Row:
         """What its sales call for, whatever its minimum and maximum stock."""
         return self.valuation.needed if self.valuation else 0.0
 
-    @property
+    @cached_property
     def as_needed(self) -> float:
         """What the item alone would order if there were no reason to buy ahead."""
-        if not self.valuation:
+        if not self.valuation or self.valuation.as_needed >= self.wanted:
             return self.wanted
         return min(max(self.valuation.as_needed, self.limits.floor), self.wanted)
 
@@ -176,6 +210,8 @@ class Row:
     @property
     def warnings(self) -> list[Message]:
         """Those about its figures and its purchases, then those about its plan."""
+        if self.is_second:
+            return []
         of_plan = self.valuation.warnings if self.valuation else ()
         return [*self.line.doubts, *filter(None, [self.line.ledger_fault]), *of_plan]
 
@@ -235,7 +271,8 @@ class Row:
     @property
     def weekly_demand(self) -> float | None:
         """The forecast, over the lead time and the next quarter."""
-        return self.valuation.demand / self.weeks_a_period if self.valuation else None
+        found = None if self.is_second else self.valuation
+        return found.demand / self.weeks_a_period if found else None
 
     def cover(self, units: float) -> float | None:
         """The weeks that `units` last."""
@@ -245,10 +282,27 @@ class Row:
         """What its quantity is expected to cost against another, if money can be put on it."""
         if not (self.valuation and self.line.unit_cost):
             return None
-        return float(self.valuation.gain(instead_of) - self.valuation.gain(self.quantity))
+        if self.part and self.part.is_left_out and not self.quantity:
+            return 0.0  # The row that took its place bears the loss.
+        if self.part and self.part.moved_by is Cause.BUDGET:
+            instead_of = self.wanted
+        forgone = self.part.forgone if self.part and not self.is_second else 0.0
+        return float(self.valuation.gain(instead_of) - self.valuation.gain(self.quantity)) + forgone
 
     def more_short(self, instead_of: float) -> float:
         """The further units that it leaves short against another, before the next delivery."""
         if not self.valuation:
             return 0.0
         return float(self.valuation.shortage(self.quantity) - self.valuation.shortage(instead_of))
+
+
+def together(rows: Sequence[Row]) -> list[Row]:
+    """One item's rows as the list shows them. A main order with no need gives way to its bridge."""
+    if len(rows) == 1 and not (rows[0].is_second or rows[0].beside):
+        return list(rows)
+    shown = [r for r in rows if r.quantity or r.wanted or r.unlimited or r.cause is Cause.BUYER]
+    total = math.fsum(row.quantity for row in rows)
+    return [
+        replace(row, is_second=at > 0, beside=total - row.quantity)
+        for at, row in enumerate(shown or rows[:1])
+    ]

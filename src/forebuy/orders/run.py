@@ -14,14 +14,15 @@ from forebuy.batch.run import BatchRun
 from forebuy.files.tables import Source
 from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.base import BaseSource
+from forebuy.items.item import Item
 from forebuy.messages.orders import OrderSales
+from forebuy.orders.choices import choices_of
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.inputs.reading import several
 from forebuy.orders.result import OrderList, Valued, check_budget
-from forebuy.orders.rows import Row
 from forebuy.orders.second_opinion import Checker
-from forebuy.orders.valuation import Valuation, value_quantities
+from forebuy.orders.sourcing import Plans, items_by_source, value_sources
 from forebuy.store.journal import Journal
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
@@ -78,17 +79,21 @@ def order_list(
     forecaster: Forecaster | None = None,
 ) -> OrderList:
     """Make each line an item, value its quantities on the workers, and share the money."""
-    items, valuations = Items(exports, forecaster), dict[int, Valuation]()
-    value = partial(value_quantities, tolerance=tolerance)
-    batch = BatchRun(value, items.places, items.at, valuations.__setitem__, executor)
+    items, plans = Items(exports, forecaster), dict[int, Plans]()
+
+    def by_source(place: int) -> dict[int, Item]:
+        return items_by_source(items.at(place), exports.lines[place])
+
+    value = partial(value_sources, tolerance=tolerance)
+    batch = BatchRun(value, items.places, by_source, plans.__setitem__, executor)
     if journal:
         batch.resume = Resume(
             Journal(journal, exports.files),
             shared=tolerance,
-            inputs=items.at,
+            inputs=by_source,
             label=lambda place: exports.lines[place].item,
-            to_row=Valuation.to_row,
-            from_row=Valuation.from_row,
+            to_row=Plans.to_row,
+            from_row=Plans.from_row,
         )
     batch.run()
     errors = {place: items.placed(place, error) for place, error in batch.failures.items()}
@@ -99,8 +104,8 @@ def order_list(
     if forecaster is not None:
         exports = replace(exports, notes=(*exports.notes, OrderSales.own_forecaster()))
     checker = Checker(exports, items)
-    own_choices = [
-        checker.checked(place, Row.of(line, exports, valuations.get(place), errors.get(place)))
-        for place, line in enumerate(exports.lines)
+    choices = [
+        list(map(checker.checked, choices_of(place, exports, plans.get(place), errors.get(place))))
+        for place in range(len(exports.lines))
     ]
-    return OrderList.of(exports, Valued(items, tolerance, own_choices, batch.reused), budget)
+    return OrderList.of(exports, Valued(items, tolerance, choices, batch.reused), budget)

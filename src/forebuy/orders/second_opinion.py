@@ -10,9 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.items.item import Item
+from forebuy.messages import Message
 from forebuy.messages.events import Effects
 from forebuy.messages.opinion import SecondOpinion
 from forebuy.model import Array, Stock
+from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.items import Items
@@ -42,30 +44,36 @@ class Checker:
         terms += [settings.base.tables.get(table) for table in ("cost", "price")]
         self._has_deal = any([*terms, self._stock.capacity])
 
-    def checked(self, place: int, row: Row) -> Row:
-        """The `row` at this place, with a second opinion if that is far from its own."""
+    def checked(self, choice: Choice) -> Choice:
+        """With a second opinion on its main row, if that is far from the row's own."""
+        main, *others = choice.rows
+        if not (opinion := self._opinion(_as_needed(main))):
+            return choice
+        return choice._replace(rows=(replace(main, second_opinion=opinion), *others))
+
+    def _opinion(self, row: Row) -> Message | None:
         valuation, line = row.valuation, row.line
         if not (valuation and line.can_order) or _is_beyond_a_rule(valuation):
-            return row
+            return None
         arrives = float(np.mean(line.supply.lead_days))
         days = max(min(valuation.covers_until, arrives + line.supply.shelf_life), 1)
         past, ago = _past(self._history, row, days)
         if not (usual := past.demand(days)):
-            return row
+            return None
         aim, ours = self._aim(row, days - arrives, days), self._level(valuation)
         plain, (fewest, most) = aim.level(usual), _unpacked(row, ours)
         neither_orders = not valuation.needed and row.position >= plain
         if neither_orders or _is_within(_TIMES, fewest, most, [plain]):
-            return row
-        readings = [usual, *self._readings(place, row, past, ago, usual, days)]
+            return None
+        readings = [usual, *self._readings(row, past, ago, usual, days)]
         if _is_within(_NEAR, fewest, most, list(map(aim.level, readings))):
-            return row
+            return None
         # A deal accounts for any stock, but not for any forecast.
         daily, means = valuation.cover_demand / valuation.covers_until, [d.mean for d in readings]
         if self._has_deal and _is_within(_TIMES, daily * days, daily * days, means):
-            return row
+            return None
         weekly = {"forecast": _WEEK * daily, "sold": _WEEK * usual.mean / days}
-        return replace(row, second_opinion=SecondOpinion.differs(ours=ours, plain=plain, **weekly))
+        return SecondOpinion.differs(ours=ours, plain=plain, **weekly)
 
     def _level(self, valuation: Valuation) -> float:
         """As if what is lost before the order comes were in stock, and what expires were not."""
@@ -90,7 +98,7 @@ class Checker:
         return Aim(short / (short + left or 1.0), False, cycle / days)
 
     def _readings(
-        self, place: int, row: Row, past: Past, ago: NDArray[np.int64], usual: Demand, days: float
+        self, row: Row, past: Past, ago: NDArray[np.int64], usual: Demand, days: float
     ) -> Iterator[Demand]:
         """What else the sales may say of the coming `days`: by season, event and promotion."""
         assert row.valuation
@@ -100,8 +108,18 @@ class Checker:
             first = datetime.date.fromisoformat(each.facts["first"])
             if (first - row.date).days < days and not Effects.not_learnt.made(each):
                 yield usual.at(usual.mean * each.facts.get("factor", 0.0))
-        terms, plans = _terms(self._items.at(place), row, math.ceil(days / self._days_a_period))
+        terms, plans = _terms(self._items.at(row.place), row, math.ceil(days / self._days_a_period))
         yield from filter(None, (past.like(ago, terms, plan).demand(days) for plan in plans))
+
+
+def _as_needed(row: Row) -> Row:
+    """The row as it would be at a cost that held, since a plain rule knows of no offers."""
+    if not (found := row.valuation) or found.needed == found.as_needed:
+        return row
+    level = found.cover_demand + found.safety_stock
+    held = found.order_up_to - found.needed if found.needed else row.position
+    level = held + found.as_needed if found.as_needed else min(level, held)
+    return replace(row, valuation=replace(found, needed=found.as_needed, order_up_to=level))
 
 
 def _is_beyond_a_rule(valuation: Valuation) -> bool:

@@ -37,7 +37,7 @@ class ListDraft(Form):
 
     names: dict[str, str] = field(default_factory=dict)
     usual: tuple[str, ...] = ()
-    by_hand: dict[int, float] = field(default_factory=dict)
+    by_hand: dict[tuple[str, str, str], float] = field(default_factory=dict)
     is_example: bool = False
 
     @classmethod
@@ -125,10 +125,12 @@ class ListDraft(Form):
 
     def set_quantity(self, row: int, quantity: float | None) -> None:
         """Overrule the list in one row, or with None go back to it. Broken packs are refused."""
-        by_hand = {each: amount for each, amount in self.by_hand.items() if each != row}
+        item, shop, supplier = self.orders().orders[["item", "shop", "supplier"]].iloc[row]
+        key = item, shop, supplier
+        by_hand = {each: amount for each, amount in self.by_hand.items() if each != key}
         if quantity is not None:
             self.orders().with_quantity(row, quantity)
-            by_hand[row] = quantity
+            by_hand[key] = quantity
         self.by_hand = by_hand
 
     def _upload(self, kind: str) -> Upload | None:

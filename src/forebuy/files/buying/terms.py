@@ -55,6 +55,11 @@ class Terms:
         """The order beyond which a larger one gets no better terms."""
         return self.least._replace(value=max(self.minimum, self.free_from))
 
+    @property
+    def binds(self) -> bool:
+        """Whether what one line costs depends on the rest of the order."""
+        return bool(any(self.ample) or self.freight)
+
     def is_free(self, value: float) -> bool:
         """Whether an order of this value has its freight waived."""
         return bool(self.free_from) and reaches(value, self.free_from)

@@ -1,28 +1,15 @@
-"""From each line's own choice to the quantities that the budget and the suppliers allow."""
+"""From each line's own choice to the rows that the budget and the suppliers allow."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
 from forebuy.files.buying.terms import Terms
 from forebuy.messages.sharing import Sharing
-from forebuy.model import Array
-from forebuy.orders.allocation.by_hand import around_fixed
-from forebuy.orders.allocation.knapsack import solve_knapsack
-from forebuy.orders.allocation.menus import Options, by_supplier, objective, size_of, spend
-from forebuy.orders.inputs.limits import least_order
-from forebuy.orders.rows import Cause, Row
-
-_CLOSER_LOOKS = 2
-_BETWEEN = 17
-# Beyond this, other lines' packs fill the budget as well as a closer look would.
-_MANY_LINES = 300
-# No sale depends on what only a minimum stock asks for. Going without it counts at this share of
-# its value, so that a budget cuts it early, but does buy it with money to spare.
-_WORTH_OF_MINIMUM = 1e-3
+from forebuy.orders.allocation.sharing import Sharer
+from forebuy.orders.choices import Choice
+from forebuy.orders.rows import Cause, Row, together
 
 
 class Allocation(NamedTuple):
@@ -32,77 +19,71 @@ class Allocation(NamedTuple):
     most_lost: float
 
 
-class _Choice(NamedTuple):
-    """The entry of each menu, and the bound on what another choice could gain."""
-
-    menus: Sequence[Options]
-    picks: list[int]
-    most_lost: float
-
-    @property
-    def quantities(self) -> list[float]:
-        return [float(m.quantities[k]) for m, k in zip(self.menus, self.picks, strict=True)]
-
-
-def allocate(rows: Sequence[Row], terms: Mapping[str, Terms], budget: float | None) -> Allocation:
+def allocate(
+    choices: Sequence[Sequence[Choice]], terms: Mapping[str, Terms], budget: float | None
+) -> Allocation:
     """A line that counts towards nothing keeps its quantity, and so does one set by hand."""
-    rows = list(rows)
+    found = [list(own[0].rows) for own in choices]
     # Ties go by name, and never by the order of the stock sheet.
     places = sorted(
-        (at for at, row in enumerate(rows) if _takes_part(row)),
-        key=lambda at: (rows[at].supplier, rows[at].line.item, rows[at].line.shop),
+        (at for at, rows in enumerate(found) if _takes_part(rows[0])),
+        key=lambda at: (found[at][0].supplier, found[at][0].line.item, found[at][0].line.shop),
     )
-    sharing = [rows[at] for at in places]
-    menus = [_options(row, _offered(row)) for row in sharing]
-    terms, budget = around_fixed(menus, terms, budget)
-    unlimited = limited = _with_no_budget(sharing, menus, terms)
-    if budget is not None and spend(unlimited.menus, unlimited.picks, terms) > budget:
-        limited = _choose(sharing, unlimited.menus, terms, budget)
-    for at, free, final in zip(places, unlimited.quantities, limited.quantities, strict=True):
-        if final != free:
-            rows[at] = replace(rows[at], quantity=final, cause=Cause.BUDGET, unlimited=free)
-        elif final != rows[at].quantity:
-            rows[at] = replace(rows[at], quantity=final, cause=Cause.SUPPLIER, unlimited=free)
+    unlimited, limited = Sharer([choices[at] for at in places], terms, budget).lists()
+    free, final = unlimited.quantities, limited.quantities
+    for at, first, last in zip(places, unlimited.taken, limited.taken, strict=True):
+        found[at] = _rows(choices[at][0], first, last, free, final)
+    rows = [row for own in found for row in together(own)]
     return Allocation(_beside_failed(rows), limited.most_lost)
+
+
+def _rows(
+    own: Choice, first: Choice, last: Choice, free: Mapping[Row, float], final: Mapping[Row, float]
+) -> list[Row]:
+    """Of an item whose `own` choice became the `first` with no budget, and the `last` with it."""
+    # A supplier whose order then comes to nothing is no choice to tell of.
+    if first is not own and _is_wanted(first) and not any(free[row] for row in first.rows):
+        first = own
+    if last is not first and not any(final[row] for row in last.rows):
+        last = first
+    before = {row.supplier: free.get(row, 0.0) for row in first.rows}
+    rows = [_settled(row, final.get(row, 0.0), before.pop(row.supplier, 0.0)) for row in last.rows]
+    if last is not first:
+        rows = [_moved(row, Cause.BUDGET, first) for row in rows]
+        left_out = (row for row in first.rows if before.get(row.supplier))
+        return rows + [_settled(_left_out(row), 0.0, free[row]) for row in left_out]
+    return rows if last is own else [_moved(row, Cause.SUPPLIER, own) for row in rows]
+
+
+def _is_wanted(choice: Choice) -> bool:
+    return any(row.wanted for row in choice.rows)
 
 
 def _takes_part(row: Row) -> bool:
     return bool((row.valuation or row.quantity) and (row.line.unit_cost or row.terms.is_counted))
 
 
-def _with_no_budget(
-    rows: Sequence[Row], menus: Sequence[Options], terms: Mapping[str, Terms]
-) -> _Choice:
-    """Only an order that is too small for its supplier's best terms is changed."""
-    menus, picks, small = list(menus), [menu.best for menu in menus], []
-    for supplier, places in by_supplier(menus).items():
-        rule = terms.get(supplier, Terms())
-        order = size_of([menus[i] for i in places], [picks[i] for i in places])
-        if rule.unmet(order) or (rule.free_from and rule.freight_on(order.value)):
-            small += places
-    if not small:
-        return _Choice(menus, picks, 0.0)
-    changed = _choose([rows[i] for i in small], [menus[i] for i in small], terms, None)
-    for at, menu, pick in zip(small, changed.menus, changed.picks, strict=True):
-        menus[at], picks[at] = menu, pick
-    return _Choice(menus, picks, changed.most_lost)
+def _settled(row: Row, final: float, free: float) -> Row:
+    """With its `final` quantity, where with no budget it would have the `free` one."""
+    if final != free:
+        return replace(row, quantity=final, cause=Cause.BUDGET, unlimited=free)
+    if final != row.quantity:
+        return replace(row, quantity=final, cause=Cause.SUPPLIER, unlimited=free)
+    return row
 
 
-def _choose(
-    rows: Sequence[Row], menus: Sequence[Options], terms: Mapping[str, Terms], budget: float | None
-) -> _Choice:
-    """An item with many packs offers a spread of them first, and then those near its pick."""
-    best = _Choice(menus, *solve_knapsack(menus, terms, budget))
-    for _ in range(_CLOSER_LOOKS if budget is None or len(rows) <= _MANY_LINES else 0):
-        closer = list(map(_closer, rows, best.menus, best.picks))
-        if closer == best.menus:
-            break
-        found = _Choice(closer, *solve_knapsack(closer, terms, budget))
-        gain = objective(closer, found.picks, terms) - objective(best.menus, best.picks, terms)
-        if gain <= 0:
-            return best._replace(most_lost=max(found.most_lost + gain, 0.0))
-        best = found
-    return best
+def _moved(row: Row, cause: Cause, instead_of: Choice) -> Row:
+    """A row that is on the list in place of another choice."""
+    assert row.part
+    others = (each.line for each in instead_of.rows if each.supplier != row.supplier)
+    part = row.part._replace(moved_by=cause, rival=next(others, row.part.rival))
+    return replace(row, part=part)
+
+
+def _left_out(row: Row) -> Row:
+    """A supplier that the budget took off the item's order stays, to show the cut."""
+    assert row.part
+    return replace(row, part=row.part._replace(is_left_out=True))
 
 
 def _beside_failed(rows: Sequence[Row]) -> list[Row]:
@@ -124,39 +105,3 @@ def _beside_failed(rows: Sequence[Row]) -> list[Row]:
         return replace(row, line=replace(row.line, doubts=(*row.line.doubts, doubt)))
 
     return list(map(told, rows))
-
-
-def _offered(row: Row) -> Array:
-    """What was valued and fits the maximum stock. With no sales, up to the minimum stock."""
-    if row.cause is Cause.BUYER:
-        return np.array([row.quantity])
-    if row.valuation:
-        quantities = np.array(row.valuation.quantities)
-        return quantities[quantities <= row.limits.ceiling]
-    return np.union1d([0.0, row.wanted], _spread(row, least_order(row.line), row.wanted))
-
-
-def _options(row: Row, quantities: Array) -> Options:
-    valuation, cost = row.valuation, row.line.unit_cost or 0.0
-    values = valuation.invoice(quantities) if valuation and cost else cost * quantities
-    gains = valuation.gain(quantities) if valuation else 0.0
-    floor = min(row.limits.floor, row.wanted)
-    gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)
-    sizes = np.column_stack([values, (quantities / row.line.pack_size).round(), quantities])
-    best, lowest = np.searchsorted(quantities, [row.wanted, floor]).tolist()
-    if len(quantities) == 1:
-        best = lowest = 0
-    return Options(row.supplier, sizes, gains, best, lowest)
-
-
-def _closer(row: Row, menu: Options, pick: int) -> Options:
-    """More quantities between the neighbours of `pick`. None lies between 0 and the least order."""
-    near = menu.quantities[max(pick - 1, 1) : pick + 2]
-    if not pick or round((near[-1] - near[0]) / row.line.pack_size) < len(near):
-        return menu
-    return _options(row, np.union1d(menu.quantities, _spread(row, near[0], near[-1])))
-
-
-def _spread(row: Row, low: float, high: float) -> Array:
-    pack = row.line.pack_size
-    return (np.linspace(low / pack, high / pack, _BETWEEN).round() * pack).round(9)

@@ -7,7 +7,7 @@ import numpy as np
 
 from forebuy.files.buying.terms import Terms
 from forebuy.model import Array
-from forebuy.orders.allocation.menus import Options, avoidable, by_supplier, fits
+from forebuy.orders.allocation.menus import Options, Route, avoidable, by_supplier, fits, toll
 from forebuy.orders.allocation.milp import ChoiceMilp
 
 _MOST_ENTRIES = 600
@@ -27,10 +27,29 @@ def best_list(
 ) -> list[int] | None:
     """The solver allows itself a little rounding, so its answer is checked and else asked again."""
     for margin in _MARGINS:
-        picks = _solved(menus, terms, budget, margin)
-        if picks is not None and fits(menus, picks, terms, budget):
-            return picks
+        found = _solved([[Route((menu,))] for menu in menus], terms, budget, margin)
+        if found and fits(menus, found.picks, terms, budget):
+            return found.picks
     return None
+
+
+def best_routes(
+    items: Sequence[Sequence[Route]], terms: Mapping[str, Terms], budget: float | None
+) -> list[int] | None:
+    """The route of each item in the best list, checked in the same way."""
+    for margin in _MARGINS:
+        if found := _solved(items, terms, budget, margin):
+            taken = (own[k] for own, k in zip(items, found.routes, strict=True))
+            if fits([menu for route in taken for menu in route.menus], found.picks, terms, budget):
+                return found.routes
+    return None
+
+
+class _Found(NamedTuple):
+    """The route of each item, and the entry of each menu of those routes."""
+
+    routes: list[int]
+    picks: list[int]
 
 
 def _undominated(menu: Options, rule: Terms, budget: float | None) -> np.ndarray:
@@ -55,17 +74,39 @@ class _Offer(NamedTuple):
     is_charged: np.ndarray
 
 
-def _offer(milp: ChoiceMilp, menu: Options, rule: Terms, budget: float | None) -> _Offer:
-    """Where a rate may be waived, an entry is there twice: with the rate, and without it."""
+def _offer(
+    milp: ChoiceMilp, menu: Options, rule: Terms, budget: float | None, may_idle: bool
+) -> _Offer:
+    """Where a rate may be waived, an entry is there twice: with the rate, and without it.
+
+    A menu that `may_idle` has a last option, for when its item takes another route.
+    """
     entries = _undominated(menu, rule, budget)
     is_charged = np.full(len(entries), True)
     if rule.freight_rate and rule.free_from and budget is not None:
         waived = entries[menu.values[entries] > 0]
         is_charged = np.append(is_charged, np.full(len(waived), False))
         entries = np.append(entries, waived)
-    scores = menu.scores[entries]
-    places = milp.choice(scores.max() - scores)
-    return _Offer(places, entries, menu.sizes[entries], is_charged)
+    costs = menu.scores[entries].max() - menu.scores[entries]
+    if may_idle:
+        entries, is_charged = np.append(entries, 0), np.append(is_charged, True)
+        costs = np.append(costs, 0.0)
+    return _Offer(milp.choice(costs), entries, menu.sizes[entries], is_charged)
+
+
+def _choose_route(
+    milp: ChoiceMilp, routes: Sequence[Route], offers: Mapping[Options, _Offer]
+) -> np.ndarray:
+    """The places of an item's routes. A menu is idle just when its route is not taken."""
+    tops = np.array(
+        [r.level + sum(m.scores[offers[m].entries[:-1]].max() for m in r.menus) for r in routes]
+    )
+    places = milp.choice(tops.max() - tops)
+    for place, route in zip(places.tolist(), routes, strict=True):
+        for menu in route.menus:
+            milp.at_most([place, offers[menu].places[-1]], [1.0, 1.0], 1)
+            milp.at_most([place, offers[menu].places[-1]], [-1.0, -1.0], -1)
+    return places
 
 
 def _reach(
@@ -88,26 +129,37 @@ def _reach(
 
 
 def _solved(
-    menus: Sequence[Options], terms: Mapping[str, Terms], budget: float | None, margin: float
-) -> list[int] | None:
-    milp, offers, bills = ChoiceMilp(), [], dict[int, float]()
+    items: Sequence[Sequence[Route]],
+    terms: Mapping[str, Terms],
+    budget: float | None,
+    margin: float,
+) -> _Found | None:
+    milp, offers, bills = ChoiceMilp(), dict[Options, _Offer](), dict[int, float]()
+    menus = [menu for routes in items for route in routes for menu in route.menus]
+    may_idle = {menu for routes in items if routes[1:] for route in routes for menu in route.menus}
     for menu in menus:
         rule = terms.get(menu.supplier, Terms())
-        offers.append(offer := _offer(milp, menu, rule, budget))
+        offers[menu] = offer = _offer(milp, menu, rule, budget, menu in may_idle)
         charged = offer.sizes[:, 0] * (1 + rule.freight_rate * offer.is_charged)
         bills.update(zip(offer.places.tolist(), charged.tolist(), strict=True))
-    for supplier, items in by_supplier(menus).items():
-        rule, own = terms.get(supplier, Terms()), [offers[i] for i in items]
+    choices = {at: _choose_route(milp, own, offers) for at, own in enumerate(items) if own[1:]}
+    for supplier, places in by_supplier(menus).items():
+        rule, theirs = terms.get(supplier, Terms()), [menus[i] for i in places]
+        own = [offers[menu] for menu in theirs]
         least, ample = (1 + margin) * np.array([rule.least, rule.ample])
         if rule.ample.value or rule.freight:
             # No order, one that pays freight, or one that is large enough not to.
-            states = milp.choice([*avoidable(rule, [menus[i] for i in items]), 0.0])
+            states = milp.choice([*avoidable(rule, [m for m in theirs if not m.is_movable]), 0.0])
             _, pays, free = states.tolist()
             bills[pays] = rule.freight
             if not rule.free_from:
                 milp.at_most([free], [1.0], 0)
             _reach(milp, own, 0, states, [least[0], ample[0]])
-            for offer in own:
+            for menu, offer in zip(theirs, own, strict=True):
+                if charge := toll(rule, menu):
+                    _, spared = milp.choice([charge, 0.0]).tolist()
+                    excuses = [free, offer.places[-1]] if menu in may_idle else [free]
+                    milp.at_most([spared, *excuses], [1.0, *[-1.0] * len(excuses)], 0)
                 if len(waived := offer.places[~offer.is_charged]):
                     milp.at_most([*waived, free], [*[1.0] * len(waived), -1.0], 0)
         for measure in range(1, len(least)):
@@ -119,4 +171,6 @@ def _solved(
         milp.at_most(list(bills), weights.tolist(), budget * (1 - margin))
     if (found := milp.solve()) is None:
         return None
-    return [int(offer.entries[found[offer.places].argmax()]) for offer in offers]
+    routes = [int(found[choices[at]].argmax()) if at in choices else 0 for at in range(len(items))]
+    taken = [offers[menu] for own, k in zip(items, routes, strict=True) for menu in own[k].menus]
+    return _Found(routes, [int(offer.entries[found[offer.places].argmax()]) for offer in taken])

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class Options:
 
     `sizes` has a row for each entry, with the columns of a `Size`. It takes less than the entry
     `floor` only for the budget, or if its supplier's minimum is out of reach. A quantity that
-    was set by hand is the only entry.
+    was set by hand is the only entry. It `is_movable` if the item could be bought elsewhere.
     """
 
     supplier: str
@@ -29,6 +30,7 @@ class Options:
     gains: Array
     best: int
     floor: int = 0
+    is_movable: bool = False
 
     @property
     def values(self) -> Array:
@@ -44,6 +46,13 @@ class Options:
     def scores(self) -> Array:
         """The gains, so tilted that of equally good entries the nearest to `best` wins."""
         return np.asarray(self.gains - _TIE * abs(self.values - self.values[self.best]))
+
+
+class Route(NamedTuple):
+    """One way to buy an item, with a menu for each supplier. It gains `level` beside those."""
+
+    menus: tuple[Options, ...]
+    level: float = 0.0
 
 
 def objective(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
@@ -63,15 +72,27 @@ def spend(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Te
 
 
 def avoidable(rule: Terms, own: Sequence[Options]) -> tuple[float, float]:
-    """The freight that a larger order would save: against no order, and against one that pays.
+    """The freight that another list would save: against no order, and against one that pays.
 
-    Goods that are put off pay a rate all the same, so it counts on all that the items want.
+    Goods that are put off pay a rate all the same, so it counts on all that the items want. A
+    charge that is never waived can be saved only by buying elsewhere.
     """
     if not rule.free_from:
-        return 0.0, 0.0
-    wanted = size_of(own, [menu.best for menu in own]).value
-    share = rule.freight_rate * min(wanted, rule.free_from)
+        return 0.0, rule.freight if rule.freight and not is_needed(own) else 0.0
+    wanted = math.fsum(menu.values[menu.best] for menu in own if not menu.is_movable)
+    share = rule.freight_rate * min(wanted, rule.free_from) + sum(toll(rule, each) for each in own)
     return share, share + rule.freight
+
+
+def toll(rule: Terms, menu: Options) -> float:
+    """The rate that an item which could go elsewhere pays, unless the order is large enough."""
+    is_due = menu.is_movable and rule.free_from
+    return rule.freight_rate * float(menu.values[menu.best]) if is_due else 0.0
+
+
+def is_needed(own: Sequence[Options]) -> bool:
+    """Whether an item that has no other supplier wants an order."""
+    return any(menu.quantities[menu.best] for menu in own if not menu.is_movable)
 
 
 def size_of(menus: Sequence[Options], picks: Sequence[int]) -> Size:

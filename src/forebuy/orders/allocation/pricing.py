@@ -23,11 +23,15 @@ _FEWEST_SPLITS, _MOST_SPLITS, _SPLIT_LINES = 4, 30, 900
 
 
 class Priced(NamedTuple):
-    """Each supplier's `picks`, which `gain` this much. No list gains more than `bound`."""
+    """Each supplier's `picks`, which `gain` this much. No list gains more than `bound`.
+
+    A further unit of money would gain about `price`.
+    """
 
     picks: list[np.ndarray]
     gain: float
     bound: float
+    price: float = 0.0
 
 
 class _Jump(NamedTuple):
@@ -68,7 +72,8 @@ def share(suppliers: Sequence[Supplier], budget: float, unlimited: float) -> Pri
                 bound = min(branch.found.bound, found.bound)
                 branches.append(branch._replace(found=branch.found._replace(bound=bound)))
                 best = max(best, branch.found, key=lambda each: each.gain)
-    return best._replace(bound=max((each.found.bound for each in branches), default=best.bound))
+    bound = max((each.found.bound for each in branches), default=best.bound)
+    return best._replace(bound=bound, price=root.found.price)
 
 
 def apart(suppliers: Sequence[Supplier]) -> Priced | None:
@@ -109,7 +114,7 @@ def _priced(suppliers: Sequence[Supplier], budget: float, unlimited: float) -> _
         if gained <= _tolerance(budget, unlimited - score) / 10:
             break
     orders, jump = _mixed(under, over, budget)
-    found = Priced(*_filled(suppliers, orders, budget), bound)
+    found = Priced(*_filled(suppliers, orders, budget), bound, price)
     return _Branch(suppliers, found, jump, score - found.gain)
 
 

@@ -262,7 +262,8 @@ class LineMaker:
         sources = OtherSources(book, self._leads, self._schedules, self._suppliers.terms)
         rows = self._other_rows(line.stock)
         others = sources.of(line.stock, rows, cost, line.pack_size, supply.order_days[-1])
-        slowest = max((supply, *others), key=lambda each: each.order_days[0] + each.lead_days[-1])
+        every: list[Supply | Source] = [supply, *others]
+        slowest = max(every, key=lambda each: each.order_days[0] + each.lead_days[-1])
         if slowest is not supply:
             horizon = self._settings.horizon(slowest.lead_days[-1], slowest.order_days[:FEWEST])
             line = replace(line, horizon=horizon)

@@ -70,6 +70,7 @@ def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
     found = [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
         for row in rows
+        if not row.is_second
         for matter, money, detail in _matters(row)
     ]
     detail = "It was sold lately, but the stock sheet does not list it."
@@ -241,7 +242,8 @@ def _why_large(row: Row) -> str:
 
 def _shortages(row: Row) -> Iterator[_Matter]:
     assert row.valuation
-    valuation, worth = row.valuation, row.valuation.price or row.line.unit_cost
+    valuation = row.part.soonest if row.part else row.valuation
+    worth = valuation.price or row.line.unit_cost
     if valuation.chance_short >= _LIKELY:
         chance = (
             "Almost surely"

@@ -15,7 +15,7 @@ def effect_notes(rows: Sequence[Row]) -> Iterator[Message]:
     """By date. Where several lines share an effect, the one that sells most stands for them."""
     found: dict[tuple[str, ...], list[tuple[float, str, Message]]] = defaultdict(list)
     for row in rows:
-        for each in row.valuation.effects if row.valuation else ():
+        for each in row.valuation.effects if row.valuation and not row.is_second else ():
             key = (each.facts["first"], each.code, *(each.facts.get(n, "") for n in _NAMING))
             found[key].append((row.weekly_demand or 0.0, row.line.name, each))
     for _, lines in sorted(found.items())[:_MOST_NAMED]:

@@ -1,0 +1,106 @@
+"""A row's menu: the quantities that sharing money may give it, and what each gains."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from forebuy.model import Array
+from forebuy.orders.allocation.menus import Options
+from forebuy.orders.choices import Choice
+from forebuy.orders.inputs.limits import least_order
+from forebuy.orders.rows import Cause, Row
+
+_BETWEEN = 17
+# No sale depends on what only a minimum stock asks for. Going without it counts at this share of
+# its value, so that a budget cuts it early, but does buy it with money to spare.
+_WORTH_OF_MINIMUM = 1e-3
+
+
+def offered(row: Row) -> Array:
+    """What was valued and fits the maximum stock. With no sales, up to the minimum stock."""
+    if row.cause is Cause.BUYER:
+        return np.array([row.quantity])
+    if not row.valuation:
+        return np.union1d([0.0, row.wanted], _spread(row, least_order(row.line), row.wanted))
+    quantities, ceiling = np.array(row.valuation.quantities), row.limits.ceiling
+    if row.part and row.part.partner and ceiling < np.inf:
+        # The two rows of a split order must not both grow into the same room.
+        ceiling = row.wanted if row.part.leg else ceiling
+    if row.as_needed < row.wanted:
+        quantities = np.union1d(quantities, [row.as_needed])
+    return quantities[quantities <= ceiling]
+
+
+def options(row: Row, quantities: Array) -> Options:
+    """The menu of these `quantities`."""
+    valuation, cost = row.valuation, row.line.unit_cost or 0.0
+    values = valuation.invoice(quantities) if valuation and cost else cost * quantities
+    gains = valuation.gain(quantities) if valuation else 0.0
+    floor = min(row.limits.floor, row.wanted)
+    gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)
+    sizes = np.column_stack([values, (quantities / row.line.pack_size).round(), quantities])
+    best, lowest = np.searchsorted(quantities, [row.wanted, floor]).tolist()
+    if len(quantities) == 1:
+        best = lowest = 0
+    return Options(row.supplier, sizes, gains, best, lowest)
+
+
+def closer(row: Row, menu: Options, pick: int) -> Array | None:
+    """With more quantities around `pick`, if there are any. None is below the least order."""
+    near = menu.quantities[max(pick - 1, 1) : pick + 2]
+    if not pick or round((near[-1] - near[0]) / row.line.pack_size) < len(near):
+        return None
+    return np.union1d(menu.quantities, _spread(row, near[0], near[-1]))
+
+
+def for_service(row: Row, menu: Options) -> Options:
+    """As if buying ahead gained nothing."""
+    if row.as_needed >= row.wanted or len(menu.gains) == 1:
+        return menu
+    need = int(np.searchsorted(menu.quantities, row.as_needed))
+    gains = np.append(menu.gains[:need], np.minimum(menu.gains[need:], menu.gains[need]))
+    return replace(menu, gains=gains, best=need)
+
+
+def from_at_least(menu: Options, quantity: float) -> Options:
+    """With that floor in place of its own."""
+    floor = int(np.searchsorted(menu.quantities, quantity)) if quantity else 0
+    return menu if floor == menu.floor else replace(menu, floor=floor)
+
+
+def with_soft_floor(menu: Options) -> Options:
+    """A minimum stock that one supplier cannot fill is worth filling from any other."""
+    if not menu.floor:
+        return menu
+    lacking = np.maximum(menu.values[menu.floor] - menu.values, 0.0)
+    return replace(menu, gains=menu.gains - lacking, floor=0)
+
+
+def freight_put_off(choices: Sequence[Sequence[Choice]]) -> dict[Row, float]:
+    """What ordering nothing costs the main rows of items with several suppliers, beyond the sales.
+
+    A charge that is never waived is saved by buying elsewhere, but not by buying later. So an item
+    that waits for a supplier still bears its share of that supplier's charge.
+    """
+    needed = {row.supplier for own in choices if not own[1:] for row in own[0].rows if row.quantity}
+    stakes = [(own, value) for own in choices if own[1:] and (value := own[0].rows[0].value)]
+    chosen, possible = defaultdict[str, float](float), defaultdict[str, float](float)
+    for own, value in stakes:
+        chosen[own[0].rows[0].supplier] += value
+        for supplier in {each.rows[0].supplier for each in own}:
+            possible[supplier] += value
+    found = {}
+    for own, value in stakes:
+        for main, *bridge in (each.rows for each in own):
+            name, rule = main.supplier, main.terms
+            if not (rule.free_from or name in needed or (bridge and not main.quantity)):
+                among = chosen if name == own[0].rows[0].supplier else possible
+                found[main] = rule.freight * value / among[name]
+    return found
+
+
+def _spread(row: Row, low: float, high: float) -> Array:
+    pack = row.line.pack_size
+    return (np.linspace(low / pack, high / pack, _BETWEEN).round() * pack).round(9)
