@@ -60,7 +60,7 @@ def check(menus, terms, budget, every, judge):
     best = max(gain for gain, spend in every if spend <= limit)
     exactly, by_price = solve_knapsack(menus, terms, budget), priced(menus, terms, budget)
     assert not exactly.most_lost
-    for picks, most_lost in (exactly, by_price):
+    for picks, most_lost, _ in (exactly, by_price):
         gain, spend = judge(menus, picks, terms)
         assert spend <= limit
         assert gain >= best - most_lost - 1e-5
@@ -134,7 +134,7 @@ def test_the_rest_is_shared_around_a_fixed_quantity(seed):
 def test_a_price_on_money_comes_near_the_programme(seed):
     menus, terms = random_case(np.random.default_rng(seed), 60, most_entries=9)
     best = outcome(menus, solve_knapsack(menus, terms, 1500).picks, terms)[0]
-    picks, most_lost = priced(menus, terms, 1500)
+    picks, most_lost, _ = priced(menus, terms, 1500)
     gain, spend = outcome(menus, picks, terms)
     assert spend <= 1500
     assert best - most_lost - 1e-5 <= gain <= best + 1e-5

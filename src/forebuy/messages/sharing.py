@@ -12,8 +12,8 @@ class Sharing:
     )
     more_money = note(
         "The budget serves this week's needs first, and then the deals that return most. Another "
-        "{spend:,.2f} for deals would save {saving:,.2f} more, and the first of it would return "
-        "{rate:.1%}."
+        "{spend:,.2f} for deals would earn {gain:,.2f} after holding, and its best part "
+        "{rate:.1%} on the money."
     )
     raised_beside_failed = warning(
         "It was raised from {wanted:number 9} for the supplier's terms, but the order lacks "

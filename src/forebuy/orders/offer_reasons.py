@@ -14,17 +14,21 @@ def why_ahead(row: Row) -> str:
     """Empty unless an offer moves this order, or will move a later one."""
     if not (found := row.valuation):
         return ""
-    said = []
+    said, next_order = [], row.line.supply.order_days[1]
     if row.bought_ahead:
         outcome = f"saves {row.saving:,.2f}" if row.saving >= 0 else f"costs {-row.saving:,.2f}"
         cause = _break(row) or _change(row, rises=True) or _habit(row) or "It is cheap today"
         said.append(f"{cause}: buying {number(row.bought_ahead, 9)} ahead {outcome}.")
+        if row.quantity == row.limits.ceiling:
+            said.append("The maximum stock allows no more.")
     elif row.wanted > row.as_needed:
         said.append(f"The need is {number(row.as_needed, 9)}, and the rest would be bought ahead.")
     elif row.quantity == row.wanted and max(row.wanted, found.needed) < found.as_needed:
         cause = _change(row, rises=False) or _habit(row) or "A larger order will cost less a unit"
         fewer = number(found.as_needed - row.wanted, 9)
         said.append(f"{cause}, so {fewer} of the usual {number(found.as_needed, 9)} wait.")
+    elif row.quantity == row.wanted > 0 and (fall := _change(row, False, until=next_order)):
+        said.append(f"{fall}, so it buys only what is needed until then.")
     if found.planned_ahead and found.last_day:
         cause = _change(row, rises=True, after=found.last_day) or "A later offer pays"
         more = number(found.planned_ahead, 3)
@@ -86,15 +90,24 @@ def _break(row: Row) -> str:
     return f"{taken}. {rise}" if rise else taken
 
 
-def _change(row: Row, rises: bool, after: int = 0) -> str:
-    """The first rise or fall after that day, for an order of the row's size."""
+def _change(row: Row, rises: bool, after: int = 0, until: float = math.inf) -> str:
+    """The first rise or fall between those days, for an order of the row's size."""
     size = max(row.quantity, row.wanted, row.as_needed)
     for quote, following in pairwise(row.line.quotes):
         old, new = cost_of(quote, size), cost_of(following, size)
-        if following.first_day > after and (new > old if rises else new < old):
+        if after < following.first_day <= until and (new > old if rises else new < old):
             verb, day = "rises" if rises else "falls", row.day(following.first_day)
-            return f"The cost {verb} from {_price(old)} to {_price(new)} on {day}"
+            said = f"The cost {verb} from {_price(old)} to {_price(new)} on {day}"
+            return said + _cheaper_then(row, following.first_day, new) * rises
     return ""
+
+
+def _cheaper_then(row: Row, day: int, cost: float) -> str:
+    """Another supplier's cost limits what a rise is worth."""
+    if not row.part or (rival := row.part.rival).supply.order_days[0] > day:
+        return ""
+    theirs = _quote(rival, day).tiers[0].unit_cost
+    return f", when {_name(rival)} asks {_price(theirs)}" if theirs < cost else ""
 
 
 def _habit(row: Row) -> str:

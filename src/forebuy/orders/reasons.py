@@ -126,7 +126,8 @@ def _need(row: Row) -> str:
         start += ", as the rest will expire" if row.sellable < 0.9 * position else ""
     if not line.can_order:
         return f"{start}."
-    if not (row.needed or row.beside or (row.valuation and row.valuation.as_needed)):
+    is_put_off = row.valuation and row.valuation.as_needed > row.wanted
+    if not (row.needed or row.beside or is_put_off):
         is_plain = position > 0 or row.quantity or (row.valuation and row.valuation.is_capped)
         return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
     if not (line.lead_days and row.quantity):

@@ -10,8 +10,6 @@ from enum import Enum
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from forebuy.errors import ForebuyError
 from forebuy.files.buying.terms import Size, Terms
 from forebuy.messages import Message
@@ -132,30 +130,24 @@ class Row:
         """What its sales call for, whatever its minimum and maximum stock."""
         return self.valuation.needed if self.valuation else 0.0
 
-    @cached_property
+    @property
     def as_needed(self) -> float:
         """What the item alone would order if there were no reason to buy ahead."""
-        if not self.valuation or self.valuation.as_needed >= self.wanted:
-            return self.wanted
-        return min(max(self.valuation.as_needed, self.limits.floor), self.wanted)
-
-    def saving_of(self, quantity: float) -> float:
-        """What the units of `quantity` beyond the need save, after holding, waste and risk."""
-        if not (found := self.valuation) or quantity <= self.as_needed:
-            return 0.0
-        less, more = np.interp([self.as_needed, quantity], found.quantities, found.savings)
-        return float(more - less)
+        return min(self.valuation.as_needed, self.wanted) if self.valuation else self.wanted
 
     @property
     def saving(self) -> float:
-        """What its units `bought_ahead` save."""
-        return self.saving_of(self.quantity) if self.bought_ahead else 0.0
+        """What its units `bought_ahead` save, after holding, waste and obsolescence."""
+        found = self.valuation
+        return float(found.saving(self.quantity)) if found and self.bought_ahead else 0.0
 
     @cached_property
     def bought_ahead(self) -> float:
         """The units beyond the need that are bought for their price, and not just to top up."""
-        pays = self.wanted > self.as_needed or self.saving_of(self.quantity) > 0
-        return round(max(self.quantity - self.as_needed, 0.0), 9) if pays else 0.0
+        if not (found := self.valuation) or self.quantity <= found.as_needed:
+            return 0.0
+        pays = self.wanted > found.as_needed or found.saving(self.quantity) > 0
+        return round(self.quantity - found.as_needed, 9) if pays else 0.0
 
     @property
     def cash_tied_up(self) -> float:

@@ -114,12 +114,14 @@ class Checker:
 
 def _as_needed(row: Row) -> Row:
     """The row as it would be at a cost that held, since a plain rule knows of no offers."""
-    if not (found := row.valuation) or found.needed == found.as_needed:
+    if not (found := row.valuation) or found.wanted == found.as_needed:
         return row
-    level = found.cover_demand + found.safety_stock
+    level, need = found.cover_demand + found.safety_stock, found.as_needed
     held = found.order_up_to - found.needed if found.needed else row.position
-    level = held + found.as_needed if found.as_needed else min(level, held)
-    return replace(row, valuation=replace(found, needed=found.as_needed, order_up_to=level))
+    if need and need in (row.limits.floor, row.limits.ceiling):
+        need = max(level - held, 0.0)
+    level = held + need if need else min(level, held)
+    return replace(row, valuation=replace(found, needed=need, order_up_to=level))
 
 
 def _is_beyond_a_rule(valuation: Valuation) -> bool:

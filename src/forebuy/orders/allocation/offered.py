@@ -28,8 +28,8 @@ def offered(row: Row) -> Array:
     if row.part and row.part.partner and ceiling < np.inf:
         # The two rows of a split order must not both grow into the same room.
         ceiling = row.wanted if row.part.leg else ceiling
-    if row.as_needed < row.wanted:
-        quantities = np.union1d(quantities, [row.as_needed])
+    if row.part and any(row.terms.ample):
+        quantities = np.union1d(quantities, _reaching(row, quantities))
     return quantities[quantities <= ceiling]
 
 
@@ -99,6 +99,18 @@ def freight_put_off(choices: Sequence[Sequence[Choice]]) -> dict[Row, float]:
                 among = chosen if name == own[0].rows[0].supplier else possible
                 found[main] = rule.freight * value / among[name]
     return found
+
+
+def _reaching(row: Row, valued: Array) -> Array:
+    """The least orders that meet a threshold alone. Suppliers are chosen with no closer look."""
+    assert row.valuation
+    pack, terms, bills = row.line.pack_size, row.terms, row.valuation.invoice(valued)
+    by_value = np.interp([terms.least.value, terms.free_from], np.maximum.accumulate(bills), valued)
+    packs = np.ceil(
+        np.array([*by_value / pack, terms.minimum_units / pack, terms.minimum_packs]) - 1e-9
+    )
+    found = (packs * pack).round(9)
+    return np.asarray(found[(found >= least_order(row.line)) & (found <= valued[-1])])
 
 
 def _spread(row: Row, low: float, high: float) -> Array:

@@ -66,7 +66,8 @@ class _Comparison:
             missed = {quick: lateness[quick] + each.gross for quick, each in bridges.items()}
             lateness[at] = max(missed.values(), default=0.0)
             own, units = self._alone[at], self._units(at)
-            level = self._saving(at) - (self._costs[at] - self._costs[self._cheapest]) * units
+            premium = (self._costs[at] - self._costs[self._cheapest]) * units
+            level = self._saving(at) - premium - self._neglect(at)
             later = self._later_bridges(at)
             if later and not self._items[later.source].may_top_up:
                 own = self._main(at, later, later.source, 0.0)
@@ -121,12 +122,21 @@ class _Comparison:
 
     def _need(self, at: int) -> float:
         """The own choice, without what is bought ahead."""
-        own = self._alone[at]
-        return min(max(own.as_needed, self._items[at].floor), own.wanted)
+        return min(self._alone[at].as_needed, self._alone[at].wanted)
 
     def _saving(self, at: int) -> float:
         own = self._alone[at]
         return float(own.gain(own.wanted) - own.gain(self._need(at)))
+
+    def _neglect(self, at: int) -> float:
+        """A supplier of large packs meets a target over many weeks, but maybe not in this."""
+        cheapest, need = self._alone[self._cheapest], self._need(self._cheapest)
+        left = float(cheapest.shortage(need))
+        if self._need(at) or (served := cheapest.shortages[0] - left) <= 0:
+            return 0.0
+        return float(cheapest.gain(need)) * min(
+            max(self._alone[at].shortages[0] - left, 0) / served, 1
+        )
 
     def _units(self, at: int) -> float:
         """Those that would else come from the cheapest supplier, whose pipeline can wait."""
