@@ -3,9 +3,12 @@
 The exports are invented, and hold two years and lead times of 1 to 8 weeks.
 """
 
+import datetime
 import tempfile
 import time
 from pathlib import Path
+
+import pandas as pd
 
 import forebuy
 from bench.measure import REFERENCE, Measurement
@@ -28,6 +31,9 @@ def run():
     for name, settings in VARIANTS.items():
         solves = _timed(MANY, paper, settings)["solves"]
         yield Measurement(f"an item {name} / the paper's case", solves / MANY, at_most=3)
+    offered = _timed(FEW, paper, has_offers=True)
+    yield Measurement("an item with offers / the paper's case", offered["solves"] / FEW, at_most=15)
+    yield Measurement("items with offers that failed", offered["failed"], "", at_most=0)
     for column in ("Pack size", "MOQ"):
         huge = _timed(FEW, paper, **{column: _HUGE})["solves"]
         yield Measurement(f"{column} of {_HUGE:,} / as it was", huge / few["solves"], at_most=1.2)
@@ -35,7 +41,7 @@ def run():
     yield Measurement("sharing half the money / making the list", many["budget"] / many["seconds"])
 
 
-def _timed(count, paper, settings=None, **stock_columns):
+def _timed(count, paper, settings=None, has_offers=False, **stock_columns):
     """The paper's case is solved in between, so that a busy spell slows both alike."""
     solves = []
 
@@ -45,6 +51,7 @@ def _timed(count, paper, settings=None, **stock_columns):
 
     with tempfile.TemporaryDirectory() as name:
         frames = distributor(count)
+        frames |= {"offers": _offers(frames["stock"])} if has_offers else {}
         files = write(frames | {"stock": frames["stock"].assign(**stock_columns)}, Path(name))
 
         def whole():
@@ -62,6 +69,23 @@ def _timed(count, paper, settings=None, **stock_columns):
         "failed": orders.failed,
         "budget": _seconds(lambda: orders.with_budget(orders.total_value / 2))[1],
     }
+
+
+def _offers(stock):
+    """Lines take turns: a rise this week, one in two months, a deal that ends, and a break."""
+    soon, later = (TODAY + datetime.timedelta(days) for days in (3, 60))
+    kinds = [
+        (1.05, {"valid_from": soon}),
+        (1.10, {"valid_from": later}),
+        (0.92, {"valid_until": soon}),
+        (0.95, {"min_order": 100}),
+    ]
+    return pd.concat(
+        pd.DataFrame(
+            {"item": stock["SKU"], "unit_cost": (share * stock["Unit cost"]).round(3), **terms}
+        )[place :: len(kinds)]
+        for place, (share, terms) in enumerate(kinds)
+    )
 
 
 def _seconds(job):

@@ -72,6 +72,7 @@ def test_it_buys_only_until_a_rise_is_taken_back():
     assert valued((quote(0, 10), quote(3, 11), quote(28, 10))).wanted == pytest.approx(400, abs=2)
 
 
+@pytest.mark.slow
 def test_limits_cut_what_is_bought_ahead():
     rise = quote(0, 10), quote(3, 10.5)
     assert valued(rise, sheet={"Shelf life (days)": 28}).wanted == 400
@@ -98,6 +99,10 @@ def test_a_deal_that_recurs_is_bought_until_the_next():
     assert valued(deal, deals=Deals((42,), 42, 0.1)).wanted == pytest.approx(600, abs=2)
     assert valued((), deals=Deals((42,), 20, 0.1)).wanted == 100
     assert valued(deal, deals=Deals((42,), 0, 0.1)).wanted == pytest.approx(600, abs=2)
+    # Weeks 6 to 9 are without a deal one time in three, which pays at 10% off and not at 4%.
+    for cost, weeks in (9.0, 10), (9.6, 6):
+        found = valued((quote(0, cost), deal[1]), deals=Deals((28, 42, 70), 0, 1 - cost / 10))
+        assert found.wanted == pytest.approx(100 * weeks, abs=2)
 
 
 def enumerated(quotes, mean, start, holding, shortage, pack, price=None, weeks=45, top=90):
@@ -164,7 +169,7 @@ def test_without_a_curve_the_price_keeps_the_margin_and_a_deal_leaves_it():
 
 
 @cache
-def priced_list(**options):
+def priced_list(cost=11, **options):
     """Demand has an elasticity of 3, so the best price is half as much again as the cost."""
     rng = np.random.default_rng(0)
     prices = rng.uniform(13, 18, 80).round(2)
@@ -172,7 +177,29 @@ def priced_list(**options):
     dates = pd.date_range(end=pd.Timestamp(TODAY) - pd.Timedelta(weeks=1), periods=80, freq="7D")
     sales = pd.DataFrame({"date": dates, "item": "A", "quantity": sold.round(), "price": prices})
     terms = {"item": ["A"], "on_hand": 200, "unit_cost": 10, "price": 15, "lead time (days)": 7}
-    offers = pd.DataFrame({"item": ["A"], "unit_cost": 11, "valid_from": "2026-12-10"})
+    offers = pd.DataFrame({"item": ["A"], "unit_cost": cost, "valid_from": "2026-12-10"})
     return forebuy.plan_orders(
         sales, pd.DataFrame(terms), offers=offers, date=TODAY, workers=1, **options
     )
+
+
+def test_the_price_comes_from_the_curve_and_the_order_follows_once_it_is_accepted():
+    kept, accepted = (priced_list(accept_prices=each)._valuation(0) for each in (False, True))
+    found = kept.suggested
+    assert (found.price, found.day, found.is_from_curve) == (pytest.approx(16.5, rel=0.02), 3, True)
+    assert found.low < found.price < found.high < 1.1 * found.low
+    assert accepted.suggested == pytest.approx(found, rel=1e-3)
+    assert accepted.demand / kept.demand == pytest.approx((found.price / 15) ** -3, rel=0.03)
+    assert accepted.wanted < 0.8 * kept.wanted
+
+
+def test_the_lines_scenario_has_its_costs():
+    orders = priced_list(accept_prices=False)
+    problem = orders.scenario(0).problem
+    assert problem.cost.level[:3] == (10, 11, 11)
+    assert problem.periods > orders.orders.weeks_of_cover[0] > 20
+
+
+def test_over_half_a_year_bought_ahead_needs_attention():
+    assert "Bought far ahead" not in set(priced_list(accept_prices=False).attention.matter)
+    assert "Bought far ahead" in set(priced_list(12).attention.matter)

@@ -29,6 +29,15 @@ class LineAim:
     )
 
 
+class BuyingAhead:
+    """What a buyer should check before paying for stock that is not needed yet."""
+
+    long_cover = warning(
+        "With {units:number 6} bought ahead, stock lasts over half a year. If it may stop "
+        "selling, give it a maximum stock, or set {key[stock.obsolescence]}."
+    )
+
+
 class InPeriods:
     """How a line differs once it is put in a scenario's periods."""
 
@@ -56,7 +65,6 @@ class InPeriods:
         "with no moving cost."
     )
     deals_left_out = warning("Its plan counts on no deal that has not been offered.")
-    obsolescence_left_out = warning("Its plan takes it to go on selling, with no obsolescence.")
     differs = warning(
         "The order list has {quantity:number 6} for this line. It follows each day until the next "
         "delivery and keeps to the line's limits, where this plan works in whole {period}s and "

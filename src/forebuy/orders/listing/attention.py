@@ -13,6 +13,7 @@ from forebuy.messages import Wording, joined, reworded
 from forebuy.messages.days import Arrivals, Keeping
 from forebuy.messages.figures import number, percent, quantity
 from forebuy.messages.orders import NewItem, OrderSilence
+from forebuy.messages.valuation import BuyingAhead
 from forebuy.orders import reasons
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.listing.tables import LABELS, frame, labels
@@ -43,6 +44,7 @@ class Matter(Enum):
     SHORT_HISTORY = "Short history"
     NOT_ORDERED = "Not ordered"
     LARGE = "Large for its sales"
+    FAR_AHEAD = "Bought far ahead"
     RUNS_OUT = "Will run out"
     ORDER_WAITS = "Order waits"
     EXPIRED = "Expired"
@@ -153,7 +155,12 @@ def _matters(row: Row) -> Iterator[_Matter]:
         detail = f"{number(row.position)} in stock or on order last {lasts}."
         yield Matter.OVERSTOCKED, at_cost(valuation.excess), detail
     weeks = row.weeks_of_cover or 0.0
-    if row.quantity and weeks > _usual_cover(row):
+    # The weeks of cover are at the coming quarter's pace, which may be a season's peak.
+    outlasts = row.sellable + row.quantity > valuation.half_year_demand
+    if row.bought_ahead and (outlasts or weeks > _LONG_WEEKS / 2):
+        said = BuyingAhead.long_cover(units=row.bought_ahead)
+        yield Matter.FAR_AHEAD, row.cash_tied_up, said
+    elif row.quantity and weeks - (row.cover(row.bought_ahead) or 0.0) > _usual_cover(row):
         yield (
             Matter.LARGE,
             row.value,

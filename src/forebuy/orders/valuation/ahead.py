@@ -14,7 +14,7 @@ from forebuy.orders.valuation.choice import in_packs
 from forebuy.orders.valuation.cost_path import cost_of
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.later import Later, Rates, Worth
-from forebuy.orders.valuation.on_paths import discount_of, unit_costs
+from forebuy.orders.valuation.on_paths import Aim, discount_of, unit_costs
 
 _TRIED = 24
 _ROUNDING = 1e-9
@@ -33,20 +33,20 @@ class Limits(NamedTuple):
 class Ahead:
     """`order` is the best within the `limits`, and `breaks` are where a cheaper tier starts.
 
-    At a cost that held, orders would bring the position to `level`.
+    At a cost that held, orders would have this `aim`.
     """
 
     def __init__(
-        self, item: Item, problem: Problem, cover: Cover, level: float, limits: Limits
+        self, item: Item, problem: Problem, cover: Cover, aim: Aim, limits: Limits
     ) -> None:
         self._item, self._problem, self._cover, self._limits = item, problem, cover, limits
         self._least = in_packs(max(item.min_order, item.pack_size), item.pack_size)
-        self._solve(problem.cost_now, level)
+        self._solve(problem.cost_now, aim)
         # Stock is held at what was paid for it.
         if (
             paid := cost_of(self._later.quotes[0], max(self.order, self._least))
         ) < problem.cost_now:
-            self._solve(paid, level)
+            self._solve(paid, aim)
 
     def values(self, quantities: Array, outcomes: Outcomes, flat: Array) -> tuple[Array, Array]:
         """The gains over ordering nothing, and the savings over always buying as needed.
@@ -66,7 +66,7 @@ class Ahead:
     def last_chance(self) -> tuple[int | None, float]:
         """The last order day before the first rise that is worth buying for, and the units then."""
         later, extra = self._later, self.order - self._limits.as_needed
-        position, pack = self._cover.position + self.order, self._item.pack_size
+        position, pack = self._cover.standing + self.order, self._item.pack_size
         for cycle, (quote, following) in enumerate(
             zip(later.quotes, later.quotes[1:], strict=False)
         ):
@@ -79,14 +79,14 @@ class Ahead:
                 return day, max(units, 0.0) if day else 0.0
         return None, 0.0
 
-    def _solve(self, cost: float, level: float) -> None:
+    def _solve(self, cost: float, aim: Aim) -> None:
         """With holding for a unit of this `cost`."""
         item, problem, cover, limits = self._item, self._problem, self._cover, self._limits
         stock, unit = problem.stock, unit_costs(item, problem, cover)
         owed = 0.0 if problem.loses_sales else float(stock.penalty(problem.cost_now, 0))
         unit = replace(unit, holding=float(stock.holding(cost, 0)), owed=owed)
         self._rates = Rates(unit, discount_of(item, problem))
-        self._later = later = Later(item, problem, cover, self._rates, level)
+        self._later = later = Later(item, problem, cover, self._rates, aim)
         tiers = later.rule(later.quotes[0]).tiers[1:]
         self.breaks = [in_packs(tier.smallest, item.pack_size) for tier in tiers]
         room = min(later.top - cover.position, outlook.room(cover, MOST_YEARS))
@@ -139,8 +139,7 @@ class Ahead:
         rest = max(supply.shelf_life - cover.days, 0.0) if supply.shelf_life < math.inf else 0.0
         held = outcomes.held + outcomes.later_waste * rest / cover.period_days
         spent = unit.holding * held + unit.owed * outcomes.owed + supply.waste_cost * waste
-        lost_before = float(cover.shorts.mean()) * cover.loses_sales
-        worth = later.worth(cover.position + lost_before - cover.waste + orders - waste)
+        worth = later.worth(cover.standing + orders - waste)
         quote, cost = later.quotes[0], float(later.costs[0])
         flat_bill = later.rule(quote._replace(tiers=quote.tiers[:1])).bill(orders, cost)
         bill = later.rule(quote).bill(orders, quote.tiers[0].unit_cost)

@@ -18,6 +18,7 @@ from forebuy.model.timing import date_after, in_periods, periods_within
 from forebuy.orders.valuation.cost_path import cost_of, quote_on
 from forebuy.orders.valuation.drawing import by_day
 from forebuy.orders.valuation.forecast import ItemForecast
+from forebuy.orders.valuation.on_paths import survival
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
 from forebuy.periods import DAYS_IN
 from forebuy.scenario import Scenario
@@ -44,6 +45,8 @@ def by_period(item: Item, scenario: Scenario, forecast: ItemForecast) -> ByPerio
     keys = _deliveries(item, problem, gaps) | _order_days(item, problem, gaps)
     keys |= _ages(item.supply, problem, keys["now.inventory"], gaps)
     keys |= _from_today(item, problem, forecast, gaps)
+    if item.obsolescence:
+        keys["stock.holding_rate"] = problem.stock.holding_rate + 1 - survival(item, problem)
     with about_own_figures(item):
         return ByPeriod(scenario.with_values(keys), gaps)
 
@@ -61,7 +64,6 @@ def line_scenario(item: Item, quantity: float) -> Scenario:
 def _offers(item: Item, problem: Problem, gaps: list[Message]) -> dict[str, Any]:
     """A period has the quote of its first order day."""
     gaps += [InPeriods.deals_left_out()] if item.deals else []
-    gaps += [InPeriods.obsolescence_left_out()] if item.obsolescence else []
     if not item.quotes:
         return {}
     if not (problem.periods and isinstance(problem.cost, ConstantCost)):

@@ -55,7 +55,7 @@ class OrderCosts:
     def to_choose_by(self, orders: Array, outcomes: Outcomes) -> Array:
         """Both, weighted for what today's order does to the next ones."""
         weighted = outcomes._replace(
-            held=self._holding_weight * outcomes.held,
+            held=self.holding_weight * outcomes.held,
             later_waste=self._waste_weight * outcomes.later_waste,
         )
         return self.of_shortage(outcomes) + self.of_stock(orders, weighted)
@@ -74,7 +74,7 @@ class OrderCosts:
         return bool(self.unit.lost * (least - wasted) > spent)
 
     @cached_property
-    def _holding_weight(self) -> float:
+    def holding_weight(self) -> float:
         """With lost sales, what is left cannot be known when the next orders are placed. So a unit
         too many is held for some of the lead time as well, and longer if errors last.
         """

@@ -82,6 +82,11 @@ class Cover:
         """The stock in hand and on order, less what is owed."""
         return self.in_hand + sum(each.units for each in self.supply.coming)
 
+    @cached_property
+    def standing(self) -> float:
+        """The `position` less the waste before the order comes, plus the sales lost by then."""
+        return self.position + float(self.shorts.mean()) * self.loses_sales - self.waste
+
     @property
     def in_hand(self) -> float:
         """Below 0 if units are owed."""

@@ -15,6 +15,7 @@ from forebuy.orders.inputs.reach import days_worth_holding
 from forebuy.orders.valuation.cost_path import DEAL, cost_of, deal_chances, quote_on, quotes_of
 from forebuy.orders.valuation.costs import UnitCosts, later_levels
 from forebuy.orders.valuation.cover import Cover
+from forebuy.orders.valuation.on_paths import Aim
 from forebuy.solver.exact.cycles import Cycles, Demands, Pass
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.studies.plan.orders import Order
@@ -47,17 +48,15 @@ class Worth(NamedTuple):
 
 
 class Later:
-    """The orders after the first one, which would bring the position to `level`.
+    """The orders after the first one, which have this `aim` while the cost holds.
 
     `days` are the order days, and `costs` those of a usual order on each. No order is worth more
     than the position `top`.
     """
 
-    def __init__(
-        self, item: Item, problem: Problem, cover: Cover, rates: Rates, level: float
-    ) -> None:
+    def __init__(self, item: Item, problem: Problem, cover: Cover, rates: Rates, aim: Aim) -> None:
         self._item, self._problem, self._cover, self._rates = item, problem, cover, rates
-        self._level, quotes, paths = level, quotes_of(item), cover.paths
+        self._aim, quotes, paths = aim, quotes_of(item), cover.paths
         self._least = max(item.min_order, item.pack_size)
         cheapest = min(quote.tiers[-1].unit_cost for quote in quotes)
         self._carrying = (rates.unit.holding + (1 - rates.discount) * cheapest) / cover.period_days
@@ -70,7 +69,7 @@ class Later:
         self.costs = np.array([cost_of(each, max(usual, self._least)) for each in self.quotes])
         # A break pays for twice as long as a rise, since all its units are cheaper.
         lasting = np.max(paths.expected(self.days + cover.arrives + 2 * reach) - self._until)
-        self.top = max(level, cover.position) + float(lasting) + usual + 2 * self._least
+        self.top = max(aim.level, cover.standing) + float(lasting) + usual + 2 * self._least
         self._grid = _grid(self.top, usual, float(self._sold.max()), paths.is_counted)
         self._chances = deal_chances(item, self.days)
         kink = self._levels[1] if problem.stock.target else self._cycles.needed.means[1]
@@ -141,7 +140,7 @@ class Later:
     @cached_property
     def _levels(self) -> Array:
         """The position that each order would aim at."""
-        return later_levels(self._cover, self._level, self.days)
+        return later_levels(self._cover, self._aim.level, self.days)
 
     @cached_property
     def _periods(self) -> Array:
@@ -185,7 +184,7 @@ class Later:
             sold=Demands(self._sold, passing * self._sold, is_counted),
             needed=Demands(needed, variances, is_counted),
             holding=unit.holding * self._periods,
-            penalty=lost + unit.owed * self._periods,
+            penalty=lost / self._aim.holding_weight + unit.owed * self._periods,
             floor=np.minimum(floor, ceiling - batch - self._grid.step),
             fine=float(self.costs.max()),
             ceiling=ceiling,

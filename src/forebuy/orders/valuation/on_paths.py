@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +18,14 @@ _NEAR = 2.0
 _LEVEL_STEPS = 100
 
 
+def survival(item: Item, problem: Problem) -> float:
+    """The chance that the item still sells a period from now."""
+    return float((1 - item.obsolescence) ** (1 / PERIODS_PER_YEAR[problem.period or "week"]))
+
+
 def discount_of(item: Item, problem: Problem) -> float:
-    """What stock a period from now is worth today, as it may never sell again."""
-    survives = (1 - item.obsolescence) ** (1 / PERIODS_PER_YEAR[problem.period or "week"])
-    return float(problem.discount_factor * survives)
+    """What stock a period from now is worth today."""
+    return problem.discount_factor * survival(item, problem)
 
 
 def unit_costs(item: Item, problem: Problem, cover: Cover) -> UnitCosts:
@@ -33,6 +38,13 @@ def unit_costs(item: Item, problem: Problem, cover: Cover) -> UnitCosts:
         return UnitCosts(holding, penalty - interest, 0.0, waste)
     margin = _price(problem, cover) - cost if item.is_cost_known else 0.0
     return UnitCosts(holding, 0.0, penalty + margin, waste)
+
+
+class Aim(NamedTuple):
+    """The position that an order brings about, and the weight of holding that led to it."""
+
+    level: float
+    holding_weight: float
 
 
 class ByPaths:
@@ -54,6 +66,14 @@ class ByPaths:
         self.level = self._order(OrderCosts(waiting, unit, step, step))
         self._costs = OrderCosts(cover, unit, pack, least, self.level)
         self.order = self._order(self._costs)
+
+    @property
+    def aim(self) -> Aim:
+        """What its later orders would aim at. They replace no sale that was lost on the way."""
+        cover = self._costs.cover
+        reached = cover.standing + self.order + self._costs.least / 2
+        is_less = cover.loses_sales and cover.arrives > 0
+        return Aim(min(self.level, reached) if is_less else self.level, self._costs.holding_weight)
 
     @property
     def for_target(self) -> float:

@@ -108,6 +108,7 @@ def value_forecast(
         fill_rate=1 - short / (float(cover.demand.mean()) or 1.0),
         service_level=1 - float(outcomes.stockouts[limited]) / cover.periods,
         demand=outlook.daily_demand(cover) * DAYS_IN[problem.period or "week"],
+        half_year_demand=float(paths.expected(outlook.LONG_COVER_YEARS * 365)),
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),
@@ -180,7 +181,7 @@ def _ahead(
         as_needed = min(needed, most)
     fewest = min(max(plain.for_target, item.floor), as_needed)
     most = min(most, method.largest, problem.terms("spot", 0).largest)
-    return Ahead(item, problem, cover, plain.level, Limits(fewest, as_needed, most))
+    return Ahead(item, problem, cover, plain.aim, Limits(fewest, as_needed, most))
 
 
 def _invoice(item: Item, problem: Problem, amount: float) -> float:

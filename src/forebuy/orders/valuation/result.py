@@ -36,10 +36,10 @@ class Valuation:
     half a year. The own choice should give this `fill_rate` and `service_level` in the days that it
     covers.
 
-    `demand` is a period's. The last sale was `silent_weeks` ago. If that is no chance, `silence` is
-    what it was taken for, and the item sold `usual_weekly` units before. A stand-in of
-    `stand_in_weekly` units has the `stand_in_weight`. `effects` name the holidays and events within
-    its plan.
+    `demand` is a period's, and `half_year_demand` that of the next half year. The last sale was
+    `silent_weeks` ago. If that is no chance, `silence` is what it was taken for, and the item sold
+    `usual_weekly` units before. A stand-in of `stand_in_weekly` units has the `stand_in_weight`.
+    `effects` name the holidays and events within its plan.
 
     If today's cost held for ever, the order would be `as_needed`, and aim at a `safety_stock`
     beyond the `cover_demand`. Each quantity's further units make these `savings`. Buying ahead is
@@ -76,6 +76,7 @@ class Valuation:
     warnings: Sequence[Message]
     safety_stock: float
     as_needed: float
+    half_year_demand: float
     savings: list[float]
     last_day: int | None = None
     planned_ahead: float = 0.0
