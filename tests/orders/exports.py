@@ -19,10 +19,13 @@ SALES = weekly("Date,SKU,Qty", "{d},A1,20", "{d},B2,5")
 BY_SHOP = weekly("Date,Shop,SKU,Qty", "{d},North,A1,30", "{d},High Street,A1,10")
 
 
-def read(stock=STOCK, sales=SALES, read=None, date=TODAY, system=None, settings=None, **others):
+def read(
+    stock=STOCK, sales=SALES, read=None, date=TODAY, system=None, settings=None, offers=(), **others
+):
     texts = {"sales": sales, "stock": stock, **others}
     files = {kind: Upload(f"{kind}.csv", text.encode()) for kind, text in texts.items()}
-    return read_exports(Sources(**files), settings, read, date, system)
+    lists = [Upload(f"offers{n or ''}.csv", text.encode()) for n, text in enumerate(offers)]
+    return read_exports(Sources(**files, offers=lists), settings, read, date, system)
 
 
 def line(exports, item="A1", shop=""):

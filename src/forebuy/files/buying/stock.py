@@ -15,7 +15,12 @@ from numpy.typing import NDArray
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
 from forebuy.files.buying.expiry import expiry_dates
-from forebuy.files.buying.stock_columns import BY_PLACE, place_in, take_stock_columns
+from forebuy.files.buying.stock_columns import (
+    BY_PLACE,
+    place_in,
+    take_stock_columns,
+    take_supplier_codes,
+)
 from forebuy.files.buying.stock_figures import StockFigures
 from forebuy.files.buying.stock_forecast import take_forecast, weekly_forecasts
 from forebuy.files.buying.stock_line import Hold, StockLine
@@ -86,6 +91,7 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     aliases = item_columns(table, match.free)
     take_stock_columns(match, shops)
     take_forecast(match)
+    take_supplier_codes(match)
     match.settle()
     match.settle("parent", "preferred")
     lead_days = cells.lead_days()

@@ -39,6 +39,18 @@ def take_stock_columns(match: Match, shops: Sequence[str]) -> None:
         match.take("freight", *shares[:1])
 
 
+def take_supplier_codes(match: Match) -> None:
+    """Beside a supplier's name, "Supplier code" is its number, unless each item has its own."""
+    if "item" not in match or match.candidates("supplier_code"):
+        return
+    names = match.columns("supplier") or match.candidates("supplier")
+    for name in names[1:]:
+        rows = zip(*map(match.table.text, (names[0], name, match.heading("item"))), strict=True)
+        coded = {row for row in rows if row[1]}
+        if says(name, "code") and len({row[:2] for row in coded}) == len(coded):
+            match.take("supplier_code", name)
+
+
 def _is_basis(match: Match, name: str) -> bool:
     """Under "Cost per" stand units, or 1 and 100, and under "Cost per 100" the costs."""
     numbers = match.sample.numbers(name)

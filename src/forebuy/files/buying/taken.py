@@ -66,5 +66,6 @@ def _as_export(match: Match) -> Export:
         passed_over=known.passed_over if known else [],
         only=known.only if known else {},
         marks=known.marks if known else {},
-        read=match.choices.formats,
+        # What was said of one supplier's letter does not hold for the next.
+        read={} if match.schema.kind == "offers" else match.choices.formats,
     )

@@ -1,54 +1,110 @@
 """A file of offers, read with what the other exports know."""
 
 import datetime
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
-from forebuy.files.offers.offer import Known, Offer
-from forebuy.files.schemas.figures import currencies, days, figures, texts
+from forebuy.files.buying.terms import LeadRange
+from forebuy.files.offers.changes import with_changes
+from forebuy.files.offers.choice import Chosen, choose
+from forebuy.files.offers.columns import Column, columns_of, take_columns
+from forebuy.files.offers.entries import Entries
+from forebuy.files.offers.offer import Buyer, Offer, Span
+from forebuy.files.offers.rows import rows_of
+from forebuy.files.offers.screening import screened
+from forebuy.files.offers.sheet import Sheet
+from forebuy.files.offers.tax import tax_in
+from forebuy.files.offers.validity import (
+    Validity,
+    span_of_title,
+    take_date_columns,
+    validity_of,
+    warn_of_other_dates,
+)
 from forebuy.files.schemas.match import Match
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.messages.offer_files import OfferFile
+from forebuy.messages.tables import TableCells
 
 
-def read_offers(
-    match: Match,
-    find: Callable[[Sequence[str]], list[Known | None]],
-    rate: Callable[[str, str], float | None],
-    today: datetime.date,
-) -> tuple[list[Offer], Account]:
-    """A row for each offer."""
-    match.settle()
-    leads = Cells(match).lead_days()
-    match.check()
-    account, known, costs = (
-        Account(match.table),
-        find(texts(match, "item")),
-        figures(match, "unit_cost"),
+def best_sheet(sheets: Sequence[Match], buyer: Buyer) -> Match:
+    """Of a workbook's sheets, the one that names the most of our items."""
+
+    def count(match: Match) -> int:
+        columns = (match.table.labels(name)[0] for name in match.table.columns)
+        return max(sum(map(bool, buyer.by_code(list(filter(None, each))))) for each in columns)
+
+    if len(sheets) == 1:
+        return sheets[0]
+    counts = {each: count(each) for each in sheets}
+    best = max(
+        sheets,
+        key=lambda each: (
+            not each.questions,
+            counts[each],
+            Kind.NUMBER in map(each.table.kind, each.table.columns),
+        ),
     )
-    moneys, codes = currencies(match, "unit_cost", costs)
-    least, packs = (np.nan_to_num(figures(match, r).values) for r in ("min_order", "pack_size"))
-    firsts, lasts = days(match, "valid_from", today), days(match, "valid_until", today)
-    offers = []
-    for at, (own, name) in enumerate(zip(known, texts(match, "supplier"), strict=True)):
-        if own and costs.values[at] > 0 and (ours := rate(moneys[codes[at]], name or own.supplier)):
-            supplier = "" if name.casefold() == own.supplier.casefold() else name
-            cost, pack = float(costs.values[at]) * ours, float(packs[at]) or None
-            offers.append(
-                Offer(
-                    own.item,
-                    supplier,
-                    cost,
-                    float(least[at]),
-                    firsts[at],
-                    lasts[at],
-                    None,
-                    pack,
-                    leads[at],
-                    match.choices.file,
-                    at,
-                )
-            )
-    account.leave_out("no offer", ~np.isin(np.arange(len(known)), [each.place for each in offers]))
-    return offers, account
+    if others := [str(each.table.sheet) for each in sheets if each is not best and counts[each]]:
+        names = {"file": best.table.name, "sheet": best.table.sheet, "others": others}
+        best.table.say(OfferFile.other_sheets(**names, count=len(others)))
+    return best
+
+
+def read_offers(match: Match, buyer: Buyer, today: datetime.date) -> tuple[list[Offer], Account]:
+    """The offers that can be used, and what became of each row. What is unclear is asked."""
+    match.check()
+    sheet = Sheet(match, rows_of(match, buyer), buyer, today)
+    take_date_columns(match, today)
+    match.settle("lead_time", "lead_unit", "currency", "exchange_rate")
+    leads, validity = _lead_times(sheet), validity_of(sheet)
+    columns = columns_of(sheet, validity.dating)
+    if not columns and sheet.rows:
+        match.ask("unit_cost", "has no column headed like a price, a rise or a discount")
+    match.check()
+    spans = _with_title(sheet, validity, columns)
+    is_dated = any(span.last or not span.has_begun(today) for span in spans)
+    chosen = with_changes(sheet, choose(sheet, columns, is_dated), columns) if sheet.rows else []
+    chosen = _less_tax(sheet, chosen, validity.spans, spans)
+    match.check()
+    take_columns(sheet, [each.column for each in chosen] or columns[:1])
+    entries = Entries(sheet, chosen, validity._replace(spans=spans), leads).all()
+    warn_of_other_dates(match, today)
+    match.table.withdraw(TableCells.mixed_units)
+    filled = [~match.table.blanks(column.name) for column in columns]
+    has_figures = np.any(filled, axis=0) if filled else np.ones(len(match.table), bool)
+    return screened(sheet, entries, has_figures)
+
+
+def _lead_times(sheet: Sheet) -> list[LeadRange | None]:
+    """One that cannot be read, such as "ex stock", is none."""
+    every = Cells(sheet.match).lead_days()
+    found = [every[place] for place in sheet.places]
+    if name := sheet.match.column("lead_time"):
+        sheet.blame(name, np.array([each is None for each in found], bool), "14 days")
+    return found
+
+
+def _with_title(sheet: Sheet, validity: Validity, columns: Sequence[Column]) -> list[Span]:
+    """A title is often stale, so its days count only where nothing else gives any."""
+    if any(any(column.span) for column in columns) or all(map(any, validity.spans)):
+        return validity.spans
+    title = span_of_title(sheet, validity.dating)
+    return [span if any(span) else title for span in validity.spans]
+
+
+def _less_tax(
+    sheet: Sheet, chosen: list[Chosen], own: list[Span], spans: list[Span]
+) -> list[Chosen]:
+    """The first column of prices shows it for all. An old date in the title explains no rise."""
+    if not (first := next((e for e in chosen if not np.isnan(e.prices.costs).all()), None)):
+        return chosen
+    has_begun = np.array([span.has_begun(sheet.today) for span in spans], bool)
+    is_undated = has_begun & ~np.array(list(map(any, own)), bool)
+    is_explained = first.is_present or any(first.column.span) or first.column.role == "change"
+    gross = 1 + tax_in(sheet, first, is_undated & (not is_explained))
+    return [e._replace(prices=replace(e.prices, costs=e.prices.costs / gross)) for e in chosen]

@@ -27,7 +27,7 @@ KEYS = (
     "stock.lead_time_unit",
     "suppliers.lead_time_unit",
     "offers.lead_time_unit",
-    *(f"offers.{key}" for key in ("supplier", "valid_from", "valid_until", "prices")),
+    *(f"offers.{key}" for key in ("supplier", "valid_from", "valid_until", "tax", "change_is")),
 )
 _LATER_OFFERS = re.compile(r"^offers(?:[2-9]|[1-9]\d+)(?=\.|$)")
 

@@ -50,7 +50,7 @@ def figures(match: Match, role: str, terms: list[Term] | None = None) -> Figures
     """The sum of the role's columns, or of some `terms` of it. Without any, all are NaN."""
     table, count = match.table, len(match.table)
     terms = match.terms.get(role, []) if terms is None else terms
-    if not (parts := [_of_column(table, name) for name, _ in terms]):
+    if not (parts := [column_figures(table, name) for name, _ in terms]):
         none = np.zeros(count, bool)
         return Figures(np.full(count, np.nan), none, [""], none.astype(np.intp))
     if len(parts) == 1:
@@ -151,7 +151,8 @@ def _with_signs(read: Figures, table: DataTable, column: str | None) -> Figures:
     return replace(read, signs=[*read.signs, *units], codes=codes)
 
 
-def _of_column(table: DataTable, name: str) -> Figures:
+def column_figures(table: DataTable, name: str) -> Figures:
+    """The figures under one heading, whatever its role."""
     values = table.numbers(name).to_numpy()
     unreadable = np.zeros(len(table), bool)
     if np.isnan(values).any():

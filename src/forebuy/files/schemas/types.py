@@ -67,7 +67,7 @@ class Sample:
                 return kind is Kind.TEXT
             case "date":
                 if kind is Kind.NUMBER:
-                    return self._holds_days(name)
+                    return self.holds_days(name)
                 return kind is Kind.DATE or any(map(_is_day, self.labels(name)[:20]))
             case "switch":
                 return kind is Kind.NUMBER or self.is_switch(name)
@@ -89,7 +89,8 @@ class Sample:
         is_numbered = words.has("code", "barcode", "order", "document", "item")
         return (is_measured and not is_numbered) or any(map(_DECIMAL.fullmatch, self.labels(name)))
 
-    def _holds_days(self, name: str) -> bool:
+    def holds_days(self, name: str) -> bool:
+        """Whether a column's numbers are days, as a spreadsheet or an ERP writes them."""
         numbers = self.numbers(name)[self.numbers(name) > 0]
         usual = np.median(numbers) if numbers.size else 0
         return any(low < usual < high for low, high in _DAYS_AS_NUMBERS)

@@ -44,16 +44,23 @@ def read_table(source: Source, options: ReadOptions = AUTOMATIC, long: bool = Fa
 
 
 def read_tables(
-    source: Source, options: ReadOptions = AUTOMATIC, headed: str | None = None, long: bool = False
+    source: Source,
+    options: ReadOptions = AUTOMATIC,
+    headed: str | None = None,
+    long: bool = False,
+    may_turn: bool = True,
 ) -> list[DataTable]:
     """Every table in `source` that has rows, cover sheets aside. There is at least one.
 
     A row with the cell `headed` is the header for certain. If `long`, a table of quantities with a
-    column for each period gets a row for each cell.
+    column for each period gets a row for each cell. Unless it `may_turn`, dates that run across
+    stay headings.
     """
     name = name_of(source)
     try:
-        tables = [table for table in _tables(source, name, options, headed, long) if len(table)]
+        tables = [
+            table for table in _tables(source, name, options, headed, long, may_turn) if len(table)
+        ]
         if not tables:
             raise NoRowsError("has no rows of data", "Download or export it again, with its rows.")
     except InputError as error:
@@ -62,13 +69,13 @@ def read_tables(
 
 
 def _tables(
-    source: Source, name: str, options: ReadOptions, headed: str | None, long: bool
+    source: Source, name: str, options: ReadOptions, headed: str | None, long: bool, may_turn: bool
 ) -> Iterator[DataTable]:
     def body(grid: Grid, separator: str = "", merges: Sequence[Merge] = ()) -> Body:
-        wide = years_by_months(grid) if grid and not headed else None
+        wide = years_by_months(grid) if grid and may_turn and not headed else None
         if wide := wide or (periods_across(grid) if grid and long else None):
             return long_body(grid, wide, merges)
-        return body_of_grid(grid, separator, headed, merges)
+        return body_of_grid(grid, separator, headed, merges, may_turn)
 
     if isinstance(source, pd.DataFrame | pd.Series):
         yield DataTable(body_of_frame(source), name, options)

@@ -27,7 +27,8 @@ from forebuy.messages import Message, Text, joined, setting
 from forebuy.messages.days import Keeping
 from forebuy.messages.events import CalendarFile
 from forebuy.messages.exports import BuyingFile, LedgerFile, in_roles
-from forebuy.messages.figures import listed
+from forebuy.messages.figures import counted, listed
+from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
 from forebuy.orders.inputs.calendar import events_by_item
@@ -47,6 +48,7 @@ __all__ = ["Exports", "Sources", "SystemSource", "read_exports"]
 
 SystemSource = str | os.PathLike[str] | Upload
 _STALE_DAYS = 14
+_NO_ROWS = {"calendar": CalendarFile.no_rows, "open_orders": BuyingFile.no_open_orders}
 _MONEY = ("price", "cost", "rate", "wholesale", "net", "valuation", "purchase", "money")
 
 
@@ -101,6 +103,7 @@ def read_exports(
         raise InputError("this export is needed", "Give a file or a data frame.", needed)
     stated = {**settings.read, **(read or {})}
     choices = {name: Choices.of(name, stated, own) for name in sources.named}
+    _check_files_named(read or {}, sources)
     controls = list(DemandOptions(**settings.base.tables["demand"]).controls)
     files = read_files(sources, choices, controls, day or datetime.date.today())
     said = [*settings.warnings, *doubles(files.matches)]
@@ -123,6 +126,16 @@ def read_exports(
     )
 
 
+def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
+    """A date or a supplier that is meant for a file of offers must not go unheard."""
+    for key in read:
+        name = key.partition(".")[0]
+        if unnumbered(name) == "offers" and name not in sources.named:
+            given = counted(len(sources.offers), "file")
+            remedy = 'The first is "offers", the second "offers2", and so on.'
+            raise InputError(f"{key[:60]!r} is about none of the {given} of offers", remedy, "read")
+
+
 def _joined(
     files: Files, settings: Settings, day: datetime.date | None
 ) -> tuple[list[Line], History, dict[str, Terms], list[Message]]:
@@ -143,12 +156,12 @@ def _joined(
     purchases = PurchaseLedger(ledger, index, money, history.date) if ledger else None
     calendar = files.calendar.rows.values() if files.calendar else ()
     maker = LineMaker(index, history, settings, purchases, files.terms, money, calendar)
-    book = offer_book(files, index, maker.known, money, history.date)
+    book = offer_book(files, index, maker, money, history.date)
     lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
-    said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed]
+    said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed, *book.messages()]
     said += _unread(files.matches["stock"], lines, history)
     named_in_terms = terms.keys() | files.terms.order_days.keys()
     in_use = {name.casefold() for line in lines for name in line.suppliers}
@@ -156,8 +169,8 @@ def _joined(
         said.append(
             OrderExports.stray_suppliers(suppliers=[files.terms.spellings[s] for s in strays])
         )
-    if (counted := files.stock.counted) and (history.date - counted).days > _STALE_DAYS:
-        said.append(OrderExports.stale_stock(file=file, day=counted))
+    if (then := files.stock.counted) and (history.date - then).days > _STALE_DAYS:
+        said.append(OrderExports.stale_stock(file=file, day=then))
     return lines, history, terms, said
 
 
@@ -167,7 +180,7 @@ def _taken(files: Files) -> dict[str, Taken]:
     taken = {kind: Taken.of(files.matches[kind], each) for kind, each in files.accounts.items()}
     for kind, file in files.empty.items():
         nothing = [Outcome(name, 0, 0.0) for name in (READ, USED)]
-        say = CalendarFile.no_rows if kind == "calendar" else BuyingFile.no_open_orders
+        say = _NO_ROWS.get(kind, OfferFile.no_rows)
         taken[kind] = Taken(file, outcomes=nothing, notes=(say(file=file),))
     return taken
 

@@ -22,6 +22,7 @@ from forebuy.items.supply import Coming, Supply
 from forebuy.messages import Message
 from forebuy.messages.days import Keeping
 from forebuy.messages.figures import number
+from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderAssumed
 from forebuy.orders.inputs.batches import adding_up_to, batches_of, undated
 from forebuy.orders.inputs.currencies import Currencies
@@ -32,7 +33,7 @@ from forebuy.orders.inputs.order_days import FEWEST, Schedule, Schedules
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
 from forebuy.orders.inputs.settings import Settings
 from forebuy.orders.inputs.slips import jump_in, slip_in
-from forebuy.orders.inputs.sources import OfferBook, OtherSources, with_terms
+from forebuy.orders.inputs.sources import OfferBook, OtherSources
 from forebuy.orders.inputs.stock import StockIndex
 
 _LOOSE_STEPS, _FINEST_STEP = 20, 1e-6
@@ -176,11 +177,11 @@ class LineMaker:
     def known(self, item: str) -> Known:
         """What its offers are read against."""
         stock = self._first_lines[item]
-        supplier, costs = self._supplier(stock), self._costs_paid(stock)
+        supplier, costs = self.supplier_of(stock), self._costs_paid(stock)
         found = {row.supplier.casefold(): row.unit_cost for row in self._other_rows(stock)}
         found[""] = self._cost(stock, supplier, None if costs is None else float(costs.iloc[-1]))[1]
         stated = {name: cost for name, cost in found.items() if cost}
-        return Known(item, supplier, stated, self._index.stocked(item))
+        return Known(item, supplier, stated, self._index.stocked(item), stock.currency)
 
     def lines(
         self, coming: Mapping[tuple[str, str], Sequence[OpenLine]], book: OfferBook
@@ -203,13 +204,13 @@ class LineMaker:
         history, settings = self._history, self._settings
         stock, guess = self._guesses.of(stock)
         item, shop = stock.item, stock.shop
-        if offers := book.of(item).get(""):
-            stock = with_terms(stock, offers)
-        supplier, costs = self._supplier(stock), self._costs_paid(stock)
+        stock = book.with_own_terms(stock)
+        supplier, costs = self.supplier_of(stock), self._costs_paid(stock)
         paid = None if costs is None else float(costs.iloc[-1])
         assumed, cost = self._cost(stock, supplier, paid)
         if assumed:
             self._counts[assumed] += 1
+        cost = cost or book.first_cost(item)
         least = stock.min_order or settings.get("spot", "min_order")
         sold_at = history.last_price(item, shop)
         lead, schedule = self._leads.of(stock, supplier), self._schedules.of(stock, supplier)
@@ -247,6 +248,7 @@ class LineMaker:
             doubts=(*stock.doubts, *doubts),
             guess=guess,
             is_divisible=step is not None,
+            deals=self._deals(stock, supplier),
         )
         return self._with_offers(line, book) if book.of(item) or stock.others else line
 
@@ -269,6 +271,14 @@ class LineMaker:
             line = replace(line, horizon=horizon)
         return replace(line, supply=supply, quotes=quotes, other_sources=others)
 
+    def _deals(self, stock: StockLine, supplier: str) -> Deals | None:
+        """Those in the ledger, if they are its own supplier's."""
+        bought = self._bought(stock.item)
+        if not bought.habit or self.spelled(bought.supplier) not in ("", supplier):
+            return None
+        self._counts[OfferFile.recurring] += 1
+        return bought.habit.deals
+
     def _other_rows(self, stock: StockLine) -> list[StockLine]:
         """Other suppliers' rows of the stock sheet, with their costs in our money."""
         found = []
@@ -287,7 +297,8 @@ class LineMaker:
     def _bought(self, item: str) -> Bought:
         return self._purchases.of(item) if self._purchases else Bought()
 
-    def _supplier(self, stock: StockLine) -> str:
+    def supplier_of(self, stock: StockLine) -> str:
+        """The stock sheet's, or else the last in the ledger."""
         return self.spelled(stock.supplier or self._bought(stock.item).supplier)
 
     def _costs_paid(self, stock: StockLine) -> pd.Series | None:
@@ -334,7 +345,8 @@ class LineMaker:
         self, stock: StockLine, supplier: str, paid: float | None
     ) -> tuple[Callable[..., Message] | None, float | None]:
         """What to say of it, and the cost in our money. One that cannot be converted is none."""
-        is_bought = self._bought(stock.item).costs is not None
+        bought = self._bought(stock.item)
+        is_bought, paid = bought.costs is not None, bought.habit.regular if bought.habit else paid
         rate = self._money.rate(stock.currency, supplier) if stock.unit_cost else None
         stated = self._settings.get("now", "cost") or self._settings.get("cost", "level")
         sources = (

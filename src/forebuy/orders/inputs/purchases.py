@@ -15,6 +15,7 @@ from forebuy.messages import Message
 from forebuy.messages.days import Arrivals
 from forebuy.messages.orders import OrderExports
 from forebuy.orders.inputs.currencies import Currencies
+from forebuy.orders.inputs.deals import Habit, habit_in
 from forebuy.orders.inputs.reading import as_choices
 from forebuy.orders.inputs.stock import StockIndex
 from forebuy.scenario.series import LedgerCosts
@@ -26,11 +27,15 @@ _A_WRONG_YEAR, _RARE = 300, 0.2
 
 
 class Bought(NamedTuple):
-    """An item's last supplier, and its dated unit costs or the `fault` that leaves it none."""
+    """An item's last supplier, and its dated unit costs or the `fault` that leaves it none.
+
+    `habit` is that of a supplier that deals every so often.
+    """
 
     supplier: str = ""
     costs: pd.Series | None = None
     fault: Message | None = None
+    habit: Habit | None = None
 
 
 def ledger_currencies(ledger: LedgerCosts) -> Counter[str]:
@@ -49,6 +54,7 @@ class PurchaseLedger:
         self, ledger: LedgerCosts, index: StockIndex, money: Currencies, date: datetime.date
     ) -> None:
         self._ledger, self._found = ledger, dict[str, Bought]()
+        self._date = date
         self._labels: dict[str, str] = {}
         self._faults: dict[str, Message] = {}
         self.lead_days: dict[str, list[int]] = {}
@@ -148,4 +154,16 @@ class PurchaseLedger:
             why = as_choices(error, "purchases").text
             return Bought(supplier, fault=OrderExports.unusable_purchases(why=why))
         paid = reading.values[reading.values > 0]
-        return Bought(supplier, paid if len(paid) else None)
+        return Bought(supplier, paid if len(paid) else None, habit=self._habit(label, paid))
+
+    def _habit(self, label: str, paid: pd.Series) -> Habit | None:
+        """Buying from a cheaper supplier now and then is no deal."""
+        if not (habit := habit_in(paid, self._date)):
+            return None
+        lines = self._ledger.lines_of(label, exact=True)
+        if lines.suppliers is None:
+            return habit
+        is_own = lines.suppliers == lines.suppliers[-1]
+        days = lines.stamps[is_own].astype("datetime64[D]")
+        own = paid[np.isin(paid.index.to_numpy("datetime64[D]"), days)]
+        return habit if is_own.all() else habit_in(own, self._date)

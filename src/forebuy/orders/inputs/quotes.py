@@ -25,9 +25,28 @@ def quotes_of(
     return tuple(quotes)
 
 
-def overlapping(offers: Sequence[Offer], today: datetime.date) -> Iterator[tuple[Offer, Offer]]:
-    """Pairs with two costs for the same order. A list that follows another is no such pair."""
+def cost_on(
+    day: datetime.date, quantity: float, offers: Sequence[Offer], regular: float | None
+) -> float | None:
+    """What a unit costs in an order of `quantity` on that day."""
+    reached = [tier for tier in _tiers_on(day, offers, regular) if tier.least <= quantity]
+    return reached[-1].unit_cost if reached else None
+
+
+def overlapping(
+    offers: Sequence[Offer], regular: float | None, today: datetime.date
+) -> Iterator[tuple[Offer, Offer]]:
+    """Pairs with two costs for the same order.
+
+    A list that follows another is no such pair, and nor is a deal beside its row's usual price.
+    """
     for one, other in combinations(offers, 2):
+        lists = [each for each in (one, other) if not (each.first or each.last)]
+        is_usual = (one.file, one.row) == (other.file, other.row) or any(
+            e.cost == regular for e in lists
+        )
+        if len(lists) == 1 and is_usual:
+            continue
         day = max(one.first or today, other.first or today, today)
         is_next = not (one.last or other.last) and one.first != other.first
         is_same_order = one.least == other.least and one.holds_on(day) and other.holds_on(day)

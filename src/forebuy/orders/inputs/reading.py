@@ -20,7 +20,7 @@ from forebuy.files.ledger.sheets import LedgerSheet
 from forebuy.files.sales.items import headed_items
 from forebuy.files.sales.read import match_sales
 from forebuy.files.sales.table import SalesTable
-from forebuy.files.schemas.choices import Choices, is_key, offers_name
+from forebuy.files.schemas.choices import Choices, is_key, offers_name, unnumbered
 from forebuy.files.schemas.doubts import other_kind
 from forebuy.files.schemas.labels import item_columns, take_by_labels
 from forebuy.files.schemas.match import Match
@@ -71,7 +71,11 @@ def several(sources: Source | Sequence[Source] | None) -> tuple[Source, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Files:
-    """What was read, with each file's match and account by its kind. An `empty` one has no rows."""
+    """What was read, with each file's match and account by its kind. An `empty` one has no rows.
+
+    The files of `offers` are only opened, with a match for each sheet, as their reading needs the
+    items' costs.
+    """
 
     sales: SalesTable
     stock: StockSheet
@@ -82,6 +86,7 @@ class Files:
     accounts: dict[str, Account]
     empty: dict[str, str]
     calendar: CalendarTable | None
+    offers: dict[str, list[Match]]
 
 
 def read_files(
@@ -141,9 +146,8 @@ def _read_once(
     accounts |= {"open_orders": orders.account} if orders else {}
     accounts |= {"suppliers": stated[1]} if stated else {}
     accounts |= {"calendar": calendar.account} if calendar else {}
-    return Files(
-        sales, stock, ledger, orders, terms, reader.matches, accounts, reader.empty, calendar
-    )
+    matches, empty, offers = reader.matches, reader.empty, reader.offers
+    return Files(sales, stock, ledger, orders, terms, matches, accounts, empty, calendar, offers)
 
 
 class _Reader:
@@ -153,6 +157,7 @@ class _Reader:
         self.errors: list[InputError] = []
         self.matches: dict[str, Match] = {}
         self.empty: dict[str, str] = {}
+        self.offers: dict[str, list[Match]] = {}
         self.terms_sheet: Match | None = None
         for kind, source in sources.named.items():
             self.attempt(kind, partial(self._open, source, choices[kind]))
@@ -202,6 +207,13 @@ class _Reader:
         elif kind == "purchases":
             sheets = [match_lines(table, choices) for table in read_tables(source, options)]
             match = next((each for each in sheets if "date" in each), sheets[0])
+        elif unnumbered(kind) == "offers":
+            try:
+                tables = read_tables(source, options, may_turn=False)
+                self.offers[kind] = [Match(table, choices) for table in tables]
+            except NoRowsError as error:
+                self.empty[kind] = error.file
+            return
         else:
             try:
                 match = Match(read_table(source, options), choices)

@@ -2,13 +2,16 @@
 
 import datetime
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.terms import Terms
 from forebuy.files.offers.offer import Offer
 from forebuy.items.offers import Quote, Source, Tier
+from forebuy.messages import Message
+from forebuy.messages.base import Template
+from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 from forebuy.orders.inputs.lead_times import LeadTimes
 from forebuy.orders.inputs.order_days import FEWEST, Schedules
 from forebuy.orders.inputs.quotes import quotes_of
@@ -18,10 +21,40 @@ class OfferBook:
     """The offers in use, by item and supplier. An item's own supplier is ""."""
 
     def __init__(self, offers: Iterable[Offer], today: datetime.date) -> None:
-        self.today = today
+        self.today, self.said = today, list[Message]()
+        self._terms: dict[tuple[Template, str], dict[str, None]] = defaultdict(dict)
         self._offers: dict[str, dict[str, list[Offer]]] = defaultdict(lambda: defaultdict(list))
         for offer in offers:
             self._offers[offer.item][offer.supplier.casefold()].append(offer)
+
+    @property
+    def items(self) -> list[str]:
+        """Those that have offers."""
+        return list(self._offers)
+
+    def messages(self) -> Iterator[Message]:
+        """What was `said` in reading them, and what they did to packs and lead times."""
+        yield from self.said
+        for (say, what), items in self._terms.items():
+            yield say(what=what, count=len(items), items=list(items)[:MOST_NAMED])
+
+    def first_cost(self, item: str) -> float | None:
+        """For an item with no other cost: its own supplier's regular price, or else any."""
+        own = [each for each in self.of(item).get("", ()) if not each.factor]
+        order = {e: (not e.holds_on(self.today), bool(e.last), e.least) for e in own}
+        return min(own, key=order.__getitem__).cost if own else None
+
+    def with_own_terms(self, stock: StockLine) -> StockLine:
+        """With the pack and the lead time of its own supplier's offers, where it has none."""
+        if not (offers := self.of(stock.item).get("")):
+            return stock
+        offered = _with_terms(StockLine(stock.item), offers)
+        for name, what in ("pack_size", "pack size"), ("lead_days", "lead time"):
+            ours, theirs = getattr(stock, name), getattr(offered, name)
+            if theirs and theirs != (ours or 1):
+                say = OfferFile.terms_differ if ours else OfferFile.terms_taken
+                self._terms[say, what][stock.item] = None
+        return _with_terms(stock, offers)
 
     def of(self, item: str) -> Mapping[str, Sequence[Offer]]:
         """By supplier, in lower case."""
@@ -65,7 +98,7 @@ class OtherSources:
         for key in sorted((offers.keys() | on_sheet.keys()) - {""}):
             own = offers.get(key, ())
             row = on_sheet.get(key) or StockLine(stock.item, stock.shop, supplier=own[0].supplier)
-            found.append(self._source(with_terms(row, own), own, regular, pack, through))
+            found.append(self._source(_with_terms(row, own), own, regular, pack, through))
         return tuple(filter(None, found))
 
     def _source(
@@ -91,7 +124,7 @@ class OtherSources:
         )
 
 
-def with_terms(stock: StockLine, offers: Sequence[Offer]) -> StockLine:
+def _with_terms(stock: StockLine, offers: Sequence[Offer]) -> StockLine:
     """With the pack and the lead time of its supplier's offers, where the stock sheet has none."""
     packs = [each.pack_size for each in offers if each.pack_size]
     leads = [each.lead_days for each in offers if each.lead_days]

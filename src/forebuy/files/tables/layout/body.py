@@ -54,6 +54,7 @@ class Body:
     notes: tuple[Message, ...] = ()
     warnings: tuple[Message, ...] = ()
     title: str = ""
+    footer: str = ""
 
 
 def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
@@ -75,13 +76,17 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
 
 
 def body_of_grid(
-    grid: Grid, separator: str = "", headed: str | None = None, merges: Sequence[Merge] = ()
+    grid: Grid,
+    separator: str = "",
+    headed: str | None = None,
+    merges: Sequence[Merge] = (),
+    may_turn: bool = True,
 ) -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
     if not grid:
         return Body((), (), (), (), np.arange(0))
     layout = layout_headed(grid, headed) if headed else None
-    if layout is None and _dates_run_across(grid):
+    if layout is None and may_turn and _dates_run_across(grid):
         grid = with_merges_filled(grid, merges, 1)
         turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
         return replace(_cut(turned, find_layout(turned)), notes=(TableFile.dates_across(),))
@@ -161,6 +166,7 @@ def _cut(
         rows + 1,
         {reason: found + 1 for reason, found in skipped.items() if found.size},
         title=title,
+        footer=title_of(grid, skipped[BELOW]),
     )
 
 

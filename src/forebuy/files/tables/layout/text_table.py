@@ -25,7 +25,7 @@ class TextTable:
         self._body, self.name, self.sheet = body, name, sheet
         self._kinds: dict[str, Kind] = {}
         self._whole: Self | None = None
-        self.columns, self.title = tuple(body.names), body.title
+        self.columns, self.title, self.footer = tuple(body.names), body.title, body.footer
         self.rows = pd.Index(body.rows, name="row")
 
     def taken(self, rows: slice | Places) -> Self:

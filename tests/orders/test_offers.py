@@ -1,0 +1,165 @@
+"""Suppliers' offers, from their files to each line's quotes. All are invented."""
+
+import datetime
+
+import numpy as np
+import pandas as pd
+import pytest
+from orders import offer_layouts
+from orders.exports import TODAY, account, codes, line, read, weekly
+
+from forebuy import InputError
+from forebuy.items.offers import Deals
+from forebuy.orders.inputs.deals import habit_in
+
+STOCK = "SKU,Supplier,On hand,Unit cost,Lead days\nA1,Mill,10,10,7\nB2,Mill,100,20,7"
+HEAD = "Item,Supplier,Unit cost,Valid from,Valid until,Min order,Currency\n"
+
+
+def path(quotes):
+    """Each day's cost, or its cost for each least quantity."""
+    costs = {day: {least: round(cost, 4) for least, cost in tiers} for day, tiers in quotes}
+    return {day: tiers[0] if len(tiers) == 1 else tiers for day, tiers in costs.items()}
+
+
+def paths(exports):
+    return {each.item: path(each.quotes) for each in exports.lines if each.quotes}
+
+
+@pytest.mark.parametrize("name", offer_layouts.LAYOUTS)
+def test_a_list_is_read_as_its_supplier_means_it(name):
+    text, meaning = offer_layouts.LAYOUTS[name]
+    exports = read(offer_layouts.STOCK, offers=[text])
+    assert paths(exports) == meaning
+    assert not any(each.other_sources for each in exports.lines)
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("A1,,11,2026-12-21,,,\nA1,,9,,2026-12-11,,", {0: 9, 5: 10, 14: 11}),
+        ("A1,Mill Ltd,11,2026-12-21,,,\nA1,,12,2027-01-04,,,", {0: 10, 14: 11, 28: 12}),
+        ("A1,,9,,,100,\nA1,,+10%,2026-12-21,,,", {0: {0: 10, 100: 9}, 14: {0: 11, 100: 9.9}}),
+        ("A1,,+10%,2026-12-21,,,\nA1,,+10%,2027-01-04,,,", {0: 10, 14: 11, 28: 12.1}),
+        ("A1,,11,2026-12-21,,50,", {0: 10, 14: 11}),
+        ("A1,,9.5,,,100,\nA1,,9,,2026-12-11,,", {0: 9, 5: {0: 10, 100: 9.5}}),
+        ("A1,,9,,,,EUR\nB2,,,2026-12-21,,,", {0: 9}),
+    ],
+)
+def test_offers_make_one_path_of_costs(rows, expected):
+    exports = read(STOCK, offers=[HEAD + rows])
+    assert (paths(exports), codes(exports)) == ({"A1": expected}, [])
+
+
+@pytest.mark.parametrize(
+    ("row", "code", "outcome"),
+    [
+        ("A1,,9,,2026-12-06,,", "lapsed", "lapsed"),
+        ("A1,,9,2026-12-20,2026-12-10,,", "backwards", "dates backwards"),
+        ("A1,,11,2062-12-20,,,", "too_late", "too far ahead"),
+        ("Z9,,9,,,,", "no_item", "not on the stock sheet"),
+        (",,9,,,,", "no_code", "no item"),
+        ("A1,,9,,,,USD", "no_rate", "no exchange rate"),
+        ("A1,,0.9,,2026-12-11,,", "far_off", "far off the usual cost"),
+        ("A1,,120,2026-12-21,,,", "far_off", "far off the usual cost"),
+        ("A1,,11,TBC,,,", "unreadable", "cannot be read"),
+        ("A1,,POA,2026-12-21,,,", "unreadable", "cannot be read"),
+        ("A1,,9,,,a pallet,", "unreadable", "cannot be read"),
+    ],
+)
+def test_an_offer_that_cannot_be_used_is_named_and_moves_nothing(row, code, outcome):
+    good = "B2,,21,2026-12-21,,1,\n"
+    exports = read(STOCK, offers=[HEAD + good + row], settings={"currency": "EUR"})
+    assert (paths(exports), codes(exports)) == ({"B2": {0: 20, 14: 21}}, [code])
+    assert account(exports, "offers") == {"read": (2, 0), "used": (1, 0), outcome: (1, 0)}
+
+
+def test_of_two_prices_for_one_order_the_smaller_change_is_taken():
+    exports = read(STOCK, offers=[HEAD + "A1,,8,,2026-12-11,,", HEAD + "A1,,9,,2026-12-11,,"])
+    assert (paths(exports), codes(exports)) == ({"A1": {0: 9, 5: 10}}, ["overlap"])
+
+
+def test_one_ratio_with_no_date_is_a_rise_or_tax():
+    offers = ["Code,Price\nA1,11.50\nB2,23.00"]
+    with pytest.raises(InputError, match="a rise or tax") as asked:
+        read(STOCK, offers=offers)
+    assert (asked.value.setting, list(asked.value.choices)) == ("offers.tax", ["15%", "none"])
+    for answer, expected in (
+        ({"offers.tax": "15%"}, None),
+        ({"offers.tax": "none"}, {0: 11.5}),
+        ({"offers.valid_from": datetime.date(2026, 12, 21)}, {0: 10, 14: 11.5}),
+    ):
+        assert paths(read(STOCK, offers=offers, read=answer)).get("A1") == expected
+
+
+def test_what_may_mean_several_things_is_asked():
+    offers = ["Code,Rebate,Until\nA1,2,01/02/2027"]
+    answers = {}
+    for key, answer in ("offers.date_order", "day-first"), ("offers.change_is", "unit"):
+        with pytest.raises(InputError) as asked:
+            read(STOCK, offers=offers, read=answers)
+        assert asked.value.setting == key
+        answers[key] = answer
+    assert paths(read(STOCK, offers=offers, read=answers)) == {"A1": {0: 8, 57: 10}}
+
+
+def test_each_file_has_its_own_choices():
+    offers = ["Code,Price\nA1,9", "Code,Price,MOQ,Pack size,Lead days\nA1,8,48,24,30"]
+    answers = {"offers.valid_until": "2026-12-11", "offers2.supplier": "Far"}
+    own = line(read(STOCK, offers=offers, read=answers))
+    (other,) = own.other_sources
+    assert (path(own.quotes), path(other.quotes)) == ({0: 9, 5: 10}, {0: 8})
+    assert (other.supplier, other.min_order, other.pack_size) == ("Far", 48, 24)
+    assert other.lead_days == (30,)
+    with pytest.raises(InputError, match="none of the 2 files"):
+        read(STOCK, offers=offers, read={"offers3.supplier": "Far"})
+
+
+def test_another_supplier_takes_no_order_before_its_offer_starts():
+    (other,) = line(read(STOCK, offers=[HEAD + "A1,Far,8,2026-12-10,,,"])).other_sources
+    assert other.order_days[:2] == (7, 14)
+
+
+def test_rows_that_differ_in_supplier_are_sources_with_their_own_codes_and_money():
+    stock = "SKU,Supplier,Supplier code,On hand,Unit cost,Currency,Lead days,Pack size\n"
+    stock += "A1,Mill,M-1,10,10,EUR,7,1\nA1,Far,F-9,10,11,USD,30,50\nB2,Mill,M-2,5,20,EUR,7,1"
+    terms = "Supplier,Currency,Exchange rate\nFar,USD,0.8"
+    own = line(read(stock, suppliers=terms, offers=["Part,Price,From\nF-9,12,2026-12-21"]))
+    (other,) = own.other_sources
+    assert (own.supplier, own.stock.on_hand, own.quotes) == ("Mill", 10, ())
+    assert (other.supplier, path(other.quotes), other.pack_size) == ("Far", {0: 8.8, 14: 9.6}, 50)
+
+
+def test_a_supplier_s_code_is_not_taken_for_another_item_s():
+    stock = "SKU,Supplier,Supplier code,On hand,Unit cost\n1,Mill,2,10,10\n2,Mill,3,10,10"
+    sales = weekly("Date,SKU,Qty", "{d},1,20", "{d},2,5")
+    exports = read(stock, sales, offers=["Supplier code,Price\n2,9"])
+    assert paths(exports) == {"1": {0: 9}}
+
+
+@pytest.mark.parametrize("chance", [-0.1, 1, "often", True])
+def test_obsolescence_is_a_chance(chance):
+    with pytest.raises(InputError, match="not a chance"):
+        read(settings={"stock": {"obsolescence": chance}})
+
+
+WEEKS = pd.date_range(end=TODAY - datetime.timedelta(7), periods=52, freq="7D")
+
+
+def test_a_ledger_shows_deals_and_the_regular_cost():
+    costs = np.where(np.arange(52) < 30, 10, 10.4) * np.where(np.arange(52) % 10 == 1, 0.9, 1)
+    rows = [f"{day:%F},A1,Mill,50,{cost:.2f}" for day, cost in zip(WEEKS, costs, strict=True)]
+    head = "Date,SKU,Supplier,Quantity,Unit cost\n"
+    own = line(read(purchases=head + "\n".join(rows)))
+    assert (own.deals, own.unit_cost) == (Deals((70,) * 5, 7, 0.1), 10.4)
+    elsewhere = [row.replace("Mill", "Far") if ",9." in row else row for row in rows]
+    assert line(read(purchases=head + "\n".join(elsewhere[:-1]))).deals is None
+
+
+def test_noisy_costs_seldom_show_deals():
+    steps = np.random.default_rng(1).normal(0, 0.04, (100, 52))
+    now_and_then = np.where(np.abs(steps) > 0.055, steps, 0)
+    every = (*steps, *steps.cumsum(axis=1), *now_and_then.cumsum(axis=1))
+    alarms = [bool(habit_in(pd.Series(10 * np.exp(logs), WEEKS), TODAY)) for logs in every]
+    assert not any(alarms[:200])
+    assert sum(alarms[200:]) <= 3  # Steps of one size, up and down, can look just like deals.
