@@ -16,7 +16,7 @@ _TIMES_THE_NOISE = 4
 # Of the steps between regular costs, the largest fifth may be changes of the list price.
 _STEADY_SHARE = 0.8
 _RETURNING_SHARE = 2 / 3
-_OVERDUE = 2
+_OVERDUE, _USUAL_DAYS = 2, 31
 
 
 class Habit(NamedTuple):
@@ -43,7 +43,8 @@ def habit_in(costs: pd.Series, today: datetime.date) -> Habit | None:
     starts = days[[start for start, _ in dips]]
     every, since = np.diff(starts), -int(starts[-1])
     lengths = [days[stop - 1] - days[start] for start, stop in dips]
-    if not 0 <= since <= _OVERDUE * every.max() or np.median(lengths) > np.median(every) / 2:
+    are_brief = np.median(lengths) <= min(np.median(every) / 2, _USUAL_DAYS)
+    if not (are_brief and 0 <= since <= _OVERDUE * every.max()):
         return None
     discount = round(float(np.median(_depths(paid, dips))), 4)
     deals = Deals(tuple(sorted(every.tolist())), since, discount)
@@ -82,6 +83,6 @@ def _is_clear(paid: Array, dips: list[tuple[int, int]], on_deal: Mask) -> bool:
     noise = times * np.quantile(steps, _STEADY_SHARE, method="higher")
     ends = np.array([abs(paid[b] / paid[a - 1] - 1) for a, b in dips if b < len(paid)])
     comes_back = np.mean(ends < depth / _TIMES_THE_NOISE) >= _RETURNING_SHARE
-    is_steady = np.count_nonzero(steps > depth / _TIMES_THE_NOISE) < len(dips)
+    is_steady = np.count_nonzero(steps > depth / _TIMES_THE_NOISE) <= len(dips) / 2
     stands_clear = noise < 2 * depths.min() and noise < depth < _MOST_DISCOUNT
     return bool(comes_back and is_steady and stands_clear)
