@@ -5,7 +5,7 @@ import re
 from forebuy.messages import Mention
 
 SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
-_EXPORTS = ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar")
+_EXPORT = re.compile(r"(sales|stock|purchases|open_orders|suppliers|calendar|offers\d*)(\.|$)")
 
 
 def flag(key: str, value: str | None = None) -> str:
@@ -34,7 +34,7 @@ def as_fit_flag(mention: Mention) -> str | None:
 def as_orders_flag(mention: Mention) -> str | None:
     """`forebuy orders` reads several files, and has one flag for the choices about them all."""
     kind, key, value = mention
-    if kind != "setting" or key.partition(".")[0] not in _EXPORTS:
+    if kind != "setting" or not _EXPORT.match(key):
         return as_flag(mention)
     choice = "..." if value is None else value
     return f'--read "{key}={choice}"' if " " in choice else f"--read {key}={choice}"

@@ -168,6 +168,8 @@ class OrderList(Listing, Result):
             "orders": tables.records(self.orders),
             "suppliers": tables.records(self.suppliers),
             "attention": tables.records(self.attention),
+            "cost_changes": tables.records(self.cost_changes),
+            "buy_ahead": tables.records(self.buy_ahead),
             "prices": tables.records(self.prices),
             "accounts": tables.records(self.accounts),
             "columns": {file: dict(each.columns) for file, each in taken.items()},

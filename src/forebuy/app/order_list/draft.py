@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from forebuy.app.form import Form
 from forebuy.batch.dispatch import Executor
-from forebuy.files.schemas.choices import ROLES
+from forebuy.files.schemas.choices import ROLES, offers_name, unnumbered
 from forebuy.files.tables import Upload
 from forebuy.model import set_dotted
 from forebuy.orders.inputs.exports import Exports, Sources, read_exports
@@ -21,16 +22,17 @@ from forebuy.store.order_list import KEPT, SavedChoices
 from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")
-_NO_SETTINGS = ("read", "budget", "date")
+_NO_SETTINGS = ("read", "budget", "date", "accept_prices")
 # Fewer items are planned before a second process has started.
 _WORTH_WORKERS = 40
 
 
 @dataclass(eq=False)
 class ListDraft(Form):
-    """`tables` are a base scenario, with the `budget`, the `date` and how to `read` each export.
+    """`tables` are a base scenario, with the keywords of `plan_orders` that are in `_NO_SETTINGS`.
 
     `files` and their `names` go by the kinds in `choices.ROLES`, or are the buyer's own "system".
+    Further offers are "offers2" and so on.
     `usual` are the kinds that an opened archive was made with, and `by_hand` the quantities that
     the buyer set, by row.
     """
@@ -68,8 +70,30 @@ class ListDraft(Form):
         self.files[kind], self.names[kind] = content, name
         self.change({})
 
+    @property
+    def offers(self) -> list[str]:
+        """The kinds of the files of offers, in their order."""
+        count = sum(unnumbered(kind) == "offers" for kind in self.files)
+        return list(map(offers_name, range(count)))
+
+    def add_offers(self, name: str, content: bytes) -> None:
+        """Take one more file of offers. It replaces one of the same name, but not with its days."""
+        self._leave_example()
+        same = (kind for kind in self.offers if self.names[kind] == name)
+        kind = next(same, offers_name(len(self.offers)))
+        if self.files.get(kind, content) != content:
+            self.change({f"read.{kind}.{key}": None for key in ("valid_from", "valid_until")})
+        self.use_file(kind, name, content)
+
     def drop_file(self, kind: str) -> None:
         """Go on without an export, and without the choices about it."""
+        if kind in (offers := self.offers):  # Those after it move up, and the last place goes.
+            for own, later in pairwise(offers[offers.index(kind) :]):
+                self.files[own], self.names[own] = self.files[later], self.names[later]
+                choices = self.get(f"read.{later}")
+                self.change({f"read.{own}": None})
+                self.change({f"read.{own}": choices})
+            kind = offers[-1]
         self.files.pop(kind, None)
         self.names.pop(kind, None)
         self.usual = tuple(each for each in self.usual if each != kind)
@@ -77,20 +101,29 @@ class ListDraft(Form):
 
     def saved(self) -> SavedChoices:
         """All that next week's list needs beside its exports."""
-        kept = (None if self.is_example else self._upload(kind) for kind in KEPT)
-        kinds = tuple(kind for kind in ROLES if kind in self.files or kind in self.usual)
-        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, *kept)
+        own: dict[str, Any] = {"accept_prices": bool(self.get("accept_prices"))}
+        if not self.is_example:
+            own |= {kind: self._upload(kind) for kind in KEPT} | {"offers": self._offer_files()}
+        given = (kind for kind in ROLES if kind in self.files or kind in self.usual)
+        kinds = tuple(kind for kind in given if kind != "offers")
+        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, **own)
 
     def take_up(self, saved: SavedChoices) -> None:
         """Use the choices of an archive, with any exports that are here already."""
         self._leave_example()
+        given = self._offer_files()
+        for kind in self.offers:  # The saved choices are for the saved offers, which come first.
+            del self.files[kind], self.names[kind]
         own: dict[str, Any] = {f"read.{key}": value for key, value in saved.read.items()}
         own |= {"budget": saved.budget, "date": self.get("date")}
+        own |= {"accept_prices": saved.accept_prices or None}
         self.tables, self.usual = set_dotted(saved.settings, own), saved.exports
         self.change({})
         for kind, file in saved.files.items():
             if kind not in self.files:
                 self.use_file(kind, file.name, file.content)
+        for file in given:
+            self.add_offers(file.name, file.content)
 
     @property
     def is_complete(self) -> bool:
@@ -100,9 +133,9 @@ class ListDraft(Form):
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
         single: dict[str, Any] = {kind: self._upload(kind) for kind in ROLES if kind != "offers"}
-        sources = Sources(**single)
+        sources = Sources(**single, offers=self._offer_files())
         asked = (sources, self._settings(), self._read(), self.get("date"), self._upload("system"))
-        return self.once("exports", lambda: read_exports(*asked))
+        return self.once("exports", lambda: read_exports(*asked, bool(self.get("accept_prices"))))
 
     def _check(self) -> None:
         check_budget(self.get("budget"))
@@ -135,6 +168,9 @@ class ListDraft(Form):
 
     def _upload(self, kind: str) -> Upload | None:
         return Upload(self.names[kind], self.files[kind]) if kind in self.files else None
+
+    def _offer_files(self) -> tuple[Upload, ...]:
+        return tuple(filter(None, map(self._upload, self.offers)))
 
     def _settings(self) -> dict[str, Any]:
         return {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}

@@ -10,7 +10,8 @@ from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE, WASTE
 from forebuy.app.typed import is_figure
 from forebuy.app.wording import FormWording
-from forebuy.files.schemas.choices import KEYS, ROLES
+from forebuy.files.offers.factors import MEANINGS
+from forebuy.files.schemas.choices import KEYS, ROLES, unnumbered
 from forebuy.files.schemas.schema import schema_of
 from forebuy.files.tables.options import NONE
 from forebuy.model import PERIODS_PER_YEAR
@@ -26,6 +27,18 @@ EXPORTS = {
     "offers": "Offers",
 }
 BUDGET = Number("budget", "Budget, with freight", "no limit")
+ACCEPT_PRICES = Select(
+    "accept_prices",
+    "Plan the orders on",
+    options={"": "Today's selling prices", "yes": "The suggested selling prices"},
+)
+_OF_OFFERS = {
+    "supplier": "Supplier, if the file names none",
+    "valid_from": "First day, if the file gives none",
+    "valid_until": "Last day, if the file gives none",
+    "tax": "Tax in the prices",
+    "change_is": "A bare rise or rebate is",
+}
 _UNITS = {unit: unit.capitalize() for unit in ("days", "working days", "weeks", "months")}
 _TARGETS = {
     "fill": replace(FIGURES["stock.fill_rate"], blank=f"{100 * FILL_RATE:g}"),
@@ -68,6 +81,7 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         Number("spot.fixed_cost", "Cost of handling one order line", "0"),
         Duration("stock.shelf_life", "Shelf life where no export has one", "they keep; or 5 days"),
         *WASTE,
+        Number("stock.obsolescence", "Chance that an item stops selling (% a year)", "0", 100),
     ]
 
 
@@ -75,8 +89,9 @@ def label_of_choice(key: str) -> str:
     """The label for a choice of reading, such as `stock.on_hand_column`."""
     kind, _, name = key.partition(".")
     if name.endswith("_column"):
-        return schema_of(kind).roles[name.removesuffix("_column")].in_words.capitalize()
-    return FILE_FIELDS.get(name, "Lead times are in")
+        role = schema_of(unnumbered(kind)).roles[name.removesuffix("_column")]
+        return role.in_words.capitalize()
+    return (FILE_FIELDS | _OF_OFFERS).get(name, "Lead times are in")
 
 
 def choices(draft: ListDraft, kind: str) -> list[Select]:
@@ -89,11 +104,15 @@ def choices(draft: ListDraft, kind: str) -> list[Select]:
     menus: dict[str, dict[str, str]] = {}
     if sheets or draft.get(f"read.{kind}.sheet"):
         menus["sheet"] = automatic(sheets, taken.sheet if taken else None)
-    for role in ROLES[kind]:
+    for role in ROLES[unnumbered(kind)]:
         is_chosen = draft.get(f"read.{kind}.{role}_column")
         found = taken.columns.get(role) if taken and not is_chosen else None
         menus[f"{role}_column"] = automatic(headings, found) | _NO_COLUMN
-    if "lead_time" in ROLES[kind]:
+    if unnumbered(kind) == "offers":
+        rate = draft.get(f"read.{kind}.tax")
+        menus["tax"] = AUTOMATIC | _NO_COLUMN | ({rate: rate} if rate not in (None, NONE) else {})
+        menus["change_is"] = AUTOMATIC | {key: each.capitalize() for key, each in MEANINGS.items()}
+    if "lead_time" in ROLES[unnumbered(kind)]:
         menus["lead_time_unit"] = AUTOMATIC | _UNITS | _NO_COLUMN
     return [
         Select(f"read.{kind}.{name}", label_of_choice(f"{kind}.{name}"), options=options)
@@ -101,19 +120,32 @@ def choices(draft: ListDraft, kind: str) -> list[Select]:
     ]
 
 
+def left_unsaid(kind: str) -> list[FormEntry]:
+    """What a file of offers may leave unsaid."""
+    days = (Day(f"read.{kind}.{key}", _OF_OFFERS[key]) for key in ("valid_from", "valid_until"))
+    return [FreeText(f"read.{kind}.supplier", _OF_OFFERS["supplier"], "each item's own"), *days]
+
+
+def title_of(kind: str) -> str:
+    """The second file of offers is "Offers 2"."""
+    return f"{EXPORTS[unnumbered(kind)]} {kind.removeprefix(unnumbered(kind))}".rstrip()
+
+
 def full_label(key: str) -> str:
     """The label for a choice of reading where it stands beside those of other exports."""
-    return f"{EXPORTS[key.partition('.')[0]]}: {label_of_choice(key)}"
+    return f"{title_of(key.partition('.')[0])}: {label_of_choice(key)}"
 
 
 def takes_sum(key: str) -> bool:
     """Whether the choice is of a column of figures, which may be typed as "A + B"."""
     kind, _, name = key.removeprefix("read.").partition(".")
-    role = schema_of(kind).roles.get(name.removesuffix("_column"))
+    role = schema_of(unnumbered(kind)).roles.get(name.removesuffix("_column"))
     return role is not None and role.type == "number"
 
 
 def wording(draft: ListDraft) -> FormWording:
     """The words for a message about a list."""
-    menus = [Select(key, full_label(key), options=_NO_COLUMN) for key in KEYS]
+    of_offers = [key.removeprefix("offers") for key in KEYS if key.startswith("offers.")]
+    keys = [*KEYS, *(kind + key for kind in draft.offers[1:] for key in of_offers)]
+    menus = [Select(key, full_label(key), options=_NO_COLUMN) for key in keys]
     return FormWording([*menus, *settings(draft), *_TARGETS.values()], draft.period)

@@ -20,6 +20,7 @@ LIST_PAGES = {
     "Settings": inputs.show_settings,
     "Orders": lines.show,
     "Needs attention": lines.show_attention,
+    "Buy ahead": lines.show_ahead,
     "An item's plan": lines.show_item,
 }
 _PAGES = {

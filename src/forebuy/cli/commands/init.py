@@ -19,8 +19,8 @@ _NEXT_STEPS = {
     ),
     "suppliers.csv": (
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --purchases DIR/purchases.csv "
-        f"--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --date {ORDER_DATE} "
-        "--out DIR/orders.xlsx"
+        "--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --offers DIR/offers.csv "
+        f"--date {ORDER_DATE} --out DIR/orders.xlsx"
     ),
 }
 

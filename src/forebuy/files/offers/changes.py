@@ -62,6 +62,8 @@ def _chained(changes: Iterator[tuple[Column, Array]]) -> list[tuple[Column, Arra
 
 def _applies(sheet: Sheet, base: Chosen, column: Column, factors: Array) -> bool:
     """Whether a change is still to be made to the prices beside it."""
+    if column.role in sheet.match.stated:
+        return True
     costs = np.where(np.isnan(factors), np.nan, base.prices.costs)
     before, as_it_is, after = (off_ours(sheet, costs * factors**power) for power in (-1, 0, 1))
     if before < min(as_it_is, after):

@@ -47,12 +47,13 @@ class Column(NamedTuple):
 
 
 def columns_of(sheet: Sheet, dating: Dating) -> list[Column]:
-    """All that may say what we pay. Once the user has named one, no other does."""
+    """All that may say what we pay. A role whose column the user has named has no other."""
     match = sheet.match
-    roles = {name: role for role in _ROLES for name in match.columns(role)}
-    if not roles:
-        found_roles = {name: _role(sheet, name) for name in match.free}
-        roles = {name: r for name, r in found_roles.items() if r and r not in match.stated}
+    found_roles = {name: _role(sheet, name) for name in match.free}
+    roles = {name: role for name, role in found_roles.items() if role and role not in match.stated}
+    for role in _ROLES:
+        if named := match.column(role):
+            roles[named] = "breaks" if _role(sheet, named) == "breaks" else role
     match.explained |= set(roles)
     paired = take_quantities(sheet, list(roles))
     match.settle("unit", "basis")
@@ -74,7 +75,7 @@ def columns_of(sheet: Sheet, dating: Dating) -> list[Column]:
 def take_columns(sheet: Sheet, columns: Sequence[Column]) -> None:
     """Record that these are in use."""
     match, names = sheet.match, list(dict.fromkeys(column.name for column in columns))
-    for column in columns:
+    for column in sorted(columns, key=lambda each: (bool(each.tier), -each.age)):
         match.take(column.role, column.name)
         match.marking |= {column.name, column.tier}
     if len(names) > 1:

@@ -66,7 +66,8 @@ class Sheet:
 
     def _numbers(self, name: str) -> tuple[Array, list[str]]:
         """The figures, with the sign beside each. A percentage is a share of 1."""
-        read = column_figures(self.table, name)
+        is_price = name == self.match.column("unit_cost")  # The user may have named a sum.
+        read = figures(self.match, "unit_cost") if is_price else column_figures(self.table, name)
         return read.values[self.places], [read.signs[code] for code in read.codes[self.places]]
 
     def blame(self, name: str, is_empty: Mask, example: str) -> Mask:

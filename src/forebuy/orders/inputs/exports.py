@@ -32,6 +32,7 @@ from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
 from forebuy.orders.inputs.calendar import events_by_item
+from forebuy.orders.inputs.cost_changes import CostChange, cost_changes
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
 from forebuy.orders.inputs.history import History
@@ -68,6 +69,7 @@ class Exports:
     unlisted: list[str]
     files: list[Path]
     calendar: tuple[CalendarRow, ...]
+    cost_changes: tuple[CostChange, ...]
     slips: tuple[Message, ...]
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
@@ -107,7 +109,7 @@ def read_exports(
     controls = list(DemandOptions(**settings.base.tables["demand"]).controls)
     files = read_files(sources, choices, controls, day or datetime.date.today())
     said = [*settings.warnings, *doubles(files.matches)]
-    lines, history, terms, of_joining = _joined(files, settings, day)
+    lines, history, terms, changes, of_joining = _joined(files, settings, day)
     taken = _taken(files)
     items = {line.item for line in lines}
     unlisted = [item for item in history.items if item not in items and history.sold_lately(item)]
@@ -121,9 +123,8 @@ def read_exports(
     paths = [Path(each) for each in given if isinstance(each, str | Path)]
     unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
     rows = tuple(files.calendar.rows.values()) if files.calendar else ()
-    return Exports(
-        lines, history, settings, terms, taken, unlisted, paths + settings.files, rows, *unique
-    )
+    paths += settings.files
+    return Exports(lines, history, settings, terms, taken, unlisted, paths, rows, changes, *unique)
 
 
 def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
@@ -138,8 +139,8 @@ def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
 
 def _joined(
     files: Files, settings: Settings, day: datetime.date | None
-) -> tuple[list[Line], History, dict[str, Terms], list[Message]]:
-    """The lines, their sales and their suppliers' terms, and what there is to say of them."""
+) -> tuple[list[Line], History, dict[str, Terms], tuple[CostChange, ...], list[Message]]:
+    """The lines, their sales, their suppliers' terms and offers, and what there is to say."""
     sales, ledger, file = files.sales, files.ledger, files.matches["stock"].table.name
     shops = sales.match.table.labels(name)[0] if (name := sales.match.column("shop")) else []
     index = StockIndex(
@@ -171,7 +172,8 @@ def _joined(
         )
     if (then := files.stock.counted) and (history.date - then).days > _STALE_DAYS:
         said.append(OrderExports.stale_stock(file=file, day=then))
-    return lines, history, terms, said
+    changes = (each for item in book.items for each in cost_changes(book, maker.known(item)))
+    return lines, history, terms, tuple(changes), said
 
 
 def _taken(files: Files) -> dict[str, Taken]:

@@ -60,6 +60,10 @@ class OfferBook:
         """By supplier, in lower case."""
         return self._offers.get(item, {})
 
+    def path(self, offers: Sequence[Offer], regular: float | None) -> tuple[Quote, ...]:
+        """One supplier's quotes, with every break that it states."""
+        return quotes_of(_from_any(offers, 0.0), regular, self.today)
+
     def quotes(self, item: str, regular: float | None, smallest: float) -> tuple[Quote, ...]:
         """Its own supplier's, who takes no order below `smallest`. None if the cost stays."""
         if not (regular and (offers := self.of(item).get(""))):

@@ -12,7 +12,7 @@ import pandas as pd
 from forebuy.messages import Message, Wording
 from forebuy.messages.orders import OrderTotals
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.listing import attention, tables
+from forebuy.orders.listing import attention, offers, tables
 from forebuy.orders.listing.attention import Concern, concerns
 from forebuy.orders.listing.effects import effect_notes
 from forebuy.orders.rows import Row
@@ -57,8 +57,18 @@ class Listing:
 
     @cached_property
     def prices(self) -> pd.DataFrame:
-        """Price changes that the sales support. The orders do not count on them."""
-        return tables.prices(self._rows)
+        """Suggested selling prices. The orders count on them only if they were accepted."""
+        return offers.prices(self._rows)
+
+    @cached_property
+    def cost_changes(self) -> pd.DataFrame:
+        """What the offers change, with the old cost beside the new."""
+        return offers.cost_changes(self._exports)
+
+    @cached_property
+    def buy_ahead(self) -> pd.DataFrame:
+        """The lines that buy beyond their need for the price, today or on a later order day."""
+        return offers.buy_ahead(self._rows)
 
     @cached_property
     def accounts(self) -> pd.DataFrame:

@@ -55,6 +55,18 @@ HEADINGS = {
     "price": "Price now",
     "new_price": "Suggested price",
     "yearly_gain": "Gain a year",
+    "low": "Lowest",
+    "high": "Highest",
+    "basis": "Basis",
+    "old_cost": "Old cost",
+    "new_cost": "New cost",
+    "change": "Change",
+    "min_order": "From a quantity of",
+    "valid_from": "From",
+    "valid_until": "Until",
+    "cash_tied_up": "Cash tied up",
+    "last_day": "Last day to act",
+    "planned_ahead": "To add on that day",
     "file": "File",
     "export": "Given as",
     "outcome": "Outcome",
@@ -62,10 +74,10 @@ HEADINGS = {
     "units": "Units",
 }
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
-DATES = ("arrives", "covers_until")
+DATES = ("arrives", "covers_until", "valid_from", "valid_until", "last_day")
 _COUNTS = ("lines", "rows")
 _TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
-_TEXTS += ("file", "export", "outcome")
+_TEXTS += ("file", "export", "outcome", "basis")
 
 
 def frame(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
@@ -91,22 +103,20 @@ def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
             "unit_cost": row.unit_cost,
             "value": row.value,
             "arrives": row.arrives,
-            "weeks_of_cover": _rounded(row.weeks_of_cover, 1),
+            "weeks_of_cover": rounded(row.weeks_of_cover, 1),
             "covers_until": row.covers_until,
-            "expected_waste": _rounded(
-                row.expected_waste, 1 - min(_exponent(row.line.pack_size), 0)
-            ),
+            "expected_waste": rounded(row.expected_waste, 1 - min(exponent(row.line.pack_size), 0)),
             "on_hand": row.on_hand,
             "on_order": row.on_order,
             "expected_demand": row.expected_demand,
             "safety_stock": row.safety_stock,
             "bought_ahead": row.bought_ahead,
             "adjustment": row.adjustment,
-            "saving": _rounded(row.saving, 2),
-            "weekly_demand": _rounded(row.weekly_demand, 3),
-            "lead_days": _rounded(row.line.lead_days, 1),
+            "saving": rounded(row.saving, 2),
+            "weekly_demand": rounded(row.weekly_demand, 3),
+            "lead_days": rounded(row.line.lead_days, 1),
             "wanted": row.wanted,
-            "cost_of_change": _rounded(row.loss(row.wanted), 2),
+            "cost_of_change": rounded(row.loss(row.wanted), 2),
             "reason": reasons.reason(row),
             "warnings": str(joined(row.warnings).worded(wording)),
             "error": str(reworded(row.error, wording)),
@@ -158,22 +168,6 @@ def _note(rows: Sequence[Row], order: Size) -> str:
     return f"Topped up from {in_measure(needed, measure)}.{least}" if is_raised else ""
 
 
-def prices(rows: Sequence[Row]) -> pd.DataFrame:
-    """The largest gain first. A margin cannot be judged without a cost."""
-    cells: list[tuple[Any, ...]] = [
-        (
-            *labels(row),
-            valuation.price,
-            _cents(valuation.new_price),
-            _rounded(valuation.price_gain, 0),
-        )
-        for row in rows
-        if (valuation := row.valuation) and valuation.new_price and row.line.unit_cost
-    ]
-    cells.sort(key=lambda each: -(each[-1] or 0.0))
-    return frame(cells, (*LABELS, "price", "new_price", "yearly_gain"))
-
-
 def accounts(taken: Mapping[str, Taken]) -> pd.DataFrame:
     """Each file's rows and units as read, and then the outcomes that add up to those."""
     names = [Path(each.file).name for each in taken.values()]
@@ -199,13 +193,11 @@ def _plain(cell: Any) -> Any:
     return cell
 
 
-def _rounded(value: float | None, decimals: int) -> float | None:
+def rounded(value: float | None, decimals: int) -> float | None:
+    """With no minus before a 0."""
     return None if value is None else round(value, decimals) + 0.0
 
 
-def _cents(price: float) -> float:
-    return round(price, max(2, 2 - _exponent(price)))
-
-
-def _exponent(value: float) -> int:
+def exponent(value: float) -> int:
+    """That of its first digit."""
     return math.floor(math.log10(value))

@@ -7,16 +7,28 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from forebuy.files.accounts import READ
-from forebuy.messages.figures import counted, money, number
+from forebuy.files.schemas.choices import unnumbered
+from forebuy.messages.figures import counted, money, number, percent
+from forebuy.orders.listing import offers
 from forebuy.orders.listing.attention import Matter
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.tables import HEADINGS, LABELS
 from forebuy.orders.rows import Cause, Row
 from forebuy.summary import Fact, Summary, Table
 
-SUMS = ("value", "freight", "minimum", "free_from", "money", "cost_of_change", "yearly_gain")
-PRICES = ("unit_cost", "price", "new_price")
+SUMS: tuple[str, ...] = (
+    "value",
+    "freight",
+    "minimum",
+    "free_from",
+    "money",
+    "cost_of_change",
+    "yearly_gain",
+)
+SUMS += ("saving", "cash_tied_up")
+PRICES = ("unit_cost", "price", "new_price", "low", "high", "old_cost", "new_cost")
 
+_BLANK_IF_0 = ("freight", "expected_waste", "bought_ahead", "cash_tied_up", "saving")
 _SHOWN = 10
 
 
@@ -57,6 +69,9 @@ def summary(orders: Listing) -> Summary:
     tables = [
         suppliers_table(orders),
         table("The largest orders", largest, columns, _SHOWN),
+        cost_changes_table(orders.cost_changes, _SHOWN, ("item", "supplier")),
+        buy_ahead_table(orders, _SHOWN, ("item", "shop")),
+        prices_table(orders.prices[orders.prices["valid_from"].notna()], _SHOWN, ("item", "shop")),
         table(
             "Needs attention",
             orders.attention,
@@ -74,6 +89,22 @@ def suppliers_table(orders: Listing) -> Table:
     """The largest suppliers' orders."""
     columns = ("supplier", "lines", "value", "freight", "note")
     return table("By supplier", orders.suppliers, columns, 30)
+
+
+def cost_changes_table(changes: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
+    """What the offers change. The columns `named` say of which item."""
+    shown = [name for name in named if name in changes]
+    return table("Changed costs", changes, (*shown, *offers.COST_CHANGES), most)
+
+
+def buy_ahead_table(orders: Listing, most: int, named: Sequence[str] = LABELS) -> Table:
+    """What is bought for its price, today or later."""
+    return table("Buy ahead", orders.buy_ahead, (*named, *offers.BUY_AHEAD), most)
+
+
+def prices_table(prices: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
+    """What to charge."""
+    return table("Prices to consider", prices, (*named, *offers.PRICES), most)
 
 
 def accounts_table(accounts: pd.DataFrame) -> Table:
@@ -100,13 +131,19 @@ def facts(orders: Listing) -> list[Fact]:
         Fact("To order", f"{lines:,} of {counted(len(rows), 'item')}", source),
         Fact("Needs attention", f"{len(orders.attention):,}", urgent),
     ]
+    if cash := float(orders.buy_ahead["cash_tied_up"].sum()):
+        saving = float(orders.buy_ahead["saving"].sum())
+        outcome = f"{'saves' if saving >= 0 else 'costs'} {amount(abs(saving), currency)}"
+        found.insert(
+            1, Fact("Bought ahead", amount(cash, currency), f"of that; {outcome} after holding")
+        )
     if orders.failed:
         found.append(Fact("Failed", f"{orders.failed:,}", "not ordered"))
     return found
 
 
 def paragraphs(orders: Listing) -> list[str]:
-    """What the budget cut, and whether prices might change."""
+    """What the budget cut, what the offers change, and whether prices might change."""
     found, cut, currency = [], cuts(orders._rows), orders._exports.settings.currency
     if cut.lines:
         found.append(
@@ -114,12 +151,37 @@ def paragraphs(orders: Listing) -> list[str]:
             f"the next order makes up for it, that leaves about {number(cut.units_short, 2)} more "
             f"units short, and is expected to cost {amount(cut.cost, currency)}."
         )
-    if count := len(orders.prices):
-        found.append(
-            f"The sales support another price for {counted(count, 'item')}. The workbook and the "
-            "report list the suggestions."
-        )
-    return found
+    return [*found, *filter(None, [_about_offers(orders), _about_prices(orders)])]
+
+
+def _about_offers(orders: Listing) -> str:
+    if not any(unnumbered(kind) == "offers" for kind in orders._exports.taken):
+        return ""
+    if not (count := orders.cost_changes["item"].nunique()):
+        return "The offers change no cost."
+    said = f"The offers give another cost for {counted(count, 'item')}: check the changed costs."
+    later = orders.buy_ahead["last_day"][orders.buy_ahead["planned_ahead"].notna()]
+    if len(later):
+        said += f" For {counted(len(later), 'line')}, the day to buy ahead is still to come, the "
+        said += f"first being {min(later)}."
+    return said
+
+
+def _about_prices(orders: Listing) -> str:
+    for_costs = int(orders.prices["valid_from"].notna().sum())
+    said = []
+    if for_costs:
+        said.append(f"A new cost calls for a new selling price for {counted(for_costs, 'item')}.")
+    if others := len(orders.prices) - for_costs:
+        said.append(f"The sales support another price for {counted(others, 'item')}.")
+    if not said:
+        return ""
+    said.append("The workbook and the report list the suggestions.")
+    if orders._exports.settings.accepts_prices:
+        said.append("The orders count on them.")
+    elif for_costs:
+        said.append("The orders do not count on them.")
+    return " ".join(said)
 
 
 def table(title: str, rows: pd.DataFrame, columns: Sequence[str], most: int | None = None) -> Table:
@@ -131,7 +193,7 @@ def table(title: str, rows: pd.DataFrame, columns: Sequence[str], most: int | No
     words = [
         at
         for at, name in enumerate(cells)
-        if name in (*LABELS, "reason", "matter", "detail", "note", "file", "outcome")
+        if name in (*LABELS, "reason", "matter", "detail", "note", "file", "outcome", "basis")
     ]
     note = f"And {more:,} more." if more > 0 else ""
     return Table(title, [HEADINGS[name] for name in cells], body, note, words)
@@ -143,10 +205,12 @@ def amount(value: float, currency: str) -> str:
 
 
 def _text(column: str, cell: Any) -> str:
-    if pd.isna(cell) or (column in ("freight", "expected_waste") and not cell):
+    if pd.isna(cell) or (column in _BLANK_IF_0 and not cell):
         return ""
     if not isinstance(cell, float):
         return f"{cell:,}" if column == "rows" else str(cell)
+    if column == "change":
+        return percent(cell, signed=True)
     if column in SUMS or (column in PRICES and math.isclose(cell, round(cell, 2))):
         return f"{cell:,.2f}"
     return number(cell, 9 if column not in PRICES else 5)

@@ -15,7 +15,8 @@ from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS
 
 ORDER_COLUMNS = (
     *("supplier", "item", "shop", "description", "quantity", "packs", "pack_size", "unit_cost"),
-    *("value", "arrives", "covers_until", "weeks_of_cover", "expected_waste", "reason"),
+    *("value", "arrives", "covers_until", "weeks_of_cover", "expected_waste", "bought_ahead"),
+    "reason",
 )
 CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
 
@@ -44,6 +45,8 @@ def workbook(orders: Listing) -> bytes:
     sheets = {
         "Orders": by_supplier(orders.orders)[list(ORDER_COLUMNS)],
         "Attention": orders.attention,
+        "Changed costs": orders.cost_changes,
+        "Buy ahead": orders.buy_ahead,
         "Suppliers": orders.suppliers,
         "Changes": changes(orders.orders)[list(CHANGE_COLUMNS)],
         "Prices": orders.prices,
@@ -63,7 +66,8 @@ def _sheet(book: Any, name: str, table: pd.DataFrame, date: datetime.date) -> No
     sheet = book.add_worksheet(name)
     is_filled = (table.notna() & (table != "")).any()
     if name == "Orders":
-        is_filled["expected_waste"] = bool(table["expected_waste"].any())
+        for column in ("expected_waste", "bought_ahead"):
+            is_filled[column] = bool(table[column].any())
     columns = [each for each in table.columns if is_filled[each] or each in _KEPT_IF_EMPTY]
     groups = table[_RULED_BY[name]].tolist() if name in _RULED_BY else []
     starts = {at for at in range(1, len(groups)) if groups[at] != groups[at - 1]}
@@ -92,6 +96,8 @@ def _style(column: str, cells: pd.Series) -> dict[str, Any]:
         return {"num_format": "yyyy-mm-dd", "valign": "top", "align": "left", "indent": 1}
     if cells.dtype.kind not in "fi":
         return {"num_format": "@", "valign": "top", "text_wrap": True, "align": "left", "indent": 1}
+    if column == "change":
+        return {"num_format": "+0.0%;-0.0%;0.0%", "valign": "top", "align": "right"}
     if column in (*words.SUMS, *words.PRICES):
         decimals = ".00##" if column in words.PRICES else ".00"
     elif column == "weeks_of_cover":

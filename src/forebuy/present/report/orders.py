@@ -20,7 +20,6 @@ _ORDER = (
 )
 _CHANGES = ("wanted", "quantity", "cost_of_change", "reason")
 ATTENTION = ("matter", "money", "detail")
-PRICES = ("price", "new_price", "yearly_gain")
 _MOST_ROWS, _MOST_CHARTS = 100, 20
 _EVIDENCE = "On your real sales"
 
@@ -29,15 +28,17 @@ def order_sections(orders: OrderList) -> list[Section]:
     """Every order is shown. Of the other tables, the workbook has the rest."""
     whole, lines = orders.summary(), by_supplier(orders.orders)
     by_name = lines.groupby("supplier", sort=False)
-    parts = {
-        "Orders": [words.table(str(name or "No supplier"), own, _ORDER) for name, own in by_name]
-    }
+    changed = words.cost_changes_table(orders.cost_changes, _MOST_ROWS)
+    ahead = words.buy_ahead_table(orders, _MOST_ROWS)
+    parts = {each.title: [replace(each, title="")] for each in (changed, ahead)}
+    parts["Orders"] = [words.table(str(n or "No supplier"), own, _ORDER) for n, own in by_name]
     for title, rows, columns in (
         ("Needs attention", orders.attention, ATTENTION),
         ("Cut, raised or waiting", changes(orders.orders), _CHANGES),
-        ("Prices to consider", orders.prices, PRICES),
     ):
         parts[title] = [words.table("", rows, (*_ITEM, *columns), _MOST_ROWS)]
+    prices = words.prices_table(orders.prices, _MOST_ROWS, _ITEM)
+    parts[prices.title] = [replace(prices, title="")]
     filled = [Summary(title, tables=each) for title, each in parts.items() if each and each[0].rows]
     past = _on_real_sales(orders)
     alarms = [ReportPart.warns(warning=text, title=_EVIDENCE) for text in past.summary.warnings]

@@ -12,13 +12,14 @@ from forebuy.app.order_list.draft import NEEDED, ListDraft
 from forebuy.app.order_list.questions import EXPORTS
 from forebuy.app.widgets import ask, ask_to_settle, go_to, in_rows, open_page, uploader
 from forebuy.errors import InputError
-from forebuy.files.schemas.choices import KEYS
+from forebuy.files.schemas.choices import is_key
 from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
 from forebuy.messages.exports import Matching
+from forebuy.orders.inputs.settings import check_settings
 from forebuy.orders.listing import words
+from forebuy.orders.listing.offers import cost_changes
 from forebuy.orders.listing.tables import accounts
-from forebuy.scenario.keys import check_keys
 from forebuy.store.order_list import SavedChoices, is_saved_choices
 from forebuy.summary import Summary
 
@@ -29,20 +30,23 @@ _HOLDS = {
     "open_orders": "Optional. What is ordered and has not come, with the date due.",
     "suppliers": "Optional. Each supplier's minimum order and freight.",
     "calendar": "Optional. From, until, and an event such as closed, or a factor on demand.",
-    "archive": "Optional. Brings back your columns, settings, suppliers' terms and calendar.",
+    "offers": "Optional. Suppliers' price lists, rises and deals, as they send them. Give several.",
+    "archive": "Optional. Brings back your columns, settings, terms, calendar and offers.",
     "system": "Optional. A TOML file that says how to read your own system's exports.",
 }
 _TITLES = {**EXPORTS, "archive": "Last week's archive", "system": "Your system's file"}
+_MOST_CHANGES = 50
 _SUMS = "If a figure is spread over columns, type their sum in its menu: Shelf + Yard - Spoilt."
 
 
 def show_exports(draft: ListDraft) -> None:
     say("What to order this week, from whom and for how much. Give spreadsheets or CSV files.")
     for kind in in_rows(list(_HOLDS)):
-        uploader(kind, _TITLES[kind], partial(_take, draft, kind), many=False)
+        uploader(kind, _TITLES[kind], partial(_take, draft, kind), many=kind == "offers")
         if kind in draft.files:
-            say(draft.names[kind], "file")
-            st.button("Take out", key=f"drop-{kind}", on_click=draft.drop_file, args=(kind,))
+            for each in draft.offers if kind == "offers" else [kind]:
+                say(draft.names[each], "file")
+                st.button("Take out", key=f"drop-{each}", on_click=draft.drop_file, args=(each,))
         elif kind == "archive" and draft.usual:
             say("Opened. It needs only this week's exports.", "file")
         else:
@@ -53,7 +57,11 @@ def show_exports(draft: ListDraft) -> None:
         read = [f"{len(exports.lines):,} items were read, for the orders of {exports.date}."]
         for taken in exports.taken.values():
             read += [f"{taken.file}: {note}" for note in taken.notes if Matching.read_as.made(note)]
-        tables = [words.accounts_table(accounts(exports.taken))]
+        changed = words.cost_changes_table(cost_changes(exports), _MOST_CHANGES)
+        tables = [
+            *([changed] if changed.rows else []),
+            words.accounts_table(accounts(exports.taken)),
+        ]
         show_summary(Summary("", paragraphs=read, warnings=exports.warnings, tables=tables))
     with st.container(horizontal=True):
         if is_ready:
@@ -67,7 +75,7 @@ def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
     """Take up the choices in an archive."""
     saved = SavedChoices.of_archive(content, name)
     try:
-        check_keys(saved.settings)
+        check_settings(saved.settings)
     except InputError as error:
         raise error.in_file(name) from None
     draft.take_up(saved)
@@ -75,6 +83,10 @@ def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
 
 
 def _take(draft: ListDraft, kind: str, files: dict[str, bytes]) -> None:
+    if kind == "offers":
+        for name, content in files.items():
+            draft.add_offers(name, content)
+        return
     name, content = files.popitem()
     if kind == "archive" or is_saved_choices(content):
         open_archive(draft, name, content)
@@ -91,10 +103,10 @@ def _open_example() -> None:
 def show_columns(draft: ListDraft) -> None:
     if is_ready := is_read(draft):
         say(_SUMS, "note")
-    for kind, title in EXPORTS.items():
+    for kind in dict.fromkeys([*EXPORTS, *draft.offers]):
         if kind in draft.files:
             with st.container(key=f"columns-{kind}"):
-                say(f"{title}: {draft.names[kind]}", tag="h2")
+                say(f"{questions.title_of(kind)}: {draft.names[kind]}", tag="h2")
                 _menus(draft, kind, is_ready)
     if is_ready:
         with st.container(horizontal=True):
@@ -109,6 +121,8 @@ def _menus(draft: ListDraft, kind: str, is_ready: bool) -> None:
     shown = [m for m in menus if m.key.rpartition(".")[2] in used or draft.get(m.key)]
     for menu in in_rows(shown):
         ask(menu, draft, open_ended=questions.takes_sum(menu.key))
+    for entry in in_rows(questions.left_unsaid(kind) if kind in draft.offers else []):
+        ask(entry, draft)
     with st.expander("Other columns, and formats"):
         for menu in in_rows([menu for menu in menus if menu not in shown]):
             ask(menu, draft, open_ended=questions.takes_sum(menu.key))
@@ -159,7 +173,7 @@ def _ask_about(draft: ListDraft, error: InputError) -> None:
     for question in error.questions:
         complain(question)
         # Two sheets of a workbook may ask the same, and one answer settles both.
-        if question.setting in KEYS and question.setting not in asked:
+        if is_key(question.setting) and question.setting not in asked:
             asked.add(question.setting)
             _offer_answers(draft, question)
     if any(map(questions.takes_sum, asked)):

@@ -11,7 +11,7 @@ import streamlit as st
 
 from forebuy.app.display import complain, plan_summary, say, show_summary, wording
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.order_list.questions import BUDGET
+from forebuy.app.order_list.questions import ACCEPT_PRICES, BUDGET
 from forebuy.app.typed import as_typed, read_number
 from forebuy.app.views.orders.inputs import is_read
 from forebuy.app.widgets import ask, go_to, progress_in, remembered, remembered_menu, tied
@@ -22,7 +22,7 @@ from forebuy.orders.listing import words
 from forebuy.orders.result import OrderList
 from forebuy.present.charts import charts
 from forebuy.present.report import report_html
-from forebuy.present.report.orders import ATTENTION, PRICES
+from forebuy.present.report.orders import ATTENTION
 from forebuy.studies.plan import plan, supply_words
 from forebuy.summary import Fact, Summary
 
@@ -31,7 +31,7 @@ _COLUMNS = (
     *(*_ITEM, "quantity", "value", "arrives", "covers_until", "weeks_of_cover", "expected_waste"),
     "reason",
 )
-_MOST_ROWS = 200
+_MOST_ROWS, _FEW_ROWS = 200, 10
 _EVERY = "All"
 _ORDERS = {
     "Value, largest first": (["value"], [False]),
@@ -50,6 +50,10 @@ def show(draft: ListDraft) -> None:
     summary = orders.summary()
     show_summary(replace(summary, tables=(), notes=()))
     _downloads(draft, orders)
+    if len(orders.buy_ahead):
+        show_summary(Summary("", tables=[words.buy_ahead_table(orders, _FEW_ROWS)]))
+    if len(orders.cost_changes) or len(orders.prices):
+        go_to("Buy ahead", "See the changed costs, and what to charge")
     say("Change the list", tag="h2")
     money, which, amount = st.columns([1, 2, 1])
     with money:
@@ -85,9 +89,24 @@ def show_attention(draft: ListDraft) -> None:
     with right:
         matters = _found(draft, matters if kind == _EVERY else matters[matters["matter"] == kind])
     _show_table(matters, (*_ITEM, *ATTENTION))
+
+
+def show_ahead(draft: ListDraft) -> None:
+    if (orders := _ready_list(draft)) is None:
+        return
+    say("What suppliers' offers change, what to buy beyond the need, and what to charge.")
+    tables = (
+        words.cost_changes_table(orders.cost_changes, _MOST_ROWS),
+        words.buy_ahead_table(orders, _MOST_ROWS),
+        words.prices_table(orders.prices, _MOST_ROWS, ("item", "shop", "description")),
+    )
+    if filled := [each for each in tables if each.rows]:
+        show_summary(Summary("", tables=filled))
+    else:
+        say("There is nothing to buy ahead. Give suppliers' offers under Exports.", "note")
     if len(orders.prices):
-        table = words.table("Prices to consider", orders.prices, (*_ITEM, *PRICES), _MOST_ROWS)
-        show_summary(Summary("", tables=[table]))
+        with st.columns(2)[0]:
+            ask(ACCEPT_PRICES, draft)
 
 
 def _downloads(draft: ListDraft, orders: OrderList) -> None:
