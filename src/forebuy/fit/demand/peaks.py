@@ -18,7 +18,7 @@ _SCORES = ndtri((np.arange(107) + 0.5) / 107)
 # From this normal score on, the logarithm bends upward by at most `_LARGEST_BEND` times a square.
 _KNEE, _LARGEST_BEND = 0.8, 0.32
 # In squared standard errors.
-_SOME_EVIDENCE, _CLEAR_EVIDENCE = 2.0, 4.0
+_SOME_EVIDENCE, _CLEAR_EVIDENCE = 1.0, 2.5
 _FEWEST_ERRORS = 12
 # A trough is no evidence of peaks.
 _DEEPEST_MISS = 2.5
