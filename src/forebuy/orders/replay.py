@@ -120,7 +120,7 @@ def replay_list(
 
 def replay_sample(orders: OrderList, progress: Progress | None = None) -> SalesBacktest:
     """The last half year of the lines with the most sales at cost, for a report."""
-    lines, exports = orders.orders, orders._exports
+    lines, exports = orders.orders[[not row.is_second for row in orders._rows]], orders._exports
     turnover = (lines.weekly_demand * lines.unit_cost.fillna(1.0)).to_numpy(float)
     turnover = turnover * [line.has_sales for line in exports.lines]
     count = int(np.clip(len(lines) // _LINES_FOR_ONE_SAMPLED, *_SAMPLED))

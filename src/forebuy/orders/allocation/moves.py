@@ -16,8 +16,9 @@ from forebuy.orders.allocation.menus import Options, Route, avoidable
 from forebuy.orders.allocation.supplier import Supplier
 
 _PASSES = 4
-# So that a long list ends in good time, only so many lines go through a supplier's own search.
-_MOST_LINES_SOLVED, _LINES_A_SEARCH = 300_000, 60
+# So that a long list ends in good time, a supplier's own search is run only so often. One of
+# many lines counts for more.
+_FREE_SEARCHES, _SEARCHES_AN_ITEM, _LINES_A_SEARCH = 2000, 1.5, 100
 _WORTH_A_MOVE = 1e-6
 
 _Move = dict[int, int]
@@ -34,13 +35,15 @@ class Market:
         routes: Sequence[int],
     ) -> None:
         self.routes, self._items, self._price = list(routes), items, price
-        self._terms, self._work = defaultdict(Terms, terms), 0
+        self._terms, self._searches = defaultdict(Terms, terms), 0.0
+        self._searched: dict[frozenset[Options], float] = {}
         every = [menu for own in items for route in own for menu in route.menus]
         self._places = {menu: at for at, menu in enumerate(every)}
         # A row for each menu: the score of its own best entry, and that entry's size.
         self._alone = np.array([self._best_entry(menu) for menu in every])
         self._scores = [[r.level + self._sum(r.menus)[0] for r in own] for own in items]
         self._movable = [at for at, own in enumerate(items) if len(own) > 1]
+        self._most_searches = _FREE_SEARCHES + _SEARCHES_AN_ITEM * len(self._movable)
         self._callers: dict[str, list[int]] = defaultdict(list)
         for at in self._movable:
             for name in self._names(at, *range(len(items[at]))):
@@ -147,7 +150,7 @@ class Market:
             self._scores[at][k] - self._scores[at][self.routes[at]] for at, k in move.items()
         )
         gain += sum(self._drags[name] for name in names)
-        if gain <= _WORTH_A_MOVE or self._work > _MOST_LINES_SOLVED:
+        if gain <= _WORTH_A_MOVE or self._searches > self._most_searches:
             return False
         gone = {menu for at in move for menu in self._items[at][self.routes[at]].menus}
         come = [menu for at, k in move.items() for menu in self._items[at][k].menus]
@@ -175,9 +178,11 @@ class Market:
             charge = avoidable(rule, menus)[1] + self._price * rule.freight
             if not rule.free_from and score - charge >= self._with_no_order(menus):
                 return float(charge)
-        self._work += len(menus) + _LINES_A_SEARCH
-        order = Supplier.of(menus, rule, None).order_at(self._price)
-        return max(score - order.gain + self._price * order.spend, 0.0) if order else math.inf
+        if (key := frozenset(menus)) not in self._searched:
+            self._searches += 1 + len(menus) / _LINES_A_SEARCH
+            order = Supplier.of(menus, rule, None).order_at(self._price)
+            self._searched[key] = order.gain - self._price * order.spend if order else -math.inf
+        return float(max(score - self._searched[key], 0.0))
 
     def _with_no_order(self, menus: Sequence[Options]) -> float:
         return sum(float(menu.gains[0]) for menu in menus)

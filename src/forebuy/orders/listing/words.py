@@ -121,14 +121,15 @@ def facts(orders: Listing) -> list[Fact]:
         spent.append(f"of a budget of {amount(orders.budget, currency)}")
     if orders.freight:
         spent.append(f"with {amount(orders.freight, currency)} of freight")
-    lines, source = sum(row.quantity > 0 for row in rows), ""
+    lines, source = len({row.place for row in rows if row.quantity}), ""
+    every = counted(len(orders._exports.lines), "item")
     if lines and any(row.supplier for row in rows):
         source = f"from {counted(int((orders.suppliers['lines'] > 0).sum()), 'supplier')}"
     short = sum(each.matter is Matter.RUNS_OUT for each in orders._concerns)
     urgent = f"including {short:,} that will run out before an order can come" if short else ""
     found = [
         Fact("To spend", amount(orders.total_value + orders.freight, currency), ", ".join(spent)),
-        Fact("To order", f"{lines:,} of {counted(len(rows), 'item')}", source),
+        Fact("To order", f"{lines:,} of {every}", source),
         Fact("Needs attention", f"{len(orders.attention):,}", urgent),
     ]
     if cash := float(orders.buy_ahead["cash_tied_up"].sum()):

@@ -73,7 +73,7 @@ def _on_real_sales(orders: OrderList) -> Section:
         result = replay_sample(orders)
     except InputError as refusal:
         return Section(Summary(_EVIDENCE, paragraphs=[f"There is no replay: {refusal.cause}."]))
-    count, whole = len(result.items), len(orders.orders)
+    count, whole = len(result.items), len(orders._exports.lines)
     subject = "The list was" if count == whole else f"A sample, the {count} largest by sales, was"
     part = evidence(result, subject, "forebuy backtest --real-sales --sales FILE --stock FILE")
     of_sample = f"; on {count} of {whole:,} lines" if count < whole else ""

@@ -163,7 +163,7 @@ def show_item(draft: ListDraft) -> None:
     row = _choose(draft, orders)
     line = orders.orders.iloc[row]
     with st.spinner("Working out the plan."):
-        advice = draft.once(("plan", row), lambda: plan(orders.scenario(row)))
+        advice = draft.once(("plan", *_key(orders, row)), lambda: plan(orders.scenario(row)))
     whole, drawn, sales = plan_summary(advice), charts(advice), _sales_charts(draft, orders, row)
     facts = [Fact("On the list", quantity(line["quantity"], digits=12), line["reason"])]
     if line["quantity"] != line["wanted"]:
@@ -181,13 +181,21 @@ def _sales_charts(draft: ListDraft, orders: OrderList, row: int) -> list[go.Figu
     """The line's sales and forecast, if it has one."""
     if pd.isna(orders.orders["weekly_demand"].iloc[row]):
         return []
-    return draft.once(("sales", row), lambda: list(charts(orders.sales_outlook(row)).values()))
+    return draft.once(
+        ("sales", *_key(orders, row)), lambda: list(charts(orders.sales_outlook(row)).values())
+    )
+
+
+def _key(orders: OrderList, row: int) -> list[str]:
+    """Another budget may split an order, and so move the rows."""
+    return list(orders.orders[["item", "shop", "supplier"]].iloc[row])
 
 
 def _choose(draft: ListDraft, orders: OrderList) -> int:
     """A menu of the lines, which starts on the largest order."""
     lines = orders.orders
-    labels = lines[["item", "shop", "description"]].itertuples(index=False)
+    second = lines["supplier"].where(lines.duplicated(["item", "shop"]), "")
+    labels = lines[["item", "shop", "description"]].assign(second=second).itertuples(index=False)
     rows = {" · ".join(filter(None, each)): row for row, each in enumerate(labels)}
     largest = int(lines["value"].fillna(0).argmax())
     usual = next((name for name in rows if rows[name] == largest), "")
