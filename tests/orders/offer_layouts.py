@@ -303,4 +303,118 @@ B2,Corner bracket,2027-03-01,5.40,800,2026-12-11
 """,
         _DEAL,
     ),
+    "grouped wholesale list with a note on tax": (
+        """NORTHMILL WHOLESALE,,,,,,
+Trade list - all prices include 20% VAT - valid from 1 Feb 2027,,,,,,
+Code,Product,Size,Case,Case Price,Unit Price,VAT
+BRACKETS,,,,,,
+A1,Wall bracket,40mm,6,30.24,5.04,S
+B2,Corner bracket,60mm,12,90.72,7.56,S
+X9,Other,1kg,4,10.00,2.50,Z
+""",
+        _RISE,
+    ),
+    "breaks as records": (
+        """mpn,sku,stock,prices
+RX1,A1,500,"[{""qty"":1,""price"":4.00},{""qty"":50,""price"":3.80},{""qty"":200,""price"":3.50}]"
+RX2,B2,5,"[{""qty"":1,""price"":6.00},{""qty"":50,""price"":5.70},{""qty"":200,""price"":5.40}]"
+""",
+        _BREAKS,
+    ),
+    "German, with numbered breaks": (
+        """Artikel;Preis;Staffelmenge 1;Staffelpreis 1;Staffelmenge 2;Staffelpreis 2;Bestand;MwSt
+A1;4,00;50;3,80;200;3,50;12;19
+B2;6,00;50;5,70;200;5,40;300;19
+""",
+        _BREAKS,
+    ),
+    "price at quantities": (
+        """Part,Price @ 1,Price @ 50,Price @ 200
+A1,4.00,3.80,3.50
+B2,6.00,5.70,5.40
+""",
+        _BREAKS,
+    ),
+    "bare quantities as headings": (
+        """Part,Description,1,50,200
+A1,Wall bracket,4.00,3.80,3.50
+B2,Corner bracket,6.00,5.70,5.40
+""",
+        _BREAKS,
+    ),
+    "dates as headings": (
+        """Code,Description,2026-06-01,2027-02-01
+A1,Wall bracket,4.00,4.20
+B2,Corner bracket,6.00,6.30
+""",
+        _RISE,
+    ),
+    "Indian, with the day in a heading": (
+        """Sr. No.,Cat. No.,Item Description,HSN,Std Pkg,MRP,Dealer Price w.e.f. 01.02.2027,GST %
+1,NM-7731,Bracket,8302,1,9.00,4.20,18
+2,NM-8840,Bracket,8302,12,13.00,6.30,18
+""",
+        _RISE,
+    ),
+    "the contract's prices": (
+        """NDC,Product,Package Qty,WAC,Contract Price,Contract Start,Contract End
+A1,Tab,100,9.00,3.60,2026-01-01,2026-12-11
+B2,Tab,30,13.00,5.40,2026-01-01,2026-12-11
+""",
+        _DEAL,
+    ),
+    "buy and save": (
+        """Product Code,Description,Buy,Save,Ends
+A1,Wall bracket,50,5%,11 Dec 2026
+B2,Corner bracket,50,5%,11 Dec 2026
+""",
+        {"A1": {0: {0: 4, 50: 3.8}, 5: 4}, "B2": {0: {0: 6, 50: 5.7}, 5: 6}},
+    ),
+    "invoice cost and allowance by date": (
+        """UPC,Item,Case Pack,Base Cost,OI Allowance $/case,Deal Start,Deal End,SRP
+5012345000011,A1,6,24.00,2.40,2026-12-01,2026-12-11,7.99
+5012345000028,B2,12,72.00,7.20,2026-12-01,2026-12-11,11.99
+""",
+        _DEAL,
+    ),
+    "Swedish": (
+        """Artikelnr;Benämning;Nettopris;Nytt pris;Gäller från;Rek. pris
+A1;Konsol;4,00;4,20;2027-02-01;8,90
+B2;Konsol;6,00;6,30;2027-02-01;12,90
+""",
+        _RISE,
+    ),
+    "in pence": (
+        """Code,Description,New price (p),From
+A1,Wall bracket,420,2027-02-01
+B2,Corner bracket,630,2027-02-01
+""",
+        _RISE,
+    ),
+    "percent as fractions": (
+        """Item,% change,Effective from
+A1,0.05,2027-02-01
+B2,0.05,2027-02-01
+""",
+        _RISE,
+    ),
+    "min and max": (
+        """SKU,Min Qty,Max Qty,Net Price,Currency
+A1,0,49,4,GBP
+A1,50,199,3.8,GBP
+A1,200,,3.5,GBP
+B2,0,49,6,GBP
+B2,50,199,5.7,GBP
+B2,200,,5.4,GBP
+""",
+        _BREAKS,
+    ),
+    "an offer column beside stock": (
+        """Ref,Description,In stock,Trade,Offer,Offer valid till
+A1,Wall bracket,Yes,4.00,3.60,Fri 11 Dec
+B2,Corner bracket,Yes,6.00,5.40,Fri 11 Dec
+C3,Pin,No,0.25,-,
+""",
+        _DEAL,
+    ),
 }

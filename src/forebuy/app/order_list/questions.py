@@ -140,7 +140,7 @@ def takes_sum(key: str) -> bool:
     """Whether the choice is of a column of figures, which may be typed as "A + B"."""
     kind, _, name = key.removeprefix("read.").partition(".")
     role = schema_of(unnumbered(kind)).roles.get(name.removesuffix("_column"))
-    return role is not None and role.type == "number"
+    return role is not None and role.type == "number" and name.endswith("_column")
 
 
 def wording(draft: ListDraft) -> FormWording:

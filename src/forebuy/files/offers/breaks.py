@@ -4,16 +4,19 @@ import re
 from typing import NamedTuple
 
 from forebuy.files.units import EACH, Unit, unit_of
-from forebuy.files.vocabulary import phrase
+from forebuy.files.vocabulary import phrase, says
 
 _COUNT = r"\d{1,3}(?:[,.' ]\d{3})+(?!\d)|\d+(?:[.,]\d+)?"
-_NOT_A_BREAK = re.compile(r"(?i)\(column \d+\)|(?:/|\b(?:per|pro|je|par|por) ) ?[\d,.]+|[\d.,]+ ?%")
+_NOT_A_BREAK = re.compile(
+    r"(?i)\(?\bcolumn \d+\)?|(?:/|\b(?:per|pro|je|par|por) ) ?[\d,.]+|[\d.,]+ ?%"
+)
 _OPEN = re.compile(r"(?i)\d ?[^\W\d]* ?(?:\+|[-–~]|to \d|or more|and (?:up|over|above))|[≥>@]")
 _UP_TO = re.compile(r"(?i)^\D*(?:[<≤]|\b(?:up to|under|below|bis)\b)")
 _BETWEEN = re.compile(r"[;|\n]| / |, |,(?=\d+ ?[-+:=@])|/(?=\d+ ?[-+:=@])")
 _THOUSANDS = re.compile(r"(?<![\d.,:=@$€£])(\d{1,3}),(\d{3})(?= ?[-+:=@])")
 _FIGURE = re.compile(r"([$€£¥] ?)?(\d+(?:[.,]\d+)?)( ?(?:%|[€£¥]|\$(?!\d)))?")
 _NEXT_BREAK = re.compile(r"(?<=[.,]\d\d) +(?=\d+ ?[-+:=@])")
+_RECORD, _FIELD = re.compile(r"\{[^{}]*\}"), re.compile(r"(\w+)\W*: *\W?(\d+(?:\.\d+)?)")
 
 
 class Quantity(NamedTuple):
@@ -78,10 +81,19 @@ def number_in(heading: str) -> int | None:
 
 def breaks_in(cell: str) -> list[Break]:
     """Those of "1-99:4.00,100-:3.60" or "10+ @ $3.80; 50+ 8% off", if all is understood."""
-    text = _NEXT_BREAK.sub(";", _THOUSANDS.sub(r"\1\2", cell))
+    text = ";".join(map(_of_record, _RECORD.findall(cell))) or cell
+    text = _NEXT_BREAK.sub(";", _THOUSANDS.sub(r"\1\2", text))
     found = [_break(part) for part in _BETWEEN.split(text) if part.strip()]
     breaks = [each for each in found if each]
     return breaks if len(breaks) == len(found) else []
+
+
+def _of_record(record: str) -> str:
+    """A feed's {"qty": 10, "price": 3.8} as "10+: 3.8"."""
+    fields = _FIELD.findall(record)
+    prices = [figure for name, figure in fields if says(name, "price", "cost")]
+    counts = [figure for name, figure in fields if not says(name, "price", "cost")]
+    return f"{min(counts, key=float)}+: {prices[0]}" if counts and len(prices) == 1 else "?"
 
 
 def _break(part: str) -> Break | None:

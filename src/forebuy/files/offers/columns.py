@@ -19,6 +19,7 @@ from forebuy.messages.offer_files import OfferFile
 
 Role = Literal["unit_cost", "change", "discount", "breaks"]
 _ROLES: tuple[Role, ...] = ("unit_cost", "change", "discount", "breaks")
+_VAGUE = ("last", "actual", "unit", "pack", "per", "purchase")
 _SMALLEST_BREAK = 5
 
 
@@ -121,13 +122,13 @@ def _holds_prices(sheet: Sheet, name: str, heading: str, has_shares: bool) -> bo
     if is_tax or is_other or is_retail:
         return False
     fits = fits_of(match.schema, heading.replace("%", "") if words.has("tax") else heading)
-    if "unit_cost" in fits:
+    if "unit_cost" in fits and not words.has_only("purchase"):  # "Buy" may head quantities.
         return not ("min_order" in fits and words.has("quantity"))
     is_money = match.sample.is_money(name)
     has_decimals = has_shares or is_money or bool((match.sample.figures(name) % 1).any())
     if break_in_heading(heading):
         return has_decimals or not words.has("quantity", "minimum")
-    is_vague = is_foreign(heading) or words.has_only("last", "actual", "unit", "pack", "per")
+    is_vague = is_foreign(heading) or words.has_only(*_VAGUE)
     is_near = typical(distances(sheet.numbers(name)[0], sheet.usual)) < NEAR
     is_for_pack = words.has("pack") and has_decimals
     return is_money or (is_vague and (heading != name or is_for_pack or (is_near and has_decimals)))

@@ -88,7 +88,7 @@ class Entries:
         converted = OfferFile.for_packs, prices.is_converted
         for say, rows in converted, (OfferFile.unit_by_cost, prices.is_guessed):
             items = list(dict.fromkeys(sheet.rows[at].known.item for at in np.flatnonzero(rows)))
-            if items:
+            if items and column.role not in ("change", "discount"):
                 place = {"file": sheet.table.name, "column": column.name}
                 sheet.table.say(say(**place, count=len(items), items=items[:MOST_NAMED]))
 

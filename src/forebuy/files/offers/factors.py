@@ -38,6 +38,7 @@ def factors_of(sheet: Sheet, columns: Sequence[Column], costs: Array) -> list[Ar
     for column, own, read in zip(columns, shares, readings, strict=True):
         change = np.where(np.isnan(own), read[meaning], own)
         change[sheet.numbers(column.name)[0] == 0] = 0
+        change[change <= -1] = np.nan
         sheet.blame(column.name, np.isnan(change), "5%")
         # A rise of nothing may be an exception to one for all items.
         found.append(np.where((change == 0) & (column.role == "discount"), np.nan, 1 + change))

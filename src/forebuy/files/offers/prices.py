@@ -82,7 +82,8 @@ def _share_in(text: str, is_off: bool) -> float:
         return np.nan
     is_down = says(text, "fall", "discount", "rebate") or re.search(r"[-−–(] ?\d", text)
     is_up = says(text, "rise") or "+" in text
-    return float(found[0].replace(",", ".")) / (-100 if is_down or (is_off and not is_up) else 100)
+    share = float(found[0].replace(",", ".")) / (-100 if is_down or (is_off and not is_up) else 100)
+    return share if share > -1 else np.nan
 
 
 def read_prices(sheet: Sheet, name: str, least: Sequence[Quantity | None], is_off: bool) -> Prices:

@@ -50,9 +50,10 @@ def _quantity_columns(sheet: Sheet, valued: Sequence[str]) -> list[str]:
         return any(t[:1].isdecimal() or t[-1:].isdecimal() for t in match.sample.labels(name))
 
     packs = filter(is_counted, match.candidates("pack_size", Tier.LIKELY))
-    match.choose("pack_size", [name for name in packs if "min_order" not in match.fits(name)])
+    least = match.candidates("min_order", Tier.LIKELY)
+    match.choose("pack_size", [name for name in packs if name not in least])
     names = match.candidates("min_order", Tier.WEAK)
-    names += [name for name in match.free if phrase(name).has_only("starts", "above")]
+    names += [name for name in match.free if phrase(name).has_only("starts", "above", "purchase")]
     names = list(filter(is_counted, names))
     if len(names) > len(valued):  # Beside a quantity, "Tier" numbers the rows.
         names = [name for name in names if not phrase(name).has_only("tier")] or names

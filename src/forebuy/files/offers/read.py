@@ -91,10 +91,11 @@ def _lead_times(sheet: Sheet) -> list[LeadRange | None]:
 
 def _with_title(sheet: Sheet, validity: Validity, columns: Sequence[Column]) -> list[Span]:
     """A title is often stale, so its days count only where nothing else gives any."""
-    if any(any(column.span) for column in columns) or all(map(any, validity.spans)):
-        return validity.spans
+    spans = validity.spans
+    if any(any(column.span) for column in columns) or all(span.first for span in spans):
+        return spans
     title = span_of_title(sheet, validity.dating)
-    return [span if any(span) else title for span in validity.spans]
+    return [span if span.first else span.filled(title) for span in spans]
 
 
 def _less_tax(

@@ -170,6 +170,7 @@ def _money_in(text: str) -> str:
     """The one currency that `text` names."""
     named = {word.text for word in phrase(text.replace("(", " ")).words if word.has("money")}
     named |= {code.casefold() for code in re.findall(r"\(([A-Z]{2}[DKNRY])\)", text)}
+    named |= {"pence"} if "(p)" in text else set()
     found = {each if each == "$" else currency_of(each) for each in named - {"ct"}} - {""}
     found = found - {"$"} or found
     return found.pop() if len(found) == 1 else ""

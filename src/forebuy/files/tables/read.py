@@ -48,18 +48,20 @@ def read_tables(
     options: ReadOptions = AUTOMATIC,
     headed: str | None = None,
     long: bool = False,
-    may_turn: bool = True,
+    is_price_list: bool = False,
 ) -> list[DataTable]:
     """Every table in `source` that has rows, cover sheets aside. There is at least one.
 
     A row with the cell `headed` is the header for certain. If `long`, a table of quantities with a
-    column for each period gets a row for each cell. Unless it `may_turn`, dates that run across
-    stay headings.
+    column for each period gets a row for each cell. If it `is_price_list`, dates and numbers
+    in its top row are headings.
     """
     name = name_of(source)
     try:
         tables = [
-            table for table in _tables(source, name, options, headed, long, may_turn) if len(table)
+            table
+            for table in _tables(source, name, options, headed, long, is_price_list)
+            if len(table)
         ]
         if not tables:
             raise NoRowsError("has no rows of data", "Download or export it again, with its rows.")
@@ -69,13 +71,18 @@ def read_tables(
 
 
 def _tables(
-    source: Source, name: str, options: ReadOptions, headed: str | None, long: bool, may_turn: bool
+    source: Source,
+    name: str,
+    options: ReadOptions,
+    headed: str | None,
+    long: bool,
+    is_price_list: bool,
 ) -> Iterator[DataTable]:
     def body(grid: Grid, separator: str = "", merges: Sequence[Merge] = ()) -> Body:
-        wide = years_by_months(grid) if grid and may_turn and not headed else None
+        wide = years_by_months(grid) if grid and not (headed or is_price_list) else None
         if wide := wide or (periods_across(grid) if grid and long else None):
             return long_body(grid, wide, merges)
-        return body_of_grid(grid, separator, headed, merges, may_turn)
+        return body_of_grid(grid, separator, headed, merges, is_price_list)
 
     if isinstance(source, pd.DataFrame | pd.Series):
         yield DataTable(body_of_frame(source), name, options)

@@ -209,7 +209,7 @@ class _Reader:
             match = next((each for each in sheets if "date" in each), sheets[0])
         elif unnumbered(kind) == "offers":
             try:
-                tables = read_tables(source, options, may_turn=False)
+                tables = read_tables(source, options, is_price_list=True)
                 self.offers[kind] = [Match(table, choices) for table in tables]
             except NoRowsError as error:
                 self.empty[kind] = error.file

@@ -80,17 +80,21 @@ def body_of_grid(
     separator: str = "",
     headed: str | None = None,
     merges: Sequence[Merge] = (),
-    may_turn: bool = True,
+    is_price_list: bool = False,
 ) -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
     if not grid:
         return Body((), (), (), (), np.arange(0))
     layout = layout_headed(grid, headed) if headed else None
-    if layout is None and may_turn and _dates_run_across(grid):
+    if layout is None and not is_price_list and _dates_run_across(grid):
         grid = with_merges_filled(grid, merges, 1)
         turned = list(np.array([list(cells) for cells in grid], dtype=object).T)
         return replace(_cut(turned, find_layout(turned)), notes=(TableFile.dates_across(),))
-    body = _cut(grid, layout or find_layout(grid), separator, merges, is_list=bool(layout))
+    found = layout or find_layout(grid)
+    if is_price_list and not found.header:
+        names = (text for text in texts_of(grid, found.start) if says(text, "item", "code"))
+        found = layout_headed(grid, name) or found if (name := next(names, "")) else found
+    body = _cut(grid, found, separator, merges, is_list=bool(layout))
     if separator != ",":
         return body
     doubts = check_split_numbers(body.columns, body.names, body.rows, is_sparse=bool(headed))
