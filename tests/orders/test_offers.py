@@ -103,6 +103,15 @@ def test_what_may_mean_several_things_is_asked():
     assert paths(read(STOCK, offers=offers, read=answers)) == {"A1": {0: 8, 57: 10}}
 
 
+def test_a_percentage_with_no_items_is_for_all_of_a_supplier_s():
+    offers = ["Increase,From\n5%,2026-12-21"]
+    with pytest.raises(InputError, match="neither items nor a supplier") as asked:
+        read(STOCK, offers=offers)
+    assert (asked.value.setting, list(asked.value.choices)) == ("offers.supplier", ["Mill"])
+    exports = read(STOCK, offers=offers, read={"offers.supplier": "mill"})
+    assert paths(exports) == {"A1": {0: 10, 14: 10.5}, "B2": {0: 20, 14: 21}}
+
+
 def test_each_file_has_its_own_choices():
     offers = ["Code,Price\nA1,9", "Code,Price,MOQ,Pack size,Lead days\nA1,8,48,24,30"]
     answers = {"offers.valid_until": "2026-12-11", "offers2.supplier": "Far"}

@@ -185,8 +185,9 @@ class BuyingFile:
         '{file} has each item on several dates, so only its latest by "{column}" was taken.'
     )
     other_suppliers = note(
-        "Rows that differ in supplier repeat the same stock. The preferred supplier was taken, or "
-        "else the cheapest, and {count:counted row} left out."
+        "Rows that differ in supplier repeat the same stock. The preferred supplier, or else the "
+        "cheapest, is the item's own, and the list may also buy from those in "
+        "{count:counted row} more."
     )
     rows_added_up = warning(
         "These items stand in several rows of {file}, whose stock was added up: {items:listed 5}."

@@ -23,7 +23,9 @@ class Known(NamedTuple):
 
 
 class Buyer(Protocol):
-    """What a file of offers is read against."""
+    """What a file of offers is read against. `suppliers` are the names that the exports have."""
+
+    suppliers: set[str]
 
     def by_code(self, labels: Sequence[str]) -> list[str]:
         """The item that has each label as its code, barcode or name; "" for none."""

@@ -9,6 +9,7 @@ from forebuy.files.schemas.labels import item_columns, take_by_labels
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import Tier
 from forebuy.files.vocabulary import phrase, says
+from forebuy.messages import Text, setting
 from forebuy.messages.offer_files import OfferFile
 
 _Found = list[tuple[str, str]]
@@ -44,8 +45,12 @@ def rows_of(match: Match, buyer: Buyer) -> list[Row]:
     is_letter = "item" not in match and "supplier_code" not in match
     if is_letter and not (match.candidates("change") or match.candidates("discount")):
         match.ask("item", "has no column with the codes of your items")
-    if is_letter and not any(named):
-        match.ask("item", "names neither items nor a supplier")
+    elif is_letter and not any(named):
+        cause = "names neither items nor a supplier"
+        remedy = Text(
+            "If it is for all of one supplier's items, say whose with ", setting("supplier"), "."
+        )
+        raise match.table.error(cause, remedy, choices=sorted(buyer.suppliers))
     rows = []
     for place, (item, coded_by) in enumerate(found):
         name = named[place] or coded_by
