@@ -1,6 +1,6 @@
 """`python -m bench [PART ...]` runs the benchmarks, and exits 1 if one fails or misses its limit.
 
-What it prints is kept under build/bench. A run of every part also writes docs/performance.md.
+What it prints is kept under build/bench, and each part rewrites its section of docs/performance.md.
 """
 
 import importlib
@@ -44,15 +44,13 @@ def main() -> None:
             say(f"\n{name}")
             try:
                 sections.append(measure(name, say))
+                write_page(sections, started)
             except Exception:  # The other parts' figures are still worth having.
                 traceback.print_exc()
                 failed.append(name)
-    print(f"\nKept in {kept.relative_to(ROOT)}")
+    print(f"\nKept in {kept.relative_to(ROOT)} and {PAGE.relative_to(ROOT)}")
     if failed:
-        sys.exit(f"Failed, so no page was written: {', '.join(failed)}")
-    if not chosen:
-        write_page(sections, started)
-        print(f"Wrote {PAGE.relative_to(ROOT)}")
+        sys.exit(f"These failed, and their sections are as they were: {', '.join(failed)}")
     sys.exit(any(each.missed for section in sections for each in section.measurements))
 
 

@@ -110,7 +110,7 @@ class Level:
     @property
     def _memories(self) -> Array:
         """Days fade as slowly as the weeks that they make up, so that the period matters little."""
-        return np.array(_MEMORIES) ** (1 / 7 if self.is_daily else 1)
+        return np.asarray(np.power(_MEMORIES, 1 / 7 if self.is_daily else 1.0))
 
     @cached_property
     def _trials(self) -> tuple[Numbers, Numbers]:
