@@ -32,7 +32,7 @@ def arrival(item: Item) -> int:
     return supply.order_days[0] + round(sum(supply.lead_days) / len(supply.lead_days))
 
 
-def is_long(quick: Item, slow: Item) -> bool:
+def _is_long(quick: Item, slow: Item) -> bool:
     """Whether the gap takes at least two of the quick supplier's orders."""
     return arrival(slow) - arrival(quick) >= 2 * quick.supply.order_days[1]
 
@@ -56,7 +56,7 @@ def bridge(quick: Item, slow: Item, gap: Valuation, main: Valuation, problem: Pr
     if gap.price and gap.price <= first_cost(quick) and allowed_for.any():
         gains = np.minimum(gains, 0.0)
     # In a long gap, what is left saves buying as much from the quick supplier next time.
-    dearer = (served if is_long(quick, slow) else quantities) - allowed_for
+    dearer = (served if _is_long(quick, slow) else quantities) - allowed_for
     net = gains - np.maximum(costs - first_cost(slow), 0.0) * dearer
     best = int(net[: gap.best + 1].argmax())
     # The main order counts on what the bridge leaves.

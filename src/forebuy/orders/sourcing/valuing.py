@@ -10,7 +10,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from forebuy.items.item import Item
-from forebuy.orders.sourcing.bridge import Bridge, arrival, beside, bridge, is_long, until
+from forebuy.orders.sourcing.bridge import Bridge, arrival, beside, bridge, until
 from forebuy.orders.sourcing.plans import Later, Leg, Plan, Plans
 from forebuy.orders.sourcing.whole_cost import usual_order, whole_cost, with_rises_capped
 from forebuy.orders.valuation import Valuation, value_quantities
@@ -87,7 +87,7 @@ class _Comparison:
         """
         quick = self._usable[0] if quick is None else quick
         first, problem = self._items[quick], self._problem
-        if problem.loses_sales or not problem.stock.target or not is_long(first, self._items[slow]):
+        if problem.loses_sales or not problem.stock.target:
             return None
         alone = self._alone[quick]
         units = self._alone[slow].short - alone.short - alone.shortages[0]
