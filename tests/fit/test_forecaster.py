@@ -116,3 +116,10 @@ def test_paths_that_cannot_be_demand_are_refused(sample, cause):
     past, future = split(table(drifting(0, 20, 2)), 2)
     with pytest.raises(forebuy.InputError, match=cause):
         forebuy.forecast(past, future, "week", forecaster=type("Own", (), {"sample": sample})())
+
+
+def test_a_weekly_forecaster_refuses_days():
+    past = table(drifting(0, 20, 1))
+    days = pd.DataFrame({"date": pd.date_range(past.date.max(), periods=21)[7:], "item": "I0"})
+    with pytest.raises(forebuy.InputError, match="several of its dates lie in one period"):
+        forebuy.DefaultForecaster("week").sample(past, days, 10, 0)

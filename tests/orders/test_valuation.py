@@ -241,3 +241,25 @@ def test_a_peak_and_the_weeks_around_it_share_a_target_as_in_the_recursion(peak)
     exact = forebuy.solve(forebuy.Problem(horizon=13, cost=cost, demand=demand, **tables), 1e-3)
     order = ByPaths(cover, HOLDING_ONLY, ("fill_rate", 0.95), 1, 1).order
     assert order == pytest.approx(exact.decide().spot_order, rel=0.06)
+
+
+def shop_list(date, settings, **stock):
+    """It sells about 30 a day, and is closed on Sundays."""
+    days = pd.date_range(end=pd.Timestamp(date) - pd.Timedelta(days=1), periods=200)
+    sold = np.random.default_rng(0).poisson(30, 200)
+    sales = pd.DataFrame({"date": days, "item": "pie", "quantity": sold})[days.day_of_week < 6]
+    line = {"item": ["pie"], "on_hand": 0, "unit_cost": 1, "price": 3, "order_days": "daily"}
+    sheet = pd.DataFrame(line | {"lead time (days)": 2} | stock)
+    return forebuy.plan_orders(sales, sheet, settings=settings, date=date, workers=1)
+
+
+@pytest.mark.parametrize(("date", "is_ordered"), [("2026-12-03", True), ("2026-12-04", False)])
+def test_goods_that_keep_a_day_are_not_ordered_for_a_closed_one(date, is_ordered):
+    found = shop_list(date, {"stock": {"shortage": "lost"}}, **{"shelf life (days)": 1})
+    assert (found.orders.quantity[0] > 0) == is_ordered
+
+
+@pytest.mark.parametrize(("period", "is_warned"), [("week", False), ("month", True)])
+def test_a_monthly_forecast_for_an_order_of_days_is_warned_of(period, is_warned):
+    codes = [each.facts.get("message") for each in shop_list(TODAY, {"period": period}).warnings]
+    assert any("forecast is by the month" in str(each) for each in codes) == is_warned

@@ -88,3 +88,22 @@ def test_a_lead_time_that_varies_is_covered_as_often_as_the_costs_ask():
     holding_at_that_level = 0.14 * 70
     assert policy.expected_profit == pytest.approx(2 * 70 - holding_at_that_level, abs=0.5)
     assert not policy.optimal
+
+
+@pytest.mark.slow
+def test_a_dear_period_near_the_end_does_not_make_the_last_stock_worth_more():
+    def profit(last_costs):
+        problem = Problem(
+            period="week",
+            horizon=8,
+            cost={"model": "constant", "level": [4.0] * 5 + last_costs},
+            demand={"curve": "fixed", "mean": 70, "noise": {"sd": 10}},
+            price={"fixed": 8},
+            stock={"holding_cost": 0.05, "shortage_cost": 2},
+            spot={"lead_time": "25 days"},
+            end={"salvage_ratio": 1},
+        )
+        return solve(problem).expected_profit
+
+    # No order of the last three periods can arrive, so only the very last cost matters.
+    assert profit([6.0, 6.0, 4.0]) == pytest.approx(profit([4.0, 4.0, 4.0]), rel=1e-3)

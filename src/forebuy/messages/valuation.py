@@ -23,6 +23,10 @@ class LineAim:
         "cost, price breaks, limits, free price and moving cost play no part. To weigh those, give "
         'a shelf life and {key[period]:"day"}.'
     )
+    coarse_forecast = warning(
+        "Its order lasts {days:counted day}, but its forecast is by the {period}, which makes the "
+        'safety stock too large. Give {key[period]:"week"}.'
+    )
     price_not_followed = warning(
         "Its order does not follow the suggested price. That takes our own forecast, a finite "
         "horizon, and a {key[period]} that is the sales' own."

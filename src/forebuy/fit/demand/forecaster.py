@@ -66,7 +66,13 @@ class DefaultForecaster:
     def sample(self, panel: pd.DataFrame, future: pd.DataFrame, paths: int, seed: int) -> Array:
         """A row for each path. A series' periods move together, and different series do not."""
         draws, rng = np.empty((paths, len(future))), np.random.default_rng(seed)
+        days = dated_rows(future).index
         for places, forecast in self._forecasts(panel, future):
+            if len(np.unique(days[places])) > len(np.unique(forecast.steps)):
+                cause = "several of its dates lie in one period, and each would get all its demand"
+                raise InputError(
+                    cause, "Give DefaultForecaster a shorter period, or none.", "future"
+                )
             draws[:, places] = forecast.paths(paths, rng)
         return draws
 

@@ -16,7 +16,7 @@ from forebuy.solver.service import stratified
 
 _SPLIT_SEED, _BEYOND_SEED = 6, 7
 _SCORES = np.linspace(-4.5, 4.5, 37)
-_STEADY = 1e-9
+_STEADY, _CRUMB = 1e-9, 1e-12
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +50,10 @@ class DemandPaths:
     def until(self, days: Numbers) -> Array:
         """Each path's demand from day 0 until each of these ascending days, a column for each."""
         totals = np.column_stack([self._until(day) for day in days.tolist()])
+        for later in range(1, len(days)):
+            # Over closed days, a crumb of rounding must not pass for demand.
+            before, after = totals[:, later - 1], totals[:, later]
+            np.copyto(after, before, where=after - before < _CRUMB * after)
         return np.maximum.accumulate(totals - self._until(0)[:, None], axis=1)
 
     def correlation(self, mean: float) -> float:

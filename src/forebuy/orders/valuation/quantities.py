@@ -125,6 +125,7 @@ def value_forecast(
         slips=(slips := scenario.slips),
         warnings=[
             *remarks,
+            *_if_too_coarse(item, cover),
             *(w for w in scenario.warnings if w not in slips),
             *forecast.warnings,
             *(demands.warnings_for_a_buyer(fit, problem.price_is_free) if fit else ()),
@@ -145,6 +146,15 @@ def _policy(
     with about_own_figures(item):
         policy = solve(found.scenario.problem, tolerance)
     return policy, [*found.gaps, *policy.warnings]
+
+
+def _if_too_coarse(item: Item, cover: Cover) -> list[Message]:
+    """A few months' errors say little of a few days', where the sales would tell more."""
+    period, spacing = item.sales.period or "week", item.sales.rows.spacing
+    is_longer = DAYS_IN[period] > max(2 * cover.days, DAYS_IN["week"], DAYS_IN[spacing or "day"])
+    if not is_longer or item.sampled:
+        return []
+    return [LineAim.coarse_forecast(days=cover.days, period=period)]
 
 
 def _target(problem: Problem) -> Target | None:

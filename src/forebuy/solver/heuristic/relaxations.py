@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from forebuy.model import Channel, Forward, Problem, Spot
+from forebuy.model import Channel, ConstantCost, Forward, Problem, Spot
 from forebuy.model.base import Part
 from forebuy.model.supply import ChannelName
 from forebuy.model.timing import MAX_HORIZON
@@ -88,6 +88,11 @@ def _shifted(
             later = {"cost": 0, "contract": shift}.get(name, shift - early)
             changes[name] = _moved(part, later, periods)
     changes["stock"] = changes["stock"].replace(shelf_life=None)
+    if periods and problem.periods and isinstance(problem.cost, ConstantCost):
+        # It ends sooner, and a dearer period there must not make its last stock worth more.
+        own, real = (problem.cost.expected_next(0.0, end - 1) for end in (periods, problem.periods))
+        share = float(real / own) if real < own else 1.0
+        changes["end"] = problem.end.replace(salvage_ratio=share * problem.end.salvage_ratio)
     changes["spot"] = Spot(enabled=False)
     if quick:
         changes["spot"] = _channel(problem, problem.spot, shift - leads.spot, periods)
