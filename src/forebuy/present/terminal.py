@@ -12,6 +12,8 @@ from forebuy.summary import Summary, Table
 _WIDEST = 100
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
+_DATE = re.compile(r"\d{4}-\d\d-\d\d|")
+
 
 def printable(text: str) -> str:
     """`text` with control characters spelt out."""
@@ -54,7 +56,14 @@ def _grid(table: Table) -> Grid:
     for index, heading in enumerate(table.header):
         # Folding, unlike Rich's default ellipsis, never hides a digit.
         is_figure = index and index not in table.words
-        grid.add_column(_text(heading), justify="right" if is_figure else "left", overflow="fold")
+        cells = [row[index] for row in table.rows]
+        # A date keeps its width, and the words beside it give way.
+        grid.add_column(
+            _text(heading),
+            justify="right" if is_figure else "left",
+            overflow="fold",
+            no_wrap=bool(is_figure) and all(map(_DATE.fullmatch, cells)),
+        )
     for row in table.rows:
         grid.add_row(*map(_text, row))
     return grid

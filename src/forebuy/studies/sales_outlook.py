@@ -29,9 +29,12 @@ class SalesOutlook:
     unit: str = ""
 
 
-def forecast_table(demand: Demand, means: Array, times: pd.Index) -> pd.DataFrame:
+def forecast_table(
+    demand: Demand, means: Array, times: pd.Index, is_guessed: bool = False
+) -> pd.DataFrame:
     """A `SalesOutlook`'s periods ahead."""
-    low, high = Forecast(demand, means, np.arange(len(means))).quantiles(np.array(BAND)).T
+    forecast = Forecast(demand, means, np.arange(len(means)), is_guessed)
+    low, high = forecast.quantiles(np.array(BAND)).T
     return pd.DataFrame({"mean": means, "low": low, "high": high}, times)
 
 

@@ -56,16 +56,10 @@ def summary(orders: Listing) -> Summary:
     """The totals, the suppliers, and the top of the longer tables."""
     ordered = orders.orders[orders.orders["quantity"] > 0]
     largest = ordered.sort_values("value", ascending=False, kind="stable")
-    columns: tuple[str, ...] = (
-        "item",
-        "shop",
-        "description",
-        "supplier",
-        "quantity",
-        "value",
-        "arrives",
-    )
-    columns += ("covers_until", "expected_waste")
+    columns = ["item", "shop", "description", "supplier", "quantity", "value", "arrives"]
+    # A terminal is narrow, and the day of the next delivery matters most where goods spoil.
+    if ordered["expected_waste"].any():
+        columns += ["covers_until", "expected_waste"]
     tables = [
         suppliers_table(orders),
         table("The largest orders", largest, columns, _SHOWN),

@@ -31,6 +31,5 @@ def line_outlook(item: Item, valuation: Valuation, basis: str) -> SalesOutlook:
         means = np.broadcast_to(demand.mean, count)
     first = period_of(item.date, sold_by)
     times = fit.times_ahead(count) if fit else period_starts(first + np.arange(count), sold_by)
-    return SalesOutlook(
-        item.name, sold_by, fit, forecast_table(demand, means, times), basis, problem.unit
-    )
+    ahead = forecast_table(demand, means, times, is_guessed=forecast.weight > 0)
+    return SalesOutlook(item.name, sold_by, fit, ahead, basis, problem.unit)
