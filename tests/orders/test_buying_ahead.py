@@ -169,15 +169,18 @@ def test_without_a_curve_the_price_keeps_the_margin_and_a_deal_leaves_it():
 
 
 @cache
-def priced_list(cost=11, **options):
+def priced_list(cost=11, rival=None, day="2026-12-10", price=15, **options):
     """Demand has an elasticity of 3, so the best price is half as much again as the cost."""
     rng = np.random.default_rng(0)
     prices = rng.uniform(13, 18, 80).round(2)
     sold = 200 * (prices / 15) ** -3 * rng.lognormal(0, 0.05, 80)
     dates = pd.date_range(end=pd.Timestamp(TODAY) - pd.Timedelta(weeks=1), periods=80, freq="7D")
     sales = pd.DataFrame({"date": dates, "item": "A", "quantity": sold.round(), "price": prices})
-    terms = {"item": ["A"], "on_hand": 200, "unit_cost": 10, "price": 15, "lead time (days)": 7}
-    offers = pd.DataFrame({"item": ["A"], "unit_cost": cost, "valid_from": "2026-12-10"})
+    terms = {"item": ["A"], "on_hand": 200, "unit_cost": 10, "price": price, "lead time (days)": 7}
+    offers = pd.DataFrame({"item": ["A"], "unit_cost": cost, "valid_from": day})
+    if rival:
+        offers = [offers, pd.DataFrame({"item": ["A"], "supplier": "Far", "unit_cost": rival})]
+        terms["supplier"] = "Mill"
     return forebuy.plan_orders(
         sales, pd.DataFrame(terms), offers=offers, date=TODAY, workers=1, **options
     )
@@ -191,6 +194,25 @@ def test_the_price_comes_from_the_curve_and_the_order_follows_once_it_is_accepte
     assert accepted.suggested == pytest.approx(found, rel=1e-3)
     assert accepted.demand / kept.demand == pytest.approx((found.price / 15) ** -3, rel=0.03)
     assert accepted.wanted < 0.8 * kept.wanted
+
+
+@pytest.mark.slow
+def test_an_item_has_one_price_whoever_supplies_it():
+    kept, accepted = (priced_list(12, 11, TODAY, accept_prices=each) for each in (False, True))
+    for orders in kept, accepted:
+        assert list(orders.orders.supplier) == ["Far"]
+        assert list(orders.prices.new_price) == [pytest.approx(1.5 * 11, rel=0.02)]
+    ratio = accepted.orders.weekly_demand[0] / kept.orders.weekly_demand[0]
+    assert ratio == pytest.approx(1.1**-3, rel=0.05)
+    assert accepted.scenario(0).problem.price.fixed[0] == pytest.approx(16.5, rel=0.02)
+    assert priced_list(12, 10, TODAY).prices.valid_from.isna().all()
+
+
+def test_a_price_that_stops_at_its_limit_keeps_the_range_of_the_best():
+    # Demand has an elasticity of 3, so at a cost of 12 the best price is 18.
+    found = priced_list(12, price=13.2)._valuation(0).suggested
+    assert found.low == found.price == pytest.approx(13.2 * 1.1 * 1.2)
+    assert found.high > 17.9
 
 
 def test_the_lines_scenario_has_its_costs():

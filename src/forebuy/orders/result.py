@@ -30,6 +30,7 @@ from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
 from forebuy.orders.rows import Cause, together
 from forebuy.orders.sourcing import items_by_source
+from forebuy.orders.sourcing.one_price import at_one_price
 from forebuy.orders.valuation import Valuation, line_outlook, line_scenario
 from forebuy.scenario import Scenario
 from forebuy.store.atomic import check_output, write_atomically
@@ -187,7 +188,7 @@ class OrderList(Listing, Result):
         items = items_by_source(
             self._valued.items.at(found.place), self._exports.lines[found.place]
         )
-        return items[found.part.sources[found.part.leg] if found.part else 0]
+        return at_one_price(items)[found.part.sources[found.part.leg] if found.part else 0]
 
     def _find(self, row: int | tuple[str, str, str]) -> tuple[int, str]:
         """The place of a row's line, and the key of its supplier."""

@@ -11,9 +11,11 @@ from dataclasses import replace
 
 from forebuy.items.item import Item
 from forebuy.orders.sourcing.bridge import Bridge, arrival, beside, bridge, until
+from forebuy.orders.sourcing.one_price import as_priced, at_one_price
 from forebuy.orders.sourcing.plans import Later, Leg, Plan, Plans
 from forebuy.orders.sourcing.whole_cost import usual_order, whole_cost, with_rises_capped
 from forebuy.orders.valuation import Valuation, value_quantities
+from forebuy.orders.valuation.charging import suggested_price
 from forebuy.orders.valuation.cost_path import first_cost
 from forebuy.orders.valuation.quantities import value_forecast
 from forebuy.orders.valuation.scenario import item_scenario
@@ -29,7 +31,7 @@ def value_sources(items: Mapping[int, Item], tolerance: float, also: Also | None
     also = also or {}
     if len(items) == 1:
         return Plans((Plan((Leg(0, value_quantities(items[0], tolerance, also.get(0, ()))),)),))
-    return Plans(tuple(_Comparison(items, tolerance, also).plans()))
+    return Plans(tuple(_Comparison(at_one_price(items), tolerance, also).plans()))
 
 
 class _Comparison:
@@ -41,7 +43,11 @@ class _Comparison:
             at: with_rises_capped(item, [other for other in items.values() if other is not item])
             for at, item in items.items()
         }
-        self._alone = {at: self._value(at, item) for at, item in self._items.items()}
+        fit, price = self._forecast.fit, self._problem.now.price
+        self._suggested = suggested_price(as_priced(items), fit, price)
+        self._alone: dict[int, Valuation] = {}
+        for at, item in self._items.items():
+            self._alone[at] = self._value(at, item)
         usable = [at for at in items if not _is_shut_out(self._alone[at])] or [0]
         self._costs = {
             at: whole_cost(items[at], self._alone[at], self._problem) * (1 + _LOYALTY * bool(at))
@@ -105,8 +111,10 @@ class _Comparison:
     def _value(self, at: int, item: Item) -> Valuation:
         scenario, forecast = item_scenario(item, self._forecast)
         found = value_forecast(item, scenario, forecast, self._tolerance, self._also.get(at, ()))
-        # Only a change in the own supplier's cost is a reason to charge another price.
-        return replace(found, suggested=None) if at else found
+        own = self._alone.get(0, found)  # Every supplier's row suggests the same price.
+        return replace(
+            found, suggested=self._suggested, new_price=own.new_price, price_gain=own.price_gain
+        )
 
     def _may_bridge(self, quick: int, slow: int) -> bool:
         items, alone = self._items, self._alone

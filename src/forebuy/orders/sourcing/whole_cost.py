@@ -35,13 +35,17 @@ def with_rises_capped(item: Item, rivals: list[Item]) -> Item:
     if len(item.quotes) < 2:
         return item
     first, *later = item.quotes
-    capped = [first]
-    for day, tiers in later:
-        ready = (each for each in rivals if each.supply.order_days[0] <= day)
-        cap = min((_dearest_from(each, day) for each in ready), default=tiers[0].unit_cost)
-        cost = min(tiers[0].unit_cost, max(cap, first.tiers[0].unit_cost))
-        capped.append(Quote(day, (Tier(0.0, cost), *(t for t in tiers[1:] if t.unit_cost < cost))))
-    return replace(item, quotes=tuple(capped))
+    now = first.tiers[0].unit_cost
+    return replace(item, quotes=(first, *(capped(each, rivals, now) for each in later)))
+
+
+def capped(quote: Quote, rivals: list[Item], before: float) -> Quote:
+    """With its rise from the cost `before` cut to what the cheapest of the `rivals` then asks."""
+    day, tiers = quote
+    ready = (each for each in rivals if each.supply.order_days[0] <= day)
+    cap = min((_dearest_from(each, day) for each in ready), default=tiers[0].unit_cost)
+    cost = min(tiers[0].unit_cost, max(cap, before))
+    return Quote(day, (Tier(0.0, cost), *(t for t in tiers[1:] if t.unit_cost < cost)))
 
 
 def _dearest_from(item: Item, day: int) -> float:

@@ -21,7 +21,8 @@ _FURTHEST = 0.10
 class Suggested(NamedTuple):
     """A selling `price` from `day` on. One that is not from the curve keeps the margin's share.
 
-    From `low` to `high` are the best prices on the slopes that the sales support.
+    From `low` to `high` are the best prices on the slopes that the sales support, and the
+    `price` itself, which may stop short of them.
     """
 
     price: float
@@ -42,10 +43,10 @@ def suggested_price(item: Item, fit: DemandFit | None, price: float | None) -> S
     # The curve says nothing far from the prices seen, once those have moved with the cost.
     seen = [demands.price_as_seen(fit, price * (1 + side * _FURTHEST)) for side in (-1, 1)]
     ends = np.outer(seen, [1.0, cost / item.unit_cost])
-    best = np.clip(best, ends.min(), ends.max()).tolist()
-    if best[0] <= cost:
+    new = float(np.clip(best[0], ends.min(), ends.max()))
+    if new <= cost:
         return Suggested(kept, day, kept, kept, False)
-    return Suggested(best[0], day, min(best), max(best), True)
+    return Suggested(new, day, min(new, *best), max(new, *best), True)
 
 
 def price_to_accept(item: Item, forecast: ItemForecast) -> tuple[float, int] | None:

@@ -41,13 +41,20 @@ def item_scenario(item: Item, known: ItemForecast | None = None) -> tuple[Scenar
     """
     with about_own_figures(item):
         scenario, forecast = _scenario(item, set_dotted(item.settings, _own_keys(item)), known)
-        if not item.accepts_prices or not (new := price_to_accept(item, forecast)):
+        if not item.accepts_prices or (new := at_accepted_price(item, forecast)) is item:
             return scenario, forecast
-        if not (prices := planned_with(item, forecast, *new)):
+        if not new:
             warnings = (*forecast.warnings, LineAim.price_not_followed())
             return scenario, replace(forecast, warnings=warnings)
-        item = replace(item, planned_prices=prices, price=forecast.price)
-        return _scenario(item, set_dotted(item.settings, _own_keys(item)), known)
+        return _scenario(new, set_dotted(new.settings, _own_keys(new)), known)
+
+
+def at_accepted_price(item: Item, forecast: ItemForecast) -> Item | None:
+    """The same `item` if no new price is suggested, and None if its forecast cannot follow one."""
+    if not (new := price_to_accept(item, forecast)):
+        return item
+    prices = planned_with(item, forecast, *new)
+    return replace(item, planned_prices=prices, price=forecast.price) if prices else None
 
 
 @contextmanager
