@@ -398,6 +398,30 @@ B2,0.05,2027-02-01
 """,
         _RISE,
     ),
+    "French, as at a day": (
+        """Tarif applicable au 1er février 2027;;
+Référence;Ancien prix HT;Nouveau prix HT
+A1;4,00;4,20
+B2;6,00;6,30
+""",
+        _RISE,
+    ),
+    "French, until a day": (
+        """Offre valable jusqu'au 11 décembre 2026;
+Référence;Prix HT
+A1;3,60
+B2;5,40
+""",
+        _DEAL,
+    ),
+    "German, for a hundred pieces": (
+        "Art.-Nr.;Preis je 100 Stk;Gültig ab\nA1;420,00;01.02.2027\nB2;630,00;01.02.2027",
+        _RISE,
+    ),
+    "a rise in force, with only a last day": (
+        "Code,Current price,New price,Valid until\nA1,4,4.2,2027-01-31",
+        {"A1": {0: 4.2, 56: 4}},
+    ),
     "min and max": (
         """SKU,Min Qty,Max Qty,Net Price,Currency
 A1,0,49,4,GBP

@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from orders import offer_layouts
-from orders.exports import TODAY, account, codes, line, read, weekly
+from orders.exports import SALES, TODAY, account, codes, line, read, weekly
 
 from forebuy import InputError
+from forebuy.files.tables import Upload
 from forebuy.items.offers import Deals
 from forebuy.orders.inputs.deals import habit_in
+from forebuy.orders.inputs.exports import Sources, read_exports
 
 STOCK = "SKU,Supplier,On hand,Unit cost,Lead days\nA1,Mill,10,10,7\nB2,Mill,100,20,7"
 HEAD = "Item,Supplier,Unit cost,Valid from,Valid until,Min order,Currency\n"
@@ -72,6 +74,54 @@ def test_an_offer_that_cannot_be_used_is_named_and_moves_nothing(row, code, outc
     exports = read(STOCK, offers=[HEAD + good + row], settings={"currency": "EUR"})
     assert (paths(exports), codes(exports)) == ({"B2": {0: 20, 14: 21}}, [code])
     assert account(exports, "offers") == {"read": (2, 0), "used": (1, 0), outcome: (1, 0)}
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Code,Price,Conditions\nA1,9,Minimum 20 cases", ["conditions"]),
+        ("Code,Price,Minimum spend\nA1,9,5000", ["conditions"]),
+        ("Code,Price,Teuerungszuschlag %\nA1,9,4", ["conditions"]),
+        ("Code,Price,Max qty per customer\nA1,9,120", ["conditions"]),
+        ("Code,Price,Notes\nA1,9,Limit 10 cases", ["conditions"]),
+        ("Code,Price,Notes\nA1,9,Buy 10 get 1 free", ["conditions"]),
+        ("Code,Price,Notes\nA1,9,Except the blue ones", ["conditions"]),
+        ("Code,Price,Settlement discount %\nA1,9,2.5", []),
+        ("Only on orders over 500\n\nCode,Price\nA1,9\nB2,20", ["conditions"]),
+        ("Code,Price\nB2,20\nFrom 1 April 2027,\nA1,9", ["conditions"]),
+        ("Farside Trading Ltd\n\nCode,Price\nA1,9\nB2,20", ["stranger"]),
+        ("Mill Ltd\n\nCode,Price,VAT %,Margin %,Notes\nA1,9,20%,35%,New 2 l bottle\nB2,20,,,", []),
+    ],
+)
+def test_what_is_not_read_and_may_change_an_offer_gets_a_warning(text, expected):
+    exports = read(STOCK, offers=[text])
+    assert (paths(exports), codes(exports)) == ({"A1": {0: 9}}, expected)
+
+
+def test_a_day_on_a_cover_sheet_is_named_and_one_on_a_tab_is_read(tmp_path):
+    def with_sheets(cover, tab):
+        with pd.ExcelWriter(file := tmp_path / "list.xlsx") as book:
+            pd.DataFrame({"Dear customer": [cover]}).to_excel(book, sheet_name="Cover", index=False)
+            pd.DataFrame({"Code": ["A1"], "Price": 11}).to_excel(book, sheet_name=tab, index=False)
+        texts = Upload("sales.csv", SALES.encode()), Upload("stock.csv", STOCK.encode())
+        exports = read_exports(Sources(*texts, offers=[file]), None, None, TODAY, None)
+        return paths(exports)["A1"], codes(exports)
+
+    assert with_sheets("In effect on 1 February 2027", "List") == ({0: 11}, ["dates_elsewhere"])
+    assert with_sheets("Thank you", "From 1 Feb 2027") == ({0: 10, 56: 11}, [])
+
+
+def test_no_order_moves_to_a_supplier_that_has_none():
+    text = "Code,Supplier,Price,Lead days,Availability\nA1,Far,8,7,Sold out\nB2,Far,18,7,In stock"
+    exports = read(STOCK, offers=[text])
+    assert [len(each.other_sources) for each in exports.lines] == [0, 1]
+    assert codes(exports) == ["gone"]
+
+
+def test_another_supplier_with_no_lead_time_is_as_quick_as_the_own():
+    exports = read(STOCK, offers=[HEAD + "A1,Far,8,,,,"])
+    (other,) = line(exports).other_sources
+    assert (other.lead_days, codes(exports)) == ((7,), ["lead_time_borrowed"])
 
 
 def test_of_two_prices_for_one_order_the_smaller_change_is_taken():

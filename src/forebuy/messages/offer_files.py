@@ -30,6 +30,13 @@ class OfferFile:
     backwards = warning(_LEFT_OUT + "with the last day before the first" + _FIRST + ".")
     lapsed = warning(_LEFT_OUT + "that {count:plural have has} lapsed" + _FIRST + ", on {day}.")
     too_late = warning(_LEFT_OUT + "for over two years from now" + _FIRST + ". Check the year.")
+    gone = warning(_LEFT_OUT + "that another supplier marks as not available" + _FIRST + ".")
+    conditions = warning(
+        "In {file}, {texts:listed 4} {count:plural were was} not read, and may change what you "
+        "pay, or when. The prices were used as they stand. Give a least quantity or a day a "
+        "column, put a charge into the price, and a least spend or freight into the suppliers' "
+        "terms. Keep to any limit by hand."
+    )
     no_rate = warning(
         _LEFT_OUT + "in {currency}, which has no exchange rate" + _FIRST + ". Give the currency "
         "and its exchange rate in the suppliers' terms."
@@ -76,6 +83,14 @@ class OfferFile:
         "{file} names no supplier, so each offer is taken to be from its item's own: "
         "{suppliers:listed 3}. If it is one supplier's list, say whose with {setting[supplier]}."
     )
+    stranger = warning(
+        '{file} is headed "{text}", which names none of your suppliers, so its offers are taken to '
+        'be from "{supplier}". If they are another\'s, say whose with {setting[supplier]}.'
+    )
+    lead_time_borrowed = warning(
+        'No lead time is given for "{what}", so for ' + _ITEMS + " it is taken to be as quick as "
+        "the item's own supplier. Give one in the offers or in the suppliers' terms."
+    )
     new_supplier = note("The offers bring in suppliers that no export has: {suppliers:listed 5}.")
     for_packs = note(
         'In {file}, the price under "{column}" is for another unit than the stock\'s for '
@@ -103,6 +118,10 @@ class OfferFile:
     other_sheets = warning(
         'Only the sheet "{sheet}" of {file} was read, but {others:listed 4} also '
         "{count:plural name names} your items. Give the file again for each, and name its sheet."
+    )
+    dates_elsewhere = warning(
+        'The sheet "{sheet}" of {file} says "{text}", but was not read, and the prices hold from '
+        "today. If they start or end then, use {setting[valid_from]} or {setting[valid_until]}."
     )
     terms_taken = note("The {what} of " + _ITEMS + " is that of the supplier's offer.")
     terms_differ = warning(

@@ -122,6 +122,8 @@ def _holds_prices(sheet: Sheet, name: str, heading: str, has_shares: bool) -> bo
     if is_tax or is_other or is_retail:
         return False
     fits = fits_of(match.schema, heading.replace("%", "") if words.has("tax") else heading)
+    if words.has("price") and words.has_only("price", "per", "piece", "net", "new", "money"):
+        return True  # "Stk" is a piece here, and no stock.
     if "unit_cost" in fits and not words.has_only("purchase"):  # "Buy" may head quantities.
         return not ("min_order" in fits and words.has("quantity"))
     is_money = match.sample.is_money(name)

@@ -31,6 +31,8 @@ _LOOSE = (r"\d\d?/\d\d?|\d\d?\.\d\d?\.", _WORD, _YEAR)
 _DAYS_THEN_MONTH = re.compile(rf"(?<![\w./-])({_DAY}){_TO}({_DAY}) ({_WORD})")
 _MONTH_THEN_DAYS = re.compile(rf"({_WORD}) ({_DAY}){_TO}({_DAY})(?![\w./-]| {_WORD})")
 _MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
+# They end a range ("du 1 au 11"), but "applicable au 1er février" is a start.
+_AS_AT = ("au", "al")
 _NEAR_YEARS, _CUE_WORDS = 3, 3
 
 
@@ -164,9 +166,10 @@ def _with_both_months(text: str) -> str:
 def _cue(before: str, follows: bool) -> Cue:
     if follows and before.strip() in ("-", "–", "—", "~", "/", "and", "al", "a"):
         return "last"
-    for word in reversed(
-        phrase(before.replace("(", " ").replace("w.e.f", "wef")).words[-_CUE_WORDS:]
-    ):
+    words = phrase(before.replace("(", " ").replace("w.e.f", "wef"))
+    for word in reversed(words.words[-_CUE_WORDS:]):
+        if word.text in _AS_AT and not (follows or words.has("starts")):
+            continue
         if word.has("ends", "expiry"):
             return "last"
         if word.has("starts", "valid", "rise"):

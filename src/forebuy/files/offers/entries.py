@@ -72,16 +72,17 @@ class Entries:
             yield Entry(offer, row, "" if has_rate else prices.currencies[at] or "other money")
 
     def _is_replaced(self, chosen: Chosen) -> Mask:
-        """The rows in which a present price has already given way to a new one, for good."""
-        sheet = self._sheet
+        """The rows in which a present price has already given way to a new one that is no deal."""
+        sheet, spans = self._sheet, self._validity.spans
+        has_begun = np.array([span.has_begun(sheet.today) for span in spans], bool)
+        is_for_good = np.array([not span.last for span in spans], bool)
         newer = (
-            each.prices.is_given
+            each.prices.is_given & (is_for_good | (each.prices.costs > chosen.prices.costs))
             for each in self._chosen
             if chosen.is_present and not (each.is_present or any(each.column.span))
             if each.column.tier == chosen.column.tier
         )
-        is_for_good = [s.has_begun(sheet.today) and not s.last for s in self._validity.spans]
-        return np.asarray(sheet.any_of(newer) & np.array(is_for_good, bool))
+        return np.asarray(sheet.any_of(newer) & has_begun)
 
     def _say_units(self, chosen: Chosen) -> None:
         sheet, (column, prices, _) = self._sheet, chosen

@@ -12,6 +12,7 @@ from forebuy.files.buying.terms import LeadRange
 from forebuy.files.offers.changes import with_changes
 from forebuy.files.offers.choice import Chosen, choose
 from forebuy.files.offers.columns import Column, columns_of, take_columns
+from forebuy.files.offers.conditions import warn_of_conditions
 from forebuy.files.offers.entries import Entries
 from forebuy.files.offers.offer import Buyer, Offer, Span
 from forebuy.files.offers.rows import rows_of
@@ -74,6 +75,7 @@ def read_offers(match: Match, buyer: Buyer, today: datetime.date) -> tuple[list[
     take_columns(sheet, [each.column for each in chosen] or columns[:1])
     entries = Entries(sheet, chosen, validity._replace(spans=spans), leads).all()
     warn_of_other_dates(match, today)
+    warn_of_conditions(sheet)
     match.table.withdraw(TableCells.mixed_units)
     filled = [~match.table.blanks(column.name) for column in columns]
     has_figures = np.any(filled, axis=0) if filled else np.ones(len(match.table), bool)

@@ -66,7 +66,16 @@ def rows_of(match: Match, buyer: Buyer) -> list[Row]:
     )
     if len(own) > 1 and "supplier" not in match:
         match.table.say(OfferFile.whose(file=match.table.name, suppliers=own))
+    elif any(own) and "supplier" not in match and (sender := _firm_in(match.table.title)):
+        match.table.say(OfferFile.stranger(file=match.table.name, text=sender, supplier=own[0]))
     return rows
+
+
+def _firm_in(title: str) -> str:
+    """The first line that names a company, or says that this is a quotation."""
+    return next(
+        (line[:80] for line in title.splitlines() if says(line, "company", "quotation")), ""
+    )
 
 
 def codes_of(match: Match) -> list[str]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.files.accounts import Account
+from forebuy.files.offers.conditions import sold_out
 from forebuy.files.offers.offer import Offer
 from forebuy.files.offers.rows import Row, codes_of
 from forebuy.files.offers.sheet import Sheet
@@ -59,6 +60,8 @@ def screened(sheet: Sheet, entries: list[Entry], has_figures: Mask) -> tuple[lis
     leave_out(
         "too far ahead", OfferFile.too_late, lambda e: (e.offer.first or today) > today + _FURTHEST
     )
+    gone = set(sheet.places[sold_out(sheet)].tolist())
+    leave_out("not available", OfferFile.gone, lambda e: e.offer.supplier and e.row.place in gone)
     leave_out("no exchange rate", OfferFile.no_rate, lambda e: e.no_rate)
     leave_out(
         "in a unit that cannot be converted", OfferFile.no_unit, lambda e: math.isnan(e.offer.least)

@@ -81,9 +81,9 @@ def validity_of(sheet: Sheet) -> Validity:
 
 
 def span_of_title(sheet: Sheet, dating: Dating) -> Span:
-    """That of the lines above and below the table."""
+    """That of the lines above and below the table, or of its sheet's name."""
     table, found = sheet.table, Span()
-    for line in (*table.title.splitlines(), *table.footer.splitlines()):
+    for line in (*table.title.splitlines(), *table.footer.splitlines(), str(table.sheet or "")):
         if (more := found.filled(dating.span_in_prose(line))) != found:
             table.say(OfferFile.title_dates(file=table.name, text=line[:120]))
             found = more

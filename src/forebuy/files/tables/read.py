@@ -54,7 +54,7 @@ def read_tables(
 
     A row with the cell `headed` is the header for certain. If `long`, a table of quantities with a
     column for each period gets a row for each cell. If it `is_price_list`, dates and numbers
-    in its top row are headings.
+    in its top row are headings, and cover sheets come last, as they may give its days.
     """
     name = name_of(source)
     try:
@@ -67,7 +67,9 @@ def read_tables(
             raise NoRowsError("has no rows of data", "Download or export it again, with its rows.")
     except InputError as error:
         raise error.in_file(name) from None
-    return [table for table in tables if not is_word(table.sheet or "", "cover_sheet")] or tables
+    covers = [table for table in tables if is_word(table.sheet or "", "cover_sheet")]
+    others = [table for table in tables if table not in covers]
+    return others + covers if is_price_list or not others else others
 
 
 def _tables(

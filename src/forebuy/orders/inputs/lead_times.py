@@ -78,6 +78,12 @@ class LeadTimes:
         self._counts[OrderAssumed.supplier_lead_time if key in self._usual else _DEFAULT] += 1
         return self._of_range(self._usual.get(key, LeadRange(LEAD_DAYS, LEAD_DAYS)))
 
+    def is_known(self, stock: StockLine, supplier: str) -> bool:
+        """Whether `of` has anything better than the default."""
+        key = supplier.casefold()
+        stated = stock.lead_days or self._terms.get(key, Terms()).lead_days or self._stated
+        return bool(stated or key in self._usual or self._learnt.keys() & {key, ""})
+
     def awaited(
         self, stock: StockLine, orders: Sequence[OpenLine], supplier: str, lead: Lead
     ) -> Awaited:

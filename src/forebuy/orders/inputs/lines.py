@@ -263,7 +263,7 @@ class LineMaker:
             supply = replace(supply, order_days=self._schedules.days(line.schedule, through))
         sources = OtherSources(book, self._leads, self._schedules, self._suppliers.terms)
         rows = self._other_rows(line.stock)
-        others = sources.of(line.stock, rows, cost, line.pack_size, supply.order_days[-1])
+        others = sources.of(line.stock, rows, cost, line.pack_size, supply)
         every: list[Supply | Source] = [supply, *others]
         slowest = max(every, key=lambda each: each.order_days[0] + each.lead_days[-1])
         if slowest is not supply:

@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 
 from forebuy.errors import InputError
+from forebuy.files.offers.conditions import warn_of_cover
 from forebuy.files.offers.offer import Offer
 from forebuy.files.offers.read import best_sheet, read_offers
 from forebuy.files.vocabulary import fold, is_word
@@ -115,6 +116,8 @@ def offer_book(
             errors.append(as_choices(error, name))
         else:
             offers += own
+            if not any(each.first or each.last for each in own):
+                warn_of_cover(match, sheets, today)
     if errors:
         raise errors[0].with_others(errors[1:])
     offers, said = _with_a_base(_as_own(offers, ours), ours)

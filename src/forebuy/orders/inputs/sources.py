@@ -9,6 +9,7 @@ from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.terms import Terms
 from forebuy.files.offers.offer import Offer
 from forebuy.items.offers import Quote, Source, Tier
+from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.base import Template
 from forebuy.messages.offer_files import MOST_NAMED, OfferFile
@@ -38,6 +39,10 @@ class OfferBook:
         for (say, what), items in self._terms.items():
             yield say(what=what, count=len(items), items=list(items)[:MOST_NAMED])
 
+    def note(self, say: Template, what: str, item: str) -> None:
+        """Count `item` in the one message about `what`."""
+        self._terms[say, what][item] = None
+
     def first_cost(self, item: str) -> float | None:
         """For an item with no other cost: its own supplier's regular price, or else any."""
         own = [each for each in self.of(item).get("", ()) if not each.factor]
@@ -53,7 +58,7 @@ class OfferBook:
             ours, theirs = getattr(stock, name), getattr(offered, name)
             if theirs and theirs != (ours or 1):
                 say = OfferFile.terms_differ if ours else OfferFile.terms_taken
-                self._terms[say, what][stock.item] = None
+                self.note(say, what, stock.item)
         return _with_terms(stock, offers)
 
     def of(self, item: str) -> Mapping[str, Sequence[Offer]]:
@@ -94,7 +99,12 @@ class OtherSources:
         self._book, self._leads, self._schedules, self._terms = book, leads, schedules, terms
 
     def of(
-        self, stock: StockLine, rows: Sequence[StockLine], regular: float, pack: float, through: int
+        self,
+        stock: StockLine,
+        rows: Sequence[StockLine],
+        regular: float,
+        pack: float,
+        usual: Supply,
     ) -> tuple[Source, ...]:
         """`rows` are the other suppliers' on the stock sheet, with their costs in our money."""
         offers, on_sheet = self._book.of(stock.item), {row.supplier.casefold(): row for row in rows}
@@ -102,17 +112,17 @@ class OtherSources:
         for key in sorted((offers.keys() | on_sheet.keys()) - {""}):
             own = offers.get(key, ())
             row = on_sheet.get(key) or StockLine(stock.item, stock.shop, supplier=own[0].supplier)
-            found.append(self._source(_with_terms(row, own), own, regular, pack, through))
+            found.append(self._source(_with_terms(row, own), own, regular, pack, usual))
         return tuple(filter(None, found))
 
     def _source(
-        self, row: StockLine, offers: Sequence[Offer], regular: float, pack: float, through: int
+        self, row: StockLine, offers: Sequence[Offer], regular: float, pack: float, usual: Supply
     ) -> Source | None:
         pack, least = row.pack_size or pack, row.min_order or 0.0
         offers = _from_any(offers, max(least, pack))
         quotes = quotes_of(offers, row.unit_cost, self._book.today)
         schedule = self._schedules.of(row, row.supplier)
-        days = self._schedules.days(schedule, max(through, quotes[-1].first_day))
+        days = self._schedules.days(schedule, max(usual.order_days[-1], quotes[-1].first_day))
         priced = [day for day in days if _on(quotes, day).tiers]
         if not priced:
             return None
@@ -123,9 +133,16 @@ class OtherSources:
             pack,
             max(least, _on(quotes, priced[0]).tiers[0].least),
             days[days.index(priced[0]) :],
-            self._leads.of(row, row.supplier).days,
+            self._lead_days(row, usual),
             any(self._terms.get(row.supplier.casefold(), Terms()).ample),
         )
+
+    def _lead_days(self, row: StockLine, usual: Supply) -> tuple[int, ...]:
+        """A default would make it seem quicker or slower than the item's own, and split orders."""
+        if self._leads.is_known(row, row.supplier):
+            return self._leads.of(row, row.supplier).days
+        self._book.note(OfferFile.lead_time_borrowed, row.supplier, row.item)
+        return usual.lead_days
 
 
 def _with_terms(stock: StockLine, offers: Sequence[Offer]) -> StockLine:
