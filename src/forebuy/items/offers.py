@@ -3,6 +3,8 @@
 Money is ours, and quantities are in the stock's unit.
 """
 
+from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -22,6 +24,11 @@ class Quote(NamedTuple):
 
     first_day: int
     tiers: tuple[Tier, ...]
+
+
+def quote_on(quotes: Sequence[Quote], day: float) -> Quote:
+    """The one that holds for an order on that day."""
+    return quotes[bisect_right([each.first_day for each in quotes], day) - 1]
 
 
 class Deals(NamedTuple):

@@ -96,6 +96,11 @@ def in_period(value: PerPeriod, period: int) -> float:
     return value[min(period, len(value) - 1)] if isinstance(value, tuple) else value
 
 
+def as_stated(values: Array) -> PerPeriod:
+    """One number if that says it all, and else one for each period."""
+    return tuple(values.tolist()) if np.ptp(values) else float(values[0])
+
+
 def nearest_key_remedy(key: str, known: list[str]) -> str:
     """The remedy for an unknown word: the nearest known one, or else all of them."""
     nearest = difflib.get_close_matches(key.lower(), known, n=1, cutoff=0.6)

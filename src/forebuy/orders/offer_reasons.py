@@ -3,11 +3,11 @@
 import math
 from itertools import pairwise
 
-from forebuy.items.offers import Quote, Tier
+from forebuy.items.offers import Quote, Tier, quote_on
 from forebuy.messages.figures import counted, number
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.rows import Cause, Row
-from forebuy.orders.valuation.cost_path import cost_of, quote_on
+from forebuy.orders.valuation.cost_path import cost_of
 
 
 def why_ahead(row: Row) -> str:

@@ -57,10 +57,10 @@ class Trees:
     digest: str
     model: Any = field(compare=False)
 
-    def shares(self, features: Mapping[str, Array]) -> Array:
-        """Mean demand as a share of the series' usual level."""
+    def shares(self, parts: Sequence[Mapping[str, Array]]) -> Array:
+        """Mean demand as a share of the usual level, for the features of one or more series."""
         with _threads().limit(limits=1):
-            return np.asarray(self.model.predict(_table([features], self.names)))
+            return np.asarray(self.model.predict(_table(parts, self.names)))
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Blend:
         weights = self.weight * np.interp(steps, (0, 1, _REACH, 2 * _REACH), (0, 1, 1, 0))
         if len(near := np.flatnonzero(weights)):
             features = timeline.features(np.full(len(near), last), last + 1 + near)
-            theirs = self.trees.shares(features) * timeline.usual[last]
+            theirs = self.trees.shares([features]) * timeline.usual[last]
             factors[near] += weights[near] * (np.clip(theirs / own[near], *_FURTHEST) - 1)
         return factors
 
@@ -148,8 +148,7 @@ def _best_weight(trees: Trees, members: Sequence[Member], last: int) -> float:
     sold, own, usual = np.hstack(rows)
     if not len(sold):
         return 0.0
-    with _threads().limit(limits=1):
-        theirs = trees.model.predict(_table(parts, trees.names)) * usual
+    theirs = trees.shares(parts) * usual
     means = np.maximum(own + _WEIGHTS[:, None] * (theirs - own), 0.05)
     sold = np.minimum(sold, _LARGEST_SHARE)
     best = _WEIGHTS[np.sum(means - sold * np.log(means), axis=1).argmin()]

@@ -16,6 +16,7 @@ from forebuy.fit.demand.level import STEPS
 from forebuy.items.item import Item, Sampled
 from forebuy.items.panel import ItemSales
 from forebuy.model import Array, FixedDemand, Noise, Period, in_period
+from forebuy.model.base import as_stated
 from forebuy.model.timing import date_after
 from forebuy.orders.inputs.exports import Exports
 from forebuy.periods import DAYS_IN, day_number, period_of
@@ -136,15 +137,13 @@ def _demand(draws: Array, periods: Numbers, is_endless: bool) -> FixedDemand:
     shares = sds / np.maximum(means, 1e-9)
     if is_endless:
         means, sds, shares = (each.mean(keepdims=True) for each in (means, sds, shares))
-    demand = FixedDemand(mean=_values(means), correlation=float(np.clip(correlation, 0.0, 0.9)))
+    demand = FixedDemand(mean=as_stated(means), correlation=float(np.clip(correlation, 0.0, 0.9)))
     if not (shares > 1e-9).any():
         return demand
     if are_counts(totals) and (sds**2 >= 0.8 * means).all():
         # A Poisson's draws often vary a little less than any such count can.
         sds = np.maximum(sds, np.sqrt(means * (1 + 1e-6)))
-        return demand.replace(noise=Noise(distribution="negative-binomial", sd=_values(sds)))
-    return demand.replace(relative_noise=Noise(distribution="gamma", sd=_values(shares.clip(1e-3))))
-
-
-def _values(values: Array) -> Any:
-    return tuple(values.tolist()) if np.ptp(values) else float(values[0])
+        return demand.replace(noise=Noise(distribution="negative-binomial", sd=as_stated(sds)))
+    return demand.replace(
+        relative_noise=Noise(distribution="gamma", sd=as_stated(shares.clip(1e-3)))
+    )

@@ -8,7 +8,7 @@ from dataclasses import replace
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.terms import Terms
 from forebuy.files.offers.offer import Offer
-from forebuy.items.offers import Quote, Source, Tier
+from forebuy.items.offers import Quote, Source, Tier, quote_on
 from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.base import Template
@@ -123,7 +123,7 @@ class OtherSources:
         quotes = quotes_of(offers, row.unit_cost, self._book.today)
         schedule = self._schedules.of(row, row.supplier)
         days = self._schedules.days(schedule, max(usual.order_days[-1], quotes[-1].first_day))
-        priced = [day for day in days if _on(quotes, day).tiers]
+        priced = [day for day in days if quote_on(quotes, day).tiers]
         if not priced:
             return None
         days = self._schedules.days(schedule, days[-1] + priced[0] * FEWEST)
@@ -131,7 +131,7 @@ class OtherSources:
             row.supplier,
             tuple(Quote(first, _from_0(tiers, regular)) for first, tiers in quotes),
             pack,
-            max(least, _on(quotes, priced[0]).tiers[0].least),
+            max(least, quote_on(quotes, priced[0]).tiers[0].least),
             days[days.index(priced[0]) :],
             self._lead_days(row, usual),
             any(self._terms.get(row.supplier.casefold(), Terms()).ample),
@@ -154,10 +154,6 @@ def _with_terms(stock: StockLine, offers: Sequence[Offer]) -> StockLine:
         pack_size=stock.pack_size or min(packs, default=None),
         lead_days=stock.lead_days or max(leads, default=None),
     )
-
-
-def _on(quotes: Sequence[Quote], day: int) -> Quote:
-    return next(quote for quote in reversed(quotes) if quote.first_day <= day)
 
 
 def _from_0(tiers: tuple[Tier, ...], regular: float) -> tuple[Tier, ...]:

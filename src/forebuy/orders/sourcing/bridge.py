@@ -10,7 +10,7 @@ from forebuy.items.item import Item
 from forebuy.items.supply import Coming
 from forebuy.model import Problem
 from forebuy.orders.valuation import Valuation
-from forebuy.orders.valuation.choice import in_packs
+from forebuy.orders.valuation.choice import in_packs, least_in_packs
 from forebuy.orders.valuation.cost_path import cost_of, first_cost, quotes_of
 
 
@@ -80,7 +80,7 @@ def beside(slow: Item, quick: Item, units: float, later: float) -> Item:
     orders = Coming(units, leads), Coming(later, tuple(following + day for day in leads))
     coming = (*slow.supply.coming, *(each for each in orders if each.units))
     pack, floor, ceiling = slow.pack_size, slow.floor - units, slow.ceiling
-    least = in_packs(max(slow.min_order, pack), pack)
+    least = least_in_packs(slow)
     if ceiling < math.inf:
         ceiling = -in_packs(units - ceiling, pack)
         ceiling = ceiling if ceiling >= least else 0.0

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from forebuy.items.item import Item
-from forebuy.items.offers import Quote, Tier
+from forebuy.items.offers import Quote, Tier, quote_on
 from forebuy.model import Problem
 from forebuy.orders.valuation import Valuation
-from forebuy.orders.valuation.cost_path import first_cost, quote_on, quotes_of
+from forebuy.orders.valuation.cost_path import first_cost, quotes_of
 from forebuy.periods import DAYS_IN
 
 _YEAR = 365

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from forebuy.items.item import Item
 from forebuy.model import Array, Problem
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.valuation import outlook
-from forebuy.orders.valuation.choice import in_packs
+from forebuy.orders.valuation.choice import in_packs, least_in_packs
 from forebuy.orders.valuation.cost_path import cost_of
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.later import Later, Rates, Worth
@@ -40,7 +41,7 @@ class Ahead:
         self, item: Item, problem: Problem, cover: Cover, aim: Aim, limits: Limits
     ) -> None:
         self._item, self._problem, self._cover, self._limits = item, problem, cover, limits
-        self._least = in_packs(max(item.min_order, item.pack_size), item.pack_size)
+        self._least = least_in_packs(item)
         self._solve(problem.cost_now, aim)
         # Stock is held at what was paid for it.
         if (
@@ -67,9 +68,7 @@ class Ahead:
         """The last order day before the first rise that is worth buying for, and the units then."""
         later, extra = self._later, self.order - self._limits.as_needed
         position, pack = self._cover.standing + self.order, self._item.pack_size
-        for cycle, (quote, following) in enumerate(
-            zip(later.quotes, later.quotes[1:], strict=False)
-        ):
+        for cycle, (quote, following) in enumerate(pairwise(later.quotes)):
             sizes = [tier.least for tier in (*quote.tiers, *following.tiers)]
             if not any(cost_of(quote, size) < cost_of(following, size) for size in sizes):
                 continue

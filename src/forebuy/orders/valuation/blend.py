@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forebuy.model import Array, FixedDemand, Noise
-from forebuy.model.base import PerPeriod
+from forebuy.model.base import as_stated
 
 _NOTHING = 1e-9
 _MOST_CORRELATION = 0.9
@@ -50,13 +50,13 @@ class Moments:
         means = self.means
         variances, squares = self.chance * means + self.scatter * means**2, float(means @ means)
         lasting = self.lasting * squares / max(float(variances.sum()), _NOTHING**2)
-        demand = FixedDemand(mean=_per_period(means), correlation=min(lasting, _MOST_CORRELATION))
+        demand = FixedDemand(mean=as_stated(means), correlation=min(lasting, _MOST_CORRELATION))
         if is_whole:
             dispersion = max(float((variances - means).sum()) / squares, 0.0)
             noise = Noise(distribution="negative-binomial", dispersion=dispersion)
             return demand.replace(noise=noise)
         shares = np.sqrt(variances) / np.maximum(means, 0.05 * means.mean())
-        noise = Noise(distribution="gamma", sd=_per_period(np.maximum(shares, 1e-3)))
+        noise = Noise(distribution="gamma", sd=as_stated(np.maximum(shares, 1e-3)))
         return demand.replace(relative_noise=noise)
 
 
@@ -73,7 +73,3 @@ def blended(
     ours, theirs = (vars(Moments.of(each, periods, is_counted)) for each in (own, other))
     mixed = Moments(**{key: (1 - weight) * ours[key] + weight * theirs[key] for key in ours})
     return mixed.demand(own.whole_units)
-
-
-def _per_period(values: Array) -> PerPeriod:
-    return tuple(values.tolist()) if np.ptp(values) else float(values[0])

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from forebuy.items.item import Item
+from forebuy.items.offers import quote_on
 from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.valuation import InPeriods
@@ -15,7 +16,7 @@ from forebuy.model import ConstantCost, FixedDemand, Period, Problem
 from forebuy.model.stock import MAX_SHELF_LIFE
 from forebuy.model.supply import MAX_LEAD_TIME, MAX_LEAD_TIME_SAMPLES
 from forebuy.model.timing import date_after, in_periods, periods_within
-from forebuy.orders.valuation.cost_path import cost_of, quote_on
+from forebuy.orders.valuation.cost_path import cost_of
 from forebuy.orders.valuation.drawing import by_day
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.on_paths import survival

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from forebuy.items.item import Target
+from forebuy.items.item import Item, Target
 from forebuy.model import Array
 from forebuy.orders.valuation.costs import OrderCosts
 from forebuy.orders.valuation.cover import Cover
@@ -70,6 +70,11 @@ def for_target(cover: Cover, target: Target, pack: float, least: float) -> float
 def in_packs(units: float, pack: float) -> float:
     """The least whole packs that hold these `units`."""
     return round(math.ceil(units / pack - _ROUNDING) * pack, 9)
+
+
+def least_in_packs(item: Item) -> float:
+    """The smallest order that its supplier takes."""
+    return in_packs(max(item.min_order, item.pack_size), item.pack_size)
 
 
 def _positions(cover: Cover, width: float) -> tuple[Array, Array]:

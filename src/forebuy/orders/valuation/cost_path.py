@@ -1,14 +1,12 @@
 """What a line will cost on each of its order days: as it is quoted, and as deals may come."""
 
 import math
-from bisect import bisect_right
-from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from forebuy.items.item import Item
-from forebuy.items.offers import Deals, Quote, Tier
+from forebuy.items.offers import Deals, Quote, Tier, quote_on
 from forebuy.model import Array
 from forebuy.orders.inputs.reach import within_a_year
 
@@ -22,11 +20,6 @@ _GIVEN_UP = 2
 def quotes_of(item: Item) -> list[Quote]:
     """Its own supplier's. There is always one."""
     return within_a_year(item.quotes) or [Quote(0, (Tier(0.0, item.unit_cost),))]
-
-
-def quote_on(quotes: Sequence[Quote], day: float) -> Quote:
-    """The one that holds for an order on that day."""
-    return quotes[bisect_right([each.first_day for each in quotes], day) - 1]
 
 
 def cost_of(quote: Quote, order: float) -> float:

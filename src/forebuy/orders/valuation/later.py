@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import gammaincinv
 
 from forebuy.items.item import Item
-from forebuy.items.offers import Quote
+from forebuy.items.offers import Quote, quote_on
 from forebuy.model import Array, Problem
 from forebuy.model.ordering import OrderRule, build_rule
 from forebuy.orders.inputs.reach import days_worth_holding
-from forebuy.orders.valuation.cost_path import DEAL, cost_of, deal_chances, quote_on, quotes_of
+from forebuy.orders.valuation.cost_path import DEAL, cost_of, deal_chances, quotes_of
 from forebuy.orders.valuation.costs import UnitCosts, later_levels
 from forebuy.orders.valuation.cover import Cover
 from forebuy.orders.valuation.on_paths import Aim

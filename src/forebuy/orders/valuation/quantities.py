@@ -9,6 +9,7 @@ import numpy as np
 
 from forebuy.fit.demand import DemandFit
 from forebuy.items.item import Item, Target
+from forebuy.items.offers import quote_on
 from forebuy.messages import Message
 from forebuy.messages.valuation import LineAim
 from forebuy.model import PERIODS_PER_YEAR, Array, Problem
@@ -18,8 +19,8 @@ from forebuy.orders.valuation import outlook
 from forebuy.orders.valuation.ahead import Ahead, Limits
 from forebuy.orders.valuation.by_period import by_period
 from forebuy.orders.valuation.charging import suggested_price
-from forebuy.orders.valuation.choice import in_packs
-from forebuy.orders.valuation.cost_path import cost_of, has_offers, quote_on
+from forebuy.orders.valuation.choice import in_packs, least_in_packs
+from forebuy.orders.valuation.cost_path import cost_of, has_offers
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.drawing import draw_paths, path_count
 from forebuy.orders.valuation.forecast import ItemForecast
@@ -161,10 +162,6 @@ def _target(problem: Problem) -> Target | None:
     return cast(Target | None, problem.stock.target)
 
 
-def _least(item: Item) -> float:
-    return in_packs(max(item.min_order, item.pack_size), item.pack_size)
-
-
 def _method(
     item: Item, problem: Problem, cover: Cover, policy: Policy | None = None
 ) -> ByPaths | ByPolicy:
@@ -173,7 +170,7 @@ def _method(
 
 def _by_paths(item: Item, problem: Problem, cover: Cover) -> ByPaths:
     unit = unit_costs(item, problem, cover)
-    return ByPaths(cover, unit, _target(problem), item.pack_size, _least(item))
+    return ByPaths(cover, unit, _target(problem), item.pack_size, least_in_packs(item))
 
 
 def _ahead(
@@ -210,7 +207,7 @@ def _is_stopped(forecast: ItemForecast) -> bool:
 
 def _within_reason(item: Item, cover: Cover, order: float, is_stopped: bool) -> float:
     """The `order`, short of stocking a dead item, or years of a slow one by default."""
-    owed, least, pack = max(-cover.position, 0.0), _least(item), item.pack_size
+    owed, least, pack = max(-cover.position, 0.0), least_in_packs(item), item.pack_size
     room = owed if is_stopped else math.inf
     if item.is_target_assumed and not is_stopped:
         room = outlook.room(cover, MOST_YEARS)
@@ -235,7 +232,7 @@ def _if_doubtful_come(
         order = _method(item, problem, hoped).order
     else:
         rest = in_packs(method.order - (hoped.position - cover.position), item.pack_size)
-        order = max(rest, _least(item)) if rest > 0 else 0.0
+        order = max(rest, least_in_packs(item)) if rest > 0 else 0.0
     return _within_reason(item, hoped, order, is_stopped)
 
 
@@ -245,7 +242,7 @@ def _within_limits(item: Item, method: ByPaths | ByPolicy, order: float) -> floa
     if aim <= max(order, method.largest):
         return aim
     most = -in_packs(-method.largest, item.pack_size)
-    return max(order, most if most >= _least(item) else 0.0)
+    return max(order, most if most >= least_in_packs(item) else 0.0)
 
 
 def _offered(
@@ -260,7 +257,7 @@ def _offered(
 
     A line that `may_grow` to meet a supplier's threshold has up to a year's sales more.
     """
-    pack, least = item.pack_size, round(_least(item) / item.pack_size)
+    pack, least = item.pack_size, round(least_in_packs(item) / item.pack_size)
     extra = math.ceil(may_grow * outlook.daily_demand(cover) * 365 / pack - 1e-9)
     # Steps that start at one pack and grow, as a top-up is mostly small.
     steps = np.arange(1, min(extra, _MORE) + 1)

@@ -16,13 +16,14 @@ from forebuy.items.item import Item
 from forebuy.items.supply import Batch, Coming, Supply
 from forebuy.messages import Mention, Text
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, Problem, set_dotted
+from forebuy.model.base import as_stated
 from forebuy.model.timing import date_after, periods_within
 from forebuy.orders.valuation.by_period import by_period
 from forebuy.orders.valuation.quantities import value_forecast
 from forebuy.orders.valuation.scenario import item_scenario
 from forebuy.solver.service import Service
 from forebuy.studies.real_sales.actual import Actual, is_before
-from forebuy.studies.real_sales.hindcast import PastCosts, as_stated, day_of
+from forebuy.studies.real_sales.hindcast import PastCosts, day_of
 from forebuy.studies.real_sales.track import Track, track
 
 

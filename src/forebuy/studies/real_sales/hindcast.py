@@ -11,8 +11,8 @@ from forebuy.fit.cost import fit_cost
 from forebuy.fit.cost.purchases import Purchases
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series
-from forebuy.model import PERIODS_PER_YEAR, Array, ConstantCost, Cost, Now, Price, Problem
-from forebuy.model.base import PerPeriod
+from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Now, Price, Problem
+from forebuy.model.base import as_stated
 from forebuy.scenario import Scenario, with_stated_values
 from forebuy.scenario.demand import listed_prices, sales_rows, series_from_rows
 from forebuy.scenario.keys import with_holidays
@@ -119,11 +119,6 @@ class PastCosts:
             process = process.replace(season=np.roll(process.season, -phase))
         self.took_a_view |= takes_a_view(process)
         return process, fit.last_cost
-
-
-def as_stated(values: Array) -> PerPeriod:
-    """One number if that says it all, and else one for each period."""
-    return tuple(values.tolist()) if np.ptp(values) else float(values[0])
 
 
 def day_of(date: pd.Timestamp | int) -> datetime.date | None:
