@@ -51,6 +51,30 @@ def test_the_rest_is_shared_around_a_quantity_set_by_hand(three, either_method):
     assert quantities(kept.with_budget(None, keep_quantities=True)) == quantities(mine)
 
 
+def test_other_lines_move_only_to_keep_the_budget(three):
+    advice, key = quantities(three), ("A", "", "Alder")
+    fitted = three.with_budget(three.total_value)
+    assert quantities(fitted.with_quantities({key: 6})) == advice | {"A": 6}
+    more = fitted.with_quantities({key: advice["A"] + 12})
+    assert (more.total_value, more.by_hand) == (three.total_value, {key: advice["A"] + 12})
+    assert quantities(more.with_quantities({})) == advice
+    assert more.with_budget(None, keep_quantities=True).by_hand == more.by_hand
+
+
+@pytest.mark.parametrize(
+    ("key", "quantity", "said"),
+    [
+        (("Z", "", "Alder"), 6, Sharing.hand_without_line),
+        (("A", "", "Birch"), 6, Sharing.hand_refused),
+        (("A", "", "Alder"), 7, Sharing.hand_refused),
+    ],
+)
+def test_a_quantity_that_fits_no_line_is_kept_and_warned_of(three, key, quantity, said):
+    found = three.with_quantities({key: quantity}).with_budget(None, keep_quantities=True)
+    assert (quantities(found), found.by_hand) == (quantities(three), {key: quantity})
+    assert any(map(said.made, found.warnings))
+
+
 def test_a_quantity_set_by_hand_outranks_the_budget_and_the_minimum(three, either_method):
     over = three.with_quantity(0, 48).with_budget(100, keep_quantities=True)
     assert quantities(over) == {"A": 48, "B": 0, "C": 0}

@@ -15,6 +15,14 @@ class Sharing:
         "{spend:,.2f} for deals would earn {gain:,.2f} after holding, and its best part "
         "{rate:.1%} on the money."
     )
+    hand_without_line = warning(
+        "The {quantity:number 9} set by hand for {line} are not ordered, as the stock sheet has "
+        "no such line."
+    )
+    hand_refused = warning(
+        "The {quantity:number 9} set by hand for {line} are not used, as {cause}. The list has "
+        "its own advice there. {remedy}"
+    )
     raised_beside_failed = warning(
         "It was raised from {wanted:number 9} for the supplier's terms, but the order lacks "
         "{failed}, which failed. Put that right first: this line may need no raising."

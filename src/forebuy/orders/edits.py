@@ -2,14 +2,36 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from forebuy.errors import InputError
 from forebuy.items.item import Item
+from forebuy.messages import Message
+from forebuy.messages.sharing import Sharing
 from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.rows import Cause, Row, together
 from forebuy.orders.sourcing import items_by_source, value_sources
 from forebuy.orders.valuation import Valuation
+
+LineKey = tuple[str, str, str]
+"""A row's item, shop and supplier."""
+
+
+class Unused(NamedTuple):
+    """A `quantity` set by hand that the list could not use, and the warning that says `why`."""
+
+    quantity: float
+    why: Message
+
+    @classmethod
+    def of(cls, key: LineKey, quantity: float, error: InputError) -> "Unused":
+        """An error of the argument `row` means that the list has no such line."""
+        line = ", ".join(filter(None, key))
+        if error.key == "row":
+            return cls(quantity, Sharing.hand_without_line(line=line, quantity=quantity))
+        facts = {"cause": error.cause, "remedy": error.remedy}
+        return cls(quantity, Sharing.hand_refused(line=line, quantity=quantity, **facts))
 
 
 def with_supplier(rows: Sequence[Row], choices: Sequence[Choice], supplier: str) -> list[Row]:

@@ -5,8 +5,9 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import groupby
 from numbers import Integral, Real
 from operator import attrgetter
@@ -23,12 +24,13 @@ from forebuy.orders import edits, reasons
 from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.allocation.more_money import more_money
 from forebuy.orders.choices import Choice
+from forebuy.orders.edits import LineKey
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.workbook import workbook
-from forebuy.orders.rows import Cause, together
+from forebuy.orders.rows import Cause, Row, together
 from forebuy.orders.sourcing import items_by_source
 from forebuy.orders.sourcing.one_price import at_one_price
 from forebuy.orders.valuation import Valuation, line_outlook, line_scenario
@@ -59,6 +61,8 @@ class OrderList(Listing, Result):
 
     _valued: Valued
     _most_lost: float = 0.0
+    _advised: OrderList | None = None
+    _unused: Mapping[LineKey, edits.Unused] = field(default_factory=dict)
 
     @classmethod
     def of(cls, exports: Exports, valued: Valued, budget: float | None) -> OrderList:
@@ -75,6 +79,17 @@ class OrderList(Listing, Result):
             return notes
         return (*notes, Sharing.near_best(most_lost=math.ceil(100 * self._most_lost) / 100))
 
+    @cached_property
+    def warnings(self) -> tuple[Message, ...]:
+        """What to check before sending the orders."""
+        return (*(each.why for each in self._unused.values()), *super().warnings)
+
+    @property
+    def by_hand(self) -> dict[LineKey, float]:
+        """The quantities that the buyer set, with any that this list could not use."""
+        unused = {key: each.quantity for key, each in self._unused.items()}
+        return unused | {row.key: row.quantity for row in self._rows if row.cause is Cause.BUYER}
+
     @property
     def reused(self) -> int:
         """The number of lines that were taken from the journal, and not planned again."""
@@ -86,34 +101,40 @@ class OrderList(Listing, Result):
         Quantities set by hand are dropped. With `keep_quantities`, the rest is shared around them.
         """
         check_budget(budget)
-        choices = self._valued.choices
-        if keep_quantities:
-            by_item = (list(rows) for _, rows in groupby(self._rows, attrgetter("place")))
-            choices = list(map(edits.around_hand, by_item, choices))
-        rows, most_lost = allocate(choices, self._exports.terms, budget)
-        return replace(self, budget=budget, _rows=rows, _most_lost=most_lost)
+        if keep_quantities and self._advised:
+            advised = self._advised
+            if budget != advised.budget:
+                advised = advised.with_budget(budget)
+            return replace(self, budget=budget, _advised=advised)._shared_again()
+        rows, most_lost = allocate(self._valued.choices, self._exports.terms, budget)
+        return OrderList(budget, self._exports, rows, self._wording, self._valued, most_lost)
 
-    def with_quantity(self, row: int | tuple[str, str, str], quantity: float) -> OrderList:
+    def with_quantity(self, row: int | LineKey, quantity: float) -> OrderList:
         """The list with one quantity set by hand. Its `cost_of_change` is what that gives up.
 
         A `row` may be named by its item, shop and supplier, which another budget does not move.
         """
         place, supplier = self._find(row)
-        items, tolerance, choices, _ = self._valued
         own = [each for each in self._rows if each.place == place]
-        own = edits.with_supplier(own, choices[place], supplier)
-        old = next(each for each in own if each.supplier == supplier)
-        old.line.check_quantity(quantity)
-        valuation, line = old.valuation, self._exports.lines[place]
-        if valuation and quantity not in valuation.quantities:
-            valuation = edits.valued_at(old, quantity, items.at(place), line, tolerance)
-        # Without what was said of its shared quantity.
-        line = edits.own_row(old, choices[place]).line
-        own[own.index(old)] = replace(
-            old, line=line, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER
-        )
-        rows = [*(each for each in self._rows if each.place != place), *together(own)]
-        return replace(self, _rows=sorted(rows, key=attrgetter("place")), _most_lost=0.0)
+        return self._with_rows({place: self._set(own, supplier, quantity)})
+
+    def with_quantities(self, by_hand: Mapping[LineKey, float]) -> OrderList:
+        """The advice with just these quantities set by hand, each by item, shop and supplier.
+
+        Other lines move only if the budget needs it. A quantity that fits no line is warned of.
+        """
+        advised = replace(self._advised, _wording=self._wording) if self._advised else self
+        if not by_hand:
+            return advised
+        by_place, changed, unused = advised._by_place(), dict[int, list[Row]](), {}
+        for key, quantity in by_hand.items():
+            try:
+                place, supplier = self._find(key)
+                changed[place] = self._set(changed.get(place, by_place[place]), supplier, quantity)
+            except InputError as error:
+                unused[key] = edits.Unused.of(key, quantity, error)
+        found = replace(advised._with_rows(changed), _unused=unused)
+        return found._shared_again() if found.over_budget else found
 
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""
@@ -177,6 +198,36 @@ class OrderList(Listing, Result):
             **json_keys(notes=self.notes, warnings=self.warnings),
         }
 
+    def _set(self, rows: Sequence[Row], supplier: str, quantity: float) -> list[Row]:
+        """An item's `rows`, with that of the `supplier` set by hand."""
+        place = rows[0].place
+        items, tolerance, choices, _ = self._valued
+        own = edits.with_supplier(rows, choices[place], supplier)
+        old = next(each for each in own if each.supplier == supplier)
+        old.line.check_quantity(quantity)
+        valuation, line = old.valuation, self._exports.lines[place]
+        if valuation and quantity not in valuation.quantities:
+            valuation = edits.valued_at(old, quantity, items.at(place), line, tolerance)
+        # Without what was said of its shared quantity.
+        line = edits.own_row(old, choices[place]).line
+        own[own.index(old)] = replace(
+            old, line=line, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER
+        )
+        return together(own)
+
+    def _by_place(self) -> dict[int, list[Row]]:
+        return {place: list(rows) for place, rows in groupby(self._rows, attrgetter("place"))}
+
+    def _with_rows(self, changed: Mapping[int, list[Row]]) -> OrderList:
+        rows = [row for own in (self._by_place() | dict(changed)).values() for row in own]
+        return replace(self, _rows=rows, _most_lost=0.0, _advised=self._advised or self)
+
+    def _shared_again(self) -> OrderList:
+        """Around the quantities that were set by hand."""
+        choices = list(map(edits.around_hand, self._by_place().values(), self._valued.choices))
+        rows, most_lost = allocate(choices, self._exports.terms, self.budget)
+        return replace(self, _rows=rows, _most_lost=most_lost)
+
     def _valuation(self, row: int) -> Valuation:
         if not (found := self._rows[self._place(row)]).valuation:
             raise InputError(f"{found.line.name} has no plan", found.error or reasons.reason(found))
@@ -190,17 +241,20 @@ class OrderList(Listing, Result):
         )
         return at_one_price(items)[found.part.sources[found.part.leg] if found.part else 0]
 
-    def _find(self, row: int | tuple[str, str, str]) -> tuple[int, str]:
+    def _find(self, row: int | LineKey) -> tuple[int, str]:
         """The place of a row's line, and the key of its supplier."""
         if not (isinstance(row, tuple) and len(row) == 3):
             found = self._rows[self._place(row)]
             return found.place, found.supplier
         item, shop, supplier = row
-        for place, line in enumerate(self._exports.lines):
-            if (line.item, line.shop) == (item, shop):
-                return place, str(supplier).casefold()
+        if (place := self._places.get((item, shop))) is not None:
+            return place, str(supplier).casefold()
         remedy = "Give the item, the shop and the supplier as `orders` has them."
         raise InputError(f"{repr(row)[:80]} is not a row of the list", remedy, "row")
+
+    @cached_property
+    def _places(self) -> dict[tuple[str, str], int]:
+        return {(line.item, line.shop): at for at, line in enumerate(self._exports.lines)}
 
     def _place(self, row: object) -> int:
         if not isinstance(row, Integral) or not 0 <= int(row) < len(self._rows):

@@ -98,6 +98,11 @@ class Row:
         """The key of its supplier's terms."""
         return self.line.supplier.casefold()
 
+    @property
+    def key(self) -> tuple[str, str, str]:
+        """Its item, shop and supplier, which name it on any list."""
+        return self.line.item, self.line.shop, self.line.supplier
+
     @cached_property
     def limits(self) -> Limits:
         """A line that failed or is on hold may order nothing."""

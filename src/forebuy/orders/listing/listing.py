@@ -86,6 +86,12 @@ class Listing:
         return float(self.suppliers["freight"].sum())
 
     @property
+    def over_budget(self) -> float:
+        """What goods and freight take beyond the budget, which only the buyer's changes can do."""
+        over = 0.0 if self.budget is None else self.total_value + self.freight - self.budget
+        return over if over > 1e-5 else 0.0
+
+    @property
     def failed(self) -> int:
         """The number of lines that could not be planned."""
         return sum(bool(row.error) for row in self._rows)
@@ -115,7 +121,7 @@ class Listing:
         for message, count in said.most_common(_MOST_COMMON):
             if count >= _COMMON_SHARE * len(rows):
                 yield OrderTotals.many_lines(count=count, message=message)
-        if budget is not None and (over := self.total_value + self.freight - budget) > 1e-5:
+        if over := self.over_budget:
             yield OrderTotals.over_budget(over=over)
         for own in tables.by_supplier(rows):
             supplier, terms = own[0].line.supplier, own[0].terms
