@@ -123,6 +123,55 @@ def test_the_path_starts_at_the_buyers_own_cost_and_names_the_gap():
     assert cents == pytest.approx([0.71, 0.725, 0.73])
 
 
+def converted(ours, unit=None, currency=None, rate=None, **more):
+    theirs = {"quotes_unit": unit, "quotes_currency": currency, "exchange_rate": rate, **more}
+    changes = dict(zip(("currency", "unit"), ours.split("/"), strict=True)) | {"now.cost": None}
+    return quoted(PLAIN, changes | {f"cost.{key}": value for key, value in theirs.items()})
+
+
+@pytest.mark.parametrize(
+    ("terms", "factor"),
+    [
+        (("$/kg", "lb", "cents"), 0.0220462),
+        (("USD/kilos", "cents a pound"), 0.0220462),
+        (("€/kg", "pound", "US cents", 0.9), 0.0198416),
+        (("EUR/kg", "¢/lb", "USD", 0.9), 0.0198416),
+        (("€/60 kg bag", "USc/lb", None, 0.9), 1.190496),
+        (("$/gallons", "bbl"), 1 / 42),
+        (("£/kg", "tonne", "GBp"), 1e-5),
+        (("pence/litre", None, "GBP"), 100),
+        (("$/bushels", "bushel", "USD", 1.35), 1.35),
+        (("kr/", None, None, 7), 7),
+    ],
+)
+def test_quotes_in_other_units_are_converted(terms, factor):
+    assert converted(*terms).problem.cost.expected[0] == pytest.approx(71 * factor, rel=1e-5)
+
+
+def test_the_conversion_is_shown_step_by_step():
+    shown = "÷ 100 for US cents, × 0.9 € for 1 USD, × 2.20462 lb in 1 kg. That is × 0.0198416"
+    assert shown in " ".join(converted("€/kg", "lb", "US cents", 0.9).notes)
+    assert "taken as hundredths of €" in " ".join(converted("€/kg", "lb", "cents").notes)
+
+
+@pytest.mark.parametrize(
+    ("terms", "more", "complaint"),
+    [
+        (("€/kg", "lb", "US cents"), {}, "exchange_rate: missing.* 1 USD costs in EUR"),
+        (("€/kg", "kg", "EUR", 0.9), {}, "exchange_rate: .*your own currency"),
+        (("$/kg", "bushel"), {}, "quotes_unit: .*how many bushel make 1 kg"),
+        (("$/g", "oz"), {}, "two ounces"),
+        (("$/", "lb"), {}, "unit: .*not named"),
+        (("$/kg", "€/lb", "USD"), {}, "Name the currency once"),
+        (("$/kg", "lb"), {"quotes_scale": 0.01}, "quotes_scale: .*not both"),
+        (("$/kg", 5), {}, "cost.quotes_unit"),
+    ],
+)
+def test_a_conversion_is_never_guessed(terms, more, complaint):
+    with pytest.raises(InputError, match=complaint):
+        converted(*terms, **more)
+
+
 @pytest.mark.parametrize(
     ("text", "warning"),
     [

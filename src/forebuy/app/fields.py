@@ -19,6 +19,9 @@ FILE_FIELDS = {
 }
 QUOTE_FIELDS = {
     "quotes_column": "Column of prices",
+    "quotes_unit": "Unit of the quotes",
+    "quotes_currency": "Currency of the quotes",
+    "exchange_rate": "Your money for one of theirs",
     "quotes_scale": "Factor to your unit",
     "quotes_gap": "Your cost above the quotes",
 }

@@ -47,6 +47,12 @@ class ExpectedPath:
     """From forward quotes to an expected cost. `quote` names a delivery, such as "Mar 27"."""
 
     source = note("The quotes are {place}{file}{scaled}.")
+    converted = note("Each quote is converted: {steps}. That is × {factor:number 6} in all.")
+    own_cents = note(
+        "The quotes are in {quoted}, taken as hundredths of {currency}. If they are another "
+        "currency's, give {key[cost.exchange_rate]}."
+    )
+    rate_stays = note("The exchange rate is taken to stay. Fixing a quote does not fix that.")
     interpolated = note(
         "{count} {period}{count:plural} {count:plural have has} no quote, and "
         "{count:plural lie lies} on the line between the prices on either side."

@@ -23,8 +23,11 @@ SALES_KEYS = (
     *("item", "stock_column", "stockout_column", "shop_column", "where"),
     *("price_history", "price_sheet", "no_curve"),
 )
-_QUOTE_SETTINGS = ("column", "scale", "gap", "sheet", "date_order", "decimal", "encoding")
-QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS))
+_QUOTE_SETTINGS = (
+    *("column", "unit", "currency", "scale", "gap"),
+    *("sheet", "date_order", "decimal", "encoding"),
+)
+QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS), "exchange_rate")
 
 
 def _fields(*parts: type[Part]) -> list[str]:

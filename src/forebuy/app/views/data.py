@@ -32,7 +32,10 @@ _ROWS_SHOWN = 4
 _PASTED = "pasted-quotes.txt"
 _QUOTE_SETTINGS: tuple[FormEntry, ...] = (
     FreeText("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
-    Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "1"),
+    FreeText("cost.quotes_unit", QUOTE_FIELDS["quotes_unit"], "your own, or such as lb"),
+    FreeText("cost.quotes_currency", QUOTE_FIELDS["quotes_currency"], "your own, or such as cents"),
+    Number("cost.exchange_rate", QUOTE_FIELDS["exchange_rate"], "the same currency"),
+    Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "from the units"),
     Number("cost.quotes_gap", QUOTE_FIELDS["quotes_gap"], "as today"),
 )
 

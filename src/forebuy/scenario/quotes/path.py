@@ -17,6 +17,7 @@ from forebuy.messages.scenario import ExpectedPath, PlanDate
 from forebuy.model import Array, Period
 from forebuy.model.costs import MAX_DRIFT
 from forebuy.periods import period_of, period_starts
+from forebuy.scenario.quotes.conversion import Conversion
 
 # Pounds to kilograms, the smallest usual change of unit, is a factor of 2.2.
 _OTHER_UNIT = 1.8
@@ -41,12 +42,15 @@ class QuotedPath:
     """The buyer's `expected` cost in periods 1, 2, …: the quotes plus a `gap`, the basis.
 
     `quoted` marks the periods with a quote of their own, and `within` those up to the last quote.
+    `contracts` has the quote under which each period's order would be fixed: the one whose delivery
+    holds it, or else the next.
     """
 
     cost_today: float
     expected: tuple[float, ...]
     quoted: tuple[bool, ...]
     within: tuple[bool, ...]
+    contracts: tuple[Quote | None, ...]
     gap: float
     scale: float
     reason: str
@@ -60,8 +64,8 @@ def quoted_path(
     period: Period,
     periods: int,
     cost: float | None,
-    scale: float = 1.0,
-    gap: float | None = None,
+    conversion: Conversion,
+    gap: float | None,
 ) -> QuotedPath:
     """The path from today's `cost`. The `gap` is by default today's, to the nearest price."""
     nearest = min(
@@ -69,6 +73,7 @@ def quoted_path(
     )
     name, market = ("cash price", table.cash) if table.cash else (nearest.name, nearest.price)
     what = f"the {name}" if table.cash else f"the nearest quote, {name},"
+    scale = conversion.factor
     market *= scale
     cost = market + (gap or 0.0) if cost is None else cost
     _check_unit(table, cost, market + (gap or 0.0), scale)
@@ -92,13 +97,11 @@ def quoted_path(
     column = f'"{table.column}" in ' if table.column else "from "
     scaled = f", times {scale:g}" if scale != 1 else ""
     source = ExpectedPath.source(place=column, file=Path(table.file).name, scaled=scaled)
-    notes = (source, *table.notes, *curve.notes)
+    notes = (source, *conversion.notes, *table.notes, *curve.notes)
     if not curve.within[0]:
         warnings.append(ExpectedPath.no_later_quote(period=period))
-    path = tuple(expected.tolist())
-    return QuotedPath(
-        cost, path, curve.quoted, curve.within, gap, scale, reason, notes, tuple(warnings)
-    )
+    by_period = tuple(expected.tolist()), curve.quoted, curve.within, curve.contracts
+    return QuotedPath(cost, *by_period, gap, scale, reason, notes, tuple(warnings))
 
 
 def _check_unit(table: QuoteTable, cost: float, market: float, scale: float) -> None:
@@ -109,7 +112,10 @@ def _check_unit(table: QuoteTable, cost: float, market: float, scale: float) -> 
         for way in (factor, 1 / factor):
             if not guess and market > 0 and 0.8 < cost / (market / scale * way) < 1.3:
                 guess = f", such as {way:.6g} for {what}"
-    convert = Text("Give the factor that converts them as ", setting("scale"), guess, ".")
+    convert = Text(
+        Text("Check or give ", setting("unit"), " and ", setting("currency"), ". "),
+        Text("Or give the factor that converts them as ", setting("scale"), guess, "."),
+    )
     raise InputError(
         f"the quotes start at {number(market)}, but today's cost is {number(cost)}, so they seem "
         "to be in another unit or currency",
@@ -138,6 +144,7 @@ class _ForwardCurve(NamedTuple):
     prices: Array
     quoted: tuple[bool, ...]
     within: tuple[bool, ...]
+    contracts: tuple[Quote | None, ...]
     notes: tuple[Message, ...]
 
 
@@ -164,7 +171,17 @@ def _curve_of(
     if not within[:-1].all():
         last = max(quotes, key=lambda quote: quote.delivery.last).name
         notes.append(ExpectedPath.flat_after_quotes(quote=last))
-    return _ForwardCurve(prices, tuple((counts > 0).tolist()), tuple(within.tolist()), tuple(notes))
+    contracts = tuple(_contract_on(quotes, day) for day in starts[:-1].tolist())
+    marks = tuple((counts > 0).tolist()), tuple(within.tolist())
+    return _ForwardCurve(prices, *marks, contracts, tuple(notes))
+
+
+def _contract_on(quotes: Sequence[Quote], day: dt.date) -> Quote | None:
+    """The shortest quote that holds `day`, or else the next to begin."""
+    still_open = (quote for quote in quotes if quote.delivery.last >= day)
+    return min(
+        still_open, key=lambda q: (max(q.delivery.first, day), q.delivery.days), default=None
+    )
 
 
 def _daily_prices(quotes: Sequence[Quote], today: dt.date) -> tuple[Array, list[Message]]:

@@ -14,7 +14,6 @@ from forebuy.messages import Mention, Message, Text, joined, reworded
 from forebuy.messages.figures import percent
 from forebuy.messages.scenario import ExpectedPath
 from forebuy.model import ContinuousCost, Now, Problem
-from forebuy.model.base import Number, Part, Positive
 from forebuy.model.timing import NAME_THE_PERIOD
 from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.fits import OpenFile
@@ -24,11 +23,6 @@ if TYPE_CHECKING:
     from forebuy.scenario.quotes.path import QuotedPath
 
 _READ_KEYS = ("sheet", "date_order", "decimal", "encoding")
-
-
-class _Terms(Part):
-    quotes_scale: Positive = 1.0
-    quotes_gap: Number | None = None
 
 
 def has_quotes(tables: Mapping[str, Any]) -> bool:
@@ -65,6 +59,7 @@ def _with_quotes(
 ) -> tuple[dict[str, Any], QuotedPath]:
     from forebuy.files.quotes.table import read_quotes
     from forebuy.files.tables import ReadOptions
+    from forebuy.scenario.quotes.conversion import QuoteTerms, conversion
     from forebuy.scenario.quotes.path import quoted_path
 
     _check(table, timing)
@@ -72,15 +67,16 @@ def _with_quotes(
     assert timing.periods
     stated = values.get("now", {})
     now = part_of(Now, "now", stated, "cost", "date")
-    terms = part_of(_Terms, "cost", table)
+    terms = part_of(QuoteTerms, "cost", table)
+    converted = conversion(terms, *(str(values.get(key, "")) for key in ("unit", "currency")))
     today = now.date or datetime.date.today()
     column, settings = _name(table, "column"), {key: _name(table, key) for key in _READ_KEYS}
     with keys_under("cost.quotes_"):
         options = ReadOptions(**settings)
     try:
         quotes = read_quotes(open_file(table["quotes"]), today, column, options)
-        scale, gap = terms.quotes_scale, terms.quotes_gap
-        path = quoted_path(quotes, today, timing.period, timing.periods, now.cost, scale, gap)
+        span = timing.period, timing.periods
+        path = quoted_path(quotes, today, *span, now.cost, converted, terms.quotes_gap)
     except InputError as error:
         raise error.but(remedy=reworded(error.remedy, _as_key)) from None
     cost = values["cost"]
