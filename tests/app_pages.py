@@ -7,7 +7,11 @@ import streamlit as st
 from reports import text_of
 from streamlit.testing.v1 import AppTest
 
+from forebuy.app import background
 from forebuy.app.server import SCRIPT
+
+# AppTest does not look again by itself, so its pages wait for their work.
+background.PATIENCE = None
 
 NOT_THE_FORMS = re.compile(
     r"`|\s--\w|\b(now|cost|demand|price|stock|spot|forward|end)\.(?!csv)[a-z]|\s[a-z]+_[a-z]+\b(?!\.)"

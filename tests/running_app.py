@@ -70,6 +70,7 @@ class User:
         yield
         self.page.wait_for_function("before => window.runs > before", arg=before, polling=50)
         self.page.evaluate(_TWO_FRAMES)
+        self.page.wait_for_selector('[class*="st-key-job-"]', state="detached")
         self.page.wait_for_selector(_IDLE)
 
     def open(self, name):

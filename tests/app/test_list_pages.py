@@ -51,7 +51,7 @@ def test_the_list_is_filtered_and_changed_without_planning_it_again():
     planned, full = draft.results[repr("list")], draft.orders().total_value
     app.text_input(key="entry-budget").set_value("300,50").run()
     assert 0 < draft.orders().total_value <= 300.5 < full
-    row = int(planned.orders["value"].argmax())
+    row = int(planned.result().orders["value"].argmax())
     app.text_input(key=f"quantity-{row}").set_value("2,5").run()
     assert "it comes in packs of" in text_on(app)
     assert (draft.by_hand, draft.results[repr("list")]) == ({}, planned)

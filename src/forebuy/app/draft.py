@@ -183,7 +183,8 @@ class Draft(Form):
 
     def confirm(self) -> None:
         """Take the example's remaining figures as the user's own."""
-        self.borrowed, self.results = set(), {}
+        self.borrowed = set()
+        self.forget()
 
     def bundle(self) -> Bundle:
         """The scenario as it stands. A trial says so in its name, which heads every output."""

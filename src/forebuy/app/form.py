@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
+from forebuy.app.job import stop_jobs
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Upload, read_tables
 from forebuy.model import PERIODS_PER_YEAR, set_dotted
@@ -45,6 +46,11 @@ class Form(ABC):
         real = {key: new for key, new in changes.items() if (new, self.get(key)) != (None, None)}
         self.tables = set_dotted(self.tables, real)
         self.borrowed = (self.borrowed - set(real)) & set(leaves(self.tables))
+        self.forget()
+
+    def forget(self) -> None:
+        """Drop all that was worked out, and stop what is under way."""
+        stop_jobs(self.results.values())
         self.results = {}
 
     def once(self, name: object, find: Callable[[], _Found]) -> _Found:

@@ -6,6 +6,8 @@ from typing import Any
 
 import streamlit as st
 
+from forebuy.app.form import Form
+
 _TOKEN = "work"
 _PARTS = ("draft", "list", "page")
 _MOST_KEPT = 8
@@ -33,4 +35,6 @@ def keep() -> None:
         _kept.pop(token, None)
         _kept[token] = work
         for oldest in list(_kept)[:-_MOST_KEPT]:
-            del _kept[oldest]
+            for each in _kept.pop(oldest).values():
+                if isinstance(each, Form):
+                    each.forget()

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
 from typing import Any
 
 from forebuy.app.form import Form
+from forebuy.app.job import Job
 from forebuy.batch.dispatch import Executor
 from forebuy.files.schemas.choices import ROLES, offers_name, unnumbered
 from forebuy.files.tables import Upload
@@ -22,6 +23,7 @@ from forebuy.store.order_list import KEPT, SavedChoices
 from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")
+PLANNING = "list"
 _NO_SETTINGS = ("read", "budget", "date", "accept_prices")
 # Fewer items are planned before a second process has started.
 _WORTH_WORKERS = 40
@@ -57,11 +59,10 @@ class ListDraft(Form):
 
     def change(self, changes: Mapping[str, Any]) -> None:
         """Another budget only shares the money anew. Anything else makes a new list."""
-        results = self.results
-        super().change(changes)
         if set(changes) == {"budget"}:
-            self.results = results
+            self.tables = set_dotted(self.tables, changes)
         else:
+            super().change(changes)
             self.by_hand = {}
 
     def use_file(self, kind: str, name: str, content: bytes) -> None:
@@ -142,11 +143,16 @@ class ListDraft(Form):
         if self.is_complete:
             self.exports()
 
-    def orders(self, progress: Progress | None = None) -> OrderList:
-        """The list within the budget, with the quantities that were set by hand."""
-        exports, budget = self.exports(), self.get("budget")
+    def planning(self) -> Callable[[Progress], OrderList]:
+        """The long part of the work, for the job that is named `PLANNING`."""
+        exports = self.exports()
         workers = None if len(exports.lines) >= _WORTH_WORKERS else 1
-        planned = self.once("list", lambda: order_list(exports, Executor(None, workers, progress)))
+        return lambda progress: order_list(exports, Executor(None, workers, progress))
+
+    def orders(self) -> OrderList:
+        """The list within the budget, with the quantities that were set by hand."""
+        planned = self.once(PLANNING, lambda: Job(self.planning())).result()
+        budget = self.get("budget")
         orders = planned
         if budget is not None:
             orders = self.once(("budget", budget), lambda: planned.with_budget(budget))

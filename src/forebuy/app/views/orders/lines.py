@@ -9,12 +9,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from forebuy.app.background import Stages, in_background
 from forebuy.app.display import complain, plan_summary, say, show_summary, wording
-from forebuy.app.order_list.draft import ListDraft
+from forebuy.app.order_list.draft import PLANNING, ListDraft
 from forebuy.app.order_list.questions import ACCEPT_PRICES, BUDGET
 from forebuy.app.typed import as_typed, read_number
 from forebuy.app.views.orders.inputs import is_read
-from forebuy.app.widgets import ask, go_to, progress_in, remembered, remembered_menu, tied
+from forebuy.app.widgets import ask, go_to, remembered, remembered_menu, tied
 from forebuy.errors import InputError
 from forebuy.messages import Text
 from forebuy.messages.figures import number, quantity
@@ -41,6 +42,7 @@ _ORDERS = {
     "Arrival": (["arrives"], [True]),
 }
 _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+_STAGES = Stages("Learning what the items share", "Planned item", "Putting the list together")
 _CHARTS = ("stock", "orders_by_stock")
 
 
@@ -239,10 +241,9 @@ def _show_change(draft: ListDraft, orders: OrderList, row: int) -> None:
 
 def _ready_list(draft: ListDraft) -> OrderList | None:
     """The list, which is worked out now if need be."""
-    if not is_read(draft):
+    if not is_read(draft) or not in_background(draft, PLANNING, draft.planning(), _STAGES):
         return None
-    with progress_in(st.empty(), "Item") as advance:
-        orders = draft.orders(advance)
+    orders = draft.orders()
     if draft.is_example:
         say("This is an example with invented exports. Bring your own under Exports.", "note")
     return draft.once(id(orders), lambda: orders.worded(wording()))
