@@ -34,9 +34,12 @@ def choices_of(
         others = [each.sources[0] for each in ranked] + list(range(len(lines)))
         rival, rows = lines[next(at for at in others if at != main)], []
         counts_on = plan.later and (lines[plan.later.source].supplier, plan.later.units)
+        bridged = sum(each.valuation.wanted for each in plan.legs[1:])
         for leg, (source, valuation) in enumerate(plan.legs):
             partner = next((lines[at] for at in plan.sources if at != source), None)
-            part = Part(plan.sources, leg, partner, rival, best - level, soonest, counts_on)
+            part = Part(
+                plan.sources, leg, partner, rival, best - level, soonest, bridged, counts_on
+            )
             rows.append(replace(Row.of(place, lines[source], exports, valuation, None), part=part))
         found.append(Choice(tuple(rows), level))
     return found

@@ -9,13 +9,18 @@ from forebuy.messages import Message
 from forebuy.messages.events import Effects
 from forebuy.messages.figures import counted, number, plural, quantity
 from forebuy.model.timing import WEEKDAYS
+from forebuy.orders.arithmetic import Why, adjustments
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.inputs.settings import MOST_YEARS
 from forebuy.orders.offer_reasons import why_ahead, why_from
 from forebuy.orders.rows import Cause, Row
+from forebuy.orders.valuation import Valuation
 
 _WEEKS_A_YEAR = 52
 _MOST_EFFECTS = 2
+# A forecast this many times the recent sales is worth a word: with a known cause, and with none.
+_MARKED, _STRIKING = 1.15, 1.5
+_FEW_SALES, _MUCH_OF_THE_ORDER = 10, 0.25
 _HOLDS = {
     Hold.DISCONTINUED: "It is discontinued.",
     Hold.BLOCKED: "It is blocked for buying.",
@@ -100,8 +105,58 @@ def _why_wanted(row: Row) -> str:
     elif row.valuation.silence and row.valuation.silence.stops_orders and not row.needed:
         need = f"No sale for {span(row.valuation.silent_weeks)}."
     else:
-        need = _need(row)
+        need = f"{_need(row)} {_demand(row)}".rstrip()
     return " ".join(filter(None, [need, _limit(row), _cycle(row), *_effects(row)]))
+
+
+def _demand(row: Row) -> str:
+    """What the order is for. A line with no order says it only if its demand is unusual."""
+    assert row.valuation
+    unusual = _against_recent(row.valuation)
+    if not (row.expected_demand and (unusual or row.as_needed)):
+        return ""
+    sold, until = about(row.expected_demand), row.day(row.valuation.covers_until)
+    said = f"About {sold} should sell before {until}{unusual}"
+    if row.as_needed and row.safety_stock >= row.expected_demand:
+        return f"{said}. Sales vary, so it keeps {about(row.safety_stock)} more in reserve."
+    return f"{said}."
+
+
+def _against_recent(found: Valuation) -> str:
+    """A cause is named only if the fit has it, and it pulls the same way."""
+    if not (drivers := found.drivers) or not drivers.recent:
+        return ""
+    times = found.cover_demand / drivers.recent
+    is_up = times > 1
+    named = {
+        "a planned promotion" if is_up else "less promotion": drivers.promotion,
+        "a lower price" if is_up else "a higher price": drivers.price,
+        "the season": drivers.season,
+    }
+    causes = [name for name, f in named.items() if (f > _MARKED if is_up else f < 1 / _MARKED)]
+    least = _MARKED if causes else _STRIKING
+    if 1 / least < times < least or (not causes and drivers.recent < _FEW_SALES):
+        return ""
+    why = f", with {' and '.join(causes)}" if causes else ""
+    return f": {number(times, 2)} times the last quarter's pace{why}"
+
+
+def _rounding(row: Row) -> str:
+    """Said where packs or the least order make much of the quantity, or hold it back."""
+    found, size = adjustments(row), row.line.pack_size
+    units, rule = found.get(Why.PACKS, 0.0), "It comes in packs of"
+    if Why.LEAST_ORDER in found:
+        units, rule, size = found[Why.LEAST_ORDER], "The least order is", least_order(row.line)
+    if size <= 1 or abs(units) <= _MUCH_OF_THE_ORDER * row.wanted:
+        return ""
+    if not row.wanted:
+        return f"{rule} {number(size, 9)}, and the need for {about(-units)} can wait."
+    return f"{rule} {number(size, 9)}, and the need is {about(max(row.as_needed - units, 0.0))}."
+
+
+def about(units: float) -> str:
+    """Whole units, unless they are few."""
+    return number(units, 2 if units >= 1 else 1)
 
 
 def _effects(row: Row) -> list[Message]:
@@ -132,9 +187,7 @@ def _need(row: Row) -> str:
         return f"{start}." if is_plain else f"{start}, but the target needs no order yet."
     if not (line.lead_days and row.quantity):
         return f"{start}."
-    is_long = (weeks or 0) > 2 * row.days_to_cover / 7
-    varies = " on average, but sales vary" if is_long and row.as_needed else ""
-    return f"{start}{varies}; delivery takes {_lead_time(row)}."
+    return f"{start}; delivery takes {_lead_time(row)}."
 
 
 def _lead_time(row: Row) -> str:
@@ -167,8 +220,7 @@ def _limit(row: Row) -> str:
         return ""
     if valuation.is_capped:
         return f"The target would take over {MOST_YEARS} years' sales, and is not met."
-    is_least = line.pack_size < line.min_order <= row.quantity < line.min_order + line.pack_size
-    return "This is the least order." if is_least else ""
+    return _rounding(row)
 
 
 def next_order(row: Row) -> str:

@@ -23,6 +23,7 @@ from forebuy.messages.sharing import Sharing
 from forebuy.orders import edits, reasons
 from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.allocation.more_money import more_money
+from forebuy.orders.arithmetic import Step, steps
 from forebuy.orders.choices import Choice
 from forebuy.orders.edits import LineKey
 from forebuy.orders.inputs.exports import Exports
@@ -139,6 +140,10 @@ class OrderList(Listing, Result):
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""
         return replace(self, _wording=wording)
+
+    def arithmetic(self, row: int) -> list[Step]:
+        """The labelled units that add up to one row's quantity."""
+        return steps(self._rows[self._place(row)])
 
     def scenario(self, row: int) -> Scenario:
         """One line as a scenario of its own, for `plan` or any other study."""

@@ -33,7 +33,8 @@ class Part(NamedTuple):
     The plan was preferred to buying from the `rival`. If it was `moved_by` the suppliers' terms or
     the budget, it is worth so much less than the item's own choice: the `forgone`. A row that
     `is_left_out` only shows what the budget cut. `soonest` is the valuation of the supplier who can
-    deliver first. The main order `counts_on` so many units from a quick supplier's next orders.
+    deliver first. The main order counts on so many units being `bridged` today, and `counts_on`
+    more from a quick supplier's next orders.
     """
 
     sources: tuple[int, ...]
@@ -42,6 +43,7 @@ class Part(NamedTuple):
     rival: Line
     forgone: float
     soonest: Valuation
+    bridged: float
     counts_on: tuple[str, float] | None
     moved_by: Cause | None = None
     is_left_out: bool = False
@@ -179,23 +181,27 @@ class Row:
     def expected_demand(self) -> float:
         """Until the delivery after that of the first order that can be placed."""
         found = None if self.is_second else self.valuation
-        return self._shown(found.cover_demand) if found else 0.0
+        return self.shown(found.cover_demand) if found else 0.0
 
     @property
     def safety_stock(self) -> float:
         """What its target or its costs call for beyond that, before any rounding to packs."""
         found = None if self.is_second else self.valuation
-        return self._shown(found.safety_stock) if found else 0.0
+        return self.shown(found.safety_stock) if found else 0.0
+
+    @property
+    def net_need(self) -> float:
+        """Those two, less stock and open orders."""
+        return self.expected_demand + self.safety_stock - self.on_hand - self.on_order
 
     @property
     def adjustment(self) -> float:
         """The rest of its quantity: spare stock, packs, limits, waste, other rows and money."""
-        need = self.expected_demand + self.safety_stock - self.on_hand - self.on_order
-        return round(self.quantity - need - self.bought_ahead, 9) + 0.0
+        return round(self.quantity - self.net_need - self.bought_ahead, 9) + 0.0
 
-    def _shown(self, units: float) -> float:
+    def shown(self, units: float) -> float:
         """To a tenth of a unit, or of a smaller pack."""
-        return round(units, 1 - min(math.floor(math.log10(self.line.pack_size)), 0))
+        return round(float(units), 1 - min(math.floor(math.log10(self.line.pack_size)), 0))
 
     @property
     def is_shut_out(self) -> bool:
@@ -272,8 +278,11 @@ class Row:
         return found.demand / self.weeks_a_period if found else None
 
     def cover(self, units: float) -> float | None:
-        """The weeks that `units` last."""
-        return max(units, 0.0) / self.weekly_demand if self.weekly_demand else None
+        """The weeks that `units` last from today, if they ever sell."""
+        if not (self.valuation and self.weekly_demand):
+            return None
+        days = self.valuation.days_to_sell(max(units, 0.0))
+        return days / 7 if days < math.inf else None
 
     def loss(self, instead_of: float) -> float | None:
         """What its quantity is expected to cost against another, if money can be put on it."""

@@ -71,12 +71,28 @@ class Projection:
 
     def planned(self, count: int, prices: ArrayLike = np.nan) -> Demand:
         """The demand of a plan's `count` periods, whose `prices` may be known. The last lasts."""
+        # A short plan does not reach the errors of the furthest forecasts.
+        times = widening(self._correlation, np.arange(min(count, STEPS))).mean()
+        return self.demand(self._future(count, prices), spread=float(np.sqrt(times)))
+
+    def factors_ahead(self, count: int, prices: ArrayLike, recent: int) -> Array:
+        """What the season, the controls and the price each do in a plan's `count` periods.
+
+        They are columns of factors on what each did in the `recent` periods, on average.
+        """
+        future, past = self._future(count, prices), self.shifters.past[-recent:]
+        ahead = self.shifters.ahead(future.numbers, self.trend_ends, future.controls)
+        now = self._factors(ahead, self._price_effects(future))
+        return np.asarray(now / self._factors(past, self._past_effects[-recent:]).mean(axis=0))
+
+    def _future(self, count: int, prices: ArrayLike) -> Future:
         steps, costs = np.arange(count), np.full(count, self.cost_today)
         prices = np.take(np.asarray(prices, dtype=float), steps, mode="clip")
-        future = Future(self.start + steps, self.shifters.options.planned(count), prices, costs)
-        # A short plan does not reach the errors of the furthest forecasts.
-        times = widening(self._correlation, steps[:STEPS]).mean()
-        return self.demand(future, spread=float(np.sqrt(times)))
+        return Future(self.start + steps, self.shifters.options.planned(count), prices, costs)
+
+    def _factors(self, shifters: Array, effects: Array) -> Array:
+        of_price = self._lifts(0 * shifters, effects)[:, 1]
+        return np.exp(np.column_stack([self._lifts(shifters, 0.0), of_price]))
 
     def demand(
         self, future: Future | None, values: Array | None = None, spread: float = 1.0
@@ -305,9 +321,14 @@ class Projection:
 
     @cached_property
     def _past_lifts(self) -> Array:
+        return self._lifts(self.shifters.past, self._past_effects)
+
+    @cached_property
+    def _past_effects(self) -> Array:
+        """What each past price added to the index."""
         whole, past = self.sample.equation, self.shifters.past
         weights = self.fit.values[self.fit.equation.first_shifter :]
-        return self._lifts(past, self.fit.equation.index(self.fit.values, whole) - past @ weights)
+        return np.asarray(self.fit.equation.index(self.fit.values, whole) - past @ weights)
 
     def _spread_ratios(self, shifters: Array, effects: Array) -> Array:
         curve = self.spread_curve

@@ -55,6 +55,29 @@ class Matter(Enum):
     UNLISTED = "Not on the stock sheet"
 
 
+_ACTIONS = {
+    Matter.FAILED: "Put the figure right and make the list again, or order it by hand.",
+    Matter.SLIP: "Check it in your export. If it is wrong, mend it and make the list again.",
+    Matter.OVERDUE: "Ask the supplier for a date, or close the order in your system.",
+    Matter.NO_HISTORY: "Set the quantity by hand, or give it a forecast or a like item.",
+    Matter.NO_COST: "Give its unit cost on the stock sheet.",
+    Matter.OVERSTOCKED: "Cancel any open order. Return, move or mark down the rest.",
+    Matter.SALES_STOPPED: "Find out why. If the list has it wrong, set the quantity by hand.",
+    Matter.SHORT_HISTORY: "Check the quantity against what you expect to sell.",
+    Matter.NOT_ORDERED: "If you want it in stock, order it by hand or ask for other terms.",
+    Matter.LARGE: "If that is more than you want to hold, lower the quantity.",
+    Matter.FAR_AHEAD: "Lower the quantity unless you are sure that it will go on selling.",
+    Matter.RUNS_OUT: "Ask for an earlier delivery, or get some elsewhere.",
+    Matter.ORDER_WAITS: "Ask the supplier to waive the minimum, or fill the order by hand.",
+    Matter.EXPIRED: "Take it off the shelf, and out of your stock.",
+    Matter.EXPIRING: "Mark it down, or move it to where it sells.",
+    Matter.WASTEFUL: "Lower the quantity or its target, or ask for a smaller pack.",
+    Matter.SPOILS: "Ask the supplier to deliver more often.",
+    Matter.SECOND_OPINION: "Look at its chart. If the plain rule is nearer, change the quantity.",
+    Matter.UNLISTED: "If you buy it, add it to the stock sheet.",
+}
+
+
 class Concern(NamedTuple):
     """One row of the table. `labels` are the cells under `LABELS`."""
 
@@ -63,12 +86,17 @@ class Concern(NamedTuple):
     money: float | None
     detail: str
 
+    @property
+    def action(self) -> str:
+        """What to do about it."""
+        return _ACTIONS[self.matter]
+
 
 _Matter = tuple[Matter, float | None, str]
 
 
 def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
-    """Failed lines come first, as nobody knows what they put at stake."""
+    """Those of every line, and of the items that sell and are `unlisted`."""
     found = [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
         for row in rows
@@ -77,16 +105,27 @@ def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
     ]
     detail = "It was sold lately, but the stock sheet does not list it."
     found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
+    return ranked(found)
+
+
+def ranked(found: Sequence[Concern]) -> list[Concern]:
+    """Failed lines come first, as nobody knows what they put at stake."""
     return sorted(found, key=lambda each: (each.matter is not Matter.FAILED, -(each.money or 0.0)))
 
 
 def table(found: Sequence[Concern], wording: Wording) -> pd.DataFrame:
     """A row for each concern."""
     cells = [
-        (*each.labels, each.matter.value, each.money, str(reworded(each.detail, wording)))
+        (
+            *each.labels,
+            each.matter.value,
+            each.money,
+            str(reworded(each.detail, wording)),
+            each.action,
+        )
         for each in found
     ]
-    return frame(cells, (*LABELS, "matter", "money", "detail"))
+    return frame(cells, (*LABELS, "matter", "money", "detail", "action"))
 
 
 def _matters(row: Row) -> Iterator[_Matter]:
@@ -154,13 +193,11 @@ def _matters(row: Row) -> Iterator[_Matter]:
         lasts = span(row.cover(row.position) or float("inf"))
         detail = f"{number(row.position)} in stock or on order last {lasts}."
         yield Matter.OVERSTOCKED, at_cost(valuation.excess), detail
-    weeks = row.weeks_of_cover or 0.0
-    # The weeks of cover are at the coming quarter's pace, which may be a season's peak.
-    outlasts = row.sellable + row.quantity > valuation.half_year_demand
-    if row.bought_ahead and (outlasts or weeks > _LONG_WEEKS / 2):
+    weeks, stocked = row.weeks_of_cover or 0.0, row.sellable + row.quantity
+    if row.bought_ahead and weeks > _LONG_WEEKS / 2:
         said = BuyingAhead.long_cover(units=row.bought_ahead)
         yield Matter.FAR_AHEAD, row.cash_tied_up, said
-    elif row.quantity and weeks - (row.cover(row.bought_ahead) or 0.0) > _usual_cover(row):
+    elif row.quantity and _is_large(row, stocked - row.bought_ahead):
         yield (
             Matter.LARGE,
             row.value,
@@ -229,11 +266,12 @@ def _on_hold(row: Row, held: float | None) -> Iterator[_Matter]:
         yield Matter.NOT_ORDERED, None, f"{reasons.why_held(row)} It was sold lately{parts}."
 
 
-def _usual_cover(row: Row) -> float:
+def _is_large(row: Row, units: float) -> bool:
     """A slow mover needs many weeks to have a few units, but a quick one should not."""
+    weeks = row.cover(units + row.beside - (row.expected_waste or 0.0)) or 0.0
     if (row.weekly_demand or 0.0) < _QUICK_SALES:
-        return _LONG_WEEKS
-    return max(_LONG_WEEKS / 4, _MANY_TIMES * row.days_to_cover / 7)
+        return weeks > _LONG_WEEKS
+    return weeks > max(_LONG_WEEKS / 4, _MANY_TIMES * row.days_to_cover / 7)
 
 
 def _why_large(row: Row) -> str:

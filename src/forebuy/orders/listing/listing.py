@@ -15,6 +15,7 @@ from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.listing import attention, offers, tables
 from forebuy.orders.listing.attention import Concern, concerns
 from forebuy.orders.listing.effects import effect_notes
+from forebuy.orders.listing.exceptions import shortened
 from forebuy.orders.rows import Row
 
 # A warning of many items is about the export.
@@ -54,6 +55,11 @@ class Listing:
     def attention(self) -> pd.DataFrame:
         """What a buyer should look at, the most money first."""
         return attention.table(self._concerns, self._wording)
+
+    @cached_property
+    def exceptions(self) -> pd.DataFrame:
+        """`attention` as people read it, with many entries of one kind as one."""
+        return attention.table(shortened(self._concerns, len(self._exports.lines)), self._wording)
 
     @cached_property
     def prices(self) -> pd.DataFrame:

@@ -12,7 +12,7 @@ import pandas as pd
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Size
 from forebuy.messages import Wording, joined, reworded
-from forebuy.orders import reasons
+from forebuy.orders import arithmetic, reasons
 from forebuy.orders.reasons import in_measure
 from forebuy.orders.rows import Row
 
@@ -36,6 +36,7 @@ HEADINGS = {
     "safety_stock": "Safety stock",
     "bought_ahead": "Bought ahead",
     "adjustment": "Adjustment",
+    "adjusted_for": "Adjusted for",
     "saving": "Saving",
     "weekly_demand": "Sales a week",
     "lead_days": "Lead time (days)",
@@ -52,6 +53,7 @@ HEADINGS = {
     "matter": "Matter",
     "money": "Money at stake",
     "detail": "Detail",
+    "action": "What to do",
     "price": "Price now",
     "new_price": "Suggested price",
     "yearly_gain": "Gain a year",
@@ -76,13 +78,13 @@ HEADINGS = {
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
 DATES = ("arrives", "covers_until", "valid_from", "valid_until", "last_day")
 _COUNTS = ("lines", "rows")
-_TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
-_TEXTS += ("file", "export", "outcome", "basis")
+TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
+TEXTS += ("file", "export", "outcome", "basis", "action", "adjusted_for")
 
 
 def frame(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
     """A table whose figures are numbers even where none is known."""
-    figures = {n: int if n in _COUNTS else float for n in columns if n not in _TEXTS}
+    figures = {n: int if n in _COUNTS else float for n in columns if n not in TEXTS}
     return pd.DataFrame(list(rows), columns=list(columns)).astype(figures)
 
 
@@ -112,6 +114,7 @@ def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
             "safety_stock": row.safety_stock,
             "bought_ahead": row.bought_ahead,
             "adjustment": row.adjustment,
+            "adjusted_for": arithmetic.in_words(row),
             "saving": rounded(row.saving, 2),
             "weekly_demand": rounded(row.weekly_demand, 3),
             "lead_days": rounded(row.line.lead_days, 1),

@@ -12,7 +12,7 @@ from forebuy.messages.figures import counted, money, number, percent
 from forebuy.orders.listing import offers
 from forebuy.orders.listing.attention import Matter
 from forebuy.orders.listing.listing import Listing
-from forebuy.orders.listing.tables import HEADINGS, LABELS
+from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS, TEXTS
 from forebuy.orders.rows import Cause, Row
 from forebuy.summary import Fact, Summary, Table
 
@@ -61,22 +61,25 @@ def summary(orders: Listing) -> Summary:
     if ordered["expected_waste"].any():
         columns += ["covers_until", "expected_waste"]
     tables = [
+        attention_table(orders, _SHOWN, ("item", "shop")),
         suppliers_table(orders),
         table("The largest orders", largest, columns, _SHOWN),
+        table("Why those quantities", largest[:_SHOWN], ("item", "shop", "quantity", "reason")),
         cost_changes_table(orders.cost_changes, _SHOWN, ("item", "supplier")),
         buy_ahead_table(orders, _SHOWN, ("item", "shop")),
         prices_table(orders.prices[orders.prices["valid_from"].notna()], _SHOWN, ("item", "shop")),
-        table(
-            "Needs attention",
-            orders.attention,
-            ("item", "shop", "matter", "money", "detail"),
-            _SHOWN,
-        ),
         accounts_table(orders.accounts),
     ]
     title, shown = f"Orders for {orders.date}", [each for each in tables if each.rows]
     said = paragraphs(orders)
     return Summary(title, facts(orders), said, orders.warnings, shown, orders.notes)
+
+
+def attention_table(orders: Listing, most: int | None, named: Sequence[str] = LABELS) -> Table:
+    """The exceptions, each with what to do. The columns `named` say of which item."""
+    rows = orders.exceptions
+    rows = rows.assign(detail=rows["detail"] + " " + rows["action"]) if len(rows) else rows
+    return table("Needs attention", rows, (*named, "matter", "money", "detail"), most)
 
 
 def suppliers_table(orders: Listing) -> Table:
@@ -185,11 +188,7 @@ def table(title: str, rows: pd.DataFrame, columns: Sequence[str], most: int | No
     cells = {name: texts for name, texts in cells.items() if any(texts)}
     more = len(rows) - (most or len(rows))
     body = list(zip(*cells.values(), strict=True))
-    words = [
-        at
-        for at, name in enumerate(cells)
-        if name in (*LABELS, "reason", "matter", "detail", "note", "file", "outcome", "basis")
-    ]
+    words = [at for at, name in enumerate(cells) if name in TEXTS and name not in DATES]
     note = f"And {more:,} more." if more > 0 else ""
     return Table(title, [HEADINGS[name] for name in cells], body, note, words)
 

@@ -46,6 +46,11 @@ def fitted_periods(fit: DemandFit) -> Periods:
     return fit._forecast.shifters.history.periods
 
 
+def sold(fit: DemandFit) -> Array:
+    """What each of those periods sold."""
+    return fit._forecast.shifters.history.sold(fitted_periods(fit))
+
+
 def price_as_seen(fit: DemandFit, price: float | None) -> float:
     """The nearest price that the sales have seen. A curve says nothing beyond those."""
     prices = fitted_periods(fit).price

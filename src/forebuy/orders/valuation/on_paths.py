@@ -76,6 +76,12 @@ class ByPaths:
         return Aim(min(self.level, reached) if is_less else self.level, self._costs.holding_weight)
 
     @property
+    def stocked_to(self) -> float:
+        """The `level`, without a reserve for sales that would be lost before the order comes."""
+        cover = self._costs.cover
+        return min(self.level, cover.standing + self.order) if cover.loses_sales else self.level
+
+    @property
     def for_target(self) -> float:
         """The least order that keeps to the target, if there is one."""
         costs = self._costs

@@ -23,10 +23,11 @@ from forebuy.orders.valuation.choice import in_packs, least_in_packs
 from forebuy.orders.valuation.cost_path import cost_of, has_offers
 from forebuy.orders.valuation.cover import Cover, Outcomes
 from forebuy.orders.valuation.drawing import draw_paths, path_count
+from forebuy.orders.valuation.drivers import drivers_of
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.on_paths import ByPaths, unit_costs
 from forebuy.orders.valuation.recursion import ByPolicy, needs_recursion
-from forebuy.orders.valuation.result import IDLE_WEEKS, Valuation
+from forebuy.orders.valuation.result import IDLE_WEEKS, PACE_DAYS, Valuation
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
 from forebuy.periods import DAYS_IN
 from forebuy.scenario import Scenario
@@ -84,7 +85,7 @@ def value_forecast(
     suggested = suggested_price(item, fit, problem.now.price)
     new_price, price_gain = (None, None) if suggested else _price_change(item, problem, fit, price)
     until = supply.order_days[1] + round(float(np.mean(supply.lead_days)))
-    level = (_method(item, problem, cover) if policy else method).level
+    level = (method if isinstance(method, ByPaths) else _by_paths(item, problem, cover)).stocked_to
     return Valuation(
         quantities=quantities[kept].tolist(),
         invoices=[_invoice(item, problem, each) for each in quantities[kept].tolist()],
@@ -109,7 +110,10 @@ def value_forecast(
         fill_rate=1 - short / (float(cover.demand.mean()) or 1.0),
         service_level=1 - float(outcomes.stockouts[limited]) / cover.periods,
         demand=outlook.daily_demand(cover) * DAYS_IN[problem.period or "week"],
-        half_year_demand=float(paths.expected(outlook.LONG_COVER_YEARS * 365)),
+        pace=paths.expected(PACE_DAYS).tolist(),
+        drivers=drivers_of(item, forecast, paths, until),
+        lost=float(cover.shorts.mean()) if cover.loses_sales else 0.0,
+        has_policy=bool(policy),
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),

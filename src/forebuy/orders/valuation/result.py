@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +13,11 @@ import numpy as np
 from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Message
 from forebuy.orders.valuation.charging import Suggested
+from forebuy.orders.valuation.drivers import Drivers
 
 IDLE_WEEKS = 52
+PACE_DAYS = (*range(14), *range(14, 183, 7), 273, 365, 730)
+"""The days until which a valuation keeps its expected demand."""
 
 _BY_QUANTITY = ("quantities", "invoices", "gains", "shortages", "wastes", "savings")
 _MESSAGES = ("slips", "warnings", "effects")
@@ -34,12 +39,14 @@ class Valuation:
     come, and it is more likely than not that one is short on or before the day that stock
     `runs_out`. Of the stock in hand, `expiring` units will expire unsold, and `excess` ones outlast
     half a year. The own choice should give this `fill_rate` and `service_level` in the days that it
-    covers.
+    covers, and `has_policy` if the recursion made it. Of the units `short`, the `lost` ones are
+    never sold.
 
-    `demand` is a period's, and `half_year_demand` that of the next half year. The last sale was
-    `silent_weeks` ago. If that is no chance, `silence` is what it was taken for, and the item sold
-    `usual_weekly` units before. A stand-in of `stand_in_weekly` units has the `stand_in_weight`.
-    `effects` name the holidays and events within its plan.
+    `demand` is a period's, and `pace` is that until each of the `PACE_DAYS`. The `drivers` compare
+    the `cover_demand` with recent sales. The last sale was `silent_weeks` ago. If that is no
+    chance, `silence` is what it was taken for, and the item sold `usual_weekly` units before. A
+    stand-in of `stand_in_weekly` units has the `stand_in_weight`. `effects` name the holidays and
+    events within its plan.
 
     If today's cost held for ever, the order would be `as_needed`, and aim at a `safety_stock`
     beyond the `cover_demand`. Each quantity's further units make these `savings`. Buying ahead is
@@ -76,7 +83,10 @@ class Valuation:
     warnings: Sequence[Message]
     safety_stock: float
     as_needed: float
-    half_year_demand: float
+    pace: list[float]
+    lost: float
+    has_policy: bool
+    drivers: Drivers | None
     savings: list[float]
     last_day: int | None = None
     planned_ahead: float = 0.0
@@ -96,6 +106,14 @@ class Valuation:
     def is_idle(self) -> bool:
         """Whether it has sold nothing for a year."""
         return self.silent_weeks >= IDLE_WEEKS
+
+    def days_to_sell(self, units: float) -> float:
+        """How long they last, by the forecast of the coming days."""
+        after = min(bisect_right(self.pace, units), len(self.pace) - 1)
+        if (sold := self.pace[after] - self.pace[after - 1]) <= 0:
+            return math.inf
+        first, last = PACE_DAYS[after - 1 : after + 1]
+        return first + (last - first) * (units - self.pace[after - 1]) / sold
 
     def invoice(self, quantity: Any) -> Any:
         """For any quantity or array of them, by interpolation. So are the next four."""
@@ -126,6 +144,8 @@ class Valuation:
             (count,) = {len(row[name]) for name in _BY_QUANTITY}
             silence = {"silence": Reading(row["silence"]) if row.get("silence") else None}
             price = {"suggested": Suggested(*row["suggested"]) if row["suggested"] else None}
-            return cls(**row | messages | silence | price) if row["best"] in range(count) else None
+            drivers = {"drivers": Drivers(*row["drivers"]) if row["drivers"] else None}
+            found = cls(**row | messages | silence | price | drivers)
+            return found if found.best in range(count) else None
         except (KeyError, TypeError, ValueError):
             return None

@@ -19,6 +19,10 @@ _ORDER = (
     *("expected_waste", "reason"),
 )
 _CHANGES = ("wanted", "quantity", "cost_of_change", "reason")
+_ARITHMETIC = (
+    *("expected_demand", "safety_stock", "bought_ahead", "on_hand", "on_order", "adjustment"),
+    *("quantity", "adjusted_for"),
+)
 ATTENTION = ("matter", "money", "detail")
 _MOST_ROWS, _MOST_CHARTS = 100, 20
 _EVIDENCE = "On your real sales"
@@ -28,12 +32,14 @@ def order_sections(orders: OrderList) -> list[Section]:
     """Every order is shown. Of the other tables, the workbook has the rest."""
     whole, lines = orders.summary(), by_supplier(orders.orders)
     by_name = lines.groupby("supplier", sort=False)
+    attention = words.attention_table(orders, None, _ITEM)
     changed = words.cost_changes_table(orders.cost_changes, _MOST_ROWS)
     ahead = words.buy_ahead_table(orders, _MOST_ROWS)
-    parts = {each.title: [replace(each, title="")] for each in (changed, ahead)}
+    parts = {each.title: [replace(each, title="")] for each in (attention, changed, ahead)}
     parts["Orders"] = [words.table(str(n or "No supplier"), own, _ORDER) for n, own in by_name]
+    largest = lines.sort_values("value", ascending=False, kind="stable")
     for title, rows, columns in (
-        ("Needs attention", orders.attention, ATTENTION),
+        ("How the quantities add up", largest, _ARITHMETIC),
         ("Cut, raised or waiting", changes(orders.orders), _CHANGES),
     ):
         parts[title] = [words.table("", rows, (*_ITEM, *columns), _MOST_ROWS)]
