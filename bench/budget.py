@@ -31,7 +31,9 @@ def run():
     yield Measurement("the bound on what is lost / the budget", 100 * many["lost"], "%")
     yield Measurement("that bound / what the cuts cost", 100 * many["of_cuts"], "%")
     again = many["again"] / many["seconds"]
-    yield Measurement("sharing again around a quantity set by hand / making the list", again)
+    yield Measurement(
+        "doubling one quantity, within the budget / making the list", again, at_most=0.05
+    )
 
 
 def _in_a_process(count):
@@ -48,9 +50,9 @@ def _measured(folder, count):
     orders = forebuy.plan_orders(**files, date=TODAY, budget=budget, workers=1)
     orders.write(folder / "orders.xlsx")
     made = time.process_time()
-    orders.with_quantity(orders.orders["value"].argmax(), 0).with_budget(
-        budget, keep_quantities=True
-    )
+    largest = orders.orders.iloc[orders.orders["value"].argmax()]
+    key = largest["item"], largest["shop"], largest["supplier"]
+    orders.with_quantities({key: 2 * largest["quantity"]}).summary()
     again, result = time.process_time() - made, orders.to_dict()
     lost = sum(each["facts"].get("most_lost", 0.0) for each in result["messages"])
     return {
