@@ -225,7 +225,7 @@ def test_a_bad_entry_is_kept_and_blamed(key, value):
 @pytest.mark.parametrize(
     ("key", "typed", "stored"),
     [
-        ("spot.lead_time", "2", 2),
+        ("spot.lead_time", "2 weeks", "2 weeks"),
         ("spot.payment_delay", "30 days", "30 days"),
         ("now.on_order", "50 in 1; 7.5 in 3", [50, 0, 7.5]),
         ("now.on_order", "50 on 2027-01-18", [{"date": "2027-01-18", "quantity": 50}]),

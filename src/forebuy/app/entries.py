@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from forebuy.app.form import Form
-from forebuy.app.typed import as_typed, is_figure, read_number, tidy
+from forebuy.app.typed import as_typed, currency_sign, is_figure, read_number, tidy
 from forebuy.errors import InputError
+from forebuy.files.units import currency_of
 from forebuy.model import Now
 from forebuy.model.price import STICKY_KEYS
 
@@ -86,24 +87,68 @@ class Number(FormEntry):
 
     def take(self, draft: Form, text: str) -> None:
         """Store what was typed. Text that is no clear number is kept, so that it is refused."""
-        typed = text.strip().removesuffix("%" if self.times > 1 else "").strip()
         try:
-            value: float | str | None = read_number(typed) if typed else None
+            value: float | str | None = self.meant_by(draft, text.strip()) if text.strip() else None
         except InputError:
-            value = typed
+            value = text.strip()
         self.write(draft, value)
+
+    def meant_by(self, draft: Form, typed: str) -> float:
+        """The figure as the field will show it. What could mean two things is refused."""
+        if self.times > 1:
+            return read_number(typed.removesuffix("%"))
+        _check_currency(draft, typed)
+        return read_number(typed)
 
     def complaint(self, draft: Form, error: InputError) -> InputError:
         """The model's errors speak of shares, where the form has percentages."""
         if isinstance(value := self.read(draft), str):
             try:
-                read_number(value)
+                self.meant_by(draft, value)
             except InputError as unclear:
                 return unclear
         if self.times > 1 and error.key == self.key and is_figure(value) and not 0 < value < 100:
             least = "below 100" if value > 0 else "above 0"
             return InputError(f"{as_typed(value)}% is not possible here", f"Give a figure {least}.")
         return error
+
+
+class Sum(Number):
+    """A sum of money, in which 2,500 and 2.500 can only be thousands."""
+
+    def meant_by(self, draft: Form, typed: str) -> float:
+        _check_currency(draft, typed)
+        return read_number(typed, is_sum=True)
+
+
+class Percent(Number):
+    """A percentage that is seldom below 1, so that 0.25 may well be meant as a share."""
+
+    def meant_by(self, draft: Form, typed: str) -> float:
+        value = super().meant_by(draft, typed)
+        if 0 < value < 1 and not typed.endswith("%"):
+            cause = f"{typed} could be {as_typed(100 * value)}% or {as_typed(value)}%"
+            raise InputError(cause, "Type the one that you mean, with its %.")
+        return value
+
+
+class Target(Number):
+    """A service target. Nobody aims below 1%, so 0.97 is 97%."""
+
+    def meant_by(self, draft: Form, typed: str) -> float:
+        value = super().meant_by(draft, typed)
+        if 0 < value <= 1 and typed.endswith("%"):
+            raise InputError(f"{typed} is too low for a target", "Type one like 97%.")
+        return 100 * value if 0 < value <= 1 else value
+
+
+def _check_currency(draft: Form, typed: str) -> None:
+    """Nothing that is typed is converted. A sign such as $ or kr serves many currencies."""
+    signs = currency_sign(typed), str(draft.get("currency") or "")
+    codes = set(map(currency_of, signs))
+    is_clear = codes & {"GBP", "EUR"} or all(len(each) == 3 and each.isalpha() for each in signs)
+    if len(codes - {""}) == 2 and is_clear:
+        raise InputError(f"{typed} is not in your currency", f"Type it in {signs[1]}.")
 
 
 class NoiseSize(Number):

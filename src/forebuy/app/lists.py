@@ -8,10 +8,13 @@ from forebuy.app.entries import FreeText
 from forebuy.app.form import Form
 from forebuy.app.typed import as_typed, is_figure, tidy
 from forebuy.errors import InputError
+from forebuy.messages.figures import plural
 
 # A comma before three digits could mark decimals or thousands.
 _NUMBER = r"(\d{1,15}(?:\.\d{1,15}|,\d\d?)?)"
 _LONGEST_WAIT = 10_000
+_SPANS = {"d": "day", "w": "week", "wk": "week", "mo": "month", "mth": "month"}
+_SPANS |= {span: span for span in ("day", "week", "month")}
 
 
 def _figure(text: str) -> float:
@@ -19,7 +22,15 @@ def _figure(text: str) -> float:
 
 
 def _duration(text: str) -> float | str:
+    """A bare figure is a number of periods. "1,5 wks" is spelt out."""
+    found = re.fullmatch(rf"{_NUMBER} *([a-z]*?)s?\.?", text.lower())
+    if found and found[2] in _SPANS:
+        return _in_words(_figure(found[1]), _SPANS[found[2]])
     return _figure(text) if re.fullmatch(_NUMBER, text) else text
+
+
+def _in_words(count: float, span: str) -> str:
+    return f"{as_typed(count)} {span}{plural(count)}"
 
 
 def _by_periods(parts: list[str], word: str) -> list[float] | None:
@@ -35,10 +46,26 @@ def _by_periods(parts: list[str], word: str) -> list[float] | None:
 
 
 class Duration(FreeText):
-    """A number of periods, or words like "25 days"."""
+    """A number of periods, or words like "25 days". The field always shows which span it is."""
+
+    def read(self, draft: Form) -> str:
+        if is_figure(count := draft.get(self.key)) and draft.period != "period":
+            return _in_words(count, draft.period)
+        return super().read(draft)
 
     def write(self, draft: Form, value: str) -> None:
         draft.change({self.key: _duration(value.strip()) if value.strip() else None})
+
+
+class Days(Duration):
+    """A bare figure is days, as it is on a stock sheet."""
+
+    def write(self, draft: Form, value: str) -> None:
+        is_bare = re.fullmatch(_NUMBER, value.strip())
+        super().write(draft, f"{value} days" if is_bare else value)
+
+    def complaint(self, draft: Form, error: InputError) -> InputError:
+        return error.but(remedy="Type one like 10 days or 2 weeks.")
 
 
 class Listed(FreeText):

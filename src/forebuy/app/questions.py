@@ -11,11 +11,13 @@ from forebuy.app.entries import (
     LinePart,
     NoiseSize,
     Number,
+    Percent,
     PreorderOffer,
     PriceRule,
     Select,
     ShortageRule,
     Switch,
+    Target,
 )
 from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS
 from forebuy.app.lists import Duration, Durations, OpenOrders, OrderingDays, PriceBreaks, StockByAge
@@ -97,8 +99,8 @@ FIGURES = {
         Number("price.fixed", "Price", _NEEDED),
         Number("price.markup", "Markup on the cost (%)", _NEEDED, 100),
         Number("price.margin", "Margin over the cost", _NEEDED),
-        Number("stock.service_level", "Share of {period}s with no shortage (%)", "like 95", 100),
-        Number("stock.fill_rate", "Share of demand met at once (%)", "like 98", 100),
+        Target("stock.service_level", "Share of {period}s with no shortage (%)", "like 95", 100),
+        Target("stock.fill_rate", "Share of demand met at once (%)", "like 98", 100),
         Number("stock.shortage_cost", "Harm of being a unit short in a {period}", "0"),
         Number("stock.shortage_rate", "Further harm of a unit short (% of cost)", "0", 100),
     )
@@ -106,7 +108,7 @@ FIGURES = {
 
 WASTE = (
     Number("stock.waste_cost", "Cost of throwing a unit out, beyond buying it", "0"),
-    Number("stock.freshest_first", "Customers who take the freshest (%)", "0", 100),
+    Percent("stock.freshest_first", "Customers who take the freshest (%)", "0", 100),
 )
 
 

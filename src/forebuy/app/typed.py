@@ -4,6 +4,8 @@ import re
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.files.tables.values.numbers import unit_in
+from forebuy.files.units import CENTS, currency_of
 
 _GROUPED = r"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+"
 _PLAIN = re.compile(r"(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,2})?")
@@ -15,16 +17,23 @@ _WITH_THOUSANDS = (
     (re.compile(_GROUPED.format(mark=",") + r"(?:\.\d+)?"), ","),
     (re.compile(_GROUPED.format(mark=r"\.") + r"(?:,\d+)?"), r"\."),
 )
+_THREE_AFTER_A_MARK = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_SIGNS_BEFORE_A_POINT = ("£", "$", "US$", "¥", "₹")
 _LONGEST = 40
 HOW_TO_TYPE = "Type one like 1234.5 or 0,90."
 
 
-def read_number(text: str) -> float:
-    """With a decimal point or comma, and any mark between thousands. 1,234 is unclear."""
-    typed = text.strip()
-    digits = re.sub("^[-+−] ?", "", typed.lower())
-    if _ROUND_THOUSANDS.fullmatch(digits):
-        digits = digits.replace(",", "")
+def read_number(text: str, is_sum: bool = False) -> float:
+    """With a decimal point or comma, any mark between thousands, and any currency sign.
+
+    1,234 is unclear, unless its sign settles that or it `is_sum`, which never has three decimals.
+    """
+    typed, sign = text.strip(), currency_sign(text)
+    digits = re.sub("^[-+−] ?", "", typed.replace(sign, "", 1).strip().lower())
+    has_comma_thousands = sign in _SIGNS_BEFORE_A_POINT and typed.startswith(sign) and "," in typed
+    is_thousands = (is_sum or has_comma_thousands) and _THREE_AFTER_A_MARK.fullmatch(digits)
+    if is_thousands or _ROUND_THOUSANDS.fullmatch(digits):
+        digits = re.sub("[.,]", "", digits)
     if _EITHER_WAY.fullmatch(digits):
         whole, part = re.sub("[.,]", "", digits), as_typed(float(digits.replace(",", ".")))
         raise InputError(f"{typed} could be {whole} or {part}", "Type the one that you mean.")
@@ -33,7 +42,14 @@ def read_number(text: str) -> float:
         digits = re.sub(mark, "", digits) if mark else ""
     if not digits or len(typed) > _LONGEST:
         raise InputError(f"“{typed[:_LONGEST]}” is not a number", HOW_TO_TYPE)
-    return float(digits.replace(",", ".")) * (-1 if typed[0] in "-−" else 1)
+    is_negative = typed.replace(sign, "", 1).strip()[0] in "-−"
+    return float(digits.replace(",", ".")) * (-1 if is_negative else 1)
+
+
+def currency_sign(text: str) -> str:
+    """The sign or the code beside the number in `text`, if any."""
+    sign = unit_in(text.strip())
+    return sign if currency_of(sign) not in ("", CENTS) and "/" not in sign else ""
 
 
 def as_typed(value: Any) -> str:

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from forebuy.app.entries import Day, FormEntry, FreeText, Number, Select, ShortageRule
+from forebuy.app.entries import Day, FormEntry, FreeText, Number, Percent, Select, ShortageRule, Sum
 from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
-from forebuy.app.lists import Duration
+from forebuy.app.lists import Days
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE, WASTE
 from forebuy.app.typed import is_figure
@@ -26,7 +26,7 @@ EXPORTS = {
     "calendar": "Calendar",
     "offers": "Offers",
 }
-BUDGET = Number("budget", "Budget, with freight", "no limit")
+BUDGET = Sum("budget", "Budget, with freight", "no limit")
 ACCEPT_PRICES = Select(
     "accept_prices",
     "Plan the orders on",
@@ -74,14 +74,14 @@ def settings(draft: ListDraft) -> list[FormEntry]:
         _TARGETS[aim.read(draft)],
         SHORTAGE,
         _Period("period", "You order once a", options=periods),
-        Number(
+        Percent(
             _HOLDING, "Holding stock (% of its cost a year)", f"{100 * YEARLY_HOLDING:g}", yearly
         ),
-        Duration("spot.lead_time", "Lead time where no export has one", f"{LEAD_DAYS:g} days"),
+        Days("spot.lead_time", "Lead time where no export has one", f"{LEAD_DAYS:g} days"),
         Number("spot.fixed_cost", "Cost of handling one order line", "0"),
-        Duration("stock.shelf_life", "Shelf life where no export has one", "they keep; or 5 days"),
+        Days("stock.shelf_life", "Shelf life where no export has one", "they keep; or 5 days"),
         *WASTE,
-        Number("stock.obsolescence", "Chance that an item stops selling (% a year)", "0", 100),
+        Percent("stock.obsolescence", "Chance that an item stops selling (% a year)", "0", 100),
     ]
 
 
