@@ -20,7 +20,7 @@ from forebuy.model import (
     Problem,
     in_period,
 )
-from forebuy.model.splitting import early_share_shapes
+from forebuy.model.splitting import early_share_shapes, part_of_demand
 
 _COST, _FACTOR, _ADDITIVE, _LONG_RUN, _EARLY, _FRESHEST, _LEAD_TIME = range(7)
 _ALMOST_ONE = 1 - 1e-9
@@ -91,13 +91,13 @@ def draw_early_demand(
     """The part of each `demand` that comes before the period's delivery day."""
     rng = np.random.default_rng([_EARLY, *stream])
     share = rng.beta(*early_share_shapes(problem, mean, period))
-    return _part(problem, demand, share, rng)
+    return part_of_demand(problem, demand, share, rng)
 
 
 def draw_freshest(problem: Problem, demand: Array, stream: Sequence[int]) -> Array:
     """The part of each `demand` that takes the freshest stock."""
     rng = np.random.default_rng([_FRESHEST, *stream])
-    return _part(problem, demand, problem.stock.freshest_first, rng)
+    return part_of_demand(problem, demand, problem.stock.freshest_first, rng)
 
 
 def draw_lead_times(
@@ -109,15 +109,6 @@ def draw_lead_times(
         return np.full(shape, lead_time.whole)
     rng = np.random.default_rng([_LEAD_TIME, CHANNELS.index(channel), *stream])
     return np.asarray(rng.choice(lead_time.samples, shape))
-
-
-def _part(problem: Problem, demand: Array, share: Array | float, rng: np.random.Generator) -> Array:
-    """A `share` of `demand`. Whole units each fall into it with that chance."""
-    demand = np.maximum(demand, 0.0)
-    if not problem.demand.whole_units:
-        return np.asarray(share * demand)
-    units = np.floor(demand)
-    return np.asarray(rng.binomial(units.astype(np.int64), share) + share * (demand - units))
 
 
 def _open_uniform(rng: np.random.Generator, shape: tuple[int, ...]) -> Array:

@@ -110,9 +110,38 @@ class PlanSupply:
     due_after_horizon = warning(
         "Of the open orders, {amount:quantity {unit}} is due after the horizon and is left out."
     )
+    lots_on_one_channel = warning(
+        "A {bound} comes in lots of {lot:quantity {unit}}, but a {free} may be any amount, so the "
+        "plan can use it to get round the lots. If it comes in lots too, give {key}."
+    )
     old_open_orders = note(
         "Only the orders that were open in period 0 are counted. Give those that are open now "
         "with {setting[on_order]}."
+    )
+
+
+class PlanStore:
+    """Deliveries and the size of the store."""
+
+    overflow = warning(
+        "The chance that an order of today does not fit the store of {capacity:quantity {unit}} "
+        "when it comes is {rounded}, and it is then about {excess:quantity {unit}} too much. "
+        "{remedy}"
+    )
+    set_risk = note("To order less, set {key[stock.overflow_risk]}, the chance that you accept.")
+    lower_risk = note("To order less, lower {key[stock.overflow_risk]}.")
+    open_order_overflow = warning(
+        "The chance that an open order does not fit the store of {capacity:quantity {unit}} when "
+        "it comes is {rounded}. Put it off, or see that {setting[now.on_order]} is right."
+    )
+    overfull = warning(
+        "The stock of {stock:quantity {unit}} is more than the store holds "
+        "({capacity:quantity {unit}}). Check that {setting[now.inventory]} and "
+        "{key[stock.capacity]} are right, and in the same unit."
+    )
+    no_capacity = warning(
+        "{key[stock.overflow_risk]} limits nothing without {key[stock.capacity]}. Give the size "
+        "of the store."
     )
 
 

@@ -18,18 +18,25 @@ _AS_GOOD_AS_POISSON = 1e-7
 _TABLE_FOR_A_DRAW = 30
 
 
-def draw_joint_demand(demand: Demand, mean: Array, period: int, seed: Sequence[int]) -> Array:
+def draw_joint_demand(
+    demand: Demand, mean: Array, period: int, seed: Sequence[int], evenly: bool = False
+) -> Array:
     """`period`'s demand on each path, given each path's `mean`. It is not cut off at 0.
 
     Calls with one `seed` and as many paths are the periods of the same paths, in any order. Each
     has exactly its own noise, and any two have about `demand.correlation`, since a path has one
     draw that lasts and one for each period. A path keeps its luck whatever its mean.
+    If drawn `evenly`, a period's draws are its noise's evenly spaced quantiles.
     """
     shape = (2, *mean.shape)
     lasting = np.random.default_rng([_LASTING, *seed]).standard_normal(shape)
     passing = np.random.default_rng([_PASSING, *seed, period]).standard_normal(shape)
     share = _lasting_share(demand, float(mean.mean()), period)
     scores = np.sqrt(share) * lasting + np.sqrt(1 - share) * passing
+    if evenly:
+        from scipy.special import ndtri
+
+        scores = ndtri((scores.argsort().argsort() + 0.5) / scores.shape[-1])
     return demand_at(demand, mean, period, *np.clip(scores, -_FURTHEST_SCORE, _FURTHEST_SCORE))
 
 
@@ -39,11 +46,11 @@ def _lasting_share(demand: Demand, mean: float, period: int) -> float:
     Skew and whole units weaken a correlation, to a third for a slow mover. By Mehler's formula,
     scores with a correlation r give Σ cᵢⱼ²·r^(i + j), for the demand's Hermite coefficients c.
     """
+    if demand.correlation in (0, 1):
+        return demand.correlation
     from scipy.optimize import brentq
     from scipy.special import eval_hermitenorm, factorial
 
-    if demand.correlation in (0, 1):
-        return demand.correlation
     weights = np.exp(-(_GRID**2) / 2)
     weights /= weights.sum()
     values = demand_at(demand, np.array([[mean]]), period, _GRID[:, None], _GRID[None, :])

@@ -19,3 +19,14 @@ def early_share_shapes(problem: Problem, mean: ArrayLike, period: int) -> tuple[
     variance = problem.demand.sd_at(mean, period) ** 2 - mean * problem.demand.whole_units
     evenness = np.clip(mean**2 / np.maximum(variance, 1e-100), _LEAST, _MOST)
     return day * evenness, (1 - day) * evenness
+
+
+def part_of_demand(
+    problem: Problem, demand: Array, share: Array | float, rng: np.random.Generator
+) -> Array:
+    """A `share` of `demand`. Whole units each fall into it with that chance."""
+    demand = np.maximum(demand, 0.0)
+    if not problem.demand.whole_units:
+        return np.asarray(share * demand)
+    units = np.floor(demand)
+    return np.asarray(rng.binomial(units.astype(np.int64), share) + share * (demand - units))

@@ -129,8 +129,8 @@ class Stock(Part):
     """The costs of stock left (h) and of demand unmet (b), and the size of the store.
 
     `capacity` limits what may be ordered. An order must fit on top of the stock that is there
-    when it arrives, if demand until then equals its mean. A delivery that still does not fit is
-    kept.
+    when it arrives, if demand until then equals its mean, and may fail to with a chance of at most
+    `overflow_risk`. A delivery that still does not fit is kept.
 
     A target stands in for the shortage cost: `service_level` is the share of periods with no
     shortage, and `fill_rate` the share of demand met at once.
@@ -151,9 +151,13 @@ class Stock(Part):
     shelf_life: Duration | None = None
     waste_cost: NonNegative = 0.0
     freshest_first: NonNegative = 0.0
+    overflow_risk: NonNegative | None = None
 
     @model_validator(mode="after")
-    def _check_freshest(self) -> Self:
+    def _check_shares(self) -> Self:
+        if (risk := self.overflow_risk) is not None and risk >= 1:
+            remedy = "Give a share: 0.05 for 5%."
+            raise InputError(f"{risk:g} is not below 1", remedy, "overflow_risk")
         check_share(self.freshest_first, "Give a share: 0.4 for 40%.", "freshest_first")
         return self
 

@@ -67,6 +67,7 @@ _KEYS: dict[str, tuple[str, Kind]] = {
     "stock.shortage_rate": ("Shortage cost, as a share of the spot cost", "share"),
     "stock.shortage": ("Unmet demand", "plain"),
     "stock.capacity": ("Size of the store", "quantity"),
+    "stock.overflow_risk": ("Accepted chance that a delivery does not fit", "share"),
     "stock.shelf_life": ("Shelf life", "periods"),
     "stock.waste_cost": ("Cost of throwing a unit out", "money"),
     "stock.freshest_first": ("Share of demand that takes the freshest", "share"),

@@ -14,7 +14,7 @@ LATER_KEYS = (
     *("stock.service_level", "stock.fill_rate", "price.step", "price.change_cost"),
     *("price.max_change", "now.price"),
     *("stock.shelf_life", "stock.waste_cost", "stock.freshest_first", "now.by_age"),
-    *("spot.lead_time_samples", "forward.lead_time_samples"),
+    *("spot.lead_time_samples", "forward.lead_time_samples", "stock.overflow_risk"),
 )
 """An item table that is older than these keys may have columns of its own that look like them."""
 

@@ -169,7 +169,7 @@ class HeuristicPolicy:
         for role, supplier, order in zip(cache.roles, tables[:2], placed, strict=True):
             if role:
                 state = states.inventory, states.cost, price, states.on_order, orders["spot"]
-                room = room_on_arrival(problem, role.channel, period, *state)
+                room = room_on_arrival(problem, role.channel, period, *state, at_mean=True)
                 rule = problem.order_rule(role.channel, period)
                 orders[role.channel] = rule.trim(order, room, 1e-7 * supplier.step)
         return *orders.values(), price, problem.demand.mean_at(price, states.cost, period), worth

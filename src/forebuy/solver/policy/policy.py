@@ -142,7 +142,8 @@ class Policy(Result):
             self.problem, period, inventory, cost, on_order, last_price, by_age
         )
         spot, forward, price, demand = self._answers.answer(states, period, exact, "decisions")[:4]
-        if self.optimal and self.problem.stock.capacity is not None:
+        stock = self.problem.stock
+        if stock.capacity is not None and (self.optimal or stock.overflow_risk is not None):
             spot, forward = _fitted(self.problem, period, states, spot, forward, price)
         safety = _before_spot(self.problem, period, states, price) + spot - demand
         fields = spot, forward, price, demand, safety
@@ -274,7 +275,9 @@ def _fitted(
 ) -> tuple[Array, Array]:
     """The orders, trimmed so that they fit the store on arrival in floating point too."""
     state = period, states.inventory, states.cost, price, states.on_order
-    spot = problem.order_rule("spot", period).trim(spot, room_on_arrival(problem, "spot", *state))
+    if spot.any():
+        room = room_on_arrival(problem, "spot", *state)
+        spot = problem.order_rule("spot", period).trim(spot, room)
     if forward.any():
         room = room_on_arrival(problem, "forward", *state, spot)
         forward = problem.order_rule("forward", period).trim(forward, room)

@@ -27,7 +27,7 @@ def cautions(now: Situation) -> Iterator[Message]:
     """The warnings that need only the problem and the decision."""
     supply = (_overdue, _short_horizon, _due_after_horizon, _running_out, service.missed_target)
     inputs = (_price_on_bound, _cheap_shortage, _negative_demand, _cost_off_chain, _percentages)
-    for check in (*supply, *inputs):
+    for check in (*supply, _lots_on_one_channel, *inputs):
         yield from check(now)
 
 
@@ -116,6 +116,20 @@ def _due_after_horizon(now: Situation) -> Iterator[Message]:
     ignored = sum(now.problem.open_orders[now.period :]) - now.state.on_order.sum()
     if ignored > 1e-9 * sum(now.problem.open_orders):
         yield PlanSupply.due_after_horizon(amount=ignored, unit=now.problem.unit)
+
+
+def _lots_on_one_channel(now: Situation) -> Iterator[Message]:
+    problem = now.problem
+    if len(problem.open_channels) < 2:
+        return
+    for bound, free in (now.orders, now.orders[::-1]):
+        lot = problem.open_channels[bound.channel].lot_size
+        is_one_unit = problem.demand.whole_units and lot == 1
+        if lot and not is_one_unit and problem.open_channels[free.channel].lot_size is None:
+            key = Mention("key", f"{free.channel}.lot_size")
+            yield PlanSupply.lots_on_one_channel(
+                bound=bound.name, free=free.name, lot=lot, unit=problem.unit, key=key
+            )
 
 
 def _running_out(now: Situation) -> Iterator[Message]:

@@ -17,7 +17,7 @@ from forebuy.model.base import is_list
 from forebuy.scenario import Scenario
 from forebuy.solver import Decision, Policy, solve
 from forebuy.store.policy import SavedPolicy
-from forebuy.studies.plan import ahead, cautions, service, sticky, sureness, waste, words
+from forebuy.studies.plan import ahead, cautions, overflow, service, sticky, sureness, waste, words
 from forebuy.studies.plan.ahead import Ahead
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
@@ -91,6 +91,7 @@ class Plan(Result):
             *(self.slips or cautions.below_cost(now)),
             *cautions.still_assumed(now, self.assumed),
             *cautions.cautions(now),
+            *overflow.warnings(now, self._overflow),
             *waste.warnings(now, self._waste),
             *self.policy.warnings,
             *self.fit_warnings,
@@ -105,6 +106,10 @@ class Plan(Result):
     @cached_property
     def _waste(self) -> waste.Waste:
         return waste.expected_waste(self.situation)
+
+    @cached_property
+    def _overflow(self) -> overflow.Overflow:
+        return overflow.chance_of_overflow(self.situation)
 
     @cached_property
     def no_view(self) -> NoView | None:
@@ -144,6 +149,7 @@ class Plan(Result):
         """The summary's headline figures, by a key that a layout can choose them by."""
         found = words.facts(self.situation, self.expected_profit, self.sureness)
         date = {"date": found.pop("date")}
+        found |= overflow.facts(self.situation, self._overflow)
         return found | waste.facts(self.situation, self._waste) | date
 
     def summary(self) -> Summary:
@@ -167,6 +173,7 @@ class Plan(Result):
             "expected_next_cost": self.situation.next_cost,
             "cost_reason": self.cost_reason,
             "chance_of_running_out": self.situation.chance_of_running_out,
+            "chance_of_overflow": self._overflow.chance,
             "expected_waste": self._waste.of_orders,
             "price_changes_below": self._triggers[0] and self._triggers[0].cost,
             "price_changes_above": self._triggers[1] and self._triggers[1].cost,

@@ -1,5 +1,6 @@
 """A decision in the state where it was taken, and the figures that explain it."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -116,25 +117,39 @@ class Situation:
 
     @cached_property
     def _steps(self) -> list[Step]:
-        """Sample paths until an order arrives. Later orders count only as they move the price."""
+        """Sample paths until an order arrives."""
         problem, periods = self.problem, max(self.wait, self.reach + 1)
         if order := self.first_order:
             longest = problem.lead_time(order.channel).samples[-1]
             periods = max(periods, order.period - self.period + max(longest, 1))
         paths = _PRICED_PATHS if problem.price_is_free else min(_PATHS, _PATH_PERIODS // periods)
         paths = max(paths, _PRICED_PATHS)
+        return list(self.paths(paths, periods))
+
+    def paths(
+        self, paths: int, periods: int, seed: int = 0, as_it_happens: bool = False
+    ) -> Iterator[Step]:
+        """Sample paths from today's decision on. Later orders count only as they move the price.
+
+        `as_it_happens`, errors last, and later orders count wherever they can come in time.
+        """
+        problem = self.problem
+        quickest = min(problem.lead_time(name).samples[0] for name in CHANNELS)
 
         def choose(later: State) -> Choice:
             if later.period == self.period:
                 return Choice(*(np.full(paths, value) for value in Choice.of(self.decision)))
-            if problem.price_is_free and later.period < (problem.periods or np.inf):
+            comes_in_time = later.period + max(quickest, 1) <= self.period + periods
+            matters = problem.price_is_free or (as_it_happens and comes_in_time)
+            if matters and later.period < (problem.periods or np.inf):
                 # A saved policy may not reach every future; the price then stays.
                 with suppress(OutOfRangeError):
                     return follow_roughly(self.policy)(later)
             price = np.clip(later.last_price, *problem.price_bounds(later.cost, later.period))
             return Choice(np.zeros(paths), np.zeros(paths), price)
 
-        return list(walk(problem, choose, paths, periods, 0, self.state.repeated(paths)))
+        start = self.state.repeated(paths)
+        return walk(problem, choose, paths, periods, seed, start, errors_last=as_it_happens)
 
     @cached_property
     def chance_of_running_out(self) -> float:

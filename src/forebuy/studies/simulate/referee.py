@@ -132,7 +132,7 @@ def _faults(
     if (capacity := problem.stock.capacity) is not None:
         known = (*state[:3], choice.price, state.on_order, choice.spot_order)
         for channel, order in orders.items():
-            room = room_on_arrival(problem, channel, *known) + _ROUNDING * capacity
+            room = room_on_arrival(problem, channel, *known, at_mean=True) + _ROUNDING * capacity
             reason = Text("does not fit ", Mention("key", "stock.capacity"), f" ({capacity:g})")
             yield f"{channel}_order", (order > 0) & (order > room), reason
 

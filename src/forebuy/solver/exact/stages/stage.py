@@ -18,7 +18,7 @@ from forebuy.solver.exact.stages.menu import DemandMenu, DemandMenus
 from forebuy.solver.exact.stages.sticky import change_bills, sticky_prices
 from forebuy.solver.kernels import steps
 from forebuy.solver.kernels.interpolation import values_at
-from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, Indices, Purchase
+from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, Indices, NoiseLines, Purchase
 
 _FIRST = np.zeros(1, np.int64)
 
@@ -176,6 +176,15 @@ class Stages:
         rows = np.repeat(costs, len(self.prices)), np.tile(self.prices, len(costs))
         return self._menus.at_prices(*rows, period)
 
+    def _headroom(self, lines: NoiseLines, period: int) -> Array | float:
+        """What a pre-order must leave free on each line, in proportion to its demand's spread."""
+        timing, demand = self.lattice.timing, self.lattice.problem.demand
+        free = timing.headroom(timing.slow, period)
+        if not (free and noise_depends_on_price(timing.problem)):
+            return free
+        usual = float(demand.sd_at(timing.mean_demand(period), period))
+        return free * demand.sd_at(lines.mean * self.grid.step, period) / usual if usual else free
+
     def _stage(
         self,
         costs: Array,
@@ -189,11 +198,12 @@ class Stages:
         problem, timing = lattice.problem, lattice.timing
         level = np.arange(len(menu.origin)) // max(len(self.prices), 1)
         spot_room, room = (most / step for most in timing.room(period))
+        fits = room - self._headroom(lines, period) / step
         preorder = Purchase(
             terms=in_cells(timing.rule(timing.slow, period), step),
             unit_cost=(problem.unit_cost(timing.slow, costs) * step)[level[lines.row]],
             start=np.zeros(len(lines.row)),
-            ceiling=grid.zero + room + (1 - lines.follows) * (lines.mean - lines.anchor),
+            ceiling=grid.zero + fits + (1 - lines.follows) * (lines.mean - lines.anchor),
         )
         spot = Purchase(
             terms=in_cells(timing.rule(timing.quick, period), step),

@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from forebuy.model import Array, ConstantCost, FixedDemand, Problem, in_period
+from forebuy.model.capacity import headroom
 from forebuy.model.ordering import CLOSED, OrderRule
 from forebuy.model.supply import ChannelName
 
@@ -54,6 +55,7 @@ class Timing:
             self.lag = getattr(leads, self.slow) - 1
         self.first_steady = max(len(self.open_orders) - self.lag, 0)
         self._means: dict[int, float] = {}
+        self._headroom: dict[tuple[ChannelName, int], float] = {}
         self._rules: dict[tuple[ChannelName | None, int], OrderRule] = {}
 
     def longest_list(self, *tables: str) -> int:
@@ -79,12 +81,15 @@ class Timing:
     def mean_demand(self, period: int) -> float:
         """Demand in `period`, which is given wherever there is a lag."""
         if period not in self._means:
-            problem, cost = self.problem, self.problem.cost_now
-            if period and isinstance(problem.cost, ConstantCost):
-                cost = in_period(problem.cost.level, period)
+            problem, cost = self.problem, self._usual_cost(period)
             price = problem.list_price(cost, period)
             self._means[period] = float(problem.demand.mean_at(price, cost, period))
         return self._means[period]
+
+    def _usual_cost(self, period: int) -> float:
+        if period and isinstance(self.problem.cost, ConstantCost):
+            return in_period(self.problem.cost.level, period)
+        return self.problem.cost_now
 
     def anchor(self, period: int) -> float:
         """One period's mean demand, rounded down if demand comes in whole units."""
@@ -117,7 +122,17 @@ class Timing:
         sold = [self.mean_demand(period + ahead) for ahead in range(self.lag + 1) if self.lag]
         free = capacity - self.netted(period)
         coming = self.delivery(period + 1) + self.late_order(period)
-        return free + sum(sold[:-1]), free + sum(sold[1:]) - coming
+        quick = free + sum(sold[:-1]) - self.headroom(self.quick, period)
+        return quick, free + sum(sold[1:]) - coming
+
+    def headroom(self, channel: ChannelName | None, period: int) -> float:
+        """What `stock.overflow_risk` keeps free for an order of `quick` or `slow`."""
+        if channel is None or self.problem.stock.overflow_risk is None:
+            return 0.0
+        if (channel, period) not in self._headroom:
+            free = headroom(self.problem, channel, period, self._usual_cost(period))
+            self._headroom[channel, period] = free
+        return self._headroom[channel, period]
 
     def in_hand_by(self, period: int, inventory: Array, on_order: Array) -> Array:
         """For each state, all that is there by now and by each of the next `lag` periods."""
