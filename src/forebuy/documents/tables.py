@@ -112,7 +112,12 @@ def _guarded(cell: Any) -> Any:
         return cell
     # A bare carriage return would end the row, and start another with what follows it.
     text = cell.replace("\r\n", "\n").replace("\r", "\n")
-    return f"'{text}" if _FORMULA.match(text) else text
+    return f"'{text}" if looks_like_formula(text) else text
+
+
+def looks_like_formula(text: str) -> bool:
+    """Whether a CSV file has an apostrophe before it."""
+    return bool(_FORMULA.match(text))
 
 
 def _workbook(frame: pd.DataFrame) -> bytes:

@@ -14,6 +14,8 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from forebuy.documents.layouts import layout_named
+from forebuy.documents.order_folder import write_folder
 from forebuy.documents.tables import csv_bytes
 from forebuy.errors import InputError
 from forebuy.files.systems import System
@@ -30,6 +32,7 @@ from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
+from forebuy.orders.listing.purchase_orders import PurchaseOrders
 from forebuy.orders.listing.workbook import workbook
 from forebuy.orders.rows import Cause, Row, together
 from forebuy.orders.sourcing import items_by_source
@@ -162,16 +165,32 @@ class OrderList(Listing, Result):
         if suffix.lower() == ".csv":
             # A whole number is written without its ".0".
             figures = self.orders.select_dtypes(float).convert_dtypes()
-            is_continental = any(each.separator == ";" for each in self._exports.taken.values())
-            return csv_bytes(
-                self.orders.astype(figures.dtypes.to_dict()), ";" if is_continental else ","
-            )
+            return csv_bytes(self.orders.astype(figures.dtypes.to_dict()), self._exports.separator)
         return json.dumps(self.to_dict(), indent=2, allow_nan=False).encode() + b"\n"
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Write the workbook, or CSV or JSON, as the name's ending says."""
         check_list_output(path := Path(path), self._exports.files)
         write_atomically(path, self.to_bytes(path.suffix))
+
+    def purchase_orders(self, layout: str | None = None) -> dict[str, bytes]:
+        """A CSV file and a page to print for each supplier, by file name.
+
+        With a `layout`, the CSV is for import into "odoo", "erpnext" or "zoho".
+        """
+        return PurchaseOrders(self._rows, self._exports, layout_named(layout)).files()
+
+    def purchase_order_warnings(self, layout: str | None = None) -> list[Message]:
+        """What to fill in or check on those."""
+        found = PurchaseOrders(self._rows, self._exports, layout_named(layout))
+        return [each.worded(self._wording) for each in found.warnings()]
+
+    def write_purchase_orders(
+        self, folder: str | os.PathLike[str], layout: str | None = None
+    ) -> list[Message]:
+        """Write them, move any earlier ones to a subfolder, and return what there is to say."""
+        said = write_folder(Path(folder), self.purchase_orders(layout), self._exports.files)
+        return [*self.purchase_order_warnings(layout), *said]
 
     def save_system(self, path: str | os.PathLike[str]) -> None:
         """Write how each export was read, as a system that `plan_orders` can be given."""

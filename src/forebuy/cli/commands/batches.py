@@ -14,6 +14,7 @@ from forebuy.cli.flags import as_orders_flag
 from forebuy.cli.interrupts import INTERRUPTED
 from forebuy.cli.options import AsJson, Report, Tolerance, file_option, option
 from forebuy.cli.output import announcing_compilation, progress_bar, report_to, show, tell
+from forebuy.cli.sending import check_layout, check_order_folder, orders_to
 from forebuy.errors import InputError
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
@@ -50,6 +51,12 @@ def orders(
     system: Annotated[Path | None, file_option("How to read the files, as saved before.")] = None,
     save_system: Annotated[Path | None, file_option("Save how the files were read.")] = None,
     out: Annotated[Path | None, file_option("The list: a workbook (.xlsx), CSV or JSON.")] = None,
+    purchase_orders: Annotated[
+        Path | None, option("A folder for each supplier's order: a CSV and a page.", "DIR")
+    ] = None,
+    layout: Annotated[
+        str | None, option("Those CSVs for import into odoo, erpnext or zoho.", "SYSTEM")
+    ] = None,
     report: Report = None,
     journal: Annotated[
         Path | None, file_option("Keeps finished items. By default, beside --out.")
@@ -68,10 +75,11 @@ def orders(
 
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, offers or ())
     journal = journal or (out and Path(f"{out}.journal"))
-    own_options = ("budget", "workers", "tolerance", "date", "read", "system")
+    own_options = ("budget", "workers", "tolerance", "date", "read", "system", "layout")
     with _answerable(), placing_errors("", *own_options):
         check_budget(budget)
         check_tolerance(tolerance)
+        check_layout(layout, purchase_orders)
         executor = Executor(scheduler, workers)
         exports = read_exports(sources, settings, read_choices(read), date, system, accept_prices)
     if out:
@@ -79,6 +87,7 @@ def orders(
     if save_system:
         check_output(save_system, [*exports.files, *filter(None, [journal, out, report])])
     check_report(report, [*exports.files, journal], out)
+    check_order_folder(purchase_orders, exports.files, [out, report, save_system, journal])
     tell_slips(exports.slips)
     with _resumable(journal), announcing_compilation(), progress_bar("Planning") as progress:
         executor = replace(executor, progress=progress)
@@ -96,6 +105,7 @@ def orders(
         tell(f"Wrote the list to {out.absolute()}")
     elif not as_json:
         tell("For the whole list as a workbook, add --out orders.xlsx")
+    orders_to(purchase_orders, orders, layout)
     report_to(report, orders)
     if orders.failed:
         raise typer.Exit(_SOME_FAILED)

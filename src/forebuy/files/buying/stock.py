@@ -235,6 +235,8 @@ def _rows(
         "is_forecast_yearly": [forecast_days >= 364] * len(table),
         "due": days(match, "due", today),
         "unit": [each.unit for each in read.stocked],
+        "unit_name": texts(match, "unit"),
+        "purchase_unit": texts(match, "purchase_unit"),
         "pack_size": [each.pack for each in read.stocked],
         "aliases": list(zip(*map(table.text, aliases), strict=True)) or [()] * len(table),
         "counts_orders": [match.says("on_hand", "projected", "on_order", "ordered")] * len(table),

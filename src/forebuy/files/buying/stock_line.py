@@ -22,6 +22,7 @@ _BY_PLACE = ("min_stock", "max_stock", "forecast")
 _QUANTITIES = ("on_hand", "expired", "on_order", "pack_size", "min_order", *_BY_PLACE)
 _MONEY = ("unit_cost", "valued_at", "price")
 _LABELS = ("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item")
+_LABELS += ("unit_name", "purchase_unit")
 
 
 class Hold(Enum):
@@ -43,7 +44,7 @@ class StockLine:
     `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
     `batches` are the last day and the units of those parts of `on_hand` that have a date, and
     `expired` units are no part of it. `shelf_life` is in days. `others` are the rows that
-    repeat its stock for other suppliers.
+    repeat its stock for other suppliers. `unit_name` and `purchase_unit` are as typed.
     """
 
     item: str
@@ -54,6 +55,8 @@ class StockLine:
     aliases: tuple[str, ...] = ()
     row: int = 0
     unit: Unit | None = None
+    unit_name: str = ""
+    purchase_unit: str = ""
     on_hand: float = 0.0
     counts_orders: bool = False
     on_order: float = 0.0

@@ -47,6 +47,7 @@ class Entries:
         least = sheet.in_stock_units(prices.least, prices.sold_by)
         is_read = np.array([each is not None for each in prices.least], bool)
         is_used = prices.is_given & is_read & ~self._validity.unread & ~self._is_replaced(chosen)
+        codes = sheet.texts(sheet.match.column("supplier_code"))
         for at in np.flatnonzero(is_used).tolist():
             row, is_change = sheet.rows[at], np.isnan(prices.costs[at])
             factor = float(prices.factors[at]) if is_change else None
@@ -67,6 +68,8 @@ class Entries:
                 self._leads[at],
                 sheet.table.name,
                 int(sheet.table.rows[row.place]),
+                prices.currencies[at],
+                "" if row.is_general else codes[at],
             )
             has_rate = is_change or not np.isnan(prices.rates[at])
             yield Entry(offer, row, "" if has_rate else prices.currencies[at] or "other money")

@@ -69,7 +69,7 @@ class Offer(NamedTuple):
 
     It holds for orders from the `first` day to the `last`; either may be open. The `supplier` is
     "" if it is the item's own. If it was stated as a change, `factor` is the new cost over the
-    old. It stands in the `row` of the `file`.
+    old. It stands in the `row` of the `file`, in this `currency` and under the supplier's `code`.
     """
 
     item: str
@@ -83,6 +83,8 @@ class Offer(NamedTuple):
     lead_days: LeadRange | None = None
     file: str = ""
     row: int = 0
+    currency: str = ""
+    code: str = ""
 
     def holds_on(self, day: datetime.date) -> bool:
         """Whether an order on that day gets it."""

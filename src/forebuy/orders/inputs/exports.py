@@ -44,6 +44,7 @@ from forebuy.orders.inputs.reading import Files, Sources, read_files
 from forebuy.orders.inputs.settings import Settings, read_settings
 from forebuy.orders.inputs.slips import take_price_as_cost
 from forebuy.orders.inputs.stock import StockIndex
+from forebuy.orders.inputs.vendors import Vendors
 
 __all__ = ["Exports", "Sources", "SystemSource", "read_exports"]
 
@@ -70,6 +71,7 @@ class Exports:
     files: list[Path]
     calendar: tuple[CalendarRow, ...]
     cost_changes: tuple[CostChange, ...]
+    vendors: Vendors
     slips: tuple[Message, ...]
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
@@ -78,6 +80,11 @@ class Exports:
     def date(self) -> datetime.date:
         """The day of the list."""
         return self.history.date
+
+    @property
+    def separator(self) -> str:
+        """For the CSV files that we write: a semicolon if any export has them."""
+        return ";" if any(each.separator == ";" for each in self.taken.values()) else ","
 
     def terms_of(self, supplier: str) -> Terms:
         """A supplier that is not listed has no minimum and no freight."""
@@ -109,7 +116,7 @@ def read_exports(
     controls = list(DemandOptions(**settings.base.tables["demand"]).controls)
     files = read_files(sources, choices, controls, day or datetime.date.today())
     said = [*settings.warnings, *doubles(files.matches)]
-    lines, history, terms, changes, of_joining = _joined(files, settings, day)
+    lines, history, terms, changes, vendors, of_joining = _joined(files, settings, day)
     taken = _taken(files)
     items = {line.item for line in lines}
     unlisted = [item for item in history.items if item not in items and history.sold_lately(item)]
@@ -124,7 +131,9 @@ def read_exports(
     unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
     rows = tuple(files.calendar.rows.values()) if files.calendar else ()
     paths += settings.files
-    return Exports(lines, history, settings, terms, taken, unlisted, paths, rows, changes, *unique)
+    return Exports(
+        lines, history, settings, terms, taken, unlisted, paths, rows, changes, vendors, *unique
+    )
 
 
 def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
@@ -139,7 +148,7 @@ def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
 
 def _joined(
     files: Files, settings: Settings, day: datetime.date | None
-) -> tuple[list[Line], History, dict[str, Terms], tuple[CostChange, ...], list[Message]]:
+) -> tuple[list[Line], History, dict[str, Terms], tuple[CostChange, ...], Vendors, list[Message]]:
     """The lines, their sales, their suppliers' terms and offers, and what there is to say."""
     sales, ledger, file = files.sales, files.ledger, files.matches["stock"].table.name
     shops = sales.match.table.labels(name)[0] if (name := sales.match.column("shop")) else []
@@ -173,7 +182,8 @@ def _joined(
     if (then := files.stock.counted) and (history.date - then).days > _STALE_DAYS:
         said.append(OrderExports.stale_stock(file=file, day=then))
     changes = (each for item in book.items for each in cost_changes(book, maker.known(item)))
-    return lines, history, terms, tuple(changes), said
+    vendors = Vendors(lines, book, maker, money, files.terms)
+    return lines, history, terms, tuple(changes), vendors, said
 
 
 def _taken(files: Files) -> dict[str, Taken]:

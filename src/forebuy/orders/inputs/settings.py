@@ -3,10 +3,11 @@
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from forebuy.documents.purchase_order import Buyer
 from forebuy.errors import InputError
 from forebuy.files.schemas.choices import KEYS
 from forebuy.fit.demand.options import DemandOptions
@@ -43,6 +44,7 @@ class Settings:
     warnings: Sequence[Message]
     is_target_assumed: bool
     obsolescence: float = 0.0
+    buyer: Buyer = field(default_factory=Buyer)
     accepts_prices: bool = False
 
     @property
@@ -120,6 +122,8 @@ def read_settings(source: BaseSource | None) -> Settings:
 
 def check_settings(tables: Mapping[str, Any]) -> None:
     """Refuse a key that is neither a scenario's nor the order list's own."""
+    _buyer(tables)
+    tables = {name: each for name, each in tables.items() if name != "buyer"}
     has_own = "obsolescence" in table_in(tables, "stock")
     check_known(set_dotted(tables, {"stock.obsolescence": None}) if has_own else tables)
 
@@ -137,6 +141,7 @@ def _completed(base: Base) -> Settings:
     stock, demand = tables.get("stock", {}), tables.get("demand", {})
     changes: dict[str, Any] = dict.fromkeys(("now.inventory", "now.by_age", "now.on_order", "name"))
     changes["stock.obsolescence"], obsolescence = None, _obsolescence(stock)
+    changes["buyer"], buyer = None, _buyer(tables)
     if is_assumed := not stock.keys() & set(SHORTAGE_KEYS):
         changes["stock.fill_rate"] = FILL_RATE
     if not stock.keys() & {"holding_cost", "holding_rate"}:
@@ -158,8 +163,24 @@ def _completed(base: Base) -> Settings:
     note = OrderAssumed.settings(aims=_in_words(tables, period, is_assumed))
     base = Base(tables, base.file)
     return Settings(
-        base, period, stated_date(tables), read, note, warnings, is_assumed, obsolescence
+        base, period, stated_date(tables), read, note, warnings, is_assumed, obsolescence, buyer
     )
+
+
+def _buyer(tables: Mapping[str, Any]) -> Buyer:
+    """A text may also be given as a list of its lines."""
+    stated, remedy = tables.get("buyer") or {}, "Its keys are name, address and email."
+    if not isinstance(stated, Mapping):
+        raise InputError("this is not a table", remedy, "buyer")
+    found = {}
+    for key, value in stated.items():
+        if key not in Buyer._fields:
+            raise InputError("there is no such key", remedy, f"buyer.{key}")
+        lines = value if isinstance(value, list | tuple) else [value or ""]
+        if not all(isinstance(line, str) for line in lines):
+            raise InputError("this is not text", "Put it in quotes.", f"buyer.{key}")
+        found[key] = "\n".join(lines).strip()
+    return Buyer(**found)
 
 
 def _obsolescence(stock: Mapping[str, Any]) -> float:
