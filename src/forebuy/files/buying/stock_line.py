@@ -21,8 +21,10 @@ _FIGURES = (
 _BY_PLACE = ("min_stock", "max_stock", "forecast")
 _QUANTITIES = ("on_hand", "expired", "on_order", "pack_size", "min_order", *_BY_PLACE)
 _MONEY = ("unit_cost", "valued_at", "price")
-_LABELS = ("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item")
-_LABELS += ("unit_name", "purchase_unit")
+_LABELS = (
+    *("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item"),
+    *("unit_name", "purchase_unit"),
+)
 
 
 class Hold(Enum):

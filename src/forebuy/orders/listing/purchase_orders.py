@@ -35,7 +35,7 @@ class PurchaseOrders:
 
     def files(self) -> dict[str, bytes]:
         """A CSV file and a page for each, by names that any folder can hold."""
-        found, layout = {}, self._layout
+        found, layout = dict[str, bytes](), self._layout
         for order in self.each:
             stem = file_stem(order.number, order.supplier)
             table = layout.csv(order) if layout else plain_csv(order, self._exports.separator)
