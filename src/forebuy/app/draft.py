@@ -11,7 +11,7 @@ from forebuy.app.form import Form
 from forebuy.app.wording import FormWording
 from forebuy.errors import InputError
 from forebuy.messages.plan import AppPlan
-from forebuy.present.labels import leaves
+from forebuy.model import leaves
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys

@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from forebuy.app.job import stop_jobs
 from forebuy.errors import InputError
 from forebuy.files.tables import ReadOptions, Upload, read_tables
-from forebuy.model import PERIODS_PER_YEAR, set_dotted
-from forebuy.present.labels import leaves
+from forebuy.model import PERIODS_PER_YEAR, leaves, set_dotted
 from forebuy.scenario.fits import found_once
 
 _Found = TypeVar("_Found")

@@ -42,8 +42,12 @@ class Base:
                 raise error.in_file(self.name)
 
 
-def read_base(source: BaseSource, check: Callable[[Mapping[str, Any]], None] | None = None) -> Base:
+def read_base(
+    source: BaseSource | Base, check: Callable[[Mapping[str, Any]], None] | None = None
+) -> Base:
     """The base scenario, with its keys checked: by `check`, if it may have more than a scenario."""
+    if isinstance(source, Base):
+        return source
     if isinstance(source, Problem):
         return Base(source.to_dict())
     if isinstance(source, Scenario):

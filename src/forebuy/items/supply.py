@@ -26,6 +26,7 @@ class Supply:
     `lead_days` are equally likely. `batches` are the stock in hand that has not expired, oldest
     first; there are none if customers are waiting. The open orders that are `coming` count, and
     the `doubtful` ones, which are far overdue, do not. `shelf_life` counts the day of arrival.
+    `recalled` are those of `coming` that no export has, but only the memory of an earlier list.
     """
 
     order_days: tuple[int, ...]
@@ -36,3 +37,4 @@ class Supply:
     shelf_life: float = math.inf
     waste_cost: float = 0.0
     freshest_first: float = 0.0
+    recalled: tuple[Coming, ...] = ()

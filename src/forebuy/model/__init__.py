@@ -21,7 +21,7 @@ from forebuy.model.demand import (
 from forebuy.model.noise import Noise
 from forebuy.model.ordering import OrderRule
 from forebuy.model.price import Price
-from forebuy.model.problem import Problem, set_dotted
+from forebuy.model.problem import Problem, leaves, set_dotted
 from forebuy.model.stock import End, Now, Stock
 from forebuy.model.supply import CHANNELS, Channel, ChannelName, Contract, Forward, Spot
 from forebuy.model.timing import PERIODS_PER_YEAR, Period
@@ -56,6 +56,7 @@ __all__ = [
     "Spot",
     "Stock",
     "in_period",
+    "leaves",
     "room_on_arrival",
     "set_dotted",
 ]

@@ -322,6 +322,17 @@ def set_dotted(tables: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[st
     return changed
 
 
+def leaves(tables: Mapping[str, Any], first: type = object) -> dict[str, Any]:
+    """Every value that is not a table, by dotted key. In a table, those of type `first` lead."""
+    found: dict[str, Any] = {}
+    for key, value in sorted(tables.items(), key=lambda item: not isinstance(item[1], first)):
+        if isinstance(value, Mapping):
+            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value, first).items()}
+        else:
+            found[key] = value
+    return found
+
+
 def _plain(value: Any) -> Any:
     if isinstance(value, Part):
         return {key: _plain(inner) for key, inner in value if inner is not None}

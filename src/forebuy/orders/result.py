@@ -34,6 +34,7 @@ from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.purchase_orders import PurchaseOrders
 from forebuy.orders.listing.workbook import workbook
+from forebuy.orders.memory import saved_list
 from forebuy.orders.rows import Cause, Row, together
 from forebuy.orders.sourcing import items_by_source
 from forebuy.orders.sourcing.one_price import at_one_price
@@ -43,7 +44,7 @@ from forebuy.store.atomic import check_output, write_atomically
 from forebuy.studies.sales_outlook import SalesOutlook
 from forebuy.summary import Result, Summary
 
-_SUFFIXES = (".xlsx", ".csv", ".json")
+_SUFFIXES = (".xlsx", ".csv", ".json", ".zip")
 _HALF_A_CENT = 0.005
 
 
@@ -159,7 +160,9 @@ class OrderList(Listing, Result):
         return line_outlook(self._item(row), valuation, reasons.rests_on(self._rows[row]))
 
     def to_bytes(self, suffix: str) -> bytes:
-        """The content of a file that ends in .xlsx, .csv or .json."""
+        """The content of a file that ends in .xlsx, .csv or .json, or the archive for .zip."""
+        if _checked(suffix) == ".zip":
+            return saved_list(self._exports, self._rows, self.budget, self.by_hand).archive()
         if _checked(suffix) == ".xlsx":
             return workbook(self)
         if suffix.lower() == ".csv":
@@ -169,7 +172,7 @@ class OrderList(Listing, Result):
         return json.dumps(self.to_dict(), indent=2, allow_nan=False).encode() + b"\n"
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Write the workbook, or CSV or JSON, as the name's ending says."""
+        """Write the workbook, or CSV, JSON or the archive, as the name's ending says."""
         check_list_output(path := Path(path), self._exports.files)
         write_atomically(path, self.to_bytes(path.suffix))
 
@@ -218,6 +221,7 @@ class OrderList(Listing, Result):
             "buy_ahead": tables.records(self.buy_ahead),
             "prices": tables.records(self.prices),
             "accounts": tables.records(self.accounts),
+            "last_week": self.last_week and self.last_week.to_dict(),
             "columns": {file: dict(each.columns) for file, each in taken.items()},
             **json_keys(notes=self.notes, warnings=self.warnings),
         }

@@ -17,9 +17,11 @@ from forebuy.items.base import BaseSource
 from forebuy.items.item import Item
 from forebuy.messages.orders import OrderSales
 from forebuy.orders.choices import choices_of
-from forebuy.orders.inputs.exports import Exports, Sources, SystemSource, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Exports, Sources, SystemSource
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.inputs.reading import several
+from forebuy.orders.memory import ArchiveSource, read_week, with_archive
 from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.second_opinion import Checker
 from forebuy.orders.sourcing import Plans, items_by_source, value_sources
@@ -43,6 +45,8 @@ def plan_orders(
     budget: float | None = None,
     read: Mapping[str, Any] | None = None,
     system: SystemSource | None = None,
+    archive: ArchiveSource | None = None,
+    forget: str | Sequence[str] = (),
     forecaster: Forecaster | None = None,
     journal: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
@@ -55,14 +59,17 @@ def plan_orders(
     Each export is a file or a data frame, and `offers` may be a list of them. `accept_prices` plans
     on the suggested selling prices. `settings` is a base scenario, which need not be whole.
     `read` settles how a file is read, like {"stock.on_hand_column": "Qty"}, and so does the
-    file of a `system`. A `forecaster` of your own replaces ours. The other arguments are those of
-    `plan_catalogue`.
+    file of a `system`. A `forecaster` of your own replaces ours. Last week's `archive` gives
+    what is not given here, and its orders, but not what you name in `forget`. The other arguments
+    are those of `plan_catalogue`.
     """
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
     check_tolerance(tolerance)
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, several(offers))
-    exports = read_exports(sources, settings, read, date, system, accept_prices)
+    asked = Asked(sources, settings, read or {}, date, system, accept_prices, budget)
+    asked = with_archive(asked, archive, forget)
+    exports, budget = read_week(asked), asked.budget
     kept = None if journal is None else Path(journal)
     return order_list(
         exports, executor, budget=budget, journal=kept, tolerance=tolerance, forecaster=forecaster
@@ -108,4 +115,5 @@ def order_list(
         list(map(checker.checked, choices_of(place, exports, plans.get(place), errors.get(place))))
         for place in range(len(exports.lines))
     ]
-    return OrderList.of(exports, Valued(items, tolerance, choices, batch.reused), budget)
+    advised = OrderList.of(exports, Valued(items, tolerance, choices, batch.reused), budget)
+    return advised.with_quantities(exports.recollection.by_hand)

@@ -3,9 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 from forebuy.messages.figures import money, number, plural, quantity
 from forebuy.model import Problem
@@ -178,14 +177,3 @@ class Labels:
 def key_kind(key: str) -> Kind:
     """What a scenario's dotted key is measured in."""
     return _KEYS[key][1] if key in _KEYS else "plain"
-
-
-def leaves(tables: Mapping[str, Any], first: type = object) -> dict[str, Any]:
-    """Every value that is not a table, by dotted key. In a table, those of type `first` lead."""
-    found: dict[str, Any] = {}
-    for key, value in sorted(tables.items(), key=lambda item: not isinstance(item[1], first)):
-        if isinstance(value, Mapping):
-            found |= {f"{key}.{inner}": leaf for inner, leaf in leaves(value, first).items()}
-        else:
-            found[key] = value
-    return found

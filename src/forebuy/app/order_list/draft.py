@@ -13,11 +13,10 @@ from forebuy.app.job import Job
 from forebuy.batch.dispatch import Executor
 from forebuy.files.schemas.choices import ROLES, offers_name, unnumbered
 from forebuy.files.tables import Upload
-from forebuy.model import set_dotted
+from forebuy.model import leaves, set_dotted
 from forebuy.orders.inputs.exports import Exports, Sources, read_exports
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
-from forebuy.present.labels import leaves
 from forebuy.store.examples import ORDER_DATE, example_folder
 from forebuy.store.order_list import KEPT, SavedChoices
 from forebuy.summary import Progress

@@ -8,7 +8,7 @@ from forebuy.app.entries import FormEntry
 from forebuy.app.questions import FINER_POINTS, GROUPS, all_entries, entry_at_fault
 from forebuy.app.views.readiness import ask_about_units, confirm_button, is_about_a_file
 from forebuy.app.widgets import ask, go_to, in_rows
-from forebuy.present.labels import leaves
+from forebuy.model import leaves
 from forebuy.summary import Summary
 
 _SAME_UNITS = "Give every amount in the currency and for the unit that your costs are in."

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from forebuy.cli import options
+from forebuy.cli.archives import keep_unread_archive, tell_written
 from forebuy.cli.checks import check_report, placing_errors, read_choices, tell_slips
 from forebuy.cli.flags import as_orders_flag
 from forebuy.cli.interrupts import INTERRUPTED
@@ -19,6 +20,11 @@ from forebuy.errors import InputError
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 _SOME_FAILED = 1
+_OUT = "The list: a workbook (.xlsx), CSV, JSON, or next week's archive (.zip). May be repeated."
+_FORGET = (
+    "What not to take from the archive: an item's or a supplier's missing orders, all orders, the "
+    "budget, a key or a file. May be repeated."
+)
 _HOW_TO_ANSWER = (
     "Give --read once for each answer, in quotes if it has spaces. A figure may be a sum of "
     "columns, such as A + B - C. Add --save-system FILE to keep your answers."
@@ -50,7 +56,9 @@ def orders(
     ] = None,
     system: Annotated[Path | None, file_option("How to read the files, as saved before.")] = None,
     save_system: Annotated[Path | None, file_option("Save how the files were read.")] = None,
-    out: Annotated[Path | None, file_option("The list: a workbook (.xlsx), CSV or JSON.")] = None,
+    archive: Annotated[Path | None, file_option("Last week's order-list.zip.")] = None,
+    forget: Annotated[list[str] | None, option(_FORGET, "NAME")] = None,
+    out: Annotated[list[Path] | None, file_option(_OUT)] = None,
     purchase_orders: Annotated[
         Path | None, option("A folder for each supplier's order: a CSV and a page.", "DIR")
     ] = None,
@@ -68,43 +76,51 @@ def orders(
 ) -> None:
     """This week's order list, from your exports. Exits 1 if some items failed."""
     from forebuy.batch.dispatch import Executor
-    from forebuy.orders.inputs.exports import Sources, read_exports
+    from forebuy.orders.inputs.asked import Asked
+    from forebuy.orders.inputs.exports import Sources
+    from forebuy.orders.memory import read_week, with_archive
     from forebuy.orders.result import check_budget, check_list_output
     from forebuy.orders.run import order_list
     from forebuy.store.atomic import check_output
 
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, offers or ())
-    journal = journal or (out and Path(f"{out}.journal"))
-    own_options = ("budget", "workers", "tolerance", "date", "read", "system", "layout")
+    outs = list(dict.fromkeys(out or ()))
+    journal = journal or (Path(f"{outs[0]}.journal") if outs else None)
+    own_options = ("budget", "workers", "tolerance", "date", "read", "system", "layout", "forget")
     with _answerable(), placing_errors("", *own_options):
         check_budget(budget)
         check_tolerance(tolerance)
         check_layout(layout, purchase_orders)
         executor = Executor(scheduler, workers)
-        exports = read_exports(sources, settings, read_choices(read), date, system, accept_prices)
-    if out:
-        check_list_output(out, [*exports.files, *filter(None, [journal])])
+        asked = Asked(sources, settings, read_choices(read), date, system, accept_prices, budget)
+        asked = with_archive(asked, archive, forget or ())
+        exports, budget = read_week(asked), asked.budget
+    for each in outs:
+        check_list_output(each, [*exports.files, *filter(None, [journal])])
+        check_report(report, [], each)
+    if journal and archive:
+        check_output(journal, [archive])
     if save_system:
-        check_output(save_system, [*exports.files, *filter(None, [journal, out, report])])
-    check_report(report, [*exports.files, journal], out)
-    check_order_folder(purchase_orders, exports.files, [out, report, save_system, journal])
+        check_output(
+            save_system, [*exports.files, *filter(None, [journal, archive, *outs, report])]
+        )
+    check_report(report, [*exports.files, journal, archive])
+    check_order_folder(purchase_orders, exports.files, [*outs, report, save_system, journal])
     tell_slips(exports.slips)
     with _resumable(journal), announcing_compilation(), progress_bar("Planning") as progress:
         executor = replace(executor, progress=progress)
         orders = order_list(exports, executor, budget=budget, journal=journal, tolerance=tolerance)
     orders = orders.worded(as_orders_flag)
-    if out:
-        orders.write(out)
+    for each in outs:
+        keep_unread_archive(each, archive, orders.date)
+        orders.write(each)
     if save_system:
         orders.save_system(save_system)
         tell(f"Saved the reading. Next time, add --system {save_system}")
     show(orders, as_json)
     if orders.reused:
         tell(f"Reused {orders.reused:,} of {len(orders.orders):,} lines from {journal}")
-    if out:
-        tell(f"Wrote the list to {out.absolute()}")
-    elif not as_json:
-        tell("For the whole list as a workbook, add --out orders.xlsx")
+    tell_written(outs, as_json)
     orders_to(purchase_orders, orders, layout)
     report_to(report, orders)
     if orders.failed:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -188,12 +189,39 @@ class LedgerTable:
         # From an invoice's date to the delivery is no lead time.
         is_order = says(self.date_column, "order", "ordered", "created")
         is_order = is_order or is_word(self.date_column, "date")
-        arrivals, days = self.match.column("delivered"), np.full(len(self.stamps), np.nan)
-        if is_order and arrivals and self.stamps.dtype.kind == "M":
-            delivered = self.table.dates_like(arrivals, self.date_column)
-            days = (delivered - self.stamps) / np.timedelta64(1, "D")
+        days = np.full(len(self.stamps), np.nan)
+        if is_order and self._delivered is not None:
+            days = (self._delivered - self.stamps) / np.timedelta64(1, "D")
         lines = self.purchases.assign(days=days[self._bought])
         return lines[lines["days"] >= 0].drop_duplicates()
+
+    @cached_property
+    def quantities(self) -> pd.DataFrame | None:
+        """Each purchase's `item`, `units`, day `dated` and day `delivered`, if it has the first 3.
+
+        With no column of deliveries, goods came on their date if its heading says so.
+        """
+        labels, units = self.item_labels, self._lines.quantities
+        if not labels or units is None or self.stamps.dtype.kind != "M":
+            return None
+        delivered: Any = self._delivered
+        if delivered is None:
+            is_receipt = says(self.date_column, "received", "delivery")
+            delivered = self.stamps if is_receipt else np.datetime64("NaT", "s")
+        items = np.array(labels.names, dtype=object)[labels.codes]
+        found = {"item": items, "units": units, "dated": self.stamps, "delivered": delivered}
+        return pd.DataFrame(found)[self._bought & (units > 0)]
+
+    @property
+    def may_date_receipts(self) -> bool:
+        """Whether its only date is not known to be that of the order, as an invoice's is not."""
+        return self._delivered is None and not says(self.date_column, "order", "ordered", "created")
+
+    @cached_property
+    def _delivered(self) -> Stamps | None:
+        if (arrivals := self.match.column("delivered")) and self.stamps.dtype.kind == "M":
+            return self.table.dates_like(arrivals, self.date_column)
+        return None
 
     def _column(self, name: str) -> ColumnLabels:
         if name not in self._labels:

@@ -2,16 +2,16 @@
 
 import datetime
 import math
-import os
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from forebuy.errors import InputError
 from forebuy.files.accounts import READ, USED, Outcome
 from forebuy.files.buying.calendar import CalendarRow
+from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Terms
 from forebuy.files.schemas.choices import Choices, unnumbered
@@ -31,6 +31,7 @@ from forebuy.messages.figures import counted, listed
 from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
+from forebuy.orders.inputs.asked import Asked, SystemSource
 from forebuy.orders.inputs.calendar import events_by_item
 from forebuy.orders.inputs.cost_changes import CostChange, cost_changes
 from forebuy.orders.inputs.currencies import Currencies
@@ -41,17 +42,26 @@ from forebuy.orders.inputs.offers import offer_book
 from forebuy.orders.inputs.open_orders import by_line
 from forebuy.orders.inputs.purchases import PurchaseLedger, ledger_currencies
 from forebuy.orders.inputs.reading import Files, Sources, read_files
+from forebuy.orders.inputs.recollection import Recollection
 from forebuy.orders.inputs.settings import Settings, read_settings
 from forebuy.orders.inputs.slips import take_price_as_cost
 from forebuy.orders.inputs.stock import StockIndex
 from forebuy.orders.inputs.vendors import Vendors
 
-__all__ = ["Exports", "Sources", "SystemSource", "read_exports"]
+__all__ = ["Exports", "Sources", "SystemSource", "read_asked", "read_exports"]
 
-SystemSource = str | os.PathLike[str] | Upload
 _STALE_DAYS = 14
 _NO_ROWS = {"calendar": CalendarFile.no_rows, "open_orders": BuyingFile.no_open_orders}
 _MONEY = ("price", "cost", "rate", "wholesale", "net", "valuation", "purchase", "money")
+
+
+class Records(NamedTuple):
+    """What the lines were made from. `offer_costs` are the regular ones, by file of offers."""
+
+    stock: StockIndex
+    open_orders: Mapping[tuple[str, str], Sequence[OpenLine]]
+    ledger: PurchaseLedger | None
+    offer_costs: Mapping[str, Mapping[str, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +85,9 @@ class Exports:
     slips: tuple[Message, ...]
     notes: tuple[Message, ...]
     warnings: tuple[Message, ...]
+    asked: Asked
+    records: Records
+    recollection: Recollection = field(default_factory=Recollection)
 
     @property
     def date(self) -> datetime.date:
@@ -100,8 +113,14 @@ def read_exports(
     accept_prices: bool = False,
 ) -> Exports:
     """The keys of `read` start with the name of one of the `sources`. Nothing is solved."""
-    settings = replace(read_settings(base), accepts_prices=accept_prices)
-    day = _day(date) or settings.date
+    return read_asked(Asked(sources, base, read or {}, date, system, accept_prices))
+
+
+def read_asked(asked: Asked) -> Exports:
+    """`read_exports`, for arguments that have been gathered."""
+    sources, read, system = asked.sources, asked.read, asked.system
+    settings = replace(read_settings(asked.settings), accepts_prices=asked.accept_prices)
+    day = _day(asked.date) or settings.date
     own = (
         None
         if system is None
@@ -110,13 +129,15 @@ def read_exports(
     if sources.sales is None or sources.stock is None:
         needed = "sales" if sources.sales is None else "stock"
         raise InputError("this export is needed", "Give a file or a data frame.", needed)
-    stated = {**settings.read, **(read or {})}
+    stated = {**settings.read, **read}
     choices = {name: Choices.of(name, stated, own) for name in sources.named}
-    _check_files_named(read or {}, sources)
+    _check_files_named(read, sources)
     controls = list(DemandOptions(**settings.base.tables["demand"]).controls)
     files = read_files(sources, choices, controls, day or datetime.date.today())
     said = [*settings.warnings, *doubles(files.matches)]
-    lines, history, terms, changes, vendors, of_joining = _joined(files, settings, day)
+    lines, history, terms, changes, vendors, records, of_joining = _joined(
+        files, settings, day, asked
+    )
     taken = _taken(files)
     items = {line.item for line in lines}
     unlisted = [item for item in history.items if item not in items and history.sold_lately(item)]
@@ -128,11 +149,27 @@ def read_exports(
     warnings = [each for each in said if each.severity != "note"]
     given = (*sources.named.values(), system)
     paths = [Path(each) for each in given if isinstance(each, str | Path)]
-    unique = (tuple(dict.fromkeys(messages)) for messages in (slips, notes, warnings))
+    unique = (
+        tuple(dict.fromkeys(slips)),
+        tuple(dict.fromkeys(notes)),
+        tuple(dict.fromkeys(warnings)),
+    )
     rows = tuple(files.calendar.rows.values()) if files.calendar else ()
     paths += settings.files
     return Exports(
-        lines, history, settings, terms, taken, unlisted, paths, rows, changes, vendors, *unique
+        lines,
+        history,
+        settings,
+        terms,
+        taken,
+        unlisted,
+        paths,
+        rows,
+        changes,
+        vendors,
+        *unique,
+        asked,
+        records,
     )
 
 
@@ -147,8 +184,10 @@ def _check_files_named(read: Mapping[str, Any], sources: Sources) -> None:
 
 
 def _joined(
-    files: Files, settings: Settings, day: datetime.date | None
-) -> tuple[list[Line], History, dict[str, Terms], tuple[CostChange, ...], Vendors, list[Message]]:
+    files: Files, settings: Settings, day: datetime.date | None, asked: Asked
+) -> tuple[
+    list[Line], History, dict[str, Terms], tuple[CostChange, ...], Vendors, Records, list[Message]
+]:
     """The lines, their sales, their suppliers' terms and offers, and what there is to say."""
     sales, ledger, file = files.sales, files.ledger, files.matches["stock"].table.name
     shops = sales.match.table.labels(name)[0] if (name := sales.match.column("shop")) else []
@@ -166,7 +205,7 @@ def _joined(
     purchases = PurchaseLedger(ledger, index, money, history.date) if ledger else None
     calendar = files.calendar.rows.values() if files.calendar else ()
     maker = LineMaker(index, history, settings, purchases, files.terms, money, calendar)
-    book = offer_book(files, index, maker, money, history.date)
+    book = offer_book(files, index, maker, money, history.date, asked.kept_offers)
     lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
     if files.calendar:
@@ -182,8 +221,9 @@ def _joined(
     if (then := files.stock.counted) and (history.date - then).days > _STALE_DAYS:
         said.append(OrderExports.stale_stock(file=file, day=then))
     changes = (each for item in book.items for each in cost_changes(book, maker.known(item)))
+    records = Records(index, coming, purchases, book.regular_costs)
     vendors = Vendors(lines, book, maker, money, files.terms)
-    return lines, history, terms, tuple(changes), vendors, said
+    return lines, history, terms, tuple(changes), vendors, records, said
 
 
 def _taken(files: Files) -> dict[str, Taken]:

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from forebuy.items.codes import Codes
 from forebuy.messages import Message
 from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 from forebuy.orders.inputs.currencies import Currencies
+from forebuy.orders.inputs.kept_offers import still_current
 from forebuy.orders.inputs.lines import LineMaker
 from forebuy.orders.inputs.quotes import cost_on, overlapping
 from forebuy.orders.inputs.reading import Files, as_choices
@@ -101,13 +102,21 @@ def _stem(name: str) -> str:
 
 
 def offer_book(
-    files: Files, index: StockIndex, maker: LineMaker, money: Currencies, today: datetime.date
+    files: Files,
+    index: StockIndex,
+    maker: LineMaker,
+    money: Currencies,
+    today: datetime.date,
+    kept: Mapping[str, Mapping[str, float]],
 ) -> OfferBook:
-    """Every file's offers. Each file's match and account join those of the other `files`."""
+    """Every file's offers. Each file's match and account join those of the other `files`.
+
+    Those that were `kept` in an archive come with the regular costs that they first met.
+    """
     if not files.offers:
         return OfferBook((), today)
     ours = OurSide(index, maker, money, files.terms.spellings.values())
-    offers, errors = list[Offer](), []
+    by_file, errors = {}, []
     for name, sheets in files.offers.items():
         files.matches[name] = match = best_sheet(sheets, ours)
         try:
@@ -115,16 +124,18 @@ def offer_book(
         except InputError as error:
             errors.append(as_choices(error, name))
         else:
-            offers += own
+            by_file[name] = own
             if not any(each.first or each.last for each in own):
                 warn_of_cover(match, sheets, today)
     if errors:
         raise errors[0].with_others(errors[1:])
+    offers, costs, stale = still_current(by_file, kept, ours, today)
     offers, said = _with_a_base(_as_own(offers, ours), ours)
     book = OfferBook(offers, today)
+    book.regular_costs = costs
     if new := sorted({each.supplier for each in offers} - ours.suppliers - {""}):
         said.append(OfferFile.new_supplier(suppliers=new))
-    book.said += [*said, *_overlaps(book, ours)]
+    book.said += [*stale, *said, *_overlaps(book, ours)]
     return book
 
 

@@ -1,7 +1,8 @@
 """What a purchase ledger adds to a stock sheet: suppliers, their lead times and the last costs."""
 
 import datetime
-from collections import Counter
+from collections import Counter, defaultdict
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from forebuy.scenario.series import LedgerCosts
 # A ledger may be dated by deliveries that are still to come.
 _MOST_AHEAD = np.timedelta64(31, "D")
 _STALE_DAYS = 365
+_DATES = ("dated", "delivered")
 _A_WRONG_YEAR, _RARE = 300, 0.2
 
 
@@ -36,6 +38,14 @@ class Bought(NamedTuple):
     costs: pd.Series | None = None
     fault: Message | None = None
     habit: Habit | None = None
+
+
+class Purchase(NamedTuple):
+    """So many `units` of stock. The day that they were `delivered` may be unknown, or to come."""
+
+    units: float
+    dated: datetime.date
+    delivered: datetime.date | None
 
 
 def ledger_currencies(ledger: LedgerCosts) -> Counter[str]:
@@ -77,6 +87,22 @@ class PurchaseLedger:
         if item not in self._found:
             self._found[item] = self._bought(item) if item in self._labels else Bought()
         return self._found[item]
+
+    @cached_property
+    def receipts(self) -> dict[str, list[Purchase]]:
+        """The quantities bought of the stock sheet's items; none if the ledger has no such."""
+        found, items = defaultdict(list), {label: item for item, label in self._labels.items()}
+        if (table := self._ledger.quantities) is not None:
+            days = (table[name].to_numpy("datetime64[D]").tolist() for name in _DATES)
+            for label, units, *dates in zip(table["item"], table["units"], *days, strict=True):
+                if label in items and items[label] not in self._faults:
+                    found[items[label]].append(Purchase(units, *dates))
+        return dict(found)
+
+    @property
+    def may_date_receipts(self) -> bool:
+        """Whether a purchase with no day of delivery may be dated by it."""
+        return self._ledger.may_date_receipts
 
     def _check_dates(self, date: datetime.date) -> None:
         ledger = self._ledger

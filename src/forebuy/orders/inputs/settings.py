@@ -111,7 +111,7 @@ class Settings:
         return lead_time + max(ahead, _FEWEST_PERIODS_AHEAD, self.periods_in(order_days[-1]))
 
 
-def read_settings(source: BaseSource | None) -> Settings:
+def read_settings(source: BaseSource | Base | None) -> Settings:
     """The base, checked as far as it can be without an item."""
     base = read_base({} if source is None else source, check_settings)
     try:

@@ -23,6 +23,7 @@ class OfferBook:
 
     def __init__(self, offers: Iterable[Offer], today: datetime.date) -> None:
         self.today, self.said = today, list[Message]()
+        self.regular_costs: Mapping[str, Mapping[str, float]] = {}
         self._terms: dict[tuple[Template, str], dict[str, None]] = defaultdict(dict)
         self._offers: dict[str, dict[str, list[Offer]]] = defaultdict(lambda: defaultdict(list))
         for offer in offers:

@@ -17,6 +17,7 @@ from forebuy.messages.valuation import BuyingAhead
 from forebuy.orders import reasons
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.listing.tables import LABELS, frame, labels
+from forebuy.orders.memory.comparing import Doubt
 from forebuy.orders.reasons import span
 from forebuy.orders.rows import Cause, Row
 
@@ -37,6 +38,8 @@ class Matter(Enum):
     FAILED = "Failed"
     SLIP = "Check the figures"
     OVERDUE = "Overdue"
+    MISSING_ORDER = "Missing order"
+    DID_NOT_COME = "Did not come"
     NO_HISTORY = "No history"
     NO_COST = "No cost"
     OVERSTOCKED = "Overstocked"
@@ -59,6 +62,8 @@ _ACTIONS = {
     Matter.FAILED: "Put the figure right and make the list again, or order it by hand.",
     Matter.SLIP: "Check it in your export. If it is wrong, mend it and make the list again.",
     Matter.OVERDUE: "Ask the supplier for a date, or close the order in your system.",
+    Matter.MISSING_ORDER: "Check that it was sent, and enter it in your system.",
+    Matter.DID_NOT_COME: "Ask the supplier. If it is coming, add it to the open orders.",
     Matter.NO_HISTORY: "Set the quantity by hand, or give it a forecast or a like item.",
     Matter.NO_COST: "Give its unit cost on the stock sheet.",
     Matter.OVERSTOCKED: "Cancel any open order. Return, move or mark down the rest.",
@@ -95,7 +100,9 @@ class Concern(NamedTuple):
 _Matter = tuple[Matter, float | None, str]
 
 
-def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
+def concerns(
+    rows: Sequence[Row], unlisted: Sequence[str], doubts: Sequence[Doubt]
+) -> list[Concern]:
     """Those of every line, and of the items that sell and are `unlisted`."""
     found = [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
@@ -103,6 +110,9 @@ def concerns(rows: Sequence[Row], unlisted: Sequence[str]) -> list[Concern]:
         if not row.is_second
         for matter, money, detail in _matters(row)
     ]
+    for doubt in doubts:
+        matter = Matter.MISSING_ORDER if doubt.is_counted else Matter.DID_NOT_COME
+        found.append(Concern(labels(doubt.row), matter, doubt.money, doubt.detail))
     detail = "It was sold lately, but the stock sheet does not list it."
     found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
     return ranked(found)

@@ -16,6 +16,8 @@ from forebuy.orders.listing import attention, offers, tables
 from forebuy.orders.listing.attention import Concern, concerns
 from forebuy.orders.listing.effects import effect_notes
 from forebuy.orders.listing.exceptions import shortened
+from forebuy.orders.listing.last_week import LastWeekTables, tables_of
+from forebuy.orders.memory.comparing import Comparison
 from forebuy.orders.rows import Row
 
 # A warning of many items is about the export.
@@ -81,6 +83,11 @@ class Listing:
         """What became of each file's rows and units. "read" is the sum of the others."""
         return tables.accounts(self._exports.taken)
 
+    @cached_property
+    def last_week(self) -> LastWeekTables | None:
+        """This list beside the one that its archive remembered, if there was one."""
+        return tables_of(self._comparison)
+
     @property
     def total_value(self) -> float:
         """The goods, without freight."""
@@ -105,18 +112,26 @@ class Listing:
     @cached_property
     def warnings(self) -> tuple[Message, ...]:
         """What to check before sending the orders."""
-        found = (*self._own_warnings(), *self._exports.warnings)
+        found = (*self._own_warnings(), *self._comparison.warnings(), *self._exports.warnings)
         return tuple(each.worded(self._wording) for each in found)
 
     @property
     def notes(self) -> tuple[Message, ...]:
         """The defaults, what each column was taken for, what was filled in, and the events."""
-        found = (*self._exports.notes, *effect_notes(self._rows))
+        found = (
+            *filter(None, [self._comparison.verdict]),
+            *self._exports.notes,
+            *effect_notes(self._rows),
+        )
         return tuple(each.worded(self._wording) for each in found)
 
     @cached_property
     def _concerns(self) -> list[Concern]:
-        return concerns(self._rows, self._exports.unlisted)
+        return concerns(self._rows, self._exports.unlisted, self._comparison.doubts)
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return Comparison(self._exports, self._rows)
 
     def _own_warnings(self) -> Iterator[Message]:
         rows, budget = self._rows, self.budget

@@ -74,9 +74,15 @@ HEADINGS = {
     "outcome": "Outcome",
     "rows": "Rows",
     "units": "Units",
+    "last_quantity": "Last time",
+    "change_in_value": "Change in value",
+    "expected": "Expected",
+    "sold": "Sold",
+    "miss_in_value": "Miss, at cost",
+    "ordered": "Ordered",
 }
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
-DATES = ("arrives", "covers_until", "valid_from", "valid_until", "last_day")
+DATES = ("arrives", "covers_until", "valid_from", "valid_until", "last_day", "ordered")
 _COUNTS = ("lines", "rows")
 TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
 TEXTS += ("file", "export", "outcome", "basis", "action", "adjusted_for")

@@ -13,6 +13,7 @@ from forebuy.orders.listing import offers
 from forebuy.orders.listing.attention import Matter
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS, TEXTS
+from forebuy.orders.memory.comparing import CHANGES, FORECASTS
 from forebuy.orders.rows import Cause, Row
 from forebuy.summary import Fact, Summary, Table
 
@@ -25,7 +26,7 @@ SUMS: tuple[str, ...] = (
     "cost_of_change",
     "yearly_gain",
 )
-SUMS += ("saving", "cash_tied_up")
+SUMS += ("saving", "cash_tied_up", "change_in_value", "miss_in_value")
 PRICES = ("unit_cost", "price", "new_price", "low", "high", "old_cost", "new_cost")
 
 _BLANK_IF_0 = ("freight", "expected_waste", "bought_ahead", "cash_tied_up", "saving")
@@ -68,6 +69,7 @@ def summary(orders: Listing) -> Summary:
         cost_changes_table(orders.cost_changes, _SHOWN, ("item", "supplier")),
         buy_ahead_table(orders, _SHOWN, ("item", "shop")),
         prices_table(orders.prices[orders.prices["valid_from"].notna()], _SHOWN, ("item", "shop")),
+        *last_week_tables(orders, _SHOWN // 2, ("item", "shop")),
         accounts_table(orders.accounts),
     ]
     title, shown = f"Orders for {orders.date}", [each for each in tables if each.rows]
@@ -102,6 +104,16 @@ def buy_ahead_table(orders: Listing, most: int, named: Sequence[str] = LABELS) -
 def prices_table(prices: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
     """What to charge."""
     return table("Prices to consider", prices, (*named, *offers.PRICES), most)
+
+
+def last_week_tables(orders: Listing, most: int, named: Sequence[str] = LABELS) -> list[Table]:
+    """What changed most since the archive's list, and where its forecasts missed most."""
+    if (last := orders.last_week) is None:
+        return []
+    return [
+        table(f"Changed most since {last.date}", last.changes, (*named, *CHANGES), most),
+        table(f"The forecasts of {last.date}", last.forecasts, (*named, *FORECASTS), most),
+    ]
 
 
 def accounts_table(accounts: pd.DataFrame) -> Table:

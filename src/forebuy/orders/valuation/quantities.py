@@ -1,6 +1,7 @@
 """Which quantities of an item to value, and their values."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import cast
@@ -96,6 +97,7 @@ def value_forecast(
         needed=needed,
         is_capped=bool(is_capped and not supply.order_days[0]),
         if_doubtful_come=_if_doubtful_come(item, problem, cover, method, is_stopped),
+        without_recalled=_without_recalled(item, problem, cover, method, is_stopped),
         covers_until=until,
         cover_demand=float(paths.expected(until)),
         order_up_to=cover.position + needed if needed else min(method.level, cover.position),
@@ -226,18 +228,44 @@ def _if_doubtful_come(
     item: Item, problem: Problem, cover: Cover, method: ByPaths | ByPolicy, is_stopped: bool
 ) -> float | None:
     """The item's own choice if the orders that are far overdue did come."""
-    supply = cover.supply
-    if not supply.doubtful:
+    if not (supply := cover.supply).doubtful:
         return None
-    if supply.order_days[0]:
-        return 0.0
     hoped = cover.with_supply(replace(supply, coming=(*supply.coming, *supply.doubtful)))
-    if isinstance(method, ByPaths):
-        order = _method(item, problem, hoped).order
+    return _order_on(hoped, item, problem, method, hoped.position - cover.position, is_stopped)
+
+
+def _without_recalled(
+    item: Item, problem: Problem, cover: Cover, method: ByPaths | ByPolicy, is_stopped: bool
+) -> float | None:
+    """The item's own choice if the orders that no export has were never sent."""
+    if not (supply := cover.supply).recalled:
+        return None
+    coming = tuple((Counter(supply.coming) - Counter(supply.recalled)).elements())
+    bare = cover.with_supply(replace(supply, coming=coming))
+    order = _order_on(bare, item, problem, method, bare.position - cover.position, is_stopped)
+    if is_stopped or supply.order_days[0] or not has_offers(item):
+        return order
+    ahead = _ahead(item, problem, bare, _by_paths(item, problem, bare), order)
+    return ahead.order if ahead else order
+
+
+def _order_on(
+    cover: Cover,
+    item: Item,
+    problem: Problem,
+    method: ByPaths | ByPolicy,
+    more: float,
+    is_stopped: bool,
+) -> float:
+    """The own choice on a `cover` that has so many units `more` on order than the `method` knew."""
+    if cover.supply.order_days[0]:
+        return 0.0
+    if isinstance(method, ByPaths) or (more < 0 and not method.order):
+        order = _method(item, problem, cover).order
     else:
-        rest = in_packs(method.order - (hoped.position - cover.position), item.pack_size)
+        rest = in_packs(method.order - more, item.pack_size)
         order = max(rest, least_in_packs(item)) if rest > 0 else 0.0
-    return _within_reason(item, hoped, order, is_stopped)
+    return _within_reason(item, cover, order, is_stopped)
 
 
 def _within_limits(item: Item, method: ByPaths | ByPolicy, order: float) -> float:

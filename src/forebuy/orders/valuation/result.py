@@ -52,6 +52,8 @@ class Valuation:
     beyond the `cover_demand`. Each quantity's further units make these `savings`. Buying ahead is
     worth it until the order on the `last_day`, which would add `planned_ahead` units. A
     lasting change of cost has a `suggested` selling price.
+
+    Without the open orders that are only recalled, it would need `without_recalled`.
     """
 
     quantities: list[float]
@@ -96,6 +98,7 @@ class Valuation:
     stand_in_weight: float = 0.0
     stand_in_weekly: float = 0.0
     effects: Sequence[Message] = ()
+    without_recalled: float | None = None
 
     @property
     def wanted(self) -> float:

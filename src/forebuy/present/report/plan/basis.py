@@ -11,8 +11,8 @@ import numpy as np
 from forebuy import __version__
 from forebuy.fit.estimate import estimates_table
 from forebuy.messages.figures import number, quantity
-from forebuy.model import Problem
-from forebuy.present.labels import Labels, leaves
+from forebuy.model import Problem, leaves
+from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.studies.plan import Plan
 from forebuy.studies.plan.words import near_best
