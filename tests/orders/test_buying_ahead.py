@@ -12,7 +12,7 @@ from scipy.stats import poisson
 import forebuy
 from forebuy.fit.demand.forecast import Forecast
 from forebuy.items.item import Sampled
-from forebuy.items.offers import Deals, Quote, Tier
+from forebuy.items.offers import Allowance, Deals, Quote, Tier
 from forebuy.model import FixedDemand, Noise
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.valuation import value_quantities
@@ -39,6 +39,12 @@ def valued(quotes, mean=100.0, stock=NEVER_SHORT, sheet=(), settings=(), **chang
         draws = forecast.paths(4096, np.random.default_rng(0))
     sampled = Sampled(draws, tuple(range(0, 7 * draws.shape[1] + 1, 7)), demand)
     return value_quantities(replace(item, quotes=quotes, sampled=sampled, **changes), 1e-4)
+
+
+@pytest.mark.parametrize(("limit", "order", "bill"), [(350, 350, 3150), (60, 100, 940)])
+def test_a_deal_is_bought_only_up_to_its_limit(limit, order, bill):
+    found = valued((quote(0, 9)._replace(allowance=Allowance(limit, 1)), quote(3, 10)))
+    assert (found.wanted, found.invoice(found.wanted)) == pytest.approx((order, bill), rel=0.01)
 
 
 @pytest.mark.parametrize(("now", "then"), [(10, 10.2), (10, 10.5), (10, 11), (9.26, 10)])

@@ -20,7 +20,7 @@ HEAD = "Item,Supplier,Unit cost,Valid from,Valid until,Min order,Currency\n"
 
 def path(quotes):
     """Each day's cost, or its cost for each least quantity."""
-    costs = {day: {least: round(cost, 4) for least, cost in tiers} for day, tiers in quotes}
+    costs = {day: {least: round(cost, 4) for least, cost in tiers} for day, tiers, _ in quotes}
     return {day: tiers[0] if len(tiers) == 1 else tiers for day, tiers in costs.items()}
 
 
@@ -76,14 +76,57 @@ def test_an_offer_that_cannot_be_used_is_named_and_moves_nothing(row, code, outc
     assert account(exports, "offers") == {"read": (2, 0), "used": (1, 0), outcome: (1, 0)}
 
 
+GROUPED = "SKU,Supplier,Product group,On hand,Unit cost,Lead days,Pack size\n"
+GROUPED += "A1,Mill,Oil,10,10,7,6\nB2,Mill,Rice,100,20,7,6"
+
+
+def test_a_rise_for_a_group_is_for_its_items_alone():
+    letter = "Category,Supplier,Increase,From\nOils,Mill,5%,2026-12-21"
+    assert paths(read(GROUPED, offers=[letter])) == {"A1": {0: 10, 14: 10.5}}
+    exports = read(GROUPED, offers=[letter + "\nAll,Mill,2%,2026-12-21"])
+    assert paths(exports) == {"A1": {0: 10, 14: 10.5}, "B2": {0: 20, 14: 20.4}}
+    assert not codes(exports)
+    for heading in ("Product group", "Range"):
+        assert paths(read(GROUPED, offers=[heading + letter[8:]])) == {"A1": {0: 10, 14: 10.5}}
+    exports = read(STOCK, offers=[letter])
+    assert (paths(exports), codes(exports)) == ({}, ["no_group"])
+
+
+def test_goods_that_are_cheap_for_their_date_keep_no_longer():
+    text = "Code,Supplier,Price,Best before,Valid until\nA1,,8,2027-01-10,2026-12-11"
+    exports = read(STOCK, offers=[text + "\nB2,Far,15,2027-01-10,"])
+    assert [each.supply.shelf_life for each in exports.lines] == [27, np.inf]
+    assert (line(exports, "B2").other_sources, codes(exports)) == ((), ["short_dated"])
+
+
+def test_a_limit_that_is_not_kept_to_gets_a_warning():
+    assert codes(read(STOCK, offers=["Code,Price,Max qty\nA1,11,120"])) == ["limit_not_kept"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "costs", "allowance"),
+    [
+        ("Max qty per customer", "120", 9, (120, 1)),
+        ("Limit (cases)", "10", 9, (60, 1)),
+        ("Notes", "Limit 10 cases per customer", 9, (60, 1)),
+        ("Conditions", "Minimum 20 cases", {0: 10, 120: 9}, None),
+    ],
+)
+def test_a_limit_or_a_least_order_beside_a_deal_is_read(heading, cell, costs, allowance):
+    exports = read(GROUPED, offers=[f"Code,Price,Valid until,{heading}\nA1,9,2026-12-11,{cell}"])
+    assert (paths(exports), codes(exports)) == ({"A1": {0: costs, 5: 10}}, [])
+    assert [each.allowance for each in line(exports).quotes] == [allowance, None]
+
+
 @pytest.mark.parametrize(
     ("text", "expected"),
     [
-        ("Code,Price,Conditions\nA1,9,Minimum 20 cases", ["conditions"]),
+        ("Code,Price,Conditions\nA1,9,Minimum order 250", ["conditions"]),
+        ("Code,Price,Conditions\nA1,9,Minimum 6 months of shelf life", ["conditions"]),
         ("Code,Price,Minimum spend\nA1,9,5000", ["conditions"]),
         ("Code,Price,Teuerungszuschlag %\nA1,9,4", ["conditions"]),
-        ("Code,Price,Max qty per customer\nA1,9,120", ["conditions"]),
-        ("Code,Price,Notes\nA1,9,Limit 10 cases", ["conditions"]),
+        ("Code,Price,Notes\nA1,9,Limit 10 cases a month", ["conditions"]),
+        ("Code,Price decrease %,From\nA1,10,2026-12-07", []),
         ("Code,Price,Notes\nA1,9,Buy 10 get 1 free", ["conditions"]),
         ("Code,Price,Notes\nA1,9,Except the blue ones", ["conditions"]),
         ("Code,Price,Settlement discount %\nA1,9,2.5", []),
@@ -98,7 +141,7 @@ def test_what_is_not_read_and_may_change_an_offer_gets_a_warning(text, expected)
     assert (paths(exports), codes(exports)) == ({"A1": {0: 9}}, expected)
 
 
-def test_a_day_on_a_cover_sheet_is_named_and_one_on_a_tab_is_read(tmp_path):
+def test_a_day_on_a_cover_sheet_or_on_a_tab_is_read(tmp_path):
     def with_sheets(cover, tab):
         with pd.ExcelWriter(file := tmp_path / "list.xlsx") as book:
             pd.DataFrame({"Dear customer": [cover]}).to_excel(book, sheet_name="Cover", index=False)
@@ -107,7 +150,10 @@ def test_a_day_on_a_cover_sheet_is_named_and_one_on_a_tab_is_read(tmp_path):
         exports = read_exports(Sources(*texts, offers=[file]), None, None, TODAY, None)
         return paths(exports)["A1"], codes(exports)
 
-    assert with_sheets("In effect on 1 February 2027", "List") == ({0: 11}, ["dates_elsewhere"])
+    assert with_sheets("In effect on 1 February 2027", "List") == (
+        {0: 10, 56: 11},
+        ["dates_elsewhere"],
+    )
     assert with_sheets("Thank you", "From 1 Feb 2027") == ({0: 10, 56: 11}, [])
 
 

@@ -6,7 +6,10 @@ Money is ours, and quantities are in the stock's unit.
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 
 class Tier(NamedTuple):
@@ -14,6 +17,13 @@ class Tier(NamedTuple):
 
     least: float
     unit_cost: float
+
+
+class Allowance(NamedTuple):
+    """Only so many `units` of an order get a deal, and each further one costs so much `more`."""
+
+    units: float
+    more: float
 
 
 class Quote(NamedTuple):
@@ -24,6 +34,12 @@ class Quote(NamedTuple):
 
     first_day: int
     tiers: tuple[Tier, ...]
+    allowance: Allowance | None = None
+
+    def surcharge(self, orders: ArrayLike) -> Any:
+        """What each order pays beyond its tier's cost, for the units over the allowance."""
+        units, more = self.allowance or (0.0, 0.0)
+        return more * np.maximum(np.subtract(orders, units), 0.0)
 
 
 def quote_on(quotes: Sequence[Quote], day: float) -> Quote:

@@ -19,6 +19,15 @@ class OfferFile:
         "such as {codes:listed 3}. If these are the supplier's codes for your items, add a column "
         '"Supplier code" to the stock sheet.'
     )
+    no_group = warning(
+        "Left out of {file}: {count:counted row} for a group that none of the supplier's items is "
+        'in, such as {groups:listed 3}. Name the groups in a column "Category" of the stock sheet, '
+        "or give a row for each item."
+    )
+    limit_not_kept = warning(
+        "In {file}, {count:counted offer} {count:plural have has} a limit" + _FIRST + ". The list "
+        "keeps to one only on a deal from the item's own supplier, so check the order."
+    )
     no_code = warning(
         "Left out of {file}: {count:counted row} with a price but no item, the first being row "
         '{row}. For all of a supplier\'s items, write "all".'
@@ -31,11 +40,19 @@ class OfferFile:
     lapsed = warning(_LEFT_OUT + "that {count:plural have has} lapsed" + _FIRST + ", on {day}.")
     too_late = warning(_LEFT_OUT + "for over two years from now" + _FIRST + ". Check the year.")
     gone = warning(_LEFT_OUT + "that another supplier marks as not available" + _FIRST + ".")
+    short_dated = warning(
+        _LEFT_OUT + "of another supplier's goods that expire within half a year" + _FIRST + ". If "
+        "you can sell them in time, order them by hand."
+    )
+    deal_expires = warning(
+        "The goods on offer expire on {day}, so no more is bought ahead than sells by then. Check "
+        "that they will do for your need."
+    )
     conditions = warning(
         "In {file}, {texts:listed 4} {count:plural were was} not read, and may change what you "
         "pay, or when. The prices were used as they stand. Give a least quantity or a day a "
         "column, put a charge into the price, and a least spend or freight into the suppliers' "
-        "terms. Keep to any limit by hand."
+        "terms. Keep to any other condition by hand."
     )
     no_rate = warning(
         _LEFT_OUT + "in {currency}, which has no exchange rate" + _FIRST + ". Give the currency "
@@ -120,8 +137,8 @@ class OfferFile:
         "{count:plural name names} your items. Give the file again for each, and name its sheet."
     )
     dates_elsewhere = warning(
-        'The sheet "{sheet}" of {file} says "{text}", but was not read, and the prices hold from '
-        "today. If they start or end then, use {setting[valid_from]} or {setting[valid_until]}."
+        'The dates of {file} are taken from the sheet "{sheet}", which says "{text}". If they are '
+        "others, give them with {setting[valid_from]} or {setting[valid_until]}."
     )
     terms_taken = note("The {what} of " + _ITEMS + " is that of the supplier's offer.")
     terms_differ = warning(

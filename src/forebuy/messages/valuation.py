@@ -68,6 +68,7 @@ class InPeriods:
         "Its plan has no offers beyond today's cost. Those take a finite horizon, and settings "
         "with no moving cost."
     )
+    limit_left_out = warning("Its plan takes a deal to be for any quantity, and it has a limit.")
     deals_left_out = warning("Its plan counts on no deal that has not been offered.")
     differs = warning(
         "The order list has {quantity:number 6} for this line. It follows each day until the next "

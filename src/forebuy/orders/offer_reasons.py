@@ -29,6 +29,9 @@ def why_ahead(row: Row) -> str:
         said.append(f"{cause}, so {fewer} of the usual {number(found.as_needed, 9)} wait.")
     elif row.quantity == row.wanted > 0 and (fall := _change(row, False, until=next_order)):
         said.append(f"{fall}, so it buys only what is needed until then.")
+    allowance = _quote(row.line, 0).allowance
+    if allowance and row.quantity and row.quantity + row.line.pack_size > allowance.units:
+        said.append(f"The deal is for {number(allowance.units, 9)} at most.")
     if found.planned_ahead and found.last_day:
         cause = _change(row, rises=True, after=found.last_day) or "A later offer pays"
         more = number(found.planned_ahead, 3)

@@ -41,7 +41,7 @@ from forebuy.files.schemas.types import switch_of
 from forebuy.files.tables import Source, read_tables
 from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.values.date_forms import days_in
-from forebuy.files.vocabulary import is_word
+from forebuy.files.vocabulary import is_word, says
 from forebuy.messages.exports import BuyingFile
 from forebuy.model import Array
 
@@ -228,6 +228,7 @@ def _rows(
         own = list(zip(texts(match, "parent"), columns[role], strict=True))
         of_parent = {parent: cell for parent, cell in own if parent and cell}
         columns[role] = [cell or of_parent.get(parent, cell) for parent, cell in own]
+    groups = [name for name in table.columns if says(name, "category", "brand")]
     columns |= {
         **known,
         "row": table.rows.tolist(),
@@ -239,6 +240,7 @@ def _rows(
         "purchase_unit": texts(match, "purchase_unit"),
         "pack_size": [each.pack for each in read.stocked],
         "aliases": list(zip(*map(table.text, aliases), strict=True)) or [()] * len(table),
+        "groups": list(zip(*map(table.text, groups), strict=True)) or [()] * len(table),
         "counts_orders": [match.says("on_hand", "projected", "on_order", "ordered")] * len(table),
     }
     rows = zip(*columns.values(), strict=True)

@@ -41,8 +41,10 @@ class Hold(Enum):
 class StockLine:
     """An item in one place. A figure that is not given is None, and quantities are in its `unit`.
 
-    `valued_at` is the stock's value over its units. `aliases` are its barcode and the like. If it
-    `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
+    `valued_at` is the stock's value over its units. `aliases` are its barcode and the like, and
+    `groups` its category and its brand.
+
+    If it `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
     `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
     `batches` are the last day and the units of those parts of `on_hand` that have a date, and
     `expired` units are no part of it. `shelf_life` is in days. `others` are the rows that
@@ -55,6 +57,7 @@ class StockLine:
     supplier: str = ""
     supplier_code: str = ""
     aliases: tuple[str, ...] = ()
+    groups: tuple[str, ...] = ()
     row: int = 0
     unit: Unit | None = None
     unit_name: str = ""

@@ -66,6 +66,5 @@ def _as_export(match: Match) -> Export:
         passed_over=known.passed_over if known else [],
         only=known.only if known else {},
         marks=known.marks if known else {},
-        # What was said of one supplier's letter does not hold for the next.
-        read={} if match.schema.kind == "offers" else match.choices.formats,
+        read={} if match.schema.is_letter else match.choices.formats,
     )

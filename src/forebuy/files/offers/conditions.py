@@ -1,14 +1,12 @@
 """What a list says beside its prices that was not read, and may change them or who gets them."""
 
-import datetime
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator
 
 import numpy as np
 
-from forebuy.files.offers.dates import Found, dates_in
+from forebuy.files.offers.dates import dates_in
 from forebuy.files.offers.sheet import Sheet
-from forebuy.files.schemas.match import Match
 from forebuy.files.tables.cells import Mask
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.vocabulary import phrase, says
@@ -19,30 +17,14 @@ _CLAUSE = re.compile(r"[;\n]|\. ")
 _LONGEST_QUOTE = 80
 
 
-def warn_of_conditions(sheet: Sheet) -> None:
-    """Call it once every column in use is taken. Nothing is guessed from such words."""
+def warn_of_conditions(sheet: Sheet, read: Container[tuple[str, str]]) -> None:
+    """Call it once every column in use is taken. Some cells were `read` under their headings."""
     table = sheet.table
-    found = [*_in_columns(sheet), *_between_rows(sheet)]
+    found = [*_in_columns(sheet, read), *_between_rows(sheet)]
     found += filter(_is_condition, _CLAUSE.split(f"{table.title}\n{table.footer}"))
     if found:
         texts = [text.strip()[:_LONGEST_QUOTE] for text in found]
         table.say(OfferFile.conditions(file=table.name, texts=texts, count=len(texts)))
-
-
-def warn_of_cover(read: Match, sheets: Sequence[Match], today: datetime.date) -> None:
-    """The days of the sheet that was `read` may stand in a letter on another."""
-    for table in (each.table for each in sheets if each is not read):
-        cells = (text for name in table.columns for text in (name, *table.labels(name)[0]))
-        for text in (*table.title.splitlines(), *cells, *table.footer.splitlines()):
-            if any(_may_bind(each, today) for each in dates_in(text, today, is_loose=False)):
-                place = {"file": table.name, "sheet": table.sheet}
-                read.table.say(OfferFile.dates_elsewhere(**place, text=text[:_LONGEST_QUOTE]))
-                return
-
-
-def _may_bind(found: Found, today: datetime.date) -> bool:
-    """A past day that no word marks is only that of the letter."""
-    return bool(found.cue) or any(day and day > today for day in found.date.readings[:2])
 
 
 def sold_out(sheet: Sheet) -> Mask:
@@ -61,18 +43,16 @@ def _unused(sheet: Sheet) -> list[str]:
     return [name for name in sheet.match.free if not says(name, "description", "name", "category")]
 
 
-def _in_columns(sheet: Sheet) -> Iterator[str]:
+def _in_columns(sheet: Sheet, read: Container[tuple[str, str]]) -> Iterator[str]:
     """The first cell of each column that has one."""
-    # Where an item has several rows, a maximum is only the end of a break.
-    has_breaks = len({(row.known.item, row.supplier) for row in sheet.rows}) < len(sheet.rows)
     for name in _unused(sheet):
-        is_limit = says(name, "maximum", "limit") and not has_breaks
+        is_limit = says(name, "maximum", "limit") and not sheet.has_breaks
         is_charge = says(name, "fee", "freight", "percent") and not says(
             name, "tax", "retail", "other", "lead_time", "rise", "fall", "discount"
         )
         is_spend = says(name, "minimum") and says(name, "amount", "money")
         is_headed = is_charge or is_spend or is_limit
-        for text in dict.fromkeys(sheet.texts(name)):
+        for text in dict.fromkeys(t for t in sheet.texts(name) if (name, t) not in read):
             if (is_headed and _FIGURE.search(text)) or _is_condition(text):
                 yield f"{name}: {text}"
                 break

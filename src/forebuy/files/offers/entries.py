@@ -10,8 +10,10 @@ from forebuy.files.offers.columns import Age
 from forebuy.files.offers.offer import Offer, Span
 from forebuy.files.offers.screening import Entry
 from forebuy.files.offers.sheet import Sheet
+from forebuy.files.offers.small_print import SmallPrint
 from forebuy.files.offers.validity import Validity
 from forebuy.files.tables.cells import Mask
+from forebuy.files.vocabulary import says
 from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 
 
@@ -24,7 +26,9 @@ class Entries:
         chosen: Sequence[Chosen],
         validity: Validity,
         leads: Sequence[LeadRange | None],
+        small_print: SmallPrint,
     ) -> None:
+        self._small_print = small_print
         self._sheet, self._chosen, self._validity, self._leads = sheet, chosen, validity, leads
         self._latest = max(filter(None, (each.column.span.first for each in chosen)), default=None)
         has_price = sheet.any_of(~np.isnan(each.prices.costs) for each in chosen)
@@ -44,7 +48,10 @@ class Entries:
 
     def _of(self, chosen: Chosen) -> Iterator[Entry]:
         sheet, (column, prices, is_present) = self._sheet, chosen
-        least = sheet.in_stock_units(prices.least, prices.sold_by)
+        pairs = zip(prices.least, self._small_print.least, strict=True)
+        stated = [own if own and own.amount else words or own for own, words in pairs]
+        least = sheet.in_stock_units(stated, prices.sold_by)
+        most = sheet.in_stock_units(self._small_print.most, prices.sold_by)
         is_read = np.array([each is not None for each in prices.least], bool)
         is_used = prices.is_given & is_read & ~self._validity.unread & ~self._is_replaced(chosen)
         codes = sheet.texts(sheet.match.column("supplier_code"))
@@ -68,6 +75,8 @@ class Entries:
                 self._leads[at],
                 sheet.table.name,
                 int(sheet.table.rows[row.place]),
+                float(most[at]) if self._small_print.most[at] and not is_present else None,
+                self._small_print.expires[at],
                 prices.currencies[at],
                 "" if row.is_general else codes[at],
             )
@@ -101,9 +110,11 @@ class Entries:
         if chosen.is_present or column.tier:
             return
         spans = {Span(each.first, each.last) for each in offers if not each.least}
-        if (column.age is Age.NEW or column.role == "change") and Span() in spans:
+        is_fall = says(column.name, "fall") and not says(column.name, "discount", "rebate")
+        is_change = column.role == "change" or (column.role == "discount" and is_fall)
+        if (column.age is Age.NEW or is_change) and Span() in spans:
             table.say(OfferFile.no_start(file=table.name))
-        is_off = column.role == "discount" and any(each.factor for each in offers)
+        is_off = column.role == "discount" and not is_change and any(e.factor for e in offers)
         if (column.age is Age.DEAL or is_off) and not all(span.last for span in spans):
             table.say(OfferFile.no_end(file=table.name))
         starts = [each.first for each in offers if each.factor and each.first and not each.last]

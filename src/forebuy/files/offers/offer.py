@@ -12,7 +12,7 @@ class Known(NamedTuple):
     """An item as the other exports have it. Its `costs` are in our money, by supplier.
 
     Its own supplier's is under "", and another's under the name in lower case. The stock sheet
-    stated its own in `currency`.
+    stated its own in `currency`, and has it in these `groups`, such as its category.
     """
 
     item: str
@@ -20,6 +20,7 @@ class Known(NamedTuple):
     costs: dict[str, float]
     stocked: Stocked
     currency: str
+    groups: tuple[str, ...]
 
 
 class Buyer(Protocol):
@@ -70,6 +71,7 @@ class Offer(NamedTuple):
     It holds for orders from the `first` day to the `last`; either may be open. The `supplier` is
     "" if it is the item's own. If it was stated as a change, `factor` is the new cost over the
     old. It stands in the `row` of the `file`, in this `currency` and under the supplier's `code`.
+    Only the first `most` units of an order get it, and its goods may have a day when they `expire`.
     """
 
     item: str
@@ -83,6 +85,8 @@ class Offer(NamedTuple):
     lead_days: LeadRange | None = None
     file: str = ""
     row: int = 0
+    most: float | None = None
+    expire: datetime.date | None = None
     currency: str = ""
     code: str = ""
 

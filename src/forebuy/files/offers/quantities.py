@@ -94,7 +94,7 @@ def _paired(sheet: Sheet, valued: Sequence[str], quantities: Sequence[str]) -> d
             found |= {name: quantity for name in valued if number_in(name) == number}
         elif len(valued) > 1:
             words = {word for word in phrase(quantity).words if word.has("tier", "container")}
-            same = [name for name in valued if words & set(phrase(name).words)]
+            same = [n for n in valued if words & set(phrase(n).words) and number_in(n) is None]
             found |= dict.fromkeys(same if len(same) == 1 else (), quantity)
     rest = sorted((name for name in quantities if name not in found.values()), key=order.index)
     rest = [name for name in rest if not says(name, "container")]

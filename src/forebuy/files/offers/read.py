@@ -18,46 +18,24 @@ from forebuy.files.offers.offer import Buyer, Offer, Span
 from forebuy.files.offers.rows import rows_of
 from forebuy.files.offers.screening import screened
 from forebuy.files.offers.sheet import Sheet
+from forebuy.files.offers.small_print import read_small_print
 from forebuy.files.offers.tax import tax_in
 from forebuy.files.offers.validity import (
     Validity,
+    span_of_cover,
     span_of_title,
     take_date_columns,
     validity_of,
     warn_of_other_dates,
 )
-from forebuy.files.schemas.match import Match
-from forebuy.files.tables.values.kinds import Kind
-from forebuy.messages.offer_files import OfferFile
+from forebuy.files.offers.workbook import Sheets
+from forebuy.files.tables.table import DataTable
 from forebuy.messages.tables import TableCells
 
 
-def best_sheet(sheets: Sequence[Match], buyer: Buyer) -> Match:
-    """Of a workbook's sheets, the one that names the most of our items."""
-
-    def count(match: Match) -> int:
-        columns = (match.table.labels(name)[0] for name in match.table.columns)
-        return max(sum(map(bool, buyer.by_code(list(filter(None, each))))) for each in columns)
-
-    if len(sheets) == 1:
-        return sheets[0]
-    counts = {each: count(each) for each in sheets}
-    best = max(
-        sheets,
-        key=lambda each: (
-            not each.questions,
-            counts[each],
-            Kind.NUMBER in map(each.table.kind, each.table.columns),
-        ),
-    )
-    if others := [str(each.table.sheet) for each in sheets if each is not best and counts[each]]:
-        names = {"file": best.table.name, "sheet": best.table.sheet, "others": others}
-        best.table.say(OfferFile.other_sheets(**names, count=len(others)))
-    return best
-
-
-def read_offers(match: Match, buyer: Buyer, today: datetime.date) -> tuple[list[Offer], Account]:
+def read_offers(sheets: Sheets, buyer: Buyer, today: datetime.date) -> tuple[list[Offer], Account]:
     """The offers that can be used, and what became of each row. What is unclear is asked."""
+    match = sheets.prices
     match.check()
     sheet = Sheet(match, rows_of(match, buyer), buyer, today)
     take_date_columns(match, today)
@@ -67,15 +45,16 @@ def read_offers(match: Match, buyer: Buyer, today: datetime.date) -> tuple[list[
     if not columns and sheet.rows:
         match.ask("unit_cost", "has no column headed like a price, a rise or a discount")
     match.check()
-    spans = _with_title(sheet, validity, columns)
+    spans = _with_title(sheet, validity, columns, sheets.covers)
     is_dated = any(span.last or not span.has_begun(today) for span in spans)
     chosen = with_changes(sheet, choose(sheet, columns, is_dated), columns) if sheet.rows else []
     chosen = _less_tax(sheet, chosen, validity.spans, spans)
     match.check()
     take_columns(sheet, [each.column for each in chosen] or columns[:1])
-    entries = Entries(sheet, chosen, validity._replace(spans=spans), leads).all()
+    small_print = read_small_print(sheet)
+    entries = Entries(sheet, chosen, validity._replace(spans=spans), leads, small_print).all()
     warn_of_other_dates(match, today)
-    warn_of_conditions(sheet)
+    warn_of_conditions(sheet, small_print.cells)
     match.table.withdraw(TableCells.mixed_units)
     filled = [~match.table.blanks(column.name) for column in columns]
     has_figures = np.any(filled, axis=0) if filled else np.ones(len(match.table), bool)
@@ -91,12 +70,16 @@ def _lead_times(sheet: Sheet) -> list[LeadRange | None]:
     return found
 
 
-def _with_title(sheet: Sheet, validity: Validity, columns: Sequence[Column]) -> list[Span]:
+def _with_title(
+    sheet: Sheet, validity: Validity, columns: Sequence[Column], covers: Sequence[DataTable]
+) -> list[Span]:
     """A title is often stale, so its days count only where nothing else gives any."""
     spans = validity.spans
     if any(any(column.span) for column in columns) or all(span.first for span in spans):
         return spans
     title = span_of_title(sheet, validity.dating)
+    if not any(map(any, (title, *spans))):
+        title = span_of_cover(sheet, validity.dating, covers)
     return [span if span.first else span.filled(title) for span in spans]
 
 

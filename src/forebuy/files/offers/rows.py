@@ -7,8 +7,9 @@ from forebuy.files.offers.offer import Buyer, Known
 from forebuy.files.schemas.figures import texts
 from forebuy.files.schemas.labels import item_columns, take_by_labels
 from forebuy.files.schemas.match import Match
-from forebuy.files.schemas.schema import Tier
-from forebuy.files.vocabulary import phrase, says
+from forebuy.files.schemas.schema import Tier, is_foreign
+from forebuy.files.tables.values.kinds import Kind
+from forebuy.files.vocabulary import fold, phrase, says
 from forebuy.messages import Text, setting
 from forebuy.messages.offer_files import OfferFile
 
@@ -42,7 +43,7 @@ def rows_of(match: Match, buyer: Buyer) -> list[Row]:
     """The rows that are about our items. The columns of items and suppliers are settled here."""
     named = _suppliers(match, buyer)
     found, labels = _items(match, buyer, named), codes_of(match)
-    is_letter = "item" not in match and "supplier_code" not in match
+    is_letter, groups = _is_letter(match), groups_of(match)
     if is_letter and not (match.candidates("change") or match.candidates("discount")):
         match.ask("item", "has no column with the codes of your items")
     elif is_letter and not any(named):
@@ -60,7 +61,9 @@ def rows_of(match: Match, buyer: Buyer) -> list[Row]:
         for each in buyer.items_of(name) if is_general and name else filter(None, [item]):
             known = buyer.known(each)
             is_own = name.casefold() == known.supplier.casefold()
-            rows.append(Row(place, known, "" if is_own else name, is_general))
+            if not groups[place] or _singular(groups[place]) in map(_singular, known.groups):
+                is_for_all = is_general and not groups[place]
+                rows.append(Row(place, known, "" if is_own else name, is_for_all))
     own = sorted(
         {row.known.supplier for row in rows if not (named[row.place] or found[row.place][1])}
     )
@@ -82,6 +85,24 @@ def codes_of(match: Match) -> list[str]:
     """What each row calls its item."""
     pairs = zip(texts(match, "item"), texts(match, "supplier_code"), strict=True)
     return [ours or theirs for ours, theirs in pairs]
+
+
+def groups_of(match: Match) -> list[str]:
+    """In a letter with no items, the words that narrow each row to some, such as a category."""
+    table = match.table
+    names = (name for name in match.free if table.kind(name) is Kind.TEXT)
+    name = next((n for n in names if says(n, "category", "brand", "item") or is_foreign(n)), None)
+    if not (name and _is_letter(match)):
+        return [""] * len(table)
+    return ["" if _means_all(text) else text for text in table.text(name)]
+
+
+def _is_letter(match: Match) -> bool:
+    return "item" not in match and "supplier_code" not in match
+
+
+def _singular(group: str) -> str:
+    return fold(group).removesuffix("s")
 
 
 def _suppliers(match: Match, buyer: Buyer) -> list[str]:
@@ -108,6 +129,7 @@ def _items(match: Match, buyer: Buyer, suppliers: Sequence[str]) -> _Found:
         dict.fromkeys([*item_columns(table, match.free), *match.candidates("item"), *theirs])
     )
     headed = [name for name in headed if not phrase(name).has_only("counter")] or headed
+    headed = [name for name in headed if not says(name, "category", "brand")]
 
     def is_known(label: str) -> bool:
         return bool(buyer.by_code([label])[0] or buyer.by_supplier_code(label, "")[0])
@@ -156,7 +178,7 @@ def _carried_down(match: Match, found: _Found, headed: Sequence[str]) -> _Found:
 
 def _means_all(label: str) -> bool:
     words = phrase(label)
-    return label == "*" or (words.has("all") and words.has_only("all", "item"))
+    return label == "*" or (words.has("all") and words.has_only("all", "item", "category"))
 
 
 def _only_supplier(buyer: Buyer, items: Sequence[str]) -> str:

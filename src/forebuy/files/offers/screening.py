@@ -12,7 +12,7 @@ import numpy as np
 from forebuy.files.accounts import Account
 from forebuy.files.offers.conditions import sold_out
 from forebuy.files.offers.offer import Offer
-from forebuy.files.offers.rows import Row, codes_of
+from forebuy.files.offers.rows import Row, codes_of, groups_of
 from forebuy.files.offers.sheet import Sheet
 from forebuy.files.tables.cells import Mask
 from forebuy.messages.base import Template
@@ -20,7 +20,7 @@ from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 
 _USABLE = (0.4, 2.0)
 _UNREMARKABLE = (0.7, 1.3)
-_FURTHEST = datetime.timedelta(731)
+_FURTHEST, _SHORT_DATED = datetime.timedelta(731), datetime.timedelta(183)
 
 
 class Entry(NamedTuple):
@@ -34,6 +34,11 @@ class Entry(NamedTuple):
     def ladder(self) -> tuple[object, ...]:
         """What one item's breaks have in common."""
         return self.offer.item, self.offer.supplier, self.offer.first, self.offer.last
+
+    @property
+    def is_cheaper(self) -> bool:
+        """Than the usual cost."""
+        return self.offer.cost < (self.row.usual_cost or 0.0)
 
     def is_within(self, bounds: tuple[float, float]) -> bool:
         """Whether its cost is so many times the usual one, or that is not known."""
@@ -62,15 +67,24 @@ def screened(sheet: Sheet, entries: list[Entry], has_figures: Mask) -> tuple[lis
     )
     gone = set(sheet.places[sold_out(sheet)].tolist())
     leave_out("not available", OfferFile.gone, lambda e: e.offer.supplier and e.row.place in gone)
+    leave_out(
+        "short-dated",
+        OfferFile.short_dated,
+        lambda e: e.offer.supplier and (e.offer.expire or datetime.date.max) < today + _SHORT_DATED,
+    )
     leave_out("no exchange rate", OfferFile.no_rate, lambda e: e.no_rate)
     leave_out(
-        "in a unit that cannot be converted", OfferFile.no_unit, lambda e: math.isnan(e.offer.least)
+        "in a unit that cannot be converted",
+        OfferFile.no_unit,
+        lambda e: math.isnan(e.offer.least + (e.offer.most or 0.0)),
     )
     likely = _likely(entries)
     leave_out("far off the usual cost", OfferFile.far_off, lambda e: id(e) not in likely)
     plain = {each.ladder for each in entries if each.is_within(_UNREMARKABLE) and each.offer.least}
     if large := [e for e in entries if not e.is_within(_UNREMARKABLE) and e.ladder not in plain]:
         _say(sheet, OfferFile.large, large)
+    if limited := [e for e in entries if e.offer.most and (e.offer.supplier or not e.is_cheaper)]:
+        _say(sheet, OfferFile.limit_not_kept, limited)
     return [each.offer for each in entries], _account(sheet, entries, reasons, has_figures)
 
 
@@ -91,15 +105,9 @@ def _likely(entries: Sequence[Entry]) -> set[int]:
 
 def _say(sheet: Sheet, say: Template, entries: Sequence[Entry]) -> None:
     offer, row, currency = entries[0]
-    facts: dict[str, object] = {"file": sheet.table.name, "count": len(entries)}
-    facts |= {"item": offer.item, "row": offer.row}
-    more = {
-        "day": offer.last,
-        "currency": currency,
-        "cost": offer.cost,
-        "usual": row.usual_cost or math.nan,
-    }
-    sheet.table.say(say(**facts, **{k: v for k, v in more.items() if f"{{{k}" in say.wording}))
+    place = {"file": sheet.table.name, "count": len(entries), "item": offer.item, "row": offer.row}
+    costs = {"currency": currency, "cost": offer.cost, "usual": row.usual_cost or math.nan}
+    sheet.table.say(say(**place, **costs, day=offer.last))
 
 
 def _account(
@@ -116,6 +124,10 @@ def _account(
         account.leave_out(reason, is_idle & rows_of(entries))
     account.leave_out("cannot be read", is_idle & np.isin(every, sheet.places[sheet.unread]))
     account.leave_out("no price", is_idle & (is_ours | ~has_figures))
+    groups = np.array(groups_of(sheet.match))
+    if (unknown := account.leave_out("no such group", is_idle & (groups != ""))).any():
+        named = list(dict.fromkeys(groups[unknown].tolist()))[:MOST_NAMED]
+        table.say(OfferFile.no_group(file=table.name, count=int(unknown.sum()), groups=named))
     is_named = (codes != "") | ("item" not in sheet.match)
     if (unknown := account.leave_out("not on the stock sheet", is_idle & is_named)).any():
         named = list(dict.fromkeys(codes[unknown].tolist()))[:MOST_NAMED]

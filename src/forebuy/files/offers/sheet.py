@@ -38,6 +38,11 @@ class Sheet:
         self.is_own_cost = np.array([bool(row.own_cost) for row in rows], bool)
         self.unread = np.zeros(len(rows), bool)
 
+    @cached_property
+    def has_breaks(self) -> bool:
+        """Whether an item has several rows from one supplier."""
+        return len({(row.known.item, row.supplier) for row in self.rows}) < len(self.rows)
+
     def full(self, value: float = np.nan) -> Array:
         """That for every row."""
         return np.full(len(self.rows), value)

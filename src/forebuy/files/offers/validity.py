@@ -1,6 +1,7 @@
 """The days that each row of offers holds for: its own, those that the user gave, or the title's."""
 
 import datetime
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from forebuy.files.schemas.figures import days
 from forebuy.files.schemas.match import Match
 from forebuy.files.schemas.schema import Tier
 from forebuy.files.tables.cells import Mask
+from forebuy.files.tables.table import DataTable
 from forebuy.files.tables.values.kinds import Kind
 from forebuy.files.vocabulary import says
 from forebuy.messages import Text, setting
@@ -88,6 +90,19 @@ def span_of_title(sheet: Sheet, dating: Dating) -> Span:
             table.say(OfferFile.title_dates(file=table.name, text=line[:120]))
             found = more
     return found
+
+
+def span_of_cover(sheet: Sheet, dating: Dating, covers: Sequence[DataTable]) -> Span:
+    """The first that a letter on another sheet gives, unless it is over or has no bearing now."""
+    for table in covers:
+        cells = (text for name in table.columns for text in (name, *table.labels(name)[0]))
+        for text in (*table.title.splitlines(), *cells, *table.footer.splitlines()):
+            span = dating.span_in_prose(text)
+            if any(day and day >= sheet.today for day in span):
+                place = {"file": table.name, "sheet": table.sheet}
+                sheet.table.say(OfferFile.dates_elsewhere(**place, text=text[:120]))
+                return span
+    return Span()
 
 
 def _may_date(match: Match, role: str, name: str, today: datetime.date) -> bool:

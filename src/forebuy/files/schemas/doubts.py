@@ -64,7 +64,8 @@ def other_kind(match: Match) -> str | None:
             return systems.title(system, export)
     dates = table.date_columns()
     is_history = bool(dates) and len(match.sample.labels(dates[0])) > _MANY_DATES
-    kinds = [kind for kind in ROLES if kind not in (own.kind, *own.alike, "offers")]
+    kinds = [kind for kind in ROLES if kind not in (own.kind, *own.alike)]
+    kinds = [kind for kind in kinds if not schema_of(kind).is_letter]
     if (is_history and "date" in own.roles) or match.columns("due"):
         kinds = [kind for kind in kinds if kind not in ("stock", "suppliers")]
     as_given = _likeness(Match(copy(table), Choices(own.kind)), Tier.WEAK)

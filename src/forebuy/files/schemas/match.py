@@ -229,8 +229,7 @@ class Match:
                     self._take_export(export)
                     table.say(Matching.read_as(export=systems.title(system, export, system is own)))
                     return
-            # Each supplier has a layout of its own.
-            if own and kind != "offers" and any(each.kind == kind for each in own.exports):
+            if own and not self.schema.is_letter and any(each.kind == kind for each in own.exports):
                 table.say(Matching.not_as_saved(file=table.name, system=own.name))
 
     def _take_export(self, export: systems.Export) -> None:

@@ -121,7 +121,8 @@ class Schema:
     """A `kind` of table. Its `signs`, patterns over all of its headings, tell it from others.
 
     A table of the kinds `alike` may stand in for it. An unused column of figures with one of the
-    `important` words is warned about.
+    `important` words is warned about. A table that `is_letter` comes from outside, each time in
+    another layout, so nothing that was learnt of one holds for the next.
     """
 
     kind: str
@@ -131,6 +132,7 @@ class Schema:
     signs: Sequence[str] = ()
     alike: Sequence[str] = ()
     important: str = ""
+    is_letter: bool = False
 
     @property
     def named_roles(self) -> list[str]:

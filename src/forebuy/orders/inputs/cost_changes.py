@@ -41,7 +41,7 @@ def cost_changes(book: OfferBook, known: Known) -> Iterator[CostChange]:
 
 def _stretches(quotes: Sequence[Quote]) -> Iterator[tuple[Tier, int, int | None]]:
     """Each tier, with the first and the last day on which it holds without a break."""
-    for place, (first, tiers) in enumerate(quotes):
+    for place, (first, tiers, _) in enumerate(quotes):
         for tier in tiers:
             if not (place and tier in quotes[place - 1].tiers):
                 ends = (later.first_day - 1 for later in quotes[place:] if tier not in later.tiers)

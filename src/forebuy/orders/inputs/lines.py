@@ -181,7 +181,9 @@ class LineMaker:
         found = {row.supplier.casefold(): row.unit_cost for row in self._other_rows(stock)}
         found[""] = self._cost(stock, supplier, None if costs is None else float(costs.iloc[-1]))[1]
         stated = {name: cost for name, cost in found.items() if cost}
-        return Known(item, supplier, stated, self._index.stocked(item), stock.currency)
+        return Known(
+            item, supplier, stated, self._index.stocked(item), stock.currency, stock.groups
+        )
 
     def lines(
         self, coming: Mapping[tuple[str, str], Sequence[OpenLine]], book: OfferBook
@@ -261,6 +263,11 @@ class LineMaker:
         if quotes:
             through = max(supply.order_days[-1], quotes[-1].first_day + _A_YEAR)
             supply = replace(supply, order_days=self._schedules.days(line.schedule, through))
+        if day := book.deal_expires(line.item, cost):
+            # Its need can always be met, so the date limits only what is bought ahead.
+            life = max((day - book.today).days - supply.lead_days[-1], supply.order_days[1])
+            supply = replace(supply, shelf_life=min(supply.shelf_life, life))
+            line = replace(line, doubts=(*line.doubts, OfferFile.deal_expires(day=day)))
         sources = OtherSources(book, self._leads, self._schedules, self._suppliers.terms)
         rows = self._other_rows(line.stock)
         others = sources.of(line.stock, rows, cost, line.pack_size, supply)

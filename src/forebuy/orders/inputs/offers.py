@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 
 from forebuy.errors import InputError
-from forebuy.files.offers.conditions import warn_of_cover
 from forebuy.files.offers.offer import Offer
-from forebuy.files.offers.read import best_sheet, read_offers
+from forebuy.files.offers.read import read_offers
+from forebuy.files.offers.workbook import sorted_out
 from forebuy.files.vocabulary import fold, is_word
 from forebuy.items.codes import Codes
 from forebuy.messages import Message
@@ -118,15 +118,14 @@ def offer_book(
     ours = OurSide(index, maker, money, files.terms.spellings.values())
     by_file, errors = {}, []
     for name, sheets in files.offers.items():
-        files.matches[name] = match = best_sheet(sheets, ours)
+        found = sorted_out(sheets, ours, today)
+        files.matches[name] = found.prices
         try:
-            own, files.accounts[name] = read_offers(match, ours, today)
+            own, files.accounts[name] = read_offers(found, ours, today)
         except InputError as error:
             errors.append(as_choices(error, name))
         else:
             by_file[name] = own
-            if not any(each.first or each.last for each in own):
-                warn_of_cover(match, sheets, today)
     if errors:
         raise errors[0].with_others(errors[1:])
     offers, costs, stale = still_current(by_file, kept, ours, today)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 from forebuy.files.offers.offer import Offer
-from forebuy.items.offers import Quote, Tier
+from forebuy.items.offers import Allowance, Quote, Tier
 
 _A_DAY = datetime.timedelta(1)
 
@@ -19,9 +19,9 @@ def quotes_of(
     ends = {offer.last + _A_DAY for offer in offers if offer.last}
     quotes: list[Quote] = []
     for day in sorted({today, *(day for day in starts | ends if day > today)}):
-        tiers = _tiers_on(day, offers, regular)
-        if not quotes or tiers != quotes[-1].tiers:
-            quotes.append(Quote((day - today).days, tiers))
+        terms = _tiers_on(day, offers, regular), _allowance_on(day, offers, regular)
+        if not quotes or terms != (quotes[-1].tiers, quotes[-1].allowance):
+            quotes.append(Quote((day - today).days, *terms))
     return tuple(quotes)
 
 
@@ -72,6 +72,17 @@ def _tiers_on(
         if not tiers or cost < tiers[-1].unit_cost * (1 - 1e-9):
             tiers.append(Tier(least, round(cost, 9)))
     return tuple(tiers)
+
+
+def _allowance_on(
+    day: datetime.date, offers: Sequence[Offer], regular: float | None
+) -> Allowance | None:
+    """Beyond the smallest limit, units cost what they would without the offers that have one."""
+    if not (most := min((e.most for e in offers if e.most and e.holds_on(day)), default=None)):
+        return None
+    unlimited = [each for each in offers if not each.most]
+    deal, usual = (cost_on(day, most, each, regular) for each in (offers, unlimited))
+    return Allowance(most, usual - deal) if deal and usual and deal < usual else None
 
 
 def _editions(offers: Sequence[Offer], regular: float | None) -> Iterator[list[Offer]]:

@@ -50,6 +50,11 @@ class OfferBook:
         order = {e: (not e.holds_on(self.today), bool(e.last), e.least) for e in own}
         return min(own, key=order.__getitem__).cost if own else None
 
+    def deal_expires(self, item: str, regular: float) -> datetime.date | None:
+        """The last day of any goods that its own supplier offers for less."""
+        own = self.of(item).get("", ())
+        return min((e.expire for e in own if e.expire and e.cost < regular), default=None)
+
     def with_own_terms(self, stock: StockLine) -> StockLine:
         """With the pack and the lead time of its own supplier's offers, where it has none."""
         if not (offers := self.of(stock.item).get("")):
@@ -130,7 +135,7 @@ class OtherSources:
         days = self._schedules.days(schedule, days[-1] + priced[0] * FEWEST)
         return Source(
             row.supplier,
-            tuple(Quote(first, _from_0(tiers, regular)) for first, tiers in quotes),
+            tuple(Quote(first, _from_0(tiers, regular)) for first, tiers, _ in quotes),
             pack,
             max(least, quote_on(quotes, priced[0]).tiers[0].least),
             days[days.index(priced[0]) :],

@@ -41,11 +41,11 @@ def with_rises_capped(item: Item, rivals: list[Item]) -> Item:
 
 def capped(quote: Quote, rivals: list[Item], before: float) -> Quote:
     """With its rise from the cost `before` cut to what the cheapest of the `rivals` then asks."""
-    day, tiers = quote
+    day, tiers, _ = quote
     ready = (each for each in rivals if each.supply.order_days[0] <= day)
     cap = min((_dearest_from(each, day) for each in ready), default=tiers[0].unit_cost)
     cost = min(tiers[0].unit_cost, max(cap, before))
-    return Quote(day, (Tier(0.0, cost), *(t for t in tiers[1:] if t.unit_cost < cost)))
+    return quote._replace(tiers=(Tier(0.0, cost), *(t for t in tiers[1:] if t.unit_cost < cost)))
 
 
 def _dearest_from(item: Item, day: int) -> float:

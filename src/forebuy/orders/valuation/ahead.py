@@ -141,7 +141,7 @@ class Ahead:
         worth = later.worth(cover.standing + orders - waste)
         quote, cost = later.quotes[0], float(later.costs[0])
         flat_bill = later.rule(quote._replace(tiers=quote.tiers[:1])).bill(orders, cost)
-        bill = later.rule(quote).bill(orders, quote.tiers[0].unit_cost)
+        bill = later.rule(quote).bill(orders, quote.tiers[0].unit_cost) + quote.surcharge(orders)
         # A sale that is lost is not bought again, as one that waits would be.
         margin = max(unit.lost + cost - later.next_cost, 0.0) if unit.lost > 0 else 0.0
         on_offer = spent + margin * outcomes.unmet + bill

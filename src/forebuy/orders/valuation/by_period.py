@@ -76,8 +76,9 @@ def _offers(item: Item, problem: Problem, gaps: list[Message]) -> dict[str, Any]
     quotes = [quote_on(item.quotes, day) for day in firsts]
     breaks = {
         tuple((t.least, round(1 - t.unit_cost / tiers[0].unit_cost, 9)) for t in tiers[1:])
-        for _, tiers in quotes
+        for _, tiers, _ in quotes
     }
+    gaps += [InPeriods.limit_left_out()] if any(each.allowance for each in quotes) else []
     least, keys = 0.0, dict[str, Any]()
     if len(breaks) > 1 or (any(breaks) and problem.spot.price_breaks):
         gaps.append(InPeriods.breaks_left_out())

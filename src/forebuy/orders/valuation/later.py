@@ -128,7 +128,7 @@ class Later:
         quote, orders = self.quotes[cycle], stock - start
         rule = self.rule(quote)
         gains = self._pass.after_order(cycle, self._values)[1]
-        gains = gains - rule.bill(orders, quote.tiers[0].unit_cost)
+        gains = gains - rule.bill(orders, quote.tiers[0].unit_cost) - quote.surcharge(orders)
         fits = (orders >= 0) & (orders <= rule.largest) & (stock <= cycles.ceiling[cycle])
         best = stock[np.where(fits, gains, -np.inf).argmax()]
         return max(float(best - max(level, start) - self._grid.step / 2), 0.0)

@@ -203,7 +203,7 @@ def _invoice(item: Item, problem: Problem, amount: float) -> float:
         return amount * Order(problem, "spot", 0, problem.cost_now, amount).unit_cost
     quote = quote_on(item.quotes, item.supply.order_days[0])
     stated = Order(problem, "spot", 0, quote.tiers[0].unit_cost, amount).unit_cost
-    return amount * min(stated, cost_of(quote, amount))
+    return amount * min(stated, cost_of(quote, amount)) + float(quote.surcharge(amount))
 
 
 def _is_stopped(forecast: ItemForecast) -> bool:
