@@ -99,6 +99,17 @@ def test_goods_that_are_cheap_for_their_date_keep_no_longer():
     assert (line(exports, "B2").other_sources, codes(exports)) == ((), ["short_dated"])
 
 
+@pytest.mark.parametrize(
+    ("day", "costs", "said"), [("1992-10-11", {0: 10, 3: 11}, []), ("31/31/92", {}, ["unreadable"])]
+)
+def test_a_first_day_is_never_passed_over(day, costs, said):
+    sales = SALES.replace("2026-1", "1991-1")
+    offers = [f"Item,Unit cost,Valid from\nA1,11,{day}"]
+    exports = read(STOCK, sales, date=datetime.date(1992, 10, 8), offers=offers)
+    assert path(line(exports).quotes) == costs
+    assert [each for each in codes(exports) if each in ("unreadable", "no_start")] == said
+
+
 def test_a_limit_that_is_not_kept_to_gets_a_warning():
     assert codes(read(STOCK, offers=["Code,Price,Max qty\nA1,11,120"])) == ["limit_not_kept"]
 

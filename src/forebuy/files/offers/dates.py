@@ -16,7 +16,7 @@ from forebuy.files.vocabulary import MONTH_NUMBERS, fold, phrase, says
 
 Cue = Literal["first", "last", ""]
 
-_WORD, _DAY, _YEAR = r"[^\W\d_]{3,10}\.?", r"\d\d?(?:st|nd|rd|th|er|\.)?", r"20\d\d"
+_WORD, _DAY, _YEAR = r"[^\W\d_]{3,10}\.?", r"\d\d?(?:st|nd|rd|th|er|\.)?", r"(?:19|20)\d\d"
 _TO = r" ?(?:[-–]|to|bis|au|al) ?"
 _DATED = (
     rf"{_YEAR}[-/.年]\d\d?[-/.月]\d\d?",

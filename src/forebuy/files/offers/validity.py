@@ -111,8 +111,9 @@ def _may_date(match: Match, role: str, name: str, today: datetime.date) -> bool:
         return match.sample.holds_days(name)
     if not any(dates_in(text, today, is_loose=True) for text in labels):
         # "TBC" must not pass for no date, but "Valid" may head yes and no.
-        is_words = tier is Tier.EXACT and not any(text[:1].isdecimal() for text in labels)
-        return is_words and not match.sample.is_switch(name)
+        is_words = not any(text[:1].isdecimal() for text in labels)
+        is_meant = is_words or match.table.kind(name) is Kind.DATE or says(name, "valid", "date")
+        return tier is Tier.EXACT and is_meant and not match.sample.is_switch(name)
     if says(name, "expiry") and tier > Tier.LIKELY:  # "Best before" is the goods' last day.
         return name.casefold().startswith("expir")
     is_one_day = len(set(labels) - {""}) == 1 and not says(name, "month", "period")
