@@ -7,7 +7,7 @@ from forebuy import InputError
 
 @pytest.fixture(autouse=True)
 def no_replay(monkeypatch):
-    def refuse(_):
+    def refuse(_, most):
         raise InputError("it is switched off")
 
     monkeypatch.setattr("forebuy.present.report.orders.replay_sample", refuse)

@@ -8,7 +8,6 @@ import pytest
 
 import forebuy
 from forebuy.files.tables import Upload
-from forebuy.orders import replay
 
 TODAY = datetime.date(2026, 12, 7)
 STOCK = "Item,Supplier,On hand,Unit cost,Lead time (days),Pack size,Min stock,Max stock\n"
@@ -54,10 +53,8 @@ def test_the_quick_supplier_bridges_the_week_that_the_cheap_one_cannot(split):
     assert split.total_value == pytest.approx(2 * main["quantity"] + 2.2 * bridge["quantity"])
 
 
-def test_a_split_order_is_one_item_in_the_summary_and_the_replay(split, monkeypatch):
+def test_a_split_order_is_one_item_in_the_summary(split):
     assert "1 of 1 item" in [fact.value for fact in split.summary().facts]
-    monkeypatch.setattr(replay, "replay_list", lambda *_, only, years: only)
-    assert replay.replay_sample(split) == [0]
 
 
 def test_with_no_gap_the_cheap_supplier_gets_what_it_would_alone():

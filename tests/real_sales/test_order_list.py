@@ -6,6 +6,7 @@ import pytest
 from promoted_shop import weekly_sales
 
 import forebuy
+from forebuy.files.tables import Upload
 from forebuy.present.report import report_html
 
 SETTINGS = {"horizon": 3, "stock": {"shortage_rate": 0.2}}
@@ -93,3 +94,69 @@ def test_the_lists_report_shows_the_replay_or_why_there_is_none(sales):
 def test_goods_that_spoil_do_so_in_the_replay(sales):
     frame = replay(sales, STOCK.assign(**{"Shelf life (weeks)": 1})).frame
     assert frame.spot_order.sum() > frame.served.sum() and (frame.closing_stock <= 0).all()
+
+
+def daily_sales(weeks=16):
+    days = pd.date_range(week(0), periods=7 * weeks)
+    sold = np.random.default_rng(0).poisson(np.resize([8, 8, 8, 10, 14, 20, 4], len(days)))
+    return pd.DataFrame({"date": days, "item": "A", "quantity": sold})
+
+
+def test_order_days_lead_days_and_limits_are_those_of_the_list():
+    sales, terms = daily_sales(), {"Order days": "Thu", "Lead time (days)": 2, "Max stock": 96}
+    stock = STOCK.drop(columns="Lead time (weeks)").assign(**terms)
+    frame = replay(sales, stock, settings=None, start=10, tolerance=1e-4).frame
+    for number in (2, 3):
+        start, thursday = week(10 + number), week(10 + number) + pd.Timedelta(days=3)
+        sold = sales.quantity[(sales.date >= start) & (sales.date < thursday)].sum()
+        held = stock.assign(**{"On hand": frame.closing_stock[number - 1] - sold})
+        orders = forebuy.plan_orders(sales, held, date=thursday.date(), workers=1).orders
+        assert frame.spot_order[number] == orders.quantity[0] > 0
+    tight = replay(sales, stock.assign(**{"Max stock": 40}), settings=None, start=10).frame
+    assert max(tight.closing_stock.max(), tight.rule_closing_stock.max()) < 40
+
+
+def test_goods_that_keep_for_days_are_replayed_and_every_unit_is_accounted_for():
+    stock = STOCK.assign(**{"Shelf life (days)": 3, "Order days": "Mon, Wed, Fri"})
+    result = replay(daily_sales(), stock, settings={"stock": {"shortage": "lost"}}, start=11)
+    rows = result.frame
+    assert rows.waste.sum() > 0 and result.same_fill_waste
+    assert rows.spot_order.sum() == (rows.served + rows.waste).sum() + rows.closing_stock.iloc[-1]
+    assert (rows.rule_order - rows.rule_served - rows.rule_waste).cumsum().tolist() == (
+        rows.rule_closing_stock.tolist()
+    )
+
+
+@pytest.mark.parametrize(("spare", "verdict"), [(2000, "better"), (0, "worse"), (None, "")])
+def test_what_was_really_bought_is_worked_back_from_the_ledger(sales, spare, verdict):
+    sales = sales[sales["item"] == "A"]
+    ledger = sales.rename(columns={"date": "Received date"}).assign(**{"Unit cost": 2.0})
+    # With no `spare`, the ledger lacks most purchases.
+    ledger = ledger[:: 4 if spare is None else 1]
+    stock = STOCK.assign(**{"On hand": spare or 0})
+    result = replay(
+        sales, stock, purchases=ledger, settings={"stock": {"fill_rate": 0.999}}, start=18
+    )
+    if spare is None:
+        assert result.own_buying is None and "is not shown for 1 line" in str(result)
+        return
+    assert (result.frame.own_closing_stock == spare).all()
+    assert result.to_dict()["own_buying"]["bought"]["average_stock"] == 2 * spare
+    assert f"The advice did {verdict} than your own buying." in str(result)
+
+
+@pytest.mark.slow
+def test_a_sample_stands_for_the_list_and_an_archive_gives_the_settings():
+    sizes = np.geomspace(1, 30, 12)
+    each = [weekly_sales(20, seed).assign(item=f"I{seed}") for seed in range(12)]
+    sales = pd.concat(each)[["date", "item", "quantity"]]
+    stock = pd.concat([STOCK.assign(Item=f"I{n}", **{"Unit cost": c}) for n, c in enumerate(sizes)])
+    settings = {"stock": {"fill_rate": 0.9}}
+    saved = forebuy.plan_orders(sales, stock, settings=settings, budget=5, workers=1).to_bytes(
+        ".zip"
+    )
+    whole = replay(sales, stock, settings=settings, start=16)
+    part = replay(sales, stock, settings=None, archive=Upload("a.zip", saved), start=16, sample=6)
+    assert (len(part.items), part.target) == (6, ("fill_rate", 0.9))
+    assert part.by_date.sales.sum() == pytest.approx(whole.by_date.sales.sum(), rel=0.15)
+    assert "the replay does not: the budget." in str(part)

@@ -227,15 +227,41 @@ class OrderReplay:
     lines_apart = note(
         "Each line ordered by itself, on today's terms, with no budget or supplier's minimum."
     )
+    not_played = note("Your list has these, and the replay does not: {what}.")
+    by_day = note(
+        "Both buyers kept to each line's order days, usual lead time, shelf life, packs, and "
+        "minimum and maximum stock, day by day."
+    )
+    evenly = note("The sales are weekly totals, and were spread evenly over the days.")
     whole_periods = note(
-        "Each line could order every {period}, whatever its supplier's order days. Its usual lead "
-        "time was rounded up to whole {period}s, and any shelf life down."
+        "The sales are by {period}, so both buyers ordered at most once a {period}. Lead times "
+        "were rounded up to whole {period}s, and any shelf life down."
+    )
+    sampled = note(
+        "These {count:,} lines stand for all {lines:,} that have sales. They were taken at even "
+        "steps from the largest to the smallest by sales at cost, the larger ones more densely. "
+        "Each counts for the lines around it, and the intervals allow for that choice."
+    )
+    from_archive = note("The columns, settings and terms that you did not give are the archive's.")
+    own_buying = note(
+        "Your own stock was worked back from today's, with the ledger's purchases and the sales. "
+        "A purchase with no day of delivery came a lead time after its date. Sales that you missed "
+        "are on no record, so your own fill rate is too high; and stock that was lost or written "
+        "off makes your past stock seem lower than it was, and a missing purchase higher."
+    )
+    no_ledger = note("To see this beside what you really bought, give your purchase ledger.")
+    bare_ledger = note(
+        "The ledger has no dated quantities of these items, so it cannot show what you bought."
+    )
+    ledger_gaps = note(
+        "What you really bought is not shown for {count:counted line}. That takes a ledger up to "
+        "the end of the sales (yours is from {first} to {last}), an item that is held in one "
+        "place, and purchases that fit its sales and its stock."
     )
     seldom_pooled = note(
         "To save time, what items borrow from each other was worked out every "
         "{every:counted {period}}."
     )
-    longer_period = note("The sales are by {period}, so both buyers ordered once a {period}.")
     left_out = warning("Lines that could not be replayed: {count:,}. For {line}: {why}")
     no_costs = warning("No line has a unit cost, so every unit counts as 1.")
     some_without_cost = warning(

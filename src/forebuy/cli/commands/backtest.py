@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import forebuy
-from forebuy.cli.checks import check_report, load_checked, read_choices
+from forebuy.cli.checks import check_report, load_checked, placing_errors, read_choices
 from forebuy.cli.flags import as_orders_flag, flag
 from forebuy.cli.options import AsJson, Report, Seed, Tolerance, file_option, option
 from forebuy.cli.output import progress_bar, show, tell, use_wording
@@ -34,9 +34,12 @@ _OF_LIST = (
     "settings",
     "read",
     "system",
+    "archive",
+    "sample",
     "workers",
     "scheduler",
 )
+_LONG_LIST = 500
 _COST_DEFAULTS = {"window": None, "markup": None, "refit_every": 1, "seed": 0}
 
 
@@ -56,11 +59,15 @@ def backtest(
     sales: Annotated[Path | None, _for_list("The sales: dates, items and quantities.")] = None,
     stock: Annotated[Path | None, _for_list("The stock sheet: a row for each item.")] = None,
     purchases: Annotated[Path | None, _for_list("A purchase ledger, for what that lacks.")] = None,
-    suppliers: Annotated[Path | None, _for_list("Suppliers' terms, for their lead times.")] = None,
+    suppliers: Annotated[Path | None, _for_list("Suppliers' lead times and order days.")] = None,
     calendar: Annotated[Path | None, _for_list("Closures, events and factors.")] = None,
     settings: Annotated[Path | None, _for_list("A scenario with what should differ.")] = None,
     read: Annotated[list[str] | None, _for_list("How to read a file.", metavar="KEY=VALUE")] = None,
     system: Annotated[Path | None, _for_list("How to read the files, as saved before.")] = None,
+    archive: Annotated[Path | None, _for_list("An order-list.zip, for its choices.")] = None,
+    sample: Annotated[
+        int | None, _for_list("Let so many lines stand for a long list.", metavar="N")
+    ] = None,
     workers: Annotated[
         int | None, _for_list("Processes. By default, one a core.", metavar="N")
     ] = None,
@@ -83,16 +90,23 @@ def backtest(
             study = partial(forebuy.backtest, loaded, **of_costs)
     else:
         from forebuy.batch.dispatch import Executor
-        from forebuy.orders.inputs.exports import Sources, read_exports
+        from forebuy.orders.inputs.asked import Asked
+        from forebuy.orders.inputs.exports import Sources, read_asked
+        from forebuy.orders.memory import with_archive
         from forebuy.orders.replay import replay_list
 
         use_wording(as_orders_flag)
         sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar)
-        exports = read_exports(sources, settings, read_choices(read), system=system)
-        inputs = tuple(exports.files)
+        asked = Asked(sources, settings, read_choices(read), system=system)
+        exports = read_asked(with_archive(asked, archive))
+        inputs = (*exports.files, *filter(None, [archive]))
+        if sample is None and len(exports.lines) > _LONG_LIST:
+            tell("A line takes about a second. For a quicker answer, add --sample 100")
 
         def study(progress: Progress, **options: Any) -> "forebuy.SalesBacktest":
-            return replay_list(exports, Executor(scheduler, workers, progress), **options)
+            executor = Executor(scheduler, workers, progress)
+            with placing_errors("", "sample"):
+                return replay_list(exports, executor, most=sample, **options)
 
     check_report(report, inputs, ledger)
     if ledger:

@@ -18,9 +18,10 @@ def least_order(line: Line) -> float:
     return _packed(line, max(line.min_order, line.pack_size), up=True)
 
 
-def limits_of(line: Line) -> Limits:
+def limits_of(line: Line, position: float | None = None) -> Limits:
     """The maximum wins where the two conflict. On no order day, nothing can be had."""
-    stock, held, least = line.stock, line.position, least_order(line)
+    stock, least = line.stock, least_order(line)
+    held = line.position if position is None else position
     if not line.can_order:
         return Limits(ceiling=0.0)
     floor, ceiling = Limits()

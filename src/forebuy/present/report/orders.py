@@ -25,6 +25,8 @@ _ARITHMETIC = (
 )
 ATTENTION = ("matter", "money", "detail")
 _MOST_ROWS, _MOST_CHARTS = 100, 20
+# A line's replay takes about as long as this many lines' orders.
+_LINES_FOR_ONE_SAMPLED = 15
 _EVIDENCE = "On your real sales"
 
 
@@ -75,12 +77,13 @@ def _forecasts(orders: OrderList) -> list[Section]:
 
 
 def _on_real_sales(orders: OrderList) -> Section:
+    whole = len(orders._exports.lines)
     try:
-        result = replay_sample(orders)
+        result = replay_sample(orders, most=min(max(whole // _LINES_FOR_ONE_SAMPLED, 3), 20))
     except InputError as refusal:
         return Section(Summary(_EVIDENCE, paragraphs=[f"There is no replay: {refusal.cause}."]))
-    count, whole = len(result.items), len(orders._exports.lines)
-    subject = "The list was" if count == whole else f"A sample, the {count} largest by sales, was"
+    count = len(result.items)
+    subject = "The list was" if count == whole else f"A sample of {count} lines was"
     part = evidence(result, subject, "forebuy backtest --real-sales --sales FILE --stock FILE")
     of_sample = f"; on {count} of {whole:,} lines" if count < whole else ""
     return Section(

@@ -2,8 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -44,20 +44,56 @@ class SameFill:
     fill_rate_high: float
 
 
-class Totals:
-    """The scored periods of `tracks`, added up by date. Each item counts by its weight."""
+@dataclass(frozen=True)
+class Share:
+    """The share that the advice saves, and the ends of its 95% interval, which may be NaN."""
 
-    def __init__(self, tracks: Sequence[Track], weights: Sequence[float]) -> None:
+    saving: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class OwnBuying:
+    """The `advice` beside what was really `bought`, and what it saves, where that is known."""
+
+    lines: int
+    periods: int
+    advice: Score
+    bought: Score
+    stock: Share
+    waste: Share
+
+
+class Totals:
+    """The scored periods of `tracks`, added up by date.
+
+    Each item counts by its weight, times the number of lines that it `stands_for` in a sample.
+    """
+
+    def __init__(
+        self, tracks: Sequence[Track], weights: Sequence[float], stands_for: Sequence[float] = ()
+    ) -> None:
+        self._all_tracks, self._costs_of_lines = tracks, weights
+        self._stands_for = stands_for or [1.0] * len(tracks)
         scored = [each.frame.scored.to_numpy() for each in tracks]
         rows = pd.concat([each.frame[kept] for each, kept in zip(tracks, scored, strict=True)])
         self._rows, self._lead_time = rows, int(np.median([each.lead_time for each in tracks]))
-        self._weights = np.repeat(weights, [kept.sum() for kept in scored])
+        self._lines = np.repeat(np.arange(len(tracks)), [kept.sum() for kept in scored])
+        self._weights = np.multiply(weights, self._stands_for)[self._lines]
         self._places, self._dates = pd.factorize(rows.date, sort=True)
-        served = np.vstack([t.rule_served[kept] for t, kept in zip(tracks, scored, strict=True)])
-        stock = np.vstack([t.rule_stock[kept] for t, kept in zip(tracks, scored, strict=True)])
+        curves = (
+            (
+                t.rule_served,
+                t.rule_stock,
+                0 * t.rule_stock if t.rule_waste is None else t.rule_waste,
+            )
+            for t in tracks
+        )
+        self._curves = [np.vstack(own)[np.concatenate(scored)] for own in zip(*curves, strict=True)]
         self._sales, self._served = self._date_sums(rows.sales), self._date_sums(rows.served)
         self._stock = self._date_sums(rows.closing_stock.clip(lower=0))
-        self._rule_served, self._rule_stock = map(self._date_sums, (served, stock))
+        self._rule_served, self._rule_stock = map(self._date_sums, self._curves[:2])
 
     @property
     def _promise(self) -> Score:
@@ -104,31 +140,67 @@ class Totals:
     @property
     def saving(self) -> float:
         """`same_fill.saving`, without the work of an interval."""
-        return float(self._against_rule(np.ones((1, len(self._dates))))[1][0])
+        sums = self._served, self._stock, self._rule_served, self._rule_stock
+        served, stock, *curves = (each.mean(axis=0)[None] for each in sums)
+        return float(_saved(stock, stock_for(served, *curves))[0])
 
     @cached_property
     def same_fill(self) -> SameFill:
-        """The stock that the rule needs for the advice's fill rate, and the share saved.
+        """The stock that the rule needs for the advice's fill rate, and the share saved."""
+        return self._at_same_fill(self._rows.closing_stock.clip(lower=0), self._curves[1])
 
-        The intervals come from a block bootstrap, with the same periods for every item.
-        """
-        count = len(self._dates)
-        draws = np.vstack([np.ones(count), _resampled(count, self._lead_time)])
-        needed, saving = self._against_rule(draws)
+    @cached_property
+    def same_fill_waste(self) -> SameFill | None:
+        """The same for what is thrown away, if anything is."""
+        if not (self.advice.average_waste or self.rule.average_waste):
+            return None
+        return self._at_same_fill(self._rows.waste, self._curves[2])
+
+    @cached_property
+    def own_buying(self) -> OwnBuying | None:
+        """Beside the buyer's own purchases, on the lines that have them."""
+        lines = zip(self._all_tracks, self._costs_of_lines, self._stands_for, strict=True)
+        kept = [(known, *rest) for each, *rest in lines if (known := _with_own_buying(each))]
+        if not kept:
+            return None
+        own = Totals(*zip(*kept, strict=True))
+        rows, count = own._rows, len(own._dates)
+        held = rows.own_closing_stock.clip(lower=0)
+        stock, waste = (
+            _saved(own._means(ours), own._means(theirs))
+            for ours, theirs in (
+                (rows.closing_stock.clip(lower=0), held),
+                (rows.waste, rows.own_waste),
+            )
+        )
+        score = own._score(rows.own_served, own._date_sums(held), "own_waste")
+        saving, less_waste = (Share(float(e[0]), *_interval(e[1:], count)) for e in (stock, waste))
+        return OwnBuying(len(kept), count, own.advice, score, saving, less_waste)
+
+    def _at_same_fill(self, ours: pd.Series, of_rule: Array) -> SameFill:
+        served, count = self._means(self._rows.served), len(self._dates)
+        needed = stock_for(served, self._means(self._curves[0]), self._means(of_rule))
+        saving = _saved(self._means(ours), needed)
         with np.errstate(invalid="ignore"):
-            fill_rate = (draws @ self._served) / (draws @ self._sales)
+            fill_rate = served / self._means(self._rows.sales)
         reaches = self._rule_served.sum(axis=0).max() >= self._served.sum() * (1 - _ROUNDING)
         ends = (*_interval(saving[1:], count), *_interval(fill_rate[1:], count))
         return SameFill(float(needed[0]), bool(reaches), float(saving[0]), *ends)
 
-    def _against_rule(self, draws: Array) -> tuple[Array, Array]:
-        """The rule's stock and the saving, with each period as often as a row of `draws` has it."""
-        shares = draws / len(self._dates)
-        curves = shares @ self._rule_served, shares @ self._rule_stock
-        needed = stock_for(shares @ self._served, *curves)
-        stock = shares @ self._stock
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return needed, np.where(abs(needed - stock) <= _ROUNDING * stock, 0, 1 - stock / needed)
+    def _means(self, values: pd.Series | Array) -> Array:
+        """The mean total of a period: as it was, and then in each bootstrap sample.
+
+        That draws blocks of periods, the same for every item, and the lines of a sample again.
+        """
+        count, is_drawn = len(self._dates), np.greater(self._stands_for, 1)
+        draws = np.vstack([np.ones(count), _resampled(count, self._lead_time)]) / count
+        if not (drawn := int(is_drawn.sum())):
+            return np.asarray(draws @ self._date_sums(values))
+        times = np.ones((len(draws), len(is_drawn)))
+        rng = np.random.default_rng(1)
+        times[1:, is_drawn] = rng.multinomial(drawn, np.full(drawn, 1 / drawn), _RESAMPLES)
+        shares = draws[:, self._places] * times[:, self._lines] * self._weights
+        return np.asarray(shares @ np.asarray(values, dtype=float))
 
     def _date_sums(self, values: pd.Series | Array) -> Array:
         weighted = (np.asarray(values, dtype=float).T * self._weights).T
@@ -154,6 +226,20 @@ def stock_for(wanted: Array, served: Array, stock: Array) -> Array:
     return np.asarray(stock[rows, below] + share * (stock[rows, above] - stock[rows, below]))
 
 
+def _with_own_buying(track: Track) -> Track | None:
+    """Only the periods that have it count."""
+    if "own_served" not in track.frame:
+        return None
+    scored = track.frame.scored & track.frame.own_served.notna()
+    return replace(track, frame=track.frame.assign(scored=scored)) if scored.any() else None
+
+
+def _saved(ours: Array, theirs: Array) -> Array:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(abs(theirs - ours) <= _ROUNDING * ours, 0, 1 - ours / theirs)
+
+
+@cache
 def _resampled(count: int, lead_time: int) -> Array:
     """Each period's count in each circular block bootstrap. A block outlasts a lead time."""
     length = max(min(max(lead_time + 1, round(count ** (1 / 3))), count // 4), 1)

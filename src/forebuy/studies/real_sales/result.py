@@ -12,7 +12,7 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import counted, money, number, percent, quantity
 from forebuy.messages.rollouts import SalesReplay
 from forebuy.periods import date_text
-from forebuy.studies.real_sales.figures import Totals
+from forebuy.studies.real_sales.figures import SameFill, Score, Share, Totals
 from forebuy.studies.real_sales.track import Track
 from forebuy.summary import Fact, Result, Summary, Table
 
@@ -34,7 +34,8 @@ class ReplayLabels:
 class SalesBacktest(Totals, Result):
     """The advice and the spreadsheet rule on the same real sales, of one item or of a list.
 
-    A list's stock and fill rates count each item by its unit cost in `_costs`.
+    A list's stock and fill rates count each item by its unit cost in `_costs`. In a sample, each
+    line counts as so many: its `_shares`.
     """
 
     words: ReplayLabels
@@ -42,10 +43,12 @@ class SalesBacktest(Totals, Result):
     warnings: tuple[Message, ...]
     _tracks: Mapping[str, Track]
     _costs: Mapping[str, float] | None = None
+    _shares: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         weights = [self._costs[name] if self._costs else 1.0 for name in self._tracks]
-        super().__init__(list(self._tracks.values()), weights)
+        shares = [self._shares[name] for name in self._tracks] if self._shares else ()
+        super().__init__(list(self._tracks.values()), weights, shares)
 
     @property
     def is_of_list(self) -> bool:
@@ -61,11 +64,15 @@ class SalesBacktest(Totals, Result):
 
     @cached_property
     def items(self) -> pd.DataFrame:
-        """A row for each item, with its stock in units. `short` is weighted as the totals are."""
+        """A row for each item, with its stock in units. `short` and `excess` are at cost.
+
+        The excess is its stock and waste in a period beyond the rule's.
+        """
         rows = []
         for name, each in self._tracks.items():
             own, cost = Totals([each], [1.0]), self._costs[name] if self._costs else 1.0
             advice, rule = own.advice, own.rule
+            bought = each.frame[each.frame.scored].get("own_closing_stock")
             rows.append(
                 {
                     "item": name,
@@ -76,6 +83,10 @@ class SalesBacktest(Totals, Result):
                     "rule_average_stock": rule.average_stock,
                     "saving": own.saving,
                     "short": cost * float(own.by_date.short.sum()),
+                    "average_waste": advice.average_waste,
+                    "rule_average_waste": rule.average_waste,
+                    "excess": cost * (_held(advice) - _held(rule)),
+                    "own_average_stock": math.nan if bought is None else bought.clip(0).mean(),
                 }
             )
         return pd.DataFrame(rows)
@@ -101,12 +112,14 @@ class SalesBacktest(Totals, Result):
         if math.isnan(self.advice.fill_rate):
             nothing = "Nothing was sold in this time, so it says nothing of the fill rate."
             return Summary(title, (), [nothing], self.warnings, [self._table()], self.notes)
-        paragraphs = [self._on_stock(), self._on_service(), SalesReplay.untested_prices()]
-        some_fell_short = len(self._tracks) > 1 and (self.items.short > 0).any()
-        tables = [self._table(), *([self._shortest()] if some_fell_short else [])]
+        said = self._on_stock(), self._on_service(), self._on_own_buying()
+        paragraphs = [*filter(None, said), SalesReplay.untested_prices()]
+        worst = [self._shortest(), self._fullest()] if len(self._tracks) > 1 else []
+        tables = [each for each in (self._table(), self._own_table(), *worst) if each.rows]
         return Summary(title, self._facts(), paragraphs, self.warnings, tables, self.notes)
 
     def to_dict(self) -> dict[str, Any]:
+        own, waste = self.own_buying, self.same_fill_waste
         return {
             "first_date": date_text(self._dates[0]),
             "last_date": date_text(self._dates[-1]),
@@ -116,6 +129,8 @@ class SalesBacktest(Totals, Result):
             "promised_service_level": self._promise.service_level,
             "policies": {"forebuy": asdict(self.advice), "spreadsheet": asdict(self.rule)},
             "same_fill": asdict(self.same_fill),
+            "same_fill_waste": waste and asdict(waste),
+            "own_buying": own and asdict(own),
             "items": self.items.to_dict("records") if self.is_of_list else None,
             **json_keys(notes=[SalesReplay.untested_prices(), *self.notes], warnings=self.warnings),
         }
@@ -160,11 +175,20 @@ class SalesBacktest(Totals, Result):
             return f"No safety stock takes {rule} to the advice's fill rate: its best is {best}."
         if math.isnan(same.low):
             return f"There are too few periods to tell the advice's stock from that of {rule}."
-        if same.low > 0:
-            return f"For the same fill rate, the advice clearly held less stock than {rule}."
-        if same.high < 0:
-            return f"For the same fill rate, the advice clearly held more stock than {rule}."
-        return f"For the same fill rate, the advice's stock cannot be told from that of {rule}."
+        waste = self.same_fill_waste
+        return f"{_verdict(same, waste, rule)} For the same fill rate, {_compared(same, waste)}."
+
+    def _on_own_buying(self) -> str:
+        """Less stock is no gain by itself if more sales were missed."""
+        if (own := self.own_buying) is None or math.isnan(own.stock.low):
+            return ""
+        waste = own.waste if own.advice.average_waste or own.bought.average_waste else None
+        verdict = _verdict(own.stock, waste, "your own buying")
+        missed = own.bought.fill_rate - own.advice.fill_rate
+        if abs(missed) > _CLEAR_MISS / 2 and (missed > 0) == _is_leaner(own.stock, waste):
+            verdict = "Against your own buying, the advice traded one thing for another."
+        fill_rates = f"{percent(own.advice.fill_rate)} against your {percent(own.bought.fill_rate)}"
+        return f"{verdict} With a fill rate of {fill_rates}, {_compared(own.stock, waste)}."
 
     @property
     def _broke_its_promise(self) -> bool:
@@ -213,19 +237,73 @@ class SalesBacktest(Totals, Result):
             note += " Items count by their unit cost."
         return Table("Side by side", ["", "Promised", "Forebuy", "Spreadsheet"], rows, note)
 
+    def _own_table(self) -> Table:
+        if (own := self.own_buying) is None:
+            return Table("", [], [])
+        scores = own.advice, own.bought
+        rows = [
+            ["Fill rate", *(percent(each.fill_rate) for each in scores)],
+            ["Average stock", *(self.stock_text(each.average_stock) for each in scores)],
+        ]
+        if any(each.average_waste for each in scores):
+            wasted = (self.stock_text(each.average_waste) for each in scores)
+            rows.append([f"Thrown away in a {self.words.period}", *wasted])
+        note = f"On {own.lines:,} of {counted(len(self._tracks), 'line')}, over the last "
+        note += f"{counted(own.periods, self.words.period)}."
+        return Table("Beside what you really bought", ["", "Forebuy", "You"], rows, note)
+
+    def _fullest(self) -> Table:
+        title = "Where the advice held or wasted most beyond the spreadsheet"
+        return self._worst(title, "excess", "Beyond, at cost")
+
     def _shortest(self) -> Table:
-        worst = self.items[self.items.short > 0].nlargest(_ITEMS_SHOWN, "short")
+        return self._worst("Where the advice fell shortest", "short", "Short, at cost")
+
+    def _worst(self, title: str, column: str, heading: str) -> Table:
+        worst = self.items[self.items[column] > 0].nlargest(_ITEMS_SHOWN, column)
+        shown = {"average_stock": "Stock", "rule_average_stock": "Spreadsheet's"}
+        if worst.average_waste.any():
+            shown |= {"average_waste": "Waste", "rule_average_waste": "Spreadsheet's"}
         rows = [
             [
                 each["item"],
-                money(each["short"], self.words.currency),
+                money(each[column], self.words.currency),
                 *(percent(each[key]) for key in ("fill_rate", "rule_fill_rate")),
-                *(number(each[key], 3) for key in ("average_stock", "rule_average_stock")),
+                *(number(each[key], 3) for key in shown),
             ]
             for each in worst.to_dict("records")
         ]
-        header = ["Item", "Short, at cost", "Fill rate", "Spreadsheet's", "Stock", "Spreadsheet's"]
-        return Table("Where the advice fell shortest", header, rows)
+        return Table(title, ["Item", heading, "Fill rate", "Spreadsheet's", *shown.values()], rows)
+
+
+def _held(score: Score) -> float:
+    return score.average_stock + score.average_waste
+
+
+def _is_leaner(stock: SameFill | Share, waste: SameFill | Share | None) -> bool:
+    return any(each.low > 0 for each in (stock, waste) if each)
+
+
+def _verdict(stock: SameFill | Share, waste: SameFill | Share | None, rival: str) -> str:
+    """Only a whole interval on one side of 0 counts."""
+    is_better = _is_leaner(stock, waste)
+    is_worse = any(each.high < 0 for each in (stock, waste) if each)
+    if is_better and is_worse:
+        return f"Against {rival}, the advice traded one thing for another."
+    if not (is_better or is_worse):
+        return f"The advice did no better than {rival}, beyond what chance explains."
+    return f"The advice did {'better' if is_better else 'worse'} than {rival}."
+
+
+def _compared(stock: SameFill | Share, waste: SameFill | Share | None) -> str:
+    said = []
+    for name, each in ("stock", stock), ("waste", waste):
+        if each:
+            ends = f"95% interval: {_less(each.low)} to {_less(each.high)}"
+            is_clear = each.low > 0 or each.high < 0
+            doubt = "" if is_clear else ", which cannot be told from no difference"
+            said.append(f"its {name} was {_less(each.saving)}{doubt} ({ends})")
+    return ", and ".join(said)
 
 
 def _less(saving: float) -> str:

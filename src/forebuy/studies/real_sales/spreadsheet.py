@@ -42,6 +42,11 @@ def safety_factors(service: float) -> Array:
     return NormalDist().inv_cdf(min(max(service, 0.5), _MOST_SERVICE)) + SHIFTS
 
 
+def order_up_to(past: Array, periods: float, factors: Array) -> Array:
+    """The level that covers so many `periods` after the `past` sales, for each safety factor."""
+    return np.asarray(periods * past.mean() + factors * past.std(ddof=1) * math.sqrt(periods))
+
+
 def spreadsheet_orders(problem: Problem, state: State, past: Array, factors: Array) -> Choice:
     """The order on the quickest channel after the `past` sales, with a path for each factor."""
     orders = np.zeros((len(CHANNELS), len(factors)))
@@ -49,7 +54,7 @@ def spreadsheet_orders(problem: Problem, state: State, past: Array, factors: Arr
     if (rule := problem.order_rule(channel, 0)).is_open:
         covered = problem.quickest_lead_time + (review_period(problem, channel) or 1)
         periods = covered - 1 + (problem.delivery_day.share or 1)
-        level = periods * past.mean() + factors * past.std(ddof=1) * math.sqrt(periods)
+        level = order_up_to(past, periods, factors)
         coming = state.on_order.sum(axis=1) + sum(map(problem.delivery, range(covered)))
         wanted, cost = level - state.inventory - coming, problem.cost_now
         order = np.where(wanted > 1e-9, np.maximum(in_whole_lots(rule, wanted), rule.smallest), 0)

@@ -1,11 +1,13 @@
 """One item's replay from end to end, by the advice and by the spreadsheet rule."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from forebuy.errors import InputError
 from forebuy.evaluate.rollout import Choice, reported, rollout
@@ -34,7 +36,7 @@ _MOST_BY_DEFAULT = 91
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """`frame` has a row for each period. The two arrays add a column for each of the rule's `z`.
+    """`frame` has a row for each period. The arrays add a column for each of the rule's `z`.
 
     A period is `scored` if it is on record, and the replay's orders could reach it.
     """
@@ -44,6 +46,7 @@ class Track:
     rule_stock: Array
     target: tuple[str, float] | None
     lead_time: int
+    rule_waste: Array | None = None
 
 
 def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0) -> int:
@@ -76,18 +79,12 @@ def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0
     return place
 
 
-def track(
-    actual: Actual,
-    first: int,
-    lead_time: int,
-    problem_at: Callable[[int, State], Problem],
-    adviser: Callable[[Problem], tuple[float, float, Service]],
-    progress: Progress | None = None,
-) -> Track:
-    """The advice and the rule from the place `first` on, from the same stock on the same terms."""
+def sales_to_meet(
+    actual: Actual, first: int, lead_time: int
+) -> tuple[Array, Array, NDArray[np.bool_]]:
+    """The sales on record; those with their gaps filled; and which from `first` on are scored."""
     recorded, window = actual.demand(first), window_of(actual.calendar.period)
-    count, problems, promised = len(actual) - first, dict[int, Problem](), list[Service]()
-    scored = ~np.isnan(recorded[first:]) & (np.arange(count) >= lead_time)
+    scored = ~np.isnan(recorded[first:]) & (np.arange(len(actual) - first) >= lead_time)
     if not scored.any():
         since = date_text(actual.date(first + lead_time))
         zero = setting("demand.empty_periods", "zero")
@@ -97,14 +94,36 @@ def track(
     sales = recorded.copy()
     for gap in (first + np.flatnonzero(np.isnan(recorded[first:]))).tolist():
         sales[gap] = recent(recorded, gap, window).mean()
+    return recorded, sales, scored
+
+
+@contextmanager
+def replaying(actual: Actual, at: int) -> Iterator[None]:
+    """An error says in which period it came."""
+    try:
+        yield
+    except InputError as error:
+        when = actual.calendar.name(int(actual.numbers[at]))
+        raise error.but(cause=Text(f"replaying {when}, ", error.cause)) from None
+
+
+def track(
+    actual: Actual,
+    first: int,
+    lead_time: int,
+    problem_at: Callable[[int, State], Problem],
+    adviser: Callable[[Problem], tuple[float, float, Service]],
+    progress: Progress | None = None,
+) -> Track:
+    """The advice and the rule from the place `first` on, from the same stock on the same terms."""
+    recorded, sales, scored = sales_to_meet(actual, first, lead_time)
+    count, problems, promised = len(scored), dict[int, Problem](), list[Service]()
+    window = window_of(actual.calendar.period)
 
     def advice(state: State) -> Choice:
-        try:
+        with replaying(actual, state.period):
             problems[state.period] = problem_at(state.period, state)
             spot, forward, service = adviser(problems[state.period])
-        except InputError as error:
-            when = actual.calendar.name(int(actual.numbers[state.period]))
-            raise error.but(cause=Text(f"replaying {when}, ", error.cause)) from None
         promised.append(service)
         return Choice(np.asarray(spot), np.asarray(forward), NO_PRICE)
 
@@ -122,6 +141,7 @@ def track(
     by_rule = list(rollout(replace(world, start=start.repeated(len(factors))), rule))
     served = np.array([step.accounts.served for step in by_rule])
     left = np.array([step.accounts.closing_stock for step in by_rule])
+    wasted = np.array([step.accounts.waste for step in by_rule])
     columns = {
         "date": actual.calendar.labels(actual.numbers[first:]),
         "scored": scored,
@@ -137,12 +157,12 @@ def track(
         "served": [float(step.accounts.served) for step in steps],
         "closing_stock": [float(step.accounts.closing_stock) for step in steps],
         "waste": [float(step.accounts.waste) for step in steps],
-        "rule_waste": [step.accounts.waste[AS_IT_IS] for step in by_rule],
+        "rule_waste": wasted[:, AS_IT_IS],
         "rule_order": [(s.choice.spot_order + s.choice.forward_order)[AS_IT_IS] for s in by_rule],
         "rule_served": served[:, AS_IT_IS],
         "rule_closing_stock": left[:, AS_IT_IS],
     }
-    return Track(pd.DataFrame(columns), served, left.clip(min=0), target, lead_time)
+    return Track(pd.DataFrame(columns), served, left.clip(min=0), target, lead_time, wasted)
 
 
 def _opening_state(past: Array, first: int, lead_time: int) -> State:
