@@ -236,9 +236,11 @@ def test_a_price_break_in_the_settings_is_taken_and_invoiced():
 
 
 def test_codes_and_text_stay_as_typed(shop, capsys):
-    book = openpyxl.load_workbook(io.BytesIO(shop.to_bytes(".xlsx")))
-    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
-    assert "f" not in {cell.data_type for cell in cells}
+    content = io.BytesIO(shop.to_bytes(".xlsx"))
+    cells = [cell for sheet in openpyxl.load_workbook(content) for row in sheet for cell in row]
+    formulas = " ".join(cell.value for cell in cells if cell.data_type == "f")
+    assert not any(text in formulas for text in ("HYPERLINK", "Seal", "Brook", "Alder", "LUMPY"))
+    book = openpyxl.load_workbook(content, data_only=True)
     heads, *rows = book["Orders"].values
     assert [row[:2] for row in rows] == [("@Brook", "1E3"), ("Alder", "007"), ("Cole", "LUMPY")]
     assert rows[1][heads.index("Description")] == FORMULA

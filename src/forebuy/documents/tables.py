@@ -87,8 +87,9 @@ def csv_text(frame: pd.DataFrame, separator: str = ",", with_header: bool = True
     safe = frame.copy()
     for index, dtype in enumerate(frame.dtypes):
         if dtype.kind == "O" or (dtype.kind == "f" and separator == ";"):
-            cells = frame.iloc[:, index].astype(object).map(_guarded)
-            safe.isetitem(index, (cells.map(_with_comma) if separator == ";" else cells).to_numpy())
+            cells = map(_guarded, frame.iloc[:, index])
+            cells = map(_with_comma, cells) if separator == ";" else cells
+            safe.isetitem(index, np.fromiter(cells, object, len(frame)))
     header = [_guarded(str(name)) for name in frame.columns]
     return safe.to_csv(
         index=False, header=with_header and header, sep=separator, lineterminator="\n"

@@ -39,3 +39,43 @@ class Sending:
         "The folder still has {files:listed 5}, named after an order that has since changed or "
         "gone. Send only the new files."
     )
+
+
+class ReadBack:
+    """An edited workbook."""
+
+    kept = note("{file} has {count:counted line} set by hand.")
+    gave_way = warning(
+        "To keep the budget, the list differs from {file} on {count:counted line} that you did not "
+        "change: {lines:listed 10}. To order just what the workbook has, leave out "
+        "{setting[budget]}."
+    )
+    other_day = warning(
+        "The list differs from {file} on {count:counted line} that you did not change: "
+        "{lines:listed 10}. That workbook is of another day. For its list, give "
+        "{setting[date]:{day}}."
+    )
+    other_advice = warning(
+        "The list differs from {file} on {count:counted line} that you did not change: "
+        "{lines:listed 10}. For the workbook's list, give the exports, the settings and the budget "
+        "that it was made from."
+    )
+    other_costs = warning(
+        "The list has another unit cost than {file} on {count:counted line}: {lines:listed 10}. "
+        "Only quantities are read back. Put a new cost in the stock sheet or in an offer."
+    )
+    other_total = warning("The list spends {spent:,.2f}, and the total in {file} is {shown:,.2f}.")
+    undated = warning(
+        "{file} has lost its notes, and with them its date. Check that it is current."
+    )
+    no_item = warning("{file} has a quantity with no item, which is left out: {lines:listed 10}.")
+    emptied = warning(
+        "{count:counted line} of {file} {count:plural are is} deleted or without a quantity, and "
+        "so not ordered: {lines:listed 10}."
+    )
+    added_up = warning("{file} has several rows for {lines:listed 10}. They are added up.")
+    other_sheet = warning(
+        "In {file}, {lines:listed 10} {count:plural were was} changed on a sheet that the "
+        "workbook's totals do not follow. The list has the changed {count:plural quantities "
+        "quantity}."
+    )

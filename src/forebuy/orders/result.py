@@ -164,7 +164,7 @@ class OrderList(Listing, Result):
         if _checked(suffix) == ".zip":
             return saved_list(self._exports, self._rows, self.budget, self.by_hand).archive()
         if _checked(suffix) == ".xlsx":
-            return workbook(self)
+            return workbook(self, self._advised or self)
         if suffix.lower() == ".csv":
             # A whole number is written without its ".0".
             figures = self.orders.select_dtypes(float).convert_dtypes()

@@ -21,7 +21,9 @@ from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.inputs.reading import several
+from forebuy.orders.listing.edited import EditedSource, read_edited
 from forebuy.orders.memory import ArchiveSource, read_week, with_archive
+from forebuy.orders.read_back import with_edits, with_workbook
 from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.second_opinion import Checker
 from forebuy.orders.sourcing import Plans, items_by_source, value_sources
@@ -47,6 +49,7 @@ def plan_orders(
     system: SystemSource | None = None,
     archive: ArchiveSource | None = None,
     forget: str | Sequence[str] = (),
+    edited: EditedSource | None = None,
     forecaster: Forecaster | None = None,
     journal: str | os.PathLike[str] | None = None,
     scheduler: Any = None,
@@ -60,8 +63,8 @@ def plan_orders(
     on the suggested selling prices. `settings` is a base scenario, which need not be whole.
     `read` settles how a file is read, like {"stock.on_hand_column": "Qty"}, and so does the
     file of a `system`. A `forecaster` of your own replaces ours. Last week's `archive` gives
-    what is not given here, and its orders, but not what you name in `forget`. The other arguments
-    are those of `plan_catalogue`.
+    what is not given here, and its orders, but not what you name in `forget`. The changed
+    quantities of an `edited` workbook are kept. The other arguments are those of `plan_catalogue`.
     """
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
@@ -69,11 +72,13 @@ def plan_orders(
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, several(offers))
     asked = Asked(sources, settings, read or {}, date, system, accept_prices, budget)
     asked = with_archive(asked, archive, forget)
-    exports, budget = read_week(asked), asked.budget
+    book = None if edited is None else read_edited(edited)
+    exports, budget = with_workbook(read_week(asked), book), asked.budget
     kept = None if journal is None else Path(journal)
-    return order_list(
+    orders = order_list(
         exports, executor, budget=budget, journal=kept, tolerance=tolerance, forecaster=forecaster
     )
+    return with_edits(orders, book)
 
 
 def order_list(

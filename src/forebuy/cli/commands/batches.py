@@ -58,6 +58,7 @@ def orders(
     save_system: Annotated[Path | None, file_option("Save how the files were read.")] = None,
     archive: Annotated[Path | None, file_option("Last week's order-list.zip.")] = None,
     forget: Annotated[list[str] | None, option(_FORGET, "NAME")] = None,
+    edited: Annotated[Path | None, file_option("Our workbook, with your changes.")] = None,
     out: Annotated[list[Path] | None, file_option(_OUT)] = None,
     purchase_orders: Annotated[
         Path | None, option("A folder for each supplier's order: a CSV and a page.", "DIR")
@@ -78,14 +79,16 @@ def orders(
     from forebuy.batch.dispatch import Executor
     from forebuy.orders.inputs.asked import Asked
     from forebuy.orders.inputs.exports import Sources
+    from forebuy.orders.listing.edited import read_edited
     from forebuy.orders.memory import read_week, with_archive
+    from forebuy.orders.read_back import with_edits, with_workbook
     from forebuy.orders.result import check_budget, check_list_output
     from forebuy.orders.run import order_list
     from forebuy.store.atomic import check_output
 
     sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, offers or ())
     outs = list(dict.fromkeys(out or ()))
-    journal = journal or (Path(f"{outs[0]}.journal") if outs else None)
+    journal = journal or next((Path(f"{each}.journal") for each in (*outs, edited) if each), None)
     own_options = ("budget", "workers", "tolerance", "date", "read", "system", "layout", "forget")
     with _answerable(), placing_errors("", *own_options):
         check_budget(budget)
@@ -94,7 +97,8 @@ def orders(
         executor = Executor(scheduler, workers)
         asked = Asked(sources, settings, read_choices(read), date, system, accept_prices, budget)
         asked = with_archive(asked, archive, forget or ())
-        exports, budget = read_week(asked), asked.budget
+        book = read_edited(edited) if edited else None
+        exports, budget = with_workbook(read_week(asked), book), asked.budget
     for each in outs:
         check_list_output(each, [*exports.files, *filter(None, [journal])])
         check_report(report, [], each)
@@ -110,7 +114,7 @@ def orders(
     with _resumable(journal), announcing_compilation(), progress_bar("Planning") as progress:
         executor = replace(executor, progress=progress)
         orders = order_list(exports, executor, budget=budget, journal=journal, tolerance=tolerance)
-    orders = orders.worded(as_orders_flag)
+    orders = with_edits(orders, book).worded(as_orders_flag)
     for each in outs:
         keep_unread_archive(each, archive, orders.date)
         orders.write(each)

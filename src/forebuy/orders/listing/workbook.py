@@ -1,29 +1,58 @@
-"""The workbook that a buyer sends. Every sheet is a plain table, so it sorts and filters."""
+"""The workbook in which a buyer checks and changes the list. `edited.py` reads it back."""
 
-import datetime
 import io
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from forebuy.orders.listing import words
+from forebuy.documents.sheets import ROW, TEXT, Column, Sheet, is_blank, write_sheet
+from forebuy.items.offers import Quote, Tier
+from forebuy.model import Spot
+from forebuy.orders.listing import live, tables, words
 from forebuy.orders.listing.listing import Listing
-from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS
+from forebuy.orders.listing.tables import DATES, LABELS
+from forebuy.orders.rows import Cause, Row
+from forebuy.orders.valuation.cost_path import cost_of
 
-ORDER_COLUMNS = (
-    *("supplier", "item", "shop", "description", "quantity", "packs", "pack_size", "unit_cost"),
-    *("value", "arrives", "covers_until", "weeks_of_cover", "expected_waste", "bought_ahead"),
-    "reason",
+ORDERS, ALL_ITEMS, CHANGES, TOTALS, NOTES = "Orders", "All items", "Changes", "Totals", "Notes"
+TO_SPEND, BUDGET = "To spend", "Budget"
+HEADINGS = tables.HEADINGS | {
+    "check": "Check",
+    "charge": "Freight charge",
+    "rate": "Freight rate",
+    "minimum_packs": "Minimum packs",
+    "minimum_units": "Minimum units",
+    "least": "Least order",
+    "step": "Step",
+    "listed": "As listed",
+    "advised": "As advised",
+    "by_hand": "Set by hand",
+    "line": "Line number",
+    "position": "Row on Orders",
+    "supplier_number": "Adds to total",
+}
+_HIDDEN = ("step", "listed", "advised", "by_hand", "line", "position", "supplier_number")
+_ARITHMETIC = (
+    *("expected_demand", "safety_stock", "bought_ahead", "on_hand", "on_order", "adjustment"),
 )
-CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
-
-_KEPT_IF_EMPTY = ("item", "supplier", "quantity", "unit_cost", "value", "matter", "money", "detail")
-_RULED_BY = {"Orders": "supplier", "Accounts": "file"}
-_WIDEST, _NOTES_WIDTH, _PADDING, _LINE_HEIGHT = 70, 110, 4, 15
-_LONGEST_CELL = 32_767
+_ORDER_COLUMNS = (
+    *("supplier", "item", "shop", "description", "quantity", "packs", "pack_size", "unit_cost"),
+    *("value", "check", "arrives", "reason", *_ARITHMETIC, "adjusted_for", "covers_until"),
+    *("weeks_of_cover", "expected_waste", "least", "step", "listed", "line", "supplier_number"),
+)
+_CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
+_KEPT_IF_EMPTY = (
+    *("item", "supplier", "quantity", "packs", "pack_size", "unit_cost", "value", "check", "least"),
+    *("matter", "money", "detail", "lines", "freight", *_ARITHMETIC, *_HIDDEN),
+)
+_HOW_TO_EDIT = (
+    "Change a shaded quantity on Orders, or on All items to add a line. Values and totals follow, "
+    "and forebuy orders --edited reads the workbook back. All else, with the figures below, is as "
+    "the list was made.",
+    "Expected demand + Safety stock + Bought ahead − On hand − On order + Adjustment = Quantity.",
+)
+_NOTES_WIDTH = 110
 
 
 def by_supplier(orders: pd.DataFrame) -> pd.DataFrame:
@@ -38,109 +67,181 @@ def changes(orders: pd.DataFrame) -> pd.DataFrame:
     return changed.sort_values("cost_of_change", ascending=False, kind="stable")
 
 
-def workbook(orders: Listing) -> bytes:
-    """The list as an XLSX file. Text is written as text, and nothing as a formula."""
+def workbook(orders: Listing, advice: Listing) -> bytes:
+    """The list as an XLSX file, with each formula's result. The `advice` is before any change."""
     import xlsxwriter
 
-    sheets = {
-        "Orders": by_supplier(orders.orders)[list(ORDER_COLUMNS)],
-        "Attention": orders.attention,
-        "Changed costs": orders.cost_changes,
-        "Buy ahead": orders.buy_ahead,
-        "Suppliers": orders.suppliers,
-        "Changes": changes(orders.orders)[list(CHANGE_COLUMNS)],
-        "Prices": orders.prices,
-        "All items": orders.orders,
-        "Accounts": orders.accounts.drop(columns="export"),
-    }
+    ordered, every, suppliers = _live_sheets(orders, advice)
+    changed = _sheet(CHANGES, changes(orders.orders)[list(_CHANGE_COLUMNS)])
+    changed.columns["quantity"].rule = "FALSE"
+    changed.columns["quantity"].refusal = f"Change it on {ORDERS}, or else on {ALL_ITEMS}."
+    sheets = [
+        ordered,
+        _sheet("Attention", orders.exceptions),
+        _totals(orders, ordered, suppliers),
+        suppliers,
+        _sheet("Changed costs", orders.cost_changes),
+        _sheet("Buy ahead", orders.buy_ahead),
+        changed,
+        _sheet("Prices", orders.prices),
+        every,
+        _sheet("Accounts", orders.accounts.drop(columns="export"), ruled_by="file"),
+        _notes(orders),
+    ]
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        for name, table in sheets.items():
-            if len(table) or name in ("Orders", "Attention"):
-                _sheet(book, name, table, orders.date)
-        _notes(book, orders)
+        for at, sheet in enumerate(sheets):
+            if at < 2 or any(column.cells for column in sheet.columns.values()):
+                write_sheet(book, sheet, orders.date)
     return buffer.getvalue()
 
 
-def _sheet(book: Any, name: str, table: pd.DataFrame, date: datetime.date) -> None:
-    sheet = book.add_worksheet(name)
-    is_filled = (table.notna() & (table != "")).any()
-    if name == "Orders":
-        for column in ("expected_waste", "bought_ahead"):
-            is_filled[column] = bool(table[column].any())
-    columns = [each for each in table.columns if is_filled[each] or each in _KEPT_IF_EMPTY]
-    groups = table[_RULED_BY[name]].tolist() if name in _RULED_BY else []
+def _live_sheets(orders: Listing, advice: Listing) -> tuple[Sheet, Sheet, Sheet]:
+    """Orders, All items and Suppliers."""
+    rows, spot = (
+        orders._rows,
+        Spot(price_breaks=orders._exports.settings.get("spot", "price_breaks")),
+    )
+    numbers = {name: at for at, name in enumerate(dict.fromkeys(r.supplier for r in rows), 1)}
+    tiers = [live.tiers_of(row, spot) for row in rows]
+    are_exact = list(map(live.holds, tiers, rows))
+    tiers = [
+        own if is_exact else [Tier(0.0, row.unit_cost or 0.0)]
+        for own, is_exact, row in zip(tiers, are_exact, rows, strict=True)
+    ]
+    table = orders.orders.assign(
+        unit_cost=[
+            round(cost_of(Quote(0, tuple(own)), row.quantity), 9) if own else float("nan")
+            for own, row in zip(tiers, rows, strict=True)
+        ],
+        least=[row.line.min_order for row in rows],
+        step=[0.0 if row.line.is_divisible else row.line.pack_size for row in rows],
+        listed=orders.orders["quantity"],
+        line=range(1, len(rows) + 1),
+        supplier_number=[float(numbers[row.supplier]) for row in rows],
+    )
+    own = by_supplier(table).assign(check=live.FINE)[list(_ORDER_COLUMNS)]
+    ordered = _sheet(ORDERS, own, ruled_by="supplier", frozen=2)
+    ordered.printed = "reason"
+    advised = {row.key: row.quantity for row in advice._rows}
+    table = table.assign(
+        advised=[advised.get(row.key, 0.0) for row in rows],
+        by_hand=[int(row.cause is Cause.BUYER) for row in rows],
+        position=pd.Series(range(2, len(own) + 2), own.index, float),
+        supplier_number=table["supplier_number"].where(table["quantity"] == 0),
+    )
+    every, suppliers = _sheet(ALL_ITEMS, table, frozen=1), _suppliers(orders, numbers)
+    live.price_lines(ordered, [tiers[at] for at in own.index])
+    live.check_lines(ordered, [are_exact[at] for at in own.index])
+    live.price_lines(every, tiers)
+    live.link_lines(every, ordered)
+    live.add_up(suppliers, [ordered, every])
+    return ordered, every, suppliers
+
+
+def _suppliers(orders: Listing, numbers: dict[str, int]) -> Sheet:
+    """Those with no order come last, as the buyer may add one."""
+    groups: dict[str, list[Row]] = {name: [] for name in numbers}
+    for row in orders._rows:
+        groups[row.supplier].append(row)
+    notes = dict(
+        zip(orders.suppliers["supplier"].str.casefold(), orders.suppliers["note"], strict=True)
+    )
+    records = []
+    for name in dict.fromkeys([*notes, *numbers]):
+        rows, terms = groups[name], groups[name][0].terms
+        size = tables.total(
+            row.size_of(row.quantity) for row in rows if row.quantity or row is rows[0]
+        )
+        records.append(
+            {
+                "supplier": rows[0].line.supplier,
+                "lines": sum(row.quantity > 0 for row in rows),
+                "value": size.value,
+                "freight": round(terms.freight_on(size.value), 6),
+                "check": live.BELOW_MINIMUM if terms.unmet(size) else live.FINE,
+                "minimum": terms.minimum or None,
+                "free_from": terms.free_from or None,
+                "charge": terms.freight or None,
+                "rate": terms.freight_rate or None,
+                "packs": float(size.packs),
+                "minimum_packs": terms.minimum_packs or None,
+                "units": size.units,
+                "minimum_units": terms.minimum_units or None,
+                "note": notes.get(name, ""),
+                "supplier_number": numbers[name],
+            }
+        )
+    table = pd.DataFrame(records)
+    uncounted = [name for name in ("packs", "units") if table[f"minimum_{name}"].isna().all()]
+    return _sheet("Suppliers", table.drop(columns=uncounted))
+
+
+def _totals(orders: Listing, ordered: Sheet, suppliers: Sheet) -> Sheet:
+    """A hidden column keeps the budget that the list was made for."""
+    budget, spent = orders.budget, orders.total_value + orders.freight
+    left = "No budget" if budget is None else round(budget - spent, 6)
+    below = suppliers.columns["check"].cells.count(live.BELOW_MINIMUM)
+    counted = f'COUNTIF({suppliers.whole("check")},"{live.BELOW_MINIMUM}")'
+    quantities, numbers = ordered.whole("quantity"), ordered.whole("line")
+    typed = f'COUNTIFS({quantities},">0")-COUNTIFS({numbers},">0",{quantities},">0")'
+    rows = [
+        ("Goods", orders.total_value, f"SUM({suppliers.whole('value')})"),
+        ("Freight", orders.freight, f"SUM({suppliers.whole('freight')})"),
+        (TO_SPEND, spent, "B2+B3"),
+        (BUDGET, budget, None),
+        ("Left of the budget", left, 'IF(ISNUMBER(B5),ROUND(B5-B4,6),"No budget")'),
+        ("Suppliers below their minimum", str(below), f'""&{counted}'),
+        ("Rows typed into Orders, which these totals leave out", "0", f'""&({typed})'),
+    ]
+    labels, sums, formulas = zip(*rows, strict=True)
+    style = {"num_format": "#,##0.00", "valign": "top", "align": "right"}
+    alert = f'IF(ROW()>6,B{ROW}<>"0",N(B{ROW})<0)'
+    first = [budget if label == BUDGET else None for label in labels]
+    heading = orders._exports.settings.currency or "Amount"
+    columns = {
+        "label": Column("Total", labels, TEXT),
+        "sum": Column(heading, sums, style, formulas, is_input=True, alert=alert, width=18),
+        "listed": Column(HEADINGS["listed"], first, style, is_hidden=True),
+    }
+    return Sheet(TOTALS, columns, has_filter=False)
+
+
+def _notes(orders: Listing) -> Sheet:
+    summary = words.summary(orders)
+    facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in summary.facts]
+    warnings = [f"Warning: {text}" for text in summary.warnings]
+    texts = [*_HOW_TO_EDIT, *facts, *summary.paragraphs, *warnings, *summary.notes]
+    column = Column(summary.title, texts, TEXT, width=_NOTES_WIDTH)
+    return Sheet(NOTES, {"text": column}, has_filter=False)
+
+
+def _sheet(name: str, table: pd.DataFrame, ruled_by: str = "", frozen: int = 0) -> Sheet:
+    """Without the columns that say nothing."""
+    columns = {}
+    for key in table.columns:
+        cells = table[key].tolist()
+        is_idle = name == ORDERS and key == "expected_waste" and not table[key].any()
+        if key in _KEPT_IF_EMPTY or not (is_idle or all(map(is_blank, cells))):
+            is_hidden = key in _HIDDEN or (key == "least" and not any(cells))
+            columns[key] = Column(HEADINGS[key], cells, _style(key, table[key]), (), is_hidden)
+    groups: Sequence[str] = table[ruled_by].tolist() if ruled_by else []
     starts = {at for at in range(1, len(groups)) if groups[at] != groups[at - 1]}
-    heights = np.ones(len(table) + 1)
-    for place, column in enumerate(columns):
-        cells, style = table[column].tolist(), _style(column, table[column])
-        heading = {"bold": True, "bottom": 1, "bg_color": "#E9ECEF", "text_wrap": True}
-        sheet.write_string(0, place, HEADINGS[column], book.add_format(style | heading))
-        sheet.set_column(place, place, width := _width(column, cells))
-        heights = np.maximum(heights, [_lines(each, width) for each in (HEADINGS[column], *cells)])
-        plain, ruled = book.add_format(style), book.add_format(style | {"top": 1})
-        for at, cell in enumerate(cells):
-            _write(sheet, at + 1, place, cell, ruled if at in starts else plain)
-    for row in np.flatnonzero(heights > 1).tolist():
-        sheet.set_row(row, _LINE_HEIGHT * heights[row])
-    sheet.freeze_panes(1, 0)
-    sheet.autofilter(0, 0, len(table), len(columns) - 1)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.repeat_rows(0)
-    sheet.set_header(f"&L{name}, {date}&RPage &P of &N")
+    return Sheet(name, columns, starts, frozen)
 
 
 def _style(column: str, cells: pd.Series) -> dict[str, Any]:
-    if column in DATES:
-        return {"num_format": "yyyy-mm-dd", "valign": "top", "align": "left", "indent": 1}
+    if column in DATES or column == "check":
+        # In a cell that is formatted as text, a formula stops working once it is touched.
+        form = "General" if column == "check" else "yyyy-mm-dd"
+        return {"num_format": form, "valign": "top", "align": "left", "indent": 1}
     if cells.dtype.kind not in "fi":
-        return {"num_format": "@", "valign": "top", "text_wrap": True, "align": "left", "indent": 1}
-    if column == "change":
-        return {"num_format": "+0.0%;-0.0%;0.0%", "valign": "top", "align": "right"}
-    if column in (*words.SUMS, *words.PRICES):
-        decimals = ".00##" if column in words.PRICES else ".00"
-    elif column == "weeks_of_cover":
-        decimals = ".0"
+        return TEXT
+    if column in (*words.SUMS, *words.PRICES, "charge"):
+        form = "#,##0.00##" if column in words.PRICES else "#,##0.00"
+    elif column in ("quantity", "packs"):
+        form = "General"  # Whatever is typed must show as it is.
     else:
-        decimals = ".0##" if (cells.dropna() % 1).any() else ""
-    return {"num_format": f"#,##0{decimals}", "valign": "top", "align": "right"}
-
-
-def _width(column: str, cells: Sequence[Any]) -> float:
-    texts = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
-    longest_word = max(map(len, HEADINGS[column].split()))
-    return min(max(*map(len, texts), longest_word + 2, 8) + _PADDING, _WIDEST)
-
-
-def _lines(cell: Any, width: float) -> int:
-    """Not every spreadsheet makes room for wrapped text by itself."""
-    is_long = isinstance(cell, str) and len(cell) > width - _PADDING
-    return (
-        min(len(textwrap.wrap(cell[:_LONGEST_CELL], int(width - _PADDING))), 20) if is_long else 1
-    )
-
-
-def _write(sheet: Any, row: int, column: int, cell: Any, style: Any) -> None:
-    if pd.isna(cell) or cell == "":
-        sheet.write_blank(row, column, None, style)
-    elif isinstance(cell, str):
-        sheet.write_string(row, column, cell[:_LONGEST_CELL], style)
-    elif isinstance(cell, datetime.date):
-        sheet.write_datetime(row, column, cell, style)
-    else:
-        sheet.write_number(row, column, cell, style)
-
-
-def _notes(book: Any, orders: Listing) -> None:
-    sheet, summary = book.add_worksheet("Notes"), words.summary(orders)
-    facts = [f"{fact.label}: {fact.value} {fact.note}".rstrip() for fact in summary.facts]
-    warnings = [f"Warning: {text}" for text in summary.warnings]
-    sheet.set_column(0, 0, _NOTES_WIDTH)
-    sheet.set_landscape()
-    sheet.fit_to_pages(1, 0)
-    sheet.write_string(0, 0, summary.title, book.add_format({"bold": True}))
-    style = book.add_format({"num_format": "@", "text_wrap": True, "valign": "top"})
-    for row, text in enumerate([*facts, *summary.paragraphs, *warnings, *summary.notes], 1):
-        _write(sheet, row, 0, text, style)
-        sheet.set_row(row, _LINE_HEIGHT * _lines(text, _NOTES_WIDTH))
+        form = "#,##0.0##" if (cells.dropna() % 1).any() else "#,##0"
+    special = {"change": "+0.0%;-0.0%;0.0%", "rate": "0.0#%", "weeks_of_cover": "#,##0.0"}
+    return {"num_format": special.get(column, form), "valign": "top", "align": "right"}
