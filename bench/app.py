@@ -49,7 +49,7 @@ def _browser_seconds() -> float:
     from browser import chromium, visit
     from running_app import app_server
 
-    with chromium() as browser, app_server() as url, visit(browser, url) as seen:
+    with chromium() as browser, app_server() as server, visit(browser, server.url) as seen:
         page = seen.page
         page.get_by_role("radio", name="One item").click()
         page.wait_for_selector(".js-plotly-plot")

@@ -1,5 +1,6 @@
 """The app's pages under Streamlit's AppTest, which needs no server and no browser."""
 
+import json
 import re
 from unittest import mock
 
@@ -62,6 +63,21 @@ def upload(app, place, files):
     box = next(each for each in app.file_uploader if each.key.startswith(f"upload-{place}-"))
     parts = [(name, content, "text/plain") for name, content in files.items()]
     return box.set_value(parts if box.accept_multiple_files else parts[0]).run()
+
+
+def taken_away(app, label):
+    """The file that a click on a button of `downloads.offer` makes, or None."""
+    app.session_state["parcel"] = none = ("none", "none", b"")
+    parcel = press(app, label).session_state["parcel"]
+    return None if parcel == none else parcel[-1]
+
+
+def grid_on(app, name):
+    """The rows in view of the grid with this `name`, each with its cells by column."""
+    grid = next(each for each in app.get("bidi_component") if each.proto.id.endswith(name))
+    data = json.loads(grid.proto.json)
+    names = [column["name"] for column in data["columns"]]
+    return [row | dict(zip(names, row["cells"], strict=True)) for row in data["rows"]]
 
 
 def download(app, label, monkeypatch):

@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 from contextlib import contextmanager
+from typing import IO, NamedTuple
 
 from browser import LAPTOP, visit
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
@@ -24,6 +25,16 @@ _LISTEN = """(end) => {
     send.call(this, message);
   };
 }"""
+_WITH_A_CLOCK = """
+import sys, threading, time
+real = time.time
+def follow():
+    for line in sys.stdin:
+        time.time = lambda days=int(line): real() + 86400 * days
+threading.Thread(target=follow, daemon=True).start()
+from forebuy.cli.main import main
+main(sys.argv[1:])
+"""
 _STILL = """* { animation: none !important; transition: none !important; }
 [data-testid="stStatusWidget"] { display: none; }"""
 _TWO_FRAMES = "() => new Promise((go) => requestAnimationFrame(() => requestAnimationFrame(go)))"
@@ -35,19 +46,26 @@ def _ends_run(content):
     return is_end and message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY
 
 
+class Server(NamedTuple):
+    """`clock` takes a line with the days by which the app's date is to be ahead."""
+
+    url: str
+    clock: IO[str]
+
+
 @contextmanager
 def app_server(folder=None):
-    """The address of an app that was started in `folder`."""
-    command = [sys.executable, "-m", "forebuy", "app", "--port", "0", "--no-browser"]
-    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
-    with subprocess.Popen(command, cwd=folder, text=True, **quiet) as server:
+    """An app that was started in `folder`."""
+    command = [sys.executable, "-c", _WITH_A_CLOCK, "app", "--port", "0", "--no-browser"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, cwd=folder, text=True, **pipes) as server:
         try:
             said = ""
             while not (found := re.search(r"Forebuy is at (\S+)", said)):
                 line = server.stderr.readline()
                 assert line, f"the app ended: {said}"
                 said += line
-            yield found[1]
+            yield Server(found[1], server.stdin)
         finally:
             server.kill()
 
@@ -57,9 +75,17 @@ class User:
 
     def __init__(self, seen):
         self.seen, self.page = seen, seen.page
+        self.page.expose_function("endsRun", _ends_run)
+        self._settle()
+
+    def load(self, url):
+        """Reload the page, or with its bare address start afresh."""
+        self.page.goto(url)
+        self._settle()
+
+    def _settle(self):
         # Without a graphics card, drawing a spinner takes more time than the work it stands for.
         self.page.add_style_tag(content=_STILL)
-        self.page.expose_function("endsRun", _ends_run)
         self.page.wait_for_selector(".st-key-body .forebuy")
         self.page.wait_for_selector(_IDLE)
         self.page.evaluate(_LISTEN, list(_END.SerializeToString()))
@@ -95,8 +121,11 @@ class User:
             self.page.locator(".brand").click()
 
     def choose(self, label, option):
+        menu = self.page.get_by_role("combobox", name=label).first
+        menu.scroll_into_view_if_needed()  # Scrolling would close it again.
+        self.page.evaluate(_TWO_FRAMES)
         with self._acting():
-            self.page.get_by_role("combobox", name=label).first.click()
+            menu.click()
             self.page.get_by_role("option", name=option, exact=True).click()
 
     def slide(self, label, key="ArrowRight"):
@@ -123,12 +152,17 @@ class User:
     def text(self):
         return self.page.locator('[data-testid="stMain"]').inner_text()
 
+    def cell(self, item):
+        """The field of its quantity, among the lines."""
+        return self.page.locator(".st-key-grid-lines").get_by_label(f"Quantity of {item},")
+
     @property
     def lines(self):
-        """The rows of the order list's table, by heading."""
-        return self.page.locator(".st-key-lines tbody tr").evaluate_all(
-            "rows => rows.map(row => Object.fromEntries("
-            "[...row.cells].map(cell => [cell.dataset.heading, cell.textContent])))"
+        """The rows of the order list's grid, by heading."""
+        self.page.wait_for_selector(".st-key-grid-lines tbody tr")
+        return self.page.locator(".st-key-grid-lines tbody tr").evaluate_all(
+            "rows => rows.map(row => Object.fromEntries([...row.cells].map("
+            "cell => [cell.dataset.heading, cell.firstChild?.value || cell.textContent])))"
         )
 
     @property

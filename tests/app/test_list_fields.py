@@ -4,7 +4,7 @@ import pytest
 
 from forebuy.app.entries import Number
 from forebuy.app.order_list.draft import ListDraft
-from forebuy.app.order_list.questions import settings, wording
+from forebuy.app.order_list.questions import ListWording, settings
 from forebuy.errors import InputError
 from forebuy.orders.inputs.settings import read_settings
 from forebuy.orders.result import check_budget
@@ -53,7 +53,7 @@ def test_what_is_unclear_stops_the_list_and_is_asked_about(key, text, question):
         check_budget(draft.tables.pop("budget")) if key == "budget" else read_settings(draft.tables)
     draft, entry = typed_in(key, text, currency="£")
     assert refusal.value.key == key
-    assert question in wording(draft).error(entry.complaint(draft, refusal.value))
+    assert question in ListWording(draft).error(entry.complaint(draft, refusal.value))
 
 
 def test_an_archives_bare_lead_time_shows_that_it_is_in_weeks():

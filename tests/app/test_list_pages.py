@@ -1,28 +1,26 @@
 """The order list's pages."""
 
-import re
-
 import invented_exports
 import pytest
-from app_exports import cells, command_lines_list, exports
 from app_pages import (
     NOT_THE_FORMS,
-    download,
     facts_on,
+    grid_on,
     labelled,
     opened,
     press,
+    taken_away,
     text_on,
     turn_to,
     upload,
 )
 from support import REFERENCE
 
-from forebuy.app.order_list.draft import ListDraft
+from forebuy.app.order_list.draft import PLANNING, ListDraft
 from forebuy.app.views import LIST_PAGES
-from forebuy.errors import InputError
+from forebuy.app.views.orders.desk import Desk
 from forebuy.messages.figures import quantity
-from forebuy.store.order_list import SavedChoices
+from forebuy.model import leaves
 
 pytestmark = pytest.mark.slow
 
@@ -46,62 +44,105 @@ def test_an_unclear_export_gets_a_menu_and_every_page_speaks_the_forms_words():
     assert draft.orders().failed == 0
 
 
-def test_the_list_is_filtered_and_changed_without_planning_it_again():
+def largest(draft):
+    lines = draft.orders().orders
+    line = lines.loc[lines["value"].idxmax()]
+    return (line["item"], line["shop"], line["supplier"]), line
+
+
+def type_in(app, key, text):
+    """As the grid does."""
+    Desk(app.session_state["list"]).enter(key, text)
+    return app.run()
+
+
+def test_a_changed_line_keeps_its_place_and_the_others_give_way_without_planning_again():
     app, draft = listing("Orders", 8)
-    planned, full = draft.results[repr("list")], draft.orders().total_value
-    app.text_input(key="entry-budget").set_value("300,50").run()
-    assert 0 < draft.orders().total_value <= 300.5 < full
-    row = int(planned.result().orders["value"].argmax())
-    app.text_input(key=f"quantity-{row}").set_value("2,5").run()
-    assert "it comes in packs of" in text_on(app)
-    assert (draft.by_hand, draft.results[repr("list")]) == ({}, planned)
+    planned, full = draft.results[repr(PLANNING)], draft.orders().total_value
+    budget = round(full * 0.8)
+    app.text_input(key="entry-budget").set_value(f"£{budget:,}").run()
+    before = grid_on(app, "lines")
+    key, last = tuple(before[-1]["key"]), draft.orders().orders.set_index("item")
+    more = last.loc[key[0], "quantity"] + last.loc[key[0], "pack_size"] * 20
+    after = grid_on(type_in(app, key, f"{more:g}"), "lines")
+    assert [row["key"] for row in after[: len(before)]] == [row["key"] for row in before]
+    assert [row["quantity"] for row in after if row["is_by_hand"]] == [f"{more:g}"]
+    assert draft.orders().total_value + draft.orders().freight <= budget
+    assert draft.results[repr(PLANNING)] is planned
+    assert grid_on(press(app, "Undo my quantities"), "lines")[: len(before)] == before
     app.selectbox(key="option-Show").select("All items").run()
     app.selectbox(key="option-Supplier").select("Brook Fasteners").run()
-    assert re.findall(r"\b000\d\d\b", text_on(app).partition("The lines")[2]) in (
-        ["00017", "00045"],
-        ["00045", "00017"],
-    )
+    assert {row["item"] for row in grid_on(app, "lines")} == {"00017", "00045"}
 
 
-def test_a_stored_archive_brings_back_the_choices_and_misses_a_usual_export():
+@pytest.mark.parametrize(
+    ("text", "why"), [("2,5", "It comes in packs of"), ("1,200", "could be 1200 or 1.2")]
+)
+def test_a_quantity_that_cannot_be_used_stays_in_its_cell_and_holds_the_files_back(text, why):
+    app, draft = listing("Orders")
+    key, _ = largest(draft)
+    row = grid_on(type_in(app, key, text), "lines")[0]
+    assert (row["quantity"], why in row["refusal"]) == (text, True)
+    app.session_state["wanted file"] = "As CSV"  # The click came before the button was disabled.
+    assert "parcel" not in app.run().session_state
+    assert labelled(app.button, "As CSV").disabled
+    assert taken_away(type_in(app, key, ""), "As CSV") == draft.advice().to_bytes(".csv")
+
+
+def test_a_quantity_outlasts_a_setting_a_wrong_upload_a_reload_and_the_archive():
+    app, draft = listing("Orders")
+    (key, line), stock = largest(draft), draft.files["stock"]
+    mine = {key: line["quantity"] + line["pack_size"]}
+    type_in(app, key, f"{mine[key]:g}")
+    labelled(turn_to(app, "Settings").text_input, "Currency").set_value("€").run()
+    for wrong in (b"%PDF-1.7", draft.files["sales"], stock.replace(key[0].encode(), b"other")):
+        turn_to(upload(turn_to(app, "Exports"), "stock", {"wrong.csv": wrong}), "Orders")
+    assert "the stock sheet has no such line" in text_on(app)
+    turn_to(upload(turn_to(app, "Exports"), "stock", {"stock.csv": stock}), "Orders")
+    reloaded = opened("Orders", app.query_params)
+    assert [row["quantity"] for row in grid_on(reloaded, "lines") if row["is_by_hand"]] == [
+        f"{mine[key]:g}"
+    ]
+    archive = taken_away(reloaded, "Save for next week")
+    again, other = listing("Exports")
+    turn_to(upload(again, "archive", {"order-list.zip": archive}), "Orders")
+    assert (other.orders().by_hand, facts_on(again)) == (mine, facts_on(reloaded))
+    press(again, "Undo my quantities")
+    assert other.orders().by_hand == {}
+    draft.change({"date": "2026-12-14"})
+    assert "in the list of another day" in text_on(reloaded.run())
+
+
+def test_an_opened_line_shows_its_sum_and_leads_to_its_plan():
+    app, draft = listing("Orders")
+    key, line = largest(draft)
+    Desk(draft).open(key)
+    assert f"To order {line['quantity']:,g}" in " ".join(text_on(app.run()).split())
+    facts = facts_on(labelled(app.text_input, "Quantity").set_value("0").run())
+    assert float(facts["The change costs"].replace(",", "")) > 0
+    assert f"Your change −{line['quantity']:,g} To order 0" in " ".join(text_on(app).split())
+    facts = facts_on(press(app, "Open this item's plan"))
+    assert facts["Best for the item alone"] == quantity(line["quantity"])
+    assert "Lead time" in facts and "Order value" not in facts
+
+
+def test_a_stored_archive_fills_only_what_is_open_and_can_be_taken_out():
     content = (REFERENCE.parent / "stored" / "order-list-1.zip").read_bytes()
     app, draft = listing("Exports", **{"On hand": "Rack"})
     draft.drop_file("suppliers")
-    draft.take_up(SavedChoices.of_archive(content, "order-list.zip"))
-    assert "Last time you also gave your open orders" in text_on(app.run())
+    draft.change({"stock.fill_rate": 0.9})
+    said = text_on(upload(app, "archive", {"order-list.zip": content}))
+    assert "Last time you also gave your open orders" in said
+    assert "“Share of demand met at once (%)” set to “98” under Settings" in said
     exports = draft.exports()
     assert (exports.taken["stock"].columns["on_hand"], draft.get("budget")) == ("Rack", 900)
-    assert exports.settings.get("stock", "fill_rate") == 0.98
+    assert exports.settings.get("stock", "fill_rate") == 0.9
     assert exports.terms["brook fasteners"].minimum == 600
-    with pytest.raises(InputError, match="damaged"):
-        SavedChoices.of_archive(content[:-40], "order-list.zip")
-
-
-def test_a_quantity_is_priced_and_next_weeks_list_is_the_command_lines(cli, tmp_path, monkeypatch):
-    chosen = {"stock": {"fill_rate": 0.975}, "read": {"stock": {"on_hand_column": "Shelf A"}}}
-    draft = ListDraft({"date": "2026-12-07", **chosen})
-    for kind, path in exports(tmp_path / "first").items():
-        draft.use_file(kind, path.name, path.read_bytes())
-    app, first = opened("Orders", list=draft), draft.orders()
-    largest = first.orders.iloc[first.orders["value"].argmax()]
-    facts = facts_on(labelled(app.text_input, "Quantity").set_value("0").run())
-    assert float(facts["The change costs"].replace(",", "")) > 0
-    assert facts["To spend"] == f"{first.total_value - largest['value']:,.2f}"
-    archive = download(app, "Save for next week", monkeypatch)
-    facts = facts_on(press(app, "Open this item's plan"))
-    assert facts["Best for the item alone"] == quantity(largest["quantity"])
-    assert "Lead time" in facts and "Order value" not in facts
-
-    app = upload(opened("Exports"), "archive", {"order-list.zip": archive})
-    files = exports(tmp_path / "next", weeks_on=1)
-    for kind, path in files.items():
-        upload(app, kind, {path.name: path.read_bytes()})
-    labelled(turn_to(app, "Settings").date_input, "Day to order").set_value("2026-12-14").run()
-    press(app, "Make the list")
-    later, book = command_lines_list(cli, files, "2026-12-14")
-    assert later["total_value"] != first.total_value
-    (tmp_path / "app.xlsx").write_bytes(download(app, "Download the workbook", monkeypatch))
-    assert cells(tmp_path / "app.xlsx") == book
+    assert "The budget of 900 is the archive's" in text_on(turn_to(app, "Orders"))
+    assert "damaged" in text_on(upload(turn_to(app, "Exports"), "archive", {"a": content[:-40]}))
+    app.button(key="drop-archive").click().run()
+    assert leaves(draft.tables) == {"date": "2026-12-07", "stock.fill_rate": 0.9}
+    assert "suppliers" not in draft.files
 
 
 def test_the_examples_date_and_files_go_with_the_first_upload():

@@ -1,13 +1,13 @@
 """What the order list's pages ask about the exports, and what they say that they read."""
 
 import pytest
-from app_pages import download, labelled, opened, text_on, turn_to, upload
+from app_pages import labelled, opened, taken_away, text_on, turn_to, upload
 from unclear_exports import ACCOUNTS_AS_SHOWN, ANSWERS, DAY, FILES, SHOPIFY_STOCK
 
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.errors import InputError
+from forebuy.files.tables import Upload
 from forebuy.messages import setting
-from forebuy.store.order_list import SavedChoices
 
 pytestmark = pytest.mark.slow
 
@@ -42,12 +42,12 @@ def test_a_question_that_is_asked_twice_has_one_menu(monkeypatch):
     assert len(opened("Exports", list=drafted({})).selectbox) == 1
 
 
-def test_only_a_figure_takes_a_sum_and_the_archive_brings_it_back(monkeypatch):
+def test_only_a_figure_takes_a_sum_and_the_archive_brings_it_back():
     app = opened("Columns", list=drafted(ANSWERS))
     stock, item = (app.selectbox(key=f"entry-read.stock.{r}_column") for r in ("on_hand", "item"))
     assert (stock.proto.accept_new_options, item.proto.accept_new_options) == (True, False)
     assert ACCOUNTS_AS_SHOWN in " ".join(text_on(turn_to(app, "Orders")).split())
-    archive = download(app, "Save for next week", monkeypatch)
+    archive = taken_away(app, "Save for next week")
     app = upload(opened("Exports", list=drafted({})), "archive", {"order-list.zip": archive})
     assert not app.selectbox
     assert ACCOUNTS_AS_SHOWN in " ".join(text_on(app).split())
@@ -74,5 +74,5 @@ columns = { on_hand = "Stock Leeds + Stock York" }
     app = upload(app, "system", {"depot.toml": system})
     assert 'Read as the count sheet of your system "Depot".' in text_on(app)
     next_week = drafted({})
-    next_week.take_up(SavedChoices.of_archive(draft.saved().archive(), "order-list.zip"))
+    next_week.take_up(Upload("order-list.zip", draft.orders().to_bytes(".zip")))
     assert next_week.exports().taken["stock"].columns["on_hand"] == "Stock Leeds + Stock York"

@@ -10,6 +10,7 @@ from orders.exports import BY_SHOP, SALES, TODAY, account, codes, read
 import forebuy
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.errors import InputError
+from forebuy.files.tables import Upload
 from forebuy.store.order_list import SavedChoices
 
 SUPPLIED = "SKU,Supplier,On hand,Lead days\nA1,Mill,10,7\nB2,Farm,100,7"
@@ -107,12 +108,11 @@ def test_a_replay_knows_closures_ahead_but_no_factor_for_days_still_to_come():
 
 
 def test_the_archive_keeps_the_calendar():
-    draft, calendar = ListDraft(), f"From,Until,Factor\n{WEEK},2".encode()
-    draft.use_file("calendar", "list.csv", calendar)
-    draft.use_file("suppliers", "list.csv", b"Supplier,Freight\nMill,5")
+    files = {"calendar": f"From,Until,Factor\n{WEEK},2", "suppliers": "Supplier,Freight\nMill,5"}
+    uploads = {kind: Upload("list.csv", text.encode()) for kind, text in files.items()}
     opened = ListDraft({"date": TODAY.isoformat()})
-    opened.take_up(SavedChoices.of_archive(draft.saved().archive(), "order-list.zip"))
-    assert opened.files == draft.files
+    opened.take_up(Upload("order-list.zip", SavedChoices({}, {}, None, (), **uploads).archive()))
+    assert opened.files == {kind: file.content for kind, file in uploads.items()}
     opened.use_file("sales", "sales.csv", SALES.encode())
     opened.use_file("stock", "stock.csv", SUPPLIED.encode())
     assert this_week(opened.exports()) == 2

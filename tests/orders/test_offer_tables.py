@@ -11,10 +11,10 @@ from support import ROOT
 
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.batch.dispatch import Executor
+from forebuy.files.tables import Upload
 from forebuy.orders.listing.offers import cost_changes
 from forebuy.orders.listing.tables import records
 from forebuy.orders.run import order_list
-from forebuy.store.order_list import SavedChoices
 
 STOCK = "SKU,Supplier,On hand,Unit cost,Price,Lead days\nA1,Mill,30,10,15,7\nB2,Mill,9,20,30,7"
 RISES = "Item,Price,From\nA1,10.50,2026-12-10\nB2,22,2026-12-31"
@@ -59,13 +59,12 @@ def test_an_archive_keeps_each_file_of_offers_with_its_own_choices():
     draft.use_file("stock", "stock.csv", STOCK.encode())
     draft.add_offers("new.csv", b"Item,Price\nB2,19")
     content = (ROOT / "tests/stored/order-list-2.zip").read_bytes()
-    draft.take_up(SavedChoices.of_archive(content, "order-list.zip"))
-    draft.take_up(SavedChoices.of_archive(draft.saved().archive(), "order-list.zip"))
-    assert [draft.names[kind] for kind in draft.offers] == ["rise.csv", "deal.csv", "new.csv"]
-    draft.drop_file("offers")
+    draft.take_up(Upload("order-list.zip", content))
+    assert [draft.names[kind] for kind in draft.offers] == ["new.csv", "rise.csv", "deal.csv"]
+    draft.drop_file("offers2")
     exports = draft.exports()
     assert (exports.settings.accepts_prices, exports.settings.obsolescence) == (True, 0.1)
-    assert [(each.item, each.new, each.last) for each in exports.cost_changes] == [
+    assert sorted((each.item, each.new, each.last) for each in exports.cost_changes) == [
         ("A1", 9, datetime.date(2026, 12, 11)),
         ("B2", 19, None),
     ]

@@ -50,6 +50,14 @@ class FreeText(FormEntry):
         draft.change({self.key: value.strip() or None})
 
 
+class Address(FreeText):
+    """Several lines, which a settings file may have as a list."""
+
+    def read(self, draft: Form) -> str:
+        value = draft.get(self.key)
+        return "\n".join(value) if isinstance(value, list) else super().read(draft)
+
+
 class Day(FormEntry):
     """A date, or none for today."""
 

@@ -11,7 +11,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from forebuy.app.display import complain
-from forebuy.app.entries import Day, FormEntry, Number, Select
+from forebuy.app.entries import Address, Day, FormEntry, Number, Select
 from forebuy.app.form import Form
 from forebuy.app.typed import as_typed, read_number
 from forebuy.errors import InputError
@@ -60,6 +60,8 @@ def ask(entry: FormEntry, draft: Form, at_fault: bool = False, open_ended: bool 
             # The browser knows an option by its words, so it must be told when they change.
             **tied(key, value, write, redraw=words[value]),
         )
+    elif isinstance(entry, Address):
+        st.text_area(label, **tied(key, value, write))
     elif isinstance(entry, Day):
         st.date_input(label, None, *_DAYS, format="YYYY-MM-DD", **tied(key, value, write))
     else:

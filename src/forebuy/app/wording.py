@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
-from forebuy.app.entries import FormEntry, Select
-from forebuy.app.typed import HOW_TO_TYPE
+from forebuy.app.entries import FormEntry, Number, Select
+from forebuy.app.typed import HOW_TO_TYPE, as_typed, tidy
 from forebuy.errors import ForebuyError, InputError
 from forebuy.messages import Mention, reworded
 from forebuy.model.base import MissingKeyError, NotANumberError
@@ -70,6 +71,9 @@ class FormWording:
         # A key's value is written as in a scenario file, where text has quotes.
         entry, value = self._entries.get(full), value.strip('"')
         option = entry.options.get(value, value) if isinstance(entry, Select) else value
+        if isinstance(entry, Number) and entry.times > 1:
+            with suppress(ValueError):
+                option = as_typed(tidy(entry.times * float(value)))
         return f"{words} set to “{option}”"
 
     def _in_full(self, key: str) -> str:

@@ -141,6 +141,11 @@ class OrderList(Listing, Result):
         found = replace(advised._with_rows(changed), _unused=unused)
         return found._shared_again() if found.over_budget else found
 
+    def with_buyer(self, **details: str) -> OrderList:
+        """With these keys as the settings' [buyer], for its purchase orders and its archive."""
+        advised = self._advised and self._advised.with_buyer(**details)
+        return replace(self, _exports=self._exports.with_buyer(details), _advised=advised)
+
     def worded(self, wording: Wording) -> OrderList:
         """With the settings that its notes, warnings and errors name in a front end's words."""
         return replace(self, _wording=wording)
@@ -181,12 +186,11 @@ class OrderList(Listing, Result):
 
         With a `layout`, the CSV is for import into "odoo", "erpnext" or "zoho".
         """
-        return PurchaseOrders(self._rows, self._exports, layout_named(layout)).files()
+        return self._purchase_orders(layout).files()
 
     def purchase_order_warnings(self, layout: str | None = None) -> list[Message]:
         """What to fill in or check on those."""
-        found = PurchaseOrders(self._rows, self._exports, layout_named(layout))
-        return [each.worded(self._wording) for each in found.warnings()]
+        return [each.worded(self._wording) for each in self._purchase_orders(layout).warnings()]
 
     def write_purchase_orders(
         self, folder: str | os.PathLike[str], layout: str | None = None
@@ -225,6 +229,12 @@ class OrderList(Listing, Result):
             "columns": {file: dict(each.columns) for file, each in taken.items()},
             **json_keys(notes=self.notes, warnings=self.warnings),
         }
+
+    def _purchase_orders(self, layout: str | None) -> PurchaseOrders:
+        usual = self._exports.settings.layout
+        return PurchaseOrders(
+            self._rows, self._exports, layout_named(usual if layout is None else layout)
+        )
 
     def _set(self, rows: Sequence[Row], supplier: str, quantity: float) -> list[Row]:
         """An item's `rows`, with that of the `supplier` set by hand."""

@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import partial
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 from forebuy.app.form import Form
 from forebuy.app.job import Job
+from forebuy.app.order_list.hand import Hand
+from forebuy.app.wording import FormWording
 from forebuy.batch.dispatch import Executor
 from forebuy.files.schemas.choices import ROLES, offers_name, unnumbered
 from forebuy.files.tables import Upload
+from forebuy.messages import Message, Wording
+from forebuy.messages.memory import Archive
 from forebuy.model import leaves, set_dotted
-from forebuy.orders.inputs.exports import Exports, Sources, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Exports, Sources
+from forebuy.orders.memory import merged, open_archive, read_week
 from forebuy.orders.result import OrderList, check_budget
 from forebuy.orders.run import order_list
 from forebuy.store.examples import ORDER_DATE, example_folder
@@ -23,9 +28,18 @@ from forebuy.summary import Progress
 
 NEEDED = ("sales", "stock")
 PLANNING = "list"
-_NO_SETTINGS = ("read", "budget", "date", "accept_prices")
+_NO_SETTINGS = ("read", "budget", "date", "accept_prices", "forget")
+_NOT_PLANNED_ON = ("budget", "buyer")
 # Fewer items are planned before a second process has started.
 _WORTH_WORKERS = 40
+
+
+class Opened(NamedTuple):
+    """The archive in the file `name`, and what was `said` of its choices."""
+
+    name: str
+    saved: SavedChoices
+    said: Sequence[Message]
 
 
 @dataclass(eq=False)
@@ -34,13 +48,14 @@ class ListDraft(Form):
 
     `files` and their `names` go by the kinds in `choices.ROLES`, or are the buyer's own "system".
     Further offers are "offers2" and so on.
-    `usual` are the kinds that an opened archive was made with, and `by_hand` the quantities that
-    the buyer set, by row.
+    The `borrowed` keys still have the values of the `archive`. The quantities by `hand` outlast
+    every change.
     """
 
     names: dict[str, str] = field(default_factory=dict)
-    usual: tuple[str, ...] = ()
-    by_hand: dict[tuple[str, str, str], float] = field(default_factory=dict)
+    archive: Opened | None = None
+    hand: Hand = field(default_factory=Hand)
+    wording: Wording = field(default_factory=FormWording)
     is_example: bool = False
 
     @classmethod
@@ -57,12 +72,12 @@ class ListDraft(Form):
         return super().period if self.get("period") else "week"
 
     def change(self, changes: Mapping[str, Any]) -> None:
-        """Another budget only shares the money anew. Anything else makes a new list."""
-        if set(changes) == {"budget"}:
+        """A budget or the buyer's details plan no item again. Anything else makes a new list."""
+        if changes and all(key.partition(".")[0] in _NOT_PLANNED_ON for key in changes):
             self.tables = set_dotted(self.tables, changes)
+            self.borrowed -= set(changes)
         else:
             super().change(changes)
-            self.by_hand = {}
 
     def use_file(self, kind: str, name: str, content: bytes) -> None:
         """Take an export. The choices stay, and none of the example's files does."""
@@ -86,7 +101,7 @@ class ListDraft(Form):
         self.use_file(kind, name, content)
 
     def drop_file(self, kind: str) -> None:
-        """Go on without an export, and without the choices about it."""
+        """Go on without an export, and keep the choices for its next file. An offer's go."""
         if kind in (offers := self.offers):  # Those after it move up, and the last place goes.
             for own, later in pairwise(offers[offers.index(kind) :]):
                 self.files[own], self.names[own] = self.files[later], self.names[later]
@@ -94,36 +109,41 @@ class ListDraft(Form):
                 self.change({f"read.{own}": None})
                 self.change({f"read.{own}": choices})
             kind = offers[-1]
+            self.change({f"read.{kind}": None})
         self.files.pop(kind, None)
         self.names.pop(kind, None)
-        self.usual = tuple(each for each in self.usual if each != kind)
-        self.change({f"read.{kind}": None})
-
-    def saved(self) -> SavedChoices:
-        """All that next week's list needs beside its exports."""
-        own: dict[str, Any] = {"accept_prices": bool(self.get("accept_prices"))}
-        if not self.is_example:
-            own |= {kind: self._upload(kind) for kind in KEPT} | {"offers": self._offer_files()}
-        given = (kind for kind in ROLES if kind in self.files or kind in self.usual)
-        kinds = tuple(kind for kind in given if kind != "offers")
-        return SavedChoices(self._settings(), self._read(), self.get("budget"), kinds, **own)
-
-    def take_up(self, saved: SavedChoices) -> None:
-        """Use the choices of an archive, with any exports that are here already."""
-        self._leave_example()
-        given = self._offer_files()
-        for kind in self.offers:  # The saved choices are for the saved offers, which come first.
-            del self.files[kind], self.names[kind]
-        own: dict[str, Any] = {f"read.{key}": value for key, value in saved.read.items()}
-        own |= {"budget": saved.budget, "date": self.get("date")}
-        own |= {"accept_prices": saved.accept_prices or None}
-        self.tables, self.usual = set_dotted(saved.settings, own), saved.exports
+        if self.archive:  # It is left out on purpose, so it is not missed.
+            usual = tuple(each for each in self.archive.saved.exports if each != kind)
+            self.archive = self.archive._replace(saved=replace(self.archive.saved, exports=usual))
         self.change({})
-        for kind, file in saved.files.items():
-            if kind not in self.files:
+
+    def take_up(self, archive: Upload) -> None:
+        """Fill what is still open from last week's `archive`, in place of any earlier one."""
+        saved = open_archive(archive)
+        self._leave_example()
+        self.drop_archive()
+        asked, own = merged(self._asked(), saved), set(leaves(self.tables))
+        assert isinstance(asked.settings, Mapping)
+        rest: dict[str, Any] = {f"read.{key}": value for key, value in asked.read.items()}
+        rest |= {"budget": asked.budget, "accept_prices": asked.accept_prices or None}
+        self.change(leaves(asked.settings) | rest)
+        self.borrowed = set(leaves(self.tables)) - own
+        for kind, file in {**asked.sources.named, "system": asked.system}.items():
+            if isinstance(file, Upload):
                 self.use_file(kind, file.name, file.content)
-        for file in given:
-            self.add_offers(file.name, file.content)
+        # The form shows what was taken, and Orders warns of the budget until another is typed.
+        said = [e for e in asked.said if not (Archive.taken.made(e) or Archive.budget.made(e))]
+        self.archive = Opened(archive.name, saved, said)
+
+    def drop_archive(self) -> None:
+        """Go on without it, and without those of its choices and files that are still its own."""
+        if not self.archive:
+            return
+        held, self.archive = self.archive.saved.files.values(), None
+        self.change(dict.fromkeys([*self.borrowed, "forget"]))
+        for kind in [*KEPT, *reversed(self.offers)]:
+            if any(self.files.get(kind) is file.content for file in held):
+                self.drop_file(kind)
 
     @property
     def is_complete(self) -> bool:
@@ -132,10 +152,25 @@ class ListDraft(Form):
 
     def exports(self) -> Exports:
         """The exports as they were read. This solves nothing."""
+        return self.once("exports", lambda: read_week(self._asked()))
+
+    def _asked(self) -> Asked:
         single: dict[str, Any] = {kind: self._upload(kind) for kind in ROLES if kind != "offers"}
-        sources = Sources(**single, offers=self._offer_files())
-        asked = (sources, self._settings(), self._read(), self.get("date"), self._upload("system"))
-        return self.once("exports", lambda: read_exports(*asked, bool(self.get("accept_prices"))))
+        offers = tuple(filter(None, map(self._upload, self.offers)))
+        settings = {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}
+        asked = Asked(
+            Sources(**single, offers=offers),
+            set_dotted({}, leaves(settings)),  # Without the tables that have been emptied.
+            leaves(self.get("read") or {}),
+            self.get("date"),
+            self._upload("system"),
+            bool(self.get("accept_prices")),
+            self.get("budget"),
+        )
+        if not self.archive:
+            return asked
+        _, saved, said = self.archive
+        return replace(asked, archive=saved, said=said, forget=self.get("forget") or ())
 
     def _check(self) -> None:
         check_budget(self.get("budget"))
@@ -148,42 +183,38 @@ class ListDraft(Form):
         workers = None if len(exports.lines) >= _WORTH_WORKERS else 1
         return lambda progress: order_list(exports, Executor(None, workers, progress))
 
-    def orders(self) -> OrderList:
-        """The list within the budget, with the quantities that were set by hand."""
-        planned = self.once(PLANNING, lambda: Job(self.planning())).result()
+    def advice(self) -> OrderList:
+        """The list within the budget, with no quantity set by hand."""
         budget = self.get("budget")
-        orders = planned
-        if budget is not None:
-            orders = self.once(("budget", budget), lambda: planned.with_budget(budget))
-        steps: tuple[object, ...] = (budget,)
-        for step in self.by_hand.items():
-            steps += step
-            orders = self.once(steps, partial(orders.with_quantity, *step))
-        return orders
 
-    def set_quantity(self, row: int, quantity: float | None) -> None:
-        """Overrule the list in one row, or with None go back to it. Broken packs are refused."""
-        item, shop, supplier = self.orders().orders[["item", "shop", "supplier"]].iloc[row]
-        key = item, shop, supplier
-        by_hand = {each: amount for each, amount in self.by_hand.items() if each != key}
-        if quantity is not None:
-            self.orders().with_quantity(row, quantity)
-            by_hand[key] = quantity
-        self.by_hand = by_hand
+        def within_budget() -> OrderList:
+            planned = self.once(PLANNING, lambda: Job(self.planning())).result()
+            planned = planned.worded(self.wording).with_quantities({})
+            return planned if budget is None else planned.with_budget(budget)
+
+        return self._latest("advice", budget, within_budget)
+
+    def orders(self) -> OrderList:
+        """The list as it is shown and sent."""
+        advice, by_hand = self.advice(), self.hand.quantities(self.exports().recollection.by_hand)
+        return self._latest("orders", (advice, by_hand), lambda: advice.with_quantities(by_hand))
+
+    def addressed(self) -> OrderList:
+        """The list with the buyer's details as they are now, to send it or to save it."""
+        orders, buyer = self.orders(), self.get("buyer") or {}
+        return self._latest("addressed", (orders, buyer), lambda: orders.with_buyer(**buyer))
+
+    def _latest(self, name: str, asked: object, make: Callable[[], OrderList]) -> OrderList:
+        """Like `once`, but only the last is kept, as a long list takes much memory."""
+        if name not in self.results or self.results[name][0] != asked:
+            self.results[name] = asked, make()
+        found: OrderList = self.results[name][1]
+        return found
 
     def _upload(self, kind: str) -> Upload | None:
         return Upload(self.names[kind], self.files[kind]) if kind in self.files else None
 
-    def _offer_files(self) -> tuple[Upload, ...]:
-        return tuple(filter(None, map(self._upload, self.offers)))
-
-    def _settings(self) -> dict[str, Any]:
-        return {key: value for key, value in self.tables.items() if key not in _NO_SETTINGS}
-
-    def _read(self) -> dict[str, str]:
-        return leaves(self.get("read") or {})
-
     def _leave_example(self) -> None:
         if self.is_example:
             self.tables, self.files, self.names, self.form = {}, {}, {}, {}
-            self.is_example = False
+            self.hand, self.is_example = Hand(), False

@@ -1,8 +1,19 @@
 """The order list's settings and its choices of reading, in a buyer's words."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
-from forebuy.app.entries import Day, FormEntry, FreeText, Number, Percent, Select, ShortageRule, Sum
+from forebuy.app.entries import (
+    Address,
+    Day,
+    FormEntry,
+    FreeText,
+    Number,
+    Percent,
+    Select,
+    ShortageRule,
+    Sum,
+)
 from forebuy.app.fields import AUTOMATIC, FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
 from forebuy.app.lists import Days
@@ -10,12 +21,15 @@ from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.questions import CURRENCY, FIGURES, SHORTAGE, WASTE
 from forebuy.app.typed import is_figure
 from forebuy.app.wording import FormWording
+from forebuy.documents.layouts import LAYOUTS
 from forebuy.files.offers.factors import MEANINGS
 from forebuy.files.schemas.choices import KEYS, ROLES, unnumbered
 from forebuy.files.schemas.schema import schema_of
 from forebuy.files.tables.options import NONE
-from forebuy.model import PERIODS_PER_YEAR
+from forebuy.messages import Mention
+from forebuy.model import PERIODS_PER_YEAR, leaves
 from forebuy.orders.inputs.settings import FILL_RATE, LEAD_DAYS, YEARLY_HOLDING
+from forebuy.orders.memory.recalling import ALL_ORDERS
 
 EXPORTS = {
     "sales": "Sales",
@@ -32,6 +46,17 @@ ACCEPT_PRICES = Select(
     "Plan the orders on",
     options={"": "Today's selling prices", "yes": "The suggested selling prices"},
 )
+BUYER = (
+    FreeText("buyer.name", "Your firm's name"),
+    Address("buyer.address", "Address to deliver to"),
+    FreeText("buyer.email", "E-mail address"),
+    Select(
+        "buyer.layout",
+        "Each order's CSV file is for",
+        options={"": "The supplier"} | {key: f"Import into {e.name}" for key, e in LAYOUTS.items()},
+    ),
+)
+UNSENT, ALL_UNSENT = FormEntry("forget", "Orders that were not sent"), "All of them"
 _OF_OFFERS = {
     "supplier": "Supplier, if the file names none",
     "valid_from": "First day, if the file gives none",
@@ -143,9 +168,32 @@ def takes_sum(key: str) -> bool:
     return role is not None and role.type == "number" and name.endswith("_column")
 
 
-def wording(draft: ListDraft) -> FormWording:
-    """The words for a message about a list."""
-    of_offers = [key.removeprefix("offers") for key in KEYS if key.startswith("offers.")]
-    keys = [*KEYS, *(kind + key for kind in draft.offers[1:] for key in of_offers)]
-    menus = [Select(key, full_label(key), options=_NO_COLUMN) for key in keys]
-    return FormWording([*menus, *settings(draft), *_TARGETS.values()], draft.period)
+def without_a_field(draft: ListDraft) -> list[str]:
+    """The keys that an archive of the command line brought, and that no page can change."""
+    own = {each.key for each in (*settings(draft), *BUYER, ACCEPT_PRICES, UNSENT)}
+    return [key for key in leaves(draft.tables) if key not in own and not key.startswith("read.")]
+
+
+class ListWording(FormWording):
+    """The words for a message about a list. They say on which page a field is."""
+
+    def __init__(self, draft: ListDraft) -> None:
+        of_offers = [key.removeprefix("offers") for key in KEYS if key.startswith("offers.")]
+        keys = [*KEYS, *(kind + key for kind in draft.offers[1:] for key in of_offers)]
+        pages: dict[str, Sequence[FormEntry]] = {
+            "Columns": [Select(key, full_label(key), options=_NO_COLUMN) for key in keys],
+            "Settings": [*settings(draft), *_TARGETS.values()],
+            "Purchase orders": BUYER,
+            "Buy ahead": [ACCEPT_PRICES],
+        }
+        self._pages = {entry.key: page for page, entries in pages.items() for entry in entries}
+        super().__init__((entry for entries in pages.values() for entry in entries), draft.period)
+
+    def __call__(self, mention: Mention) -> str | None:
+        if mention.name == UNSENT.key:
+            if mention.value == BUDGET.key:
+                return f"an empty “{BUDGET.label}”"
+            value = ALL_UNSENT if mention.value == ALL_ORDERS else mention.value
+            return f"{f'“{value}” in ' if value else ''}“{UNSENT.label}” under Last week"
+        words, page = super().__call__(mention), self._pages.get(self._in_full(mention.name))
+        return f"{words} under {page}" if page and mention.kind in ("setting", "key") else words

@@ -4,13 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from forebuy.app import keeping, questions
+from forebuy.app import downloads, keeping, questions
 from forebuy.app.display import complain, say, set_up_page
 from forebuy.app.draft import Draft
 from forebuy.app.order_list import questions as list_questions
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.views import advice, business, data, saving, studies
-from forebuy.app.views.orders import inputs, lines
+from forebuy.app.views.orders import ahead, inputs, last_week, lines, one_line, sending
 from forebuy.app.widgets import open_page, tied
 from forebuy.errors import ForebuyError
 
@@ -19,9 +19,11 @@ LIST_PAGES = {
     "Columns": inputs.show_columns,
     "Settings": inputs.show_settings,
     "Orders": lines.show,
+    "Purchase orders": sending.show,
     "Needs attention": lines.show_attention,
-    "Buy ahead": lines.show_ahead,
-    "An item's plan": lines.show_item,
+    "Buy ahead": ahead.show,
+    "Last week": last_week.show,
+    "An item's plan": one_line.show_plan,
 }
 _PAGES = {
     "Plan": advice.show,
@@ -51,6 +53,8 @@ def show_app() -> None:
             _show(page)
         except ForebuyError as error:
             complain(error)
+    with st.container(key="parcels"):
+        downloads.hand_over()
 
 
 def _bar(page: str) -> None:
@@ -69,8 +73,9 @@ def _bar(page: str) -> None:
 def _show(page: str) -> None:
     state = st.session_state
     if page in LIST_PAGES:
-        state["wording"] = list_questions.wording(state["list"])
-        LIST_PAGES[page](state["list"])
+        state["wording"] = state["list"].wording = list_questions.ListWording(state["list"])
+        with st.container(key="wide"):
+            LIST_PAGES[page](state["list"])
         return
     with st.spinner(_WORKING):
         state["draft"].error()

@@ -21,7 +21,7 @@ from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
 from forebuy.files.vocabulary import says
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.items.base import BaseSource
+from forebuy.items.base import Base, BaseSource, read_base
 from forebuy.items.codes import Codes
 from forebuy.messages import Message, Text, joined, setting
 from forebuy.messages.days import Keeping
@@ -43,7 +43,7 @@ from forebuy.orders.inputs.open_orders import by_line
 from forebuy.orders.inputs.purchases import PurchaseLedger, ledger_currencies
 from forebuy.orders.inputs.reading import Files, Sources, read_files
 from forebuy.orders.inputs.recollection import Recollection
-from forebuy.orders.inputs.settings import Settings, read_settings
+from forebuy.orders.inputs.settings import Settings, check_settings, read_settings
 from forebuy.orders.inputs.slips import take_price_as_cost
 from forebuy.orders.inputs.stock import StockIndex
 from forebuy.orders.inputs.vendors import Vendors
@@ -98,6 +98,13 @@ class Exports:
     def separator(self) -> str:
         """For the CSV files that we write: a semicolon if any export has them."""
         return ";" if any(each.separator == ";" for each in self.taken.values()) else ","
+
+    def with_buyer(self, table: Mapping[str, Any]) -> "Exports":
+        """As if the settings had had this [buyer]."""
+        given = self.asked.settings
+        base = read_base({} if given is None else given, check_settings)
+        asked = replace(self.asked, settings=Base({**base.tables, "buyer": table}, base.file))
+        return replace(self, settings=self.settings.with_buyer(table), asked=asked)
 
     def terms_of(self, supplier: str) -> Terms:
         """A supplier that is not listed has no minimum and no freight."""

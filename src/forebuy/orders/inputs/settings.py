@@ -3,10 +3,11 @@
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
+from forebuy.documents.layouts import layout_named
 from forebuy.documents.purchase_order import Buyer
 from forebuy.errors import InputError
 from forebuy.files.schemas.choices import KEYS
@@ -45,7 +46,13 @@ class Settings:
     is_target_assumed: bool
     obsolescence: float = 0.0
     buyer: Buyer = field(default_factory=Buyer)
+    layout: str | None = None
     accepts_prices: bool = False
+
+    def with_buyer(self, table: Mapping[str, Any]) -> "Settings":
+        """With another [buyer], which no quantity depends on."""
+        buyer, layout = _buyer({"buyer": table})
+        return replace(self, buyer=buyer, layout=layout)
 
     @property
     def currency(self) -> str:
@@ -163,24 +170,28 @@ def _completed(base: Base) -> Settings:
     note = OrderAssumed.settings(aims=_in_words(tables, period, is_assumed))
     base = Base(tables, base.file)
     return Settings(
-        base, period, stated_date(tables), read, note, warnings, is_assumed, obsolescence, buyer
+        base, period, stated_date(tables), read, note, warnings, is_assumed, obsolescence, *buyer
     )
 
 
-def _buyer(tables: Mapping[str, Any]) -> Buyer:
-    """A text may also be given as a list of its lines."""
-    stated, remedy = tables.get("buyer") or {}, "Its keys are name, address and email."
+def _buyer(tables: Mapping[str, Any]) -> tuple[Buyer, str | None]:
+    """With the layout of their purchase orders. A text may also be a list of its lines."""
+    stated, remedy = tables.get("buyer") or {}, "Its keys are name, address, email and layout."
     if not isinstance(stated, Mapping):
         raise InputError("this is not a table", remedy, "buyer")
     found = {}
     for key, value in stated.items():
-        if key not in Buyer._fields:
+        if key not in (*Buyer._fields, "layout"):
             raise InputError("there is no such key", remedy, f"buyer.{key}")
         lines = value if isinstance(value, list | tuple) else [value or ""]
         if not all(isinstance(line, str) for line in lines):
             raise InputError("this is not text", "Put it in quotes.", f"buyer.{key}")
         found[key] = "\n".join(lines).strip()
-    return Buyer(**found)
+    try:
+        layout_named(layout := found.pop("layout", "") or None)
+    except InputError as error:
+        raise error.but(key="buyer.layout") from None
+    return Buyer(**found), layout
 
 
 def _obsolescence(stock: Mapping[str, Any]) -> float:

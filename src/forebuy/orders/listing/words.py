@@ -84,10 +84,10 @@ def attention_table(orders: Listing, most: int | None, named: Sequence[str] = LA
     return table("Needs attention", rows, (*named, "matter", "money", "detail"), most)
 
 
-def suppliers_table(orders: Listing) -> Table:
+def suppliers_table(orders: Listing, most: int | None = 30) -> Table:
     """The largest suppliers' orders."""
     columns = ("supplier", "lines", "value", "freight", "note")
-    return table("By supplier", orders.suppliers, columns, 30)
+    return table("By supplier", orders.suppliers, columns, most)
 
 
 def cost_changes_table(changes: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
@@ -196,7 +196,7 @@ def _about_prices(orders: Listing) -> str:
 
 def table(title: str, rows: pd.DataFrame, columns: Sequence[str], most: int | None = None) -> Table:
     """The first `most` rows as text, without the columns that are empty."""
-    cells = {name: [_text(name, cell) for cell in rows[name][:most]] for name in columns}
+    cells = {name: [cell_text(name, cell) for cell in rows[name][:most]] for name in columns}
     cells = {name: texts for name, texts in cells.items() if any(texts)}
     more = len(rows) - (most or len(rows))
     body = list(zip(*cells.values(), strict=True))
@@ -210,7 +210,8 @@ def amount(value: float, currency: str) -> str:
     return money(1, currency).replace("1.00", f"{value:,.2f}")
 
 
-def _text(column: str, cell: Any) -> str:
+def cell_text(column: str, cell: Any) -> str:
+    """As a table shows it."""
     if pd.isna(cell) or (column in _BLANK_IF_0 and not cell):
         return ""
     if not isinstance(cell, float):

@@ -12,7 +12,7 @@ from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
 from forebuy.files.tables.formats.source import content_of
 from forebuy.items.base import Base, read_base
-from forebuy.messages import Mention, Message, joined
+from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.figures import number
 from forebuy.messages.memory import Archive
 from forebuy.model import leaves, set_dotted
@@ -107,7 +107,7 @@ class _Merger:
 
     def said(self) -> list[Message]:
         notes = ((Archive.taken, self._taken), (Archive.differs, self._differing))
-        return [*self._warnings, *(say(what="; ".join(what)) for say, what in notes if what)]
+        return [*self._warnings, *(say(what=joined(what, "; ")) for say, what in notes if what)]
 
     def settings(self, tables: Mapping[str, Any]) -> dict[str, Any]:
         given, saved = leaves(tables), leaves(self._saved.settings)
@@ -119,7 +119,7 @@ class _Merger:
             is_replaced |= any(key in keys and bool(keys & given.keys()) for keys in _RIVALS)
             if key in given or is_replaced:
                 if given.get(key) != value:
-                    self._differing.append(f"it has {key} = {value}")
+                    self._differing.append(Text("it has ", Mention("key", key, str(value))))
             elif not self._is_forgotten(key, table):
                 kept[key] = value
         period = saved.get("period", "week")
@@ -152,7 +152,7 @@ class _Merger:
         for key, value in saved.items():
             if key in given or key in settled:
                 if str(given.get(key)) != value:
-                    self._differing.append(f"it has {key} = {value}")
+                    self._differing.append(Text("it has ", Mention("key", key, str(value))))
             elif not self._is_forgotten(key):
                 read[key] = value
                 self._taken.append(f"{key} = {value}")

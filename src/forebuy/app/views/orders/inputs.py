@@ -15,23 +15,24 @@ from forebuy.errors import InputError
 from forebuy.files.schemas.choices import is_key
 from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
+from forebuy.messages import Mention, Text, joined
 from forebuy.messages.exports import Matching
-from forebuy.orders.inputs.settings import check_settings
+from forebuy.messages.memory import Archive
 from forebuy.orders.listing import words
 from forebuy.orders.listing.offers import cost_changes
 from forebuy.orders.listing.tables import accounts
-from forebuy.store.order_list import SavedChoices, is_saved_choices
+from forebuy.store.order_list import is_saved_choices
 from forebuy.summary import Summary
 
 _HOLDS = {
     "sales": "Dates, item codes and quantities. A year or two is best.",
     "stock": "A row for each item, with its stock. Supplier, lead time, cost and pack size help.",
+    "archive": "Optional. Brings back your columns, settings and terms, and what you ordered.",
     "purchases": "Optional. Gives the costs, suppliers and lead times that the stock sheet lacks.",
     "open_orders": "Optional. What is ordered and has not come, with the date due.",
     "suppliers": "Optional. Each supplier's minimum order and freight.",
     "calendar": "Optional. From, until, and an event such as closed, or a factor on demand.",
     "offers": "Optional. Suppliers' price lists, rises and deals, as they send them. Give several.",
-    "archive": "Optional. Brings back your columns, settings, terms, calendar and offers.",
     "system": "Optional. A TOML file that says how to read your own system's exports.",
 }
 _TITLES = {**EXPORTS, "archive": "Last week's archive", "system": "Your system's file"}
@@ -47,14 +48,17 @@ def show_exports(draft: ListDraft) -> None:
             for each in draft.offers if kind == "offers" else [kind]:
                 say(draft.names[each], "file")
                 st.button("Take out", key=f"drop-{each}", on_click=draft.drop_file, args=(each,))
-        elif kind == "archive" and draft.usual:
-            say("Opened. It needs only this week's exports.", "file")
+        elif kind == "archive" and draft.archive:
+            made = draft.archive.saved.made
+            say(draft.archive.name + (f": the list of {made.date}" if made else ""), "file")
+            st.button("Take out", key="drop-archive", on_click=draft.drop_archive)
         else:
             say(_HOLDS[kind], "note")
-    is_ready = bool(draft.files or draft.usual) and is_read(draft)
+    is_ready = bool(draft.files or draft.archive) and is_read(draft)
     if is_ready:
         exports = draft.exports()
         read = [f"{len(exports.lines):,} items were read, for the orders of {exports.date}."]
+        read += [note for note in exports.notes if Archive.differs.made(note)]
         for taken in exports.taken.values():
             read += [f"{taken.file}: {note}" for note in taken.notes if Matching.read_as.made(note)]
         changed = words.cost_changes_table(cost_changes(exports), _MOST_CHANGES)
@@ -65,20 +69,15 @@ def show_exports(draft: ListDraft) -> None:
         show_summary(Summary("", paragraphs=read, warnings=exports.warnings, tables=tables))
     with st.container(horizontal=True):
         if is_ready:
-            go_to("Columns", "Next: check the columns", primary=not draft.usual)
-            go_to("Orders", "Make the list", primary=bool(draft.usual))
-        elif not draft.files and not draft.usual:
+            go_to("Columns", "Next: check the columns", primary=not draft.archive)
+            go_to("Orders", "Make the list", primary=bool(draft.archive))
+        elif not draft.files and not draft.archive:
             st.button("Try an example", on_click=_open_example)
 
 
 def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
     """Take up the choices in an archive."""
-    saved = SavedChoices.of_archive(content, name)
-    try:
-        check_settings(saved.settings)
-    except InputError as error:
-        raise error.in_file(name) from None
-    draft.take_up(saved)
+    draft.take_up(Upload(name, content))
     open_page("Exports")
 
 
@@ -136,6 +135,10 @@ def show_settings(draft: ListDraft) -> None:
     at_fault = error.key if error and not error.file else None
     for entry in in_rows(entries):
         ask(entry, draft, entry.key == at_fault)
+    if others := questions.without_a_field(draft):
+        named = (Mention("key", key, str(draft.get(key))) for key in others)
+        say(Text("The archive also has ", joined(named, ", "), "."), "note")
+        st.button("Do without those", on_click=draft.change, args=(dict.fromkeys(others),))
     if at_fault in [entry.key for entry in entries]:
         say("There is no list until the marked entry is put right.", "warning")
     elif is_read(draft):
@@ -156,11 +159,6 @@ def is_read(draft: ListDraft) -> bool:
     if error:
         _ask_about(draft, error)
         return False
-    if forgotten := [EXPORTS[kind].lower() for kind in draft.usual if kind not in draft.files]:
-        say(
-            f"Last time you also gave your {' and '.join(forgotten)}. This list has none.",
-            "warning",
-        )
     return True
 
 
