@@ -66,7 +66,7 @@ class LastWeek:
         "{sold:number} did. Line by line it was out by {error:percent 0} of the sales, and the "
         "mean of the 8 weeks before it by {plain:percent 0}: {verdict}."
     )
-    no_sales = note("The sales hold no whole period since {date} to check that list's forecast by.")
+    no_sales = note("No sales since {date} are on record, to check that list's forecasts by.")
 
 
 class Missing:
@@ -75,10 +75,10 @@ class Missing:
     counted = warning(
         "Earlier orders of {count:counted item} are missing from the open orders, and the stock "
         "does not show them either: {items:listed 8}. They are counted as on order, so that "
-        "nothing is ordered twice{saves}. If they were not sent, name the item or the supplier in "
+        "nothing is ordered twice.{saves} If they were not sent, name the item or the supplier in "
         "{setting[forget]}, or give {setting[forget]:orders} for all."
     )
-    saves = note(", which takes about {value:number 3} off this list")
+    saves = note(" Without them, the items would need about {value:number 3} more at cost.")
     not_counted = warning(
         "Earlier orders of {count:counted item} are neither in the stock nor in the open orders, "
         "and are not counted, as they are past their day or your records have less: "

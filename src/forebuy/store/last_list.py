@@ -34,7 +34,7 @@ class LastLine(NamedTuple):
     """An item in a shop. Its `orders` are all that was still to come, the list's own included.
 
     `in_hand` is None if the stock could not be read. The `forecast` is the demand expected until
-    each of `DAYS_AHEAD`, and is empty if there was none.
+    each of `DAYS_AHEAD`, and is empty if there was none. The item alone `wanted` so many.
     """
 
     item: str
@@ -44,6 +44,7 @@ class LastLine(NamedTuple):
     in_hand: float | None
     forecast: Sequence[float]
     orders: Sequence[PastOrder]
+    wanted: float | None = None
 
 
 class LastList(NamedTuple):
@@ -73,6 +74,7 @@ class LastList(NamedTuple):
                 None if each["in_hand"] is None else amount(each["in_hand"], -math.inf),
                 tuple(map(amount, each["forecast"])),
                 tuple(map(_order, each["orders"])),
+                None if each.get("wanted") is None else amount(each["wanted"]),
             )
             for each in stored["lines"]
         ]

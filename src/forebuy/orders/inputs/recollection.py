@@ -27,11 +27,15 @@ class Traced(NamedTuple):
 
 
 class Recalled(NamedTuple):
-    """A line as it was `then`. It has `sold` so many units in the `days` that are on record."""
+    """A line as it was `then`. It has `sold` so many units in the `days` that are on record.
+
+    At the pace of the weeks before then, it would have sold `plainly` so many.
+    """
 
     then: LastLine
     sold: float
     days: float
+    plainly: float
     traced: Sequence[Traced]
 
     def with_fate(self, fate: Fate) -> list[Traced]:

@@ -1,6 +1,5 @@
 """This list beside the last: what changed, how its forecasts did, and where its orders are."""
 
-import datetime
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -25,7 +24,7 @@ CHANGES = ("last_quantity", "quantity", "change_in_value", "detail")
 FORECASTS = ("expected", "sold", "miss_in_value")
 EARLIER_ORDERS = ("ordered", "arrives", "units", "outcome")
 
-_PLAIN_DAYS, _CHANGED, _FEWEST_LINES = 56, 0.1, 8
+_CHANGED, _FEWEST_LINES = 0.1, 8
 
 
 class Doubt(NamedTuple):
@@ -46,7 +45,7 @@ class Comparison:
     """Each table's rows start with the line's first `Row`, and are ranked by money."""
 
     def __init__(self, exports: Exports, rows: Sequence[Row]) -> None:
-        self._exports, recalled = exports, exports.recollection.lines
+        recalled = exports.recollection.lines
         self.date = exports.recollection.last.date if exports.recollection.last else None
         by_place = groupby(rows if recalled else (), attrgetter("place"))
         self._lines = [(list(own), recalled[at]) for at, own in by_place if at in recalled]
@@ -67,7 +66,7 @@ class Comparison:
     def forecasts(self) -> list[tuple[Any, ...]]:
         """Over the days since, under `FORECASTS`. The miss is at cost."""
         found = []
-        for rows, (then, sold, days, _) in self._lines:
+        for rows, (then, sold, days, *_) in self._lines:
             if days and then.forecast:
                 expected, cost = sales.expected(then, days), rows[0].line.unit_cost or 0.0
                 found.append(
@@ -105,22 +104,20 @@ class Comparison:
         """How the forecasts did, beside the plain mean of the weeks before them."""
         if self.date is None or not self._lines:
             return None
-        history, days = self._exports.history, self._lines[0][1].days
-        rows, expected, sold = ([each[at] for each in self.forecasts] for at in range(3))
-        if sum(sold) <= 0:
+        known = [each for _, each in self._lines if each.days and each.then.forecast]
+        sold = np.array([each.sold for each in known])
+        if sold.sum() <= 0:
             return LastWeek.no_sales(date=self.date)
-        back = max(min(_PLAIN_DAYS, (self.date - history.first_day).days), 1)
-        span = self.date - datetime.timedelta(back), self.date
-        plain = [sales.sold_between(history, r.line.item, r.line.shop, *span) for r in rows]
-        ours = np.abs(np.subtract(expected, sold))
-        theirs = np.abs(np.multiply(plain, days / back) - sold)
+        days = known[0].days
+        expected = np.array([sales.expected(each.then, days) for each in known])
+        ours, theirs = abs(expected - sold), abs([each.plainly for each in known] - sold)
         return LastWeek.forecasts(
             date=self.date,
             days=round(days),
-            expected=sum(expected),
-            sold=sum(sold),
-            error=ours.sum() / sum(sold),
-            plain=theirs.sum() / sum(sold),
+            expected=expected.sum(),
+            sold=sold.sum(),
+            error=ours.sum() / sold.sum(),
+            plain=theirs.sum() / sold.sum(),
             verdict=_verdict(theirs - ours),
         )
 
@@ -194,4 +191,6 @@ def _what_moved(row: Row, recalled: Recalled) -> str:
     if row.cause is not Cause.ITEM:
         moved.append(f"set by {causes.get(row.cause, 'hand')}")
     moved += [] if line.can_order else ["not an order day"]
-    return "; ".join(moved).capitalize()
+    if then.wanted is not None and then.wanted != then.quantity:
+        moved.append(f"last time it alone needed {number(then.wanted, 9)}")
+    return "; ".join(moved).capitalize() or "Small changes in its stock and its forecast"

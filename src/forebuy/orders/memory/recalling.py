@@ -116,7 +116,8 @@ def _recalled(exports: Exports, last: LastList) -> tuple[dict[int, Recalled], li
             list_orders=lists_orders,
         )
         traced = [_unless(forget, each, line) for each in trace(then, line, evidence)]
-        found[place] = Recalled(then, sold, days, traced)
+        plainly = days * sales.daily_before(history, line.item, line.shop, last.date)
+        found[place] = Recalled(then, sold, days, plainly, traced)
     return found, gone
 
 
@@ -143,6 +144,7 @@ def _added_up(lines: Sequence[LastLine]) -> LastLine:
     forecasts = zip_longest(*(each.forecast for each in lines), fillvalue=0.0)
     return lines[0]._replace(
         quantity=sum(each.quantity for each in lines),
+        wanted=None,
         in_hand=sum(held) if len(held) == len(lines) else None,
         forecast=list(map(sum, forecasts)),
         orders=[order for each in lines for order in each.orders],

@@ -10,7 +10,7 @@ from forebuy.orders.valuation.result import PACE_DAYS, Valuation
 from forebuy.periods import DAYS_IN
 from forebuy.store.last_list import DAYS_AHEAD, LastLine
 
-_MONTHS_DIFFER = 3
+_MONTHS_DIFFER, _PLAIN_DAYS = 3, 56
 
 
 def days_on_record(history: History, since: datetime.date) -> float:
@@ -35,6 +35,16 @@ def sold_between(
     if "quantity" not in rows.frame:
         return float(within.sum())
     return float(np.nansum(rows.frame["quantity"].to_numpy()[within]))
+
+
+def daily_before(history: History, item: str, shop: str, day: datetime.date) -> float:
+    """The mean of the 8 weeks before that day, or of the two monthly totals."""
+    step = DAYS_IN[history.spacing or "day"]
+    span = (
+        max(min(round(_PLAIN_DAYS / step), round((day - history.first_day).days / step)), 1) * step
+    )
+    first = day - datetime.timedelta(round(span) + _MONTHS_DIFFER * (step > 7))
+    return sold_between(history, item, shop, first, day) / span
 
 
 def expected(then: LastLine, days: float) -> float:

@@ -122,6 +122,7 @@ def _last_line(
         None if line.stock.fault else line.in_hand,
         forecast_of(rows[0].valuation),
         orders,
+        sum(row.wanted for row in rows),
     )
 
 
