@@ -43,6 +43,7 @@ class Executor:
     workers: int | None = None
     progress: Progress | None = None
     started: Workers | None = None
+    largest_chunk: int = _LARGEST_CHUNK
 
     def __post_init__(self) -> None:
         count = self.workers
@@ -60,7 +61,8 @@ class Executor:
         """Deliver all that are `left` of `tasks`, whose code is in `module`. Returns warnings."""
         with closing(self._open(left(), module)) as workers:
             lost = workers.warm_up(tasks, deliver)
-            lost += workers.run(_chunks(tasks, left(), max(workers.count, 1)), deliver)
+            chunks = _chunks(tasks, left(), max(workers.count, 1), self.largest_chunk)
+            lost += workers.run(chunks, deliver)
             # Alone, an item that kills its worker can be told from those that went down with it.
             for task in lost:
                 if workers.run(iter([[task]]), deliver):
@@ -73,10 +75,10 @@ class Executor:
         return self.started or LocalWorkers(min(self.workers or cores(), count - 1), module)
 
 
-def _chunks(tasks: Iterator[Task], count: int, workers: int) -> Iterator[list[Task]]:
+def _chunks(tasks: Iterator[Task], count: int, workers: int, largest: int) -> Iterator[list[Task]]:
     """They shrink towards the end, so that the workers finish together."""
     while True:
-        size = min(max(count // (_CHUNKS_LEFT_A_WORKER * workers), 1), _LARGEST_CHUNK)
+        size = min(max(count // (_CHUNKS_LEFT_A_WORKER * workers), 1), largest)
         if not (chunk := list(islice(tasks, size))):
             return
         count -= size

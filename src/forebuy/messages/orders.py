@@ -117,7 +117,10 @@ class OrderAssumed:
     )
     ledger_lead_time = note(_FOR_ITEMS + "the lead time is the supplier's usual one in the ledger.")
     supplier_lead_time = note(_FOR_ITEMS + "the lead time is that of the supplier's other items.")
-    default_lead_time = warning(_FOR_ITEMS + "no lead time is given, and {days:g} days were taken.")
+    default_lead_time = warning(
+        _FOR_ITEMS + "no lead time is given, and {days:g} days were taken. Give the stock sheet a "
+        "column for it, or set {key[spot.lead_time]}."
+    )
     ledger_cost = note(_FOR_ITEMS + "the unit cost is the last one in the ledger.")
     sales_cost = note(_FOR_ITEMS + "the unit cost is the last one in the sales.")
     valued_cost = note(_FOR_ITEMS + "the unit cost is the stock's value over its units.")

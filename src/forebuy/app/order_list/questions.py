@@ -1,6 +1,5 @@
 """The order list's settings and its choices of reading, in a buyer's words."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from forebuy.app.entries import (
@@ -68,6 +67,13 @@ _UNITS = {unit: unit.capitalize() for unit in ("days", "working days", "weeks", 
 _TARGETS = {
     "fill": replace(FIGURES["stock.fill_rate"], blank=f"{100 * FILL_RATE:g}"),
     "service": FIGURES["stock.service_level"],
+}
+# What one item's scenario states, a list takes from its exports.
+_IN_EXPORTS = {
+    "now.on_order": "your export of open orders",
+    "now.by_age": "the dates of expiry on the stock sheet",
+    "now.cost": "the stock sheet's unit cost",
+    "now.price": "the stock sheet's price",
 }
 _NO_COLUMN = {NONE: "There is none"}
 _HOLDING = "stock.holding_rate"
@@ -175,25 +181,28 @@ def without_a_field(draft: ListDraft) -> list[str]:
 
 
 class ListWording(FormWording):
-    """The words for a message about a list. They say on which page a field is."""
+    """The words for a message about a list. They name a field's page, unless it is `in_sight`."""
 
-    def __init__(self, draft: ListDraft) -> None:
+    def __init__(self, draft: ListDraft, in_sight: bool = False) -> None:
         of_offers = [key.removeprefix("offers") for key in KEYS if key.startswith("offers.")]
         keys = [*KEYS, *(kind + key for kind in draft.offers[1:] for key in of_offers)]
-        pages: dict[str, Sequence[FormEntry]] = {
-            "Columns": [Select(key, full_label(key), options=_NO_COLUMN) for key in keys],
-            "Settings": [*settings(draft), *_TARGETS.values()],
-            "Purchase orders": BUYER,
-            "Buy ahead": [ACCEPT_PRICES],
-        }
-        self._pages = {entry.key: page for page, entries in pages.items() for entry in entries}
-        super().__init__((entry for entries in pages.values() for entry in entries), draft.period)
+        menus = [Select(key, full_label(key), options=_NO_COLUMN) for key in keys]
+        own = [*settings(draft), *_TARGETS.values()]
+        super().__init__([*menus, *own, *BUYER, ACCEPT_PRICES], draft.period)
+        pages = dict.fromkeys(keys, "Columns") | {entry.key: "Settings" for entry in own}
+        del pages[BUDGET.key]  # It stands under the list too.
+        self._pages = {} if in_sight else pages
 
     def __call__(self, mention: Mention) -> str | None:
         if mention.name == UNSENT.key:
-            if mention.value == BUDGET.key:
-                return f"an empty “{BUDGET.label}”"
-            value = ALL_UNSENT if mention.value == ALL_ORDERS else mention.value
-            return f"{f'“{value}” in ' if value else ''}“{UNSENT.label}” under Last week"
+            return _how_to_forget(mention.value)
+        if mention.name in _IN_EXPORTS:
+            return _IN_EXPORTS[mention.name]
         words, page = super().__call__(mention), self._pages.get(self._in_full(mention.name))
         return f"{words} under {page}" if page and mention.kind in ("setting", "key") else words
+
+
+def _how_to_forget(name: str | None) -> str:
+    menu = f"“{UNSENT.label}” under Last week"
+    ways = {None: menu, BUDGET.key: f"an empty “{BUDGET.label}”", ALL_ORDERS: f"“{ALL_UNSENT}”"}
+    return ways.get(name, f"“{name}” in {menu}")

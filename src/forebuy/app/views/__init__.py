@@ -10,7 +10,7 @@ from forebuy.app.draft import Draft
 from forebuy.app.order_list import questions as list_questions
 from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.views import advice, business, data, saving, studies
-from forebuy.app.views.orders import ahead, inputs, last_week, lines, one_line, sending
+from forebuy.app.views.orders import ahead, evidence, inputs, last_week, lines, one_line, sending
 from forebuy.app.widgets import open_page, tied
 from forebuy.errors import ForebuyError
 
@@ -23,6 +23,7 @@ LIST_PAGES = {
     "Needs attention": lines.show_attention,
     "Buy ahead": ahead.show,
     "Last week": last_week.show,
+    "Evidence": evidence.show,
     "An item's plan": one_line.show_plan,
 }
 _PAGES = {

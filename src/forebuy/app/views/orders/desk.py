@@ -16,6 +16,7 @@ from forebuy.app.views.orders.inputs import is_read
 from forebuy.orders.edits import LineKey
 from forebuy.orders.listing import words
 from forebuy.orders.listing.tables import HEADINGS, TEXTS
+from forebuy.orders.result import OrderList
 from forebuy.present.terminal import printable
 
 OPENED = "opened line"
@@ -108,6 +109,11 @@ def ready_desk(draft: ListDraft) -> Desk | None:
 def keys_of(table: pd.DataFrame) -> list[LineKey]:
     """Of each row of a table of lines."""
     return list(zip(*(table[name].tolist() for name in ("item", "shop", "supplier")), strict=True))
+
+
+def quantities_of(orders: OrderList) -> dict[LineKey, float]:
+    """Every line's."""
+    return dict(zip(keys_of(orders.orders), orders.orders["quantity"].tolist(), strict=True))
 
 
 def name_of(key: LineKey) -> str:

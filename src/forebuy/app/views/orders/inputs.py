@@ -1,5 +1,6 @@
 """What a list is made from: the week's exports, their columns, and the settings."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -28,12 +29,12 @@ _HOLDS = {
     "sales": "Dates, item codes and quantities. A year or two is best.",
     "stock": "A row for each item, with its stock. Supplier, lead time, cost and pack size help.",
     "archive": "Optional. Brings back your columns, settings and terms, and what you ordered.",
-    "purchases": "Optional. Gives the costs, suppliers and lead times that the stock sheet lacks.",
-    "open_orders": "Optional. What is ordered and has not come, with the date due.",
-    "suppliers": "Optional. Each supplier's minimum order and freight.",
-    "calendar": "Optional. From, until, and an event such as closed, or a factor on demand.",
-    "offers": "Optional. Suppliers' price lists, rises and deals, as they send them. Give several.",
-    "system": "Optional. A TOML file that says how to read your own system's exports.",
+    "purchases": "Gives the costs, suppliers and lead times that the stock sheet lacks.",
+    "open_orders": "What is ordered and has not come, with the date due.",
+    "suppliers": "Each supplier's minimum order and freight.",
+    "calendar": "From, until, and an event such as closed, or a factor on demand.",
+    "offers": "Suppliers' price lists, rises and deals, as they send them. Give several.",
+    "system": "A TOML file that says how to read your own system's exports.",
 }
 _TITLES = {**EXPORTS, "archive": "Last week's archive", "system": "Your system's file"}
 _MOST_CHANGES = 50
@@ -42,37 +43,56 @@ _SUMS = "If a figure is spread over columns, type their sum in its menu: Shelf +
 
 def show_exports(draft: ListDraft) -> None:
     say("What to order this week, from whom and for how much. Give spreadsheets or CSV files.")
-    for kind in in_rows(list(_HOLDS)):
+    first, others = list(_HOLDS)[:3], list(_HOLDS)[3:]
+    _ask_for_files(draft, first)
+    with st.container():
+        is_ready = _show_next_step(draft)
+    say("More, if you have it", tag="h2")
+    _ask_for_files(draft, others)
+    if is_ready:
+        exports = draft.exports()
+        changed = words.cost_changes_table(cost_changes(exports), _MOST_CHANGES)
+        accounted = words.accounts_table(accounts(exports.taken))
+        show_summary(Summary("", tables=[each for each in (changed, accounted) if each.rows]))
+
+
+def _ask_for_files(draft: ListDraft, kinds: list[str]) -> None:
+    for kind in in_rows(kinds):
         uploader(kind, _TITLES[kind], partial(_take, draft, kind), many=kind == "offers")
         if kind in draft.files:
             for each in draft.offers if kind == "offers" else [kind]:
-                say(draft.names[each], "file")
-                st.button("Take out", key=f"drop-{each}", on_click=draft.drop_file, args=(each,))
+                _show_file(draft.names[each], each, partial(draft.drop_file, each))
         elif kind == "archive" and draft.archive:
             made = draft.archive.saved.made
-            say(draft.archive.name + (f": the list of {made.date}" if made else ""), "file")
-            st.button("Take out", key="drop-archive", on_click=draft.drop_archive)
+            name = draft.archive.name + (f": the list of {made.date}" if made else "")
+            _show_file(name, kind, draft.drop_archive)
         else:
             say(_HOLDS[kind], "note")
-    is_ready = bool(draft.files or draft.archive) and is_read(draft)
-    if is_ready:
-        exports = draft.exports()
-        read = [f"{len(exports.lines):,} items were read, for the orders of {exports.date}."]
-        read += [note for note in exports.notes if Archive.differs.made(note)]
-        for taken in exports.taken.values():
-            read += [f"{taken.file}: {note}" for note in taken.notes if Matching.read_as.made(note)]
-        changed = words.cost_changes_table(cost_changes(exports), _MOST_CHANGES)
-        tables = [
-            *([changed] if changed.rows else []),
-            words.accounts_table(accounts(exports.taken)),
-        ]
-        show_summary(Summary("", paragraphs=read, warnings=exports.warnings, tables=tables))
+
+
+def _show_file(name: str, kind: str, drop: Callable[[], None]) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        say(name, "file")
+        st.button("Take out", key=f"drop-{kind}", on_click=drop, type="tertiary")
+
+
+def _show_next_step(draft: ListDraft) -> bool:
+    """What was read, or what is still to ask. It is true once the list can be made."""
+    if not draft.files and not draft.archive:
+        st.button("Try an example", on_click=_open_example)
+        return False
+    if not is_read(draft):
+        return False
+    exports = draft.exports()
+    read = [f"{len(exports.lines):,} items were read, for the orders of {exports.date}."]
+    read += [note for note in exports.notes if Archive.differs.made(note)]
+    for taken in exports.taken.values():
+        read += [f"{taken.file}: {note}" for note in taken.notes if Matching.read_as.made(note)]
+    show_summary(Summary("", paragraphs=read, warnings=exports.warnings))
     with st.container(horizontal=True):
-        if is_ready:
-            go_to("Columns", "Next: check the columns", primary=not draft.archive)
-            go_to("Orders", "Make the list", primary=bool(draft.archive))
-        elif not draft.files and not draft.archive:
-            st.button("Try an example", on_click=_open_example)
+        go_to("Columns", "Next: check the columns", primary=not draft.archive)
+        go_to("Orders", "Make the list", primary=bool(draft.archive))
+    return True
 
 
 def open_archive(draft: ListDraft, name: str, content: bytes) -> None:
@@ -169,7 +189,7 @@ def _ask_about(draft: ListDraft, error: InputError) -> None:
             return
     asked = set[str]()
     for question in error.questions:
-        complain(question)
+        complain(question.worded(questions.ListWording(draft, is_key(question.setting))))
         # Two sheets of a workbook may ask the same, and one answer settles both.
         if is_key(question.setting) and question.setting not in asked:
             asked.add(question.setting)

@@ -13,6 +13,7 @@ from forebuy.app.order_list.questions import BUDGET
 from forebuy.app.views.orders import tray
 from forebuy.app.views.orders.desk import Desk, keys_of, name_of, ready_desk
 from forebuy.app.views.orders.one_line import show_opened
+from forebuy.app.views.orders.workbook import ask_for_workbook
 from forebuy.app.widgets import ask, go_to, remembered, remembered_menu
 from forebuy.messages import Message
 from forebuy.messages.figures import listed
@@ -42,6 +43,8 @@ def show(draft: ListDraft) -> None:
         said, warnings = words.paragraphs(orders), [*_of_the_budget(draft), *orders.warnings]
         show_summary(Summary(f"Orders for {orders.date}", words.facts(orders), said, warnings))
         _warn_of_other_days(desk)
+        if len(orders.cost_changes) or len(orders.prices):
+            go_to("Buy ahead", "See the changed costs, and what to charge")
     with st.container():
         if len(orders.exceptions):
             say("Needs attention, the most money first", tag="h2")
@@ -55,6 +58,8 @@ def show(draft: ListDraft) -> None:
             st.button("Undo my quantities", on_click=desk.undo, args=(own,))
         if lost := [key for key in desk.by_hand if key not in desk.rows]:
             st.button("Drop those that fit no line", on_click=desk.undo, args=(lost,))
+    with st.container():
+        ask_for_workbook(desk)
     if len(orders.suppliers):
         show_summary(Summary("", tables=[words.suppliers_table(orders)]))
     with st.expander("What was read and assumed"):
