@@ -1,6 +1,10 @@
 """The order list's pages."""
 
+import io
+import zipfile
+
 import invented_exports
+import openpyxl
 import pytest
 from app_pages import (
     NOT_THE_FORMS,
@@ -16,11 +20,15 @@ from app_pages import (
 )
 from support import REFERENCE
 
+import forebuy
 from forebuy.app.order_list.draft import PLANNING, ListDraft
 from forebuy.app.views import LIST_PAGES
-from forebuy.app.views.orders.desk import Desk
+from forebuy.app.views.orders.desk import Desk, quantities_of
+from forebuy.files.tables import Upload
 from forebuy.messages.figures import quantity
 from forebuy.model import leaves
+from forebuy.orders.listing.edited import read_edited
+from forebuy.orders.read_back import with_edits
 
 pytestmark = pytest.mark.slow
 
@@ -143,6 +151,50 @@ def test_a_stored_archive_fills_only_what_is_open_and_can_be_taken_out():
     app.button(key="drop-archive").click().run()
     assert leaves(draft.tables) == {"date": "2026-12-07", "stock.fill_rate": 0.9}
     assert "suppliers" not in draft.files
+
+
+@pytest.mark.parametrize("keeps_budget", [True, False])
+def test_an_edited_workbook_gives_the_commands_quantities(keeps_budget):
+    app, draft = listing("Orders", 8)
+    draft.change({"budget": round(0.8 * draft.orders().total_value)})
+    (key, line), made = largest(draft), taken_away(app, "Download the workbook")
+    book, content = openpyxl.load_workbook(io.BytesIO(made)), io.BytesIO()
+    headings, *rows = book["Orders"].iter_rows()
+    at = {cell.value: place for place, cell in enumerate(headings)}
+    own = next(row for row in rows if row[at["Item"]].value == key[0])
+    own[at["Quantity"]].value = more = line["quantity"] + 5 * line["pack_size"]
+    book.save(content)
+    draft.change({} if keeps_budget else {"budget": None})
+    wanted = with_edits(draft.orders(), read_edited(Upload("a.xlsx", content.getvalue())))
+    upload(app.run(), "edited", {"a.xlsx": content.getvalue()})
+    assert quantities_of(draft.orders()) == quantities_of(wanted) != quantities_of(draft.advice())
+    assert draft.orders().by_hand[key] == more
+    assert "a.xlsx has 1 line set by hand" in text_on(app)
+    assert "is no workbook" in text_on(upload(app, "edited", {"b.csv": b"SKU,Qty"}))
+    assert draft.orders().by_hand[key] == more
+
+
+def test_next_week_knows_the_layout_and_counts_the_orders_until_they_are_said_to_be_unsent():
+    app, draft = listing("Purchase orders")
+    planned, sent = draft.results[repr(PLANNING)], draft.orders().orders["quantity"].sum()
+    labelled(app.selectbox, "Each order's CSV file is for").select("odoo").run()
+    papers = zipfile.ZipFile(io.BytesIO(taken_away(app, "Download the purchase orders")))
+    assert {n: papers.read(n) for n in papers.namelist()} == draft.orders().purchase_orders("odoo")
+    assert draft.results[repr(PLANNING)] is planned
+    archive, (app, later) = taken_away(app, "Save for next week"), listing("Exports")
+    later.change({"date": "2026-12-14"})
+    turn_to(upload(app, "archive", {"order-list.zip": archive}), "Last week")
+    assert later.get("buyer.layout") == "odoo"
+    assert later.orders().orders["on_order"].sum() == sent > 0
+    app.multiselect(key="unsent").select("orders").run()
+    assert later.orders().orders["on_order"].sum() == 0
+
+
+def test_the_replay_is_the_commands():
+    app, draft = listing("Evidence")
+    files = {kind: Upload(draft.names[kind], content) for kind, content in draft.files.items()}
+    wanted = forebuy.backtest_orders(**files, workers=1).summary().facts
+    assert facts_on(press(app, "Replay the list")) == {each.label: each.value for each in wanted}
 
 
 def test_the_examples_date_and_files_go_with_the_first_upload():
