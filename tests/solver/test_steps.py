@@ -23,7 +23,7 @@ def purchase(cost, fixed_cost=0, smallest=0, largest=np.inf, lot=0, start=0, top
 
 def order(worth, cost, **terms):
     bought = purchase(cost, **terms)
-    return steps.order(worth[None], *bought, *bought.no_maximisers)[0]
+    return steps.order(worth[None], *bought, *bought.no_maximisers, False)[0]
 
 
 def price(carried, revenue_of, demands, unmet=None, prices=None):
@@ -160,7 +160,7 @@ def test_a_preorder_lands_on_zero_stock_when_sales_are_lost():
     stock_left = np.maximum(NODES[:, None] - zero - noise, 0)
     worth, lines, bought = np.zeros((1, 60)), one_line_each(1), purchase(0.2, smallest=1, lot=1)
     orders = preorder_near_stockout(
-        worth, future[None], lines, discretised(-2, chances), bought, zero, np.inf
+        worth, future[None], lines, discretised(-2, chances), bought, zero, np.inf, False
     )
     for z in range(zero + 3):
         earned = [

@@ -94,6 +94,7 @@ class Pass:
                 loses_sales=False,
                 zero=grid.zero,
                 room=np.inf,
+                blends_jumps=False,
             )
             for t, menu in enumerate(_menus(cycles.sold, grid, rows))
         ]

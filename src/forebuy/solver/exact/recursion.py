@@ -39,8 +39,9 @@ class ContinuationValues(NamedTuple):
 
 def one_period(stage: Stage, future: Array) -> Array:
     """The Bellman operator: V from V'."""
-    continuation = before_spot(stage, expect_cost(stage.chances, future))
-    value = steps.order(continuation.priced, *stage.spot, *continuation.maximisers)
+    continuation = before_spot(stage, expect_cost(stage.chances, future), stage.blends_jumps)
+    maximisers = continuation.maximisers
+    value = steps.order(continuation.priced, *stage.spot, *maximisers, stage.blends_jumps)
     if len(stage.change_bills):
         value = steps.change_price(value, stage.change_bills)
     value += stage.income[:, None]
@@ -53,7 +54,7 @@ def expect_cost(chances: Array, future: Array) -> Array:
     return steps.expect_cost(chances, by_cost).reshape(-1, future.shape[1])
 
 
-def before_spot(stage: Stage, future: Array) -> ContinuationValues:
+def before_spot(stage: Stage, future: Array, blends: bool = False) -> ContinuationValues:
     """Expect, pre-order, carry and price, from the `future` expected over the next cost."""
     menu, lines, preorder = stage.menu, stage.menu.lines, stage.preorder
     if stage.arriving:
@@ -62,9 +63,9 @@ def before_spot(stage: Stage, future: Array) -> ContinuationValues:
 
     worth, orders = expected, expected[:0]
     if stage.can_preorder:
-        worth = steps.order(expected, *preorder, *preorder.no_maximisers)
+        worth = steps.order(expected, *preorder, *preorder.no_maximisers, blends)
     if stage.loses_sales:
-        limits = preorder, stage.zero, stage.room
+        limits = preorder, stage.zero, stage.room, blends
         orders = preorder_near_stockout(worth, future, lines, menu.noise, *limits)
 
     if menu.searched:

@@ -22,6 +22,7 @@ UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
 _BATCHES = 8
 _ENDLESS_PERIODS = 400
 _LUCK_SEEDS = 1000
+_NO_BATCHES = np.empty(0)
 
 _Ready = tuple[PeriodTables, tuple[PeakCache, PeakCache]]
 
@@ -30,7 +31,8 @@ class SimulatedValue(NamedTuple):
     """The mean profit with its standard error, the service, and statistics of the features.
 
     For an endless horizon, `settled_gap` is the profit a period above the list-price margin, and
-    `settled_stock` the mean inventory position at the end.
+    `settled_stock` the mean inventory position at the end. `batches` are independent estimates of
+    the profit, but for a constant.
     """
 
     profit: float
@@ -40,6 +42,7 @@ class SimulatedValue(NamedTuple):
     extremes: Array
     settled_gap: float
     settled_stock: float
+    batches: Array = _NO_BATCHES
 
 
 class HorizonTables:
@@ -125,7 +128,9 @@ class HeuristicRollout:
         gap = float(batches.mean())
         settled = gap * (1 - horizon.cache.problem.discount_factor), stock
         profit = gap + horizon.margins, standard_error(batches)
-        return SimulatedValue(*profit, shortfalls, totals.moments, totals.extremes, *settled)
+        return SimulatedValue(
+            *profit, shortfalls, totals.moments, totals.extremes, *settled, batches
+        )
 
 
 def choose(

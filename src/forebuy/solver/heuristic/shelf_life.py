@@ -40,6 +40,7 @@ def shelf_rules(
         day=float(day.share),
         quick_on_day=quick,
         slow_on_day=slow,
+        later_day=problem.lead_time(channels[1]).day if channels[1] and not slow else 1.0,
         shares_before=shares,
         waiting_cost=stock.penalty(costs, period),
         salvage=salvage,

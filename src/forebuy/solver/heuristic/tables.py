@@ -2,10 +2,12 @@
 
 import math
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 
 from forebuy.model import CHANNELS, Array, Problem
+from forebuy.model.capacity import risk_of_each_order
 from forebuy.model.ordering import CLOSED
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.recursion import expect_cost
@@ -51,6 +53,7 @@ _ABSENT = ChannelTables(
 )
 _PERIODS_KEPT = 256
 _CYCLE_ROWS = 8
+_LEAST_RISK = 3e-5
 _USUAL_COST_MOVE = 0.2
 
 
@@ -58,12 +61,19 @@ def _next_prices(menu: PriceMenu) -> Indices:
     """The column that follows each sticky price once stock is ample.
 
     A price that is raised to stretch today's stock goes back when the next delivery comes. With a
-    backlog it stays up while that is worked off.
+    backlog it stays up while that is worked off. A rise is not counted on until it is made.
     """
+    same = np.tile(np.arange(menu.price.shape[1]), (len(menu.price), 1))
     if not menu.loses_sales:
-        return np.tile(np.arange(menu.price.shape[1]), (len(menu.price), 1))
+        return same
     kept = (menu.price - menu.cost[:, None]) * menu.mean + menu.future_worth
-    return np.asarray((kept[:, None, :] - menu.change_bills).argmax(axis=2))
+    return np.asarray(np.minimum((kept[:, None, :] - menu.change_bills).argmax(axis=2), same))
+
+
+def _overflow_score(problem: Problem) -> float:
+    """The normal score of one order's risk of overflow, or 0 if it need only fit at mean demand."""
+    risk = risk_of_each_order(problem)
+    return 0.0 if risk is None else -NormalDist().inv_cdf(min(max(risk, _LEAST_RISK), 0.5))
 
 
 class TableCache:
@@ -258,11 +268,11 @@ class TableCache:
                     floor[:, k] = mean[:, k] + safety
         deliveries = np.array([problem.delivery(period + k) for k in range(count + 1)], dtype=float)
         samples = self.menus.samples(period, count + (_CYCLE_ROWS if self._life else 0))
-        capacity = problem.stock.capacity or math.inf
+        store = problem.stock.capacity or math.inf, _overflow_score(problem)
         values_leftovers = quick.lead_time == 0 and not slow and period + 1 != problem.periods
         rates = holding * later, penalty * later
         return LeadTimeTables(
-            mean, sd, *rates, floor, top_up_cost, deliveries, samples, capacity, values_leftovers
+            mean, sd, *rates, floor, top_up_cost, deliveries, samples, *store, values_leftovers
         )
 
     def _in_period(self, costs: Array, period: int) -> Array:

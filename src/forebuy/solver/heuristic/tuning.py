@@ -6,10 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from forebuy.model import Array
+from forebuy.model import Array, Problem
+from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
+from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.heuristic.rollout import UNBOUNDED, HeuristicRollout, HorizonTables
 from forebuy.solver.kernels.period_tables import Corrections
 from forebuy.solver.kernels.projection import FEATURES
+from forebuy.solver.service import standard_error
 
 WEIGHTS = 2 * FEATURES + 3
 
@@ -33,6 +36,7 @@ _FIRST_PRICE_WEIGHTS = (1.0, 0.0, 0.7)
 # A direction is not taken if a first step moves the profit by less than this share. Noise would set
 # its weight, and so the orders in states that the paths rarely reach.
 _LEAST_STAKE = 4e-4
+_STANDARD_ERRORS = 2
 
 
 class Tuning(NamedTuple):
@@ -60,7 +64,7 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     moments = HeuristicRollout(horizon, spreads, _PILOT_STEPS, 0).run(_corrections(weights)).moments
     spreads = np.sqrt(moments[:, 2, 2] / np.maximum(moments[:, 0, 0], 1))
     directions = None
-    perishes = cache.problem.perishes
+    perishes, in_steps = cache.problem.perishes, _decides_in_steps(cache.problem)
     rounds, ridge = (_AGEING_ROUNDS, _AGEING_RIDGE) if perishes else (_ROUNDS, _RIDGE)
     for seed, (steps, stride) in enumerate(rounds[: len(rounds) // 2] if roughly else rounds, 1):
         rollout = HeuristicRollout(horizon, spreads, steps, seed)
@@ -75,8 +79,9 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
         for direction in directions:
             moved, earned, stake = _along(earns, weights, best, stride * direction)
             if max(stake, earned - best) > _LEAST_STAKE * abs(best) * (stride / _ROUNDS[0][1]) ** 2:
-                weights, best = moved, earned
                 worthwhile.append(direction)
+                if not in_steps or _gains_clearly(rollout, weights, moved):
+                    weights, best = moved, earned
         if not (directions := worthwhile):
             break
         if perishes and seed > 1:
@@ -85,6 +90,19 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     # The weights say nothing of states that the paths never came near.
     extremes = rollout.run(_corrections(weights)).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
+
+
+def _decides_in_steps(problem: Problem) -> bool:
+    """Whether a small correction can change the advice by a whole batch or a step of the price."""
+    sd = NoiseDiscretiser(problem).typical[1]
+    has_batches = any(r.fixed_cost or r.smallest > max(sd, 1) for r in Timing(problem).all_rules)
+    return has_batches or problem.price_is_sticky or bool(problem.price and problem.price.step)
+
+
+def _gains_clearly(rollout: HeuristicRollout, old: Array, new: Array) -> bool:
+    """Whether the `new` weights earn more than the `old` by more than the sampling noise."""
+    gains = rollout.run(_corrections(new)).batches - rollout.run(_corrections(old)).batches
+    return bool(gains.mean() > _STANDARD_ERRORS * standard_error(gains))
 
 
 def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array]:

@@ -6,7 +6,7 @@ from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_curvatures, fill_padded
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, NoiseLines, Purchase
-from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, tie_breaker
+from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, jump_beside, tie_breaker
 
 # Interpolation looks this many cells past the best size.
 _MARGIN = 8
@@ -45,12 +45,13 @@ def preorder_near_stockout(
     purchase: Purchase,
     zero: int,
     room: float,
+    blends: bool,
 ) -> Array:
     """G(z) = max over q of E Φ((z − ε)⁺ + q) − cost·q, written into `worth` where ε can exceed z.
 
     Above that `worth` is already right. Each cell of z adds one more outcome of ε that leaves
     stock, so one running sum serves them all. Node `zero` is stock 0, and no pre-order may exceed
-    `room`. Returns the pre-orders.
+    `room`. Returns the pre-orders. If it `blends`, see `jump_beside`.
     """
     nodes, terms = future.shape[1], purchase.terms
     orders, reach = np.zeros(worth.shape), nodes + noise.chances.shape[1] + 1
@@ -88,16 +89,21 @@ def preorder_near_stockout(
                 restored = missing * (ahead[q + 1] - ahead[q])
                 by_size[q - low] = with_stock[q + k] + stockout * ahead[q] + restored
             size, best = 0.0, idle
-            top = min(purchase.ceiling[line] - z, room) - low
+            free = purchase.ceiling[line] - z
             for tier in range(len(terms.share)):
                 cost = unit_cost * terms.share[tier] + surcharge
                 fill_curvatures(by_size, curvature)
                 count = fill_peaks(by_size, curvature, cost, np.nan, np.nan, peaks)
-                bought, gain = best_order(
-                    by_size, curvature, peaks, count, cost, terms, tier, -1.0 * low, top, idle
-                )
-                if idle + gain + surcharge * bought > best:
-                    size, best = bought, idle + gain + surcharge * bought
+                most, share = jump_beside(terms, tier, free) if blends else (free, 1.0)
+                bought, added = 0.0, 0.0
+                for side in range(2 if share < 1 else 1):
+                    top = min(most - side / 2, room) - low
+                    bought, gain = best_order(
+                        by_size, curvature, peaks, count, cost, terms, tier, -1.0 * low, top, idle
+                    )
+                    added += (1 - share if side else share) * (gain + surcharge * bought)
+                if idle + added > best:
+                    size, best = bought, idle + added
             worth[line, z], orders[line, z] = best, size
             if narrows:
                 low, high = max(int(size) - _WINDOW, 0), min(int(size) + _WINDOW + 1, high)

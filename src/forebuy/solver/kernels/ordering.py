@@ -112,6 +112,20 @@ def best_order(
 
 
 @inner
+def jump_beside(terms: CellTerms, tier: int, room: float) -> tuple[float, float]:
+    """The order that stops fitting within half a cell of this `room`, and the share where it fits.
+
+    The value jumps there. A node that stands for its whole cell must blend the two sides, or the
+    error would depend on where the jump falls. The share is 1 if no jump is so near.
+    """
+    size = terms.smallest[tier]
+    if terms.lot >= 1:
+        size = max(size, terms.lot * np.rint(min(room, 1e30) / terms.lot))
+    is_near = size >= 1 and abs(room - size) < 0.5
+    return (size, room - size + 0.5) if is_near else (room, 1.0)
+
+
+@inner
 def raise_to_base_stock(
     worth: Array, peaks: Peaks, cost: float, surcharge: float, fixed_cost: float, start: float
 ) -> int:

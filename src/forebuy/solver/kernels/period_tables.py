@@ -40,7 +40,8 @@ class LeadTimeTables(NamedTuple):
     `floor` is the quick channel's base-stock level, at `top_up_cost` a unit. `deliveries` are the
     contract's. Each row of `samples` holds equally likely outcomes of the standardised noise.
     With a delivery day, a column ends on that day and not with its period. Where the one channel
-    delivers at once, it `values_leftovers` by what it would order next.
+    delivers at once, it `values_leftovers` by what it would order next. An order must fit the
+    `capacity` on top of a stock that is `overflow_score` standard deviations above its mean.
     """
 
     mean: Array
@@ -52,6 +53,7 @@ class LeadTimeTables(NamedTuple):
     deliveries: Array
     samples: Array
     capacity: float
+    overflow_score: float
     values_leftovers: bool
 
 
@@ -100,7 +102,8 @@ class ShelfRules(NamedTuple):
     """How stock ages and is taken. `life` is infinite if nothing expires.
 
     If `day` is above 0, goods come when that share of the period has passed: each channel's
-    orders if `quick_on_day` or `slow_on_day`. `shares_before`
+    orders if `quick_on_day` or `slow_on_day`. Other goods count from the next period's start,
+    but may be in the store from the share `later_day` on. `shares_before`
     are equally likely shares of demand that come before then, and `waiting_cost` is the penalty
     without what a backlog costs after the end. Demand that `is_counted` is split unit by unit.
     In the last period, `salvage` is the worth of a unit that is still on its way.
@@ -113,6 +116,7 @@ class ShelfRules(NamedTuple):
     day: float
     quick_on_day: bool
     slow_on_day: bool
+    later_day: float
     shares_before: Array
     waiting_cost: Array
     salvage: Array

@@ -109,9 +109,44 @@ def place_order(
         if gain > best:
             size, bill, best = bought, bought * unit_cost + terms.fixed_cost, gain
     prepared.counts[row, 0] = max(prepared.counts[row, 0], 0)
-    after = at + size
+    after, batch = at + size, terms.smallest[0] if len(terms.share) else 0.0
     slope = value_at(worth, curvature, after + 0.5) - value_at(worth, curvature, after - 0.5)
+    if batch * step > supplier.scale[row]:
+        # The slope rises and falls within each batch, and would swing the price for little gain.
+        slope = (
+            value_at(worth, curvature, after + batch) - value_at(worth, curvature, after)
+        ) / batch
+        slope = max(slope, (bill - terms.fixed_cost) / size) if size else slope
     return size * step, bill, slope / step
+
+
+@inner
+def _stock_to_fit(
+    tables: PeriodTables, channel: int, row: int, samples: Array, at_mean: float, due: Array
+) -> float:
+    """The stock that an order must share the store with, after a slow spell if a risk is set.
+
+    This is `model/capacity.py`'s rule with normal tails. The policy trims its orders to that.
+    """
+    ahead, supplier = tables.ahead, tables.slow if channel else tables.quick
+    score, day = ahead.overflow_score, tables.rules.day
+    if not score:
+        return at_mean
+    mean = _mean_and_sd(samples)[0]
+    level, variance = max(mean, at_mean), _variance_above(samples, mean)
+    # Of lead times that vary, the shortest that is likelier than the risk counts.
+    risk, last = math.erfc(score / math.sqrt(2)) / 2, ahead.mean.shape[1] - 1
+    soonest = min(supplier.lead_times[int(risk * len(supplier.lead_times))], supplier.lead_time)
+    for k in range(soonest, supplier.lead_time):
+        level += ahead.mean[row, min(k, last)] - due[k]
+    held = level + score * math.sqrt(variance)
+    for k in range(soonest, len(due)):
+        share = day if day and not k else 1.0
+        level += due[k] - share * ahead.mean[row, min(k, last)]
+        variance += share * ahead.sd[row, min(k, last)] ** 2 * (k >= supplier.lead_time)
+        if due[k] > 0:
+            held = max(held, level + score * math.sqrt(variance))
+    return held
 
 
 @inner
@@ -155,10 +190,17 @@ def look_ahead(
             weights = corrections.slow if channel else corrections.quick
             at, sd = _mean_and_sd(samples)
             added, at = at - unfloored, at - supplier.unseen[row]
+            room = ahead.capacity - _stock_to_fit(tables, channel, row, samples, at_mean, due)
             if rules.day and k and (rules.slow_on_day if channel else rules.quick_on_day):
                 # What comes with the next period's start meets only the demand from then on.
                 after = due[k - 1] - early[k - 1] + ahead.deliveries[k]
                 at -= max(after - rules.day * supplier.cycle_mean[row, 0], 0.0)
+                room += min(after, (rules.later_day - rules.day) * supplier.cycle_mean[row, 0])
+            elif rules.day and k:
+                # If it comes before the period's end, the rest of its demand is in the store too.
+                room = min(
+                    room, ahead.capacity - (1 - rules.later_day) * supplier.cycle_mean[row, 0]
+                )
             if supplier.jitter[row] > 0:
                 sd = math.hypot(sd, supplier.jitter[row])
                 # An order that drew a longer lead time than the usual one still counts.
@@ -176,7 +218,6 @@ def look_ahead(
                 extremes = corrections.extremes[channel, feature]
                 size = min(max(features[channel, feature], extremes[0]), extremes[1])
                 at += supplier.scale[row] * weights[feature] * size
-            room = ahead.capacity - at_mean
             size, paid, replaced = place_order(supplier, prepared[channel], row, at, room)
             projected[channel], orders[channel] = at, size
             at_mean, unfloored, bill = at_mean + size, unfloored + size, bill + paid
@@ -260,3 +301,12 @@ def _mean_and_sd(values: Array) -> tuple[float, float]:
         squares += (values[sample] - first) ** 2
     mean = total / len(values)
     return first + mean, math.sqrt(max(squares / len(values) - mean**2, 0.0))
+
+
+@summing
+def _variance_above(values: Array, mean: float) -> float:
+    """The variance that `values` would have if their lower side mirrored the upper one."""
+    squares = 0.0
+    for sample in range(len(values)):
+        squares += max(values[sample] - mean, 0.0) ** 2
+    return 2 * squares / len(values)

@@ -20,6 +20,7 @@ from forebuy.solver.kernels.ordering import (
     Peaks,
     best_order,
     fill_peaks,
+    jump_beside,
     raise_to_base_stock,
     tie_breaker,
 )
@@ -94,11 +95,12 @@ def order(
     ceilings: Array,
     maximisers: Array,
     maxima: Array,
+    blends: bool,
 ) -> Array:
     """G(z) = max over allowed y ≥ z of worth(y) − cost·(y − z) − fixed cost, or worth(z).
 
     This is both the pre-order step and the spot step. The result's node i is z = start + i, so a
-    contract delivery is a shift.
+    contract delivery is a shift. If it `blends`, see `jump_beside`.
     """
     nodes = worth.shape[1]
     out, space = np.empty(worth.shape), np.empty((5, nodes))
@@ -122,10 +124,15 @@ def order(
                     result, peaks, unit_cost, surcharge, terms.fixed_cost, start
                 )
             for i in range(settled, int(max(worthwhile, 0.0))):
-                size, gain = best_order(
-                    row, curvature, peaks, count, cost, terms, tier, start + i, ceiling, idle[i]
-                )
-                result[i] = max(result[i], idle[i] + gain + surcharge * size)
+                at, added = start + i, 0.0
+                room, share = jump_beside(terms, tier, ceiling - at) if blends else (0.0, 1.0)
+                for side in range(2 if share < 1 else 1):
+                    top = at + room - side / 2 if share < 1 else ceiling
+                    size, gain = best_order(
+                        row, curvature, peaks, count, cost, terms, tier, at, top, idle[i]
+                    )
+                    added += (1 - share if side else share) * (gain + surcharge * size)
+                result[i] = max(result[i], idle[i] + added)
     return out
 
 

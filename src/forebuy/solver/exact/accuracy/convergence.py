@@ -4,16 +4,11 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-import numpy as np
-
-from forebuy.model import Noise
-from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD
+from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD, smooths_kinks
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.timing import Timing
 
-_RESIDUAL_BINS = 400
 _LEAST_SMEARED_FACTORS = 100
-_LARGEST_SMOOTH_SHARE = 1 / 20
 
 
 class Smoothness(Enum):
@@ -83,7 +78,7 @@ def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smooth
     problem, channels = timing.problem, timing.all_rules
     demand, has_capacity = problem.demand, problem.stock.capacity is not None
     noises = (demand.noise, demand.relative_noise)
-    kinds = {noise.distribution for noise in noises if noise and _smooths(noise)}
+    kinds = {noise.distribution for noise in noises if noise and smooths_kinks(noise)}
     if demand.whole_units and grid.step == 1:
         return Smoothness.KINKED
     jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
@@ -101,11 +96,3 @@ def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smooth
     is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)
     plain = resolved and is_smooth and not limited and not has_capacity
     return Smoothness.SMOOTH if plain else Smoothness.KINKED
-
-
-def _smooths(noise: Noise) -> bool:
-    """Whether `noise` smooths kinks. Listed residuals do if they are many, and none is common."""
-    if noise.residuals is None:
-        return bool(np.all(noise.sd or noise.whole_units))
-    counts, _ = np.histogram(noise.residuals, _RESIDUAL_BINS)
-    return bool(counts.max() <= _LARGEST_SMOOTH_SHARE * len(noise.residuals))

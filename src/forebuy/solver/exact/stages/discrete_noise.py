@@ -29,6 +29,8 @@ _MOST_FACTORS_KEPT = 128
 # A bin of the quadrature may have this much chance times its width in cells, cubed. Noise that
 # spans many cells may have more, though its bins still narrow as the grid does.
 _BIN_BUDGET = 4.0
+_RESIDUAL_BINS = 400
+_LARGEST_SMOOTH_SHARE = 1 / 20
 _ZERO = np.zeros(1)
 _SYMMETRIC = ("normal", "uniform")
 
@@ -37,6 +39,14 @@ def noise_depends_on_price(problem: Problem) -> bool:
     """Whether each mean demand needs its own expect, pre-order and carry steps."""
     noise = problem.demand.noise
     return problem.demand.relative_noise is not None or bool(noise and noise.depends_on_centre)
+
+
+def smooths_kinks(noise: Noise) -> bool:
+    """Whether `noise` smooths kinks. Listed residuals do if they are many, and none is common."""
+    if noise.residuals is None:
+        return bool(np.all(noise.sd or noise.whole_units))
+    counts, _ = np.histogram(noise.residuals, _RESIDUAL_BINS)
+    return bool(counts.max() <= _LARGEST_SMOOTH_SHARE * len(noise.residuals))
 
 
 def stacked(parts: list[DiscreteNoise]) -> DiscreteNoise:
@@ -80,6 +90,12 @@ class NoiseDiscretiser:
         mean = mean or float(self._demand.mean_at(problem.price_bounds(cost)[0], cost))
         sd = float(self._demand.sd_at(mean))
         return mean + sd or 1.0, sd
+
+    def smooths(self, grid: StockGrid) -> bool:
+        """Whether the noise spreads stock evenly within the cells of `grid`."""
+        noises = filter(None, (self._demand.noise, self._demand.relative_noise))
+        is_spread = any(smooths_kinks(noise) for noise in noises) and self.typical[1] >= grid.step
+        return is_spread and not (self._demand.whole_units and grid.step == 1)
 
     def sole_factor(self, period: int) -> FactorTable:
         """The table of the relative noise, if there is no other noise."""

@@ -38,7 +38,8 @@ class Stage(NamedTuple):
     `chances` are discounted. `preorder` has a row for each of the menu's lines. `income` is the
     money that no decision changes, and `arriving` the stock. `room` is the most that a pre-order
     can add to an empty store. With sticky prices, each cost has a row for each price, and
-    `change_bills` is what each price costs after each other one.
+    `change_bills` is what each price costs after each other one. It `blends_jumps` where batches
+    meet a capacity and the noise smooths what happens within a cell.
     """
 
     costs: Array
@@ -53,6 +54,7 @@ class Stage(NamedTuple):
     loses_sales: bool
     zero: int
     room: float
+    blends_jumps: bool
 
     @property
     def can_preorder(self) -> bool:
@@ -226,4 +228,5 @@ class Stages:
             loses_sales=problem.loses_sales,
             zero=grid.zero,
             room=room,
+            blends_jumps=room < np.inf and self.noise.smooths(grid),
         )
