@@ -8,11 +8,13 @@ import time
 import pytest
 from app_pages import opened, press, text_on, turn_to
 
+import forebuy
 from forebuy.app import background
 from forebuy.app.job import Job
 from forebuy.app.order_list.draft import PLANNING, ListDraft
 from forebuy.batch.dispatch import Executor
 from forebuy.batch.run import BatchRun
+from forebuy.store.examples import example_folder
 
 pytestmark = pytest.mark.slow
 
@@ -63,3 +65,18 @@ def test_a_click_leaves_the_planning_alone_and_a_new_setting_stops_it(monkeypatc
     assert not second.wait(0)
     draft.change({"currency": "£"})
     assert second.wait(60)
+
+
+def test_a_solve_that_reports_no_progress_is_stopped_too():
+    problem = forebuy.load(example_folder("retailer") / "scenario.toml")
+    is_stopped, solved = threading.Event(), []
+
+    def work(_):
+        is_stopped.wait()
+        solved.append(forebuy.solve(problem))
+
+    job = Job(work)
+    job.stop()
+    is_stopped.set()
+    assert job.wait()
+    assert solved == []

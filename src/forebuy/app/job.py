@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
+from forebuy.stopping import stop_check
 from forebuy.summary import Progress
 
 _Done = TypeVar("_Done")
@@ -14,7 +15,7 @@ class _Stopped(BaseException):
 
 
 class Job(Generic[_Done]):
-    """`work` starts at once. It is given a `Progress`, and each call of that may end it."""
+    """`work` starts at once. It is given a `Progress`, which may end it, as may a solve."""
 
     def __init__(self, work: Callable[[Progress], _Done]) -> None:
         self.steps = (0, 0)
@@ -43,6 +44,7 @@ class Job(Generic[_Done]):
         return self._found[0]
 
     def _run(self, work: Callable[[Progress], _Done]) -> None:
+        stop_check.set(self._end_if_stopped)
         try:
             self._found.append(work(self._advance))
         except _Stopped:
@@ -51,9 +53,12 @@ class Job(Generic[_Done]):
             self._error = error
 
     def _advance(self, done: int, total: int) -> None:
+        self._end_if_stopped()
+        self.steps = done, total
+
+    def _end_if_stopped(self) -> None:
         if self.is_stopped:
             raise _Stopped
-        self.steps = done, total
 
 
 def stop_jobs(results: Iterable[object]) -> None:

@@ -13,6 +13,7 @@ from forebuy.evaluate.accounts import Accounts, end_value, settle
 from forebuy.evaluate.state import State
 from forebuy.model import Array, Problem
 from forebuy.solver import Decision, Policy
+from forebuy.stopping import may_stop
 from forebuy.summary import Progress
 
 _ROUNDING = 1e-6
@@ -58,6 +59,7 @@ def rollout(world: World, decide: DecisionRule, seed: int = 0) -> Iterator[Step]
     """Each period: decide, see the demand, and `settle` the orders, arrivals, sales and cash."""
     state = world.start
     for _ in range(world.periods):
+        may_stop()
         choice = decide(state)
         demand = world.demand(state, choice.price)
         problem, opening = world.terms(state)

@@ -22,6 +22,7 @@ from forebuy.solver.kernels.interpolation import resample
 from forebuy.solver.kernels.layouts import Maximisers
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
 from forebuy.solver.kernels.price_search import search_prices
+from forebuy.stopping import may_stop
 
 # Trials that place the order-up-to level between two nodes.
 _TRIALS_AT_A_KINK, _TRIALS_AT_A_SMOOTH_PEAK = 18, 3
@@ -50,6 +51,7 @@ def one_period(stage: Stage, future: Array) -> Array:
 
 def expect_cost(chances: Array, future: Array) -> Array:
     """The `future` expected over the next cost, for each sticky price if it has any."""
+    may_stop()
     by_cost = future.reshape(chances.shape[1], -1)
     return steps.expect_cost(chances, by_cost).reshape(-1, future.shape[1])
 

@@ -15,6 +15,7 @@ from forebuy.solver.kernels.rollout import ALL_DRAWS, roll_out, stock_shelves
 from forebuy.solver.kernels.shelf import STOCK, new_shelves
 from forebuy.solver.service import Shortfalls, standard_error, stratified
 from forebuy.solver.states import States
+from forebuy.stopping import may_stop
 
 UNBOUNDED = np.tile([-1e300, 1e300], (2, FEATURES, 1))
 """For each channel's features, a least and a most that hold nothing back."""
@@ -113,6 +114,7 @@ class HeuristicRollout:
 
     def run(self, corrections: Corrections) -> SimulatedValue:
         """Simulate the policy with these `corrections`."""
+        may_stop()
         horizon, count, done = self._horizon, self._paths, 0
         paths = PathStates._make(np.repeat(field, count, axis=0) for field in self._start)
         totals, scratch = _new_totals(count), new_scratch(self._ready[0][0], paths.shelves)
