@@ -243,3 +243,10 @@ def test_the_command_writes_both_files_and_may_replace_its_archive(cli, sent, tm
     zipped.write_bytes(sent.content)
     assert "--archive" in cli("orders", *flags, "--out", zipped).err
     assert (tmp_path / f"order-list-{MONDAY}.zip").read_bytes() == sent.content
+
+
+def test_goods_that_spoil_are_taken_to_have_come_on_their_day():
+    given = {"lead": 2, "more": (",Shelf life (days)", ",6")}
+    first = week(held=20, **given).with_quantity(0, 200)
+    second = week(1, 5, archive=archive(first), **given)
+    assert second.last_week.earlier_orders["outcome"].tolist() == ["Came"]

@@ -30,8 +30,8 @@ def keep_unread_archive(out: Path, given: Path | None, date: datetime.date) -> N
         )
 
 
-def tell_written(outs: Sequence[Path], as_json: bool) -> None:
-    """Where the list is, and how else to get it."""
+def tell_written(outs: Sequence[Path], as_json: bool, is_sent: bool) -> None:
+    """Where the list is, and how else to get it. One that `is_sent` needs its own archive."""
     for each in outs:
         if _is_archive(each):
             tell(f"Wrote the archive to {each.absolute()}. Next week, add --archive {each}")
@@ -39,6 +39,8 @@ def tell_written(outs: Sequence[Path], as_json: bool) -> None:
             tell(f"Wrote the list to {each.absolute()}")
     if all(map(_is_archive, outs)) and not as_json:
         tell("For the whole list as a workbook, add --out orders.xlsx")
+    if is_sent and not any(map(_is_archive, outs)):
+        tell("So that next week's list knows of these orders, add --out order-list.zip")
 
 
 def _is_archive(path: Path) -> bool:

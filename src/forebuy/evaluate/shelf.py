@@ -33,6 +33,12 @@ class Shelf:
         """With all that is due."""
         return np.asarray(self.in_hand + sum(self.due.values()))
 
+    def expiring(self, steps: int, usual: float) -> Array:
+        """The stock that expires within so many `steps`, at the `usual` demand in each."""
+        ages = self.by_age[:, : steps if self._spoils else 0]
+        unsold = ages.cumsum(axis=1) - usual * np.arange(1, ages.shape[1] + 1)
+        return np.asarray(unsold.max(axis=1, initial=0.0))
+
     def order(self, step: int, units: Array | float) -> None:
         """For delivery at the start of that step."""
         self.due[step] = self.due.get(step, np.zeros(len(self._owed))) + units

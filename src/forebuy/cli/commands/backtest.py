@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 import forebuy
-from forebuy.cli.checks import check_report, load_checked, placing_errors, read_choices
+from forebuy.cli.checks import check_report, load_checked, placing_errors, read_choices, tell_slips
 from forebuy.cli.flags import as_orders_flag, flag
 from forebuy.cli.options import AsJson, Report, Seed, Tolerance, file_option, option
 from forebuy.cli.output import progress_bar, show, tell, use_wording
@@ -100,6 +100,7 @@ def backtest(
         asked = Asked(sources, settings, read_choices(read), system=system)
         exports = read_asked(with_archive(asked, archive))
         inputs = (*exports.files, *filter(None, [archive]))
+        tell_slips(exports.slips)
         if sample is None and len(exports.lines) > _LONG_LIST:
             tell("A line takes about a second. For a quicker answer, add --sample 100")
 

@@ -124,7 +124,7 @@ def orders(
     show(orders, as_json)
     if orders.reused:
         tell(f"Reused {orders.reused:,} of {len(orders.orders):,} lines from {journal}")
-    tell_written(outs, as_json)
+    tell_written(outs, as_json, is_sent=bool(purchase_orders or edited))
     orders_to(purchase_orders, orders, layout)
     report_to(report, orders)
     if orders.failed:

@@ -112,7 +112,10 @@ def _newly_listed(
     listed = evidence.open_orders or [OpenLine("", "", stock.on_order, stock.due, None)]
     units = sum(each.units for each in (*supply.coming, *supply.doubtful))
     by_dates = sum(each.quantity for each in listed if is_new(each))
-    return max(units - sum(each.units for each in on_record), by_dates)
+    new = max(units - sum(each.units for each in on_record), by_dates)
+    # An order that names no shop is shared out by sales, and not as it was ordered.
+    is_shared = line.shop and any(not each.shop for each in evidence.open_orders)
+    return max(new, ours[-1].units) if is_shared and ours and new > 0 else new
 
 
 def _days_from(day: datetime.date, orders: Sequence[Traced]) -> float:

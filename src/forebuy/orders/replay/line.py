@@ -51,6 +51,7 @@ def replay_line(replay: LineReplay, tolerance: float) -> Track:
     shelf = Shelf(len(demand), 1 + len(SHIFTS), life, problem.loses_sales, supply.freshest_first)
     _stock_up(shelf, recent(recorded, first, window), edges, arrives)
     advice, orders = list[_Advice](), np.zeros(shelf.served.shape)
+    share = DAYS_IN[steps.step] / DAYS_IN[steps.period]
     following = dict(zip(replay.order_steps, replay.order_steps[1:], strict=False))
     for step, wanted in enumerate(demand.tolist()):
         shelf.receive(step)
@@ -61,10 +62,10 @@ def replay_line(replay: LineReplay, tolerance: float) -> Track:
                 advice.append(_Advice(step, item.unit_cost, value_quantities(item, tolerance)))
             target = problem.stock.target
             factors = safety_factors(target[1] if target else advice[0].valuation.service_level)
-            covered = (following[step] + replay.lead - step) * DAYS_IN[steps.step]
-            level = order_up_to(
-                recent(recorded, at, window), covered / DAYS_IN[steps.period], factors
-            )
+            covered, lately = following[step] + replay.lead - step, recent(recorded, at, window)
+            # A buyer does not count on stock that will expire first.
+            expiring = shelf.expiring(covered - 1, lately.mean() * share)[1:]
+            level = order_up_to(lately, covered * share, factors) + expiring
             by_rule = _by_rule(replay, past, level, shelf.position[1:])
             orders[step] = advice[-1].valuation.wanted, *by_rule
             shelf.order(step + replay.lead, orders[step])

@@ -152,7 +152,7 @@ def replay_list(
     return SalesBacktest(
         ReplayLabels(title, calendar.word, currency=exports.settings.currency),
         tuple(notes),
-        (*exports.slips, *warnings, *batch.warnings),
+        (*warnings, *batch.warnings),
         done,
         costs if any(costs.values()) else dict.fromkeys(costs, 1.0),
         {lines[place].name: chosen[place] for place in tracks},

@@ -27,6 +27,7 @@ ATTENTION = ("matter", "money", "detail")
 _MOST_ROWS, _MOST_CHARTS = 100, 20
 # A line's replay takes about as long as this many lines' orders.
 _LINES_FOR_ONE_SAMPLED = 15
+_LAST_WEEK_ROWS = 20
 _EVIDENCE = "On your real sales"
 
 
@@ -47,6 +48,8 @@ def order_sections(orders: OrderList) -> list[Section]:
         parts[title] = [words.table("", rows, (*_ITEM, *columns), _MOST_ROWS)]
     prices = words.prices_table(orders.prices, _MOST_ROWS, _ITEM)
     parts[prices.title] = [replace(prices, title="")]
+    for each in words.last_week_tables(orders, _LAST_WEEK_ROWS, _ITEM):
+        parts[each.title] = [replace(each, title="")]
     filled = [Summary(title, tables=each) for title, each in parts.items() if each and each[0].rows]
     past = _on_real_sales(orders)
     alarms = [ReportPart.warns(warning=text, title=_EVIDENCE) for text in past.summary.warnings]
