@@ -81,15 +81,16 @@ class Grid {
       wanted.set(id, row);
     }
     for (const [id, line] of this.rows) {
-      if (!wanted.has(id)) {
+      if (!wanted.has(id) && !line.querySelector("input")?.isEdited) {
         this.rows.delete(id);
-        line.querySelector(":focus")?.blur();
         line.remove();
       }
     }
     [...wanted].forEach(([id, row], at) => {
       if (!this.rows.has(id)) this.rows.set(id, this.newLine(columns, row.key));
       const line = this.rows.get(id);
+      // Moving a row would take the cursor out of it, so the others move past that one.
+      while (line.contains(document.activeElement) && this.body.rows[at] !== line) this.body.append(this.body.rows[at]);
       if (this.body.rows[at] !== line) this.body.insertBefore(line, this.body.rows[at] ?? null);
       this.fill(line, row);
     });

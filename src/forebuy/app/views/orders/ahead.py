@@ -41,7 +41,7 @@ def show(draft: ListDraft) -> None:
         )
         with st.columns(3)[0]:
             ask(ACCEPT_PRICES, draft)
-    show_opened(draft)
+    show_opened(desk)
 
 
 def _show_bought_ahead(desk: Desk) -> None:
@@ -53,10 +53,11 @@ def _show_bought_ahead(desk: Desk) -> None:
         say("Give suppliers' price lists, rises and deals, and this page says what to buy ahead.")
         go_to("Exports", "Upload offers under Exports")
     else:
-        cash, saving = (desk.money(ahead[name].sum()) for name in ("cash_tied_up", "saving"))
+        cash, saving = desk.money(ahead["cash_tied_up"].sum()), ahead["saving"].sum()
+        outcome = f"{'saves' if saving >= 0 else 'loses'} {desk.money(abs(saving))}"
         say(
             "What is bought ahead is beyond the need, for its price, and is already part of each "
-            f"quantity. In all it ties up {cash}, and saves {saving} after the cost of holding it."
+            f"quantity. In all it ties up {cash}, and {outcome} after the cost of holding it."
         )
         names = [*LABELS, "quantity", *offers.BUY_AHEAD]
         if ahead["planned_ahead"].notna().any():

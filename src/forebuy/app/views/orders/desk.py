@@ -30,6 +30,12 @@ class Desk:
 
     def __init__(self, draft: ListDraft) -> None:
         self.draft, self.orders = draft, draft.orders()
+        self._typed = dict(draft.hand.typed)
+
+    @property
+    def is_outdated(self) -> bool:
+        """Whether a quantity has been typed since."""
+        return self._typed != self.draft.hand.typed
 
     @cached_property
     def rows(self) -> dict[LineKey, int]:
@@ -75,8 +81,9 @@ class Desk:
         if table.empty:
             say("There is nothing of that kind.", "note")
             return
-        whole = self.orders.orders
-        names = [n for n in names if n not in _LEFT_OUT_IF_EMPTY or _is_filled(whole[n])]
+        # The columns stay while the buyer types.
+        empty = self.draft.once("empty columns", lambda: _empty_columns(self.orders.orders))
+        names = [name for name in names if name not in empty]
         columns = [Column(name, HEADINGS[name], name not in TEXTS) for name in names]
         page = table.iloc[grid.page(len(table))]
         rows = [
@@ -121,5 +128,5 @@ def name_of(key: LineKey) -> str:
     return " at ".join(filter(None, key[:2]))
 
 
-def _is_filled(column: "pd.Series[Any]") -> bool:
-    return bool((column.dropna() != ("" if column.name in TEXTS else 0)).any())
+def _empty_columns(lines: pd.DataFrame) -> list[str]:
+    return [name for name in _LEFT_OUT_IF_EMPTY if not any(lines[name].dropna())]

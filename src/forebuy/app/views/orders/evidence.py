@@ -17,7 +17,7 @@ from forebuy.present.report import report_html
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.summary import Progress
 
-_SAMPLE = 100
+_SAMPLE, _WORTH_WORKERS = 100, 8
 _STAGES = Stages("Starting the replay", "Replayed line", "Adding up")
 _WHAT = (
     "Would the advice have done better than a spreadsheet's rule? This replays your last months, "
@@ -40,7 +40,8 @@ def show(draft: ListDraft) -> None:
 
     def work(progress: Progress) -> SalesBacktest:
         # One line at a time, so that Stop need not wait for a dozen.
-        return replay_list(exports, Executor(progress=progress, largest_chunk=1), most=most)
+        workers = None if len(exports.lines) >= _WORTH_WORKERS else 1
+        return replay_list(exports, Executor(None, workers, progress, largest_chunk=1), most=most)
 
     if result := in_background(draft, ("replay", most), work, _STAGES, "Replay the list"):
         drawn = draft.once(("charts", most), lambda: charts(result))

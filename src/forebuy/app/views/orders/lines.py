@@ -65,7 +65,7 @@ def show(draft: ListDraft) -> None:
     with st.expander("What was read and assumed"):
         accounts = words.accounts_table(orders.accounts)
         show_summary(Summary("", tables=[accounts], notes=orders.notes))
-    show_opened(draft)
+    show_opened(desk)
 
 
 def show_attention(draft: ListDraft) -> None:
@@ -79,7 +79,7 @@ def show_attention(draft: ListDraft) -> None:
         wanted = _ask_what_to_find(draft, "find a matter")
     matters = _found(matters if kind == _EVERY else matters[matters["matter"] == kind], wanted)
     desk.show_grid(Grid(draft, "attention", _PAGE), matters, _MATTERS)
-    show_opened(draft)
+    show_opened(desk)
 
 
 def _show_tray(desk: Desk) -> None:

@@ -14,6 +14,7 @@ from forebuy.app.order_list.draft import ListDraft
 from forebuy.app.views.orders.desk import OPENED, Desk, keys_of, ready_desk
 from forebuy.app.widgets import go_to, open_page, remembered_menu, tied
 from forebuy.messages.figures import number, quantity
+from forebuy.messages.plan import PlanCost
 from forebuy.orders.edits import LineKey
 from forebuy.orders.listing import words
 from forebuy.present.charts import charts
@@ -24,15 +25,18 @@ _CHARTS = ("stock", "orders_by_stock")
 _MENU = "Item"
 
 
-def show_opened(draft: ListDraft) -> None:
+def show_opened(desk: Desk) -> None:
     """The line that was clicked, if any, until it is closed."""
+    draft = desk.draft
     if key := draft.form.get(OPENED):
         close = partial(draft.form.pop, OPENED, None)
-        st.dialog("Why this quantity", width="large", on_dismiss=close)(_show_line)(draft, key)
+        st.dialog("Why this quantity", width="large", on_dismiss=close)(_show_line)(desk, key)
 
 
-def _show_line(draft: ListDraft, key: LineKey) -> None:
-    desk = Desk(draft)
+def _show_line(desk: Desk, key: LineKey) -> None:
+    draft = desk.draft
+    if desk.is_outdated:
+        st.rerun()  # A dialog's field runs only the dialog, and the list behind it must follow.
     if (row := desk.rows.get(key)) is None:
         say("The list no longer orders this item from that supplier.")
         return
@@ -115,7 +119,10 @@ def show_plan(draft: ListDraft) -> None:
     # A list keeps the price and takes no view on the cost, so only the supply is worth showing.
     supply = supply_words.headlines(advice.situation)
     about_supply = [fact for name, fact in supply.items() if name != "order_value"]
-    summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], whole.warnings)
+    # Without a model of the cost, a cost to come is a supplier's offer, and no forecast.
+    is_known = not draft.get("cost")
+    warnings = [e for e in whole.warnings if not (is_known and PlanCost.rests_on_forecast.made(e))]
+    summary = Summary(whole.title, facts + about_supply, whole.paragraphs[:1], warnings)
     own = (drawn[name] for name in _CHARTS if name in drawn)
     show_summary(summary, [*_sales_charts(desk, key), *own])
     go_to("Orders", "Back to the list")
