@@ -75,6 +75,13 @@ def test_with_no_exchange_rate_the_order_still_has_their_price():
     assert (row["Unit price"], row["Currency"], row["Freight"]) == ("1.5", "EUR", "7.5")
 
 
+def test_an_item_with_no_sales_is_ordered_at_its_offer_too():
+    stock = "SKU,Supplier,On hand,Unit cost\nA1,Alder,900,2\nNEW,Alder,0,10"
+    orders = listed(stock, offers=["SKU,Price,Min qty\nNEW,11,1\nNEW,10.5,50"])
+    found = [rows_of(orders.with_quantity(1, units))[0]["Unit price"] for units in (5, 50)]
+    assert found == ["11", "10.5"]
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_the_orders_hold_exactly_the_list(seed):

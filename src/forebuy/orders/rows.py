@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 from forebuy.errors import ForebuyError
 from forebuy.files.buying.terms import Size, Terms
+from forebuy.items.offers import quote_on
 from forebuy.messages import Message
 from forebuy.orders.inputs.bounds import doubts_about
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import Limits, limits_of
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.valuation import Valuation
+from forebuy.orders.valuation.cost_path import cost_of
 
 
 class Cause(Enum):
@@ -222,9 +224,11 @@ class Row:
         """The invoice for `quantity`, or None if it is not 0 and no cost is known."""
         if not (cost := self.line.unit_cost):
             return None if quantity else 0.0
-        return round(
-            float(self.valuation.invoice(quantity)) if self.valuation else quantity * cost, 6
-        )
+        if self.valuation:
+            return round(float(self.valuation.invoice(quantity)), 6)
+        if quotes := self.line.quotes:
+            cost = cost_of(quote_on(quotes, self.line.supply.order_days[0]), quantity)
+        return round(quantity * cost, 6)
 
     def size_of(self, quantity: float) -> Size:
         """What `quantity` adds to its supplier's order."""

@@ -36,7 +36,10 @@ def offered(row: Row) -> Array:
 def options(row: Row, quantities: Array) -> Options:
     """The menu of these `quantities`."""
     valuation, cost = row.valuation, row.line.unit_cost or 0.0
-    values = valuation.invoice(quantities) if valuation and cost else cost * quantities
+    if valuation and cost:
+        values = valuation.invoice(quantities)
+    else:
+        values = np.array([row.value_of(each) or 0.0 for each in quantities.tolist()])
     gains = valuation.gain(quantities) if valuation else 0.0
     floor = min(row.limits.floor, row.wanted)
     gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)

@@ -20,12 +20,13 @@ FINE, BELOW_MINIMUM = "OK", "Below the minimum"
 def tiers_of(row: Row, spot: Spot) -> list[Tier]:
     """Its unit cost from each quantity on: the better of its offers and the settings' breaks."""
     line = row.line
-    if not (line.unit_cost and row.valuation):
-        return [Tier(0.0, line.unit_cost)] if line.unit_cost else []
+    if not line.unit_cost:
+        return []
     day = line.supply.order_days[0]
     quoted = quote_on(line.quotes, day).tiers if line.quotes else (Tier(0.0, line.unit_cost),)
     base = quoted[0].unit_cost
-    stated = [Tier(each.quantity, base * (1 - each.discount)) for each in spot.price_breaks or ()]
+    breaks = spot.price_breaks if row.valuation else None
+    stated = [Tier(each.quantity, base * (1 - each.discount)) for each in breaks or ()]
     found: list[Tier] = []
     for tier in sorted([*quoted, *stated]):
         if not found or tier.unit_cost < found[-1].unit_cost:
