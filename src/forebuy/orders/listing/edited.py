@@ -172,7 +172,8 @@ class _Reader:
             if typed in (listed, quantity):
                 continue
             if quantity != listed:
-                both = f"{number(typed, 12)} here, and {number(quantity, 12)} on {source.place}"
+                there = source.place if rows or not listed else f"{ORDERS}, which lacks it"
+                both = f"{number(typed, 12)} here, and {number(quantity, 12)} on {there}"
                 self._refuse(other, f"{name} is {both}", "Make them the same.")
             elif listed or other is not own:
                 self._noted["elsewhere"].append(name)
