@@ -118,7 +118,12 @@ def _plain(value: Any) -> Any:
         return value.value
     if isinstance(value, datetime.date):
         return value.isoformat()
-    return dict(value) if isinstance(value, Mapping) else value.tolist()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    remedy = "Give the settings as plain tables, numbers and text."
+    raise InputError(f"an archive cannot hold a {type(value).__name__}", remedy, "settings")
 
 
 def _memory(stored: Any, index: Mapping[str, Any]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from forebuy.items.base import Base, read_base
 from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.figures import number
 from forebuy.messages.memory import Archive
-from forebuy.model import leaves, set_dotted
+from forebuy.model import set_dotted
 from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.settings import SHORTAGE_KEYS, check_settings
 from forebuy.store.order_list import SavedChoices
@@ -89,7 +89,7 @@ def choice_names(saved: SavedChoices) -> set[str]:
     """What `forget` may name of an archive's choices."""
     names = {"budget", "accept_prices", "offers", "suppliers", "calendar", "system", *saved.read}
     files = (file.name for file in saved.files.values())
-    return {*names, *saved.settings, *leaves(saved.settings), *files}
+    return {*names, *saved.settings, *_by_key(saved.settings), *files}
 
 
 def name_of(source: object) -> str:
@@ -110,7 +110,7 @@ class _Merger:
         return [*self._warnings, *(say(what=joined(what, "; ")) for say, what in notes if what)]
 
     def settings(self, tables: Mapping[str, Any]) -> dict[str, Any]:
-        given, saved = leaves(tables), leaves(self._saved.settings)
+        given, saved = _by_key(tables), _by_key(self._saved.settings)
         saved.pop("now.date", None)
         kept = {}
         for key, value in saved.items():
@@ -197,6 +197,15 @@ class _Merger:
         if keys:
             named = joined((Mention("key", key) for key in keys), ", ")
             self._warnings.append(say(keys=named, count=len(keys), **facts))
+
+
+def _by_key(tables: Mapping[str, Any]) -> dict[str, Any]:
+    """A table within a table, such as that of the controls, is one value."""
+    found = {key: value for key, value in tables.items() if not isinstance(value, Mapping)}
+    for name, table in tables.items():
+        if name not in found:
+            found |= {f"{name}.{key}": value for key, value in table.items()}
+    return found
 
 
 def _is_of_offers(key: str) -> bool:
