@@ -90,11 +90,14 @@ class DemandCurve(Part):
             net = self._net_price(np.asarray(demand, dtype=float), period)
         return np.asarray(net + self.pass_through * np.asarray(cost, dtype=float))
 
-    def best_price(self, cost: ArrayLike, period: int = 0) -> Array:
-        """The price that earns most on units bought at `cost`, before any bound."""
+    def best_price(self, cost: ArrayLike, period: int = 0, worth: ArrayLike | None = None) -> Array:
+        """The price that earns most at the spot `cost`, before any bound.
+
+        A unit is taken to be worth that cost, unless its `worth` is given.
+        """
         spot = np.asarray(cost, dtype=float)
-        passed_on = self.pass_through * spot
-        best = self._best_net_price(spot - passed_on, period) + passed_on
+        passed_on, unit = self.pass_through * spot, spot if worth is None else np.asarray(worth)
+        best = self._best_net_price(unit - passed_on, period) + passed_on
         # A cut that sells no more only loses money.
         lowest = -np.inf if self.ceiling is None else self.price_for(self.ceiling, spot, period)
         return np.asarray(np.maximum(best, lowest))

@@ -14,7 +14,7 @@ from forebuy.solver import Decision, Policy
 from forebuy.studies.plan import Plan
 
 _COST_SDS = 2.5
-_DEMAND_SDS = 2.5
+_PATHS, _RARE = 2_000, 0.006
 _LEAST_COST_SHARE = 0.03
 _LEAST_DEMAND_SHARE = 0.2
 _ROUND_STEPS = np.array([1, 1.5, 2, 2.5, 4, 5, 10, 15, 20])
@@ -33,6 +33,16 @@ def decisions_at(policy: Policy, stock: ArrayLike, cost: ArrayLike, rest: State)
         with suppress(InputError):
             row[:] = astuple(rest.with_stock(state[0])._replace(cost=state[1]).decision(policy))
     return Decision(*(column.reshape(states.shape) for column in found.T))
+
+
+def table_decisions(plan: Plan, period: int, stocks: Array, costs: Array) -> tuple[Decision, bool]:
+    """The advice of `period` by cost and stock, and whether the plan's rule keeps any price."""
+    state = expected_state(plan, period)
+    advised = decisions_at(plan.policy, stocks, costs[:, None], state)
+    if plan._holding is None:
+        return advised, False
+    held = plan._holding.after(plan.decision.price).table(state, stocks, costs, advised)
+    return held, not np.array_equal(held.price, advised.price, equal_nan=True)
 
 
 def expected_state(plan: Plan, period: int) -> State:
@@ -93,15 +103,20 @@ def table_costs(plan: Plan, period: int) -> Array:
 
 def table_stocks(plan: Plan, period: int) -> Array:
     """A few round stocks that `period` may start with."""
-    now, decision = plan.situation, plan.decision
+    now = plan.situation
     low, high = stock_span(plan)
+    least = 0.0 if now.problem.loses_sales else -np.inf
     if period > now.period:
-        reach = max(_DEMAND_SDS * now.demand_sd, _LEAST_DEMAND_SHARE * decision.expected_demand)
-        spare = now.on_hand + (0.0 if now.reach else decision.spot_order) - decision.expected_demand
-        least = 0.0 if now.problem.loses_sales else -np.inf
-        arriving = expected_state(plan, period).inventory - max(spare, least)
-        low, high = (spare + (reach or 1.0) * np.array([-1.0, 1.0])).clip(min=least) + arriving
-    stocks = _round_values(low, high, _TABLE_COLUMNS)
+        accounts = next(now.paths(_PATHS, 1)).accounts
+        least += (accounts.next_inventory - accounts.closing_stock).min()
+        low, high = np.quantile(accounts.next_inventory, [_RARE, 1 - _RARE])
+        wider = max(_LEAST_DEMAND_SHARE * now.decision.expected_demand - (high - low) / 2, 0.0)
+        low, high = low - (wider or float(low == high)), high + (wider or float(low == high))
+    # What does not fit the store is no stock to look up, unless there can be no less.
+    most = max(now.problem.stock.capacity or np.inf, least, low)
+    stocks = np.unique(
+        _round_values(max(low, least), min(high, most), _TABLE_COLUMNS).clip(least, most)
+    )
     return np.unique(stocks.round()) if now.problem.demand.whole_units else stocks
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from forebuy.solver import Decision, Policy, solve
 from forebuy.store.policy import SavedPolicy
 from forebuy.studies.plan import ahead, cautions, overflow, service, sticky, sureness, waste, words
 from forebuy.studies.plan.ahead import Ahead
+from forebuy.studies.plan.holding import Holding
 from forebuy.studies.plan.parts import order_parts
 from forebuy.studies.plan.situation import Situation
 from forebuy.studies.plan.sureness import PriceInterval
@@ -48,6 +49,7 @@ class Plan(Result):
     sureness: PriceInterval | None = None
     assumed: Mapping[str, Any] = field(default_factory=dict)
     slips: Sequence[Message] = ()
+    _holding: Holding | None = None
 
     @property
     def decision(self) -> Decision:
@@ -114,7 +116,10 @@ class Plan(Result):
     @cached_property
     def no_view(self) -> NoView | None:
         """What it would do with no view on the cost, if it has one and may solve."""
-        return with_no_view(self.situation) if self.was_solved else None
+        now, followed = self.situation, self.policy
+        if self._holding and self.sureness and self.sureness.instead_of is not None:
+            followed = self._holding.policy_for(now.state, self.sureness.instead_of)
+        return with_no_view(now, followed) if self.was_solved else None
 
     @cached_property
     def ahead(self) -> Ahead | None:
@@ -135,7 +140,7 @@ class Plan(Result):
     @cached_property
     def other_costs(self) -> dict[float, Decision]:
         """The decision at this cost and a few around it."""
-        return at_other_costs(self.situation)
+        return at_other_costs(self.situation, self._holding)
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -239,7 +244,10 @@ def plan(
     decision = state.decision(policy)
     situation = Situation(problem, state.inventory, state.cost, state.period, decision, policy)
     profit = float(state.value(policy))
-    situation, sure = sureness.with_interval(situation, scenario)
+    holding, sure = sureness.holding_of(situation, scenario), None
+    if scenario and holding:
+        situation = replace(situation, decision=holding.decision(state, decision))
+        sure = sureness.interval(situation, scenario, holding, decision.price)
     guessed = dict(scenario.assumed) if scenario else {}
     if inventory is not None or by_age is not None:
         guessed.pop("now.inventory", None)
@@ -251,9 +259,8 @@ def plan(
         warnings += (listed.why,)
     if scenario and not slips:
         warnings += tuple(cautions.cost_off_history(scenario, situation))
-    return Plan(
-        policy, scenario, situation, profit, reason, warnings, notes, solves, sure, guessed, slips
-    )
+    said = reason, warnings, notes
+    return Plan(policy, scenario, situation, profit, *said, solves, sure, guessed, slips, holding)
 
 
 def _in_state(

@@ -7,8 +7,9 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import ChainCost, ContinuousCost
-from forebuy.solver import Decision, solve_like
+from forebuy.solver import Decision, Policy, solve_like
 from forebuy.studies.no_view import without_view
+from forebuy.studies.plan.holding import Holding
 from forebuy.studies.plan.situation import Situation
 
 # The rows lie one and two steps either side; a step is the round share nearest the volatility.
@@ -27,22 +28,24 @@ class NoView:
     is_large: bool
 
 
-def at_other_costs(now: Situation) -> dict[float, Decision]:
+def at_other_costs(now: Situation, holding: Holding | None) -> dict[float, Decision]:
     """The decision at today's cost and a few around it, in rising order."""
     decisions = {now.cost: now.decision}
     for cost in _other_costs(now):
         with suppress(InputError):  # Outside a saved policy's range, or unbounded at that cost.
-            decisions[cost] = now.state._replace(cost=cost).decision(now.policy)
+            state = now.state._replace(cost=cost)
+            advised = state.decision(now.policy)
+            decisions[cost] = holding.decision(state, advised) if holding else advised
     return dict(sorted(decisions.items()))
 
 
-def with_no_view(now: Situation) -> NoView | None:
-    """Solves again. It is None if the problem takes no view, or cannot be solved without one."""
+def with_no_view(now: Situation, followed: Policy) -> NoView | None:
+    """Solves the `followed` policy again. It is None if that takes no view, or needs its view."""
     try:
-        neutral = without_view(now.problem)
+        neutral = without_view(followed.problem)
         if neutral is None:
             return None
-        decision = now.state.decision(solve_like(now.policy, neutral, own_grids=True))
+        decision = now.state.decision(solve_like(followed, neutral, own_grids=True))
     except InputError:
         return None
     advised, plain = (each.spot_order + each.forward_order for each in (now.decision, decision))

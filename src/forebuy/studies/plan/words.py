@@ -47,7 +47,8 @@ def _price(now: Situation, interval: PriceInterval | None) -> Fact:
         note = "keep the price" if keeps else f"{way} from {now.money(now.state.last_price)}"
     if interval and (low := now.money(interval.low)) != (high := now.money(interval.high)):
         note = note if interval.instead_of is None else "keep the price"
-        note = "; ".join(filter(None, [note, f"the best lies between {low} and {high}"]))
+        best = "the best lies" if interval.holds(now) else "the best usually lies"
+        note = "; ".join(filter(None, [note, f"{best} between {low} and {high}"]))
     return Fact("Charge", now.money(now.decision.price), note)
 
 

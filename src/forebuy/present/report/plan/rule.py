@@ -11,10 +11,9 @@ from forebuy.present.charts.plan import rule_charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
 from forebuy.present.states import (
-    decisions_at,
-    expected_state,
     has_price_to_show,
     table_costs,
+    table_decisions,
     table_stocks,
 )
 from forebuy.studies.outlook import lumpy_features
@@ -39,10 +38,10 @@ def section(plan: Plan) -> Section:
 def _tables(plan: Plan, period: int, when: str) -> list[Table]:
     problem, labels = plan.situation.problem, Labels.of(plan.situation.problem)
     costs, stocks = table_costs(plan, period), table_stocks(plan, period)
-    decided = decisions_at(plan.policy, stocks, costs[:, None], expected_state(plan, period))
+    decided, keeps_price = table_decisions(plan, period, stocks, costs)
     # With open orders, ages or a last price, no one level of the stock in hand says when to order.
     has_levels = not (problem.has_lead_times or problem.open_orders or problem.price_is_sticky)
-    has_levels &= not problem.perishes
+    has_levels &= not (problem.perishes or keeps_price)
     thresholds = plan.policy.rule([period], costs) if has_levels else None
     header = ["Spot cost", *(f"{number(stock, 6)} in stock" for stock in stocks)]
 
