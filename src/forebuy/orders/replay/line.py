@@ -26,7 +26,7 @@ from forebuy.studies.real_sales.spreadsheet import (
     safety_factors,
     window_of,
 )
-from forebuy.studies.real_sales.track import Track, replaying, sales_to_meet
+from forebuy.studies.real_sales.track import Track, replaying, sales_columns, sales_to_meet
 
 
 class _Advice(NamedTuple):
@@ -77,11 +77,7 @@ def replay_line(replay: LineReplay, tolerance: float) -> Track:
     )
     rule = 1 + AS_IT_IS
     columns = {
-        "date": actual.calendar.labels(actual.numbers[first:]),
-        "scored": scored,
-        "sales": sales[first:],
-        "sold_out": actual.sold_out[first:],
-        "price": actual.price[first:],
+        **sales_columns(actual, first, sales, scored),
         **_promises(replay, advice),
         "spot_order": ordered[:, 0],
         "forward_order": 0.0,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -97,6 +98,19 @@ def sales_to_meet(
     return recorded, sales, scored
 
 
+def sales_columns(
+    actual: Actual, first: int, sales: Array, scored: NDArray[np.bool_]
+) -> dict[str, Any]:
+    """Those of a track's frame that are the same for every buyer."""
+    return {
+        "date": actual.calendar.labels(actual.numbers[first:]),
+        "scored": scored,
+        "sales": sales[first:],
+        "sold_out": actual.sold_out[first:],
+        "price": actual.price[first:],
+    }
+
+
 @contextmanager
 def replaying(actual: Actual, at: int) -> Iterator[None]:
     """An error says in which period it came."""
@@ -143,11 +157,7 @@ def track(
     left = np.array([step.accounts.closing_stock for step in by_rule])
     wasted = np.array([step.accounts.waste for step in by_rule])
     columns = {
-        "date": actual.calendar.labels(actual.numbers[first:]),
-        "scored": scored,
-        "sales": sales[first:],
-        "sold_out": actual.sold_out[first:],
-        "price": actual.price[first:],
+        **sales_columns(actual, first, sales, scored),
         "cost": [problem.cost_now for problem in problems.values()],
         "forecast": [_forecast(problem) for problem in problems.values()],
         "promised_fill_rate": [service.fill_rate for service in promised],
