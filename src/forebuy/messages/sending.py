@@ -47,8 +47,8 @@ class ReadBack:
     kept = note("{file} has {count:counted line} set by hand.")
     gave_way = warning(
         "To keep the budget, the list differs from {file} on {count:counted line} that you did not "
-        "change: {lines:listed 10}. To order just what the workbook has, leave out "
-        "{setting[budget]}."
+        "change: {lines:listed 10}. To order just what the workbook has, make the list with no "
+        "budget."
     )
     other_day = warning(
         "The list differs from {file} on {count:counted line} that you did not change: "
