@@ -2,7 +2,7 @@
 
 A group of cases against the paper's case is given by its median.
 
-`compare`, `contract` and the plan's report solve many times over, mostly on coarse grids. The
+`compare`, `contract` and the plan's report solve many times over. The
 slowest is `contract` with a service target or near-best orders. A wider `--tolerance` shortens
 them.
 """

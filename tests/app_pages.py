@@ -5,7 +5,7 @@ import re
 from unittest import mock
 
 import streamlit as st
-from reports import text_of
+from reports import facts_in, text_of
 from streamlit.testing.v1 import AppTest
 
 from forebuy.app import background
@@ -46,8 +46,7 @@ def text_on(place):
 
 
 def facts_on(app):
-    pairs = re.findall(r'<dt>(.*?)</dt><dd class="value">(.*?)</dd>', markup_on(app))
-    return {text_of(label): text_of(value) for label, value in pairs}
+    return facts_in(markup_on(app))
 
 
 def labelled(widgets, label):

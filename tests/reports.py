@@ -56,6 +56,12 @@ def text_of(page):
     return html.unescape(re.sub(r"<[^>]*>", "", markup_of(page)))
 
 
+def facts_in(markup):
+    """The headline figures, by their labels."""
+    pairs = re.findall(r'<dt>(.*?)</dt><dd class="value">(.*?)</dd>', markup)
+    return {text_of(label): text_of(value) for label, value in pairs}
+
+
 def figures_of(page):
     """The page's charts, as Plotly's dicts."""
     found = re.findall(r'<script type="application/json">(.*?)</script>', page)

@@ -73,14 +73,13 @@ def test_next_periods_tables_are_what_planning_again_would_say(case):
                 assert below > 0 == above
 
 
-def test_the_worth_agrees_with_compare_in_the_two_digits_shown():
+def test_the_worth_is_that_of_compare():
     problem = short()
     shown = worth.section(forebuy.plan(problem)).charts[0].data[0].x
     comparison = forebuy.compare(problem)
     gains = [comparison.value_of_dynamic_pricing(each) for each in ("static", "markup", "margin")]
     gains += [comparison.value_of_dual_sourcing(each) for each in ("spot", "forward")]
-    error = 2 * max(gain.error_estimate for gain in gains)
-    assert list(shown) == pytest.approx(sorted(gain.value for gain in gains), 0.02, error)
+    assert list(shown) == pytest.approx(sorted(gain.value for gain in gains), 1e-4)
 
 
 def test_the_first_sheet_is_the_approval():
@@ -142,7 +141,7 @@ def test_a_study_that_refuses_costs_only_its_own_part(scenario, monkeypatch):
         ({"cost": WALK, "now.cost": 0}, 0, "a markup on a cost of 0"),
         ({"horizon": 1}, 0, "This period: how much to buy spot"),
         ({"horizon": "endless", "discount": 0.8}, 0, "In 52 periods"),
-        ({"demand": {"curve": "fixed", "mean": 9}, "price": None}, 0, "Typical total cost"),
+        ({"demand": {"curve": "fixed", "mean": 9}, "price": None}, 0, "Median cost"),
         ({"forward": None, "price": {"fixed": 8}, "cost": CONSTANT}, 0, "none claimed"),
         ({"forward": None, "price": {"fixed": 8}}, 0, "routine: no view on the cost"),
         ({"forward": None, "price": {"fixed": 8}, "spot.enabled": False}, 0, "nothing to choose"),

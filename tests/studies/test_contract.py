@@ -38,7 +38,8 @@ def profit(problem, quantity):
 def rough_menu(monkeypatch):
     """Every summary holds the menu of cover, whose figures have tests of their own."""
     monkeypatch.setattr(menu, "PATHS", 100)
-    monkeypatch.setattr(search, "_QUICK", search.Effort(100, 4, 0, 0))
+    for name, value in {"_PATHS": 100, "_RPROP_STEPS": 0, "_COMPASS_PERIODS": 0}.items():
+        monkeypatch.setattr(search, name, value)
 
 
 @pytest.fixture(scope="module")

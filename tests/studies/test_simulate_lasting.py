@@ -9,7 +9,7 @@ from forebuy.evaluate.draws import draw_demand
 from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.worlds import walk
 from forebuy.messages.rollouts import MonteCarlo
-from forebuy.studies.simulate.run import simulate_roughly
+from forebuy.studies.simulate.run import played_profits
 
 PATHS = 10_000
 
@@ -58,9 +58,8 @@ def test_a_simulation_finds_the_shortages_that_the_solver_misses_between_orderin
     (warning,) = simulation.warnings
     assert MonteCarlo.errors_last.made(warning)
 
-    in_a_report, with_a_rival = (simulate_roughly(policy, PATHS, rival) for rival in (None, policy))
-    assert in_a_report.outcome.mean == pytest.approx(simulation.outcome.mean)
-    assert with_a_rival.outcome.mean == pytest.approx(policy.expected_profit, rel=0.015)
+    beside_a_rival = played_profits(policy, policy, PATHS, 0)
+    assert beside_a_rival.mean() == pytest.approx(policy.expected_profit, rel=0.015)
 
 
 @pytest.mark.slow

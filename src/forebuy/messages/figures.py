@@ -25,10 +25,47 @@ def money(value: float, currency: str = "", digits: int = 4) -> str:
         figure = f"{abs(value):.2f}"
     elif decimals == 1:
         figure = f"{abs(value):,.0f}"
-    sign = "-" if value < 0 else ""
+    return _with_currency(figure, value < 0, currency)
+
+
+def _with_currency(figure: str, is_negative: bool, currency: str) -> str:
+    sign = "-" if is_negative else ""
     if len(currency) == 1 and not currency.isalpha():
         return f"{sign}{currency}{figure}"
     return f"{sign}{figure} {currency}".rstrip()
+
+
+def known_money(amount: float, error: float, currency: str = "") -> str:
+    """`amount` rounded to what is known: in steps of a third to a thirtieth of its `error`.
+
+    This is the one rule for a profit or a gain. It gives six digits at most.
+    """
+    if not math.isfinite(amount + error) or not (amount or error):
+        return money(amount, currency)
+    place = _last_place(max(error, 3e-6 * abs(amount)))
+    size = max(abs(amount), error)
+    # Cents are fine enough, unless the whole amount is less than one.
+    place = max(place, -2 if size >= 1 else math.floor(math.log10(size)) - 3)
+    rounded = round(amount, -place)
+    decimals = max(-place, 2) if place < 0 and rounded else 0
+    return _with_currency(f"{abs(rounded):,.{decimals}f}", rounded < 0, currency)
+
+
+def error_money(error: float, currency: str = "") -> str:
+    """An `error`, rounded up at the last place of the amount that it belongs to."""
+    if not 0 < error < math.inf:
+        return money(error, currency)
+    step = 10.0 ** _last_place(error := max(error, 1e-4))
+    return known_money(math.ceil(error / step - 1e-9) * step, error, currency)
+
+
+def give_or_take(error: float, currency: str = "") -> str:
+    """The words that follow an amount with this `error`."""
+    return f"give or take {error_money(error, currency)}"
+
+
+def _last_place(error: float) -> int:
+    return math.floor(math.log10(error / 3))
 
 
 def quantity(value: float, unit: str = "", digits: int = 4) -> str:

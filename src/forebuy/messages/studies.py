@@ -6,6 +6,13 @@ from forebuy.messages.base import note, warning
 class CompareStrategy:
     no_figure = warning("{strategy} has no figure: {reason}")
     misses_tolerance = warning("{strategy} misses the tolerance; see its error.")
+    misses_target = warning(
+        "“{strategy}” cannot reach the service target, and its figure bears no cost for that."
+    )
+    beats_the_plan = warning(
+        "“{strategy}” did {amount} better than the plan, whose advice is only near the best. "
+        "Consider that simpler strategy."
+    )
     static_escapes_steps = warning(
         "The static price earns more than the dynamic one, because it is not held to "
         "{key[price.step]} or {key[price.max_change]}."
@@ -31,10 +38,17 @@ class ContractOffer:
         "The {schedule} schedule often overfills the store, first in period {period}. Its worth "
         "assumes that the excess is kept at the usual cost."
     )
-    includes_fees = note(
-        "Each price includes {fee:money {currency} 3} a unit for order fees and discounts, as "
-        "other orders do on average."
+    in_lots = note(
+        "Deliveries are whole lots of {lot:quantity {unit} 6}, with a contract and without."
     )
+    in_usual_orders = note(
+        "Deliveries are multiples of {lot:quantity {unit} 6}, the plan's usual order."
+    )
+    not_in_lots = note(
+        "The offer is not in your lots of {lot:quantity {unit} 6}, so no schedule is held to them. "
+        "A part of each one's worth may come from that alone."
+    )
+    bears_terms = note("Each delivery bears the order fees and discounts of any other order.")
 
 
 class SweepPoint:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -141,11 +140,6 @@ class Labels:
     def money(self, *amounts: float, digits: int = 4) -> str:
         """An amount, or a range of two."""
         return " to ".join(money(amount, self.currency, digits) for amount in amounts)
-
-    def roughly(self, *amounts: float, digits: int = 3) -> str:
-        """The same with about `digits` significant digits, for amounts that are not exact."""
-        short = (a if abs(a) < 10 ** (digits - 1) else float(f"{a:.{digits}g}") for a in amounts)
-        return re.sub(r"(?<=\d\d)\.00\b", "", self.money(*short, digits=digits))
 
     def periods(self, count: float) -> str:
         """A length of time."""

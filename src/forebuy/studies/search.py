@@ -8,7 +8,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Problem
-from forebuy.solver import Policy, sketch, solve, solve_like
+from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.effort import SCAN_TOLERANCE, Yardstick
 from forebuy.studies.outlook import is_smooth, lumpy_features
 from forebuy.studies.peak import refine, upper_bounds
@@ -33,6 +33,11 @@ class Optimum:
     policy: Policy
     error_estimate: float
     scan: Mapping[float, float] = field(default_factory=dict)
+
+    @property
+    def gap(self) -> float:
+        """The part of the error that is the search's, and not the solver's."""
+        return max(self.error_estimate - self.policy.error_estimate, 0.0)
 
 
 class Objective:
@@ -164,42 +169,52 @@ def climb(
     """As `best_value`, but by hill climbing: only `candidates` that lead up from `guess` are tried.
 
     Over many noisy periods profit has one broad peak, which lots and fixed costs only ripple. So
-    the search climbs on sketches, which are coarse solves, and solves in full only what it finds.
+    the search climbs on trials, which are quick solves, and solves in full only what it finds.
     """
-    grid, sketches = sorted({*map(float, candidates), guess}), _on_shared_grids(build, {})
+    grid = sorted({*map(float, candidates), guess})
+    trials = _on_shared_grids(build, yardstick.trial)
     start, depth = guess, 0.0
     if lumpy_features(yardstick.policy.problem) and yardstick.policy.optimal:
         # A fixed cost can make it best to sell little or nothing, far from the guess.
         far = grid[:: -max(len(grid) // _FAR_PROBES, 1)][:_FAR_PROBES]
-        start, depth = max([guess, *far], key=sketches), _DEEPEST_RIPPLE
+        start, depth = max([guess, *far], key=trials), _DEEPEST_RIPPLE
     for way in (grid[grid.index(start) :: -1], grid[grid.index(start) :]):
         for point in way:
-            profit, highest = sketches(point), max(sketches.profits.values())
+            profit, highest = trials(point), max(trials.profits.values())
             if profit < highest - depth * abs(highest):
                 break
     enough = yardstick.policy.allowed_error / 2
-    best, gap = refine(sketches, sketches.profits, grid, enough, whole)
-    found = sketches.policy(best)
-    policy, error = yardstick.finished(found)
+    best, gap = refine(trials, trials.profits, grid, enough, whole)
+    found = trials.policy(best)
+    policy = yardstick.finished(found)
+    error = policy.error_estimate
     miss = abs(policy.expected_profit - found.expected_profit)
     if policy.optimal and miss > _MISLEADING * policy.allowed_error:
-        # A sketch that is this far off may also misplace the peak.
-        exact, grid = _on_shared_grids(build, {best: policy}), sorted({*grid, best})
+        # A trial that is this far off may also misplace the peak.
+        exact, grid = (
+            _on_shared_grids(build, yardstick.trial, {best: policy}),
+            sorted({*grid, best}),
+        )
         enough = policy.allowed_error / 2
         best, gap = refine(exact, exact.profits, grid, enough, whole)
         policy = exact.policy(best)
     return Optimum(best, policy, error + gap)
 
 
-def _on_shared_grids(build: Callable[[float], Problem], known: dict[float, Policy]) -> Objective:
-    """Solves on the grids of the `known` policy, or of a first sketch, so that errors cancel."""
+def _on_shared_grids(
+    build: Callable[[float], Problem],
+    first: Callable[[Problem], Policy],
+    known: Mapping[float, Policy] | None = None,
+) -> Objective:
+    """Solves on the grids of the `known` policy, or of the `first`, so that errors cancel."""
+    known = known or {}
     anchor = next(iter(known.values()), None)
 
     def solve_at(point: float) -> Policy:
         nonlocal anchor
         problem = build(point)
         if anchor is None:
-            anchor = sketch(problem)
+            anchor = first(problem)
             return anchor
         return solve_like(anchor, problem, not _moves_as_much_stock(anchor, problem))
 

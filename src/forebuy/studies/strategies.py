@@ -124,10 +124,10 @@ def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None)
     if math.isclose(best.value, last):
         return best
     held = with_price_rule(problem, "static", last)
-    kept, error = (yardstick or Yardstick(solve(held))).solve(held)
+    kept = yardstick.solve(held) if yardstick else solve(held)
     if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
         return best
-    return Optimum(last, kept, error, best.scan)
+    return Optimum(last, kept, kept.error_estimate, best.scan)
 
 
 def _price_line(rule: PriceRule, costs: Array) -> tuple[Array, Array]:

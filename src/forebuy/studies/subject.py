@@ -8,7 +8,7 @@ from typing import Any
 
 from forebuy.errors import InputError
 from forebuy.messages import Message
-from forebuy.messages.figures import plural
+from forebuy.messages.figures import counted, plural
 from forebuy.model import Problem
 from forebuy.model.problem import outcome_name
 from forebuy.model.slips import slips
@@ -64,6 +64,14 @@ def profit_basis(problem: Problem) -> str:
     span = "an endless horizon" if count is None else f"{count} {period}{plural(count)}"
     discounted = ", in today's money" if problem.discount_factor < 1 else ""
     return f"{what} is the total over {span}{discounted}, from {problem.date}."
+
+
+def span(problem: Problem) -> str:
+    """The time that a profit or a gain covers."""
+    period, count = problem.period or "period", problem.periods
+    if problem.maximises_average:
+        return f"a {period}"
+    return f"in {counted(count, period)}" if count else "in all time"
 
 
 def period_name(problem: Problem, period: int) -> str:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 from typing import TypeVar
 
 import streamlit as st
@@ -17,9 +16,9 @@ from forebuy.present.charts import charts
 from forebuy.present.report import report_html
 from forebuy.studies.backtest import backtest
 from forebuy.studies.backtest.timeline import WARM_UP
-from forebuy.studies.compare import Comparison, compare
+from forebuy.studies.compare import compare
 from forebuy.studies.contract import ContractStudy, contract
-from forebuy.summary import Progress, Result, Summary
+from forebuy.summary import Progress, Result
 
 _Done = TypeVar("_Done")
 # Decades of weekly costs can take minutes to replay.
@@ -83,18 +82,8 @@ def report_button(page: str, name: str) -> None:
 def _show_result(draft: Draft, result: Result | None, name: str) -> None:
     """A study's result with its charts and its report, once there is one."""
     if result is not None:
-        show_summary(_without_error_estimates(result), charts(result).values())
+        show_summary(result.summary(), charts(result).values())
         report_button(draft.once(id(result), lambda: report_html(result)), name)
-
-
-def _without_error_estimates(result: Result) -> Summary:
-    """The summary, less a comparison's column and notes on the solver's error estimates."""
-    summary = result.summary()
-    if not isinstance(result, Comparison) or not summary.tables:
-        return summary
-    first, *others = summary.tables
-    first = replace(first, header=first.header[:-1], rows=[row[:-1] for row in first.rows])
-    return replace(summary, tables=[first, *others], notes=summary.notes[-1:])
 
 
 def show_cover(draft: Draft) -> None:

@@ -20,7 +20,7 @@ def charts(study: ContractStudy) -> style.Charts:
         "Best free schedule": study.best_free,
     }
     schedules = {name: schedule for name, schedule in named.items() if schedule}
-    worths = {name: schedule.worth for name, schedule in schedules.items()}
+    worths = {name: s.gain for name, s in schedules.items()}
     question = "What is each schedule worth?"
     drawn = {"cover": cover_chart(study.problem, study.cover)} if study.cover else {}
     if not any(schedule.quantities.any() for schedule in schedules.values()):

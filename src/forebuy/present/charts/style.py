@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from forebuy.model import Array
 from forebuy.present.labels import Labels
 from forebuy.present.terminal import printable
+from forebuy.studies.gain import ProfitGain
 
 Charts: TypeAlias = dict[str, go.Figure]
 
@@ -180,12 +181,12 @@ def tint(colour: str, opacity: float = 0.2) -> str:
 
 
 def bar_chart(
-    question: str, axis: str, amounts: Mapping[str, float], labels: Labels, digits: int = 3
+    question: str, axis: str, gains: Mapping[str, ProfitGain], labels: Labels
 ) -> go.Figure:
-    """A bar for each amount. Its name and figure stand above it, where a phone has room."""
+    """A bar for each gain. Its name and figure stand above it, where a phone has room."""
     chart = new_chart(question, labels.in_money(axis), "", wide=True)
-    rows, values = list(range(len(amounts))), rounded(list(amounts.values()))
-    shown = {name: labels.roughly(amount, digits=digits) for name, amount in amounts.items()}
+    rows, values = list(range(len(gains))), rounded([g.value * g.is_clear for g in gains.values()])
+    shown = {name: gain.amount(labels.currency) for name, gain in gains.items()}
     texts = [f"{plain(name, _LETTERS)}: <b>{plain(figure)}</b>" for name, figure in shown.items()]
     chart.add_bar(
         x=values,

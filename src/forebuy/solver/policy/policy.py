@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError
 from forebuy.messages import Message, json_keys
-from forebuy.messages.figures import money, quantity
+from forebuy.messages.figures import error_money, known_money, money, quantity
 from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_on_arrival
@@ -206,12 +206,12 @@ class Policy(Result):
         problem, today = self.problem, self.decide()
         label = outcome_label(problem) + (" a period" if problem.maximises_average else "")
         outcome = as_outcome(problem, self.expected_profit)
-        error = f"± {money(self.error_estimate, problem.currency, 2)}"
+        error = f"± {error_money(self.error_estimate, problem.currency)}"
         facts = [
             Fact("Buy now", quantity(today.spot_order, problem.unit)),
             Fact("Pre-order", quantity(today.forward_order, problem.unit)),
             *([Fact("Charge", money(today.price, problem.currency))] if problem.price else []),
-            Fact(label, money(outcome, problem.currency, 6), error),
+            Fact(label, known_money(outcome, self.error_estimate, problem.currency), error),
         ]
         return Summary(problem.name or "Policy", facts, warnings=self.warnings)
 

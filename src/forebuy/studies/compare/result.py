@@ -7,13 +7,14 @@ from typing import Any, Literal, TypeAlias
 import pandas as pd
 
 from forebuy.messages import Message, json_keys
-from forebuy.messages.figures import money, number, percent
+from forebuy.messages.figures import error_money, known_money, money, percent
 from forebuy.model import Problem
 from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.studies.compare import stickiness
 from forebuy.studies.compare.stickiness import Pace
+from forebuy.studies.gain import ProfitGain
 from forebuy.studies.strategies import PriceRule, Sourcing
-from forebuy.studies.subject import profit_basis, titled
+from forebuy.studies.subject import listed, profit_basis, span, titled
 from forebuy.summary import Fact, Result, Summary, Table
 
 Pricing: TypeAlias = PriceRule | Literal["dynamic", "stated"]
@@ -24,6 +25,8 @@ PRICE_RULES: dict[PriceRule, str] = {
     "margin": "a fixed margin",
 }
 
+GAIN = "Expected gain"
+NO_VIEW = "no view on the cost"
 _PRICING = {
     "dynamic": "Dynamic price",
     "stated": "As stated",
@@ -38,6 +41,10 @@ _SOURCING = {
     "none": "no orders",
 }
 _TIMING = {"no view": "No view on the cost", "as needed": "Buying as needed"}
+_FAIRNESS = (
+    "Each strategy is solved as well as the plan, and meets the same futures. The give or take is "
+    "the error of the arithmetic, and not the risk."
+)
 _MEANING = {
     "complements": "complements: together they earn {} more than the sum of each alone",
     "substitutes": "substitutes: together they earn {} less than the sum of each alone",
@@ -49,7 +56,8 @@ _MEANING = {
 class Strategy:
     """One way to price, source and time orders. `setting` is its price, markup or margin.
 
-    A strategy that the model refuses has NaN for each figure.
+    A strategy that the model refuses has NaN for each figure. The errors of two strategies add up
+    to that of their difference.
     """
 
     pricing: Pricing
@@ -68,16 +76,17 @@ class Strategy:
 
 
 @dataclass(frozen=True)
-class ProfitGain:
-    """A difference of profits, with the sum of their errors."""
+class Routine:
+    """The best simple routine: a few words for each freedom given up, and the plan's `gain`."""
 
-    value: float
-    error_estimate: float
+    habits: tuple[str, ...]
+    gain: ProfitGain
 
-    @property
-    def is_clear(self) -> bool:
-        """Whether the difference is larger than its error."""
-        return abs(self.value) > self.error_estimate
+
+def _signed_sum(terms: list[tuple[int, Strategy]]) -> ProfitGain:
+    # With no noise and no grid error, rounding alone must not decide a verdict.
+    errors = sum(s.error_estimate + 1e-12 * abs(s.profit) for _, s in terms)
+    return ProfitGain(sum(sign * s.profit for sign, s in terms), errors)
 
 
 def _relationship(gain: ProfitGain) -> str:
@@ -102,15 +111,13 @@ class Comparison(Result):
     warnings: tuple[Message, ...]
     paces: tuple[Pace, ...] = ()
     habits: tuple[Strategy, ...] = ()
+    routine: Routine | None = None
 
     def _gain(self, *terms: tuple[int, Pricing, Sourcing]) -> ProfitGain | None:
         known = {(s.pricing, s.sourcing): s for s in self.strategies if not math.isnan(s.profit)}
         if any(term[1:] not in known for term in terms):
             return None
-        signed = [(sign, known[pricing, sourcing]) for sign, pricing, sourcing in terms]
-        # With no noise and no grid error, rounding alone must not decide a verdict.
-        errors = sum(s.error_estimate + 1e-12 * abs(s.profit) for _, s in signed)
-        return ProfitGain(sum(sign * s.profit for sign, s in signed), errors)
+        return _signed_sum([(sign, known[pricing, sourcing]) for sign, pricing, sourcing in terms])
 
     def value_of_dynamic_pricing(self, over: PriceRule = "static") -> ProfitGain | None:
         """What a dynamic price adds to a "static" one, a "markup" or a "margin"."""
@@ -126,10 +133,12 @@ class Comparison(Result):
 
     def value_of_timing(self) -> ProfitGain | None:
         """What choosing when to buy adds to the best of the `habits`."""
-        if (habit := self._best_habit()) is None:
-            return None
-        own = self.strategies[0].profit
-        return ProfitGain(own - habit.profit, habit.error_estimate + 1e-12 * abs(own))
+        habit = self._best_habit()
+        return self.lead_over(habit) if habit else None
+
+    def lead_over(self, other: Strategy) -> ProfitGain:
+        """What the plan earns beyond `other`."""
+        return _signed_sum([(1, self.strategies[0]), (-1, other)])
 
     def _best_habit(self) -> Strategy | None:
         return max(self.habits, key=lambda habit: habit.profit, default=None)
@@ -161,6 +170,7 @@ class Comparison(Result):
             return asdict(gain) | {"relationship": _relationship(gain)} if gain else None
 
         channels: tuple[Sourcing, ...] = ("spot", "forward")
+        routine = self.routine
         return {
             "strategies": self.frame.to_dict("records"),
             "value_of_dynamic_pricing": {
@@ -173,6 +183,7 @@ class Comparison(Result):
                 f"over_{one}": fields(self.value_of_dual_sourcing(one)) for one in channels
             },
             "interaction": {f"over_{one}": judged(self.interaction(one)) for one in channels},
+            "value_over_routine": routine and {**asdict(routine.gain), "habits": [*routine.habits]},
             "price_changes": [asdict(each) for each in self.paces],
             **json_keys(warnings=self.warnings),
         }
@@ -188,11 +199,26 @@ class Comparison(Result):
             self._paragraphs(),
             self.warnings,
             tables,
-            [*self._interactions(), profit_basis(problem)],
+            [*self._interactions(), profit_basis(problem), _FAIRNESS],
         )
 
-    def _money(self, amount: float, digits: int = 4) -> str:
-        return "n/a" if math.isnan(amount) else money(amount, self.problem.currency, digits)
+    @property
+    def headline(self) -> Fact:
+        """The gain in all, which is also that of the approval page."""
+        if self.routine is None:
+            return Fact(GAIN, "none claimed", "the plan buys as needed, and sets the stock to keep")
+        rival = f"the best simple routine: {listed(self.routine.habits)}"
+        return self._fact(GAIN, self.routine.gain, f"{span(self.problem)}, over {rival}")
+
+    def _fact(self, label: str, gain: ProfitGain, note: str) -> Fact:
+        currency = self.problem.currency
+        return Fact(label, gain.amount(currency), f"{note} ({gain.doubt(currency)})")
+
+    def _outcome(self, strategy: Strategy) -> str:
+        if math.isnan(strategy.profit):
+            return "n/a"
+        amount = as_outcome(self.problem, strategy.profit)
+        return known_money(amount, strategy.error_estimate, self.problem.currency)
 
     def _facts(self) -> list[Fact]:
         rule, habit = self.best_price_rule or "static", self._best_habit()
@@ -203,17 +229,16 @@ class Comparison(Result):
             ("Buying spot", self.value_of_dual_sourcing("forward"), "pre-ordering only"),
             ("Timing the orders", self.value_of_timing(), untimed),
         ]
-        own = as_outcome(self.problem, self.strategies[0].profit)
-        facts = [Fact(outcome_label(self.problem), self._money(own, 6))]
         verb = "saves" if self.problem.price is None else "adds"
-        for freedom, gain, baseline in gains:
-            label = f"{freedom} {verb}"
-            if gain is not None and gain.is_clear:
-                facts.append(Fact(label, self._money(gain.value), f"over {baseline}"))
-            elif gain is not None:
-                most = self._money(abs(gain.value) + gain.error_estimate, 2)
-                facts.append(Fact(label, "nothing clear", f"over {baseline} (at most {most})"))
-        return facts
+        return [
+            Fact(outcome_label(self.problem), self._outcome(self.strategies[0])),
+            *(
+                self._fact(f"{freedom} {verb}", gain, f"over {baseline}")
+                for freedom, gain, baseline in gains
+                if gain is not None
+            ),
+            *([self.headline] if self.routine else []),
+        ]
 
     def _paragraphs(self) -> list[str]:
         problem = self.problem
@@ -223,7 +248,8 @@ class Comparison(Result):
                 f"Dynamic pricing is set against {PRICE_RULES[rule]}, because no other simple rule "
                 "does as well here. Its lead over the weaker ones would flatter it."
             )
-        if any(habit.timing == "no view" for habit in self.habits):
+        habits = self.routine.habits if self.routine else ()
+        if NO_VIEW in habits or any(habit.timing == "no view" for habit in self.habits):
             paragraphs.append(
                 "With no view, a buyer takes each cost to stay where it is, and otherwise orders "
                 "as well as can be. The gain over that is only as real as the cost forecast."
@@ -247,36 +273,43 @@ class Comparison(Result):
         return paragraphs
 
     def _interactions(self) -> list[str]:
+        currency = self.problem.currency
         firms = (
             ("buys only spot", "pre-ordering", self.interaction("spot")),
             ("only pre-orders", "spot buying", self.interaction("forward")),
         )
         return [
             f"For a firm that {habit} and has a static price, dynamic pricing and {channel} are "
-            f"{_MEANING[_relationship(gain)].format(self._money(abs(gain.value)))} "
-            f"(error up to {self._money(gain.error_estimate, 2)})."
+            f"{_MEANING[_relationship(gain)].format(gain.amount(currency).lstrip('-'))} "
+            f"({gain.doubt(currency)})."
             for habit, channel, gain in firms
             if gain is not None
         ]
 
     def _table(self) -> Table:
         problem, own, rows = self.problem, self.strategies[0], []
+        currency = problem.currency
         for strategy in (*self.strategies, *self.habits):
-            setting = strategy.setting
-            shown = percent(setting) if strategy.pricing == "markup" else self._money(setting)
-            rows.append(
-                [
-                    strategy.label,
-                    "" if math.isnan(setting) else shown,
-                    self._money(as_outcome(problem, strategy.profit), 6),
-                    self._money(as_outcome(problem, strategy.profit - own.profit)),
-                    number(strategy.error_estimate, 2),
-                ]
-            )
+            setting, lead = strategy.setting, self.lead_over(strategy)
+            shown = ""
+            if not math.isnan(setting):
+                shown = (
+                    percent(setting) if strategy.pricing == "markup" else money(setting, currency)
+                )
+            row = [strategy.label, shown, self._outcome(strategy), "", ""]
+            if strategy is not own and not math.isnan(strategy.profit):
+                row[3:] = lead.amount(currency), error_money(lead.error_estimate, currency)
+            rows.append(row)
         held = "A markup or margin is on the spot cost, and is held within the price range."
         if problem.price_is_sticky:
             held += " Each rule pays for its changes of price."
-        header = ["Strategy", "Set at", outcome_name(problem).capitalize(), "Difference", "Error"]
+        header = [
+            "Strategy",
+            "Set at",
+            outcome_name(problem).capitalize(),
+            "Plan's lead",
+            "Give or take",
+        ]
         if not any(row[1] for row in rows):
             header, *rows = ([line[0], *line[2:]] for line in (header, *rows))
         return Table("Strategies", header, rows, held if problem.price_is_free else "")

@@ -4,20 +4,18 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
 from forebuy.errors import InputError
 from forebuy.messages import Message, Text
-from forebuy.messages.figures import money, percent
+from forebuy.messages.figures import known_money, money, percent
 from forebuy.messages.studies import CompareStrategy
 from forebuy.model import ConstantCost, Problem, RandomWalkCost
-from forebuy.solver import Policy, sketch, solve
-from forebuy.studies.compare.result import PRICE_RULES, Pricing, ProfitGain, Strategy, Timing
-from forebuy.studies.compare.stickiness import after_fees
-from forebuy.studies.effort import Yardstick
+from forebuy.solver import Policy
+from forebuy.studies.compare.result import NO_VIEW, PRICE_RULES, Pricing, Routine, Strategy, Timing
+from forebuy.studies.compare.stickiness import price_changes
+from forebuy.studies.gain import Contest, Earned, meets_target
 from forebuy.studies.no_view import without_view
 from forebuy.studies.search import Optimum
-from forebuy.studies.simulate.run import simulate_roughly
 from forebuy.studies.strategies import (
     PriceRule,
     Sourcing,
@@ -27,99 +25,126 @@ from forebuy.studies.strategies import (
 )
 
 _CHANNELS = {"spot": "spot buying only", "forward": "pre-ordering only"}
-_PATHS = 2000
-# Only the rival's decisions count, and they are right long before its profit is.
-_RIVAL_TOLERANCE = 1e-3
+_HABITS = {"no view": NO_VIEW, "as needed": "buying as needed"}
 _SOME_VOLATILITY = 0.05
 
 
 class Rivals:
-    """Solves strategies for `yardstick`'s problem. A price rule not `given` is optimised."""
+    """Solves and measures strategies beside `own`. A price rule not `given` is optimised."""
 
-    def __init__(self, yardstick: Yardstick, given: Mapping[PriceRule, float]) -> None:
-        self.yardstick, self.given, policy = yardstick, given, yardstick.policy
-        self.variants = sourcing_variants(policy.problem)
-        pricing: Pricing = "dynamic" if policy.problem.price_is_free else "stated"
-        sourcing = list(self.variants)[-1]
-        self.own = Strategy(pricing, sourcing, policy.expected_profit, policy.error_estimate)
-        self.optima: dict[tuple[Pricing, Sourcing], Optimum] = {}
+    def __init__(self, own: Policy, given: Mapping[PriceRule, float]) -> None:
+        self.contest, self.given = Contest(own), given
+        self.variants = sourcing_variants(own.problem)
+        pricing: Pricing = "dynamic" if own.problem.price_is_free else "stated"
+        self.own = Strategy(
+            pricing, list(self.variants)[-1], own.expected_profit, own.error_estimate
+        )
+        self.warnings: list[Message] = []
+        self._optima: dict[tuple[Pricing, Sourcing], Optimum] = {}
 
-    def solve(self, pricing: Pricing, sourcing: Sourcing) -> Strategy:
-        """The strategy with its figures. The policy behind them is kept in `optima`."""
-        problem, yardstick = self.variants[sourcing], self.yardstick
-        if pricing == "dynamic" or pricing == "stated":
-            best = self.optima[pricing, sourcing] = Optimum(math.nan, *yardstick.solve(problem))
-            return Strategy(pricing, sourcing, best.policy.expected_profit, best.error_estimate)
-        if (value := self.given.get(pricing)) is None:
-            best = best_price_rule(problem, pricing, yardstick, self.optima.get((pricing, "both")))
-        else:
-            best = Optimum(value, *yardstick.solve(with_price_rule(problem, pricing, value)))
-        self.optima[pricing, sourcing] = best
-        profit, error = after_fees(problem, best.policy, best.error_estimate)
-        return Strategy(pricing, sourcing, profit, error, best.value)
+    def strategy(self, pricing: Pricing, sourcing: Sourcing) -> Strategy:
+        """The strategy with its figures, or with none and a warning if the model refuses it."""
+        strategy, own = Strategy(pricing, sourcing), self.contest.policy
+        try:
+            best = self._optimum(pricing, sourcing)
+            earned = self._earned(best)
+        except InputError as refusal:
+            self._refused(strategy, refusal)
+            return strategy
+        if not best.policy.converged and best.error_estimate > 2 * own.allowed_error:
+            self.warnings.append(CompareStrategy.misses_tolerance(strategy=strategy.label))
+        if meets_target(own) and not meets_target(best.policy):
+            self.warnings.append(CompareStrategy.misses_target(strategy=strategy.label))
+        elif pricing not in self.given:
+            earned = self._with_shortfall(earned, strategy.label)
+        return Strategy(pricing, sourcing, *earned, best.value)
 
-    def untimed(self) -> tuple[tuple[Strategy, ...], tuple[Message, ...]]:
-        """The plan's strategy without the timing of its orders, and why any such has no figure."""
-        policy = self.yardstick.policy
-        if policy.problem.price_is_free:
-            return (), ()
-        found, refusals = [], []
-        names: tuple[Timing, ...] = ("no view", "as needed")
-        for name, simplify in zip(names, (_with_no_view, _as_needed), strict=True):
-            habit, rival = replace(self.own, timing=name), simplify(policy.problem)
+    def untimed(self) -> tuple[Strategy, ...]:
+        """The plan's strategy without the timing of its orders, if it has no price to choose."""
+        problem, found = self.contest.policy.problem, []
+        habits: dict[Timing, Problem | None] = {}
+        if not problem.price_is_free:
+            habits = {"no view": _with_no_view(problem), "as needed": _as_needed(problem)}
+        for name, rival in habits.items():
+            habit = replace(self.own, timing=name)
             try:
                 if rival is not None:
-                    profit, error = _simulated_profit(policy, rival)
+                    profit, error = self._with_shortfall(self._misled(rival), habit.label)
                     found.append(replace(habit, profit=profit, error_estimate=error))
             except InputError as refusal:
-                refusals.append(no_figure(habit, refusal))
-        return tuple(found), tuple(refusals)
+                self._refused(habit, refusal)
+        return tuple(found)
 
+    def routine(self, simpler: Sequence[Strategy]) -> Routine | None:
+        """The better single channel, the best price rule and no view on the cost, all at once.
 
-def no_figure(strategy: Strategy, refusal: InputError) -> Message:
-    """Why a strategy that the user did not ask for is missing. It has nothing to remedy."""
-    return CompareStrategy.no_figure(strategy=strategy.label, reason=Text(refusal.cause, "."))
+        The `simpler` strategies give up one freedom each. The routine still keeps the best stock
+        levels, and the view too unless that is clearly worth something. It is None if the plan has
+        none of these freedoms.
+        """
+        ranked = sorted((s for s in simpler if not math.isnan(s.profit)), key=lambda s: -s.profit)
+        single = next((s for s in ranked if s.sourcing != self.own.sourcing), None)
+        rule = next((name for s in ranked for name in PRICE_RULES if name == s.pricing), None)
+        if not ranked:
+            return None
+        if not single and not rule:
+            earned = Earned(ranked[0].profit, ranked[0].error_estimate)
+            return Routine((_HABITS[ranked[0].timing],), self.contest.lead(earned))
+        best = self._optimum(rule or self.own.pricing, (single or self.own).sourcing)
+        habits = [_CHANNELS[single.sourcing]] if single else []
+        habits += [_pricing(rule, best.value, best.policy.problem.currency)] if rule else []
+        earned = self._earned(best)
+        if neutral := _with_no_view(best.policy.problem):
+            # A routine that keeps the plan's view only makes the gain smaller.
+            with suppress(InputError):
+                profit, error = self._misled(neutral)
+                if earned.profit - profit > error:
+                    earned = Earned(profit, error + best.gap)
+                    habits.append(NO_VIEW)
+        return Routine(tuple(habits), self.contest.lead(self._with_shortfall(earned)))
 
+    def _optimum(self, pricing: Pricing, sourcing: Sourcing) -> Optimum:
+        if (pricing, sourcing) in self._optima:
+            return self._optima[pricing, sourcing]
+        problem, value = self.variants[sourcing], math.nan
+        if pricing != "dynamic" and pricing != "stated":
+            if pricing not in self.given:
+                freer = self._optima.get((pricing, "both"))
+                best = best_price_rule(problem, pricing, self.contest, freer)
+                return self._optima.setdefault((pricing, sourcing), best)
+            value = self.given[pricing]
+            problem = with_price_rule(problem, pricing, value)
+        policy = self.contest.solve(problem)
+        return self._optima.setdefault(
+            (pricing, sourcing), Optimum(value, policy, policy.error_estimate)
+        )
 
-class Routine(NamedTuple):
-    """What the routine does, a few words for each freedom given up, and the plan's gain over it."""
+    def _earned(self, best: Optimum) -> Earned:
+        """With what its search may have missed. A price rule then pays for its changes of price."""
+        profit, error = self.contest.earned(best.policy)
+        problem = self.contest.policy.problem
+        if math.isnan(best.value) or not (problem.price and problem.price.change_cost):
+            return Earned(profit, error + best.gap)
+        changes = price_changes(problem, best.policy)
+        return Earned(profit - changes.fees, error + best.gap + changes.error)
 
-    habits: list[str]
-    gain: ProfitGain
+    def _misled(self, rival: Problem) -> Earned:
+        return self.contest.earned(self.contest.solve(rival), is_misled=True)
 
+    def _with_shortfall(self, earned: Earned, label: str = "") -> Earned:
+        """A freedom cannot lose money. If a near-best plan trails a rival, that is its error."""
+        own, lead = self.contest.policy, self.contest.lead(earned)
+        if own.optimal or lead.value > 0 or not lead.is_clear:
+            return earned
+        if label:
+            more = known_money(-lead.value, lead.error_estimate, own.problem.currency)
+            self.warnings.append(CompareStrategy.beats_the_plan(strategy=label, amount=more))
+        return Earned(earned.profit, earned.error - lead.value)
 
-def best_routine(rivals: Rivals, simpler: Sequence[Strategy]) -> Routine | None:
-    """The better single channel, the best price rule and no view on the cost, all at once.
-
-    The `simpler` strategies of `rivals` give up one freedom each. The routine still keeps the best
-    stock levels. It is None if the plan has none of these freedoms.
-    """
-    own, variants = rivals.yardstick.policy, rivals.variants
-    problem, habits, ranked = own.problem, [], sorted(simpler, key=lambda each: -each.profit)
-    rival, profit, error = problem, own.expected_profit, own.error_estimate
-    if single := next((each for each in ranked if variants[each.sourcing] is not problem), None):
-        rival, profit, error = variants[single.sourcing], single.profit, single.error_estimate
-        habits.append(_CHANNELS[single.sourcing])
-    rules = (name for each in ranked for name in PRICE_RULES if name == each.pricing)
-    if rule := next(rules, None):
-        best = rivals.optima[rule, rivals.own.sourcing]
-        if single:
-            best = best_price_rule(rival, rule, rivals.yardstick, best)
-        profit, error = after_fees(rival, best.policy, best.error_estimate)
-        rival = best.policy.problem
-        habits.append(_pricing(rule, best.value, problem.currency))
-    error += own.error_estimate
-    untimed = next((each for each in ranked if each.timing != "planned"), None)
-    if untimed and not habits:
-        profit, error = untimed.profit, untimed.error_estimate
-        habits.append("no view on the cost" if untimed.timing == "no view" else "buying as needed")
-    elif habits and (neutral := _with_no_view(rival)):
-        # A routine that keeps the plan's view only makes the gain smaller.
-        with suppress(InputError):
-            profit, error = _simulated_profit(own, neutral)
-            habits.append("no view on the cost")
-    gain = ProfitGain(own.expected_profit - profit, error + 1e-12 * abs(profit))
-    return Routine(habits, gain) if habits else None
+    def _refused(self, strategy: Strategy, refusal: InputError) -> None:
+        """Only a strategy that the user asked for has something to remedy."""
+        reason = refusal.text if strategy.pricing in self.given else Text(refusal.cause, ".")
+        self.warnings.append(CompareStrategy.no_figure(strategy=strategy.label, reason=reason))
 
 
 def _pricing(rule: PriceRule, value: float, currency: str) -> str:
@@ -146,13 +171,3 @@ def _as_needed(problem: Problem) -> Problem | None:
         if channel.fixed_cost or channel.price_breaks
     }
     return (_with_no_view(problem) or problem).replace(**changes) if changes else None
-
-
-def _simulated_profit(own: Policy, rival: Problem) -> tuple[float, float]:
-    """What the best policy of `rival` earns in `own`'s world, and the error of that figure.
-
-    It is `own`'s profit less its lead on the same draws, which is far surer than a mean alone.
-    """
-    policy = solve(rival, max(own.tolerance, _RIVAL_TOLERANCE)) if own.optimal else sketch(rival)
-    difference, _, high = simulate_roughly(own, _PATHS, policy).difference("rival")
-    return own.expected_profit + difference, high - difference

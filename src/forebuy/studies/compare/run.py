@@ -7,15 +7,16 @@ from forebuy.messages import Mention, Message, Text
 from forebuy.messages.studies import CompareStrategy
 from forebuy.model import Problem
 from forebuy.scenario import Scenario
-from forebuy.solver import solve
+from forebuy.solver import Policy, solve
 from forebuy.studies.compare.result import PRICE_RULES, Comparison, Pricing, Strategy
 from forebuy.studies.compare.rivals import Rivals
 from forebuy.studies.compare.stickiness import paces
-from forebuy.studies.effort import Yardstick
 from forebuy.studies.strategies import PriceRule, Sourcing
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
+
+_MOSTLY = 0.5
 
 
 def compare(
@@ -33,31 +34,53 @@ def compare(
     """
     problem, warnings = unpack(subject)
     given = _given_rules(problem, static_price, markup, margin)
-    own = solve(problem, tolerance)
-    rivals, warnings = Rivals(Yardstick(own), given), (*warnings, *own.warnings)
-    sourcings = list(reversed(rivals.variants))
-    wanted: list[tuple[Pricing, Sourcing]] = [(rivals.own.pricing, each) for each in sourcings]
+    return _comparison(solve(problem, tolerance), given, warnings, progress)
+
+
+def essentials(problem: Problem, tolerance: float) -> Comparison:
+    """The rows of `compare` that its gain in all rests on, with the very same figures."""
+    return _comparison(solve(problem, tolerance), {}, (), None, is_whole=False)
+
+
+def _comparison(
+    own: Policy,
+    given: dict[PriceRule, float],
+    warnings: tuple[Message, ...],
+    progress: Progress | None,
+    is_whole: bool = True,
+) -> Comparison:
+    problem, rivals = own.problem, Rivals(own, given)
+    both, *singles = reversed(rivals.variants)
+    wanted: list[tuple[Pricing, Sourcing]] = [(rivals.own.pricing, s) for s in (both, *singles)]
+    essential = wanted[1:] + [(rule, both) for rule in _likely_rules(problem)]
     for rule in PRICE_RULES:
         if rule in given or problem.price_is_free:
-            wanted += [(rule, each) for each in (sourcings if rule == "static" else sourcings[:1])]
-
-    strategies: list[Strategy] = []
+            wanted += [
+                (rule, each) for each in (both, *singles) if rule == "static" or each == both
+            ]
+    wanted = wanted if is_whole else wanted[:1] + essential
+    # One more step stands for the habits, the routine and the paces.
+    steps, strategies = len(wanted) + 1, []
     for kind in wanted:
-        label = Strategy(*kind).label
-        try:
-            strategies.append(rivals.solve(*kind))
-        except InputError as refusal:
-            strategies.append(Strategy(*kind))
-            warnings += (CompareStrategy.no_figure(strategy=label, reason=refusal.text),)
-        else:
-            best = rivals.optima[kind]
-            if not best.policy.converged and best.error_estimate > 2 * own.allowed_error:
-                warnings += (CompareStrategy.misses_tolerance(strategy=label),)
+        strategies.append(rivals.strategy(*kind))
         if progress:
-            progress(len(strategies), len(wanted))
-    untimed, refusals = rivals.untimed()
-    warnings += (*_static_out_of_range(strategies, problem), *refusals)
-    return Comparison(problem, tuple(strategies), warnings, paces(problem, own), untimed)
+            progress(len(strategies), steps)
+    habits = rivals.untimed()
+    simpler = [each for each in strategies if (each.pricing, each.sourcing) in essential]
+    routine = rivals.routine([*simpler, *habits])
+    found = paces(rivals.contest) if is_whole else ()
+    if progress:
+        progress(steps, steps)
+    warnings += (*own.warnings, *rivals.warnings, *_static_out_of_range(strategies, problem))
+    return Comparison(problem, tuple(strategies), warnings, found, habits, routine)
+
+
+def _likely_rules(problem: Problem) -> tuple[PriceRule, ...]:
+    """Where the market's prices follow the cost and changes are free, nobody keeps one price."""
+    if not problem.price_is_free:
+        return ()
+    follows = problem.demand.pass_through >= _MOSTLY and not problem.price_is_sticky
+    return ("markup", "margin") if follows else tuple(PRICE_RULES)
 
 
 def _given_rules(
@@ -77,10 +100,10 @@ def _given_rules(
 
 def _static_out_of_range(strategies: list[Strategy], problem: Problem) -> Iterator[Message]:
     """A static price is the one rule that may leave the scenario's range, and so may win."""
-    if not problem.price_is_free:
-        return
     own = strategies[0]
-    static = next(s for s in strategies if (s.pricing, s.sourcing) == ("static", own.sourcing))
+    static = next((s for s in strategies if s.pricing == "static"), None)
+    if static is None or not problem.price_is_free:
+        return
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if static.profit - own.profit > static.error_estimate + own.error_estimate:
         if problem.price and (problem.price.step or problem.price.max_change is not None):

@@ -9,16 +9,16 @@ import numpy as np
 from forebuy.evaluate.rollout import Choice
 from forebuy.evaluate.state import State
 from forebuy.evaluate.worlds import walk
-from forebuy.messages.figures import money, percent
+from forebuy.messages.figures import known_money, percent
 from forebuy.model import Price, Problem
 from forebuy.model.price import STICKY_KEYS, is_change
 from forebuy.solver import Policy
-from forebuy.studies.effort import Yardstick
+from forebuy.studies.gain import SEED, Contest, ProfitGain
 from forebuy.studies.roughly import follow_roughly
 from forebuy.summary import Table
 
 _WORDS = {"free": "Whenever it pays", "stated": "As stated", "never": "Never"}
-_PATHS = 400
+_PATHS = 2000
 _ENDLESS_PERIODS = 104
 
 
@@ -39,7 +39,7 @@ def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
         return Choice(0 * price, 0 * price, price)
 
     choose = follow_roughly(policy) if policy.problem.price_is_free else by_rule
-    steps = walk(problem, choose, _PATHS, periods, seed=0)
+    steps = walk(problem, choose, _PATHS, periods, SEED)
     changed = np.array([is_change(step.choice.price, step.state.last_price) for step in steps])
     weights = alpha ** np.arange(periods)
     if problem.periods is None:
@@ -52,14 +52,6 @@ def price_changes(problem: Problem, policy: Policy) -> PriceChanges:
     fees = ((problem.price and problem.price.change_cost) or 0.0) * (weights @ changed)
     error = 2 * float(fees.std()) / math.sqrt(_PATHS)
     return PriceChanges(float(changed.mean()), float(fees.mean()), error)
-
-
-def after_fees(problem: Problem, policy: Policy, error: float) -> tuple[float, float]:
-    """The profit and error of a price rule's `policy`, once it pays for its changes."""
-    if not (problem.price and problem.price.change_cost):
-        return policy.expected_profit, error
-    changes = price_changes(problem, policy)
-    return policy.expected_profit - changes.fees, error + changes.error
 
 
 @dataclass(frozen=True)
@@ -75,39 +67,43 @@ class Pace:
     fees: float
     given_up: float
     error_estimate: float
+    fees_error: float
+
+    def loss(self, currency: str) -> str:
+        """What it gives up, as far as that is known."""
+        return ProfitGain(self.given_up, self.error_estimate).amount(currency)
 
 
-def paces(problem: Problem, own: Policy) -> tuple[Pace, ...]:
+def paces(contest: Contest) -> tuple[Pace, ...]:
     """The paces from quickest to slowest, or none unless prices are sticky."""
+    own, problem = contest.policy, contest.policy.problem
     if not problem.price_is_sticky:
         return ()
     flexible = problem.with_values({f"price.{key}": None for key in STICKY_KEYS})
-    free = Yardstick(own).solve(flexible).policy
-    policies = {"free": free, "stated": own}
+    policies = {"free": contest.solve(flexible), "stated": own}
     low, high = map(float, problem.price_bounds(problem.cost_now))
     if low <= (problem.now.price or 0.0) <= high:
-        kept = problem.replace(price=Price(fixed=problem.now.price))
-        policies["never"] = Yardstick(own).solve(kept).policy
+        policies["never"] = contest.solve(problem.replace(price=Price(fixed=problem.now.price)))
+    earned = {name: contest.earned(policy) for name, policy in policies.items()}
     found = []
-    for name, policy in policies.items():
-        changes = price_changes(problem, policy)
-        fees, error = changes[1:] if policy is own else (0.0, 0.0)
-        given_up = free.expected_profit - policy.expected_profit - fees
-        error += policy.error_estimate + free.error_estimate
-        found.append(Pace(name, changes.share, policy.expected_profit, fees, given_up, error))
+    for name, (profit, error) in earned.items():
+        changes = price_changes(problem, policies[name])
+        fees, unsure = changes[1:] if name == "stated" else (0.0, 0.0)
+        given_up = earned["free"].profit - profit - fees
+        error += earned["free"].error + unsure
+        found.append(Pace(name, changes.share, profit, fees, given_up, error, unsure))
     return tuple(found)
 
 
 def sentence(problem: Problem, found: tuple[Pace, ...]) -> str:
     """The stated pace against the free one."""
     free, stated = found[:2]
-    loss = money(stated.given_up, problem.currency)
-    loss = loss if stated.given_up > stated.error_estimate else "nothing clear"
-    fees = f", and its changes cost {money(stated.fees, problem.currency)}" if stated.fees else ""
+    paid = known_money(stated.fees, stated.fees_error, problem.currency)
+    fees = f", and its changes cost {paid}" if stated.fees else ""
     return (
         f"The plan changes the price in {percent(stated.share_of_periods, 0)} of the periods, "
         f"against {percent(free.share_of_periods, 0)} if changes were free. That gives up "
-        f"{loss}{fees}."
+        f"{stated.loss(problem.currency)}{fees}."
     )
 
 
@@ -117,11 +113,10 @@ def table(problem: Problem, found: tuple[Pace, ...]) -> Table:
         [
             _WORDS[each.name],
             percent(each.share_of_periods, 0),
-            money(each.given_up if each.given_up > each.error_estimate else 0, problem.currency),
-            money(each.fees, problem.currency),
-            money(each.profit, problem.currency, 6),
+            "" if each.name == "free" else each.loss(problem.currency),
+            known_money(each.fees, each.fees_error, problem.currency),
         ]
         for each in found
     ]
-    header = ["Change the price", "Periods with a change", "Given up", "Cost of changes", "Profit"]
+    header = ["Change the price", "Periods with a change", "Given up", "Cost of changes"]
     return Table("What changing less often gives up", header, rows)

@@ -10,25 +10,16 @@ import numpy as np
 import pandas as pd
 
 from forebuy.messages import Message, json_keys
-from forebuy.messages.figures import money, number, quantity
+from forebuy.messages.figures import known_money, money, number, quantity
 from forebuy.model import Array, Problem
 from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.studies.contract.cover import words
 from forebuy.studies.contract.cover.menu import Cover
 from forebuy.studies.contract.offer import Offer
 from forebuy.studies.contract.schedules import MAX_PERIODS
+from forebuy.studies.contract.worth import Schedule
 from forebuy.studies.subject import listed, period_name, profit_basis, titled
 from forebuy.summary import Fact, Result, Summary, Table
-
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """Deliveries by period, the profit with them, and their `worth`: the gain over no contract."""
-
-    quantities: Array
-    profit: float
-    worth: float
-    error_estimate: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,6 +43,7 @@ class ContractStudy(Result):
     caution: float | None
     notes: tuple[Message, ...]
     _offer: Offer
+    _error_without: float
     _menu: Callable[[], Cover] | None
 
     @cached_property
@@ -71,9 +63,10 @@ class ContractStudy(Result):
         The price changes no decision, so worth falls with it along a straight line.
         """
         units = self._offer.weights * self.offered.quantities
+        prices = self._offer.prices(self.offered.quantities)
         if not units.any():
             return math.nan
-        return float((self.worth + units @ self.unit_costs) / units.sum())
+        return float((self.worth + units @ prices) / units.sum())
 
     @property
     def _schedules(self) -> dict[str, Schedule]:
@@ -118,7 +111,7 @@ class ContractStudy(Result):
             [*self._facts(), *facts] if is_offer or not cover else [*facts, *self._facts()],
             [*self._verdict(), *trade, *self._caveats()],
             self.warnings,
-            [words.menu_table(problem, cover), self._table(cover)] if cover else [],
+            self._tables(cover) if cover else [],
             [
                 profit_basis(problem),
                 *([worth] if is_offer or not self._offer.priced else []),
@@ -126,12 +119,14 @@ class ContractStudy(Result):
             ],
         )
 
-    def _money(self, amount: float, digits: int = 4) -> str:
-        return money(amount, self.problem.currency, digits)
+    def _money(self, amount: float) -> str:
+        return money(amount, self.problem.currency)
 
     def _worth(self, label: str, schedule: Schedule, what: str = "") -> Fact:
-        error = f"error up to {self._money(schedule.error_estimate, 2)}"
-        return Fact(label, self._money(schedule.worth), f"{what} ({error})".lstrip())
+        gain, currency = schedule.gain, self.problem.currency
+        if not schedule.quantities.any():
+            return Fact(label, "none")
+        return Fact(label, gain.amount(currency), f"{what} ({gain.doubt(currency)})".lstrip())
 
     def _facts(self) -> list[Fact]:
         if self._offer.priced and self.best_free and not self.offered.quantities.any():
@@ -141,7 +136,8 @@ class ContractStudy(Result):
             amount = quantity(total, self.problem.unit) if total else "nothing"
             return [Fact("Fix, for the best average", amount)]
         label = f"{outcome_name(self.problem).capitalize()} with no contract"
-        facts = [Fact(label, self._money(as_outcome(self.problem, self.profit_without), 6))]
+        outcome = as_outcome(self.problem, self.profit_without)
+        facts = [Fact(label, known_money(outcome, self._error_without, self.problem.currency))]
         if self.offered.quantities.any():
             facts.append(self._worth("Worth as offered", self.offered))
             facts.append(Fact("Break-even unit price", self._money(self.break_even_unit_cost)))
@@ -159,7 +155,8 @@ class ContractStudy(Result):
             return ["As offered, it is too close to call: its worth is within the error."]
         change = "raises" if as_outcome(self.problem, self.worth) > 0 else "lowers"
         outcome = outcome_label(self.problem).lower()
-        return [f"Signing it as offered {change} the {outcome} by {self._money(abs(self.worth))}."]
+        amount = self.offered.gain.amount(self.problem.currency).lstrip("-")
+        return [f"Signing it as offered {change} the {outcome} by {amount}."]
 
     def _caveats(self) -> list[str]:
         caveats = []
@@ -177,6 +174,15 @@ class ContractStudy(Result):
                 "best schedules may be only local optima."
             )
         return caveats
+
+    def _tables(self, cover: Cover) -> list[Table]:
+        """At quotes with nothing offered, the months say all that the periods would."""
+        is_only_cover = self._offer.priced and not self.offered.quantities.any()
+        menu = words.menu_table(self.problem, cover)
+        if is_only_cover:
+            return [*words.month_tables(self.problem, cover), menu]
+        months = words.month_tables(self.problem, cover) if self._offer.lots else []
+        return [*months, menu, self._table(cover)]
 
     def _table(self, cover: Cover) -> Table:
         assert self.best_free
@@ -196,4 +202,6 @@ class ContractStudy(Result):
         ]
         header = ["Period", "Unit price", *columns]
         note = "The need is the mean demand that today's stock and open orders do not meet."
+        if self._offer.lots:
+            note = "The need is what the plan would usually have delivered."
         return Table(f"Deliveries to fix ({self.problem.unit or 'units'})", header, rows, note)

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import partial
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,8 +14,8 @@ from forebuy.messages import Message, Text
 from forebuy.messages.studies import ContractOffer
 from forebuy.model import Array, Problem
 from forebuy.scenario import Scenario
-from forebuy.solver import Policy, sketch, solve
-from forebuy.studies.contract.cover.menu import Cover, cover_menu
+from forebuy.solver import Policy, solve
+from forebuy.studies.contract.cover.menu import ADVISED, CAUTIOUS, MENU_CAUTION, Cover, cover_menu
 from forebuy.studies.contract.cover.search import CautiousSearch
 from forebuy.studies.contract.offer import (
     Offer,
@@ -24,18 +23,22 @@ from forebuy.studies.contract.offer import (
     offer_for,
     reasons_for_several_peaks,
     usual_trade,
-    with_fees,
+    with_lots,
 )
-from forebuy.studies.contract.result import ContractStudy, Schedule
-from forebuy.studies.contract.schedules import MAX_PERIODS, best_flat, best_free, gradient
+from forebuy.studies.contract.result import ContractStudy
+from forebuy.studies.contract.schedules import (
+    MAX_PERIODS,
+    best_flat,
+    best_free,
+    best_free_in_lots,
+    gradient,
+)
+from forebuy.studies.contract.worth import Schedule, Worths
 from forebuy.studies.effort import is_dear
 from forebuy.studies.roughly import sample_paths
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
-
-if TYPE_CHECKING:
-    from forebuy.scenario.quotes.path import QuotedPath
 
 _PATHS = 500
 _ENDLESS_OUTLOOK = 52
@@ -67,70 +70,64 @@ def contract(
     offer = offer_for(problem, quantity, unit_cost, max_quantity, quotes.within if quotes else None)
     offer.check_bounded()
     without = _without(offer, tolerance)
-    demands, arrivals, fee = usual_trade(without)
-    offer, notes = with_fees(offer, fee)
+    trade = usual_trade(without)
+    offer, notes = with_lots(offer, trade.order)
     if offer.priced is not None and not quotes:
         warnings += (ContractOffer.no_quotes(),)
-
-    def solved(quantities: Array) -> Policy:
-        return solve(offer.with_deliveries(quantities), tolerance) if quantities.any() else without
-
-    def schedule(policy: Policy, error: float = 0.0) -> Schedule:
-        worth = policy.expected_profit - without.expected_profit
-        error = max(error, policy.error_estimate) + without.error_estimate
-        return Schedule(offer.schedule_of(policy), policy.expected_profit, worth, error)
-
-    signed, need = solved(offer.quantities), full_cover(offer, demands)
+    worths, need = Worths(offer, without), full_cover(offer, trade)
+    signed = worths.policy(offer.quantities)
     warnings += tuple(dict.fromkeys(without.warnings + signed.warnings))
     # The exact searches take hundreds of solves, and trust each one to its last digits.
     by_simulation = is_dear(without) and (problem.periods or math.inf) <= MAX_PERIODS
-    by_simulation = by_simulation and not _is_on_spot_anyway(offer)
+    by_simulation = by_simulation and not offer.is_on_spot_anyway
     flat, flat_error, free, settled = (
         (without, 0.0, without, True)
         if by_simulation
-        else _best_on_average(offer, without, signed, demands, progress)
+        else _best_on_average(offer, without, signed, trade.demands, need, progress)
     )
-    search = CautiousSearch(offer, need, arrivals, free or flat, caution or 0.0, progress=progress)
+    search = partial(CautiousSearch, offer, need, trade.arrivals, free or flat, progress=progress)
     if caution or by_simulation:
-        flat, flat_error = solved(search.best_flat()), 0.0
-        free = solved(search.best())
+        cautious = search(caution or 0.0)
+        free = worths.policy(cautious.best())
+        flat, flat_error = worths.policy(cautious.best_flat()), 0.0
         if not caution:
-            flat = max([flat, *map(solved, _other_flats(offer, demands))], key=_PROFIT)
-            free = _most_profitable([without, flat, free], offer, signed)
+            flats = [without, flat, *map(worths.policy, _other_flats(offer, trade.demands))]
+            flat = max(flats, key=lambda policy: _sure_worth(worths.of(policy)))
+            found = [flat, free, *_if_allowed(offer, signed)]
+            free = max(found, key=lambda policy: _sure_worth(worths.of(policy)))
     elif not settled:
         warnings += (ContractOffer.search_stopped(),)
+
+    def menu(best: Policy) -> Cover:
+        if caution is not None:
+            return cover_menu(worths, need, ADVISED, offer.schedule_of(best), quotes)
+        return cover_menu(
+            worths, need, CAUTIOUS, search(MENU_CAUTION, progress=None).best(), quotes
+        )
+
     policies = {"offered": signed, "best flat": flat} | ({"best free": free} if free else {})
-    advised = None if caution is None else free
     heuristic = () if without.optimal else ("orders that are near-best",)
     return ContractStudy(
         problem=problem,
         unit_costs=offer.unit_costs,
         profit_without=without.expected_profit,
-        offered=schedule(signed),
-        best_flat=schedule(flat, flat_error),
-        best_free=schedule(free, flat_error if free is flat else 0.0) if free else None,
+        offered=worths.of(signed),
+        best_flat=worths.of(flat, flat_error),
+        best_free=worths.of(free, flat_error if free is flat else 0.0) if free else None,
         largest_delivery=offer.largest,
         local_because=(*reasons_for_several_peaks(problem), *heuristic),
         warnings=(*warnings, *_overfills(problem, policies)),
         caution=caution,
         notes=(*quotes.notes, *notes) if offer.priced and quotes else notes,
         _offer=offer,
-        _menu=partial(cover_menu, search, without, advised) if free else None,
+        _error_without=without.error_estimate,
+        _menu=partial(menu, free) if free else None,
     )
 
 
-def cover_at_the_path(own: Policy, quotes: QuotedPath | None) -> tuple[Cover, tuple[str, ...]]:
-    """Only the menu, at the expected path of a problem with no contract, and its warnings."""
-    problem = own.problem
-    offer = offer_for(problem, None, None, None, quotes.within if quotes else None)
-    if offer.length > MAX_PERIODS:
-        raise InputError(f"cover needs at most {MAX_PERIODS} periods", key="horizon")
-    without = own if own.optimal else sketch(problem)
-    usual = usual_trade(without)
-    offer, _ = with_fees(offer, usual.fee)
-    search = CautiousSearch(offer, full_cover(offer, usual.demands), usual.arrivals, without)
-    cover = cover_menu(search, without, None)
-    return cover, () if quotes else (ContractOffer.no_quotes(),)
+def _sure_worth(schedule: Schedule) -> float:
+    """A worth within its error counts as none."""
+    return schedule.worth if schedule.gain.is_clear else 0.0
 
 
 def _checked_caution(problem: Problem, caution: float | None) -> float | None:
@@ -154,7 +151,12 @@ def _without(offer: Offer, tolerance: float) -> Policy:
 
 
 def _best_on_average(
-    offer: Offer, without: Policy, signed: Policy, demands: Array, progress: Progress | None
+    offer: Offer,
+    without: Policy,
+    signed: Policy,
+    demands: Array,
+    need: Array,
+    progress: Progress | None,
 ) -> tuple[Policy, float, Policy | None, bool]:
     """The best flat schedule's policy and error, the free one's, and whether its search settled."""
 
@@ -172,9 +174,13 @@ def _best_on_average(
     if not 1 < offer.length <= MAX_PERIODS:
         return flat, found.error_estimate, flat if problem.periods == 1 else None, True
     others = [offer.quantities, demands, 0 * demands] if reasons_for_several_peaks(problem) else []
+    others += [need] if offer.lots else []
     starts = np.unique([offer.allowed(each) for each in (offer.schedule_of(flat), *others)], axis=0)
-    free, settled = best_free(offer, list(starts), size, tolerance, progress)
-    free = _most_profitable([flat, free], offer, signed)
+    if offer.lots:
+        free, settled = best_free_in_lots(offer, list(starts), demands.sum(), tolerance, progress)
+    else:
+        free, settled = best_free(offer, list(starts), size, tolerance, progress)
+    free = max([flat, free, *_if_allowed(offer, signed)], key=_PROFIT)
     return flat, found.error_estimate, if_worth_it(free), settled
 
 
@@ -186,15 +192,16 @@ def _other_flats(offer: Offer, demands: Array) -> list[Array]:
     if not (offer.without.perishes or offer.without.has_uncertain_lead_times):
         return []
     sizes = [share * demands.mean() for share in _SHARES_OF_DEMAND]
+    if offer.lots:
+        sizes = [round(size / offer.lots.size) * offer.lots.size for size in sizes]
     if not np.ptp(offer.quantities):
         sizes.append(offer.quantities.max())
     return [offer.allowed(np.full(offer.length, size)) for size in sizes]
 
 
-def _most_profitable(found: list[Policy], offer: Offer, signed: Policy) -> Policy:
-    """The best that was `found`, or the schedule as offered if it is allowed and earns more."""
-    known = [*found, signed] if offer.quantities.max() <= offer.largest else found
-    return max(known, key=_PROFIT)
+def _if_allowed(offer: Offer, signed: Policy) -> list[Policy]:
+    """The schedule as offered, if it is one that may be chosen."""
+    return [signed] if offer.quantities.max() <= offer.largest else []
 
 
 def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
@@ -202,19 +209,13 @@ def _gains_nothing(offer: Offer, without: Policy, demands: Array) -> bool:
     problem = offer.without
     if (problem.periods or math.inf) > MAX_PERIODS:
         return False
-    if _is_on_spot_anyway(offer):
+    if offer.is_on_spot_anyway:
         return True
     if reasons_for_several_peaks(problem):
         return False
     # A concave profit gains no more than its slopes at no deliveries promise.
     rises = np.maximum(gradient(offer, without), 0.0) * (offer.limits > 0)
     return bool(rises.sum() * demands.sum() <= without.allowed_error)
-
-
-def _is_on_spot_anyway(offer: Offer) -> bool:
-    """Whether the same can be had on spot, at what is expected to be the same price."""
-    spot = offer.without.spot
-    return bool(offer.priced) and spot.is_open and spot.max_order is None and spot.open is None
 
 
 def _overfills(problem: Problem, policies: dict[str, Policy]) -> Iterator[Message]:

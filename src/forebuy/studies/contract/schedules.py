@@ -14,6 +14,7 @@ from forebuy.errors import InputError
 from forebuy.messages import Text
 from forebuy.model import Array
 from forebuy.solver import Policy, solve, solve_like
+from forebuy.studies.contract.lots import best_in_lots
 from forebuy.studies.contract.offer import SET_A_LIMIT, Offer, reasons_for_several_peaks
 from forebuy.studies.effort import SCAN_TOLERANCE
 from forebuy.studies.outlook import expected_costs, is_smooth
@@ -26,6 +27,7 @@ MAX_PERIODS = 400
 _PATHS = 2_000
 _MOST_GRADIENTS = 40
 _MOST_TRIALS = 1_500
+_LOT_PERIODS, _FEWEST_LOT_TRIALS = 3_000, 200
 _SHORT_HORIZON = 6
 _SAME_PEAK = 0.1
 _PEAK_FINDING_TOLERANCE = 2e-3
@@ -39,10 +41,11 @@ def best_flat(offer: Offer, usual_demand: float, tolerance: float) -> Optimum:
     """Search from no delivery up to one that is past the peak."""
     count = _SCAN_POINTS if reasons_for_several_peaks(offer.without) else _CONCAVE_SCAN_POINTS
     candidates = np.linspace(0, _past_the_peak(offer, usual_demand, tolerance), count)
-    whole = offer.without.demand.whole_units
-    if whole:
-        candidates = np.rint(candidates)
-    return best_value(offer.with_deliveries, candidates, tolerance, whole=whole)
+    lot = offer.lots.size if offer.lots else float(offer.without.demand.whole_units)
+    if not lot:
+        return best_value(offer.with_deliveries, candidates, tolerance)
+    counts = np.minimum(np.ceil(candidates / lot), offer.limits.max() / lot).round()
+    return best_value(lambda n: offer.with_deliveries(n * lot), counts, tolerance, whole=True)
 
 
 def _past_the_peak(offer: Offer, quantity: float, tolerance: float) -> float:
@@ -111,6 +114,28 @@ def best_free(
         schedule, settled = _compass(offer, peak, usual_demand, tolerance)
         found += [(solved(each), settled) for each in _with_kink(offer, schedule, usual_demand)]
     return max(found, key=lambda each: each[0].expected_profit)
+
+
+def best_free_in_lots(
+    offer: Offer,
+    starts: Sequence[Array],
+    total_demand: float,
+    tolerance: float,
+    progress: Progress | None,
+) -> tuple[Policy, bool]:
+    """As `best_free`, in the offer's lots."""
+    assert offer.lots
+    anchor = solve(offer.with_deliveries(max(starts, key=np.sum)), tolerance)
+    most, done = max(_LOT_PERIODS // offer.length, _FEWEST_LOT_TRIALS), itertools.count(1)
+
+    def profit(schedule: Array) -> float:
+        if progress:
+            progress(min(next(done), most), most)
+        own_grids = offer.length <= _SHORT_HORIZON
+        return solve_like(anchor, offer.with_deliveries(schedule), own_grids).expected_profit
+
+    best, settled = best_in_lots(profit, offer.lots, offer.limits, starts, total_demand, most)
+    return solve(offer.with_deliveries(best), tolerance), settled
 
 
 def _with_kink(offer: Offer, schedule: Array, demand: float) -> list[Array]:

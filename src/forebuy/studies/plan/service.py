@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from forebuy.messages import Message
-from forebuy.messages.figures import money, number, percent
+from forebuy.messages.figures import known_money, money, number, percent
 from forebuy.messages.plan import PlanShortage
 from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact
@@ -66,7 +66,8 @@ def sentence(now: Situation) -> str:
             text += " Service moves in steps here, and the next step down would miss the target."
     if target.next_point_cost > 0:
         span = f" a {now.period_word}" if problem.maximises_average else " in all"
-        more = money(target.next_point_cost, problem.currency, 2)
+        # It is a product of two rough figures, and good to about a tenth.
+        more = known_money(target.next_point_cost, target.next_point_cost / 10, problem.currency)
         text += f" One point more would cost about {more}{span}."
     elif math.isnan(target.next_point_cost) and target.wanted < 0.99:
         text += " One point more is out of reach."

@@ -131,6 +131,6 @@ def price_breaks(now: Situation) -> list[str]:
         against = f" against the {_share(below)} below it" if below else ""
         sentences.append(
             f"The {order.name} {verb} the price break of {_share(off)}, which saves {saving} on "
-            f"this order{against}."
+            f"this order{against}{'' if by_chance else ', before the cost of holding more'}."
         )
     return sentences

@@ -4,7 +4,7 @@ import datetime
 import math
 from collections.abc import Mapping
 
-from forebuy.messages.figures import money, number, percent, plural
+from forebuy.messages.figures import error_money, known_money, number, percent, plural
 from forebuy.model import ContinuousCost
 from forebuy.model.problem import as_outcome, outcome_label, outcome_name
 from forebuy.solver import Decision
@@ -62,9 +62,7 @@ def _profit(now: Situation, profit: float) -> Fact:
     else:
         left = problem.periods - now.period
         span = f"over {left} {period}{plural(left)}"
-    # Enough digits to show the error, without a row of meaningless ones.
-    digits = min(max(math.ceil(math.log10(abs(amount) / error)), 3), 6) if error and amount else 4
-    return Fact(label, money(amount, problem.currency, digits), span)
+    return Fact(label, known_money(amount, error, problem.currency), span)
 
 
 def accuracy(now: Situation) -> str:
@@ -72,7 +70,7 @@ def accuracy(now: Situation) -> str:
     kind, error = "numerical" if now.policy.optimal else "sampling", now.policy.error_estimate
     return (
         f"The {outcome_label(now.problem).lower()} has a {kind} error of up to "
-        f"{number(float(f'{error:.2g}'), 2)}. That is not the risk: "
+        f"{error_money(error, now.problem.currency)}. That is not the risk: "
         f"the {outcome_name(now.problem)} that really comes can differ far more."
     )
 

@@ -90,4 +90,4 @@ def _restricted(strategy: str, own: Policy) -> Policy:
         table = Mention("table", _CHANNELS[strategy])
         remedy = Text("Open it in the scenario's ", table, " table.")
         raise InputError(f"{strategy} needs a channel that is off", remedy, "against")
-    return Yardstick(own).solve(variant).policy
+    return Yardstick(own).solve(variant)

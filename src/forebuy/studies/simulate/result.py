@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.messages import Message, json_keys
-from forebuy.messages.figures import money, number, percent, quantity
+from forebuy.messages.figures import known_money, number, percent, quantity
 from forebuy.messages.rollouts import MonteCarlo
 from forebuy.model import Array, Problem
 from forebuy.model.problem import as_outcome, outcome_name
@@ -70,6 +70,13 @@ class PolicyOutcome:
         """Percentiles of profit, from `p01` to `p99`."""
         levels = np.quantile(self.profits, list(_QUANTILES.values()))
         return dict(zip(_QUANTILES, levels.tolist(), strict=True))
+
+    def quantile(self, share: float) -> tuple[float, float]:
+        """A quantile of profit, and half its 95% interval by order statistics."""
+        reach = 2 * (share * (1 - share) / len(self.profits)) ** 0.5
+        shares = np.clip([share - reach, share, share + reach], 0, 1)
+        low, level, high = np.quantile(self.profits, shares).tolist()
+        return level, (high - low) / 2
 
     @property
     def worst_5_percent(self) -> float:
@@ -161,28 +168,48 @@ class Simulation(Result):
             [profit_basis(self.problem), *self._endless_note(), MonteCarlo.seed(seed=self.seed)],
         )
 
-    def _money(self, *amounts: float, digits: int = 4) -> str:
-        return " to ".join(money(amount, self.problem.currency, digits) for amount in amounts)
+    def _outcome(self, profit: float, error: float) -> str:
+        return known_money(as_outcome(self.problem, profit), error, self.problem.currency)
 
-    def _outcomes(self, *profits: float, digits: int = 4) -> str:
-        return self._money(*sorted(as_outcome(self.problem, p) for p in profits), digits=digits)
+    def _range(self, *ends: tuple[float, float]) -> str:
+        """From the lower outcome to the higher, each given as a profit and its error."""
+        ordered = sorted(ends, key=lambda end: as_outcome(self.problem, end[0]))
+        return " to ".join(dict.fromkeys(self._outcome(*end) for end in ordered))
+
+    def _interval(self, low: float, high: float) -> str:
+        return self._range((low, (high - low) / 2), (high, (high - low) / 2))
+
+    @property
+    def likely_range(self) -> str:
+        """Where the outcome lies in 9 futures out of 10, rounded to what is known."""
+        return self._range(self.outcome.quantile(0.05), self.outcome.quantile(0.95))
+
+    @property
+    def risks(self) -> list[Fact]:
+        """The summary's figures on the spread of the outcome."""
+        own, name = self.outcome, outcome_name(self.problem)
+        likely = f"9 futures in 10 give {self.likely_range}"
+        loss = Fact("Chance of a loss", percent(own.chance_of_loss))
+        return [
+            Fact(f"Median {name}", self._outcome(*own.quantile(0.5)), likely),
+            Fact("Worst 5%", self._worst(own), f"their mean {name}"),
+            *([loss] if self.problem.price else []),
+        ]
+
+    def _mean(self, outcome: PolicyOutcome) -> str:
+        return self._outcome(outcome.mean, 2 * outcome.standard_error)
+
+    def _worst(self, outcome: PolicyOutcome) -> str:
+        return self._outcome(outcome.worst_5_percent, outcome.quantile(0.05)[1])
 
     def _facts(self) -> list[Fact]:
-        own, levels = self.outcome, self.outcome.quantiles
-        name, interval = outcome_name(self.problem), self._outcomes(*own.interval, digits=5)
+        own, name = self.outcome, outcome_name(self.problem)
         wasted, span = quantity(own.waste, self.problem.unit), self.problem.period or "period"
         waste = Fact("Thrown away", wasted, f"a {span}")
-        loss = [Fact("Chance of a loss", percent(own.chance_of_loss))]
         return [
-            Fact(f"Mean {name}", self._outcomes(own.mean, digits=5), f"95% interval {interval}"),
-            Fact("Solver's figure", self._outcomes(own.expected_profit, digits=5)),
-            Fact(
-                f"Median {name}",
-                self._outcomes(levels["p50"]),
-                f"9 futures in 10 give {self._outcomes(levels['p05'], levels['p95'])}",
-            ),
-            Fact("Worst 5%", self._outcomes(own.worst_5_percent), f"their mean {name}"),
-            *(loss if self.problem.price else []),
+            Fact(f"Mean {name}", self._mean(own), f"95% interval {self._interval(*own.interval)}"),
+            Fact("Solver's figure", self._outcome(own.expected_profit, self.policy.error_estimate)),
+            *self.risks,
             self._service("Fill rate", "fill_rate", "demand met at once from stock"),
             self._service("Service level", "service_level", "periods with no shortage"),
             *([waste] if self.problem.perishes else []),
@@ -198,13 +225,16 @@ class Simulation(Result):
 
     def _verdict(self, name: str) -> str:
         gain, low, high = self.difference("forebuy", name)
-        if low <= 0 <= high or abs(gain) <= self.policy.error_estimate:
-            interval = f"95% interval of the difference: {self._outcomes(low, high)}"
+        # Each of the two solutions has an error of its own, whatever the count of futures.
+        if abs(gain) <= high - gain + 2 * self.policy.error_estimate:
+            interval = f"95% interval of the difference: {self._interval(low, high)}"
             return f"Forebuy and {name} are too close to call ({interval})."
-        interval = f"95% interval {self._money(*sorted((abs(low), abs(high))))}"
+        sizes = abs(gain), *sorted((abs(low), abs(high)))
+        amount, *ends = (known_money(size, high - gain, self.problem.currency) for size in sizes)
+        interval = f"95% interval {' to '.join(ends)}"
         verb = "spends" if self.problem.price is None else "earns"
         side = "more" if as_outcome(self.problem, gain) > 0 else "less"
-        return f"Forebuy {verb} {self._money(abs(gain))} {side} than {name} ({interval})."
+        return f"Forebuy {verb} {amount} {side} than {name} ({interval})."
 
     def _missed_target(self, name: str) -> str:
         """No shortage is charged under a target, so a rival can win by serving less."""
@@ -226,11 +256,14 @@ class Simulation(Result):
         rows = [
             [
                 name,
-                *map(self._outcomes, (one.mean, self.difference(name)[0], one.worst_5_percent)),
+                self._mean(one),
+                self._outcome(gain, high - gain),
+                self._worst(one),
                 percent(one.chance_of_loss) if self.problem.price else "n/a",
                 percent(one.fill_rate),
             ]
             for name, one in self.outcomes.items()
+            for gain, _, high in [self.difference(name)]
         ]
         mean = f"Mean {outcome_name(self.problem)}"
         header = ["Policy", mean, "Difference", "Worst 5%", "Loss chance", "Fill rate"]

@@ -20,7 +20,6 @@ from forebuy.model.problem import as_outcome
 from forebuy.model.timing import MAX_HORIZON
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
-from forebuy.studies.roughly import follow_roughly
 from forebuy.studies.simulate.players import OWN_NAME, Player, Rivals, named_rivals, player_for
 from forebuy.studies.simulate.result import PolicyOutcome, Simulation
 from forebuy.studies.subject import checked_count, unpack
@@ -32,7 +31,6 @@ MAX_PATH_PERIODS = 1_000_000_000
 ENDLESS_PERIODS = 260
 _FADED = 1e-4
 _FEW_PATHS = 200
-_ROUGH_GROUPS = 16
 _SURPRISING_ERRORS = 4.5
 _VALUED_COSTS = 256
 
@@ -72,7 +70,7 @@ def simulate(
     problem, warnings = unpack(subject.problem if isinstance(subject, Policy) else subject)
     paths = checked_count(paths, "paths", 2, MAX_PATHS)
     seed = checked_count(seed, "seed", 0, 2**64)
-    periods = _periods(problem, periods)
+    periods = played_periods(problem, periods)
     if paths * periods > MAX_PATH_PERIODS:
         cause = f"{paths:,} paths of {periods:,} periods pass the limit of {MAX_PATH_PERIODS:,}"
         raise InputError(cause, f"Give at most {MAX_PATH_PERIODS // periods:,}.", "paths")
@@ -83,16 +81,13 @@ def simulate(
     return _simulation(players, _Futures(paths, periods, seed), warnings, progress)
 
 
-def simulate_roughly(own: Policy, paths: int, rival: Policy | None = None) -> Simulation:
-    """A simulation for figures of three digits, in which near costs share their decisions.
+def played_profits(policy: Policy, host: Policy, paths: int, seed: int) -> Array:
+    """Each path's profit with `policy` in the world of `host`, which values what is left.
 
-    The `rival`, under that name, must keep to the same limits. Its lead is added to the solver's
-    profit, so the two then meet in the solver's world, where errors do not last.
+    That is the solver's world, where errors do not last, so these can be added to its figures.
     """
-    players = [Player(OWN_NAME, follow_roughly(own, _ROUGH_GROUPS), own)]
-    players += [Player("rival", follow_roughly(rival, _ROUGH_GROUPS))] if rival else []
-    futures = _Futures(paths, _periods(own.problem, None), 0, errors_last=rival is None)
-    return _simulation(players, futures, (), None)
+    futures = _Futures(paths, played_periods(host.problem), seed, errors_last=False)
+    return _play(Player("", follow(policy)), host, futures, lambda: None).profits
 
 
 def _simulation(
@@ -119,7 +114,8 @@ def _simulation(
     return Simulation(problem, own, paths, periods, seed, outcomes, warnings)
 
 
-def _periods(problem: Problem, wanted: int | None) -> int:
+def played_periods(problem: Problem, wanted: int | None = None) -> int:
+    """The horizon, or how much of an endless one is played."""
     if problem.periods is not None:
         if wanted not in (None, problem.periods):
             cause = f"the scenario has a horizon of its own ({problem.periods})"

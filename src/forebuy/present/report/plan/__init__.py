@@ -9,6 +9,7 @@ from forebuy.messages.studies import ReportPart
 from forebuy.present.charts.plan import has_stock_to_come
 from forebuy.present.report.page import Section
 from forebuy.present.report.plan import approval, basis, futures, past, rule, worth
+from forebuy.studies.compare.result import GAIN
 from forebuy.studies.plan import Plan
 from forebuy.summary import Fact, Progress
 
@@ -27,7 +28,7 @@ _PARTS: tuple[tuple[str, Callable[[Plan], Section]], ...] = (
 # The findings that the first sheet lists even if their part is left out.
 _FINDINGS: dict[object, tuple[str, ...]] = {
     futures.section: (futures.FILL_RATE, futures.RANGE),
-    worth.section: (worth.GAIN,),
+    worth.section: (GAIN,),
 }
 
 

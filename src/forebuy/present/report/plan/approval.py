@@ -12,6 +12,7 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact, Summary, Table
 
 REASONS = "Why this plan"
+_RISKS = ("on_order", "running_out", "overflow", "waste")
 # The lines that are left for warnings on a sheet of A4 or Letter, if all else is at its longest.
 _LINES, _LETTERS_IN_A_LINE = 15, 90
 
@@ -24,7 +25,7 @@ def sections(plan: Plan, findings: Sequence[Fact], warnings: Sequence[str]) -> l
     facts = [rest.pop("date"), replace(rest.pop("order_value"), label="Total to spend")]
     price = rest.pop("price")
     facts += [price] if now.problem.price is not None else []
-    risks = [rest.pop(key) for key in ("on_order", "running_out", "waste") if key in rest]
+    risks = [rest.pop(key) for key in _RISKS if key in rest]
     facts += [*findings, *risks]
     lines = accumulate(len(text) // _LETTERS_IN_A_LINE + 2 for text in warnings)
     fitting = sum(count <= _LINES for count in lines)

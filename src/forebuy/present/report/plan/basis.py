@@ -10,7 +10,7 @@ import numpy as np
 
 from forebuy import __version__
 from forebuy.fit.estimate import estimates_table
-from forebuy.messages.figures import number, quantity
+from forebuy.messages.figures import error_money, number, quantity
 from forebuy.model import Problem, leaves
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
@@ -46,7 +46,7 @@ def section(plan: Plan) -> Section:
         tables.append(estimates_table("Fitted to the sales history", scenario.demand_fit.estimates))
     accuracy = (
         f"Forebuy {__version__} solved this with an estimated error of "
-        f"{labels.roughly(policy.error_estimate, digits=2)} in the {labels.outcome} (tolerance "
+        f"{error_money(policy.error_estimate, labels.currency)} in the {labels.outcome} (tolerance "
         f"{number(100 * policy.tolerance)}%). That is the error of the arithmetic alone. The "
         "advice is only as good as the assumptions below, and it treats fitted values as exact."
     )

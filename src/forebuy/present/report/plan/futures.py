@@ -1,6 +1,7 @@
 """What may happen if the plan is followed, and what fixing prices would do for the budget."""
 
 import math
+from dataclasses import replace
 
 from forebuy.errors import InputError
 from forebuy.messages import Mention, Text
@@ -11,88 +12,73 @@ from forebuy.present.charts.plan import cost_outlook, outlook_charts, sales_char
 from forebuy.present.charts.simulate import charts
 from forebuy.present.labels import Labels
 from forebuy.present.report.page import Section
-from forebuy.solver import Policy, solve
-from forebuy.studies.contract.cover import words
-from forebuy.studies.contract.run import cover_at_the_path
+from forebuy.solver import solve
+from forebuy.studies.contract import contract
+from forebuy.studies.contract.cover.menu import MENU_CAUTION
 from forebuy.studies.plan import Plan, ahead
-from forebuy.studies.simulate import Simulation
-from forebuy.studies.simulate.run import simulate_roughly
-from forebuy.studies.subject import profit_basis
+from forebuy.studies.plan import plan as plan_for
+from forebuy.studies.simulate import Simulation, simulate
+from forebuy.studies.subject import profit_basis, span
 from forebuy.summary import Fact, Summary
 
 FILL_RATE = "Expected fill rate"
 RANGE = "Range of outcomes"
-_PATHS = 4000
 _WORTH_A_WORD = 0.01
 
 
-def policy_from_today(plan: Plan) -> Policy:
-    """The plan's policy, for a study that starts from its state in period 0."""
+def problem_of_today(plan: Plan) -> Problem:
+    """The plan's problem, for a study that starts from its state in period 0.
+
+    Each study solves it afresh, as its command does. A policy widens its grids when it is asked
+    about far states, so the plan's own would give slightly other figures.
+    """
     if period := plan.situation.period:
         raise InputError(f"it runs from today, and this plan is for period {period}")
-    # A policy that came ready made starts from the state that it was solved for, not this one.
-    return plan.policy if plan.was_solved else solve(plan.situation.problem, plan.policy.tolerance)
-
-
-def span(problem: Problem) -> str:
-    """The time that a profit or a gain covers."""
-    if problem.maximises_average:
-        return f"a {problem.period or 'period'}"
-    return f"in {Labels.of(problem).periods(problem.periods)}" if problem.periods else "in all time"
+    return plan.situation.problem
 
 
 def section(plan: Plan) -> Section:
-    """The spread of the outcome, and stock and price over time."""
-    problem, simulation = plan.situation.problem, simulate_roughly(policy_from_today(plan), _PATHS)
+    """What `forebuy simulate` gives: the spread of the outcome, and stock and price over time."""
+    problem = problem_of_today(plan)
+    simulation = simulate(solve(problem, plan.policy.tolerance))
     drawn = charts(simulation)
     shown = [drawn[name] for name in ("spread", "stock", "price") if name in drawn]
     if "price" not in drawn and "orders" in drawn:
         shown.append(drawn["orders"])
     labels = Labels.of(problem)
-    findings = [_fill_rate(simulation), _range(simulation, labels)]
+    findings = [_fill_rate(plan, simulation), _range(simulation, labels)]
     if "spread" not in drawn:
         sentence = f"The simulated futures show no spread in the {labels.outcome}."
         return Section(Summary("", (), [sentence], simulation.warnings), shown, findings)
-    notes = [f"From {_PATHS:,} simulated futures. {profit_basis(problem)}"]
-    summary = Summary("", _facts(simulation, labels), (), simulation.warnings, (), notes)
-    return Section(summary, shown, findings)
+    notes = [
+        f"From {simulation.paths:,} simulated futures. {profit_basis(problem)}",
+        "For the details, run: forebuy simulate SCENARIO",
+    ]
+    return Section(
+        Summary("", simulation.risks, (), simulation.warnings, (), notes), shown, findings
+    )
 
 
-def _fill_rate(simulation: Simulation) -> Fact:
-    outcome, target = simulation.outcome, simulation.problem.stock.fill_rate
-    if math.isnan(outcome.fill_rate):
+def _fill_rate(plan: Plan, simulation: Simulation) -> Fact:
+    """The plan's own figure. It leaves out the periods that no order can reach, so add those."""
+    # A policy that came ready made knows only the service from the state that it was solved for.
+    today = plan if plan.was_solved else plan_for(simulation.policy)
+    overall, own = simulation.outcome.fill_rate, today.headlines.get("fill_rate")
+    if math.isnan(overall):
         return Fact(FILL_RATE, "no demand")
-    overall, later = percent(outcome.fill_rate), percent(outcome.fill_rate_after_lead_time)
-    notes = ["of demand met at once"]
-    if later != overall and not math.isnan(outcome.fill_rate_after_lead_time):
-        notes.append(f"{later} once new orders can arrive")
-    notes += [f"the target is {percent(target)}"] if target else []
-    return Fact(FILL_RATE, overall, "; ".join(notes))
+    if own is None:
+        return Fact(FILL_RATE, percent(overall), "of demand met at once")
+    problem = simulation.problem
+    is_partial = problem.quickest_lead_time and problem.periods and percent(overall) != own.value
+    rest = f"; {percent(overall)} counted from today" if is_partial else ""
+    return Fact(FILL_RATE, own.value, own.note + rest)
 
 
 def _range(simulation: Simulation, labels: Labels) -> Fact:
-    outcome = simulation.outcome
-    low, high = sorted(labels.sign * outcome.quantiles[name] for name in ("p05", "p95"))
     note = f"the {labels.outcome} {span(simulation.problem)}, in 9 futures out of 10"
-    if labels.sells and outcome.chance_of_loss >= _WORTH_A_WORD:
-        note += f"; a loss in {percent(outcome.chance_of_loss, 0)} of all"
-    is_sure = labels.roughly(low) == labels.roughly(high)
-    return Fact(RANGE, labels.roughly(high) if is_sure else labels.roughly(low, high), note)
-
-
-def _facts(simulation: Simulation, labels: Labels) -> list[Fact]:
-    def amounts(*profits: float) -> str:
-        return labels.roughly(*sorted(labels.sign * profit for profit in profits))
-
-    outcome, levels = simulation.outcome, simulation.outcome.quantiles
-    likely = f"9 futures in 10: {amounts(levels['p05'], levels['p95'])}"
-    loss = Fact("Chance of a loss", percent(outcome.chance_of_loss))
-    return [
-        Fact(f"Typical {labels.outcome}", amounts(levels["p50"]), likely),
-        Fact("If things go badly", amounts(outcome.worst_5_percent), "the mean of the worst 5%"),
-        *([loss] if labels.sells else []),
-        Fact("Demand met at once", percent(outcome.fill_rate)),
-    ]
+    if labels.sells and (chance := simulation.outcome.chance_of_loss) >= _WORTH_A_WORD:
+        note += f"; a loss in {percent(chance)} of all"
+    return Fact(RANGE, simulation.likely_range, note)
 
 
 def sales_section(plan: Plan) -> Section:
@@ -122,20 +108,18 @@ def cost_section(plan: Plan) -> Section:
 
 
 def cover_section(plan: Plan) -> Section:
-    """The menu of `forebuy contract`, for a plan that has an expected path."""
+    """What `forebuy contract` gives, for a plan that has an expected path."""
     problem, tables = plan.situation.problem, ahead.tables(plan.situation, plan.ahead)
     if problem.contract is not None:
         study = Mention("command", "contract")
         sentence = Text("The plan takes its contract as signed. ", study, " weighs other amounts.")
         return Section(Summary("", paragraphs=[sentence], tables=tables))
-    quotes = plan.scenario.quotes if plan.scenario else None
-    cover, warnings = cover_at_the_path(policy_from_today(plan), quotes)
-    summary = Summary(
-        "",
-        words.facts(problem, cover, None),
-        words.paragraphs(problem, cover),
-        warnings,
-        [words.menu_table(problem, cover), *tables],
-        ["The plan above fixes nothing. For the amounts by period, run: forebuy contract SCENARIO"],
-    )
-    return Section(summary, [cover_chart(problem, cover)])
+    today = problem_of_today(plan)
+    subject = replace(plan.scenario, problem=today, warnings=()) if plan.scenario else today
+    found = contract(subject, caution=MENU_CAUTION, tolerance=plan.policy.tolerance)
+    assert found.cover
+    whole, command = found.summary(), f"forebuy contract SCENARIO --caution {MENU_CAUTION}"
+    notes = [*found.notes, f"The plan above fixes nothing. For this part alone, run: {command}"]
+    notes = [note for note in notes if note not in plan.notes]
+    summary = replace(whole, tables=[*whole.tables, *tables], notes=notes)
+    return Section(summary, [cover_chart(problem, found.cover)])

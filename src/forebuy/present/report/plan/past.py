@@ -10,8 +10,7 @@ from forebuy.present.charts import charts
 from forebuy.present.report.page import Section
 from forebuy.studies.backtest.run import TOLERANCE, BacktestOptions, replay
 from forebuy.studies.backtest.timeline import WARM_UP
-from forebuy.studies.effort import SCAN_TOLERANCE, is_dear
-from forebuy.studies.outlook import lumpy_features
+from forebuy.studies.effort import is_dear
 from forebuy.studies.plan import Plan
 from forebuy.studies.real_sales import SalesBacktest, backtest_sales
 from forebuy.summary import Summary
@@ -37,17 +36,18 @@ def section(plan: Plan) -> Section:
             f"There is no backtest: it needs a cost history of {WARM_UP + _FEWEST_PERIODS} periods."
         )
     refit_every = year // _REFITS_A_YEAR
-    tolerance = SCAN_TOLERANCE if is_slow else TOLERANCE
-    options = BacktestOptions(-periods, None, refit_every, None, 0, tolerance)
+    options = BacktestOptions(-periods, None, refit_every, None, 0, TOLERANCE)
     result = replay(scenario, options, hindsight=False)
     whole, found, period = result.summary(), result.to_dict(), plan.situation.period_word
     span = f"{counted(found['periods'], period)}, {found['first_date']} to {found['last_date']}"
-    lead_in = f"The advice was replayed over {span}, knowing only the costs up to each date."
+    lead_in = (
+        f"The advice was replayed over {span}, knowing only the costs up to each date, and "
+        "refitted each quarter."
+    )
     warnings = list(whole.warnings)
     if any(gain.high < 0 for gain in result.gains.values()):
         warnings.append(ReportPart.backtest_lost())
     command = f"forebuy backtest SCENARIO --start -{periods} --refit-every {refit_every}"
-    command += f" --tolerance {tolerance:g}" if is_slow else ""
     notes = [*whole.notes, f"For the details, run: {command}"]
     summary = Summary("", whole.facts, [joined([lead_in, *whole.paragraphs])], warnings, (), notes)
     drawn = charts(result)
@@ -58,11 +58,7 @@ def real_sales_section(plan: Plan) -> Section:
     """The replay of a plan whose scenario has sales."""
     assert plan.scenario is not None
     command = "forebuy backtest SCENARIO --real-sales"
-    if not lumpy_features(plan.scenario.problem) or plan.scenario.problem.demand.whole_units:
-        return evidence(backtest_sales(plan.scenario), "The advice was", command)
-    # Lots and fixed costs make each period's solve slow, and fine grids seldom move such an order.
-    result = backtest_sales(plan.scenario, tolerance=SCAN_TOLERANCE)
-    return evidence(result, "The advice was", f"{command} --tolerance {SCAN_TOLERANCE:g}")
+    return evidence(backtest_sales(plan.scenario), "The advice was", command)
 
 
 def evidence(result: SalesBacktest, subject: str, command: str) -> Section:

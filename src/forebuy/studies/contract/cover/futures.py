@@ -44,16 +44,12 @@ class ScheduleSample:
         return np.asarray(self.profits - var + np.maximum(var - self.profits, 0) / WORST_SHARE)
 
     @property
-    def cvar(self) -> float:
-        """The mean profit of the worst 5% of paths, anchored on the solver's exact mean."""
-        return self.policy.expected_profit - float(self.deviations.mean())
-
-    def score(self, caution: float) -> float:
-        """The mean-CVaR objective, in which `caution` is the weight of the CVaR."""
-        return (1 - caution) * self.policy.expected_profit + caution * self.cvar
+    def risk(self) -> float:
+        """How far the mean profit of the worst 5% of paths lies below that of all."""
+        return float(self.deviations.mean())
 
     def gradient(self, caution: float) -> Array:
-        """A pathwise estimate of what one more unit in each period adds to the score."""
+        """A pathwise estimate of what one more unit in each period adds to the mean-CVaR score."""
         values, costs = self._marginal_values, np.array([step.cost for step in self.steps])
         # A unit is mostly worth the spot cost, whose mean is known, so only the rest is sampled.
         known = expected_costs(self.policy.problem, len(self.steps) - 1)

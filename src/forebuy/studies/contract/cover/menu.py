@@ -1,20 +1,26 @@
 """From no cover to full cover, measured out of sample: on draws that no search has seen."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from forebuy.evaluate.worlds import walk
 from forebuy.model import Array, Problem
-from forebuy.solver import Policy, solve_like
+from forebuy.solver import Policy
 from forebuy.studies.contract.cover.futures import ScheduleSample
-from forebuy.studies.contract.cover.search import CautiousSearch
+from forebuy.studies.contract.cover.months import Month, by_month
 from forebuy.studies.contract.offer import Offer
-from forebuy.studies.outlook import expected_costs
+from forebuy.studies.contract.worth import Worths
+from forebuy.studies.gain import controlled_mean, cost_surprises
 from forebuy.studies.roughly import follow_roughly, sample_paths
+
+if TYPE_CHECKING:
+    from forebuy.scenario.quotes.path import QuotedPath
 
 PATHS = 4_000
 SLUMP = 0.2
@@ -33,7 +39,10 @@ _DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
 
 @dataclass(frozen=True, eq=False)
 class Option:
-    """A schedule, its `share` of the need, its `mean` profit, and `worst`, its CVaR at 5%."""
+    """A schedule, its `share` of the need, its `mean` profit, and `worst`, its CVaR at 5%.
+
+    It lowers the mean by `cost`, to within `error_estimate`. `spot_order` is today's with it.
+    """
 
     name: str
     quantities: Array
@@ -41,6 +50,9 @@ class Option:
     mean: float
     worst: float
     worst_standard_error: float
+    cost: float
+    error_estimate: float
+    spot_order: float
 
 
 @dataclass(frozen=True)
@@ -54,14 +66,15 @@ class Slump:
     share: float
     surplus: float
     loss: float
+    error_estimate: float
 
 
 @dataclass(frozen=True, eq=False)
 class Cover:
     """The `options` in the order of their cover, and what a slump would do.
 
-    `pass_on` is how far the selling price moves when the cost moves by one. `sampling_error` is
-    how far two means may differ by chance, which is 0 unless the policies are near-best.
+    `pass_on` is how far the selling price moves when the cost moves by one. `months` lays out the
+    option that was searched for.
     """
 
     options: Mapping[str, Option]
@@ -69,7 +82,7 @@ class Cover:
     paths: int
     pass_on: float
     slump: Slump | None
-    sampling_error: float
+    months: tuple[Month, ...]
 
     @property
     def is_hedged_already(self) -> bool:
@@ -86,6 +99,7 @@ class Cover:
                 asdict(option) | {"quantities": option.quantities.tolist()}
                 for option in self.options.values()
             ],
+            "months": [asdict(month) | {"periods": [*month.periods]} for month in self.months],
             "need": self.need.tolist(),
             "paths": self.paths,
             "hedged_already": self.is_hedged_already,
@@ -93,42 +107,42 @@ class Cover:
         }
 
 
-def cover_menu(search: CautiousSearch, without: Policy, advised: Policy | None) -> Cover:
-    """No cover, full cover and steps between; then the `advised` policy, or else a cautious one."""
-    offer, need = search.offer, search.need
+def cover_menu(
+    worths: Worths, need: Array, name: str, chosen: Array, quotes: QuotedPath | None
+) -> Cover:
+    """No cover, full cover and steps between; then the `chosen` schedule, under `name`."""
+    offer, without = worths.offer, worths.without
     paths = min(PATHS, _MOST_PATH_PERIODS // offer.length)
-    policies = {(0.0,) * offer.length: without}
-    measured: dict[Policy, tuple[float, float]] = {}
-    pass_on = 0.0
-
-    def solved(schedule: Array) -> Policy:
-        if tuple(schedule) not in policies:
-            covered = offer.with_deliveries(schedule)
-            policies[tuple(schedule)] = solve_like(without, covered, own_grids=True)
-        return policies[tuple(schedule)]
-
-    shares = {NO_COVER: 0.0, **_SHARES, FULL_COVER: 1.0}
-    named = {name: solved(offer.allowed(share * need)) for name, share in shares.items()}
-    if advised is None:
-        named[CAUTIOUS] = solved(search.quick(MENU_CAUTION).best())
-    else:
-        named[ADVISED] = policies.setdefault(tuple(offer.schedule_of(advised)), advised)
-    options = []
-    for name, policy in named.items():
-        if policy not in measured:
+    risks: dict[Policy, tuple[float, float]] = {}
+    options, pass_on = [], 0.0
+    for label, schedule in (_steps(offer, need) | {name: chosen}).items():
+        policy = worths.policy(schedule)
+        if policy not in risks:
             steps = sample_paths(policy, paths, offer.length, _SEED, _COST_GROUPS)
             sample = ScheduleSample(offer, policy, list(steps))
-            measured[policy] = sample.cvar, float(sample.deviations.std() / math.sqrt(paths))
+            risks[policy] = sample.risk, float(sample.deviations.std() / math.sqrt(paths))
             pass_on = _pass_through(sample) if policy is without else pass_on
-        schedule = offer.schedule_of(policy)
+        (risk, noise), found = risks[policy], worths.of(policy)
         share = float(schedule.sum() / need.sum()) if need.any() else 0.0
-        options.append(Option(name, schedule, share, policy.expected_profit, *measured[policy]))
+        figures = found.profit, found.profit - risk, noise, 0.0 - found.worth, found.error_estimate
+        options.append(Option(label, schedule, share, *figures, float(policy.decide().spot_order)))
     options.sort(key=lambda option: round(option.share, 6))
-    chosen = list(named)[-1]
-    chosen = FULL_COVER if named[chosen] is without else chosen
-    slump = _slump(offer, without, named[chosen], chosen) if need.any() else None
-    error = 0.0 if without.optimal else 2 * without.error_estimate
-    return Cover({option.name: option for option in options}, need, paths, pass_on, slump, error)
+    at_risk = (name, chosen) if chosen.any() else (FULL_COVER, need)
+    slump = _slump(offer, without, worths.policy(at_risk[1]), at_risk[0]) if need.any() else None
+    menu = {option.name: option for option in options}
+    return Cover(menu, need, paths, pass_on, slump, by_month(offer, chosen, quotes))
+
+
+def _steps(offer: Offer, need: Array) -> dict[str, Array]:
+    """Shares of the need. One that whole lots make the same as another is left out."""
+    steps = {NO_COVER: 0 * need, FULL_COVER: need}
+    for name, share in _SHARES.items():
+        schedule = offer.allowed(share * need)
+        if offer.lots:
+            schedule = offer.lots.nearest(share * need, offer.limits, offer.lots.usual)
+        if not offer.lots or not any(np.array_equal(schedule, each) for each in steps.values()):
+            steps[name] = schedule
+    return steps
 
 
 def _pass_through(sample: ScheduleSample) -> float:
@@ -149,11 +163,11 @@ def _slump(offer: Offer, without: Policy, covered: Policy, name: str) -> Slump:
         steps = list(walk(world, follow_roughly(policy), _SLUMP_PATHS, offer.length, _SEED))
         stocks.append(np.maximum(steps[-1].accounts.next_inventory, 0).mean())
         profits.append(ScheduleSample(offer, policy, steps).profits)
-    costs = np.array([step.cost for step in steps])
-    # The costs' sampling error is known, and no part of a slump.
-    bias = costs.mean(axis=1) - expected_costs(without.problem, offer.length - 1)
-    loss = np.mean(profits[0] - profits[1]) + (offer.weights * offer.schedule_of(covered)) @ bias
-    return Slump(name, SLUMP, float(stocks[1] - stocks[0]), float(loss))
+    surprises = cost_surprises(without.problem, _SLUMP_PATHS, _SEED)
+    loss, noise = controlled_mean(profits[0] - profits[1], surprises)
+    return Slump(
+        name, SLUMP, float(stocks[1] - stocks[0]), loss, 2 * noise + without.error_estimate
+    )
 
 
 def _with_less_demand(problem: Problem) -> Problem:

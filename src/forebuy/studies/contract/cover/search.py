@@ -2,7 +2,8 @@
 
 Trials share their random numbers. Rprop comes first: each delivery steps with the sign of its
 gradient, by a stride that halves when that turns, which also finds the kink at a certain need. A
-compass search follows. Fresh draws then decide whether the find beats no cover and full cover.
+compass search follows. Whole lots have a search of their own. Fresh draws then decide whether the
+find beats no cover and full cover.
 """
 
 from __future__ import annotations
@@ -17,10 +18,12 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver import Policy, sketch, solve, solve_like
+from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.contract.cover.futures import ScheduleSample
+from forebuy.studies.contract.lots import Lots, best_in_lots
 from forebuy.studies.contract.offer import Offer
-from forebuy.studies.effort import is_dear
+from forebuy.studies.effort import TRIAL_TOLERANCE, is_dear
+from forebuy.studies.gain import controlled_mean, cost_surprises
 from forebuy.studies.outlook import is_smooth
 from forebuy.studies.roughly import sample_paths
 from forebuy.summary import Progress
@@ -31,26 +34,18 @@ _FLAT_TRIALS, _MOST_COMPASS_TRIALS = 10, 50
 _PAIRED_PERIODS = 4
 _CLEAR_ERRORS, _CERTAIN_ERRORS = 2.0, 5.0
 _ALIKE = 0.1
-_FINEST_TOLERANCE = 1e-3
-
-
-@dataclass(frozen=True)
-class Effort:
-    """A trial's size, Rprop's steps, and the periods that the compass search may simulate."""
-
-    paths: int
-    cost_groups: int
-    steps: int
-    compass_periods: int
-
-
-_QUICK, _THOROUGH = Effort(1_500, 12, 4, 0), Effort(4_000, 32, 20, 300)
+_PATHS, _COST_GROUPS, _RPROP_STEPS = 4_000, 32, 20
+# The periods that the compass search, and the search in lots, may simulate in all.
+_COMPASS_PERIODS, _LOT_PERIODS = 300, 800
+_FEWEST_LOT_TRIALS, _MOST_LOT_TRIALS = 12, 130
 
 
 class _Trial(NamedTuple):
+    """`terms` has each path's share in the `score`, and `error` is the solver's."""
+
     score: float
     gradient: Array
-    deviations: Array
+    terms: Array
     error: float
 
 
@@ -68,9 +63,9 @@ class CautiousSearch:
     arrivals: Array
     neutral: Policy
     caution: float = 0.0
-    effort: Effort = _THOROUGH
     progress: Progress | None = None
-    _trials: dict[tuple[float, ...], _Trial] = field(default_factory=dict)
+    _trials: dict[tuple[float, ...], _Trial] = field(default_factory=dict, init=False)
+    _bare_means: dict[int, float] = field(default_factory=dict, init=False)
 
     @property
     def _size(self) -> Array:
@@ -78,7 +73,7 @@ class CautiousSearch:
 
     @property
     def _compass_trials(self) -> int:
-        return min(self.effort.compass_periods // self.offer.length, _MOST_COMPASS_TRIALS)
+        return min(_COMPASS_PERIODS // self.offer.length, _MOST_COMPASS_TRIALS)
 
     @property
     def _unbeatable(self) -> float:
@@ -86,13 +81,14 @@ class CautiousSearch:
             return math.inf
         return self.neutral.expected_profit - self.neutral.allowed_error
 
-    @cached_property
-    def _rough(self) -> Policy:
-        return sketch(self.neutral.problem)
+    @property
+    def _lot_trials(self) -> int:
+        return min(max(_LOT_PERIODS // self.offer.length, _FEWEST_LOT_TRIALS), _MOST_LOT_TRIALS)
 
-    def quick(self, caution: float) -> CautiousSearch:
-        """A shorter search from the same starts."""
-        return CautiousSearch(self.offer, self.need, self.arrivals, self.neutral, caution, _QUICK)
+    @cached_property
+    def _anchor(self) -> Policy:
+        # Sampling the worst 5% is far less exact than this anyway.
+        return solve(self.neutral.problem, max(self.neutral.tolerance, TRIAL_TOLERANCE))
 
     def best(self) -> Array:
         """The best schedule found. No cover, full cover and the neutral one win a close call."""
@@ -105,6 +101,9 @@ class CautiousSearch:
         for schedule in (*simple, usual):
             if self._score(schedule) >= self._unbeatable:
                 return schedule
+        if self.offer.lots:
+            return self._if_significant(self._best_in_lots(self.offer.lots, simple), simple)
+        self.best_flat()  # Its trials may lead, too.
         self._rprop(max([*simple, usual, self._stocking_up(full)], key=self._score))
         self._compass_search()
         found = self._leader()
@@ -120,17 +119,22 @@ class CautiousSearch:
         def flat(quantity: float) -> Array:
             return self.offer.allowed(np.full(self.offer.length, quantity))
 
+        if lots := self.offer.lots:
+            around = np.floor(self.need.mean() / lots.size) + np.arange(2)
+            sizes = (np.minimum(lots.size * count, self.offer.limits) for count in around)
+            found = [each for each in sizes if np.array_equal(each, self.offer.allowed(each))]
+            return self._if_significant(max([flat(0), *found], key=self._score), [flat(0)])
         full = flat(self.need.max())
         if self._score(full) >= self._unbeatable:
             return max(flat(0), full, key=self._score)
         most = min(2 * self._size.max(), self.offer.largest)
-        found = minimize_scalar(
+        best = minimize_scalar(
             lambda quantity: -self._score(flat(quantity)),
             bounds=(0, most),
             method="bounded",
             options={"maxiter": _FLAT_TRIALS, "xatol": _LAST_STRIDE * most},
         )
-        return self._if_significant(flat(found.x), [flat(0), full])
+        return self._if_significant(flat(best.x), [flat(0), full])
 
     def _stocking_up(self, cover: Array) -> Array:
         """Full cover, and in the last periods with a price as much again for those without one."""
@@ -141,25 +145,51 @@ class CautiousSearch:
         schedule[last] += later * self.need[last].mean() / len(last)
         return self.offer.allowed(schedule)
 
+    def _best_in_lots(self, lots: Lots, simple: Sequence[Array]) -> Array:
+        """It also starts from the early and the late part of the need, and from each share."""
+        before = np.cumsum(self.need) <= self.need.sum() / 2
+        parts = [before, ~before, 1 / 3, 2 / 3]
+        starts = [lots.nearest(part * self.need, self.offer.limits, lots.usual) for part in parts]
+        total = max(self.need.sum(), self.arrivals.sum())
+        limits, trials = self.offer.limits, self._lot_trials
+        return best_in_lots(self._score, lots, limits, [*simple, *starts], total, trials)[0]
+
     def _simulate(self, schedule: Array, seed: int) -> _Trial:
-        policy = self.neutral
+        policy, problem = self.neutral, self.offer.with_deliveries(schedule)
         if is_dear(policy):
-            policy = solve_like(self._rough, self.offer.with_deliveries(schedule), own_grids=True)
+            # Stock that is at most an order above the plan's own fits on the plan's grids.
+            piles_up = np.cumsum(schedule - self.need).max() > self.need.max()
+            policy = solve_like(self._anchor, problem, own_grids=bool(piles_up))
         elif not np.array_equal(schedule, self.offer.schedule_of(policy)):
-            # Sampling the worst 5% is far less exact than this anyway.
-            tolerance = max(policy.tolerance, _FINEST_TOLERANCE)
-            policy = solve(self.offer.with_deliveries(schedule), tolerance)
-        effort = self.effort
-        steps = sample_paths(policy, effort.paths, len(schedule), seed, effort.cost_groups)
+            policy = solve(problem, max(policy.tolerance, TRIAL_TOLERANCE))
+        steps = sample_paths(policy, _PATHS, len(schedule), seed, _COST_GROUPS)
         sample = ScheduleSample(self.offer, policy, list(steps))
-        score, gradient = sample.score(self.caution), sample.gradient(self.caution)
-        return _Trial(score, gradient, sample.deviations, policy.error_estimate)
+        terms = -self.caution * sample.deviations
+        if policy.optimal:
+            mean, error = policy.expected_profit, policy.error_estimate
+        else:
+            mean = controlled_mean(sample.profits, cost_surprises(problem, _PATHS, seed))[0]
+            terms = terms + sample.profits
+            # Whole lots are too few for a search to chase the solver's noise with.
+            error = 0.0 if self.offer.lots else self.neutral.error_estimate
+        if not schedule.any():
+            self._bare_means[seed] = mean
+        elif self.offer.is_on_spot_anyway:
+            if seed not in self._bare_means:
+                self._simulate(0 * schedule, seed)
+            mean = min(mean, self._bare_means[seed])
+        score = mean - self.caution * sample.risk
+        return _Trial(score, sample.gradient(self.caution), terms, error)
 
     def _trial(self, schedule: Array) -> _Trial:
         if (key := tuple(schedule)) not in self._trials:
             self._trials[key] = self._simulate(schedule, _SEARCH_SEED)
             if self.progress:
-                most = _FLAT_TRIALS + self.effort.steps + self._compass_trials
+                most = (
+                    self._lot_trials
+                    if self.offer.lots
+                    else _FLAT_TRIALS + _RPROP_STEPS + self._compass_trials
+                )
                 self.progress(min(len(self._trials), most), most)
         return self._trials[key]
 
@@ -172,7 +202,7 @@ class CautiousSearch:
     def _rprop(self, place: Array) -> None:
         stride = _FIRST_STRIDE * self._size / (2 if place.any() else 1)
         trail, last_way = [place], np.zeros(len(place))
-        for _ in range(self.effort.steps):
+        for _ in range(_RPROP_STEPS):
             way = np.sign(self._trial(self.offer.allowed(place)).gradient)
             if len(trail) == 2 and not is_smooth(self.offer.without):
                 # With a certain need, slopes that all turn at once enclose the kink that we left.
@@ -220,8 +250,8 @@ class CautiousSearch:
         """`found` if it beats the best `simple` schedule by more than chance, and else that."""
 
         def leads(new: _Trial, old: _Trial, errors: float) -> bool:
-            noise = np.std(new.deviations - old.deviations) / np.sqrt(self.effort.paths)
-            return bool(new.score - old.score > errors * self.caution * noise + new.error)
+            noise = np.std(new.terms - old.terms) / np.sqrt(_PATHS)
+            return bool(new.score - old.score > errors * noise + new.error)
 
         plain = max(simple, key=self._score)
         new, old = self._trial(found), self._trial(plain)
