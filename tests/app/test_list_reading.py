@@ -46,6 +46,7 @@ def test_only_a_figure_takes_a_sum_and_the_archive_brings_it_back():
     app = opened("Columns", list=drafted(ANSWERS))
     stock, item = (app.selectbox(key=f"entry-read.stock.{r}_column") for r in ("on_hand", "item"))
     assert (stock.proto.accept_new_options, item.proto.accept_new_options) == (True, False)
+    app.session_state["assumed"] = True
     assert ACCOUNTS_AS_SHOWN in " ".join(text_on(turn_to(app, "Orders")).split())
     archive = taken_away(app, "Save for next week")
     app = upload(opened("Exports", list=drafted({})), "archive", {"order-list.zip": archive})

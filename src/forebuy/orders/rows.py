@@ -234,7 +234,7 @@ class Row:
         """What `quantity` adds to its supplier's order."""
         return Size(self.value_of(quantity) or 0.0, self.line.packs_in(quantity), quantity)
 
-    @property
+    @cached_property
     def value(self) -> float | None:
         """The invoice."""
         return self.value_of(self.quantity)

@@ -16,6 +16,7 @@ from forebuy.messages.orders import NewItem, OrderSilence
 from forebuy.messages.valuation import BuyingAhead
 from forebuy.orders import reasons
 from forebuy.orders.inputs.limits import least_order
+from forebuy.orders.listing.keeping import once_a_row
 from forebuy.orders.listing.tables import LABELS, frame, labels
 from forebuy.orders.memory.comparing import Doubt
 from forebuy.orders.reasons import span
@@ -104,12 +105,7 @@ def concerns(
     rows: Sequence[Row], unlisted: Sequence[str], doubts: Sequence[Doubt]
 ) -> list[Concern]:
     """Those of every line, and of the items that sell and are `unlisted`."""
-    found = [
-        Concern(labels(row), matter, money if money is None else round(money, 2), detail)
-        for row in rows
-        if not row.is_second
-        for matter, money, detail in _matters(row)
-    ]
+    found = [each for row in rows if not row.is_second for each in _of_row(row)]
     for doubt in doubts:
         matter = Matter.MISSING_ORDER if doubt.is_counted else Matter.DID_NOT_COME
         found.append(Concern(labels(doubt.row), matter, doubt.money, doubt.detail))
@@ -136,6 +132,14 @@ def table(found: Sequence[Concern], wording: Wording) -> pd.DataFrame:
         for each in found
     ]
     return frame(cells, (*LABELS, "matter", "money", "detail", "action"))
+
+
+@once_a_row
+def _of_row(row: Row) -> list[Concern]:
+    return [
+        Concern(labels(row), matter, money if money is None else round(money, 2), detail)
+        for matter, money, detail in _matters(row)
+    ]
 
 
 def _matters(row: Row) -> Iterator[_Matter]:

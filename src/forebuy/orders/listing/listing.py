@@ -88,7 +88,7 @@ class Listing:
         """This list beside the one that its archive remembered, if there was one."""
         return tables_of(self._comparison)
 
-    @property
+    @cached_property
     def total_value(self) -> float:
         """The goods, without freight."""
         return round(math.fsum(row.value or 0.0 for row in self._rows), 6)

@@ -13,6 +13,7 @@ from forebuy.files.buying.taken import Taken
 from forebuy.files.buying.terms import Size
 from forebuy.messages import Wording, joined, reworded
 from forebuy.orders import arithmetic, reasons
+from forebuy.orders.listing.keeping import once_a_row
 from forebuy.orders.reasons import in_measure
 from forebuy.orders.rows import Row
 
@@ -102,37 +103,42 @@ def labels(row: Row) -> tuple[str, ...]:
 
 def orders(rows: Sequence[Row], wording: Wording) -> pd.DataFrame:
     """A row for each line. `weeks_of_cover` counts stock, open orders and this order."""
-    cells = [
-        {
-            **dict(zip(LABELS, labels(row), strict=True)),
-            "quantity": row.quantity,
-            "packs": row.line.packs_in(row.quantity),
-            "pack_size": 1.0 if row.line.is_divisible else row.line.pack_size,
-            "unit_cost": row.unit_cost,
-            "value": row.value,
-            "arrives": row.arrives,
-            "weeks_of_cover": rounded(row.weeks_of_cover, 1),
-            "covers_until": row.covers_until,
-            "expected_waste": rounded(row.expected_waste, 1 - min(exponent(row.line.pack_size), 0)),
-            "on_hand": row.on_hand,
-            "on_order": row.on_order,
-            "expected_demand": row.expected_demand,
-            "safety_stock": row.safety_stock,
-            "bought_ahead": row.bought_ahead,
-            "adjustment": row.adjustment,
-            "adjusted_for": arithmetic.in_words(row),
-            "saving": rounded(row.saving, 2),
-            "weekly_demand": rounded(row.weekly_demand, 3),
-            "lead_days": rounded(row.line.lead_days, 1),
-            "wanted": row.wanted,
-            "cost_of_change": rounded(row.loss(row.wanted), 2),
-            "reason": reasons.reason(row),
-            "warnings": str(joined(row.warnings).worded(wording)),
-            "error": str(reworded(row.error, wording)),
-        }
-        for row in rows
-    ]
-    return frame([list(each.values()) for each in cells], list(cells[0]))
+    cells = list(map(_cells, rows))
+    columns = {name: [each[name] for each in cells] for name in cells[0]}
+    for name in ("warnings", "error"):
+        columns[name] = [str(reworded(text, wording)) if text else "" for text in columns[name]]
+    return frame(list(zip(*columns.values(), strict=True)), list(columns))
+
+
+@once_a_row
+def _cells(row: Row) -> dict[str, Any]:
+    return {
+        **dict(zip(LABELS, labels(row), strict=True)),
+        "quantity": row.quantity,
+        "packs": row.line.packs_in(row.quantity),
+        "pack_size": 1.0 if row.line.is_divisible else row.line.pack_size,
+        "unit_cost": row.unit_cost,
+        "value": row.value,
+        "arrives": row.arrives,
+        "weeks_of_cover": rounded(row.weeks_of_cover, 1),
+        "covers_until": row.covers_until,
+        "expected_waste": rounded(row.expected_waste, 1 - min(exponent(row.line.pack_size), 0)),
+        "on_hand": row.on_hand,
+        "on_order": row.on_order,
+        "expected_demand": row.expected_demand,
+        "safety_stock": row.safety_stock,
+        "bought_ahead": row.bought_ahead,
+        "adjustment": row.adjustment,
+        "adjusted_for": arithmetic.in_words(row),
+        "saving": rounded(row.saving, 2),
+        "weekly_demand": rounded(row.weekly_demand, 3),
+        "lead_days": rounded(row.line.lead_days, 1),
+        "wanted": row.wanted,
+        "cost_of_change": rounded(row.loss(row.wanted), 2),
+        "reason": reasons.reason(row),
+        "warnings": joined(row.warnings),
+        "error": row.error,
+    }
 
 
 def by_supplier(rows: Sequence[Row]) -> list[list[Row]]:

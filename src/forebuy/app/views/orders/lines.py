@@ -62,9 +62,10 @@ def show(draft: ListDraft) -> None:
         ask_for_workbook(desk)
     if len(orders.suppliers):
         show_summary(Summary("", tables=[words.suppliers_table(orders)]))
-    with st.expander("What was read and assumed"):
-        accounts = words.accounts_table(orders.accounts)
-        show_summary(Summary("", tables=[accounts], notes=orders.notes))
+    with st.expander("What was read and assumed", key="assumed", on_change="rerun") as assumed:
+        if assumed.open:
+            accounts = words.accounts_table(orders.accounts)
+            show_summary(Summary("", tables=[accounts], notes=orders.notes))
     show_opened(desk)
 
 
