@@ -77,6 +77,9 @@ def test_a_changed_line_keeps_its_place_and_the_others_give_way_without_planning
     assert [row["quantity"] for row in after if row["is_by_hand"]] == [f"{more:g}"]
     assert draft.orders().total_value + draft.orders().freight <= budget
     assert draft.results[repr(PLANNING)] is planned
+    files = {kind: Upload(draft.names[kind], content) for kind, content in draft.files.items()}
+    afresh = forebuy.plan_orders(**files, date="2026-12-07", budget=budget, workers=1)
+    assert draft.orders().orders.equals(afresh.with_quantities({key: more}).orders)
     assert grid_on(press(app, "Undo my quantities"), "lines")[: len(before)] == before
     app.selectbox(key="option-Show").select("All items").run()
     app.selectbox(key="option-Supplier").select("Brook Fasteners").run()

@@ -31,6 +31,7 @@ from forebuy.orders.edits import LineKey
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.listing import tables, words
+from forebuy.orders.listing.keeping import reusing
 from forebuy.orders.listing.listing import Listing
 from forebuy.orders.listing.purchase_orders import PurchaseOrders
 from forebuy.orders.listing.workbook import workbook
@@ -264,7 +265,7 @@ class OrderList(Listing, Result):
         """Around the quantities that were set by hand."""
         choices = list(map(edits.around_hand, self._by_place().values(), self._valued.choices))
         rows, most_lost = allocate(choices, self._exports.terms, self.budget)
-        return replace(self, _rows=rows, _most_lost=most_lost)
+        return replace(self, _rows=reusing(self._rows, rows), _most_lost=most_lost)
 
     def _valuation(self, row: int) -> Valuation:
         if not (found := self._rows[self._place(row)]).valuation:
