@@ -2,6 +2,7 @@
 
 import datetime
 import io
+import sys
 import zipfile
 
 import pandas as pd
@@ -115,6 +116,9 @@ def test_two_weeks_from_exports_to_purchase_orders_are_the_command_lines(
     user.load(server.url)
     upload_all(user, {"archive": archive, **files})
     assert user.page.get_by_role("combobox").count() == 0
+    if sys.version_info >= (3, 14):  # Its dates no longer follow time.time.
+        user.open("Settings")
+        user.pick("Day to order", str(later))
     user.press("Make the list")
     assert f"Orders for {later}" in user.text
     assert_shows(user, command(files, "--archive", archive, "--date", later))

@@ -23,7 +23,6 @@ _ARITHMETIC = (
     *("expected_demand", "safety_stock", "bought_ahead", "on_hand", "on_order", "adjustment"),
     *("quantity", "adjusted_for"),
 )
-ATTENTION = ("matter", "money", "detail")
 _MOST_ROWS, _MOST_CHARTS = 100, 20
 # A line's replay takes about as long as this many lines' orders.
 _LINES_FOR_ONE_SAMPLED = 15
