@@ -95,6 +95,14 @@ def test_a_promotion_is_named_and_shortens_how_long_stock_lasts():
     assert reason.endswith("3 times the last quarter's pace, with a planned promotion.")
 
 
+def test_stock_does_not_last_across_a_gap_before_open_orders():
+    stock = pd.DataFrame([{"SKU": "A", "On hand": 35, "Lead time (days)": 21, "Unit cost": 2.0}])
+    late = pd.DataFrame([{"SKU": "A", "Qty": 210, "Due": "2026-12-24"}])
+    orders = forebuy.plan_orders(steady(), stock, open_orders=late, date=TODAY, workers=1)
+    said = "Stock runs out around 2026-12-10, though open orders would make it 3.5 weeks;"
+    assert orders.orders["reason"][0].startswith(said)
+
+
 def test_stock_lasts_by_the_season_to_come():
     sales = steady(
         Qty=(70 * np.exp(np.cos(2 * np.pi * (WEEKS.day_of_year - 20) / 365.25))).to_numpy().round()

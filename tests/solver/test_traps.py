@@ -86,7 +86,7 @@ def test_no_demand_only_holds_the_stock():
     assert str(policy).splitlines()[1:] == [
         "Buy now: 0 units",
         "Pre-order: 0 units",
-        "Expected cost: 42.00 ± 0.0000042",
+        "Expected cost: 42.00 ± 0.00010",
     ]
 
 

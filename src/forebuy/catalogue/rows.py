@@ -26,6 +26,7 @@ COLUMNS: Mapping[str, type] = {
     "optimal": bool,
     **dict.fromkeys(("spot_arrives", "forward_arrives"), int),
     **dict.fromkeys(("order_value", "on_order", "chance_of_running_out", "expected_waste"), float),
+    "chance_of_overflow": float,
     "keeps_price": bool,
     **dict.fromkeys(("price_changes_below", "price_changes_above"), float),
     **dict.fromkeys(("price_low", "price_high", "loss_at_price_low", "loss_at_price_high"), float),

@@ -20,6 +20,7 @@ _WEEKS_A_YEAR = 52
 _MOST_EFFECTS = 2
 # A forecast this many times the recent sales is worth a word: with a known cause, and with none.
 _MARKED, _STRIKING = 1.15, 1.5
+_CLEARLY_SOONER = 0.75
 _FEW_SALES, _MUCH_OF_THE_ORDER = 10, 0.25
 _HOLDS = {
     Hold.DISCONTINUED: "It is discontinued.",
@@ -176,6 +177,9 @@ def _need(row: Row) -> str:
     held = "Stock and open orders last" if line.on_order else "Stock lasts"
     if position <= 0:
         start = "Customers are waiting" if position < 0 else "Out of stock"
+    elif (gap := _gap_before_open_orders(row, weeks)) is not None:
+        start = f"Stock runs out around {row.day(gap)}, though open orders would make it "
+        start += f"{span(weeks or math.inf)}"
     else:
         start = f"{held} {span(math.inf if weeks is None else weeks)}"
         start += ", as the rest will expire" if row.sellable < 0.9 * position else ""
@@ -188,6 +192,12 @@ def _need(row: Row) -> str:
     if not (line.lead_days and row.quantity):
         return f"{start}."
     return f"{start}; delivery takes {_lead_time(row)}."
+
+
+def _gap_before_open_orders(row: Row, weeks: float | None) -> int | None:
+    """The day on which stock runs out, if that is clearly before open orders would have sold."""
+    day = row.valuation.runs_out if row.valuation and row.line.on_order else None
+    return day if day is not None and day + 1 < _CLEARLY_SOONER * 7 * (weeks or math.inf) else None
 
 
 def _lead_time(row: Row) -> str:

@@ -161,12 +161,9 @@ class SalesBacktest(Totals, Result):
             Fact("The spreadsheet needs", self.stock_text(same.rule_stock), needs),
         ]
         if math.isfinite(same.saving):
-            ends = "" if math.isnan(same.low) else f"95% interval: {self._ends()}"
+            ends = "" if math.isnan(same.low) else _interval(same)
             facts.append(Fact("Stock against it", _less(same.saving), ends))
         return facts
-
-    def _ends(self) -> str:
-        return f"{_less(self.same_fill.low)} to {_less(self.same_fill.high)}"
 
     def _on_stock(self) -> str:
         same, rule = self.same_fill, "the spreadsheet rule"
@@ -299,11 +296,16 @@ def _compared(stock: SameFill | Share, waste: SameFill | Share | None) -> str:
     said = []
     for name, each in ("stock", stock), ("waste", waste):
         if each:
-            ends = f"95% interval: {_less(each.low)} to {_less(each.high)}"
             is_clear = each.low > 0 or each.high < 0
             doubt = "" if is_clear else ", which cannot be told from no difference"
-            said.append(f"its {name} was {_less(each.saving)}{doubt} ({ends})")
+            said.append(f"its {name} was {_less(each.saving)}{doubt} ({_interval(each)})")
     return ", and ".join(said)
+
+
+def _interval(found: SameFill | Share) -> str:
+    """The smaller figure comes first."""
+    first, last = (found.high, found.low) if found.high < 0 else (found.low, found.high)
+    return f"95% interval: {_less(first)} to {_less(last)}"
 
 
 def _less(saving: float) -> str:
