@@ -50,6 +50,20 @@ def test_a_policy_with_a_lead_time_and_a_target_answers_as_it_did(name, state, o
     assert policy.expected_profit == pytest.approx(fresh, rel=0.005)
 
 
+def test_a_scenarios_archive_opens_whole_with_or_without_the_apps_entries():
+    from forebuy.app.draft import Draft
+
+    drafts = []
+    for name in ("scenario-1.zip", "scenario-1-entries.zip"):
+        drafts.append(draft := Draft.of_uploads({name: (STORED / name).read_bytes()}))
+        assert draft.scenario().problem == forebuy.load(STORED / name)
+        assert draft.scenario().problem.cost.expected[-1] == pytest.approx(7.535284)
+    plain, with_entries = drafts
+    assert (plain.form, plain.tables) == ({}, with_entries.tables)
+    assert with_entries.form == {"offer": "7,45", "caution": "50", "usual price": "14"}
+    assert with_entries.unchecked == {"spot.max_order": "month"}
+
+
 def test_a_format_2_policy_keeps_its_shelf_life_and_its_days():
     policy = forebuy.load_policy(STORED / "policy-2-shelf-life.npz")
     assert forebuy.load(STORED / "scenario-2-shelf-life.toml") == policy.problem

@@ -9,6 +9,7 @@ from forebuy.app.draft import Draft
 from forebuy.app.questions import all_entries, entry_at_fault, wording
 from forebuy.errors import InputError
 from forebuy.messages import Mention, Text
+from forebuy.model import leaves
 from forebuy.scenario import load
 from forebuy.store.examples import example_folder
 
@@ -33,6 +34,61 @@ def test_an_example_is_the_command_lines_and_the_form_has_all_its_figures(name):
     assert draft.invented == []
     draft.has_own_data = True
     assert set(draft.invented) - set(all_entries(draft)) <= {"cost.history"}
+    unmarked = set(leaves(draft.bundle().tables)) - set(draft.invented)
+    assert unmarked <= {"format", "cost.model", "demand.noise.distribution"}
+
+
+def test_one_typed_figure_makes_the_rest_a_trial_that_is_shown_at_once():
+    draft = Draft.of_example("roaster")
+    enter(draft, "now.inventory", 5000.0)
+    assert {"horizon", "period", "unit", "now.date", "cost.quotes"} < set(draft.invented)
+    assert "trial" in draft.scenario().problem.name
+    assert not draft.waits_for_own_figures
+    draft.confirm()
+    assert [draft.get(key) for key in ("name", "now.date", "cost.quotes")] == [None] * 3
+
+
+@pytest.mark.parametrize("name", ["oil", "roaster"])
+def test_an_examples_figure_that_is_out_of_sight_is_out_of_the_scenario(name):
+    draft = Draft.of_example(name)
+    draft.use_file("cost", "mine.csv", OIL)
+    enter(draft, "demand.curve", "fixed")
+    enter(draft, "demand.mean", 6500.0)
+    enter(draft, "forward.enabled", "no")
+    assert draft.error() is None
+    for entry in all_entries(draft).values():
+        if entry.is_among(draft.invented, draft):
+            entry.keep(draft)
+    hidden = {"demand.pass_through", "forward.cost_ratio", "now.price", "price.change_cost"}
+    assert (draft.invented, hidden & set(leaves(reloaded(draft).tables))) == ([], set())
+    draft.confirm()
+    enter(draft, "demand.curve", "linear")
+    assert hidden & set(draft.invented)
+
+
+def test_units_sold_at_the_examples_price_are_not_yet_the_users_line():
+    draft = Draft.of_example("oil")
+    enter(draft, "demand.intercept", 700.0)
+    usual = all_entries(draft)["demand.usual_price"]
+    assert usual.is_among(draft.invented, draft)
+    usual.keep(draft)
+    assert {"demand.intercept", "demand.slope"} & set(draft.invented) == {"demand.slope"}
+
+
+def test_a_store_gets_a_limit_on_overflow_unless_the_user_has_one():
+    draft = Draft.of_example("retailer")
+    assert "stock.overflow_risk" not in all_entries(draft)
+    enter(draft, "stock.capacity", 900.0)
+    assert reloaded(draft).scenario().problem.stock.overflow_risk == 0.05
+    all_entries(draft)["stock.overflow_risk"].take(draft, "1")
+    assert reloaded(draft).scenario().problem.stock.overflow_risk == 0.01
+
+
+@pytest.mark.parametrize("content", [b"{", b"[]", b'{"format": 1, "options": 3}', b'{"format": 2}'])
+def test_entries_that_cannot_be_read_are_refused_by_name(content):
+    files = {"s.toml": RETAILER.read_bytes(), "app-entries.json": content}
+    with pytest.raises(InputError, match=r"^app-entries\.json: "):
+        Draft.of_uploads(files)
 
 
 @pytest.mark.parametrize("path", sorted(REFERENCE.glob("*.toml")), ids=lambda path: path.stem)
@@ -51,7 +107,7 @@ def test_own_costs_make_a_trial_until_the_figures_are_the_users(cli, tmp_path):
     assert {"demand.intercept", "price.min_margin", "now.inventory"} < set(draft.invented)
     assert not {"stock.holding_cost", "cost.history"} & set(draft.invented)
     assert (draft.get("name"), draft.get("unit"), draft.get("currency")) == (None, None, None)
-    assert any("trial" in text and "Sales lost" in text for text in draft.plan().warnings)
+    assert any("trial" in text and "Units lost" in text for text in draft.plan().warnings)
     assert (reloaded(draft).invented, reloaded(draft).tables) == (draft.invented, draft.tables)
     (tmp_path / "s.zip").write_bytes(draft.bundle().archive())
     assert "trial on invented figures" in cli("plan", tmp_path / "s.zip").out
@@ -237,7 +293,9 @@ def test_a_list_is_typed_in_words_and_reads_back_the_same(key, typed, stored):
     draft = Draft.of_example("retailer")
     enter(draft, key, typed)
     again = reloaded(draft)
-    assert again.scenario().problem == load(RETAILER).with_values({key: stored})
+    assert again.scenario().problem.replace(name="") == load(RETAILER).with_values(
+        {key: stored, "name": ""}
+    )
     assert all_entries(again)[key].read(again) == typed
 
 

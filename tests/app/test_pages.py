@@ -87,7 +87,7 @@ def test_no_page_fails_or_changes_the_scenario(name):
     assert draft.bundle().archive() == Draft.of_uploads(files).bundle().archive()
 
 
-def test_pasted_quotes_give_a_menu_of_cover_and_travel_with_the_scenario():
+def test_pasted_quotes_give_cover_can_be_edited_and_are_saved_with_the_options():
     text = """period = "month"
         horizon = 3
         now = { cost = 70, date = 2026-12-21 }
@@ -98,8 +98,40 @@ def test_pasted_quotes_give_a_menu_of_cover_and_travel_with_the_scenario():
     app = opened("Fix prices", draft=draft)
     app.text_area(key="pasted-quotes").set_value("Cash 70\nJan 27 71\nFeb 27 72").run()
     assert "From no cover to full cover" in text_on(press(app, "Work out the cover"))
+    assert len(app.get("download_button")) == 1
+
+    box = app.text_area(key="pasted-quotes")
+    box.set_value(box.value.replace("72", "73")).run()
+    assert "Out of date: do not act on this. Changed since it was made: Quotes." in text_on(app)
+    assert "From no cover to full cover" in text_on(app)
+    assert len(app.get("download_button")) == 0
+
+    app.text_input(key="option-caution").set_value("40").run()
+    app.text_input(key="option-offer").set_value("71,5").run()
     saved = Draft.of_uploads({"scenario.zip": draft.bundle().archive()})
-    assert saved.scenario().problem.cost.expected == (71, 72, 72)
+    assert saved.scenario().problem.cost.expected == (71, 73, 73)
+    app = opened("Fix prices", draft=saved)
+    assert app.text_area(key="pasted-quotes").value.endswith("Feb 27 73")
+    assert [app.text_input(key=f"option-{k}").value for k in ("caution", "offer")] == ["40", "71,5"]
+
+
+def test_what_a_new_period_leaves_unclear_holds_the_plan_until_it_is_answered():
+    draft = Draft.of_uploads({"s.toml": SOUND["free"].encode()})
+    draft.change({"period": "week", "spot.max_order": 9, "demand.mean": 7})
+    app = opened("Your business", draft=draft)
+    app.selectbox(key="entry-period").set_value("day").run()
+    assert app.text_input(key="entry-demand.mean").value == "1"
+    assert "“Largest spot order” was given for periods of a week" in text_on(turn_to(app, "Plan"))
+    assert facts_on(app) == {}
+    turn_to(app, "Your business").button(key="keep-spot.max_order").click().run()
+    assert "Buy now" in facts_on(turn_to(app, "Plan"))
+
+
+def test_a_fault_that_only_a_solve_finds_is_marked_at_its_field():
+    draft = Draft.of_example("retailer")
+    draft.change({"end.salvage_ratio": 3})
+    app = press(opened("Plan", draft=draft), "Put it right under Your business")
+    assert "There is no plan until the marked entry is put right" in text_on(app)
 
 
 def test_a_ledger_of_several_series_is_narrowed_by_menus():

@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import datetime
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
+from forebuy.app import saved_entries
+from forebuy.app.entries import Aside
 from forebuy.app.form import Form
+from forebuy.app.period_change import converted
+from forebuy.app.questions import OVERFLOW_RISK, all_entries
 from forebuy.app.wording import FormWording
 from forebuy.errors import InputError
 from forebuy.messages.plan import AppPlan
-from forebuy.model import leaves
+from forebuy.model import PERIODS_PER_YEAR, leaves, set_dotted
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows
+from forebuy.scenario.fits import found_once
 from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys
 from forebuy.store.bundle import Bundle, file_name, gather, histories
 from forebuy.store.examples import example_folder
@@ -21,10 +29,26 @@ from forebuy.store.formats import check_format
 from forebuy.studies.plan import Plan, plan
 
 _WORDS = ("name", "unit", "currency")
-_NOT_FIGURES = (*_WORDS, "format", "period", "horizon", "model", "curve", "distribution")
+_BLANK = {
+    "format": FORMAT,
+    "period": "week",
+    "horizon": 26,
+    "cost": {"model": "constant"},
+    "demand": {"curve": "fixed"},
+    "end": {"salvage_ratio": 0.9},
+}
 COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
-ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, "item_column", "supplier_column", "item", "where")
+_LABEL_COLUMNS = (
+    "item_column",
+    "supplier_column",
+    "shop_column",
+    "stock_column",
+    "stockout_column",
+)
+ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, *_LABEL_COLUMNS, "item", "where")
 _QUOTES = tuple(f"cost.{key}" for key in QUOTE_KEYS)
+_TERMS = tuple(f"cost.{key}" for key in ("quotes_unit", "quotes_currency", "exchange_rate"))
+_NO_CHOICE = ("auto", "normal")
 _TRIAL = "(trial on invented figures)"
 _INVENTED = "# Still an example's figures, which the advice depends on: "
 _HOW_TO_RUN = "# Run it with"
@@ -32,15 +56,24 @@ _HOW_TO_RUN = "# Run it with"
 
 @dataclass(eq=False)
 class Draft(Form):
-    """A scenario. An example's values start to matter once the user brings data of their own."""
+    """A scenario. An example's values are marked once it has an entry or a file of the user's."""
 
     written: bytes = b""
     has_own_data: bool = False
+    is_edited: bool = False
     wants_trial: bool = False
     about_example: str = ""
     cache: FitCache = field(default_factory=FitCache)
     vouched: set[str] = field(default_factory=set)
     """The likely slips that the user says are none."""
+    unchecked: dict[str, str] = field(default_factory=dict)
+    """The keys that could not be converted, each with the period that it was given for."""
+    today: datetime.date = field(default_factory=datetime.date.today)
+
+    @classmethod
+    def blank(cls) -> Draft:
+        """A start with no example's figures in it."""
+        return cls(dict(_BLANK), has_own_data=True)
 
     @classmethod
     def of_example(cls, name: str) -> Draft:
@@ -58,15 +91,17 @@ class Draft(Form):
         bundle = gather(files)
         try:
             _check_outline(bundle.tables)
+            saved = saved_entries.read(bundle.entries)
         except InputError as error:
             raise error.in_file(next(iter(files)) if len(files) == 1 else "") from None
         draft = cls(dict(bundle.tables), dict(bundle.files), written=bundle.written)
-        draft.has_own_data = True
+        draft.has_own_data, draft.form = True, dict(saved.options)
         if found := re.match(f"{_INVENTED}(.*)", bundle.written.decode(errors="replace")):
             name = str(draft.get("name") or "").removesuffix(_TRIAL).strip()
             draft.change({"name": name or None})
             draft.borrowed = set(found[1].split()) & set(leaves(draft.tables))
             draft.written = b""
+        draft.vouched, draft.unchecked = set(saved.vouched), dict(saved.unchecked)
         return draft
 
     @property
@@ -75,6 +110,53 @@ class Draft(Form):
             return self.scenario().problem.period or "period"
         except InputError:
             return super().period
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Set values by dotted key. Another period brings the other figures along."""
+        if changes.get("period") in list(PERIODS_PER_YEAR):
+            self._convert_to(changes["period"])
+        before = leaves(self.tables)
+        super().change(changes)
+        gone = before.keys() - leaves(self.tables).keys()
+        self.unchecked = {k: p for k, p in self.unchecked.items() if k not in {*changes, *gone}}
+        self.is_edited = True
+        if "period" not in changes:
+            self.form.pop("converted", None)
+
+    def _convert_to(self, new: str) -> None:
+        if (old := self.period) in (new, "period"):
+            return
+        undated = self._undated_histories()
+        # With no entry in between, a change back gives the very figures that there were.
+        first, start, result = self.form.get("conversion", (old, self.tables, self.tables))
+        first, start = (first, start) if result == self.tables else (old, self.tables)
+        found = converted(start, first, new)
+        self.tables = set_dotted(start, found.values | {"period": new})
+        if "forward.enabled" in self.borrowed:
+            self.borrowed |= found.values.keys() - leaves(start).keys()
+        self.form["conversion"] = first, start, self.tables
+        asked = {key: self.unchecked.get(key, first) for key in (*found.unclear, *undated)}
+        self.unchecked = {key: period for key, period in asked.items() if period != new}
+        self.form["converted"] = list(found.values)
+        self.form.pop("last", None)  # The periods to replay.
+        for name, aside in self.form.items():
+            if isinstance(aside, Aside):
+                self.form[name] = _converted_aside(aside, self.get("stock.shortage"), old, new)
+
+    def _undated_histories(self) -> list[str]:
+        """Their rows are periods, however long those are said to be."""
+        with suppress(InputError):
+            costs, sales = self.scenario().cost_fit, self.scenario().demand_fit
+            ends = {"cost": costs and costs.series.index[-1], "demand": sales and sales.start}
+            undated = (t for t, end in ends.items() if not isinstance(end, datetime.date | None))
+            return [f"{table}.history" for table in undated]
+        return []
+
+    def follow_the_calendar(self) -> None:
+        """What was worked out yesterday is not today's advice."""
+        if self.today != (today := datetime.date.today()):
+            self.today, self.cache = today, FitCache()
+            self.forget()
 
     def use_file(self, table: str, name: str, content: bytes) -> None:
         """Fit the `table` "cost" or "demand" to an upload. Choices that still fit it stay."""
@@ -98,12 +180,15 @@ class Draft(Form):
         """New quotes keep the unit and gap of the user's earlier ones, but not an example's."""
         if "cost.quotes" in self.borrowed:
             self.drop_quotes()
-        self._begin_own_data(dropping=())
+        self._begin_own_data(dropping=("name",))
         self._attach("cost.quotes", name, content)
-        self.change({"cost.expected": None})
+        earlier = self.form.pop("terms of quotes", {})
+        self.change(earlier | {"cost.expected": None})
 
     def drop_quotes(self) -> None:
         """Go on without forward quotes."""
+        own = {key: self.get(key) for key in _TERMS if key not in self.borrowed}
+        self.form["terms of quotes"] = own
         self.change(dict.fromkeys(_QUOTES))
 
     def _attach(self, key: str, name: str, content: bytes) -> None:
@@ -126,8 +211,9 @@ class Draft(Form):
         """Go on without the history of `table`, with the figures that it replaced or new ones."""
         self._begin_own_data()
         blank = {"cost.model": "constant"} if table == "cost" else {"demand.curve": "fixed"}
-        values, borrowed = self.form.pop(f"before {table} file", (blank, set()))
+        values, borrowed = self.form.pop(f"before {table} file", Aside(blank, set()))
         quotes = {key: self.get(key) for key in _QUOTES}
+        borrowed = borrowed | self.borrowed & set(quotes)
         self.change({table: None})
         self.change(quotes if table == "cost" else {})
         self.change({key: value for key, value in values.items() if self.get(key) is None})
@@ -135,6 +221,9 @@ class Draft(Form):
 
     def _begin_own_data(self, dropping: tuple[str, ...] = _WORDS) -> None:
         """An example's date always goes: it would hide that the user's history is stale."""
+        if self.get("period") is None and self.period != "period":
+            # The figures are for the old history's period, whatever the new one's is.
+            self.change({"period": self.period})
         self.change(dict.fromkeys(self.borrowed & {*dropping, "now.date"}))
         self.has_own_data = True
 
@@ -144,22 +233,26 @@ class Draft(Form):
         if table == "cost":
             keys = [f"cost.{key}" for key in self.get("cost") or () if key not in QUOTE_KEYS]
             keys.append("now.cost")
-        if table == "demand" and any(key.startswith("price.") for key in self.borrowed):
-            keys.append("price")
+        if table == "demand":
+            prices = [f"price.{key}" for key in self.get("price") or ()]
+            examples = [key for key in prices if key in self.borrowed]
+            keys += ["price"] if examples == prices else examples
         values, borrowed = {key: self.get(key) for key in keys}, self.borrowed
         self.change(dict.fromkeys(keys))
-        self.form[f"before {table} file"] = (values, borrowed - self.borrowed)
+        self.form[f"before {table} file"] = Aside(values, borrowed - self.borrowed)
 
     @property
     def is_example(self) -> bool:
         """Whether the user is still trying out an example."""
-        return bool(self.about_example) and not self.has_own_data
+        return bool(self.about_example) and not self.has_own_data and not self.is_edited
 
     def try_out(self, key: str, value: float) -> None:
         """Set a slider's value. Playing with an example does not make a figure the user's own."""
+        was_example = self.is_example
         self.change({key: value})
-        if self.is_example:
+        if was_example:
             self.borrowed.add(key)
+            self.is_edited = False
         # A slider has no other unit, and the plan still warns of a price below cost.
         self.vouch()
 
@@ -178,22 +271,45 @@ class Draft(Form):
     @property
     def invented(self) -> list[str]:
         """The keys whose example figures would pass for advice on the user's own data."""
-        keys = leaves(self.tables) if self.has_own_data else {}
-        return [k for k in keys if k in self.borrowed and k.split(".")[-1] not in _NOT_FIGURES]
+        values, unused = {} if self.is_example else leaves(self.tables), self._unused
+        marked = (key for key in values if key in self.borrowed - unused)
+        return [key for key in marked if key != "format" and values[key] not in _NO_CHOICE]
+
+    @property
+    def _unused(self) -> set[str]:
+        """The example's values that the user's choices have taken off the form."""
+        if self.is_example:
+            return set()
+        return self.borrowed - {*all_entries(self), *histories(self.tables), *_QUOTES, "format"}
+
+    @property
+    def waits_for_own_figures(self) -> bool:
+        """Whether there is no advice until the example's figures are replaced or accepted."""
+        return self.has_own_data and not self.wants_trial and bool(self.invented)
 
     def confirm(self) -> None:
-        """Take the example's remaining figures as the user's own."""
-        self.borrowed = set()
-        self.forget()
+        """Take the marked figures as the user's own, but not the name, the day or the quotes."""
+        if "cost.quotes" in self.borrowed:
+            self.drop_quotes()
+        self._begin_own_data(dropping=("name",))
+        self.borrowed = self._unused
+
+    @property
+    def has_usual_risk(self) -> bool:
+        """Whether the app supplies the chance of overflow."""
+        return self.get("stock.capacity") is not None and self.get("stock.overflow_risk") is None
 
     def bundle(self) -> Bundle:
         """The scenario as it stands. A trial says so in its name, which heads every output."""
+        risk = {"stock.overflow_risk": OVERFLOW_RISK} if self.has_usual_risk else {}
+        tables = set_dotted(self.tables, dict.fromkeys(self._unused) | risk)
+        entries = saved_entries.written(self.form, self.vouched, self.unchecked)
         if invented := self.invented:
-            tables = self.tables | {"name": f"{self.get('name') or ''} {_TRIAL}".strip()}
-            return Bundle(tables, self.files, heading=_INVENTED + " ".join(invented))
+            tables["name"] = f"{self.get('name') or ''} {_TRIAL}".strip()
+            return Bundle(tables, self.files, b"", _INVENTED + " ".join(invented), entries)
         # An example's heading credits its data, so it outlives a change of the figures.
         heading = self.about_example if self.is_example else ""
-        return Bundle(self.tables, self.files, self.written, heading)
+        return Bundle(tables, self.files, self.written, heading, entries)
 
     def scenario(self) -> Scenario:
         """The checked scenario with its fits."""
@@ -201,11 +317,16 @@ class Draft(Form):
 
     def plan(self) -> Plan:
         """Today's advice."""
-        return self.once("plan", lambda: plan(self.scenario()))
+        return self.planner()()
+
+    def planner(self) -> Callable[[], Plan]:
+        """What gives the `plan` for the figures as they are now, on any thread."""
+        return partial(found_once, self.results, "plan", partial(plan, self.scenario()))
 
     def _check(self) -> None:
         self.scenario()
-        if not self.doubts:
+        # Only a solve finds some faults, and it is left to the page that needs it.
+        if repr("plan") in self.results:
             self.plan()
 
     def _build(self) -> Scenario:
@@ -213,9 +334,17 @@ class Draft(Form):
         scenario = build_scenario(bundle.tables, bundle.open_file, cache=self.cache)
         if not self.invented:
             return scenario
-        label = FormWording(period=scenario.problem.period or "period").label
+        label = FormWording(all_entries(self).values(), scenario.problem.period or "period").label
         warning = AppPlan.trial(fields="; ".join(map(label, self.invented)))
         return replace(scenario, warnings=(warning, *scenario.warnings))
+
+
+def _converted_aside(aside: Aside, shortage: Any, old: str, new: str) -> Aside:
+    """What cannot be converted is not brought back."""
+    tables = set_dotted({"stock": {"shortage": shortage}}, aside.values)
+    found = converted(tables, old, new)
+    after = Draft(set_dotted(tables, found.values | dict.fromkeys(found.unclear)))
+    return Aside({key: after.get(key) for key in aside.values}, aside.borrowed)
 
 
 def _check_outline(tables: Mapping[str, Any]) -> None:

@@ -1,9 +1,10 @@
 """The kinds of entry that the form is made of. Each reads and writes keys of the draft."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from forebuy.app.form import Form
 from forebuy.app.typed import as_typed, currency_sign, is_figure, read_number, tidy
@@ -11,6 +12,15 @@ from forebuy.errors import InputError
 from forebuy.files.units import currency_of
 from forebuy.model import Now
 from forebuy.model.price import STICKY_KEYS
+
+USUAL_PRICE = "demand.usual_price"
+
+
+class Aside(NamedTuple):
+    """`values` by key that a choice took out of the scenario, and those that are an example's."""
+
+    values: dict[str, Any]
+    borrowed: set[str]
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,14 @@ class FormEntry:
     def write(self, draft: Form, value: Any) -> None:
         """Store what the user entered."""
         draft.change({self.key: value})
+
+    def is_among(self, keys: Collection[str], draft: Form) -> bool:
+        """Whether what it shows comes from one of these `keys` of the scenario."""
+        return self.key in keys
+
+    def keep(self, draft: Form) -> None:
+        """Take what it shows as if the user had entered that."""
+        draft.change({self.key: draft.get(self.key)})
 
     def complaint(self, draft: Form, error: InputError) -> InputError:
         """What to say beside it when the draft's `error` is about it."""
@@ -175,13 +193,24 @@ class LinePart(Number):
     def write(self, draft: Form, value: float | str | None) -> None:
         line: dict[str, Any] = self._line(draft) | {self.key: value}
         price, sales, slope = line.values()
-        was_borrowed = draft.borrowed & {"demand.intercept", "demand.slope"} - {self.key}
+        entered = draft.form.get("entered of line", set()) | {self.key}
+        # The intercept is the user's own only once both the price and the sales there are.
+        own = entered if USUAL_PRICE in entered else entered - {"demand.intercept"}
+        was_borrowed = draft.borrowed & set(line) - own
         is_whole = all(map(is_figure, line.values()))
         unclear = next((each for each in line.values() if isinstance(each, str)), None)
         intercept = tidy(sales + slope * price) if is_whole else unclear
         draft.change({"demand.intercept": intercept, "demand.slope": slope})
         draft.borrowed |= was_borrowed
-        draft.form |= {"line": line, "line for": (intercept, slope)}
+        draft.form |= {"line": line, "line for": (intercept, slope), "entered of line": entered}
+        draft.form["usual price"] = as_typed(price) if is_figure(price) else ""
+
+    def is_among(self, keys: Collection[str], draft: Form) -> bool:
+        key = "demand.intercept" if self.key == USUAL_PRICE else self.key
+        return key in keys and self.key not in draft.form.get("entered of line", ())
+
+    def keep(self, draft: Form) -> None:
+        self.write(draft, self.read(draft))
 
     def complaint(self, draft: Form, error: InputError) -> InputError:
         return Number("demand.intercept", "").complaint(draft, error)
@@ -193,11 +222,14 @@ class LinePart(Number):
             return dict(draft.form["line"])
         price = sales = None
         if is_figure(intercept) and is_figure(slope) and slope > 1e-30:
-            # Any point names the line. This one is half way to where sales stop.
+            # Any point names the line. Failing the user's, this is half way to where sales stop.
             price = float(f"{intercept / slope / 2:.2g}")
+            with suppress(ValueError):
+                usual = float(draft.form.get("usual price", ""))
+                price = usual if 0 <= usual <= intercept / slope else price
             sales = tidy(intercept - slope * price)
         slope = float(slope) if is_figure(slope) else slope
-        return {"demand.usual_price": price, "demand.intercept": sales, "demand.slope": slope}
+        return {USUAL_PRICE: price, "demand.intercept": sales, "demand.slope": slope}
 
 
 @dataclass(frozen=True)
@@ -230,8 +262,8 @@ class Switch(Select):
         """Swap the present kind's values for those that `kind` last had."""
         before = self.read(draft)
         old = {key: draft.get(key) for key in self.keys.get(before, ())}
-        draft.form[f"{self.key} {before}"] = (old, draft.borrowed & set(old))
-        new, borrowed = draft.form.get(f"{self.key} {kind}", ({}, set()))
+        draft.form[f"{self.key} {before}"] = Aside(old, draft.borrowed & set(old))
+        new, borrowed = draft.form.get(f"{self.key} {kind}", Aside({}, set()))
         draft.change(dict.fromkeys(old) | new)
         draft.borrowed |= borrowed
 

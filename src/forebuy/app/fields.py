@@ -11,6 +11,9 @@ FILE_FIELDS = {
     "revenue_column": "Column of revenue",
     "item_column": "Column of items",
     "supplier_column": "Column of suppliers",
+    "shop_column": "Column of shops",
+    "stock_column": "Column of stock",
+    "stockout_column": "Column that marks a sell-out",
     "item": "Item",
     "where": "Only the rows where",
     "date_order": "Order of a date",
@@ -24,6 +27,7 @@ QUOTE_FIELDS = {
     "exchange_rate": "Your money for one of theirs",
     "quotes_scale": "Factor to your unit",
     "quotes_gap": "Your cost above the quotes",
+    **{f"quotes_{key}": FILE_FIELDS[key] for key in ("sheet", "date_order", "decimal", "encoding")},
 }
 AUTOMATIC = {"": "Automatic"}
 FORMATS: dict[str, dict[str, str]] = {

@@ -3,19 +3,16 @@
 import datetime
 import math
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
 from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from forebuy.app.display import complain
 from forebuy.app.entries import Address, Day, FormEntry, Number, Select
 from forebuy.app.form import Form
 from forebuy.app.typed import as_typed, read_number
 from forebuy.errors import InputError
-from forebuy.summary import Progress
 
 _Item = TypeVar("_Item")
 _IN_A_ROW = 3
@@ -110,19 +107,6 @@ def remembered_number(
         remedy = "Give 0 or more." if value < 0 else f"Give at most {most:g}."
         raise InputError(f"{text} is not possible here", remedy, label)
     return value
-
-
-@contextmanager
-def progress_in(place: DeltaGenerator, step: str) -> Iterator[Progress]:
-    """A callback that draws a bar in `place` until the work is done."""
-
-    def advance(done: int, total: int) -> None:
-        place.progress(min(done / max(total, 1), 1.0), f"{step} {done:,} of {total:,}")
-
-    try:
-        yield advance
-    finally:
-        place.empty()
 
 
 def uploader(name: str, label: str, take: Callable[[dict[str, bytes]], None], many: bool) -> None:

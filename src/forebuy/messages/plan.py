@@ -18,7 +18,7 @@ class PlanInput:
     percentage = note("{key} means {share:percent 0}; for {share:g}%, give {meant:g}.")
     negative_demand = warning(
         "The noise makes demand negative {chance:percent 0} of the time, which counts as returned "
-        "goods. Use gamma, lognormal or poisson noise, which is never negative."
+        "goods. Make {key[demand.noise.distribution]} gamma or lognormal, which is never negative."
     )
     saved_policy = note(
         "Answered from a saved policy. Its fits and their warnings date from when it was saved, "
@@ -80,7 +80,7 @@ class PlanShortage:
     )
     cheap_final_backlog = warning(
         "At the end of the horizon backlog is cheaper than buying, so the profit counts sales "
-        "that are never delivered. Set {key[end.backlog_ratio]} to 1 to pay for them."
+        "that are never delivered. Use {key[end.backlog_ratio]:1} to pay for them."
     )
     before_delivery = warning(
         "The chance of running out before a new order can arrive is {rounded}, and nothing ordered "

@@ -123,7 +123,10 @@ def _check_sticky_price(problem: Problem) -> None:
 
 def _check_price(problem: Problem) -> None:
     if problem.price is None and not isinstance(problem.demand, FixedDemand):
-        remedy = "Demand depends on the price: add the table with min and max, or fixed."
+        span = Text(key_named("price.min"), " and ", key_named("price.max"))
+        remedy = Text(
+            "Demand depends on the price: give ", span, ", or ", key_named("price.fixed"), "."
+        )
         raise InputError("missing", remedy, "price")
     costs = np.array([problem.cost_now])
     if not isinstance(problem.cost, ContinuousCost):
@@ -202,8 +205,8 @@ def _check_whole_units(problem: Problem) -> None:
             mean = float(problem.demand.mean_at(lowest_price, problem.cost_now, period))
             if in_period(noise.sd, period) ** 2 < mean * (1 - 1e-12):
                 raise InputError(
-                    f"a negative binomial with mean {mean:g} has an sd of {mean**0.5:g} or more",
-                    "Raise the sd, give dispersion instead, or use poisson.",
+                    f"a negative binomial with mean {mean:g} swings by {mean**0.5:g} or more",
+                    Text("Raise it, or give ", key_named("demand.noise.dispersion"), " instead."),
                     "demand.noise.sd",
                 )
 

@@ -48,7 +48,9 @@ class DemandCurve(Part):
         check_share(self.correlation, "Give a value from 0 to 1.", "correlation")
         factor = self.relative_noise
         if self.noise and self.noise.residuals and self.noise.sd is not None:
-            raise InputError("empirical noise has no sd", "Remove it.", "noise.sd")
+            raise InputError(
+                "empirical noise has the size of its residuals", "Remove it.", "noise.sd"
+            )
         if factor and factor.whole_units:
             remedy = Text("Move it to ", key_named("demand.noise"), ", or use gamma here.")
             raise InputError(f"a factor cannot be {factor.distribution}", remedy, "relative_noise")

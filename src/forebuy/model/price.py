@@ -25,6 +25,8 @@ MAX_LADDER = 200
 STICKY_KEYS = ("step", "change_cost", "max_change")
 
 _RULES = ("fixed", "markup", "margin")
+_RANGE = Text(key_named("min"), " and ", key_named("max"))
+_ONE_RULE = Text(key_named("fixed"), ", ", key_named("markup"), " or ", key_named("margin"))
 _ROUNDING = 1e-9
 
 
@@ -57,19 +59,19 @@ class Price(Part):
         for key in (key for key in STICKY_KEYS if key in given):
             for other in (key for key in (*_RULES, "min_margin", "max_margin") if key in given):
                 cause = Text("it cannot be combined with ", key_named(f"price.{other}"))
-                remedy = Text("Give a plain min and max, or remove ", key_named(key), ".")
+                remedy = Text("Give only ", _RANGE, ", or remove ", key_named(key), ".")
                 raise InputError(cause, remedy, key)
         if any(key in _RULES for key in given):
             if len(given) > 1:
                 cause = Text(
                     key_named(given[0]), " and ", key_named(given[-1]), " cannot both hold"
                 )
-                raise InputError(cause, "Give a range, or one of fixed, markup and margin.")
+                raise InputError(cause, Text("Give a range, or ", _ONE_RULE, "."))
             return self
         for bound in ("min", "max"):
             if bound not in given and f"{bound}_margin" not in given:
-                margin = key_named(f"{bound}_margin")
-                remedy = Text(f"Give {bound} or ", margin, ", or else fixed, markup or margin.")
+                either = Text(key_named(bound), " or ", key_named(f"{bound}_margin"))
+                remedy = Text("Give ", either, ", or else ", _ONE_RULE, ".")
                 raise InputError("missing", remedy, bound)
         for low, high in (("min", "max"), ("min_margin", "max_margin")):
             if low in given and high in given and getattr(self, low) > getattr(self, high):

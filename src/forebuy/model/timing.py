@@ -19,7 +19,7 @@ PERIODS_PER_YEAR: dict[str, int] = {"day": 365, "week": 52, "month": 12, "quarte
 MAX_HORIZON = 10_000
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 NAME_THE_PERIOD = Text(
-    "Give ", Mention("key", "period", '"day"'), ', "week", "month" or "quarter" at the top.'
+    "Give ", Mention("key", "period", '"day"'), ', "week", "month" or "quarter".'
 )
 
 _DAYS = {"day": 1, "week": 7}

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forebuy.errors import InputError, OutOfRangeError
+from forebuy.messages import Mention, Text
 from forebuy.model import Array, Problem
 from forebuy.model.base import LARGEST_NUMBER
 from forebuy.solver.kernels.layouts import Indices
@@ -110,7 +111,11 @@ def _stock_and_ages(
         return stock, ages
     if ages[..., : (problem.periods or 0) - period].any():
         cause = "this policy was solved for stock that outlasts the horizon"
-        raise OutOfRangeError(cause, "Plan again, with these ages as now.by_age.", "by_age")
+        raise OutOfRangeError(
+            cause,
+            Text("Plan again, with these ages as ", Mention("key", "now.by_age"), "."),
+            "by_age",
+        )
     return stock, ages[..., :0]
 
 

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from forebuy.files.tables import Upload
 
 SCENARIO_NAME = "scenario.toml"
+ENTRIES_NAME = "app-entries.json"
 ZIP_START = b"PK\x03\x04"
+_OWN_NAMES = (SCENARIO_NAME, ENTRIES_NAME)
 _MOST_MEMBERS = 1_000
 _LONGEST_STEM = 50
 _UTF8_NAME = 0x800
@@ -42,13 +44,15 @@ class Bundle:
     """A scenario's `tables`, and its `files` under the names that the tables give them.
 
     `written` is a text of the scenario with its comments. It is used while it says the same;
-    otherwise the tables are written anew, under the comment lines `heading`.
+    otherwise the tables are written anew, under the comment lines `heading`. `entries` is the
+    app's own file, of what a user has entered that is no part of a scenario.
     """
 
     tables: Mapping[str, Any]
     files: Mapping[str, bytes] = field(repr=False)
     written: bytes = field(default=b"", repr=False)
     heading: str = ""
+    entries: bytes = field(default=b"", repr=False)
 
     def open_file(self, name: str) -> Upload:
         """The file that the scenario calls `name`."""
@@ -64,7 +68,7 @@ class Bundle:
         names: dict[str, str] = {}
         for name in dict.fromkeys(histories(self.tables).values()):
             stays = all(part == file_name(part) for part in name.split("/"))
-            is_free = _folded(name) not in map(_folded, [SCENARIO_NAME, *names.values()])
+            is_free = _folded(name) not in map(_folded, [*_OWN_NAMES, *names.values()])
             names[name] = name if stays and is_free else file_name(name, names.values())
         renamed = {key: names[name] for key, name in histories(self.tables).items()}
         tables = set_dotted(self.tables, renamed)
@@ -72,7 +76,7 @@ class Bundle:
         text = "\n\n".join(filter(None, [self.heading, scenario_text(tables)]))
         members = {SCENARIO_NAME: self.written if is_as_written else text.encode()}
         members |= {names[name]: self.files[name] for name in names if name in self.files}
-        return packed(members)
+        return packed(members | ({ENTRIES_NAME: self.entries} if self.entries else {}))
 
 
 def packed(members: Mapping[str, bytes]) -> bytes:
@@ -105,7 +109,7 @@ def file_name(path: str, taken: Iterable[str] = ()) -> str:
     allowed = _DEVICE.sub(r"\1_", _NOT_IN_A_NAME.sub("_", re.split(r"[\\/]", path)[-1])) or "data"
     stem, suffix = posixpath.splitext(allowed)
     stem, suffix = stem[:_LONGEST_STEM], suffix[:10]
-    used = {_folded(name.partition("/")[0]) for name in (SCENARIO_NAME, *taken)}
+    used = {_folded(name.partition("/")[0]) for name in (*_OWN_NAMES, *taken)}
     choices = [stem + suffix, *(f"{stem}-{count + 2}{suffix}" for count in range(len(used)))]
     return next(name for name in choices if _folded(name) not in used)
 
@@ -229,7 +233,9 @@ def _bundle(scenario: str, names: Collection[str], read: Callable[[str, int], by
             cause = f"{found} could be {paths[found]} or {path}"
             raise InputError(cause, "Give the two files different names.", key, scenario)
         files[wanted] = read(found, MOST["megabytes"] * MEGABYTE)
-    return Bundle(tables, files, written)
+    own = _find(ENTRIES_NAME, posixpath.dirname(scenario), names)
+    entries = read(own, MAX_BYTES) if own and own not in paths else b""
+    return Bundle(tables, files, written, entries=entries)
 
 
 def _find(path: str, folder: str, names: Collection[str]) -> str | None:

@@ -36,7 +36,7 @@ _PAGES = {
     "Save and load": saving.show,
 }
 _JOBS = {"Order list": list(LIST_PAGES), "One item": list(_PAGES)}
-_WORKING = "Working out the plan. The first one on a computer can take half a minute."
+_WORKING = "Reading your files"
 
 
 def show_app() -> None:
@@ -78,6 +78,7 @@ def _show(page: str) -> None:
         with st.container(key="wide"):
             LIST_PAGES[page](state["list"])
         return
+    state["draft"].follow_the_calendar()
     with st.spinner(_WORKING):
         state["draft"].error()
     state["wording"] = questions.wording(state["draft"])

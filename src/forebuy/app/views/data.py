@@ -8,15 +8,14 @@ import streamlit as st
 
 from forebuy.app.display import complain, say, show_summary
 from forebuy.app.draft import COLUMN_KEYS, Draft
-from forebuy.app.entries import FormEntry, FreeText, Number, Select
-from forebuy.app.fields import FILE_FIELDS, FORMATS, QUOTE_FIELDS, automatic
+from forebuy.app.entries import FormEntry, FreeText, Select
+from forebuy.app.fields import FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
-from forebuy.app.questions import all_entries
-from forebuy.app.views.readiness import is_about_a_file
+from forebuy.app.questions import SALES_FIT, all_entries
+from forebuy.app.views.readiness import page_of
 from forebuy.app.widgets import MOST_CHOICES, ask, ask_to_settle, go_to, in_rows, uploader
 from forebuy.errors import InputError
 from forebuy.files.series.labels import conditions
-from forebuy.messages import joined
 from forebuy.messages.figures import number
 from forebuy.periods import date_text
 from forebuy.present.charts.fit import demand_charts
@@ -26,18 +25,18 @@ from forebuy.summary import Summary, Table
 
 _COLUMNS = {
     "cost": ("column", "date_column", "quantity_column", "item_column", "supplier_column"),
-    "demand": ("date_column", "quantity_column", "price_column", "revenue_column", "item_column"),
+    "demand": (
+        "date_column",
+        "quantity_column",
+        "price_column",
+        "revenue_column",
+        "item_column",
+        "shop_column",
+        "stock_column",
+        "stockout_column",
+    ),
 }
 _ROWS_SHOWN = 4
-_PASTED = "pasted-quotes.txt"
-_QUOTE_SETTINGS: tuple[FormEntry, ...] = (
-    FreeText("cost.quotes_column", QUOTE_FIELDS["quotes_column"], "automatic"),
-    FreeText("cost.quotes_unit", QUOTE_FIELDS["quotes_unit"], "your own, or such as lb"),
-    FreeText("cost.quotes_currency", QUOTE_FIELDS["quotes_currency"], "your own, or such as cents"),
-    Number("cost.exchange_rate", QUOTE_FIELDS["exchange_rate"], "the same currency"),
-    Number("cost.quotes_scale", QUOTE_FIELDS["quotes_scale"], "from the units"),
-    Number("cost.quotes_gap", QUOTE_FIELDS["quotes_gap"], "as today"),
-)
 
 
 class _Sheet(Select):
@@ -88,9 +87,12 @@ def _file(draft: Draft, table: str, label: str, show_reading: Callable[[Draft], 
     if name is None:
         say("There is no file, so the figures under Your business are used.", "note")
         return
-    for entry in in_rows(_choices(draft, table)):
-        # In a table of stacked series, a label such as Copper names the costs.
-        ask(entry, draft, open_ended=entry.key in ("cost.column", f"{table}.item"))
+    error, opened = draft.error(), f"open {table}"
+    is_open = draft.form[opened] = draft.form.get(opened) or _is_about(error, draft, table)
+    with st.expander("Correct how it is read", expanded=is_open):
+        for entry in in_rows(_choices(draft, table)):
+            # In a table of stacked series, a label such as Copper names the costs.
+            ask(entry, draft, open_ended=entry.key in ("cost.column", f"{table}.item"))
     with st.container(key=f"reading-{table}"):
         try:
             show_reading(draft)
@@ -128,6 +130,7 @@ def _choices(draft: Draft, table: str) -> list[FormEntry]:
         Select(*field("item"), options={"": "The only one"} | {each: each for each in items}),
         _Where(*field("where"), "such as Shop=North"),
         *(Select(*field(key), options=options) for key, options in FORMATS.items()),
+        *(SALES_FIT if table == "demand" else ()),
     ]
 
 
@@ -160,37 +163,18 @@ def _show_sales(draft: Draft) -> None:
         show_summary(summary, demand_charts(fit, Labels.of(scenario.problem)).values())
 
 
+def _is_about(error: InputError | None, draft: Draft, table: str) -> bool:
+    if error is None or page_of(error, draft) != "Your data":
+        return False
+    names = (draft.get(f"{table}.{key}") for key in ("history", "price_history"))
+    key = "demand.holidays" if error.key == "holidays" else error.key
+    return error.file in names or key.startswith(f"{table}.")
+
+
 def _complain(draft: Draft, table: str) -> None:
     """Show an error that a fit found in this table's files, though they could be read."""
-    error, names = draft.error(), (draft.get(f"{table}.{k}") for k in ("history", "price_history"))
-    is_here = error and (error.file in names or error.key.startswith(f"{table}."))
-    if error and is_here and is_about_a_file(error):
+    if (error := draft.error()) and _is_about(error, draft, table):
         complain(error)
         # A history that is too coarse, or gives no curve, is not mended by reading it another way.
         if entry := all_entries(draft).get(error.setting):
             ask(entry, draft)
-
-
-def ask_for_quotes(draft: Draft) -> None:
-    """Forward quotes from a file or pasted, and how they were read."""
-    label = "Quotes: delivery months and prices, as a spreadsheet or CSV"
-    uploader("quotes", label, lambda files: draft.use_quotes(*files.popitem()), many=False)
-
-    def paste() -> None:
-        if text := st.session_state["pasted-quotes"].strip():
-            draft.use_quotes(_PASTED, text.encode())
-        st.session_state["pasted-quotes"] = ""
-
-    st.text_area("Or paste them", key="pasted-quotes", placeholder="Feb 27  71.20", on_change=paste)
-    if (name := draft.get("cost.quotes")) is None:
-        return
-    say(f"The quotes are from {name}.", "note")
-    for entry in in_rows(_QUOTE_SETTINGS):
-        ask(entry, draft)
-    if (error := draft.error()) and error.setting.endswith("quotes_column"):
-        ask_to_settle(Select("cost.quotes_column", ""), draft, error)
-    if error is None and (quotes := draft.scenario().quotes):
-        say(joined([quotes.reason, *quotes.notes]))
-        for warning in quotes.warnings:
-            say(warning, "warning")
-    st.button("Do without quotes", on_click=draft.drop_quotes)

@@ -5,35 +5,50 @@ import streamlit as st
 from forebuy.app.display import complain, show_summary, wording
 from forebuy.app.draft import ABOUT_A_FILE, Draft
 from forebuy.app.entries import Select
-from forebuy.app.questions import all_entries
+from forebuy.app.questions import SALES_FIT, all_entries, in_the_forms_terms
 from forebuy.app.widgets import go_to
 from forebuy.errors import InputError
+from forebuy.scenario.keys import QUOTE_KEYS
 from forebuy.summary import Summary, Table
 
 
-def is_about_a_file(error: InputError) -> bool:
-    """Whether `error` is put right on the data page."""
-    last = error.key.rpartition(".")[2]
-    return bool(error.file) or last.endswith("history") or last in ABOUT_A_FILE
+def page_of(error: InputError, draft: Draft) -> str:
+    """Where `error` is put right."""
+    table, _, last = error.key.rpartition(".")
+    if (table == "cost" and last in QUOTE_KEYS) or error.file == draft.get("cost.quotes"):
+        return "Fix prices"
+    is_about_a_file = error.file or last.endswith("history") or last in ABOUT_A_FILE
+    is_about_a_file = is_about_a_file or error.key in (entry.key for entry in SALES_FIT)
+    return "Your data" if is_about_a_file else "Your business"
 
 
 def is_ready(draft: Draft) -> bool:
     """Whether advice may be shown. If not, this shows why."""
     if error := draft.error():
-        complain(error)
-        page = "Your data" if is_about_a_file(error) else "Your business"
-        if error.key.startswith("cost.quotes") or error.file == draft.get("cost.quotes"):
-            page = "Fix prices"
-        go_to(page, f"Put it right under {page}", primary=True)
-        return False
-    if draft.invented and not draft.wants_trial:
+        complain(in_the_forms_terms(error, draft))
+        go_to(page := page_of(error, draft), f"Put it right under {page}", primary=True)
+    elif draft.unchecked:
+        ask_about_the_period(draft)
+        go_to("Your business", "Correct them under Your business", primary=True)
+    elif draft.waits_for_own_figures:
         _ask_for_own_figures(draft)
-        return False
-    if draft.doubts:
+    elif draft.doubts:
         ask_about_units(draft)
         go_to("Your business", "Correct it under Your business", primary=True)
-        return False
-    return True
+    else:
+        return True
+    return False
+
+
+def ask_about_the_period(draft: Draft) -> None:
+    """Name what could not be converted, and let the user say that it holds as it is."""
+    questions = [
+        f"“{wording().label(key) or key}” was given for periods of a {period}, and cannot be "
+        f"converted. Is it right for periods of a {draft.period}?"
+        for key, period in draft.unchecked.items()
+    ]
+    show_summary(Summary("The period has changed", warnings=questions))
+    st.button("They are right as they are", on_click=lambda: draft.unchecked.clear())
 
 
 def ask_about_units(draft: Draft) -> None:

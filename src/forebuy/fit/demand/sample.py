@@ -69,7 +69,7 @@ def priced_sample(history: SalesHistory, costs: Dated | None, options: DemandOpt
         say = DemandHistory.too_few_costs if aligned is None else DemandHistory.some_costs
         notes.append(say(known=known, count=len(periods), period=calendar.word))
     if options.pass_through and aligned is None:
-        remedy = "Give a cost history for the same dates, or remove this key."
+        remedy = "Give a cost history for the same dates, or leave this out."
         raise InputError("it needs the cost in each period of the sales", remedy, "pass_through")
     sample = sample_of(replace(history, periods=periods), options, aligned, priced=True)
     return replace(sample, notes=[*notes, *sample.notes])
