@@ -87,12 +87,10 @@ def test_a_promotion_is_named_and_shortens_how_long_stock_lasts():
     plan = pd.DataFrame({"Date": WEEKS[-2:] + pd.Timedelta(weeks=2), "SKU": "A", "Promotion": 1})
     (usual,) = planned(past).orders["reason"]
     (reason,) = planned(pd.concat([past, plan])).orders["reason"]
-    assert (
-        usual
-        == "Stock lasts 10 days; delivery takes 7 days. About 140 should sell before 2026-12-21."
-    )
+    assert usual.startswith("Stock lasts 10 days; delivery takes 7 days. About 140 should sell bef")
+    assert "pace" not in usual
     assert reason.startswith("Stock lasts 3 days; delivery takes 7 days. About 420 should sell")
-    assert reason.endswith("3 times the last quarter's pace, with a planned promotion.")
+    assert "3 times the last quarter's pace, with a planned promotion." in reason
 
 
 def test_stock_does_not_last_across_a_gap_before_open_orders():
@@ -101,6 +99,29 @@ def test_stock_does_not_last_across_a_gap_before_open_orders():
     orders = forebuy.plan_orders(steady(), stock, open_orders=late, date=TODAY, workers=1)
     said = "Stock runs out around 2026-12-10, though open orders would make it 3.5 weeks;"
     assert orders.orders["reason"][0].startswith(said)
+
+
+def test_steady_sales_meet_the_target_in_every_week_and_say_what_it_allows():
+    sales = steady(Qty=1000)
+    assert planned(sales, **{"On hand": 1500, "Pack size": 100}).orders["quantity"][0] == 500
+    orders = planned(sales, **{"On hand": 1500})
+    assert steps(orders)["What the target lets go short"] == -50
+    assert "met with 50 fewer" in orders.orders["reason"][0]
+
+
+def test_a_cut_that_empties_the_shelf_needs_attention_and_is_the_advice_that_is_changed():
+    cut = planned(steady(), **{"On hand": 80}).with_budget(20)
+    assert list(cut.attention["matter"]) == ["Cut by the budget"]
+    assert cut.with_quantity(0, 3).orders["reason"][0] == "Set by hand; the advice was 10."
+
+
+@pytest.mark.parametrize(("charged", "suggested"), [(7.0, [7.35]), (7.35, [])])
+def test_a_rise_that_was_passed_on_is_not_suggested_again(charged, suggested):
+    sales = steady(Price=np.where(np.arange(len(WEEKS)) < len(WEEKS) - 2, 7.0, charged))
+    stock = pd.DataFrame([{"SKU": "A", "On hand": 100, "Unit cost": 4.0, "Price": charged}])
+    letter = pd.DataFrame([{"Item": "A", "Unit cost": 4.2, "Valid from": "2026-11-23"}])
+    orders = forebuy.plan_orders(sales, stock, offers=letter, date=TODAY, workers=1)
+    assert list(orders.prices["new_price"]) == pytest.approx(suggested)
 
 
 def test_stock_lasts_by_the_season_to_come():

@@ -167,6 +167,17 @@ def test_the_changes_and_the_forecasts_are_shown(sent):
     assert f"Changed most since {MONDAY}" in str(orders)
 
 
+def test_the_plain_mean_goes_by_the_same_weekdays():
+    def listed(today, **options):
+        rows = (f"{day(n)},A1,10" for n in range(-70, today) if n % 7 < 5)
+        stock = csv("stock", "SKU,On hand,Lead days", "A1,500,7")
+        sales = csv("sales", "Date,SKU,Qty", *rows)
+        return forebuy.plan_orders(sales, stock, date=day(today), workers=1, **options)
+
+    facts = said(listed(7, archive=archive(listed(0))))["last_week.forecasts"].facts
+    assert (facts["sold"], facts["plain"]) == (50, 0)
+
+
 def test_this_weeks_choices_win_and_the_rest_are_the_archives():
     first = week(
         more=(",Rack", ",7"),

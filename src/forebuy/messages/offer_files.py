@@ -108,7 +108,7 @@ class OfferFile:
         'No lead time is given for "{what}", so for ' + _ITEMS + " it is taken to be as quick as "
         "the item's own supplier. Give one in the offers or in the suppliers' terms."
     )
-    new_supplier = note("The offers bring in suppliers that no export has: {suppliers:listed 5}.")
+    new_supplier = note("The offers bring in suppliers that no item has: {suppliers:listed 5}.")
     for_packs = note(
         'In {file}, the price under "{column}" is for another unit than the stock\'s for '
         + _ITEMS

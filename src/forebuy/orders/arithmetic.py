@@ -33,6 +33,7 @@ class Why(Enum):
     NOT_PLANNED = "No plan"
     NO_ORDER_DAY = "Left for the next order day"
     SLOW = "Sells too slowly, or no longer"
+    TARGET = "What the target lets go short"
     PACKS = "Rounding"
     LEAST_ORDER = "The least order"
     SPOILAGE = "What spoils, and when deliveries come"
@@ -119,8 +120,16 @@ def _to_need(row: Row, found: Valuation, needed: float) -> Iterator[tuple[Why, f
         yield Why.NO_ORDER_DAY, 0.0
     elif found.is_capped and needed < units:
         yield Why.SLOW, needed
+    elif needed and needed <= units - 1 and _aims_below_demand(row, found):
+        yield Why.TARGET, needed
     else:
         yield _last_cause(row, found, needed, abs(needed - units)), needed
+
+
+def _aims_below_demand(row: Row, found: Valuation) -> bool:
+    """A fill rate is met with no safety stock, and less, where sales hardly vary."""
+    keeps = row.line.supply.shelf_life == math.inf
+    return row.has_target and keeps and not (found.safety_stock or found.has_policy)
 
 
 def _last_cause(row: Row, found: Valuation, needed: float, gap: float) -> Why:

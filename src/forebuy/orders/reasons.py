@@ -35,7 +35,8 @@ def reason(row: Row) -> str:
     """Why this quantity, in a sentence or two."""
     if row.cause is Cause.BUYER:
         is_advised = row.valuation or row.wanted
-        advice = f"; the advice was {number(row.wanted, 9)}" if is_advised else ""
+        advised = row.wanted if row.advised is None else row.advised
+        advice = f"; the advice was {number(advised, 9)}" if is_advised else ""
         return f"Set by hand{advice}."
     if row.line.stock.hold:
         return why_held(row)
@@ -143,8 +144,10 @@ def _against_recent(found: Valuation) -> str:
 
 
 def _rounding(row: Row) -> str:
-    """Said where packs or the least order make much of the quantity, or hold it back."""
+    """Said where packs, the least order or the target move the quantity from the plain need."""
     found, size = adjustments(row), row.line.pack_size
+    if under := found.get(Why.TARGET):
+        return f"Sales are steady, so the target is met with {about(-under)} fewer than that needs."
     units, rule = found.get(Why.PACKS, 0.0), "It comes in packs of"
     if Why.LEAST_ORDER in found:
         units, rule, size = found[Why.LEAST_ORDER], "The least order is", least_order(row.line)
@@ -178,8 +181,8 @@ def _need(row: Row) -> str:
     if position <= 0:
         start = "Customers are waiting" if position < 0 else "Out of stock"
     elif (gap := _gap_before_open_orders(row, weeks)) is not None:
-        start = f"Stock runs out around {row.day(gap)}, though open orders would make it "
-        start += f"{span(weeks or math.inf)}"
+        start = f"Stock runs out around {row.day(gap)}" if line.in_hand > 0 else "Out of stock"
+        start += f", though open orders would make it {span(weeks or math.inf)}"
     else:
         start = f"{held} {span(math.inf if weeks is None else weeks)}"
         start += ", as the rest will expire" if row.sellable < 0.9 * position else ""

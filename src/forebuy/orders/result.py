@@ -249,9 +249,9 @@ class OrderList(Listing, Result):
             valuation = edits.valued_at(old, quantity, items.at(place), line, tolerance)
         # Without what was said of its shared quantity.
         line = edits.own_row(old, choices[place]).line
-        own[own.index(old)] = replace(
-            old, line=line, valuation=valuation, quantity=float(quantity), cause=Cause.BUYER
-        )
+        advised = old.advised if old.cause is Cause.BUYER else old.quantity
+        new = replace(old, line=line, valuation=valuation, quantity=float(quantity))
+        own[own.index(old)] = replace(new, cause=Cause.BUYER, advised=advised)
         return together(own)
 
     def _by_place(self) -> dict[int, list[Row]]:

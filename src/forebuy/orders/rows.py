@@ -57,7 +57,7 @@ class Row:
 
     `unlimited` is its order at no budget. A line on hold `still_sells` if it sold lately.
     Of a split order, the row that `is_second` has none of the item's stock or demand, and each
-    has so many units `beside` it.
+    has so many units `beside` it. One that was set by hand was `advised` before that.
     """
 
     place: int
@@ -76,6 +76,7 @@ class Row:
     part: Part | None = None
     is_second: bool = False
     beside: float = 0.0
+    advised: float | None = None
 
     @classmethod
     def of(

@@ -36,7 +36,8 @@ _TREND_GAIN = 0.1
 _FLOOR = 0.5
 # As a share of the highest level of the year.
 _HIGH_SEASON = 0.5
-_SIZES = ("mean", "scale", "intercept", "slope")
+SIZES = ("mean", "scale", "intercept", "slope")
+"""The keys of the curves that grow in proportion to demand."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -407,7 +408,7 @@ class Projection:
 def _times(keys: Mapping[str, Any], factors: Array) -> dict[str, Any]:
     """A curve's keys when it sells `factors` times as much at every price."""
     factors = np.maximum(factors, 1e-9)
-    return {key: value * factors if key in _SIZES else value for key, value in keys.items()}
+    return {key: value * factors if key in SIZES else value for key, value in keys.items()}
 
 
 def _one_or_many(value: Any) -> Any:

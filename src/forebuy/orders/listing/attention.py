@@ -22,7 +22,7 @@ from forebuy.orders.memory.comparing import Doubt
 from forebuy.orders.reasons import span
 from forebuy.orders.rows import Cause, Row
 
-_LIKELY, _MUCH_OF_THE_STOCK = 0.5, 0.02
+_LIKELY, _MUCH_OF_THE_STOCK, _MUCH_OF_THE_SALES = 0.5, 0.02, 0.25
 _LONG_WEEKS, _SHORT_HISTORY = 52, 4
 _QUICK_SALES, _MANY_TIMES = 5, 4
 _SILENCES = {
@@ -51,6 +51,7 @@ class Matter(Enum):
     FAR_AHEAD = "Bought far ahead"
     RUNS_OUT = "Will run out"
     ORDER_WAITS = "Order waits"
+    CUT = "Cut by the budget"
     EXPIRED = "Expired"
     EXPIRING = "Will expire"
     WASTEFUL = "Mostly wasted"
@@ -75,6 +76,7 @@ _ACTIONS = {
     Matter.FAR_AHEAD: "Lower the quantity unless you are sure that it will go on selling.",
     Matter.RUNS_OUT: "Ask for an earlier delivery, or get some elsewhere.",
     Matter.ORDER_WAITS: "Ask the supplier to waive the minimum, or fill the order by hand.",
+    Matter.CUT: "Raise the budget, or set this quantity by hand so that others give way.",
     Matter.EXPIRED: "Take it off the shelf, and out of your stock.",
     Matter.EXPIRING: "Mark it down, or move it to where it sells.",
     Matter.WASTEFUL: "Lower the quantity or its target, or ask for a smaller pack.",
@@ -318,6 +320,10 @@ def _shortages(row: Row) -> Iterator[_Matter]:
     if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
         detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."
         yield Matter.ORDER_WAITS, worth and worth * more, detail
+    more = row.more_short(row.unlimited) if row.cause is Cause.BUDGET else 0.0
+    if more >= max(_MUCH_OF_THE_SALES * (row.weekly_demand or 0.0), _LIKELY):
+        detail = f"Cut from {number(row.unlimited, 9)}, which leaves {_units(more)} more short."
+        yield Matter.CUT, worth and worth * more, detail
 
 
 def _units(count: float) -> str:

@@ -31,6 +31,7 @@ PRICES = ("unit_cost", "price", "new_price", "low", "high", "old_cost", "new_cos
 
 _BLANK_IF_0 = ("freight", "expected_waste", "bought_ahead", "cash_tied_up", "saving")
 _SHOWN = 10
+_SPARE = 0.02
 
 
 class Cuts(NamedTuple):
@@ -161,6 +162,12 @@ def paragraphs(orders: Listing) -> list[str]:
             f"the next order makes up for it, that leaves about {number(cut.units_short, 2)} more "
             f"units short, and is expected to cost {amount(cut.cost, currency)}."
         )
+        left = (orders.budget or 0.0) - orders.total_value - orders.freight
+        if left > _SPARE * (orders.budget or 0.0) and any(
+            row.cause is Cause.BUYER for row in orders._rows
+        ):
+            found[-1] += f" Your changes leave {amount(left, currency)} of it unspent, and other "
+            found[-1] += "lines were not raised."
     return [*found, *filter(None, [_about_offers(orders), _about_prices(orders)])]
 
 

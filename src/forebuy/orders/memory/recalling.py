@@ -116,7 +116,7 @@ def _recalled(exports: Exports, last: LastList) -> tuple[dict[int, Recalled], li
             list_orders=lists_orders,
         )
         traced = [_unless(forget, each, line) for each in trace(then, line, evidence)]
-        plainly = days * sales.daily_before(history, line.item, line.shop, last.date)
+        plainly = sales.at_earlier_pace(history, line.item, line.shop, last.date, days)
         found[place] = Recalled(then, sold, days, plainly, traced)
     return found, gone
 

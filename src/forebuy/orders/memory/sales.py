@@ -37,14 +37,22 @@ def sold_between(
     return float(np.nansum(rows.frame["quantity"].to_numpy()[within]))
 
 
-def daily_before(history: History, item: str, shop: str, day: datetime.date) -> float:
-    """The mean of the 8 weeks before that day, or of the two monthly totals."""
-    step = DAYS_IN[history.spacing or "day"]
-    span = (
-        max(min(round(_PLAIN_DAYS / step), round((day - history.first_day).days / step)), 1) * step
-    )
+def at_earlier_pace(
+    history: History, item: str, shop: str, day: datetime.date, days: float
+) -> float:
+    """What so many `days` from `day` would sell at the mean of the 8 weeks, or 2 months, before."""
+    step, known = DAYS_IN[history.spacing or "day"], (day - history.first_day).days
+    if step == 1 and days > 7 and days % 7:
+        whole = at_earlier_pace(history, item, shop, day, days - days % 7)
+        return whole + at_earlier_pace(history, item, shop, day, days % 7)
+    if step == 1 and days <= 7 <= known:  # The same weekdays.
+        back = range(7, min(_PLAIN_DAYS, known) + 1, 7)
+        firsts = [day - datetime.timedelta(each) for each in back]
+        sold = (sold_between(history, item, shop, e, e + datetime.timedelta(days)) for e in firsts)
+        return sum(sold) / len(firsts)
+    span = max(min(round(_PLAIN_DAYS / step), round(known / step)), 1) * step
     first = day - datetime.timedelta(round(span) + _MONTHS_DIFFER * (step > 7))
-    return sold_between(history, item, shop, first, day) / span
+    return days * sold_between(history, item, shop, first, day) / span
 
 
 def expected(then: LastLine, days: float) -> float:

@@ -11,11 +11,13 @@ from forebuy.model import FixedDemand
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation.cost_path import cost_of, quotes_of
 from forebuy.orders.valuation.forecast import ItemForecast
+from forebuy.periods import DAYS_IN
 
 # A cost that holds for less, and then turns back, is a deal and leaves the price alone.
 _LASTING_DAYS = 91
 _LEAST_CHANGE = 0.001
 _FURTHEST = 0.10
+_PRICES_BEFORE = 9
 
 
 class Suggested(NamedTuple):
@@ -37,6 +39,8 @@ def suggested_price(item: Item, fit: DemandFit | None, price: float | None) -> S
     if not (price and item.is_cost_known and (change := _lasting_change(item))):
         return None
     day, cost = change
+    if fit and _is_passed_on(fit, price, cost / item.unit_cost - 1, has_begun=not day):
+        return None
     kept = price * cost / item.unit_cost
     if not fit or not (best := _best_prices(fit, price, cost)):
         return Suggested(kept, day, kept, kept, False)
@@ -73,6 +77,22 @@ def planned_with(item: Item, forecast: ItemForecast, price: float, day: int) -> 
     edges = item.sales.edges(item.date, item.horizon)
     is_new = (edges[:-1] + edges[1:]) / 2 > day
     return np.where(is_new, prices * price / old, prices).tolist()  # type: ignore[no-any-return]
+
+
+def _is_passed_on(fit: DemandFit, price: float, change: float, has_begun: bool) -> bool:
+    """Whether `price` is a new one that already follows the cost's `change`.
+
+    A stock sheet often keeps the old cost for weeks after the price was raised.
+    """
+    seen = demands.fitted_periods(fit).price
+    seen = seen[~np.isnan(seen)]
+    is_other = ~np.isclose(seen, price, rtol=2 * _LEAST_CHANGE)
+    since = int(is_other[::-1].argmax()) if is_other.any() else math.inf
+    if since * DAYS_IN[fit.period or "week"] > _LASTING_DAYS:
+        return False
+    before = float(np.median(seen[: len(seen) - int(since)][-_PRICES_BEFORE:]))
+    share = (price / before - 1) / change
+    return share >= 0.5 if has_begun and since else 0.8 <= share <= 1.25
 
 
 def _best_prices(fit: DemandFit, price: float, cost: float) -> list[float]:

@@ -12,6 +12,7 @@ from forebuy.orders.valuation.cover import Cover
 
 _MOST_POSITIONS, _POSITIONS_IN_AN_SD = 12, 4
 _ROUNDING = 1e-9
+_STEADY = 0.01
 # Costs are compared at least this share of the demand apart, so that rounding does not decide.
 _FINEST = 1e-6
 
@@ -81,9 +82,12 @@ def _positions(cover: Cover, width: float) -> tuple[Array, Array]:
     """Stocks from 0 to `width` above the reorder point, and the share of cycles at each.
 
     They lie closer where shortages are likely, and those that can never be short are left out.
-    Stock gets no further above it than what sells before it expires.
+    Stock gets no further above it than what sells before it expires. Steady sales may bring it to
+    the same place in every cycle, so there the worst one counts.
     """
     unit, later = float(cover.paths.is_counted), cover.supply.shelf_life - cover.days
+    if cover.needs.std() < _STEADY * cover.demand.mean():
+        width = 0.0
     if later < math.inf:
         width = min(width, max(later, 0) * float(cover.demand.mean()) / cover.days)
     if (span := min(width, float(cover.needs.max()) + unit)) <= unit:

@@ -1,7 +1,5 @@
 """An item's demand at the price that it has, and a better price if the sales show one."""
 
-import datetime
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -18,9 +16,8 @@ from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, under
 from forebuy.messages.demand_fit import DemandHistory
 from forebuy.messages.price_curve import PriceCurve
-from forebuy.model import PERIODS_PER_YEAR, Array, Demand, FixedDemand, Noise, Period
-from forebuy.model.timing import date_after
-from forebuy.periods import DAYS_IN, period_of
+from forebuy.model import Array, Demand, FixedDemand
+from forebuy.periods import DAYS_IN
 
 _PRICES_LOOKED_BACK = 8
 _LARGEST_CHANGE = 0.10
@@ -91,26 +88,6 @@ def at_price(demand: Demand, price: float | Array, cost: float, periods: int) ->
         relative_noise=demand.relative_noise,
         correlation=demand.correlation,
     )
-
-
-def periods_needed(date: datetime.date, horizon: int, period: Period, longer: Period) -> int:
-    """How many `longer` periods a horizon touches."""
-    return period_of(date_after(date, horizon, period), longer) - period_of(date, longer) + 1
-
-
-def spread_out(
-    demand: FixedDemand, date: datetime.date, horizon: int, period: Period, longer: Period
-) -> FixedDemand:
-    """Demand by a `longer` period, as independent shorter ones that add up to it."""
-    share, first = PERIODS_PER_YEAR[longer] / PERIODS_PER_YEAR[period], period_of(date, longer)
-    within = [period_of(date_after(date, t, period), longer) - first for t in range(horizon)]
-    means = np.array([float(demand.mean_at(0.0, 0.0, each)) for each in within])
-    sds = np.array([float(demand.sd_at(m, each)) for m, each in zip(means, within, strict=True)])
-    means, sds = means * share, np.maximum(sds * math.sqrt(share), 1e-9)
-    is_steady = not np.ptp(means) and not np.ptp(sds)
-    mean, sd = (each[0] if is_steady else each.tolist() for each in (means, sds))
-    noise = Noise(distribution="negative-binomial" if demand.whole_units else "gamma", sd=sd)
-    return FixedDemand(mean=mean, noise=noise, correlation=demand.correlation * share)
 
 
 def better_price(fit: DemandFit, price: float, cost: float) -> Suggestion | None:

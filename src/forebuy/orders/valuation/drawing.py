@@ -9,6 +9,7 @@ from forebuy.fit.demand.forecast import Forecast
 from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.periods import are_counts
 from forebuy.fit.demand.level import STEPS
+from forebuy.fit.demand.spreading import periods_needed
 from forebuy.items.item import Item, Sampled, Target
 from forebuy.model import Array, Demand, Problem
 from forebuy.orders.valuation import demand as demands
@@ -44,7 +45,7 @@ def draw_paths(
     if sold_by == problem.period:
         demand, means = problem.demand, planned_means(problem, price, periods)
     else:
-        periods = demands.periods_needed(item.date, periods, problem.period or "week", sold_by)
+        periods = periods_needed(item.date, periods, problem.period or "week", sold_by)
         demand = demands.at_price(forecast.demand, forecast.held_price, item.unit_cost, periods)
         means = np.broadcast_to(demand.mean, periods)
     life = item.supply.shelf_life

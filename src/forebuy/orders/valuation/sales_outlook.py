@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from forebuy.fit.demand.spreading import periods_needed
 from forebuy.items.item import Item
 from forebuy.model import PERIODS_PER_YEAR
 from forebuy.orders.valuation import demand as demands
@@ -26,7 +27,7 @@ def line_outlook(item: Item, valuation: Valuation, basis: str) -> SalesOutlook:
         price = valuation.new_price or problem.now.price or 0.0
         demand, means = problem.demand, planned_means(problem, price, count)
     else:
-        count = demands.periods_needed(item.date, count, planned, sold_by)
+        count = periods_needed(item.date, count, planned, sold_by)
         demand = demands.at_price(forecast.demand, forecast.held_price, item.unit_cost, count)
         means = np.broadcast_to(demand.mean, count)
     first = period_of(item.date, sold_by)

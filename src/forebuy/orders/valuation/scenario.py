@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from forebuy.errors import InputError
+from forebuy.fit.demand.spreading import periods_needed, spread_out
 from forebuy.items.base import table_in
 from forebuy.items.item import FigureError, Item
 from forebuy.messages import Text
@@ -100,7 +101,7 @@ def _scenario(
 ) -> tuple[Scenario, ItemForecast]:
     period, horizon, sales = tables["period"], item.horizon, item.sales
     if sales.period and sales.period != period and isinstance(horizon, int):
-        horizon = demands.periods_needed(item.date, horizon, period, sales.period)
+        horizon = periods_needed(item.date, horizon, period, sales.period)
     forecast = known or item_forecast(item, horizon)
     selling = _selling(tables, forecast, sales.period or period, demands.periods_in(horizon))
     changes = {"now.price": forecast.price, **selling}
@@ -165,6 +166,6 @@ def _selling(
     demand = demands.at_price(forecast.demand, forecast.held_price, now["cost"], periods)
     if sold_by != period:
         count = demands.periods_in(tables["horizon"])
-        demand = demands.spread_out(demand, now["date"], count, period, sold_by)
+        demand = spread_out(demand, now["date"], count, period, sold_by)
     rule = {key: stated[key] for key in stated.keys() & {"fixed", "markup", "margin"}}
     return {"demand": demand, "price": rule or (price and {"fixed": price})}
