@@ -18,6 +18,7 @@ from forebuy.app.wording import FormWording
 from forebuy.errors import ForebuyError
 from forebuy.messages import reworded
 from forebuy.messages.plan import AppPlan, PlanInput
+from forebuy.messages.solver import SolverAccuracy
 from forebuy.present.report.page import Section, embedded_chart, page_html
 from forebuy.present.terminal import printable
 from forebuy.studies.plan import Plan
@@ -63,10 +64,10 @@ def complain(error: ForebuyError, is_beside_field: bool = False) -> None:
 def plan_summary(advice: Plan) -> Summary:
     """A plan's summary without the solver's own figures."""
     summary = advice.summary()
-    warnings = [text for text in summary.warnings if text not in advice.policy.warnings]
+    warnings = [text for text in summary.warnings if not SolverAccuracy.tolerance_missed.made(text)]
     # The form takes percentages, so none is a share that was typed as one.
     warnings = [text for text in warnings if not PlanInput.percentages.made(text)]
-    if advice.policy.warnings:
+    if not advice.policy.converged:
         warnings.append(AppPlan.rough())
     return replace(summary, warnings=warnings, notes=advice.notes)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.messages import Mention, Text
+from forebuy.model.assumptions import check_falling
 from forebuy.model.base import check_share, in_period, key_named
 from forebuy.model.costs import ContinuousCost
 from forebuy.model.demand import FixedDemand
@@ -28,6 +29,7 @@ def check_consistency(problem: Problem) -> None:
     _check_timing(problem)
     _check_open_orders(problem)
     _check_price(problem)
+    check_falling(problem)
     _check_sticky_price(problem)
     _check_stock(problem)
     _check_shelf_life(problem)

@@ -1,14 +1,17 @@
 """Demand curves: the mean demand at a price, and the price that gives a mean demand."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal, Self, TypeAlias
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import BeforeValidator, PlainValidator, model_validator
 
 from forebuy.errors import InputError
 from forebuy.messages import Text
+from forebuy.model import own_curve
 from forebuy.model.base import (
     Array,
     NonNegative,
@@ -23,6 +26,7 @@ from forebuy.model.base import (
     one_of,
 )
 from forebuy.model.noise import Noise
+from forebuy.model.own_noise import as_noise
 
 # A normal factor with this standard deviation is negative about 3 times in 100,000.
 _WIDEST_NORMAL_FACTOR = 0.25
@@ -37,8 +41,8 @@ class DemandCurve(Part):
     No price lifts d above `ceiling`.
     """
 
-    noise: Noise | None = None
-    relative_noise: Noise | None = None
+    noise: Annotated[Noise | None, BeforeValidator(partial(as_noise, mean=0.0))] = None
+    relative_noise: Annotated[Noise | None, BeforeValidator(partial(as_noise, mean=1.0))] = None
     pass_through: NonNegative = 0.0
     correlation: NonNegative = 0.0
     ceiling: Positive | None = None
@@ -222,7 +226,24 @@ class FixedDemand(DemandCurve):
         return np.full(net_cost.shape, np.inf)
 
 
-Demand: TypeAlias = LinearDemand | IsoelasticDemand | ExponentialDemand | LogitDemand | FixedDemand
+class OwnDemand(DemandCurve):
+    """d = curve(price), for any falling function from Python. No file can state it."""
+
+    curve: own_curve.Function
+
+    def _demand(self, net_price: Array, period: int) -> Array:
+        return own_curve.demand_of(self.curve, net_price)
+
+    def _net_price(self, demand: Array, period: int) -> Array:
+        return own_curve.price_for(self.curve, demand)
+
+    def _best_net_price(self, net_cost: Array, period: int) -> Array:
+        return own_curve.best_price(self.curve, net_cost)
+
+
+Demand: TypeAlias = (
+    LinearDemand | IsoelasticDemand | ExponentialDemand | LogitDemand | FixedDemand | OwnDemand
+)
 
 DEMAND_CURVES: dict[str, type[Part]] = {
     "linear": LinearDemand,
@@ -231,4 +252,13 @@ DEMAND_CURVES: dict[str, type[Part]] = {
     "logit": LogitDemand,
     "fixed": FixedDemand,
 }
-DemandTable = Annotated[Demand, one_of("curve", DEMAND_CURVES)]
+_NAMED = one_of("curve", DEMAND_CURVES).func
+
+
+def _curve(value: Any) -> Any:
+    if isinstance(value, Mapping) and callable(value.get("curve")):
+        return OwnDemand(**value)
+    return value if isinstance(value, OwnDemand) else _NAMED(value)  # type: ignore[call-arg]
+
+
+DemandTable = Annotated[Demand, PlainValidator(_curve)]

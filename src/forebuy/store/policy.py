@@ -45,6 +45,9 @@ class SavedPolicy:
             cause = "a pre-order price that is a Python function cannot be saved"
             remedy = Text("Use ", Mention("key", "cost_ratio"), " and premium instead.")
             raise InputError(cause, remedy, "forward.price")
+        if callable(self.policy.problem.demand.curve):
+            cause = "a demand curve that is a Python function cannot be saved"
+            raise InputError(cause, "Keep the code that solves it instead.", "demand.curve")
         header = {
             "format": FORMAT,
             "written_by": f"forebuy {__version__}",

@@ -127,7 +127,7 @@ class DemandFit(Result):
 
     def summary(self) -> Summary:
         first, last = map(date_text, self.frame.index[[0, -1]])
-        curve = "none" if self.no_curve else self.demand.curve
+        curve = "none" if self.no_curve else str(self.demand.curve)
         facts = [
             Fact("Demand curve", curve, "demand is taken as fixed" if self.no_curve else ""),
             Fact("Sales", f"{len(self.frame):,} {self.period or 'period'}s", f"{first} to {last}"),

@@ -16,6 +16,7 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import error_money, known_money, money, quantity
 from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Array, Problem
+from forebuy.model.assumptions import failed_assumptions
 from forebuy.model.capacity import room_on_arrival
 from forebuy.model.problem import as_outcome, outcome_label
 from forebuy.solver.answers import Accuracy, PolicyAnswers, Wanted
@@ -102,11 +103,14 @@ class Policy(Result):
 
     @property
     def warnings(self) -> tuple[Message, ...]:
-        """What a user of the answer must know about its accuracy."""
-        if self.converged:
-            return ()
+        """What a user of the answer must know about its accuracy, and its assumptions."""
         error, allowed = self._accuracy
-        return (SolverAccuracy.tolerance_missed(error=error, allowed=allowed),)
+        missed = (
+            []
+            if self.converged
+            else [SolverAccuracy.tolerance_missed(error=error, allowed=allowed)]
+        )
+        return (*missed, *failed_assumptions(self.problem))
 
     @property
     def service(self) -> Service:
