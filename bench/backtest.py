@@ -3,16 +3,18 @@
 A reverting cost is solved again every month. A random walk keeps its solution for some months.
 """
 
+import time
 from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
-from bench.measure import Measurement, seconds
+from bench.measure import SHARED, Measurement, peak_megabytes, seconds
 from forebuy import backtest, fit_cost
 from forebuy.scenario import build_scenario
 
 TITLE = "Backtests on costs"
+LONG = SHARED / "faults" / "one-item" / "long-backtest.toml"
 MONTHS = 36 + 500
 BUYER = {
     "period": "month",
@@ -52,6 +54,14 @@ def backtest_seconds(tables: dict, costs: pd.Series) -> float:
     return seconds(lambda: backtest(scenario), repeats=1, warm_up=False)
 
 
+def _long_backtest() -> Iterator[Measurement]:
+    """A roaster's 164 weeks with containers, a lead time and a target, in a process of its own."""
+    start = time.perf_counter()
+    peak = peak_megabytes(f"import forebuy; forebuy.backtest(forebuy.load_scenario({str(LONG)!r}))")
+    yield Measurement("a roaster's 164 weeks, near-best", time.perf_counter() - start, "s", 60)
+    yield Measurement("its peak memory", peak, "MB", at_most=1000)
+
+
 def run() -> Iterator[Measurement]:
     """The backtest against its limit of 15 s."""
     wandering, seasonal = invented_costs(0.0), invented_costs(0.2, season=0.1)
@@ -63,5 +73,7 @@ def run() -> Iterator[Measurement]:
     ):
         taken = backtest_seconds(tables, costs)
         yield Measurement(f"backtest, 500 monthly refits: {name}", taken, "s", at_most=15)
+    if LONG.exists():
+        yield from _long_backtest()
     taken = seconds(lambda: fit_cost(seasonal, "month"))
     yield Measurement(f"cost fit of {MONTHS} months", 1000 * taken, "ms")

@@ -15,5 +15,5 @@ def advice_books(scenario, start=None, window=None, refit_every=1, tolerance=TOL
     """Forebuy's own ledger, with no benchmark."""
     problem, fit = scenario.problem, scenario.cost_fit
     timeline = timeline_of(problem, fit, start)
-    advice = RollingHorizon(scenario, timeline, fit.model, window, refit_every, tolerance)
+    advice = RollingHorizon(scenario, problem, timeline, fit.model, window, refit_every, tolerance)
     return _books(problem, timeline, {"forebuy": advice}, 0, None)["forebuy"]

@@ -114,6 +114,11 @@ class User:
             self.field(label).fill(str(value))
             self.field(label).press("Enter")
 
+    def paste(self, label, text):
+        with self._acting():
+            self.field(label).fill(text)
+            self.page.locator(".brand").click()
+
     def pick(self, label, date):
         with self._acting():
             self.page.get_by_role("group", name=label).get_by_role("spinbutton").first.click()

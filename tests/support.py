@@ -19,7 +19,12 @@ def reference_problem(name="core-base", changes=None):
 
 def public_data(name):
     """A real file from the data folder beside the checkout; the test skips without it."""
-    path = ROOT.parent / "shared" / "data" / name
+    return beside_checkout(f"data/{name}")
+
+
+def beside_checkout(name):
+    """A file that is not part of the project; the test skips without it."""
+    path = ROOT.parent / "shared" / name
     if not path.exists():
-        pytest.skip(f"the public data file {name} is not beside this checkout")
+        pytest.skip(f"the file {name} is not beside this checkout")
     return path

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from forebuy import periods
-from forebuy.errors import InputError
 
 CODES = {"day": "D", "week": "W-SUN", "month": "M", "quarter": "Q"}
 
@@ -29,9 +28,8 @@ def test_a_date_belongs_to_its_local_period():
 
 def test_gaps_are_not_a_coarser_spacing():
     months = pd.date_range("2000-01-01", periods=200, freq="MS")
-    periods.check_spacing(months[np.random.default_rng(0).random(200) < 0.45], "month")
-    with pytest.raises(InputError, match='Use `period = "quarter"`'):
-        periods.check_spacing(months[::3], "month")
+    assert not periods.coarser_spacing(months[np.random.default_rng(0).random(200) < 0.45], "month")
+    assert periods.coarser_spacing(months[::3], "month") == "one value a quarter"
 
 
 @pytest.mark.parametrize(

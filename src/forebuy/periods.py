@@ -9,8 +9,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from forebuy.errors import InputError
-from forebuy.messages import Text, setting
 from forebuy.model import Period
 
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
@@ -110,21 +108,17 @@ def last_per_period(values: pd.Series, period: Period | None) -> pd.Series:
     return values.iloc[np.flatnonzero(np.diff(numbers, append=numbers[-1:] + 1))]
 
 
-def check_spacing(index: pd.Index, period: Period | None) -> None:
-    """Refuse dates that lie further apart than `period`. Gaps alone do not count as that."""
+def coarser_spacing(index: pd.Index, period: Period | None) -> str:
+    """In words, how dates lie that are further apart than `period`. Gaps alone do not count."""
     if period is None or not isinstance(index, pd.DatetimeIndex) or is_irregular(index):
-        return
+        return ""
     steps = np.diff(np.unique(period_numbers(index, period)))
-    if steps.size and np.mean(steps == 1) < 0.25:
-        found = natural_period(index)
-        if not found and spacing_days(index) < DAYS_IN["month"] and period != "day":
-            return  # every other week is a weekly history with gaps
-        spacing = f"one value a {found}" if found else f"a value every {spacing_days(index):g} days"
-        longer = setting("period", found) if found else "a longer period"
-        raise InputError(
-            f"the history has {spacing}, which is coarser than the period of a {period}",
-            Text("Use ", longer, f", or give a history with a value every {period}."),
-        )
+    if not steps.size or np.mean(steps == 1) >= 0.25:
+        return ""
+    if found := natural_period(index):
+        return f"one value a {found}"
+    is_fortnightly = spacing_days(index) < DAYS_IN["month"] and period != "day"
+    return "" if is_fortnightly else f"a value every {spacing_days(index):g} days"
 
 
 def missing_periods(steps: NDArray[np.int64], period: Period | None) -> int:

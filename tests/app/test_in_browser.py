@@ -5,6 +5,7 @@ import io
 import sys
 import zipfile
 
+import guides
 import pandas as pd
 import pytest
 from app_exports import NASTY, cells, shop_exports
@@ -166,3 +167,8 @@ def test_upload_plan_change_and_download_give_the_command_lines_numbers(user, cl
     assert shown != before
     assert quantity(advice["spot_order"], UNIT) in shown.values()
     assert money(advice["expected_profit"]) in shown.values()
+
+
+@pytest.mark.parametrize("guide", [guides.dealer, guides.roaster])
+def test_a_guide_ends_in_an_order_that_can_be_placed(guide, user, cli, tmp_path):
+    guide(user, cli, tmp_path)

@@ -60,14 +60,13 @@ UNSOUND = {
 }
 
 
-def test_a_monthly_file_for_a_weekly_plan_is_mended_beside_its_message():
+def test_a_monthly_file_for_a_weekly_plan_is_spread_and_says_so():
     rows = [f"{2020 + i // 12}-{i % 12 + 1:02}-01,{50 + i * 7 % 5}" for i in range(48)]
     draft = Draft.of_example("oil")
     draft.use_file("cost", "monthly.csv", "\n".join(["date,cost", *rows]).encode())
     app = opened("Your data", draft=draft)
-    assert "coarser" in str(draft.error())
-    app.selectbox(key="entry-period").set_value("month").run()
-    assert draft.scenario().problem.period == "month"
+    assert not app.exception and draft.error() is None
+    assert any("one value a month" in note for note in draft.scenario().notes)
 
 
 @pytest.mark.parametrize(("example", "periods"), [("oil", "520"), ("manufacturer", "")])

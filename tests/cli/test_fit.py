@@ -122,7 +122,6 @@ def test_an_existing_file_is_never_overwritten(cli, tmp_path):
         ((*COSTS, "--curve", "linear"), "for the sales, but none are given"),
         ((*COSTS, "--item", "a"), 'has no item "a"'),
         ((*COSTS, "--prices", COSTS[1]), "no sales"),
-        ((*SALES, "--period", "day"), "coarser than the period of a day"),
         ((*SALES, "--period", "year"), "period: 'year' is not allowed"),
         ((*SALES, "--horizon", "long"), "not a usable horizon"),
         (("--sales", "absent.csv"), "absent.csv: there is no such file"),

@@ -228,7 +228,6 @@ def test_auto_seldom_sees_a_season_in_noise():
         (cost_path(1), None, "auto", "too short"),
         (-cost_path(50), "month", "auto", "only 0 months"),
         (cost_path(200, freq="D"), "month", "auto", "only 7 months"),
-        (cost_path(50), "week", "auto", "one value a month, which is coarser"),
         (cost_path(50), "month", "mean-revert", "Did you mean 'mean-reverting'"),
         (cost_path(50), "monthly", "auto", "Did you mean 'month'"),
         (cost_path(50) * np.inf, "month", "auto", "not a usable cost"),

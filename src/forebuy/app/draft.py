@@ -116,12 +116,21 @@ class Draft(Form):
         if changes.get("period") in list(PERIODS_PER_YEAR):
             self._convert_to(changes["period"])
         before = leaves(self.tables)
-        super().change(changes)
+        super().change({**self._usual_risk(changes), **changes})
         gone = before.keys() - leaves(self.tables).keys()
         self.unchecked = {k: p for k, p in self.unchecked.items() if k not in {*changes, *gone}}
         self.is_edited = True
         if "period" not in changes:
             self.form.pop("converted", None)
+
+    def _usual_risk(self, changes: Mapping[str, Any]) -> dict[str, float | None]:
+        """A store that is entered gets a limit on overflow, which goes when the store does."""
+        risk, had_store = self.get("stock.overflow_risk"), self.get("stock.capacity") is not None
+        if "stock.capacity" not in changes:
+            return {}
+        if changes["stock.capacity"] is None:
+            return {"stock.overflow_risk": None} if risk == OVERFLOW_RISK else {}
+        return {} if had_store or risk is not None else {"stock.overflow_risk": OVERFLOW_RISK}
 
     def _convert_to(self, new: str) -> None:
         if (old := self.period) in (new, "period"):
@@ -294,15 +303,9 @@ class Draft(Form):
         self._begin_own_data(dropping=("name",))
         self.borrowed = self._unused
 
-    @property
-    def has_usual_risk(self) -> bool:
-        """Whether the app supplies the chance of overflow."""
-        return self.get("stock.capacity") is not None and self.get("stock.overflow_risk") is None
-
     def bundle(self) -> Bundle:
         """The scenario as it stands. A trial says so in its name, which heads every output."""
-        risk = {"stock.overflow_risk": OVERFLOW_RISK} if self.has_usual_risk else {}
-        tables = set_dotted(self.tables, dict.fromkeys(self._unused) | risk)
+        tables = set_dotted(self.tables, dict.fromkeys(self._unused))
         entries = saved_entries.written(self.form, self.vouched, self.unchecked)
         if invented := self.invented:
             tables["name"] = f"{self.get('name') or ''} {_TRIAL}".strip()

@@ -29,7 +29,7 @@ from forebuy.errors import InputError
 from forebuy.model import PERIODS_PER_YEAR
 
 OVERFLOW_RISK = 0.05
-"""The app's own default for `stock.overflow_risk`, wherever there is a capacity."""
+"""What the form fills in for `stock.overflow_risk` when a capacity is entered."""
 _NEEDED, _NO_LIMIT = "needed", "no limit"
 _MOVING = ("cost.volatility", "cost.drift", "cost.season")
 _COST_KEYS = {
@@ -122,7 +122,7 @@ _STICKY: list[FormEntry] = [
 _RISK = Percent(
     "stock.overflow_risk",
     "Accepted chance that a delivery does not fit (%)",
-    f"{100 * OVERFLOW_RISK:g}",
+    "it fits at mean demand",
     100,
 )
 QUOTE_TERMS: tuple[FormEntry, ...] = (

@@ -9,6 +9,10 @@ _NO_MOVE = ". That is no move of the market, so it is taken out before fitting."
 class CostHistory:
     """What a buyer should know about a cost history before trusting its fit."""
 
+    spread = note(
+        "The cost history has {spacing}. Each move is taken to have built up over the {period}s "
+        "between. If the values are averages, a {period}'s move is understated."
+    )
     period_guessed = warning("No period is set, so one period is {length}, as in the cost history.")
     unusable_cost = warning(
         "The cost of {cost:number} on {date} was left out: the cost models need values above 0."

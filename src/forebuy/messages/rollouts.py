@@ -83,6 +83,7 @@ class CostReplay:
     service_target = note(
         "With a service target no shortage is charged, so compare the fill rates too."
     )
+    own_seasons = note("Each past date has the demand that the coming year has in its season.")
     lists_repeat = note("The scenario's values by period repeat every {periods} periods.")
 
 

@@ -15,6 +15,11 @@ class ScenarioHistory:
     costs = note('The costs are "{column}" in {file}.')
     costs_on_sheet = note('The costs are "{column}" in {file}, sheet "{sheet}".')
     prices = note('The prices are "{column}" in {file}.')
+    sales_spread = note(
+        "The sales are totals for each {own}. They were fitted so, and spread evenly over its "
+        "{period}s, which are taken to vary independently. Sales by the {period} would show how "
+        "much those really vary."
+    )
     price_range_unused = warning(
         "The sales history gave no demand curve, so the {table[price]} range is set aside and the "
         "price is held where it last was."

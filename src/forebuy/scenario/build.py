@@ -15,7 +15,7 @@ from forebuy.files.toml import MAX_BYTES, parse_toml, read_start
 from forebuy.messages import Mention, Message, Text, joined
 from forebuy.messages.events import Exposed
 from forebuy.messages.scenario import ScenarioHistory
-from forebuy.model import FixedDemand, Price, Problem, set_dotted
+from forebuy.model import Demand, FixedDemand, Period, Price, Problem, set_dotted
 from forebuy.model.base import PerPeriod
 from forebuy.model.price import STICKY_KEYS
 from forebuy.scenario.assumed import guesses_in
@@ -101,6 +101,8 @@ class Scenario:
             say = ScenarioHistory.costs_on_sheet if costs.sheet else ScenarioHistory.costs
             notes.append(say(column=costs.column, file=Path(costs.file).name, sheet=costs.sheet))
             notes += costs.notes
+        if self.cost_fit and not (costs and costs.purchases):
+            notes += self.cost_fit.notes
         if self.quotes:
             notes += self.quotes.notes
         if self.demand_fit:
@@ -108,6 +110,12 @@ class Scenario:
                 notes.append(why)
             notes += self.demand_fit.notes
         return tuple(notes)
+
+    def _fitted_demand(self, count: int) -> Demand:
+        """The demand that was fitted to the sales, over `count` periods from the plan's date."""
+        fit, problem = self.demand_fit, self.problem
+        assert fit
+        return _by_period(fit._forecast.planned(count), fit, problem.date, count, problem.period)
 
     def with_values(self, changes: Mapping[str, Any]) -> Scenario:
         """A checked copy with values changed by dotted key. Only what changes is fitted again."""
@@ -199,13 +207,15 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
         if demand:
             asked = open_file, period, timing.horizon, reading, _planned_prices(values.get("price"))
             demand_fit = fit_from(date, fitting, lambda table: cache.demand(table, *asked))
-            values["demand"] = demand_fit.demand
             values["price"] = _fitted_price(values.get("price"), demand_fit)
         if date is None:
             date, of_date = fitted_date(cost_fit, demand_fit, "start" in (demand or ()))
             warnings += of_date
             if now_is_table:
                 values["now"] = {**values.get("now", {}), "date": date}
+        if demand_fit:
+            count = timing.periods or 1
+            values["demand"] = _by_period(demand_fit.demand, demand_fit, date, count, period)
         if cost and cost_fit:
             cost_fit = cost_fit.moved_to(date)
             values["cost"] = with_stated_values(cost_fit.process, cost)
@@ -220,6 +230,19 @@ def _build(tables: Mapping[str, Any], open_file: OpenFile, name: str, cache: Fit
     inputs = _inputs(open_file, tables["cost"] if cost or quotes else {}, demand or {})
     unique = tuple(said_once([*scenario_slips(problem, reading, cost_fit), *warnings]))
     return Scenario(problem, tables, name, *fits, inputs, unique, open_file, cache, quotes)
+
+
+def _by_period(
+    demand: Demand, fit: DemandFit, date: datetime.date | None, count: int, period: Period | None
+) -> Demand:
+    """A `demand` of the `fit` for `count` of the plan's periods, which may be shorter."""
+    if not (date and period and fit.period) or fit.period == period:
+        return demand
+    from forebuy.fit.demand.spreading import spread_out
+
+    forecast = fit._forecast
+    net_price = forecast.typical_price - demand.pass_through * forecast.cost_today
+    return spread_out(demand, date, count, period, fit.period, net_price)
 
 
 def _planned_prices(stated: Any) -> PerPeriod | None:

@@ -1,5 +1,6 @@
 """A scenario's [demand] table with a `history` key: read the sales and fit them."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -13,7 +14,7 @@ from forebuy.files.sales import SalesColumns, SalesRows, read_sales, read_sales_
 from forebuy.files.tables import ReadOptions
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.fitting import fit_series, series_of
-from forebuy.fit.demand.history.coverage import Records
+from forebuy.fit.demand.history.coverage import CoarseSalesError, Records
 from forebuy.fit.demand.history.events import Event
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.fit.demand.priors import NO_PRIORS, Priors
@@ -23,6 +24,7 @@ from forebuy.messages.scenario import ScenarioHistory
 from forebuy.model import Period
 from forebuy.model.base import PerPeriod, nearest_key_remedy
 from forebuy.model.demand import DEMAND_CURVES
+from forebuy.periods import DAYS_IN
 from forebuy.scenario.fits import OpenFile, read_options, row_conditions
 from forebuy.scenario.keys import demand_history_keys, part_of
 from forebuy.scenario.series import Reading, read_series
@@ -45,7 +47,12 @@ def demand_from_rows(
         prices, warnings = reading.values, (*warnings, *reading.warnings)
         notes += (ScenarioHistory.prices(column=reading.column, file=reading.file),)
     try:
-        series = series_from_rows(table, rows, period, costs, prices)
+        series = _series_by_period_or_longer(table, rows, period, costs, prices)
+        if period and (own := series.history.calendar.period) and own != period:
+            notes += (ScenarioHistory.sales_spread(own=own, period=period),)
+            planned = planned if isinstance(planned, float) else None
+            if isinstance(horizon, int):
+                horizon = math.ceil(horizon * DAYS_IN[period] / DAYS_IN[own]) + 2
         fit = fit_series(series, horizon, priors, np.nan if planned is None else planned)
     except InputError as error:
         if not error.key:
@@ -59,6 +66,24 @@ def demand_from_rows(
             "demand.history",
         )
     return replace(fit, notes=(*notes, *fit.notes), warnings=(*fit.warnings, *warnings))
+
+
+def _series_by_period_or_longer(
+    table: Mapping[str, Any],
+    rows: SalesRows,
+    period: Period | None,
+    costs: pd.Series | None,
+    prices: pd.Series | None,
+) -> Series:
+    """Coarser totals keep their own period, unless the table has values for the plan's."""
+    try:
+        return series_from_rows(table, rows, period, costs, prices)
+    except CoarseSalesError:
+        options = _options(table)
+        is_listed = any(isinstance(each, tuple) for each in options.controls.values())
+        if is_listed or options.noise or options.relative_noise:
+            raise
+    return series_from_rows(table, rows, None, costs, prices)
 
 
 def listed_prices(table: Mapping[str, Any], open_file: OpenFile) -> Reading | None:

@@ -175,6 +175,6 @@ def _complain(draft: Draft, table: str) -> None:
     """Show an error that a fit found in this table's files, though they could be read."""
     if (error := draft.error()) and _is_about(error, draft, table):
         complain(error)
-        # A history that is too coarse, or gives no curve, is not mended by reading it another way.
+        # A history that gives no curve is not mended by reading it another way.
         if entry := all_entries(draft).get(error.setting):
             ask(entry, draft)

@@ -58,6 +58,12 @@ class CostFit(Result):
         return " ".join([finding, *self.offsets])
 
     @property
+    def notes(self) -> tuple[Message, ...]:
+        """That the history was spread over shorter periods, if it was."""
+        spacing = periods.coarser_spacing(self.series.index, self.period)
+        return (CostHistory.spread(spacing=spacing, period=self.period),) if spacing else ()
+
+    @property
     def last_cost(self) -> float:
         """The latest usable cost."""
         return float(self.series.iloc[-1])
@@ -88,7 +94,7 @@ class CostFit(Result):
             Fact("Last cost", number(self.last_cost)),
         ]
         table = estimates_table("How the cost moves", self.estimates)
-        return Summary("Cost fit", facts, [self.reason], self.warnings, [table])
+        return Summary("Cost fit", facts, [self.reason], self.warnings, [table], self.notes)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -122,8 +128,6 @@ def fit_cost(
     values, warnings = _in_order(values.costs if isinstance(values, Purchases) else values), []
     if period is not None:
         _check_word(period, list(periods.DAYS_IN), "period")
-        if not purchases:
-            periods.check_spacing(values.index, period)
     elif isinstance(values.index, pd.DatetimeIndex):
         period = _own_period(values.index, is_ledger=bool(purchases))
         length = f"a {period}" if period else f"{periods.spacing_days(values.index):g} days"
@@ -147,12 +151,17 @@ def fit_cost(
             Text(remedy, Mention("key", "cost.model"), " and its values."),
         )
     today = today or datetime.date.today()
+    is_spread = not purchases and periods.coarser_spacing(series.index, period)
     warnings += [
         *doubts.unusable_values(values),
         *(doubts.strange_jumps(series, period) if len(series) > 1 else ()),
         *doubts.stale_date(series.index, period, today),
         *(doubts.late_season(series.index, period, today) if fitted.process.season else ()),
-        *(doubts.thin_history(series, period) if len(series) >= MIN_PERIODS else ()),
+        *(
+            doubts.thin_history(series, period)
+            if len(series) >= MIN_PERIODS and not is_spread
+            else ()
+        ),
         *fitted.warnings,
     ]
     start = _start_of(series.index[-1], period) if fitted.process.season and period else None

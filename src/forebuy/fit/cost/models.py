@@ -52,15 +52,20 @@ def fit_process(logs: Array, steps: NDArray[np.int64], model: str, period: str) 
         return _mean_reverting(logs, steps, period, found, cautious=model == "auto")
     reason = (
         "The cost is taken as a random walk with no drift, expected to stay where it is, as "
-        f"{len(logs):,} {period}s of history show no clear return to a usual level."
+        f"{_length(steps):,} {period}s of history show no clear return to a usual level."
     )
     if seems_to_revert:
         reason = (
             "The cost is taken as a random walk with no drift, expected to stay where it is. Its "
-            f"{len(logs):,} {period}s of history seem to return to a usual level, but buying "
+            f"{_length(steps):,} {period}s of history seem to return to a usual level, but buying "
             "ahead on that view would not clearly have paid in them."
         )
     return _random_walk(logs, steps, period, reason)
+
+
+def _length(steps: NDArray[np.int64]) -> int:
+    """The periods that have a cost, or all of them if most lie between two costs."""
+    return 1 + (int(steps.sum()) if np.median(steps) > 2 else len(steps))
 
 
 def _random_walk(logs: Array, steps: NDArray[np.int64], period: str, reason: str) -> Fitted:
@@ -97,8 +102,8 @@ def _mean_reverting(
     reason = f"As asked, the cost is taken as mean-reverting: it {habit}."
     if cautious:
         reason = (
-            f"The cost is taken as mean-reverting, as {len(logs):,} {period}s of history clearly "
-            f"show a return to a usual level. On a cautious estimate it {habit}."
+            f"The cost is taken as mean-reverting, as {_length(steps):,} {period}s of history "
+            f"clearly show a return to a usual level. On a cautious estimate it {habit}."
         )
     warnings = () if found.evidence > _CLEAR_EVIDENCE else (CostHistory.unclear_reversion(),)
     return Fitted(process, reason, (volatility, reversion, long_run), warnings)

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from forebuy.errors import OutOfRangeError
 from forebuy.evaluate.worlds import walk
+from forebuy.fit.demand.spreading import periods_needed
 from forebuy.model import PERIODS_PER_YEAR, Array
 from forebuy.present.charts import style
 from forebuy.present.charts.cost import CostFan, cost_chart, forecast
@@ -45,6 +46,10 @@ def sales_charts(plan: Plan) -> style.Charts:
     end = min(problem.periods or now.period + max(year // 4, _PERIODS_BEYOND), now.period + year)
     means = planned_means(problem, now.decision.price, end)
     ahead = forecast_table(problem.demand, means, fit.times_ahead(end))[now.period :]
+    if problem.period and fit.period and fit.period != problem.period:
+        own = range(periods_needed(problem.date, end - 1, problem.period, fit.period))
+        means = np.array([float(fit.demand.mean_at(now.decision.price, now.cost, t)) for t in own])
+        ahead = forecast_table(fit.demand, means, fit.times_ahead(len(own)))
     basis = f"The forecast is for a price of {now.money(now.decision.price)} throughout."
     basis = basis if problem.price_is_free else ""
     return {"sales": sales_chart(SalesOutlook("", fit.period, fit, ahead, basis, problem.unit))}
@@ -165,7 +170,8 @@ def stock_chart(plan: Plan) -> go.Figure:
     for order, colour in zip(now.orders, (style.SPOT, style.PREORDER), strict=True):
         if order.arrives is not None:
             name = f"{labels.now(now.period)}'s {order.name}"
-            deliveries.append((name, np.array([order.arrives]), np.array([order.amount]), colour))
+            comes = order.arrives - order.is_on_day
+            deliveries.append((name, np.array([comes]), np.array([order.amount]), colour))
     contract = np.array([problem.delivery(int(period)) for period in periods])
     deliveries.append(("Contract", periods, contract, style.CONTRACT))
     for name, when, amounts, colour in deliveries:

@@ -85,7 +85,10 @@ class HeuristicPolicy:
             solved = solve_relaxations(problem, both, tolerance)
         else:
             pairs = zip(both, own.relaxations, strict=True)
-            solved = tuple(role and old and repeat(old, role.relaxation) for role, old in pairs)
+            solved = tuple(
+                role and old and repeat(old, role.relaxation, is_relaxation=True)
+                for role, old in pairs
+            )
         return HeuristicPolicy(TableCache(problem, both, solved), tolerance, self._tuning)
 
     @cached_property

@@ -64,7 +64,9 @@ def solve_relaxations(
 
     def solve(role: ChannelRole) -> Solution:
         region = Region(0.0, 2 * typical + 4 * sd * math.sqrt(role.lead_time), *costs)
-        return refine(role.relaxation, max(tolerance, _RELAXATION_TOLERANCE), region)
+        return refine(
+            role.relaxation, max(tolerance, _RELAXATION_TOLERANCE), region, is_relaxation=True
+        )
 
     return tuple(role and solve(role) for role in both)
 

@@ -11,7 +11,7 @@ from forebuy.evaluate.state import State
 from forebuy.model import ChannelName, ConstantCost, End, Problem
 from forebuy.model.timing import MAX_HORIZON
 from forebuy.solver import Policy, solve
-from forebuy.studies.backtest.staging import as_booked, interest_rate, restaged
+from forebuy.studies.backtest.staging import as_booked, at_phases, interest_rate
 from forebuy.studies.backtest.timeline import Timeline
 
 # A history longer than the longest horizon is solved in overlapping stretches.
@@ -76,10 +76,9 @@ class Hindsight:
             channel.payment_delay for channel in problem.open_channels.values()
         )
         costs = self.timeline.costs[step : step + MAX_HORIZON]
-        known = restaged(
+        known = at_phases(
             problem if is_late else as_booked(problem),
-            self.timeline.turn(step),
-            len(costs),
+            np.array([self.timeline.turn(step + ahead) for ahead in range(len(costs))]),
             now=state.as_now(problem).replace(cost=None),
             cost=ConstantCost(level=costs.tolist()),
         )

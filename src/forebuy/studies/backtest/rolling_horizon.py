@@ -39,10 +39,12 @@ _FAR_END = 12
 class RollingHorizon:
     """Refit on the past, solve a whole horizon ahead, and take the first period's decision.
 
+    It plans over the `scenario`'s horizon, with the lists of `listed`.
     It records its `fits`, the `refusals` of those it could not solve, and the `unconverged` solves.
     """
 
     scenario: Scenario
+    listed: Problem
     timeline: Timeline
     model: str
     window: int | None
@@ -113,8 +115,8 @@ class RollingHorizon:
 
     def _solve(self, phase: int, process: Cost, state: State) -> Policy:
         def solved(model: Cost) -> Policy:
-            problem, now = self.scenario.problem, state.as_now(self.scenario.problem)
-            staged = restaged(problem, phase, problem.periods, cost=model, now=now)
+            periods, now = self.scenario.problem.periods, state.as_now(self.listed)
+            staged = restaged(self.listed, phase, periods, cost=model, now=now)
             return self._solve_quickly(staged)
 
         try:

@@ -27,6 +27,7 @@ from forebuy.studies.backtest.hindsight import Hindsight
 from forebuy.studies.backtest.ledger import books_of, gain, opening_state, record
 from forebuy.studies.backtest.result import Backtest
 from forebuy.studies.backtest.rolling_horizon import RollingHorizon
+from forebuy.studies.backtest.seasons import through_the_year
 from forebuy.studies.backtest.timeline import Start, Timeline, timeline_of
 from forebuy.summary import Progress
 
@@ -83,10 +84,12 @@ def replay(
     problem = scenario.problem
     _check_options(problem, window, refit_every, markup, seed)
     try:
-        timeline = timeline_of(problem, fit, start)
-        problem = _on_its_weekdays(problem, timeline)
-        scenario = replace(scenario, problem=problem)
-        advice = RollingHorizon(scenario, timeline, fit.model, window, refit_every, tolerance)
+        yearly = through_the_year(scenario)
+        timeline = timeline_of(yearly or problem, fit, start, is_yearly=bool(yearly))
+        scenario = replace(scenario, problem=_on_its_weekdays(problem, timeline))
+        problem = _on_its_weekdays(yearly or problem, timeline)
+        refits = fit.model, window, refit_every
+        advice = RollingHorizon(scenario, problem, timeline, *refits, tolerance)
         policies: dict[str, DecisionRule] = {"forebuy": advice}
         policies |= benchmarks(problem, timeline, markup, tolerance)
         books = _books(problem, timeline, policies, seed, progress)
@@ -98,7 +101,7 @@ def replay(
         raise error.in_file(scenario.name) from None
     as_needed, habits = books["as_needed"], [name for name in policies if name != "forebuy"]
     return Backtest(
-        problem=problem,
+        problem=scenario.problem,
         policies={name: record(one, as_needed, timeline.years) for name, one in books.items()},
         gains={name: gain(problem, books["forebuy"], books[name]) for name in habits},
         frame=pd.concat(books, names=["policy"]).reset_index("policy").reset_index(drop=True),
@@ -206,7 +209,11 @@ def _notes(advice: RollingHorizon) -> Iterator[Message]:
     yield CostReplay.books(opening=opening)
     if problem.stock.target:
         yield CostReplay.service_target()
-    if problem.per_period_lengths():
+    listed = problem.per_period_lengths()
+    if advice.timeline.leap:
+        yield CostReplay.own_seasons()
+        listed = {key: n for key, n in listed.items() if not key.startswith("demand.")}
+    if listed:
         yield CostReplay.lists_repeat(periods=problem.periods)
 
 

@@ -1,6 +1,6 @@
 """Today's scenario, restated for a period in the past."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from forebuy.studies.no_view import without_view
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
 COST_BAND = 1.25
+
+_Part = TypeVar("_Part", bound=Part)
 
 
 def solved_for_replay(problem: Problem, tolerance: float, last: Policy | None = None) -> Policy:
@@ -36,8 +38,13 @@ def restaged(problem: Problem, phase: int, periods: int | None, **changes: Any) 
     """`problem` over `periods` periods from `phase` on, with its lists and days repeating."""
     if periods is None:
         return problem.replace(**changes)
-    cycled = _cycled_fields(problem, phase + np.arange(periods))
-    fields = cycled | changes
+    return at_phases(problem, phase + np.arange(periods), **changes)
+
+
+def at_phases(problem: Problem, phases: np.ndarray, **changes: Any) -> Problem:
+    """`problem` with a period for each of these places in its lists."""
+    phase, periods = int(phases[0]), len(phases)
+    fields = _cycled_fields(problem, phases) | changes
     for name, channel in problem.open_channels.items():
         if channel.open is not None and (table := fields.get(name, channel)) is not None:
             opening = np.roll(channel.opening(problem.date.weekday()), -phase)
@@ -68,12 +75,17 @@ def as_booked(problem: Problem) -> Problem:
     )
 
 
+def cycled(part: _Part, periods: np.ndarray) -> _Part:
+    """`part` with the entries of its lists at these places. The lists repeat."""
+    return part.replace(**_cycled_fields(part, periods))
+
+
 def _cycled_fields(part: Part, periods: np.ndarray) -> dict[str, Any]:
     fields = {}
     for name in {key.partition(".")[0] for key in part.per_period_lengths()}:
         value = getattr(part, name)
         if isinstance(value, Part):
-            fields[name] = value.replace(**_cycled_fields(value, periods))
+            fields[name] = cycled(value, periods)
         else:
             fields[name] = np.take(value, periods, mode="wrap").tolist()
     return fields

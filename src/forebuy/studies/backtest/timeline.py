@@ -14,6 +14,7 @@ from forebuy.errors import InputError
 from forebuy.fit.cost import MIN_PERIODS, CostFit
 from forebuy.model import PERIODS_PER_YEAR, Array, Period, Problem
 from forebuy.periods import date_text, period_numbers, period_starts
+from forebuy.studies.backtest.seasons import in_season
 
 WARM_UP = 36
 MAX_PERIODS = 25_000
@@ -28,7 +29,8 @@ class Timeline:
     """The history's `quotes` in the periods `numbers`, and the steps that follow the warm-up.
 
     At each step, `known` of the quotes have been seen. A step has its quote's date. A period
-    with no quote keeps the last cost, and has its own first day.
+    with no quote keeps the last cost, and has its own first day. Lists that hold a year are kept
+    in season by leaps of so many periods: the `leap`.
     """
 
     quotes: Array
@@ -38,6 +40,7 @@ class Timeline:
     period: Period | None
     cycle: int
     turns: int
+    leap: int = 0
 
     def __len__(self) -> int:
         return len(self.known)
@@ -64,11 +67,14 @@ class Timeline:
 
         Its lists repeat every `cycle` periods, backward from the last step, which is today.
         """
-        return (step - len(self) + 1) % self.cycle
+        return self.turn(step) % self.cycle
 
     def turn(self, step: int) -> int:
         """As `phase`, in the longer cycle of `turns` in which the ordering days repeat too."""
-        return (step - len(self) + 1) % self.turns
+        elapsed = step - len(self) + 1
+        if self.leap and self.period:
+            elapsed = in_season(elapsed, self.period, self.leap)
+        return elapsed % self.turns
 
     def number(self, step: int) -> int:
         """The period number of `step`."""
@@ -81,8 +87,8 @@ class Timeline:
         return self.quotes[seen], self.numbers[seen]
 
 
-def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
-    """The steps from `start` to the end of the fitted history."""
+def timeline_of(problem: Problem, fit: CostFit, start: Start, is_yearly: bool = False) -> Timeline:
+    """The steps from `start` to the end of the fitted history. The lists may hold whole years."""
     index = fit.series.index
     if isinstance(index, pd.DatetimeIndex) and fit.period is None:
         remedy = 'A backtest needs it: give "day", "week", "month" or "quarter".'
@@ -99,8 +105,10 @@ def timeline_of(problem: Problem, fit: CostFit, start: Start) -> Timeline:
         quoted = index.tz_localize(None).normalize()[known - 1]
         dates = quoted.where(numbers[known - 1] == steps, period_starts(steps, fit.period))
     cycle = len(problem.distinct_periods())
-    turns = math.lcm(cycle, *(len(each.opening(0)) for each in problem.open_channels.values()))
-    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, cycle, turns)
+    opening = math.lcm(*(len(each.opening(0)) for each in problem.open_channels.values()))
+    leap = math.lcm(opening, 7 if fit.period == "day" else 1) if is_yearly else 0
+    repeats = cycle, math.lcm(cycle, opening), leap
+    return Timeline(fit.series.to_numpy(), numbers, known, dates, fit.period, *repeats)
 
 
 def _warm_up(index: pd.Index, start: Start) -> int:

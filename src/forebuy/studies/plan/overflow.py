@@ -62,12 +62,23 @@ def _excesses(now: Situation, delayed: list[Order], steps: list[Step]) -> Array:
             wait = steps[0].accounts.waits[now.orders.index(order)] + order.is_on_day
             day = problem.lead_time(order.channel).day
             held = _stock_after_delivery(problem, step, order.is_on_day, day)
+            if day == problem.lead_time("spot").day:
+                held = held - _later_spot_orders(problem, steps[: ahead + 1])
             own = np.where(wait == ahead + 1, np.maximum(own, held), own)
         if ahead < len(early) and early[ahead]:
             earlier = np.maximum(earlier, _stock_after_delivery(problem, step, True))
         if ahead < len(early) and state.on_order[ahead] > early[ahead]:
             earlier = np.maximum(earlier, _stock_after_delivery(problem, step, False))
     return np.array([own, earlier]) - (problem.stock.capacity or 0.0) * (1 + _ROUNDING)
+
+
+def _later_spot_orders(problem: Problem, steps: list[Step]) -> Array | float:
+    """Those after today's that come at the end of these steps. An earlier order is let in first."""
+    found: Array | float = 0.0
+    for placed, step in enumerate(steps[1:], 1):
+        due = placed + step.accounts.waits[0] + bool(problem.delivery_day.spot)
+        found = found + step.choice.spot_order * (due == len(steps))
+    return found
 
 
 def _stock_after_delivery(problem: Problem, step: Step, on_day: bool, day: float = 1.0) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.calendar import Calendar
-from forebuy.messages import Message
+from forebuy.messages import Message, Text, setting
 from forebuy.messages.rollouts import SalesReplay
 from forebuy.scenario import Scenario
 from forebuy.studies.backtest.timeline import Start
@@ -34,6 +34,9 @@ def backtest_sales(
     if scenario.demand_fit is None:
         remedy = "A backtest on real sales needs them: name a file of dates and quantities."
         raise InputError("missing", remedy, "demand.history", scenario.name)
+    if (own := scenario.demand_fit.period) and scenario.problem.period not in (None, own):
+        remedy = Text("Replay them with ", setting("period", own), ".")
+        raise InputError(f"the sales are totals for each {own}", remedy, "period", scenario.name)
     check_tolerance(tolerance)
     problem, adviser = scenario.problem, Adviser(tolerance)
     try:

@@ -45,6 +45,10 @@ class Records(NamedTuple):
 ALONE = Records()
 
 
+class CoarseSalesError(InputError):
+    """The sales are totals of a longer period than the one asked for."""
+
+
 @dataclass(frozen=True, eq=False)
 class Coverage:
     """Rows on the distinct `days`, each for `row_days` days, in records that run to `last`.
@@ -198,4 +202,4 @@ def _check_fine_enough(days: float, period: Period) -> None:
         finer = f"sales by the {period} or one row a sale."
         cause = f"the sales have {spacing}, which is coarser than the period of a {period}"
         start = Text("Use ", setting("period", longer), ", or give ") if longer else "Give "
-        raise InputError(cause, Text(start, finer))
+        raise CoarseSalesError(cause, Text(start, finer))

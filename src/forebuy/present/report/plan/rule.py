@@ -61,7 +61,8 @@ def _tables(plan: Plan, period: int, when: str) -> list[Table]:
             if thresholds is not None:
                 stops = thresholds[threshold].to_numpy() - problem.delivery(period)
                 for row, stop in zip(body, stops, strict=True):
-                    row.append("never" if np.isnan(stop) else _amount(stops)(stop))
+                    text = "never" if np.isnan(stop) else _amount(stops)(stop)
+                    row.append("any" if stop > (problem.stock.capacity or np.inf) else text)
                 last = ["Order if stock is under"]
             title = f"{when}: how much to {verb} ({labels.unit})"
             tables.append(Table(title, [*header, *last], body))

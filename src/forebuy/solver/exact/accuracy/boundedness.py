@@ -14,9 +14,15 @@ from forebuy.solver.states import Region
 _CAPACITY, _MAX_ORDER = Mention("key", "stock.capacity"), Mention("key", "max_order")
 
 
-def check_bounded(lattice: CostLattice, region: Region) -> None:
-    """Raise an InputError if profit has no limit, or no long-run average."""
+def check_bounded(lattice: CostLattice, region: Region, is_relaxation: bool = False) -> None:
+    """Raise an InputError if profit has no limit, or no long-run average.
+
+    A relaxation only guides a policy. At other costs than today's, its grid may be the limit.
+    """
     problem = lattice.problem
+    if is_relaxation and isinstance(problem.cost, ContinuousCost):
+        today = problem.cost_now
+        region = region._replace(lowest_cost=today * (1 - 1e-9), highest_cost=today * (1 + 1e-9))
     if problem.maximises_average:
         _check_average(lattice)
     elif problem.periods is None:
@@ -41,7 +47,8 @@ def _check_salvage(lattice: CostLattice, region: Region) -> None:
         for channel, fetched in ((timing.quick, worth), (timing.slow, on_arrival)):
             if (rule := timing.rule(channel, period)).largest == math.inf:
                 paid = problem.unit_cost(channel, costs) * rule.tiers[-1].share
-                offers.append(("bought" if channel == "spot" else "pre-ordered", paid, fetched))
+                is_second = channel == "forward" and problem.spot.is_open
+                offers.append(("pre-ordered" if is_second else "bought", paid, fetched))
         likely = region.holds_cost(costs)
         for how, paid, fetched in offers:
             for i in np.flatnonzero(likely & (fetched > paid * (1 + 1e-7) + 1e-12 * costs)):

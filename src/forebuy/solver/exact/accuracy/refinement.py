@@ -45,15 +45,20 @@ class Solution(NamedTuple):
     allowed_error: float
 
 
-def refine(problem: Problem, tolerance: float, also_cover: Region | None = None) -> Solution:
+def refine(
+    problem: Problem,
+    tolerance: float,
+    also_cover: Region | None = None,
+    is_relaxation: bool = False,
+) -> Solution:
     """Solve `problem` to `tolerance`, or as closely as the limits on work allow."""
     if tolerance >= SKETCH:
-        return _sketch(problem, also_cover)
+        return _sketch(problem, also_cover, is_relaxation)
     passes = Passes(problem, tolerance, also_cover)
     coarsest = passes.lattice(0)
     grid, unit = first_grid(coarsest, passes.region, passes.sizes)
     grid = passes.workload.coarsened_to_fit(coarsest, grid)
-    check_bounded(coarsest, passes.region)
+    check_bounded(coarsest, passes.region, is_relaxation)
     first, region, range_error = _widen(passes, passes.solve(grid))
     grids = _Grids(passes, first, unit)
     while True:
@@ -71,14 +76,14 @@ def refine(problem: Problem, tolerance: float, also_cover: Region | None = None)
             return Solution(values, region, error, allowed)
 
 
-def _sketch(problem: Problem, also_cover: Region | None) -> Solution:
+def _sketch(problem: Problem, also_cover: Region | None, is_relaxation: bool) -> Solution:
     passes = Passes(problem, _SKETCH_ERROR, also_cover)
     # A reverting cost starts with so few levels that they would decide the error.
     fineness = int(1 < len(passes.lattice(0).continuous_levels) < _LEAST_SKETCH_LEVELS)
     lattice = passes.lattice(fineness)
     grid, _ = first_grid(lattice, passes.region, passes.sizes, _SKETCH_CELLS)
     grid = passes.workload.coarsened_to_fit(lattice, grid)
-    check_bounded(lattice, passes.region)
+    check_bounded(lattice, passes.region, is_relaxation)
     values = passes.solve(grid, fineness).values
     return Solution(values, passes.region, passes.allowed_error, passes.allowed_error)
 
@@ -116,11 +121,18 @@ def _widen(passes: Passes, current: Pass) -> tuple[Pass, Region, float]:
 def _widen_one_way(
     passes: Passes, current: Pass, direction: tuple[float, float]
 ) -> tuple[Pass, _WidthCheck]:
+    error, sizes = np.inf, passes.sizes
+    all_demand = (passes.problem.periods or np.inf) * (sizes.demand + 3 * sizes.sd)
     for _ in range(_MOST_WIDENINGS):
         wide = _stretched(passes, current, *direction)
         check = _check(passes, current, wide)
-        if check.passed:
+        # At an unlikely cost it may pay to buy for the salvage alone, and then no grid is enough.
+        is_endless = check.error > error and current.grid.top > 2 * all_demand
+        if check.passed or (
+            is_endless and direction == _UPWARD and passes.problem.end.salvage_ratio
+        ):
             break
+        error = check.error
         affordable = passes.workload.coarsened_to_fit(passes.lattice(0), wide.grid)
         current = wide if affordable == wide.grid else passes.solve(affordable)
     return current, check
@@ -252,11 +264,11 @@ class _Grids:
         return self._passes.workload.fits(lattice, self._grid(level[0]), self._periods)
 
 
-def repeat(solution: Solution, problem: Problem) -> Solution:
+def repeat(solution: Solution, problem: Problem, is_relaxation: bool = False) -> Solution:
     """One pass over `problem` on the grids of `solution`."""
     grid, region, timing = solution.values.grid, solution.region, Timing(problem)
     lattice = CostLattice(timing, solution.values.lattice.continuous_levels)
-    check_bounded(lattice, region)
+    check_bounded(lattice, region, is_relaxation)
     workload = Workload(timing, measure(timing, region.lowest_cost, region.highest_cost))
     allowance = STOPPING_SHARE * solution.allowed_error
     same_noise = problem.demand == solution.values.lattice.problem.demand

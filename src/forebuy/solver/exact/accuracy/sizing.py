@@ -84,6 +84,9 @@ def first_grid(
     is_relative = problem.demand.noise is None and problem.demand.relative_noise is not None
     dip = min(sd, demand / 2 * math.sqrt(timing.lag + 1)) if is_relative else sd
     bottom = min(region.lowest_stock - backlog - 2 * dip, -5 * dip)
+    if problem.loses_sales and not (timing.quick and _always_tops_up(timing)):
+        # An empty store then meets a whole demand, and the line below the grid is not flat.
+        bottom = min(bottom, -demand - dip)
 
     span, busy = top - bottom, max(demand, sizes.sd) or top
     menu_span = min(sizes.demand_span, span) * (1.0 if noise_depends_on_price(problem) else 0.25)
@@ -107,6 +110,12 @@ def first_grid(
         exact = not sizes.sd and not problem.price_is_free
         detail = unit / max(math.ceil(unit / (span / 16 if exact else detail) - 1e-6), 1)
     return StockGrid.over(bottom, top, detail, problem.demand.whole_units), unit
+
+
+def _always_tops_up(timing: Timing) -> bool:
+    """Whether every period's spot order can be as large as is needed."""
+    spot = timing.problem.spot
+    return spot.open is None and spot.max_order is None
 
 
 def _contract_periods(problem: Problem) -> int:
