@@ -16,7 +16,9 @@ from forebuy.orders.allocation.routes import choose_routes, menus_of
 def random_menu(rng, supplier, entries):
     packs = np.append(0, rng.integers(1, 4) + np.arange(entries - 1))
     gains = np.append(0, np.cumsum(-np.sort(-rng.normal(12, 14, entries - 1))))
-    sizes = np.column_stack([packs * round(rng.uniform(10, 40), 2), packs, packs])
+    sizes = np.column_stack(
+        [packs * round(rng.uniform(10, 40), 2), packs, packs, 0 * packs, 0 * packs]
+    )
     return Options(supplier, sizes, gains, int(gains.argmax()))
 
 

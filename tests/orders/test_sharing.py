@@ -23,6 +23,8 @@ def random_case(rng, items, most_entries=5):
         gains = np.append(0, np.cumsum(-np.sort(-rng.normal(4, 12, len(packs) - 1))))
         values = packs * round(rng.uniform(3, 40), 2)
         sizes = np.column_stack([values, packs, packs * (1 + 5 * (len(menus) % 2))])
+        loads = np.outer(packs, [10 + 7 * (len(menus) % 3), 0.1 + 0.15 * (len(menus) % 4)])
+        sizes = np.column_stack([sizes, loads])
         menus.append(Options("abc"[rng.integers(3)], sizes, gains, int(gains.argmax())))
     terms = {
         name: Terms(*(rng.random(3) < 0.5) * rng.uniform([40, 80, 3], [250, 400, 25]).round())
@@ -80,7 +82,7 @@ def outcome_with_counts_and_rates(menus, picks, terms):
     gain, spend = sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True)), 0.0
     for name, rule in terms.items():
         own = [(m, k) for m, k in zip(menus, picks, strict=True) if m.supplier == name]
-        value, packs, units = sum((m.sizes[k] for m, k in own), np.zeros(3)).round(6)
+        value, packs, units = sum((m.sizes[k, :3] for m, k in own), np.zeros(3)).round(6)
         if 0 < value < rule.minimum or 0 < packs < rule.minimum_packs:
             return -np.inf, np.inf
         if 0 < units < rule.minimum_units:
@@ -112,6 +114,43 @@ def test_the_list_is_the_best_of_all_with_counted_minimums_and_a_freight_rate(se
     just_enough = rng.choice([spend for _, spend in every if spend < np.inf])
     for budget in (None, just_enough, max(just_enough - 0.01, 0)):
         check(menus, terms, budget, every, outcome_with_counts_and_rates)
+
+
+def outcome_in_containers(menus, picks, terms):
+    """The first container is not to be saved, and no more than three are sent."""
+    gain, spend = sum(menu.gains[pick] for menu, pick in zip(menus, picks, strict=True)), 0.0
+    for name, rule in terms.items():
+        own = (m.sizes[k] for m, k in zip(menus, picks, strict=True) if m.supplier == name)
+        value, _, _, kilos, volume = sum(own, np.zeros(5)).round(6)
+        loads = kilos / (rule.container_weight or np.inf), volume / rule.container_volume
+        count = np.ceil(round(max(loads), 9))
+        if count > 3 or 0 < kilos < rule.minimum_weight:
+            return -np.inf, np.inf
+        spend += value + rule.freight * count
+        gain -= rule.freight * max(count - 1, 0)
+    return gain, spend
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_containers_are_the_best_of_all(seed):
+    rng = np.random.default_rng(seed)
+    menus = [replace(m, supplier="ab"[at // 3]) for at, m in enumerate(random_case(rng, 5)[0])]
+    menus = [replace(m, gains=m.gains + 5 * m.sizes[:, 1]) for m in menus]
+    menus = [replace(m, best=int(m.gains.argmax())) for m in menus]
+    terms = {
+        name: Terms(
+            freight=rng.uniform(2, 30),
+            minimum_weight=rng.choice([0, 60]),
+            container_weight=rng.choice([0, 70, 120]),
+            container_volume=rng.choice([0.6, 1.2, 2.5]),
+            most_containers=3,
+        )
+        for name in "ab"
+    }
+    lists = product(*(range(len(m.values)) for m in menus))
+    every = [outcome_in_containers(menus, picks, terms) for picks in lists]
+    for budget in (None, rng.choice([spend for _, spend in every if spend < np.inf]), 0.0):
+        check(menus, terms, budget, every, outcome_in_containers)
 
 
 @pytest.mark.parametrize("seed", range(10))

@@ -129,6 +129,22 @@ def test_libreoffice_gives_the_saved_results_and_follows_changes(orders, tmp_pat
         assert said(after).keys() <= {"emptied"}
 
 
+@pytest.mark.slow
+def test_libreoffice_counts_the_containers_of_a_changed_order(tmp_path):
+    stock = "SKU,Supplier,On hand,Unit cost,Lead days,CBM,Weight\nA1,M,10,2,7,0.1,1\nB2,N,0,2,7,,9"
+    terms = "Supplier,Freight,Container CBM,Minimum order (kg)\nM,300,12,\nN,,,450"
+    orders = order_list(read(stock, suppliers=terms), Executor(None, 1))
+    changed = Book(orders).set("A1", 180).set("B2", 49)
+    same, changed = recalculated(tmp_path, same=Book(orders), changed=changed)
+    saved = Book(orders, data_only=True).figures()
+    expected = [pytest.approx(x, abs=1e-6) if isinstance(x, float) else x for x in saved]
+    assert Book(same, data_only=True).figures() == expected
+    book = Book(changed, data_only=True)
+    found = [book.cell("M", name, "Suppliers").value for name in ("Containers", "Full", "Freight")]
+    assert found == [2, 0.75, 600]
+    assert book.cell("N", "Check", "Suppliers").value == "Below the minimum"
+
+
 def test_each_line_shows_its_arithmetic(orders):
     book = Book(orders, data_only=True)
     added = ("Expected demand", "Safety stock", "Bought ahead", "Adjustment")

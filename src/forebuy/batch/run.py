@@ -47,10 +47,11 @@ class BatchRun(Generic[Item, Result]):
                 self._deliver,
             )
 
-    def tidy_journal(self) -> None:
-        """Drop the entries of other inputs. Call it once the results are safe."""
+    def tidy_journal(self, *others: "BatchRun[Item, Result]") -> None:
+        """Drop the entries that neither it nor the `others` use, once the results are safe."""
         if self.resume:
-            keys = {key for place, key in self._keys.items() if place not in self.failures}
+            runs = (self, *others)
+            keys = {key for run in runs for at, key in run._keys.items() if at not in run.failures}
             self.resume.journal.keep_only(keys)
 
     def _not_in_journal(self, resume: Resume[Result]) -> list[int]:

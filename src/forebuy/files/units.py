@@ -22,7 +22,8 @@ _SIZES: dict[str, dict[str, float]] = {
     COUNT: {"piece": 1, "unitary": 1, "dozen": 12, "hundred": 100, "thousand": 1000},
     "mass": {"gram": 1e-3, "kilogram": 1, "tonne": 1e3, "ton": 1e3}
     | {"ounce": 0.028349523125, "pound": 0.45359237},
-    "volume": {"millilitre": 1e-3, "litre": 1, "hectolitre": 100, "cubic_metre": 1000},
+    "volume": {"millilitre": 1e-3, "litre": 1, "hectolitre": 100, "cubic_metre": 1000}
+    | {"cubic_foot": 28.316846592},
     # A gallon is not the same everywhere, so it is no number of litres.
     "oil": {"gallon": 1, "barrel": 42},
     "length": {"centimetre": 0.01, "metre": 1},

@@ -42,7 +42,7 @@ class Why(Enum):
     MINIMUM_STOCK = "The minimum stock"
     MAXIMUM_STOCK = "The maximum stock"
     CHEAPER_LATER = "Waits for a lower cost"
-    SUPPLIER = "The supplier's minimum or freight"
+    SUPPLIER = "The supplier's minimum, freight or container"
     BUDGET = "The budget"
     BUYER = "Your change"
 

@@ -81,10 +81,13 @@ def rests_on(row: Row) -> str:
 
 def _why_changed(row: Row) -> str:
     wanted, terms = number(row.wanted, 9), row.terms
-    minimums = Size(0.0, terms.minimum_packs, terms.minimum_units)
+    minimums = terms.least._replace(value=0.0)
     counts = [in_measure(minimums, name) for name, n in minimums._asdict().items() if n]
     minimum = "the supplier's minimum"
     minimum += f" of {' and '.join(counts)}" if counts else ""
+    fills = row.cycle and row.cycle.room
+    if row.quantity > row.wanted and fills:
+        return f"Raised from {wanted} to fill the container, with what is needed soonest."
     if row.quantity > row.wanted:
         if counts and terms.minimum:
             minimum += f" and a value of {terms.minimum:,.2f}"
@@ -93,6 +96,10 @@ def _why_changed(row: Row) -> str:
         return f"Raised from {wanted} to reach {reached}." if reached else f"Raised from {wanted}."
     if row.cause is Cause.BUDGET:
         return f"Cut from {wanted} to keep to the budget."
+    if row.waits:
+        return f"{wanted} would do, but waits until the supplier's lines together need an order."
+    if terms.has_containers and row.cycle:
+        return f"Cut from {wanted} to fit the container."
     if row.quantity:
         return f"Cut from {wanted}, as the supplier's order adds up better so."
     aim = f" for its minimum of {' and '.join(counts)}" if counts else ""
@@ -213,6 +220,8 @@ def _cycle(row: Row) -> str:
     schedule, following = row.line.schedule, row.line.supply.order_days[1]
     if not row.quantity or abs(following - 7 * row.weeks_a_period) < row.weeks_a_period:
         return ""
+    if row.cycle and row.urgent is not None and not schedule.is_closed(following - 1):
+        return f"To spare freight, the next order is around {row.day(following)}."
     is_closed = any(map(schedule.is_closed, range(following))) if schedule.closures else False
     why = "The supplier closes, so the" if is_closed else "The"
     return f"{why} next order is on {row.day(following)}."
@@ -250,6 +259,8 @@ def in_measure(size: Size, measure: str) -> str:
         "value": f"{size.value:,.2f}",
         "packs": f"{number(size.packs, 9)} pack{plural(size.packs)}",
         "units": quantity(size.units, digits=9),
+        "weight": f"{number(size.weight)} kg",
+        "volume": f"{number(size.volume)} m³",
     }
     return words[measure]
 

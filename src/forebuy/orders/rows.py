@@ -11,9 +11,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from forebuy.errors import ForebuyError
+from forebuy.files.buying.loads import DIMENSIONS
 from forebuy.files.buying.terms import Size, Terms
 from forebuy.items.offers import quote_on
 from forebuy.messages import Message
+from forebuy.messages.shipping import Loads
 from forebuy.orders.inputs.bounds import doubts_about
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import Limits, limits_of
@@ -51,13 +53,31 @@ class Part(NamedTuple):
     is_left_out: bool = False
 
 
+class Cycle(NamedTuple):
+    """A supplier's orders are so many `days` apart, and one `is_due` today or not.
+
+    It is due once waiting for the next order day would lose its `patience`. It takes at most so
+    many `containers`, each of which costs a `charge`. If they are to be full, the measure that runs
+    out first is their `room`.
+    """
+
+    days: int
+    patience: float
+    is_due: bool
+    containers: int
+    charge: float
+    room: str | None
+
+
 @dataclass(frozen=True, eq=False)
 class Row:
     """The `line` at this `place` has a `valuation`, an `error`, a hold or no sales.
 
     `unlimited` is its order at no budget. A line on hold `still_sells` if it sold lately.
     Of a split order, the row that `is_second` has none of the item's stock or demand, and each
-    has so many units `beside` it. One that was set by hand was `advised` before that.
+    has so many units `beside` it. If it orders for a whole `cycle`, the `urgent` units are those
+    that cannot wait for the next order day. Its service `target` may be the settings'. One that
+    was set by hand was `advised` before that.
     """
 
     place: int
@@ -71,7 +91,9 @@ class Row:
     unlimited: float
     cause: Cause = Cause.ITEM
     still_sells: bool = False
-    has_target: bool = True
+    target: float | None = None
+    cycle: Cycle | None = None
+    urgent: float | None = None
     second_opinion: Message | None = None
     part: Part | None = None
     is_second: bool = False
@@ -92,8 +114,10 @@ class Row:
         weeks = exports.settings.days_a_period / 7
         if valuation and (doubts := doubts_about(valuation.needed, line, exports.history)):
             line = replace(line, doubts=(*line.doubts, *doubts))
+        if unknown := _unmeasured(line, terms):
+            line = replace(line, doubts=(*line.doubts, *unknown))
         row = cls(place, line, valuation, fault, terms, exports.date, weeks, 0.0, 0.0)
-        row = replace(row, has_target=bool(line.target) or exports.settings.has_target)
+        row = replace(row, target=line.target[1] if line.target else exports.settings.target)
         if line.stock.hold:
             return replace(row, error="", still_sells=exports.history.sold_lately(line.item))
         return replace(row, quantity=row.wanted, unlimited=row.wanted)
@@ -144,6 +168,16 @@ class Row:
     def as_needed(self) -> float:
         """What the item alone would order if there were no reason to buy ahead."""
         return min(self.valuation.as_needed, self.wanted) if self.valuation else self.wanted
+
+    @property
+    def first_need(self) -> float:
+        """What a budget serves before any deal, cycle or container."""
+        return self.as_needed if self.urgent is None else min(self.urgent, self.as_needed)
+
+    @property
+    def waits(self) -> bool:
+        """Whether its supplier's order is not due."""
+        return bool(self.cycle and not self.cycle.is_due)
 
     @property
     def saving(self) -> float:
@@ -233,7 +267,9 @@ class Row:
 
     def size_of(self, quantity: float) -> Size:
         """What `quantity` adds to its supplier's order."""
-        return Size(self.value_of(quantity) or 0.0, self.line.packs_in(quantity), quantity)
+        unit, counts = self.line.unit_size, (self.line.packs_in(quantity), quantity)
+        loads = quantity * unit.weight, quantity * unit.volume
+        return Size(self.value_of(quantity) or 0.0, *counts, *loads)
 
     @cached_property
     def value(self) -> float | None:
@@ -305,6 +341,12 @@ class Row:
         if not self.valuation:
             return 0.0
         return float(self.valuation.shortage(self.quantity) - self.valuation.shortage(instead_of))
+
+
+def _unmeasured(line: Line, terms: Terms) -> list[Message]:
+    """Where its supplier counts a weight or a volume, and the line has none."""
+    counted = filter(terms.counts, () if line.stock.hold else DIMENSIONS)
+    return [Loads.unknown(measure=each) for each in counted if not getattr(line.unit_size, each)]
 
 
 def together(rows: Sequence[Row]) -> list[Row]:

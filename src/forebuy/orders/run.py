@@ -4,18 +4,15 @@ import datetime
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from forebuy.batch.dispatch import Executor
-from forebuy.batch.resume import Resume
-from forebuy.batch.run import BatchRun
 from forebuy.files.tables import Source
 from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.base import BaseSource
-from forebuy.items.item import Item
 from forebuy.messages.orders import OrderSales
+from forebuy.messages.shipping import Cycles
 from forebuy.orders.choices import choices_of
 from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource
@@ -26,8 +23,9 @@ from forebuy.orders.memory import ArchiveSource, read_week, with_archive
 from forebuy.orders.read_back import with_edits, with_workbook
 from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.second_opinion import Checker
-from forebuy.orders.sourcing import Plans, items_by_source, value_sources
-from forebuy.store.journal import Journal
+from forebuy.orders.shipping.cycles import cycles_of
+from forebuy.orders.shipping.stocking_up import in_cycle, with_cycles
+from forebuy.orders.valuing import Valuing
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
@@ -90,35 +88,31 @@ def order_list(
     tolerance: float = DEFAULT_TOLERANCE,
     forecaster: Forecaster | None = None,
 ) -> OrderList:
-    """Make each line an item, value its quantities on the workers, and share the money."""
-    items, plans = Items(exports, forecaster), dict[int, Plans]()
-
-    def by_source(place: int) -> dict[int, Item]:
-        return items_by_source(items.at(place), exports.lines[place])
-
-    value = partial(value_sources, tolerance=tolerance)
-    batch = BatchRun(value, items.places, by_source, plans.__setitem__, executor)
-    if journal:
-        batch.resume = Resume(
-            Journal(journal, exports.files),
-            shared=tolerance,
-            inputs=by_source,
-            label=lambda place: exports.lines[place].item,
-            to_row=Plans.to_row,
-            from_row=Plans.from_row,
-        )
-    batch.run()
-    errors = {place: items.placed(place, error) for place, error in batch.failures.items()}
-    exports.settings.base.refuse_common_fault(errors.values(), len(items.places))
-    errors |= {place: items.placed(place, error) for place, error in items.unsold_faults().items()}
-    batch.tidy_journal()
-    exports = replace(exports, warnings=(*exports.warnings, *batch.warnings))
-    if forecaster is not None:
-        exports = replace(exports, notes=(*exports.notes, OrderSales.own_forecaster()))
+    """Value each line, again if its supplier is due for a whole cycle, and share the money."""
+    items = Items(exports, forecaster)
+    first = Valuing(exports, items, items.places, executor, journal, tolerance)
+    exports.settings.base.refuse_common_fault(first.errors.values(), len(items.places))
+    errors = first.errors | {at: items.placed(at, e) for at, e in items.unsold_faults().items()}
+    usual = [
+        choices_of(at, exports, first.plans.get(at), errors.get(at))
+        for at in range(len(exports.lines))
+    ]
+    cycles = cycles_of(row for own in usual for row in own[0].rows)
+    before, exports = exports.lines, with_cycles(exports, cycles)
+    changed = [at for at in sorted(first.plans) if exports.lines[at] is not before[at]]
+    items = Items(exports, forecaster) if changed else items
+    second, choices = Valuing(exports, items, changed, executor, journal, tolerance), list(usual)
+    for at in changed:
+        choices[at] = choices_of(at, exports, second.plans.get(at), second.errors.get(at))
+    first.batch.tidy_journal(second.batch)
+    notes = [Cycles.planned(count=len(cycles))] if cycles else []
+    notes += [] if forecaster is None else [OrderSales.own_forecaster()]
+    warnings = dict.fromkeys((*exports.warnings, *first.batch.warnings, *second.batch.warnings))
+    exports = replace(exports, warnings=tuple(warnings), notes=(*exports.notes, *notes))
     checker = Checker(exports, items)
     choices = [
-        list(map(checker.checked, choices_of(place, exports, plans.get(place), errors.get(place))))
-        for place in range(len(exports.lines))
+        list(map(checker.checked, in_cycle(own, plain, cycles)))
+        for own, plain in zip(choices, usual, strict=True)
     ]
-    advised = OrderList.of(exports, Valued(items, tolerance, choices, batch.reused), budget)
+    advised = OrderList.of(exports, Valued(items, tolerance, choices, first.batch.reused), budget)
     return advised.with_quantities(exports.recollection.by_hand)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
 from forebuy.files.buying.expiry import expiry_dates
+from forebuy.files.buying.loads import DIMENSIONS, unit_loads
 from forebuy.files.buying.stock_columns import (
     BY_PLACE,
     place_in,
@@ -210,6 +211,8 @@ def _rows(
         "valued_at": valued_at,
         "min_order": read.quantities("min_order"),
     }
+    packs = np.array([each.pack for each in read.stocked], float)
+    numbers |= {measure: unit_loads(match, measure, packs) for measure in DIMENSIONS}
     numbers["forecast"], forecast_days = weekly_forecasts(match, read, place_count)
     columns: dict[str, Sequence[Any]] = {role: texts(match, role) for role in _LABELS}
     columns |= {role: list(map(_if_positive, each.tolist())) for role, each in numbers.items()}

@@ -16,11 +16,11 @@ from forebuy.messages import Message
 
 _FIGURES = (
     *("lead_days", "unit_cost", "valued_at", "price", "pack_size", "min_order"),
-    *("service_level", "fill_rate", "shelf_life", "order_days"),
+    *("service_level", "fill_rate", "shelf_life", "order_days", "volume", "weight"),
 )
 _BY_PLACE = ("min_stock", "max_stock", "forecast")
 _QUANTITIES = ("on_hand", "expired", "on_order", "pack_size", "min_order", *_BY_PLACE)
-_MONEY = ("unit_cost", "valued_at", "price")
+_PER_UNIT = ("unit_cost", "valued_at", "price", "volume", "weight")
 _LABELS = (
     *("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item"),
     *("unit_name", "purchase_unit"),
@@ -47,7 +47,8 @@ class StockLine:
     If it `counts_orders`, `on_hand` includes what is on order. `fault` is why it cannot be used.
     `forecast` is the buyer's own units a week: the average of a year if it `is_forecast_yearly`.
     `batches` are the last day and the units of those parts of `on_hand` that have a date, and
-    `expired` units are no part of it. `shelf_life` is in days. `others` are the rows that
+    `expired` units are no part of it. `shelf_life` is in days.
+    `volume` and `weight` are a unit's cubic metres and kilos. `others` are the rows that
     repeat its stock for other suppliers. `unit_name` and `purchase_unit` are as typed.
     """
 
@@ -77,6 +78,8 @@ class StockLine:
     price: float | None = None
     pack_size: float | None = None
     min_order: float | None = None
+    volume: float | None = None
+    weight: float | None = None
     service_level: float | None = None
     fill_rate: float | None = None
     min_stock: float | None = None
@@ -96,7 +99,7 @@ class StockLine:
         batches = tuple((day, units * factor) for day, units in self.batches)
         others = tuple(each.counted_in(unit, factor) for each in self.others)
         line = replace(self, unit=unit, pack_size=pack, batches=batches, others=others)
-        scales = dict.fromkeys(_QUANTITIES, factor) | dict.fromkeys(_MONEY, 1 / factor)
+        scales = dict.fromkeys(_QUANTITIES, factor) | dict.fromkeys(_PER_UNIT, 1 / factor)
         stated = {name: each for name in scales if (each := getattr(line, name))}
         return replace(line, **{name: each * scales[name] for name, each in stated.items()})
 

@@ -2,24 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
 from forebuy.files.accounts import Account
 from forebuy.files.buying.cells import Cells
+from forebuy.files.buying.loads import DIMENSIONS, loads_under
 from forebuy.files.buying.order_days import OrderDays, joined_days, order_days_in
 from forebuy.files.buying.stock_line import grouped
 from forebuy.files.buying.terms import LeadRange, Terms
 from forebuy.files.schemas.figures import PERCENT, Figures, currencies, figures, texts
 from forebuy.files.schemas.match import Match
-from forebuy.files.units import COUNT, PACK, currency_of, unit_in_heading, unit_of
+from forebuy.files.units import COUNT, PACK, Unit, currency_of, unit_in_heading, unit_of
 from forebuy.files.vocabulary import says
 from forebuy.messages import Message
 from forebuy.messages.exports import BuyingFile, Matching
+from forebuy.messages.shipping import Loads
 from forebuy.messages.tables import TableCells
 from forebuy.model import Array
 
-_NOT_MONEY = '"{cell}" is no sum of money, number of packs or number of units'
+_NOT_MONEY = '"{cell}" is no sum of money, number of packs or of units, weight or volume'
+_MINIMUMS = {"minimum": ("", 1.0), "minimum_packs": (PACK, 1.0), "minimum_units": (COUNT, 1.0)}
+_MINIMUMS |= {f"minimum_{measure}": each for measure, each in DIMENSIONS.items()}
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,9 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     _take_weekdays(match)
     if not {*match.terms, *match.questions} - {"supplier", "supplier_code"}:
         match.ask("supplier_minimum", "has no column headed like a supplier's terms")
+    has_size = any(f"container_{measure}" in match for measure in DIMENSIONS)
+    if match.says("freight", "load", "container") and not has_size:
+        match.table.say(Loads.no_container(file=match.table.name, column=match.heading("freight")))
     cells = Cells(match)
     lead_days = cells.lead_days()
     match.check()
@@ -98,7 +106,9 @@ def read_terms(
         waits = filter(None, (lead_days[at] for at in own))
         if stated_days := list(filter(None, (order_days[at] for at in own))):
             found.order_days[key], found.spellings[key] = joined_days(stated_days), names[own[0]]
-        amounts = {name: float(values[own].max()) for (_, name), values in sums.items()}
+        amounts: dict[str, Any] = {
+            name: float(values[own].max()) for (_, name), values in sums.items()
+        }
         if (terms := Terms(lead_days=max(waits, default=None), **amounts)) != Terms():
             found.terms[key], found.spellings[key] = terms, names[own[0]]
         if len(stated_in := {moneys[code] for code in codes[own]} - {""}) == 1:
@@ -115,6 +125,11 @@ def _sums(cells: Cells) -> dict[tuple[str, str], Array]:
     is_share = freight.signed(PERCENT) | _is_freight_a_share(cells.match, freight)
     found["freight", "freight"] = np.where(is_share, 0.0, freight.values)
     found["freight", "freight_rate"] = np.where(is_share, shares, 0.0)
+    for measure in DIMENSIONS:
+        if (role := f"container_{measure}") in cells.match:
+            found[role, role] = sizes = loads_under(cells.match, role, measure)
+            is_odd = np.isnan(sizes) & (cells.figures(role).values > 0)
+            cells.blame(role, is_odd, f'"{{cell}}" is no {measure}')
     return {key: np.nan_to_num(values) for key, values in found.items()}
 
 
@@ -123,13 +138,19 @@ def _minimums(cells: Cells) -> dict[str, Array]:
     least, headed = cells.figures(role, is_vital=False), unit_in_heading(match.column(role) or "")
     is_count = match.says(role, "quantity") and not match.says(role, "amount")
     units = [None if currency_of(sign) else unit_of(sign) or headed for sign in least.signs]
-    kinds = [unit.dimension if unit else COUNT if is_count else "" for unit in units]
+    bare = COUNT if is_count else ""
+    for measure, (dimension, base) in DIMENSIONS.items():
+        if match.says(role, measure):
+            units = [unit or Unit(measure, dimension, 1 / base) for unit in units]
+    kinds = [unit.dimension if unit else bare for unit in units]
     sizes = np.nan_to_num([unit.size if unit else 1.0 for unit in units], nan=1.0)[least.codes]
     kind = np.array(kinds)[least.codes]
-    is_odd = ~np.isin(kind, ["", PACK, COUNT]) & (least.values > 0)
+    is_odd = ~np.isin(kind, [own for own, _ in _MINIMUMS.values()]) & (least.values > 0)
     cells.blame(role, is_odd, _NOT_MONEY, is_vital=False)
-    fields = {"minimum": "", "minimum_packs": PACK, "minimum_units": COUNT}
-    return {name: np.where(kind == own, least.values * sizes, 0.0) for name, own in fields.items()}
+    return {
+        name: np.where(kind == own, least.values * sizes * base, 0.0)
+        for name, (own, base) in _MINIMUMS.items()
+    }
 
 
 def _money(cells: Cells, role: str) -> Figures:

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
-from forebuy.files.buying.terms import Terms
+from forebuy.files.buying.terms import Size, Terms
 from forebuy.orders.allocation.menus import ROUNDING, Options, by_supplier
 from forebuy.orders.allocation.pricing import thriftiest
 from forebuy.orders.allocation.supplier import Supplier
@@ -37,4 +38,5 @@ def around_fixed(
 
 def _with_no_minimum(rule: Terms) -> Terms:
     free_from = rule.free_from if rule.has_freight else 0.0
-    return replace(rule, minimum=0.0, minimum_packs=0.0, minimum_units=0.0, free_from=free_from)
+    counts: dict[str, Any] = {f"minimum_{measure}": 0.0 for measure in Size._fields[1:]}
+    return replace(rule, minimum=0.0, free_from=free_from, **counts)

@@ -7,7 +7,16 @@ import numpy as np
 
 from forebuy.files.buying.terms import Terms
 from forebuy.model import Array
-from forebuy.orders.allocation.menus import Options, Route, avoidable, by_supplier, fits, toll
+from forebuy.orders.allocation.menus import (
+    Options,
+    Route,
+    avoidable,
+    by_supplier,
+    container_counts,
+    fits,
+    further_loss,
+    toll,
+)
 from forebuy.orders.allocation.milp import ChoiceMilp
 
 _MOST_ENTRIES = 600
@@ -56,9 +65,11 @@ def _undominated(menu: Options, rule: Terms, budget: float | None) -> np.ndarray
     """The entries that no cheaper one beats, and those that may help to reach a threshold."""
     order = menu.floor + np.argsort(menu.values[menu.floor :], kind="stable")
     if budget is not None:
-        order = order[menu.values[order] <= _FAR_BEYOND * budget]
+        order = order[menu.values[order] <= max(_FAR_BEYOND * budget, menu.values[order[0]])]
     gains = menu.gains[order]
     keep = np.append(True, gains[1:] > np.maximum.accumulate(gains)[:-1]) | (order == menu.best)
+    if rule.has_containers:
+        return order
     if any(rule.ample):
         is_ample = (menu.sizes[order] >= rule.ample).all(axis=1)
         keep |= ~is_ample | (gains >= gains[is_ample].max(initial=-np.inf))
@@ -128,6 +139,28 @@ def _reach(
     milp.at_most([*places, *states[1:]], [*-amounts, *least], 0)
 
 
+def _load(
+    milp: ChoiceMilp,
+    offers: Sequence[_Offer],
+    rule: Terms,
+    most: int,
+    states: np.ndarray,
+    margin: float,
+) -> dict[int, float]:
+    """Choose how many containers follow the first, and return what each choice adds to the bill."""
+    further = milp.choice([further_loss(rule, 1 + count) for count in range(most)])
+    places, (_, pays, free) = np.concatenate([offer.places for offer in offers]), states.tolist()
+    sizes = np.concatenate([offer.sizes for offer in offers])
+    milp.at_most([*places, pays, free], [*(sizes[:, 2] > 0), *[-len(offers)] * 2], 0)
+    milp.at_most([further[0], pays], [-1.0, -1.0], -1)
+    for measure, room in enumerate(rule.container):
+        if room:
+            loads = sizes[:, measure] * (1 + margin) / room
+            weights = [*loads, *-np.arange(most), -1.0, -loads.sum()]
+            milp.at_most([*places, *further, pays, free], weights, 0)
+    return {place: count * rule.freight for count, place in enumerate(further.tolist())}
+
+
 def _solved(
     items: Sequence[Sequence[Route]],
     terms: Mapping[str, Terms],
@@ -147,7 +180,7 @@ def _solved(
         rule, theirs = terms.get(supplier, Terms()), [menus[i] for i in places]
         own = [offers[menu] for menu in theirs]
         least, ample = (1 + margin) * np.array([rule.least, rule.ample])
-        if rule.ample.value or rule.freight:
+        if rule.ample.value or rule.freight or rule.has_containers:
             # No order, one that pays freight, or one that is large enough not to.
             states = milp.choice([*avoidable(rule, [m for m in theirs if not m.is_movable]), 0.0])
             _, pays, free = states.tolist()
@@ -155,6 +188,8 @@ def _solved(
             if not rule.free_from:
                 milp.at_most([free], [1.0], 0)
             _reach(milp, own, 0, states, [least[0], ample[0]])
+            if rule.has_containers:
+                bills |= _load(milp, own, rule, container_counts(rule, theirs)[-1], states, margin)
             for menu, offer in zip(theirs, own, strict=True):
                 if charge := toll(rule, menu):
                     _, spared = milp.choice([charge, 0.0]).tolist()

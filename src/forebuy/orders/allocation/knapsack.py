@@ -42,7 +42,7 @@ def solve_knapsack(
 ) -> Solution:
     """Every minimum and the budget hold exactly, and so do the floors that a minimum allows."""
     menus = within_reach(menus, terms)
-    is_bound = budget is not None or any(any(terms.get(m.supplier, _NONE).ample) for m in menus)
+    is_bound = budget is not None or any(terms.get(m.supplier, _NONE).may_top_up for m in menus)
     is_short = is_bound and exact.is_short(menus, terms, budget)
     if is_short and (picks := exact.best_list(menus, terms, budget)):
         return Solution(picks)

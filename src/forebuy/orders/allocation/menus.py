@@ -62,13 +62,14 @@ def objective(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str
         if not rule.is_free(order.value):
             unordered, paying = avoidable(rule, own)
             total -= paying if order.value else unordered
+            total -= further_loss(rule, rule.shipments(order))
     return total
 
 
 def spend(menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms]) -> float:
     """The goods and their freight."""
     orders = _orders(menus, picks, terms)
-    return math.fsum(order.value + rule.freight_on(order.value) for rule, _, order in orders)
+    return math.fsum(order.value + rule.freight_on(order) for rule, _, order in orders)
 
 
 def avoidable(rule: Terms, own: Sequence[Options]) -> tuple[float, float]:
@@ -82,6 +83,18 @@ def avoidable(rule: Terms, own: Sequence[Options]) -> tuple[float, float]:
     wanted = math.fsum(menu.values[menu.best] for menu in own if not menu.is_movable)
     share = rule.freight_rate * min(wanted, rule.free_from) + sum(toll(rule, each) for each in own)
     return share, share + rule.freight
+
+
+def further_loss(rule: Terms, containers: int) -> float:
+    """What the containers after the first cost."""
+    return (rule.container_worth or rule.freight) * max(containers - 1, 0)
+
+
+def container_counts(rule: Terms, own: Sequence[Options]) -> range:
+    """The numbers of containers to try. What must be ordered always fits the last."""
+    least = rule.shipments(size_of(own, [menu.floor for menu in own]))
+    most = rule.most_containers or rule.shipments(size_of(own, [menu.best for menu in own]))
+    return range(1, max(least, most, 1) + 1)
 
 
 def toll(rule: Terms, menu: Options) -> float:
@@ -114,11 +127,20 @@ def _orders(
 def fits(
     menus: Sequence[Options], picks: Sequence[int], terms: Mapping[str, Terms], budget: float | None
 ) -> bool:
-    """Whether every minimum and the budget hold."""
-    is_allowed = not any(rule.unmet(order) for rule, _, order in _orders(menus, picks, terms))
+    """Whether every minimum, the containers and the budget hold."""
+    is_allowed = not any(
+        rule.unmet(order) or _overflows(rule, own, order)
+        for rule, own, order in _orders(menus, picks, terms)
+    )
     return is_allowed and (
         budget is None or spend(menus, picks, terms) <= budget * (1 + 2 * ROUNDING)
     )
+
+
+def _overflows(rule: Terms, own: Sequence[Options], order: Size) -> bool:
+    if not rule.has_containers or rule.is_free(order.value):
+        return False
+    return rule.shipments(order) > container_counts(rule, own)[-1]
 
 
 def by_supplier(menus: Sequence[Options]) -> dict[str, list[int]]:

@@ -172,7 +172,7 @@ class Market:
         if not (menus and rule.binds):
             return 0.0
         score, *size = self._sum(menus).tolist()
-        if not rule.unmet(Size(*size)):
+        if not (rule.unmet(Size(*size)) or rule.has_containers):
             if rule.is_free(size[0]) or not (rule.free_from or (rule.freight and size[0])):
                 return 0.0
             charge = avoidable(rule, menus)[1] + self._price * rule.freight

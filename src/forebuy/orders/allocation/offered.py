@@ -11,17 +11,21 @@ from forebuy.orders.allocation.menus import Options
 from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.rows import Cause, Row
+from forebuy.orders.valuation import Valuation
 
 _BETWEEN = 17
 # No sale depends on what only a minimum stock asks for. Going without it counts at this share of
 # its value, so that a budget cuts it early, but does buy it with money to spare.
 _WORTH_OF_MINIMUM = 1e-3
+_DAYS_TO_NO_WORTH = 365
 
 
 def offered(row: Row) -> Array:
     """What was valued and fits the maximum stock. With no sales, up to the minimum stock."""
     if row.cause is Cause.BUYER:
         return np.array([row.quantity])
+    if row.waits:
+        return np.zeros(1)
     if not row.valuation:
         return np.union1d([0.0, row.wanted], _spread(row, least_order(row.line), row.wanted))
     quantities, ceiling = np.array(row.valuation.quantities), row.limits.ceiling
@@ -30,6 +34,8 @@ def offered(row: Row) -> Array:
         ceiling = row.wanted if row.part.leg else ceiling
     if row.part and any(row.terms.ample):
         quantities = np.union1d(quantities, _reaching(row, quantities))
+    if row.urgent:
+        quantities = np.union1d(quantities, [row.first_need])
     return quantities[quantities <= ceiling]
 
 
@@ -40,14 +46,36 @@ def options(row: Row, quantities: Array) -> Options:
         values = valuation.invoice(quantities)
     else:
         values = np.array([row.value_of(each) or 0.0 for each in quantities.tolist()])
-    gains = valuation.gain(quantities) if valuation else 0.0
+    gains = _gains(row, valuation, quantities) if valuation else 0.0
     floor = min(row.limits.floor, row.wanted)
     gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)
-    sizes = np.column_stack([values, (quantities / row.line.pack_size).round(), quantities])
+    unit, packs = row.line.unit_size, (quantities / row.line.pack_size).round()
+    loads = quantities * unit.weight, quantities * unit.volume
+    sizes = np.column_stack([values, packs, quantities, *loads])
     best, lowest = np.searchsorted(quantities, [row.wanted, floor]).tolist()
     if len(quantities) == 1:
         best = lowest = 0
     return Options(row.supplier, sizes, gains, best, lowest)
+
+
+def _gains(row: Row, valuation: Valuation, quantities: Array) -> Array:
+    """What travels in a full container now needs no room in a later one.
+
+    The next is due when the first lines run out, so spare room is worth the more, the sooner its
+    goods are needed. That takes the place of their holding, which would favour cheap bulk.
+    """
+    cycle, daily = row.cycle, (row.weekly_demand or 0.0) / 7
+    if not (cycle and cycle.room):
+        return np.asarray(valuation.gain(quantities))
+    share = getattr(row.line.unit_size, cycle.room) / getattr(row.terms.container, cycle.room)
+    if not (share and daily):
+        return np.asarray(valuation.gain(quantities))
+    own, spare = np.minimum(quantities, row.wanted), max(row.wanted - row.net_need, 0.0)
+    more = quantities - own
+    lateness = more * (spare + more / 2) / (daily * _DAYS_TO_NO_WORTH)
+    spoilt = valuation.waste(quantities) - valuation.waste(own)
+    waste = spoilt * ((row.line.unit_cost or 0.0) + row.line.supply.waste_cost)
+    return np.asarray(valuation.gain(own) + cycle.charge * share * (quantities - lateness) - waste)
 
 
 def closer(row: Row, menu: Options, pick: int) -> Array | None:
@@ -58,11 +86,16 @@ def closer(row: Row, menu: Options, pick: int) -> Array | None:
     return np.union1d(menu.quantities, _spread(row, near[0], near[-1]))
 
 
+def buys_more(row: Row) -> bool:
+    """Whether it has a reason to order more than its first need."""
+    return not row.waits and (row.first_need < row.wanted or bool(row.cycle and row.cycle.room))
+
+
 def for_service(row: Row, menu: Options) -> Options:
-    """As if buying ahead gained nothing."""
-    if row.as_needed >= row.wanted or len(menu.gains) == 1:
+    """As if buying ahead, for a cycle or to fill a container gained nothing."""
+    if not buys_more(row) or len(menu.gains) == 1:
         return menu
-    need = int(np.searchsorted(menu.quantities, row.as_needed))
+    need = int(np.searchsorted(menu.quantities, row.first_need))
     gains = np.append(menu.gains[:need], np.minimum(menu.gains[need:], menu.gains[need]))
     return replace(menu, gains=gains, best=need)
 

@@ -13,7 +13,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.orders.allocation.cover import cover
 from forebuy.orders.allocation.menus import ROUNDING
-from forebuy.orders.allocation.supplier import Order, Supplier, from_picks
+from forebuy.orders.allocation.supplier import Order, Supplier, from_picks, up_to_picks
 
 # The search ends within this share of what the budget costs, or this share of the budget.
 _OF_LOSS, _OF_BUDGET = 1e-3, 1e-6
@@ -72,13 +72,15 @@ def share(suppliers: Sequence[Supplier], budget: float, unlimited: float) -> Pri
                 bound = min(branch.found.bound, found.bound)
                 branches.append(branch._replace(found=branch.found._replace(bound=bound)))
                 best = max(best, branch.found, key=lambda each: each.gain)
+            elif half.is_boxed_in:
+                branches.append(_Branch(whole, found))
     bound = max((each.found.bound for each in branches), default=best.bound)
     return best._replace(bound=bound, price=root.found.price)
 
 
 def apart(suppliers: Sequence[Supplier]) -> Priced | None:
     """The list when money is free, if each supplier has an order that is allowed."""
-    orders = [order for each in suppliers if (order := each.order_at(0.0))]
+    orders = [order for each in suppliers if (order := each.order_at(0.0) or _any_order(each))]
     bound = _gain(orders) + sum(order.slack for order in orders)
     is_whole = len(orders) == len(suppliers)
     return Priced([each.picks for each in orders], _gain(orders), bound) if is_whole else None
@@ -91,6 +93,11 @@ def thriftiest(supplier: Supplier) -> Order | None:
     return supplier.order_at(1e3 * stake / values[values > 0].min(initial=1.0))
 
 
+def _any_order(supplier: Supplier) -> Order | None:
+    known = thriftiest(supplier)
+    return known and supplier.order_or(0.0, known)
+
+
 def _tolerance(budget: float, loss: float) -> float:
     return max(_OF_LOSS * loss, _OF_BUDGET * budget)
 
@@ -100,7 +107,7 @@ def _priced(suppliers: Sequence[Supplier], budget: float, unlimited: float) -> _
     under = [order for each in suppliers if (order := thriftiest(each))]
     if len(under) < len(suppliers) or _spend(under) > budget:
         return None
-    over = [each.order_at(0.0) or order for each, order in zip(suppliers, under, strict=True)]
+    over = [each.order_or(0.0, order) for each, order in zip(suppliers, under, strict=True)]
     bound = _gain(over) + sum(order.slack for order in over)
     if _spend(over) <= budget:
         return _Branch(suppliers, Priced([each.picks for each in over], _gain(over), bound))
@@ -137,17 +144,21 @@ def _between(supplier: Supplier, under: Order, over: Order, price: float) -> Ord
     if (under.spend, under.gain) == (over.spend, over.gain) and over.price <= price < under.price:
         along = (price - over.price) / (under.price - over.price)
         return over._replace(price=price, slack=over.slack + along * (under.slack - over.slack))
-    return supplier.order_at(price) or under
+    return supplier.order_or(price, under)
 
 
 def _filled(
     suppliers: Sequence[Supplier], orders: Sequence[Order], budget: float
 ) -> tuple[list[np.ndarray], float]:
-    """The picks and their gain once the rest is spent. An order with a minimum may only grow."""
+    """The picks and their gain once the rest is spent.
+
+    An order with a minimum may only grow, and one in containers only shrink.
+    """
     gains, bills = [], []
     for supplier, order in zip(suppliers, orders, strict=True):
         own = supplier.gains_in(order.way)
-        gains.append(from_picks(own, order.picks) if any(order.way.need) else own)
+        own = from_picks(own, order.picks) if any(order.way.need) else own
+        gains.append(up_to_picks(own, order.picks) if any(order.way.room) else own)
         bills.append(supplier.sizes[0] * (1 + order.way.rate))
     table, for_goods = _stacked(gains, -np.inf), budget - sum(each.way.freight for each in orders)
     if found := cover(table, -_stacked(bills, 0.0), -for_goods):

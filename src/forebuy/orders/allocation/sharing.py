@@ -62,7 +62,7 @@ class Sharer:
         unlimited = self._with_no_budget(_as_valued)
         if self._fits(unlimited):
             return unlimited, unlimited
-        if not any(row.as_needed < row.wanted for row in self._menus):
+        if not any(map(offered.buys_more, self._menus)):
             return unlimited, self._within_budget(self._choices, unlimited, _from_nothing)
         service = self._with_no_budget(
             lambda row, menu: offered.for_service(row, _as_valued(row, menu))
@@ -81,7 +81,7 @@ class Sharer:
 
         def keeping(row: Row, menu: Options) -> Options:
             return offered.from_at_least(
-                menu, min(got.get(row, np.inf), row.as_needed, menu.quantities[-1])
+                menu, min(got.get(row, np.inf), row.first_need, menu.quantities[-1])
             )
 
         pairs = zip(service.taken, unlimited.taken, strict=True)
@@ -100,7 +100,8 @@ class Sharer:
             rule = self._terms.get(supplier, Terms())
             order = size_of([menus[i] for i in places], [picks[i] for i in places])
             may_wait = rule.freight and all(menus[i].is_movable or not picks[i] for i in places)
-            if rule.unmet(order) or ((rule.free_from or may_wait) and rule.freight_on(order.value)):
+            may_save = (rule.free_from or may_wait) and rule.freight_on(order)
+            if rule.unmet(order) or may_save or rule.has_containers:
                 small += places
         if not small:
             return own

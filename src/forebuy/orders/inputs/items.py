@@ -64,7 +64,7 @@ class Items:
             min_order=line.min_order,
             target=line.target,
             is_target_assumed=settings.is_target_assumed and not line.target,
-            may_top_up=any(terms.ample),
+            may_top_up=terms.may_top_up,
             settings=settings.base.tables,
             histories=histories,
             supply=line.supply,

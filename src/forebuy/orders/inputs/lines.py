@@ -11,9 +11,11 @@ import pandas as pd
 
 from forebuy.errors import InputError
 from forebuy.files.buying.calendar import CalendarRow
+from forebuy.files.buying.loads import DIMENSIONS
 from forebuy.files.buying.open_orders import OpenLine
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.suppliers import SupplierTerms
+from forebuy.files.buying.terms import Size
 from forebuy.files.offers.offer import Known
 from forebuy.files.units import is_measure
 from forebuy.items.item import Target
@@ -117,6 +119,16 @@ class Line:
     def packs_in(self, quantity: float) -> float:
         """Of loose goods, a unit counts as a pack."""
         return quantity if self.is_divisible else round(quantity / self.pack_size)
+
+    @property
+    def unit_size(self) -> Size:
+        """What one unit adds to an order. Goods that are counted by weight or volume have that."""
+        stock, loads = self.stock, {}
+        for measure, (dimension, base) in DIMENSIONS.items():
+            own = stock.unit.size * base if stock.unit and stock.unit.dimension == dimension else 0
+            loads[measure] = getattr(stock, measure) or own
+        packs = 1.0 if self.is_divisible else 1 / self.pack_size
+        return Size(self.unit_cost or 0.0, packs, 1.0, **loads)
 
     @property
     def target(self) -> Target | None:

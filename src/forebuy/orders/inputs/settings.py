@@ -99,9 +99,10 @@ class Settings:
         return math.inf if stated is None else self._in_days(stated)
 
     @property
-    def has_target(self) -> bool:
-        """Whether a service target takes the place of a cost of shortage."""
-        return bool(self.get("stock", "fill_rate") or self.get("stock", "service_level"))
+    def target(self) -> float | None:
+        """The fill rate or the service level, if one takes the place of a cost of shortage."""
+        stated = self.get("stock", "fill_rate") or self.get("stock", "service_level")
+        return float(stated) if stated else None
 
     def _in_days(self, duration: float | str) -> float:
         if isinstance(duration, str):

@@ -140,7 +140,7 @@ class OtherSources:
             max(least, quote_on(quotes, priced[0]).tiers[0].least),
             days[days.index(priced[0]) :],
             self._lead_days(row, usual),
-            any(self._terms.get(row.supplier.casefold(), Terms()).ample),
+            self._terms.get(row.supplier.casefold(), Terms()).may_top_up,
         )
 
     def _lead_days(self, row: StockLine, usual: Supply) -> tuple[int, ...]:

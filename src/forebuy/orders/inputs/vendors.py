@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from forebuy.files.buying.suppliers import SupplierTerms
+from forebuy.files.buying.terms import Size
 from forebuy.files.units import CENTS, currency_of
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.lines import Line, LineMaker
@@ -62,10 +63,10 @@ class Vendors:
         """What to call our currency, given what the settings do. A bare $ may be any dollar."""
         return self._money.ours or (stated if stated == "$" else currency_of(stated))
 
-    def unconverted_freight(self, supplier: str, value: float) -> float:
+    def unconverted_freight(self, supplier: str, order: Size) -> float:
         """In the currency of its terms. With no exchange rate, the list leaves it out."""
         terms = self._stated.terms.get(supplier)
-        return terms.freight_on(value) if terms and supplier in self._stated.currencies else 0.0
+        return terms.freight_on(order) if terms and supplier in self._stated.currencies else 0.0
 
     def _add_rows(self, line: Line, maker: LineMaker) -> None:
         for row in line.stock, *line.stock.others:

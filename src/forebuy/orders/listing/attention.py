@@ -75,7 +75,7 @@ _ACTIONS = {
     Matter.LARGE: "If that is more than you want to hold, lower the quantity.",
     Matter.FAR_AHEAD: "Lower the quantity unless you are sure that it will go on selling.",
     Matter.RUNS_OUT: "Ask for an earlier delivery, or get some elsewhere.",
-    Matter.ORDER_WAITS: "Ask the supplier to waive the minimum, or fill the order by hand.",
+    Matter.ORDER_WAITS: "Ask the supplier to waive its minimum or freight, or order by hand.",
     Matter.CUT: "Raise the budget, or set this quantity by hand so that others give way.",
     Matter.EXPIRED: "Take it off the shelf, and out of your stock.",
     Matter.EXPIRING: "Mark it down, or move it to where it sells.",
@@ -254,7 +254,7 @@ def _waste(row: Row) -> Iterator[_Matter]:
 def _why_wasteful(row: Row) -> str:
     if row.quantity > row.needed or row.quantity <= least_order(row.line):
         return _why_large(row)
-    if row.has_target:
+    if row.target:
         return "Its service target asks for that, and a lower one would waste less."
     return "The stated cost of a shortage asks for that."
 
@@ -318,7 +318,7 @@ def _shortages(row: Row) -> Iterator[_Matter]:
             detail += f" {reasons.next_order(row)} That is too late."
         yield Matter.RUNS_OUT, worth and worth * valuation.short, detail
     if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
-        detail = f"Waiting for the supplier's minimum leaves {_units(more)} more short."
+        detail = f"Waiting for a larger order from the supplier leaves {_units(more)} more short."
         yield Matter.ORDER_WAITS, worth and worth * more, detail
     more = row.more_short(row.unlimited) if row.cause is Cause.BUDGET else 0.0
     if more >= max(_MUCH_OF_THE_SALES * (row.weekly_demand or 0.0), _LIKELY):

@@ -12,7 +12,7 @@ import pandas as pd
 from forebuy.messages import Message, Wording
 from forebuy.messages.orders import OrderTotals
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.listing import attention, offers, tables
+from forebuy.orders.listing import attention, offers, suppliers, tables
 from forebuy.orders.listing.attention import Concern, concerns
 from forebuy.orders.listing.effects import effect_notes
 from forebuy.orders.listing.exceptions import shortened
@@ -22,11 +22,6 @@ from forebuy.orders.rows import Row
 
 # A warning of many items is about the export.
 _MOST_COMMON, _COMMON_SHARE = 3, 0.25
-_BELOW_MINIMUM = {
-    "value": OrderTotals.below_minimum,
-    "packs": OrderTotals.too_few_packs,
-    "units": OrderTotals.too_few_units,
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,8 +45,8 @@ class Listing:
 
     @cached_property
     def suppliers(self) -> pd.DataFrame:
-        """Each supplier that gets an order, or whose order waits."""
-        return tables.suppliers(self._rows)
+        """Each supplier that gets an order, or whose order waits or is not yet due."""
+        return suppliers.table(self._rows)
 
     @cached_property
     def attention(self) -> pd.DataFrame:
@@ -144,8 +139,4 @@ class Listing:
                 yield OrderTotals.many_lines(count=count, message=message)
         if over := self.over_budget:
             yield OrderTotals.over_budget(over=over)
-        for own in tables.by_supplier(rows):
-            supplier, terms = own[0].line.supplier, own[0].terms
-            for measure in terms.unmet(tables.total(row.size_of(row.quantity) for row in own)):
-                least = getattr(terms.least, measure)
-                yield _BELOW_MINIMUM[measure](supplier=supplier, least=least)
+        yield from suppliers.below_minimum(rows)

@@ -8,7 +8,8 @@ lines and the suppliers, as a spreadsheet would match a name's * and ? as patter
 import math
 from collections.abc import Sequence
 
-from forebuy.documents.sheets import Sheet
+from forebuy.documents.sheets import Sheet, is_blank
+from forebuy.files.buying.loads import DIMENSIONS
 from forebuy.items.offers import Quote, Tier, quote_on
 from forebuy.model import Spot
 from forebuy.orders.rows import Row
@@ -55,6 +56,11 @@ def price_lines(sheet: Sheet, tiers: Sequence[Sequence[Tier]]) -> None:
     columns["quantity"].is_input, columns["quantity"].alert = True, f"NOT({_fits(sheet)})"
     columns["quantity"].rule = _fits(sheet)
     columns["quantity"].refusal = "Give 0, or whole packs that reach the item's least order."
+
+
+def load_lines(sheet: Sheet, measure: str, per_unit: Sequence[float]) -> None:
+    """Each line's weight or volume."""
+    sheet.columns[measure].formulas = [f"{sheet.cell('quantity')}*{x:.12G}" for x in per_unit]
 
 
 def _by_quantity(quantity: str, tiers: Sequence[Tier]) -> str | None:
@@ -115,14 +121,19 @@ def add_up(suppliers: Sheet, lines: Sequence[Sheet]) -> None:
             for s in lines
         ),
         "value": total("value"),
-        "freight": f"IF(OR({value}<=0,AND({free_from}>0,{value}>={free_from})),0,"
-        f"{term('charge')}+{term('rate')}*{at('value')})",
+        "freight": f"IF(AND({free_from}>0,{value}>={free_from}),0,"
+        f"{term('charge')}*MAX({term('containers')},N({value}>0))+{term('rate')}*{at('value')})",
     }
-    for name, summed in ("packs", "packs"), ("units", "quantity"):
+    if rooms := [name for name in DIMENSIONS if f"container_{name}" in columns]:
+        shares = (f"IFERROR({at(name)}/{at(f'container_{name}')},0)" for name in rooms)
+        load, count = f"MAX({','.join(shares)})", at("containers")
+        formulas["containers"] = f"MAX(ROUNDUP(ROUND({load},9),0),N({at('lines')}>0))"
+        formulas["fill"] = f"IF({count}>0,{load}/{count},0)"
+    for name in ("packs", "units", *DIMENSIONS):
         if name in columns:
-            formulas[name] = total(summed)
-            unmet.append(f"AND({at(name)}>0,ROUND({at(name)},6)<{at(f'minimum_{name}')})")
+            formulas[name] = total("quantity" if name == "units" else name)
+            unmet.append(f"AND({at(name)}>0,ROUND({at(name)},6)<{term(f'minimum_{name}')})")
     formulas["check"] = f'IF(OR({",".join(unmet)}),"{BELOW_MINIMUM}","{FINE}")'
     for name, formula in formulas.items():
-        columns[name].formulas = [formula] * len(columns[name].cells)
+        columns[name].formulas = [None if is_blank(c) else formula for c in columns[name].cells]
     columns["check"].alert, columns["check"].width = f'{at("check")}<>"{FINE}"', 22

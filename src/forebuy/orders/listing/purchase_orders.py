@@ -21,6 +21,7 @@ from forebuy.messages.sending import Sending
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.vendors import Article
 from forebuy.orders.listing import tables
+from forebuy.orders.listing.suppliers import by_supplier
 from forebuy.orders.rows import Row
 
 
@@ -29,7 +30,7 @@ class PurchaseOrders:
 
     def __init__(self, rows: Sequence[Row], exports: Exports, layout: Layout | None) -> None:
         self._exports, self._layout, self._converted = exports, layout, list[Message]()
-        groups = tables.by_supplier([row for row in rows if row.quantity])
+        groups = by_supplier([row for row in rows if row.quantity])
         numbers = order_numbers(exports.date, (own[0].supplier for own in groups))
         self.each = [self._order(numbers[own[0].supplier], own) for own in groups]
 
@@ -86,12 +87,12 @@ class PurchaseOrders:
         if items := _items(converted):
             facts = {"supplier": supplier, "currency": currency or "your own currency"}
             self._converted.append(Sending.converted(**facts, items=items))
+        size = tables.total(row.size_of(row.quantity) for row in rows)
         if rate is None:
-            goods = math.fsum(line.amount or 0.0 for line in lines)
+            goods = size._replace(value=math.fsum(line.amount or 0.0 for line in lines))
             freight = vendors.unconverted_freight(first.supplier, goods)
         else:
-            goods = tables.total(row.size_of(row.quantity) for row in rows).value
-            freight = first.terms.freight_on(goods) / rate
+            freight = first.terms.freight_on(size) / rate
         head = number, exports.date, exports.settings.buyer, supplier, currency, rate
         return PurchaseOrder(*head, lines, to_the_cent(freight))
 

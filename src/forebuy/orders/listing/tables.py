@@ -2,7 +2,6 @@
 
 import datetime
 import math
-from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,6 @@ from forebuy.files.buying.terms import Size
 from forebuy.messages import Wording, joined, reworded
 from forebuy.orders import arithmetic, reasons
 from forebuy.orders.listing.keeping import once_a_row
-from forebuy.orders.reasons import in_measure
 from forebuy.orders.rows import Row
 
 HEADINGS = {
@@ -50,6 +48,9 @@ HEADINGS = {
     "freight": "Freight",
     "minimum": "Minimum order",
     "free_from": "Free freight from",
+    "containers": "Containers",
+    "fill": "Full",
+    "next_order": "Next order",
     "note": "Note",
     "matter": "Matter",
     "money": "Money at stake",
@@ -83,7 +84,15 @@ HEADINGS = {
     "ordered": "Ordered",
 }
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
-DATES = ("arrives", "covers_until", "valid_from", "valid_until", "last_day", "ordered")
+DATES = (
+    "arrives",
+    "covers_until",
+    "valid_from",
+    "valid_until",
+    "last_day",
+    "next_order",
+    "ordered",
+)
 _COUNTS = ("lines", "rows")
 TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
 TEXTS += ("file", "export", "outcome", "basis", "action", "adjusted_for")
@@ -141,46 +150,9 @@ def _cells(row: Row) -> dict[str, Any]:
     }
 
 
-def by_supplier(rows: Sequence[Row]) -> list[list[Row]]:
-    """The lines of each supplier with an order, or with a need for one."""
-    groups: dict[str, list[Row]] = defaultdict(list)
-    for row in rows:
-        if row.quantity or row.wanted:
-            groups[row.supplier].append(row)
-    return list(groups.values())
-
-
 def total(sizes: Iterable[Size]) -> Size:
     """The order that some lines add up to."""
     return Size(*(round(math.fsum(each), 6) for each in zip(*sizes, strict=True)))
-
-
-def suppliers(rows: Sequence[Row]) -> pd.DataFrame:
-    """Those with an order or with a need for one, the largest order first."""
-    cells = []
-    for own in by_supplier(rows):
-        rule, lines = own[0].terms, sum(row.quantity > 0 for row in own)
-        order = total(row.size_of(row.quantity) for row in own)
-        sums = round(rule.freight_on(order.value), 6), rule.minimum or None, rule.free_from or None
-        cells.append((own[0].line.supplier, lines, order.value, *sums, _note(own, order)))
-    cells.sort(key=lambda each: -each[2])
-    return frame(cells, ("supplier", "lines", "value", "freight", "minimum", "free_from", "note"))
-
-
-def _note(rows: Sequence[Row], order: Size) -> str:
-    rule, needed = rows[0].terms, total(row.size_of(row.wanted) for row in rows)
-    measure = next(iter(rule.unmet(order) or rule.unmet(needed)), "value")
-    # Only a minimum of money has a column.
-    least = "" if measure == "value" else f" The minimum is {in_measure(rule.least, measure)}."
-    if not any(row.quantity for row in rows):
-        if any(row.unlimited for row in rows):
-            return "Left out."
-        return f"Waits: {in_measure(needed, measure)} is too small an order.{least}"
-    if rule.unmet(order):
-        return f"Too small an order.{least}"
-    is_larger = getattr(order, measure) > getattr(needed, measure)
-    is_raised = is_larger and any(row.unlimited > row.wanted for row in rows)
-    return f"Topped up from {in_measure(needed, measure)}.{least}" if is_raised else ""
 
 
 def accounts(taken: Mapping[str, Taken]) -> pd.DataFrame:

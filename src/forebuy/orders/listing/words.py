@@ -62,9 +62,11 @@ def summary(orders: Listing) -> Summary:
     # A terminal is narrow, and the day of the next delivery matters most where goods spoil.
     if ordered["expected_waste"].any():
         columns += ["covers_until", "expected_waste"]
+    noted = orders.suppliers[orders.suppliers["note"] != ""]
     tables = [
         attention_table(orders, _SHOWN, ("item", "shop")),
-        suppliers_table(orders),
+        suppliers_table(orders, has_notes=False),
+        table("About those orders", noted, ("supplier", "note"), _SHOWN),
         table("The largest orders", largest, columns, _SHOWN),
         table("Why those quantities", largest[:_SHOWN], ("item", "shop", "quantity", "reason")),
         cost_changes_table(orders.cost_changes, _SHOWN, ("item", "supplier")),
@@ -85,9 +87,10 @@ def attention_table(orders: Listing, most: int | None, named: Sequence[str] = LA
     return table("Needs attention", rows, (*named, "matter", "money", "detail"), most)
 
 
-def suppliers_table(orders: Listing, most: int | None = 30) -> Table:
+def suppliers_table(orders: Listing, most: int | None = 30, has_notes: bool = True) -> Table:
     """The largest suppliers' orders."""
-    columns = ("supplier", "lines", "value", "freight", "note")
+    columns: tuple[str, ...] = ("supplier", "lines", "value", "freight", "next_order")
+    columns += ("containers", "note") if has_notes else ()
     return table("By supplier", orders.suppliers, columns, most)
 
 
@@ -223,6 +226,8 @@ def cell_text(column: str, cell: Any) -> str:
         return ""
     if not isinstance(cell, float):
         return f"{cell:,}" if column == "rows" else str(cell)
+    if column == "fill":
+        return percent(cell, 0)
     if column == "change":
         return percent(cell, signed=True)
     if column in SUMS or (column in PRICES and math.isclose(cell, round(cell, 2))):

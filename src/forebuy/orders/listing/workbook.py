@@ -7,6 +7,8 @@ from typing import Any
 import pandas as pd
 
 from forebuy.documents.sheets import ROW, TEXT, Column, Sheet, is_blank, write_sheet
+from forebuy.files.buying.loads import DIMENSIONS
+from forebuy.files.buying.terms import Size, Terms
 from forebuy.items.offers import Quote, Tier
 from forebuy.model import Spot
 from forebuy.orders.listing import live, tables, words
@@ -23,6 +25,12 @@ HEADINGS = tables.HEADINGS | {
     "rate": "Freight rate",
     "minimum_packs": "Minimum packs",
     "minimum_units": "Minimum units",
+    "weight": "Weight (kg)",
+    "volume": "Volume (m³)",
+    "minimum_weight": "Minimum weight",
+    "minimum_volume": "Minimum volume",
+    "container_weight": "Container weight",
+    "container_volume": "Container volume",
     "least": "Least order",
     "step": "Step",
     "listed": "As listed",
@@ -120,7 +128,10 @@ def _live_sheets(orders: Listing, advice: Listing) -> tuple[Sheet, Sheet, Sheet]
         line=range(1, len(rows) + 1),
         supplier_number=[float(numbers[row.supplier]) for row in rows],
     )
-    own = by_supplier(table).assign(check=live.FINE)[list(_ORDER_COLUMNS)]
+    loads = [name for name in DIMENSIONS if any(row.terms.counts(name) for row in rows)]
+    per_unit = {name: pd.Series([getattr(r.line.unit_size, name) for r in rows]) for name in loads}
+    table = table.assign(**{name: each * table["quantity"] for name, each in per_unit.items()})
+    own = by_supplier(table).assign(check=live.FINE)[[*_ORDER_COLUMNS, *loads]]
     ordered = _sheet(ORDERS, own, ruled_by="supplier", frozen=2)
     ordered.printed = "reason"
     advised = {row.key: row.quantity for row in advice._rows}
@@ -130,25 +141,26 @@ def _live_sheets(orders: Listing, advice: Listing) -> tuple[Sheet, Sheet, Sheet]
         position=pd.Series(range(2, len(own) + 2), own.index, float),
         supplier_number=table["supplier_number"].where(table["quantity"] == 0),
     )
-    every, suppliers = _sheet(ALL_ITEMS, table, frozen=1), _suppliers(orders, numbers)
+    every, suppliers = _sheet(ALL_ITEMS, table, frozen=1), _suppliers(orders, numbers, loads)
     live.price_lines(ordered, [tiers[at] for at in own.index])
     live.check_lines(ordered, [are_exact[at] for at in own.index])
     live.price_lines(every, tiers)
+    for name, each in per_unit.items():
+        live.load_lines(ordered, name, each[own.index].tolist())
+        live.load_lines(every, name, each.tolist())
     live.link_lines(every, ordered)
     live.add_up(suppliers, [ordered, every])
     return ordered, every, suppliers
 
 
-def _suppliers(orders: Listing, numbers: dict[str, int]) -> Sheet:
+def _suppliers(orders: Listing, numbers: dict[str, int], loads: Sequence[str]) -> Sheet:
     """Those with no order come last, as the buyer may add one."""
     groups: dict[str, list[Row]] = {name: [] for name in numbers}
     for row in orders._rows:
         groups[row.supplier].append(row)
-    notes = dict(
-        zip(orders.suppliers["supplier"].str.casefold(), orders.suppliers["note"], strict=True)
-    )
+    listed = {each.supplier.casefold(): each for each in orders.suppliers.itertuples()}
     records = []
-    for name in dict.fromkeys([*notes, *numbers]):
+    for name in dict.fromkeys([*listed, *numbers]):
         rows, terms = groups[name], groups[name][0].terms
         size = tables.total(
             row.size_of(row.quantity) for row in rows if row.quantity or row is rows[0]
@@ -158,7 +170,7 @@ def _suppliers(orders: Listing, numbers: dict[str, int]) -> Sheet:
                 "supplier": rows[0].line.supplier,
                 "lines": sum(row.quantity > 0 for row in rows),
                 "value": size.value,
-                "freight": round(terms.freight_on(size.value), 6),
+                "freight": round(terms.freight_on(size), 6),
                 "check": live.BELOW_MINIMUM if terms.unmet(size) else live.FINE,
                 "minimum": terms.minimum or None,
                 "free_from": terms.free_from or None,
@@ -168,13 +180,26 @@ def _suppliers(orders: Listing, numbers: dict[str, int]) -> Sheet:
                 "minimum_packs": terms.minimum_packs or None,
                 "units": size.units,
                 "minimum_units": terms.minimum_units or None,
-                "note": notes.get(name, ""),
+                **_loads(terms, size, loads),
+                "next_order": listed[name].next_order if name in listed else None,
+                "note": listed[name].note if name in listed else "",
                 "supplier_number": numbers[name],
             }
         )
     table = pd.DataFrame(records)
     uncounted = [name for name in ("packs", "units") if table[f"minimum_{name}"].isna().all()]
     return _sheet("Suppliers", table.drop(columns=uncounted))
+
+
+def _loads(terms: Terms, size: Size, loads: Sequence[str]) -> dict[str, float | None]:
+    found: dict[str, float | None] = {}
+    for name in loads:
+        found[name] = getattr(size, name)
+        for term in (f"minimum_{name}", f"container_{name}"):
+            found[term] = getattr(terms, term) or None
+    count = terms.shipments(size) if terms.has_containers else None
+    fill = terms.load(size) / count if count else count
+    return found | {"containers": count, "fill": fill}
 
 
 def _totals(orders: Listing, ordered: Sheet, suppliers: Sheet) -> Sheet:
@@ -243,5 +268,10 @@ def _style(column: str, cells: pd.Series) -> dict[str, Any]:
         form = "General"  # Whatever is typed must show as it is.
     else:
         form = "#,##0.0##" if (cells.dropna() % 1).any() else "#,##0"
-    special = {"change": "+0.0%;-0.0%;0.0%", "rate": "0.0#%", "weeks_of_cover": "#,##0.0"}
+    special = {
+        "change": "+0.0%;-0.0%;0.0%",
+        "rate": "0.0#%",
+        "fill": "0%",
+        "weeks_of_cover": "#,##0.0",
+    }
     return {"num_format": special.get(column, form), "valign": "top", "align": "right"}

@@ -19,7 +19,9 @@ from forebuy.messages import Message
 from forebuy.messages.events import ListEffects
 from forebuy.messages.figures import counted
 from forebuy.messages.orders import OrderReplay, OrderSales
+from forebuy.messages.shipping import Cycles
 from forebuy.model import Period
+from forebuy.orders.choices import choices_of
 from forebuy.orders.inputs.asked import Asked, SystemSource
 from forebuy.orders.inputs.exports import Exports, Sources, read_asked
 from forebuy.orders.inputs.items import Items
@@ -32,6 +34,9 @@ from forebuy.orders.replay.past_items import LineReplay
 from forebuy.orders.replay.sampling import sampled
 from forebuy.orders.replay.steps import Steps, in_steps
 from forebuy.orders.result import OrderList
+from forebuy.orders.rows import Cycle
+from forebuy.orders.shipping.cycles import cycles_of
+from forebuy.orders.valuing import Valuing
 from forebuy.periods import DAYS_IN
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
@@ -91,7 +96,9 @@ def replay_sample(
     weekly = float(np.mean([7 * (len(each) - 1) / (each[-1] - each[0]) for each in days]))
     most = max(round(most / max(weekly, 1.0)), min(most, _FEWEST_SAMPLED))
     exports = replace(orders._exports, asked=replace(orders._exports.asked, budget=orders.budget))
-    return replay_list(exports, Executor(None, workers, progress), most=most, years=0.5)
+    cycles = {row.supplier: row.cycle for row in orders._rows if row.cycle}
+    executor = Executor(None, workers, progress)
+    return replay_list(exports, executor, most=most, years=0.5, cycles=cycles)
 
 
 def replay_list(
@@ -102,8 +109,9 @@ def replay_list(
     years: float = 1.0,
     start: Start = None,
     tolerance: float = 1e-3,
+    cycles: Mapping[str, Cycle] | None = None,
 ) -> SalesBacktest:
-    """`backtest_orders` for exports that have been read."""
+    """`backtest_orders` for exports that have been read. Today's `cycles` may be known already."""
     check_tolerance(tolerance)
     if most is not None and not (isinstance(most, Integral) and most >= 2):
         raise InputError(f"{repr(most)[:40]} is too few lines", "Give 2 or more.", "sample")
@@ -113,6 +121,7 @@ def replay_list(
     step, span = _step(exports), ledger_span(exports) if calendar.dated else None
     sold = [place for place in items.places if lines[place].has_sales]
     chosen = sampled(exports, sold, most or len(sold))
+    cycles = _todays_cycles(exports, items, executor, tolerance) if cycles is None else cycles
 
     def line_replay(place: int) -> LineReplay:
         """With the priors of each review, from the sales before it alone."""
@@ -127,9 +136,8 @@ def replay_list(
         reviews = {int(number) // every * every for number in actual.numbers[first:]}
         priors = {at: history.panel.priors(item.sales, calendar.label(at)) for at in reviews}
         receipts = receipts_of(exports, span, line, steps) if span else None
-        return LineReplay(
-            line, item, actual, first, steps, _order_steps(line, steps), priors, receipts
-        )
+        ordering = _order_steps(line, steps, cycles.get(line.supplier.casefold()))
+        return LineReplay(line, item, actual, first, steps, ordering, priors, receipts)
 
     places = list(chosen) if len(chosen) < len(sold) else items.places
     replay = partial(replay_line, tolerance=tolerance)
@@ -147,6 +155,7 @@ def replay_list(
         notes.append(OrderReplay.sampled(count=len(chosen), lines=len(sold)))
     notes += method_notes(done.values(), calendar, DEFAULT_TOLERANCE)
     notes += _notes(exports, [lines[place] for place in tracks], every)
+    notes += [Cycles.replayed()] if cycles else []
     notes += _about_own_buying(exports, done, span)
     warnings = (*method_warnings(done.values(), calendar), *_warnings(left_out, costs))
     return SalesBacktest(
@@ -166,11 +175,24 @@ def _step(exports: Exports) -> Period:
     return "day" if is_fine and "start" in history.fitting else history.period
 
 
-def _order_steps(line: Line, steps: Steps) -> list[int]:
+def _todays_cycles(
+    exports: Exports, items: Items, executor: Executor, tolerance: float
+) -> dict[str, Cycle]:
+    terms = {at: exports.terms_of(exports.lines[at].supplier) for at in items.places}
+    places = [at for at, own in terms.items() if own.freight or own.has_containers]
+    plans = Valuing(exports, items, places, executor, None, tolerance).plans
+    return cycles_of(
+        row for at in plans for row in choices_of(at, exports, plans[at], None)[0].rows
+    )
+
+
+def _order_steps(line: Line, steps: Steps, cycle: Cycle | None) -> list[int]:
     """Today's rule, from the start of the replay until two years after its end."""
     schedule = line.schedule._replace(today=steps.start, last=None, closures=())
-    days = order_days(schedule, steps.day(int(steps.edges[-1])) + 2 * _YEAR)
-    return sorted({steps.of_day(day) for day in days})
+    first, *later = order_days(schedule, steps.day(int(steps.edges[-1])) + 2 * _YEAR)
+    if cycle and cycle.days > later[0] - first:
+        later = list(range(first + cycle.days, later[-1] + cycle.days, cycle.days))
+    return sorted({steps.of_day(day) for day in (first, *later)})
 
 
 def _notes(exports: Exports, lines: Sequence[Line], every: int) -> Iterator[Message]:
@@ -183,7 +205,7 @@ def _notes(exports: Exports, lines: Sequence[Line], every: int) -> Iterator[Mess
         yield OrderReplay.whole_periods(period=step)
     unplayed = {
         "the budget": exports.asked.budget is not None,
-        "suppliers' minimums and freight": any(any(e.ample) or e.freight_on(1.0) for e in terms),
+        "suppliers' minimums and freight": any(e.binds or e.has_freight for e in terms),
         "offers and deals": any(line.quotes or line.deals for line in lines),
         "second suppliers": any(line.other_sources for line in lines),
         "late deliveries": any(len(set(line.supply.lead_days)) > 1 for line in lines),

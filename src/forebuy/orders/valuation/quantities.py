@@ -87,6 +87,7 @@ def value_forecast(
     new_price, price_gain = (None, None) if suggested else _price_change(item, problem, fit, price)
     until = supply.order_days[1] + round(float(np.mean(supply.lead_days)))
     level = (method if isinstance(method, ByPaths) else _by_paths(item, problem, cover)).stocked_to
+    unit = unit_costs(item, problem, cover)
     return Valuation(
         quantities=quantities[kept].tolist(),
         invoices=[_invoice(item, problem, each) for each in quantities[kept].tolist()],
@@ -116,6 +117,8 @@ def value_forecast(
         drivers=drivers_of(item, forecast, paths, until),
         lost=float(cover.shorts.mean()) if cover.loses_sales else 0.0,
         has_policy=bool(policy),
+        daily_holding=unit.holding / period_days,
+        shortage_worth=_worth(problem) if problem.stock.target else unit.owed + unit.lost,
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),
@@ -315,11 +318,15 @@ def _gains(
     loss = method.losses(quantities, outcomes, best)
     if problem.stock.target:
         # A target's shortage cost may be next to nothing, but a customer who is let down is not.
-        cost = problem.cost_now
-        worth = max((problem.now.price or 0.0) - cost, 0.0) or _LEAST_SHORTAGE * cost
-        more = max(worth - method.shortage_cost(float(quantities[best])), 0.0)
+        more = max(_worth(problem) - method.shortage_cost(float(quantities[best])), 0.0)
         loss += more * np.maximum(outcomes.unmet - outcomes.unmet[best], 0.0)
     return np.asarray(loss[0] - loss)
+
+
+def _worth(problem: Problem) -> float:
+    """The least that a unit short counts for under a target."""
+    cost = problem.cost_now
+    return max((problem.now.price or 0.0) - cost, 0.0) or _LEAST_SHORTAGE * cost
 
 
 def _price_change(

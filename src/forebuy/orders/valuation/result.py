@@ -40,7 +40,7 @@ class Valuation:
     `runs_out`. Of the stock in hand, `expiring` units will expire unsold, and `excess` ones outlast
     half a year. The own choice should give this `fill_rate` and `service_level` in the days that it
     covers, and `has_policy` if the recursion made it. Of the units `short`, the `lost` ones are
-    never sold.
+    never sold. A unit has a `daily_holding` cost, and lacking one costs about `shortage_worth`.
 
     `demand` is a period's, and `pace` is that until each of the `PACE_DAYS`. The `drivers` compare
     the `cover_demand` with recent sales. The last sale was `silent_weeks` ago. If that is no
@@ -88,6 +88,8 @@ class Valuation:
     pace: list[float]
     lost: float
     has_policy: bool
+    daily_holding: float
+    shortage_worth: float
     drivers: Drivers | None
     savings: list[float]
     last_day: int | None = None

@@ -1,0 +1,35 @@
+"""What an order list says of freight, containers, volumes and weights."""
+
+from forebuy.messages.base import note, warning
+
+
+class Loads:
+    """The volume and the weight of goods."""
+
+    of_a_pack = note(
+        'A figure under "{column}" is taken to be for a whole pack. If it is for one unit, put '
+        '"unit" in the heading.'
+    )
+    unknown = warning(
+        "It has no {measure}, so it counts for nothing in its supplier's containers or minimum. "
+        "Give its pack's {measure} on the stock sheet."
+    )
+    too_light = warning("The order from {supplier} is below its least of {least:number 9} kg.")
+    too_small = warning("The order from {supplier} is below its least of {least:number 9} m³.")
+    no_container = warning(
+        'In {file}, "{column}" is charged once an order, as nothing says what a container holds. '
+        'Add a column "Container volume" or "Container weight".'
+    )
+
+
+class Cycles:
+    """How often a supplier with a freight gets an order."""
+
+    planned = note(
+        "Freight or containers set how often {count:counted supplier} {count:plural get gets} an "
+        "order. That choice is near-best, and the suppliers' table says when the next is likely."
+    )
+    replayed = note(
+        "Where freight or containers set a supplier's cycle, both buyers keep to today's. The "
+        "list itself would also order early when its lines run low, and would fill containers."
+    )

@@ -1,0 +1,141 @@
+"""Each supplier's cycle, and whether it is due: a joint (s, S) policy on the lines' own values.
+
+The cycle has the least freight, holding and spoilage a day (Silver and Meal). An order is due once
+waiting for the next order day would cost the lines more than that cycle's average over as many
+days (Zheng and Federgruen's condition for the reorder point).
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from forebuy.files.buying.terms import Terms, reaches
+from forebuy.model import Array
+from forebuy.orders.inputs.order_days import order_days
+from forebuy.orders.rows import Cycle, Row
+from forebuy.orders.shipping.basket import LONGEST_CYCLE, Basket
+
+# With no freight stated, the room in a container counts at this share of the goods in it.
+_ROOM_OF_UNKNOWN_COST = 0.25
+# Under a target, an order is due at the latest when this share of the demand would go short.
+_MOST_SHORT = 0.5
+# The lines start to go short when about this much of their safety stock is left.
+_RESERVE_LEFT = 0.5
+
+
+def cycles_of(rows: Iterable[Row]) -> dict[str, Cycle]:
+    """By supplier, from rows that were valued for an order on each of their order days."""
+    groups = defaultdict(list)
+    for row in rows:
+        if row.line.can_order and (row.terms.freight or row.terms.has_containers):
+            groups[row.supplier].append(row)
+    found = {name: _cycle(own) for name, own in groups.items()}
+    return {name: cycle for name, cycle in found.items() if cycle}
+
+
+def next_order(rows: Sequence[Row]) -> int | None:
+    """The likely day of the order after today's, for one supplier's final `rows`, within a year."""
+    basket, cycle = Basket(rows), next(filter(None, (row.cycle for row in rows)), None)
+    if cycle and cycle.is_due and all(row.quantity >= row.as_needed for row in rows):
+        return cycle.days
+    if not basket.rows:
+        return None
+    days = _later_days(basket.rows)
+    reserves = np.array([_RESERVE_LEFT * row.safety_stock for row in basket.rows])
+    stocks = np.array([row.sellable + row.quantity + row.beside for row in basket.rows]) - reserves
+    window = basket.sold(days[1:]) - basket.sold(days[:-1])
+    short = np.clip(basket.sold_by(days[1:]) - stocks, 0.0, window)
+    is_due = short.any(axis=1)
+    if cycle:
+        is_due &= _is_pressing(basket, cycle, short @ basket.worths, short, window)
+    return int(days[is_due.argmax()]) if is_due.any() else None
+
+
+def _cycle(rows: Sequence[Row]) -> Cycle | None:
+    """None if the freight is best avoided by reaching its threshold, as a minimum is."""
+    basket, terms = Basket(rows), rows[0].terms
+    if not basket.costs.any():
+        return None
+    days, usual = _later_days(basket.rows), basket.size(basket.sold(LONGEST_CYCLE))
+    charge = terms.freight
+    if not charge and (load := terms.load(usual)):
+        charge = _ROOM_OF_UNKNOWN_COST * usual.value / load
+    is_free = np.array([terms.is_free(value) for value in basket.sold(days) @ basket.costs])
+    rates = (charge * ~is_free + basket.holding(days) + basket.outlasted(days)) / days
+    best = int(rates.argmin())
+    if is_free[best] or not charge:
+        return None
+    needs = _needs(basket, days)
+    sizes = [basket.size(units) for units in needs]
+    best = max(best, sum(bool(terms.unmet(size)) for size in sizes) - 1)
+    containers, room = 0, None
+    if terms.has_containers:
+        containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
+        if terms.load(basket.size(basket.sold(days[best]))) >= 1 and not terms.free_from:
+            room = _tightest(basket, terms, days[best])
+        fitting = sum(terms.load(size) <= containers for size in sizes)
+        best = min(best, max(fitting - 1, 0))
+    # A full container's freight is paid on every unit sooner or later, so waiting saves none.
+    cost = float(basket.holding(days[best])) + (0.0 if room else charge)
+    cycle = Cycle(int(days[best]), cost * days[0] / days[best], False, containers, charge, room)
+    share = min(sizes[best].value / (basket.sold(cycle.days) @ basket.costs or 1.0), 1.0)
+    wasted = (cost if room else charge) * (1 - share) ** 2
+    return cycle._replace(is_due=_is_due(rows, basket, cycle, days[0], wasted))
+
+
+def _later_days(rows: Sequence[Row]) -> Array:
+    """The order days of most of the lines, after today and within the longest cycle."""
+    ((schedule, _),) = Counter(row.line.schedule for row in rows).most_common(1)
+    days = np.array([day for day in order_days(schedule, LONGEST_CYCLE) if day])
+    return np.unique(np.minimum(days, LONGEST_CYCLE))
+
+
+def _needs(basket: Basket, days: Array) -> Array:
+    """About what each line would order today, if the next order were on each of the `days`."""
+    wanted = np.array([row.wanted for row in basket.rows])
+    nets = np.array([row.as_needed or min(row.net_need, 0.0) for row in basket.rows])
+    ceilings = np.array([row.limits.ceiling for row in basket.rows])
+    return np.asarray(np.clip(nets + basket.sold(days) - basket.sold(days[0]), wanted, ceilings))
+
+
+def _for_minimum(basket: Basket, terms: Terms) -> int:
+    """The containers that the supplier's least order takes, in the usual mix."""
+    units = basket.sold(LONGEST_CYCLE)
+    pairs = zip(terms.least, basket.size(units), strict=True)
+    scale = max((least / usual for least, usual in pairs if usual), default=0.0)
+    return terms.shipments(basket.size(scale * units))
+
+
+def _tightest(basket: Basket, terms: Terms, days: int) -> str:
+    """The measure in which a container of the usual mix is full first."""
+    size = basket.size(basket.sold(days))
+    by_weight = size.weight / terms.container_weight if terms.container_weight else 0.0
+    return "weight" if reaches(by_weight, terms.load(size)) else "volume"
+
+
+def _is_due(rows: Sequence[Row], basket: Basket, cycle: Cycle, gap: int, wasted: float) -> bool:
+    """A shortage recurs until an order is sent. A deal must pay once for the freight `wasted`."""
+    if any(row.limits.floor for row in rows):
+        return True
+    pairs = [(row, row.valuation) for row in rows if row.valuation]
+    service = sum(float(found.gain(row.as_needed)) for row, found in pairs)
+    deals = sum(float(found.gain(row.wanted)) for row, found in pairs) - service
+    if not any(row.wanted for row in rows):
+        return False
+    loss = service + deals * cycle.patience / (cycle.patience + wasted or 1.0)
+    short = np.array([each.shortages[0] for each in basket.valuations])
+    return bool(_is_pressing(basket, cycle, loss, short, basket.sold(gap)))
+
+
+def _is_pressing(
+    basket: Basket, cycle: Cycle, loss: Array | float, short: Array, window: Array
+) -> Array:
+    """Whether waiting through a `window` of demand loses too much money, or misses the targets.
+
+    Shortages grow towards the end of a cycle, so its last window has about half of them.
+    """
+    targets = np.array([row.target or 0.0 for row in basket.rows])
+    allowed = np.minimum((1 - targets) * basket.sold(cycle.days) / 2, _MOST_SHORT * window)
+    is_missed = (short - allowed) @ (basket.costs * (targets > 0)) > 0
+    return np.asarray((loss >= cycle.patience) | is_missed)
