@@ -35,10 +35,14 @@ def check_order_folder(
 
 def orders_to(folder: Path | None, orders: "forebuy.OrderList", layout: str | None) -> None:
     """Write the purchase orders if they are wanted, and say what to check on them."""
+    from forebuy.documents.order_folder import TRANSFERS
+
     if folder is None:
         return
     said = orders.write_purchase_orders(folder, layout)
     count = int((orders.suppliers["lines"] > 0).sum())
     tell(f"Wrote {counted(count, 'purchase order')} to {folder.absolute()}")
+    if depots := orders.transfers["from"].nunique():
+        tell(f"Wrote {counted(depots, 'transfer list')} to {folder.absolute() / TRANSFERS}")
     for message in said:
         tell(Text("Warning: " if message.severity == "warning" else "", message))

@@ -15,19 +15,21 @@ from forebuy.messages import Message
 from forebuy.messages.sending import Sending
 from forebuy.store.atomic import check_output, unusable_path, write_atomically
 
-SUPERSEDED = "superseded"
+SUPERSEDED, TRANSFERS = "superseded", "transfers"
 
 _DIGITS, _LONGEST_NAME = 6, 80
-_OURS = re.compile(r"(PO-\d{8}-[A-Z2-7]{6,})-[^. ]+\.(?:csv|html)")
+_OURS = re.compile(r"((?:PO|TR)-\d{8}-[A-Z2-7]{6,})-[^. ]+\.(?:csv|html)")
 
 
-def order_numbers(date: datetime.date, suppliers: Iterable[str]) -> dict[str, str]:
+def order_numbers(
+    date: datetime.date, suppliers: Iterable[str], kind: str = "PO"
+) -> dict[str, str]:
     """Each follows from the day and the name alone. It is longer if two would be the same."""
     digests = {name: hashlib.sha256(name.encode()).digest() for name in suppliers}
     found: dict[str, str] = {}
     for name in sorted(digests):
         digits = base64.b32encode(digests[name]).decode()
-        numbers = (f"PO-{date:%Y%m%d}-{digits[:length]}" for length in count(_DIGITS))
+        numbers = (f"{kind}-{date:%Y%m%d}-{digits[:length]}" for length in count(_DIGITS))
         found[next(each for each in numbers if each not in found)] = name
     return {name: number for number, name in found.items()}
 
@@ -42,7 +44,7 @@ def file_stem(number: str, supplier: str) -> str:
 def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before any work, a folder that `write_folder` would refuse."""
     try:
-        for each in *folder.parents, folder, folder / SUPERSEDED:
+        for each in *folder.parents, folder, folder / SUPERSEDED, folder / TRANSFERS:
             if os.path.lexists(each) and not each.is_dir():
                 raise InputError("this is not a folder", "Choose another folder.", file=str(each))
         ours = _orders_in(folder)

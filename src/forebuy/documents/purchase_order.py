@@ -137,11 +137,12 @@ def _short(cell: Any) -> Any:
 
 def page(order: PurchaseOrder) -> bytes:
     """One HTML file that needs no other, and runs no script."""
-    return _template().render(order=order).encode()
+    return template("purchase_order.html").render(order=order).encode()
 
 
 @cache
-def _template() -> Template:
+def template(name: str) -> Template:
+    """One of the pages to print."""
     environment = Environment(
         loader=PackageLoader("forebuy.documents"),
         autoescape=True,
@@ -155,7 +156,7 @@ def _template() -> Template:
         "price": _price,
         "day": lambda day: f"{day.day} {day:%b %Y}" if day else "",
     }
-    return environment.get_template("purchase_order.html")
+    return environment.get_template(name)
 
 
 def _price(value: float) -> str:

@@ -1,16 +1,19 @@
 """An item to be ordered today."""
 
+from __future__ import annotations
+
 import datetime
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from forebuy.errors import InputError
 from forebuy.items.histories import Histories
 from forebuy.items.offers import Deals, Quote, Source
 from forebuy.items.panel import ItemSales
-from forebuy.items.supply import Supply
+from forebuy.items.selling import Selling
+from forebuy.items.supply import Batch, Coming, Supply
 from forebuy.model import Array, Cost, FixedDemand
 
 Target = tuple[Literal["fill_rate", "service_level"], float]
@@ -61,6 +64,9 @@ class Item:
     `unit_cost` is the regular cost. Its own supplier's `quotes` start on day 0, and there are none
     if that cost holds throughout. `obsolescence` is the chance in a year that it stops selling for
     good. If it `accepts_prices`, it is planned on the selling prices that are suggested.
+
+    With a `pool` it meets other lines' demand too, and its `sales` are all of theirs. Its stock and
+    its `supply` are still its own. If it `feeds` a pool, its forecast is worth keeping.
     """
 
     name: str
@@ -93,3 +99,48 @@ class Item:
     other_sources: tuple[Source, ...] = ()
     obsolescence: float = 0.0
     accepts_prices: bool = False
+    pool: Pool | None = None
+    feeds: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Member:
+    """A line of a pool, in its own units. `sales` is its item, if it sells anything itself.
+
+    Its `batches` and what is `coming` serve only it and the members that draw on it, once what is
+    `owed` to customers and the `reserve` for its minimum stock are set aside. The demand that they
+    cannot meet goes `into` later members: their places, and their units for one of its own. `per`
+    is the pool's units in one of its own. Its `shop` is empty in the pool's own place, and `kit`
+    is its item if that is another. `known` is its forecast, if that has been made.
+    """
+
+    name: str
+    sales: Item | None
+    known: Selling | None = field(default=None, compare=False)
+    shop: str = ""
+    kit: str = ""
+    batches: tuple[Batch, ...] = ()
+    coming: tuple[Coming, ...] = ()
+    owed: float = 0.0
+    reserve: float = 0.0
+    into: tuple[tuple[int, float], ...] = ()
+    per: float = 1.0
+
+    @property
+    def position(self) -> float:
+        """In hand and on order, less what is owed."""
+        held = sum(each.units for each in self.batches)
+        return held + sum(each.units for each in self.coming) - self.owed
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """The lines whose demand an item meets: its shops, and the kits that hold it.
+
+    The last of the `members` is the item itself, with its own sales and none of its stock.
+    Goods take `trip` days to the shops, which are sent some every `cycle` days.
+    """
+
+    members: tuple[Member, ...]
+    trip: int
+    cycle: int

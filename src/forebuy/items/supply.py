@@ -27,6 +27,7 @@ class Supply:
     first; there are none if customers are waiting. The open orders that are `coming` count, and
     the `doubtful` ones, which are far overdue, do not. `shelf_life` counts the day of arrival.
     `recalled` are those of `coming` that no export has, but only the memory of an earlier list.
+    Of a pool's batches, so many units lie `elsewhere`. It is None if all stock can meet any demand.
     """
 
     order_days: tuple[int, ...]
@@ -38,3 +39,4 @@ class Supply:
     waste_cost: float = 0.0
     freshest_first: float = 0.0
     recalled: tuple[Coming, ...] = ()
+    elsewhere: float | None = None

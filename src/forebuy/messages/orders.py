@@ -28,7 +28,8 @@ class OrderExports:
     )
     idle_place = warning(
         '"{shop}" sells nothing, but holds {units:number} units of {items:listed 5}. The shops\' '
-        "orders do not count on them, so move those before you buy."
+        "orders do not count on them. Move those before you buy, or if it is a depot, name it in "
+        'a column "Supplied from" on the shops\' rows.'
     )
     rounded_codes = warning(
         "A spreadsheet has rounded these codes, so they may stand for several items, and are not "

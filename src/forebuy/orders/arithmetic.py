@@ -25,6 +25,10 @@ class Why(Enum):
     """The causes of an adjustment, each with its label."""
 
     INHERITED = "Stock of the items that it replaces"
+    IN_SHOPS = "In its shops, or on the way there"
+    IN_KITS = "In kits"
+    RESERVED = "The shops' minimum stock"
+    STRANDED = "Of that, more than will sell where it lies"
     ELSEWHERE = "From another supplier"
     BRIDGE = "Until the other supplier delivers"
     LOST = "Sales lost before the order comes"
@@ -38,12 +42,15 @@ class Why(Enum):
     LEAST_ORDER = "The least order"
     SPOILAGE = "What spoils, and when deliveries come"
     SETTINGS = "The settings' costs and limits"
+    UNEVEN = "How unevenly the stock lies"
     TIMING = "When deliveries come"
     MINIMUM_STOCK = "The minimum stock"
     MAXIMUM_STOCK = "The maximum stock"
     CHEAPER_LATER = "Waits for a lower cost"
     SUPPLIER = "The supplier's minimum, freight or container"
     BUDGET = "The budget"
+    DEPOT = "The depot has too little"
+    TRANSFER = "Comes from the depot"
     BUYER = "Your change"
 
 
@@ -79,6 +86,10 @@ def adjustments(row: Row) -> dict[Why, float]:
 
 def _stages(row: Row) -> Iterator[tuple[Why, float]]:
     """The quantity after each cause, without what is bought ahead."""
+    if row.sent:
+        yield from _stages(row.sent)
+        yield Why.TRANSFER, 0.0
+        return
     found, own = row.valuation, row.as_needed
     if row.is_second:
         yield Why.BRIDGE, own
@@ -96,6 +107,8 @@ def _stages(row: Row) -> Iterator[tuple[Why, float]]:
     final = row.quantity - row.bought_ahead
     if row.cause is Cause.BUYER:
         yield Why.BUYER, final
+    elif row.cause is Cause.DEPOT:
+        yield Why.DEPOT, final
     elif row.cause is Cause.BUDGET and final < own:
         yield Why.BUDGET, final
     else:
@@ -107,6 +120,14 @@ def _to_need(row: Row, found: Valuation, needed: float) -> Iterator[tuple[Why, f
     line, part = row.line, row.part
     units = row.net_need - line.inherited
     yield Why.INHERITED, units
+    if pooled := found.pooled:
+        yield Why.IN_SHOPS, (units := units - pooled.in_shops)
+        yield Why.IN_KITS, (units := units - pooled.in_kits)
+        yield Why.RESERVED, (units := units + pooled.reserved)
+        yield (
+            Why.STRANDED,
+            (units := units + row.shown(pooled.stranded) * bool(needed or units > 0)),
+        )
     if part and not part.leg:
         units -= row.shown(part.bridged + (part.counts_on[1] if part.counts_on else 0.0))
         yield Why.ELSEWHERE, units
@@ -140,6 +161,8 @@ def _last_cause(row: Row, found: Valuation, needed: float, gap: float) -> Why:
         return Why.LEAST_ORDER
     if gap <= line.pack_size:
         return Why.PACKS
+    if found.pooled and found.pooled.stranded > line.pack_size:
+        return Why.UNEVEN
     if found.has_policy:
         return Why.SETTINGS
     return Why.SPOILAGE if line.supply.shelf_life < math.inf else Why.TIMING

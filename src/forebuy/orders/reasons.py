@@ -33,6 +33,8 @@ _HOLDS = {
 
 def reason(row: Row) -> str:
     """Why this quantity, in a sentence or two."""
+    if row.sent and not (row.error or row.line.stock.hold):
+        return _why_sent(row.sent)
     if row.cause is Cause.BUYER:
         is_advised = row.valuation or row.wanted
         advised = row.wanted if row.advised is None else row.advised
@@ -45,10 +47,32 @@ def reason(row: Row) -> str:
     why = _why_changed(row) if row.quantity != row.wanted else _why_wanted(row)
     if row.is_second:
         return " ".join(filter(None, [why if row.quantity != row.wanted else "", why_from(row)]))
-    why = " ".join(filter(None, [why, why_ahead(row), why_from(row), rests_on(row)]))
+    why = " ".join(filter(None, [why, why_ahead(row), why_from(row), rests_on(row), _serves(row)]))
     if inherited := row.line.inherited:
         return f"{why} Stock includes {number(inherited, 9)} of what it replaces."
     return why
+
+
+def _why_sent(sent: Row) -> str:
+    """For the transfer to a shop."""
+    depot, units = sent.line.depot, number(sent.quantity, 9) if sent.quantity else "nothing"
+    said = f"{depot} sends {units} today"
+    if sent.cause is Cause.DEPOT:
+        said += f", as it has too little for the {number(sent.wanted, 9)} that are needed"
+    return " ".join(filter(None, [f"{said}.", _why_wanted(sent), rests_on(sent), _serves(sent)]))
+
+
+def _serves(row: Row) -> str:
+    """Whose demand and stock a depot's or a part's figures include."""
+    if not (row.valuation and (pooled := row.valuation.pooled)):
+        return ""
+    counts = {"shop": pooled.shops, "kit": pooled.kits}
+    said = "That counts " + " and ".join(counted(n, name) for name, n in counts.items() if n)
+    if held := pooled.in_shops + pooled.in_kits:
+        said += f", with {number(held, 9)} in stock or coming"
+    if row.needed and pooled.stranded >= max(row.line.pack_size, 0.05 * held):
+        said += f", of which about {about(pooled.stranded)} lie where they are not needed"
+    return f"{said}."
 
 
 def why_held(row: Row) -> str:
@@ -69,7 +93,7 @@ def why_shut_out(row: Row) -> str:
 
 def rests_on(row: Row) -> str:
     """What a line with a guess has its demand from."""
-    if not (row.line.guess and row.valuation):
+    if not (row.line.guess and row.valuation) or row.line.is_pooled:
         return ""
     guess, weight = row.line.guess.in_words, row.valuation.stand_in_weight
     if weight >= 0.995:
@@ -212,7 +236,10 @@ def _gap_before_open_orders(row: Row, weeks: float | None) -> int | None:
 
 def _lead_time(row: Row) -> str:
     first, last = row.line.supply.lead_days[0], row.line.supply.lead_days[-1]
-    return f"{first} to {last} days" if first < last else span(row.line.lead_days / 7)
+    said = f"{first} to {last} days" if first < last else span(row.line.lead_days / 7)
+    return (
+        f"{said}, and {counted(trip, 'day')} more to the shops" if (trip := row.line.trip) else said
+    )
 
 
 def _cycle(row: Row) -> str:
@@ -233,7 +260,7 @@ def _limit(row: Row) -> str:
         return next_order(row)
     if row.is_shut_out:
         return why_shut_out(row)
-    is_low = row.position + row.wanted < (stock.min_stock or -math.inf)
+    is_low = line.position + row.wanted < (stock.min_stock or -math.inf)
     if row.wanted < row.needed or (is_low and row.wanted == row.limits.ceiling):
         return f"The maximum stock of {number(stock.max_stock or 0.0, 9)} allows no more."
     if row.wanted > row.needed:
@@ -250,7 +277,8 @@ def next_order(row: Row) -> str:
     line = row.line
     day = row.date + datetime.timedelta(line.supply.order_days[0])
     why = "is closed" if line.schedule.is_closed(0) else "takes no order today"
-    return f"The supplier {why}. It can next be ordered on {WEEKDAYS[day.weekday()]} {day}."
+    who = "depot" if line.depot else "supplier"
+    return f"The {who} {why}. It can next be ordered on {WEEKDAYS[day.weekday()]} {day}."
 
 
 def in_measure(size: Size, measure: str) -> str:

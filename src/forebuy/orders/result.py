@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from forebuy.documents.layouts import layout_named
-from forebuy.documents.order_folder import write_folder
+from forebuy.documents.order_folder import TRANSFERS, write_folder
 from forebuy.documents.tables import csv_bytes
 from forebuy.errors import InputError
 from forebuy.files.systems import System
@@ -33,7 +33,7 @@ from forebuy.orders.inputs.items import Items
 from forebuy.orders.listing import tables, words
 from forebuy.orders.listing.keeping import reusing
 from forebuy.orders.listing.listing import Listing
-from forebuy.orders.listing.purchase_orders import PurchaseOrders
+from forebuy.orders.listing.purchase_orders import PurchaseOrders, transfer_lists
 from forebuy.orders.listing.workbook import workbook
 from forebuy.orders.memory import saved_list
 from forebuy.orders.rows import Cause, Row, together
@@ -189,6 +189,10 @@ class OrderList(Listing, Result):
         """
         return self._purchase_orders(layout).files()
 
+    def transfer_lists(self) -> dict[str, bytes]:
+        """A CSV file and a page to pick from for each depot, by file name."""
+        return transfer_lists(self._rows, self._exports)
+
     def purchase_order_warnings(self, layout: str | None = None) -> list[Message]:
         """What to fill in or check on those."""
         return [each.worded(self._wording) for each in self._purchase_orders(layout).warnings()]
@@ -196,8 +200,13 @@ class OrderList(Listing, Result):
     def write_purchase_orders(
         self, folder: str | os.PathLike[str], layout: str | None = None
     ) -> list[Message]:
-        """Write them, move any earlier ones to a subfolder, and return what there is to say."""
+        """Write them, move any earlier ones to a subfolder, and return what there is to say.
+
+        Transfer lists go to the subfolder "transfers", as no supplier should get one.
+        """
         said = write_folder(Path(folder), self.purchase_orders(layout), self._exports.files)
+        if (lists := self.transfer_lists()) or Path(folder, TRANSFERS).is_dir():
+            said += write_folder(Path(folder, TRANSFERS), lists, self._exports.files)
         return [*self.purchase_order_warnings(layout), *said]
 
     def save_system(self, path: str | os.PathLike[str]) -> None:
@@ -221,6 +230,7 @@ class OrderList(Listing, Result):
             "reused": self.reused,
             "orders": tables.records(self.orders),
             "suppliers": tables.records(self.suppliers),
+            "transfers": tables.records(self.transfers),
             "attention": tables.records(self.attention),
             "cost_changes": tables.records(self.cost_changes),
             "buy_ahead": tables.records(self.buy_ahead),

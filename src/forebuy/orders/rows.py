@@ -27,7 +27,7 @@ from forebuy.orders.valuation.cost_path import cost_of
 class Cause(Enum):
     """Who settled a quantity."""
 
-    ITEM, SUPPLIER, BUDGET, BUYER = range(4)
+    ITEM, SUPPLIER, BUDGET, BUYER, DEPOT = range(5)
 
 
 class Part(NamedTuple):
@@ -77,7 +77,8 @@ class Row:
     Of a split order, the row that `is_second` has none of the item's stock or demand, and each
     has so many units `beside` it. If it orders for a whole `cycle`, the `urgent` units are those
     that cannot wait for the next order day. Its service `target` may be the settings'. One that
-    was set by hand was `advised` before that.
+    was set by hand was `advised` before that. A shop that a depot feeds buys nothing. What it is
+    `sent` is a row of its own, as if the depot were its supplier.
     """
 
     place: int
@@ -99,6 +100,7 @@ class Row:
     is_second: bool = False
     beside: float = 0.0
     advised: float | None = None
+    sent: Row | None = None
 
     @classmethod
     def of(
@@ -111,7 +113,7 @@ class Row:
     ) -> Row:
         """The row with the item's own choice."""
         terms, fault = exports.terms_of(line.supplier), error.text if error else line.stock.fault
-        weeks = exports.settings.days_a_period / 7
+        terms, weeks = Terms() if line.depot else terms, exports.settings.days_a_period / 7
         if valuation and (doubts := doubts_about(valuation.needed, line, exports.history)):
             line = replace(line, doubts=(*line.doubts, *doubts))
         if unknown := _unmeasured(line, terms):
@@ -139,8 +141,14 @@ class Row:
 
     @property
     def position(self) -> float:
-        """The stock and the open orders that are sold before this order."""
-        return self.line.position
+        """The stock and the open orders that are sold before this order, in its shops and kits too.
+
+        Where it is short, what lies stranded in those does not count.
+        """
+        if not (self.valuation and (pooled := self.valuation.pooled)):
+            return self.line.position
+        stranded = pooled.stranded if self.valuation.needed else 0.0
+        return self.line.position + pooled.in_shops + pooled.in_kits - pooled.reserved - stranded
 
     @property
     def sellable(self) -> float:
@@ -150,6 +158,8 @@ class Row:
     @property
     def weeks_of_cover(self) -> float | None:
         """How long stock, open orders and this order last, without what is thrown out."""
+        if self.sent:
+            return self.sent.weeks_of_cover
         return self.cover(
             self.sellable + self.quantity + self.beside - (self.expected_waste or 0.0)
         )
@@ -157,6 +167,8 @@ class Row:
     @property
     def wanted(self) -> float:
         """What the item alone would order."""
+        if self.sent:
+            return 0.0
         return self.valuation.wanted if self.valuation else self.limits.floor
 
     @property
@@ -243,7 +255,7 @@ class Row:
     @property
     def is_shut_out(self) -> bool:
         """Whether it needs an order, but the least one is too large."""
-        is_low = self.position < (self.line.stock.min_stock or -math.inf)
+        is_low = self.line.position < (self.line.stock.min_stock or -math.inf)
         is_open = self.line.can_order and not (self.error or self.line.stock.hold)
         return is_open and not self.wanted and (is_low or self.needed > 0)
 
@@ -305,7 +317,8 @@ class Row:
     @property
     def expected_waste(self) -> float | None:
         """What its quantity adds to the units that are thrown out."""
-        return max(float(self.valuation.waste(self.quantity)), 0.0) if self.valuation else None
+        units = (self.sent or self).quantity
+        return max(float(self.valuation.waste(units)), 0.0) if self.valuation else None
 
     def day(self, days: float) -> datetime.date | None:
         """The date so many days from the list's, if there is one."""

@@ -25,6 +25,7 @@ from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.second_opinion import Checker
 from forebuy.orders.shipping.cycles import cycles_of
 from forebuy.orders.shipping.stocking_up import in_cycle, with_cycles
+from forebuy.orders.transfers import with_transfers
 from forebuy.orders.valuing import Valuing
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
@@ -38,6 +39,7 @@ def plan_orders(
     open_orders: Source | None = None,
     suppliers: Source | None = None,
     calendar: Source | None = None,
+    kits: Source | None = None,
     offers: Source | Sequence[Source] | None = None,
     accept_prices: bool = False,
     settings: BaseSource | None = None,
@@ -67,7 +69,9 @@ def plan_orders(
     executor = Executor(scheduler, workers, progress)
     check_budget(budget)
     check_tolerance(tolerance)
-    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, several(offers))
+    sources = Sources(
+        sales, stock, purchases, open_orders, suppliers, calendar, kits, several(offers)
+    )
     asked = Asked(sources, settings, read or {}, date, system, accept_prices, budget)
     asked = with_archive(asked, archive, forget)
     book = None if edited is None else read_edited(edited)
@@ -88,7 +92,7 @@ def order_list(
     tolerance: float = DEFAULT_TOLERANCE,
     forecaster: Forecaster | None = None,
 ) -> OrderList:
-    """Value each line, again if its supplier is due for a whole cycle, and share the money."""
+    """Value each line, again if its supplier is due for a cycle, and share stock and money."""
     items = Items(exports, forecaster)
     first = Valuing(exports, items, items.places, executor, journal, tolerance)
     exports.settings.base.refuse_common_fault(first.errors.values(), len(items.places))
@@ -100,7 +104,7 @@ def order_list(
     cycles = cycles_of(row for own in usual for row in own[0].rows)
     before, exports = exports.lines, with_cycles(exports, cycles)
     changed = [at for at in sorted(first.plans) if exports.lines[at] is not before[at]]
-    items = Items(exports, forecaster) if changed else items
+    items = Items(exports, forecaster, items.known) if changed else items
     second, choices = Valuing(exports, items, changed, executor, journal, tolerance), list(usual)
     for at in changed:
         choices[at] = choices_of(at, exports, second.plans.get(at), second.errors.get(at))
@@ -114,5 +118,6 @@ def order_list(
         list(map(checker.checked, in_cycle(own, plain, cycles)))
         for own, plain in zip(choices, usual, strict=True)
     ]
-    advised = OrderList.of(exports, Valued(items, tolerance, choices, first.batch.reused), budget)
+    valued = Valued(items, tolerance, with_transfers(choices, exports.network), first.batch.reused)
+    advised = OrderList.of(exports, valued, budget)
     return advised.with_quantities(exports.recollection.by_hand)

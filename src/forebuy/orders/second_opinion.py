@@ -16,7 +16,6 @@ from forebuy.messages.opinion import SecondOpinion
 from forebuy.model import Array, Stock
 from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.inputs.limits import least_order
 from forebuy.orders.plain_rule import Aim, Demand, Past
@@ -37,7 +36,7 @@ class Checker:
     """The plain rule under a list's settings."""
 
     def __init__(self, exports: Exports, items: Items) -> None:
-        self._history, self._items, settings = exports.history, items, exports.settings
+        self._exports, self._items, settings = exports, items, exports.settings
         self._stock = Stock(**settings.base.tables["stock"])
         self._days_a_period = settings.days_a_period
         terms = [settings.get("spot", key) for key in _LUMPY_TERMS]
@@ -55,9 +54,9 @@ class Checker:
         valuation, line = row.valuation, row.line
         if not (valuation and line.can_order) or _is_beyond_a_rule(valuation):
             return None
-        arrives = float(np.mean(line.supply.lead_days))
+        arrives = float(np.mean(line.supply.lead_days)) + line.trip
         days = max(min(valuation.covers_until, arrives + line.supply.shelf_life), 1)
-        past, ago = _past(self._history, row, days)
+        past, ago = _past(self._exports, row, days)
         if not (usual := past.demand(days)):
             return None
         aim, ours = self._aim(row, days - arrives, days), self._level(valuation)
@@ -146,9 +145,10 @@ def _column(frame: pd.DataFrame, name: str, default: float = np.nan) -> Array:
     return frame[name].to_numpy(float) if name in frame else np.full(len(frame), default)
 
 
-def _past(history: History, row: Row, days: float) -> tuple[Past, NDArray[np.int64]]:
+def _past(exports: Exports, row: Row, days: float) -> tuple[Past, NDArray[np.int64]]:
     """The line's sales while it had stock, and how many periods ago each of their rows was."""
-    rows, spacing = history.sales(row.line.item, row.line.shop).rows, history.spacing or "day"
+    history = exports.history
+    rows, spacing = exports.sales_of(row.place).rows, history.spacing or "day"
     frame, step, unseen = rows.frame, DAYS_IN[history.period], 0
     if isinstance(rows.until, pd.Timestamp):
         step = DAYS_IN[spacing] if spacing != "day" or days < _WEEK else _WEEK

@@ -29,9 +29,13 @@ class Valuing:
         def by_source(place: int) -> dict[int, Item]:
             return items_by_source(items.at(place), exports.lines[place])
 
+        def keep(place: int, found: Plans) -> None:
+            self.plans[place] = found
+            items.known.update(found.forecasts)
+
         self.plans: dict[int, Plans] = {}
         value = partial(value_sources, tolerance=tolerance)
-        self.batch = BatchRun(value, places, by_source, self.plans.__setitem__, executor)
+        self.batch = BatchRun(value, places, by_source, keep, executor)
         if journal:
             self.batch.resume = Resume(
                 Journal(journal, exports.files),

@@ -20,7 +20,7 @@ from forebuy.store.last_list import LastList, amount, text
 
 FORMAT = 3
 """Format 1 has no offers and accepts no prices, and format 2 has no memory of the list."""
-KEPT = ("suppliers", "calendar", "system")
+KEPT = ("suppliers", "calendar", "kits", "system")
 """The files that an archive holds."""
 _INDEX, _MEMORY = "order-list.json", "memory.json"
 
@@ -29,8 +29,8 @@ _INDEX, _MEMORY = "order-list.json", "memory.json"
 class SavedChoices:
     """`settings`, `read` and `budget` as `plan_orders` takes them, and the `exports` that it had.
 
-    Of the files it holds only the `suppliers`' terms, the `calendar`, the user's `system` and the
-    `offers`: last week's stock or open orders, used by mistake, would give a wrong list.
+    Of the files it holds only the `suppliers`' terms, the `calendar`, the `kits`, the user's
+    `system` and the `offers`: last week's stock or open orders would give a wrong list.
 
     `made` is the list itself, with its quantities `by_hand`, and `before` the earlier list that it
     remembered. `offer_costs` has, for each file of offers by name, its items' regular costs when it
@@ -51,6 +51,7 @@ class SavedChoices:
     before: LastList | None = None
     offer_costs: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     unkept: tuple[str, ...] = ()
+    kits: Upload | None = None
 
     @property
     def files(self) -> dict[str, Upload]:

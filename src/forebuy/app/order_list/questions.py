@@ -37,6 +37,7 @@ EXPORTS = {
     "open_orders": "Open orders",
     "suppliers": "Suppliers' terms",
     "calendar": "Calendar",
+    "kits": "Kits",
     "offers": "Offers",
 }
 BUDGET = Sum("budget", "Budget, with freight", "no limit")

@@ -31,6 +31,7 @@ _OF_LIST = (
     "purchases",
     "suppliers",
     "calendar",
+    "kits",
     "settings",
     "read",
     "system",
@@ -61,6 +62,7 @@ def backtest(
     purchases: Annotated[Path | None, _for_list("A purchase ledger, for what that lacks.")] = None,
     suppliers: Annotated[Path | None, _for_list("Suppliers' lead times and order days.")] = None,
     calendar: Annotated[Path | None, _for_list("Closures, events and factors.")] = None,
+    kits: Annotated[Path | None, _for_list("Each kit's parts, and how many.")] = None,
     settings: Annotated[Path | None, _for_list("A scenario with what should differ.")] = None,
     read: Annotated[list[str] | None, _for_list("How to read a file.", metavar="KEY=VALUE")] = None,
     system: Annotated[Path | None, _for_list("How to read the files, as saved before.")] = None,
@@ -96,7 +98,9 @@ def backtest(
         from forebuy.orders.replay import replay_list
 
         use_wording(as_orders_flag)
-        sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar)
+        sources = Sources(
+            sales, stock, purchases, suppliers=suppliers, calendar=calendar, kits=kits
+        )
         asked = Asked(sources, settings, read_choices(read), system=system)
         exports = read_asked(with_archive(asked, archive))
         inputs = (*exports.files, *filter(None, [archive]))

@@ -40,6 +40,7 @@ def orders(
     open_orders: Annotated[Path | None, file_option("The orders that have not come yet.")] = None,
     suppliers: Annotated[Path | None, file_option("Suppliers' minimums and freight.")] = None,
     calendar: Annotated[Path | None, file_option("Closures, events and factors.")] = None,
+    kits: Annotated[Path | None, file_option("Each kit's parts, and how many.")] = None,
     offers: Annotated[
         list[Path] | None, file_option("A supplier's prices, rises or deals. May be repeated.")
     ] = None,
@@ -86,7 +87,7 @@ def orders(
     from forebuy.orders.run import order_list
     from forebuy.store.atomic import check_output
 
-    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, offers or ())
+    sources = Sources(sales, stock, purchases, open_orders, suppliers, calendar, kits, offers or ())
     outs = list(dict.fromkeys(out or ()))
     journal = journal or next((Path(f"{each}.journal") for each in (*outs, edited) if each), None)
     own_options = ("budget", "workers", "tolerance", "date", "read", "system", "layout", "forget")

@@ -18,6 +18,7 @@ BY_PLACE = ("on_hand", "reserved", "unavailable", "on_order", "min_stock", "max_
 
 def take_stock_columns(match: Match, shops: Sequence[str]) -> None:
     """Settle every role. A heading may name one of the sales' `shops`."""
+    _take_depots(match)
     _take_by_place(match, shops)
     bases = [name for name in match.candidates("basis", Tier.EXACT) if _is_basis(match, name)]
     match.take("basis", *bases[:1])
@@ -49,6 +50,20 @@ def take_supplier_codes(match: Match) -> None:
         coded = {row for row in rows if row[1]}
         if says(name, "code") and len({row[:2] for row in coded}) == len(coded):
             match.take("supplier_code", name)
+
+
+def _take_depots(match: Match) -> None:
+    """A second column of places is where goods come from, if it names other rows' places."""
+    if not (shop := match.column("shop")):
+        match.take("supplied_from")
+        return
+    places, own = set(match.table.labels(shop)[0]), match.table.text(shop)
+    headed = match.candidates("supplied_from", Tier.LIKELY)
+    for name in (*match.candidates("supplied_from"), *match.candidates("shop")):
+        named, cells = set(match.sample.labels(name)) - {""}, match.table.text(name)
+        if named and named <= places and ((cells != own) & (cells != "")).any():
+            headed.append(name)
+    match.take("supplied_from", *headed[:1])
 
 
 def _is_basis(match: Match, name: str) -> bool:

@@ -23,7 +23,7 @@ _QUANTITIES = ("on_hand", "expired", "on_order", "pack_size", "min_order", *_BY_
 _PER_UNIT = ("unit_cost", "valued_at", "price", "volume", "weight")
 _LABELS = (
     *("description", "supplier", "supplier_code", "currency", "replaced_by", "like_item"),
-    *("unit_name", "purchase_unit"),
+    *("unit_name", "purchase_unit", "supplied_from"),
 )
 
 
@@ -89,6 +89,7 @@ class StockLine:
     forecast: float | None = None
     is_forecast_yearly: bool = False
     like_item: str = ""
+    supplied_from: str = ""
     doubts: tuple[Message, ...] = ()
     fault: str = ""
     others: tuple["StockLine", ...] = ()

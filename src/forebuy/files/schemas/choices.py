@@ -15,10 +15,8 @@ from forebuy.files.tables import ReadOptions
 from forebuy.files.tables.options import NONE
 from forebuy.model.base import nearest_key_remedy
 
-ROLES = {
-    kind: schema_of(kind).named_roles
-    for kind in ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar", "offers")
-}
+_KINDS = ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar", "kits", "offers")
+ROLES = {kind: schema_of(kind).named_roles for kind in _KINDS}
 """The exports, and what their columns may hold."""
 _FORM = ("sheet", "date_order", "decimal", "encoding")
 KEYS = (

@@ -13,6 +13,7 @@ IsKnown = Callable[[str], bool]
 """Whether another export has this label."""
 
 _TOP_ROWS = 20_000
+_NAMING_OTHERS = {"replaced_by", "like_item", "supplied_from"}
 
 
 def item_columns(table: DataTable, names: Iterable[str]) -> list[str]:
@@ -57,7 +58,7 @@ def take_by_labels(match: Match, role: str, headed: Sequence[str], is_known: IsK
     others = [
         name
         for name in match.free
-        if name not in headed and not match.fits(name).keys() & {"replaced_by", "like_item"}
+        if name not in headed and not match.fits(name).keys() & _NAMING_OTHERS
         if table.kind(name) is Kind.TEXT or name in match.unknown() or "label" in match.fits(name)
     ]
     counts = {name: sum(map(is_known, sample.labels(name))) for name in (*headed, *others)}

@@ -29,7 +29,9 @@ class Export(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    kind: str = Field(pattern="^(sales|stock|purchases|open_orders|suppliers|calendar|offers)$")
+    kind: str = Field(
+        pattern="^(sales|stock|purchases|open_orders|suppliers|calendar|kits|offers)$"
+    )
     name: str
     menu: str = ""
     sources: list[str] = []

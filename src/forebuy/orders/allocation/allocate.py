@@ -60,7 +60,8 @@ def _is_wanted(choice: Choice) -> bool:
 
 
 def _takes_part(row: Row) -> bool:
-    return bool((row.valuation or row.quantity) and (row.line.unit_cost or row.terms.is_counted))
+    is_bought = not row.line.depot and (row.valuation or row.quantity)
+    return bool(is_bought and (row.line.unit_cost or row.terms.is_counted))
 
 
 def _settled(row: Row, final: float, free: float) -> Row:

@@ -23,11 +23,13 @@ from forebuy.files.vocabulary import says
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.base import Base, BaseSource, read_base
 from forebuy.items.codes import Codes
+from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, Text, joined, setting
 from forebuy.messages.days import Keeping
 from forebuy.messages.events import CalendarFile
 from forebuy.messages.exports import BuyingFile, LedgerFile, in_roles
 from forebuy.messages.figures import counted, listed
+from forebuy.messages.network import KitFile
 from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
@@ -37,7 +39,9 @@ from forebuy.orders.inputs.cost_changes import CostChange, cost_changes
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
 from forebuy.orders.inputs.history import History
+from forebuy.orders.inputs.kits import add_kits, recipes_of
 from forebuy.orders.inputs.lines import Line, LineMaker
+from forebuy.orders.inputs.network import Network, idle_lines
 from forebuy.orders.inputs.offers import offer_book
 from forebuy.orders.inputs.open_orders import by_line
 from forebuy.orders.inputs.purchases import PurchaseLedger, ledger_currencies
@@ -51,7 +55,13 @@ from forebuy.orders.inputs.vendors import Vendors
 __all__ = ["Exports", "Sources", "SystemSource", "read_asked", "read_exports"]
 
 _STALE_DAYS = 14
-_NO_ROWS = {"calendar": CalendarFile.no_rows, "open_orders": BuyingFile.no_open_orders}
+_NO_ROWS = {
+    "calendar": CalendarFile.no_rows,
+    "open_orders": BuyingFile.no_open_orders,
+    "kits": KitFile.no_rows,
+}
+# A freight may stretch a depot's cycle, and its shops' forecasts should then still reach.
+_LIKELY_CYCLE_DAYS = 182
 _MONEY = ("price", "cost", "rate", "wholesale", "net", "valuation", "purchase", "money")
 
 
@@ -62,6 +72,7 @@ class Records(NamedTuple):
     open_orders: Mapping[tuple[str, str], Sequence[OpenLine]]
     ledger: PurchaseLedger | None
     offer_costs: Mapping[str, Mapping[str, float]]
+    network: Network
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +104,15 @@ class Exports:
     def date(self) -> datetime.date:
         """The day of the list."""
         return self.history.date
+
+    @property
+    def network(self) -> Network:
+        """Which lines draw on which."""
+        return self.records.network
+
+    def sales_of(self, place: int) -> ItemSales:
+        """All that the line serves: its own sales, its shops' and its kits'."""
+        return self.network.sales(place, self.history)
 
     @property
     def separator(self) -> str:
@@ -201,7 +221,10 @@ def _joined(
     index = StockIndex(
         files.stock.lines, Codes(sales.items.names if sales.items else ()), shops, file
     )
+    if files.kits:
+        add_kits(files.kits, index, sales)
     history = History(sales, index, settings, day)
+    recipes = recipes_of(files.kits, index) if files.kits else {}
     take_price_as_cost(files.matches["stock"], index, history)
     named = Counter([*(line.currency for line in index.lines), *files.terms.currencies.values()])
     named += ledger_currencies(ledger) if ledger else Counter()
@@ -215,12 +238,16 @@ def _joined(
     book = offer_book(files, index, maker, money, history.date, asked.kept_offers)
     lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
+    network, slack = Network(lines, recipes), settings.periods_in(_LIKELY_CYCLE_DAYS)
+    has_freight = {name for name, each in terms.items() if each.freight or each.has_containers}
+    lines = network.connected(history, dict.fromkeys(has_freight, slack))
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed, *book.messages()]
+    said += network.messages()
     said += _unread(files.matches["stock"], lines, history)
     named_in_terms = terms.keys() | files.terms.order_days.keys()
-    in_use = {name.casefold() for line in lines for name in line.suppliers}
+    in_use = {name.casefold() for line in lines for name in (*line.suppliers, line.depot)}
     if strays := sorted(named_in_terms - in_use):
         said.append(
             OrderExports.stray_suppliers(suppliers=[files.terms.spellings[s] for s in strays])
@@ -228,7 +255,7 @@ def _joined(
     if (then := files.stock.counted) and (history.date - then).days > _STALE_DAYS:
         said.append(OrderExports.stale_stock(file=file, day=then))
     changes = (each for item in book.items for each in cost_changes(book, maker.known(item)))
-    records = Records(index, coming, purchases, book.regular_costs)
+    records = Records(index, coming, purchases, book.regular_costs, network)
     vendors = Vendors(lines, book, maker, money, files.terms)
     return lines, history, terms, tuple(changes), vendors, records, said
 
@@ -259,11 +286,9 @@ def _unread(stock: Match, lines: Sequence[Line], history: History) -> Iterator[M
 
 def _idle_places(lines: Sequence[Line]) -> Iterator[Message]:
     """Stock in a place that sells nothing, such as a central warehouse, serves no line."""
-    selling = {line.shop for line in lines if line.has_sales}
-    sold = {line.item for line in lines if line.has_sales}
-    idle = [line for line in lines if line.shop not in selling and line.item in sold]
-    for shop in sorted({line.shop for line in idle if line.position > 0}):
-        own = [line for line in idle if line.shop == shop and line.position > 0]
+    idle = idle_lines(lines)
+    for shop in sorted({line.shop for line in idle}):
+        own = [line for line in idle if line.shop == shop]
         units, items = sum(line.position for line in own), sorted(line.item for line in own)
         yield OrderExports.idle_place(shop=shop, units=units, items=items)
 

@@ -13,9 +13,9 @@ from forebuy.errors import InputError
 from forebuy.files.buying.calendar import CalendarRow
 from forebuy.files.buying.loads import DIMENSIONS
 from forebuy.files.buying.open_orders import OpenLine
-from forebuy.files.buying.stock_line import StockLine
+from forebuy.files.buying.stock_line import Hold, StockLine
 from forebuy.files.buying.suppliers import SupplierTerms
-from forebuy.files.buying.terms import Size
+from forebuy.files.buying.terms import LeadRange, Size
 from forebuy.files.offers.offer import Known
 from forebuy.files.units import is_measure
 from forebuy.items.item import Target
@@ -53,6 +53,9 @@ class Line:
     a buyer should check in its figures. A `guess` stands in for a new item's sales. If it
     `is_divisible`, its `pack_size` is only the step to which an order is rounded. `quotes`,
     `deals` and `other_sources` are as an `Item` has them.
+
+    It `is_pooled` if shops or kits draw on it, and its goods then take `trip` more days to reach
+    the shops. It `is_kit` if its parts are known.
     """
 
     stock: StockLine
@@ -78,6 +81,25 @@ class Line:
     quotes: tuple[Quote, ...] = ()
     deals: Deals | None = None
     other_sources: tuple[Source, ...] = ()
+    is_pooled: bool = False
+    is_kit: bool = False
+    trip: int = 0
+
+    @property
+    def depot(self) -> str:
+        """The place that sends it its goods; empty if it buys them."""
+        return self.stock.supplied_from
+
+    @property
+    def sells(self) -> bool:
+        """Whether it has demand of its own to plan for."""
+        is_open = not self.stock.fault and (self.is_made_up or not self.stock.hold)
+        return is_open and bool(self.has_sales or self.guess)
+
+    @property
+    def is_made_up(self) -> bool:
+        """Whether it is a kit that passes its demand to its parts, and not to a depot."""
+        return self.is_kit and self.stock.hold is Hold.KIT
 
     @property
     def suppliers(self) -> list[str]:
@@ -144,6 +166,11 @@ class Line:
             raise InputError(
                 f"{repr(quantity)[:40]} is not a quantity", "Give 0 or more.", self.name
             )
+        if self.depot and quantity:
+            remedy = f"Set the quantity at {self.depot}, which buys for it."
+            raise InputError(
+                f"it is supplied from {self.depot}, and buys nothing", remedy, self.name
+            )
         if self.is_divisible and quantity >= self.min_order:
             return
         least, packs = math.ceil(self.min_order / pack - 1e-9), quantity / pack
@@ -173,7 +200,8 @@ class LineMaker:
         self._counts: Counter[Callable[..., Message]] = Counter()
         self._guesses = Guesses(index, history)
         self._spelling: dict[str, str] = {}
-        self._first_lines = {line.item: line for line in reversed(index.lines)}
+        bought = [line for line in index.lines if not line.supplied_from]
+        self._first_lines = {line.item: line for line in reversed(bought)}
         seen, last = (purchases.lead_days, purchases.last_orders) if purchases else ({}, {})
         self._leads = LeadTimes(index.lines, suppliers.terms, seen, settings, history.date)
         self._schedules = Schedules(
@@ -218,16 +246,18 @@ class LineMaker:
         history, settings = self._history, self._settings
         stock, guess = self._guesses.of(stock)
         item, shop = stock.item, stock.shop
-        stock = book.with_own_terms(stock)
-        supplier, costs = self.supplier_of(stock), self._costs_paid(stock)
+        depot = stock.supplied_from
+        stock = stock if depot else book.with_own_terms(stock)
+        supplier, costs = "" if depot else self.supplier_of(stock), self._costs_paid(stock)
         paid = None if costs is None else float(costs.iloc[-1])
         assumed, cost = self._cost(stock, supplier, paid)
         if assumed:
             self._counts[assumed] += 1
         cost = cost or book.first_cost(item)
-        least = stock.min_order or settings.get("spot", "min_order")
+        least = stock.min_order or (None if depot else settings.get("spot", "min_order"))
         sold_at = history.last_price(item, shop)
-        lead, schedule = self._leads.of(stock, supplier), self._schedules.of(stock, supplier)
+        lead = self._leads.of(_as_planned(stock), depot or supplier)
+        schedule = self._schedules.of(stock, depot or supplier)
         awaited = self._leads.awaited(stock, [o for o in orders if o.quantity], supplier, lead)
         faults = [stock.fault, *(each.fault for each in orders)]
         faults.append(self._suppliers.faults.get(supplier.casefold(), ""))
@@ -262,9 +292,10 @@ class LineMaker:
             doubts=(*stock.doubts, *doubts),
             guess=guess,
             is_divisible=step is not None,
-            deals=self._deals(stock, supplier),
+            deals=None if depot else self._deals(stock, supplier),
         )
-        return self._with_offers(line, book) if book.of(item) or stock.others else line
+        has_offers = not depot and (book.of(item) or stock.others)
+        return self._with_offers(line, book) if has_offers else line
 
     def _with_offers(self, line: Line, book: OfferBook) -> Line:
         """Its order days go on for a year beyond the last change of cost."""
@@ -375,6 +406,12 @@ class LineMaker:
             (OrderAssumed.valued_cost, None if stock.unit_cost else stock.valued_at),
         )
         return next(((kind, cost) for kind, cost in sources if cost), (None, None))
+
+
+def _as_planned(stock: StockLine) -> StockLine:
+    """A kit is not bought, so nothing is assumed of its lead time."""
+    is_bare = stock.hold is Hold.KIT and not (stock.lead_days or stock.supplier or stock.on_order)
+    return replace(stock, lead_days=LeadRange(0.0, 0.0)) if is_bare else stock
 
 
 def _taking_over(line: Line, replaced: Sequence[Line]) -> Line:

@@ -35,11 +35,11 @@ def by_line(
             remedy = "Give the item a pack size, or export both in one unit."
             order = replace(order, fault=str(InputError(cause, remedy, file=file)))
         order = replace(order, quantity=order.quantity * float(np.nan_to_num(factors[at])))
-        shops = _shops(order, index.shops.get(item, []))
+        shops = _shops(order, item, index)
         is_stray[at] = not shops
         shared += [item] if len(shops) > 1 else []
         for shop, quantity in zip(
-            shops, _shares(order.quantity, item, shops, history), strict=True
+            shops, _shares(order.quantity, item, shops, history, index), strict=True
         ):
             found[item, shop].append(replace(order, quantity=quantity))
     account = orders.account
@@ -60,17 +60,22 @@ def by_line(
     return found
 
 
-def _shops(order: OpenLine, shops: Sequence[str]) -> Sequence[str]:
-    """The order's own shop, or all that have the item if it names none."""
-    if not order.shop or list(shops) == [""]:
-        return sorted(shops)
+def _shops(order: OpenLine, item: str, index: StockIndex) -> Sequence[str]:
+    """The order's own shop, or all that buy the item if it names none."""
+    shops = index.shops.get(item, [])
+    if not order.shop or shops == [""]:
+        return sorted(shop for shop in shops if (item, shop) not in index.supplied)
     return [shop] if (shop := Codes(shops).find(order.shop)) else []
 
 
-def _shares(quantity: float, item: str, shops: Sequence[str], history: History) -> list[float]:
-    """`quantity` in proportion to the shops' sales, in whole units if it is whole."""
+def _shares(
+    quantity: float, item: str, shops: Sequence[str], history: History, index: StockIndex
+) -> list[float]:
+    """`quantity` by the shops' sales, in whole units if it is whole. A depot has its shops'."""
     if len(shops) < 2:
         return [quantity] * len(shops)
-    sold = np.array([history.units_sold(item, shop) for shop in shops])
+    sold = np.zeros(len(shops))
+    for shop in index.shops[item]:
+        sold[shops.index(index.supplied.get((item, shop), shop))] += history.units_sold(item, shop)
     ends = quantity * np.cumsum(sold if sold.any() else sold + 1) / (sold.sum() or len(sold))
     return list(np.diff(ends.round() if quantity % 1 == 0 else ends, prepend=0.0).tolist())

@@ -12,6 +12,7 @@ import numpy as np
 from forebuy.errors import InputError
 from forebuy.files.accounts import Account
 from forebuy.files.buying.calendar import CalendarTable, read_calendar
+from forebuy.files.buying.kits import KitTable, read_kits
 from forebuy.files.buying.open_orders import OpenOrders, read_open_orders
 from forebuy.files.buying.stock import StockSheet, match_stock, read_stock
 from forebuy.files.buying.suppliers import SupplierTerms, read_suppliers
@@ -48,6 +49,7 @@ class Sources(NamedTuple):
     open_orders: Source | None = None
     suppliers: Source | None = None
     calendar: Source | None = None
+    kits: Source | None = None
     offers: Sequence[Source] = ()
 
     @property
@@ -87,6 +89,7 @@ class Files:
     empty: dict[str, str]
     calendar: CalendarTable | None
     offers: dict[str, list[Match]]
+    kits: KitTable | None
 
 
 def read_files(
@@ -135,6 +138,7 @@ def _read_once(
     orders = reader.read("open_orders", lambda match: read_open_orders(match, today))
     stated = reader.read("suppliers", read_suppliers)
     calendar = reader.read("calendar", read_calendar)
+    kits = reader.read("kits", lambda match: read_kits(match, reader.item_codes().has))
     sheet = reader.terms_sheet
     on_sheet = reader.attempt("stock", lambda: read_suppliers(sheet)[0]) if sheet else None
     if reader.errors or not (sales and stock):
@@ -146,8 +150,11 @@ def _read_once(
     accounts |= {"open_orders": orders.account} if orders else {}
     accounts |= {"suppliers": stated[1]} if stated else {}
     accounts |= {"calendar": calendar.account} if calendar else {}
+    accounts |= {"kits": kits.account} if kits else {}
     matches, empty, offers = reader.matches, reader.empty, reader.offers
-    return Files(sales, stock, ledger, orders, terms, matches, accounts, empty, calendar, offers)
+    return Files(
+        sales, stock, ledger, orders, terms, matches, accounts, empty, calendar, offers, kits
+    )
 
 
 class _Reader:
@@ -190,6 +197,10 @@ class _Reader:
             names = [n for n in match.free if match.table.kind(n) is Kind.TEXT] + match.unknown()
         return [label for name in names for label in match.table.labels(name)[0] if label]
 
+    def item_codes(self) -> Codes:
+        """Those of the stock sheet and of the sales."""
+        return Codes([*self.labels("stock", "item"), *self.labels("sales", "item")])
+
     def take_labels(self) -> None:
         """The stock sheet's items and shops are those of the sales, and others' are the sheet's."""
         for role in ("item", "shop"):
@@ -218,7 +229,7 @@ class _Reader:
             try:
                 match = Match(read_table(source, options), choices)
             except NoRowsError as error:
-                if kind not in ("open_orders", "calendar"):
+                if kind not in ("open_orders", "calendar", "kits"):
                     raise
                 self.empty[kind] = error.file
                 return

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,26 +14,31 @@ from forebuy.files.units import EACH, PACK, RowUnits, Stocked, Unit, conversion
 from forebuy.items.codes import Codes, split_code
 from forebuy.messages import Message, Text, setting
 from forebuy.messages.figures import listed
+from forebuy.messages.network import Depots
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Array
+from forebuy.orders.inputs.depots import as_one_store, with_depots
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+\d\d", re.IGNORECASE)
 
 
 class StockIndex:
-    """`lines` are by shop if the sales name the same shops, and else by item alone."""
+    """`lines` are by shop if the sales name the same shops, and else by item alone.
+
+    `supplied` has the depot of each line that has one, by item and shop.
+    """
 
     def __init__(
         self, lines: Sequence[StockLine], sold: Codes, shops: Sequence[str], file: str
     ) -> None:
         self.said: list[Message] = []
         self._file = file
-        self.lines = self._pooled([_as_seen(line, sold) for line in lines], shops)
-        self.codes = Codes(line.item for line in self.lines)
+        self.lines: list[StockLine] = []
         self.shops: dict[str, list[str]] = defaultdict(list)
-        for line in self.lines:
-            self.shops[line.item].append(line.shop)
-        self._stocked = {line.item: Stocked(line.unit, line.pack_size) for line in self.lines}
+        self.supplied: dict[tuple[str, str], str] = {}
+        self._stocked: dict[str, Stocked] = {}
+        placed = self._pooled([_as_seen(line, sold) for line in lines], shops)
+        self.add(with_depots(placed, file, self.said))
         self._scales: dict[str, float] = {}
         names = {(alias, line.item) for line in self.lines for alias in _aliases(line) if alias}
         counts = Counter(alias for alias, _ in names)
@@ -42,6 +47,17 @@ class StockIndex:
         if rounded := [line.item for line in self.lines if _ROUNDED.fullmatch(line.item)]:
             self.said.append(OrderExports.rounded_codes(items=rounded))
             self.fail(dict.fromkeys(rounded, str(OrderExports.rounded_code())))
+
+    def add(self, lines: Iterable[StockLine]) -> None:
+        """Further lines. An item's pack is that of a line that buys it."""
+        for line in list(lines):
+            self.lines.append(line)
+            self.shops[line.item].append(line.shop)
+            if line.supplied_from:
+                self.supplied[line.item, line.shop] = line.supplied_from
+            if not (line.item in self._stocked and (line.supplied_from or not line.row)):
+                self._stocked[line.item] = Stocked(line.unit, line.pack_size)
+        self.codes = Codes(line.item for line in self.lines)
 
     @property
     def has_shops(self) -> bool:
@@ -143,6 +159,10 @@ class StockIndex:
         by_item = [[lines[at] for at in rows] for rows in grouped(line.item for line in lines)]
         if len(by_item) < len(lines):
             self.said.append(OrderExports.places_added_up())
+        if any(line.supplied_from in places for line in lines):
+            self.said.append(Depots.places_added_up())
+        if any(line.supplied_from for line in lines):
+            by_item = list(map(as_one_store, by_item))
         return [replace(added_up(own, are_places=True), shop="") for own in by_item]
 
     def _chains(self) -> dict[str, str]:

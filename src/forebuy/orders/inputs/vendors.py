@@ -37,6 +37,7 @@ class Vendors:
     ) -> None:
         self._money, self._stated = money, stated
         self._articles: dict[str, dict[str, Article]] = defaultdict(dict)
+        lines = [line for line in lines if not line.depot]
         for line in lines:
             self._add_rows(line, maker)
         for item, supplier in {line.item: line.supplier.casefold() for line in lines}.items():

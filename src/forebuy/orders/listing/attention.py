@@ -12,10 +12,13 @@ from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Wording, joined, reworded
 from forebuy.messages.days import Arrivals, Keeping
 from forebuy.messages.figures import number, percent, quantity
+from forebuy.messages.network import Depots, KitFile
 from forebuy.messages.orders import NewItem, OrderSilence
 from forebuy.messages.valuation import BuyingAhead
 from forebuy.orders import reasons
+from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.limits import least_order
+from forebuy.orders.inputs.network import idle_lines
 from forebuy.orders.listing.keeping import once_a_row
 from forebuy.orders.listing.tables import LABELS, frame, labels
 from forebuy.orders.memory.comparing import Doubt
@@ -57,6 +60,8 @@ class Matter(Enum):
     WASTEFUL = "Mostly wasted"
     SPOILS = "Spoils between deliveries"
     SECOND_OPINION = "Second opinion"
+    DEPOT_SHORT = "Depot short"
+    IDLE_PLACE = "May be a depot"
     UNLISTED = "Not on the stock sheet"
 
 
@@ -82,6 +87,8 @@ _ACTIONS = {
     Matter.WASTEFUL: "Lower the quantity or its target, or ask for a smaller pack.",
     Matter.SPOILS: "Ask the supplier to deliver more often.",
     Matter.SECOND_OPINION: "Look at its chart. If the plain rule is nearer, change the quantity.",
+    Matter.DEPOT_SHORT: "Move some from another shop, or get more to the depot soon.",
+    Matter.IDLE_PLACE: 'If it is, name it in a column "Supplied from" on the shops\' rows.',
     Matter.UNLISTED: "If you buy it, add it to the stock sheet.",
 }
 
@@ -103,16 +110,22 @@ class Concern(NamedTuple):
 _Matter = tuple[Matter, float | None, str]
 
 
-def concerns(
-    rows: Sequence[Row], unlisted: Sequence[str], doubts: Sequence[Doubt]
-) -> list[Concern]:
-    """Those of every line, and of the items that sell and are `unlisted`."""
-    found = [each for row in rows if not row.is_second for each in _of_row(row)]
+def concerns(rows: Sequence[Row], exports: Exports, doubts: Sequence[Doubt]) -> list[Concern]:
+    """Those of every line, and of the items that are needed and have none."""
+    idle = {(line.item, line.shop) for line in idle_lines(exports.lines)}
+    found = []
+    for row in (row for row in rows if not row.is_second):
+        found += _of_idle_row(row) if row.key[:2] in idle else _of_row(row)
     for doubt in doubts:
         matter = Matter.MISSING_ORDER if doubt.is_counted else Matter.DID_NOT_COME
         found.append(Concern(labels(doubt.row), matter, doubt.money, doubt.detail))
     detail = "It was sold lately, but the stock sheet does not list it."
-    found += [Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in unlisted]
+    found += [
+        Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in exports.unlisted
+    ]
+    for part, kits in exports.network.unlisted.items():
+        said = KitFile.unlisted_part(kits=list(kits))
+        found.append(Concern((part, "", "", ""), Matter.UNLISTED, None, said))
     return ranked(found)
 
 
@@ -140,8 +153,16 @@ def table(found: Sequence[Concern], wording: Wording) -> pd.DataFrame:
 def _of_row(row: Row) -> list[Concern]:
     return [
         Concern(labels(row), matter, money if money is None else round(money, 2), detail)
-        for matter, money, detail in _matters(row)
+        for matter, money, detail in _matters(row.sent or row)
     ]
+
+
+def _of_idle_row(row: Row) -> list[Concern]:
+    """Its place holds stock and sells nothing, which explains that it has no history."""
+    line, others = row.line, [e for e in _of_row(row) if e.matter is not Matter.NO_HISTORY]
+    said = Depots.idle(shop=line.shop, units=line.position)
+    held = line.unit_cost and round(line.unit_cost * line.position, 2)
+    return [Concern(labels(row), Matter.IDLE_PLACE, held, said), *others]
 
 
 def _matters(row: Row) -> Iterator[_Matter]:
@@ -169,15 +190,17 @@ def _matters(row: Row) -> Iterator[_Matter]:
         yield Matter.OVERDUE, at_cost(doubtful), _far_overdue(row, doubtful)
     if row.is_shut_out:
         yield Matter.NOT_ORDERED, at_cost(row.needed), reasons.why_shut_out(row)
+    if row.cause is Cause.DEPOT:
+        yield _short_at_depot(row)
     if not valuation:
         so = "only its minimum stock is kept" if line.stock.min_stock else "nothing is ordered"
         yield Matter.NO_HISTORY, held, f"It has no sales to go by, so {so}."
-    if row.quantity and not line.unit_cost and (valuation or row.wanted):
+    if row.quantity and not (line.unit_cost or line.depot) and (valuation or row.wanted):
         sums = "total" if row.terms.is_counted else "total, minimum"
         yield Matter.NO_COST, None, f"Its order is in no {sums} or budget."
     if not valuation:
         return
-    if not line.has_sales:
+    if not (line.has_sales or line.is_pooled):
         yield from _never_sold(row, held)
     yield from _waste(row)
     if valuation.is_idle:
@@ -194,7 +217,8 @@ def _matters(row: Row) -> Iterator[_Matter]:
         facts = {"span": span(valuation.silent_weeks), "usual": usual, "cover": math.ceil(cover)}
         said = _SILENCES[valuation.silence](**facts)
         yield Matter.SALES_STOPPED, row.value or held or at_cost(cover), said
-    if row.quantity and line.has_sales and valuation.periods_seen < _SHORT_HISTORY:
+    has_sold = line.has_sales or line.is_pooled
+    if row.quantity and has_sold and valuation.periods_seen < _SHORT_HISTORY:
         yield (
             Matter.SHORT_HISTORY,
             row.value,
@@ -219,6 +243,15 @@ def _matters(row: Row) -> Iterator[_Matter]:
             row.value,
             f"With this order, stock lasts {span(weeks)}. {_why_large(row)}",
         )
+
+
+def _short_at_depot(sent: Row) -> _Matter:
+    line, more = sent.line, max(sent.more_short(sent.wanted), 0.0)
+    said = Depots.short(depot=line.depot, sent=sent.quantity, wanted=sent.wanted, more=more)
+    if line.is_kit:
+        said = Depots.make_up(short=said, count=sent.wanted - sent.quantity)
+    worth = (sent.valuation and sent.valuation.price) or line.unit_cost
+    return Matter.DEPOT_SHORT, worth and worth * more, said
 
 
 def _far_overdue(row: Row, units: float) -> str:
@@ -276,7 +309,8 @@ def _on_hold(row: Row, held: float | None) -> Iterator[_Matter]:
     stock = row.line.stock
     if stock.fault:
         yield Matter.SLIP, held, stock.fault
-    if row.still_sells and not row.quantity and stock.hold not in (Hold.SERVICE, Hold.REPLACED):
+    is_served = stock.hold in (Hold.SERVICE, Hold.REPLACED) or row.line.sells
+    if row.still_sells and not (row.quantity or is_served):
         is_kit = stock.hold is Hold.KIT
         parts = ", and its parts' own sales do not include it" if is_kit else ""
         yield Matter.NOT_ORDERED, None, f"{reasons.why_held(row)} It was sold lately{parts}."

@@ -49,6 +49,11 @@ class Listing:
         return suppliers.table(self._rows)
 
     @cached_property
+    def transfers(self) -> pd.DataFrame:
+        """What each depot sends its shops today."""
+        return tables.transfers(self._rows)
+
+    @cached_property
     def attention(self) -> pd.DataFrame:
         """What a buyer should look at, the most money first."""
         return attention.table(self._concerns, self._wording)
@@ -122,7 +127,7 @@ class Listing:
 
     @cached_property
     def _concerns(self) -> list[Concern]:
-        return concerns(self._rows, self._exports.unlisted, self._comparison.doubts)
+        return concerns(self._rows, self._exports, self._comparison.doubts)
 
     @cached_property
     def _comparison(self) -> Comparison:

@@ -1,6 +1,7 @@
 """The list as a purchase order for each supplier, in that supplier's codes, packs and currency."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from forebuy.documents.layouts import Layout
@@ -14,6 +15,7 @@ from forebuy.documents.purchase_order import (
     to_the_cent,
 )
 from forebuy.documents.tables import looks_like_formula
+from forebuy.documents.transfer_list import TransferList
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.units import EACH, Stocked, conversion, unit_of
 from forebuy.messages import Message
@@ -95,6 +97,17 @@ class PurchaseOrders:
             freight = first.terms.freight_on(size) / rate
         head = number, exports.date, exports.settings.buyer, supplier, currency, rate
         return PurchaseOrder(*head, lines, to_the_cent(freight))
+
+
+def transfer_lists(rows: Sequence[Row], exports: Exports) -> dict[str, bytes]:
+    """A CSV file and a page for each depot that sends anything, by their names."""
+    lines, found = defaultdict(list), dict[str, bytes]()
+    for row in sorted(rows, key=lambda row: row.line.shop):
+        if row.sent and row.sent.quantity:
+            lines[row.line.depot].append(_line(row.sent, Article(), None))
+    for depot, number in order_numbers(exports.date, lines, "TR").items():
+        found |= TransferList(number, exports.date, depot, lines[depot]).files(exports.separator)
+    return found
 
 
 def _line(row: Row, article: Article, price: float | None) -> OrderLine:

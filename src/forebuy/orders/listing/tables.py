@@ -82,6 +82,9 @@ HEADINGS = {
     "sold": "Sold",
     "miss_in_value": "Miss, at cost",
     "ordered": "Ordered",
+    "from": "From",
+    "to": "To",
+    "needed": "Needed",
 }
 LABELS: tuple[str, ...] = ("item", "shop", "description", "supplier")
 DATES = (
@@ -95,7 +98,8 @@ DATES = (
 )
 _COUNTS = ("lines", "rows")
 TEXTS = (*LABELS, *DATES, "reason", "warnings", "error", "note", "matter", "detail")
-TEXTS += ("file", "export", "outcome", "basis", "action", "adjusted_for")
+TEXTS += ("file", "export", "outcome", "basis", "action", "adjusted_for", "from", "to")
+TRANSFERS = ("item", "description", "from", "to", "quantity", "packs", "needed", "arrives")
 
 
 def frame(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> pd.DataFrame:
@@ -148,6 +152,17 @@ def _cells(row: Row) -> dict[str, Any]:
         "warnings": joined(row.warnings),
         "error": row.error,
     }
+
+
+def transfers(rows: Sequence[Row]) -> pd.DataFrame:
+    """By depot and shop, as goods are picked. `needed` is more where the depot has too little."""
+    sent = (row.sent for row in rows if row.sent and row.sent.quantity)
+    cells = []
+    for row in sorted(sent, key=lambda row: (row.line.depot, row.line.shop)):
+        line = row.line
+        goods = line.item, line.stock.description, line.depot, line.shop
+        cells.append((*goods, row.quantity, line.packs_in(row.quantity), row.wanted, row.arrives))
+    return frame(cells, TRANSFERS)
 
 
 def total(sizes: Iterable[Size]) -> Size:

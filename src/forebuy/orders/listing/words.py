@@ -12,7 +12,7 @@ from forebuy.messages.figures import counted, money, number, percent
 from forebuy.orders.listing import offers
 from forebuy.orders.listing.attention import Matter
 from forebuy.orders.listing.listing import Listing
-from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS, TEXTS
+from forebuy.orders.listing.tables import DATES, HEADINGS, LABELS, TEXTS, TRANSFERS
 from forebuy.orders.memory.comparing import CHANGES, FORECASTS
 from forebuy.orders.rows import Cause, Row
 from forebuy.summary import Fact, Summary, Table
@@ -69,6 +69,7 @@ def summary(orders: Listing) -> Summary:
         table("About those orders", noted, ("supplier", "note"), _SHOWN),
         table("The largest orders", largest, columns, _SHOWN),
         table("Why those quantities", largest[:_SHOWN], ("item", "shop", "quantity", "reason")),
+        transfers_table(orders, _SHOWN),
         cost_changes_table(orders.cost_changes, _SHOWN, ("item", "supplier")),
         buy_ahead_table(orders, _SHOWN, ("item", "shop")),
         prices_table(orders.prices[orders.prices["valid_from"].notna()], _SHOWN, ("item", "shop")),
@@ -92,6 +93,11 @@ def suppliers_table(orders: Listing, most: int | None = 30, has_notes: bool = Tr
     columns: tuple[str, ...] = ("supplier", "lines", "value", "freight", "next_order")
     columns += ("containers", "note") if has_notes else ()
     return table("By supplier", orders.suppliers, columns, most)
+
+
+def transfers_table(orders: Listing, most: int | None) -> Table:
+    """What the depots send."""
+    return table("Transfers", orders.transfers, TRANSFERS, most)
 
 
 def cost_changes_table(changes: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
@@ -151,6 +157,9 @@ def facts(orders: Listing) -> list[Fact]:
         found.insert(
             1, Fact("Bought ahead", amount(cash, currency), f"of that; {outcome} after holding")
         )
+    if len(sent := orders.transfers):
+        shops = counted(sent["to"].nunique(), "shop")
+        found.insert(-1, Fact("To transfer", counted(len(sent), "line"), f"to {shops}"))
     if orders.failed:
         found.append(Fact("Failed", f"{orders.failed:,}", "not ordered"))
     return found

@@ -88,6 +88,7 @@ def workbook(orders: Listing, advice: Listing) -> bytes:
         _sheet("Attention", orders.exceptions),
         _totals(orders, ordered, suppliers),
         suppliers,
+        _sheet("Transfers", orders.transfers, ruled_by="to"),
         _sheet("Changed costs", orders.cost_changes),
         _sheet("Buy ahead", orders.buy_ahead),
         changed,

@@ -104,7 +104,9 @@ class Comparison:
         """How the forecasts did, beside the plain mean of the weeks before them."""
         if self.date is None or not self._lines:
             return None
-        known = [each for _, each in self._lines if each.days and each.then.forecast]
+        # A depot's forecast is its shops' again.
+        own = (e for rows, e in self._lines if rows[0].line.has_sales or not rows[0].line.is_pooled)
+        known = [each for each in own if each.days and each.then.forecast]
         sold = np.array([each.sold for each in known])
         if sold.sum() <= 0:
             return LastWeek.no_sales(date=self.date)
@@ -132,6 +134,7 @@ def _verdict(gains: Any) -> str:
 
 
 def _doubts(rows: Sequence[Row], recalled: Recalled) -> Iterator[Doubt]:
+    rows = [each.sent or each for each in rows]
     row, needs = rows[0], sum(each.wanted for each in rows)
     if counted := recalled.with_fate(Fate.COUNTED):
         otherwise = _without(counted, rows)

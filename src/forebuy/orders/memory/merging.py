@@ -18,7 +18,7 @@ from forebuy.messages.memory import Archive
 from forebuy.model import set_dotted
 from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.settings import SHORTAGE_KEYS, check_settings
-from forebuy.store.order_list import SavedChoices
+from forebuy.store.order_list import KEPT, SavedChoices
 
 ArchiveSource = str | os.PathLike[str] | Upload
 
@@ -72,9 +72,10 @@ def merged(asked: Asked, saved: SavedChoices) -> Asked:
     offers, read = merger.offers_and_reading(base.tables)
     suppliers = merger.file("suppliers", asked.sources.suppliers)
     calendar = merger.file("calendar", asked.sources.calendar)
+    sources = asked.sources._replace(kits=merger.file("kits", asked.sources.kits))
     return replace(
         asked,
-        sources=asked.sources._replace(suppliers=suppliers, calendar=calendar, offers=offers),
+        sources=sources._replace(suppliers=suppliers, calendar=calendar, offers=offers),
         settings=Base(tables, base.file) if base.file else tables,
         read=read,
         system=merger.file("system", asked.system),
@@ -87,7 +88,7 @@ def merged(asked: Asked, saved: SavedChoices) -> Asked:
 
 def choice_names(saved: SavedChoices) -> set[str]:
     """What `forget` may name of an archive's choices."""
-    names = {"budget", "accept_prices", "offers", "suppliers", "calendar", "system", *saved.read}
+    names = {"budget", "accept_prices", "offers", *KEPT, *saved.read}
     files = (file.name for file in saved.files.values())
     return {*names, *saved.settings, *_by_key(saved.settings), *files}
 

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
@@ -102,13 +102,22 @@ def _recalled(exports: Exports, last: LastList) -> tuple[dict[int, Recalled], li
     found = {}
     for place, then in places.items():
         line = exports.lines[place]
-        sold = sales.sold_between(history, line.item, line.shop, last.date, today) if days else 0.0
+        sellers = exports.network.sellers(place) if line.is_pooled else [(line, 1.0)]
+        sold = math.fsum(
+            per * sales.sold_between(history, each.item, each.shop, last.date, today)
+            for each, per in (sellers if days else ())
+        )
         # A ledger names no shop.
-        is_alone = len(records.stock.shops[line.item]) == 1
+        buyers = [
+            e
+            for e in records.stock.shops[line.item]
+            if (line.item, e) not in records.stock.supplied
+        ]
+        is_alone = buyers == [line.shop]
         evidence = Evidence(
             since=last.date,
             today=today,
-            sold=sold,
+            sold=sold + (_passed_on(exports, place, places) if line.is_pooled else 0.0),
             unrecorded=sales.expected(then, gap) - sales.expected(then, days),
             open_orders=records.open_orders.get((line.item, line.shop), ()),
             purchases=ledger.receipts.get(line.item, ()) if ledger and is_alone else (),
@@ -116,9 +125,23 @@ def _recalled(exports: Exports, last: LastList) -> tuple[dict[int, Recalled], li
             list_orders=lists_orders,
         )
         traced = [_unless(forget, each, line) for each in trace(then, line, evidence)]
-        plainly = sales.at_earlier_pace(history, line.item, line.shop, last.date, days)
+        plainly = math.fsum(
+            per * sales.at_earlier_pace(history, each.item, each.shop, last.date, days)
+            for each, per in sellers
+        )
         found[place] = Recalled(then, sold, days, plainly, traced)
     return found, gone
+
+
+def _passed_on(exports: Exports, place: int, before: Mapping[int, LastLine]) -> float:
+    """What has left a depot's or a part's stock beyond the sales: its shops' and kits' gain."""
+    gained = 0.0
+    for at, per in exports.network.members(place).items():
+        then = before.get(at)
+        if at != place and then and then.in_hand is not None:
+            listed = sum(each.units for each in then.orders if each.standing is Standing.LISTED)
+            gained += per * (exports.lines[at].position - then.in_hand - listed)
+    return gained
 
 
 def _placed(exports: Exports, last: LastList) -> tuple[dict[int, LastLine], list[str]]:

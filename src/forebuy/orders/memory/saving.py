@@ -41,6 +41,7 @@ def saved_choices(asked: Asked) -> SavedChoices:
     if isinstance(tables.get("now"), Mapping):
         tables = set_dotted(tables, {"now.date": None})
     single = {"suppliers": sources.suppliers, "calendar": sources.calendar, "system": asked.system}
+    single["kits"] = sources.kits
     files: dict[str, Any] = {k: None if e is None else _upload(k, e) for k, e in single.items()}
     return replace(
         earlier,
@@ -110,8 +111,10 @@ def _last_line(
         elif fate is Fate.NOT_COUNTED and order.ordered:
             orders.append(order._replace(units=units, standing=Standing.GIVEN_UP))
     orders += [
-        PastOrder(row.quantity, row.arrives, Standing.UNLISTED, today, row.line.supplier)
-        for row in rows
+        PastOrder(
+            row.quantity, row.arrives, Standing.UNLISTED, today, line.depot or row.line.supplier
+        )
+        for row in (each.sent or each for each in rows)
         if row.arrives
     ]
     return LastLine(

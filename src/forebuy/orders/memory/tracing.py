@@ -69,7 +69,9 @@ def _deliveries(
     for order in sorted(then.orders, key=likeliest):
         seen = by_stock if order.arrives <= today or shows_early else 0.0
         left = max(seen, sum(_receipts(order, evidence))) - used
-        noise = min(_OF_SALES * evidence.sold + _OF_ORDER * order.units, _AT_MOST * order.units)
+        noise = min(
+            _OF_SALES * abs(evidence.sold) + _OF_ORDER * order.units, _AT_MOST * order.units
+        )
         is_past = order.arrives < today and order.standing is not Standing.GIVEN_UP
         unseen = evidence.unrecorded if is_past else 0.0
         # What was thrown out is on no record, so the stock cannot prove that goods never came.

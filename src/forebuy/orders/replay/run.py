@@ -1,5 +1,6 @@
 """From the exports to the replay of their lines, and what it leaves out."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -15,9 +16,11 @@ from forebuy.files.tables import Source
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.base import BaseSource
+from forebuy.items.item import Item
 from forebuy.messages import Message
 from forebuy.messages.events import ListEffects
 from forebuy.messages.figures import counted
+from forebuy.messages.network import Depots
 from forebuy.messages.orders import OrderReplay, OrderSales
 from forebuy.messages.shipping import Cycles
 from forebuy.model import Period
@@ -60,6 +63,7 @@ def backtest_orders(
     purchases: Source | None = None,
     suppliers: Source | None = None,
     calendar: Source | None = None,
+    kits: Source | None = None,
     settings: BaseSource | None = None,
     read: Mapping[str, Any] | None = None,
     system: SystemSource | None = None,
@@ -76,7 +80,7 @@ def backtest_orders(
     A `sample` of so many lines stands for a longer list. The other arguments are those of
     `plan_orders`. Each line orders by itself, with no budget.
     """
-    sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar)
+    sources = Sources(sales, stock, purchases, suppliers=suppliers, calendar=calendar, kits=kits)
     asked = with_archive(Asked(sources, settings, read or {}, system=system), archive)
     executor = Executor(scheduler, workers, progress)
     return replay_list(read_asked(asked), executor, most=sample, start=start, tolerance=tolerance)
@@ -119,27 +123,30 @@ def replay_list(
     calendar = Calendar(history.period, dated="start" in history.fitting)
     every, tracks = review_every(history.period, tolerance), dict[int, Track]()
     step, span = _step(exports), ledger_span(exports) if calendar.dated else None
-    sold = [place for place in items.places if lines[place].has_sales]
-    chosen = sampled(exports, sold, most or len(sold))
+    bought = sorted(place for place in items.places if not lines[place].depot)
+    sold = [place for place in bought if exports.network.units_sold(place, history) > 0]
+    chosen, has_past = sampled(exports, sold, most or len(sold)), set(sold)
     cycles = _todays_cycles(exports, items, executor, tolerance) if cycles is None else cycles
 
     def line_replay(place: int) -> LineReplay:
         """With the priors of each review, from the sales before it alone."""
         line, period = lines[place], history.period
-        if not line.has_sales:
+        if place not in has_past:
             raise InputError("it is new, and has no past", "Replay it once it has sold.")
         # Today's guess was not known on any past date.
         item = replace(items.at(place), stand_in=None)
-        actual = Actual.of(item.sales.rows, period, DemandOptions(**history.fitting))
+        line, item = _as_one_stock(line, item) if item.pool else (line, item)
+        options = {**history.fitting, **({} if item.sales.rows.controls else {"controls": {}})}
+        actual = Actual.of(item.sales.rows, period, DemandOptions(**options))
         first = first_order(actual, in_steps(line.lead_days, period), start, years)
         steps = Steps(day_of(actual.date(first)) or exports.date, len(actual) - first, period, step)
         reviews = {int(number) // every * every for number in actual.numbers[first:]}
         priors = {at: history.panel.priors(item.sales, calendar.label(at)) for at in reviews}
-        receipts = receipts_of(exports, span, line, steps) if span else None
+        receipts = receipts_of(exports, span, line, steps) if span and not line.is_pooled else None
         ordering = _order_steps(line, steps, cycles.get(line.supplier.casefold()))
         return LineReplay(line, item, actual, first, steps, ordering, priors, receipts)
 
-    places = list(chosen) if len(chosen) < len(sold) else items.places
+    places = list(chosen) if len(chosen) < len(sold) else bought
     replay = partial(replay_line, tolerance=tolerance)
     batch = BatchRun(replay, places, line_replay, tracks.__setitem__, executor)
     batch.run()
@@ -166,6 +173,17 @@ def replay_list(
         costs if any(costs.values()) else dict.fromkeys(costs, 1.0),
         {lines[place].name: chosen[place] for place in tracks},
     )
+
+
+def _as_one_stock(line: Line, item: Item) -> tuple[Line, Item]:
+    """A depot with its shops, or a part with its kits. Their limits are not those of the whole."""
+    life = max(line.supply.shelf_life - line.trip, 1.0)
+    stock, supply = (
+        replace(line.stock, min_stock=None, max_stock=None),
+        replace(line.supply, shelf_life=life),
+    )
+    line = replace(line, stock=stock, supply=supply, lead_days=line.lead_days + line.trip)
+    return line, replace(item, pool=None, supply=supply, min_stock=0.0, max_stock=math.inf)
 
 
 def _step(exports: Exports) -> Period:
@@ -214,6 +232,8 @@ def _notes(exports: Exports, lines: Sequence[Line], every: int) -> Iterator[Mess
         "your own forecaster": any(map(OrderSales.own_forecaster.made, exports.notes)),
     }
     yield OrderReplay.lines_apart()
+    if any(line.is_pooled for line in lines):
+        yield Depots.replayed_as_one()
     if named := [name for name, matters in unplayed.items() if matters]:
         yield OrderReplay.not_played(what="; ".join(named))
     if every > 1:

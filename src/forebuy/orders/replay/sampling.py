@@ -18,7 +18,8 @@ def sampled(exports: Exports, places: Sequence[int], count: int) -> dict[int, fl
     lines, history = [exports.lines[place] for place in places], exports.history
     has_costs = any(line.unit_cost for line in lines)
     costs = [(line.unit_cost or 0.0) if has_costs else 1.0 for line in lines]
-    sizes = np.sqrt(np.multiply([history.units_sold(e.item, e.shop) for e in lines], costs)) + 1e-9
+    sold = [exports.network.units_sold(place, history) for place in places]
+    sizes = np.sqrt(np.multiply(sold, costs)) + 1e-9
     ranked = np.argsort(-sizes, kind="stable")
     sizes, certain = sizes[ranked], 0
     while certain < count - 1 and sizes[certain] * (count - certain) >= sizes[certain:].sum():

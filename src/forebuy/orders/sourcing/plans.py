@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from forebuy.items.selling import Known
 from forebuy.orders.valuation import Valuation
 
 
@@ -42,9 +43,13 @@ class Plan(NamedTuple):
 
 @dataclass(frozen=True)
 class Plans:
-    """`each` way to buy an item. The first is from the supplier who can deliver soonest."""
+    """`each` way to buy an item. The first is from the supplier who can deliver soonest.
+
+    The `forecasts` that were made are handed on to the pools that need them. No journal holds them.
+    """
 
     each: tuple[Plan, ...]
+    forecasts: Known = field(default_factory=dict)
 
     def to_row(self) -> dict[str, Any]:
         """As a journal holds it."""

@@ -14,9 +14,10 @@ from forebuy.orders.sourcing.bridge import Bridge, arrival, beside, bridge, unti
 from forebuy.orders.sourcing.one_price import as_priced, at_one_price
 from forebuy.orders.sourcing.plans import Later, Leg, Plan, Plans
 from forebuy.orders.sourcing.whole_cost import usual_order, whole_cost, with_rises_capped
-from forebuy.orders.valuation import Valuation, value_quantities
+from forebuy.orders.valuation import Valuation
 from forebuy.orders.valuation.charging import suggested_price
 from forebuy.orders.valuation.cost_path import first_cost
+from forebuy.orders.valuation.members import newly_known
 from forebuy.orders.valuation.quantities import value_forecast
 from forebuy.orders.valuation.scenario import item_scenario
 
@@ -30,7 +31,9 @@ def value_sources(items: Mapping[int, Item], tolerance: float, also: Also | None
     """`items` are those of `items_by_source`. Some quantities from each may be valued `also`."""
     also = also or {}
     if len(items) == 1:
-        return Plans((Plan((Leg(0, value_quantities(items[0], tolerance, also.get(0, ()))),)),))
+        item, known = items[0], item_scenario(items[0])
+        plan = Plan((Leg(0, value_forecast(item, *known, tolerance, also.get(0, ()))),))
+        return Plans((plan,), newly_known(item, *known))
     return Plans(tuple(_Comparison(at_one_price(items), tolerance, also).plans()))
 
 

@@ -20,6 +20,7 @@ from forebuy.orders.valuation.cost_path import cost_of
 from forebuy.orders.valuation.drawing import by_day
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.on_paths import survival
+from forebuy.orders.valuation.pooling import echelon
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
 from forebuy.periods import DAYS_IN
 from forebuy.scenario import Scenario
@@ -54,7 +55,7 @@ def by_period(item: Item, scenario: Scenario, forecast: ItemForecast) -> ByPerio
 
 def line_scenario(item: Item, quantity: float) -> Scenario:
     """For any study. A plan of it says so if it does not order about the list's `quantity`."""
-    scenario, gaps = by_period(item, *item_scenario(item))
+    scenario, gaps = by_period(echelon(item), *item_scenario(item))
     with about_own_figures(item):
         scenario = scenario.with_values(_offers(item, scenario.problem, gaps))
     said = InPeriods.differs(quantity=quantity, period=_period(scenario.problem))

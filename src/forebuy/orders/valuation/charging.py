@@ -70,7 +70,8 @@ def planned_with(item: Item, forecast: ItemForecast, price: float, day: int) -> 
     A promotion that is planned keeps its share off. It is empty if the forecast cannot follow.
     """
     period = item.settings["period"]
-    if item.sampled or item.sales.period != period or not isinstance(item.horizon, int):
+    is_given = item.sampled or item.pool
+    if is_given or item.sales.period != period or not isinstance(item.horizon, int):
         return []
     old = forecast.price or price
     prices = np.full(item.horizon, old if item.planned_prices is None else item.planned_prices)

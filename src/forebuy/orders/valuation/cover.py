@@ -39,7 +39,8 @@ class Cover:
     """The first order that the `supply` allows, when customers are `owed` some units already.
 
     Stock is counted every `period_days`. `shorts` has each path's units short before the order
-    arrives, and `runs_out` the day of the first. The mean `waste` is that until then.
+    arrives, and `runs_out` the day of the first. The mean `waste` is that until then. Of a
+    pool's stock, a mean of `stranded` units lies where it is not needed, and plays no part.
     """
 
     def __init__(
@@ -58,7 +59,15 @@ class Cover:
             spans = np.minimum(edges.searchsorted(due), len(edges) - 1)
             arrivals[np.arange(len(paths)), spans] += order.units
         rules = float(supply.shelf_life), float(supply.freshest_first), loses_sales
-        self._spans = Spans(edges, np.diff(self._totals), arrivals, *rules)
+        demand, self.stranded = np.diff(self._totals), 0.0
+        if supply.elsewhere is not None:
+            # It leaves the shelf at once, and what is not yet there never comes.
+            stranded = paths.stranded(ends)
+            held = np.minimum(stranded, supply.elsewhere)
+            come = np.maximum(arrivals.cumsum(axis=1) - (stranded - held)[:, None], 0.0)
+            demand[:, 0] += held
+            arrivals, self.stranded = np.diff(come, prepend=0.0), float(stranded.mean())
+        self._spans = Spans(edges, demand, arrivals, *rules)
         self._shelves = new_shelves(len(paths), len(supply.batches) + len(coming) + 2)
         batches = np.array([*supply.batches, Batch(-owed, math.inf)], dtype=float)
         self._stops = np.minimum(self._starts, self._ends)
@@ -90,7 +99,7 @@ class Cover:
     @property
     def in_hand(self) -> float:
         """Below 0 if units are owed."""
-        return sum(each.units for each in self.supply.batches) - self.owed
+        return sum(each.units for each in self.supply.batches) - self.owed - self.stranded
 
     @property
     def is_bare(self) -> bool:

@@ -48,6 +48,12 @@ def sold(fit: DemandFit) -> Array:
     return fit._forecast.shifters.history.sold(fitted_periods(fit))
 
 
+def errors(fit: DemandFit, count: int) -> dict[int, float]:
+    """What the latest periods sold beyond their fitted sales, by their numbers."""
+    level, numbers = fit._forecast.level, fitted_periods(fit).numbers[-count:].tolist()
+    return dict(zip(numbers, (level.sold - level.fitted)[-count:].tolist(), strict=True))
+
+
 def price_as_seen(fit: DemandFit, price: float | None) -> float:
     """The nearest price that the sales have seen. A curve says nothing beyond those."""
     prices = fitted_periods(fit).price

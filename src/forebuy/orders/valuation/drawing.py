@@ -10,13 +10,15 @@ from forebuy.fit.demand.history.calendar import Numbers
 from forebuy.fit.demand.history.periods import are_counts
 from forebuy.fit.demand.level import STEPS
 from forebuy.fit.demand.spreading import periods_needed
-from forebuy.items.item import Item, Sampled, Target
+from forebuy.items.item import Item, Target
+from forebuy.items.selling import Stream
 from forebuy.model import Array, Demand, Problem
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import stand_in
 from forebuy.orders.valuation.cover import last_day_needed
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.paths import DemandPaths
+from forebuy.orders.valuation.pooled_paths import PooledPaths
 from forebuy.periods import DAYS_IN, day_number
 from forebuy.studies.sales_outlook import planned_means
 
@@ -38,8 +40,24 @@ def draw_paths(
     item: Item, forecast: ItemForecast, problem: Problem, price: float, count: int
 ) -> DemandPaths:
     """At least `count` paths at the planned prices, or at a free `price`. A user's are as given."""
-    if item.sampled and not forecast.weight:
-        return _as_given(item, item.sampled, forecast)
+    if not item.pool:
+        return _drawn(stream_of(item, forecast, problem, price), item, problem, count)
+    streams = {at: each.stream for at, each in forecast.members.items()}
+    drawn = {at: _drawn(each, item, problem, count) for at, each in streams.items()}
+    first, *others = drawn
+    if not others and item.pool.members[first].per == 1:
+        return drawn[first]
+    end = item.supply.order_days[1] + round(float(np.mean(item.supply.lead_days)))
+    are_joint = all(each.draws is not None for each in streams.values())
+    return PooledPaths.of(item.pool, drawn, end, None if are_joint else forecast.correlation)
+
+
+def stream_of(item: Item, forecast: ItemForecast, problem: Problem, price: float) -> Stream:
+    """The item's own sales, through its horizon."""
+    if (given := item.sampled) and not forecast.weight:
+        means, edges = given.draws.mean(axis=0), np.array(given.edges)
+        daily = by_day(item, forecast, means, edges)
+        return Stream(given.demand, means, edges, daily, draws=given.draws)
     sold_by, needed = item.sales.period or problem.period or "week", last_day_needed(item.supply)
     periods = demands.periods_in(item.horizon)
     if sold_by == problem.period:
@@ -48,17 +66,25 @@ def draw_paths(
         periods = periods_needed(item.date, periods, problem.period or "week", sold_by)
         demand = demands.at_price(forecast.demand, forecast.held_price, item.unit_cost, periods)
         means = np.broadcast_to(demand.mean, periods)
-    life = item.supply.shelf_life
-    spoils = min(life, _PERIODS_TO_SPOIL * DAYS_IN[sold_by]) if life < math.inf else 0.0
     edges = item.sales.edges(item.date, max(periods, int(needed / DAYS_IN[sold_by]) + STEPS))
-    drawn = int(np.clip(edges.searchsorted(needed + spoils), STEPS, len(edges) - 1))
     # A stated horizon may end before the next delivery. Its periods then come round again.
     means = np.resize(means, len(edges) - 1)
-    paths = Forecast(demand, means[:drawn], np.arange(drawn), is_guessed=forecast.weight > 0)
+    return Stream(demand, means, edges, by_day(item, forecast, means, edges), forecast.weight > 0)
+
+
+def _drawn(stream: Stream, item: Item, problem: Problem, count: int) -> DemandPaths:
+    """For as long as the item's order matters."""
+    demand, means, edges, daily = stream.demand, stream.means, stream.edges, stream.daily
+    if (given := stream.draws) is not None:
+        return DemandPaths(given, edges, daily, not (given % 1).any() and are_counts(given[0]))
+    life, days = item.supply.shelf_life, DAYS_IN[item.sales.period or problem.period or "week"]
+    spoils = min(life, _PERIODS_TO_SPOIL * days) if life < math.inf else 0.0
+    needed = last_day_needed(item.supply) + spoils
+    drawn = int(np.clip(edges.searchsorted(needed), STEPS, len(edges) - 1))
+    paths = Forecast(demand, means[:drawn], np.arange(drawn), stream.is_guessed)
     if not demand.whole_units and drawn <= _FEW_PERIODS and _is_lumpy(demand, means[:drawn]):
         count = min(_MORE_FOR_LUMPS * count, _MOST)
     draws = paths.paths(count, np.random.default_rng(0))
-    daily = by_day(item, forecast, means, edges)
     return DemandPaths(draws, edges[: drawn + 1], daily, demand.whole_units)
 
 
@@ -66,12 +92,6 @@ def _is_lumpy(demand: Demand, means: Array) -> bool:
     """Whether a few paths would hold the peaks that decide an order."""
     busiest = int(means.argmax())
     return bool(demand.sd_at(means[busiest], busiest) > _LUMPY * means[busiest])
-
-
-def _as_given(item: Item, sampled: Sampled, forecast: ItemForecast) -> DemandPaths:
-    draws, edges = sampled.draws, np.array(sampled.edges)
-    daily = by_day(item, forecast, draws.mean(axis=0), edges)
-    return DemandPaths(draws, edges, daily, not (draws % 1).any() and are_counts(draws[0]))
 
 
 def by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> Array:

@@ -1,6 +1,7 @@
 """The forecast that an item's order rests on: its own fit, a stand-in, or a blend of the two."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from forebuy.errors import InputError
 from forebuy.fit.demand import DemandFit
 from forebuy.fit.demand.history.zeros import Silence
 from forebuy.items.item import FigureError, Item
+from forebuy.items.selling import Selling
 from forebuy.messages import Message
 from forebuy.messages.events import Effects
 from forebuy.messages.orders import NewItem
@@ -20,6 +22,7 @@ from forebuy.periods import DAYS_IN
 
 # Below this a stand-in is dropped, and the fit keeps its price curve and the shape of its noise.
 _LEAST_WEIGHT = 0.005
+IDLE_WEEKS = 52
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +31,7 @@ class ItemForecast:
 
     A stand-in of `guessed` units a week has the `weight`, against `weeks` of the item's own sales.
     It has been on offer for `silent_weeks` since its last sale. `effects` name the holidays and
-    events within its plan.
+    events within its plan. A pool's is the sum of its `members`, with their errors' `correlation`.
     """
 
     demand: Demand
@@ -40,6 +43,8 @@ class ItemForecast:
     guessed: float = 0.0
     warnings: tuple[Message, ...] = ()
     effects: tuple[Message, ...] = ()
+    members: Mapping[int, Selling] = field(default_factory=dict)
+    correlation: float = 0.0
 
     @property
     def held_price(self) -> float:
@@ -49,7 +54,22 @@ class ItemForecast:
     @property
     def silence(self) -> Silence | None:
         """The run of zeros that the fitted sales end in, if chance cannot explain it."""
+        if self.members and all(each.silence for each in self.members.values()):
+            return min(self.members.values(), key=lambda each: each.silent_weeks).silence
         return demands.silence_of(self.fit) if self.fit else None
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether its sales have ended, so that it is not stocked any more."""
+        weeks, silence = self.silent_weeks, self.silence
+        has_ended = weeks >= IDLE_WEEKS or bool(silence and silence.reading.stops_orders)
+        return has_ended or bool(self.members and all(e.is_stopped for e in self.members.values()))
+
+    @property
+    def periods_seen(self) -> int:
+        """How many were fitted."""
+        others = (each.periods_seen for each in self.members.values())
+        return len(demands.fitted_periods(self.fit)) if self.fit else max(others, default=0)
 
 
 def item_forecast(item: Item, horizon: int | Literal["endless"]) -> ItemForecast:

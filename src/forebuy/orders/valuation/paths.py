@@ -56,6 +56,10 @@ class DemandPaths:
             np.copyto(after, before, where=after - before < _CRUMB * after)
         return np.maximum.accumulate(totals - self._until(0)[:, None], axis=1)
 
+    def stranded(self, ends: Numbers) -> Array:
+        """On each path, the stock that cannot reach any demand before its day in `ends`."""
+        return np.zeros(len(self))
+
     def correlation(self, mean: float) -> float:
         """Between the demands of two spans of time that each have this `mean`."""
         passing, lasting = self.spread

@@ -27,8 +27,9 @@ from forebuy.orders.valuation.drawing import draw_paths, path_count
 from forebuy.orders.valuation.drivers import drivers_of
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.on_paths import ByPaths, unit_costs
+from forebuy.orders.valuation.pooling import Pooled, echelon
 from forebuy.orders.valuation.recursion import ByPolicy, needs_recursion
-from forebuy.orders.valuation.result import IDLE_WEEKS, PACE_DAYS, Valuation
+from forebuy.orders.valuation.result import PACE_DAYS, Valuation
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
 from forebuy.periods import DAYS_IN
 from forebuy.scenario import Scenario
@@ -54,13 +55,13 @@ def value_forecast(
     also: Sequence[float] = (),
 ) -> Valuation:
     """`value_quantities`, for an item whose `scenario` and `forecast` have been made."""
+    item = echelon(item)
     problem, supply, fit, silence = scenario.problem, item.supply, forecast.fit, forecast.silence
     policy, remarks = _policy(item, scenario, forecast, tolerance)
     price = float(policy.decide().price if policy else problem.list_price(problem.cost_now, 0))
-    paths = draw_paths(item, forecast, problem, price, path_count(tolerance, _target(problem)))
-    period_days = round(DAYS_IN[problem.period or "week"])
-    cover = Cover(paths, supply, max(-item.on_hand, 0.0), problem.loses_sales, period_days)
-    method, is_stopped = _method(item, problem, cover, policy), _is_stopped(forecast)
+    cover = _cover(item, forecast, problem, price, tolerance)
+    paths = cover.paths
+    method, is_stopped = _method(item, problem, cover, policy), forecast.is_stopped
     needed = _within_reason(item, cover, method.order, is_stopped)
     is_capped = needed < method.order
     ahead = None if is_stopped or is_capped else _ahead(item, problem, cover, method, needed)
@@ -122,7 +123,8 @@ def value_forecast(
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),
-        periods_seen=len(demands.fitted_periods(fit)) if fit else 0,
+        periods_seen=forecast.periods_seen,
+        pooled=Pooled.of(item.pool, paths, cover.stranded) if item.pool else None,
         silent_weeks=forecast.silent_weeks,
         silence=silence.reading if silence else None,
         usual_weekly=silence.usual * 7 / DAYS_IN[item.sales.period or "week"] if silence else 0.0,
@@ -143,6 +145,14 @@ def value_forecast(
     )
 
 
+def _cover(
+    item: Item, forecast: ItemForecast, problem: Problem, price: float, tolerance: float
+) -> Cover:
+    paths = draw_paths(item, forecast, problem, price, path_count(tolerance, _target(problem)))
+    period_days = round(DAYS_IN[problem.period or "week"])
+    return Cover(paths, item.supply, max(-item.on_hand, 0.0), problem.loses_sales, period_days)
+
+
 def _policy(
     item: Item, scenario: Scenario, forecast: ItemForecast, tolerance: float
 ) -> tuple[Policy | None, list[Message]]:
@@ -151,6 +161,11 @@ def _policy(
         return None, []
     if not item.is_cost_known:
         return None, [LineAim.terms_need_a_cost()]
+    if item.supply.elsewhere is not None:
+        stranded = round(_cover(item, forecast, scenario.problem, 0.0, tolerance).stranded)
+        scenario = scenario.with_values(
+            {"now.inventory": scenario.problem.now.inventory - stranded}
+        )
     if (found := by_period(item, scenario, forecast)).ignores_expiry:
         return None, [LineAim.terms_need_days()]
     with about_own_figures(item):
@@ -207,11 +222,6 @@ def _invoice(item: Item, problem: Problem, amount: float) -> float:
     quote = quote_on(item.quotes, item.supply.order_days[0])
     stated = Order(problem, "spot", 0, quote.tiers[0].unit_cost, amount).unit_cost
     return amount * min(stated, cost_of(quote, amount)) + float(quote.surcharge(amount))
-
-
-def _is_stopped(forecast: ItemForecast) -> bool:
-    weeks, silence = forecast.silent_weeks, forecast.silence
-    return weeks >= IDLE_WEEKS or bool(silence and silence.reading.stops_orders)
 
 
 def _within_reason(item: Item, cover: Cover, order: float, is_stopped: bool) -> float:

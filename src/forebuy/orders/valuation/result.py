@@ -14,8 +14,9 @@ from forebuy.fit.demand.history.zeros import Reading
 from forebuy.messages import Message
 from forebuy.orders.valuation.charging import Suggested
 from forebuy.orders.valuation.drivers import Drivers
+from forebuy.orders.valuation.forecast import IDLE_WEEKS
+from forebuy.orders.valuation.pooling import Pooled
 
-IDLE_WEEKS = 52
 PACE_DAYS = (*range(14), *range(14, 183, 7), 273, 365, 730)
 """The days until which a valuation keeps its expected demand."""
 
@@ -53,7 +54,8 @@ class Valuation:
     worth it until the order on the `last_day`, which would add `planned_ahead` units. A
     lasting change of cost has a `suggested` selling price.
 
-    Without the open orders that are only recalled, it would need `without_recalled`.
+    Without the open orders that are only recalled, it would need `without_recalled`. A depot's or
+    a part's figures are of its whole demand and stock, and `pooled` says where that stock is.
     """
 
     quantities: list[float]
@@ -101,6 +103,7 @@ class Valuation:
     stand_in_weekly: float = 0.0
     effects: Sequence[Message] = ()
     without_recalled: float | None = None
+    pooled: Pooled | None = None
 
     @property
     def wanted(self) -> float:
@@ -150,7 +153,8 @@ class Valuation:
             silence = {"silence": Reading(row["silence"]) if row.get("silence") else None}
             price = {"suggested": Suggested(*row["suggested"]) if row["suggested"] else None}
             drivers = {"drivers": Drivers(*row["drivers"]) if row["drivers"] else None}
-            found = cls(**row | messages | silence | price | drivers)
+            pooled = {"pooled": Pooled(*row["pooled"]) if row.get("pooled") else None}
+            found = cls(**row | messages | silence | price | drivers | pooled)
             return found if found.best in range(count) else None
         except (KeyError, TypeError, ValueError):
             return None

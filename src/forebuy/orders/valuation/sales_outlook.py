@@ -30,6 +30,8 @@ def line_outlook(item: Item, valuation: Valuation, basis: str) -> SalesOutlook:
         count = periods_needed(item.date, count, planned, sold_by)
         demand = demands.at_price(forecast.demand, forecast.held_price, item.unit_cost, count)
         means = np.broadcast_to(demand.mean, count)
+    if item.pool and len(demands.sale_days(item.sales)):  # For its past alone.
+        fit = demands.held_fit(item.sales, None, count)[0]
     first = period_of(item.date, sold_by)
     times = fit.times_ahead(count) if fit else period_starts(first + np.arange(count), sold_by)
     ahead = forecast_table(demand, means, times, is_guessed=forecast.weight > 0)

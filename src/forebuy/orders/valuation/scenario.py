@@ -22,6 +22,8 @@ from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation.charging import planned_with, price_to_accept
 from forebuy.orders.valuation.cost_path import first_cost
 from forebuy.orders.valuation.forecast import ItemForecast, item_forecast
+from forebuy.orders.valuation.members import pooled_forecast
+from forebuy.orders.valuation.pooling import held_by
 from forebuy.scenario import Scenario
 from forebuy.solver import solve
 
@@ -77,7 +79,7 @@ def _own_keys(item: Item) -> dict[str, Any]:
         "name": item.name,
         "horizon": item.horizon,
         "now.date": item.date,
-        "now.inventory": item.on_hand,
+        "now.inventory": held_by(item),
         "now.cost": first_cost(item),
         "now.price": item.price,
         "spot.lot_size": item.pack_size,
@@ -102,6 +104,8 @@ def _scenario(
     period, horizon, sales = tables["period"], item.horizon, item.sales
     if sales.period and sales.period != period and isinstance(horizon, int):
         horizon = periods_needed(item.date, horizon, period, sales.period)
+    if item.pool and not known:
+        known = pooled_forecast(item, horizon, item_scenario)
     forecast = known or item_forecast(item, horizon)
     selling = _selling(tables, forecast, sales.period or period, demands.periods_in(horizon))
     changes = {"now.price": forecast.price, **selling}
@@ -111,7 +115,7 @@ def _scenario(
         forecast = replace(forecast, warnings=tuple(warnings))
     is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
-        changes["now.inventory"] = math.floor(item.on_hand)
+        changes["now.inventory"] = math.floor(held_by(item))
     mean = float(changes["demand"].mean_at(forecast.held_price, item.unit_cost))
     if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
         changes["spot.lot_size"] = None

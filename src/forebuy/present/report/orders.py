@@ -39,6 +39,7 @@ def order_sections(orders: OrderList) -> list[Section]:
     ahead = words.buy_ahead_table(orders, _MOST_ROWS)
     parts = {each.title: [replace(each, title="")] for each in (attention, changed, ahead)}
     parts["Orders"] = [words.table(str(n or "No supplier"), own, _ORDER) for n, own in by_name]
+    parts["Transfers"] = [replace(words.transfers_table(orders, None), title="")]
     largest = lines.sort_values("value", ascending=False, kind="stable")
     for title, rows, columns in (
         ("How the quantities add up", largest, _ARITHMETIC),

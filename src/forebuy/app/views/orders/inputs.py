@@ -33,6 +33,7 @@ _HOLDS = {
     "open_orders": "What is ordered and has not come, with the date due.",
     "suppliers": "Each supplier's minimum order and freight.",
     "calendar": "From, until, and an event such as closed, or a factor on demand.",
+    "kits": "A row for each part of each kit, with the quantity. Only parts are bought.",
     "offers": "Suppliers' price lists, rises and deals, as they send them. Give several.",
     "system": "A TOML file that says how to read your own system's exports.",
 }

@@ -62,6 +62,8 @@ def show(draft: ListDraft) -> None:
         ask_for_workbook(desk)
     if len(orders.suppliers):
         show_summary(Summary("", tables=[words.suppliers_table(orders)]))
+    if len(orders.transfers):
+        show_summary(Summary("", tables=[words.transfers_table(orders, _PAGE)]))
     with st.expander("What was read and assumed", key="assumed", on_change="rerun") as assumed:
         if assumed.open:
             accounts = words.accounts_table(orders.accounts)

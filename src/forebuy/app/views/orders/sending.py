@@ -33,6 +33,11 @@ def show(draft: ListDraft) -> None:
                 lambda: packed(orders.purchase_orders()),
                 type="primary",
             )
+        if len(orders.transfers):
+            name = f"transfers-{orders.date}.zip"
+            tray.offer(
+                desk, "Download the transfers", name, lambda: packed(orders.transfer_lists())
+            )
         tray.offer_archive(desk)
     say(f"Purchase orders of {orders.date}", tag="h1")
     say("There is nothing to order." if is_empty else _WHAT)
