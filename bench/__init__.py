@@ -25,6 +25,7 @@ PARTS = (
     "orders",
     "order_races",
     "budget",
+    "shared",
     "opinion",
     "forecast",
 )

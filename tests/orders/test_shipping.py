@@ -122,6 +122,10 @@ def test_a_minimum_may_be_a_weight_or_a_volume(terms, sheet):
         ("Weight each", "250 g", 0.25, 0),
         ("Case cube (cu ft)", "3.5315", 0, 0.01),
         ("CBM", "0.1", 0, 0.01),
+        ("Volume", "0.1", 0, 0.01),
+        ("Volume (m³)", "0.1", 0, 0.01),
+        ("Carton volume (cm3)", "100000", 0, 0.01),
+        ("Weight", "12", 1.2, 0),
         ("Sales volume", "120", 0, 0),
     ],
 )
@@ -129,6 +133,13 @@ def test_a_units_load_is_read_in_any_unit(heading, cell, weight, volume):
     stock = f"SKU,On hand,Lead days,Pack size,{heading}\nA1,10,7,10,{cell}\nB2,5,7,1,"
     size = line(read(stock)).unit_size
     assert (size.weight, size.volume) == pytest.approx((weight, volume), rel=1e-4)
+
+
+@pytest.mark.parametrize("heading", ["Container volume", "container_volume", "Container m3"])
+def test_a_container_is_in_cubic_metres(heading):
+    stock = "SKU,Supplier,On hand,Lead days\nA1,M,10,7\nB2,M,5,7"
+    exports = read(stock, suppliers=f"Supplier,Freight,{heading}\nM,3000,33")
+    assert exports.terms_of("M").container_volume == 33
 
 
 def test_a_freight_for_a_container_of_no_size_gets_a_warning():

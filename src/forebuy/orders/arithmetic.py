@@ -150,7 +150,7 @@ def _to_need(row: Row, found: Valuation, needed: float) -> Iterator[tuple[Why, f
 def _aims_below_demand(row: Row, found: Valuation) -> bool:
     """A fill rate is met with no safety stock, and less, where sales hardly vary."""
     keeps = row.line.supply.shelf_life == math.inf
-    return row.has_target and keeps and not (found.safety_stock or found.has_policy)
+    return bool(row.target) and keeps and not (found.safety_stock or found.has_policy)
 
 
 def _last_cause(row: Row, found: Valuation, needed: float, gap: float) -> Why:

@@ -17,7 +17,12 @@ _NEXT_STEPS = {
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --settings DIR/settings.toml "
         f"--date {ORDER_DATE} --out DIR/orders.xlsx"
     ),
-    "suppliers.csv": (
+    "kits.csv": (
+        "orders --sales DIR/sales.csv --stock DIR/stock.csv --open-orders DIR/open_orders.csv "
+        "--suppliers DIR/suppliers.csv --kits DIR/kits.csv --calendar DIR/calendar.csv "
+        f"--date {ORDER_DATE} --out DIR/orders.xlsx"
+    ),
+    "offers.csv": (
         "orders --sales DIR/sales.csv --stock DIR/stock.csv --purchases DIR/purchases.csv "
         "--open-orders DIR/open_orders.csv --suppliers DIR/suppliers.csv --offers DIR/offers.csv "
         f"--date {ORDER_DATE} --out DIR/orders.xlsx"

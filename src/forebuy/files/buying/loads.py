@@ -16,7 +16,9 @@ DIMENSIONS = {"volume": ("volume", 1e-3), "weight": ("mass", 1.0)}
 def loads_under(match: Match, role: str, measure: str) -> Array:
     """By the unit in the cell, or else in the heading. NaN where that is of another kind."""
     read, (dimension, base) = figures(match, role), DIMENSIONS[measure]
-    named = (unit_of(word.text) for word in phrase(match.column(role) or "").words)
+    # An unknown unit is its own dimension, so the word "volume" would pass for a litre.
+    words = (word.text for word in phrase(match.column(role) or "").words)
+    named = (unit_of(word) for word in words if word.casefold() != dimension)
     headed = next((unit for unit in named if unit and unit.dimension == dimension), None)
     units = [unit_of(sign) or headed for sign in read.signs]
     sizes = [1.0 if not u else u.size * base if u.dimension == dimension else np.nan for u in units]

@@ -159,7 +159,7 @@ def _suppliers(orders: Listing, numbers: dict[str, int], loads: Sequence[str]) -
     groups: dict[str, list[Row]] = {name: [] for name in numbers}
     for row in orders._rows:
         groups[row.supplier].append(row)
-    listed = {each.supplier.casefold(): each for each in orders.suppliers.itertuples()}
+    listed = {str(each.supplier).casefold(): each for each in orders.suppliers.itertuples()}
     records = []
     for name in dict.fromkeys([*listed, *numbers]):
         rows, terms = groups[name], groups[name][0].terms

@@ -118,7 +118,7 @@ def value_forecast(
         drivers=drivers_of(item, forecast, paths, until),
         lost=float(cover.shorts.mean()) if cover.loses_sales else 0.0,
         has_policy=bool(policy),
-        daily_holding=unit.holding / period_days,
+        daily_holding=unit.holding / cover.period_days,
         shortage_worth=_worth(problem) if problem.stock.target else unit.owed + unit.lost,
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),

@@ -1,0 +1,180 @@
+"""A depot that feeds shops, and kits that are made of parts."""
+
+import itertools
+
+import numpy as np
+import pandas as pd
+import pytest
+from orders.exports import TODAY
+
+import forebuy
+from forebuy.orders.transfers import Claim, shared
+
+WEEKS = pd.date_range(end=pd.Timestamp(TODAY) - pd.Timedelta(weeks=1), periods=40, freq="7D")
+SURE = {"stock": {"fill_rate": 0.9999}}
+HEADINGS = ["SKU", "Shop", "Supplied from", "On hand", "Lead time (days)"]
+
+
+def sold(weekly, spread=0.0, seed=0):
+    """`weekly` has the mean by item and shop."""
+    rng = np.random.default_rng(seed)
+    rows = [
+        (week, item, shop, round(mean * rng.normal(1, spread)))
+        for week in WEEKS
+        for (item, shop), mean in weekly.items()
+    ]
+    return pd.DataFrame(rows, columns=["Date", "SKU", "Shop", "Qty"])
+
+
+def planned(sales, rows, columns=None, **options):
+    stock = pd.DataFrame(rows, columns=HEADINGS).assign(**{"Unit cost": 2} | (columns or {}))
+    return forebuy.plan_orders(sales, stock, date=TODAY, workers=1, **options)
+
+
+def bought(orders):
+    return orders.orders.groupby("item")["quantity"].sum().to_dict()
+
+
+def kits(*rows):
+    return pd.DataFrame(rows, columns=["Kit", "Part", "Qty"])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("shortage", ["backlog", "lost"])
+@pytest.mark.parametrize(("mean", "in_depot", "in_shop"), [(100, 150, 90), (3, 0, 4), (40, 60, 0)])
+def test_a_depot_with_one_shop_beside_it_orders_what_that_shop_would(
+    mean, in_depot, in_shop, shortage
+):
+    sales, settings = sold({("A", "N"): mean}, 0.3), {"stock": {"shortage": shortage}}
+    alone = planned(sales, [("A", "N", "", in_depot + in_shop, 21)], settings=settings)
+    rows = [("A", "D", "", in_depot, 21), ("A", "N", "D", in_shop, 0)]
+    assert bought(planned(sales, rows, settings=settings)) == bought(alone) != {"A": 0}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_transfers_are_whole_packs_within_the_depots_stock_and_every_line_adds_up(seed):
+    rng, shops = np.random.default_rng(seed), "NSE"
+    weekly = {(item, shop): rng.integers(2, 90) for item in "AB" for shop in shops}
+    held, pack = dict(zip("AB", rng.integers(0, 150, 2), strict=True)), rng.choice([1, 6, 12])
+    rows = [(item, "D", "", units, 28) for item, units in held.items()]
+    rows += [(item, shop, "D", rng.integers(-5, 60), rng.integers(0, 4)) for item, shop in weekly]
+    whole = planned(sold(weekly, 0.2, seed), rows, {"Pack size": pack})
+    for orders in (whole, whole.with_budget(whole.total_value / 2)):
+        sent = orders.transfers
+        assert not (sent["quantity"] % pack).any()
+        assert all(sent["quantity"][sent["item"] == e].sum() <= held[e] for e in held)
+        assert not orders.orders["quantity"][orders.orders["shop"] != "D"].any()
+        for row in orders.orders.itertuples():
+            parts = row.expected_demand + row.safety_stock + row.bought_ahead + row.adjustment
+            assert parts - row.on_hand - row.on_order == pytest.approx(row.quantity)
+            assert sum(n for _, n in orders.arithmetic(row.Index)) == pytest.approx(row.quantity)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_shortage_is_shared_as_an_exhaustive_search_would(seed):
+    rng, levels = np.random.default_rng(seed), np.arange(9.0)
+    shortages = np.maximum(
+        rng.poisson(rng.uniform(1, 6, (3, 1, 1)), (3, 1, 500)) - levels[:, None], 0
+    )
+    worths, shortages = rng.uniform(1, 3, 3), shortages.mean(axis=2)
+    claims = [Claim(8, 1, 1, levels, *each) for each in zip(shortages, worths, strict=True)]
+
+    def loss(given):
+        return worths @ shortages[range(3), np.array(given, int)]
+
+    best = min(loss(each) for each in itertools.product(range(9), repeat=3) if sum(each) <= 7)
+    assert loss(shared(7, claims)) == pytest.approx(best, abs=0.03)
+
+
+@pytest.mark.slow
+def test_stock_in_a_shop_that_cannot_sell_it_hides_no_need():
+    sales = sold({("A", "N"): 100, ("A", "S"): 10})
+    rows = [("A", "D", "", 0, 14), ("A", "N", "D", 200, 0), ("A", "S", "D", 5000, 0)]
+    assert bought(planned(sales, rows, settings=SURE))["A"] == pytest.approx(100, abs=2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(4))
+def test_every_unit_of_a_kit_reaches_its_parts_once(seed):
+    rng, names = np.random.default_rng(seed), ["K", "L", "M", "A", "B"]
+    holds = np.triu(rng.integers(0, 3, (5, 5)), 1) * (np.arange(5) < 3)[:, None]
+    holds[:3, 3 + seed % 2] += 1
+    weekly = rng.integers(5, 40, 5) * (np.arange(5) != 4)
+    whole = weekly @ np.linalg.inv(np.eye(5) - holds)
+    sales = sold({(name, "N"): units for name, units in zip(names, weekly, strict=True) if units})
+    recipe = kits(
+        *((names[k], names[p], holds[k, p]) for k, p in zip(*holds.nonzero(), strict=True))
+    )
+    orders = planned(sales, [(name, "N", "", 0, 7) for name in names], kits=recipe, settings=SURE)
+    expected = dict.fromkeys("KLM", 0) | {"A": 2 * whole[3], "B": 2 * whole[4]}
+    assert bought(orders) == pytest.approx(expected, rel=0.005, abs=1)
+
+
+@pytest.mark.slow
+def test_kits_in_stock_count_for_their_own_sales_alone():
+    sales, recipe = sold({("K", "N"): 10, ("A", "N"): 50}), kits(("K", "A", 3))
+    for made_up, needed in (0, 160), (5, 145), (500, 100):
+        rows = [("K", "N", "", made_up, 7), ("A", "N", "", 0, 7)]
+        found = bought(planned(sales, rows, kits=recipe, settings=SURE))
+        assert found == pytest.approx({"K": 0, "A": needed}, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "recipe", "said"),
+    [
+        ([("A", "N", "D", 0, 1), ("A", "D", "H", 0, 1), ("A", "H", "", 0, 1)], None, "a chain"),
+        (
+            [("A", "N", "D", 0, 1), ("A", "D", "N", 0, 1)],
+            None,
+            'a circle: "N" is supplied from "D"',
+        ),
+        (
+            [("A", "N", "", 0, 1), ("K", "N", "", 0, 1)],
+            kits(("K", "A", 1), ("A", "K", 1)),
+            "circle",
+        ),
+    ],
+)
+def test_a_chain_or_a_circle_is_refused_by_name(rows, recipe, said):
+    with pytest.raises(forebuy.InputError, match=said):
+        planned(sold({("A", "N"): 10}), rows, kits=recipe)
+
+
+@pytest.mark.slow
+def test_a_place_that_never_sells_may_be_a_depot():
+    orders = planned(sold({("A", "N"): 10}), [("A", "N", "", 0, 7), ("A", "Yard", "", 800, 7)])
+    matters = orders.attention.set_index("matter")["detail"]
+    assert "800 units" in matters["May be a depot"]
+
+
+@pytest.mark.slow
+def test_a_depot_keeps_its_suppliers_cycle_and_buys_ahead_for_all_its_shops():
+    sales = sold({("A", "N"): 150, ("A", "S"): 50})
+    rows = [("A", "D", "", 0, 7), ("A", "N", "D", 150, 0), ("A", "S", "D", 50, 0)]
+    terms = pd.DataFrame({"Supplier": ["M"], "Freight": 60})
+    own = {"Supplier": ["M", "", ""]}
+    assert bought(planned(sales, rows, own, suppliers=terms, settings=SURE))["A"] == pytest.approx(
+        200 * round(52 * (2 * 60 / (0.25 * 400 * 52)) ** 0.5), rel=0.01
+    )
+    rise = pd.DataFrame({"Item": ["A"], "Unit cost": 2.1, "Valid from": "2026-12-10"})
+    ahead = planned(sales, rows, own, offers=rise, settings=SURE).orders["bought_ahead"]
+    assert list(ahead) == pytest.approx([200 * 10, 0, 0], rel=0.1)
+
+
+@pytest.mark.slow
+def test_the_importer_is_remembered_and_replayed(cli, tmp_path):
+    cli("init", tmp_path, "--example", "importer")
+    kinds = ("sales", "stock", "suppliers", "kits", "calendar")
+    files = {kind: tmp_path / f"{kind}.csv" for kind in kinds}
+    given = files | {"open_orders": tmp_path / "open_orders.csv", "date": TODAY, "workers": 1}
+    first = forebuy.plan_orders(**given)
+    first.write(tmp_path / "list.zip")
+    del given["kits"]
+    again = forebuy.plan_orders(**given, archive=tmp_path / "list.zip")
+    assert again.to_dict()["transfers"] == first.to_dict()["transfers"] != []
+    assert bought(again) == bought(first)
+    factory = first.suppliers.iloc[0]
+    assert factory["containers"] >= 1 and 0.95 < factory["fill"] <= 1
+    replayed = forebuy.backtest_orders(**files, start=-20, sample=2, workers=1)
+    assert replayed.advice.fill_rate > 0.8
