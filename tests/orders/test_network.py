@@ -120,6 +120,40 @@ def test_kits_in_stock_count_for_their_own_sales_alone():
         assert found == pytest.approx({"K": 0, "A": needed}, abs=1)
 
 
+@pytest.mark.slow
+def test_one_made_up_kit_at_the_depot_hides_no_parts_in_the_shops():
+    rows = [
+        ("A", "D", "", 0, 28),
+        ("A", "N", "D", 900, 2),
+        ("K", "D", "", 1, 0),
+        ("K", "N", "D", 0, 2),
+    ]
+    orders = planned(sold({("K", "N"): 30}), rows, kits=kits(("K", "A", 2)))
+    assert bought(orders) == {"A": 0, "K": 0}
+    assert any("made-up kits are not counted" in each for each in orders.attention["detail"])
+    assert "Not ordered" not in set(orders.attention["matter"])
+
+
+@pytest.mark.slow
+def test_an_indented_list_with_dates_gives_each_part_once():
+    headings = ["Top item", "Level", "Component", "Qty", "Valid to"]
+    recipe = [("K", 1, "S", 2, ""), ("K", 2, "A", 3, ""), ("K", 1, "B", 1, "2025-12-31")]
+    recipe += [("L", 1, "S", 1, ""), ("L", 2, "A", 3, "")]
+    rows = [(name, "N", "", 0, 7) for name in "KLSAB"]
+    sales, listed = sold({("K", "N"): 10, ("L", "N"): 5}), pd.DataFrame(recipe, columns=headings)
+    found = bought(planned(sales, rows, kits=listed, settings=SURE))
+    assert found == pytest.approx(dict.fromkeys("KLSB", 0) | {"A": 2 * (60 + 15)}, abs=1)
+
+
+@pytest.mark.slow
+def test_an_open_transfer_is_on_order_where_it_goes():
+    moving = pd.DataFrame([("A", "D", "N", 100, "2026-12-08")])
+    moving.columns = ["SKU", "From location", "To location", "Qty", "Due"]
+    rows = [("A", "D", "", 500, 28), ("A", "N", "D", 20, 2)]
+    orders = planned(sold({("A", "N"): 50}), rows, open_orders=moving)
+    assert (list(orders.orders["on_order"]), len(orders.transfers)) == ([0, 100], 0)
+
+
 @pytest.mark.parametrize(
     ("rows", "recipe", "said"),
     [

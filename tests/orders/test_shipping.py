@@ -135,17 +135,30 @@ def test_a_units_load_is_read_in_any_unit(heading, cell, weight, volume):
     assert (size.weight, size.volume) == pytest.approx((weight, volume), rel=1e-4)
 
 
-@pytest.mark.parametrize("heading", ["Container volume", "container_volume", "Container m3"])
+@pytest.mark.parametrize(
+    "heading", ["Container volume", "container_volume", "Container m3", "Capacity (CBM)"]
+)
 def test_a_container_is_in_cubic_metres(heading):
     stock = "SKU,Supplier,On hand,Lead days\nA1,M,10,7\nB2,M,5,7"
     exports = read(stock, suppliers=f"Supplier,Freight,{heading}\nM,3000,33")
     assert exports.terms_of("M").container_volume == 33
 
 
-def test_a_freight_for_a_container_of_no_size_gets_a_warning():
+@pytest.mark.parametrize(
+    "terms", ["Freight per container\nM,3000", "Freight,Container size\nM,3000,40ft"]
+)
+def test_a_freight_for_a_container_of_no_size_gets_a_warning(terms):
     stock = "SKU,Supplier,On hand,Lead days\nA1,M,10,7\nB2,M,5,7"
-    exports = read(stock, suppliers="Supplier,Freight per container\nM,3000")
-    assert codes(exports) == ["no_container"]
+    exports = read(stock, suppliers=f"Supplier,{terms}")
+    assert "no_container" in codes(exports)
+
+
+@pytest.mark.slow
+def test_a_maximum_that_cannot_last_the_cycle_and_a_pack_too_large_need_attention():
+    capped = planned({"Freight": 3800}, {"Max stock": 300, "Unit cost": 0.1}, {})
+    assert list(capped.attention["matter"]).count("Held back") == 1
+    huge = planned({"Freight": 300, "Container CBM": 56}, {"Pack size": 100, "Carton CBM": 70})
+    assert any(map(Loads.too_large.made, huge._rows[0].warnings))
 
 
 @pytest.mark.slow

@@ -9,6 +9,16 @@ class KitFile:
     no_rows = note("{file} has no rows, so no item is a kit.")
     one_of_each = warning("{file} has no quantities, so a kit takes one of each of its parts.")
     no_part = warning("These rows of {file} name no part, and are left out: {rows:listed 5}.")
+    not_valid = warning(
+        "These rows of {file} do not hold today, and are left out: {rows:listed 5}."
+    )
+    indented = warning(
+        'By "{column}" in {file}, a deeper row is a part of the row above it. Its quantity is '
+        "taken to be for one of that part, and not for the whole kit."
+    )
+    not_sent = warning(
+        "Its {units:number} made-up kits are not counted, as the shops make up their own."
+    )
     strays = warning(
         "These kits in {file} are neither in the sales nor on the stock sheet, so nothing is "
         "bought for them: {kits:listed 5}."

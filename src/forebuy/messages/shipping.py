@@ -14,6 +14,7 @@ class Loads:
         "It has no {measure}, so it counts for nothing in its supplier's containers or minimum. "
         "Give its pack's {measure} on the stock sheet."
     )
+    too_large = warning("One pack is more than a container holds. Check the units of both.")
     too_light = warning("The order from {supplier} is below its least of {least:number 9} kg.")
     too_small = warning("The order from {supplier} is below its least of {least:number 9} m³.")
     no_container = warning(

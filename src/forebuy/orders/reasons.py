@@ -209,8 +209,10 @@ def _effects(row: Row) -> list[Message]:
 def _need(row: Row) -> str:
     line, position, weeks = row.line, row.position, row.cover(row.sellable)
     held = "Stock and open orders last" if line.on_order else "Stock lasts"
+    reserved = row.valuation.pooled.reserved if row.valuation and row.valuation.pooled else 0.0
     if position <= 0:
-        start = "Customers are waiting" if position < 0 else "Out of stock"
+        start = "Customers are waiting" if position + reserved < 0 else "Out of stock"
+        start = "Its shops are below their minimum stock" if position + reserved > 0 else start
     elif (gap := _gap_before_open_orders(row, weeks)) is not None:
         start = f"Stock runs out around {row.day(gap)}" if line.in_hand > 0 else "Out of stock"
         start += f", though open orders would make it {span(weeks or math.inf)}"

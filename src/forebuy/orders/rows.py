@@ -357,9 +357,11 @@ class Row:
 
 
 def _unmeasured(line: Line, terms: Terms) -> list[Message]:
-    """Where its supplier counts a weight or a volume, and the line has none."""
+    """Where its supplier counts a weight or a volume, and the line has none or too much."""
     counted = filter(terms.counts, () if line.stock.hold else DIMENSIONS)
-    return [Loads.unknown(measure=each) for each in counted if not getattr(line.unit_size, each)]
+    found = [Loads.unknown(measure=each) for each in counted if not getattr(line.unit_size, each)]
+    is_too_large = terms.load(line.unit_size) * line.pack_size > 1 + 1e-9
+    return [*found, Loads.too_large()] if is_too_large else found
 
 
 def together(rows: Sequence[Row]) -> list[Row]:

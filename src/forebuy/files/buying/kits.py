@@ -1,5 +1,6 @@
 """A list of kits, or bills of materials: a row for each part of each kit."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from forebuy.files.accounts import Account
-from forebuy.files.schemas.figures import figures, row_units, texts
+from forebuy.files.schemas.figures import days, figures, row_units, texts
 from forebuy.files.schemas.labels import IsKnown
 from forebuy.files.schemas.marks import read_marks
 from forebuy.files.schemas.match import Match
@@ -35,14 +36,16 @@ class KitTable:
     units: RowUnits
 
 
-def read_kits(match: Match, is_known: IsKnown) -> KitTable:
+def read_kits(match: Match, is_known: IsKnown, today: datetime.date) -> KitTable:
     """A kit may be named once, above the rest of its parts."""
+    match.settle("level", "valid_from", "valid_until")
     _take_labels(match, is_known)
     match.check()
     table, parts = match.table, texts(match, "item")
     goes_on = np.array([not kit for kit in texts(match, "kit")])
     heads = np.maximum.accumulate(np.where(goes_on, 0, np.arange(len(table))))
     kits = np.array(texts(match, "kit"), dtype=object)[heads].tolist()
+    kits = _by_level(match, kits, parts)
     _take_quantities(match, kits)
     match.settle("unit")
     match.check()
@@ -52,6 +55,10 @@ def read_kits(match: Match, is_known: IsKnown) -> KitTable:
     account.leave_out(TWICE, repeated_rows(table, account.used))
     for reason, is_marked in read_marks(match).items():
         account.leave_out(reason, is_marked | is_marked[heads])
+    valid = zip(days(match, "valid_from", today), days(match, "valid_until", today), strict=True)
+    holds = [(first or today) <= today <= (last or today) for first, last in valid]
+    if (lapsed := account.leave_out("not valid today", ~np.array(holds))).any():
+        table.say(KitFile.not_valid(file=table.name, rows=list(map(str, table.rows[lapsed]))))
     account.leave_out("no kit", np.array([not kit for kit in kits]))
     is_bare = np.array([not part for part in parts])
     account.leave_out("a kit's heading", is_bare & ~goes_on)
@@ -63,6 +70,25 @@ def read_kits(match: Match, is_known: IsKnown) -> KitTable:
     is_sound: Mask = (each > 0) & np.isfinite(each) & ~read.signed("%")
     units = row_units(match, "quantity", read)
     return KitTable(match, account, kits, parts, np.where(is_sound, each, np.nan), units)
+
+
+def _by_level(match: Match, kits: list[str], parts: Sequence[str]) -> list[str]:
+    """In an indented list, a deeper row under the same kit belongs to the last row above its level.
+
+    A part that is opened up under several kits is then listed once.
+    """
+    levels = [text.lstrip(".") for text in texts(match, "level")]
+    found, above, owners = list(kits), list[tuple[int, int]](), dict[str, int]()
+    for at, level in enumerate(levels):
+        if not (level.isdecimal() and parts[at]):
+            continue
+        above = [(n, row) for n, row in above if n < int(level) and kits[row] == kits[at]]
+        if above and (parent := parts[row := above[-1][1]]) != kits[at]:
+            found[at] = parent if owners.setdefault(parent, row) == row else ""
+        above.append((int(level), at))
+    if found != kits:
+        match.table.say(KitFile.indented(file=match.table.name, column=match.heading("level")))
+    return found
 
 
 def _take_labels(match: Match, is_known: IsKnown) -> None:

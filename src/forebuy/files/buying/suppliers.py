@@ -56,7 +56,8 @@ def read_suppliers(match: Match) -> tuple[SupplierTerms, Account]:
     if not {*match.terms, *match.questions} - {"supplier", "supplier_code"}:
         match.ask("supplier_minimum", "has no column headed like a supplier's terms")
     has_size = any(f"container_{measure}" in match for measure in DIMENSIONS)
-    if match.says("freight", "load", "container") and not has_size:
+    names_one = any(says(name, "load") for name in match.table.columns)
+    if "freight" in match and (names_one or match.says("freight", "container")) and not has_size:
         match.table.say(Loads.no_container(file=match.table.name, column=match.heading("freight")))
     cells = Cells(match)
     lead_days = cells.lead_days()

@@ -14,7 +14,7 @@ from forebuy.files.buying.kits import KitTable
 from forebuy.files.buying.stock_line import Hold, StockLine
 from forebuy.files.sales.table import SalesTable
 from forebuy.items.codes import Codes
-from forebuy.messages.network import KitFile
+from forebuy.messages.network import Depots, KitFile
 from forebuy.orders.inputs.stock import StockIndex
 
 Recipes = Mapping[str, Mapping[str, float]]
@@ -31,10 +31,7 @@ def add_kits(table: KitTable, index: StockIndex, sales: SalesTable) -> None:
         item or sold.find(label) or (label if parts.has(label) else "")
         for label, item in zip(labels, index.items(labels), strict=True)
     } - {""}
-    index.lines = [
-        replace(line, hold=line.hold or Hold.KIT) if line.item in kits else line
-        for line in index.lines
-    ]
+    index.lines = [_as_kit(line) if line.item in kits else line for line in index.lines]
     places = defaultdict(list)
     for kit, shop in _where_sold(kits, index, sales):
         places[kit].append(shop)
@@ -45,6 +42,12 @@ def add_kits(table: KitTable, index: StockIndex, sales: SalesTable) -> None:
         for shop in places[kit] or ([] if own else [""])
         if shop not in own and (shop or not (own or len(places[kit]) > 1))
     )
+
+
+def _as_kit(line: StockLine) -> StockLine:
+    """It is not bought, so its depot needs no row for it."""
+    doubts = tuple(each for each in line.doubts if not Depots.no_row.made(each))
+    return replace(line, hold=line.hold or Hold.KIT, doubts=doubts)
 
 
 def _where_sold(kits: set[str], index: StockIndex, sales: SalesTable) -> Iterator[tuple[str, str]]:

@@ -131,10 +131,17 @@ class Network:
         return list(found.items())
 
     def _is_sent_whole(self, kit: Line) -> bool:
-        """Else the shop makes it up from its own parts."""
-        parts = (part for part, _ in self._parts(kit.item, kit.shop, None) if part in self._buying)
-        has_parts = all((part, kit.shop) in self._places for part in parts)
-        return self._lines[self.depot_of(kit)].position > 0 or not has_parts
+        """Else the shop makes it up from its own parts, as it does if those make more kits."""
+        parts = [each for each in self._parts(kit.item, kit.shop, None) if each[0] in self._buying]
+        if not all((part, kit.shop) in self._places for part, _ in parts):
+            return True
+        held = ((self._lines[self._places[part, kit.shop]].position, n) for part, n in parts)
+        from_parts = min((units / each for units, each in held if each), default=0.0)
+        depot = self._lines[at := self.depot_of(kit)]
+        if 0 < depot.position <= from_parts:
+            doubt = KitFile.not_sent(units=depot.position)
+            self._lines[at] = replace(depot, doubts=tuple(dict.fromkeys((*depot.doubts, doubt))))
+        return depot.position > max(from_parts, 0.0)
 
     def _parts(self, kit: str, shop: str, depot: str | None) -> Iterator[tuple[str, float]]:
         """A kit within it that is stocked neither there nor at the depot stands for its parts."""
@@ -222,11 +229,12 @@ def idle_lines(lines: Sequence[Line]) -> list[Line]:
 
 def _sent_from(shop: Line, depot: Line) -> Line:
     """What a shop is sent has aged at the depot. The middle batch there stands for them all."""
-    life, batches, passed = shop.supply.shelf_life, depot.supply.batches, 0.0
+    life, trip, passed = shop.supply.shelf_life, shop.supply.lead_days[-1], 0.0
+    batches = [each for each in depot.supply.batches if each.last_day >= trip]
     half = sum(each.units for each in batches) / 2
     for units, last_day in batches:
         if (passed := passed + units) >= half:
-            life = min(life, max(last_day + 1 - shop.supply.lead_days[-1], 1.0))
+            life = min(life, last_day + 1 - trip)
             break
     supply = replace(shop.supply, shelf_life=life)
     return replace(shop, unit_cost=shop.unit_cost or depot.unit_cost, supply=supply)

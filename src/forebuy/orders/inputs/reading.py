@@ -138,7 +138,7 @@ def _read_once(
     orders = reader.read("open_orders", lambda match: read_open_orders(match, today))
     stated = reader.read("suppliers", read_suppliers)
     calendar = reader.read("calendar", read_calendar)
-    kits = reader.read("kits", lambda match: read_kits(match, reader.item_codes().has))
+    kits = reader.read("kits", lambda match: read_kits(match, reader.item_codes().has, today))
     sheet = reader.terms_sheet
     on_sheet = reader.attempt("stock", lambda: read_suppliers(sheet)[0]) if sheet else None
     if reader.errors or not (sales and stock):

@@ -55,6 +55,7 @@ class Matter(Enum):
     RUNS_OUT = "Will run out"
     ORDER_WAITS = "Order waits"
     CUT = "Cut by the budget"
+    HELD_BACK = "Held back"
     EXPIRED = "Expired"
     EXPIRING = "Will expire"
     WASTEFUL = "Mostly wasted"
@@ -82,6 +83,7 @@ _ACTIONS = {
     Matter.RUNS_OUT: "Ask for an earlier delivery, or get some elsewhere.",
     Matter.ORDER_WAITS: "Ask the supplier to waive its minimum or freight, or order by hand.",
     Matter.CUT: "Raise the budget, or set this quantity by hand so that others give way.",
+    Matter.HELD_BACK: "Raise the quantity by hand, or order it again sooner.",
     Matter.EXPIRED: "Take it off the shelf, and out of your stock.",
     Matter.EXPIRING: "Mark it down, or move it to where it sells.",
     Matter.WASTEFUL: "Lower the quantity or its target, or ask for a smaller pack.",
@@ -309,7 +311,7 @@ def _on_hold(row: Row, held: float | None) -> Iterator[_Matter]:
     stock = row.line.stock
     if stock.fault:
         yield Matter.SLIP, held, stock.fault
-    is_served = stock.hold in (Hold.SERVICE, Hold.REPLACED) or row.line.sells
+    is_served = stock.hold in (Hold.SERVICE, Hold.REPLACED) or row.line.is_made_up
     if row.still_sells and not (row.quantity or is_served):
         is_kit = stock.hold is Hold.KIT
         parts = ", and its parts' own sales do not include it" if is_kit else ""
@@ -351,13 +353,27 @@ def _shortages(row: Row) -> Iterator[_Matter]:
         if not row.line.can_order:
             detail += f" {reasons.next_order(row)} That is too late."
         yield Matter.RUNS_OUT, worth and worth * valuation.short, detail
-    if row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
+    is_crowded_out = row.terms.has_containers and not row.waits
+    if row.cause is Cause.SUPPLIER and row.quantity < row.wanted and is_crowded_out:
+        yield from _held_back(row, "The container has no more room", row.more_short(row.wanted))
+    elif row.wanted < row.needed and not row.is_shut_out:
+        short = float(row.valuation.shortage(row.quantity))
+        yield from _held_back(row, "Its maximum stock allows no more", short)
+    elif row.cause is Cause.SUPPLIER and not row.quantity and (more := row.more_short(row.wanted)):
         detail = f"Waiting for a larger order from the supplier leaves {_units(more)} more short."
         yield Matter.ORDER_WAITS, worth and worth * more, detail
-    more = row.more_short(row.unlimited) if row.cause is Cause.BUDGET else 0.0
-    if more >= max(_MUCH_OF_THE_SALES * (row.weekly_demand or 0.0), _LIKELY):
-        detail = f"Cut from {number(row.unlimited, 9)}, which leaves {_units(more)} more short."
-        yield Matter.CUT, worth and worth * more, detail
+    if row.cause is Cause.BUDGET:
+        yield from _held_back(row, "The budget cuts it", row.more_short(row.unlimited), Matter.CUT)
+
+
+def _held_back(
+    row: Row, why: str, short: float, matter: Matter = Matter.HELD_BACK
+) -> Iterator[_Matter]:
+    assert row.valuation
+    worth = row.valuation.price or row.line.unit_cost
+    if short >= max(_MUCH_OF_THE_SALES * (row.weekly_demand or 0.0), _LIKELY):
+        detail = f"{why}, which leaves about {_units(short)} short before {row.covers_until}."
+        yield matter, worth and worth * short, detail
 
 
 def _units(count: float) -> str:

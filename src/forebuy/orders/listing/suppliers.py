@@ -12,7 +12,7 @@ from forebuy.messages.orders import OrderTotals
 from forebuy.messages.shipping import Loads
 from forebuy.orders.listing.tables import frame, total
 from forebuy.orders.reasons import in_measure, span
-from forebuy.orders.rows import Row
+from forebuy.orders.rows import Cause, Row
 from forebuy.orders.shipping.cycles import next_order
 
 _COLUMNS = (
@@ -68,7 +68,12 @@ def _note(rows: Sequence[Row], order: Size) -> str:
     if cycle and not (cycle.is_due or order.units):
         return "Not due: waiting costs less than ordering early."
     said = [_on_minimum(rows, order), _on_containers(rows, order)]
-    if cycle and cycle.is_due and order.units:
+    if (
+        cycle
+        and cycle.is_due
+        and order.units
+        and all(row.cause is not Cause.BUDGET for row in rows)
+    ):
         said.append(f"An order lasts about {span(cycle.days / 7)}.")
     return " ".join(filter(None, said))
 
