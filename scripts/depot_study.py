@@ -1,6 +1,6 @@
 """Replay a depot for the shops of real orange juice, against shops that each order alone.
 
-Usage: python scripts/depot_study.py orange-juice.csv [--weeks 35]
+Usage: python scripts/depot_study.py orange-juice.csv [--weeks 35] [--shop-fill-rate 0.95]
 
 The supplier is four weeks away, a transfer comes at once, customers wait, and the coming prices and
 promotions are known. The shops that order alone get their safety stock multiplied, with hindsight,
@@ -48,7 +48,7 @@ class Panel:
         return found.to_numpy(float).reshape(self.sales.shape[:2])
 
 
-def with_depot(panel, weeks):
+def with_depot(panel, weeks, shop_fill_rate):
     """Each week's units met at once and left in stock, by brand."""
     usual = panel.sales[..., weeks[0] - 26 : weeks[0]].mean(axis=2).round()
     shops, depot, due = usual.copy(), np.zeros(len(usual)), [usual.sum(axis=1)] * LEAD
@@ -56,6 +56,7 @@ def with_depot(panel, weeks):
         depot, due = depot + due[0], due[1:]
         own = {"item": panel.costs.index, "store": "Depot", "on_hand": depot}
         fed = panel.shops(on_hand=shops.ravel(), supplied_from="Depot", lead_time_days=0)
+        fed["fill_rate"] = shop_fill_rate
         stock = pd.concat([pd.DataFrame(own).assign(lead_time_days=7 * LEAD), fed])
         coming = pd.concat(
             pd.DataFrame(
@@ -92,12 +93,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("panel")
     parser.add_argument("--weeks", type=int, default=35)
+    parser.add_argument("--shop-fill-rate", type=float, default=0.95, help="of the depot's shops")
     args = parser.parse_args()
     panel = Panel(pd.read_csv(args.panel, parse_dates=["date"]))
     weeks = range(len(panel.dates) - args.weeks, len(panel.dates))
     # The weeks before the first order has come do not count.
     (met, held), (met_alone, held_alone) = (
-        np.mean(list(buyer(panel, weeks))[LEAD:], axis=0) for buyer in (with_depot, alone)
+        np.mean(list(buyer)[LEAD:], axis=0)
+        for buyer in (with_depot(panel, weeks, args.shop_fill_rate), alone(panel, weeks))
     )
     sold, costs = panel.sales[..., weeks[LEAD:]].sum(axis=1).mean(axis=1), panel.costs.to_numpy()
 

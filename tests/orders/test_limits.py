@@ -14,6 +14,7 @@ from forebuy.files.buying.terms import Terms
 from forebuy.items.supply import Batch, Coming
 from forebuy.messages.orders import OrderSize, OrderSlip, OrderTotals
 from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.network import Network
 from forebuy.orders.run import order_list
 
 pytestmark = pytest.mark.slow
@@ -57,7 +58,8 @@ def listed(exports):
                 coming=(Coming(line.on_order, (7,)),) if line.on_order else (),
             )
             lines.append(replace(line, supply=supply))
-        changed = replace(exports, lines=lines, terms={"alder": terms or Terms()})
+        records = exports.records._replace(network=Network(lines, {}))
+        changed = replace(exports, lines=lines, terms={"alder": terms or Terms()}, records=records)
         return order_list(changed, Executor(workers=1), budget=budget)
 
     return make

@@ -71,7 +71,8 @@ def test_a_slow_order_leaves_a_long_gap_to_the_quick_suppliers_later_orders():
     ("cheap", "terms", "supplier"),
     [
         ("9.8,7", "Freight\nM,10", "M"),  # It saves about 0.20 on each of 100 units.
-        ("9.8,7", "Freight\nM,30", "N"),
+        ("9.8,7", "Freight\nM,30", "M"),  # At the economic order quantity, 17 a week.
+        ("9.8,7", "Freight\nM,100", "N"),  # And 32 a week.
         ("9.8,7", "Freight\nM,1%", "M"),
         ("9.8,7", "Freight\nM,3%", "N"),
         ("9.8,7", "Freight\nM,500\nN,500", "M"),  # To wait would save neither.

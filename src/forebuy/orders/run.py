@@ -101,7 +101,7 @@ def order_list(
         choices_of(at, exports, first.plans.get(at), errors.get(at))
         for at in range(len(exports.lines))
     ]
-    cycles = cycles_of(row for own in usual for row in own[0].rows)
+    cycles = cycles_of(usual)
     before, exports = exports.lines, with_cycles(exports, cycles)
     changed = [at for at in sorted(first.plans) if exports.lines[at] is not before[at]]
     items = Items(exports, forecaster, items.known) if changed else items

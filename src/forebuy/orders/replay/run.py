@@ -199,9 +199,7 @@ def _todays_cycles(
     terms = {at: exports.terms_of(exports.lines[at].supplier) for at in items.places}
     places = [at for at, own in terms.items() if own.freight or own.has_containers]
     plans = Valuing(exports, items, places, executor, None, tolerance).plans
-    return cycles_of(
-        row for at in plans for row in choices_of(at, exports, plans[at], None)[0].rows
-    )
+    return cycles_of([choices_of(at, exports, plans[at], None) for at in plans])
 
 
 def _order_steps(line: Line, steps: Steps, cycle: Cycle | None) -> list[int]:

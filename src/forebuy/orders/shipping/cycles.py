@@ -12,6 +12,7 @@ import numpy as np
 
 from forebuy.files.buying.terms import Terms, reaches
 from forebuy.model import Array
+from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.order_days import order_days
 from forebuy.orders.rows import Cycle, Row
 from forebuy.orders.shipping.basket import LONGEST_CYCLE, Basket
@@ -24,14 +25,24 @@ _MOST_SHORT = 0.5
 _RESERVE_LEFT = 0.5
 
 
-def cycles_of(rows: Iterable[Row]) -> dict[str, Cycle]:
-    """By supplier, from rows that were valued for an order on each of their order days."""
+def cycles_of(items: Sequence[Sequence[Choice]]) -> dict[str, Cycle]:
+    """By supplier, from choices that were valued for an order on each of their order days.
+
+    A supplier who is no item's first choice has the cycle of the items that could move there.
+    """
+    firsts = (row for own in items for row in own[0].rows)
+    others = {(c.rows[0].place, c.rows[0].supplier): c.rows[0] for own in items for c in own[1:]}
+    groups = _with_freight(others.values()) | _with_freight(firsts)
+    found = {name: _cycle(own) for name, own in groups.items()}
+    return {name: cycle for name, cycle in found.items() if cycle}
+
+
+def _with_freight(rows: Iterable[Row]) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
         if row.line.can_order and (row.terms.freight or row.terms.has_containers):
             groups[row.supplier].append(row)
-    found = {name: _cycle(own) for name, own in groups.items()}
-    return {name: cycle for name, cycle in found.items() if cycle}
+    return groups
 
 
 def next_order(rows: Sequence[Row]) -> int | None:
