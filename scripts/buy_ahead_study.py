@@ -5,7 +5,7 @@ Usage: python scripts/buy_ahead_study.py orange-juice.csv [--shops 3] [--skip 1]
 Three buyers order every week and meet the real sales. One has the list with its offers. One has it
 without, and one adds four weeks' demand to that when the cost will rise by 2% or more next week.
 All know the coming prices and promotions. An order takes a week, the oldest is sold first, unmet
-demand is lost, and holding costs 25% a year of what was paid. docs/offers.md has the results.
+demand is lost, and holding costs 25% a year of what was paid. docs/evidence.md has the results.
 """
 
 import argparse

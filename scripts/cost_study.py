@@ -1,4 +1,4 @@
-"""Rerun the studies in docs/cost-study.md on files that you have downloaded.
+"""Rerun the studies in docs/evidence.md on files that you have downloaded.
 
 python scripts/cost_study.py pink-sheet CMO-Historical-Data-Monthly.xlsx [--window 120]
 python scripts/cost_study.py traded natgas.csv wti.csv [--column spot]

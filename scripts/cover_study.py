@@ -1,4 +1,4 @@
-"""Rerun the study in docs/cover-study.md on files of month-end spot and futures prices.
+"""Rerun the study in docs/evidence.md on files of month-end spot and futures prices.
 
 python scripts/cover_study.py wti.csv heating-oil.csv natgas.csv --expires-early natgas
 

@@ -4,7 +4,7 @@ Usage: python scripts/depot_study.py orange-juice.csv [--weeks 35]
 
 The supplier is four weeks away, a transfer comes at once, customers wait, and the coming prices and
 promotions are known. The shops that order alone get their safety stock multiplied, with hindsight,
-until they reach the depot's fill rate. docs/shared.md has the results.
+until they reach the depot's fill rate. docs/evidence.md has the results.
 """
 
 import argparse

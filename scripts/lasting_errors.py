@@ -1,4 +1,4 @@
-"""Set what the solver promises against a simulation of errors that last, for docs/simulate.md.
+"""Set what the solver promises against a simulation of errors that last, for docs/evidence.md.
 
 python scripts/lasting_errors.py [SCENARIO ...] [--paths N]
 """

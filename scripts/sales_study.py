@@ -1,4 +1,4 @@
-"""Rerun the study in docs/sales-study.md: the order list, replayed on three public panels.
+"""Rerun the study in docs/evidence.md: the order list, replayed on three public panels.
 
 python scripts/sales_study.py FOLDER [--panel cheese] [--series 30] [--holding ordinary]
 

@@ -15,7 +15,7 @@ from forebuy.orders.valuation.cover import Cover, Outcomes
 
 _MOST_GROWTH = 4.0
 _LONGEST_DAYS = 3650
-# The weights were chosen by simulation. docs/order-method.md has what they achieve.
+# The weights were chosen by simulation. docs/evidence.md has what they achieve.
 _LEAD_WEIGHT, _LASTING_WEIGHT = 0.5, 3.0
 _WASTE_WEIGHT, _FRESHEST_WEIGHT = 0.7, 0.45
 
