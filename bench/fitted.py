@@ -14,7 +14,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 import forebuy
-from bench.measure import FITTED, REFERENCE, Measurement, in_papers, paper_seconds
+from bench.measure import FITTED, REFERENCE, SHARED, Measurement, in_papers, paper_seconds
+from forebuy.store.examples import example_folder
 
 TITLE = "Real items and mixes"
 MIXES = 200
@@ -39,9 +40,19 @@ def _fitted() -> Iterator[Measurement]:
     if times:
         yield Measurement("fitted items that are off or miss the tolerance", wrong, "", at_most=0)
         yield Measurement(
-            "a fitted item / the paper's case: median", statistics.median(times), at_most=20
+            "a fitted item / the paper's case: median", statistics.median(times), at_most=7
         )
-        yield Measurement("a fitted item / the paper's case: worst", max(times), at_most=150)
+        yield Measurement("a fitted item / the paper's case: worst", max(times), at_most=30)
+
+
+def _examples() -> Iterator[Measurement]:
+    dealer = SHARED / "faults" / "one-item" / "guide.toml"
+    roaster = example_folder("roaster") / "scenario.toml"
+    for name, file, limit in ("the dealer's guide", dealer, 100), ("the roaster", roaster, 40):
+        if file.exists():
+            problem = forebuy.load(file)
+            forebuy.solve(problem, 1e-2)  # compiles
+            yield Measurement(f"{name} / the paper's case", in_papers(problem, 3), at_most=limit)
 
 
 def _mixes() -> Iterator[Measurement]:
@@ -57,11 +68,12 @@ def _mixes() -> Iterator[Measurement]:
         except forebuy.InputError:
             continue
         times.append((time.perf_counter() - start) / paper_seconds())
-    yield Measurement(f"of {len(times)} random mixes, missed the tolerance", missed, "", at_most=2)
+    yield Measurement(f"of {len(times)} random mixes, missed the tolerance", missed, "", at_most=0)
     yield Measurement("a mix / the paper's case: median", statistics.median(times))
     yield Measurement("a mix / the paper's case: worst", max(times), at_most=500)
 
 
 def run() -> Iterator[Measurement]:
     yield from _fitted()
+    yield from _examples()
     yield from _mixes()

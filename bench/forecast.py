@@ -5,7 +5,7 @@ four periods at the prices really charged. The loss is the pinball loss at the 5
 quantiles, scaled by each series' earlier mean, as a ratio to that of `recent`, the mean of the last
 eight periods. The bias is the forecast means over the sales, less 1. A series is behind if its loss
 is above that of `recent`. Only every second series is raced: the half that was set aside.
-[The forecasts' page](evidence.md#the-data) describes the panels and
+[The evidence](evidence.md#the-data) describes the panels and
 the peers.
 
 `python -m bench.forecast SALES.csv week` races a panel of your own. It needs `item`, `date` and

@@ -1,6 +1,6 @@
 """The order list against a spreadsheet's rule, for money, on real sales that neither has seen.
 
-`../shared/order_race.py` plays them, and [the list's method](evidence.md#order-races) has the
+`../shared/order_race.py` plays them, and [the evidence](evidence.md#order-races) has the
 rules. Each figure is the list's cost over the spreadsheet's, summed over the race's windows. Its
 limit is the better of a one-page prototype and of solving each line's policy in whole periods.
 """

@@ -1,6 +1,6 @@
 """Every series of two public panels through a catalogue, from its sales to its plan.
 
-[The forecasts' page](evidence.md#the-data) describes them. Orange juice has a free price and a
+[The evidence](evidence.md#the-data) describes them. Orange juice has a free price and a
 fitted cost.
 """
 

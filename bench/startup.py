@@ -40,7 +40,8 @@ def run() -> Iterator[Measurement]:
     # Taking turns lets a busy spell of the machine slow both alike.
     pairs = [(python_seconds(PLAN), python_seconds(IMPORTS)) for _ in range(PAIRS)]
     ratio = statistics.median(plan / imports for plan, imports in pairs)
-    yield Measurement("warm plan of the example", statistics.median(p for p, _ in pairs), "s")
+    warm = statistics.median(plan for plan, _ in pairs)
+    yield Measurement("warm plan of the example", warm, "s")
     yield Measurement("warm plan / importing NumPy, Numba and pandas", ratio, at_most=2)
     yield Measurement("--help", python_seconds(("-m", "forebuy", "--help")), "s")
     yield Measurement("peak memory of a warm plan", _peak(), "MB", at_most=400)
@@ -50,5 +51,6 @@ def run() -> Iterator[Measurement]:
         first = time.perf_counter() - start
         if not any(Path(empty).rglob("*.nbc")):
             raise RuntimeError("the first plan compiled nothing")
-    yield Measurement("first plan, with nothing compiled", first, "s", at_most=25)
+    yield Measurement("first plan, with nothing compiled", first, "s")
+    yield Measurement("first plan / warm plan", first / warm, at_most=6)
     yield Measurement("peak memory of the first plan", peak, "MB", at_most=400)

@@ -4,18 +4,9 @@ import numpy as np
 import pytest
 from support import reference_problem
 
-from forebuy import InputError, solve
+from forebuy import InputError, Problem, solve
 from forebuy.solver.exact import induction
 from forebuy.solver.exact.accuracy import passes
-
-
-def test_a_long_horizon_that_never_settles_keeps_a_bounded_number_of_tables(monkeypatch):
-    problem = reference_problem(changes={"horizon": 400})
-    best = solve(problem).expected_profit
-    monkeypatch.setattr(induction, "MOST_NUMBERS", 1)
-    policy = solve(problem, 1e-2)
-    assert len(policy._answers.solution.values.tables) <= 4
-    assert abs(policy.expected_profit - best) <= policy.error_estimate
 
 
 def test_a_thousand_levels_over_ten_thousand_periods_are_refused_at_once(monkeypatch):
@@ -24,3 +15,36 @@ def test_a_thousand_levels_over_ten_thousand_periods_are_refused_at_once(monkeyp
     monkeypatch.delattr(passes, "induct")
     with pytest.raises(InputError, match="10,000 periods with 1,000 cost levels are too large"):
         solve(problem)
+
+
+def test_a_horizon_that_cannot_settle_in_the_memory_is_refused_after_one_pass(monkeypatch):
+    walk, runs = {"model": "random-walk", "volatility": 0.05}, []
+    problem = reference_problem(changes={"cost": walk, "horizon": 400})
+    monkeypatch.setattr(induction, "MOST_NUMBERS", 1)
+    monkeypatch.setattr(passes, "induct", lambda *given: runs.append(1) or induction.induct(*given))
+    with pytest.raises(InputError, match="400 periods are too many to solve"):
+        solve(problem)
+    assert len(runs) == 1
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        {"model": "random-walk", "volatility": 0.04},
+        {"model": "mean-reverting", "volatility": 0.07, "reversion": 0.3, "long_run": 2.1},
+    ],
+)
+def test_the_error_of_a_shops_item_is_within_its_estimate(cost):
+    demand = {"curve": "isoelastic", "scale": 3000, "elasticity": 3.2}
+    problem = Problem(
+        horizon=8,
+        discount=0.999,
+        now={"cost": 1.9},
+        cost=cost,
+        demand=demand | {"relative_noise": {"distribution": "lognormal", "sd": 0.5}},
+        price={"min": 2.0, "max": 3.2},
+        stock={"holding_rate": 0.003, "shortage_rate": 0.25},
+    )
+    usual, fine = solve(problem), solve(problem, 4e-6)
+    missed = abs(usual.expected_profit - fine.expected_profit) + fine.error_estimate
+    assert usual.converged and missed <= usual.error_estimate

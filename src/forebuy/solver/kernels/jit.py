@@ -19,6 +19,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.types import unliteral
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -108,13 +109,20 @@ def can_keep_kernels() -> bool:
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call, and that neither makes nor returns an array."""
-    return cast(Function, numba.njit(**_INNER, **_OPTIONS)(function))
+    return _inlined(function, _OPTIONS)
 
 
 def summing(function: Function) -> Function:
     """Like `inner`, for a loop that adds up: it may do so in any order, and so vectorises."""
-    options = _INNER | _OPTIONS | {"fastmath": {"contract", "nsz", "reassoc"}}
-    return cast(Function, numba.njit(**options)(function))
+    return _inlined(function, _OPTIONS | {"fastmath": {"contract", "nsz", "reassoc"}})
+
+
+def _inlined(function: Function, options: dict[str, Any]) -> Function:
+    """Numba would compile it anew for each constant that it is called with, even in passing."""
+    compiled = numba.njit(**_INNER, **options)(function)
+    template = compiled.get_call_template
+    compiled.get_call_template = lambda types, named: template([*map(unliteral, types)], named)
+    return cast(Function, compiled)
 
 
 @contextmanager

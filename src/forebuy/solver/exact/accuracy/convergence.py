@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
+from forebuy.model import Problem
 from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD, smooths_kinks
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.timing import Timing
@@ -71,6 +72,18 @@ class Convergence:
             return caution * (last if 3 * last > earlier[0] else faded)
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
+
+
+def cost_convergence(problem: Problem, stock: Smoothness) -> Convergence:
+    """Kinks in the cost lie mostly in the margin, which is integrated apart, so its error fades.
+
+    It fades faster still where a free price and a noisy factor smooth what is left.
+    """
+    demand, price = problem.demand, problem.price
+    is_smeared = problem.price_is_free and demand.relative_noise and not demand.noise
+    if is_smeared and price and not (price.is_sticky or price.step or stock is Smoothness.ROUGH):
+        return Convergence(Smoothness.KINKED, first_caution=0.5, fading=60)
+    return Convergence(Smoothness.KINKED, first_caution=4, fading=14)
 
 
 def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smoothness:

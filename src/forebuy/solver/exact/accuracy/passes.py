@@ -20,7 +20,7 @@ from forebuy.solver.states import Region
 STOPPING_SHARE = 0.03
 """The share of the tolerance that stopping at a settled policy may use."""
 
-_ROUNDING = 1e-8
+_ROUNDING, _HOPELESS_ERROR = 1e-8, 5e-4
 # Stock above today's at which grids are compared, in periods of demand.
 _PROBES = np.array([0.0, 0.37, 0.83, 1.31])
 
@@ -91,7 +91,16 @@ class Passes:
             cause = "the profit overflows, so the problem is unbounded in practice"
             raise InputError(cause, "Check the cost's volatility and drift, and the price bounds.")
         self.scale = max(self.sizes.turnover, abs(float(probes[0])))
+        self._refuse_if_cut_short(values)
         return Pass(values, probes)
+
+    def _refuse_if_cut_short(self, values: Values) -> None:
+        """The memory ended the pass before the policy settled, and a finer one would end sooner."""
+        periods = self.problem.periods
+        if periods and values.error > max(_HOPELESS_ERROR, self.tolerance) * self.scale:
+            cause = f"{periods:,} periods are too many to solve, as the policy never settles"
+            remedy = f'Use at most {values.periods_run // 3:,} periods, or "endless".'
+            raise InputError(cause, remedy, "horizon")
 
     def _probe(self, values: Values) -> Array:
         levels, today, stock = values.lattice.levels(0), self.problem.cost_now, self._probe_stock

@@ -6,7 +6,12 @@ import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.accuracy.boundedness import check_bounded
-from forebuy.solver.exact.accuracy.convergence import Convergence, Smoothness, stock_smoothness
+from forebuy.solver.exact.accuracy.convergence import (
+    Convergence,
+    Smoothness,
+    cost_convergence,
+    stock_smoothness,
+)
 from forebuy.solver.exact.accuracy.passes import STOPPING_SHARE, Pass, Passes
 from forebuy.solver.exact.accuracy.sizing import first_grid, measure
 from forebuy.solver.exact.accuracy.workload import Workload
@@ -24,8 +29,6 @@ SKETCH = 1.0
 _SKETCH_ERROR, _SKETCH_CELLS, _LEAST_SKETCH_LEVELS = 3e-3, 64, 20
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
-# Kinks in the cost lie mostly in the margin, which is integrated apart, so this error fades fast.
-_FIRST_COST_CAUTION, _COST_FADING = 4, 14
 _PASSES_KEPT = 3
 # The share of the tolerance that the range may cost today. Far from today it may cost more.
 _RANGE_SHARE = 0.05
@@ -187,7 +190,7 @@ class _Grids:
         self._probes, self._interplay = {(0, 0): first.probes}, 0.0
         self.stopping_error = first.values.error
         self.stock = Convergence(stock_smoothness(passes.timing, passes.sizes.least_sd, first.grid))
-        self.cost = Convergence(Smoothness.KINKED, _FIRST_COST_CAUTION, _COST_FADING)
+        self.cost = cost_convergence(passes.problem, self.stock.smoothness)
         self._has_cost_grid = len(passes.lattice(0).continuous_levels) > 1
         if not self._has_cost_grid:
             self.cost.moves.append(0.0)

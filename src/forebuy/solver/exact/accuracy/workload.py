@@ -75,6 +75,8 @@ class Workload:
         problem, entries = self.timing.problem, self._entries(grid)
         if not noise_depends_on_price(problem):
             return 1.0
+        if problem.demand.noise is None:
+            return float(2 + 2 * entries**0.35)
         in_units = problem.demand.whole_units and grid.step == 1
         return 2 + (entries if in_units and problem.stock.capacity else entries ** (2 / 3))
 
