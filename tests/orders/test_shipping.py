@@ -48,6 +48,20 @@ def test_the_cycle_is_the_textbooks(freight):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(
+    ("free_from", "value", "freight"), [(3000, 3000, 0), (9000, 9000, 0), (30_000, 6000, 45)]
+)
+def test_free_freight_is_reached_while_its_holding_costs_less_than_the_textbooks_cycle(
+    free_from, value, freight
+):
+    """That cycle is three weeks, and costs as much as holding orders of 12,000 would."""
+    orders = planned({"Freight": 45, "Free freight from": free_from}, {}, {})
+    assert orders.freight == freight
+    assert value <= sum(quantities(orders)) * 10 <= value + 1200
+    assert max(quantities(orders)) <= 1.2 * min(quantities(orders)) + 100
+
+
+@pytest.mark.slow
 def test_a_small_need_waits_for_the_others_and_a_large_one_brings_them_up():
     waits = planned({"Freight": 300}, {"On hand": 190}, {"On hand": 600}, settings=None)
     assert (quantities(waits), waits.freight, weeks_ahead(waits)) == ([0, 0], 0, 1)

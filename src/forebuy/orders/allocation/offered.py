@@ -59,23 +59,24 @@ def options(row: Row, quantities: Array) -> Options:
 
 
 def _gains(row: Row, valuation: Valuation, quantities: Array) -> Array:
-    """What travels in a full container now needs no room in a later one.
+    """A cycle ends when the first lines run out, so a top-up is the worse the later it is needed.
 
-    The next is due when the first lines run out, so spare room is worth the more, the sooner its
-    goods are needed. That takes the place of their holding, which would favour cheap bulk.
+    What travels in a full container now needs no room in a later one. That takes the place of its
+    holding, which would favour cheap bulk.
     """
     cycle, daily = row.cycle, (row.weekly_demand or 0.0) / 7
-    if not (cycle and cycle.room):
-        return np.asarray(valuation.gain(quantities))
-    share = getattr(row.line.unit_size, cycle.room) / getattr(row.terms.container, cycle.room)
-    if not (share and daily):
+    if not (cycle and daily):
         return np.asarray(valuation.gain(quantities))
     own, spare = np.minimum(quantities, row.wanted), max(row.wanted - row.net_need, 0.0)
-    more = quantities - own
-    lateness = more * (spare + more / 2) / (daily * _DAYS_TO_NO_WORTH)
+    more, room = quantities - own, cycle.room
+    unit_days = more * (spare + more / 2) / daily
+    share = getattr(row.line.unit_size, room) / getattr(row.terms.container, room) if room else 0.0
+    if not share:
+        return np.asarray(valuation.gain(quantities) - valuation.daily_holding * unit_days)
     spoilt = valuation.waste(quantities) - valuation.waste(own)
     waste = spoilt * ((row.line.unit_cost or 0.0) + row.line.supply.waste_cost)
-    return np.asarray(valuation.gain(own) + cycle.charge * share * (quantities - lateness) - waste)
+    worth = cycle.charge * share * (quantities - unit_days / _DAYS_TO_NO_WORTH)
+    return np.asarray(valuation.gain(own) + worth - waste)
 
 
 def closer(row: Row, menu: Options, pick: int) -> Array | None:

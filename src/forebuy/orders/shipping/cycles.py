@@ -21,6 +21,8 @@ from forebuy.orders.shipping.basket import LONGEST_CYCLE, Basket
 _ROOM_OF_UNKNOWN_COST = 0.25
 # Under a target, an order is due at the latest when this share of the demand would go short.
 _MOST_SHORT = 0.5
+# A top-up whose holding costs this share of the freight needs no cycle to be worth it.
+_SURE_TOP_UP = 0.5
 # The lines start to go short when about this much of their safety stock is left.
 _RESERVE_LEFT = 0.5
 
@@ -64,7 +66,7 @@ def next_order(rows: Sequence[Row]) -> int | None:
 
 
 def _cycle(rows: Sequence[Row]) -> Cycle | None:
-    """None if the freight is best avoided by reaching its threshold, as a minimum is."""
+    """None if free freight is so near that a top-up reaches it anyway, as it does a minimum."""
     basket, terms = Basket(rows), rows[0].terms
     if not basket.costs.any():
         return None
@@ -75,10 +77,12 @@ def _cycle(rows: Sequence[Row]) -> Cycle | None:
     is_free = np.array([terms.is_free(value) for value in basket.sold(days) @ basket.costs])
     rates = (charge * ~is_free + basket.holding(days) + basket.outlasted(days)) / days
     best = int(rates.argmin())
-    if is_free[best] or not charge:
+    if not charge or (is_free[best] and basket.holding(days[best]) <= _SURE_TOP_UP * charge):
         return None
     needs = _needs(basket, days)
     sizes = [basket.size(units) for units in needs]
+    if is_free[best]:  # An order that also makes up for low stock is free sooner.
+        best = min(best, sum(not terms.is_free(size.value) for size in sizes))
     best = max(best, sum(bool(terms.unmet(size)) for size in sizes) - 1)
     containers, room = 0, None
     if terms.has_containers:
