@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from forebuy.model import Period
 
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
+DAYS_A_YEAR = 365
 
 _DAYS_FROM_MONDAY_TO_EPOCH = 3
 _DAYS_UNTIL_STALE = 366

@@ -15,13 +15,13 @@ from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.limits import limits_of
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.settings import Settings
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_A_YEAR, DAYS_IN
 
 # Quantities are kept to nine decimals, and a barcode in the wrong column has twelve digits.
 _SMALLEST, _LARGEST = 1e-9, 1e12
 _FEW_UNITS, _YEARS = 10_000, 20
 _NEARLY_ALL, _MOST_YEARS_CLOSED = 0.9, 4
-_DAYS_A_YEAR, _LATELY_DAYS = 365, 91
+_LATELY_DAYS = 91
 _REMEDY = "Check the figure and its unit."
 
 
@@ -45,7 +45,7 @@ def fault_in(
         longest = number(max(line.lead_days, line.supply.lead_days[-1]))
         cause = f"the lead time, {longest} days, is over {MAX_LEAD_TIME} periods"
         return FigureError(cause, _REMEDY)
-    if line.supply.order_days[1] > _MOST_YEARS_CLOSED * _DAYS_A_YEAR:
+    if line.supply.order_days[1] > _MOST_YEARS_CLOSED * DAYS_A_YEAR:
         cause = f"its supplier takes no further order for over {_MOST_YEARS_CLOSED} years"
         return FigureError(cause, "Check the calendar, or give it another supplier.")
     if sales is None and floor >= _LARGEST:
@@ -71,7 +71,7 @@ def is_out_of_proportion(units: float, sales: ItemSales, stand_in: StandIn | Non
         return False
     guessed = 0.0
     if stand_in and stand_in.weekly:
-        guessed = stand_in.weekly * _DAYS_A_YEAR / 7
+        guessed = stand_in.weekly * DAYS_A_YEAR / 7
     elif stand_in and stand_in.like:
         guessed = _yearly(stand_in.like)
     return units > _YEARS * max(_yearly(sales), guessed)
@@ -87,4 +87,4 @@ def _yearly(sales: ItemSales) -> float:
     gaps = sales.rows.until - dates
     days = period + (gaps.days if isinstance(gaps, pd.TimedeltaIndex) else gaps * period)
     spans = (days.max(), min(days.max(), _LATELY_DAYS))
-    return float(max(sold[days <= span].sum() * _DAYS_A_YEAR / span for span in spans))
+    return float(max(sold[days <= span].sum() * DAYS_A_YEAR / span for span in spans))

@@ -40,7 +40,8 @@ from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.kits import add_kits, recipes_of
-from forebuy.orders.inputs.lines import Line, LineMaker
+from forebuy.orders.inputs.line_maker import LineMaker
+from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.network import Network, idle_lines
 from forebuy.orders.inputs.offers import offer_book
 from forebuy.orders.inputs.open_orders import by_line

@@ -17,7 +17,7 @@ from forebuy.messages import Message
 from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.kept_offers import still_current
-from forebuy.orders.inputs.lines import LineMaker
+from forebuy.orders.inputs.line_maker import LineMaker
 from forebuy.orders.inputs.quotes import cost_on, overlapping
 from forebuy.orders.inputs.reading import Files, as_choices
 from forebuy.orders.inputs.sources import OfferBook

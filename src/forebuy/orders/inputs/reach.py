@@ -8,14 +8,12 @@ from forebuy.items.offers import Deals, Quote
 from forebuy.model import Stock
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.settings import MOST_YEARS, Settings
-
-YEAR = 365
-"""In days. A change of cost that is further off plays no part."""
+from forebuy.periods import DAYS_A_YEAR
 
 
 def within_a_year(quotes: Sequence[Quote]) -> list[Quote]:
     """The quotes that play a part."""
-    return [each for each in quotes if each.first_day <= YEAR]
+    return [each for each in quotes if each.first_day <= DAYS_A_YEAR]
 
 
 def days_worth_holding(
@@ -24,7 +22,9 @@ def days_worth_holding(
     """How long it takes until holding has eaten the widest gap between two costs."""
     costs = [tier.unit_cost for quote in quotes for tier in quote.tiers]
     gap = max(costs) - min(costs) * (1 - (deals.discount if deals else 0.0))
-    return min(gap / daily_holding if daily_holding else math.inf, shelf_life, MOST_YEARS * YEAR)
+    return min(
+        gap / daily_holding if daily_holding else math.inf, shelf_life, MOST_YEARS * DAYS_A_YEAR
+    )
 
 
 def horizon_for(line: Line, settings: Settings) -> int | Literal["endless"]:

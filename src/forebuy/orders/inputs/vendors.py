@@ -8,7 +8,8 @@ from forebuy.files.buying.suppliers import SupplierTerms
 from forebuy.files.buying.terms import Size
 from forebuy.files.units import CENTS, currency_of
 from forebuy.orders.inputs.currencies import Currencies
-from forebuy.orders.inputs.lines import Line, LineMaker
+from forebuy.orders.inputs.line_maker import LineMaker
+from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.sources import OfferBook
 
 

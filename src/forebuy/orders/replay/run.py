@@ -40,7 +40,7 @@ from forebuy.orders.result import OrderList
 from forebuy.orders.rows import Cycle
 from forebuy.orders.shipping.cycles import cycles_of
 from forebuy.orders.valuing import Valuing
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_A_YEAR, DAYS_IN
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.actual import Actual
@@ -53,7 +53,7 @@ from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
 SAMPLED_LINES = 60
-_FEWEST_SAMPLED, _YEAR = 15, 365
+_FEWEST_SAMPLED = 15
 
 
 def backtest_orders(
@@ -205,7 +205,7 @@ def _todays_cycles(
 def _order_steps(line: Line, steps: Steps, cycle: Cycle | None) -> list[int]:
     """Today's rule, from the start of the replay until two years after its end."""
     schedule = line.schedule._replace(today=steps.start, last=None, closures=())
-    first, *later = order_days(schedule, steps.day(int(steps.edges[-1])) + 2 * _YEAR)
+    first, *later = order_days(schedule, steps.day(int(steps.edges[-1])) + 2 * DAYS_A_YEAR)
     if cycle and cycle.days > later[0] - first:
         later = list(range(first + cycle.days, later[-1] + cycle.days, cycle.days))
     return sorted({steps.of_day(day) for day in (first, *later)})

@@ -7,9 +7,7 @@ from forebuy.items.offers import Quote, Tier, quote_on
 from forebuy.model import Problem
 from forebuy.orders.valuation import Valuation
 from forebuy.orders.valuation.cost_path import first_cost, quotes_of
-from forebuy.periods import DAYS_IN
-
-_YEAR = 365
+from forebuy.periods import DAYS_A_YEAR, DAYS_IN
 
 
 def usual_order(item: Item, valuation: Valuation, problem: Problem) -> float:
@@ -25,7 +23,7 @@ def whole_cost(item: Item, valuation: Valuation, problem: Problem) -> float:
         return cost
     lot, safety = usual_order(item, valuation, problem), valuation.safety_stock
     a_period = float(problem.stock.holding(cost, 0)) + (1 - problem.discount_factor) * cost
-    a_day = a_period / DAYS_IN[problem.period or "week"] + item.obsolescence * cost / _YEAR
+    a_day = a_period / DAYS_IN[problem.period or "week"] + item.obsolescence * cost / DAYS_A_YEAR
     wasted = max((lot + safety) / (daily * item.supply.shelf_life) - 1, 0.0)
     return cost + a_day * (safety + lot / 2) / daily + wasted * (cost + item.supply.waste_cost)
 

@@ -1,4 +1,4 @@
-"""From an `Item` to the value of each quantity of it. Callers need only `value_quantities`."""
+"""From an `Item` to the value of each quantity of it."""
 
 from forebuy.orders.valuation.by_period import line_scenario
 from forebuy.orders.valuation.quantities import value_quantities

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from forebuy.orders.valuation.cover import Cover
+from forebuy.periods import DAYS_A_YEAR
 
 LONG_COVER_YEARS = 0.5
 
-_YEAR, _QUARTER = 365, 91
+_QUARTER = 91
 _HIGH_DEMAND = 0.975
 
 
@@ -21,7 +22,7 @@ def daily_demand(cover: Cover) -> float:
 
 def room(cover: Cover, years: float) -> float:
     """The order that brings the stock to the demand of the lead time and `years` more."""
-    demand = daily_demand(cover) * (cover.arrives + years * _YEAR)
+    demand = daily_demand(cover) * (cover.arrives + years * DAYS_A_YEAR)
     return math.ceil(demand) - cover.position if demand else math.inf
 
 
@@ -42,7 +43,7 @@ def expiring(cover: Cover) -> float:
 
 def excess(cover: Cover, pack: float) -> float:
     """What is in hand or on order beyond a high demand over half a year, if a pack or more."""
-    day = round(cover.arrives + LONG_COVER_YEARS * _YEAR)
+    day = round(cover.arrives + LONG_COVER_YEARS * DAYS_A_YEAR)
     if cover.position <= cover.paths.expected(day):
         return 0.0
     high = np.quantile(cover.paths.until(np.array([day])), _HIGH_DEMAND)
