@@ -9,6 +9,16 @@ from forebuy.solver.exact import induction
 from forebuy.solver.exact.accuracy import passes
 
 
+def test_a_long_horizon_that_never_settles_keeps_a_bounded_number_of_tables(monkeypatch):
+    problem = reference_problem(changes={"horizon": 400})
+    best = solve(problem).expected_profit
+    monkeypatch.setattr(induction, "MOST_NUMBERS", 1)
+    monkeypatch.setattr(passes, "_HOPELESS_ERROR", np.inf)  # So few tables would be refused.
+    policy = solve(problem, 1e-2)
+    assert len(policy._answers.solution.values.tables) <= 4
+    assert abs(policy.expected_profit - best) <= policy.error_estimate
+
+
 def test_a_thousand_levels_over_ten_thousand_periods_are_refused_at_once(monkeypatch):
     cost = {"model": "chain", "levels": np.linspace(3, 5, 1000), "transition": np.eye(1000)}
     problem = reference_problem(changes={"cost": cost, "horizon": 10_000})

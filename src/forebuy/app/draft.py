@@ -280,8 +280,11 @@ class Draft(Form):
     @property
     def invented(self) -> list[str]:
         """The keys whose example figures would pass for advice on the user's own data."""
-        values, unused = {} if self.is_example else leaves(self.tables), self._unused
-        marked = (key for key in values if key in self.borrowed - unused)
+        values, in_use = (
+            {} if self.is_example else leaves(self.tables),
+            self.borrowed - self._unused,
+        )
+        marked = (key for key in values if key in in_use)
         return [key for key in marked if key != "format" and values[key] not in _NO_CHOICE]
 
     @property

@@ -48,15 +48,15 @@ from forebuy.model import Array
 
 _UNSELLABLE = "cannot be sold"
 _ENDED = re.compile(r"(?i)\b(?:discontinued|obsolete|delisted|do not (?:re)?(?:order|use))\b")
-_LABELS: tuple[str, ...] = (
+_LABELS = (
     "shop",
     "description",
     "supplier",
     "supplier_code",
     "replaced_by",
     "like_item",
+    "supplied_from",
 )
-_LABELS += ("supplied_from",)
 _SHARED_BY_VARIANTS = ("description", "supplier", "hold")
 
 

@@ -22,8 +22,7 @@ from forebuy.messages import Message
 from forebuy.messages.sending import Sending
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.vendors import Article
-from forebuy.orders.listing import tables
-from forebuy.orders.listing.suppliers import by_supplier
+from forebuy.orders.listing.suppliers import by_supplier, order_of
 from forebuy.orders.rows import Row
 
 
@@ -89,7 +88,7 @@ class PurchaseOrders:
         if items := _items(converted):
             facts = {"supplier": supplier, "currency": currency or "your own currency"}
             self._converted.append(Sending.converted(**facts, items=items))
-        size = tables.total(row.size_of(row.quantity) for row in rows)
+        size = order_of(rows)
         if rate is None:
             goods = size._replace(value=math.fsum(line.amount or 0.0 for line in lines))
             freight = vendors.unconverted_freight(first.supplier, goods)

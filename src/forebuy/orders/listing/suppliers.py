@@ -13,7 +13,7 @@ from forebuy.messages.shipping import Loads
 from forebuy.orders.listing.tables import frame, total
 from forebuy.orders.reasons import in_measure, span
 from forebuy.orders.rows import Cause, Row
-from forebuy.orders.shipping.cycles import next_order
+from forebuy.orders.shipping.cycles import cycle_among, next_order
 
 _COLUMNS = (
     *("supplier", "lines", "value", "freight", "minimum", "free_from"),
@@ -32,7 +32,7 @@ def table(rows: Sequence[Row]) -> pd.DataFrame:
     """Those with an order, a need for one or a cycle, the largest order first."""
     cells = []
     for own in by_supplier(rows):
-        rule, lines, order = own[0].terms, sum(row.quantity > 0 for row in own), _order(own)
+        rule, lines, order = own[0].terms, sum(row.quantity > 0 for row in own), order_of(own)
         sums = round(rule.freight_on(order), 6), rule.minimum or None, rule.free_from or None
         count = rule.shipments(order) if rule.has_containers else None
         fill = round(rule.load(order) / count, 3) if count else None
@@ -47,7 +47,7 @@ def below_minimum(rows: Sequence[Row]) -> Iterator[Message]:
     """Only the buyer's own quantities can leave an order so."""
     for own in by_supplier(rows):
         supplier, terms = own[0].line.supplier, own[0].terms
-        for measure in terms.unmet(_order(own)):
+        for measure in terms.unmet(order_of(own)):
             yield _BELOW_MINIMUM[measure](supplier=supplier, least=getattr(terms.least, measure))
 
 
@@ -59,12 +59,13 @@ def by_supplier(rows: Sequence[Row]) -> list[list[Row]]:
     return [own for own in groups.values() if any(r.quantity or r.wanted or r.cycle for r in own)]
 
 
-def _order(rows: Sequence[Row]) -> Size:
+def order_of(rows: Sequence[Row]) -> Size:
+    """What these rows order together."""
     return total(row.size_of(row.quantity) for row in rows if row.quantity)
 
 
 def _note(rows: Sequence[Row], order: Size) -> str:
-    cycle = next(filter(None, (row.cycle for row in rows)), None)
+    cycle = cycle_among(rows)
     if cycle and not (cycle.is_due or order.units):
         return "Not due: waiting costs less than ordering early."
     said = [_on_minimum(rows, order), _on_containers(rows, order)]
@@ -83,15 +84,12 @@ def _on_containers(rows: Sequence[Row], order: Size) -> str:
     rule = rows[0].terms
     if not (rule.has_containers and (count := rule.shipments(order))):
         return ""
-    sizes = " and ".join(in_measure(order, name) for name in _limited(rule.container))
+    limited = (name for name, room in rule.container._asdict().items() if room)
+    sizes = " and ".join(in_measure(order, name) for name in limited)
     last = f"{min(rule.load(order) - count + 1, 1.0):.0%} full"
     if count == 1:
         return f"{sizes}: the container is {last}."
     return f"{sizes}: {counted(count - 1, 'full container')}, and one that is {last}."
-
-
-def _limited(room: Size) -> list[str]:
-    return [name for name, size in room._asdict().items() if size]
 
 
 def _on_minimum(rows: Sequence[Row], order: Size) -> str:

@@ -47,9 +47,14 @@ def _with_freight(rows: Iterable[Row]) -> dict[str, list[Row]]:
     return groups
 
 
+def cycle_among(rows: Iterable[Row]) -> Cycle | None:
+    """That of one supplier's `rows`. A row that cannot be ordered today has none."""
+    return next((row.cycle for row in rows if row.cycle), None)
+
+
 def next_order(rows: Sequence[Row]) -> int | None:
     """The likely day of the order after today's, for one supplier's final `rows`, within a year."""
-    basket, cycle = Basket(rows), next(filter(None, (row.cycle for row in rows)), None)
+    basket, cycle = Basket(rows), cycle_among(rows)
     if cycle and cycle.is_due and all(row.quantity >= row.as_needed for row in rows):
         return cycle.days
     if not basket.rows:

@@ -104,13 +104,11 @@ class Policy(Result):
     @property
     def warnings(self) -> tuple[Message, ...]:
         """What a user of the answer must know about its accuracy, and its assumptions."""
+        failed = tuple(failed_assumptions(self.problem))
+        if self.converged:
+            return failed
         error, allowed = self._accuracy
-        missed = (
-            []
-            if self.converged
-            else [SolverAccuracy.tolerance_missed(error=error, allowed=allowed)]
-        )
-        return (*missed, *failed_assumptions(self.problem))
+        return (SolverAccuracy.tolerance_missed(error=error, allowed=allowed), *failed)
 
     @property
     def service(self) -> Service:
