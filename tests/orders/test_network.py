@@ -8,6 +8,7 @@ import pytest
 from orders.exports import TODAY
 
 import forebuy
+from forebuy.evaluate.shelf import Shelf
 from forebuy.orders.transfers import Claim, shared
 
 WEEKS = pd.date_range(end=pd.Timestamp(TODAY) - pd.Timedelta(weeks=1), periods=40, freq="7D")
@@ -212,3 +213,60 @@ def test_the_importer_is_remembered_and_replayed(cli, tmp_path):
     assert factory["containers"] >= 1 and 0.95 < factory["fill"] <= 1
     replayed = forebuy.backtest_orders(**files, start=-20, sample=2, workers=1)
     assert replayed.advice.fill_rate > 0.8
+
+
+@pytest.mark.slow
+def test_spare_stock_goes_out_until_a_shop_is_seldom_short():
+    sales = sold({("A", "N"): 100}, 0.3)
+    alone = planned(sales, [("A", "N", "", 0, 0)], settings={"stock": {"fill_rate": 0.995}})
+    sent = planned(sales, [("A", "D", "", 5000, 28), ("A", "N", "D", 0, 0)]).transfers.iloc[0]
+    assert sent["needed"] == bought(planned(sales, [("A", "N", "", 0, 0)]))["A"]
+    assert sent["quantity"] == pytest.approx(bought(alone)["A"], rel=0.03)
+
+
+@pytest.mark.slow
+def test_a_depots_minimum_stock_holds_once_its_transfers_have_left():
+    rows = [("A", "D", "", 500, 7), ("A", "N", "D", 0, 0)]
+    orders = planned(sold({("A", "N"): 100}), rows, {"Min stock": [500, None]}, settings=SURE)
+    assert bought(orders)["A"] == orders.transfers["quantity"].sum() == 100
+    assert (orders.suppliers["next_order"][0] - TODAY).days == 7
+
+
+@pytest.mark.slow
+def test_a_closed_depot_sends_nothing():
+    closed = pd.DataFrame({"From": [TODAY], "Until": TODAY, "Shop": "D", "Event": "closed"})
+    rows = [("A", "D", "", 500, 7), ("A", "N", "D", 0, 0)]
+    orders = planned(sold({("A", "N"): 100}), rows, calendar=closed)
+    assert orders.transfers.empty and "The depot is closed" in orders.orders["reason"][1]
+
+
+@pytest.mark.slow
+def test_the_replay_buys_and_sends_what_each_weeks_list_would():
+    sales, weeks = sold({("A", "N"): 100, ("A", "S"): 30}, 0.3), 6
+    rows = [("A", "D", "", 0, 7), ("A", "N", "D", 0, 0), ("A", "S", "D", 0, 0)]
+    stock = pd.DataFrame(rows, columns=HEADINGS).assign(**{"Unit cost": 2})
+    found = forebuy.backtest_orders(sales, stock, start=-weeks, workers=1, tolerance=1e-4).frame
+    ordered, closing = (
+        found.pivot(index="date", columns="item", values=name).to_numpy()
+        for name in ("spot_order", "closing_stock")
+    )
+    for week in range(1, weeks):
+        today, held = WEEKS[week - weeks], closing[week - 1] + [ordered[week - 1, 0], 0, 0]
+        past, now = sales[sales["Date"] < today], stock.assign(**{"On hand": held})
+        listed = forebuy.plan_orders(past, now, date=today.date(), workers=1)
+        sent = listed.transfers.set_index("to")["quantity"].reindex(["N", "S"], fill_value=0)
+        assert ordered[week] == pytest.approx([bought(listed)["A"], *sent], abs=1)
+    demand = sales.groupby("Date")["Qty"].sum().to_numpy()[1 - weeks :]
+    assert np.diff(closing.sum(axis=1)) == pytest.approx(ordered[:-1, 0] - demand)
+
+
+def test_goods_keep_their_age_on_the_way_to_a_shop():
+    depot, shop = (Shelf(9, 1, 4, True, 0.0) for _ in range(2))
+    depot.order(0, 10.0)
+    for step in range(5):
+        if step == 1:
+            shop.order_aged(3, depot.taken(np.array([6.0]), trip=2))
+        depot.sell(step, 0.0)
+        shop.sell(step, 1.0)
+    assert shop.served[:5, 0].tolist() == [0, 0, 0, 1, 0]
+    assert (depot.waste[3, 0], shop.waste[3, 0]) == (4, 5)

@@ -176,10 +176,53 @@ def test_a_maximum_that_cannot_last_the_cycle_and_a_pack_too_large_need_attentio
 
 
 @pytest.mark.slow
-def test_the_replay_keeps_to_the_cycle():
+def test_the_replay_orders_when_the_list_said_that_it_would():
     stock = pd.DataFrame({"SKU": ["A"], "Supplier": "M", "On hand": 0, "Unit cost": 10})
     sales = pd.DataFrame({"Date": WEEKS, "SKU": "A", "Qty": 100})
     terms = pd.DataFrame({"Supplier": ["M"], "Freight": 40, "Lead time (days)": 7})
     found = forebuy.backtest_orders(sales, stock, suppliers=terms, start=-14, workers=1)
     orders = found._tracks["A"].frame["spot_order"].to_numpy()
     assert orders.nonzero()[0].tolist() == [0, 4, 8, 12]
+
+
+@pytest.mark.slow
+def test_a_minimum_by_volume_stocks_every_line_for_as_long():
+    orders = planned({"Minimum order": "30 CBM"}, {"CBM": 0.08}, {"CBM": 0.02})
+    assert quantities(orders) == pytest.approx([300, 300], abs=5)
+    assert weeks_ahead(orders) == 3
+
+
+@pytest.mark.slow
+def test_a_minimum_that_no_order_can_reach_is_said_and_stretches_nothing():
+    orders = planned({"Freight": 40, "Minimum order": 30_000}, {"Max stock": 500})
+    assert "never allow" in orders.suppliers["note"][0]
+    assert (orders.orders["covers_until"][0] - TODAY).days <= 35
+
+
+@pytest.mark.slow
+def test_packs_that_may_not_fit_where_their_sum_does_need_attention():
+    orders = planned({"Freight": 300, "Container CBM": 28}, {"Pack size": 100, "Carton CBM": 15})
+    assert any(map(Loads.bulky.made, orders._rows[0].warnings))
+
+
+@pytest.mark.slow
+def test_the_replay_fills_containers():
+    stock = pd.DataFrame({"SKU": ["A", "B"], "Supplier": "M", "On hand": 0, "Unit cost": 10})
+    sales = pd.DataFrame([(week, item, 100) for week in WEEKS for item in "AB"])
+    terms = {"Supplier": ["M"], "Freight": 3000, "Container CBM": 7, "Lead time (days)": 7}
+    found = forebuy.backtest_orders(
+        sales.set_axis(["Date", "SKU", "Qty"], axis=1),
+        stock.assign(CBM=0.01),
+        suppliers=pd.DataFrame(terms),
+        start=-15,
+        workers=1,
+    )
+    shipped = found.frame.groupby("date")["spot_order"].sum()
+    assert set(shipped) == {0, 700} and shipped.sum() == pytest.approx(200 * 15, abs=700)
+
+
+@pytest.mark.parametrize("heading", ["CBM", "kg", "Litres", "Cartons", "Min stock"])
+@pytest.mark.parametrize("held", [(0, 0), (0, 1)])
+def test_stocks_of_nothing_or_one_are_no_flags_beside_a_measure(heading, held):
+    stock = f"SKU,On hand,Lead days,{heading}\nA1,{held[0]},7,5\nB2,{held[1]},7,12"
+    assert tuple(each.stock.on_hand for each in read(stock).lines) == held

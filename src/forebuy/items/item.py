@@ -66,7 +66,8 @@ class Item:
     good. If it `accepts_prices`, it is planned on the selling prices that are suggested.
 
     With a `pool` it meets other lines' demand too, and its `sales` are all of theirs. Its stock and
-    its `supply` are still its own. If it `feeds` a pool, its forecast is worth keeping.
+    its `supply` are still its own. If it `feeds` a depot's pool, its forecast is worth keeping,
+    and it may be sent spare stock.
     """
 
     name: str

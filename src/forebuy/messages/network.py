@@ -35,6 +35,9 @@ class KitFile:
         "Its part {part} has no row at {shop}, and no depot there to come from, so nothing is "
         "bought for it. Add the row."
     )
+    replayed = note(
+        "Kits were made up as they were sold, so their sales count as those of their parts."
+    )
 
 
 class Depots:
@@ -77,8 +80,7 @@ class Depots:
         "That leaves about {more:number 2} more short."
     )
     make_up = note("{short} Make up {count:number 9} more kits there: their parts are planned for.")
-    replayed_as_one = note(
-        "A depot and its shops are replayed as one stock, and a part on its own sales and its "
-        "kits', each forecast as one series. Transfers are not played, so a shortage in one shop "
-        "beside stock in another is not counted."
+    replayed = note(
+        "Depots sent their transfers on each order day. The spreadsheet's depot ordered for its "
+        "shops' sales against all their stock, and shared a shortage in proportion."
     )

@@ -228,9 +228,7 @@ class OrderSize:
 class OrderReplay:
     """How a replay of the list differs from the list itself."""
 
-    lines_apart = note(
-        "Each line ordered by itself, on today's terms, with no budget or supplier's minimum."
-    )
+    lines_apart = note("Each line ordered on today's terms, with no budget.")
     not_played = note("Your list has these, and the replay does not: {what}.")
     by_day = note(
         "Both buyers kept to each line's order days, usual lead time, shelf life, packs, and "

@@ -15,6 +15,10 @@ class Loads:
         "Give its pack's {measure} on the stock sheet."
     )
     too_large = warning("One pack is more than a container holds. Check the units of both.")
+    bulky = warning(
+        "A container takes only {count:counted pack} of it. Packs are added up as if they could be "
+        "split between containers, so check that the order fits."
+    )
     too_light = warning("The order from {supplier} is below its least of {least:number 9} kg.")
     too_small = warning("The order from {supplier} is below its least of {least:number 9} m³.")
     no_container = warning(
@@ -27,10 +31,15 @@ class Cycles:
     """How often a supplier with a freight gets an order."""
 
     planned = note(
-        "Freight or containers set how often {count:counted supplier} {count:plural get gets} an "
-        "order. That choice is near-best, and the suppliers' table says when the next is likely."
+        "Freight, containers or a minimum set how often {count:counted supplier} "
+        "{count:plural get gets} an order. That choice is near-best, and the suppliers' table says "
+        "when the next is likely."
+    )
+    replayed_together = note(
+        "Where freight or containers set a supplier's cycle, the list chose when to order, met the "
+        "minimum and filled containers. The spreadsheet kept to today's cycle, and did neither."
     )
     replayed = note(
-        "Where freight or containers set a supplier's cycle, both buyers keep to today's. The "
-        "list itself would also order early when its lines run low, and would fill containers."
+        "A supplier's shipments are played only with all its lines, and {most} at most. For the "
+        "others, both buyers kept to today's cycle, and met no minimum and filled no container."
     )

@@ -50,6 +50,7 @@ class Why(Enum):
     SUPPLIER = "The supplier's minimum, freight or container"
     BUDGET = "The budget"
     DEPOT = "The depot has too little"
+    SPARED = "What the depot can spare"
     TRANSFER = "Comes from the depot"
     BUYER = "Your change"
 
@@ -108,7 +109,7 @@ def _stages(row: Row) -> Iterator[tuple[Why, float]]:
     if row.cause is Cause.BUYER:
         yield Why.BUYER, final
     elif row.cause is Cause.DEPOT:
-        yield Why.DEPOT, final
+        yield Why.DEPOT if final < own else Why.SPARED, final
     elif row.cause is Cause.BUDGET and final < own:
         yield Why.BUDGET, final
     else:

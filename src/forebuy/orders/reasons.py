@@ -57,7 +57,9 @@ def _why_sent(sent: Row) -> str:
     """For the transfer to a shop."""
     depot, units = sent.line.depot, number(sent.quantity, 9) if sent.quantity else "nothing"
     said = f"{depot} sends {units} today"
-    if sent.cause is Cause.DEPOT:
+    if sent.quantity > sent.wanted:
+        said += f", with {number(sent.quantity - sent.wanted, 9)} to spare in case sales run high"
+    elif sent.quantity < sent.wanted:
         said += f", as it has too little for the {number(sent.wanted, 9)} that are needed"
     return " ".join(filter(None, [f"{said}.", _why_wanted(sent), rests_on(sent), _serves(sent)]))
 
@@ -69,7 +71,8 @@ def _serves(row: Row) -> str:
     counts = {"shop": pooled.shops, "kit": pooled.kits}
     said = "That counts " + " and ".join(counted(n, name) for name, n in counts.items() if n)
     if held := pooled.in_shops + pooled.in_kits:
-        said += f", with {number(held, 9)} in stock or coming"
+        said += f", with {number(abs(held), 9)} "
+        said += "in stock or coming" if held > 0 else "owed to customers"
     if row.needed and pooled.stranded >= max(row.line.pack_size, 0.05 * held):
         said += f", of which about {about(pooled.stranded)} lie where they are not needed"
     return f"{said}."
@@ -250,7 +253,8 @@ def _cycle(row: Row) -> str:
     if not row.quantity or abs(following - 7 * row.weeks_a_period) < row.weeks_a_period:
         return ""
     if row.cycle and row.urgent is not None and not schedule.is_closed(following - 1):
-        return f"To spare freight, the next order is around {row.day(following)}."
+        aim = "spare freight" if row.cycle.charge else "reach the supplier's minimum"
+        return f"To {aim}, the next order is around {row.day(following)}."
     is_closed = any(map(schedule.is_closed, range(following))) if schedule.closures else False
     why = "The supplier closes, so the" if is_closed else "The"
     return f"{why} next order is on {row.day(following)}."
@@ -262,7 +266,7 @@ def _limit(row: Row) -> str:
         return next_order(row)
     if row.is_shut_out:
         return why_shut_out(row)
-    is_low = line.position + row.wanted < (stock.min_stock or -math.inf)
+    is_low = line.limited + row.wanted < (stock.min_stock or -math.inf)
     if row.wanted < row.needed or (is_low and row.wanted == row.limits.ceiling):
         return f"The maximum stock of {number(stock.max_stock or 0.0, 9)} allows no more."
     if row.wanted > row.needed:

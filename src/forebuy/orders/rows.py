@@ -23,6 +23,9 @@ from forebuy.orders.inputs.lines import Line
 from forebuy.orders.valuation import Valuation
 from forebuy.orders.valuation.cost_path import cost_of
 
+# Packs that cannot fill this share of a container may not fit where their sum does.
+_WELL_PACKED = 0.9
+
 
 class Cause(Enum):
     """Who settled a quantity."""
@@ -255,7 +258,7 @@ class Row:
     @property
     def is_shut_out(self) -> bool:
         """Whether it needs an order, but the least one is too large."""
-        is_low = self.line.position < (self.line.stock.min_stock or -math.inf)
+        is_low = self.line.limited < (self.line.stock.min_stock or -math.inf)
         is_open = self.line.can_order and not (self.error or self.line.stock.hold)
         return is_open and not self.wanted and (is_low or self.needed > 0)
 
@@ -360,8 +363,12 @@ def _unmeasured(line: Line, terms: Terms) -> list[Message]:
     """Where its supplier counts a weight or a volume, and the line has none or too much."""
     counted = filter(terms.counts, () if line.stock.hold else DIMENSIONS)
     found = [Loads.unknown(measure=each) for each in counted if not getattr(line.unit_size, each)]
-    is_too_large = terms.load(line.unit_size) * line.pack_size > 1 + 1e-9
-    return [*found, Loads.too_large()] if is_too_large else found
+    share = terms.load(line.unit_size) * line.pack_size
+    if share > 1 + 1e-9:
+        found.append(Loads.too_large())
+    elif share and (count := math.floor(1 / share + 1e-9)) * share < _WELL_PACKED:
+        found.append(Loads.bulky(count=count))
+    return found
 
 
 def together(rows: Sequence[Row]) -> list[Row]:

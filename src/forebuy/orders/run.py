@@ -13,7 +13,6 @@ from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.base import BaseSource
 from forebuy.messages.orders import OrderSales
 from forebuy.messages.shipping import Cycles
-from forebuy.orders.choices import choices_of
 from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.exports import Exports, Sources, SystemSource
 from forebuy.orders.inputs.items import Items
@@ -25,7 +24,7 @@ from forebuy.orders.result import OrderList, Valued, check_budget
 from forebuy.orders.second_opinion import Checker
 from forebuy.orders.shipping.cycles import cycles_of
 from forebuy.orders.shipping.stocking_up import in_cycle, with_cycles
-from forebuy.orders.transfers import with_transfers
+from forebuy.orders.transfers import leaving, with_transfers
 from forebuy.orders.valuing import Valuing
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
@@ -92,23 +91,28 @@ def order_list(
     tolerance: float = DEFAULT_TOLERANCE,
     forecaster: Forecaster | None = None,
 ) -> OrderList:
-    """Value each line, again if its supplier is due for a cycle, and share stock and money."""
-    items = Items(exports, forecaster)
+    """Value each line, again if a cycle or transfers change it, and share stock and money."""
+    items, as_read = Items(exports, forecaster), exports.lines
     first = Valuing(exports, items, items.places, executor, journal, tolerance)
     exports.settings.base.refuse_common_fault(first.errors.values(), len(items.places))
-    errors = first.errors | {at: items.placed(at, e) for at, e in items.unsold_faults().items()}
-    usual = [
-        choices_of(at, exports, first.plans.get(at), errors.get(at))
-        for at in range(len(exports.lines))
-    ]
+    first.errors |= {at: items.placed(at, e) for at, e in items.unsold_faults().items()}
+    usual = [first.choices(at, exports) for at in range(len(as_read))]
+
+    lines = list(as_read)
+    exports = replace(exports, lines=lines)
+    for at, units in leaving(usual).items():
+        lines[at] = replace(lines[at], leaving=units)
+        usual[at] = first.choices(at, exports)
     cycles = cycles_of(usual)
-    before, exports = exports.lines, with_cycles(exports, cycles)
-    changed = [at for at in sorted(first.plans) if exports.lines[at] is not before[at]]
+    exports = with_cycles(exports, cycles)
+
+    changed = [at for at in sorted(first.plans) if exports.lines[at] is not as_read[at]]
     items = Items(exports, forecaster, items.known) if changed else items
     second, choices = Valuing(exports, items, changed, executor, journal, tolerance), list(usual)
     for at in changed:
-        choices[at] = choices_of(at, exports, second.plans.get(at), second.errors.get(at))
+        choices[at] = second.choices(at, exports)
     first.batch.tidy_journal(second.batch)
+
     notes = [Cycles.planned(count=len(cycles))] if cycles else []
     notes += [] if forecaster is None else [OrderSales.own_forecaster()]
     warnings = dict.fromkeys((*exports.warnings, *first.batch.warnings, *second.batch.warnings))
@@ -118,6 +122,6 @@ def order_list(
         list(map(checker.checked, in_cycle(own, plain, cycles)))
         for own, plain in zip(choices, usual, strict=True)
     ]
-    valued = Valued(items, tolerance, with_transfers(choices, exports.network), first.batch.reused)
+    valued = Valued(items, tolerance, with_transfers(choices), first.batch.reused)
     advised = OrderList.of(exports, valued, budget)
     return advised.with_quantities(exports.recollection.by_hand)

@@ -8,6 +8,7 @@ from forebuy.batch.dispatch import Executor
 from forebuy.batch.resume import Resume
 from forebuy.batch.run import BatchRun
 from forebuy.items.item import Item
+from forebuy.orders.choices import Choice, choices_of
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.sourcing import Plans, items_by_source, value_sources
@@ -47,3 +48,7 @@ class Valuing:
             )
         self.batch.run()
         self.errors = {at: items.placed(at, error) for at, error in self.batch.failures.items()}
+
+    def choices(self, place: int, exports: Exports) -> list[Choice]:
+        """For the line at that `place` of the `exports`, whether or not it was valued."""
+        return choices_of(place, exports, self.plans.get(place), self.errors.get(place))

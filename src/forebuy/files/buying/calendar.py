@@ -39,6 +39,12 @@ class CalendarRow:
         """Then it is the supplier that takes no orders, and demand goes on."""
         return bool(self.supplier) and self.factor == 0 and _says_closed(self.event, self.supplier)
 
+    @property
+    def closes_shop(self) -> bool:
+        """Then it sells nothing, and if it is a depot it sends nothing."""
+        is_closed = self.factor == 0 and _says_closed(self.event, self.shop)
+        return bool(self.shop) and not self.supplier and is_closed
+
 
 @dataclass(frozen=True, eq=False)
 class CalendarTable:

@@ -44,12 +44,20 @@ def _explain_false_levels(match: Match) -> None:
     table, item = match.table, match.column("item")
     levels = match.candidates("on_hand", Tier.WEAK)[:_MOST_LEVELS]
     flags = {name for name in levels if match.sample.is_switch(name)}
-    match.explained |= flags if len(flags) < len(levels) and len(table) > 1 else set()
+    if len(table) > 1 and any(_is_only_a_level(match, name) for name in set(levels) - flags):
+        match.explained |= flags
     for whole, part in permutations(levels, 2) if item else ():
         codes = table.labels(str(item))[1]
         totals, parts = (np.nan_to_num(table.numbers(name).to_numpy()) for name in (whole, part))
         if (totals != parts).any() and np.allclose(np.bincount(codes, parts)[codes], totals):
             match.explained.add(whole)
+
+
+def _is_only_a_level(match: Match, name: str) -> bool:
+    """Stocks of 0 and 1 look like flags, and are no such thing beside a column "CBM" or "kg"."""
+    fits = match.fits(name)
+    is_better = any(fit.tier < fits["on_hand"].tier for fit in fits.values())
+    return not is_better and says(name, "on_hand", "stock", "balance", "quantity", "count")
 
 
 def _bridges(match: Match) -> _Bridges:

@@ -68,6 +68,14 @@ class Terms:
         return any(self.least[1:]) or self.has_containers
 
     @property
+    def has_cycle(self) -> bool:
+        """Whether it pays to stock all its lines for as long.
+
+        A minimum of money needs none, as its cheapest top-up does that anyway.
+        """
+        return bool(self.freight) or self.is_counted
+
+    @property
     def least(self) -> Size:
         """The smallest order to place. Freight of an unknown size is not to be paid."""
         value = self.minimum if self.has_freight else max(self.minimum, self.free_from)
@@ -96,6 +104,11 @@ class Terms:
     def is_free(self, value: float) -> bool:
         """Whether an order of this value has its freight waived."""
         return bool(self.free_from) and reaches(value, self.free_from)
+
+    def fill(self, order: Size) -> float | None:
+        """The mean share of its containers that `order` fills, if it takes any."""
+        count = self.shipments(order) if self.has_containers else 0
+        return self.load(order) / count if count else None
 
     def load(self, order: Size) -> float:
         """The containers that `order` fills, by the measure that runs out first."""

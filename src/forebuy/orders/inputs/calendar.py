@@ -25,7 +25,8 @@ def events_by_item(
     rows = calendar.rows
     labels = list({row.item for row in rows.values()} - {""})
     items = dict(zip(labels, index.items(labels), strict=True))
-    shops = Codes(history.shops if any(row.shop for row in rows.values()) else ())
+    depots = {line.depot for line in lines if line.depot}
+    shops = Codes(history.shops | depots if any(row.shop for row in rows.values()) else ())
     for role, is_known in (
         ("item", items.get),
         ("shop", shops.find),

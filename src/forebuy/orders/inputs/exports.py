@@ -240,8 +240,8 @@ def _joined(
     lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
     network, slack = Network(lines, recipes), settings.periods_in(_LIKELY_CYCLE_DAYS)
-    has_freight = {name for name, each in terms.items() if each.freight or each.has_containers}
-    lines = network.connected(history, dict.fromkeys(has_freight, slack))
+    have_cycles = {name for name, each in terms.items() if each.has_cycle}
+    lines = network.connected(history, dict.fromkeys(have_cycles, slack))
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed, *book.messages()]

@@ -127,7 +127,7 @@ class Items:
             obsolescence=settings.obsolescence,
             accepts_prices=settings.accepts_prices and not line.is_made_up,
             pool=pool,
-            feeds=bool(line.depot) and not line.is_pooled,
+            feeds=bool(line.depot),
         )
 
     def unsold_faults(self) -> dict[int, ForebuyError]:

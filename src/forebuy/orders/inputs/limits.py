@@ -21,7 +21,7 @@ def least_order(line: Line) -> float:
 def limits_of(line: Line, position: float | None = None) -> Limits:
     """The maximum wins where the two conflict. On no order day, nothing can be had."""
     stock, least = line.stock, least_order(line)
-    held = line.position if position is None else position
+    held = line.limited if position is None else position
     if not line.can_order:
         return Limits(ceiling=0.0)
     floor, ceiling = Limits()

@@ -34,7 +34,8 @@ class Line:
     `deals` and `other_sources` are as an `Item` has them.
 
     It `is_pooled` if shops or kits draw on it, and its goods then take `trip` more days to reach
-    the shops. It `is_kit` if its parts are known.
+    the shops. A depot with stock limits knows the units that are `leaving` today. It `is_kit`
+    if its parts are known.
     """
 
     stock: StockLine
@@ -63,6 +64,7 @@ class Line:
     is_pooled: bool = False
     is_kit: bool = False
     trip: int = 0
+    leaving: float = 0.0
 
     @property
     def depot(self) -> str:
@@ -104,6 +106,11 @@ class Line:
     def position(self) -> float:
         """On hand and on order, with that of the items that it replaces."""
         return self.stock.on_hand + self.on_order + self.inherited
+
+    @property
+    def limited(self) -> float:
+        """What counts towards its minimum and maximum stock."""
+        return self.position - self.leaving
 
     @property
     def in_hand(self) -> float:

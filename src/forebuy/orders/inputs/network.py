@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from graphlib import TopologicalSorter
 
@@ -44,11 +44,16 @@ class Network:
         """The place of the line that supplies it."""
         return self._places[line.item, line.depot]
 
-    def members(self, place: int) -> dict[int, float]:
+    def shops(self, place: int) -> list[int]:
+        """The places of the lines that it sends its own item to."""
+        lines = self._lines
+        return [at for at in self._feeders.get(place, ()) if lines[at].item == lines[place].item]
+
+    def members(self, place: int, with_shops: bool = True) -> dict[int, float]:
         """The lines whose demand reaches `place`, each before those that it draws on, and then
         `place` itself. With each go the units there that one of its own takes.
         """
-        feeders = self._upstream(place, with_failed=False)
+        feeders = self._upstream(place, False, () if with_shops else self.shops(place))
         if len(feeders) == 1:
             return {place: 1.0}
         order, per = list(TopologicalSorter(feeders).static_order()), {place: 1.0}
@@ -61,11 +66,11 @@ class Network:
             is_needed[at] = bool(has_need or any(is_needed[each] for each in feeders[at]))
         return {at: per[at] for at in order if is_needed[at] or at == place}
 
-    def sales(self, place: int, history: History) -> ItemSales:
+    def sales(self, place: int, history: History, with_shops: bool = True) -> ItemSales:
         """All the sales that the line serves, in its units, as one series."""
         line = self._lines[place]
         own = history.sales(line.item, line.shop)
-        sellers = self.sellers(place) if line.is_pooled else ()
+        sellers = self.sellers(place, with_shops) if line.is_pooled else ()
         if not (sold := [(history.sales(each.item, each.shop), per) for each, per in sellers]):
             return own
         if all(sales.item == line.item for sales, _ in sold):
@@ -77,9 +82,9 @@ class Network:
         rows = replace(own.rows, frame=frame.sort_index(kind="stable"), controls={})
         return replace(own, shop="", rows=rows, options={**own.options, "controls": {}})
 
-    def sellers(self, place: int) -> list[tuple[Line, float]]:
+    def sellers(self, place: int, with_shops: bool = True) -> list[tuple[Line, float]]:
         """The lines whose sales it serves, each with its units for one of theirs."""
-        members = self.members(place) if self._lines[place].is_pooled else {place: 1.0}
+        members = self.members(place, with_shops) if self._lines[place].is_pooled else {place: 1.0}
         lines = ((self._lines[at], per) for at, per in members.items())
         return [(line, per) for line, per in lines if line.has_sales and line.sells]
 
@@ -162,12 +167,14 @@ class Network:
         buying = self._buying.get(part, [])
         return buying[0] if len(buying) == 1 else None
 
-    def _upstream(self, place: int, with_failed: bool) -> dict[int, list[int]]:
+    def _upstream(
+        self, place: int, with_failed: bool, without: Collection[int] = ()
+    ) -> dict[int, list[int]]:
         """The feeders of `place`, and theirs."""
         found, waiting = {}, [place]
         while waiting:
             if (at := waiting.pop()) not in found:
-                own = self._feeders.get(at, ())
+                own = (each for each in self._feeders.get(at, ()) if each not in without)
                 found[at] = [each for each in own if with_failed or not self._has_failed(each)]
                 waiting += found[at]
         return found

@@ -3,6 +3,7 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from functools import cache
 from itertools import count
 from typing import NamedTuple
@@ -68,7 +69,10 @@ class Schedules:
                 on_sheet[line.supplier.casefold()].add(line.order_days)
         self._rules = {name: joined_days(list(own)) for name, own in on_sheet.items()} | {**stated}
         self._closures: dict[str, list[tuple[str, CalendarRow]]] = defaultdict(list)
+        depots = Codes({line.supplied_from for line in index.lines} - {""})
         for row in calendar:
+            if row.closes_shop and (depot := depots.find(row.shop)):
+                row = replace(row, supplier=depot, shop="")
             item = index.items([row.item])[0] if row.closes_supplier and row.item else ""
             if row.closes_supplier and row.last >= today and bool(item) == bool(row.item):
                 self._closures[row.supplier.casefold()].append((item, row))

@@ -31,7 +31,7 @@ def pool_of(place: int, exports: Exports, alone: Callable[[int], Item], known: K
             batches=line.supply.batches,
             coming=line.supply.coming,
             owed=max(-line.in_hand, 0.0),
-            reserve=_reserve(line, exports),
+            reserve=reserve_of(line, exports),
             into=tuple((order[to], units) for to, units in network.links[at] if to in order),
             per=per,
         )
@@ -39,7 +39,7 @@ def pool_of(place: int, exports: Exports, alone: Callable[[int], Item], known: K
     return Pool(tuple(members), root.trip, cycle)
 
 
-def _reserve(line: Line, exports: Exports) -> float:
+def reserve_of(line: Line, exports: Exports) -> float:
     """What a shop's minimum stock holds beyond the sales until its next transfer comes."""
     if not (line.depot and line.stock.min_stock):
         return 0.0

@@ -192,7 +192,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         yield Matter.OVERDUE, at_cost(doubtful), _far_overdue(row, doubtful)
     if row.is_shut_out:
         yield Matter.NOT_ORDERED, at_cost(row.needed), reasons.why_shut_out(row)
-    if row.cause is Cause.DEPOT:
+    if row.cause is Cause.DEPOT and row.quantity < row.wanted:
         yield _short_at_depot(row)
     if not valuation:
         so = "only its minimum stock is kept" if line.stock.min_stock else "nothing is ordered"

@@ -10,7 +10,7 @@ from forebuy.messages import Message
 from forebuy.messages.figures import counted
 from forebuy.messages.orders import OrderTotals
 from forebuy.messages.shipping import Loads
-from forebuy.orders.listing.tables import frame, total
+from forebuy.orders.listing.tables import frame, rounded, total
 from forebuy.orders.reasons import in_measure, span
 from forebuy.orders.rows import Cause, Row
 from forebuy.orders.shipping.cycles import cycle_among, next_order
@@ -35,7 +35,7 @@ def table(rows: Sequence[Row]) -> pd.DataFrame:
         rule, lines, order = own[0].terms, sum(row.quantity > 0 for row in own), order_of(own)
         sums = round(rule.freight_on(order), 6), rule.minimum or None, rule.free_from or None
         count = rule.shipments(order) if rule.has_containers else None
-        fill = round(rule.load(order) / count, 3) if count else None
+        fill = rounded(rule.fill(order), 3)
         days = next_order(own)
         about = count, fill, days and own[0].day(days), _note(own, order)
         cells.append((own[0].line.supplier, lines, order.value, *sums, *about))
@@ -86,10 +86,17 @@ def _on_containers(rows: Sequence[Row], order: Size) -> str:
         return ""
     limited = (name for name, room in rule.container._asdict().items() if room)
     sizes = " and ".join(in_measure(order, name) for name in limited)
-    last = f"{min(rule.load(order) - count + 1, 1.0):.0%} full"
+    last = round(min(rule.load(order) - count + 1, 1.0), 2)
     if count == 1:
-        return f"{sizes}: the container is {last}."
-    return f"{sizes}: {counted(count - 1, 'full container')}, and one that is {last}."
+        return f"{sizes}: the container is {last:.0%} full."
+    if last == 1:
+        return f"{sizes}: {counted(count, 'full container')}."
+    return f"{sizes}: {counted(count - 1, 'full container')}, and one that is {last:.0%} full."
+
+
+def _largest(row: Row) -> Size:
+    """An order of a line's whole maximum stock."""
+    return Size(*((row.line.stock.max_stock or 0.0) * each for each in row.line.unit_size))
 
 
 def _on_minimum(rows: Sequence[Row], order: Size) -> str:
@@ -100,6 +107,10 @@ def _on_minimum(rows: Sequence[Row], order: Size) -> str:
     if not order.units:
         if any(row.unlimited for row in rows):
             return "Left out."
+        if all(row.line.stock.max_stock is not None for row in rows):
+            most = total(_largest(row) for row in rows)
+            if rule.unmet(most):
+                return f"Its lines' maximum stocks never allow so large an order.{least}"
         return f"Waits: {in_measure(needed, measure)} is too small an order.{least}"
     if rule.unmet(order):
         return f"Too small an order.{least}"

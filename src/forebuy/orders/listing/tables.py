@@ -155,7 +155,7 @@ def _cells(row: Row) -> dict[str, Any]:
 
 
 def transfers(rows: Sequence[Row]) -> pd.DataFrame:
-    """By depot and shop, as goods are picked. `needed` is more where the depot has too little."""
+    """By depot and shop, as goods are picked. The depot may send less than is `needed`, or more."""
     sent = (row.sent for row in rows if row.sent and row.sent.quantity)
     cells = []
     for row in sorted(sent, key=lambda row: (row.line.depot, row.line.shop)):

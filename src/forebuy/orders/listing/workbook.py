@@ -199,7 +199,7 @@ def _loads(terms: Terms, size: Size, loads: Sequence[str]) -> dict[str, float | 
         for term in (f"minimum_{name}", f"container_{name}"):
             found[term] = getattr(terms, term) or None
     count = terms.shipments(size) if terms.has_containers else None
-    fill = terms.load(size) / count if count else count
+    fill = terms.fill(size) if count else count
     return found | {"containers": count, "fill": fill}
 
 

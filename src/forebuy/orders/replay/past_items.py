@@ -15,37 +15,65 @@ from forebuy.items.supply import Batch, Coming, Supply
 from forebuy.model import PERIODS_PER_YEAR, ConstantCost, Cost, Period, set_dotted
 from forebuy.model.base import as_stated
 from forebuy.orders.inputs.limits import Limits, limits_of
-from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.lines import Line, units_in
 from forebuy.orders.replay.own_buying import Receipts
 from forebuy.orders.replay.steps import Steps, in_steps
+from forebuy.orders.rows import Row
+from forebuy.orders.shipping.stocking_up import spaced
+from forebuy.orders.valuation import Valuation
 from forebuy.orders.valuation.scenario import item_scenario
 from forebuy.periods import DAYS_IN
 from forebuy.studies.real_sales.actual import Actual, is_before, rows_before
 from forebuy.studies.real_sales.hindcast import PastCosts
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class LineReplay:
-    """A `line` and its `item`, with their `actual` sales, in which the replay starts at `first`.
+    """A line's `row` and `item`, with their `actual` sales, in which the replay starts at `first`.
 
-    Orders are taken at the `order_steps`, which go on for a horizon beyond the last step.
-    `priors` are those known from each period number on. There are no `receipts` if no ledger can
-    tell what was bought.
+    That is at the step `offset` of its group. The list is made at the `order_steps`, and the
+    spreadsheet orders at the `rule_steps`. Both go on for a horizon beyond the last step. `priors`
+    are those known from each period number on. There are no `receipts` if no ledger can tell what
+    was bought.
+
+    Unless a depot `has_customers`, its sales are its shops'. A shop has the place of its `depot`,
+    which is `supplied` by the replay's orders from that step on, and a `reserve` as a `Member` has.
     """
 
-    line: Line
+    row: Row
     item: Item
     actual: Actual
     first: int
     steps: Steps
+    offset: int
     order_steps: Sequence[int]
+    rule_steps: Sequence[int]
     priors: Mapping[int, Priors]
     receipts: Receipts | None
+    has_customers: bool
+    depot: int | None
+    supplied: int
+    reserve: float
+
+    @property
+    def line(self) -> Line:
+        """As it is today."""
+        return self.row.line
 
     @property
     def lead(self) -> int:
         """The usual lead time, in steps."""
         return in_steps(self.line.lead_days, self.steps.step)
+
+    @property
+    def first_arrival(self) -> int:
+        """The step by which every buyer's first order has come."""
+        return self.rule_steps[0] + self.lead
+
+    @property
+    def reached(self) -> int:
+        """The first step at which its stock can be the replay's own purchases."""
+        return max(self.rule_steps[0], self.supplied) + self.lead
 
 
 class PastItems:
@@ -64,10 +92,42 @@ class PastItems:
         """What the minimum and maximum stock leave of an order."""
         return Limits(ceiling=0.0) if self._today.is_left else limits_of(self._line, position)
 
-    def at(self, step: int, at: int, shelf: Shelf) -> Item:
-        """At that `step`, in the period at the place `at`, with the stock of the first buyer."""
+    def row(self, step: int, item: Item, valuation: Valuation) -> Row:
+        """The list's row at that `step`, with the item's own choice."""
+        today, date = self._replay.line, self._replay.steps.date(step)
+        line = replace(
+            today,
+            stock=replace(today.stock, on_hand=item.on_hand),
+            unit_cost=today.unit_cost and item.unit_cost,
+            schedule=today.schedule._replace(today=date, last=None, closures=()),
+            supply=item.supply,
+            on_order=units_in(item.supply.coming),
+            inherited=0.0,
+            quotes=(),
+            other_sources=(),
+        )
+        row = replace(self._replay.row, line=line, valuation=valuation, date=date)
+        return replace(row, quantity=row.wanted, unlimited=row.wanted)
+
+    def at(
+        self,
+        step: int,
+        at: int,
+        shelf: Shelf,
+        cycle_days: int = 0,
+        reach: int = 0,
+        life: int | None = None,
+    ) -> Item:
+        """At that `step`, in the period at the place `at`, with the stock of the first buyer.
+
+        Its orders may be `cycle_days` apart, and its forecast may have to `reach` so many periods.
+        Goods that come from a depot have a `life` of so many steps left.
+        """
         actual, today, priors = self._replay.actual, self._today, self._replay.priors
-        date, number, horizon = actual.date(at), int(actual.numbers[at]), int(today.horizon)
+        date, number = actual.date(at), int(actual.numbers[at])
+        covered = (self._replay.line.lead_days, cycle_days)
+        cycle = sum(in_steps(days, self._replay.steps.period) for days in covered)
+        horizon, supply = max(int(today.horizon), reach, cycle), self._supply(step, shelf, life)
         day, rows = self._replay.steps.date(step), actual.known(at)
         if isinstance(date, pd.Timestamp) and rows.spacing == "day":
             date = pd.Timestamp(day)
@@ -85,17 +145,19 @@ class PastItems:
             date=day if isinstance(date, pd.Timestamp) else today.date,
             sales=sales,
             on_hand=float(shelf.in_hand[0]),
-            supply=self._supply(step, shelf),
+            horizon=horizon,
+            supply=replace(supply, order_days=spaced(supply.order_days, cycle_days)),
             unit_cost=cost,
             cost_process=process,
         )
         floor, ceiling = self.limits(float(shelf.position[0]))
+        floor, ceiling = (0.0, 0.0) if supply.order_days[0] else (floor, ceiling)
         item = replace(item, floor=floor, ceiling=ceiling)
         if (prices := actual.planned_prices(at, horizon)) is None:
             return item
         return replace(item, planned_prices=as_stated(prices), price=float(prices[0]))
 
-    def _supply(self, step: int, shelf: Shelf) -> Supply:
+    def _supply(self, step: int, shelf: Shelf, left: int | None) -> Supply:
         replay, supply, steps = self._replay, self._today.supply, self._replay.steps
 
         def days_to(later: int) -> int:
@@ -107,8 +169,8 @@ class PastItems:
         ages = shelf.by_age[0].tolist()
         lasts = range(1, life + 1) if life == len(ages) else [life]
         batches = (
-            Batch(units, math.inf if left is None else days_to(step + left) - 1)
-            for units, left in zip(ages, lasts, strict=True)
+            Batch(units, math.inf if last is None else days_to(step + last) - 1)
+            for units, last in zip(ages, lasts, strict=True)
         )
         coming = (Coming(float(units[0]), (days_to(due),)) for due, units in shelf.due.items())
         return replace(
@@ -119,7 +181,7 @@ class PastItems:
             coming=tuple(sorted(each for each in coming if each.units)),
             doubtful=(),
             recalled=(),
-            shelf_life=math.inf if life is None else days_to(step + life),
+            shelf_life=math.inf if life is None else days_to(step + (left or life)),
         )
 
     def _cost(self, date: pd.Timestamp | int, phase: int) -> tuple[Cost, float]:
@@ -133,7 +195,6 @@ class PastItems:
 
 def _for_replay(item: Item, period: Period, lead_time: int) -> Item:
     """`item` with none of today's offers, a finite horizon, and rates for the `period`."""
-    item = replace(item, may_top_up=False)
     item = replace(item, quotes=(), deals=None, other_sources=(), accepts_prices=False)
     year, tables = PERIODS_PER_YEAR[period], item.settings
     times = PERIODS_PER_YEAR[tables["period"]] / year

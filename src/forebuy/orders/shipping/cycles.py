@@ -7,10 +7,12 @@ days (Zheng and Federgruen's condition for the reorder point).
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from forebuy.files.buying.terms import Terms, reaches
+from forebuy.files.buying.terms import Size, Terms, reaches
 from forebuy.model import Array
 from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.order_days import order_days
@@ -25,6 +27,19 @@ _MOST_SHORT = 0.5
 _SURE_TOP_UP = 0.5
 # The lines start to go short when about this much of their safety stock is left.
 _RESERVE_LEFT = 0.5
+_ROUNDING = 1e-6
+
+
+class Wait(NamedTuple):
+    """Until the next order day, each line has these `losses`, and is `short` of its `demand`.
+
+    So many units go short `before` that, which no order can help.
+    """
+
+    losses: Array
+    short: Array
+    before: Array
+    demand: Array
 
 
 def cycles_of(items: Sequence[Sequence[Choice]]) -> dict[str, Cycle]:
@@ -34,15 +49,15 @@ def cycles_of(items: Sequence[Sequence[Choice]]) -> dict[str, Cycle]:
     """
     firsts = (row for own in items for row in own[0].rows)
     others = {(c.rows[0].place, c.rows[0].supplier): c.rows[0] for own in items for c in own[1:]}
-    groups = _with_freight(others.values()) | _with_freight(firsts)
+    groups = _by_supplier(others.values()) | _by_supplier(firsts)
     found = {name: _cycle(own) for name, own in groups.items()}
     return {name: cycle for name, cycle in found.items() if cycle}
 
 
-def _with_freight(rows: Iterable[Row]) -> dict[str, list[Row]]:
+def _by_supplier(rows: Iterable[Row]) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        if row.line.can_order and (row.terms.freight or row.terms.has_containers):
+        if row.line.can_order and row.terms.has_cycle:
             groups[row.supplier].append(row)
     return groups
 
@@ -55,23 +70,38 @@ def cycle_among(rows: Iterable[Row]) -> Cycle | None:
 def next_order(rows: Sequence[Row]) -> int | None:
     """The likely day of the order after today's, for one supplier's final `rows`, within a year."""
     basket, cycle = Basket(rows), cycle_among(rows)
-    if cycle and cycle.is_due and all(row.quantity >= row.as_needed for row in rows):
-        return cycle.days
+    is_stocked = cycle and cycle.is_due and all(row.quantity >= row.as_needed for row in rows)
     if not basket.rows:
-        return None
+        return cycle.days if cycle and is_stocked else None
     days = _later_days(basket.rows)
+    is_due = days >= cycle.days if cycle and is_stocked else _runs_short(basket, cycle, days)
+    is_due |= days > min(map(_days_to_minimum, basket.rows))
+    return int(days[is_due.argmax()]) if is_due.any() else None
+
+
+def _days_to_minimum(row: Row) -> float:
+    """Until its stock and open orders are down to its minimum stock."""
+    if not (row.valuation and (least := row.line.stock.min_stock)):
+        return np.inf
+    return row.valuation.days_to_sell(max(row.line.limited + row.quantity + row.beside - least, 0))
+
+
+def _runs_short(basket: Basket, cycle: Cycle | None, days: Array) -> NDArray[np.bool_]:
+    """On which of the order `days` the lines could not wait for the next."""
     reserves = np.array([_RESERVE_LEFT * row.safety_stock for row in basket.rows])
     stocks = np.array([row.sellable + row.quantity + row.beside for row in basket.rows]) - reserves
     window = basket.sold(days[1:]) - basket.sold(days[:-1])
     short = np.clip(basket.sold_by(days[1:]) - stocks, 0.0, window)
     is_due = short.any(axis=1)
     if cycle:
-        is_due &= _is_pressing(basket, cycle, short @ basket.worths, short, window)
-    return int(days[is_due.argmax()]) if is_due.any() else None
+        before = np.vstack([0 * short[:1], short[:-1]])
+        wait = Wait(short * basket.worths, short, before, window)
+        is_due &= _is_pressing(basket, cycle, wait)
+    return np.append(is_due, False)
 
 
 def _cycle(rows: Sequence[Row]) -> Cycle | None:
-    """None if free freight is so near that a top-up reaches it anyway, as it does a minimum."""
+    """None if free freight or the minimum is so near that a top-up reaches it anyway."""
     basket, terms = Basket(rows), rows[0].terms
     if not basket.costs.any():
         return None
@@ -82,13 +112,15 @@ def _cycle(rows: Sequence[Row]) -> Cycle | None:
     is_free = np.array([terms.is_free(value) for value in basket.sold(days) @ basket.costs])
     rates = (charge * ~is_free + basket.holding(days) + basket.outlasted(days)) / days
     best = int(rates.argmin())
-    if not charge or (is_free[best] and basket.holding(days[best]) <= _SURE_TOP_UP * charge):
+    if charge and is_free[best] and basket.holding(days[best]) <= _SURE_TOP_UP * charge:
         return None
     needs = _needs(basket, days)
     sizes = [basket.size(units) for units in needs]
     if is_free[best]:  # An order that also makes up for low stock is free sooner.
         best = min(best, sum(not terms.is_free(size.value) for size in sizes))
-    best = max(best, sum(bool(terms.unmet(size)) for size in sizes) - 1)
+    best = max(best, _nearest_to_minimum(sizes, terms))
+    if not (charge or best):
+        return None
     containers, room = 0, None
     if terms.has_containers:
         containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
@@ -119,6 +151,15 @@ def _needs(basket: Basket, days: Array) -> Array:
     return np.asarray(np.clip(nets + basket.sold(days) - basket.sold(days[0]), wanted, ceilings))
 
 
+def _nearest_to_minimum(sizes: Sequence[Size], terms: Terms) -> int:
+    """The place of the order that needs the least top-up, or is least beyond one. 0 if none is."""
+    if not any(terms.least) or terms.unmet(sizes[-1]):
+        return 0
+    least = np.array(terms.least)
+    shares = np.min(np.array(sizes)[:, least > 0] / least[least > 0], axis=1)
+    return int(np.abs(shares - 1).argmin())
+
+
 def _for_minimum(basket: Basket, terms: Terms) -> int:
     """The containers that the supplier's least order takes, in the usual mix."""
     units = basket.sold(LONGEST_CYCLE)
@@ -138,24 +179,27 @@ def _is_due(rows: Sequence[Row], basket: Basket, cycle: Cycle, gap: int, wasted:
     """A shortage recurs until an order is sent. A deal must pay once for the freight `wasted`."""
     if any(row.limits.floor for row in rows):
         return True
-    pairs = [(row, row.valuation) for row in rows if row.valuation]
-    service = sum(float(found.gain(row.as_needed)) for row, found in pairs)
-    deals = sum(float(found.gain(row.wanted)) for row, found in pairs) - service
     if not any(row.wanted for row in rows):
         return False
-    loss = service + deals * cycle.patience / (cycle.patience + wasted or 1.0)
-    short = np.array([each.shortages[0] for each in basket.valuations])
-    return bool(_is_pressing(basket, cycle, loss, short, basket.sold(gap)))
+    service = {row: float(row.valuation.gain(row.as_needed)) for row in rows if row.valuation}
+    deals = sum(float(r.valuation.gain(r.wanted)) - service[r] for r in rows if r.valuation)
+    losses = np.array([service.pop(row) for row in basket.rows])
+    other = sum(service.values()) + deals * cycle.patience / (cycle.patience + wasted or 1.0)
+    short, before = np.transpose([(each.shortages[0], each.short) for each in basket.valuations])
+    return bool(_is_pressing(basket, cycle, Wait(losses, short, before, basket.sold(gap)), other))
 
 
-def _is_pressing(
-    basket: Basket, cycle: Cycle, loss: Array | float, short: Array, window: Array
-) -> Array:
-    """Whether waiting through a `window` of demand loses too much money, or misses the targets.
+def _is_pressing(basket: Basket, cycle: Cycle, wait: Wait, other_loss: float = 0.0) -> Array:
+    """Whether a `wait` loses too much money, or misses the targets over the cycle.
 
-    Shortages grow towards the end of a cycle, so its last window has about half of them.
+    Shortages grow towards a cycle's end, so more than the wait's own belong to an earlier cycle.
+    What a target allows is no loss, as the last order was sized to leave that much short.
     """
     targets = np.array([row.target or 0.0 for row in basket.rows])
-    allowed = np.minimum((1 - targets) * basket.sold(cycle.days) / 2, _MOST_SHORT * window)
-    is_missed = (short - allowed) @ (basket.costs * (targets > 0)) > 0
+    allowed = (1 - targets) * basket.sold(cycle.days) * (1 + _ROUNDING)
+    allowed = np.minimum(allowed - np.minimum(wait.before, wait.short), _MOST_SHORT * wait.demand)
+    is_missed = (wait.short - allowed) @ (basket.costs * (targets > 0)) > 0
+    is_free = np.array([each.is_short_by_target for each in basket.valuations])
+    forgiven = is_free * np.clip(allowed / np.maximum(wait.short, 1e-12), 0.0, 1.0)
+    loss = ((1 - forgiven) * wait.losses).sum(axis=-1) + other_loss
     return np.asarray((loss >= cycle.patience) | is_missed)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from forebuy.files.buying.terms import Terms
 from forebuy.items.offers import Source
 from forebuy.items.supply import Supply
 from forebuy.orders.choices import Choice
@@ -14,14 +15,25 @@ from forebuy.orders.rows import Cause, Cycle, Row
 
 def with_cycles(exports: Exports, cycles: Mapping[str, Cycle]) -> Exports:
     """A line that does not change stays the same object."""
-    terms = {
-        name: replace(exports.terms[name], most_containers=c.containers, container_worth=c.charge)
-        for name, c in cycles.items()
-        if c.containers
-    }
     lengths = {name: cycle.days for name, cycle in cycles.items() if cycle.is_due}
     lines = [_lengthened(line, lengths, exports) for line in exports.lines]
-    return replace(exports, lines=lines, terms=exports.terms | terms)
+    return replace(exports, lines=lines, terms=with_containers(exports.terms, cycles))
+
+
+def with_containers(terms: Mapping[str, Terms], cycles: Mapping[str, Cycle]) -> dict[str, Terms]:
+    """With the containers that each supplier's order may take."""
+    return dict(terms) | {
+        name: replace(terms[name], most_containers=each.containers, container_worth=each.charge)
+        for name, each in cycles.items()
+        if each.containers
+    }
+
+
+def spaced(days: tuple[int, ...], length: int) -> tuple[int, ...]:
+    """The order `days`, if today is one and the orders are a cycle of that `length` apart."""
+    if days[0] or length <= days[1]:
+        return days
+    return tuple(range(0, max(days[-1] + length, FEWEST * length), length))
 
 
 def in_cycle(
@@ -42,16 +54,12 @@ def in_cycle(
 
 
 def _lengthened(line: Line, lengths: Mapping[str, int], exports: Exports) -> Line:
-    def spaced(supplier: str, days: tuple[int, ...]) -> tuple[int, ...]:
-        length = lengths.get(supplier.casefold(), 0)
-        if days[0] or length <= days[1]:
-            return days
-        return tuple(range(0, max(days[-1] + length, FEWEST * length), length))
+    def of(supplier: str, days: tuple[int, ...]) -> tuple[int, ...]:
+        return spaced(days, lengths.get(supplier.casefold(), 0))
 
-    supply = replace(line.supply, order_days=spaced(line.supplier, line.supply.order_days))
+    supply = replace(line.supply, order_days=of(line.supplier, line.supply.order_days))
     others = tuple(
-        replace(each, order_days=spaced(each.supplier, each.order_days))
-        for each in line.other_sources
+        replace(each, order_days=of(each.supplier, each.order_days)) for each in line.other_sources
     )
     if (supply, others) == (line.supply, line.other_sources):
         return line

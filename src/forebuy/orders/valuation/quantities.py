@@ -31,7 +31,7 @@ from forebuy.orders.valuation.pooling import Pooled, echelon
 from forebuy.orders.valuation.recursion import ByPolicy, needs_recursion
 from forebuy.orders.valuation.result import PACE_DAYS, Valuation
 from forebuy.orders.valuation.scenario import about_own_figures, item_scenario
-from forebuy.periods import DAYS_IN
+from forebuy.periods import DAYS_A_YEAR, DAYS_IN
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
 from forebuy.studies.plan.orders import Order
@@ -65,7 +65,9 @@ def value_forecast(
     needed = _within_reason(item, cover, method.order, is_stopped)
     is_capped = needed < method.order
     ahead = None if is_stopped or is_capped else _ahead(item, problem, cover, method, needed)
-    offered = _offered(item, cover, method, needed, ahead, item.may_top_up and not is_stopped)
+    offered = _offered(
+        item, cover, method, needed, ahead, 0.0 if is_stopped else _room(item, cover)
+    )
     quantities = np.union1d(offered, also)
     outcomes, best = cover.outcomes(quantities), int(np.searchsorted(quantities, needed))
     gains, savings = _gains(problem, method, quantities, outcomes, best), 0 * quantities
@@ -120,6 +122,7 @@ def value_forecast(
         has_policy=bool(policy),
         daily_holding=unit.holding / cover.period_days,
         shortage_worth=_worth(problem) if problem.stock.target else unit.owed + unit.lost,
+        is_short_by_target=bool(problem.stock.target) and unit.lost <= 0,
         chance_short=float(np.mean(cover.shorts > 0)),
         short=float(cover.shorts.mean()),
         excess=outlook.excess(cover, item.pack_size),
@@ -290,20 +293,27 @@ def _within_limits(item: Item, method: ByPaths | ByPolicy, order: float) -> floa
     return max(order, most if most >= least_in_packs(item) else 0.0)
 
 
+def _room(item: Item, cover: Cover) -> float:
+    """How much more a line may be sent by its depot, or asked for to meet a supplier's terms."""
+    if item.feeds:
+        return max(cover.ample - cover.position, 0.0)
+    return item.may_top_up * outlook.daily_demand(cover) * DAYS_A_YEAR
+
+
 def _offered(
     item: Item,
     cover: Cover,
     method: ByPaths | ByPolicy,
     needed: float,
     ahead: Ahead | None,
-    may_grow: bool,
+    room: float,
 ) -> Array:
     """Nothing, and whole packs up to the own choice and the limits: all while they are few.
 
-    A line that `may_grow` to meet a supplier's threshold has up to a year's sales more.
+    Beyond each of those come more, up to so many units of `room`.
     """
     pack, least = item.pack_size, round(least_in_packs(item) / item.pack_size)
-    extra = math.ceil(may_grow * outlook.daily_demand(cover) * 365 / pack - 1e-9)
+    extra = math.ceil(room / pack - 1e-9)
     # Steps that start at one pack and grow, as a top-up is mostly small.
     steps = np.arange(1, min(extra, _MORE) + 1)
     more = np.maximum(np.geomspace(1, max(extra, 1), len(steps)), steps)

@@ -42,6 +42,7 @@ class Valuation:
     half a year. The own choice should give this `fill_rate` and `service_level` in the days that it
     covers, and `has_policy` if the recursion made it. Of the units `short`, the `lost` ones are
     never sold. A unit has a `daily_holding` cost, and lacking one costs about `shortage_worth`.
+    It `is_short_by_target` if only its target weighs against that, and no lost margin.
 
     `demand` is a period's, and `pace` is that until each of the `PACE_DAYS`. The `drivers` compare
     the `cover_demand` with recent sales. The last sale was `silent_weeks` ago. If that is no
@@ -104,6 +105,7 @@ class Valuation:
     effects: Sequence[Message] = ()
     without_recalled: float | None = None
     pooled: Pooled | None = None
+    is_short_by_target: bool = False
 
     @property
     def wanted(self) -> float:

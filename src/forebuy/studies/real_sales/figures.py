@@ -213,6 +213,8 @@ class Totals:
         fill_rate = float(self._weights @ served.to_numpy() / (self._sales.sum() or math.nan))
         waste = self._rows.get(waste_column)
         wasted = 0.0 if waste is None else float(self._date_sums(waste.fillna(0.0)).mean())
+        # A depot with no customers promises none anything.
+        is_met = is_met[self._rows.promised_service_level.notna().to_numpy()]
         return Score(fill_rate, float(is_met.mean()), float(stock.mean()), wasted)
 
 

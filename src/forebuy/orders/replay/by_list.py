@@ -1,0 +1,99 @@
+"""A group's order list on a past day: the steps of `run.order_list`, with no budget."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from forebuy.errors import InputError
+from forebuy.files.buying.terms import Terms
+from forebuy.items.item import Item, Member, Pool
+from forebuy.items.selling import Known
+from forebuy.orders.allocation.allocate import allocate
+from forebuy.orders.choices import Choice
+from forebuy.orders.replay.stock_point import Advice, StockPoint
+from forebuy.orders.rows import Row
+from forebuy.orders.shipping.cycles import cycles_of
+from forebuy.orders.shipping.stocking_up import in_cycle, with_containers
+from forebuy.orders.sourcing import value_sources
+from forebuy.orders.transfers import with_transfers
+from forebuy.studies.real_sales.track import replaying
+
+
+class LineError(Exception):
+    """One line of a group cannot be valued, and the others may go on."""
+
+    def __init__(self, point: StockPoint, error: InputError) -> None:
+        self.point, self.error = point, error
+
+
+def by_list(
+    points: Sequence[tuple[StockPoint, int]], terms: Mapping[str, Terms], tolerance: float
+) -> dict[StockPoint, float]:
+    """What is bought for or sent to each of the `points` that orders at its step."""
+    ordering = {point for point, step in points if step in point.replay.order_steps}
+    ordering |= {point.depot for point in ordering if point.depot}
+    # Shops come first, so that their depot finds their forecasts.
+    steps = dict(sorted((e for e in points if e[0] in ordering), key=lambda e: bool(e[0].shops)))
+    known: Known = {}
+
+    def valued(point: StockPoint, cycle_days: int = 0) -> list[Choice]:
+        step = steps[point]
+        try:
+            with replaying(point.replay.actual, point.period_at(step)):
+                item = _item(point, step, known, cycle_days)
+                plans = value_sources({0: item}, tolerance)
+        except InputError as error:
+            raise LineError(point, error) from None
+        known.update(plans.forecasts)
+        return [Choice((point.past.row(step, item, plans.each[0].legs[0].valuation),))]
+
+    usual = [valued(point) for point in steps]
+    cycles, choices = cycles_of(usual), []
+    for point, plain in zip(steps, usual, strict=True):
+        row = plain[0].rows[0]
+        cycle = cycles.get(row.supplier) if row.line.can_order else None
+        is_longer = cycle and cycle.is_due and cycle.days > row.line.supply.order_days[1]
+        own = valued(point, cycle.days) if cycle and is_longer else plain
+        choices.append(in_cycle(own, plain, cycles))
+    rows = allocate(with_transfers(choices), with_containers(terms, cycles), None).rows
+    final = dict(zip(steps, rows, strict=True))
+    for point, row in final.items():
+        point.advice.append(_advice(steps[point], row, final[point.depot or point]))
+    return {point: (row.sent or row).quantity for point, row in final.items()}
+
+
+def _advice(step: int, row: Row, buyer: Row) -> Advice:
+    """A shop is promised no more than the row that buys for it is."""
+    own, bought = row.valuation, buyer.valuation
+    assert own and bought
+    fill_rate = min(own.fill_rate, bought.fill_rate)
+    service_level = min(own.service_level, bought.service_level)
+    promised = replace(own, fill_rate=fill_rate, service_level=service_level)
+    return Advice(step, row.line.unit_cost or row.line.price or 1.0, promised)
+
+
+def _item(point: StockPoint, step: int, known: Known, cycle_days: int) -> Item:
+    life = point.depot.shelf.middle_life(point.replay.lead) if point.depot else None
+    item = point.past.at(step, point.period_at(step), point.shelf, cycle_days, life=life)
+    if not (shops := point.open_shops(step)):
+        return item
+    members, into = [], ((len(shops), 1.0),)
+    for shop, at in shops:
+        own = shop.past.at(at, shop.period_at(at), shop.shelf, reach=int(item.horizon))
+        member = Member(
+            own.name,
+            own,
+            known.get((own.name, own.horizon)),
+            shop=shop.replay.line.shop,
+            batches=own.supply.batches,
+            coming=own.supply.coming,
+            owed=max(-own.on_hand, 0.0),
+            reserve=shop.replay.reserve,
+            into=into,
+        )
+        members.append(member)
+    cycle = max(
+        m.sales.supply.order_days[1] - m.sales.supply.order_days[0] for m in members if m.sales
+    )
+    itself = Member(item.name, item if point.replay.has_customers else None)
+    pool = Pool((*members, itself), point.replay.line.trip, cycle)
+    return replace(item, pool=pool, planned_prices=None, price=point.replay.line.price)
