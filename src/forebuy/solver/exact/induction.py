@@ -23,6 +23,8 @@ from forebuy.solver.states import Region
 _UNDAMPED_ITERATIONS = 30
 _DAMPING = 0.7
 _FAR_FROM_SETTLED, _UNCHECKED_PERIODS = 100, 3
+# The price step may err by so many times the allowance. Its errors are rare and of both signs.
+_SLACK = 3
 _ALMOST_ONE = 1 - 1e-9
 
 MOST_NUMBERS = 20_000_000
@@ -84,7 +86,7 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
     next_check = periods - 2 - lattice.timing.lag
     for period in range(periods - 1, -1, -1):
         stage = stages.at_levels(period)
-        tables.append(one_period(stage, tables[-1]))
+        tables.append(one_period(stage, tables[-1], _SLACK * allowance / periods))
         if lattice.stationary and 1 < period <= next_check:
             middle, half_width = change_bounds(
                 tables[-1], tables[-2], len(stage.costs), stage.lowest_node

@@ -38,9 +38,10 @@ class ContinuationValues(NamedTuple):
     maximisers: Maximisers
 
 
-def one_period(stage: Stage, future: Array) -> Array:
-    """The Bellman operator: V from V'."""
-    continuation = before_spot(stage, expect_cost(stage.chances, future), stage.blends_jumps)
+def one_period(stage: Stage, future: Array, slack: float = 0.0) -> Array:
+    """The Bellman operator: V from V'. To save work, the price step may err by `slack`."""
+    future = expect_cost(stage.chances, future)
+    continuation = before_spot(stage, future, stage.blends_jumps, slack)
     maximisers = continuation.maximisers
     value = steps.order(continuation.priced, *stage.spot, *maximisers, stage.blends_jumps)
     if len(stage.change_bills):
@@ -56,7 +57,9 @@ def expect_cost(chances: Array, future: Array) -> Array:
     return steps.expect_cost(chances, by_cost).reshape(-1, future.shape[1])
 
 
-def before_spot(stage: Stage, future: Array, blends: bool = False) -> ContinuationValues:
+def before_spot(
+    stage: Stage, future: Array, blends: bool = False, slack: float = 0.0
+) -> ContinuationValues:
     """Expect, pre-order, carry and price, from the `future` expected over the next cost."""
     menu, lines, preorder = stage.menu, stage.menu.lines, stage.preorder
     if stage.arriving:
@@ -71,14 +74,14 @@ def before_spot(stage: Stage, future: Array, blends: bool = False) -> Continuati
         orders = preorder_near_stockout(worth, future, lines, menu.noise, *limits)
 
     if menu.searched:
-        return ContinuationValues(expected, orders, *_carry_and_search(stage, worth, future))
+        return ContinuationValues(expected, orders, *_carry_and_search(stage, worth, future, slack))
     carried = steps.carry(worth, lines.row, lines.demand_node, *stage.carry)
     priced = steps.price(carried, *menu.segments)
     return ContinuationValues(expected, orders, carried, priced, stage.spot.no_maximisers)
 
 
 def _carry_and_search(
-    stage: Stage, worth: Array, future: Array
+    stage: Stage, worth: Array, future: Array, slack: float
 ) -> tuple[EarningsTables, Array, Maximisers]:
     """Carry and price from G as `worth`, where each price has its own noise or prices are listed.
 
@@ -97,7 +100,7 @@ def _carry_and_search(
     trials = 0
     if is_exact:
         trials = _TRIALS_AT_A_KINK if menu.factor.kinked else _TRIALS_AT_A_SMOOTH_PEAK
-    _, priced, *maximisers = search_prices(earnings, *grid, unit_costs, trials)
+    _, priced, *maximisers = search_prices(earnings, *grid, unit_costs, trials, slack)
     return earnings, priced, Maximisers(*maximisers)
 
 

@@ -53,6 +53,7 @@ _ROUGH_TOLERANCE = 1e-3
 _MEASURED_STEPS, _ROUGH_STEPS = 400_000, 80_000
 _MEASURING_SEED = 100
 # Simulated costs and demand lie on lattices, which is this share of the profit away from the truth.
+# Once the standard error is as small, more paths are not worth their time.
 _LATTICE_ERROR = 3e-4
 _COSTS_AT_ONCE = 128
 _LARGEST_WEIGHT = 1e6
@@ -97,7 +98,10 @@ class HeuristicPolicy:
 
     @cached_property
     def _simulated_today(self) -> SimulatedValue:
-        return self._sampled if self._is_rough else self._simulate(self._horizon, _MEASURED_STEPS)
+        first = self._sampled
+        if self._is_rough or first.standard_error <= _LATTICE_ERROR * abs(first.profit):
+            return first
+        return self._simulate(self._horizon, _MEASURED_STEPS)
 
     @cached_property
     def _sampled(self) -> SimulatedValue:

@@ -9,7 +9,12 @@ import numpy as np
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
 from forebuy.solver.exact.stages.timing import Timing
-from forebuy.solver.heuristic.rollout import UNBOUNDED, HeuristicRollout, HorizonTables
+from forebuy.solver.heuristic.rollout import (
+    UNBOUNDED,
+    HeuristicRollout,
+    HorizonTables,
+    SimulatedValue,
+)
 from forebuy.solver.kernels.period_tables import Corrections
 from forebuy.solver.kernels.projection import FEATURES
 from forebuy.solver.service import standard_error
@@ -67,29 +72,57 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     perishes, in_steps = cache.problem.perishes, _decides_in_steps(cache.problem)
     rounds, ridge = (_AGEING_ROUNDS, _AGEING_RIDGE) if perishes else (_ROUNDS, _RIDGE)
     for seed, (steps, stride) in enumerate(rounds[: len(rounds) // 2] if roughly else rounds, 1):
-        rollout = HeuristicRollout(horizon, spreads, steps, seed)
-
-        def earns(trial: Array, rollout: HeuristicRollout = rollout) -> float:
-            return rollout.run(_corrections(trial)).profit
-
-        simulated = rollout.run(_corrections(weights))
+        trials, start = _Trials(HeuristicRollout(horizon, spreads, steps, seed)), weights
         if directions is None or perishes:
-            directions = _directions(simulated.moments, cache.problem.price_is_free, ridge)
-        best, worthwhile, start = simulated.profit, [], weights
+            directions = _directions(
+                trials.run(weights).moments, cache.problem.price_is_free, ridge
+            )
+        least = _LEAST_STAKE * abs(trials.earns(weights)) * (stride / _ROUNDS[0][1]) ** 2
+        worthwhile, hope = [], 0.0
         for direction in directions:
-            moved, earned, stake = _along(earns, weights, best, stride * direction)
-            if max(stake, earned - best) > _LEAST_STAKE * abs(best) * (stride / _ROUNDS[0][1]) ** 2:
+            moved, stake = _along(trials.earns, weights, stride * direction)
+            if max(stake, trials.earns(moved) - trials.earns(weights)) > least:
                 worthwhile.append(direction)
-                if not in_steps or _gains_clearly(rollout, weights, moved):
-                    weights, best = moved, earned
-        if not (directions := worthwhile):
+                hope += trials.most_to_gain(weights, stride * direction)
+                if not in_steps or trials.gains_clearly(weights, moved):
+                    weights = moved
+        if not (directions := worthwhile) or (weights is start and hope < least):
             break
         if perishes and seed > 1:
             # Steps along one direction at a time zigzag up a ridge, which their sum follows.
-            weights = _along(earns, weights, best, (weights - start) / 2)[0]
+            weights = _along(trials.earns, weights, (weights - start) / 2)[0]
     # The weights say nothing of states that the paths never came near.
-    extremes = rollout.run(_corrections(weights)).extremes
+    extremes = trials.run(weights).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
+
+
+class _Trials:
+    """Weights that are tried on one rollout's paths, each once."""
+
+    def __init__(self, rollout: HeuristicRollout) -> None:
+        self._rollout, self._known = rollout, dict[bytes, SimulatedValue]()
+
+    def run(self, weights: Array) -> SimulatedValue:
+        if (key := weights.tobytes()) not in self._known:
+            self._known[key] = self._rollout.run(_corrections(weights))
+        return self._known[key]
+
+    def earns(self, weights: Array) -> float:
+        return self.run(weights).profit
+
+    def gains_clearly(self, old: Array, new: Array) -> bool:
+        """Whether the `new` weights earn more than the `old` by more than the sampling noise."""
+        gains = self.run(new).batches - self.run(old).batches
+        return bool(gains.mean() > _STANDARD_ERRORS * standard_error(gains))
+
+    def most_to_gain(self, weights: Array, step: Array) -> float:
+        """At the top of a parabola along `step`, if the noise hides as much slope as it could."""
+        before, here, after = (
+            self.run(w).batches for w in (weights - step, weights, weights + step)
+        )
+        rises, curvature = after - before, float(np.mean(2 * here - before - after))
+        rise = abs(float(rises.mean())) + _STANDARD_ERRORS * standard_error(rises)
+        return rise**2 / (8 * curvature) if curvature > 0 else math.inf
 
 
 def _decides_in_steps(problem: Problem) -> bool:
@@ -97,12 +130,6 @@ def _decides_in_steps(problem: Problem) -> bool:
     sd = NoiseDiscretiser(problem).typical[1]
     has_batches = any(r.fixed_cost or r.smallest > max(sd, 1) for r in Timing(problem).all_rules)
     return has_batches or problem.price_is_sticky or bool(problem.price and problem.price.step)
-
-
-def _gains_clearly(rollout: HeuristicRollout, old: Array, new: Array) -> bool:
-    """Whether the `new` weights earn more than the `old` by more than the sampling noise."""
-    gains = rollout.run(_corrections(new)).batches - rollout.run(_corrections(old)).batches
-    return bool(gains.mean() > _STANDARD_ERRORS * standard_error(gains))
 
 
 def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array]:
@@ -124,14 +151,12 @@ def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array
     return [direction for _, direction in sorted(ranked, key=lambda each: each[0])]
 
 
-def _along(
-    earns: Callable[[Array], float], start: Array, here: float, step: Array
-) -> tuple[Array, float, float]:
+def _along(earns: Callable[[Array], float], start: Array, step: Array) -> tuple[Array, float]:
     """A line search: step uphill from `start`, then try the top of a parabola through three trials.
 
-    Returns the weights, what they earn, and by how much the first steps changed that.
+    Returns the weights, and by how much the first steps changed what they earn.
     """
-    before, after = earns(start - step), earns(start + step)
+    before, here, after = earns(start - step), earns(start), earns(start + step)
     stake = max(abs(before - here), abs(after - here))
     if before > after:
         before, after, step = after, before, -step
@@ -142,8 +167,7 @@ def _along(
         after = earns(start + step)
     curvature = 2 * here - before - after
     if curvature <= 0 or after > here:
-        return start, here, stake
+        return start, stake
     top = start + step * (after - before) / (2 * curvature)
-    at_top = earns(top)
     # The parabola averages out noise, so its top may be a little below the best trial.
-    return (top, at_top, stake) if at_top >= here - curvature / 50 else (start, here, stake)
+    return (top if earns(top) >= here - curvature / 50 else start), stake

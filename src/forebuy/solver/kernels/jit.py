@@ -95,7 +95,7 @@ def in_place(function: Function) -> Function:
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
-    compiled = numba.njit(**options)(function)
+    compiled = numba.njit(**options, nogil=True)(function)
     with suppress(RuntimeError, OSError):  # No folder can hold the cache.
         compiled._cache = KernelCache(function)
         _caches.append(compiled._cache)

@@ -11,6 +11,8 @@ from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, jump_
 # Interpolation looks this many cells past the best size.
 _MARGIN = 8
 _WINDOW = 4
+# Between listed residuals, a cell's chance is only rounding.
+_NO_CHANCE = 1e-13
 
 
 @inner
@@ -31,7 +33,7 @@ def _has_one_peak(future: Array, cost: float, terms: CellTerms) -> bool:
     if len(terms.share) != 1 or terms.fixed_cost or terms.smallest[0]:
         return False
     for i in range(1, len(future) - 1):
-        if future[i + 1] - 2 * future[i] + future[i - 1] > 1e-5 * cost:
+        if future[i + 1] - 2 * future[i] + future[i - 1] > 1e-4 * cost:
             return False
     return True
 
@@ -70,13 +72,14 @@ def preorder_near_stockout(
         taps = min(noise.taps[demand_node], nodes - lowest)
         with_stock[:] = 0.0
         stockout, lattice_left, low, high = 1.0, 0.0, 0, sizes
+        may_order = True
         for k in range(taps):
             z = lowest + k
             if k > 0:
                 chance = noise.chances[demand_node, k - 1]
                 stockout -= chance
                 lattice_left += 1 - stockout
-                for y in range(k, high + taps - 1):
+                for y in range(k, high + taps - 1 if abs(chance) > _NO_CHANCE else 0):
                     with_stock[np.uint64(y)] += chance * ahead[np.uint64(y - k + 1)]
             if z < 0:
                 continue
@@ -84,6 +87,9 @@ def preorder_near_stockout(
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
             missing = noise.left[demand_node, z] - lattice_left
             idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])
+            if not may_order:
+                worth[line, z] = idle
+                continue
             by_size, curvature = space[3, : high - low], space[4, : high - low]
             for q in range(low, high):
                 restored = missing * (ahead[q + 1] - ahead[q])
@@ -106,6 +112,7 @@ def preorder_near_stockout(
                     size, best = bought, idle + added
             worth[line, z], orders[line, z] = best, size
             if narrows:
+                may_order = size > 0
                 low, high = max(int(size) - _WINDOW, 0), min(int(size) + _WINDOW + 1, high)
         for z in range(lowest):
             worth[line, z], orders[line, z] = worth[line, lowest], orders[line, lowest]

@@ -1,6 +1,6 @@
 """The price step as a search, for noise that depends on the price and for listed prices.
 
-The best price moves little from one stock to the next, so the search climbs from its neighbour's.
+The best price moves little from one stock to the next, so the search climbs from its neighbours'.
 Scans of the whole menu find a better peak elsewhere.
 """
 
@@ -17,7 +17,7 @@ from forebuy.solver.kernels.noise import piece_at
 from forebuy.solver.kernels.ordering import tie_breaker
 
 _MOST_KINKS = 6
-_SEARCHES_A_SCAN = 4
+_WIDEST_GAP = 16
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -144,6 +144,39 @@ def _best(
     return column, demand, best
 
 
+@inner
+def _is_cubic(values: Array, node: int, gap: int, slack: float) -> bool:
+    """Whether the cubic through the known nodes, from `gap` away on, is within `slack` of it."""
+    if node < 5 * gap or node + 5 * gap >= len(values):
+        return False
+    a, b, c = values[node - 5 * gap], values[node - 3 * gap], values[node - gap]
+    d, e, f = values[node + gap], values[node + 3 * gap], values[node + 5 * gap]
+    fourth = max(abs(a + e - 4 * (b + d) + 6 * c), abs(b + f - 4 * (c + e) + 6 * d))
+    return bool(fourth * 3 / 128 < slack)
+
+
+@inner
+def _on_cubic(values: Array, node: int, gap: int) -> float:
+    near, far = (
+        values[node - gap] + values[node + gap],
+        values[node - 3 * gap] + values[node + 3 * gap],
+    )
+    return float((9 * near - far) / 16)
+
+
+@inner
+def _next_node(node: int, gap: int, widest: int, zero: int, nodes: int) -> tuple[int, int]:
+    """Every `widest`-th node in turn, and then the midpoints, ever closer. `gap` is 0 at the end.
+
+    They fall on the same stocks, however far down the grid begins.
+    """
+    node += gap if gap == widest else 2 * gap
+    while node >= nodes and gap:
+        gap //= 2
+        node = (zero + gap) % max(2 * gap, 1)
+    return node, gap
+
+
 @kernel
 def search_prices(
     tables: EarningsTables,
@@ -152,52 +185,57 @@ def search_prices(
     nodes: int,
     unit_costs: Array,
     maximiser_steps: int,
+    slack: float,
 ) -> tuple[Array, Array, Array, Array]:
     """The best mean demand and U at `nodes` stocks from each of `starts`, and U's maximisers.
 
+    U is interpolated wherever that errs by less than `slack`, as it does far from a stock-out.
     For each of `unit_costs`, `maximiser_steps` trials find the peak of U(x) − cost·x, and U there.
     """
     offers, count, tiers = tables.offers, len(rows), unit_costs.shape[1]
     demands, values = np.empty((count, nodes)), np.empty((count, nodes))
     maximisers, maxima = np.full((count, tiers), np.nan), np.full((count, tiers), np.nan)
-    columns, every = np.zeros(nodes, np.int64), offers.search_every
-    near, cost, tier, last, next_ = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0, 0, 0
+    columns, zero = np.zeros(nodes, np.int64), int(tables.zero)
+    widest = _WIDEST_GAP if offers.search_every > 1 and nodes > _WIDEST_GAP else 1
+    near, cost, tier = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0
     for k in range(count):
-        r, start, column, node = rows[k], starts[k], 0, 0
+        r, start, column, own, found = rows[k], starts[k], 0, values[k], demands[k]
         if nodes == 1 and k and r == rows[k - 1] and start == starts[k - 1]:
-            demands[k, 0], values[k, 0] = demands[k - 1, 0], values[k - 1, 0]
+            found[0], own[0] = demands[k - 1, 0], values[k - 1, 0]
             continue
+        node, gap = zero % widest - widest, widest
         # One loop tries the grid's nodes and then the maximisers, so the search is compiled once.
         for trial in range(nodes + tiers * maximiser_steps):
-            scan = trial == 0
-            if trial == 0:
-                # Searches fall on the same stocks, however far down the grid begins.
-                last, next_, at = 0, min(int(tables.zero - 1) % every + 1, nodes - 1), 0.0
-            elif trial < nodes:
-                if trial > next_:
-                    last, next_ = next_, min(next_ + every, nodes - 1)
-                node = next_ if trial == last + 1 else trial - 1
-                if node < next_ and abs(columns[next_] - columns[last]) <= offers.smooth:
-                    share = (node - last) / (next_ - last)
-                    demand = demands[k, last] + share * (demands[k, next_] - demands[k, last])
-                    columns[node], demands[k, node] = columns[last], demand
-                    values[k, node] = earned_between(tables, r, columns[last], demand, start + node)
-                    continue
-                at, column = 1.0 * node, columns[max(node - 1, last) if node < next_ else last]
-                scan = every == 1 or (node - int(tables.zero)) % (_SEARCHES_A_SCAN * every) == 0
+            if trial < nodes:
+                node, gap = _next_node(node, gap, widest, zero, nodes)
+                at, scan = 1.0 * node, gap == widest
+                if not scan and gap <= node < nodes - gap:
+                    low, high = node - gap, node + gap
+                    columns[node] = column = (columns[low] + columns[high]) // 2
+                    found[node] = (found[low] + found[high]) / 2
+                    if _is_cubic(own, node, gap, slack):
+                        own[node] = _on_cubic(own, node, gap)
+                        continue
+                    is_steady = abs(columns[high] - columns[low]) <= offers.smooth
+                    if is_steady and gap < offers.search_every:
+                        own[node] = earned_between(tables, r, column, found[node], start + at)
+                        continue
+                elif not scan:
+                    column = columns[node - gap if node >= gap else node + gap]
             else:
                 tier, step = divmod(trial - nodes, maximiser_steps)
                 if step == 0:
-                    cost = unit_costs[k, tier] + tie_breaker(values[k], unit_costs[k, tier])
+                    cost = unit_costs[k, tier] + tie_breaker(own, unit_costs[k, tier])
                     empty = min(max(int(tables.zero - start), 0), nodes - 1)
-                    node = _highest_node(values[k], cost, empty if offers.forgone[r, 0] else 0)
-                    near, column = _around(values[k], cost, node), columns[node]
+                    node = _highest_node(own, cost, empty if offers.forgone[r, 0] else 0)
+                    near, column = _around(own, cost, node), columns[node]
                 at = _golden_trial(near) if tables.factor.kinked else _parabola_trial(near)
+                scan = False
                 if not _is_new(near, at):
                     continue
             column, demand, value = _best(tables, r, start + at, column, scan)
             if trial < nodes:
-                columns[node], demands[k, node], values[k, node] = column, demand, value
+                columns[node], found[node], own[node] = column, demand, value
             else:
                 near = _narrowed(near, at, value - cost * at)
                 maximisers[k, tier] = near.middle

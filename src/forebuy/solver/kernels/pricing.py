@@ -47,14 +47,21 @@ def raise_to_segment(best: Array, earned: Array) -> None:
 
 @inner
 def raise_where_slopes_meet(
-    best: Array, curve: Array, before: int, revenue: Array, shift: Array, firsts: Array
+    best: Array,
+    first: int,
+    stop: int,
+    curve: Array,
+    before: int,
+    revenue: Array,
+    shift: Array,
+    firsts: Array,
 ) -> None:
-    """Raise `best` to each segment's earnings, but only where the segment can be the best.
+    """Raise `best[first:stop]` to each segment's earnings, where the segment can be the best.
 
     Between the price bounds, marginal revenue at the best price equals the slope of W. So a
     segment matters only from the first cell where W is as flat as its steepest revenue to the last
     where W is as steep as its flattest. That makes the step linear in the grid when W is concave.
-    It does not hold with lost sales.
+    It does not hold where sales can be lost.
     """
     row, curvature, last = curve[0], curve[1], curve.shape[1] - 2
     cell, previous = 0, np.inf
@@ -72,7 +79,7 @@ def raise_where_slopes_meet(
             cell -= 1
         if shift[j + 2] == shift[j]:
             continue
-        low, high = max(int(firsts[j]), 0), min(int(cell - before + shift[j + 2]) + 2, len(best))
+        low, high = max(int(firsts[j]), first), min(int(cell - before + shift[j + 2]) + 2, stop)
         start, middle, end = before - shift[j], before - shift[j + 1], before - shift[j + 2]
         incomes = revenue[j], revenue[j + 1], revenue[j + 2]
         for i in range(low, high):

@@ -172,21 +172,28 @@ def price(carried: Array, neg_loss: Array, revenue: Array, forgone: Array, shift
     curves, firsts = np.empty((2, 2, before + width + 3)), np.empty(entries)
     worth, shortage = curves[0], curves[1]
     fill_padded_curve(neg_loss, before, shortage)
+    safe = nodes
+    while safe and not neg_loss[safe - 1]:
+        safe -= 1
     for r in range(rows):
         fill_padded_curve(carried[r], before, worth)
         menu = (worth, shortage, before, revenue[r], forgone[r], shift[r])
         fill_earnings(*menu, entries - 1, best)
         fill_earnings(*menu, 0, earned[0])
         raise_to(best, earned[0])
-        if not forgone[r, 0] and shift[r, -1] < before - 1:
-            raise_where_slopes_meet(best[:nodes], worth, before, revenue[r], shift[r], firsts)
-        else:
-            for j in range(1, entries):
-                # Segments take turns in which of rows 0 and 2 holds their start.
-                slot = 1 if j % 2 else j % 4
-                fill_earnings(*menu, j, earned[slot])
-                if j % 2 == 0:
-                    raise_to_segment(best, earned)
+        # Where no demand on the menu can go short, no revenue is forgone.
+        scanned = min(safe + int(shift[r, -1]) + 3, nodes) if forgone[r, 0] else 0
+        scanned = vector_width(scanned if shift[r, -1] < before - 1 else nodes)
+        if scanned < nodes:
+            raise_where_slopes_meet(
+                best, scanned, nodes, worth, before, revenue[r], shift[r], firsts
+            )
+        for j in range(1, entries if scanned else 0):
+            # Segments take turns in which of rows 0 and 2 holds their start.
+            slot = 1 if j % 2 else j % 4
+            fill_earnings(*menu, j, earned[slot, :scanned])
+            if j % 2 == 0:
+                raise_to_segment(best[:scanned], earned)
         for i in range(nodes):
             out[r, i] = best[i]
     return out

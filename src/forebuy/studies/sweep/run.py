@@ -3,9 +3,11 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import closing
 from dataclasses import dataclass, fields
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,6 +21,7 @@ from forebuy.scenario import Scenario
 from forebuy.solver import Decision, solve
 from forebuy.studies.subject import as_row, checked_number, profit_basis, titled, unpack
 from forebuy.studies.sweep.values import MAX_POINTS, check_point_count
+from forebuy.studies.threads import in_threads
 from forebuy.summary import Progress, Result, Summary, Table
 from forebuy.tolerance import DEFAULT_TOLERANCE
 
@@ -98,22 +101,17 @@ def sweep(
     refusals: list[InputError] = []
     # The points of each warning, and of each reason for a refusal.
     remarks: dict[Text, list[dict[str, float]]] = defaultdict(list)
-    for point in points:
-        try:
-            policy = solve(_changed(subject, point), tolerance)
-            today = policy.decide()
-        except InputError as refusal:
-            refusals.append(refusal)
-            reason = refusal.but(file="").text
-            rows.append({**point, "error": str(reason)})
-            remarks[reason].append(point)
-        else:
-            row = point | as_row(today) | {"expected_profit": policy.expected_profit}
-            rows.append({**row, "error_estimate": policy.error_estimate, "error": ""})
-            for warning in policy.warnings:
-                remarks[warning].append(point)
-        if progress:
-            progress(len(rows), len(points))
+    with closing(in_threads(partial(_solved, tolerance), _problems(subject, points))) as solved:
+        for point, found in zip(points, solved, strict=True):
+            if isinstance(found, InputError):
+                refusals.append(found)
+                reason = found.but(file="").text
+                found = _Answer({"error": str(reason)}, (reason,))
+            rows.append(point | found.cells)
+            for remark in found.remarks:
+                remarks[remark].append(point)
+            if progress:
+                progress(len(rows), len(points))
     if len(refusals) == len(points):
         raise refusals[0]
     by_period = [Mention("key", key) for key in values if key in problem.per_period_lengths()]
@@ -124,6 +122,35 @@ def sweep(
     decisions = [each.name for each in fields(Decision)]
     columns = [*values, "expected_profit", "error_estimate", *decisions, "error"]
     return Sweep(problem, tuple(values), pd.DataFrame(rows, columns=columns), warnings)
+
+
+class _Answer(NamedTuple):
+    """A point's `cells` of the frame, and what there is to say of it."""
+
+    cells: dict[str, Any]
+    remarks: tuple[Text, ...]
+
+
+def _problems(
+    subject: Scenario | Problem, points: Iterable[Mapping[str, float]]
+) -> Iterator[Problem | InputError]:
+    """They are made in the caller's thread, as a scenario keeps its fits."""
+    for point in points:
+        try:
+            yield _changed(subject, point)
+        except InputError as refusal:
+            yield refusal
+
+
+def _solved(tolerance: float, problem: Problem | InputError) -> _Answer | InputError:
+    if isinstance(problem, InputError):
+        return problem
+    try:
+        policy = solve(problem, tolerance)
+        cells = as_row(policy.decide()) | {"expected_profit": policy.expected_profit}
+    except InputError as refusal:
+        return refusal
+    return _Answer({**cells, "error_estimate": policy.error_estimate, "error": ""}, policy.warnings)
 
 
 def _checked(vary: Mapping[str, Iterable[float]]) -> dict[str, list[float]]:

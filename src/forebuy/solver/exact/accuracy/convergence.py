@@ -20,7 +20,7 @@ class Smoothness(Enum):
     KINKED = auto()
     """With its square, unsteadily, as kinks fall nearer to a node or further from one."""
     GRAINY = auto()
-    """Likewise, but the many small kinks of listed residuals can also cancel by chance."""
+    """Likewise, but the kinks of listed residuals, or blended jumps, can also cancel by chance."""
     ROUGH = auto()
     """In proportion, and unsteadily."""
 
@@ -87,17 +87,18 @@ def cost_convergence(problem: Problem, stock: Smoothness) -> Convergence:
 
 
 def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smoothness:
-    """Noise that the grid resolves smooths kinks, but not the jumps of batches in a full store."""
+    """Noise that the grid resolves smooths kinks, and the jumps of batches in a full store."""
     problem, channels = timing.problem, timing.all_rules
     demand, has_capacity = problem.demand, problem.stock.capacity is not None
     noises = (demand.noise, demand.relative_noise)
     kinds = {noise.distribution for noise in noises if noise and smooths_kinks(noise)}
     if demand.whole_units and grid.step == 1:
         return Smoothness.KINKED
-    jumps = has_capacity and any(rule.tiers[-1].smallest for rule in channels)
     is_small_count = demand.whole_units and least_sd < LEAST_SMOOTH_COUNT_SD
-    if not kinds or is_small_count or least_sd < 0.45 * grid.detail or jumps:
+    if not kinds or is_small_count or least_sd < 0.45 * grid.detail:
         return Smoothness.ROUGH
+    if timing.has_jumps:
+        return Smoothness.GRAINY
     if kinds == {"empirical"}:
         # A free price moves each kink of a long list of factors from one stock to the next.
         factors = demand.relative_noise.residuals or () if demand.relative_noise else ()

@@ -233,7 +233,11 @@ class _Grids:
             axis.exhausted = True
             return
         before = self._probes[last] if last in self._probes else self.solved(last).probes
-        axis.moves.append(float(abs(self.solved(finer).probes - before).max()))
+        moves = abs(self.solved(finer).probes - before)
+        if axis is self.stock and self._passes.timing.has_jumps:
+            # A probe within a cell of a jump tells of that jump, and not of today's value.
+            moves = np.append(moves[0], np.quantile(moves, 0.75))
+        axis.moves.append(float(moves.max()))
 
     def solved(self, level: Level) -> Pass:
         """The pass at `level`. Only the latest few are kept."""

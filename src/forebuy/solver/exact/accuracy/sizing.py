@@ -19,6 +19,7 @@ _MOST_FIRST_CELLS = 300
 _MOST_EXACT_CELLS = 600
 _MOST_ALIGNED_CELLS = 6000
 _MOST_FIRST_MENU_CELLS = 24
+_TROUGH = 0.15
 
 
 class Sizes(NamedTuple):
@@ -49,9 +50,15 @@ def measure(timing: Timing, lowest_cost: float, highest_cost: float) -> Sizes:
     # With no price and no cost, the costs of stock are the only money that moves.
     unit_value = unit_value or float(problem.stock.holding(0, 0) + problem.stock.penalty(0, 0))
     turnover = unit_value * float(np.maximum(today, sds).mean())
-    least_sd = float(sds[sds > 0].min()) if sds.any() else 0.0
     most, least = problem.demand.mean_at(problem.price_bounds(costs[0]), costs[0])
-    return Sizes(largest, sd, least_sd, turnover, float(most - least), demands[:, 0])
+    return Sizes(largest, sd, _least_sd(sds, today), turnover, float(most - least), demands[:, 0])
+
+
+def _least_sd(sds: Array, demands: Array) -> float:
+    """Of the periods with noise, but for a season's trough, which has too little at stake."""
+    order = np.argsort(sds)[np.count_nonzero(sds <= 0) :]
+    shares = np.cumsum(demands[order])
+    return float(sds[order[shares.searchsorted(_TROUGH * shares[-1])]]) if len(order) else 0.0
 
 
 def stock_to_cover(timing: Timing, sizes: Sizes) -> tuple[float, float]:

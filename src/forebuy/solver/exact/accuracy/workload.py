@@ -91,10 +91,12 @@ class Workload:
             per_line += taps * (8 * tiers if self.timing.slow and bumpy else 3)
         if noise_depends_on_price(problem):
             scanned = entries if problem.demand.whole_units else math.sqrt(8 * entries)
-            per_line += min(taps, 10 * math.sqrt(taps))
+            per_line += taps if self.timing.has_jumps else min(taps, 10 * math.sqrt(taps))
             pricing = _TRIAL_PRICE * (1 + 2 * (entries > 1) + scanned * bumpy * (entries > 1))
         else:
-            per_line, pricing = per_line + taps, 100 + 16 * entries * problem.loses_sales
+            may_go_short = min((entries + taps + self.sizes.demand / grid.step) / grid.nodes, 1.0)
+            pricing = 100 + 16 * entries * problem.loses_sales * may_go_short
+            per_line += taps
         per_node = len(lattice.levels(0)) / 2 + per_line * self._lines(grid) + pricing + ordering
         prices = len(sticky_prices(problem, grid))
         return self._rows(lattice, grid) * grid.nodes * (per_node + 2 * prices) + _CALL_OVERHEAD

@@ -15,8 +15,9 @@ from forebuy.solver.exact.stages.loss_functions import (
     loss_function,
     normal_loss,
 )
+from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.exact.stages.weights import LossFunction, on_cells
-from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable
+from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices
 from forebuy.solver.kernels.noise import factor_losses, thin_out
 
 _Band = tuple[np.ndarray, Array, Array]
@@ -91,6 +92,10 @@ class NoiseDiscretiser:
         sd = float(self._demand.sd_at(mean))
         return mean + sd or 1.0, sd
 
+    @cached_property
+    def _has_jumps(self) -> bool:
+        return Timing(self._problem).has_jumps
+
     def smooths(self, grid: StockGrid) -> bool:
         """Whether the noise spreads stock evenly within the cells of `grid`."""
         noises = filter(None, (self._demand.noise, self._demand.relative_noise))
@@ -122,7 +127,8 @@ class NoiseDiscretiser:
             offset = (mean - anchor)[:, None]
             band = self._band(mean[:, None], offset, period, grid)
             cells = self._demand.sd_at(mean, period) / grid.step
-            budget = 0.0 if mean is _ZERO else _BIN_BUDGET  # Shared noise keeps every cell.
+            # Shared noise keeps every cell. So does any where a few points could miss a jump.
+            budget = 0.0 if mean is _ZERO or self._has_jumps else _BIN_BUDGET
             budgets = budget * np.maximum(cells / 3, 1.0) ** 1.5
             if self._demand.whole_units and grid.step == 1:
                 # No finer grid would measure what thinning loses, so that must be next to nothing.
@@ -191,8 +197,19 @@ def _on_grid(
     taps = len(cells) - reached[:, ::-1].argmax(axis=1) - first
     kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)
     chances, least = np.take_along_axis(chances, kept, axis=1), cells[first]
-    quadrature = thin_out(chances, least, taps, budgets)
+    if len(chances) == 1 and not budgets.any():
+        quadrature = _every_cell(chances[0], least[0])
+    else:
+        quadrature = thin_out(chances, least, taps, budgets)
     return DiscreteNoise(chances, least, taps, *quadrature, short + above_mean, short)
+
+
+def _every_cell(chances: Array, least: int) -> tuple[Indices, Array, Indices]:
+    """What `thin_out` gives with no budget. A plain problem then need not compile that."""
+    kept = np.flatnonzero(abs(chances) > 1e-15)
+    points, weights = np.zeros((1, len(kept) + 4), np.int64), np.zeros((1, len(kept) + 4))
+    points[0, :-4], weights[0, :-4] = least + kept, chances[kept]
+    return points, weights, np.array([len(kept)])
 
 
 def _mixed_count_loss(count: Noise, factor: Noise, mean: Array, period: int) -> LossFunction:

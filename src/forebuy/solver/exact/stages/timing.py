@@ -78,6 +78,12 @@ class Timing:
             rules.update(self.rule(name, period) for period in periods)
         return rules - {CLOSED}
 
+    @cached_property
+    def has_jumps(self) -> bool:
+        """Whether the value jumps where a lot or a least order stops fitting the store."""
+        has_capacity = self.problem.stock.capacity is not None
+        return has_capacity and any(rule.tiers[-1].smallest for rule in self.all_rules)
+
     def mean_demand(self, period: int) -> float:
         """Demand in `period`, which is given wherever there is a lag."""
         if period not in self._means:
