@@ -1,6 +1,8 @@
 """Sweeps: their values, their rows, and what a bad point does."""
 
 import itertools
+import threading
+from contextlib import closing
 
 import numpy as np
 import pytest
@@ -8,8 +10,11 @@ from support import REFERENCE, reference_problem
 
 from forebuy.errors import InputError
 from forebuy.scenario import load_scenario
+from forebuy.solver import solve
+from forebuy.stopping import may_stop
 from forebuy.studies.sweep import sweep
 from forebuy.studies.sweep.values import parse_variations
+from forebuy.studies.threads import in_threads
 
 
 def test_two_keys_give_every_pair_with_its_closed_form():
@@ -122,3 +127,27 @@ def test_fitted_values_are_swept_without_losing_the_rest_of_the_fit(tmp_path):
     frame = sweep(scenario, {"demand.slope": [14, 16], "price.max": [7]}).frame
     intercept = np.mean(scenario.problem.demand.intercept)
     assert frame["expected_demand"].tolist() == pytest.approx([intercept - 98, intercept - 112])
+
+
+def test_points_that_are_solved_side_by_side_equal_those_solved_alone():
+    problem, costs = reference_problem(), np.linspace(0.05, 0.4, 8).tolist()
+    frame = sweep(problem, {"stock.holding_cost": costs}).frame
+    alone = [solve(problem.with_values({"stock.holding_cost": each})) for each in costs]
+    assert frame["expected_profit"].tolist() == [each.expected_profit for each in alone]
+
+
+def test_work_in_threads_ends_with_its_caller():
+    has_started, stopped = threading.Event(), []
+
+    def work(task):
+        try:
+            while task:
+                has_started.set()
+                may_stop()
+        finally:
+            stopped.append(task)
+
+    with closing(in_threads(work, [0, 1])) as results:
+        next(results)
+        has_started.wait()
+    assert sorted(stopped) == [0, 1]

@@ -3,11 +3,13 @@
 import numpy as np
 import pytest
 from random_scenarios import random_case
+from support import reference_problem
 
 from forebuy.messages.solver import SolverAccuracy
 from forebuy.model import Problem
 from forebuy.scenario import load
 from forebuy.solver import solve
+from forebuy.solver.exact import induction
 from forebuy.solver.exact.accuracy import workload
 from forebuy.store.examples import example_folder
 
@@ -72,3 +74,21 @@ def test_a_tolerance_that_the_limit_on_work_rules_out_is_warned_of(monkeypatch):
     policy = solve(problem)
     assert SolverAccuracy.tolerance_missed.made(policy.warnings[0])
     assert_honest(policy, finer)
+
+
+# A lot or a least order meets a capacity, under skewed noise. In 7100 a probe lies beside a jump.
+@pytest.mark.parametrize("seed", [1068, 1178, 7100])
+def test_batches_in_a_tight_store_converge(seed):
+    problem = Problem(**random_case(seed, continuous_cost=True).scenario)
+    policy, rough = solve(problem), solve(problem, 1e-3)
+    assert policy.converged
+    assert_honest(rough, policy)
+
+
+def test_interpolating_the_price_step_costs_next_to_nothing(monkeypatch):
+    noise = {"distribution": "lognormal", "sd": 0.8}
+    problem = reference_problem(changes={"demand.noise": None, "demand.relative_noise": noise})
+    quick = solve(problem)
+    monkeypatch.setattr(induction, "_SLACK", 0)
+    gap = abs(quick.expected_profit - solve(problem).expected_profit)
+    assert 0 < gap < quick.allowed_error / 20
