@@ -96,6 +96,7 @@ class Offers(NamedTuple):
     Each earns `revenue`, loses `forgone` for a cell of demand unmet, and lies in the segment that
     starts at `line`. If `smooth`, so do demands between them. A scan tries every `stride`-th
     column. The best demand is searched at every `search_every`-th node, and interpolated between.
+    If that is 1, the earnings are bumpy, and every node has its own scan.
     """
 
     demand: Array
