@@ -2,10 +2,11 @@
 
 import re
 
+from forebuy.files import EXPORTS
 from forebuy.messages import Mention
 
 SHARED_WITH_COSTS = ("sheet", "date_column", "date_order", "decimal", "encoding")
-_EXPORT = re.compile(r"(sales|stock|purchases|open_orders|suppliers|calendar|kits|offers\d*)(\.|$)")
+_EXPORT = re.compile(rf"({'|'.join(EXPORTS)}|offers\d+)(\.|$)")
 
 
 def flag(key: str, value: str | None = None) -> str:

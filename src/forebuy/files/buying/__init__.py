@@ -1,1 +1,1 @@
-"""The exports behind an order list: the stock sheet, open orders and suppliers' terms."""
+"""The exports behind an order list: stock, open orders, suppliers, the calendar and kits."""

@@ -124,9 +124,9 @@ def _is_filled(match: Match, role: str) -> Mask:
     return np.array([bool(text) for text in texts(match, role)])
 
 
-def _says_closed(event: str, supplier: str) -> bool:
-    """As in "Shop closed", or a supplier's "Summer shutdown". "Road closed" is another event."""
-    if supplier:
+def _says_closed(event: str, whose: str) -> bool:
+    """As in "Shop closed". "Road closed" is another event, unless the row says `whose` it is."""
+    if whose:
         return phrase(event).has("shut")
     words = [word for word in phrase(event).words if not word.has("place", "supplier", "filler")]
     return bool(words) and words[0].has("shut")

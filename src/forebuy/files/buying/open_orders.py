@@ -124,7 +124,6 @@ def _take_columns(match: Match) -> None:
     if (plain := match.candidates("dated")) and "due" in match.terms:
         match.take("ordered", plain[0])
     elif plain:
-        # Of open orders, those that lie ahead can only be due; the caller knows today.
         match.take("due" if "ordered" in match else "ordered", plain[0])
         if match.column("ordered") == plain[0]:
             match.table.say(BuyingFile.unclear_order_dates(file=match.table.name, column=plain[0]))

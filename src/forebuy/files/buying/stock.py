@@ -47,6 +47,7 @@ from forebuy.messages.exports import BuyingFile
 from forebuy.model import Array
 
 _UNSELLABLE = "cannot be sold"
+_DEDUCTED = ("promised to customers", "unreserved"), (_UNSELLABLE, "on_hand")
 _ENDED = re.compile(r"(?i)\b(?:discontinued|obsolete|delisted|do not (?:re)?(?:order|use))\b")
 _LABELS = (
     "shop",
@@ -157,9 +158,6 @@ def read_stock(match: Match, shops: Sequence[str], today: datetime.date) -> Stoc
     if match.says("price", "money") and match.says("unit_cost", "money"):
         sold_in = read.money("price")[1][0]
     return StockSheet(lines, terms, account, counted, sold_in)
-
-
-_DEDUCTED = ("promised to customers", "unreserved"), (_UNSELLABLE, "on_hand")
 
 
 def _by_place(match: Match, shops: Sequence[str]) -> dict[str, dict[str, list[Term]]]:

@@ -122,7 +122,7 @@ class LedgerTable:
         places, label = self._places(table, item, exact)
         rows = places[self._bought[places]]
         if not rows.size and label:
-            rows = lines.charged(places)  # who asks for Port means the wine
+            rows = lines.charged(places)  # an item may be named like a charge, as Port is
         if not rows.size:
             why = listed([each.reason for each in self._skipped(places)[:-1]] or ["no rows"])
             of_item = f" of {listed([label])}" if label else ""

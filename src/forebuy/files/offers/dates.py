@@ -11,7 +11,8 @@ import pandas as pd
 from forebuy.files.offers.offer import Span
 from forebuy.files.schemas.match import Match
 from forebuy.files.tables.layout.names import choose_one
-from forebuy.files.tables.values.date_forms import ORDERS, WrittenDate, written_date
+from forebuy.files.tables.options import ORDERS
+from forebuy.files.tables.values.date_forms import WrittenDate, written_date, yearless_date
 from forebuy.files.vocabulary import MONTH_NUMBERS, fold, phrase, says
 
 Cue = Literal["first", "last", ""]
@@ -69,11 +70,7 @@ class Dating:
         found = dates_in(text, self.today, is_loose=False)
         if any(each.cue for each in found):
             return self._cued(found)
-        later = [
-            each
-            for each in found
-            if min(filter(None, each.date.readings[:2]), default=self.today) > self.today
-        ]
+        later = [each for each in found if min(each.date.likely) > self.today]
         return Span(self._days(later[0]).first) if len(later) == 1 else Span()
 
     def _cued(self, found: tuple[Found, ...]) -> Span:
@@ -112,6 +109,11 @@ def dates_in(text: str, today: datetime.date, is_loose: bool) -> tuple[Found, ..
     return tuple(found)
 
 
+def names_later_day(text: str, today: datetime.date, is_loose: bool) -> bool:
+    """Whether a date in `text` may be after `today`."""
+    return any(max(each.date.likely) > today for each in dates_in(text, today, is_loose))
+
+
 def without_dates(text: str, today: datetime.date, is_loose: bool = False) -> str:
     """What else a text says."""
     found = dates_in(text, today, is_loose)
@@ -130,8 +132,8 @@ def _places(text: str, today: datetime.date) -> Iterator[tuple[int, int, Written
             if form not in _DATED[:3] and not all(map(_may_date, re.findall(_WORD, found[0]))):
                 continue
             has_year = form in _DATED or form == _YEAR
-            date = written_date(found[0]) if has_year else _nearest(found[0], today)
-            day = next(filter(None, date.readings[:2]), None) if date else None
+            date = written_date(found[0]) if has_year else yearless_date(found[0], today)
+            day = date.likely[0] if date and date.likely else None
             if date and day and (form != _YEAR or abs(day.year - today.year) <= _NEAR_YEARS):
                 yield start, stop, date, form not in _LOOSE
                 text = f"{text[:start]}{'|' * (stop - start)}{text[stop:]}"
@@ -140,17 +142,6 @@ def _places(text: str, today: datetime.date) -> Iterator[tuple[int, int, Written
 def _may_date(word: str) -> bool:
     """Whether it is a month. A price "list" is also short for a Polish November."""
     return fold(word) in MONTH_NUMBERS and not says(word, "list", "outward", "settlement")
-
-
-def _nearest(text: str, today: datetime.date) -> WrittenDate | None:
-    dates = [each for n in (-1, 0, 1) if (each := written_date(f"{text} {today.year + n}"))]
-    if not dates or dates[0].span not in ("day", "month"):
-        return None
-    by_order = zip(*(each.readings for each in dates), strict=True)
-    nearest = (
-        min(filter(None, own), key=lambda d: abs(d - today), default=None) for own in by_order
-    )
-    return WrittenDate(tuple(nearest), dates[0].span)
 
 
 def _with_both_months(text: str) -> str:

@@ -26,7 +26,7 @@ _SHARE = re.compile(r"(\d+(?:[.,]\d+)?) ?%")
 
 @dataclass(frozen=True, eq=False)
 class Prices:
-    """What the column `name` asks in each row: its `costs`, or else `factors` on the old ones.
+    """What a column asks in each row: its `costs`, or else `factors` on the old ones.
 
     They hold from the quantities `least`. A cost is in our money, unless its rate is NaN. Where
     a price is for a pack, `sold_by` are the stock units in that. It `is_converted` from another
@@ -34,7 +34,6 @@ class Prices:
     shows that we stock what the supplier's pack holds several of.
     """
 
-    name: str
     costs: Array
     factors: Array
     least: Sequence[Quantity | None]
@@ -52,7 +51,7 @@ class Prices:
 
     def mixed(self, other: "Prices", where: Mask) -> "Prices":
         """With the figures of `other` in some rows."""
-        names = [each.name for each in fields(self) if each.name not in ("name", "least")]
+        names = [each.name for each in fields(self) if each.name != "least"]
         own = {name: np.where(where, getattr(other, name), getattr(self, name)) for name in names}
         changes: dict[str, Any] = own | {"currencies": own["currencies"].tolist()}
         return replace(self, **changes)
@@ -109,8 +108,7 @@ def priced(
     rates = sheet.rates(currencies)
     ours, units = values * np.nan_to_num(rates, nan=1.0), _units(sheet, name, signs)
     stated = _stock_units(sheet, units)
-    known = np.array([row.known.stocked.pack for row in sheet.rows], float)
-    options = np.array([stated, sheet.full(1.0), sheet.packs, known, 1 / sheet.contents])
+    options = np.array([stated, sheet.full(1.0), sheet.packs, sheet.our_packs, 1 / sheet.contents])
     off = np.nan_to_num(distances(ours / options, sheet.usual), nan=np.inf)
     is_other = (off[0] > NEAR) & (off.min(axis=0) < _CLOSE) & ~np.isnan(rates)
     best = np.where(is_other, off.argmin(axis=0), 0)
@@ -124,7 +122,7 @@ def priced(
     is_single = (is_each | (sizes == sheet.stated_packs)) & ~np.isnan(values)
     is_changed = (sizes != 1) & ~np.isnan(values)
     marks = is_changed & ~is_other, is_changed & is_other, is_single
-    return Prices(name, ours / sizes, factors, least, currencies, rates, sold_by, *marks)
+    return Prices(ours / sizes, factors, least, currencies, rates, sold_by, *marks)
 
 
 def _units(sheet: Sheet, name: str, signs: Sequence[str]) -> list[Unit | None]:

@@ -35,6 +35,7 @@ class Sheet:
         self.texts, self.numbers = cache(self._texts), cache(self._numbers)
         self.places = np.array([row.place for row in rows], np.intp)
         self.usual = np.array([row.usual_cost for row in rows], float)
+        self.our_packs = np.array([row.known.stocked.pack for row in rows], float)
         self.is_own_cost = np.array([bool(row.own_cost) for row in rows], bool)
         self.unread = np.zeros(len(rows), bool)
 
@@ -126,8 +127,7 @@ class Sheet:
     @cached_property
     def packs(self) -> Array:
         """Those, or else the stock sheet's."""
-        known = np.array([row.known.stocked.pack for row in self.rows], float)
-        return np.where(self.stated_packs > 0, self.stated_packs, known)
+        return np.where(self.stated_packs > 0, self.stated_packs, self.our_packs)
 
     @cached_property
     def contents(self) -> Array:
@@ -187,11 +187,9 @@ def _pack_in(text: str, stocked: Stocked) -> float | None:
         unit = unit_of(several[2])
         each = conversion(unit, stocked) if unit and stocked.unit and is_measure(unit) else None
         return int(several[1]) * (each or 1.0)
-    if not (quantity := least_in(text)):
-        return conversion(unit, stocked) if (unit := unit_of(text)) and unit.size > 1 else None
     unit = unit_of(text)
+    if not (quantity := least_in(text)):
+        return conversion(unit, stocked) if unit and unit.size > 1 else None
     if unit and is_measure(unit):
         return conversion(unit, stocked)
-    return quantity.amount * (
-        unit.size / quantity.amount if unit and unit.dimension == COUNT and quantity.amount else 1
-    )
+    return unit.size if unit and unit.dimension == COUNT and quantity.amount else quantity.amount

@@ -49,9 +49,7 @@ def _expiry_dates(sheet: Sheet) -> list[datetime.date | None]:
     """Under a heading such as "Best before". Of two readings, the sooner that is to come."""
 
     def day_in(text: str) -> datetime.date | None:
-        days = [
-            d for each in dates_in(text, sheet.today, True) for d in each.date.readings[:2] if d
-        ]
+        days = [day for each in dates_in(text, sheet.today, True) for day in each.date.likely]
         return min(days, key=lambda day: (day < sheet.today, day), default=None)
 
     name = next((name for name in sheet.match.free if says(name, "expiry")), None)

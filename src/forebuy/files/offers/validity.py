@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.errors import InputError
-from forebuy.files.offers.dates import Cue, Dating, dates_in
+from forebuy.files.offers.dates import Cue, Dating, dates_in, names_later_day
 from forebuy.files.offers.offer import Span
 from forebuy.files.offers.sheet import Sheet
 from forebuy.files.schemas.figures import days
@@ -121,8 +121,7 @@ def _may_date(match: Match, role: str, name: str, today: datetime.date) -> bool:
 
 
 def _is_ahead(match: Match, name: str, today: datetime.date) -> bool:
-    found = (each for text in match.sample.labels(name) for each in dates_in(text, today, True))
-    return any(day and day > today for each in found for day in each.date.readings[:2])
+    return any(names_later_day(text, today, is_loose=True) for text in match.sample.labels(name))
 
 
 def _of_column(sheet: Sheet, dating: Dating, role: str, cue: Cue) -> list[Span]:

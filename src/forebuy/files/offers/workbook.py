@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from forebuy.files.offers.dates import dates_in
+from forebuy.files.offers.dates import names_later_day
 from forebuy.files.offers.offer import Buyer
 from forebuy.files.schemas.match import Match
 from forebuy.files.tables.table import DataTable
@@ -28,7 +28,8 @@ def sorted_out(sheets: Sequence[Match], buyer: Buyer, today: datetime.date) -> S
     def rank(match: Match) -> tuple[object, ...]:
         table = match.table
         has_figures = Kind.NUMBER in map(table.kind, table.columns)
-        return not match.questions, counts[match], has_figures, _is_to_come(table, today)
+        is_to_come = names_later_day(f"{table.sheet}\n{table.title}", today, is_loose=False)
+        return not match.questions, counts[match], has_figures, is_to_come
 
     best = max(sheets, key=rank)
     rest = [each for each in sheets if each is not best]
@@ -41,8 +42,3 @@ def sorted_out(sheets: Sequence[Match], buyer: Buyer, today: datetime.date) -> S
 def _items_in(table: DataTable, buyer: Buyer) -> int:
     columns = (table.labels(name)[0] for name in table.columns)
     return max(sum(map(bool, buyer.by_code(list(filter(None, each))))) for each in columns)
-
-
-def _is_to_come(table: DataTable, today: datetime.date) -> bool:
-    found = dates_in(f"{table.sheet}\n{table.title}", today, is_loose=False)
-    return any(day and day > today for each in found for day in each.date.readings[:2])

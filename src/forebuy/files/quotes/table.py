@@ -20,7 +20,7 @@ from forebuy.files.tables import ReadOptions, Source
 from forebuy.files.tables.cells import UnclearError, text_of
 from forebuy.files.tables.formats.source import name_of
 from forebuy.files.tables.options import AUTOMATIC
-from forebuy.files.tables.values.date_forms import days_in
+from forebuy.files.tables.values.date_forms import days_in, nearest
 from forebuy.files.vocabulary import says
 from forebuy.messages import Message
 from forebuy.messages.exports import QuotesFile
@@ -119,7 +119,7 @@ def _latest_rows(grid: QuoteGrid, today: dt.date) -> tuple[list[int], dt.date | 
 
 def _day_in(text: str, today: dt.date) -> dt.date | None:
     """The date in `text`. Of two readings it is the nearer to `today`."""
-    return min(filter(None, days_in(text)[:2]), key=lambda day: abs(day - today), default=None)
+    return nearest(days_in(text)[:2], today)
 
 
 def _deliveries(

@@ -41,8 +41,8 @@ class SalesRows:
 
     `until` is the last date of the whole table: an item's silence up to it means no sales.
     `controls` gives the columns of `frame` that stand for each control that was asked for.
-    `columns` has the file's heading for each of "date", "quantity", "price", "revenue", "stock"
-    and "shop" that was found. `spacing` is that of the dates of all items, if there are several.
+    `columns` has the file's heading for each role of `_SHOWN` that was found.
+    `spacing` is that of the dates of all items, if there are several.
     """
 
     frame: pd.DataFrame = field(repr=False)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from forebuy.errors import InputError
+from forebuy.files import EXPORTS
 from forebuy.files.remarks import keys_under
 from forebuy.files.schemas.schema import schema_of
 from forebuy.files.systems import System
@@ -15,8 +16,7 @@ from forebuy.files.tables import ReadOptions
 from forebuy.files.tables.options import NONE
 from forebuy.model.base import nearest_key_remedy
 
-_KINDS = ("sales", "stock", "purchases", "open_orders", "suppliers", "calendar", "kits", "offers")
-ROLES = {kind: schema_of(kind).named_roles for kind in _KINDS}
+ROLES = {kind: schema_of(kind).named_roles for kind in EXPORTS}
 """The exports, and what their columns may hold."""
 _FORM = ("sheet", "date_order", "decimal", "encoding")
 KEYS = (

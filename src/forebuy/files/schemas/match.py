@@ -94,7 +94,7 @@ class Match:
         return self._fits[name]
 
     def candidates(self, role: str, worst: Tier = Tier.FALLBACK) -> list[str]:
-        """The free columns that fit `role`, the best first. None if the role is settled."""
+        """The free columns that fit `role`, the best first. A settled role has none."""
         names = [] if role in self.terms else self.free
         names = [n for n in names if role in fits_of(self.schema, n) and role in self.fits(n)]
         names = [name for name in names if self.fits(name)[role].tier <= worst]

@@ -1,1 +1,1 @@
-"""Columns to a dated series, and ledgers."""
+"""Columns to a dated series."""

@@ -11,6 +11,7 @@ import tomli_w
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from forebuy.errors import InputError
+from forebuy.files import EXPORTS
 from forebuy.files.tables.formats.source import Upload, content_of
 from forebuy.files.toml import parse_toml
 from forebuy.files.vocabulary import fold
@@ -29,9 +30,7 @@ class Export(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
-    kind: str = Field(
-        pattern="^(sales|stock|purchases|open_orders|suppliers|calendar|kits|offers)$"
-    )
+    kind: str = Field(pattern=f"^({'|'.join(EXPORTS)})$")
     name: str
     menu: str = ""
     sources: list[str] = []

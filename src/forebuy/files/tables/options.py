@@ -7,7 +7,8 @@ from forebuy.errors import InputError
 NONE = "none"
 """As a column's name: the file has no such column, whatever its headings say."""
 
-_CHOICES = {"date_order": ("day-first", "month-first", "year-first"), "decimal": (".", ",")}
+ORDERS = ("day-first", "month-first", "year-first")
+_CHOICES = {"date_order": ORDERS, "decimal": (".", ",")}
 
 
 @dataclass(frozen=True)

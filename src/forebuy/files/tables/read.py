@@ -80,7 +80,7 @@ def _tables(
     long: bool,
     is_price_list: bool,
 ) -> Iterator[DataTable]:
-    def body(grid: Grid, separator: str = "", merges: Sequence[Merge] = ()) -> Body:
+    def body(grid: Grid, separator: str, merges: Sequence[Merge] = ()) -> Body:
         wide = years_by_months(grid) if grid and not (headed or is_price_list) else None
         if wide := wide or (periods_across(grid) if grid and long else None):
             return long_body(grid, wide, merges)

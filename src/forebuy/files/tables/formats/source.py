@@ -53,7 +53,7 @@ def name_of(source: Source) -> str:
 
 
 def content_of(source: Path | str | Upload) -> bytes:
-    """The bytes of `source`, if there are some and not too many."""
+    """The bytes of `source`, if there are not too many."""
     content = source.content if isinstance(source, Upload) else _read(source)
     check_limit(len(content) / MEGABYTE, "megabytes")
     return content

@@ -76,11 +76,7 @@ def body_of_frame(frame: pd.DataFrame | pd.Series) -> Body:
 
 
 def body_of_grid(
-    grid: Grid,
-    separator: str = "",
-    headed: str | None = None,
-    merges: Sequence[Merge] = (),
-    is_price_list: bool = False,
+    grid: Grid, separator: str, headed: str | None, merges: Sequence[Merge], is_price_list: bool
 ) -> Body:
     """The table in `grid`, with a count of the rows around it that are not data."""
     if not grid:

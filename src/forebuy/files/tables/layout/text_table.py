@@ -37,7 +37,7 @@ class TextTable:
         part._whole = self if self._whole is None else self._whole
         return part
 
-    def thinned(self, count: int = 300) -> Self:
+    def thinned(self, count: int) -> Self:
         """About `count` of the rows, from the whole length of the table."""
         return self.taken(slice(None, None, max(len(self) // count, 1)))
 

@@ -5,14 +5,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Column, Grid, Mask, Places, text_of
 from forebuy.files.tables.values.kinds import Kind, kind_of_cell
 from forebuy.files.tables.values.numbers import Hint, marks_shown, read_numbers
 from forebuy.files.vocabulary import fold, is_word, says
+from forebuy.model import Array
 
-Array = NDArray[np.float64]
 _TERMS = ("price", "rate", "unitary", "average", "minimum", "lead_time", "freight", "pack")
 _MANY = 50
 # The commonest cells of all, which need no closer look.

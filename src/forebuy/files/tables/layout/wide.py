@@ -106,7 +106,7 @@ def _rows_are_measures(labels: Cells | Spans) -> bool:
     return len(texts) <= _MOST_MEASURES and any(says(name, *measures) for name in names)
 
 
-def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge] = ()) -> Body:
+def long_body(grid: Grid, wide: Wide, merges: Sequence[Merge]) -> Body:
     """The labels, then a date and a quantity or a value. Each cell keeps its row number."""
     grid = with_merges_filled(grid, merges, wide.header + 1)
     below = np.arange(wide.header + 1, len(grid[0]))

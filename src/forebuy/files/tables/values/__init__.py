@@ -1,1 +1,1 @@
-"""Numbers, dates and the words for them."""
+"""Cells as numbers and dates."""

@@ -2,12 +2,13 @@
 
 import datetime as dt
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from forebuy.files.tables.options import ORDERS
 from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.vocabulary import MONTH_NUMBERS, WEEKDAYS, fold
 
-ORDERS = ("day-first", "month-first", "year-first")
 YEARS = range(1700, 2200)
 
 _ISO = re.compile(r"\d{4}-\d\d-\d\d", re.ASCII)
@@ -37,6 +38,11 @@ class WrittenDate(NamedTuple):
 
     readings: tuple[dt.date | None, ...]
     span: str = "day"
+
+    @property
+    def likely(self) -> list[dt.date]:
+        """The days that it may be with no column to show the order: day first, then month first."""
+        return [day for day in self.readings[:2] if day]
 
 
 def written_date(text: str) -> WrittenDate | None:
@@ -72,6 +78,15 @@ def written_date(text: str) -> WrittenDate | None:
     return _with_span(_SPANS[words[0]], digits) if words[0] in _SPANS else None
 
 
+def yearless_date(text: str, today: dt.date) -> WrittenDate | None:
+    """A day or a month such as "15/12" or "Dec", with each reading in the year nearest `today`."""
+    dates = [each for n in (-1, 0, 1) if (each := written_date(f"{text} {today.year + n}"))]
+    if not dates or dates[0].span not in ("day", "month"):
+        return None
+    by_order = zip(*(each.readings for each in dates), strict=True)
+    return WrittenDate(tuple(nearest(own, today) for own in by_order), dates[0].span)
+
+
 def nearest_day(text: str, today: dt.date) -> dt.date | None:
     """The day nearest to `today` that "Dec 15" or "15 Dec" may be; None for any other text."""
     tokens = [each for each in re.findall(r"\d+|[^\W\d]+", fold(text)) if each not in _FILLERS]
@@ -80,8 +95,13 @@ def nearest_day(text: str, today: dt.date) -> dt.date | None:
     day, month = sorted(tokens)
     if not (day.isdecimal() and len(day) <= 2 and month in MONTH_NUMBERS):
         return None
-    dates = (_date(today.year + step, MONTH_NUMBERS[month], int(day)) for step in (-1, 0, 1))
-    return min(filter(None, dates), key=lambda each: abs(each - today), default=None)
+    date = yearless_date(f"{day} {month}", today)
+    return date.readings[0] if date else None
+
+
+def nearest(days: Iterable[dt.date | None], today: dt.date) -> dt.date | None:
+    """The one of `days` that is nearest to `today`."""
+    return min(filter(None, days), key=lambda day: abs(day - today), default=None)
 
 
 def days_in(text: str) -> list[dt.date | None]:

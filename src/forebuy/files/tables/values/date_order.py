@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError
-from forebuy.files.tables.values.date_forms import ORDERS
+from forebuy.files.tables.options import ORDERS
 from forebuy.messages import Text, setting
 
 Days = NDArray[np.datetime64]

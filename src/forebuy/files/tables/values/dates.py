@@ -11,9 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy.files.tables.cells import Cells, UnclearError, all_match, text_of
+from forebuy.files.tables.options import ORDERS
 from forebuy.files.tables.time_of_day import TIME
 from forebuy.files.tables.values.date_forms import (
-    ORDERS,
     WrittenDate,
     full_year,
     nearest_day,
