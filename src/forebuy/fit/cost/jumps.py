@@ -8,14 +8,14 @@ from forebuy.model import Array
 # Pounds to kilograms is a factor of 2.2, but markets double now and then too. They hardly ever
 # move fivefold in one period.
 _SUSPECT = np.log(1.9)
-_UNBELIEVABLE = np.log(5.0)
+UNBELIEVABLE = np.log(5.0)
 _TIMES_A_USUAL_MOVE = 6.0
 _NEIGHBOURS = 5
 
 
 def unbelievable_jumps(logs: Array, steps: NDArray[np.int64]) -> NDArray[np.bool_]:
     """Which changes no market would have made."""
-    return _stands_out(logs, steps, _UNBELIEVABLE)
+    return _stands_out(logs, steps, UNBELIEVABLE)
 
 
 def suspect_jumps(logs: Array, steps: NDArray[np.int64]) -> list[int]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from forebuy import periods
+from forebuy.fit.cost.jumps import UNBELIEVABLE
 from forebuy.fit.cost.models import Fitted
 from forebuy.fit.estimate import Estimate
 from forebuy.messages import Message
@@ -19,7 +20,6 @@ from forebuy.model.costs import MAX_VOLATILITY
 # Items of one ledger differ in volatility, so theirs tells this one's to about this factor.
 _SPREAD = 2.0
 _FEWEST_MOVES = 5
-_CHANGE_OF_UNIT = np.log(5.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def median_volatility(
         groups = pd.factorize(groups)[0] if groups.max() > 2**31 else groups
     order = np.argsort(groups * (int(np.ptp(days)) + 1) + (days - days.min()).astype(np.int64))
     moves, spans = np.diff(np.log(costs[order])), np.diff(days[order])
-    usable = (np.diff(groups[order]) == 0) & (spans > 0) & (np.abs(moves) < _CHANGE_OF_UNIT)
+    usable = (np.diff(groups[order]) == 0) & (spans > 0) & (np.abs(moves) < UNBELIEVABLE)
     owners = items[order][1:][usable]
     counts, squares, times = (
         np.bincount(owners, w) for w in (None, moves[usable] ** 2, spans[usable])

@@ -111,7 +111,7 @@ class Projection:
             # The mean lies less far above the median where errors are smaller.
             level = self._levels(values, ahead) * self._skew ** (ratios**2 - 1)
             exposure = self.shifters.history.exposure(future.numbers)
-            factors = exposure * self._blended(future, ahead, level, effects)
+            factors = exposure * self._blended(future, level, effects)
             keys = _times(self.keys(values, level), factors)
             noise = self.noise.scaled(spread * ratios, exposure)
             ceiling *= max(float(exposure.max()), 1.0)
@@ -350,7 +350,7 @@ class Projection:
         net = np.where(net > 0, net / self.sample.price_unit, equation.centre)
         return equation.curve.effect(values, net, equation.centre)
 
-    def _blended(self, future: Future, shifters: Array, level: Array, effects: Array) -> Array:
+    def _blended(self, future: Future, level: Array, effects: Array) -> Array:
         """The factors by which the trees move the means at the planned or the typical price."""
         if self.blend is None:
             return np.ones(len(level))

@@ -41,7 +41,7 @@ class Shifters:
         """The shifters with no season yet, less controls that add nothing to those before them."""
         periods, calendar = history.periods, history.calendar
         sales = int(np.count_nonzero(periods.quantity))
-        is_daily = calendar.dated and calendar.period == "day" and options.season
+        is_daily = calendar.has_weekdays and options.season
         has_days = is_daily and np.ptp(periods.numbers) >= 20 and sales >= _SALES_FOR_WEEKDAYS
         days = tuple(np.unique(weekdays(periods.numbers))[1:].tolist()) if has_days else ()
         shifters = cls(history, options, {}, options.trend and sales >= _SALES_FOR_A_TREND, days)

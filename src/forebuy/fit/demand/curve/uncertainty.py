@@ -22,13 +22,10 @@ _FEWEST = 8
 _STEP = 1e-6
 
 
-def jacobian(function: Callable[[Array], Array], values: Array) -> Array:
-    """The derivative of each output (rows) by each value (columns)."""
-    columns = [
-        (function(values + step) - function(values - step)) / (2 * _STEP)
-        for step in _STEP * np.eye(len(values))
-    ]
-    return np.column_stack(columns) if columns else np.empty((len(function(values)), 0))
+def _slopes(function: Callable[[Array], float], values: Array) -> Array:
+    """The derivative of `function` by each value."""
+    steps = _STEP * np.eye(len(values))
+    return np.array([(function(values + s) - function(values - s)) / (2 * _STEP) for s in steps])
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +36,6 @@ class Uncertainty:
     influence: Array
     variances: Array
     leverage: Array
-    persistence: float
     freedom: float
 
     @classmethod
@@ -65,11 +61,11 @@ class Uncertainty:
         variances[count:], leverage[count:] = residuals @ residuals / spare, 0.0
         persistence = float(lags.sum())
         freedom = max(spare * (1 - persistence) / (1 + persistence) / len(lags), min(spare, 3))
-        return cls(values, influence, variances + 1e-24, leverage, persistence, freedom)
+        return cls(values, influence, variances + 1e-24, leverage, freedom)
 
     def interval(self, function: Callable[[Array], float]) -> tuple[float, float, float]:
         """`function` of the values, and the low and high ends of its 95% interval."""
-        slopes = jacobian(lambda values: np.array([function(values)]), self.values)[0]
+        slopes = _slopes(function, self.values)
         value, margin = float(function(self.values)), self._margin(slopes @ self.influence)
         return value, value - margin, value + margin
 

@@ -34,6 +34,11 @@ class Calendar:
         """The number of periods in a year, if known."""
         return self.period and _TRUE_YEAR.get(self.period, PERIODS_PER_YEAR[self.period])
 
+    @property
+    def has_weekdays(self) -> bool:
+        """Whether each period is a day with a date."""
+        return self.dated and self.period == "day"
+
     def count(self, periods: int) -> str:
         """Like "3 weeks"."""
         return counted(periods, self.word)

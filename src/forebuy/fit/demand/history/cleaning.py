@@ -85,8 +85,7 @@ def without_troughs(periods: Periods, calendar: Calendar, warnings: list[Message
     sold = np.flatnonzero(periods.quantity > 0)
     if len(sold) < _FEWEST_TO_JUDGE or periods.are_counts:
         return periods
-    is_daily = calendar.dated and calendar.period == "day"
-    misses = _surprises(periods[sold], weekdays(periods.numbers[sold]) * is_daily)
+    misses = _surprises(periods[sold], weekdays(periods.numbers[sold]) * calendar.has_weekdays)
     # Troughs that come often are part of the business.
     often = -_BEYOND_THE_OFTEN * np.quantile(misses, _OFTEN, method="higher")
     depth = np.clip(max(_DEEPEST * _lower_spread(misses), often), *_DEPTHS)

@@ -140,7 +140,7 @@ def silences(
 def _is_shut(periods: Periods, calendar: Calendar) -> NDArray[np.bool_]:
     """Whether a period is of a weekday, or has a control on, with which next to none has sold."""
     kinds = [np.nan_to_num(values) != 0 for values in periods.controls.values()]
-    if calendar.dated and calendar.period == "day":
+    if calendar.has_weekdays:
         days = (weekdays(periods.numbers) == day for day in range(7))
         kinds += [each for each in days if each.sum() > 1]
     is_shut = np.zeros(len(periods), dtype=bool)
