@@ -303,6 +303,9 @@ def test_a_list_is_typed_in_words_and_reads_back_the_same(key, typed, stored):
     ("key", "typed", "words"),
     [
         ("now.on_order", "1,500 in 2", "like 500 in 3"),
+        ("now.on_order", "1.500 in 2", "no mark between thousands"),
+        ("now.on_order", "12.000 on 2027-01-18", "no mark between thousands"),
+        ("spot.price_breaks", "5% from 1.000", "no mark between thousands"),
         ("now.on_order", "500 on 18.1.27", "not a usable date"),
         ("spot.price_breaks", "5 from 100", "like 5% from 100"),
         ("spot.price_breaks", "8% from 200; 5% from 100", "out of order"),

@@ -12,6 +12,8 @@ from forebuy.messages.figures import plural
 
 # A comma before three digits could mark decimals or thousands.
 _NUMBER = r"(\d{1,15}(?:\.\d{1,15}|,\d\d?)?)"
+# A quantity of 2.500 is as unclear here as it is in a field of its own.
+_QUANTITY = rf"(?![1-9]\d{{0,2}}\.\d\d0\b){_NUMBER}"
 _LONGEST_WAIT = 10_000
 _SPANS = {"d": "day", "w": "week", "wk": "week", "mo": "month", "mth": "month"}
 _SPANS |= {span: span for span in ("day", "week", "month")}
@@ -37,7 +39,7 @@ def _by_periods(parts: list[str], word: str) -> list[float] | None:
     """Parts like "500 in 3", added up in a list whose third entry is for 3 periods."""
     amounts: list[float] = []
     for part in parts:
-        found = re.fullmatch(rf"{_NUMBER} +{word} +(\d{{1,5}})", part)
+        found = re.fullmatch(rf"{_QUANTITY} +{word} +(\d{{1,5}})", part)
         if not found or not 0 < (periods := int(found[2])) <= _LONGEST_WAIT:
             return None
         amounts += [0] * (periods - len(amounts))
@@ -92,7 +94,9 @@ class Listed(FreeText):
         draft.change({self.key: (self.parse(parts) or value.strip()) if parts else None})
 
     def complaint(self, draft: Form, error: InputError) -> InputError:
-        return InputError(self.how) if isinstance(draft.get(self.key), str) else error
+        if isinstance(draft.get(self.key), str):
+            return InputError(self.how, "Put no mark between thousands.")
+        return error
 
 
 class OpenOrders(Listed):
@@ -104,7 +108,7 @@ class OpenOrders(Listed):
     )
 
     def parse(self, parts: list[str]) -> list[Any] | None:
-        dated = [re.fullmatch(rf"{_NUMBER} +on +(\S+)", part) for part in parts]
+        dated = [re.fullmatch(rf"{_QUANTITY} +on +(\S+)", part) for part in parts]
         if all(dated):
             return [{"date": each[2], "quantity": _figure(each[1])} for each in dated if each]
         return _by_periods(parts, "in")
@@ -149,7 +153,8 @@ class PriceBreaks(Listed):
     how = "Write each break like 5% from 100, with a semicolon between them."
 
     def parse(self, parts: list[str]) -> list[Any] | None:
-        found = [re.fullmatch(rf"{_NUMBER} *% +(?:off +)?from +{_NUMBER}", part) for part in parts]
+        one_break = rf"{_NUMBER} *% +(?:off +)?from +{_QUANTITY}"
+        found = [re.fullmatch(one_break, part) for part in parts]
         breaks = [
             {"quantity": _figure(each[2]), "discount": tidy(_figure(each[1]) / 100)}
             for each in found
