@@ -5,6 +5,7 @@ from app_pages import labelled, opened, taken_away, text_on, turn_to, upload
 from unclear_exports import ACCOUNTS_AS_SHOWN, ANSWERS, DAY, FILES, SHOPIFY_STOCK
 
 from forebuy.app.order_list.draft import ListDraft
+from forebuy.app.order_list.questions import ACCEPT_PRICES
 from forebuy.errors import InputError
 from forebuy.files.tables import Upload
 from forebuy.messages import setting
@@ -77,3 +78,11 @@ columns = { on_hand = "Stock Leeds + Stock York" }
     next_week = drafted({})
     next_week.take_up(Upload("order-list.zip", draft.orders().to_bytes(".zip")))
     assert next_week.exports().taken["stock"].columns["on_hand"] == "Stock Leeds + Stock York"
+
+
+def test_an_archive_brings_back_the_suggested_prices_as_an_option_of_their_menu():
+    earlier, draft = drafted(ANSWERS), drafted({})
+    ACCEPT_PRICES.write(earlier, "yes")
+    draft.take_up(Upload("order-list.zip", earlier.addressed().to_bytes(".zip")))
+    assert ACCEPT_PRICES.options[ACCEPT_PRICES.read(draft)] == "The suggested selling prices"
+    assert draft.exports().asked.accept_prices

@@ -47,9 +47,8 @@ class ListDraft(Form):
     """`tables` are a base scenario, with the keywords of `plan_orders` that are in `_NO_SETTINGS`.
 
     `files` and their `names` go by the kinds in `choices.ROLES`, or are the buyer's own "system".
-    Further offers are "offers2" and so on.
-    The `borrowed` keys still have the values of the `archive`. The quantities by `hand` outlast
-    every change.
+    Further offers are "offers2" and so on. The `borrowed` keys still have the values of the
+    `archive`. The quantities by `hand` outlast every change.
     """
 
     names: dict[str, str] = field(default_factory=dict)
@@ -125,7 +124,7 @@ class ListDraft(Form):
         asked, own = merged(self._asked(), saved), set(leaves(self.tables))
         assert isinstance(asked.settings, Mapping)
         rest: dict[str, Any] = {f"read.{key}": value for key, value in asked.read.items()}
-        rest |= {"budget": asked.budget, "accept_prices": asked.accept_prices or None}
+        rest |= {"budget": asked.budget, "accept_prices": "yes" if asked.accept_prices else None}
         self.change(leaves(asked.settings) | rest)
         self.borrowed = set(leaves(self.tables)) - own
         for kind, file in {**asked.sources.named, "system": asked.system}.items():
