@@ -34,7 +34,7 @@ def in_background(
     draft: Form,
     name: object,
     work: Callable[[Progress], _Done],
-    stages: Stages = Stages(),  # noqa: B008
+    stages: Stages,
     button: str = "",
 ) -> _Done | None:
     """What `work` gives or raises. Until then it is None, and the page shows how far it is.

@@ -44,7 +44,7 @@ def _style_sheet() -> str:
 
 
 def say(text: str, kind: str = "", tag: str = "p") -> None:
-    """Show plain `text`. Its `kind` is "note", "warning", "error", "invented" or "file"."""
+    """Show plain `text`. Its `kind` is a class of the style sheet, such as "note" or "error"."""
     role = ' role="alert"' if kind == "error" else ""
     words = html.escape(printable(reworded(text, wording())))
     _block(f'<{tag} class="{kind}"{role}>{words}</{tag}>')

@@ -12,6 +12,7 @@ from typing import Any
 
 from forebuy.app import saved_entries
 from forebuy.app.entries import Aside
+from forebuy.app.fields import FILE_FIELDS
 from forebuy.app.form import Form
 from forebuy.app.period_change import converted
 from forebuy.app.questions import OVERFLOW_RISK, all_entries
@@ -22,7 +23,7 @@ from forebuy.model import PERIODS_PER_YEAR, leaves, set_dotted
 from forebuy.scenario import FitCache, Scenario, build_scenario
 from forebuy.scenario.demand import sales_rows
 from forebuy.scenario.fits import found_once
-from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, READ_KEYS, check_keys
+from forebuy.scenario.keys import FORMAT, KNOWN_KEYS, QUOTE_KEYS, check_keys
 from forebuy.store.bundle import Bundle, file_name, gather, histories
 from forebuy.store.examples import example_folder
 from forebuy.store.formats import check_format
@@ -37,15 +38,6 @@ _BLANK = {
     "demand": {"curve": "fixed"},
     "end": {"salvage_ratio": 0.9},
 }
-COLUMN_KEYS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
-_LABEL_COLUMNS = (
-    "item_column",
-    "supplier_column",
-    "shop_column",
-    "stock_column",
-    "stockout_column",
-)
-ABOUT_A_FILE = (*READ_KEYS, *COLUMN_KEYS, *_LABEL_COLUMNS, "item", "where")
 _QUOTES = tuple(f"cost.{key}" for key in QUOTE_KEYS)
 _TERMS = tuple(f"cost.{key}" for key in ("quotes_unit", "quotes_currency", "exchange_rate"))
 _NO_CHOICE = ("auto", "normal")
@@ -183,7 +175,7 @@ class Draft(Form):
         self.cache = FitCache()
         self.form.pop(f"{table}.item", None)
         if had_file and (is_examples or not self._can_read(table)):
-            self.change({f"{table}.{each}": None for each in ABOUT_A_FILE})
+            self.change({f"{table}.{each}": None for each in FILE_FIELDS})
 
     def use_quotes(self, name: str, content: bytes) -> None:
         """New quotes keep the unit and gap of the user's earlier ones, but not an example's."""
@@ -280,10 +272,8 @@ class Draft(Form):
     @property
     def invented(self) -> list[str]:
         """The keys whose example figures would pass for advice on the user's own data."""
-        values, in_use = (
-            {} if self.is_example else leaves(self.tables),
-            self.borrowed - self._unused,
-        )
+        values = {} if self.is_example else leaves(self.tables)
+        in_use = self.borrowed - self._unused
         marked = (key for key in values if key in in_use)
         return [key for key in marked if key != "format" and values[key] not in _NO_CHOICE]
 

@@ -35,9 +35,14 @@ def check_report(
     from forebuy.present.report import check_report_path
 
     check_output(path, filter(None, inputs))
-    if other_output and other_output.resolve() == path.resolve():
-        raise InputError("another option writes this file", "Give two names.", file=str(path))
+    check_distinct(path, [other_output])
     check_report_path(path)
+
+
+def check_distinct(path: Path, outputs: Iterable[Path | None]) -> None:
+    """Refuse a `path` that is also one of the other `outputs`."""
+    if any(each and each.resolve() == path.resolve() for each in outputs):
+        raise InputError("another option writes this file", "Give two names.", file=str(path))
 
 
 @contextmanager

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import forebuy
+from forebuy.cli.checks import check_distinct
 from forebuy.cli.output import tell
 from forebuy.errors import InputError
 from forebuy.messages import Text
@@ -28,8 +29,7 @@ def check_order_folder(
     if folder is None:
         return
     others = [each for each in outputs if each]
-    if any(each.resolve() == folder.resolve() for each in others):
-        raise InputError("another option writes this file", "Give two names.", file=str(folder))
+    check_distinct(folder, others)
     check_folder(folder, [*inputs, *others])
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import streamlit as st
 
 from forebuy.app.display import complain, say, show_summary
-from forebuy.app.draft import COLUMN_KEYS, Draft
+from forebuy.app.draft import Draft
 from forebuy.app.entries import FormEntry, FreeText, Select
 from forebuy.app.fields import FILE_FIELDS, FORMATS, automatic
 from forebuy.app.form import Form
@@ -36,6 +36,7 @@ _COLUMNS = {
         "stockout_column",
     ),
 }
+_SHEET_COLUMNS = ("column", "date_column", "quantity_column", "price_column", "revenue_column")
 _ROWS_SHOWN = 4
 
 
@@ -44,7 +45,7 @@ class _Sheet(Select):
 
     def write(self, draft: Form, value: str) -> None:
         table = self.key.partition(".")[0]
-        draft.change({f"{table}.{key}": None for key in COLUMN_KEYS})
+        draft.change({f"{table}.{key}": None for key in _SHEET_COLUMNS})
         super().write(draft, value)
 
 

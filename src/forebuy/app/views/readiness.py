@@ -3,8 +3,9 @@
 import streamlit as st
 
 from forebuy.app.display import complain, show_summary, wording
-from forebuy.app.draft import ABOUT_A_FILE, Draft
+from forebuy.app.draft import Draft
 from forebuy.app.entries import Select
+from forebuy.app.fields import FILE_FIELDS
 from forebuy.app.questions import SALES_FIT, all_entries, in_the_forms_terms
 from forebuy.app.widgets import go_to
 from forebuy.errors import InputError
@@ -17,7 +18,7 @@ def page_of(error: InputError, draft: Draft) -> str:
     table, _, last = error.key.rpartition(".")
     if (table == "cost" and last in QUOTE_KEYS) or error.file == draft.get("cost.quotes"):
         return "Fix prices"
-    is_about_a_file = error.file or last.endswith("history") or last in ABOUT_A_FILE
+    is_about_a_file = error.file or last.endswith("history") or last in FILE_FIELDS
     is_about_a_file = is_about_a_file or error.key in (entry.key for entry in SALES_FIT)
     return "Your data" if is_about_a_file else "Your business"
 

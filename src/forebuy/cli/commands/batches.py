@@ -45,7 +45,7 @@ def orders(
         list[Path] | None, file_option("A supplier's prices, rises or deals. May be repeated.")
     ] = None,
     accept_prices: Annotated[
-        bool, typer.Option("--accept-prices", help="Plan on the suggested selling prices.")
+        bool, option("Plan on the suggested selling prices.", flag="--accept-prices")
     ] = False,
     settings: Annotated[Path | None, file_option("A scenario with what should differ.")] = None,
     date: Annotated[

@@ -55,9 +55,9 @@ def forecast(process: Cost, cost: float, period: int, ahead: int) -> CostFan:
 
 
 def cost_chart(
-    fan: CostFan, labels: Labels, fit: CostFit | None = None, shown: int = 0, period: int = 0
+    fan: CostFan, labels: Labels, fit: CostFit | None, shown: int, period: int = 0
 ) -> go.Figure:
-    """`fan`, which starts in `period`, after the last `shown` periods of the history (0: all)."""
+    """`fan`, which starts in `period`, after the last `shown` periods of any history."""
     steps = period + np.arange(len(fan.mean))
     if fit is None:
         question, x_title, ahead = "Where may the cost go?", labels.time_axis, steps

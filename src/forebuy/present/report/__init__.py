@@ -22,7 +22,7 @@ def report_html(result: Result, progress: Progress | None = None) -> str:
     """The report of `result`. A plan's runs further studies, which call `progress`."""
     if isinstance(result, Plan):
         return page_html(plan_sections(result, progress))
-    # By name, so that a plan's report does not import the catalogue.
+    # By name, so that a plan's report does not import the order list.
     if type(result).__name__ == "OrderList":
         from forebuy.present.report.orders import order_sections
 

@@ -44,12 +44,12 @@ class Desk:
 
     @cached_property
     def by_hand(self) -> dict[LineKey, float]:
-        """With those that the list could not use."""
+        """The quantities set by hand, also those that the list could not use."""
         return self.orders.by_hand
 
     @cached_property
     def refusals(self) -> dict[LineKey, str]:
-        """While there is one, the screen shows a quantity that no file would have."""
+        """Why a typed quantity cannot be used, by line. No file is given while there is one."""
         found = self.draft.hand.refusals(self.orders)
         return {key: why for key, why in found.items() if key in self.rows}
 
@@ -114,17 +114,17 @@ def ready_desk(draft: ListDraft) -> Desk | None:
 
 
 def keys_of(table: pd.DataFrame) -> list[LineKey]:
-    """Of each row of a table of lines."""
+    """The key of each row of a table of lines."""
     return list(zip(*(table[name].tolist() for name in ("item", "shop", "supplier")), strict=True))
 
 
 def quantities_of(orders: OrderList) -> dict[LineKey, float]:
-    """Every line's."""
+    """Each line's quantity, by its key."""
     return dict(zip(keys_of(orders.orders), orders.orders["quantity"].tolist(), strict=True))
 
 
 def name_of(key: LineKey) -> str:
-    """For a message."""
+    """A line's item and shop, as a message names them."""
     return " at ".join(filter(None, key[:2]))
 
 

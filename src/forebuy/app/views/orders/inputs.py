@@ -135,7 +135,7 @@ def show_columns(draft: ListDraft) -> None:
 
 
 def _menus(draft: ListDraft, kind: str, is_ready: bool) -> None:
-    """Those in use stand in the open."""
+    """An export's menus. Those that are not in use are folded away."""
     taken, menus = draft.exports().taken[kind] if is_ready else None, questions.choices(draft, kind)
     used = {"sheet", *(f"{role}_column" for role in (taken.columns if taken else ()))}
     shown = [m for m in menus if m.key.rpartition(".")[2] in used or draft.get(m.key)]

@@ -129,7 +129,7 @@ def show_plan(draft: ListDraft) -> None:
 
 
 def _labels(desk: Desk) -> list[str]:
-    """Each row's, with its supplier where the order is split."""
+    """Each row's label, with its supplier where the order is split."""
     lines = desk.orders.orders
     second = lines["supplier"].where(lines.duplicated(["item", "shop"]), "")
     labels = lines[["item", "shop", "description"]].assign(second=second).itertuples(index=False)

@@ -13,12 +13,12 @@ from forebuy.messages.figures import listed
 
 
 def tray() -> DeltaGenerator:
-    """The place to draw it in."""
+    """The container of the bar."""
     return st.container(key="tray", horizontal=True, vertical_alignment="center")
 
 
 def show_total(desk: Desk) -> None:
-    """Or else why there are no files."""
+    """The sum to spend, or else why there are no files."""
     if desk.refusals:
         names = listed(list(map(name_of, desk.refusals)), 3)
         say(f"No files until the quantity of {names} is put right.", "error")
