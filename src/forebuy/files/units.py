@@ -23,7 +23,7 @@ _SIZES: dict[str, dict[str, float]] = {
     "mass": {"gram": 1e-3, "kilogram": 1, "tonne": 1e3, "ton": 1e3}
     | {"ounce": 0.028349523125, "pound": 0.45359237},
     "volume": {"millilitre": 1e-3, "litre": 1, "hectolitre": 100, "cubic_metre": 1000}
-    | {"cubic_foot": 28.316846592},
+    | {"cubic_foot": 28.316846592, "cubic_inch": 0.016387064},
     # A gallon is not the same everywhere, so it is no number of litres.
     "oil": {"gallon": 1, "barrel": 42},
     "length": {"centimetre": 0.01, "metre": 1},
@@ -31,7 +31,9 @@ _SIZES: dict[str, dict[str, float]] = {
     PACK: dict.fromkeys(("case", "box", "carton", "outer", "package"), math.nan),
 }
 _CURRENCIES = ("usd", "eur", "gbp", "jpy", "cents")
-_NUMBER = re.compile(r"(?<![mM])\d+(?:[.,]\d+)?")
+_NUMBER = re.compile(r"(?i)(?<!m)(?<!ft)(?<!\bin)\d+(?:[.,]\d+)?")  # not the 3 of m3
+_GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}(?:[,.'’ ]\d{3})+(?![.,]?\d)")
+_A_THOUSAND = re.compile(r"\s*1[,.'’ ]000(?!\d)")
 _PER = re.compile(r"(?i)(?:/|(?<![^\W_])(?:per|pro|je|par|por)[ _])([^()]+)")
 MULTIPACK = re.compile(r"((?:\d+ ?[xX×*] ?)+)(\d+(?:[.,]\d+)? ?[^\W\d]+)")
 DAYS_IN = {"working days": 7 / 5, "weeks": 7.0, "months": 365 / 12, "days": 1.0, "hours": 1 / 24}
@@ -137,6 +139,9 @@ def unit_of(text: str) -> Unit | None:
     """What a cell such as "kg", "Dozens", "Box of 12" or "25 kg bag" names; None if it is empty."""
     if is_missing(text):
         return None
+    # A pack holds whole units. What a leading "12,000" is, only its column can show.
+    if not (text[0].isdecimal() or _names_a_measure(text)):
+        text = _ungrouped(text)
     known = [unit for word in phrase(_NUMBER.sub(" ", text)).words if (unit := _known(word))]
     pack = next((unit for unit in known if unit.dimension == PACK), None)
     measure = next((unit for unit in known if unit.dimension != PACK), None)
@@ -174,7 +179,7 @@ def unit_of_price(text: str) -> Unit | None:
     """What a price is for, by a heading or a sign such as "Cost per 100" or "$/kg"."""
     found = _PER.search(text) or _PER.search(fold_words(text))
     packs = (_known(word) for word in phrase(text).words if word.has("pack"))
-    unit = unit_of(found[1]) if found else next(packs, None)
+    unit = unit_of(_as_basis(found[1])) if found else next(packs, None)
     return unit if unit and unit.dimension in _SIZES and unit != EACH else None
 
 
@@ -200,6 +205,19 @@ def currency_of(text: str) -> str:
     if is_missing(text) or re.search(r"[\d%]", text) or phrase(text).has_only("measure", "pack"):
         return ""
     return next((each for each in _CURRENCIES if phrase(text).has_only(each)), text).upper()
+
+
+def _as_basis(text: str) -> str:
+    """A price per "1,000 kg" is for a thousand, but one per "1.125 l" may be for a bottle."""
+    return _ungrouped(text) if _A_THOUSAND.match(text) or not _names_a_measure(text) else text
+
+
+def _ungrouped(text: str) -> str:
+    return _GROUPED.sub(lambda number: re.sub(r"\D", "", number[0]), text)
+
+
+def _names_a_measure(text: str) -> bool:
+    return any(map(is_measure, filter(None, map(_known, phrase(text).words))))
 
 
 def _known(word: Word) -> Unit | None:

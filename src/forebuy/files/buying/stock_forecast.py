@@ -20,6 +20,7 @@ _DAYS = {
     ("yearly", "year"): 365.0,
 }
 _COUNT = re.compile(r"(\d+)[ -]?([^\W\d_]+)")
+_YEAR_OR_PART = re.compile(r"(?i)(?:19|20)\d\d|(?<![a-z])(?:[fc]y ?\d\d|[qh][1-4])(?!\d)")
 _A_PERIOD = re.compile(r"(?i)\b(?:a|each) (\w+)")
 # A projection equals the stock wherever nothing is coming or going.
 _SHARE_LIKE_STOCK = 0.3
@@ -51,7 +52,7 @@ def weekly_forecasts(match: Match, read: StockFigures, places: int) -> tuple[Arr
 
 def _days(heading: str) -> float | None:
     """The time that a heading's figures are for: "per month", "Annual", or "next 4 weeks"."""
-    for count, text in (*_COUNT.findall(heading), ("1", heading)):
+    for count, text in (*_COUNT.findall(_YEAR_OR_PART.sub(" ", heading)), ("1", heading)):
         if found := [days for words, days in _DAYS.items() if says(text, *words)]:
             return int(count) * found[0]
     return None

@@ -20,6 +20,7 @@ from forebuy.messages.offer_files import OfferFile
 from forebuy.model import Array
 
 _SEVERAL = re.compile(r"(\d+) ?[xX×*/] ?(\d+(?:[.,]\d+)? ?[^\W\d]*)")
+_TWO_WAYS = re.compile(r"^[1-9]\d{0,2}[.,]\d{3}(?![.,]?\d)")
 _FIGURE, _PRICE = re.compile(r"\d[\d.,]*\d ?%?|\d ?%?"), re.compile(r"\d+[.,]\d\d ?")
 
 
@@ -76,6 +77,14 @@ class Sheet:
         read = figures(self.match, "unit_cost") if is_price else column_figures(self.table, name)
         return read.values[self.places], [read.signs[code] for code in read.codes[self.places]]
 
+    def _plain_texts(self, name: str | None) -> list[str]:
+        """The cells, with a leading "1,000" as the file's decimal mark makes it: 1000 or 1."""
+        cells = self.texts(name)
+        if not (name and any(map(_TWO_WAYS.match, cells))):
+            return cells
+        pairs = zip(cells, self.numbers(name)[0], strict=True)
+        return [_TWO_WAYS.sub(f"{value:g}", text) if value > 0 else text for text, value in pairs]
+
     def blame(self, name: str, is_empty: Mask, example: str) -> Mask:
         """Warn of the cells that gave nothing though they say something, and return those."""
         cells = self.texts(name)
@@ -119,7 +128,7 @@ class Sheet:
         """The stock units in the supplier's pack, by a column of packs or else of units."""
         found = self.full()
         for role in ("unit", "pack_size"):
-            cells = zip(self.texts(self.match.column(role)), self.rows, strict=True)
+            cells = zip(self._plain_texts(self.match.column(role)), self.rows, strict=True)
             own = np.array([_pack_in(text, row.known.stocked) for text, row in cells], float)
             found = np.where(own > 0, own, found)
         return found
