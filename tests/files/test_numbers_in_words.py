@@ -1,7 +1,7 @@
 """Numbers that stand inside a heading or the name of a unit. The exports are invented."""
 
 import pytest
-from orders.exports import line, read
+from orders.exports import codes, line, read
 
 from forebuy.orders.listing.offers import cost_changes
 
@@ -63,3 +63,12 @@ def test_a_year_or_a_quarter_in_a_forecasts_heading_counts_no_periods(heading, d
 def test_cubic_feet_and_inches_are_no_cubic_metres(unit, cell):
     exports = read(f"SKU,On hand,Volume ({unit})\nA1,10,{cell}")
     assert line(exports).unit_size.volume == pytest.approx(1, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("heading", "is_doubted"),
+    [("Volume (cc)", True), ("Weight (mg)", True), ("Volume gal", True), ("Weight (gross)", False)],
+)
+def test_a_load_in_an_unknown_unit_is_warned_of(heading, is_doubted):
+    exports = read(f"SKU,On hand,{heading}\nA1,10,5")
+    assert ("unit_unknown" in codes(exports)) == is_doubted

@@ -10,6 +10,10 @@ class Loads:
         'A figure under "{column}" is taken to be for a whole pack. If it is for one unit, put '
         '"unit" in the heading.'
     )
+    unit_unknown = warning(
+        'The unit of "{column}" is not known, so its figures are taken as {unit}. If they are not, '
+        "convert them."
+    )
     unknown = warning(
         "It has no {measure}, so it counts for nothing in its supplier's containers or minimum. "
         "Give its pack's {measure} on the stock sheet."
