@@ -270,3 +270,21 @@ def test_goods_keep_their_age_on_the_way_to_a_shop():
         shop.sell(step, 1.0)
     assert shop.served[:5, 0].tolist() == [0, 0, 0, 1, 0]
     assert (depot.waste[3, 0], shop.waste[3, 0]) == (4, 5)
+
+
+def test_a_shortage_is_shared_among_claims_that_have_no_margin():
+    claims = [Claim(6, 1, 1, [0.0], [0.0], worth=0.0)] * 2
+    assert shared(5, claims) == [3, 2]
+
+
+@pytest.mark.slow
+def test_shops_have_no_part_in_the_terms_of_a_depots_unnamed_supplier():
+    sales = sold({("A", "N"): 30, ("A", "S"): 30})
+    rows = [("A", "N", "D", 5, 1), ("A", "S", "D", 5, 1), ("A", "D", "", 80, 7)]
+    plain, waiting, counted = (
+        planned(sales, rows, {"Supplier minimum": [None, None, least]})
+        for least in (None, 3000, "600 units")
+    )
+    assert waiting.suppliers["minimum"].tolist() == [3000]
+    assert counted.transfers["needed"].tolist() == plain.transfers["needed"].tolist()
+    assert (counted.suppliers["next_order"][0] - TODAY).days > 56

@@ -14,11 +14,11 @@ WEEKS = pd.date_range(end=pd.Timestamp(TODAY) - pd.Timedelta(weeks=1), periods=3
 SURE = {"stock": {"fill_rate": 0.999}}
 
 
-def planned(terms, *lines, settings=SURE, **more):
-    """Each line sells 100 a week at a cost of 10, and has the coming week's in hand."""
+def planned(terms, *lines, settings=SURE, weekly=100, **more):
+    """Each line sells so many `weekly` at a cost of 10, and has 100 in hand."""
     usual = {"Supplier": "M", "On hand": 100, "Unit cost": 10, "Lead time (days)": 7}
     stock = pd.DataFrame([{"SKU": "ABC"[at]} | usual | each for at, each in enumerate(lines)])
-    sales = pd.DataFrame([(week, item, 100) for week in WEEKS for item in stock["SKU"]])
+    sales = pd.DataFrame([(week, item, weekly) for week in WEEKS for item in stock["SKU"]])
     return forebuy.plan_orders(
         sales.set_axis(["Date", "SKU", "Qty"], axis=1),
         stock,
@@ -226,3 +226,19 @@ def test_the_replay_fills_containers():
 def test_stocks_of_nothing_or_one_are_no_flags_beside_a_measure(heading, held):
     stock = f"SKU,On hand,Lead days,{heading}\nA1,{held[0]},7,5\nB2,{held[1]},7,12"
     assert tuple(each.stock.on_hand for each in read(stock).lines) == held
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("days", ["Thu", "every 8 weeks"])
+def test_a_second_suppliers_cycle_follows_its_own_order_days(days):
+    offers = pd.DataFrame({"SKU": ["A"], "Supplier": "M", "Unit cost": 10})
+    terms, dear = {"Freight": 45, "Order days": "Mon"}, {"Supplier": "Old", "Unit cost": 20}
+    alone = planned(terms, {})
+    moved = planned(terms, dear | {"Order days": days}, offers=offers)
+    assert (weeks_ahead(moved), quantities(moved)) == (weeks_ahead(alone), quantities(alone))
+
+
+@pytest.mark.slow
+def test_a_minimum_of_packs_counts_loose_goods_by_their_unit():
+    orders = planned({"Minimum packs": 104}, {"Unit": "kg", "On hand": 0}, weekly=10)
+    assert quantities(orders)[0] >= 104 and not orders.warnings

@@ -160,3 +160,15 @@ def test_a_sample_stands_for_the_list_and_an_archive_gives_the_settings():
     assert (len(part.items), part.target) == (6, ("fill_rate", 0.9))
     assert part.by_date.sales.sum() == pytest.approx(whole.by_date.sales.sum(), rel=0.15)
     assert "the replay does not: the budget." in str(part)
+
+
+@pytest.mark.slow
+def test_the_spreadsheet_keeps_a_cycle_that_falls_between_order_days():
+    """Its cycle is 17 days. A new item does not keep the supplier's lines from being joint."""
+    stock = pd.DataFrame({"Item": ["A", "New"], "Forecast": [None, 1], "Supplier": "Alder"})
+    stock = stock.assign(**{"On hand": 0, "Lead time (days)": 2, "Unit cost": 2})
+    terms = pd.DataFrame({"Supplier": ["Alder"], "Order days": "Mon, Thu", "Freight": 2})
+    result = replay(daily_sales(30), stock, suppliers=terms, settings=None, start=18)
+    assert result.frame.rule_served.sum() > 0.9 * result.frame.sales.sum()
+    codes = {note.code for note in result.notes}
+    assert "cycles.replayed_together" in codes and "cycles.replayed" not in codes

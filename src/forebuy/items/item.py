@@ -10,7 +10,7 @@ from typing import Any, Literal
 
 from forebuy.errors import InputError
 from forebuy.items.histories import Histories
-from forebuy.items.offers import Deals, Quote, Source
+from forebuy.items.offers import Deals, Quote
 from forebuy.items.panel import ItemSales
 from forebuy.items.selling import Selling
 from forebuy.items.supply import Batch, Coming, Supply
@@ -97,7 +97,6 @@ class Item:
     sampled: Sampled | None = None
     quotes: tuple[Quote, ...] = ()
     deals: Deals | None = None
-    other_sources: tuple[Source, ...] = ()
     obsolescence: float = 0.0
     accepts_prices: bool = False
     pool: Pool | None = None

@@ -1,11 +1,10 @@
-"""What an item will cost, and from whom. Day 0 is the day of the list.
+"""What an item will cost. Day 0 is the day of the list.
 
 Money is ours, and quantities are in the stock's unit.
 """
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -57,20 +56,3 @@ class Deals(NamedTuple):
     every: tuple[int, ...]
     since: int
     discount: float
-
-
-@dataclass(frozen=True)
-class Source:
-    """Another supplier of an item. Its first quote is from day 0.
-
-    Its `order_days` start with 0 only if it takes an order today, at a price that it has stated.
-    On a later day for which it has stated none, the quote is the item's regular cost.
-    """
-
-    supplier: str
-    quotes: tuple[Quote, ...]
-    pack_size: float
-    min_order: float
-    order_days: tuple[int, ...]
-    lead_days: tuple[int, ...]
-    may_top_up: bool

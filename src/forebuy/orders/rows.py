@@ -190,6 +190,11 @@ class Row:
         return self.as_needed if self.urgent is None else min(self.urgent, self.as_needed)
 
     @property
+    def may_have_cycle(self) -> bool:
+        """Whether it can be ordered today, on terms that may call for a cycle."""
+        return self.line.can_order and self.terms.has_cycle
+
+    @property
     def waits(self) -> bool:
         """Whether its supplier's order is not due."""
         return bool(self.cycle and not self.cycle.is_due)

@@ -110,7 +110,7 @@ def shared(stock: float, claims: Sequence[Claim]) -> list[float]:
     if math.fsum(claim.wanted for claim in claims) <= stock + 1e-9:
         return [claim.wanted for claim in claims]
     given, waiting = [0.0] * len(claims), list[tuple[int, float, int, float]]()
-    top = max(claim.worth for claim in claims)
+    top = max(claim.worth for claim in claims) or 1.0
 
     def offer(at: int) -> None:
         claim, has = claims[at], given[at]

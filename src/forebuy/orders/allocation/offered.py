@@ -49,7 +49,8 @@ def options(row: Row, quantities: Array) -> Options:
     gains = _gains(row, valuation, quantities) if valuation else 0.0
     floor = min(row.limits.floor, row.wanted)
     gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)
-    unit, packs = row.line.unit_size, (quantities / row.line.pack_size).round()
+    unit = row.line.unit_size
+    packs = quantities if row.line.is_divisible else (quantities / row.line.pack_size).round()
     loads = quantities * unit.weight, quantities * unit.volume
     sizes = np.column_stack([values, packs, quantities, *loads])
     best, lowest = np.searchsorted(quantities, [row.wanted, floor]).tolist()
@@ -143,10 +144,8 @@ def _reaching(row: Row, valued: Array) -> Array:
     assert row.valuation
     pack, terms, bills = row.line.pack_size, row.terms, row.valuation.invoice(valued)
     by_value = np.interp([terms.least.value, terms.free_from], np.maximum.accumulate(bills), valued)
-    packs = np.ceil(
-        np.array([*by_value / pack, terms.minimum_units / pack, terms.minimum_packs]) - 1e-9
-    )
-    found = (packs * pack).round(9)
+    units = [*by_value, terms.minimum_units, terms.minimum_packs / row.line.unit_size.packs]
+    found = (np.ceil(np.array(units) / pack - 1e-9) * pack).round(9)
     return np.asarray(found[(found >= least_order(row.line)) & (found <= valued[-1])])
 
 

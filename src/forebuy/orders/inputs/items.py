@@ -123,7 +123,6 @@ class Items:
             sampled=None if pool else self._sampled.get(place),
             quotes=line.quotes,
             deals=line.deals,
-            other_sources=line.other_sources,
             obsolescence=settings.obsolescence,
             accepts_prices=settings.accepts_prices and not line.is_made_up,
             pool=pool,

@@ -14,7 +14,7 @@ from forebuy.files.buying.suppliers import SupplierTerms
 from forebuy.files.buying.terms import LeadRange
 from forebuy.files.offers.offer import Known
 from forebuy.files.units import is_measure
-from forebuy.items.offers import Deals, Source
+from forebuy.items.offers import Deals
 from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.days import Keeping
@@ -25,7 +25,7 @@ from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.guesses import Guess, Guesses
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.lead_times import Awaited, Lead, LeadTimes
-from forebuy.orders.inputs.lines import Line, units_in
+from forebuy.orders.inputs.lines import Line, Source, units_in
 from forebuy.orders.inputs.order_days import FEWEST, Schedule, Schedules
 from forebuy.orders.inputs.purchases import Bought, PurchaseLedger
 from forebuy.orders.inputs.settings import Settings

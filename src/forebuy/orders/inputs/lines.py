@@ -13,12 +13,30 @@ from forebuy.files.buying.loads import DIMENSIONS
 from forebuy.files.buying.stock_line import Hold, StockLine
 from forebuy.files.buying.terms import Size
 from forebuy.items.item import Target
-from forebuy.items.offers import Deals, Quote, Source
+from forebuy.items.offers import Deals, Quote
 from forebuy.items.supply import Coming, Supply
 from forebuy.messages import Message
 from forebuy.messages.figures import number
 from forebuy.orders.inputs.guesses import Guess
 from forebuy.orders.inputs.order_days import Schedule
+
+
+@dataclass(frozen=True)
+class Source:
+    """Another supplier of an item. Its first quote is from day 0.
+
+    Its `order_days` start with 0 only if it takes an order today, at a price that it has stated.
+    On a later day for which it has stated none, the quote is the item's regular cost.
+    """
+
+    supplier: str
+    quotes: tuple[Quote, ...]
+    pack_size: float
+    min_order: float
+    schedule: Schedule
+    order_days: tuple[int, ...]
+    lead_days: tuple[int, ...]
+    may_top_up: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +48,8 @@ class Line:
     sales. `ledger_fault` says why the item's purchases could not be used. `inherited` is the stock
     and the orders of the items that it replaces, which are in its `supply` too. `doubts` are what
     a buyer should check in its figures. A `guess` stands in for a new item's sales. If it
-    `is_divisible`, its `pack_size` is only the step to which an order is rounded. `quotes`,
-    `deals` and `other_sources` are as an `Item` has them.
+    `is_divisible`, its `pack_size` is only the step to which an order is rounded. `quotes` and
+    `deals` are as an `Item` has them. It could also be bought from the `other_sources`.
 
     It `is_pooled` if shops or kits draw on it, and its goods then take `trip` more days to reach
     the shops. A depot with stock limits knows the units that are `leaving` today. It `is_kit`

@@ -8,12 +8,13 @@ from dataclasses import replace
 from forebuy.files.buying.stock_line import StockLine
 from forebuy.files.buying.terms import Terms
 from forebuy.files.offers.offer import Offer
-from forebuy.items.offers import Quote, Source, Tier, quote_on
+from forebuy.items.offers import Quote, Tier, quote_on
 from forebuy.items.supply import Supply
 from forebuy.messages import Message
 from forebuy.messages.base import Template
 from forebuy.messages.offer_files import MOST_NAMED, OfferFile
 from forebuy.orders.inputs.lead_times import LeadTimes
+from forebuy.orders.inputs.lines import Source
 from forebuy.orders.inputs.order_days import FEWEST, Schedules
 from forebuy.orders.inputs.quotes import quotes_of
 
@@ -138,6 +139,7 @@ class OtherSources:
             tuple(Quote(first, _from_0(tiers, regular)) for first, tiers, _ in quotes),
             pack,
             max(least, quote_on(quotes, priced[0]).tiers[0].least),
+            schedule,
             days[days.index(priced[0]) :],
             self._lead_days(row, usual),
             self._terms.get(row.supplier.casefold(), Terms()).may_top_up,

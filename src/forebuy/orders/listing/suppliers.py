@@ -52,10 +52,11 @@ def below_minimum(rows: Sequence[Row]) -> Iterator[Message]:
 
 
 def by_supplier(rows: Sequence[Row]) -> list[list[Row]]:
-    """All the rows of each supplier that is on the list."""
+    """All the rows of each supplier that is on the list. A depot's shop has none."""
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in rows:
-        groups[row.supplier].append(row)
+        if not row.line.depot:
+            groups[row.supplier].append(row)
     return [own for own in groups.values() if any(r.quantity or r.wanted or r.cycle for r in own)]
 
 

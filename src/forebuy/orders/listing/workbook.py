@@ -162,7 +162,7 @@ def _suppliers(orders: Listing, numbers: dict[str, int], loads: Sequence[str]) -
     listed = {str(each.supplier).casefold(): each for each in orders.suppliers.itertuples()}
     records = []
     for name in dict.fromkeys([*listed, *numbers]):
-        rows, terms = groups[name], groups[name][0].terms
+        rows, terms = groups[name], orders._exports.terms_of(name)
         size = tables.total(
             row.size_of(row.quantity) for row in rows if row.quantity or row is rows[0]
         )

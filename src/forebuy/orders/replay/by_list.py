@@ -50,7 +50,7 @@ def by_list(
     cycles, choices = cycles_of(usual), []
     for point, plain in zip(steps, usual, strict=True):
         row = plain[0].rows[0]
-        cycle = cycles.get(row.supplier) if row.line.can_order else None
+        cycle = cycles.get(row.supplier) if row.may_have_cycle else None
         is_longer = cycle and cycle.is_due and cycle.days > row.line.supply.order_days[1]
         own = valued(point, cycle.days) if cycle and is_longer else plain
         choices.append(in_cycle(own, plain, cycles))

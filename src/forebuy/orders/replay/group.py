@@ -67,8 +67,11 @@ def _play(points: list[StockPoint], terms: Mapping[str, Terms], tolerance: float
         playing = open_at(points, step)
         for point, at in playing:
             point.shelf.receive(at)
-        if any(at in point.replay.order_steps for point, at in playing):
-            advised, ruled = by_list(playing, terms, tolerance), by_rule(playing)
+        has_list = any(at in point.replay.order_steps for point, at in playing)
+        # The spreadsheet's cycle may fall between the list's order days.
+        if has_list or any(at in point.replay.rule_steps for point, at in playing):
+            advised = by_list(playing, terms, tolerance) if has_list else {}
+            ruled = by_rule(playing)
             for point, at in playing:
                 point.order(at, np.append(advised.get(point, 0.0), ruled[point]))
         for point, at in playing:

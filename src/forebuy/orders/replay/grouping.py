@@ -87,7 +87,8 @@ class Groups:
         }
         alone = sorted(chosen.difference(*self._joint.values()))
         self.members = [*self._joint.values(), *([at] for at in alone)]
-        self.fixed = {exports.lines[at].supplier.casefold() for at in alone} & cycles.keys()
+        apart = {exports.lines[at].supplier.casefold() for at in alone} - self._joint.keys()
+        self.fixed = apart & cycles.keys()
 
     def at(self, index: int) -> Group:
         """The group with those members."""
@@ -149,7 +150,8 @@ class Groups:
         if depot is not None:  # Its goods have aged at the depot, as the replay will show.
             life = others[depot].line.supply.shelf_life
             line = replace(line, supply=replace(line.supply, shelf_life=life))
-        rule_steps = _order_steps(line, whole, self._cycles.get(line.supplier.casefold()), offset)
+        cycle = None if line.depot else self._cycles.get(line.supplier.casefold())
+        rule_steps = _order_steps(line, whole, cycle, offset)
         reviews = {int(number) // every * every for number in past.actual.numbers[past.first :]}
         row = Row.of(place, line, exports, None, None)
         return LineReplay(

@@ -195,7 +195,7 @@ class PastItems:
 
 def _for_replay(item: Item, period: Period, lead_time: int) -> Item:
     """`item` with none of today's offers, a finite horizon, and rates for the `period`."""
-    item = replace(item, quotes=(), deals=None, other_sources=(), accepts_prices=False)
+    item = replace(item, quotes=(), deals=None, accepts_prices=False)
     year, tables = PERIODS_PER_YEAR[period], item.settings
     times = PERIODS_PER_YEAR[tables["period"]] / year
     if times == 1 and isinstance(item.horizon, int):

@@ -57,7 +57,7 @@ def cycles_of(items: Sequence[Sequence[Choice]]) -> dict[str, Cycle]:
 def _by_supplier(rows: Iterable[Row]) -> dict[str, list[Row]]:
     groups = defaultdict(list)
     for row in rows:
-        if row.line.can_order and row.terms.has_cycle:
+        if row.may_have_cycle:
             groups[row.supplier].append(row)
     return groups
 

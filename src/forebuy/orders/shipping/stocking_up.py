@@ -4,11 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from forebuy.files.buying.terms import Terms
-from forebuy.items.offers import Source
 from forebuy.items.supply import Supply
 from forebuy.orders.choices import Choice
 from forebuy.orders.inputs.exports import Exports
-from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.lines import Line, Source
 from forebuy.orders.inputs.order_days import FEWEST
 from forebuy.orders.rows import Cause, Cycle, Row
 
@@ -16,7 +15,7 @@ from forebuy.orders.rows import Cause, Cycle, Row
 def with_cycles(exports: Exports, cycles: Mapping[str, Cycle]) -> Exports:
     """A line that does not change stays the same object."""
     lengths = {name: cycle.days for name, cycle in cycles.items() if cycle.is_due}
-    lines = [_lengthened(line, lengths, exports) for line in exports.lines]
+    lines = [line if line.depot else _lengthened(line, lengths, exports) for line in exports.lines]
     return replace(exports, lines=lines, terms=with_containers(exports.terms, cycles))
 
 
@@ -43,7 +42,7 @@ def in_cycle(
     urgent = {row.supplier: row.as_needed for choice in reversed(first) for row in choice.rows}
 
     def placed(row: Row) -> Row:
-        if not (row.line.can_order and (cycle := cycles.get(row.supplier))):
+        if not (row.may_have_cycle and (cycle := cycles.get(row.supplier))):
             return row
         if cycle.is_due:
             return replace(row, cycle=cycle, urgent=urgent.get(row.supplier))

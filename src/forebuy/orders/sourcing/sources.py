@@ -3,10 +3,9 @@
 from dataclasses import replace
 
 from forebuy.items.item import Item
-from forebuy.items.offers import Source
 from forebuy.orders.inputs.bounds import is_out_of_proportion
 from forebuy.orders.inputs.limits import least_order, limits_of
-from forebuy.orders.inputs.lines import Line
+from forebuy.orders.inputs.lines import Line, Source
 
 
 def lines_by_source(line: Line) -> list[Line]:
@@ -16,16 +15,14 @@ def lines_by_source(line: Line) -> list[Line]:
 
 def items_by_source(item: Item, line: Line) -> dict[int, Item]:
     """By their places in `lines_by_source`, without a supplier whose least order is absurd."""
-    if not line.other_sources:
-        return {0: item}
-    found = {0: replace(item, other_sources=())}
+    found = {0: item}
     for at, source in enumerate(line.other_sources, 1):
         other = _bought_from(line, source)
         if is_out_of_proportion(least_order(other), item.sales, item.stand_in):
             continue
         floor, ceiling = limits_of(other)
         found[at] = replace(
-            found[0],
+            item,
             unit_cost=source.quotes[0].tiers[0].unit_cost,
             pack_size=other.pack_size,
             min_order=other.min_order,
@@ -48,7 +45,7 @@ def _bought_from(line: Line, source: Source) -> Line:
         supplier=source.supplier,
         unit_cost=first.tiers[0].unit_cost,
         lead_days=sum(leads) / len(leads),
-        schedule=line.schedule._replace(closures=()),
+        schedule=source.schedule,
         supply=replace(line.supply, order_days=source.order_days, lead_days=leads),
         pack_size=source.pack_size,
         min_order=source.min_order,
