@@ -105,6 +105,20 @@ def test_a_slump_leaves_the_fixed_amount_in_store():
     assert slump.loss == pytest.approx(40 * 10 + 300 * 0.03 + 0.3 * (20 + 40), rel=0.05)
 
 
+@pytest.mark.parametrize(
+    "demand",
+    [
+        {"curve": lambda price: 220 - 10 * price},
+        {"curve": lambda price: max(220 - 10 * price, 0)},
+        {"curve": "linear", "intercept": 320, "slope": 10, "ceiling": 100},
+        {"curve": "fixed", "mean": 200, "ceiling": 100},
+    ],
+)
+def test_a_slump_lowers_a_curve_of_your_own_and_a_ceiling_too(demand):
+    slump = study({"demand": demand, "price.fixed": 12}).cover.slump
+    assert slump.surplus == pytest.approx(40, abs=0.5)
+
+
 def test_an_expected_path_prices_only_the_periods_that_it_reaches():
     found = study({"contract": None, "cost.expected": [10.1], "spot.fixed_cost": 5})
     assert list(found.cover.options["Cautious"].quantities > 0) == [False, True, False]

@@ -11,6 +11,7 @@ import numpy as np
 
 from forebuy.evaluate.worlds import walk
 from forebuy.model import Array, Problem
+from forebuy.model.own_curve import demand_of
 from forebuy.solver import Policy
 from forebuy.studies.contract.cover.futures import ScheduleSample
 from forebuy.studies.contract.cover.months import Month, by_month
@@ -34,7 +35,7 @@ _SLUMP_PATHS = 500
 # Where prices follow the cost by less, a wider risk comes from uncertain demand.
 _LEAST_HEDGE = 0.2
 _MOST_PATH_PERIODS = 1_000_000
-_DEMAND_SIZES = ("intercept", "slope", "scale", "mean")
+_DEMAND_SIZES = ("intercept", "slope", "scale", "mean", "ceiling")
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,9 +172,11 @@ def _slump(offer: Offer, without: Policy, covered: Policy, name: str) -> Slump:
 
 
 def _with_less_demand(problem: Problem) -> Problem:
-    sizes = {
+    changes = {
         key: (np.asarray(value) * (1 - SLUMP)).tolist()
         for key, value in problem.demand
-        if key in _DEMAND_SIZES
+        if key in _DEMAND_SIZES and value is not None
     }
-    return problem.replace(demand=problem.demand.replace(**sizes))
+    if callable(curve := problem.demand.curve):
+        changes["curve"] = lambda price: (1 - SLUMP) * demand_of(curve, price)
+    return problem.replace(demand=problem.demand.replace(**changes))
