@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, seconds, times_as_long
-from forebuy.scenario.series import LedgerCosts, read_ledger
+from forebuy.files.ledger.columns import LedgerColumns
+from forebuy.files.tables import read_tables
+from forebuy.scenario.series import LedgerCosts, SeriesSource
 
 TITLE = "Ledgers"
 LINES, ITEMS = 1_000_000, 5_000
@@ -37,7 +39,8 @@ def invented_ledger() -> pd.DataFrame:
 
 def read_and_split(path: Path) -> LedgerCosts:
     """All that is done once for the whole ledger, which the first item's costs set off."""
-    ledger = read_ledger(path)
+    ledger = SeriesSource(read_tables(path), LedgerColumns(), None).ledger
+    assert ledger
     ledger.reading(ledger.items[0])
     return ledger
 

@@ -6,6 +6,10 @@ import io
 import numpy as np
 import pandas as pd
 
+from forebuy.files.ledger.columns import LedgerColumns
+from forebuy.files.tables import read_tables
+from forebuy.scenario.series import SeriesSource
+
 HEADINGS = {
     "en": "Date|Order no|Supplier|Item|Qty|Unit Price|Amount|Status|Freight|VAT 20%|Cancelled",
     "de": "Belegdatum|Beleg-Nr.|Lieferant|Artikelbezeichnung|Bestellmenge|Einzelpreis|Nettobetrag"
@@ -22,6 +26,10 @@ HEADINGS = {
 }
 COLUMNS = ["date", "order", "supplier", "item", "quantity", "price", "amount", "status"]
 ITEMS = {"Flour": 0.62, "Sugar": 0.95, "Carriage bolt": 14.0, "00124": 410.0}
+
+
+def read_ledger(source):
+    return SeriesSource(read_tables(source), LedgerColumns(), None).ledger
 
 
 def walk(draw, count, volatility=0.01):

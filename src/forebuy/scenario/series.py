@@ -21,10 +21,8 @@ from forebuy.files.tables import DataTable, ReadOptions, Source, read_tables
 from forebuy.files.tables.options import AUTOMATIC
 from forebuy.fit.cost.gaps import without_gaps
 from forebuy.fit.cost.purchases import Purchases, median_volatility
-from forebuy.messages.figures import listed
 from forebuy.model import Array
 
-_UNNAMED = LedgerColumns()
 _ENOUGH_ITEMS = 1000
 
 
@@ -99,20 +97,6 @@ def read_series(
     by column.
     """
     return SeriesSource(read_tables(source, options), LedgerColumns(column), where).reading(item)
-
-
-def read_ledger(
-    source: Source, options: ReadOptions = AUTOMATIC, columns: LedgerColumns = _UNNAMED
-) -> LedgerCosts:
-    """A ledger, read and split once for all of its items."""
-    tables = read_tables(source, options)
-    if sheet := find_ledger(tables, columns):
-        return LedgerCosts(sheet)
-    remedy = (
-        "It needs dates, items, and a unit price or an amount and a quantity. "
-        f"Its columns are {listed(tables[0].columns)}."
-    )
-    raise tables[0].error("is not a purchase ledger", remedy)
 
 
 class SeriesSource:

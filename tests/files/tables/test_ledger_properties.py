@@ -3,12 +3,11 @@
 import numpy as np
 import pandas as pd
 import pytest
-from invented_ledgers import ITEMS, costs_of, purchases, walk, written
+from invented_ledgers import ITEMS, costs_of, purchases, read_ledger, walk, written
 
 from forebuy import fit_cost, read_series
 from forebuy.files.tables import Upload
 from forebuy.fit.cost.gaps import without_gaps
-from forebuy.scenario.series import read_ledger
 
 
 @pytest.mark.slow

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
+from invented_ledgers import read_ledger
 
 from forebuy import InputError, fit_cost, read_series
 from forebuy.files.tables import Upload
-from forebuy.scenario.series import read_ledger
 
 STEPS = [3, 9, 5, 12, 7, 4, 15, 6, 8, 11, 5, 9, 13, 4, 7, 10]
 DAYS = pd.Timestamp("2026-01-05") + pd.to_timedelta(np.cumsum(STEPS), "D")
