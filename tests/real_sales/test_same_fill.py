@@ -28,9 +28,11 @@ def newsvendors(sold, own_level, levels=LEVELS):
             "served": np.minimum(sold, own_level),
             "closing_stock": np.maximum(own_level - sold, 0),
             "rule_served": served[:, AS_IT_IS],
+            "waste": 0.0,
+            "rule_waste": 0.0,
         }
     )
-    return Track(frame, served, levels - served, ("fill_rate", 0.95), 0)
+    return Track(frame, served, levels - served, ("fill_rate", 0.95), 0, 0 * served)
 
 
 def result_of(track):

@@ -7,6 +7,7 @@ from support import reference_problem
 
 import forebuy
 from forebuy.present.charts import charts
+from forebuy.studies.effort import Yardstick
 from forebuy.studies.paper import settings
 from forebuy.studies.strategies import best_price_rule, sourcing_variants
 
@@ -51,7 +52,8 @@ def test_profits_match_the_independent_solution(tables, horizon):
 )
 def test_a_cell_read_off_the_long_solves_equals_its_own_search(tables, horizon, cost, sourcing):
     problem = settings.tables_problem().with_values({"horizon": horizon, "now.cost": cost})
-    best = best_price_rule(sourcing_variants(problem)[sourcing], "static")
+    variant = sourcing_variants(problem)[sourcing]
+    best = best_price_rule(variant, "static", Yardstick(forebuy.solve(variant)))
     cell = tables["strategies"].set_index(["horizon", "cost"]).loc[horizon, cost]
     assert cell[f"static_{sourcing}"] == pytest.approx(best.policy.expected_profit, abs=5e-4)
     assert cell[f"static_price_{sourcing}"] == pytest.approx(best.value, abs=0.005)

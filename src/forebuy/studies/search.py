@@ -12,7 +12,6 @@ from forebuy.solver import Policy, solve, solve_like
 from forebuy.studies.effort import SCAN_TOLERANCE, Yardstick
 from forebuy.studies.outlook import is_smooth, lumpy_features
 from forebuy.studies.peak import refine, upper_bounds
-from forebuy.tolerance import DEFAULT_TOLERANCE
 
 _MOST_PEAKS = 4
 _SAME_SIZE = 1.5
@@ -67,7 +66,7 @@ class Objective:
 def best_value(
     build: Callable[[float], Problem],
     candidates: Iterable[float],
-    tolerance: float = DEFAULT_TOLERANCE,
+    tolerance: float,
     *,
     whole: bool = False,
     small_error: float = 0.0,

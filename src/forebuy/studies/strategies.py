@@ -11,7 +11,6 @@ from forebuy.errors import InputError
 from forebuy.model import Array, Price, Problem
 from forebuy.model.base import Number
 from forebuy.model.price import STICKY_KEYS
-from forebuy.solver import solve
 from forebuy.studies.effort import Yardstick, is_dear
 from forebuy.studies.outlook import (
     TINY_COST,
@@ -21,7 +20,6 @@ from forebuy.studies.outlook import (
     lumpy_features,
 )
 from forebuy.studies.search import Optimum, best_value, climb
-from forebuy.tolerance import DEFAULT_TOLERANCE
 
 Sourcing: TypeAlias = Literal["spot", "forward", "both", "none"]
 PriceRule: TypeAlias = Literal["static", "markup", "margin"]
@@ -74,17 +72,13 @@ def with_price_rule(problem: Problem, rule: PriceRule, value: float) -> Problem:
 
 
 def best_price_rule(
-    problem: Problem,
-    rule: PriceRule,
-    yardstick: Yardstick | None = None,
-    freer: Optimum | None = None,
+    problem: Problem, rule: PriceRule, yardstick: Yardstick, freer: Optimum | None = None
 ) -> Optimum:
     """The static price, markup or margin that earns the most.
 
     `freer` is the same search on a problem with more freedom.
     """
-    own = yardstick.policy if yardstick else None
-    tolerance, small_error = (own.tolerance, own.allowed_error) if own else (DEFAULT_TOLERANCE, 0)
+    own = yardstick.policy
     candidates, guess = _candidates(problem, rule)
     guess = freer.value if freer else guess
     rungs = problem.price.ladder if rule == "static" and problem.price else None
@@ -97,11 +91,16 @@ def best_price_rule(
         return with_price_rule(problem, rule, point if rungs is None else rungs[round(point)])
 
     whole = rungs is not None
-    if yardstick and (is_dear(yardstick.policy) or _has_one_broad_peak(problem)):
+    if is_dear(own) or _has_one_broad_peak(problem):
         best = climb(build, candidates, guess, yardstick, whole)
     else:
         best = best_value(
-            build, candidates, tolerance, whole=whole, small_error=small_error, freer=freer
+            build,
+            candidates,
+            own.tolerance,
+            whole=whole,
+            small_error=own.allowed_error,
+            freer=freer,
         )
     if rungs is not None:
         best = replace(best, value=float(rungs[round(best.value)]))
@@ -115,7 +114,7 @@ def _has_one_broad_peak(problem: Problem) -> bool:
     return is_long and not is_stepped and is_noisy(problem)
 
 
-def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None) -> Optimum:
+def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick) -> Optimum:
     """Keeping `now.price` spares the one change that any other static price needs."""
     price, last = problem.price, problem.now.price
     low, high = map(float, problem.price_bounds(problem.cost_now))
@@ -123,8 +122,7 @@ def _or_last_price(problem: Problem, best: Optimum, yardstick: Yardstick | None)
         return best
     if math.isclose(best.value, last):
         return best
-    held = with_price_rule(problem, "static", last)
-    kept = yardstick.solve(held) if yardstick else solve(held)
+    kept = yardstick.solve(with_price_rule(problem, "static", last))
     if kept.expected_profit < best.policy.expected_profit - (price.change_cost or 0.0):
         return best
     return Optimum(last, kept, kept.error_estimate, best.scan)

@@ -24,7 +24,7 @@ class Score:
     fill_rate: float
     service_level: float
     average_stock: float
-    average_waste: float = 0.0
+    average_waste: float
 
 
 @dataclass(frozen=True)
@@ -82,14 +82,7 @@ class Totals:
         self._lines = np.repeat(np.arange(len(tracks)), [kept.sum() for kept in scored])
         self._weights = np.multiply(weights, self._stands_for)[self._lines]
         self._places, self._dates = pd.factorize(rows.date, sort=True)
-        curves = (
-            (
-                t.rule_served,
-                t.rule_stock,
-                0 * t.rule_stock if t.rule_waste is None else t.rule_waste,
-            )
-            for t in tracks
-        )
+        curves = ((each.rule_served, each.rule_stock, each.rule_waste) for each in tracks)
         self._curves = [np.vstack(own)[np.concatenate(scored)] for own in zip(*curves, strict=True)]
         self._sales, self._served = self._date_sums(rows.sales), self._date_sums(rows.served)
         self._stock = self._date_sums(rows.closing_stock.clip(lower=0))
@@ -101,7 +94,7 @@ class Totals:
         rows = self._rows
         sizes = self._weights * rows.forecast.to_numpy() + 1e-300
         fill_rate = float(np.average(rows.promised_fill_rate, weights=sizes))
-        return Score(fill_rate, float(rows.promised_service_level.mean()), math.nan)
+        return Score(fill_rate, float(rows.promised_service_level.mean()), math.nan, 0.0)
 
     @property
     def promised(self) -> float:
@@ -111,12 +104,13 @@ class Totals:
     @property
     def advice(self) -> Score:
         """The `fill_rate`, `service_level` and `average_stock` that the advice achieved."""
-        return self._score(self._rows.served, self._stock, "waste")
+        return self._score(self._rows.served, self._stock, self._rows.waste)
 
     @property
     def rule(self) -> Score:
         """The same for the spreadsheet rule, with the safety factor of the same target."""
-        return self._score(self._rows.rule_served, self._rule_stock[:, AS_IT_IS], "rule_waste")
+        rows = self._rows
+        return self._score(rows.rule_served, self._rule_stock[:, AS_IT_IS], rows.rule_waste)
 
     @property
     def curve(self) -> pd.DataFrame:
@@ -173,7 +167,7 @@ class Totals:
                 (rows.waste, rows.own_waste),
             )
         )
-        score = own._score(rows.own_served, own._date_sums(held), "own_waste")
+        score = own._score(rows.own_served, own._date_sums(held), rows.own_waste)
         saving, less_waste = (Share(float(e[0]), *_interval(e[1:], count)) for e in (stock, waste))
         return OwnBuying(len(kept), count, own.advice, score, saving, less_waste)
 
@@ -208,11 +202,10 @@ class Totals:
         np.add.at(sums, self._places, weighted)
         return sums
 
-    def _score(self, served: pd.Series, stock: Array, waste_column: str) -> Score:
+    def _score(self, served: pd.Series, stock: Array, waste: pd.Series) -> Score:
         is_met = served >= self._rows.sales * (1 - _ROUNDING)
         fill_rate = float(self._weights @ served.to_numpy() / (self._sales.sum() or math.nan))
-        waste = self._rows.get(waste_column)
-        wasted = 0.0 if waste is None else float(self._date_sums(waste.fillna(0.0)).mean())
+        wasted = float(self._date_sums(waste.fillna(0.0)).mean())
         # A depot with no customers promises none anything.
         is_met = is_met[self._rows.promised_service_level.notna().to_numpy()]
         return Score(fill_rate, float(is_met.mean()), float(stock.mean()), wasted)

@@ -47,7 +47,7 @@ class Track:
     rule_stock: Array
     target: tuple[str, float] | None
     lead_time: int
-    rule_waste: Array | None = None
+    rule_waste: Array
 
 
 def first_order(actual: Actual, lead_time: int, start: Start, years: float = 1.0) -> int:
