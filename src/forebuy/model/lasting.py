@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from forebuy.model.base import Array, PerPeriod
+from forebuy.model.base import Array, as_stated
 from forebuy.model.demand import Demand, FixedDemand, can_be_negative
 from forebuy.model.noise import Noise
 
@@ -82,5 +82,4 @@ def _widened_count(demand: Demand, noise: Noise, times: float, means: Array) -> 
     sds = np.sqrt(means + excess)
     if noise.sd is not None:
         sds = np.maximum(sds, noise.sd)
-    sd: PerPeriod = tuple(sds.tolist()) if np.ptp(sds) else float(sds[0])
-    return Noise(distribution="negative-binomial", sd=sd)
+    return Noise(distribution="negative-binomial", sd=as_stated(sds))

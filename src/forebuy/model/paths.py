@@ -8,7 +8,7 @@ from forebuy.model.base import Array, in_period
 from forebuy.model.demand import Demand
 from forebuy.model.noise import Noise
 
-# The streams of `evaluate/draws.py` start with 0 to 3.
+# Apart from the streams that `evaluate/draws.py` has for costs and demand, which are 0 to 3.
 _LASTING, _PASSING = 4, 5
 _FURTHEST_SCORE = 7.0
 _GRID = np.linspace(-_FURTHEST_SCORE, _FURTHEST_SCORE, 141)

@@ -165,6 +165,11 @@ class Problem(Part):
         lead = self.lead_time(channel)
         return lead.whole - (lead.day < 1 and bool(getattr(self.delivery_day, channel)))
 
+    def arrives_too_late(self, channel: ChannelName, period: int) -> bool:
+        """Whether an order of `period` would usually come after the horizon."""
+        end = self.periods
+        return end is not None and period + self.periods_to_arrival(channel) >= end
+
     @property
     def shelf_life(self) -> int | None:
         """The whole periods in which goods may be sold, or None if they keep."""
@@ -243,8 +248,7 @@ class Problem(Part):
     def order_rule(self, channel: ChannelName, period: int) -> OrderRule:
         """What may be ordered on `channel` in `period`, and what that costs."""
         table = self.spot if channel == "spot" else self.forward
-        arrives = period + self.periods_to_arrival(channel)
-        if table is None or (self.periods is not None and arrives >= self.periods):
+        if table is None or self.arrives_too_late(channel, period):
             return CLOSED
         if table.open is not None:
             opening = table.opening(self.date.weekday())
@@ -257,8 +261,13 @@ class Problem(Part):
         table = self.spot if channel == "spot" else self.forward
         if table is None:
             return CLOSED
-        delay = in_periods(table.payment_delay or 0, self.period)
-        return table.rule(period, self.demand.whole_units, self.discount_factor**delay)
+        return table.rule(period, self.demand.whole_units, self.worth_of_payment(channel))
+
+    def worth_of_payment(self, channel: ChannelName) -> float:
+        """What paying 1 when an order on `channel` falls due is worth when it is placed."""
+        table = self.spot if channel == "spot" else self.forward
+        delay = in_periods(table.payment_delay or 0, self.period) if table else 0
+        return float(self.discount_factor**delay)
 
     def unit_cost(self, channel: ChannelName | None, cost: ArrayLike) -> Array:
         """The list cost of a unit on `channel` at each spot cost."""

@@ -98,8 +98,8 @@ def _price(problem: Problem) -> Message | None:
     cost = problem.cost_now
     highest = float(problem.price_bounds(cost)[1])
     if highest < cost:
-        cheapest = min(_cheapest(problem), cost)
-        return price_against_cost(highest, cost, problem.currency) if highest < cheapest else None
+        is_a_loss = highest < _cheapest(problem)
+        return price_against_cost(highest, cost, problem.currency) if is_a_loss else None
     return price_against_cost(max(float(problem.list_price(cost, 0)), cost), cost, problem.currency)
 
 

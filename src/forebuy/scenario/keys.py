@@ -23,10 +23,8 @@ SALES_KEYS = (
     *("item", "stock_column", "stockout_column", "shop_column", "where"),
     *("price_history", "price_sheet", "no_curve"),
 )
-_QUOTE_SETTINGS = (
-    *("column", "unit", "currency", "scale", "gap"),
-    *("sheet", "date_order", "decimal", "encoding"),
-)
+QUOTE_READ_KEYS = ("sheet", "date_order", "decimal", "encoding")
+_QUOTE_SETTINGS = ("column", "unit", "currency", "scale", "gap", *QUOTE_READ_KEYS)
 QUOTE_KEYS = ("quotes", *(f"quotes_{key}" for key in _QUOTE_SETTINGS), "exchange_rate")
 
 

@@ -23,7 +23,7 @@ def example_folder(name: str) -> Path:
     return _FOLDER / name
 
 
-def write_example(folder: str | os.PathLike[str], name: str = "oil") -> list[Path]:
+def write_example(folder: str | os.PathLike[str], name: str) -> list[Path]:
     """Copy an example into `folder`, and return the new files. Nothing is overwritten."""
     copies = {Path(folder, path.name): path for path in sorted(example_folder(name).iterdir())}
     for copy in copies:

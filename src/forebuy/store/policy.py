@@ -100,7 +100,7 @@ def is_saved_policy(path: Path) -> bool:
     return is_zip and _HEADER.encode().startswith(start[30:])
 
 
-def check_policy_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_policy_output(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse, before any work, to replace anything but a saved policy."""
     check_output(path, inputs)
     if path.exists() and path.stat().st_size and not is_saved_policy(path):

@@ -41,8 +41,7 @@ def cost_extremes(problem: Problem, periods: int) -> Array:
         reach = np.minimum(_LIKELY_SDS * spread, _LONGEST_LOG_REACH)
         costs += [np.exp(centre - reach), np.exp(centre + reach)]
     else:
-        varies = len(process.distinct_periods())
-        costs += map(process.levels_in, range(varies))
+        costs += map(process.levels_in, process.distinct_periods())
     positive = np.concatenate(costs)
     positive = positive[positive > TINY_COST]
     return np.array([positive.min(), positive.max()]) if positive.size else positive

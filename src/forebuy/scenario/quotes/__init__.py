@@ -1,4 +1,1 @@
-"""Forward quotes as a scenario's expected cost.
-
-path (the buyer's own cost in each period) -> tables (the [cost] table)
-"""
+"""Forward quotes as a scenario's expected cost. Start reading at `tables`."""

@@ -17,12 +17,10 @@ from forebuy.model import ContinuousCost, Now, Problem
 from forebuy.model.timing import NAME_THE_PERIOD
 from forebuy.scenario.dating import checked_timing
 from forebuy.scenario.fits import OpenFile
-from forebuy.scenario.keys import QUOTE_KEYS, part_of
+from forebuy.scenario.keys import QUOTE_KEYS, QUOTE_READ_KEYS, part_of
 
 if TYPE_CHECKING:
     from forebuy.scenario.quotes.path import QuotedPath
-
-_READ_KEYS = ("sheet", "date_order", "decimal", "encoding")
 
 
 def has_quotes(tables: Mapping[str, Any]) -> bool:
@@ -70,7 +68,7 @@ def _with_quotes(
     terms = part_of(QuoteTerms, "cost", table)
     converted = conversion(terms, *(str(values.get(key, "")) for key in ("unit", "currency")))
     today = now.date or datetime.date.today()
-    column, settings = _name(table, "column"), {key: _name(table, key) for key in _READ_KEYS}
+    column, settings = _name(table, "column"), {key: _name(table, key) for key in QUOTE_READ_KEYS}
     with keys_under("cost.quotes_"):
         options = ReadOptions(**settings)
     try:

@@ -21,7 +21,6 @@ from forebuy.model import (
     RandomWalkCost,
     room_on_arrival,
 )
-from forebuy.model.price import is_change
 from forebuy.solver import Policy
 from forebuy.studies.backtest.staging import (
     COST_BAND,
@@ -210,7 +209,7 @@ def myopic_price(
         return float(prices[abs(prices - wanted).argmin()])
     earnings = (prices - cost) * problem.demand.mean_at(prices, cost)
     if last is not None:
-        earnings -= (rule.change_cost or 0.0) * is_change(prices, last)
+        earnings -= rule.change_bill(prices, last)
     return float(prices[earnings.argmax()])
 
 

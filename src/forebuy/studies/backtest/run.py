@@ -19,10 +19,7 @@ from forebuy.model import Problem
 from forebuy.periods import date_text, missing_periods
 from forebuy.scenario import Scenario
 from forebuy.scenario.fits import stated_values
-from forebuy.studies.backtest.benchmarks import (
-    BENCHMARK_TOLERANCE,
-    benchmarks,
-)
+from forebuy.studies.backtest.benchmarks import BENCHMARK_TOLERANCE, benchmarks
 from forebuy.studies.backtest.hindsight import Hindsight
 from forebuy.studies.backtest.ledger import books_of, gain, opening_state, record
 from forebuy.studies.backtest.result import Backtest

@@ -5,23 +5,22 @@ import math
 import numpy as np
 import pandas as pd
 
-from forebuy.model import Period, Problem
+from forebuy.fit.demand.history.calendar import Calendar
+from forebuy.model import PERIODS_PER_YEAR, Period, Problem
 from forebuy.periods import period_of
 from forebuy.scenario import Scenario
 from forebuy.studies.backtest.staging import cycled, restaged
 
-# A year of whole weeks, which keeps the weekdays, and the true one.
-_YEARS: dict[Period, tuple[int, float]] = {
-    "day": (364, 365.2425),
-    "week": (52, 365.2425 / 7),
-    "month": (12, 12),
-    "quarter": (4, 4),
-}
+
+def _listed_year(period: Period) -> int:
+    """The periods in a year of whole weeks, which keeps the weekdays."""
+    return 364 if period == "day" else PERIODS_PER_YEAR[period]
 
 
 def in_season(elapsed: int, period: Period, leap: int) -> int:
     """`elapsed` periods, less the leaps by which years of whole weeks have run ahead by then."""
-    listed, true = _YEARS[period]
+    listed, true = _listed_year(period), Calendar(period, dated=True).year
+    assert true
     return elapsed - leap * round(elapsed * (1 - listed / true) / leap)
 
 
@@ -35,7 +34,7 @@ def through_the_year(scenario: Scenario) -> Problem | None:
         return None
     if not all(isinstance(each, pd.Timestamp) for each in (sales.start, costs.series.index[-1])):
         return None
-    period, year = problem.period, _YEARS[problem.period][0]
+    period, year = problem.period, _listed_year(problem.period)
     elapsed = period_of(costs.series.index[-1].date(), period) - period_of(problem.date, period)
     shift = in_season(elapsed, period, 7 if period == "day" else 1)
     periods = year * math.ceil((problem.periods or 1) / year)

@@ -37,10 +37,8 @@ class Worths:
 
     def of(self, policy: Policy, search_error: float = 0.0) -> Schedule:
         """The schedule that `policy` was solved for."""
-        quantities, lead = (
-            self.offer.schedule_of(policy),
-            self._contest.lead(self._contest.earned(policy)),
-        )
+        quantities = self.offer.schedule_of(policy)
+        lead = self._contest.lead(self._contest.earned(policy))
         worth = 0.0 - lead.value
         error = max(lead.error_estimate, search_error + self.without.error_estimate)
         if worth > 0 and self.offer.is_on_spot_anyway and self.offer.could_order(quantities):

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from forebuy.model import ChannelName, OrderRule, Problem
-from forebuy.model.timing import in_periods
 
 
 @dataclass(frozen=True)
@@ -49,9 +48,7 @@ class Order:
     @property
     def worth_of_payment(self) -> float:
         """What paying 1 when it is due is worth today."""
-        table = getattr(self.problem, self.channel)
-        delay = in_periods(table.payment_delay or 0, self.problem.period) if table else 0
-        return float(self.problem.discount_factor**delay)
+        return self.problem.worth_of_payment(self.channel)
 
     def discount_on(self, amount: float) -> float:
         """The share that a price break takes off an order of `amount`."""
@@ -76,18 +73,12 @@ class Order:
         return any(self.amount == tier.smallest for tier in self.rule.tiers[1:])
 
     @property
-    def is_too_late(self) -> bool:
-        """Whether it would arrive after the horizon."""
-        arrival = self.period + self.problem.periods_to_arrival(self.channel)
-        return arrival >= (self.problem.periods or float("inf"))
-
-    @property
     def why_closed(self) -> str:
         """Why none can be placed, or "" if one can."""
         if self.rule.is_open:
             return ""
         if self.channel not in self.problem.open_channels:
             return "spot buying is off" if self.channel == "spot" else "not offered"
-        if self.is_too_late:
+        if self.problem.arrives_too_late(self.channel, self.period):
             return "it would arrive after the horizon"
         return f"none is taken this {self.problem.period or 'period'}"

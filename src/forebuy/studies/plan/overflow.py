@@ -111,11 +111,8 @@ def facts(now: Situation, overflow: Overflow) -> dict[str, Fact]:
 
 def warnings(now: Situation, overflow: Overflow) -> Iterator[Message]:
     """Deliveries that may not fit, stock that does not, and a risk that limits nothing."""
-    problem, capacity, risk = (
-        now.problem,
-        now.problem.stock.capacity,
-        now.problem.stock.overflow_risk,
-    )
+    problem = now.problem
+    capacity, risk = problem.stock.capacity, problem.stock.overflow_risk
     if capacity is None:
         if risk is not None:
             yield PlanStore.no_capacity()

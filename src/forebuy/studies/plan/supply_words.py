@@ -11,7 +11,7 @@ from forebuy.studies.plan.situation import Situation
 from forebuy.summary import Fact
 
 
-def when(now: Situation, period: int, dated_from: float = 2) -> str:
+def _when(now: Situation, period: int, dated_from: float) -> str:
     """How far off `period` is, with its date if that is `dated_from` periods or more."""
     problem, wait, unit = now.problem, period - now.period, now.period_word
     words = {0: "at once", 1: f"next {unit}"}.get(wait, f"in {counted(wait, unit)}")
@@ -28,10 +28,10 @@ def arrival(now: Situation, order: Order, dated_from: float = 2) -> str:
 
 
 def _when_due(now: Situation, period: int, is_on_day: bool, dated_from: float = 2) -> str:
-    """`when`, for goods that may come on the delivery day before `period` starts."""
+    """`_when`, for goods that may come on the delivery day before `period` starts."""
     problem = now.problem
     if not is_on_day:
-        return when(now, period, dated_from)
+        return _when(now, period, dated_from)
     wait = period - now.period - 1 + problem.delivery_day.share
     if problem.period in (None, "day"):
         return f"in {number(wait, 3)} {now.period_word}s"

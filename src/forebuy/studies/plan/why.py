@@ -116,7 +116,8 @@ def _preorder(now: Situation) -> str:
         return ""
     spot, order = now.orders
     if not order.rule.is_open:
-        return "A pre-order would arrive after the horizon." if order.is_too_late else ""
+        is_late = problem.arrives_too_late("forward", now.period)
+        return "A pre-order would arrive after the horizon." if is_late else ""
     # A spot order placed this much later would arrive with it.
     gap = max(order.lead_time - spot.lead_time, 1)
     later_cost = float(expected_costs(problem, gap, now.period)[-1]) if gap > 1 else now.next_cost

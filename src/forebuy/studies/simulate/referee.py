@@ -142,7 +142,7 @@ def _objection(problem: Problem, channel: ChannelName, period: int, order: float
     if channel not in problem.open_channels:
         return "uses a channel that is off"
     if not rule.is_open:
-        is_late = period + problem.periods_to_arrival(channel) >= (problem.periods or np.inf)
+        is_late = problem.arrives_too_late(channel, period)
         return "would arrive after the last period" if is_late else "is not taken in this period"
     if order > rule.largest:
         return f"is above the largest order ({rule.largest:g})"

@@ -35,9 +35,8 @@ class PolicyOutcome:
     """How one policy did.
 
     `profits` has one figure a path. `by_period` has the means of cost, stock (at the period's
-    close), spot_order, forward_order, price, demand, profit and waste;
-    `_low` and `_high` columns hold
-    the middle 90% of the first five. `expected_profit` is the solver's figure, or NaN.
+    close), spot_order, forward_order, price, demand, profit and waste; `_low` and `_high` columns
+    hold the middle 90% of the first five. `expected_profit` is the solver's figure, or NaN.
     `service_level` is the share of periods with no shortage. The figures `after_lead_time` leave
     out the first periods, which no order of today can reach.
     """

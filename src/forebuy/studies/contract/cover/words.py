@@ -54,9 +54,9 @@ def facts(problem: Problem, cover: Cover, caution: float | None) -> list[Fact]:
         ),
     ]
     now, planned = (quantity(each.spot_order, problem.unit) for each in (option, none))
-    return found + [Fact("Buy now, with that", now, f"({planned} with no cover)")] * (
-        now != planned
-    )
+    if now != planned:
+        found.append(Fact("Buy now, with that", now, f"({planned} with no cover)"))
+    return found
 
 
 def featured(cover: Cover) -> Option:
