@@ -15,7 +15,7 @@ from forebuy.items.item import Sampled
 from forebuy.items.offers import Allowance, Deals, Quote, Tier
 from forebuy.model import FixedDemand, Noise
 from forebuy.orders.inputs.items import Items
-from forebuy.orders.valuation import value_quantities
+from forebuy.orders.sourcing import value_sources
 
 WEEKS = 60
 WEEKLY = 0.25 / 52
@@ -38,7 +38,8 @@ def valued(quotes, mean=100.0, stock=NEVER_SHORT, sheet=(), settings=(), **chang
         forecast = Forecast(demand, np.full(8, mean), np.arange(8))
         draws = forecast.paths(4096, np.random.default_rng(0))
     sampled = Sampled(draws, tuple(range(0, 7 * draws.shape[1] + 1, 7)), demand)
-    return value_quantities(replace(item, quotes=quotes, sampled=sampled, **changes), 1e-4)
+    item = replace(item, quotes=quotes, sampled=sampled, **changes)
+    return value_sources({0: item}, 1e-4).each[0].legs[0].valuation
 
 
 @pytest.mark.parametrize(("limit", "order", "bill"), [(350, 350, 3150), (60, 100, 940)])

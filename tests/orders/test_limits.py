@@ -58,7 +58,7 @@ def listed(exports):
                 coming=(Coming(line.on_order, (7,)),) if line.on_order else (),
             )
             lines.append(replace(line, supply=supply))
-        records = exports.records._replace(network=Network(lines, {}))
+        records = exports.records._replace(network=Network(lines, exports.network.links))
         changed = replace(exports, lines=lines, terms={"alder": terms or Terms()}, records=records)
         return order_list(changed, Executor(workers=1), budget=budget)
 

@@ -41,7 +41,7 @@ def file_stem(number: str, supplier: str) -> str:
     return f"{number}-{name.rstrip('-') or ('supplier' if supplier else 'no-supplier')}"
 
 
-def check_folder(folder: Path, inputs: Iterable[Path] = ()) -> None:
+def check_folder(folder: Path, inputs: Iterable[Path]) -> None:
     """Refuse, before any work, a folder that `write_folder` would refuse."""
     try:
         for each in *folder.parents, folder, folder / SUPERSEDED, folder / TRANSFERS:

@@ -92,7 +92,7 @@ def to_the_cent(value: float) -> float:
     return int(cents) / 100
 
 
-def plain_csv(order: PurchaseOrder, separator: str = ",") -> bytes:
+def plain_csv(order: PurchaseOrder, separator: str) -> bytes:
     """A row for each line. The freight stands in the first only, so that its column adds up."""
     rows = [
         {

@@ -23,7 +23,7 @@ _SHEET_ROWS = 1_048_576
 _ROWS_AT_ONCE = 500
 
 
-def check_table_output(path: Path, inputs: Iterable[Path] = ()) -> None:
+def check_table_output(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse, before any work, a path that `write_table` would refuse."""
     check_output(path, inputs)
     if path.suffix.lower() not in _SUFFIXES:

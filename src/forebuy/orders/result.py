@@ -167,11 +167,11 @@ class OrderList(Listing, Result):
 
     def to_bytes(self, suffix: str) -> bytes:
         """The content of a file that ends in .xlsx, .csv or .json, or the archive for .zip."""
-        if _checked(suffix) == ".zip":
+        if (suffix := _checked(suffix)) == ".zip":
             return saved_list(self._exports, self._rows, self.budget, self.by_hand).archive()
-        if _checked(suffix) == ".xlsx":
+        if suffix == ".xlsx":
             return workbook(self, self._advised or self)
-        if suffix.lower() == ".csv":
+        if suffix == ".csv":
             # A whole number is written without its ".0".
             figures = self.orders.select_dtypes(float).convert_dtypes()
             return csv_bytes(self.orders.astype(figures.dtypes.to_dict()), self._exports.separator)

@@ -115,8 +115,8 @@ class Row:
         error: ForebuyError | None,
     ) -> Row:
         """The row with the item's own choice."""
-        terms, fault = exports.terms_of(line.supplier), error.text if error else line.stock.fault
-        terms, weeks = Terms() if line.depot else terms, exports.settings.days_a_period / 7
+        terms = Terms() if line.depot else exports.terms_of(line.supplier)
+        fault, weeks = error.text if error else line.stock.fault, exports.settings.days_a_period / 7
         if valuation and (doubts := doubts_about(valuation.needed, line, exports.history)):
             line = replace(line, doubts=(*line.doubts, *doubts))
         if unknown := _unmeasured(line, terms):

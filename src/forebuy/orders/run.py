@@ -13,8 +13,8 @@ from forebuy.fit.demand.forecaster import Forecaster
 from forebuy.items.base import BaseSource
 from forebuy.messages.orders import OrderSales
 from forebuy.messages.shipping import Cycles
-from forebuy.orders.inputs.asked import Asked
-from forebuy.orders.inputs.exports import Exports, Sources, SystemSource
+from forebuy.orders.inputs.asked import Asked, SystemSource
+from forebuy.orders.inputs.exports import Exports, Sources
 from forebuy.orders.inputs.items import Items
 from forebuy.orders.inputs.reading import several
 from forebuy.orders.listing.edited import EditedSource, read_edited

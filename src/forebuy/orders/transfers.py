@@ -88,16 +88,16 @@ def _sent(depot: Row, shops: Sequence[Row]) -> list[float]:
     claims = [*map(_claim, shops), *_own_claim(depot)]
     if not all(claim.worth > 0 for claim in claims if claim.shortages[0]):
         claims = [claim._replace(worth=1.0) for claim in claims]
-    given = shared(sendable(depot, [row for row in shops if row.wanted]), claims)
+    given = shared(_sendable(depot, [row for row in shops if row.wanted]), claims)
     if any(units < claim.wanted for units, claim in zip(given, claims, strict=True)):
         return given
     further = [claim.beyond() for claim in claims]
-    spare = min(sendable(depot, shops), depot.line.position - (depot.line.stock.min_stock or 0.0))
+    spare = min(_sendable(depot, shops), depot.line.position - (depot.line.stock.min_stock or 0.0))
     more = shared(max(spare - math.fsum(given), 0.0), further)
     return [round(first + second, 9) for first, second in zip(given, more, strict=True)]
 
 
-def sendable(depot: Row, shops: Sequence[Row]) -> float:
+def _sendable(depot: Row, shops: Sequence[Row]) -> float:
     """The stock in hand that lasts the longest trip. One that could not be read is none."""
     if depot.line.stock.fault:
         return 0.0

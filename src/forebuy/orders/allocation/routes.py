@@ -86,14 +86,15 @@ def _in_turns(
     budget: float | None,
 ) -> Routing:
     best, gain, bound, price = routes, -math.inf, math.inf, 0.0
-    for turn in range(_MOST_TURNS + 1 if budget is not None else 2):
+    last_turn = 1 if budget is None else _MOST_TURNS
+    for turn in range(last_turn + 1):
         menus = menus_of(items, routes)
         if found := by_price(menus, terms, budget):
             levels = math.fsum(own[k].level for own, k in zip(items, routes, strict=True))
             price, score = found.price, levels + objective(menus, found.picks, terms)
             if score > gain:
                 best, gain = routes, score
-        if turn == (1 if budget is None else _MOST_TURNS):
+        if turn == last_turn:
             break
         market = Market(items, terms, price, routes)
         market.improve()

@@ -35,6 +35,7 @@ from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
 from forebuy.orders.inputs.asked import Asked, SystemSource
 from forebuy.orders.inputs.calendar import events_by_item
+from forebuy.orders.inputs.connecting import connected
 from forebuy.orders.inputs.cost_changes import CostChange, cost_changes
 from forebuy.orders.inputs.currencies import Currencies
 from forebuy.orders.inputs.doubles import doubles
@@ -53,7 +54,7 @@ from forebuy.orders.inputs.slips import take_price_as_cost
 from forebuy.orders.inputs.stock import StockIndex
 from forebuy.orders.inputs.vendors import Vendors
 
-__all__ = ["Exports", "Sources", "SystemSource", "read_asked", "read_exports"]
+__all__ = ["Exports", "Sources", "read_asked", "read_exports"]
 
 _STALE_DAYS = 14
 _NO_ROWS = {
@@ -239,13 +240,15 @@ def _joined(
     book = offer_book(files, index, maker, money, history.date, asked.kept_offers)
     lines, terms = maker.lines(coming, book), money.terms()
     _check_match(lines, history, file)
-    network, slack = Network(lines, recipes), settings.periods_in(_LIKELY_CYCLE_DAYS)
     have_cycles = {name for name, each in terms.items() if each.has_cycle}
-    lines = network.connected(history, dict.fromkeys(have_cycles, slack))
+    slack = dict.fromkeys(have_cycles, settings.periods_in(_LIKELY_CYCLE_DAYS))
+    network = connected(lines, recipes, history, slack)
+    lines = list(network.lines)
     if files.calendar:
         history.take_events(events_by_item(files.calendar, index, history, lines))
     said = [*index.said, *money.messages(), *_idle_places(lines), *maker.assumed, *book.messages()]
-    said += network.messages()
+    if parts := network.links.unlisted:
+        said.append(KitFile.unlisted_parts(items=list(parts)))
     said += _unread(files.matches["stock"], lines, history)
     named_in_terms = terms.keys() | files.terms.order_days.keys()
     in_use = {name.casefold() for line in lines for name in (*line.suppliers, line.depot)}

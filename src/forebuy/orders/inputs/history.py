@@ -104,7 +104,7 @@ class History:
         rows = replace(rows, frame=rows.frame.iloc[:0], notes=(), warnings=())
         return ItemSales(item, rows, self.fitting, self.period, shop, events=self._events_of(item))
 
-    def has_sold(self, item: str, shop: str = "") -> bool:
+    def has_sold(self, item: str, shop: str) -> bool:
         """Whether `item` has any sale, in one shop or in all."""
         if (rows := self.rows(item, shop)) is None:
             return False

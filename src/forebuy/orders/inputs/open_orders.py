@@ -1,6 +1,5 @@
 """The open orders as those of the stock sheet's lines."""
 
-import datetime
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -52,10 +51,8 @@ def by_line(
         index.said.append(OrderExports.stray_open_orders(items=strays))
     if shared:
         index.said.append(OrderExports.orders_shared_out(items=list(dict.fromkeys(shared))))
-    dates = [each.due or each.ordered for each in orders.lines if each.quantity and each.due]
-    if dates and (last := max(filter(None, dates))) < history.date - datetime.timedelta(
-        _STALE_DAYS
-    ):
+    last = max((each.due for each in orders.lines if each.quantity and each.due), default=None)
+    if last and (history.date - last).days > _STALE_DAYS:
         index.said.append(OrderExports.stale_orders(file=file, last=last))
     return found
 

@@ -41,7 +41,7 @@ class Schedule(NamedTuple):
     rule: OrderDays
     last: datetime.date | None
     closures: tuple[tuple[int, int], ...]
-    opening: tuple[bool, ...] = (True,)
+    opening: tuple[bool, ...]
 
     def is_closed(self, day: int) -> bool:
         """Whether the supplier is closed on that day."""
@@ -59,7 +59,7 @@ class Schedules:
         last_orders: Mapping[str, datetime.date],
         today: datetime.date,
         period: Period,
-        opening: tuple[bool, ...] = (True,),
+        opening: tuple[bool, ...],
     ) -> None:
         self._opening = opening if any(opening) else (True,)
         self._today, self._default, self._last_orders = today, _EVERY[period], last_orders

@@ -32,7 +32,9 @@ def pool_of(place: int, exports: Exports, alone: Callable[[int], Item], known: K
             coming=line.supply.coming,
             owed=max(-line.in_hand, 0.0),
             reserve=reserve_of(line, exports),
-            into=tuple((order[to], units) for to, units in network.links[at] if to in order),
+            into=tuple(
+                (order[to], units) for to, units in network.links.drawn_on[at] if to in order
+            ),
             per=per,
         )
         members.append(member)

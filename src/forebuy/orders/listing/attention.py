@@ -125,7 +125,7 @@ def concerns(rows: Sequence[Row], exports: Exports, doubts: Sequence[Doubt]) -> 
     found += [
         Concern((code, "", "", ""), Matter.UNLISTED, None, detail) for code in exports.unlisted
     ]
-    for part, kits in exports.network.unlisted.items():
+    for part, kits in exports.network.links.unlisted.items():
         said = KitFile.unlisted_part(kits=list(kits))
         found.append(Concern((part, "", "", ""), Matter.UNLISTED, None, said))
     return ranked(found)
@@ -202,7 +202,8 @@ def _matters(row: Row) -> Iterator[_Matter]:
         yield Matter.NO_COST, None, f"Its order is in no {sums} or budget."
     if not valuation:
         return
-    if not (line.has_sales or line.is_pooled):
+    has_sold = line.has_sales or line.is_pooled
+    if not has_sold:
         yield from _never_sold(row, held)
     yield from _waste(row)
     if valuation.is_idle:
@@ -219,7 +220,6 @@ def _matters(row: Row) -> Iterator[_Matter]:
         facts = {"span": span(valuation.silent_weeks), "usual": usual, "cover": math.ceil(cover)}
         said = _SILENCES[valuation.silence](**facts)
         yield Matter.SALES_STOPPED, row.value or held or at_cost(cover), said
-    has_sold = line.has_sales or line.is_pooled
     if row.quantity and has_sold and valuation.periods_seen < _SHORT_HISTORY:
         yield (
             Matter.SHORT_HISTORY,

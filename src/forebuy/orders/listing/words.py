@@ -81,7 +81,7 @@ def summary(orders: Listing) -> Summary:
     return Summary(title, facts(orders), said, orders.warnings, shown, orders.notes)
 
 
-def attention_table(orders: Listing, most: int | None, named: Sequence[str] = LABELS) -> Table:
+def attention_table(orders: Listing, most: int | None, named: Sequence[str]) -> Table:
     """The exceptions, each with what to do. The columns `named` say of which item."""
     rows = orders.exceptions
     rows = rows.assign(detail=rows["detail"] + " " + rows["action"]) if len(rows) else rows
@@ -111,7 +111,7 @@ def buy_ahead_table(orders: Listing, most: int, named: Sequence[str] = LABELS) -
     return table("Buy ahead", orders.buy_ahead, (*named, *offers.BUY_AHEAD), most)
 
 
-def prices_table(prices: pd.DataFrame, most: int, named: Sequence[str] = LABELS) -> Table:
+def prices_table(prices: pd.DataFrame, most: int, named: Sequence[str]) -> Table:
     """What to charge."""
     return table("Prices to consider", prices, (*named, *offers.PRICES), most)
 

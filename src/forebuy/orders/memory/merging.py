@@ -72,10 +72,12 @@ def merged(asked: Asked, saved: SavedChoices) -> Asked:
     offers, read = merger.offers_and_reading(base.tables)
     suppliers = merger.file("suppliers", asked.sources.suppliers)
     calendar = merger.file("calendar", asked.sources.calendar)
-    sources = asked.sources._replace(kits=merger.file("kits", asked.sources.kits))
+    kits = merger.file("kits", asked.sources.kits)
     return replace(
         asked,
-        sources=sources._replace(suppliers=suppliers, calendar=calendar, offers=offers),
+        sources=asked.sources._replace(
+            suppliers=suppliers, calendar=calendar, kits=kits, offers=offers
+        ),
         settings=Base(tables, base.file) if base.file else tables,
         read=read,
         system=merger.file("system", asked.system),

@@ -84,12 +84,16 @@ def _not_yet_ordered(
     """A list may be opened again after it was sent, and its orders entered."""
     more = {(line.item, line.shop): line.on_order for line in exports.lines}
     for then in made.lines:
-        listed = sum(each.units for each in then.orders if each.standing is Standing.LISTED)
-        more[then.item, then.shop] = more.get((then.item, then.shop), 0.0) - listed
+        more[then.item, then.shop] = more.get((then.item, then.shop), 0.0) - _listed(then)
     sent = [key for key, units in saved.by_hand.items() if 0 < units <= more.get(key[:2], 0.0)]
     kept = {key: units for key, units in saved.by_hand.items() if key not in sent}
     said = [LastWeek.hand_restored(count=len(kept))] if kept else []
     return kept, said + ([LastWeek.hand_ordered(items=[key[0] for key in sent])] if sent else [])
+
+
+def _listed(then: LastLine) -> float:
+    """The units that its exports had on order."""
+    return sum(each.units for each in then.orders if each.standing is Standing.LISTED)
 
 
 def _recalled(exports: Exports, last: LastList) -> tuple[dict[int, Recalled], list[str]]:
@@ -139,8 +143,7 @@ def _passed_on(exports: Exports, place: int, before: Mapping[int, LastLine]) -> 
     for at, per in exports.network.members(place).items():
         then = before.get(at)
         if at != place and then and then.in_hand is not None:
-            listed = sum(each.units for each in then.orders if each.standing is Standing.LISTED)
-            gained += per * (exports.lines[at].position - then.in_hand - listed)
+            gained += per * (exports.lines[at].position - then.in_hand - _listed(then))
     return gained
 
 

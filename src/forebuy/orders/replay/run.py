@@ -42,7 +42,6 @@ from forebuy.studies.real_sales.track import Track
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
 
-SAMPLED_LINES = 60
 _FEWEST_SAMPLED = 15
 
 
@@ -76,12 +75,7 @@ def backtest_orders(
     return replay_list(read_asked(asked), executor, most=sample, start=start, tolerance=tolerance)
 
 
-def replay_sample(
-    orders: OrderList,
-    progress: Progress | None = None,
-    most: int = SAMPLED_LINES,
-    workers: int | None = 1,
-) -> SalesBacktest:
+def replay_sample(orders: OrderList, most: int) -> SalesBacktest:
     """The last half year of a list, or of the `most` lines that stand for it, as its notes say.
 
     Fewer are taken where lines are ordered more than once a week, or bring their shops along, so
@@ -94,8 +88,7 @@ def replay_sample(
     most = max(round(most * bought), 2)
     exports = replace(orders._exports, asked=replace(orders._exports.asked, budget=orders.budget))
     cycles = {row.supplier: row.cycle for row in orders._rows if row.cycle}
-    executor = Executor(None, workers, progress)
-    return replay_list(exports, executor, most=most, years=0.5, cycles=cycles)
+    return replay_list(exports, Executor(workers=1), most=most, years=0.5, cycles=cycles)
 
 
 def replay_list(
@@ -202,7 +195,7 @@ def _notes(
     yield OrderReplay.lines_apart()
     if any(line.depot for line in lines):
         yield Depots.replayed()
-    if exports.network.recipes:
+    if any(line.is_kit for line in exports.lines):
         yield KitFile.replayed()
     if named := [name for name, matters in unplayed.items() if matters]:
         yield OrderReplay.not_played(what="; ".join(named))

@@ -32,7 +32,7 @@ class UnitCosts:
 
 @dataclass(frozen=True, eq=False)
 class OrderCosts:
-    """For an order in `packs`, of at least `least`. With none in stock it would be `level`.
+    """For an order in whole `pack`s, of at least `least`. With none in stock it would be `level`.
 
     Without a `level`, what is left is taken to be needed at once.
     """

@@ -150,6 +150,11 @@ class Cover:
         return np.unique(days[days <= gone.max(initial=ends[-1])]).astype(np.int64)
 
 
+def usual_end(supply: Supply) -> int:
+    """The usual day of the delivery after the first order."""
+    return supply.order_days[1] + round(float(np.mean(supply.lead_days)))
+
+
 def last_day_needed(supply: Supply) -> int:
     """The latest day on which the delivery after the first order may come."""
     return supply.order_days[1] + max(supply.lead_days)

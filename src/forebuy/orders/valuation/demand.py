@@ -1,4 +1,4 @@
-"""An item's demand at the price that it has, and a better price if the sales show one."""
+"""An item's fitted demand: at the price that it has, at a better one, and in its past."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ from forebuy.items.selling import Stream
 from forebuy.model import Array, Demand, Problem
 from forebuy.orders.valuation import demand as demands
 from forebuy.orders.valuation import stand_in
-from forebuy.orders.valuation.cover import last_day_needed
+from forebuy.orders.valuation.cover import last_day_needed, usual_end
 from forebuy.orders.valuation.forecast import ItemForecast
 from forebuy.orders.valuation.paths import DemandPaths
 from forebuy.orders.valuation.pooled_paths import PooledPaths
@@ -47,7 +47,7 @@ def draw_paths(
     first, *others = drawn
     if not others and item.pool.members[first].per == 1:
         return drawn[first]
-    end = item.supply.order_days[1] + round(float(np.mean(item.supply.lead_days)))
+    end = usual_end(item.supply)
     are_joint = all(each.draws is not None for each in streams.values())
     return PooledPaths.of(item.pool, drawn, end, None if are_joint else forecast.correlation)
 
