@@ -288,3 +288,20 @@ def test_shops_have_no_part_in_the_terms_of_a_depots_unnamed_supplier():
     assert waiting.suppliers["minimum"].tolist() == [3000]
     assert counted.transfers["needed"].tolist() == plain.transfers["needed"].tolist()
     assert (counted.suppliers["next_order"][0] - TODAY).days > 56
+
+
+@pytest.mark.slow
+def test_a_shops_minimum_stock_is_bought_where_sales_are_lost():
+    rows, lost = [("A", "D", "", 20, 0), ("A", "N", "D", 5, 0)], {"shortage": "lost"}
+    settings = {"stock": SURE["stock"] | lost}
+    orders = planned(sold({("A", "N"): 10}), rows, {"Min stock": [None, 100]}, settings=settings)
+    assert bought(orders)["A"] == 100 - 25
+
+
+@pytest.mark.slow
+def test_the_replay_names_the_shops_of_a_depot_that_no_longer_buys():
+    rows = [("A", "D", "", 50, 7), ("A", "N", "D", 0, 0), ("B", "N", "", 0, 7)]
+    stock = pd.DataFrame(rows, columns=HEADINGS).assign(Status=["Discontinued", "", ""])
+    sales = sold({("A", "N"): 10, ("B", "N"): 10})
+    found = forebuy.backtest_orders(sales, stock, start=-6, workers=1)
+    assert any("A at N" in each for each in found.warnings)

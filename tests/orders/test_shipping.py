@@ -1,8 +1,10 @@
 """Freight, containers and minimums by weight, against the textbook on steady demand."""
 
 import datetime
+import io
 import math
 
+import openpyxl
 import pandas as pd
 import pytest
 from orders.exports import TODAY, codes, line, read
@@ -242,3 +244,10 @@ def test_a_second_suppliers_cycle_follows_its_own_order_days(days):
 def test_a_minimum_of_packs_counts_loose_goods_by_their_unit():
     orders = planned({"Minimum packs": 104}, {"Unit": "kg", "On hand": 0}, weekly=10)
     assert quantities(orders)[0] >= 104 and not orders.warnings
+
+
+@pytest.mark.slow
+def test_a_workbook_with_containers_may_order_nothing():
+    orders = planned({"Freight": 300, "Container CBM": 28}, {"On hand": 5000, "CBM": 0.1})
+    sheet = openpyxl.load_workbook(io.BytesIO(orders.to_bytes(".xlsx")))["Orders"]
+    assert quantities(orders) == [0] and "Volume (m³)" in next(sheet.values)

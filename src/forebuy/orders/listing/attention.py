@@ -228,7 +228,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         )
     is_left = line.can_order and valuation.is_capped and not (row.quantity or row.is_shut_out)
     if is_left and (row.cover(row.position) or 0) < _LONG_WEEKS:
-        least = max(line.pack_size, line.min_order)
+        least = least_order(line)
         detail = f"The least order, {number(least)}, would last {span(row.cover(least) or 0)}."
         yield Matter.NOT_ORDERED, at_cost(_LONG_WEEKS * (row.weekly_demand or 0)), detail
     if valuation.excess:

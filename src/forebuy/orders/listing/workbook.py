@@ -52,7 +52,7 @@ _ORDER_COLUMNS = (
 _CHANGE_COLUMNS = (*LABELS, "wanted", "quantity", "value", "cost_of_change", "reason")
 _KEPT_IF_EMPTY = (
     *("item", "supplier", "quantity", "packs", "pack_size", "unit_cost", "value", "check", "least"),
-    *("matter", "money", "detail", "lines", "freight", *_ARITHMETIC, *_HIDDEN),
+    *("matter", "money", "detail", "lines", "freight", *DIMENSIONS, *_ARITHMETIC, *_HIDDEN),
 )
 _HOW_TO_EDIT = (
     "Change a shaded quantity on Orders, or on All items to add a line. Values and totals follow, "

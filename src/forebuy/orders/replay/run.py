@@ -116,6 +116,7 @@ def replay_list(
     places = list(chosen) if len(chosen) < len(sold) else bought
     groups = Groups(exports, items, places, sold, cycles, timing)
     tracks, failures, of_batch = _played(groups, executor, tolerance)
+    failures |= _without_depot(exports, items.places)
     errors = {at: items.placed(at, error) for at, error in sorted(failures.items())}
     shares = {
         at: share for own, share in chosen.items() for at in (own, *exports.network.shops(own))
@@ -160,6 +161,13 @@ def _played(
     batch.run()
     errors |= {at: error for index, error in batch.failures.items() for at in groups.members[index]}
     return tracks, errors | groups.errors, batch.warnings
+
+
+def _without_depot(exports: Exports, places: Sequence[int]) -> dict[int, InputError]:
+    """The shops whose depot is on hold or has a fault."""
+    valued, shops = set(places), (at for at in places if exports.lines[at].depot)
+    error = InputError("its depot does not buy it", "See what needs attention on the list.")
+    return {at: error for at in shops if exports.network.depot_of(exports.lines[at]) not in valued}
 
 
 def _todays_cycles(

@@ -41,6 +41,7 @@ class Cover:
     Stock is counted every `period_days`. `shorts` has each path's units short before the order
     arrives, and `runs_out` the day of the first. The mean `waste` is that until then. Of a
     pool's stock, a mean of `stranded` units lies where it is not needed, and plays no part.
+    Where sales are lost, the order itself has to make good the units `owed_by_order`.
     """
 
     def __init__(
@@ -67,9 +68,17 @@ class Cover:
             come = np.maximum(arrivals.cumsum(axis=1) - (stranded - held)[:, None], 0.0)
             demand[:, 0] += held
             arrivals, self.stranded = np.diff(come, prepend=0.0), float(stranded.mean())
+        waiting = owed
+        if loses_sales:
+            # No customer waits on such a shelf, so what is owed comes off the next deliveries.
+            arrivals, waiting = (
+                np.diff((arrivals.cumsum(axis=1) - owed).clip(0.0), prepend=0.0),
+                0.0,
+            )
+        self.owed_by_order = max(owed - waiting - sum(each.units for each in coming), 0.0)
         self._spans = Spans(edges, demand, arrivals, *rules)
         self._shelves = new_shelves(len(paths), len(supply.batches) + len(coming) + 2)
-        batches = np.array([*supply.batches, Batch(-owed, math.inf)], dtype=float)
+        batches = np.array([*supply.batches, Batch(-waiting, math.inf)], dtype=float)
         self._stops = np.minimum(self._starts, self._ends)
         self.shorts, self.runs_out, self.waste = before_arrival(
             self._shelves, batches, self._spans, self._stops
@@ -82,6 +91,7 @@ class Cover:
     def outcomes(self, orders: ArrayLike, extras: ArrayLike = 0.0) -> Outcomes:
         """Of these `orders`, each on top of so many `extras` in stock today."""
         sizes, more = (np.array(each, float) for each in np.broadcast_arrays(orders, extras))
+        sizes = np.maximum(sizes - self.owed_by_order, 0.0)
         known = self._shelves, self._spans, self._starts, self._ends, self.period_days
         totals = after_arrival(*known, sizes.ravel(), more.ravel(), self.shorts * self.loses_sales)
         return Outcomes(*totals.T.reshape(-1, *sizes.shape))

@@ -18,7 +18,6 @@ from forebuy.orders.valuation.cover import Cover
 from forebuy.orders.valuation.on_paths import Aim
 from forebuy.solver.exact.cycles import Cycles, Demands, Pass
 from forebuy.solver.exact.stages.grid import StockGrid
-from forebuy.studies.plan.orders import Order
 
 _MOST_NODES, _MOST_CELLS_A_CYCLE = 1000, 100
 _FEWEST_CYCLES, _MOST_CYCLES_AFTER = 4, 40
@@ -115,7 +114,7 @@ class Later:
         breaks += [(each.quantity, each.discount) for each in self._problem.spot.price_breaks or ()]
         breaks = sorted(each for each in breaks if each[0] <= self.top)
         best = tuple((least, max(off for q, off in breaks if q <= least)) for least, _ in breaks)
-        paid = Order(self._problem, "spot", 0, cost, 0.0).worth_of_payment
+        paid = self._problem.worth_of_payment("spot")
         # What is finer than the grid would only blur it.
         least, lot = (x * (x > self._grid.step) for x in (self._least, self._item.pack_size))
         return build_rule(stated.fixed_cost, least, stated.largest, lot, best, paid)

@@ -33,7 +33,7 @@ class ByPolicy:
         rule = problem.order_rule("spot", 0)
         self.largest = min(rule.largest, float(room))
         self.breaks = [tier.smallest for tier in rule.tiers[1:]]
-        self.order = self._in_packs(float(decision.spot_order), rule.smallest)
+        self.order = self._in_packs(float(decision.spot_order) + cover.owed_by_order, rule.smallest)
         self.level = cover.position + self.order
 
     def losses(self, quantities: Array, outcomes: Outcomes, best: int) -> Array:

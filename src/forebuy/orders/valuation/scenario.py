@@ -79,7 +79,7 @@ def _own_keys(item: Item) -> dict[str, Any]:
         "name": item.name,
         "horizon": item.horizon,
         "now.date": item.date,
-        "now.inventory": held_by(item),
+        "now.inventory": _inventory(item),
         "now.cost": first_cost(item),
         "now.price": item.price,
         "spot.lot_size": item.pack_size,
@@ -96,6 +96,12 @@ def _own_keys(item: Item) -> dict[str, Any]:
         keys |= {f"stock.{key}": None for key in SHORTAGE_KEYS}
         keys[f"stock.{item.target[0]}"] = item.target[1]
     return keys
+
+
+def _inventory(item: Item) -> float:
+    """Where sales are lost, a scenario cannot owe any. The line's `Cover` still does."""
+    is_lost = table_in(item.settings, "stock").get("shortage") == "lost"
+    return max(held_by(item), 0.0) if is_lost else held_by(item)
 
 
 def _scenario(
@@ -115,7 +121,7 @@ def _scenario(
         forecast = replace(forecast, warnings=tuple(warnings))
     is_whole, pack = forecast.demand.whole_units, item.pack_size
     if is_whole:
-        changes["now.inventory"] = math.floor(held_by(item))
+        changes["now.inventory"] = math.floor(_inventory(item))
     mean = float(changes["demand"].mean_at(forecast.held_price, item.unit_cost))
     if mean > _FINE_PACKS * pack or (is_whole and pack % 1):
         changes["spot.lot_size"] = None
