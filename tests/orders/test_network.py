@@ -305,3 +305,34 @@ def test_the_replay_names_the_shops_of_a_depot_that_no_longer_buys():
     sales = sold({("A", "N"): 10, ("B", "N"): 10})
     found = forebuy.backtest_orders(sales, stock, start=-6, workers=1)
     assert any("A at N" in each for each in found.warnings)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("in_depot", [100, 205])
+def test_a_shop_that_orders_tomorrow_keeps_its_share(in_depot):
+    rows = [("A", "D", "", in_depot, 28), ("A", "N", "D", 0, 0), ("A", "S", "D", 14, 0)]
+    sales = sold({("A", "N"): 100, ("A", "S"): 100}, 0.2)
+    sent = planned(sales, rows, {"Order days": ["", "Mon", "Tue"]}).transfers
+    assert list(sent["to"]) == ["N"]
+    assert sent["quantity"][0] == pytest.approx(in_depot / 2, rel=0.2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("period", ["week", "month"])
+def test_a_replayed_depot_keeps_its_promise_on_steady_sales(period):
+    dates = pd.date_range(end="2026-11-30", periods=20, freq={"week": "7D", "month": "MS"}[period])
+    sales = pd.DataFrame([(day, "A", shop, 100) for day in dates for shop in "NS"])
+    rows = [("A", "D", "", 0, 28), ("A", "N", "D", 0, 2), ("A", "S", "D", 0, 2)]
+    stock = pd.DataFrame(rows, columns=HEADINGS).assign(**{"Order days": ["every 4 weeks", "", ""]})
+    sales.columns = ["Date", "SKU", "Shop", "Qty"]
+    found = forebuy.backtest_orders(sales, stock, start=-10, workers=1)
+    assert found.promised == pytest.approx(0.95, abs=0.01)
+    assert found.advice.fill_rate > 0.93
+
+
+@pytest.mark.slow
+def test_two_sales_far_apart_are_a_slow_seller_and_no_gap():
+    sales = sold({("B", "N"): 10})
+    rare = pd.DataFrame({"Date": WEEKS[[7, 38]], "SKU": "A", "Shop": "N", "Qty": 1})
+    rows = [("A", "N", "", 0, 7), ("B", "N", "", 0, 7)]
+    assert planned(pd.concat([sales, rare]), rows).orders["weekly_demand"][0] < 0.15

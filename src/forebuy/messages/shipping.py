@@ -40,10 +40,10 @@ class Cycles:
         "when the next is likely."
     )
     replayed_together = note(
-        "Where freight or containers set a supplier's cycle, the list chose when to order, met the "
-        "minimum and filled containers. The spreadsheet kept to today's cycle, and did neither."
+        "For {suppliers:listed 3}, the list chose when to order, met the minimum and filled any "
+        "containers. The spreadsheet kept to today's cycle, and did neither."
     )
     replayed = note(
-        "A supplier's shipments are played only with all its lines, and {most} at most. For the "
-        "others, both buyers kept to today's cycle, and met no minimum and filled no container."
+        "A supplier's shipments are played only with all its lines, and {most} at most. So for "
+        "{suppliers:listed 3}, both buyers kept to today's cycle, with no minimum or container."
     )

@@ -57,7 +57,7 @@ def with_transfers(choices: Sequence[Sequence[Choice]]) -> list[Sequence[Choice]
     """Each supplied shop's own choice becomes a transfer, as far as its depot's stock goes."""
     found = {own[0].rows[0]: own for own in choices}
     for depot, shops in _depots(choices):
-        for row, units in zip(shops, _sent(depot, shops), strict=False):
+        for row, units in zip(shops, _sent(depot, shops), strict=True):
             cause = Cause.ITEM if units == row.wanted else Cause.DEPOT
             sent = replace(row, quantity=units, cause=cause)
             found[row] = [Choice((replace(row, quantity=0.0, unlimited=0.0, sent=sent),))]
@@ -67,7 +67,7 @@ def with_transfers(choices: Sequence[Sequence[Choice]]) -> list[Sequence[Choice]
 def leaving(choices: Sequence[Sequence[Choice]]) -> dict[int, float]:
     """By its place, what each depot with a minimum or maximum stock sends. They hold after that."""
     return {
-        depot.place: math.fsum(_sent(depot, shops)[: len(shops)])
+        depot.place: math.fsum(_sent(depot, shops))
         for depot, shops in _depots(choices)
         if depot.line.is_pooled and (depot.line.stock.min_stock or depot.line.stock.max_stock)
     }
@@ -84,8 +84,15 @@ def _depots(choices: Sequence[Sequence[Choice]]) -> Iterator[tuple[Row, list[Row
 
 
 def _sent(depot: Row, shops: Sequence[Row]) -> list[float]:
+    """The depot keeps the shares of its own customers, and of shops that order on another day."""
+    shares = _shares(depot, shops)
+    return [units * row.line.can_order for row, units in zip(shops, shares, strict=False)]
+
+
+def _shares(depot: Row, shops: Sequence[Row]) -> list[float]:
     """Every shop's need comes before any spare stock, and so does the depot's minimum."""
-    claims = [*map(_claim, shops), *_own_claim(depot)]
+    claims = [_claim(row) if row.line.can_order else _later_claim(row, depot) for row in shops]
+    claims += _own_claim(depot)
     if not all(claim.worth > 0 for claim in claims if claim.shortages[0]):
         claims = [claim._replace(worth=1.0) for claim in claims]
     given = shared(_sendable(depot, [row for row in shops if row.wanted]), claims)
@@ -137,6 +144,19 @@ def _claim(row: Row) -> Claim:
     found, line = row.valuation, row.line
     curve = (found.quantities, found.shortages) if found else ([0.0], [0.0])
     return Claim(row.wanted, line.pack_size, least_order(line), *curve, _margin(row), _ample(row))
+
+
+def _later_claim(shop: Row, depot: Row) -> Claim:
+    """For its next order day, unless the depot has a delivery by then."""
+    line, coming = shop.line, depot.line.supply.coming
+    is_restocked = any(each.days[-1] <= line.supply.order_days[0] for each in coming)
+    wanted = (
+        0.0 if is_restocked or shop.error else in_packs(max(shop.net_need, 0.0), line.pack_size)
+    )
+    # Its demand is sure to be short without them, and its safety stock about half as sure.
+    reserve = min(shop.safety_stock, wanted)
+    curve = [0.0, wanted - reserve, wanted], [wanted - reserve / 2, reserve / 2, 0.0]
+    return Claim(wanted, line.pack_size, line.pack_size, *curve, _margin(shop), wanted + reserve)
 
 
 def _ample(row: Row) -> float:

@@ -34,6 +34,8 @@ _SILENCES = {
     Reading.NO_DEMAND: OrderSilence.no_demand,
     Reading.ENDED: OrderSilence.ended,
 }
+# A shortage of less than this share of a unit is the forecast's rounding.
+_CRUMB = 0.05
 
 
 class Matter(Enum):
@@ -220,7 +222,7 @@ def _matters(row: Row) -> Iterator[_Matter]:
         facts = {"span": span(valuation.silent_weeks), "usual": usual, "cover": math.ceil(cover)}
         said = _SILENCES[valuation.silence](**facts)
         yield Matter.SALES_STOPPED, row.value or held or at_cost(cover), said
-    if row.quantity and has_sold and valuation.periods_seen < _SHORT_HISTORY:
+    if row.quantity and has_sold and 0 < valuation.periods_seen < _SHORT_HISTORY:
         yield (
             Matter.SHORT_HISTORY,
             row.value,
@@ -341,7 +343,8 @@ def _shortages(row: Row) -> Iterator[_Matter]:
     assert row.valuation
     valuation = row.part.soonest if row.part else row.valuation
     worth = valuation.price or row.line.unit_cost
-    if valuation.chance_short >= _LIKELY:
+    is_notable = valuation.short >= _CRUMB * min(row.line.pack_size, 1.0)
+    if valuation.chance_short >= _LIKELY and is_notable:
         chance = (
             "Almost surely"
             if valuation.chance_short > 0.99

@@ -31,6 +31,7 @@ def by_list(
     """What is bought for or sent to each of the `points` that orders at its step."""
     ordering = {point for point, step in points if step in point.replay.order_steps}
     ordering |= {point.depot for point in ordering if point.depot}
+    ordering |= {shop for point in ordering for shop in point.shops}
     # Shops come first, so that their depot finds their forecasts.
     steps = dict(sorted((e for e in points if e[0] in ordering), key=lambda e: bool(e[0].shops)))
     known: Known = {}
@@ -56,18 +57,21 @@ def by_list(
         choices.append(in_cycle(own, plain, cycles))
     rows = allocate(with_transfers(choices), with_containers(terms, cycles), None).rows
     final = dict(zip(steps, rows, strict=True))
-    for point, row in final.items():
-        point.advice.append(_advice(steps[point], row, final[point.depot or point]))
+    for point in reversed(steps):
+        if final[point].line.can_order:
+            point.advice.append(_advice(point, steps[point], final[point]))
     return {point: (row.sent or row).quantity for point, row in final.items()}
 
 
-def _advice(step: int, row: Row, buyer: Row) -> Advice:
-    """A shop is promised no more than the row that buys for it is."""
-    own, bought = row.valuation, buyer.valuation
-    assert own and bought
-    fill_rate = min(own.fill_rate, bought.fill_rate)
-    service_level = min(own.service_level, bought.service_level)
-    promised = replace(own, fill_rate=fill_rate, service_level=service_level)
+def _advice(point: StockPoint, step: int, row: Row) -> Advice:
+    """A shop is promised no more than its depot's last order was."""
+    promised = row.valuation
+    assert promised
+    if point.depot and point.depot.advice:
+        bought = point.depot.advice[-1].valuation
+        fill_rate = min(promised.fill_rate, bought.fill_rate)
+        service_level = min(promised.service_level, bought.service_level)
+        promised = replace(promised, fill_rate=fill_rate, service_level=service_level)
     return Advice(step, row.line.unit_cost or row.line.price or 1.0, promised)
 
 

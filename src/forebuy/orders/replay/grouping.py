@@ -59,9 +59,9 @@ class _Past(NamedTuple):
 class Groups:
     """`members` has the places of each group's bought lines. `errors` fill up as groups are made.
 
-    A depot goes with its shops. So does a supplier with one of today's `cycles` with its lines, if
-    all those that `sold` are among the `places`. The lines of the suppliers in `fixed` do not, and
-    keep to that cycle.
+    A depot goes with its shops. A supplier who may have a cycle is `joint` with its lines, if all
+    those that `sold` are among the `places`. The lines of the others keep to today's `cycles`, as
+    the spreadsheet does.
     """
 
     def __init__(
@@ -80,15 +80,15 @@ class Groups:
         for at in sold:
             by_supplier[exports.lines[at].supplier.casefold()].append(at)
         chosen = set(places)
-        self._joint = {
+        self.joint = {
             name: own
             for name, own in by_supplier.items()
-            if name in cycles and len(own) <= MOST_TOGETHER and chosen.issuperset(own)
+            if exports.terms_of(name).has_cycle
+            and len(own) <= MOST_TOGETHER
+            and chosen.issuperset(own)
         }
-        alone = sorted(chosen.difference(*self._joint.values()))
-        self.members = [*self._joint.values(), *([at] for at in alone)]
-        apart = {exports.lines[at].supplier.casefold() for at in alone} - self._joint.keys()
-        self.fixed = apart & cycles.keys()
+        alone = sorted(chosen.difference(*self.joint.values()))
+        self.members = [*self.joint.values(), *([at] for at in alone)]
 
     def at(self, index: int) -> Group:
         """The group with those members."""
@@ -103,7 +103,7 @@ class Groups:
                 found = {shop: self._tried(shop, lead, depot) for shop in sorted(shops)}
                 pasts |= {at: depot} | {shop: each for shop, each in found.items() if each}
         name = exports.lines[bought[0]].supplier.casefold()
-        terms = {name: exports.terms[name]} if bought is self._joint.get(name) else {}
+        terms = {name: exports.terms[name]} if bought is self.joint.get(name) else {}
         lines: dict[int, LineReplay] = {}
         for at, past in pasts.items():
             earliest = min(pasts.values(), key=lambda each: each.number)
@@ -146,6 +146,7 @@ class Groups:
         exports, every, span = self._exports, self._timing.every, self._timing.span
         line, steps, whole = exports.lines[place], self._steps(past), self._steps(earliest)
         offset = int(replace(whole, periods=past.number - earliest.number).edges[-1])
+        line = replace(line, trip=steps.day(in_steps(line.trip, steps.step)))
         depot = exports.network.depot_of(line) if line.depot else None
         if depot is not None:  # Its goods have aged at the depot, as the replay will show.
             life = others[depot].line.supply.shelf_life

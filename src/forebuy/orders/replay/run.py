@@ -1,6 +1,6 @@
 """From the exports to the replay of their lines, and what it leaves out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -10,7 +10,7 @@ import numpy as np
 
 from forebuy.batch.dispatch import Executor
 from forebuy.batch.run import BatchRun
-from forebuy.errors import ForebuyError, InputError
+from forebuy.errors import InputError
 from forebuy.files.tables import Source
 from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.items.base import BaseSource
@@ -36,6 +36,7 @@ from forebuy.orders.valuing import Valuing
 from forebuy.studies.backtest.timeline import Start
 from forebuy.studies.real_sales import SalesBacktest
 from forebuy.studies.real_sales.adviser import review_every
+from forebuy.studies.real_sales.figures import Freight
 from forebuy.studies.real_sales.result import ReplayLabels
 from forebuy.studies.real_sales.run import method_notes, method_warnings
 from forebuy.studies.real_sales.track import Track
@@ -115,7 +116,7 @@ def replay_list(
     cycles = _todays_cycles(exports, items, executor, tolerance) if cycles is None else cycles
     places = list(chosen) if len(chosen) < len(sold) else bought
     groups = Groups(exports, items, places, sold, cycles, timing)
-    tracks, failures, of_batch = _played(groups, executor, tolerance)
+    (tracks, failures, freight), of_batch = _played(groups, executor, tolerance)
     failures |= _without_depot(exports, items.places)
     errors = {at: items.placed(at, error) for at, error in sorted(failures.items())}
     shares = {
@@ -131,9 +132,7 @@ def replay_list(
         title = f"Backtest of {len(chosen.keys() & tracks.keys()):,} of {len(sold):,} lines"
         notes.append(OrderReplay.sampled(count=len(chosen), lines=len(sold)))
     notes += method_notes(done.values(), calendar, DEFAULT_TOLERANCE)
-    notes += _notes(exports, [lines[place] for place in tracks], timing.every, cycles)
-    notes += [Cycles.replayed_together()] if cycles.keys() - groups.fixed else []
-    notes += [Cycles.replayed(most=MOST_TOGETHER)] if groups.fixed else []
+    notes += _notes(exports, [lines[place] for place in tracks], timing.every, groups.joint)
     notes += _about_own_buying(exports, done, span)
     warnings = (*method_warnings(done.values(), calendar), *_warnings(left_out, costs))
     return SalesBacktest(
@@ -143,24 +142,24 @@ def replay_list(
         done,
         costs if any(costs.values()) else dict.fromkeys(costs, 1.0),
         {lines[place].name: shares[place] for place in tracks},
+        freight if freight.advice or freight.rule else None,
     )
 
 
 def _played(
     groups: Groups, executor: Executor, tolerance: float
-) -> tuple[dict[int, Track], dict[int, ForebuyError], tuple[Message, ...]]:
-    """The tracks and the errors by place, and the workers' warnings."""
-    tracks, errors = dict[int, Track](), dict[int, ForebuyError]()
-
-    def keep(_: int, found: Played) -> None:
-        tracks.update(found.tracks)
-        errors.update(found.errors)
-
-    replay = partial(replay_group, tolerance=tolerance)
-    batch = BatchRun(replay, range(len(groups.members)), groups.at, keep, executor)
+) -> tuple[Played, tuple[Message, ...]]:
+    """All the groups as one, and the workers' warnings."""
+    found, replay = dict[int, Played](), partial(replay_group, tolerance=tolerance)
+    batch = BatchRun(replay, range(len(groups.members)), groups.at, found.__setitem__, executor)
     batch.run()
+    played = [found[index] for index in sorted(found)]
+    tracks = {at: track for each in played for at, track in each.tracks.items()}
+    errors = {at: error for each in played for at, error in each.errors.items()} | groups.errors
     errors |= {at: error for index, error in batch.failures.items() for at in groups.members[index]}
-    return tracks, errors | groups.errors, batch.warnings
+    paid = [each.freight for each in played]
+    freight = Freight(sum(each.advice for each in paid), sum(each.rule for each in paid))
+    return Played(tracks, errors, freight), batch.warnings
 
 
 def _without_depot(exports: Exports, places: Sequence[int]) -> dict[int, InputError]:
@@ -180,10 +179,11 @@ def _todays_cycles(
 
 
 def _notes(
-    exports: Exports, lines: Sequence[Line], every: int, cycles: Mapping[str, Cycle]
+    exports: Exports, lines: Sequence[Line], every: int, joint: Collection[str]
 ) -> Iterator[Message]:
-    history, others = exports.history, {line.supplier.casefold() for line in lines} - cycles.keys()
-    terms = list(map(exports.terms_of, others))
+    history, bought = exports.history, {line.supplier for line in lines if not line.depot}
+    apart = {name: exports.terms_of(name) for name in bought if name.casefold() not in joint}
+    terms = [each for each in apart.values() if not each.has_cycle]
     if (step := step_of(exports)) == "day":
         yield OrderReplay.by_day()
         if history.spacing == "week":
@@ -192,7 +192,7 @@ def _notes(
         yield OrderReplay.whole_periods(period=step)
     unplayed = {
         "the budget": exports.asked.budget is not None,
-        "suppliers' minimums and freight": any(e.binds or e.has_freight for e in terms),
+        "minimums of money and freight rates": any(e.binds or e.has_freight for e in terms),
         "offers and deals": any(line.quotes or line.deals for line in lines),
         "second suppliers": any(line.other_sources for line in lines),
         "late deliveries": any(len(set(line.supply.lead_days)) > 1 for line in lines),
@@ -201,6 +201,10 @@ def _notes(
         "your own forecaster": any(map(OrderSales.own_forecaster.made, exports.notes)),
     }
     yield OrderReplay.lines_apart()
+    if together := sorted(bought - apart.keys()):
+        yield Cycles.replayed_together(suppliers=together)
+    if partly := sorted(name for name, each in apart.items() if each.has_cycle):
+        yield Cycles.replayed(suppliers=partly, most=MOST_TOGETHER)
     if any(line.depot for line in lines):
         yield Depots.replayed()
     if any(line.is_kit for line in exports.lines):

@@ -49,14 +49,18 @@ class Basket:
 
     def outlasted(self, days: Array) -> Array:
         """What is lost in each cycle, as some goods spoil first or may not be held for so long."""
-        lasts = [
-            min(_USABLE_LIFE * row.line.supply.shelf_life, _days_of_room(row, found))
-            for row, found in zip(self.rows, self.valuations, strict=True)
-        ]
-        ends = np.clip(lasts, days[0], LONGEST_CYCLE).astype(np.intp)
+        ends = np.clip(self.lasts, days[0], LONGEST_CYCLE).astype(np.intp)
         kept = self._since_arrival[ends, np.arange(len(ends))]
         beyond = np.maximum(self.sold(days) - kept, 0.0)
         return np.asarray(beyond @ (self.costs + self.worths))
+
+    @cached_property
+    def lasts(self) -> Array:
+        """The most days that an order can serve, by its shelf life and its maximum stock."""
+        pairs = zip(self.rows, self.valuations, strict=True)
+        return np.array(
+            [min(_USABLE_LIFE * r.line.supply.shelf_life, _days_of_room(r, v)) for r, v in pairs]
+        )
 
     @cached_property
     def _until(self) -> Array:

@@ -176,7 +176,10 @@ def _tightest(basket: Basket, terms: Terms, days: int) -> str:
 
 
 def _is_due(rows: Sequence[Row], basket: Basket, cycle: Cycle, gap: int, wasted: float) -> bool:
-    """A shortage recurs until an order is sent. A deal must pay once for the freight `wasted`."""
+    """A shortage recurs until an order is sent. A deal must pay once for the freight `wasted`.
+
+    So must a line that cannot last the cycle, or it would call for every order early.
+    """
     if any(row.limits.floor for row in rows):
         return True
     if not any(row.wanted for row in rows):
@@ -184,9 +187,12 @@ def _is_due(rows: Sequence[Row], basket: Basket, cycle: Cycle, gap: int, wasted:
     service = {row: float(row.valuation.gain(row.as_needed)) for row in rows if row.valuation}
     deals = sum(float(r.valuation.gain(r.wanted)) - service[r] for r in rows if r.valuation)
     losses = np.array([service.pop(row) for row in basket.rows])
+    is_outlasted = np.maximum(basket.lasts, gap) < cycle.days
+    deals += float(losses @ is_outlasted)
     other = sum(service.values()) + deals * cycle.patience / (cycle.patience + wasted or 1.0)
     short, before = np.transpose([(each.shortages[0], each.short) for each in basket.valuations])
-    return bool(_is_pressing(basket, cycle, Wait(losses, short, before, basket.sold(gap)), other))
+    wait = Wait(losses * ~is_outlasted, short * ~is_outlasted, before, basket.sold(gap))
+    return bool(_is_pressing(basket, cycle, wait, other))
 
 
 def _is_pressing(basket: Basket, cycle: Cycle, wait: Wait, other_loss: float = 0.0) -> Array:

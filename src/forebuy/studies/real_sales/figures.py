@@ -15,6 +15,7 @@ from forebuy.studies.real_sales.track import Track
 _RESAMPLES = 1000
 _FEWEST_FOR_AN_INTERVAL = 8
 _ROUNDING = 1e-9
+_NOTABLE_FREIGHT = 0.15
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,20 @@ class OwnBuying:
     bought: Score
     stock: Share
     waste: Share
+
+
+@dataclass(frozen=True)
+class Freight:
+    """What the `advice` and the spreadsheet `rule` paid in all, where shipments were played."""
+
+    advice: float = 0.0
+    rule: float = 0.0
+
+    @property
+    def saving(self) -> float:
+        """The share that the advice saves, or 0 if the two are about the same."""
+        share = (self.rule - self.advice) / (max(self.rule, self.advice) or 1.0)
+        return share if abs(share) > _NOTABLE_FREIGHT else 0.0
 
 
 class Totals:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, astuple, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -12,7 +12,7 @@ from forebuy.messages import Message, json_keys
 from forebuy.messages.figures import counted, money, number, percent, quantity
 from forebuy.messages.rollouts import SalesReplay
 from forebuy.periods import date_text
-from forebuy.studies.real_sales.figures import SameFill, Score, Share, Totals
+from forebuy.studies.real_sales.figures import Freight, SameFill, Score, Share, Totals
 from forebuy.studies.real_sales.track import Track
 from forebuy.summary import Fact, Result, Summary, Table
 
@@ -44,6 +44,7 @@ class SalesBacktest(Totals, Result):
     _tracks: Mapping[str, Track]
     _costs: Mapping[str, float] | None = None
     _shares: Mapping[str, float] | None = None
+    _freight: Freight | None = None
 
     def __post_init__(self) -> None:
         weights = [self._costs[name] if self._costs else 1.0 for name in self._tracks]
@@ -130,6 +131,7 @@ class SalesBacktest(Totals, Result):
             "policies": {"forebuy": asdict(self.advice), "spreadsheet": asdict(self.rule)},
             "same_fill": asdict(self.same_fill),
             "same_fill_waste": waste and asdict(waste),
+            "freight": self._freight and asdict(self._freight),
             "own_buying": own and asdict(own),
             "items": self.items.to_dict("records") if self.is_of_list else None,
             **json_keys(notes=[SalesReplay.untested_prices(), *self.notes], warnings=self.warnings),
@@ -150,7 +152,11 @@ class SalesBacktest(Totals, Result):
     def alarms(self) -> list[Message]:
         """Warnings for whoever is about to act on the advice."""
         promise = [SalesReplay.broken_promise()] if self._broke_its_promise else []
-        return promise + ([SalesReplay.more_stock()] if self.same_fill.high < 0 else [])
+        return promise + (
+            [SalesReplay.more_stock()]
+            if self.same_fill.high < 0 and not self._trades_freight
+            else []
+        )
 
     def _facts(self) -> list[Fact]:
         advice, same = self.advice, self.same_fill
@@ -173,7 +179,20 @@ class SalesBacktest(Totals, Result):
         if math.isnan(same.low):
             return f"There are too few periods to tell the advice's stock from that of {rule}."
         waste = self.same_fill_waste
-        return f"{_verdict(same, waste, rule)} For the same fill rate, {_compared(same, waste)}."
+        verdict = _verdict(same, waste, rule)
+        if self._trades_freight:
+            verdict = f"Against {rule}, the advice traded one thing for another."
+        said = f"{verdict} For the same fill rate, {_compared(same, waste)}."
+        if not self._freight:
+            return said
+        ours, theirs = (money(each, self.words.currency) for each in astuple(self._freight))
+        return f"{said} It paid {ours} of freight, against {theirs}."
+
+    @property
+    def _trades_freight(self) -> bool:
+        """Whether it clearly held more stock for less freight, or the other way round."""
+        saving = self._freight.saving if self._freight else 0.0
+        return (saving > 0 and self.same_fill.high < 0) or (saving < 0 and self.same_fill.low > 0)
 
     def _on_own_buying(self) -> str:
         """Less stock is no gain by itself if more sales were missed."""

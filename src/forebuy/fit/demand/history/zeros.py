@@ -22,6 +22,8 @@ _FEWEST_BREAKS, _SHARE_OF_BREAKS, _SHARE_OF_FAR_BREAKS = 4, 0.08, 0.25
 # As a share of a low sale, so that the unit does not matter.
 _NEXT_TO_NOTHING, _REMOTE = 0.02, 1e-4
 _FEWEST_SALES = 4
+# Sales are small if a count with their mean would be 0 this often.
+_SMALL_SALES = 0.05
 _MOVING_PRICE = 0.08
 # A shorter run is no season and no end of demand, and a longer one is no passing shortage.
 _SHORTEST_WEEKS, _LONGEST_WEEKS = 4, 13
@@ -69,6 +71,18 @@ def chance_of_zero(quantity: Array, is_promoted: bool = False) -> float:
     # A slow mover's demand comes in bursts, so its other empty periods count too.
     by_bursts = float(np.mean(quantity == 0)) if are_counts(quantity) else 0.0
     return max(_chance_as_count(sold), by_bursts, 0.0 if is_promoted else _chance_by_spread(sold))
+
+
+def _chance_of_run(quantity: Array, length: int, is_promoted: bool) -> float:
+    """Of so many zeros in a row. A few small sales leave their rate so unsure that long runs occur.
+
+    The first sale is no evidence, as a history starts with it. The rest give a beta distribution.
+    """
+    sold, chance = quantity[quantity > 0], chance_of_zero(quantity, is_promoted) ** length
+    if len(sold) >= _FEWEST_SALES or _chance_as_count(sold) < _SMALL_SALES:
+        return chance
+    empty = len(quantity) - len(sold) + 1 + np.arange(length)
+    return max(chance, float(np.prod(empty / (empty + max(len(sold) - 1, 1)))))
 
 
 def is_intermittent(quantity: Array) -> bool:
@@ -120,7 +134,7 @@ def silences(
     edges = edges[edges[:, 1] == len(quantity)] if is_intermittent(quantity) else edges
     for start, stop in edges.tolist():
         others, is_last = np.delete(quantity, slice(start, stop)), stop == len(quantity)
-        if len(others) * chance_of_zero(others, is_promoted) ** (stop - start) > _UNLIKELY:
+        if len(others) * _chance_of_run(others, stop - start, is_promoted) > _UNLIKELY:
             continue
         weeks = (stop - start) * DAYS_IN[calendar.period or "week"] / 7
         is_offered = bool(is_stated[start:stop].all()) if has_stock is None else has_stock
