@@ -198,7 +198,7 @@ def test_a_depot_keeps_its_suppliers_cycle_and_buys_ahead_for_all_its_shops():
 
 
 @pytest.mark.slow
-def test_the_importer_is_remembered_and_replayed(cli, tmp_path):
+def test_the_importer_is_remembered(cli, tmp_path):
     cli("init", tmp_path, "--example", "importer")
     kinds = ("sales", "stock", "suppliers", "kits", "calendar")
     files = {kind: tmp_path / f"{kind}.csv" for kind in kinds}
@@ -211,8 +211,16 @@ def test_the_importer_is_remembered_and_replayed(cli, tmp_path):
     assert bought(again) == bought(first)
     factory = first.suppliers.iloc[0]
     assert factory["containers"] >= 1 and 0.95 < factory["fill"] <= 1
-    replayed = forebuy.backtest_orders(**files, start=-20, sample=2, workers=1)
-    assert replayed.advice.fill_rate > 0.8
+
+
+@pytest.mark.slow
+def test_the_replay_sends_the_parts_of_what_a_shop_sold_as_kits():
+    rows = [("A", "D", "", 0, 7), ("A", "N", "D", 0, 0), ("K", "N", "", 0, 0)]
+    stock, sales = pd.DataFrame(rows, columns=HEADINGS), sold({("K", "N"): 10, ("A", "N"): 5})
+    given = {"kits": kits(("K", "A", 3)), "settings": SURE, "start": -5, "workers": 1}
+    last = forebuy.backtest_orders(sales, stock, **given).frame.groupby("item").last()
+    assert last["spot_order"].to_dict() == {"A at D": 35, "A at N": 35}
+    assert last["served"].to_dict() == {"A at D": 0, "A at N": 35}
 
 
 @pytest.mark.slow

@@ -51,12 +51,9 @@ QUOTES = "Contract,Settle\nJan 27,320\nFeb 27,322\nMar 27,325\n"
 
 
 @pytest.fixture(autouse=True)
-def few_paths(monkeypatch):
+def few_paths(monkeypatch, few_rollouts):
     """The figures must agree whatever the samples' sizes."""
     sizes = {
-        "solver.heuristic.policy._MEASURED_STEPS": 8000,
-        "solver.heuristic.policy._ROUGH_STEPS": 2000,
-        "solver.heuristic.tuning._ROUNDS": ((1000, 0.6), (1000, 0.3)),
         "studies.gain.PATHS": 500,
         "studies.contract.cover.menu.PATHS": 500,
         "studies.contract.cover.search._PATHS": 500,

@@ -149,6 +149,7 @@ def test_a_study_that_refuses_costs_only_its_own_part(scenario, monkeypatch):
         ({}, 1, "this plan is for period 1"),
     ],
 )
+@pytest.mark.usefixtures("few_rollouts")
 def test_an_odd_scenario_gets_a_whole_report(changes, period, sentence):
     page = report_html(forebuy.plan(short(changes), period=period))
     text = text_of(page)

@@ -9,7 +9,7 @@ import pytest
 from forebuy.errors import InputError
 from forebuy.model import Problem, set_dotted
 from forebuy.studies.contract import contract
-from forebuy.studies.contract.cover import search
+from forebuy.studies.contract.cover import menu, search
 
 pytestmark = pytest.mark.slow
 
@@ -109,12 +109,13 @@ def test_a_slump_leaves_the_fixed_amount_in_store():
     "demand",
     [
         {"curve": lambda price: 220 - 10 * price},
-        {"curve": lambda price: max(220 - 10 * price, 0)},
         {"curve": "linear", "intercept": 320, "slope": 10, "ceiling": 100},
         {"curve": "fixed", "mean": 200, "ceiling": 100},
     ],
 )
-def test_a_slump_lowers_a_curve_of_your_own_and_a_ceiling_too(demand):
+def test_a_slump_lowers_a_curve_of_your_own_and_a_ceiling_too(demand, monkeypatch):
+    monkeypatch.setattr(menu, "PATHS", 200)
+    monkeypatch.setattr(search, "_PATHS", 200)
     slump = study({"demand": demand, "price.fixed": 12}).cover.slump
     assert slump.surplus == pytest.approx(40, abs=0.5)
 

@@ -120,6 +120,7 @@ def test_the_roasters_order_and_price_do_not_flip_over_stock_or_cost():
     assert by_stock.spot_order[0] > by_stock.spot_order[-1]
 
 
+@pytest.mark.usefixtures("few_rollouts")
 def test_cover_is_whole_containers_and_gains_nothing():
     found = forebuy.contract(case("cover", horizon=14), caution=0.1, tolerance=1e-3).best_free
     assert not (found.quantities % 19_200).any()
