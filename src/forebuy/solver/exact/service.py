@@ -10,6 +10,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values
+from forebuy.solver.exact.stages.discrete_noise import noise_depends_on_price
 from forebuy.solver.exact.stages.weights import running_chances, running_noise
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.service import Shortfalls, stratified
@@ -38,9 +39,8 @@ def measure_service(values: Values, state: States, period: int = 0) -> Shortfall
     early = view.stages.shortages_before_arrival(period, in_hand)
     for ahead in range(periods):
         now = period + ahead
-        stage_key = values.lattice.representative(now), id(values.in_period(now + 1)[0])
-        if ahead and stage_key != key:
-            view, key = PeriodView(values, None, now, fine), stage_key
+        if ahead and _key(values, now) != key:
+            view, key, level = _view(values, now, level, fine)
         order = np.argsort(level, kind="stable")
         found = np.empty((4, count))
         found[:, order] = view.choices(level[order], position[order], last_price[order])
@@ -69,6 +69,27 @@ def measure_service(values: Values, state: States, period: int = 0) -> Shortfall
             money = money + rest * counted / counted.sum()
     sums = by_batch[counted].sum(axis=0).mean(axis=1)
     return Shortfalls.estimate(sums[1:], int(counted.sum()), before + money @ by_batch[:, 0])
+
+
+def _key(values: Values, period: int) -> tuple[int, int]:
+    """The same for periods whose decisions are the same."""
+    return values.lattice.representative(period), id(values.in_period(period + 1)[0])
+
+
+def _view(
+    values: Values, period: int, levels: Indices, fine: bool
+) -> tuple[PeriodView, tuple[int, int] | None, Indices]:
+    """The period's view, its key if it can serve again, and the rows of the paths' `levels`.
+
+    Where each cost takes much work, a view for one period has only those that some path is at.
+    """
+    lattice, key = values.lattice, _key(values, period)
+    is_dear = len(lattice.continuous_levels) and noise_depends_on_price(lattice.problem)
+    is_last = period + 1 == lattice.problem.periods
+    if not is_dear or (not is_last and key == _key(values, period + 1)):
+        return PeriodView(values, None, period, fine), key, levels
+    reached, rows = np.unique(levels, return_inverse=True)
+    return PeriodView(values, lattice.levels(period)[reached], period, fine), None, rows
 
 
 def _one_period(
