@@ -32,7 +32,7 @@ def run():
         solves = _timed(MANY, paper, settings)["solves"]
         yield Measurement(f"an item {name} / the paper's case", solves / MANY, at_most=3)
     offered = _timed(FEW, paper, has_offers=True)
-    yield Measurement("an item with offers / the paper's case", offered["solves"] / FEW, at_most=15)
+    yield Measurement("an item with offers / the paper's case", offered["solves"] / FEW, at_most=5)
     yield Measurement("items with offers that failed", offered["failed"], "", at_most=0)
     for column in ("Pack size", "MOQ"):
         huge = _timed(FEW, paper, **{column: _HUGE})["solves"]
