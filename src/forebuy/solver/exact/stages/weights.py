@@ -1,7 +1,8 @@
 """A distribution as weights on whole cells, found from its loss function.
 
 The function's second differences give chances with the right mean, but they spread each outcome
-over two nodes, which adds variance. That is taken out again in one of two ways.
+over two nodes, which adds variance. That is taken out again by sharpening, or for symmetric noise
+by shrinking. Sharpening would serve as well there, but would move the answers of saved policies.
 """
 
 import math
