@@ -222,6 +222,8 @@ def test_the_replay_fills_containers():
     shipped = found.frame.groupby("date")["spot_order"].sum()
     assert set(shipped) == {0, 700} and shipped.sum() == pytest.approx(200 * 15, abs=700)
     assert found.to_dict()["freight"]["advice"] == 3000 * shipped.sum() / 700
+    # Three weeks' sales fit a container, though today's empty shelves would allow only two.
+    assert found.to_dict()["freight"]["rule"] == 3000 * 5
 
 
 @pytest.mark.parametrize("heading", ["CBM", "kg", "Litres", "Cartons", "Min stock"])

@@ -41,9 +41,9 @@ class Cycles:
     )
     replayed_together = note(
         "For {suppliers:listed 3}, the list chose when to order, met the minimum and filled any "
-        "containers. The spreadsheet kept to today's cycle, and did neither."
+        "containers. The spreadsheet kept to the usual cycle, and did neither."
     )
     replayed = note(
         "A supplier's shipments are played only with all its lines, and {most} at most. So for "
-        "{suppliers:listed 3}, both buyers kept to today's cycle, with no minimum or container."
+        "{suppliers:listed 3}, both buyers kept to the usual cycle, with no minimum or container."
     )

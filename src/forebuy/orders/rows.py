@@ -61,7 +61,7 @@ class Cycle(NamedTuple):
 
     It is due once waiting for the next order day would lose its `patience`. It takes at most so
     many `containers`, each of which costs a `charge`. If they are to be full, the measure that runs
-    out first is their `room`.
+    out first is their `room`. Whatever the stock today, orders are about `usual_days` apart.
     """
 
     days: int
@@ -70,6 +70,7 @@ class Cycle(NamedTuple):
     containers: int
     charge: float
     room: str | None
+    usual_days: int
 
 
 @dataclass(frozen=True, eq=False)

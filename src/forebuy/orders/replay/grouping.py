@@ -196,7 +196,9 @@ def _order_steps(line: Line, steps: Steps, cycle: Cycle | None, offset: int) -> 
     """Today's rule over a group's `steps` and two years more, counted from the step `offset`."""
     schedule = line.schedule._replace(today=steps.start, last=None, closures=())
     first, *later = order_days(schedule, steps.day(int(steps.edges[-1])) + 2 * DAYS_A_YEAR)
-    if cycle and cycle.days > later[0] - first:
-        later = list(range(first + cycle.days, later[-1] + cycle.days, cycle.days))
+    if cycle and cycle.usual_days > later[0] - first:
+        later = list(
+            range(first + cycle.usual_days, later[-1] + cycle.usual_days, cycle.usual_days)
+        )
     found = {steps.of_day(day) - offset for day in (first, *later)}
     return sorted(step for step in found if step >= 0)

@@ -114,7 +114,7 @@ def _cycle(rows: Sequence[Row]) -> Cycle | None:
     best = int(rates.argmin())
     if charge and is_free[best] and basket.holding(days[best]) <= _SURE_TOP_UP * charge:
         return None
-    needs = _needs(basket, days)
+    needs, usual_days = _needs(basket, days), _usual_days(basket, terms, days, best)
     sizes = [basket.size(units) for units in needs]
     if is_free[best]:  # An order that also makes up for low stock is free sooner.
         best = min(best, sum(not terms.is_free(size.value) for size in sizes))
@@ -126,11 +126,12 @@ def _cycle(rows: Sequence[Row]) -> Cycle | None:
         containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
         if terms.load(basket.size(basket.sold(days[best]))) >= 1 and not terms.free_from:
             room = _tightest(basket, terms, days[best])
-        fitting = sum(terms.load(size) <= containers for size in sizes)
-        best = min(best, max(fitting - 1, 0))
+        best = min(best, _last_that_fits(sizes, terms, containers))
     # A full container's freight is paid on every unit sooner or later, so waiting saves none.
     cost = float(basket.holding(days[best])) + (0.0 if room else charge)
-    cycle = Cycle(int(days[best]), cost * days[0] / days[best], False, containers, charge, room)
+    cycle = Cycle(
+        int(days[best]), cost * days[0] / days[best], False, containers, charge, room, usual_days
+    )
     share = min(sizes[best].value / (basket.sold(cycle.days) @ basket.costs or 1.0), 1.0)
     wasted = (cost if room else charge) * (1 - share) ** 2
     return cycle._replace(is_due=_is_due(rows, basket, cycle, days[0], wasted))
@@ -149,6 +150,20 @@ def _needs(basket: Basket, days: Array) -> Array:
     nets = np.array([row.as_needed or min(row.net_need, 0.0) for row in basket.rows])
     ceilings = np.array([row.limits.ceiling for row in basket.rows])
     return np.asarray(np.clip(nets + basket.sold(days) - basket.sold(days[0]), wanted, ceilings))
+
+
+def _usual_days(basket: Basket, terms: Terms, days: Array, best: int) -> int:
+    """The cycle at the place `best`, within the terms, if each order only replaced what sold."""
+    sizes = [basket.size(units) for units in basket.sold(days)]
+    best = max(best, _nearest_to_minimum(sizes, terms))
+    if terms.has_containers:
+        containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
+        best = min(best, _last_that_fits(sizes, terms, containers))
+    return int(days[best])
+
+
+def _last_that_fits(sizes: Sequence[Size], terms: Terms, containers: int) -> int:
+    return max(sum(terms.load(size) <= containers for size in sizes) - 1, 0)
 
 
 def _nearest_to_minimum(sizes: Sequence[Size], terms: Terms) -> int:
