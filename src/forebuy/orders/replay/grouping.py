@@ -104,9 +104,11 @@ class Groups:
                 pasts |= {at: depot} | {shop: each for shop, each in found.items() if each}
         name = exports.lines[bought[0]].supplier.casefold()
         terms = {name: exports.terms[name]} if bought is self.joint.get(name) else {}
+        if not pasts:
+            return Group({}, terms)
+        earliest = min(pasts.values(), key=lambda each: each.number)
         lines: dict[int, LineReplay] = {}
         for at, past in pasts.items():
-            earliest = min(pasts.values(), key=lambda each: each.number)
             lines[at] = self._line_replay(at, past, earliest, lines, bool(terms))
         return Group(lines, terms)
 

@@ -123,7 +123,7 @@ def _cycle(rows: Sequence[Row]) -> Cycle | None:
         return None
     containers, room = 0, None
     if terms.has_containers:
-        containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
+        containers = _least_containers(basket, terms, sizes[0])
         if terms.load(basket.size(basket.sold(days[best]))) >= 1 and not terms.free_from:
             room = _tightest(basket, terms, days[best])
         best = min(best, _last_that_fits(sizes, terms, containers))
@@ -157,7 +157,7 @@ def _usual_days(basket: Basket, terms: Terms, days: Array, best: int) -> int:
     sizes = [basket.size(units) for units in basket.sold(days)]
     best = max(best, _nearest_to_minimum(sizes, terms))
     if terms.has_containers:
-        containers = max(terms.shipments(sizes[0]), _for_minimum(basket, terms), 1)
+        containers = _least_containers(basket, terms, sizes[0])
         best = min(best, _last_that_fits(sizes, terms, containers))
     return int(days[best])
 
@@ -175,12 +175,12 @@ def _nearest_to_minimum(sizes: Sequence[Size], terms: Terms) -> int:
     return int(np.abs(shares - 1).argmin())
 
 
-def _for_minimum(basket: Basket, terms: Terms) -> int:
-    """The containers that the supplier's least order takes, in the usual mix."""
+def _least_containers(basket: Basket, terms: Terms, need: Size) -> int:
+    """At least one, and enough for the `need` and for the supplier's minimum in the usual mix."""
     units = basket.sold(LONGEST_CYCLE)
     pairs = zip(terms.least, basket.size(units), strict=True)
     scale = max((least / usual for least, usual in pairs if usual), default=0.0)
-    return terms.shipments(basket.size(scale * units))
+    return max(terms.shipments(need), terms.shipments(basket.size(scale * units)), 1)
 
 
 def _tightest(basket: Basket, terms: Terms, days: int) -> str:
