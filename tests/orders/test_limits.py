@@ -116,7 +116,10 @@ def test_the_maximum_holds_under_a_top_up_and_against_the_minimum(listed):
     limits = {"max_stock": 45, "min_stock": 200, "on_order": 10.0}
     orders = listed(Terms(minimum_units=60), A=limits, B={})
     assert orders.orders["quantity"].tolist() == [30, 30]
-    assert "The maximum stock of 45 allows no more." in first(orders).reason
+    assert first(orders).reason.endswith(
+        "The maximum stock of 45 allows no more. "
+        "To reach the supplier's minimum, the next order is around 2026-12-28."
+    )
     assert first(orders.with_quantity(0, 600)).quantity == 600
 
 

@@ -40,7 +40,7 @@ def test_elsewhere_it_is_within_half_a_percent_and_never_above(name):
 
 @pytest.mark.slow
 def test_with_a_shelf_life_it_is_near_the_published_optimum():
-    assert all(-1e-3 < each.gap < 0.01 for each in gaps["perishable_gaps"]([1]))
+    assert all(-1e-3 < each.gap < 0.01 for each in gaps["perishable_gaps"]([1, 3]))
 
 
 @pytest.mark.slow
