@@ -126,7 +126,7 @@ def _menus(sold: Demands, grid: StockGrid, rows: int) -> list[DemandMenu]:
     budgets = np.full(len(chances), _BIN_BUDGET * (grid.step != 1))
     parts = chances, least, taps, *thin_out(chances, least, taps, budgets)
     nothing, no_loss, lines = np.zeros((rows, 1)), np.zeros((1, grid.nodes)), one_line_each(rows)
-    offers = Offers(nothing, nothing, nothing, np.empty((0, 0), np.int64), least[:0], True, 1, 1)
+    offers = Offers(nothing, nothing, nothing, np.empty((0, 0), np.int64), least[:0])
     noises = (
         DiscreteNoise._make([*(part[t : t + 1] for part in parts), no_loss, no_loss])
         for t in range(len(chances))

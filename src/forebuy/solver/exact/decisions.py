@@ -190,7 +190,7 @@ class PeriodView:
         menu, carried = self.stage.menu, self.continuation.carried
         if isinstance(carried, EarningsTables):
             no_costs = np.empty((len(rows), 0))
-            found = search_prices(carried, rows, at + menu.origin[rows], 1, no_costs, 0, 0.0)
+            found = search_prices(carried, rows, at + menu.origin[rows], 1, no_costs, at, 0, 0.0)
             return found[0][:, 0], found[1][:, 0]
         shift, value = choose_demands(carried, *menu.segments, rows, at)
         return shift + menu.origin[rows], value

@@ -17,7 +17,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.exact.stages.stage import Stage
 from forebuy.solver.kernels import steps
-from forebuy.solver.kernels.earnings import EarningsTables, all_curvatures
+from forebuy.solver.kernels.earnings import EarningsTables
 from forebuy.solver.kernels.interpolation import resample
 from forebuy.solver.kernels.layouts import Maximisers
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
@@ -93,14 +93,14 @@ def _carry_and_search(
     charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
     rates = holding, penalty - charge
     carried = steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)
-    curves = carried, all_curvatures(carried), loss, loss if is_exact else all_curvatures(loss)
-    earnings = EarningsTables(*curves, charge, lines, menu.offers, menu.factor, float(stage.zero))
+    earnings = EarningsTables(carried, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero)
     grid = np.arange(len(future)), menu.origin, future.shape[1]
     unit_costs = spot.unit_cost[:, None] * spot.terms.share
+    reach = spot.ceiling if slack and spot.terms.takes_any_size else np.full(len(future), -1.0)
     trials = 0
     if is_exact:
         trials = _TRIALS_AT_A_KINK if menu.factor.kinked else _TRIALS_AT_A_SMOOTH_PEAK
-    _, priced, *maximisers = search_prices(earnings, *grid, unit_costs, trials, slack)
+    _, priced, *maximisers = search_prices(earnings, *grid, unit_costs, reach, trials, slack)
     return earnings, priced, Maximisers(*maximisers)
 
 

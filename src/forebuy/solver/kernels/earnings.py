@@ -11,22 +11,25 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.kernels.interpolation import fill_curvatures, value_at
+from forebuy.solver.kernels.interpolation import (
+    cell_curvature,
+    fill_curvatures,
+    slope_above,
+    slope_below,
+)
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import FactorTable, Indices, NoiseLines, Offers
 from forebuy.solver.kernels.noise import factor_loss
 
 
 class EarningsTables(NamedTuple):
-    """W for each line, and the negated loss function for each demand node, with their curvatures.
+    """W for each line, and the negated loss function for each demand node.
 
     A cell of shortage costs each row its `charge`. Node `zero` is stock 0.
     """
 
     carried: Array
-    curvatures: Array
     neg_loss: Array
-    loss_curvatures: Array
     charge: Array
     lines: NoiseLines
     offers: Offers
@@ -44,22 +47,36 @@ def all_curvatures(rows: Array) -> Array:
 
 
 @inner
-def _across(
-    rows: Array, curvatures: Array, first: int, anchors: Array, t: float, at: float
-) -> float:
-    """Quadratic interpolation among three rows from `first` on, at the share `t` of the way."""
-    total, last = 0.0, rows.shape[1] - 1
+def _near_edge(row: Array, at: float) -> float:
+    """The function in the grid's first or last cell or beyond, where it is straight."""
+    last = len(row) - 1
+    if at < 1:
+        return float(row[0] + at * (row[1] - row[0] if at > 0 else slope_below(row)))
+    slope = row[last] - row[last - 1] if at < last else slope_above(row)
+    return float(row[last] + (at - last) * slope)
+
+
+@inner
+def _across(rows: Array, first: int, anchors: Array, t: float, at: float) -> float:
+    """Quadratic interpolation among three rows from `first` on, at the share `t` of the way.
+
+    The `anchors` are whole cells, so the rows are blended first and share one curvature.
+    """
+    before, start, end, after, straight = 0.0, 0.0, 0.0, 0.0, 0.0
     for k in range(3 if t else 1):
         weight = (1 - t) * (1 - 2 * t) if k == 0 else 4 * t * (1 - t) if k == 1 else t * (2 * t - 1)
-        r, position = np.uint64(first + k), at - anchors[k]
-        if 0 <= position < last:
-            i = np.uint64(position)
-            s, here = position - i, rows[r, i]
-            rise = rows[r, i + np.uint64(1)] - here
-            total += weight * (here + s * (rise + (1 - s) * curvatures[r, i]))
+        row, position = rows[np.uint64(first + k)], at - anchors[k]
+        if 1 <= position < len(row) - 2:
+            cell = int(position)
+            before += weight * row[np.uint64(cell - 1)]
+            start += weight * row[np.uint64(cell)]
+            end += weight * row[np.uint64(cell + 1)]
+            after += weight * row[np.uint64(cell + 2)]
         else:
-            total += weight * value_at(rows[r], curvatures[r], position)
-    return total
+            straight += weight * _near_edge(row, position)
+    s = at - np.floor(at)
+    bend = (1 - s) * cell_curvature(before, start, end, after)
+    return float(straight + start + s * (end - start + bend))
 
 
 @inner
@@ -70,14 +87,14 @@ def _stock_worth(
     lines = tables.lines
     t, at = (demand - lines.mean[line]) * lines.inverse_width[line], x - lines.follows * demand
     anchors = lines.anchor[line:]
-    worth = _across(tables.carried, tables.curvatures, line, anchors, t, at)
+    worth = _across(tables.carried, line, anchors, t, at)
     if not charge:
         return worth
     if len(tables.factor.knots):
         mean = max(demand, 1e-100)
         return worth - charge * mean * factor_loss(tables.factor, (x - tables.zero) / mean)
     first = lines.demand_node[line]
-    return worth + charge * _across(tables.neg_loss, tables.loss_curvatures, first, anchors, t, at)
+    return worth + charge * _across(tables.neg_loss, first, anchors, t, at)
 
 
 @inner
@@ -113,7 +130,7 @@ def earned_between(tables: EarningsTables, r: int, column: int, demand: float, x
     if demand == offers.demand[r, column]:
         return earned(tables, r, column, x)
     j = min(max(column, 1), offers.length[r] - 2)
-    j += (demand > offers.demand[r, j + 1]) - (demand < offers.demand[r, j - 1])
+    j += int(demand > offers.demand[r, j + 1]) - int(demand < offers.demand[r, j - 1])
     return earned_near(tables, r, min(max(j, 1), offers.length[r] - 2), demand, x)
 
 

@@ -17,14 +17,19 @@ _SMOOTHING_SDS, _MOST_POINTS_A_SIDE = 4.0, 14
 
 
 @inner
+def cell_curvature(before: float, start: float, end: float, after: float) -> float:
+    """The curvature of a cell, from the function at its two nodes and at the next on each side."""
+    left, right = 2 * start - before - end, 2 * end - start - after
+    return left * right / (left + right) if left * right > 0 else 0.0
+
+
+@inner
 def fill_curvatures(row: Array, curvature: Array) -> None:
     """Write each cell's curvature."""
     cells = len(row) - 1
     curvature[0] = curvature[cells - 1] = curvature[cells] = 0.0
     for i in range(cells - 2):
-        left = 2 * row[i + 1] - row[i] - row[i + 2]
-        right = 2 * row[i + 2] - row[i + 1] - row[i + 3]
-        curvature[i + 1] = left * right / (left + right) if left * right > 0 else 0.0
+        curvature[i + 1] = cell_curvature(row[i], row[i + 1], row[i + 2], row[i + 3])
 
 
 @inner

@@ -22,6 +22,12 @@ class CellTerms(NamedTuple):
     smallest: Array
     share: Array
 
+    @property
+    def takes_any_size(self) -> bool:
+        """Whether every order is allowed, and costs in proportion to its size."""
+        is_plain = not (self.fixed_cost or self.lot) and self.largest == np.inf
+        return is_plain and self.smallest.tolist() == [0.0]
+
 
 class Purchase(NamedTuple):
     """One channel, with an entry for each row that it acts on.
@@ -95,8 +101,8 @@ class Offers(NamedTuple):
 
     Each earns `revenue`, loses `forgone` for a cell of demand unmet, and lies in the segment that
     starts at `line`. If `smooth`, so do demands between them. A scan tries every `stride`-th
-    column. The best demand is searched at every `search_every`-th node, and interpolated between.
-    If that is 1, the earnings are bumpy, and every node has its own scan.
+    column, at every `scan_every`-th node, and if the earnings are `bumpy` also where the best
+    demand jumps. It is searched at every `search_every`-th node, and interpolated between.
     """
 
     demand: Array
@@ -104,9 +110,11 @@ class Offers(NamedTuple):
     forgone: Array
     line: Indices
     length: Indices
-    smooth: bool
-    stride: int
-    search_every: int
+    smooth: bool = True
+    bumpy: bool = False
+    stride: int = 1
+    scan_every: int = 1
+    search_every: int = 1
 
 
 class FactorTable(NamedTuple):

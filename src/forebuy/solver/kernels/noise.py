@@ -22,7 +22,8 @@ def upper_tail(scores: Array) -> Array:
 def piece_at(table: FactorTable, level: float) -> int:
     """The index of the last knot at or below `level`."""
     off_mean, half = level - 1, len(table.first_knot) // 2
-    piece = table.first_knot[np.uint64(half + half * off_mean / (table.spread + abs(off_mean)))]
+    bucket = int(half + half * off_mean / (table.spread + abs(off_mean)))
+    piece = table.first_knot[np.uint64(bucket)]
     while table.knots[np.uint64(piece + 1)] <= level:
         piece += 1
     return int(piece)

@@ -17,7 +17,10 @@ from forebuy.solver.kernels.noise import piece_at
 from forebuy.solver.kernels.ordering import tie_breaker
 
 _MOST_KINKS = 6
-_WIDEST_GAP = 16
+# The order step reads U this many cells below its peak.
+_CELLS_BELOW_PEAK = 3
+_SKIPPED = -1
+_NO_SEARCH, _CLIMB, _SCAN = 0, 1, 2
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -30,6 +33,14 @@ class Bracket(NamedTuple):
     at_low: float
     at_middle: float
     at_high: float
+
+
+class Found(NamedTuple):
+    """One row's results by node: U, the best mean demand, and the column nearest to that."""
+
+    values: Array
+    demands: Array
+    columns: Indices
 
 
 @inner
@@ -45,6 +56,14 @@ def _golden_trial(near: Bracket) -> float:
     """The golden section of the wider side, which finds a kink as surely as a smooth peak."""
     far = near.low if near.middle - near.low > near.high - near.middle else near.high
     return near.middle + _GOLDEN * (far - near.middle)
+
+
+@inner
+def _most_to_gain(near: Bracket) -> float:
+    """How far a concave function can rise above the middle point."""
+    below, above = near.middle - near.low, near.high - near.middle
+    rise, fall = near.at_middle - near.at_low, near.at_middle - near.at_high
+    return max(rise * above / below, fall * below / above)
 
 
 @inner
@@ -177,6 +196,28 @@ def _next_node(node: int, gap: int, widest: int, zero: int, nodes: int) -> tuple
     return node, gap
 
 
+@inner
+def _between_neighbours(
+    tables: EarningsTables, r: int, x: float, found: Found, node: int, gap: int, slack: float
+) -> int:
+    """Fill in `node` from those `gap` away, and say what search it still needs."""
+    offers, (values, demands, columns) = tables.offers, found
+    low, high = node - gap, node + gap
+    if high >= len(values) or low < 0 or min(columns[low], columns[high]) == _SKIPPED:
+        columns[node] = columns[high if high < len(values) else low]
+        return _CLIMB
+    columns[node] = (columns[low] + columns[high]) // 2
+    demands[node] = (demands[low] + demands[high]) / 2
+    apart = abs(columns[high] - columns[low])
+    if not offers.bumpy and _is_cubic(values, node, gap, slack):
+        values[node] = _on_cubic(values, node, gap)
+    elif apart <= offers.smooth and gap < offers.search_every:
+        values[node] = earned_between(tables, r, columns[node], demands[node], x)
+    else:
+        return _SCAN if offers.bumpy and apart > offers.stride else _CLIMB
+    return _NO_SEARCH
+
+
 @kernel
 def search_prices(
     tables: EarningsTables,
@@ -184,44 +225,42 @@ def search_prices(
     starts: Array,
     nodes: int,
     unit_costs: Array,
+    reach: Array,
     maximiser_steps: int,
     slack: float,
 ) -> tuple[Array, Array, Array, Array]:
     """The best mean demand and U at `nodes` stocks from each of `starts`, and U's maximisers.
 
     U is interpolated wherever that errs by less than `slack`, as it does far from a stock-out.
-    For each of `unit_costs`, `maximiser_steps` trials find the peak of U(x) − cost·x, and U there.
+    If any order up to the node `reach` is allowed, nobody stays below the peak, and U is only
+    sketched there. For each of `unit_costs`, up to `maximiser_steps` trials find the peak of
+    U(x) − cost·x, and U there.
     """
     offers, count, tiers = tables.offers, len(rows), unit_costs.shape[1]
     demands, values = np.empty((count, nodes)), np.empty((count, nodes))
     maximisers, maxima = np.full((count, tiers), np.nan), np.full((count, tiers), np.nan)
     columns, zero = np.zeros(nodes, np.int64), int(tables.zero)
-    widest = _WIDEST_GAP if offers.search_every > 1 and nodes > _WIDEST_GAP else 1
-    near, cost, tier = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0
+    widest = offers.scan_every if nodes > 1 else 1
+    near, tier = Bracket(0.0, 0.0, 0.0, 0.0, 0.0, 0.0), 0
     for k in range(count):
-        r, start, column, own, found = rows[k], starts[k], 0, values[k], demands[k]
+        r, start, column, own = rows[k], starts[k], 0, values[k]
         if nodes == 1 and k and r == rows[k - 1] and start == starts[k - 1]:
-            found[0], own[0] = demands[k - 1, 0], values[k - 1, 0]
+            demands[k, 0], own[0] = demands[k - 1, 0], values[k - 1, 0]
             continue
-        node, gap = zero % widest - widest, widest
+        found, node, gap = Found(own, demands[k], columns), zero % widest - widest, widest
+        peak, cost = -1, unit_costs[k, 0] if tiers else 0.0
         # One loop tries the grid's nodes and then the maximisers, so the search is compiled once.
         for trial in range(nodes + tiers * maximiser_steps):
             if trial < nodes:
                 node, gap = _next_node(node, gap, widest, zero, nodes)
-                at, scan = 1.0 * node, gap == widest
-                if not scan and gap <= node < nodes - gap:
-                    low, high = node - gap, node + gap
-                    columns[node] = column = (columns[low] + columns[high]) // 2
-                    found[node] = (found[low] + found[high]) / 2
-                    if _is_cubic(own, node, gap, slack):
-                        own[node] = _on_cubic(own, node, gap)
-                        continue
-                    is_steady = abs(columns[high] - columns[low]) <= offers.smooth
-                    if is_steady and gap < offers.search_every:
-                        own[node] = earned_between(tables, r, column, found[node], start + at)
-                        continue
-                elif not scan:
-                    column = columns[node - gap if node >= gap else node + gap]
+                at, search, high = 1.0 * node, _SCAN, node + gap
+                if gap < widest and high < peak and node < peak - _CELLS_BELOW_PEAK:
+                    own[node] = own[high] - gap * (own[peak] - own[high]) / (peak - high)
+                    columns[node] = _SKIPPED
+                    continue
+                if gap < widest:
+                    search = _between_neighbours(tables, r, start + at, found, node, gap, slack)
+                    column = columns[node]
             else:
                 tier, step = divmod(trial - nodes, maximiser_steps)
                 if step == 0:
@@ -230,16 +269,19 @@ def search_prices(
                     node = _highest_node(own, cost, empty if offers.forgone[r, 0] else 0)
                     near, column = _around(own, cost, node), columns[node]
                 at = _golden_trial(near) if tables.factor.kinked else _parabola_trial(near)
-                scan = False
-                if not _is_new(near, at):
+                search = _CLIMB
+                if not _is_new(near, at) or _most_to_gain(near) < slack:
                     continue
-            column, demand, value = _best(tables, r, start + at, column, scan)
-            if trial < nodes:
-                columns[node], found[node], own[node] = column, demand, value
-            else:
-                near = _narrowed(near, at, value - cost * at)
-                maximisers[k, tier] = near.middle
-                maxima[k, tier] = near.at_middle + cost * near.middle
+            if search != _NO_SEARCH:
+                column, demand, value = _best(tables, r, start + at, column, search == _SCAN)
+                if trial >= nodes:
+                    near = _narrowed(near, at, value - cost * at)
+                    maximisers[k, tier] = near.middle
+                    maxima[k, tier] = near.at_middle + cost * near.middle
+                    continue
+                columns[node], demands[k, node], own[node] = column, demand, value
+            if node <= reach[k] and (peak < 0 or own[node] - own[peak] > cost * (node - peak)):
+                peak = node
     return demands, values, maximisers, maxima
 
 

@@ -17,7 +17,8 @@ from forebuy.solver.kernels.earnings import first_lines
 from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices, NoiseLines, Offers
 
 _SCANNED_COLUMNS = 4
-_NODES_A_SEARCH = 4
+# Nodes from one scan of the menu to the next, and from one search to the next.
+_SMOOTH_GAPS, _BUMPY_GAPS = (32, 4), (8, 2)
 _PRICE_FLOOR_KEYS = "demand.pass_through", "min_margin", "max_margin"
 _NO_LINES, _NO_LENGTHS = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
@@ -122,7 +123,7 @@ class DemandMenus:
             line, length = first_lines(cells, lines), self._lengths(demand)
         else:
             shift = cells - origin[:, None]
-        search = self._scanning(columns) if searched else (True, 1, 1)
+        search = self._scanning(columns) if searched else ()
         offers = Offers(cells, prices * demand, forgone, line, length, *search)
         factor = NO_FACTOR if lag else self._noise.sole_factor(period)
         return DemandMenu(offers, origin, shift, lines, noise, -noise.short, factor, searched)
@@ -133,16 +134,16 @@ class DemandMenus:
             return np.full(len(demand), demand.shape[1])
         return np.asarray(1 + (demand < demand[:, -1:] * (1 - 1e-9)).sum(axis=1))
 
-    def _scanning(self, columns: int) -> tuple[bool, int, int]:
-        """`Offers.smooth`, `stride` and `search_every`. Batches make the earnings bumpy."""
+    def _scanning(self, columns: int) -> tuple[bool, bool, int, int, int]:
+        """The fields of `Offers` from `smooth` on. Batches make the earnings bumpy."""
         whole = self._problem.demand.whole_units
         smooth = self._ladder is None and not self._preorder_jumps()
         in_units = whole and self._grid.step == 1
-        if in_units and self._problem.stock.capacity is not None:
-            return smooth, 1, 1
-        if any(rule.has_batches(whole) for rule in self._lattice.timing.all_rules):
-            return smooth, max(round(math.sqrt(columns / 2)), 1), 1
-        return smooth, max(columns // _SCANNED_COLUMNS, 1), 1 if in_units else _NODES_A_SEARCH
+        bumpy = any(rule.has_batches(whole) for rule in self._lattice.timing.all_rules)
+        stride = max(round(math.sqrt(columns / 2)) if bumpy else columns // _SCANNED_COLUMNS, 1)
+        if in_units:
+            return smooth, True, stride if self._problem.stock.capacity is None else 1, 1, 1
+        return smooth, bumpy, stride, *(_BUMPY_GAPS if bumpy else _SMOOTH_GAPS)
 
     def _lift(self, listed: Array) -> Array:
         """Whole cells by which to raise the price step's grid where the list demand lies above it.
@@ -168,7 +169,7 @@ class DemandMenus:
         typical = self._noise.typical[0]
         floor = listed / 3 + typical / 100
         growth = np.log((most + floor) / (least + floor))
-        spacing = 0.1 * (self._grid.detail / typical) ** (2 / 3)
+        spacing = 0.15 * (self._grid.detail / typical) ** (2 / 3)
         columns = min(math.ceil((growth.sum() / len(growth) + 0.3) / spacing), 2000) + 2
         shares = np.arange(columns) / (columns - 1)
         demand = (least + floor)[:, None] * np.exp(growth[:, None] * shares) - floor[:, None]
