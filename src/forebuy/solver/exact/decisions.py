@@ -7,7 +7,7 @@ from forebuy.model.capacity import room_above
 from forebuy.solver.answers import StateOutcome
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.recursion import before_spot, expect_cost
-from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.sticky import change_bills
 from forebuy.solver.kernels.choices import choose_demands, choose_orders
@@ -18,7 +18,6 @@ from forebuy.solver.kernels.price_search import search_prices
 
 # Decisions are read from a finer grid than values need, of up to this many nodes.
 _MOST_FINE_NODES = 1200
-_MOST_SUBDIVISIONS = 4
 
 
 class PeriodView:
@@ -32,13 +31,16 @@ class PeriodView:
         stages, self.period = values.stages, period
         self.problem, self.timing = stages.lattice.problem, stages.lattice.timing
         parts = _subdivisions(self.problem, stages.grid) if fine else 1
+        table, offsets = values.in_period(period + 1)
+        if fine and (period in stages.fine_periods or period + 1 in stages.fine_periods):
+            table, parts = values.fine_tables.get(period + 1, table), FINE_PARTS
         if fine:
             stages = stages.subdivided(parts)
         self.stages, self.grid = stages, stages.grid
         self.stage = stages.at_levels(period) if costs is None else stages.at_costs(costs, period)
-        table, offsets = values.in_period(period + 1)
         future = expect_cost(self.stage.chances, table)
-        self._future = resample(future, 0.0, parts) if fine else future
+        is_coarser = future.shape[1] < self.grid.nodes
+        self._future = resample(future, 0.0, parts) if is_coarser else future
         self.offsets: Array = self.stage.chances @ offsets
         self.continuation = before_spot(self.stage, self._future)
 
@@ -252,7 +254,7 @@ class PeriodView:
 
 
 def _subdivisions(problem: Problem, grid: StockGrid) -> int:
-    parts = _MOST_SUBDIVISIONS
+    parts = FINE_PARTS
     while parts > 1 and grid.nodes * parts > _MOST_FINE_NODES:
         parts //= 2
     # Whole-unit grids have steps of a power of two.

@@ -6,14 +6,14 @@ settled, and all earlier periods follow from the cost process alone. If the diff
 low(c) and high(c), their discounted sums are MacQueen–Porteus bounds on stopping there.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from forebuy.model import Array, ContinuousCost
 from forebuy.solver.exact.recursion import one_period
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
-from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
 from forebuy.solver.exact.stages.stage import Stage, Stages
 from forebuy.solver.kernels.layouts import CellTerms
 from forebuy.solver.kernels.stopping import accumulate, change_bounds
@@ -38,7 +38,7 @@ class Values:
     `tables` starts at period `first`. A period t before it has `tables[0]` plus `offsets[t]`. An
     endless horizon keeps to its last table, and has one row of offsets, which under no discount is
     the average profit. `error` bounds what stopping early has changed, and `periods_run` counts
-    the work.
+    the work. The stages' fine periods also have their `fine_tables`, on the subdivided grid.
     """
 
     stages: Stages
@@ -47,6 +47,7 @@ class Values:
     offsets: Array
     error: float = 0.0
     periods_run: int = 0
+    fine_tables: dict[int, Array] = field(default_factory=dict)
 
     @property
     def lattice(self) -> CostLattice:
@@ -81,12 +82,16 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
         # Far above the likely costs everything is larger, and as much less likely.
         weights = 1 / np.maximum(lattice.levels(0) / region.highest_cost, 1.0) ** 2
 
+    slack = _SLACK * allowance / periods
+    fine = _fine_tables(stages, slack)
     tables = [np.zeros((stages.rows(periods), grid.nodes))]
-    most_tables = max(MOST_NUMBERS // tables[0].size, lattice.timing.lag + 4)
-    next_check = periods - 2 - lattice.timing.lag
-    for period in range(periods - 1, -1, -1):
+    tables += [table[:, ::FINE_PARTS].copy() for table in fine.values()]
+    most_tables = max(MOST_NUMBERS // tables[0].size, lattice.timing.lag + len(fine) + 4)
+    next_check = periods - len(fine) - 2 - lattice.timing.lag
+    more_work = (FINE_PARTS - 1) * len(fine)
+    for period in range(periods - len(fine) - 1, -1, -1):
         stage = stages.at_levels(period)
-        tables.append(one_period(stage, tables[-1], _SLACK * allowance / periods))
+        tables.append(one_period(stage, tables[-1], slack))
         if lattice.stationary and 1 < period <= next_check:
             middle, half_width = change_bounds(
                 tables[-1], tables[-2], len(stage.costs), stage.lowest_node
@@ -94,10 +99,24 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
             error = max((half_width * weights).tolist()) * period
             if error <= allowance or len(tables) >= most_tables:
                 offsets = accumulate(stage.chances, middle, period)
-                return Values(stages, tables[::-1], period, offsets, error, len(tables) - 1)
+                return Values(
+                    stages, tables[::-1], period, offsets, error, periods - period + more_work, fine
+                )
             if error > _FAR_FROM_SETTLED * allowance:
                 next_check = period - min(_UNCHECKED_PERIODS, most_tables - len(tables))
-    return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods)
+    return Values(stages, tables[::-1], 0, np.empty((0, 0)), 0.0, periods + more_work, fine)
+
+
+def _fine_tables(stages: Stages, slack: float) -> dict[int, Array]:
+    """V in each of the fine periods, the last one first."""
+    tables: dict[int, Array] = {}
+    for period in reversed(stages.fine_periods):
+        fine = stages.subdivided(FINE_PARTS)
+        future = (
+            tables[period + 1] if tables else np.zeros((fine.rows(period + 1), fine.grid.nodes))
+        )
+        tables[period] = one_period(fine.at_levels(period), future, slack)
+    return tables
 
 
 def _endless(stages: Stages, region: Region, allowance: float, most_periods: int) -> Values:

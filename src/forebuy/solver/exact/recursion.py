@@ -64,6 +64,8 @@ def before_spot(
     menu, lines, preorder = stage.menu, stage.menu.lines, stage.preorder
     if stage.arriving:
         future = resample(future, stage.arriving, 1)
+    if stage.loses_sales:
+        future = _straight_below(future, stage.zero)
     expected = steps.expect_demand(future, lines.row, lines.demand_node, *menu.noise.quadrature)
 
     worth, orders = expected, expected[:0]
@@ -71,13 +73,19 @@ def before_spot(
         worth = steps.order(expected, *preorder, *preorder.no_maximisers, blends)
     if stage.loses_sales:
         limits = preorder, stage.zero, stage.room, blends
-        orders = preorder_near_stockout(worth, future, lines, menu.noise, *limits)
+        orders = preorder_near_stockout(worth, expected, future, lines, menu.noise, *limits)
 
     if menu.searched:
         return ContinuationValues(expected, orders, *_carry_and_search(stage, worth, future, slack))
     carried = steps.carry(worth, lines.row, lines.demand_node, *stage.carry)
     priced = steps.price(carried, *menu.segments)
     return ContinuationValues(expected, orders, carried, priced, stage.spot.no_maximisers)
+
+
+def _straight_below(future: Array, zero: int) -> Array:
+    """`future` with its first cell's slope carried on below an empty store."""
+    empty, slope = future[:, zero, None], np.diff(future[:, zero : zero + 2])
+    return np.hstack([empty + slope * np.arange(-zero, 0), future[:, zero:]])
 
 
 def _carry_and_search(
@@ -93,7 +101,9 @@ def _carry_and_search(
     charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
     rates = holding, penalty - charge
     carried = steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)
-    earnings = EarningsTables(carried, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero)
+    earnings = EarningsTables(
+        carried, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero
+    )
     grid = np.arange(len(future)), menu.origin, future.shape[1]
     unit_costs = spot.unit_cost[:, None] * spot.terms.share
     reach = spot.ceiling if slack and spot.terms.takes_any_size else np.full(len(future), -1.0)

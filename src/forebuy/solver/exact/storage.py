@@ -9,16 +9,20 @@ from forebuy.solver.exact.accuracy.refinement import Solution
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
-from forebuy.solver.exact.stages.grid import StockGrid
+from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
 from forebuy.solver.exact.stages.stage import Stages
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.states import Region
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
-    """The tables of all stored periods are stacked, earliest first."""
+    """The tables of all stored periods are stacked, earliest first, and so are any fine ones."""
     values, grid = solution.values, solution.values.grid
-    return {
+    periods, fine = values.stages.fine_periods, {}
+    if periods:
+        fine["first_fine_period"] = np.array([float(periods.start)])
+        fine["fine_tables"] = np.concatenate([values.fine_tables[period] for period in periods])
+    return fine | {
         "stock_grid": np.array([grid.bottom, grid.top, grid.detail, grid.step]),
         "stock_nodes": np.array([grid.zero, grid.nodes], dtype=float),
         "cost_levels": values.lattice.continuous_levels,
@@ -40,19 +44,34 @@ def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Sol
     require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")
     lattice = CostLattice(Timing(problem), levels)
 
-    stacked, offsets = stored(arrays, "tables", None, None), stored(arrays, "offsets", None, None)
+    offsets = stored(arrays, "offsets", None, None)
     first = len(offsets) if problem.periods else 0
-    stages = Stages(lattice, grid, NoiseDiscretiser(problem))
-    last = problem.periods or lattice.timing.first_steady
-    ends = np.cumsum([stages.rows(period) for period in range(first, last + 1)])
-    require(len(ends) > 0 and stacked.shape == (ends[-1], grid.nodes), "tables")
-    fits = offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else bool(problem.periods)
-    require(fits and (not first or lattice.stationary), "offsets")
-    values = Values(stages, np.split(stacked, ends[:-1]), first, offsets)
+    periods = range(first, (problem.periods or lattice.timing.first_steady) + 1)
+    fine = range(0)
+    if "first_fine_period" in arrays:
+        fine = range(int(stored(arrays, "first_fine_period", 1)[0]), problem.periods or 0)
+        require(fine.start in periods[:-1], "first_fine_period")
+    stages = Stages(lattice, grid, NoiseDiscretiser(problem), fine)
+    offsets_fit = offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else problem.periods
+    require(bool(offsets_fit) and (not first or lattice.stationary), "offsets")
+    tables = list(_tables(arrays, "tables", stages, periods).values())
+    finer = stages.subdivided(FINE_PARTS)
+    fine_tables = _tables(arrays, "fine_tables", finer, fine) if fine else {}
+    values = Values(stages, tables, first, offsets, fine_tables=fine_tables)
 
     tolerance, error, allowed_error = stored(arrays, "accuracy", 3).tolist()
     region = Region(*stored(arrays, "region", 4).tolist())
     return Solution(values, region, error, allowed_error), tolerance
+
+
+def _tables(
+    arrays: Mapping[str, np.ndarray], name: str, stages: Stages, periods: range
+) -> dict[int, Array]:
+    """Each period's table, from those stacked under `name`."""
+    require(len(periods) > 0, name)
+    ends = np.cumsum([stages.rows(period) for period in periods])
+    stacked = stored(arrays, name, ends[-1], stages.grid.nodes)
+    return dict(zip(periods, np.split(stacked, ends[:-1]), strict=True))
 
 
 def stored(arrays: Mapping[str, np.ndarray], name: str, *shape: int | None) -> Array:

@@ -6,13 +6,12 @@ from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import fill_curvatures, fill_padded
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import CellTerms, DiscreteNoise, NoiseLines, Purchase
+from forebuy.solver.kernels.noise import NO_CHANCE
 from forebuy.solver.kernels.ordering import Peaks, best_order, fill_peaks, jump_beside, tie_breaker
 
 # Interpolation looks this many cells past the best size.
 _MARGIN = 8
 _WINDOW = 4
-# Between listed residuals, a cell's chance is only rounding.
-_NO_CHANCE = 1e-13
 
 
 @inner
@@ -38,9 +37,19 @@ def _has_one_peak(future: Array, cost: float, terms: CellTerms) -> bool:
     return True
 
 
+@inner
+def _last_to_order(worth: Array, expected: Array) -> int:
+    """The highest node that would pre-order if customers waited. Lost sales leave more stock."""
+    last = len(worth) - 1
+    while last > 0 and worth[last] <= expected[last]:
+        last -= 1
+    return last
+
+
 @kernel
 def preorder_near_stockout(
     worth: Array,
+    expected: Array,
     future: Array,
     lines: NoiseLines,
     noise: DiscreteNoise,
@@ -52,8 +61,9 @@ def preorder_near_stockout(
     """G(z) = max over q of E Φ((z − ε)⁺ + q) − cost·q, written into `worth` where ε can exceed z.
 
     Above that `worth` is already right. Each cell of z adds one more outcome of ε that leaves
-    stock, so one running sum serves them all. Node `zero` is stock 0, and no pre-order may exceed
-    `room`. Returns the pre-orders. If it `blends`, see `jump_beside`.
+    stock, so one running sum serves them all. Below node `zero`, which is stock 0, Φ must run on
+    straight: then, where nothing is ordered, G is Ψ (`expected`) plus that slope for each cell
+    short. No pre-order may exceed `room`. Returns the pre-orders. See `jump_beside` for `blends`.
     """
     nodes, terms = future.shape[1], purchase.terms
     orders, reach = np.zeros(worth.shape), nodes + noise.chances.shape[1] + 1
@@ -70,16 +80,19 @@ def preorder_near_stockout(
             narrows = _has_one_peak(future[r, zero:], unit_cost, terms)
         lowest = zero + noise.least[demand_node]
         taps = min(noise.taps[demand_node], nodes - lowest)
-        with_stock[:] = 0.0
-        stockout, lattice_left, low, high = 1.0, 0.0, 0, sizes
-        may_order = True
-        for k in range(taps):
+        tried = taps if len(terms.share) else 0
+        if narrows:
+            last = _last_to_order(worth[line], expected[line])
+            tried = min(max(last - lowest, 0) + _MARGIN, taps)
+        with_stock[: sizes + tried] = 0.0
+        stockout, lattice_left, low, high, done = 1.0, 0.0, 0, sizes, max(lowest, 0)
+        for k in range(tried):
             z = lowest + k
             if k > 0:
                 chance = noise.chances[demand_node, k - 1]
                 stockout -= chance
                 lattice_left += 1 - stockout
-                for y in range(k, high + taps - 1 if abs(chance) > _NO_CHANCE else 0):
+                for y in range(k, high + tried - 1 if abs(chance) > NO_CHANCE else 0):
                     with_stock[np.uint64(y)] += chance * ahead[np.uint64(y - k + 1)]
             if z < 0:
                 continue
@@ -87,9 +100,6 @@ def preorder_near_stockout(
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
             missing = noise.left[demand_node, z] - lattice_left
             idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])
-            if not may_order:
-                worth[line, z] = idle
-                continue
             by_size, curvature = space[3, : high - low], space[4, : high - low]
             for q in range(low, high):
                 restored = missing * (ahead[q + 1] - ahead[q])
@@ -110,10 +120,13 @@ def preorder_near_stockout(
                     added += (1 - share if side else share) * (gain + surcharge * bought)
                 if idle + added > best:
                     size, best = bought, idle + added
-            worth[line, z], orders[line, z] = best, size
+            worth[line, z], orders[line, z], done = best, size, z + 1
             if narrows:
-                may_order = size > 0
+                if size == 0:
+                    break
                 low, high = max(int(size) - _WINDOW, 0), min(int(size) + _WINDOW + 1, high)
+        for z in range(done, lowest + taps):
+            worth[line, z] = expected[line, z] + (ahead[1] - ahead[0]) * noise.short[demand_node, z]
         for z in range(lowest):
             worth[line, z], orders[line, z] = worth[line, lowest], orders[line, lowest]
     return orders

@@ -8,6 +8,9 @@ from forebuy.model import Array
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import FactorTable, Indices
 
+NO_CHANCE = 1e-11
+"""A smaller chance is only rounding, as between listed residuals."""
+
 
 @kernel
 def upper_tail(scores: Array) -> Array:
@@ -72,7 +75,7 @@ def thin_out(
             mean = moment / max(mass, 1e-300)
             centre = int(mean + 0.5) if 0 <= mean < taps else 0
             spread = square - 2 * centre * moment + centre**2 * mass
-            if end - first > 3 and mass > 1e-13 and 0 < centre < end - first:
+            if end - first > 3 and mass > NO_CHANCE and 0 < centre < end - first:
                 reach = math.ceil(math.sqrt(max(2 * spread / mass, 1.0)))
                 reach = max(min(reach, first + centre, taps - 1 - first - centre), 1)
                 outer, tilt = spread / reach**2, (moment - centre * mass) / reach
@@ -83,7 +86,7 @@ def thin_out(
             else:
                 for cell in range(first, end):
                     points[r, count], weights[r, count] = (least[r] + cell, row[cell])
-                    count += abs(row[cell]) > 1e-15
+                    count += abs(row[cell]) > NO_CHANCE
             first = end
         weights[r, count], counts[r] = 0.0, count
     return points, weights, counts

@@ -12,7 +12,7 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.earnings import EarningsTables, earned, earned_between, earned_near
 from forebuy.solver.kernels.jit import inner, kernel
-from forebuy.solver.kernels.layouts import Indices
+from forebuy.solver.kernels.layouts import Indices, Offers
 from forebuy.solver.kernels.noise import piece_at
 from forebuy.solver.kernels.ordering import tie_breaker
 
@@ -109,23 +109,22 @@ def _climb(tables: EarningsTables, r: int, x: float, start: int) -> tuple[int, f
     """Hill-climb from `start`: the middle of three columns around a peak, and what each earns."""
     last = tables.offers.length[r] - 1
     j = min(max(start, 1), last - 1)
-    column, before, here, after = j - 1, math.nan, math.nan, math.nan
+    before, here, after = 0.0, 0.0, 0.0
+    for column in range(j - 1, j + 2):
+        before, here, after = here, after, earned(tables, r, min(max(column, 0), last), x)
     while True:
-        value = earned(tables, r, min(max(column, 0), last), x)
-        if column < j:
-            before = value
-        elif column == j:
-            here = value
-        else:
-            after = value
-        if math.isnan(after) and column <= j:
-            column += 1
-        elif after > max(before, here) and j < last - 1:
-            j, column, before, here = j + 1, j + 2, here, after
-        elif before > here and j > 1:
-            j, column, here, after = j - 1, j - 2, before, here
-        else:
+        step = (
+            1
+            if after > max(before, here) and j < last - 1
+            else -1
+            if before > here and j > 1
+            else 0
+        )
+        if not step:
             return j, before, here, after
+        j += step
+        value = earned(tables, r, j + step, x)
+        before, here, after = (here, after, value) if step > 0 else (value, before, here)
 
 
 @inner
@@ -135,13 +134,11 @@ def _best(
     """The column nearest to the best mean demand, that demand, and what it earns."""
     offers, factor = tables.offers, tables.factor
     last = offers.length[r] - 1
-    if last == 0:
-        return 0, offers.demand[r, 0], earned(tables, r, 0, x)
     start = _scan(tables, r, x, start) if scan else start
     j, at_low, at_middle, at_high = _climb(tables, r, x, start)
     column = j + 1 if at_high > max(at_low, at_middle) else j if at_middle > at_low else j - 1
-    column = max(column, 0)
-    if not offers.smooth:
+    column = min(max(column, 0), last)
+    if not offers.smooth or last == 0:
         return column, offers.demand[r, column], max(at_low, at_middle, at_high)
 
     row = offers.demand[r]
@@ -197,6 +194,11 @@ def _next_node(node: int, gap: int, widest: int, zero: int, nodes: int) -> tuple
 
 
 @inner
+def _is_at_bound(offers: Offers, r: int, demand: float) -> bool:
+    return not offers.demand[r, 0] < demand < offers.demand[r, offers.length[r] - 1]
+
+
+@inner
 def _between_neighbours(
     tables: EarningsTables, r: int, x: float, found: Found, node: int, gap: int, slack: float
 ) -> int:
@@ -209,9 +211,12 @@ def _between_neighbours(
     columns[node] = (columns[low] + columns[high]) // 2
     demands[node] = (demands[low] + demands[high]) / 2
     apart = abs(columns[high] - columns[low])
+    # Where the price leaves a bound, it is far from a straight line.
+    is_alike = _is_at_bound(offers, r, demands[low]) == _is_at_bound(offers, r, demands[high])
+    is_steady = is_alike and apart <= offers.smooth
     if not offers.bumpy and _is_cubic(values, node, gap, slack):
         values[node] = _on_cubic(values, node, gap)
-    elif apart <= offers.smooth and gap < offers.search_every:
+    elif is_steady and gap < offers.search_every:
         values[node] = earned_between(tables, r, columns[node], demands[node], x)
     else:
         return _SCAN if offers.bumpy and apart > offers.stride else _CLIMB

@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
-from forebuy.model import Problem
 from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD, smooths_kinks
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.timing import Timing
@@ -25,16 +25,30 @@ class Smoothness(Enum):
     """In proportion, and unsteadily."""
 
 
-@dataclass(eq=False)
-class Convergence:
-    """How far the value moved at each refinement of one grid.
+class Rate(NamedTuple):
+    """How fast a grid's error is taken to fade.
 
-    With kinks, the error is `first_caution` times the only move, or the last but one over `fading`.
+    With kinks, it is `first_caution` times the only move, or the last but one over `fading`. It is
+    also at least half the last move, or one part in `most_shrinking` where the moves fall fast.
     """
 
     smoothness: Smoothness
     first_caution: float = 12
     fading: float = 6
+    most_shrinking: float = 2
+
+
+# Kinks in the cost lie mostly in the margin, which is integrated apart.
+_COST = Rate(Smoothness.KINKED, first_caution=4, fading=14)
+_SMEARED_COST = Rate(Smoothness.KINKED, first_caution=0.125, fading=300, most_shrinking=6)
+_SMEARED_STOCK = Rate(Smoothness.KINKED, first_caution=0.6, fading=20)
+
+
+@dataclass(eq=False)
+class Convergence:
+    """How far the value moved at each refinement of one grid."""
+
+    rate: Rate
     moves: list[float] = field(default_factory=list)
     exhausted: bool = False
 
@@ -53,8 +67,8 @@ class Convergence:
         last, *earlier = reversed(self.moves[-3:])
         if last <= rounding and max(earlier[:1], default=last) <= rounding:
             return last
-        last = max(last, rounding)
-        if self.smoothness is Smoothness.ROUGH:
+        last, rate = max(last, rounding), self.rate
+        if rate.smoothness is Smoothness.ROUGH:
             caution = (1.5, 6.0, 100.0)[2 - len(earlier)]
             # Moves keep growing while a kink lies nearer to a node than the step can show.
             if self.moves[-3:] == sorted(self.moves[-3:]):
@@ -62,34 +76,47 @@ class Convergence:
             if self.exhausted:
                 caution = min(caution, 3.0)
             return caution * max(move / 2.0**age for age, move in enumerate([last, *earlier]))
-        caution = 3 if self.smoothness is Smoothness.GRAINY else 1
-        is_smooth = self.smoothness is Smoothness.SMOOTH
+        caution = 3 if rate.smoothness is Smoothness.GRAINY else 1
+        is_smooth = rate.smoothness is Smoothness.SMOOTH
         if not earlier:
-            return caution * last * (2 if is_smooth else self.first_caution)
+            return caution * last * (2 if is_smooth else rate.first_caution)
         if not is_smooth:
             # With a kink inside today's cell the moves only halve, and as much again is to come.
-            faded = max(earlier[0] / self.fading, last / 2)
+            shrinking = min(max(earlier[0] / last / 4, 2), rate.most_shrinking)
+            faded = max(earlier[0] / rate.fading, last / shrinking)
             return caution * (last if 3 * last > earlier[0] else faded)
         shrinking = min(max(earlier[0] / last, 2.0), 5.0)
         return max(last / (shrinking - 1), earlier[0] / 32)
 
 
-def cost_convergence(problem: Problem, stock: Smoothness) -> Convergence:
-    """Kinks in the cost lie mostly in the margin, which is integrated apart, so its error fades.
+def rates(
+    timing: Timing, least_sd: float, grid: StockGrid, has_fine_end: bool
+) -> tuple[Rate, Rate]:
+    """How the stock's error fades from `grid` on, and the cost's.
 
-    It fades faster still where a free price and a noisy factor smooth what is left.
+    A free price and a noisy factor smear the kinks in the cost, and those in the stock too once
+    the last periods have a finer grid.
     """
+    problem, smoothness = timing.problem, stock_smoothness(timing, least_sd, grid)
     demand, price = problem.demand, problem.price
-    is_smeared = problem.price_is_free and demand.relative_noise and not demand.noise
-    if is_smeared and price and not (price.is_sticky or price.step or stock is Smoothness.ROUGH):
-        return Convergence(Smoothness.KINKED, first_caution=0.5, fading=60)
-    return Convergence(Smoothness.KINKED, first_caution=4, fading=14)
+    is_free = problem.price_is_free and price and not (price.is_sticky or price.step)
+    if not (is_free and demand.relative_noise) or demand.noise or smoothness is Smoothness.ROUGH:
+        return Rate(smoothness), _COST
+    is_smeared = has_fine_end and smoothness is not Smoothness.GRAINY and not _is_limited(timing)
+    return _SMEARED_STOCK if is_smeared else Rate(smoothness), _SMEARED_COST
+
+
+def _is_limited(timing: Timing) -> bool:
+    """Whether batches, limits or a few allowed prices put kinks into the value."""
+    problem, rules = timing.problem, timing.all_rules
+    limited = any(r.has_batches(whole_units=False) or r.largest < math.inf for r in rules)
+    limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
+    return limited or problem.stock.capacity is not None
 
 
 def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smoothness:
     """Noise that the grid resolves smooths kinks, and the jumps of batches in a full store."""
-    problem, channels = timing.problem, timing.all_rules
-    demand, has_capacity = problem.demand, problem.stock.capacity is not None
+    problem, demand = timing.problem, timing.problem.demand
     noises = (demand.noise, demand.relative_noise)
     kinds = {noise.distribution for noise in noises if noise and smooths_kinks(noise)}
     if demand.whole_units and grid.step == 1:
@@ -104,9 +131,7 @@ def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smooth
         factors = demand.relative_noise.residuals or () if demand.relative_noise else ()
         is_smeared = problem.price_is_free and len(factors) >= _LEAST_SMEARED_FACTORS
         return Smoothness.KINKED if is_smeared else Smoothness.GRAINY
-    limited = any(r.has_batches(whole_units=False) or r.largest < math.inf for r in channels)
-    limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
     resolved = least_sd >= 0.9 * grid.detail
     is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)
-    plain = resolved and is_smooth and not limited and not has_capacity
+    plain = resolved and is_smooth and not _is_limited(timing)
     return Smoothness.SMOOTH if plain else Smoothness.KINKED

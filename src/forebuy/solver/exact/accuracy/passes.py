@@ -6,7 +6,7 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.model import Array, Problem
-from forebuy.solver.exact.accuracy.sizing import measure, stock_to_cover
+from forebuy.solver.exact.accuracy.sizing import fine_periods, measure, stock_to_cover
 from forebuy.solver.exact.accuracy.workload import Workload
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values, induct
@@ -21,6 +21,8 @@ STOPPING_SHARE = 0.03
 """The share of the tolerance that stopping at a settled policy may use."""
 
 _ROUNDING, _HOPELESS_ERROR = 1e-8, 5e-4
+# From this tolerance on, no period needs a finer grid than the others.
+_LOOSE = 1e-3
 # Stock above today's at which grids are compared, in periods of demand.
 _PROBES = np.array([0.0, 0.37, 0.83, 1.31])
 
@@ -50,6 +52,7 @@ class Passes:
             stock = min(stock[0], also_cover.lowest_stock), max(stock[1], also_cover.highest_stock)
         self.region = Region(*map(float, (*stock, *costs)))
         self.scale = self.sizes.turnover
+        self.fine_periods = fine_periods(self.timing) if tolerance < _LOOSE else range(0)
         self.workload = Workload(self.timing, self.sizes)
         self._lattices: dict[int, CostLattice] = {}
         self._noise = NoiseDiscretiser(problem)
@@ -85,7 +88,8 @@ class Passes:
         lattice = self.lattice(fineness)
         allowance = max(STOPPING_SHARE * self.allowed_error, self.rounding / 10)
         most_periods = self.workload.most_periods(lattice, grid)
-        values = induct(Stages(lattice, grid, self._noise), self.region, allowance, most_periods)
+        stages = Stages(lattice, grid, self._noise, self.fine_periods)
+        values = induct(stages, self.region, allowance, most_periods)
         probes = self._probe(values)
         if not np.isfinite(probes).all():
             cause = "the profit overflows, so the problem is unbounded in practice"

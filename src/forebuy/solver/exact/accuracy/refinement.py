@@ -6,14 +6,9 @@ import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.accuracy.boundedness import check_bounded
-from forebuy.solver.exact.accuracy.convergence import (
-    Convergence,
-    Smoothness,
-    cost_convergence,
-    stock_smoothness,
-)
+from forebuy.solver.exact.accuracy.convergence import Convergence, Rate, Smoothness, rates
 from forebuy.solver.exact.accuracy.passes import STOPPING_SHARE, Pass, Passes
-from forebuy.solver.exact.accuracy.sizing import first_grid, measure
+from forebuy.solver.exact.accuracy.sizing import fine_periods, first_grid, measure
 from forebuy.solver.exact.accuracy.workload import Workload
 from forebuy.solver.exact.induction import Values, induct
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
@@ -30,9 +25,10 @@ _SKETCH_ERROR, _SKETCH_CELLS, _LEAST_SKETCH_LEVELS = 3e-3, 64, 20
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
 _PASSES_KEPT = 3
-# The share of the tolerance that the range may cost today. Far from today it may cost more.
+# The share of the tolerance that the range may cost today. Far from today it may cost so many times
+# more: there, thinning the noise in other bins moves a value nearly as much.
 _RANGE_SHARE = 0.05
-_FAR_FROM_TODAY = 10
+_FAR_FROM_TODAY = 40
 _MOST_WIDENINGS = 24
 _BOTH_WAYS, _UPWARD, _DOWNWARD = (2.0, 2.0), (1.0, 1.4), (2.0, 1.0)
 
@@ -103,22 +99,26 @@ class _WidthCheck(NamedTuple):
 def _widen(passes: Passes, current: Pass) -> tuple[Pass, Region, float]:
     """A pass that is wide enough, the region in which its values hold, and the range's error."""
     wide = _stretched(passes, current, *_BOTH_WAYS)
-    checks = [_check(passes, current, wide)]
-    if not checks[0].passed:
-        # Mostly the top was only a little too low, and the same wide pass confirms a higher one.
+    below = above = _check(passes, current, wide)
+    if not above.passed and above.error < passes.allowed_error:
+        # The top was only a little too low, and the same wide pass may confirm a higher one.
         current = _stretched(passes, current, *_UPWARD)
-        checks = [_check(passes, current, wide)]
-    if not checks[0].passed:
-        checks = []
-        for direction in (_UPWARD, _DOWNWARD):
-            current, check = _widen_one_way(passes, current, direction)
-            checks.append(check)
+        below = above = _check(passes, current, wide)
+    error = above.error
+    if not above.passed:
+        tall = _stretched(passes, current, 1.0, wide.grid.top / current.grid.top)
+        below = _check(passes, tall, wide)
+        start = _affordable(passes, tall) if below.passed else current
+        current, above = _widen_one_way(passes, start, _UPWARD)
+        if not below.passed:
+            current, below = _widen_one_way(passes, current, _DOWNWARD)
+        error = above.error + below.error
     region = passes.region
-    lowest = 0.0 if passes.problem.loses_sales else max(check.lowest_stock for check in checks)
-    highest = min(check.highest_stock for check in checks)
+    lowest = 0.0 if passes.problem.loses_sales else max(below.lowest_stock, above.lowest_stock)
+    highest = min(below.highest_stock, above.highest_stock)
     lowest, highest = min(region.lowest_stock, lowest), max(region.highest_stock, highest)
     region = region._replace(lowest_stock=lowest, highest_stock=highest)
-    return current, region, sum(check.error for check in checks)
+    return current, region, error
 
 
 def _widen_one_way(
@@ -135,10 +135,14 @@ def _widen_one_way(
             is_endless and direction == _UPWARD and passes.problem.end.salvage_ratio
         ):
             break
-        error = check.error
-        affordable = passes.workload.coarsened_to_fit(passes.lattice(0), wide.grid)
-        current = wide if affordable == wide.grid else passes.solve(affordable)
+        error, current = check.error, _affordable(passes, wide)
     return current, check
+
+
+def _affordable(passes: Passes, wide: Pass) -> Pass:
+    """`wide`, or the same on a coarser grid if that is the only way to refine it."""
+    grid = passes.workload.coarsened_to_fit(passes.lattice(0), wide.grid)
+    return wide if grid == wide.grid else passes.solve(grid)
 
 
 def _stretched(passes: Passes, current: Pass, down: float, up: float) -> Pass:
@@ -189,8 +193,7 @@ class _Grids:
         self._stock_grids, self._kept = [first.grid], {(0, 0): first}
         self._probes, self._interplay = {(0, 0): first.probes}, 0.0
         self.stopping_error = first.values.error
-        self.stock = Convergence(stock_smoothness(passes.timing, passes.sizes.least_sd, first.grid))
-        self.cost = cost_convergence(passes.problem, self.stock.smoothness)
+        self.stock, self.cost = map(Convergence, self._rates(first.grid))
         self._has_cost_grid = len(passes.lattice(0).continuous_levels) > 1
         if not self._has_cost_grid:
             self.cost.moves.append(0.0)
@@ -223,7 +226,7 @@ class _Grids:
         """Refine one grid once more, and note how far the value moves."""
         stock, cost = self._finest
         # The stock grid's own error would hide the cost's later moves, and sooner if it is rough.
-        rough = self.stock.smoothness is Smoothness.ROUGH
+        rough = self.stock.rate.smoothness is Smoothness.ROUGH
         if axis is self.stock:
             last, finer = (stock, 0), (stock + 1, 0)
         else:
@@ -238,6 +241,9 @@ class _Grids:
             # A probe within a cell of a jump tells of that jump, and not of today's value.
             moves = np.append(moves[0], np.quantile(moves, 0.75))
         axis.moves.append(float(moves.max()))
+        if axis is self.stock and rough:
+            # A first grid can be too coarse for noise that later ones resolve.
+            self.stock.rate, self.cost.rate = self._rates(self._grid(stock))
 
     def solved(self, level: Level) -> Pass:
         """The pass at `level`. Only the latest few are kept."""
@@ -250,6 +256,10 @@ class _Grids:
             self.stopping_error = max(found.values.error, earlier)
             self._note_interplay(level)
         return self._kept[level]
+
+    def _rates(self, grid: StockGrid) -> tuple[Rate, Rate]:
+        passes = self._passes
+        return rates(passes.timing, passes.sizes.least_sd, grid, bool(passes.fine_periods))
 
     def _note_interplay(self, level: Level) -> None:
         """How far the two grids' moves fail to add up, as a share of them."""
@@ -280,7 +290,8 @@ def repeat(solution: Solution, problem: Problem, is_relaxation: bool = False) ->
     allowance = STOPPING_SHARE * solution.allowed_error
     same_noise = problem.demand == solution.values.lattice.problem.demand
     noise = solution.values.stages.noise if same_noise else NoiseDiscretiser(problem)
-    stages = Stages(lattice, grid, noise)
+    fine = fine_periods(timing) if solution.values.fine_tables else range(0)
+    stages = Stages(lattice, grid, noise, fine)
     values = induct(stages, region, allowance, workload.most_periods(lattice, grid))
     return solution._replace(values=values)
 

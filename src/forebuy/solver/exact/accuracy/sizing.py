@@ -20,6 +20,11 @@ _MOST_EXACT_CELLS = 600
 _MOST_ALIGNED_CELLS = 6000
 _MOST_FIRST_MENU_CELLS = 24
 _TROUGH = 0.15
+_SAFETY_SDS = 4.5
+_MOST_PEAK_TO_TODAY = 50
+_NEARLY_FULL_SALVAGE = 0.9
+# Probes are taken in period 0, from the table of period 1, on the plain grid.
+_FIRST_FINE_PERIOD = 2
 
 
 class Sizes(NamedTuple):
@@ -31,6 +36,7 @@ class Sizes(NamedTuple):
     turnover: float
     demand_span: float
     list_demands: Array
+    peak_demand: float
 
 
 def measure(timing: Timing, lowest_cost: float, highest_cost: float) -> Sizes:
@@ -51,7 +57,9 @@ def measure(timing: Timing, lowest_cost: float, highest_cost: float) -> Sizes:
     unit_value = unit_value or float(problem.stock.holding(0, 0) + problem.stock.penalty(0, 0))
     turnover = unit_value * float(np.maximum(today, sds).mean())
     most, least = problem.demand.mean_at(problem.price_bounds(costs[0]), costs[0])
-    return Sizes(largest, sd, _least_sd(sds, today), turnover, float(most - least), demands[:, 0])
+    peak = float(min(demands.max(), _MOST_PEAK_TO_TODAY * demands[:, 0].max()))
+    span = float(most - least)
+    return Sizes(largest, sd, _least_sd(sds, today), turnover, span, demands[:, 0], peak)
 
 
 def _least_sd(sds: Array, demands: Array) -> float:
@@ -83,12 +91,16 @@ def first_grid(
     # Stock bought on a cheap day is sold as the cost comes back, at prices nearer today's.
     selling = (demand + float(sizes.list_demands.max())) / 2
     wanted = demand + cover * selling + batch + sd + math.sqrt(cover) * sizes.sd
+    is_relative = problem.demand.noise is None and problem.demand.relative_noise is not None
+    if is_relative:
+        # The safety stock grows with demand, so the cost at which that peaks decides the top.
+        peak = sizes.peak_demand
+        wanted = max(wanted, (1 + cover) * peak + _SAFETY_SDS * float(problem.demand.sd_at(peak)))
     wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
     top = max(wanted, region.highest_stock + surplus + sum(timing.open_orders[timing.lag :])) + sd
     # Relative noise has its long tail on the side of shortage, where values soon run straight.
-    is_relative = problem.demand.noise is None and problem.demand.relative_noise is not None
     dip = min(sd, demand / 2 * math.sqrt(timing.lag + 1)) if is_relative else sd
     bottom = min(region.lowest_stock - backlog - 2 * dip, -5 * dip)
     if problem.loses_sales and not (timing.quick and _always_tops_up(timing)):
@@ -117,6 +129,21 @@ def first_grid(
         exact = not sizes.sd and not problem.price_is_free
         detail = unit / max(math.ceil(unit / (span / 16 if exact else detail) - 1e-6), 1)
     return StockGrid.over(bottom, top, detail, problem.demand.whole_units), unit
+
+
+def fine_periods(timing: Timing) -> range:
+    """The last periods, if they bend the value more sharply than a first grid can follow.
+
+    Stock that is left at the end loses its worth. Under relative noise that bends the value near a
+    stock-out, where outcomes crowd together, for as many periods as a safety stock lasts. Jumps
+    need a fine grid in every period.
+    """
+    problem, factor = timing.problem, timing.problem.demand.relative_noise
+    if not (problem.periods and factor) or problem.demand.noise or timing.lag or timing.has_jumps:
+        return range(0)
+    count = math.ceil(2 + 4 * float(factor.sd_at(1.0, problem.periods - 1)))
+    count *= problem.end.salvage_ratio < _NEARLY_FULL_SALVAGE
+    return range(max(problem.periods - count, _FIRST_FINE_PERIOD), problem.periods)
 
 
 def _always_tops_up(timing: Timing) -> bool:

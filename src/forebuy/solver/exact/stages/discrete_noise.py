@@ -18,7 +18,7 @@ from forebuy.solver.exact.stages.loss_functions import (
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.exact.stages.weights import LossFunction, on_cells
 from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices
-from forebuy.solver.kernels.noise import factor_losses, thin_out
+from forebuy.solver.kernels.noise import NO_CHANCE, factor_losses, thin_out
 
 _Band = tuple[np.ndarray, Array, Array]
 
@@ -108,11 +108,13 @@ class NoiseDiscretiser:
 
     def _factor(self, period: int) -> FactorTable:
         factor, key = self._demand.relative_noise, self.key(period)
-        if factor is not None and key not in self._factors:
+        if factor is None:
+            return NO_FACTOR
+        if (table := self._factors.get(key)) is None:
             if len(self._factors) > _MOST_FACTORS_KEPT:
-                self._factors.clear()
-            self._factors[key] = factor_table(factor, period)
-        return self._factors.get(key, NO_FACTOR)
+                self._factors = {}
+            table = self._factors[key] = factor_table(factor, period)
+        return table
 
     def shared(self, period: int, grid: StockGrid) -> DiscreteNoise:
         """The distribution of D − d, where that is the same for every d."""
@@ -192,7 +194,7 @@ def _on_grid(
     low, high = max(start, 0), min(start + loss.shape[1], grid.nodes)
     short[:, low:high] = loss[:, low - start : high - start]
     # Each demand node keeps only the cells that it reaches.
-    reached = (abs(chances) > 1e-13) | (cells == 0)
+    reached = (abs(chances) > NO_CHANCE) | (cells == 0)
     first = reached.argmax(axis=1)
     taps = len(cells) - reached[:, ::-1].argmax(axis=1) - first
     kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)
@@ -206,7 +208,7 @@ def _on_grid(
 
 def _every_cell(chances: Array, least: int) -> tuple[Indices, Array, Indices]:
     """What `thin_out` gives with no budget. A plain problem then need not compile that."""
-    kept = np.flatnonzero(abs(chances) > 1e-15)
+    kept = np.flatnonzero(abs(chances) > NO_CHANCE)
     points, weights = np.zeros((1, len(kept) + 4), np.int64), np.zeros((1, len(kept) + 4))
     points[0, :-4], weights[0, :-4] = least + kept, chances[kept]
     return points, weights, np.array([len(kept)])

@@ -9,6 +9,9 @@ import numpy as np
 
 from forebuy.model import Array
 
+FINE_PARTS = 4
+"""The cells into which one is split, where a period or a decision needs a finer grid."""
+
 # Interpolation looks a quarter of the way into a grid.
 _FEWEST_CELLS = 8
 

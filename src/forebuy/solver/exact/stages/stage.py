@@ -79,16 +79,21 @@ def in_cells(rule: OrderRule, step: float) -> CellTerms:
 
 
 class Stages:
-    """Builds the stages of one pass, and reuses whatever stays the same from period to period."""
+    """Builds the stages of one pass, and reuses whatever stays the same from period to period.
+
+    The last `fine_periods` are to be solved on the subdivided grid.
+    """
 
     def __init__(
         self,
         lattice: CostLattice,
         grid: StockGrid,
         noise: NoiseDiscretiser,
+        fine_periods: range = range(0),
         prices: Array | None = None,
     ) -> None:
         self.lattice, self.grid, self.noise = lattice, grid, noise
+        self.fine_periods = fine_periods
         self.prices = sticky_prices(lattice.problem, grid) if prices is None else prices
         self._menus, self._bills = DemandMenus(lattice, grid, noise), np.empty((0, 0))
         if len(self.prices) and lattice.problem.price:
@@ -100,7 +105,7 @@ class Stages:
         """The same on a grid with `parts` cells for each one."""
         if parts not in self._subdivided:
             grid = self.grid.subdivided(parts)
-            self._subdivided[parts] = Stages(self.lattice, grid, self.noise, self.prices)
+            self._subdivided[parts] = Stages(self.lattice, grid, self.noise, prices=self.prices)
         return self._subdivided[parts]
 
     def rows(self, period: int) -> int:
