@@ -95,6 +95,16 @@ def test_stock_in_a_shop_that_cannot_sell_it_hides_no_need():
     assert bought(planned(sales, rows, settings=SURE))["A"] == pytest.approx(100, abs=2)
 
 
+@pytest.mark.parametrize("spot", [{}, {"fixed_cost": 0.01}])
+def test_nor_does_stock_on_its_way_to_that_shop_where_sales_are_lost(spot):
+    sales = sold({("A", "N"): 100, ("A", "S"): 10})
+    rows = [("A", "D", "", 0, 14), ("A", "N", "D", 200, 0), ("A", "S", "D", 0, 0)]
+    coming = pd.DataFrame({"SKU": ["A"], "Shop": "S", "Qty open": 5000, "Due": "2026-12-09"})
+    settings = {"stock": {"fill_rate": 0.99, "shortage": "lost"}, "spot": spot}
+    orders = planned(sales, rows, {"Price": 4}, open_orders=coming, settings=settings)
+    assert bought(orders)["A"] == pytest.approx(100, abs=2)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_every_unit_of_a_kit_reaches_its_parts_once(seed):

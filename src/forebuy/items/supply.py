@@ -27,7 +27,7 @@ class Supply:
     first; there are none if customers are waiting. The open orders that are `coming` count, and
     the `doubtful` ones, which are far overdue, do not. `shelf_life` counts the day of arrival.
     `recalled` are those of `coming` that no export has, but only the memory of an earlier list.
-    Of a pool's batches, so many units lie `elsewhere`. It is None if all stock can meet any demand.
+    A pool's stock `is_scattered` if some of it cannot meet every member's demand.
     """
 
     order_days: tuple[int, ...]
@@ -39,4 +39,4 @@ class Supply:
     waste_cost: float = 0.0
     freshest_first: float = 0.0
     recalled: tuple[Coming, ...] = ()
-    elsewhere: float | None = None
+    is_scattered: bool = False

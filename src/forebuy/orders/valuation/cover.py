@@ -41,7 +41,8 @@ class Cover:
     Stock is counted every `period_days`. `shorts` has each path's units short before the order
     arrives, and `runs_out` the day of the first. The mean `waste` is that until then. Of a
     pool's stock, a mean of `stranded` units lies where it is not needed, and plays no part.
-    Where sales are lost, the order itself has to make good the units `owed_by_order`.
+    Of those, the `stranded_in_hand` have come already. Where sales are lost, the order itself has
+    to make good the units `owed_by_order`.
     """
 
     def __init__(
@@ -60,21 +61,15 @@ class Cover:
             spans = np.minimum(edges.searchsorted(due), len(edges) - 1)
             arrivals[np.arange(len(paths)), spans] += order.units
         rules = float(supply.shelf_life), float(supply.freshest_first), loses_sales
-        demand, self.stranded = np.diff(self._totals), 0.0
-        if supply.elsewhere is not None:
-            # It leaves the shelf at once, and what is not yet there never comes.
-            stranded = paths.stranded(ends)
-            held = np.minimum(stranded, supply.elsewhere)
-            come = np.maximum(arrivals.cumsum(axis=1) - (stranded - held)[:, None], 0.0)
-            demand[:, 0] += held
-            arrivals, self.stranded = np.diff(come, prepend=0.0), float(stranded.mean())
-        waiting = owed
-        if loses_sales:
-            # No customer waits on such a shelf, so what is owed comes off the next deliveries.
-            arrivals, waiting = (
-                np.diff((arrivals.cumsum(axis=1) - owed).clip(0.0), prepend=0.0),
-                0.0,
-            )
+        held, on_its_way = paths.stranded(ends) if supply.is_scattered else np.zeros((2, 1))
+        self.stranded, self.stranded_in_hand = float(np.mean(held + on_its_way)), float(held.mean())
+        # What is stranded leaves the shelf at once, or never comes if it is not yet there.
+        demand = np.diff(self._totals)
+        demand[:, 0] += held
+        # Where sales are lost no customer waits, so what is owed comes off the next deliveries.
+        waiting = 0.0 if loses_sales else owed
+        if (taken := on_its_way + (owed - waiting)).any():
+            arrivals = np.diff((arrivals.cumsum(axis=1) - taken[:, None]).clip(0.0), prepend=0.0)
         self.owed_by_order = max(owed - waiting - sum(each.units for each in coming), 0.0)
         self._spans = Spans(edges, demand, arrivals, *rules)
         self._shelves = new_shelves(len(paths), len(supply.batches) + len(coming) + 2)

@@ -60,7 +60,7 @@ class ByPaths:
             target = "fill_rate", todays_fill_rate(cover, target[1])
         self._target = target
         # With nothing in stock and customers who wait, the order is the level itself.
-        empty = replace(cover.supply, batches=(), coming=(), elsewhere=None)
+        empty = replace(cover.supply, batches=(), coming=(), is_scattered=False)
         waiting = Cover(cover.paths, empty, 0.0, False, cover.period_days)
         step = 1.0 if cover.paths.is_counted else waiting.needs.mean() / _LEVEL_STEPS or pack
         self.level = self._order(OrderCosts(waiting, unit, step, step))

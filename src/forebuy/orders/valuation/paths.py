@@ -57,8 +57,11 @@ class DemandPaths:
         return np.maximum.accumulate(totals - self._until(0)[:, None], axis=1)
 
     def stranded(self, ends: Numbers) -> Array:
-        """On each path, the stock that cannot reach any demand before its day in `ends`."""
-        return np.zeros(len(self))
+        """On each path, the stock that cannot reach any demand before its day in `ends`.
+
+        The first row is what is in hand, and the second what is on order.
+        """
+        return np.zeros((2, len(self)))
 
     def correlation(self, mean: float) -> float:
         """Between the demands of two spans of time that each have this `mean`."""

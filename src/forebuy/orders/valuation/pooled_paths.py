@@ -54,9 +54,12 @@ class Flows:
         return np.asarray(sum(self.members[at].per * each for at, each in self._own(day).items()))
 
     def stranded(self, day: int) -> Array:
-        """The members' stock that no demand has reached by that day, in the pool's units."""
-        pairs = zip(self.members, self._played(day)[1], strict=True)
-        return np.asarray(sum(member.per * left for member, left in pairs))
+        """What no demand has reached by that day, in the pool's units: in hand, and on order."""
+        found = np.zeros((2, self.count))
+        for member, left in zip(self.members, self._played(day)[1], strict=True):
+            held = np.minimum(left, sum(each.units for each in member.batches))
+            found += member.per * np.array([held, left - held])
+        return found
 
     def local(self, day: int) -> Array:
         """What the pool's own customers and the kits that are made up there need until that day."""
@@ -130,7 +133,7 @@ class PooledPaths(DemandPaths):
         return cls(draws, edges, np.asarray(daily), is_counted, flows=flows)
 
     def stranded(self, ends: Numbers) -> Array:
-        found = np.zeros(len(self))
+        found = np.zeros((2, len(self)))
         for day in np.unique(ends).tolist():
             np.copyto(found, self.flows.stranded(day), where=ends == day)
         return found

@@ -62,7 +62,7 @@ def echelon(item: Item) -> Item:
 
     batches = [Batch(m.per * b.units, b.last_day) for m in pool.members for b in m.batches]
     coming = [Coming(m.per * c.units, c.days) for m in pool.members for c in m.coming]
-    elsewhere, on_hand = sum(each.units for each in batches), held_by(item)
+    on_hand = held_by(item)
     is_shared = sum(member.sales is not None for member in pool.members) > 1
     supply = replace(
         supply,
@@ -72,7 +72,7 @@ def echelon(item: Item) -> Item:
         doubtful=later(supply.doubtful),
         recalled=later(supply.recalled),
         shelf_life=max(supply.shelf_life - trip, 1.0),
-        elsewhere=elsewhere if is_shared and (batches or coming) else None,
+        is_scattered=is_shared and bool(batches or coming),
     )
     return replace(item, on_hand=on_hand, supply=supply)
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +58,7 @@ def value_forecast(
     problem, fit, silence = scenario.problem, forecast.fit, forecast.silence
     # A pool's paths do not depend on its price, and its policy needs to know what is stranded.
     pooled = _cover(item, forecast, problem, 0.0, tolerance) if item.pool else None
-    stranded = pooled.stranded if pooled else 0.0
-    policy, remarks = _policy(item, scenario, forecast, tolerance, stranded)
+    policy, remarks = _policy(item, scenario, forecast, tolerance, pooled)
     price = float(policy.decide().price if policy else problem.list_price(problem.cost_now, 0))
     cover = pooled or _cover(item, forecast, problem, price, tolerance)
     own = OwnOrder(item, problem, cover, policy, forecast.is_stopped)
@@ -139,21 +139,34 @@ def _cover(
 
 
 def _policy(
-    item: Item, scenario: Scenario, forecast: ItemForecast, tolerance: float, stranded: float
+    item: Item, scenario: Scenario, forecast: ItemForecast, tolerance: float, pooled: Cover | None
 ) -> tuple[Policy | None, list[Message]]:
     """If the line needs one and can have one, with what a buyer should know of that."""
     if not needs_recursion(item, scenario.problem) or item.supply.order_days[0]:
         return None, []
     if not item.is_cost_known:
         return None, [LineAim.terms_need_a_cost()]
-    if stranded:
-        usable = scenario.problem.now.inventory - round(stranded)
-        scenario = scenario.with_values({"now.inventory": usable})
+    if pooled and pooled.stranded:
+        item, scenario = _without_stranded(item, scenario, pooled)
     if (found := by_period(item, scenario, forecast)).ignores_expiry:
         return None, [LineAim.terms_need_days()]
     with about_own_figures(item):
         policy = solve(found.scenario.problem, tolerance)
     return policy, [*found.gaps, *policy.warnings]
+
+
+def _without_stranded(item: Item, scenario: Scenario, cover: Cover) -> tuple[Item, Scenario]:
+    """What the stock in hand does not account for comes off the first open orders."""
+    inventory, held = scenario.problem.now.inventory, float(round(cover.stranded_in_hand))
+    if cover.loses_sales:
+        held = min(held, inventory)
+    rest, coming = round(cover.stranded) - held, []
+    for order in sorted(item.supply.coming, key=lambda each: each.days):
+        if order.units > rest:
+            coming.append(order._replace(units=order.units - rest))
+        rest = max(rest - order.units, 0.0)
+    item = replace(item, supply=replace(item.supply, coming=tuple(coming)))
+    return item, scenario.with_values({"now.inventory": inventory - held})
 
 
 def _if_too_coarse(item: Item, cover: Cover) -> list[Message]:
