@@ -72,3 +72,29 @@ def test_cubic_feet_and_inches_are_no_cubic_metres(unit, cell):
 def test_a_load_in_an_unknown_unit_is_warned_of(heading, is_doubted):
     exports = read(f"SKU,On hand,{heading}\nA1,10,5")
     assert ("unit_unknown" in codes(exports)) == is_doubted
+
+
+@pytest.mark.parametrize(
+    ("measure", "cell", "size"),
+    [
+        ("volume", "35.3147 ft3", 1),
+        ("volume", "35.3147 cu. ft.", 1),
+        ("volume", "35.3147 cubic feet", 1),
+        ("volume", "61024 in3", 1),
+        ("volume", "5000 cm3", 0.005),
+        ("volume", "0.125 CBM", 0.125),
+        ("weight", "0.125 pounds", 0.0567),
+        ("weight", "3 metric tons", 3000),
+    ],
+)
+def test_a_loads_unit_may_stand_in_its_cell(measure, cell, size):
+    exports = read(f"SKU,On hand,{measure}\nA1,10,{cell}")
+    assert getattr(line(exports).unit_size, measure) == pytest.approx(size, rel=1e-4)
+    assert "unread" not in codes(exports)
+
+
+@pytest.mark.parametrize("cell", ["5 gal", "5 cc", "5 kg", "10x20x30 cm"])
+def test_a_cell_that_is_no_volume_is_warned_of(cell):
+    exports = read(f"SKU,On hand,Volume\nA1,10,{cell}\nB2,5,1")
+    assert line(exports).unit_size.volume == 0
+    assert "unread" in codes(exports)

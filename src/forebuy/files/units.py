@@ -41,7 +41,7 @@ DAYS_IN |= {"years": 365.0}
 _DURATION = re.compile(r"(?:(\d+(?:[.,]\d+)?) ?(?:[-–~]|to|bis|à|a) ?)?(\d+(?:[.,]\d+)?) ?(\D*)")
 _SOON = {"same day": 0.0, "next day": 1.0, "overnight": 1.0}
 _NOTHING = ("no minimum", "no min", "no limit", "unlimited", "free", "included")
-_COUNTED = re.compile(r"(\d+(?:[.,]\d\d?)?) ?([^\W\d]+\.?)")
+_COUNTED = re.compile(r"(0[.,]\d+|\d+(?:[.,]\d\d?)?) ?([^\W\d]+\.?)")
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,10 @@ class Loads:
         'The unit of "{column}" is not known, so its figures are taken as {unit}. If they are not, '
         "convert them."
     )
+    unread = warning(
+        'No {measure} can be read from {count:counted cell} under "{column}", such as "{cell}". '
+        "Give a number, or a number and a unit of {measure}."
+    )
     unknown = warning(
         "It has no {measure}, so it counts for nothing in its supplier's containers or minimum. "
         "Give its pack's {measure} on the stock sheet."

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from forebuy.files.schemas.figures import figures
+from forebuy.files.schemas.figures import figures, texts
 from forebuy.files.schemas.match import Match
 from forebuy.files.units import unit_of
 from forebuy.files.vocabulary import phrase, says
@@ -41,6 +41,11 @@ def _names_a_unit(heading: str) -> bool:
 def unit_loads(match: Match, measure: str, packs: Array) -> Array:
     """Of one unit of stock. The figure is a pack's, unless its heading says that it is a unit's."""
     values, packs = loads_under(match, measure, measure), np.nan_to_num(packs, nan=1.0)
+    read = figures(match, measure)
+    if (is_odd := np.isnan(values) & (read.unreadable | (read.values > 0))).any():
+        cell, column = texts(match, measure)[is_odd.argmax()][:40], match.heading(measure)
+        count = int(is_odd.sum())
+        match.table.say(Loads.unread(measure=measure, count=count, column=column, cell=cell))
     if match.says(measure, "pack"):
         return np.asarray(values / packs)
     if match.says(measure, "unit", "unitary", "piece"):
