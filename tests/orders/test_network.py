@@ -251,6 +251,18 @@ def test_a_depots_minimum_stock_holds_once_its_transfers_have_left():
 
 
 @pytest.mark.slow
+def test_so_do_its_minimum_and_maximum_in_the_replay():
+    stock = pd.DataFrame([("A", "D", "", 0, 7), ("A", "N", "D", 0, 0)], columns=HEADINGS)
+    stock["Min stock"] = stock["Max stock"] = [500, None]
+    found = forebuy.backtest_orders(
+        sold({("A", "N"): 100}), stock, settings=SURE, start=-5, workers=1
+    )
+    depot = found.frame.groupby("item").last().loc["A at D"]
+    assert depot["closing_stock"] + depot["spot_order"] == 500
+    assert depot["rule_closing_stock"] + depot["rule_order"] == 500
+
+
+@pytest.mark.slow
 def test_a_closed_depot_sends_nothing():
     closed = pd.DataFrame({"From": [TODAY], "Until": TODAY, "Shop": "D", "Event": "closed"})
     rows = [("A", "D", "", 500, 7), ("A", "N", "D", 0, 0)]

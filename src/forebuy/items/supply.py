@@ -40,3 +40,8 @@ class Supply:
     freshest_first: float = 0.0
     recalled: tuple[Coming, ...] = ()
     is_scattered: bool = False
+
+    @property
+    def gap(self) -> int:
+        """The days from the first order to the next."""
+        return self.order_days[1] - self.order_days[0]

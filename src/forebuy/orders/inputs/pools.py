@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from forebuy.items.item import Item, Member, Pool
-from forebuy.items.selling import Known
+from forebuy.items.selling import Known, Selling
 from forebuy.orders.inputs.exports import Exports
 from forebuy.orders.inputs.lines import Line
 
@@ -14,31 +14,44 @@ def pool_of(place: int, exports: Exports, alone: Callable[[int], Item], known: K
     lines, network, root = exports.lines, exports.network, exports.lines[place]
     pers = network.members(place)
     order, members = {at: k for k, at in enumerate(pers)}, []
-    cycles = [lines[at].supply.order_days for at in pers if at != place and lines[at].depot]
-    cycle = max((days[1] - days[0] for days in cycles), default=0)
+    shops = (lines[at] for at in pers if at != place and lines[at].depot)
     for at, per in pers.items():
         line, sales = lines[at], alone(at) if lines[at].sells else None
-        forecast = known.get((line.name, sales.horizon)) if sales else None
         if at == place:
-            members.append(Member(line.name, sales, forecast))
+            members.append(Member(line.name, sales, _forecast(sales, known)))
             continue
-        member = Member(
-            line.name,
-            sales,
-            forecast,
-            shop="" if line.shop == root.shop else line.shop,
-            kit="" if line.item == root.item else line.item,
-            batches=line.supply.batches,
-            coming=line.supply.coming,
-            owed=max(-line.in_hand, 0.0),
-            reserve=reserve_of(line, exports),
-            into=tuple(
-                (order[to], units) for to, units in network.links.drawn_on[at] if to in order
-            ),
-            per=per,
-        )
-        members.append(member)
-    return Pool(tuple(members), root.trip, cycle)
+        into = tuple((order[to], units) for to, units in network.links.drawn_on[at] if to in order)
+        members.append(member_of(line, root, sales, known, reserve_of(line, exports), into, per))
+    return Pool(tuple(members), root.trip, max((each.supply.gap for each in shops), default=0))
+
+
+def member_of(
+    line: Line,
+    root: Line,
+    sales: Item | None,
+    known: Known,
+    reserve: float,
+    into: tuple[tuple[int, float], ...],
+    per: float = 1.0,
+) -> Member:
+    """A `line` that draws on the `root`, with its stock."""
+    return Member(
+        line.name,
+        sales,
+        _forecast(sales, known),
+        shop="" if line.shop == root.shop else line.shop,
+        kit="" if line.item == root.item else line.item,
+        batches=line.supply.batches,
+        coming=line.supply.coming,
+        owed=max(-line.in_hand, 0.0),
+        reserve=reserve,
+        into=into,
+        per=per,
+    )
+
+
+def _forecast(sales: Item | None, known: Known) -> Selling | None:
+    return known.get((sales.name, sales.horizon)) if sales else None
 
 
 def reserve_of(line: Line, exports: Exports) -> float:

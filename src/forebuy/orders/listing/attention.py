@@ -277,7 +277,7 @@ def _waste(row: Row) -> Iterator[_Matter]:
     if waste > row.quantity / 2:
         said = Keeping.wasteful(waste=waste, quantity=row.quantity, why=_why_wasteful(row))
         yield Matter.WASTEFUL, lost and lost * waste, said
-    gap = supply.order_days[1] - supply.order_days[0]
+    gap = supply.gap
     if supply.shelf_life < gap and row.weekly_demand and line.can_order:
         short = row.weekly_demand * (gap - supply.shelf_life) / 7
         worth = row.valuation.price or line.unit_cost

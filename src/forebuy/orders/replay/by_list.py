@@ -9,12 +9,16 @@ from forebuy.items.item import Item, Member, Pool
 from forebuy.items.selling import Known
 from forebuy.orders.allocation.allocate import allocate
 from forebuy.orders.choices import Choice
+from forebuy.orders.inputs.pools import member_of
 from forebuy.orders.replay.stock_point import Advice, StockPoint
 from forebuy.orders.rows import Row
 from forebuy.orders.shipping.cycles import cycles_of
 from forebuy.orders.shipping.stocking_up import in_cycle, with_containers
-from forebuy.orders.sourcing import value_sources
-from forebuy.orders.transfers import with_transfers
+from forebuy.orders.transfers import leaving, with_transfers
+from forebuy.orders.valuation.forecast import ItemForecast
+from forebuy.orders.valuation.members import newly_known
+from forebuy.orders.valuation.quantities import value_forecast
+from forebuy.orders.valuation.scenario import item_scenario
 from forebuy.studies.real_sales.track import replaying
 
 
@@ -35,25 +39,33 @@ def by_list(
     # Shops come first, so that their depot finds their forecasts.
     steps = dict(sorted((e for e in points if e[0] in ordering), key=lambda e: bool(e[0].shops)))
     known: Known = {}
+    forecasts: dict[tuple[StockPoint, int | str], ItemForecast] = {}
 
-    def valued(point: StockPoint, cycle_days: int = 0) -> list[Choice]:
+    def valued(point: StockPoint, cycle_days: int = 0, sent: float = 0.0) -> list[Choice]:
         step = steps[point]
         try:
             with replaying(point.replay.actual, point.period_at(step)):
-                item = _item(point, step, known, cycle_days)
-                plans = value_sources({0: item}, tolerance)
+                item = _item(point, step, known, cycle_days, sent)
+                scenario, forecast = item_scenario(item, forecasts.get((point, item.horizon)))
+                valuation = value_forecast(item, scenario, forecast, tolerance, ())
+                known.update(newly_known(item, scenario, forecast))
         except InputError as error:
             raise LineError(point, error) from None
-        known.update(plans.forecasts)
-        return [Choice((point.past.row(step, item, plans.each[0].legs[0].valuation),))]
+        forecasts[point, item.horizon] = forecast
+        return [Choice((point.past.row(step, item, valuation, sent),))]
 
     usual = [valued(point) for point in steps]
+    sent = leaving(usual)
+    for at, row in enumerate(own[0].rows[0] for own in usual):
+        if row.place in sent:
+            usual[at] = [Choice((replace(row, line=replace(row.line, leaving=sent[row.place])),))]
     cycles, choices = cycles_of(usual), []
     for point, plain in zip(steps, usual, strict=True):
         row = plain[0].rows[0]
         cycle = cycles.get(row.supplier) if row.may_have_cycle else None
         is_longer = cycle and cycle.is_due and cycle.days > row.line.supply.order_days[1]
-        own = valued(point, cycle.days) if cycle and is_longer else plain
+        days = cycle.days if cycle and is_longer else 0
+        own = valued(point, days, row.line.leaving) if days or row.line.leaving else plain
         choices.append(in_cycle(own, plain, cycles))
     rows = allocate(with_transfers(choices), with_containers(terms, cycles), None).rows
     final = dict(zip(steps, rows, strict=True))
@@ -75,29 +87,18 @@ def _advice(point: StockPoint, step: int, row: Row) -> Advice:
     return Advice(step, row.line.unit_cost or row.line.price or 1.0, promised)
 
 
-def _item(point: StockPoint, step: int, known: Known, cycle_days: int) -> Item:
+def _item(point: StockPoint, step: int, known: Known, cycle_days: int, sent: float) -> Item:
+    root = point.replay.line
     life = point.depot.shelf.middle_life(point.replay.lead) if point.depot else None
-    item = point.past.at(step, point.period_at(step), point.shelf, cycle_days, life=life)
+    item = point.past.at(step, point.period_at(step), point.shelf, cycle_days, sent, life=life)
     if not (shops := point.open_shops(step)):
         return item
     members, into = [], ((len(shops), 1.0),)
     for shop, at in shops:
         own = shop.past.at(at, shop.period_at(at), shop.shelf, reach=int(item.horizon))
-        member = Member(
-            own.name,
-            own,
-            known.get((own.name, own.horizon)),
-            shop=shop.replay.line.shop,
-            batches=own.supply.batches,
-            coming=own.supply.coming,
-            owed=max(-own.on_hand, 0.0),
-            reserve=shop.replay.reserve,
-            into=into,
-        )
-        members.append(member)
-    cycle = max(
-        m.sales.supply.order_days[1] - m.sales.supply.order_days[0] for m in members if m.sales
-    )
+        line = shop.past.line(at, own)
+        members.append(member_of(line, root, own, known, shop.replay.reserve, into))
+    cycle = max(each.sales.supply.gap for each in members if each.sales)
     itself = Member(item.name, item if point.replay.has_customers else None)
-    pool = Pool((*members, itself), point.replay.line.trip, cycle)
-    return replace(item, pool=pool, planned_prices=None, price=point.replay.line.price)
+    pool = Pool((*members, itself), root.trip, cycle)
+    return replace(item, pool=pool, planned_prices=None, price=root.price)

@@ -17,23 +17,30 @@ from forebuy.studies.real_sales.spreadsheet import SHIFTS, order_up_to, safety_f
 
 def by_rule(points: Sequence[tuple[StockPoint, int]]) -> dict[StockPoint, Array]:
     """For each of the `points`, at its step."""
-    orders = {point: _wanted(point, step) for point, step in points}
+    orders = {point: _wanted(point, step) for point, step in points if not point.shops}
     for depot, step in points:
-        shops = [shop for shop, _ in depot.open_shops(step) if orders[shop].any()]
-        if not shops:
-            continue
-        claims = sum(orders[shop] for shop in shops) + _own_claim(depot, step, shops[0])
-        held = depot.shelf.lasting(max(shop.replay.lead for shop in shops))[1:]
-        share = np.minimum(held / np.maximum(claims, 1e-9), 1.0)
-        left_over = np.zeros(len(SHIFTS))
-        for shop in shops:
-            due = left_over + share * orders[shop]
-            orders[shop] = _rounded_down(shop, np.minimum(due, orders[shop]))
-            left_over = due - orders[shop]
+        if depot.shops:
+            wanted = {
+                shop: orders[shop] for shop, _ in depot.open_shops(step) if orders[shop].any()
+            }
+            sent = _sent(depot, step, wanted) if wanted else {}
+            orders |= sent | {depot: _wanted(depot, step, sum(sent.values(), 0.0))}
     return orders
 
 
-def _wanted(point: StockPoint, step: int) -> Array:
+def _sent(depot: StockPoint, step: int, wanted: dict[StockPoint, Array]) -> dict[StockPoint, Array]:
+    claims = sum(wanted.values()) + _own_claim(depot, step, next(iter(wanted)))
+    held = depot.shelf.lasting(max(shop.replay.lead for shop in wanted))[1:]
+    share = np.minimum(held / np.maximum(claims, 1e-9), 1.0)
+    sent, left_over = {}, np.zeros(len(SHIFTS))
+    for shop, units in wanted.items():
+        due = left_over + share * units
+        sent[shop] = _rounded_down(shop, np.minimum(due, units))
+        left_over = due - sent[shop]
+    return sent
+
+
+def _wanted(point: StockPoint, step: int, leaving: Array | float = 0.0) -> Array:
     replay = point.replay
     if step not in replay.rule_steps:
         return np.zeros(len(SHIFTS))
@@ -45,7 +52,7 @@ def _wanted(point: StockPoint, step: int) -> Array:
     periods = covered * share + replay.line.trip / DAYS_IN[replay.steps.period]
     level = order_up_to(lately, periods, _factors(point)) + expiring
     in_shops = sum(shop.shelf.position[1:] for shop, _ in shops)
-    return _up_to(point, level - in_shops, point.shelf.position[1:])
+    return _up_to(point, level - in_shops, point.shelf.position[1:], leaving)
 
 
 def _own_claim(depot: StockPoint, step: int, shop: StockPoint) -> Array:
@@ -65,13 +72,13 @@ def _factors(point: StockPoint) -> Array:
     return safety_factors(point.advice[0].valuation.service_level if point.advice else 0.5)
 
 
-def _up_to(point: StockPoint, level: Array, position: Array) -> Array:
-    """Up to each `level`, in the line's packs and within its limits."""
+def _up_to(point: StockPoint, level: Array, position: Array, leaving: Array | float) -> Array:
+    """Up to each `level` in the line's packs, and within its limits after what is `leaving`."""
     replay, problem, line = point.replay, point.problem, point.replay.line
     packs = np.ceil((level - position) / line.pack_size - 1e-9)
     order = np.where(packs > 0, np.maximum(packs * line.pack_size, least_order(line)), 0.0)
     if line.stock.min_stock or line.stock.max_stock is not None or replay.item.is_left:
-        floor, ceiling = np.transpose([point.past.limits(each) for each in position.tolist()])
+        floor, ceiling = np.transpose([point.past.limits(each) for each in position - leaving])
         order = np.clip(order, floor, ceiling)
     usual = np.nanmean(replay.actual.quantity[: replay.first]) / DAYS_IN[replay.steps.period]
     left = np.maximum(position - line.lead_days * usual, 0.0)

@@ -92,10 +92,10 @@ class PastItems:
         """What the minimum and maximum stock leave of an order."""
         return Limits(ceiling=0.0) if self._today.is_left else limits_of(self._line, position)
 
-    def row(self, step: int, item: Item, valuation: Valuation) -> Row:
-        """The list's row at that `step`, with the item's own choice."""
+    def line(self, step: int, item: Item, leaving: float = 0.0) -> Line:
+        """The line as it stood at that `step`, with the item's stock."""
         today, date = self._replay.line, self._replay.steps.date(step)
-        line = replace(
+        return replace(
             today,
             stock=replace(today.stock, on_hand=item.on_hand),
             unit_cost=today.unit_cost and item.unit_cost,
@@ -105,7 +105,12 @@ class PastItems:
             inherited=0.0,
             quotes=(),
             other_sources=(),
+            leaving=leaving,
         )
+
+    def row(self, step: int, item: Item, valuation: Valuation, leaving: float) -> Row:
+        """The list's row at that `step`, with the item's own choice."""
+        line, date = self.line(step, item, leaving), self._replay.steps.date(step)
         row = replace(self._replay.row, line=line, valuation=valuation, date=date)
         return replace(row, quantity=row.wanted, unlimited=row.wanted)
 
@@ -115,13 +120,15 @@ class PastItems:
         at: int,
         shelf: Shelf,
         cycle_days: int = 0,
+        leaving: float = 0.0,
         reach: int = 0,
         life: int | None = None,
     ) -> Item:
         """At that `step`, in the period at the place `at`, with the stock of the first buyer.
 
         Its orders may be `cycle_days` apart, and its forecast may have to `reach` so many periods.
-        Goods that come from a depot have a `life` of so many steps left.
+        A depot's stock limits hold once the units `leaving` have gone. Goods that come from a depot
+        have a `life` of so many steps left.
         """
         actual, today, priors = self._replay.actual, self._today, self._replay.priors
         date, number = actual.date(at), int(actual.numbers[at])
@@ -150,7 +157,7 @@ class PastItems:
             unit_cost=cost,
             cost_process=process,
         )
-        floor, ceiling = self.limits(float(shelf.position[0]))
+        floor, ceiling = self.limits(float(shelf.position[0]) - leaving)
         floor, ceiling = (0.0, 0.0) if supply.order_days[0] else (floor, ceiling)
         item = replace(item, floor=floor, ceiling=ceiling)
         if (prices := actual.planned_prices(at, horizon)) is None:

@@ -119,7 +119,7 @@ class Cover:
     @property
     def days(self) -> int:
         """How many days the order covers, on average."""
-        return self.supply.order_days[1] - self.supply.order_days[0]
+        return self.supply.gap
 
     @cached_property
     def demand(self) -> Array:
