@@ -14,6 +14,7 @@ from forebuy.model import Period
 DAYS_IN: dict[Period, float] = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.31}
 DAYS_A_YEAR = 365
 
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
 _DAYS_FROM_MONDAY_TO_EPOCH = 3
 _DAYS_UNTIL_STALE = 366
 _WEEKEND_DAYS = 3
@@ -74,9 +75,9 @@ def spacing_days(index: pd.DatetimeIndex) -> float:
     return float(np.median(steps)) if steps.size else 1.0
 
 
-def day_number(moment: pd.Timestamp | int) -> int:
+def day_number(moment: datetime.date | int) -> int:
     """The day counted from 1970-01-01, or the number of an undated period."""
-    return int(period_numbers(pd.Index([moment]), "day")[0])
+    return moment.toordinal() - _EPOCH if isinstance(moment, datetime.date) else int(moment)
 
 
 def natural_period(index: pd.Index) -> Period | None:

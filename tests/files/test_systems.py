@@ -21,7 +21,8 @@ from forebuy.files.tables.formats.source import Upload
 from forebuy.files.toml import parse_toml
 from forebuy.messages.exports import Matching
 from forebuy.messages.orders import OrderAssumed
-from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Sources, read_asked
 
 TODAY = datetime.date(2026, 12, 7)
 KNOWN = systems.known_systems()
@@ -68,7 +69,7 @@ def read(case):
         case.kind: case.csv,
     }
     files = {kind: Upload(f"{kind}.csv", text.encode()) for kind, text in texts.items()}
-    return read_exports(Sources(**files), date=TODAY)
+    return read_asked(Asked(Sources(**files), date=TODAY))
 
 
 def read_or_question(case):

@@ -3,7 +3,8 @@
 import datetime
 
 from forebuy.files.tables import Upload
-from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Sources, read_asked
 
 TODAY = datetime.date(2026, 12, 7)
 WEEKS = [TODAY - datetime.timedelta(weeks=back) for back in range(6, 0, -1)]
@@ -25,7 +26,7 @@ def read(
     texts = {"sales": sales, "stock": stock, **others}
     files = {kind: Upload(f"{kind}.csv", text.encode()) for kind, text in texts.items()}
     lists = [Upload(f"offers{n or ''}.csv", text.encode()) for n, text in enumerate(offers)]
-    return read_exports(Sources(**files, offers=lists), settings, read, date, system)
+    return read_asked(Asked(Sources(**files, offers=lists), settings, read or {}, date, system))
 
 
 def line(exports, item="A1", shop=""):

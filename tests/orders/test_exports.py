@@ -6,7 +6,8 @@ import pytest
 
 from forebuy import InputError
 from forebuy.files.tables.formats.source import Upload
-from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Sources, read_asked
 
 TODAY = datetime.date(2026, 12, 7)
 SALES = "Date,SKU,Qty,Price\n" + "".join(
@@ -17,7 +18,7 @@ SALES = "Date,SKU,Qty,Price\n" + "".join(
 def read(stock, read=None, settings=None, **texts):
     texts = {"sales": SALES, "stock": stock, **texts}
     files = {name: Upload(f"{name}.csv", text.encode()) for name, text in texts.items()}
-    return read_exports(Sources(**files), settings, read, TODAY)
+    return read_asked(Asked(Sources(**files), settings, read or {}, TODAY))
 
 
 @pytest.mark.parametrize(

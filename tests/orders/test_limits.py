@@ -13,7 +13,8 @@ from forebuy.files.buying.stock_line import Hold
 from forebuy.files.buying.terms import Terms
 from forebuy.items.supply import Batch, Coming
 from forebuy.messages.orders import OrderSize, OrderSlip, OrderTotals
-from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.asked import Asked
+from forebuy.orders.inputs.exports import Sources, read_asked
 from forebuy.orders.inputs.network import Network
 from forebuy.orders.run import order_list
 
@@ -37,7 +38,7 @@ def exports():
     stock = pd.DataFrame({"SKU": [*series, "NEW"], "Supplier": "Alder", "On hand": 4})
     stock = stock.assign(**{"Lead time (days)": 14, "Unit cost": 10.0, "Pack size": 6})
     sources = Sources(pd.DataFrame(sales, columns=["Date", "SKU", "Qty"]), stock)
-    return read_exports(sources, SETTINGS, date=TODAY)
+    return read_asked(Asked(sources, SETTINGS, date=TODAY))
 
 
 @pytest.fixture
@@ -182,7 +183,7 @@ def test_a_vast_order_that_rests_on_one_sale_is_doubted():
     sales = [(week, "B", 5) for week in WEEKS] + [(WEEKS[-5], "A", 1e9)]
     stock = pd.DataFrame({"SKU": ["A", "B"], "On hand": 0, "Unit cost": 1})
     sources = Sources(pd.DataFrame(sales, columns=["Date", "SKU", "Qty"]), stock)
-    orders = order_list(read_exports(sources, date=TODAY), Executor(workers=1))
+    orders = order_list(read_asked(Asked(sources, date=TODAY)), Executor(workers=1))
     assert details(orders, "Check the figures") == {"A": OrderSize.one_sale(units=1e9)}
 
 

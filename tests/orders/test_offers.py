@@ -11,8 +11,9 @@ from orders.exports import SALES, TODAY, account, codes, line, read, weekly
 from forebuy import InputError
 from forebuy.files.tables import Upload
 from forebuy.items.offers import Deals
+from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.deals import habit_in
-from forebuy.orders.inputs.exports import Sources, read_exports
+from forebuy.orders.inputs.exports import Sources, read_asked
 
 STOCK = "SKU,Supplier,On hand,Unit cost,Lead days\nA1,Mill,10,10,7\nB2,Mill,100,20,7"
 HEAD = "Item,Supplier,Unit cost,Valid from,Valid until,Min order,Currency\n"
@@ -158,7 +159,7 @@ def test_a_day_on_a_cover_sheet_or_on_a_tab_is_read(tmp_path):
             pd.DataFrame({"Dear customer": [cover]}).to_excel(book, sheet_name="Cover", index=False)
             pd.DataFrame({"Code": ["A1"], "Price": 11}).to_excel(book, sheet_name=tab, index=False)
         texts = Upload("sales.csv", SALES.encode()), Upload("stock.csv", STOCK.encode())
-        exports = read_exports(Sources(*texts, offers=[file]), None, None, TODAY, None)
+        exports = read_asked(Asked(Sources(*texts, offers=[file]), date=TODAY))
         return paths(exports)["A1"], codes(exports)
 
     assert with_sheets("In effect on 1 February 2027", "List") == (

@@ -52,7 +52,7 @@ class ItemSales:
             is_own_week = self.rows.spacing == period == "week" and last.weekday() == date.weekday()
             if not is_own_week:
                 numbers = period_of(date, period) + np.arange(count + 1)
-                return first_days(numbers, period) - day_number(pd.Timestamp(date))
+                return first_days(numbers, period) - day_number(date)
         return np.array([(date_after(date, k, period) - date).days for k in range(count + 1)])
 
     def before(self, date: pd.Timestamp | int) -> ItemSales:

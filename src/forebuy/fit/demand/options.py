@@ -14,8 +14,7 @@ from forebuy.fit.demand.history.public_holidays import checked_region
 from forebuy.model import Array, Noise, Period, in_period
 from forebuy.model.base import NonNegative, NumberPerPeriod, Part, is_list
 from forebuy.model.timing import checked_horizon
-
-_EPOCH = datetime.date(1970, 1, 1).toordinal()
+from forebuy.periods import day_number
 
 
 def _controls(value: Any) -> Any:
@@ -95,4 +94,4 @@ class DemandOptions(Part):
         if isinstance(moment, pd.Timestamp) != calendar.dated:
             wanted = "a date like 2024-01-31" if calendar.dated else "a period's number"
             raise InputError("this does not match the dates of the sales", f"Give {wanted}.", key)
-        return int(moment.toordinal() - _EPOCH if calendar.dated else moment)
+        return day_number(moment)

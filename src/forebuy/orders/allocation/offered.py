@@ -49,8 +49,7 @@ def options(row: Row, quantities: Array) -> Options:
     gains = _gains(row, valuation, quantities) if valuation else 0.0
     floor = min(row.limits.floor, row.wanted)
     gains = gains + _WORTH_OF_MINIMUM * (cost or 1.0) * np.minimum(quantities, floor)
-    unit = row.line.unit_size
-    packs = quantities if row.line.is_divisible else (quantities / row.line.pack_size).round()
+    unit, packs = row.line.unit_size, row.line.packs_in(quantities)
     loads = quantities * unit.weight, quantities * unit.volume
     sizes = np.column_stack([values, packs, quantities, *loads])
     best, lowest = np.searchsorted(quantities, [row.wanted, floor]).tolist()

@@ -1,6 +1,5 @@
 """The rows of the buyer's calendar as the events of each item."""
 
-import datetime
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
@@ -11,8 +10,7 @@ from forebuy.messages.events import CalendarFile
 from forebuy.orders.inputs.history import History
 from forebuy.orders.inputs.lines import Line
 from forebuy.orders.inputs.stock import StockIndex
-
-_EPOCH = datetime.date(1970, 1, 1)
+from forebuy.periods import day_number
 
 
 def events_by_item(
@@ -42,9 +40,8 @@ def events_by_item(
     for row in rows.values():
         if row.closes_supplier:
             continue
-        event = Event(
-            row.event, _day(row.first), _day(row.last), row.factor, shops.find(row.shop) or ""
-        )
+        first, last = day_number(row.first), day_number(row.last)
+        event = Event(row.event, first, last, row.factor, shops.find(row.shop) or "")
         own = supplied[row.supplier.casefold()] if row.supplier else {""}
         for item in [items[row.item]] if row.item else own:
             found[item].append(event)
@@ -65,7 +62,3 @@ def _warn_of_idle_rows(
     }
     if new := {r.event for r in coming if r.factor is None and r.event.casefold() not in past}:
         table.say(CalendarFile.never_seen(file=table.name, events=sorted(new)))
-
-
-def _day(date: datetime.date) -> int:
-    return (date - _EPOCH).days

@@ -21,7 +21,7 @@ from forebuy.files.systems import read_system
 from forebuy.files.tables import Upload
 from forebuy.files.vocabulary import says
 from forebuy.fit.demand.options import DemandOptions
-from forebuy.items.base import Base, BaseSource, read_base
+from forebuy.items.base import Base, read_base
 from forebuy.items.codes import Codes
 from forebuy.items.panel import ItemSales
 from forebuy.messages import Message, Text, joined, setting
@@ -33,7 +33,7 @@ from forebuy.messages.network import KitFile
 from forebuy.messages.offer_files import OfferFile
 from forebuy.messages.orders import OrderExports
 from forebuy.model import Now
-from forebuy.orders.inputs.asked import Asked, SystemSource
+from forebuy.orders.inputs.asked import Asked
 from forebuy.orders.inputs.calendar import events_by_item
 from forebuy.orders.inputs.connecting import connected
 from forebuy.orders.inputs.cost_changes import CostChange, cost_changes
@@ -54,7 +54,7 @@ from forebuy.orders.inputs.slips import take_price_as_cost
 from forebuy.orders.inputs.stock import StockIndex
 from forebuy.orders.inputs.vendors import Vendors
 
-__all__ = ["Exports", "Sources", "read_asked", "read_exports"]
+__all__ = ["Exports", "Sources", "read_asked"]
 
 _STALE_DAYS = 14
 _NO_ROWS = {
@@ -133,20 +133,8 @@ class Exports:
         return self.terms.get(supplier.casefold(), Terms())
 
 
-def read_exports(
-    sources: Sources,
-    base: BaseSource | None = None,
-    read: Mapping[str, Any] | None = None,
-    date: datetime.date | str | None = None,
-    system: SystemSource | None = None,
-    accept_prices: bool = False,
-) -> Exports:
-    """The keys of `read` start with the name of one of the `sources`. Nothing is solved."""
-    return read_asked(Asked(sources, base, read or {}, date, system, accept_prices))
-
-
 def read_asked(asked: Asked) -> Exports:
-    """`read_exports`, for arguments that have been gathered."""
+    """The keys of `asked.read` start with the name of one of its sources. Nothing is solved."""
     sources, read, system = asked.sources, asked.read, asked.system
     settings = replace(read_settings(asked.settings), accepts_prices=asked.accept_prices)
     day = _day(asked.date) or settings.date

@@ -11,6 +11,7 @@ import pandas as pd
 from forebuy.files.sales import SalesRows
 from forebuy.files.sales.controls import promotions
 from forebuy.files.sales.table import SalesTable
+from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.history.events import Event
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.panel import ItemSales, SalesPanel
@@ -79,6 +80,11 @@ class History:
             ItemSales(item, rows, self.fitting, self.period, events=self._events_of(item))
             for item, rows in self._known()
         )
+
+    @property
+    def calendar(self) -> Calendar:
+        """That of the periods that are fitted."""
+        return Calendar(self.period, dated="start" in self.fitting)
 
     @property
     def shops(self) -> set[str]:

@@ -10,10 +10,10 @@ from forebuy.files.sales.table import SalesTable
 from forebuy.files.schemas.types import switch_of
 from forebuy.fit.demand.history.events import Event, Kind
 from forebuy.messages.events import MarkedHolidays
+from forebuy.periods import day_number
 
 # A mark on more of the days than this is for a season, such as the school holidays.
 _MOST_DAYS = 0.12
-_EPOCH = datetime.date(1970, 1, 1)
 
 
 def marked_holidays(sales: SalesTable) -> tuple[Event, ...]:
@@ -39,7 +39,7 @@ def marked_holidays(sales: SalesTable) -> tuple[Event, ...]:
         name = f"a holiday on a {calendar.day_name[day.weekday()]}"
         if years[day.month, day.day] > 1:
             name = f"the holiday on {day.day} {calendar.month_name[day.month]}"
-        number = (day - _EPOCH).days
+        number = day_number(day)
         events.append(Event(name, number, number, kind=Kind.HOLIDAY))
         if day - datetime.timedelta(1) not in marked:
             events.append(Event(f"the day before {name}", number - 1, number - 1, kind=Kind.EVE))

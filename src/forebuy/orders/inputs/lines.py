@@ -4,8 +4,9 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from numbers import Real
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from forebuy.errors import InputError
@@ -142,9 +143,9 @@ class Line:
         """Whether its supplier takes an order today."""
         return self.supply.order_days[0] == 0
 
-    def packs_in(self, quantity: float) -> float:
-        """Of loose goods, a unit counts as a pack."""
-        return quantity if self.is_divisible else round(quantity / self.pack_size)
+    def packs_in(self, quantity: Any) -> Any:
+        """For a quantity or an array of them. Of loose goods, a unit counts as a pack."""
+        return quantity if self.is_divisible else np.rint(quantity / self.pack_size)
 
     @property
     def unit_size(self) -> Size:

@@ -100,9 +100,7 @@ def _coming(item: Item, calendar: Calendar) -> tuple[Numbers, Numbers]:
     sold_by = item.sales.period or planned
     horizon = item.horizon if isinstance(item.horizon, int) else _PERIODS_OF_AN_ENDLESS_PLAN
     if calendar.period == "day":
-        edges = [
-            day_number(pd.Timestamp(date_after(item.date, t, planned))) for t in range(horizon + 1)
-        ]
+        edges = [day_number(date_after(item.date, t, planned)) for t in range(horizon + 1)]
         return np.arange(edges[0], edges[-1]), np.repeat(np.arange(horizon), np.diff(edges))
     if DAYS_IN[sold_by] > DAYS_IN[planned]:
         end = date_after(item.date, horizon, planned)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 from forebuy.errors import ForebuyError, InputError
 from forebuy.files.buying.terms import Terms
-from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.fit.demand.options import DemandOptions
 from forebuy.items.item import Item
 from forebuy.model import Period
@@ -74,7 +73,6 @@ class Groups:
         timing: Timing,
     ) -> None:
         self._exports, self._items, self._cycles, self._timing = exports, items, cycles, timing
-        self._calendar = Calendar(exports.history.period, dated="start" in exports.history.fitting)
         self._valued, self.errors = set(items.places), dict[int, ForebuyError]()
         by_supplier = defaultdict(list)
         for at in sold:
@@ -168,7 +166,9 @@ class Groups:
             order_steps=_order_steps(line, whole, None, offset) if is_joint else rule_steps,
             rule_steps=rule_steps,
             priors={
-                at: exports.history.panel.priors(past.item.sales, self._calendar.label(at))
+                at: exports.history.panel.priors(
+                    past.item.sales, exports.history.calendar.label(at)
+                )
                 for at in reviews
             },
             receipts=receipts_of(exports, span, line, steps)
@@ -191,7 +191,7 @@ def step_of(exports: Exports) -> Period:
     """A day, unless the sales are totals of longer periods than weeks, or than those planned."""
     history = exports.history
     is_fine = DAYS_IN[history.spacing or "day"] <= 7 and history.period == exports.settings.period
-    return "day" if is_fine and "start" in history.fitting else history.period
+    return "day" if is_fine and history.calendar.dated else history.period
 
 
 def _order_steps(line: Line, steps: Steps, cycle: Cycle | None, offset: int) -> list[int]:

@@ -12,7 +12,6 @@ from forebuy.batch.dispatch import Executor
 from forebuy.batch.run import BatchRun
 from forebuy.errors import InputError
 from forebuy.files.tables import Source
-from forebuy.fit.demand.history.calendar import Calendar
 from forebuy.items.base import BaseSource
 from forebuy.messages import Message
 from forebuy.messages.events import ListEffects
@@ -107,7 +106,7 @@ def replay_list(
     if most is not None and not (isinstance(most, Integral) and most >= 2):
         raise InputError(f"{repr(most)[:40]} is too few lines", "Give 2 or more.", "sample")
     items, lines, history = Items(exports), exports.lines, exports.history
-    calendar = Calendar(history.period, dated="start" in history.fitting)
+    calendar = history.calendar
     span = ledger_span(exports) if calendar.dated else None
     timing = Timing(start, years, review_every(history.period, tolerance), span)
     bought = sorted(place for place in items.places if not lines[place].depot)

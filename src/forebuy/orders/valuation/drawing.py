@@ -98,7 +98,7 @@ def by_day(item: Item, forecast: ItemForecast, means: Array, edges: Numbers) -> 
     """Each period's mean, shared among its days by their weekdays, holidays and closures."""
     lengths, weights = np.diff(edges), np.ones(edges[-1] - edges[0])
     if lengths.max() > 1 and isinstance(item.sales.rows.until, pd.Timestamp):
-        days = day_number(pd.Timestamp(item.date)) + np.arange(edges[0], edges[-1])
+        days = day_number(item.date) + np.arange(edges[0], edges[-1])
         if forecast.fit:
             weights = demands.day_exposure(forecast.fit, days)
         else:

@@ -113,7 +113,7 @@ def _level(guess: StandIn, item: Item, moments: Moments) -> float:
 def _like(sales: ItemSales, item: Item, horizon: int | Literal["endless"]) -> FixedDemand:
     """At its own price, and as it sold while it did: a new item often follows one that ended."""
     # The closures and factors to come are the new item's own.
-    today = day_number(pd.Timestamp(item.date))
+    today = day_number(item.date)
     past = (
         e if e.factor is None else replace(e, last=min(e.last, today - 1)) for e in sales.events
     )

@@ -1,6 +1,5 @@
 """A country's or a region's public holidays. The package that knows them is slow to import."""
 
-import datetime
 import difflib
 import warnings
 from collections import defaultdict
@@ -11,8 +10,8 @@ import numpy as np
 
 from forebuy.errors import InputError
 from forebuy.fit.demand.history.events import Kind, Occasion
+from forebuy.periods import day_number
 
-_EPOCH = datetime.date(1970, 1, 1)
 _EXAMPLE = 'Give a country\'s ISO code, like "US", or a region\'s, like "DE-BY".'
 
 
@@ -47,7 +46,7 @@ def _known_region(code: str) -> str:
 def holidays_in(code: str, window: range) -> list[Occasion]:
     """Each holiday, and the day before it, in the whole years that `window` touches."""
     ends = np.array([window.start, window.stop], dtype="datetime64[D]")
-    first, last = ends.astype("datetime64[Y]").astype(int) + _EPOCH.year
+    first, last = ends.astype("datetime64[Y]").astype(int) + 1970
     return _holidays(code, int(first), int(last))
 
 
@@ -63,7 +62,7 @@ def _holidays(code: str, first: int, last: int) -> list[Occasion]:
         known = holidays.country_holidays(
             country, region or None, range(first, last + 1), language="en_US"
         )
-    names = {(date - _EPOCH).days: known.get_list(date)[0] for date in sorted(known)}
+    names = {day_number(date): known.get_list(date)[0] for date in sorted(known)}
     days: dict[tuple[str, Kind], list[int]] = defaultdict(list)
     for day, name in names.items():
         days[name, Kind.HOLIDAY].append(day)
