@@ -180,8 +180,7 @@ class LedgerTable:
     @cached_property
     def purchases(self) -> pd.DataFrame:
         """Each one's `supplier` and the day it was `ordered`. With no suppliers the name is ""."""
-        names = self._suppliers.of(np.flatnonzero(self._bought)) if self._suppliers else ""
-        return pd.DataFrame({"ordered": self.stamps[self._bought], "supplier": names})
+        return self._ordered(np.flatnonzero(self._bought))
 
     @cached_property
     def deliveries(self) -> pd.DataFrame:
@@ -192,8 +191,12 @@ class LedgerTable:
         days = np.full(len(self.stamps), np.nan)
         if is_order and self._delivered is not None:
             days = (self._delivered - self.stamps) / np.timedelta64(1, "D")
-        lines = self.purchases.assign(days=days[self._bought])
-        return lines[lines["days"] >= 0].drop_duplicates()
+        rows = np.flatnonzero(self._bought & (days >= 0))
+        return self._ordered(rows).assign(days=days[rows]).drop_duplicates()
+
+    def _ordered(self, rows: Places) -> pd.DataFrame:
+        names = self._suppliers.of(rows) if self._suppliers else ""
+        return pd.DataFrame({"ordered": self.stamps[rows], "supplier": names})
 
     @cached_property
     def quantities(self) -> pd.DataFrame | None:

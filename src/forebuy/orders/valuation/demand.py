@@ -126,7 +126,7 @@ def day_exposure(fit: DemandFit, days: Numbers) -> Array:
 def sale_days(sales: ItemSales) -> Any:
     """The date, or the period's number, of each row that sold something."""
     frame = sales.rows.frame
-    return frame.index[frame["quantity"] > 0] if "quantity" in frame else frame.index
+    return frame.index[frame["quantity"].to_numpy() > 0] if "quantity" in frame else frame.index
 
 
 def silent_weeks(sales: ItemSales) -> float:
