@@ -236,16 +236,15 @@ def look_ahead(
             gained += _top_up(samples, alive, ahead.floor[row, k], most) * ahead.top_up_cost[row]
         usual_demand = later[0] * ahead.mean[row, k], later[1] * ahead.sd[row, k]
         mean, sd = usual_demand if k else today
+        demand, arriving = (mean, sd, ahead.samples[k]), due[k] + ahead.deliveries[k + 1]
         if values_stock and k:
             rates = ahead.holding[row, k], ahead.penalty[row, k]
-            gained += _charge(samples, alive, mean, sd, ahead.samples[k], *rates, lost)
-        arriving = due[k] + ahead.deliveries[k + 1]
+            gained += _charge(samples, alive, *demand, *rates, lost)
         if perishes:
-            demand = mean, sd, ahead.samples[k]
             wasted = age_paths(rules, lost, shelves, samples, alive, now + k, arriving, *demand)
             gained -= wasted * (rules.waste_cost - ahead.holding[row, k])
         else:
-            _sell(samples, arriving, mean, sd, ahead.samples[k], least)
+            _sell(samples, arriving, *demand, least)
         at_mean, unfloored = max(at_mean - mean, least) + arriving, unfloored - mean + arriving
     plain = replaced if slow.lead_time >= 0 else gained
     if values_stock and ahead.values_leftovers:
@@ -271,12 +270,13 @@ def _charge(
     stock: Array, alive: Array, mean: float, sd: float, noise: Array, h: float, b: float, lost: bool
 ) -> float:
     """One more unit's mean gain in a period, while `alive`: `b` if stock is short, else −`h`."""
-    total, stays = 0.0, 1.0 - lost
+    total, gone, gain, loss = 0.0, 1.0 * lost, (b + h) / len(stock), h / len(stock)
     for sample in range(len(stock)):
-        is_short = stock[sample] < mean + sd * noise[sample]
-        total += alive[sample] * (b if is_short else -h)
-        alive[sample] *= stays if is_short else 1.0
-    return total / len(stock)
+        unit = alive[sample]
+        sold = unit if stock[sample] < mean + sd * noise[sample] else 0.0
+        total += gain * sold - loss * unit
+        alive[sample] = unit - gone * sold
+    return total
 
 
 @summing

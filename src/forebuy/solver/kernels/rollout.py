@@ -51,11 +51,11 @@ def _period_profit(
 
 @inner
 def _best_column(
-    menu: PriceMenu, transitions: Transitions, level: int, last: int, stock: float, worth: float
+    tables: PeriodTables, level: int, last: int, start: int, stock: float, worth: float
 ) -> int:
-    """The best sticky price after the `last` one, or else the local best nearest the list price."""
+    """The best sticky price after the `last` one, or else the local best nearest to `start`."""
+    menu, transitions = tables.menu, tables.transitions
     columns, sticky = menu.price.shape[1], len(menu.change_bills) > 0
-    start = menu.list_column[level]
     column, found, best, direction = 0 if sticky else start, start, -np.inf, 1
     while 0 <= column < columns or (direction > 0 and found == start and not sticky and start):
         if column == columns:
@@ -209,6 +209,7 @@ def roll_out(
     rules, lost, perishes = tables.rules, menu.loses_sales, tables.rules.life < np.inf
     quick_today = tables.quick.lead_time == int(rules.quick_on_day)
     slow_today = tables.slow.lead_time == int(rules.slow_on_day)
+    response = corrections.response * (not sticky)
     for period in range(len(weights)):
         money, counted = weights[period, 0], weights[period, 1]
         now = first + period
@@ -223,19 +224,21 @@ def roll_out(
             # The price depends on stock's marginal value, and that on the price. The fixed point is
             # sought from the cost, by one plain iteration and one secant step.
             excess, tries = 0.0, 2 if columns > 1 or stays else 0
+            later = _later_demand(menu, level, worth, response)
             while True:
                 row = level * columns + menu.next_price[level, column] if sticky else level
                 today = menu.mean[level, column], menu.sd[level, column]
-                later = _later_demand(menu, level, worth, corrections.response * (not sticky))
                 state = row, shelf, now, due, early, today, later, tries > 0
                 bill, found = look_ahead(tables, prepared, corrections, scratch, *state)
                 if not tries:
                     break
                 worth, excess = _secant(worth, found, excess), found - worth
-                tried, tries = column, tries - 1
+                tried, assumed, tries = column, later, tries - 1
                 in_hand = stock + orders[0] * quick_today + orders[1] * slow_today
-                column = _best_column(menu, transitions, level, last, in_hand, worth)
-                if tries and column == tried and (sticky or column == menu.list_column[level]):
+                column = _best_column(tables, level, last, column, in_hand, worth)
+                later = _later_demand(menu, level, worth, response)
+                # The orders stand if the first price does, or if nothing that they rest on moved.
+                if column == tried and (tries or later == assumed):
                     break
 
             at_once, on_day = 0.0, 0.0
