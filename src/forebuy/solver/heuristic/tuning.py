@@ -22,7 +22,7 @@ from forebuy.solver.service import standard_error
 WEIGHTS = 2 * FEATURES + 3
 
 # For each round: the periods that a rollout runs in all, and the first step in sds of demand.
-_ROUNDS = ((16_000, 0.6), (60_000, 0.3))
+_ROUNDS = ((16_000, 0.6), (40_000, 0.3))
 # Ages add features that pull against each other, which takes more rounds to settle.
 _AGEING_ROUNDS = (
     (8_000, 0.6),
@@ -74,13 +74,11 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     for seed, (steps, stride) in enumerate(rounds[: len(rounds) // 2] if roughly else rounds, 1):
         trials, start = _Trials(HeuristicRollout(horizon, spreads, steps, seed)), weights
         if directions is None or perishes:
-            directions = _directions(
-                trials.run(weights).moments, cache.problem.price_is_free, ridge
-            )
+            directions = _directions(trials.run(weights).moments, cache.problem, ridge)
         least = _LEAST_STAKE * abs(trials.earns(weights)) * (stride / _ROUNDS[0][1]) ** 2
         worthwhile, hope = [], 0.0
         for direction in directions:
-            moved, stake = _along(trials.earns, weights, stride * direction)
+            moved, stake = _along(trials.earns, weights, stride * direction, least)
             if max(stake, trials.earns(moved) - trials.earns(weights)) > least:
                 worthwhile.append(direction)
                 hope += trials.most_to_gain(weights, stride * direction)
@@ -88,9 +86,9 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
                     weights = moved
         if not (directions := worthwhile) or (weights is start and hope < least):
             break
-        if perishes and seed > 1:
+        if seed > 1 and (perishes or not in_steps):
             # Steps along one direction at a time zigzag up a ridge, which their sum follows.
-            weights = _along(trials.earns, weights, (weights - start) / 2)[0]
+            weights = _along(trials.earns, weights, (weights - start) / 2, least)[0]
     # The weights say nothing of states that the paths never came near.
     extremes = trials.run(weights).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
@@ -132,7 +130,7 @@ def _decides_in_steps(problem: Problem) -> bool:
     return has_batches or problem.price_is_sticky or bool(problem.price and problem.price.step)
 
 
-def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array]:
+def _directions(moments: Array, problem: Problem, ridge: float) -> list[Array]:
     """Directions, by Gram–Schmidt, whose shifts of the projected stock are uncorrelated."""
     ranked, every = [], np.eye(WEIGHTS)
     for channel in (1, 0):
@@ -146,14 +144,18 @@ def _directions(moments: Array, price_is_free: bool, ridge: float) -> list[Array
                 found.append(rest / math.sqrt(rest @ sizes @ rest))
         own = every[channel * FEATURES :][:FEATURES]
         ranked += [(rank, each @ own / (2 if rank else 1)) for rank, each in enumerate(found)]
-    if price_is_free:
-        ranked += enumerate(every[2 * FEATURES :])
+    if problem.price_is_free:
+        # The last weight is later prices' response, and sticky ones have none.
+        ranked += enumerate(every[2 * FEATURES : WEIGHTS - problem.price_is_sticky])
     return [direction for _, direction in sorted(ranked, key=lambda each: each[0])]
 
 
-def _along(earns: Callable[[Array], float], start: Array, step: Array) -> tuple[Array, float]:
+def _along(
+    earns: Callable[[Array], float], start: Array, step: Array, least: float
+) -> tuple[Array, float]:
     """A line search: step uphill from `start`, then try the top of a parabola through three trials.
 
+    A top that promises far less than the `least` stake is not worth its rollout.
     Returns the weights, and by how much the first steps changed what they earn.
     """
     before, here, after = earns(start - step), earns(start), earns(start + step)
@@ -166,7 +168,7 @@ def _along(earns: Callable[[Array], float], start: Array, step: Array) -> tuple[
         start, before, here = start + step, here, after
         after = earns(start + step)
     curvature = 2 * here - before - after
-    if curvature <= 0 or after > here:
+    if curvature <= 0 or after > here or (after - before) ** 2 / (8 * curvature) < least / 10:
         return start, stake
     top = start + step * (after - before) / (2 * curvature)
     # The parabola averages out noise, so its top may be a little below the best trial.
