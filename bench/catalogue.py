@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from bench.measure import Measurement, peak_megabytes
-from forebuy.batch.local import cores
+from forebuy.cores import cores
 from forebuy.store.examples import write_example
 from tests.dask_cluster import LoopbackCluster
 

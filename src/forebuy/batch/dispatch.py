@@ -7,8 +7,9 @@ from itertools import islice
 from typing import Any, Protocol
 
 from forebuy.batch.cluster import Cluster, check_scheduler
-from forebuy.batch.local import LocalWorkers, cores
+from forebuy.batch.local import LocalWorkers
 from forebuy.batch.task import Deliver, Task
+from forebuy.cores import cores
 from forebuy.errors import ForebuyError, InputError
 from forebuy.messages import Message
 from forebuy.summary import Progress

@@ -27,11 +27,12 @@ from loky.backend.context import LokyContext
 from loky.backend.process import LokyProcess
 
 from forebuy.batch.task import Deliver, Task, run_tasks
+from forebuy.cores import ONE_CORE, cores
 from forebuy.errors import ForebuyError
 from forebuy.messages import Mention, Message, Text
 
 _LIBRARIES = ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM", "NUMBA_NUM")
-_ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES}
+_ONE_THREAD = {f"{library}_THREADS": "1" for library in _LIBRARIES} | ONE_CORE
 # Dask holds a whole graph and its results, so a long batch goes as several.
 _CHUNKS_A_WORKER = 64
 _BYTES_WORTH_A_WORKER = 500
@@ -146,11 +147,6 @@ def head_start(items: Path, count: int | None, module: str) -> Iterator[LocalWor
         return
     with closing(LocalWorkers(count, module)) as workers:
         yield workers
-
-
-def cores() -> int:
-    """The cores that this process may use, within any container's limit."""
-    return int(loky.cpu_count())
 
 
 def _cannot_start(error: BaseException | None) -> ForebuyError:

@@ -1,11 +1,16 @@
-"""Solves that share nothing, side by side. The kernels let go of Python's lock."""
+"""Work side by side, as the kernels let go of Python's lock.
 
-import os
+A policy keeps caches, and widens its grids for the far states that it is asked about. So only one
+thread at a time may ask it, in a fixed order, and then no figure depends on the number of cores.
+Any thread may read its settings, or solve another problem like it.
+"""
+
 import threading
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import TypeVar
 
+from forebuy.cores import cores
 from forebuy.stopping import stop_check
 
 Task = TypeVar("Task")
@@ -26,7 +31,7 @@ def in_threads(
         if is_over.is_set():
             raise CancelledError
 
-    count = min(os.cpu_count() or 1, _MOST_THREADS)
+    count = min(cores(), _MOST_THREADS)
     pool = ThreadPoolExecutor(count, initializer=stop_check.set, initargs=(check,))
     try:
         yield from pool.map(work, tasks)

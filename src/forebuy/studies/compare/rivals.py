@@ -1,9 +1,10 @@
 """The strategies that a plan is set against, each with the best profit that it can earn."""
 
 import math
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing, suppress
 from dataclasses import replace
+from itertools import groupby
 
 from forebuy.errors import InputError
 from forebuy.messages import Message, Text
@@ -23,6 +24,9 @@ from forebuy.studies.strategies import (
     sourcing_variants,
     with_price_rule,
 )
+from forebuy.studies.threads import in_threads
+
+Kind = tuple[Pricing, Sourcing]
 
 _CHANNELS = {"spot": "spot buying only", "forward": "pre-ordering only"}
 _HABITS = {"no view": NO_VIEW, "as needed": "buying as needed"}
@@ -40,9 +44,24 @@ class Rivals:
             pricing, list(self.variants)[-1], own.expected_profit, own.error_estimate
         )
         self.warnings: list[Message] = []
-        self._optima: dict[tuple[Pricing, Sourcing], Optimum] = {}
+        self._optima: dict[Kind, Optimum] = {}
 
-    def strategy(self, pricing: Pricing, sourcing: Sourcing) -> Strategy:
+    def strategies(self, kinds: Sequence[Kind]) -> Generator[Strategy, None, None]:
+        """These strategies in order. They are solved side by side, and measured one by one."""
+
+        def solved(alike: list[Kind]) -> list[Kind]:
+            for kind in alike:
+                with suppress(InputError):  # It is met again, and told, when that is measured.
+                    self._optimum(*kind)
+            return alike
+
+        # A price rule's searches go together, as each starts from the one with both channels.
+        groups = groupby(kinds, lambda kind: kind[0] if kind[0] in PRICE_RULES else kind)
+        with closing(in_threads(solved, [list(alike) for _, alike in groups])) as found:
+            for alike in found:
+                yield from (self._strategy(*kind) for kind in alike)
+
+    def _strategy(self, pricing: Pricing, sourcing: Sourcing) -> Strategy:
         """The strategy with its figures, or with none and a warning if the model refuses it."""
         strategy, own = Strategy(pricing, sourcing), self.contest.policy
         try:

@@ -1,17 +1,19 @@
 """Solve a problem under each way of pricing and sourcing."""
 
 from collections.abc import Iterator
+from contextlib import closing
 
 from forebuy.errors import InputError
+from forebuy.evaluate.rollout import reported
 from forebuy.messages import Mention, Message, Text
 from forebuy.messages.studies import CompareStrategy
 from forebuy.model import Problem
 from forebuy.scenario import Scenario
 from forebuy.solver import Policy, solve
-from forebuy.studies.compare.result import PRICE_RULES, Comparison, Pricing, Strategy
-from forebuy.studies.compare.rivals import Rivals
+from forebuy.studies.compare.result import PRICE_RULES, Comparison, Strategy
+from forebuy.studies.compare.rivals import Kind, Rivals
 from forebuy.studies.compare.stickiness import paces
-from forebuy.studies.strategies import PriceRule, Sourcing
+from forebuy.studies.strategies import PriceRule
 from forebuy.studies.subject import checked_number, unpack
 from forebuy.summary import Progress
 from forebuy.tolerance import DEFAULT_TOLERANCE
@@ -51,7 +53,7 @@ def _comparison(
 ) -> Comparison:
     problem, rivals = own.problem, Rivals(own, given)
     both, *singles = reversed(rivals.variants)
-    wanted: list[tuple[Pricing, Sourcing]] = [(rivals.own.pricing, s) for s in (both, *singles)]
+    wanted: list[Kind] = [(rivals.own.pricing, s) for s in (both, *singles)]
     essential = wanted[1:] + [(rule, both) for rule in _likely_rules(problem)]
     for rule in PRICE_RULES:
         if rule in given or problem.price_is_free:
@@ -60,11 +62,9 @@ def _comparison(
             ]
     wanted = wanted if is_whole else wanted[:1] + essential
     # One more step stands for the habits, the routine and the paces.
-    steps, strategies = len(wanted) + 1, []
-    for kind in wanted:
-        strategies.append(rivals.strategy(*kind))
-        if progress:
-            progress(len(strategies), steps)
+    steps = len(wanted) + 1
+    with closing(rivals.strategies(wanted)) as measured:
+        strategies = list(reported(measured, steps, progress))
     habits = rivals.untimed()
     simpler = [each for each in strategies if (each.pricing, each.sourcing) in essential]
     routine = rivals.routine([*simpler, *habits])

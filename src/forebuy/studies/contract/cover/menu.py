@@ -19,6 +19,7 @@ from forebuy.studies.contract.offer import Offer
 from forebuy.studies.contract.worth import Worths
 from forebuy.studies.gain import controlled_mean, cost_surprises
 from forebuy.studies.roughly import follow_roughly, sample_paths
+from forebuy.studies.threads import in_threads
 
 if TYPE_CHECKING:
     from forebuy.scenario.quotes.path import QuotedPath
@@ -114,16 +115,21 @@ def cover_menu(
     """No cover, full cover and steps between; then the `chosen` schedule, under `name`."""
     offer, without = worths.offer, worths.without
     paths = min(PATHS, _MOST_PATH_PERIODS // offer.length)
-    risks: dict[Policy, tuple[float, float]] = {}
-    options, pass_on = [], 0.0
-    for label, schedule in (_steps(offer, need) | {name: chosen}).items():
+    schedules = _steps(offer, need) | {name: chosen}
+    distinct = {tuple(schedule): schedule for schedule in schedules.values()}
+
+    def sampled(schedule: Array) -> tuple[Policy, float, float, float]:
         policy = worths.policy(schedule)
-        if policy not in risks:
-            steps = sample_paths(policy, paths, offer.length, _SEED, _COST_GROUPS)
-            sample = ScheduleSample(offer, policy, list(steps))
-            risks[policy] = sample.risk, float(sample.deviations.std() / math.sqrt(paths))
-            pass_on = _pass_through(sample) if policy is without else pass_on
-        (risk, noise), found = risks[policy], worths.of(policy)
+        steps = sample_paths(policy, paths, offer.length, _SEED, _COST_GROUPS)
+        sample = ScheduleSample(offer, policy, list(steps))
+        noise = float(sample.deviations.std() / math.sqrt(paths))
+        return policy, sample.risk, noise, _pass_through(sample) if policy is without else 0.0
+
+    risks = dict(zip(distinct, in_threads(sampled, distinct.values()), strict=True))
+    options, pass_on = [], risks[tuple(schedules[NO_COVER])][-1]
+    for label, schedule in schedules.items():
+        policy, risk, noise, _ = risks[tuple(schedule)]
+        found = worths.of(policy)
         share = float(schedule.sum() / need.sum()) if need.any() else 0.0
         figures = found.profit, found.profit - risk, noise, 0.0 - found.worth, found.error_estimate
         options.append(Option(label, schedule, share, *figures, float(policy.decide().spot_order)))

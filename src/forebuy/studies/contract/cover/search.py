@@ -41,9 +41,10 @@ _FEWEST_LOT_TRIALS, _MOST_LOT_TRIALS = 12, 130
 
 
 class _Trial(NamedTuple):
-    """`terms` has each path's share in the `score`, and `error` is the solver's."""
+    """`terms` has each path's share in the `score`, and `error` is the solver's in the `mean`."""
 
     score: float
+    mean: float
     gradient: Array
     terms: Array
     error: float
@@ -65,7 +66,7 @@ class CautiousSearch:
     caution: float = 0.0
     progress: Progress | None = None
     _trials: dict[tuple[float, ...], _Trial] = field(default_factory=dict, init=False)
-    _bare_means: dict[int, float] = field(default_factory=dict, init=False)
+    _checks: dict[tuple[float, ...], _Trial] = field(default_factory=dict, init=False)
 
     @property
     def _size(self) -> Array:
@@ -172,14 +173,11 @@ class CautiousSearch:
             terms = terms + sample.profits
             # Whole lots are too few for a search to chase the solver's noise with.
             error = 0.0 if self.offer.lots else self.neutral.error_estimate
-        if not schedule.any():
-            self._bare_means[seed] = mean
-        elif self.offer.is_on_spot_anyway:
-            if seed not in self._bare_means:
-                self._simulate(0 * schedule, seed)
-            mean = min(mean, self._bare_means[seed])
+        if schedule.any() and self.offer.is_on_spot_anyway:
+            bare = self._trial if seed == _SEARCH_SEED else self._check
+            mean = min(mean, bare(0 * schedule).mean)
         score = mean - self.caution * sample.risk
-        return _Trial(score, sample.gradient(self.caution), terms, error)
+        return _Trial(score, mean, sample.gradient(self.caution), terms, error)
 
     def _trial(self, schedule: Array) -> _Trial:
         if (key := tuple(schedule)) not in self._trials:
@@ -192,6 +190,12 @@ class CautiousSearch:
                 )
                 self.progress(min(len(self._trials), most), most)
         return self._trials[key]
+
+    def _check(self, schedule: Array) -> _Trial:
+        """A trial on fresh draws."""
+        if (key := tuple(schedule)) not in self._checks:
+            self._checks[key] = self._simulate(schedule, _CHECK_SEED)
+        return self._checks[key]
 
     def _score(self, schedule: Array) -> float:
         return self._trial(schedule).score
@@ -257,5 +261,4 @@ class CautiousSearch:
         new, old = self._trial(found), self._trial(plain)
         if np.array_equal(found, plain) or leads(new, old, _CERTAIN_ERRORS):
             return found
-        new, old = (self._simulate(each, _CHECK_SEED) for each in (found, plain))
-        return found if leads(new, old, _CLEAR_ERRORS) else plain
+        return found if leads(self._check(found), self._check(plain), _CLEAR_ERRORS) else plain
