@@ -51,11 +51,11 @@ def _period_profit(
 
 @inner
 def _best_column(
-    tables: PeriodTables, level: int, last: int, start: int, stock: float, worth: float
+    menu: PriceMenu, transitions: Transitions, level: int, last: int, stock: float, worth: float
 ) -> int:
-    """The best sticky price after the `last` one, or else the local best nearest to `start`."""
-    menu, transitions = tables.menu, tables.transitions
+    """The best sticky price after the `last` one, or else the local best nearest the list price."""
     columns, sticky = menu.price.shape[1], len(menu.change_bills) > 0
+    start = menu.list_column[level]
     column, found, best, direction = 0 if sticky else start, start, -np.inf, 1
     while 0 <= column < columns or (direction > 0 and found == start and not sticky and start):
         if column == columns:
@@ -235,7 +235,7 @@ def roll_out(
                 worth, excess = _secant(worth, found, excess), found - worth
                 tried, assumed, tries = column, later, tries - 1
                 in_hand = stock + orders[0] * quick_today + orders[1] * slow_today
-                column = _best_column(tables, level, last, column, in_hand, worth)
+                column = _best_column(menu, transitions, level, last, in_hand, worth)
                 later = _later_demand(menu, level, worth, response)
                 # The orders stand if the first price does, or if nothing that they rest on moved.
                 if column == tried and (tries or later == assumed):
