@@ -12,6 +12,12 @@ def square(number):
     return {"square": number**2, "process": os.getpid()}
 
 
+def count_cores(_):
+    from forebuy.cores import cores
+
+    return cores()
+
+
 def square_or_die(number):
     if number == 3:
         os._exit(1)

@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 from dask_cluster import wait_for
-from small_batch import run_batch, run_script, square, square_or_die
+from small_batch import count_cores, run_batch, run_script, square, square_or_die
 from small_catalogue import (
     assert_as_a_plain_loop,
     journalled,
@@ -112,6 +112,11 @@ def prompt_workers(monkeypatch):
     monkeypatch.setattr(
         LocalWorkers, "warm_up", lambda self, tasks, to: warm_up(self, iter([next(tasks)]), to)
     )
+
+
+def test_a_worker_leaves_the_other_cores_alone(prompt_workers):
+    _, results = run_batch(count_cores, 4, workers=2)
+    assert [results[place] for place in (1, 2, 3)] == [1, 1, 1]
 
 
 def test_an_item_that_kills_its_worker_stops_no_other(prompt_workers, monkeypatch):

@@ -22,7 +22,9 @@ from forebuy.solver.service import standard_error
 WEIGHTS = 2 * FEATURES + 3
 
 # For each round: the periods that a rollout runs in all, and the first step in sds of demand.
-_ROUNDS = ((16_000, 0.6), (40_000, 0.3))
+_ROUNDS = ((16_000, 0.6), (60_000, 0.3))
+# With a price to choose, the second round gains by following ridges, and less by its paths.
+_PRICING_ROUNDS = ((16_000, 0.6), (40_000, 0.3))
 # Ages add features that pull against each other, which takes more rounds to settle.
 _AGEING_ROUNDS = (
     (8_000, 0.6),
@@ -70,15 +72,18 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
     spreads = np.sqrt(moments[:, 2, 2] / np.maximum(moments[:, 0, 0], 1))
     directions = None
     perishes, in_steps = cache.problem.perishes, _decides_in_steps(cache.problem)
-    rounds, ridge = (_AGEING_ROUNDS, _AGEING_RIDGE) if perishes else (_ROUNDS, _RIDGE)
+    prices = cache.problem.price_is_free
+    rounds = _AGEING_ROUNDS if perishes else _PRICING_ROUNDS if prices else _ROUNDS
+    ridge = _AGEING_RIDGE if perishes else _RIDGE
     for seed, (steps, stride) in enumerate(rounds[: len(rounds) // 2] if roughly else rounds, 1):
         trials, start = _Trials(HeuristicRollout(horizon, spreads, steps, seed)), weights
         if directions is None or perishes:
             directions = _directions(trials.run(weights).moments, cache.problem, ridge)
         least = _LEAST_STAKE * abs(trials.earns(weights)) * (stride / _ROUNDS[0][1]) ** 2
-        worthwhile, hope = [], 0.0
+        # Rollouts that choose a price are too dear to spend on slight gains.
+        worthwhile, hope, slight = [], 0.0, least / 10 if prices else 0.0
         for direction in directions:
-            moved, stake = _along(trials.earns, weights, stride * direction, least)
+            moved, stake = _along(trials.earns, weights, stride * direction, slight)
             if max(stake, trials.earns(moved) - trials.earns(weights)) > least:
                 worthwhile.append(direction)
                 hope += trials.most_to_gain(weights, stride * direction)
@@ -86,9 +91,9 @@ def tune(horizon: HorizonTables, roughly: bool) -> Tuning:
                     weights = moved
         if not (directions := worthwhile) or (weights is start and hope < least):
             break
-        if seed > 1 and (perishes or not in_steps):
+        if seed > 1 and (perishes or (prices and not in_steps)):
             # Steps along one direction at a time zigzag up a ridge, which their sum follows.
-            weights = _along(trials.earns, weights, (weights - start) / 2, least)[0]
+            weights = _along(trials.earns, weights, (weights - start) / 2, slight)[0]
     # The weights say nothing of states that the paths never came near.
     extremes = trials.run(weights).extremes
     return Tuning(spreads, weights, np.where(extremes[..., :1] <= extremes[..., 1:], extremes, 0.0))
@@ -151,12 +156,12 @@ def _directions(moments: Array, problem: Problem, ridge: float) -> list[Array]:
 
 
 def _along(
-    earns: Callable[[Array], float], start: Array, step: Array, least: float
+    earns: Callable[[Array], float], start: Array, step: Array, slight: float
 ) -> tuple[Array, float]:
     """A line search: step uphill from `start`, then try the top of a parabola through three trials.
 
-    A top that promises far less than the `least` stake is not worth its rollout.
-    Returns the weights, and by how much the first steps changed what they earn.
+    Returns the weights, and by how much the first steps changed what they earn. A top that promises
+    less than a `slight` gain is not tried.
     """
     before, here, after = earns(start - step), earns(start), earns(start + step)
     stake = max(abs(before - here), abs(after - here))
@@ -168,7 +173,7 @@ def _along(
         start, before, here = start + step, here, after
         after = earns(start + step)
     curvature = 2 * here - before - after
-    if curvature <= 0 or after > here or (after - before) ** 2 / (8 * curvature) < least / 10:
+    if curvature <= 0 or after > here or (after - before) ** 2 / (8 * curvature) < slight:
         return start, stake
     top = start + step * (after - before) / (2 * curvature)
     # The parabola averages out noise, so its top may be a little below the best trial.
