@@ -159,7 +159,7 @@ def test_a_preorder_lands_on_zero_stock_when_sales_are_lost():
     noise, chances = np.array([2, 1, 0, -1, -2]), np.array([0.1, 0.2, 0.4, 0.2, 0.1])
     stock_left = np.maximum(NODES[:, None] - zero - noise, 0)
     worth, lines, bought = np.zeros((1, 60)), one_line_each(1), purchase(0.2, smallest=1, lot=1)
-    given = future[None], lines, discretised(-2, chances), bought, zero, np.inf, False
+    given = future[None], lines, discretised(-2, chances), bought, zero, np.inf, False, False
     orders = preorder_near_stockout(worth, worth, *given)
     for z in range(zero + 3):
         earned = [

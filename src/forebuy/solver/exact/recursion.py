@@ -39,7 +39,7 @@ class ContinuationValues(NamedTuple):
 
 
 def one_period(stage: Stage, future: Array, slack: float = 0.0) -> Array:
-    """The Bellman operator: V from V'. To save work, the price step may err by `slack`."""
+    """The Bellman operator: V from V'. With any `slack`, its steps take short cuts."""
     future = expect_cost(stage.chances, future)
     continuation = before_spot(stage, future, stage.blends_jumps, slack)
     maximisers = continuation.maximisers
@@ -72,7 +72,7 @@ def before_spot(
     if stage.can_preorder:
         worth = steps.order(expected, *preorder, *preorder.no_maximisers, blends)
     if stage.loses_sales:
-        limits = preorder, stage.zero, stage.room, blends
+        limits = preorder, stage.zero, stage.room, blends, slack > 0
         orders = preorder_near_stockout(worth, expected, future, lines, menu.noise, *limits)
 
     if menu.searched:

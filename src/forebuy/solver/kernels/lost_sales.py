@@ -57,13 +57,16 @@ def preorder_near_stockout(
     zero: int,
     room: float,
     blends: bool,
+    trusts_expected: bool,
 ) -> Array:
     """G(z) = max over q of E Φ((z − ε)⁺ + q) − cost·q, written into `worth` where ε can exceed z.
 
     Above that `worth` is already right. Each cell of z adds one more outcome of ε that leaves
-    stock, so one running sum serves them all. Below node `zero`, which is stock 0, Φ must run on
-    straight: then, where nothing is ordered, G is Ψ (`expected`) plus that slope for each cell
-    short. No pre-order may exceed `room`. Returns the pre-orders. See `jump_beside` for `blends`.
+    stock, so one running sum serves them all. Node `zero` is stock 0, and no pre-order may exceed
+    `room`. Returns the pre-orders. If it `blends`, see `jump_beside`.
+
+    Φ must run on straight below `zero`. Where nothing is ordered, G is then Ψ plus that slope for
+    each cell short. Ψ is from thinned noise, so it stands in only if this `trusts_expected`.
     """
     nodes, terms = future.shape[1], purchase.terms
     orders, reach = np.zeros(worth.shape), nodes + noise.chances.shape[1] + 1
@@ -80,13 +83,15 @@ def preorder_near_stockout(
             narrows = _has_one_peak(future[r, zero:], unit_cost, terms)
         lowest = zero + noise.least[demand_node]
         taps = min(noise.taps[demand_node], nodes - lowest)
-        tried = taps if len(terms.share) else 0
-        if narrows:
+        tried, may_order = taps, len(terms.share) > 0
+        if trusts_expected and narrows:
             last = _last_to_order(worth[line], expected[line])
             tried = min(max(last - lowest, 0) + _MARGIN, taps)
         with_stock[: sizes + tried] = 0.0
         stockout, lattice_left, low, high, done = 1.0, 0.0, 0, sizes, max(lowest, 0)
         for k in range(tried):
+            if trusts_expected and not may_order:
+                break
             z = lowest + k
             if k > 0:
                 chance = noise.chances[demand_node, k - 1]
@@ -100,6 +105,10 @@ def preorder_near_stockout(
             # The lattice blurs the kink at zero stock; this restores the true mean stock left.
             missing = noise.left[demand_node, z] - lattice_left
             idle = with_stock[k] + stockout * ahead[0] + missing * (ahead[1] - ahead[0])
+            done = z + 1
+            if not may_order:
+                worth[line, z] = idle
+                continue
             by_size, curvature = space[3, : high - low], space[4, : high - low]
             for q in range(low, high):
                 restored = missing * (ahead[q + 1] - ahead[q])
@@ -120,10 +129,9 @@ def preorder_near_stockout(
                     added += (1 - share if side else share) * (gain + surcharge * bought)
                 if idle + added > best:
                     size, best = bought, idle + added
-            worth[line, z], orders[line, z], done = best, size, z + 1
+            worth[line, z], orders[line, z] = best, size
             if narrows:
-                if size == 0:
-                    break
+                may_order = size > 0
                 low, high = max(int(size) - _WINDOW, 0), min(int(size) + _WINDOW + 1, high)
         for z in range(done, lowest + taps):
             worth[line, z] = expected[line, z] + (ahead[1] - ahead[0]) * noise.short[demand_node, z]

@@ -75,7 +75,7 @@ def thin_out(
             mean = moment / max(mass, 1e-300)
             centre = int(mean + 0.5) if 0 <= mean < taps else 0
             spread = square - 2 * centre * moment + centre**2 * mass
-            if end - first > 3 and mass > NO_CHANCE and 0 < centre < end - first:
+            if end - first > 3 and mass > 1e-13 and 0 < centre < end - first:
                 reach = math.ceil(math.sqrt(max(2 * spread / mass, 1.0)))
                 reach = max(min(reach, first + centre, taps - 1 - first - centre), 1)
                 outer, tilt = spread / reach**2, (moment - centre * mass) / reach

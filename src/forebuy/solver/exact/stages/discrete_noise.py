@@ -194,7 +194,7 @@ def _on_grid(
     low, high = max(start, 0), min(start + loss.shape[1], grid.nodes)
     short[:, low:high] = loss[:, low - start : high - start]
     # Each demand node keeps only the cells that it reaches.
-    reached = (abs(chances) > NO_CHANCE) | (cells == 0)
+    reached = (abs(chances) > 1e-13) | (cells == 0)
     first = reached.argmax(axis=1)
     taps = len(cells) - reached[:, ::-1].argmax(axis=1) - first
     kept = np.minimum(first[:, None] + np.arange(taps.max()), len(cells) - 1)

@@ -169,7 +169,7 @@ class DemandMenus:
         typical = self._noise.typical[0]
         floor = listed / 3 + typical / 100
         growth = np.log((most + floor) / (least + floor))
-        spacing = 0.13 * (self._grid.detail / typical) ** (2 / 3)
+        spacing = 0.1 * (self._grid.detail / typical) ** (2 / 3)
         columns = min(math.ceil((growth.sum() / len(growth) + 0.3) / spacing), 2000) + 2
         shares = np.arange(columns) / (columns - 1)
         demand = (least + floor)[:, None] * np.exp(growth[:, None] * shares) - floor[:, None]
