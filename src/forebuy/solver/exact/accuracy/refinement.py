@@ -24,6 +24,8 @@ SKETCH = 1.0
 _SKETCH_ERROR, _SKETCH_CELLS, _LEAST_SKETCH_LEVELS = 3e-3, 64, 20
 # Ties are broken, and tails cut, at this size relative to the profit.
 _LEAST_ERROR = 1e-7
+# With fine periods, moves can be smaller than what the price step's short cuts cost on every grid.
+_SHORT_CUTS_SHARE = 0.05
 _PASSES_KEPT = 3
 # The share of the tolerance that the range may cost today. Far from today it may cost so many times
 # more: there, thinning the noise in other bins moves a value nearly as much.
@@ -63,6 +65,7 @@ def refine(
     while True:
         allowed = passes.allowed_error
         other_errors = range_error + grids.stopping_error + _LEAST_ERROR * passes.scale
+        other_errors += _SHORT_CUTS_SHARE * allowed if passes.fine_periods else 0.0
         worst = max(grids.cost, grids.stock, key=lambda axis: axis.curable_error(passes.rounding))
         curable = worst.curable_error(passes.rounding) > max(0.1 * allowed, passes.rounding)
         level = grids.best_level(allowed - other_errors, or_closest=not curable)
