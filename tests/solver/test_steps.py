@@ -128,7 +128,8 @@ def test_carrying_charges_for_units_left_and_short():
         np.array([[0.5, 2.0]]),
         np.array([[1.5, 0.0]]),
     )
-    assert steps.carry(*rows, np.array([1.0]), np.array([4.0]))[0] == pytest.approx([3.5, 8.0])
+    steps.carry(*rows, np.array([1.0]), np.array([4.0]))
+    assert rows[0][0] == pytest.approx([3.5, 8.0])
 
 
 def test_pricing_between_two_parabolas_has_a_closed_form():

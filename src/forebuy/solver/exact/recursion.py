@@ -77,7 +77,8 @@ def before_spot(
 
     if menu.searched:
         return ContinuationValues(expected, orders, *_carry_and_search(stage, worth, future, slack))
-    carried = steps.carry(worth, lines.row, lines.demand_node, *stage.carry)
+    carried = worth.copy()
+    steps.carry(carried, lines.row, lines.demand_node, *stage.carry)
     priced = steps.price(carried, *menu.segments)
     return ContinuationValues(expected, orders, carried, priced, stage.spot.no_maximisers)
 
@@ -100,9 +101,9 @@ def _carry_and_search(
     # The search charges shortage exactly if it can, and leaves W with no kink at a stock-out.
     charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
     rates = holding, penalty - charge
-    carried = steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)
+    steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)
     earnings = EarningsTables(
-        carried, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero
+        worth, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero
     )
     grid = np.arange(len(future)), menu.origin, future.shape[1]
     unit_costs = spot.unit_cost[:, None] * spot.terms.share

@@ -14,7 +14,7 @@ from forebuy.solver.kernels.interpolation import (
     fill_shifted,
     vector_width,
 )
-from forebuy.solver.kernels.jit import inner, kernel
+from forebuy.solver.kernels.jit import in_place, inner, kernel
 from forebuy.solver.kernels.layouts import CellTerms, Indices
 from forebuy.solver.kernels.ordering import (
     Peaks,
@@ -136,7 +136,7 @@ def order(
     return out
 
 
-@kernel
+@in_place
 def carry(
     worth: Array,
     rows: Indices,
@@ -145,15 +145,13 @@ def carry(
     short: Array,
     holding: Array,
     penalty: Array,
-) -> Array:
-    """W(z) = G(z) − h·E(z − ε)⁺ − b·E(z − ε)⁻, from the expected units `left` and `short`."""
-    out = np.empty(worth.shape)
+) -> None:
+    """W(z) = G(z) − h·E(z − ε)⁺ − b·E(z − ε)⁻ in place of G, from the units `left` and `short`."""
     for line in range(len(worth)):
         r, demand_node = rows[line], min(demand_nodes[line], len(short) - 1)
         h, b = holding[r], penalty[r]
         for i in range(worth.shape[1]):
-            out[line, i] = worth[line, i] - h * left[demand_node, i] - b * short[demand_node, i]
-    return out
+            worth[line, i] -= h * left[demand_node, i] + b * short[demand_node, i]
 
 
 @kernel

@@ -70,7 +70,7 @@ def refine(
         curable = worst.curable_error(passes.rounding) > max(0.1 * allowed, passes.rounding)
         level = grids.best_level(allowed - other_errors, or_closest=not curable)
         if level is None:
-            grids.measure(worst)
+            grids.measure(grids.cheapest_cure(allowed - other_errors) or worst)
             continue
         values = grids.solved(level).values
         error = grids.error(level) + other_errors
@@ -205,6 +205,10 @@ class _Grids:
     def _finest(self) -> Level:
         return len(self.stock.moves), len(self.cost.moves) if self._has_cost_grid else 0
 
+    @property
+    def _is_rough(self) -> bool:
+        return self.stock.rate.smoothness is Smoothness.ROUGH
+
     def error(self, level: Level) -> float:
         """The error of both grids at `level`."""
         rounding = self._passes.rounding
@@ -225,16 +229,26 @@ class _Grids:
             return min(at_hand, key=self.error)
         return min(enough, key=lambda level: (sum(level), self.error(level)))
 
+    def cheapest_cure(self, allowed: float) -> Convergence | None:
+        """If refining either grid alone would bring the error within `allowed`, the cheaper."""
+        excess, rounding = self.error(self._finest) - allowed, self._passes.rounding
+        axes = self.cost, self.stock
+        if not all(excess < axis.curable_error(rounding) / 2 for axis in axes):
+            return None
+        return min(axes, key=lambda axis: sum(self._next_move(axis)[1]))
+
+    def _next_move(self, axis: Convergence) -> tuple[Level, Level]:
+        """The two levels between which `axis` is measured next."""
+        stock, cost = self._finest
+        if axis is self.stock:
+            return (stock, 0), (stock + 1, 0)
+        # The stock grid's own error would hide the cost's later moves, and sooner if it is rough.
+        beside = min(stock, cost // 2 + self._is_rough)
+        return (beside, cost), (beside, cost + 1)
+
     def measure(self, axis: Convergence) -> None:
         """Refine one grid once more, and note how far the value moves."""
-        stock, cost = self._finest
-        # The stock grid's own error would hide the cost's later moves, and sooner if it is rough.
-        rough = self.stock.rate.smoothness is Smoothness.ROUGH
-        if axis is self.stock:
-            last, finer = (stock, 0), (stock + 1, 0)
-        else:
-            beside = min(stock, cost // 2 + rough)
-            last, finer = (beside, cost), (beside, cost + 1)
+        last, finer = self._next_move(axis)
         if axis.moves and not self._affordable(finer):
             axis.exhausted = True
             return
@@ -244,9 +258,9 @@ class _Grids:
             # A probe within a cell of a jump tells of that jump, and not of today's value.
             moves = np.append(moves[0], np.quantile(moves, 0.75))
         axis.moves.append(float(moves.max()))
-        if axis is self.stock and rough:
+        if axis is self.stock and self._is_rough:
             # A first grid can be too coarse for noise that later ones resolve.
-            self.stock.rate, self.cost.rate = self._rates(self._grid(stock))
+            self.stock.rate, self.cost.rate = self._rates(self._grid(last[0]))
 
     def solved(self, level: Level) -> Pass:
         """The pass at `level`. Only the latest few are kept."""

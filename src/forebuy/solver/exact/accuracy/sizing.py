@@ -22,7 +22,6 @@ _MOST_FIRST_MENU_CELLS = 24
 _TROUGH = 0.15
 _SAFETY_SDS = 4.5
 _MOST_PEAK_TO_TODAY = 50
-_NEARLY_FULL_SALVAGE = 0.9
 # Probes are taken in period 0, from the table of period 1, on the plain grid.
 _FIRST_FINE_PERIOD = 2
 
@@ -135,14 +134,12 @@ def fine_periods(timing: Timing) -> range:
     """The last periods, if they bend the value more sharply than a first grid can follow.
 
     Stock that is left at the end loses its worth. Under relative noise that bends the value near a
-    stock-out, where outcomes crowd together, for as many periods as a safety stock lasts. Jumps
-    need a fine grid in every period.
+    stock-out, where outcomes crowd together, for as many periods as a safety stock lasts.
     """
     problem, factor = timing.problem, timing.problem.demand.relative_noise
-    if not (problem.periods and factor) or problem.demand.noise or timing.lag or timing.has_jumps:
+    if not (problem.periods and factor) or problem.demand.noise or timing.lag:
         return range(0)
     count = math.ceil(2 + 4 * float(factor.sd_at(1.0, problem.periods - 1)))
-    count *= problem.end.salvage_ratio < _NEARLY_FULL_SALVAGE
     return range(max(problem.periods - count, _FIRST_FINE_PERIOD), problem.periods)
 
 

@@ -213,7 +213,7 @@ def continuous_levels(problem: Problem, region: Region, fineness: int) -> Array:
     step, stretch = coarsest / 2**fineness, max(2 * coarsest, 0.8 * float(sd[-1]))
     if periods <= _PERIODS_COVERED:
         # The region holds nearly every path, so the tails matter little and spread fast.
-        stretch = 1.5 * step * 1.25**fineness
+        stretch = step * 1.25**fineness
     centre = math.log(problem.cost_now) if problem.cost_now else high
     first, last = math.floor((low - centre) / coarsest), math.ceil((high - centre) / coarsest)
     core = centre + step * np.arange(first * 2**fineness, last * 2**fineness + 1)
