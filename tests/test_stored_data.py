@@ -71,6 +71,12 @@ def test_a_format_2_policy_keeps_its_shelf_life_and_its_days():
     assert (then.spot_order, policy.expected_profit) == pytest.approx((20.347, 372.84), rel=1e-4)
 
 
+def test_a_policy_with_fine_periods_answers_as_it_did_in_one_of_them():
+    policy = forebuy.load_policy(STORED / "policy-2-fine-periods.npz")
+    then = policy.decide(inventory=20, period=4)
+    assert (then.spot_order, then.price) == pytest.approx((119.9089, 2.8798), rel=1e-5)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NOISE_ANSWERS.groups)
 def test_a_policy_for_each_kind_of_noise_keeps_its_answers(name):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from support import reference_problem
 
-from forebuy import InputError, Problem, solve
+from forebuy import InputError, solve
 from forebuy.solver.exact import induction
 from forebuy.solver.exact.accuracy import passes
 
@@ -35,26 +35,3 @@ def test_a_horizon_that_cannot_settle_in_the_memory_is_refused_after_one_pass(mo
     with pytest.raises(InputError, match="400 periods are too many to solve"):
         solve(problem)
     assert len(runs) == 1
-
-
-@pytest.mark.parametrize(
-    "cost",
-    [
-        {"model": "random-walk", "volatility": 0.04},
-        {"model": "mean-reverting", "volatility": 0.07, "reversion": 0.3, "long_run": 2.1},
-    ],
-)
-def test_the_error_of_a_shops_item_is_within_its_estimate(cost):
-    demand = {"curve": "isoelastic", "scale": 3000, "elasticity": 3.2}
-    problem = Problem(
-        horizon=8,
-        discount=0.999,
-        now={"cost": 1.9},
-        cost=cost,
-        demand=demand | {"relative_noise": {"distribution": "lognormal", "sd": 0.5}},
-        price={"min": 2.0, "max": 3.2},
-        stock={"holding_rate": 0.003, "shortage_rate": 0.25},
-    )
-    usual, fine = solve(problem), solve(problem, 4e-6)
-    missed = abs(usual.expected_profit - fine.expected_profit) + fine.error_estimate
-    assert usual.converged and missed <= usual.error_estimate

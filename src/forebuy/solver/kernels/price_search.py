@@ -10,6 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
+from forebuy.solver.kernels.bracket import (
+    Bracket,
+    golden_trial,
+    highest,
+    is_new,
+    most_to_gain,
+    narrowed,
+    parabola_trial,
+)
 from forebuy.solver.kernels.earnings import EarningsTables, earned, earned_between, earned_near
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import Indices, Offers
@@ -21,18 +30,6 @@ _MOST_KINKS = 6
 _CELLS_BELOW_PEAK = 3
 _SKIPPED = -1
 _NO_SEARCH, _CLIMB, _SCAN = 0, 1, 2
-_GOLDEN = (3 - math.sqrt(5)) / 2
-
-
-class Bracket(NamedTuple):
-    """Three ascending points and the function at each, for parabolic or golden-section search."""
-
-    low: float
-    middle: float
-    high: float
-    at_low: float
-    at_middle: float
-    at_high: float
 
 
 class Found(NamedTuple):
@@ -41,55 +38,6 @@ class Found(NamedTuple):
     values: Array
     demands: Array
     columns: Indices
-
-
-@inner
-def _parabola_trial(near: Bracket) -> float:
-    """The top of the parabola through the three. It lies outside them if there is none."""
-    rise = (near.at_middle - near.at_low) / (near.middle - near.low)
-    fall = (near.at_high - near.at_middle) / (near.high - near.middle)
-    return (near.low + near.middle + rise * (near.high - near.low) / max(rise - fall, 1e-300)) / 2
-
-
-@inner
-def _golden_trial(near: Bracket) -> float:
-    """The golden section of the wider side, which finds a kink as surely as a smooth peak."""
-    far = near.low if near.middle - near.low > near.high - near.middle else near.high
-    return near.middle + _GOLDEN * (far - near.middle)
-
-
-@inner
-def _most_to_gain(near: Bracket) -> float:
-    """How far a concave function can rise above the middle point."""
-    below, above = near.middle - near.low, near.high - near.middle
-    rise, fall = near.at_middle - near.at_low, near.at_middle - near.at_high
-    return max(rise * above / below, fall * below / above)
-
-
-@inner
-def _is_new(near: Bracket, at: float) -> bool:
-    """Whether trying `at` can narrow the bracket."""
-    return near.low < at < near.high and at != near.middle
-
-
-@inner
-def _narrowed(near: Bracket, at: float, value: float) -> Bracket:
-    """The three adjacent points, of these and a new one, that hold the best."""
-    if at < near.middle:
-        if max(value, near.at_low) > max(near.at_middle, near.at_high):
-            return Bracket(near.low, at, near.middle, near.at_low, value, near.at_middle)
-        return Bracket(at, near.middle, near.high, value, near.at_middle, near.at_high)
-    if max(value, near.at_high) > max(near.at_middle, near.at_low):
-        return Bracket(near.middle, at, near.high, near.at_middle, value, near.at_high)
-    return Bracket(near.low, near.middle, at, near.at_low, near.at_middle, value)
-
-
-@inner
-def _highest(near: Bracket) -> tuple[float, float]:
-    """The best of the three points, the lowest on a tie, and the function there."""
-    best = max(near.at_low, near.at_middle, near.at_high)
-    at = near.low if best == near.at_low else near.middle if best == near.at_middle else near.high
-    return at, best
 
 
 @inner
@@ -113,14 +61,11 @@ def _climb(tables: EarningsTables, r: int, x: float, start: int) -> tuple[int, f
     for column in range(j - 1, j + 2):
         before, here, after = here, after, earned(tables, r, min(max(column, 0), last), x)
     while True:
-        step = (
-            1
-            if after > max(before, here) and j < last - 1
-            else -1
-            if before > here and j > 1
-            else 0
-        )
-        if not step:
+        if after > max(before, here) and j < last - 1:
+            step = 1
+        elif before > here and j > 1:
+            step = -1
+        else:
             return j, before, here, after
         j += step
         value = earned(tables, r, j + step, x)
@@ -153,10 +98,10 @@ def _best(
         if trial < kinks:
             demand = stock / factor.knots[first + trial]
         else:
-            demand = _golden_trial(near) if kinks and trial < kinks + 2 else _parabola_trial(near)
-        if _is_new(near, demand):
-            near = _narrowed(near, demand, earned_near(tables, r, j, demand, x))
-    demand, best = _highest(near)
+            demand = golden_trial(near) if kinks and trial < kinks + 2 else parabola_trial(near)
+        if is_new(near, demand):
+            near = narrowed(near, demand, earned_near(tables, r, j, demand, x))
+    demand, best = highest(near)
     return column, demand, best
 
 
@@ -273,14 +218,14 @@ def search_prices(
                     empty = min(max(int(tables.zero - start), 0), nodes - 1)
                     node = _highest_node(own, cost, empty if offers.forgone[r, 0] else 0)
                     near, column = _around(own, cost, node), columns[node]
-                at = _golden_trial(near) if tables.factor.kinked else _parabola_trial(near)
+                at = golden_trial(near) if tables.factor.kinked else parabola_trial(near)
                 search = _CLIMB
-                if not _is_new(near, at) or _most_to_gain(near) < slack:
+                if not is_new(near, at) or most_to_gain(near) < slack:
                     continue
             if search != _NO_SEARCH:
                 column, demand, value = _best(tables, r, start + at, column, search == _SCAN)
                 if trial >= nodes:
-                    near = _narrowed(near, at, value - cost * at)
+                    near = narrowed(near, at, value - cost * at)
                     maximisers[k, tier] = near.middle
                     maxima[k, tier] = near.at_middle + cost * near.middle
                     continue

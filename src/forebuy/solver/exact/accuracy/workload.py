@@ -87,7 +87,7 @@ class Workload:
         tiers = max((len(rule.tiers) for rule in rules), default=0)
         ordering = tiers * (300 if bumpy or problem.stock.capacity else 30)
         per_line = 30.0 + ordering * bool(self.timing.slow)
-        if problem.loses_sales:
+        if problem.loses_sales and (self.timing.slow or not problem.periods):
             per_line += taps * (8 * tiers if self.timing.slow and bumpy else 3)
         if noise_depends_on_price(problem):
             scanned = entries if problem.demand.whole_units else math.sqrt(8 * entries)
