@@ -27,7 +27,7 @@ _CURRENCY = (
 _UNIT = (
     r"(?i:kg|g|t|mt|ton(?:ne)?s?|lbs?|oz|l|gal|bbl|m3|[km]wh|pcs?|ea|st|stk|stück|units?|ct"
     r"|cents?|kgs|kilos?|lit(?:re|er|ro)s?|ltr|gallons?|m2?|bags?|sacks?|box(?:es)?|cases?|pallets?"
-    r"|[cd]m3|ft3|in3|cbm|cc|cft?|cu\.? ?(?:ft|in)|cubic [a-z]+|metric tons?"
+    r"|[cd]m3|ft3|in3|cbm|cc|cft?|cu\.?\s?(?:ft|in)|cubic\s[a-z]+|metric\stons?"
     r"|each|nos|pieces?|packs?|rolls?|drums?|uds?|un|pz|szt|кг|шт|л|т|[個个件箱袋吨개])\.?"
 )
 _NUMBER = re.compile(
