@@ -48,7 +48,8 @@ def few_rollouts(monkeypatch):
     """For what must hold of near-best advice however well it is tuned and measured."""
     monkeypatch.setattr("forebuy.solver.heuristic.policy._MEASURED_STEPS", 8000)
     monkeypatch.setattr("forebuy.solver.heuristic.policy._ROUGH_STEPS", 2000)
-    monkeypatch.setattr("forebuy.solver.heuristic.tuning._ROUNDS", ((1000, 0.6), (1000, 0.3)))
+    for rounds in "_ROUNDS", "_PRICING_ROUNDS":
+        monkeypatch.setattr(f"forebuy.solver.heuristic.tuning.{rounds}", ((1000, 0.6), (1000, 0.3)))
 
 
 @dataclass
