@@ -52,6 +52,19 @@ def few_rollouts(monkeypatch):
         monkeypatch.setattr(f"forebuy.solver.heuristic.tuning.{rounds}", ((1000, 0.6), (1000, 0.3)))
 
 
+@pytest.fixture
+def few_paths(monkeypatch, few_rollouts):
+    """For figures that must agree with each other whatever the samples' sizes."""
+    sizes = {
+        "studies.gain.PATHS": 500,
+        "studies.contract.cover.menu.PATHS": 500,
+        "studies.contract.cover.search._PATHS": 500,
+        "studies.contract.cover.search._MOST_LOT_TRIALS": 4,
+    }
+    for name, size in sizes.items():
+        monkeypatch.setattr(f"forebuy.{name}", size)
+
+
 @dataclass
 class Run:
     code: int

@@ -9,7 +9,7 @@ from reports import facts_in, text_of
 import forebuy
 from forebuy.app.draft import Draft
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("few_paths")]
 
 ROASTER = """
 unit = "kg"
@@ -48,19 +48,6 @@ forward = { cost_ratio = 0.97, lot_size = 7500 }
 end = { salvage_ratio = 0.8 }
 """
 QUOTES = "Contract,Settle\nJan 27,320\nFeb 27,322\nMar 27,325\n"
-
-
-@pytest.fixture(autouse=True)
-def few_paths(monkeypatch, few_rollouts):
-    """The figures must agree whatever the samples' sizes."""
-    sizes = {
-        "studies.gain.PATHS": 500,
-        "studies.contract.cover.menu.PATHS": 500,
-        "studies.contract.cover.search._PATHS": 500,
-        "studies.contract.cover.search._MOST_LOT_TRIALS": 4,
-    }
-    for name, size in sizes.items():
-        monkeypatch.setattr(f"forebuy.{name}", size)
 
 
 def written(folder, scenario, quotes=QUOTES):

@@ -28,7 +28,7 @@ def reported(problem):
 
 @pytest.mark.parametrize("changes", [EXACT, NEAR_BEST], ids=["exact", "near-best"])
 @pytest.mark.parametrize("study", [compared, covered, reported])
-def test_no_figure_depends_on_the_cores(study, changes, monkeypatch, few_rollouts):
+def test_no_figure_depends_on_the_cores(study, changes, monkeypatch, few_paths):
     problem = reference_problem("core-base", changes)
     monkeypatch.setattr(threads, "cores", lambda: 1)
     alone = repr(study(problem))

@@ -17,7 +17,7 @@ from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.exact.stages.weights import running_chances, running_noise
-from forebuy.solver.kernels.earnings import all_curvatures
+from forebuy.solver.kernels.interpolation import all_curvatures
 from forebuy.solver.kernels.layouts import DiscreteNoise, Indices
 from forebuy.solver.kernels.period_tables import PriceMenu, Transitions
 

@@ -13,7 +13,6 @@ import numpy as np
 from forebuy.model import Array
 from forebuy.solver.kernels.interpolation import (
     cell_curvature,
-    fill_curvatures,
     slope_above,
     slope_below,
 )
@@ -35,15 +34,6 @@ class EarningsTables(NamedTuple):
     offers: Offers
     factor: FactorTable
     zero: float
-
-
-@kernel
-def all_curvatures(rows: Array) -> Array:
-    """The curvatures of each row."""
-    curvatures = np.empty(rows.shape)
-    for r in range(len(rows)):
-        fill_curvatures(rows[r], curvatures[r])
-    return curvatures
 
 
 @inner

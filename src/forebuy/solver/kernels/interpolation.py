@@ -128,6 +128,15 @@ def parabola_top(start: float, middle: float, end: float) -> tuple[float, float]
 
 
 @kernel
+def all_curvatures(rows: Array) -> Array:
+    """The curvatures of each row."""
+    curvatures = np.empty(rows.shape)
+    for r in range(len(rows)):
+        fill_curvatures(rows[r], curvatures[r])
+    return curvatures
+
+
+@kernel
 def resample(rows: Array, start: float, parts: int) -> Array:
     """The same functions from position `start` on, with `parts` cells for each one."""
     out = np.empty((rows.shape[0], (rows.shape[1] - 1) * parts + 1))

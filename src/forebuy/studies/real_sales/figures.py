@@ -70,8 +70,8 @@ class OwnBuying:
 class Freight:
     """What the `advice` and the spreadsheet `rule` paid in all, where shipments were played."""
 
-    advice: float = 0.0
-    rule: float = 0.0
+    advice: float
+    rule: float
 
     @property
     def saving(self) -> float:
