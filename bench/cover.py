@@ -3,17 +3,12 @@
 The release is taken from the repository's history, and each side runs in a process of its own.
 """
 
-import io
-import os
 import statistics
-import subprocess
-import sys
-import tarfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import nullcontext
 
 from bench.measure import ROOT, Measurement
+from bench.release import released_source, timer
 
 TITLE = "Contracts"
 RELEASE = "4b300e8"
@@ -50,37 +45,15 @@ for name in sys.stdin:
 """
 
 
-@contextmanager
-def _timer(source: Path) -> Iterator[Callable[[str], float]]:
-    """Gives the seconds that the code in `source` takes for a case."""
-    command, settings = [sys.executable, "-c", _TIMING], os.environ | {"PYTHONPATH": str(source)}
-    pipe = subprocess.PIPE
-    with subprocess.Popen(command, env=settings, stdin=pipe, stdout=pipe, text=True) as child:
-
-        def seconds(name: str) -> float:
-            print(name, file=child.stdin, flush=True)
-            return float(child.stdout.readline())
-
-        seconds(next(iter(CASES)))
-        yield seconds
-
-
-def _released_source() -> Path | None:
-    """It is kept, with its compiled kernels, for later runs."""
-    folder = ROOT / "build" / RELEASE
-    if not folder.exists():
-        packed = subprocess.run(["git", "archive", RELEASE, "src"], cwd=ROOT, capture_output=True)
-        if packed.returncode:
-            return None
-        with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
-            archive.extractall(folder, filter="data")
-    return folder / "src"
-
-
 def run() -> Iterator[Measurement]:
     """The two take turns, so a busy spell slows both alike. A copy with no history gives times."""
-    release = _released_source()
-    with _timer(ROOT / "src") as new, _timer(release) if release else nullcontext() as old:
+    release = released_source(RELEASE)
+    with (
+        timer(ROOT / "src", _TIMING) as new,
+        timer(release, _TIMING) if release else nullcontext() as old,
+    ):
+        for compiles in filter(None, (new, old)):
+            compiles("a buyer")
         for name in CASES:
             pairs = [(new(name), old(name) if old else 1.0) for _ in range(_PAIRS)]
             label = f"contract with its menu, 12 months: {name}"

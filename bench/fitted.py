@@ -3,22 +3,48 @@
 The items are scenarios that `fit` wrote for one shop's orange juice, some with lost sales,
 pre-orders or cases, and an invented heating-oil dealer. They have a free price, a continuous cost
 and noise that grows with demand. A mix that [misses the tolerance](method.md#the-error-estimate)
-says so.
+says so. The limits on time are for the paper's case as commit 52da578 solves it, and are scaled by
+the first row.
 """
 
 import statistics
 import sys
 import time
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 
 import forebuy
-from bench.measure import FITTED, REFERENCE, SHARED, Measurement, in_papers, paper_seconds
+from bench.measure import FITTED, REFERENCE, ROOT, SHARED, Measurement, in_papers, paper_seconds
+from bench.release import released_source, timer
 from forebuy.store.examples import example_folder
 
 TITLE = "Real items and mixes"
 MIXES = 200
+RELEASE = "52da578"
+_TIMING = """
+import sys, time, forebuy
+for file in sys.stdin:
+    problem, start = forebuy.load(file.strip()), time.process_time()
+    forebuy.solve(problem).expected_profit
+    print(time.process_time() - start, flush=True)
+"""
+
+
+@cache
+def paper_against_release() -> float | None:
+    """The time of the paper's case over that at `RELEASE`. The two take turns."""
+    if (release := released_source(RELEASE)) is None:
+        return None
+    file = str(REFERENCE / "core-paper.toml")
+    with timer(ROOT / "src", _TIMING) as new, timer(release, _TIMING) as old:
+        return statistics.median(new(file) / old(file) for _ in range(101))
+
+
+def scaled(limit: float) -> float:
+    """A `limit` in the release's paper's cases, as one in today's."""
+    return round(limit / (paper_against_release() or 1.0), 1)
 
 
 def fitted_cases() -> Iterator[tuple[forebuy.Problem, float, float]]:
@@ -40,9 +66,9 @@ def _fitted() -> Iterator[Measurement]:
     if times:
         yield Measurement("fitted items that are off or miss the tolerance", wrong, "", at_most=0)
         yield Measurement(
-            "a fitted item / the paper's case: median", statistics.median(times), at_most=7
+            "a fitted item / the paper's case: median", statistics.median(times), at_most=scaled(7)
         )
-        yield Measurement("a fitted item / the paper's case: worst", max(times), at_most=30)
+        yield Measurement("a fitted item / the paper's case: worst", max(times), at_most=scaled(30))
 
 
 def _examples() -> Iterator[Measurement]:
@@ -52,7 +78,9 @@ def _examples() -> Iterator[Measurement]:
         if file.exists():
             problem = forebuy.load(file)
             forebuy.solve(problem, 1e-2)  # compiles
-            yield Measurement(f"{name} / the paper's case", in_papers(problem, 3), at_most=limit)
+            yield Measurement(
+                f"{name} / the paper's case", in_papers(problem, 3), at_most=scaled(limit)
+            )
 
 
 def _mixes() -> Iterator[Measurement]:
@@ -74,6 +102,8 @@ def _mixes() -> Iterator[Measurement]:
 
 
 def run() -> Iterator[Measurement]:
+    if ratio := paper_against_release():
+        yield Measurement(f"the paper's case / the same at {RELEASE}", ratio, at_most=0.5)
     yield from _fitted()
     yield from _examples()
     yield from _mixes()
