@@ -85,8 +85,9 @@ def before_spot(
 
 def _straight_below(future: Array, zero: int) -> Array:
     """`future` with its first cell's slope carried on below an empty store."""
-    empty, slope = future[:, zero, None], np.diff(future[:, zero : zero + 2])
-    return np.hstack([empty + slope * np.arange(-zero, 0), future[:, zero:]])
+    straight, empty = future.copy(), future[:, zero, None]
+    straight[:, :zero] = empty + (future[:, zero + 1, None] - empty) * np.arange(-zero, 0.0)
+    return straight
 
 
 def _carry_and_search(
