@@ -19,7 +19,9 @@ def compared(problem):
 
 
 def covered(problem):
-    return forebuy.contract(problem, unit_cost=problem.cost_now, tolerance=ROUGH).to_dict()
+    return forebuy.contract(
+        problem, unit_cost=problem.cost_now, caution=0, tolerance=ROUGH
+    ).to_dict()
 
 
 def reported(problem):
