@@ -110,12 +110,12 @@ def _backward(stages: Stages, region: Region, allowance: float) -> Values:
 def _fine_tables(stages: Stages, slack: float) -> dict[int, Array]:
     """V in each of the fine periods, the last one first."""
     tables: dict[int, Array] = {}
+    if not stages.fine_periods:
+        return tables
+    fine = stages.subdivided(FINE_PARTS)
+    future = np.zeros((fine.rows(stages.fine_periods.stop), fine.grid.nodes))
     for period in reversed(stages.fine_periods):
-        fine = stages.subdivided(FINE_PARTS)
-        future = (
-            tables[period + 1] if tables else np.zeros((fine.rows(period + 1), fine.grid.nodes))
-        )
-        tables[period] = one_period(fine.at_levels(period), future, slack)
+        future = tables[period] = one_period(fine.at_levels(period), future, slack)
     return tables
 
 

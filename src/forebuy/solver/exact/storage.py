@@ -55,8 +55,9 @@ def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Sol
     offsets_fit = offsets.shape[1] == len(lattice.levels(0)) if len(offsets) else problem.periods
     require(bool(offsets_fit) and (not first or lattice.stationary), "offsets")
     tables = list(_tables(arrays, "tables", stages, periods).values())
-    finer = stages.subdivided(FINE_PARTS)
-    fine_tables = _tables(arrays, "fine_tables", finer, fine) if fine else {}
+    fine_tables = (
+        _tables(arrays, "fine_tables", stages.subdivided(FINE_PARTS), fine) if fine else {}
+    )
     values = Values(stages, tables, first, offsets, fine_tables=fine_tables)
 
     tolerance, error, allowed_error = stored(arrays, "accuracy", 3).tolist()

@@ -79,11 +79,13 @@ def _best(
     """The column nearest to the best mean demand, that demand, and what it earns."""
     offers, factor = tables.offers, tables.factor
     last = offers.length[r] - 1
+    if last == 0:
+        return 0, offers.demand[r, 0], earned(tables, r, 0, x)
     start = _scan(tables, r, x, start) if scan else start
     j, at_low, at_middle, at_high = _climb(tables, r, x, start)
     column = j + 1 if at_high > max(at_low, at_middle) else j if at_middle > at_low else j - 1
-    column = min(max(column, 0), last)
-    if not offers.smooth or last == 0:
+    column = max(column, 0)
+    if not offers.smooth:
         return column, offers.demand[r, column], max(at_low, at_middle, at_high)
 
     row = offers.demand[r]

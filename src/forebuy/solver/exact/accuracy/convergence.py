@@ -5,7 +5,11 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import NamedTuple
 
-from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD, smooths_kinks
+from forebuy.solver.exact.stages.discrete_noise import (
+    LEAST_SMOOTH_COUNT_SD,
+    noise_is_relative,
+    smooths_kinks,
+)
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.timing import Timing
 
@@ -98,9 +102,9 @@ def rates(
     the last periods have a finer grid.
     """
     problem, smoothness = timing.problem, stock_smoothness(timing, least_sd, grid)
-    demand, price = problem.demand, problem.price
+    price = problem.price
     is_free = problem.price_is_free and price and not (price.is_sticky or price.step)
-    if not (is_free and demand.relative_noise) or demand.noise or smoothness is Smoothness.ROUGH:
+    if not (is_free and noise_is_relative(problem)) or smoothness is Smoothness.ROUGH:
         return Rate(smoothness), _COST
     is_smeared = has_fine_end and smoothness is not Smoothness.GRAINY and not _is_limited(timing)
     return _SMEARED_STOCK if is_smeared else Rate(smoothness), _SMEARED_COST

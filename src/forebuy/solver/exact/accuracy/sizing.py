@@ -8,7 +8,11 @@ import numpy as np
 
 from forebuy.model import Array, Problem
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
-from forebuy.solver.exact.stages.discrete_noise import LEAST_SMOOTH_COUNT_SD, noise_depends_on_price
+from forebuy.solver.exact.stages.discrete_noise import (
+    LEAST_SMOOTH_COUNT_SD,
+    noise_depends_on_price,
+    noise_is_relative,
+)
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.timing import Timing
@@ -90,7 +94,7 @@ def first_grid(
     # Stock bought on a cheap day is sold as the cost comes back, at prices nearer today's.
     selling = (demand + float(sizes.list_demands.max())) / 2
     wanted = demand + cover * selling + batch + sd + math.sqrt(cover) * sizes.sd
-    is_relative = problem.demand.noise is None and problem.demand.relative_noise is not None
+    is_relative = noise_is_relative(problem)
     if is_relative:
         # The safety stock grows with demand, so the cost at which that peaks decides the top.
         peak = sizes.peak_demand
@@ -136,10 +140,10 @@ def fine_periods(timing: Timing) -> range:
     Stock that is left at the end loses its worth. Under relative noise that bends the value near a
     stock-out, where outcomes crowd together, for as many periods as a safety stock lasts.
     """
-    problem, factor = timing.problem, timing.problem.demand.relative_noise
-    if not (problem.periods and factor) or problem.demand.noise or timing.lag:
+    problem = timing.problem
+    if not (problem.periods and noise_is_relative(problem)) or timing.lag:
         return range(0)
-    count = math.ceil(2 + 4 * float(factor.sd_at(1.0, problem.periods - 1)))
+    count = math.ceil(2 + 4 * float(problem.demand.sd_at(1.0, problem.periods - 1)))
     return range(max(problem.periods - count, _FIRST_FINE_PERIOD), problem.periods)
 
 

@@ -42,6 +42,11 @@ def noise_depends_on_price(problem: Problem) -> bool:
     return problem.demand.relative_noise is not None or bool(noise and noise.depends_on_centre)
 
 
+def noise_is_relative(problem: Problem) -> bool:
+    """Whether a factor on demand is the only noise."""
+    return problem.demand.noise is None and problem.demand.relative_noise is not None
+
+
 def smooths_kinks(noise: Noise) -> bool:
     """Whether `noise` smooths kinks. Listed residuals do if they are many, and none is common."""
     if noise.residuals is None:
