@@ -1,6 +1,6 @@
 """Compiles the solver's kernels, so that no test worker or benchmark has to. `make` runs it."""
 
-from support import reference_problem
+from support import ROOT, reference_problem
 
 import forebuy
 
@@ -17,3 +17,4 @@ FEATURES = [
 if __name__ == "__main__":
     for changes in FEATURES:
         forebuy.plan(reference_problem(changes=changes), tolerance=0.01)
+    forebuy.solve(forebuy.load_policy(ROOT / "tests/stored/policy-2-nested-grids.npz").problem)

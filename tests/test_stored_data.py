@@ -77,6 +77,13 @@ def test_a_policy_with_fine_periods_answers_as_it_did_in_one_of_them():
     assert (then.spot_order, then.price) == pytest.approx((119.9089, 2.8798), rel=1e-5)
 
 
+def test_a_policy_on_nested_grids_answers_as_it_did_on_the_outermost_and_the_innermost():
+    policy = forebuy.load_policy(STORED / "policy-2-nested-grids.npz")
+    then = policy.decide(inventory=20, cost=[1.0, 2.8], period=1)
+    assert then.spot_order == pytest.approx([682.2408, 0], rel=1e-5)
+    assert then.price == pytest.approx([1.553844, 3.515481], rel=1e-5)
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("name", NOISE_ANSWERS.groups)
 def test_a_policy_for_each_kind_of_noise_keeps_its_answers(name):

@@ -92,7 +92,7 @@ class Pass:
                 change_bills=np.empty((0, 0)),
                 income=zeros,
                 loses_sales=False,
-                zero=grid.zero,
+                grid=grid,
                 room=np.inf,
                 blends_jumps=False,
             )

@@ -6,7 +6,7 @@ from forebuy.model import Array, Problem
 from forebuy.model.capacity import room_above
 from forebuy.solver.answers import StateOutcome
 from forebuy.solver.exact.induction import Values
-from forebuy.solver.exact.recursion import before_spot, expect_cost
+from forebuy.solver.exact.recursion import before_spot, expect_future
 from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
 from forebuy.solver.exact.stages.sticky import change_bills
@@ -24,6 +24,7 @@ class PeriodView:
     """One period solved at a few costs, ready to answer for any inventory position (see `Timing`).
 
     States are given as the ascending `levels` of their costs, their positions and last prices.
+    `step` is the stock in a cell of each row.
     """
 
     def __init__(self, values: Values, costs: Array | None, period: int, fine: bool) -> None:
@@ -38,11 +39,13 @@ class PeriodView:
             stages = stages.subdivided(parts)
         self.stages, self.grid = stages, stages.grid
         self.stage = stages.at_levels(period) if costs is None else stages.at_costs(costs, period)
-        future = expect_cost(self.stage.chances, table)
+        future = expect_future(self.stage, table)
         is_coarser = future.shape[1] < self.grid.nodes
         self._future = resample(future, 0.0, parts) if is_coarser else future
         self.offsets: Array = self.stage.chances @ offsets
         self.continuation = before_spot(self.stage, self._future)
+        self._nested = self.stage.menu.nested
+        self.step = self.grid.step / (self._nested.zoom if self._nested else np.ones(len(future)))
 
     def value(self, levels: Indices, position: Array, last_price: Array) -> Array:
         """The value of each state, but for the charges before an order can arrive."""
@@ -55,17 +58,17 @@ class PeriodView:
     ) -> StateOutcome:
         """The decisions and the value. Each true `cost` may differ a little from its level's."""
         rows, bills = self._rows(levels, position, last_price)
-        order = np.argsort(rows, kind="stable") if len(self.stages.prices) else slice(None)
+        order = slice(None) if rows is levels else np.argsort(rows, kind="stable")
         found = np.empty((6, len(rows)))
         found[:, order] = self._decide(rows[order], position[order], cost[order])
         quick, slow, price, demand, value, at_edge = found
         worth = np.full(len(rows), np.nan)
         if with_worth:
             # Starting just above the stock keeps a jump at a full store out of the slope.
-            step, whole = self.grid.step, self.problem.demand.whole_units
+            step, whole = self.step[rows], self.problem.demand.whole_units
             start, end = (0.0, 1.0) if whole else (step / 1e6, step / 16)
             low, high = (
-                self._relative_value(levels, position + x, last_price) for x in (start, end)
+                self._relative_value(levels, position, last_price, more) for more in (start, end)
             )
             worth = (high - low) / (end - start)
         orders = (slow, quick) if self.timing.slow == "spot" else (quick, slow)
@@ -85,7 +88,9 @@ class PeriodView:
         row = self._rows(np.zeros(1, np.int64), position, last_price)[0]
         rows, step, stage = np.repeat(row, len(quantities)), self.grid.step, self.stage
         if self.timing.slow != "spot":
-            at = (position + quantities) / step + self.grid.zero + stage.spot.start[rows]
+            if self._nested:
+                rows = self._on_grids(np.zeros_like(rows), position + quantities)
+            at = (position + quantities) / self.step[rows] + self.grid.zero + stage.spot.start[rows]
             return self._price_at(rows, at)[1]
         noise, lines = stage.menu.noise, stage.menu.lines
         demand = self._buy_and_price(row, position)[1]
@@ -100,17 +105,31 @@ class PeriodView:
         worth = values_at(self._future, np.repeat(row, at.size), at.ravel()).reshape(at.shape)
         return np.asarray(worth @ noise.chances[demand_node, : len(left)])
 
-    def _relative_value(self, levels: Indices, position: Array, last_price: Array) -> Array:
+    def most_demand(self) -> Array:
+        """For each cost, the highest mean demand on its menu."""
+        most = self.stage.menu.offers.demand.max(axis=1) * self.step
+        by_cost = most[self._nested.outermost] if self._nested else most
+        return np.asarray(by_cost.reshape(len(self.stage.costs), -1).max(axis=1))
+
+    def _relative_value(
+        self, levels: Indices, position: Array, last_price: Array, more: Array | float = 0.0
+    ) -> Array:
+        """The value with `more` stock, on the grid that holds the `position`."""
         if len(self.stages.prices):
-            value = np.subtract(*self._by_price(levels, position, last_price)).max(axis=1)
+            value = np.subtract(*self._by_price(levels, position + more, last_price)).max(axis=1)
         else:
-            value = self._buy_and_price(levels, position)[2]
+            value = self._buy_and_price(self._on_grids(levels, position), position + more)[2]
         return np.asarray(value + self.offsets[levels])
+
+    def _on_grids(self, levels: Indices, position: Array) -> Indices:
+        if not self._nested:
+            return levels
+        return self._nested.find(levels, position, self.grid.seam * self.grid.step)
 
     def _rows(self, levels: Indices, position: Array, last_price: Array) -> tuple[Indices, Array]:
         """Each state's row, which with sticky prices is the choice of price, and its bill."""
         if not len(self.stages.prices):
-            return levels, np.zeros(len(levels))
+            return self._on_grids(levels, position), np.zeros(len(levels))
         values, bills = self._by_price(levels, position, last_price)
         # Ties go to the price that is nearest to the last.
         nudge = 1e-11 * abs(values).max(axis=1, keepdims=True)
@@ -130,10 +149,10 @@ class PeriodView:
         return values, bills
 
     def _decide(self, rows: Indices, position: Array, cost: Array) -> tuple[Array, ...]:
-        problem, timing, period, step = self.problem, self.timing, self.period, self.grid.step
+        problem, timing, period, step = self.problem, self.timing, self.period, self.step[rows]
         quick, demand, value = self._buy_and_price(rows, position)
         stock, rule = position + timing.delivery(period), timing.rule(timing.quick, period)
-        quick_room, slow_room = timing.room(period)
+        (quick_room, slow_room), rounding = timing.room(period), 1e-7 * self.grid.step
         if self._list_price_holds:
             # Theorem 4a is exact where the grid is only close. The safety stock stays as found.
             listed = list_demand(problem, self.stage.costs * rule.tiers[0].share, period)[rows]
@@ -143,14 +162,14 @@ class PeriodView:
             quick, demand = quick + change, demand + change
         price = self._price(rows, demand, cost)
         demand = problem.demand.mean_at(price, cost, period)
-        quick = rule.trim(quick, room_above(stock, quick_room), 1e-7 * step)
+        quick = rule.trim(quick, room_above(stock, quick_room), rounding)
 
         safety = stock + quick - demand
         left = np.maximum(safety, 0.0) if problem.loses_sales else safety
         slow = self._preorder(rows, demand, safety)
         if self.stage.can_preorder:
             slow = timing.rule(timing.slow, period).trim(
-                slow, room_above(left, slow_room), 1e-7 * step
+                slow, room_above(left, slow_room), rounding
             )
         top = (self.grid.nodes - 1 - self.grid.zero - 0.5) * step
         bought_up_to = stock + quick - self.stage.menu.origin[rows] * step
@@ -181,7 +200,7 @@ class PeriodView:
 
     def _buy_and_price(self, rows: Indices, position: Array) -> tuple[Array, Array, Array]:
         """The spot order, the mean demand, and the value without the offsets."""
-        spot, continuation, step = self.stage.spot, self.continuation, self.grid.step
+        spot, continuation, step = self.stage.spot, self.continuation, self.step[rows]
         at = position / step + self.grid.zero + spot.start[rows]
         cells, bills = choose_orders(continuation.priced, spot, continuation.maximisers, rows, at)
         demand, value = self._price_at(rows, at + cells)
@@ -199,7 +218,7 @@ class PeriodView:
 
     def lines_beside(self, rows: Indices, demand: Array) -> tuple[Indices, Indices, Array]:
         """The lines of the demand nodes on both sides of each `demand`, and its place between."""
-        lines, cells = self.stage.menu.lines, demand / self.grid.step
+        lines, cells = self.stage.menu.lines, demand / self.step[rows]
         if len(lines.row) == len(self.stage.menu.origin):
             return rows, rows, np.zeros(len(rows))
         # One sorted key for all rows: the row, plus the mean mapped into [0, 1).
@@ -217,7 +236,7 @@ class PeriodView:
         below, above, share = self.lines_beside(rows, demand)
         if below is above:
             return self._preorder_on(rows, safety)
-        lines, step, orders = self.stage.menu.lines, self.grid.step, []
+        lines, step, orders = self.stage.menu.lines, self.step[rows], []
         for line in (below, above):
             # In whole units, lines are compared at the same stock, not the same safety stock.
             moved = (1 - lines.follows) * (demand - lines.mean[line] * step)
@@ -225,15 +244,16 @@ class PeriodView:
             found[order] = self._preorder_on(line[order], (safety + moved)[order])
             orders.append(found)
         width = (lines.mean[above] - lines.mean[below]) * step
-        return self._blend(orders[0], orders[1], share, 2 * self.grid.detail + 3 * width)
+        detail = step if self._nested else self.grid.detail
+        return self._blend(orders[0], orders[1], share, 2 * detail + 3 * width)
 
     def _preorder_on(self, line: Indices, safety: Array) -> Array:
         """The pre-order if the noise is that of each `line`."""
         menu, preorder, grid = self.stage.menu, self.stage.preorder, self.grid
-        lines, noise = menu.lines, menu.noise
+        lines, noise, step = menu.lines, menu.noise, self.step[menu.lines.row[line]]
         expected, maximisers = self.continuation.expected, preorder.no_maximisers
         unanchored = (1 - lines.follows) * (lines.mean - lines.anchor)
-        at = safety / grid.step + grid.zero + unanchored[line]
+        at = safety / step + grid.zero + unanchored[line]
         cells, _ = choose_orders(expected, preorder, maximisers, line, at)
         if self.stage.loses_sales:
             ends = np.minimum(grid.zero + noise.least + noise.taps, grid.nodes)
@@ -241,7 +261,7 @@ class PeriodView:
             near, table = np.clip(at, 0, last), self.continuation.stockout_orders
             below, above = table[line, near.astype(int)], table[line, np.ceil(near).astype(int)]
             cells = np.where(at <= last, self._blend(below, above, near % 1, 2.0), cells)
-        return cells * grid.step
+        return cells * step
 
     def _blend(self, first: Array, second: Array, share: Array, close: Array | float) -> Array:
         """An order between two neighbours' orders, or the nearer one's if there is a jump."""

@@ -132,7 +132,8 @@ def _endless(stages: Stages, region: Region, allowance: float, most_periods: int
     likely = abs(visits[region.holds_cost(levels)])
 
     backlog = np.minimum(grid.stock / grid.step, 0.0)
-    table = np.outer(stage.by_row(_backlog_cost(stage, discount)), backlog)
+    zooms = np.resize(grid.nesting.zooms, stages.rows(first_steady))
+    table = np.outer(stage.by_row(_backlog_cost(stage, discount)) / zooms, backlog)
     for iteration in range(1, most_periods + 1):
         improved = one_period(stage, table)
         middle, half_width = change_bounds(improved, table, len(levels), stage.lowest_node)
@@ -158,6 +159,8 @@ def _backlog_cost(stage: Stage, discount: float) -> Array:
         return np.zeros(len(stage.costs))
     levels, lines = len(stage.costs), stage.menu.lines
     rows = np.arange(levels) * (len(stage.income) // levels)
+    if stage.menu.nested:
+        rows = stage.menu.nested.outermost
     penalty, spot, preorder = stage.carry.penalty[rows], stage.spot, stage.preorder
     filled = np.minimum(
         _least_cost(spot.unit_cost[rows], spot.terms),

@@ -47,6 +47,8 @@ class ExactPolicy:
         return Accuracy(self.solution.error, self.solution.allowed_error)
 
     def repeat(self, problem: Problem, own_grids: bool = False) -> ExactPolicy:
+        # Inner grids have too little room to spare for another problem's orders.
+        own_grids |= self.solution.values.grid.nesting.grids > 1
         found = refine(problem, self.tolerance) if own_grids else repeat(self.solution, problem)
         return ExactPolicy(found, self.tolerance)
 
@@ -108,8 +110,8 @@ class ExactPolicy:
             return StateOutcome(*(field.reshape(stock.shape) for field in found))
 
         lowest = 0.0 if self.problem.loses_sales else grid.stock[0] + netted
-        most = view.grid.step * view.stage.menu.offers.demand.reshape(len(costs), -1).max(axis=1)
-        return StockProfile(at, np.full(len(costs), lowest), grid.stock[-1] + netted + most)
+        highest = grid.stock[-1] + netted + view.most_demand()
+        return StockProfile(at, np.full(len(costs), lowest), highest)
 
     def answer(self, states: States, period: int, exact: bool, wanted: Wanted) -> StateOutcome:
         with_worth = wanted == "stock_worth"

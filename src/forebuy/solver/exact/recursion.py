@@ -7,7 +7,8 @@
     spot       V(I) = max over x ≥ I of U(x) − c·(x − I)
 
 Where the noise depends on the price, the first three steps run at a few demand nodes d. With sticky
-prices each price is a row of its own, and the choice among them comes last.
+prices each price is a row of its own, and the choice among them comes last. Nested grids are
+rows too, and are joined last.
 """
 
 from typing import NamedTuple
@@ -21,6 +22,7 @@ from forebuy.solver.kernels.earnings import EarningsTables
 from forebuy.solver.kernels.interpolation import resample
 from forebuy.solver.kernels.layouts import Maximisers
 from forebuy.solver.kernels.lost_sales import preorder_near_stockout
+from forebuy.solver.kernels.nesting import join_grids
 from forebuy.solver.kernels.price_search import search_prices
 from forebuy.stopping import may_stop
 
@@ -40,18 +42,29 @@ class ContinuationValues(NamedTuple):
 
 def one_period(stage: Stage, future: Array, slack: float = 0.0) -> Array:
     """The Bellman operator: V from V'. With any `slack`, its steps take short cuts."""
-    future = expect_cost(stage.chances, future)
+    future = expect_future(stage, future)
     continuation = before_spot(stage, future, stage.blends_jumps, slack)
     maximisers = continuation.maximisers
     value = steps.order(continuation.priced, *stage.spot, *maximisers, stage.blends_jumps)
     if len(stage.change_bills):
         value = steps.change_price(value, stage.change_bills)
     value += stage.income[:, None]
+    if nested := stage.menu.nested:
+        grid = stage.grid
+        value = join_grids(value, nested.deepest, grid.nesting.grids, grid.zero, grid.seam)
     return value
 
 
+def expect_future(stage: Stage, table: Array) -> Array:
+    """The next period's `table` expected over the next cost, for each row of the stage."""
+    future = expect_cost(stage.chances, table)
+    if nested := stage.menu.nested:
+        future = future[nested.level * stage.grid.nesting.grids + nested.depth]
+    return future
+
+
 def expect_cost(chances: Array, future: Array) -> Array:
-    """The `future` expected over the next cost, for each sticky price if it has any."""
+    """The `future` expected over the next cost, for each sticky price or nested grid."""
     may_stop()
     by_cost = future.reshape(chances.shape[1], -1)
     return steps.expect_cost(chances, by_cost).reshape(-1, future.shape[1])
@@ -100,11 +113,15 @@ def _carry_and_search(
     menu, spot, (left, short, holding, penalty) = stage.menu, stage.spot, stage.carry
     lines, loss, is_exact = menu.lines, menu.neg_loss, len(menu.factor.knots) > 0
     # The search charges shortage exactly if it can, and leaves W with no kink at a stock-out.
-    charge = (holding + penalty - _worth_of_leftovers(stage, future)) * is_exact
+    worth_of_cell = _worth_of_lowest_cell(stage, future)
+    charge = (holding + penalty - worth_of_cell * stage.loses_sales) * is_exact
+    # A wide factor leaves stock even far below its mean, so W still bends at the grid's bottom. Its
+    # slope there would make a large demand look cheap to an empty store. This is where it ends up.
+    least_slope = worth_of_cell - holding if is_exact else np.full(len(future), -np.inf)
     rates = holding, penalty - charge
     steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)
     earnings = EarningsTables(
-        worth, loss, charge, lines, menu.offers, menu.factor, 1.0 * stage.zero
+        worth, loss, charge, least_slope, lines, menu.offers, menu.factor, 1.0 * stage.zero
     )
     grid = np.arange(len(future)), menu.origin, future.shape[1]
     unit_costs = spot.unit_cost[:, None] * spot.terms.share
@@ -116,11 +133,9 @@ def _carry_and_search(
     return earnings, priced, Maximisers(*maximisers)
 
 
-def _worth_of_leftovers(stage: Stage, future: Array) -> Array | float:
-    """About what the first cell left over adds to G, where a shortage takes nothing from it."""
-    if not stage.loses_sales:
-        return 0.0
-    worth: Array = future[:, stage.zero + 1] - future[:, stage.zero]
+def _worth_of_lowest_cell(stage: Stage, future: Array) -> Array:
+    """About what a cell adds to G at the lowest stock with which a period can end."""
+    worth: Array = future[:, stage.lowest_node + 1] - future[:, stage.lowest_node]
     if stage.can_preorder:
         first_lines = stage.menu.offers.line[:, 0]
         return np.minimum(worth, stage.preorder.unit_cost[first_lines])

@@ -11,6 +11,7 @@ from forebuy.model import Array
 from forebuy.solver.exact.decisions import PeriodView
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.stages.discrete_noise import noise_depends_on_price
+from forebuy.solver.exact.stages.stage import cells_short
 from forebuy.solver.exact.stages.weights import running_chances, running_noise
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.service import Shortfalls, stratified
@@ -33,7 +34,8 @@ def measure_service(values: Values, state: States, period: int = 0) -> Shortfall
     draws = stratified(0, (periods, 3, _BATCHES), _PATHS).reshape(periods, 3, count)
     position = np.repeat(timing.position(period, state.inventory, state.on_order), count)
     level, last_price, totals = np.zeros(count, np.int64), np.repeat(state.last_price, count), []
-    fine = _FINE_CELLS_IN_AN_SD * values.grid.step > values.stages.noise.typical[1]
+    usual_step = values.grid.step / values.grid.nesting.usual_zoom
+    fine = _FINE_CELLS_IN_AN_SD * usual_step > values.stages.noise.typical[1]
     view, key = PeriodView(values, state.cost, period, fine), None
     in_hand = timing.in_hand_by(period, state.inventory, state.on_order)
     early = view.stages.shortages_before_arrival(period, in_hand)
@@ -99,25 +101,25 @@ def _one_period(
     grid, menu, problem, lag = view.grid, view.stage.menu, view.problem, view.timing.lag
     below, above, share = view.lines_beside(rows, demand)
     line = np.where(draws[0] < share, above, below)
-    demand_node = menu.lines.demand_node[line]
-    safety = stock - menu.lines.follows * demand - menu.lines.anchor[line] * grid.step
-    at = safety / grid.step + grid.zero
+    demand_node, step = menu.lines.demand_node[line], view.step[rows]
+    safety = stock - menu.lines.follows * demand - menu.lines.anchor[line] * step
+    at = safety / step + grid.zero
     curves = [short for _, short in view.stages.shortage_ahead(view.period, menu.noise)]
 
     def short_at(curve: Array, at: Array) -> Array:
-        return view.stages.shortage_at(curve, np.minimum(demand_node, len(curve) - 1), at)
+        return cells_short(curve, np.minimum(demand_node, len(curve) - 1), at) * step
 
     in_units = problem.demand.whole_units
     # A certain demand that is just met is no shortage, whatever rounding does.
     low, high = (0.0, 1 / grid.step) if in_units else (1e-5, 1 / 64)
     short = short_at(curves[-1], at)
     saved = short_at(curves[-1], at + low) - short_at(curves[-1], at + high)
-    chance = saved / (high - low) / grid.step
+    chance = saved / (high - low) / step
     waiting = np.maximum(-stock, 0.0)
     if lag:
         waiting = short_at(curves[-2], at + view.timing.anchor(view.period + lag) / grid.step)
     drawn = _draw(running_noise(menu.noise), demand_node, draws[1])
-    left = safety - grid.step * (menu.noise.least[demand_node] + drawn)
+    left = safety - step * (menu.noise.least[demand_node] + drawn)
     left = np.maximum(left, 0.0) if problem.loses_sales else left
     return short, np.maximum(short - waiting, 0.0), 1 - np.clip(chance, 0, 1), left
 

@@ -1,6 +1,7 @@
 """A solution as plain arrays, and back. Kernels check no bounds, so every shape is checked here."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,19 +11,25 @@ from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
 from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
+from forebuy.solver.exact.stages.nesting import Nesting, can_nest
 from forebuy.solver.exact.stages.stage import Stages
 from forebuy.solver.exact.stages.timing import Timing
+from forebuy.solver.kernels.nesting import RATIO
 from forebuy.solver.states import Region
+
+_MOST_GRIDS = 16
 
 
 def to_arrays(solution: Solution, tolerance: float) -> dict[str, np.ndarray]:
     """The tables of all stored periods are stacked, earliest first, and so are any fine ones."""
     values, grid = solution.values, solution.values.grid
-    periods, fine = values.stages.fine_periods, {}
+    periods, optional = values.stages.fine_periods, {}
     if periods:
-        fine["first_fine_period"] = np.array([float(periods.start)])
-        fine["fine_tables"] = np.concatenate([values.fine_tables[period] for period in periods])
-    return fine | {
+        optional["first_fine_period"] = np.array([float(periods.start)])
+        optional["fine_tables"] = np.concatenate([values.fine_tables[each] for each in periods])
+    if grid.nesting.grids > 1:
+        optional["nesting"] = np.array(grid.nesting, dtype=float)
+    return optional | {
         "stock_grid": np.array([grid.bottom, grid.top, grid.detail, grid.step]),
         "stock_nodes": np.array([grid.zero, grid.nodes], dtype=float),
         "cost_levels": values.lattice.continuous_levels,
@@ -39,6 +46,8 @@ def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Sol
     zero, nodes = map(int, stored(arrays, "stock_nodes", 2))
     require(step / 2**20 <= detail <= step and step > 0 and 4 <= zero < nodes - 8, "stock_grid")
     grid = StockGrid(bottom, top, detail, step, zero, nodes)
+    if "nesting" in arrays:
+        grid = _nested(grid, Timing(problem), *stored(arrays, "nesting", 4).tolist())
     levels = stored(arrays, "cost_levels", None)
     require(bool(len(levels)) == isinstance(problem.cost, ContinuousCost), "cost_levels")
     require(bool((np.diff(levels) > 0).all() and (levels >= 0).all()), "cost_levels")
@@ -63,6 +72,16 @@ def from_arrays(problem: Problem, arrays: Mapping[str, np.ndarray]) -> tuple[Sol
     tolerance, error, allowed_error = stored(arrays, "accuracy", 3).tolist()
     region = Region(*stored(arrays, "region", 4).tolist())
     return Solution(values, region, error, allowed_error), tolerance
+
+
+def _nested(
+    outer: StockGrid, timing: Timing, grids: float, peak: float, usual_zoom: float, seam: float
+) -> StockGrid:
+    require(can_nest(timing) and grids in range(2, _MOST_GRIDS) and peak > 0, "nesting")
+    grid = replace(outer, nesting=Nesting(int(grids), peak, usual_zoom, seam))
+    require(usual_zoom in grid.nesting.zooms, "nesting")
+    require(seam >= 0 and RATIO * seam < grid.stock[-1], "nesting")
+    return grid
 
 
 def _tables(

@@ -24,12 +24,14 @@ from forebuy.solver.kernels.noise import factor_loss
 class EarningsTables(NamedTuple):
     """W for each line, and the negated loss function for each demand node.
 
-    A cell of shortage costs each row its `charge`. Node `zero` is stock 0.
+    A cell of shortage costs each row its `charge`. Below the grid W falls by at least `least_slope`
+    a cell. Node `zero` is stock 0.
     """
 
     carried: Array
     neg_loss: Array
     charge: Array
+    least_slope: Array
     lines: NoiseLines
     offers: Offers
     factor: FactorTable
@@ -37,17 +39,20 @@ class EarningsTables(NamedTuple):
 
 
 @inner
-def _near_edge(row: Array, at: float) -> float:
+def _near_edge(row: Array, at: float, least_slope: float) -> float:
     """The function in the grid's first or last cell or beyond, where it is straight."""
     last = len(row) - 1
     if at < 1:
-        return float(row[0] + at * (row[1] - row[0] if at > 0 else slope_below(row)))
+        slope = row[1] - row[0] if at > 0 else max(slope_below(row), least_slope)
+        return float(row[0] + at * slope)
     slope = row[last] - row[last - 1] if at < last else slope_above(row)
     return float(row[last] + (at - last) * slope)
 
 
 @inner
-def _across(rows: Array, first: int, anchors: Array, t: float, at: float) -> float:
+def _across(
+    rows: Array, first: int, anchors: Array, t: float, at: float, least_slope: float
+) -> float:
     """Quadratic interpolation among three rows from `first` on, at the share `t` of the way.
 
     The `anchors` are whole cells, so the rows are blended first and share one curvature.
@@ -63,7 +68,7 @@ def _across(rows: Array, first: int, anchors: Array, t: float, at: float) -> flo
             end += weight * row[np.uint64(cell + 1)]
             after += weight * row[np.uint64(cell + 2)]
         else:
-            straight += weight * _near_edge(row, position)
+            straight += weight * _near_edge(row, position, least_slope)
     s = at - np.floor(at)
     bend = (1 - s) * cell_curvature(before, start, end, after)
     return float(straight + start + s * (end - start + bend))
@@ -71,28 +76,27 @@ def _across(rows: Array, first: int, anchors: Array, t: float, at: float) -> flo
 
 @inner
 def _stock_worth(
-    tables: EarningsTables, x: float, demand: float, line: int, charge: float
+    tables: EarningsTables, r: int, x: float, demand: float, line: int, forgone: float
 ) -> float:
     """The objective less revenue, at stock `x` and a mean `demand` in the segment from `line`."""
-    lines = tables.lines
+    lines, charge = tables.lines, tables.charge[r] + forgone
     t, at = (demand - lines.mean[line]) * lines.inverse_width[line], x - lines.follows * demand
     anchors = lines.anchor[line:]
-    worth = _across(tables.carried, line, anchors, t, at)
+    worth = _across(tables.carried, line, anchors, t, at, tables.least_slope[r])
     if not charge:
         return worth
     if len(tables.factor.knots):
         mean = max(demand, 1e-100)
-        return worth - charge * mean * factor_loss(tables.factor, (x - tables.zero) / mean)
+        return float(worth - charge * mean * factor_loss(tables.factor, (x - tables.zero) / mean))
     first = lines.demand_node[line]
-    return worth + charge * _across(tables.neg_loss, first, anchors, t, at)
+    return float(worth + charge * _across(tables.neg_loss, first, anchors, t, at, -np.inf))
 
 
 @inner
 def earned(tables: EarningsTables, r: int, j: int, x: float) -> float:
     """The objective at column `j` of the menu."""
     offers = tables.offers
-    charge = tables.charge[r] + offers.forgone[r, j]
-    worth = _stock_worth(tables, x, offers.demand[r, j], offers.line[r, j], charge)
+    worth = _stock_worth(tables, r, x, offers.demand[r, j], offers.line[r, j], offers.forgone[r, j])
     return float(offers.revenue[r, j] + worth)
 
 
@@ -106,11 +110,11 @@ def earned_near(tables: EarningsTables, r: int, j: int, demand: float, x: float)
     at = 1 - below - above
     revenue, forgone = offers.revenue[r], offers.forgone[r]
     income = below * revenue[j - 1] + at * revenue[j] + above * revenue[j + 1]
-    charge = tables.charge[r] + below * forgone[j - 1] + at * forgone[j] + above * forgone[j + 1]
+    lost = below * forgone[j - 1] + at * forgone[j] + above * forgone[j + 1]
     left = j - 1 if demand < middle else j
     line = offers.line[r, left + 1]
     line = line if demand >= tables.lines.mean[line] else offers.line[r, left]
-    return float(income + _stock_worth(tables, x, demand, line, charge))
+    return float(income + _stock_worth(tables, r, x, demand, line, lost))
 
 
 @inner

@@ -106,16 +106,8 @@ def rates(
     is_free = problem.price_is_free and price and not (price.is_sticky or price.step)
     if not (is_free and noise_is_relative(problem)) or smoothness is Smoothness.ROUGH:
         return Rate(smoothness), _COST
-    is_smeared = has_fine_end and smoothness is not Smoothness.GRAINY and not _is_limited(timing)
+    is_smeared = has_fine_end and smoothness is not Smoothness.GRAINY and not timing.is_limited
     return _SMEARED_STOCK if is_smeared else Rate(smoothness), _SMEARED_COST
-
-
-def _is_limited(timing: Timing) -> bool:
-    """Whether batches, limits or a few allowed prices put kinks into the value."""
-    problem, rules = timing.problem, timing.all_rules
-    limited = any(r.has_batches(whole_units=False) or r.largest < math.inf for r in rules)
-    limited |= problem.price is not None and (problem.price.is_sticky or bool(problem.price.step))
-    return limited or problem.stock.capacity is not None
 
 
 def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smoothness:
@@ -137,5 +129,5 @@ def stock_smoothness(timing: Timing, least_sd: float, grid: StockGrid) -> Smooth
         return Smoothness.KINKED if is_smeared else Smoothness.GRAINY
     resolved = least_sd >= 0.9 * grid.detail
     is_smooth = "normal" in kinds or (demand.noise is None and "uniform" not in kinds)
-    plain = resolved and is_smooth and not _is_limited(timing)
+    plain = resolved and is_smooth and not timing.is_limited
     return Smoothness.SMOOTH if plain else Smoothness.KINKED

@@ -8,7 +8,7 @@ from forebuy.model import Problem
 from forebuy.solver.exact.accuracy.boundedness import check_bounded
 from forebuy.solver.exact.accuracy.convergence import Convergence, Rate, Smoothness, rates
 from forebuy.solver.exact.accuracy.passes import STOPPING_SHARE, Pass, Passes
-from forebuy.solver.exact.accuracy.sizing import fine_periods, first_grid, measure
+from forebuy.solver.exact.accuracy.sizing import fine_periods, first_grid, measure, nested
 from forebuy.solver.exact.accuracy.widening import widen
 from forebuy.solver.exact.accuracy.workload import Workload
 from forebuy.solver.exact.induction import Values, induct
@@ -28,6 +28,8 @@ _LEAST_ERROR = 1e-7
 # With fine periods, moves can be smaller than what the price step's short cuts cost on every grid.
 _SHORT_CUTS_SHARE = 0.05
 _PASSES_KEPT = 3
+# Stock moves that are so many times smaller than the last of the cost cannot hide its next.
+_DWARFED = 5
 
 Level = tuple[int, int]
 
@@ -53,6 +55,8 @@ def refine(
     passes = Passes(problem, tolerance, also_cover)
     coarsest = passes.lattice(0)
     grid, unit = first_grid(coarsest, passes.region, passes.sizes)
+    if not is_relaxation:  # The heuristic reads each table as one grid.
+        grid = nested(grid, coarsest, passes.region, passes.sizes)
     grid = passes.workload.coarsened_to_fit(coarsest, grid)
     check_bounded(coarsest, passes.region, is_relaxation)
     first, region, range_error = widen(passes, passes.solve(grid))
@@ -145,6 +149,8 @@ class _Grids:
             return (stock, 0), (stock + 1, 0)
         # The stock grid's own error would hide the cost's later moves, and sooner if it is rough.
         beside = min(stock, cost // 2 + self._is_rough)
+        if cost and not self._is_rough and _DWARFED * sum(self.stock.moves) < self.cost.moves[-1]:
+            beside = 0
         return (beside, cost), (beside, cost + 1)
 
     def measure(self, axis: Convergence) -> None:
@@ -220,4 +226,4 @@ def _finer(grid: StockGrid, unit: float, problem: Problem) -> StockGrid:
     detail = grid.detail / (2.0 if whole else 2.09)
     if unit >= grid.detail:
         detail = unit / (2 * round(unit / grid.detail) + 1)
-    return StockGrid.over(grid.bottom, grid.top, detail, whole)
+    return StockGrid.over(grid.bottom, grid.top, detail, whole, grid.nesting)

@@ -15,7 +15,9 @@ from forebuy.solver.exact.stages.discrete_noise import (
 )
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
+from forebuy.solver.exact.stages.nesting import Nesting, can_nest
 from forebuy.solver.exact.stages.timing import Timing
+from forebuy.solver.kernels.nesting import RATIO
 from forebuy.solver.states import Region
 
 _PERIODS_OF_STOCK_COVERED = 4
@@ -28,6 +30,10 @@ _SAFETY_SDS = 4.5
 _MOST_PEAK_TO_TODAY = 50
 # Probes are taken in period 0, from the table of period 1, on the plain grid.
 _FIRST_FINE_PERIOD = 2
+# Nested grids pay once the peak demand is so many times the usual one.
+_LEAST_NESTED_RANGE = 8
+# An inner grid's values are used in this share of its height, as its edge bends those above.
+_TRUSTED_SHARE = 0.75
 
 
 class Sizes(NamedTuple):
@@ -97,8 +103,7 @@ def first_grid(
     is_relative = noise_is_relative(problem)
     if is_relative:
         # The safety stock grows with demand, so the cost at which that peaks decides the top.
-        peak = sizes.peak_demand
-        wanted = max(wanted, (1 + cover) * peak + _SAFETY_SDS * float(problem.demand.sd_at(peak)))
+        wanted = max(wanted, _stock_wanted(problem, sizes.peak_demand, cover))
     wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
@@ -106,7 +111,7 @@ def first_grid(
     # Relative noise has its long tail on the side of shortage, where values soon run straight.
     dip = min(sd, demand / 2 * math.sqrt(timing.lag + 1)) if is_relative else sd
     bottom = min(region.lowest_stock - backlog - 2 * dip, -5 * dip)
-    if problem.loses_sales and not (timing.quick and _always_tops_up(timing)):
+    if problem.loses_sales and not timing.always_tops_up:
         # An empty store then meets a whole demand, and the line below the grid is not flat.
         bottom = min(bottom, -demand - dip)
 
@@ -134,6 +139,35 @@ def first_grid(
     return StockGrid.over(bottom, top, detail, problem.demand.whole_units), unit
 
 
+def nested(grid: StockGrid, lattice: CostLattice, region: Region, sizes: Sizes) -> StockGrid:
+    """The first `grid` as nested ones, if the likely costs spread demand over a wide range."""
+    problem, usual = lattice.problem, float(sizes.list_demands.mean())
+    if not (can_nest(lattice.timing) and 0 < _LEAST_NESTED_RANGE * usual <= sizes.peak_demand):
+        return grid
+    # One more grid costs less than finding by widening that the likely costs' neighbours need it.
+    beyond = float(list_demand(problem, lattice.levels(0), 0).max())
+    peak = min(max(beyond, sizes.peak_demand), RATIO * sizes.peak_demand) * (1 + 1e-9)
+    at_highest_cost = float(list_demand(problem, np.array([region.highest_cost]), 0)[0])
+    low = min(max(at_highest_cost, usual / RATIO), usual)
+    cover = _periods_worth_buying(lattice, region)
+    top = max(grid.top, _stock_wanted(problem, peak, cover) + sizes.sd)
+    nesting = Nesting(
+        grids=1 + math.floor(math.log(peak / low, RATIO)),
+        peak=peak,
+        usual_zoom=float(RATIO ** math.floor(math.log(peak / usual, RATIO))),
+        seam=_TRUSTED_SHARE * top / RATIO,
+    )
+    # The least demand on each grid gets the cells that today's gets on a single one.
+    step = min(float(problem.demand.sd_at(peak)), peak / 2) / RATIO
+    bottom = min(grid.bottom, -peak)
+    step = max(step, (top - bottom) / _MOST_FIRST_CELLS)
+    return StockGrid.over(bottom, top, step / nesting.usual_zoom, False, nesting)
+
+
+def _stock_wanted(problem: Problem, demand: float, cover: int) -> float:
+    return (1 + cover) * demand + _SAFETY_SDS * float(problem.demand.sd_at(demand))
+
+
 def fine_periods(timing: Timing) -> range:
     """The last periods, if they bend the value more sharply than a first grid can follow.
 
@@ -145,12 +179,6 @@ def fine_periods(timing: Timing) -> range:
         return range(0)
     count = math.ceil(2 + 4 * float(problem.demand.sd_at(1.0, problem.periods - 1)))
     return range(max(problem.periods - count, _FIRST_FINE_PERIOD), problem.periods)
-
-
-def _always_tops_up(timing: Timing) -> bool:
-    """Whether every period's spot order can be as large as is needed."""
-    spot = timing.problem.spot
-    return spot.open is None and spot.max_order is None
 
 
 def _contract_periods(problem: Problem) -> int:

@@ -77,7 +77,8 @@ def _affordable(passes: Passes, wide: Pass) -> Pass:
 
 def _stretched(passes: Passes, current: Pass, down: float, up: float) -> Pass:
     grid, whole = current.grid, passes.problem.demand.whole_units
-    return passes.solve(StockGrid.over(down * grid.bottom, up * grid.top, grid.detail, whole))
+    bottom, top = down * grid.bottom, up * grid.top
+    return passes.solve(StockGrid.over(bottom, top, grid.detail, whole, grid.nesting))
 
 
 def _check(passes: Passes, narrow: Pass, wide: Pass) -> _WidthCheck:
@@ -106,6 +107,8 @@ def _changes(narrow: Pass, wide: Pass, region: Region) -> Array:
         costs = narrow.values.lattice.levels(period)
         likely = region.holds_cost(costs)
         change = (other[:, start : start + grid.nodes] - table).reshape(len(costs), -1, grid.nodes)
+        # The outermost of nested grids holds the values of those inside it.
+        change = change[:, :: grid.nesting.grids]
         change += (more - offsets)[:, None, None]
         changes = np.maximum(changes, abs(change[likely]).max(axis=(0, 1)))
     return changes

@@ -55,7 +55,7 @@ class Workload:
             periods = min(periods, 3 * _TYPICAL_SETTLING_PERIODS)
         while not self.fits(lattice, grid, periods, _HEADROOM) and grid.nodes > 32:
             whole = problem.demand.whole_units
-            grid = StockGrid.over(grid.bottom, grid.top, 2 * grid.detail, whole)
+            grid = StockGrid.over(grid.bottom, grid.top, 2 * grid.detail, whole, grid.nesting)
         numbers = self._rows(lattice, grid) * grid.nodes * periods
         if numbers > MOST_NUMBERS or levels**2 * horizon > _MOST_LEVEL_MOVES:
             cause = f"{horizon:,} periods with {levels:,} cost levels are too large to solve"
@@ -63,7 +63,8 @@ class Workload:
         return grid
 
     def _rows(self, lattice: CostLattice, grid: StockGrid) -> int:
-        return len(lattice.levels(0)) * max(len(sticky_prices(self.timing.problem, grid)), 1)
+        prices = sticky_prices(self.timing.problem, grid)
+        return len(lattice.levels(0)) * (len(prices) or grid.nesting.grids)
 
     def _entries(self, grid: StockGrid) -> float:
         """How many steps of the grid the price can move demand, at today's cost."""
@@ -111,4 +112,4 @@ class Workload:
         return 8 * _SPECIAL_FUNCTION * mixture * self._taps(grid) * self._lines(grid) * periods
 
     def _taps(self, grid: StockGrid) -> float:
-        return 1 + 10 * self.sizes.sd / grid.step
+        return 1 + 10 * self.sizes.sd * grid.nesting.usual_zoom / grid.step

@@ -37,7 +37,7 @@ class DemandNodes:
             near, far = problem.demand.sd_at(_EVEN_UNITS * np.array([1.0, 16.0]))
             self._power = max(1 - math.log(far / near, 16), 0.1)
         typical, sd = noise.typical
-        self._floor = typical / 4
+        self._floor = typical * grid.nesting.usual_zoom / 4
         # Where the shortage is exact, the nodes carry only the future, which is nearly linear.
         power = 0.35 if problem.demand.noise is None else 0.67
         self._log_width = min(0.8 * (grid.detail / max(sd, typical / 4)) ** power, 2.0)

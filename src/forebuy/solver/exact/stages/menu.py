@@ -13,18 +13,21 @@ from forebuy.solver.exact.stages.demand_nodes import DemandNodes, one_line_each
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser, noise_depends_on_price
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.loss_functions import NO_FACTOR
+from forebuy.solver.exact.stages.nesting import NestedRows
 from forebuy.solver.kernels.earnings import first_lines
 from forebuy.solver.kernels.layouts import DiscreteNoise, FactorTable, Indices, NoiseLines, Offers
 
 _SCANNED_COLUMNS = 4
 # Nodes from one scan of the menu to the next, and from one search to the next.
 _SMOOTH_GAPS, _BUMPY_GAPS = (32, 4), (8, 2)
+# A nested grid's menu reaches so far that widening leaves it as it is, and shows only the range.
+_SEAMS_REACHED = 16
 _PRICE_FLOOR_KEYS = "demand.pass_through", "min_margin", "max_margin"
 _NO_LINES, _NO_LENGTHS = np.empty((0, 0), np.int64), np.empty(0, np.int64)
 
 
 class DemandMenu(NamedTuple):
-    """A row for each cost, or with sticky prices for each cost and price.
+    """A row for each cost, or for each cost and sticky price, or the `nested` rows.
 
     The price step's result starts `origin` cells above the grid, so that the list price's demand
     lies on a node, and a kink there is not blurred. The step is `searched` unless one noise serves
@@ -40,6 +43,7 @@ class DemandMenu(NamedTuple):
     neg_loss: Array
     factor: FactorTable
     searched: bool
+    nested: NestedRows | None = None
 
     @property
     def segments(self) -> tuple[Array, Array, Array, Array]:
@@ -83,6 +87,8 @@ class DemandMenus:
         problem, step = self._problem, self._grid.step
         if not problem.price_is_free:
             return self.at_prices(costs, problem.list_price(costs, period), period)
+        if self._grid.nesting.grids > 1:
+            return self._nested(costs, period)
         curve = problem.demand
         cheapest, dearest, listed, least, most = self._lattice.price_range(costs, period)
         lift = self._lift(_bounded(listed, costs))
@@ -91,10 +97,7 @@ class DemandMenus:
             demand = curve.mean_at(prices, costs[:, None], period)
             return self._menu(np.minimum(demand, 1e30), prices, lift, period, True)
 
-        # The grid cannot tell what a demand further than its width from the list demand earns.
-        width = (self._grid.nodes - 1) * step
-        least = np.maximum(np.maximum(least, listed - width), lift * step)
-        most = np.minimum(most, listed + width)
+        least, most = self._within_reach(least, most, listed, lift)
         if not self._own_noise:
             demand, origin = _lattice_menu(least, most, listed, step), lift + listed / step % 1
         elif curve.whole_units and step == 1:
@@ -104,6 +107,27 @@ class DemandMenus:
         prices = curve.price_for(demand, costs[:, None], period)
         prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
         return self._menu(demand, prices, origin, period, self._own_noise)
+
+    def _nested(self, costs: Array, period: int) -> DemandMenu:
+        """The menu for a free price on nested grids. Each row counts in its own units."""
+        by_cost = self._lattice.price_range(costs, period)
+        rows = self._grid.nesting.rows(_bounded(by_cost.listed, costs))
+        cheapest, dearest, *demands = (each[rows.level] for each in by_cost)
+        listed, least, most = (demand * rows.zoom for demand in demands)
+        lift, zoom = self._lift(listed), rows.zoom[:, None]
+        demand = self._spread_menu(*self._within_reach(least, most, listed, lift), listed)
+        prices = self._problem.demand.price_for(demand / zoom, costs[rows.level, None], period)
+        prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
+        return self._menu(demand, prices / zoom, lift, period, True)._replace(nested=rows)
+
+    def _within_reach(
+        self, least: Array, most: Array, listed: Array, lift: Array
+    ) -> tuple[Array, Array]:
+        """The grid cannot tell what a demand further than its width from the list demand earns."""
+        step = self._grid.step
+        width = max((self._grid.nodes - 1) * step, _SEAMS_REACHED * self._grid.nesting.seam)
+        least = np.maximum(np.maximum(least, listed - width), lift * step)
+        return least, np.minimum(most, listed + width)
 
     def _menu(
         self, demand: Array, prices: Array, origin: Array, period: int, searched: bool
@@ -167,7 +191,7 @@ class DemandMenus:
     def _spread_menu(self, least: Array, most: Array, listed: Array) -> Array:
         """Columns evenly spaced in logarithms, and closer on every finer grid."""
         typical = self._noise.typical[0]
-        floor = listed / 3 + typical / 100
+        floor = listed / 3 + typical * self._grid.nesting.usual_zoom / 100
         growth = np.log((most + floor) / (least + floor))
         spacing = 0.1 * (self._grid.detail / typical) ** (2 / 3)
         columns = min(math.ceil((growth.sum() / len(growth) + 0.3) / spacing), 2000) + 2

@@ -52,9 +52,13 @@ class Stage(NamedTuple):
     change_bills: Array
     income: Array
     loses_sales: bool
-    zero: int
+    grid: StockGrid
     room: float
     blends_jumps: bool
+
+    @property
+    def zero(self) -> int:
+        return self.grid.zero
 
     @property
     def can_preorder(self) -> bool:
@@ -66,8 +70,8 @@ class Stage(NamedTuple):
         return self.zero if self.loses_sales else 0
 
     def by_row(self, by_cost: Array) -> Array:
-        """A figure for each cost, repeated for each of its rows."""
-        return np.repeat(by_cost, len(self.change_bills)) if len(self.change_bills) else by_cost
+        """A figure for each cost, repeated for each of its rows in a table."""
+        return np.repeat(by_cost, len(self.change_bills) or self.grid.nesting.grids)
 
 
 @lru_cache(maxsize=256)
@@ -76,6 +80,11 @@ def in_cells(rule: OrderRule, step: float) -> CellTerms:
     smallest = np.array([tier.smallest / step for tier in rule.tiers], dtype=float)
     share = np.array([tier.share for tier in rule.tiers], dtype=float)
     return CellTerms(float(rule.fixed_cost), rule.lot / step, rule.largest / step, smallest, share)
+
+
+def cells_short(short: Array, rows: Indices, at: Array) -> Array:
+    """The expected shortage at positions between the nodes, each on its row of `short`."""
+    return np.maximum(-values_at(-short, rows, at), 0.0)
 
 
 class Stages:
@@ -110,7 +119,11 @@ class Stages:
 
     def rows(self, period: int) -> int:
         """How many rows the table of `period` has."""
-        return len(self.lattice.levels(period)) * max(len(self.prices), 1)
+        return len(self.lattice.levels(period)) * self._rows_a_cost
+
+    @property
+    def _rows_a_cost(self) -> int:
+        return len(self.prices) or self.grid.nesting.grids
 
     def at_levels(self, period: int) -> Stage:
         """The stage of `period` at its cost levels."""
@@ -142,10 +155,6 @@ class Stages:
             above_mean = above_mean - unanchored / self.grid.step
             yield short + above_mean, short
 
-    def shortage_at(self, short: Array, rows: Indices, at: Array) -> Array:
-        """The units short at positions between the nodes, each on its row of `short`."""
-        return np.maximum(-values_at(-short, rows, at), 0.0) * self.grid.step
-
     def shortages_before_arrival(self, period: int, in_hand_by: Array) -> list[Array]:
         """Each state's expected shortage in each period before an order of `period` can arrive."""
         grid, timing = self.grid, self.lattice.timing
@@ -157,7 +166,9 @@ class Stages:
         places = (in_hand_by[:, :count] - anchors).T / grid.step + grid.zero
         first_row = np.zeros(len(in_hand_by), np.int64)
         by_period = zip(places, curves, strict=False)
-        return [self.shortage_at(short, first_row, at.copy()) for at, (_, short) in by_period]
+        return [
+            cells_short(short, first_row, at.copy()) * grid.step for at, (_, short) in by_period
+        ]
 
     def charges_before_arrival(self, period: int, costs: Array, in_hand_by: Array) -> Array:
         """What each state pays for stock and shortage in those periods, whatever it orders."""
@@ -203,18 +214,21 @@ class Stages:
     ) -> Stage:
         lattice, grid, step, lines = self.lattice, self.grid, self.grid.step, menu.lines
         problem, timing = lattice.problem, lattice.timing
-        level = np.arange(len(menu.origin)) // max(len(self.prices), 1)
+        level = np.arange(len(menu.origin)) // self._rows_a_cost
+        cell: Array | float = step
+        if menu.nested:
+            level, cell = menu.nested.level, step / menu.nested.zoom
         spot_room, room = (most / step for most in timing.room(period))
         fits = room - self._headroom(lines, period) / step
         preorder = Purchase(
             terms=in_cells(timing.rule(timing.slow, period), step),
-            unit_cost=(problem.unit_cost(timing.slow, costs) * step)[level[lines.row]],
+            unit_cost=(problem.unit_cost(timing.slow, costs)[level] * cell)[lines.row],
             start=np.zeros(len(lines.row)),
             ceiling=grid.zero + fits + (1 - lines.follows) * (lines.mean - lines.anchor),
         )
         spot = Purchase(
             terms=in_cells(timing.rule(timing.quick, period), step),
-            unit_cost=costs[level] * step,
+            unit_cost=costs[level] * cell,
             start=timing.delivery(period) / step - menu.origin,
             ceiling=grid.zero + spot_room - menu.origin,
         )
@@ -225,13 +239,13 @@ class Stages:
             chances=problem.discount_factor * chances,
             arriving=timing.arriving(period) / step,
             preorder=preorder,
-            carry=Carry(left, short, holding[level] * step, penalty[level] * step),
+            carry=Carry(left, short, holding[level] * cell, penalty[level] * cell),
             menu=menu,
             spot=spot,
             change_bills=self._bills,
             income=problem.discount_factor * missed[level] - problem.contract_payment(period),
             loses_sales=problem.loses_sales,
-            zero=grid.zero,
+            grid=grid,
             room=room,
             blends_jumps=room < np.inf and self.noise.smooths(grid),
         )

@@ -84,6 +84,20 @@ class Timing:
         has_capacity = self.problem.stock.capacity is not None
         return has_capacity and any(rule.tiers[-1].smallest for rule in self.all_rules)
 
+    @property
+    def always_tops_up(self) -> bool:
+        """Whether every period's spot order comes first, and can be as large as is needed."""
+        spot = self.problem.spot
+        return bool(self.quick) and spot.open is None and spot.max_order is None
+
+    @cached_property
+    def is_limited(self) -> bool:
+        """Whether batches, limits or a few allowed prices put kinks into the value."""
+        price, rules = self.problem.price, self.all_rules
+        limited = any(r.has_batches(whole_units=False) or r.largest < math.inf for r in rules)
+        limited |= price is not None and (price.is_sticky or bool(price.step))
+        return limited or self.problem.stock.capacity is not None
+
     def mean_demand(self, period: int) -> float:
         """Demand in `period`, which is given wherever there is a lag."""
         if period not in self._means:
