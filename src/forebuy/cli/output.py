@@ -66,8 +66,11 @@ def progress_bar(label: str) -> Iterator[Progress]:
 
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Say why the command pauses if Numba starts to compile. It also serves as a decorator."""
-    from forebuy.solver import can_keep_kernels, on_compile
+    """If Numba has to compile, say why the command pauses, and use a second core.
+
+    It also serves as a decorator.
+    """
+    from forebuy.solver import can_keep_kernels, compiling_on_two_cores, on_compile
 
     def announce() -> None:
         later = "It is kept, so later runs start at once."
@@ -75,7 +78,7 @@ def announcing_compilation() -> Iterator[None]:
             later = "It cannot be saved: set NUMBA_CACHE_DIR to a folder that you can write to."
         tell(f"Compiling the solver for this machine. {later}")
 
-    with on_compile(announce):
+    with on_compile(announce), compiling_on_two_cores():
         yield
 
 

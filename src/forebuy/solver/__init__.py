@@ -5,9 +5,11 @@ from forebuy.model import Problem
 from forebuy.solver.answers import PolicyAnswers
 from forebuy.solver.exact.accuracy.refinement import SKETCH, refine
 from forebuy.solver.exact.policy import ExactPolicy
+from forebuy.solver.exact.stages.discrete_noise import noise_depends_on_price
 from forebuy.solver.exact.stages.timing import position_suffices
 from forebuy.solver.heuristic.policy import HeuristicPolicy
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
+from forebuy.solver.kernels.second_core import compiling_on_two_cores, prepare_price_step
 from forebuy.solver.policy.policy import Decision, Policy
 from forebuy.solver.policy.target import meet_target, search, with_shortage_cost
 from forebuy.tolerance import DEFAULT_TOLERANCE, check_tolerance
@@ -16,6 +18,7 @@ __all__ = [
     "Decision",
     "Policy",
     "can_keep_kernels",
+    "compiling_on_two_cores",
     "on_compile",
     "sketch",
     "solve",
@@ -49,6 +52,8 @@ def _solve(problem: Problem, tolerance: float) -> Policy:
             return ExactPolicy(refine(solved, tolerance), tolerance)
         return HeuristicPolicy.solve(solved, tolerance)
 
+    has_ladder = problem.price is not None and problem.price.step and not problem.price_is_sticky
+    prepare_price_step(is_searched=noise_depends_on_price(problem) or bool(has_ladder))
     if problem.stock.target is None:
         return Policy(problem, answers(problem.with_lasting_errors()), tolerance)
     found = meet_target(problem.with_lasting_errors(), answers)

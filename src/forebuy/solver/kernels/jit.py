@@ -41,7 +41,12 @@ def source_digest(file: Path) -> str:
 
 
 class KernelCache(FunctionCache):  # type: ignore[misc]
-    """One kernel's cache, whose files are named for all the source that goes into it."""
+    """One kernel's cache, whose files are named for all the source that goes into it.
+
+    While another process compiles the kernel, `wait` returns once that is done.
+    """
+
+    wait: Callable[[], None] | None = None
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
@@ -53,6 +58,8 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """The compiled kernel, or None if it must be compiled."""
+        if self.wait:
+            self.wait()
         try:
             return super().load_overload(signature, context)
         except Exception:  # A damaged file can fail in any way.
@@ -64,6 +71,10 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._remove(lambda file: self._digest not in file.name)
         with suppress(Exception):
             super().save_overload(signature, compiled)
+
+    def is_empty(self) -> bool:
+        """Whether no kernel of this source has been kept."""
+        return not any(self._digest in file.name for file in self._files())
 
     def can_save(self) -> bool:
         """Whether the folder takes a kernel now."""
@@ -100,6 +111,12 @@ def _cached(function: Function, options: dict[str, Any]) -> Function:
         compiled._cache = KernelCache(function)
         _caches.append(compiled._cache)
     return cast(Function, compiled)
+
+
+def cache_of(compiled: Any) -> KernelCache | None:
+    """A kernel's cache, if it has one."""
+    found = getattr(compiled, "_cache", None)
+    return found if isinstance(found, KernelCache) else None
 
 
 def can_keep_kernels() -> bool:
