@@ -89,6 +89,16 @@ def test_market_prices_give_a_pass_through_and_bounds_that_follow_the_cost():
     assert fit.price.max_margin == pytest.approx(margins.max(), abs=0.2)
 
 
+@pytest.mark.parametrize("curve", ["linear", "exponential"])
+def test_a_partial_pass_through_never_makes_a_dear_cost_sell_more_at_a_loss(curve):
+    sales, costs = weekly_sales(0, curve, pass_through=0.4)
+    fit = fit_demand(sales, costs=costs, curve=curve, pass_through=0.4)
+    today, dear = costs.iloc[-1], 4 * costs.iloc[-1]
+    highest = [fit.price.bounds(cost)[1] for cost in (today, dear)]
+    assert highest[1] > dear
+    assert fit.demand.mean_at(highest[1], dear) <= fit.demand.mean_at(highest[0], today)
+
+
 def test_a_stated_pass_through_leaves_the_cost_free_to_be_the_instrument():
     sales, costs = weekly_sales(0, count=400, follows_cost=1.8, pass_through=0.8, chasing=0.8)
     fit = fit_demand(sales, costs=costs, curve="linear", pass_through=0.8)

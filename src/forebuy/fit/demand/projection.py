@@ -274,7 +274,8 @@ class Projection:
         share = equation.pass_through_in(values)
         net = equation.net_prices(values) * self.sample.price_unit
         low, high = (float(end) + share * self.cost_today for end in (net.min(), net.max()))
-        if share >= 0.5 or (share > 0 and equation.curve.name == "isoelastic"):
+        # Under a fixed highest price, a rising cost would raise demand without end, all at a loss.
+        if share > 0:
             return Price(min_margin=low - self.cost_today, max_margin=high - self.cost_today)
         return Price(min=max(low, 0.0), max=max(high, 0.0))
 
