@@ -76,7 +76,7 @@ def test_the_last_period_is_a_newsvendors_at_every_size_of_demand(policy, cost):
     "changes",
     [
         {},
-        LOST | {"forward.cost_ratio": 0.98},
+        LOST | {"forward.cost_ratio": 0.98, "price.min": 1.4, "horizon": 3},
         {"stock.holding_rate": 0.05, "stock.shortage_rate": 0.03},
         {"demand.scale": [3000, 6000, 900, 2000], "now.inventory": 400},
     ],
@@ -132,7 +132,7 @@ def test_an_empty_store_gains_nothing_from_a_demand_beyond_the_grids_bottom():
 
 
 def test_another_problem_is_not_solved_on_these_grids(policy):
-    problem = item({"cost.drift": 0.03})
+    problem = item({"cost.drift": 0.03, "horizon": 2})
     assert solve_like(policy, problem).expected_profit == forebuy.solve(problem).expected_profit
 
 
