@@ -18,6 +18,11 @@ from forebuy.scenario import build_scenario
 TITLE = "Real panels"
 FOLDER = SHARED / "data" / "panels"
 PANELS = {"orange-juice": "week", "cheese": "week", "car-parts": "month"}
+HALF_A_YEAR = {
+    "period": "week",
+    "horizon": 26,
+    "stock": {"holding_rate": 0.0023, "shortage_rate": 0.25},
+}
 
 
 def panel(name):
@@ -34,12 +39,9 @@ def _orange_juice(sales):
     series = sales[["item", "store"]].drop_duplicates()
     rows = {"item": series["item"], "where": "store=" + series.store}
     items = {f"{table}.{key}": rows[key] for table in ("cost", "demand") for key in rows}
-    base = {
-        "period": "week",
-        "horizon": 26,
+    base = HALF_A_YEAR | {
         "cost": {"history": "sales", "column": "cost"},
         "demand": {"history": "sales", "controls": ["deal", "feature"]},
-        "stock": {"holding_rate": 0.0023, "shortage_rate": 0.25},
     }
     return base, pd.DataFrame({"item": series["item"] + " " + series.store, **items})
 
@@ -70,13 +72,10 @@ def _problem(series):
     series = series.drop(columns=["item", "store"], errors="ignore")
     controls = [name for name in series if name not in ("date", "quantity", "price", "cost")]
     cost = {"model": "constant", "level": round(0.7 * series["price"].median(), 2)}
-    tables = {
-        "period": "week",
-        "horizon": 26,
+    tables = HALF_A_YEAR | {
         "annual_interest": 0.06,
         "cost": {"history": "sales", "column": "cost"} if "cost" in series else cost,
         "demand": {"history": "sales", "controls": controls, "no_curve": "fixed"},
-        "stock": {"holding_rate": 0.0023, "shortage_rate": 0.25},
     }
     return build_scenario(tables, lambda _: series).problem
 

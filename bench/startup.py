@@ -1,6 +1,7 @@
 """How long `forebuy plan` of the oil example takes from the shell, and its memory.
 
-The first plan on a machine compiles the solver. Later ones are warm.
+The first plan on a machine compiles the solver, on two cores. Its second process takes about as
+much memory again. Later plans are warm.
 """
 
 import statistics

@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import forebuy
 from forebuy.solver import solve_like
-from forebuy.solver.exact.accuracy import sizing
+from forebuy.solver.exact.accuracy import nested_sizing
 from forebuy.solver.exact.accuracy.passes import Passes
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.kernels.nesting import join_grids
@@ -83,7 +83,7 @@ def test_the_last_period_is_a_newsvendors_at_every_size_of_demand(policy, cost):
 )
 def test_one_fine_grid_gives_the_same_answers(changes, monkeypatch):
     nested = forebuy.solve(item(changes))
-    monkeypatch.setattr(sizing, "_LEAST_NESTED_RANGE", math.inf)
+    monkeypatch.setattr(nested_sizing, "_LEAST_NESTED_RANGE", math.inf)
     single = forebuy.solve(item(changes))
     assert nested.converged and grids(nested) > grids(single) == 1
     allowed = nested.error_estimate + single.error_estimate
@@ -142,6 +142,12 @@ def test_another_problem_is_not_solved_on_these_grids(policy):
 )
 def test_a_quantity_in_units_keeps_to_one_grid(changes):
     assert grids(forebuy.solve(item(changes), 0.01)) == 1
+
+
+def test_a_demand_that_only_falls_steeply_gets_inner_grids_and_a_constant_cost_none():
+    capped = item({"demand.ceiling": 80, "cost.volatility": 0.3, "price.max": 40})
+    assert grids(forebuy.solve(capped, 0.01)) > 1
+    assert grids(forebuy.solve(item({"cost": {"model": "constant", "level": 2.0}}), 0.01)) == 1
 
 
 def test_a_saved_policy_keeps_its_grids_and_a_damaged_one_is_refused(policy):

@@ -7,8 +7,9 @@ import numpy as np
 from forebuy.model import Problem
 from forebuy.solver.exact.accuracy.boundedness import check_bounded
 from forebuy.solver.exact.accuracy.convergence import Convergence, Rate, Smoothness, rates
+from forebuy.solver.exact.accuracy.nested_sizing import nested
 from forebuy.solver.exact.accuracy.passes import STOPPING_SHARE, Pass, Passes
-from forebuy.solver.exact.accuracy.sizing import fine_periods, first_grid, measure, nested
+from forebuy.solver.exact.accuracy.sizing import fine_periods, first_grid, measure
 from forebuy.solver.exact.accuracy.widening import widen
 from forebuy.solver.exact.accuracy.workload import Workload
 from forebuy.solver.exact.induction import Values, induct

@@ -15,13 +15,11 @@ from forebuy.solver.exact.stages.discrete_noise import (
 )
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
-from forebuy.solver.exact.stages.nesting import Nesting, can_nest
 from forebuy.solver.exact.stages.timing import Timing
-from forebuy.solver.kernels.nesting import RATIO
 from forebuy.solver.states import Region
 
 _PERIODS_OF_STOCK_COVERED = 4
-_MOST_FIRST_CELLS = 300
+MOST_FIRST_CELLS = 300
 _MOST_EXACT_CELLS = 600
 _MOST_ALIGNED_CELLS = 6000
 _MOST_FIRST_MENU_CELLS = 24
@@ -30,10 +28,6 @@ _SAFETY_SDS = 4.5
 _MOST_PEAK_TO_TODAY = 50
 # Probes are taken in period 0, from the table of period 1, on the plain grid.
 _FIRST_FINE_PERIOD = 2
-# Nested grids pay once the peak demand is so many times the usual one.
-_LEAST_NESTED_RANGE = 8
-# An inner grid's values are used in this share of its height, as its edge bends those above.
-_TRUSTED_SHARE = 0.75
 
 
 class Sizes(NamedTuple):
@@ -90,12 +84,12 @@ def stock_to_cover(timing: Timing, sizes: Sizes) -> tuple[float, float]:
 
 
 def first_grid(
-    lattice: CostLattice, region: Region, sizes: Sizes, most_cells: int = _MOST_FIRST_CELLS
+    lattice: CostLattice, region: Region, sizes: Sizes, most_cells: int = MOST_FIRST_CELLS
 ) -> tuple[StockGrid, float]:
     """A coarse grid that is probably wide enough, and a quantity to keep on a node, or 0."""
     problem, timing, demand = lattice.problem, lattice.timing, sizes.demand
     sd = sizes.sd * math.sqrt(timing.lag + 1)
-    cover = _periods_worth_buying(lattice, region)
+    cover = periods_worth_buying(lattice, region)
     batch, backlog = _batch_and_backlog(timing, demand)
     # Stock bought on a cheap day is sold as the cost comes back, at prices nearer today's.
     selling = (demand + float(sizes.list_demands.max())) / 2
@@ -103,7 +97,7 @@ def first_grid(
     is_relative = noise_is_relative(problem)
     if is_relative:
         # The safety stock grows with demand, so the cost at which that peaks decides the top.
-        wanted = max(wanted, _stock_wanted(problem, sizes.peak_demand, cover))
+        wanted = max(wanted, stock_wanted(problem, sizes.peak_demand, cover))
     wanted = min(wanted, (problem.stock.capacity or math.inf) + demand)
     delivered = np.cumsum([problem.delivery(t) for t in range(_contract_periods(problem))])
     surplus = (delivered - np.arange(len(delivered)) * sizes.list_demands.min()).max()
@@ -139,32 +133,8 @@ def first_grid(
     return StockGrid.over(bottom, top, detail, problem.demand.whole_units), unit
 
 
-def nested(grid: StockGrid, lattice: CostLattice, region: Region, sizes: Sizes) -> StockGrid:
-    """The first `grid` as nested ones, if the likely costs spread demand over a wide range."""
-    problem, usual = lattice.problem, float(sizes.list_demands.mean())
-    if not (can_nest(lattice.timing) and 0 < _LEAST_NESTED_RANGE * usual <= sizes.peak_demand):
-        return grid
-    # One more grid costs less than finding by widening that the likely costs' neighbours need it.
-    beyond = float(list_demand(problem, lattice.levels(0), 0).max())
-    peak = min(max(beyond, sizes.peak_demand), RATIO * sizes.peak_demand) * (1 + 1e-9)
-    at_highest_cost = float(list_demand(problem, np.array([region.highest_cost]), 0)[0])
-    low = min(max(at_highest_cost, usual / RATIO), usual)
-    cover = _periods_worth_buying(lattice, region)
-    top = max(grid.top, _stock_wanted(problem, peak, cover) + sizes.sd)
-    nesting = Nesting(
-        grids=1 + math.floor(math.log(peak / low, RATIO)),
-        peak=peak,
-        usual_zoom=float(RATIO ** math.floor(math.log(peak / usual, RATIO))),
-        seam=_TRUSTED_SHARE * top / RATIO,
-    )
-    # The least demand on each grid gets the cells that today's gets on a single one.
-    step = min(float(problem.demand.sd_at(peak)), peak / 2) / RATIO
-    bottom = min(grid.bottom, -peak)
-    step = max(step, (top - bottom) / _MOST_FIRST_CELLS)
-    return StockGrid.over(bottom, top, step / nesting.usual_zoom, False, nesting)
-
-
-def _stock_wanted(problem: Problem, demand: float, cover: int) -> float:
+def stock_wanted(problem: Problem, demand: float, cover: int) -> float:
+    """About the most that is held for a mean `demand`, if it is bought `cover` periods ahead."""
     return (1 + cover) * demand + _SAFETY_SDS * float(problem.demand.sd_at(demand))
 
 
@@ -185,7 +155,7 @@ def _contract_periods(problem: Problem) -> int:
     return (problem.periods or _PERIODS_OF_STOCK_COVERED) if problem.contract else 1
 
 
-def _periods_worth_buying(lattice: CostLattice, region: Region) -> int:
+def periods_worth_buying(lattice: CostLattice, region: Region) -> int:
     """How many periods ahead forward buying can pay, were demand certain and period 0 repeated."""
     problem, costs = lattice.problem, lattice.levels(0)
     if len(lattice.levels(1)) != len(costs):
@@ -235,7 +205,7 @@ def _common_unit(timing: Timing, sizes: Sizes, detail: float, span: float) -> fl
     others.update(timing.open_orders[timing.lag :])
     for rule in timing.all_rules:
         others.update((rule.lot, rule.largest, *(tier.smallest for tier in rule.tiers)))
-    most_cells = _MOST_FIRST_CELLS if problem.price_is_free else _MOST_ALIGNED_CELLS
+    most_cells = MOST_FIRST_CELLS if problem.price_is_free else _MOST_ALIGNED_CELLS
     for quantities in (demands | others, demands):
         unit = greatest_common_measure([q for q in quantities if 1e-9 * span < q <= span])
         if unit * most_cells >= span:
