@@ -17,7 +17,6 @@ from forebuy.scenario import build_scenario
 
 TITLE = "Real panels"
 FOLDER = SHARED / "data" / "panels"
-PANELS = {"orange-juice": "week", "cheese": "week", "car-parts": "month"}
 HALF_A_YEAR = {
     "period": "week",
     "horizon": 26,
