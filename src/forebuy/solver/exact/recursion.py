@@ -116,7 +116,7 @@ def _carry_and_search(
     worth_of_cell = _worth_of_lowest_cell(stage, future)
     charge = (holding + penalty - worth_of_cell * stage.loses_sales) * is_exact
     # A wide factor leaves stock even far below its mean, so W still bends at the grid's bottom. Its
-    # slope there would make a large demand look cheap to an empty store. This is where it ends up.
+    # slope there would make a large demand look cheap to an empty store, so take the final slope.
     least_slope = worth_of_cell - holding if is_exact else np.full(len(future), -np.inf)
     rates = holding, penalty - charge
     steps.carry(worth, lines.row, lines.demand_node, left, short, *rates)

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from forebuy.model import Array, ContinuousCost, Problem
+from forebuy.solver.exact.accuracy.nested_sizing import can_nest
 from forebuy.solver.exact.accuracy.refinement import Solution
 from forebuy.solver.exact.induction import Values
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
 from forebuy.solver.exact.stages.discrete_noise import NoiseDiscretiser
 from forebuy.solver.exact.stages.grid import FINE_PARTS, StockGrid
-from forebuy.solver.exact.stages.nesting import Nesting, can_nest
+from forebuy.solver.exact.stages.nesting import Nesting
 from forebuy.solver.exact.stages.stage import Stages
 from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.kernels.nesting import RATIO

@@ -11,9 +11,11 @@ from forebuy.solver.exact.accuracy.sizing import (
     stock_wanted,
 )
 from forebuy.solver.exact.stages.cost_lattice import CostLattice
+from forebuy.solver.exact.stages.discrete_noise import noise_is_relative
 from forebuy.solver.exact.stages.grid import StockGrid
 from forebuy.solver.exact.stages.menu import list_demand
-from forebuy.solver.exact.stages.nesting import Nesting, can_nest
+from forebuy.solver.exact.stages.nesting import Nesting
+from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.kernels.nesting import RATIO
 from forebuy.solver.states import Region
 
@@ -21,6 +23,15 @@ from forebuy.solver.states import Region
 _LEAST_NESTED_RANGE = 8
 # An inner grid's values are used in this share of its height, as its edge bends those above.
 _TRUSTED_SHARE = 0.75
+
+
+def can_nest(timing: Timing) -> bool:
+    """Whether the price is free, and no quantity of the problem is stated in units."""
+    problem = timing.problem
+    has_deliveries = problem.contract or any(timing.open_orders)
+    takes_any_order = timing.always_tops_up and not (timing.is_limited or timing.lag)
+    scales = noise_is_relative(problem) and takes_any_order and not has_deliveries
+    return problem.price_is_free and scales
 
 
 def nested(grid: StockGrid, lattice: CostLattice, region: Region, sizes: Sizes) -> StockGrid:

@@ -12,18 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.exact.stages.timing import Timing
 from forebuy.solver.kernels.layouts import Indices
 from forebuy.solver.kernels.nesting import RATIO
-
-
-def can_nest(timing: Timing) -> bool:
-    """Whether the price is free, and no quantity of the problem is stated in units."""
-    problem, demand = timing.problem, timing.problem.demand
-    has_deliveries = problem.contract or any(timing.open_orders)
-    is_relative = demand.noise is None and demand.relative_noise is not None
-    takes_any_order = timing.always_tops_up and not (timing.is_limited or timing.lag)
-    return problem.price_is_free and is_relative and takes_any_order and not has_deliveries
 
 
 class NestedRows(NamedTuple):
