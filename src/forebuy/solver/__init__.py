@@ -5,7 +5,7 @@ from forebuy.model import Problem
 from forebuy.solver.answers import PolicyAnswers
 from forebuy.solver.exact.accuracy.refinement import SKETCH, refine
 from forebuy.solver.exact.policy import ExactPolicy
-from forebuy.solver.exact.stages.discrete_noise import noise_depends_on_price
+from forebuy.solver.exact.stages.menu import is_searched
 from forebuy.solver.exact.stages.timing import position_suffices
 from forebuy.solver.heuristic.policy import HeuristicPolicy
 from forebuy.solver.kernels.jit import can_keep_kernels, on_compile
@@ -52,8 +52,7 @@ def _solve(problem: Problem, tolerance: float) -> Policy:
             return ExactPolicy(refine(solved, tolerance), tolerance)
         return HeuristicPolicy.solve(solved, tolerance)
 
-    has_ladder = problem.price is not None and problem.price.step and not problem.price_is_sticky
-    prepare_price_step(is_searched=noise_depends_on_price(problem) or bool(has_ladder))
+    prepare_price_step(is_searched(problem))
     if problem.stock.target is None:
         return Policy(problem, answers(problem.with_lasting_errors()), tolerance)
     found = meet_target(problem.with_lasting_errors(), answers)

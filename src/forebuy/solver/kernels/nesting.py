@@ -3,7 +3,7 @@
 import numpy as np
 
 from forebuy.model import Array
-from forebuy.solver.kernels.interpolation import fill_curvatures
+from forebuy.solver.kernels.interpolation import fill_curvatures, value_at
 from forebuy.solver.kernels.jit import inner, kernel
 from forebuy.solver.kernels.layouts import Indices
 
@@ -27,10 +27,7 @@ def _take_over(outer: Array, fine: Array, zero: int, seam: int) -> None:
 def _fill_from(outer: Array, curvature: Array, zero: int, fine: Array) -> None:
     fill_curvatures(outer, curvature)
     for i in range(len(fine)):
-        at = zero + (i - zero) / RATIO
-        cell = np.uint64(at)
-        t, rise = at - cell, outer[cell + np.uint64(1)] - outer[cell]
-        fine[i] = outer[cell] + t * (rise + (1 - t) * curvature[cell])
+        fine[i] = value_at(outer, curvature, zero + (i - zero) / RATIO)
 
 
 @kernel

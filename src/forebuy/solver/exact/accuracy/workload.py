@@ -64,7 +64,7 @@ class Workload:
 
     def _rows(self, lattice: CostLattice, grid: StockGrid) -> int:
         prices = sticky_prices(self.timing.problem, grid)
-        return len(lattice.levels(0)) * (len(prices) or grid.nesting.grids)
+        return len(lattice.levels(0)) * grid.rows_a_cost(len(prices))
 
     def _entries(self, grid: StockGrid) -> float:
         """How many steps of the grid the price can move demand, at today's cost."""

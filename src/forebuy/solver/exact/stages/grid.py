@@ -55,6 +55,10 @@ class StockGrid:
         zero, nodes = self.zero * parts, (self.nodes - 1) * parts + 1
         return replace(self, detail=self.detail / 2, step=self.step / parts, zero=zero, nodes=nodes)
 
+    def rows_a_cost(self, prices: int) -> int:
+        """A table's rows for each cost: one for each of the sticky `prices`, or for each grid."""
+        return prices or self.nesting.grids
+
     @property
     def seam(self) -> int:
         """The cells above 0 in which the grid inside this one gives the values."""

@@ -51,6 +51,13 @@ class DemandMenu(NamedTuple):
         return self.neg_loss[0], self.offers.revenue, self.offers.forgone, self.shift
 
 
+def is_searched(problem: Problem) -> bool:
+    """Whether the price step is a search: each price has its own noise, or a row has a ladder."""
+    price, chooses = problem.price, problem.price_is_free and not problem.price_is_sticky
+    has_ladder = chooses and price is not None and price.ladder is not None
+    return has_ladder or noise_depends_on_price(problem)
+
+
 def list_demand(problem: Problem, costs: Array, period: int) -> Array:
     """Mean demand at the list price."""
     return _bounded(problem.demand.mean_at(problem.list_price(costs, period), costs, period), costs)
@@ -72,7 +79,7 @@ class DemandMenus:
     def __init__(self, lattice: CostLattice, grid: StockGrid, noise: NoiseDiscretiser) -> None:
         self._lattice, self._grid, self._noise = lattice, grid, noise
         self._problem = problem = lattice.problem
-        self._own_noise = noise_depends_on_price(problem)
+        self._own_noise, self._searched = noise_depends_on_price(problem), is_searched(problem)
         self._demand_nodes = DemandNodes(problem, grid, noise)
         self._ladder = problem.price.ladder if problem.price and problem.price_is_free else None
 
@@ -80,60 +87,53 @@ class DemandMenus:
         """The menu whose rows have one price each."""
         demand = _bounded(self._problem.demand.mean_at(prices, costs, period), costs)[:, None]
         origin = self._demand_nodes.anchor(demand[:, 0]) / self._grid.step
-        return self._menu(demand, prices[:, None], origin, period, self._own_noise)
+        return self._menu(demand, prices[:, None], origin, period)
 
     def at_costs(self, costs: Array, period: int) -> DemandMenu:
         """The menu of `period` at each of `costs`."""
         problem, step = self._problem, self._grid.step
         if not problem.price_is_free:
             return self.at_prices(costs, problem.list_price(costs, period), period)
-        if self._grid.nesting.grids > 1:
-            return self._nested(costs, period)
-        curve = problem.demand
+        curve, nesting = problem.demand, self._grid.nesting
         cheapest, dearest, listed, least, most = self._lattice.price_range(costs, period)
-        lift = self._lift(_bounded(listed, costs))
+        listed, nested = _bounded(listed, costs), None
+        zoom: Array | float = 1.0
+        if nesting.grids > 1:
+            # Each row counts demand, and prices it, in the units of its own grid.
+            nested = nesting.rows(listed)
+            level, zoom = nested.level, nested.zoom[:, None]
+            costs, cheapest, dearest = costs[level], cheapest[level], dearest[level]
+            listed, least, most = (each[level] * nested.zoom for each in (listed, least, most))
+        lift = self._lift(listed)
         if self._ladder is not None:
             prices = np.tile(self._ladder[::-1], (len(costs), 1))
             demand = curve.mean_at(prices, costs[:, None], period)
-            return self._menu(np.minimum(demand, 1e30), prices, lift, period, True)
+            return self._menu(np.minimum(demand, 1e30), prices, lift, period)
 
-        least, most = self._within_reach(least, most, listed, lift)
+        # The grid cannot tell what a demand further than its width from the list demand earns.
+        width = max((self._grid.nodes - 1) * step, _SEAMS_REACHED * nesting.seam)
+        least = np.maximum(np.maximum(least, listed - width), lift * step)
+        most = np.minimum(most, listed + width)
         if not self._own_noise:
             demand, origin = _lattice_menu(least, most, listed, step), lift + listed / step % 1
         elif curve.whole_units and step == 1:
             demand, origin = _whole_menu(least, most, self._grid.detail), lift
         else:
             demand, origin = self._spread_menu(least, most, listed), lift
-        prices = curve.price_for(demand, costs[:, None], period)
+        prices = curve.price_for(demand / zoom, costs[:, None], period)
         prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
-        return self._menu(demand, prices, origin, period, self._own_noise)
-
-    def _nested(self, costs: Array, period: int) -> DemandMenu:
-        """The menu for a free price on nested grids. Each row counts in its own units."""
-        by_cost = self._lattice.price_range(costs, period)
-        rows = self._grid.nesting.rows(_bounded(by_cost.listed, costs))
-        cheapest, dearest, *demands = (each[rows.level] for each in by_cost)
-        listed, least, most = (demand * rows.zoom for demand in demands)
-        lift, zoom = self._lift(listed), rows.zoom[:, None]
-        demand = self._spread_menu(*self._within_reach(least, most, listed, lift), listed)
-        prices = self._problem.demand.price_for(demand / zoom, costs[rows.level, None], period)
-        prices = np.minimum(np.maximum(prices, cheapest[:, None]), dearest[:, None])
-        return self._menu(demand, prices / zoom, lift, period, True)._replace(nested=rows)
-
-    def _within_reach(
-        self, least: Array, most: Array, listed: Array, lift: Array
-    ) -> tuple[Array, Array]:
-        """The grid cannot tell what a demand further than its width from the list demand earns."""
-        step = self._grid.step
-        width = max((self._grid.nodes - 1) * step, _SEAMS_REACHED * self._grid.nesting.seam)
-        least = np.maximum(np.maximum(least, listed - width), lift * step)
-        return least, np.minimum(most, listed + width)
+        return self._menu(demand, prices / zoom, origin, period, nested)
 
     def _menu(
-        self, demand: Array, prices: Array, origin: Array, period: int, searched: bool
+        self,
+        demand: Array,
+        prices: Array,
+        origin: Array,
+        period: int,
+        nested: NestedRows | None = None,
     ) -> DemandMenu:
         problem, grid, lag = self._problem, self._grid, self._lattice.timing.lag
-        rows, columns = demand.shape
+        (rows, columns), searched = demand.shape, self._searched
         if self._own_noise:
             whole = problem.demand.whole_units
             is_listed = columns == 1 or (whole and self._ladder is not None)
@@ -150,7 +150,9 @@ class DemandMenus:
         search = self._scanning(columns) if searched else ()
         offers = Offers(cells, prices * demand, forgone, line, length, *search)
         factor = NO_FACTOR if lag else self._noise.sole_factor(period)
-        return DemandMenu(offers, origin, shift, lines, noise, -noise.short, factor, searched)
+        return DemandMenu(
+            offers, origin, shift, lines, noise, -noise.short, factor, searched, nested
+        )
 
     def _lengths(self, demand: Array) -> Indices:
         """A row's columns, without those that only repeat its last."""

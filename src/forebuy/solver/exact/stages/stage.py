@@ -71,7 +71,7 @@ class Stage(NamedTuple):
 
     def by_row(self, by_cost: Array) -> Array:
         """A figure for each cost, repeated for each of its rows in a table."""
-        return np.repeat(by_cost, len(self.change_bills) or self.grid.nesting.grids)
+        return np.repeat(by_cost, self.grid.rows_a_cost(len(self.change_bills)))
 
 
 @lru_cache(maxsize=256)
@@ -119,11 +119,7 @@ class Stages:
 
     def rows(self, period: int) -> int:
         """How many rows the table of `period` has."""
-        return len(self.lattice.levels(period)) * self._rows_a_cost
-
-    @property
-    def _rows_a_cost(self) -> int:
-        return len(self.prices) or self.grid.nesting.grids
+        return len(self.lattice.levels(period)) * self.grid.rows_a_cost(len(self.prices))
 
     def at_levels(self, period: int) -> Stage:
         """The stage of `period` at its cost levels."""
@@ -214,7 +210,7 @@ class Stages:
     ) -> Stage:
         lattice, grid, step, lines = self.lattice, self.grid, self.grid.step, menu.lines
         problem, timing = lattice.problem, lattice.timing
-        level = np.arange(len(menu.origin)) // self._rows_a_cost
+        level = np.arange(len(menu.origin)) // grid.rows_a_cost(len(self.prices))
         cell: Array | float = step
         if menu.nested:
             level, cell = menu.nested.level, step / menu.nested.zoom
